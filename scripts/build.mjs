@@ -1,0 +1,78 @@
+// node scripts/build.mjs [NAME...] [--types]
+// Writes dist/. A NAME is a bundle (cli, core, extension...), a folder of them (workers, webview) or `schema`.
+// --types adds dist/core.d.ts, which is slow.
+import * as esbuild from 'esbuild';
+import fs from 'node:fs';
+import { createRequire } from 'node:module';
+import { compileFunction } from 'node:vm';
+import { bundles, common, forNode } from './lib/bundles.mjs';
+import { thirdPartyNotices } from './lib/notices.mjs';
+import { inRoot, main, ScriptError } from './lib/project.mjs';
+
+const SHEBANG = '#!/usr/bin/env node\n';
+
+async function compile(options) {
+  try {
+    return await esbuild.build({ ...common, ...options });
+  } catch (error) {
+    // esbuild has already printed the faults that it lists.
+    throw error.errors ? new ScriptError(`Could not build ${options.entryPoints}.`) : error;
+  }
+}
+
+async function writeBundle({ name, entry, executable, ...options }) {
+  const outfile = inRoot('dist', `${name}.js`);
+  const { metafile } = await compile({ ...options, entryPoints: [entry], outfile, metafile: true });
+  if (executable) {
+    const code = fs.readFileSync(outfile, 'utf8');
+    fs.writeFileSync(outfile, code.startsWith('#!') ? code : SHEBANG + code);
+    fs.chmodSync(outfile, 0o755);
+  }
+  return metafile;
+}
+
+async function writeSchema({ entry }) {
+  const { outputFiles } = await compile({ ...forNode, entryPoints: [entry], write: false });
+  const module = { exports: {} };
+  compileFunction(outputFiles[0].text, ['module', 'require'])(module, createRequire(import.meta.url));
+  fs.writeFileSync(inRoot('dist/model.schema.json'), JSON.stringify(module.exports.modelSchema, null, 2) + '\n');
+}
+
+async function writeTypes({ entry }) {
+  const { generateDtsBundle } = await import('dts-bundle-generator');
+  const [types] = generateDtsBundle(
+    [{ filePath: inRoot(entry), output: { noBanner: true, exportReferencedTypes: false } }],
+    { preferredConfigPath: inRoot('tsconfig.json') },
+  );
+  fs.writeFileSync(inRoot('dist/core.d.ts'), types);
+}
+
+const schema = { name: 'schema', entry: 'core/model/schema.ts' };
+const types = { name: 'types', entry: 'core/index.ts' };
+
+function targetsNamed(word) {
+  const all = [...bundles, schema];
+  const found = all.filter(({ name }) => name === word || name.startsWith(`${word}/`));
+  if (found.length > 0) return found;
+  throw new ScriptError(`Nothing to build is called "${word}". There are: ${all.map(({ name }) => name).join(', ')}.`);
+}
+
+function hasEntry({ name, entry }) {
+  if (fs.existsSync(inRoot(entry))) return true;
+  console.log(`Skipped ${name}: there is no ${entry}.`);
+  return false;
+}
+
+await main(async () => {
+  const words = process.argv.slice(2);
+  const names = words.filter((word) => word !== '--types');
+  const everything = names.length === 0;
+  const targets = (everything ? [...bundles, schema] : names.flatMap(targetsNamed)).filter(hasEntry);
+
+  if (everything) fs.rmSync(inRoot('dist'), { recursive: true, force: true });
+  fs.mkdirSync(inRoot('dist'), { recursive: true });
+  const metafiles = await Promise.all(bundles.filter((bundle) => targets.includes(bundle)).map(writeBundle));
+  if (targets.includes(schema)) await writeSchema(schema);
+  if (everything) fs.writeFileSync(inRoot('dist/third-party-notices.txt'), thirdPartyNotices(metafiles));
+  if (words.includes('--types') && hasEntry(types)) await writeTypes(types);
+});

@@ -1,0 +1,60 @@
+// What goes into dist/: each bundle is written to dist/NAME.js.
+import fs from 'node:fs';
+import path from 'node:path';
+import { inRoot } from './project.mjs';
+
+/** Vega's Node build awaits the optional native canvas at top level, which CommonJS cannot. SVG needs no canvas. */
+const vegaWithoutCanvas = {
+  name: 'vega-without-canvas',
+  setup(build) {
+    build.onResolve({ filter: /^vega-canvas$/ }, () => ({
+      path: fs.realpathSync(inRoot('node_modules/vega-canvas/build/vega-canvas.browser.js')),
+    }));
+  },
+};
+
+/** KaTeX lists each font in three formats, of which every browser that we meet takes the first. */
+const katexWoff2Only = {
+  name: 'katex-woff2-only',
+  setup(build) {
+    build.onLoad({ filter: /[\\/]katex[\\/].*\.css$/ }, ({ path: file }) => ({
+      contents: fs.readFileSync(file, 'utf8').replace(/,\s*url\([^)]*\.(woff|ttf)["']?\)\s*format\([^)]*\)/g, ''),
+      loader: 'css',
+    }));
+  },
+};
+
+export const common = {
+  absWorkingDir: inRoot(),
+  bundle: true,
+  // jsonc-parser's default entry is a UMD bundle whose inner requires cannot be followed.
+  alias: { 'jsonc-parser': 'jsonc-parser/lib/esm/main.js' },
+  // The licences are gathered in one file instead.
+  legalComments: 'none',
+  logLevel: 'warning',
+};
+
+export const forNode = { platform: 'node', format: 'cjs', target: 'node20', plugins: [vegaWithoutCanvas] };
+
+const forBrowser = {
+  platform: 'browser',
+  format: 'iife',
+  target: 'chrome120',
+  minify: true,
+  loader: { '.woff2': 'file' },
+  assetNames: 'fonts/[name]',
+  plugins: [katexWoff2Only],
+};
+
+const workers = (fs.existsSync(inRoot('extension/workers')) ? fs.readdirSync(inRoot('extension/workers')) : [])
+  .filter((file) => file.endsWith('.ts'))
+  .map((file) => ({ name: `workers/${path.basename(file, '.ts')}`, entry: `extension/workers/${file}`, ...forNode }));
+
+export const bundles = [
+  { name: 'cli', entry: 'core/cli/main.ts', executable: true, ...forNode },
+  { name: 'ensemble-worker', entry: 'core/cli/ensemble-worker.ts', ...forNode },
+  { name: 'core', entry: 'core/index.ts', ...forNode },
+  { name: 'extension', entry: 'extension/extension.ts', external: ['vscode'], ...forNode },
+  ...workers,
+  { name: 'webview/main', entry: 'webview/main.ts', ...forBrowser },
+];

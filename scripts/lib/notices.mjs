@@ -1,0 +1,37 @@
+// The licence notices of the packages that end up inside the bundles.
+import fs from 'node:fs';
+import path from 'node:path';
+import { manifest, readJson, root } from './project.mjs';
+
+const PACKAGE_FOLDER = /^.*node_modules\/(@[^/]+\/)?[^/]+/;
+const NOTICE_FILE = /^(licen[cs]e|copying|notice)/i;
+
+function bundledPackages(metafiles) {
+  const inputs = metafiles
+    .flatMap((metafile) => Object.values(metafile.outputs))
+    .flatMap((output) => Object.entries(output.inputs))
+    .filter(([, input]) => input.bytesInOutput > 0);
+  const folders = new Set(inputs.flatMap(([file]) => PACKAGE_FOLDER.exec(file)?.[0] ?? []));
+  return [...folders].sort().map((folder) => path.resolve(root, folder));
+}
+
+function noticeOf(folder) {
+  const { name, version, license } = readJson(path.join(folder, 'package.json'));
+  const texts = fs
+    .readdirSync(folder, { withFileTypes: true })
+    .filter((file) => file.isFile() && NOTICE_FILE.test(file.name))
+    .map((file) => fs.readFileSync(path.join(folder, file.name), 'utf8').trim());
+  const text = texts.join('\n\n') || `Published under the ${license} licence, with no licence file in the package.`;
+  return { title: `${name} ${version} (${license ?? 'see below'})`, text };
+}
+
+/** One text for esbuild's metafiles. Packages with the same notice are listed above one copy of it. */
+export function thirdPartyNotices(metafiles) {
+  const titlesByText = new Map();
+  for (const { title, text } of bundledPackages(metafiles).map(noticeOf)) {
+    titlesByText.set(text, [...(titlesByText.get(text) ?? []), title]);
+  }
+  const sections = [...titlesByText].map(([text, titles]) => `${titles.join('\n')}\n\n${text}`);
+  const heading = `${manifest.displayName} includes code from the packages below, under their own licences.`;
+  return [heading, ...sections].join(`\n\n${'-'.repeat(80)}\n\n`) + '\n';
+}
