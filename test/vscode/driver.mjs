@@ -1,0 +1,65 @@
+// Starts a real VS Code in a clean profile, to drive its window or to run a suite in its extension host.
+import path from 'node:path';
+import * as codeServer from './code-server.mjs';
+import { createProfile } from './profile.mjs';
+import { waitForWorkbench, workbenchActions } from './workbench.mjs';
+
+const DEFAULT_VIEWPORT = { width: 1400, height: 850 };
+const SUITE_TIMEOUT_MS = 20 * 60_000;
+
+/** The options with absolute paths, a profile, and `onClose` for what `close` must undo, last first. */
+function createSession({ workspace, vsix, extension, suite, file, settings, theme, ...rest }) {
+  const absolute = (target) => target && path.resolve(target);
+  const profile = createProfile({ settings, theme });
+  const cleanups = [profile.remove];
+  return {
+    viewport: DEFAULT_VIEWPORT,
+    timeout: SUITE_TIMEOUT_MS,
+    ...rest,
+    workspace: path.resolve(workspace),
+    file: file && path.resolve(workspace, file),
+    vsix: absolute(vsix),
+    extension: absolute(extension),
+    suite: absolute(suite),
+    profile,
+    onClose: (cleanup) => cleanups.push(cleanup),
+    async close() {
+      while (cleanups.length > 0) await cleanups.pop()();
+    },
+  };
+}
+
+/**
+ * Opens a window. Returns Playwright's `page`, `command(title)`, `open(file)`, `webview()` and `close()`.
+ *
+ * @param {object} options
+ * @param {string} options.workspace The folder to open.
+ * @param {string} [options.vsix] A package to install.
+ * @param {string} [options.extension] Or the folder of a built extension, to load in development mode.
+ * @param {string} [options.file] A file of the workspace to show.
+ * @param {object} [options.settings] User settings.
+ * @param {string} [options.theme] `light` (default), `dark`, `high-contrast`, `high-contrast-light` or a theme's id.
+ * @param {{width: number, height: number}} [options.viewport]
+ * @param {object} [options.env] Environment variables for the extension host.
+ */
+export async function launch(options) {
+  const session = createSession(options);
+  try {
+    const page = await codeServer.openWindow(session);
+    await waitForWorkbench(page, session.file);
+    return { page, ...workbenchActions(page, session.workspace), close: session.close };
+  } catch (error) {
+    await session.close();
+    throw error;
+  }
+}
+
+/** Calls `run` of the module `options.suite` in the extension host. Returns 0 if it passed. Options as for launch(). */
+export async function runSuite(options) {
+  const session = createSession(options);
+  try {
+    return await codeServer.runSuite(session);
+  } finally {
+    await session.close();
+  }
+}
