@@ -1,0 +1,140 @@
+/**
+ * RODAS, the L-stable Rosenbrock method of order 4(3) with dense output of order 3, in Hairer and Wanner, Solving
+ * Ordinary Differential Equations II, sections IV.7 and VI.4. Stage i solves their equation (IV.7.25):
+ *
+ *   (I/(γh) - J) u_i = f(t + α_i h, x + Σ a_ij u_j) + Σ (c_ij / h) u_j + γ_i h ∂f/∂t.
+ */
+import { COEFFICIENTS } from './interpolant';
+import { JacobianEvaluator } from './jacobian';
+import { factorise, solve } from './lu';
+import type { OdeSystem, Stepper } from './ode';
+
+const GAMMA = 0.25;
+const ALPHA = [0, 0.386, 0.21, 0.63, 1, 1];
+const GAMMA_SUMS = [0.25, -0.1043, 0.1035, -0.0362, 0, 0];
+const LAST_A = [1.221224509226641, 6.019134481288629, 12.53708332932087, -0.687886036105895];
+const A = [
+  [],
+  [1.544],
+  [0.9466785280815826, 0.2557011698983284],
+  [3.314825187068521, 2.896124015972201, 0.9986419139977817],
+  LAST_A,
+  [...LAST_A, 1],
+];
+const C = [
+  [],
+  [-5.6688],
+  [-2.430093356833875, -0.2063599157091915],
+  [-0.1073529058151375, -9.594562251023355, -20.47028614809616],
+  [7.496443313967647, -10.24680431464352, -33.99990352819905, 11.7089089320616],
+  [8.083246795921522, -7.981132988064893, -31.52159432874371, 16.31930543123136, -6.058818238834054],
+];
+const DENSE_2 = [10.12623508344586, -7.487995877610167, -34.80091861555747, -7.992771707568823, 1.025137723295662];
+const DENSE_3 = [-0.6762803392801253, 6.087714651680015, 16.43084320892478, 24.76722511418386, -6.594389125716872];
+
+/** ∂f/∂t is a one-sided difference of second order over this share of the step, so it never crosses a breakpoint. */
+const TIME_INCREMENT = 1e-3;
+
+export class Rodas implements Stepper {
+  readonly errorOrder = 4;
+  readonly next: Float64Array;
+  readonly error: Float64Array;
+  readonly nextSlope: Float64Array;
+  private readonly stages: Float64Array[];
+  private readonly timeSlope: Float64Array;
+  private readonly jacobian: Float64Array;
+  private readonly factors: Float64Array;
+  private readonly pivots: Int32Array;
+  private readonly jacobianEvaluator: JacobianEvaluator;
+
+  constructor(private readonly system: OdeSystem) {
+    const { size } = system;
+    this.stages = ALPHA.map(() => new Float64Array(size));
+    this.next = new Float64Array(size);
+    // The method is stiffly accurate: its last stage is the difference between its two solutions.
+    this.error = this.stages[ALPHA.length - 1];
+    this.nextSlope = new Float64Array(size);
+    this.timeSlope = new Float64Array(size);
+    this.jacobian = new Float64Array(size * size);
+    this.factors = new Float64Array(size * size);
+    this.pivots = new Int32Array(size);
+    this.jacobianEvaluator = new JacobianEvaluator(system);
+  }
+
+  attempt(t: number, h: number, x: Float64Array, slope: Float64Array, isRetry: boolean): void {
+    const { next, error } = this;
+    if (!isRetry) this.jacobianEvaluator.evaluate(t, x, slope, this.jacobian);
+    if (!this.factoriseFor(h)) {
+      next.set(x);
+      error.fill(Infinity);
+      return;
+    }
+    this.differentiateInTime(t, h, x, slope);
+    for (let stage = 0; stage < ALPHA.length; stage++) this.solveStage(stage, t, h, x, slope);
+    addMultiple(next, 1, error);
+    this.system.derivative(t + h, next, this.nextSlope);
+  }
+
+  writeInterpolant(_h: number, x: Float64Array, _slope: Float64Array, out: Float64Array): void {
+    out.fill(0);
+    for (let i = 0, at = 0; i < x.length; i++, at += COEFFICIENTS) {
+      out[at] = x[i];
+      out[at + 1] = this.next[i] - x[i];
+      for (let stage = 0; stage < DENSE_2.length; stage++) {
+        out[at + 2] += DENSE_2[stage] * this.stages[stage][i];
+        out[at + 3] += DENSE_3[stage] * this.stages[stage][i];
+      }
+    }
+  }
+
+  /** From the diagonal of J², which unlike a norm of J does not depend on the components' units. */
+  fastestRate(): number {
+    const { jacobian } = this;
+    const { size } = this.system;
+    let largest = 0;
+    for (let i = 0; i < size; i++) {
+      let sum = 0;
+      for (let j = 0; j < size; j++) {
+        const entry = jacobian[i * size + j];
+        if (entry !== 0) sum += Math.abs(entry * jacobian[j * size + i]);
+      }
+      largest = Math.max(largest, sum);
+    }
+    return Math.sqrt(largest);
+  }
+
+  private factoriseFor(h: number): boolean {
+    const { factors, jacobian } = this;
+    const { size } = this.system;
+    for (let k = 0; k < factors.length; k++) factors[k] = -jacobian[k];
+    for (let i = 0; i < size; i++) factors[i * size + i] += 1 / (GAMMA * h);
+    return factorise(factors, size, this.pivots);
+  }
+
+  private differentiateInTime(t: number, h: number, x: Float64Array, slope: Float64Array): void {
+    const { timeSlope: near, nextSlope: far } = this;
+    const increment = t + TIME_INCREMENT * h - t;
+    this.system.derivative(t + increment, x, near);
+    this.system.derivative(t + 2 * increment, x, far);
+    for (let i = 0; i < x.length; i++) {
+      near[i] = increment > 0 ? (4 * (near[i] - slope[i]) - (far[i] - slope[i])) / (2 * increment) : 0;
+    }
+  }
+
+  /** Leaves the stage's argument in `next`. */
+  private solveStage(stage: number, t: number, h: number, x: Float64Array, slope: Float64Array): void {
+    const { next, stages, system } = this;
+    const u = stages[stage];
+    next.set(x);
+    for (let j = 0; j < stage; j++) addMultiple(next, A[stage][j], stages[j]);
+    if (stage === 0) u.set(slope);
+    else system.derivative(t + ALPHA[stage] * h, next, u);
+    for (let j = 0; j < stage; j++) addMultiple(u, C[stage][j] / h, stages[j]);
+    addMultiple(u, GAMMA_SUMS[stage] * h, this.timeSlope);
+    solve(this.factors, system.size, this.pivots, u);
+  }
+}
+
+function addMultiple(target: Float64Array, factor: number, values: Float64Array): void {
+  for (let i = 0; i < target.length; i++) target[i] += factor * values[i];
+}
