@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-export const root = fileURLToPath(new URL('../..', import.meta.url));
+export const root = path.resolve(fileURLToPath(import.meta.url), '../../..');
 export const inRoot = (...parts) => path.join(root, ...parts);
 export const readJson = (file) => JSON.parse(fs.readFileSync(file, 'utf8'));
 export const manifest = readJson(inRoot('package.json'));

@@ -39,8 +39,9 @@ async function runHostTests(filters, report) {
   const workspace = createWorkspace();
   try {
     const env = { EPISWEEP_HOST_SUITE: JSON.stringify({ files, report }) };
-    await runSuite({ workspace, extension: root, suite: inRoot('test/vscode/host-suite.js'), env });
-    return readReport(report);
+    const status = await runSuite({ workspace, extension: root, suite: inRoot('test/vscode/host-suite.js'), env });
+    const counts = readReport(report);
+    return { ...counts, failed: Math.max(counts.failed, status === 0 ? 0 : 1) };
   } finally {
     removeFolder(workspace);
   }

@@ -5,7 +5,7 @@ import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { format } from 'node:util';
 import { chromium } from 'playwright-core';
-import { runNode } from '../../scripts/lib/project.mjs';
+import { inRoot, runNode } from '../../scripts/lib/project.mjs';
 import { CODE_SERVER_VERSION, ensureBrowser, ensureCodeServer } from './install.mjs';
 
 const START_TIMEOUT_MS = 120_000;
@@ -41,15 +41,6 @@ function addressOf(server) {
   });
 }
 
-/** Ends the server with its extension hosts, which share its process group. */
-function stopServer(server) {
-  try {
-    process.kill(-server.pid, 'SIGKILL');
-  } catch (error) {
-    if (error.code !== 'ESRCH') throw error;
-  }
-}
-
 function startServer({ profile, vsix, env: extraEnv, onClose }) {
   const config = path.join(profile.folder, 'config.yaml');
   fs.writeFileSync(config, 'auth: none\n');
@@ -57,12 +48,12 @@ function startServer({ profile, vsix, env: extraEnv, onClose }) {
   const env = { PATH: process.env.PATH, HOME: profile.folder, EXTENSIONS_GALLERY: '{}', ...extraEnv };
   if (vsix) runNode([...args, '--install-extension', vsix], { env, stdio: 'pipe' });
 
-  const server = spawn(process.execPath, [...args, ...SERVER_FLAGS], { env, detached: true });
-  const stop = () => stopServer(server);
-  process.on('exit', stop);
+  const supervised = [inRoot('test/vscode/supervise.mjs'), ...args, ...SERVER_FLAGS];
+  const server = spawn(process.execPath, supervised, { env, detached: true });
+  const ended = new Promise((resolve) => server.on('exit', resolve).on('error', resolve));
   onClose(() => {
-    process.off('exit', stop);
-    stop();
+    server.stdin.destroy();
+    return ended;
   });
   return within(START_TIMEOUT_MS, 'starting code-server', addressOf(server));
 }
@@ -93,6 +84,7 @@ export async function runSuite(session) {
   const page = await newPage(session);
   let finish;
   const status = new Promise((resolve) => (finish = resolve));
+  page.on('crash', () => finish(1)).on('close', () => finish(1));
   // VS Code's own hooks for its test runs: the extension host's console, and the suite's end.
   await page.exposeFunction('codeAutomationExit', finish);
   await page.exposeFunction('codeAutomationLog', (_level, args) => {

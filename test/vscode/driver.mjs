@@ -1,6 +1,6 @@
 // Starts a real VS Code in a clean profile, to drive its window or to run a suite in its extension host.
 import path from 'node:path';
-import * as codeServer from './code-server.mjs';
+import { chooseEditor } from './choose-editor.mjs';
 import { createProfile } from './profile.mjs';
 import { waitForWorkbench, workbenchActions } from './workbench.mjs';
 
@@ -43,9 +43,11 @@ function createSession({ workspace, vsix, extension, suite, file, settings, them
  * @param {object} [options.env] Environment variables for the extension host.
  */
 export async function launch(options) {
+  // On Linux code-server runs without a window, so that using the desktop cannot take a test's focus.
+  const editor = await chooseEditor({ preferDesktop: process.platform !== 'linux' });
   const session = createSession(options);
   try {
-    const page = await codeServer.openWindow(session);
+    const page = await editor.openWindow(session);
     await waitForWorkbench(page, session.file);
     return { page, ...workbenchActions(page, session.workspace), close: session.close };
   } catch (error) {
@@ -56,9 +58,11 @@ export async function launch(options) {
 
 /** Calls `run` of the module `options.suite` in the extension host. Returns 0 if it passed. Options as for launch(). */
 export async function runSuite(options) {
+  const editor = await chooseEditor({ preferDesktop: true });
+  console.log(`Running in ${editor.description}.`);
   const session = createSession(options);
   try {
-    return await codeServer.runSuite(session);
+    return await editor.runSuite(session);
   } finally {
     await session.close();
   }

@@ -7,7 +7,7 @@ const TEST_TIMEOUT_MS = 120_000;
 
 exports.run = async function run() {
   const { files, report } = JSON.parse(process.env.EPISWEEP_HOST_SUITE);
-  const mocha = new Mocha({ timeout: TEST_TIMEOUT_MS, color: false, failZero: true, forbidOnly: 'CI' in process.env });
+  const mocha = new Mocha({ timeout: TEST_TIMEOUT_MS, color: false, forbidOnly: 'CI' in process.env });
   // Tests may be written with describe and it, or with suite and test.
   mocha.suite.on('pre-require', (globals) => {
     const { describe, it, before, after, beforeEach, afterEach } = globals;
@@ -20,4 +20,5 @@ exports.run = async function run() {
   await new Promise((resolve) => (runner = mocha.run(resolve)));
   const { passes, failures, pending } = runner.stats;
   fs.writeFileSync(report, JSON.stringify({ passed: passes, failed: failures, skipped: pending }));
+  if (failures > 0) throw new Error(`${failures} of the extension-host tests failed.`);
 };

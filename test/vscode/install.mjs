@@ -79,7 +79,7 @@ function installCodeServer(target) {
 /** Returns the script that starts code-server. */
 export function ensureCodeServer() {
   if (process.platform === 'win32') {
-    throw new ScriptError('code-server does not run on Windows. Set EPISWEEP_VSCODE=desktop, or use WSL.');
+    throw new ScriptError('code-server does not run on Windows. Install desktop VS Code, or use WSL.');
   }
   if (!findProgram('rg')) installSystemPackages(['ripgrep']);
   // Its native modules are compiled for one major version of Node.
