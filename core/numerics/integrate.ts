@@ -62,7 +62,7 @@ export class Integrator {
     let failure: IntegrationOutcome | undefined;
     for (let k = 0; k <= breakpoints.length && !failure; k++) {
       const stop = k < breakpoints.length ? Math.min(breakpoints[k], end) : end;
-      if (stop > this.t) failure = this.beginPiece(stop) ?? this.advanceTo(stop, options);
+      if (stop > this.t) failure = this.beginPiece(stop, options) ?? this.advanceTo(stop, options);
     }
     this.recorder.finish(this.x, !failure);
     return {
@@ -87,9 +87,9 @@ export class Integrator {
     this.recorder.reset(options, this.x);
   }
 
-  private beginPiece(stop: number): IntegrationOutcome | undefined {
+  private beginPiece(stop: number, { start, end }: IntegrationOptions): IntegrationOutcome | undefined {
     const { x, slope } = this;
-    this.piece.moveTo(this.t, stop);
+    this.piece.moveTo(this.t, stop, start, end);
     this.piece.derivative(this.t, x, slope);
     for (let i = 0; i < x.length; i++) if (!Number.isFinite(x[i] + slope[i])) return this.blame(i, 'not-a-number');
     if (this.h === 0) this.h = this.control.firstStep(x, slope);

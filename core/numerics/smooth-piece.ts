@@ -18,11 +18,13 @@ export class SmoothPiece implements OdeSystem {
     this.jacobian = system.jacobian && ((t, x, out) => system.jacobian?.(this.inside(t), x, out));
   }
 
-  moveTo(from: number, to: number): void {
-    const length = to - from;
-    const margin = (t: number) => Math.min(length / 2, RELATIVE_MARGIN * Math.max(Math.abs(t), Math.min(1, length)));
-    this.earliest = from + margin(from);
-    this.latest = to - margin(to);
+  /** A breakpoint is known only to the rounding of the largest time in the span from `start` to `end`. */
+  moveTo(from: number, to: number, start: number, end: number): void {
+    const half = (to - from) / 2;
+    const margin = RELATIVE_MARGIN * Math.max(Math.abs(start), Math.abs(end));
+    const firstMargin = RELATIVE_MARGIN * Math.max(Math.abs(start), Math.min(1, half));
+    this.earliest = from + Math.min(half, from === start ? firstMargin : margin);
+    this.latest = to - Math.min(half, margin);
   }
 
   derivative(t: number, x: Float64Array, out: Float64Array): void {
