@@ -1,0 +1,64 @@
+import { CommanderError, Command as Program } from 'commander';
+import { version } from '../../package.json';
+import { UsageError } from '../diagnostics/errors';
+import { collectSetting } from './arguments';
+import { checkCommand } from './commands/check';
+import { comparisonCommands } from './commands/comparison';
+import { controlCommands } from './commands/control';
+import { dynamicsCommands } from './commands/dynamics';
+import { estimationCommands } from './commands/estimation';
+import { longRunCommands } from './commands/long-run';
+import { publishingCommands } from './commands/publishing';
+import { execute, EXIT, type Flags } from './execute';
+import { printable } from './terminal';
+
+const COMMANDS = [
+  checkCommand,
+  ...dynamicsCommands,
+  ...controlCommands,
+  ...comparisonCommands,
+  ...longRunCommands,
+  ...estimationCommands,
+  ...publishingCommands,
+];
+
+function createProgram(): Program {
+  const program = new Program('episweep')
+    .description('Analyse a compartmental epidemic model in a *.epi.json file.')
+    .version(version)
+    .exitOverride();
+  for (const command of COMMANDS) {
+    const subcommand = program
+      .command(command.name)
+      .description(command.summary)
+      .argument('<file>', 'the model')
+      .option('--json', 'print one JSON object')
+      .option('--set <name=value>', 'change a parameter, an initial value, a control or time.end', collectSetting)
+      .option('--strategy <name>', "use one of the model's strategies")
+      .action(async (file: string, flags: Flags) => {
+        process.exitCode = await execute(command, file, flags);
+      });
+    for (const option of command.options ?? []) subcommand.addOption(option);
+  }
+  return program;
+}
+
+function exitStatusOf(error: unknown): number {
+  // Commander has printed its own message.
+  if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.usage;
+  const message = printable(error instanceof Error ? error.message : String(error));
+  const usage = error instanceof UsageError;
+  process.stderr.write(usage ? `episweep: ${message}\n` : `episweep: an internal fault stopped this run: ${message}\n`);
+  return usage ? EXIT.usage : EXIT.failed;
+}
+
+// A reader such as `head` may close the pipe once it has what it wants.
+for (const stream of [process.stdout, process.stderr]) {
+  stream.on('error', ({ code }: NodeJS.ErrnoException) => process.exit(code === 'EPIPE' ? undefined : EXIT.failed));
+}
+
+createProgram()
+  .parseAsync()
+  .catch((error: unknown) => {
+    process.exitCode = exitStatusOf(error);
+  });

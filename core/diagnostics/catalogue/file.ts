@@ -1,0 +1,45 @@
+import { LIMITS } from '../../limits';
+import { didYouMean } from '../../text/closest-name';
+import { error } from '../diagnostic';
+
+const SYNTAX_ERRORS: Partial<Record<string, string>> = {
+  InvalidSymbol: 'This is not JSON. Put names and expressions in straight double quotes.',
+  InvalidNumberFormat: 'This is not a JSON number. Write it as in 0.5 or 1e-3.',
+  UnexpectedEndOfNumber: 'This number is cut short. Write it as in 0.5 or 1e-3.',
+  PropertyNameExpected: 'A name in double quotes is expected here.',
+  ValueExpected: 'A value is expected here.',
+  ColonExpected: 'A colon is missing before this.',
+  CommaExpected: 'A comma is missing before this.',
+  CloseBraceExpected: 'A closing "}" is missing.',
+  CloseBracketExpected: 'A closing "]" is missing.',
+  EndOfFileExpected: 'The model has ended before this. Look for a "}" too many above.',
+  UnexpectedEndOfComment: 'This comment is never closed. Add "*/".',
+  UnexpectedEndOfString: 'This string has no closing quote on its line.',
+  InvalidEscapeCharacter: 'A backslash in a string must be doubled, or left out.',
+  InvalidCharacter: 'This string holds a tab or another control character. Use a space.',
+};
+
+export const fileProblems = {
+  empty: () =>
+    error('empty-file', 'The file holds no model. One needs "time", "compartments" and "equations" or "flows".'),
+  tooLarge: () => error('limit', `A model file may hold at most ${LIMITS.modelCharacters} characters.`),
+  nestedTooDeeply: () => error('limit', `Brackets are nested more than ${LIMITS.jsonNesting} deep.`),
+  tooMany: (what: string, limit: number) => error('limit', `A model may have at most ${limit} ${what}.`),
+  moreProblems: (count: number) => error('limit', `${count} more problems are not listed. Mend these first.`),
+  syntax: (kind: string) => error('json-syntax', SYNTAX_ERRORS[kind] ?? 'This is not valid JSON.'),
+  unquoted: (written: string) => error('json-syntax', `Put the expression ${written} in double quotes.`),
+  bareFraction: (written: string) => error('json-syntax', `JSON needs a digit before the point: write ${written}.`),
+  curlyQuotes: () => error('curly-quotes', 'These are curly quotes, as word processors make. Use straight ones: "'),
+  duplicateKey: (key: string) => error('duplicate-key', `"${key}" is given twice here. Remove or rename one.`),
+  unknownKey: (key: string, known: readonly string[], guess?: string) =>
+    error('unknown-key', `"${key}" is not a key here.${didYouMean(guess) || ` The keys are ${known.join(', ')}.`}`),
+  missingKey: (owner: string, key: string) => error('missing-key', `${owner} needs "${key}".`),
+  exactlyOneKey: (owner: string, keys: readonly string[]) =>
+    error('missing-key', `${owner} needs exactly one of ${keys.map((key) => `"${key}"`).join(', ')}.`),
+  wrongType: (owner: string, expected: string) => error('wrong-type', `${owner} must be ${expected}.`),
+  wrongChoice: (value: string, choices: readonly string[], guess?: string) =>
+    error(
+      'wrong-type',
+      `"${value}" is not one of ${choices.map((choice) => `"${choice}"`).join(', ')}.${didYouMean(guess)}`,
+    ),
+};

@@ -1,0 +1,73 @@
+import type { Dependence } from '../../model/model';
+import { didYouMean } from '../../text/closest-name';
+import { formatNumber } from '../../text/format-number';
+import { error, warning } from '../diagnostic';
+
+const CHANGES_WITH: Record<Dependence, string> = {
+  constant: 'nothing',
+  time: 'time',
+  state: 'the compartments',
+  control: 'the controls',
+};
+const MAY_USE: Record<Dependence, string> = {
+  constant: 'constant parameters',
+  time: 'parameters and t',
+  state: 'parameters, t and compartments',
+  control: 'declared names',
+};
+
+export const modelProblems = {
+  invalidName: (name: string) =>
+    error('invalid-name', `"${name}" cannot be a name. Start with a letter, and use only letters, digits and "_".`),
+  reservedName: (name: string) => error('reserved-name', `"${name}" is reserved, as are t, and, or, not. Rename it.`),
+  duplicateName: (name: string, kind: string) =>
+    error('duplicate-name', `"${name}" is already a ${kind}. Rename one of them.`),
+  unknownName: (name: string, guess?: string) =>
+    error(
+      'unknown-name',
+      `"${name}" is not declared.${didYouMean(guess) || ' Add it to "parameters", or correct it.'}`,
+    ),
+  notOfKind: (name: string, kind: string, guess?: string) =>
+    error('unknown-name', `"${name}" is not a ${kind} of this model.${didYouMean(guess)}`),
+  uncalledFunction: (name: string) => error('unknown-name', `"${name}" is a function: write ${name}(...).`),
+  calledName: (name: string) =>
+    error('missing-operator', `"${name}" is not a function. To multiply, write "*" before the bracket.`),
+  calledOnTime: (name: string) => error('unknown-function', `Write "${name}" without "(t)".`),
+  notAllowedHere: (name: string, dependence: Dependence, allowed: Dependence, inParameter: boolean) =>
+    error(
+      'not-allowed-here',
+      `"${name}" changes with ${CHANGES_WITH[dependence]}, but only ${MAY_USE[allowed]} may stand here.` +
+        (inParameter ? ' Move this entry to "definitions".' : ''),
+    ),
+  cycle: (names: readonly string[]) =>
+    error('cycle', `"${names[0]}" depends on itself: ${[...names, names[0]].join(' → ')}. Give one of them a value.`),
+  noCompartments: () => error('missing-key', 'A model needs at least one compartment.'),
+  noEquation: (name: string) =>
+    error('no-equation', `"${name}" has no equation and is in no flow. Add one, or make it a parameter.`),
+  flowWithoutEnds: () => error('invalid-flow', 'A flow needs "from", "to" or both.'),
+  flowToItself: (name: string) => error('invalid-flow', `This flow leaves and enters "${name}". Change one end.`),
+  notInfected: (name: string) =>
+    error('not-infected', `"${name}" has new infections but is not infected. Give it "infected": true.`),
+  tableOrder: () => error('invalid-table', 'The times in a table must increase from each row to the next.'),
+  interpolationWithoutTable: () => error('invalid-table', '"interpolation" applies only to a "table".'),
+  invalidDistribution: (forms: string) => error('invalid-distribution', `A distribution is one of ${forms}.`),
+  unbounded: (name: string) => error('missing-key', `The constraint "${name}" needs "min", "max" or both.`),
+  listedTwice: (name: string) => error('duplicate-name', `"${name}" is listed twice. Remove one.`),
+  optimisedAndFixed: (name: string) =>
+    error('duplicate-name', `"${name}" is both optimised and fixed in this strategy. Remove one.`),
+  invalidClaim: (of: string) =>
+    error('invalid-claim', `"${of}" is not one of r0, sensitivity.P, diseaseFree.X, adjoint.X, control.U.`),
+  notFinite: (what: string, value: number) =>
+    error(
+      'not-finite',
+      `${what} is ${formatNumber(value)}. Look for a division by zero, or a root or logarithm of a negative number.`,
+    ),
+  emptyTimeSpan: (start: number, end: number) =>
+    error('empty-time-span', `Time runs from ${start} to ${end}. Make "end" later than "start".`),
+  minAboveMax: (name: string, min: number, max: number) =>
+    error('min-above-max', `The min of "${name}", ${min}, is above its max, ${max}. Swap or correct them.`),
+  outsideRange: (name: string, value: number) =>
+    warning('outside-range', `"${name}" is ${formatNumber(value)}, outside its own min and max.`),
+  negativeInitial: (name: string, value: number) =>
+    warning('negative-initial', `"${name}" starts negative, at ${formatNumber(value)}.`),
+};

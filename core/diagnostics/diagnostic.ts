@@ -1,0 +1,47 @@
+import { positionFinder, type Position, type Range, type TextEdit } from '../text/range';
+
+export type Severity = 'error' | 'warning' | 'info';
+
+/** What is wrong. Every one is made in `catalogue/`, and its code is explained in the manual. */
+export interface Problem {
+  severity: Severity;
+  code: string;
+  message: string;
+}
+
+/** A problem and its place. */
+export interface Finding {
+  problem: Problem;
+  range: Range;
+  /** An edit that mends it. */
+  fix?: TextEdit;
+}
+
+export interface Diagnostic extends Problem, Position {
+  endLine: number;
+  endColumn: number;
+  range: Range;
+  fix?: TextEdit;
+}
+
+export const error = (code: string, message: string): Problem => ({ severity: 'error', code, message });
+export const warning = (code: string, message: string): Problem => ({ severity: 'warning', code, message });
+export const info = (code: string, message: string): Problem => ({ severity: 'info', code, message });
+
+export const isError = ({ severity }: Problem): boolean => severity === 'error';
+
+/** Gives findings their lines and columns in `text`, in file order. */
+export function toDiagnostics(text: string, findings: readonly Finding[]): Diagnostic[] {
+  if (findings.length === 0) return [];
+  const positionAt = positionFinder(text);
+  return findings
+    .toSorted((a, b) => a.range.start - b.range.start)
+    .map(({ problem, range: { start, end }, fix }) => {
+      const { line: endLine, column: endColumn } = positionAt(end);
+      return { ...problem, ...positionAt(start), endLine, endColumn, range: { start, end }, ...(fix && { fix }) };
+    });
+}
+
+export function diagnosticAt(text: string, range: Range, problem: Problem): Diagnostic {
+  return toDiagnostics(text, [{ range, problem }])[0];
+}

@@ -1,0 +1,31 @@
+import { isError, type Diagnostic } from './diagnostic';
+
+/** Every failure that Episweep expects. Its diagnostics point into the model's text. */
+export class EpisweepError extends Error {
+  override name = 'EpisweepError';
+
+  constructor(readonly diagnostics: readonly Diagnostic[]) {
+    const errors = diagnostics.filter(isError);
+    super(errors.map(({ message }) => message).join('\n'));
+  }
+}
+
+/** The model is faulty, or lacks what the analysis needs. */
+export class ModelError extends EpisweepError {
+  override name = 'ModelError';
+}
+
+/** The model is sound, but a numerical method failed on it. */
+export class SolverError extends EpisweepError {
+  override name = 'SolverError';
+}
+
+/** The call is wrong, not the model: an unknown strategy, say. It has no place in the text. */
+export class UsageError extends EpisweepError {
+  override name = 'UsageError';
+
+  constructor(message: string) {
+    const nowhere = { line: 1, column: 1, endLine: 1, endColumn: 1, range: { start: 0, end: 0 } };
+    super([{ severity: 'error', code: 'usage', message, ...nowhere }]);
+  }
+}

@@ -1,0 +1,162 @@
+import { expressionProblems as problems } from '../diagnostics/catalogue/expression';
+import type { Finding, Problem } from '../diagnostics/diagnostic';
+import { LIMITS } from '../limits';
+import type { Range } from '../text/range';
+import { COMPARISONS, type Operator } from './operators';
+import type { Syntax } from './syntax';
+import { tokenize, type Token } from './tokenize';
+
+export interface Parsed {
+  tokens: Token[];
+  /** Absent where the faults leave no sensible reading. */
+  syntax?: Syntax;
+  findings: Finding[];
+}
+
+export function parse(source: string): Parsed {
+  const tokens = tokenize(source);
+  const invalid = tokens.filter((token) => token.kind === 'invalid');
+  if (invalid.length > 0) {
+    return { tokens, findings: invalid.map((range) => ({ range, problem: problems.invalidCharacter(range.text) })) };
+  }
+  const parser = new Parser(tokens);
+  try {
+    return { tokens, syntax: parser.whole(), findings: parser.findings };
+  } catch (error) {
+    if (!(error instanceof Unreadable)) throw error;
+    return { tokens, findings: parser.findings };
+  }
+}
+
+class Unreadable extends Error {}
+
+/** Recursive descent, one method for each precedence from the loosest to the tightest. */
+class Parser {
+  readonly findings: Finding[] = [];
+  private position = 0;
+  private depth = 0;
+
+  constructor(private readonly tokens: Token[]) {}
+
+  whole(): Syntax {
+    if (this.next.kind === 'end') this.fail({ start: 0, end: this.next.end }, problems.empty());
+    const syntax = this.disjunction();
+    if (this.position < this.tokens.length - 1) this.failAtStrayToken();
+    return syntax;
+  }
+
+  private disjunction(): Syntax {
+    return this.chain(['or'], () => this.chain(['and'], () => this.negation()));
+  }
+
+  private negation(): Syntax {
+    if (this.accept('not')) return this.prefix('not', () => this.negation());
+    return this.chain(COMPARISONS, () => this.chain(['+', '-'], () => this.product()));
+  }
+
+  private product(): Syntax {
+    return this.chain(['*', '/'], () => this.signed());
+  }
+
+  private signed(): Syntax {
+    if (this.accept('-')) return this.prefix('negate', () => this.signed());
+    if (this.accept('+')) return this.nested(() => this.signed());
+    const base = this.atom();
+    if (!this.accept('^')) return base;
+    const exponent = this.nested(() => this.signed());
+    return { kind: 'chain', operands: [base, exponent], operators: ['^'], start: base.start, end: exponent.end };
+  }
+
+  private atom(): Syntax {
+    const { kind, text, start, end } = this.next;
+    if (this.accept('(')) {
+      const inner = this.nested(() => this.disjunction());
+      return { kind: 'group', inner, start, end: this.close({ start, end }) };
+    }
+    if (kind === 'end') this.fail(this.previous, problems.missingOperand(this.previous.text));
+    if (kind === 'symbol') this.fail(this.next, problems.unexpectedToken(text));
+    this.position++;
+    if (kind === 'number') return { kind, value: Number(text), start, end };
+    return this.accept('(') ? this.call(text, { start, end }) : { kind: 'name', name: text, start, end };
+  }
+
+  private call(name: string, nameRange: Range): Syntax {
+    const opening = this.previous;
+    const args: Syntax[] = [];
+    if (this.next.text !== ')') {
+      do args.push(this.nested(() => this.disjunction()));
+      while (this.accept(','));
+    }
+    return { kind: 'call', name, nameRange, args, start: nameRange.start, end: this.close(opening) };
+  }
+
+  private prefix(operator: 'negate' | 'not', read: () => Syntax): Syntax {
+    const { start } = this.previous;
+    const operand = this.nested(read);
+    return { kind: 'prefix', operator, operand, start, end: operand.end };
+  }
+
+  private chain(allowed: readonly Operator[], read: () => Syntax): Syntax {
+    const operands = [read()];
+    const operators: Operator[] = [];
+    for (let operator; (operator = this.acceptOperator(allowed));) {
+      operators.push(operator);
+      operands.push(read());
+    }
+    if (operators.length === 0) return operands[0];
+    return { kind: 'chain', operands, operators, start: operands[0].start, end: this.previous.end };
+  }
+
+  private acceptOperator(allowed: readonly Operator[]): Operator | undefined {
+    const { previous, next } = this;
+    if (allowed.includes('*') && (next.kind === 'name' || next.kind === 'number' || next.text === '(')) {
+      // Reading on as a product finds the faults after this one.
+      const gap = { start: previous.end, end: next.start };
+      const problem = problems.missingOperator(previous.text, next.text);
+      this.findings.push({ range: { start: previous.start, end: next.end }, problem, fix: { range: gap, text: '*' } });
+      return '*';
+    }
+    return allowed.find((operator) => this.accept(operator));
+  }
+
+  private close(opening: Range): number {
+    if (this.next.kind === 'end') this.fail(opening, problems.unclosedBracket());
+    if (!this.accept(')')) this.failAtStrayToken();
+    return this.previous.end;
+  }
+
+  private failAtStrayToken(): never {
+    const { previous, next } = this;
+    const after = this.tokens[this.position + 1];
+    if (next.text === ',' && previous.kind === 'number' && after.kind === 'number' && after.start === next.end) {
+      this.fail({ start: previous.start, end: after.end }, problems.decimalComma(`${previous.text},${after.text}`));
+    }
+    this.fail(next, next.text === ')' ? problems.unopenedBracket() : problems.unexpectedToken(next.text));
+  }
+
+  private nested(read: () => Syntax): Syntax {
+    if (++this.depth > LIMITS.expressionNesting) this.fail(this.previous, problems.nestedTooDeeply());
+    const syntax = read();
+    this.depth--;
+    return syntax;
+  }
+
+  private accept(text: string): boolean {
+    if (this.next.kind !== 'symbol' || this.next.text !== text) return false;
+    this.position++;
+    return true;
+  }
+
+  private fail(range: Range, problem: Problem): never {
+    this.findings.push({ range, problem });
+    throw new Unreadable();
+  }
+
+  private get next(): Token {
+    return this.tokens[this.position];
+  }
+
+  private get previous(): Token {
+    return this.tokens[this.position - 1];
+  }
+}

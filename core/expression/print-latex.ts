@@ -1,0 +1,78 @@
+import type { Expr } from './expression';
+import { latexName } from './latex-names';
+import { needsBrackets, PRECEDENCE, precedenceOf } from './precedence';
+import { fold } from './traverse';
+
+const INFIX: Partial<Record<Expr['kind'], string>> = {
+  '<=': '\\le',
+  '>=': '\\ge',
+  '==': '=',
+  '!=': '\\ne',
+  and: '\\text{ and }',
+  or: '\\text{ or }',
+};
+const FUNCTION_NAMES: Partial<Record<Expr['kind'], string>> = {
+  log: '\\ln',
+  log10: '\\log_{10}',
+  mod: '\\operatorname{mod}',
+  table: '\\operatorname{table}',
+};
+
+const bracketed = (latex: string): string => `\\left(${latex}\\right)`;
+
+/** The expression for KaTeX or amsmath, with named nodes kept by name. */
+export function printLatex(expr: Expr, nameOf: (name: string) => string = latexName): string {
+  return fold<string>(
+    [expr],
+    (node, args) => (node.kind === 'symbol' || node.kind === 'named' ? nameOf(node.name) : printNode(node, args)),
+    (node) => node.kind === 'named',
+  )[0];
+}
+
+export function latexNumber(value: number): string {
+  const [digits, exponent] = String(value).split('e') as [string, string?];
+  if (exponent === undefined) return digits;
+  return `${digits === '1' ? '' : `${digits} \\times `}10^{${Number(exponent)}}`;
+}
+
+function printNode(node: Expr, bare: string[]): string {
+  const [a, b] = bare.map((latex, index) => (showsBrackets(node, index) ? bracketed(latex) : latex));
+  switch (node.kind) {
+    case 'number':
+      return latexNumber(node.value);
+    case 'negate':
+      return `-${a}`;
+    case 'not':
+      return `\\text{not }${a}`;
+    case '*':
+      return /^(\d|\\frac\{\d)/.test(b) ? `${a} \\cdot ${b}` : `${a}\\,${b}`;
+    case '/':
+      return `\\frac{${bare[0]}}{${bare[1]}}`;
+    case '^':
+      return `{${a}}^{${bare[1]}}`;
+    case 'sqrt':
+      return `\\sqrt{${a}}`;
+    case 'abs':
+      return `\\left|${a}\\right|`;
+    case 'floor':
+      return `\\left\\lfloor ${a}\\right\\rfloor `;
+    case 'if':
+      return `\\left\\{\\begin{array}{ll} ${b} & \\text{if } ${a} \\\\ ${bare[2]} & \\text{otherwise} \\end{array}\\right.`;
+    default:
+      if (precedenceOf(node) !== PRECEDENCE.atom) return `${a} ${INFIX[node.kind] ?? node.kind} ${b}`;
+      return `${FUNCTION_NAMES[node.kind] ?? `\\${node.kind}`}${bracketed(bare.join(', '))}`;
+  }
+}
+
+/** On paper, products need no brackets among themselves, and a few things need them that text does not. */
+function showsBrackets(node: Expr, index: number): boolean {
+  const arg = node.args[index];
+  if (arg.kind === 'if') return precedenceOf(node) !== PRECEDENCE.atom;
+  if (node.kind === '^' && arg.kind === 'number' && String(arg.value).includes('e')) return true;
+  const opensWithSign = (expr: Expr): boolean =>
+    precedenceOf(expr) === PRECEDENCE.sign || (expr.kind === '*' && opensWithSign(expr.args[0]));
+  if (precedenceOf(arg) === PRECEDENCE.product && ['*', 'negate', '+', '-'].includes(node.kind)) {
+    return (index > 0 || node.kind === 'negate') && opensWithSign(arg);
+  }
+  return needsBrackets(node, index);
+}

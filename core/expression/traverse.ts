@@ -1,0 +1,81 @@
+import { apply, lookup, named, type Expr } from './expression';
+
+/** Every node under the roots, once, arguments first. Nodes that `isLeaf` accepts are listed but not entered. */
+export function postOrder(roots: readonly Expr[], isLeaf?: (node: Expr) => boolean): Expr[] {
+  const order: Expr[] = [];
+  const seen = new Set<Expr>();
+  const path: Expr[] = [];
+  const nextArgument: number[] = [];
+  const enter = (node: Expr): void => {
+    if (seen.has(node)) return;
+    seen.add(node);
+    path.push(node);
+    nextArgument.push(isLeaf?.(node) ? node.args.length : 0);
+  };
+  for (const root of roots) {
+    enter(root);
+    while (path.length > 0) {
+      const top = path.length - 1;
+      const node = path[top];
+      if (nextArgument[top] < node.args.length) {
+        enter(node.args[nextArgument[top]++]);
+      } else {
+        order.push(node);
+        path.pop();
+        nextArgument.pop();
+      }
+    }
+  }
+  return order;
+}
+
+/** Computes a value for each node from its arguments' values, and returns those of the roots. */
+export function fold<T>(
+  roots: readonly Expr[],
+  combine: (node: Expr, args: T[]) => T,
+  isLeaf?: (node: Expr) => boolean,
+): T[] {
+  const values = new Map<Expr, T>();
+  const valueOf = (node: Expr): T => values.get(node) as T;
+  for (const node of postOrder(roots, isLeaf)) {
+    values.set(node, combine(node, isLeaf?.(node) ? [] : node.args.map(valueOf)));
+  }
+  return roots.map(valueOf);
+}
+
+/** The free symbols, looking through named nodes. */
+export function symbolsOf(roots: readonly Expr[]): Set<string> {
+  const names = new Set<string>();
+  for (const node of postOrder(roots)) if (node.kind === 'symbol') names.add(node.name);
+  return names;
+}
+
+/** The nodes whose value depends on a symbol that `matches`. */
+export function dependentNodes(roots: readonly Expr[], matches: (name: string) => boolean): Set<Expr> {
+  const dependent = new Set<Expr>();
+  for (const node of postOrder(roots)) {
+    if (node.kind === 'symbol' ? matches(node.name) : node.args.some((arg) => dependent.has(arg))) dependent.add(node);
+  }
+  return dependent;
+}
+
+/** The node with other arguments, simplified; the node itself where they are the same. */
+export function withArguments(node: Expr, args: Expr[]): Expr {
+  if (node.kind === 'number' || node.kind === 'symbol' || args.every((arg, i) => arg === node.args[i])) return node;
+  if (node.kind === 'named') return args[0].kind === 'number' ? args[0] : named(node.name, args[0]);
+  return node.kind === 'table' ? lookup(node.table, args[0]) : apply(node.kind, ...args);
+}
+
+/** Replaces symbols and named nodes by name, all at once. What the roots shared stays shared. */
+export function substitute(roots: readonly Expr[], replacements: ReadonlyMap<string, Expr>): Expr[] {
+  if (replacements.size === 0) return [...roots];
+  return fold<Expr>(roots, (node, args) => {
+    const replacement = node.kind === 'symbol' || node.kind === 'named' ? replacements.get(node.name) : undefined;
+    return replacement ?? withArguments(node, args);
+  });
+}
+
+/** The same expressions with every named node replaced by what it stands for. */
+export function inlineNames(roots: readonly Expr[]): Expr[] {
+  return fold<Expr>(roots, (node, args) => (node.kind === 'named' ? args[0] : withArguments(node, args)));
+}

@@ -1,0 +1,11 @@
+export * from './api/comparison';
+export * from './api/control';
+export * from './api/dynamics';
+export * from './api/estimation';
+export * from './api/long-run';
+export * from './api/publishing';
+export type { Diagnostic, Severity } from './diagnostics/diagnostic';
+export { EpisweepError, ModelError, SolverError, UsageError } from './diagnostics/errors';
+export { loadModel } from './model/load';
+export type { Model } from './model/model';
+export type { ScenarioOptions } from './model/scenario';

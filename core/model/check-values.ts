@@ -1,0 +1,75 @@
+import { modelProblems as problems } from '../diagnostics/catalogue/model';
+import type { Finding } from '../diagnostics/diagnostic';
+import { evaluate, type Valuation } from '../expression/evaluate';
+import { TIME_NAME } from '../expression/expression';
+import { FAULTY } from '../expression/lower';
+import { postOrder } from '../expression/traverse';
+import type { Declared, Formula, Model } from './model';
+import { END_KEY, evaluateInputs, inputsOf, withStrategyParameters, type Input } from './values';
+
+/** Faults that only the numbers show, in the file as it stands and under each strategy. */
+export function checkFileValues(model: Model): Finding[] {
+  const inputs = inputsOf(model);
+  const valueOf = evaluateInputs(inputs, new Map());
+  const findings = [...checkValues(model, inputs, valueOf), ...checkParameterRanges(model, valueOf)];
+  for (const strategy of model.strategies) {
+    const changed = withStrategyParameters(model, new Map(), strategy);
+    for (const [name, formula] of strategy.parameters) {
+      findings.push(...checkFinite(`"${name}"`, formula, changed.get(name) ?? NaN, valueOf));
+    }
+  }
+  return findings;
+}
+
+/** Faults that would spoil a run with these values. */
+export function checkValues(model: Model, inputs: readonly Input[], valueOf: Valuation): Finding[] {
+  const findings: Finding[] = [];
+  for (const { name, formula } of inputs) {
+    const value = valueOf(name);
+    if (!Number.isFinite(value)) findings.push(...checkFinite(describeInput(name), formula, value, valueOf));
+  }
+  const [start, end] = [valueOf(TIME_NAME), valueOf(END_KEY)];
+  if (end <= start) findings.push({ range: model.time.end.range, problem: problems.emptyTimeSpan(start, end) });
+  for (const { name, initial } of model.compartments) {
+    if (valueOf(name) < 0)
+      findings.push({ range: initial.range, problem: problems.negativeInitial(name, valueOf(name)) });
+  }
+  for (const bounded of [...model.controls, ...model.constraints]) findings.push(...checkBounds(bounded, valueOf));
+  return findings;
+}
+
+function describeInput(name: string): string {
+  if (name === TIME_NAME) return 'The start time';
+  return name === END_KEY ? 'The end time' : `"${name}"`;
+}
+
+function checkParameterRanges({ parameters }: Model, valueOf: Valuation): Finding[] {
+  return parameters.flatMap((parameter) => {
+    const { name, min, max } = parameter;
+    const faults = checkBounds(parameter, valueOf);
+    const value = valueOf(name);
+    const outside = (min && value < evaluate(min.expr, valueOf)) || (max && value > evaluate(max.expr, valueOf));
+    if (faults.length > 0 || !outside) return faults;
+    return [{ range: parameter.value.range, problem: problems.outsideRange(name, value) }];
+  });
+}
+
+function checkBounds({ name, min, max }: Declared & { min?: Formula; max?: Formula }, valueOf: Valuation): Finding[] {
+  const low = min ? evaluate(min.expr, valueOf) : -Infinity;
+  const high = max ? evaluate(max.expr, valueOf) : Infinity;
+  const faults = [
+    ...(min ? checkFinite(`The min of "${name}"`, min, low, valueOf) : []),
+    ...(max ? checkFinite(`The max of "${name}"`, max, high, valueOf) : []),
+  ];
+  if (faults.length > 0 || !min || !max || !(low > high)) return faults;
+  return [{ range: (min.text ? min : max).range, problem: problems.minAboveMax(name, low, high) }];
+}
+
+/** Blames a formula only where the fault begins, not where it is inherited. */
+function checkFinite(what: string, { expr, range }: Formula, value: number, valueOf: Valuation): Finding[] {
+  if (Number.isFinite(value)) return [];
+  const inherited = postOrder([expr]).some(
+    (node) => node === FAULTY || (node.kind === 'symbol' && !Number.isFinite(valueOf(node.name))),
+  );
+  return inherited ? [] : [{ range, problem: problems.notFinite(what, value) }];
+}

@@ -1,0 +1,55 @@
+import { fileProblems } from '../diagnostics/catalogue/file';
+import { isError, toDiagnostics, type Diagnostic, type Finding } from '../diagnostics/diagnostic';
+import { ModelError } from '../diagnostics/errors';
+import { LIMITS } from '../limits';
+import { decodeText } from '../text/decode';
+import { checkFileValues } from './check-values';
+import type { Model } from './model';
+import { readJson } from './read/json';
+import { Names } from './read/names';
+import { readModel } from './read/read-model';
+import { readShape } from './read/shape';
+import type { SourceIndex } from './source-index';
+
+export interface CheckedModel {
+  /** Present when there is no error. */
+  model?: Model;
+  /** What could be read despite errors, for language features. Never solve it. */
+  draft?: Model;
+  diagnostics: Diagnostic[];
+  index: SourceIndex;
+}
+
+/** Reads a model file's text or bytes and finds all its faults. Never throws. */
+export function checkModel(content: string | Uint8Array): CheckedModel {
+  const text = (typeof content === 'string' ? content : decodeText(content)).replace(/^\ufeff/, '');
+  const json = readJson(text);
+  const findings: Finding[] = [];
+  const names = new Names(findings);
+  const file = json.root && readShape(json.root, findings);
+  const draft = file && readModel(text, file, names, findings);
+  const valueFindings = draft && json.findings.length === 0 ? checkFileValues(draft) : [];
+
+  const all = json.reliable ? [...json.findings, ...findings, ...valueFindings] : json.findings;
+  const diagnostics = toDiagnostics(text, withinLimit(all));
+  const model = draft && !diagnostics.some(isError) ? { ...draft, warnings: diagnostics } : undefined;
+  return { model, draft, diagnostics, index: names.index };
+}
+
+/** The model in a file's text or bytes. Throws a `ModelError` that lists every fault. */
+export function loadModel(content: string | Uint8Array): Model {
+  const { model, diagnostics } = checkModel(content);
+  if (!model) throw new ModelError(diagnostics);
+  return model;
+}
+
+function withinLimit(findings: Finding[]): Finding[] {
+  const excess = findings.length - LIMITS.diagnostics;
+  if (excess <= 0) return findings;
+  const errors = findings.filter(({ problem }) => isError(problem));
+  if (errors.length <= LIMITS.diagnostics) {
+    return [...errors, ...findings.filter(({ problem }) => !isError(problem))].slice(0, LIMITS.diagnostics);
+  }
+  const summary = { range: errors[LIMITS.diagnostics].range, problem: fileProblems.moreProblems(excess) };
+  return [...errors.slice(0, LIMITS.diagnostics), summary];
+}

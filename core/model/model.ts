@@ -1,0 +1,156 @@
+import type { Diagnostic } from '../diagnostics/diagnostic';
+import type { Expr } from '../expression/expression';
+import type { Table } from '../expression/table';
+import type { Range } from '../text/range';
+
+/** What a value changes with. Each includes those before it. */
+export const DEPENDENCES = ['constant', 'time', 'state', 'control'] as const;
+export type Dependence = (typeof DEPENDENCES)[number];
+
+/**
+ * An expression and its place. Its symbols are `t`, constant parameters, compartments and controls;
+ * definitions and parameters that vary in time are named nodes. A default has the range of its owner.
+ */
+export interface Formula {
+  readonly expr: Expr;
+  readonly dependence: Dependence;
+  /** Without the quotes. */
+  readonly range: Range;
+  /** As written; empty for a default. */
+  readonly text: string;
+}
+
+export interface Declared {
+  readonly name: string;
+  /** The key that declares it, without the quotes. */
+  readonly range: Range;
+  readonly description?: string;
+}
+
+export type DistributionKind = 'uniform' | 'normal' | 'lognormal' | 'triangular' | 'gamma' | 'beta';
+
+export interface Distribution {
+  readonly kind: DistributionKind;
+  readonly args: readonly Expr[];
+  readonly range: Range;
+}
+
+export interface Parameter extends Declared {
+  readonly value: Formula;
+  readonly table?: Table;
+  readonly min?: Formula;
+  readonly max?: Formula;
+  readonly distribution?: Distribution;
+  readonly unit?: string;
+}
+
+export interface Compartment extends Declared {
+  /** Compartments in it stand for their own initial values. */
+  readonly initial: Formula;
+  readonly infected: boolean;
+  /** Its equation plus the flows in, less the flows out. */
+  readonly derivative: Expr;
+  readonly equation?: Formula;
+  readonly diseaseFree?: Formula;
+  readonly newInfections?: Formula;
+}
+
+export interface Definition extends Declared {
+  readonly value: Formula;
+}
+
+export interface Flow {
+  readonly from?: string;
+  readonly to?: string;
+  readonly rate: Formula;
+  readonly range: Range;
+  readonly description?: string;
+}
+
+/** The bounds and the baseline may vary in time. */
+export interface Control extends Declared {
+  readonly min: Formula;
+  readonly max: Formula;
+  readonly baseline: Formula;
+  readonly cost: Formula;
+}
+
+export interface Objective {
+  readonly running: Formula;
+  readonly terminal: Formula;
+  /** The `objective` key, or the start of a file that has none. */
+  readonly range: Range;
+}
+
+export interface Constraint extends Declared {
+  readonly kind: 'always' | 'integral' | 'final';
+  readonly value: Formula;
+  readonly min?: Formula;
+  readonly max?: Formula;
+}
+
+export interface Strategy extends Declared {
+  readonly controls: readonly string[];
+  readonly fixed: ReadonlyMap<string, Formula>;
+  readonly parameters: ReadonlyMap<string, Formula>;
+}
+
+export interface Located<T> {
+  readonly value: T;
+  readonly range: Range;
+}
+
+export interface Observation {
+  readonly column: Located<string>;
+  readonly kind: 'value' | 'incidence' | 'cumulative';
+  readonly quantity: Formula;
+}
+
+export interface FitSettings {
+  readonly range: Range;
+  readonly data: Located<string>;
+  readonly time: Located<string>;
+  readonly origin?: Located<string | number>;
+  readonly observe: readonly Observation[];
+  readonly noise: 'normal' | 'poisson' | 'negative-binomial';
+  readonly estimate: readonly Located<string>[];
+  readonly decimal?: '.' | ',';
+  readonly dateOrder?: 'day-first' | 'month-first';
+}
+
+export interface Claim {
+  readonly of: Located<string>;
+  readonly subject: 'r0' | 'sensitivity' | 'diseaseFree' | 'adjoint' | 'control';
+  /** The name after the dot; empty for `r0`. */
+  readonly name: string;
+  /** `text` keeps a number's written digits. */
+  readonly is: Formula;
+}
+
+/** A checked model. Lists are in file order. */
+export interface Model {
+  readonly text: string;
+  readonly name?: string;
+  readonly description?: string;
+  readonly source?: string;
+  readonly time: { readonly start: Formula; readonly end: Formula; readonly unit?: string };
+  readonly parameters: readonly Parameter[];
+  readonly compartments: readonly Compartment[];
+  readonly definitions: readonly Definition[];
+  readonly flows: readonly Flow[];
+  readonly controls: readonly Control[];
+  readonly objective: Objective;
+  readonly constraints: readonly Constraint[];
+  readonly strategies: readonly Strategy[];
+  readonly costEffectiveness: { readonly burden: Formula; readonly discountRate: Formula };
+  readonly fit?: FitSettings;
+  readonly claims: readonly Claim[];
+  /** The `compartments` key: the place for problems of the model as a whole. */
+  readonly range: Range;
+  /** Parameters and compartments, each after those that its value or initial value uses. */
+  readonly evaluationOrder: {
+    readonly parameters: readonly Parameter[];
+    readonly compartments: readonly Compartment[];
+  };
+  readonly warnings: readonly Diagnostic[];
+}

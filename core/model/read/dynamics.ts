@@ -1,0 +1,92 @@
+import { modelProblems as problems } from '../../diagnostics/catalogue/model';
+import { add, subtract, ZERO, type Expr } from '../../expression/expression';
+import { symbolsOf } from '../../expression/traverse';
+import type { Compartment, Flow, Formula } from '../model';
+import type { ModelFile } from '../schema';
+import { dependencyOrder } from './dependency-order';
+import { faultyFormula, type FormulaReader } from './formulas';
+import type { Entry, Fields, FileFields, Shaped } from './shape';
+
+type WrittenCompartment = ModelFile['compartments'][string];
+type WrittenFlow = NonNullable<ModelFile['flows']>[number];
+
+export function readDynamics(
+  reader: FormulaReader,
+  file: FileFields,
+  entries: readonly Entry<WrittenCompartment>[],
+): { compartments: Compartment[]; ordered: Compartment[]; flows: Flow[] } {
+  const equations = readByCompartment(reader, file.equations?.entries);
+  const newInfections = readByCompartment(reader, file.newInfections?.entries);
+  const flows = (file.flows?.items ?? []).map((flow) => readFlow(reader, flow));
+  const derivatives = assembleDerivatives(equations, flows);
+
+  const compartments = entries.map(({ name, keyRange: range, value }): Compartment => {
+    const details: Fields<Exclude<WrittenCompartment, string | number>> =
+      value?.kind === 'leaf' ? { initial: value } : (value?.fields ?? {});
+    const infected = details.infected?.value ?? false;
+    const override = newInfections.get(name);
+    if (override && !infected) reader.findings.push({ range: override.range, problem: problems.notInfected(name) });
+    if (!derivatives.has(name)) reader.findings.push({ range, problem: problems.noEquation(name) });
+    return {
+      name,
+      range,
+      description: details.description?.value,
+      initial: reader.optional(details.initial, 'state') ?? faultyFormula(range),
+      infected,
+      derivative: derivatives.get(name) ?? ZERO,
+      equation: equations.get(name),
+      diseaseFree: reader.optional(details.diseaseFree, 'time'),
+      newInfections: override,
+    };
+  });
+  return { compartments, ordered: orderByInitialValue(reader, compartments), flows };
+}
+
+function readByCompartment(
+  reader: FormulaReader,
+  entries: readonly Entry<string | number>[] = [],
+): Map<string, Formula> {
+  return new Map(
+    entries.map(({ name, keyRange, value }) => {
+      reader.names.expect(name, keyRange, 'compartment');
+      return [name, reader.optional(value, 'control') ?? faultyFormula(keyRange)];
+    }),
+  );
+}
+
+function readFlow(reader: FormulaReader, { fields, range }: Shaped<WrittenFlow>): Flow {
+  const { from, to, rate, description } = fields;
+  for (const end of [from, to]) if (end) reader.names.expect(end.value, end.range, 'compartment');
+  if (!('from' in fields || 'to' in fields)) reader.findings.push({ range, problem: problems.flowWithoutEnds() });
+  if (to && from?.value === to.value)
+    reader.findings.push({ range: to.range, problem: problems.flowToItself(to.value) });
+  return {
+    from: from?.value,
+    to: to?.value,
+    rate: reader.optional(rate, 'control') ?? faultyFormula(range),
+    range,
+    description: description?.value,
+  };
+}
+
+function assembleDerivatives(equations: ReadonlyMap<string, Formula>, flows: readonly Flow[]): Map<string, Expr> {
+  const derivatives = new Map([...equations].map(([name, { expr }]) => [name, expr]));
+  for (const { to, rate } of flows)
+    if (to !== undefined) derivatives.set(to, add(derivatives.get(to) ?? ZERO, rate.expr));
+  for (const { from, rate } of flows) {
+    if (from !== undefined) derivatives.set(from, subtract(derivatives.get(from) ?? ZERO, rate.expr));
+  }
+  return derivatives;
+}
+
+function orderByInitialValue({ findings }: FormulaReader, compartments: readonly Compartment[]): Compartment[] {
+  const byName = new Map(compartments.map((compartment) => [compartment.name, compartment]));
+  const { order, cycles } = dependencyOrder(
+    new Map(compartments.map(({ name, initial }) => [name, [...symbolsOf([initial.expr])]])),
+  );
+  for (const cycle of cycles) {
+    const first = byName.get(cycle[0]);
+    if (first) findings.push({ range: first.initial.range, problem: problems.cycle(cycle) });
+  }
+  return order.flatMap((name) => byName.get(name) ?? []);
+}

@@ -1,0 +1,130 @@
+import { expressionProblems } from '../../diagnostics/catalogue/expression';
+import { modelProblems as problems } from '../../diagnostics/catalogue/model';
+import type { Finding } from '../../diagnostics/diagnostic';
+import { adjointName, number, symbol, TIME_NAME, type Expr } from '../../expression/expression';
+import { FAULTY, lower } from '../../expression/lower';
+import { parse } from '../../expression/parse';
+import type { CallSyntax, NameSyntax, Syntax } from '../../expression/syntax';
+import type { Token } from '../../expression/tokenize';
+import type { Range } from '../../text/range';
+import { DEPENDENCES, type Dependence, type Formula } from '../model';
+import type { ExpressionSite } from '../source-index';
+import type { Names } from './names';
+import type { Leaf } from './shape';
+
+export type ExprLeaf = Leaf<string> | Leaf<number>;
+
+const exceeds = (a: Dependence, b: Dependence): boolean => DEPENDENCES.indexOf(a) > DEPENDENCES.indexOf(b);
+
+export const defaultFormula = (value: number, range: Range): Formula => ({
+  expr: number(value),
+  dependence: 'constant',
+  range,
+  text: '',
+});
+
+/** Stands for a required formula whose fault has been reported. */
+export const faultyFormula = (range: Range): Formula => ({ expr: FAULTY, dependence: 'constant', range, text: '' });
+
+/** The tokens that name something, as opposed to calling it. */
+export const nameTokens = (tokens: readonly Token[]): Token[] =>
+  tokens.filter((token, i) => token.kind === 'name' && tokens[i + 1].text !== '(');
+
+/** Turns the numbers and expression strings of one file into formulas. */
+export class FormulaReader {
+  private readonly sites = new Map<ExprLeaf, ExpressionSite>();
+
+  constructor(
+    private readonly text: string,
+    readonly names: Names,
+    readonly findings: Finding[],
+  ) {}
+
+  read(leaf: ExprLeaf, allowed: Dependence): Formula {
+    const { range } = leaf;
+    const site = this.site(leaf, allowed);
+    if (site)
+      return site.syntax ? { ...this.resolve(site, site.syntax), range, text: site.source } : faultyFormula(range);
+    if (Number.isFinite(leaf.value)) {
+      return { ...defaultFormula(Number(leaf.value), range), text: this.text.slice(range.start, range.end) };
+    }
+    this.findings.push({ range, problem: expressionProblems.numberTooLarge() });
+    return faultyFormula(range);
+  }
+
+  optional(leaf: ExprLeaf | undefined, allowed: Dependence): Formula | undefined {
+    return leaf && this.read(leaf, allowed);
+  }
+
+  /** Parses a string, once, and records its names. Undefined for a number. */
+  site(leaf: ExprLeaf, allowed: Dependence): ExpressionSite | undefined {
+    const { value: source, path, range } = leaf;
+    if (typeof source !== 'string') return undefined;
+    let site = this.sites.get(leaf);
+    if (site) return site;
+    const { tokens, syntax, findings } = parse(source);
+    site = { path, source, range, tokens, syntax, allowed, inFile: offsetMapper(this.text, range, source) };
+    this.sites.set(leaf, site);
+    this.names.index.sites.push(site);
+    for (const finding of findings) this.report(site, finding);
+    for (const token of nameTokens(tokens)) this.names.use(token.text, site.inFile(token));
+    return site;
+  }
+
+  resolve(site: ExpressionSite, syntax: Syntax): Pick<Formula, 'expr' | 'dependence'> {
+    let dependence: Dependence = 'constant';
+    const name = (reference: NameSyntax): Expr => {
+      const meaning = this.names.meaningOf(reference.name);
+      if (!meaning) return FAULTY;
+      if (exceeds(meaning.dependence, site.allowed)) {
+        const inParameter = site.path[0] === 'parameters' && site.allowed === 'time';
+        const problem = problems.notAllowedHere(reference.name, meaning.dependence, site.allowed, inParameter);
+        this.report(site, { range: reference, problem });
+        return FAULTY;
+      }
+      if (exceeds(meaning.dependence, dependence)) dependence = meaning.dependence;
+      return meaning.expr;
+    };
+    const expr = lower(syntax, {
+      name,
+      call: (call) => this.adjoint(site, call) ?? this.calledName(site, call),
+      report: (finding) => this.report(site, finding),
+    });
+    return { expr, dependence };
+  }
+
+  private adjoint(site: ExpressionSite, { name, args }: CallSyntax): Expr | undefined {
+    if (site.path[0] !== 'claims' || name !== 'adjoint') return undefined;
+    const [compartment] = args;
+    if (args.length !== 1 || compartment.kind !== 'name') return undefined;
+    const declaration = this.names.index.declarations.get(compartment.name);
+    if (declaration?.kind === 'compartment') return symbol(adjointName(compartment.name));
+    if (this.names.isKnown(compartment.name)) {
+      this.report(site, { range: compartment, problem: problems.notOfKind(compartment.name, 'compartment') });
+    }
+    return FAULTY;
+  }
+
+  /** `beta(S + I)` lacks a `*`; `S(t)` is how papers write S. */
+  private calledName(site: ExpressionSite, call: CallSyntax): Expr | undefined {
+    const { name, nameRange, args } = call;
+    if (!this.names.isKnown(name)) return undefined;
+    this.names.use(name, site.inFile(nameRange));
+    const onTime = args.length === 1 && args[0].kind === 'name' && args[0].name === TIME_NAME;
+    const range = { start: nameRange.end, end: onTime ? call.end : nameRange.end };
+    const problem = onTime ? problems.calledOnTime(name) : problems.calledName(name);
+    this.report(site, { range: nameRange, problem, fix: { range, text: onTime ? '' : '*' } });
+    return FAULTY;
+  }
+
+  private report({ inFile }: ExpressionSite, { problem, range, fix }: Finding): void {
+    this.findings.push({ problem, range: inFile(range), fix: fix && { range: inFile(fix.range), text: fix.text } });
+  }
+}
+
+/** Maps offsets in a string's value to the file, where an escape such as \u03b2 is longer. */
+function offsetMapper(text: string, { start, end }: Range, value: string): (range: Range) => Range {
+  if (end - start <= value.length) return (range) => ({ start: start + range.start, end: start + range.end });
+  const offsets = Array.from(text.slice(start, end).matchAll(/\\u....|\\.|[^]/g), (match) => start + match.index);
+  return (range) => ({ start: offsets.at(range.start) ?? end, end: offsets.at(range.end) ?? end });
+}

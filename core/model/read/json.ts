@@ -1,0 +1,86 @@
+import { parseTree, printParseErrorCode, type Node, type ParseError } from 'jsonc-parser';
+import { expressionProblems } from '../../diagnostics/catalogue/expression';
+import { fileProblems } from '../../diagnostics/catalogue/file';
+import type { Finding, Problem } from '../../diagnostics/diagnostic';
+import { LIMITS } from '../../limits';
+
+export interface JsonDocument {
+  root?: Node;
+  findings: Finding[];
+  /** False where the parser had to guess at the structure, so that later faults may be mere echoes. */
+  reliable: boolean;
+}
+
+const STRING_OR_COMMENT = /"[^"\\\r\n]*(?:\\.[^"\\\r\n]*)*"?|\/\/[^\r\n]*|\/\*[^]*?(?:\*\/|$)|[“”„][^"“”\r\n]*["“”]/g;
+const NUMBER = /^-?(0|[1-9]\d*)(\.\d+)?(e[-+]?\d+)?$/i;
+/** An unquoted value that starts as a number or an expression would. */
+const BARE_VALUE = /(?<=:[ \t]*)[-.\d(][^\r\n,{}[\]"\0:]*(?:,\d+(?:e[-+]?\d+)?)*/gi;
+
+/** Parses JSON with comments. Common slips are reported, then mended in place so that offsets hold and checking goes on. */
+export function readJson(text: string): JsonDocument {
+  const refuse = (problem: Problem, start = 0): JsonDocument => ({
+    findings: [{ problem, range: { start, end: Math.min(start + 1, text.length) } }],
+    reliable: false,
+  });
+  if (text.length > LIMITS.modelCharacters) return refuse(fileProblems.tooLarge());
+  // With strings and comments masked, patterns see the structure alone.
+  const structure = text
+    .replace(STRING_OR_COMMENT, (match) => '\0'.repeat(match.length))
+    .replace(/[−–]/g, '-')
+    .replace(/[^\S\t\r\n]|\u200b/g, ' ');
+  const tooDeep = offsetOfExcessNesting(structure);
+  if (tooDeep >= 0) return refuse(fileProblems.nestedTooDeeply(), tooDeep);
+
+  const findings: Finding[] = [];
+  const mended = unmask(mendBareValues(structure, findings), text, findings);
+  const errors: ParseError[] = [];
+  const root = parseTree(mended, errors, { allowTrailingComma: true, allowEmptyContent: true });
+  if (!root && errors.length === 0) return refuse(fileProblems.empty());
+  const kinds = errors.map(({ error }) => printParseErrorCode(error));
+  const firstDerailing = kinds.findIndex((kind) => kind !== 'CommaExpected');
+  errors.slice(0, firstDerailing < 0 ? undefined : firstDerailing + 1).forEach(({ offset, length }, i) => {
+    findings.push({ problem: fileProblems.syntax(kinds[i]), range: { start: offset, end: offset + length } });
+  });
+  return { root, findings, reliable: firstDerailing < 0 };
+}
+
+function offsetOfExcessNesting(structure: string): number {
+  // A closer of the wrong kind closes nothing for the parser either.
+  const closers: string[] = [];
+  for (const { 0: bracket, index } of structure.matchAll(/[{}[\]]/g)) {
+    if (bracket === closers.at(-1)) closers.pop();
+    else if (bracket === '{' || bracket === '[') closers.push(bracket === '{' ? '}' : ']');
+    if (closers.length > LIMITS.jsonNesting) return index;
+  }
+  return -1;
+}
+
+function mendBareValues(structure: string, findings: Finding[]): string {
+  return structure.replace(BARE_VALUE, (match, start: number) => {
+    const written = match.trimEnd();
+    if (NUMBER.test(written)) return match;
+    const range = { start, end: start + written.length };
+    const withZero = written.replace(/^(-?)\./, '$10.');
+    if (written.includes(',')) findings.push({ range, problem: expressionProblems.decimalComma(written) });
+    else if (NUMBER.test(withZero)) {
+      findings.push({ range, problem: fileProblems.bareFraction(withZero), fix: { range, text: withZero } });
+    } else findings.push({ range, problem: fileProblems.unquoted(written), fix: { range, text: `"${written}"` } });
+    return '1'.padEnd(match.length);
+  });
+}
+
+/** Puts strings and comments back, with straight quotes. */
+function unmask(structure: string, text: string, findings: Finding[]): string {
+  const pieces: string[] = [];
+  let end = 0;
+  for (const { 0: written, index: start } of text.matchAll(STRING_OR_COMMENT)) {
+    pieces.push(structure.slice(end, start));
+    end = start + written.length;
+    const curly = /^[“”„]/.test(written);
+    const straight = curly ? `"${written.slice(1, -1)}"` : written;
+    const range = { start, end };
+    if (curly) findings.push({ range, problem: fileProblems.curlyQuotes(), fix: { range, text: straight } });
+    pieces.push(straight);
+  }
+  return pieces.join('') + structure.slice(end);
+}

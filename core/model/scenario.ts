@@ -1,0 +1,105 @@
+import { isError, toDiagnostics, type Diagnostic } from '../diagnostics/diagnostic';
+import { ModelError, UsageError } from '../diagnostics/errors';
+import { directionalDerivatives } from '../expression/differentiate';
+import { evaluate, type Valuation } from '../expression/evaluate';
+import { number, ONE, TIME_NAME, type Expr } from '../expression/expression';
+import { closestName, didYouMean } from '../text/closest-name';
+import { checkValues } from './check-values';
+import type { Model, Strategy } from './model';
+import { memoised, systemOf, type System } from './system';
+import { END_KEY, evaluateInputs, START_KEY, withStrategyParameters } from './values';
+
+export interface ScenarioOptions {
+  /** The name of one of the file's strategies. Its parameters apply after `set`. */
+  strategy?: string;
+  /** New values for parameters, initial values, controls to hold, `time.start` and `time.end`. */
+  set?: Readonly<Record<string, number>>;
+}
+
+/** A system with its numbers: what every analysis starts from. Making one compiles nothing. */
+export interface Scenario {
+  readonly model: Model;
+  readonly system: System;
+  readonly strategy?: Strategy;
+  /** In the order of `system.constants`. */
+  readonly constants: Float64Array;
+  readonly initial: Float64Array;
+  readonly start: number;
+  readonly end: number;
+  /** Any symbol's value at the start. */
+  readonly valueOf: Valuation;
+  /** The values that `set` and the strategy gave, which no longer follow their formulas. */
+  readonly overrides: ReadonlyMap<string, number>;
+  readonly warnings: readonly Diagnostic[];
+}
+
+export function createScenario(model: Model, options: ScenarioOptions = {}): Scenario {
+  return scenarioFor(model, findStrategy(model, options.strategy), options.set);
+}
+
+/** Like `createScenario`, for a strategy that need not be in the file. */
+export function scenarioFor(model: Model, strategy: Strategy | undefined, set: ScenarioOptions['set'] = {}): Scenario {
+  const overrides = withStrategyParameters(model, readSettings(model, set), strategy);
+  const system = systemOf(model, strategy, overrides);
+  const valueOf = evaluateInputs(system.initialisation, overrides);
+  const warnings = toDiagnostics(model.text, checkValues(model, system.initialisation, valueOf));
+  if (warnings.some(isError)) throw new ModelError(warnings);
+  return {
+    model,
+    system,
+    strategy,
+    constants: new Float64Array(system.constants.map(valueOf)),
+    initial: new Float64Array(system.states.map(valueOf)),
+    start: valueOf(TIME_NAME),
+    end: valueOf(END_KEY),
+    valueOf,
+    overrides,
+    warnings,
+  };
+}
+
+/**
+ * The derivative by one parameter of every constant and initial value that follows it, itself included.
+ * With `mu = 1/life`, that of `life` is {life: 1, mu: -1/life²}.
+ */
+export function inputDerivatives({ system, overrides, valueOf }: Scenario, parameter: string): Map<string, number> {
+  const direction = new Map<string, Expr>([[parameter, ONE]]);
+  const slopes = new Map([[parameter, 1]]);
+  for (const { name, formula } of system.initialisation) {
+    if (formula.expr.kind === 'number' || name === parameter || overrides.has(name)) continue;
+    const slope = evaluate(directionalDerivatives([formula.expr], direction)[0], valueOf);
+    if (slope === 0) continue;
+    direction.set(name, number(slope));
+    slopes.set(name, slope);
+  }
+  return slopes;
+}
+
+export function findStrategy({ strategies }: Model, name: string | undefined): Strategy | undefined {
+  if (name === undefined) return undefined;
+  const strategy = strategies.find((each) => each.name === name);
+  if (strategy) return strategy;
+  const names = strategies.map((each) => each.name);
+  const choices =
+    names.length > 0 ? `Its strategies are ${names.map((each) => `"${each}"`).join(', ')}.` : 'It has none.';
+  throw new UsageError(`The model has no strategy "${name}". ${choices}`);
+}
+
+const settableNames = memoised(
+  ({ parameters, compartments, controls }: Model) =>
+    new Set([...[...parameters, ...compartments, ...controls].map(({ name }) => name), START_KEY, END_KEY]),
+);
+
+function readSettings(model: Model, set: Readonly<Record<string, number>>): Map<string, number> {
+  const known = settableNames(model);
+  const settings = new Map<string, number>();
+  for (const [name, value] of Object.entries(set)) {
+    if (!known.has(name)) {
+      const hint = didYouMean(closestName(name, known));
+      throw new UsageError(`"${name}" cannot be set: it is not a parameter, a compartment or a control.${hint}`);
+    }
+    if (!Number.isFinite(value)) throw new UsageError(`"${name}" must be set to a finite number.`);
+    settings.set(name === START_KEY ? TIME_NAME : name, value);
+  }
+  return settings;
+}

@@ -1,0 +1,192 @@
+import { Type, type Static, type TProperties, type TSchema } from '@sinclair/typebox';
+
+const { Optional } = Type;
+const text = (description: string) => Type.String({ description });
+const expr = (description: string) => Type.Union([Type.Number(), Type.String()], { description });
+const oneOf = <const T extends string>(values: readonly T[], description: string) =>
+  Type.Unsafe<T>({ type: 'string', enum: values, description });
+const object = <P extends TProperties>(properties: P, description: string, exactlyOneOf?: (keyof P)[]) =>
+  Type.Object(properties, {
+    additionalProperties: false,
+    description,
+    ...(exactlyOneOf && { oneOf: exactlyOneOf.map((key) => ({ required: [key] })) }),
+  });
+const byName = <V extends TSchema>(value: V, description: string) => Type.Record(Type.String(), value, { description });
+
+const time = object(
+  {
+    start: Optional(expr('When the run starts. Default 0.')),
+    end: expr('When the run ends.'),
+    unit: Optional(text('The unit of time, such as "day" or "year".')),
+  },
+  'The span of time to solve over.',
+);
+
+const parameter = Type.Union([
+  expr('A number, or an expression of other parameters.'),
+  object(
+    {
+      value: Optional(expr('A number, or an expression of other parameters.')),
+      table: Optional(
+        Type.Array(Type.Array(Type.Number(), { minItems: 2, maxItems: 2 }), {
+          minItems: 1,
+          description: 'A series: rows of [time, value] in order of time. It is constant beyond its ends.',
+        }),
+      ),
+      interpolation: Optional(oneOf(['linear', 'step'], 'How a table is read between its rows. Default "linear".')),
+      min: Optional(expr('The lowest plausible value, for sliders and fits.')),
+      max: Optional(expr('The highest plausible value, for sliders and fits.')),
+      distribution: Optional(
+        text(
+          'Its uncertainty: uniform(a, b), normal(mean, sd), lognormal(meanlog, sdlog), triangular(a, mode, b), gamma(shape, scale) or beta(a, b).',
+        ),
+      ),
+      unit: Optional(text('Its unit, such as "1/day".')),
+      description: Optional(text('What it means.')),
+    },
+    'A parameter with its details, or a series in time.',
+    ['value', 'table'],
+  ),
+]);
+
+const compartment = Type.Union([
+  expr('The initial value.'),
+  object(
+    {
+      initial: expr('The value at the start: a number, or an expression of parameters and other initial values.'),
+      infected: Optional(Type.Boolean({ description: 'Whether it carries infection, latent or not. R0 needs this.' })),
+      diseaseFree: Optional(expr('Its value in the disease-free state, in place of the one found automatically.')),
+      description: Optional(text('Who is in it.')),
+    },
+    'A compartment with its details.',
+  ),
+]);
+
+const flow = object(
+  {
+    from: Optional(text('The compartment that it leaves. Omit it for a birth.')),
+    to: Optional(text('The compartment that it enters. Omit it for a death.')),
+    rate: expr('The whole flow for each unit of time, not the rate per head.'),
+    description: Optional(text('What it stands for.')),
+  },
+  'A flow between compartments.',
+);
+
+const control = object(
+  {
+    min: Optional(expr('The lower bound. Default 0.')),
+    max: Optional(expr('The upper bound. Default 1.')),
+    baseline: Optional(expr('The value when the control is off, which may lie outside the bounds. Default 0.')),
+    cost: Optional(expr('Its cost for each unit of time, such as "c/2*u^2". Default 0.')),
+    description: Optional(text('The intervention that it stands for.')),
+  },
+  'An intervention whose level may change in time.',
+);
+
+const objective = object(
+  {
+    running: Optional(expr('The burden for each unit of time, such as "E + I".')),
+    terminal: Optional(expr('The burden at the end time.')),
+  },
+  "What is minimised: J = the integral of (running + every control's cost) + terminal.",
+);
+
+const constraint = object(
+  {
+    always: Optional(expr('A quantity that is bounded at every time.')),
+    integral: Optional(expr('A rate whose integral over the run is bounded.')),
+    final: Optional(expr('A quantity that is bounded at the end time.')),
+    min: Optional(expr('The lower bound.')),
+    max: Optional(expr('The upper bound.')),
+    description: Optional(text('What it stands for.')),
+  },
+  'A limit that the optimal control must respect.',
+  ['always', 'integral', 'final'],
+);
+
+const strategy = object(
+  {
+    controls: Optional(Type.Array(Type.String(), { description: 'The controls to optimise.' })),
+    fixed: Optional(byName(expr('Its level, which may depend on t.'), 'Controls that follow a given policy.')),
+    parameters: Optional(byName(expr("The new value. Names in it mean the file's values."), 'Parameters to change.')),
+    description: Optional(text('What it stands for.')),
+  },
+  'A choice of controls. The others stay at baseline.',
+);
+
+const costEffectiveness = object(
+  {
+    burden: Optional(expr('The rate whose integral a strategy should lower. Default: objective.running.')),
+    discountRate: Optional(expr('The continuous discount rate for each unit of time. Default 0.')),
+  },
+  'How strategies are compared.',
+);
+
+const observation = object(
+  {
+    value: Optional(expr('The column is this quantity at the time of each row (prevalence).')),
+    incidence: Optional(expr("The column is this rate, integrated over each row's interval.")),
+    cumulative: Optional(expr('The column is this rate, integrated from the start.')),
+  },
+  'What a column of the data measures.',
+  ['value', 'incidence', 'cumulative'],
+);
+
+const fit = object(
+  {
+    data: text('The path of a CSV file, relative to this one.'),
+    time: text('The name of its time column.'),
+    origin: Optional(expr("The time column's number or date at time.start. Default: the column is model time.")),
+    observe: byName(observation, 'The columns to fit, by name.'),
+    noise: Optional(oneOf(['normal', 'poisson', 'negative-binomial'], 'The errors in the data. Default "normal".')),
+    estimate: Type.Array(Type.String(), { minItems: 1, description: 'The parameters to estimate.' }),
+    decimal: Optional(oneOf(['.', ','], 'The decimal mark, where the data leave it in doubt.')),
+    dateOrder: Optional(
+      oneOf(['day-first', 'month-first'], 'How to read 01/02/2024, where the data leave it in doubt.'),
+    ),
+  },
+  'Estimate parameters from data.',
+);
+
+const claim = object(
+  {
+    of: text('r0, sensitivity.P, diseaseFree.X, adjoint.X or control.U.'),
+    is: expr('A number, right to its last digit, or an expression, which may use adjoint(X).'),
+  },
+  'A result derived by hand, for Episweep to check.',
+);
+
+/** The one source of the file format: it gives the types, the JSON Schema and the checks of `read/shape.ts`. */
+export const modelSchema = Type.Object(
+  {
+    $schema: Optional(text('Where an editor can find this schema. The extension needs none.')),
+    name: Optional(text("The model's title.")),
+    description: Optional(text('What the model is about.')),
+    source: Optional(text('Where the model comes from.')),
+    time,
+    parameters: Optional(byName(parameter, 'Constants and series, by name.')),
+    compartments: byName(compartment, 'The state variables and their initial values, by name.'),
+    definitions: Optional(byName(expr('An expression of anything.'), 'Named expressions, in any order.')),
+    equations: Optional(byName(expr('Its derivative.'), "Each compartment's derivative, as a paper prints it.")),
+    flows: Optional(Type.Array(flow, { description: 'Flows between compartments. They add to the equations.' })),
+    newInfections: Optional(
+      byName(expr('Its rate of new infections.'), 'By infected compartment, in place of those found automatically.'),
+    ),
+    controls: Optional(byName(control, 'Interventions, by name.')),
+    objective: Optional(objective),
+    constraints: Optional(byName(constraint, 'Limits on the optimal control, by name.')),
+    strategies: Optional(byName(strategy, 'Choices of controls to solve and compare, by name.')),
+    costEffectiveness: Optional(costEffectiveness),
+    fit: Optional(fit),
+    claims: Optional(Type.Array(claim, { description: 'Results derived by hand, for Episweep to check.' })),
+  },
+  {
+    $schema: 'http://json-schema.org/draft-07/schema#',
+    title: 'Episweep model',
+    additionalProperties: false,
+    allowComments: true,
+    allowTrailingCommas: true,
+  },
+);
+
+export type ModelFile = Static<typeof modelSchema>;

@@ -1,0 +1,40 @@
+import type { Syntax } from '../expression/syntax';
+import type { Token } from '../expression/tokenize';
+import type { Range } from '../text/range';
+import type { Dependence } from './model';
+
+export type NameKind = 'parameter' | 'compartment' | 'definition' | 'control';
+export type Path = readonly (string | number)[];
+
+export interface Declaration {
+  readonly name: string;
+  readonly kind: NameKind;
+  /** The key, without its quotes. */
+  readonly range: Range;
+  readonly valueRange: Range;
+}
+
+/** A name in an expression, in a key or in a string such as `from`. It may be undeclared. */
+export interface Reference {
+  readonly name: string;
+  readonly range: Range;
+}
+
+/** An expression string. Its tokens and syntax count offsets in `source`; `inFile` maps those past JSON's escapes. */
+export interface ExpressionSite {
+  readonly path: Path;
+  readonly source: string;
+  readonly range: Range;
+  readonly tokens: readonly Token[];
+  readonly syntax?: Syntax;
+  /** The most that an expression here may depend on. */
+  readonly allowed: Dependence;
+  readonly inFile: (range: Range) => Range;
+}
+
+/** Where names and expressions stand in the text, as far as it could be read. Language features work from this. */
+export interface SourceIndex {
+  readonly declarations: Map<string, Declaration>;
+  readonly references: Reference[];
+  readonly sites: ExpressionSite[];
+}

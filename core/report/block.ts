@@ -1,0 +1,75 @@
+import type { TopLevelSpec } from 'vega-lite';
+
+/**
+ * Results as plain data that the terminal, the panel and every export can show. Strings are text, never markup,
+ * except those called `latex`. An `id` is unique in its view and stays the same when only the numbers change.
+ */
+export type Block = Headline | Paragraph | Equation | TableBlock | ChartBlock | Section | ApplyValues;
+
+export type Tone = 'neutral' | 'good' | 'warning' | 'error';
+
+/** An answer and its meaning, such as R0 or J. */
+export interface Headline {
+  kind: 'headline';
+  id: string;
+  label: string;
+  value: string;
+  meaning: string;
+  tone?: Tone;
+}
+
+export interface Paragraph {
+  kind: 'paragraph';
+  text: string;
+  tone?: Tone;
+}
+
+/** Mathematics, with its plain form for the terminal. */
+export interface Maths {
+  latex: string;
+  text: string;
+}
+
+export interface Equation extends Maths {
+  kind: 'equation';
+  id: string;
+}
+
+/** Numbers stay numbers: a page rounds them and a CSV file does not. Null is an empty cell. */
+export type Cell = string | number | Maths | null;
+
+export interface TableBlock {
+  kind: 'table';
+  id: string;
+  caption: string;
+  columns: (string | Maths)[];
+  rows: Cell[][];
+}
+
+export type Row = Record<string, string | number | boolean | null>;
+
+/** The spec reads named data sets (`data: {name}`), so a page can replace the data of a chart that it has drawn. */
+export interface ChartBlock {
+  kind: 'chart';
+  id: string;
+  caption: string;
+  spec: TopLevelSpec;
+  data: Record<string, Row[]>;
+}
+
+export interface Section {
+  kind: 'section';
+  id: string;
+  title: string;
+  blocks: Block[];
+  /** `grid` sets small charts side by side. */
+  layout?: 'column' | 'grid';
+  collapsed?: boolean;
+}
+
+/** A button that writes values into the model file as one edit. Only the panel shows it. */
+export interface ApplyValues {
+  kind: 'apply';
+  label: string;
+  values: Record<string, number>;
+}

@@ -1,0 +1,45 @@
+import type { Diagnostic } from '../diagnostics/diagnostic';
+import type { Model } from '../model/model';
+import type { ScenarioOptions } from '../model/scenario';
+import type { Block } from './block';
+
+/** Other threads that each answer a task with a result. Both must survive a structured clone. */
+export interface TaskPool {
+  readonly size: number;
+  run(task: unknown): Promise<unknown>;
+}
+
+/** What the editor or the command line lends to an analysis. */
+export interface Host {
+  /** Reads a path relative to the model. Rejects with a message for the user. */
+  readFile(path: string): Promise<Uint8Array>;
+  progress(fraction: number, message: string): void;
+  pool?: TaskPool;
+}
+
+/** A field above a view, with its current value. */
+export type ViewInput = { id: string; label: string; value: string } & (
+  { kind: 'choice'; choices: readonly string[] } | { kind: 'number' | 'text' }
+);
+
+export interface ViewRequest {
+  options: ScenarioOptions;
+  /** What the user entered, by input id. An entry may be missing, or left over from another model. */
+  choices: Readonly<Record<string, string>>;
+  host: Host;
+}
+
+export interface ViewContent {
+  inputs: ViewInput[];
+  blocks: Block[];
+  diagnostics?: readonly Diagnostic[];
+}
+
+/** A tab of the panel, and a chapter of an exported report. It may throw an `EpisweepError`. */
+export interface View {
+  id: string;
+  title: string;
+  /** Whether a report includes it. The panel shows it anyway, and it then says what the model lacks. */
+  appliesTo(model: Model): boolean;
+  render(model: Model, request: ViewRequest): ViewContent | Promise<ViewContent>;
+}

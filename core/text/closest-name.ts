@@ -1,0 +1,27 @@
+import { distance } from 'fastest-levenshtein';
+
+/** Folds case and look-alikes, such as the micro sign and the Greek mu. */
+const folded = (name: string): string => name.normalize('NFKC').toLowerCase();
+const sortedLetters = (name: string): string => Array.from(name).sort().join('');
+
+/** The candidate that `name` is most likely a slip for, if any is near. */
+export function closestName(name: string, candidates: Iterable<string>): string | undefined {
+  const wanted = folded(name);
+  // One edit turns any single letter into any other, which is no evidence.
+  let bound = Math.min(3, Math.floor((wanted.length + 1) / 3)) + 0.5;
+  let best: string | undefined;
+  for (const candidate of candidates) {
+    const other = folded(candidate);
+    if (Math.abs(other.length - wanted.length) > bound) continue;
+    const edits = distance(wanted, other);
+    const swapped = edits === 2 && sortedLetters(other) === sortedLetters(wanted);
+    const caseTieBreak = distance(name, candidate) > edits ? 0.25 : 0;
+    const score = (swapped ? 1 : edits) + caseTieBreak;
+    if (score < bound) [best, bound] = [candidate, score];
+  }
+  return best;
+}
+
+/** The closing sentence of a message about an unknown name. */
+export const didYouMean = (guess: string | undefined): string =>
+  guess === undefined ? '' : ` Did you mean "${guess}"?`;
