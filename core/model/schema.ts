@@ -1,6 +1,6 @@
 import { Type, type Static, type TProperties, type TSchema } from '@sinclair/typebox';
 
-const { Optional } = Type;
+const optional = <S extends TSchema>(schema: S) => Type.Optional(schema);
 const text = (description: string) => Type.String({ description });
 const expr = (description: string) => Type.Union([Type.Number(), Type.String()], { description });
 const oneOf = <const T extends string>(values: readonly T[], description: string) =>
@@ -15,9 +15,9 @@ const byName = <V extends TSchema>(value: V, description: string) => Type.Record
 
 const time = object(
   {
-    start: Optional(expr('When the run starts. Default 0.')),
+    start: optional(expr('When the run starts. Default 0.')),
     end: expr('When the run ends.'),
-    unit: Optional(text('The unit of time, such as "day" or "year".')),
+    unit: optional(text('The unit of time, such as "day" or "year".')),
   },
   'The span of time to solve over.',
 );
@@ -26,23 +26,23 @@ const parameter = Type.Union([
   expr('A number, or an expression of other parameters.'),
   object(
     {
-      value: Optional(expr('A number, or an expression of other parameters.')),
-      table: Optional(
+      value: optional(expr('A number, or an expression of other parameters.')),
+      table: optional(
         Type.Array(Type.Array(Type.Number(), { minItems: 2, maxItems: 2 }), {
           minItems: 1,
           description: 'A series: rows of [time, value] in order of time. It is constant beyond its ends.',
         }),
       ),
-      interpolation: Optional(oneOf(['linear', 'step'], 'How a table is read between its rows. Default "linear".')),
-      min: Optional(expr('The lowest plausible value, for sliders and fits.')),
-      max: Optional(expr('The highest plausible value, for sliders and fits.')),
-      distribution: Optional(
+      interpolation: optional(oneOf(['linear', 'step'], 'How a table is read between its rows. Default "linear".')),
+      min: optional(expr('The lowest plausible value, for sliders and fits.')),
+      max: optional(expr('The highest plausible value, for sliders and fits.')),
+      distribution: optional(
         text(
           'Its uncertainty: uniform(a, b), normal(mean, sd), lognormal(meanlog, sdlog), triangular(a, mode, b), gamma(shape, scale) or beta(a, b).',
         ),
       ),
-      unit: Optional(text('Its unit, such as "1/day".')),
-      description: Optional(text('What it means.')),
+      unit: optional(text('Its unit, such as "1/day".')),
+      description: optional(text('What it means.')),
     },
     'A parameter with its details, or a series in time.',
     ['value', 'table'],
@@ -54,9 +54,9 @@ const compartment = Type.Union([
   object(
     {
       initial: expr('The value at the start: a number, or an expression of parameters and other initial values.'),
-      infected: Optional(Type.Boolean({ description: 'Whether it carries infection, latent or not. R0 needs this.' })),
-      diseaseFree: Optional(expr('Its value in the disease-free state, in place of the one found automatically.')),
-      description: Optional(text('Who is in it.')),
+      infected: optional(Type.Boolean({ description: 'Whether it carries infection, latent or not. R0 needs this.' })),
+      diseaseFree: optional(expr('Its value in the disease-free state, in place of the one found automatically.')),
+      description: optional(text('Who is in it.')),
     },
     'A compartment with its details.',
   ),
@@ -64,41 +64,41 @@ const compartment = Type.Union([
 
 const flow = object(
   {
-    from: Optional(text('The compartment that it leaves. Omit it for a birth.')),
-    to: Optional(text('The compartment that it enters. Omit it for a death.')),
+    from: optional(text('The compartment that it leaves. Omit it for a birth.')),
+    to: optional(text('The compartment that it enters. Omit it for a death.')),
     rate: expr('The whole flow for each unit of time, not the rate per head.'),
-    description: Optional(text('What it stands for.')),
+    description: optional(text('What it stands for.')),
   },
   'A flow between compartments.',
 );
 
 const control = object(
   {
-    min: Optional(expr('The lower bound. Default 0.')),
-    max: Optional(expr('The upper bound. Default 1.')),
-    baseline: Optional(expr('The value when the control is off, which may lie outside the bounds. Default 0.')),
-    cost: Optional(expr('Its cost for each unit of time, such as "c/2*u^2". Default 0.')),
-    description: Optional(text('The intervention that it stands for.')),
+    min: optional(expr('The lower bound. Default 0.')),
+    max: optional(expr('The upper bound. Default 1.')),
+    baseline: optional(expr('The value when the control is off, which may lie outside the bounds. Default 0.')),
+    cost: optional(expr('Its cost for each unit of time, such as "c/2*u^2". Default 0.')),
+    description: optional(text('The intervention that it stands for.')),
   },
   'An intervention whose level may change in time.',
 );
 
 const objective = object(
   {
-    running: Optional(expr('The burden for each unit of time, such as "E + I".')),
-    terminal: Optional(expr('The burden at the end time.')),
+    running: optional(expr('The burden for each unit of time, such as "E + I".')),
+    terminal: optional(expr('The burden at the end time.')),
   },
   "What is minimised: J = the integral of (running + every control's cost) + terminal.",
 );
 
 const constraint = object(
   {
-    always: Optional(expr('A quantity that is bounded at every time.')),
-    integral: Optional(expr('A rate whose integral over the run is bounded.')),
-    final: Optional(expr('A quantity that is bounded at the end time.')),
-    min: Optional(expr('The lower bound.')),
-    max: Optional(expr('The upper bound.')),
-    description: Optional(text('What it stands for.')),
+    always: optional(expr('A quantity that is bounded at every time.')),
+    integral: optional(expr('A rate whose integral over the run is bounded.')),
+    final: optional(expr('A quantity that is bounded at the end time.')),
+    min: optional(expr('The lower bound.')),
+    max: optional(expr('The upper bound.')),
+    description: optional(text('What it stands for.')),
   },
   'A limit that the optimal control must respect.',
   ['always', 'integral', 'final'],
@@ -106,27 +106,27 @@ const constraint = object(
 
 const strategy = object(
   {
-    controls: Optional(Type.Array(Type.String(), { description: 'The controls to optimise.' })),
-    fixed: Optional(byName(expr('Its level, which may depend on t.'), 'Controls that follow a given policy.')),
-    parameters: Optional(byName(expr("The new value. Names in it mean the file's values."), 'Parameters to change.')),
-    description: Optional(text('What it stands for.')),
+    controls: optional(Type.Array(Type.String(), { description: 'The controls to optimise.' })),
+    fixed: optional(byName(expr('Its level, which may depend on t.'), 'Controls that follow a given policy.')),
+    parameters: optional(byName(expr("The new value. Names in it mean the file's values."), 'Parameters to change.')),
+    description: optional(text('What it stands for.')),
   },
   'A choice of controls. The others stay at baseline.',
 );
 
 const costEffectiveness = object(
   {
-    burden: Optional(expr('The rate whose integral a strategy should lower. Default: objective.running.')),
-    discountRate: Optional(expr('The continuous discount rate for each unit of time. Default 0.')),
+    burden: optional(expr('The rate whose integral a strategy should lower. Default: objective.running.')),
+    discountRate: optional(expr('The continuous discount rate for each unit of time. Default 0.')),
   },
   'How strategies are compared.',
 );
 
 const observation = object(
   {
-    value: Optional(expr('The column is this quantity at the time of each row (prevalence).')),
-    incidence: Optional(expr("The column is this rate, integrated over each row's interval.")),
-    cumulative: Optional(expr('The column is this rate, integrated from the start.')),
+    value: optional(expr('The column is this quantity at the time of each row (prevalence).')),
+    incidence: optional(expr("The column is this rate, integrated over each row's interval.")),
+    cumulative: optional(expr('The column is this rate, integrated from the start.')),
   },
   'What a column of the data measures.',
   ['value', 'incidence', 'cumulative'],
@@ -136,12 +136,12 @@ const fit = object(
   {
     data: text('The path of a CSV file, relative to this one.'),
     time: text('The name of its time column.'),
-    origin: Optional(expr("The time column's number or date at time.start. Default: the column is model time.")),
+    origin: optional(expr("The time column's number or date at time.start. Default: the column is model time.")),
     observe: byName(observation, 'The columns to fit, by name.'),
-    noise: Optional(oneOf(['normal', 'poisson', 'negative-binomial'], 'The errors in the data. Default "normal".')),
+    noise: optional(oneOf(['normal', 'poisson', 'negative-binomial'], 'The errors in the data. Default "normal".')),
     estimate: Type.Array(Type.String(), { minItems: 1, description: 'The parameters to estimate.' }),
-    decimal: Optional(oneOf(['.', ','], 'The decimal mark, where the data leave it in doubt.')),
-    dateOrder: Optional(
+    decimal: optional(oneOf(['.', ','], 'The decimal mark, where the data leave it in doubt.')),
+    dateOrder: optional(
       oneOf(['day-first', 'month-first'], 'How to read 01/02/2024, where the data leave it in doubt.'),
     ),
   },
@@ -159,26 +159,26 @@ const claim = object(
 /** The one source of the file format: it gives the types, the JSON Schema and the checks of `read/shape.ts`. */
 export const modelSchema = Type.Object(
   {
-    $schema: Optional(text('Where an editor can find this schema. The extension needs none.')),
-    name: Optional(text("The model's title.")),
-    description: Optional(text('What the model is about.')),
-    source: Optional(text('Where the model comes from.')),
+    $schema: optional(text('Where an editor can find this schema. The extension needs none.')),
+    name: optional(text("The model's title.")),
+    description: optional(text('What the model is about.')),
+    source: optional(text('Where the model comes from.')),
     time,
-    parameters: Optional(byName(parameter, 'Constants and series, by name.')),
+    parameters: optional(byName(parameter, 'Constants and series, by name.')),
     compartments: byName(compartment, 'The state variables and their initial values, by name.'),
-    definitions: Optional(byName(expr('An expression of anything.'), 'Named expressions, in any order.')),
-    equations: Optional(byName(expr('Its derivative.'), "Each compartment's derivative, as a paper prints it.")),
-    flows: Optional(Type.Array(flow, { description: 'Flows between compartments. They add to the equations.' })),
-    newInfections: Optional(
+    definitions: optional(byName(expr('An expression of anything.'), 'Named expressions, in any order.')),
+    equations: optional(byName(expr('Its derivative.'), "Each compartment's derivative, as a paper prints it.")),
+    flows: optional(Type.Array(flow, { description: 'Flows between compartments. They add to the equations.' })),
+    newInfections: optional(
       byName(expr('Its rate of new infections.'), 'By infected compartment, in place of those found automatically.'),
     ),
-    controls: Optional(byName(control, 'Interventions, by name.')),
-    objective: Optional(objective),
-    constraints: Optional(byName(constraint, 'Limits on the optimal control, by name.')),
-    strategies: Optional(byName(strategy, 'Choices of controls to solve and compare, by name.')),
-    costEffectiveness: Optional(costEffectiveness),
-    fit: Optional(fit),
-    claims: Optional(Type.Array(claim, { description: 'Results derived by hand, for Episweep to check.' })),
+    controls: optional(byName(control, 'Interventions, by name.')),
+    objective: optional(objective),
+    constraints: optional(byName(constraint, 'Limits on the optimal control, by name.')),
+    strategies: optional(byName(strategy, 'Choices of controls to solve and compare, by name.')),
+    costEffectiveness: optional(costEffectiveness),
+    fit: optional(fit),
+    claims: optional(Type.Array(claim, { description: 'Results derived by hand, for Episweep to check.' })),
   },
   {
     $schema: 'http://json-schema.org/draft-07/schema#',
