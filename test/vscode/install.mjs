@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { findProgram, run, runNpm, ScriptError } from '../../scripts/lib/project.mjs';
+import { removeFolder, temporaryFolder } from './profile.mjs';
 
 /** VS Code 1.100.3: the oldest line that the extension supports, and the last built for Node 20. */
 export const CODE_SERVER_VERSION = '4.100.3';
@@ -61,18 +62,29 @@ function setUpCodeServer(folder) {
   runNpm(['rebuild', '--loglevel=error', '@vscode/spdlog', 'native-watchdog'], { cwd: vscode, env });
 }
 
-/** Works in a folder beside the target, so that an interrupted install is never taken for a whole one. */
-function installCodeServer(target) {
-  console.log(`Installing code-server ${CODE_SERVER_VERSION} (330 MB) in ${target}...`);
-  installSystemPackages(['python3', 'make', 'g++'].filter((tool) => !findProgram(tool)));
+/** Copies to a folder beside the target first, so that an interrupted copy is never taken for a whole one. */
+function copyIntoPlace(source, target) {
   fs.mkdirSync(path.dirname(target), { recursive: true });
   const unfinished = fs.mkdtempSync(`${target}-unfinished-`);
   try {
-    unpackCodeServer(unfinished);
-    setUpCodeServer(unfinished);
+    fs.cpSync(source, unfinished, { recursive: true, verbatimSymlinks: true });
     if (!fs.existsSync(target)) fs.renameSync(unfinished, target); // another run may have been quicker
   } finally {
-    fs.rmSync(unfinished, { recursive: true, force: true });
+    removeFolder(unfinished);
+  }
+}
+
+function installCodeServer(target) {
+  console.log(`Installing code-server ${CODE_SERVER_VERSION} (330 MB) in ${target}...`);
+  installSystemPackages(['python3', 'make', 'g++'].filter((tool) => !findProgram(tool)));
+  // Not in the cache itself: native modules do not compile in a path with a space.
+  const folder = temporaryFolder('install');
+  try {
+    unpackCodeServer(folder);
+    setUpCodeServer(folder);
+    copyIntoPlace(folder, target);
+  } finally {
+    removeFolder(folder);
   }
 }
 
