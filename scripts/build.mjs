@@ -10,6 +10,8 @@ import { thirdPartyNotices } from './lib/notices.mjs';
 import { inRoot, main, ScriptError } from './lib/project.mjs';
 
 const SHEBANG = '#!/usr/bin/env node\n';
+/** The library is installed without these, so its typings carry what they use of them. */
+const TYPES_TO_INLINE = ['@sinclair/typebox'];
 
 async function compile(options) {
   try {
@@ -41,10 +43,19 @@ async function writeSchema({ entry }) {
 async function writeTypes({ entry }) {
   const { generateDtsBundle } = await import('dts-bundle-generator');
   const [types] = generateDtsBundle(
-    [{ filePath: inRoot(entry), output: { noBanner: true, exportReferencedTypes: false } }],
+    [
+      {
+        filePath: inRoot(entry),
+        libraries: { inlinedLibraries: TYPES_TO_INLINE },
+        output: { noBanner: true, exportReferencedTypes: false },
+      },
+    ],
     { preferredConfigPath: inRoot('tsconfig.json') },
   );
   fs.writeFileSync(inRoot('dist/core.d.ts'), types);
+  for (const [, name] of types.matchAll(/^import .* from ['"](.+)['"];$/gm)) {
+    console.warn(`Warning: dist/core.d.ts needs the types of ${name}, which the library's users may lack.`);
+  }
 }
 
 const schema = { name: 'schema', entry: 'core/model/schema.ts' };

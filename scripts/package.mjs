@@ -1,12 +1,22 @@
 // node scripts/package.mjs [--no-types]
 // Builds everything and writes the .vsix at the root. --no-types leaves out dist/core.d.ts, which the .vsix lacks anyway.
-import { binOf, installDependencies, main, runNode, vsixFile } from './lib/project.mjs';
+import fs from 'node:fs';
+import { packagedReadme } from './lib/packaged-readme.mjs';
+import { binOf, inRoot, installDependencies, main, runNode, vsixFile } from './lib/project.mjs';
+
+const VSCE_FLAGS = ['--no-dependencies', '--allow-missing-repository', '--no-rewrite-relative-links'];
+
+/** Returns the flags that tell vsce where it is. */
+function writeReadme() {
+  if (!fs.existsSync(inRoot('README.md'))) return [];
+  fs.writeFileSync(inRoot('dist/README.md'), packagedReadme(fs.readFileSync(inRoot('README.md'), 'utf8')));
+  return ['--readme-path', 'dist/README.md'];
+}
 
 await main(() => {
   installDependencies();
   runNode(['scripts/build.mjs', ...(process.argv.includes('--no-types') ? [] : ['--types'])]);
-  // With no repository address, the README's links stay relative, to the pages inside the package.
-  const flags = ['--no-dependencies', '--allow-missing-repository', '--no-rewrite-relative-links'];
-  runNode([binOf('@vscode/vsce', 'vsce'), 'package', ...flags, '--out', vsixFile], { stdio: 'pipe' });
+  const flags = [...VSCE_FLAGS, ...writeReadme(), '--out', vsixFile];
+  runNode([binOf('@vscode/vsce', 'vsce'), 'package', ...flags], { stdio: 'pipe' });
   console.log(`Wrote ${vsixFile}`);
 });

@@ -5,6 +5,8 @@ import { manifest, readJson, root } from './project.mjs';
 
 const PACKAGE_FOLDER = /^.*node_modules\/(@[^/]+\/)?[^/]+/;
 const NOTICE_FILE = /^(licen[cs]e|copying|notice)/i;
+/** Packages that ship with others already compiled in, where the metafile cannot see them. */
+const COMPILED_IN = new Map([['vega-embed', ['fast-json-patch', 'semver']]]);
 
 function bundledPackages(metafiles) {
   const inputs = metafiles
@@ -12,16 +14,20 @@ function bundledPackages(metafiles) {
     .flatMap((output) => Object.entries(output.inputs))
     .filter(([, input]) => input.bytesInOutput > 0);
   const folders = new Set(inputs.flatMap(([file]) => PACKAGE_FOLDER.exec(file)?.[0] ?? []));
-  return [...folders].sort().map((folder) => path.resolve(root, folder));
+  const hidden = [...folders].flatMap((folder) =>
+    (COMPILED_IN.get(path.basename(folder)) ?? []).map((name) => path.posix.join(folder, '..', name)),
+  );
+  return [...new Set([...folders, ...hidden])].sort().map((folder) => path.resolve(root, folder));
 }
 
 function noticeOf(folder) {
-  const { name, version, license } = readJson(path.join(folder, 'package.json'));
+  const { name, version, license, author } = readJson(path.join(folder, 'package.json'));
   const texts = fs
     .readdirSync(folder, { withFileTypes: true })
     .filter((file) => file.isFile() && NOTICE_FILE.test(file.name))
     .map((file) => fs.readFileSync(path.join(folder, file.name), 'utf8').trim());
-  const text = texts.join('\n\n') || `Published under the ${license} licence, with no licence file in the package.`;
+  const credit = `By ${author?.name ?? author ?? 'its authors'}, under the ${license} licence. The package has no licence file.`;
+  const text = texts.join('\n\n') || credit;
   return { title: `${name} ${version} (${license ?? 'see below'})`, text };
 }
 
