@@ -18,7 +18,9 @@ async function pick(page, text, label) {
       await page.keyboard.press('Escape');
       continue;
     }
-    return row.click();
+    await row.click();
+    // Left where it is, the pointer would raise the tooltip of whatever lies under the list.
+    return page.mouse.move(0, 0);
   }
   throw new Error(`VS Code does not offer "${label}".`);
 }
@@ -31,6 +33,8 @@ function editorOf(page, file) {
 export async function waitForWorkbench(page, file) {
   const shown = file ? page.locator('.editor-instance .view-line') : page.locator('.monaco-workbench .statusbar-item');
   await shown.first().waitFor({ timeout: START_TIMEOUT_MS });
+  // The colour theme arrives later, and adds a class named after its file.
+  await page.locator('.monaco-workbench[class*="-themes-"]').waitFor({ timeout: START_TIMEOUT_MS });
 }
 
 export function workbenchActions(page, workspace) {
