@@ -5,7 +5,7 @@ import * as esbuild from 'esbuild';
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import { compileFunction } from 'node:vm';
-import { bundles, common, forNode } from './lib/bundles.mjs';
+import { bundles, common, forNode, vendorBundles } from './lib/bundles.mjs';
 import { thirdPartyNotices } from './lib/notices.mjs';
 import { inRoot, main, ScriptError } from './lib/project.mjs';
 
@@ -33,8 +33,11 @@ async function writeBundle({ name, entry, executable, ...options }) {
   return metafile;
 }
 
+const needsVendors = ({ outputs }) =>
+  Object.values(outputs).some(({ imports }) => imports.some(({ path }) => path.includes('/vendor/')));
+
 async function writeSchema({ entry }) {
-  const { outputFiles } = await compile({ ...forNode, entryPoints: [entry], write: false });
+  const { outputFiles } = await compile({ ...forNode, entryPoints: [entry], plugins: [], write: false });
   const module = { exports: {} };
   compileFunction(outputFiles[0].text, ['module', 'require'])(module, createRequire(import.meta.url));
   fs.writeFileSync(inRoot('dist/model.schema.json'), JSON.stringify(module.exports.modelSchema, null, 2) + '\n');
@@ -83,6 +86,7 @@ await main(async () => {
   if (everything) fs.rmSync(inRoot('dist'), { recursive: true, force: true });
   fs.mkdirSync(inRoot('dist'), { recursive: true });
   const metafiles = await Promise.all(bundles.filter((bundle) => targets.includes(bundle)).map(writeBundle));
+  if (metafiles.some(needsVendors)) metafiles.push(...(await Promise.all(vendorBundles.map(writeBundle))));
   if (targets.includes(schema)) await writeSchema(schema);
   if (everything) fs.writeFileSync(inRoot('dist/third-party-notices.txt'), thirdPartyNotices(metafiles));
   if (words.includes('--types') && hasEntry(types)) await writeTypes(types);

@@ -24,6 +24,21 @@ const katexWoff2Only = {
   },
 };
 
+/** Left out of the Node bundles and kept once in dist/vendor, so that what draws no chart need not parse 2 MB at its start. */
+const VENDORED = ['vega', 'vega-lite'];
+
+const sharedVendors = {
+  name: 'shared-vendors',
+  setup(build) {
+    const fromFolder = path.dirname(build.initialOptions.outfile);
+    build.onResolve({ filter: new RegExp(`^(${VENDORED.join('|')})$`) }, ({ path: name, kind }) => {
+      if (kind === 'entry-point') return undefined;
+      const file = path.relative(fromFolder, inRoot('dist/vendor', `${name}.js`)).replaceAll(path.sep, '/');
+      return { path: `./${file}`, external: true, sideEffects: false };
+    });
+  },
+};
+
 export const common = {
   absWorkingDir: inRoot(),
   bundle: true,
@@ -34,7 +49,14 @@ export const common = {
   logLevel: 'warning',
 };
 
-export const forNode = { platform: 'node', format: 'cjs', target: 'node20', plugins: [vegaWithoutCanvas] };
+export const forNode = {
+  platform: 'node',
+  format: 'cjs',
+  target: 'node20',
+  // import() becomes a late require(), which every extension host supports.
+  supported: { 'dynamic-import': false },
+  plugins: [sharedVendors, vegaWithoutCanvas],
+};
 
 const forBrowser = {
   platform: 'browser',
@@ -49,6 +71,8 @@ const forBrowser = {
 const workers = (fs.existsSync(inRoot('extension/workers')) ? fs.readdirSync(inRoot('extension/workers')) : [])
   .filter((file) => file.endsWith('.ts'))
   .map((file) => ({ name: `workers/${path.basename(file, '.ts')}`, entry: `extension/workers/${file}`, ...forNode }));
+
+export const vendorBundles = VENDORED.map((name) => ({ name: `vendor/${name}`, entry: name, ...forNode }));
 
 export const bundles = [
   { name: 'cli', entry: 'core/cli/main.ts', executable: true, ...forNode },
