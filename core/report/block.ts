@@ -22,6 +22,15 @@ export interface Paragraph {
   kind: 'paragraph';
   text: string;
   tone?: Tone;
+  /** The lines that the text explains. A page may draw them in its place. */
+  key?: SeriesStyle[];
+}
+
+export interface SeriesStyle {
+  label: string;
+  colour: string;
+  dash?: readonly number[];
+  width?: number;
 }
 
 /** Mathematics, with its plain form for the terminal. */
@@ -55,6 +64,12 @@ export interface ChartBlock {
   caption: string;
   spec: TopLevelSpec;
   data: Record<string, Row[]>;
+  /** Set by `timeSeriesChart`, whose rows a page can read for tooltips and zoom. */
+  series?: SeriesStyle[];
+  /** What the caption is about, where it starts with a name that a page can typeset. */
+  subject?: Maths;
+  /** A drawing keeps its own size. Its rows with `sourceStart` and `sourceEnd` point into the model's text. */
+  drawing?: boolean;
 }
 
 export interface Section {

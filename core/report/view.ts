@@ -18,8 +18,17 @@ export interface Host {
 }
 
 /** A field above a view, with its current value. */
-export type ViewInput = { id: string; label: string; value: string } & (
-  { kind: 'choice'; choices: readonly string[] } | { kind: 'number' | 'text' }
+export type ViewInput = {
+  id: string;
+  label: string;
+  value: string;
+  /** The id of the section that the field belongs to, if it is not for the whole view. */
+  section?: string;
+} & (
+  | { kind: 'choice'; choices: readonly string[] }
+  /** Any number of the choices, joined by commas. */
+  | { kind: 'several'; choices: readonly string[] }
+  | { kind: 'number' | 'text' }
 );
 
 export interface ViewRequest {

@@ -1,0 +1,83 @@
+import type { ChartBlock, Row, Section, SeriesStyle } from '../report/block';
+import { NUMBER_AXIS } from './axes';
+import { thinCurve, type Curve } from './thin';
+
+export interface Line extends Curve, SeriesStyle {}
+
+export interface TimeSeriesOptions {
+  id: string;
+  caption: string;
+  xTitle: string;
+  yTitle?: string;
+  /** Their labels must differ. A line may be empty. */
+  lines: readonly Line[];
+  /** By default there is one where there are several lines. */
+  legend?: boolean;
+  /** Whether the vertical axis reaches zero, as it does by default. */
+  zero?: boolean;
+  height?: number;
+}
+
+/** The parameter that a page sets to `[from, to]` to zoom in. */
+export const TIME_WINDOW = 'timeWindow';
+const SOLID = [1, 0];
+const LINE_WIDTH = 2;
+
+/**
+ * Lines against time, thinned to what a plot can show. The spec holds no results, so it stays the same when only the
+ * numbers change. The panel adds tooltips, zoom and a logarithmic scale.
+ */
+export function timeSeriesChart(options: TimeSeriesOptions): ChartBlock {
+  const { id, caption, xTitle, yTitle, lines, legend = lines.length > 1, zero = true, height = 200 } = options;
+  const styles = lines.map(({ label, colour, dash, width }) => ({ label, colour, dash, width }));
+  const bySeries = <Value>(valueOf: (style: SeriesStyle) => Value) => ({
+    field: 'series',
+    type: 'nominal' as const,
+    scale: { domain: styles.map(({ label }) => label), range: styles.map(valueOf) },
+  });
+  const key = legend ? { title: null, orient: 'bottom' as const, columns: 3, symbolType: 'stroke' } : null;
+  return {
+    kind: 'chart',
+    id,
+    caption,
+    series: styles,
+    data: { lines: lines.flatMap(rowsOf) },
+    spec: {
+      height,
+      params: [{ name: TIME_WINDOW, value: null }],
+      data: { name: 'lines' },
+      mark: { type: 'line', strokeJoin: 'round', order: false },
+      encoding: {
+        x: {
+          field: 'x',
+          type: 'quantitative',
+          title: xTitle,
+          scale: { nice: false, zero: false, domainRaw: { expr: TIME_WINDOW } },
+          axis: { format: '~r', grid: false, tickCount: 5 },
+        },
+        y: {
+          field: 'y',
+          type: 'quantitative',
+          title: yTitle ?? null,
+          scale: { zero },
+          axis: { ...NUMBER_AXIS, tickCount: 4 },
+        },
+        color: { ...bySeries(({ colour }) => colour), legend: key },
+        strokeDash: { ...bySeries(({ dash }) => [...(dash ?? SOLID)]), legend: key },
+        strokeWidth: { ...bySeries(({ width }) => width ?? LINE_WIDTH), legend: null },
+      },
+    },
+  };
+}
+
+function rowsOf(line: Line): Row[] {
+  return thinCurve(line).map(({ x, y }) => ({ series: line.label, x, y: Number.isFinite(y) ? y : null }));
+}
+
+const SMALL_HEIGHT = 110;
+
+/** A small plot for each quantity, side by side, each with its own vertical scale and by default no legend. */
+export function smallMultiples(id: string, title: string, charts: readonly TimeSeriesOptions[]): Section {
+  const blocks = charts.map((chart) => timeSeriesChart({ legend: false, height: SMALL_HEIGHT, ...chart }));
+  return { kind: 'section', id, title, layout: 'grid', blocks };
+}

@@ -1,0 +1,3 @@
+import type * as vscode from 'vscode';
+
+export const registerLanguageFeatures: (context: vscode.ExtensionContext) => void = () => undefined;
