@@ -1,1 +1,2 @@
-export {};
+export type { Series, SimulationResult, Trajectory } from '../analysis/results';
+export { simulate } from '../analysis/simulate';

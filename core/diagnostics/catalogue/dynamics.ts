@@ -1,0 +1,171 @@
+import type { IntegrationOutcome } from '../../numerics/ode';
+import { LIMITS } from '../../limits';
+import { formatNumber } from '../../text/format-number';
+import { error, info, warning, type Problem } from '../diagnostic';
+
+/** Enough digits to tell the days of a calendar year apart. */
+const TIME_DIGITS = 7;
+const MOST_NAMES = 6;
+
+const at = (time: number): string => `t = ${formatNumber(time, TIME_DIGITS)}`;
+
+function list(names: readonly string[]): string {
+  const shown = names.slice(0, MOST_NAMES).map((name) => `"${name}"`);
+  if (names.length > MOST_NAMES) shown.push(`${names.length - MOST_NAMES} more`);
+  return shown.length > 1 ? `${shown.slice(0, -1).join(', ')} and ${shown[shown.length - 1]}` : shown.join();
+}
+
+export const dynamicsProblems = {
+  /** Without a name, the fault lies in something integrated beside the compartments, such as a cost. */
+  integrationFailed(outcome: IntegrationOutcome, name: string | undefined, time: number): Problem {
+    const subject = name === undefined ? 'An integral along the run' : `"${name}"`;
+    switch (outcome) {
+      case 'blow-up':
+        return error('blow-up', `${subject} grows without bound near ${at(time)}. Check the signs in its equation.`);
+      case 'not-a-number':
+        return error(
+          'not-a-number',
+          `${subject} has an undefined rate of change at ${at(time)}. Look for a division by zero, or a root or logarithm of a negative number.`,
+        );
+      case 'step-too-small':
+        return error(
+          'step-too-small',
+          `${subject} changes too abruptly to follow at ${at(time)}. Look for a division by something that reaches zero.`,
+        );
+      case 'chattering':
+        return error(
+          'chattering',
+          `${subject} is caught on a jump in its rate at ${at(time)}. Replace the jump by a steep curve, such as tanh.`,
+        );
+      default:
+        return error(
+          'too-many-steps',
+          `${subject} needs too many steps: the run stopped at ${at(time)}. Shorten the run, or check the units of the fastest rates.`,
+        );
+    }
+  },
+  tooManyBreakpoints: () =>
+    error('too-many-breakpoints', `The rates switch more than ${LIMITS.breakpoints} times during the run. Shorten it.`),
+  goesNegative: (name: string, time: number, lowest: number) =>
+    warning(
+      'goes-negative',
+      `"${name}" falls below zero at t = ${formatNumber(time, 5)}, down to ${formatNumber(lowest)}. Something leaves it even when it is empty.`,
+    ),
+};
+
+export const reproductionProblems = {
+  noInfected: () =>
+    error('no-infected', 'R0 needs to know which compartments are infected. Mark each with "infected": true.'),
+  noDiseaseFreeState: (names: readonly string[]) =>
+    error(
+      'no-disease-free-state',
+      `There is no disease-free state, so no R0: without infection, ${list(names)} would never settle. Give "diseaseFree" values to take R0 at a state of your choice.`,
+    ),
+  undefinedAtDiseaseFree: (name: string) =>
+    error(
+      'r0-undefined',
+      `R0 is undefined: the rate of change of "${name}" has no finite slope at the disease-free state. Look for a power of an infected compartment below 1, or a division by zero.`,
+    ),
+  noExit: (names: readonly string[]) =>
+    error(
+      'r0-unbounded',
+      `R0 is unbounded: infection never leaves ${list(names)}, so V has no inverse. Add recovery or death, or check that no rate is 0.`,
+    ),
+
+  noNewInfections: () =>
+    warning(
+      'no-new-infections',
+      'No term was found to be a new infection, so R0 is 0. Mark every compartment that carries infection with "infected": true, or give "newInfections".',
+    ),
+  importation: (name: string) =>
+    warning(
+      'r0-importation',
+      `"${name}" changes even when nobody is infected, so the model has no true disease-free state. R0 leaves that inflow out, and R0 < 1 does not end the infection.`,
+    ),
+  hiddenInfected: (source: string, target: string) =>
+    warning(
+      'r0-hidden-infected',
+      `"${source}" is filled by infection and feeds "${target}", but is not marked as infected. R0 misses that route and is no threshold. Mark it with "infected": true.`,
+    ),
+  negativeInfections: (row: string, column: string) =>
+    warning(
+      'r0-conditions',
+      `The next-generation theorem does not apply: "${column}" makes new infections in "${row}" negative. R0 may be no threshold.`,
+    ),
+  negativeTransfer: (row: string, column: string) =>
+    warning(
+      'r0-conditions',
+      `The next-generation theorem does not apply: "${column}" drains "${row}" even when that is empty. R0 may be no threshold.`,
+    ),
+  growingWithoutInfection: () =>
+    warning(
+      'r0-conditions',
+      'The next-generation theorem does not apply: the infected multiply even without the terms counted as new infections. R0 is no threshold; check "newInfections".',
+    ),
+  unstable: () =>
+    warning(
+      'r0-conditions',
+      'The next-generation theorem does not apply: the disease-free state is unstable even without infection. R0 may be no threshold.',
+    ),
+  negativeDiseaseFree: (name: string, value: number) =>
+    warning(
+      'r0-conditions',
+      `"${name}" is ${formatNumber(value)} in the disease-free state, so R0 has no meaning for a real population.`,
+    ),
+  notSteady: (names: readonly string[]) =>
+    warning(
+      'disease-free-not-steady',
+      `With the "diseaseFree" values given, ${list(names)} would still change. R0 holds for that moment, and is no threshold for the long run.`,
+    ),
+  infectedNotZero: (name: string) =>
+    warning(
+      'disease-free-not-steady',
+      `"${name}" is infected, so it is 0 in the disease-free state. Its "diseaseFree" value is not used.`,
+    ),
+  drifting: () =>
+    warning(
+      'population-drifts',
+      'Without infection the population grows or shrinks for ever, so there is no disease-free state. R0 does not depend on its size, and is taken at the proportions that it settles to. It tells whether the number infected grows, not their share.',
+    ),
+  extinct: (names: readonly string[]) =>
+    warning(
+      'population-dies-out',
+      `Without infection ${list(names)} would die out, and R0 is taken at that empty state. Give "diseaseFree" values to take it at a living population.`,
+    ),
+
+  emptied: (names: readonly string[]) =>
+    info(
+      'susceptibles-run-out',
+      `Without infection nobody is left in ${list(names)} in the long run, and R0 is taken there. Give "diseaseFree" values to take it at the start instead.`,
+    ),
+  unsettled: (names: readonly string[]) =>
+    info(
+      'never-settles',
+      `R0 does not depend on ${list(names)}, which would never settle. The disease-free state shows where each starts.`,
+    ),
+  timeDependent: (time: number) =>
+    info(
+      'r0-at-start',
+      `Some rates vary in time. R0 takes them at the start, ${at(time)}, and is not the threshold of the varying model.`,
+    ),
+  shedding: (source: string, target: string) =>
+    info(
+      'r0-split',
+      `What "${source}" adds to "${target}" is counted as new infection, since no infected compartment loses it. "newInfections" can choose otherwise, which changes R0 but not its side of 1.`,
+    ),
+  notSmooth: () =>
+    info(
+      'r0-limit',
+      'Some rates are 0/0 at the disease-free state. F and V hold their limits as each infected compartment alone approaches 0.',
+    ),
+  tied: () =>
+    info(
+      'r0-tied',
+      'Several strains or groups share the largest reproduction number. A parameter that favours one of them has no sensitivity index.',
+    ),
+  balanced: (names: readonly string[]) =>
+    info(
+      'r0-balanced',
+      `The population is steady only for these very values of ${list(names)}. Their sensitivity indices hold its size fixed.`,
+    ),
+};
