@@ -1,12 +1,13 @@
 /** Simulation and R0 as tables, for where no chart can be drawn. */
-import type { Series, Trajectory } from '../analysis/results';
+import type { R0Result, Series, Trajectory } from '../analysis/results';
 import { formatNumber } from '../text/format-number';
-import type { Block, TableBlock } from './block';
+import type { Block, Cell, TableBlock } from './block';
 
 const COURSE_INTERVALS = 10;
 /** More series than this make a table of the course too wide for a terminal. */
 const MOST_COLUMNS = 12;
 const TIME_DIGITS = 6;
+const R0_DIGITS = 6;
 
 export function simulationTables({ time, compartments, controls }: Trajectory, unit?: string): Block[] {
   const timeLabel = unit ? `t (${unit})` : 't';
@@ -45,4 +46,44 @@ function courseTable(time: readonly number[], series: Series, timeLabel: string)
       ...Object.values(series).map((values) => values[row]),
     ]),
   };
+}
+
+export function r0Tables(result: R0Result): Block[] {
+  const { r0, formula, diseaseFree, newInfections, infected, F, V } = result;
+  const table = (id: string, caption: string, columns: string[], rows: Cell[][]): Block[] =>
+    rows.length > 0 ? [{ kind: 'table', id, caption, columns, rows }] : [];
+  const matrix = (id: string, caption: string, rows: number[][]): Block[] =>
+    infected.length > MOST_COLUMNS
+      ? []
+      : table(
+          id,
+          caption,
+          ['', ...infected],
+          rows.map((row, k) => [infected[k], ...row]),
+        );
+  const indices = Object.entries(result.sensitivity)
+    .filter(([, index]) => index !== 0 && r0 !== 0)
+    .sort(([, a], [, b]) => Math.abs(b ?? 0) - Math.abs(a ?? 0))
+    .map(([name, index]) => [name, index ?? 'none']);
+  return [
+    { kind: 'headline', id: 'r0', label: 'R0', value: formatNumber(r0, R0_DIGITS), meaning: meaningOf(result) },
+    ...(formula === null ? [] : [{ kind: 'paragraph', text: `R0 = ${formula}` } as const]),
+    ...table('disease-free', 'Disease-free state', ['compartment', 'value'], Object.entries(diseaseFree)),
+    ...table(
+      'new-infections',
+      'Counted as new infections',
+      ['into', 'rate'],
+      Object.entries(newInfections).filter(([, rate]) => rate !== '0'),
+    ),
+    ...matrix('F', 'F: new infections', F),
+    ...matrix('V', 'V: transitions', V),
+    ...table('sensitivity', 'Sensitivity: the % change in R0 for a 1% rise', ['parameter', 'index'], indices),
+  ];
+}
+
+function meaningOf({ r0, warnings }: R0Result): string {
+  if (warnings.some(({ severity }) => severity === 'warning'))
+    return 'Read the warnings before taking this as a threshold.';
+  if (Number(r0.toPrecision(R0_DIGITS)) === 1) return 'At the threshold: each case replaces itself.';
+  return r0 > 1 ? 'Above 1: a few cases can start an outbreak.' : 'Below 1: a few cases die out.';
 }

@@ -1,5 +1,6 @@
+import { r0 } from '../../analysis/reproduction/r0';
 import { simulate } from '../../analysis/simulate';
-import { simulationTables } from '../../report/dynamics-tables';
+import { r0Tables, simulationTables } from '../../report/dynamics-tables';
 import type { Command } from '../command';
 
 const simulateCommand: Command = {
@@ -11,4 +12,13 @@ const simulateCommand: Command = {
   },
 };
 
-export const dynamicsCommands: readonly Command[] = [simulateCommand];
+const r0Command: Command = {
+  name: 'r0',
+  summary: 'find R0, the disease-free state and the sensitivity indices',
+  run({ model, options }) {
+    const result = r0(model, options);
+    return { result, diagnostics: result.warnings, blocks: () => r0Tables(result) };
+  },
+};
+
+export const dynamicsCommands: readonly Command[] = [simulateCommand, r0Command];

@@ -1,0 +1,167 @@
+/** Checks the conditions (A1) to (A5) of van den Driessche and Watmough (2002), and says what R0 has assumed. */
+import { reproductionProblems as problems } from '../../diagnostics/catalogue/dynamics';
+import type { Finding, Problem } from '../../diagnostics/diagnostic';
+import { sparseJacobian } from '../../expression/differentiate';
+import { evaluate, evaluateAll } from '../../expression/evaluate';
+import { TIME_NAME } from '../../expression/expression';
+import { symbolsOf } from '../../expression/traverse';
+import type { Model } from '../../model/model';
+import type { Scenario } from '../../model/scenario';
+import { extinctPopulations } from './disease-free';
+import { valuationAt } from './frozen';
+import { infectionFreeOf } from './infection-free';
+import { infectiousCompartments } from './next-generation';
+import { splitOf } from './split';
+import { turnoverOf } from './subsystem';
+import { susceptiblesOf } from './susceptibles';
+import { isVariable } from './terms';
+import type { Threshold } from './threshold';
+
+/** A negative entry below this share of the largest is rounding error. */
+const ROUNDING = 1e-12;
+/** `diseaseFree` values are often copied from a paper, with four digits or so. */
+const WRITTEN_PRECISION = 1e-3;
+
+type Check = (scenario: Scenario, threshold: Threshold) => Finding[];
+
+export function checkConditions(scenario: Scenario, threshold: Threshold): Finding[] {
+  const checks: Check[] = [existence, givenValues, invariance, signs, splitting, assumptions];
+  return checks.flatMap((check) => check(scenario, threshold));
+}
+
+export const findingAt = ({ compartments, range }: Model, problem: Problem, compartment?: number): Finding => ({
+  problem,
+  range: compartment === undefined ? range : compartments[compartment].range,
+});
+
+const namesOf = ({ compartments }: Model, indices: readonly number[]): string[] =>
+  indices.map((i) => compartments[i].name);
+
+const existence: Check = (scenario, { diseaseFree }) => {
+  const { model } = scenario;
+  const { kind, state, start, settled } = diseaseFree;
+  const findings: Finding[] = [];
+  const report = (indices: readonly number[], problem: (names: string[]) => Problem) => {
+    if (indices.length > 0) findings.push(findingAt(model, problem(namesOf(model, indices)), indices[0]));
+  };
+  const extinct = extinctPopulations(model, diseaseFree).flat();
+  report(
+    extinct.filter((i) => start[i] > 0),
+    problems.extinct,
+  );
+  report(
+    [...susceptiblesOf(model).naive].filter((i) => start[i] > 0 && state[i] === 0 && !extinct.includes(i)),
+    problems.emptied,
+  );
+  if (kind === 'proportions') findings.push(findingAt(model, problems.drifting()));
+  const leftOut = infectionFreeOf(model).free.filter((i) => settled && !settled.subsystem.members.includes(i));
+  report(changing(scenario, state, leftOut), problems.unsettled);
+  if (settled && !settled.rest.isStable) findings.push(findingAt(model, problems.unstable()));
+  const negative = state.findIndex((value) => value < 0);
+  if (negative >= 0)
+    findings.push(
+      findingAt(model, problems.negativeDiseaseFree(model.compartments[negative].name, state[negative]), negative),
+    );
+  return findings;
+};
+
+/** Those of the compartments whose rate at `state` is not zero. */
+function changing(scenario: Scenario, state: Float64Array, indices: readonly number[]): number[] {
+  const { model } = scenario;
+  const rates = indices.map((i) => infectionFreeOf(model).rates[i]);
+  const values = evaluateAll([...rates, ...rates.map((rate) => turnoverOf(model, rate))], valuationAt(scenario, state));
+  return indices.filter((_, k) => Math.abs(values[k]) > WRITTEN_PRECISION * values[rates.length + k]);
+}
+
+const givenValues: Check = (scenario, { diseaseFree: { kind, state } }) => {
+  const { model } = scenario;
+  const { given, free } = infectionFreeOf(model);
+  const moving = changing(scenario, state, [...given.keys(), ...(kind === 'unsettled' ? free : [])]);
+  const ignored = model.compartments.flatMap(({ name, infected, diseaseFree }) =>
+    infected && diseaseFree && evaluate(diseaseFree.expr, scenario.valueOf) !== 0
+      ? [{ problem: problems.infectedNotZero(name), range: diseaseFree.range }]
+      : [],
+  );
+  return moving.length > 0
+    ? [...ignored, findingAt(model, problems.notSteady(namesOf(model, moving)), moving[0])]
+    : ignored;
+};
+
+/** (A4): without infection, none arises. */
+const invariance: Check = (scenario, { diseaseFree: { state, emptied } }) => {
+  const { model } = scenario;
+  const { infected } = splitOf(model);
+  const imported = changing(scenario, state, infected);
+  if (imported.length > 0)
+    return [findingAt(model, problems.importation(model.compartments[imported[0]].name), imported[0])];
+
+  const carriers = emptied.filter((i) => !model.compartments[i].infected);
+  const links = sparseJacobian(
+    infected.map((i) => infectionFreeOf(model).rates[i]),
+    namesOf(model, carriers),
+  );
+  const strengths = evaluateAll(
+    links.map(({ value }) => value),
+    valuationAt(scenario, state),
+  );
+  const targets = new Map(
+    links.filter((_, k) => strengths[k] > 0).map(({ row, column }) => [carriers[column], infected[row]]),
+  );
+  return [...targets].map(([source, target]) =>
+    findingAt(model, problems.hiddenInfected(model.compartments[source].name, model.compartments[target].name), source),
+  );
+};
+
+/** (A1), (A2) and (A5): F is not negative, and V is an M-matrix, which it is if V⁻¹ 1 is positive. */
+const signs: Check = ({ model }, { matrices, generation }) => {
+  const { size, F, V } = matrices;
+  const { infected } = splitOf(model);
+  const noise = ROUNDING * [F, V].reduce((most, matrix) => matrix.reduce((a, b) => Math.max(a, Math.abs(b)), most), 0);
+  const entryFinding = (at: number, problem: (row: string, column: string) => Problem): Finding[] => {
+    const [row, column] = [infected[Math.floor(at / size)], infected[at % size]];
+    return [findingAt(model, problem(model.compartments[row].name, model.compartments[column].name), row)];
+  };
+  const negative = F.findIndex((entry) => entry < -noise);
+  if (negative >= 0) return entryFinding(negative, problems.negativeInfections);
+  const draining = V.findIndex((entry, at) => at % (size + 1) !== 0 && entry > noise);
+  if (draining >= 0) return entryFinding(draining, problems.negativeTransfer);
+  const sojourn = new Float64Array(size).fill(1);
+  generation.solveV(sojourn);
+  return [...infectiousCompartments(matrices)].every((k) => sojourn[k] > 0)
+    ? []
+    : [findingAt(model, problems.growingWithoutInfection())];
+};
+
+const splitting: Check = ({ model }) => {
+  const { newTerms, isOverridden } = splitOf(model);
+  if (newTerms.length === 0) return [findingAt(model, problems.noNewInfections())];
+  if (isOverridden) return [];
+  // A gain in proportion to another infected compartment may be shedding, a birth, or a transfer that went unrecognised.
+  for (const { compartment, source, factors } of newTerms) {
+    const [parent, ...others] = factors.filter(isVariable).flatMap((factor) => [...factor.compartments]);
+    if (
+      others.length > 0 ||
+      source !== undefined ||
+      parent === compartment ||
+      !newTerms.some((term) => term.source !== undefined)
+    )
+      continue;
+    return [
+      findingAt(
+        model,
+        problems.shedding(model.compartments[parent].name, model.compartments[compartment].name),
+        compartment,
+      ),
+    ];
+  }
+  return [];
+};
+
+const assumptions: Check = ({ model, system, start }, { matrices }) => {
+  const { infected } = splitOf(model);
+  const relevant = [...infected, ...infectionFreeOf(model).essential].map((i) => system.derivatives[i]);
+  return [
+    ...(symbolsOf(relevant).has(TIME_NAME) ? [findingAt(model, problems.timeDependent(start))] : []),
+    ...(matrices.isLimit ? [findingAt(model, problems.notSmooth())] : []),
+  ];
+};

@@ -1,0 +1,51 @@
+/** R0 takes a model as it is at the start: parameters that vary in time, and controls, become plain constants. */
+import type { Valuation } from '../../expression/evaluate';
+import { symbol, TIME_NAME, type Expr } from '../../expression/expression';
+import { substitute } from '../../expression/traverse';
+import type { Layout } from '../../kernel/kernel';
+import type { Model } from '../../model/model';
+import type { Scenario } from '../../model/scenario';
+import { memoised } from '../../model/system';
+
+/** The numbers that R0 depends on. A `Scenario` is one. */
+export type Inputs = Pick<Scenario, 'model' | 'constants' | 'initial' | 'start' | 'valueOf'>;
+
+export const layoutOf = memoised(({ parameters, controls, compartments }: Model): Layout => ({
+  constants: [...parameters, ...controls].map(({ name }) => name),
+  states: compartments.map(({ name }) => name),
+}));
+
+export const compartmentIndices = memoised(
+  ({ compartments }: Model) => new Map(compartments.map(({ name }, i) => [name, i])),
+);
+
+const varyingParameters = memoised(
+  ({ parameters }: Model) =>
+    new Map(
+      parameters.flatMap(({ name, value }) => (value.dependence === 'constant' ? [] : [[name, symbol(name)] as const])),
+    ),
+);
+
+export function freeze(model: Model, exprs: readonly Expr[]): Expr[] {
+  return substitute(exprs, varyingParameters(model));
+}
+
+export function inputsFrom(model: Model, valueOf: Valuation): Inputs {
+  const { constants, states } = layoutOf(model);
+  return {
+    model,
+    valueOf,
+    constants: new Float64Array(constants.map(valueOf)),
+    initial: new Float64Array(states.map(valueOf)),
+    start: valueOf(TIME_NAME),
+  };
+}
+
+/** The inputs' values, with the compartments at `state`. */
+export function valuationAt({ model, valueOf }: Inputs, state: Float64Array): Valuation {
+  const indices = compartmentIndices(model);
+  return (name) => {
+    const index = indices.get(name);
+    return index === undefined ? valueOf(name) : state[index];
+  };
+}

@@ -1,0 +1,180 @@
+/**
+ * The exact gradient of R0, in one reverse sweep: through the eigenvalue, F and V, the disease-free state and its
+ * conserved totals, down to the parameters and the initial values.
+ */
+import { gradient } from '../../expression/differentiate';
+import { evaluateAll, type Valuation } from '../../expression/evaluate';
+import { multiply, number, sum, type Expr } from '../../expression/expression';
+import { symbolsOf } from '../../expression/traverse';
+import { factorise, solve, solveTransposed } from '../../numerics/lu';
+import { submatrix } from '../../numerics/spectrum';
+import { dot } from './conservation';
+import type { DiseaseFree } from './disease-free';
+import { compartmentIndices, layoutOf, valuationAt, type Inputs } from './frozen';
+import { infectionFreeOf } from './infection-free';
+import { symbolicMatricesOf } from './matrices';
+import { localRates } from './settle';
+import { returnHomeGradient } from './susceptibles';
+import type { Threshold } from './threshold';
+
+/** Derivatives by name, where a compartment stands for its initial value. Missing is 0, and NaN is unknown. */
+export type Gradient = Map<string, number>;
+
+export interface ThresholdGradient {
+  gradient: Gradient;
+  /** The constants that cannot change without upsetting a conserved total, such as a birth rate equal to a death rate. */
+  balanced: string[];
+}
+
+/** Inverse iteration this close to an eigenvalue gains about ten digits in each round. */
+const SHIFT = 1 + 1e-10;
+const INVERSE_ROUNDS = 4;
+const NEGLIGIBLE = 1e-8;
+
+/** The derivatives of `expr` by each of its symbols. */
+export function gradientAt(expr: Expr, valueOf: Valuation): Gradient {
+  const names = [...symbolsOf([expr])];
+  const values = evaluateAll(gradient(expr, names), valueOf);
+  return new Map(names.map((name, k) => [name, values[k]]));
+}
+
+export function accumulate(total: Gradient, part: Gradient, weight: number): void {
+  if (weight !== 0) for (const [name, slope] of part) total.set(name, (total.get(name) ?? 0) + weight * slope);
+}
+
+const weightedSum = (exprs: readonly Expr[], weightOf: (k: number) => number): Expr =>
+  sum(exprs.map((expr, k) => multiply(number(weightOf(k)), expr)));
+
+/** For one block of the next-generation matrix. Undefined where this method does not apply. */
+export function blockGradient(inputs: Inputs, threshold: Threshold, block: number): ThresholdGradient | undefined {
+  const { model } = inputs;
+  const change = eigenvalueChange(inputs, threshold, block);
+  if (!change) return undefined;
+  const total = gradientAt(change, valuationAt(inputs, threshold.diseaseFree.state));
+  const byState = takeCompartments(inputs, total);
+  const { given } = infectionFreeOf(model);
+  for (const [i, expr] of given) accumulate(total, gradientAt(expr, inputs.valueOf), byState[i]);
+
+  const settling = throughSettling(inputs, threshold.diseaseFree, byState, total);
+  if (!settling) return undefined;
+  const byInitial = returnHomeGradient(inputs, threshold.diseaseFree.emptied, settling.byStart);
+  layoutOf(model).states.forEach((name, i) => total.set(name, byInitial[i]));
+  return { gradient: total, balanced: settling.balanced };
+}
+
+/** Removes the derivatives by compartments from a gradient, and returns them. */
+function takeCompartments({ model }: Inputs, from: Gradient): Float64Array {
+  const byState = new Float64Array(model.compartments.length);
+  for (const [name, i] of compartmentIndices(model)) {
+    byState[i] = from.get(name) ?? 0;
+    from.delete(name);
+  }
+  return byState;
+}
+
+/**
+ * With x and y the right and left eigenvectors of F V⁻¹, scaled to y·x = 1, the eigenvalue changes by
+ * yᵀ dF z - wᵀ dV z, where z = V⁻¹ x and w = V⁻ᵀ Fᵀ y. This is yᵀ F z - wᵀ V z with those vectors held fixed.
+ */
+function eigenvalueChange({ model }: Inputs, { matrices, generation }: Threshold, block: number): Expr | undefined {
+  const { members, radius } = generation.blocks[block];
+  const vectors = eigenvectors(
+    submatrix(generation.matrix, generation.entries.length, members),
+    members.length,
+    radius,
+  );
+  if (!vectors) return undefined;
+  const { size } = matrices;
+  const [z, y, w] = [new Float64Array(size), new Float64Array(size), new Float64Array(size)];
+  members.forEach((member, k) => {
+    const row = generation.entries[member];
+    z[row] = vectors.right[k];
+    y[row] = vectors.left[k];
+    for (let j = 0; j < size; j++) w[j] += y[row] * matrices.F[row * size + j];
+  });
+  generation.solveV(z);
+  generation.solveTransposedV(w);
+  const { F, V } = symbolicMatricesOf(model);
+  return sum([
+    weightedSum(
+      F.map(({ value }) => value),
+      (k) => y[F[k].row] * z[F[k].column],
+    ),
+    weightedSum(
+      V.map(({ value }) => value),
+      (k) => -w[V[k].row] * z[V[k].column],
+    ),
+  ]);
+}
+
+/** Undefined if the radius is not itself an eigenvalue, which takes negative entries. */
+function eigenvectors(
+  matrix: Float64Array,
+  size: number,
+  radius: number,
+): { left: Float64Array; right: Float64Array } | undefined {
+  const factors = matrix.map((entry, at) => (at % (size + 1) === 0 ? radius * SHIFT - entry : -entry));
+  const pivots = new Int32Array(size);
+  if (!factorise(factors, size, pivots)) return undefined;
+  const [right, left] = [solve, solveTransposed].map((solver) => {
+    let vector = new Float64Array(size).fill(1);
+    for (let round = 0; round < INVERSE_ROUNDS; round++) {
+      solver(factors, size, pivots, vector);
+      const length = Math.hypot(...vector);
+      vector = vector.map((value) => value / length);
+    }
+    return vector;
+  });
+  const overlap = dot(left, right);
+  const image = right.map((_, i) => dot(matrix.subarray(i * size, (i + 1) * size), right));
+  if (!(Math.abs(dot(left, image) / overlap - radius) <= NEGLIGIBLE * radius)) return undefined;
+  return { right, left: left.map((value) => value / overlap) };
+}
+
+/**
+ * The state y solves g(y, p) = 0 with L y = L y₀. If [α β] solves the transposed bordered system for the gradient by y,
+ * then R0 changes by -α·(∂g/∂p) dp + βᵀ L dy₀. Adds the first to `total`, and returns the gradient by y₀.
+ */
+function throughSettling(
+  inputs: Inputs,
+  { settled, start, state }: DiseaseFree,
+  byState: Float64Array,
+  total: Gradient,
+): { byStart: Float64Array; balanced: string[] } | undefined {
+  if (!settled) return undefined;
+  const { subsystem, rest } = settled;
+  const { members, rates, size } = subsystem;
+  const { laws, factors, pivots } = rest.bordered;
+  const adjoint = new Float64Array(rest.bordered.size);
+  members.forEach((i, k) => (adjoint[k] = byState[i]));
+  solveTransposed(factors, adjoint.length, pivots, adjoint);
+  const slopesAt = (x: Float64Array, weights: Float64Array): Gradient => {
+    const slopes = gradientAt(
+      weightedSum(rates, (k) => weights[k]),
+      valuationAt(inputs, x),
+    );
+    takeCompartments(inputs, slopes);
+    return slopes;
+  };
+  accumulate(total, slopesAt(state, adjoint), -1);
+
+  // All this holds only if the total βᵀ L y is conserved the whole way from the start, and stays so as p changes.
+  const weights = new Float64Array(size).map((_, k) =>
+    laws.reduce((weight, law, l) => weight + adjoint[size + l] * law[k], 0),
+  );
+  subsystem.bind(inputs);
+  const [first, last] = [start, state].map((x) => localRates(subsystem, new Float64Array(members.map((i) => x[i]))));
+  const reach = members.reduce((most, i) => Math.max(most, Math.abs(byState[i])), 0);
+  const noise = NEGLIGIBLE * reach * [...first.turnover, ...last.turnover].reduce((a, b) => a + b, 0);
+  if (Math.abs(dot(weights, first.rates)) > noise) return undefined;
+  const driftAtStart = slopesAt(start, weights);
+  const balanced: string[] = [];
+  for (const [name, drift] of slopesAt(state, weights)) {
+    const isFelt = (slope: number) => Math.abs(slope * inputs.valueOf(name)) > noise;
+    if (isFelt(drift - (driftAtStart.get(name) ?? 0))) total.set(name, NaN);
+    else if (isFelt(drift)) balanced.push(name);
+  }
+  const byStart = new Float64Array(start.length);
+  members.forEach((i, k) => (byStart[i] = weights[k]));
+  return { byStart, balanced };
+}

@@ -1,0 +1,86 @@
+/** The next-generation matrix F V⁻¹, cut down to the compartments that new infections enter (Diekmann et al., 2010). */
+import { graphOfMatrix, reachable, stronglyConnectedComponents } from '../../numerics/graph';
+import { factorise, solve, solveTransposed } from '../../numerics/lu';
+import { blockRadii, submatrix } from '../../numerics/spectrum';
+import type { Matrices } from './matrices';
+
+/** A pivot this small beside its compartment's exit rate is a zero, spoilt by rounding. */
+const SINGULAR_PIVOT = 1e-13;
+
+export interface NextGeneration {
+  /** The rows of F that are not zero. */
+  entries: number[];
+  /** Row-major, over `entries`. */
+  matrix: Float64Array;
+  /** The irreducible blocks, such as strains, largest radius first. Members index `entries`. */
+  blocks: { members: number[]; radius: number }[];
+  radius: number;
+  /** Overwrite a vector b with V⁻¹ b and V⁻ᵀ b. */
+  solveV: (vector: Float64Array) => void;
+  solveTransposedV: (vector: Float64Array) => void;
+}
+
+type Pair = Pick<Matrices, 'size' | 'F' | 'V'>;
+
+/** Undefined when some who infect never stop, so that V is singular. */
+export function nextGeneration(matrices: Pair): NextGeneration | undefined {
+  const { size, F } = matrices;
+  const inverse = invert(matrices.V, size) ?? invert(withoutDeadEnds(matrices), size);
+  if (!inverse) return undefined;
+  const entries: number[] = [];
+  for (let i = 0; i < size; i++) if (!isZeroRow(F, size, i)) entries.push(i);
+
+  const count = entries.length;
+  const matrix = new Float64Array(count * count);
+  const sojourn = new Float64Array(size);
+  entries.forEach((entry, column) => {
+    sojourn.fill(0)[entry] = 1;
+    inverse.solveV(sojourn);
+    for (let j = 0; j < size; j++) {
+      if (sojourn[j] === 0) continue;
+      for (let row = 0; row < count; row++) matrix[row * count + column] += F[entries[row] * size + j] * sojourn[j];
+    }
+  });
+  const blocks = blockRadii(matrix, count);
+  return { entries, matrix, blocks, radius: blocks.at(0)?.radius ?? 0, ...inverse };
+}
+
+function isZeroRow(matrix: Float64Array, size: number, row: number): boolean {
+  for (let j = 0; j < size; j++) if (matrix[row * size + j] !== 0) return false;
+  return true;
+}
+
+/** Factorises the transpose, whose transposed solve skips the many zeros of a unit vector. */
+function invert(V: Float64Array, size: number): Pick<NextGeneration, 'solveV' | 'solveTransposedV'> | undefined {
+  const factors = new Float64Array(size * size);
+  for (let i = 0; i < size; i++) for (let j = 0; j < size; j++) factors[j * size + i] = V[i * size + j];
+  const pivots = new Int32Array(size);
+  if (!factorise(factors, size, pivots)) return undefined;
+  for (let k = 0; k < size * size; k += size + 1)
+    if (Math.abs(factors[k]) <= SINGULAR_PIVOT * Math.abs(V[k])) return undefined;
+  return {
+    solveV: (vector) => solveTransposed(factors, size, pivots, vector),
+    solveTransposedV: (vector) => solve(factors, size, pivots, vector),
+  };
+}
+
+/** The compartments that infect, or lead to one that does. */
+export function infectiousCompartments({ size, F, V }: Pair): Set<number> {
+  return reachable(graphOfMatrix(V, size), graphOfMatrix(F, size).flat());
+}
+
+/** How long people stay where they can never infect is no matter to R0, so any exit rate will do there. */
+export function withoutDeadEnds(matrices: Pair): Float64Array {
+  const { size, V } = matrices;
+  const infectious = infectiousCompartments(matrices);
+  return V.map((value, at) => (infectious.has(at % size) ? value : Number(at % (size + 1) === 0)));
+}
+
+/** The infectious compartments that make V singular. */
+export function traps(matrices: Pair): number[] {
+  const { size } = matrices;
+  const V = withoutDeadEnds(matrices);
+  return stronglyConnectedComponents(graphOfMatrix(V, size))
+    .filter((members) => !invert(submatrix(V, size, members), members.length))
+    .flat();
+}

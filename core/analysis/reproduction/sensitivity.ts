@@ -1,0 +1,103 @@
+/** Normalised sensitivity indices (P/R0) dR0/dP (Chitnis, Hyman and Cushing, 2008). */
+import { isZero } from '../../expression/expression';
+import { dependentNodes, symbolsOf } from '../../expression/traverse';
+import type { Model } from '../../model/model';
+import type { Scenario } from '../../model/scenario';
+import { evaluateInputs, type Input } from '../../model/values';
+import { freeze, inputsFrom } from './frozen';
+import { accumulate, blockGradient, gradientAt, type Gradient } from './gradient';
+import { withoutInfection } from './infection-free';
+import { splitOf } from './split';
+import { r0Value, type Threshold } from './threshold';
+
+export interface Sensitivity {
+  /** For every parameter. Null where R0 has no derivative, or is 0. */
+  indices: Map<string, number | null>;
+  /** Whether several strains or groups share the largest reproduction number. */
+  isTied: boolean;
+  /** The parameters on whose exact balance the size of the population rests. */
+  balanced: string[];
+}
+
+/** Reproduction numbers, or indices, that differ by less than this are equal but for rounding. */
+const TIE = 1e-10;
+const ROUNDING = 1e-12;
+/** Central differences with this relative step are right to about 1e-9. */
+const DIFFERENCE_STEP = 1e-5;
+/** Slopes to the left and right that differ by more than this mark a kink. */
+const KINK = 1e-2;
+
+export function sensitivityOf(scenario: Scenario, threshold: Threshold): Sensitivity {
+  const { model, valueOf } = scenario;
+  const { r0, generation } = threshold;
+  const names = model.parameters.map(({ name }) => name);
+  if (r0 === 0) return { indices: new Map(names.map((name) => [name, null])), isTied: false, balanced: [] };
+
+  const inputs = frozenInputs(scenario);
+  const leaders = generation.blocks.filter(({ radius }) => radius >= r0 * (1 - TIE));
+  const partials = leaders.map((_, block) => blockGradient(scenario, threshold, block));
+  const gradients = partials.map((partial) => partial && throughFormulas(scenario, inputs, partial.gradient));
+  const indexOf = (name: string): number | null => {
+    if (valueOf(name) === 0) return 0;
+    const exact = gradients.map((gradient) => (gradient ? ((gradient.get(name) ?? 0) * valueOf(name)) / r0 : NaN));
+    if (!exact.every(Number.isFinite)) return indexByDifferences(scenario, inputs, name, r0);
+    if (exact.some((index) => Math.abs(index - exact[0]) > Math.sqrt(TIE))) return null;
+    return Math.abs(exact[0]) < ROUNDING ? 0 : exact[0];
+  };
+  return {
+    indices: new Map(names.map((name) => [name, indexOf(name)])),
+    isTied: leaders.length > 1,
+    balanced: names.filter((name) => partials.some((partial) => partial?.balanced.includes(name))),
+  };
+}
+
+function frozenInputs({ model, system }: Scenario): Input[] {
+  const exprs = freeze(
+    model,
+    system.initialisation.map(({ formula }) => formula.expr),
+  );
+  return system.initialisation.map(({ name, formula }, k) => ({ name, formula: { ...formula, expr: exprs[k] } }));
+}
+
+/** Adds what each input does through those that are defined from it. */
+function throughFormulas(
+  { model, overrides, valueOf }: Scenario,
+  inputs: readonly Input[],
+  partial: Gradient,
+): Gradient {
+  const total = new Map(partial);
+  for (const name of exponentsOfInfection(model)) total.set(name, NaN);
+  for (const { name, formula } of inputs.toReversed()) {
+    const slope = total.get(name) ?? 0;
+    if (slope !== 0 && !overrides.has(name)) accumulate(total, gradientAt(formula.expr, valueOf), slope);
+  }
+  return total;
+}
+
+/** R0 may jump with these, as it does with p in I^p at p = 1, which no derivative shows. */
+function exponentsOfInfection(model: Model): Set<string> {
+  const { infected, newInfections, transitions } = splitOf(model);
+  const names = new Set(infected.map((i) => model.compartments[i].name));
+  const nodes = dependentNodes(freeze(model, [...newInfections, ...transitions]), (name) => names.has(name));
+  return symbolsOf(
+    [...nodes].flatMap(({ kind, args }) =>
+      kind === '^' && isZero(withoutInfection(model, [args[0]])[0]) ? [args[1]] : [],
+    ),
+  );
+}
+
+/** For the few cases that the exact gradient cannot reach, such as rates that are 0/0 at the disease-free state. */
+function indexByDifferences(
+  { model, overrides, valueOf }: Scenario,
+  inputs: readonly Input[],
+  name: string,
+  r0: number,
+): number | null {
+  const [left, right] = [-DIFFERENCE_STEP, DIFFERENCE_STEP].map((step) => {
+    const moved = evaluateInputs(inputs, new Map([...overrides, [name, valueOf(name) * (1 + step)]]));
+    return (r0Value(inputsFrom(model, moved)) / r0 - 1) / step;
+  });
+  const index = (left + right) / 2;
+  if (!(Math.abs(left - right) <= KINK * Math.max(1, Math.abs(index)))) return null;
+  return Math.abs(index) < TIE ? 0 : index;
+}

@@ -1,0 +1,92 @@
+/** Some of the infection-free equations, compiled on their own. */
+import { sparseJacobian } from '../../expression/differentiate';
+import { apply, sum, type Expr } from '../../expression/expression';
+import { isComparison } from '../../expression/operators';
+import { dependentNodes, symbolsOf } from '../../expression/traverse';
+import { compileKernel, type Kernel } from '../../kernel/kernel';
+import type { Model } from '../../model/model';
+import { Integrator, type OdeSystem } from '../../numerics/integrate';
+import { layoutOf, type Inputs } from './frozen';
+import { infectionFreeOf } from './infection-free';
+import { expanderOf } from './rate-terms';
+import { termExpr } from './terms';
+
+/** The sum of the sizes of a rate's terms: the yardstick for whether the rate is zero. */
+export function turnoverOf(model: Model, rate: Expr): Expr {
+  return sum(
+    expanderOf(model)
+      .expand(rate)
+      .map((term) => apply('abs', termExpr(term))),
+  );
+}
+
+/** Its vectors run over `members`. Time stands still at the start. */
+export class Subsystem implements OdeSystem {
+  readonly size: number;
+  /** The rates are linear in the state, plus constants. */
+  readonly isAffine: boolean;
+  /** The members of each population, as positions in `members`. */
+  readonly populations: readonly (readonly number[])[];
+  private readonly kernels: readonly Kernel[];
+  private prepared: Float64Array[] = [];
+  private time = 0;
+  private keptIntegrator: Integrator | undefined;
+
+  constructor(
+    model: Model,
+    readonly members: readonly number[],
+    readonly rates: readonly Expr[],
+  ) {
+    const states = members.map((i) => model.compartments[i].name);
+    const layout = { constants: layoutOf(model).constants, states };
+    const entries = sparseJacobian(rates, states);
+    const slopes = entries.map(({ value }) => value);
+    const inSlopes = symbolsOf(slopes);
+    this.size = members.length;
+    this.isAffine = !states.some((name) => inSlopes.has(name)) && !hasStateSwitch(rates, states);
+    this.populations = infectionFreeOf(model).populations.map((group) =>
+      group.map((i) => members.indexOf(i)).filter((k) => k >= 0),
+    );
+    this.kernels = [
+      compileKernel(rates, layout),
+      compileKernel(
+        slopes,
+        layout,
+        entries.map(({ row, column }) => row * this.size + column),
+      ),
+      compileKernel(
+        rates.map((rate) => turnoverOf(model, rate)),
+        layout,
+      ),
+    ];
+  }
+
+  get integrator(): Integrator {
+    return (this.keptIntegrator ??= new Integrator(this));
+  }
+
+  bind({ constants, start }: Inputs): void {
+    this.prepared = this.kernels.map(({ prepare }) => prepare(constants));
+    this.time = start;
+  }
+
+  derivative(_t: number, x: Float64Array, out: Float64Array): void {
+    this.kernels[0].run(this.prepared[0], this.time, x, out);
+  }
+
+  jacobian(_t: number, x: Float64Array, out: Float64Array): void {
+    this.kernels[1].run(this.prepared[1], this.time, x, out);
+  }
+
+  turnover(x: Float64Array, out: Float64Array): void {
+    this.kernels[2].run(this.prepared[2], this.time, x, out);
+  }
+}
+
+/** A jump, as in if(S > 0, v, 0), leaves no trace in the slopes. */
+function hasStateSwitch(rates: readonly Expr[], states: readonly string[]): boolean {
+  const names = new Set(states);
+  return [...dependentNodes(rates, (name) => names.has(name))].some(
+    ({ kind }) => isComparison(kind) || kind === 'floor' || kind === 'mod',
+  );
+}

@@ -1,0 +1,63 @@
+/** R0 as a number, with what it was computed from. Kernels are kept for each model, so this is the path for ensembles. */
+import { reproductionProblems as problems } from '../../diagnostics/catalogue/dynamics';
+import { diagnosticAt, type Problem } from '../../diagnostics/diagnostic';
+import { ModelError } from '../../diagnostics/errors';
+import { findDiseaseFree, type DiseaseFree } from './disease-free';
+import type { Inputs } from './frozen';
+import { infectionFreeOf } from './infection-free';
+import { matricesAt, type Matrices } from './matrices';
+import { nextGeneration, traps, type NextGeneration } from './next-generation';
+import { splitOf } from './split';
+
+export interface Threshold {
+  r0: number;
+  diseaseFree: DiseaseFree;
+  matrices: Matrices;
+  generation: NextGeneration;
+}
+
+interface NoThreshold {
+  problem: Problem;
+  compartment?: number;
+}
+
+/** R0 alone, without the checks of the theorem's conditions: NaN where there is none. */
+export function r0Value(inputs: Inputs): number {
+  const found = findThreshold(inputs);
+  return 'r0' in found ? found.r0 : NaN;
+}
+
+/** Throws a `ModelError` that says why, where there is no R0. */
+export function thresholdOf(inputs: Inputs): Threshold {
+  const found = findThreshold(inputs);
+  if ('r0' in found) return found;
+  const { text, range, compartments } = inputs.model;
+  throw new ModelError([
+    diagnosticAt(text, found.compartment === undefined ? range : compartments[found.compartment].range, found.problem),
+  ]);
+}
+
+function findThreshold(inputs: Inputs): Threshold | NoThreshold {
+  const { model } = inputs;
+  const { infected } = splitOf(model);
+  const namesOf = (indices: readonly number[]) => indices.map((i) => model.compartments[i].name);
+  if (infected.length === 0) return { problem: problems.noInfected() };
+
+  const diseaseFree = findDiseaseFree(inputs);
+  const { given, essential } = infectionFreeOf(model);
+  if (diseaseFree.kind === 'unsettled' && given.size === 0)
+    return { problem: problems.noDiseaseFreeState(namesOf([...essential].sort((a, b) => a - b))) };
+
+  const matrices = matricesAt(inputs, diseaseFree.state);
+  for (const matrix of matrices.isLimit ? [matrices.F, matrices.V] : []) {
+    const at = matrix.findIndex((entry) => !Number.isFinite(entry));
+    if (at < 0) continue;
+    const compartment = infected[Math.floor(at / matrices.size)];
+    return { compartment, problem: problems.undefinedAtDiseaseFree(model.compartments[compartment].name) };
+  }
+
+  const generation = nextGeneration(matrices);
+  if (generation) return { r0: generation.radius, diseaseFree, matrices, generation };
+  const trapped = traps(matrices).map((k) => infected[k]);
+  return { compartment: trapped.at(0), problem: problems.noExit(namesOf(trapped.length > 0 ? trapped : infected)) };
+}
