@@ -6,5 +6,6 @@ export const LIMITS = {
   compartments: 2_000,
   controls: 500,
   breakpoints: 50_000,
+  sweepSteps: 100_000,
   diagnostics: 500,
 } as const;

@@ -1,0 +1,68 @@
+import { Runner } from '../analysis/run/runner';
+import { controlProblems as problems } from '../diagnostics/catalogue/control';
+import { diagnosticAt, type Problem } from '../diagnostics/diagnostic';
+import { ModelError, UsageError } from '../diagnostics/errors';
+import { evaluate } from '../expression/evaluate';
+import { isZero, TIME_NAME } from '../expression/expression';
+import { LIMITS } from '../limits';
+import type { Model } from '../model/model';
+import { createScenario, scenarioFor, type Scenario } from '../model/scenario';
+import { memoised, type System } from '../model/system';
+import { solveAutomatically } from './automatic';
+import { describeAnswer } from './describe';
+import { runningCost } from './problem/formulation';
+import { ControlProblem } from './problem/problem';
+import type { OptimizeOptions, OptimizeResult } from './result';
+import { solveBySweep } from './sweep';
+import { VERIFICATION_TOLERANCE } from './verify';
+
+const METHODS = { auto: solveAutomatically, sweep: solveBySweep };
+
+/** The controls that minimise J: the strategy's, or all of them. Those in `set` are held at their value. */
+export function optimize(model: Model, options: OptimizeOptions = {}): OptimizeResult {
+  return optimizeScenario(createScenario(model, options), options);
+}
+
+export function optimizeScenario(scenario: Scenario, options: OptimizeOptions = {}): OptimizeResult {
+  const { method = 'auto' } = options;
+  checkOptions(options);
+  checkSolvable(scenario.model);
+  const { model, strategy, overrides } = scenario;
+  const free = (strategy?.controls ?? model.controls.map(({ name }) => name)).filter((name) => !overrides.has(name));
+  const problem = new ControlProblem(scenario, free);
+  const described = describeAnswer(problem, METHODS[method](problem, options));
+  return { ...described, method, baselineObjective: baselineObjective(scenario, options) };
+}
+
+function checkOptions({ method = 'auto', steps = 1 }: OptimizeOptions): void {
+  if (!Object.hasOwn(METHODS, method)) throw new UsageError('The method must be "auto" or "sweep".');
+  if (!Number.isInteger(steps) || steps < 1 || steps > LIMITS.sweepSteps) {
+    throw new UsageError(`The sweep's steps must be a whole number from 1 to ${LIMITS.sweepSteps}.`);
+  }
+}
+
+function checkSolvable(model: Model): void {
+  const refuse = (problem: Problem): never => {
+    throw new ModelError([diagnosticAt(model.text, model.objective.range, problem)]);
+  };
+  if (model.controls.length === 0) refuse(problems.noControls());
+  const hasObjective = !isZero(runningCost(model)) || !isZero(model.objective.terminal.expr);
+  if (!hasObjective && model.constraints.length === 0) refuse(problems.noObjective());
+}
+
+const costRunnerOf = memoised((system: System) => new Runner(system, { integrands: [runningCost(system.model)] }));
+
+function baselineObjective(scenario: Scenario, { set }: OptimizeOptions): number | null {
+  const { model, strategy } = scenario;
+  const baseline = strategy?.fixed.size ? scenarioFor(model, { ...strategy, fixed: new Map() }, set) : scenario;
+  const { system, end, valueOf } = baseline;
+  const { outcome, state } = costRunnerOf(system).attempt(baseline, { relativeTolerance: VERIFICATION_TOLERANCE });
+  if (outcome !== 'done') return null;
+  const terminal = evaluate(system.specialise([model.objective.terminal.expr])[0], (name) => {
+    const index = system.states.indexOf(name);
+    if (index >= 0) return state[index];
+    return name === TIME_NAME ? end : valueOf(name);
+  });
+  const objective = state[system.states.length] + terminal;
+  return Number.isFinite(objective) ? objective : null;
+}

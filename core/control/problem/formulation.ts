@@ -1,0 +1,136 @@
+import { Runner } from '../../analysis/run/runner';
+import type { TimeSwitches } from '../../expression/breakpoints';
+import { derivative, gradient, sparseJacobian } from '../../expression/differentiate';
+import { add, subtract, sum, symbol, type Expr } from '../../expression/expression';
+import { symbolsOf } from '../../expression/traverse';
+import { compileKernel, type Kernel } from '../../kernel/kernel';
+import type { Constraint, Control, Model } from '../../model/model';
+import { memoised, type System } from '../../model/system';
+import {
+  compileDifferentiable,
+  compileOnRecords,
+  weightedSum,
+  weightName,
+  type Differentiable,
+  type RecordKernel,
+  type RecordLayout,
+} from './record-kernels';
+import { jumpsInTime, jumpsWith, shapeOf, type ControlShape } from './structure';
+
+/** One side of a constraint, as an excess that must not be positive. */
+export interface Inequality {
+  readonly constraint: Constraint;
+  readonly side: 'min' | 'max';
+  readonly bound: Expr;
+  readonly excess: Expr;
+}
+
+/**
+ * An optimal control problem in Mayer's form, compiled and free of numbers. The state is the compartments, then the
+ * running cost so far, then the integral of each `integral` constraint.
+ */
+export class Formulation {
+  readonly layout: RecordLayout;
+  readonly controls: readonly Control[];
+  readonly shapes: readonly ControlShape[];
+  /** The state's rates of change. */
+  readonly flow: Differentiable;
+  /** The excesses of `pathInequalities`. */
+  readonly path: Differentiable;
+  /** J, then the excesses of `endInequalities`. */
+  readonly end: Differentiable;
+  readonly pathInequalities: readonly Inequality[];
+  readonly endInequalities: readonly Inequality[];
+  /** The second derivative of the Hamiltonian by each control. */
+  readonly curvatures: RecordKernel;
+  /** Whether they are the same at all times, as for the usual quadratic costs. */
+  readonly hasFixedCurvature: boolean;
+  /** Each control's min, then each one's max, as functions of time. */
+  readonly bounds: Kernel;
+  readonly switches: TimeSwitches;
+  readonly jumpsInTime: boolean;
+  /** The adjoint equations know nothing of such a jump. */
+  readonly jumpsWithState: boolean;
+  /** Integrates the same state with the adaptive solver, which shares no code with the optimiser's own steps. */
+  readonly runner: Runner;
+  private readonly rates: readonly Expr[];
+  private compiledJacobian: RecordKernel | undefined;
+  private compiledHamiltonian: RecordKernel | undefined;
+
+  constructor(system: System, free: readonly string[]) {
+    const { model, constants } = system;
+    const specialise = (exprs: readonly Expr[]): Expr[] => system.specialise(exprs, free);
+    const integrals = model.constraints.filter(({ kind }) => kind === 'integral');
+    const integrands = [runningCost(model), ...integrals.map(({ value }) => value.expr)];
+    const totals = integrands.map((_, index) => `total ${index}`);
+    const inequalities = model.constraints.flatMap((constraint) => {
+      const index = integrals.indexOf(constraint);
+      return inequalitiesOf(constraint, index < 0 ? constraint.value.expr : symbol(totals[index + 1]), specialise);
+    });
+
+    this.layout = { constants, states: [...system.states, ...totals], controls: free };
+    this.controls = free.flatMap((name) => model.controls.filter((control) => control.name === name));
+    this.pathInequalities = inequalities.filter(({ constraint }) => constraint.kind === 'always');
+    this.endInequalities = inequalities.filter(({ constraint }) => constraint.kind !== 'always');
+    this.rates = specialise([...model.compartments.map((compartment) => compartment.derivative), ...integrands]);
+    const objective = add(symbol(totals[0]), specialise([model.objective.terminal.expr])[0]);
+    const path = this.pathInequalities.map(({ excess }) => excess);
+    const bounds = specialise(
+      (['min', 'max'] as const).flatMap((side) => this.controls.map((each) => each[side].expr)),
+    );
+
+    this.flow = compileDifferentiable(this.rates, this.layout);
+    this.path = compileDifferentiable(path, this.layout);
+    this.end = compileDifferentiable([objective, ...this.endInequalities.map(({ excess }) => excess)], this.layout);
+    const slopes = gradient(weightedSum(this.rates), free);
+    const curvatures = slopes.map((slope, index) => derivative(slope, free[index]));
+    this.curvatures = compileOnRecords(curvatures, this.layout, this.rates.length);
+    // The running cost's own adjoint is always 1.
+    const fixed = new Set([...constants.filter((name) => !free.includes(name)), weightName(system.states.length)]);
+    this.hasFixedCurvature = [...symbolsOf(curvatures)].every((name) => fixed.has(name));
+    this.bounds = compileKernel(bounds, { constants, states: [] });
+
+    const overTime = [...this.rates, ...path, ...bounds];
+    this.shapes = free.map((name) => shapeOf(this.rates, name));
+    this.switches = system.switchesOf(overTime, free);
+    this.jumpsInTime = jumpsInTime(overTime);
+    this.jumpsWithState = jumpsWith(this.rates, system.states);
+    this.runner = new Runner(system, { integrands, free });
+  }
+
+  /** The rates by the state, dense and row-major; only what is not zero is written. For stiff problems. */
+  get jacobian(): RecordKernel {
+    if (this.compiledJacobian) return this.compiledJacobian;
+    const entries = sparseJacobian(this.rates, this.layout.states);
+    const positions = entries.map(({ row, column }) => row * this.rates.length + column);
+    const values = entries.map(({ value }) => value);
+    return (this.compiledJacobian = compileOnRecords(values, this.layout, 0, positions));
+  }
+
+  get hamiltonian(): RecordKernel {
+    return (this.compiledHamiltonian ??= compileOnRecords([weightedSum(this.rates)], this.layout, this.rates.length));
+  }
+}
+
+/** The integrand of J. */
+export const runningCost = ({ objective, controls }: Model): Expr =>
+  sum([objective.running.expr, ...controls.map(({ cost }) => cost.expr)]);
+
+function inequalitiesOf(constraint: Constraint, quantity: Expr, specialise: (exprs: Expr[]) => Expr[]): Inequality[] {
+  return (['min', 'max'] as const).flatMap((side) => {
+    const written = constraint[side];
+    if (!written) return [];
+    const [value, bound] = specialise([quantity, written.expr]);
+    return { constraint, side, bound, excess: side === 'max' ? subtract(value, bound) : subtract(bound, value) };
+  });
+}
+
+const formulationsOf = memoised<System, Map<string, Formulation>>(() => new Map());
+
+/** Compiled once for each system and choice of controls. */
+export function formulationOf(system: System, free: readonly string[]): Formulation {
+  const known = formulationsOf(system);
+  const formulation = known.get(free.join()) ?? new Formulation(system, free);
+  known.set(free.join(), formulation);
+  return formulation;
+}

@@ -1,0 +1,170 @@
+import { SecantMemory } from '../../numerics/secant-memory';
+import type { Merit } from './merit';
+import { Metric } from './metric';
+import { measureOptimality, type Optimality } from './optimality';
+
+const MEMORY = 12;
+/** Armijo's share of the promised fall that a step must deliver. */
+const SUFFICIENT_FALL = 1e-4;
+/** Two values of the merit that differ by less than this share are equal but for rounding. */
+const ROUNDING = 1e-14;
+const MOST_BACKTRACKS = 25;
+/** The search has stalled when this many steps together gain less than `Goal.stall`. */
+const STALL_WINDOW = 25;
+
+export interface Goal {
+  /** The search ends when the gap, relative to the size of J, and the distance are both below these. */
+  gap: number;
+  distance: number;
+  stall: number;
+  iterations: number;
+  /** The size of J, given its value. */
+  scaleOf: (objective: number) => number;
+  /** Called after each step. True ends the search. */
+  observe: (descent: Descent) => boolean;
+}
+
+export type DescentOutcome = 'optimal' | 'stalled' | 'unfinished' | 'stopped';
+
+/**
+ * Minimises the merit within the bounds: Bertsekas's projected Newton method (SIAM J. Control Optim. 20, 1982), with
+ * limited-memory BFGS for the Newton step. No step is taken that raises the merit.
+ */
+export class Descent {
+  controls: Float64Array;
+  gradient: Float64Array;
+  optimality: Optimality = { gap: Infinity, distance: Infinity };
+  readonly metric: Metric;
+  private value = Infinity;
+  private trial: Float64Array;
+  private trialGradient: Float64Array;
+  private readonly direction: Float64Array;
+  private readonly isFree: Uint8Array;
+  private readonly freeIndices: Int32Array;
+  private readonly memory = new SecantMemory(MEMORY);
+
+  constructor(
+    readonly merit: Merit,
+    controls: Float64Array,
+    shifts?: Float64Array,
+  ) {
+    const { size } = merit.mesh;
+    this.controls = controls;
+    this.metric = new Metric(merit, shifts);
+    this.gradient = new Float64Array(size);
+    this.trial = new Float64Array(size);
+    this.trialGradient = new Float64Array(size);
+    this.direction = new Float64Array(size);
+    this.isFree = new Uint8Array(size);
+    this.freeIndices = new Int32Array(size);
+  }
+
+  /** Brings everything up to date with `controls` and the merit's prices. False where they cannot be evaluated. */
+  refresh(): boolean {
+    this.merit.evaluate(this.controls);
+    if (!this.merit.differentiate(this.gradient)) return false;
+    this.arrive();
+    return true;
+  }
+
+  /** Needs `refresh` first. Afterwards the merit's last evaluation is at `controls`. */
+  run(goal: Goal): DescentOutcome {
+    const values = [this.value];
+    for (let iteration = 0; iteration < goal.iterations; iteration++) {
+      const scale = goal.scaleOf(this.merit.objective);
+      const { gap, distance } = this.optimality;
+      if (gap <= goal.gap * scale && distance <= goal.distance) return 'optimal';
+      if (iteration >= STALL_WINDOW && values[iteration - STALL_WINDOW] - this.value <= goal.stall * scale)
+        return 'stalled';
+      if (!this.step()) return 'stalled';
+      values.push(this.value);
+      if (goal.observe(this)) return 'stopped';
+    }
+    return 'unfinished';
+  }
+
+  /** Moves to `candidate` if the merit is lower there. After a refusal, `refresh` before reading the merit. */
+  tryMove(candidate: Float64Array, margin: number): boolean {
+    this.trial.set(candidate);
+    if (!(this.evaluateTrial() < this.value - margin) || !this.merit.differentiate(this.trialGradient)) return false;
+    this.memory.forget();
+    this.acceptTrial();
+    return true;
+  }
+
+  forget(): void {
+    this.memory.forget();
+  }
+
+  private step(): boolean {
+    while (!this.searchAlong(this.chooseDirection())) {
+      if (!this.refresh() || this.memory.isEmpty) return false;
+      this.memory.forget();
+    }
+    const { step, change } = this.memory.remember(this.controls, this.trial, this.gradient, this.trialGradient);
+    this.metric.learn(step, change);
+    this.acceptTrial();
+    return true;
+  }
+
+  /** A variable that a plain step would carry past its bound goes to that bound; the others take the Newton step. */
+  private chooseDirection(): Float64Array {
+    const { controls, gradient, direction, metric, isFree, freeIndices } = this;
+    const { mesh } = this.merit;
+    let count = 0;
+    for (let k = 0, i = 0; i < mesh.size; k++) {
+      for (let j = 0; j < mesh.controls; j++, i++) {
+        const plain = controls[i] - gradient[i] / (mesh.weights[k] * metric.at(i, j));
+        const free = plain > mesh.lower[i] && plain < mesh.upper[i];
+        isFree[i] = free ? 1 : 0;
+        direction[i] = free ? -gradient[i] : mesh.clip(i, plain) - controls[i];
+        if (free) freeIndices[count++] = i;
+      }
+    }
+    this.memory.applyInverse(direction, freeIndices.subarray(0, count), (vector) => metric.solve(vector, isFree));
+    return direction;
+  }
+
+  private searchAlong(direction: Float64Array): boolean {
+    const { controls, gradient, trial, merit } = this;
+    let length = 1;
+    for (let backtracks = 0; backtracks < MOST_BACKTRACKS; backtracks++) {
+      let promised = 0;
+      for (let i = 0; i < trial.length; i++) {
+        trial[i] = merit.mesh.clip(i, controls[i] + length * direction[i]);
+        promised += gradient[i] * (trial[i] - controls[i]);
+      }
+      if (!(promised < 0)) {
+        length /= 4;
+        continue;
+      }
+      const rise = this.evaluateTrial() - this.value;
+      const isEnough = rise <= SUFFICIENT_FALL * promised + ROUNDING * Math.abs(this.value);
+      if (isEnough && merit.differentiate(this.trialGradient)) return true;
+      // The lowest point of the parabola through what is known.
+      length *= isEnough ? 0.5 : Math.min(0.5, Math.max(0.1, -promised / (2 * (rise - promised))));
+    }
+    return false;
+  }
+
+  /** Values are comparable only on the same steps, so where the trial refines them, the present point is redone. */
+  private evaluateTrial(): number {
+    const { merit, trial } = this;
+    const { revision } = merit.shooting;
+    if (merit.evaluate(trial) < this.value || merit.shooting.revision === revision) return merit.value;
+    this.value = merit.evaluate(this.controls);
+    return merit.evaluate(trial);
+  }
+
+  private acceptTrial(): void {
+    [this.controls, this.trial] = [this.trial, this.controls];
+    [this.gradient, this.trialGradient] = [this.trialGradient, this.gradient];
+    this.arrive();
+  }
+
+  private arrive(): void {
+    this.value = this.merit.value;
+    this.metric.update(this.gradient);
+    this.optimality = measureOptimality(this.merit.mesh, this.controls, this.gradient, this.metric.curvature);
+  }
+}

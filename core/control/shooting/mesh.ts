@@ -1,0 +1,103 @@
+import { rowAt } from '../../expression/table';
+import type { ControlProblem } from '../problem/problem';
+
+/** A jump in time lies between two nodes this share of the span to each side of it, so that controls can jump too. */
+const JUMP_HALF_WIDTH = 1e-9;
+/** A general cost may be undefined on a bound, as u log(u) is, so its control stays this share of the range inside. */
+const BOUND_INSET = 1e-13;
+
+/** The times between which controls are linear. A vector on a mesh holds every control at node 0, then at node 1... */
+export class Mesh {
+  readonly controls: number;
+  readonly size: number;
+  /** The time that each node stands for: half of the intervals beside it. */
+  readonly weights: Float64Array;
+  readonly lower: Float64Array;
+  readonly upper: Float64Array;
+
+  constructor(
+    problem: ControlProblem,
+    readonly nodes: readonly number[],
+  ) {
+    const { controls, formulation } = problem;
+    const last = nodes.length - 1;
+    this.controls = controls;
+    this.size = nodes.length * controls;
+    this.weights = new Float64Array(nodes.length);
+    this.lower = new Float64Array(this.size);
+    this.upper = new Float64Array(this.size);
+    const bounds = new Float64Array(2 * controls);
+    for (let k = 0; k <= last; k++) {
+      this.weights[k] = (nodes[Math.min(k + 1, last)] - nodes[Math.max(k - 1, 0)]) / 2;
+      problem.bounds(nodes[k], bounds, bounds);
+      for (let j = 0; j < controls; j++) {
+        const inset = formulation.shapes[j] === 'general' ? BOUND_INSET * (bounds[controls + j] - bounds[j]) : 0;
+        this.lower[k * controls + j] = bounds[j] + inset;
+        this.upper[k * controls + j] = bounds[controls + j] - inset;
+      }
+    }
+  }
+
+  clip(index: number, value: number): number {
+    return Math.min(this.upper[index], Math.max(this.lower[index], value));
+  }
+
+  /** Controls given at other times, brought onto this mesh and within its bounds. */
+  adopt(times: readonly number[], values: ArrayLike<number>): Float64Array {
+    const controls = resample(times, values, this.nodes);
+    for (let i = 0; i < controls.length; i++) controls[i] = this.clip(i, controls[i]);
+    return controls;
+  }
+}
+
+/** Rows of numbers along `from`, joined by straight lines and read at `to`. */
+export function resample(from: readonly number[], values: ArrayLike<number>, to: readonly number[]): Float64Array {
+  const width = values.length / from.length;
+  const out = new Float64Array(to.length * width);
+  let row = 0;
+  for (let k = 0; k < to.length; k++) {
+    while (row < from.length - 2 && from[row + 1] <= to[k]) row++;
+    const share = Math.min(1, Math.max(0, (to[k] - from[row]) / (from[row + 1] - from[row])));
+    for (let j = 0; j < width; j++) {
+      const [left, right] = [values[row * width + j], values[(row + 1) * width + j]];
+      out[k * width + j] = share === 1 ? right : left + share * (right - left);
+    }
+  }
+  return out;
+}
+
+export function jumpHalfWidth({ span, scenario: { start, end } }: ControlProblem): number {
+  return Math.max(JUMP_HALF_WIDTH * span, 64 * Number.EPSILON * Math.max(Math.abs(start), Math.abs(end)));
+}
+
+/** Even intervals, the last of them halved `endLevels` times toward the end, and the problem's breakpoints. */
+export function initialNodes(problem: ControlProblem, intervals: number, endLevels: number): number[] {
+  const { span, breakpoints, formulation, scenario } = problem;
+  const { start, end } = scenario;
+  const step = span / intervals;
+  const wanted: number[] = [];
+  for (let k = 1; k < intervals; k++) wanted.push(start + k * step);
+  for (let level = 1; level <= endLevels; level++) wanted.push(end - step / 2 ** level);
+
+  const margin = jumpHalfWidth(problem);
+  const apart = breakpoints.filter((t, i) => t - (breakpoints[i - 1] ?? start) > 4 * margin && end - t > 4 * margin);
+  const isClear = (t: number): boolean => {
+    const before = rowAt(apart, t);
+    const room = 0.1 * Math.min(step, end - t);
+    return t - (apart[before] ?? -Infinity) > room && (apart[before + 1] ?? Infinity) - t > room;
+  };
+  const forced = formulation.jumpsInTime ? apart.flatMap((t) => [t - margin, t + margin]) : apart;
+  const inner = forced.length === 0 ? wanted : [...wanted.filter(isClear), ...forced].sort((a, b) => a - b);
+  return [start, ...inner, end];
+}
+
+/** Cuts interval k into `parts(k)` equal ones. */
+export function subdivide(times: readonly number[], parts: (interval: number) => number): number[] {
+  const finer = [times[0]];
+  for (let k = 0; k + 1 < times.length; k++) {
+    const count = parts(k);
+    for (let part = 1; part < count; part++) finer.push(times[k] + ((times[k + 1] - times[k]) * part) / count);
+    finer.push(times[k + 1]);
+  }
+  return finer;
+}

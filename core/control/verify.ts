@@ -1,0 +1,77 @@
+import type { ControlSignal } from '../analysis/run/runner';
+import { rowAt } from '../expression/table';
+import type { DenseSolution } from '../numerics/integrate';
+import type { ControlProblem } from './problem/problem';
+import { subdivide } from './shooting/mesh';
+
+/** A hundred times finer than J is promised, after the error has built up. */
+export const VERIFICATION_TOLERANCE = 1e-7;
+/** Results list at least this many times, for smooth plots. */
+const FEWEST_TIMES = 200;
+/** Beyond this many of its steps, the integrator's own times are left out of a result. */
+const MOST_STEP_TIMES = 5000;
+
+/** What controls really give, by the adaptive integrator. */
+export interface Verified {
+  objective: number;
+  /** The nodes, and enough times between them to draw the solution and to check constraints. */
+  times: number[];
+  solution: DenseSolution;
+  signal: ControlSignal;
+  /** For each of the path's inequalities, its excess along `times`. */
+  pathExcesses: number[][];
+  endExcesses: number[];
+}
+
+/** Controls that are linear between nodes. */
+export function linearSignal(nodes: readonly number[], values: Float64Array): ControlSignal {
+  const width = values.length / nodes.length;
+  let row = 0;
+  return {
+    breakpoints: nodes.slice(1, -1),
+    at(t, out) {
+      if (t < nodes[row] || t > nodes[row + 1]) row = Math.min(nodes.length - 2, Math.max(0, rowAt(nodes, t)));
+      const share = (t - nodes[row]) / (nodes[row + 1] - nodes[row]);
+      for (let j = 0, i = row * width; j < width; j++, i++) {
+        out[j] = share === 1 ? values[i + width] : values[i] + share * (values[i + width] - values[i]);
+      }
+    },
+  };
+}
+
+/** Throws a `SolverError` where the equations cannot be integrated with these controls. */
+export function verify(problem: ControlProblem, nodes: readonly number[], controls: Float64Array): Verified {
+  const { scenario, formulation, states, path, end } = problem;
+  const signal = linearSignal(nodes, controls);
+  const options = { controls: signal, keep: true, relativeTolerance: VERIFICATION_TOLERANCE };
+  const solution = formulation.runner.run(scenario, options).solution as DenseSolution;
+  const steps = solution.times.length <= MOST_STEP_TIMES + nodes.length ? solution.times : nodes;
+  const fewestParts = path.count > 0 ? 4 : 1;
+  const times = subdivide(steps, (k) => {
+    const share = (steps[k + 1] - steps[k]) / problem.span;
+    return share < 1e-6 ? 1 : Math.max(fewestParts, Math.ceil(share * FEWEST_TIMES));
+  });
+
+  const record = new Float64Array(problem.width);
+  const [state, inputs] = [record.subarray(1, 1 + states), record.subarray(1 + states)];
+  const out = new Float64Array(Math.max(path.count, end.count));
+  const observe = (functions: typeof path, t: number): void => {
+    record[0] = t;
+    solution.at(t, state);
+    signal.at(t, inputs);
+    functions.values.run(record, 0, out);
+  };
+  const pathExcesses = formulation.pathInequalities.map((): number[] => []);
+  for (const t of path.count > 0 ? times : []) {
+    observe(path, t);
+    pathExcesses.forEach((excesses, i) => excesses.push(out[i]));
+  }
+  observe(end, scenario.end);
+  return { objective: out[0], times, solution, signal, pathExcesses, endExcesses: [...out.subarray(1, end.count)] };
+}
+
+/** The largest excess of each inequality, in its scale: those of the path, then those of the end. */
+export function violationsOf({ pathExcesses, endExcesses }: Verified, scales: readonly number[]): number[] {
+  const worst = pathExcesses.map((excesses) => excesses.reduce((most, excess) => Math.max(most, excess)));
+  return [...worst, ...endExcesses].map((excess, i) => excess / scales[i]);
+}

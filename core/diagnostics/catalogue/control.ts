@@ -1,0 +1,54 @@
+import { formatNumber } from '../../text/format-number';
+import { error, info, warning } from '../diagnostic';
+
+const NOT_AN_ANSWER = 'What is shown is the last attempt, not the optimum.';
+const list = (values: readonly number[]): string => values.map((value) => formatNumber(value)).join(', ');
+
+export const controlProblems = {
+  noControls: () => error('no-controls', 'The model has no controls to optimise. Add one under "controls".'),
+  noObjective: () =>
+    error('no-objective', 'There is nothing to minimise. Add an "objective", or give the controls a "cost".'),
+  crossedBounds: (name: string, time: number) =>
+    error(
+      'min-above-max',
+      `The bounds of "${name}" cross or are undefined at t = ${formatNumber(time)}. Correct them.`,
+    ),
+  undefinedObjective: () =>
+    error(
+      'not-converged',
+      'J or its gradient is undefined, or takes too many steps to find, for every first guess of the controls. Look for a division by zero, or a root or logarithm of zero, in the objective and the costs.',
+    ),
+  notConverged: (errorEstimate: number) =>
+    error(
+      'not-converged',
+      `The optimal control did not converge: J may be off by a share of ${formatNumber(errorEstimate, 2)}. ${NOT_AN_ANSWER}`,
+    ),
+  jumpsWithState: () =>
+    warning(
+      'switch-on-state',
+      'The model jumps when a compartment crosses a threshold, which the adjoint equations do not see. Write the switch as a steep ramp, with tanh or with min and max.',
+    ),
+  infeasible: (name: string, side: 'min' | 'max', bound: number, reached: number) =>
+    error(
+      'infeasible',
+      `The constraint "${name}" could not be met: its ${side} is ${formatNumber(bound)}, and the nearest attempt gives ${formatNumber(reached, 5)}. Relax it or another constraint, or widen the controls' bounds.`,
+    ),
+  localOptima: (objectives: readonly number[]) =>
+    warning(
+      'local-optima',
+      `Different first guesses lead to different local optima, with J = ${list(objectives)}. The best is shown; a still better one cannot be ruled out.`,
+    ),
+  idleControl: (name: string) =>
+    info('idle-control', `"${name}" changes neither J nor a constraint, so any level is optimal.`),
+  sweepWithConstraints: () =>
+    error('sweep-unsuited', 'The sweep cannot respect constraints. Leave out "--method sweep".'),
+  sweepFailed: (reason: 'unsettled' | 'unstable' | 'coarse') =>
+    error(
+      'not-converged',
+      {
+        unsettled: `The sweep did not settle. ${NOT_AN_ANSWER}`,
+        unstable: "The sweep's fixed steps are too long for this model. Give it more --steps.",
+        coarse: `The sweep settled, but on too few --steps to be right. ${NOT_AN_ANSWER}`,
+      }[reason] + ' The default method needs no tuning.',
+    ),
+};
