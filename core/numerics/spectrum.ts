@@ -5,9 +5,11 @@ import { factorise, solve } from './lu';
 
 /** The bounds on a Perron root are brought this close, relative to it. */
 const PERRON_TOLERANCE = 1e-13;
-/** Power iteration is cheap but may be slow or cycle. After this many rounds, inverse iteration takes over. */
-const POWER_ROUNDS = 40;
+/** Power iteration is cheap, but may cycle or be slow. It is then damped, and at last inverse iteration takes over. */
+const PLAIN_ROUNDS = 8;
+const POWER_ROUNDS = 24;
 const INVERSE_ROUNDS = 60;
+const BALANCING_SWEEPS = 100;
 
 export function submatrix(matrix: Float64Array, size: number, members: readonly number[]): Float64Array {
   const block = new Float64Array(members.length ** 2);
@@ -34,7 +36,34 @@ export function spectralAbscissa(matrix: Float64Array, size: number): number {
 }
 
 function decompose(matrix: Float64Array, size: number): EigenvalueDecomposition {
-  return new EigenvalueDecomposition(Matrix.from1DArray(size, size, matrix));
+  return new EigenvalueDecomposition(Matrix.from1DArray(size, size, balanced(matrix, size)));
+}
+
+/**
+ * Rescales the components of an irreducible matrix until each row is as large as its column (Osborne, 1960). Without
+ * that, an entry of 1e-12 beside one of 1e12 is taken for zero, though their product decides an eigenvalue.
+ */
+function balanced(original: Float64Array, size: number): Float64Array {
+  const matrix = original.slice();
+  for (let sweep = 0, isChanged = true; isChanged && sweep < BALANCING_SWEEPS; sweep++) {
+    isChanged = false;
+    for (let i = 0; i < size; i++) {
+      let [row, column] = [0, 0];
+      for (let j = 0; j < size; j++) {
+        if (j === i) continue;
+        row += Math.abs(matrix[i * size + j]);
+        column += Math.abs(matrix[j * size + i]);
+      }
+      const factor = 2 ** Math.trunc(Math.log2(row / column) / 2);
+      if (factor === 1 || factor === 0 || !Number.isFinite(factor)) continue;
+      isChanged = true;
+      for (let j = 0; j < size; j++) {
+        matrix[i * size + j] /= factor;
+        matrix[j * size + i] *= factor;
+      }
+    }
+  }
+  return matrix;
 }
 
 function irreducibleRadius(block: Float64Array, size: number): number {
@@ -60,8 +89,10 @@ function perronRoot(block: Float64Array, size: number): number | undefined {
   for (let round = 0; round < POWER_ROUNDS + INVERSE_ROUNDS; round++) {
     const [low, high] = collatzBounds(block, x, image);
     if (high - low <= PERRON_TOLERANCE * high) return (low + high) / 2;
-    if (round < POWER_ROUNDS) x.set(image);
-    else if (!solveShifted(block, high * (1 + PERRON_TOLERANCE), x)) return undefined;
+    if (round < PLAIN_ROUNDS) x.set(image);
+    else if (round < POWER_ROUNDS) {
+      for (let i = 0; i < size; i++) x[i] = Math.sqrt(x[i]) * Math.sqrt(image[i]);
+    } else if (!solveShifted(block, high * (1 + PERRON_TOLERANCE), x)) return undefined;
     const largest = Math.max(...x);
     for (let i = 0; i < size; i++) x[i] /= largest;
     if (!x.every((value) => value > 0)) return undefined;

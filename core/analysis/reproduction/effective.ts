@@ -22,7 +22,7 @@ import type { Model } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
 import { memoised, type System } from '../../model/system';
 import type { Trajectory } from '../results';
-import { nextGeneration } from './next-generation';
+import { invert, nextGeneration, type Inverse } from './next-generation';
 import { groupBy } from './pairing';
 import { rateTermsOf, type RateTerm } from './rate-terms';
 import { infectedIn, splitOf } from './split';
@@ -39,19 +39,24 @@ export function effectiveReproduction(
 ): number[] {
   const { model, system } = scenario;
   const size = splitOf(model).infected.length;
-  const evaluate = bindKernel(kernelOf(system), scenario.constants);
+  const { kernel, rows, cellsOfV } = kernelOf(system);
+  const evaluate = bindKernel(kernel, scenario.constants);
   const states = model.compartments.map(({ name }) => trajectory.compartments[name]);
   const controls = model.controls.map(({ name }) => trajectory.controls[name]);
   const entries = new Float64Array(2 * size * size);
   const matrices = { size, F: entries.subarray(0, size * size), V: entries.subarray(size * size) };
+  let inverse: Inverse | undefined;
   return trajectory.time.map((t, k) => {
+    const before = cellsOfV.map((at) => entries[at]);
     evaluate(
       t,
       new Float64Array(states.map((values) => Math.max(0, values[k]))),
       entries,
       new Float64Array(controls.map((values) => values[k])),
     );
-    const radius = nextGeneration(matrices)?.radius ?? NaN;
+    // In most models V never changes.
+    if (cellsOfV.some((at, cell) => entries[at] !== before[cell])) inverse = invert(matrices.V, size);
+    const radius = nextGeneration(matrices, { inverse, entries: rows })?.radius ?? NaN;
     return size > 0 && Number.isFinite(radius) ? radius : NaN;
   });
 }
@@ -73,7 +78,11 @@ const kernelOf = memoised((system: System) => {
   const cells = groupBy(placed, ({ position }) => [position]);
   const inputs = model.controls.map(({ name }) => name);
   const values = [...cells.values()].map((parts) => sum(parts.map(({ value }) => value)));
-  return compileKernel(system.specialise(values, inputs), { constants, states, inputs }, [...cells.keys()]);
+  return {
+    kernel: compileKernel(system.specialise(values, inputs), { constants, states, inputs }, [...cells.keys()]),
+    rows: [...new Set(F.map(({ row }) => row))],
+    cellsOfV: [...cells.keys()].filter((position) => position >= size * size),
+  };
 });
 
 /** Writes each term as a sum of rates times infected compartments. */

@@ -1,11 +1,12 @@
 /** The equations that are left when nobody is infected. */
-import { ZERO, isZero, type Expr } from '../../expression/expression';
+import { add, isZero, ZERO, type Expr } from '../../expression/expression';
 import { fold, substitute, symbolsOf, withArguments } from '../../expression/traverse';
 import type { Model } from '../../model/model';
 import { memoised } from '../../model/system';
 import { connectedComponents, reachable, type Graph } from '../../numerics/graph';
 import { compartmentIndices, freeze } from './frozen';
-import { splitOf } from './split';
+import { rateTermsOf } from './rate-terms';
+import { infectedIn, splitOf } from './split';
 
 export interface InfectionFree {
   /** The uninfected compartments without a `diseaseFree` value: those whose level is to be found. */
@@ -33,10 +34,7 @@ export const infectionFreeOf = memoised((model: Model): InfectionFree => {
   const freeIn = (exprs: readonly Expr[]) =>
     [...symbolsOf(exprs)].flatMap((name) => compartmentIndices(model).get(name) ?? []).filter(isFree);
 
-  const derivatives = freeze(
-    model,
-    compartments.map(({ derivative }) => derivative),
-  );
+  const derivatives = freeze(model, withoutImportation(model));
   const rates = substitute(
     withoutInfection(model, derivatives),
     new Map([...given].map(([i, expr]) => [compartments[i].name, expr])),
@@ -52,6 +50,18 @@ export const infectionFreeOf = memoised((model: Model): InfectionFree => {
     populations: connectedComponents(dependencies).filter(([first]) => isFree(first)),
   };
 });
+
+/** Infection from outside, as in beta*S*(I + imported), is infection too: it must not drain the susceptibles. */
+function withoutImportation(model: Model): Expr[] {
+  const { compartments } = model;
+  const derivatives = compartments.map(({ derivative }) => derivative);
+  for (const term of rateTermsOf(model)) {
+    const { source, compartment, expr } = term;
+    if (source === undefined || compartments[source].infected || !compartments[compartment].infected) continue;
+    if (infectedIn(model, term, false).length === 0) derivatives[source] = add(derivatives[source], expr);
+  }
+  return derivatives;
+}
 
 /** Sets the infected compartments to 0. A share of nobody, such as I/(I + A), is taken as 0 too. */
 export function withoutInfection({ compartments }: Model, exprs: readonly Expr[]): Expr[] {

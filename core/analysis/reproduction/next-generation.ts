@@ -22,13 +22,17 @@ export interface NextGeneration {
 
 type Pair = Pick<Matrices, 'size' | 'F' | 'V'>;
 
-/** Undefined when some who infect never stop, so that V is singular. */
-export function nextGeneration(matrices: Pair): NextGeneration | undefined {
+export type Inverse = Pick<NextGeneration, 'solveV' | 'solveTransposedV'>;
+
+/** Undefined when some who infect never stop, so that V is singular. A caller may know V's inverse and F's rows already. */
+export function nextGeneration(
+  matrices: Pair,
+  known: { inverse?: Inverse; entries?: number[] } = {},
+): NextGeneration | undefined {
   const { size, F } = matrices;
-  const inverse = invert(matrices.V, size) ?? invert(withoutDeadEnds(matrices), size);
+  const inverse = known.inverse ?? invert(matrices.V, size) ?? invert(withoutDeadEnds(matrices), size);
   if (!inverse) return undefined;
-  const entries: number[] = [];
-  for (let i = 0; i < size; i++) if (!isZeroRow(F, size, i)) entries.push(i);
+  const entries = known.entries ?? nonzeroRows(F, size);
 
   const count = entries.length;
   const matrix = new Float64Array(count * count);
@@ -45,13 +49,18 @@ export function nextGeneration(matrices: Pair): NextGeneration | undefined {
   return { entries, matrix, blocks, radius: blocks.at(0)?.radius ?? 0, ...inverse };
 }
 
-function isZeroRow(matrix: Float64Array, size: number, row: number): boolean {
-  for (let j = 0; j < size; j++) if (matrix[row * size + j] !== 0) return false;
-  return true;
+function nonzeroRows(matrix: Float64Array, size: number): number[] {
+  const rows: number[] = [];
+  for (let i = 0; i < size; i++) {
+    let j = 0;
+    while (j < size && matrix[i * size + j] === 0) j++;
+    if (j < size) rows.push(i);
+  }
+  return rows;
 }
 
 /** Factorises the transpose, whose transposed solve skips the many zeros of a unit vector. */
-function invert(V: Float64Array, size: number): Pick<NextGeneration, 'solveV' | 'solveTransposedV'> | undefined {
+export function invert(V: Float64Array, size: number): Inverse | undefined {
   const factors = new Float64Array(size * size);
   for (let i = 0; i < size; i++) for (let j = 0; j < size; j++) factors[j * size + i] = V[i * size + j];
   const pivots = new Int32Array(size);

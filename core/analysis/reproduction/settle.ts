@@ -98,8 +98,7 @@ function polish(system: Subsystem, from: Float64Array, start: Float64Array): Res
     const isConverged = scales.every(
       (scale, i) => Math.abs(step[i]) <= (round < NEWTON_ROUNDS - 1 ? CONVERGED : STEADY) * scale,
     );
-    for (let i = 0; i < size; i++)
-      state[i] = Math.abs(state[i] + step[i]) <= CONVERGED * scales[i] ? 0 : state[i] + step[i];
+    for (let i = 0; i < size; i++) state[i] = snapped(state[i] + step[i], scales[i]);
     if (isConverged)
       return isSteady(system, state, local, scales)
         ? { state, bordered, isStable: isStable(local.jacobian, size) }
@@ -107,6 +106,10 @@ function polish(system: Subsystem, from: Float64Array, start: Float64Array): Res
   }
   return undefined;
 }
+
+/** An empty compartment is exactly 0, though rounding leaves a trace and integration may overshoot. */
+const snapped = (value: number, scale: number): number =>
+  value >= -STEADY * scale && value <= CONVERGED * scale ? 0 : value;
 
 /** For each compartment, the largest level in its population, now or at the start. */
 function scalesOf({ size, populations }: Subsystem, x: Float64Array, start: Float64Array): Float64Array {

@@ -12,7 +12,7 @@ export interface Split {
   readonly infected: readonly number[];
   /** 𝓕: the rate of new infections. */
   readonly newInfections: readonly Expr[];
-  /** 𝓥: the net rate of leaving by any other means. */
+  /** 𝓥: the net rate of leaving by any other means. Importation is in neither. */
   readonly transitions: readonly Expr[];
   /** The terms that add up to 𝓕. */
   readonly newTerms: readonly RateTerm[];
@@ -43,16 +43,21 @@ function automaticSplit(model: Model, infected: readonly number[]): Halves {
   const byCompartment = groupBy(rateTermsOf(model), ({ compartment }) => [compartment]);
   const rows = infected.map((i) => {
     const terms = byCompartment.get(i) ?? [];
-    const fresh = new Set(newInfectionsAmong(model, terms));
+    const imported = new Set(terms.filter((term) => isImported(model, term)));
+    const fresh = new Set(
+      newInfectionsAmong(
+        model,
+        terms.filter((term) => !imported.has(term)),
+      ),
+    );
     const byRate = [...groupBy(terms, ({ written }) => [written]).values()];
-    const half = (isNew: boolean) =>
-      byRate.flatMap((all) =>
-        asWritten(
-          all,
-          all.filter((term) => fresh.has(term) === isNew),
-        ),
-      );
-    return { newTerms: [...fresh], newInfections: sum(half(true)), transitions: sum(half(false).map(negate)) };
+    const part = (isChosen: (term: RateTerm) => boolean) =>
+      byRate.flatMap((all) => asWritten(all, all.filter(isChosen)));
+    return {
+      newTerms: [...fresh],
+      newInfections: sum(part((term) => fresh.has(term))),
+      transitions: sum(part((term) => !fresh.has(term) && !imported.has(term)).map(negate)),
+    };
   });
   return {
     newInfections: rows.map((row) => row.newInfections),
@@ -70,6 +75,15 @@ function asWritten(all: readonly RateTerm[], chosen: readonly RateTerm[]): Expr[
 export function infectedIn({ compartments }: Model, { factors }: Term, withDivisors = true): number[] {
   const counted = factors.filter(({ role }) => withDivisors || role !== 'divisor');
   return [...new Set(counted.flatMap((factor) => [...factor.compartments]))].filter((i) => compartments[i].infected);
+}
+
+/** An inflow that needs nobody to be infected, though it may be shared among them, as in epsilon*S/N. */
+function isImported(model: Model, term: RateTerm): boolean {
+  return (
+    term.written.kind !== 'outflow' &&
+    infectedIn(model, term, false).length === 0 &&
+    (term.coefficient > 0 || term.source !== undefined)
+  );
 }
 
 /** The inflows that depend on an infected compartment and are not a transfer out of one. */
