@@ -19,23 +19,43 @@ export function splitName(name: string): { base: string; subscripts: string[] } 
   return { base, subscripts: digits ? [digits, ...rest] : rest };
 }
 
+/** Endings that a paper sets as a mark on the letter: `beta_star` is β*. */
+const MARKS = new Map<string, (letter: string, subscript: string) => string>([
+  ['star', (letter, subscript) => `${letter}${subscript}^{*}`],
+  ['prime', (letter, subscript) => `${letter}${subscript}^{\\prime}`],
+  ['bar', (letter, subscript) => `\\bar{${letter}}${subscript}`],
+  ['hat', (letter, subscript) => `\\hat{${letter}}${subscript}`],
+  ['tilde', (letter, subscript) => `\\tilde{${letter}}${subscript}`],
+]);
+
 export function latexName(name: string): string {
   const compartment = compartmentOfAdjoint(name);
   if (compartment !== undefined) return `\\lambda_{${latexName(compartment)}}`;
   const { base, subscripts } = splitName(name);
-  return subscripts.length > 0 ? `${latexWord(base)}_{${subscripts.map(latexWord).join(',')}}` : latexWord(base);
+  const mark = MARKS.get(subscripts.at(-1) ?? '');
+  const lowered = (mark ? subscripts.slice(0, -1) : subscripts).map((word) => latexWord(word, 'mathrm'));
+  const subscript = lowered.length > 0 ? `_{${lowered.join(',')}}` : '';
+  return mark ? mark(latexWord(base), subscript) : `${latexWord(base)}${subscript}`;
 }
 
-function latexWord(word: string): string {
+/** The name letter for letter, for one that `latexName` would make look like another. */
+export const verbatimLatexName = (name: string): string => `\\mathtt{${spelledOut(name)}}`;
+
+/** The Greek letter's command, without its backslash. */
+export const greekName = (letter: string): string | undefined => GREEK_NAMES.get(letter);
+
+function latexWord(word: string, font = 'mathit'): string {
   const greek = GREEK_LETTERS.has(word) ? word : GREEK_NAMES.get(word);
   if (greek) return `\\${greek}`;
-  if (/^([A-Za-z]|\d+)$/.test(word)) return word;
-  return `\\mathit{${word.replace(/[^A-Za-z\d]/gu, latexCharacter)}}`;
+  return /^([A-Za-z]|\d+)$/.test(word) ? word : `\\${font}{${spelledOut(word)}}`;
 }
 
 /** Names are identifiers, so the underscore is the only character that LaTeX would act on. */
-function latexCharacter(character: string): string {
-  if (character === '_') return '\\_';
-  const greek = GREEK_NAMES.get(character);
-  return greek ? `{\\${greek}}` : `\\text{${character}}`;
+function spelledOut(word: string): string {
+  // A run stays together, so that a combining mark keeps its letter.
+  return word.replace(/_|[\u0370-\u03ffµ]|[A-Za-z]?\p{M}+|[^\w\u0370-\u03ffµ]+/gu, (run) => {
+    if (run === '_') return '\\_';
+    const greek = GREEK_NAMES.get(run);
+    return greek ? `{\\${greek}}` : `\\text{${run}}`;
+  });
 }

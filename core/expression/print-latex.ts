@@ -30,6 +30,7 @@ export function printLatex(expr: Expr, nameOf: (name: string) => string = latexN
 }
 
 export function latexNumber(value: number): string {
+  if (!Number.isFinite(value)) return Number.isNaN(value) ? '\\text{undefined}' : `${value < 0 ? '-' : ''}\\infty`;
   const [digits, exponent] = String(value).split('e') as [string, string?];
   if (exponent === undefined) return digits;
   return `${digits === '1' ? '' : `${digits} \\times `}10^{${Number(exponent)}}`;
@@ -49,9 +50,13 @@ function printNode(node: Expr, bare: string[]): string {
     case '/':
       return `\\frac{${bare[0]}}{${bare[1]}}`;
     case '^':
-      return `{${a}}^{${bare[1]}}`;
+      // u_1^2 sets the power above the subscript; a name with a superscript of its own needs a group.
+      return `${a.includes('^') && !a.endsWith('\\right)') ? `{${a}}` : a}^{${bare[1]}}`;
     case 'sqrt':
       return `\\sqrt{${a}}`;
+    case 'min':
+    case 'max':
+      return `\\${node.kind}\\left\\{${bare.join(',\\, ')}\\right\\}`;
     case 'abs':
       return `\\left|${a}\\right|`;
     case 'floor':

@@ -1,3 +1,61 @@
-import type { View } from '../view';
+import { Hamiltonian } from '../../analysis/derivation/hamiltonian';
+import { findJump } from '../../analysis/derivation/jumps';
+import { notationOf } from '../../analysis/derivation/notation';
+import { poseProblem } from '../../analysis/derivation/problem';
+import { printText } from '../../expression/print-text';
+import type { Model } from '../../model/model';
+import { createScenario, type Scenario } from '../../model/scenario';
+import type { Block } from '../block';
+import { adjointSection, hamiltonianSection } from '../derivation/condition-sections';
+import { controlSection } from '../derivation/control-section';
+import { modelSection, objectiveSection, paragraph } from '../derivation/problem-sections';
+import { Typesetter } from '../derivation/typesetter';
+import type { View, ViewContent, ViewRequest } from '../view';
 
-export const derivationViews: readonly View[] = [];
+/** Nobody reads more equations at once, and typesetting them would stall the page. */
+const COMPARTMENTS_PER_PAGE = 60;
+
+function render(model: Model, { options, choices }: ViewRequest): ViewContent {
+  const scenario = createScenario(model, options);
+  const pages = pagesOf(model.compartments.length);
+  const page = pages.find(({ label }) => label === choices.compartments) ?? pages[0];
+  const blocks = derivationBlocks(scenario, page.indices);
+  if (pages.length === 1) return { inputs: [], blocks };
+  const note = `These are the equations of compartments ${page.label}, of ${model.compartments.length}. An exported script holds them all.`;
+  return {
+    inputs: [{ id: 'compartments', label: 'Compartments', kind: 'choice', choices: pages.map(({ label }) => label), value: page.label }],
+    blocks: [paragraph(note), ...blocks],
+  };
+}
+
+function pagesOf(count: number): { label: string; indices: number[] }[] {
+  return Array.from({ length: Math.ceil(count / COMPARTMENTS_PER_PAGE) }, (_, page) => {
+    const first = page * COMPARTMENTS_PER_PAGE;
+    const length = Math.min(COMPARTMENTS_PER_PAGE, count - first);
+    return { label: `${first + 1} to ${first + length}`, indices: Array.from({ length }, (_, index) => first + index) };
+  });
+}
+
+function derivationBlocks(scenario: Scenario, shown: readonly number[]): Block[] {
+  const problem = poseProblem(scenario);
+  const set = new Typesetter(notationOf(scenario.model));
+  const model = modelSection(problem, scenario, set, shown);
+  if (scenario.model.controls.length === 0) {
+    return [model, paragraph('The model has no controls, so there is no Hamiltonian or adjoint system to derive.')];
+  }
+  const objective = objectiveSection(problem, scenario, set);
+  if (problem.controls.length === 0) return [model, objective, paragraph('No control is left to optimise.')];
+
+  const hamiltonian = new Hamiltonian(problem, ['always', 'integral', 'final']);
+  const adjoints = adjointSection(hamiltonian, set, shown);
+  const jump = findJump(problem, scenario);
+  if (jump) {
+    const text = `A rate or a cost jumps where ${printText(jump)} changes. These conditions hold between such moments; the adjoints may jump at them.`;
+    adjoints.blocks.push({ kind: 'paragraph', tone: 'warning', text });
+  }
+  return [model, objective, hamiltonianSection(problem, set, shown), adjoints, controlSection(hamiltonian, scenario, set)];
+}
+
+export const derivationView = { id: 'derivation', title: 'Derivation', appliesTo: () => true, render } satisfies View;
+
+export const derivationViews: readonly View[] = [derivationView];

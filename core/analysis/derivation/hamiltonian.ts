@@ -1,0 +1,78 @@
+import { adjointName, symbol, type Expr } from '../../expression/expression';
+import type { Constraint } from '../../model/model';
+import { Algebra, isNegative, negated, times, unbracketed, type Base, type Term } from './algebra';
+import { Collector } from './collect';
+import { multiplyOut } from './factorise';
+import { Partials } from './partials';
+import { constraintTerms, type Problem } from './problem';
+import { rolesIn, type RoleOf } from './roles';
+import { Writer } from './write';
+
+/** Pontryagin's conditions for a minimum, collected as an author would (Lenhart and Workman, 2007, chapter 12). */
+export class Hamiltonian {
+  readonly algebra = new Algebra();
+  readonly writer: Writer;
+  readonly collector: Collector;
+  private readonly terms: Term[];
+  private readonly partials = new Map<string, Partials>();
+
+  /** Constraints of the `adjoined` kinds enter with their multipliers. */
+  constructor(
+    readonly problem: Problem,
+    private readonly adjoined: readonly Constraint['kind'][] = [],
+  ) {
+    const roleOf = rolesIn(problem.model);
+    this.writer = new Writer(roleOf);
+    this.collector = new Collector(this.algebra, roleOf);
+    const alongTheWay = adjoined.filter((kind) => kind !== 'final');
+    const costs = [problem.running, ...constraintTerms(problem, alongTheWay)];
+    this.terms = [...costs.flatMap((cost) => this.algebra.termsOf(cost)), ...this.flowTerms(roleOf)];
+  }
+
+  /** ∂H/∂name. */
+  slope(name: string): Term[] {
+    return this.collector.collect(this.derivative(this.terms, name));
+  }
+
+  /** The right side of a compartment's adjoint equation, −∂H/∂X. */
+  adjointEquation(compartment: string): Expr {
+    return this.writer.sum(this.slope(compartment).map(negated));
+  }
+
+  /** The adjoint's value at the end. */
+  transversality(compartment: string): Expr {
+    const atTheEnd = this.adjoined.filter((kind) => kind === 'final');
+    return this.partial([this.problem.terminal, ...constraintTerms(this.problem, atTheEnd)], compartment);
+  }
+
+  /** The derivative of any sum of the model's expressions. */
+  partial(summands: readonly Expr[], name: string): Expr {
+    const terms = summands.flatMap((expr) => this.algebra.termsOf(expr));
+    return this.writer.bracket(this.derivative(terms, name));
+  }
+
+  derivative(terms: readonly Term[], name: string): Term[] {
+    const partials = this.partials.get(name) ?? new Partials(this.algebra, this.writer, name);
+    this.partials.set(name, partials);
+    return partials.ofSum(terms).flatMap((term) => (term.coefficient.numerator ** 2 === 1 ? unbracketed(term) : term));
+  }
+
+  /** (γ + μ)·I is opened so that γ·I can meet its match. A bracket that several equations share is one flow already. */
+  private flowTerms(roleOf: RoleOf): Term[] {
+    const equations = this.problem.derivatives.map((derivative) => this.algebra.termsOf(derivative));
+    const uses = new Map<Base, number>();
+    for (const terms of equations) {
+      const bases = new Set(terms.flatMap(({ factors }) => factors.map(({ base }) => base)));
+      for (const base of bases) uses.set(base, (uses.get(base) ?? 0) + 1);
+    }
+    const opens = (base: Base) => !isShare(base) && (roleOf(base) !== 'stateSum' || (uses.get(base) ?? 1) === 1);
+    return equations.flatMap((terms, index) => {
+      const [adjoint] = this.algebra.termsOf(symbol(adjointName(this.problem.model.compartments[index].name)));
+      const opened = terms.flatMap((term) => multiplyOut([term], (base) => (opens(base) ? base.terms : undefined)) ?? term);
+      return opened.map((term) => times(term, adjoint));
+    });
+  }
+}
+
+/** Such as 1 − u, 1 + a·I or N − I. */
+const isShare = ({ terms = [] }: Base): boolean => terms.some((term) => isNegative(term) || term.factors.length === 0);

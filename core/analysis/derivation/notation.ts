@@ -1,0 +1,57 @@
+import { adjointName, compartmentOfAdjoint } from '../../expression/expression';
+import { latexName, splitName, verbatimLatexName } from '../../expression/latex-names';
+import type { Model } from '../../model/model';
+import { memoised } from '../../model/system';
+import { splitPartialName } from './partials';
+import { numberOfMultiplier } from './problem';
+
+/** The symbols of a derivation, chosen so that none looks like a name of the model's own. */
+export interface Notation {
+  /** The LaTeX of any name: the user's, an adjoint's, a multiplier's or a named derivative's. */
+  nameOf: (name: string) => string;
+  hamiltonian: string;
+  objective: string;
+  endTime: string;
+  switchingFunction: string;
+}
+
+export const notationOf = memoised((model: Model): Notation => {
+  const names = [model.compartments, model.controls, model.parameters, model.definitions].flat().map(({ name }) => name);
+  const own = distinctNames(names);
+  const letters = new Set(names.map((name) => latexName(splitName(name).base)));
+  const choose = (...candidates: string[]): string => {
+    const letter = candidates.find((each) => !letters.has(each)) ?? `\\mathsf{${candidates[0]}}`;
+    letters.add(letter);
+    return letter;
+  };
+  const adjoint = choose('\\lambda', '\\psi', '\\xi', '\\zeta', 'p', '\\chi', '\\Psi', '\\ell');
+  const multiplier = choose('\\nu', '\\eta', '\\kappa', '\\omega', 'w', '\\Upsilon', '\\varkappa');
+
+  const nameOf = (name: string): string => {
+    const compartment = compartmentOfAdjoint(name);
+    if (compartment !== undefined && name === adjointName(compartment)) return `${adjoint}_{${nameOf(compartment)}}`;
+    const partial = splitPartialName(name);
+    if (partial) return `\\frac{\\partial ${nameOf(partial.of)}}{\\partial ${nameOf(partial.by)}}`;
+    const place = numberOfMultiplier(name);
+    return place ? `${multiplier}_{${place}}` : (own.get(name) ?? latexName(name));
+  };
+  return {
+    nameOf,
+    hamiltonian: choose('H', '\\mathcal{H}'),
+    objective: choose('J', '\\mathcal{J}'),
+    endTime: [...own.values()].includes('t_{f}') ? 't_{\\mathrm{final}}' : 't_{f}',
+    switchingFunction: choose('\\Phi', '\\Psi', '\\Xi', '\\mathcal{S}'),
+  };
+});
+
+/** `beta1` and `beta_1` are both β₁ on paper, so the later one is spelled out. */
+function distinctNames(names: readonly string[]): Map<string, string> {
+  const taken = new Set<string>();
+  return new Map(
+    names.map((name) => {
+      const latex = taken.has(latexName(name)) ? verbatimLatexName(name) : latexName(name);
+      taken.add(latex);
+      return [name, latex];
+    }),
+  );
+}

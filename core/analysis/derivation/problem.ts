@@ -1,0 +1,92 @@
+import { adjointName, multiply, named, sum, symbol, type Expr } from '../../expression/expression';
+import { postOrder, substitute } from '../../expression/traverse';
+import type { Constraint, Control, Model } from '../../model/model';
+import type { Scenario } from '../../model/scenario';
+import { policyOf } from '../../model/values';
+
+export interface PosedConstraint {
+  constraint: Constraint;
+  value: Expr;
+  min?: Expr;
+  max?: Expr;
+}
+
+export interface PosedControl {
+  control: Control;
+  min: Expr;
+  max: Expr;
+}
+
+/** A control problem in symbols. A control that follows a policy is a named node, like a definition. */
+export interface Problem {
+  model: Model;
+  derivatives: Expr[];
+  /** With the costs of all controls. */
+  running: Expr;
+  terminal: Expr;
+  /** The controls that are optimised. */
+  controls: PosedControl[];
+  constraints: PosedConstraint[];
+}
+
+export const multiplierName = (index: number): string => `multiplier(${index + 1})`;
+export const numberOfMultiplier = (name: string): string | undefined => /^multiplier\((\d+)\)$/.exec(name)?.[1];
+
+/** The problem that a scenario's strategy poses; without a strategy every control is optimised. */
+export function poseProblem({ model, strategy, overrides }: Scenario): Problem {
+  const isOptimised = ({ name }: Control) => !overrides.has(name) && (strategy?.controls.includes(name) ?? true);
+  const policies = model.controls.flatMap((control) => {
+    const { expr, dependence } = policyOf(control, strategy);
+    const varies = dependence !== 'constant' && !isOptimised(control) && !overrides.has(control.name);
+    return varies ? [[control.name, named(control.name, expr)] as const] : [];
+  });
+  const pins = new Map([...overrides.keys()].map((name) => [name, symbol(name)]));
+  const controls = model.controls.filter(isOptimised);
+  const running = sum([model.objective.running.expr, ...model.controls.map(({ cost }) => cost.expr)]);
+
+  // One substitution for them all, so that a definition stays one node.
+  const bounds = [...controls, ...model.constraints].flatMap(({ min, max }) => [min?.expr ?? [], max?.expr ?? []].flat());
+  const written = [
+    running,
+    model.objective.terminal.expr,
+    ...model.compartments.map(({ derivative }) => derivative),
+    ...model.constraints.map(({ value }) => value.expr),
+    ...bounds,
+  ];
+  const specialised = substitute(substitute(written, new Map(policies)), pins);
+  const lookup = new Map(written.map((expr, index) => [expr, specialised[index]]));
+  const posed = (expr: Expr): Expr => lookup.get(expr) ?? expr;
+  return {
+    model,
+    derivatives: model.compartments.map(({ derivative }) => posed(derivative)),
+    running: posed(running),
+    terminal: posed(model.objective.terminal.expr),
+    controls: controls.map((control) => ({ control, min: posed(control.min.expr), max: posed(control.max.expr) })),
+    constraints: model.constraints.map((constraint) => {
+      const { value, min, max } = constraint;
+      return { constraint, value: posed(value.expr), min: min && posed(min.expr), max: max && posed(max.expr) };
+    }),
+  };
+}
+
+/** Each constraint of these kinds times its multiplier. */
+export function constraintTerms({ constraints }: Problem, kinds: readonly Constraint['kind'][]): Expr[] {
+  return constraints.flatMap(({ constraint, value }, index) =>
+    kinds.includes(constraint.kind) ? multiply(symbol(multiplierName(index)), value) : [],
+  );
+}
+
+/** H = running cost + Σ adjoint·derivative, without the constraints. */
+export function hamiltonianOf({ model, running, derivatives }: Problem): Expr {
+  const adjoints = model.compartments.map(({ name }) => symbol(adjointName(name)));
+  return sum([running, ...derivatives.map((derivative, index) => multiply(adjoints[index], derivative))]);
+}
+
+/** The named nodes that the expressions use, each once and after those that it uses. */
+export function namesUsedBy(roots: readonly Expr[]): { name: string; body: Expr }[] {
+  const bodies = new Map<string, Expr>();
+  for (const node of postOrder(roots)) {
+    if (node.kind === 'named' && !bodies.has(node.name)) bodies.set(node.name, node.args[0]);
+  }
+  return [...bodies].map(([name, body]) => ({ name, body }));
+}

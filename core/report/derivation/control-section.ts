@@ -1,0 +1,105 @@
+/** The characterisation of each optimal control. */
+import { controlLaw, type ControlLaw } from '../../analysis/derivation/control-law';
+import type { Hamiltonian } from '../../analysis/derivation/hamiltonian';
+import type { PosedControl } from '../../analysis/derivation/problem';
+import { evaluate } from '../../expression/evaluate';
+import type { Expr } from '../../expression/expression';
+import { printLatex } from '../../expression/print-latex';
+import { printText } from '../../expression/print-text';
+import { symbolsOf } from '../../expression/traverse';
+import type { Scenario } from '../../model/scenario';
+import type { Block, Maths, Section } from '../block';
+import { namedDerivatives } from './condition-sections';
+import { adjointsInFront, brokenLatex, LINE_WIDTH, widthOf } from './line-breaks';
+import { listed, paragraph } from './problem-sections';
+import { equationOf, type Typesetter } from './typesetter';
+
+type SolvedLaw = Extract<ControlLaw, { law: Expr }>;
+
+/** What min{·, max{·, }} adds to a line, in widths of a letter. */
+const CLIPPING_WIDTH = 14;
+
+const caution = (text: string): Block => ({ kind: 'paragraph', text, tone: 'warning' });
+
+export function controlSection(hamiltonian: Hamiltonian, scenario: Scenario, set: Typesetter): Section {
+  const { controls } = hamiltonian.problem;
+  const laws = controls.map(({ control }) => controlLaw(hamiltonian, control.name));
+  const blocks = controls.flatMap((posed, index) => {
+    const others = controls.map(({ control }) => control.name).filter((name) => name !== posed.control.name);
+    const coupled = others.filter((name) => symbolsOf([laws[index].slope]).has(name));
+    const note = `This condition holds ${listed(coupled)} too, so these controls are found together.`;
+    return [...lawBlocks(posed, laws[index], scenario, set), ...(coupled.length > 0 ? [paragraph(note)] : [])];
+  });
+  blocks.push(...namedDerivatives('control-derivatives', laws.map(({ slope }) => slope), set));
+  return { kind: 'section', id: 'control-laws', title: 'Optimal controls', blocks };
+}
+
+function lawBlocks(posed: PosedControl, law: ControlLaw, scenario: Scenario, set: Typesetter): Block[] {
+  const { name, description } = posed.control;
+  const label = description ? `${name} (${description})` : name;
+  const slope = set.row(set.slopeOfH(name), law.slope, adjointsInFront(law.slope));
+  const id = `control-${name}`;
+  if (law.kind === 'absent') return [paragraph(`The Hamiltonian does not depend on ${label}, so any value of it is optimal.`)];
+  if (law.kind === 'linear') {
+    return [
+      paragraph(`The Hamiltonian is linear in ${label}, so the sign of the switching function decides:`),
+      equationOf(id, bangBangRows(posed, law.slope, set)),
+      paragraph('If the switching function stays at 0 over an interval, the control is singular there: it takes the value that keeps it at 0.'),
+    ];
+  }
+  if (law.kind === 'implicit' || (law.kind === 'root' && !isIncreasingPower(law, posed, scenario))) {
+    return [
+      paragraph(`For ${label},`),
+      equationOf(id, [slope]),
+      paragraph(`Episweep has no closed form for its zero. The optimal ${name} is whichever gives the least Hamiltonian: a bound, a zero of this derivative or a point where it jumps.`),
+    ];
+  }
+  const weight = constantValue(law.weight, scenario);
+  if (weight !== undefined && weight <= 0) {
+    const reason = `With these values ${printText(law.weight)} is not positive, so a zero of this derivative is no minimum.`;
+    return [paragraph(`For ${label},`), equationOf(id, [slope]), caution(`${reason} The optimal ${name} is the bound with the lesser Hamiltonian.`)];
+  }
+  const proviso = `This holds where ${printText(law.weight)} is positive. Elsewhere the optimal ${name} is the bound with the lesser Hamiltonian.`;
+  return [
+    paragraph(`For ${label}, setting the derivative to 0 and keeping within the bounds gives`),
+    equationOf(id, [slope, ...clippedRows(posed, law, set)]),
+    ...(weight === undefined ? [paragraph(proviso)] : []),
+  ];
+}
+
+/** The value of an expression of the parameters alone. */
+function constantValue(expr: Expr, { model, valueOf }: Scenario): number | undefined {
+  const isParameter = (name: string) => model.parameters.some((parameter) => parameter.name === name);
+  return [...symbolsOf([expr])].every(isParameter) ? evaluate(expr, valueOf) : undefined;
+}
+
+/** Only then is the clipped root the minimum. */
+function isIncreasingPower({ exponent }: { exponent: Expr }, { min }: PosedControl, scenario: Scenario): boolean {
+  return (constantValue(exponent, scenario) ?? 0) > 0 && (constantValue(min, scenario) ?? -1) >= 0;
+}
+
+function clippedRows({ control, min, max }: PosedControl, { law }: SolvedLaw, set: Typesetter): Maths[] {
+  const { nameOf } = set.notation;
+  const optimal = set.optimal(control.name);
+  const clipped = (inner: string) =>
+    `${optimal.latex} &= \\min\\left\\{${printLatex(max, nameOf)},\\, \\max\\left\\{${printLatex(min, nameOf)},\\, ${inner}\\right\\}\\right\\}`;
+  const text = `${optimal.text} = min(${printText(max)}, max(${printText(min)}, ${printText(law)}))`;
+  if (widthOf(law) + CLIPPING_WIDTH <= LINE_WIDTH) return [{ latex: clipped(printLatex(law, nameOf)), text }];
+  const unclipped = `\\widetilde{${nameOf(control.name)}}`;
+  return [{ latex: `${clipped(unclipped)}, \\\\[4pt]\n  ${unclipped} &= ${brokenLatex(law, nameOf)}`, text }];
+}
+
+function bangBangRows({ control, min, max }: PosedControl, slope: Expr, set: Typesetter): Maths[] {
+  const { nameOf, switchingFunction } = set.notation;
+  const phi = `${switchingFunction}_{${nameOf(control.name)}}`;
+  const derivative = set.slopeOfH(control.name);
+  const optimal = set.optimal(control.name);
+  const cases = `${printLatex(max, nameOf)} & \\text{if } ${phi} < 0 \\\\ ${printLatex(min, nameOf)} & \\text{if } ${phi} > 0`;
+  return [
+    set.row({ latex: `${phi} = ${derivative.latex}`, text: derivative.text }, slope, adjointsInFront(slope)),
+    {
+      latex: `${optimal.latex} &= \\begin{cases} ${cases} \\end{cases}`,
+      text: `${optimal.text} = ${printText(max)} where ${derivative.text} < 0, and ${printText(min)} where it is > 0`,
+    },
+  ];
+}

@@ -1,0 +1,111 @@
+/** The model and the control problem, as the author wrote them. */
+import { namesUsedBy, type PosedConstraint, type Problem } from '../../analysis/derivation/problem';
+import { isZero, number, PI, type Expr } from '../../expression/expression';
+import { latexNumber, printLatex } from '../../expression/print-latex';
+import { printText } from '../../expression/print-text';
+import type { Scenario } from '../../model/scenario';
+import { formatNumber } from '../../text/format-number';
+import type { Block, Maths, Section } from '../block';
+import { brokenLatex } from './line-breaks';
+import { equationOf, equationsOf, type Typesetter } from './typesetter';
+
+/** An initial value that is worked out is shown to this many digits. */
+const DIGITS = 10;
+
+export const paragraph = (text: string): Block => ({ kind: 'paragraph', text });
+export const listed = (names: readonly string[]): string => new Intl.ListFormat('en-GB').format(names);
+
+export function modelSection(problem: Problem, scenario: Scenario, set: Typesetter, shown: readonly number[]): Section {
+  const { model, derivatives, running, terminal, constraints, controls } = problem;
+  const bounds = [...controls, ...constraints].flatMap(({ min, max }) => [min ?? [], max ?? []].flat());
+  const used = namesUsedBy([...shown.map((index) => derivatives[index]), running, terminal, ...constraints.map(({ value }) => value), ...bounds]);
+  const definitions = used.filter(({ body }) => body !== PI.args[0] && body.kind !== 'table');
+  const tabulated = used.filter(({ body }) => body.kind === 'table').map(({ name }) => name);
+  const equations = shown.map((index) => set.row(set.rate(model.compartments[index].name), derivatives[index]));
+  const blocks: Block[] = equationsOf('system', equations);
+  if (definitions.length > 0) {
+    blocks.push(paragraph('where'), ...equationsOf('definitions', definitions.map(({ name, body }) => set.row(set.name(name), body))));
+  }
+  if (tabulated.length > 0) blocks.push(paragraph(`The model's tables give ${listed(tabulated)} over time.`));
+  const start = scenario.start;
+  const initial = shown.map((index) => {
+    const { latex, text } = set.name(model.compartments[index].name);
+    const value = number(Number(scenario.initial[index].toPrecision(DIGITS)));
+    return set.row({ latex: `${latex}(${latexNumber(start)})`, text: `${text}(${start})` }, value);
+  });
+  blocks.push(paragraph('The initial state is'), ...equationsOf('initial-state', inPairs(initial)));
+  return { kind: 'section', id: 'model', title: 'Model', blocks };
+}
+
+/** Short rows, two to a line. */
+export function inPairs(rows: readonly Maths[]): Maths[] {
+  return rows.flatMap((row, index) => {
+    if (index % 2 === 1) return [];
+    const next = rows.at(index + 1);
+    return next ? { latex: `${row.latex}, & ${next.latex}`, text: `${row.text}, ${next.text}` } : row;
+  });
+}
+
+export function objectiveSection(problem: Problem, scenario: Scenario, set: Typesetter): Section {
+  const { model, controls, constraints } = problem;
+  const names = controls.map(({ control }) => control.name);
+  const end = `${formatNumber(scenario.end, DIGITS)}${model.time.unit ? ` (${model.time.unit})` : ''}`;
+  const blocks = [
+    paragraph(`Up to the final time ${end}, ${names.length > 0 ? `choose ${listed(names)} to minimise` : 'the cost is'}`),
+    equationOf('objective', objectiveRows(problem, scenario, set)),
+  ];
+  const limits = [
+    ...controls.map(({ control, min, max }) => between(min, set.name(control.name), max, set)),
+    ...constraints.map((constraint) => constraintRow(constraint, scenario, set)),
+  ];
+  if (limits.length > 0) blocks.push(paragraph('subject to the model and'), ...equationsOf('limits', limits));
+  const held = model.controls.filter(({ name }) => !names.includes(name) && isHeld(name, problem));
+  if (held.length > 0) {
+    const levels = held.map(({ name }) => `${name} = ${formatNumber(scenario.valueOf(name))}`);
+    blocks.push(paragraph(`Held constant: ${listed(levels)}.`));
+  }
+  return { kind: 'section', id: 'problem', title: 'Control problem', blocks };
+}
+
+const isHeld = (control: string, { derivatives, running }: Problem): boolean =>
+  !namesUsedBy([...derivatives, running]).some(({ name }) => name === control);
+
+function objectiveRows({ running, terminal }: Problem, { start, end }: Scenario, set: Typesetter): Maths[] {
+  const { objective, endTime, nameOf } = set.notation;
+  const parts: Maths[] = [];
+  if (!isZero(running) || isZero(terminal)) {
+    const isSum = running.kind === '+' || running.kind === '-';
+    const [open, close] = isSum ? ['\\Bigl(', '\\Bigr)'] : ['', ''];
+    const around = { open: `\\int_{${latexNumber(start)}}^{${endTime}} ${open}`, close: `${close}\\,dt`, width: 4 };
+    parts.push({ latex: brokenLatex(running, nameOf, around), text: `integral from ${start} to ${end} of ${printText(running)}` });
+  }
+  if (!isZero(terminal)) {
+    const around = { open: '\\Bigl[', close: `\\Bigr]_{t = ${endTime}}`, width: 4 };
+    parts.push({ latex: brokenLatex(terminal, nameOf, around), text: `(${printText(terminal)}) at the end` });
+  }
+  const latex = parts.map((part) => part.latex).join(' \\\\\n  &\\quad {}+ ');
+  return [{ latex: `${objective} &= ${latex}`, text: `J = ${parts.map(({ text }) => text).join(', plus ')}` }];
+}
+
+function constraintRow({ constraint, value, min, max }: PosedConstraint, { start }: Scenario, set: Typesetter): Maths {
+  const { nameOf, endTime } = set.notation;
+  const [latex, text] = [printLatex(value, nameOf), printText(value)];
+  const grouped = value.kind === '+' || value.kind === '-' ? `\\left(${latex}\\right)` : latex;
+  const quantity = {
+    always: { latex, text },
+    integral: { latex: `\\int_{${latexNumber(start)}}^{${endTime}} ${grouped}\\,dt`, text: `integral of (${text})` },
+    final: { latex: `\\bigl[${latex}\\bigr]_{t = ${endTime}}`, text: `(${text}) at the end` },
+  }[constraint.kind];
+  const row = between(min, quantity, max, set);
+  if (constraint.kind !== 'always') return row;
+  return { latex: `${row.latex} \\quad \\text{for all } t`, text: `${row.text} for all t` };
+}
+
+function between(min: Expr | undefined, middle: Maths, max: Expr | undefined, { notation }: Typesetter): Maths {
+  const side = (bound?: Expr): Maths[] => (bound ? [{ latex: printLatex(bound, notation.nameOf), text: printText(bound) }] : []);
+  const chain = [...side(min), middle, ...side(max)];
+  return {
+    latex: `&${chain.map(({ latex }) => latex).join(' \\le ')}`,
+    text: chain.map(({ text }) => text).join(' <= '),
+  };
+}

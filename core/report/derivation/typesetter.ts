@@ -1,0 +1,63 @@
+import type { Expr } from '../../expression/expression';
+import { printText } from '../../expression/print-text';
+import type { Equation, Maths } from '../block';
+import { aligned, brokenLatex } from './line-breaks';
+import type { Notation } from '../../analysis/derivation/notation';
+
+/** Builds the rows of equation blocks, each in LaTeX and in plain text. */
+export class Typesetter {
+  constructor(readonly notation: Notation) {}
+
+  name(name: string): Maths {
+    return { latex: this.notation.nameOf(name), text: name };
+  }
+
+  rate(name: string): Maths {
+    return { latex: `\\frac{d${this.spaced(name)}}{dt}`, text: `d ${name}/dt` };
+  }
+
+  slopeOfH(name: string): Maths {
+    return { latex: `\\frac{\\partial ${this.notation.hamiltonian}}{\\partial ${this.notation.nameOf(name)}}`, text: `∂H/∂${name}` };
+  }
+
+  /** A name with a superscript or an argument of its own. */
+  optimal(name: string): Maths {
+    const latex = this.notation.nameOf(name);
+    return { latex: `${latex.includes('^') ? `{${latex}}` : latex}^{*}`, text: `${name}*` };
+  }
+
+  row(left: Maths, right: Expr, shown = right): Maths {
+    return {
+      latex: `${left.latex} &= ${brokenLatex(shown, this.notation.nameOf)}`,
+      text: `${left.text} = ${printText(right)}`,
+    };
+  }
+
+  private spaced(name: string): string {
+    const latex = this.notation.nameOf(name);
+    return latex.startsWith('\\math') ? `\\,${latex}` : latex;
+  }
+}
+
+export const equationOf = (id: string, rows: readonly Maths[]): Equation => ({
+  kind: 'equation',
+  id,
+  latex: aligned(rows.map(({ latex }) => latex)),
+  text: rows.map(({ text }) => text).join('\n'),
+});
+
+/** A page cannot break inside a block, so a long system is cut into blocks of about this many lines. */
+const MOST_LINES = 22;
+
+export function equationsOf(id: string, rows: readonly Maths[]): Equation[] {
+  const blocks: Maths[][] = [];
+  let lines = Infinity;
+  for (const row of rows) {
+    const own = row.latex.split('\n').length;
+    if (lines + own > MOST_LINES) lines = 0;
+    if (lines === 0) blocks.push([]);
+    blocks[blocks.length - 1].push(row);
+    lines += own;
+  }
+  return blocks.map((block, index) => equationOf(index === 0 ? id : `${id}-${index + 1}`, block));
+}
