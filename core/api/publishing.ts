@@ -1,1 +1,1 @@
-export {};
+export { check, type CheckResult } from '../analysis/check';

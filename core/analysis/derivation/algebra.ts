@@ -1,7 +1,7 @@
 /** Sums of products with definitions kept by name: the form in which an author collects terms. */
 import { type Expr, ONE, operation } from '../../expression/expression';
 import { symbolsOf } from '../../expression/traverse';
-import { summandsOf } from '../reproduction/summands';
+import { summandsOf } from '../../expression/summands';
 import { addRatios, multiplyRatios, raiseRatio, ratio, type Ratio } from './ratio';
 
 /** What is not taken apart: a name, a function call or a bracketed sum. Equal ones are the same object. */
@@ -76,9 +76,7 @@ export function unbracketed(term: Term): readonly Term[] {
 }
 
 const sumKey = (terms: readonly Term[]): string =>
-  String(
-    terms.map(({ coefficient: c, factors }) => `(${c.numerator / c.denominator} ${keyOf(factors)})`).sort(),
-  );
+  String(terms.map(({ coefficient: c, factors }) => `(${c.numerator / c.denominator} ${keyOf(factors)})`).sort());
 
 /** Reads expressions into terms. Terms can be compared only with those of the same algebra. */
 export class Algebra {
@@ -114,7 +112,10 @@ export class Algebra {
     for (; left.kind === '*' || left.kind === '/'; left = left.args[0]) {
       const right = this.bracket(this.termsOf(left.args[1]));
       if (left.kind === '*') parts.push(right);
-      else parts.push(right.coefficient.numerator === 0 ? this.atom(operation('/', ONE, left.args[1])) : raised(right, -1));
+      else
+        parts.push(
+          right.coefficient.numerator === 0 ? this.atom(operation('/', ONE, left.args[1])) : raised(right, -1),
+        );
     }
     return times(this.operandOf(left), ...parts.reverse());
   }

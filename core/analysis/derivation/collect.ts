@@ -11,7 +11,9 @@ export class Collector {
 
   collect(terms: readonly Term[]): Term[] {
     const groups = groupsOf(combine(terms), (term) => keyOf(this.statesOf(term)));
-    const flows = groups.flatMap((group) => (this.statesOf(group[0]).length > 0 ? this.gather(group) : this.byRate(group)));
+    const flows = groups.flatMap((group) =>
+      this.statesOf(group[0]).length > 0 ? this.gather(group) : this.byRate(group),
+    );
     // The costs come first, as they do in H.
     return this.byAdjoints(flows).sort((a, b) => Number(this.hasAdjoints(a)) - Number(this.hasAdjoints(b)));
   }

@@ -29,7 +29,9 @@ export function controlLaw(hamiltonian: Hamiltonian, control: string): ControlLa
   const isSmooth = !hasKinkIn(slope, control);
   if (curvature.length === 0 && isSmooth) return { kind: 'linear', slope };
   const isQuadratic = isSmooth && !curvature.some((term) => involves(term, control));
-  const solved = isQuadratic ? solveLinear(hamiltonian, slope, curvature, control) : solvePower(hamiltonian, terms, control);
+  const solved = isQuadratic
+    ? solveLinear(hamiltonian, slope, curvature, control)
+    : solvePower(hamiltonian, terms, control);
   return solved ? { ...solved, slope } : { kind: 'implicit', slope };
 }
 

@@ -28,7 +28,11 @@ function sizeOfBase(base: Base): number {
 export const writtenLength = (expr: Expr): number =>
   fold<number>(
     [expr],
-    (_, args) => Math.max(1, args.reduce((total, length) => total + length, 0)),
+    (_, args) =>
+      Math.max(
+        1,
+        args.reduce((total, length) => total + length, 0),
+      ),
     ({ kind }) => kind === 'named',
   )[0];
 
@@ -67,7 +71,7 @@ export function multiplyOut(
   const done: Term[] = [];
   const pending = terms.toReversed();
   let steps = MOST_TERMS + terms.length;
-  for (let term; (term = pending.pop()); ) {
+  for (let term; (term = pending.pop());) {
     const opened = open(term, contentOf);
     if (!opened) done.push(term);
     else if ((steps -= opened.length) < 0) return undefined;

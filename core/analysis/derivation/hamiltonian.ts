@@ -68,7 +68,9 @@ export class Hamiltonian {
     const opens = (base: Base) => !isShare(base) && (roleOf(base) !== 'stateSum' || (uses.get(base) ?? 1) === 1);
     return equations.flatMap((terms, index) => {
       const [adjoint] = this.algebra.termsOf(symbol(adjointName(this.problem.model.compartments[index].name)));
-      const opened = terms.flatMap((term) => multiplyOut([term], (base) => (opens(base) ? base.terms : undefined)) ?? term);
+      const opened = terms.flatMap(
+        (term) => multiplyOut([term], (base) => (opens(base) ? base.terms : undefined)) ?? term,
+      );
       return opened.map((term) => times(term, adjoint));
     });
   }

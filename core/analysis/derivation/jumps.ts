@@ -16,7 +16,12 @@ const SMALLEST_JUMP = 1e-6;
  * adjoint equations leave out. A switch that only bends a rate, such as if(I > cap, I - cap, 0), is none.
  */
 export function findJump(problem: Problem, scenario: Scenario): Expr | undefined {
-  const outputs = [...problem.derivatives, problem.running, problem.terminal, sum(problem.constraints.map(({ value }) => value))];
+  const outputs = [
+    ...problem.derivatives,
+    problem.running,
+    problem.terminal,
+    sum(problem.constraints.map(({ value }) => value)),
+  ];
   const variables = new Set([...scenario.system.states, ...problem.controls.map(({ control }) => control.name)]);
   const switches = [...dependentNodes(outputs, (name) => variables.has(name))].filter(
     ({ kind }) => isComparison(kind) || kind === 'floor' || kind === 'mod',
@@ -26,8 +31,10 @@ export function findJump(problem: Problem, scenario: Scenario): Expr | undefined
     const side = node.kind === 'mod' ? operation('floor', operation('/', ...node.args)) : node;
     for (let pair = 0; pair < PAIRS_OF_POINTS; pair++) {
       const [from, to] = [sampler.point(scenario.valueOf), sampler.point(scenario.valueOf)];
-      const along = (share: number): Valuation => (name) =>
-        variables.has(name) ? from(name) + share * (to(name) - from(name)) : from(name);
+      const along =
+        (share: number): Valuation =>
+        (name) =>
+          variables.has(name) ? from(name) + share * (to(name) - from(name)) : from(name);
       if (jumpsAlong(along, side, outputs)) return true;
     }
     return false;

@@ -16,7 +16,9 @@ export interface Notation {
 }
 
 export const notationOf = memoised((model: Model): Notation => {
-  const names = [model.compartments, model.controls, model.parameters, model.definitions].flat().map(({ name }) => name);
+  const names = [model.compartments, model.controls, model.parameters, model.definitions]
+    .flat()
+    .map(({ name }) => name);
   const own = distinctNames(names);
   const letters = new Set(names.map((name) => latexName(splitName(name).base)));
   const choose = (...candidates: string[]): string => {

@@ -71,7 +71,9 @@ export class Partials {
       return algebra.termsOf(choose(condition, first, second));
     }
     return slopes.flatMap((slope, index) =>
-      slope.coefficient.numerator === 0 ? [] : times(algebra.bracket(algebra.termsOf(chainRule(call, index, ONE))), slope),
+      slope.coefficient.numerator === 0
+        ? []
+        : times(algebra.bracket(algebra.termsOf(chainRule(call, index, ONE))), slope),
     );
   }
 }

@@ -45,7 +45,9 @@ export function poseProblem({ model, strategy, overrides }: Scenario): Problem {
   const running = sum([model.objective.running.expr, ...model.controls.map(({ cost }) => cost.expr)]);
 
   // One substitution for them all, so that a definition stays one node.
-  const bounds = [...controls, ...model.constraints].flatMap(({ min, max }) => [min?.expr ?? [], max?.expr ?? []].flat());
+  const bounds = [...controls, ...model.constraints].flatMap(({ min, max }) =>
+    [min?.expr ?? [], max?.expr ?? []].flat(),
+  );
   const written = [
     running,
     model.objective.terminal.expr,

@@ -42,4 +42,6 @@ export function addRatios(a: Ratio, b: Ratio): Ratio {
 }
 
 export const raiseRatio = ({ numerator, denominator }: Ratio, exponent: number): Ratio =>
-  exponent < 0 ? ratio(denominator ** -exponent, numerator ** -exponent) : ratio(numerator ** exponent, denominator ** exponent);
+  exponent < 0
+    ? ratio(denominator ** -exponent, numerator ** -exponent)
+    : ratio(numerator ** exponent, denominator ** exponent);

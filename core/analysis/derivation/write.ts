@@ -1,4 +1,16 @@
-import { isNumber, multiply, negate, number, operation, power, product, ZERO, type Expr } from '../../expression/expression';
+import {
+  isNumber,
+  multiply,
+  negate,
+  number,
+  operation,
+  power,
+  product,
+  ZERO,
+  type Expr,
+} from '../../expression/expression';
+import { printText } from '../../expression/print-text';
+import { fold } from '../../expression/traverse';
 import { memoised } from '../../model/system';
 import { isNegative, negated, type Base, type Factor, type Term } from './algebra';
 import { ROLES, type RoleOf } from './roles';
@@ -22,17 +34,18 @@ export class Writer {
     return sumInOrder(terms.map((term) => this.term(term)));
   }
 
-  /** A sum that opens with a positive term if it has one. */
+  /** A sum with its positive terms first. */
   bracket(terms: readonly Term[]): Expr {
     const parts = terms.map((term) => this.term(term));
-    const first = parts.findIndex((part) => !hasMinus(part));
-    return sumInOrder(first > 0 ? [parts[first], ...parts.toSpliced(first, 1)] : parts);
+    return sumInOrder(
+      hasMinus(parts.at(0) ?? ZERO) ? parts.sort((a, b) => Number(hasMinus(a)) - Number(hasMinus(b))) : parts,
+    );
   }
 
   term(term: Term): Expr {
     const place = ({ base }: Factor) => ROLES.indexOf(this.roleOf(base));
     const factors = term.factors.toSorted((a, b) => place(a) - place(b));
-    const turned = isNegative(term) ? factors.find((factor) => this.canTurn(factor)) : undefined;
+    const turned = isNegative(term) ? this.bracketToTurn(factors) : undefined;
     const write = (factor: Factor): Expr =>
       factor === turned
         ? this.bracket(factor.base.terms?.map(negated) ?? [])
@@ -49,9 +62,31 @@ export class Writer {
     return isNegative(term) && !turned ? negate(size) : size;
   }
 
-  /** −(λ_I − λ_S) reads better as (λ_S − λ_I). */
+  /** −(λ_I − λ_S) reads better as (λ_S − λ_I), and −(u − μ)·λ_S as (μ − u)·λ_S. A share such as 1 − u stays. */
+  private bracketToTurn(factors: readonly Factor[]): Factor | undefined {
+    const isDifference = ({ base: { terms = [] }, power }: Factor) =>
+      power === 1 && terms.some(isNegative) && terms.every((term) => term.factors.length > 0);
+    const isNetRate = factors.length === 2 && this.roleOf(factors[1].base) === 'adjoint';
+    return factors.find((factor) => this.canTurn(factor)) ?? (isNetRate ? factors.find(isDifference) : undefined);
+  }
+
   private canTurn({ base, power }: Factor): boolean {
     if (power !== 1 || this.roleOf(base) !== 'adjoints') return false;
     return (base.terms ?? []).some((term) => isNegative(term) || term.factors.some((factor) => this.canTurn(factor)));
   }
 }
+
+/** On one line, -(a*b/c) is written -a*b/c. */
+export function withSignsInFront(expr: Expr): Expr {
+  const signed = (node: Expr): Expr =>
+    node.kind === '*' || node.kind === '/'
+      ? operation(node.kind, signed(node.args[0]), node.args[1])
+      : operation('negate', node);
+  const rebuild = (node: Expr, args: Expr[]): Expr => {
+    if (args.length === 0) return node;
+    return node.kind === 'negate' ? signed(args[0]) : { ...node, args };
+  };
+  return fold<Expr>([expr], rebuild, ({ kind }) => kind === 'named')[0];
+}
+
+export const printDerived = (expr: Expr): string => printText(withSignsInFront(expr));

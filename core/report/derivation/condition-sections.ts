@@ -17,8 +17,12 @@ const MULTIPLIERS = {
 
 export function hamiltonianSection(problem: Problem, set: Typesetter, shown: readonly number[]): Section {
   const { model, running, derivatives, constraints } = problem;
-  const products = shown.map((index) => multiply(symbol(adjointName(model.compartments[index].name)), derivatives[index]));
-  const parts = [running, ...products, ...constraintTerms(problem, ['always', 'integral'])].filter((part) => !isZero(part));
+  const products = shown.map((index) =>
+    multiply(symbol(adjointName(model.compartments[index].name)), derivatives[index]),
+  );
+  const parts = [running, ...products, ...constraintTerms(problem, ['always', 'integral'])].filter(
+    (part) => !isZero(part),
+  );
   const row = set.row({ latex: set.notation.hamiltonian, text: 'H' }, sumInOrder(parts));
   const isPart = shown.length < model.compartments.length;
   const blocks = [
@@ -32,7 +36,11 @@ export function hamiltonianSection(problem: Problem, set: Typesetter, shown: rea
         id: 'multipliers',
         caption: 'Multipliers of the constraints',
         columns: ['Multiplier', 'Constraint', 'Kind'],
-        rows: constraints.map(({ constraint }, index) => [set.name(multiplierName(index)), constraint.name, MULTIPLIERS[constraint.kind]]),
+        rows: constraints.map(({ constraint }, index) => [
+          set.name(multiplierName(index)),
+          constraint.name,
+          MULTIPLIERS[constraint.kind],
+        ]),
       },
       paragraph('A multiplier is at least 0 on an upper bound, at most 0 on a lower bound, and 0 where neither binds.'),
     );
@@ -53,7 +61,10 @@ export function adjointSection(hamiltonian: Hamiltonian, set: Typesetter, shown:
   });
   const blocks = [
     paragraph("Each adjoint changes at minus the Hamiltonian's derivative by its compartment:"),
-    ...equationsOf('adjoints', names.map((name, index) => set.row(set.rate(adjointName(name)), rates[index], adjointsInFront(rates[index])))),
+    ...equationsOf(
+      'adjoints',
+      names.map((name, index) => set.row(set.rate(adjointName(name)), rates[index], adjointsInFront(rates[index]))),
+    ),
     paragraph('with the transversality conditions'),
     ...equationsOf('transversality', finals.every(({ kind }) => kind === 'number') ? inPairs(finalRows) : finalRows),
     ...namedDerivatives('adjoint-derivatives', [...rates, ...finals], set),
@@ -65,5 +76,11 @@ export function adjointSection(hamiltonian: Hamiltonian, set: Typesetter, shown:
 export function namedDerivatives(id: string, exprs: readonly Expr[], set: Typesetter): Block[] {
   const partials = namesUsedBy(exprs).filter(({ name }) => splitPartialName(name));
   if (partials.length === 0) return [];
-  return [paragraph('where'), ...equationsOf(id, partials.map(({ name, body }) => set.row(set.name(name), body)))];
+  return [
+    paragraph('where'),
+    ...equationsOf(
+      id,
+      partials.map(({ name, body }) => set.row(set.name(name), body)),
+    ),
+  ];
 }

@@ -5,7 +5,7 @@ import type { PosedControl } from '../../analysis/derivation/problem';
 import { evaluate } from '../../expression/evaluate';
 import type { Expr } from '../../expression/expression';
 import { printLatex } from '../../expression/print-latex';
-import { printText } from '../../expression/print-text';
+import { printDerived } from '../../analysis/derivation/write';
 import { symbolsOf } from '../../expression/traverse';
 import type { Scenario } from '../../model/scenario';
 import type { Block, Maths, Section } from '../block';
@@ -30,7 +30,13 @@ export function controlSection(hamiltonian: Hamiltonian, scenario: Scenario, set
     const note = `This condition holds ${listed(coupled)} too, so these controls are found together.`;
     return [...lawBlocks(posed, laws[index], scenario, set), ...(coupled.length > 0 ? [paragraph(note)] : [])];
   });
-  blocks.push(...namedDerivatives('control-derivatives', laws.map(({ slope }) => slope), set));
+  blocks.push(
+    ...namedDerivatives(
+      'control-derivatives',
+      laws.map(({ slope }) => slope),
+      set,
+    ),
+  );
   return { kind: 'section', id: 'control-laws', title: 'Optimal controls', blocks };
 }
 
@@ -39,27 +45,36 @@ function lawBlocks(posed: PosedControl, law: ControlLaw, scenario: Scenario, set
   const label = description ? `${name} (${description})` : name;
   const slope = set.row(set.slopeOfH(name), law.slope, adjointsInFront(law.slope));
   const id = `control-${name}`;
-  if (law.kind === 'absent') return [paragraph(`The Hamiltonian does not depend on ${label}, so any value of it is optimal.`)];
+  if (law.kind === 'absent')
+    return [paragraph(`The Hamiltonian does not depend on ${label}, so any value of it is optimal.`)];
   if (law.kind === 'linear') {
     return [
       paragraph(`The Hamiltonian is linear in ${label}, so the sign of the switching function decides:`),
       equationOf(id, bangBangRows(posed, law.slope, set)),
-      paragraph('If the switching function stays at 0 over an interval, the control is singular there: it takes the value that keeps it at 0.'),
+      paragraph(
+        'If the switching function stays at 0 over an interval, the control is singular there: it takes the value that keeps it at 0.',
+      ),
     ];
   }
   if (law.kind === 'implicit' || (law.kind === 'root' && !isIncreasingPower(law, posed, scenario))) {
     return [
       paragraph(`For ${label},`),
       equationOf(id, [slope]),
-      paragraph(`Episweep has no closed form for its zero. The optimal ${name} is whichever gives the least Hamiltonian: a bound, a zero of this derivative or a point where it jumps.`),
+      paragraph(
+        `Episweep has no closed form for its zero. The optimal ${name} is whichever gives the least Hamiltonian: a bound, a zero of this derivative or a point where it jumps.`,
+      ),
     ];
   }
   const weight = constantValue(law.weight, scenario);
   if (weight !== undefined && weight <= 0) {
-    const reason = `With these values ${printText(law.weight)} is not positive, so a zero of this derivative is no minimum.`;
-    return [paragraph(`For ${label},`), equationOf(id, [slope]), caution(`${reason} The optimal ${name} is the bound with the lesser Hamiltonian.`)];
+    const reason = `With these values ${printDerived(law.weight)} is not positive, so a zero of this derivative is no minimum.`;
+    return [
+      paragraph(`For ${label},`),
+      equationOf(id, [slope]),
+      caution(`${reason} The optimal ${name} is the bound with the lesser Hamiltonian.`),
+    ];
   }
-  const proviso = `This holds where ${printText(law.weight)} is positive. Elsewhere the optimal ${name} is the bound with the lesser Hamiltonian.`;
+  const proviso = `This holds where ${printDerived(law.weight)} is positive. Elsewhere the optimal ${name} is the bound with the lesser Hamiltonian.`;
   return [
     paragraph(`For ${label}, setting the derivative to 0 and keeping within the bounds gives`),
     equationOf(id, [slope, ...clippedRows(posed, law, set)]),
@@ -83,7 +98,7 @@ function clippedRows({ control, min, max }: PosedControl, { law }: SolvedLaw, se
   const optimal = set.optimal(control.name);
   const clipped = (inner: string) =>
     `${optimal.latex} &= \\min\\left\\{${printLatex(max, nameOf)},\\, \\max\\left\\{${printLatex(min, nameOf)},\\, ${inner}\\right\\}\\right\\}`;
-  const text = `${optimal.text} = min(${printText(max)}, max(${printText(min)}, ${printText(law)}))`;
+  const text = `${optimal.text} = min(${printDerived(max)}, max(${printDerived(min)}, ${printDerived(law)}))`;
   if (widthOf(law) + CLIPPING_WIDTH <= LINE_WIDTH) return [{ latex: clipped(printLatex(law, nameOf)), text }];
   const unclipped = `\\widetilde{${nameOf(control.name)}}`;
   return [{ latex: `${clipped(unclipped)}, \\\\[4pt]\n  ${unclipped} &= ${brokenLatex(law, nameOf)}`, text }];
@@ -99,7 +114,7 @@ function bangBangRows({ control, min, max }: PosedControl, slope: Expr, set: Typ
     set.row({ latex: `${phi} = ${derivative.latex}`, text: derivative.text }, slope, adjointsInFront(slope)),
     {
       latex: `${optimal.latex} &= \\begin{cases} ${cases} \\end{cases}`,
-      text: `${optimal.text} = ${printText(max)} where ${derivative.text} < 0, and ${printText(min)} where it is > 0`,
+      text: `${optimal.text} = ${printDerived(max)} where ${derivative.text} < 0, and ${printDerived(min)} where it is > 0`,
     },
   ];
 }

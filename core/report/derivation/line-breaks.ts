@@ -4,7 +4,7 @@ import { GREEK_LETTERS, splitName } from '../../expression/latex-names';
 import { PRECEDENCE, precedenceOf } from '../../expression/precedence';
 import { printLatex } from '../../expression/print-latex';
 import { fold, symbolsOf } from '../../expression/traverse';
-import { summandsOf } from '../../analysis/reproduction/summands';
+import { summandsOf } from '../../expression/summands';
 import { splitPartialName } from '../../analysis/derivation/partials';
 
 type NameOf = (name: string) => string;
@@ -121,13 +121,21 @@ function factorPieces(factor: Expr, nameOf: NameOf): Piece[] {
 function joinFactor(pieces: Piece[], [first, ...others]: Piece[]): Piece[] {
   const last = pieces.at(-1);
   if (!last) return [first, ...others];
-  if (last.width + first.width > LINE_WIDTH) return [...pieces, ...prefixed('\\times ', SIGN_WIDTH, [first]), ...others];
+  if (last.width + first.width > LINE_WIDTH)
+    return [...pieces, ...prefixed('\\times ', SIGN_WIDTH, [first]), ...others];
   const gap = /^(-?\d|\\frac\{\d)/.test(first.latex) ? ' \\cdot ' : '\\,';
-  return [...pieces.with(-1, { latex: `${last.latex}${gap}${first.latex}`, width: last.width + first.width }), ...others];
+  return [
+    ...pieces.with(-1, { latex: `${last.latex}${gap}${first.latex}`, width: last.width + first.width }),
+    ...others,
+  ];
 }
 
 /** The right side of an equation in an `aligned` environment, between an optional opening and closing. */
-export function brokenLatex(expr: Expr, nameOf: NameOf, around?: { open: string; close: string; width: number }): string {
+export function brokenLatex(
+  expr: Expr,
+  nameOf: NameOf,
+  around?: { open: string; close: string; width: number },
+): string {
   const bare = piecesOf(expr, nameOf);
   const pieces = around ? prefixed('', around.width, enclosed(bare, around.open, around.close)) : bare;
   const lines = [pieces[0]];

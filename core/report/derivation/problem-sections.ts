@@ -18,13 +18,25 @@ export const listed = (names: readonly string[]): string => new Intl.ListFormat(
 export function modelSection(problem: Problem, scenario: Scenario, set: Typesetter, shown: readonly number[]): Section {
   const { model, derivatives, running, terminal, constraints, controls } = problem;
   const bounds = [...controls, ...constraints].flatMap(({ min, max }) => [min ?? [], max ?? []].flat());
-  const used = namesUsedBy([...shown.map((index) => derivatives[index]), running, terminal, ...constraints.map(({ value }) => value), ...bounds]);
+  const used = namesUsedBy([
+    ...shown.map((index) => derivatives[index]),
+    running,
+    terminal,
+    ...constraints.map(({ value }) => value),
+    ...bounds,
+  ]);
   const definitions = used.filter(({ body }) => body !== PI.args[0] && body.kind !== 'table');
   const tabulated = used.filter(({ body }) => body.kind === 'table').map(({ name }) => name);
   const equations = shown.map((index) => set.row(set.rate(model.compartments[index].name), derivatives[index]));
   const blocks: Block[] = equationsOf('system', equations);
   if (definitions.length > 0) {
-    blocks.push(paragraph('where'), ...equationsOf('definitions', definitions.map(({ name, body }) => set.row(set.name(name), body))));
+    blocks.push(
+      paragraph('where'),
+      ...equationsOf(
+        'definitions',
+        definitions.map(({ name, body }) => set.row(set.name(name), body)),
+      ),
+    );
   }
   if (tabulated.length > 0) blocks.push(paragraph(`The model's tables give ${listed(tabulated)} over time.`));
   const start = scenario.start;
@@ -51,7 +63,9 @@ export function objectiveSection(problem: Problem, scenario: Scenario, set: Type
   const names = controls.map(({ control }) => control.name);
   const end = `${formatNumber(scenario.end, DIGITS)}${model.time.unit ? ` (${model.time.unit})` : ''}`;
   const blocks = [
-    paragraph(`Up to the final time ${end}, ${names.length > 0 ? `choose ${listed(names)} to minimise` : 'the cost is'}`),
+    paragraph(
+      `Up to the final time ${end}, ${names.length > 0 ? `choose ${listed(names)} to minimise` : 'the cost is'}`,
+    ),
     equationOf('objective', objectiveRows(problem, scenario, set)),
   ];
   const limits = [
@@ -77,7 +91,10 @@ function objectiveRows({ running, terminal }: Problem, { start, end }: Scenario,
     const isSum = running.kind === '+' || running.kind === '-';
     const [open, close] = isSum ? ['\\Bigl(', '\\Bigr)'] : ['', ''];
     const around = { open: `\\int_{${latexNumber(start)}}^{${endTime}} ${open}`, close: `${close}\\,dt`, width: 4 };
-    parts.push({ latex: brokenLatex(running, nameOf, around), text: `integral from ${start} to ${end} of ${printText(running)}` });
+    parts.push({
+      latex: brokenLatex(running, nameOf, around),
+      text: `integral from ${start} to ${end} of ${printText(running)}`,
+    });
   }
   if (!isZero(terminal)) {
     const around = { open: '\\Bigl[', close: `\\Bigr]_{t = ${endTime}}`, width: 4 };
@@ -102,7 +119,8 @@ function constraintRow({ constraint, value, min, max }: PosedConstraint, { start
 }
 
 function between(min: Expr | undefined, middle: Maths, max: Expr | undefined, { notation }: Typesetter): Maths {
-  const side = (bound?: Expr): Maths[] => (bound ? [{ latex: printLatex(bound, notation.nameOf), text: printText(bound) }] : []);
+  const side = (bound?: Expr): Maths[] =>
+    bound ? [{ latex: printLatex(bound, notation.nameOf), text: printText(bound) }] : [];
   const chain = [...side(min), middle, ...side(max)];
   return {
     latex: `&${chain.map(({ latex }) => latex).join(' \\le ')}`,

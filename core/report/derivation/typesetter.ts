@@ -1,5 +1,5 @@
 import type { Expr } from '../../expression/expression';
-import { printText } from '../../expression/print-text';
+import { printDerived } from '../../analysis/derivation/write';
 import type { Equation, Maths } from '../block';
 import { aligned, brokenLatex } from './line-breaks';
 import type { Notation } from '../../analysis/derivation/notation';
@@ -17,7 +17,10 @@ export class Typesetter {
   }
 
   slopeOfH(name: string): Maths {
-    return { latex: `\\frac{\\partial ${this.notation.hamiltonian}}{\\partial ${this.notation.nameOf(name)}}`, text: `∂H/∂${name}` };
+    return {
+      latex: `\\frac{\\partial ${this.notation.hamiltonian}}{\\partial ${this.notation.nameOf(name)}}`,
+      text: `∂H/∂${name}`,
+    };
   }
 
   /** A name with a superscript or an argument of its own. */
@@ -29,7 +32,7 @@ export class Typesetter {
   row(left: Maths, right: Expr, shown = right): Maths {
     return {
       latex: `${left.latex} &= ${brokenLatex(shown, this.notation.nameOf)}`,
-      text: `${left.text} = ${printText(right)}`,
+      text: `${left.text} = ${printDerived(right)}`,
     };
   }
 

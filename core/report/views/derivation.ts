@@ -23,7 +23,15 @@ function render(model: Model, { options, choices }: ViewRequest): ViewContent {
   if (pages.length === 1) return { inputs: [], blocks };
   const note = `These are the equations of compartments ${page.label}, of ${model.compartments.length}. An exported script holds them all.`;
   return {
-    inputs: [{ id: 'compartments', label: 'Compartments', kind: 'choice', choices: pages.map(({ label }) => label), value: page.label }],
+    inputs: [
+      {
+        id: 'compartments',
+        label: 'Compartments',
+        kind: 'choice',
+        choices: pages.map(({ label }) => label),
+        value: page.label,
+      },
+    ],
     blocks: [paragraph(note), ...blocks],
   };
 }
@@ -53,7 +61,13 @@ function derivationBlocks(scenario: Scenario, shown: readonly number[]): Block[]
     const text = `A rate or a cost jumps where ${printText(jump)} changes. These conditions hold between such moments; the adjoints may jump at them.`;
     adjoints.blocks.push({ kind: 'paragraph', tone: 'warning', text });
   }
-  return [model, objective, hamiltonianSection(problem, set, shown), adjoints, controlSection(hamiltonian, scenario, set)];
+  return [
+    model,
+    objective,
+    hamiltonianSection(problem, set, shown),
+    adjoints,
+    controlSection(hamiltonian, scenario, set),
+  ];
 }
 
 export const derivationView = { id: 'derivation', title: 'Derivation', appliesTo: () => true, render } satisfies View;

@@ -1,0 +1,21 @@
+import type { Diagnostic } from '../diagnostics/diagnostic';
+import type { Model } from '../model/model';
+import type { ScenarioOptions } from '../model/scenario';
+import { checkClaims } from './claims/check-claims';
+
+export interface CheckResult {
+  /** In file order. A false claim is an error. */
+  diagnostics: Diagnostic[];
+  /** In file order. A claim that cannot be checked does not hold. */
+  claims: { of: string; holds: boolean }[];
+}
+
+/** The model's warnings, and the verdict on each of its claims. */
+export function check(model: Model, options: ScenarioOptions = {}): CheckResult {
+  const verdicts = checkClaims(model, options);
+  const diagnostics = [...model.warnings, ...verdicts.flatMap(({ diagnostic }) => diagnostic ?? [])];
+  return {
+    diagnostics: diagnostics.sort((a, b) => a.range.start - b.range.start),
+    claims: verdicts.map(({ claim, holds }) => ({ of: claim.of.value, holds })),
+  };
+}

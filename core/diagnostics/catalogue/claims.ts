@@ -1,0 +1,72 @@
+import { error } from '../diagnostic';
+
+/** How a claimed expression differs from the right one. Each list holds terms in the model's language. */
+export interface Difference {
+  lacking: string[];
+  extra: string[];
+  wrongSign: string[];
+  /** The claim is the right expression times this. */
+  factor?: string;
+}
+
+const falseClaim = (...sentences: (string | undefined)[]) => error('false-claim', sentences.filter(Boolean).join(' '));
+
+const terms = (list: readonly string[]): string => `term${list.length > 1 ? 's' : ''} ${list.join(' and ')}`;
+
+function describe({ lacking, extra, wrongSign, factor }: Difference): string {
+  if (factor !== undefined) return factor === '-1' ? 'has the wrong sign' : `is off by the factor ${factor}`;
+  return [
+    wrongSign.length > 0 && `has the wrong sign on the ${terms(wrongSign)}`,
+    lacking.length > 0 && `lacks the ${terms(lacking)}`,
+    extra.length > 0 && `has the extra ${terms(extra)}`,
+  ]
+    .filter(Boolean)
+    .join(', and ');
+}
+
+const shouldBe = (right: string | undefined) => right && `It should be ${right}.`;
+
+export const subjects = {
+  r0: () => 'R0',
+  sensitivity: (name: string) => `the sensitivity index of ${name}`,
+  diseaseFree: (name: string) => `${name} in the disease-free state`,
+  adjoint: (name: string) => `the adjoint equation of ${name}`,
+  control: (name: string) => `the law for ${name}`,
+};
+
+const capitalised = (subject: string): string => subject.replace(/^the /, 'The ');
+
+export const claimProblems = {
+  wrongNumber: (subject: string, claimed: string, right: string) =>
+    falseClaim(`${capitalised(subject)} is ${right}, not ${claimed}.`),
+  wrongValue: (subject: string, claimed: string, right: string, formula?: string) =>
+    falseClaim(`This formula gives ${claimed}, but ${subject} is ${right}.`, shouldBe(formula)),
+  /** `setting` is a list such as "d = 0.2". */
+  wrongElsewhere: (subject: string, setting: string, claimed: string, right: string, formula?: string) =>
+    falseClaim(
+      `This formula fits the file's values, but not all others: with ${setting} it gives ${claimed}, and ${subject} is ${right}.`,
+      shouldBe(formula),
+    ),
+  wrongExpression: (subject: string, right: string | undefined, difference?: Difference) =>
+    falseClaim(
+      `${capitalised(subject)} ${difference ? describe(difference) : 'does not follow from the Hamiltonian'}.`,
+      shouldBe(right),
+    ),
+  noLaw: (name: string, slope: string | undefined) =>
+    falseClaim(
+      `The Hamiltonian is linear in ${name}, so it has no such law: ${name} sits on a bound, by the sign of the switching function${slope ? ` ${slope}` : ''}.`,
+    ),
+  noEffect: (name: string) => falseClaim(`The Hamiltonian does not depend on ${name}, so it has no law.`),
+  notStationary: (name: string, slope: string | undefined) =>
+    falseClaim(
+      `This law does not make the Hamiltonian's derivative by ${name} zero.`,
+      slope && `That derivative is ${slope}.`,
+    ),
+  unchecked: (subject: string, reason: string) =>
+    error('unchecked-claim', `This claim on ${subject} cannot be checked. ${reason}`),
+};
+
+export const uncheckedReasons = {
+  noIndex: 'R0 is 0 or has no derivative by that parameter.',
+  undefinedAtSamples: 'It is undefined at nearly every point that was tried.',
+};
