@@ -22,6 +22,8 @@ export interface IntegrationOptions {
   maxStepSize?: number;
   /** Counts rejected steps too. */
   maxSteps?: number;
+  /** Carry on where the outcome would be `chattering`, for a system known to be steep but continuous. */
+  isContinuous?: boolean;
   /** Return the whole solution, to be evaluated at any time. Its memory grows with the number of steps. */
   keep?: boolean;
   /** Write the state at each of the ascending `times` into `out`, one row of `size` numbers per time. */

@@ -15,18 +15,20 @@ const SMALLEST_JUMP = 1e-9;
 /** Notices an integration that is getting nowhere. */
 export class ProgressWatch {
   maxSteps = DEFAULT_MAX_STEPS;
+  private isContinuous = false;
   private end = 0;
   private windowStart = 0;
 
-  reset({ start, end, maxSteps }: IntegrationOptions): void {
+  reset({ start, end, maxSteps, isContinuous = false }: IntegrationOptions): void {
     this.maxSteps = maxSteps ?? DEFAULT_MAX_STEPS;
+    this.isContinuous = isContinuous;
     this.end = end;
     this.windowStart = start;
   }
 
   /** To be called after every attempt. */
   hasStalled(t: number, attempts: number): boolean {
-    if (attempts % WINDOW !== 0) return false;
+    if (attempts % WINDOW !== 0 || this.isContinuous) return false;
     const attemptsNeeded = (WINDOW * (this.end - t)) / (t - this.windowStart);
     this.windowStart = t;
     return attemptsNeeded > STALLED_ATTEMPTS;

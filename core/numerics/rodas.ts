@@ -34,6 +34,8 @@ const DENSE_3 = [-0.6762803392801253, 6.087714651680015, 16.43084320892478, 24.7
 
 /** ∂f/∂t is a one-sided difference of second order over this share of the step, so it never crosses a breakpoint. */
 const TIME_INCREMENT = 1e-3;
+/** Keeps the weight of an empty component's row finite. */
+const SMALLEST_SIZE = 1e-150;
 
 export class Rodas implements Stepper {
   readonly errorOrder = 4;
@@ -42,6 +44,7 @@ export class Rodas implements Stepper {
   readonly nextSlope: Float64Array;
   private readonly stages: Float64Array[];
   private readonly timeSlope: Float64Array;
+  private readonly rowWeights: Float64Array;
   private readonly jacobian: Float64Array;
   private readonly factors: Float64Array;
   private readonly pivots: Int32Array;
@@ -55,6 +58,7 @@ export class Rodas implements Stepper {
     this.error = this.stages[ALPHA.length - 1];
     this.nextSlope = new Float64Array(size);
     this.timeSlope = new Float64Array(size);
+    this.rowWeights = new Float64Array(size);
     this.jacobian = new Float64Array(size * size);
     this.factors = new Float64Array(size * size);
     this.pivots = new Int32Array(size);
@@ -64,7 +68,7 @@ export class Rodas implements Stepper {
   attempt(t: number, h: number, x: Float64Array, slope: Float64Array, isRetry: boolean): void {
     const { next, error } = this;
     if (!isRetry) this.jacobianEvaluator.evaluate(t, x, slope, this.jacobian);
-    if (!this.factoriseFor(h)) {
+    if (!this.factoriseFor(h, x, slope)) {
       next.set(x);
       error.fill(Infinity);
       return;
@@ -103,11 +107,15 @@ export class Rodas implements Stepper {
     return Math.sqrt(largest);
   }
 
-  private factoriseFor(h: number): boolean {
-    const { factors, jacobian } = this;
+  /** Rows are weighted by their component's size, or pivoting would mix the rounding of large ones into tiny ones. */
+  private factoriseFor(h: number, x: Float64Array, slope: Float64Array): boolean {
+    const { factors, jacobian, rowWeights } = this;
     const { size } = this.system;
-    for (let k = 0; k < factors.length; k++) factors[k] = -jacobian[k];
-    for (let i = 0; i < size; i++) factors[i * size + i] += 1 / (GAMMA * h);
+    for (let i = 0; i < size; i++) {
+      const weight = (rowWeights[i] = 1 / (Math.abs(x[i]) + h * Math.abs(slope[i]) + SMALLEST_SIZE));
+      for (let k = i * size; k < (i + 1) * size; k++) factors[k] = -weight * jacobian[k];
+      factors[i * size + i] += weight / (GAMMA * h);
+    }
     return factorise(factors, size, this.pivots);
   }
 
@@ -131,6 +139,7 @@ export class Rodas implements Stepper {
     else system.derivative(t + ALPHA[stage] * h, next, u);
     for (let j = 0; j < stage; j++) addMultiple(u, C[stage][j] / h, stages[j]);
     addMultiple(u, GAMMA_SUMS[stage] * h, this.timeSlope);
+    for (let i = 0; i < u.length; i++) u[i] *= this.rowWeights[i];
     solve(this.factors, system.size, this.pivots, u);
   }
 }

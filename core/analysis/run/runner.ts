@@ -8,7 +8,12 @@ import { symbolsOf } from '../../expression/traverse';
 import type { Layout } from '../../kernel/kernel';
 import type { Scenario } from '../../model/scenario';
 import { memoised, type System } from '../../model/system';
-import { Integrator, type IntegrationOptions, type IntegrationResult } from '../../numerics/integrate';
+import {
+  Integrator,
+  type IntegrationOptions,
+  type IntegrationOutcome,
+  type IntegrationResult,
+} from '../../numerics/integrate';
 import { CompiledEquations, type ControlSignal } from './equations';
 import { absoluteTolerances, depthsOf, typicalSizes } from './error-floors';
 import { RAMP_WIDTH, typicalName, withRamps } from './ramps';
@@ -17,8 +22,20 @@ export type { ControlSignal } from './equations';
 
 /** Results then hold about seven digits, after the error has built up over a run. */
 const DEFAULT_TOLERANCE = 1e-9;
-/** A ramp is this many tolerances wide, so that steps can land on it. */
-const RAMP_IN_TOLERANCES = 100;
+/**
+ * Ramps are many tolerances wide, so that steps can land on them. The wider is for a switch that acts with a lag, as
+ * through an exposed class, about which the state swings ever faster.
+ */
+const RAMPS = [
+  { tolerances: 100, isLastResort: false },
+  { tolerances: 1e4, isLastResort: true },
+];
+const WIDEST_RAMP = 1e-3;
+/** The failures that may come of asking for relative accuracy in a value that is next to nothing. */
+const CURABLE = new Set<IntegrationOutcome>(['not-a-number', 'step-too-small', 'chattering']);
+const MOST_RETRIES = 8;
+/** What rounding leaves in a difference of compartments, as a share of the largest. */
+const ROUNDING_NOISE = 1e-13;
 /** A rate that varies in time is looked at in at least this many steps, even while the state rests. */
 const FEWEST_FORCED_STEPS = 50;
 /** A compartment that has emptied may overshoot zero by this many tolerances of its typical size. */
@@ -101,19 +118,37 @@ export class Runner {
     solver.equations.bind(scenario.constants, controls);
     const settings = this.settingsFor(scenario, options, relativeTolerance);
     let result = solver.integrator.run(settings);
-    if (result.outcome === 'chattering') {
-      solver = this.ramped ??= this.rampedSolver();
-      const width = RAMP_IN_TOLERANCES * relativeTolerance;
+
+    for (const ramp of RAMPS) {
+      if (result.outcome !== 'chattering' || (this.ramped ??= this.rampedSolver()) === this.exact) break;
+      solver = this.ramped;
+      const width = Math.min(ramp.tolerances * relativeTolerance, WIDEST_RAMP);
       solver.equations.bind(Float64Array.from([...scenario.constants, width, ...this.typical]), controls);
+      settings.isContinuous = ramp.isLastResort;
       result = solver.integrator.run(settings);
     }
-    if (result.outcome !== 'not-a-number' && result.outcome !== 'step-too-small' && result.outcome !== 'chattering')
-      return result;
+    return CURABLE.has(result.outcome) ? this.retryWithFloors(solver, settings, relativeTolerance, result) : result;
+  }
 
-    // A compartment may have emptied in finite time, or be lost in rounding: stop following it there.
-    absoluteTolerances(this.typical, [], relativeTolerance, this.tolerances);
-    solver.equations.roundingFloor = -OVERSHOOT_IN_TOLERANCES * relativeTolerance * Math.max(...this.typical);
-    return solver.integrator.run(settings);
+  /** A compartment may have emptied in finite time, or be lost in the rounding of N - I - R: stop following it there. */
+  private retryWithFloors(
+    solver: Solver,
+    settings: IntegrationOptions,
+    relativeTolerance: number,
+    failed: IntegrationResult,
+  ): IntegrationResult {
+    const { typical, tolerances } = this;
+    absoluteTolerances(typical, [], relativeTolerance, tolerances);
+    solver.equations.roundingFloor = -OVERSHOOT_IN_TOLERANCES * relativeTolerance * Math.max(...typical);
+    let result = failed;
+    for (let retry = 0; retry < MOST_RETRIES && CURABLE.has(result.outcome); retry++) {
+      const { component, state, outcome } = result;
+      const noise = outcome === 'chattering' ? ROUNDING_NOISE * Math.max(...state.map(Math.abs)) : 0;
+      if (retry > 0 && noise <= 2 * tolerances[component]) break;
+      tolerances[component] = Math.max(tolerances[component], noise);
+      result = solver.integrator.run(settings);
+    }
+    return result;
   }
 
   private settingsFor(scenario: Scenario, options: RunOptions, relativeTolerance: number): IntegrationOptions {
@@ -139,10 +174,12 @@ export class Runner {
     };
   }
 
+  /** The exact solver itself where there is no switch on the state. */
   private rampedSolver(): Solver {
     const { constants, states } = this.layout;
     const layout = { ...this.layout, constants: [...constants, RAMP_WIDTH, ...states.map(typicalName)] };
-    return solverFor(withRamps(this.derivatives, states), layout);
+    const ramped = withRamps(this.derivatives, states);
+    return ramped.every((expr, i) => expr === this.derivatives[i]) ? this.exact : solverFor(ramped, layout);
   }
 }
 

@@ -43,6 +43,22 @@ describe('accuracy', () => {
     expect(simulate(model).compartments.I.at(-1)).toBeCloseTo(1, 5);
   });
 
+  it('gets past susceptibles that are lost in the rounding of N - E - I - R', () => {
+    const equations = { E: '50*(1e6 - E - I - R)*I/1e6 - E', I: 'E - I/10', R: 'I/10' };
+    const model = load({ time: { end: 2000 }, compartments: { E: infected(0), I: infected(1), R: 0 }, equations });
+    expect(relativeError(simulate(model).compartments.R.at(-1), 1e6)).toBeLessThan(1e-9);
+  });
+
+  it('keeps rounding out of an empty compartment in a stiff model', () => {
+    const equations = { I: 'S*I/1000 - 73*I', S: '2e4 - S*I/1000 - 0.02*S', A: '1e7*(S - A)' };
+    const scenario = createScenario(
+      load({ time: { end: 100 }, compartments: { I: infected(0), S: 1e5, A: 1 }, equations }),
+    );
+    const { state, statistics } = new Runner(scenario.system).run(scenario);
+    expect(Math.abs(state[0])).toBe(0);
+    expect(statistics.accepted + statistics.rejected).toBeLessThan(2000);
+  });
+
   it('lets a compartment empty in finite time', () => {
     const { compartments, warnings } = single('-sqrt(X)', 1, 5);
     expect(compartments.X.at(-1)).toBeCloseTo(0, 7);
@@ -67,6 +83,22 @@ describe('pulses and switches', () => {
     // While I is held at the cap, infections equal recoveries.
     const rate = (compartments.S[first] - compartments.S[last]) / (time[last] - time[first]);
     expect(relativeError(rate, 0.25 * 2e4)).toBeLessThan(1e-6);
+  });
+
+  it('settles on a switch that acts through an exposed class', () => {
+    const { compartments } = simulate(
+      load({
+        time: { end: 150 },
+        compartments: { S: 1e6, E: infected(0), I: infected(10) },
+        flows: [
+          { from: 'S', to: 'E', rate: 'if(I > 1e4, 0.05, 0.6)*S*I/1e6' },
+          { from: 'E', to: 'I', rate: 'E/3' },
+          { from: 'I', rate: 'I/5' },
+        ],
+      }),
+    );
+    expect(relativeError(compartments.I.at(-1), 1e4)).toBeLessThan(1e-4);
+    expect(relativeError(compartments.E.at(-1), 6e3)).toBeLessThan(1e-4);
   });
 
   it('vaccinates newborns as they come once nobody else is left', () => {
