@@ -36,6 +36,8 @@ const DENSE_3 = [-0.6762803392801253, 6.087714651680015, 16.43084320892478, 24.7
 const TIME_INCREMENT = 1e-3;
 /** Keeps the weight of an empty component's row finite. */
 const SMALLEST_SIZE = 1e-150;
+/** A component's own rate has collapsed within a step if it has fallen by this factor. */
+const COLLAPSE = 4;
 
 export class Rodas implements Stepper {
   readonly errorOrder = 4;
@@ -54,8 +56,7 @@ export class Rodas implements Stepper {
     const { size } = system;
     this.stages = ALPHA.map(() => new Float64Array(size));
     this.next = new Float64Array(size);
-    // The method is stiffly accurate: its last stage is the difference between its two solutions.
-    this.error = this.stages[ALPHA.length - 1];
+    this.error = new Float64Array(size);
     this.nextSlope = new Float64Array(size);
     this.timeSlope = new Float64Array(size);
     this.rowWeights = new Float64Array(size);
@@ -75,8 +76,28 @@ export class Rodas implements Stepper {
     }
     this.differentiateInTime(t, h, x, slope);
     for (let stage = 0; stage < ALPHA.length; stage++) this.solveStage(stage, t, h, x, slope);
+    // The method is stiffly accurate: its last stage is the difference between its two solutions.
+    error.set(this.stages[ALPHA.length - 1]);
     addMultiple(next, 1, error);
     this.system.derivative(t + h, next, this.nextSlope);
+    this.undampErrors(t, h, x);
+  }
+
+  /**
+   * The error estimate is damped by the Jacobian at the start of the step. Where the stiffness ends within the step,
+   * as on leaving a steep ramp, that hides the error; the gap between f and the interpolant's slope shows it.
+   */
+  private undampErrors(t: number, h: number, x: Float64Array): void {
+    const { next, nextSlope, error, jacobian, factors: nextJacobian } = this;
+    this.jacobianEvaluator.evaluate(t + h, next, nextSlope, nextJacobian);
+    for (let i = 0, k = 0; i < x.length; i++, k += x.length + 1) {
+      const [before, after] = [h * Math.abs(jacobian[k]), h * Math.abs(nextJacobian[k])];
+      if (before <= COLLAPSE * (1 + after)) continue;
+      let change = next[i] - x[i];
+      for (let stage = 0; stage < DENSE_2.length; stage++)
+        change -= (DENSE_2[stage] + DENSE_3[stage]) * this.stages[stage][i];
+      error[i] = Math.max(Math.abs(error[i]), Math.abs(h * nextSlope[i] - change) / (1 + after));
+    }
   }
 
   writeInterpolant(_h: number, x: Float64Array, _slope: Float64Array, out: Float64Array): void {

@@ -85,6 +85,13 @@ describe('pulses and switches', () => {
     expect(relativeError(rate, 0.25 * 2e4)).toBeLessThan(1e-6);
   });
 
+  it('leaves a switch when it no longer holds the state back', () => {
+    // Held at 1000 infected, S falls by 250 a day until it reaches the threshold of 500,000.
+    const held = simulate(sir(1e6, 1000, 'if(I > 1000, 0.05, 0.5)', 1660), { set: { S: 9e5 } });
+    const free = simulate(sir(1e6, 1000, '0.5', 60), { set: { S: 5e5 } });
+    expect(relativeError(held.compartments.I.at(-1), free.compartments.I.at(-1))).toBeLessThan(1e-5);
+  });
+
   it('settles on a switch that acts through an exposed class', () => {
     const { compartments } = simulate(
       load({
