@@ -1,0 +1,36 @@
+import { modellingProblems as problems } from '../../diagnostics/catalogue/modelling';
+import type { Finding } from '../../diagnostics/diagnostic';
+import { postOrder } from '../../expression/traverse';
+import type { Formula, Model } from '../../model/model';
+
+export function unusedParameters(model: Model): Finding[] {
+  const exprs = [
+    ...formulasOf(model).flatMap((formula) => formula?.expr ?? []),
+    ...model.parameters.flatMap(({ distribution }) => distribution?.args ?? []),
+  ];
+  const used = new Set([
+    ...postOrder(exprs).flatMap((node) => (node.kind === 'symbol' || node.kind === 'named' ? node.name : [])),
+    ...model.strategies.flatMap(({ parameters }) => [...parameters.keys()]),
+    ...(model.fit?.estimate ?? []).map(({ value }) => value),
+    ...model.claims.map(({ name }) => name),
+  ]);
+  return model.parameters
+    .filter(({ name }) => !used.has(name))
+    .map(({ name, range }) => ({ range, problem: problems.unusedParameter(name) }));
+}
+
+function formulasOf(model: Model): (Formula | undefined)[] {
+  const { time, objective, costEffectiveness } = model;
+  return [
+    ...[time.start, time.end, objective.running, objective.terminal],
+    ...[costEffectiveness.burden, costEffectiveness.discountRate],
+    ...[...model.parameters, ...model.constraints].flatMap(({ value, min, max }) => [value, min, max]),
+    ...model.compartments.flatMap((each) => [each.initial, each.equation, each.diseaseFree, each.newInfections]),
+    ...model.definitions.map(({ value }) => value),
+    ...model.flows.map(({ rate }) => rate),
+    ...model.controls.flatMap(({ min, max, baseline, cost }) => [min, max, baseline, cost]),
+    ...model.strategies.flatMap(({ fixed, parameters }) => [...fixed.values(), ...parameters.values()]),
+    ...(model.fit?.observe ?? []).map(({ quantity }) => quantity),
+    ...model.claims.map(({ is }) => is),
+  ];
+}

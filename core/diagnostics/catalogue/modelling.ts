@@ -1,0 +1,56 @@
+import { formatNumber } from '../../text/format-number';
+import { info, warning } from '../diagnostic';
+
+/** A term of a compartment's derivative, without its sign. */
+export interface Quoted {
+  compartment: string;
+  term: string;
+}
+
+const MISMATCH = 'mismatched-transfer';
+const quotedList = (names: readonly string[]): string => names.map((name) => `"${name}"`).join(' and ');
+
+export const modellingProblems = {
+  nearMiss: (loss: Quoted, gain: Quoted) =>
+    warning(
+      MISMATCH,
+      `"${gain.compartment}" gains ${gain.term}, but "${loss.compartment}" loses ${loss.term}. ` +
+        'If these are one flow, make them the same.',
+    ),
+  unevenShares: (loss: Quoted, receivers: readonly string[], share: number) =>
+    warning(
+      MISMATCH,
+      `"${loss.compartment}" loses ${loss.term}, but ${formatNumber(100 * share)}% of that arrives in ` +
+        `${quotedList(receivers)}. The shares of a flow should add up to the whole.`,
+    ),
+  gainedTwice: ({ compartment, term }: Quoted, other: string) =>
+    warning(MISMATCH, `Both "${compartment}" and "${other}" gain ${term}, and nothing loses it. Check its sign here.`),
+  gainedDeaths: ({ compartment, term }: Quoted) =>
+    warning(
+      MISMATCH,
+      `"${compartment}" gains ${term}, at the rate at which other compartments lose people. Check its sign.`,
+    ),
+  neverLost: ({ compartment, term }: Quoted, donor: string) =>
+    warning(MISMATCH, `"${compartment}" gains ${term}, but "${donor}" does not lose it. Subtract it from "${donor}".`),
+  outflowWhenEmpty: ({ compartment, term }: Quoted) =>
+    warning(
+      'outflow-when-empty',
+      `"${compartment}" loses ${term} even when it is empty, which can drive it negative. ` +
+        `Check the sign, or make the term proportional to "${compartment}".`,
+    ),
+  infectionWithoutTransmission: ({ compartment, term }: Quoted, sources: readonly string[]) =>
+    warning(
+      'infection-without-transmission',
+      `"${compartment}" gains ${term} even when nobody is infected. Either the term lacks an infectious ` +
+        `compartment, or ${sources.map((name) => `"${name}"`).join(' or ')} needs "infected": true.`,
+    ),
+  unusedControl: (name: string) =>
+    warning('unused-control', `The control "${name}" is in no equation or flow, so it changes nothing.`),
+  controlAddsPeople: (control: string, { compartment, term }: Quoted) =>
+    warning(
+      'control-adds-people',
+      `The control "${control}" adds ${term} to "${compartment}", and no compartment loses it: ` +
+        'it makes people from nowhere. Check the sign, or subtract it where they come from.',
+    ),
+  unusedParameter: (name: string) => info('unused-parameter', `The parameter "${name}" is never used.`),
+};

@@ -1,0 +1,83 @@
+import fs from 'node:fs';
+import { describe, expect, it } from 'vitest';
+import { modellingChecks } from '../../../../core/analysis/modelling-checks';
+import { loadModel } from '../../../../core/model/load';
+import { sketch } from './sketch';
+
+const SOUND = {
+  'births proportional to N': `N := S + I + R; S' = b*N - beta*S*I/N - mu*S; I*' = beta*S*I/N - (gamma + mu + d)*I; R' = gamma*I - mu*R`,
+  'births that replace deaths': `N := S + E + I + R; S' = mu*N - beta*S*I/N - mu*S; E*' = beta*S*I/N - (k + mu)*E; I*' = k*E - (gamma + mu + d)*I; R' = gamma*I - mu*R`,
+  proportions: `S' = mu*(1 - S) - beta*S*I; I*' = beta*S*I - (gamma + mu)*I`,
+  'fertility lowered by infection': `S' = b1*S + b2*I - beta*S*I - m1*S; I*' = beta*S*I - m2*I`,
+  'vertical transmission from births': `N := S + I + R; S' = b*N - p*b*I - beta*S*I - mu*S; I*' = p*b*I + beta*S*I - (gamma + mu + d)*I; R' = gamma*I - mu*R`,
+  'vertical transmission in shares': `S' = b*(S + R) + (1 - p)*b*I - beta*S*I - mu*S; I*' = p*b*I + beta*S*I - (gamma + mu + d)*I; R' = gamma*I - mu*R`,
+  'vertical transmission at the death rate': `S' = mu*(1 - p*E - q*I) - beta*S*I - mu*S; E*' = beta*S*I + mu*(p*E + q*I) - (k + mu)*E; I*' = k*E - (g + mu + d)*I; R' = g*I - mu*R`,
+  'vertical transmission out of recruitment': `S' = Lambda - v*I - beta*S*I - mu*S; I*' = v*I + beta*S*I - (gamma + mu)*I; R' = gamma*I - mu*R`,
+  'infected newborns that are latent': `S' = Lambda - beta*S*I - mu*S; E*' = beta*S*I + v*I - (k + mu)*E; I*' = k*E - (mu + d)*I`,
+  'carriers born to carriers': `S' = mu*w*(1 - v*C) - (beta*I + e*beta*C)*S - (m + g3)*S; L*' = (beta*I + e*beta*C)*S - (m + s)*L; I*' = s*L - (m + g1)*I; C*' = mu*w*v*C + q*g1*I - (m + m1 + g2)*C; R' = g2*C + (1 - q)*g1*I - m*R; V' = mu*(1 - w) + g3*S - m*V`,
+  shedding: `S' = Lambda - beta*S*W/(K + W) - mu*S; I*' = beta*S*W/(K + W) - (gamma + mu + d)*I; R' = gamma*I - mu*R; W*' = xi*I - delta*W`,
+  'shedding with numbered rates': `S' = -k1*S*W; I*' = k1*S*W - k2*I; W*' = k3*I - k4*W`,
+  'shedding cut by a control': `S' = -beta*S*W; I*' = beta*S*W - (gamma + d)*I; R' = gamma*I; W*' = (1 - u1)*xi*I - (delta + u2)*W`,
+  'a scaled reservoir': `S' = -(bI*I + bW*W)*S; I*' = (bI*I + bW*W)*S - gamma*I; W*' = xi*(I - W)`,
+  'hyperinfectious cholera': `S' = -b1*S*H - b2*S*L; I*' = b1*S*H + b2*S*L - gamma*I; H*' = xi*I - chi*H; L*' = chi*H - delta*L`,
+  'virus in a host': `T' = s - d*T - (1 - u1)*beta*T*V; I*' = (1 - u1)*beta*T*V - delta*I; V*' = (1 - u2)*p*I - c*V - (1 - u1)*beta*T*V; Z' = a*I*Z - b*Z`,
+  'a burst size': `n = 500; T' = s - d*T - beta*T*V; I*' = beta*T*V - delta*I - k*I*Z; V*' = n*delta*I - c*V; Z' = a*I*Z - b*Z`,
+  'vectors in proportions': `x*' = m*a*b*y*(1 - x) - r*x; y*' = a*c*x*(1 - y) - mu*y`,
+  'vectors with larvae': `Sh' = -a*b*Sh*Iv/N; Ih*' = a*b*Sh*Iv/N - g*Ih; Rh' = g*Ih; A' = phi*(1 - A/K)*(Sv + Iv) - (eta + mA)*A; Sv' = f*eta*A - a*c*Sv*Ih/N - (m + u)*Sv; Iv*' = a*c*Sv*Ih/N - (m + u)*Iv`,
+  'vectors that survive a delay': `s = exp(-m*tau); Sh' = g*Ih - b*Sh*Iv; Ih*' = b*Sh*Iv - g*Ih; Sv' = L - c*Sv*Ih - m*Sv; Iv*' = s*c*Sv*Ih - m*Iv`,
+  'sterile males': `M' = u - m*M; F' = r*F*F/(F + M) - m*F - c*F*I; G*' = c*F*I - m*G; I*' = b*G*(1 - I) - g*I`,
+  'cumulative counters': `S' = -beta*S*I/N; E*' = beta*S*I/N - k*E; I*' = k*E - (gamma + d)*I; R' = gamma*I; C' = beta*S*I/N; Onsets' = k*E; Reported' = rho*k*E; Days' = I; Tests' = q*I; Recoveries' = gamma*I`,
+  'counters without R': `S' = -beta*S*I; I*' = beta*S*I - gamma*I; C' = rho*I; D' = f*gamma*I; Days' = I`,
+  'a chain of observers': `S' = -beta*S*I; I*' = beta*S*I - gamma*I; H' = h*I - k*H; D' = k*H`,
+  'counted doses': `S' = -beta*S*I - e*u*S; I*' = beta*S*I - g*I; R' = g*I + e*u*S; Doses' = u*(S + R); Spent' = c*u; Budget' = -c*u`,
+  'deaths left out': `S' = -beta*S*I; I*' = beta*S*I - gamma*I; H*' = p*gamma*I - k*H; R' = (1 - p - f)*gamma*I + (1 - q)*k*H`,
+  ageing: `S1' = L - (b11*I1 + b12*I2)*S1 - (a + m1)*S1; I1*' = (b11*I1 + b12*I2)*S1 - (g + a + m1)*I1; S2' = a*S1 - (b21*I1 + b22*I2)*S2 - (a + m2)*S2; I2*' = a*I1 + (b21*I1 + b22*I2)*S2 - (g + a + m2)*I2`,
+  'adults who breed': `J' = f*A - (m + d1)*J; A' = m*J - d2*A - beta*A*I; I*' = beta*A*I - d3*I`,
+  'sick adults who breed': `J' = f1*A + f2*I - (m + d1)*J; A' = m*J - d2*A - beta*A*I; I*' = beta*A*I - d3*I`,
+  'two sexes': `F' = 0.5*b*(F + G) - beta*F*H - m*F; M' = 0.5*b*(F + G) - beta*M*G - m*M; G*' = beta*F*H - m*G; H*' = beta*M*G - m*H`,
+  migration: `S1' = L1 - b1*S1*I1 - m1*S1 - m12*S1 + m21*S2; I1*' = b1*S1*I1 - (g1 + m1 + m12)*I1 + m21*I2; S2' = L2 - b2*S2*I2 - m2*S2 + m12*S1 - m21*S2; I2*' = b2*S2*I2 - (g2 + m2 + m21)*I2 + m12*I1`,
+  'migration in proportions': `s1' = -b*s1*i1 - m*s1 + m*s2*N2/N1; i1*' = b*s1*i1 - g*i1 - m*i1 + m*i2*N2/N1; s2' = -b*s2*i2 - m*s2 + m*s1*N1/N2; i2*' = b*s2*i2 - g*i2 - m*i2 + m*i1*N1/N2`,
+  diffusion: `S' = -b*S*A; A*' = b*S*A - g*A; B*' = -g*B; A -> B: k*(A - B)`,
+  importation: `S' = (1 - p)*L - beta*S*I - mu*S; I*' = p*L + iota + beta*S*I - (g + mu)*I`,
+  'vaccination at birth': `S' = (1 - u)*L - beta*S*I - mu*S; I*' = beta*S*I - (g + mu)*I; R' = u*L + g*I - mu*R`,
+  'vaccination up to a capacity': `S' = -beta*S*I - min(cap, u*S) - if(S > 0, v, 0); I*' = beta*S*I - g*I; R' = g*I + min(u*S, cap) + if(S > 0, v, 0)`,
+  'treatment that may fail': `S' = -beta*S*I; I*' = beta*S*I - (g + u)*I; R' = g*I + e*u*I`,
+  'saturating treatment': `S' = L - beta*S*I/(1 + a*I^2) - mu*S; I*' = beta*I*S/(1 + a*I*I) - mu*I - r*I/(1 + k*I); R' = r*I/(k*I + 1) - mu*R`,
+  'logistic growth multiplied out': `N := S + I; S' = r*N - r*N^2/K - beta*S*I; I*' = beta*S*I - d*I`,
+  'crowded births': `N := S + I + R; S' = (b - a*N)*N - beta*S*I - m*S; I*' = beta*S*I - (m + g)*I; R' = g*I - m*R`,
+  'abbreviated exits': `k1 = sigma + mu; k2 = gamma + mu + d; gamma = 1/D; q = 1 - p; S' = L - beta*S*I - mu*S; E*' = p*beta*S*I - k1*E; I*' = q*beta*S*I + sigma*E - k2*I; R' = I/D - mu*R`,
+  'shares that add up in value': `p1 = 0.2; p2 = 0.3; p3 = 0.5; S' = -beta*S*A; A*' = p1*beta*S*A - g*A; B*' = p2*beta*S*A - g*B; C*' = p3*beta*S*A - g*C`,
+  'numbers only': `S' = 10 - 0.3*S*I - 0.01*S; I*' = 0.3*S*I - 0.15*I; R' = 0.1*I - 0.01*R; W*' = 5*I - 0.15*W`,
+  seasons: `b := b0*(1 + a*cos(2*pi*t)); S' = L*(1 - a*sin(t)) - b*S*I - mu*S; I*' = b*S*I - (g + mu)*I`,
+  'an oscillator for the seasons': `x' = -w*y; y' = w*x; S' = -b*(1 + a*x)*S*I; I*' = b*(1 + a*x)*S*I - g*I`,
+  awareness: `S' = L - beta*S*I/(1 + M) - k*S*M - mu*S; A' = k*S*M - mu*A; I*' = beta*S*I/(1 + M) - (mu + d)*I; M' = a*I + u*(1 - M) - a*M`,
+  'imitation of vaccinators': `S' = mu*(1 - x) - beta*S*I - mu*S; I*' = beta*S*I - (g + mu)*I; x' = k*x*(1 - x)*(w*I - 1)`,
+  'infected prey': `S' = r*S*(1 - (S + I)/K) - beta*S*I - a1*S*P; I*' = beta*S*I - a2*I*P - d*I; P' = c1*S*P + c2*I*P - m*P`,
+  'predators and prey': `x' = a*x - b1*x*y; y' = b2*x*y - d*y - u*y`,
+  chemostat: `S' = D*(S0 - S) - m*S*X/(K + S)/Y; X' = m*S*X/(K + S) - D*X`,
+  'consumer and resource': `R' = r*R*(1 - R/K) - a*R*C; C' = e*a*R*C - m*C`,
+  enzyme: `S' = -k1*S*E + k2*C; E' = -k1*S*E + (k2 + k3)*C; C' = k1*S*E - (k2 + k3)*C; P' = k3*C`,
+  Lorenz: `x' = s*(y - x); y' = x*(r - z) - y; z' = x*y - b*z`,
+  'Van der Pol': `x' = v; v' = m*(1 - x^2)*v - x + u`,
+  Brusselator: `x' = a + x^2*y - b*x - x; y' = b*x - x^2*y`,
+  'a drug in the blood': `A' = u - ka*A; C' = ka*A/V - ke*C; T' = r*T - k*C*T`,
+};
+
+const warningsOf = (text) => modellingChecks(loadModel(text)).map(({ code, message }) => `${code}: ${message}`);
+
+describe('the modelling checks are silent on', () => {
+  it.each(Object.entries(SOUND))('%s', (_, source) => {
+    expect(warningsOf(sketch(source))).toEqual([]);
+  });
+
+  it.each(Object.entries(SOUND))('%s, with nothing marked infected', (_, source) => {
+    expect(warningsOf(sketch(source.replaceAll("*' =", "' =")))).toEqual([]);
+  });
+
+  const files = ['examples', 'test/fixtures'].flatMap((folder) =>
+    fs.readdirSync(folder).flatMap((name) => (name.endsWith('.epi.json') ? `${folder}/${name}` : [])),
+  );
+  it.each(files.filter((file) => !file.endsWith('/tb-surabaya.epi.json')))('%s', (file) => {
+    expect(warningsOf(fs.readFileSync(file))).toEqual([]);
+  });
+});
