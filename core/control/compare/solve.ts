@@ -1,0 +1,95 @@
+/** From a strategy to its solution and its totals, or to the reason why it has none. */
+import type { Trajectory } from '../../analysis/results';
+import { Runner } from '../../analysis/run/runner';
+import { simulateScenario } from '../../analysis/simulate';
+import { comparisonProblems as problems } from '../../diagnostics/catalogue/comparison';
+import { diagnosticAt, isError, type Diagnostic, type Problem } from '../../diagnostics/diagnostic';
+import { EpisweepError, ModelError, SolverError } from '../../diagnostics/errors';
+import { evaluate } from '../../expression/evaluate';
+import { TIME_NAME } from '../../expression/expression';
+import type { Strategy } from '../../model/model';
+import { scenarioFor, type Scenario, type ScenarioOptions } from '../../model/scenario';
+import { memoised, type System } from '../../model/system';
+import { optimizeScenario } from '../optimize';
+import { runningCost } from '../problem/formulation';
+import type { StrategyFailure } from './result';
+import { planOf, totalsOf, type Totals } from './totals';
+
+export interface Solution {
+  objective: number | null;
+  trajectory: Trajectory;
+  totals: Totals;
+}
+
+export interface Attempt {
+  strategy: Strategy;
+  optimised: string[];
+  solution: Solution | null;
+  failure: StrategyFailure | null;
+  warnings: Diagnostic[];
+}
+
+/** Without the baseline nothing can be compared, so its failure is thrown. It stays even if it breaks a constraint. */
+export function solveBaseline(strategy: Strategy, baseline: Scenario): Attempt & { solution: Solution } {
+  const { objective, warnings, ...trajectory } = follow(baseline);
+  const broken = brokenConstraints({ ...baseline, strategy }, problems.baselineBreaks);
+  const solution = { objective, trajectory, totals: totalsOf(baseline, baseline) };
+  return { strategy, optimised: [], solution, failure: null, warnings: [...warnings, ...broken] };
+}
+
+export function solveStrategy(strategy: Strategy, baseline: Scenario, set: ScenarioOptions['set']): Attempt {
+  const optimised = strategy.controls.filter((name) => !baseline.overrides.has(name));
+  try {
+    const scenario = scenarioFor(baseline.model, strategy, set);
+    if (scenario.start !== baseline.start || scenario.end !== baseline.end) {
+      throw new ModelError([diagnosticAt(baseline.model.text, strategy.range, problems.otherTimeSpan())]);
+    }
+    const { objective, warnings, ...found } =
+      optimised.length > 0 ? optimizeScenario(scenario) : followPolicy(scenario);
+    if (warnings.some(isError)) throw new SolverError(warnings);
+    const { time, compartments, controls, definitions } = found;
+    const trajectory = { time, compartments, controls, definitions };
+    const totals = totalsOf(scenario, baseline, planOf(trajectory, optimised));
+    return { strategy, optimised, solution: { objective, trajectory, totals }, failure: null, warnings };
+  } catch (error) {
+    if (!(error instanceof EpisweepError)) throw error;
+    return { strategy, optimised, solution: null, failure: failureOf(error), warnings: [...error.diagnostics] };
+  }
+}
+
+function failureOf({ diagnostics }: EpisweepError): StrategyFailure {
+  return (
+    (['infeasible', 'not-converged'] as const).find((kind) => diagnostics.some(({ code }) => code === kind)) ?? 'error'
+  );
+}
+
+type Run = Trajectory & { objective: number | null; warnings: Diagnostic[] };
+
+const follow = (scenario: Scenario): Run => ({ ...simulateScenario(scenario), objective: objectiveOf(scenario) });
+
+function followPolicy(scenario: Scenario): Run {
+  const run = follow(scenario);
+  return { ...run, warnings: [...run.warnings, ...brokenConstraints(scenario, problems.policyBreaks)] };
+}
+
+/** With nothing left to optimise, the optimiser only judges the constraints, by the same rule as for the others. */
+function brokenConstraints(scenario: Scenario, problemOf: (name: string, reached: number) => Problem): Diagnostic[] {
+  const { model } = scenario;
+  if (model.constraints.length === 0 || model.controls.length === 0) return [];
+  const { constraints } = optimizeScenario(scenario);
+  return model.constraints
+    .filter(({ name }) => !constraints[name].satisfied)
+    .map(({ name, range }) => diagnosticAt(model.text, range, problemOf(name, constraints[name].value)));
+}
+
+const objectiveRunnerOf = memoised((system: System) => new Runner(system, { integrands: [runningCost(system.model)] }));
+
+/** J of a run without optimised controls; null where it is undefined, as log(u) is at u = 0. */
+function objectiveOf(scenario: Scenario): number | null {
+  const { system, model, end, valueOf } = scenario;
+  const { outcome, state } = objectiveRunnerOf(system).attempt(scenario);
+  const atEnd = new Map([[TIME_NAME, end], ...system.states.map((name, i) => [name, state[i]] as const)]);
+  const [terminal] = system.specialise([model.objective.terminal.expr]);
+  const objective = state[system.states.length] + evaluate(terminal, (name) => atEnd.get(name) ?? valueOf(name));
+  return outcome === 'done' && Number.isFinite(objective) ? objective : null;
+}

@@ -1,0 +1,38 @@
+import { formatNumber } from '../../text/format-number';
+import { error, info, warning, type Problem } from '../diagnostic';
+
+export const comparisonProblems = {
+  nothingToCompare: () =>
+    error('nothing-to-compare', 'There is nothing to compare. Add "strategies", or "controls" that are free to vary.'),
+  tooManySubsets: (count: number, most: number) =>
+    warning(
+      'too-many-subsets',
+      `Every subset is compared for up to ${most} controls. These ${count} are compared each alone and all together. Name other combinations under "strategies".`,
+    ),
+  noBurden: () =>
+    warning('no-burden', 'The burden is 0, so nothing can be averted. Give "costEffectiveness" a "burden".'),
+  noCosts: () =>
+    warning(
+      'no-costs',
+      'No control has a "cost", so every strategy is free. Terms of "objective" do not count as costs.',
+    ),
+  rateInBurden: (strategy: string, parameter: string) =>
+    warning(
+      'rate-in-burden',
+      `Strategy "${strategy}" changes "${parameter}" in the equations, but the burden keeps the file's value of it. To count the change there too, make it a control that the strategy fixes.`,
+    ),
+  otherTimeSpan: () =>
+    error('other-time-span', 'It changes the start or the end, so its totals cannot be set against the baseline.'),
+  policyBreaks: (name: string, reached: number) =>
+    error('infeasible', `It breaks the constraint "${name}", which reaches ${formatNumber(reached, 5)}.`),
+  baselineBreaks: (name: string, reached: number) =>
+    info(
+      'baseline-infeasible',
+      `The baseline breaks the constraint "${name}", which reaches ${formatNumber(reached, 5)}. It stays in the comparison as the reference.`,
+    ),
+  inStrategy: (strategy: string, { severity, code, message }: Problem): Problem => ({
+    severity,
+    code,
+    message: `Strategy "${strategy}"${severity === 'error' ? ' is left out' : ''}: ${message}`,
+  }),
+};

@@ -1,0 +1,134 @@
+/** A comparison of strategies in words and tables, for the terminal and the panel alike. */
+import type { EliminationRound } from '../control/compare/elimination';
+import type { BestOption } from '../control/compare/frontier';
+import type { ComparedStrategy, CompareResult, StrategyFailure } from '../control/compare/result';
+import type { Model } from '../model/model';
+import { formatNumber } from '../text/format-number';
+import type { Block, Cell, Headline, Paragraph, Section, TableBlock } from './block';
+
+/** The steps grow with the square of the number of strategies, so only the first places show theirs. */
+const MOST_SHOWN_ROUNDS = 8;
+
+const FAILURE_WORDS: Record<StrategyFailure, string> = {
+  infeasible: 'INFEASIBLE',
+  'not-converged': 'NOT CONVERGED',
+  error: 'FAILED',
+};
+
+const quoted = (names: readonly string[]): string => names.map((name) => `"${name}"`).join(' or ');
+
+export function comparisonTables(result: CompareResult, model: Model): Block[] {
+  return [
+    verdict(result),
+    strategyTable(result),
+    yardstick(result, model),
+    willingnessTable(result),
+    ...rankingSections(result),
+  ];
+}
+
+/** The lowest cost for each unit averted, and what more would cost. */
+export function verdict({ strategies, ranking, best }: CompareResult): Headline {
+  const headline = { kind: 'headline', id: 'best', label: 'Most cost-effective' } as const;
+  const winner = strategies.find(({ name }) => name === ranking.at(0));
+  if (!winner) return { ...headline, value: 'unknown', meaning: 'No strategy could be solved.', tone: 'error' };
+  const isComplete = strategies.every(({ failure }) => failure === null);
+  const caveat = isComplete ? '' : ' Strategies that failed are left out.';
+  const { name, description, cost, averted, averageRatio, tiedWith } = winner;
+  if (cost === null || averted === null || averageRatio === null) {
+    return { ...headline, value: 'none', meaning: `No strategy lowers the burden.${caveat}`, tone: 'warning' };
+  }
+  const subject = `Strategy "${name}"${description && description !== name ? ` (${description})` : ''}`;
+  const tie = tiedWith.length > 0 ? ` It is tied with ${quoted(tiedWith)}.` : '';
+  const gain = `${subject} averts ${formatNumber(averted)} ${priceOf(cost, averageRatio)}.`;
+  const meaning = `${gain}${tie}${nextStep(name, best)}${caveat}`;
+  return { ...headline, value: name, meaning, tone: isComplete ? 'neutral' : 'warning' };
+}
+
+function priceOf(cost: number, averageRatio: number): string {
+  if (cost === 0) return 'at no cost';
+  if (cost < 0) return `and saves ${formatNumber(-cost)}`;
+  return `for ${formatNumber(cost)}, or ${formatNumber(averageRatio)} a unit`;
+}
+
+function nextStep(name: string, best: readonly BestOption[]): string {
+  const place = best.findIndex(({ strategies }) => strategies.includes(name));
+  const next = place < 0 ? undefined : best.at(place + 1);
+  if (!next) return '';
+  return ` Where a further unit is worth more than ${formatNumber(next.from)}, choose ${quoted(next.strategies)}.`;
+}
+
+/** By rising effect, as ICERs are read; those that failed come last. */
+export function strategyTable({ strategies }: CompareResult): TableBlock {
+  const solved = strategies.filter(({ failure }) => failure === null);
+  solved.sort((a, b) => (a.averted ?? 0) - (b.averted ?? 0));
+  const rows = [...solved, ...strategies.filter(({ failure }) => failure !== null)].map((each): Cell[] => {
+    const { name, objective, cost, averted, averageRatio, icer } = each;
+    return [name, objective, cost, averted, averageRatio, icer, statusOf(each)];
+  });
+  const columns = ['strategy', 'J', 'cost', 'averted', 'average ratio', 'ICER', 'status'];
+  return { kind: 'table', id: 'strategies', caption: 'Strategies, by what they avert', columns, rows };
+}
+
+export function statusOf({ status, failure, dominatedBy, tiedWith }: ComparedStrategy): string {
+  if (failure) return FAILURE_WORDS[failure];
+  if (status === 'dominated') return `dominated by ${dominatedBy[0]}`;
+  if (status === 'extended') return `dominated by a mix of ${dominatedBy.join(' and ')}`;
+  return tiedWith.length > 0 ? `frontier, tied with ${tiedWith.join(', ')}` : 'frontier';
+}
+
+/** What the table's columns mean for this model. */
+export function yardstick({ baseline, discountRate }: CompareResult, model: Model): Paragraph {
+  const burden = model.costEffectiveness.burden.text || 'the burden';
+  const sentences = [
+    `Averted is the fall in the integral of ${burden}, from ${formatNumber(baseline.burden)} in the baseline run.`,
+    `Cost is the rise in the integral of the controls' costs, from ${formatNumber(baseline.cost)}.`,
+    discountRate !== 0 &&
+      `Both are discounted at ${formatNumber(discountRate)} per ${model.time.unit ?? 'unit of time'}; J is not.`,
+    'The average ratio is cost over averted; an ICER is against the option before it on the frontier.',
+    model.strategies.some(({ parameters }) => parameters.size > 0) &&
+      "Each J has its strategy's own parameters, so a lower J need not be a better strategy.",
+  ];
+  return { kind: 'paragraph', text: sentences.filter(Boolean).join(' ') };
+}
+
+export function willingnessTable({ best }: CompareResult): TableBlock {
+  return {
+    kind: 'table',
+    id: 'willingness',
+    caption: 'Best strategy by willingness to pay for a unit averted',
+    columns: ['from', 'to', 'best'],
+    rows: best.map(({ from, to, strategies }) => [from, to ?? '∞', strategies.join(' or ')]),
+  };
+}
+
+export function rankingSections({ ranking, elimination }: CompareResult): Section[] {
+  if (ranking.length < 2) return [];
+  const rounds = elimination.slice(0, MOST_SHOWN_ROUNDS).filter(({ steps }) => steps.length > 0);
+  const useless = ranking.slice(elimination.length);
+  const sentences = [
+    `Best first: ${ranking.join(', ')}.`,
+    rounds.length > 0 &&
+      'Each step takes the two that avert least, A against the baseline and B against A, and drops the higher ICER.',
+    elimination.length > MOST_SHOWN_ROUNDS + 1 && `The steps of the first ${MOST_SHOWN_ROUNDS} places are shown.`,
+    useless.length > 0 && `Those that avert nothing come last: ${useless.join(', ')}.`,
+  ];
+  const blocks: Block[] = [{ kind: 'paragraph', text: sentences.filter(Boolean).join(' ') }, ...rounds.map(roundTable)];
+  return [{ kind: 'section', id: 'ranking', title: 'Ranking by repeated elimination', blocks }];
+}
+
+function roundTable({ steps, winner }: EliminationRound, index: number): TableBlock {
+  return {
+    kind: 'table',
+    id: `round-${index + 1}`,
+    caption: `Place ${index + 1} goes to "${winner}"`,
+    columns: ['A', 'ICER of A', 'B', 'ICER of B', 'dropped'],
+    rows: steps.map((step) => [
+      step.first,
+      step.firstIcer,
+      step.second,
+      step.secondIcer ?? 'same effect',
+      step.dropped,
+    ]),
+  };
+}
