@@ -4,22 +4,20 @@ import { thinCurve, type Curve } from './thin';
 
 export interface Line extends Curve, SeriesStyle {}
 
-export interface TimeSeriesOptions {
+export interface TimeSeriesOptions extends Pick<ChartBlock, 'subject' | 'linearOnly'> {
   id: string;
   caption: string;
   xTitle: string;
   yTitle?: string;
   /** Their labels must differ. A line may be empty. */
   lines: readonly Line[];
-  /** By default there is one where there are several lines. */
-  legend?: boolean;
+  /** By default there is one where there are several lines. A list names the only lines that it is to show. */
+  legend?: boolean | string[];
   /** Whether the vertical axis reaches zero, as it does by default. */
   zero?: boolean;
   height?: number;
 }
 
-/** The parameter that a page sets to `[from, to]` to zoom in. */
-export const TIME_WINDOW = 'timeWindow';
 const SOLID = [1, 0];
 const LINE_WIDTH = 2;
 
@@ -35,16 +33,18 @@ export function timeSeriesChart(options: TimeSeriesOptions): ChartBlock {
     type: 'nominal' as const,
     scale: { domain: styles.map(({ label }) => label), range: styles.map(valueOf) },
   });
-  const key = legend ? { title: null, orient: 'bottom' as const, columns: 3, symbolType: 'stroke' } : null;
+  const entries = Array.isArray(legend) ? { values: legend } : {};
+  const key = legend ? { title: null, orient: 'bottom' as const, columns: 3, symbolType: 'stroke', ...entries } : null;
   return {
     kind: 'chart',
     id,
     caption,
     series: styles,
+    subject: options.subject,
+    linearOnly: options.linearOnly,
     data: { lines: lines.flatMap(rowsOf) },
     spec: {
       height,
-      params: [{ name: TIME_WINDOW, value: null }],
       data: { name: 'lines' },
       mark: { type: 'line', strokeJoin: 'round', order: false },
       encoding: {
@@ -52,7 +52,7 @@ export function timeSeriesChart(options: TimeSeriesOptions): ChartBlock {
           field: 'x',
           type: 'quantitative',
           title: xTitle,
-          scale: { nice: false, zero: false, domainRaw: { expr: TIME_WINDOW } },
+          scale: { nice: false, zero: false },
           axis: { format: '~r', grid: false, tickCount: 5 },
         },
         y: {

@@ -66,6 +66,8 @@ export interface ChartBlock {
   data: Record<string, Row[]>;
   /** Set by `timeSeriesChart`, whose rows a page can read for tooltips and zoom. */
   series?: SeriesStyle[];
+  /** Keeps such a chart off the logarithmic scale. */
+  linearOnly?: boolean;
   /** What the caption is about, where it starts with a name that a page can typeset. */
   subject?: Maths;
   /** A drawing keeps its own size. Its rows with `sourceStart` and `sourceEnd` point into the model's text. */

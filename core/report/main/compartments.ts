@@ -1,0 +1,104 @@
+import { timeTitle } from '../../charts/axes';
+import { colourAt } from '../../charts/palette';
+import { smallMultiples, timeSeriesChart, type TimeSeriesOptions } from '../../charts/time-series';
+import type { Model } from '../../model/model';
+import type { Block, Section } from '../block';
+import type { ViewInput } from '../view';
+import { limitLines } from './controls';
+import { captioned, GREY, keyOf, linesOf, named, sumOf, type CurveOf, type Picture } from './lines';
+import { mainRun } from './solve';
+
+const SECTION = 'compartments';
+/** No identifier has a space, so no user's name is this. */
+const TOTAL = 'total population';
+const LAYOUTS = ['separate', 'together'] as const;
+const MOST_BY_DEFAULT = 12;
+
+interface Quantity {
+  name: string;
+  colour: string;
+  title: Pick<TimeSeriesOptions, 'caption' | 'subject'>;
+  curveOf: CurveOf;
+}
+
+/** The plots of the chosen compartments and definitions, and the fields that choose them. */
+export function compartmentsSection(
+  picture: Picture,
+  choices: Readonly<Partial<Record<string, string>>>,
+): { section: Section; inputs: ViewInput[] } {
+  const { model } = picture.solution.scenario;
+  const all = quantitiesOf(picture);
+  const wanted = new Set(choices.series?.split(','));
+  const isChosen = choices.series === '' || all.some(({ name }) => wanted.has(name));
+  const names = isChosen ? wanted : defaultNames(model);
+  const shown = all.filter(({ name }) => names.has(name));
+  const layout = LAYOUTS.find((each) => each === choices.layout) ?? LAYOUTS[0];
+
+  const charts = layout === 'together' ? [together(picture, shown)] : separately(picture, shown);
+  const count = model.compartments.filter(({ name }) => names.has(name)).length;
+  const title = `Compartments${count < model.compartments.length ? ` (${count} of ${model.compartments.length})` : ''}`;
+  const value = shown.map(({ name }) => name).join(',');
+  return {
+    section: { kind: 'section', id: SECTION, title, layout: 'grid', blocks: [...keyOf(picture), ...charts] },
+    inputs: [
+      { id: 'series', label: 'Series', section: SECTION, kind: 'several', choices: all.map(({ name }) => name), value },
+      { id: 'layout', label: 'Plots', section: SECTION, kind: 'choice', choices: LAYOUTS, value: layout },
+    ],
+  };
+}
+
+function quantitiesOf({ solution }: Picture): Quantity[] {
+  const { compartments, controls, definitions } = solution.scenario.model;
+  const varying = mainRun(solution)?.definitions ?? {};
+  const declared = [...compartments, ...controls, ...definitions].map((each, i) => ({
+    name: each.name,
+    colour: colourAt(i),
+    title: captioned(each),
+    curveOf: named(each.name),
+  }));
+  const total: Quantity = {
+    name: TOTAL,
+    colour: GREY,
+    title: { caption: 'Total of all compartments' },
+    curveOf: (run) => sumOf(run, Object.keys(run.compartments)),
+  };
+  const ofDefinitions = declared.slice(compartments.length + controls.length);
+  return [...declared.slice(0, compartments.length), total, ...ofDefinitions.filter(({ name }) => Object.hasOwn(varying, name))];
+}
+
+/** In a large model, the first few of the uninfected and of the infected. */
+function defaultNames({ compartments }: Model): Set<string> {
+  const infected = compartments.filter((each) => each.infected).slice(0, MOST_BY_DEFAULT / 2);
+  const names = [...new Set([...infected, ...compartments])].slice(0, MOST_BY_DEFAULT).map(({ name }) => name);
+  return new Set(compartments.length > 1 ? [...names, TOTAL] : names);
+}
+
+function separately(picture: Picture, quantities: readonly Quantity[]): Block[] {
+  const xTitle = timeTitle(picture.solution.scenario.model);
+  const charts = quantities.map(({ name, colour, title, curveOf }) => ({
+    id: `series-${name}`,
+    ...title,
+    xTitle,
+    lines: [...limitLines(picture, name), ...linesOf(picture, colour, curveOf)],
+  }));
+  return smallMultiples(SECTION, '', charts).blocks;
+}
+
+function together(picture: Picture, quantities: readonly Quantity[]): Block {
+  const lines = quantities.flatMap(({ name, colour, curveOf }) => [
+    ...limitLines(picture, name),
+    ...linesOf(picture, colour, curveOf).map((line, i, { length }) => ({
+      ...line,
+      colour,
+      label: i === length - 1 ? name : `${name}, ${line.label}`,
+    })),
+  ]);
+  return timeSeriesChart({
+    id: 'series-together',
+    caption: '',
+    xTitle: timeTitle(picture.solution.scenario.model),
+    lines,
+    legend: quantities.map(({ name }) => name),
+    height: 260,
+  });
+}

@@ -1,0 +1,62 @@
+import type { OptimizeResult } from '../../control/result';
+import { formatNumber } from '../../text/format-number';
+import type { Headline } from '../block';
+import type { Picture } from './lines';
+import { hasControlProblem, type Solution } from './solve';
+
+type Answer = Pick<Headline, 'value' | 'meaning' | 'tone'>;
+
+/** Nearer to 1 than this, the side that R0 is on is rounding. */
+const AT_THRESHOLD = 1e-9;
+const NONE = '–';
+
+export function headlines(picture: Picture): Headline[] {
+  return [
+    { kind: 'headline', id: 'r0', label: 'R₀', ...r0Answer(picture.solution) },
+    { kind: 'headline', id: 'objective', label: 'J', ...objectiveAnswer(picture) },
+  ];
+}
+
+function r0Answer({ r0: { value: result, errors } }: Solution): Answer {
+  if (errors) return { value: NONE, meaning: 'This model has no R₀. The warning says why.', tone: 'warning' };
+  if (!result) return { value: NONE, meaning: 'Mark the compartments that carry infection with "infected": true.' };
+  const { r0, warnings } = result;
+  if (Math.abs(r0 - 1) < AT_THRESHOLD) return { value: '1', meaning: 'At the threshold: each case replaces itself.' };
+  let digits = 4;
+  while (formatNumber(r0, digits) === '1') digits++;
+  const value = formatNumber(r0, digits);
+  if (warnings.some(({ severity }) => severity === 'warning')) {
+    return { value, meaning: 'Read the warnings before taking this as a threshold.', tone: 'warning' };
+  }
+  return r0 > 1
+    ? { value, meaning: 'Above 1: a few cases can start an outbreak.', tone: 'warning' }
+    : { value, meaning: 'Below 1: a few cases die out.', tone: 'good' };
+}
+
+function objectiveAnswer({ solution: { scenario, optimal }, isSolving }: Picture): Answer {
+  if (isSolving) return { value: '…', meaning: 'Solving the optimal control.' };
+  if (scenario.model.controls.length === 0) {
+    return { value: NONE, meaning: 'Add "controls" and an "objective" to find the best intervention.' };
+  }
+  if (!hasControlProblem(scenario)) return { value: NONE, meaning: 'This strategy leaves no control to optimise.' };
+  if (optimal.errors) return { value: 'not solved', meaning: 'The error says why.', tone: 'error' };
+  if (!optimal.value) return { value: NONE, meaning: 'Simulation only: the controls are not optimised.' };
+  const { converged, objective } = optimal.value;
+  if (converged) return { value: formatNumber(objective), ...againstBaseline(optimal.value) };
+  const meaning = `The plots show the last iterate, with J = ${formatNumber(objective)}. It is not the optimum.`;
+  return { value: 'not converged', meaning, tone: 'error' };
+}
+
+function againstBaseline({ objective, baselineObjective, constraints }: OptimizeResult): Omit<Answer, 'value'> {
+  if (baselineObjective === null) return { meaning: 'Optimal. The baseline run fails, so it has no J.' };
+  const baseline = formatNumber(baselineObjective);
+  if (formatNumber(objective) === baseline) return { meaning: 'Optimal, and the same as the baseline to four digits.' };
+  if (objective > baselineObjective) {
+    const reason = Object.keys(constraints).length > 0 ? 'the constraints' : 'the bounds and fixed policies';
+    return { meaning: `The least that ${reason} allow. The baseline has ${baseline}.` };
+  }
+  if (objective < 0 || baselineObjective <= 0) return { meaning: `Optimal, against ${baseline} at baseline.`, tone: 'good' };
+  const saving = 100 * (1 - objective / baselineObjective);
+  const percent = formatNumber(saving, 3) === '100' && objective > 0 ? 'over 99.9' : formatNumber(saving, 3);
+  return { meaning: `Optimal: ${percent}% below the baseline's ${baseline}.`, tone: 'good' };
+}

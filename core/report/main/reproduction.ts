@@ -1,0 +1,104 @@
+import { splitOf } from '../../analysis/reproduction/split';
+import type { R0Result } from '../../analysis/results';
+import { timeTitle } from '../../charts/axes';
+import { barChart } from '../../charts/bars';
+import { colourAt } from '../../charts/palette';
+import { timeSeriesChart } from '../../charts/time-series';
+import { isZero } from '../../expression/expression';
+import { printLatex } from '../../expression/print-latex';
+import type { Model } from '../../model/model';
+import type { Block, Section, TableBlock } from '../block';
+import { DOTTED, GREY, linesOf, mathsName, THIN, type Picture } from './lines';
+import { effectiveCurve } from './solve';
+
+const MOST_BARS = 16;
+/** An index below this is what rounding leaves of 0. */
+const NO_EFFECT = 1e-10;
+/** Larger matrices are unreadable on a page. */
+const LARGEST_MATRIX = 12;
+const MOST_SAMPLES = 200;
+/** An eigenvalue problem costs the cube of its size: this many units of that are quick enough for a slider. */
+const SAMPLING_BUDGET = 2e6;
+const FEWEST_SAMPLES = 20;
+
+export function reproductionSection(picture: Picture): Section[] {
+  const { scenario, r0 } = picture.solution;
+  if (!r0.value) return [];
+  const { model } = scenario;
+  const notes = r0.value.warnings.filter(({ severity }) => severity === 'info');
+  const blocks: Block[] = [
+    ...notes.map(({ message }): Block => ({ kind: 'paragraph', text: message })),
+    ...tornado(model, r0.value),
+    ...effectiveChart(picture, r0.value),
+    diseaseFreeTable(r0.value),
+    newInfectionsTable(model, r0.value),
+    ...matrixTables(r0.value),
+  ];
+  return [{ kind: 'section', id: 'reproduction', title: 'Reproduction number', blocks }];
+}
+
+function tornado({ parameters }: Model, { sensitivity }: R0Result): Block[] {
+  const notes = new Map(parameters.map(({ name, description }) => [name, description]));
+  const bars = Object.entries(sensitivity)
+    .flatMap(([label, value]) => (Math.abs(value ?? 0) > NO_EFFECT ? [{ label, value: value ?? 0, note: notes.get(label) }] : []))
+    // Rounded, so that equal indices do not swap places as a slider moves.
+    .sort((a, b) => Math.fround(Math.abs(b.value)) - Math.fround(Math.abs(a.value)));
+  if (bars.length === 0) return [];
+  const caption = `Sensitivity indices${bars.length > MOST_BARS ? `: the largest ${MOST_BARS} of ${bars.length}` : ''}`;
+  const valueTitle = '% change in R₀ for a 1% rise';
+  return [barChart({ id: 'sensitivity', caption, valueTitle, bars: bars.slice(0, MOST_BARS) })];
+}
+
+function effectiveChart(picture: Picture, { infected }: R0Result): Block[] {
+  const { scenario } = picture.solution;
+  const samples = Math.min(MOST_SAMPLES, Math.floor(SAMPLING_BUDGET / infected.length ** 3));
+  if (samples < FEWEST_SAMPLES) return [];
+  const lines = linesOf(picture, colourAt(0), (run, solution) =>
+    solution.r0.value ? effectiveCurve(solution.scenario, run, samples) : undefined,
+  );
+  const threshold = { label: 'threshold', colour: GREY, dash: DOTTED, width: THIN };
+  return [
+    timeSeriesChart({
+      id: 'effective-reproduction',
+      caption: 'Effective reproduction number',
+      xTitle: timeTitle(scenario.model),
+      height: 130,
+      lines: [{ ...threshold, x: [scenario.start, scenario.end], y: [1, 1] }, ...lines],
+    }),
+  ];
+}
+
+function diseaseFreeTable({ diseaseFree }: R0Result): TableBlock {
+  const filled = Object.entries(diseaseFree).filter(([, value]) => value !== 0);
+  const rest = filled.length < Object.keys(diseaseFree).length ? ' (all others are 0)' : '';
+  return {
+    kind: 'table',
+    id: 'disease-free',
+    caption: `Disease-free state${rest}`,
+    columns: ['compartment', 'value'],
+    rows: filled.map(([name, value]) => [mathsName(name), value]),
+  };
+}
+
+function newInfectionsTable(model: Model, { infected, newInfections }: R0Result): TableBlock {
+  const rows = splitOf(model).newInfections.flatMap((rate, k) =>
+    isZero(rate) ? [] : [[mathsName(infected[k]), { latex: printLatex(rate), text: newInfections[infected[k]] }]],
+  );
+  return { kind: 'table', id: 'new-infections', caption: 'Counted as new infections', columns: ['into', 'rate'], rows };
+}
+
+function matrixTables({ infected, F, V }: R0Result): Block[] {
+  if (infected.length > LARGEST_MATRIX) {
+    const text = `F and V have ${infected.length} rows, too many to show. "episweep r0 --json" prints them.`;
+    return [{ kind: 'paragraph', text }];
+  }
+  const names = infected.map(mathsName);
+  const table = (id: string, caption: string, matrix: number[][]): TableBlock => ({
+    kind: 'table',
+    id,
+    caption,
+    columns: ['', ...names],
+    rows: matrix.map((row, k) => [names[k], ...row]),
+  });
+  return [table('F', 'F: new infections', F), table('V', 'V: transitions. R₀ is the spectral radius of F V⁻¹', V)];
+}

@@ -1,0 +1,88 @@
+import { effectiveReproduction } from '../../analysis/reproduction/effective';
+import { r0OfScenario } from '../../analysis/reproduction/r0';
+import type { R0Result, SimulationResult, Trajectory } from '../../analysis/results';
+import { simulateScenario } from '../../analysis/simulate';
+import type { OptimizeOptions, OptimizeResult } from '../../control/result';
+import { isError, type Diagnostic } from '../../diagnostics/diagnostic';
+import { EpisweepError } from '../../diagnostics/errors';
+import { createScenario, scenarioFor, type Scenario, type ScenarioOptions } from '../../model/scenario';
+import type { Model } from '../../model/model';
+
+/** A result, or why there is none. */
+export interface Attempt<Value> {
+  value?: Value;
+  errors?: readonly Diagnostic[];
+}
+
+/** The main results of one scenario. A part that does not apply, or was not asked for, has neither value nor errors. */
+export interface Solution {
+  scenario: Scenario;
+  r0: Attempt<R0Result>;
+  /** Every control at its baseline, with the strategy's parameters. */
+  baseline: Attempt<SimulationResult>;
+  /** Where the strategy fixes controls: the run under them. */
+  policy: Attempt<SimulationResult>;
+  optimal: Attempt<OptimizeResult>;
+}
+
+function attempt<Value>(work: () => Value): Attempt<Value> {
+  try {
+    return { value: work() };
+  } catch (error) {
+    if (error instanceof EpisweepError) return { errors: error.diagnostics };
+    throw error;
+  }
+}
+
+/** All but the optimal control, which may take much longer. */
+export function solveUncontrolled(model: Model, options: ScenarioOptions): Solution {
+  const scenario = createScenario(model, options);
+  const { strategy } = scenario;
+  const hasPolicy = strategy !== undefined && strategy.fixed.size > 0;
+  const atBaseline = hasPolicy ? scenarioFor(model, { ...strategy, fixed: new Map() }, options.set) : scenario;
+  return {
+    scenario,
+    r0: model.compartments.some(({ infected }) => infected) ? attempt(() => r0OfScenario(scenario)) : {},
+    baseline: attempt(() => simulateScenario(atBaseline)),
+    policy: hasPolicy ? attempt(() => simulateScenario(scenario)) : {},
+    optimal: {},
+  };
+}
+
+export const hasControlProblem = ({ model, strategy }: Scenario): boolean =>
+  (strategy?.controls ?? model.controls).length > 0;
+
+export function withOptimalControl(solution: Solution, options: OptimizeOptions): Solution {
+  if (!hasControlProblem(solution.scenario)) return solution;
+  return { ...solution, optimal: attempt(() => optimize(solution.scenario.model, options)) };
+}
+
+/** The run to draw solid, if the controls do anything. */
+export const controlledRun = ({ optimal, policy }: Solution): Trajectory | undefined => optimal.value ?? policy.value;
+
+export const mainRun = (solution: Solution): Trajectory | undefined => controlledRun(solution) ?? solution.baseline.value;
+
+/** Throws where there is no run at all to show. */
+export function requireRun(solution: Solution): Solution {
+  if (mainRun(solution)) return solution;
+  throw new EpisweepError(solution.baseline.errors ?? []);
+}
+
+export function diagnosticsOf({ r0, baseline, policy, optimal }: Solution): Diagnostic[] {
+  const of = ({ value, errors = [] }: Attempt<{ warnings: readonly Diagnostic[] }>) => value?.warnings ?? errors;
+  // A model without an R0 can still be run, so that is no fault of the file.
+  const ofR0 = of(r0).map((each): Diagnostic => (isError(each) ? { ...each, severity: 'warning' } : each));
+  const all = [...of(optimal), ...of(baseline), ...of(policy), ...ofR0];
+  return [...new Map(all.map((each) => [`${each.range.start} ${each.message}`, each])).values()];
+}
+
+/** Each time costs an eigenvalue problem, so a long run is sampled. */
+export function effectiveCurve(scenario: Scenario, run: Trajectory, samples: number): { x: number[]; y: number[] } {
+  const stride = Math.ceil(run.time.length / samples);
+  const sampled = (values: number[]) => values.filter((_, k) => k % stride === 0 || k === values.length - 1);
+  const each = (series: Trajectory['controls']) =>
+    Object.fromEntries(Object.entries(series).map(([name, values]) => [name, sampled(values)]));
+  const time = sampled(run.time);
+  const sample = { time, compartments: each(run.compartments), controls: each(run.controls) };
+  return { x: time, y: effectiveReproduction(scenario, sample) };
+}

@@ -1,0 +1,108 @@
+import type { Model } from '../../core/model/model';
+import type { ScenarioOptions } from '../../core/model/scenario';
+import type { Run } from '../../core/protocol/worker';
+import { formatNumber } from '../../core/text/format-number';
+import { settableFormulas } from './settable';
+
+/** A slider's value, and what the file said when it was moved. */
+interface Override {
+  name: string;
+  value: number;
+  written: string;
+}
+
+/** A pinned run, or one of another file, which has a `uri`. */
+export interface Reference extends Run {
+  id: number;
+  label: string;
+  uri?: string;
+}
+
+export interface SavedExploration {
+  overrides: Override[];
+  strategy?: string;
+  optimise: boolean;
+  choices: Record<string, Record<string, string>>;
+  references: Reference[];
+}
+
+/** More lines than this cannot be told apart in a small plot. The oldest gives way. */
+const MOST_REFERENCES = 4;
+const MOST_VALUES_IN_LABEL = 3;
+
+/** What the user has chosen for one model, on top of its file. */
+export class Exploration {
+  constructor(
+    readonly state: SavedExploration = { overrides: [], optimise: true, choices: {}, references: [] },
+  ) {}
+
+  /** A value that was edited in the file wins over its slider. */
+  optionsFor(model: Model): ScenarioOptions {
+    const set = Object.fromEntries(this.overridesFor(model).map(({ name, value }) => [name, value]));
+    return { set, strategy: model.strategies.find(({ name }) => name === this.state.strategy)?.name };
+  }
+
+  runOf(model: Model): Run {
+    return { text: model.text, options: this.optionsFor(model), optimise: this.state.optimise };
+  }
+
+  /** Forgets the sliders that `model` has overtaken. */
+  adopt(model: Model): void {
+    this.state.overrides = this.overridesFor(model);
+  }
+
+  set(model: Model, name: string, value: number): void {
+    const written = settableFormulas(model).get(name)?.text;
+    this.reset([name]);
+    if (written !== undefined && Number(written) !== value) this.state.overrides.push({ name, value, written });
+  }
+
+  reset(names?: readonly string[]): void {
+    this.state.overrides = this.state.overrides.filter(({ name }) => names && !names.includes(name));
+  }
+
+  choicesFor(tab: string): Record<string, string> {
+    return Object.hasOwn(this.state.choices, tab) ? this.state.choices[tab] : {};
+  }
+
+  setChoices(tab: string, choices: Record<string, string>): void {
+    this.state.choices = { ...this.state.choices, [tab]: choices };
+  }
+
+  pin(model: Model): void {
+    const run = this.runOf(model);
+    const isSame = ({ text, options, optimise }: Run) => JSON.stringify({ text, options, optimise }) === JSON.stringify(run);
+    if (!this.state.references.some(isSame)) this.addReference({ ...run, label: `Pinned: ${describe(run, model)}` });
+  }
+
+  overlay(uri: string, label: string, text: string): void {
+    this.state.references = this.state.references.filter((each) => each.uri !== uri);
+    this.addReference({ uri, label, text, options: {}, optimise: true });
+  }
+
+  dropReference(id: number): void {
+    this.state.references = this.state.references.filter((each) => each.id !== id);
+  }
+
+  private addReference(reference: Omit<Reference, 'id'>): void {
+    const kept = this.state.references.slice(1 - MOST_REFERENCES);
+    const id = Math.max(0, ...kept.map((each) => each.id)) + 1;
+    const label = kept.some((each) => each.label === reference.label) ? `${reference.label} (${id})` : reference.label;
+    this.state.references = [...kept, { ...reference, id, label }];
+  }
+
+  private overridesFor(model: Model): Override[] {
+    return this.state.overrides.filter(({ name, written }) => settableFormulas(model).get(name)?.text === written);
+  }
+}
+
+function describe({ options: { set = {}, strategy }, optimise }: Run, { controls }: Model): string {
+  const values = Object.entries(set).map(([name, value]) => `${name} = ${formatNumber(value)}`);
+  const more = values.length - MOST_VALUES_IN_LABEL;
+  return [
+    ...(values.length > 0 ? values.slice(0, MOST_VALUES_IN_LABEL) : ["the file's values"]),
+    ...(more > 0 ? [`${more} more`] : []),
+    ...(strategy === undefined ? [] : [`strategy ${strategy}`]),
+    ...(optimise || controls.length === 0 ? [] : ['not optimised']),
+  ].join(', ');
+}

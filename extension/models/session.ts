@@ -1,0 +1,154 @@
+import * as vscode from 'vscode';
+import { isError, type Diagnostic } from '../../core/diagnostics/diagnostic';
+import type { Model } from '../../core/model/model';
+import type { Progress } from '../../core/protocol/to-page';
+import { MAIN_TABS, type Drawn, type Run } from '../../core/protocol/worker';
+import type { ViewContent } from '../../core/report/view';
+import type { Ending } from '../jobs/worker-lane';
+import type { Workers } from '../jobs/workers';
+import { WatchedData } from './data-files';
+import { checkDocument } from './documents';
+import { Exploration } from './exploration';
+import type { MainResults } from './main-results';
+import type { SolverProblems } from './solver-problems';
+
+export interface SessionServices {
+  workers: Workers;
+  results: MainResults;
+  problems: SolverProblems;
+}
+
+/** Where one tab stands. */
+export interface TabResult {
+  /** Names what was last asked for, so that asking again costs nothing. */
+  key?: string;
+  /** Counts the jobs, to tell the last from those that it replaced. */
+  turn: number;
+  /** How that ended; missing while it runs. */
+  ending?: Ending<Drawn>;
+  /** The last good content, and the model that it came from. */
+  shown?: { content: ViewContent; model: Model };
+}
+
+const isMainTab = (tab: string): boolean => MAIN_TABS.some(({ id }) => id === tab);
+/** One analysis runs at a time: the one that the panel shows. */
+const ANALYSIS_KEY = 'view';
+
+/** One model as the panel sees it: the text last taken from its document, the user's choices and each tab's content. */
+export class Session {
+  /** From the last text that had no errors. */
+  model?: Model;
+  text = '';
+  errors: Diagnostic[] = [];
+  isDeleted = false;
+  private textRevision = 0;
+  private readonly tabs = new Map<string, TabResult>();
+  private readonly data = new WatchedData(() => {
+    this.forget();
+    this.outdated.fire();
+  });
+  private readonly changed = new vscode.EventEmitter<void>();
+  private readonly progressed = new vscode.EventEmitter<{ tab: string; progress: Progress }>();
+  private readonly outdated = new vscode.EventEmitter<void>();
+  readonly onDidChange = this.changed.event;
+  readonly onProgress = this.progressed.event;
+  /** Fires when a data file that a view read has changed. */
+  readonly onOutdated = this.outdated.event;
+
+  constructor(
+    public document: vscode.TextDocument,
+    private readonly services: SessionServices,
+    public exploration = new Exploration(),
+  ) {}
+
+  resultOf(tab: string): TabResult {
+    const result = this.tabs.get(tab) ?? { turn: 0 };
+    this.tabs.set(tab, result);
+    return result;
+  }
+
+  /** Takes the document's present text, and works out the main results and `tab` unless they are known. */
+  update(tab?: string): void {
+    this.read();
+    if (this.model && this.errors.length === 0) {
+      const run = this.exploration.runOf(this.model);
+      if (tab === undefined || isMainTab(tab)) this.cancelAnalysis();
+      if (tab !== undefined) this.draw(tab, this.model, run);
+      this.services.results.solveQuietly(this.document, run);
+    }
+    this.changed.fire();
+  }
+
+  /** Makes the next update work a tab out again, or every tab. */
+  forget(tab?: string): void {
+    for (const [id, result] of this.tabs) if (tab === undefined || id === tab) result.key = undefined;
+  }
+
+  cancelAnalysis(): void {
+    const isRunning = [...this.tabs].some(([id, { key, ending }]) => !isMainTab(id) && key && !ending);
+    if (isRunning) this.services.workers.analysis.cancel(ANALYSIS_KEY);
+  }
+
+  cancel(): void {
+    this.services.results.cancel(this.document);
+    this.cancelAnalysis();
+  }
+
+  dispose(): void {
+    this.cancel();
+    vscode.Disposable.from(this.data, this.changed, this.progressed, this.outdated).dispose();
+  }
+
+  private read(): void {
+    const text = this.document.getText();
+    if (this.textRevision > 0 && text === this.text) return;
+    const { model, diagnostics } = checkDocument(this.document);
+    if (this.textRevision++ > 0) this.cancel();
+    this.text = text;
+    this.errors = diagnostics.filter(isError);
+    if (!model) return;
+    this.model = model;
+    this.exploration.adopt(model);
+  }
+
+  private draw(tab: string, model: Model, run: Run): void {
+    const { document, textRevision } = this;
+    const view = { id: tab, choices: this.exploration.choicesFor(tab) };
+    const references = isMainTab(tab) ? this.exploration.state.references : [];
+    const key = JSON.stringify([textRevision, run.options, isMainTab(tab) && run.optimise, view, references]);
+    const result = this.resultOf(tab);
+    if (result.key === key && result.ending?.type !== 'cancelled') return;
+    Object.assign(result, { key, ending: undefined });
+    const turn = ++result.turn;
+
+    // The result of an earlier place of a slider is still worth showing; that of an earlier text is not.
+    const show = (content: ViewContent | undefined) => {
+      if (content && textRevision === this.textRevision) result.shown = { content, model };
+    };
+    const onProgress = (progress: Progress) => this.progressed.fire({ tab, progress });
+    const onPreview = (content: ViewContent) => {
+      show(content);
+      this.changed.fire();
+    };
+    const readFile = (path: string) => this.data.read(document.uri, path);
+    const { results, workers } = this.services;
+    const job: Promise<Ending<Drawn>> = isMainTab(tab)
+      ? results.solve(document, { run, view, references }, { onProgress, onPreview })
+      : workers.analysis.run({ kind: 'view', run, view }, { key: ANALYSIS_KEY, onProgress, readFile });
+    void job.then((ending) => {
+      if (ending.type === 'done') show(ending.outcome.content);
+      if (turn === result.turn) {
+        result.ending = ending;
+        if (!isMainTab(tab) && document.getText() === model.text) {
+          this.services.problems.report(document, tab, diagnosticsOf(ending));
+        }
+      } else if (ending.type !== 'done') return;
+      this.changed.fire();
+    });
+  }
+}
+
+export function diagnosticsOf(ending: Ending<Drawn> | undefined): readonly Diagnostic[] {
+  if (ending?.type === 'failed') return ending.diagnostics;
+  return (ending?.type === 'done' && ending.outcome.content?.diagnostics) || [];
+}

@@ -1,0 +1,44 @@
+import * as vscode from 'vscode';
+import type { Diagnostic } from '../../core/diagnostics/diagnostic';
+import { checkDocument, rangeIn } from './documents';
+
+const SEVERITIES = {
+  error: vscode.DiagnosticSeverity.Error,
+  warning: vscode.DiagnosticSeverity.Warning,
+  info: vscode.DiagnosticSeverity.Information,
+};
+
+const keyOf = ({ code, range, message }: Diagnostic): string => `${code} ${range.start} ${message}`;
+
+/** What the solver and the views found, in the Problems list. It holds only for the text that they were given. */
+export class SolverProblems {
+  private readonly collection = vscode.languages.createDiagnosticCollection('episweep-solver');
+  private readonly bySource = new WeakMap<vscode.TextDocument, Map<string, readonly Diagnostic[]>>();
+
+  report(document: vscode.TextDocument, source: string, diagnostics: readonly Diagnostic[]): void {
+    const sources = this.bySource.get(document) ?? new Map<string, readonly Diagnostic[]>();
+    if (document.isClosed || (diagnostics.length === 0 && !sources.has(source))) return;
+    this.bySource.set(document, sources.set(source, diagnostics));
+    const distinct = new Map([...sources.values()].flat().map((each) => [keyOf(each), each]));
+    // Those of the text itself are listed as the user types.
+    for (const listed of checkDocument(document).diagnostics) distinct.delete(keyOf(listed));
+    const placed = [...distinct.values()].filter(({ code }) => code !== 'usage');
+    this.collection.set(
+      document.uri,
+      placed.map(({ range, message, severity, code }) =>
+        Object.assign(new vscode.Diagnostic(rangeIn(document, range), message, SEVERITIES[severity]), {
+          code,
+          source: 'episweep',
+        }),
+      ),
+    );
+  }
+
+  clear(document: vscode.TextDocument): void {
+    if (this.bySource.delete(document)) this.collection.delete(document.uri);
+  }
+
+  dispose(): void {
+    this.collection.dispose();
+  }
+}

@@ -1,0 +1,63 @@
+import * as vscode from 'vscode';
+import type { ModelAction } from '../../core/protocol/from-page';
+import type { Session } from '../models/session';
+import { overlayFile } from './overlay';
+import type { Panel } from './panel';
+import { revealSource } from './reveal-source';
+import { saveFigure } from './save-figure';
+import { writeValues } from './write-values';
+
+/** Does what the page asked of its model. Returns a promise where that takes a while. */
+export function perform(action: ModelAction, session: Session, panel: Panel): Promise<void> | undefined {
+  const { model, exploration } = session;
+  const update = () => panel.update();
+  switch (action.type) {
+    case 'writeSliders': {
+      const values = new Map(exploration.state.overrides.map(({ name, value }) => [name, value]));
+      return writeValues(session, model, values).then(update);
+    }
+    case 'apply':
+      return writeValues(session, session.resultOf(panel.tab).shown?.model, new Map(action.values)).then(update);
+    case 'overlay':
+      return overlayFile(session).then(update);
+    case 'save':
+      return saveFigure(session, action);
+    case 'reveal': {
+      const seen = action.inContent ? session.resultOf(panel.tab).shown?.model.text : session.text;
+      return revealSource(session.document, seen ?? '', action, panel.spareColumn);
+    }
+    case 'export':
+      return Promise.resolve(vscode.commands.executeCommand('episweep.export'));
+    case 'cancel':
+      session.cancel();
+      return undefined;
+    case 'solve':
+      session.forget(panel.tab);
+      break;
+    case 'set':
+      if (model) exploration.set(model, action.name, action.value);
+      break;
+    case 'reset':
+      exploration.reset(action.name === undefined ? undefined : [action.name]);
+      break;
+    case 'strategy':
+      exploration.state.strategy = action.name;
+      break;
+    case 'optimise':
+      exploration.state.optimise = action.on;
+      break;
+    case 'choose':
+      exploration.setChoices(action.tab, { ...exploration.choicesFor(action.tab), [action.input]: action.value });
+      break;
+    case 'resetChoices':
+      exploration.setChoices(action.tab, {});
+      break;
+    case 'pin':
+      if (model) exploration.pin(model);
+      break;
+    case 'dropReference':
+      exploration.dropReference(action.id);
+  }
+  update();
+  return undefined;
+}

@@ -1,0 +1,55 @@
+import type { Diagnostic } from '../../core/diagnostics/diagnostic';
+import type { ModelState, Notice } from '../../core/protocol/to-page';
+import { fileNameOf, stemOf } from '../models/documents';
+import { diagnosticsOf, type Session } from '../models/session';
+import { slidersOf } from '../models/sliders';
+
+const MOST_NOTICES = 20;
+
+/** What the page shows around one tab's content. */
+export function modelStateOf(session: Session, tab: string): ModelState {
+  const { document, model, exploration } = session;
+  const options = model ? exploration.optionsFor(model) : {};
+  const isEdited = !document.isClosed && document.getText() !== session.text;
+  return {
+    uri: document.uri.toString(),
+    title: model?.name ?? stemOf(document.uri),
+    fileName: fileNameOf(document.uri),
+    hasControls: (model?.controls.length ?? 0) > 0,
+    optimise: exploration.state.optimise,
+    strategies: model?.strategies.map(({ name, description }) => ({ name, description })) ?? [],
+    strategy: options.strategy,
+    sliders: model ? slidersOf(model, options) : [],
+    references: exploration.state.references.map(({ id, label }) => ({ id, label })),
+    file: session.isDeleted ? 'deleted' : isEdited ? 'edited' : 'same',
+    hasChoices: session.errors.length === 0 && Object.keys(exploration.choicesFor(tab)).length > 0,
+    ...statusOf(session, tab),
+  };
+}
+
+function statusOf(session: Session, tab: string): Pick<ModelState, 'status' | 'notices'> {
+  if (session.errors.length > 0) return { status: 'failed', notices: noticesOf(session.errors) };
+  const { ending, shown } = session.resultOf(tab);
+  switch (ending?.type) {
+    case undefined:
+      // Keeping them spares the page a jump at each move of a slider.
+      return { status: 'working', notices: noticesOf(shown?.content.diagnostics ?? []) };
+    case 'cancelled':
+      return { status: 'cancelled', notices: [] };
+    case 'faulted':
+      return { status: 'failed', notices: [{ severity: 'error', message: `The solver stopped: ${ending.message}` }] };
+    default:
+      return { status: ending.type === 'done' ? 'ready' : 'failed', notices: noticesOf(diagnosticsOf(ending)) };
+  }
+}
+
+function noticesOf(diagnostics: readonly Diagnostic[]): Notice[] {
+  const distinct = [...new Map(diagnostics.map((each) => [`${each.line} ${each.message}`, each])).values()];
+  const notices = distinct.slice(0, MOST_NOTICES).map(({ severity, message, code, line, range }) => ({
+    severity,
+    message,
+    place: code === 'usage' ? undefined : { line, range },
+  }));
+  const more = distinct.length - notices.length;
+  return more > 0 ? [...notices, { severity: 'info', message: `${more} more are listed in Problems.` }] : notices;
+}

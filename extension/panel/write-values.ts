@@ -1,0 +1,24 @@
+import * as vscode from 'vscode';
+import type { Model } from '../../core/model/model';
+import { checkDocument, rangeIn } from '../models/documents';
+import type { Session } from '../models/session';
+import { planWrite } from '../models/settable';
+
+/** Puts values into the model's document as one edit, unless the user has changed any of them since `seen`. */
+export async function writeValues(
+  { document, exploration }: Session,
+  seen: Model | undefined,
+  values: ReadonlyMap<string, number>,
+): Promise<void> {
+  const refuse = (reason: string) => void vscode.window.showWarningMessage(`Nothing was written: ${reason}.`);
+  const { model } = checkDocument(document);
+  if (!model || !seen) return refuse('the file has errors. Mend them first');
+  const plan = planWrite(seen, model, values);
+  if ('conflicts' in plan) return refuse(`${plan.conflicts.join(', ')} changed in the file meanwhile`);
+
+  const edit = new vscode.WorkspaceEdit();
+  for (const { range, text } of plan.edits) edit.replace(document.uri, rangeIn(document, range), text);
+  // VS Code refuses the edit if the document has moved on from the version that was just read.
+  if (!(await vscode.workspace.applyEdit(edit))) return refuse('the file is read-only, or changed meanwhile');
+  exploration.reset([...values.keys()]);
+}

@@ -1,0 +1,22 @@
+import { UsageError } from '../../core/diagnostics/errors';
+import { loadModel } from '../../core/model/load';
+import type { Model } from '../../core/model/model';
+import type { AnalysisJob, AnalysisOutcome } from '../../core/protocol/worker';
+import type { Host } from '../../core/report/view';
+import { VIEWS } from '../../core/report/views';
+import { Recent } from '../jobs/recent';
+import { serve } from '../jobs/serve';
+
+const views = [...VIEWS];
+/** A model keeps its compiled kernels. */
+const models = new Recent<Model>(3);
+
+serve<AnalysisJob, AnalysisOutcome>(async (job, { progress, readFile }) => {
+  if (job.kind === 'tabs') return { tabs: views.map(({ id, title }) => ({ id, title })) };
+  const { text, options } = job.run;
+  const view = views.find(({ id }) => id === job.view.id);
+  if (!view) throw new UsageError(`There is no view "${job.view.id}".`);
+  const model = models.obtain(text, () => loadModel(text));
+  const host: Host = { readFile, progress: (fraction, message) => progress({ fraction, message }) };
+  return { content: await view.render(model, { options, choices: job.view.choices, host }) };
+});

@@ -1,0 +1,99 @@
+import type { ModelState, PanelState } from '../core/protocol/to-page';
+import type { ViewContent } from '../core/report/view';
+import { BlockList } from './blocks/block-list';
+import { gallery } from './charts/gallery';
+import { fill, html } from './dom';
+import { Fields } from './fields';
+import { Sliders } from './frame/sliders';
+import { noticeList, StatusLine } from './frame/status';
+import { TabStrip } from './frame/tabs';
+import { titleBar, Toolbar } from './frame/toolbar';
+import { welcome } from './frame/welcome';
+import { act, actOn, prefer, preferences } from './host';
+
+/** Puts the parts of the panel together and hands each its share of the state. */
+export class Page {
+  readonly status = new StatusLine();
+  private tab = '';
+  /** The model and the tab that are shown. */
+  private place = '';
+  private content: ViewContent | null = null;
+  private pendingScroll?: number;
+  private updates = 0;
+  private readonly choose = (input: string, value: string) => act({ type: 'choose', tab: this.tab, input, value });
+  private readonly title = titleBar();
+  private readonly tabs = new TabStrip();
+  private readonly toolbar = new Toolbar();
+  private readonly fields = new Fields(this.choose);
+  private readonly notices = noticeList();
+  private readonly blocks = new BlockList();
+  private readonly sliders = new Sliders();
+  private readonly welcome = welcome();
+  private readonly main = html('main', { role: 'tabpanel' }, this.toolbar.element, this.fields.element, this.notices.element, this.blocks.element);
+  private readonly frame = html(
+    'div',
+    { class: 'frame', hidden: true },
+    html('header', { class: 'top' }, this.title.element, this.tabs.element),
+    html('div', { class: 'stage' }, this.main, this.status.element, this.toolbar.unzoom),
+    this.sliders.element,
+  );
+
+  constructor() {
+    document.body.prepend(this.welcome, this.frame);
+    this.main.addEventListener('scrollend', () => prefer({ scroll: { place: this.place, top: this.main.scrollTop } }));
+  }
+
+  show(state: PanelState, content: ViewContent | null | undefined): void {
+    const { model, tabs, tab } = state;
+    this.welcome.hidden = model !== undefined;
+    this.frame.hidden = model === undefined;
+    this.tab = tab;
+    this.turnTo(`${tab} ${model?.uri ?? ''}`);
+    if (content !== undefined) this.showContent(content);
+    if (!model) return;
+    actOn(model.uri);
+    this.tabs.update({ tabs, tab });
+    this.showAround(model);
+    this.sliders.update(model.sliders, state.sequence);
+    void this.announce(state, model);
+  }
+
+  private turnTo(place: string): void {
+    if (place === this.place) return;
+    this.place = place;
+    this.blocks.dispose();
+    this.fields.update([]);
+    gallery.change({ window: undefined });
+    const { scroll } = preferences();
+    this.pendingScroll = scroll?.place === place ? scroll.top : 0;
+  }
+
+  private showContent(content: ViewContent | null): void {
+    this.content = content;
+    const { inputs = [], blocks = [] } = content ?? {};
+    this.fields.update(inputs.filter(({ section }) => section === undefined));
+    this.blocks.update(blocks, { inputs, choose: this.choose });
+    if (!content || this.pendingScroll === undefined) return;
+    this.main.scrollTop = this.pendingScroll;
+    this.pendingScroll = undefined;
+  }
+
+  private showAround(model: ModelState): void {
+    const { status, file, notices, hasChoices } = model;
+    const compares = this.tab === 'overview';
+    this.title.update(model, compares);
+    this.toolbar.update(model, { compares, solves: compares || this.tab === 'optimality' });
+    this.status.update({ status, file, hasContent: this.content !== null });
+    this.notices.update({ notices, resettableTab: status === 'failed' && hasChoices ? this.tab : undefined });
+    fill(this.main, { 'data-status': file === 'deleted' ? 'failed' : status, 'data-tab': this.tab });
+  }
+
+  /** The page is busy until the charts in view show the result of the user's last change. */
+  private async announce({ sequence }: PanelState, { status }: ModelState): Promise<void> {
+    const update = ++this.updates;
+    fill(this.main, { 'aria-busy': 'true' });
+    if (status === 'working' || sequence < this.sliders.sequence) return;
+    await gallery.settled();
+    if (update === this.updates) fill(this.main, { 'aria-busy': 'false' });
+  }
+}
