@@ -22,7 +22,8 @@ export async function newModel(examples: vscode.Uri): Promise<vscode.TextDocumen
   const { fs } = vscode.workspace;
   if (example.data !== undefined) {
     const copy = vscode.Uri.joinPath(folderOf(target), example.data);
-    if (!(await fileExists(copy))) await fs.writeFile(copy, await fs.readFile(vscode.Uri.joinPath(examples, example.data)));
+    if (!(await fileExists(copy)))
+      await fs.writeFile(copy, await fs.readFile(vscode.Uri.joinPath(examples, example.data)));
   }
   await fs.writeFile(target, Buffer.from(example.text));
   return vscode.workspace.openTextDocument(target);

@@ -11,8 +11,11 @@ export function fill<Target extends Element>(target: Target, attributes: Attribu
   return target;
 }
 
-export const html = <Tag extends keyof HTMLElementTagNameMap>(tag: Tag, attributes: Attributes = {}, ...children: Child[]) =>
-  fill(document.createElement(tag), attributes, ...children);
+export const html = <Tag extends keyof HTMLElementTagNameMap>(
+  tag: Tag,
+  attributes: Attributes = {},
+  ...children: Child[]
+) => fill(document.createElement(tag), attributes, ...children);
 
 export const svg = <Tag extends keyof SVGElementTagNameMap>(tag: Tag, attributes: Attributes, ...children: Child[]) =>
   fill(document.createElementNS('http://www.w3.org/2000/svg', tag), attributes, ...children);

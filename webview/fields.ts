@@ -20,7 +20,10 @@ export class Fields {
       return [key, control] as const;
     });
     this.controls = new Map(entries);
-    arrange(this.element, entries.map(([, { element }]) => element));
+    arrange(
+      this.element,
+      entries.map(([, { element }]) => element),
+    );
     this.element.hidden = inputs.length === 0;
   }
 }

@@ -29,7 +29,14 @@ export class Page {
   private readonly blocks = new BlockList();
   private readonly sliders = new Sliders();
   private readonly welcome = welcome();
-  private readonly main = html('main', { role: 'tabpanel' }, this.toolbar.element, this.fields.element, this.notices.element, this.blocks.element);
+  private readonly main = html(
+    'main',
+    { role: 'tabpanel' },
+    this.toolbar.element,
+    this.fields.element,
+    this.notices.element,
+    this.blocks.element,
+  );
   private readonly frame = html(
     'div',
     { class: 'frame', hidden: true },

@@ -10,7 +10,13 @@ import {
 import { fill, html, whenChanged } from './dom';
 import { icon, type IconName } from './icons';
 
-provideVSCodeDesignSystem().register(vsCodeButton(), vsCodeCheckbox(), vsCodeDropdown(), vsCodeOption(), vsCodeTextField());
+provideVSCodeDesignSystem().register(
+  vsCodeButton(),
+  vsCodeCheckbox(),
+  vsCodeDropdown(),
+  vsCodeOption(),
+  vsCodeTextField(),
+);
 
 /** An element with a value that the page can set without its `onChange` being called. */
 export interface Control<Value> {
@@ -23,7 +29,11 @@ export interface Choice {
   label: string;
 }
 
-export function button(label: string, onClick: () => void, appearance: 'primary' | 'secondary' = 'secondary'): HTMLElement {
+export function button(
+  label: string,
+  onClick: () => void,
+  appearance: 'primary' | 'secondary' = 'secondary',
+): HTMLElement {
   const element = fill(document.createElement('vscode-button'), { appearance }, label);
   element.addEventListener('click', onClick);
   return element;
@@ -33,7 +43,11 @@ export function button(label: string, onClick: () => void, appearance: 'primary'
 export function iconButton(name: IconName, title: string, onClick: () => void, label?: string): HTMLElement {
   const text = label !== undefined && html('span', { class: 'button-label' }, label);
   const attributes = { appearance: 'icon', title, 'aria-label': title };
-  const element = fill(document.createElement('vscode-button'), attributes, html('span', { class: 'button-face' }, icon(name), text));
+  const element = fill(
+    document.createElement('vscode-button'),
+    attributes,
+    html('span', { class: 'button-face' }, icon(name), text),
+  );
   element.addEventListener('click', onClick);
   return element;
 }
@@ -52,7 +66,10 @@ export function checkbox(label: string, onChange: (checked: boolean) => void): C
   };
 }
 
-export function dropdown(label: string, onChange: (value: string) => void): Control<{ choices: Choice[]; value: string }> {
+export function dropdown(
+  label: string,
+  onChange: (value: string) => void,
+): Control<{ choices: Choice[]; value: string }> {
   const element = html('span', { class: 'dropdown' });
   let list: HTMLElement & { value: string };
   // The toolkit loses its selection when its options change, so other choices get a new list.
@@ -77,7 +94,9 @@ export function dropdown(label: string, onChange: (value: string) => void): Cont
 }
 
 export function textField(label: string, event: 'input' | 'change', onEvent: (value: string) => void): Control<string> {
-  const element = fill(document.createElement('vscode-text-field'), { 'aria-label': label }) as HTMLElement & { value: string };
+  const element = fill(document.createElement('vscode-text-field'), { 'aria-label': label }) as HTMLElement & {
+    value: string;
+  };
   element.addEventListener(event, () => onEvent(element.value));
   return { element, set: whenChanged((value: string) => (element.value = value)) };
 }

@@ -23,7 +23,11 @@ export function convergenceCharts(history: readonly Iteration[]): ChartBlock[] {
       data: { name: 'history' },
       mark: { type: 'line', color: colourAt(0), point: { color: colourAt(0), size: 18 } },
       encoding: {
-        x: { field: 'iteration', type: 'quantitative', axis: { grid: false, tickMinStep: 1, tickCount: 5, format: 'd' } },
+        x: {
+          field: 'iteration',
+          type: 'quantitative',
+          axis: { grid: false, tickMinStep: 1, tickCount: 5, format: 'd' },
+        },
         y: {
           field: 'value',
           type: 'quantitative',

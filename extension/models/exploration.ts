@@ -32,9 +32,7 @@ const MOST_VALUES_IN_LABEL = 3;
 
 /** What the user has chosen for one model, on top of its file. */
 export class Exploration {
-  constructor(
-    readonly state: SavedExploration = { overrides: [], optimise: true, choices: {}, references: [] },
-  ) {}
+  constructor(readonly state: SavedExploration = { overrides: [], optimise: true, choices: {}, references: [] }) {}
 
   /** A value that was edited in the file wins over its slider. */
   optionsFor(model: Model): ScenarioOptions {
@@ -71,7 +69,8 @@ export class Exploration {
 
   pin(model: Model): void {
     const run = this.runOf(model);
-    const isSame = ({ text, options, optimise }: Run) => JSON.stringify({ text, options, optimise }) === JSON.stringify(run);
+    const isSame = ({ text, options, optimise }: Run) =>
+      JSON.stringify({ text, options, optimise }) === JSON.stringify(run);
     if (!this.state.references.some(isSame)) this.addReference({ ...run, label: `Pinned: ${describe(run, model)}` });
   }
 

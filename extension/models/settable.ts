@@ -7,7 +7,9 @@ import type { TextEdit } from '../../core/text/range';
 export const settableFormulas = memoised(
   ({ parameters, compartments, time }: Model): ReadonlyMap<string, Formula> =>
     new Map([
-      ...parameters.filter(({ value }) => value.dependence === 'constant').map(({ name, value }) => [name, value] as const),
+      ...parameters
+        .filter(({ value }) => value.dependence === 'constant')
+        .map(({ name, value }) => [name, value] as const),
       ...compartments.map(({ name, initial }) => [name, initial] as const),
       [END_KEY, time.end],
     ]),

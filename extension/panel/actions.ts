@@ -27,7 +27,7 @@ export function perform(action: ModelAction, session: Session, panel: Panel): Pr
       return revealSource(session.document, seen ?? '', action, panel.spareColumn);
     }
     case 'export':
-      return Promise.resolve(vscode.commands.executeCommand('episweep.export'));
+      return Promise.resolve(vscode.commands.executeCommand<undefined>('episweep.export'));
     case 'cancel':
       session.cancel();
       return undefined;

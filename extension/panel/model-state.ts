@@ -30,10 +30,9 @@ export function modelStateOf(session: Session, tab: string): ModelState {
 function statusOf(session: Session, tab: string): Pick<ModelState, 'status' | 'notices'> {
   if (session.errors.length > 0) return { status: 'failed', notices: noticesOf(session.errors) };
   const { ending, shown } = session.resultOf(tab);
-  switch (ending?.type) {
-    case undefined:
-      // Keeping them spares the page a jump at each move of a slider.
-      return { status: 'working', notices: noticesOf(shown?.content.diagnostics ?? []) };
+  // Keeping the notices spares the page a jump at each move of a slider.
+  if (!ending) return { status: 'working', notices: noticesOf(shown?.content.diagnostics ?? []) };
+  switch (ending.type) {
     case 'cancelled':
       return { status: 'cancelled', notices: [] };
     case 'faulted':

@@ -4,7 +4,13 @@ import { loadModel } from '../../core/model/load';
 import type { Model } from '../../core/model/model';
 import type { Run, SolveJob, SolveOutcome } from '../../core/protocol/worker';
 import type { Comparison, Picture } from '../../core/report/main/lines';
-import { diagnosticsOf, requireRun, solveUncontrolled, withOptimalControl, type Solution } from '../../core/report/main/solve';
+import {
+  diagnosticsOf,
+  requireRun,
+  solveUncontrolled,
+  withOptimalControl,
+  type Solution,
+} from '../../core/report/main/solve';
 import type { ViewContent } from '../../core/report/view';
 import { optimalityContent } from '../../core/report/views/optimality';
 import { overviewContent } from '../../core/report/views/overview';
@@ -31,7 +37,11 @@ function solve({ text, options, optimise }: Run, onIteration: (step: Iteration, 
     const last = lastOptima.get(model);
     const isExploring = Object.keys(options.set ?? {}).length > 0 && last?.strategy === (options.strategy ?? null);
     const warmStart = isExploring ? last : undefined;
-    const solution = withOptimalControl(sofar, { ...options, warmStart, onIteration: (step) => onIteration(step, sofar) });
+    const solution = withOptimalControl(sofar, {
+      ...options,
+      warmStart,
+      onIteration: (step) => onIteration(step, sofar),
+    });
     if (solution.optimal.value?.converged) lastOptima.set(model, solution.optimal.value);
     return requireRun(solution);
   });

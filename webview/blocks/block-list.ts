@@ -37,7 +37,10 @@ export class BlockList {
     }
     this.dispose();
     this.widgets = widgets;
-    arrange(this.element, Array.from(widgets.values(), ({ element }) => element));
+    arrange(
+      this.element,
+      Array.from(widgets.values(), ({ element }) => element),
+    );
   }
 
   dispose(): void {

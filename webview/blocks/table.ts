@@ -16,9 +16,17 @@ export function tableWidget(): Widget<TableBlock> {
   const head = html('thead');
   const body = html('tbody');
   const more = html('p', { class: 'paragraph' });
-  const save = tool('CSV', 'Save as CSV', () => act({ type: 'save', name: shown.id, format: 'csv', content: csvOf(shown) }));
+  const save = tool('CSV', 'Save as CSV', () =>
+    act({ type: 'save', name: shown.id, format: 'csv', content: csvOf(shown) }),
+  );
   const table = html('table', {}, head, body);
-  const element = html('figure', { class: 'table' }, html('figcaption', {}, caption, tools(save)), html('div', { class: 'scroller' }, table), more);
+  const element = html(
+    'figure',
+    { class: 'table' },
+    html('figcaption', {}, caption, tools(save)),
+    html('div', { class: 'scroller' }, table),
+    more,
+  );
   return {
     element,
     update(block) {
@@ -39,7 +47,12 @@ export function tableWidget(): Widget<TableBlock> {
 const drawn = new WeakMap<Element, string>();
 
 /** Touches only the cells that changed, since typesetting is slow. */
-function fillRows(part: HTMLTableSectionElement, rows: readonly Cell[][], tag: 'th' | 'td', isNumeric: boolean[]): void {
+function fillRows(
+  part: HTMLTableSectionElement,
+  rows: readonly Cell[][],
+  tag: 'th' | 'td',
+  isNumeric: boolean[],
+): void {
   while (part.rows.length > rows.length) part.deleteRow(-1);
   rows.forEach((cells, i) => {
     const row = part.rows.item(i) ?? part.insertRow();
@@ -63,5 +76,8 @@ function contentOf(cell: Cell): Node | string {
 /** With a byte-order mark, by which a spreadsheet knows UTF-8, and no text that it would take for a formula. */
 function csvOf({ columns, rows }: TableBlock): string {
   const plain = (cell: Cell) => (typeof cell === 'object' ? cell?.text : cell);
-  return `\ufeff${Papa.unparse([columns, ...rows].map((row) => row.map(plain)), { escapeFormulae: true })}\r\n`;
+  return `\ufeff${Papa.unparse(
+    [columns, ...rows].map((row) => row.map(plain)),
+    { escapeFormulae: true },
+  )}\r\n`;
 }

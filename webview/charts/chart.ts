@@ -23,8 +23,16 @@ export class ChartWidget implements Widget<ChartBlock>, Exhibit {
   block?: ChartBlock;
   private readonly caption = html('span', { class: 'caption' });
   private readonly plot = html('div', { class: 'plot' });
-  readonly element = html('figure', { class: 'chart' }, html('figcaption', {}, this.caption, this.saveTools()), this.plot);
-  private readonly cursor = new TimeCursor(this.plot, () => this.block && this.drawn && { block: this.block, view: this.drawn.view });
+  readonly element = html(
+    'figure',
+    { class: 'chart' },
+    html('figcaption', {}, this.caption, this.saveTools()),
+    this.plot,
+  );
+  private readonly cursor = new TimeCursor(
+    this.plot,
+    () => this.block && this.drawn && { block: this.block, view: this.drawn.view },
+  );
   private drawn?: Result & { key: string; width: number; holder: HTMLElement };
   private width = 0;
   private isVisible = false;
@@ -82,7 +90,11 @@ export class ChartWidget implements Widget<ChartBlock>, Exhibit {
       fill(this.caption, { title: caption }).replaceChildren(...parts);
       fill(this.element, { 'data-id': id, class: `chart${drawing ? ' drawing' : ''}` });
       const hint = isSeries ? '. Arrow keys read values; plus and minus zoom.' : '';
-      fill(this.plot, { role: drawing ? 'group' : 'img', 'aria-label': (caption || id) + hint, tabindex: isSeries && 0 });
+      fill(this.plot, {
+        role: drawing ? 'group' : 'img',
+        'aria-label': (caption || id) + hint,
+        tabindex: isSeries && 0,
+      });
       this.plot.style.minHeight = drawing && this.drawn ? '' : `${height + AXIS_HEIGHT}px`;
     },
   );

@@ -28,7 +28,10 @@ export class TimeCursor {
     private readonly chart: () => { block: ChartBlock; view: View } | undefined,
   ) {
     plot.append(this.marker);
-    const on = <Name extends keyof HTMLElementEventMap>(name: Name, handle: (event: HTMLElementEventMap[Name]) => void) =>
+    const on = <Name extends keyof HTMLElementEventMap>(
+      name: Name,
+      handle: (event: HTMLElementEventMap[Name]) => void,
+    ) =>
       plot.addEventListener(name, (event) => {
         if (this.samples().length > 0) handle(event);
       });
@@ -89,7 +92,8 @@ export class TimeCursor {
 
   private point(clientX: number): void {
     const { dragStart } = this;
-    if (dragStart === undefined || Math.abs(clientX - dragStart) < SHORTEST_DRAG_PX) return this.show(this.timeAt(clientX));
+    if (dragStart === undefined || Math.abs(clientX - dragStart) < SHORTEST_DRAG_PX)
+      return this.show(this.timeAt(clientX));
     this.time = undefined;
     tooltip.hidden = true;
     this.mark(this.timeAt(Math.min(dragStart, clientX)), this.timeAt(Math.max(dragStart, clientX)));
@@ -138,20 +142,31 @@ export class TimeCursor {
     const frame = this.frame();
     if (!frame) return;
     const pixels = (span: number) => (frame.width * span) / (frame.to - frame.from);
-    const place = { left: frame.left + pixels(first - frame.from), width: pixels(last - first), top: frame.top, height: frame.height };
+    const place = {
+      left: frame.left + pixels(first - frame.from),
+      width: pixels(last - first),
+      top: frame.top,
+      height: frame.height,
+    };
     for (const [side, value] of Object.entries(place)) this.marker.style.setProperty(side, `${value}px`);
     this.marker.hidden = false;
   }
 
   private show(near: number): void {
-    const time = this.stops().sort((a, b) => Math.abs(a - near) - Math.abs(b - near)).at(0);
+    const time = this.stops()
+      .sort((a, b) => Math.abs(a - near) - Math.abs(b - near))
+      .at(0);
     if (time === undefined) return this.hide();
     this.time = time;
     this.mark(time, time);
-    const values = new Map(this.samples().flatMap(({ series, x, y }) => (x === time && y !== null ? [[series, y] as const] : [])));
+    const values = new Map(
+      this.samples().flatMap(({ series, x, y }) => (x === time && y !== null ? [[series, y] as const] : [])),
+    );
     const readings = (this.chart()?.block.series ?? []).toReversed().flatMap((style) => {
       const value = values.get(style.label);
-      return value === undefined ? [] : [[swatch(style), html('span', {}, style.label), html('b', {}, formatNumber(value))]];
+      return value === undefined
+        ? []
+        : [[swatch(style), html('span', {}, style.label), html('b', {}, formatNumber(value))]];
     });
     const heading = html('header', {}, `t = ${formatNumber(time, TIME_DIGITS)}`);
     tooltip.replaceChildren(heading, ...readings.slice(0, MOST_READINGS).flat());

@@ -53,7 +53,11 @@ function within(samples: readonly Sample[], from: number, to: number): Sample[] 
       .filter((x) => before.x < x && x < sample.x)
       .map((x) => {
         const share = (x - before.x) / (sample.x - before.x);
-        return { ...sample, x, y: before.y === null || sample.y === null ? null : before.y + share * (sample.y - before.y) };
+        return {
+          ...sample,
+          x,
+          y: before.y === null || sample.y === null ? null : before.y + share * (sample.y - before.y),
+        };
       });
     return sample.x >= from && sample.x <= to ? [...cuts, sample] : cuts;
   });

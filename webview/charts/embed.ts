@@ -13,20 +13,31 @@ export const fitted = (spec: TopLevelSpec, width: number): TopLevelSpec =>
   ({ ...spec, width, autosize: { type: 'fit-x', contains: 'padding' } }) as TopLevelSpec;
 
 export function rendererFor(data: Record<string, Row[]>): 'svg' | 'canvas' {
-  return Object.entries(data).some(([name, rows]) => name !== 'lines' && rows.length > MOST_SVG_ROWS) ? 'canvas' : 'svg';
+  return Object.entries(data).some(([name, rows]) => name !== 'lines' && rows.length > MOST_SVG_ROWS)
+    ? 'canvas'
+    : 'svg';
 }
 
 /** Draws within the page's policy: expressions are interpreted, not compiled, and no style sheet is added. */
-export function embedChart(target: HTMLElement, spec: TopLevelSpec, data: Record<string, Row[]>, config: Config): Promise<Result> {
-  return embed(target, { ...spec, datasets: { ...spec.datasets, ...data } }, {
-    mode: 'vega-lite',
-    config,
-    renderer: rendererFor(data),
-    ast: true,
-    expr: expressionInterpreter,
-    actions: false,
-    defaultStyle: false,
-    hover: false,
-    tooltip: { disableDefaultStyle: true },
-  });
+export function embedChart(
+  target: HTMLElement,
+  spec: TopLevelSpec,
+  data: Record<string, Row[]>,
+  config: Config,
+): Promise<Result> {
+  return embed(
+    target,
+    { ...spec, datasets: { ...spec.datasets, ...data } },
+    {
+      mode: 'vega-lite',
+      config,
+      renderer: rendererFor(data),
+      ast: true,
+      expr: expressionInterpreter,
+      actions: false,
+      defaultStyle: false,
+      hover: false,
+      tooltip: { disableDefaultStyle: true },
+    },
+  );
 }

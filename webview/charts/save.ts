@@ -30,7 +30,11 @@ function standingAlone(block: ChartBlock, spec: TopLevelSpec): TopLevelSpec {
   if (!samples || !('encoding' in spec)) return fitted(spec, PAPER_WIDTH);
   const encoding = spec.encoding as Record<'color' | 'strokeDash', { legend: object | null }>;
   const values = [...new Set(samples.map(({ series }) => series))].reverse();
-  const legend = encoding.color.legend ?? (values.length > 1 ? { title: null, columns: 3, symbolType: 'stroke', values } : null);
+  const legend =
+    encoding.color.legend ?? (values.length > 1 ? { title: null, columns: 3, symbolType: 'stroke', values } : null);
   const keyed = { ...encoding, color: { ...encoding.color, legend }, strokeDash: { ...encoding.strokeDash, legend } };
-  return fitted({ ...spec, title: block.caption, height: PAPER_SERIES_HEIGHT, encoding: keyed } as TopLevelSpec, PAPER_WIDTH);
+  return fitted(
+    { ...spec, title: block.caption, height: PAPER_SERIES_HEIGHT, encoding: keyed } as TopLevelSpec,
+    PAPER_WIDTH,
+  );
 }

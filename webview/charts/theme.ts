@@ -11,7 +11,13 @@ interface Ink {
 const CATEGORY_COLOURS = Array.from({ length: 10 }, (_, i) => colourAt(i));
 
 function configOf({ text, faint, gridOpacity, font }: Ink): Config {
-  const labels = { labelColor: faint, labelFontSize: 10, titleColor: faint, titleFontSize: 10, titleFontWeight: 400 as const };
+  const labels = {
+    labelColor: faint,
+    labelFontSize: 10,
+    titleColor: faint,
+    titleFontSize: 10,
+    titleFontWeight: 400 as const,
+  };
   return {
     font,
     // The chart's element has a label. Labelling each mark would double the time to draw.
@@ -35,7 +41,17 @@ function configOf({ text, faint, gridOpacity, font }: Ink): Config {
       labelSeparation: 3,
     },
     axisYDiscrete: { labelColor: text, labelFontSize: 11 },
-    legend: { ...labels, orient: 'bottom', labelColor: text, labelFontSize: 11, offset: 8, labelLimit: 170, symbolStrokeWidth: 2, symbolBaseStrokeColor: faint, symbolBaseFillColor: 'transparent' },
+    legend: {
+      ...labels,
+      orient: 'bottom',
+      labelColor: text,
+      labelFontSize: 11,
+      offset: 8,
+      labelLimit: 170,
+      symbolStrokeWidth: 2,
+      symbolBaseStrokeColor: faint,
+      symbolBaseFillColor: 'transparent',
+    },
   };
 }
 

@@ -20,7 +20,10 @@ export function sliderRow(onChange: (value: number | undefined) => void) {
   function showValue(value: number): void {
     const text = formatNumber(value, slider.changed ? BOX_DIGITS : slider.formula ? 4 : BOX_DIGITS);
     fill(box, { 'aria-invalid': undefined, title: undefined }).value = text;
-    fill(track, { 'aria-valuetext': text }).style.setProperty('--filled', `${(100 * track.valueAsNumber) / POSITIONS}%`);
+    fill(track, { 'aria-valuetext': text }).style.setProperty(
+      '--filled',
+      `${(100 * track.valueAsNumber) / POSITIONS}%`,
+    );
   }
   track.addEventListener('input', () => {
     const value = valueAt(track.valueAsNumber, slider);
@@ -29,7 +32,8 @@ export function sliderRow(onChange: (value: number | undefined) => void) {
   });
   box.addEventListener('change', () => {
     const value = parseNumber(box.value);
-    if (value === undefined) return void fill(box, { 'aria-invalid': 'true', title: 'Type a number, as in 0.25 or 1e-3.' });
+    if (value === undefined)
+      return void fill(box, { 'aria-invalid': 'true', title: 'Type a number, as in 0.25 or 1e-3.' });
     track.valueAsNumber = positionOf(value, slider);
     showValue(value);
     onChange(value);
@@ -42,7 +46,10 @@ export function sliderRow(onChange: (value: number | undefined) => void) {
   const describe = whenChanged(({ name, latex, description, unit, formula, setByStrategy }: Partial<Slider>) => {
     const notes = [setByStrategy && 'set by the strategy', description, unit && `(${unit})`, formula && `= ${formula}`];
     const detail = notes.filter(Boolean).join(' ');
-    label.replaceChildren(typeset({ latex: latex ?? '', text: slider.name }), html('span', { class: 'detail' }, detail));
+    label.replaceChildren(
+      typeset({ latex: latex ?? '', text: slider.name }),
+      html('span', { class: 'detail' }, detail),
+    );
     label.title = `${slider.name} ${detail}`;
     fill(element, { 'data-name': name });
     fill(track, { 'aria-label': label.title });

@@ -13,7 +13,8 @@ export function positionOf(value: number, { min, max, logarithmic }: Scale): num
 export function valueAt(position: number, scale: Scale): number {
   const { min, max, logarithmic } = scale;
   if (position <= 0 || position >= POSITIONS || max <= min) return Number((position <= 0 ? min : max).toPrecision(12));
-  const exact = (at: number) => (logarithmic ? min * (max / min) ** (at / POSITIONS) : min + ((max - min) * at) / POSITIONS);
+  const exact = (at: number) =>
+    logarithmic ? min * (max / min) ** (at / POSITIONS) : min + ((max - min) * at) / POSITIONS;
   const value = exact(position);
   const unit = 10 ** Math.floor(Math.log10(value - exact(position - 1)));
   return Number((Math.round(value / unit) * unit).toPrecision(12));

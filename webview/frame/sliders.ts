@@ -32,8 +32,18 @@ export class Sliders {
     this.draw();
   });
   private readonly list = html('div', { class: 'slider-list' });
-  private readonly body = html('div', { class: 'drawer-body' }, fill(this.search.element, { placeholder: 'Search' }), this.list);
-  readonly element = html('aside', { class: 'drawer', 'aria-label': 'Parameters' }, html('header', {}, this.toggle, this.actions), this.body);
+  private readonly body = html(
+    'div',
+    { class: 'drawer-body' },
+    fill(this.search.element, { placeholder: 'Search' }),
+    this.list,
+  );
+  readonly element = html(
+    'aside',
+    { class: 'drawer', 'aria-label': 'Parameters' },
+    html('header', {}, this.toggle, this.actions),
+    this.body,
+  );
 
   constructor() {
     this.toggle.addEventListener('click', () => {
@@ -67,7 +77,9 @@ export class Sliders {
   private drawRows(): void {
     const before = this.rows;
     this.rows = new Map();
-    const matching = this.sliders.filter(({ name, description = '' }) => `${name} ${description}`.toLowerCase().includes(this.query));
+    const matching = this.sliders.filter(({ name, description = '' }) =>
+      `${name} ${description}`.toLowerCase().includes(this.query),
+    );
     const elements = Object.entries(HEADINGS).flatMap(([group, heading]) => {
       const members = matching.filter((slider) => slider.group === group);
       const shown = members.filter(({ changed }, i) => i < MOST_ROWS || changed);

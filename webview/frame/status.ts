@@ -17,7 +17,13 @@ interface Standing extends Pick<ModelState, 'status' | 'file'> {
 export class StatusLine {
   private readonly message = html('span', { class: 'message' });
   private readonly bar = html('div', { class: 'bar' });
-  private readonly working = html('div', { class: 'working', hidden: true }, this.bar, this.message, link('Cancel', () => act({ type: 'cancel' })));
+  private readonly working = html(
+    'div',
+    { class: 'working', hidden: true },
+    this.bar,
+    this.message,
+    link('Cancel', () => act({ type: 'cancel' })),
+  );
   private readonly banner = html('div', { class: 'banner', role: 'status', hidden: true });
   readonly element = html('div', { class: 'status' }, this.banner, this.working);
 
@@ -39,19 +45,33 @@ function bannerOf({ status, file, hasContent }: Standing): (Node | string)[] {
   const solve = (label: string) => link(label, () => act({ type: 'solve' }));
   const stale = (reason: string) => [html('b', {}, 'Stale'), html('span', {}, reason)];
   if (file === 'deleted') return stale('The file was deleted.');
-  if (status === 'cancelled') return [...(hasContent ? stale('Cancelled.') : [html('span', {}, 'Cancelled.')]), solve('Run again')];
+  if (status === 'cancelled')
+    return [...(hasContent ? stale('Cancelled.') : [html('span', {}, 'Cancelled.')]), solve('Run again')];
   if (status === 'failed' && hasContent) return stale('This is the last good result.');
-  return file === 'edited' && status === 'ready' ? [html('span', {}, 'The file has unsaved changes.'), solve('Solve them')] : [];
+  return file === 'edited' && status === 'ready'
+    ? [html('span', {}, 'The file has unsaved changes.'), solve('Solve them')]
+    : [];
 }
 
-export function noticeList(): { element: HTMLElement; update(shown: { notices: Notice[]; resettableTab?: string }): void } {
+export function noticeList(): {
+  element: HTMLElement;
+  update(shown: { notices: Notice[]; resettableTab?: string }): void;
+} {
   const element = html('ul', { class: 'notices', 'aria-live': 'polite', hidden: true });
   const update = whenChanged(({ notices, resettableTab: tab }: { notices: Notice[]; resettableTab?: string }) => {
     const items = notices.map(({ severity, message, place }) => {
-      const where = place && link(`Line ${place.line}`, () => act({ type: 'reveal', ...place.range, inContent: false }));
+      const where =
+        place && link(`Line ${place.line}`, () => act({ type: 'reveal', ...place.range, inContent: false }));
       return html('li', { class: severity }, icon(severity), html('span', {}, message, ' ', where));
     });
-    if (tab !== undefined) items.push(html('li', {}, link("Reset this tab's fields", () => act({ type: 'resetChoices', tab }))));
+    if (tab !== undefined)
+      items.push(
+        html(
+          'li',
+          {},
+          link("Reset this tab's fields", () => act({ type: 'resetChoices', tab })),
+        ),
+      );
     element.replaceChildren(...items);
     element.hidden = items.length === 0;
   });

@@ -28,12 +28,24 @@ export class Toolbar {
   private readonly strategy = dropdown('Strategy', (value) =>
     act({ type: 'strategy', name: value === NO_STRATEGY ? undefined : value.slice(STRATEGY_PREFIX.length) }),
   );
-  private readonly strategyField = html('div', { class: 'field strategy' }, html('span', { class: 'field-label' }, 'Strategy'), this.strategy.element);
+  private readonly strategyField = html(
+    'div',
+    { class: 'field strategy' },
+    html('span', { class: 'field-label' }, 'Strategy'),
+    this.strategy.element,
+  );
   private readonly optimise = checkbox('Optimise', (on) => act({ type: 'optimise', on }));
   private readonly logarithmic = checkbox('Log scale', (logarithmic) => gallery.change({ logarithmic }));
   private readonly references = html('div', { class: 'chips' });
   readonly unzoom = button('Reset zoom', () => gallery.change({ window: undefined }));
-  readonly element = html('div', { class: 'toolbar' }, this.strategyField, this.optimise.element, this.logarithmic.element, this.references);
+  readonly element = html(
+    'div',
+    { class: 'toolbar' },
+    this.strategyField,
+    this.optimise.element,
+    this.logarithmic.element,
+    this.references,
+  );
 
   constructor() {
     this.unzoom.classList.add('unzoom');

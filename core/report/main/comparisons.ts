@@ -39,21 +39,22 @@ export function sumsSection(picture: Picture): Section[] {
     });
   const bases = new Set(model.compartments.map(({ name }) => splitName(name).base));
   const groups = [
-    ...Array.from(bases, (base) => ({ title: `All ${base}`, belongs: ({ name }: Compartment) => splitName(name).base === base })),
+    ...Array.from(bases, (base) => ({
+      title: `All ${base}`,
+      belongs: ({ name }: Compartment) => splitName(name).base === base,
+    })),
     { title: 'All infected', belongs: ({ infected }: Compartment) => infected },
   ].filter(({ belongs }) => isDividedOtherwise(belongs));
   if (groups.length === 0) return [];
 
-  const charts = groups.slice(-MOST_GROUPS).map(
-    ({ title, belongs }): TimeSeriesOptions => ({
-      id: `sum-${title}`,
-      caption: `${title}: ${members(model, belongs).join(' + ')}`,
-      xTitle: timeTitle(model),
-      lines: linesOf(picture, colourAt(model.compartments.findIndex(belongs)), (run, { scenario }) =>
-        sumOf(run, members(scenario.model, belongs)),
-      ),
-    }),
-  );
+  const charts = groups.slice(-MOST_GROUPS).map(({ title, belongs }): TimeSeriesOptions => ({
+    id: `sum-${title}`,
+    caption: `${title}: ${members(model, belongs).join(' + ')}`,
+    xTitle: timeTitle(model),
+    lines: linesOf(picture, colourAt(model.compartments.findIndex(belongs)), (run, { scenario }) =>
+      sumOf(run, members(scenario.model, belongs)),
+    ),
+  }));
   const section = smallMultiples('sums', 'Sums that the models share', charts);
   return [{ ...section, blocks: [...keyOf(picture), ...section.blocks] }];
 }

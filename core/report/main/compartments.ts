@@ -63,7 +63,11 @@ function quantitiesOf({ solution }: Picture): Quantity[] {
     curveOf: (run) => sumOf(run, Object.keys(run.compartments)),
   };
   const ofDefinitions = declared.slice(compartments.length + controls.length);
-  return [...declared.slice(0, compartments.length), total, ...ofDefinitions.filter(({ name }) => Object.hasOwn(varying, name))];
+  return [
+    ...declared.slice(0, compartments.length),
+    total,
+    ...ofDefinitions.filter(({ name }) => Object.hasOwn(varying, name)),
+  ];
 }
 
 /** In a large model, the first few of the uninfected and of the infected. */

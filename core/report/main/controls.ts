@@ -22,18 +22,16 @@ export function controlsSection(picture: Picture): Section[] {
   const { scenario, optimal, policy } = picture.solution;
   const { model } = scenario;
   if (!(optimal.value ?? policy.value ?? picture.isSolving)) return [];
-  const charts = model.controls.slice(0, MOST_PLOTS).map(
-    (control, i): TimeSeriesOptions => ({
-      id: `control-${control.name}`,
-      ...captioned(control, scenario.strategy?.controls.includes(control.name) === false ? ' (not optimised)' : ''),
-      xTitle: timeTitle(model),
-      linearOnly: true,
-      lines: [
-        ...boundLines(optimal.value, control.name),
-        ...linesOf(picture, controlColour(model, i), named(control.name)),
-      ],
-    }),
-  );
+  const charts = model.controls.slice(0, MOST_PLOTS).map((control, i): TimeSeriesOptions => ({
+    id: `control-${control.name}`,
+    ...captioned(control, scenario.strategy?.controls.includes(control.name) === false ? ' (not optimised)' : ''),
+    xTitle: timeTitle(model),
+    linearOnly: true,
+    lines: [
+      ...boundLines(optimal.value, control.name),
+      ...linesOf(picture, controlColour(model, i), named(control.name)),
+    ],
+  }));
   const section = smallMultiples('controls', 'Controls', charts);
   const unshown = model.controls.length - charts.length;
   const notes = [

@@ -55,7 +55,8 @@ function againstBaseline({ objective, baselineObjective, constraints }: Optimize
     const reason = Object.keys(constraints).length > 0 ? 'the constraints' : 'the bounds and fixed policies';
     return { meaning: `The least that ${reason} allow. The baseline has ${baseline}.` };
   }
-  if (objective < 0 || baselineObjective <= 0) return { meaning: `Optimal, against ${baseline} at baseline.`, tone: 'good' };
+  if (objective < 0 || baselineObjective <= 0)
+    return { meaning: `Optimal, against ${baseline} at baseline.`, tone: 'good' };
   const saving = 100 * (1 - objective / baselineObjective);
   const percent = formatNumber(saving, 3) === '100' && objective > 0 ? 'over 99.9' : formatNumber(saving, 3);
   return { meaning: `Optimal: ${percent}% below the baseline's ${baseline}.`, tone: 'good' };

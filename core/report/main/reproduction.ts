@@ -40,7 +40,9 @@ export function reproductionSection(picture: Picture): Section[] {
 function tornado({ parameters }: Model, { sensitivity }: R0Result): Block[] {
   const notes = new Map(parameters.map(({ name, description }) => [name, description]));
   const bars = Object.entries(sensitivity)
-    .flatMap(([label, value]) => (Math.abs(value ?? 0) > NO_EFFECT ? [{ label, value: value ?? 0, note: notes.get(label) }] : []))
+    .flatMap(([label, value]) =>
+      Math.abs(value ?? 0) > NO_EFFECT ? [{ label, value: value ?? 0, note: notes.get(label) }] : [],
+    )
     // Rounded, so that equal indices do not swap places as a slider moves.
     .sort((a, b) => Math.fround(Math.abs(b.value)) - Math.fround(Math.abs(a.value)));
   if (bars.length === 0) return [];

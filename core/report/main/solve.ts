@@ -2,6 +2,7 @@ import { effectiveReproduction } from '../../analysis/reproduction/effective';
 import { r0OfScenario } from '../../analysis/reproduction/r0';
 import type { R0Result, SimulationResult, Trajectory } from '../../analysis/results';
 import { simulateScenario } from '../../analysis/simulate';
+import { optimizeScenario } from '../../control/optimize';
 import type { OptimizeOptions, OptimizeResult } from '../../control/result';
 import { isError, type Diagnostic } from '../../diagnostics/diagnostic';
 import { EpisweepError } from '../../diagnostics/errors';
@@ -54,13 +55,14 @@ export const hasControlProblem = ({ model, strategy }: Scenario): boolean =>
 
 export function withOptimalControl(solution: Solution, options: OptimizeOptions): Solution {
   if (!hasControlProblem(solution.scenario)) return solution;
-  return { ...solution, optimal: attempt(() => optimize(solution.scenario.model, options)) };
+  return { ...solution, optimal: attempt(() => optimizeScenario(solution.scenario, options)) };
 }
 
 /** The run to draw solid, if the controls do anything. */
 export const controlledRun = ({ optimal, policy }: Solution): Trajectory | undefined => optimal.value ?? policy.value;
 
-export const mainRun = (solution: Solution): Trajectory | undefined => controlledRun(solution) ?? solution.baseline.value;
+export const mainRun = (solution: Solution): Trajectory | undefined =>
+  controlledRun(solution) ?? solution.baseline.value;
 
 /** Throws where there is no run at all to show. */
 export function requireRun(solution: Solution): Solution {

@@ -25,7 +25,11 @@ const ARC_NAMES: Record<Arc['kind'], string> = {
 export function optimalityContent({ solution: { scenario, optimal }, isSolving }: Picture): ViewContent {
   const result = optimal.value;
   if (!result) {
-    const say = (text: string): ViewContent => ({ inputs: [], blocks: [{ kind: 'paragraph', text }], diagnostics: optimal.errors });
+    const say = (text: string): ViewContent => ({
+      inputs: [],
+      blocks: [{ kind: 'paragraph', text }],
+      diagnostics: optimal.errors,
+    });
     if (!hasControlProblem(scenario)) return say('There is no control to optimise, so there are no adjoints.');
     if (isSolving) return say('Solving the optimal control.');
     return say(optimal.errors ? 'The optimal control could not be solved.' : 'Tick "Optimise" to see the adjoints.');
@@ -34,7 +38,13 @@ export function optimalityContent({ solution: { scenario, optimal }, isSolving }
   const blocks: Block[] = [
     ...verdict(result),
     adjointsSection(scenario.model, result),
-    { kind: 'section', id: 'convergence', title: 'Convergence', layout: 'grid', blocks: [...convergence, ...starts(result)] },
+    {
+      kind: 'section',
+      id: 'convergence',
+      title: 'Convergence',
+      layout: 'grid',
+      blocks: [...convergence, ...starts(result)],
+    },
     { kind: 'section', id: 'arcs', title: 'Arcs of the controls', blocks: [arcTable(result)] },
   ];
   return { inputs: [], blocks, diagnostics: result.warnings };
@@ -51,7 +61,13 @@ function verdict({ converged, iterations, residual, errorEstimate }: OptimizeRes
       meaning: converged ? `Converged in ${steps}.` : `Not converged after ${steps}: this is no optimum.`,
       tone: converged ? 'good' : 'error',
     },
-    { kind: 'headline', id: 'error', label: 'Error in J', value: formatNumber(errorEstimate, 2), meaning: 'Estimated, relative to J.' },
+    {
+      kind: 'headline',
+      id: 'error',
+      label: 'Error in J',
+      value: formatNumber(errorEstimate, 2),
+      meaning: 'Estimated, relative to J.',
+    },
   ];
 }
 
@@ -64,7 +80,11 @@ function adjointsSection(model: Model, { time, adjoints }: OptimizeResult): Sect
     lines: [{ label: adjointName(name), colour: colourAt(i), x: time, y: adjoints[name] }],
   }));
   const count = model.compartments.length;
-  const section = smallMultiples('adjoints', `Adjoints${count > MOST_ADJOINTS ? ` (${MOST_ADJOINTS} of ${count})` : ''}`, charts);
+  const section = smallMultiples(
+    'adjoints',
+    `Adjoints${count > MOST_ADJOINTS ? ` (${MOST_ADJOINTS} of ${count})` : ''}`,
+    charts,
+  );
   const text = 'An adjoint is the rise in J that one more unit in its compartment would cause at that time.';
   return { ...section, blocks: [{ kind: 'paragraph', text }, ...section.blocks] };
 }
@@ -83,7 +103,12 @@ function arcTable({ arcs, time }: OptimizeResult): TableBlock {
     caption: '',
     columns: ['control', 'from', 'to', 'is'],
     rows: Object.entries(arcs).flatMap(([name, list]) =>
-      list.map(({ kind, from, to }) => [mathsName(name), formatTime(from, span), formatTime(to, span), ARC_NAMES[kind]]),
+      list.map(({ kind, from, to }) => [
+        mathsName(name),
+        formatTime(from, span),
+        formatTime(to, span),
+        ARC_NAMES[kind],
+      ]),
     ),
   };
 }

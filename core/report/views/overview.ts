@@ -36,5 +36,6 @@ export const overviewView: View = {
   id: 'overview',
   title: 'Results',
   appliesTo: () => true,
-  render: (model, request) => overviewContent({ solution: solveForView(model, request), comparisons: [] }, request.choices),
+  render: (model, request) =>
+    overviewContent({ solution: solveForView(model, request), comparisons: [] }, request.choices),
 };
