@@ -116,6 +116,9 @@ export interface FitSettings {
   readonly estimate: readonly Located<string>[];
   readonly decimal?: '.' | ',';
   readonly dateOrder?: 'day-first' | 'month-first';
+  readonly timeUnit?: 'hour' | 'day' | 'week' | 'month' | 'year';
+  readonly rowTime: 'end' | 'start';
+  readonly variance: 'per-column' | 'shared';
 }
 
 export interface Claim {

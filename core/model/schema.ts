@@ -144,6 +144,18 @@ const fit = object(
     dateOrder: optional(
       oneOf(['day-first', 'month-first'], 'How to read 01/02/2024, where the data leave it in doubt.'),
     ),
+    timeUnit: optional(
+      oneOf(['hour', 'day', 'week', 'month', 'year'], 'What the numbers in the time column count, if not time.unit.'),
+    ),
+    rowTime: optional(
+      oneOf(['end', 'start'], 'Whether the time of a row of incidence ends or starts its interval. Default "end".'),
+    ),
+    variance: optional(
+      oneOf(
+        ['per-column', 'shared'],
+        'Under normal noise, "shared" minimises the plain sum of squares of all columns. Default "per-column".',
+      ),
+    ),
   },
   'Estimate parameters from data.',
 );

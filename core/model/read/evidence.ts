@@ -15,7 +15,7 @@ const KIND_OF_SUBJECT: Record<Exclude<Claim['subject'], 'r0'>, NameKind> = {
 
 export function readFit(reader: FormulaReader, { fit }: FileFields): FitSettings | undefined {
   if (!fit) return undefined;
-  const { data, time, origin, noise, decimal, dateOrder } = fit.fields;
+  const { data, time, origin, noise, decimal, dateOrder, timeUnit, rowTime, variance } = fit.fields;
   const estimate = readNameList(reader, fit.fields.estimate?.items ?? [], 'parameter');
   const observe = (fit.fields.observe?.entries ?? []).flatMap(({ name, keyRange, value }): Observation[] => {
     const kind = (['value', 'incidence', 'cumulative'] as const).find((key) => value?.fields[key]);
@@ -33,6 +33,9 @@ export function readFit(reader: FormulaReader, { fit }: FileFields): FitSettings
     estimate,
     decimal: decimal?.value,
     dateOrder: dateOrder?.value,
+    timeUnit: timeUnit?.value,
+    rowTime: rowTime?.value ?? 'end',
+    variance: variance?.value ?? 'per-column',
   };
 }
 

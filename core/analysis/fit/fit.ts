@@ -1,0 +1,107 @@
+/** Estimates parameters from data. docs/fitting.md has the method. */
+import { toDiagnostics } from '../../diagnostics/diagnostic';
+import { UsageError } from '../../diagnostics/errors';
+import type { Model } from '../../model/model';
+import { createScenario, type ScenarioOptions } from '../../model/scenario';
+import { describeOptimum, type BestFit } from './best-fit';
+import { cautionsOnNoise, cautionsOnParameters, cautionsOnSearch } from './cautions';
+import { correlationsOf, estimateOf } from './estimates';
+import { createFitProblem, fitSettingsOf, type FitProblem } from './problem';
+import { profileOfParameter, profileOfR0 } from './profiles';
+import type { FitResult } from './result';
+import { polish, SAME_FIT, search } from './search';
+import { seriesOf } from './series';
+
+export interface FitOptions extends ScenarioOptions {
+  /** The text or the bytes of the file that `fit.data` names. */
+  data: string | Uint8Array;
+  /** How many searches to make. By default that follows the number of parameters, and grows while they disagree. */
+  starts?: number;
+  /** Chooses the starts. Default 1. */
+  seed?: number;
+}
+
+export type Progress = (fraction: number, message: string) => void;
+
+export const DEFAULT_SEED = 1;
+const MOST_STARTS = 10_000;
+/** A profile may pass a better fit than the search found, and all then begins again from there. */
+const MOST_RESTARTS = 4;
+/** In -2 log L: well above the error of the integration. */
+const BETTER_FIT = 5e-3;
+
+export function fit(model: Model, options: FitOptions): FitResult {
+  return runFit(model, options).result;
+}
+
+export function checkWholeNumber(name: string, value: number | undefined, least: number, most: number): void {
+  if (value === undefined || (Number.isInteger(value) && value >= least && value <= most)) return;
+  throw new UsageError(`"${name}" must be a whole number from ${least} to ${most}.`);
+}
+
+export function runFit(
+  model: Model,
+  options: FitOptions,
+  progress: Progress = () => undefined,
+): { result: FitResult; best: BestFit } {
+  checkOptions(model, options);
+  const scenario = createScenario(model, options);
+  const problem = createFitProblem(scenario, options.data);
+  const found = search(problem, options.seed ?? DEFAULT_SEED, options.starts, (share) =>
+    progress(share / 2, 'Fitting'),
+  );
+  const { best, profiles, r0 } = profileAll(problem, describeOptimum(problem, found.best), progress);
+  const starts = { ...found.starts, ...(best.value < (found.best?.value ?? NaN) - SAME_FIT && { agreeing: 1 }) };
+
+  const { unknowns, settings, data } = problem;
+  const estimates = profiles.map((profile, j) => estimateOf(best, profile, j));
+  const series = seriesOf(best);
+  const findings = [
+    ...problem.findings,
+    ...cautionsOnSearch(best, found.optima, estimates, starts),
+    ...cautionsOnParameters(best, profiles, estimates),
+    ...cautionsOnNoise(best, series),
+  ];
+  const result: FitResult = {
+    estimates: Object.fromEntries(unknowns.map(({ name }, j) => [name, estimates[j]])),
+    sumOfSquares: data.reduce((sum, { observed }, i) => sum + (observed - best.prediction.values[i]) ** 2, 0),
+    noise: settings.noise,
+    observations: data.length,
+    logLikelihood: -best.value / 2,
+    aic: best.value + 2 * (unknowns.length + (settings.noise === 'poisson' ? 0 : problem.groups.length)),
+    converged: best.converged,
+    starts,
+    unidentifiable: unknowns.filter((_, j) => estimates[j].limits === 'none').map(({ name }) => name),
+    correlations: correlationsOf(best, estimates),
+    r0: r0 ? { value: r0.value, interval: r0.interval } : null,
+    series,
+    warnings: [...scenario.warnings, ...toDiagnostics(model.text, findings)],
+  };
+  return { result, best };
+}
+
+function checkOptions(model: Model, options: Partial<FitOptions> = {}): void {
+  const path = fitSettingsOf(model).data.value;
+  if (typeof options.data !== 'string' && !ArrayBuffer.isView(options.data)) {
+    throw new UsageError(`Pass the text or the bytes of "${path}" as the option "data".`);
+  }
+  checkWholeNumber('starts', options.starts, 1, MOST_STARTS);
+  checkWholeNumber('seed', options.seed, 0, 2 ** 32 - 1);
+}
+
+function profileAll(problem: FitProblem, first: BestFit, progress: Progress) {
+  const { unknowns } = problem;
+  for (let [best, restarts] = [first, 0]; ; restarts++) {
+    const profiles = unknowns.map(({ name }, j) => {
+      progress((1 + j / (unknowns.length + 1)) / 2, `Profiling ${name}`);
+      return profileOfParameter(best, j);
+    });
+    const r0 = profileOfR0(best);
+    const points = [...profiles, ...(r0 ? [r0] : [])].flatMap(({ walks }) => walks.flatMap((walk) => walk.points));
+    const lowest = points.reduce((a, b) => (b.rise < a.rise ? b : a));
+    const better = lowest.rise < -BETTER_FIT ? polish(problem, best.coordinates.valuesAt(lowest.z)) : undefined;
+    if (!better) return { best, profiles, r0 };
+    if (restarts === MOST_RESTARTS) return { best: { ...best, converged: false }, profiles, r0 };
+    best = describeOptimum(problem, better);
+  }
+}

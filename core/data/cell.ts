@@ -1,0 +1,35 @@
+import type { Problem } from '../diagnostics/diagnostic';
+
+/** A cell's trimmed text and its place, for messages. Rows count from 1, as a spreadsheet shows them. */
+export interface Cell {
+  readonly text: string;
+  readonly row: number;
+  readonly column: string;
+}
+
+/** A fault in a data file. The fit gives it a place in the model's text. */
+export class DataFault extends Error {
+  constructor(readonly problem: Problem) {
+    super(problem.message);
+  }
+}
+
+/** No number or date is longer, so longer text is spared the patterns that read them. */
+export const LONGEST_VALUE = 64;
+
+const MISSING = /^(?:|n\/?a|n\.a\.|#n\/a|<na>|nan|null|\\n|none|missing|n\.?d\.?|\?|\.{1,3}|…|[-–—]{1,3})$/i;
+
+export const isMissing = (text: string): boolean => MISSING.test(text);
+
+const FULL_WIDTH_OFFSET = 0xfee0;
+
+/** Removes what does not show, and what spreadsheets add to keep a value as text: ="12" and '12. */
+export function cleanCell(text: string): string {
+  return text
+    .replace(/\p{Cf}/gu, '')
+    .replace(/[！-～]/g, (wide) => String.fromCharCode(wide.charCodeAt(0) - FULL_WIDTH_OFFSET))
+    .replace(/[\s\p{Cc}]+/gu, ' ')
+    .trim()
+    .replace(/^=?"(.*)"$|^'(.*?)'?$/, '$1$2')
+    .trim();
+}

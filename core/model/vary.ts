@@ -1,0 +1,66 @@
+import { symbol, TIME_NAME, type Expr } from '../expression/expression';
+import { substitute, symbolsOf } from '../expression/traverse';
+import { compileKernel } from '../kernel/kernel';
+import type { Scenario } from './scenario';
+import { END_KEY, type Input } from './values';
+
+/** The scenario with new values for some constant parameters. Its values are not checked. */
+export type Variation = (values: ArrayLike<number>) => Scenario;
+
+/** The inputs whose formulas follow these parameters, in order of evaluation. */
+export function followersOf({ system, overrides }: Scenario, names: readonly string[]): Input[] {
+  const changed = new Set(names);
+  return system.initialisation.filter(({ name, formula }) => {
+    if (changed.has(name) || overrides.has(name)) return false;
+    const follows = [...symbolsOf([formula.expr])].some((used) => changed.has(used));
+    if (follows) changed.add(name);
+    return follows;
+  });
+}
+
+/** For fits and ensembles, which make thousands of scenarios: what follows the parameters is compiled once. */
+export function variationOf(base: Scenario, names: readonly string[]): Variation {
+  const { system, model, strategy, warnings } = base;
+  // A scenario's constants and initial state are then two runs of one array.
+  const inputs = [...system.constants, ...system.states, TIME_NAME, END_KEY];
+  const slots = new Map(inputs.map((name, slot) => [name, slot]));
+  const slotOf = (name: string): number => slots.get(name) ?? -1;
+  const numbers = Float64Array.from(inputs, base.valueOf);
+
+  const changed = new Map<string, Expr>(names.map((name) => [name, symbol(name)]));
+  for (const { name, formula } of followersOf(base, names)) changed.set(name, substitute([formula.expr], changed)[0]);
+  const kernel = compileKernel(
+    [...changed.values()],
+    { constants: inputs, states: names },
+    [...changed.keys()].map(slotOf),
+  );
+  const prepared = kernel.prepare(numbers);
+  const given = new Float64Array(names.length);
+  const firstState = system.constants.length;
+
+  return (values) => {
+    given.set(values);
+    const own = numbers.slice();
+    kernel.run(prepared, base.start, given, own);
+    return {
+      model,
+      system,
+      strategy,
+      warnings,
+      constants: own.subarray(0, firstState),
+      initial: own.subarray(firstState, -2),
+      start: own[own.length - 2],
+      end: own[own.length - 1],
+      valueOf: (name) => own[slotOf(name)] ?? NaN,
+      get overrides() {
+        return new Map([...base.overrides, ...names.map((name) => [name, own[slotOf(name)]] as const)]);
+      },
+    };
+  };
+}
+
+/** Whether a variation has left the model without meaning: no time to run, or a compartment newly below zero. */
+export function isImpossible(varied: Scenario, base: Scenario): boolean {
+  for (let i = 0; i < base.initial.length; i++) if (!(varied.initial[i] >= 0) && base.initial[i] >= 0) return true;
+  return !(varied.end > varied.start);
+}
