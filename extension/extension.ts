@@ -1,4 +1,6 @@
 import type * as vscode from 'vscode';
+import { createWorkerPool } from '../core/cli/worker-pool';
+import type { TaskPool } from '../core/report/view';
 import { registerCommands } from './commands';
 import { registerExport } from './export';
 import { Workers } from './jobs/workers';
@@ -17,19 +19,20 @@ import type { ActiveModel, ResultsService } from './services';
 /** Starts no worker: each waits for its first job. The value returned is for tests, and no public interface. */
 export function activate(context: vscode.ExtensionContext): { results: ResultsService } {
   const workers = new Workers(context);
+  const pool = createWorkerPool(context.asAbsolutePath('dist/ensemble-worker.js'));
   const problems = new SolverProblems();
   const mainResults = new MainResults(workers.solver, problems);
   const sessions = new Sessions({ workers, results: mainResults, problems });
   const panel = new Panel(context, workers);
   const follower = new EditorFollower(panel, sessions, problems);
   const restorer = keepAcrossReloads(context.workspaceState, panel, sessions);
-  context.subscriptions.push(restorer, follower, panel, sessions, mainResults, problems, workers);
+  context.subscriptions.push(restorer, follower, panel, sessions, mainResults, problems, workers, pool);
   registerCommands(context, { panel, sessions, workers });
 
   const results = resultsService(mainResults, sessions);
   registerLanguageFeatures(context);
   registerPreviews(context, results);
-  registerExport(context, { activeModel: () => activeModel(panel, sessions) });
+  registerExport(context, { activeModel: () => activeModel(panel, sessions, pool) });
   return { results };
 }
 
@@ -44,7 +47,7 @@ function resultsService(results: MainResults, sessions: Sessions): ResultsServic
   };
 }
 
-function activeModel(panel: Panel, sessions: Sessions): ActiveModel | undefined {
+function activeModel(panel: Panel, sessions: Sessions, pool: TaskPool): ActiveModel | undefined {
   const document = activeModelDocument() ?? panel.session?.document;
   if (!document) return undefined;
   const { exploration } = sessions.of(document);
@@ -53,6 +56,6 @@ function activeModel(panel: Panel, sessions: Sessions): ActiveModel | undefined 
     document,
     options: model ? exploration.optionsFor(model) : {},
     choices: exploration.state.choices,
-    host: { readFile: (path) => readDataFile(document.uri, path), progress: () => undefined },
+    host: { readFile: (path) => readDataFile(document.uri, path), progress: () => undefined, pool },
   };
 }

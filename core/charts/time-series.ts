@@ -64,7 +64,7 @@ export function timeSeriesChart(options: TimeSeriesOptions): ChartBlock {
         },
         color: { ...bySeries(({ colour }) => colour), legend: key },
         strokeDash: { ...bySeries(({ dash }) => [...(dash ?? SOLID)]), legend: key },
-        strokeWidth: { ...bySeries(({ width }) => width ?? LINE_WIDTH), legend: null },
+        strokeWidth: { ...bySeries(({ width }) => width ?? LINE_WIDTH), type: 'ordinal', legend: null },
       },
     },
   };

@@ -11,11 +11,13 @@ export interface JobContext {
   readFile: (path: string) => Promise<Uint8Array>;
 }
 
+type Work<Job, Outcome> = (job: Job, context: JobContext) => Outcome | Promise<Outcome>;
+
 /** More reports than this would only keep the editor busy. */
 const PROGRESS_INTERVAL_MS = 100;
 
 /** The worker's side of a `WorkerLane`. */
-export function serve<Job, Outcome>(work: (job: Job, context: JobContext) => Outcome | Promise<Outcome>): void {
+export function serve<Job, Outcome>(work: Work<Job, Outcome>): void {
   const { interruptedUpTo } = workerData as WorkerSetup;
   const post = (message: FromWorker<Outcome>) => parentPort?.postMessage(message);
   const isInterrupted = (id: number) => Atomics.load(interruptedUpTo, 0) >= id;

@@ -1,3 +1,5 @@
+import path from 'node:path';
+import { createWorkerPool } from '../../core/cli/worker-pool';
 import { UsageError } from '../../core/diagnostics/errors';
 import { loadModel } from '../../core/model/load';
 import type { Model } from '../../core/model/model';
@@ -10,6 +12,7 @@ import { serve } from '../jobs/serve';
 const views = [...VIEWS];
 /** A model keeps its compiled kernels. */
 const models = new Recent<Model>(3);
+const pool = createWorkerPool(path.join(__dirname, '..', 'ensemble-worker.js'));
 
 serve<AnalysisJob, AnalysisOutcome>(async (job, { progress, readFile }) => {
   if (job.kind === 'tabs') return { tabs: views.map(({ id, title }) => ({ id, title })) };
@@ -17,6 +20,12 @@ serve<AnalysisJob, AnalysisOutcome>(async (job, { progress, readFile }) => {
   const view = views.find(({ id }) => id === job.view.id);
   if (!view) throw new UsageError(`There is no view "${job.view.id}".`);
   const model = models.obtain(text, () => loadModel(text));
-  const host: Host = { readFile, progress: (fraction, message) => progress({ fraction, message }) };
-  return { content: await view.render(model, { options, choices: job.view.choices, host }) };
+  const host: Host = { readFile, pool, progress: (fraction, message) => progress({ fraction, message }) };
+  try {
+    return { content: await view.render(model, { options, choices: job.view.choices, host }) };
+  } catch (error) {
+    // What the job left in the pool would hold up the next.
+    pool.dispose();
+    throw error;
+  }
 });

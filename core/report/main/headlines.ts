@@ -38,10 +38,17 @@ function objectiveAnswer({ solution: { scenario, optimal }, isSolving }: Picture
   if (scenario.model.controls.length === 0) {
     return { value: NONE, meaning: 'Add "controls" and an "objective" to find the best intervention.' };
   }
-  if (!hasControlProblem(scenario)) return { value: NONE, meaning: 'This strategy leaves no control to optimise.' };
+  if (!hasControlProblem(scenario)) return { value: NONE, meaning: 'Add an "objective" for the controls to minimise.' };
   if (optimal.errors) return { value: 'not solved', meaning: 'The error says why.', tone: 'error' };
   if (!optimal.value) return { value: NONE, meaning: 'Simulation only: the controls are not optimised.' };
   const { converged, objective } = optimal.value;
+  if (optimal.value.optimised.length === 0) {
+    const baseline = formatNumber(optimal.value.baselineObjective ?? NaN);
+    return {
+      value: formatNumber(objective),
+      meaning: `This strategy optimises nothing. The baseline has ${baseline}.`,
+    };
+  }
   if (converged) return { value: formatNumber(objective), ...againstBaseline(optimal.value) };
   const meaning = `The plots show the last iterate, with J = ${formatNumber(objective)}. It is not the optimum.`;
   return { value: 'not converged', meaning, tone: 'error' };

@@ -39,6 +39,7 @@ export function captioned({ name, description }: Pick<Declared, 'name' | 'descri
 }
 
 function controlledLabel({ solution: { optimal, policy }, isSolving }: Picture): string | undefined {
+  if (optimal.value?.optimised.length === 0) return 'fixed policy';
   if (isSolving || optimal.value?.converged) return 'optimal control';
   if (optimal.value) return 'last iterate, not optimal';
   return policy.value && 'fixed policy';

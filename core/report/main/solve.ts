@@ -6,6 +6,7 @@ import { optimizeScenario } from '../../control/optimize';
 import type { OptimizeOptions, OptimizeResult } from '../../control/result';
 import { isError, type Diagnostic } from '../../diagnostics/diagnostic';
 import { EpisweepError } from '../../diagnostics/errors';
+import { isZero } from '../../expression/expression';
 import { createScenario, scenarioFor, type Scenario, type ScenarioOptions } from '../../model/scenario';
 import type { Model } from '../../model/model';
 
@@ -50,8 +51,11 @@ export function solveUncontrolled(model: Model, options: ScenarioOptions): Solut
   };
 }
 
-export const hasControlProblem = ({ model, strategy }: Scenario): boolean =>
-  (strategy?.controls ?? model.controls).length > 0;
+/** Whether there are controls, and anything to choose them by. */
+export function hasControlProblem({ model }: Scenario): boolean {
+  const costs = [model.objective.running, model.objective.terminal, ...model.controls.map(({ cost }) => cost)];
+  return model.controls.length > 0 && (model.constraints.length > 0 || costs.some(({ expr }) => !isZero(expr)));
+}
 
 export function withOptimalControl(solution: Solution, options: OptimizeOptions): Solution {
   if (!hasControlProblem(solution.scenario)) return solution;

@@ -30,7 +30,7 @@ export function optimalityContent({ solution: { scenario, optimal }, isSolving }
       blocks: [{ kind: 'paragraph', text }],
       diagnostics: optimal.errors,
     });
-    if (!hasControlProblem(scenario)) return say('There is no control to optimise, so there are no adjoints.');
+    if (!hasControlProblem(scenario)) return say('Adjoints need "controls" and an "objective".');
     if (isSolving) return say('Solving the optimal control.');
     return say(optimal.errors ? 'The optimal control could not be solved.' : 'Tick "Optimise" to see the adjoints.');
   }
