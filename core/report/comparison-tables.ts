@@ -7,7 +7,7 @@ import { formatNumber } from '../text/format-number';
 import type { Block, Cell, Headline, Paragraph, Section, TableBlock } from './block';
 
 /** The steps grow with the square of the number of strategies, so only the first places show theirs. */
-const MOST_SHOWN_ROUNDS = 8;
+const MOST_SHOWN_ROUNDS = 5;
 
 const FAILURE_WORDS: Record<StrategyFailure, string> = {
   infeasible: 'INFEASIBLE',
@@ -28,12 +28,14 @@ export function comparisonTables(result: CompareResult, model: Model): Block[] {
 }
 
 /** The lowest cost for each unit averted, and what more would cost. */
-export function verdict({ strategies, ranking, best }: CompareResult): Headline {
+export function verdict({ strategies, ranking, best, baseline }: CompareResult): Headline {
   const headline = { kind: 'headline', id: 'best', label: 'Most cost-effective' } as const;
   const winner = strategies.find(({ name }) => name === ranking.at(0));
   if (!winner) return { ...headline, value: 'unknown', meaning: 'No strategy could be solved.', tone: 'error' };
   const isComplete = strategies.every(({ failure }) => failure === null);
-  const caveat = isComplete ? '' : ' Strategies that failed are left out.';
+  const caveat =
+    (isComplete ? '' : ' Strategies that failed are left out.') +
+    (baseline.feasible ? '' : ' The baseline breaks a constraint.');
   const { name, description, cost, averted, averageRatio, tiedWith } = winner;
   if (cost === null || averted === null || averageRatio === null) {
     return { ...headline, value: 'none', meaning: `No strategy lowers the burden.${caveat}`, tone: 'warning' };
@@ -59,12 +61,13 @@ function nextStep(name: string, best: readonly BestOption[]): string {
 }
 
 /** By rising effect, as ICERs are read; those that failed come last. */
-export function strategyTable({ strategies }: CompareResult): TableBlock {
+export function strategyTable({ strategies, baseline }: CompareResult): TableBlock {
   const solved = strategies.filter(({ failure }) => failure === null);
   solved.sort((a, b) => (a.averted ?? 0) - (b.averted ?? 0));
   const rows = [...solved, ...strategies.filter(({ failure }) => failure !== null)].map((each): Cell[] => {
     const { name, objective, cost, averted, averageRatio, icer } = each;
-    return [name, objective, cost, averted, averageRatio, icer, statusOf(each)];
+    const remark = name === baseline.name && !baseline.feasible ? ', but breaks a constraint' : '';
+    return [name, objective, cost, averted, averageRatio, icer, statusOf(each) + remark];
   });
   const columns = ['strategy', 'J', 'cost', 'averted', 'average ratio', 'ICER', 'status'];
   return { kind: 'table', id: 'strategies', caption: 'Strategies, by what they avert', columns, rows };
@@ -79,7 +82,7 @@ export function statusOf({ status, failure, dominatedBy, tiedWith }: ComparedStr
 
 /** What the table's columns mean for this model. */
 export function yardstick({ baseline, discountRate }: CompareResult, model: Model): Paragraph {
-  const burden = model.costEffectiveness.burden.text || 'the burden';
+  const burden = model.costEffectiveness.burden.text || '0';
   const sentences = [
     `Averted is the fall in the integral of ${burden}, from ${formatNumber(baseline.burden)} in the baseline run.`,
     `Cost is the rise in the integral of the controls' costs, from ${formatNumber(baseline.cost)}.`,

@@ -29,7 +29,7 @@ export function compare(model: Model, options: CompareOptions = {}): CompareResu
   const remarks = toDiagnostics(model.text, remarksOn(model, strategies, options));
   return {
     ...appraise([baseline, ...others]),
-    baseline: { name: baseline.strategy.name, ...baseline.solution.totals },
+    baseline: { name: baseline.strategy.name, ...baseline.solution.totals, feasible: baseline.feasible },
     discountRate: discountRateOf(scenario),
     warnings: [...remarks, ...baseline.warnings, ...others.flatMap((each) => ownWarnings(each, baseline.warnings))],
   };
@@ -38,7 +38,9 @@ export function compare(model: Model, options: CompareOptions = {}): CompareResu
 function appraise(attempts: readonly Attempt[]): Omit<CompareResult, 'baseline' | 'discountRate' | 'warnings'> {
   const points = incrementsOf(
     attempts.flatMap(({ strategy: { name }, optimised, solution }) =>
-      solution ? [{ name, isOptimised: optimised.length > 0, ...solution.totals }] : [],
+      solution
+        ? [{ name, isOptimised: optimised.length > 0, isConstrained: solution.isConstrained, ...solution.totals }]
+        : [],
     ),
   );
   const { standings, frontier, best } = efficientFrontier(points);

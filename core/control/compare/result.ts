@@ -49,8 +49,8 @@ export interface CompareResult {
   frontier: string[];
   /** By rising willingness to pay for a unit averted. */
   best: BestOption[];
-  /** The baseline's name in `strategies`, and its own discounted totals. */
-  baseline: { name: string; cost: number; burden: number };
+  /** The baseline's name in `strategies`, its own discounted totals, and whether it meets the constraints. */
+  baseline: { name: string; cost: number; burden: number; feasible: boolean };
   discountRate: number;
   warnings: Diagnostic[];
 }

@@ -19,6 +19,8 @@ export interface Solution {
   objective: number | null;
   trajectory: Trajectory;
   totals: Totals;
+  /** Whether it is an optimum that rests on a constraint. */
+  isConstrained: boolean;
 }
 
 export interface Attempt {
@@ -30,11 +32,15 @@ export interface Attempt {
 }
 
 /** Without the baseline nothing can be compared, so its failure is thrown. It stays even if it breaks a constraint. */
-export function solveBaseline(strategy: Strategy, baseline: Scenario): Attempt & { solution: Solution } {
-  const { objective, warnings, ...trajectory } = follow(baseline);
+export function solveBaseline(
+  strategy: Strategy,
+  baseline: Scenario,
+): Attempt & { solution: Solution; feasible: boolean } {
+  const { warnings, ...run } = follow(baseline);
   const broken = brokenConstraints({ ...baseline, strategy }, problems.baselineBreaks);
-  const solution = { objective, trajectory, totals: totalsOf(baseline, baseline) };
-  return { strategy, optimised: [], solution, failure: null, warnings: [...warnings, ...broken] };
+  const solution = { ...run, totals: totalsOf(baseline, baseline) };
+  const feasible = broken.length === 0;
+  return { strategy, optimised: [], solution, feasible, failure: null, warnings: [...warnings, ...broken] };
 }
 
 export function solveStrategy(strategy: Strategy, baseline: Scenario, set: ScenarioOptions['set']): Attempt {
@@ -44,13 +50,10 @@ export function solveStrategy(strategy: Strategy, baseline: Scenario, set: Scena
     if (scenario.start !== baseline.start || scenario.end !== baseline.end) {
       throw new ModelError([diagnosticAt(baseline.model.text, strategy.range, problems.otherTimeSpan())]);
     }
-    const { objective, warnings, ...found } =
-      optimised.length > 0 ? optimizeScenario(scenario) : followPolicy(scenario);
+    const { warnings, ...run } = optimised.length > 0 ? findOptimum(scenario) : followPolicy(scenario);
     if (warnings.some(isError)) throw new SolverError(warnings);
-    const { time, compartments, controls, definitions } = found;
-    const trajectory = { time, compartments, controls, definitions };
-    const totals = totalsOf(scenario, baseline, planOf(trajectory, optimised));
-    return { strategy, optimised, solution: { objective, trajectory, totals }, failure: null, warnings };
+    const totals = totalsOf(scenario, baseline, planOf(run.trajectory, optimised));
+    return { strategy, optimised, solution: { ...run, totals }, failure: null, warnings };
   } catch (error) {
     if (!(error instanceof EpisweepError)) throw error;
     return { strategy, optimised, solution: null, failure: failureOf(error), warnings: [...error.diagnostics] };
@@ -63,9 +66,18 @@ function failureOf({ diagnostics }: EpisweepError): StrategyFailure {
   );
 }
 
-type Run = Trajectory & { objective: number | null; warnings: Diagnostic[] };
+type Run = Omit<Solution, 'totals'> & { warnings: Diagnostic[] };
 
-const follow = (scenario: Scenario): Run => ({ ...simulateScenario(scenario), objective: objectiveOf(scenario) });
+function findOptimum(scenario: Scenario): Run {
+  const { objective, constraints, warnings, time, compartments, controls, definitions } = optimizeScenario(scenario);
+  const isConstrained = Object.values(constraints).some(({ active }) => active);
+  return { objective, isConstrained, warnings, trajectory: { time, compartments, controls, definitions } };
+}
+
+function follow(scenario: Scenario): Run {
+  const { warnings, ...trajectory } = simulateScenario(scenario);
+  return { objective: objectiveOf(scenario), isConstrained: false, warnings, trajectory };
+}
 
 function followPolicy(scenario: Scenario): Run {
   const run = follow(scenario);

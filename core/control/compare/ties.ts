@@ -10,11 +10,12 @@ export interface Estimate {
  */
 export function mergeTies(estimates: readonly Estimate[]): number[] {
   const anchors: Estimate[] = [];
-  const merged = estimates.map(({ value }) => value);
-  for (const [index, estimate] of [...estimates.entries()].sort(([, a], [, b]) => a.noise - b.noise)) {
+  const merged = new Map<number, number>();
+  for (const estimate of estimates.toSorted((a, b) => a.noise - b.noise)) {
+    if (merged.has(estimate.value)) continue;
     const anchor = anchors.find(({ value, noise }) => Math.abs(value - estimate.value) <= noise + estimate.noise);
-    if (anchor) merged[index] = anchor.value;
-    else anchors.push(estimate);
+    if (!anchor) anchors.push(estimate);
+    merged.set(estimate.value, (anchor ?? estimate).value);
   }
-  return merged;
+  return estimates.map(({ value }) => merged.get(value) ?? value);
 }

@@ -1,3 +1,68 @@
-import type { View } from '../view';
+import { strategiesToCompare } from '../../control/compare/candidates';
+import { compare } from '../../control/compare/compare';
+import type { CompareResult } from '../../control/compare/result';
+import type { Model } from '../../model/model';
+import type { Block } from '../block';
+import { overlays, plane, willingnessBands } from '../comparison-charts';
+import { rankingSections, strategyTable, verdict, willingnessTable, yardstick } from '../comparison-tables';
+import type { View, ViewContent, ViewInput, ViewRequest } from '../view';
 
-export const comparisonViews: readonly View[] = [];
+/** More curves than this cannot be told apart in a small plot, so the others wait to be asked for. */
+const MOST_DRAWN_AT_FIRST = 7;
+const DRAWN_INPUT = 'drawn';
+
+const NOTHING_TO_COMPARE =
+  'There is nothing to compare yet. Add "controls", each with a "cost", and an "objective": every combination is then solved and ranked. Or name your own under "strategies".';
+
+const compareView: View = {
+  id: 'compare',
+  title: 'Compare',
+  appliesTo: (model) => model.strategies.length > 0 || model.controls.length > 0,
+  render,
+};
+
+/** The strategy that is picked for the other tabs does not narrow this one. */
+function render(model: Model, { options: { set }, choices, host }: ViewRequest): ViewContent {
+  if (strategiesToCompare(model, { set }).length === 0) {
+    return { inputs: [], blocks: [{ kind: 'paragraph', text: NOTHING_TO_COMPARE }] };
+  }
+  const result = compare(model, {
+    set,
+    onStrategy: ({ name, index, count }) => host.progress(index / count, `Solving ${name}`),
+  });
+  const { drawn, inputs } = chooseDrawn(result, choices[DRAWN_INPUT]);
+  const figures = { result, model, drawn };
+  const worth = [plane(figures), ...willingnessBands(figures), willingnessTable(result)];
+  const blocks: Block[] = [
+    verdict(result),
+    strategyTable(result),
+    yardstick(result, model),
+    { kind: 'section', id: 'worth', title: 'What is worth its cost', blocks: worth },
+    ...overlays(figures),
+    ...rankingSections(result),
+  ];
+  return { inputs, blocks, diagnostics: result.warnings };
+}
+
+/** The field joins its choices with commas, so they must hold none. */
+const choiceOf = (name: string): string => name.replaceAll(',', ';').trim();
+
+/** Those that the user ticked; or else the frontier, then the best of the rest. */
+function chooseDrawn(result: CompareResult, ticked = ''): { drawn: string[]; inputs: ViewInput[] } {
+  const { strategies, ranking, frontier } = result;
+  const solved = strategies.map(({ name }) => name).filter((name) => ranking.includes(name));
+  const chosen = solved.filter((name) => ticked.split(',').includes(choiceOf(name)));
+  const leading = [...new Set([...frontier, ...ranking])].filter((name) => solved.includes(name));
+  const drawn = chosen.length > 0 ? chosen : solved.filter((name) => leading.indexOf(name) < MOST_DRAWN_AT_FIRST);
+  const input: ViewInput = {
+    kind: 'several',
+    id: DRAWN_INPUT,
+    label: 'Strategies drawn',
+    section: 'outcomes',
+    choices: solved.map(choiceOf),
+    value: drawn.map(choiceOf).join(),
+  };
+  return { drawn, inputs: solved.length > 1 ? [input] : [] };
+}
+
+export const comparisonViews: readonly View[] = [compareView];

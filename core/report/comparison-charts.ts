@@ -1,0 +1,109 @@
+/** The figures of a comparison. A strategy has one colour in all of them. */
+import type { Trajectory } from '../analysis/results';
+import { timeTitle } from '../charts/axes';
+import { planeChart, willingnessChart } from '../charts/cost-effectiveness';
+import { BASELINE_DASH, colourAt } from '../charts/palette';
+import { smallMultiples } from '../charts/time-series';
+import type { ComparedStrategy, CompareResult } from '../control/compare/result';
+import type { Declared, Model } from '../model/model';
+import type { ChartBlock, Paragraph, Section, SeriesStyle } from './block';
+import { statusOf } from './comparison-tables';
+
+/** The palette has this many colours. */
+const COLOUR_COUNT = 10;
+/** Of the baseline, and of strategies that are not drawn where the colours do not go round. */
+const GREY = '#888888';
+/** More small plots than this in a section are slow to draw and no longer read. */
+const MOST_PLOTS = 24;
+
+/** A comparison, and the names of the strategies whose curves are drawn beside the baseline's. */
+export interface Figures {
+  result: CompareResult;
+  model: Model;
+  drawn: readonly string[];
+}
+
+function colourOf({ result, drawn }: Figures, name: string): string {
+  const all = result.strategies.slice(1).map((each) => each.name);
+  const place = (all.length <= COLOUR_COUNT ? all : drawn).indexOf(name);
+  return place < 0 ? GREY : colourAt(place);
+}
+
+export function plane(figures: Figures): ChartBlock {
+  const points = figures.result.strategies.flatMap((strategy) => {
+    const { name, cost, averted, status } = strategy;
+    if (cost === null || averted === null) return [];
+    const [colour, onFrontier] = [colourOf(figures, name), status === 'frontier'];
+    const isNamed = onFrontier || colour !== GREY || name === figures.result.baseline.name;
+    return [{ label: name, cost, averted, colour, onFrontier, isNamed, note: statusOf(strategy) }];
+  });
+  return planeChart(
+    'plane',
+    'Cost-effectiveness plane: the line is the efficient frontier; hollow points are dominated',
+    points,
+  );
+}
+
+/** None where one option is best at any willingness to pay. */
+export function willingnessBands(figures: Figures): ChartBlock[] {
+  const bands = figures.result.best.map(({ from, to, strategies }) => ({
+    label: strategies.join(' or '),
+    colour: colourOf(figures, strategies[0]),
+    from,
+    to,
+  }));
+  return bands.length > 1
+    ? [willingnessChart('willingness-bands', 'The option with the highest net benefit', bands)]
+    : [];
+}
+
+/** The infected compartments and the controls, then the other compartments, folded away. */
+export function overlays(figures: Figures): Section[] {
+  const { compartments, controls } = figures.model;
+  const infected = compartments.filter((each) => each.infected);
+  const others = infected.length > 0 ? compartments.filter((each) => !each.infected) : [];
+  return [
+    ...overlay(
+      figures,
+      { id: 'outcomes', title: 'Outcomes' },
+      'compartments',
+      infected.length > 0 ? infected : compartments,
+    ),
+    ...overlay(figures, { id: 'controls', title: 'Controls' }, 'controls', controls),
+    ...overlay(figures, { id: 'others', title: 'Other compartments', collapsed: true }, 'compartments', others),
+  ];
+}
+
+function overlay(
+  figures: Figures,
+  heading: Pick<Section, 'id' | 'title' | 'collapsed'>,
+  group: keyof Pick<Trajectory, 'compartments' | 'controls'>,
+  quantities: readonly Declared[],
+): Section[] {
+  if (quantities.length === 0) return [];
+  const { result, model, drawn } = figures;
+  const shown = result.strategies.filter(({ name }, index) => index === 0 || drawn.includes(name));
+  const charts = quantities.slice(0, MOST_PLOTS).map(({ name, description }) => ({
+    id: `${group}-${name}`,
+    caption: description ? `${name}: ${description}` : name,
+    xTitle: timeTitle(model),
+    lines: shown.map((each) => ({
+      ...styleOf(figures, each),
+      x: each.trajectory?.time ?? [],
+      y: each.trajectory?.[group][name] ?? [],
+    })),
+  }));
+  const key: Paragraph = {
+    kind: 'paragraph',
+    text: `Dashed: ${result.baseline.name}. Solid: ${drawn.join(', ') || 'none'}.`,
+    key: shown.map((each) => styleOf(figures, each)),
+  };
+  const cut: Paragraph = { kind: 'paragraph', text: `The first ${MOST_PLOTS} of ${quantities.length} are drawn.` };
+  const grid = smallMultiples(`${heading.id}-plots`, '', charts);
+  return [{ kind: 'section', ...heading, blocks: [key, grid, ...(quantities.length > MOST_PLOTS ? [cut] : [])] }];
+}
+
+function styleOf(figures: Figures, { name }: ComparedStrategy): SeriesStyle {
+  const isBaseline = name === figures.result.baseline.name;
+  return { label: name, colour: colourOf(figures, name), ...(isBaseline && { dash: BASELINE_DASH, width: 1.5 }) };
+}
