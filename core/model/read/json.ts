@@ -3,6 +3,7 @@ import { expressionProblems } from '../../diagnostics/catalogue/expression';
 import { fileProblems } from '../../diagnostics/catalogue/file';
 import type { Finding, Problem } from '../../diagnostics/diagnostic';
 import { LIMITS } from '../../limits';
+import { recoverTree } from './recover-json';
 
 export interface JsonDocument {
   root?: Node;
@@ -41,7 +42,8 @@ export function readJson(text: string): JsonDocument {
   errors.slice(0, firstDerailing < 0 ? undefined : firstDerailing + 1).forEach(({ offset, length }, i) => {
     findings.push({ problem: fileProblems.syntax(kinds[i]), range: { start: offset, end: offset + length } });
   });
-  return { root, findings, reliable: firstDerailing < 0 };
+  const reliable = firstDerailing < 0;
+  return { root: reliable || !root ? root : recoverTree(mended, root), findings, reliable };
 }
 
 function offsetOfExcessNesting(structure: string): number {

@@ -1,0 +1,134 @@
+import type { Node } from 'jsonc-parser';
+import type { Diagnostic } from '../diagnostics/diagnostic';
+import { FUNCTIONS } from '../expression/operators';
+import { isIdentifier } from '../expression/tokenize';
+import type { NameKind } from '../model/source-index';
+import type { Range, TextEdit } from '../text/range';
+import { readDocument, siteAt, touches, type ModelDocument } from './document';
+import { addMember, addToSection, removeMember } from './json-edits';
+import { extentOf, propertyAt, propertyOf, valueOf } from './json-tree';
+
+export interface QuickFix {
+  title: string;
+  edits: TextEdit[];
+  /** Whether it is the one right remedy, and not a guess at what was meant. */
+  isPreferred?: boolean;
+}
+
+/** What a fix works on. */
+interface Fault {
+  reading: ModelDocument;
+  root: Node;
+  range: Range;
+  /** The text that is underlined. */
+  marked: string;
+}
+
+const REMEDIES = new Map<string, (fault: Fault) => QuickFix[]>([
+  ['unknown-name', (fault) => [...splitProduct(fault), ...declare(fault)]],
+  ['missing-operator', multiplyThroughout],
+  ['no-equation', addEquation],
+  ['unused-parameter', (fault) => remove(fault, 'parameters', 'parameter')],
+  ['infection-without-transmission', markInfected],
+]);
+const NEW_VALUE: Record<NameKind, string> = {
+  parameter: '1',
+  compartment: '0',
+  definition: '"0"',
+  control: '{ "min": 0, "max": 1 }',
+};
+const LONGEST_QUOTATION = 60;
+
+/** The ways to mend a diagnostic of this very text, the likeliest first. */
+export function quickFixes(text: string, diagnostic: Diagnostic): QuickFix[] {
+  const { code, range, fix, severity } = diagnostic;
+  const reading = readDocument(text);
+  const root = reading.tree;
+  const remedies = root && REMEDIES.get(code)?.({ reading, root, range, marked: text.slice(range.start, range.end) });
+  const own = fix ? [{ title: describe(text, fix), edits: [fix], isPreferred: severity === 'error' }] : [];
+  const fixes = code === 'missing-operator' && remedies?.length ? remedies : [...own, ...(remedies ?? [])];
+  return fixes.filter(({ edits }) => edits.length > 0);
+}
+
+function describe(text: string, { range, text: inserted }: TextEdit): string {
+  const quoted = (part: string): string =>
+    part.length > LONGEST_QUOTATION ? `${part.slice(0, LONGEST_QUOTATION)}…` : part;
+  const removed = text.slice(range.start, range.end).trim();
+  if (removed === '') return `Insert ${quoted(inserted)}`;
+  return inserted === '' ? `Remove ${quoted(removed)}` : `Change ${quoted(removed)} to ${quoted(inserted)}`;
+}
+
+/** `beta S I` has two faults, and one remedy. */
+function multiplyThroughout({ reading, range }: Fault): QuickFix[] {
+  const site = siteAt(reading, range.start);
+  const edits = reading.diagnostics.flatMap(({ code, fix }) =>
+    code === 'missing-operator' && fix && site && touches(site.range, fix.range.start) ? fix : [],
+  );
+  return edits.length > 1 ? [{ title: `Insert * in all ${edits.length} places`, edits, isPreferred: true }] : [];
+}
+
+/** `betaSI`, as a paper sets it. */
+function splitProduct({ reading, range, marked }: Fault): QuickFix[] {
+  if (!siteAt(reading, range.start)) return [];
+  const names = [...reading.index.declarations.keys()].sort((a, b) => b.length - a.length);
+  const splits = new Map<number, string[]>([[marked.length, []]]);
+  for (let at = marked.length - 1; at >= 0; at--) {
+    const first = names.find((name) => marked.startsWith(name, at) && splits.has(at + name.length));
+    if (first !== undefined) splits.set(at, [first, ...(splits.get(at + first.length) ?? [])]);
+  }
+  const product = splits.get(0)?.join('*');
+  return product?.includes('*') ? [{ title: `Change ${marked} to ${product}`, edits: [{ range, text: product }] }] : [];
+}
+
+function declare({ reading, root, range, marked: name }: Fault): QuickFix[] {
+  if (!isIdentifier(name) || reading.index.declarations.has(name)) return [];
+  return declarableKinds(reading, root, range, name).map((kind) => ({
+    title: `Declare ${name} as a ${kind}`,
+    edits: addToSection(reading.text, root, `${kind}s`, `"${name}": ${NEW_VALUE[kind]}`),
+  }));
+}
+
+function declarableKinds(reading: ModelDocument, root: Node, range: Range, name: string): NameKind[] {
+  const site = siteAt(reading, range.start);
+  if (site) {
+    if (site.allowed !== 'control' || FUNCTIONS.has(name)) return ['parameter'];
+    return ['parameter', 'compartment', 'control', 'definition'];
+  }
+  const isIn = (section: string): boolean => {
+    const property = propertyOf(root, section);
+    return property !== undefined && touches(extentOf(property), range.start);
+  };
+  return isIn('equations') || isIn('flows') ? ['compartment'] : [];
+}
+
+function addEquation({ reading, root, marked: name }: Fault): QuickFix[] {
+  return [
+    { title: `Add an equation for ${name}`, edits: addToSection(reading.text, root, 'equations', `"${name}": "0"`) },
+  ];
+}
+
+function remove({ reading, root, marked: name }: Fault, section: string, kind: NameKind): QuickFix[] {
+  const property = propertyAt(root, section, name);
+  return property ? [{ title: `Remove the ${kind} ${name}`, edits: removeMember(reading.text, property) }] : [];
+}
+
+function markInfected({ reading, root, range }: Fault): QuickFix[] {
+  const { text, draft, index } = reading;
+  const used = new Set(index.references.filter((each) => touches(range, each.range.start)).map(({ name }) => name));
+  return (draft?.compartments ?? []).flatMap(({ name, infected }) => {
+    const entry = valueOf(propertyAt(root, 'compartments', name));
+    return entry && !infected && used.has(name)
+      ? { title: `Mark ${name} as infected`, edits: asInfected(text, entry) }
+      : [];
+  });
+}
+
+function asInfected(text: string, entry: Node): TextEdit[] {
+  const range = extentOf(entry);
+  if (entry.type !== 'object')
+    return [{ range, text: `{ "initial": ${text.slice(range.start, range.end)}, "infected": true }` }];
+  const flag = valueOf(propertyOf(entry, 'infected'));
+  return flag
+    ? [{ range: extentOf(flag), text: 'true' }]
+    : addMember(text, entry, '"infected": true', propertyOf(entry, 'initial'));
+}
