@@ -1,3 +1,21 @@
 import type * as vscode from 'vscode';
+import { registerQuickFixes } from './code-actions';
+import { registerColouring } from './colouring';
+import { registerCompletion } from './completion';
+import { registerExplanations } from './explain';
+import { LiveChecks } from './live-checks';
+import { registerNavigation } from './navigation';
+import { registerOutline } from './outline';
 
-export const registerLanguageFeatures: (context: vscode.ExtensionContext) => void = () => undefined;
+export function registerLanguageFeatures(context: vscode.ExtensionContext): void {
+  const checks = new LiveChecks(context);
+  context.subscriptions.push(
+    checks,
+    registerQuickFixes(checks),
+    registerExplanations(context),
+    registerCompletion(),
+    registerColouring(),
+    registerNavigation(),
+    registerOutline(),
+  );
+}

@@ -1,0 +1,53 @@
+import * as vscode from 'vscode';
+import { definitionAt, occurrencesAt } from '../../core/language/navigation';
+import { renameAt, renameTargetAt } from '../../core/language/rename';
+import { rangeIn } from '../models/documents';
+import { MODEL_FILES, workspaceEdit } from './editor';
+
+const occurrences = (document: vscode.TextDocument, position: vscode.Position) =>
+  occurrencesAt(document.getText(), document.offsetAt(position));
+
+const navigation: vscode.DefinitionProvider & vscode.ReferenceProvider & vscode.DocumentHighlightProvider = {
+  provideDefinition(document, position) {
+    const found = definitionAt(document.getText(), document.offsetAt(position));
+    if (!found) return undefined;
+    const [originSelectionRange, targetRange] = [rangeIn(document, found.origin), rangeIn(document, found.target)];
+    return [{ originSelectionRange, targetUri: document.uri, targetRange }];
+  },
+
+  provideReferences: (document, position, { includeDeclaration }) =>
+    occurrences(document, position)
+      .filter(({ isDeclaration }) => includeDeclaration || !isDeclaration)
+      .map(({ range }) => new vscode.Location(document.uri, rangeIn(document, range))),
+
+  provideDocumentHighlights(document, position) {
+    const { Read, Write } = vscode.DocumentHighlightKind;
+    return occurrences(document, position).map(
+      ({ range, isDeclaration }) =>
+        new vscode.DocumentHighlight(rangeIn(document, range), isDeclaration ? Write : Read),
+    );
+  },
+};
+
+/** The editor shows the message of what these throw. */
+const rename: vscode.RenameProvider = {
+  prepareRename(document, position) {
+    const target = renameTargetAt(document.getText(), document.offsetAt(position));
+    if ('refusal' in target) throw new Error(target.refusal);
+    return { range: rangeIn(document, target.range), placeholder: target.name };
+  },
+
+  provideRenameEdits(document, position, newName) {
+    const result = renameAt(document.getText(), document.offsetAt(position), newName);
+    if ('refusal' in result) throw new Error(result.refusal);
+    return workspaceEdit(document, result.edits);
+  },
+};
+
+export const registerNavigation = (): vscode.Disposable =>
+  vscode.Disposable.from(
+    vscode.languages.registerDefinitionProvider(MODEL_FILES, navigation),
+    vscode.languages.registerReferenceProvider(MODEL_FILES, navigation),
+    vscode.languages.registerDocumentHighlightProvider(MODEL_FILES, navigation),
+    vscode.languages.registerRenameProvider(MODEL_FILES, rename),
+  );
