@@ -1,3 +1,70 @@
+import { Option } from 'commander';
+import path from 'node:path';
+import { readDataFile } from '../../analysis/fit/data-file';
+import { runFit, type FitOptions } from '../../analysis/fit/fit';
+import { SAMPLINGS, SOURCES, type UncertaintyOptions } from '../../analysis/uncertainty/result';
+import { uncertaintyOn } from '../../analysis/uncertainty/uncertainty';
+import { fitBlocks } from '../../report/fit-blocks';
+import { uncertaintyBlocks } from '../../report/uncertainty-blocks';
+import { parseNumber, parseWholeNumber } from '../arguments';
 import type { Command } from '../command';
+import { createWorkerPool } from '../worker-pool';
 
-export const estimationCommands: readonly Command[] = [];
+/** Each takes its own memory. */
+const MOST_THREADS = 128;
+
+const seedOption = () =>
+  new Option('--seed <number>', 'the seed of the random choices (default 1)').argParser(parseWholeNumber);
+
+const fitCommand: Command = {
+  name: 'fit',
+  summary: "estimate parameters from the model's data file",
+  options: [new Option('--starts <count>', 'how many searches to make').argParser(parseWholeNumber), seedOption()],
+  async run({ model, options, flags, host }) {
+    const { starts, seed } = flags as Partial<FitOptions>;
+    const data = await readDataFile(host, model);
+    const { result } = runFit(model, { ...options, data, starts, seed }, (fraction, message) =>
+      host.progress(fraction, message),
+    );
+    return { result, diagnostics: result.warnings, blocks: () => fitBlocks(result, model) };
+  },
+};
+
+const uncertaintyCommand: Command = {
+  name: 'uncertainty',
+  summary: 'sample the parameters, and find which of them matter',
+  options: [
+    new Option('--of <expression>', 'a quantity at the end time (default R0)'),
+    new Option('--samples <count>', 'how many samples (default 1000)').argParser(parseWholeNumber),
+    seedOption(),
+    new Option('--from <source>', 'where the uncertainty comes from (default: the first that the model has)').choices(
+      SOURCES,
+    ),
+    new Option('--spread <percent>', 'vary every parameter by this much either way (default 10)').argParser((text) =>
+      parseNumber(text.replace(/%$/, '')),
+    ),
+    new Option('--sampling <method>', 'how the samples are placed').choices(SAMPLINGS),
+    new Option('--no-sobol', 'skip the Sobol indices, which take most of the time'),
+    new Option('--acceptability', 'add the cost-effectiveness acceptability curve'),
+    new Option('--threads <count>', 'how many threads to use (default: one for each core)').argParser(parseWholeNumber),
+  ],
+  async run({ model, options, flags, host }) {
+    const { threads, ...own } = flags as UncertaintyOptions & { threads?: number };
+    // The worker's script is built beside the command line's.
+    const pool = createWorkerPool(
+      path.join(__dirname, 'ensemble-worker.js'),
+      threads && Math.min(threads, MOST_THREADS),
+    );
+    try {
+      const result = await uncertaintyOn({ ...host, pool: pool.size > 1 ? pool : undefined }, model, {
+        ...own,
+        ...options,
+      });
+      return { result, diagnostics: result.warnings, blocks: () => uncertaintyBlocks(result, model) };
+    } finally {
+      pool.dispose();
+    }
+  },
+};
+
+export const estimationCommands: readonly Command[] = [fitCommand, uncertaintyCommand];

@@ -1,0 +1,176 @@
+/** Independent parameters, each with its quantile function. */
+import betaQuantile from '@stdlib/stats-base-dists-beta-quantile';
+import gammaQuantile from '@stdlib/stats-base-dists-gamma-quantile';
+import normalQuantile from '@stdlib/stats-base-dists-normal-quantile';
+import { uncertaintyProblems as problems } from '../../diagnostics/catalogue/uncertainty';
+import { diagnosticAt, type Finding, type Problem } from '../../diagnostics/diagnostic';
+import { ModelError } from '../../diagnostics/errors';
+import { evaluate, evaluateAll } from '../../expression/evaluate';
+import { TIME_NAME, type Expr } from '../../expression/expression';
+import { symbolsOf } from '../../expression/traverse';
+import type { Distribution, DistributionKind, Parameter } from '../../model/model';
+import type { Scenario } from '../../model/scenario';
+import { END_KEY } from '../../model/values';
+import { formatNumber } from '../../text/format-number';
+
+type Quantile = (level: number) => number;
+
+export interface Marginal {
+  readonly name: string;
+  readonly description: string;
+  readonly quantile: Quantile;
+}
+
+interface Family {
+  rule: string;
+  holds(args: number[]): boolean;
+  quantile(args: number[]): Quantile;
+}
+
+const FAMILIES: Record<DistributionKind, Family> = {
+  uniform: {
+    rule: 'a below b',
+    holds: ([a, b]) => a < b,
+    quantile:
+      ([a, b]) =>
+      (level) =>
+        a + level * (b - a),
+  },
+  normal: {
+    rule: 'an sd above 0',
+    holds: ([, sd]) => sd > 0,
+    quantile:
+      ([mean, sd]) =>
+      (level) =>
+        normalQuantile(level, mean, sd),
+  },
+  lognormal: {
+    rule: 'an sdlog above 0',
+    holds: ([, sd]) => sd > 0,
+    quantile:
+      ([mean, sd]) =>
+      (level) =>
+        Math.exp(normalQuantile(level, mean, sd)),
+  },
+  triangular: {
+    rule: 'a below b, and the mode between them',
+    holds: ([a, mode, b]) => a < b && a <= mode && mode <= b,
+    quantile:
+      ([a, mode, b]) =>
+      (level) =>
+        level < (mode - a) / (b - a)
+          ? a + Math.sqrt(level * (b - a) * (mode - a))
+          : b - Math.sqrt((1 - level) * (b - a) * (b - mode)),
+  },
+  gamma: {
+    rule: 'a shape and a scale above 0',
+    holds: ([shape, scale]) => shape > 0 && scale > 0,
+    quantile:
+      ([shape, scale]) =>
+      (level) =>
+        gammaQuantile(level, shape, 1 / scale),
+  },
+  beta: {
+    rule: 'a and b above 0',
+    holds: ([a, b]) => a > 0 && b > 0,
+    quantile:
+      ([a, b]) =>
+      (level) =>
+        betaQuantile(level, a, b),
+  },
+};
+
+/** A smaller share of a distribution, cut off or below zero, changes no result and gets no word. */
+const NOTICEABLE = 1e-3;
+/** With less than this left between the bounds, the distribution and the bounds contradict each other. */
+const LEAST_LEFT = 1e-6;
+const HALVINGS = 40;
+
+const boundsOf = ({ min, max }: Parameter, { valueOf }: Scenario): [number, number] => [
+  min ? evaluate(min.expr, valueOf) : -Infinity,
+  max ? evaluate(max.expr, valueOf) : Infinity,
+];
+
+/** The share of a distribution below a value. */
+function levelOf(quantile: Quantile, value: number): number {
+  if (!Number.isFinite(value)) return value > 0 ? 1 : 0;
+  let [low, high] = [0, 1];
+  for (let k = 0; k < HALVINGS; k++) {
+    if (quantile((low + high) / 2) < value) low = (low + high) / 2;
+    else high = (low + high) / 2;
+  }
+  return (low + high) / 2;
+}
+
+/** A parameter that is set, or that the strategy gives, is no longer uncertain. */
+export function declaredMarginals(scenario: Scenario, findings: Finding[]): Marginal[] {
+  return scenario.model.parameters.flatMap((parameter) =>
+    parameter.distribution && !scenario.overrides.has(parameter.name)
+      ? [marginalOf(parameter, parameter.distribution, scenario, findings)]
+      : [],
+  );
+}
+
+function marginalOf(
+  parameter: Parameter,
+  { kind, args, range }: Distribution,
+  scenario: Scenario,
+  findings: Finding[],
+): Marginal {
+  const { name } = parameter;
+  const refuse = (problem: Problem) => new ModelError([diagnosticAt(scenario.model.text, range, problem)]);
+  const [family, values] = [FAMILIES[kind], evaluateAll(args, scenario.valueOf)];
+  if (parameter.value.dependence !== 'constant') throw refuse(problems.variesInTime(name));
+  if (!values.every(Number.isFinite)) throw refuse(problems.invalidArguments(name, 'finite numbers'));
+  if (!family.holds(values)) throw refuse(problems.invalidArguments(name, family.rule));
+
+  const whole = family.quantile(values);
+  const [min, max] = boundsOf(parameter, scenario);
+  const [from, to] = [levelOf(whole, min), levelOf(whole, max)];
+  if (to - from < LEAST_LEFT) throw refuse(problems.outsideBounds(name));
+  const cut = 1 - (to - from);
+  if (cut > NOTICEABLE) findings.push({ range, problem: problems.truncated(name, cut) });
+  const isMeantPositive = kind === 'normal' && !parameter.min && scenario.valueOf(name) > 0;
+  if (isMeantPositive && levelOf(whole, 0) > NOTICEABLE)
+    findings.push({ range, problem: problems.negative(name, levelOf(whole, 0)) });
+  return {
+    name,
+    description: `${kind}(${values.map((value) => formatNumber(value)).join(', ')})${cut > NOTICEABLE ? ', cut' : ''}`,
+    quantile: (level) => Math.min(Math.max(whole(from + level * (to - from)), min), max),
+  };
+}
+
+/** Every plain number other than 0 that the equations, the initial state or `outputs` rest on, and the time span does not. */
+export function spreadMarginals(scenario: Scenario, percent: number, outputs: readonly Expr[]): Marginal[] {
+  const { system, model, valueOf } = scenario;
+  const used = sourcesOf(scenario, [
+    ...system.states,
+    ...symbolsOf([...system.derivatives, ...system.specialise(outputs)]),
+  ]);
+  const timing = sourcesOf(scenario, [TIME_NAME, END_KEY]);
+  return model.parameters.flatMap((parameter): Marginal[] => {
+    const { name, value } = parameter;
+    const isPlain =
+      value.dependence === 'constant' && (scenario.overrides.has(name) || symbolsOf([value.expr]).size === 0);
+    const [min, max] = boundsOf(parameter, scenario);
+    const reach = (Math.abs(valueOf(name)) * percent) / 100;
+    const ends = [Math.max(min, valueOf(name) - reach), Math.min(max, valueOf(name) + reach)];
+    if (!isPlain || !used.has(name) || timing.has(name) || !(ends[0] < ends[1])) return [];
+    return [
+      {
+        name,
+        description: `uniform(${ends.map((end) => formatNumber(end)).join(', ')})`,
+        quantile: FAMILIES.uniform.quantile(ends),
+      },
+    ];
+  });
+}
+
+/** These inputs, and all that their formulas use. */
+function sourcesOf({ system, overrides }: Scenario, names: readonly string[]): Set<string> {
+  const sources = new Set(names);
+  for (const { name, formula } of system.initialisation.toReversed()) {
+    if (sources.has(name) && !overrides.has(name)) for (const used of symbolsOf([formula.expr])) sources.add(used);
+  }
+  return sources;
+}

@@ -1,0 +1,136 @@
+/** What is worked out for each sample. It is described as plain data, so that any thread can do it. */
+import { strategiesToCompare } from '../../control/compare/candidates';
+import { totalsOf, type ControlPlan } from '../../control/compare/totals';
+import { EpisweepError } from '../../diagnostics/errors';
+import { bindKernel, compileKernel } from '../../kernel/kernel';
+import type { Model } from '../../model/model';
+import { createScenario, scenarioFor, type Scenario, type ScenarioOptions } from '../../model/scenario';
+import { isImpossible, variationOf } from '../../model/vary';
+import type { IntegrationOutcome } from '../../numerics/integrate';
+import { r0Value } from '../reproduction/threshold';
+import { runnerOf } from '../run/runner';
+import { readQuantity } from './quantity';
+
+export type Measure =
+  /** One number: the expression at the end time, or R0. */
+  | { kind: 'quantity'; of?: string }
+  /** Each of the compartments at each of the times. */
+  | { kind: 'trajectories'; times: number[]; compartments: number[] }
+  /** For each strategy, what it costs and what it averts. */
+  | { kind: 'increments'; strategies: { name: string; plan: ControlPlan }[] };
+
+export interface Study {
+  readonly options: ScenarioOptions;
+  /** The parameters that each point gives. */
+  readonly names: readonly string[];
+  readonly measure: Measure;
+}
+
+export interface Measurements {
+  /** A row for each point, all NaN where it failed. */
+  rows: Float64Array;
+  failures: Record<string, number>;
+}
+
+/** Far below the error of sampling, even in the differences that Sobol indices take. */
+export const ENSEMBLE_TOLERANCE = 1e-6;
+
+const CAUSES: Record<IntegrationOutcome, string | undefined> = {
+  done: undefined,
+  'blow-up': 'the solution grows without bound',
+  'not-a-number': 'a rate is undefined',
+  'step-too-small': 'the equations cannot be integrated',
+  chattering: 'the equations cannot be integrated',
+  'too-many-steps': 'the run takes too many steps',
+};
+const IMPOSSIBLE = 'an initial value is negative or the time span is empty';
+
+/** Fills the row, or returns why it cannot. */
+type Gauge = (scenario: Scenario, row: Float64Array) => string | undefined;
+
+export function widthOf(measure: Measure): number {
+  if (measure.kind === 'quantity') return 1;
+  return measure.kind === 'increments'
+    ? 2 * measure.strategies.length
+    : measure.times.length * measure.compartments.length;
+}
+
+/** Compiles once. A point's row depends on that point alone, so points may be shared out in any way. */
+export function prepareStudy(model: Model, study: Study): (points: Float64Array) => Measurements {
+  const { names, measure } = study;
+  const base = createScenario(model, study.options);
+  const vary = variationOf(base, names);
+  const gauge = gaugeOf(base, study);
+  const [point, row] = [new Float64Array(names.length), new Float64Array(widthOf(measure))];
+  const failureAt = (scenario: Scenario): string | undefined => {
+    try {
+      if (isImpossible(scenario, base)) return IMPOSSIBLE;
+      return gauge(scenario, row) ?? (row.every(Number.isFinite) ? undefined : 'the quantity is undefined');
+    } catch (error) {
+      if (error instanceof EpisweepError) return CAUSES['step-too-small'];
+      throw error;
+    }
+  };
+  return (points) => {
+    const count = points.length / names.length;
+    const [rows, failures] = [new Float64Array(count * row.length), new Map<string, number>()];
+    for (let k = 0; k < count; k++) {
+      for (let j = 0; j < point.length; j++) point[j] = points[k * point.length + j];
+      const failure = failureAt(vary(point));
+      if (failure) failures.set(failure, (failures.get(failure) ?? 0) + 1);
+      rows.set(failure ? row.fill(NaN) : row, k * row.length);
+    }
+    return { rows, failures: Object.fromEntries(failures) };
+  };
+}
+
+function gaugeOf(base: Scenario, study: Study): Gauge {
+  const { measure } = study;
+  if (measure.kind === 'quantity') return quantityGauge(base, measure.of);
+  return measure.kind === 'trajectories'
+    ? trajectoryGauge(base, measure.times, measure.compartments)
+    : incrementGauge(base, study, measure.strategies);
+}
+
+function quantityGauge({ model, system }: Scenario, of: string | undefined): Gauge {
+  const quantity = readQuantity(model, of);
+  if (!quantity) return (scenario, row) => (Number.isNaN((row[0] = r0Value(scenario))) ? 'there is no R0' : undefined);
+  const kernel = compileKernel(system.specialise([quantity]), system);
+  const runner = runnerOf(system);
+  return (scenario, row) => {
+    const { outcome, state } = runner.attempt(scenario, { relativeTolerance: ENSEMBLE_TOLERANCE });
+    bindKernel(kernel, scenario.constants)(scenario.end, state, row);
+    return CAUSES[outcome];
+  };
+}
+
+function trajectoryGauge({ system }: Scenario, times: number[], compartments: number[]): Gauge {
+  const runner = runnerOf(system);
+  const sample = { times, out: new Float64Array(times.length * runner.size) };
+  return (scenario, row) => {
+    const { outcome } = runner.attempt(scenario, { relativeTolerance: ENSEMBLE_TOLERANCE, sample });
+    for (let c = 0, at = 0; c < compartments.length; c++) {
+      for (let k = 0; k < times.length; k++) row[at++] = sample.out[k * runner.size + compartments[c]];
+    }
+    return CAUSES[outcome];
+  };
+}
+
+/** The study's own scenario is the baseline. A strategy's parameters follow the sampled ones by their formulas. */
+function incrementGauge(
+  { model }: Scenario,
+  { options, names }: Study,
+  policies: { name: string; plan: ControlPlan }[],
+): Gauge {
+  const candidates = strategiesToCompare(model, options);
+  const strategies = policies.map(({ name }) => candidates.find((each) => each.name === name));
+  return (baseline, row) => {
+    const set = { ...options.set, ...Object.fromEntries(names.map((name) => [name, baseline.valueOf(name)])) };
+    const without = totalsOf(baseline, baseline);
+    policies.forEach(({ plan }, k) => {
+      const { cost, burden } = totalsOf(scenarioFor(model, strategies[k], set), baseline, plan);
+      row.set([cost - without.cost, without.burden - burden], 2 * k);
+    });
+    return undefined;
+  };
+}

@@ -1,0 +1,73 @@
+import type { Diagnostic } from '../../diagnostics/diagnostic';
+import type { ScenarioOptions } from '../../model/scenario';
+import type { SobolIndex } from '../../numerics/global-sensitivity';
+
+export const SOURCES = ['distributions', 'fit', 'spread'] as const;
+export const SAMPLINGS = ['latin-hypercube', 'sobol'] as const;
+
+export interface UncertaintyOptions extends ScenarioOptions {
+  /** An expression, taken at the end time. By default, R0. */
+  of?: string;
+  /** Default 1000. */
+  samples?: number;
+  /** Default 1. */
+  seed?: number;
+  /** By default the first of these that the model has. */
+  from?: (typeof SOURCES)[number];
+  /** For `spread`: each parameter is uniform within this many percent of its value. Default 10. */
+  spread?: number;
+  /** For `fit`: the text or the bytes of the file that `fit.data` names. */
+  data?: string | Uint8Array;
+  /** Default `latin-hypercube`. */
+  sampling?: (typeof SAMPLINGS)[number];
+  /** False spares the Sobol indices, which take one more run of every sample for each parameter, and one besides. */
+  sobol?: boolean;
+  /** True adds the cost-effectiveness acceptability curve. */
+  acceptability?: boolean;
+}
+
+/** At each time, the median over the samples and the range of the middle 95%. */
+export interface Bands {
+  samples: number;
+  time: number[];
+  compartments: Record<string, { median: number[]; low: number[]; high: number[] }>;
+}
+
+export interface Acceptability {
+  samples: number;
+  willingnessToPay: number[];
+  /** For the baseline and each strategy, the share of samples in which its net benefit is the highest. */
+  probability: Record<string, number[]>;
+  /** The option with the highest mean net benefit, which is the one to choose. */
+  best: string[];
+}
+
+export interface UncertaintyResult {
+  /** "R0", or the expression. */
+  of: string;
+  from: (typeof SOURCES)[number];
+  /** `metropolis` for draws from a fit. */
+  sampling: (typeof SAMPLINGS)[number] | 'metropolis';
+  seed: number;
+  samples: number;
+  /** The samples that gave no value, and their number by cause. */
+  failed: number;
+  failures: Record<string, number>;
+  /** Each sampled parameter's distribution in words, and the range of its middle 95%. */
+  parameters: Record<string, { distribution: string; interval: [number, number] }>;
+  mean: number;
+  standardDeviation: number;
+  /** By level, from "0.025" to "0.975". */
+  quantiles: Record<string, number>;
+  /** The share of samples in which R0 exceeds 1; null for an expression. */
+  probabilityAboveOne: number | null;
+  histogram: { edges: number[]; counts: number[] };
+  /** Both are empty where the quantity does not vary. */
+  prcc: Record<string, number>;
+  prccPValues: Record<string, number>;
+  /** Empty too for draws from a fit, since the indices need independent parameters. */
+  sobol: Record<string, SobolIndex>;
+  bands: Bands | null;
+  acceptability: Acceptability | null;
+  warnings: Diagnostic[];
+}

@@ -1,0 +1,42 @@
+import { UsageError } from '../../diagnostics/errors';
+import type { Model } from '../../model/model';
+import { checkWholeNumber, DEFAULT_SEED } from '../fit/fit';
+import { SAMPLINGS, SOURCES, type UncertaintyOptions } from './result';
+
+type Defaulted = 'samples' | 'seed' | 'from' | 'spread' | 'sampling' | 'sobol';
+export type Settings = UncertaintyOptions & Required<Pick<UncertaintyOptions, Defaulted>>;
+
+const SAMPLES = { least: 10, usual: 1000, most: 1_000_000 };
+const DEFAULT_SPREAD = 10;
+
+/** The sources of uncertainty that the model has, the default first. */
+export function sourcesOf({ parameters, fit }: Model): Settings['from'][] {
+  const has = {
+    distributions: parameters.some(({ distribution }) => distribution),
+    fit: fit !== undefined,
+    spread: true,
+  };
+  return SOURCES.filter((source) => has[source]);
+}
+
+/** Checks the options and fills in the defaults. Giving a spread chooses that source. */
+export function settingsOf(model: Model, options: UncertaintyOptions): Settings {
+  const {
+    samples = SAMPLES.usual,
+    seed = DEFAULT_SEED,
+    spread = DEFAULT_SPREAD,
+    sampling = SAMPLINGS[0],
+    sobol = true,
+  } = options;
+  const { from = options.spread === undefined ? sourcesOf(model)[0] : 'spread' } = options;
+  checkWholeNumber('samples', samples, SAMPLES.least, SAMPLES.most);
+  checkWholeNumber('seed', seed, 0, 2 ** 32 - 1);
+  checkChoice('from', from, SOURCES);
+  checkChoice('sampling', sampling, SAMPLINGS);
+  if (!(spread > 0 && spread <= 100)) throw new UsageError('"spread" must be a percentage above 0 and at most 100.');
+  return { ...options, samples, seed, from, spread, sampling, sobol };
+}
+
+function checkChoice(name: string, value: string, choices: readonly string[]): void {
+  if (!choices.includes(value)) throw new UsageError(`"${name}" must be one of ${choices.join(', ')}.`);
+}

@@ -1,0 +1,62 @@
+import { formatNumber } from '../../text/format-number';
+import { listInWords } from '../../text/list';
+import { error, info, warning } from '../diagnostic';
+
+const percent = (share: number): string => `${formatNumber(100 * share, 2)}%`;
+const reasonsOf = (reasons: Readonly<Record<string, number>>): string =>
+  listInWords(Object.entries(reasons).map(([reason, count]) => `${count} where ${reason}`));
+
+export const uncertaintyProblems = {
+  nothingUncertain: () =>
+    error(
+      'nothing-uncertain',
+      'No parameter is left to sample. Give one a "distribution", as in "uniform(0.2, 0.4)", and do not set it.',
+    ),
+  invalidArguments: (name: string, rule: string) =>
+    error('invalid-distribution', `The distribution of "${name}" needs ${rule}.`),
+  variesInTime: (name: string) =>
+    error(
+      'invalid-distribution',
+      `"${name}" varies in time, so it cannot be sampled. Give the distribution to a constant that it uses.`,
+    ),
+  outsideBounds: (name: string) =>
+    error('invalid-distribution', `The distribution of "${name}" lies outside its min and max.`),
+  truncated: (name: string, share: number) =>
+    info(
+      'cut-distribution',
+      `The distribution of "${name}" is cut at its min and max, which leaves out ${percent(share)} of it.`,
+    ),
+  negative: (name: string, share: number) =>
+    warning(
+      'negative-samples',
+      `"${name}" is negative in ${percent(share)} of its distribution. If it cannot be, give it "min": 0.`,
+    ),
+  boundless: (name: string) =>
+    error(
+      'not-identifiable',
+      `The data set no limit to "${name}", so it cannot be sampled from the fit. Give it a "min" and a "max".`,
+    ),
+  boundsDecide: (names: readonly string[]) =>
+    warning(
+      'not-identifiable',
+      `The data do not confine ${listInWords(names.map((name) => `"${name}"`))} on both sides, so these results depend on the bounds, between which all values are taken as equally likely beforehand.`,
+    ),
+  poorMixing: (effective: number, samples: number) =>
+    warning(
+      'few-samples',
+      `The ${samples} draws from the fit are worth only about ${effective} independent ones, so these results are rough. Take more samples, or estimate fewer parameters.`,
+    ),
+  failed: (what: string, failed: number, runs: number, reasons: Readonly<Record<string, number>>) =>
+    warning(
+      'failed-samples',
+      `${failed} of ${runs} runs for ${what} failed: ${reasonsOf(reasons)}. The results describe the others, and may be biased.`,
+    ),
+  allFailed: (reasons: Readonly<Record<string, number>>) =>
+    error('failed-samples', `Too few samples gave a result. The failures are ${reasonsOf(reasons)}.`),
+  noBands: () => info('no-bands', 'The start or the end time differs between samples, so there are no bands.'),
+  strategyLeftOut: (name: string) =>
+    warning(
+      'failed-samples',
+      `Strategy "${name}" has no solution at the file's values, and is left out of the acceptability curve.`,
+    ),
+};

@@ -1,0 +1,213 @@
+/** A fit as blocks: the answer, then the evidence for it. */
+import type { Estimate, FitResult, FittedSeries, Interval } from '../analysis/fit/result';
+import { timeTitle } from '../charts/axes';
+import { bandChart } from '../charts/estimation';
+import { colourAt } from '../charts/palette';
+import { symbolsOf } from '../expression/traverse';
+import type { Model } from '../model/model';
+import { formatNumber } from '../text/format-number';
+import { listInWords } from '../text/list';
+import type { Block, ChartBlock, Headline, Section, TableBlock } from './block';
+import { mathsName } from './main/lines';
+
+/** Enough that the fit of the applied values is the same to the digits shown. */
+const APPLIED_DIGITS = 6;
+export const SMALL_CHART_HEIGHT = 110;
+
+const NOISE_WORDS = { normal: 'normal', poisson: 'Poisson', 'negative-binomial': 'negative-binomial' };
+
+export function intervalInWords([low, high]: Interval): string {
+  return `${formatNumber(low ?? -Infinity)} to ${formatNumber(high ?? Infinity)}`;
+}
+
+export function fitBlocks(result: FitResult, model: Model): Block[] {
+  const small = (id: string, title: string, blocks: Block[]): Section => ({
+    kind: 'section',
+    id,
+    title,
+    layout: 'grid',
+    blocks,
+  });
+  return [
+    ...headline(result),
+    estimateTable(result),
+    ...(result.converged ? [applyButton(result)] : []),
+    ...result.series.map((series, k) => curveChart(series, k, model)),
+    qualityTable(result),
+    small(
+      'residuals',
+      'Residuals, in standard deviations',
+      result.series.map((series, k) => residualChart(series, k, model)),
+    ),
+    small(
+      'profiles',
+      'Profile likelihoods: each interval ends at the dashed line',
+      Object.entries(result.estimates).map(profileChart),
+    ),
+    ...correlationTable(result),
+  ];
+}
+
+function headline({ r0, converged, unidentifiable }: FitResult): Headline[] {
+  if (!converged) {
+    return [
+      {
+        kind: 'headline',
+        id: 'fitted-r0',
+        label: 'Fit',
+        value: 'not converged',
+        meaning: 'What follows is only the last attempt.',
+        tone: 'error',
+      },
+    ];
+  }
+  if (!r0) return [];
+  const doubt = unidentifiable.length > 0 ? ` The data cannot identify ${listInWords(unidentifiable)}.` : '';
+  const meaning = `At the best fit. Its 95% interval is ${intervalInWords(r0.interval)}.${doubt}`;
+  return [
+    {
+      kind: 'headline',
+      id: 'fitted-r0',
+      label: 'R0',
+      value: formatNumber(r0.value),
+      meaning,
+      tone: doubt ? 'warning' : 'neutral',
+    },
+  ];
+}
+
+function remarkOn({ limits, atBound }: Estimate): string {
+  if (limits === 'none') return 'not identifiable';
+  if (atBound) return `at its ${atBound}`;
+  return limits === 'both' ? '' : `${limits} limit only`;
+}
+
+function estimateTable({ estimates }: FitResult): TableBlock {
+  const hasRemarks = Object.values(estimates).some(remarkOn);
+  return {
+    kind: 'table',
+    id: 'estimates',
+    caption: 'Estimates, with profile-likelihood intervals',
+    columns: ['parameter', 'estimate', 'std. error', '95% from', 'to', ...(hasRemarks ? ['note'] : [])],
+    rows: Object.entries(estimates).map(([name, estimate]) => {
+      const { value, standardError, interval } = estimate;
+      return [
+        mathsName(name),
+        value,
+        standardError,
+        interval[0] ?? -Infinity,
+        interval[1] ?? Infinity,
+        ...(hasRemarks ? [remarkOn(estimate)] : []),
+      ].map((cell) => (typeof cell === 'number' && !Number.isFinite(cell) ? formatNumber(cell) : cell));
+    }),
+  };
+}
+
+/** A value that is large beside its interval, such as a year, keeps more digits. One at a bound stays exactly there. */
+function applyButton({ estimates }: FitResult): Block {
+  const rounded = ({ value, atBound, interval: [low, high] }: Estimate): number => {
+    const needed = Math.ceil(Math.log10(Math.abs(value) / ((high ?? Infinity) - (low ?? -Infinity)))) + 3;
+    return atBound ? value : Number(value.toPrecision(Math.min(Math.max(APPLIED_DIGITS, needed || 0), 15)));
+  };
+  const values = Object.fromEntries(Object.entries(estimates).map(([name, estimate]) => [name, rounded(estimate)]));
+  return { kind: 'apply', label: 'Apply estimates', values };
+}
+
+/** That of the compartment, where the column observes just one. */
+function colourOf({ fit, compartments }: Model, column: number): string {
+  const observation = fit?.observe[column];
+  const [only, ...others] = observation?.kind === 'value' ? symbolsOf([observation.quantity.expr]) : [];
+  const index = others.length === 0 ? compartments.findIndex(({ name }) => name === only) : -1;
+  return colourAt(index >= 0 ? index : compartments.length + column);
+}
+
+function curveChart({ column, time, observed, curve }: FittedSeries, k: number, model: Model): ChartBlock {
+  return bandChart({
+    id: `fitted-${k}`,
+    caption: `${column} and the fit, with 95% bands for the curve (dark) and for new data (light)`,
+    xTitle: timeTitle(model),
+    yTitle: column,
+    colour: colourOf(model, k),
+    line: { x: curve.time, y: curve.value },
+    bands: [{ low: curve.predictionLow, high: curve.predictionHigh }, curve],
+    points: { x: time, y: observed },
+  });
+}
+
+function residualChart({ column, time, residuals }: FittedSeries, k: number, model: Model): ChartBlock {
+  const points = { x: time, y: residuals };
+  return bandChart({
+    id: `residuals-${k}`,
+    caption: column,
+    xTitle: timeTitle(model),
+    colour: colourOf(model, k),
+    height: SMALL_CHART_HEIGHT,
+    points,
+    levels: [0],
+  });
+}
+
+/** The root of the rise is straight where the standard error tells the whole story, so few points draw it truly. */
+function profileChart([name, { profile }]: [string, Estimate]): ChartBlock {
+  const line = { x: profile.values, y: profile.rise.map(Math.sqrt) };
+  const chart = bandChart({
+    id: `profile-${name}`,
+    caption: name,
+    xTitle: name,
+    yTitle: '√(rise in −2 log L)',
+    height: SMALL_CHART_HEIGHT,
+    line,
+    points: line,
+    levels: [Math.sqrt(profile.threshold)],
+  });
+  return { ...chart, subject: mathsName(name) };
+}
+
+function qualityTable({
+  noise,
+  observations,
+  sumOfSquares,
+  logLikelihood,
+  aic,
+  series,
+  starts,
+}: FitResult): TableBlock {
+  const dispersions = series.flatMap(({ column, dispersion }) => {
+    if (noise === 'poisson') return [];
+    return [[`${noise === 'normal' ? 'standard deviation' : 'dispersion k'} of ${column}`, dispersion ?? 'as Poisson']];
+  });
+  return {
+    kind: 'table',
+    id: 'quality',
+    caption: `Fit to ${observations} values with ${NOISE_WORDS[noise]} noise`,
+    columns: ['measure', 'value'],
+    rows: [
+      ['sum of squares', sumOfSquares],
+      // Models are compared by differences of a few units, which four digits could hide.
+      ['log-likelihood', logLikelihood.toFixed(2)],
+      ['AIC', aic.toFixed(2)],
+      ...dispersions,
+      ['starts that found it', `${starts.agreeing} of ${starts.tried}`],
+    ],
+  };
+}
+
+function correlationTable({ estimates, correlations }: FitResult): TableBlock[] {
+  const known = Object.keys(estimates).flatMap((name, j) =>
+    correlations[j][j] === null ? [] : [{ name: mathsName(name), j }],
+  );
+  if (known.length < 2) return [];
+  const columns = known.slice(0, -1);
+  const rows = known
+    .slice(1)
+    .map((row) => [row.name, ...columns.map(({ j }) => (j < row.j ? correlations[row.j][j] : null))]);
+  return [
+    {
+      kind: 'table',
+      id: 'correlations',
+      caption: 'Correlations of the estimates',
+      columns: ['', ...columns.map(({ name }) => name)],
+      rows,
+    },
+  ];
+}

@@ -1,0 +1,228 @@
+/** An uncertainty analysis as blocks. */
+import type { Acceptability, Bands, UncertaintyResult } from '../analysis/uncertainty/result';
+import { timeTitle } from '../charts/axes';
+import { barChart } from '../charts/bars';
+import { bandChart, histogramChart, intervalBars } from '../charts/estimation';
+import { colourAt } from '../charts/palette';
+import { timeSeriesChart } from '../charts/time-series';
+import type { Model } from '../model/model';
+import { formatNumber } from '../text/format-number';
+import type { Block, Headline, Paragraph, Section, TableBlock } from './block';
+import { intervalInWords, SMALL_CHART_HEIGHT } from './fit-blocks';
+import { captioned, mathsName } from './main/lines';
+
+/** Charts show this many of the parameters that matter most. The tables have all. */
+const MOST_BARS = 15;
+const SMALLEST_P = 1e-4;
+
+const paragraph = (text: string): Paragraph => ({ kind: 'paragraph', text });
+const percent = (share: number): string => `${formatNumber(100 * share, 3)}%`;
+const pInWords = (p: number): string => (p < SMALLEST_P ? `< ${SMALLEST_P}` : formatNumber(p, 2));
+
+export function uncertaintyBlocks(result: UncertaintyResult, model: Model): Block[] {
+  const { of, histogram, probabilityAboveOne, bands, acceptability } = result;
+  const straddlesOne = probabilityAboveOne !== null && probabilityAboveOne > 0 && probabilityAboveOne < 1;
+  return [
+    ...headlines(result),
+    paragraph(methodOf(result)),
+    histogramChart({
+      id: 'histogram',
+      caption: `The distribution of ${of}`,
+      xTitle: of,
+      ...histogram,
+      marks: straddlesOne ? [1] : [],
+    }),
+    {
+      kind: 'section',
+      id: 'influence',
+      title: 'Which parameters matter',
+      blocks: [...correlationBlocks(result), ...sobolBlocks(result)],
+    },
+    ...(bands ? [bandSection(bands, model)] : []),
+    ...(acceptability ? [acceptabilitySection(acceptability)] : []),
+    parameterSection(result),
+  ];
+}
+
+function headlines({
+  of,
+  quantiles,
+  mean,
+  standardDeviation,
+  probabilityAboveOne,
+  samples,
+  failed,
+}: UncertaintyResult): Headline[] {
+  const middle = intervalInWords([quantiles['0.025'], quantiles['0.975']]);
+  const summary: Headline = {
+    kind: 'headline',
+    id: 'median',
+    label: probabilityAboveOne === null ? `${of} at the end` : of,
+    value: formatNumber(quantiles['0.5']),
+    meaning: `The median. 95% of the samples lie from ${middle}; the mean is ${formatNumber(mean)} and the standard deviation ${formatNumber(standardDeviation)}.`,
+    tone: failed > 0 ? 'warning' : 'neutral',
+  };
+  if (probabilityAboveOne === null) return [summary];
+  const counted = samples - failed;
+  const above = Math.round(probabilityAboveOne * counted);
+  // A sample cannot show that something is certain, only that it fails less than about 3 times in that many.
+  const unseen = Math.min(1, 3 / counted);
+  const value =
+    above === counted
+      ? `over ${formatNumber(Math.floor(1000 * (1 - unseen)) / 10)}%`
+      : above === 0
+        ? `under ${percent(unseen)}`
+        : percent(probabilityAboveOne);
+  return [
+    summary,
+    {
+      kind: 'headline',
+      id: 'above-one',
+      label: 'Chance that R0 > 1',
+      value,
+      meaning: `It is in ${above} of ${counted} samples.`,
+    },
+  ];
+}
+
+function methodOf({ from, sampling, samples, seed, failed }: UncertaintyResult): string {
+  const kind = { 'latin-hypercube': 'Latin hypercube samples', sobol: 'Sobol samples', metropolis: 'draws' }[sampling];
+  const source = {
+    distributions: "the parameters' distributions",
+    fit: 'the fit, with the other parameters taken as known',
+    spread:
+      'a fixed percentage around each value. That range is an assumption: give parameters a "distribution" to use what you know',
+  }[from];
+  return `${samples} ${kind} (seed ${seed}, ${failed === 0 ? 'none' : failed} failed) from ${source}.`;
+}
+
+function correlationBlocks({ of, prcc, prccPValues, from, standardDeviation }: UncertaintyResult): Block[] {
+  const ranked = Object.entries(prcc).sort(([, a], [, b]) => Math.abs(b) - Math.abs(a));
+  if (ranked.length === 0) {
+    return [
+      paragraph(
+        `There are no correlations: ${of} does not vary with these parameters${standardDeviation > 0 ? ', or there are too few samples' : ''}.`,
+      ),
+    ];
+  }
+  const caption = `Partial rank correlation (PRCC) with ${of}`;
+  const bars = ranked
+    .slice(0, MOST_BARS)
+    .map(([label, value]) => ({ label, value, note: `p ${pInWords(prccPValues[label])}` }));
+  const rows = ranked.map(([name, value]) => [mathsName(name), value, pInWords(prccPValues[name])]);
+  const table: TableBlock = {
+    kind: 'table',
+    id: 'prcc-table',
+    caption,
+    columns: ['parameter', 'PRCC', 'p-value'],
+    rows,
+  };
+  const caution =
+    'Draws from a fit are correlated. Their p-values are rough, and Sobol indices, which need independent parameters, are not given.';
+  return [
+    barChart({ id: 'prcc', caption, valueTitle: 'PRCC', bars }),
+    table,
+    ...(from === 'fit' ? [paragraph(caution)] : []),
+  ];
+}
+
+function sobolBlocks({ of, sobol }: UncertaintyResult): Block[] {
+  const ranked = Object.entries(sobol).sort(([, a], [, b]) => b.total - a.total);
+  if (ranked.length === 0) return [];
+  const caption = `Sobol indices: shares of the variance of ${of}, with 95% intervals`;
+  const bars = ranked.slice(0, MOST_BARS).flatMap(([label, { first, firstInterval, total, totalInterval }]) => [
+    { label, series: 'first order (alone)', value: first, interval: firstInterval },
+    { label, series: 'total (with interactions)', value: total, interval: totalInterval },
+  ]);
+  const rows = ranked.map(([name, { first, firstInterval, total, totalInterval }]) => [
+    mathsName(name),
+    first,
+    firstInterval[1] - first,
+    total,
+    totalInterval[1] - total,
+  ]);
+  return [
+    intervalBars({ id: 'sobol', caption, xTitle: 'share of the variance' }, bars),
+    { kind: 'table', id: 'sobol-table', caption, columns: ['parameter', 'first order', '±', 'total', '±'], rows },
+  ];
+}
+
+function bandSection({ time, compartments, samples }: Bands, model: Model): Section {
+  const blocks = model.compartments.flatMap((compartment, index): Block[] => {
+    if (!Object.hasOwn(compartments, compartment.name)) return [];
+    const band = compartments[compartment.name];
+    const chart = bandChart({
+      id: `band-${compartment.name}`,
+      caption: compartment.name,
+      xTitle: timeTitle(model),
+      colour: colourAt(index),
+      height: SMALL_CHART_HEIGHT,
+      line: { x: time, y: band.median },
+      bands: [band],
+    });
+    return [{ ...chart, ...captioned(compartment) }];
+  });
+  const shown = blocks.length < model.compartments.length ? `, for ${blocks.length} of the compartments` : '';
+  return {
+    kind: 'section',
+    id: 'bands',
+    title: `Median and 95% band of ${samples} runs${shown}`,
+    layout: 'grid',
+    blocks,
+  };
+}
+
+function acceptabilitySection({ willingnessToPay, probability, best, samples }: Acceptability): Section {
+  const names = Object.keys(probability);
+  const xTitle = 'willingness to pay for a unit averted';
+  const lines = names.map((label, k) => ({ label, x: willingnessToPay, y: probability[label], colour: colourAt(k) }));
+  const firsts = best.flatMap((name, k) => (name === best[k - 1] ? [] : [k]));
+  const rows = firsts.map((first, i) => {
+    const next = firsts.at(i + 1) ?? best.length;
+    const chances = probability[best[first]].slice(first, next);
+    return [
+      willingnessToPay[first],
+      willingnessToPay[next - 1],
+      best[first],
+      `${percent(Math.min(...chances))} to ${percent(Math.max(...chances))}`,
+    ];
+  });
+  const chart = timeSeriesChart({
+    id: 'acceptability',
+    caption: 'The chance that each option is the most cost-effective',
+    xTitle,
+    yTitle: 'probability',
+    lines,
+  });
+  // Without its series the panel does not take the horizontal axis for time, and leaves it out of the zoom.
+  const blocks: Block[] = [
+    { ...chart, series: undefined },
+    {
+      kind: 'table',
+      id: 'acceptable',
+      caption: `The best option on average, by ${xTitle}`,
+      columns: ['from', 'to', 'option', 'chance that it is best'],
+      rows,
+    },
+    paragraph(
+      `Each policy is optimised once and then followed in all ${samples} samples. It is not optimised again for each, since it must be chosen before the parameters are known.`,
+    ),
+  ];
+  return { kind: 'section', id: 'acceptability-section', title: 'Cost-effectiveness acceptability', blocks };
+}
+
+function parameterSection({ parameters }: UncertaintyResult): Section {
+  const rows = Object.entries(parameters).map(([name, { distribution, interval }]) => [
+    mathsName(name),
+    distribution,
+    ...interval,
+  ]);
+  const table: TableBlock = {
+    kind: 'table',
+    id: 'sampled',
+    caption: '',
+    columns: ['parameter', 'distribution', '95% from', 'to'],
+    rows,
+  };
+  return { kind: 'section', id: 'inputs', title: 'What was sampled', collapsed: true, blocks: [table] };
+}
