@@ -15,6 +15,9 @@ const SHORTEST_RUNNING_TOTAL = 8;
 /** Residuals below this share of the data are rounding, and have no pattern worth a word. */
 const EXACT_FIT = 1e-5;
 
+/** An interval normally reaches 2 or 3 standard errors either way. */
+const MOST_STANDARD_ERRORS = 6;
+
 const isSignificant = (deviations: number): boolean => 1 - normalCdf(deviations, 0, 1) < SIGNIFICANCE;
 const sumOf = (values: readonly number[]): number => values.reduce((sum, value) => sum + value, 0);
 
@@ -42,7 +45,14 @@ export function cautionsOnParameters(
     if (limits === 'both') return [];
     return [{ range, problem: problems.oneSided(name, limits, interval[limits === 'lower' ? 0 : 1] ?? value) }];
   });
+  const understated = all.filter((j) => {
+    const { value, standardError, interval } = estimates[j];
+    return interval.some(
+      (end) => Math.abs((end ?? Infinity) - value) > MOST_STANDARD_ERRORS * (standardError ?? Infinity),
+    );
+  });
   return [
+    ...together(understated, problems.understated),
     ...together(idle, problems.noEffect),
     ...together(confounded, problems.confounded),
     ...together(vague, problems.unlimited),

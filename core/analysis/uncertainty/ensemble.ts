@@ -102,23 +102,24 @@ export function runEnsembles(model: Model, ensembles: readonly Ensemble[]): void
 
 /** The pool is called in once `patience` has run out with most of the work still to do. */
 export async function runEnsemblesOn(
-  { pool, progress }: Host,
+  host: Host,
   model: Model,
   ensembles: readonly Ensemble[],
   patience = THREAD_START_MILLISECONDS,
 ): Promise<void> {
   const [queue, measure] = [new Queue(ensembles), measurerOf(model)];
+  const { pool } = host;
   const faults: unknown[] = [];
   const work = async (run: (study: string, points: Float64Array) => Promise<Measurements>): Promise<void> => {
     for (let piece; faults.length === 0 && (piece = queue.take());) {
       await run(piece.study, piece.points).then(piece.finish, (fault: unknown) => faults.push(fault));
-      progress(queue.fraction, 'Sampling');
+      host.progress(queue.fraction, 'Sampling');
     }
   };
   const began = Date.now();
   for (let piece; !(pool && Date.now() - began >= patience && queue.fraction < 1 / 2) && (piece = queue.take());) {
     piece.finish(measure(piece.study, piece.points));
-    progress(queue.fraction, 'Sampling');
+    host.progress(queue.fraction, 'Sampling');
   }
   if (!pool) return;
   const onPool = (study: string, points: Float64Array) =>

@@ -63,6 +63,11 @@ export const fitProblems = {
       'one-sided',
       `The data say only that "${name}" is ${limit === 'lower' ? 'above' : 'below'} ${formatNumber(value)}. They set no ${limit === 'lower' ? 'upper' : 'lower'} limit within its bounds.`,
     ),
+  understated: (names: readonly string[]) =>
+    warning(
+      'skewed-estimate',
+      `For ${quoted(names)}, the interval reaches far beyond what the standard error suggests. Quote the interval.`,
+    ),
   atBound: (name: string, bound: 'min' | 'max', value: number, isDefault: boolean) =>
     warning(
       'at-bound',
