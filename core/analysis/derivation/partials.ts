@@ -1,7 +1,7 @@
 import { chainRule } from '../../expression/chain-rule';
 import { choose, named, ONE, type Expr } from '../../expression/expression';
 import { dependentNodes, postOrder } from '../../expression/traverse';
-import { combine, constant, times, unbracketed, unitTerm, type Algebra, type Base, type Term } from './algebra';
+import { combine, constant, over, times, unbracketed, unitTerm, type Algebra, type Base, type Term } from './algebra';
 import { factorOut, multiplyOut, sizeOf } from './factorise';
 import type { Writer } from './write';
 
@@ -31,11 +31,22 @@ export class Partials {
     return combine(dependent.map((term) => this.ofTerm(term)));
   }
 
-  private ofTerm(term: Term): Term {
-    const parts = term.factors.flatMap(({ base, power }) =>
-      base.symbols.has(this.by) ? times(term, constant(power), unitTerm([{ base, power: -1 }]), this.ofBase(base)) : [],
+  private ofTerm({ coefficient, factors }: Term): Term {
+    const parts = factors.flatMap(({ base, power }) =>
+      base.symbols.has(this.by) ? times(unitTerm([...factors, { base, power: -1 }]), constant(power), this.ofBase(base)) : [],
     );
-    return factorOut(this.algebra, parts, shortestForm);
+    return times({ coefficient, factors: [] }, factorOut(this.algebra, parts, (rest) => this.shortestForm(rest)));
+  }
+
+  /** (1 − N/K) − N/K is shorter as 1 − 2N/K, and 1 − aI/(1 + aI) as 1/(1 + aI). */
+  private shortestForm(terms: Term[]): Term[] {
+    const flat = combine(terms.flatMap(unbracketed));
+    const divisors = new Set(flat.flatMap(({ factors }) => factors.flatMap(({ base, power }) => (power < 0 && base.terms ? base : []))));
+    const below = unitTerm([...divisors].map((base) => ({ base, power: 1 })));
+    const open = (sum: Term[]) => multiplyOut(sum, (base) => base.terms);
+    const above = divisors.size > 0 ? open(flat.map((term) => times(term, below))) : undefined;
+    const forms = [flat, open(flat), above && [over(factorOut(this.algebra, above), below)]];
+    return forms.reduce<Term[]>((best, form) => (form && sizeOf(form) < sizeOf(best) ? form : best), flat);
   }
 
   private ofBase({ terms, expr }: Base): Term {
@@ -78,9 +89,3 @@ export class Partials {
   }
 }
 
-/** (1 − N/K) − N/K is shorter as 1 − 2N/K. */
-function shortestForm(terms: Term[]): Term[] {
-  const flat = combine(terms.flatMap(unbracketed));
-  const opened = multiplyOut(flat, (base) => base.terms);
-  return opened && sizeOf(opened) < sizeOf(flat) ? opened : flat;
-}

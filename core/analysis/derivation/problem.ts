@@ -15,6 +15,7 @@ export interface PosedControl {
   control: Control;
   min: Expr;
   max: Expr;
+  baseline: Expr;
 }
 
 /** A control problem in symbols. A control that follows a policy is a named node, like a definition. */
@@ -54,6 +55,7 @@ export function poseProblem({ model, strategy, overrides }: Scenario): Problem {
     ...model.compartments.map(({ derivative }) => derivative),
     ...model.constraints.map(({ value }) => value.expr),
     ...bounds,
+    ...controls.map(({ baseline }) => baseline.expr),
   ];
   const specialised = substitute(substitute(written, new Map(policies)), pins);
   const lookup = new Map(written.map((expr, index) => [expr, specialised[index]]));
@@ -63,7 +65,7 @@ export function poseProblem({ model, strategy, overrides }: Scenario): Problem {
     derivatives: model.compartments.map(({ derivative }) => posed(derivative)),
     running: posed(running),
     terminal: posed(model.objective.terminal.expr),
-    controls: controls.map((control) => ({ control, min: posed(control.min.expr), max: posed(control.max.expr) })),
+    controls: controls.map((control) => ({ control, min: posed(control.min.expr), max: posed(control.max.expr), baseline: posed(control.baseline.expr) })),
     constraints: model.constraints.map((constraint) => {
       const { value, min, max } = constraint;
       return { constraint, value: posed(value.expr), min: min && posed(min.expr), max: max && posed(max.expr) };

@@ -1,0 +1,18 @@
+import { error, warning } from '../diagnostic';
+
+export const exportProblems = {
+  jumpingRate: (condition: string) =>
+    error(
+      'script-unsupported',
+      `A script cannot solve this problem: a rate or a cost jumps where ${condition} changes, and the adjoint equations do not hold across that. Replace the jump by a steep curve, such as tanh.`,
+    ),
+  tooManySwitches: (most: number) =>
+    error('script-unsupported', `A script cannot follow rates that switch more than ${most} times. Shorten the run.`),
+  chapterFailed: (title: string, reason: string) =>
+    warning('export-incomplete', `"${title}" could not be computed, and the export says so. ${reason}`),
+  undrawable: (characters: readonly string[]) =>
+    warning(
+      'latex-characters',
+      `pdflatex has no glyph for ${characters.join(' ')}, and prints its code point instead. XeLaTeX or LuaLaTeX can print it, given a font that has it.`,
+    ),
+};

@@ -1,0 +1,12 @@
+import { version } from '../../package.json';
+import type { ScenarioOptions } from '../model/scenario';
+
+/** What made an export, so that a reader can make it again. It holds no date: the same input gives the same file. */
+export function provenanceOf({ strategy, set = {} }: ScenarioOptions): string[] {
+  const changes = Object.entries(set).map(([name, value]) => `${name} = ${value}`);
+  return [
+    `Made by Episweep ${version}.`,
+    ...(strategy === undefined ? [] : [`Strategy: ${strategy}.`]),
+    changes.length > 0 ? `Changed from the model file: ${changes.join(', ')}.` : "All values are the model file's own.",
+  ];
+}

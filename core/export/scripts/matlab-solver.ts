@@ -1,0 +1,375 @@
+/** The part of a MATLAB script that is the same for every model. `selectLines` reads the marks that start with @. */
+export const MATLAB_SOLVER = String.raw`
+% The solver. Nothing below depends on the model. Each column of a matrix belongs to one time or step.
+
+function par = with_settings(par)
+  par.FIRST_STEPS = 50;  @optimise
+  par.FIRST_STEPS = 200;  @!optimise
+@if optimise
+  par.MOST_STEPS = 60000;
+  par.MOST_REFINEMENTS = 6;
+  par.MOST_ROUNDS = 12;  % restarts of the optimiser on one grid
+  par.FIRST_GUESSES = [0, 0.5, 1];  % as shares of each control's range
+  par.TOLERANCE = 3e-4;  % on J, relative
+@end
+  % Keeps times just inside their step, so that a rate that jumps at its end is taken from the right side.
+  par.MARGIN = 1e-9;
+end
+
+function times = first_grid(par)
+  edges = [par.T_START; par.BREAKPOINTS; par.T_END];
+  times = par.T_START;
+  for k = 1:numel(edges) - 1
+    count = ceil(par.FIRST_STEPS*(edges(k + 1) - edges(k))/(par.T_END - par.T_START));
+    times = [times(1:end - 1), linspace(edges(k), edges(k + 1), count + 1)];
+  end
+end
+
+function change = rates_and_cost(t, y, control, par)
+  [rates, cost] = model_equations(t, y(1:end - 1), control, par);
+  change = [rates; cost];
+end
+
+function [states, cost] = run_adaptively(times, controls, par)
+  % The state at each time, and J, by an adaptive solver. What follows a failure is NaN.
+  first = [initial_state(times(1), par); 0];
+  course = [first, NaN(numel(first), numel(times) - 1)];
+  least_error = 1e-13*min([1; abs(first(first ~= 0))]);
+  for k = 1:numel(times) - 1
+    inset = par.MARGIN*(times(k + 1) - times(k));
+    change = @(t, y) rates_and_cost(min(max(t, times(k) + inset), times(k + 1) - inset), y, controls(:, k), par);
+    if exist('OCTAVE_VERSION', 'builtin')
+      lsode_options('relative tolerance', 1e-10);
+      lsode_options('absolute tolerance', least_error);
+      [y, status] = lsode(@(y, t) change(t, y), course(:, k), times(k:k + 1));
+      succeeded = status == 2;
+    else
+      [reached, y] = ode15s(change, times(k:k + 1), course(:, k), odeset('RelTol', 1e-8, 'AbsTol', least_error));
+      succeeded = reached(end) >= times(k + 1) - inset;
+    end
+    if ~succeeded || ~all(isfinite(y(end, :))), break; end
+    course(:, k + 1) = y(end, :)';
+  end
+  states = course(1:end - 1, :);
+  cost = course(end, end) + terminal_cost(times(end), states(:, end), par);
+end
+@if optimise
+
+function grid = make_grid(times, par)
+  % The steps, the times of their Runge-Kutta stages, and the bounds on each step.
+  grid.times = times;
+  grid.steps = diff(times);
+  grid.stage_times = times(1:end - 1) + [par.MARGIN; 0.5; 0.5; 1 - par.MARGIN]*grid.steps;
+  for k = numel(grid.steps):-1:1
+    [grid.low(:, k), high(:, k), grid.baseline(:, k)] = control_levels(grid.stage_times(2, k), par);
+    [grid.least(:, k), grid.most(:, k)] = constraint_bounds(grid.stage_times(4, k), par);  @constraints
+  end
+  grid.span = high - grid.low;
+@if constraints
+  grid.least(~par.HOLDS_ALWAYS, 1:end - 1) = -Inf;
+  grid.most(~par.HOLDS_ALWAYS, 1:end - 1) = Inf;
+  grid.weights = par.HOLDS_ALWAYS*grid.steps/(par.T_END - par.T_START) + ~par.HOLDS_ALWAYS;
+@end
+end
+
+function grid = halved(grid, par)
+  grid = make_grid(sort([grid.times, grid.stage_times(2, :)]), par);
+end
+
+function [total, states, stages] = forward(grid, controls, par)
+  % Returns J, the state at each time and the state at each Runge-Kutta stage.
+  x = initial_state(grid.times(1), par);
+  states = repmat(x, 1, numel(grid.times));
+  stages = cell(size(grid.steps));
+  total = 0;
+  for k = 1:numel(grid.steps)
+    h = grid.steps(k); t = grid.stage_times(:, k); u = controls(:, k);
+    [f1, cost1] = model_equations(t(1), x, u, par);
+    x2 = x + h/2*f1;
+    [f2, cost2] = model_equations(t(2), x2, u, par);
+    x3 = x + h/2*f2;
+    [f3, cost3] = model_equations(t(3), x3, u, par);
+    x4 = x + h*f3;
+    [f4, cost4] = model_equations(t(4), x4, u, par);
+    stages{k} = [x, x2, x3, x4];
+    x = x + h/6*(f1 + 2*f2 + 2*f3 + f4);
+    total = total + h/6*(cost1 + 2*cost2 + 2*cost3 + cost4);
+    states(:, k + 1) = x;
+  end
+  total = total + terminal_cost(grid.times(end), x, par);
+  if ~isreal(total) || ~isreal(states), total = NaN; end
+end
+
+function slopes = backward(grid, controls, states, stages, par)  @!constraints
+function slopes = backward(grid, controls, states, stages, multipliers, par)  @constraints
+  % Integrates the adjoints through the same stages in reverse. Returns the gradient by the controls.
+  adjoint = final_adjoints(grid.times(end), states(:, end), par);
+  slopes = zeros(size(controls));
+  for k = numel(grid.steps):-1:1
+    h = grid.steps(k); t = grid.stage_times(:, k); x = stages{k}; u = controls(:, k);
+@if constraints
+    if any(multipliers(:, k))
+      [jump, slopes(:, k)] = constraint_gradient(t(4), states(:, k + 1), u, multipliers(:, k), par);
+      adjoint = adjoint + jump;
+    end
+@end
+    [f4, slope4] = adjoint_equations(t(4), x(:, 4), u, adjoint, par);
+    [f3, slope3] = adjoint_equations(t(3), x(:, 3), u, adjoint - h/2*f4, par);
+    [f2, slope2] = adjoint_equations(t(2), x(:, 2), u, adjoint - h/2*f3, par);
+    [f1, slope1] = adjoint_equations(t(1), x(:, 1), u, adjoint - h*f2, par);
+    adjoint = adjoint - h/6*(f1 + 2*f2 + 2*f3 + f4);
+    slopes(:, k) = slopes(:, k) + h/6*(slope1 + 2*slope2 + 2*slope3 + slope4);
+  end
+end
+@if constraints
+
+function values = limited_values(grid, controls, states, par)
+  for k = numel(grid.steps):-1:1
+    values(:, k) = constraint_values(grid.stage_times(4, k), states(:, k + 1), controls(:, k), par);
+  end
+end
+
+function excess = excess_of(grid, values)
+  excess = values - min(max(values, grid.least), grid.most);
+end
+
+function sizes = constraint_sizes(grid, values)
+  % What a violation is measured against: the largest bound or, where that is 0, the largest value.
+  bounds = abs([grid.least, grid.most]);
+  bounds(isinf(bounds)) = 0;
+  sizes = max(bounds, [], 2);
+  sizes = sizes + (sizes == 0).*max(abs(values), [], 2);
+  sizes = sizes + (sizes == 0);
+end
+@end
+
+function guess = first_guess(grid, share, par)
+  guess.shares = share*ones(size(grid.low));
+  guess.violation = 0;
+  controls = grid.low + grid.span.*guess.shares;
+  cost = forward(grid, controls, par);  @!constraints
+  [cost, states] = forward(grid, controls, par);  @constraints
+  guess.least_size = 1e-6*abs(cost) + 1e-12*(cost == 0);  % stands in for the size of J if that tends to 0
+@if constraints
+  guess.sizes = constraint_sizes(grid, limited_values(grid, controls, states, par));
+  guess.shifts = zeros(size(grid.least));
+  guess.penalty = 10*(abs(cost) + (cost == 0));
+@end
+end
+
+function result = refined(result)
+  % The same controls on a grid of half the steps.
+  result.shares = kron(result.shares, [1, 1]);
+  result.shifts = kron(result.shifts, [1, 1]);  @constraints
+end
+
+function resolved = is_resolved(grid, shares, par)
+  % Whether halving the steps leaves the run as it is. Where the model is stiff, long steps give nonsense.
+  controls = grid.low + grid.span.*shares;
+  [~, coarse] = forward(grid, controls, par);
+  [~, fine] = forward(halved(grid, par), kron(controls, [1, 1]), par);
+  agree = abs(coarse - fine(:, 1:2:end)) <= 0.01*max(abs(fine), [], 2);
+  resolved = all(isfinite(fine(:))) && all(agree(:));
+end
+
+function result = evaluate(grid, result, par)
+  % Adds J as the value to minimise, and its gradient by the shares.  @!constraints
+  % Adds the value to minimise, which is J plus the augmented Lagrangian's penalty, and its gradient by the shares.  @constraints
+  result.controls = grid.low + grid.span.*result.shares;
+  [result.cost, states, stages] = forward(grid, result.controls, par);
+@if !constraints
+  result.value = result.cost;
+  result.gradient = grid.span.*backward(grid, result.controls, states, stages, par);
+@end
+@if constraints
+  result.excess = excess_of(grid, limited_values(grid, result.controls, states, par) + result.shifts);
+  multipliers = result.penalty*grid.weights.*result.excess./result.sizes.^2;
+  result.value = result.cost + multipliers(:)'*result.excess(:)/2;
+  result.gradient = grid.span.*backward(grid, result.controls, states, stages, multipliers, par);
+@end
+  if ~all(isfinite(result.gradient(:))) || ~isreal(result.gradient), result.value = NaN; end
+end
+
+function fall = promised_fall(grid, result)
+  % How far J could still fall to first order, if each control moved by up to its own size.
+  largest = max(abs(result.controls), [], 2);
+  reach = largest./max(grid.span, 1e-300) + (largest == 0);
+  room = abs((result.gradient < 0) - result.shares);
+  fall = sum(sum(abs(result.gradient).*min(room, reach)));
+end
+
+function direction = quasi_newton(slope, moves, turns)
+  % The limited-memory BFGS direction (Nocedal and Wright, Numerical Optimization, algorithm 7.4).
+  curvatures = sum(moves.*turns, 1);
+  usable = find(curvatures > 1e-10*sqrt(sum(moves.^2, 1).*sum(turns.^2, 1)));
+  if isempty(usable)
+    direction = -slope/max([abs(slope); realmin]);
+    return;
+  end
+  direction = -slope;
+  for k = fliplr(usable)
+    parts(k) = moves(:, k)'*direction/curvatures(k);
+    direction = direction - parts(k)*turns(:, k);
+  end
+  direction = direction*curvatures(usable(end))/sum(turns(:, usable(end)).^2);
+  for k = usable
+    direction = direction + (parts(k) - turns(:, k)'*direction/curvatures(k))*moves(:, k);
+  end
+end
+
+function result = descend(grid, result, par)
+  % Quasi-Newton steps for the shares that no bound holds, shortened until the value falls.
+  result = evaluate(grid, result, par);
+  moves = zeros(numel(result.shares), 0);
+  turns = moves;
+  for iteration = 1:200
+    scale = max(abs(result.value), result.least_size);
+    if ~(promised_fall(grid, result) > par.TOLERANCE*scale), break; end
+    shares = result.shares(:);
+    slope = result.gradient(:);
+    free = ~((shares <= 0 & slope > 0) | (shares >= 1 & slope < 0));
+    direction = quasi_newton(slope.*free, moves.*free, turns.*free);
+    trial = result;
+    for stride = 0.3.^(0:20)
+      trial.shares(:) = min(1, max(0, shares + stride*direction));
+      expected = slope'*(trial.shares(:) - shares);
+      if expected >= 0, continue; end
+      trial = evaluate(grid, trial, par);
+      if trial.value <= result.value + 1e-4*expected, break; end
+    end
+    if ~(trial.value < result.value), break; end
+    moves = [moves(:, max(1, end - 18):end), trial.shares(:) - shares];
+    turns = [turns(:, max(1, end - 18):end), trial.gradient(:) - slope];
+    fall = result.value - trial.value;
+    result = trial;
+    if fall <= 1e-9*scale, break; end
+  end
+end
+
+function result = optimise(grid, result, par)
+  % Improves a guess on one grid, and notes whether it then meets Pontryagin's condition.
+  for attempt = 1:par.MOST_ROUNDS
+    result = descend(grid, result, par);
+    allowed = par.TOLERANCE*max(abs(result.cost), result.least_size);
+    result.settled = isfinite(result.value) && promised_fall(grid, result) <= 10*allowed;
+@if constraints
+    change = (result.excess - result.shifts)./result.sizes;
+    violation = max(abs(change(:)));
+    worth = sum(sum(abs(result.penalty*grid.weights.*change.*result.excess./result.sizes)));
+    result.settled = result.settled && violation <= par.TOLERANCE && worth <= allowed;
+    growth = 1 + 4*(violation > max(result.violation/4, par.TOLERANCE));
+    result.violation = violation;
+    result.shifts = result.excess/growth;
+    result.penalty = result.penalty*growth;
+@end
+    if result.settled, break; end
+  end
+end
+
+function best = best_from(grid, guesses, par)
+  % The least J among the results that keep the constraints, if any do. Empty where the grid is too coarse.
+  results = {};
+  ranks = [];
+  for k = 1:numel(guesses)
+    if ~is_resolved(grid, guesses{k}.shares, par), continue; end
+    result = optimise(grid, guesses{k}, par);
+    if ~isfinite(result.cost) || ~is_resolved(grid, result.shares, par), continue; end
+    results{end + 1} = result;
+    ranks(end + 1, :) = [result.violation > 10*par.TOLERANCE, result.cost];
+  end
+  best = [];
+  if isempty(results), return; end
+  [~, order] = sortrows(ranks);
+  best = results{order(1)};
+end
+
+function [grid, best, converged] = solve_problem(par)
+  % Returns the grid, the best controls on it, and whether halving the steps left J as it was.
+  grid = make_grid(first_grid(par), par);
+  best = [];
+  refinements = 0;
+  converged = false;
+  while true
+    earlier = best;
+    if isempty(earlier)
+      guesses = arrayfun(@(share) first_guess(grid, share, par), par.FIRST_GUESSES, 'UniformOutput', false);
+    else
+      guesses = {refined(earlier)};
+    end
+    best = best_from(grid, guesses, par);
+    if ~isempty(best)
+      fprintf('%6d steps: %.8g\n', numel(grid.steps), best.cost);
+      refinements = refinements + 1;
+      allowed = par.TOLERANCE*max(abs(best.cost), best.least_size);
+      converged = ~isempty(earlier) && abs(best.cost - earlier.cost) <= allowed && best.settled && refinements > 2;
+      if converged || best.violation > 0.1, return; end
+    end
+    if refinements > par.MOST_REFINEMENTS || 2*numel(grid.steps) > par.MOST_STEPS, return; end
+    grid = halved(grid, par);
+  end
+end
+@end
+
+function draw(times, states, par)  @!optimise
+function draw(times, states, uncontrolled, controls, par)  @optimise
+  if exist('OCTAVE_VERSION', 'builtin') && isempty(available_graphics_toolkits())
+    disp('There is no plot, because this Octave has no graphics.');
+    return;
+  end
+  figure();
+  shown = min(numel(par.STATE_NAMES), 23);
+  for k = 1:shown
+    subplot(floor(shown/3) + 1, 3, k);
+    plot(times, states(k, :));  @!optimise
+@if optimise
+    plot(times, states(k, :), '-', times, uncontrolled(k, :), '--');
+    if k == 1, legend('optimal', 'baseline'); end
+@end
+    title(par.STATE_NAMES{k}, 'Interpreter', 'none');
+    xlabel(par.TIME_LABEL, 'Interpreter', 'none');
+  end
+@if optimise
+  subplot(floor(shown/3) + 1, 3, shown + 1);
+  stairs(times', [controls, controls(:, end)]');
+  set(legend(par.CONTROL_NAMES), 'Interpreter', 'none');
+  title('controls');
+  xlabel(par.TIME_LABEL, 'Interpreter', 'none');
+@end
+end
+
+function main()
+  par = with_settings(parameters());
+@if !optimise
+  times = first_grid(par);
+  [states, cost] = run_adaptively(times, zeros(0, numel(times) - 1), par);
+  if ~all(isfinite(states(:))), error('NOT CONVERGED: the solver could not reach the final time.'); end
+  for k = 1:numel(par.STATE_NAMES)
+    fprintf('%s at the end: %.8g\n', par.STATE_NAMES{k}, states(k, end));
+  end
+  fprintf('J = %.8g\n', cost);
+  draw(times, states, par);
+@end
+@if optimise
+  [grid, best, converged] = solve_problem(par);
+  if isempty(best)
+    error('NOT CONVERGED: no grid could follow the model. It is too stiff, or its solution blows up.');
+  end
+  [states, cost] = run_adaptively(grid.times, best.controls, par);
+  converged = converged && abs(cost - best.cost) <= par.TOLERANCE*max(abs(cost), best.least_size);
+@if constraints
+  violation = max(max(abs(excess_of(grid, limited_values(grid, best.controls, states, par))./best.sizes)));
+  converged = converged && violation <= 3*par.TOLERANCE;
+  fprintf('Largest violation of a constraint, relative: %.2g\n', violation);
+@end
+  if converged
+    fprintf('J = %.8g\n', cost);
+  else
+    fprintf('NOT CONVERGED. The last controls give %.8g.\n', cost);
+  end
+  draw(grid.times, states, run_adaptively(grid.times, grid.baseline, par), best.controls, par);
+  if ~converged, error('NOT CONVERGED: these controls are not shown to be optimal, or break a constraint.'); end
+@end
+end
+
+main();
+`;

@@ -1,0 +1,285 @@
+/** The part of a Python script that is the same for every model. `selectLines` reads the marks that start with @. */
+export const PYTHON_SOLVER = String.raw`
+# The solver. Nothing below depends on the model.
+
+FIRST_STEPS = 50  @optimise
+FIRST_STEPS = 200  @!optimise
+@if optimise
+MOST_STEPS = 60000
+MOST_REFINEMENTS = 6
+MOST_ROUNDS = 12  # restarts of the optimiser on one grid
+FIRST_GUESSES = [0.0, 0.5, 1.0]  # as shares of each control's range
+TOLERANCE = 3e-4  # on J, relative
+@end
+MARGIN = 1e-9  # keeps times just inside their step, so that a rate that jumps at its end is taken from the right side
+
+
+def first_grid():
+    edges = [T_START, *BREAKPOINTS, T_END]
+    counts = np.ceil(FIRST_STEPS * np.diff(edges) / (T_END - T_START)).astype(int)
+    pieces = [np.linspace(a, b, count, endpoint=False) for a, b, count in zip(edges, edges[1:], counts)]
+    return np.append(np.concatenate(pieces), T_END)
+
+
+def run_adaptively(times, controls):
+    """The state at each time, and J, by an adaptive solver. What follows a failure is NaN."""
+    first = np.append(initial_state(times[0]), 0.0)
+    path = np.full((len(times), len(first)), np.nan)
+    path[0] = first
+    smallest = np.min(np.abs(first[first != 0]), initial=1.0)
+    for k, control in enumerate(controls):
+        inset = MARGIN * (times[k + 1] - times[k])
+
+        def rates_and_cost(t, y):
+            return np.append(*model_equations(np.clip(t, times[k] + inset, times[k + 1] - inset), y[:-1], control))
+
+        run = solve_ivp(rates_and_cost, times[k:k + 2], path[k], "LSODA", rtol=1e-9, atol=1e-12*smallest)  @optimise
+        run = solve_ivp(rates_and_cost, times[k:k + 2], path[k], "Radau", rtol=1e-8, atol=1e-12*smallest)  @!optimise
+        if not run.success or not np.isfinite(run.y[:, -1]).all():
+            break
+        path[k + 1] = run.y[:, -1]
+    return path[:, :-1], path[-1, -1] + terminal_cost(times[-1], path[-1, :-1])
+@if optimise
+
+
+def make_grid(times):
+    """The steps, the times of their Runge-Kutta stages, and the bounds on each step."""
+    steps = np.diff(times)
+    stage_times = times[:-1, None] + steps[:, None] * [MARGIN, 0.5, 0.5, 1 - MARGIN]
+    low, high, baseline = np.array([control_levels(t) for t in stage_times[:, 1]], float).transpose(1, 0, 2)
+    grid = SimpleNamespace(times=times, steps=steps, stage_times=stage_times, low=low, span=high - low)
+    grid.baseline = baseline
+@if constraints
+    grid.least, grid.most = np.array([constraint_bounds(t) for t in stage_times[:, 3]], float).transpose(1, 0, 2)
+    grid.least[:-1, ~HOLDS_ALWAYS], grid.most[:-1, ~HOLDS_ALWAYS] = -np.inf, np.inf
+    grid.weights = np.where(HOLDS_ALWAYS, steps[:, None] / (T_END - T_START), 1.0)
+@end
+    return grid
+
+
+def halved(grid):
+    return make_grid(np.sort(np.append(grid.times, grid.stage_times[:, 1])))
+
+
+def forward(grid, controls):
+    """Returns J, the state at each time and the state at each Runge-Kutta stage."""
+    x = initial_state(grid.times[0]).astype(float)
+    total, states, stages = 0.0, [x], []
+    for h, t, u in zip(grid.steps, grid.stage_times, controls):
+        f1, cost1 = model_equations(t[0], x, u)
+        x2 = x + h/2*f1
+        f2, cost2 = model_equations(t[1], x2, u)
+        x3 = x + h/2*f2
+        f3, cost3 = model_equations(t[2], x3, u)
+        x4 = x + h*f3
+        f4, cost4 = model_equations(t[3], x4, u)
+        stages.append((x, x2, x3, x4))
+        x = x + h/6*(f1 + 2*f2 + 2*f3 + f4)
+        total += h/6*(cost1 + 2*cost2 + 2*cost3 + cost4)
+        states.append(x)
+    return total + terminal_cost(grid.times[-1], x), np.array(states), stages
+
+
+def backward(grid, controls, states, stages):  @!constraints
+def backward(grid, controls, states, stages, multipliers):  @constraints
+    """Integrates the adjoints through the same stages in reverse. Returns the gradient by the controls."""
+    adjoint = final_adjoints(grid.times[-1], states[-1])
+    gradient = np.zeros_like(controls)
+    for k in reversed(range(len(controls))):
+        h, t, x, u = grid.steps[k], grid.stage_times[k], stages[k], controls[k]
+@if constraints
+        if multipliers[k].any():
+            jump, gradient[k] = constraint_gradient(t[3], states[k + 1], u, multipliers[k])
+            adjoint = adjoint + jump
+@end
+        f4, slope4 = adjoint_equations(t[3], x[3], u, adjoint)
+        f3, slope3 = adjoint_equations(t[2], x[2], u, adjoint - h/2*f4)
+        f2, slope2 = adjoint_equations(t[1], x[1], u, adjoint - h/2*f3)
+        f1, slope1 = adjoint_equations(t[0], x[0], u, adjoint - h*f2)
+        adjoint = adjoint - h/6*(f1 + 2*f2 + 2*f3 + f4)
+        gradient[k] += h/6*(slope1 + 2*slope2 + 2*slope3 + slope4)
+    return gradient
+@if constraints
+
+
+def limited_values(grid, controls, states):
+    return np.array([constraint_values(*point) for point in zip(grid.stage_times[:, 3], states[1:], controls)])
+
+
+def excess_of(grid, values):
+    return values - np.clip(values, grid.least, grid.most)
+
+
+def constraint_sizes(grid, values):
+    """What a violation is measured against: the largest bound or, where that is 0, the largest value."""
+    bounds = np.abs(np.vstack([grid.least, grid.most]))
+    sizes = np.where(np.isfinite(bounds), bounds, 0).max(axis=0)
+    sizes = np.where(sizes > 0, sizes, np.abs(values).max(axis=0))
+    return np.where(sizes > 0, sizes, 1.0)
+@end
+
+
+def first_guess(grid, share):
+    guess = SimpleNamespace(shares=np.full(grid.low.shape, share), violation=0.0)
+    controls = grid.low + grid.span*guess.shares
+    cost, states, _ = forward(grid, controls)
+    guess.least_size = 1e-6*abs(cost) or 1e-12  # stands in for the size of J if that tends to 0
+@if constraints
+    guess.sizes = constraint_sizes(grid, limited_values(grid, controls, states))
+    guess.shifts = np.zeros(grid.least.shape)
+    guess.penalty = 10*(abs(cost) or 1.0)
+@end
+    return guess
+
+
+def refined(result):
+    """The same controls on a grid of half the steps."""
+    guess = SimpleNamespace(**vars(result))
+    guess.shares = np.repeat(result.shares, 2, axis=0)
+    guess.shifts = np.repeat(result.shifts, 2, axis=0)  @constraints
+    return guess
+
+
+def is_resolved(grid, shares):
+    """Whether halving the steps leaves the run as it is. Where the model is stiff, long steps give nonsense."""
+    controls = grid.low + grid.span*shares
+    _, coarse, _ = forward(grid, controls)
+    _, fine, _ = forward(halved(grid), np.repeat(controls, 2, axis=0))
+    return np.isfinite(fine).all() and np.all(np.abs(coarse - fine[::2]) <= 0.01*np.abs(fine).max(axis=0))
+
+
+def evaluate(grid, result):
+    """Returns J and its gradient by the shares."""  @!constraints
+    """Returns J plus the augmented Lagrangian's penalty, and its gradient by the shares."""  @constraints
+    result.controls = grid.low + grid.span*result.shares
+    result.cost, states, stages = forward(grid, result.controls)
+@if !constraints
+    return result.cost, grid.span*backward(grid, result.controls, states, stages)
+@end
+@if constraints
+    result.values = limited_values(grid, result.controls, states)
+    excess = excess_of(grid, result.values + result.shifts)
+    multipliers = result.penalty*grid.weights*excess/result.sizes**2
+    gradient = backward(grid, result.controls, states, stages, multipliers)
+    return result.cost + np.sum(multipliers*excess)/2, grid.span*gradient
+@end
+
+
+def promised_fall(grid, result, gradient):
+    """How far J could still fall to first order, if each control moved by up to its own size."""
+    size = np.abs(result.controls).max(axis=0)
+    reach = np.where(size > 0, size/np.maximum(grid.span, 1e-300), 1.0)
+    room = np.where(gradient > 0, result.shares, 1 - result.shares)
+    return np.sum(np.abs(gradient)*np.minimum(room, reach))
+
+
+def optimise(grid, result):
+    """Improves a guess on one grid, and notes whether it then meets Pontryagin's condition."""
+    for _ in range(MOST_ROUNDS):
+        size = max(abs(evaluate(grid, result)[0]), result.least_size)
+
+        def scaled(shares):
+            result.shares = shares.reshape(grid.low.shape).copy()
+            value, gradient = evaluate(grid, result)
+            if not (np.isfinite(value) and np.isfinite(gradient).all()):
+                return 1e3, np.zeros(shares.size)  # far worse than the start, so that the search turns back
+            return value/size, gradient.ravel()/size
+
+        found = minimize(scaled, result.shares.ravel(), jac=True, method="L-BFGS-B",
+                         bounds=[(0, 1)]*result.shares.size, options={"ftol": 1e-9, "gtol": 0, "maxiter": 200})
+        result.shares = found.x.reshape(grid.low.shape)
+        _, gradient = evaluate(grid, result)
+        allowed = TOLERANCE*max(abs(result.cost), result.least_size)
+        result.settled = promised_fall(grid, result, gradient) <= 10*allowed
+@if constraints
+        shifts = excess_of(grid, result.values + result.shifts)
+        change = (shifts - result.shifts)/result.sizes
+        worth = np.sum(np.abs(result.penalty*grid.weights*change*shifts/result.sizes))
+        result.settled = result.settled and np.abs(change).max() <= TOLERANCE and worth <= allowed
+        growth = 5 if np.abs(change).max() > max(result.violation/4, TOLERANCE) else 1
+        result.violation = np.abs(change).max()
+        result.shifts, result.penalty = shifts/growth, result.penalty*growth
+@end
+        if result.settled:
+            break
+    return result
+
+
+def solve():
+    """Returns the grid, the best controls on it, and whether halving the steps left J as it was."""
+    grid, best, refinements = make_grid(first_grid()), None, 0
+    while True:
+        guesses = [refined(best)] if best else [first_guess(grid, share) for share in FIRST_GUESSES]
+        results = [optimise(grid, guess) for guess in guesses if is_resolved(grid, guess.shares)]
+        results = [result for result in results if np.isfinite(result.cost) and is_resolved(grid, result.shares)]
+        earlier = best
+        best = min(results, key=lambda result: (result.violation > 10*TOLERANCE, result.cost), default=None)
+        if best:
+            print(f"{len(grid.steps):6d} steps: {best.cost:.8g}", flush=True)
+            refinements += 1
+            steady = earlier and abs(best.cost - earlier.cost) <= TOLERANCE*max(abs(best.cost), best.least_size)
+            if steady and best.settled and refinements > 2:
+                return grid, best, True
+        if refinements > MOST_REFINEMENTS or 2*len(grid.steps) > MOST_STEPS or (best and best.violation > 0.1):
+            return grid, best, False
+        grid = halved(grid)
+@end
+
+
+def draw(times, states):  @!optimise
+def draw(times, states, uncontrolled, controls):  @optimise
+    try:
+        import matplotlib.pyplot as plt
+    except ImportError:
+        print("There is no plot, because Matplotlib is not installed.")
+        return
+    shown = STATE_NAMES[:23]
+    rows = len(shown)//3 + 1
+    plt.figure(figsize=(11, 2.6*rows), tight_layout=True)
+    for i, name in enumerate(shown):
+        plt.subplot(rows, 3, i + 1, title=name, xlabel=TIME_LABEL)
+        plt.plot(times, states[:, i])  @!optimise
+@if optimise
+        plt.plot(times, states[:, i], label="optimal")
+        plt.plot(times, uncontrolled[:, i], "--", label="baseline")
+    plt.legend()
+    plt.subplot(rows, 3, len(shown) + 1, title="controls", xlabel=TIME_LABEL)
+    plt.step(times, np.vstack([controls, controls[-1]]), where="post")
+    plt.legend(CONTROL_NAMES)
+@end
+    plt.show()
+
+
+def main():
+    np.seterr(all="ignore")
+@if !optimise
+    times = first_grid()
+    states, cost = run_adaptively(times, np.zeros((len(times) - 1, 0)))
+    if not np.isfinite(states).all():
+        sys.exit("NOT CONVERGED: the solver could not reach the final time.")
+    for name, value in zip(STATE_NAMES, states[-1]):
+        print(f"{name} at the end: {value:.8g}")
+    print(f"J = {cost:.8g}")
+    draw(times, states)
+@end
+@if optimise
+    grid, best, converged = solve()
+    if not best:
+        sys.exit("NOT CONVERGED: no grid could follow the model. It is too stiff, or its solution blows up.")
+    states, cost = run_adaptively(grid.times, best.controls)
+    converged = converged and abs(cost - best.cost) <= TOLERANCE*max(abs(cost), best.least_size)
+@if constraints
+    violation = np.abs(excess_of(grid, limited_values(grid, best.controls, states))/best.sizes).max()
+    converged = converged and violation <= 3*TOLERANCE
+    print(f"Largest violation of a constraint, relative: {violation:.2g}")
+@end
+    print(f"J = {cost:.8g}" if converged else f"NOT CONVERGED. The last controls give {cost:.8g}.")
+    draw(grid.times, states, run_adaptively(grid.times, grid.baseline)[0], best.controls)
+    if not converged:
+        sys.exit("NOT CONVERGED: these controls are not shown to be optimal, or break a constraint.")
+@end
+
+
+if __name__ == "__main__":
+    main()
+`;

@@ -1,0 +1,302 @@
+/** The part of an R script that is the same for every model. `selectLines` reads the marks that start with @. */
+export const R_SOLVER = String.raw`
+# The solver. Nothing below depends on the model. Each column of a matrix belongs to one time or step.
+
+FIRST_STEPS <- 50  @optimise
+FIRST_STEPS <- 200  @!optimise
+@if optimise
+MOST_STEPS <- 60000
+MOST_REFINEMENTS <- 6
+MOST_ROUNDS <- 12  # restarts of the optimiser on one grid
+FIRST_GUESSES <- c(0, 0.5, 1)  # as shares of each control's range
+TOLERANCE <- 3e-4  # on J, relative
+@end
+MARGIN <- 1e-9  # keeps times just inside their step, so that a rate that jumps at its end is taken from the right side
+
+first_grid <- function() {
+  edges <- c(T_START, BREAKPOINTS, T_END)
+  counts <- ceiling(FIRST_STEPS*diff(edges)/(T_END - T_START))
+  pieces <- lapply(seq_along(counts), function(k) seq(edges[k], edges[k + 1], length.out = counts[k] + 1)[-1])
+  c(T_START, unlist(pieces))
+}
+
+# The state at each time, and J, by an adaptive solver. What follows a failure is NaN.
+run_adaptively <- function(times, controls) {
+  first <- c(initial_state(times[1]), 0)
+  last <- length(first)
+  path <- matrix(NaN, last, length(times))
+  path[, 1] <- first
+  smallest <- min(1, abs(first[first != 0]))
+  for (k in seq_len(ncol(controls))) {
+    inset <- MARGIN*(times[k + 1] - times[k])
+    rates_and_cost <- function(t, y, parms) {
+      inside <- min(max(t, times[k] + inset), times[k + 1] - inset)
+      list(unlist(model_equations(inside, unname(y[-last]), controls[, k])))
+    }
+    run <- try(ode(path[, k], times[k + 0:1], rates_and_cost, NULL, "bdf", rtol = 1e-10, atol = 1e-13*smallest,
+                   maxsteps = 1e5))
+    if (inherits(run, "try-error") || attr(run, "istate")[1] < 0 || !all(is.finite(run))) break
+    path[, k + 1] <- run[2, -1]
+  }
+  end <- path[, length(times)]
+  list(states = path[-last, , drop = FALSE], cost = end[last] + terminal_cost(times[length(times)], end[-last]))
+}
+@if optimise
+
+columns_of <- function(items, part) do.call(cbind, lapply(items, function(item) item[[part]]))
+row_maxima <- function(values) apply(values, 1, max)
+doubled <- function(values) values[, rep(seq_len(ncol(values)), each = 2), drop = FALSE]
+
+# The steps, the times of their Runge-Kutta stages, and the bounds on each step.
+make_grid <- function(times) {
+  steps <- diff(times)
+  stage_times <- outer(rep(1, 4), times[-length(times)]) + outer(c(MARGIN, 0.5, 0.5, 1 - MARGIN), steps)
+  levels <- lapply(stage_times[2, ], control_levels)
+  low <- columns_of(levels, "lowest")
+  grid <- list(times = times, steps = steps, stage_times = stage_times, low = low,
+               span = columns_of(levels, "highest") - low, baseline = columns_of(levels, "baseline"))
+@if constraints
+  bounds <- lapply(stage_times[4, ], constraint_bounds)
+  grid$least <- columns_of(bounds, "lowest")
+  grid$most <- columns_of(bounds, "highest")
+  grid$least[!HOLDS_ALWAYS, -length(steps)] <- -Inf
+  grid$most[!HOLDS_ALWAYS, -length(steps)] <- Inf
+  grid$weights <- outer(HOLDS_ALWAYS, steps/(T_END - T_START)) + !HOLDS_ALWAYS
+@end
+  grid
+}
+
+halved <- function(grid) make_grid(sort(c(grid$times, grid$stage_times[2, ])))
+
+# Returns J, the state at each time and the state at each Runge-Kutta stage.
+forward <- function(grid, controls) {
+  x <- initial_state(grid$times[1])
+  states <- matrix(x, length(x), length(grid$times))
+  stages <- vector("list", length(grid$steps))
+  total <- 0
+  for (k in seq_along(grid$steps)) {
+    h <- grid$steps[k]; t <- grid$stage_times[, k]; u <- controls[, k]
+    f1 <- model_equations(t[1], x, u)
+    x2 <- x + h/2*f1$rates
+    f2 <- model_equations(t[2], x2, u)
+    x3 <- x + h/2*f2$rates
+    f3 <- model_equations(t[3], x3, u)
+    x4 <- x + h*f3$rates
+    f4 <- model_equations(t[4], x4, u)
+    stages[[k]] <- list(x, x2, x3, x4)
+    x <- x + h/6*(f1$rates + 2*f2$rates + 2*f3$rates + f4$rates)
+    total <- total + h/6*(f1$cost + 2*f2$cost + 2*f3$cost + f4$cost)
+    states[, k + 1] <- x
+  }
+  list(cost = total + terminal_cost(T_END, x), states = states, stages = stages)
+}
+
+# Integrates the adjoints through the same stages in reverse. Returns the gradient by the controls.
+backward <- function(grid, controls, run) {  @!constraints
+backward <- function(grid, controls, run, multipliers) {  @constraints
+  adjoint <- final_adjoints(T_END, run$states[, length(grid$times)])
+  gradient <- 0*controls
+  for (k in rev(seq_along(grid$steps))) {
+    h <- grid$steps[k]; t <- grid$stage_times[, k]; x <- run$stages[[k]]; u <- controls[, k]
+@if constraints
+    if (!identical(any(multipliers[, k] != 0), FALSE)) {
+      jump <- constraint_gradient(t[4], run$states[, k + 1], u, multipliers[, k])
+      adjoint <- adjoint + jump$by_state
+      gradient[, k] <- jump$by_control
+    }
+@end
+    f4 <- adjoint_equations(t[4], x[[4]], u, adjoint)
+    f3 <- adjoint_equations(t[3], x[[3]], u, adjoint - h/2*f4$rates)
+    f2 <- adjoint_equations(t[2], x[[2]], u, adjoint - h/2*f3$rates)
+    f1 <- adjoint_equations(t[1], x[[1]], u, adjoint - h*f2$rates)
+    adjoint <- adjoint - h/6*(f1$rates + 2*f2$rates + 2*f3$rates + f4$rates)
+    gradient[, k] <- gradient[, k] + h/6*(f1$slopes + 2*f2$slopes + 2*f3$slopes + f4$slopes)
+  }
+  gradient
+}
+@if constraints
+
+limited_values <- function(grid, controls, states) {
+  at_step <- function(k) constraint_values(grid$stage_times[4, k], states[, k + 1], controls[, k])
+  do.call(cbind, lapply(seq_along(grid$steps), at_step))
+}
+
+excess_of <- function(grid, values) values - pmin(pmax(values, grid$least), grid$most)
+
+# What a violation is measured against: the largest bound or, where that is 0, the largest value.
+constraint_sizes <- function(grid, values) {
+  bounds <- abs(cbind(grid$least, grid$most))
+  sizes <- row_maxima(ifelse(is.finite(bounds), bounds, 0))
+  sizes <- ifelse(sizes > 0, sizes, row_maxima(abs(values)))
+  ifelse(sizes > 0, sizes, 1)
+}
+@end
+
+first_guess <- function(grid, share) {
+  guess <- list(shares = 0*grid$low + share, violation = 0)
+  controls <- grid$low + grid$span*guess$shares
+  run <- forward(grid, controls)
+  guess$least_size <- max(1e-6*abs(run$cost), 1e-12*(run$cost == 0))  # stands in for the size of J if that tends to 0
+@if constraints
+  guess$sizes <- constraint_sizes(grid, limited_values(grid, controls, run$states))
+  guess$shifts <- 0*grid$weights
+  guess$penalty <- 10*ifelse(run$cost == 0, 1, abs(run$cost))
+@end
+  guess
+}
+
+# The same controls on a grid of half the steps.
+refined <- function(result) {
+  result$shares <- doubled(result$shares)
+  result$shifts <- doubled(result$shifts)  @constraints
+  result
+}
+
+# Whether halving the steps leaves the run as it is. Where the model is stiff, long steps give nonsense.
+is_resolved <- function(grid, shares) {
+  controls <- grid$low + grid$span*shares
+  coarse <- forward(grid, controls)$states
+  fine <- forward(halved(grid), doubled(controls))$states
+  isTRUE(all(is.finite(fine)) && all(abs(coarse - fine[, c(TRUE, FALSE)]) <= 0.01*row_maxima(abs(fine))))
+}
+
+# Adds J as the value to minimise, and its gradient by the shares.  @!constraints
+# Adds the value to minimise, which is J plus the augmented Lagrangian's penalty, and its gradient by the shares.  @constraints
+evaluate <- function(grid, result) {
+  result$controls <- grid$low + grid$span*result$shares
+  run <- forward(grid, result$controls)
+  result$cost <- run$cost
+@if !constraints
+  result$value <- run$cost
+  result$gradient <- grid$span*backward(grid, result$controls, run)
+@end
+@if constraints
+  result$excess <- excess_of(grid, limited_values(grid, result$controls, run$states) + result$shifts)
+  multipliers <- result$penalty*grid$weights*result$excess/result$sizes^2
+  result$value <- run$cost + sum(multipliers*result$excess)/2
+  result$gradient <- grid$span*backward(grid, result$controls, run, multipliers)
+@end
+  result
+}
+
+# How far J could still fall to first order, if each control moved by up to its own size.
+promised_fall <- function(grid, result) {
+  size <- row_maxima(abs(result$controls))
+  reach <- size/pmax(grid$span, 1e-300) + (size == 0)
+  room <- ifelse(result$gradient > 0, result$shares, 1 - result$shares)
+  sum(abs(result$gradient)*pmin(room, reach))
+}
+
+descend <- function(grid, result) {
+  result <- evaluate(grid, result)
+  size <- max(abs(result$value), result$least_size)
+  is_sound <- function(shares) {
+    if (any(shares != result$shares)) {
+      result$shares[] <<- shares
+      result <<- evaluate(grid, result)
+    }
+    is.finite(result$value) && all(is.finite(result$gradient))
+  }
+  # Where the run fails the value is far worse than at the start, so that the search turns back.
+  found <- optim(c(result$shares), function(shares) if (is_sound(shares)) result$value/size else 1e3,
+                 function(shares) if (is_sound(shares)) c(result$gradient)/size else 0*shares,
+                 method = "L-BFGS-B", lower = 0, upper = 1, control = list(factr = 5e6, lmm = 10, maxit = 200))
+  is_sound(found$par)
+  result
+}
+
+# Improves a guess on one grid, and notes whether it then meets Pontryagin's condition.
+optimise_on <- function(grid, result) {
+  for (round in seq_len(MOST_ROUNDS)) {
+    result <- descend(grid, result)
+    allowed <- TOLERANCE*max(abs(result$cost), result$least_size)
+    result$settled <- isTRUE(promised_fall(grid, result) <= 10*allowed)
+    if (!is.finite(result$value)) break
+@if constraints
+    change <- (result$excess - result$shifts)/result$sizes
+    worth <- sum(abs(result$penalty*grid$weights*change*result$excess/result$sizes))
+    result$settled <- result$settled && max(abs(change)) <= TOLERANCE && worth <= allowed
+    growth <- if (max(abs(change)) > max(result$violation/4, TOLERANCE)) 5 else 1
+    result$violation <- max(abs(change))
+    result$shifts <- result$excess/growth
+    result$penalty <- result$penalty*growth
+@end
+    if (result$settled) break
+  }
+  result
+}
+
+# Returns the grid, the best controls on it, and whether halving the steps left J as it was.
+solve_problem <- function() {
+  grid <- make_grid(first_grid())
+  best <- NULL
+  refinements <- 0
+  repeat {
+    guesses <- if (is.null(best)) lapply(FIRST_GUESSES, first_guess, grid = grid) else list(refined(best))
+    results <- lapply(Filter(function(guess) is_resolved(grid, guess$shares), guesses), optimise_on, grid = grid)
+    results <- Filter(function(result) is.finite(result$cost) && is_resolved(grid, result$shares), results)
+    earlier <- best
+    best <- NULL
+    if (length(results) > 0) {
+      best <- results[[order(columns_of(results, "violation") > 10*TOLERANCE, columns_of(results, "cost"))[1]]]
+      cat(sprintf("%6d steps: %.8g\n", length(grid$steps), best$cost))
+      refinements <- refinements + 1
+      steady <- !is.null(earlier) && abs(best$cost - earlier$cost) <= TOLERANCE*max(abs(best$cost), best$least_size)
+      if (steady && best$settled && refinements > 2) return(list(grid = grid, best = best, converged = TRUE))
+    }
+    if (refinements > MOST_REFINEMENTS || 2*length(grid$steps) > MOST_STEPS || isTRUE(best$violation > 0.1)) {
+      return(list(grid = grid, best = best, converged = FALSE))
+    }
+    grid <- halved(grid)
+  }
+}
+@end
+
+draw <- function(times, states) {  @!optimise
+draw <- function(times, states, uncontrolled, controls) {  @optimise
+  shown <- head(STATE_NAMES, 15)
+  par(mfrow = n2mfrow(length(shown) + 1), mar = c(4, 3, 2, 1))
+  for (i in seq_along(shown)) {
+    plot(times, states[i, ], type = "l", main = shown[i], xlab = TIME_LABEL, ylab = "")  @!optimise
+@if optimise
+    matplot(times, cbind(states[i, ], uncontrolled[i, ]), type = "l", main = shown[i], xlab = TIME_LABEL, ylab = "")
+    if (i == 1) legend("topright", c("optimal", "baseline"), lty = 1:2, col = 1:2, bty = "n")
+@end
+  }
+@if optimise
+  colours <- seq_along(CONTROL_NAMES)
+  matplot(times, rbind(t(controls), controls[, ncol(controls)]), type = "s", lty = 1, col = colours,
+          main = "controls", xlab = TIME_LABEL, ylab = "")
+  legend("topright", CONTROL_NAMES, lty = 1, col = colours, bty = "n")
+@end
+}
+
+main <- function() {
+@if !optimise
+  times <- first_grid()
+  run <- run_adaptively(times, matrix(0, 0, length(times) - 1))
+  if (!all(is.finite(run$states))) stop("NOT CONVERGED: the solver could not reach the final time.")
+  cat(sprintf("%s at the end: %.8g\n", STATE_NAMES, run$states[, length(times)]), sep = "")
+  cat(sprintf("J = %.8g\n", run$cost))
+  draw(times, run$states)
+@end
+@if optimise
+  solution <- solve_problem()
+  grid <- solution$grid
+  best <- solution$best
+  if (is.null(best)) stop("NOT CONVERGED: no grid could follow the model. It is too stiff, or its solution blows up.")
+  run <- run_adaptively(grid$times, best$controls)
+  converged <- solution$converged && isTRUE(abs(run$cost - best$cost) <= TOLERANCE*max(abs(run$cost), best$least_size))
+@if constraints
+  violation <- max(abs(excess_of(grid, limited_values(grid, best$controls, run$states))/best$sizes))
+  converged <- converged && violation <= 3*TOLERANCE
+  cat(sprintf("Largest violation of a constraint, relative: %.2g\n", violation))
+@end
+  cat(sprintf(if (converged) "J = %.8g\n" else "NOT CONVERGED. The last controls give %.8g.\n", run$cost))
+  draw(grid$times, run$states, run_adaptively(grid$times, grid$baseline)$states, best$controls)
+  if (!converged) stop("NOT CONVERGED: these controls are not shown to be optimal, or break a constraint.")
+@end
+}
+
+main()
+`;
