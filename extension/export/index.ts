@@ -1,4 +1,82 @@
-import type * as vscode from 'vscode';
-import type { ExportServices } from '../services';
+import * as vscode from 'vscode';
+import { isError, type Diagnostic } from '../../core/diagnostics/diagnostic';
+import type { ExportResult } from '../../core/export/export-model';
+import type { ExportJob } from '../../core/protocol/export-job';
+import { WorkerLane, type Ending } from '../jobs/worker-lane';
+import { checkDocument, fileNameOf } from '../models/documents';
+import type { ActiveModel, ExportServices } from '../services';
+import { askForRequest, type ExportRequest } from './choices';
+import { refuseToOverwrite } from './guard';
 
-export const registerExport: (context: vscode.ExtensionContext, services: ExportServices) => void = () => undefined;
+export function registerExport(context: vscode.ExtensionContext, services: ExportServices): void {
+  const script = context.asAbsolutePath('dist/workers/export.js');
+  // A menu passes the address of its document, which is no request.
+  const command = async (given?: Partial<ExportRequest>): Promise<void> => {
+    const request = given?.to && given.out ? { ...given, to: given.to, out: given.out } : undefined;
+    try {
+      await exportModel(script, services.activeModel(), request);
+    } catch (error) {
+      void vscode.window.showErrorMessage(plain(`The export failed. ${(error as Error).message}`));
+    }
+  };
+  context.subscriptions.push(vscode.commands.registerCommand('episweep.export', command));
+}
+
+/** A notification turns [label](command:...) into a link, and messages quote the model's text. */
+const plain = (message: string): string => message.replaceAll('](', '] (');
+
+const messagesOf = (diagnostics: readonly Diagnostic[]): string => diagnostics.map(({ message }) => message).join(' ');
+
+async function exportModel(script: string, active: ActiveModel | undefined, given?: ExportRequest): Promise<void> {
+  if (!active) throw new Error('Open a *.epi.json model first.');
+  const { document, options, choices } = active;
+  const { model, diagnostics } = checkDocument(document);
+  if (!model) throw new Error(`The model has errors. ${messagesOf(diagnostics.filter(isError).slice(0, 1))}`);
+  const request = given ?? (await askForRequest(document.uri));
+  if (!request) return;
+  const { to, item, out } = request;
+  const isFolder = item === 'all';
+  if (!isFolder) await refuseToOverwrite(out, document.uri, model);
+
+  const ending = await runJob(script, { text: model.text, to, item, options, choices }, active);
+  if (ending.type === 'cancelled') return;
+  if (ending.type !== 'done')
+    throw new Error(ending.type === 'failed' ? messagesOf(ending.diagnostics.filter(isError)) : ending.message);
+  const files = ending.outcome.files.map(({ name, text }) => ({
+    text,
+    uri: isFolder ? vscode.Uri.joinPath(out, name) : out,
+  }));
+  for (const { uri } of files) await refuseToOverwrite(uri, document.uri, model);
+  for (const { uri, text } of files) await vscode.workspace.fs.writeFile(uri, new TextEncoder().encode(text));
+  void announce(request, ending.outcome);
+}
+
+/** Each export has a worker of its own, which gives its memory back when it ends. */
+function runJob(script: string, job: ExportJob, { host }: ActiveModel): Thenable<Ending<ExportResult>> {
+  const lane = new WorkerLane<ExportJob, ExportResult>(script);
+  const look = { location: vscode.ProgressLocation.Notification, title: 'Exporting', cancellable: true };
+  return vscode.window.withProgress(look, (progress, token) => {
+    token.onCancellationRequested(() => lane.cancel());
+    return lane
+      .run(job, {
+        key: 'export',
+        readFile: (path) => host.readFile(path),
+        onProgress: ({ message }) => progress.report({ message }),
+      })
+      .finally(() => lane.dispose());
+  });
+}
+
+async function announce({ to, item, out }: ExportRequest, { files, diagnostics }: ExportResult): Promise<void> {
+  const isFolder = item === 'all';
+  const wrote = isFolder ? `Wrote ${files.length} files to ${fileNameOf(out)}.` : `Wrote ${fileNameOf(out)}.`;
+  const worst = [...diagnostics.filter(isError), ...diagnostics].at(0);
+  const more = diagnostics.length > 1 ? ` (and ${diagnostics.length - 1} more)` : '';
+  const actions = isFolder ? [] : ['Open'];
+  const chosen = await (worst
+    ? vscode.window.showWarningMessage(plain(`${wrote} ${worst.message}${more}`), ...actions)
+    : vscode.window.showInformationMessage(plain(wrote), ...actions));
+  if (!chosen) return;
+  const isForBrowser = (to === 'html' || to === 'svg') && out.scheme === 'file' && !vscode.env.remoteName;
+  await (isForBrowser ? vscode.env.openExternal(out) : vscode.commands.executeCommand('vscode.open', out));
+}

@@ -33,15 +33,22 @@ export class Partials {
 
   private ofTerm({ coefficient, factors }: Term): Term {
     const parts = factors.flatMap(({ base, power }) =>
-      base.symbols.has(this.by) ? times(unitTerm([...factors, { base, power: -1 }]), constant(power), this.ofBase(base)) : [],
+      base.symbols.has(this.by)
+        ? times(unitTerm([...factors, { base, power: -1 }]), constant(power), this.ofBase(base))
+        : [],
     );
-    return times({ coefficient, factors: [] }, factorOut(this.algebra, parts, (rest) => this.shortestForm(rest)));
+    return times(
+      { coefficient, factors: [] },
+      factorOut(this.algebra, parts, (rest) => this.shortestForm(rest)),
+    );
   }
 
   /** (1 − N/K) − N/K is shorter as 1 − 2N/K, and 1 − aI/(1 + aI) as 1/(1 + aI). */
   private shortestForm(terms: Term[]): Term[] {
     const flat = combine(terms.flatMap(unbracketed));
-    const divisors = new Set(flat.flatMap(({ factors }) => factors.flatMap(({ base, power }) => (power < 0 && base.terms ? base : []))));
+    const divisors = new Set(
+      flat.flatMap(({ factors }) => factors.flatMap(({ base, power }) => (power < 0 && base.terms ? base : []))),
+    );
     const below = unitTerm([...divisors].map((base) => ({ base, power: 1 })));
     const open = (sum: Term[]) => multiplyOut(sum, (base) => base.terms);
     const above = divisors.size > 0 ? open(flat.map((term) => times(term, below))) : undefined;
@@ -88,4 +95,3 @@ export class Partials {
     );
   }
 }
-

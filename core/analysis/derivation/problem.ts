@@ -65,7 +65,12 @@ export function poseProblem({ model, strategy, overrides }: Scenario): Problem {
     derivatives: model.compartments.map(({ derivative }) => posed(derivative)),
     running: posed(running),
     terminal: posed(model.objective.terminal.expr),
-    controls: controls.map((control) => ({ control, min: posed(control.min.expr), max: posed(control.max.expr), baseline: posed(control.baseline.expr) })),
+    controls: controls.map((control) => ({
+      control,
+      min: posed(control.min.expr),
+      max: posed(control.max.expr),
+      baseline: posed(control.baseline.expr),
+    })),
     constraints: model.constraints.map((constraint) => {
       const { value, min, max } = constraint;
       return { constraint, value: posed(value.expr), min: min && posed(min.expr), max: max && posed(max.expr) };

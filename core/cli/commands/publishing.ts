@@ -1,3 +1,85 @@
-import type { Command } from '../command';
+import { Option } from 'commander';
+import { mkdir, stat, writeFile } from 'node:fs/promises';
+import path from 'node:path';
+import { UsageError } from '../../diagnostics/errors';
+import { EXPORT_FORMATS, fileNameFor, hasItems, type ExportFormat } from '../../export/formats';
+import type { Command, Invocation, Outcome } from '../command';
+import { destinationOf, isSameFile } from '../same-file';
 
-export const publishingCommands: readonly Command[] = [];
+interface ExportFlags {
+  to: ExportFormat;
+  out?: string;
+  item?: string;
+  json?: boolean;
+}
+
+const MODEL_ENDING = /\.epi\.json$/i;
+
+const exportCommand: Command = {
+  name: 'export',
+  summary: 'write a report, a script, or the tables and figures',
+  options: [
+    new Option('--to <format>', 'what to write').choices(EXPORT_FORMATS).makeOptionMandatory(),
+    new Option('--out <path>', 'a file, or a folder/ for every table or figure (default: standard output)'),
+    new Option('--item <name>', 'for csv and svg: one table or figure, by the name that it gets in a folder'),
+  ],
+  run,
+};
+
+async function run(invocation: Invocation): Promise<Outcome> {
+  const { file, model, options, host } = invocation;
+  const { to, out, item, json } = invocation.flags as unknown as ExportFlags;
+  const folder = out !== undefined && (await isFolder(out)) ? out : undefined;
+  if (item === 'all' && folder === undefined)
+    throw new UsageError('"--item all" needs a folder, as in --out figures/.');
+  if (out !== undefined && folder === undefined) await refuseToOverwrite(out, invocation);
+
+  const { exportWith } = await import('../../export/export-model');
+  const wanted = item ?? (folder !== undefined && hasItems(to) ? 'all' : undefined);
+  const { files, diagnostics } = await exportWith(model, to, wanted, { options, choices: {}, host });
+  if (out === undefined) {
+    if (!json) process.stdout.write(files[0].text);
+    return { result: { files, diagnostics }, blocks: () => [], diagnostics };
+  }
+  const stem = path.basename(file).replace(MODEL_ENDING, '');
+  const paths = files.map(({ name }) =>
+    folder === undefined ? out : path.join(folder, hasItems(to) ? name : fileNameFor(stem, to)),
+  );
+  for (const target of paths) await refuseToOverwrite(target, invocation);
+  for (const [index, target] of paths.entries()) await write(target, files[index].text);
+  return {
+    result: { files: paths.map((name) => ({ name })), diagnostics },
+    blocks: () => [{ kind: 'paragraph', text: paths.map((target) => `Wrote ${target}`).join('\n') }],
+    diagnostics,
+  };
+}
+
+async function isFolder(out: string): Promise<boolean> {
+  return (
+    out.endsWith('/') || out.endsWith(path.sep) || ((await stat(out).catch(() => undefined))?.isDirectory() ?? false)
+  );
+}
+
+async function refuseToOverwrite(target: string, { file, model }: Invocation): Promise<void> {
+  const refusal = (what: string) =>
+    new UsageError(`"${target}" is ${what}, which an export never overwrites. Choose another --out.`);
+  // Normalised too, because the folders on the way to it are created: "new/../model" does not exist until then.
+  const spellings = [target, path.resolve(target)];
+  const reaches = async (other: string) =>
+    (await Promise.all(spellings.map((each) => isSameFile(each, other)))).includes(true);
+  if (await reaches(file)) throw refusal('the model');
+  const data = model.fit?.data.value.replaceAll('\\', '/');
+  if (data !== undefined && (await reaches(path.resolve(path.dirname(file), data)))) throw refusal("the model's data");
+  if (MODEL_ENDING.test(await destinationOf(target))) throw refusal('the name of a model');
+}
+
+async function write(target: string, text: string): Promise<void> {
+  try {
+    await mkdir(path.dirname(target), { recursive: true });
+    await writeFile(target, text);
+  } catch (error) {
+    throw new UsageError(`"${target}" cannot be written: ${(error as Error).message}.`);
+  }
+}
+
+export const publishingCommands: readonly Command[] = [exportCommand];

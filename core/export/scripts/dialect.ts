@@ -38,7 +38,12 @@ export interface Dialect {
   /** Lines that name the entries of a vector. `used` tells those that are needed. */
   unpack(vector: string, names: readonly string[], used: readonly boolean[]): string[];
   /** The lines around a function's body. */
-  routine(name: string, args: readonly string[], summary: string, outputs: readonly { title: string; code: string }[]): Frame;
+  routine(
+    name: string,
+    args: readonly string[],
+    summary: string,
+    outputs: readonly { title: string; code: string }[],
+  ): Frame;
   /** The lines before and around the parameters. */
   preamble(needs: Needs): string;
   constants: Frame;
@@ -62,7 +67,8 @@ export interface Frame {
  * that need is or is not there, and so is everything from a line `@if need` to `@end`.
  */
 export function selectLines(template: string, needs: Needs): string {
-  const holds = (need: string) => (need.startsWith('!') ? !needs[need.slice(1) as keyof Needs] : needs[need as keyof Needs]);
+  const holds = (need: string) =>
+    need.startsWith('!') ? !needs[need.slice(1) as keyof Needs] : needs[need as keyof Needs];
   const open: boolean[] = [];
   const lines = template.split('\n').flatMap((line) => {
     if (line.startsWith('@if ')) open.push(holds(line.slice('@if '.length)));

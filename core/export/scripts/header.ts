@@ -9,7 +9,12 @@ also copes with cheap controls and with bang-bang ones. The steps are halved unt
 then checks J. The result is a local minimum. If it has not converged, the script ends with an error that says so.`;
 
 /** The opening comment. The model's own text starts below line 2, where Python looks for an encoding. */
-export function headerOf({ problem }: Plan, dialect: Dialect, provenance: readonly string[], renamed: readonly [string, string][]): string[] {
+export function headerOf(
+  { problem }: Plan,
+  dialect: Dialect,
+  provenance: readonly string[],
+  renamed: readonly [string, string][],
+): string[] {
   const { model, controls, constraints } = problem;
   const omitted = [
     model.fit && 'fit',
@@ -17,7 +22,9 @@ export function headerOf({ problem }: Plan, dialect: Dialect, provenance: readon
     constraints.length < model.constraints.length && 'constraints, since no control is optimised',
   ].filter(Boolean);
   const paragraphs = [
-    [`${controls.length > 0 ? 'Solves an optimal control problem' : 'Runs a compartmental model'}. ${dialect.requirements}`],
+    [
+      `${controls.length > 0 ? 'Solves an optimal control problem' : 'Runs a compartmental model'}. ${dialect.requirements}`,
+    ],
     [model.name, model.description, model.source && `Source: ${model.source}`],
     [provenance.join(' ')],
     [controls.length > 0 && METHOD],

@@ -4,7 +4,8 @@ import { MATLAB_SOLVER } from './matlab-solver';
 
 const KEYWORDS =
   'break case catch classdef continue do else elseif end end_try_catch end_unwind_protect endarguments endclassdef endenumeration endevents endfor endfunction endif endmethods endparfor endproperties endspmd endswitch endwhile for function global if otherwise parfor persistent return spmd switch try until unwind_protect unwind_protect_cleanup while';
-const BUILT_IN = 'exp log log10 sqrt abs min max floor mod sin cos tan tanh pi Inf double true false nargin nargout varargin varargout';
+const BUILT_IN =
+  'exp log log10 sqrt abs min max floor mod sin cos tan tanh pi Inf double true false nargin nargout varargin varargout';
 
 export const matlab: Dialect = {
   requirements:
@@ -26,7 +27,8 @@ export const matlab: Dialect = {
   assignment: '=',
   terminator: ';',
   continuation: ' ...',
-  unpack: (vector, names, used) => packed(names.flatMap((name, index) => (used[index] ? `${name} = ${vector}(${index + 1});` : []))),
+  unpack: (vector, names, used) =>
+    packed(names.flatMap((name, index) => (used[index] ? `${name} = ${vector}(${index + 1});` : []))),
   routine(name, args, summary, outputs) {
     const titles = outputs.map(({ title }) => title);
     const results = titles.length > 1 ? `[${titles.join(', ')}]` : titles[0];

@@ -9,7 +9,16 @@ import { adjointName, number, TIME_NAME, ZERO, type Expr } from '../../expressio
 import { printText } from '../../expression/print-text';
 import type { Scenario } from '../../model/scenario';
 import { END_KEY, policyOf } from '../../model/values';
-import { constraintRoutines, controlRoutines, forwardRoutines, initialState, totalName, type Argument, type Assignment, type Routine } from './routines';
+import {
+  constraintRoutines,
+  controlRoutines,
+  forwardRoutines,
+  initialState,
+  totalName,
+  type Argument,
+  type Assignment,
+  type Routine,
+} from './routines';
 
 export interface Plan {
   problem: Problem;
@@ -24,7 +33,6 @@ export interface Plan {
 
 /** Each is a step of the script's grid. */
 const MOST_BREAKPOINTS = 5000;
-
 
 /** Throws a `ModelError` that names what a script cannot express. */
 export function planScript(scenario: Scenario): Plan {
@@ -66,7 +74,11 @@ function constantsOf({ model, overrides, strategy, valueOf }: Scenario, { contro
       const { name, value, description, unit } = parameter;
       return { name, value, comment: [description, unit && `(${unit})`].filter(Boolean).join(' ') };
     }),
-    ...held.map((control) => ({ name: control.name, value: policyOf(control, strategy), comment: 'a control held constant' })),
+    ...held.map((control) => ({
+      name: control.name,
+      value: policyOf(control, strategy),
+      comment: 'a control held constant',
+    })),
   ];
   return inputs.flatMap(({ name, value, comment }) => {
     if (overrides.has(name)) return { name, expr: number(valueOf(name)), comment };
@@ -83,4 +95,3 @@ function breakpointsOf({ model, system, valueOf, start, end }: Scenario, problem
   if (complete && times.length <= MOST_BREAKPOINTS) return times;
   throw new ModelError([diagnosticAt(model.text, model.time.end.range, problems.tooManySwitches(MOST_BREAKPOINTS))]);
 }
-

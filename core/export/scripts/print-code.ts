@@ -37,7 +37,9 @@ export function printCode(expr: Expr, dialect: Dialect, naming: Naming): string 
     if (node.kind === 'symbol' || node.kind === 'named') return isPi(node) ? dialect.pi : naming.nameOf(node.name);
     if (node.kind === 'table') {
       const { times, values } = naming.tableOf(node.table);
-      return node.table.times.length === 1 ? printNumber(node.table.values[0], dialect) : dialect.lookup(node.table.interpolation, args[0], times, values);
+      return node.table.times.length === 1
+        ? printNumber(node.table.values[0], dialect)
+        : dialect.lookup(node.table.interpolation, args[0], times, values);
     }
     if (precedenceOf(node) === PRECEDENCE.atom) return dialect.call(node.kind, args);
     const operator = node.kind === 'negate' ? '-' : (dialect.operators[node.kind] ?? node.kind);

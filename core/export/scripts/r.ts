@@ -21,7 +21,8 @@ export const r: Dialect = {
   lookup: (interpolation, ...args) => `${interpolation}_lookup(${args.join(', ')})`,
   asNumber: (condition) => `as.numeric(${condition})`,
   // Escapes keep the string right in any locale.
-  string: (text) => JSON.stringify(text).replace(/[^ -~]/gu, (each) => `\\U{${(each.codePointAt(0) ?? 0).toString(16)}}`),
+  string: (text) =>
+    JSON.stringify(text).replace(/[^ -~]/gu, (each) => `\\U{${(each.codePointAt(0) ?? 0).toString(16)}}`),
   boolean: (value) => (value ? 'TRUE' : 'FALSE'),
   vector: (items) => `c(${items.join(', ')})`,
   list: (items) => `c(${items.join(', ')})`,
@@ -29,10 +30,16 @@ export const r: Dialect = {
   terminator: '',
   continuation: '',
   unpack: (vector, names, used) =>
-    packed(names.flatMap((name, index) => (used[index] ? `${name} <- ${vector}[${index + 1}];` : []))).map((line) => line.slice(0, -1)),
+    packed(names.flatMap((name, index) => (used[index] ? `${name} <- ${vector}[${index + 1}];` : []))).map((line) =>
+      line.slice(0, -1),
+    ),
   routine: (name, args, summary, outputs) => ({
     head: [`# ${summary}`, `${name} <- function(${args.join(', ')}) {`],
-    inner: [outputs.length === 1 ? outputs[0].code : `list(${outputs.map(({ title, code }) => `${title} = ${code}`).join(', ')})`],
+    inner: [
+      outputs.length === 1
+        ? outputs[0].code
+        : `list(${outputs.map(({ title, code }) => `${title} = ${code}`).join(', ')})`,
+    ],
     tail: ['}'],
     depth: 1,
   }),

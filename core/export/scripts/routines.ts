@@ -34,11 +34,18 @@ export const totalName = (index: number): string => `total(${index + 1})`;
 
 const resultsOf = (assignments: readonly Assignment[]): Expr[] => assignments.map(({ name }) => symbol(name));
 
-const rateOf = (name: string, expr: Expr): Assignment => ({ name: `d(${name})`, label: (nameOf) => `d${nameOf(name)}`, expr });
+const rateOf = (name: string, expr: Expr): Assignment => ({
+  name: `d(${name})`,
+  label: (nameOf) => `d${nameOf(name)}`,
+  expr,
+});
 
 export function initialState({ model, overrides, valueOf }: Scenario, integrals: readonly number[]): Routine {
   const { compartments } = model.evaluationOrder;
-  const exprs = substitute(compartments.map(({ initial }) => initial.expr), new Map([...overrides.keys()].map((name) => [name, symbol(name)])));
+  const exprs = substitute(
+    compartments.map(({ initial }) => initial.expr),
+    new Map([...overrides.keys()].map((name) => [name, symbol(name)])),
+  );
   return {
     name: 'initial_state',
     summary: 'The state at the start.',
@@ -48,11 +55,16 @@ export function initialState({ model, overrides, valueOf }: Scenario, integrals:
       expr: overrides.has(name) ? number(valueOf(name)) : exprs[index],
       comment: description,
     })),
-    outputs: [{ title: 'state', vector: [...model.compartments.map(({ name }) => symbol(name)), ...integrals.map(() => ZERO)] }],
+    outputs: [
+      { title: 'state', vector: [...model.compartments.map(({ name }) => symbol(name)), ...integrals.map(() => ZERO)] },
+    ],
   };
 }
 
-export function forwardRoutines({ model, derivatives, running, terminal, constraints }: Problem, integrals: readonly number[]): Routine[] {
+export function forwardRoutines(
+  { model, derivatives, running, terminal, constraints }: Problem,
+  integrals: readonly number[],
+): Routine[] {
   const rates = [
     ...model.compartments.map(({ name }, index) => rateOf(name, derivatives[index])),
     ...integrals.map((index) => rateOf(totalName(index), constraints[index].value)),
@@ -85,7 +97,12 @@ export function controlRoutines(problem: Problem, integrals: readonly number[]):
   const rates = model.compartments.map(({ name }) => rateOf(adjointName(name), hamiltonian.adjointEquation(name)));
   const slopes = controls.map(({ control: { name } }): Assignment => {
     const law = controlLaw(hamiltonian, name);
-    return { name: `dH(${name})`, label: (nameOf) => `dH_d${nameOf(name)}`, expr: law.slope, law: law.kind === 'explicit' ? law.law : undefined };
+    return {
+      name: `dH(${name})`,
+      label: (nameOf) => `dH_d${nameOf(name)}`,
+      expr: law.slope,
+      law: law.kind === 'explicit' ? law.law : undefined,
+    };
   });
   const constant = integrals.map(() => ZERO);
   const finals = model.compartments.map(({ name }) => hamiltonian.transversality(name));
@@ -152,7 +169,10 @@ export function constraintRoutines(problem: Problem, integrals: readonly number[
       args: ['t', 'state', 'control', 'multiplier'],
       assignments: [],
       outputs: [
-        { title: 'by_state', vector: [...model.compartments.map(slope), ...integrals.map((index) => symbol(multiplierName(index)))] },
+        {
+          title: 'by_state',
+          vector: [...model.compartments.map(slope), ...integrals.map((index) => symbol(multiplierName(index)))],
+        },
         { title: 'by_control', vector: controls.map(({ control }) => slope(control)) },
       ],
     },

@@ -31,9 +31,20 @@ class ScriptWriter implements Naming {
     this.needs = { optimise: controls.length > 0, constraints: constraints.length > 0 };
     this.solver = dialect.solver(this.needs);
     this.scoped = new Set(plan.constants.map(({ name }) => name));
-    const own = [model.compartments, model.controls, model.parameters, model.definitions].flat().map(({ name }) => name);
-    const ofRoutines = plan.routines.flatMap(({ name, args, outputs }) => [name, ...args, ...outputs.map(({ title }) => title)]);
-    this.names = new CodeNames(own, [...dialect.reserved, ...ofRoutines, ...Object.keys(dialect.helpers), ...globalNamesIn(this.solver)]);
+    const own = [model.compartments, model.controls, model.parameters, model.definitions]
+      .flat()
+      .map(({ name }) => name);
+    const ofRoutines = plan.routines.flatMap(({ name, args, outputs }) => [
+      name,
+      ...args,
+      ...outputs.map(({ title }) => title),
+    ]);
+    this.names = new CodeNames(own, [
+      ...dialect.reserved,
+      ...ofRoutines,
+      ...Object.keys(dialect.helpers),
+      ...globalNamesIn(this.solver),
+    ]);
   }
 
   write(provenance: readonly string[]): string {
@@ -41,7 +52,9 @@ class ScriptWriter implements Naming {
     const routines = plan.routines.map((routine) => this.routine(routine));
     const model = [this.constants(), ...routines].join(dialect.gap);
     const helpers = Object.entries(dialect.helpers).flatMap(([name, code]) => (model.includes(`${name}(`) ? code : []));
-    const opening = [...headerOf(plan, dialect, provenance, this.names.renamed), '', dialect.preamble(this.needs)].join('\n').trimEnd();
+    const opening = [...headerOf(plan, dialect, provenance, this.names.renamed), '', dialect.preamble(this.needs)]
+      .join('\n')
+      .trimEnd();
     return `${opening}\n\n${[model, ...helpers, this.solver].join(dialect.gap)}\n`;
   }
 
@@ -51,7 +64,8 @@ class ScriptWriter implements Naming {
 
   tableOf(table: Table): { times: string; values: string } {
     const owner = this.plan.problem.model.parameters.find((parameter) => parameter.table === table)?.name ?? 'table';
-    const column = (part: string) => `${this.dialect.scope}${this.names.give(`${part}(${owner})`, `${this.bare(owner)}_${part}`)}`;
+    const column = (part: string) =>
+      `${this.dialect.scope}${this.names.give(`${part}(${owner})`, `${this.bare(owner)}_${part}`)}`;
     return { times: column('times'), values: column('values') };
   }
 
@@ -88,12 +102,20 @@ class ScriptWriter implements Naming {
       ...this.definitions([plan.start, plan.end], defined),
       ...setting('T_START', this.code(plan.start)),
       ...setting('T_END', this.code(plan.end)),
-      ...commentLines('Times at which a rate jumps or bends. They do not follow a change of the parameters above.', dialect),
+      ...commentLines(
+        'Times at which a rate jumps or bends. They do not follow a change of the parameters above.',
+        dialect,
+      ),
       ...setting('BREAKPOINTS', numbers(plan.breakpoints)),
       `${dialect.scope}TIME_LABEL ${dialect.assignment} ${timeLabel}${dialect.terminator}`,
       ...setting('STATE_NAMES', labels(model.compartments.map(({ name }) => name))),
       ...(this.needs.optimise ? setting('CONTROL_NAMES', labels(plan.vectors.control)) : []),
-      ...(this.needs.constraints ? setting('HOLDS_ALWAYS', dialect.vector(constraints.map(({ constraint }) => dialect.boolean(constraint.kind === 'always')))) : []),
+      ...(this.needs.constraints
+        ? setting(
+            'HOLDS_ALWAYS',
+            dialect.vector(constraints.map(({ constraint }) => dialect.boolean(constraint.kind === 'always'))),
+          )
+        : []),
     ]);
   }
 
@@ -103,25 +125,45 @@ class ScriptWriter implements Naming {
     const unpacked = args.flatMap((arg) => {
       const names = arg === 't' ? [] : this.plan.vectors[arg];
       const isUsed = names.map((each) => used.has(each));
-      return isUsed.includes(true) ? this.dialect.unpack(arg, names.map((each) => this.bare(each)), isUsed) : [];
+      return isUsed.includes(true)
+        ? this.dialect.unpack(
+            arg,
+            names.map((each) => this.bare(each)),
+            isUsed,
+          )
+        : [];
     });
     const defined = new Set<string>();
-    const body = [...unpacked, ...assignments.flatMap((each) => this.assignment(each, defined)), ...this.definitions(returned, defined)];
+    const body = [
+      ...unpacked,
+      ...assignments.flatMap((each) => this.assignment(each, defined)),
+      ...this.definitions(returned, defined),
+    ];
     const results = outputs.map((output) => ({
       title: output.title,
-      code: 'scalar' in output ? this.code(output.scalar) : this.dialect.vector(output.vector.map((expr) => this.code(expr))),
+      code:
+        'scalar' in output
+          ? this.code(output.scalar)
+          : this.dialect.vector(output.vector.map((expr) => this.code(expr))),
     }));
     return this.framed(this.dialect.routine(name, args, summary, results), body);
   }
 
   private assignment({ name, label, expr, comment, law }: Assignment, defined: Set<string>): string[] {
-    if (label) this.names.give(name, label((each) => this.bare(each)));
+    if (label)
+      this.names.give(
+        name,
+        label((each) => this.bare(each)),
+      );
     const before = this.definitions([expr], defined);
     const lines = this.statement(this.nameOf(name), this.code(expr));
     const note = law ? `Zero where the control is ${this.code(law)}:` : comment;
     if (!note) return [...before, ...lines];
     const beside = `${lines[0]}  ${this.dialect.commentMark} ${oneLine(note)}`;
-    return [...before, ...(lines.length > 1 || law || isLong(beside) ? [...commentLines(note, this.dialect), ...lines] : [beside])];
+    return [
+      ...before,
+      ...(lines.length > 1 || law || isLong(beside) ? [...commentLines(note, this.dialect), ...lines] : [beside]),
+    ];
   }
 
   /** The definitions that the expressions use and that are not yet written, each after those that it uses. */

@@ -3,7 +3,7 @@ import { controlLaw, type ControlLaw } from '../../analysis/derivation/control-l
 import type { Hamiltonian } from '../../analysis/derivation/hamiltonian';
 import type { PosedControl } from '../../analysis/derivation/problem';
 import { evaluate } from '../../expression/evaluate';
-import type { Expr } from '../../expression/expression';
+import { ONE, operation, type Expr } from '../../expression/expression';
 import { printLatex } from '../../expression/print-latex';
 import { printDerived } from '../../analysis/derivation/write';
 import { symbolsOf } from '../../expression/traverse';
@@ -65,7 +65,7 @@ function lawBlocks(posed: PosedControl, law: ControlLaw, scenario: Scenario, set
       ),
     ];
   }
-  const weight = constantValue(law.weight, scenario);
+  const weight = typicalWeight(law.weight, scenario);
   if (weight !== undefined && weight <= 0) {
     const reason = `With these values ${printDerived(law.weight)} is not positive, so a zero of this derivative is no minimum.`;
     return [
@@ -74,11 +74,18 @@ function lawBlocks(posed: PosedControl, law: ControlLaw, scenario: Scenario, set
       caution(`${reason} The optimal ${name} is the bound with the lesser Hamiltonian.`),
     ];
   }
-  const proviso = `This holds where ${printDerived(law.weight)} is positive. Elsewhere the optimal ${name} is the bound with the lesser Hamiltonian.`;
+  const proviso = [
+    paragraph(
+      `This holds where the following is positive. Elsewhere the optimal ${name} is the bound with the lesser Hamiltonian.`,
+    ),
+    equationOf(`${id}-weight`, [
+      { latex: `&${brokenLatex(law.weight, set.notation.nameOf)}`, text: printDerived(law.weight) },
+    ]),
+  ];
   return [
     paragraph(`For ${label}, setting the derivative to 0 and keeping within the bounds gives`),
     equationOf(id, [slope, ...clippedRows(posed, law, set)]),
-    ...(weight === undefined ? [paragraph(proviso)] : []),
+    ...(weight === undefined ? proviso : []),
   ];
 }
 
@@ -86,6 +93,16 @@ function lawBlocks(posed: PosedControl, law: ControlLaw, scenario: Scenario, set
 function constantValue(expr: Expr, { model, valueOf }: Scenario): number | undefined {
   const isParameter = (name: string) => model.parameters.some((parameter) => parameter.name === name);
   return [...symbolsOf([expr])].every(isParameter) ? evaluate(expr, valueOf) : undefined;
+}
+
+/** Also that of a weight such as c·exp(−r·t) or c·S, whose sign is the same at all times. */
+function typicalWeight(weight: Expr, scenario: Scenario): number | undefined {
+  const isCompartment = (node: Expr) => node.kind === 'symbol' && scenario.system.states.includes(node.name);
+  const withoutPositives = (node: Expr): Expr => {
+    if (node.kind === '*' || node.kind === '/') return operation(node.kind, ...node.args.map(withoutPositives));
+    return node.kind === 'exp' || isCompartment(node) ? ONE : node;
+  };
+  return constantValue(withoutPositives(weight), scenario);
 }
 
 /** Only then is the clipped root the minimum. */

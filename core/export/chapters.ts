@@ -1,0 +1,92 @@
+/** The contents of a report: each view that applies to the model, as blocks. */
+import { exportProblems as problems } from '../diagnostics/catalogue/export';
+import { diagnosticAt, type Diagnostic } from '../diagnostics/diagnostic';
+import { EpisweepError } from '../diagnostics/errors';
+import type { Model } from '../model/model';
+import type { ScenarioOptions } from '../model/scenario';
+import type { Block, ChartBlock, TableBlock } from '../report/block';
+import type { Host, View, ViewInput } from '../report/view';
+import { VIEWS } from '../report/views';
+import { optimalityView } from '../report/views/optimality';
+import { overviewView } from '../report/views/overview';
+import { inputsView } from './inputs-view';
+
+export interface Chapter {
+  id: string;
+  title: string;
+  blocks: Block[];
+  diagnostics: readonly Diagnostic[];
+}
+
+export interface ChapterRequest {
+  options: ScenarioOptions;
+  /** What was entered in each view's fields, by view id. */
+  choices: Readonly<Partial<Record<string, Readonly<Record<string, string>>>>>;
+  host: Host;
+}
+
+/** A paper states its model before its results. */
+const OPENING = ['diagram', 'inputs', 'derivation', 'overview', 'optimality'];
+
+export function viewsFor(model: Model): View[] {
+  const place = ({ id }: View) => (OPENING.includes(id) ? OPENING.indexOf(id) : OPENING.length);
+  return [inputsView, overviewView, optimalityView, ...VIEWS]
+    .filter((view) => view.appliesTo(model))
+    .sort((a, b) => place(a) - place(b));
+}
+
+export async function chaptersOf(model: Model, views: readonly View[], request: ChapterRequest): Promise<Chapter[]> {
+  const chapters: Chapter[] = [];
+  for (const [index, view] of views.entries()) {
+    const progress = (fraction: number) => request.host.progress((index + fraction) / views.length, view.title);
+    progress(0);
+    chapters.push(await chapterOf(model, view, { ...request, host: { ...request.host, progress } }));
+  }
+  return chapters;
+}
+
+/** A view that fails keeps its place, and says why. */
+async function chapterOf(model: Model, view: View, { options, choices, host }: ChapterRequest): Promise<Chapter> {
+  const { id, title } = view;
+  try {
+    const {
+      blocks,
+      inputs,
+      diagnostics = [],
+    } = await view.render(model, { options, choices: choices[id] ?? {}, host });
+    const notes = diagnostics.filter(({ severity }) => severity !== 'info').map(noteOf);
+    return { id, title, blocks: [...notes, ...settingsOf(inputs), ...blocks], diagnostics };
+  } catch (error) {
+    if (!(error instanceof EpisweepError)) throw error;
+    const place = error.diagnostics.at(0)?.range ?? model.range;
+    const failure = diagnosticAt(model.text, place, problems.chapterFailed(title, error.message));
+    const blocks: Block[] = [
+      { kind: 'paragraph', tone: 'error', text: `This could not be computed. ${error.message}` },
+    ];
+    // Without its main results an export has failed; without a side analysis it is only incomplete.
+    return { id, title, blocks, diagnostics: view === overviewView ? error.diagnostics : [failure] };
+  }
+}
+
+const noteOf = ({ severity, message }: Diagnostic): Block => ({
+  kind: 'paragraph',
+  tone: severity === 'error' ? 'error' : 'warning',
+  text: message,
+});
+
+/** The fields above a view decide its numbers, so a report states them. Those of one section only pick its plots. */
+function settingsOf(inputs: readonly ViewInput[]): Block[] {
+  const settings = inputs.filter(({ value, section }) => value !== '' && section === undefined);
+  if (settings.length === 0) return [];
+  return [
+    { kind: 'paragraph', text: `Settings. ${settings.map(({ label, value }) => `${label}: ${value}`).join('; ')}.` },
+  ];
+}
+
+/** Every table and figure, those inside sections too. */
+export function itemsOf(blocks: readonly Block[]): (TableBlock | ChartBlock)[] {
+  return blocks.flatMap((block) => {
+    if (block.kind === 'section') return itemsOf(block.blocks);
+    return block.kind === 'table' || block.kind === 'chart' ? block : [];
+  });
+}

@@ -1,0 +1,56 @@
+import Papa from 'papaparse';
+import type { Series, Trajectory } from '../analysis/results';
+import { adjointName } from '../expression/expression';
+import type { Cell, ChartBlock, TableBlock } from '../report/block';
+
+type Value = string | number | boolean | null | undefined;
+
+/** A spreadsheet runs a cell that starts like a formula, also after spaces. A plain number is harmless. */
+const FORMULA = /^(?![-+]?\d*\.?\d+(?:e[-+]?\d+)?$)(?:\s*[=+\-@＝＋－＠]|[\t\r])/i;
+/** Without it, Excel reads UTF-8 as the local code page. */
+const BYTE_ORDER_MARK = '\ufeff';
+
+function csvOf(rows: readonly (readonly Value[])[]): string {
+  const isMissing = (value: Value) => typeof value === 'number' && !Number.isFinite(value);
+  const cells = rows.map((row) => row.map((value) => (isMissing(value) ? null : value)));
+  // A spreadsheet that splits at semicolons or tabs must not find a cell of its own inside one of these.
+  const quotes = (value: unknown) => typeof value === 'string' && /[;\t]/.test(value);
+  const text = Papa.unparse(cells, { escapeFormulae: FORMULA, newline: '\n', quotes });
+  return `${/[^\p{ASCII}]/u.test(text) ? BYTE_ORDER_MARK : ''}${text}\n`;
+}
+
+const valueOf = (cell: Cell): Value => (typeof cell === 'object' ? cell?.text : cell);
+
+export const tableCsv = ({ columns, rows }: TableBlock): string =>
+  csvOf([columns, ...rows].map((row) => row.map(valueOf)));
+
+/** The points that the figure draws. */
+export function chartCsv({ data }: ChartBlock): string {
+  const sets = Object.entries(data).filter(([, rows]) => rows.length > 0);
+  const fields = [...new Set(sets.flatMap(([, rows]) => rows.flatMap((row) => Object.keys(row))))];
+  const layer = (name: string) => (sets.length > 1 ? [name] : []);
+  const rows = sets.flatMap(([name, each]) =>
+    each.map((row) => [...layer(name), ...fields.map((field) => row[field])]),
+  );
+  return csvOf([[...layer('layer'), ...fields], ...rows]);
+}
+
+/** Every time of a run, at full precision. */
+export function runCsv({
+  time,
+  compartments,
+  controls,
+  definitions,
+  adjoints = {},
+}: Trajectory & { adjoints?: Series }): string {
+  const series = [
+    ...[compartments, controls, definitions].flatMap((each) => Object.entries(each)),
+    ...Object.entries(adjoints).map(([name, values]) => [adjointName(name), values] as const),
+  ];
+  // No name of a model can be `t`.
+  const clock = series.some(([name]) => name === 'time') ? 't' : 'time';
+  return csvOf([
+    [clock, ...series.map(([name]) => name)],
+    ...time.map((t, k) => [t, ...series.map(([, values]) => values[k])]),
+  ]);
+}

@@ -1,0 +1,78 @@
+import { notationOf } from '../analysis/derivation/notation';
+import type { Expr } from '../expression/expression';
+import { printLatex } from '../expression/print-latex';
+import { printText } from '../expression/print-text';
+import type { Model, Parameter } from '../model/model';
+import { createScenario, type Scenario } from '../model/scenario';
+import type { Cell, Maths, TableBlock } from '../report/block';
+import type { View } from '../report/view';
+
+/** The tables of compartments, parameters and controls with which a paper opens. The editor has the file for that. */
+export const inputsView: View = {
+  id: 'inputs',
+  title: 'Compartments and parameters',
+  appliesTo: () => true,
+  render: (model, { options }) => ({ inputs: [], blocks: tablesOf(createScenario(model, options)) }),
+};
+
+const mathsIn = (model: Model, expr: Expr): Maths => ({
+  latex: printLatex(expr, notationOf(model).nameOf),
+  text: printText(expr),
+});
+
+function tablesOf(scenario: Scenario): TableBlock[] {
+  const { model, valueOf } = scenario;
+  const symbol = (name: string): Maths => ({ latex: notationOf(model).nameOf(name), text: name });
+  const exact = (value: number) => mathsIn(model, { kind: 'number', args: [], value: Number(value.toPrecision(10)) });
+  const compartments = model.compartments.map(({ name, infected, description }) => [
+    symbol(name),
+    exact(valueOf(name)),
+    infected ? 'yes' : null,
+    description ?? null,
+  ]);
+  const parameters = model.parameters.map((parameter) => {
+    const { name, unit, description, value } = parameter;
+    const isConstant = value.dependence === 'constant' || scenario.overrides.has(name);
+    return [
+      symbol(name),
+      isConstant ? exact(valueOf(name)) : 'varies in time',
+      originOf(parameter, scenario),
+      unit ?? null,
+      description ?? null,
+    ];
+  });
+  const controls = model.controls.map(({ name, min, max, baseline, cost, description }) => [
+    symbol(name),
+    ...[min, max, baseline, cost].map(({ expr }) => mathsIn(model, expr)),
+    description ?? null,
+  ]);
+  const series = model.parameters.flatMap(({ name, table }) =>
+    table && !scenario.overrides.has(name)
+      ? tableOf(
+          `table-${name}`,
+          `${name} over time (${table.interpolation})`,
+          ['Time', symbol(name)],
+          table.times.map((time, row) => [exact(time), exact(table.values[row])]),
+        )
+      : [],
+  );
+  return [
+    tableOf('compartments', 'Compartments', ['Symbol', 'Initial value', 'Infected', 'Meaning'], compartments),
+    tableOf('parameters', 'Parameters', ['Symbol', 'Value', 'Given as', 'Unit', 'Meaning'], parameters),
+    ...series,
+    tableOf('controls', 'Controls', ['Symbol', 'Least', 'Most', 'Baseline', 'Cost', 'Meaning'], controls),
+  ].filter(({ rows }) => rows.length > 0);
+}
+
+function originOf({ name, value: { expr }, table }: Parameter, { model, overrides }: Scenario): Cell {
+  if (overrides.has(name)) return 'changed for this run';
+  if (table) return 'a table';
+  return expr.kind === 'number' ? null : mathsIn(model, expr);
+}
+
+/** Without the columns that no row fills. */
+function tableOf(id: string, caption: string, columns: TableBlock['columns'], rows: Cell[][]): TableBlock {
+  const filled = columns.map((_, column) => rows.some((row) => row[column] !== null));
+  const kept = <Item>(items: Item[]) => items.filter((_, column) => filled[column]);
+  return { kind: 'table', id, caption, columns: kept(columns), rows: rows.map(kept) };
+}

@@ -1,0 +1,113 @@
+/** A report as one file for pdflatex, using only packages of a basic TeX Live and TikZ. */
+import type { Block, ChartBlock, Equation, Section } from '../../report/block';
+import { FIGURE_WIDTH } from '../figures';
+import { afterSubject, type Report } from '../report';
+import { latexTable } from './table';
+import { escapeLatex as escape, fallbacksFor, withSymbolCommands } from './text';
+import { tikzPicture, type VegaReaders } from './tikz';
+
+const HEADINGS = ['section', 'subsection', 'subsubsection', 'paragraph'];
+/** A taller display must be free to break across pages, and is then not scaled. */
+const MOST_LINES_IN_A_BOX = 24;
+
+const preamble = (fallbacks: readonly string[]): string => String.raw`\documentclass[11pt]{article}
+\usepackage[a4paper, margin=25mm]{geometry}
+\usepackage{iftex}
+\ifPDFTeX
+  \usepackage[T1]{fontenc}
+  \usepackage{lmodern}
+  % A character that pdflatex has no glyph for prints as its code point.
+  \newcommand{\fallback}[2]{\ifcsname u8:\detokenize{#1}\endcsname\else\DeclareUnicodeCharacter{#2}{\mbox{\tiny[U+#2]}}\fi}
+${[...fallbacks, '\\fi'].join('\n')}
+\usepackage{amsmath, amssymb, array, booktabs, graphicx, tikz}
+\allowdisplaybreaks
+\setcounter{MaxMatrixCols}{60}
+\setlength{\parindent}{0pt}
+\setlength{\parskip}{6pt}
+\setlength{\emergencystretch}{3em}
+\raggedbottom
+\newcommand{\figurefont}[1]{\fontsize{#1}{#1}\sffamily}
+% Scales its content down where that is wider than the line, or taller than the page.
+\newsavebox{\fitted}
+\newcommand{\fit}[1]{\sbox{\fitted}{#1}%
+  \ifdim\wd\fitted>\linewidth\sbox{\fitted}{\resizebox{\linewidth}{!}{\usebox{\fitted}}}\fi
+  \ifdim\dimexpr\ht\fitted+\dp\fitted>0.8\textheight\resizebox*{!}{0.8\textheight}{\usebox{\fitted}}\else\usebox{\fitted}\fi}
+% A table or a figure with its caption: width, caption, content.
+\newcommand{\exhibit}[3]{\begin{minipage}[b]{#1}\medskip{\small\sffamily\raggedright#2\par}\smallskip\fit{#3}\end{minipage}}`;
+
+export async function latexDocument(report: Report): Promise<string> {
+  const vega = (await import('vega')) as unknown as VegaReaders;
+  const body = withSymbolCommands(new Body(report, vega).latex());
+  return `${preamble(fallbacksFor(body))}\n\n${body}\n`;
+}
+
+class Body {
+  constructor(
+    private readonly report: Report,
+    private readonly vega: VegaReaders,
+  ) {}
+
+  latex(): string {
+    const { title, introduction, provenance, chapters } = this.report;
+    return [
+      `\\title{${escape(title)}}\n\\author{}\n\\date{}`,
+      '\\begin{document}\n\\maketitle',
+      ...introduction.map(escape),
+      `{\\small ${escape(provenance)}\\par}`,
+      ...chapters.map((chapter) => this.section(chapter, 0)),
+      '\\end{document}',
+    ].join('\n\n');
+  }
+
+  private section({ title, blocks }: Pick<Section, 'title' | 'blocks'>, level: number): string {
+    const heading = title ? `\\${HEADINGS[Math.min(level, HEADINGS.length - 1)]}{${escape(title)}}` : '';
+    const parts = blocks.map(
+      (block, index) => this.gapBefore(block, blocks.at(index - 1)) + this.block(block, level + 1),
+    );
+    return `${heading}${parts.join('')}`.trim();
+  }
+
+  /** An equation belongs to the sentence before it, and small figures share a line. */
+  private gapBefore(block: Block, previous?: Block): string {
+    if (block.kind === 'equation') return '\n';
+    return this.isSmall(block) && previous && this.isSmall(previous) ? '\n' : '\n\n';
+  }
+
+  private isSmall(block: Block): boolean {
+    return block.kind === 'chart' && (this.report.figures.get(block)?.width ?? 0) <= FIGURE_WIDTH.small;
+  }
+
+  private block(block: Block, level: number): string {
+    switch (block.kind) {
+      case 'headline':
+        return `\\textbf{\\boldmath ${escape(`${block.label} = ${block.value}`)}.} ${escape(block.meaning)}`;
+      case 'paragraph':
+        return block.tone === 'warning' || block.tone === 'error'
+          ? `\\emph{${escape(block.text)}}`
+          : escape(block.text);
+      case 'equation':
+        return display(block);
+      case 'table':
+        return latexTable(block);
+      case 'chart':
+        return this.figure(block);
+      case 'section':
+        return this.section(block, level);
+      case 'apply':
+        return '';
+    }
+  }
+
+  private figure(block: ChartBlock): string {
+    const figure = this.report.figures.get(block);
+    const caption = `${block.subject ? `$${block.subject.latex}$` : ''}${escape(afterSubject(block))}`;
+    const width = this.isSmall(block) ? '0.49\\linewidth' : '\\linewidth';
+    return figure ? `\\exhibit{${width}}{${caption}}{%\n${tikzPicture(figure, this.vega)}}` : '';
+  }
+}
+
+function display({ latex }: Equation): string {
+  const rows = /^\\begin\{aligned\}([^]*)\\end\{aligned\}$/.exec(latex)?.[1];
+  const isTall = rows !== undefined && !rows.includes('{aligned}') && rows.split('\\\\').length > MOST_LINES_IN_A_BOX;
+  return isTall ? `\\begin{align*}${rows}\\end{align*}` : `\\[\\fit{$\\displaystyle\n${latex}$}\\]`;
+}

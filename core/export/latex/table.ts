@@ -1,0 +1,41 @@
+import { latexNumber } from '../../expression/print-latex';
+import type { Cell, TableBlock } from '../../report/block';
+import { formatNumber } from '../../text/format-number';
+import { escapeLatex } from './text';
+
+/** A column with longer text than this wraps, at about this many characters. */
+const WRAPPED = { characters: 42, width: '7cm' };
+/** A table is scaled to the page's width as a whole, so a long one is cut into parts that each fit a page. */
+const MOST_LINES = 36;
+
+function cellLatex(cell: Cell): string {
+  if (typeof cell !== 'number') return typeof cell === 'string' ? escapeLatex(cell) : cell ? `$${cell.latex}$` : '';
+  return `$${latexNumber(Number.isFinite(cell) ? Number(formatNumber(cell)) : cell)}$`;
+}
+
+const linesIn = (cell: Cell): number => (typeof cell === 'string' ? Math.ceil(cell.length / WRAPPED.characters) : 1);
+
+export function latexTable({ caption, columns, rows }: TableBlock): string {
+  const layout = columns.map((_, column) => {
+    if (rows.some((row) => linesIn(row[column]) > 1)) return `>{\\raggedright\\arraybackslash}p{${WRAPPED.width}}`;
+    return rows.some((row) => typeof row[column] === 'number') ? 'r' : 'l';
+  });
+  const line = (cells: readonly Cell[]) => `${cells.map(cellLatex).join(' & ')} \\\\`;
+  const parts = partsOf(rows).map((part, index) => {
+    const body = ['\\toprule', line(columns), '\\midrule', ...part.map(line), '\\bottomrule'].join('\n');
+    const title = index === 0 ? escapeLatex(caption) : `${escapeLatex(caption)} (continued)`;
+    return `\\exhibit{\\linewidth}{${title}}{\\small\\begin{tabular}{${layout.join('')}}\n${body}\n\\end{tabular}}`;
+  });
+  return parts.join('\n\n');
+}
+
+function partsOf(rows: readonly Cell[][]): Cell[][][] {
+  const parts: Cell[][][] = [[]];
+  let lines = 0;
+  for (const row of rows) {
+    if (lines >= MOST_LINES) [parts[parts.length], lines] = [[], 0];
+    parts[parts.length - 1].push(row);
+    lines += Math.max(1, ...row.map(linesIn));
+  }
+  return parts;
+}

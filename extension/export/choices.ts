@@ -1,0 +1,53 @@
+import * as vscode from 'vscode';
+import { fileNameFor, type ExportFormat } from '../../core/export/formats';
+import { folderOf, stemOf } from '../models/documents';
+
+/** What to export and where. A keybinding or a task may pass it to the command, which then asks nothing. */
+export interface ExportRequest {
+  to: ExportFormat;
+  /** With `all`, `out` is a folder. */
+  item?: string;
+  out: vscode.Uri;
+}
+
+type Offer = vscode.QuickPickItem & Omit<ExportRequest, 'out'>;
+
+const OFFERS: readonly Offer[] = [
+  { to: 'html', label: 'HTML report', description: 'one page that works offline' },
+  { to: 'latex', label: 'LaTeX report', description: 'one file for pdflatex, with vector figures' },
+  { to: 'python', label: 'Python script', description: 'solves the problem with SciPy' },
+  { to: 'matlab', label: 'MATLAB script', description: 'runs in Octave too' },
+  { to: 'r', label: 'R script', description: 'solves the problem with deSolve' },
+  { to: 'csv', label: 'CSV of the results', description: 'compartments, controls and adjoints over time' },
+  { to: 'csv', item: 'all', label: 'CSV of every table and figure', description: 'into a folder' },
+  { to: 'svg', label: 'SVG of the results', description: 'the main plots on one sheet' },
+  { to: 'svg', item: 'all', label: 'SVG of every figure', description: 'into a folder' },
+];
+
+/** Undefined if the user backs out. */
+export async function askForRequest(model: vscode.Uri): Promise<ExportRequest | undefined> {
+  const offer = await vscode.window.showQuickPick(OFFERS, { title: 'Export', placeHolder: 'Choose what to write' });
+  if (!offer) return undefined;
+  const { to, item, label } = offer;
+  const folder = folderOf(model);
+  const out = item
+    ? (
+        await vscode.window.showOpenDialog({
+          title: label,
+          openLabel: 'Export Here',
+          defaultUri: folder,
+          canSelectFiles: false,
+          canSelectFolders: true,
+        })
+      )?.at(0)
+    : await vscode.window.showSaveDialog({
+        title: label,
+        saveLabel: 'Export',
+        defaultUri: vscode.Uri.joinPath(folder, suggestedName(model, to)),
+      });
+  return out && { to, item, out };
+}
+
+/** A model's data is often the CSV file of the same name. */
+const suggestedName = (model: vscode.Uri, to: ExportFormat): string =>
+  fileNameFor(`${stemOf(model)}${to === 'csv' ? '-results' : ''}`, to);

@@ -1,0 +1,21 @@
+import * as vscode from 'vscode';
+import { destinationOf, isSameFile } from '../../core/cli/same-file';
+import type { Model } from '../../core/model/model';
+import { resolveDataFile } from '../models/data-files';
+import { fileNameOf, isModelUri } from '../models/documents';
+
+/** Throws a sentence for the user if writing there would overwrite a model or its data. */
+export async function refuseToOverwrite(target: vscode.Uri, source: vscode.Uri, { fit }: Model): Promise<void> {
+  const refusal = (what: string) => new Error(`"${fileNameOf(target)}" is ${what}, which an export never overwrites.`);
+  if (await isSame(target, source)) throw refusal('the model');
+  if (fit && (await isSame(target, resolveDataFile(source, fit.data.value)))) throw refusal("the model's data");
+  const destination = target.scheme === 'file' ? vscode.Uri.file(await destinationOf(target.fsPath)) : target;
+  if (isModelUri(destination)) throw refusal('the name of a model');
+}
+
+/** Another file system shows no links, and may ignore case. */
+async function isSame(a: vscode.Uri, b: vscode.Uri): Promise<boolean> {
+  if (a.scheme === 'file' && b.scheme === 'file') return isSameFile(a.fsPath, b.fsPath);
+  const [first, second] = [a, b].map((uri) => vscode.Uri.joinPath(uri, '.').toString().toLowerCase());
+  return first === second;
+}

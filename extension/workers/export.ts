@@ -1,0 +1,17 @@
+import path from 'node:path';
+import { createWorkerPool } from '../../core/cli/worker-pool';
+import { exportWith, type ExportResult } from '../../core/export/export-model';
+import { loadModel } from '../../core/model/load';
+import type { ExportJob } from '../../core/protocol/export-job';
+import type { Host } from '../../core/report/view';
+import { serve } from '../jobs/serve';
+
+serve<ExportJob, ExportResult>(async ({ text, to, item, options, choices }, { progress, readFile }) => {
+  const pool = createWorkerPool(path.join(__dirname, '..', 'ensemble-worker.js'));
+  const host: Host = { readFile, pool, progress: (fraction, message) => progress({ fraction, message }) };
+  try {
+    return await exportWith(loadModel(text), to, item, { options, choices, host });
+  } finally {
+    pool.dispose();
+  }
+});
