@@ -1,10 +1,11 @@
 import type { ControlProblem } from './problem/problem';
 
-/** The adjoints of all states at some records of a tape, in order of time. */
+/** The adjoints of all states where each step of a tape starts. */
 export interface AdjointPath {
   tape: Float64Array;
-  records: readonly number[];
-  read: (at: number, out: Float64Array) => void;
+  stride: number;
+  steps: number;
+  read: (step: number, out: Float64Array) => void;
   /** False where the adjoints jump or their equations are stiff: cubics would then overshoot. */
   isSmooth: boolean;
 }
@@ -12,23 +13,23 @@ export interface AdjointPath {
 /** Each compartment's adjoint at ascending `times`, by Hermite's cubic on the adjoint equations. */
 export function adjointsAt(problem: ControlProblem, path: AdjointPath, times: readonly number[]): number[][] {
   const { compartments, states, controls, flow } = problem;
-  const { tape, records, isSmooth } = path;
+  const { tape, stride, steps, isSmooth } = path;
   const newKnot = () => ({ time: 0, value: new Float64Array(states), fall: new Float64Array(states + controls) });
-  const load = (knot: ReturnType<typeof newKnot>, at: number): void => {
-    knot.time = tape[at];
-    path.read(at, knot.value);
-    if (isSmooth) flow.pullback.run(tape, at, knot.fall, knot.value);
+  const load = (knot: ReturnType<typeof newKnot>, step: number): void => {
+    knot.time = tape[step * stride];
+    path.read(step, knot.value);
+    if (isSmooth) flow.pullback.run(tape, step * stride, knot.fall, knot.value);
   };
   let [left, right] = [newKnot(), newKnot()];
   let next = 1;
-  load(left, records[0]);
-  load(right, records[next]);
+  load(left, 0);
+  load(right, next);
 
   const series = Array.from({ length: compartments }, (): number[] => []);
   for (const t of times) {
-    while (t > right.time && next < records.length - 1) {
+    while (t > right.time && next < steps) {
       [left, right] = [right, left];
-      load(right, records[++next]);
+      load(right, ++next);
     }
     const h = right.time - left.time;
     const s = (t - left.time) / h;

@@ -28,11 +28,12 @@ export function solveAutomatically(problem: ControlProblem, { warmStart, onItera
   const promise = isSmooth(problem) ? PROMISE.smooth : PROMISE.otherwise;
   const worstViolation = ({ violations }: Refined): number => Math.max(0, ...violations);
   const worthRefining = rough.filter((each, rank) => rank === 0 || each.violation <= ROUGH_VIOLATION);
-  const refined = worthRefining
-    .slice(0, MOST_REFINED)
-    .map((start) => refine(search, start))
-    .map((each) => ({ ...each, objective: each.verified.objective }))
-    .sort(byMerit<Refined & { objective: number }>(worstViolation, CONSTRAINT_TOLERANCE));
+  const refined: Refined[] = [];
+  for (const start of worthRefining.slice(0, MOST_REFINED)) {
+    const rival = refined.find((each) => worstViolation(each) <= CONSTRAINT_TOLERANCE);
+    if (refined.length === 0 || !search.isExhausted) refined.push(refine(search, start, rival?.objective));
+    refined.sort(byMerit(worstViolation, CONSTRAINT_TOLERANCE));
+  }
   const sound = refined.filter((each) => each.errorEstimate <= promise && worstViolation(each) <= CONSTRAINT_TOLERANCE);
   // A run that is not certain but ends at the same J as one that is adds nothing.
   const scale = search.scaleOf(refined[0].objective);
@@ -67,9 +68,10 @@ function toAnswer({ solution, ...evidence }: Refined): Omit<Answer, 'iterations'
     history,
     shadowPrices: shadowPricesOf(problem, solution),
     adjoints: {
-      tape: shooting.tape,
-      records: shooting.stepRecords,
-      read: (at, out) => shooting.readAdjoint(at, out),
+      tape: shooting.tape.data,
+      stride: shooting.tape.stepper.stride,
+      steps: shooting.tape.steps,
+      read: (step, out) => shooting.tape.readAdjoint(step, out),
       isSmooth: !shooting.isStiff && !hasPathPrices,
     },
   };
@@ -77,7 +79,7 @@ function toAnswer({ solution, ...evidence }: Refined): Omit<Answer, 'iterations'
 
 function shadowPricesOf({ path }: ControlProblem, { mesh, prices }: MeshSolution): number[] {
   const overTime = (index: number): number =>
-    mesh.weights.reduce((total, weight, node) => total + weight * prices.path[node * path.count + index], 0);
+    mesh.checkWeights.reduce((total, weight, check) => total + weight * prices.path[check * path.count + index], 0);
   return [...Array.from({ length: path.count }, (_, index) => overTime(index)), ...prices.end];
 }
 

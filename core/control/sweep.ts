@@ -46,8 +46,8 @@ export function solveBySweep(problem: ControlProblem, { steps = DEFAULT_STEPS, o
   const { mesh, controls } = sweep;
   const verified = verify(problem, mesh.nodes, controls);
   const scale = Math.abs(verified.objective) || 1;
-  const resolution = { tolerance: 1e-6, steps: 1 };
-  const residual = (probeFinerMesh(problem, { mesh, controls, resolution, history })?.gain ?? Infinity) / scale;
+  const resolution = { tolerance: 1e-6, depth: 1e-2, steps: 1 };
+  const residual = (probeFinerMesh({ problem, mesh, controls, resolution, history })?.gain ?? Infinity) / scale;
   const errorEstimate = residual + Math.abs(sweep.forward() - verified.objective) / scale;
   const isAnswer = isSettled && errorEstimate <= LARGEST_ERROR;
   sweep.backward();
@@ -85,8 +85,13 @@ class Sweep {
 
   get adjointPath(): Answer['adjoints'] {
     const { tape, adjoints, stepper } = this;
-    const records = adjoints.map((_, k) => k * stepper.stride);
-    return { tape, records, read: (at, out) => out.set(adjoints[at / stepper.stride]), isSmooth: true };
+    return {
+      tape,
+      stride: stepper.stride,
+      steps: adjoints.length - 1,
+      read: (step, out) => out.set(adjoints[step]),
+      isSmooth: true,
+    };
   }
 
   /** Returns J. */

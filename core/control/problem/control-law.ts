@@ -43,7 +43,7 @@ export class ControlLaw {
 
     const hamiltonian = (this.hamiltonian ??= new BoundRecordKernel(
       problem.formulation.hamiltonian,
-      problem.scenario.constants,
+      problem.constants,
     ));
     const valueAt = (level: number): number => {
       record[slot] = level;

@@ -1,3 +1,4 @@
+import { RAMP_WIDTH } from '../../analysis/run/ramps';
 import { Runner } from '../../analysis/run/runner';
 import type { TimeSwitches } from '../../expression/breakpoints';
 import { derivative, gradient, sparseJacobian } from '../../expression/differentiate';
@@ -15,7 +16,8 @@ import {
   type RecordKernel,
   type RecordLayout,
 } from './record-kernels';
-import { jumpsInTime, jumpsWith, shapeOf, type ControlShape } from './structure';
+import { smoothed, smoothingConstants, withRoundCorners } from './smoothing';
+import { jumpsInTime, shapeOf, type ControlShape } from './structure';
 
 /** One side of a constraint, as an excess that must not be positive. */
 export interface Inequality {
@@ -49,8 +51,8 @@ export class Formulation {
   readonly bounds: Kernel;
   readonly switches: TimeSwitches;
   readonly jumpsInTime: boolean;
-  /** The adjoint equations know nothing of such a jump. */
-  readonly jumpsWithState: boolean;
+  /** Whether the kernels round corners or ramp jumps, by the width among their constants. */
+  readonly isSmoothed: boolean;
   /** Integrates the same state with the adaptive solver, which shares no code with the optimiser's own steps. */
   readonly runner: Runner;
   private readonly rates: readonly Expr[];
@@ -58,7 +60,8 @@ export class Formulation {
   private compiledHamiltonian: RecordKernel | undefined;
 
   constructor(system: System, free: readonly string[]) {
-    const { model, constants } = system;
+    const { model, states } = system;
+    const constants = [...system.constants, ...smoothingConstants(states, free)];
     const specialise = (exprs: readonly Expr[]): Expr[] => system.specialise(exprs, free);
     const integrals = model.constraints.filter(({ kind }) => kind === 'integral');
     const integrands = [runningCost(model), ...integrals.map(({ value }) => value.expr)];
@@ -72,16 +75,20 @@ export class Formulation {
     this.controls = free.flatMap((name) => model.controls.filter((control) => control.name === name));
     this.pathInequalities = inequalities.filter(({ constraint }) => constraint.kind === 'always');
     this.endInequalities = inequalities.filter(({ constraint }) => constraint.kind !== 'always');
-    this.rates = specialise([...model.compartments.map((compartment) => compartment.derivative), ...integrands]);
+    const rates = specialise([...model.compartments.map((compartment) => compartment.derivative), ...integrands]);
+    this.rates = smoothed(rates, states, free);
     const objective = add(symbol(totals[0]), specialise([model.objective.terminal.expr])[0]);
     const path = this.pathInequalities.map(({ excess }) => excess);
     const bounds = specialise(
       (['min', 'max'] as const).flatMap((side) => this.controls.map((each) => each[side].expr)),
     );
 
+    const end = [objective, ...this.endInequalities.map(({ excess }) => excess)];
+    const [roundPath, roundEnd] = [path, end].map((exprs) => withRoundCorners(exprs, states, free));
+    this.isSmoothed = symbolsOf([...this.rates, ...roundPath, ...roundEnd]).has(RAMP_WIDTH);
     this.flow = compileDifferentiable(this.rates, this.layout);
-    this.path = compileDifferentiable(path, this.layout);
-    this.end = compileDifferentiable([objective, ...this.endInequalities.map(({ excess }) => excess)], this.layout);
+    this.path = compileDifferentiable(roundPath, this.layout);
+    this.end = compileDifferentiable(roundEnd, this.layout);
     const slopes = gradient(weightedSum(this.rates), free);
     const curvatures = slopes.map((slope, index) => derivative(slope, free[index]));
     this.curvatures = compileOnRecords(curvatures, this.layout, this.rates.length);
@@ -90,11 +97,10 @@ export class Formulation {
     this.hasFixedCurvature = [...symbolsOf(curvatures)].every((name) => fixed.has(name));
     this.bounds = compileKernel(bounds, { constants, states: [] });
 
-    const overTime = [...this.rates, ...path, ...bounds];
-    this.shapes = free.map((name) => shapeOf(this.rates, name));
+    const overTime = [...rates, ...path, ...bounds];
+    this.shapes = free.map((name) => shapeOf(rates, name));
     this.switches = system.switchesOf(overTime, free);
     this.jumpsInTime = jumpsInTime(overTime);
-    this.jumpsWithState = jumpsWith(this.rates, system.states);
     this.runner = new Runner(system, { integrands, free });
   }
 

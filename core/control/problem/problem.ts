@@ -4,7 +4,10 @@ import type { Scenario } from '../../model/scenario';
 import { formulationOf, type Formulation } from './formulation';
 import { bindDifferentiable, BoundRecordKernel, type Differentiable } from './record-kernels';
 
-/** A formulation with a scenario's numbers. */
+/** A width of smoothing that changes nothing, yet leaves a ramp defined. */
+const EXACT = 1e-14;
+
+/** A formulation with a scenario's numbers. `smoothing` is the relative width of its rounded corners and ramps. */
 export class ControlProblem {
   readonly formulation: Formulation;
   /** The number of compartments, of states in all, and of optimised controls. */
@@ -14,6 +17,8 @@ export class ControlProblem {
   /** The length of a record on the tape. */
   readonly width: number;
   readonly span: number;
+  /** For the formulation's kernels. */
+  readonly constants: Float64Array;
   readonly breakpoints: readonly number[];
   readonly flow: Differentiable<BoundRecordKernel>;
   readonly path: Differentiable<BoundRecordKernel>;
@@ -24,9 +29,12 @@ export class ControlProblem {
   constructor(
     readonly scenario: Scenario,
     free: readonly string[],
+    readonly smoothing = EXACT,
   ) {
-    const { constants } = scenario;
     const formulation = (this.formulation = formulationOf(scenario.system, free));
+    this.bounds = bindKernel(formulation.bounds, scenario.constants);
+    const sizes = formulation.isSmoothed ? [smoothing, ...typicalSizes(scenario, this.bounds, free.length)] : [];
+    const constants = (this.constants = Float64Array.from([...scenario.constants, ...sizes]));
     this.compartments = scenario.initial.length;
     this.states = formulation.layout.states.length;
     this.controls = free.length;
@@ -37,10 +45,26 @@ export class ControlProblem {
     this.path = bindDifferentiable(formulation.path, constants);
     this.end = bindDifferentiable(formulation.end, constants);
     this.curvatures = new BoundRecordKernel(formulation.curvatures, constants);
-    this.bounds = bindKernel(formulation.bounds, constants);
+  }
+
+  smoothedBy(width: number): ControlProblem {
+    return this.formulation.isSmoothed
+      ? new ControlProblem(this.scenario, this.formulation.layout.controls, width)
+      : this;
   }
 
   get isConstrained(): boolean {
     return this.scenario.model.constraints.length > 0;
   }
+}
+
+/** Of each compartment, then of each control. */
+function typicalSizes({ initial, start }: Scenario, bounds: BoundKernel, controls: number): number[] {
+  const limits = new Float64Array(2 * controls);
+  bounds(start, limits, limits);
+  const smallest = Math.min(...initial.map((value) => Math.abs(value) || Infinity));
+  return [
+    ...initial.map((value) => Math.abs(value) || (smallest < Infinity ? smallest : 1)),
+    ...limits.subarray(controls).map((max, j) => Math.max(Math.abs(max), Math.abs(limits[j]))),
+  ];
 }

@@ -45,10 +45,6 @@ const isDiscontinuous = (node: Expr): boolean =>
     ? node.table.interpolation === 'step'
     : isComparison(node.kind) || node.kind === 'floor' || node.kind === 'mod';
 
-/** Whether the expressions can jump as one of the names changes. */
-export function jumpsWith(exprs: readonly Expr[], names: readonly string[]): boolean {
-  const wanted = new Set(names);
-  return [...dependentNodes(exprs, (name) => wanted.has(name))].some(isDiscontinuous);
+export function jumpsInTime(exprs: readonly Expr[]): boolean {
+  return [...dependentNodes(exprs, (name) => name === TIME_NAME)].some(isDiscontinuous);
 }
-
-export const jumpsInTime = (exprs: readonly Expr[]): boolean => jumpsWith(exprs, [TIME_NAME]);

@@ -1,9 +1,8 @@
-import { SecantMemory } from '../../numerics/secant-memory';
 import type { Merit } from './merit';
 import { Metric } from './metric';
 import { measureOptimality, type Optimality } from './optimality';
+import { QuasiNewtonDirections } from './quasi-newton';
 
-const MEMORY = 12;
 /** Armijo's share of the promised fall that a step must deliver. */
 const SUFFICIENT_FALL = 1e-4;
 /** Two values of the merit that differ by less than this share are equal but for rounding. */
@@ -26,10 +25,23 @@ export interface Goal {
 
 export type DescentOutcome = 'optimal' | 'stalled' | 'unfinished' | 'stopped';
 
-/**
- * Minimises the merit within the bounds: Bertsekas's projected Newton method (SIAM J. Control Optim. 20, 1982), with
- * limited-memory BFGS for the Newton step. No step is taken that raises the merit.
- */
+/** A way to choose the next step. */
+export interface Directions {
+  /** All that was left to gain when the last direction was chosen, where the method can tell. */
+  readonly promise: number;
+  /** What the last direction cost, in the units of `Shooting.work`. */
+  readonly work: number;
+  /** It may spoil the merit's last evaluation. */
+  choose(descent: Descent): Float64Array;
+  /** Called before the descent moves to `next`, which lies `length` along the direction. */
+  learn(descent: Descent, next: Float64Array, nextGradient: Float64Array, length: number): void;
+  /** After a direction has failed: whether there is a more cautious one. */
+  retreat(): boolean;
+  /** The merit has changed, or the point has jumped. */
+  forget(): void;
+}
+
+/** Minimises the merit within the bounds, along lines. No step is taken that raises the merit. */
 export class Descent {
   controls: Float64Array;
   gradient: Float64Array;
@@ -38,10 +50,7 @@ export class Descent {
   private value = Infinity;
   private trial: Float64Array;
   private trialGradient: Float64Array;
-  private readonly direction: Float64Array;
-  private readonly isFree: Uint8Array;
-  private readonly freeIndices: Int32Array;
-  private readonly memory = new SecantMemory(MEMORY);
+  directions: Directions;
 
   constructor(
     readonly merit: Merit,
@@ -54,9 +63,7 @@ export class Descent {
     this.gradient = new Float64Array(size);
     this.trial = new Float64Array(size);
     this.trialGradient = new Float64Array(size);
-    this.direction = new Float64Array(size);
-    this.isFree = new Uint8Array(size);
-    this.freeIndices = new Int32Array(size);
+    this.directions = new QuasiNewtonDirections(size);
   }
 
   /** Brings everything up to date with `controls` and the merit's prices. False where they cannot be evaluated. */
@@ -76,7 +83,9 @@ export class Descent {
       if (gap <= goal.gap * scale && distance <= goal.distance) return 'optimal';
       if (iteration >= STALL_WINDOW && values[iteration - STALL_WINDOW] - this.value <= goal.stall * scale)
         return 'stalled';
-      if (!this.step()) return 'stalled';
+      const hasMoved = this.step(goal.stall * scale);
+      if (this.directions.promise <= goal.stall * scale) return 'optimal';
+      if (!hasMoved) return 'stalled';
       values.push(this.value);
       if (goal.observe(this)) return 'stopped';
     }
@@ -87,45 +96,24 @@ export class Descent {
   tryMove(candidate: Float64Array, margin: number): boolean {
     this.trial.set(candidate);
     if (!(this.evaluateTrial() < this.value - margin) || !this.merit.differentiate(this.trialGradient)) return false;
-    this.memory.forget();
+    this.directions.forget();
     this.acceptTrial();
     return true;
   }
 
-  forget(): void {
-    this.memory.forget();
-  }
-
-  private step(): boolean {
-    while (!this.searchAlong(this.chooseDirection())) {
-      if (!this.refresh() || this.memory.isEmpty) return false;
-      this.memory.forget();
+  private step(negligible: number): boolean {
+    const { directions } = this;
+    let length;
+    while ((length = this.searchAlong(directions.choose(this))) === 0) {
+      if (!this.refresh() || directions.promise <= negligible || !directions.retreat()) return false;
     }
-    const { step, change } = this.memory.remember(this.controls, this.trial, this.gradient, this.trialGradient);
-    this.metric.learn(step, change);
+    directions.learn(this, this.trial, this.trialGradient, length);
     this.acceptTrial();
     return true;
   }
 
-  /** A variable that a plain step would carry past its bound goes to that bound; the others take the Newton step. */
-  private chooseDirection(): Float64Array {
-    const { controls, gradient, direction, metric, isFree, freeIndices } = this;
-    const { mesh } = this.merit;
-    let count = 0;
-    for (let k = 0, i = 0; i < mesh.size; k++) {
-      for (let j = 0; j < mesh.controls; j++, i++) {
-        const plain = controls[i] - gradient[i] / (mesh.weights[k] * metric.at(i, j));
-        const free = plain > mesh.lower[i] && plain < mesh.upper[i];
-        isFree[i] = free ? 1 : 0;
-        direction[i] = free ? -gradient[i] : mesh.clip(i, plain) - controls[i];
-        if (free) freeIndices[count++] = i;
-      }
-    }
-    this.memory.applyInverse(direction, freeIndices.subarray(0, count), (vector) => metric.solve(vector, isFree));
-    return direction;
-  }
-
-  private searchAlong(direction: Float64Array): boolean {
+  /** The length of a good step, which is then the trial; or 0. */
+  private searchAlong(direction: Float64Array): number {
     const { controls, gradient, trial, merit } = this;
     let length = 1;
     for (let backtracks = 0; backtracks < MOST_BACKTRACKS; backtracks++) {
@@ -140,11 +128,11 @@ export class Descent {
       }
       const rise = this.evaluateTrial() - this.value;
       const isEnough = rise <= SUFFICIENT_FALL * promised + ROUNDING * Math.abs(this.value);
-      if (isEnough && merit.differentiate(this.trialGradient)) return true;
+      if (isEnough && merit.differentiate(this.trialGradient)) return length;
       // The lowest point of the parabola through what is known.
       length *= isEnough ? 0.5 : Math.min(0.5, Math.max(0.1, -promised / (2 * (rise - promised))));
     }
-    return false;
+    return 0;
   }
 
   /** Values are comparable only on the same steps, so where the trial refines them, the present point is redone. */

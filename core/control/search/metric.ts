@@ -17,6 +17,8 @@ export class Metric {
   /** The second derivative of the Hamiltonian at each node, or 0 where it is not positive. */
   readonly curvature: Float64Array;
   readonly shifts: Float64Array;
+  /** Whether the Hamiltonian has been seen to curve downward in a control. */
+  isConcave = false;
   private readonly mesh: Mesh;
   private readonly ratios: Float64Array;
 
@@ -35,12 +37,14 @@ export class Metric {
     const { mesh, curvature, shifts } = this;
     const { problem, shooting } = this.merit;
     const { states, controls } = problem;
+    const { tape } = shooting;
     const adjoint = new Float64Array(states);
     const atNode = new Float64Array(controls);
     for (let k = 0; k < mesh.nodes.length; k++) {
       if (k === 0 || !problem.formulation.hasFixedCurvature) {
-        shooting.readAdjoint(shooting.records[k], adjoint);
-        problem.curvatures.run(shooting.tape, shooting.records[k], atNode, adjoint);
+        tape.readAdjoint(tape.stepOfNode(k), adjoint);
+        problem.curvatures.run(tape.data, tape.recordOf(tape.stepOfNode(k)), atNode, adjoint);
+        this.isConcave ||= atNode.some((value) => value < 0);
       }
       for (let j = 0; j < controls; j++)
         curvature[k * controls + j] = atNode[j] > 0 && atNode[j] < Infinity ? atNode[j] : 0;

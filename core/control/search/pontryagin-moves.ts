@@ -25,13 +25,15 @@ export function proposeByLaw(merit: Merit, controls: Float64Array, which: readon
   const law = new ControlLaw(problem, mesh);
   const excesses = new Float64Array(problem.path.count);
   const proposal = { controls: controls.slice(), gains: new Float64Array(mesh.size) };
-  shooting.records.forEach((at, node) => {
+  const { tape } = shooting;
+  mesh.nodes.forEach((_, node) => {
+    const at = tape.recordOf(tape.stepOfNode(node));
     const surcharge = (record: Float64Array): number => {
       problem.path.values.run(record, 0, excesses);
-      return merit.pathSurcharge(node, excesses);
+      return merit.pathSurcharge(node * mesh.checksPerInterval, excesses);
     };
-    law.record.set(shooting.tape.subarray(at, at + problem.width));
-    shooting.readAdjoint(at, law.adjoint);
+    law.record.set(tape.data.subarray(at, at + problem.width));
+    tape.readAdjoint(tape.stepOfNode(node), law.adjoint);
     for (const j of which) {
       const fall = law.minimise(node, j, excesses.length > 0 ? surcharge : undefined);
       proposal.gains[node * mesh.controls + j] = mesh.weights[node] * (fall || 0);

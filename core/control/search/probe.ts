@@ -4,7 +4,6 @@ import { Merit } from './merit';
 import { bestMove, controlSizes } from './optimality';
 import { irregularControls, proposeByLaw } from './pontryagin-moves';
 import type { Guess } from './solve-on-mesh';
-import type { ControlProblem } from '../problem/problem';
 
 /**
  * A node's gradient averages over its two intervals, which hides about half of a wiggle that changes sign at each
@@ -25,7 +24,8 @@ export interface Probe {
   violations: Float64Array;
 }
 
-export function probeFinerMesh(problem: ControlProblem, solution: Guess): Probe | undefined {
+export function probeFinerMesh(solution: Guess): Probe | undefined {
+  const { problem } = solution;
   const coarse = solution.mesh;
   const mesh = new Mesh(
     problem,
@@ -64,10 +64,12 @@ export function probeFinerMesh(problem: ControlProblem, solution: Guess): Probe 
         jumps[after] = Math.max(jumps[after], Math.abs(change) / sizes[j]);
       }
     }
-    for (let index = 0; k % 2 === 1 && index < problem.path.count; index++) {
-      const excess = merit.pathExcess[k * problem.path.count + index] / merit.scales[index];
-      violations[after] = Math.max(violations[after], excess);
-    }
   }
+  merit.pathExcess.forEach((excess, at) => {
+    const check = Math.floor(at / problem.path.count);
+    // The even checks were imposed on the coarse mesh already.
+    if (check % 2 === 1)
+      violations[check >> 2] = Math.max(violations[check >> 2], excess / merit.scales[at % problem.path.count]);
+  });
   return { gains, gain: total, distances, jumps, violations };
 }

@@ -3,8 +3,8 @@ import type { Iteration } from '../result';
 
 /** Where the optimum is 0, J is measured against this share of its value for a first guess. */
 const SMALLEST_SCALE = 1e-7;
-/** Bounds the whole effort, in steps of the equations times their number: about a minute. */
-const MOST_WORK = 2e9;
+/** Bounds the whole effort, in steps of the equations times their number: about half a minute. */
+const MOST_WORK = 6e8;
 
 /** What all the starts and meshes of one optimisation share. */
 export class Search {

@@ -1,8 +1,10 @@
+import type { ControlProblem } from '../problem/problem';
 import type { Iteration } from '../result';
 import type { Mesh } from '../shooting/mesh';
 import type { Resolution } from '../shooting/shooting';
 import { Descent, type DescentOutcome, type Goal } from './descent';
 import { Merit, type Prices } from './merit';
+import { NewtonDirections } from './newton';
 import { firstPrices } from './prices';
 import { irregularControls, jumpToLaw } from './pontryagin-moves';
 import type { Search } from './search';
@@ -17,6 +19,7 @@ const FUTILE_UPDATES = 4;
 const OUTWEIGHS = 100;
 
 export interface Guess {
+  problem: ControlProblem;
   mesh: Mesh;
   controls: Float64Array;
   resolution: Resolution;
@@ -29,6 +32,7 @@ export interface Accuracy extends Pick<Goal, 'gap' | 'distance' | 'stall' | 'ite
   /** The largest excess of a constraint, in its scale, and the largest relative error of J that excesses may cause. */
   violation: number;
   drift: number;
+  usesNewton?: boolean;
 }
 
 /** The best controls on one mesh. The merit's last evaluation is at them. */
@@ -37,8 +41,9 @@ export interface MeshSolution extends Required<Guess> {
   objective: number;
   outcome: DescentOutcome | 'infeasible';
   violation: number;
-  /** In units of J. */
+  /** In units of J: what excesses may be worth, and what may be left to gain on this mesh. */
   drift: number;
+  shortfall: number;
 }
 
 /** Undefined where the equations cannot be solved for the guess. `isKnown` ends the search early. */
@@ -48,19 +53,19 @@ export function solveOnMesh(
   accuracy: Accuracy,
   isKnown?: (descent: Descent) => boolean,
 ): MeshSolution | undefined {
-  const { problem } = search;
-  const { mesh, controls, resolution, history } = guess;
+  const { problem, mesh, controls, resolution, history } = guess;
   const prices = guess.prices ?? (problem.isConstrained ? firstPrices(problem, guess) : undefined);
   const merit = new Merit(problem, mesh, resolution, prices);
   const descent = new Descent(merit, controls, guess.shifts);
   if (!descent.refresh()) return undefined;
+  if (accuracy.usesNewton) descent.directions = new NewtonDirections(search.scaleOf);
   if (history.length === 0) search.noteFirstObjective(merit.objective);
 
   const goal: Goal = {
     ...accuracy,
     scaleOf: search.scaleOf,
     observe: () => {
-      search.record(history, merit.objective, descent.optimality.gap, merit.shooting.work);
+      search.record(history, merit.objective, descent.optimality.gap, merit.shooting.work + descent.directions.work);
       return search.isExhausted || (isKnown?.(descent) ?? false);
     },
   };
@@ -69,7 +74,17 @@ export function solveOnMesh(
     : { outcome: minimise(descent, goal), violation: 0, drift: 0 };
   const { objective } = merit;
   const { shifts } = descent.metric;
-  return { ...guess, ...ending, descent, objective, shifts, controls: descent.controls, prices: merit.prices };
+  const shortfall = Math.min(descent.optimality.gap, descent.directions.promise);
+  return {
+    ...guess,
+    ...ending,
+    descent,
+    objective,
+    shortfall,
+    shifts,
+    controls: descent.controls,
+    prices: merit.prices,
+  };
 }
 
 function minimise(descent: Descent, goal: Goal): DescentOutcome {
@@ -103,8 +118,9 @@ function minimiseWithinConstraints(
     if (violations.push(violation) === MOST_PRICE_UPDATES) return { outcome: 'unfinished', violation, drift };
     if (error > EXPECTED_PROGRESS * previousError) {
       merit.penalty *= PENALTY_GROWTH;
-      descent.forget();
     }
+    if (error > EXPECTED_PROGRESS * previousError || descent.directions instanceof NewtonDirections)
+      descent.directions.forget();
     previousError = error;
     descent.refresh();
   }

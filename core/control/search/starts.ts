@@ -8,12 +8,13 @@ import type { Search } from './search';
 import { solveOnMesh, type Accuracy, type MeshSolution } from './solve-on-mesh';
 
 const ROUGH: Accuracy = { gap: 1e-4, distance: 2e-2, stall: 1e-6, iterations: 300, violation: 1e-3, drift: 1e-4 };
-const RESOLUTION: Resolution = { tolerance: 1e-4, steps: 1 };
+const RESOLUTION: Resolution = { tolerance: 1e-4, depth: 1e-2, steps: 1 };
 /** Adjoints vanish at the end, so controls often drop there within a thin layer: the last interval is graded. */
 const SMOOTH_MESH = { intervals: 16, endLevels: 6 };
 const HARD_MESH = { intervals: 40, endLevels: 2 };
 /** Controls that differ by less than this share of their size, on average, are on their way to the same optimum. */
 const SAME_BASIN = 0.05;
+const FIRST_SMOOTHING = 0.05;
 const PULSES = 4;
 
 type Level = (progress: number) => number;
@@ -26,21 +27,28 @@ const PULSE_STARTS = Array.from({ length: PULSES }, (_, pulse): Level => {
 
 /** Whether J is smooth and the controls are held only by their bounds, as in most papers. */
 export const isSmooth = ({ isConstrained, formulation }: ControlProblem): boolean =>
-  !isConstrained && formulation.shapes.every((shape) => shape === 'quadratic' || shape === 'absent');
+  !isConstrained &&
+  !formulation.isSmoothed &&
+  formulation.shapes.every((shape) => shape === 'quadratic' || shape === 'absent');
 
 /**
  * Rough solutions from several starts, one for each basin found. Even quadratic costs can leave two optima, one that
  * suppresses an epidemic and one that only slows it, so no problem gets a single start.
  */
 export function exploreStarts(search: Search, warmStart: OptimizeOptions['warmStart']): MeshSolution[] {
-  const { problem } = search;
+  const problem = search.problem.smoothedBy(FIRST_SMOOTHING);
   const { intervals, endLevels } = isSmooth(problem) ? SMOOTH_MESH : HARD_MESH;
   const mesh = new Mesh(problem, initialNodes(problem, intervals, endLevels));
   const found: MeshSolution[] = [];
   const isKnown = (descent: Descent): boolean => found.some((known) => leadsTo(descent, known));
   const startFrom = (controls: Float64Array | undefined): void => {
     if (!controls || search.isExhausted) return;
-    const solution = solveOnMesh(search, { mesh, controls, resolution: RESOLUTION, history: [] }, ROUGH, isKnown);
+    const solution = solveOnMesh(
+      search,
+      { problem, mesh, controls, resolution: RESOLUTION, history: [] },
+      ROUGH,
+      isKnown,
+    );
     if (solution && !isKnown(solution.descent)) found.push(solution);
   };
 

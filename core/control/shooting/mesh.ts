@@ -12,6 +12,10 @@ export class Mesh {
   readonly size: number;
   /** The time that each node stands for: half of the intervals beside it. */
   readonly weights: Float64Array;
+  /** The times at which constraints on the path are imposed. At the nodes alone, controls would ring between them. */
+  readonly checks: readonly number[];
+  readonly checksPerInterval: number;
+  readonly checkWeights: Float64Array;
   readonly lower: Float64Array;
   readonly upper: Float64Array;
 
@@ -20,15 +24,16 @@ export class Mesh {
     readonly nodes: readonly number[],
   ) {
     const { controls, formulation } = problem;
-    const last = nodes.length - 1;
     this.controls = controls;
     this.size = nodes.length * controls;
-    this.weights = new Float64Array(nodes.length);
+    this.weights = weightsOf(nodes);
+    this.checksPerInterval = problem.path.count > 0 ? 2 : 1;
+    this.checks = problem.path.count > 0 ? subdivide(nodes, () => 2) : nodes;
+    this.checkWeights = problem.path.count > 0 ? weightsOf(this.checks) : this.weights;
     this.lower = new Float64Array(this.size);
     this.upper = new Float64Array(this.size);
     const bounds = new Float64Array(2 * controls);
-    for (let k = 0; k <= last; k++) {
-      this.weights[k] = (nodes[Math.min(k + 1, last)] - nodes[Math.max(k - 1, 0)]) / 2;
+    for (let k = 0; k < nodes.length; k++) {
       problem.bounds(nodes[k], bounds, bounds);
       for (let j = 0; j < controls; j++) {
         const inset = formulation.shapes[j] === 'general' ? BOUND_INSET * (bounds[controls + j] - bounds[j]) : 0;
@@ -50,6 +55,13 @@ export class Mesh {
   }
 }
 
+function weightsOf(times: readonly number[]): Float64Array {
+  const weights = new Float64Array(times.length);
+  const last = times.length - 1;
+  for (let k = 0; k <= last; k++) weights[k] = (times[Math.min(k + 1, last)] - times[Math.max(k - 1, 0)]) / 2;
+  return weights;
+}
+
 /** Rows of numbers along `from`, joined by straight lines and read at `to`. */
 export function resample(from: readonly number[], values: ArrayLike<number>, to: readonly number[]): Float64Array {
   const width = values.length / from.length;
@@ -67,7 +79,7 @@ export function resample(from: readonly number[], values: ArrayLike<number>, to:
 }
 
 export function jumpHalfWidth({ span, scenario: { start, end } }: ControlProblem): number {
-  return Math.max(JUMP_HALF_WIDTH * span, 64 * Number.EPSILON * Math.max(Math.abs(start), Math.abs(end)));
+  return Math.max(JUMP_HALF_WIDTH * span, 512 * Number.EPSILON * Math.max(Math.abs(start), Math.abs(end)));
 }
 
 /** Even intervals, the last of them halved `endLevels` times toward the end, and the problem's breakpoints. */

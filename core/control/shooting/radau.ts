@@ -33,10 +33,10 @@ export class Radau implements Stepper {
   private readonly pulled: Float64Array;
 
   constructor(private readonly problem: ControlProblem) {
-    const { states, controls, width, formulation, scenario } = problem;
+    const { states, controls, width, formulation, constants } = problem;
     this.stride = 2 * width + states;
     this.error = new Float64Array(states);
-    this.jacobianKernel = new BoundRecordKernel(formulation.jacobian, scenario.constants);
+    this.jacobianKernel = new BoundRecordKernel(formulation.jacobian, constants);
     this.jacobian = new Float64Array(states * states);
     this.matrix = new Float64Array(4 * states * states);
     this.pivots = new Int32Array(2 * states);

@@ -23,11 +23,6 @@ export const controlProblems = {
       'not-converged',
       `The optimal control did not converge: J may be off by a share of ${formatNumber(errorEstimate, 2)}. ${NOT_AN_ANSWER}`,
     ),
-  jumpsWithState: () =>
-    warning(
-      'switch-on-state',
-      'The model jumps when a compartment crosses a threshold, which the adjoint equations do not see. Write the switch as a steep ramp, with tanh or with min and max.',
-    ),
   infeasible: (name: string, side: 'min' | 'max', bound: number, reached: number) =>
     error(
       'infeasible',

@@ -1,0 +1,123 @@
+/**
+ * Minimises a quadratic along a chain in time proportional to its length, by Riccati's recursion (Rao, Wright and
+ * Rawlings, J. Optim. Theory Appl. 99, 1998). Stage k has the variables z = (x[k], u[k], u[k+1]); x[k+1] is linear in
+ * them, x[0] is 0, and every u is chosen freely.
+ */
+export class RiccatiChain {
+  /** The length of z. */
+  readonly width: number;
+  /** For each stage, the matrix that gives x[k+1] from z. */
+  readonly transitions: Float64Array;
+  /** For each stage, the H and g of its cost z'Hz/2 + g'z. `solve` overwrites both. */
+  readonly hessians: Float64Array;
+  readonly gradients: Float64Array;
+  /** The z of each stage at the minimum. */
+  readonly solution: Float64Array;
+  private readonly product: Float64Array;
+
+  constructor(
+    readonly stages: number,
+    readonly states: number,
+    readonly inputs: number,
+  ) {
+    const width = (this.width = states + 2 * inputs);
+    this.transitions = new Float64Array(stages * states * width);
+    this.hessians = new Float64Array(stages * width * width);
+    this.gradients = new Float64Array(stages * width);
+    this.solution = new Float64Array(stages * width);
+    this.product = new Float64Array(width);
+  }
+
+  /** Where entry `index` of all the inputs in order stands among the stages' variables. */
+  placeOf(index: number): number {
+    const { states, inputs, width } = this;
+    if (index < inputs) return states + index;
+    return (Math.floor(index / inputs) - 1) * width + states + inputs + (index % inputs);
+  }
+
+  /** Writes the z of each stage for the given inputs. */
+  simulate(inputs: Float64Array, out: Float64Array): void {
+    inputs.forEach((input, index) => (out[this.placeOf(index)] = input));
+    for (let stage = 0; stage < this.stages - 1; stage++) this.advance(stage, out);
+  }
+
+  /** False where the quadratic is not convex. */
+  solve(): boolean {
+    const { stages, states, inputs } = this;
+    for (let stage = stages - 1; stage >= 0; stage--) {
+      if (stage < stages - 1) this.addCostToGo(stage);
+      if (!this.eliminate(stage, stage === 0 ? states : states + inputs)) return false;
+    }
+    this.solution.fill(0, 0, states);
+    for (let stage = 0; stage < stages; stage++) {
+      if (stage > 0) this.advance(stage - 1, this.solution);
+      this.substitute(stage, stage === 0 ? states : states + inputs);
+    }
+    return true;
+  }
+
+  /** The next stage's remaining cost, in (x[k+1], u[k+1]), written in this stage's variables. */
+  private addCostToGo(stage: number): void {
+    const { states, inputs, width, hessians, gradients, transitions, product } = this;
+    const here = stage * width * width;
+    const transition = stage * states * width;
+    for (let row = 0; row < states + inputs; row++) {
+      const next = ((stage + 1) * width + row) * width;
+      for (let j = 0; j < width; j++) product[j] = j < states + inputs ? 0 : hessians[next + j - inputs];
+      for (let i = 0; i < states; i++) {
+        const entry = hessians[next + i];
+        if (entry !== 0) for (let j = 0; j < width; j++) product[j] += entry * transitions[transition + i * width + j];
+      }
+      const slope = gradients[(stage + 1) * width + row];
+      for (let i = 0; i < width; i++) {
+        const weight = row < states ? transitions[transition + row * width + i] : i === row + inputs ? 1 : 0;
+        if (weight === 0) continue;
+        gradients[stage * width + i] += weight * slope;
+        // The lower triangle is all that elimination reads.
+        for (let j = 0; j <= i; j++) hessians[here + i * width + j] += weight * product[j];
+      }
+    }
+  }
+
+  /** Gaussian elimination of the variables from `first` on, the last one first. Their rows stay for `substitute`. */
+  private eliminate(stage: number, first: number): boolean {
+    const { width, hessians, gradients } = this;
+    const [matrix, vector] = [stage * width * width, stage * width];
+    for (let p = width - 1; p >= first; p--) {
+      const pivotRow = matrix + p * width;
+      const pivot = hessians[pivotRow + p];
+      if (!(pivot > 0)) return false;
+      for (let i = 0; i < p; i++) {
+        const factor = hessians[pivotRow + i] / pivot;
+        gradients[vector + i] -= factor * gradients[vector + p];
+        for (let j = 0; j <= i; j++) {
+          // Kept exactly symmetric, or rounding grows along the chain.
+          hessians[matrix + j * width + i] = hessians[matrix + i * width + j] -= factor * hessians[pivotRow + j];
+        }
+      }
+    }
+    return true;
+  }
+
+  private substitute(stage: number, first: number): void {
+    const { width, hessians, gradients, solution } = this;
+    const vector = stage * width;
+    for (let p = first; p < width; p++) {
+      const pivotRow = (vector + p) * width;
+      let slope = gradients[vector + p];
+      for (let j = 0; j < p; j++) slope += hessians[pivotRow + j] * solution[vector + j];
+      solution[vector + p] = -slope / hessians[pivotRow + p];
+    }
+  }
+
+  private advance(stage: number, solution: Float64Array): void {
+    const { states, inputs, width, transitions } = this;
+    const [here, next] = [stage * width, (stage + 1) * width];
+    for (let i = 0; i < states; i++) {
+      let value = 0;
+      for (let j = 0; j < width; j++) value += transitions[(stage * states + i) * width + j] * solution[here + j];
+      solution[next + i] = value;
+    }
+    for (let j = 0; j < inputs; j++) solution[next + states + j] = solution[here + states + inputs + j];
+  }
+}
