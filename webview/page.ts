@@ -32,8 +32,7 @@ export class Page {
   private readonly main = html(
     'main',
     { role: 'tabpanel' },
-    this.toolbar.element,
-    this.fields.element,
+    html('div', { class: 'settings' }, this.toolbar.element, this.fields.element),
     this.notices.element,
     this.blocks.element,
   );
@@ -89,7 +88,11 @@ export class Page {
     const { status, file, notices, hasChoices } = model;
     const compares = this.tab === 'overview';
     this.title.update(model, compares);
-    this.toolbar.update(model, { compares, solves: compares || this.tab === 'optimality' });
+    this.toolbar.update(model, {
+      compares,
+      solves: compares || this.tab === 'optimality',
+      hasNumbers: this.tab !== 'diagram',
+    });
     this.status.update({ status, file, hasContent: this.content !== null });
     this.notices.update({ notices, resettableTab: status === 'failed' && hasChoices ? this.tab : undefined });
     fill(this.main, { 'data-status': file === 'deleted' ? 'failed' : status, 'data-tab': this.tab });

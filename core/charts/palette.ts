@@ -16,3 +16,7 @@ const COLOURS = [
 export const colourAt = (index: number): string => COLOURS[index % COLOURS.length];
 
 export const BASELINE_DASH = [5, 3];
+
+/** For guides and comparisons, and for limits and infection. Both read on light and on dark. */
+export const GREY = '#8c8c8c';
+export const RED = '#e0434b';

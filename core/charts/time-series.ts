@@ -35,6 +35,9 @@ export function timeSeriesChart(options: TimeSeriesOptions): ChartBlock {
   });
   const entries = Array.isArray(legend) ? { values: legend } : {};
   const key = legend ? { title: null, orient: 'bottom' as const, columns: 3, symbolType: 'stroke', ...entries } : null;
+  // Vega-Lite has no scale from names to widths.
+  const widths = styles.map(({ width }) => width ?? LINE_WIDTH);
+  const strokeWidth = { expr: `[${widths.join()}][indexof(domain('color'), datum.series)]` };
   return {
     kind: 'chart',
     id,
@@ -46,7 +49,7 @@ export function timeSeriesChart(options: TimeSeriesOptions): ChartBlock {
     spec: {
       height,
       data: { name: 'lines' },
-      mark: { type: 'line', strokeJoin: 'round', order: false },
+      mark: { type: 'line', strokeJoin: 'round', order: false, strokeWidth },
       encoding: {
         x: {
           field: 'x',
@@ -64,7 +67,6 @@ export function timeSeriesChart(options: TimeSeriesOptions): ChartBlock {
         },
         color: { ...bySeries(({ colour }) => colour), legend: key },
         strokeDash: { ...bySeries(({ dash }) => [...(dash ?? SOLID)]), legend: key },
-        strokeWidth: { ...bySeries(({ width }) => width ?? LINE_WIDTH), type: 'ordinal', legend: null },
       },
     },
   };

@@ -61,7 +61,10 @@ export class WorkerLane<Job, Outcome> {
       this.dropWaiting(options.key);
       const ticket = { ...options, job, end, wanted: true, hasCrashed: false };
       this.enqueue(ticket, 0);
-      if (!this.running) return this.startNext();
+      if (!this.running) {
+        this.startNext();
+        return;
+      }
       const replaces = this.running.ticket.key === options.key;
       if (replaces) this.running.ticket.wanted = false;
       if (replaces || !options.background) this.interruptSoon(this.running);
@@ -124,10 +127,14 @@ export class WorkerLane<Job, Outcome> {
         return ticket.onPreview?.(message.content);
       case 'readFile':
         return void replyWithFile(worker, message, ticket);
-      case 'interrupted':
-        return this.finish();
-      default:
-        return this.finish(message);
+      case 'interrupted': {
+        this.finish();
+        return;
+      }
+      default: {
+        this.finish(message);
+        return;
+      }
     }
   }
 

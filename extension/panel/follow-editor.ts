@@ -69,7 +69,10 @@ export class EditorFollower {
     if (isInHand && !(isAutomatic && (this.panel.wasDismissed || this.panel.isOpen))) {
       this.panel.open({ takeFocus: false });
     }
-    if (isInHand && this.panel.isOpen) return this.panel.follow(session);
+    if (isInHand && this.panel.isOpen) {
+      this.panel.follow(session);
+      return;
+    }
     if (session !== this.panel.session) session.update();
     if (session === this.panel.session || isOverlaid) this.panel.update();
   }

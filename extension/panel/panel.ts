@@ -46,7 +46,10 @@ export class Panel {
   /** Shows the panel beside the editor, never over it. */
   open({ takeFocus }: { takeFocus: boolean }): void {
     const beside = { viewColumn: vscode.ViewColumn.Beside, preserveFocus: !takeFocus };
-    if (!this.view) return this.attach(vscode.window.createWebviewPanel(PANEL_TYPE, 'Episweep', beside));
+    if (!this.view) {
+      this.attach(vscode.window.createWebviewPanel(PANEL_TYPE, 'Episweep', beside));
+      return;
+    }
     if (this.view.visible && !takeFocus) return;
     const wouldCover = this.view.viewColumn === vscode.window.activeTextEditor?.viewColumn;
     this.view.reveal(wouldCover ? beside.viewColumn : this.view.viewColumn, !takeFocus);
@@ -154,10 +157,16 @@ export class Panel {
     switch (message.type) {
       case 'ready':
         this.page = { sequence: 0 };
-        return this.post();
+        {
+          this.post();
+          return;
+        }
       case 'tab':
         await this.reopenDocument();
-        return this.tabs().some(({ id }) => id === message.id) ? this.follow(this.session, message.id) : undefined;
+        {
+          this.tabs().some(({ id }) => id === message.id) ? this.follow(this.session, message.id) : undefined;
+          return;
+        }
       case 'copy':
         return vscode.env.clipboard.writeText(message.text);
       case 'newModel':

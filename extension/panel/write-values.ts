@@ -12,13 +12,22 @@ export async function writeValues(
 ): Promise<void> {
   const refuse = (reason: string) => void vscode.window.showWarningMessage(`Nothing was written: ${reason}.`);
   const { model } = checkDocument(document);
-  if (!model || !seen) return refuse('the file has errors. Mend them first');
+  if (!model || !seen) {
+    refuse('the file has errors. Mend them first');
+    return;
+  }
   const plan = planWrite(seen, model, values);
-  if ('conflicts' in plan) return refuse(`${plan.conflicts.join(', ')} changed in the file meanwhile`);
+  if ('conflicts' in plan) {
+    refuse(`${plan.conflicts.join(', ')} changed in the file meanwhile`);
+    return;
+  }
 
   const edit = new vscode.WorkspaceEdit();
   for (const { range, text } of plan.edits) edit.replace(document.uri, rangeIn(document, range), text);
   // VS Code refuses the edit if the document has moved on from the version that was just read.
-  if (!(await vscode.workspace.applyEdit(edit))) return refuse('the file is read-only, or changed meanwhile');
+  if (!(await vscode.workspace.applyEdit(edit))) {
+    refuse('the file is read-only, or changed meanwhile');
+    return;
+  }
   exploration.reset([...values.keys()]);
 }

@@ -6,10 +6,11 @@ import type { Model } from '../../core/model/model';
 import type { AnalysisJob, AnalysisOutcome } from '../../core/protocol/worker';
 import type { Host } from '../../core/report/view';
 import { VIEWS } from '../../core/report/views';
+import { diagramView } from '../../core/report/views/diagram';
 import { Recent } from '../jobs/recent';
 import { serve } from '../jobs/serve';
 
-const views = [...VIEWS];
+const views = [diagramView, ...VIEWS];
 /** A model keeps its compiled kernels. */
 const models = new Recent<Model>(3);
 const pool = createWorkerPool(path.join(__dirname, '..', 'ensemble-worker.js'));

@@ -10,13 +10,14 @@ import { embedChart, fitted, isSinglePlot, rendererFor } from './embed';
 import { gallery, type Exhibit } from './gallery';
 import { saveChart } from './save';
 import { linkToSource } from './source-links';
+import { lowerSubscripts } from './subscripts';
 import { editorConfig } from './theme';
 
 /** The room that axes take, for reserving a chart's place before it is drawn. */
 const AXIS_HEIGHT = 42;
 const USUAL_HEIGHT = 240;
 /** A drawing shrinks this far to fit, and then scrolls. */
-const SMALLEST_SCALE = 0.7;
+const SMALLEST_SCALE = 0.65;
 
 /** Draws only while in view. New numbers replace the data of the view that is there; only a new spec makes a new one. */
 export class ChartWidget implements Widget<ChartBlock>, Exhibit {
@@ -150,6 +151,7 @@ export class ChartWidget implements Widget<ChartBlock>, Exhibit {
     const picture = holder.querySelector('svg');
     picture?.style.setProperty('min-width', `${SMALLEST_SCALE * picture.width.baseVal.value}px`);
     this.plot.style.minHeight = '';
+    lowerSubscripts(holder);
     linkToSource(holder);
   }
 

@@ -92,8 +92,10 @@ export class TimeCursor {
 
   private point(clientX: number): void {
     const { dragStart } = this;
-    if (dragStart === undefined || Math.abs(clientX - dragStart) < SHORTEST_DRAG_PX)
-      return this.show(this.timeAt(clientX));
+    if (dragStart === undefined || Math.abs(clientX - dragStart) < SHORTEST_DRAG_PX) {
+      this.show(this.timeAt(clientX));
+      return;
+    }
     this.time = undefined;
     tooltip.hidden = true;
     this.mark(this.timeAt(Math.min(dragStart, clientX)), this.timeAt(Math.max(dragStart, clientX)));
@@ -156,7 +158,10 @@ export class TimeCursor {
     const time = this.stops()
       .sort((a, b) => Math.abs(a - near) - Math.abs(b - near))
       .at(0);
-    if (time === undefined) return this.hide();
+    if (time === undefined) {
+      this.hide();
+      return;
+    }
     this.time = time;
     this.mark(time, time);
     const values = new Map(

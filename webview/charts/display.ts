@@ -40,7 +40,7 @@ export function displayed(block: ChartBlock, display: Display): { spec: TopLevel
   const floor = SMALLEST_SHARE * largestOf(samples);
   const encoding = spec.encoding as { y: object };
   return {
-    spec: { ...spec, encoding: { ...encoding, y: { ...encoding.y, scale: { type: 'log' } } } } as TopLevelSpec,
+    spec: { ...spec, encoding: { ...encoding, y: { ...encoding.y, scale: { type: 'log' } } } },
     data: { ...block.data, lines: lines.map((row) => ({ ...row, y: (row.y ?? 0) > floor ? row.y : null })) },
   };
 }

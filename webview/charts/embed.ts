@@ -9,8 +9,11 @@ const MOST_SVG_ROWS = 1500;
 /** Whether the spec is one plot, which can take any width, and not several side by side. */
 export const isSinglePlot = (spec: TopLevelSpec): boolean => 'mark' in spec || 'layer' in spec;
 
-export const fitted = (spec: TopLevelSpec, width: number): TopLevelSpec =>
-  ({ ...spec, width, autosize: { type: 'fit-x', contains: 'padding' } }) as TopLevelSpec;
+export const fitted = (spec: TopLevelSpec, width: number): TopLevelSpec => ({
+  ...spec,
+  width,
+  autosize: { type: 'fit-x', contains: 'padding' },
+});
 
 export function rendererFor(data: Record<string, Row[]>): 'svg' | 'canvas' {
   return Object.entries(data).some(([name, rows]) => name !== 'lines' && rows.length > MOST_SVG_ROWS)

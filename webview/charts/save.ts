@@ -33,8 +33,5 @@ function standingAlone(block: ChartBlock, spec: TopLevelSpec): TopLevelSpec {
   const legend =
     encoding.color.legend ?? (values.length > 1 ? { title: null, columns: 3, symbolType: 'stroke', values } : null);
   const keyed = { ...encoding, color: { ...encoding.color, legend }, strokeDash: { ...encoding.strokeDash, legend } };
-  return fitted(
-    { ...spec, title: block.caption, height: PAPER_SERIES_HEIGHT, encoding: keyed } as TopLevelSpec,
-    PAPER_WIDTH,
-  );
+  return fitted({ ...spec, title: block.caption, height: PAPER_SERIES_HEIGHT, encoding: keyed }, PAPER_WIDTH);
 }

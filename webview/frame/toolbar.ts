@@ -52,7 +52,10 @@ export class Toolbar {
     gallery.onDisplayChange = () => this.showDisplay();
   }
 
-  update(model: ModelState, { solves, compares }: { solves: boolean; compares: boolean }): void {
+  update(
+    model: ModelState,
+    { solves, compares, hasNumbers }: Record<'solves' | 'compares' | 'hasNumbers', boolean>,
+  ): void {
     const named = model.strategies.map(({ name, description }) => ({
       value: STRATEGY_PREFIX + name,
       label: description ? `${name}: ${description}` : name,
@@ -61,7 +64,7 @@ export class Toolbar {
       choices: [{ value: NO_STRATEGY, label: 'All controls' }, ...named],
       value: model.strategy === undefined ? NO_STRATEGY : STRATEGY_PREFIX + model.strategy,
     });
-    this.strategyField.hidden = named.length === 0;
+    this.strategyField.hidden = named.length === 0 || !hasNumbers;
     this.showOptimise(model.optimise);
     this.optimise.element.hidden = !(model.hasControls && solves);
     this.showReferences(compares ? model.references : []);

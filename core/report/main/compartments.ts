@@ -1,11 +1,11 @@
 import { timeTitle } from '../../charts/axes';
-import { colourAt } from '../../charts/palette';
+import { colourAt, GREY } from '../../charts/palette';
 import { smallMultiples, timeSeriesChart, type TimeSeriesOptions } from '../../charts/time-series';
 import type { Model } from '../../model/model';
 import type { Block, Section } from '../block';
 import type { ViewInput } from '../view';
 import { limitLines } from './controls';
-import { captioned, GREY, keyOf, linesOf, named, sumOf, type CurveOf, type Picture } from './lines';
+import { captioned, keyOf, linesOf, named, sumOf, type CurveOf, type Picture } from './lines';
 import { mainRun } from './solve';
 
 const SECTION = 'compartments';

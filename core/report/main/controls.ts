@@ -1,11 +1,11 @@
 import { timeTitle } from '../../charts/axes';
-import { colourAt } from '../../charts/palette';
+import { colourAt, GREY, RED } from '../../charts/palette';
 import { smallMultiples, type Line, type TimeSeriesOptions } from '../../charts/time-series';
 import type { ConstraintResult, OptimizeResult } from '../../control/result';
 import type { Constraint, Model } from '../../model/model';
 import { formatNumber } from '../../text/format-number';
 import type { Block, Paragraph, Section, TableBlock } from '../block';
-import { captioned, DOTTED, GREY, LIMIT_COLOUR, linesOf, named, NO_CURVE, THIN, type Picture } from './lines';
+import { captioned, DOTTED, linesOf, named, NO_CURVE, THIN, type Picture } from './lines';
 
 /** A control that moves, but over less than this share of its range, would be flattened by its far bound. */
 const LEAST_SHARE_SHOWN = 0.04;
@@ -87,7 +87,7 @@ function limitsOf({ name }: Constraint, optimal: OptimizeResult | undefined): Li
   const series = optimal && Object.hasOwn(optimal.constraints, name) ? optimal.constraints[name].series : undefined;
   return (['min', 'max'] as const).flatMap((side) => {
     const y = series?.[side];
-    const style = { label: `${name}: ${side}`, colour: LIMIT_COLOUR, dash: DOTTED, width: 1.5 };
+    const style = { label: `${name}: ${side}`, colour: RED, dash: DOTTED, width: 1.5 };
     return optimal && y ? [{ ...style, x: optimal.time, y }] : [];
   });
 }

@@ -1,5 +1,5 @@
 import type { Trajectory } from '../../analysis/results';
-import { BASELINE_DASH } from '../../charts/palette';
+import { BASELINE_DASH, GREY } from '../../charts/palette';
 import type { Curve } from '../../charts/thin';
 import type { Line } from '../../charts/time-series';
 import { latexName } from '../../expression/latex-names';
@@ -21,9 +21,6 @@ export interface Picture {
   isSolving?: boolean;
 }
 
-/** Reads on light and on dark. */
-export const GREY = '#8c8c8c';
-export const LIMIT_COLOUR = '#e0434b';
 export const THIN = 1;
 export const DOTTED = [2, 3];
 export const NO_CURVE: Curve = { x: [], y: [] };

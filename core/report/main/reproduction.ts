@@ -2,13 +2,13 @@ import { splitOf } from '../../analysis/reproduction/split';
 import type { R0Result } from '../../analysis/results';
 import { timeTitle } from '../../charts/axes';
 import { barChart } from '../../charts/bars';
-import { colourAt } from '../../charts/palette';
+import { colourAt, GREY } from '../../charts/palette';
 import { timeSeriesChart } from '../../charts/time-series';
 import { isZero } from '../../expression/expression';
 import { printLatex } from '../../expression/print-latex';
 import type { Model } from '../../model/model';
 import type { Block, Section, TableBlock } from '../block';
-import { DOTTED, GREY, linesOf, mathsName, THIN, type Picture } from './lines';
+import { DOTTED, linesOf, mathsName, THIN, type Picture } from './lines';
 import { effectiveCurve } from './solve';
 
 const MOST_BARS = 16;

@@ -1,0 +1,116 @@
+import { Graph, layout } from '@dagrejs/dagre';
+import type { Point } from '../../charts/thin';
+import type { Model } from '../../model/model';
+import type { Arrow } from './arrows';
+import { plainName, rateLines } from './labels';
+import { attachToPorts } from './ports';
+
+export interface Box extends Point {
+  width: number;
+  height: number;
+}
+
+export interface PlacedArrow extends Arrow {
+  /** Control points of the smooth curves to and from its label. An arrow in or out of the model has one. */
+  legs: Point[][];
+  lines: string[];
+  label: Point;
+}
+
+export interface DiagramLayout {
+  width: number;
+  height: number;
+  /** By compartment. `x` and `y` are the centre. */
+  boxes: Box[];
+  arrows: PlacedArrow[];
+}
+
+export type Direction = 'down' | 'across';
+
+export const LABEL_SIZE = 12;
+export const LINE_HEIGHT = 14;
+export const NAME_SIZE = 15;
+/** Of the font size: no font is at hand to measure. */
+const LETTER_WIDTH = 0.5;
+const BOX = { width: 54, height: 34, padding: 20 };
+/** How hard the layout tries to keep an arrow short and straight. */
+const WEIGHTS = { infection: 4, transfer: 2, open: 1 };
+const LABEL_PADDING = 4;
+
+const widthOf = (text: string, size: number): number => LETTER_WIDTH * size * text.length;
+
+const lengthOf = (points: readonly Point[]): number =>
+  points.slice(1).reduce((sum, { x, y }, i) => sum + Math.hypot(x - points[i].x, y - points[i].y), 0);
+
+/** Ways for the layout to line things up. The one with the shortest arrows is kept. */
+const ALIGNMENTS = [undefined, 'UL', 'UR', 'DL', 'DR'] as const;
+const MOST_ARROWS_FOR_TRIALS = 60;
+
+/** Layers the compartments along the flows, with each arrow's label as a stop on its way. */
+export function layOut(model: Model, arrows: readonly Arrow[], direction: Direction): DiagramLayout {
+  const alignments = arrows.length > MOST_ARROWS_FOR_TRIALS ? ALIGNMENTS.slice(0, 1) : ALIGNMENTS;
+  const trials = alignments.map((align) => layOutAligned(model, arrows, direction, align));
+  const costs = trials.map(({ arrows: placed, width }) =>
+    placed.reduce((sum, { legs }) => sum + lengthOf(legs.flat()), width),
+  );
+  const best = trials[costs.indexOf(Math.min(...costs))];
+  attachToPorts(best.boxes, best.arrows, direction);
+  return best;
+}
+
+function layOutAligned(
+  model: Model,
+  arrows: readonly Arrow[],
+  direction: Direction,
+  align: (typeof ALIGNMENTS)[number],
+): DiagramLayout {
+  const graph = new Graph();
+  const rankdir = direction === 'down' ? 'TB' : 'LR';
+  graph.setGraph({ rankdir, align, nodesep: 10, edgesep: 8, ranksep: 34, marginx: 4, marginy: 4 });
+  model.compartments.forEach(({ name }, i) => {
+    const width = Math.max(BOX.width, widthOf(plainName(name), NAME_SIZE) + BOX.padding);
+    graph.setNode(`c${i}`, { width, height: BOX.height });
+  });
+  const place = readingOrder(model, arrows);
+  const routes = arrows.map(({ from, to, rate, isInfection }, k) => {
+    const lines = rateLines(rate);
+    const width = Math.max(...lines.map((line) => widthOf(line.replaceAll('_', ''), LABEL_SIZE))) + LABEL_PADDING;
+    graph.setNode(`a${k}`, { width, height: LINE_HEIGHT * lines.length + LABEL_PADDING });
+    const isOpen = from === undefined || to === undefined;
+    const isBackward = !isOpen && place(from) > place(to);
+    const stops = [from === undefined ? [] : `c${from}`, `a${k}`, to === undefined ? [] : `c${to}`].flat();
+    if (isBackward) stops.reverse();
+    const weight = isOpen ? WEIGHTS.open : isInfection ? WEIGHTS.infection : WEIGHTS.transfer;
+    for (let i = 1; i < stops.length; i++) graph.setEdge(stops[i - 1], stops[i], { weight });
+    return { lines, stops, isBackward };
+  });
+  layout(graph);
+
+  const { width, height } = graph.graph() as Box;
+  return {
+    width: Math.ceil(width),
+    height: Math.ceil(height),
+    boxes: model.compartments.map((_, i) => graph.node(`c${i}`) as Box),
+    arrows: arrows.map((arrow, k) => {
+      const { lines, stops, isBackward } = routes[k];
+      const legs = stops.slice(1).map((stop, i) => (graph.edge(stops[i], stop) as { points: Point[] }).points);
+      const { x, y } = graph.node(`a${k}`) as Point;
+      return {
+        ...arrow,
+        lines,
+        label: { x, y },
+        legs: isBackward ? legs.map((leg) => leg.toReversed()).reverse() : legs,
+      };
+    }),
+  };
+}
+
+/** The order of the file, which is usually the course of the disease, unless it lists the susceptibles late. */
+function readingOrder({ compartments }: Model, arrows: readonly Arrow[]): (compartment: number) => number {
+  const infections = arrows.flatMap(({ from, to, isInfection }) =>
+    isInfection && from !== undefined && to !== undefined ? [{ from, to }] : [],
+  );
+  const isListedLate = infections.every(({ from, to }) => from > to);
+  const early = new Set(isListedLate ? infections.map(({ from }) => from) : []);
+  return (i) => (early.has(i) ? i - compartments.length : i);
+}

@@ -1,0 +1,48 @@
+import { DIAGRAM_KEY, diagramChart, endsOf } from '../../charts/diagram';
+import { printLatex } from '../../expression/print-latex';
+import { printText } from '../../expression/print-text';
+import type { Model } from '../../model/model';
+import type { Block, Section } from '../block';
+import { arrowsOf, type Arrow } from '../diagram/arrows';
+import { layOut, type Direction } from '../diagram/layout';
+import type { View } from '../view';
+
+const DIRECTIONS = ['down', 'across'] as const;
+/** Beyond this a diagram is a tangle, and slow to lay out. */
+const MOST_ARROWS = 250;
+const KEY_TEXT = 'Red: new infections. Dashed: a control acts on the flow. A thick border: an infected compartment.';
+
+function drawing(model: Model, arrows: readonly Arrow[], direction: Direction): Block[] {
+  if (arrows.length > MOST_ARROWS || model.compartments.length > MOST_ARROWS) {
+    return [
+      { kind: 'paragraph', text: `The model is too large to draw: the limit is ${MOST_ARROWS} flows or compartments.` },
+    ];
+  }
+  return [
+    diagramChart(model, layOut(model, arrows, direction)),
+    { kind: 'paragraph', text: KEY_TEXT, key: DIAGRAM_KEY },
+  ];
+}
+
+function flowTable(model: Model, arrows: readonly Arrow[]): Section {
+  const rows = arrows.map((arrow) => [
+    endsOf(model, arrow),
+    { latex: printLatex(arrow.rate), text: printText(arrow.rate) },
+  ]);
+  const blocks: Block[] = [{ kind: 'table', id: 'flow-table', caption: '', columns: ['flow', 'rate'], rows }];
+  return { kind: 'section', id: 'flows', title: 'Flows', blocks, collapsed: true };
+}
+
+export const diagramView: View = {
+  id: 'diagram',
+  title: 'Diagram',
+  appliesTo: () => true,
+  render(model, { choices }) {
+    const direction = DIRECTIONS.find((each) => each === choices.direction) ?? DIRECTIONS[0];
+    const arrows = arrowsOf(model);
+    return {
+      inputs: [{ id: 'direction', label: 'Direction', kind: 'choice', choices: DIRECTIONS, value: direction }],
+      blocks: [...drawing(model, arrows, direction), flowTable(model, arrows)],
+    };
+  },
+};
