@@ -85,8 +85,8 @@ function rowsOf(points: readonly PlanePoint[]): Row[] {
     const [x, y, width] = [across(averted), up(cost), text.length * CHARACTER_WIDTH];
     const left = Math.max(0, Math.min(1 - width, x - width / 2));
     const align = width < 4 * CHARACTER_WIDTH || left === x - width / 2 ? 'center' : x < 0.5 ? 'left' : 'right';
-    // Nothing lies below the frontier, so its labels go there.
-    const places = (onFrontier ? [-1, 1] : [1, -1]).map((side) => ({
+    // Nothing lies below the frontier, so its labels go there, but for the last, where the line comes from below.
+    const places = (onFrontier && x < 1 ? [-1, 1] : [1, -1]).map((side) => ({
       left,
       right: left + width,
       y: y + side * LINE_HEIGHT,
@@ -147,7 +147,7 @@ export function willingnessChart(id: string, caption: string, bands: readonly Wi
           type: 'quantitative',
           title: 'willingness to pay for a unit averted',
           scale: { type: 'log', nice: false },
-          axis: { ...NUMBER_AXIS, tickCount: 4, labelOverlap: true },
+          axis: { ...NUMBER_AXIS, tickCount: 4, labelOverlap: true, grid: false },
         },
         x2: { field: 'right' },
         color: { field: 'colour', type: 'nominal', scale: null },

@@ -8,13 +8,14 @@ import type { ComparedStrategy, CompareResult } from '../control/compare/result'
 import type { Declared, Model } from '../model/model';
 import type { ChartBlock, Paragraph, Section, SeriesStyle } from './block';
 import { statusOf } from './comparison-tables';
+import { captioned, GREY } from './main/lines';
 
 /** The palette has this many colours. */
 const COLOUR_COUNT = 10;
-/** Of the baseline, and of strategies that are not drawn where the colours do not go round. */
-const GREY = '#888888';
 /** More small plots than this in a section are slow to draw and no longer read. */
 const MOST_PLOTS = 24;
+/** In pixels. Curves often coincide, so each is a little wider than those on top of it. */
+const [THINNEST, WIDTH_STEP, WIDTH_RANGE] = [1.3, 0.9, 3.2];
 
 /** A comparison, and the names of the strategies whose curves are drawn beside the baseline's. */
 export interface Figures {
@@ -23,6 +24,7 @@ export interface Figures {
   drawn: readonly string[];
 }
 
+/** Grey for the baseline, and for strategies that are not drawn where the colours do not go round. */
 function colourOf({ result, drawn }: Figures, name: string): string {
   const all = result.strategies.slice(1).map((each) => each.name);
   const place = (all.length <= COLOUR_COUNT ? all : drawn).indexOf(name);
@@ -35,7 +37,7 @@ export function plane(figures: Figures): ChartBlock {
     if (cost === null || averted === null) return [];
     const [colour, onFrontier] = [colourOf(figures, name), status === 'frontier'];
     const isNamed = onFrontier || colour !== GREY || name === figures.result.baseline.name;
-    return [{ label: name, cost, averted, colour, onFrontier, isNamed, note: statusOf(strategy) }];
+    return [{ label: name, cost, averted, colour, onFrontier, isNamed, note: statusOf(strategy, figures.result) }];
   });
   return planeChart(
     'plane',
@@ -85,7 +87,7 @@ function overlay(
   const shown = result.strategies.filter(({ name }, index) => index === 0 || drawn.includes(name));
   const charts = quantities.slice(0, MOST_PLOTS).map(({ name, description }) => ({
     id: `${group}-${name}`,
-    caption: description ? `${name}: ${description}` : name,
+    ...captioned({ name, description }),
     xTitle: timeTitle(model),
     lines: shown.map((each) => ({
       ...styleOf(figures, each),
@@ -99,11 +101,14 @@ function overlay(
     key: shown.map((each) => styleOf(figures, each)),
   };
   const cut: Paragraph = { kind: 'paragraph', text: `The first ${MOST_PLOTS} of ${quantities.length} are drawn.` };
-  const grid = smallMultiples(`${heading.id}-plots`, '', charts);
-  return [{ kind: 'section', ...heading, blocks: [key, grid, ...(quantities.length > MOST_PLOTS ? [cut] : [])] }];
+  const grid = smallMultiples(heading.id, heading.title, charts);
+  return [{ ...grid, ...heading, blocks: [key, ...grid.blocks, ...(quantities.length > MOST_PLOTS ? [cut] : [])] }];
 }
 
 function styleOf(figures: Figures, { name }: ComparedStrategy): SeriesStyle {
-  const isBaseline = name === figures.result.baseline.name;
-  return { label: name, colour: colourOf(figures, name), ...(isBaseline && { dash: BASELINE_DASH, width: 1.5 }) };
+  const { drawn } = figures;
+  const style = { label: name, colour: colourOf(figures, name) };
+  const above = drawn.length - 1 - drawn.indexOf(name);
+  if (!drawn.includes(name)) return { ...style, dash: BASELINE_DASH, width: THINNEST };
+  return { ...style, width: THINNEST + above * Math.min(WIDTH_STEP, WIDTH_RANGE / drawn.length) };
 }

@@ -15,12 +15,15 @@ const FAILURE_WORDS: Record<StrategyFailure, string> = {
   error: 'FAILED',
 };
 
+const OFF_FRONTIER = ' Yet at any willingness to pay, another option has a higher net benefit.';
+const SHORT_STATUS = { frontier: null, dominated: 'dom.', extended: 'ext.', failed: 'failed' };
+
 const quoted = (names: readonly string[]): string => names.map((name) => `"${name}"`).join(' or ');
 
 export function comparisonTables(result: CompareResult, model: Model): Block[] {
   return [
     verdict(result),
-    strategyTable(result),
+    wideTable(result),
     yardstick(result, model),
     willingnessTable(result),
     ...rankingSections(result),
@@ -43,7 +46,7 @@ export function verdict({ strategies, ranking, best, baseline }: CompareResult):
   const subject = `Strategy "${name}"${description && description !== name ? ` (${description})` : ''}`;
   const tie = tiedWith.length > 0 ? ` It is tied with ${quoted(tiedWith)}.` : '';
   const gain = `${subject} averts ${formatNumber(averted)} ${priceOf(cost, averageRatio)}.`;
-  const meaning = `${gain}${tie}${nextStep(name, best)}${caveat}`;
+  const meaning = `${gain}${tie}${winner.status === 'frontier' ? nextStep(name, best) : OFF_FRONTIER}${caveat}`;
   return { ...headline, value: name, meaning, tone: isComplete ? 'neutral' : 'warning' };
 }
 
@@ -60,23 +63,43 @@ function nextStep(name: string, best: readonly BestOption[]): string {
   return ` Where a further unit is worth more than ${formatNumber(next.from)}, choose ${quoted(next.strategies)}.`;
 }
 
+const STRATEGY_TABLE = { kind: 'table', id: 'strategies', caption: 'Strategies, by what they avert' } as const;
+const NUMBER_COLUMNS = ['J', 'cost', 'averted', 'average ratio'];
+const numbersOf = (each: ComparedStrategy): Cell[] => [each.objective, each.cost, each.averted, each.averageRatio];
+
 /** By rising effect, as ICERs are read; those that failed come last. */
-export function strategyTable({ strategies, baseline }: CompareResult): TableBlock {
+function byEffect({ strategies }: CompareResult): ComparedStrategy[] {
   const solved = strategies.filter(({ failure }) => failure === null);
   solved.sort((a, b) => (a.averted ?? 0) - (b.averted ?? 0));
-  const rows = [...solved, ...strategies.filter(({ failure }) => failure !== null)].map((each): Cell[] => {
-    const { name, objective, cost, averted, averageRatio, icer } = each;
-    const remark = name === baseline.name && !baseline.feasible ? ', but breaks a constraint' : '';
-    return [name, objective, cost, averted, averageRatio, icer, statusOf(each) + remark];
-  });
-  const columns = ['strategy', 'J', 'cost', 'averted', 'average ratio', 'ICER', 'status'];
-  return { kind: 'table', id: 'strategies', caption: 'Strategies, by what they avert', columns, rows };
+  return [...solved, ...strategies.filter(({ failure }) => failure !== null)];
 }
 
-export function statusOf({ status, failure, dominatedBy, tiedWith }: ComparedStrategy): string {
+function wideTable(result: CompareResult): TableBlock {
+  const rows = byEffect(result).map((each) => [each.name, ...numbersOf(each), each.icer, statusOf(each, result)]);
+  return { ...STRATEGY_TABLE, columns: ['strategy', ...NUMBER_COLUMNS, 'ICER', 'status'], rows };
+}
+
+/** The same for half an editor: the numbers in one table and the words in another. */
+export function narrowTables(result: CompareResult): TableBlock[] {
+  const sorted = byEffect(result);
+  const numbers = sorted.map((each) => [each.name, ...numbersOf(each), each.icer ?? SHORT_STATUS[each.status]]);
+  const words = sorted.map((each) => [each.name, statusOf(each, result), each.description]);
+  const columns = ['strategy', 'status', 'description'];
+  return [
+    { ...STRATEGY_TABLE, columns: ['strategy', ...NUMBER_COLUMNS, 'ICER'], rows: numbers },
+    { kind: 'table', id: 'standings', caption: 'Where each stands', columns, rows: words },
+  ];
+}
+
+export function statusOf(strategy: ComparedStrategy, { baseline }: CompareResult): string {
+  const remark = strategy.name === baseline.name && !baseline.feasible ? ', but breaks a constraint' : '';
+  return standingOf(strategy) + remark;
+}
+
+function standingOf({ status, failure, dominatedBy, tiedWith }: ComparedStrategy): string {
   if (failure) return FAILURE_WORDS[failure];
   if (status === 'dominated') return `dominated by ${dominatedBy[0]}`;
-  if (status === 'extended') return `dominated by a mix of ${dominatedBy.join(' and ')}`;
+  if (status === 'extended') return `extendedly dominated by ${dominatedBy.join(' and ')}`;
   return tiedWith.length > 0 ? `frontier, tied with ${tiedWith.join(', ')}` : 'frontier';
 }
 

@@ -4,7 +4,7 @@ import type { CompareResult } from '../../control/compare/result';
 import type { Model } from '../../model/model';
 import type { Block } from '../block';
 import { overlays, plane, willingnessBands } from '../comparison-charts';
-import { rankingSections, strategyTable, verdict, willingnessTable, yardstick } from '../comparison-tables';
+import { narrowTables, rankingSections, verdict, willingnessTable, yardstick } from '../comparison-tables';
 import type { View, ViewContent, ViewInput, ViewRequest } from '../view';
 
 /** More curves than this cannot be told apart in a small plot, so the others wait to be asked for. */
@@ -35,7 +35,7 @@ function render(model: Model, { options: { set }, choices, host }: ViewRequest):
   const worth = [plane(figures), ...willingnessBands(figures), willingnessTable(result)];
   const blocks: Block[] = [
     verdict(result),
-    strategyTable(result),
+    ...narrowTables(result),
     yardstick(result, model),
     { kind: 'section', id: 'worth', title: 'What is worth its cost', blocks: worth },
     ...overlays(figures),

@@ -183,6 +183,13 @@ describe('a strategy that fails', () => {
     expect(result.ranking).toEqual(['full']);
   });
 
+  it('is not converged where the optimiser gives up', () => {
+    const strategies = { good: { controls: ['u'] }, bad: { controls: ['u'], parameters: { w: -1 } } };
+    const result = compare(drain({ objective: { running: 'sqrt(w*X)' }, strategies }));
+    expect(row(result, 'bad')).toMatchObject({ status: 'failed', failure: 'not-converged', averted: null });
+    expect(result.ranking).toEqual(['good']);
+  });
+
   it('is infeasible where it cannot meet a constraint, optimised or fixed', () => {
     const strategies = { full, half: { fixed: { u: 0.5 } }, weak: { controls: ['u'], parameters: { k: 0.1 } } };
     const result = compare(drain({ constraints: { goal: { final: 'X', max: 8.5 } }, strategies }));
