@@ -80,15 +80,15 @@ function wideTable(result: CompareResult): TableBlock {
 }
 
 /** The same for half an editor: the numbers in one table and the words in another. */
-export function narrowTables(result: CompareResult): TableBlock[] {
+export function narrowTables(result: CompareResult): { numbers: TableBlock; words: TableBlock } {
   const sorted = byEffect(result);
   const numbers = sorted.map((each) => [each.name, ...numbersOf(each), each.icer ?? SHORT_STATUS[each.status]]);
   const words = sorted.map((each) => [each.name, statusOf(each, result), each.description]);
   const columns = ['strategy', 'status', 'description'];
-  return [
-    { ...STRATEGY_TABLE, columns: ['strategy', ...NUMBER_COLUMNS, 'ICER'], rows: numbers },
-    { kind: 'table', id: 'standings', caption: 'Where each stands', columns, rows: words },
-  ];
+  return {
+    numbers: { ...STRATEGY_TABLE, columns: ['strategy', ...NUMBER_COLUMNS, 'ICER'], rows: numbers },
+    words: { kind: 'table', id: 'standings', caption: 'Where each stands', columns, rows: words },
+  };
 }
 
 export function statusOf(strategy: ComparedStrategy, { baseline }: CompareResult): string {

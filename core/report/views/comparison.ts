@@ -9,6 +9,8 @@ import type { View, ViewContent, ViewInput, ViewRequest } from '../view';
 
 /** More curves than this cannot be told apart in a small plot, so the others wait to be asked for. */
 const MOST_DRAWN_AT_FIRST = 7;
+/** A longer table of words starts folded, or it would bury the plots below it. */
+const MOST_OPEN_ROWS = 10;
 const DRAWN_INPUT = 'drawn';
 
 const NOTHING_TO_COMPARE =
@@ -33,11 +35,18 @@ function render(model: Model, { options: { set }, choices, host }: ViewRequest):
   const { drawn, inputs } = chooseDrawn(result, choices[DRAWN_INPUT]);
   const figures = { result, model, drawn };
   const worth = [plane(figures), ...willingnessBands(figures), willingnessTable(result)];
+  const { numbers, words } = narrowTables(result);
   const blocks: Block[] = [
     verdict(result),
-    ...narrowTables(result),
-    yardstick(result, model),
     { kind: 'section', id: 'worth', title: 'What is worth its cost', blocks: worth },
+    { kind: 'section', id: 'numbers', title: 'Costs and effects', blocks: [numbers, yardstick(result, model)] },
+    {
+      kind: 'section',
+      id: 'standing',
+      title: 'Dominance',
+      blocks: [words],
+      collapsed: words.rows.length > MOST_OPEN_ROWS,
+    },
     ...overlays(figures),
     ...rankingSections(result),
   ];
@@ -47,13 +56,23 @@ function render(model: Model, { options: { set }, choices, host }: ViewRequest):
 /** The field joins its choices with commas, so they must hold none. */
 const choiceOf = (name: string): string => name.replaceAll(',', ';').trim();
 
-/** Those that the user ticked; or else the frontier, then the best of the rest. */
+/** The frontier, then the best of the rest. Where not all fit, one stands for those that it is tied with. */
+function leadingStrategies({ strategies, ranking, frontier, baseline }: CompareResult): string[] {
+  if (ranking.length <= MOST_DRAWN_AT_FIRST) return ranking;
+  const skipped = new Set([baseline.name]);
+  for (const { name, tiedWith } of strategies) {
+    if (name === baseline.name || !skipped.has(name)) for (const twin of tiedWith) skipped.add(twin);
+  }
+  return [...new Set([...frontier, ...ranking])].filter((name) => !skipped.has(name)).slice(0, MOST_DRAWN_AT_FIRST);
+}
+
+/** Those that the user ticked, or else the leading ones. */
 function chooseDrawn(result: CompareResult, ticked = ''): { drawn: string[]; inputs: ViewInput[] } {
-  const { strategies, ranking, frontier } = result;
+  const { strategies, ranking } = result;
   const solved = strategies.map(({ name }) => name).filter((name) => ranking.includes(name));
   const chosen = solved.filter((name) => ticked.split(',').includes(choiceOf(name)));
-  const leading = [...new Set([...frontier, ...ranking])].filter((name) => solved.includes(name));
-  const drawn = chosen.length > 0 ? chosen : solved.filter((name) => leading.indexOf(name) < MOST_DRAWN_AT_FIRST);
+  const first = leadingStrategies(result);
+  const drawn = chosen.length > 0 ? chosen : solved.filter((name) => first.includes(name));
   const input: ViewInput = {
     kind: 'several',
     id: DRAWN_INPUT,

@@ -1,9 +1,18 @@
 import { readFileSync } from 'node:fs';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { strategiesToCompare } from '../../../../core/control/compare/candidates';
 import { totalsOf } from '../../../../core/control/compare/totals';
 import { compare, loadModel, ModelError, UsageError } from '../../../../core/index';
 import { createScenario } from '../../../../core/model/scenario';
+
+// No small model reliably defeats the optimiser, so a strategy named "stalls" gets a sweep that is far too coarse.
+vi.mock('../../../../core/control/optimize', async (importOriginal) => {
+  const real = await importOriginal();
+  const coarse = { method: 'sweep', steps: 1 };
+  const optimizeScenario = (scenario) =>
+    real.optimizeScenario(scenario, scenario.strategy?.name === 'stalls' ? coarse : {});
+  return { ...real, optimizeScenario };
+});
 
 /** X' = -k u from X = 10 over two days. A level u averts 2 w k u at a cost of 2 c u². The optimum is u = w k (2 - t) / 2c. */
 const drain = (changes = {}) =>
@@ -183,11 +192,17 @@ describe('a strategy that fails', () => {
     expect(result.ranking).toEqual(['full']);
   });
 
-  it('is not converged where the optimiser gives up', () => {
+  it('is an error where its J is undefined', () => {
     const strategies = { good: { controls: ['u'] }, bad: { controls: ['u'], parameters: { w: -1 } } };
     const result = compare(drain({ objective: { running: 'sqrt(w*X)' }, strategies }));
-    expect(row(result, 'bad')).toMatchObject({ status: 'failed', failure: 'not-converged', averted: null });
+    expect(row(result, 'bad')).toMatchObject({ status: 'failed', failure: 'error', averted: null });
     expect(result.ranking).toEqual(['good']);
+  });
+
+  it('gets no numbers from an optimiser that did not converge', () => {
+    const result = compare(drain({ equations: { X: '-k*u*X' }, strategies: { stalls: { controls: ['u'] }, full } }));
+    expect(row(result, 'stalls')).toMatchObject({ status: 'failed', failure: 'not-converged', averted: null });
+    expect(result.ranking).toEqual(['full']);
   });
 
   it('is infeasible where it cannot meet a constraint, optimised or fixed', () => {
