@@ -14,6 +14,7 @@ import { captioned, GREY } from './main/lines';
 const COLOUR_COUNT = 10;
 /** More small plots than this in a section are slow to draw and no longer read. */
 const MOST_PLOTS = 24;
+const MOST_NAMED_POINTS = 16;
 /** In pixels. Curves often coincide, so each is a little wider than those on top of it. */
 const [THINNEST, WIDTH_STEP, WIDTH_RANGE] = [1.3, 0.9, 3.2];
 
@@ -31,13 +32,17 @@ function colourOf({ result, drawn }: Figures, name: string): string {
   return place < 0 ? GREY : colourAt(place);
 }
 
+/** Tied strategies share one point. In a crowd only the frontier is named. */
 export function plane(figures: Figures): ChartBlock {
-  const points = figures.result.strategies.flatMap((strategy) => {
-    const { name, cost, averted, status } = strategy;
-    if (cost === null || averted === null) return [];
-    const [colour, onFrontier] = [colourOf(figures, name), status === 'frontier'];
-    const isNamed = onFrontier || colour !== GREY || name === figures.result.baseline.name;
-    return [{ label: name, cost, averted, colour, onFrontier, isNamed, note: statusOf(strategy, figures.result) }];
+  const { result } = figures;
+  const names = result.strategies.map(({ name }) => name);
+  const points = result.strategies.flatMap((strategy, place) => {
+    const { name, cost, averted, status, tiedWith } = strategy;
+    if (cost === null || averted === null || tiedWith.some((twin) => names.indexOf(twin) < place)) return [];
+    const [label, onFrontier] = [[name, ...tiedWith].join(' = '), status === 'frontier'];
+    const isNamed = onFrontier || place === 0 || names.length <= MOST_NAMED_POINTS;
+    const colour = colourOf(figures, name);
+    return [{ label, cost, averted, colour, onFrontier, isNamed, note: statusOf(strategy, result) }];
   });
   return planeChart(
     'plane',
