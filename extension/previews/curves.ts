@@ -55,12 +55,13 @@ function hasPeak(curve: Curve): boolean {
   );
 }
 
-/** Such as "peak 3007 → 912", from the baseline to the controlled run. */
+/** Such as "peak 912 (baseline 3007)". */
 export function captionOf({ main, baseline }: Curves, isControl: boolean): string {
-  const curves = baseline && !isControl ? [baseline, main] : [main];
+  const curves = baseline && !isControl ? [main, baseline] : [main];
   const [low, high] = extentOf(curves).map((value) => formatNumber(value));
   if (low === high) return `stays ${high}`;
   const showsPeak = isControl || curves.some(hasPeak);
   const values = curves.map((curve) => formatNumber(showsPeak ? extentOf([curve])[1] : finalOf(curve)));
-  return `${showsPeak ? 'peak' : 'ends'} ${[...new Set(values)].join(' → ')}`;
+  const against = new Set(values).size > 1 ? ` (baseline ${values[1]})` : '';
+  return `${showsPeak ? 'peak' : 'final'} ${values[0]}${against}`;
 }

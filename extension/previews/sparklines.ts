@@ -17,7 +17,7 @@ export class Sparklines {
   private readonly style = vscode.window.createTextEditorDecorationType({
     isWholeLine: true,
     rangeBehavior: vscode.DecorationRangeBehavior.ClosedClosed,
-    after: { margin: '0 0 0 1.5ch', textDecoration: 'none; vertical-align: middle; display: inline-flex' },
+    after: { margin: '2px 0 0 1.5ch', textDecoration: 'none; vertical-align: middle; display: inline-flex' },
   });
   private readonly drawn = new WeakMap<vscode.TextEditor, vscode.Range>();
 
@@ -63,7 +63,7 @@ function decorationsOf(
   }
 
   const height = vscode.workspace.getConfiguration('editor', document).get('fontSize', 14) + 2;
-  const suffix = results.explored ? ' (sliders)' : '';
+  const suffix = results.explored ? ', by the sliders' : '';
   return [...lines.values()].map(({ anchor, named }) => {
     const sparklines = named.slice(0, MOST_ON_A_LINE).map(([name, { curves, caption }]) => ({
       curves,

@@ -28,13 +28,22 @@ const isProportional = ({ factors, compartment }: Posting): boolean =>
 /** A model may also have a budget, a temperature or an oscillator, for which below zero is no fault. */
 function cannotBeNegative(ledger: Ledger, { compartment, passage }: Posting): boolean {
   if (ledger.isInfected(compartment) || ledger.isRemoved(compartment) || passage.flow?.to !== undefined) return true;
-  if (!ledger.hasInfection) return ledger.hasOutflow(compartment) || ledger.donorsOf(compartment).length > 0;
+  if (!ledger.hasInfection) return ledger.postings.some((each) => isTransferAmong(ledger, each, compartment));
   const feedsInfection = ledger.postings.some(
     (gain) =>
       ledger.isInfected(gain.compartment) &&
       gain.passage.postings.every((each) => each.coefficient > 0 && isProportional({ ...each, compartment })),
   );
   return ledger.holdsPeople(compartment) || feedsInfection;
+}
+
+function isTransferAmong(ledger: Ledger, loss: Posting, compartment: number): boolean {
+  return (
+    ledger.areOnePopulation(loss.compartment, compartment) &&
+    ledger.hasOutflow(loss.compartment) &&
+    ledger.isLoss(loss) &&
+    !ledger.isLeftover(loss)
+  );
 }
 
 /** Crowding, or the newborns who go elsewhere, are taken off the births and not out of the compartment. */

@@ -35,6 +35,8 @@ export function isSlip(ledger: Ledger, difference: Difference): boolean {
   if (differing.every((factor) => isControlled(ledger, factor))) return isWrongControl(ledger, difference);
   if (lost && gained) return isWrongRate(ledger, difference, lost, gained);
   if (isPredation(ledger, gain) || !ledger.canReceive(gain.compartment, loss)) return false;
+  // With a case fatality f, g*I/(1 - f) leave and g*I of them recover.
+  if (lost?.role === 'divisor' && !isVariable(lost) && lost.expr.kind === '-') return false;
   // A further constant factor is a share, which is for `unevenShares` to judge.
   if (gained) return isCompartment(gained) && ledger.isInfected(gain.compartment) && hasRate(loss);
   return hasRate(gain) || !isFertile(ledger, gain);
@@ -93,7 +95,7 @@ function isWrongRate(ledger: Ledger, { loss, gain }: Difference, lost: Factor, g
   // A rate that belongs to another loss was probably copied from there.
   const losers = ledger.losersAt(gained);
   if (!ledger.canReceive(receiver, loss)) {
-    const isBorrowed = losers.length > 0 && !losers.includes(receiver);
+    const isBorrowed = losers.length > 0 && !losers.includes(receiver) && !losers.includes(donor);
     return ledger.holdsPeople(receiver) ? !ledger.hasInfection && (areAlike || losers.length > 0) : isBorrowed;
   }
   if (ledger.isInfection(loss) || losers.length > 0) return true;
