@@ -17,7 +17,11 @@ export class Sparklines {
   private readonly style = vscode.window.createTextEditorDecorationType({
     isWholeLine: true,
     rangeBehavior: vscode.DecorationRangeBehavior.ClosedClosed,
-    after: { margin: '2px 0 0 1.5ch', textDecoration: 'none; vertical-align: middle; display: inline-flex' },
+    // The editor has no option to align an image, and one left on the baseline pushes the line's text down.
+    after: {
+      margin: '0 0 0 1.5ch',
+      textDecoration: 'none; vertical-align: top; display: inline-flex; padding-top: 1px',
+    },
   });
   private readonly drawn = new WeakMap<vscode.TextEditor, vscode.Range>();
 

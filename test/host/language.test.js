@@ -1,3 +1,4 @@
+/* global describe, it, afterEach */
 const assert = require('node:assert/strict');
 const vscode = require('vscode');
 
