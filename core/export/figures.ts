@@ -67,7 +67,7 @@ export function standingAlone(block: ChartBlock, height = STANDING_HEIGHT): Char
   const legend =
     encoding.color.legend ?? (values.length > 1 ? { title: null, columns: 2, symbolType: 'stroke', values } : null);
   const keyed = { ...encoding, color: { ...encoding.color, legend }, strokeDash: { ...encoding.strokeDash, legend } };
-  return { ...block, spec: { ...titled, height, encoding: keyed } as TopLevelSpec };
+  return { ...block, spec: { ...titled, height, encoding: keyed } };
 }
 
 /** Several figures as one, in rows. */
