@@ -2,6 +2,7 @@ import type { Diagnostic } from '../diagnostics/diagnostic';
 import type { Model } from '../model/model';
 import type { ScenarioOptions } from '../model/scenario';
 import { checkClaims } from './claims/check-claims';
+import { modellingChecks } from './modelling-checks';
 
 export interface CheckResult {
   /** In file order. A false claim is an error. */
@@ -10,10 +11,14 @@ export interface CheckResult {
   claims: { of: string; holds: boolean }[];
 }
 
-/** The model's warnings, and the verdict on each of its claims. */
+/** The model's warnings and likely modelling slips, and the verdict on each of its claims. */
 export function check(model: Model, options: ScenarioOptions = {}): CheckResult {
   const verdicts = checkClaims(model, options);
-  const diagnostics = [...model.warnings, ...verdicts.flatMap(({ diagnostic }) => diagnostic ?? [])];
+  const diagnostics = [
+    ...model.warnings,
+    ...modellingChecks(model),
+    ...verdicts.flatMap(({ diagnostic }) => diagnostic ?? []),
+  ];
   return {
     diagnostics: diagnostics.sort((a, b) => a.range.start - b.range.start),
     claims: verdicts.map(({ claim, holds }) => ({ of: claim.of.value, holds })),

@@ -7,6 +7,7 @@ import type { ScenarioOptions } from '../model/scenario';
 import type { Block, ChartBlock, TableBlock } from '../report/block';
 import type { Host, View, ViewInput } from '../report/view';
 import { VIEWS } from '../report/views';
+import { derivationFor } from '../report/views/derivation';
 import { optimalityView } from '../report/views/optimality';
 import { overviewView } from '../report/views/overview';
 import { inputsView } from './inputs-view';
@@ -30,7 +31,8 @@ const OPENING = ['diagram', 'inputs', 'derivation', 'overview', 'optimality'];
 
 export function viewsFor(model: Model): View[] {
   const place = ({ id }: View) => (OPENING.includes(id) ? OPENING.indexOf(id) : OPENING.length);
-  return [inputsView, overviewView, optimalityView, ...VIEWS]
+  const others = VIEWS.filter(({ id }) => id !== 'derivation');
+  return [inputsView, derivationFor('page'), overviewView, optimalityView, ...others]
     .filter((view) => view.appliesTo(model))
     .sort((a, b) => place(a) - place(b));
 }

@@ -12,6 +12,7 @@ export interface Figure {
 }
 
 export const FIGURE_WIDTH = { full: 560, small: 280 };
+export const KEY_LINE_WIDTH = 2;
 /** Alone in a file, even a small plot is drawn this tall. */
 const STANDING_HEIGHT = 220;
 

@@ -18,7 +18,15 @@ const FUNCTION_NAMES: Partial<Record<Expr['kind'], string>> = {
   table: '\\operatorname{table}',
 };
 
-const bracketed = (latex: string): string => `\\left(${latex}\\right)`;
+/** Brackets grow only around what is tall, since growing ones also add space. */
+export const bracketed = (latex: string): string =>
+  /\\(frac|begin|int|left)/.test(latex) ? `\\left(${latex}\\right)` : `(${latex})`;
+
+/** What stands between two factors: a dot where a number or a word would run into its neighbour. */
+export function productSign(left: string, right: string): string {
+  const isWord = /(^|[^{,])\\math(it|tt)\{[^{}]*\}(_\{[^{}]*\})?$/.test(left) || /^\\math(it|tt)/.test(right);
+  return isWord || /^(-?\d|\\frac\{\d)/.test(right) ? ' \\cdot ' : ' ';
+}
 
 /** The expression for KaTeX or amsmath, with named nodes kept by name. */
 export function printLatex(expr: Expr, nameOf: (name: string) => string = latexName): string {
@@ -46,12 +54,12 @@ function printNode(node: Expr, bare: string[]): string {
     case 'not':
       return `\\text{not }${a}`;
     case '*':
-      return /^(\d|\\frac\{\d)/.test(b) ? `${a} \\cdot ${b}` : `${a}\\,${b}`;
+      return `${a}${productSign(a, b)}${b}`;
     case '/':
       return `\\frac{${bare[0]}}{${bare[1]}}`;
     case '^':
       // u_1^2 sets the power above the subscript; a name with a superscript of its own needs a group.
-      return `${a.includes('^') && !a.endsWith('\\right)') ? `{${a}}` : a}^{${bare[1]}}`;
+      return `${a.includes('^') && !a.endsWith(')') ? `{${a}}` : a}^{${bare[1]}}`;
     case 'sqrt':
       return `\\sqrt{${a}}`;
     case 'min':
@@ -62,7 +70,7 @@ function printNode(node: Expr, bare: string[]): string {
     case 'floor':
       return `\\left\\lfloor ${a}\\right\\rfloor `;
     case 'if':
-      return `\\left\\{\\begin{array}{ll} ${b} & \\text{if } ${a} \\\\ ${bare[2]} & \\text{otherwise} \\end{array}\\right.`;
+      return `\\begin{cases} \\displaystyle ${b} & \\text{if } ${a} \\\\ \\displaystyle ${bare[2]} & \\text{otherwise} \\end{cases}`;
     default:
       if (precedenceOf(node) !== PRECEDENCE.atom) return `${a} ${INFIX[node.kind] ?? node.kind} ${b}`;
       return `${FUNCTION_NAMES[node.kind] ?? `\\${node.kind}`}${bracketed(bare.join(', '))}`;

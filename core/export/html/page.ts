@@ -1,6 +1,7 @@
 /** A report as one page that needs no script, font or network: figures are SVG and mathematics is MathML. */
-import type { Block, Cell, ChartBlock, Maths, Section, TableBlock } from '../../report/block';
+import type { Block, Cell, ChartBlock, Maths, Section, SeriesStyle, TableBlock } from '../../report/block';
 import { formatNumber } from '../../text/format-number';
+import { KEY_LINE_WIDTH } from '../figures';
 import { escapeMarkup as escape } from '../markup';
 import { afterSubject, type Report } from '../report';
 import { STYLE } from './style';
@@ -19,6 +20,11 @@ export async function htmlPage(report: Report): Promise<string> {
     }
   };
   return new Page(report, typeset).html();
+}
+
+function keyEntry({ label, colour, dash = [], width = KEY_LINE_WIDTH }: SeriesStyle): string {
+  const line = `<path d="M0,5H24" stroke="${escape(colour)}" stroke-width="${width}" stroke-dasharray="${dash.join() || 'none'}"/>`;
+  return `<span><svg width="24" height="10" aria-hidden="true">${line}</svg> ${escape(label)}</span>`;
 }
 
 class Page {
@@ -63,6 +69,7 @@ ${bodies.join('\n')}
       case 'headline':
         return `<p class="headline ${block.tone ?? 'neutral'}"><strong>${escape(`${block.label} = ${block.value}`)}</strong> ${escape(block.meaning)}</p>`;
       case 'paragraph':
+        if (block.key) return `<p class="key">${block.key.map(keyEntry).join(' ')}</p>`;
         return `<p${block.tone ? ` class="${block.tone}"` : ''}>${escape(block.text)}</p>`;
       case 'equation':
         return `<div class="wide">${this.typeset(block, true)}</div>`;

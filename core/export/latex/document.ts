@@ -4,7 +4,7 @@ import { FIGURE_WIDTH } from '../figures';
 import { afterSubject, type Report } from '../report';
 import { latexTable } from './table';
 import { escapeLatex as escape, fallbacksFor, withSymbolCommands } from './text';
-import { tikzPicture, type VegaReaders } from './tikz';
+import { tikzKeyEntry, tikzPicture, type VegaReaders } from './tikz';
 
 const HEADINGS = ['section', 'subsection', 'subsubsection', 'paragraph'];
 /** A taller display must be free to break across pages, and is then not scaled. */
@@ -26,6 +26,7 @@ ${[...fallbacks, '\\fi'].join('\n')}
 \setlength{\parskip}{6pt}
 \setlength{\emergencystretch}{3em}
 \raggedbottom
+\renewcommand{\arraystretch}{1.15}
 \newcommand{\figurefont}[1]{\fontsize{#1}{#1}\sffamily}
 % Scales its content down where that is wider than the line, or taller than the page.
 \newsavebox{\fitted}
@@ -82,6 +83,8 @@ class Body {
       case 'headline':
         return `\\textbf{\\boldmath ${escape(`${block.label} = ${block.value}`)}.} ${escape(block.meaning)}`;
       case 'paragraph':
+        if (block.key)
+          return `{\\small\\sffamily\\raggedright ${block.key.map((style) => tikzKeyEntry(style, this.vega)).join('\\quad\n')}\\par}\\nopagebreak`;
         return block.tone === 'warning' || block.tone === 'error'
           ? `\\emph{${escape(block.text)}}`
           : escape(block.text);

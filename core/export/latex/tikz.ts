@@ -1,5 +1,6 @@
 /** Redraws a figure's SVG in TikZ, so that the document is one file and its figures are vectors in its own fonts. */
-import type { Figure } from '../figures';
+import type { SeriesStyle } from '../../report/block';
+import { KEY_LINE_WIDTH, type Figure } from '../figures';
 import {
   applied,
   elementsIn,
@@ -57,6 +58,15 @@ export function tikzPicture({ svg, width, height }: Figure, vega: VegaReaders): 
     ...commands,
     '\\end{tikzpicture}',
   ].join('\n');
+}
+
+/** A short line in a series' style, and its label. */
+export function tikzKeyEntry(
+  { label, colour, dash = [], width = KEY_LINE_WIDTH }: SeriesStyle,
+  vega: VegaReaders,
+): string {
+  const svg = `<path d="M0,4H24" stroke="${colour}" stroke-width="${width}" stroke-dasharray="${dash.join()}"/>`;
+  return `${tikzPicture({ svg, width: 28, height: 8 }, vega)}\\nobreak{}${escapeLatex(label)}`;
 }
 
 class Picture {

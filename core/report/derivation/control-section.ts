@@ -10,7 +10,7 @@ import { symbolsOf } from '../../expression/traverse';
 import type { Scenario } from '../../model/scenario';
 import type { Block, Maths, Section } from '../block';
 import { namedDerivatives } from './condition-sections';
-import { adjointsInFront, brokenLatex, LINE_WIDTH, widthOf } from './line-breaks';
+import { adjointsInFront, brokenLatex, widthOf } from './line-breaks';
 import { listed, paragraph } from './problem-sections';
 import { equationOf, type Typesetter } from './typesetter';
 
@@ -78,9 +78,7 @@ function lawBlocks(posed: PosedControl, law: ControlLaw, scenario: Scenario, set
     paragraph(
       `This holds where the following is positive. Elsewhere the optimal ${name} is the bound with the lesser Hamiltonian.`,
     ),
-    equationOf(`${id}-weight`, [
-      { latex: `&${brokenLatex(law.weight, set.notation.nameOf)}`, text: printDerived(law.weight) },
-    ]),
+    equationOf(`${id}-weight`, [{ latex: `&${brokenLatex(law.weight, set)}`, text: printDerived(law.weight) }]),
   ];
   return [
     paragraph(`For ${label}, setting the derivative to 0 and keeping within the bounds gives`),
@@ -116,9 +114,9 @@ function clippedRows({ control, min, max }: PosedControl, { law }: SolvedLaw, se
   const clipped = (inner: string) =>
     `${optimal.latex} &= \\min\\left\\{${printLatex(max, nameOf)},\\, \\max\\left\\{${printLatex(min, nameOf)},\\, ${inner}\\right\\}\\right\\}`;
   const text = `${optimal.text} = min(${printDerived(max)}, max(${printDerived(min)}, ${printDerived(law)}))`;
-  if (widthOf(law) + CLIPPING_WIDTH <= LINE_WIDTH) return [{ latex: clipped(printLatex(law, nameOf)), text }];
-  const unclipped = `\\widetilde{${nameOf(control.name)}}`;
-  return [{ latex: `${clipped(unclipped)}, \\\\[4pt]\n  ${unclipped} &= ${brokenLatex(law, nameOf)}`, text }];
+  if (widthOf(law) + CLIPPING_WIDTH <= set.room) return [{ latex: clipped(printLatex(law, nameOf)), text }];
+  const unclipped = nameOf(control.name).replace(/^\\?[A-Za-z]+(?=_|$)|^.+/, '\\tilde{$&}');
+  return [{ latex: `${clipped(unclipped)}, \\\\[4pt]\n  ${unclipped} &= ${brokenLatex(law, set)}`, text }];
 }
 
 function bangBangRows({ control, min, max }: PosedControl, slope: Expr, set: Typesetter): Maths[] {

@@ -2,12 +2,16 @@
 import { compartmentOfAdjoint, ONE, operation, type Expr } from '../../expression/expression';
 import { GREEK_LETTERS, splitName } from '../../expression/latex-names';
 import { PRECEDENCE, precedenceOf } from '../../expression/precedence';
-import { printLatex } from '../../expression/print-latex';
+import { bracketed, printLatex, productSign } from '../../expression/print-latex';
 import { fold, symbolsOf } from '../../expression/traverse';
 import { summandsOf } from '../../expression/summands';
 import { splitPartialName } from '../../analysis/derivation/partials';
 
-type NameOf = (name: string) => string;
+export interface Setting {
+  nameOf: (name: string) => string;
+  /** The room for a right side, in widths of a letter. */
+  room: number;
+}
 
 /** A stretch of LaTeX before which a line may break. */
 interface Piece {
@@ -15,8 +19,7 @@ interface Piece {
   width: number;
 }
 
-/** In widths of a letter, for the right side. */
-export const LINE_WIDTH = 36;
+export const ROOM = { panel: 36, page: 56 };
 const SIGN_WIDTH = 2;
 const BRACKETS_WIDTH = 1.4;
 const SUBSCRIPT_SCALE = 0.7;
@@ -80,9 +83,9 @@ function enclosed(pieces: Piece[], open: string, close: string): Piece[] {
   return opened.with(-1, { ...last, latex: `${last.latex}${close}` });
 }
 
-function piecesOf(expr: Expr, nameOf: NameOf): Piece[] {
+function piecesOf(expr: Expr, setting: Setting): Piece[] {
   return summandsOf(expr).flatMap(({ sign, expr: term }, index) => {
-    const pieces = productPieces(term, nameOf);
+    const pieces = productPieces(term, setting);
     const guarded = index > 0 || sign < 0 ? withoutLeadingSign(pieces) : pieces;
     if (index === 0) return sign < 0 ? prefixed('-', 1, guarded) : guarded;
     return prefixed(sign < 0 ? '- ' : '+ ', SIGN_WIDTH, guarded);
@@ -93,37 +96,37 @@ function piecesOf(expr: Expr, nameOf: NameOf): Piece[] {
 const withoutLeadingSign = (pieces: Piece[]): Piece[] =>
   pieces[0].latex.startsWith('-') ? enclosed(pieces, '\\bigl(', '\\bigr)') : pieces;
 
-function productPieces(term: Expr, nameOf: NameOf): Piece[] {
+function productPieces(term: Expr, setting: Setting): Piece[] {
   const width = widthOf(term);
   const isLoose = precedenceOf(term) < PRECEDENCE.sum;
-  const latex = isLoose ? `\\left(${printLatex(term, nameOf)}\\right)` : printLatex(term, nameOf);
-  if (width <= LINE_WIDTH || (term.kind !== '*' && term.kind !== '/')) return [{ latex, width }];
-  if (term.kind === '/' && widthOf(term.args[0]) <= LINE_WIDTH) return [{ latex, width }];
+  const latex = isLoose ? bracketed(printLatex(term, setting.nameOf)) : printLatex(term, setting.nameOf);
+  if (width <= setting.room || (term.kind !== '*' && term.kind !== '/')) return [{ latex, width }];
+  const isTopHeavy = ({ kind, args }: Expr) =>
+    kind === '/' && widthOf(args[0]) > Math.max(setting.room, widthOf(args[1]));
+  if (term.kind === '/' && !isTopHeavy(term)) return [{ latex, width }];
 
   const factors = factorsOf(term).flatMap((factor) =>
-    factor.kind === '/' && widthOf(factor.args[0]) > LINE_WIDTH
-      ? [operation('/', ONE, factor.args[1]), ...factorsOf(factor.args[0])]
-      : factor,
+    isTopHeavy(factor) ? [operation('/', ONE, factor.args[1]), ...factorsOf(factor.args[0])] : factor,
   );
-  return factors.reduce<Piece[]>((pieces, factor) => joinFactor(pieces, factorPieces(factor, nameOf)), []);
+  return factors.reduce<Piece[]>((pieces, factor) => joinFactor(pieces, factorPieces(factor, setting), setting), []);
 }
 
-function factorPieces(factor: Expr, nameOf: NameOf): Piece[] {
+function factorPieces(factor: Expr, setting: Setting): Piece[] {
   const width = widthOf(factor);
-  if (isSum(factor) && width > LINE_WIDTH / 2) return enclosed(piecesOf(factor, nameOf), '\\Bigl(', '\\Bigr)');
+  if (isSum(factor) && width > setting.room / 2) return enclosed(piecesOf(factor, setting), '\\Bigl(', '\\Bigr)');
   if (isSum(factor) || factor.kind === 'negate' || factor.kind === 'if') {
-    return [{ latex: `\\left(${printLatex(factor, nameOf)}\\right)`, width: width + BRACKETS_WIDTH }];
+    return [{ latex: bracketed(printLatex(factor, setting.nameOf)), width: width + BRACKETS_WIDTH }];
   }
-  return productPieces(factor, nameOf);
+  return productPieces(factor, setting);
 }
 
 /** A product breaks only where it must, and then shows a times sign. */
-function joinFactor(pieces: Piece[], [first, ...others]: Piece[]): Piece[] {
+function joinFactor(pieces: Piece[], [first, ...others]: Piece[], setting: Setting): Piece[] {
   const last = pieces.at(-1);
   if (!last) return [first, ...others];
-  if (last.width + first.width > LINE_WIDTH)
+  if (last.width + first.width > setting.room)
     return [...pieces, ...prefixed('\\times ', SIGN_WIDTH, [first]), ...others];
-  const gap = /^(-?\d|\\frac\{\d)/.test(first.latex) ? ' \\cdot ' : '\\,';
+  const gap = productSign(last.latex, first.latex);
   return [
     ...pieces.with(-1, { latex: `${last.latex}${gap}${first.latex}`, width: last.width + first.width }),
     ...others,
@@ -133,15 +136,15 @@ function joinFactor(pieces: Piece[], [first, ...others]: Piece[]): Piece[] {
 /** The right side of an equation in an `aligned` environment, between an optional opening and closing. */
 export function brokenLatex(
   expr: Expr,
-  nameOf: NameOf,
+  setting: Setting,
   around?: { open: string; close: string; width: number },
 ): string {
-  const bare = piecesOf(expr, nameOf);
+  const bare = piecesOf(expr, setting);
   const pieces = around ? prefixed('', around.width, enclosed(bare, around.open, around.close)) : bare;
   const lines = [pieces[0]];
   for (const piece of pieces.slice(1)) {
     const line = lines[lines.length - 1];
-    if (line.width + piece.width > LINE_WIDTH) lines.push(piece);
+    if (line.width + piece.width > setting.room) lines.push(piece);
     else lines[lines.length - 1] = { latex: `${line.latex} ${piece.latex}`, width: line.width + piece.width };
   }
   return lines.map(({ latex }) => latex).join(' \\\\\n  &\\quad {}');

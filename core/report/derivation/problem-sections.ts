@@ -85,20 +85,20 @@ const isHeld = (control: string, { derivatives, running }: Problem): boolean =>
   !namesUsedBy([...derivatives, running]).some(({ name }) => name === control);
 
 function objectiveRows({ running, terminal }: Problem, { start, end }: Scenario, set: Typesetter): Maths[] {
-  const { objective, endTime, nameOf } = set.notation;
+  const { objective, endTime } = set.notation;
   const parts: Maths[] = [];
   if (!isZero(running) || isZero(terminal)) {
     const isSum = running.kind === '+' || running.kind === '-';
     const [open, close] = isSum ? ['\\Bigl(', '\\Bigr)'] : ['', ''];
     const around = { open: `\\int_{${latexNumber(start)}}^{${endTime}} ${open}`, close: `${close}\\,dt`, width: 4 };
     parts.push({
-      latex: brokenLatex(running, nameOf, around),
+      latex: brokenLatex(running, set, around),
       text: `integral from ${start} to ${end} of ${printText(running)}`,
     });
   }
   if (!isZero(terminal)) {
     const around = { open: '\\Bigl[', close: `\\Bigr]_{t = ${endTime}}`, width: 4 };
-    parts.push({ latex: brokenLatex(terminal, nameOf, around), text: `(${printText(terminal)}) at the end` });
+    parts.push({ latex: brokenLatex(terminal, set, around), text: `(${printText(terminal)}) at the end` });
   }
   const latex = parts.map((part) => part.latex).join(' \\\\\n  &\\quad {}+ ');
   return [{ latex: `${objective} &= ${latex}`, text: `J = ${parts.map(({ text }) => text).join(', plus ')}` }];

@@ -1,15 +1,22 @@
 import type { Expr } from '../../expression/expression';
 import { printDerived } from '../../analysis/derivation/write';
 import type { Equation, Maths } from '../block';
-import { aligned, brokenLatex } from './line-breaks';
+import { aligned, brokenLatex, type Setting } from './line-breaks';
 import type { Notation } from '../../analysis/derivation/notation';
 
 /** Builds the rows of equation blocks, each in LaTeX and in plain text. */
-export class Typesetter {
-  constructor(readonly notation: Notation) {}
+export class Typesetter implements Setting {
+  readonly nameOf: Setting['nameOf'];
+
+  constructor(
+    readonly notation: Notation,
+    readonly room: number,
+  ) {
+    this.nameOf = notation.nameOf;
+  }
 
   name(name: string): Maths {
-    return { latex: this.notation.nameOf(name), text: name };
+    return { latex: this.nameOf(name), text: name };
   }
 
   rate(name: string): Maths {
@@ -18,26 +25,26 @@ export class Typesetter {
 
   slopeOfH(name: string): Maths {
     return {
-      latex: `\\frac{\\partial ${this.notation.hamiltonian}}{\\partial ${this.notation.nameOf(name)}}`,
+      latex: `\\frac{\\partial ${this.notation.hamiltonian}}{\\partial ${this.nameOf(name)}}`,
       text: `∂H/∂${name}`,
     };
   }
 
   /** A name with a superscript or an argument of its own. */
   optimal(name: string): Maths {
-    const latex = this.notation.nameOf(name);
+    const latex = this.nameOf(name);
     return { latex: `${latex.includes('^') ? `{${latex}}` : latex}^{*}`, text: `${name}*` };
   }
 
   row(left: Maths, right: Expr, shown = right): Maths {
     return {
-      latex: `${left.latex} &= ${brokenLatex(shown, this.notation.nameOf)}`,
+      latex: `${left.latex} &= ${brokenLatex(shown, this)}`,
       text: `${left.text} = ${printDerived(right)}`,
     };
   }
 
   private spaced(name: string): string {
-    const latex = this.notation.nameOf(name);
+    const latex = this.nameOf(name);
     return latex.startsWith('\\math') ? `\\,${latex}` : latex;
   }
 }

@@ -9,17 +9,18 @@ import type { Block } from '../block';
 import { adjointSection, hamiltonianSection } from '../derivation/condition-sections';
 import { controlSection } from '../derivation/control-section';
 import { modelSection, objectiveSection, paragraph } from '../derivation/problem-sections';
+import { ROOM } from '../derivation/line-breaks';
 import { Typesetter } from '../derivation/typesetter';
 import type { View, ViewContent, ViewRequest } from '../view';
 
 /** Nobody reads more equations at once, and typesetting them would stall the page. */
 const COMPARTMENTS_PER_PAGE = 60;
 
-function render(model: Model, { options, choices }: ViewRequest): ViewContent {
+function render(model: Model, { options, choices }: ViewRequest, room: number): ViewContent {
   const scenario = createScenario(model, options);
   const pages = pagesOf(model.compartments.length);
   const page = pages.find(({ label }) => label === choices.compartments) ?? pages[0];
-  const blocks = derivationBlocks(scenario, page.indices);
+  const blocks = derivationBlocks(scenario, page.indices, room);
   if (pages.length === 1) return { inputs: [], blocks };
   const note = `These are the equations of compartments ${page.label}, of ${model.compartments.length}. An exported script holds them all.`;
   return {
@@ -44,9 +45,9 @@ function pagesOf(count: number): { label: string; indices: number[] }[] {
   });
 }
 
-function derivationBlocks(scenario: Scenario, shown: readonly number[]): Block[] {
+function derivationBlocks(scenario: Scenario, shown: readonly number[], room: number): Block[] {
   const problem = poseProblem(scenario);
-  const set = new Typesetter(notationOf(scenario.model));
+  const set = new Typesetter(notationOf(scenario.model), room);
   const model = modelSection(problem, scenario, set, shown);
   if (scenario.model.controls.length === 0) {
     return [model, paragraph('The model has no controls, so there is no Hamiltonian or adjoint system to derive.')];
@@ -70,6 +71,13 @@ function derivationBlocks(scenario: Scenario, shown: readonly number[]): Block[]
   ];
 }
 
-export const derivationView = { id: 'derivation', title: 'Derivation', appliesTo: () => true, render } satisfies View;
+/** Lines are broken for half an editor, or for a printed page. */
+export const derivationFor = (medium: keyof typeof ROOM) =>
+  ({
+    id: 'derivation',
+    title: 'Derivation',
+    appliesTo: () => true,
+    render: (model, request) => render(model, request, ROOM[medium]),
+  }) satisfies View;
 
-export const derivationViews: readonly View[] = [derivationView];
+export const derivationViews: readonly View[] = [derivationFor('panel')];
