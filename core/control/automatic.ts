@@ -49,6 +49,11 @@ export function solveAutomatically(problem: ControlProblem, { warmStart, onItera
   if (!sound.includes(best) && worstViolation(best) <= CONSTRAINT_TOLERANCE) {
     findings.push({ range, problem: problems.notConverged(best.errorEstimate) });
   }
+  const { controls, shapes } = problem.formulation;
+  for (const [j, { name, range: place }] of controls.entries()) {
+    if (shapes[j] === 'absent' && problem.path.count === 0)
+      findings.push({ range: place, problem: problems.idleControl(name) });
+  }
   return { ...toAnswer(best), iterations: search.iterations, localOptima, findings };
 }
 

@@ -36,7 +36,9 @@ export function toDiagnostics(text: string, findings: readonly Finding[]): Diagn
   const positionAt = positionFinder(text);
   return findings
     .toSorted((a, b) => a.range.start - b.range.start)
-    .map(({ problem, range: { start, end }, fix }) => {
+    .map(({ problem, range, fix }) => {
+      // The JSON scanner runs past the end of a comment that is never closed.
+      const [start, end] = [range.start, range.end].map((offset) => Math.min(offset, text.length));
       const { line: endLine, column: endColumn } = positionAt(end);
       return { ...problem, ...positionAt(start), endLine, endColumn, range: { start, end }, ...(fix && { fix }) };
     });

@@ -1,5 +1,6 @@
 import { Mesh, subdivide } from '../shooting/mesh';
 import { verify, violationsOf, type Verified } from '../verify';
+import { withEndLayer } from './end-layer';
 import { probeFinerMesh, type Probe } from './probe';
 import type { Search } from './search';
 import { solveOnMesh, type Accuracy, type Guess, type MeshSolution } from './solve-on-mesh';
@@ -83,7 +84,8 @@ function accuracyFor({ problem, outcome, descent }: MeshSolution): Accuracy {
 
 function conclude(search: Search, solution: MeshSolution, meshError: number): Refined {
   const scale = search.scaleOf(solution.objective);
-  const verified = verify(search.problem, solution.mesh.nodes, solution.controls);
+  const { nodes, controls } = withEndLayer(solution);
+  const verified = verify(search.problem, nodes, controls);
   const mismatch = Math.abs(verified.objective - solution.objective);
   return {
     solution,

@@ -55,6 +55,8 @@ export function exploreStarts(search: Search, warmStart: OptimizeOptions['warmSt
   startFrom(warmStart && adoptWarmStart(problem, mesh, warmStart));
   for (const level of problem.controls > 0 ? STEADY_STARTS : STEADY_STARTS.slice(0, 1))
     startFrom(controlsAt(mesh, level));
+  const off = mesh.adopt(mesh.nodes, new Float64Array(mesh.size));
+  if (off.some((value, i) => value !== mesh.lower[i])) startFrom(off);
   if (problem.controls > 0 && (!isSmooth(problem) || found.length !== 1)) {
     for (const level of PULSE_STARTS) startFrom(controlsAt(mesh, level));
   }

@@ -1,3 +1,6 @@
+import { controlProblems } from '../../diagnostics/catalogue/control';
+import { diagnosticAt } from '../../diagnostics/diagnostic';
+import { ModelError } from '../../diagnostics/errors';
 import { rowAt } from '../../expression/table';
 import type { ControlProblem } from '../problem/problem';
 
@@ -36,6 +39,7 @@ export class Mesh {
     for (let k = 0; k < nodes.length; k++) {
       problem.bounds(nodes[k], bounds, bounds);
       for (let j = 0; j < controls; j++) {
+        if (!(bounds[j] <= bounds[controls + j])) refuseBounds(problem, j, nodes[k]);
         const inset = formulation.shapes[j] === 'general' ? BOUND_INSET * (bounds[controls + j] - bounds[j]) : 0;
         this.lower[k * controls + j] = bounds[j] + inset;
         this.upper[k * controls + j] = bounds[controls + j] - inset;
@@ -53,6 +57,11 @@ export class Mesh {
     for (let i = 0; i < controls.length; i++) controls[i] = this.clip(i, controls[i]);
     return controls;
   }
+}
+
+function refuseBounds({ formulation, scenario }: ControlProblem, control: number, time: number): never {
+  const { name, range } = formulation.controls[control];
+  throw new ModelError([diagnosticAt(scenario.model.text, range, controlProblems.crossedBounds(name, time))]);
 }
 
 function weightsOf(times: readonly number[]): Float64Array {

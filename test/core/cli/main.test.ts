@@ -1,0 +1,79 @@
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import { afterAll, expect, test } from 'vitest';
+
+const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'episweep ü '));
+afterAll(() => fs.rmSync(folder, { recursive: true }));
+
+function saved(name, model) {
+  const file = path.join(folder, name);
+  fs.writeFileSync(file, JSON.stringify(model, null, 1));
+  return file;
+}
+const episweep = (...args) => spawnSync(process.execPath, ['dist/cli.js', ...args], { encoding: 'utf8' });
+
+const DECAY = {
+  time: { end: 1 },
+  parameters: { k: 1 },
+  compartments: { x: 1 },
+  equations: { x: '-k*x - u*x' },
+  controls: { u: { cost: 'u^2' } },
+};
+const decay = saved('décroissance.epi.json', DECAY);
+
+test('--set reaches the solver', () => {
+  const { status, stdout } = episweep('simulate', decay, '--json', '--set', 'k=2', '--set', 'time.end=3');
+  expect(status).toBe(0);
+  expect(JSON.parse(stdout).compartments.x.at(-1)).toBeCloseTo(Math.exp(-6), 8);
+});
+
+test('a faulty model exits 1 with its place, and check still prints its object', () => {
+  const file = saved('faulty.epi.json', { ...DECAY, equations: { x: '-kk*x' } });
+  const { status, stdout, stderr } = episweep('check', file, '--json');
+  expect(status).toBe(1);
+  expect(stderr).toBe(`${file}:12:10: "kk" is not declared. Did you mean "k"? [unknown-name]\n`);
+  expect(JSON.parse(stdout)).toMatchObject({ claims: [], diagnostics: [{ severity: 'error', line: 12, column: 10 }] });
+});
+
+test('an infeasible problem exits 1 and names its constraint', () => {
+  const file = saved('hopeless.epi.json', { ...DECAY, constraints: { gone: { final: 'x', max: 0.01 } } });
+  const { status, stdout, stderr } = episweep('optimize', file);
+  expect(status).toBe(1);
+  expect(stdout).toContain('NOT CONVERGED');
+  expect(stderr).toMatch(/:\d+:\d+: The constraint "gone" could not be met/);
+});
+
+test.each([
+  [[]],
+  [['solve', decay]],
+  [['simulate']],
+  [['simulate', decay, '--fast']],
+  [['simulate', decay, '--set', 'k']],
+  [['simulate', decay, '--set', 'k=0,5']],
+  [['simulate', decay, '--set', 'q=1']],
+  [['optimize', decay, '--strategy', 'none']],
+  [['optimize', decay, '--method', 'guess']],
+])('wrong usage exits 2, with no stack trace: %j', (args) => {
+  const { status, stderr } = episweep(...args);
+  expect(status).toBe(2);
+  expect(stderr).toMatch(/\w/);
+  expect(stderr).not.toMatch(/\n\s+at /);
+});
+
+test('a file that is not there is named', () => {
+  expect(episweep('check', 'absent.epi.json')).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('no such file'),
+  });
+});
+
+test('a closed pipe ends the run quietly', async () => {
+  const child = spawn(process.execPath, ['dist/cli.js', 'simulate', 'examples/tb-two-age.epi.json', '--json']);
+  child.stdout.destroy();
+  const errors = [];
+  child.stderr.on('data', (text) => errors.push(String(text)));
+  expect([(await once(child, 'close'))[0], errors]).toEqual([0, []]);
+});
