@@ -2,13 +2,13 @@
 import type { Trajectory } from '../analysis/results';
 import { timeTitle } from '../charts/axes';
 import { planeChart, willingnessChart } from '../charts/cost-effectiveness';
-import { BASELINE_DASH, colourAt } from '../charts/palette';
+import { BASELINE_DASH, colourAt, GREY } from '../charts/palette';
 import { smallMultiples } from '../charts/time-series';
 import type { ComparedStrategy, CompareResult } from '../control/compare/result';
 import type { Declared, Model } from '../model/model';
 import type { ChartBlock, Paragraph, Section, SeriesStyle } from './block';
 import { statusOf } from './comparison-tables';
-import { captioned, GREY } from './main/lines';
+import { captioned } from './main/lines';
 
 /** The palette has this many colours. */
 const COLOUR_COUNT = 10;
