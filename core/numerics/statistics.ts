@@ -1,8 +1,10 @@
-export function meanOf(values: ArrayLike<number>): number {
+export function sumOf(values: ArrayLike<number>): number {
   let sum = 0;
   for (let i = 0; i < values.length; i++) sum += values[i];
-  return sum / values.length;
+  return sum;
 }
+
+export const meanOf = (values: ArrayLike<number>): number => sumOf(values) / values.length;
 
 /** With n - 1 in the denominator. */
 export function varianceOf(values: ArrayLike<number>): number {

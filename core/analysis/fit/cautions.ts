@@ -2,6 +2,7 @@
 import normalCdf from '@stdlib/stats-base-dists-normal-cdf';
 import { fitProblems as problems } from '../../diagnostics/catalogue/fit';
 import type { Finding, Problem } from '../../diagnostics/diagnostic';
+import { meanOf, sumOf } from '../../numerics/statistics';
 import type { BestFit } from './best-fit';
 import { isConfounded } from './estimates';
 import type { Profile } from './profiles';
@@ -19,7 +20,6 @@ const EXACT_FIT = 1e-5;
 const MOST_STANDARD_ERRORS = 6;
 
 const isSignificant = (deviations: number): boolean => 1 - normalCdf(deviations, 0, 1) < SIGNIFICANCE;
-const sumOf = (values: readonly number[]): number => values.reduce((sum, value) => sum + value, 0);
 
 export function cautionsOnParameters(
   best: BestFit,
@@ -126,7 +126,7 @@ function overdispersionIn({ column, residuals, fitted }: FittedSeries, freedom: 
 /** Koenker's test (1981): the correlation of the squared residuals with the fitted values. */
 function unevenNoiseIn(series: FittedSeries): Problem | undefined {
   const centred = (values: number[]): number[] => {
-    const mean = sumOf(values) / values.length;
+    const mean = meanOf(values);
     return values.map((value) => value - mean);
   };
   const [squares, levels] = [centred(series.residuals.map((value) => value ** 2)), centred(series.fitted)];

@@ -23,7 +23,7 @@ export function estimateOf(best: BestFit, profile: Profile, j: number): Estimate
     limits,
     atBound,
     profile: {
-      values: points.map(({ z }) => coordinates.valueAt(z[j], j)),
+      values: points.map(({ z }) => profile.coordinates.valueAt(z[j], j)),
       rise: points.map(({ rise }) => Math.max(rise, 0)),
       threshold: profile.threshold,
     },

@@ -97,9 +97,11 @@ function profileAll(problem: FitProblem, first: BestFit, progress: Progress) {
       return profileOfParameter(best, j);
     });
     const r0 = profileOfR0(best);
-    const points = [...profiles, ...(r0 ? [r0] : [])].flatMap(({ walks }) => walks.flatMap((walk) => walk.points));
+    const points = [...profiles, ...(r0 ? [r0] : [])].flatMap(({ walks, coordinates }) =>
+      walks.flatMap((walk) => walk.points.map(({ z, rise }) => ({ rise, parameters: coordinates.valuesAt(z) }))),
+    );
     const lowest = points.reduce((a, b) => (b.rise < a.rise ? b : a));
-    const better = lowest.rise < -BETTER_FIT ? polish(problem, best.coordinates.valuesAt(lowest.z)) : undefined;
+    const better = lowest.rise < -BETTER_FIT ? polish(problem, lowest.parameters) : undefined;
     if (!better) return { best, profiles, r0 };
     if (restarts === MOST_RESTARTS) return { best: { ...best, converged: false }, profiles, r0 };
     best = describeOptimum(problem, better);

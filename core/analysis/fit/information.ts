@@ -2,6 +2,7 @@
 import normalQuantile from '@stdlib/stats-base-dists-normal-quantile';
 import tQuantile from '@stdlib/stats-base-dists-t-quantile';
 import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
+import { sumOf } from '../../numerics/statistics';
 import type { Prediction } from './predictor';
 import type { FitProblem } from './problem';
 import { CONFIDENCE } from './result';
@@ -84,30 +85,26 @@ export class Information {
 
   /**
    * For a quantity with this gradient. Where the noise's size is estimated, the threshold is the one that makes the
-   * profile interval Student's in a linear model (Bates and Watts, 1988, section 6.1), with Satterthwaite's degrees of
-   * freedom for several groups.
+   * profile interval Student's in a linear model (Bates and Watts, 1988, section 6.1). Several groups have
+   * Satterthwaite's degrees of freedom, and Meier's (1953) allowance for weights that are themselves estimates.
    */
   spreadOf(gradient: ArrayLike<number>): Spread {
-    const exact = this.sharesOf(gradient, gradient).map((share) => Math.max(share, 0));
-    const sumOf = (terms: number[]) => terms.reduce((sum, term) => sum + term, 0);
-    const inflated = (terms: number[]) => terms.map((share, group) => share * this.inflationOf(group));
-    const standardError = Math.sqrt(sumOf(inflated(exact)));
+    const shares = this.sharesOf(gradient, gradient).map((share) => Math.max(share, 0));
+    const plain = sumOf(shares);
     if (this.isScaleKnown) {
       const quantile = normalQuantile(UPPER_TAIL, 0, 1);
-      return { standardError, quantile, threshold: quantile ** 2 };
+      return { standardError: Math.sqrt(plain), quantile, threshold: quantile ** 2 };
     }
-    const shares = standardError > 0 ? exact : this.groups.map(({ size }) => size);
-    const variance = sumOf(inflated(shares));
-    const freedom = Math.round(
-      1 / sumOf(inflated(shares).map((share, group) => (share / variance) ** 2 / this.groups[group].freedom)),
-    );
+    const parts = plain > 0 ? shares : this.groups.map(({ size }) => size);
+    const inflated = parts.map((part, group) => part * this.inflationOf(group));
+    const weights = inflated.map((part) => part / sumOf(inflated));
+    const freedom = Math.round(1 / sumOf(this.groups.map((group, k) => weights[k] ** 2 / group.freedom)));
+    const allowance = 1 + 4 * sumOf(this.groups.map((group, k) => (weights[k] * (1 - weights[k])) / group.freedom));
+    const inflation = (allowance * sumOf(inflated)) / sumOf(parts);
     const quantile = this.quantiles.get(freedom) ?? tQuantile(UPPER_TAIL, freedom);
     this.quantiles.set(freedom, quantile);
-    return {
-      standardError,
-      quantile,
-      threshold: ((freedom * variance) / sumOf(shares)) * Math.log1p(quantile ** 2 / freedom),
-    };
+    const threshold = inflation * freedom * Math.log1p(quantile ** 2 / freedom);
+    return { standardError: Math.sqrt(plain * inflation), quantile, threshold };
   }
 
   /** How the best fit moves when it is pulled along `gradient`. */

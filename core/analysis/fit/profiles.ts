@@ -4,12 +4,14 @@ import { r0Value } from '../reproduction/threshold';
 import type { BestFit } from './best-fit';
 import { objectiveOf } from './problem';
 import type { Interval } from './result';
-import { typicalSize } from './unknowns';
+import { Coordinates, typicalSize } from './unknowns';
 import { walk, type Walk } from './walk';
 
 export interface Profile {
   /** Downwards, then upwards. */
   readonly walks: readonly Walk[];
+  /** Those of the walks' points. */
+  readonly coordinates: Coordinates;
   readonly interval: Interval;
   readonly threshold: number;
 }
@@ -32,13 +34,14 @@ function headingOf(best: BestFit, gradient: Float64Array, side: number): number[
   const response = best.conditional.responseTo(gradient);
   const variance = response.reduce((sum, value, j) => sum + value * gradient[j], 0);
   const isUsable =
-    variance > 0 &&
-    response.every((value) => Math.abs(value) * Math.hypot(...gradient) < Math.max(STEEPEST_HEADING * variance, 0));
+    variance > 0 && response.every((value) => Math.abs(value) * Math.hypot(...gradient) < STEEPEST_HEADING * variance);
   return response.map((value) => (isUsable ? (side * value) / variance : 0));
 }
 
 export function profileOfParameter(best: BestFit, j: number): Profile {
-  const { problem, coordinates, z: origin } = best;
+  const { problem } = best;
+  const coordinates = new Coordinates(problem.unknowns, best.parameters, j);
+  const origin = coordinates.of(best.parameters);
   const objective = objectiveOf(problem, coordinates, problem.noise, problem.fine);
   const axis = origin.map((_, k) => (k === j ? 1 : 0));
   const { standardError, quantile, threshold } = best.conditional.spreadOf(axis);
@@ -68,7 +71,7 @@ export function profileOfParameter(best: BestFit, j: number): Profile {
       return coordinates.valueAt(origin[j] + SIDES[k] * distance, j);
     return Number.isFinite(bounds[k]) ? coordinates.valueAt(bounds[k], j) : null;
   });
-  return { walks, interval: [low, high], threshold };
+  return { walks, coordinates, interval: [low, high], threshold };
 }
 
 /** Whatever the spring's stiffness, the fit that it settles on is the best one with that R0. */
@@ -112,7 +115,7 @@ export function profileOfR0(best: BestFit): (Profile & { value: number }) | unde
   );
   const [low, high] = [Math.min(...reached.flat()), Math.max(...reached.flat())];
   const isBoundless = !walks[1].isLimited && high > Math.sqrt(BOUNDLESS) * value;
-  return { value, walks, interval: [low, isBoundless ? null : high], threshold };
+  return { value, walks, coordinates, interval: [low, isBoundless ? null : high], threshold };
 }
 
 /** The last point of a walk may lie this little above the threshold. */

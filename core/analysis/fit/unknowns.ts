@@ -23,6 +23,8 @@ export interface Unknown {
 
 /** Below this share of its value, a parameter moves by steps and not by factors, so that it can reach 0. */
 const LINEAR_SHARE = 0.01;
+/** An estimate with no upper limit may run off to any size, and its lower limit must still be found. */
+const DEEP_SHARE = 1e-20;
 
 /** A parameter with no `min` stays at or above 0, unless its value or its `max` says otherwise. */
 export function unknownsOf(scenario: Scenario, { estimate }: FitSettings): Unknown[] {
@@ -63,11 +65,14 @@ export class Coordinates implements Box {
   constructor(
     private readonly unknowns: readonly Unknown[],
     centre: Float64Array,
+    /** The place of a parameter that is to move by factors all the way down. */
+    deep = -1,
   ) {
     this.scales = centre.map((value, j) => {
       const size = typicalSize(unknowns[j]);
       const changesSign = unknowns[j].min < 0 && unknowns[j].max > 0;
-      return changesSign ? Math.max(size, Math.abs(value)) : LINEAR_SHARE * (Math.abs(value) || size);
+      if (changesSign) return Math.max(size, Math.abs(value));
+      return value === 0 ? LINEAR_SHARE * size : Math.abs(value) * (j === deep ? DEEP_SHARE : LINEAR_SHARE);
     });
     this.lower = this.of(Float64Array.from(unknowns, ({ min }) => min));
     this.upper = this.of(Float64Array.from(unknowns, ({ max }) => max));
