@@ -1,5 +1,5 @@
 import type { ChartBlock, Row, Section, SeriesStyle } from '../report/block';
-import { NUMBER_AXIS } from './axes';
+import { AMOUNT_AXIS } from './axes';
 import { thinCurve, type Curve } from './thin';
 
 export interface Line extends Curve, SeriesStyle {}
@@ -63,7 +63,7 @@ export function timeSeriesChart(options: TimeSeriesOptions): ChartBlock {
           type: 'quantitative',
           title: yTitle ?? null,
           scale: { zero },
-          axis: { ...NUMBER_AXIS, tickCount: 4 },
+          axis: { ...AMOUNT_AXIS, tickCount: 4 },
         },
         color: { ...bySeries(({ colour }) => colour), legend: key },
         strokeDash: { ...bySeries(({ dash }) => [...(dash ?? SOLID)]), legend: key },

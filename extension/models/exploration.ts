@@ -44,6 +44,12 @@ export class Exploration {
     return { text: model.text, options: this.optionsFor(model), optimise: this.state.optimise };
   }
 
+  /** Another file is optimised or not as this one is; a pin stays as it was. */
+  get references(): Reference[] {
+    const { references, optimise } = this.state;
+    return references.map((each) => (each.uri === undefined ? each : { ...each, optimise }));
+  }
+
   /** Forgets the sliders that `model` has overtaken. */
   adopt(model: Model): void {
     this.state.overrides = this.overridesFor(model);

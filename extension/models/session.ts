@@ -114,7 +114,7 @@ export class Session {
   private draw(tab: string, model: Model, run: Run): void {
     const { document, textRevision } = this;
     const view = { id: tab, choices: this.exploration.choicesFor(tab) };
-    const references = isMainTab(tab) ? this.exploration.state.references : [];
+    const references = isMainTab(tab) ? this.exploration.references : [];
     const key = JSON.stringify([textRevision, run.options, isMainTab(tab) && run.optimise, view, references]);
     const result = this.resultOf(tab);
     if (result.key === key && result.ending?.type !== 'cancelled') return;

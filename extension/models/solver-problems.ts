@@ -1,12 +1,7 @@
 import * as vscode from 'vscode';
 import type { Diagnostic } from '../../core/diagnostics/diagnostic';
-import { checkDocument, rangeIn } from './documents';
-
-const SEVERITIES = {
-  error: vscode.DiagnosticSeverity.Error,
-  warning: vscode.DiagnosticSeverity.Warning,
-  info: vscode.DiagnosticSeverity.Information,
-};
+import { toEditorDiagnostic } from '../language/problem-list';
+import { checkDocument } from './documents';
 
 const keyOf = ({ code, range, message }: Diagnostic): string => `${code} ${range.start} ${message}`;
 
@@ -25,12 +20,7 @@ export class SolverProblems {
     const placed = [...distinct.values()].filter(({ code }) => code !== 'usage');
     this.collection.set(
       document.uri,
-      placed.map(({ range, message, severity, code }) =>
-        Object.assign(new vscode.Diagnostic(rangeIn(document, range), message, SEVERITIES[severity]), {
-          code,
-          source: 'episweep',
-        }),
-      ),
+      placed.map((each) => toEditorDiagnostic(document, each)),
     );
   }
 

@@ -157,16 +157,12 @@ export class Panel {
     switch (message.type) {
       case 'ready':
         this.page = { sequence: 0 };
-        {
-          this.post();
-          return;
-        }
+        this.post();
+        return;
       case 'tab':
         await this.reopenDocument();
-        {
-          this.tabs().some(({ id }) => id === message.id) ? this.follow(this.session, message.id) : undefined;
-          return;
-        }
+        if (this.tabs().some(({ id }) => id === message.id)) this.follow(this.session, message.id);
+        return;
       case 'copy':
         return vscode.env.clipboard.writeText(message.text);
       case 'newModel':

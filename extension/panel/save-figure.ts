@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
 import type { ModelAction } from '../../core/protocol/from-page';
-import { resolveDataFile } from '../models/data-files';
-import { fileNameOf, folderOf, isModelUri, stemOf } from '../models/documents';
+import { refuseToOverwrite } from '../export/guard';
+import { folderOf, stemOf } from '../models/documents';
 import type { Session } from '../models/session';
 
 /** Asks where to put a chart or a table of the page, and writes it there. */
@@ -14,11 +14,7 @@ export async function saveFigure(
     defaultUri: vscode.Uri.joinPath(folderOf(document.uri), fileName),
     filters: { [format.toUpperCase()]: [format] },
   });
-  if (!target) return;
-  const data = model?.fit && resolveDataFile(document.uri, model.fit.data.value);
-  // Many file systems ignore case.
-  if (isModelUri(target) || target.path.toLowerCase() === data?.path.toLowerCase()) {
-    throw new Error(`"${fileNameOf(target)}" is a model or its data. Choose another name.`);
-  }
+  if (!target || !model) return;
+  await refuseToOverwrite(target, document.uri, model);
   await vscode.workspace.fs.writeFile(target, Buffer.from(content, format === 'png' ? 'base64' : 'utf8'));
 }

@@ -1,3 +1,4 @@
+import { latexName } from '../../core/expression/latex-names';
 import type { ApplyValues, Equation, Headline, Paragraph, SeriesStyle } from '../../core/report/block';
 import { fill, html, svg, whenChanged } from '../dom';
 import { act, send } from '../host';
@@ -6,13 +7,15 @@ import { typeset } from './maths';
 import { tool, tools } from './tools';
 import type { Widget } from './widget';
 
+/** A label such as J or R₀. */
+const SYMBOL = /^[A-Za-z][\d₀-₉]?$/;
 const CONFIRMATION_MS = 1500;
 
 export function headlineWidget(): Widget<Headline> {
   const element = html('div');
   const update = whenChanged(({ id, label, value, meaning, tone = 'neutral' }: Headline) => {
     fill(element, { class: `headline ${tone}`, 'data-id': id }).replaceChildren(
-      html('span', { class: 'label' }, label),
+      html('span', { class: 'label' }, SYMBOL.test(label) ? typeset({ latex: latexName(label), text: label }) : label),
       html('span', { class: `value${/\p{L}{3}/u.test(value) ? ' wordy' : ''}` }, value),
       html('span', { class: 'meaning' }, meaning),
     );

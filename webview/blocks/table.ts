@@ -1,4 +1,4 @@
-import Papa from 'papaparse';
+import { tableCsv } from '../../core/export/csv';
 import type { Cell, TableBlock } from '../../core/report/block';
 import { formatNumber } from '../../core/text/format-number';
 import { fill, html } from '../dom';
@@ -17,7 +17,7 @@ export function tableWidget(): Widget<TableBlock> {
   const body = html('tbody');
   const more = html('p', { class: 'paragraph' });
   const save = tool('CSV', 'Save as CSV', () =>
-    act({ type: 'save', name: shown.id, format: 'csv', content: csvOf(shown) }),
+    act({ type: 'save', name: shown.id, format: 'csv', content: tableCsv(shown) }),
   );
   const table = html('table', {}, head, body);
   const element = html(
@@ -71,13 +71,4 @@ function fillRows(
 function contentOf(cell: Cell): Node | string {
   if (typeof cell === 'number') return formatNumber(cell).replace(/^-/, '−');
   return typeof cell === 'string' ? cell : cell ? typeset(cell) : '';
-}
-
-/** With a byte-order mark, by which a spreadsheet knows UTF-8, and no text that it would take for a formula. */
-function csvOf({ columns, rows }: TableBlock): string {
-  const plain = (cell: Cell) => (typeof cell === 'object' ? cell?.text : cell);
-  return `\ufeff${Papa.unparse(
-    [columns, ...rows].map((row) => row.map(plain)),
-    { escapeFormulae: true },
-  )}\r\n`;
 }

@@ -6,7 +6,7 @@ import type { Widget } from '../blocks/widget';
 import { fill, html, whenChanged } from '../dom';
 import { TimeCursor } from './cursor';
 import { displayed, samplesOf } from './display';
-import { embedChart, fitted, isSinglePlot, rendererFor } from './embed';
+import { embedChart, fitted, hasOnlyAxes, isSinglePlot, rendererFor, withFixedMargins } from './embed';
 import { gallery, type Exhibit } from './gallery';
 import { saveChart } from './save';
 import { linkToSource } from './source-links';
@@ -14,7 +14,7 @@ import { lowerSubscripts } from './subscripts';
 import { editorConfig } from './theme';
 
 /** The room that axes take, for reserving a chart's place before it is drawn. */
-const AXIS_HEIGHT = 42;
+const AXIS_HEIGHT = 40;
 const USUAL_HEIGHT = 240;
 /** A drawing shrinks this far to fit, and then scrolls. */
 const SMALLEST_SCALE = 0.65;
@@ -124,18 +124,21 @@ export class ChartWidget implements Widget<ChartBlock>, Exhibit {
     const config = editorConfig();
     const { width } = this;
     const isFluid = isSinglePlot(spec) && !block.drawing;
+    const isFixed = samplesOf(block) !== undefined && hasOnlyAxes(spec);
+    const sized = isFixed ? withFixedMargins(spec, width) : isFluid ? fitted(spec, width) : spec;
     const key = JSON.stringify([spec, config, rendererFor(data), block.drawing && data]);
     if (this.drawn?.key !== key) {
       const holder = html('div', { class: 'holder' });
-      const result = await embedChart(holder, isFluid ? fitted(spec, width) : spec, data, config);
-      this.replaceView({ ...result, key, width, holder });
+      this.replaceView({ ...(await embedChart(holder, sized, data, config)), key, width, holder });
       if (block.drawing) this.presentDrawing(holder);
     } else if (!block.drawing) {
       const { view, vgSpec } = this.drawn;
       for (const { name } of vgSpec.data ?? []) if (Object.hasOwn(data, name)) view.data(name, data[name]);
-      if (isFluid && width !== this.drawn.width) view.width((this.drawn.width = width));
+      if (isFluid && width !== this.drawn.width && 'width' in sized) view.width(Number(sized.width));
+      this.drawn.width = width;
       // Labels may have grown, and the plot must make room.
-      await view.resize().runAsync();
+      if (!isFixed) view.resize();
+      await view.runAsync();
     }
     this.cursor.refresh();
   }

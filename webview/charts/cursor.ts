@@ -11,7 +11,7 @@ const SHORTEST_DRAG_PX = 8;
 /** Closer in than this share of the run, a thinned line has nothing more to show. */
 const NARROWEST_WINDOW = 0.025;
 const MOST_READINGS = 14;
-const TOOLTIP_GAP_PX = 14;
+const TOOLTIP_GAP_PX = 24;
 const TIME_DIGITS = 6;
 
 const tooltip = html('div', { class: 'readout', role: 'status', hidden: true });
@@ -180,9 +180,10 @@ export class TimeCursor {
   }
 }
 
-function placeTooltip({ left, top }: DOMRect): void {
+/** Above the plot, or else under it: a small plot has no room to spare. */
+function placeTooltip({ left, top, bottom }: DOMRect): void {
   const { offsetWidth: width, offsetHeight: height } = tooltip;
-  const fitsRight = left + TOOLTIP_GAP_PX + width < innerWidth;
-  tooltip.style.left = `${Math.max(0, fitsRight ? left + TOOLTIP_GAP_PX : left - TOOLTIP_GAP_PX - width)}px`;
-  tooltip.style.top = `${Math.max(0, Math.min(top, innerHeight - height))}px`;
+  const above = top - TOOLTIP_GAP_PX - height;
+  tooltip.style.left = `${Math.max(0, Math.min(left - width / 2, innerWidth - width))}px`;
+  tooltip.style.top = `${above >= 0 ? above : Math.min(bottom + TOOLTIP_GAP_PX, innerHeight - height)}px`;
 }

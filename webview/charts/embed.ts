@@ -15,6 +15,21 @@ export const fitted = (spec: TopLevelSpec, width: number): TopLevelSpec => ({
   autosize: { type: 'fit-x', contains: 'padding' },
 });
 
+/** Room for the longest labels of a time series. */
+const MARGINS = { left: 38, right: 6, top: 7, bottom: 33 };
+
+/** For a time series with nothing around it but axes. Its neighbours then line up, and new data needs no second layout. */
+export const withFixedMargins = (spec: TopLevelSpec, width: number): TopLevelSpec => ({
+  ...fitted(spec, width - MARGINS.left - MARGINS.right),
+  autosize: 'none',
+  padding: MARGINS,
+});
+
+export function hasOnlyAxes(spec: TopLevelSpec): boolean {
+  const { color, y } = ('encoding' in spec ? spec.encoding : {}) as Partial<Record<string, Record<string, unknown>>>;
+  return color?.legend === null && y?.title === null && (y.scale as { zero?: boolean }).zero !== false;
+}
+
 export function rendererFor(data: Record<string, Row[]>): 'svg' | 'canvas' {
   return Object.entries(data).some(([name, rows]) => name !== 'lines' && rows.length > MOST_SVG_ROWS)
     ? 'canvas'

@@ -113,7 +113,11 @@ export function constraintsSection({ solution: { scenario, optimal } }: Picture)
     return [{ id: `constraint-${constraint.name}`, caption, xTitle: timeTitle(model), lines }];
   });
   const section = smallMultiples('constraints', 'Constraints', charts);
-  const blocks: Block[] = [constraintTable(solved, result), ...section.blocks];
+  const blocks: Block[] = [
+    constraintTable(solved, result),
+    note('A shadow price is the fall in J for each unit by which the limit is relaxed.'),
+    ...section.blocks,
+  ];
   return [{ ...section, blocks }];
 }
 
@@ -124,7 +128,7 @@ function constraintTable(constraints: readonly Constraint[], { constraints: resu
   return {
     kind: 'table',
     id: 'constraint-table',
-    caption: 'A shadow price is the fall in J for each unit by which the limit is relaxed',
+    caption: '',
     columns: ['constraint', 'value', 'limit', 'state', 'shadow price'],
     rows: constraints.map(({ name, kind }) => {
       const result = results[name];

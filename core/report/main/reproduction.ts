@@ -65,6 +65,7 @@ function effectiveChart(picture: Picture, { infected }: R0Result): Block[] {
       caption: 'Effective reproduction number',
       xTitle: timeTitle(scenario.model),
       height: 130,
+      legend: lines.length > 1 && lines.map(({ label }) => label).reverse(),
       lines: [{ ...threshold, x: [scenario.start, scenario.end], y: [1, 1] }, ...lines],
     }),
   ];

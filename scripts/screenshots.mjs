@@ -1,0 +1,63 @@
+// node scripts/screenshots.mjs
+// Writes docs/images/ from a real VS Code with the packaged extension installed.
+import fs from 'node:fs';
+import path from 'node:path';
+import { launch } from '../test/vscode/driver.mjs';
+import { panelOf } from '../test/vscode/panel.mjs';
+import { removeFolder } from '../test/vscode/profile.mjs';
+import { createWorkspace } from '../test/vscode/workspace.mjs';
+import { inRoot, main, runNode, vsixFile } from './lib/project.mjs';
+
+const SETTINGS = {
+  'workbench.activityBar.location': 'hidden',
+  'editor.minimap.enabled': false,
+  'editor.stickyScroll.enabled': false,
+  'editor.renderLineHighlight': 'none',
+  'editor.fontSize': 12,
+  'breadcrumbs.enabled': false,
+};
+/** Time for the previews to be drawn and for scroll bars to fade. */
+const CALM_MS = 2500;
+
+async function shoot({ page }, name, selector) {
+  await page.mouse.move(0, 0);
+  await page.waitForTimeout(CALM_MS);
+  const file = inRoot('docs/images', `${name}.png`);
+  fs.mkdirSync(path.dirname(file), { recursive: true });
+  await page.screenshot({ path: file, clip: await page.locator(selector).first().boundingBox() });
+  console.log(`Wrote ${file}`);
+}
+
+async function takeAll(app) {
+  const panel = panelOf(app);
+  await app.command('View: Toggle Primary Side Bar Visibility');
+  await app.command('Episweep: Open Panel');
+  await panel.settled();
+  await panel.openSliders();
+  await panel.find('.drawer .toggle').click();
+  await panel.focusEditor();
+  await app.page.keyboard.press('ControlOrMeta+End');
+  await shoot(app, 'editor', '.part.editor');
+
+  await panel.button('Pin').click();
+  await panel.setValue('c2', 700);
+  await panel.settled();
+  await shoot(app, 'sliders', 'iframe.webview.ready');
+
+  await panel.find('.drawer .toggle').click();
+  await panel.openTab('diagram');
+  await shoot(app, 'diagram', 'iframe.webview.ready');
+}
+
+await main(async () => {
+  runNode(['scripts/package.mjs', '--no-types']);
+  const workspace = createWorkspace();
+  const viewport = { width: 1500, height: 900 };
+  const app = await launch({ workspace, vsix: vsixFile, file: 'tb-two-age.epi.json', settings: SETTINGS, viewport });
+  try {
+    await takeAll(app);
+  } finally {
+    await app.close();
+    removeFolder(workspace);
+  }
+});
