@@ -11,6 +11,9 @@ import { titleBar, Toolbar } from './frame/toolbar';
 import { welcome } from './frame/welcome';
 import { act, actOn, prefer, preferences } from './host';
 
+/** A job quicker than this is not announced, so that the page does not blink. */
+const QUICK_JOB_MS = 400;
+
 /** Puts the parts of the panel together and hands each its share of the state. */
 export class Page {
   readonly status = new StatusLine();
@@ -20,6 +23,7 @@ export class Page {
   private content: ViewContent | null = null;
   private pendingScroll?: number;
   private updates = 0;
+  private statusTimer?: number;
   private readonly choose = (input: string, value: string) => act({ type: 'choose', tab: this.tab, input, value });
   private readonly title = titleBar();
   private readonly tabs = new TabStrip();
@@ -85,7 +89,7 @@ export class Page {
   }
 
   private showAround(model: ModelState): void {
-    const { status, file, notices, hasChoices } = model;
+    const { status, notices, hasChoices } = model;
     const compares = this.tab === 'overview';
     this.title.update(model, compares);
     this.toolbar.update(model, {
@@ -93,9 +97,20 @@ export class Page {
       solves: compares || this.tab === 'optimality',
       hasNumbers: this.tab !== 'diagram',
     });
-    this.status.update({ status, file, hasContent: this.content !== null });
     this.notices.update({ notices, resettableTab: status === 'failed' && hasChoices ? this.tab : undefined });
-    fill(this.main, { 'data-status': file === 'deleted' ? 'failed' : status, 'data-tab': this.tab });
+    fill(this.main, { 'data-tab': this.tab });
+    this.showStatus(model);
+  }
+
+  private showStatus({ status, file }: ModelState): void {
+    const show = () => {
+      this.status.update({ status, file, hasContent: this.content !== null });
+      const shown = file === 'deleted' ? 'failed' : status;
+      if (this.main.dataset.status !== shown) this.main.dataset.status = shown;
+    };
+    clearTimeout(this.statusTimer);
+    if (status === 'working' && this.content) this.statusTimer = window.setTimeout(show, QUICK_JOB_MS);
+    else show();
   }
 
   /** The page is busy until the charts in view show the result of the user's last change. */

@@ -148,8 +148,9 @@ export class Panel {
     this.isListingTabs = true;
     const ending = await this.workers.analysis.run({ kind: 'tabs' }, { key: 'tabs' });
     this.isListingTabs = false;
-    if (ending.type !== 'done') return;
-    this.analysisTabs = ending.outcome.tabs;
+    if (ending.type === 'cancelled') return;
+    if (ending.type === 'faulted') showFailure(`The analyses could not be loaded: ${ending.message}`);
+    this.analysisTabs = (ending.type === 'done' && ending.outcome.tabs) || [];
     this.post();
   }
 
