@@ -1,3 +1,4 @@
+import { zeros } from '../numerics/zeros';
 import type { ControlProblem } from './problem/problem';
 
 /** The adjoints of all states where each step of a tape starts. */
@@ -14,7 +15,7 @@ export interface AdjointPath {
 export function adjointsAt(problem: ControlProblem, path: AdjointPath, times: readonly number[]): number[][] {
   const { compartments, states, controls, flow } = problem;
   const { tape, stride, steps, isSmooth } = path;
-  const newKnot = () => ({ time: 0, value: new Float64Array(states), fall: new Float64Array(states + controls) });
+  const newKnot = () => ({ time: 0, value: zeros(states), fall: zeros(states + controls) });
   const load = (knot: ReturnType<typeof newKnot>, step: number): void => {
     knot.time = tape[step * stride];
     path.read(step, knot.value);

@@ -1,6 +1,7 @@
 import type { ControlSignal } from '../analysis/run/runner';
 import { rowAt } from '../expression/table';
 import type { DenseSolution } from '../numerics/integrate';
+import { zeros } from '../numerics/zeros';
 import type { ControlProblem } from './problem/problem';
 import { subdivide } from './shooting/mesh';
 
@@ -52,9 +53,9 @@ export function verify(problem: ControlProblem, nodes: readonly number[], contro
     return share < 1e-6 ? 1 : Math.max(fewestParts, Math.ceil(share * FEWEST_TIMES));
   });
 
-  const record = new Float64Array(problem.width);
+  const record = zeros(problem.width);
   const [state, inputs] = [record.subarray(1, 1 + states), record.subarray(1 + states)];
-  const out = new Float64Array(Math.max(path.count, end.count));
+  const out = zeros(Math.max(path.count, end.count));
   const observe = (functions: typeof path, t: number): void => {
     record[0] = t;
     solution.at(t, state);

@@ -1,3 +1,5 @@
+import { zeros } from './zeros';
+
 /** A pair is left out where the variables held fixed did more than this share of its work, which spoils its curvature. */
 const MOST_FOREIGN_CURVATURE = 0.5;
 
@@ -29,7 +31,7 @@ export class SecantMemory {
   remember(from: Float64Array, to: Float64Array, gradientFrom: Float64Array, gradientTo: Float64Array): Pair {
     const size = from.length;
     const oldest = this.pairs.length === this.capacity ? this.pairs.shift() : undefined;
-    const pair = oldest ?? { step: new Float64Array(size), change: new Float64Array(size), curvature: 0 };
+    const pair = oldest ?? { step: zeros(size), change: zeros(size), curvature: 0 };
     const { step, change } = pair;
     let curvature = 0;
     for (let i = 0; i < size; i++) {

@@ -1,3 +1,4 @@
+import { zeros } from '../../numerics/zeros';
 import type { Merit } from './merit';
 import { Metric } from './metric';
 import { measureOptimality, type Optimality } from './optimality';
@@ -60,9 +61,9 @@ export class Descent {
     const { size } = merit.mesh;
     this.controls = controls;
     this.metric = new Metric(merit, shifts);
-    this.gradient = new Float64Array(size);
-    this.trial = new Float64Array(size);
-    this.trialGradient = new Float64Array(size);
+    this.gradient = zeros(size);
+    this.trial = zeros(size);
+    this.trialGradient = zeros(size);
     this.directions = new QuasiNewtonDirections(size);
   }
 

@@ -1,3 +1,4 @@
+import { zeros } from '../../numerics/zeros';
 import { ControlLaw } from '../problem/control-law';
 import { jumpHalfWidth } from '../shooting/mesh';
 import { controlSizes } from './optimality';
@@ -28,7 +29,7 @@ export function withEndLayer(solution: MeshSolution): { nodes: readonly number[]
     return Math.abs(law.control(j) - value) > VISIBLE * sizes[j] ? law.control(j) : value;
   });
   if (atEnd.every((value, j) => value === before[j])) return { nodes, controls };
-  const layered = new Float64Array(controls.length + mesh.controls);
+  const layered = zeros(controls.length + mesh.controls);
   layered.set(controls);
   layered.set(atEnd, controls.length);
   return { nodes: nodes.toSpliced(last, 0, nodes[last] - jumpHalfWidth(problem)), controls: layered };

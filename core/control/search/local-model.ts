@@ -1,5 +1,6 @@
 import type { Hinge } from '../../numerics/chain-program';
 import { RiccatiChain } from '../../numerics/riccati';
+import { zeros } from '../../numerics/zeros';
 import type { CheckTerms, Tape } from '../shooting/tape';
 import type { Merit } from './merit';
 import { controlSizes } from './optimality';
@@ -26,11 +27,11 @@ export function localModelOf(merit: Merit, controls: Float64Array): LocalModel {
   const intervals = mesh.nodes.length - 1;
   const chain = new RiccatiChain(intervals, states, problem.controls);
   const { width } = chain;
-  const hessians = new Float64Array(chain.hessians.length);
+  const hessians = zeros(chain.hessians.length);
   const hinges: Hinge[] = [];
   const nudges = new Nudges(merit, controls);
-  const adjoint = new Float64Array(states);
-  const z = new Float64Array(width);
+  const adjoint = zeros(states);
+  const z = zeros(width);
 
   for (let k = intervals - 1; k >= 0; k--) {
     const at = tape.recordOf(tape.stepOfNode(k));
@@ -38,11 +39,11 @@ export function localModelOf(merit: Merit, controls: Float64Array): LocalModel {
     z.set(controls.subarray(k * problem.controls, (k + 2) * problem.controls), states);
     const gradientOf = (seed: Float64Array, terms?: CheckTerms): Float64Array => pullBack(tape, k, seed, terms);
     for (let i = 0; i < states; i++) {
-      const unit = new Float64Array(states).fill(1, i, i + 1);
+      const unit = zeros(states).fill(1, i, i + 1);
       chain.transitions.set(gradientOf(unit), (k * states + i) * width);
     }
     for (const { terms, ...hinge } of merit.hingesOf(k)) {
-      hinges.push({ ...hinge, stage: k, row: gradientOf(new Float64Array(states), terms) });
+      hinges.push({ ...hinge, stage: k, row: gradientOf(zeros(states), terms) });
     }
 
     const base = gradientOf(adjoint, merit);
@@ -64,7 +65,7 @@ export function localModelOf(merit: Merit, controls: Float64Array): LocalModel {
 /** The gradient by an interval's state and controls of `seed` times its end state, plus the terms. */
 function pullBack(tape: Tape, interval: number, seed: Float64Array, terms?: CheckTerms): Float64Array {
   const { states, controls } = tape.problem;
-  const gradient = new Float64Array(states + 2 * controls);
+  const gradient = zeros(states + 2 * controls);
   gradient.set(seed);
   tape.pull(interval, gradient, gradient, states, terms);
   return gradient;

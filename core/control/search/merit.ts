@@ -1,4 +1,5 @@
 import type { Hinge } from '../../numerics/chain-program';
+import { zeros } from '../../numerics/zeros';
 import type { ControlProblem } from '../problem/problem';
 import { resample, type Mesh } from '../shooting/mesh';
 import { Shooting, type Resolution } from '../shooting/shooting';
@@ -35,7 +36,7 @@ export class Merit implements CheckTerms {
   readonly atEnd: Float64Array;
   private readonly pathPrices: Float64Array;
   private readonly endPrices: Float64Array;
-  private controls: Float64Array = new Float64Array(0);
+  private controls: Float64Array = zeros(0);
   private readonly weights: Float64Array;
   private readonly pulled: Float64Array;
 
@@ -49,14 +50,14 @@ export class Merit implements CheckTerms {
     this.shooting = new Shooting(problem, mesh, resolution);
     this.scales = prices?.scales ?? new Array<number>(path.count + end.count - 1).fill(1);
     this.penalty = prices?.penalty ?? 0;
-    this.pathExcess = new Float64Array(mesh.checks.length * path.count);
+    this.pathExcess = zeros(mesh.checks.length * path.count);
     this.firstCheck = path.count > 0 ? 0 : mesh.checks.length - 1;
     this.pathPrices =
       prices && path.count > 0 ? resample(prices.checks, prices.path, mesh.checks) : this.pathExcess.slice();
-    this.atEnd = new Float64Array(end.count);
-    this.endPrices = prices?.end.slice() ?? new Float64Array(end.count - 1);
-    this.weights = new Float64Array(Math.max(path.count, end.count));
-    this.pulled = new Float64Array(states + controls);
+    this.atEnd = zeros(end.count);
+    this.endPrices = prices?.end.slice() ?? zeros(end.count - 1);
+    this.weights = zeros(Math.max(path.count, end.count));
+    this.pulled = zeros(states + controls);
   }
 
   get prices(): Prices {
@@ -182,7 +183,7 @@ export class Merit implements CheckTerms {
   }
 
   private single(functions: ControlProblem['end'], index: number, firstCheck: number): CheckTerms {
-    const unit = new Float64Array(functions.count).fill(1, index, index + 1);
+    const unit = zeros(functions.count).fill(1, index, index + 1);
     return {
       firstCheck,
       pull: (check, out) => {

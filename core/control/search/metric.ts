@@ -1,3 +1,4 @@
+import { zeros } from '../../numerics/zeros';
 import type { Mesh } from '../shooting/mesh';
 import type { Merit } from './merit';
 
@@ -21,25 +22,27 @@ export class Metric {
   isConcave = false;
   private readonly mesh: Mesh;
   private readonly ratios: Float64Array;
+  private readonly adjoint: Float64Array;
+  private readonly atNode: Float64Array;
 
   constructor(
     private readonly merit: Merit,
     shifts?: Float64Array,
   ) {
     this.mesh = merit.mesh;
-    this.curvature = new Float64Array(this.mesh.size);
-    this.ratios = new Float64Array(this.mesh.size);
-    this.shifts = shifts?.slice() ?? new Float64Array(this.mesh.controls);
+    this.curvature = zeros(this.mesh.size);
+    this.ratios = zeros(this.mesh.size);
+    this.adjoint = zeros(merit.problem.states);
+    this.atNode = zeros(this.mesh.controls);
+    this.shifts = shifts?.slice() ?? zeros(this.mesh.controls);
   }
 
   /** Follows the merit's last gradient. */
   update(gradient: Float64Array): void {
-    const { mesh, curvature, shifts } = this;
+    const { mesh, curvature, shifts, adjoint, atNode } = this;
     const { problem, shooting } = this.merit;
-    const { states, controls } = problem;
+    const { controls } = problem;
     const { tape } = shooting;
-    const adjoint = new Float64Array(states);
-    const atNode = new Float64Array(controls);
     for (let k = 0; k < mesh.nodes.length; k++) {
       if (k === 0 || !problem.formulation.hasFixedCurvature) {
         tape.readAdjoint(tape.stepOfNode(k), adjoint);
@@ -50,7 +53,8 @@ export class Metric {
         curvature[k * controls + j] = atNode[j] > 0 && atNode[j] < Infinity ? atNode[j] : 0;
     }
     for (let j = 0; j < controls; j++) {
-      let [steepest, flattest] = [Number.MIN_VALUE / LEAST_SHIFT, Infinity];
+      let steepest = Number.MIN_VALUE / LEAST_SHIFT;
+      let flattest = Infinity;
       for (let k = 0, i = j; i < mesh.size; k++, i += controls) {
         const range = mesh.upper[i] - mesh.lower[i];
         if (range > 0) steepest = Math.max(steepest, Math.abs(gradient[i]) / (mesh.weights[k] * range));
@@ -65,7 +69,9 @@ export class Metric {
     const { mesh, curvature, shifts } = this;
     const { controls, weights } = mesh;
     for (let j = 0; j < controls; j++) {
-      let [met, own, length] = [0, 0, 0];
+      let met = 0;
+      let own = 0;
+      let length = 0;
       for (let k = 0, i = j; i < mesh.size; k++, i += controls) {
         const square = weights[k] * step[i] * step[i];
         met += step[i] * change[i];

@@ -1,3 +1,4 @@
+import { zeros } from '../../numerics/zeros';
 import { ControlLaw } from '../problem/control-law';
 import type { Descent } from './descent';
 import type { Merit } from './merit';
@@ -14,17 +15,15 @@ export interface Proposal {
 /** The controls for which a point with no slope need not be the Hamiltonian's minimum, or the minimum has a kink. */
 export function irregularControls({ merit, metric }: Descent): number[] {
   const { shapes } = merit.problem.formulation;
-  const isFlatSomewhere = (control: number): boolean =>
-    metric.curvature.some((curvature, i) => i % shapes.length === control && curvature === 0);
-  return shapes.flatMap((shape, j) => (shape === 'general' || (shape === 'quadratic' && isFlatSomewhere(j)) ? j : []));
+  return shapes.flatMap((shape, j) => (shape === 'general' || (shape === 'quadratic' && metric.isConcave) ? j : []));
 }
 
 /** The true minimum of the Hamiltonian at each node, for the merit's last gradient. */
 export function proposeByLaw(merit: Merit, controls: Float64Array, which: readonly number[]): Proposal {
   const { problem, mesh, shooting } = merit;
   const law = new ControlLaw(problem, mesh);
-  const excesses = new Float64Array(problem.path.count);
-  const proposal = { controls: controls.slice(), gains: new Float64Array(mesh.size) };
+  const excesses = zeros(problem.path.count);
+  const proposal = { controls: controls.slice(), gains: zeros(mesh.size) };
   const { tape } = shooting;
   mesh.nodes.forEach((_, node) => {
     const at = tape.recordOf(tape.stepOfNode(node));

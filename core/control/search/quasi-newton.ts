@@ -1,4 +1,5 @@
 import { SecantMemory } from '../../numerics/secant-memory';
+import { zeros } from '../../numerics/zeros';
 import type { Descent, Directions } from './descent';
 
 const MEMORY = 12;
@@ -16,7 +17,7 @@ export class QuasiNewtonDirections implements Directions {
   private readonly memory = new SecantMemory(MEMORY);
 
   constructor(size: number) {
-    this.direction = new Float64Array(size);
+    this.direction = zeros(size);
     this.isFree = new Uint8Array(size);
     this.freeIndices = new Int32Array(size);
   }

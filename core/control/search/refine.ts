@@ -1,25 +1,23 @@
-import { Mesh, subdivide } from '../shooting/mesh';
+import { Mesh } from '../shooting/mesh';
 import { verify, violationsOf, type Verified } from '../verify';
 import { withEndLayer } from './end-layer';
-import { probeFinerMesh, type Probe } from './probe';
+import { finerNodes, MESH_AIM } from './finer-nodes';
+import { probeFinerMesh } from './probe';
 import type { Search } from './search';
 import { solveOnMesh, type Accuracy, type Guess, type MeshSolution } from './solve-on-mesh';
 import { isSmooth } from './starts';
 
-/** The aims, each well inside the promise: J to 1e-4, controls to 1 % and constraints to 1e-3. */
-const AIM = { gain: 2e-5, mismatch: 4e-5, distance: 2.5e-3, jump: 0.1, violation: 1e-4 };
+/** The relative errors of J that are aimed at, from the mesh and from the steps. Together they are inside the promise. */
+const AIM = { mesh: 2e-5, mismatch: 4e-5 };
 const FINE: Accuracy = { gap: 1e-6, distance: 1e-3, stall: 1e-7, iterations: 600, violation: 4e-5, drift: 1.5e-5 };
 const FINE_BY_NEWTON: Accuracy = { ...FINE, gap: 1e-9, stall: 1e-8, iterations: 60, usesNewton: true };
 /** Beyond this many states and controls, Newton's steps cost more than the many quasi-Newton steps that they save. */
 const LARGEST_FOR_NEWTON = 40;
-/** Only J can call for an interval shorter than this share of the span; the look of a control cannot. */
-const SHORTEST_FOR_SHAPE = 1e-3;
-const SHORTEST = 1e-7;
-const MOST_PARTS = 6;
+const STEP_TOLERANCE = 1e-4;
 const MOST_MESHES = 14;
 const MOST_NODES = 4000;
-/** A mesh must have this many intervals before a small change of J counts as convergence. */
-const FEWEST_SETTLED_INTERVALS = 60;
+/** A mesh must have this many nodes before a small change of J counts as convergence. */
+const FEWEST_SETTLED_NODES = 60;
 /** Corners and ramps narrow by this factor from mesh to mesh. */
 const NARROWING = 5;
 const NARROWEST = 1e-5;
@@ -43,36 +41,47 @@ export interface Refined {
  */
 export function refine(search: Search, start: MeshSolution, rival = Infinity): Refined {
   let solution = start;
-  const changes: number[] = [];
+  // How J changed with the last mesh, and with the one before.
+  let [change, earlierChange] = [Infinity, Infinity];
   for (let level = 0; ; level++) {
+    const { nodes } = solution.mesh;
     const scale = search.scaleOf(solution.objective);
+    const unsettled = Math.max(change, earlierChange / 4);
+    const isBeaten = unsettled < BEATEN.change * scale && solution.objective - rival > BEATEN.lead * unsettled;
+    if (isBeaten && !solution.problem.formulation.isSmoothed) return conclude(search, solution, unsettled);
+
     const probe = probeFinerMesh(solution);
-    const isSettled = solution.mesh.nodes.length > FEWEST_SETTLED_INTERVALS && changes.length >= 2;
-    const bySettling = isSettled ? Math.max(...changes.slice(-2)) + solution.shortfall : Infinity;
-    const meshError = Math.min(probe?.gain ?? Infinity, bySettling) / scale;
-    const parts = probe ? partsWanted(solution.mesh, probe, meshError > AIM.gain ? AIM.gain * scale : Infinity) : [];
-    const isLast = level === MOST_MESHES || solution.mesh.nodes.length > MOST_NODES || search.isExhausted;
-    const recentChange = Math.max(changes.at(-1) ?? Infinity, (changes.at(-2) ?? Infinity) / 4);
-    const isBeaten = recentChange < BEATEN.change * scale && solution.objective - rival > BEATEN.lead * recentChange;
-    if (isBeaten && !solution.problem.formulation.isSmoothed) return conclude(search, solution, recentChange / scale);
+    const bySettling = nodes.length > FEWEST_SETTLED_NODES ? Math.max(change, earlierChange) : Infinity;
+    const meshError = Math.min(probe?.gain ?? Infinity, bySettling + solution.shortfall);
+    const isLast = level === MOST_MESHES || nodes.length > MOST_NODES || search.isExhausted;
     if (isLast || solution.outcome === 'infeasible') return conclude(search, solution, meshError);
 
-    let { resolution, problem } = solution;
-    if (level > 0 && parts.every((count) => count === 1)) {
+    const allowedGain = meshError > AIM.mesh * scale ? AIM.mesh * scale : Infinity;
+    const finer = probe ? finerNodes(nodes, probe, allowedGain) : nodes;
+    const isMeshDone = level > 0 && finer.length === nodes.length;
+    if (isMeshDone) {
       const refined = conclude(search, solution, meshError);
-      const mismatch = Math.abs(refined.objective - solution.objective) / scale;
-      if (mismatch <= AIM.mismatch && refined.violations.every((excess) => excess <= 3 * AIM.violation)) return refined;
-      const { tolerance, depth, steps } = resolution;
-      if (!problem.formulation.isSmoothed || problem.smoothing <= NARROWEST) {
-        resolution = { tolerance: tolerance / 16, depth: depth / 1e3, steps: 2 * steps };
-      }
+      const isConfirmed = Math.abs(refined.objective - solution.objective) <= AIM.mismatch * scale;
+      if (isConfirmed && refined.violations.every((excess) => excess <= 3 * MESH_AIM.violation)) return refined;
     }
-    problem = problem.smoothedBy(Math.max(NARROWEST, problem.smoothing / NARROWING));
-    const finer = solveOnMesh(search, onFinerMesh({ ...solution, problem, resolution }, parts), accuracyFor(solution));
-    if (!finer) return conclude(search, solution, meshError);
-    changes.push(Math.abs(finer.objective - solution.objective));
-    solution = finer;
+    const next = solveOnMesh(search, nextGuess(solution, finer, isMeshDone), accuracyFor(solution));
+    if (!next) return conclude(search, solution, meshError);
+    [change, earlierChange] = [Math.abs(next.objective - solution.objective), change];
+    solution = next;
   }
+}
+
+/** Where the integrator has disagreed and smoothing is not to blame, the steps are. */
+function nextGuess(guess: Guess, nodes: readonly number[], hasDisagreed: boolean): Guess {
+  const { formulation, smoothing } = guess.problem;
+  const { tolerance, depth, steps } = guess.resolution;
+  const resolution =
+    hasDisagreed && (!formulation.isSmoothed || smoothing <= NARROWEST)
+      ? { tolerance: tolerance / 16, depth: depth / 1e3, steps: 2 * steps }
+      : { tolerance: Math.min(tolerance, STEP_TOLERANCE), depth, steps };
+  const problem = guess.problem.smoothedBy(Math.max(NARROWEST, smoothing / NARROWING));
+  const mesh = new Mesh(problem, nodes);
+  return { ...guess, problem, resolution, mesh, controls: mesh.adopt(guess.mesh.nodes, guess.controls) };
 }
 
 function accuracyFor({ problem, outcome, descent }: MeshSolution): Accuracy {
@@ -92,32 +101,7 @@ function conclude(search: Search, solution: MeshSolution, meshError: number): Re
     verified,
     objective: verified.objective,
     residual: solution.descent.optimality.gap / scale,
-    errorEstimate: meshError + (mismatch + solution.drift) / scale,
+    errorEstimate: (meshError + mismatch + solution.drift) / scale,
     violations: violationsOf(verified, solution.prices.scales),
   };
-}
-
-function onFinerMesh(guess: Guess, parts: readonly number[]): Guess {
-  const { nodes } = guess.mesh;
-  const mesh = new Mesh(
-    guess.problem,
-    subdivide(nodes, (k) => parts[k] ?? 1),
-  );
-  return { ...guess, mesh, controls: mesh.adopt(nodes, guess.controls) };
-}
-
-/** Errors of a piecewise linear control fall with the square of the interval, and gains with its fourth power. */
-function partsWanted({ nodes }: Mesh, probe: Probe, allowedGain: number): number[] {
-  const span = nodes[nodes.length - 1] - nodes[0];
-  const gainShare = allowedGain / probe.gains.length;
-  // Where the aim is far off, the worst intervals go first.
-  const worthCutting = Math.max(gainShare, (0.3 * probe.gain) / probe.gains.length);
-  return Array.from(probe.gains, (gain, k) => {
-    const share = (nodes[k + 1] - nodes[k]) / span;
-    const forShape = Math.max(Math.sqrt(probe.distances[k] / AIM.distance), Math.min(4, probe.jumps[k] / AIM.jump));
-    const forGain = gain > worthCutting ? Math.min(2, (gain / gainShare) ** 0.25) : 0;
-    const forConstraints = Math.sqrt(probe.violations[k] / AIM.violation);
-    const wanted = Math.max(Math.min(forShape, share / SHORTEST_FOR_SHAPE), forGain, forConstraints);
-    return wanted > 1 && share > SHORTEST ? Math.min(MOST_PARTS, Math.ceil(wanted)) : 1;
-  });
 }

@@ -1,3 +1,4 @@
+import { zeros } from '../../numerics/zeros';
 import type { ControlProblem } from '../problem/problem';
 import type { OptimizeOptions } from '../result';
 import { initialNodes, Mesh } from '../shooting/mesh';
@@ -8,12 +9,12 @@ import type { Search } from './search';
 import { solveOnMesh, type Accuracy, type MeshSolution } from './solve-on-mesh';
 
 const ROUGH: Accuracy = { gap: 1e-4, distance: 2e-2, stall: 1e-6, iterations: 300, violation: 1e-3, drift: 1e-4 };
-const RESOLUTION: Resolution = { tolerance: 1e-4, depth: 1e-2, steps: 1 };
+const RESOLUTION: Resolution = { tolerance: 1e-3, depth: 1e-2, steps: 1 };
 /** Adjoints vanish at the end, so controls often drop there within a thin layer: the last interval is graded. */
 const SMOOTH_MESH = { intervals: 16, endLevels: 6 };
 const HARD_MESH = { intervals: 40, endLevels: 2 };
 /** Controls that differ by less than this share of their size, on average, are on their way to the same optimum. */
-const SAME_BASIN = 0.05;
+const SAME_BASIN = 0.08;
 const FIRST_SMOOTHING = 0.05;
 const PULSES = 4;
 
@@ -55,7 +56,7 @@ export function exploreStarts(search: Search, warmStart: OptimizeOptions['warmSt
   startFrom(warmStart && adoptWarmStart(problem, mesh, warmStart));
   for (const level of problem.controls > 0 ? STEADY_STARTS : STEADY_STARTS.slice(0, 1))
     startFrom(controlsAt(mesh, level));
-  const off = mesh.adopt(mesh.nodes, new Float64Array(mesh.size));
+  const off = mesh.adopt(mesh.nodes, zeros(mesh.size));
   if (off.some((value, i) => value !== mesh.lower[i])) startFrom(off);
   if (problem.controls > 0 && (!isSmooth(problem) || found.length !== 1)) {
     for (const level of PULSE_STARTS) startFrom(controlsAt(mesh, level));
@@ -64,7 +65,8 @@ export function exploreStarts(search: Search, warmStart: OptimizeOptions['warmSt
 }
 
 function controlsAt({ nodes, lower, upper, controls }: Mesh, level: Level): Float64Array {
-  const [start, end] = [nodes[0], nodes[nodes.length - 1]];
+  const start = nodes[0];
+  const end = nodes[nodes.length - 1];
   return lower.map(
     (low, i) => low + level((nodes[Math.floor(i / controls)] - start) / (end - start)) * (upper[i] - low),
   );
@@ -91,7 +93,8 @@ function leadsTo({ controls, merit }: Descent, known: MeshSolution): boolean {
   const allowed = SAME_BASIN * merit.problem.span;
   return sizes.every((size, j) => {
     if (merit.problem.formulation.shapes[j] === 'absent' && merit.problem.path.count === 0) return true;
-    let [apart, effort] = [0, 0];
+    let apart = 0;
+    let effort = 0;
     for (let k = 0, i = j; i < mesh.size; k++, i += mesh.controls) {
       apart += mesh.weights[k] * Math.abs(controls[i] - known.controls[i]);
       effort += mesh.weights[k] * Math.abs(known.controls[i] - mesh.clip(i, 0));

@@ -2,6 +2,7 @@ import { controlProblems } from '../../diagnostics/catalogue/control';
 import { diagnosticAt } from '../../diagnostics/diagnostic';
 import { ModelError } from '../../diagnostics/errors';
 import { rowAt } from '../../expression/table';
+import { zeros } from '../../numerics/zeros';
 import type { ControlProblem } from '../problem/problem';
 
 /** A jump in time lies between two nodes this share of the span to each side of it, so that controls can jump too. */
@@ -33,9 +34,9 @@ export class Mesh {
     this.checksPerInterval = problem.path.count > 0 ? 2 : 1;
     this.checks = problem.path.count > 0 ? subdivide(nodes, () => 2) : nodes;
     this.checkWeights = problem.path.count > 0 ? weightsOf(this.checks) : this.weights;
-    this.lower = new Float64Array(this.size);
-    this.upper = new Float64Array(this.size);
-    const bounds = new Float64Array(2 * controls);
+    this.lower = zeros(this.size);
+    this.upper = zeros(this.size);
+    const bounds = zeros(2 * controls);
     for (let k = 0; k < nodes.length; k++) {
       problem.bounds(nodes[k], bounds, bounds);
       for (let j = 0; j < controls; j++) {
@@ -65,7 +66,7 @@ function refuseBounds({ formulation, scenario }: ControlProblem, control: number
 }
 
 function weightsOf(times: readonly number[]): Float64Array {
-  const weights = new Float64Array(times.length);
+  const weights = zeros(times.length);
   const last = times.length - 1;
   for (let k = 0; k <= last; k++) weights[k] = (times[Math.min(k + 1, last)] - times[Math.max(k - 1, 0)]) / 2;
   return weights;
@@ -74,13 +75,14 @@ function weightsOf(times: readonly number[]): Float64Array {
 /** Rows of numbers along `from`, joined by straight lines and read at `to`. */
 export function resample(from: readonly number[], values: ArrayLike<number>, to: readonly number[]): Float64Array {
   const width = values.length / from.length;
-  const out = new Float64Array(to.length * width);
+  const out = zeros(to.length * width);
   let row = 0;
   for (let k = 0; k < to.length; k++) {
     while (row < from.length - 2 && from[row + 1] <= to[k]) row++;
     const share = Math.min(1, Math.max(0, (to[k] - from[row]) / (from[row + 1] - from[row])));
     for (let j = 0; j < width; j++) {
-      const [left, right] = [values[row * width + j], values[(row + 1) * width + j]];
+      const left = values[row * width + j];
+      const right = values[(row + 1) * width + j];
       out[k * width + j] = share === 1 ? right : left + share * (right - left);
     }
   }

@@ -1,4 +1,5 @@
 import { factorise, solve, solveTransposed } from '../../numerics/lu';
+import { zeros } from '../../numerics/zeros';
 import type { ControlProblem } from '../problem/problem';
 import { BoundRecordKernel } from '../problem/record-kernels';
 import { placeStage, type Stepper } from './stepper';
@@ -35,14 +36,14 @@ export class Radau implements Stepper {
   constructor(private readonly problem: ControlProblem) {
     const { states, controls, width, formulation, constants } = problem;
     this.stride = 2 * width + states;
-    this.error = new Float64Array(states);
+    this.error = zeros(states);
     this.jacobianKernel = new BoundRecordKernel(formulation.jacobian, constants);
-    this.jacobian = new Float64Array(states * states);
-    this.matrix = new Float64Array(4 * states * states);
+    this.jacobian = zeros(states * states);
+    this.matrix = zeros(4 * states * states);
     this.pivots = new Int32Array(2 * states);
-    this.vector = new Float64Array(2 * states);
-    this.rates = NODES.map(() => new Float64Array(states));
-    this.pulled = new Float64Array(states + controls);
+    this.vector = zeros(2 * states);
+    this.rates = NODES.map(() => zeros(states));
+    this.pulled = zeros(states + controls);
   }
 
   forward(tape: Float64Array, at: number): void {

@@ -1,3 +1,4 @@
+import { zeros } from '../../numerics/zeros';
 import type { ControlProblem } from '../problem/problem';
 import { placeStage, type Stepper } from './stepper';
 
@@ -21,13 +22,13 @@ export class RungeKutta implements Stepper {
   constructor(private readonly problem: ControlProblem) {
     const { states, controls, width } = problem;
     this.stride = 4 * width + states;
-    this.error = new Float64Array(states);
-    this.rates = new Float64Array(states);
-    this.total = new Float64Array(states);
-    this.seed = new Float64Array(states);
-    this.earlierSeed = new Float64Array(states);
-    this.pulled = new Float64Array(states + controls);
-    this.earlierPulled = new Float64Array(states + controls);
+    this.error = zeros(states);
+    this.rates = zeros(states);
+    this.total = zeros(states);
+    this.seed = zeros(states);
+    this.earlierSeed = zeros(states);
+    this.pulled = zeros(states + controls);
+    this.earlierPulled = zeros(states + controls);
   }
 
   forward(tape: Float64Array, at: number): void {
@@ -78,7 +79,9 @@ export class RungeKutta implements Stepper {
     for (let j = 0; j < controls; j++) byControls[j] = earlierPulled[states + j] + pulled[states + j];
 
     // The two middle stages share a time, so their difference measures the Jacobian (Hairer and Wanner, IV.2).
-    let [size, seedGap, rateGap] = [0, 0, 0];
+    let size = 0;
+    let seedGap = 0;
+    let rateGap = 0;
     for (let i = 0; i < states; i++) {
       size += Math.abs(seed[i]);
       seedGap += Math.abs(seed[i] - earlierSeed[i]);

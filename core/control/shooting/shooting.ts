@@ -1,3 +1,4 @@
+import { zeros } from '../../numerics/zeros';
 import type { ControlProblem } from '../problem/problem';
 import { jumpHalfWidth, subdivide, type Mesh } from './mesh';
 import { Radau } from './radau';
@@ -61,7 +62,7 @@ export class Shooting {
     this.firstStops = jumpsInTime ? [start, start + margin / 8, ...stops.slice(1, -1), end - margin / 8, end] : stops;
     this.route = this.newRoute(new RungeKutta(problem), EXPLICIT_STEPS + 4 * stops.length);
     this.shortestStep = 4 * margin;
-    this.initial = new Float64Array(problem.states);
+    this.initial = zeros(problem.states);
     this.initial.set(initial);
     const smallest = initial.reduce((least, value) => Math.min(least, Math.abs(value) || Infinity), Infinity);
     const floor = resolution.depth * (Number.isFinite(smallest) ? smallest : 1);
@@ -105,7 +106,7 @@ export class Shooting {
   backward(gradient: Float64Array, terms: CheckTerms): boolean {
     const { tape, stops } = this.route;
     const { controls, states } = this.problem;
-    const adjoint = new Float64Array(states);
+    const adjoint = zeros(states);
     gradient.fill(0);
     tape.unstable.clear();
     for (let k = this.mesh.nodes.length - 2; k >= 0; k--) tape.pull(k, adjoint, gradient, k * controls, terms);
@@ -177,7 +178,8 @@ export class Shooting {
     const { floors } = this;
     const { error, stride } = stepper;
     const { compartments, states } = this.problem;
-    const [before, after] = [step * stride + 1, (step + 1) * stride + 1];
+    const before = step * stride + 1;
+    const after = (step + 1) * stride + 1;
     let worst = 0;
     for (let i = 0; i < compartments; i++) {
       const size = Math.max(Math.abs(data[before + i]), Math.abs(data[after + i]), floors[i]);
@@ -189,7 +191,8 @@ export class Shooting {
 
   /** A compartment that leaves zero at a jump has a large relative error however short the step, unlike a blow-up. */
   private staysInScale({ data, stepper }: Tape, step: number): boolean {
-    let [size, error] = [0, 0];
+    let size = 0;
+    let error = 0;
     for (let i = 0; i < this.problem.compartments; i++) {
       size = Math.max(size, this.floors[i], Math.abs(data[step * stepper.stride + 1 + i]));
       error = Math.max(error, Math.abs(stepper.error[i]));

@@ -1,3 +1,4 @@
+import { zeros } from '../../numerics/zeros';
 import type { ControlProblem } from '../problem/problem';
 import type { Mesh } from './mesh';
 import type { Stepper } from './stepper';
@@ -17,7 +18,7 @@ export class Tape {
   readonly checkSteps: Int32Array;
   /** The steps that were too long for the adjoint, and into how many parts each must be cut. */
   readonly unstable = new Map<number, number>();
-  private adjoints = new Float64Array(0);
+  private adjoints = zeros(0);
   private readonly byStep: Float64Array;
   private readonly pulled: Float64Array;
 
@@ -27,10 +28,10 @@ export class Tape {
     readonly stepper: Stepper,
     expectedSteps: number,
   ) {
-    this.data = new Float64Array(expectedSteps * stepper.stride);
+    this.data = zeros(expectedSteps * stepper.stride);
     this.checkSteps = new Int32Array(mesh.checks.length);
-    this.byStep = new Float64Array(2 * problem.controls);
-    this.pulled = new Float64Array(problem.states + problem.controls);
+    this.byStep = zeros(2 * problem.controls);
+    this.pulled = zeros(problem.states + problem.controls);
   }
 
   get steps(): number {
@@ -86,7 +87,7 @@ export class Tape {
    */
   pull(interval: number, adjoint: Float64Array, gradient: Float64Array, first: number, terms?: CheckTerms): void {
     const { states, controls } = this.problem;
-    if (this.adjoints.length <= this.steps * states) this.adjoints = new Float64Array((this.steps + 1) * states);
+    if (this.adjoints.length <= this.steps * states) this.adjoints = zeros((this.steps + 1) * states);
     const { data, stepper, checkSteps, byStep, pulled, adjoints } = this;
     const { nodes, checksPerInterval } = this.mesh;
     const from = nodes[interval];
@@ -117,7 +118,7 @@ export class Tape {
     const { nodes } = this.mesh;
     const at = this.recordOf(step);
     if (at + this.stepper.stride > this.data.length) {
-      const longer = new Float64Array(2 * at);
+      const longer = zeros(2 * at);
       longer.set(this.data);
       this.data = longer;
     }
