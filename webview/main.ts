@@ -23,8 +23,10 @@ function receiveState(message: StateMessage): void {
   waiting = message.content === undefined ? { ...message, content: waiting?.content } : message;
 }
 
-addEventListener('message', ({ data }: MessageEvent<ToPage>) => {
-  if (data.type === 'state') receiveState(data);
-  else page.status.showProgress(data.progress);
+addEventListener('message', ({ data }: MessageEvent<unknown>) => {
+  if (typeof data !== 'string') return;
+  const message = JSON.parse(data) as ToPage;
+  if (message.type === 'state') receiveState(message);
+  else page.status.showProgress(message.progress);
 });
 send({ type: 'ready' });

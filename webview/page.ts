@@ -13,6 +13,7 @@ import { act, actOn, prefer, preferences } from './host';
 
 /** A job quicker than this is not announced, so that the page does not blink. */
 const QUICK_JOB_MS = 400;
+const TABS_OF_ALL_STRATEGIES = new Set(['diagram', 'compare']);
 
 /** Puts the parts of the panel together and hands each its share of the state. */
 export class Page {
@@ -95,7 +96,7 @@ export class Page {
     this.toolbar.update(model, {
       compares,
       solves: compares || this.tab === 'optimality',
-      hasNumbers: this.tab !== 'diagram',
+      hasStrategy: !TABS_OF_ALL_STRATEGIES.has(this.tab),
     });
     this.notices.update({ notices, resettableTab: status === 'failed' && hasChoices ? this.tab : undefined });
     fill(this.main, { 'data-tab': this.tab });

@@ -134,7 +134,8 @@ export class Panel {
   }
 
   private send(message: ToPage): void {
-    if (this.page) void this.view?.webview.postMessage(message);
+    // VS Code clones a message at each frame that it passes, and one string is far cheaper than thousands of rows.
+    if (this.page) void this.view?.webview.postMessage(JSON.stringify(message));
   }
 
   private tabs(): Tab[] {

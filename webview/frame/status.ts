@@ -28,6 +28,7 @@ export class StatusLine {
   readonly element = html('div', { class: 'status' }, this.banner, this.working);
 
   readonly update = whenChanged((standing: Standing) => {
+    this.element.classList.toggle('alone', !standing.hasContent);
     this.working.hidden = standing.status !== 'working';
     this.showProgress({ message: 'Working' });
     const parts = bannerOf(standing);

@@ -54,7 +54,7 @@ export class Toolbar {
 
   update(
     model: ModelState,
-    { solves, compares, hasNumbers }: Record<'solves' | 'compares' | 'hasNumbers', boolean>,
+    { solves, compares, hasStrategy }: Record<'solves' | 'compares' | 'hasStrategy', boolean>,
   ): void {
     const named = model.strategies.map(({ name, description }) => ({
       value: STRATEGY_PREFIX + name,
@@ -64,7 +64,7 @@ export class Toolbar {
       choices: [{ value: NO_STRATEGY, label: 'All controls' }, ...named],
       value: model.strategy === undefined ? NO_STRATEGY : STRATEGY_PREFIX + model.strategy,
     });
-    this.strategyField.hidden = named.length === 0 || !hasNumbers;
+    this.strategyField.hidden = named.length === 0 || !hasStrategy;
     this.showOptimise(model.optimise);
     this.optimise.element.hidden = !(model.hasControls && solves);
     this.showReferences(compares ? model.references : []);
