@@ -1,16 +1,13 @@
-import { Runner } from '../analysis/run/runner';
 import { controlProblems as problems } from '../diagnostics/catalogue/control';
 import { diagnosticAt, type Problem } from '../diagnostics/diagnostic';
 import { ModelError, UsageError } from '../diagnostics/errors';
-import { evaluate } from '../expression/evaluate';
-import { isZero, TIME_NAME } from '../expression/expression';
+import { isZero } from '../expression/expression';
 import { LIMITS } from '../limits';
 import type { Model } from '../model/model';
 import { createScenario, scenarioFor, type Scenario } from '../model/scenario';
-import { memoised, type System } from '../model/system';
 import { solveAutomatically } from './automatic';
 import { describeAnswer } from './describe';
-import { runningCost } from './problem/formulation';
+import { objectiveOf, runningCost } from './objective';
 import { ControlProblem } from './problem/problem';
 import type { OptimizeOptions, OptimizeResult } from './result';
 import { solveBySweep } from './sweep';
@@ -50,19 +47,8 @@ function checkSolvable(model: Model): void {
   if (!hasObjective && model.constraints.length === 0) refuse(problems.noObjective());
 }
 
-const costRunnerOf = memoised((system: System) => new Runner(system, { integrands: [runningCost(system.model)] }));
-
 function baselineObjective(scenario: Scenario, { set }: OptimizeOptions): number | null {
   const { model, strategy } = scenario;
   const baseline = strategy?.fixed.size ? scenarioFor(model, { ...strategy, fixed: new Map() }, set) : scenario;
-  const { system, end, valueOf } = baseline;
-  const { outcome, state } = costRunnerOf(system).attempt(baseline, { relativeTolerance: VERIFICATION_TOLERANCE });
-  if (outcome !== 'done') return null;
-  const terminal = evaluate(system.specialise([model.objective.terminal.expr])[0], (name) => {
-    const index = system.states.indexOf(name);
-    if (index >= 0) return state[index];
-    return name === TIME_NAME ? end : valueOf(name);
-  });
-  const objective = state[system.states.length] + terminal;
-  return Number.isFinite(objective) ? objective : null;
+  return objectiveOf(baseline, VERIFICATION_TOLERANCE);
 }

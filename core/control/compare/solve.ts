@@ -1,17 +1,13 @@
 /** From a strategy to its solution and its totals, or to the reason why it has none. */
 import type { Trajectory } from '../../analysis/results';
-import { Runner } from '../../analysis/run/runner';
 import { simulateScenario } from '../../analysis/simulate';
 import { comparisonProblems as problems } from '../../diagnostics/catalogue/comparison';
 import { diagnosticAt, isError, type Diagnostic, type Problem } from '../../diagnostics/diagnostic';
 import { EpisweepError, ModelError, SolverError } from '../../diagnostics/errors';
-import { evaluate } from '../../expression/evaluate';
-import { TIME_NAME } from '../../expression/expression';
 import type { Strategy } from '../../model/model';
 import { scenarioFor, type Scenario, type ScenarioOptions } from '../../model/scenario';
-import { memoised, type System } from '../../model/system';
+import { objectiveOf } from '../objective';
 import { optimizeScenario } from '../optimize';
-import { runningCost } from '../problem/formulation';
 import type { StrategyFailure } from './result';
 import { planOf, totalsOf, type Totals } from './totals';
 
@@ -92,16 +88,4 @@ function brokenConstraints(scenario: Scenario, problemOf: (name: string, reached
   return model.constraints
     .filter(({ name }) => !constraints[name].satisfied)
     .map(({ name, range }) => diagnosticAt(model.text, range, problemOf(name, constraints[name].value)));
-}
-
-const objectiveRunnerOf = memoised((system: System) => new Runner(system, { integrands: [runningCost(system.model)] }));
-
-/** J of a run without optimised controls; null where it is undefined, as log(u) is at u = 0. */
-function objectiveOf(scenario: Scenario): number | null {
-  const { system, model, end, valueOf } = scenario;
-  const { outcome, state } = objectiveRunnerOf(system).attempt(scenario);
-  const atEnd = new Map([[TIME_NAME, end], ...system.states.map((name, i) => [name, state[i]] as const)]);
-  const [terminal] = system.specialise([model.objective.terminal.expr]);
-  const objective = state[system.states.length] + evaluate(terminal, (name) => atEnd.get(name) ?? valueOf(name));
-  return outcome === 'done' && Number.isFinite(objective) ? objective : null;
 }

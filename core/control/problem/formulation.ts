@@ -2,11 +2,12 @@ import { RAMP_WIDTH } from '../../analysis/run/ramps';
 import { Runner } from '../../analysis/run/runner';
 import type { TimeSwitches } from '../../expression/breakpoints';
 import { derivative, gradient, sparseJacobian } from '../../expression/differentiate';
-import { add, subtract, sum, symbol, type Expr } from '../../expression/expression';
+import { add, subtract, symbol, type Expr } from '../../expression/expression';
 import { symbolsOf } from '../../expression/traverse';
 import { compileKernel, type Kernel } from '../../kernel/kernel';
-import type { Constraint, Control, Model } from '../../model/model';
+import type { Constraint, Control } from '../../model/model';
 import { memoised, type System } from '../../model/system';
+import { runningCost } from '../objective';
 import {
   compileDifferentiable,
   compileOnRecords,
@@ -117,10 +118,6 @@ export class Formulation {
     return (this.compiledHamiltonian ??= compileOnRecords([weightedSum(this.rates)], this.layout, this.rates.length));
   }
 }
-
-/** The integrand of J. */
-export const runningCost = ({ objective, controls }: Model): Expr =>
-  sum([objective.running.expr, ...controls.map(({ cost }) => cost.expr)]);
 
 function inequalitiesOf(constraint: Constraint, quantity: Expr, specialise: (exprs: Expr[]) => Expr[]): Inequality[] {
   return (['min', 'max'] as const).flatMap((side) => {
