@@ -110,7 +110,7 @@ export class Algebra {
     let left = expr;
     // Products lean to the left, so a loop down that side keeps a long one off the stack.
     for (; left.kind === '*' || left.kind === '/'; left = left.args[0]) {
-      const right = this.bracket(this.termsOf(left.args[1]));
+      const right = this.factorOf(left.args[1]);
       if (left.kind === '*') parts.push(right);
       else
         parts.push(
@@ -120,11 +120,16 @@ export class Algebra {
     return times(this.operandOf(left), ...parts.reverse());
   }
 
+  /** The sign of -(1 - u) stays outside the bracket. */
+  private factorOf(expr: Expr): Term {
+    return expr.kind === 'negate' ? negated(this.factorOf(expr.args[0])) : this.bracket(this.termsOf(expr));
+  }
+
   private operandOf(expr: Expr): Term {
     if (expr.kind === 'number') return constant(expr.value);
-    if (expr.kind === '+' || expr.kind === '-' || expr.kind === 'negate') return this.bracket(this.termsOf(expr));
+    if (expr.kind === '+' || expr.kind === '-' || expr.kind === 'negate') return this.factorOf(expr);
     if (expr.kind !== '^') return this.atom(expr);
-    const [base, { coefficient, factors }] = expr.args.map((arg) => this.bracket(this.termsOf(arg)));
+    const [base, { coefficient, factors }] = expr.args.map((arg) => this.factorOf(arg));
     const exponent = coefficient.numerator / coefficient.denominator;
     const isWhole = factors.length === 0 && Number.isInteger(exponent) && base.coefficient.numerator !== 0;
     if (!isWhole) return this.atom(expr);
