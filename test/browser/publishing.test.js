@@ -1,0 +1,25 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { afterAll, beforeAll, expect, it } from 'vitest';
+import { launchOnExamples } from './launch.js';
+
+let app;
+beforeAll(async () => {
+  app = await launchOnExamples({ file: 'tb-indonesia.epi.json', settings: { 'files.simpleDialog.enable': true } });
+});
+afterAll(() => app?.close());
+
+it('typesets the derivation in the panel', async () => {
+  await app.command('Episweep: Show Derivation');
+  const formulas = app.webview().locator('.katex annotation');
+  await expect.poll(async () => (await formulas.allTextContents()).join()).toContain(String.raw`(\lambda_{I} - \lambda_{T}) \gamma u_{2}`);
+});
+
+it('exports a script from the palette', async () => {
+  await app.command('Episweep: Export...');
+  await app.page.locator('.quick-input-list').getByText('Python script').click();
+  await expect.poll(() => app.page.locator('.quick-input-box input').inputValue()).toMatch(/tb-indonesia\.py$/);
+  await app.page.locator('.quick-input-action').getByText('Export').click();
+  await app.page.getByText('Wrote tb-indonesia.py.').first().waitFor();
+  expect(fs.readFileSync(path.join(app.workspace, 'tb-indonesia.py'), 'utf8')).toContain('def adjoint_equations(');
+});
