@@ -12,7 +12,9 @@ afterAll(() => app?.close());
 it('typesets the derivation in the panel', async () => {
   await app.command('Episweep: Show Derivation');
   const formulas = app.webview().locator('.katex annotation');
-  await expect.poll(async () => (await formulas.allTextContents()).join()).toContain(String.raw`(\lambda_{I} - \lambda_{T}) \gamma u_{2}`);
+  await expect
+    .poll(async () => (await formulas.allTextContents()).join())
+    .toContain(String.raw`(\lambda_{I} - \lambda_{T}) \gamma u_{2}`);
 });
 
 it('exports a script from the palette', async () => {

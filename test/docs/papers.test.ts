@@ -13,7 +13,8 @@ function run(name, command) {
   return episweep[command.split(' ')[0]](load(name), options);
 }
 
-const valueAt = (result, key) => Number(key.split('.').reduce((part, step) => (step === 'last' ? part.at(-1) : part[step]), result));
+const valueAt = (result, key) =>
+  Number(key.split('.').reduce((part, step) => (step === 'last' ? part.at(-1) : part[step]), result));
 
 function lastDigitOf(figure) {
   const [, decimals = '', exponent = 0] = /^-?\d+(?:\.(\d+))?(?:e(-?\d+))?$/.exec(figure);
@@ -29,7 +30,12 @@ describe.each(sections.map((section) => [unquoted(section)[0], section]))('%s', 
     .split('\n')
     .filter((line) => line.startsWith('|'))
     .slice(2)
-    .map((line) => line.split('|').slice(1).map((cell) => cell.trim().replaceAll('`', '')));
+    .map((line) =>
+      line
+        .split('|')
+        .slice(1)
+        .map((cell) => cell.trim().replaceAll('`', '')),
+    );
   const results = new Map();
 
   it.each(rows)('%s (printed: %s) is %s', (_quantity, _printed, figure, command, keys) => {

@@ -11,7 +11,10 @@ it.each([
   'test/fixtures/publishing/awkward',
 ])('pdflatex compiles the report of %s, with nothing off the page', async (stem) => {
   const readFile = (name) => fs.promises.readFile(path.join(path.dirname(stem), name));
-  const { files, diagnostics } = await exportModel(loadModel(fs.readFileSync(`${stem}.epi.json`)), { to: 'latex', readFile });
+  const { files, diagnostics } = await exportModel(loadModel(fs.readFileSync(`${stem}.epi.json`)), {
+    to: 'latex',
+    readFile,
+  });
   expect(diagnostics.filter(({ code }) => code === 'export-incomplete')).toEqual([]);
   expect(files[0].text).toContain('\\begin{tikzpicture}');
 

@@ -24,7 +24,9 @@ async function expectObjective(to, model, expected, options = {}) {
 
 describe.each(Object.keys(RUNNERS))('the %s script', (to) => {
   it('solves a strategy of the two-age model', () =>
-    expectObjective(to, read('examples/tb-two-age'), REFERENCE['tb-two-age'].strategies['2'].objective, { strategy: '2' }));
+    expectObjective(to, read('examples/tb-two-age'), REFERENCE['tb-two-age'].strategies['2'].objective, {
+      strategy: '2',
+    }));
 
   it('solves a bang-bang problem with a budget', () =>
     expectObjective(to, read('examples/sir-lockdown-budget'), REFERENCE['sir-lockdown-budget'].optimum.objective));
@@ -39,7 +41,13 @@ describe.each(Object.keys(RUNNERS))('the %s script', (to) => {
   // To get from 1 to 0 by t = 2 but stay above 1 - t/4 until t = 1, x falls at 1/4 and then at 3/4.
   it('keeps a constraint on the way and one at the end', () => {
     const constraints = { floor: { always: 'x', min: 'if(t <= 1, 1 - t/4, -1)' }, goal: { final: 'x', max: 0 } };
-    const model = inline({ time: { end: 2 }, compartments: { x: 1 }, equations: { x: '-u' }, controls: { u: { cost: 'u^2' } }, constraints });
+    const model = inline({
+      time: { end: 2 },
+      compartments: { x: 1 },
+      equations: { x: '-u' },
+      controls: { u: { cost: 'u^2' } },
+      constraints,
+    });
     return expectObjective(to, model, 1 / 16 + 9 / 16);
   });
 
@@ -53,7 +61,13 @@ describe.each(Object.keys(RUNNERS))('the %s script', (to) => {
 
   it('says so when the problem has no solution, and prints no J', async () => {
     const controls = { u: { max: 0.1, cost: 'u^2' } };
-    const model = inline({ time: { end: 1 }, compartments: { x: 1 }, equations: { x: '-u' }, controls, constraints: { goal: { final: 'x', max: 0.5 } } });
+    const model = inline({
+      time: { end: 1 },
+      compartments: { x: 1 },
+      equations: { x: '-u' },
+      controls,
+      constraints: { goal: { final: 'x', max: 0.5 } },
+    });
     const { status, output } = await run(to, model);
     expect(status).toBe(1);
     expect(output).toContain('NOT CONVERGED');

@@ -4,7 +4,8 @@ const vscode = require('vscode');
 
 const inWorkspace = (name) => vscode.Uri.joinPath(vscode.workspace.workspaceFolders[0].uri, name);
 const read = async (name) => Buffer.from(await vscode.workspace.fs.readFile(inWorkspace(name))).toString();
-const exportTo = (name, to, item) => vscode.commands.executeCommand('episweep.export', { to, item, out: inWorkspace(name) });
+const exportTo = (name, to, item) =>
+  vscode.commands.executeCommand('episweep.export', { to, item, out: inWorkspace(name) });
 
 describe('export', () => {
   before(() => vscode.window.showTextDocument(inWorkspace('boarding-school.epi.json')));

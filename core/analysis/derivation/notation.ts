@@ -27,7 +27,7 @@ export const notationOf = memoised((model: Model): Notation => {
     return letter;
   };
   const adjoint = choose('\\lambda', '\\psi', '\\xi', '\\zeta', 'p', '\\chi', '\\Psi', '\\ell');
-  const multiplier = choose('\\nu', '\\eta', '\\kappa', '\\omega', 'w', '\\Upsilon', '\\varkappa');
+  const multiplier = choose('\\nu', '\\eta', '\\kappa', '\\omega', 'w', '\\Upsilon', '\\varpi');
 
   const nameOf = (name: string): string => {
     const compartment = compartmentOfAdjoint(name);

@@ -24,7 +24,10 @@ const withCost = (cost) => ({ ...OPEN, controls: { u: { cost } } });
 
 function fixed(text) {
   const fixes = checkClaims(loadModel(text)).flatMap(({ diagnostic }) => diagnostic?.fix ?? []);
-  return fixes.reduceRight((edited, { range, text }) => edited.slice(0, range.start) + text + edited.slice(range.end), text);
+  return fixes.reduceRight(
+    (edited, { range, text }) => edited.slice(0, range.start) + text + edited.slice(range.end),
+    text,
+  );
 }
 
 describe('a number', () => {
@@ -105,7 +108,10 @@ describe('a formula', () => {
   });
 
   it('is judged where births and deaths balance only at the values of the file', () => {
-    const file = closed({ N: 1000, b: 0.01, m: 0.01 }, { S: 'b*(S + I + R) - beta*S*I/N - m*S', I: 'beta*S*I/N - (gamma + m)*I', R: 'gamma*I - m*R' });
+    const file = closed(
+      { N: 1000, b: 0.01, m: 0.01 },
+      { S: 'b*(S + I + R) - beta*S*I/N - m*S', I: 'beta*S*I/N - (gamma + m)*I', R: 'gamma*I - m*R' },
+    );
     expect(['beta/(gamma + m)', 'beta/(0.2 + m)'].map((is) => verdictOn('r0', is, file).holds)).toEqual([true, false]);
   });
 });
@@ -121,7 +127,9 @@ describe('a law for a cost that is not quadratic', () => {
   });
 
   it('does not exist for a linear cost', () => {
-    expect(verdictOn('control.u', `${LAW}/c`, withCost('c*u')).diagnostic.message).toMatch(/linear in u.*switching function/);
+    expect(verdictOn('control.u', `${LAW}/c`, withCost('c*u')).diagnostic.message).toMatch(
+      /linear in u.*switching function/,
+    );
   });
 });
 
@@ -141,7 +149,10 @@ describe("the papers' statements", () => {
     ['tb-logistic', '++--++'],
   ])('in %s get their verdicts, and all hold once fixed', (name, verdicts) => {
     const text = fs.readFileSync(`examples/claims/${name}.epi.json`, 'utf8');
-    const marks = (source) => check(loadModel(source)).claims.map(({ holds }) => (holds ? '+' : '-')).join('');
+    const marks = (source) =>
+      check(loadModel(source))
+        .claims.map(({ holds }) => (holds ? '+' : '-'))
+        .join('');
     expect(marks(text)).toBe(verdicts);
     expect(marks(fixed(text))).toBe('+'.repeat(verdicts.length));
   });

@@ -61,8 +61,13 @@ describe('adjoint equations', () => {
   });
 
   it('follow a feedback policy through its name', () => {
-    const file = sir({ controls: { u: {}, v: { cost: 'v^2' } }, strategies: { s: { controls: ['v'], fixed: { u: 'a*R' } } } });
-    expect(short(derive(file, { strategy: 's' }).hamiltonian.adjointEquation('R'))).toBe('(λI - λS)*beta*a*S*I + mu*λR');
+    const file = sir({
+      controls: { u: {}, v: { cost: 'v^2' } },
+      strategies: { s: { controls: ['v'], fixed: { u: 'a*R' } } },
+    });
+    expect(short(derive(file, { strategy: 's' }).hamiltonian.adjointEquation('R'))).toBe(
+      '(λI - λS)*beta*a*S*I + mu*λR',
+    );
   });
 
   it('stay short for forty definitions that each use the one before twice', () => {
@@ -80,12 +85,25 @@ describe('adjoint equations', () => {
     formula: fc.oneof(
       { maxDepth: 4, depthSize: 'medium' },
       fc.constantFrom('S', 'I', 'R', 'N', 'u', 'beta', 'a', '2', '0.3', '(1 - u)', '(a + beta)', 't'),
-      fc.tuple(tie('formula'), fc.constantFrom('+', '-', '*', '*'), tie('formula')).map((parts) => `(${parts.join(' ')})`),
-      fc.tuple(
-        fc.constantFrom('#/(1 + @^2)', '-#*@', '#^2*@/3', 'exp(-#^2)*@', 'min(#, @ + 0.123)', 'if(S > I, #, @)', '(1 + #^2)^a*@', 'abs(# + 0.123)/N^2 - @'),
-        tie('formula'),
-        tie('formula'),
-      ).map(([form, first, second]) => `(${form.replace('#', `(${first})`).replace('@', `(${second})`)})`),
+      fc
+        .tuple(tie('formula'), fc.constantFrom('+', '-', '*', '*'), tie('formula'))
+        .map((parts) => `(${parts.join(' ')})`),
+      fc
+        .tuple(
+          fc.constantFrom(
+            '#/(1 + @^2)',
+            '-#*@',
+            '#^2*@/3',
+            'exp(-#^2)*@',
+            'min(#, @ + 0.123)',
+            'if(S > I, #, @)',
+            '(1 + #^2)^a*@',
+            'abs(# + 0.123)/N^2 - @',
+          ),
+          tie('formula'),
+          tie('formula'),
+        )
+        .map(([form, first, second]) => `(${form.replace('#', `(${first})`).replace('@', `(${second})`)})`),
     ),
   }));
 
@@ -112,16 +130,22 @@ describe('adjoint equations', () => {
     fc.assert(property, { seed: 1, numRuns: 120 });
   });
 
-  it.each(fs.readdirSync('examples').filter((name) => name.startsWith('tb-') && name.endsWith('.json')))('of %s have no 1*x and no + -', (name) => {
-    const { hamiltonian, problem } = derive(fs.readFileSync(`examples/${name}`, 'utf8'));
-    for (const compartment of problem.model.compartments) {
-      expect(short(hamiltonian.adjointEquation(compartment.name))).not.toMatch(/(?<![\w.])1\*|\*1(?![\d.])|[-+] -|\^1\b/);
-    }
-  });
+  it.each(fs.readdirSync('examples').filter((name) => name.startsWith('tb-') && name.endsWith('.json')))(
+    'of %s have no 1*x and no + -',
+    (name) => {
+      const { hamiltonian, problem } = derive(fs.readFileSync(`examples/${name}`, 'utf8'));
+      for (const compartment of problem.model.compartments) {
+        expect(short(hamiltonian.adjointEquation(compartment.name))).not.toMatch(
+          /(?<![\w.])1\*|\*1(?![\d.])|[-+] -|\^1\b/,
+        );
+      }
+    },
+  );
 });
 
 describe('control laws', () => {
-  const lawFor = (cost, changes = {}) => controlLaw(derive(sir({ controls: { u: { cost } }, ...changes })).hamiltonian, 'u');
+  const lawFor = (cost, changes = {}) =>
+    controlLaw(derive(sir({ controls: { u: { cost } }, ...changes })).hamiltonian, 'u');
 
   it.each([
     ['c/2*u^2', 'explicit', '(λI - λS)*beta*S*I/c'],
@@ -138,9 +162,12 @@ describe('control laws', () => {
     expect([law.kind, short(law.slope)]).toEqual(['linear', 'c + (λS - λI)*beta*S*I']);
   });
 
-  it.each(['exp(u)', 'abs(u - 0.5)', 'if(u > 0.5, 2*u, u)', 'u^2 + u^4'])('claim no closed form for the cost %s', (cost) => {
-    expect(lawFor(cost).kind).toBe('implicit');
-  });
+  it.each(['exp(u)', 'abs(u - 0.5)', 'if(u > 0.5, 2*u, u)', 'u^2 + u^4'])(
+    'claim no closed form for the cost %s',
+    (cost) => {
+      expect(lawFor(cost).kind).toBe('implicit');
+    },
+  );
 });
 
 describe('a switch on the state', () => {
@@ -151,7 +178,11 @@ describe('a switch on the state', () => {
   };
 
   it('is found where a cost jumps', () => {
-    expect(['if(I > 0.05, 2*I, I)', 'floor(10*I)', 'u > 0.2'].map(jumpIn)).toEqual(['I > 0.05', 'floor(10*I)', 'u > 0.2']);
+    expect(['if(I > 0.05, 2*I, I)', 'floor(10*I)', 'u > 0.2'].map(jumpIn)).toEqual([
+      'I > 0.05',
+      'floor(10*I)',
+      'u > 0.2',
+    ]);
   });
 
   it.each(['if(I > 0.05, I - 0.05, 0)', 'if(N > 0, I/N, 0)', 'if(t > 5, I, 0)'])('is no jump in %s', (running) => {

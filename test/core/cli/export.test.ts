@@ -19,7 +19,13 @@ const at = (name) => `${folder}${path.sep}${name}`;
 
 function exportTo(out, to = 'csv') {
   const host = { readFile: (name) => fs.promises.readFile(at(name)), progress() {} };
-  return publishingCommands[0].run({ file: at('m.epi.json'), model: loadModel(MODEL), options: {}, flags: { to, out }, host });
+  return publishingCommands[0].run({
+    file: at('m.epi.json'),
+    model: loadModel(MODEL),
+    options: {},
+    flags: { to, out },
+    host,
+  });
 }
 
 beforeEach(() => {
@@ -51,7 +57,10 @@ it.each([
   const before = fs.readdirSync(folder);
   await expect(exportTo(at(out))).rejects.toThrow('never overwrites');
   expect(fs.readdirSync(folder)).toEqual(before);
-  expect([fs.readFileSync(at('m.epi.json'), 'utf8'), fs.readFileSync(at('results.csv'), 'utf8')]).toEqual([MODEL, DATA]);
+  expect([fs.readFileSync(at('m.epi.json'), 'utf8'), fs.readFileSync(at('results.csv'), 'utf8')]).toEqual([
+    MODEL,
+    DATA,
+  ]);
 });
 
 it('does not put results where the data is still to come', async () => {

@@ -13,7 +13,11 @@ const textOf = async (model, options) => (await exportModel(model, options)).fil
 
 describe('CSV', () => {
   it('holds the run at full precision, with the changed values', async () => {
-    const { data } = Papa.parse(await textOf(modelOf(), { to: 'csv', set: { k: 2 } }), { header: true, dynamicTyping: true, skipEmptyLines: true });
+    const { data } = Papa.parse(await textOf(modelOf(), { to: 'csv', set: { k: 2 } }), {
+      header: true,
+      dynamicTyping: true,
+      skipEmptyLines: true,
+    });
     expect(data.at(-1).time).toBe(2);
     for (const { time, x } of data) expect(x / Math.exp(-2 * time)).toBeCloseTo(1, 5);
   });
@@ -21,12 +25,20 @@ describe('CSV', () => {
   it('keeps formulas as text, and numbers as numbers', () => {
     const cells = ['=1+1', '+cmd', '-2+3', '@SUM(A1)', ' =1', '\t=1', '=1\n2', -2.5, '-1e-7', 'a,"b"', NaN];
     const [, ...rows] = Papa.parse(tableCsv({ columns: ['a', 'b'], rows: cells.map((cell) => [cell, 0]) }).trim()).data;
-    expect(rows.map(([cell]) => cell)).toEqual([...cells.slice(0, 7).map((cell) => `'${cell}`), '-2.5', '-1e-7', 'a,"b"', '']);
+    expect(rows.map(([cell]) => cell)).toEqual([
+      ...cells.slice(0, 7).map((cell) => `'${cell}`),
+      '-2.5',
+      '-1e-7',
+      'a,"b"',
+      '',
+    ]);
   });
 
   it('gives one table by name, and lists the names if there is none such', async () => {
     expect(await textOf(modelOf(), { to: 'csv', item: 'inputs.parameters' })).toBe('Symbol,Value\nk,1\n');
-    await expect(exportModel(modelOf(), { to: 'csv', item: 'nothing' })).rejects.toThrow(/It has: results, baseline, .*inputs\.parameters/);
+    await expect(exportModel(modelOf(), { to: 'csv', item: 'nothing' })).rejects.toThrow(
+      /It has: results, baseline, .*inputs\.parameters/,
+    );
   });
 });
 
@@ -34,7 +46,9 @@ describe('SVG', () => {
   it('has a file for each figure, with names that differ in more than case', async () => {
     const model = modelOf({ compartments: { x: 1, X: 2 }, equations: { x: '-k*x', X: 'k*x' } });
     const { files } = await exportModel(model, { to: 'svg', item: 'all' });
-    expect(files.map(({ name }) => name)).toEqual(expect.arrayContaining(['results.svg', 'overview.series-x.svg', 'overview.series-X-2.svg']));
+    expect(files.map(({ name }) => name)).toEqual(
+      expect.arrayContaining(['results.svg', 'overview.series-x.svg', 'overview.series-X-2.svg']),
+    );
     for (const { text } of files) expect(text).toMatch(/^<svg xmlns=.*<path.*<\/svg>\n$/s);
   });
 });
@@ -52,7 +66,9 @@ describe('the HTML report', () => {
   it('names a chapter that fails', async () => {
     const model = loadModel(fs.readFileSync('examples/boarding-school.epi.json'));
     const { files, diagnostics } = await exportModel(model, { to: 'html' });
-    expect(files[0].text).toMatch(/<h2>Fit<\/h2>\n<p class="error">This could not be computed\. .*boarding-school\.csv/);
+    expect(files[0].text).toMatch(
+      /<h2>Fit<\/h2>\n<p class="error">This could not be computed\. .*boarding-school\.csv/,
+    );
     expect(diagnostics).toContainEqual(expect.objectContaining({ code: 'export-incomplete', severity: 'warning' }));
   });
 
@@ -77,7 +93,8 @@ describe.each([
     const lines = exportScript(awkward, { to }).split(/\r|\n|\u2028/);
     const holding = lines.filter((line) => /quit\(|SystemExit|calc|[^ -~]/.test(line));
     expect(holding.length).toBeGreaterThan(3);
-    for (const line of holding) expect(line.slice(0, line.indexOf(`${mark} `))).not.toMatch(/quit\(|SystemExit|calc|[^ -~]/);
+    for (const line of holding)
+      expect(line.slice(0, line.indexOf(`${mark} `))).not.toMatch(/quit\(|SystemExit|calc|[^ -~]/);
     expect(lines.slice(0, 2).join()).not.toContain('coding');
   });
 

@@ -6,10 +6,14 @@ import { loadModel } from '../../../core/model/load';
 import { derivationFor } from '../../../core/report/views/derivation';
 
 const flat = (blocks) => blocks.flatMap((block) => (block.kind === 'section' ? flat(block.blocks) : block));
-const render = (text, options = {}, choices = {}) => derivationFor('panel').render(loadModel(text), { options, choices });
+const render = (text, options = {}, choices = {}) =>
+  derivationFor('panel').render(loadModel(text), { options, choices });
 const blocksOf = (file, options) => flat(render(JSON.stringify(file), options).blocks);
 const latexOf = (file, id) => blocksOf(file).find((block) => block.id === id).latex;
-const proseOf = (file, options) => blocksOf(file, options).map(({ text }) => text).join('\n');
+const proseOf = (file, options) =>
+  blocksOf(file, options)
+    .map(({ text }) => text)
+    .join('\n');
 
 const decay = (changes) => ({
   time: { end: 1 },
@@ -28,12 +32,15 @@ const FILES = ['examples', 'test/fixtures/publishing'].flatMap((folder) =>
 describe('the derivation', () => {
   it.each(FILES)('of %s is LaTeX that KaTeX accepts, in blocks with distinct ids', (file) => {
     const equations = flat(render(fs.readFileSync(file)).blocks).filter(({ kind }) => kind === 'equation');
-    for (const { latex } of equations) expect(() => katex.renderToString(latex, { displayMode: true, strict: false })).not.toThrow();
+    for (const { latex } of equations)
+      expect(() => katex.renderToString(latex, { displayMode: true, strict: false })).not.toThrow();
     expect(new Set(equations.map(({ id }) => id)).size).toBe(equations.length);
   });
 
   it('clips a law to its bounds', () => {
-    expect(latexOf(decay(), 'control-u')).toContain(String.raw`u^{*} &= \min\left\{1,\, \max\left\{0,\, \frac{x \lambda_{x}}{2 c}\right\}\right\}`);
+    expect(latexOf(decay(), 'control-u')).toContain(
+      String.raw`u^{*} &= \min\left\{1,\, \max\left\{0,\, \frac{x \lambda_{x}}{2 c}\right\}\right\}`,
+    );
   });
 
   it('breaks a long sum before its signs', () => {
@@ -59,7 +66,11 @@ describe('the derivation', () => {
   });
 
   it('says which controls must be found together, and which a strategy holds', () => {
-    const file = decay({ equations: { x: '-u*v*x' }, controls: { u: { cost: 'u^2' }, v: { cost: 'v^2', baseline: 1 } }, strategies: { one: { controls: ['u'] } } });
+    const file = decay({
+      equations: { x: '-u*v*x' },
+      controls: { u: { cost: 'u^2' }, v: { cost: 'v^2', baseline: 1 } },
+      strategies: { one: { controls: ['u'] } },
+    });
     expect(proseOf(file)).toContain('holds v too');
     expect(proseOf(file, { strategy: 'one' })).toContain('Held constant: v = 1.');
   });
@@ -67,7 +78,9 @@ describe('the derivation', () => {
   it('shows a large model a page at a time', () => {
     const names = Array.from({ length: 70 }, (_, k) => `x${k}`);
     const each = (value) => Object.fromEntries(names.map((name) => [name, value(name)]));
-    const text = JSON.stringify(decay({ compartments: each(() => 1), equations: each((name) => `-u*${name}`), objective: { running: 'x0' } }));
+    const text = JSON.stringify(
+      decay({ compartments: each(() => 1), equations: each((name) => `-u*${name}`), objective: { running: 'x0' } }),
+    );
     const { inputs, blocks } = render(text, {}, { compartments: '61 to 70' });
     expect(inputs[0].choices).toEqual(['1 to 60', '61 to 70']);
     expect(flat(blocks).find(({ id }) => id === 'adjoints').text).toContain('d adjoint(x69)/dt = u*adjoint(x69)');
