@@ -1,5 +1,6 @@
 // Types into a model of 200 compartments in a real VS Code, and into the same text as a plain JSON file.
-// Prints the time from each key to the next painted frame, and from the last key to its squiggle.
+// Prints the time from each key to the next painted frame, the window's CPU time for a key, and the time to a squiggle.
+// Run `npm run build` first.
 import { root } from '../../scripts/lib/project.mjs';
 import { launch } from '../vscode/driver.mjs';
 import { removeFolder } from '../vscode/profile.mjs';
@@ -8,6 +9,7 @@ import { createWorkspace } from '../vscode/workspace.mjs';
 const GROUPS = 50;
 const ROUNDS = 6;
 const KEY_GAP_MS = 90;
+const SETTLING_MS = 1500;
 /** Each stage of it is valid or not by turns, as when a user types. */
 const TYPED = '*(1 + 0*gamma)*zz';
 
@@ -55,21 +57,47 @@ function recordKeys() {
   window.addEventListener('keydown', record, true);
 }
 
+/** Milliseconds of CPU time that the window's thread has used, which other load on the machine does not inflate. */
+async function threadClock(page) {
+  const session = await page.context().newCDPSession(page);
+  await session.send('Performance.enable', { timeDomain: 'threadTicks' });
+  return async () => {
+    const { metrics } = await session.send('Performance.getMetrics');
+    return 1000 * metrics.find(({ name }) => name === 'TaskDuration').value;
+  };
+}
+
 /** Types at the end of the first equation, and takes it out again. */
-async function typeRound({ page, open }, file) {
+async function typeRound({ page, open }, file, clock) {
   const { keyboard } = page;
   await open(file);
   await page.locator('.editor-instance .view-line', { hasText: '"S1"' }).first().click();
   for (const key of ['End', 'ArrowLeft', 'ArrowLeft']) await keyboard.press(key);
-  await page.waitForTimeout(1500);
+  await page.waitForTimeout(SETTLING_MS);
   await page.evaluate(() => (window.keyLatencies.length = 0));
+  const before = await clock();
   await keyboard.type(TYPED, { delay: KEY_GAP_MS });
-  const typed = performance.now();
-  if (file.endsWith('.epi.json')) await page.waitForFunction(() => document.querySelector('.squiggly-error'));
-  const squiggle = performance.now() - typed + KEY_GAP_MS;
+  const cpu = ((await clock()) - before) / TYPED.length;
   const keys = await page.evaluate(() => window.keyLatencies);
+  await keyboard.press('Escape');
   for (let i = 0; i < TYPED.length; i++) await keyboard.press('Backspace');
-  return { keys, squiggle };
+  return { keys, cpu };
+}
+
+async function timeToSquiggle({ page }) {
+  const isUnderlined = (wanted) => Boolean(document.querySelector('.squiggly-error')) === wanted;
+  await page.waitForFunction(isUnderlined, false);
+  const start = performance.now();
+  await page.keyboard.press('z');
+  await page.waitForFunction(isUnderlined, true);
+  const elapsed = performance.now() - start;
+  await page.keyboard.press('Backspace');
+  return elapsed;
+}
+
+function compare(title, [plain, model], share) {
+  const [without, within] = [quantile(plain, share), quantile(model, share)];
+  console.log(`${title}: ${within.toFixed(1)} ms, ${(within / without).toFixed(2)} times plain JSON's ${without.toFixed(1)} ms`);
 }
 
 const files = { 'plain.json': largeModel(), 'large.epi.json': largeModel() };
@@ -78,18 +106,18 @@ const app = await launch({ workspace, extension: root, file: 'large.epi.json' })
 try {
   await app.page.locator('.statusbar-item', { hasText: 'R₀ =' }).waitFor({ timeout: 120_000 });
   await app.page.evaluate(recordKeys);
+  const clock = await threadClock(app.page);
   const rounds = new Map(Object.keys(files).map((file) => [file, []]));
+  const squiggles = [];
   for (let round = 0; round < ROUNDS; round++) {
-    for (const [file, results] of rounds) results.push(await typeRound(app, file));
+    for (const [file, results] of rounds) results.push(await typeRound(app, file, clock));
+    squiggles.push(await timeToSquiggle(app));
   }
-  const [plain, model] = [...rounds.values()].map((results) => results.flatMap(({ keys }) => keys));
-  for (const [name, share] of Object.entries({ median: 0.5, '95th percentile': 0.95 })) {
-    const [without, within] = [quantile(plain, share), quantile(model, share)];
-    const ratio = (within / without).toFixed(2);
-    console.log(`Key to frame, ${name}: ${within.toFixed(1)} ms, ${ratio} times plain JSON's ${without.toFixed(1)} ms`);
-  }
-  const squiggles = rounds.get('large.epi.json').map(({ squiggle }) => squiggle);
-  console.log(`Last key to squiggle, median: ${quantile(squiggles, 0.5).toFixed(0)} ms`);
+  const measured = (key) => [...rounds.values()].map((results) => results.flatMap((result) => result[key]));
+  compare('Key to frame, median', measured('keys'), 0.5);
+  compare('Key to frame, 95th percentile', measured('keys'), 0.95);
+  compare("Window's CPU time for a key, median", measured('cpu'), 0.5);
+  console.log(`Key to squiggle, median: ${quantile(squiggles, 0.5).toFixed(0)} ms`);
 } finally {
   await app.close();
   removeFolder(workspace);
