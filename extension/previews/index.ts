@@ -12,6 +12,8 @@ import { StatusBar } from './status-bar';
 const SOLVE_PAUSE_MS = 600;
 /** A dragged slider gives results faster than this, and the panel's plots come first. */
 const REDRAW_PAUSE_MS = 60;
+/** An edit made while decorations are on their way leaves them on the wrong lines, so they are placed again after it. */
+const REPOSITION_PAUSE_MS = 200;
 
 export function registerPreviews(context: vscode.ExtensionContext, results: ResultsService): void {
   const sparklines = new Sparklines(results);
@@ -26,6 +28,7 @@ export function registerPreviews(context: vscode.ExtensionContext, results: Resu
     statusBar.draw();
   };
   const redraw = new AfterPause(REDRAW_PAUSE_MS, draw);
+  const reposition = new AfterPause(REPOSITION_PAUSE_MS, draw);
   const solve = new AfterPause(SOLVE_PAUSE_MS, (document) => {
     if (editorsOf(document).length > 0 && PREVIEWS.some(isEnabled)) results.request(document);
   });
@@ -37,13 +40,14 @@ export function registerPreviews(context: vscode.ExtensionContext, results: Resu
   };
 
   context.subscriptions.push(
-    ...[sparklines, lenses, statusBar, redraw, solve],
+    ...[sparklines, lenses, statusBar, redraw, reposition, solve],
     registerHover(results),
     vscode.languages.registerCodeLensProvider(MODEL_FILES, lenses),
     results.onDidChange((document) => redraw.restart(document)),
     onModelEdited((document) => {
       // The first edit makes the results stale; later ones only move the lines, which the editor follows by itself.
       if (drawnAsCurrent.has(document)) draw(document);
+      reposition.restart(document);
       solve.restart(document);
     }),
     vscode.window.onDidChangeVisibleTextEditors(showAll),

@@ -97,7 +97,9 @@ async function timeToSquiggle({ page }) {
 
 function compare(title, [plain, model], share) {
   const [without, within] = [quantile(plain, share), quantile(model, share)];
-  console.log(`${title}: ${within.toFixed(1)} ms, ${(within / without).toFixed(2)} times plain JSON's ${without.toFixed(1)} ms`);
+  console.log(
+    `${title}: ${within.toFixed(1)} ms, ${(within / without).toFixed(2)} times plain JSON's ${without.toFixed(1)} ms`,
+  );
 }
 
 const files = { 'plain.json': largeModel(), 'large.epi.json': largeModel() };

@@ -6,7 +6,7 @@ const MODEL = `{
   "time": { "end": 10 },
   "parameters": { "beta": 0.3, "gamma": 0.1, "k": 0.1 },
   "compartments": {
-    "S": 1,
+    "S": 0.99,
     "I": { "initial": 0.01, "infected": true },
     "x": { "initial": 100, "description": "[a link](https://example.org) <b>bold</b>" }
   },
@@ -50,11 +50,10 @@ it('keeps a sparkline on its line, without its number, while the model is broken
   await line('"time"').click();
   await keyboard.press('End');
   await keyboard.insertText('\n?\n\n');
-  await expect.poll(() => ornaments('"initial": 100')).not.toContain('final');
-  expect(await ornaments('"initial": 100')).toContain('<svg');
-  expect(await ornaments('"claims"')).not.toContain('✓');
+  await expect.poll(() => ornaments('"initial": 100')).toMatch(/^(?!.*final).*<svg/);
+  await expect.poll(() => ornaments('"claims"')).not.toContain('✓');
   await expect.poll(status).not.toContain('3');
-  await app.command('Undo');
+  await keyboard.press('ControlOrMeta+z');
   await expect.poll(() => ornaments('"initial": 100')).toContain('final 36.79');
 });
 

@@ -1,7 +1,8 @@
 /** Double-entry bookkeeping: which gains and losses cancel, however each was factored. */
 import type { Expr } from '../../expression/expression';
 import type { Factor, Term, TermExpander } from '../reproduction/terms';
-import { groupBy, sumOf } from './collections';
+import { groupBy } from '../reproduction/pairing';
+import { sumOf } from './collections';
 import { driversOf, isSame, keyOf, nameOf } from './factors';
 import type { Posting } from './postings';
 import type { Probe } from './probe';

@@ -3,7 +3,7 @@ import { modellingProblems as problems } from '../../diagnostics/catalogue/model
 import type { Finding } from '../../diagnostics/diagnostic';
 import { splitName } from '../../expression/latex-names';
 import type { Factor, Term } from '../reproduction/terms';
-import { groupBy } from './collections';
+import { groupBy } from '../reproduction/pairing';
 import { rewritten } from './edits';
 import { complementedName, factorsBeyond, isSame, keyOf, nameOf } from './factors';
 import type { Ledger } from './ledger';

@@ -3,7 +3,8 @@ import { modellingProblems as problems } from '../../diagnostics/catalogue/model
 import type { Finding } from '../../diagnostics/diagnostic';
 import { postOrder } from '../../expression/traverse';
 import { isVariable, type Factor } from '../reproduction/terms';
-import { distinct, groupBy, sumOf } from './collections';
+import { groupBy } from '../reproduction/pairing';
+import { distinct, sumOf } from './collections';
 import { complementedName, constantsOf, factorsBeyond, isSame, keyOf, nameOf } from './factors';
 import type { Ledger } from './ledger';
 import type { Posting } from './postings';

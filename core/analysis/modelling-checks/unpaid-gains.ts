@@ -1,7 +1,7 @@
 /** Gains whose loss was left out, or was given the wrong sign. */
 import { modellingProblems as problems } from '../../diagnostics/catalogue/modelling';
 import type { Finding } from '../../diagnostics/diagnostic';
-import { groupBy } from './collections';
+import { groupBy } from '../reproduction/pairing';
 import { withOppositeSign } from './edits';
 import { constantsOf, driversOf, factorsBeyond, keyOf, soleDriverOf } from './factors';
 import type { Ledger } from './ledger';
