@@ -98,5 +98,11 @@ export function textField(label: string, event: 'input' | 'change', onEvent: (va
     value: string;
   };
   element.addEventListener(event, () => onEvent(element.value));
-  return { element, set: whenChanged((value: string) => (element.value = value)) };
+  return {
+    element,
+    set(value) {
+      const isTyping = document.activeElement === element && document.hasFocus();
+      if (!isTyping) element.value = value;
+    },
+  };
 }

@@ -77,7 +77,9 @@ export class Exploration {
     const run = this.runOf(model);
     const isSame = ({ text, options, optimise }: Run) =>
       JSON.stringify({ text, options, optimise }) === JSON.stringify(run);
-    if (!this.state.references.some(isSame)) this.addReference({ ...run, label: `Pinned: ${describe(run, model)}` });
+    if (this.state.references.some(isSame)) return;
+    const changes = describe(run, model);
+    this.addReference({ ...run, label: `Pin ${this.nextId()}${changes && `: ${changes}`}` });
   }
 
   overlay(uri: string, label: string, text: string): void {
@@ -89,9 +91,13 @@ export class Exploration {
     this.state.references = this.state.references.filter((each) => each.id !== id);
   }
 
+  private nextId(): number {
+    return Math.max(0, ...this.state.references.map(({ id }) => id)) + 1;
+  }
+
   private addReference(reference: Omit<Reference, 'id'>): void {
     const kept = this.state.references.slice(1 - MOST_REFERENCES);
-    const id = Math.max(0, ...kept.map((each) => each.id)) + 1;
+    const id = this.nextId();
     const label = kept.some((each) => each.label === reference.label) ? `${reference.label} (${id})` : reference.label;
     this.state.references = [...kept, { ...reference, id, label }];
   }
@@ -105,7 +111,7 @@ function describe({ options: { set = {}, strategy }, optimise }: Run, { controls
   const values = Object.entries(set).map(([name, value]) => `${name} = ${formatNumber(value)}`);
   const more = values.length - MOST_VALUES_IN_LABEL;
   return [
-    ...(values.length > 0 ? values.slice(0, MOST_VALUES_IN_LABEL) : ["the file's values"]),
+    ...values.slice(0, MOST_VALUES_IN_LABEL),
     ...(more > 0 ? [`${more} more`] : []),
     ...(strategy === undefined ? [] : [`strategy ${strategy}`]),
     ...(optimise || controls.length === 0 ? [] : ['not optimised']),

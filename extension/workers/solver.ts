@@ -6,6 +6,7 @@ import type { Run, SolveJob, SolveOutcome } from '../../core/protocol/worker';
 import type { Comparison, Picture } from '../../core/report/main/lines';
 import {
   diagnosticsOf,
+  hasControlProblem,
   requireRun,
   solveUncontrolled,
   withOptimalControl,
@@ -29,18 +30,22 @@ const solutions = new Recent<Solution>(KEPT);
 /** Only a slider's move starts from the last optimum, so the same file always gives the same result. */
 const lastOptima = new WeakMap<Model, OptimizeResult>();
 
-function solve({ text, options, optimise }: Run, onIteration: (step: Iteration, sofar: Solution) => void): Solution {
+function solve(
+  { text, options, optimise }: Run,
+  onStep: (step: Iteration | undefined, sofar: Solution) => void,
+): Solution {
   return solutions.obtain(JSON.stringify([options, optimise]) + text, () => {
     const model = models.obtain(text, () => loadModel(text));
     const sofar = solveUncontrolled(model, options);
     if (!optimise) return requireRun(sofar);
+    if (hasControlProblem(sofar.scenario)) onStep(undefined, sofar);
     const last = lastOptima.get(model);
     const isExploring = Object.keys(options.set ?? {}).length > 0 && last?.strategy === (options.strategy ?? null);
     const warmStart = isExploring ? last : undefined;
     const solution = withOptimalControl(sofar, {
       ...options,
       warmStart,
-      onIteration: (step) => onIteration(step, sofar),
+      onIteration: (step) => onStep(step, sofar),
     });
     if (solution.optimal.value?.converged) lastOptima.set(model, solution.optimal.value);
     return requireRun(solution);
@@ -48,8 +53,8 @@ function solve({ text, options, optimise }: Run, onIteration: (step: Iteration, 
 }
 
 function work({ run, view, references }: SolveJob, { progress, preview }: JobContext): SolveOutcome {
-  const report = ({ iteration, objective }: Iteration) =>
-    progress({ message: `Iteration ${iteration}, J = ${formatNumber(objective)}` });
+  const report = (step?: Iteration) =>
+    progress({ message: step ? `Iteration ${step.iteration}, J = ${formatNumber(step.objective)}` : 'Optimising' });
   const failures: string[] = [];
   const comparisons = references.flatMap((reference): Comparison[] => {
     try {

@@ -123,7 +123,7 @@ describe('the panel', () => {
   test('keeps a pinned result beside later ones', async () => {
     await panel.button('Pin').click();
     await panel.setValue('beta', 0.6);
-    await expect.poll(textOf('[data-id=comparisons] tbody')).toMatch(/^Now6.*Pinned: the file's values2\.5/);
+    await expect.poll(textOf('[data-id=comparisons] tbody')).toMatch(/^Now6.*Pin 12\.5/);
     await expect.poll(async () => (await panel.lines('series-I')).length).toBe(3);
   });
 

@@ -6,14 +6,14 @@ export function panelOf(app) {
   const editor = page.locator('.editor-instance .monaco-editor[data-uri$=".epi.json"]').first();
 
   async function focusEditor() {
-    await editor.locator('.margin').click({ position: { x: 2, y: 5 }, force: true });
+    await editor.click({ position: { x: 5, y: 5 }, force: true });
   }
 
   /** Selects the first `text` in the model, and types over it. */
   async function replace(text, replacement) {
     await focusEditor();
     await page.keyboard.press('ControlOrMeta+f');
-    await editor.locator('.find-widget.visible .find-part textarea').fill(text);
+    await editor.locator('.find-widget.visible .find-part .input').fill(text);
     await editor.locator('.find-widget .matchesCount', { hasText: /of \d/ }).waitFor();
     await page.keyboard.press('Escape');
     await page.keyboard.insertText(replacement);

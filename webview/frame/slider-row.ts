@@ -18,7 +18,7 @@ export function sliderRow(onChange: (value: number | undefined) => void) {
   const element = html('div', { class: 'slider' }, label, track, box, reset);
 
   function showValue(value: number): void {
-    const text = formatNumber(value, slider.changed ? BOX_DIGITS : slider.formula ? 4 : BOX_DIGITS);
+    const text = formatNumber(value, slider.formula && !slider.changed ? undefined : BOX_DIGITS);
     fill(box, { 'aria-invalid': undefined, title: undefined }).value = text;
     fill(track, { 'aria-valuetext': text }).style.setProperty(
       '--filled',
@@ -44,8 +44,8 @@ export function sliderRow(onChange: (value: number | undefined) => void) {
   });
 
   const describe = whenChanged(({ name, latex, description, unit, formula, setByStrategy }: Partial<Slider>) => {
-    const notes = [setByStrategy && 'set by the strategy', description, unit && `(${unit})`, formula && `= ${formula}`];
-    const detail = notes.filter(Boolean).join(' ');
+    const notes = [setByStrategy && 'set by the strategy', description, unit, formula && `= ${formula}`];
+    const detail = notes.filter(Boolean).join(' · ');
     label.replaceChildren(
       typeset({ latex: latex ?? '', text: slider.name }),
       html('span', { class: 'detail' }, detail),

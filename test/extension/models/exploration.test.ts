@@ -98,7 +98,7 @@ describe('an exploration', () => {
       exploration.pin(model);
     }
     expect(exploration.state.references.map(({ label }) => label)).toEqual(
-      [2, 3, 4, 5].map((value) => `Pinned: β = ${value}`),
+      [2, 3, 4, 5].map((value) => `Pin ${value}: β = ${value}`),
     );
   });
 });
