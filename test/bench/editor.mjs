@@ -79,7 +79,7 @@ try {
   await panel.settled();
   await panel.lines('control-u1');
   await app.page.evaluate(() => addEventListener('keydown', () => (window.lastKeyTime = Date.now()), true));
-  await panel.replace('"value": 0.02,', '"value": 0.0210,');
+  await panel.replace(': 0.02,', ': 0.0210,');
   await app.page.keyboard.press('ArrowLeft');
   console.log(
     `tb-two-age, ${REPEATS} changes each; ${os.availableParallelism()} cores, load ${os.loadavg()[0].toFixed(1)}`,

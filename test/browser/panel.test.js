@@ -50,7 +50,7 @@ describe('saving', () => {
   test('an edit of beta changes R0 and the plots, in the views that are there', async () => {
     const before = await panel.lines('series-I');
     const picture = await panel.chart('series-I').locator('.holder svg').elementHandle();
-    await panel.replace('"value": 0.3', '"value": 0.45');
+    await panel.replace(': 0.3,', ': 0.45,');
     await panel.save();
     await expect.poll(r0).toBe('4.5');
     await expect.poll(() => panel.lines('series-I')).not.toEqual(before);
@@ -58,12 +58,12 @@ describe('saving', () => {
   });
 
   test('an error leaves the last result, marked stale', async () => {
-    await panel.replace('gamma*I"', 'gamme*I"');
+    await panel.replace('gamma*I', 'gamme*I');
     await panel.save();
     await expect.poll(textOf('.banner')).toContain('Stale');
     expect(await textOf('.notices .error')()).toContain('Did you mean "gamma"?');
     expect(await r0()).toBe('4.5');
-    await panel.replace('gamme*I"', 'gamma*I"');
+    await panel.replace('gamme*I', 'gamma*I');
     await panel.save();
     await panel.find('.banner').waitFor({ state: 'hidden' });
   });
@@ -109,7 +109,7 @@ describe('sliders', () => {
   test('never overwrite an edit made meanwhile', async () => {
     await panel.setValue('beta', 0.7);
     await expect.poll(r0).toBe('7');
-    await panel.replace('"value": 0.45', '"value": 0.25');
+    await panel.replace(': 0.45,', ': 0.25,');
     await panel.button('Write to file').click();
     await page.getByText('Nothing was written: beta changed').first().waitFor();
     await app.command('Notifications: Clear All Notifications');

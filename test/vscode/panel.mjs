@@ -9,7 +9,7 @@ export function panelOf(app) {
     await editor.click({ position: { x: 5, y: 5 }, force: true });
   }
 
-  /** Selects the first `text` in the model, and types over it. */
+  /** Selects the first `text` in the model, and types over it. The editor would pair any quotes or brackets. */
   async function replace(text, replacement) {
     await focusEditor();
     await page.keyboard.press('ControlOrMeta+f');

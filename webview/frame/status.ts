@@ -48,7 +48,8 @@ function bannerOf({ status, file, hasContent }: Standing): (Node | string)[] {
   if (file === 'deleted') return stale('The file was deleted.');
   if (status === 'cancelled')
     return [...(hasContent ? stale('Cancelled.') : [html('span', {}, 'Cancelled.')]), solve('Run again')];
-  if (status === 'failed' && hasContent) return stale('This is the last good result.');
+  const showWhy = () => document.querySelector('.notices')?.scrollIntoView({ block: 'nearest' });
+  if (status === 'failed' && hasContent) return [...stale('This is the last good result.'), link('Show why', showWhy)];
   return file === 'edited' && status === 'ready'
     ? [html('span', {}, 'The file has unsaved changes.'), solve('Solve them')]
     : [];
