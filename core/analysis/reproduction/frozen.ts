@@ -5,7 +5,8 @@ import { substitute } from '../../expression/traverse';
 import type { Layout } from '../../kernel/kernel';
 import type { Model } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
-import { memoised } from '../../model/system';
+import { memoised, type System } from '../../model/system';
+import { evaluateInputs, type Input } from '../../model/values';
 
 /** The numbers that R0 depends on. A `Scenario` is one. */
 export type Inputs = Pick<Scenario, 'model' | 'constants' | 'initial' | 'start' | 'valueOf'>;
@@ -28,6 +29,19 @@ const varyingParameters = memoised(
 
 export function freeze(model: Model, exprs: readonly Expr[]): Expr[] {
   return substitute(exprs, varyingParameters(model));
+}
+
+export const frozenInputsOf = memoised(({ model, initialisation }: System): Input[] => {
+  const exprs = freeze(
+    model,
+    initialisation.map(({ formula }) => formula.expr),
+  );
+  return initialisation.map(({ name, formula }, k) => ({ name, formula: { ...formula, expr: exprs[k] } }));
+});
+
+/** The scenario's inputs with some changed, and those defined from them following. Nothing is checked. */
+export function varied({ model, system, overrides }: Scenario, changes: Iterable<readonly [string, number]>): Inputs {
+  return inputsFrom(model, evaluateInputs(frozenInputsOf(system), new Map([...overrides, ...changes])));
 }
 
 export function inputsFrom(model: Model, valueOf: Valuation): Inputs {

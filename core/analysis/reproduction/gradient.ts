@@ -72,11 +72,8 @@ function takeCompartments({ model }: Inputs, from: Gradient): Float64Array {
   return byState;
 }
 
-/**
- * With x and y the right and left eigenvectors of F V⁻¹, scaled to y·x = 1, the eigenvalue changes by
- * yᵀ dF z - wᵀ dV z, where z = V⁻¹ x and w = V⁻ᵀ Fᵀ y. This is yᵀ F z - wᵀ V z with those vectors held fixed.
- */
-function eigenvalueChange({ model }: Inputs, { matrices, generation }: Threshold, block: number): Expr | undefined {
+/** With x and y the right and left eigenvectors of a block of F V⁻¹, scaled to y·x = 1: y, z = V⁻¹ x and w = V⁻ᵀ Fᵀ y. */
+export function generationVectors({ matrices, generation }: Threshold, block: number): Record<'y' | 'z' | 'w', Float64Array> | undefined {
   const { members, radius } = generation.blocks[block];
   const vectors = eigenvectors(
     submatrix(generation.matrix, generation.entries.length, members),
@@ -94,6 +91,14 @@ function eigenvalueChange({ model }: Inputs, { matrices, generation }: Threshold
   });
   generation.solveV(z);
   generation.solveTransposedV(w);
+  return { y, z, w };
+}
+
+/** The eigenvalue changes by yᵀ dF z - wᵀ dV z. This is yᵀ F z - wᵀ V z with those vectors held fixed. */
+function eigenvalueChange({ model }: Inputs, threshold: Threshold, block: number): Expr | undefined {
+  const vectors = generationVectors(threshold, block);
+  if (!vectors) return undefined;
+  const { y, z, w } = vectors;
   const { F, V } = symbolicMatricesOf(model);
   return sum([
     weightedSum(

@@ -5,6 +5,9 @@ import type { Model } from '../../model/model';
 import { createScenario, type Scenario, type ScenarioOptions } from '../../model/scenario';
 import type { R0Result } from '../results';
 import { checkConditions, findingAt } from './conditions';
+import { describeFormula } from './formula/describe';
+import { formulaOf } from './formula/formula';
+import { routesOf } from './routes';
 import { sensitivityOf } from './sensitivity';
 import { splitOf } from './split';
 import { thresholdOf } from './threshold';
@@ -32,7 +35,8 @@ export function r0OfScenario(scenario: Scenario): R0Result {
     r0: threshold.r0,
     diseaseFree: Object.fromEntries(model.compartments.map(({ name }, i) => [name, threshold.diseaseFree.state[i]])),
     sensitivity: Object.fromEntries(indices),
-    formula: null,
+    ...describeFormula(formulaOf({ scenario, threshold, balanced })),
+    routes: routesOf(threshold, infected),
     infected,
     F: rowsOf(F),
     V: rowsOf(V),

@@ -3,8 +3,9 @@ import { isZero } from '../../expression/expression';
 import { dependentNodes, symbolsOf } from '../../expression/traverse';
 import type { Model } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
-import { evaluateInputs, type Input } from '../../model/values';
-import { freeze, inputsFrom } from './frozen';
+import { memoised } from '../../model/system';
+import type { Input } from '../../model/values';
+import { freeze, frozenInputsOf, varied } from './frozen';
 import { accumulate, blockGradient, gradientAt, type Gradient } from './gradient';
 import { withoutInfection } from './infection-free';
 import { splitOf } from './split';
@@ -33,14 +34,14 @@ export function sensitivityOf(scenario: Scenario, threshold: Threshold): Sensiti
   const names = model.parameters.map(({ name }) => name);
   if (r0 === 0) return { indices: new Map(names.map((name) => [name, null])), isTied: false, balanced: [] };
 
-  const inputs = frozenInputs(scenario);
+  const inputs = frozenInputsOf(scenario.system);
   const leaders = generation.blocks.filter(({ radius }) => radius >= r0 * (1 - TIE));
   const partials = leaders.map((_, block) => blockGradient(scenario, threshold, block));
   const gradients = partials.map((partial) => partial && throughFormulas(scenario, inputs, partial.gradient));
   const indexOf = (name: string): number | null => {
     if (valueOf(name) === 0) return 0;
     const exact = gradients.map((gradient) => (gradient ? ((gradient.get(name) ?? 0) * valueOf(name)) / r0 : NaN));
-    if (!exact.every(Number.isFinite)) return indexByDifferences(scenario, inputs, name, r0);
+    if (!exact.every(Number.isFinite)) return indexByDifferences(scenario, name, r0);
     if (exact.some((index) => Math.abs(index - exact[0]) > Math.sqrt(TIE))) return null;
     return Math.abs(exact[0]) < ROUNDING ? 0 : exact[0];
   };
@@ -49,14 +50,6 @@ export function sensitivityOf(scenario: Scenario, threshold: Threshold): Sensiti
     isTied: leaders.length > 1,
     balanced: names.filter((name) => partials.some((partial) => partial?.balanced.includes(name))),
   };
-}
-
-function frozenInputs({ model, system }: Scenario): Input[] {
-  const exprs = freeze(
-    model,
-    system.initialisation.map(({ formula }) => formula.expr),
-  );
-  return system.initialisation.map(({ name, formula }, k) => ({ name, formula: { ...formula, expr: exprs[k] } }));
 }
 
 /** Adds what each input does through those that are defined from it. */
@@ -75,7 +68,7 @@ function throughFormulas(
 }
 
 /** R0 may jump with these, as it does with p in I^p at p = 1, which no derivative shows. */
-function exponentsOfInfection(model: Model): Set<string> {
+export const exponentsOfInfection = memoised((model: Model): ReadonlySet<string> => {
   const { infected, newInfections, transitions } = splitOf(model);
   const names = new Set(infected.map((i) => model.compartments[i].name));
   const nodes = dependentNodes(freeze(model, [...newInfections, ...transitions]), (name) => names.has(name));
@@ -84,18 +77,13 @@ function exponentsOfInfection(model: Model): Set<string> {
       kind === '^' && isZero(withoutInfection(model, [args[0]])[0]) ? [args[1]] : [],
     ),
   );
-}
+});
 
 /** For the few cases that the exact gradient cannot reach, such as rates that are 0/0 at the disease-free state. */
-function indexByDifferences(
-  { model, overrides, valueOf }: Scenario,
-  inputs: readonly Input[],
-  name: string,
-  r0: number,
-): number | null {
+function indexByDifferences(scenario: Scenario, name: string, r0: number): number | null {
   const [left, right] = [-DIFFERENCE_STEP, DIFFERENCE_STEP].map((step) => {
-    const moved = evaluateInputs(inputs, new Map([...overrides, [name, valueOf(name) * (1 + step)]]));
-    return (r0Value(inputsFrom(model, moved)) / r0 - 1) / step;
+    const moved = varied(scenario, [[name, scenario.valueOf(name) * (1 + step)]]);
+    return (r0Value(moved) / r0 - 1) / step;
   });
   const index = (left + right) / 2;
   if (!(Math.abs(left - right) <= KINK * Math.max(1, Math.abs(index)))) return null;

@@ -23,8 +23,12 @@ interface NoThreshold {
 
 /** R0 alone, without the checks of the theorem's conditions: NaN where there is none. */
 export function r0Value(inputs: Inputs): number {
+  return thresholdIfAny(inputs)?.r0 ?? NaN;
+}
+
+export function thresholdIfAny(inputs: Inputs): Threshold | undefined {
   const found = findThreshold(inputs);
-  return 'r0' in found ? found.r0 : NaN;
+  return 'r0' in found ? found : undefined;
 }
 
 /** Throws a `ModelError` that says why, where there is no R0. */

@@ -1,0 +1,172 @@
+/** One derivation of R0 in closed form, guided by the numerical answer at a point in general position. */
+import { number, ZERO, type Expr } from '../../../expression/expression';
+import { substitute, symbolsOf } from '../../../expression/traverse';
+import { constant, negated, type Term } from '../../derivation/algebra';
+import { compartmentIndices, layoutOf, valuationAt, type Inputs } from '../frozen';
+import { infectionFreeOf } from '../infection-free';
+import { symbolicMatricesOf } from '../matrices';
+import { splitOf } from '../split';
+import { susceptiblesOf } from '../susceptibles';
+import type { Threshold } from '../threshold';
+import { Branches } from './branches';
+import { Fractions, inverse, isNothing, NOTHING, productOf } from './fractions';
+import { Generations, type Matrix } from './generations';
+import { Namer } from './naming';
+import { solveSteadyState } from './steady-state';
+import { Translator } from './translate';
+
+/** The weights of a conserved total are whole numbers or simple fractions, up to rounding. */
+const WEIGHT_DIGITS = 11;
+
+/** Subterms are named nodes. A compartment's symbol stands for a disease-free level without a closed form. */
+export interface Derivation {
+  r0: Expr;
+  /** By compartment. Those that never settle are left out. */
+  diseaseFree: Map<string, Expr>;
+  F: Expr[][];
+  V: Expr[][];
+  /** Where R0 is a sum: the part of each infectious compartment. */
+  routes: Map<string, Expr>;
+  meanings: ReadonlyMap<string, string>;
+  branches: Branches;
+}
+
+export interface Setting {
+  witness: Inputs;
+  threshold: Threshold;
+  /** What to write for time, controls and anything else that the formula must not hold. */
+  fixed: ReadonlyMap<string, Expr>;
+  /** Each compartment's initial value, in the parameters. */
+  initial: ReadonlyMap<string, Expr>;
+}
+
+export function derive(setting: Setting): Derivation {
+  return new Deriver(setting).run();
+}
+
+class Deriver {
+  private readonly fractions: Fractions;
+  private readonly translator: Translator;
+  private readonly branches: Branches;
+  private readonly names: readonly string[];
+  /** `fixed`, and 0 for the compartments that are empty. */
+  private readonly known: Map<string, Expr>;
+
+  constructor(private readonly setting: Setting) {
+    const { witness, threshold, fixed } = setting;
+    const { constants, states } = layoutOf(witness.model);
+    const { state } = threshold.diseaseFree;
+    const valueOf = valuationAt(witness, state);
+    this.names = states;
+    this.fractions = new Fractions(valueOf);
+    this.translator = new Translator(this.fractions, new Map([...constants, ...states].map((name, k) => [name, k])));
+    this.branches = new Branches(valueOf, (name) => compartmentIndices(witness.model).has(name));
+    this.known = new Map([...fixed, ...states.flatMap((name, i) => (state[i] === 0 ? [[name, ZERO] as const] : []))]);
+  }
+
+  run(): Derivation {
+    const { model } = this.setting.witness;
+    const infected = splitOf(model).infected.map((i) => this.names[i]);
+    const levels = this.diseaseFree();
+    const [F, V] = this.matrices(levels, infected.length);
+    const namer = new Namer(model, this.translator, infected);
+    namer.nameExits(V.map((row, k) => row[k]));
+    const strains = new Generations(this.fractions).strainsOf(F, V);
+    const routes = strains.flatMap(({ radius }) => (radius.kind === 'single' ? [...(radius.routes ?? [])] : []));
+    const written = (matrix: Matrix) => matrix.map((row) => row.map((entry) => namer.write(entry)));
+    return {
+      r0: namer.writeStrains(strains),
+      diseaseFree: new Map([...levels].map(([name, level]) => [name, this.translator.write(level)])),
+      F: written(F),
+      V: written(V),
+      routes: new Map(strains.length === 1 ? routes.map(([k, term]) => [infected[k], namer.write(term)]) : []),
+      meanings: namer.meanings,
+      branches: this.branches,
+    };
+  }
+
+  private read(exprs: readonly Expr[], levels: ReadonlyMap<string, Term>, known = this.known): Term[] {
+    return this.translator.read(substitute(this.branches.resolve(exprs), known), levels);
+  }
+
+  /** For expressions in which a compartment means its initial value. */
+  private readAtStart(exprs: readonly Expr[]): Term[] {
+    const { initial, fixed } = this.setting;
+    return this.read(substitute(exprs, initial), new Map(), new Map(fixed));
+  }
+
+  private matrices(levels: ReadonlyMap<string, Term>, size: number): Matrix[] {
+    const { F, V } = symbolicMatricesOf(this.setting.witness.model);
+    return [F, V].map((entries) => {
+      const matrix = Array.from({ length: size }, () => new Array<Term>(size).fill(NOTHING));
+      const terms = this.read(
+        entries.map(({ value }) => value),
+        levels,
+      );
+      entries.forEach(({ row, column }, k) => (matrix[row][column] = terms[k]));
+      return matrix;
+    });
+  }
+
+  private diseaseFree(): Map<string, Term> {
+    const { witness, threshold } = this.setting;
+    const { settled, state } = threshold.diseaseFree;
+    const { given, essential } = infectionFreeOf(witness.model);
+    const solved = settled ? this.settle(settled) : new Map<string, Term>();
+    const levelOf = (name: string, i: number): Term | undefined => {
+      const expr = given.get(i);
+      if (expr) return this.readAtStart([expr])[0];
+      if (settled ? settled.subsystem.members.includes(i) : essential.has(i))
+        return settled ? (solved.get(name) ?? NOTHING) : this.start()[i];
+      return witness.model.compartments[i].infected && state[i] === 0 ? NOTHING : undefined;
+    };
+    return new Map(
+      this.names.flatMap((name, i) => {
+        const level = levelOf(name, i);
+        return level ? [[name, level] as const] : [];
+      }),
+    );
+  }
+
+  private settle({ subsystem, rest }: NonNullable<Threshold['diseaseFree']['settled']>): Map<string, Term> {
+    const { members, rates } = subsystem;
+    const filled = members.flatMap((i, k) => (rest.state[k] === 0 ? [] : [{ name: this.names[i], rate: rates[k] }]));
+    const unknowns = new Map(filled.map(({ name }) => [name, this.translator.variable(name)]));
+    const exprs = filled.map(({ rate }) => rate);
+    // A parameter that is 0 at the witness is held there, and must not become a divisor.
+    const zeros = [...symbolsOf(exprs)].filter((name) => !unknowns.has(name) && this.setting.witness.valueOf(name) === 0);
+    const known = new Map([...this.known, ...zeros.map((name) => [name, number(0)] as const)]);
+    const totals = rest.bordered.laws.map((law) => this.conservation(law, members, unknowns));
+    return solveSteadyState(this.translator, [...this.read(exprs, unknowns, known), ...totals], [...unknowns.keys()]);
+  }
+
+  /** What a conserved total is now, less what it was at the start. */
+  private conservation(law: Float64Array, members: readonly number[], unknowns: ReadonlyMap<string, Term>): Term {
+    const largest = Math.max(...law.map(Math.abs));
+    const weighted = (levelOf: (i: number) => Term) =>
+      members.map((i, k) => productOf(constant(Number((law[k] / largest).toFixed(WEIGHT_DIGITS))), levelOf(i)));
+    const total = this.fractions.addAsWritten(weighted((i) => this.start()[i]));
+    return this.fractions.add([...weighted((i) => unknowns.get(this.names[i]) ?? NOTHING), negated(total)]);
+  }
+
+  private returned: Term[] | undefined;
+
+  /** `returnHome` in symbols. */
+  private start(): Term[] {
+    if (this.returned) return this.returned;
+    const { witness, threshold, initial } = this.setting;
+    const { fractions } = this;
+    const before = this.readAtStart(this.names.map((name) => initial.get(name) ?? ZERO));
+    const parts = before.map((level) => [level]);
+    for (const i of threshold.diseaseFree.emptied) {
+      const homes = susceptiblesOf(witness.model).homes[i];
+      const total = fractions.addAsWritten(homes.map((home) => before[home]));
+      for (const home of homes) {
+        const share = isNothing(total) ? inverse(constant(homes.length)) : productOf(before[home], inverse(total));
+        parts[home].push(productOf(share, before[i]));
+      }
+      parts[i] = [];
+    }
+    return (this.returned = parts.map((terms) => fractions.addAsWritten(terms)));
+  }
+}

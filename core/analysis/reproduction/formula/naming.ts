@@ -1,0 +1,94 @@
+/** Writes a formula with named subterms: exit rates, the number of each strain, and long parts that recur. */
+import { add, apply, divide, isZero, multiply, named, number, operation, power, subtract, ZERO, type Expr } from '../../../expression/expression';
+import { latexName } from '../../../expression/latex-names';
+import type { Model } from '../../../model/model';
+import type { Base, Term } from '../../derivation/algebra';
+import { isNothing } from './fractions';
+import type { Radius, Strain } from './generations';
+import type { Translator } from './translate';
+
+const EXIT_LETTERS = ['k', 'm', 'g', 'h', 'Q', 'K'];
+const NUMBER_LETTERS = ['R', 'Rn', 'Rs'];
+
+export class Namer {
+  /** What each name means, in the order of naming. */
+  readonly meanings = new Map<string, string>();
+  private readonly exitNames = new Map<Base, string>();
+  private readonly exitNodes = new Map<Base, Expr>();
+  private readonly taken: Set<string>;
+
+  constructor(
+    model: Model,
+    private readonly translator: Translator,
+    private readonly infected: readonly string[],
+  ) {
+    const declared = [model.parameters, model.compartments, model.controls, model.definitions].flat();
+    this.taken = new Set(declared.map(({ name }) => latexName(name)));
+  }
+
+  /** Names the exit rates that are sums after their compartments, as in k_E. */
+  nameExits(rates: readonly Term[]): void {
+    const letter = this.freeLetter(EXIT_LETTERS, this.infected);
+    rates.forEach(({ coefficient, factors }, k) => {
+      const [only] = factors;
+      const isWholeSum = factors.length === 1 && only.power === 1 && only.base.terms;
+      if (!isWholeSum || Math.abs(coefficient.numerator) !== coefficient.denominator) return;
+      const name = this.exitNames.get(only.base) ?? `${letter}_${this.infected[k]}`;
+      const earlier = this.meanings.get(name);
+      this.meanings.set(name, `${earlier ? `${earlier} or` : 'the rate of leaving'} ${this.infected[k]}`);
+      this.exitNames.set(only.base, name);
+      this.translator.fractions.markExit(only.base);
+    });
+  }
+
+  write(term: Term): Expr {
+    return this.translator.write(term, (base, expr) => {
+      const name = this.exitNames.get(base);
+      if (name === undefined) return expr;
+      const node = this.exitNodes.get(base) ?? named(name, expr);
+      this.exitNodes.set(base, node);
+      return node;
+    });
+  }
+
+  writeStrains(strains: readonly Strain[]): Expr {
+    if (strains.length <= 1) return strains.length === 0 ? ZERO : this.writeRadius(strains[0].radius);
+    return strains
+      .map(({ entries, radius }) => {
+        const meaning = `the reproduction number of infection that enters ${entries.map((k) => this.infected[k]).join(', ')}`;
+        return this.numbered(this.writeRadius(radius), meaning);
+      })
+      .reduce((a, b) => operation('max', a, b));
+  }
+
+  private writeRadius(radius: Radius): Expr {
+    if (radius.kind === 'single') return this.write(radius.value);
+    if (radius.kind === 'root') {
+      const inner = this.writeRadius(radius.of);
+      return radius.degree === 2 ? apply('sqrt', inner) : power(inner, operation('/', number(1), number(radius.degree)));
+    }
+    const [a, d] = [radius.a, radius.d].map((term) =>
+      isNothing(term) ? ZERO : this.numbered(this.write(term), 'the new cases that a case makes of its own kind'),
+    );
+    const cross = this.numbered(this.write(radius.cross), 'those that it makes by way of the other kind');
+    const gap = isZero(a) ? d : subtract(a, d);
+    const root = apply('sqrt', add(power(gap, number(2)), multiply(number(4), cross)));
+    return divide(add(add(a, d), root), number(2));
+  }
+
+  private numberCount = 0;
+
+  private numbered(expr: Expr, meaning: string): Expr {
+    const name = `${this.freeLetter(NUMBER_LETTERS, ['1', '2', '3', '4', '5', '6'])}_${++this.numberCount}`;
+    this.meanings.set(name, meaning);
+    return named(name, expr);
+  }
+
+  /** A letter that looks like none of the model's names under any of the subscripts. */
+  private freeLetter(letters: readonly string[], subscripts: readonly string[]): string {
+    const isFree = (letter: string) => subscripts.every((each) => !this.taken.has(latexName(`${letter}_${each}`)));
+    let letter = letters.find((each) => isFree(each) && (each === 'R' || !this.taken.has(each))) ?? letters[0];
+    while (!isFree(letter)) letter += letters[0];
+    return letter;
+  }
+}
