@@ -49,7 +49,7 @@ function courseTable(time: readonly number[], series: Series, timeLabel: string)
 }
 
 export function r0Tables(result: R0Result): Block[] {
-  const { r0, formula, diseaseFree, newInfections, infected, F, V } = result;
+  const { r0, routes, diseaseFree, newInfections, infected, F, V } = result;
   const table = (id: string, caption: string, columns: string[], rows: Cell[][]): Block[] =>
     rows.length > 0 ? [{ kind: 'table', id, caption, columns, rows }] : [];
   const matrix = (id: string, caption: string, rows: number[][]): Block[] =>
@@ -66,8 +66,14 @@ export function r0Tables(result: R0Result): Block[] {
     .sort(([, a], [, b]) => Math.abs(b ?? 0) - Math.abs(a ?? 0))
     .map(([name, index]) => [name, index ?? 'none']);
   return [
-    { kind: 'headline', id: 'r0', label: 'R0', value: formatNumber(r0, R0_DIGITS), meaning: meaningOf(result) },
-    ...(formula === null ? [] : [{ kind: 'paragraph', text: `R0 = ${formula}` } as const]),
+    r0Headline(result, 'R0', R0_DIGITS),
+    ...formulaLines(result),
+    ...table(
+      'routes',
+      'Routes of infection',
+      ['from', 'adds', 'share in %'],
+      routes.length > 1 ? routes.map(({ from, contribution, share }) => [from, contribution, 100 * share]) : [],
+    ),
     ...table('disease-free', 'Disease-free state', ['compartment', 'value'], Object.entries(diseaseFree)),
     ...table(
       'new-infections',
@@ -79,6 +85,16 @@ export function r0Tables(result: R0Result): Block[] {
     ...matrix('V', 'V: transitions', V),
     ...table('sensitivity', 'Sensitivity: the % change in R0 for a 1% rise', ['parameter', 'index'], indices),
   ];
+}
+
+export function r0Headline(result: R0Result, label = 'R₀', digits?: number): Block {
+  return { kind: 'headline', id: 'r0', label, value: formatNumber(result.r0, digits), meaning: meaningOf(result) };
+}
+
+function formulaLines({ symbolic, formulaNote }: R0Result): Block[] {
+  const subterms = Object.entries(symbolic?.subterms ?? {}).map(([name, expr]) => `  ${name} = ${expr}`);
+  const lines = [symbolic && `R0 = ${symbolic.r0}`, ...subterms, formulaNote];
+  return [{ kind: 'paragraph', text: lines.filter(Boolean).join('\n') }];
 }
 
 function meaningOf({ r0, warnings }: R0Result): string {

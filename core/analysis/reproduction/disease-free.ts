@@ -8,6 +8,7 @@ import { infectionFreeOf } from './infection-free';
 import { matricesAt } from './matrices';
 import { typicalValues } from './rate-terms';
 import { localRates, settle, type Rest } from './settle';
+import { withRamps } from './sliding';
 import { Subsystem } from './subsystem';
 import { emptiedCompartments, returnHome, susceptiblesOf } from './susceptibles';
 
@@ -23,6 +24,8 @@ export interface DiseaseFree {
   /** Where the search began, and the compartments that were emptied for it. */
   start: Float64Array;
   emptied: readonly number[];
+  /** It rests on a switch, which is partly on. */
+  isSliding?: boolean;
   /** The equations that were solved, and their solution. */
   settled?: { subsystem: Subsystem; rest: Rest };
 }
@@ -51,6 +54,8 @@ export function findDiseaseFree(inputs: Inputs): DiseaseFree {
   if (steady && extinctPopulations(model, steady).length === 0) return steady;
   const proportions = attempt('proportions', inProportions(model));
   if (proportions && isScaleFree(inputs, proportions.state)) return proportions;
+  const sliding = steady ? undefined : attempt('steady', onSwitches(model));
+  if (sliding) return { ...sliding, isSliding: true };
   return steady ?? { kind: 'unsettled', state: start, start, emptied };
 }
 
@@ -87,6 +92,12 @@ const withoutSinks = memoised((model: Model) => {
   const { dependencies, essential } = infectionFreeOf(model);
   const used = new Set([...dependencies.flat(), ...essential]);
   return subsystemOf(model, (i) => used.has(i));
+});
+
+const onSwitches = memoised((model: Model): Subsystem | undefined => {
+  const { members, rates } = withoutSinks(model);
+  const ramped = withRamps(model, rates);
+  return ramped && new Subsystem(model, members, ramped);
 });
 
 /** The groups of essential compartments that hold susceptibles, and whose rates double when they do. */

@@ -73,7 +73,10 @@ function takeCompartments({ model }: Inputs, from: Gradient): Float64Array {
 }
 
 /** With x and y the right and left eigenvectors of a block of F V⁻¹, scaled to y·x = 1: y, z = V⁻¹ x and w = V⁻ᵀ Fᵀ y. */
-export function generationVectors({ matrices, generation }: Threshold, block: number): Record<'y' | 'z' | 'w', Float64Array> | undefined {
+export function generationVectors(
+  { matrices, generation }: Threshold,
+  block: number,
+): Record<'y' | 'z' | 'w', Float64Array> | undefined {
   const { members, radius } = generation.blocks[block];
   const vectors = eigenvectors(
     submatrix(generation.matrix, generation.entries.length, members),

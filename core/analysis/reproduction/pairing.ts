@@ -56,7 +56,38 @@ export function pairTransfers(pieces: readonly Piece[], kinds: CompartmentKinds)
       for (const piece of claim.pieces) sources.set(piece, loss.compartment);
     }
   }
+  pairRenamedStages(pieces, sources, kinds);
   return sources;
+}
+
+/**
+ * Progression whose two ends have different names, as in E' = ... - k*E and I' = sigma*E - ... It is told from shedding
+ * and births in that the source infects nobody and leads nowhere else, and those who arrive move on as people do.
+ */
+function pairRenamedStages(
+  pieces: readonly Piece[],
+  sources: Map<Piece, number>,
+  { isInfected }: CompartmentKinds,
+): void {
+  const leadsOn = new Set(sources.values());
+  const variablesOf = ({ factors }: Piece) => factors.filter((f) => isVariable(f) && f.role !== 'divisor');
+  const contacts = pieces.filter((piece) => piece.coefficient > 0 && variablesOf(piece).length > 1);
+  const infectious = new Set(contacts.flatMap(variablesOf).flatMap(({ compartments }) => [...compartments]));
+  const linear = groupBy(pieces, ({ factors }) => {
+    const variables = factors.filter(isVariable);
+    return variables.length === 1 && isCompartment(variables[0]) ? variables[0].compartments : [];
+  });
+  for (const [stage, terms] of linear) {
+    if (!isInfected(stage) || leadsOn.has(stage) || infectious.has(stage)) continue;
+    const capacity = -total(terms.filter(({ compartment }) => compartment === stage));
+    const gains = terms.filter(
+      (piece) =>
+        piece.compartment !== stage && isInfected(piece.compartment) && !piece.isDeclared && piece.coefficient > 0,
+    );
+    const isPeople = ({ compartment }: Piece) => leadsOn.has(compartment);
+    if (gains.every(isPeople) && total(gains) <= capacity * ROUNDED_SHARES)
+      for (const gain of gains) sources.set(gain, stage);
+  }
 }
 
 /** The factors that are left when `part` is taken out of `factors`, or undefined if it is not all there. */

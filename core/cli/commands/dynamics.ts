@@ -1,6 +1,14 @@
+import { Option } from 'commander';
+import { thresholdsOfScenario } from '../../analysis/reproduction/critical-values';
 import { r0 } from '../../analysis/reproduction/r0';
+import { r0Map } from '../../analysis/reproduction/r0-map';
 import { simulate } from '../../analysis/simulate';
+import { createScenario } from '../../model/scenario';
+import { ROOM } from '../../report/derivation/line-breaks';
 import { r0Tables, simulationTables } from '../../report/dynamics-tables';
+import { mapTables } from '../../report/thresholds/map-blocks';
+import { thresholdBlocks } from '../../report/thresholds/threshold-blocks';
+import { parseNumber, parseWholeNumber } from '../arguments';
 import type { Command } from '../command';
 
 const simulateCommand: Command = {
@@ -14,11 +22,41 @@ const simulateCommand: Command = {
 
 const r0Command: Command = {
   name: 'r0',
-  summary: 'find R0, the disease-free state and the sensitivity indices',
+  summary: 'find R0, its formula, the disease-free state and the sensitivity indices',
   run({ model, options }) {
     const result = r0(model, options);
     return { result, diagnostics: result.warnings, blocks: () => r0Tables(result) };
   },
 };
 
-export const dynamicsCommands: readonly Command[] = [simulateCommand, r0Command];
+const thresholdsCommand: Command = {
+  name: 'thresholds',
+  summary: 'derive R0 in symbols, and find the values at which it crosses 1',
+  run({ model, options }) {
+    const scenario = createScenario(model, options);
+    const result = thresholdsOfScenario(scenario);
+    return { result, diagnostics: result.warnings, blocks: () => thresholdBlocks(scenario, result, ROOM.page) };
+  },
+};
+
+const axisOptions = (axis: string, direction: string): Option[] => [
+  new Option(`--${axis} <name>`, `the parameter or control that runs ${direction}`),
+  new Option(`--${axis}-from <number>`, 'its lowest value').argParser(parseNumber),
+  new Option(`--${axis}-to <number>`, 'its highest value').argParser(parseNumber),
+];
+
+const mapCommand: Command = {
+  name: 'r0-map',
+  summary: 'map R0 over two parameters or controls, with the line where it is 1',
+  options: [
+    ...axisOptions('x', 'across'),
+    ...axisOptions('y', 'up'),
+    new Option('--points <count>', 'points along each side').argParser(parseWholeNumber),
+  ],
+  run({ model, options, flags }) {
+    const result = r0Map(model, { ...flags, ...options });
+    return { result, diagnostics: result.warnings, blocks: () => mapTables(result) };
+  },
+};
+
+export const dynamicsCommands: readonly Command[] = [simulateCommand, r0Command, thresholdsCommand, mapCommand];

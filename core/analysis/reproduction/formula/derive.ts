@@ -134,7 +134,9 @@ class Deriver {
     const unknowns = new Map(filled.map(({ name }) => [name, this.translator.variable(name)]));
     const exprs = filled.map(({ rate }) => rate);
     // A parameter that is 0 at the witness is held there, and must not become a divisor.
-    const zeros = [...symbolsOf(exprs)].filter((name) => !unknowns.has(name) && this.setting.witness.valueOf(name) === 0);
+    const zeros = [...symbolsOf(exprs)].filter(
+      (name) => !unknowns.has(name) && this.setting.witness.valueOf(name) === 0,
+    );
     const known = new Map([...this.known, ...zeros.map((name) => [name, number(0)] as const)]);
     const totals = rest.bordered.laws.map((law) => this.conservation(law, members, unknowns));
     return solveSteadyState(this.translator, [...this.read(exprs, unknowns, known), ...totals], [...unknowns.keys()]);

@@ -8,7 +8,9 @@ import { REASONS } from './no-formula';
 
 /** The named parts of the expressions: reproduction numbers, then exit rates in the order of their compartments. */
 export function subtermsOf({ meanings }: ClosedForm, exprs: readonly Expr[]): NamedNode[] {
-  const nodes = new Map(postOrder(exprs).flatMap((node) => (node.kind === 'named' ? [[node.name, node] as const] : [])));
+  const nodes = new Map(
+    postOrder(exprs).flatMap((node) => (node.kind === 'named' ? [[node.name, node] as const] : [])),
+  );
   const isNumber = ({ name }: NamedNode) => Number(name.startsWith('R'));
   return [...meanings.keys()].flatMap((name) => nodes.get(name) ?? []).sort((a, b) => isNumber(b) - isNumber(a));
 }
@@ -21,7 +23,8 @@ export function noteOn(outcome: FormulaOutcome): string | null {
     implicit.length > 0 && REASONS.implicitState(implicit),
     held.length > 0 &&
       `The formula holds for the present ${held.length > 1 ? 'values' : 'value'} of ${held.join(', ')}, and need not for others.`,
-    branches.isConditional && 'The formula takes each switch (if, min, max) as it now stands at the disease-free state.',
+    branches.isConditional &&
+      'The formula takes each switch (if, min, max) as it now stands at the disease-free state.',
   ];
   return notes.filter(Boolean).join(' ') || null;
 }

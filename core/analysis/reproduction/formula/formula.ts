@@ -46,6 +46,9 @@ export function formulaOf(request: FormulaRequest): FormulaOutcome {
   const filled = threshold.diseaseFree.state.filter((level) => level !== 0).length;
   if (threshold.matrices.size > MOST_INFECTED || filled > MOST_FILLED) return { reason: REASONS.tooLarge };
 
+  if (threshold.diseaseFree.isSliding) return { reason: REASONS.sliding };
+  if (threshold.matrices.isLimit) return { reason: REASONS.notSmooth };
+
   const here = { inputs: scenario, threshold };
   const outcomes = outcomesOf(scenario.system);
   const key = keyOf(request);
@@ -53,7 +56,9 @@ export function formulaOf(request: FormulaRequest): FormulaOutcome {
   const outcome = kept && (!kept.form || holdsAt(kept.form, here)) ? kept : search(request);
   if (outcomes.size >= MOST_KEPT) outcomes.clear();
   if (!kept || outcome.form) outcomes.set(key, outcome);
-  return outcome.form ? { form: { ...outcome.form, diseaseFree: levelsThatHold(outcome.form.diseaseFree, here) } } : outcome;
+  return outcome.form
+    ? { form: { ...outcome.form, diseaseFree: levelsThatHold(outcome.form.diseaseFree, here) } }
+    : outcome;
 }
 
 /** All that a derivation depends on, beside its system and the values of the parameters. */
@@ -113,7 +118,8 @@ function variedNames({ scenario: { model, system, overrides }, withControls }: F
   const parameters = new Set(model.parameters.map(({ name }) => name));
   const independent = frozenInputsOf(system).filter(
     ({ name, formula }) =>
-      parameters.has(name) && (overrides.has(name) || [...symbolsOf([formula.expr])].every((each) => each === TIME_NAME)),
+      parameters.has(name) &&
+      (overrides.has(name) || [...symbolsOf([formula.expr])].every((each) => each === TIME_NAME)),
   );
   return [...independent, ...(withControls ? model.controls : [])].map(({ name }) => name);
 }

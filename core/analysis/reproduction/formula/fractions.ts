@@ -111,7 +111,7 @@ export class Fractions {
     const shared = commonFactor(cleared);
     const outside = over(shared, denominator);
     const inside = cleared.map((term) => over(term, shared));
-    const divisors = [...basesOf([...inside, outside])].filter((base) => base.terms);
+    const divisors = [...new Set([...basesOf([outside, ...inside]), ...this.kept])].filter((base) => base.terms);
     const candidates = [
       nested(this.algebra, inside),
       nested(this.algebra, inside.flatMap(unbracketed)),
@@ -152,9 +152,12 @@ export class Fractions {
     let rest = this.expand(terms, isOpened);
     if (!rest || rest.length > MOST_TERMS_TO_FACTOR) return undefined;
     const found: Term[] = [];
+    const names = new Set([...basesOf(rest)].flatMap(({ symbols }) => [...symbols]));
+    const isAmong = ({ symbols }: Base) => [...symbols].every((name) => names.has(name));
     for (const base of divisors) {
-      const divisor = isOpened(base) ? this.expand([termOf(base)], isOpened) : undefined;
-      for (let quotient; divisor && (quotient = exactQuotient(rest, divisor)); rest = quotient) found.push(termOf(base));
+      const divisor = isOpened(base) && isAmong(base) ? this.expand([termOf(base)], isOpened) : undefined;
+      for (let quotient; divisor && (quotient = exactQuotient(rest, divisor)); rest = quotient)
+        found.push(termOf(base));
     }
     return productOf(...found, nested(this.algebra, rest));
   }

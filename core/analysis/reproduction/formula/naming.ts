@@ -1,5 +1,18 @@
-/** Writes a formula with named subterms: exit rates, the number of each strain, and long parts that recur. */
-import { add, apply, divide, isZero, multiply, named, number, operation, power, subtract, ZERO, type Expr } from '../../../expression/expression';
+/** Writes a formula with named subterms: exit rates, and the reproduction numbers that R0 is made of. */
+import {
+  add,
+  apply,
+  divide,
+  isZero,
+  multiply,
+  named,
+  number,
+  operation,
+  power,
+  subtract,
+  ZERO,
+  type Expr,
+} from '../../../expression/expression';
 import { latexName } from '../../../expression/latex-names';
 import type { Model } from '../../../model/model';
 import type { Base, Term } from '../../derivation/algebra';
@@ -16,6 +29,7 @@ export class Namer {
   private readonly exitNames = new Map<Base, string>();
   private readonly exitNodes = new Map<Base, Expr>();
   private readonly taken: Set<string>;
+  private numberCount = 0;
 
   constructor(
     model: Model,
@@ -65,18 +79,23 @@ export class Namer {
     if (radius.kind === 'single') return this.write(radius.value);
     if (radius.kind === 'root') {
       const inner = this.writeRadius(radius.of);
-      return radius.degree === 2 ? apply('sqrt', inner) : power(inner, operation('/', number(1), number(radius.degree)));
+      return radius.degree === 2
+        ? apply('sqrt', inner)
+        : power(inner, operation('/', number(1), number(radius.degree)));
     }
     const [a, d] = [radius.a, radius.d].map((term) =>
-      isNothing(term) ? ZERO : this.numbered(this.write(term), 'the new cases that a case makes of its own kind'),
+      isNothing(term)
+        ? ZERO
+        : this.numbered(this.write(term), 'the number of its own kind that one kind of case makes'),
     );
-    const cross = this.numbered(this.write(radius.cross), 'those that it makes by way of the other kind');
+    const cross = this.numbered(
+      this.write(radius.cross),
+      'the product of what each of the two kinds makes of the other',
+    );
     const gap = isZero(a) ? d : subtract(a, d);
     const root = apply('sqrt', add(power(gap, number(2)), multiply(number(4), cross)));
     return divide(add(add(a, d), root), number(2));
   }
-
-  private numberCount = 0;
 
   private numbered(expr: Expr, meaning: string): Expr {
     const name = `${this.freeLetter(NUMBER_LETTERS, ['1', '2', '3', '4', '5', '6'])}_${++this.numberCount}`;

@@ -4,6 +4,7 @@ export class NoFormula extends Error {}
 export const REASONS = {
   tooLarge: 'The formula would be too long to read.',
   notSmooth: 'Some rates are 0/0 at the disease-free state, so F and V are known only as numerical limits.',
+  sliding: 'The disease-free state rests on a switch, so it is known only as numbers.',
   notVerified: 'No formula was found that agrees with the computed R0 at other values of the parameters.',
   highDegree: (count: number) =>
     `R0 is the largest eigenvalue of a ${count} × ${count} matrix of groups that infect each other, which has no short closed form.`,

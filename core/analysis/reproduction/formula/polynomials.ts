@@ -1,14 +1,5 @@
 /** Exact division and factoring of sums of products. */
-import {
-  combine,
-  negated,
-  over,
-  times,
-  unitTerm,
-  type Algebra,
-  type Base,
-  type Term,
-} from '../../derivation/algebra';
+import { combine, negated, over, times, unitTerm, type Algebra, type Base, type Term } from '../../derivation/algebra';
 import { factorOut } from '../../derivation/factorise';
 
 export const powerOf = ({ factors }: Term, base: Base): number =>

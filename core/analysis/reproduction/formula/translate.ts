@@ -135,4 +135,4 @@ export class Translator {
 
 /** 1/14 stays so, where `divide` would give its decimals. */
 const isPlainFraction = (top: Expr, bottom: Expr): boolean =>
-  top.kind === 'number' && bottom.kind === 'number' && bottom.value !== 1;
+  top.kind === 'number' && bottom.kind === 'number' && bottom.value !== 1 && Number.isInteger(bottom.value);

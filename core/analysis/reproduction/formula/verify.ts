@@ -22,12 +22,18 @@ export interface Point {
 /** The same numbers in (0, 1) on every run (Park and Miller, 1988). */
 function randomNumbers(seed: number): () => number {
   const modulus = 2 ** 31 - 1;
-  let state = 1 + ((seed + 1) * 1_234_567_891) % (modulus - 1);
+  let state = 1 + (((seed + 1) * 1_234_567_891) % (modulus - 1));
   return () => (state = (state * 48_271) % modulus) / modulus;
 }
 
 /** Values only shrink, so that a proportion stays one. */
-export function pointNear(scenario: Scenario, names: readonly string[], held: readonly string[], spread: number, seed: number): Point | undefined {
+export function pointNear(
+  scenario: Scenario,
+  names: readonly string[],
+  held: readonly string[],
+  spread: number,
+  seed: number,
+): Point | undefined {
   const random = randomNumbers(seed);
   const moved = (value: number) => {
     const step = spread * (0.1 + 0.9 * random());
@@ -49,7 +55,9 @@ function agree(exprs: readonly Expr[], { inputs, threshold }: Point, expected: A
 /** Whether R0, F and V are all right at a point. */
 export function holdsAt({ r0, F, V }: Derivation, point: Point): boolean {
   const { matrices } = point.threshold;
-  return agree([r0], point, [point.threshold.r0]) && agree(F.flat(), point, matrices.F) && agree(V.flat(), point, matrices.V);
+  return (
+    agree([r0], point, [point.threshold.r0]) && agree(F.flat(), point, matrices.F) && agree(V.flat(), point, matrices.V)
+  );
 }
 
 /** The disease-free levels that are right at a point. */

@@ -7,7 +7,18 @@ const controls = (...names) => ({ controls: Object.fromEntries(names.map((name) 
 export const PAPERS = {
   cholera: {
     model: modelOf(
-      { Lambda: 15, mu: 5e-5, beta_e: 0.02, beta_h: 1e-7, kappa: 1e6, gamma: 0.2, d: 0.015, xi: 10, delta: 0.33, omega: 0.001 },
+      {
+        Lambda: 15,
+        mu: 5e-5,
+        beta_e: 0.02,
+        beta_h: 1e-7,
+        kappa: 1e6,
+        gamma: 0.2,
+        d: 0.015,
+        xi: 10,
+        delta: 0.33,
+        omega: 0.001,
+      },
       { S: 9000, 'I*': 100, R: 0, 'B*': 1000 },
       {
         S: 'Lambda - (1 - u1)*(beta_e*B/(kappa + B) + beta_h*I)*S - (mu + u2)*S + omega*R',
@@ -24,7 +35,22 @@ export const PAPERS = {
   },
   malaria: {
     model: modelOf(
-      { Lh: 100, Lv: 1000, mu_h: 4e-5, mu_v: 0.14, b: 0.5, p_h: 0.3, p_v: 0.09, a_h: 0.06, a_v: 0.055, r: 0.05, psi: 0.01, w: 0.001, tau: 0.5, c: 0.3 },
+      {
+        Lh: 100,
+        Lv: 1000,
+        mu_h: 4e-5,
+        mu_v: 0.14,
+        b: 0.5,
+        p_h: 0.3,
+        p_v: 0.09,
+        a_h: 0.06,
+        a_v: 0.055,
+        r: 0.05,
+        psi: 0.01,
+        w: 0.001,
+        tau: 0.5,
+        c: 0.3,
+      },
       { Sh: 800, 'Eh*': 20, 'Ih*': 5, Rh: 0, Sv: 9500, 'Ev*': 20, 'Iv*': 30 },
       {
         Sh: 'Lh + w*Rh - (1 - u1)*lh*Sh - mu_h*Sh',
@@ -45,7 +71,19 @@ export const PAPERS = {
   },
   'dengue with an aquatic stage': {
     model: modelOf(
-      { N: 480000, B: 0.8, b_mh: 0.375, b_hm: 0.375, mu_h: '1/(71*365)', eta_h: '1/3', mu_m: 0.1, phi: 6, mu_A: 0.25, eta_A: 0.08, k: 3 },
+      {
+        N: 480000,
+        B: 0.8,
+        b_mh: 0.375,
+        b_hm: 0.375,
+        mu_h: '1/(71*365)',
+        eta_h: '1/3',
+        mu_m: 0.1,
+        phi: 6,
+        mu_A: 0.25,
+        eta_A: 0.08,
+        k: 3,
+      },
       { Sh: 'N - 10', 'Ih*': 10, Rh: 0, A: 'k*N', Sm: '3*N', 'Im*': 0 },
       {
         Sh: 'mu_h*N - (B*b_mh*Im/N + mu_h)*Sh',
@@ -64,7 +102,23 @@ export const PAPERS = {
   },
   'HIV and TB': {
     model: modelOf(
-      { Lambda: 430, mu: 0.014, b1: 0.6, b2: 0.1, k1: 0.5, t1: 2, t2: 1, dT: 0.125, rho: 0.1, dA: 0.3, eta: 1.05, psi: 1.07, delta: 1.03, t3: 2, alpha: 0.33 },
+      {
+        Lambda: 430,
+        mu: 0.014,
+        b1: 0.6,
+        b2: 0.1,
+        k1: 0.5,
+        t1: 2,
+        t2: 1,
+        dT: 0.125,
+        rho: 0.1,
+        dA: 0.3,
+        eta: 1.05,
+        psi: 1.07,
+        delta: 1.03,
+        t3: 2,
+        alpha: 0.33,
+      },
       { S: 2e4, 'L*': 900, 'I*': 200, R: 100, 'H*': 100, 'A*': 20, 'C*': 10 },
       {
         S: 'Lambda - (lT + lH + mu)*S',
@@ -87,7 +141,23 @@ export const PAPERS = {
   },
   'COVID with quarantine': {
     model: modelOf(
-      { Pi: 1000, mu: 4e-5, beta: 0.7, eA: 0.5, eH: 0.1, eQ: 0, sigma: 0.2, q: 0.1, p: 0.6, sQ: 0.15, gA: 0.14, gI: 0.1, gH: 0.08, h: 0.2, d: 0.01 },
+      {
+        Pi: 1000,
+        mu: 4e-5,
+        beta: 0.7,
+        eA: 0.5,
+        eH: 0.1,
+        eQ: 0,
+        sigma: 0.2,
+        q: 0.1,
+        p: 0.6,
+        sQ: 0.15,
+        gA: 0.14,
+        gI: 0.1,
+        gH: 0.08,
+        h: 0.2,
+        d: 0.01,
+      },
       { S: 1e6, 'E*': 100, 'Q*': 0, 'A*': 20, 'I*': 30, 'H*': 0, R: 0, D: 0 },
       {
         S: 'Pi - force*S - mu*S',
@@ -99,7 +169,10 @@ export const PAPERS = {
         R: 'gA*A + gI*I + gH*H - mu*R',
         D: 'd*(I + H)',
       },
-      { definitions: { N: 'S + E + Q + A + I + H + R', force: '(1 - u1)*beta*(I + eA*A + eH*H + eQ*Q)/N' }, ...controls('u1', 'u2') },
+      {
+        definitions: { N: 'S + E + Q + A + I + H + R', force: '(1 - u1)*beta*(I + eA*A + eH*H + eQ*Q)/N' },
+        ...controls('u1', 'u2'),
+      },
     ),
     r0: (p) => {
       const E = 1 / (p.sigma + p.q + p.mu);
@@ -110,7 +183,21 @@ export const PAPERS = {
   },
   'hepatitis B': {
     model: modelOf(
-      { mu: 0.0121, mu0: 0.00693, mu1: 0.002, omega: 0.3, nu: 0.11, psi: 0.1, beta: 1.2, eps: 0.16, sigma: 6, g1: 4, g2: 0.025, g3: 0.05, q: 0.1 },
+      {
+        mu: 0.0121,
+        mu0: 0.00693,
+        mu1: 0.002,
+        omega: 0.3,
+        nu: 0.11,
+        psi: 0.1,
+        beta: 1.2,
+        eps: 0.16,
+        sigma: 6,
+        g1: 4,
+        g2: 0.025,
+        g3: 0.05,
+        q: 0.1,
+      },
       { S: 0.5, 'L*': 0.01, 'I*': 0.01, 'C*': 0.07, R: 0.2, V: 0.2 },
       {
         S: 'mu*omega*(1 - nu*C) + psi*V - (mu0 + beta*I + eps*beta*C + g3)*S',
@@ -178,7 +265,22 @@ export const PAPERS = {
   },
   'Ebola with burials': {
     model: modelOf(
-      { N: 2e5, bI: 0.16, bH: 0.06, bF: 0.49, alpha: '1/12', gh: 0.31, th: 0.2, gi: 0.067, gd: 0.075, d1: 0.5, gf: 0.5, gdh: 0.1, gih: 0.063, d2: 0.5 },
+      {
+        N: 2e5,
+        bI: 0.16,
+        bH: 0.06,
+        bF: 0.49,
+        alpha: '1/12',
+        gh: 0.31,
+        th: 0.2,
+        gi: 0.067,
+        gd: 0.075,
+        d1: 0.5,
+        gf: 0.5,
+        gdh: 0.1,
+        gih: 0.063,
+        d2: 0.5,
+      },
       { S: 'N - 3', 'E*': 0, 'I*': 3, 'H*': 0, 'F*': 0, R: 0 },
       {
         S: '-(bI*S*I + bH*S*H + bF*S*F)/N',
@@ -251,20 +353,5 @@ export const PAPERS = {
       { S: '-beta*S*I', E: 'beta*S*I - E/D', I: 'sigma*E - gamma*I', R: 'gamma*I' },
     ),
     r0: (p) => (p.beta * p.sigma * p.D) / p.gamma,
-  },
-  'doses at a fixed rate while anybody is left': {
-    model: modelOf(
-      { L: 10, mu: 0.01, doses: 25, beta: 0.002, e: 0.8, gamma: 0.2 },
-      { S: 900, V: 0, 'I*': 10, R: 0 },
-      [
-        ['', 'S', 'L'],
-        ['S', 'V', 'if(S > 0, doses, 0)'],
-        ['S', 'I', 'beta*S*I'],
-        ['V', 'I', '(1 - e)*beta*V*I'],
-        ['I', 'R', 'gamma*I'],
-        ...['S', 'V', 'I', 'R'].map((name) => [name, '', `mu*${name}`]),
-      ],
-    ),
-    r0: (p) => ((1 - p.e) * p.beta * p.L) / (p.mu * (p.gamma + p.mu)),
   },
 };

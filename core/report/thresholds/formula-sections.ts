@@ -1,0 +1,91 @@
+/** R0 in closed form, with the disease-free state, F and V that it comes from. */
+import { notationOf } from '../../analysis/derivation/notation';
+import { noteOn, subtermsOf } from '../../analysis/reproduction/formula/describe';
+import type { ClosedForm, FormulaOutcome } from '../../analysis/reproduction/formula/formula';
+import { isZero, type Expr } from '../../expression/expression';
+import { printLatex } from '../../expression/print-latex';
+import { printText } from '../../expression/print-text';
+import type { Model } from '../../model/model';
+import type { Block, Maths, Section } from '../block';
+import { brokenLatex, widthOf } from '../derivation/line-breaks';
+import { equationsOf } from '../derivation/typesetter';
+
+/** A matrix with more rows, or wider than its room, is listed entry by entry. */
+const LARGEST_MATRIX = 8;
+const COLUMN_GAP = 2;
+
+export class FormulaSetter {
+  readonly nameOf: (name: string) => string;
+
+  constructor(
+    model: Model,
+    readonly room: number,
+  ) {
+    const { nameOf } = notationOf(model);
+    const compartments = new Set(model.compartments.map(({ name }) => name));
+    this.nameOf = (name) => (compartments.has(name) ? `{${nameOf(name)}}^{*}` : nameOf(name));
+  }
+
+  maths(expr: Expr): Maths {
+    return { latex: printLatex(expr, this.nameOf), text: printText(expr) };
+  }
+
+  /** The formula with its subterms, or the reason that there is none. */
+  formula(id: string, left: Maths, outcome: FormulaOutcome): Block[] {
+    const note = noteOn(outcome);
+    const notes: Block[] = note === null ? [] : [{ kind: 'paragraph', text: note }];
+    const { form } = outcome;
+    if (!form) return notes;
+    return [...equationsOf(id, [this.row(left, form.r0)]), ...this.where(id, form, [form.r0]), ...notes];
+  }
+
+  matrices(form: ClosedForm, infected: readonly string[]): Section {
+    const levels = [...form.diseaseFree].filter(([name, level]) => !isZero(level) && printText(level) !== name);
+    const empty = [...form.diseaseFree].flatMap(([name, level]) => (isZero(level) ? [name] : []));
+    const rows = levels.map(([name, level]) => this.row({ latex: this.nameOf(name), text: `${name}*` }, level));
+    const text = `Without infection ${empty.join(', ')} ${empty.length > 1 ? 'are' : 'is'} 0. The rows and columns of F and V are ${infected.join(', ')}.`;
+    const blocks: Block[] = [
+      ...equationsOf('disease-free-formula', rows),
+      { kind: 'paragraph', text },
+      ...this.matrix('F', form.F),
+      ...this.matrix('V', form.V),
+      ...this.where('matrices', form, [...form.F.flat(), ...form.V.flat()]),
+    ];
+    return { kind: 'section', id: 'next-generation', title: 'Disease-free state, F and V', blocks };
+  }
+
+  private row(left: Maths, right: Expr): Maths {
+    return { latex: `${left.latex} &= ${brokenLatex(right, this)}`, text: `${left.text} = ${printText(right)}` };
+  }
+
+  private where(id: string, form: ClosedForm, exprs: readonly Expr[]): Block[] {
+    const subterms = subtermsOf(form, exprs);
+    if (subterms.length === 0) return [];
+    const rows = subterms.map(({ name, args }) => this.row({ latex: this.nameOf(name), text: name }, args[0]));
+    const explained = subterms.flatMap(({ name }) =>
+      name.startsWith('R') ? [`${name} is ${form.meanings.get(name) ?? ''}.`] : [],
+    );
+    return [
+      { kind: 'paragraph', text: 'where' },
+      ...equationsOf(`${id}-subterms`, rows),
+      ...(explained.length > 0 ? [{ kind: 'paragraph', text: explained.join(' ') } as const] : []),
+    ];
+  }
+
+  private matrix(name: string, rows: readonly Expr[][]): Block[] {
+    const entries = rows.flatMap((row, i) =>
+      row.flatMap((entry, j) =>
+        isZero(entry)
+          ? []
+          : [this.row({ latex: `${name}_{${i + 1},${j + 1}}`, text: `${name}[${i + 1},${j + 1}]` }, entry)],
+      ),
+    );
+    const width = rows.reduce((total, _, j) => total + COLUMN_GAP + Math.max(...rows.map((row) => widthOf(row[j]))), 0);
+    if (rows.length > LARGEST_MATRIX || width > this.room) return equationsOf(`${name}-formula`, entries);
+    const body = rows.map((row) => row.map((entry) => printLatex(entry, this.nameOf)).join(' & ')).join(' \\\\[3pt] ');
+    const text = entries.map((entry) => entry.text).join('\n') || `${name} = 0`;
+    return [
+      { kind: 'equation', id: `${name}-formula`, latex: `${name} = \\begin{pmatrix} ${body} \\end{pmatrix}`, text },
+    ];
+  }
+}

@@ -1,0 +1,55 @@
+import type { R0MapResult } from '../../analysis/results';
+import { r0MapChart } from '../../charts/r0-map';
+import { formatNumber } from '../../text/format-number';
+import type { Block } from '../block';
+
+/** The rows and columns of a table that stands in for the map. */
+const TABLE_POINTS = 9;
+
+function spread<Item>(items: readonly Item[]): Item[] {
+  const count = Math.min(TABLE_POINTS, items.length);
+  return Array.from({ length: count }, (_, k) => items[Math.round((k * (items.length - 1)) / (count - 1))]);
+}
+
+function summaryOf({ values, contour }: R0MapResult): string {
+  const known = values.flat().filter((value) => value !== null);
+  if (known.length === 0) return 'There is no R₀ anywhere in this range.';
+  const blank = known.length < values.flat().length ? ' Blank: no R₀, a negative rate or no population.' : '';
+  if (contour.length > 0) return `The line is R₀ = 1, and the dot marks the present values.${blank}`;
+  const sides = new Set(known.map((value) => (value > 1 ? 'above 1' : 'at or below 1')));
+  return `${sides.size === 1 ? `R₀ is ${[...sides].join()} at every point of the map.` : 'R₀ passes 1 only across a gap.'}${blank}`;
+}
+
+export function mapBlocks(result: R0MapResult): Block[] {
+  const section: Block = {
+    kind: 'section',
+    id: 'map-values',
+    title: 'Values',
+    collapsed: true,
+    blocks: mapTables(result),
+  };
+  return [r0MapChart(result), { kind: 'paragraph', text: summaryOf(result) }, section];
+}
+
+export function mapTables(result: R0MapResult): Block[] {
+  const { x, y, values, contour } = result;
+  const ys = spread(y.values);
+  return [
+    {
+      kind: 'table',
+      id: 'r0-grid',
+      caption: `R₀ by ${y.name} (down) and ${x.name} (across)`,
+      columns: ['', ...spread(x.values).map((value) => formatNumber(value))],
+      rows: spread(values).map((row, k) => [formatNumber(ys[k]), ...spread(row)]),
+    },
+    contour.length > 0
+      ? {
+          kind: 'table',
+          id: 'r0-contour',
+          caption: 'Points where R₀ = 1',
+          columns: [x.name, y.name],
+          rows: contour.flatMap(spread),
+        }
+      : { kind: 'paragraph', text: summaryOf(result) },
+  ];
+}

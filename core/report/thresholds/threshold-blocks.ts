@@ -1,0 +1,95 @@
+/** The page of R0: its formula, its routes and the values that bring it to 1. */
+import { formulaOf, type FormulaOutcome } from '../../analysis/reproduction/formula/formula';
+import { sensitivityOf } from '../../analysis/reproduction/sensitivity';
+import { thresholdOf } from '../../analysis/reproduction/threshold';
+import type { CriticalValue, Crossing, R0Result, ThresholdsResult } from '../../analysis/results';
+import { latexName } from '../../expression/latex-names';
+import { symbolsOf } from '../../expression/traverse';
+import type { Scenario } from '../../model/scenario';
+import { formatNumber } from '../../text/format-number';
+import type { Block, Cell, Maths, Section } from '../block';
+import { r0Headline } from '../dynamics-tables';
+import { FormulaSetter } from './formula-sections';
+
+const MOST_ROUTES = 20;
+const MOST_NAMES = 30;
+
+const mathsOf = (name: string): Maths => ({ latex: latexName(name), text: name });
+const paragraph = (text: string): Block => ({ kind: 'paragraph', text });
+const section = (id: string, title: string, blocks: Block[]): Section[] =>
+  blocks.length > 0 ? [{ kind: 'section', id, title, blocks }] : [];
+const listed = (names: readonly string[]): string =>
+  names.slice(0, MOST_NAMES).join(', ') + (names.length > MOST_NAMES ? ` and ${names.length - MOST_NAMES} more` : '');
+
+export function thresholdBlocks(scenario: Scenario, result: ThresholdsResult, room: number): Block[] {
+  const threshold = thresholdOf(scenario);
+  const request = { scenario, threshold, balanced: sensitivityOf(scenario, threshold).balanced };
+  const outcome = formulaOf(request);
+  const set = new FormulaSetter(scenario.model, room);
+  const controls = scenario.model.controls.map(({ name }) => name);
+  const controlled = controls.length > 0 ? formulaOf({ ...request, withControls: true }) : undefined;
+  const isControlled = controlled?.form && controls.some((name) => symbolsOf([controlled.form.r0]).has(name));
+  const levels = controls.map((name) => `${name} = ${formatNumber(scenario.valueOf(name))}`);
+  return [
+    r0Headline(result),
+    ...section('formula', 'Formula', [
+      ...set.formula('r0-formula', { latex: 'R_0', text: 'R0' }, outcome),
+      ...(outcome.form && isControlled ? [paragraph(`This takes ${listed(levels)}.`)] : []),
+    ]),
+    ...section(
+      'controlled',
+      'With the controls held constant',
+      isControlled ? set.formula('controlled-formula', { latex: 'R_c', text: 'Rc' }, controlled) : [],
+    ),
+    ...section('routes', 'Routes of infection', routeBlocks(result, outcome, set)),
+    ...section('critical', 'Where R₀ crosses 1', criticalBlocks(result)),
+    ...(outcome.form ? [set.matrices(outcome.form, result.infected)] : []),
+  ];
+}
+
+function routeBlocks({ routes }: R0Result, { form }: FormulaOutcome, set: FormulaSetter): Block[] {
+  if (routes.length === 0) return [];
+  const terms = routes.map(({ from }) => form?.routes.get(from));
+  const hasTerms = routes.length > 1 && terms.every(Boolean);
+  const rows = routes.slice(0, MOST_ROUTES).map(({ from, contribution, share }, k): Cell[] => {
+    const term = terms[k];
+    return [
+      mathsOf(from),
+      contribution,
+      `${formatNumber(100 * share, 3)}%`,
+      ...(hasTerms && term ? [set.maths(term)] : []),
+    ];
+  });
+  const caption = `What each infectious compartment adds to R₀${routes.length > MOST_ROUTES ? `: the largest ${MOST_ROUTES} of ${routes.length}` : ''}`;
+  const columns = ['from', 'adds', 'share', ...(hasTerms ? ['formula'] : [])];
+  const meaning = 'A share is the % fall in R₀ for a 1% cut in the infections from that compartment.';
+  return [
+    { kind: 'table', id: 'routes', caption, columns, rows },
+    ...(hasTerms || routes.length === 1 ? [] : [paragraph(meaning)]),
+  ];
+}
+
+function criticalBlocks({ criticalValues }: ThresholdsResult): Block[] {
+  const all = Object.entries(criticalValues).sort(([, a], [, b]) => a.kind.localeCompare(b.kind));
+  const rows = all.flatMap(([name, { value, crossings }]) =>
+    crossings.map((crossing): Cell[] => [mathsOf(name), value, crossing.value, remarkOn(crossing, value)]),
+  );
+  const sentence = (status: CriticalValue['status'], opening: string): Block[] => {
+    const names = all.flatMap(([name, each]) => (each.status === status ? [name] : []));
+    return names.length > 0 ? [paragraph(`${opening} ${listed(names)}.`)] : [];
+  };
+  const caption = 'Each alone, with controls held constant';
+  const columns = ['', 'now', 'R₀ = 1 at', 'R₀ < 1'];
+  return [
+    ...(rows.length > 0 ? [{ kind: 'table', id: 'critical-values', caption, columns, rows } as const] : []),
+    ...sentence('never', 'No value was found that brings R₀ to 1 by itself for'),
+    ...sentence('no-effect', 'R₀ does not change with'),
+    ...sentence('not-searched', 'The model is too large to search'),
+  ];
+}
+
+function remarkOn({ value, belowOne, withinBounds, isJump }: Crossing, now: number): string {
+  const factor = now !== 0 && !isJump && `×${formatNumber(value / now, 3)}`;
+  const notes = [factor, isJump && 'R₀ jumps there', !withinBounds && 'out of bounds'].filter(Boolean);
+  return `${belowOne} it${notes.length > 0 ? ` (${notes.join(', ')})` : ''}`;
+}
