@@ -20,7 +20,7 @@ export function followersOf({ system, overrides }: Scenario, names: readonly str
 
 /** For fits and ensembles, which make thousands of scenarios: what follows the parameters is compiled once. */
 export function variationOf(base: Scenario, names: readonly string[]): Variation {
-  const { system, model, strategy, warnings } = base;
+  const { system } = base;
   // A scenario's constants and initial state are then two runs of one array.
   const inputs = [...system.constants, ...system.states, TIME_NAME, END_KEY];
   const slots = new Map(inputs.map((name, slot) => [name, slot]));
@@ -36,27 +36,54 @@ export function variationOf(base: Scenario, names: readonly string[]): Variation
   );
   const prepared = kernel.prepare(numbers);
   const given = new Float64Array(names.length);
-  const firstState = system.constants.length;
+  const family = { base, names, slotOf };
+  let [stock, used] = [new Float64Array(), 0];
 
   return (values) => {
+    if (used === stock.length) [stock, used] = [new Float64Array(SCENARIOS_PER_ALLOCATION * numbers.length), 0];
+    const own = stock.subarray(used, (used += numbers.length));
+    own.set(numbers);
     given.set(values);
-    const own = numbers.slice();
     kernel.run(prepared, base.start, given, own);
-    return {
-      model,
-      system,
-      strategy,
-      warnings,
-      constants: own.subarray(0, firstState),
-      initial: own.subarray(firstState, -2),
-      start: own[own.length - 2],
-      end: own[own.length - 1],
-      valueOf: (name) => own[slotOf(name)] ?? NaN,
-      get overrides() {
-        return new Map([...base.overrides, ...names.map((name) => [name, own[slotOf(name)]] as const)]);
-      },
-    };
+    return new VariedScenario(family, own);
   };
+}
+
+/** Allocating a typed array costs as much as a tenth of a small model's run. */
+const SCENARIOS_PER_ALLOCATION = 32;
+
+class VariedScenario implements Scenario {
+  readonly model;
+  readonly system;
+  readonly strategy;
+  readonly warnings;
+  readonly constants;
+  readonly initial;
+  readonly start;
+  readonly end;
+  readonly valueOf;
+
+  constructor(
+    private readonly family: { base: Scenario; names: readonly string[]; slotOf: (name: string) => number },
+    numbers: Float64Array,
+  ) {
+    const { base, slotOf } = family;
+    this.model = base.model;
+    this.system = base.system;
+    this.strategy = base.strategy;
+    this.warnings = base.warnings;
+    this.constants = numbers.subarray(0, base.constants.length);
+    this.initial = numbers.subarray(base.constants.length, -2);
+    this.start = numbers[numbers.length - 2];
+    this.end = numbers[numbers.length - 1];
+    this.valueOf = (name: string): number => numbers[slotOf(name)] ?? NaN;
+  }
+
+  /** Seldom needed, so made on demand. A copy made by spreading lacks it. */
+  get overrides(): ReadonlyMap<string, number> {
+    const { base, names } = this.family;
+    return new Map([...base.overrides, ...names.map((name) => [name, this.valueOf(name)] as const)]);
+  }
 }
 
 /** Whether a variation has left the model without meaning: no time to run, or a compartment newly below zero. */

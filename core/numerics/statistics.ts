@@ -21,22 +21,47 @@ export function quantileOfSorted(sorted: ArrayLike<number>, level: number): numb
   return sorted[below] + (position - below) * (sorted[above] - sorted[below]);
 }
 
+/** Sorting by insertion is slower than a general sort in a bucket that holds more than this. */
+const FULLEST_BUCKET = 100;
+
+/** The places of finite values, from the least. Samples are spread smoothly, so buckets sort them in linear time. */
+export function orderOf(values: Float64Array): Uint32Array {
+  const count = values.length;
+  let [least, most] = [Infinity, -Infinity];
+  for (let i = 0; i < count; i++) {
+    least = Math.min(least, values[i]);
+    most = Math.max(most, values[i]);
+  }
+  const [order, starts] = [new Uint32Array(count), new Uint32Array(count + 1)];
+  const scale = (count - 1) / (most - least);
+  let fullest = 0;
+  for (let i = 0; i < count; i++) fullest = Math.max(fullest, ++starts[(((values[i] - least) * scale) | 0) + 1]);
+  for (let i = 0; i < count; i++) starts[i + 1] += starts[i];
+  for (let i = 0; i < count; i++) order[starts[((values[i] - least) * scale) | 0]++] = i;
+  if (fullest > FULLEST_BUCKET) return order.sort((a, b) => values[a] - values[b]);
+  for (let i = 1; i < count; i++) {
+    const moved = order[i];
+    let to = i;
+    for (; to > 0 && values[order[to - 1]] > values[moved]; to--) order[to] = order[to - 1];
+    order[to] = moved;
+  }
+  return order;
+}
+
+export function sortedOf(values: Float64Array): Float64Array {
+  const [order, sorted] = [orderOf(values), new Float64Array(values.length)];
+  for (let i = 0; i < order.length; i++) sorted[i] = values[order[i]];
+  return sorted;
+}
+
 /** From 1, with ties given the mean of their ranks. */
 export function ranksOf(values: Float64Array): Float64Array {
-  const sorted = values.toSorted();
-  const countUpTo = (value: number, isIncluded: boolean): number => {
-    let [low, high] = [0, sorted.length];
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if (sorted[middle] < value || (isIncluded && sorted[middle] === value)) low = middle + 1;
-      else high = middle;
-    }
-    return low;
-  };
-  return values.map((value) => {
-    const below = countUpTo(value, false);
-    return (below + 1 + (sorted[below + 1] === value ? countUpTo(value, true) : below + 1)) / 2;
-  });
+  const [order, ranks] = [orderOf(values), new Float64Array(values.length)];
+  for (let first = 0, next = 1; first < order.length; first = next++) {
+    while (next < order.length && values[order[next]] === values[order[first]]) next++;
+    for (let k = first; k < next; k++) ranks[order[k]] = (first + next + 1) / 2;
+  }
+  return ranks;
 }
 
 /** How many independent draws a correlated series is worth, by the means of batches. */

@@ -6,6 +6,7 @@ import type { Misfit } from './noise';
 import type { Prediction } from './predictor';
 import type { FitProblem } from './problem';
 import type { Optimum } from './search';
+import type { Accuracy } from './sensitivities';
 import { Coordinates } from './unknowns';
 
 /** An optimum, with what is known near it. */
@@ -18,6 +19,8 @@ export interface BestFit extends Optimum {
   readonly information: Information;
   /** The same with the parameters that sit at a bound held there. */
   readonly conditional: Information;
+  /** Enough to compare other fits with this one: the noisier the data, the less is needed. */
+  readonly accuracy: Accuracy;
 }
 
 /** Without an optimum, throws the reason why the model cannot be solved. */
@@ -35,5 +38,26 @@ export function describeOptimum(problem: FitProblem, optimum: Optimum | undefine
   const atBound = unknowns.flatMap(({ min, max }, j) => (parameters[j] === min || parameters[j] === max ? [j] : []));
   const information = new Information(problem, prediction, misfit.weights);
   const conditional = atBound.length > 0 ? new Information(problem, prediction, misfit.weights, atBound) : information;
-  return { ...optimum, value: misfit.value, problem, coordinates, z, prediction, misfit, information, conditional };
+  const accuracy = accuracyFor(problem, prediction.values, misfit.weights);
+  return {
+    ...optimum,
+    accuracy,
+    value: misfit.value,
+    problem,
+    coordinates,
+    z,
+    prediction,
+    misfit,
+    information,
+    conditional,
+  };
+}
+
+/** The most that a relative error of one tolerance in every value may change -2 log L, to first order. */
+const LIKELIHOOD_ERROR = 2e-4;
+
+function accuracyFor({ rough, fine }: FitProblem, values: Float64Array, weights: Float64Array): Accuracy {
+  const signalToNoise = Math.sqrt(values.reduce((sum, value, i) => sum + weights[i] * value ** 2, 0));
+  const enough = LIKELIHOOD_ERROR / (2 * Math.sqrt(values.length) * signalToNoise);
+  return { ...fine, relativeTolerance: Math.min(Math.max(enough, fine.relativeTolerance), rough.relativeTolerance) };
 }

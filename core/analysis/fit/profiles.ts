@@ -42,7 +42,7 @@ export function profileOfParameter(best: BestFit, j: number): Profile {
   const { problem } = best;
   const coordinates = new Coordinates(problem.unknowns, best.parameters, j);
   const origin = coordinates.of(best.parameters);
-  const objective = objectiveOf(problem, coordinates, problem.noise, problem.fine);
+  const objective = objectiveOf(problem, coordinates, problem.noise, best.accuracy);
   const axis = origin.map((_, k) => (k === j ? 1 : 0));
   const { standardError, quantile, threshold } = best.conditional.spreadOf(axis);
   const far = BOUNDLESS * Math.max(typicalSize(problem.unknowns[j]), Math.abs(best.parameters[j]));
@@ -91,7 +91,7 @@ export function profileOfR0(best: BestFit): (Profile & { value: number }) | unde
   const slopes = gradientAt(origin, centre).map((slope) => slope || 0);
   const { standardError, quantile, threshold } = best.conditional.spreadOf(slopes);
   const give = Math.min(SPRING_SHARE * standardError || LOOSEST_SPRING, LOOSEST_SPRING);
-  const objective = objectiveOf(problem, coordinates, problem.noise, problem.fine);
+  const objective = objectiveOf(problem, coordinates, problem.noise, best.accuracy);
   const { lower, upper } = coordinates;
 
   const walks = SIDES.map((side) => {

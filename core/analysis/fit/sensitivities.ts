@@ -23,7 +23,10 @@ export interface Accuracy {
 const FEWEST_FORCED_STEPS = 50;
 
 /** Where a jump moves with the parameters, as in if(t < lockdown, a, b), these equations would miss its effect. */
-export function hasMovingJump({ derivatives, states }: ObservedSystem, changing: readonly string[]): boolean {
+export function hasMovingJump(
+  { derivatives, states }: Pick<ObservedSystem, 'derivatives' | 'states'>,
+  changing: readonly string[],
+): boolean {
   const moves = new Set([...states, ...changing]);
   const moving = dependentNodes(derivatives, (name) => moves.has(name));
   return [...moving].some(({ kind }) => isComparison(kind) || kind === 'floor' || kind === 'mod' || kind === 'table');

@@ -2,7 +2,7 @@ import { uncertaintyProblems as problems } from '../../diagnostics/catalogue/unc
 import { TIME_NAME } from '../../expression/expression';
 import { END_KEY } from '../../model/values';
 import { followersOf } from '../../model/vary';
-import { quantileOfSorted } from '../../numerics/statistics';
+import { quantileOfSorted, sortedOf } from '../../numerics/statistics';
 import { evenTimes } from '../run/plot-times';
 import { columnOf, ensembleOf, nothing, soundRows, type Context, type Part } from './part';
 import type { Bands } from './result';
@@ -27,7 +27,7 @@ export function planBands(context: Context): Part<Bands | null> {
     const rows = soundRows(context, ensemble, 'the bands');
     if (rows.length < 2) return null;
     const bands = compartments.map((index, c) => {
-      const sorted = times.map((_, k) => columnOf(ensemble.rows, ensemble.width, c * times.length + k, rows).sort());
+      const sorted = times.map((_, k) => sortedOf(columnOf(ensemble.rows, ensemble.width, c * times.length + k, rows)));
       const [low, median, high] = [0.025, 0.5, 0.975].map((level) =>
         sorted.map((values) => quantileOfSorted(values, level)),
       );

@@ -3,7 +3,7 @@ import { uncertaintyProblems as problems } from '../../diagnostics/catalogue/unc
 import { diagnosticAt } from '../../diagnostics/diagnostic';
 import { SolverError } from '../../diagnostics/errors';
 import { partialRankCorrelations } from '../../numerics/global-sensitivity';
-import { meanOf, quantileOfSorted, varianceOf } from '../../numerics/statistics';
+import { meanOf, quantileOfSorted, sortedOf, varianceOf } from '../../numerics/statistics';
 import type { Ensemble } from './ensemble';
 import { columnOf, soundRows, type Context } from './part';
 
@@ -24,7 +24,7 @@ export function describeQuantity(context: Context, ensemble: Ensemble, label: st
   const rows = soundRows(context, ensemble, label);
   if (rows.length < 2) throw new SolverError([diagnosticAt(text, range, problems.allFailed(ensemble.failures))]);
   const values = columnOf(ensemble.rows, 1, 0, rows);
-  const sorted = values.toSorted();
+  const sorted = sortedOf(values);
   const columns = names.map((_, j) => columnOf(first, names.length, j, rows));
   const partials = (varies(values) ? partialRankCorrelations(columns, values) : undefined) ?? [];
   const middleOf = (ordered: Float64Array): [number, number] => [
@@ -35,7 +35,7 @@ export function describeQuantity(context: Context, ensemble: Ensemble, label: st
     failed: ensemble.count - rows.length,
     failures: ensemble.failures,
     parameters: Object.fromEntries(
-      names.map((name, j) => [name, { distribution: descriptions[j], interval: middleOf(columns[j].toSorted()) }]),
+      names.map((name, j) => [name, { distribution: descriptions[j], interval: middleOf(sortedOf(columns[j])) }]),
     ),
     mean: meanOf(values),
     standardDeviation: Math.sqrt(varianceOf(values)),
@@ -50,7 +50,10 @@ export function describeQuantity(context: Context, ensemble: Ensemble, label: st
 /** Far outliers are not counted in it, since they would squeeze the rest into one bar. */
 function histogramOf(sorted: Float64Array, [low, high]: [number, number]): { edges: number[]; counts: number[] } {
   const reach = HISTOGRAM_REACH * (high - low);
-  const shown = sorted.filter((value) => value >= low - reach && value <= high + reach);
+  const shown = sorted.subarray(
+    sorted.findIndex((value) => value >= low - reach),
+    sorted.findLastIndex((value) => value <= high + reach) + 1,
+  );
   const [from, to] = [shown[0], shown[shown.length - 1]];
   const bins = to > from ? Math.min(MOST_BINS, Math.ceil(Math.sqrt(shown.length))) : 1;
   const counts = new Array<number>(bins).fill(0);

@@ -23,7 +23,7 @@ export function drawFromFit(
   findings: Finding[],
   progress: (fraction: number) => void,
 ): Float64Array {
-  const { unknowns, scenario, settings, predictor, readout, noise, rough, fine } = best.problem;
+  const { unknowns, scenario, settings, predictor, readout, noise, rough } = best.problem;
   const ranges = unknowns.map(({ name, range, min, max }) => {
     const [low, high] = result.estimates[name].interval;
     if (low === null || high === null)
@@ -34,7 +34,7 @@ export function drawFromFit(
   const open = unknowns.filter(({ name }) => result.estimates[name].limits !== 'both').map(({ name }) => name);
   if (open.length > 0) findings.push({ range: settings.range, problem: problems.boundsDecide(open) });
 
-  const accuracy = { ...fine, maxSteps: rough.maxSteps };
+  const accuracy = { ...best.accuracy, maxSteps: rough.maxSteps };
   const logDensity = (x: Float64Array): number => {
     const values = ranges.every(({ min, max }, j) => x[j] >= min && x[j] <= max)
       ? predictor.values(x, readout, accuracy)

@@ -2,13 +2,14 @@
 import { strategiesToCompare } from '../../control/compare/candidates';
 import { totalsOf, type ControlPlan } from '../../control/compare/totals';
 import { EpisweepError } from '../../diagnostics/errors';
-import { bindKernel, compileKernel } from '../../kernel/kernel';
+import { compileKernel } from '../../kernel/kernel';
 import type { Model } from '../../model/model';
 import { createScenario, scenarioFor, type Scenario, type ScenarioOptions } from '../../model/scenario';
 import { isImpossible, variationOf } from '../../model/vary';
 import type { IntegrationOutcome } from '../../numerics/integrate';
 import { r0Value } from '../reproduction/threshold';
 import { runnerOf } from '../run/runner';
+import { fusedRunnerOf } from './fused-runner';
 import { readQuantity } from './quantity';
 
 export type Measure =
@@ -92,14 +93,19 @@ function gaugeOf(base: Scenario, study: Study): Gauge {
     : incrementGauge(base, study, measure.strategies);
 }
 
-function quantityGauge({ model, system }: Scenario, of: string | undefined): Gauge {
+function quantityGauge(base: Scenario, of: string | undefined): Gauge {
+  const { model, system } = base;
   const quantity = readQuantity(model, of);
   if (!quantity) return (scenario, row) => (Number.isNaN((row[0] = r0Value(scenario))) ? 'there is no R0' : undefined);
   const kernel = compileKernel(system.specialise([quantity]), system);
   const runner = runnerOf(system);
+  const fused = fusedRunnerOf(system)?.run(base, ENSEMBLE_TOLERANCE) && fusedRunnerOf(system);
   return (scenario, row) => {
-    const { outcome, state } = runner.attempt(scenario, { relativeTolerance: ENSEMBLE_TOLERANCE });
-    bindKernel(kernel, scenario.constants)(scenario.end, state, row);
+    const quick = fused?.run(scenario, ENSEMBLE_TOLERANCE);
+    const { outcome, state } = quick
+      ? { outcome: 'done' as const, state: quick }
+      : runner.attempt(scenario, { relativeTolerance: ENSEMBLE_TOLERANCE });
+    kernel.run(kernel.prepare(scenario.constants), scenario.end, state, row);
     return CAUSES[outcome];
   };
 }

@@ -22,6 +22,8 @@ export interface UncertaintyOptions extends ScenarioOptions {
   sampling?: (typeof SAMPLINGS)[number];
   /** False spares the Sobol indices, which take one more run of every sample for each parameter, and one besides. */
   sobol?: boolean;
+  /** False spares the bands on the trajectories. */
+  bands?: boolean;
   /** True adds the cost-effectiveness acceptability curve. */
   acceptability?: boolean;
 }

@@ -53,7 +53,7 @@ export function planUncertainty(
   const context: Context = { scenario, options, inputs, samples, findings };
 
   const main = ensembleOf(context, { kind: 'quantity', of }, samples);
-  const [sobol, bands] = [planSobol(context, main), planBands(context)];
+  const [sobol, bands] = [planSobol(context, main), settings.bands === false ? nothing(null) : planBands(context)];
   const acceptability = settings.acceptability
     ? planAcceptability(context, inputs.estimates ?? {}, progress)
     : nothing(null);

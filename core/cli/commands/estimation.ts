@@ -45,6 +45,7 @@ const uncertaintyCommand: Command = {
     ),
     new Option('--sampling <method>', 'how the samples are placed').choices(SAMPLINGS),
     new Option('--no-sobol', 'skip the Sobol indices, which take most of the time'),
+    new Option('--no-bands', 'skip the bands on the trajectories'),
     new Option('--acceptability', 'add the cost-effectiveness acceptability curve'),
     new Option('--threads <count>', 'how many threads to use (default: one for each core)').argParser(parseWholeNumber),
   ],

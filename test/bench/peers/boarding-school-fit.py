@@ -1,6 +1,6 @@
 """least_squares on examples/boarding-school.epi.json, from the file's values and within its bounds.
 
-Takes the data file and the number of repeats. Prints the estimates and the median time of a fit as JSON.
+Takes the data file and the number of repeats. Prints the estimates and the least time of a fit as JSON.
 """
 
 import json
@@ -37,4 +37,4 @@ if __name__ == "__main__":
         started = time.process_time()
         beta, gamma = fit(days, in_bed)
         times.append(1e3 * (time.process_time() - started))
-    print(json.dumps({"beta": beta, "gamma": gamma, "milliseconds": np.median(times)}))
+    print(json.dumps({"beta": beta, "gamma": gamma, "milliseconds": min(times)}))

@@ -1,6 +1,7 @@
 """A solve_ivp loop over examples/tb-two-age.epi.json without control, with each parameter uniform within 10%.
 
-Takes the number of runs and the method. Prints the mean of I_A at the end, its standard error and the time, as JSON.
+Takes the number of runs in a batch and the method. Prints the mean of I_A at the end, its standard error and the
+time of the quickest batch, as JSON.
 """
 
 import json
@@ -12,6 +13,7 @@ from scipy.integrate import solve_ivp
 
 RELATIVE_TOLERANCE, ABSOLUTE_TOLERANCE = 1e-6, 1e-12
 VALUES = np.array([1000, 1 / 14, 0.0143, 0.01, 0.02, 0.005, 0.005, 0.2, 0.21, 0.83, 0.873, 0.0575, 0.05751])
+BATCHES = 10
 INITIAL = [3000, 5000, 100, 150, 100, 160, 50, 55]
 
 
@@ -36,8 +38,10 @@ def final_cases(parameters, method):
 
 if __name__ == "__main__":
     runs, method = int(sys.argv[1]), sys.argv[2]
-    samples = VALUES * np.random.default_rng(1).uniform(0.9, 1.1, (runs, len(VALUES)))
-    started = time.process_time()
-    results = np.array([final_cases(parameters, method) for parameters in samples.tolist()])
-    milliseconds = 1e3 * (time.process_time() - started)
-    print(json.dumps({"mean": results.mean(), "error": results.std() / runs**0.5, "milliseconds": milliseconds}))
+    results, times = [], []
+    for batch in VALUES * np.random.default_rng(1).uniform(0.9, 1.1, (BATCHES, runs, len(VALUES))):
+        started = time.process_time()
+        results += [final_cases(parameters, method) for parameters in batch.tolist()]
+        times.append(1e3 * (time.process_time() - started))
+    error = np.std(results) / len(results) ** 0.5
+    print(json.dumps({"mean": np.mean(results), "error": error, "milliseconds": min(times)}))

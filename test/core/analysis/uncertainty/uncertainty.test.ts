@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { fit, loadModel, uncertainty } from '../../../../core';
 import { createTaskHandler, runEnsemblesOn } from '../../../../core/analysis/uncertainty/ensemble';
+import { prepareStudy } from '../../../../core/analysis/uncertainty/measures';
 import { settingsOf } from '../../../../core/analysis/uncertainty/settings';
 import { planUncertainty } from '../../../../core/analysis/uncertainty/uncertainty';
 import { example } from '../fit/synthetic';
@@ -188,4 +189,16 @@ test.each([
   [{ k: uncertain('uniform(2, 3)', { max: 1 }) }, { of: 'X' }, /outside its min and max/],
 ])('an analysis that cannot be made says why (%#)', (parameters, options, message) => {
   expect(() => uncertainty(decay(parameters), options)).toThrow(message);
+});
+
+test.each([
+  ['smooth', '-k*X^2', (k) => 1 / (1 + k)],
+  ['stiff', '1e6*(k - X)', (k) => k],
+  ['forced', '-2*k*t*X', (k) => Math.exp(-k)],
+  ['switching', 'if(X > 0.5, -k, 0)', () => 0.5],
+])('a %s system is solved to the tolerance in every sample', (_, X, exact) => {
+  const model = decay({ k: uncertain('uniform(1, 3)') }, { equations: { X } });
+  const points = Float64Array.of(1, 2, 3);
+  const { rows } = prepareStudy(model, { options: {}, names: ['k'], measure: { kind: 'quantity', of: 'X' } })(points);
+  points.forEach((k, i) => expect(rows[i] / exact(k)).toBeCloseTo(1, X.startsWith('if') ? 3 : 5));
 });
