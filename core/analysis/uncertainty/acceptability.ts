@@ -39,6 +39,11 @@ export function planAcceptability(
     set: { ...set, ...nominal },
     onStrategy: ({ name, index, count }) => progress(index / count, `Solving ${name}`),
   });
+  // Such as that the baseline breaks a constraint, which makes it a poor choice however cheap.
+  for (const { range, severity, code, message } of compared.warnings) {
+    const isNew = context.inputs.warnings.every((known) => known.message !== message);
+    if (severity === 'warning' && isNew) findings.push({ range, problem: { severity, code, message } });
+  }
   const strategies = compared.strategies.slice(1).flatMap(({ name, trajectory, optimised }) => {
     if (!trajectory) findings.push({ range: model.objective.range, problem: problems.strategyLeftOut(name) });
     return trajectory ? [{ name, plan: planOf(trajectory, optimised) }] : [];
