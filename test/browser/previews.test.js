@@ -53,7 +53,7 @@ it('keeps a sparkline on its line, without its number, while the model is broken
   await expect.poll(() => ornaments('"initial": 100')).toMatch(/^(?!.*final).*<svg/);
   await expect.poll(() => ornaments('"claims"')).not.toContain('✓');
   await expect.poll(status).not.toContain('3');
-  await keyboard.press('ControlOrMeta+z');
+  await app.command('File: Revert File');
   await expect.poll(() => ornaments('"initial": 100')).toContain('final 36.79');
 });
 
