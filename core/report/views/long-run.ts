@@ -1,3 +1,125 @@
-import type { View } from '../view';
+import { bifurcation } from '../../analysis/bifurcation/bifurcation';
+import { chosenParameter, chosenRange, variableNames } from '../../analysis/bifurcation/parameter-range';
+import { equilibria } from '../../analysis/equilibria/equilibria';
+import { parameterSweep } from '../../analysis/parameter-sweep';
+import { phasePortrait, planeOf } from '../../analysis/phase-portrait';
+import { EpisweepError, UsageError } from '../../diagnostics/errors';
+import { TIME_NAME } from '../../expression/expression';
+import { symbolsOf } from '../../expression/traverse';
+import type { Model } from '../../model/model';
+import { createScenario } from '../../model/scenario';
+import { bifurcationBlocks, canDrawAgainstR0, quantitiesOf } from '../long-run/bifurcation-blocks';
+import { equilibriaBlocks, say } from '../long-run/equilibria-blocks';
+import { parameterSweepBlocks, phasePortraitBlocks, sweptQuantities } from '../long-run/run-blocks';
+import type { View, ViewContent, ViewInput, ViewRequest } from '../view';
 
-export const longRunViews: readonly View[] = [];
+/** Reads what the user entered, and keeps the fields for it. */
+class Form {
+  readonly inputs: ViewInput[] = [];
+
+  constructor(private readonly entered: ViewRequest['choices']) {}
+
+  choice(id: string, label: string, choices: readonly string[], usual = choices[0]): string {
+    const value = choices.find((each) => each === this.entered[id]) ?? usual;
+    this.inputs.push({ kind: 'choice', id, label, choices, value });
+    return value;
+  }
+
+  /** NaN for what is no number, which the analysis then refuses in its own words. */
+  number(id: string, label: string, usual: number): number {
+    const value = (Object.hasOwn(this.entered, id) && this.entered[id].trim()) || String(usual);
+    this.inputs.push({ kind: 'number', id, label, value });
+    return Number(value.replace('−', '-'));
+  }
+}
+
+type Render = (model: Model, request: ViewRequest, form: Form) => Omit<ViewContent, 'inputs'>;
+
+/** The fields stay when the analysis fails, so that the user can mend them. */
+const withForm =
+  (render: Render): View['render'] =>
+  (model, request) => {
+    const form = new Form(request.choices);
+    try {
+      return { ...render(model, request, form), inputs: form.inputs };
+    } catch (error) {
+      if (!(error instanceof EpisweepError)) throw error;
+      return { inputs: form.inputs, blocks: [say(error.message, error instanceof UsageError ? 'warning' : undefined)] };
+    }
+  };
+
+/** Each parameter keeps its own range. */
+function rangeFrom(model: Model, { options }: ViewRequest, form: Form, spansThreshold: boolean) {
+  const scenario = createScenario(model, options);
+  const parameter = form.choice('parameter', 'Vary', variableNames(model), chosenParameter(scenario, undefined));
+  const usual = chosenRange(scenario, parameter, {}, spansThreshold);
+  const from = form.number(`from ${parameter}`, 'From', usual[0]);
+  const to = form.number(`to ${parameter}`, 'To', usual[1]);
+  return { ...options, parameter, from, to, current: scenario.valueOf(parameter) };
+}
+
+const isAutonomous = ({ compartments }: Model) =>
+  !symbolsOf(compartments.map(({ derivative }) => derivative)).has(TIME_NAME);
+const canVary = (model: Model) => variableNames(model).length > 0;
+
+const equilibriaView: View = {
+  id: 'equilibria',
+  title: 'Equilibria',
+  appliesTo: isAutonomous,
+  render: withForm((model, { options }) => {
+    const result = equilibria(model, options);
+    return { blocks: equilibriaBlocks(result), diagnostics: result.warnings };
+  }),
+};
+
+const bifurcationView: View = {
+  id: 'bifurcation',
+  title: 'Bifurcation',
+  appliesTo: (model) => isAutonomous(model) && canVary(model),
+  render: withForm((model, request, form) => {
+    const range = rangeFrom(model, request, form, true);
+    const result = bifurcation(model, range);
+    const quantity = form.choice('quantity', 'Show', quantitiesOf(model, result));
+    const againstR0 = canDrawAgainstR0(result) && form.choice('against', 'Against', ['parameter', 'R0']) === 'R0';
+    return {
+      blocks: bifurcationBlocks(model, result, { quantity, againstR0, current: range.current }),
+      diagnostics: result.warnings,
+    };
+  }),
+};
+
+const phasePortraitView: View = {
+  id: 'phase-portrait',
+  title: 'Phase portrait',
+  appliesTo: ({ compartments }) => compartments.length > 1,
+  render: withForm((model, { options }, form) => {
+    const scenario = createScenario(model, options);
+    const { states } = scenario.system;
+    const x = form.choice('x', 'Across', states, planeOf(scenario, {}).names[0]);
+    const y = form.choice(
+      'y',
+      'Up',
+      states.filter((name) => name !== x),
+      planeOf(scenario, { x }).names[1],
+    );
+    const starts = form.number('starts', 'Starts', 8);
+    const duration = form.number('duration', 'Duration', scenario.end - scenario.start);
+    const result = phasePortrait(model, { ...options, x, y, starts, duration });
+    return { blocks: phasePortraitBlocks(model, result), diagnostics: result.warnings };
+  }),
+};
+
+const parameterSweepView: View = {
+  id: 'parameter-sweep',
+  title: 'Parameter sweep',
+  appliesTo: canVary,
+  render: withForm((model, request, form) => {
+    const range = rangeFrom(model, request, form, false);
+    const runs = form.number('runs', 'Runs', 5);
+    const quantity = form.choice('quantity', 'Show', sweptQuantities(model));
+    const result = parameterSweep(model, { ...range, runs });
+    return { blocks: parameterSweepBlocks(model, result, quantity), diagnostics: result.warnings };
+  }),
+};
+
+export const longRunViews: readonly View[] = [equilibriaView, bifurcationView, phasePortraitView, parameterSweepView];

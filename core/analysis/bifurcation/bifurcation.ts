@@ -1,0 +1,137 @@
+import { longRunProblems as problems } from '../../diagnostics/catalogue/long-run';
+import { toDiagnostics } from '../../diagnostics/diagnostic';
+import type { Model } from '../../model/model';
+import { createScenario } from '../../model/scenario';
+import { lastOf } from '../../numerics/continuation';
+import { diseaseFreeGuess, kindOf } from '../equilibria/equilibria';
+import { stabilityOf } from '../equilibria/stability';
+import { r0Value } from '../reproduction/threshold';
+import { Atlas, type Traced } from './atlas';
+import { Family } from './family';
+import { chosenParameter, chosenRange } from './parameter-range';
+import type { BifurcationResult, Branch, RangeOptions, SpecialPoint } from './result';
+import { falsePosition, type Station } from './special-points';
+
+const CONTINUUM_STEPS = 40;
+
+/** The equilibria along one parameter, and where they change. docs/methods/equilibria.md has the method. */
+export function bifurcation(model: Model, options: RangeOptions = {}): BifurcationResult {
+  const given = createScenario(model, options);
+  const parameter = chosenParameter(given, options.parameter);
+  const range = chosenRange(given, parameter, options, true);
+  // Setting it holds a parameter that would vary in time.
+  const scenario = createScenario(model, {
+    ...options,
+    set: { ...options.set, [parameter]: given.valueOf(parameter) },
+  });
+  const family = new Family(scenario, parameter, ...range);
+  const atlas = new Atlas(family);
+  const continuum = atlas.hasContinuum ? diseaseFreeLine(family, atlas) : undefined;
+  const stops = atlas.branches.flatMap(({ stations, endings }) =>
+    [stations[0], stations[stations.length - 1]].filter((_, k) => endings[k] === 'stuck'),
+  );
+  const notes = [
+    ...(atlas.isComplete ? [] : [problems.incomplete()]),
+    ...(family.structure.hasJumps ? [problems.jumps()] : []),
+    ...stops.map(({ z }) => problems.branchStopped(parameter, family.valueAt(lastOf(z)))),
+  ];
+  return {
+    parameter,
+    range,
+    branches: [...(continuum ? [continuum.branch] : []), ...atlas.branches.map((each) => branchOf(family, each))],
+    points: distinct(atlas.branches.flatMap((each) => pointsOf(family, each))).sort((a, b) => a.value - b.value),
+    thresholds: continuum?.thresholds ?? [],
+    warnings: [
+      ...scenario.warnings,
+      ...toDiagnostics(
+        model.text,
+        notes.map((problem) => ({ problem, range: model.range })),
+      ),
+    ],
+  };
+}
+
+function r0At(family: Family, value: number): number | null {
+  const r0 = r0Value(family.inputsAt(value));
+  return Number.isFinite(r0) ? r0 : null;
+}
+
+function arraysOf(family: Family, values: number[], states: Float64Array[]) {
+  const state = Object.fromEntries(family.structure.names.map((name, k) => [name, states.map((x) => x[k])]));
+  return { values, r0: values.map((value) => r0At(family, value)), state };
+}
+
+function branchOf(family: Family, { curve, stations, crossings }: Traced): Branch {
+  const stops = [
+    ...stations.map((station, place) => ({ station, place, isSpecial: false })),
+    ...crossings.map(({ station, place }) => ({ station, place, isSpecial: true })),
+  ].sort((a, b) => a.place - b.place);
+  const stability = ({ x, z, linear }: Station) => stabilityOf(family.fieldAt(lastOf(z)), x, linear);
+  const verdicts = stops.map(({ station, isSpecial }) => (isSpecial ? 'neutral' : stability(station)));
+  // Next to a bifurcation an eigenvalue is zero to rounding, so a stretch takes the nearest clear verdict.
+  const clear = (each: string) => each !== 'neutral';
+  const stable = verdicts.map((_, k) => (verdicts.slice(k).find(clear) ?? verdicts.findLast(clear)) === 'stable');
+  const middle = stations[Math.floor(stations.length / 2)];
+  return {
+    kind: curve.face.length === 0 ? 'extinction' : kindOf(family.fieldAt(lastOf(middle.z)), middle.x),
+    continuum: false,
+    ...arraysOf(
+      family,
+      stops.map(({ station }) => family.valueAt(lastOf(station.z))),
+      stops.map(({ station }) => station.x),
+    ),
+    stable,
+  };
+}
+
+function pointsOf(family: Family, { crossings }: Traced): SpecialPoint[] {
+  return crossings.map(({ kind, station: { x, z }, direction, frequency }) => {
+    const value = family.valueAt(lastOf(z));
+    return {
+      kind,
+      value,
+      ...(direction && { direction }),
+      r0: r0At(family, value),
+      state: Object.fromEntries(family.structure.names.map((name, k) => [name, x[k]])),
+      ...(frequency !== undefined && { period: (2 * Math.PI) / frequency }),
+    };
+  });
+}
+
+/** Identical groups cross together, at one point. */
+function distinct(points: SpecialPoint[]): SpecialPoint[] {
+  const isClose = (a: number, b: number) => Math.abs(a - b) <= 1e-8 * Math.abs(a);
+  const isSame = (a: SpecialPoint, b: SpecialPoint) =>
+    a.kind === b.kind &&
+    isClose(a.value, b.value) &&
+    Object.entries(a.state).every(([name, x]) => isClose(x, b.state[name]));
+  return points.filter((point, k) => !points.slice(0, k).some((earlier) => isSame(earlier, point)));
+}
+
+/** A continuum cannot be continued, but its disease-free state can be followed, and is invaded where R0 > 1. */
+function diseaseFreeLine(family: Family, atlas: Atlas): { branch: Branch; thresholds: number[] } | undefined {
+  const excess = (q: number) => (r0At(family, family.valueAt(q)) ?? NaN) - 1;
+  const isTraced = atlas.branches.some(
+    ({ curve, stations: [{ x }] }) => curve.face.length > 0 && kindOf(family.fieldAt(0), x) === 'disease-free',
+  );
+  const grid = Array.from({ length: CONTINUUM_STEPS + 1 }, (_, k) => family.high * (k / CONTINUUM_STEPS))
+    .map((place) => ({ place, value: excess(place) }))
+    .filter(({ value }) => !Number.isNaN(value));
+  if (isTraced || grid.length < 2) return undefined;
+  const zeros = grid.flatMap((here, k) => {
+    if (here.value === 0) return [here.place];
+    return k > 0 && here.value * grid[k - 1].value < 0 ? [falsePosition(excess, grid[k - 1], here)] : [];
+  });
+  const places = [...new Set([...grid.map(({ place }) => place), ...zeros])].sort((a, b) => a - b);
+  const branch: Branch = {
+    kind: 'disease-free',
+    continuum: true,
+    ...arraysOf(
+      family,
+      places.map((q) => family.valueAt(q)),
+      places.map((q) => diseaseFreeGuess(family.fieldAt(q))[0]),
+    ),
+    stable: places.map((q, k) => excess((q + (places.at(k + 1) ?? q)) / 2) < 0),
+  };
+  return { branch, thresholds: zeros.map((q) => family.valueAt(q)) };
+}

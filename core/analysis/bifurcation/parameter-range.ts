@@ -1,0 +1,79 @@
+/** Which parameter to vary and how far, where the user has not said. */
+import { UsageError } from '../../diagnostics/errors';
+import { evaluate } from '../../expression/evaluate';
+import { symbolsOf } from '../../expression/traverse';
+import type { Model } from '../../model/model';
+import { inputDerivatives, type Scenario } from '../../model/scenario';
+import { closestName, didYouMean } from '../../text/closest-name';
+import { sensitivityOf } from '../reproduction/sensitivity';
+import { splitOf } from '../reproduction/split';
+import { r0Value, thresholdOf } from '../reproduction/threshold';
+import { inputsAlong } from './family';
+import type { RangeOptions } from './result';
+
+export const variableNames = ({ parameters, controls }: Model): string[] =>
+  [...parameters, ...controls].map(({ name }) => name);
+
+/** The parameter of new infections that raises R0 most. One that is written β wins a tie. */
+export function transmissionParameter(scenario: Scenario): string | undefined {
+  if (!(r0Value(scenario) > 0)) return undefined;
+  const { indices } = sensitivityOf(scenario, thresholdOf(scenario));
+  const inInfection = symbolsOf(splitOf(scenario.model).newInfections);
+  const score = (name: string) => (new Map(indices).get(name) ?? 0) + (/^(beta|β)/i.test(name) ? 1e-6 : 0);
+  return scenario.model.parameters
+    .map(({ name }) => name)
+    .filter((name) => score(name) > 1e-5 && scenario.valueOf(name) > 0)
+    .sort((a, b) => score(b) - score(a))
+    .find((name) => [...inputDerivatives(scenario, name).keys()].some((each) => inInfection.has(each)));
+}
+
+/** A positive value of the parameter at which R0 = 1, by the secant method on logarithms. */
+export function thresholdValue(scenario: Scenario, parameter: string): number | undefined {
+  const inputsAt = inputsAlong(scenario, parameter);
+  const sample = (x: number) => ({ x, y: Math.log(r0Value(inputsAt(Math.exp(x)))) });
+  const start = Math.log(scenario.valueOf(parameter));
+  if (!Number.isFinite(start)) return undefined;
+  let [a, b] = [sample(start + 0.01), sample(start)];
+  for (let round = 0; round < 30 && Number.isFinite(b.y); round++) {
+    if (Math.abs(b.y) < 1e-13) return Math.exp(b.x);
+    if (a.y === b.y) break;
+    [a, b] = [b, sample(b.x - Math.max(-5, Math.min(5, (b.y * (b.x - a.x)) / (b.y - a.y))))];
+  }
+  return undefined;
+}
+
+export function chosenParameter(scenario: Scenario, name: string | undefined): string {
+  const names = variableNames(scenario.model);
+  const parameter = name ?? transmissionParameter(scenario) ?? names.at(0);
+  if (parameter === undefined) throw new UsageError('The model has no parameter or control to vary.');
+  if (names.includes(parameter)) return parameter;
+  throw new UsageError(`"${parameter}" is not a parameter or a control.${didYouMean(closestName(parameter, names))}`);
+}
+
+/** Ascending. By default within the declared bounds, around the present value and, if asked, R0 = 1. */
+export function chosenRange(
+  scenario: Scenario,
+  parameter: string,
+  given: RangeOptions,
+  spansThreshold: boolean,
+): [number, number] {
+  const usual = () => defaultRange(scenario, parameter, spansThreshold);
+  const [from, to] = [given.from ?? usual()[0], given.to ?? usual()[1]];
+  if (!Number.isFinite(to - from) || from === to)
+    throw new UsageError(`The range of "${parameter}" needs two different finite numbers.`);
+  return [Math.min(from, to), Math.max(from, to)];
+}
+
+function defaultRange(scenario: Scenario, parameter: string, spansThreshold: boolean): [number, number] {
+  const { parameters, controls } = scenario.model;
+  const declared = [...parameters, ...controls].find(({ name }) => name === parameter);
+  const [min, max] = [declared?.min, declared?.max].map((bound) => bound && evaluate(bound.expr, scenario.valueOf));
+  const value = scenario.valueOf(parameter);
+  const isControl = controls.some(({ name }) => name === parameter);
+  if (value === 0 || isControl) return [min ?? 0, max ?? (min ?? 0) + 1];
+  const marks = [value, (spansThreshold ? thresholdValue(scenario, parameter) : undefined) ?? value];
+  const ends = marks.flatMap((mark) => [0.5 * mark, 1.5 * mark]).map((end) => Number(end.toPrecision(2)));
+  const [from, to] = [Math.min(...ends), Math.max(...ends)];
+  const within: [number, number] = [Math.max(from, min ?? from), Math.min(to, max ?? to)];
+  return within[0] < within[1] ? within : [from, to];
+}

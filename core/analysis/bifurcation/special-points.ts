@@ -1,0 +1,131 @@
+/** Locates where a test function changes sign along a branch. */
+import { between, lastOf, type Node } from '../../numerics/continuation';
+import { scalarMinimum } from '../../numerics/scalar-minimum';
+import { linearise, signOf, type Linearisation, type Mode } from '../equilibria/stability';
+import type { FaceCurve } from './family';
+
+export interface Station extends Node {
+  x: Float64Array;
+  linear?: Linearisation;
+}
+
+export interface Crossing {
+  kind: 'transcritical' | 'fold' | 'hopf' | 'branch';
+  /** A node's index, plus the share of the way to the next. */
+  place: number;
+  station: Station;
+  invaders?: number[];
+  /** The side, in q, on which the invaders grow. */
+  invadedSide?: number;
+  frequency?: number;
+}
+
+type Test = (station: Station) => Mode | undefined;
+
+/** Of a step. */
+const LOCATED = 1e-12;
+const TANGENT_NOISE = 1e-11;
+/** A test that is still this share of its values nearby has jumped over zero, not passed through. */
+const JUMP = 1e-3;
+/** An end of the range is a special point if the test there is within this many times its noise of zero. */
+const ON_EDGE = 1e3;
+
+export function stationAt(curve: FaceCurve, node: Node): Station {
+  const x = curve.stateAt(node.z);
+  return { ...node, x, linear: linearise(curve.family.fieldAt(lastOf(node.z)), x) };
+}
+
+const turning: Test = ({ tangent }) => ({ value: [lastOf(tangent), 0], noise: TANGENT_NOISE });
+
+export function foldsOf(curve: FaceCurve, stations: Station[]): Crossing[] {
+  return zerosOf(curve, stations, turning, false).map((zero) => ({ ...zero, kind: 'fold' }));
+}
+
+export function crossingsOf(curve: FaceCurve, stations: Station[]): Crossing[] {
+  const crossings = foldsOf(curve, stations);
+  const typical = stations[Math.floor(stations.length / 2)].linear;
+  for (const { members } of typical?.invaders ?? []) {
+    const test: Test = ({ linear }) => linear?.invaders.find((each) => each.members.includes(members[0]))?.modes[0];
+    for (const zero of zerosOf(curve, stations, test, true))
+      if (!zero.isJump) crossings.push({ ...zero, kind: 'transcritical', invaders: members });
+  }
+  // The k-th largest real part is continuous, whichever eigenvalue holds it.
+  for (let k = 0; k < (typical?.inner.length ?? 0); k++) {
+    for (const zero of zerosOf(curve, stations, ({ linear }) => linear?.inner[k], true)) {
+      const mode = zero.station.linear?.inner[k];
+      const isKnown = crossings.some(({ place }) => Math.abs(place - zero.place) < 1e-3);
+      if (!mode || zero.isJump || isKnown) continue;
+      const frequency = Math.abs(mode.value[1]);
+      if (frequency > ON_EDGE * mode.noise) crossings.push({ ...zero, kind: 'hopf', frequency });
+      else if (!zero.isEdge && Math.abs(lastOf(zero.station.tangent)) > JUMP)
+        crossings.push({ ...zero, kind: 'branch' });
+    }
+  }
+  return crossings;
+}
+
+function zerosOf(curve: FaceCurve, stations: Station[], test: Test, looksAtEdges: boolean) {
+  const at = (place: number): Station => {
+    const k = Math.min(Math.floor(place), stations.length - 2);
+    const node = Number.isInteger(place) ? undefined : between(curve, stations[k], stations[k + 1], place - k);
+    return node ? stationAt(curve, node) : stations[Math.round(place)];
+  };
+  const valueAt = (place: number) => test(at(place))?.value[0] ?? NaN;
+  const signed = stations.flatMap((station, place) => {
+    const mode = test(station);
+    return mode && signOf(mode) !== 0 ? [{ place, value: mode.value[0], noise: mode.noise }] : [];
+  });
+  const zeroBetween = (a: Sample, b: Sample) => {
+    const place = falsePosition(valueAt, a, b);
+    const isJump = !(Math.abs(valueAt(place)) <= JUMP * Math.max(Math.abs(a.value), Math.abs(b.value)));
+    const invadedSide = Math.sign(b.value * (lastOf(at(b.place).z) - lastOf(at(a.place).z)));
+    return { place, station: at(place), isJump, invadedSide, isEdge: false };
+  };
+  const zeros = signed.flatMap((here, k) => {
+    const [before, after] = [k > 0 ? signed[k - 1] : undefined, signed.at(k + 1)];
+    if (!after) return [];
+    if (here.value * after.value < 0) return [zeroBetween(here, after)];
+    if (!before || before.value * here.value < 0) return [];
+    // Two zeros may hide within a step, where the test dips towards zero.
+    const [left, middle, right] = [before, here, after].map(({ value }) => Math.abs(value));
+    if (middle > left || middle >= right || middle > left + right - 2 * middle) return [];
+    const sign = Math.sign(here.value);
+    const dip = scalarMinimum((place) => sign * valueAt(place), before.place, after.place, here.place);
+    const bottom = { place: dip.at, value: sign * dip.value };
+    return dip.value < -here.noise ? [zeroBetween(before, bottom), zeroBetween(bottom, after)] : [];
+  });
+  for (const [place, inward] of looksAtEdges && stations.length > 1
+    ? [
+        [0, 1],
+        [stations.length - 1, -1],
+      ]
+    : []) {
+    const [station, neighbour] = [stations[place], stations[place + inward]];
+    const [mode, next] = [test(station), test(neighbour)];
+    if (!mode || !next || ![curve.family.low, curve.family.high].includes(lastOf(station.z))) continue;
+    const isZero = (each: Mode) => Math.abs(each.value[0]) <= ON_EDGE * each.noise;
+    // With a noise of 0 the rates themselves have vanished, as when a death rate is taken to 0.
+    if (!isZero(mode) || isZero(next) || mode.noise === 0 || zeros.some((zero) => Math.abs(zero.place - place) < 1))
+      continue;
+    const invadedSide = Math.sign(next.value[0] * (lastOf(neighbour.z) - lastOf(station.z)));
+    zeros.push({ place, station, isJump: false, invadedSide, isEdge: true });
+  }
+  return zeros;
+}
+
+interface Sample {
+  place: number;
+  value: number;
+}
+
+/** The Illinois method (Dowell and Jarratt, 1971). */
+export function falsePosition(f: (place: number) => number, first: Sample, second: Sample): number {
+  let [a, b] = [first, second];
+  for (let round = 0; round < 60 && Math.abs(b.place - a.place) > LOCATED && b.value !== 0; round++) {
+    const place = b.place - (b.value * (b.place - a.place)) / (b.value - a.value);
+    const value = f(place);
+    if (Number.isNaN(value)) break;
+    [a, b] = [value * b.value < 0 ? b : { ...a, value: a.value / 2 }, { place, value }];
+  }
+  return b.place;
+}

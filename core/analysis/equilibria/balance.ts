@@ -1,0 +1,73 @@
+/** Writes each rate as gains less losses, neither of them negative, without multiplying anything out. */
+import {
+  add,
+  apply,
+  choose,
+  divide,
+  isZero,
+  multiply,
+  negate,
+  subtract,
+  ZERO,
+  type Expr,
+} from '../../expression/expression';
+import { isComparison } from '../../expression/operators';
+import { fold } from '../../expression/traverse';
+
+export type Balance = [gain: Expr, loss: Expr];
+
+const NEVER_NEGATIVE = new Set(['exp', 'sqrt', 'abs', 'and', 'or', 'not']);
+const KEEPS_SIGN = new Set(['^', 'min', 'max', 'tanh', 'floor']);
+
+const bySign = (expr: Expr): Balance => [apply('max', expr, ZERO), apply('max', negate(expr), ZERO)];
+
+/** `signed` names the constants that may be negative. A share of nobody, as in I/N with N = 0, counts as 0. */
+export function balancesOf(
+  rates: readonly Expr[],
+  states: ReadonlySet<string>,
+  signed: ReadonlySet<string>,
+): Balance[] {
+  const parts = fold<{ balance: Balance; varies: boolean }>(rates, (node, args) => {
+    const varies = node.kind === 'symbol' ? states.has(node.name) : args.some((arg) => arg.varies);
+    if (node.kind === 'symbol') return { varies, balance: signed.has(node.name) ? bySign(node) : [node, ZERO] };
+    const balance = combine(
+      node,
+      args.map((arg) => arg.balance),
+      args.at(1)?.varies ?? false,
+    );
+    return { varies, balance: varies || isZero(balance[1]) ? balance : bySign(node) };
+  });
+  return parts.map(({ balance }) => balance);
+}
+
+function combine(node: Expr, args: Balance[], secondVaries: boolean): Balance {
+  const [a, b, c] = args;
+  switch (node.kind) {
+    case 'named':
+      return a;
+    case 'negate':
+      return [a[1], a[0]];
+    case '+':
+      return [add(a[0], b[0]), add(a[1], b[1])];
+    case '-':
+      return [add(a[0], b[1]), add(a[1], b[0])];
+    case '*':
+      return [add(multiply(a[0], b[0]), multiply(a[1], b[1])), add(multiply(a[0], b[1]), multiply(a[1], b[0]))];
+    case '/': {
+      if (!isZero(b[1])) {
+        const divisor = subtract(b[0], b[1]);
+        const square = multiply(divisor, divisor);
+        const [gain, loss] = combine({ kind: '*', args: [] }, [a, bySign(divisor)], false);
+        return [divide(gain, square), divide(loss, square)];
+      }
+      const share = (part: Expr) => (secondVaries ? choose(b[0], divide(part, b[0]), ZERO) : divide(part, b[0]));
+      return [share(a[0]), share(a[1])];
+    }
+    case 'if':
+      return [choose(node.args[0], b[0], c[0]), choose(node.args[0], b[1], c[1])];
+    default: {
+      const keepsSign = KEEPS_SIGN.has(node.kind) && args.every(([, loss]) => isZero(loss));
+      return keepsSign || NEVER_NEGATIVE.has(node.kind) || isComparison(node.kind) ? [node, ZERO] : bySign(node);
+    }
+  }
+}

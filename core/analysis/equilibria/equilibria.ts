@@ -1,0 +1,118 @@
+import { longRunProblems as problems } from '../../diagnostics/catalogue/long-run';
+import { toDiagnostics } from '../../diagnostics/diagnostic';
+import type { Model } from '../../model/model';
+import { createScenario, type Scenario, type ScenarioOptions } from '../../model/scenario';
+import { polynomialWithRoots, routhArray, type Complex } from '../../numerics/eigenvalues';
+import { findDiseaseFree } from '../reproduction/disease-free';
+import { runnerOf } from '../run/runner';
+import { Field } from './field';
+import { populationsOf } from './population';
+import type { EquilibriaResult, Equilibrium, Population } from './result';
+import { findRests, type Rest } from './search';
+import { linearise, modesOf, signOf, stabilityOf } from './stability';
+import { structureOf } from './structure';
+
+/** Beyond this degree Routh's array is too long to read, and loses its digits. */
+const HIGHEST_ROUTH_DEGREE = 12;
+/** A rough, long run gives a start near the equilibrium that attracts the initial state. */
+const LONG_RUN = { spans: 1e4, relativeTolerance: 1e-5, maxSteps: 1000 };
+const KINDS = ['disease-free', 'endemic', 'steady', 'extinction'];
+
+/** The non-negative equilibria and their stability. docs/methods/equilibria.md has the method. */
+export function equilibria(model: Model, options: ScenarioOptions = {}): EquilibriaResult {
+  return equilibriaOfScenario(createScenario(model, options));
+}
+
+export function equilibriaOfScenario(scenario: Scenario): EquilibriaResult {
+  const { model, system, start, end } = scenario;
+  const structure = structureOf(system, [scenario.constants]);
+  const field = new Field(structure, scenario);
+  const late = runnerOf(system).attempt(scenario, { ...LONG_RUN, end: start + LONG_RUN.spans * (end - start) }).state;
+  const guesses = [...diseaseFreeGuess(field), field.restrict(late).map(Math.abs)];
+  const { rests, isComplete } = findRests(
+    field,
+    guesses.filter((x) => x.every(Number.isFinite)),
+  );
+  const populations = populationsOf(scenario, structure.sinks);
+  const notes = [...(isComplete ? [] : [problems.incomplete()]), ...(structure.hasJumps ? [problems.jumps()] : [])];
+  const load = ({ state }: Equilibrium) =>
+    model.compartments.reduce(
+      (sum, { name, infected }) => sum + (infected && Object.hasOwn(state, name) ? state[name] : 0),
+      0,
+    );
+  return {
+    equilibria: rests
+      .map((rest) => describe(field, rest, populations))
+      .sort((a, b) => KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind) || load(a) - load(b)),
+    conserved: field.laws.map(({ weights, total }) => ({
+      weights: Object.fromEntries(structure.names.flatMap((name, k) => (weights[k] === 0 ? [] : [[name, weights[k]]]))),
+      total,
+    })),
+    counters: structure.sinks.map((i) => system.states[i]),
+    populations,
+    warnings: [
+      ...scenario.warnings,
+      ...toDiagnostics(
+        model.text,
+        notes.map((problem) => ({ problem, range: model.range })),
+      ),
+    ],
+  };
+}
+
+export function diseaseFreeGuess(field: Field): Float64Array[] {
+  if (!field.inputs.model.compartments.some(({ infected }) => infected)) return [];
+  return [field.restrict(findDiseaseFree(field.inputs).state)];
+}
+
+export function kindOf({ inputs: { model }, structure }: Field, x: Float64Array): Equilibrium['kind'] {
+  if (structure.members.some((i, k) => model.compartments[i].infected && x[k] > 0)) return 'endemic';
+  return model.compartments.some(({ infected }) => infected) ? 'disease-free' : 'steady';
+}
+
+function describe(field: Field, { x, freedom, error }: Rest, populations: Population[]): Equilibrium {
+  const linear = linearise(field, x, error);
+  const found = stabilityOf(field, x, linear);
+  const stability = freedom > 0 && found === 'stable' ? 'neutral' : found;
+  const modes = linear ? modesOf(linear) : [];
+  const eigenvalues = modes.map((mode): Complex => [signOf(mode) === 0 ? 0 : mode.value[0], mode.value[1] + 0]);
+  const free = linear?.free ?? [];
+  const state = stateOf(field, x, populations);
+  const characteristicPolynomial = linear ? polynomialWithRoots(eigenvalues) : [];
+  return {
+    kind: Object.values(state).every((value) => value === 0) ? 'extinction' : kindOf(field, x),
+    state,
+    stable: stability === 'stable',
+    stability,
+    continuum: freedom,
+    eigenvalues,
+    jacobian: {
+      compartments: free.map((k) => field.structure.names[k]),
+      rows: free.map((_, i) => free.map((__, j) => (linear?.matrix[i * free.length + j] ?? 0) + 0)),
+    },
+    characteristicPolynomial,
+    routhHurwitz: checkedRouthArray(characteristicPolynomial, eigenvalues),
+  };
+}
+
+/** Sinks hold the rest of a constant population, where it is clear which of them does. */
+function stateOf(field: Field, x: Float64Array, populations: Population[]): Record<string, number> {
+  const values = new Map(field.structure.names.map((name, k) => [name, x[k]]));
+  for (const { compartments, initial } of populations.filter(({ kind }) => kind === 'constant')) {
+    const open = compartments.filter((name) => !values.has(name));
+    const rest = compartments.reduce((left, name) => left - (values.get(name) ?? 0), initial);
+    if (Math.abs(rest) <= 1e-12 * initial) for (const name of open) values.set(name, 0);
+    else if (open.length === 1 && rest > 0) values.set(open[0], rest);
+  }
+  return Object.fromEntries(
+    field.inputs.model.compartments.flatMap(({ name }) => (values.has(name) ? [[name, values.get(name) ?? 0]] : [])),
+  );
+}
+
+function checkedRouthArray(polynomial: number[], eigenvalues: Complex[]): number[][] | null {
+  const degree = eigenvalues.length;
+  if (degree === 0 || degree > HIGHEST_ROUTH_DEGREE || eigenvalues.some(([re]) => re === 0)) return null;
+  const rows = routhArray(polynomial);
+  const changes = rows.filter(([first], k) => k > 0 && first * rows[k - 1][0] < 0).length;
+  return rows.length > degree && changes === eigenvalues.filter(([re]) => re > 0).length ? rows : null;
+}

@@ -1,0 +1,70 @@
+/** The sets of compartments that can be occupied at an equilibrium while all the others are empty. */
+import { PROBE_LEVELS, type Field } from './field';
+
+/** Ascending positions in a field's vectors. */
+export type Face = readonly number[];
+
+/** Enough for eight strains that each may be present or not. */
+const MOST_FACES = 300;
+
+export const supportOf = (x: Float64Array): number[] => [...x.keys()].filter((k) => x[k] > 0);
+
+function flowsOn(field: Field, probe: Float64Array, occupied: ReadonlySet<number>): Float64Array {
+  return field.flows(probe.map((value, k) => (occupied.has(k) ? value : 0)));
+}
+
+/** Adds the compartments that get filled, then takes away those that only drain. */
+export function settledFace(field: Field, probe: Float64Array, start: Iterable<number>): Face {
+  const occupied = new Set(start);
+  const repeat = (change: (k: number, gain: number, loss: number) => void) => {
+    for (let before = -1; before !== occupied.size;) {
+      before = occupied.size;
+      const flows = flowsOn(field, probe, occupied);
+      for (let k = 0; k < field.size; k++) change(k, flows[k], flows[field.size + k]);
+    }
+  };
+  repeat((k, gain) => gain > 0 && occupied.add(k));
+  repeat((k, gain, loss) => gain === 0 && loss > 0 && occupied.delete(k));
+  return [...occupied].sort((a, b) => a - b);
+}
+
+/** Adds the compartments that can hold any number without setting anything in motion, as S does in a closed SIR. */
+function withIdle(field: Field, probe: Float64Array, face: Face, possible: Face): Face {
+  const occupied = new Set(face);
+  const before = flowsOn(field, probe, occupied);
+  for (const k of possible.filter((each) => !occupied.has(each))) {
+    const after = flowsOn(field, probe, occupied.add(k));
+    if (after.some((flow, i) => flow > 0 !== before[i] > 0)) occupied.delete(k);
+  }
+  return [...occupied].sort((a, b) => a - b);
+}
+
+/** Smallest first. `likely` faces are never left out. */
+export function facesOf(field: Field, likely: readonly Face[]): { faces: Face[]; isComplete: boolean } {
+  const { hasJumps, hasKinks } = field.structure;
+  const nobody = field.laws.filter(({ weights, total }) => total === 0 && weights.every((weight) => weight >= 0));
+  const possible = [...field.initial.keys()].filter((k) => nobody.every(({ weights }) => weights[k] === 0));
+  const found = new Map<string, Face>();
+  let isComplete = true;
+  for (const level of hasJumps || hasKinks ? PROBE_LEVELS : [1]) {
+    const probe = field.probe(level);
+    const [seen, reached] = [new Set<string>(), new Set<string>()];
+    const queue: Face[] = [];
+    const visit = (start: Face) => {
+      const core = settledFace(field, probe, start);
+      if (seen.has(core.join())) return;
+      seen.add(core.join());
+      const face = withIdle(field, probe, core, possible);
+      if (reached.has(face.join())) return;
+      reached.add(face.join());
+      found.set(face.join(), face);
+      queue.push(face, ...(core.length < face.length ? [core] : []));
+    };
+    [possible, ...likely, []].forEach(visit);
+    for (const face of queue) {
+      if (reached.size > MOST_FACES) isComplete = false;
+      else for (const k of possible) visit(face.includes(k) ? face.filter((each) => each !== k) : [...face, k]);
+    }
+  }
+  return { faces: [...found.values()].sort((a, b) => a.length - b.length), isComplete };
+}

@@ -1,0 +1,43 @@
+import type { Diagnostic } from '../../diagnostics/diagnostic';
+
+/** `neutral`: the largest real part is zero. `undetermined`: the rates have no Jacobian there. */
+export type Stability = 'stable' | 'unstable' | 'neutral' | 'undetermined';
+
+export interface Equilibrium {
+  kind: 'disease-free' | 'endemic' | 'extinction' | 'steady';
+  /** Leaves out the counters whose level does not follow from the equilibrium. */
+  state: Record<string, number>;
+  /** Asymptotically, for the given conserved totals. */
+  stable: boolean;
+  stability: Stability;
+  /** The dimension of the continuum that this state stands for; 0 if it is isolated. */
+  continuum: number;
+  /** Rightmost first, without the zeros of conserved totals and counters. */
+  eigenvalues: [re: number, im: number][];
+  /** Over the compartments that the conserved totals leave free. */
+  jacobian: { compartments: string[]; rows: number[][] };
+  /** Monic, highest power first. */
+  characteristicPolynomial: number[];
+  /** Null for a large model, or where rounding spoils it. */
+  routhHurwitz: number[][] | null;
+}
+
+/** Compartments that people move between, and what bounds their sum N. */
+export interface Population {
+  compartments: string[];
+  initial: number;
+  /** `linear`: N' ≤ inflow - exitRate N. `sampled`: N' < 0 at every state tried above the bound. */
+  kind: 'constant' | 'linear' | 'sampled' | 'unknown';
+  bound: number | null;
+  inflow?: number;
+  exitRate?: number;
+}
+
+export interface EquilibriaResult {
+  equilibria: Equilibrium[];
+  conserved: { weights: Record<string, number>; total: number }[];
+  /** The compartments that no rate depends on. They play no part in stability. */
+  counters: string[];
+  populations: Population[];
+  warnings: Diagnostic[];
+}

@@ -1,0 +1,101 @@
+/** Linear stability, with conserved totals factored out. */
+import { eigenvaluesOf, type Complex } from '../../numerics/eigenvalues';
+import { graphOfMatrix, stronglyConnectedComponents } from '../../numerics/graph';
+import { largestOf, solved } from '../../numerics/newton';
+import { submatrix } from '../../numerics/spectrum';
+import { supportOf } from './faces';
+import type { Field } from './field';
+import type { Stability } from './result';
+
+/** A real part below this share of the rates that it is made of is zero. */
+const ROUNDING = 1e-13;
+
+export interface Mode {
+  value: Complex;
+  /** The size below which its real part is rounding error. */
+  noise: number;
+}
+
+export interface Linearisation {
+  /** The compartments that the totals leave free, and their Jacobian. */
+  free: number[];
+  matrix: Float64Array;
+  /** Rightmost first, among the occupied compartments. */
+  inner: Mode[];
+  /** The groups of empty compartments that could invade together, such as a strain's, each with its modes. */
+  invaders: { members: number[]; modes: Mode[] }[];
+}
+
+/** Undefined where a rate has no slope, as I/N has none at N = 0. */
+export function linearise(field: Field, x: Float64Array, error = 0): Linearisation | undefined {
+  const { size } = field;
+  const jacobian = field.jacobian(x);
+  if (!jacobian.every(Number.isFinite)) return undefined;
+  const onFace = field.reduce(field.laws, supportOf(x));
+  const laws = field.reduce(
+    onFace.filter(({ pivot }) => pivot < 0),
+    [...x.keys()],
+  );
+  laws.push(...onFace.filter(({ pivot }) => pivot >= 0));
+  const free = [...x.keys()].filter((i) => laws.every(({ pivot }) => pivot !== i));
+  const matrix = submatrix(jacobian, size, free);
+  for (const { pivot, weights } of laws) {
+    free.forEach((i, row) => {
+      const slope = jacobian[i * size + pivot];
+      if (slope !== 0) free.forEach((j, column) => (matrix[row * free.length + column] -= slope * weights[j]));
+    });
+  }
+  const slopes = field.flowSlopes(x);
+  const exitRate = (k: number) => Math.abs(slopes[(size + free[k]) * size + free[k]]) || 0;
+  const modesOf = (places: number[]): Mode[] => {
+    const block = submatrix(matrix, free.length, places);
+    const isEmpty = places.some((k) => x[free[k]] === 0);
+    const scales = isEmpty ? invasionScales(block, places.length) : places.map((k) => x[free[k]]);
+    const noise = Math.max(ROUNDING, 10 * error) * Math.max(0, ...places.map(exitRate));
+    return eigenvaluesOf(block, scales).map((value) => ({ value, noise }));
+  };
+  const empty = [...free.keys()].filter((k) => x[free[k]] === 0);
+  const graph = graphOfMatrix(submatrix(matrix, free.length, empty), empty.length);
+  const occupied = [...free.keys()].filter((k) => x[free[k]] > 0);
+  // An empty compartment that is kept so by cancellation feels the occupied ones, and cannot be set apart.
+  if (empty.some((row) => occupied.some((column) => matrix[row * free.length + column] !== 0)))
+    return { free, matrix, inner: modesOf([...free.keys()]), invaders: [] };
+  const invaders = stronglyConnectedComponents(graph)
+    .map((group) => group.map((k) => empty[k]))
+    .map((places) => ({ members: places.map((k) => free[k]), modes: modesOf(places) }));
+  return { free, matrix, inner: modesOf(occupied), invaders };
+}
+
+/** Rough relative sizes of empty compartments: how much of each a unit of the first brings about. */
+function invasionScales(block: Float64Array, size: number): number[] {
+  const shift = 2 * Math.max(...Array.from({ length: size }, (_, i) => Math.abs(block[i * size + i])));
+  const shifted = block.map((entry, at) => (at % (size + 1) === 0 ? shift / size + Math.abs(entry) : -Math.abs(entry)));
+  const response = solved(shifted, new Float64Array(size).fill(1, 0, 1));
+  return Array.from({ length: size }, (_, i) => Math.abs(response?.[i] ?? 1) || 1);
+}
+
+export const signOf = ({ value: [re], noise }: Mode): number => (Math.abs(re) > noise ? Math.sign(re) : 0);
+
+export const modesOf = ({ inner, invaders }: Linearisation): Mode[] =>
+  [...inner, ...invaders.flatMap(({ modes }) => modes)].sort((a, b) => b.value[0] - a.value[0]);
+
+export function stabilityOf(field: Field, x: Float64Array, linear: Linearisation | undefined): Stability {
+  if (!linear) return largestOf(x) === 0 ? stabilityOfExtinction(field) : 'undetermined';
+  const signs = modesOf(linear).map(signOf);
+  if (signs.includes(1)) return 'unstable';
+  return signs.includes(0) ? 'neutral' : 'stable';
+}
+
+/** Without a Jacobian, by whether a very small population grows. */
+function stabilityOfExtinction(field: Field): Stability {
+  const few = field.probe(1e-12);
+  const growth = (isIn: (k: number) => boolean) =>
+    field
+      .flows(few.map((value, k) => (isIn(k) ? value : 0)))
+      .reduce((sum, flow, at) => sum + (at < field.size ? flow : -flow), 0);
+  const alone = [...few.keys()].map((k) => growth((each) => each === k));
+  if (alone.every((rate) => rate < 0) && growth(() => true) < 0) return 'stable';
+  const { compartments } = field.inputs.model;
+  const healthy = alone.filter((_, k) => !compartments[field.structure.members[k]].infected);
+  return healthy.length > 0 && healthy.every((rate) => rate > 0) ? 'unstable' : 'undetermined';
+}

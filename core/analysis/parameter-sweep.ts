@@ -1,0 +1,64 @@
+import type { Diagnostic } from '../diagnostics/diagnostic';
+import { EpisweepError, UsageError } from '../diagnostics/errors';
+import type { Model } from '../model/model';
+import { createScenario } from '../model/scenario';
+import { chosenParameter, chosenRange } from './bifurcation/parameter-range';
+import type { RangeOptions } from './bifurcation/result';
+import { r0Value } from './reproduction/threshold';
+import type { Trajectory } from './results';
+import { simulateScenario } from './simulate';
+
+export interface ParameterSweepOptions extends RangeOptions {
+  /** How many evenly spaced values, 5 by default. */
+  runs?: number;
+}
+
+export interface SweepRun extends Trajectory {
+  value: number;
+  r0: number | null;
+}
+
+export interface ParameterSweepResult {
+  parameter: string;
+  range: [from: number, to: number];
+  /** By ascending value. A run that fails is left out, with a warning. */
+  runs: SweepRun[];
+  warnings: Diagnostic[];
+}
+
+export const MOST_RUNS = 50;
+
+/** The model's course at several values of one parameter, or of a control held constant. */
+export function parameterSweep(model: Model, options: ParameterSweepOptions = {}): ParameterSweepResult {
+  const { runs: count = 5 } = options;
+  if (!Number.isInteger(count) || count < 2 || count > MOST_RUNS)
+    throw new UsageError(`The number of runs must be a whole number from 2 to ${MOST_RUNS}.`);
+  const given = createScenario(model, options);
+  const parameter = chosenParameter(given, options.parameter);
+  if (given.strategy?.parameters.has(parameter))
+    throw new UsageError(`The strategy "${given.strategy.name}" sets "${parameter}" itself. Vary another parameter.`);
+  const [from, to] = chosenRange(given, parameter, options, false);
+  const warnings = [...given.warnings];
+  const runs = Array.from({ length: count }, (_, k) =>
+    Number((from + ((to - from) * k) / (count - 1)).toPrecision(15)),
+  ).flatMap((value) => {
+    const note = (found: readonly Diagnostic[]) => warnings.push(...asWarnings(`With ${parameter} = ${value}`, found));
+    try {
+      const scenario = createScenario(model, { ...options, set: { ...options.set, [parameter]: value } });
+      const { warnings: own, ...trajectory } = simulateScenario(scenario);
+      note(own.slice(scenario.warnings.length));
+      const r0 = r0Value(scenario);
+      return [{ value, r0: Number.isFinite(r0) ? r0 : null, ...trajectory }];
+    } catch (error) {
+      if (!(error instanceof EpisweepError)) throw error;
+      note(error.diagnostics);
+      return [];
+    }
+  });
+  if (runs.length === 0) throw new EpisweepError(warnings.map((each) => ({ ...each, severity: 'error' })));
+  return { parameter, range: [from, to], runs, warnings };
+}
+
+/** The faults of one run among several. */
+export const asWarnings = (run: string, found: readonly Diagnostic[]): Diagnostic[] =>
+  found.map((each) => ({ ...each, severity: 'warning', message: `${run}: ${each.message}` }));

@@ -1,0 +1,113 @@
+import type { Diagnostic } from '../diagnostics/diagnostic';
+import { EpisweepError, ModelError, UsageError } from '../diagnostics/errors';
+import type { Model } from '../model/model';
+import { createScenario, type Scenario, type ScenarioOptions } from '../model/scenario';
+import { closestName, didYouMean } from '../text/closest-name';
+import { equilibriaOfScenario } from './equilibria/equilibria';
+import { populationsOf } from './equilibria/population';
+import type { Equilibrium } from './equilibria/result';
+import { asWarnings, MOST_RUNS } from './parameter-sweep';
+import { simulateScenario } from './simulate';
+
+export interface PhasePortraitOptions extends ScenarioOptions {
+  /** Compartments. By default the first uninfected one, and the last infected one of its population. */
+  x?: string;
+  y?: string;
+  /** How many runs, 8 by default. */
+  starts?: number;
+  /** How long each run lasts; by default as long as the model's own. */
+  duration?: number;
+}
+
+export interface PhasePortraitResult {
+  x: string;
+  y: string;
+  duration: number;
+  /** The first starts from the model's own initial state. */
+  paths: { start: Record<string, number>; time: number[]; x: number[]; y: number[] }[];
+  /** None where the rates depend on time. */
+  equilibria: Equilibrium[];
+  warnings: Diagnostic[];
+}
+
+/** Steps by inverse powers of the plastic number spread any number of starts evenly. */
+const SPREAD = [0.7548776662, 0.569840291];
+
+/** Runs from several starts, seen in the plane of two compartments. */
+export function phasePortrait(model: Model, options: PhasePortraitOptions = {}): PhasePortraitResult {
+  const scenario = createScenario(model, options);
+  const { starts = 8, duration = scenario.end - scenario.start } = options;
+  if (!Number.isInteger(starts) || starts < 1 || starts > MOST_RUNS)
+    throw new UsageError(`The number of starts must be a whole number from 1 to ${MOST_RUNS}.`);
+  if (!(duration > 0 && duration < Infinity)) throw new UsageError('The duration must be a positive number.');
+  const { names, groups } = planeOf(scenario, options);
+  const [x, y] = names;
+  const { equilibria, warnings } = equilibriaIfAny(scenario);
+  const runFrom = (initial: Float64Array) => {
+    const { time, compartments } = simulateScenario({ ...scenario, initial, end: scenario.start + duration });
+    const start = Object.fromEntries(scenario.system.states.map((name, i) => [name, initial[i]]));
+    return { start, time, x: compartments[x], y: compartments[y] };
+  };
+  const paths = [runFrom(scenario.initial)];
+  const reach = (name: string, path: number[]) =>
+    [...path, ...equilibria.map(({ state }) => (Object.hasOwn(state, name) ? state[name] : 0))].reduce((a, b) =>
+      Math.max(a, b),
+    ) || 1;
+  const extent = [reach(x, paths[0].x), reach(y, paths[0].y)];
+  for (let k = 1; k < starts; k++) {
+    const levels = extent.map((size, axis) => size * (0.03 + 1.1 * ((0.5 + k * SPREAD[axis]) % 1)));
+    try {
+      paths.push(runFrom(startWith(scenario, groups, names, levels)));
+    } catch (error) {
+      if (!(error instanceof EpisweepError)) throw error;
+      warnings.push(...asWarnings(`From start ${k + 1}`, error.diagnostics));
+    }
+  }
+  return { x, y, duration, paths, equilibria, warnings };
+}
+
+/** The two compartments to draw, and the populations whose totals are constant. */
+export function planeOf(scenario: Scenario, options: PhasePortraitOptions) {
+  const { compartments } = scenario.model;
+  const all = scenario.system.states;
+  const populations = populationsOf(scenario, []);
+  const x = options.x ?? compartments.find(({ name, infected }) => !infected && name !== options.y)?.name ?? all[0];
+  const fellows = populations.find((each) => each.compartments.includes(x))?.compartments ?? all;
+  const others = compartments.filter(({ name }) => name !== x);
+  const infected = others.filter((each) => each.infected);
+  const infectious =
+    infected.find(({ name }) => name.startsWith('I')) ?? infected.findLast(({ name }) => fellows.includes(name));
+  const y = options.y ?? (infectious ?? infected.at(0) ?? others.at(0))?.name;
+  if (y === undefined || x === y) throw new UsageError('A phase portrait needs two different compartments.');
+  for (const name of [x, y].filter((each) => !all.includes(each)))
+    throw new UsageError(`"${name}" is not a compartment.${didYouMean(closestName(name, all))}`);
+  return {
+    names: [x, y],
+    groups: populations.filter(({ kind }) => kind === 'constant').map((each) => each.compartments),
+  };
+}
+
+function equilibriaIfAny(scenario: Scenario): Pick<PhasePortraitResult, 'equilibria' | 'warnings'> {
+  try {
+    return equilibriaOfScenario(scenario);
+  } catch (error) {
+    if (!(error instanceof ModelError)) throw error;
+    return { equilibria: [], warnings: error.diagnostics.map((each) => ({ ...each, severity: 'info' })) };
+  }
+}
+
+/** The initial state with two compartments changed. A constant population keeps its total, or its equilibria would move. */
+function startWith({ initial, system }: Scenario, groups: string[][], names: string[], levels: number[]): Float64Array {
+  const state = initial.slice();
+  const chosen = names.map((name) => system.states.indexOf(name));
+  chosen.forEach((i, axis) => (state[i] = levels[axis]));
+  const sum = (values: Float64Array, members: number[]) => members.reduce((total, i) => total + values[i], 0);
+  for (const members of groups.map((group) => group.map((name) => system.states.indexOf(name)))) {
+    const [moved, others] = [members.filter((i) => chosen.includes(i)), members.filter((i) => !chosen.includes(i))];
+    const [total, taken, before] = [sum(initial, members), sum(state, moved), sum(initial, others)];
+    if (taken > total || others.length === 0) for (const i of moved) state[i] *= total / taken;
+    const left = Math.max(0, total - sum(state, moved));
+    for (const i of others) state[i] = before > 0 ? (left * initial[i]) / before : i === others.at(-1) ? left : 0;
+  }
+  return state;
+}

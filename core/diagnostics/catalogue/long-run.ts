@@ -1,0 +1,25 @@
+import { formatNumber } from '../../text/format-number';
+import { error, info, warning } from '../diagnostic';
+
+export const longRunProblems = {
+  dependsOnTime: (name: string) =>
+    error(
+      'depends-on-time',
+      `The rate of "${name}" changes with time, so the model has no equilibria and no bifurcation diagram. Set what varies to a constant to see them.`,
+    ),
+  incomplete: () =>
+    warning(
+      'search-incomplete',
+      'There are too many combinations of empty compartments to search them all, so equilibria may be missing.',
+    ),
+  jumps: () =>
+    info(
+      'rates-jump',
+      'Some rates jump with the state. A state that rests on a jump is not found, or not judged right.',
+    ),
+  branchStopped: (parameter: string, value: number) =>
+    warning(
+      'branch-stopped',
+      `A branch could not be followed past ${parameter} = ${formatNumber(value)}, so special points may be missing.`,
+    ),
+};

@@ -1,0 +1,110 @@
+/** The phase portrait and the parameter sweep: many runs in one picture. */
+import type { ParameterSweepResult } from '../../analysis/parameter-sweep';
+import type { PhasePortraitResult } from '../../analysis/phase-portrait';
+import { timeTitle } from '../../charts/axes';
+import { colourAt } from '../../charts/palette';
+import { planeChart, type PlaneMark } from '../../charts/plane';
+import { timeSeriesChart } from '../../charts/time-series';
+import { UsageError } from '../../diagnostics/errors';
+import type { Model } from '../../model/model';
+import { formatNumber } from '../../text/format-number';
+import type { Block } from '../block';
+import { GREY, mathsName } from '../main/lines';
+import { levelOf, say, table } from './equilibria-blocks';
+
+export function phasePortraitBlocks(model: Model, { x, y, paths, equilibria }: PhasePortraitResult): Block[] {
+  const rests = equilibria.flatMap(({ state, stability }): PlaneMark[] => {
+    const [across, up] = [levelOf(state, x), levelOf(state, y)];
+    const kind = stability === 'stable' || stability === 'unstable' ? stability : 'undecided';
+    return across === null || up === null ? [] : [{ x: across, y: up, kind }];
+  });
+  const notes = [
+    "The run in colour starts from the model's own initial state.",
+    ...(model.compartments.length > 2 ? ['Paths may cross, since the other compartments are not shown.'] : []),
+    ...(equilibria.some(({ continuum }) => continuum > 0) ? ['One state of a continuum of equilibria is marked.'] : []),
+  ];
+  const ends = (values: number[]) => [values[0], values[values.length - 1]];
+  return [
+    planeChart({
+      id: 'phase-portrait',
+      caption: `${y} against ${x}`,
+      xTitle: x,
+      yTitle: y,
+      paths: paths.map((path, k) => ({ ...path, colour: k === 0 ? colourAt(0) : GREY })).reverse(),
+      marks: [...paths.map((path): PlaneMark => ({ x: path.x[0], y: path.y[0], kind: 'start' })), ...rests],
+    }),
+    say(notes.join(' ')),
+    ...table(
+      'portrait-equilibria',
+      'Equilibria',
+      ['', mathsName(x), mathsName(y)],
+      rests.map((rest) => [rest.kind, rest.x, rest.y]),
+    ),
+    ...table(
+      'portrait-runs',
+      'Runs',
+      [`first ${x}`, `last ${x}`, `first ${y}`, `last ${y}`],
+      paths.map((path) => [...ends(path.x), ...ends(path.y)]),
+    ),
+  ];
+}
+
+/** What a sweep can show, the default first. */
+export function sweptQuantities({ compartments, definitions }: Model): string[] {
+  const infected = compartments.filter((each) => each.infected);
+  const first = infected.find(({ name }) => name.startsWith('I')) ?? infected.at(-1) ?? compartments[0];
+  const varying = definitions.filter(({ value }) => value.dependence !== 'constant');
+  return [...new Set([first, ...compartments, ...varying].map(({ name }) => name))];
+}
+
+/** From blue to orange, which reads as an order under colour blindness and on light or dark. */
+function shade(share: number): string {
+  const [from, to] = [
+    [0, 114, 178],
+    [240, 150, 0],
+  ];
+  return `#${from
+    .map((value, k) =>
+      Math.round(value + share * (to[k] - value))
+        .toString(16)
+        .padStart(2, '0'),
+    )
+    .join('')}`;
+}
+
+export function parameterSweepBlocks(model: Model, result: ParameterSweepResult, quantity: string): Block[] {
+  const { parameter, runs } = result;
+  const curves = runs.map(({ time, compartments, definitions }) => {
+    const series = [compartments, definitions].find((each) => Object.hasOwn(each, quantity));
+    if (!series) throw new UsageError(`"${quantity}" is neither a compartment nor a definition that changes.`);
+    return { x: time, y: series[quantity] };
+  });
+  const digits =
+    [4, 8].find((each) => new Set(runs.map(({ value }) => formatNumber(value, each))).size === runs.length) ?? 15;
+  const lines = runs.map(({ value }, k) => ({
+    label: `${parameter} = ${formatNumber(value, digits)}`,
+    colour: shade(k / Math.max(1, runs.length - 1)),
+    ...curves[k],
+  }));
+  const legend = lines.filter((_, k) => k % Math.ceil(lines.length / 9) === 0).map(({ label }) => label);
+  return [
+    timeSeriesChart({
+      id: 'parameter-sweep',
+      caption: `${quantity} as ${parameter} changes`,
+      xTitle: timeTitle(model),
+      yTitle: quantity,
+      lines,
+      legend,
+      height: 240,
+    }),
+    ...table(
+      'sweep-runs',
+      quantity,
+      [mathsName(parameter), mathsName('R0'), 'peak', 'peak at', 'at the end'],
+      curves.map(({ x, y }, k) => {
+        const peak = y.reduce((best, value, at) => (value > y[best] ? at : best), 0);
+        return [runs[k].value, runs[k].r0, y[peak], x[peak], y[y.length - 1]];
+      }),
+    ),
+  ];
+}
