@@ -2,6 +2,7 @@
 import { Matrix, SingularValueDecomposition } from 'ml-matrix';
 import { largestOf, moved, searchRoot, solved } from '../../numerics/newton';
 import { createRandom } from '../../numerics/sampling';
+import { dot } from '../reproduction/conservation';
 import { FaceEquations } from './face-equations';
 import { facesOf, supportOf, type Face } from './faces';
 import type { Field } from './field';
@@ -38,6 +39,7 @@ export function findRests(field: Field, guesses: readonly Float64Array[], effort
     const own = guesses.filter((x) => face.every((i) => x[i] > 0)).map((x) => equations.logsOf(x));
     const bases = [...guesses, ...rests.map(({ x }) => x), field.initial].filter((x) => largestOf(x) > 0);
     const starts = [...own];
+    const known = rests.length;
     for (let k = 0; k < count; k++) {
       const base = bases.at(k % (bases.length || 1)) ?? field.probe(1);
       const depth = DECADES * (k / count) ** 2;
@@ -48,8 +50,22 @@ export function findRests(field: Field, guesses: readonly Float64Array[], effort
       starts.push(Float64Array.from(face, (i) => Math.log(level(i))));
     }
     searchFace(equations, starts, rests);
+    const last = rests.at(-1);
+    // A continuum is best shown by a state that means something, such as the disease-free one.
+    if (last?.freedom && rests.length > known) last.x = guesses.find((x) => restsOn(equations, x)) ?? last.x;
   }
   return { rests, isComplete };
+}
+
+function restsOn({ field, face }: FaceEquations, x: Float64Array): boolean {
+  const flows = field.flows(x);
+  const isBalanced = x.every((_, i) => Math.abs(flows[i] - flows[x.length + i]) <= ROOT * flows[i]);
+  const keepsTotals = field.laws.every(({ weights, total }) => Math.abs(dot(weights, x) - total) <= ROOT * field.scale);
+  const support = supportOf(x);
+  const isWithin = support.every((i) => face.includes(i));
+  // What it leaves empty must be idle on the face, or it is only an end of the continuum.
+  const inside = field.flows(field.probe(1).map((value, i) => (face.includes(i) ? value : 0)));
+  return isBalanced && keepsTotals && isWithin && face.every((i) => x[i] > 0 || inside[i] === 0) && support.length > 0;
 }
 
 function searchFace(equations: FaceEquations, starts: Float64Array[], rests: Rest[]): void {

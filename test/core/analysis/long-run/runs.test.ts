@@ -1,0 +1,37 @@
+import { compile } from 'vega-lite';
+import { expect, test } from 'vitest';
+import { parameterSweep, phasePortrait } from '../../../../core/api/long-run';
+import { longRunViews } from '../../../../core/report/views/long-run';
+import { leakyVaccine, modelOf } from './models';
+
+test('a sweep follows the closed form of decay, in a parameter that defines another', () => {
+  const model = modelOf({ life: 50, mu: '1/life' }, { X: 1 }, { X: '-mu*X' });
+  const { runs } = parameterSweep(model, { parameter: 'life', from: 100, to: 20, runs: 3 });
+  expect(runs.map(({ value }) => value)).toEqual([20, 60, 100]);
+  for (const { value, compartments } of runs) expect(compartments.X.at(-1)).toBeCloseTo(Math.exp(-100 / value), 7);
+});
+
+test('the runs of a portrait keep the total, and the first integral of a closed SIR', () => {
+  const model = modelOf({}, { S: 0.99, I: 0.01, R: 0 }, { S: '-2*S*I', I: '2*S*I - I', R: 'I' });
+  const { paths } = phasePortrait(model);
+  expect(paths).toHaveLength(8);
+  for (const { start, x, y } of paths) {
+    expect(start.S + start.I + start.R).toBeCloseTo(1, 12);
+    expect(x.at(-1) + y.at(-1) - Math.log(x.at(-1)) / 2).toBeCloseTo(x[0] + y[0] - Math.log(x[0]) / 2, 6);
+  }
+});
+
+test.each(longRunViews)('the $id view renders, and its charts compile without warnings', async (view) => {
+  const { blocks } = await view.render(leakyVaccine(4.3), { options: {}, choices: {} });
+  expect(blocks.some(({ kind }) => kind === 'table')).toBe(true);
+  const warnings = [];
+  const logger = { level: () => 0, warn: (text) => warnings.push(text), info() {}, debug() {}, error() {} };
+  for (const { spec } of blocks.filter(({ kind }) => kind === 'chart')) compile(spec, { logger });
+  expect(warnings).toEqual([]);
+});
+
+test('a view keeps its fields when one holds no number', async () => {
+  const { inputs, blocks } = await longRunViews[1].render(leakyVaccine(3), { options: {}, choices: { 'to beta': 'x' } });
+  expect(inputs.map(({ label }) => label)).toEqual(['Vary', 'From', 'To']);
+  expect(blocks).toMatchObject([{ tone: 'warning' }]);
+});
