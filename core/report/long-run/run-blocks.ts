@@ -2,14 +2,14 @@
 import type { ParameterSweepResult } from '../../analysis/parameter-sweep';
 import type { PhasePortraitResult } from '../../analysis/phase-portrait';
 import { timeTitle } from '../../charts/axes';
-import { colourAt } from '../../charts/palette';
+import { colourAt, GREY } from '../../charts/palette';
 import { planeChart, type PlaneMark } from '../../charts/plane';
 import { timeSeriesChart } from '../../charts/time-series';
 import { UsageError } from '../../diagnostics/errors';
 import type { Model } from '../../model/model';
 import { formatNumber } from '../../text/format-number';
 import type { Block } from '../block';
-import { GREY, mathsName } from '../main/lines';
+import { mathsName } from '../main/lines';
 import { levelOf, say, table } from './equilibria-blocks';
 
 export function phasePortraitBlocks(model: Model, { x, y, paths, equilibria }: PhasePortraitResult): Block[] {
