@@ -54,7 +54,7 @@ export function planeChart({ id, caption, xTitle, yTitle, paths, marks, guide, l
       field,
       type: 'quantitative',
       title,
-      scale: isLog ? { type: 'log', nice: false } : { zero, nice: zero },
+      scale: isLog ? { type: 'log' as const, nice: false } : { zero, nice: zero },
       axis: { ...NUMBER_AXIS, tickCount: 5 },
     }) as const;
   const [x, y] = [position('x', xTitle, logX), position('y', yTitle, logY, true)];

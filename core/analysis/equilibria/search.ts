@@ -28,6 +28,8 @@ const VANISHING = 1e-7;
 
 /** `guesses` are states worth starting from, such as the disease-free one. `effort` scales the number of starts. */
 export function findRests(field: Field, guesses: readonly Float64Array[], effort = 1) {
+  // Where no rate depends on the state, nothing pulls it to rest.
+  if (field.size === 0) return { rests: [], isComplete: true };
   const { faces, isComplete } = facesOf(field, guesses.map(supportOf));
   const possible = faces.map((face) => new FaceEquations(field, face)).filter(({ isPossible }) => isPossible);
   const affordable = Math.min(STARTS.most, STARTS.work / (field.size * possible.length));

@@ -174,3 +174,34 @@ test('rates that depend on time are refused, unless the dependence is switched o
     { set: { a: 0 } },
   );
 });
+
+test('constant growth has no equilibrium', () => void expectStates(modelOf({}, { X: 1 }, { X: '1' }), 'X', []));
+
+test('imported cases leave no disease-free equilibrium', () => {
+  const model = modelOf({}, { S: 1, I: 0 }, { S: 'I - S*(I/2 + 0.01)', I: 'S*(I/2 + 0.01) - I' });
+  expectStates(model, 'I', [[positiveRoots(-0.5, -0.51, 0.01)[0], 'stable']]);
+});
+
+test('incidence in the square of I', () => {
+  const model = modelOf({}, { S: 0.9, I: 0.1 }, { S: 'I - 6.25*S*I^2', I: '6.25*S*I^2 - I' });
+  expectStates(model, 'I', [
+    [0, 'stable'],
+    [0.2, 'unstable'],
+    [0.8, 'stable'],
+  ]);
+});
+
+test('births that replace deaths conserve the total', () => {
+  const equations = { S: '1e-6*N - 30*S*I/N - 1e-6*S', I: '30*S*I/N - (10 + 1e-6)*I', R: '10*I - 1e-6*R' };
+  const model = modelOf({}, { S: 3e8, I: 10, R: 0 }, equations, { definitions: { N: 'S + I + R' } });
+  expectStates(model, 'S', [
+    [((3e8 + 10) * (10 + 1e-6)) / 30, 'stable'],
+    [3e8 + 10, 'unstable'],
+  ]);
+});
+
+test('a closed SIRS with deaths from the disease ends without it', () => {
+  const equations = { S: 'R - 2*S*I/N', I: '2*S*I/N - I', R: '0.9*I - R', D: '0.1*I' };
+  const model = modelOf({}, { S: 990, I: 10, R: 0, D: 0 }, equations, { definitions: { N: 'S + I + R' } });
+  expect(equilibria(model).equilibria).toMatchObject([{ continuum: 1, state: { S: 1000, I: 0, R: 0, D: 0 } }]);
+});
