@@ -1,8 +1,8 @@
 import { adjointName, symbol, type Expr } from '../../expression/expression';
 import type { Constraint } from '../../model/model';
-import { Algebra, isNegative, negated, times, unbracketed, type Base, type Term } from './algebra';
+import { Algebra, negated, times, unbracketed, type Term } from './algebra';
 import { Collector } from './collect';
-import { multiplyOut } from './factorise';
+import { openedIntoFlows } from './flows';
 import { Partials } from './partials';
 import { constraintTerms, type Problem } from './problem';
 import { rolesIn, type RoleOf } from './roles';
@@ -57,24 +57,12 @@ export class Hamiltonian {
     return partials.ofSum(terms).flatMap((term) => (term.coefficient.numerator ** 2 === 1 ? unbracketed(term) : term));
   }
 
-  /** (γ + μ)·I is opened so that γ·I can meet its match. A bracket that several equations share is one flow already. */
   private flowTerms(roleOf: RoleOf): Term[] {
-    const equations = this.problem.derivatives.map((derivative) => this.algebra.termsOf(derivative));
-    const uses = new Map<Base, number>();
-    for (const terms of equations) {
-      const bases = new Set(terms.flatMap(({ factors }) => factors.map(({ base }) => base)));
-      for (const base of bases) uses.set(base, (uses.get(base) ?? 0) + 1);
-    }
-    const opens = (base: Base) => !isShare(base) && (roleOf(base) !== 'stateSum' || (uses.get(base) ?? 1) === 1);
+    const { model, derivatives } = this.problem;
+    const equations = openedIntoFlows(derivatives.map((derivative) => this.algebra.termsOf(derivative)), roleOf);
     return equations.flatMap((terms, index) => {
-      const [adjoint] = this.algebra.termsOf(symbol(adjointName(this.problem.model.compartments[index].name)));
-      const opened = terms.flatMap(
-        (term) => multiplyOut([term], (base) => (opens(base) ? base.terms : undefined)) ?? term,
-      );
-      return opened.map((term) => times(term, adjoint));
+      const [adjoint] = this.algebra.termsOf(symbol(adjointName(model.compartments[index].name)));
+      return terms.map((term) => times(term, adjoint));
     });
   }
 }
-
-/** Such as 1 − u, 1 + a·I or N − I. */
-const isShare = ({ terms = [] }: Base): boolean => terms.some((term) => isNegative(term) || term.factors.length === 0);

@@ -53,6 +53,12 @@ describe('adjoint equations', () => {
     expect(short(hamiltonian.adjointEquation('I'))).toBe(expected);
   });
 
+  it('match a gain that is written as a sum with its losses', () => {
+    const equations = { S: '-beta*S*I', R: '-a*beta*R*I', I: 'mu*beta*I*(S + a*R)', A: '(1 - mu)*beta*I*(S + a*R)' };
+    const { hamiltonian } = derive(sir({ compartments: { S: 1, R: 1, I: 1, A: 1 }, equations, objective: {} }));
+    expect(short(hamiltonian.adjointEquation('S'))).toBe('(λS - mu*λI - (1 - mu)*λA)*beta*I');
+  });
+
   it('hold the multipliers of constraints, and end at the slope of what is paid at the end', () => {
     const constraints = { cap: { always: 'I^2', max: 1 }, last: { final: '3*R', min: 0 } };
     const { hamiltonian } = derive(sir({ constraints, objective: { terminal: 'R^2' } }));
