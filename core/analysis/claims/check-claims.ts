@@ -4,7 +4,8 @@ import { EpisweepError } from '../../diagnostics/errors';
 import type { Claim, Model } from '../../model/model';
 import { createScenario, type ScenarioOptions } from '../../model/scenario';
 import { OptimalityClaims } from './optimality-claims';
-import { ThresholdClaims } from './threshold-claims';
+import { objectionToThreshold } from './threshold-claims';
+import { ThresholdSamples } from './threshold-samples';
 import type { Objection } from './verdict';
 
 export interface ClaimVerdict {
@@ -17,15 +18,14 @@ export interface ClaimVerdict {
 /** Verifies what the author derived by hand, in file order. `options` apply to R0, its indices and the disease-free state. */
 export function checkClaims(model: Model, options: ScenarioOptions = {}): ClaimVerdict[] {
   const scenario = createScenario(model, options);
-  let thresholds: ThresholdClaims | undefined;
+  let samples: ThresholdSamples | undefined;
   let optimality: OptimalityClaims | undefined;
   const objectionTo = (claim: Claim): Objection | undefined => {
     try {
-      const isOnControl = claim.subject === 'adjoint' || claim.subject === 'control';
-      const checker = isOnControl
-        ? (optimality ??= new OptimalityClaims(createScenario(model)))
-        : (thresholds ??= new ThresholdClaims(scenario));
-      return checker.objectionTo(claim);
+      if (claim.subject === 'adjoint' || claim.subject === 'control') {
+        return (optimality ??= new OptimalityClaims(createScenario(model))).objectionTo(claim);
+      }
+      return objectionToThreshold(claim, (samples ??= new ThresholdSamples(scenario)));
     } catch (error) {
       if (!(error instanceof EpisweepError)) throw error;
       return { problem: problems.unchecked(subjects[claim.subject](claim.name), error.message) };

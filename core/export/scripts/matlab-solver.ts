@@ -225,6 +225,7 @@ function result = descend(grid, result, par)
   for iteration = 1:200
     scale = max(abs(result.value), result.least_size);
     if ~(promised_fall(grid, result) > par.TOLERANCE*scale), break; end  @constraints
+    if ~(promised_fall(grid, result) > par.TOLERANCE*scale/10), break; end  @!constraints
     shares = result.shares(:);
     slope = result.gradient(:);
     free = ~((shares <= 0 & slope > 0) | (shares >= 1 & slope < 0));
