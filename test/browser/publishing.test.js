@@ -21,7 +21,7 @@ it('exports a script from the palette', async () => {
   await app.command('Episweep: Export...');
   await app.page.locator('.quick-input-list').getByText('Python script').click();
   await expect.poll(() => app.page.locator('.quick-input-box input').inputValue()).toMatch(/tb-indonesia\.py$/);
-  await app.page.locator('.quick-input-action').getByText('Export').click();
+  await app.page.locator('.quick-input-box input').press('Enter');
   await app.page.getByText('Wrote tb-indonesia.py.').first().waitFor();
   expect(fs.readFileSync(path.join(app.workspace, 'tb-indonesia.py'), 'utf8')).toContain('def adjoint_equations(');
 });

@@ -19,7 +19,7 @@ interface Piece {
   width: number;
 }
 
-export const ROOM = { panel: 36, page: 56 };
+export const ROOM = { panel: 40, page: 62 };
 const SIGN_WIDTH = 2;
 const BRACKETS_WIDTH = 1.4;
 const SUBSCRIPT_SCALE = 0.7;
