@@ -33,13 +33,20 @@ function objectionToFormula(claim: Claim, subject: string, samples: ThresholdSam
   const failing = counterexampleTo(claim, samples);
   if (!failing) {
     const agreeing = samples.others.filter((sample) => verdictAt(claim, sample) === 'agrees');
-    return agreeing.length >= FEWEST_AGREEMENTS ? undefined : { problem: problems.unchecked(subject, uncheckedReasons.undefinedAtSamples) };
+    return agreeing.length >= FEWEST_AGREEMENTS
+      ? undefined
+      : { problem: problems.unchecked(subject, uncheckedReasons.undefinedAtSamples) };
   }
   const correction = correctionOf(claim, samples);
-  const shown = correction.kind === 'expression' && correction.text.length <= LONGEST_SHOWN_FORMULA ? correction.text : undefined;
-  if (failing === samples.nominal) return { problem: problems.wrongValue(subject, ...shownValues(claim, failing), shown), correction };
+  const shown =
+    correction.kind === 'expression' && correction.text.length <= LONGEST_SHOWN_FORMULA ? correction.text : undefined;
+  if (failing === samples.nominal)
+    return { problem: problems.wrongValue(subject, ...shownValues(claim, failing), shown), correction };
   const sample = simplest(claim, failing, samples);
-  return { problem: problems.wrongElsewhere(subject, settingOf(sample), ...shownValues(claim, sample), shown), correction };
+  return {
+    problem: problems.wrongElsewhere(subject, settingOf(sample), ...shownValues(claim, sample), shown),
+    correction,
+  };
 }
 
 function counterexampleTo(claim: Claim, samples: ThresholdSamples): Sample | undefined {
@@ -50,7 +57,8 @@ function counterexampleTo(claim: Claim, samples: ThresholdSamples): Sample | und
 /** A formula is offered only if it would itself pass as a claim. */
 function correctionOf(claim: Claim, samples: ThresholdSamples): NonNullable<Objection['correction']> {
   const expr = rightFormula(claim, samples.nominal);
-  if (expr && !counterexampleTo({ ...claim, is: { ...claim.is, expr } }, samples)) return { kind: 'expression', text: printDerived(expr) };
+  if (expr && !counterexampleTo({ ...claim, is: { ...claim.is, expr } }, samples))
+    return { kind: 'expression', text: printDerived(expr) };
   return { kind: 'number', text: rewritten(rightValue(claim, samples.nominal) ?? NaN) };
 }
 
@@ -65,7 +73,8 @@ function simplest(claim: Claim, failing: Sample, samples: ThresholdSamples): Sam
 const indicesAt = memoised(({ scenario, threshold }: Sample) => sensitivityOf(scenario, threshold).indices);
 
 const levelsAt = memoised(
-  ({ scenario, threshold }: Sample) => new Map(scenario.system.states.map((name, index) => [name, threshold.diseaseFree.state[index]])),
+  ({ scenario, threshold }: Sample) =>
+    new Map(scenario.system.states.map((name, index) => [name, threshold.diseaseFree.state[index]])),
 );
 
 function rightValue({ subject, name }: Claim, sample: Sample): number | null {

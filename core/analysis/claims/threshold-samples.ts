@@ -15,7 +15,8 @@ export const TOLERANCE = 1e-7;
 /** A population that drifts has the R0 that a formula for a steady one gives. */
 const HARMLESS_WARNING = 'population-drifts';
 
-export const isClose = (a: number, b: number, floor = 0): boolean => Math.abs(a - b) <= TOLERANCE * Math.max(Math.abs(b), floor);
+export const isClose = (a: number, b: number, floor = 0): boolean =>
+  Math.abs(a - b) <= TOLERANCE * Math.max(Math.abs(b), floor);
 
 export interface Sample {
   variation: Variation;
@@ -47,7 +48,9 @@ export class ThresholdSamples {
   /** Undefined where the values leave the model's regime, as when a population dies out: no formula is meant for that. */
   at(variation: Variation): Sample | undefined {
     const { model, strategy, overrides } = this.scenario;
-    const values = [...overrides, ...variation].map(([name, value]) => [name === TIME_NAME ? START_KEY : name, value] as const);
+    const values = [...overrides, ...variation].map(
+      ([name, value]) => [name === TIME_NAME ? START_KEY : name, value] as const,
+    );
     try {
       const withoutParameters = strategy && { ...strategy, parameters: new Map() };
       const sample = sampleOf(scenarioFor(model, withoutParameters, Object.fromEntries(values)), variation);
@@ -68,7 +71,9 @@ export class ThresholdSamples {
     const sampler = new Sampler(this.scenario);
     const varied = (names: string[], spread: number) => this.at(vary(this.scenario, names, sampler, spread));
     const drawFor = (names: string[]) =>
-      (['near', 'far'] as const).flatMap((reach) => Array.from({ length: SAMPLES[reach] }, () => varied(names, SPREAD[reach]) ?? []).flat());
+      (['near', 'far'] as const).flatMap((reach) =>
+        Array.from({ length: SAMPLES[reach] }, () => varied(names, SPREAD[reach]) ?? []).flat(),
+      );
     const names = freeParameters(this.scenario.model).filter((name) => !this.isHeadCount(name));
     const samples = drawFor(names);
     // Births and deaths may balance only at the file's values: then the others are varied without them.
@@ -84,7 +89,8 @@ export class ThresholdSamples {
     // Where the compartments are shares of 1, a rate may be 1 by chance.
     const couldCount = value > 1 || (value === 1 && /^[Nn]/.test(name));
     if (!couldCount || ![total, ...levels].some((level) => isClose(level, value))) return false;
-    const moves = (variation: Variation) => this.at(variation)?.threshold.diseaseFree.state.some((level, index) => !isClose(level, levels[index]));
+    const moves = (variation: Variation) =>
+      this.at(variation)?.threshold.diseaseFree.state.some((level, index) => !isClose(level, levels[index]));
     const doubled = new Map(system.states.map((state, index) => [state, 2 * initial[index]]));
     return moves(doubled) === true && !moves(new Map([[name, 2 * value]]));
   }

@@ -13,7 +13,8 @@ const opened = (term: Term, opens: (base: Base) => boolean): Term[] =>
  * compartments that several equations share, such as I + q·T, is part of one flow and stays closed.
  */
 export function openedIntoFlows(equations: readonly Term[][], roleOf: RoleOf): Term[][] {
-  const statesOf = ({ factors }: Term) => keyOf(factors.filter(({ base }) => ['state', 'stateSum'].includes(roleOf(base))));
+  const statesOf = ({ factors }: Term) =>
+    keyOf(factors.filter(({ base }) => ['state', 'stateSum'].includes(roleOf(base))));
   const written = new Set(equations.flat().map(statesOf));
   const homes = new Map<Base, Set<number>>();
   const hasMatch = new Set<Base>();

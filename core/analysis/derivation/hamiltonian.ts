@@ -59,7 +59,10 @@ export class Hamiltonian {
 
   private flowTerms(roleOf: RoleOf): Term[] {
     const { model, derivatives } = this.problem;
-    const equations = openedIntoFlows(derivatives.map((derivative) => this.algebra.termsOf(derivative)), roleOf);
+    const equations = openedIntoFlows(
+      derivatives.map((derivative) => this.algebra.termsOf(derivative)),
+      roleOf,
+    );
     return equations.flatMap((terms, index) => {
       const [adjoint] = this.algebra.termsOf(symbol(adjointName(model.compartments[index].name)));
       return terms.map((term) => times(term, adjoint));
