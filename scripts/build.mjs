@@ -71,17 +71,11 @@ function targetsNamed(word) {
   throw new ScriptError(`Nothing to build is called "${word}". There are: ${all.map(({ name }) => name).join(', ')}.`);
 }
 
-function hasEntry({ name, entry }) {
-  if (fs.existsSync(inRoot(entry))) return true;
-  console.log(`Skipped ${name}: there is no ${entry}.`);
-  return false;
-}
-
 await main(async () => {
   const words = process.argv.slice(2);
   const names = words.filter((word) => word !== '--types');
   const everything = names.length === 0;
-  const targets = (everything ? [...bundles, schema] : names.flatMap(targetsNamed)).filter(hasEntry);
+  const targets = everything ? [...bundles, schema] : names.flatMap(targetsNamed);
 
   if (everything) fs.rmSync(inRoot('dist'), { recursive: true, force: true });
   fs.mkdirSync(inRoot('dist'), { recursive: true });
@@ -89,5 +83,5 @@ await main(async () => {
   if (metafiles.some(needsVendors)) metafiles.push(...(await Promise.all(vendorBundles.map(writeBundle))));
   if (targets.includes(schema)) await writeSchema(schema);
   if (everything) fs.writeFileSync(inRoot('dist/third-party-notices.txt'), thirdPartyNotices(metafiles));
-  if (words.includes('--types') && hasEntry(types)) await writeTypes(types);
+  if (words.includes('--types')) await writeTypes(types);
 });

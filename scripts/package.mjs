@@ -8,7 +8,6 @@ const VSCE_FLAGS = ['--no-dependencies', '--allow-missing-repository', '--no-rew
 
 /** Returns the flags that tell vsce where it is. */
 function writeReadme() {
-  if (!fs.existsSync(inRoot('README.md'))) return [];
   fs.writeFileSync(inRoot('dist/README.md'), packagedReadme(fs.readFileSync(inRoot('README.md'), 'utf8')));
   return ['--readme-path', 'dist/README.md'];
 }

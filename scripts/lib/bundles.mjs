@@ -25,7 +25,7 @@ const katexWoff2Only = {
 };
 
 /** Left out of the Node bundles and kept once in dist/vendor, so that what draws no chart need not parse 2 MB at its start. */
-const VENDORED = ['vega', 'vega-lite'];
+const VENDORED = ['vega', 'vega-lite', 'katex'];
 
 const sharedVendors = {
   name: 'shared-vendors',
@@ -68,7 +68,8 @@ const forBrowser = {
   plugins: [katexWoff2Only],
 };
 
-const workers = (fs.existsSync(inRoot('extension/workers')) ? fs.readdirSync(inRoot('extension/workers')) : [])
+const workers = fs
+  .readdirSync(inRoot('extension/workers'))
   .filter((file) => file.endsWith('.ts'))
   .map((file) => ({ name: `workers/${path.basename(file, '.ts')}`, entry: `extension/workers/${file}`, ...forNode }));
 

@@ -20,8 +20,8 @@ function runVitest(args, report) {
 }
 
 function findHostTests(filters) {
-  const folder = inRoot('test/host');
-  return (fs.existsSync(folder) ? fs.readdirSync(folder) : [])
+  return fs
+    .readdirSync(inRoot('test/host'))
     .map((name) => `test/host/${name}`)
     .filter((file) => file.endsWith('.test.js'))
     .filter((file) => filters.length === 0 || filters.some((filter) => file.includes(filter.replaceAll('\\', '/'))))
