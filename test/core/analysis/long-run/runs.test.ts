@@ -31,7 +31,10 @@ test.each(longRunViews)('the $id view renders, and its charts compile without wa
 });
 
 test('a view keeps its fields when one holds no number', async () => {
-  const { inputs, blocks } = await longRunViews[1].render(leakyVaccine(3), { options: {}, choices: { 'to beta': 'x' } });
+  const { inputs, blocks } = await longRunViews[1].render(leakyVaccine(3), {
+    options: {},
+    choices: { 'to beta': 'x' },
+  });
   expect(inputs.map(({ label }) => label)).toEqual(['Vary', 'From', 'To']);
   expect(blocks).toMatchObject([{ tone: 'warning' }]);
 });
