@@ -29,7 +29,9 @@ async function show(file) {
 }
 
 beforeAll(async () => {
-  app = await launchOnExamples({ file: 'sir.epi.json', files: { 'decay.epi.json': JSON.stringify(DECAY) } });
+  // A window that is told to open a file restores no other editor without this.
+  const settings = { 'window.restoreWindows': 'preserve' };
+  app = await launchOnExamples({ file: 'sir.epi.json', settings, files: { 'decay.epi.json': JSON.stringify(DECAY) } });
   ({ page } = app);
   page.setDefaultTimeout(60_000);
   page.on('console', (message) => /Content Security Policy/.test(message.text()) && violations.push(message.text()));

@@ -1,12 +1,22 @@
 // What a user does in the panel and in the model beside it. `app` is what launch() returns.
 
+const FOCUS_ATTEMPTS = 20;
+const FOCUS_SETTLING_MS = 600;
+
 export function panelOf(app) {
   const { page } = app;
   const find = (selector) => app.webview().locator(selector);
   const editor = page.locator('.editor-instance .monaco-editor[data-uri$=".epi.json"]').first();
 
+  /** A webview reports its focus late, and can thereby take it back. */
   async function focusEditor() {
-    await editor.click({ position: { x: 5, y: 5 }, force: true });
+    const group = page.locator('.editor-group-container').first();
+    for (let attempt = 0; attempt < FOCUS_ATTEMPTS; attempt++) {
+      await group.locator('.tab.active .label-name').click();
+      await page.waitForTimeout(FOCUS_SETTLING_MS);
+      if (await group.and(page.locator('.active')).locator('.monaco-editor.focused').count()) return;
+    }
+    throw new Error('The editor does not take the focus.');
   }
 
   /** Selects the first `text` in the model, and types over it. The editor would pair any quotes or brackets. */
