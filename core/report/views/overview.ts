@@ -1,4 +1,6 @@
+import { backwardBifurcation } from '../../analysis/bifurcation/backward';
 import type { Model } from '../../model/model';
+import { backwardBifurcationBlocks } from '../long-run/backward-blocks';
 import { compartmentsSection } from '../main/compartments';
 import { comparisonTable, sumsSection } from '../main/comparisons';
 import { constraintsSection, controlsSection } from '../main/controls';
@@ -10,11 +12,13 @@ import type { View, ViewContent, ViewRequest } from '../view';
 
 /** The answers first, then the plots, then what R0 rests on. */
 export function overviewContent(picture: Picture, choices: ViewRequest['choices']): ViewContent {
+  const { scenario, r0 } = picture.solution;
   const { section, inputs } = compartmentsSection(picture, choices);
   return {
     inputs,
     blocks: [
       ...headlines(picture),
+      ...backwardBifurcationBlocks(r0.value && backwardBifurcation(scenario)),
       ...comparisonTable(picture),
       ...controlsSection(picture),
       ...constraintsSection(picture),

@@ -47,6 +47,11 @@ test('a cap is drawn on its compartment, and listed as binding', () => {
   expect(byId(blocks, 'constraint-table').rows[0].slice(2, 4)).toEqual(['≤ 0.1', 'binding']);
 });
 
+test('a backward bifurcation is called out beside R0, and only where there is one', () => {
+  expect(JSON.stringify(render(overviewView, example('tb-reinfection')))).toContain('R0 < 1 is not enough');
+  expect(JSON.stringify(render(overviewView, sir))).not.toContain('R0 < 1 is not enough');
+});
+
 function withOptimum(changes) {
   const solution = withOptimalControl(solveUncontrolled(sir, {}), {});
   const optimal = { value: { ...solution.optimal.value, ...changes } };
