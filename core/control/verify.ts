@@ -8,7 +8,7 @@ import { subdivide } from './shooting/mesh';
 /** A hundred times finer than J is promised, after the error has built up. */
 export const VERIFICATION_TOLERANCE = 1e-7;
 /** Results list at least this many times, for smooth plots. */
-const FEWEST_TIMES = 200;
+const FEWEST_TIMES = 120;
 /** Beyond this many of its steps, the integrator's own times are left out of a result. */
 const MOST_STEP_TIMES = 5000;
 

@@ -9,6 +9,8 @@ export interface Routine {
   load: (index: number) => string | undefined;
   results: readonly number[];
   store: (position: number, value: string) => string;
+  /** Code around the body, whose local variables the body may use. Such a routine is never cut into parts. */
+  surround?: (body: string) => string;
 }
 
 /** V8 does not optimise a function above 60 kB of bytecode, and takes long over one that is near it. */
@@ -20,6 +22,7 @@ type Step = { computes: number } | { stores: number; value: number };
 export function emitRoutine(routine: Routine): string {
   const { name, parameters } = routine;
   const steps = schedule(routine);
+  if (routine.surround) return emitFunction(name, parameters, [routine.surround(emitPart(routine, steps, new Map()))]);
   const parts: Step[][] = [];
   for (let first = 0; first < steps.length; first += STATEMENTS_PER_PART) {
     parts.push(steps.slice(first, first + STATEMENTS_PER_PART));

@@ -1,15 +1,14 @@
 import type { Expr } from '../expression/expression';
 import { tableValue, type Table } from '../expression/table';
-import { emitRoutine } from './emit';
+import { emitRoutine, type Routine } from './emit';
 import { toProgram, type Program } from './program';
 
 /** How generated code meets its caller. The strings are code, and must hold nothing that a user wrote. */
-export interface Convention {
+export interface Convention extends Pick<Routine, 'store' | 'surround'> {
   /** The parameters after the first, which is the prepared constants `c`. */
   parameters: string;
   /** Code that reads each symbol that changes between calls. It shadows a constant of the same name. */
   inputs: ReadonlyMap<string, string>;
-  store: (position: number, value: string) => string;
 }
 
 export interface Generated<Args extends unknown[]> {
@@ -29,7 +28,7 @@ type Factory<Args extends unknown[]> = (
 export function generate<Args extends unknown[]>(
   outputs: readonly Expr[],
   constants: readonly string[],
-  { parameters, inputs, store }: Convention,
+  { parameters, inputs, store, surround }: Convention,
 ): Generated<Args> {
   const program = toProgram(outputs, (name) => inputs.has(name));
   const { instructions, results } = program;
@@ -58,6 +57,7 @@ export function generate<Args extends unknown[]>(
     results,
     load: (index) => (instructions[index].varies ? readSymbol(index, inputs) : `c[${hoisted.get(index) ?? -1}]`),
     store,
+    surround,
   });
   const source = `'use strict';\n${hoist}\n${run}\nreturn { hoist, run };`;
   // eslint-disable-next-line @typescript-eslint/no-implied-eval -- the source holds numbers and indices only

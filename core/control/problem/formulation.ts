@@ -1,9 +1,9 @@
 import { RAMP_WIDTH } from '../../analysis/run/ramps';
 import { Runner } from '../../analysis/run/runner';
 import type { TimeSwitches } from '../../expression/breakpoints';
-import { derivative, gradient, sparseJacobian } from '../../expression/differentiate';
+import { derivative, sparseJacobian } from '../../expression/differentiate';
 import { add, subtract, symbol, type Expr } from '../../expression/expression';
-import { symbolsOf } from '../../expression/traverse';
+import { postOrder, symbolsOf } from '../../expression/traverse';
 import { compileKernel, type Kernel } from '../../kernel/kernel';
 import type { Constraint, Control } from '../../model/model';
 import { memoised, type System } from '../../model/system';
@@ -11,6 +11,7 @@ import { runningCost } from '../objective';
 import {
   compileDifferentiable,
   compileOnRecords,
+  slopesOf,
   weightedSum,
   weightName,
   type Differentiable,
@@ -19,6 +20,8 @@ import {
 } from './record-kernels';
 import { smoothed, smoothingConstants, withRoundCorners } from './smoothing';
 import { jumpsInTime, shapeOf, type ControlShape } from './structure';
+
+const SMALL_MODEL_NODES = 800;
 
 /** One side of a constraint, as an excess that must not be positive. */
 export interface Inequality {
@@ -36,7 +39,11 @@ export class Formulation {
   readonly layout: RecordLayout;
   readonly controls: readonly Control[];
   readonly shapes: readonly ControlShape[];
-  /** The state's rates of change. */
+  /** The state's rates of change, and the Hamiltonian's derivatives by the state and then by the controls. */
+  readonly rates: readonly Expr[];
+  readonly hamiltonianSlopes: readonly Expr[];
+  /** Whether a whole step fits into one function that V8 optimises quickly. */
+  readonly isSmall: boolean;
   readonly flow: Differentiable;
   /** The excesses of `pathInequalities`. */
   readonly path: Differentiable;
@@ -56,7 +63,6 @@ export class Formulation {
   readonly isSmoothed: boolean;
   /** Integrates the same state with the adaptive solver, which shares no code with the optimiser's own steps. */
   readonly runner: Runner;
-  private readonly rates: readonly Expr[];
   private compiledJacobian: RecordKernel | undefined;
   private compiledHamiltonian: RecordKernel | undefined;
 
@@ -87,10 +93,12 @@ export class Formulation {
     const end = [objective, ...this.endInequalities.map(({ excess }) => excess)];
     const [roundPath, roundEnd] = [path, end].map((exprs) => withRoundCorners(exprs, states, free));
     this.isSmoothed = symbolsOf([...this.rates, ...roundPath, ...roundEnd]).has(RAMP_WIDTH);
-    this.flow = compileDifferentiable(this.rates, this.layout);
+    this.hamiltonianSlopes = slopesOf(this.rates, this.layout);
+    this.isSmall = postOrder(this.hamiltonianSlopes).length + 10 * this.rates.length <= SMALL_MODEL_NODES;
+    this.flow = compileDifferentiable(this.rates, this.layout, this.hamiltonianSlopes);
     this.path = compileDifferentiable(roundPath, this.layout);
     this.end = compileDifferentiable(roundEnd, this.layout);
-    const slopes = gradient(weightedSum(this.rates), free);
+    const slopes = this.hamiltonianSlopes.slice(this.rates.length);
     const curvatures = slopes.map((slope, index) => derivative(slope, free[index]));
     this.curvatures = compileOnRecords(curvatures, this.layout, this.rates.length);
     // The running cost's own adjoint is always 1.

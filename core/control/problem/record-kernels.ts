@@ -41,8 +41,14 @@ export function compileOnRecords(
   });
 }
 
-export function compileDifferentiable(outputs: readonly Expr[], layout: RecordLayout): Differentiable {
-  const slopes = gradient(weightedSum(outputs), [...layout.states, ...layout.controls]);
+export const slopesOf = (outputs: readonly Expr[], { states, controls }: RecordLayout): Expr[] =>
+  gradient(weightedSum(outputs), [...states, ...controls]);
+
+export function compileDifferentiable(
+  outputs: readonly Expr[],
+  layout: RecordLayout,
+  slopes: readonly Expr[] = slopesOf(outputs, layout),
+): Differentiable {
   return {
     count: outputs.length,
     values: compileOnRecords(outputs, layout),

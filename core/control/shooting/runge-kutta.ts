@@ -3,9 +3,9 @@ import type { ControlProblem } from '../problem/problem';
 import { placeStage, type Stepper } from './stepper';
 
 /** The method is stable while the step times the fastest rate of decay is below 2.78. */
-const STABLE_STEP = 2.5;
+export const STABLE_STEP = 2.5;
 /** Stages that agree this well say nothing about the fastest rate, and show no instability either. */
-const AGREEING_STAGES = 1e-2;
+export const AGREEING_STAGES = 1e-2;
 
 /** The classical fourth-order method. The rates at the end of a step give a third-order estimate for free. */
 export class RungeKutta implements Stepper {

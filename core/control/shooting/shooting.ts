@@ -4,6 +4,7 @@ import { jumpHalfWidth, subdivide, type Mesh } from './mesh';
 import { Radau } from './radau';
 import { RungeKutta } from './runge-kutta';
 import { Tape, type CheckTerms } from './tape';
+import { UnrolledRungeKutta } from './unrolled-runge-kutta';
 
 /** Steps are cut again for later controls only past this many tolerances, since each cut disturbs the search. */
 const SLACK = 30;
@@ -60,7 +61,8 @@ export class Shooting {
     // A condition such as t > 0 holds at every time but the first.
     const { jumpsInTime } = problem.formulation;
     this.firstStops = jumpsInTime ? [start, start + margin / 8, ...stops.slice(1, -1), end - margin / 8, end] : stops;
-    this.route = this.newRoute(new RungeKutta(problem), EXPLICIT_STEPS + 4 * stops.length);
+    const Explicit = problem.formulation.isSmall ? UnrolledRungeKutta : RungeKutta;
+    this.route = this.newRoute(new Explicit(problem), EXPLICIT_STEPS + 4 * stops.length);
     this.shortestStep = 4 * margin;
     this.initial = zeros(problem.states);
     this.initial.set(initial);
