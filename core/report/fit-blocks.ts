@@ -88,7 +88,7 @@ function estimateTable({ estimates }: FitResult): TableBlock {
     kind: 'table',
     id: 'estimates',
     caption: 'Estimates, with profile-likelihood intervals',
-    columns: ['parameter', 'estimate', 'std. error', '95% from', 'to', ...(hasRemarks ? ['note'] : [])],
+    columns: ['', 'estimate', 'std. error', '95% from', 'to', ...(hasRemarks ? ['note'] : [])],
     rows: Object.entries(estimates).map(([name, estimate]) => {
       const { value, standardError, interval } = estimate;
       return [
