@@ -8,6 +8,7 @@ import type { Block, ChartBlock, TableBlock } from '../report/block';
 import type { Host, View, ViewInput } from '../report/view';
 import { VIEWS } from '../report/views';
 import { derivationFor } from '../report/views/derivation';
+import { diagramView } from '../report/views/diagram';
 import { optimalityView } from '../report/views/optimality';
 import { overviewView } from '../report/views/overview';
 import { inputsView } from './inputs-view';
@@ -27,14 +28,10 @@ export interface ChapterRequest {
 }
 
 /** A paper states its model before its results. */
-const OPENING = ['diagram', 'inputs', 'derivation', 'overview', 'optimality'];
-
 export function viewsFor(model: Model): View[] {
-  const place = ({ id }: View) => (OPENING.includes(id) ? OPENING.indexOf(id) : OPENING.length);
-  const others = VIEWS.filter(({ id }) => id !== 'derivation');
-  return [inputsView, derivationFor('page'), overviewView, optimalityView, ...others]
-    .filter((view) => view.appliesTo(model))
-    .sort((a, b) => place(a) - place(b));
+  const opening = [diagramView, inputsView, derivationFor('page'), overviewView, optimalityView];
+  const others = VIEWS.filter(({ id }) => !opening.some((view) => view.id === id));
+  return [...opening, ...others].filter((view) => view.appliesTo(model));
 }
 
 export async function chaptersOf(model: Model, views: readonly View[], request: ChapterRequest): Promise<Chapter[]> {
@@ -56,8 +53,15 @@ async function chapterOf(model: Model, view: View, { options, choices, host }: C
       inputs,
       diagnostics = [],
     } = await view.render(model, { options, choices: choices[id] ?? {}, host });
+    // The diagram's one field only turns it.
+    const settings = view === diagramView ? [] : settingsOf(inputs);
     const notes = diagnostics.filter(({ severity }) => severity !== 'info').map(noteOf);
-    return { id, title, blocks: [...notes, ...settingsOf(inputs), ...blocks], diagnostics };
+    return {
+      id,
+      title,
+      blocks: [...notes, ...settings, ...blocks.filter((block) => !isPlaceholder(block))],
+      diagnostics,
+    };
   } catch (error) {
     if (!(error instanceof EpisweepError)) throw error;
     const place = error.diagnostics.at(0)?.range ?? model.range;
@@ -69,6 +73,9 @@ async function chapterOf(model: Model, view: View, { options, choices, host }: C
     return { id, title, blocks, diagnostics: view === overviewView ? error.diagnostics : [failure] };
   }
 }
+
+/** A headline without a value tells the editor's user what to add, which is nothing to a report's reader. */
+const isPlaceholder = (block: Block): boolean => block.kind === 'headline' && block.value === '–';
 
 const noteOf = ({ severity, message }: Diagnostic): Block => ({
   kind: 'paragraph',

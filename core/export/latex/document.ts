@@ -71,6 +71,7 @@ class Body {
   /** An equation belongs to the sentence before it, and small figures share a line. */
   private gapBefore(block: Block, previous?: Block): string {
     if (block.kind === 'equation') return '\n';
+    if (block.kind === 'chart' && previous?.kind === 'paragraph') return '\\par\\nopagebreak\n';
     return this.isSmall(block) && previous && this.isSmall(previous) ? '\n' : '\n\n';
   }
 

@@ -63,6 +63,12 @@ describe('the HTML report', () => {
     expect(page).not.toContain('<code>');
   });
 
+  it('opens with the diagram, the parameters and the derivation', async () => {
+    const page = await textOf(modelOf(), { to: 'html' });
+    const chapters = Array.from(page.matchAll(/<section id="(.+?)">/g), ([, id]) => id);
+    expect(chapters.slice(0, 4)).toEqual(['diagram', 'inputs', 'derivation', 'overview']);
+  });
+
   it('names a chapter that fails', async () => {
     const model = loadModel(fs.readFileSync('examples/boarding-school.epi.json'));
     const { files, diagnostics } = await exportModel(model, { to: 'html' });
