@@ -9,6 +9,7 @@ const SUFFICIENT_FALL = 1e-4;
 /** Two values of the merit that differ by less than this share are equal but for rounding. */
 const ROUNDING = 1e-14;
 const MOST_BACKTRACKS = 25;
+const REACH_GROWTH = 1.15;
 /** The search has stalled when this many steps together gain less than `Goal.stall`. */
 const STALL_WINDOW = 25;
 
@@ -52,6 +53,8 @@ export class Descent {
   private trial: Float64Array;
   private trialGradient: Float64Array;
   directions: Directions;
+  /** No control moves by more than this share of its range in a step. It grows with each one. */
+  reach = Infinity;
 
   constructor(
     readonly merit: Merit,
@@ -110,13 +113,23 @@ export class Descent {
     }
     directions.learn(this, this.trial, this.trialGradient, length);
     this.acceptTrial();
+    this.reach *= REACH_GROWTH;
     return true;
+  }
+
+  private longestAllowed(direction: Float64Array): number {
+    const { lower, upper } = this.merit.mesh;
+    if (this.reach >= 1) return 1;
+    return direction.reduce(
+      (length, move, i) => Math.min(length, (this.reach * (upper[i] - lower[i])) / Math.abs(move) || 1),
+      1,
+    );
   }
 
   /** The length of a good step, which is then the trial; or 0. */
   private searchAlong(direction: Float64Array): number {
     const { controls, gradient, trial, merit } = this;
-    let length = 1;
+    let length = this.longestAllowed(direction);
     for (let backtracks = 0; backtracks < MOST_BACKTRACKS; backtracks++) {
       let promised = 0;
       for (let i = 0; i < trial.length; i++) {

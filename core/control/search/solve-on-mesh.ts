@@ -33,6 +33,8 @@ export interface Accuracy extends Pick<Goal, 'gap' | 'distance' | 'stall' | 'ite
   violation: number;
   drift: number;
   usesNewton?: boolean;
+  /** The first `Descent.reach`. */
+  reach?: number;
 }
 
 /** The best controls on one mesh. The merit's last evaluation is at them. */
@@ -58,6 +60,7 @@ export function solveOnMesh(
   const merit = new Merit(problem, mesh, resolution, prices);
   const descent = new Descent(merit, controls, guess.shifts);
   if (!descent.refresh()) return undefined;
+  descent.reach = accuracy.reach ?? Infinity;
   if (accuracy.usesNewton) descent.directions = new NewtonDirections(search.scaleOf);
   if (history.length === 0) search.noteFirstObjective(merit.objective);
 

@@ -17,11 +17,16 @@ const HARD_MESH = { intervals: 40, endLevels: 2 };
 const SAME_BASIN = 0.08;
 const FIRST_SMOOTHING = 0.05;
 const PULSES = 4;
+/** Where the cost's own curvature rules, J has one basin and a start needs fewer steps than this. */
+const EASY_ITERATIONS = 11;
+/** A long first step can leap out of a small basin, so these starts take short ones. */
+const CAUTIOUS: Accuracy = { ...ROUGH, reach: 0.05 };
 
 type Level = (progress: number) => number;
 
 /** Shares of the range as functions of the share of the span. */
 const STEADY_STARTS: Level[] = [() => 0.5, () => 0, () => 1];
+const CAUTIOUS_STARTS: Level[] = [() => 1, (progress) => 1 - progress, (progress) => progress, () => 0];
 const PULSE_STARTS = Array.from({ length: PULSES }, (_, pulse): Level => {
   return (progress) => (Math.floor(progress * PULSES) === pulse ? 1 : 0);
 });
@@ -42,25 +47,27 @@ export function exploreStarts(search: Search, warmStart: OptimizeOptions['warmSt
   const mesh = new Mesh(problem, initialNodes(problem, intervals, endLevels));
   const found: MeshSolution[] = [];
   const isKnown = (descent: Descent): boolean => found.some((known) => leadsTo(descent, known));
-  const startFrom = (controls: Float64Array | undefined): void => {
+  let mostIterations = 0;
+  const startFrom = (controls: Float64Array | undefined, accuracy = ROUGH): void => {
     if (!controls || search.isExhausted) return;
-    const solution = solveOnMesh(
-      search,
-      { problem, mesh, controls, resolution: RESOLUTION, history: [] },
-      ROUGH,
-      isKnown,
-    );
+    const guess = { problem, mesh, controls, resolution: RESOLUTION, history: [] };
+    const solution = solveOnMesh(search, guess, accuracy, isKnown);
+    mostIterations = Math.max(mostIterations, guess.history.length);
     if (solution && !isKnown(solution.descent)) found.push(solution);
   };
 
+  if (problem.controls === 0) {
+    startFrom(mesh.lower);
+    return found;
+  }
   startFrom(warmStart && adoptWarmStart(problem, mesh, warmStart));
-  for (const level of problem.controls > 0 ? STEADY_STARTS : STEADY_STARTS.slice(0, 1))
-    startFrom(controlsAt(mesh, level));
+  for (const level of STEADY_STARTS) startFrom(controlsAt(mesh, level));
   const off = mesh.adopt(mesh.nodes, zeros(mesh.size));
   if (off.some((value, i) => value !== mesh.lower[i])) startFrom(off);
-  if (problem.controls > 0 && (!isSmooth(problem) || found.length !== 1)) {
-    for (const level of PULSE_STARTS) startFrom(controlsAt(mesh, level));
-  }
+  if (isSmooth(problem) && found.length === 1 && mostIterations <= EASY_ITERATIONS) return found;
+
+  for (const level of CAUTIOUS_STARTS) startFrom(controlsAt(mesh, level), CAUTIOUS);
+  for (const level of PULSE_STARTS) startFrom(controlsAt(mesh, level));
   return found;
 }
 
