@@ -16,6 +16,7 @@ const TEXT = fs.readFileSync(inRoot('examples/tb-two-age.epi.json'), 'utf8');
 const OPTIMUM = JSON.parse(fs.readFileSync(inRoot('test/fixtures/reference.json'), 'utf8'))['tb-two-age'].optimum
   .objective;
 const FRESH_WORKERS = 9;
+const ROUNDS = 9;
 
 const peer = (name) => inRoot('test/bench/peers', name);
 
@@ -25,12 +26,17 @@ function checked(name, result) {
   return result?.milliseconds;
 }
 
-function runC() {
+/** Episweep and C by turns, since the speed of a shared machine drifts. Gives the round with the median ratio. */
+function warmBesideC(solve) {
   const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'episweep-bench-'));
   const program = path.join(folder, 'two-age');
   try {
     const { status } = spawnSync('gcc', ['-O3', '-march=native', peer('two-age.c'), '-o', program, '-lm']);
-    return status === 0 ? runPeer(program, []) : undefined;
+    const rounds = Array.from({ length: ROUNDS }, (_, round) => ({
+      ours: warmMilliseconds(solve, { warmUp: round === 0 ? 2000 : 100, measure: 400 }),
+      c: status === 0 ? checked('C', runPeer(program, [])) : undefined,
+    }));
+    return rounds.sort((a, b) => a.ours / (a.c ?? 1) - b.ours / (b.c ?? 1))[ROUNDS >> 1];
   } finally {
     fs.rmSync(folder, { recursive: true });
   }
@@ -76,8 +82,8 @@ compare('The same with starting the worker', median(fresh.map(({ withStart }) =>
 const model = loadModel(TEXT);
 checked('Episweep', optimize(model));
 // Each call has other numbers, and no first guess.
-const warm = warmMilliseconds((run) => optimize(model, { set: { Lambda: 1000 + 1e-3 * run } }));
-compare('A warm solve', warm, { 'the C sweep': checked('C', runC()), ...scripts });
+const warm = warmBesideC((run) => optimize(model, { set: { Lambda: 1000 + 1e-3 * run } }));
+compare('A warm solve', warm.ours, { 'the C sweep': warm.c, ...scripts });
 
 const sized = (compartments) => {
   const generated = loadModel(JSON.stringify(ageGroups(compartments / 4)));

@@ -53,15 +53,20 @@ export class Metric {
         curvature[k * controls + j] = atNode[j] > 0 && atNode[j] < Infinity ? atNode[j] : 0;
     }
     for (let j = 0; j < controls; j++) {
+      if (!this.isFlatSomewhere(j)) continue;
       let steepest = Number.MIN_VALUE / LEAST_SHIFT;
-      let flattest = Infinity;
       for (let k = 0, i = j; i < mesh.size; k++, i += controls) {
         const range = mesh.upper[i] - mesh.lower[i];
         if (range > 0) steepest = Math.max(steepest, Math.abs(gradient[i]) / (mesh.weights[k] * range));
-        flattest = Math.min(flattest, curvature[i]);
       }
-      if (flattest === 0) shifts[j] = Math.max(shifts[j] || steepest / FIRST_LINEAR_STEP, LEAST_SHIFT * steepest);
+      shifts[j] = Math.max(shifts[j] || steepest / FIRST_LINEAR_STEP, LEAST_SHIFT * steepest);
     }
+  }
+
+  private isFlatSomewhere(control: number): boolean {
+    const { curvature, mesh } = this;
+    for (let i = control; i < mesh.size; i += mesh.controls) if (curvature[i] === 0) return true;
+    return false;
   }
 
   /** Sets each shift so that the metric has the curvature that a step met. */

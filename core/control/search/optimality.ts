@@ -5,12 +5,18 @@ const SMALLEST_SIZE = 1e-6;
 
 /** How far each control lies from doing nothing. A bound of 1e6 that stands for "none" must not set its accuracy. */
 export function controlSizes(mesh: Mesh, controls: Float64Array): number[] {
-  const sizes = new Array<number>(mesh.controls).fill(Number.MIN_VALUE);
+  const sizes: number[] = [];
   for (let j = 0; j < mesh.controls; j++) {
+    let size = Number.MIN_VALUE;
     for (let i = j; i < mesh.size; i += mesh.controls) {
-      const range = mesh.upper[i] - mesh.lower[i];
-      sizes[j] = Math.max(sizes[j], Math.abs(controls[i] - mesh.clip(i, 0)), SMALLEST_SIZE * range);
+      const low = mesh.lower[i];
+      const high = mesh.upper[i];
+      const effort = Math.abs(controls[i] - (low > 0 ? low : high < 0 ? high : 0));
+      const least = SMALLEST_SIZE * (high - low);
+      if (effort > size) size = effort;
+      if (least > size) size = least;
     }
+    sizes.push(size);
   }
   return sizes;
 }
@@ -18,7 +24,8 @@ export function controlSizes(mesh: Mesh, controls: Float64Array): number[] {
 /** The move within the bounds that minimises slope·move + curvature·move²/2. */
 export function bestMove(slope: number, curvature: number, down: number, up: number): number {
   if (slope === 0) return 0;
-  return Math.min(up, Math.max(down, -slope / curvature));
+  const move = -slope / curvature;
+  return move < down ? down : move > up ? up : move;
 }
 
 export interface Optimality {
@@ -42,7 +49,7 @@ export function measureOptimality(
       const slope = gradient[i] / weights[k];
       const move = bestMove(slope, curvature[i], lower[i] - controls[i], upper[i] - controls[i]);
       gap -= weights[k] * move * (slope + 0.5 * curvature[i] * move);
-      if (curvature[i] > 0) distance = Math.max(distance, Math.abs(move) / sizes[j]);
+      if (curvature[i] > 0 && Math.abs(move) > distance * sizes[j]) distance = Math.abs(move) / sizes[j];
     }
   }
   return { gap, distance };

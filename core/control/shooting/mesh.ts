@@ -49,7 +49,9 @@ export class Mesh {
   }
 
   clip(index: number, value: number): number {
-    return Math.min(this.upper[index], Math.max(this.lower[index], value));
+    const low = this.lower[index];
+    const high = this.upper[index];
+    return value < low ? low : value > high ? high : value;
   }
 
   /** Controls given at other times, brought onto this mesh and within its bounds. */

@@ -183,12 +183,17 @@ export class Shooting {
     const before = step * stride + 1;
     const after = (step + 1) * stride + 1;
     let worst = 0;
+    // Comparisons, since Math.max and a division for each compartment would cost half as much as the step.
     for (let i = 0; i < compartments; i++) {
-      const size = Math.max(Math.abs(data[before + i]), Math.abs(data[after + i]), floors[i]);
-      worst = Math.max(worst, Math.abs(error[i]) / size);
+      const from = Math.abs(data[before + i]);
+      const to = Math.abs(data[after + i]);
+      const size = (from > to ? from : to) + floors[i];
+      const excess = Math.abs(error[i]);
+      if (excess > worst * size) worst = excess / size;
     }
-    for (let i = compartments; i < states; i++) worst += 0 * (data[after + i] + error[i]);
-    return worst / this.resolution.tolerance;
+    let total = 0;
+    for (let i = 0; i < states; i++) total += data[after + i] + error[i];
+    return Number.isFinite(total) ? worst / this.resolution.tolerance : NaN;
   }
 
   /** A compartment that leaves zero at a jump has a large relative error however short the step, unlike a blow-up. */
