@@ -64,7 +64,17 @@ export function r0MapChart({ r0, x, y, values, contour }: R0MapResult): ChartBlo
           encoding: {
             x2: { field: 'x2' },
             y2: { field: 'y2' },
-            fill: { ...colour, legend: { title: 'R₀', gradientLength: 220, gradientThickness: 10 } },
+            fill: {
+              ...colour,
+              legend: {
+                type: 'gradient',
+                title: sorted.some((value) => value > highest)
+                  ? `R₀ (the scale ends at ${formatNumber(highest)})`
+                  : 'R₀',
+                gradientLength: 220,
+                gradientThickness: 10,
+              },
+            },
             stroke: { ...colour, legend: null },
             tooltip,
           },

@@ -2,7 +2,7 @@
  * The exact gradient of R0, in one reverse sweep: through the eigenvalue, F and V, the disease-free state and its
  * conserved totals, down to the parameters and the initial values.
  */
-import { gradient } from '../../expression/differentiate';
+import { directionalDerivatives, gradient } from '../../expression/differentiate';
 import { evaluateAll, type Valuation } from '../../expression/evaluate';
 import { multiply, number, sum, type Expr } from '../../expression/expression';
 import { symbolsOf } from '../../expression/traverse';
@@ -10,10 +10,10 @@ import { factorise, solve, solveTransposed } from '../../numerics/lu';
 import { submatrix } from '../../numerics/spectrum';
 import { dot } from './conservation';
 import type { DiseaseFree } from './disease-free';
-import { compartmentIndices, layoutOf, valuationAt, type Inputs } from './frozen';
+import { compartmentIndices, freeze, layoutOf, valuationAt, type Inputs } from './frozen';
 import { infectionFreeOf } from './infection-free';
-import { symbolicMatricesOf } from './matrices';
 import { localRates } from './settle';
+import { splitOf } from './split';
 import { returnHomeGradient } from './susceptibles';
 import type { Threshold } from './threshold';
 
@@ -102,17 +102,11 @@ function eigenvalueChange({ model }: Inputs, threshold: Threshold, block: number
   const vectors = generationVectors(threshold, block);
   if (!vectors) return undefined;
   const { y, z, w } = vectors;
-  const { F, V } = symbolicMatricesOf(model);
-  return sum([
-    weightedSum(
-      F.map(({ value }) => value),
-      (k) => y[F[k].row] * z[F[k].column],
-    ),
-    weightedSum(
-      V.map(({ value }) => value),
-      (k) => -w[V[k].row] * z[V[k].column],
-    ),
-  ]);
+  const { infected, newInfections, transitions } = splitOf(model);
+  // One derivative along z, which is as small as the rates are, where F alone may have size² entries.
+  const direction = new Map(infected.map((i, k) => [model.compartments[i].name, number(z[k])]));
+  const weighted = sum([weightedSum(newInfections, (k) => y[k]), weightedSum(transitions, (k) => -w[k])]);
+  return directionalDerivatives(freeze(model, [weighted]), direction)[0];
 }
 
 /** Undefined if the radius is not itself an eigenvalue, which takes negative entries. */

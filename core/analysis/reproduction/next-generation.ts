@@ -1,11 +1,13 @@
 /** The next-generation matrix F V⁻¹, cut down to the compartments that new infections enter (Diekmann et al., 2010). */
-import { graphOfMatrix, reachable, stronglyConnectedComponents } from '../../numerics/graph';
+import { graphOfMatrix, reachable, reversed, stronglyConnectedComponents, type Graph } from '../../numerics/graph';
 import { factorise, solve, solveTransposed } from '../../numerics/lu';
 import { blockRadii, submatrix } from '../../numerics/spectrum';
 import type { Matrices } from './matrices';
 
 /** A pivot this small beside its compartment's exit rate is a zero, spoilt by rounding. */
 const SINGULAR_PIVOT = 1e-13;
+/** A stay this much shorter than the longest may be what rounding leaves of none. */
+const TRACE = 1e-11;
 
 export interface NextGeneration {
   /** The rows of F that are not zero. */
@@ -37,9 +39,11 @@ export function nextGeneration(
   const count = entries.length;
   const matrix = new Float64Array(count * count);
   const sojourn = new Float64Array(size);
+  let transfers: Graph | undefined;
   entries.forEach((entry, column) => {
     sojourn.fill(0)[entry] = 1;
     inverse.solveV(sojourn);
+    if (hasTraces(sojourn)) clearUnreached(sojourn, entry, (transfers ??= reversed(graphOfMatrix(matrices.V, size))));
     for (let j = 0; j < size; j++) {
       if (sojourn[j] === 0) continue;
       for (let row = 0; row < count; row++) matrix[row * count + column] += F[entries[row] * size + j] * sojourn[j];
@@ -47,6 +51,22 @@ export function nextGeneration(
   });
   const blocks = blockRadii(matrix, count);
   return { entries, matrix, blocks, radius: blocks.at(0)?.radius ?? 0, ...inverse };
+}
+
+function hasTraces(sojourn: Float64Array): boolean {
+  let [least, most] = [Infinity, 0];
+  for (const time of sojourn) {
+    if (time === 0) continue;
+    least = Math.min(least, Math.abs(time));
+    most = Math.max(most, Math.abs(time));
+  }
+  return least < TRACE * most;
+}
+
+/** A trace where nobody can arrive would join separate strains, or make an R0 of 0 positive. */
+function clearUnreached(sojourn: Float64Array, entry: number, transfers: Graph): void {
+  const reached = reachable(transfers, [entry]);
+  for (let j = 0; j < sojourn.length; j++) if (!reached.has(j)) sojourn[j] = 0;
 }
 
 function nonzeroRows(matrix: Float64Array, size: number): number[] {

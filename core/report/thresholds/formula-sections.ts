@@ -27,7 +27,7 @@ export class FormulaSetter {
   }
 
   maths(expr: Expr): Maths {
-    return { latex: printLatex(expr, this.nameOf), text: printText(expr) };
+    return { latex: `\\displaystyle ${printLatex(expr, this.nameOf)}`, text: printText(expr) };
   }
 
   /** The formula with its subterms, or the reason that there is none. */

@@ -41,7 +41,7 @@ export function thresholdBlocks(scenario: Scenario, result: ThresholdsResult, ro
       'With the controls held constant',
       isControlled ? set.formula('controlled-formula', { latex: 'R_c', text: 'Rc' }, controlled) : [],
     ),
-    ...section('routes', 'Routes of infection', routeBlocks(result, outcome, set)),
+    ...section('routes', 'Routes of infection', [...routeBlocks(result, outcome, set), ...entryBlocks(result)]),
     ...section('critical', 'Where R₀ crosses 1', criticalBlocks(result)),
     ...(outcome.form ? [set.matrices(outcome.form, result.infected)] : []),
   ];
@@ -56,7 +56,7 @@ function routeBlocks({ routes }: R0Result, { form }: FormulaOutcome, set: Formul
     return [
       mathsOf(from),
       contribution,
-      `${formatNumber(100 * share, 3)}%`,
+      `${formatNumber(100 * share)}%`,
       ...(hasTerms && term ? [set.maths(term)] : []),
     ];
   });
@@ -66,6 +66,28 @@ function routeBlocks({ routes }: R0Result, { form }: FormulaOutcome, set: Formul
   return [
     { kind: 'table', id: 'routes', caption, columns, rows },
     ...(hasTerms || routes.length === 1 ? [] : [paragraph(meaning)]),
+  ];
+}
+
+/** Where one compartment infects in several ways, such as by contact and at birth. */
+function entryBlocks({ r0, routes }: R0Result): Block[] {
+  const rows = routes.flatMap(({ from, into }) =>
+    Object.entries(into).map(([name, part]): Cell[] => [
+      mathsOf(from),
+      mathsOf(name),
+      part,
+      `${formatNumber((100 * part) / r0)}%`,
+    ]),
+  );
+  if (rows.length === routes.length || rows.length > MOST_ROUTES) return [];
+  return [
+    {
+      kind: 'table',
+      id: 'route-entries',
+      caption: 'By where the new cases enter',
+      columns: ['from', 'into', 'adds', 'share'],
+      rows,
+    },
   ];
 }
 

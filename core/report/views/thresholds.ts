@@ -30,7 +30,7 @@ function renderMap(model: Model, { options, choices }: ViewRequest): ViewContent
     (['from', 'to'] as const).map((end, k) => {
       const id = `${end} ${name}`;
       const entered = Object.hasOwn(choices, id) && choices[id].trim() !== '' ? Number(choices[id]) : values[k];
-      return { id, label: end, value: entered };
+      return { id, label: `${name} ${end}`, value: entered };
     });
   const [xEnds, yEnds] = [endsOf(defaults.x), endsOf(defaults.y)];
   const fields = (id: string, label: string, { name }: MapAxis, ends: typeof xEnds): ViewInput[] => [

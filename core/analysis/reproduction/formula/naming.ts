@@ -14,6 +14,7 @@ import {
   type Expr,
 } from '../../../expression/expression';
 import { latexName } from '../../../expression/latex-names';
+import { symbolsOf } from '../../../expression/traverse';
 import type { Model } from '../../../model/model';
 import type { Base, Term } from '../../derivation/algebra';
 import { isNothing } from './fractions';
@@ -32,7 +33,7 @@ export class Namer {
   private numberCount = 0;
 
   constructor(
-    model: Model,
+    private readonly model: Model,
     private readonly translator: Translator,
     private readonly infected: readonly string[],
   ) {
@@ -47,7 +48,7 @@ export class Namer {
       const [only] = factors;
       const isWholeSum = factors.length === 1 && only.power === 1 && only.base.terms;
       if (!isWholeSum || Math.abs(coefficient.numerator) !== coefficient.denominator) return;
-      const name = this.exitNames.get(only.base) ?? `${letter}_${this.infected[k]}`;
+      const name = this.exitNames.get(only.base) ?? `${letter}_${this.infected[k]}${this.markOf(only.base.symbols)}`;
       const earlier = this.meanings.get(name);
       this.meanings.set(name, `${earlier ? `${earlier} or` : 'the rate of leaving'} ${this.infected[k]}`);
       this.exitNames.set(only.base, name);
@@ -98,9 +99,14 @@ export class Namer {
   }
 
   private numbered(expr: Expr, meaning: string): Expr {
-    const name = `${this.freeLetter(NUMBER_LETTERS, ['1', '2', '3', '4', '5', '6'])}_${++this.numberCount}`;
+    const name = `${this.freeLetter(NUMBER_LETTERS, ['1', '2', '3', '4', '5', '6'])}_${++this.numberCount}${this.markOf(symbolsOf([expr]))}`;
     this.meanings.set(name, meaning);
     return named(name, expr);
+  }
+
+  /** A subterm that holds a control is told from its namesake in R0, as k_I_c from k_I. */
+  private markOf(symbols: ReadonlySet<string>): string {
+    return this.model.controls.some(({ name }) => symbols.has(name)) ? '_c' : '';
   }
 
   /** A letter that looks like none of the model's names under any of the subscripts. */

@@ -150,3 +150,15 @@ it('takes R0 at a disease-free state that rests on a switch', () => {
   });
   expect(r0(model, { set: { doses: 5 } }).r0).toBeCloseTo(6, 9);
 });
+
+it('gives exactly 0 where no new case ever becomes infectious', () => {
+  const model = modelOf({ b: 0.81 }, { S: 1, 'A*': 0, 'B*': 0, 'C*': 0 }, [
+    ['S', 'B', 'b*S*C'],
+    ['A', 'C', '0.996*A'],
+    ['C', 'B', '0.502*C'],
+    ['A', '', '0.9344*A'],
+    ['B', '', '0.2484*B'],
+    ['C', '', '0.8154*C'],
+  ]);
+  expect(r0(model)).toMatchObject({ r0: 0, formula: '0' });
+});
