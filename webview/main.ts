@@ -1,3 +1,4 @@
+import { unpack } from '../core/protocol/packing';
 import type { ToPage } from '../core/protocol/to-page';
 import { send } from './host';
 import { Page } from './page';
@@ -25,7 +26,7 @@ function receiveState(message: StateMessage): void {
 
 addEventListener('message', ({ data }: MessageEvent<unknown>) => {
   if (typeof data !== 'string') return;
-  const message = JSON.parse(data) as ToPage;
+  const message = unpack(data);
   if (message.type === 'state') receiveState(message);
   else page.status.showProgress(message.progress);
 });

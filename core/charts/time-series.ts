@@ -37,7 +37,8 @@ export function timeSeriesChart(options: TimeSeriesOptions): ChartBlock {
   const key = legend ? { title: null, orient: 'bottom' as const, columns: 3, symbolType: 'stroke', ...entries } : null;
   // Vega-Lite has no scale from names to widths.
   const widths = styles.map(({ width }) => width ?? LINE_WIDTH);
-  const strokeWidth = { expr: `[${widths.join()}][indexof(domain('color'), datum.series)]` };
+  const bySeriesWidth = { expr: `[${widths.join()}][indexof(domain('color'), datum.series)]` };
+  const strokeWidth = new Set(widths).size > 1 ? bySeriesWidth : (widths.at(0) ?? LINE_WIDTH);
   return {
     kind: 'chart',
     id,

@@ -28,6 +28,8 @@ export class EditorFollower {
       window.onDidChangeActiveTextEditor(() => this.activated()),
       workspace.onWillSaveTextDocument(({ document, reason }) => {
         if (reason !== vscode.TextDocumentSaveReason.Manual) this.savedByTimer.add(document);
+        // Solving need not wait for the disk. If saving changes the text, `saved` solves that.
+        if (document === panel.session?.document && solvesOnSave()) panel.update();
       }),
       workspace.onDidSaveTextDocument((document) => this.saved(document)),
       workspace.onDidChangeTextDocument(({ document, contentChanges }) => {

@@ -1,5 +1,6 @@
 import * as vscode from 'vscode';
 import { isFromPage, type FromPage } from '../../core/protocol/from-page';
+import { pack } from '../../core/protocol/packing';
 import type { Tab, ToPage } from '../../core/protocol/to-page';
 import { MAIN_TABS } from '../../core/protocol/worker';
 import type { ViewContent } from '../../core/report/view';
@@ -134,8 +135,7 @@ export class Panel {
   }
 
   private send(message: ToPage): void {
-    // VS Code clones a message at each frame that it passes, and one string is far cheaper than thousands of rows.
-    if (this.page) void this.view?.webview.postMessage(JSON.stringify(message));
+    if (this.page) void this.view?.webview.postMessage(pack(message));
   }
 
   private tabs(): Tab[] {

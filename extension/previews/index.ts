@@ -10,8 +10,8 @@ import { StatusBar } from './status-bar';
 
 /** Solving waits until the user stops to look, and until the editor has started. */
 const SOLVE_PAUSE_MS = 600;
-/** A dragged slider gives results faster than this, and the panel's plots come first. */
-const REDRAW_PAUSE_MS = 60;
+/** The panel shares the window's thread, and paints its plots within this time. They come first. */
+const REDRAW_PAUSE_MS = 250;
 /** An edit made while decorations are on their way leaves them on the wrong lines, so they are placed again after it. */
 const REPOSITION_PAUSE_MS = 200;
 
