@@ -1,6 +1,7 @@
 /** Charts as SVG. Vega is large, so it is loaded when the first one is drawn. */
 import type { Config, TopLevelSpec } from 'vega-lite';
 import { colourAt } from '../charts/palette';
+import { withSafeLabels } from '../charts/safe-labels';
 import type { ChartBlock } from '../report/block';
 import { withoutControls } from './markup';
 
@@ -13,8 +14,6 @@ export interface Figure {
 
 export const FIGURE_WIDTH = { full: 560, small: 280 };
 export const KEY_LINE_WIDTH = 2;
-/** Alone in a file, even a small plot is drawn this tall. */
-const STANDING_HEIGHT = 220;
 
 const LABELS = { labelFontSize: 10, titleFontSize: 10, titleFontWeight: 'normal' } as const;
 const ON_PAPER: Config = {
@@ -33,7 +32,8 @@ const ON_PAPER: Config = {
 
 export async function drawFigure(block: ChartBlock, width: number): Promise<Figure> {
   const [vega, { compile }] = await Promise.all([import('vega'), import('vega-lite')]);
-  const { spec, data, drawing } = block;
+  const { drawing } = block;
+  const { spec, data } = withSafeLabels(block);
   const fits = !drawing && ('mark' in spec || 'layer' in spec);
   const size = fits ? { width, autosize: { type: 'fit-x', contains: 'padding' } } : {};
   const whole = { ...spec, ...size, datasets: { ...spec.datasets, ...structuredClone(data) } } as TopLevelSpec;
@@ -56,20 +56,6 @@ const withSubscripts = (svg: string): string =>
       '<tspan baseline-shift="sub" font-size="75%">$1</tspan>',
     ),
   );
-
-/** Away from a page, a chart needs its caption, and a legend for the lines that the page explains once for all. */
-export function standingAlone(block: ChartBlock, height = STANDING_HEIGHT): ChartBlock {
-  const { spec, series, caption, data, drawing } = block;
-  if (drawing) return block;
-  const titled = { ...spec, title: { text: caption, limit: 2.4 * height } };
-  if (!series || !('mark' in spec)) return { ...block, spec: titled };
-  const encoding = spec.encoding as Record<'color' | 'strokeDash', { legend: object | null }>;
-  const values = [...new Set(data.lines.map((row) => row.series))].reverse();
-  const legend =
-    encoding.color.legend ?? (values.length > 1 ? { title: null, columns: 2, symbolType: 'stroke', values } : null);
-  const keyed = { ...encoding, color: { ...encoding.color, legend }, strokeDash: { ...encoding.strokeDash, legend } };
-  return { ...block, spec: { ...titled, height, encoding: keyed } };
-}
 
 /** Several figures as one, in rows. */
 export function sheetOf(figures: readonly Figure[], columns: number): string {

@@ -1,4 +1,5 @@
 /** The tables and figures of a model, each as a CSV or an SVG file of its own. */
+import { standingAlone } from '../charts/standing-alone';
 import type { Diagnostic } from '../diagnostics/diagnostic';
 import { UsageError } from '../diagnostics/errors';
 import type { Model } from '../model/model';
@@ -6,7 +7,7 @@ import { diagnosticsOf, mainRun } from '../report/main/solve';
 import { overviewContent, solveForView } from '../report/views/overview';
 import { chaptersOf, itemsOf, viewsFor, type Chapter, type ChapterRequest } from './chapters';
 import { chartCsv, runCsv, tableCsv } from './csv';
-import { drawFigure, FIGURE_WIDTH, sheetOf, standingAlone } from './figures';
+import { drawFigure, FIGURE_WIDTH, sheetOf } from './figures';
 
 export const MAIN_ITEM = 'results';
 export const ALL_ITEMS = 'all';

@@ -16,7 +16,9 @@ interface PackedRows {
 export function pack(message: ToPage): string {
   return JSON.stringify(message, function (this: { kind?: unknown }, key, value: unknown) {
     if (key !== 'data' || this.kind !== 'chart') return value;
-    return Object.fromEntries(Object.entries(value as Record<string, Row[]>).map(([name, rows]) => [name, packRows(rows)]));
+    return Object.fromEntries(
+      Object.entries(value as Record<string, Row[]>).map(([name, rows]) => [name, packRows(rows)]),
+    );
   });
 }
 
@@ -43,7 +45,8 @@ function withRuns(values: Row[string][]): PackedRows['packedColumns'][number][1]
   return cells;
 }
 
-const isPacked = (value: unknown): value is PackedRows => Array.isArray((value as Partial<PackedRows> | null)?.packedColumns);
+const isPacked = (value: unknown): value is PackedRows =>
+  Array.isArray((value as Partial<PackedRows> | null)?.packedColumns);
 
 function unpackRows({ packedColumns }: PackedRows): Row[] {
   const rows: Row[] = [];

@@ -13,8 +13,9 @@ export function decodeText(bytes: Uint8Array): string {
 function utf16Encoding(bytes: Uint8Array): string | undefined {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
-  // Without a mark, the zero half of an ASCII character gives the byte order away.
-  const zero = bytes.subarray(0, 64).indexOf(0);
-  if (zero < 0) return undefined;
-  return zero % 2 === 1 ? 'utf-16le' : 'utf-16be';
+  // Without a mark, the zero halves of ASCII characters give the byte order away. One stray zero does not.
+  const opening = bytes.subarray(0, 64);
+  const [even, odd] = [0, 1].map((side) => opening.filter((byte, i) => byte === 0 && i % 2 === side).length);
+  if (Math.max(even, odd) < Math.max(2, opening.length / 8)) return undefined;
+  return odd > even ? 'utf-16le' : 'utf-16be';
 }

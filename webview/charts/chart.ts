@@ -1,4 +1,5 @@
 import type { Result } from 'vega-embed';
+import { withSafeLabels } from '../../core/charts/safe-labels';
 import type { ChartBlock } from '../../core/report/block';
 import { typeset } from '../blocks/maths';
 import { tool, tools } from '../blocks/tools';
@@ -120,7 +121,7 @@ export class ChartWidget implements Widget<ChartBlock>, Exhibit {
   }
 
   private async draw(block: ChartBlock): Promise<void> {
-    const { spec, data } = displayed(block, gallery.display);
+    const { spec, data } = withSafeLabels(displayed(block, gallery.display));
     const config = editorConfig();
     const { width } = this;
     const isFluid = isSinglePlot(spec) && !block.drawing;

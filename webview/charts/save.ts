@@ -1,8 +1,9 @@
-import type { TopLevelSpec } from 'vega-lite';
+import { withSafeLabels } from '../../core/charts/safe-labels';
+import { standingAlone } from '../../core/charts/standing-alone';
 import type { ChartBlock } from '../../core/report/block';
 import { html } from '../dom';
 import { act } from '../host';
-import { displayed, samplesOf, type Display } from './display';
+import { displayed, type Display } from './display';
 import { embedChart, fitted, isSinglePlot } from './embed';
 import { PAPER_CONFIG } from './theme';
 
@@ -12,8 +13,9 @@ const PAPER_SERIES_HEIGHT = 260;
 const PNG_SCALE = 3;
 
 export async function saveChart(block: ChartBlock, display: Display, format: 'png' | 'svg'): Promise<void> {
-  const { spec, data } = displayed(block, display);
-  const drawn = await embedChart(html('div'), standingAlone(block, spec), data, PAPER_CONFIG);
+  const { spec, data } = withSafeLabels(standingAlone({ ...block, ...displayed(block, display) }, PAPER_SERIES_HEIGHT));
+  const sized = block.drawing || !isSinglePlot(spec) ? spec : fitted(spec, PAPER_WIDTH);
+  const drawn = await embedChart(html('div'), sized, data, PAPER_CONFIG);
   try {
     const { view } = drawn;
     const content = format === 'svg' ? await view.toSVG() : (await view.toCanvas(PNG_SCALE)).toDataURL().split(',')[1];
@@ -21,17 +23,4 @@ export async function saveChart(block: ChartBlock, display: Display, format: 'pn
   } finally {
     drawn.finalize();
   }
-}
-
-/** Away from the page, a small plot needs its caption and a legend of its own. */
-function standingAlone(block: ChartBlock, spec: TopLevelSpec): TopLevelSpec {
-  if (block.drawing || !isSinglePlot(spec)) return spec;
-  const samples = samplesOf(block);
-  if (!samples || !('encoding' in spec)) return fitted(spec, PAPER_WIDTH);
-  const encoding = spec.encoding as Record<'color' | 'strokeDash', { legend: object | null }>;
-  const values = [...new Set(samples.map(({ series }) => series))].reverse();
-  const legend =
-    encoding.color.legend ?? (values.length > 1 ? { title: null, columns: 3, symbolType: 'stroke', values } : null);
-  const keyed = { ...encoding, color: { ...encoding.color, legend }, strokeDash: { ...encoding.strokeDash, legend } };
-  return fitted({ ...spec, title: block.caption, height: PAPER_SERIES_HEIGHT, encoding: keyed }, PAPER_WIDTH);
 }

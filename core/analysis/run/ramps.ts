@@ -27,7 +27,8 @@ export const typicalName = (state: string): string => `typical ${state}`;
 /** A switch at zero, as in S > 0, has no size of its own. It borrows this share of its typical size. */
 const BORROWED_SHARE = number(1e-3);
 
-export function withRamps(roots: readonly Expr[], states: readonly string[]): Expr[] {
+/** `profile` turns the distance above a threshold, in widths, into a weight from 0 to 1. */
+export function withRamps(roots: readonly Expr[], states: readonly string[], profile = clamp): Expr[] {
   const typical = new Map(states.map((name) => [name, symbol(typicalName(name))]));
   const variable = dependentNodes(roots, (name) => typical.has(name));
   /** Nodes that were true or false, and now are a weight from 0 to 1. */
@@ -38,7 +39,7 @@ export function withRamps(roots: readonly Expr[], states: readonly string[]): Ex
     const difference = subtract(value, threshold);
     const size = sum(summandsOf(difference).map(({ expr }) => apply('abs', expr)));
     const scale = add(size, multiply(BORROWED_SHARE, substitute([size], typical)[0]));
-    return clamp(divide(difference, multiply(symbol(RAMP_WIDTH), scale)));
+    return profile(divide(difference, multiply(symbol(RAMP_WIDTH), scale)));
   };
 
   const weightOf = (node: Expr, [a, b]: Expr[]): Expr | undefined => {
@@ -65,7 +66,9 @@ export function withRamps(roots: readonly Expr[], states: readonly string[]): Ex
   });
 }
 
-const clamp = (value: Expr): Expr => apply('max', ZERO, apply('min', ONE, value));
+export function clamp(value: Expr): Expr {
+  return apply('max', ZERO, apply('min', ONE, value));
+}
 
 /** A branch with no weight is left out, since it may be undefined there. */
 function blend(weight: Expr, yes: Expr, no: Expr): Expr {

@@ -2,7 +2,7 @@ import { RAMP_WIDTH } from '../../analysis/run/ramps';
 import { Runner } from '../../analysis/run/runner';
 import type { TimeSwitches } from '../../expression/breakpoints';
 import { derivative, sparseJacobian } from '../../expression/differentiate';
-import { add, subtract, symbol, type Expr } from '../../expression/expression';
+import { add, subtract, symbol, TIME_NAME, type Expr } from '../../expression/expression';
 import { postOrder, symbolsOf } from '../../expression/traverse';
 import { compileKernel, type Kernel } from '../../kernel/kernel';
 import type { Constraint, Control } from '../../model/model';
@@ -19,7 +19,7 @@ import {
   type RecordLayout,
 } from './record-kernels';
 import { smoothed, smoothingConstants, withRoundCorners } from './smoothing';
-import { jumpsInTime, shapeOf, type ControlShape } from './structure';
+import { jumpsWith, shapeOf, type ControlShape } from './structure';
 
 const SMALL_MODEL_NODES = 800;
 
@@ -59,6 +59,7 @@ export class Formulation {
   readonly bounds: Kernel;
   readonly switches: TimeSwitches;
   readonly jumpsInTime: boolean;
+  readonly jumpsWithState: boolean;
   /** Whether the kernels round corners or ramp jumps, by the width among their constants. */
   readonly isSmoothed: boolean;
   /** Integrates the same state with the adaptive solver, which shares no code with the optimiser's own steps. */
@@ -109,7 +110,8 @@ export class Formulation {
     const overTime = [...rates, ...path, ...bounds];
     this.shapes = free.map((name) => shapeOf(rates, name));
     this.switches = system.switchesOf(overTime, free);
-    this.jumpsInTime = jumpsInTime(overTime);
+    this.jumpsInTime = jumpsWith(overTime, [TIME_NAME]);
+    this.jumpsWithState = jumpsWith(rates, states);
     this.runner = new Runner(system, { integrands, free });
   }
 

@@ -1,4 +1,4 @@
-import { RAMP_WIDTH, typicalName, withRamps } from '../../analysis/run/ramps';
+import { clamp, RAMP_WIDTH, typicalName, withRamps } from '../../analysis/run/ramps';
 import {
   add,
   apply,
@@ -45,10 +45,10 @@ export function withRoundCorners(
     const depth = apply('max', ZERO, subtract(width, apply('abs', difference)));
     return divide(power(depth, number(2)), multiply(number(4), width));
   };
-  // The branch is chosen by the test that abs uses, so the two one-sided slopes cancel at the centre.
+  // At a tie max takes the argument that is no literal, and abs its positive side: their one-sided slopes then cancel.
   const larger = (a: Expr, b: Expr, sizes: ReadonlyMap<string, Expr>): Expr => {
-    const difference = subtract(a, b);
-    return add(apply('if', apply('<', difference, ZERO), b, a), bump(difference, sizes));
+    const difference = a.kind === 'number' ? subtract(b, a) : subtract(a, b);
+    return add(apply('max', a, b), bump(difference, sizes));
   };
 
   return fold<Expr>(roots, (node, args) => {
@@ -62,5 +62,11 @@ export function withRoundCorners(
 
 /** Also turns each jump on the state into a ramp, since the adjoint equations know nothing of a jump. */
 export function smoothed(roots: readonly Expr[], states: readonly string[], controls: readonly string[]): Expr[] {
-  return withRoundCorners(withRamps(roots, states), states, controls);
+  return withRamps(withRoundCorners(roots, states, controls), states, smoothStep);
+}
+
+/** Centred on the threshold and without corners, so an optimum that shuns one side stays clear of it in the true model too. */
+function smoothStep(distance: Expr): Expr {
+  const share = clamp(add(distance, number(0.5)));
+  return multiply(power(share, number(2)), subtract(number(3), multiply(number(2), share)));
 }

@@ -1,4 +1,4 @@
-import { TIME_NAME, type Expr } from '../../expression/expression';
+import type { Expr } from '../../expression/expression';
 import { isComparison } from '../../expression/operators';
 import { dependentNodes, fold } from '../../expression/traverse';
 
@@ -45,6 +45,8 @@ const isDiscontinuous = (node: Expr): boolean =>
     ? node.table.interpolation === 'step'
     : isComparison(node.kind) || node.kind === 'floor' || node.kind === 'mod';
 
-export function jumpsInTime(exprs: readonly Expr[]): boolean {
-  return [...dependentNodes(exprs, (name) => name === TIME_NAME)].some(isDiscontinuous);
+/** Whether the expressions can jump as one of the names changes. */
+export function jumpsWith(exprs: readonly Expr[], names: readonly string[]): boolean {
+  const wanted = new Set(names);
+  return [...dependentNodes(exprs, (name) => wanted.has(name))].some(isDiscontinuous);
 }

@@ -14,7 +14,7 @@ const FINE_BY_NEWTON: Accuracy = { ...FINE, gap: 1e-9, stall: 1e-8, iterations: 
 /** Beyond this many states and controls, Newton's steps cost more than the many quasi-Newton steps that they save. */
 const LARGEST_FOR_NEWTON = 40;
 const STEP_TOLERANCE = 1e-4;
-const MOST_MESHES = 14;
+const MOST_MESHES = 18;
 const MOST_NODES = 4000;
 /** A mesh must have this many nodes before a small change of J counts as convergence. */
 const FEWEST_SETTLED_NODES = 60;
@@ -43,6 +43,8 @@ export function refine(search: Search, start: MeshSolution, rival = Infinity): R
   let solution = start;
   // How J changed with the last mesh, and with the one before.
   let [change, earlierChange] = [Infinity, Infinity];
+  // What smoothing costs is about proportional to its width, so the last narrowing tells what is left.
+  let smoothingError = start.problem.formulation.isSmoothed ? Infinity : 0;
   for (let level = 0; ; level++) {
     const { nodes } = solution.mesh;
     const scale = search.scaleOf(solution.objective);
@@ -54,32 +56,39 @@ export function refine(search: Search, start: MeshSolution, rival = Infinity): R
     const bySettling = nodes.length > FEWEST_SETTLED_NODES ? Math.max(change, earlierChange) : Infinity;
     const meshError = Math.min(probe?.gain ?? Infinity, bySettling + solution.shortfall);
     const isLast = level === MOST_MESHES || nodes.length > MOST_NODES || search.isExhausted;
-    if (isLast || solution.outcome === 'infeasible') return conclude(search, solution, meshError);
+    const error = meshError + smoothingError;
+    if (isLast || solution.outcome === 'infeasible') return conclude(search, solution, error);
 
     const allowedGain = meshError > AIM.mesh * scale ? AIM.mesh * scale : Infinity;
     const finer = probe ? finerNodes(nodes, probe, allowedGain) : nodes;
     const isMeshDone = level > 0 && finer.length === nodes.length;
     if (isMeshDone) {
-      const refined = conclude(search, solution, meshError);
-      const isConfirmed = Math.abs(refined.objective - solution.objective) <= AIM.mismatch * scale;
+      const refined = conclude(search, solution, error);
+      const isSharp = smoothingError <= AIM.mismatch * scale || solution.problem.smoothing <= NARROWEST;
+      const isConfirmed = isSharp && Math.abs(refined.objective - solution.objective) <= AIM.mismatch * scale;
       if (isConfirmed && refined.violations.every((excess) => excess <= 3 * MESH_AIM.violation)) return refined;
     }
     const next = solveOnMesh(search, nextGuess(solution, finer, isMeshDone), accuracyFor(solution));
-    if (!next) return conclude(search, solution, meshError);
+    if (!next) return conclude(search, solution, error);
     [change, earlierChange] = [Math.abs(next.objective - solution.objective), change];
+    if (next.problem.smoothing < solution.problem.smoothing) smoothingError = change / (NARROWING - 1);
     solution = next;
   }
 }
 
-/** Where the integrator has disagreed and smoothing is not to blame, the steps are. */
+/**
+ * Where the integrator has disagreed and corners are not to blame, the steps are. A ramp narrows only then, and with
+ * the steps: one that they pass over would drop out of the gradient.
+ */
 function nextGuess(guess: Guess, nodes: readonly number[], hasDisagreed: boolean): Guess {
   const { formulation, smoothing } = guess.problem;
   const { tolerance, depth, steps } = guess.resolution;
   const resolution =
-    hasDisagreed && (!formulation.isSmoothed || smoothing <= NARROWEST)
+    hasDisagreed && (!formulation.isSmoothed || formulation.jumpsWithState || smoothing <= NARROWEST)
       ? { tolerance: tolerance / 16, depth: depth / 1e3, steps: 2 * steps }
       : { tolerance: Math.min(tolerance, STEP_TOLERANCE), depth, steps };
-  const problem = guess.problem.smoothedBy(Math.max(NARROWEST, smoothing / NARROWING));
+  const narrows = hasDisagreed || !formulation.jumpsWithState;
+  const problem = narrows ? guess.problem.smoothedBy(Math.max(NARROWEST, smoothing / NARROWING)) : guess.problem;
   const mesh = new Mesh(problem, nodes);
   return { ...guess, problem, resolution, mesh, controls: mesh.adopt(guess.mesh.nodes, guess.controls) };
 }

@@ -75,6 +75,19 @@ describe('linear costs', () => {
   test('a concave cost is paid in full or not at all', () => {
     expectOptimum(solve(oneState('-u', { cost: '0.3*sqrt(u)' }, running('x'))), 1 - 0.7 ** 2 / 2, 1e-3);
   });
+
+  test('a fine for crossing a threshold is just avoided', () => {
+    expectOptimum(solve(oneState('1 - u', { cost: 'u^2' }, running('if(x > 1.5, 10, 0)'))), 0.25, 1e-3);
+  });
+
+  // Keeping clear of the smoothed corner costs more than it need, and the adaptive solver agrees with that J.
+  test.each(['if(x > 1.5, 1e5, 0)', '1e5*max(0, x - 1.5)'])(
+    'the fine %s never gives a wrong J as converged',
+    (fine) => {
+      const { converged, objective } = solve(oneState('1 - u', { cost: 'u^2' }, running(fine)));
+      expect(converged && relativeError(objective, 0.25) > 1e-3).toBe(false);
+    },
+  );
 });
 
 describe('constraints', () => {

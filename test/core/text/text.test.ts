@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { closestName } from '../../../core/text/closest-name';
+import { decodeText } from '../../../core/text/decode';
 import { formatNumber } from '../../../core/text/format-number';
 import { positionFinder } from '../../../core/text/range';
 
@@ -16,6 +17,10 @@ test.each([
 test('numbers have four significant digits', () => {
   const printed = [0, 1160.43, 0.000123456, 1.16348e-5, 999_999, -2.5].map((value) => formatNumber(value));
   expect(printed).toEqual(['0', '1160', '0.0001235', '1.163e-5', '1e6', '-2.5']);
+});
+
+test('a stray zero byte does not make a file UTF-16', () => {
+  expect(decodeText(Buffer.from('day,\0cases'))).toBe('day,\0cases');
 });
 
 test('any line ending ends a line', () => {
