@@ -1,4 +1,5 @@
 import { Option } from 'commander';
+import { backwardBifurcation } from '../../analysis/bifurcation/backward';
 import { thresholdsOfScenario } from '../../analysis/reproduction/critical-values';
 import { r0 } from '../../analysis/reproduction/r0';
 import { r0Map } from '../../analysis/reproduction/r0-map';
@@ -6,6 +7,7 @@ import { simulate } from '../../analysis/simulate';
 import { createScenario } from '../../model/scenario';
 import { ROOM } from '../../report/derivation/line-breaks';
 import { r0Tables, simulationTables } from '../../report/dynamics-tables';
+import { backwardBifurcationBlocks } from '../../report/long-run/backward-blocks';
 import { mapTables } from '../../report/thresholds/map-blocks';
 import { thresholdBlocks } from '../../report/thresholds/threshold-blocks';
 import { parseNumber, parseWholeNumber } from '../arguments';
@@ -25,7 +27,8 @@ const r0Command: Command = {
   summary: 'find R0, its formula, the disease-free state and the sensitivity indices',
   run({ model, options }) {
     const result = r0(model, options);
-    return { result, diagnostics: result.warnings, blocks: () => r0Tables(result) };
+    const caution = () => backwardBifurcationBlocks(backwardBifurcation(createScenario(model, options)));
+    return { result, diagnostics: result.warnings, blocks: () => r0Tables(result).toSpliced(1, 0, ...caution()) };
   },
 };
 
