@@ -1,5 +1,5 @@
 import { controlProblems as problems } from '../diagnostics/catalogue/control';
-import type { Finding } from '../diagnostics/diagnostic';
+import { isError, type Finding } from '../diagnostics/diagnostic';
 import { evaluate } from '../expression/evaluate';
 import { TIME_NAME } from '../expression/expression';
 import type { Answer } from './answer';
@@ -33,9 +33,11 @@ export function assessConstraints(
       range: constraint.range,
       problem: problems.infeasible(constraint.name, side, bounds[worst], values[worst]),
     }));
+  const isOptimum = ![...findings, ...answer.findings].some(({ problem }) => isError(problem));
   const entries = problem.scenario.model.constraints.map((constraint) => {
     const own = sides.filter(({ inequality }) => inequality.constraint === constraint);
-    return [constraint.name, summarise(own)] as const;
+    const summary = summarise(own);
+    return [constraint.name, isOptimum ? summary : { ...summary, shadowPrice: null }] as const;
   });
   return { constraints: Object.fromEntries(entries), findings };
 }

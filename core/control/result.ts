@@ -27,8 +27,8 @@ export interface ConstraintResult {
   max: number | null;
   satisfied: boolean;
   active: boolean;
-  /** How much J falls for each unit by which the binding bound is relaxed. */
-  shadowPrice: number;
+  /** How much J falls for each unit by which the binding bound is relaxed. Null without an optimum. */
+  shadowPrice: number | null;
   /** For `always`: the quantity and its bounds along `time`. */
   series?: { value: number[]; min?: number[]; max?: number[] };
 }

@@ -91,7 +91,7 @@ function changesOf(
 ): number[] {
   const changes: number[] = [];
   const pending = [whole];
-  for (let span; (span = pending.pop()) && budget.enclosures-- > 0;) {
+  for (let span; (span = pending.pop()) && budget.enclosures-- > 0 && changes.length <= LIMITS.breakpoints + 2;) {
     const [low, high] = over(span);
     if (low === high) continue;
     const [from, to] = span;

@@ -51,7 +51,7 @@ function arcTable({ arcs }: OptimizeResult): Block[] {
 function constraintTable({ constraints }: OptimizeResult): Block[] {
   const rows = Object.entries(constraints).map(([name, { kind, value, min, max, satisfied, active, shadowPrice }]) => {
     const status = active ? 'binding' : 'slack';
-    return [name, kind, value, min, max, satisfied ? status : 'NOT MET', satisfied ? shadowPrice : null];
+    return [name, kind, value, min, max, satisfied ? status : 'NOT MET', shadowPrice];
   });
   if (rows.length === 0) return [];
   const columns = ['constraint', 'kind', 'value', 'min', 'max', 'status', 'shadow price'];

@@ -55,17 +55,32 @@ function bannerOf({ status, file, hasContent }: Standing): (Node | string)[] {
     : [];
 }
 
+/** More than these would push the answer off the screen. Errors always show. */
+const MOST_NOTICES = 2;
+
+function foldExcess(items: HTMLElement[]): HTMLElement[] {
+  const excess = items.slice(MOST_NOTICES).filter((item) => !item.classList.contains('error'));
+  if (excess.length < 2) return items;
+  const more: HTMLElement = html(
+    'li',
+    {},
+    link(`Show ${excess.length} more`, () => more.replaceWith(...excess)),
+  );
+  return [...items.filter((item) => !excess.includes(item)), more];
+}
+
 export function noticeList(): {
   element: HTMLElement;
   update(shown: { notices: Notice[]; resettableTab?: string }): void;
 } {
   const element = html('ul', { class: 'notices', 'aria-live': 'polite', hidden: true });
   const update = whenChanged(({ notices, resettableTab: tab }: { notices: Notice[]; resettableTab?: string }) => {
-    const items = notices.map(({ severity, message, place }) => {
+    const listed = notices.map(({ severity, message, place }) => {
       const where =
         place && link(`Line ${place.line}`, () => act({ type: 'reveal', ...place.range, inContent: false }));
       return html('li', { class: severity }, icon(severity), html('span', {}, message, ' ', where));
     });
+    const items = foldExcess(listed);
     if (tab !== undefined)
       items.push(
         html(

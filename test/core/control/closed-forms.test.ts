@@ -131,8 +131,8 @@ describe('constraints', () => {
     [{ integral: 'u', min: 50 }],
   ])('%j cannot be met, and is named', (hopeless) => {
     const constraints = { easy: { always: 'S', max: 2 }, hopeless };
-    const { converged, warnings } = solve(lockdown({ max: 0.1, cost: 'u' }, { constraints }));
-    expect(converged).toBe(false);
+    const { converged, warnings, ...rest } = solve(lockdown({ max: 0.1, cost: 'u' }, { constraints }));
+    expect([converged, rest.constraints.hopeless.shadowPrice]).toEqual([false, null]);
     expect(warnings).toMatchObject([
       { severity: 'error', code: 'infeasible', message: expect.stringContaining('"hopeless"') },
     ]);

@@ -130,3 +130,9 @@ test('wrong usage', () => {
   expect(() => bifurcation(openSir(1), { parameter: 'gama' })).toThrow(/gamma/);
   expect(() => bifurcation(openSir(1), { parameter: 'k', from: 1, to: 1 })).toThrow(/two different/);
 });
+
+test('reinfection of the treated gives the two-strain model a backward bifurcation', () => {
+  // The least beta1 along the endemic branch, found with SciPy's fsolve by stepping in I1.
+  const model = loadModel(fs.readFileSync('examples/tb-two-strain.epi.json'));
+  expect(backwardBifurcation(createScenario(model)).criticalValue).toBeCloseTo(0.287543, 5);
+});
