@@ -53,6 +53,9 @@ export const forNode = {
   platform: 'node',
   format: 'cjs',
   target: 'node20',
+  // Smaller, and quicker to load. Names stay, for readable stack traces and profiles.
+  minifyWhitespace: true,
+  minifySyntax: true,
   // import() becomes a late require(), which every extension host supports.
   supported: { 'dynamic-import': false },
   plugins: [sharedVendors, vegaWithoutCanvas],
@@ -73,7 +76,12 @@ const workers = fs
   .filter((file) => file.endsWith('.ts'))
   .map((file) => ({ name: `workers/${path.basename(file, '.ts')}`, entry: `extension/workers/${file}`, ...forNode }));
 
-export const vendorBundles = VENDORED.map((name) => ({ name: `vendor/${name}`, entry: name, ...forNode }));
+export const vendorBundles = VENDORED.map((name) => ({
+  name: `vendor/${name}`,
+  entry: name,
+  ...forNode,
+  minify: true,
+}));
 
 export const bundles = [
   { name: 'cli', entry: 'core/cli/main.ts', executable: true, ...forNode },

@@ -46,6 +46,26 @@ function requireAgreement(what, ours, theirs, tolerance) {
   if (!(Math.abs(ours - theirs) <= tolerance)) throw new Error(`${what} is ${ours}, but SciPy's is ${theirs}.`);
 }
 
+/** Elapsed time of the command on all cores. The difference of two sizes leaves out starting up, as SciPy's time does. */
+function onAllCores() {
+  const elapsed = (samples) => {
+    const flags = ['--of', 'I_A', '--samples', String(samples), '--no-sobol', '--no-bands'];
+    const start = performance.now();
+    const { status } = spawnSync(process.execPath, [
+      inRoot('dist/cli.js'),
+      'uncertainty',
+      inRoot('examples/tb-two-age.epi.json'),
+      ...flags,
+    ]);
+    if (status !== 0) throw new Error('The uncertainty command failed.');
+    return performance.now() - start;
+  };
+  const [few, many] = [RUNS, 11 * RUNS].map((samples) =>
+    Math.min(elapsed(samples), elapsed(samples), elapsed(samples)),
+  );
+  return (many - few) / 10;
+}
+
 function benchEnsemble() {
   const model = loadModel(example('tb-two-age.epi.json'));
   const [runs, withBands] = [false, true].map((bands) =>
@@ -57,6 +77,7 @@ function benchEnsemble() {
     return peer && (peer.milliseconds * RUNS) / PEER_RUNS;
   });
   report(`${RUNS} runs of tb-two-age, with quantiles and PRCC`, runs.milliseconds, byDefault, TARGETS.ensemble);
+  report('The same on all cores', onAllCores(), byDefault, TARGETS.ensemble);
   report("The same against SciPy's LSODA", runs.milliseconds, byLsoda);
   report('The same with bands too', withBands.milliseconds, byDefault);
 }

@@ -1,3 +1,4 @@
+import { notationOf } from '../../analysis/derivation/notation';
 import { timeTitle } from '../../charts/axes';
 import { convergenceCharts } from '../../charts/convergence';
 import { colourAt } from '../../charts/palette';
@@ -75,6 +76,7 @@ function adjointsSection(model: Model, { time, adjoints }: OptimizeResult): Sect
   const charts = model.compartments.slice(0, MOST_ADJOINTS).map(({ name, description }, i) => ({
     id: `adjoint-${name}`,
     ...captioned({ name: adjointName(name), description }),
+    subject: { latex: notationOf(model).nameOf(adjointName(name)), text: adjointName(name) },
     xTitle: timeTitle(model),
     linearOnly: true,
     lines: [{ label: adjointName(name), colour: colourAt(i), x: time, y: adjoints[name] }],
