@@ -37,7 +37,7 @@ export function addRatios(a: Ratio, b: Ratio): Ratio {
   if (Math.abs(total) <= CANCELLATION * Math.abs(left)) return ratio(0);
   // In 1 - 0.9 the rounding of the parts reaches the fifteenth digit of what is left.
   const rounded = Number(total.toPrecision(DIGITS - 3));
-  const isNoise = Math.abs(rounded - total) <= Number.EPSILON * Math.abs(left);
+  const isNoise = Math.abs(rounded - total) <= CANCELLATION * Math.abs(left);
   return ratio(isNoise ? rounded : total, (a.denominator / shared) * b.denominator);
 }
 

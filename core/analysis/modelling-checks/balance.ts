@@ -47,12 +47,13 @@ export function balanceOf(
   return balance;
 }
 
-/** Multiplies out what the expander keeps whole: shares such as 1 - p, and parameters that are formulas. */
+/** Multiplies out what the expander keeps whole: shares such as 1 - p, net rates, and parameters that are formulas. */
 export function monomialsBy(expander: TermExpander, formulas: ReadonlyMap<string, Expr>): (term: Term) => Term[] {
   const opened = new Map<string, Term[]>();
   const openFactor = (factor: Factor, depth: number): Term[] => {
     const { role, key, expr } = factor;
-    const body = role === 'share' ? expr : role === 'plain' ? formulas.get(nameOf(factor) ?? '') : undefined;
+    const body =
+      role === 'share' || role === 'net' ? expr : role === 'plain' ? formulas.get(nameOf(factor) ?? '') : undefined;
     if (!body || depth > DEEPEST_NESTING) return [{ coefficient: 1, factors: [factor] }];
     const terms = opened.get(`${role}${key}`) ?? expander.expand(body).flatMap((term) => openTerm(term, depth + 1));
     opened.set(`${role}${key}`, terms);

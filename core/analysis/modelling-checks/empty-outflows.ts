@@ -15,6 +15,7 @@ export function emptyOutflows(ledger: Ledger): Finding[] {
   return ledger.postings
     .filter((posting) => posting.coefficient < 0 && !isProportional(posting))
     .filter((loss) => cannotBeNegative(ledger, loss) && !correctsGain(ledger, loss) && persists(ledger, loss))
+    .filter((loss) => !(ledger.isHeadCount(loss.compartment) && isLostTwice(ledger, loss)))
     .map((loss) => ({
       range: loss.passage.range,
       problem: problems.outflowWhenEmpty(ledger.quote(loss)),

@@ -15,6 +15,7 @@ import { probesOf, type Probes } from './probe';
 /** Nothing in the equations tells a closed model's R from a counter, so its name or description must. */
 const REMOVED_NAME = /^(R([\d_₀-₉].*|[a-z]?)|[Rr]ecovered.*|[Rr]emoved.*)$/u;
 const REMOVED_DESCRIPTION = /^(recovered|removed|immune)\b/i;
+const TOTAL_NAME = /^(N([\d_₀-₉].*|[A-Za-z]?)|[Tt]otal.*)$/u;
 const COUNTER_DESCRIPTION = /cumulative|reported|reservoir|resource/i;
 
 export class Ledger {
@@ -83,6 +84,14 @@ export class Ledger {
     if (infected || COUNTER_DESCRIPTION.test(description)) return false;
     if (REMOVED_DESCRIPTION.test(description)) return true;
     return REMOVED_NAME.test(name) && (this.hasInfection || this.isSink(compartment));
+  }
+
+  /** Whether it stands for a whole population, as N does where a paper gives N' an equation of its own. */
+  isHeadCount(compartment: number): boolean {
+    const dividesRates = ({ role, expr, compartments }: Factor) =>
+      role === 'divisor' && expr.kind === 'symbol' && compartments.has(compartment);
+    if (this.isInfected(compartment)) return false;
+    return TOTAL_NAME.test(this.nameOf(compartment)) || this.postings.some(({ factors }) => factors.some(dividesRates));
   }
 
   areOnePopulation(a: number, b: number): boolean {

@@ -1,5 +1,5 @@
 /** Every term of every derivative, with the place where it was written. */
-import { named, type Expr } from '../../expression/expression';
+import { named, negate, type Expr } from '../../expression/expression';
 import { parse } from '../../expression/parse';
 import { substitute } from '../../expression/traverse';
 import type { Flow, Formula, Model } from '../../model/model';
@@ -44,8 +44,11 @@ export function postingsOf(model: Model, indexOf: ReadonlyMap<string, number>, e
   const postings: Posting[] = [];
   for (const [i, { part, compartment }] of parts.entries()) {
     const passage: Passage = { ...part, postings: [] };
-    for (const { coefficient, factors } of expander.expand(opened[i])) {
-      passage.postings.push({ coefficient: part.sign * coefficient, factors, compartment, passage });
+    for (const { coefficient, factors } of expander.termsIn(
+      compartment,
+      part.sign > 0 ? opened[i] : negate(opened[i]),
+    )) {
+      passage.postings.push({ coefficient, factors, compartment, passage });
     }
     if (postings.push(...passage.postings) > MOST_POSTINGS) return [];
   }

@@ -6,7 +6,7 @@ import { splitName } from '../../expression/latex-names';
 import { symbolsOf } from '../../expression/traverse';
 import { closestName } from '../../text/closest-name';
 import { isCompartment, isVariable, type Factor } from '../reproduction/terms';
-import { constantsOf, driversOf, nameOf } from './factors';
+import { constantsOf, driversOf, nameOf, rateKeyOf } from './factors';
 import type { Ledger } from './ledger';
 import type { Posting } from './postings';
 
@@ -26,7 +26,7 @@ const SHORTEST_TELLING_NAME = 4;
 
 export function isSlip(ledger: Ledger, difference: Difference): boolean {
   const { loss, gain, lost, gained } = difference;
-  if (!(lost ?? gained) || ledger.isBirth(gain)) return false;
+  if (!(lost ?? gained) || ledger.isBirth(gain) || isRescaling(ledger, difference)) return false;
   if (lost && gained && isCompartment(lost) && isCompartment(gained)) return isWrongCompartment(ledger, difference);
   if (!ledger.isLoss(loss)) return !lost && gained !== undefined && isOwnCompartment(gained, loss) && hasRate(loss);
   if (ledger.isDeath(loss)) return false;
@@ -45,6 +45,16 @@ export function isSlip(ledger: Ledger, difference: Difference): boolean {
 const hasRate = (posting: Posting): boolean => constantsOf(posting).length > 0 || Math.abs(posting.coefficient) !== 1;
 const isOwnCompartment = (factor: Factor, { compartment }: Posting): boolean =>
   isCompartment(factor) && factor.compartments.has(compartment);
+
+/** In a model of proportions, deaths d*i shrink the whole, so that each share x gains d*i*x. */
+function isRescaling(ledger: Ledger, { loss, gain, lost, gained }: Difference): boolean {
+  if (lost || !gained || !isOwnCompartment(gained, gain)) return false;
+  return ledger.postingsIn(loss.compartment).some((own) => {
+    const isSquare = ({ expr, compartments }: Factor) => expr.kind === '^' && compartments.has(loss.compartment);
+    const isQuadratic = own.factors.filter(isVariable).length > 1 || own.factors.some(isSquare);
+    return own.coefficient > 0 && isQuadratic && driversOf(own).length === 1 && rateKeyOf(own) === rateKeyOf(gain);
+  });
+}
 
 /** The uninfected grow on what they meet, and need not gain as much as it loses. */
 function isPredation(ledger: Ledger, gain: Posting): boolean {

@@ -136,23 +136,14 @@ const splitting: Check = ({ model }) => {
   const { newTerms, isOverridden } = splitOf(model);
   if (newTerms.length === 0) return [findingAt(model, problems.noNewInfections())];
   if (isOverridden) return [];
-  // A gain in proportion to another infected compartment may be shedding, a birth, or a transfer that went unrecognised.
-  for (const { compartment, source, factors } of newTerms) {
-    const [parent, ...others] = factors.filter(isVariable).flatMap((factor) => [...factor.compartments]);
-    if (
-      others.length > 0 ||
-      source !== undefined ||
-      parent === compartment ||
-      !newTerms.some((term) => term.source !== undefined)
-    )
-      continue;
-    return [
-      findingAt(
-        model,
-        problems.shedding(model.compartments[parent].name, model.compartments[compartment].name),
-        compartment,
-      ),
-    ];
+  if (newTerms.every(({ source }) => source === undefined)) return [];
+  // A gain that needs no contact may be shedding, a birth, a transfer that went unrecognised, or a slower exit.
+  for (const { compartment, source, factors, written } of newTerms) {
+    const [parent, ...others] = new Set(factors.filter(isVariable).flatMap((factor) => [...factor.compartments]));
+    const isAmongExits = written.expr.kind === 'negate';
+    if (others.length > 0 || source !== undefined || (parent === compartment && !isAmongExits)) continue;
+    const [from, to] = namesOf(model, [parent, compartment]);
+    return [findingAt(model, problems.shedding(from, to), compartment)];
   }
   return [];
 };

@@ -1,5 +1,5 @@
 /** Every term of every derivative, with the compartment that it comes from: the flows, however the model is written. */
-import { evaluateAll, type Valuation } from '../../expression/evaluate';
+import { evaluate, evaluateAll, type Valuation } from '../../expression/evaluate';
 import { negate, type Expr } from '../../expression/expression';
 import { summandsOf } from '../../expression/summands';
 import { substitute, symbolsOf } from '../../expression/traverse';
@@ -29,7 +29,10 @@ export interface RateTerm extends Term {
   readonly source?: number;
 }
 
-export const expanderOf = memoised((model: Model) => new TermExpander(compartmentIndices(model)));
+export const expanderOf = memoised(
+  (model: Model) =>
+    new TermExpander(compartmentIndices(model), (constant) => evaluate(constant, typicalValues(model)) < 0),
+);
 
 export const rateTermsOf = memoised((model: Model): readonly RateTerm[] => {
   const terms = writtenRates(model).flatMap((written) => expandRate(model, written));
@@ -43,7 +46,9 @@ export const rateTermsOf = memoised((model: Model): readonly RateTerm[] => {
     isSink: (i) => !used.has(model.compartments[i].name),
   });
   return terms.map((term) => {
-    const paired = piecesByTerm.get(term)?.map((piece) => sources.get(piece));
+    const paired = piecesByTerm
+      .get(term)
+      ?.map((piece) => (piece.coefficient * term.coefficient > 0 ? sources.get(piece) : undefined));
     const declared = term.written.kind === 'inflow' ? term.written.partner : undefined;
     return { ...term, source: declared ?? paired?.find((source) => source !== undefined) };
   });
@@ -52,7 +57,7 @@ export const rateTermsOf = memoised((model: Model): readonly RateTerm[] => {
 export function expandRate(model: Model, written: WrittenRate): RateTerm[] {
   const { compartment } = written;
   return expanderOf(model)
-    .expand(written.expr)
+    .termsIn(compartment, written.expr)
     .map((term) => ({ ...term, compartment, written, expr: termExpr(term) }));
 }
 
@@ -102,7 +107,9 @@ function piecesOf(model: Model, terms: readonly RateTerm[]): Map<RateTerm, Piece
     formulas,
   );
   const parts = terms.map((term, k): Term[] =>
-    opened[k] === term.expr ? [term] : expanderOf(model).expand(opened[k]),
+    opened[k] === term.expr && term.factors.every(({ role }) => role !== 'net')
+      ? [term]
+      : expanderOf(model).monomialsOf(opened[k]),
   );
   const values = evaluateAll(parts.flat().map(termExpr), typicalValues(model));
   let next = 0;

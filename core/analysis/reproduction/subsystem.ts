@@ -15,7 +15,7 @@ import { termExpr } from './terms';
 export function turnoverOf(model: Model, rate: Expr): Expr {
   return sum(
     expanderOf(model)
-      .expand(rate)
+      .monomialsOf(rate)
       .map((term) => apply('abs', termExpr(term))),
   );
 }

@@ -1,5 +1,5 @@
 /** Multiplies rates out into terms, so that a loss can be paired with a gain that is written differently. */
-import { apply, choose, divide, multiply, number, product, ZERO, type Expr } from '../../expression/expression';
+import { apply, choose, divide, multiply, negate, number, product, ZERO, type Expr } from '../../expression/expression';
 import { postOrder } from '../../expression/traverse';
 import { summandsOf } from '../../expression/summands';
 
@@ -7,8 +7,11 @@ export interface Factor {
   readonly expr: Expr;
   /** Equal for factors that are the same but for names and the order of sums and products. */
   readonly key: number;
-  /** A `share` is a difference such as 1 - p or N - I, kept whole. A `condition` switches the term on. */
-  readonly role: 'plain' | 'share' | 'divisor' | 'condition';
+  /**
+   * A `share` is what is left of a whole, such as 1 - p or N - I. A `net` rate is a difference of constants, such as
+   * b - d. A `condition` switches the term on.
+   */
+  readonly role: 'plain' | 'share' | 'net' | 'divisor' | 'condition';
   /** The compartments that it depends on. */
   readonly compartments: ReadonlySet<number>;
 }
@@ -33,7 +36,7 @@ export const isCompartment = (factor: Factor): boolean =>
 export function termExpr({ coefficient, factors }: Term): Expr {
   const withRole = (...roles: Factor['role'][]) => factors.filter((f) => roles.includes(f.role)).map((f) => f.expr);
   const size = divide(
-    product([number(Math.abs(coefficient)), ...withRole('plain', 'share')]),
+    product([number(Math.abs(coefficient)), ...withRole('plain', 'share', 'net')]),
     product(withRole('divisor')),
   );
   const switched = withRole('condition').reduce((value, condition) => choose(condition, value, ZERO), size);
@@ -42,12 +45,48 @@ export function termExpr({ coefficient, factors }: Term): Expr {
 
 export class TermExpander {
   private readonly terms = new Map<Expr, Term[]>();
+  private readonly monomials = new Map<Expr, Term[]>();
   private readonly dependencies = new Map<Expr, ReadonlySet<number>>();
   private readonly nodeKeys = new Map<Expr, number>();
   private readonly keys = new Map<unknown, number>();
   private depth = 0;
 
-  constructor(private readonly compartments: ReadonlyMap<string, number>) {}
+  /** `isNegative` tells which constants are below zero. Their sign goes to the coefficient. */
+  constructor(
+    private readonly compartments: ReadonlyMap<string, number>,
+    private readonly isNegative: (constant: Expr) => boolean = () => false,
+  ) {}
+
+  /**
+   * The terms of a rate in one compartment's derivative. Its own net growth, (beta - gamma)*I, is a gain and a loss. Any
+   * other net rate stays whole: no part of the deaths -(b - d)*I*N/K is a gain.
+   */
+  termsIn(compartment: number, rate: Expr): Term[] {
+    return this.expand(rate).flatMap((term) => {
+      const variables = term.factors.filter(isVariable);
+      const isOwn = variables.every(({ compartments }) => compartments.size === 1 && compartments.has(compartment));
+      const isLinear = variables.length <= 1 && variables.every(isCompartment);
+      return isOwn && (isLinear || term.coefficient > 0) ? this.withoutNetRates(term) : term;
+    });
+  }
+
+  private withoutNetRates(term: Term): Term[] {
+    return term.factors.reduce<Term[]>(
+      (terms, factor) => {
+        const whole = [{ ...UNIT, factors: [factor] }];
+        const parts = factor.role === 'net' ? this.monomialsOf(factor.expr) : whole;
+        return times(terms, terms.length * parts.length > MOST_TERMS ? whole : parts);
+      },
+      [{ ...term, factors: [] }],
+    );
+  }
+
+  /** The terms of an expression, with every net rate multiplied out. */
+  monomialsOf(expr: Expr): Term[] {
+    const terms = this.monomials.get(expr) ?? this.expand(expr).flatMap((term) => this.withoutNetRates(term));
+    this.monomials.set(expr, terms);
+    return terms;
+  }
 
   expand(expr: Expr): Term[] {
     let terms = this.terms.get(expr);
@@ -65,6 +104,8 @@ export class TermExpander {
     switch (expr.kind) {
       case 'number':
         return expr.value === 0 ? [] : [{ coefficient: expr.value, factors: [] }];
+      case 'symbol':
+        return [this.positive(expr, 'plain')];
       case 'named':
         return this.expand(expr.args[0]);
       case '+':
@@ -101,12 +142,18 @@ export class TermExpander {
         if (isDivisor) return times(terms, [this.whole(operand, 'divisor')]);
         const parts = this.expand(operand);
         // mu*(1 - S) is a birth and a death, but beta*I*(1 - I) is one flow.
-        const isModifier = this.compartmentsOf(operand).size === 0 || variableCount > 1;
-        if (isModifier && isShare(parts)) return times(terms, [this.whole(operand, 'share')]);
+        const isConstant = this.compartmentsOf(operand).size === 0;
+        if ((isConstant || variableCount > 1) && isShare(parts)) return times(terms, [this.whole(operand, 'share')]);
+        if (isConstant && isDifference(parts)) return times(terms, [this.positive(operand, 'net')]);
         return times(terms, terms.length * parts.length > MOST_TERMS ? [this.whole(operand, 'plain')] : parts);
       },
       [UNIT],
     );
+  }
+
+  private positive(expr: Expr, role: Factor['role']): Term {
+    const isNegative = this.compartmentsOf(expr).size === 0 && this.isNegative(expr);
+    return isNegative ? { ...this.whole(negate(expr), role), coefficient: -1 } : this.whole(expr, role);
   }
 
   private whole(expr: Expr, role: Factor['role']): Term {
@@ -185,10 +232,13 @@ function times(left: readonly Term[], right: readonly Term[]): Term[] {
   );
 }
 
+const isDifference = (terms: readonly Term[]): boolean =>
+  terms.some(({ coefficient }) => coefficient > 0) && terms.some(({ coefficient }) => coefficient < 0);
+
 /** What is left of a whole: 1 less something, or a total less some compartments. */
 function isShare(terms: readonly Term[]): boolean {
+  if (!isDifference(terms)) return false;
   const taken = terms.filter(({ coefficient }) => coefficient < 0);
-  if (taken.length === 0 || taken.length === terms.length) return false;
   if (terms.some(({ coefficient, factors }) => coefficient === 1 && factors.length === 0)) return true;
   return taken.every(
     ({ coefficient, factors }) => coefficient === -1 && factors.length === 1 && isCompartment(factors[0]),

@@ -68,8 +68,8 @@ class Deriver {
     const { model } = this.setting.witness;
     const infected = splitOf(model).infected.map((i) => this.names[i]);
     const levels = this.diseaseFree();
-    const [F, V] = this.matrices(levels, infected.length);
     const namer = new Namer(model, this.translator, infected);
+    const [F, V] = this.matrices(namer.nameRoots(levels), infected.length);
     namer.nameExits(V.map((row, k) => row[k]));
     const strains = new Generations(this.fractions).strainsOf(F, V);
     const routes = strains.flatMap(({ radius }) => (radius.kind === 'single' ? [...(radius.routes ?? [])] : []));

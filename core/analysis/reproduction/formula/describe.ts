@@ -11,7 +11,7 @@ export function subtermsOf({ meanings }: ClosedForm, exprs: readonly Expr[]): Na
   const nodes = new Map(
     postOrder(exprs).flatMap((node) => (node.kind === 'named' ? [[node.name, node] as const] : [])),
   );
-  const isNumber = ({ name }: NamedNode) => Number(name.startsWith('R'));
+  const isNumber = ({ name }: NamedNode) => Number(/^R\w*_[1-9]/.test(name));
   return [...meanings.keys()].flatMap((name) => nodes.get(name) ?? []).sort((a, b) => isNumber(b) - isNumber(a));
 }
 

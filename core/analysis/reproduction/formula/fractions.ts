@@ -49,6 +49,12 @@ export class Fractions {
     return this.sum(terms, () => true);
   }
 
+  /** Over a common denominator, or as a sum of fractions where that is shorter. */
+  addShortest(terms: readonly Term[]): Term {
+    const [together, apart] = [this.add(terms), this.sum(terms, () => false)];
+    return this.sizeOf(apart) < this.sizeOf(together) ? apart : together;
+  }
+
   /** A sum of constants as the author wrote it, with 1/D + mu left so. */
   addAsWritten(terms: readonly Term[]): Term {
     const total = this.sum(terms, () => false);

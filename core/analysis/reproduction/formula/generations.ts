@@ -58,7 +58,7 @@ export class Generations {
         if (members.length > 1) return { entries, radius: this.radiusOf(part(K, members)) };
         const [only] = members;
         const routes = new Map(routesOf(only, only).flatMap((term, k) => (isNothing(term) ? [] : [[order[k], term]])));
-        return { entries, radius: { kind: 'single', value: K[only][only], routes } };
+        return { entries, radius: { kind: 'single', value: this.fractions.addShortest([...routes.values()]), routes } };
       });
   }
 

@@ -14,7 +14,7 @@ import {
   type Expr,
 } from '../../../expression/expression';
 import { latexName } from '../../../expression/latex-names';
-import { symbolsOf } from '../../../expression/traverse';
+import { postOrder, symbolsOf } from '../../../expression/traverse';
 import type { Model } from '../../../model/model';
 import type { Base, Term } from '../../derivation/algebra';
 import { isNothing } from './fractions';
@@ -39,6 +39,20 @@ export class Namer {
   ) {
     const declared = [model.parameters, model.compartments, model.controls, model.definitions].flat();
     this.taken = new Set(declared.map(({ name }) => latexName(name)));
+  }
+
+  /** The disease-free levels, with each that is the root of a quadratic under a name, as in T_0. */
+  nameRoots(levels: ReadonlyMap<string, Term>): Map<string, Term> {
+    return new Map(
+      [...levels].map(([compartment, level]) => {
+        const expr = this.translator.write(level);
+        const name = [`${compartment}_0`, `${compartment}_star`].find((each) => !this.taken.has(latexName(each)));
+        if (name === undefined || postOrder([expr]).every(({ kind }) => kind !== 'sqrt')) return [compartment, level];
+        const marked = `${name}${this.markOf(symbolsOf([expr]))}`;
+        this.meanings.set(marked, `the disease-free level of ${compartment}`);
+        return [compartment, this.translator.atom(named(marked, expr))];
+      }),
+    );
   }
 
   /** Names the exit rates that are sums after their compartments, as in k_E. */

@@ -45,6 +45,8 @@ const SOUND = {
   'saturating treatment': `S' = L - beta*S*I/(1 + a*I^2) - mu*S; I*' = beta*I*S/(1 + a*I*I) - mu*I - r*I/(1 + k*I); R' = r*I/(k*I + 1) - mu*R`,
   'logistic growth multiplied out': `N := S + I; S' = r*N - r*N^2/K - beta*S*I; I*' = beta*S*I - d*I`,
   'crowded births': `N := S + I + R; S' = (b - a*N)*N - beta*S*I - m*S; I*' = beta*S*I - (m + g)*I; R' = g*I - m*R`,
+  'a total with its own equation': `S' = L - beta*S*I/N - mu*S; I*' = beta*S*I/N - (g + mu + d)*I; N' = L - mu*N - d*I`,
+  'proportions of a population that deaths shrink': `s' = b - b*s - beta*i*s + d*i*s; e*' = beta*i*s - (k + b)*e + d*i*e; i*' = k*e - (g + d + b)*i + d*i^2; r' = g*i - b*r + d*i*r`,
   'abbreviated exits': `k1 = sigma + mu; k2 = gamma + mu + d; gamma = 1/D; q = 1 - p; S' = L - beta*S*I - mu*S; E*' = p*beta*S*I - k1*E; I*' = q*beta*S*I + sigma*E - k2*I; R' = I/D - mu*R`,
   'shares that add up in value': `p1 = 0.2; p2 = 0.3; p3 = 0.5; S' = -beta*S*A; A*' = p1*beta*S*A - g*A; B*' = p2*beta*S*A - g*B; C*' = p3*beta*S*A - g*C`,
   'numbers only': `S' = 10 - 0.3*S*I - 0.01*S; I*' = 0.3*S*I - 0.15*I; R' = 0.1*I - 0.01*R; W*' = 5*I - 0.15*W`,

@@ -67,6 +67,26 @@ describe('a formula', () => {
     });
   });
 
+  it('is a sum over the routes where that is shorter', () => {
+    const model = modelOf(
+      { beta: 0.5, eta: 0.5, p: 0.4, a: 0.2, g: 0.1 },
+      { S: 1 - 223 / 6e7, 'A*': 200 / 6e7, 'I*': 20 / 6e7, R: 3 / 6e7 },
+      { S: '-beta*S*(I + eta*A)', A: 'beta*S*(I + eta*A) - a*A', I: 'p*a*A - g*I', R: '(1 - p)*a*A + g*I' },
+    );
+    expect(r0(model).formula).toMatch(/^beta\*\((eta\/a \+ p\/g|p\/g \+ eta\/a)\)$/);
+  });
+
+  it('names a disease-free level that is the root of a quadratic', () => {
+    const model = modelOf(
+      { s: 3, r: 2, beta: 0.5, d: 0.25 },
+      { T: 1, 'I*': 0 },
+      { T: 's + r*T - T^2 - beta*T*I', I: 'beta*T*I - d*I' },
+    );
+    const { symbolic } = r0(model);
+    expect(symbolic.r0).toBe('beta*T_0/d');
+    expect(valueOfFormula(symbolic.subterms.T_0, valuesOf(model))).toBeCloseTo(3, 12);
+  });
+
   it('follows a control that is set, and an initial value', () => {
     expect(r0(sir).formula).toBe('beta/gamma');
     expect(r0(sir, { set: { u: 0.25 } }).formula).toBe('0.75*beta/gamma');
