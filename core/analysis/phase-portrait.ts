@@ -2,8 +2,9 @@ import type { Diagnostic } from '../diagnostics/diagnostic';
 import { EpisweepError, ModelError, UsageError } from '../diagnostics/errors';
 import type { Model } from '../model/model';
 import { createScenario, type Scenario, type ScenarioOptions } from '../model/scenario';
+import { largestOf, moved } from '../numerics/newton';
 import { closestName, didYouMean } from '../text/closest-name';
-import { equilibriaOfScenario } from './equilibria/equilibria';
+import { equilibriaOfScenario, longRunOf } from './equilibria/equilibria';
 import { populationsOf } from './equilibria/population';
 import type { Equilibrium } from './equilibria/result';
 import { asWarnings, MOST_RUNS } from './parameter-sweep';
@@ -32,6 +33,10 @@ export interface PhasePortraitResult {
 
 /** Steps by inverse powers of the plastic number spread any number of starts evenly. */
 const SPREAD = [0.7548776662, 0.569840291];
+/** How far from an equilibrium a start is tried, as a share of the way to the model's own. */
+const BASIN_SHARES = [0.75, 0.5, 0.25, 0.1, 0.03, 0.01, 0.001];
+/** A long run has reached an equilibrium when this share of the distance is left. */
+const ARRIVED = 0.01;
 
 /** Runs from several starts, seen in the plane of two compartments. */
 export function phasePortrait(model: Model, options: PhasePortraitOptions = {}): PhasePortraitResult {
@@ -54,10 +59,11 @@ export function phasePortrait(model: Model, options: PhasePortraitOptions = {}):
       Math.max(a, b),
     ) || 1;
   const extent = [reach(x, paths[0].x), reach(y, paths[0].y)];
+  const inBasins = startsInOtherBasins(scenario, equilibria);
   for (let k = 1; k < starts; k++) {
     const levels = extent.map((size, axis) => size * (0.03 + 1.1 * ((0.5 + k * SPREAD[axis]) % 1)));
     try {
-      paths.push(runFrom(startWith(scenario, groups, names, levels)));
+      paths.push(runFrom(inBasins.at(k - 1) ?? startWith(scenario, groups, names, levels)));
     } catch (error) {
       if (!(error instanceof EpisweepError)) throw error;
       warnings.push(...asWarnings(`From start ${k + 1}`, error.diagnostics));
@@ -96,6 +102,27 @@ function equilibriaIfAny(scenario: Scenario): Pick<PhasePortraitResult, 'equilib
   }
 }
 
+/** For each stable equilibrium that the model's own run misses: a start that leads to it, on the line between the two. */
+function startsInOtherBasins(scenario: Scenario, equilibria: readonly Equilibrium[]): Float64Array[] {
+  const { system, initial } = scenario;
+  const attractors = equilibria.filter(({ stable }) => stable);
+  const toward = ({ state }: Equilibrium, from: Float64Array, share: number): Float64Array =>
+    from.map((level, i) => {
+      const target = Object.hasOwn(state, system.states[i]) ? state[system.states[i]] : level;
+      return target + share * (level - target);
+    });
+  const leadsTo = (attractor: Equilibrium, start: Float64Array): boolean => {
+    const distanceOf = (x: Float64Array) => largestOf(moved(x, -1, toward(attractor, x, 0)));
+    return distanceOf(longRunOf({ ...scenario, initial: start })) <= ARRIVED * distanceOf(start);
+  };
+  return attractors
+    .filter((attractor) => !leadsTo(attractor, initial))
+    .flatMap((attractor) => {
+      const starts = BASIN_SHARES.map((share) => toward(attractor, initial, share));
+      return starts.find((start) => leadsTo(attractor, start)) ?? [];
+    });
+}
+
 /** The initial state with two compartments changed. A constant population keeps its total, or its equilibria would move. */
 function startWith({ initial, system }: Scenario, groups: string[][], names: string[], levels: number[]): Float64Array {
   const state = initial.slice();
@@ -103,10 +130,10 @@ function startWith({ initial, system }: Scenario, groups: string[][], names: str
   chosen.forEach((i, axis) => (state[i] = levels[axis]));
   const sum = (values: Float64Array, members: number[]) => members.reduce((total, i) => total + values[i], 0);
   for (const members of groups.map((group) => group.map((name) => system.states.indexOf(name)))) {
-    const [moved, others] = [members.filter((i) => chosen.includes(i)), members.filter((i) => !chosen.includes(i))];
-    const [total, taken, before] = [sum(initial, members), sum(state, moved), sum(initial, others)];
-    if (taken > total || others.length === 0) for (const i of moved) state[i] *= total / taken;
-    const left = Math.max(0, total - sum(state, moved));
+    const [drawn, others] = [members.filter((i) => chosen.includes(i)), members.filter((i) => !chosen.includes(i))];
+    const [total, taken, before] = [sum(initial, members), sum(state, drawn), sum(initial, others)];
+    if (taken > total || others.length === 0) for (const i of drawn) state[i] *= total / taken;
+    const left = Math.max(0, total - sum(state, drawn));
     for (const i of others) state[i] = before > 0 ? (left * initial[i]) / before : i === others.at(-1) ? left : 0;
   }
   return state;

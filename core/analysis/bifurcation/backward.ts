@@ -7,8 +7,8 @@ import { linearise } from '../equilibria/stability';
 import { r0Value } from '../reproduction/threshold';
 import { trace } from './atlas';
 import { emergingBranch } from './emergence';
-import { Family } from './family';
-import { thresholdValue, transmissionParameter } from './parameter-range';
+import { Family, inputsAlong } from './family';
+import { rankedParameters, thresholdValue } from './parameter-range';
 import { foldsOf } from './special-points';
 
 export interface BackwardBifurcation {
@@ -33,18 +33,24 @@ const REACH = { down: 1e-4, up: 20 };
 export function backwardBifurcation(scenario: Scenario): BackwardBifurcation | undefined {
   if (scenario.initial.length > MOST_COMPARTMENTS) return undefined;
   try {
-    const parameter = transmissionParameter(scenario);
-    return parameter === undefined ? undefined : alongParameter(scenario, parameter);
+    for (const parameter of rankedParameters(scenario).transmission) {
+      const threshold = thresholdValue(scenario, parameter);
+      if (threshold !== undefined) return alongParameter(scenario, parameter, threshold);
+    }
+    return undefined;
   } catch (error) {
     if (error instanceof EpisweepError) return undefined;
     throw error;
   }
 }
 
-function alongParameter(scenario: Scenario, parameter: string): BackwardBifurcation | undefined {
-  const threshold = thresholdValue(scenario, parameter);
-  if (threshold === undefined) return undefined;
-  const family = new Family(scenario, parameter, REACH.down * threshold, REACH.up * threshold);
+function alongParameter(scenario: Scenario, parameter: string, threshold: number): BackwardBifurcation | undefined {
+  const family = new Family(
+    scenario.system,
+    inputsAlong(scenario, parameter),
+    REACH.down * threshold,
+    REACH.up * threshold,
+  );
   const q = family.coordinateOf(threshold);
   const [x] = diseaseFreeGuess(family.fieldAt(q));
   const [invader] = (linearise(family.fieldAt(q), x)?.invaders ?? [])

@@ -7,7 +7,7 @@ import { diseaseFreeGuess, kindOf } from '../equilibria/equilibria';
 import { stabilityOf } from '../equilibria/stability';
 import { r0Value } from '../reproduction/threshold';
 import { Atlas, type Traced } from './atlas';
-import { Family } from './family';
+import { Family, inputsUnderStrategy } from './family';
 import { chosenParameter, chosenRange } from './parameter-range';
 import type { BifurcationResult, Branch, RangeOptions, SpecialPoint } from './result';
 import { falsePosition, type Station } from './special-points';
@@ -24,7 +24,7 @@ export function bifurcation(model: Model, options: RangeOptions = {}): Bifurcati
     ...options,
     set: { ...options.set, [parameter]: given.valueOf(parameter) },
   });
-  const family = new Family(scenario, parameter, ...range);
+  const family = new Family(scenario.system, inputsUnderStrategy(scenario, parameter, options.set), ...range);
   const atlas = new Atlas(family);
   const continuum = atlas.hasContinuum ? diseaseFreeLine(family, atlas) : undefined;
   const stops = atlas.branches.flatMap(({ stations, endings }) =>
@@ -61,7 +61,7 @@ function arraysOf(family: Family, values: number[], states: Float64Array[]) {
   return { values, r0: values.map((value) => r0At(family, value)), state };
 }
 
-function branchOf(family: Family, { curve, stations, crossings }: Traced): Branch {
+function branchOf(family: Family, { stations, crossings }: Traced): Branch {
   const stops = [
     ...stations.map((station, place) => ({ station, place, isSpecial: false })),
     ...crossings.map(({ station, place }) => ({ station, place, isSpecial: true })),
@@ -73,7 +73,7 @@ function branchOf(family: Family, { curve, stations, crossings }: Traced): Branc
   const stable = verdicts.map((_, k) => (verdicts.slice(k).find(clear) ?? verdicts.findLast(clear)) === 'stable');
   const middle = stations[Math.floor(stations.length / 2)];
   return {
-    kind: curve.face.length === 0 ? 'extinction' : kindOf(family.fieldAt(lastOf(middle.z)), middle.x),
+    kind: kindOf(family.fieldAt(lastOf(middle.z)), middle.x),
     continuum: false,
     ...arraysOf(
       family,

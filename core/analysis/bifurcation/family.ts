@@ -1,7 +1,9 @@
 /** A model along one parameter. Its coordinate q is logarithmic away from zero, so that wide ranges lose no detail. */
 import { evaluate } from '../../expression/evaluate';
-import { symbolsOf } from '../../expression/traverse';
-import type { Scenario } from '../../model/scenario';
+import type { Scenario, ScenarioOptions } from '../../model/scenario';
+import type { System } from '../../model/system';
+import { evaluateInputs, withStrategyParameters } from '../../model/values';
+import { followersOf } from '../../model/vary';
 import { lastOf, type Curve } from '../../numerics/continuation';
 import { FaceEquations } from '../equilibria/face-equations';
 import type { Face } from '../equilibria/faces';
@@ -15,18 +17,28 @@ const FEWEST_STEPS = 40;
 const DIFFERENCE = 1e-7;
 const KEPT_FIELDS = 8;
 
+export type InputsAt = (value: number) => Inputs;
+
 /** The inputs at any value of the parameter, with whatever is defined from it, initial values too. */
-export function inputsAlong({ model, system, overrides, valueOf }: Scenario, parameter: string) {
-  const changed = new Set([parameter]);
-  const followers = system.initialisation.filter(({ name, formula }) => {
-    const follows = !overrides.has(name) && [...symbolsOf([formula.expr])].some((each) => changed.has(each));
-    return follows && changed.add(name);
-  });
-  return (value: number): Inputs => {
+export function inputsAlong(scenario: Scenario, parameter: string): InputsAt {
+  const followers = followersOf(scenario, [parameter]);
+  return (value) => {
     const values = new Map([[parameter, value]]);
-    const current = (name: string) => values.get(name) ?? valueOf(name);
+    const current = (name: string) => values.get(name) ?? scenario.valueOf(name);
     for (const { name, formula } of followers) values.set(name, evaluate(formula.expr, current));
-    return inputsFrom(model, current);
+    return inputsFrom(scenario.model, current);
+  };
+}
+
+/** The same, where the values that a strategy gives to other parameters follow too. `set` applies before the strategy. */
+export function inputsUnderStrategy(scenario: Scenario, parameter: string, set: ScenarioOptions['set'] = {}): InputsAt {
+  const { model, system, strategy, overrides } = scenario;
+  if (!strategy?.parameters.size || strategy.parameters.has(parameter)) return inputsAlong(scenario, parameter);
+  const before = Object.entries(set).filter(([name]) => strategy.parameters.has(name));
+  const others = [...overrides].filter(([name]) => !strategy.parameters.has(name));
+  return (value) => {
+    const held = withStrategyParameters(model, new Map([...before, ...others, [parameter, value]]), strategy);
+    return inputsFrom(model, evaluateInputs(system.initialisation, held));
   };
 }
 
@@ -36,24 +48,22 @@ export class Family {
   readonly structure: Structure;
   private readonly unit: number;
   private readonly stretch: number;
-  readonly inputsAt: (value: number) => Inputs;
   private readonly weights: Float64Array[] | undefined;
   private readonly fields = new Map<number, Field>();
 
   constructor(
-    readonly scenario: Scenario,
-    readonly parameter: string,
+    system: System,
+    readonly inputsAt: InputsAt,
     readonly from: number,
     readonly to: number,
   ) {
-    this.inputsAt = inputsAlong(scenario, parameter);
     this.unit = from * to > 0 ? Math.min(Math.abs(from), Math.abs(to)) : (to - from) * 1e-4;
     const length = Math.asinh(to / this.unit) - Math.asinh(from / this.unit);
     this.stretch = Math.max(1, Math.min(SHORTEST_RANGE / length, 100));
     this.high = length * this.stretch;
     const samples = [0.382, 0, 1].map((share) => this.inputsAt(from + share * (to - from)));
     this.structure = structureOf(
-      scenario.system,
+      system,
       samples.map(({ constants }) => constants),
     );
     const weights = new Field(this.structure, samples[0]).laws.map((law) => law.weights);

@@ -5,6 +5,7 @@ import { symbolsOf } from '../../expression/traverse';
 import type { Model } from '../../model/model';
 import { inputDerivatives, type Scenario } from '../../model/scenario';
 import { closestName, didYouMean } from '../../text/closest-name';
+import { infectionFreeOf } from '../reproduction/infection-free';
 import { sensitivityOf } from '../reproduction/sensitivity';
 import { splitOf } from '../reproduction/split';
 import { r0Value, thresholdOf } from '../reproduction/threshold';
@@ -14,17 +15,40 @@ import type { RangeOptions } from './result';
 export const variableNames = ({ parameters, controls }: Model): string[] =>
   [...parameters, ...controls].map(({ name }) => name);
 
-/** The parameter of new infections that raises R0 most. One that is written β wins a tie. */
-export function transmissionParameter(scenario: Scenario): string | undefined {
-  if (!(r0Value(scenario) > 0)) return undefined;
+/** Of each kind of parameter, this many are tried for a value at which R0 = 1. */
+const MOST_TRIED = 4;
+
+/**
+ * The parameters that move R0, the strongest first. `transmission` holds those that raise it through new infections,
+ * with any that also set the size of a population last.
+ */
+export function rankedParameters(scenario: Scenario): { transmission: string[]; others: string[] } {
+  if (!(r0Value(scenario) > 0)) return { transmission: [], others: [] };
+  const { model } = scenario;
   const { indices } = sensitivityOf(scenario, thresholdOf(scenario));
-  const inInfection = symbolsOf(splitOf(scenario.model).newInfections);
-  const score = (name: string) => (new Map(indices).get(name) ?? 0) + (/^(beta|β)/i.test(name) ? 1e-6 : 0);
-  return scenario.model.parameters
-    .map(({ name }) => name)
-    .filter((name) => score(name) > 1e-5 && scenario.valueOf(name) > 0)
-    .sort((a, b) => score(b) - score(a))
-    .find((name) => [...inputDerivatives(scenario, name).keys()].some((each) => inInfection.has(each)));
+  const inInfection = symbolsOf(splitOf(model).newInfections);
+  const inDemography = new Set([...scenario.system.states, ...symbolsOf(infectionFreeOf(model).rates)]);
+  const reaches = (name: string, names: Set<string>) =>
+    [...inputDerivatives(scenario, name).keys()].some((each) => names.has(each));
+  // One that is written β wins a tie.
+  const score = (name: string) => (indices.get(name) ?? 0) + (/^(beta|β)/i.test(name) ? 1e-6 : 0);
+  const moving = [...indices.keys()]
+    .filter((name) => Math.abs(score(name)) > 1e-5 && scenario.valueOf(name) > 0)
+    .sort((a, b) => score(b) - score(a));
+  const transmission = moving.filter((name) => score(name) > 0 && reaches(name, inInfection));
+  const demographic = transmission.filter((name) => reaches(name, inDemography));
+  const others = moving.filter((name) => !transmission.includes(name));
+  return {
+    transmission: [...transmission.filter((name) => !demographic.includes(name)), ...demographic].slice(0, MOST_TRIED),
+    others: others.slice(0, MOST_TRIED),
+  };
+}
+
+/** A transmission parameter that can bring R0 to 1, or failing that any other that can. */
+function defaultParameter(scenario: Scenario): string | undefined {
+  const { transmission, others } = rankedParameters(scenario);
+  const candidates = [...transmission, ...others];
+  return candidates.find((name) => thresholdValue(scenario, name) !== undefined) ?? transmission.at(0);
 }
 
 /** A positive value of the parameter at which R0 = 1, by the secant method on logarithms. */
@@ -44,7 +68,7 @@ export function thresholdValue(scenario: Scenario, parameter: string): number | 
 
 export function chosenParameter(scenario: Scenario, name: string | undefined): string {
   const names = variableNames(scenario.model);
-  const parameter = name ?? transmissionParameter(scenario) ?? names.at(0);
+  const parameter = name ?? defaultParameter(scenario) ?? names.at(0);
   if (parameter === undefined) throw new UsageError('The model has no parameter or control to vary.');
   if (names.includes(parameter)) return parameter;
   throw new UsageError(`"${parameter}" is not a parameter or a control.${didYouMean(closestName(parameter, names))}`);

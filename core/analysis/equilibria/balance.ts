@@ -7,11 +7,14 @@ import {
   isZero,
   multiply,
   negate,
+  number,
   subtract,
+  sum,
   ZERO,
   type Expr,
 } from '../../expression/expression';
 import { isComparison } from '../../expression/operators';
+import { summandsOf } from '../../expression/summands';
 import { fold } from '../../expression/traverse';
 
 export type Balance = [gain: Expr, loss: Expr];
@@ -21,14 +24,24 @@ const KEEPS_SIGN = new Set(['^', 'min', 'max', 'tanh', 'floor']);
 
 const bySign = (expr: Expr): Balance => [apply('max', expr, ZERO), apply('max', negate(expr), ZERO)];
 
-/** `signed` names the constants that may be negative. A share of nobody, as in I/N with N = 0, counts as 0. */
-export function balancesOf(
-  rates: readonly Expr[],
-  states: ReadonlySet<string>,
-  signed: ReadonlySet<string>,
-): Balance[] {
-  const parts = fold<{ balance: Balance; varies: boolean }>(rates, (node, args) => {
-    const varies = node.kind === 'symbol' ? states.has(node.name) : args.some((arg) => arg.varies);
+/** (beta - gamma)*I as a gain and a loss. As one term it would vanish at the threshold, and have no logarithm there. */
+function withOwnGrowthOpened(rate: Expr, state: string): Expr {
+  const parts = summandsOf(rate).map(({ sign, expr }) => {
+    const at = expr.kind === '*' ? expr.args.findIndex((arg) => arg.kind === 'symbol' && arg.name === state) : -1;
+    const perHead = at < 0 ? [] : summandsOf(expr.args[1 - at]);
+    const isNet = perHead.some((each) => each.sign !== perHead[0].sign);
+    const opened = perHead.map((each) => multiply(number(each.sign), multiply(each.expr, expr.args[at])));
+    return multiply(number(sign), isNet ? sum(opened) : expr);
+  });
+  return sum(parts);
+}
+
+/** One for each of the `states`. `signed` names the constants that may be negative. A share of nobody, as in I/N with N = 0, counts as 0. */
+export function balancesOf(rates: readonly Expr[], states: readonly string[], signed: ReadonlySet<string>): Balance[] {
+  const isState = new Set(states);
+  const opened = rates.map((rate, i) => withOwnGrowthOpened(rate, states[i]));
+  const parts = fold<{ balance: Balance; varies: boolean }>(opened, (node, args) => {
+    const varies = node.kind === 'symbol' ? isState.has(node.name) : args.some((arg) => arg.varies);
     if (node.kind === 'symbol') return { varies, balance: signed.has(node.name) ? bySign(node) : [node, ZERO] };
     const balance = combine(
       node,

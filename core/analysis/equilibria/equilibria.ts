@@ -3,6 +3,7 @@ import { toDiagnostics } from '../../diagnostics/diagnostic';
 import type { Model } from '../../model/model';
 import { createScenario, type Scenario, type ScenarioOptions } from '../../model/scenario';
 import { polynomialWithRoots, routhArray, type Complex } from '../../numerics/eigenvalues';
+import { largestOf } from '../../numerics/newton';
 import { findDiseaseFree } from '../reproduction/disease-free';
 import { runnerOf } from '../run/runner';
 import { Field } from './field';
@@ -24,11 +25,10 @@ export function equilibria(model: Model, options: ScenarioOptions = {}): Equilib
 }
 
 export function equilibriaOfScenario(scenario: Scenario): EquilibriaResult {
-  const { model, system, start, end } = scenario;
+  const { model, system } = scenario;
   const structure = structureOf(system, [scenario.constants]);
   const field = new Field(structure, scenario);
-  const late = runnerOf(system).attempt(scenario, { ...LONG_RUN, end: start + LONG_RUN.spans * (end - start) }).state;
-  const guesses = [...diseaseFreeGuess(field), field.restrict(late).map(Math.abs)];
+  const guesses = [...diseaseFreeGuess(field), field.restrict(longRunOf(scenario)).map(Math.abs)];
   const { rests, isComplete } = findRests(
     field,
     guesses.filter((x) => x.every(Number.isFinite)),
@@ -60,14 +60,29 @@ export function equilibriaOfScenario(scenario: Scenario): EquilibriaResult {
   };
 }
 
+/** Roughly where a run ends up. The next run overwrites it. */
+export function longRunOf(scenario: Scenario): Float64Array {
+  const { system, start, end } = scenario;
+  return runnerOf(system).attempt(scenario, { ...LONG_RUN, end: start + LONG_RUN.spans * (end - start) }).state;
+}
+
 export function diseaseFreeGuess(field: Field): Float64Array[] {
   if (!field.inputs.model.compartments.some(({ infected }) => infected)) return [];
   return [field.restrict(findDiseaseFree(field.inputs).state)];
 }
 
-export function kindOf({ inputs: { model }, structure }: Field, x: Float64Array): Equilibrium['kind'] {
-  if (structure.members.some((i, k) => model.compartments[i].infected && x[k] > 0)) return 'endemic';
-  return model.compartments.some(({ infected }) => infected) ? 'disease-free' : 'steady';
+/** `isEmpty` is false where counters hold people although `x` holds none. */
+export function kindOf(
+  { inputs, structure }: Field,
+  x: Float64Array,
+  isEmpty = largestOf(x) === 0,
+): Equilibrium['kind'] {
+  const { compartments } = inputs.model;
+  if (structure.members.some((i, k) => compartments[i].infected && x[k] > 0)) return 'endemic';
+  const hasInfection = compartments.some(({ infected }) => infected);
+  if (!isEmpty) return hasInfection ? 'disease-free' : 'steady';
+  // Where the susceptibles are only implied, as N - I, the empty state has all of them.
+  return hasInfection && largestOf(findDiseaseFree(inputs).start) === 0 ? 'disease-free' : 'extinction';
 }
 
 function describe(field: Field, { x, freedom, error }: Rest, populations: Population[]): Equilibrium {
@@ -80,7 +95,11 @@ function describe(field: Field, { x, freedom, error }: Rest, populations: Popula
   const state = stateOf(field, x, populations);
   const characteristicPolynomial = linear ? polynomialWithRoots(eigenvalues) : [];
   return {
-    kind: Object.values(state).every((value) => value === 0) ? 'extinction' : kindOf(field, x),
+    kind: kindOf(
+      field,
+      x,
+      Object.values(state).every((value) => value === 0),
+    ),
     state,
     stable: stability === 'stable',
     stability,

@@ -3,6 +3,7 @@ import { createRandom } from '../../numerics/sampling';
 import { largestOf } from '../../numerics/newton';
 import { conservationLaws, dot } from '../reproduction/conservation';
 import type { Inputs } from '../reproduction/frozen';
+import { susceptiblesOf } from '../reproduction/susceptibles';
 import type { Structure } from './structure';
 
 /** A weighted total that never changes. Its weight is 1 at `pivot`, where the other laws have 0. */
@@ -57,14 +58,20 @@ export class Field {
     return this.initial.map(() => (level * this.scale * (0.5 + random())) / this.size);
   }
 
-  /** Gauss-Jordan elimination with pivots among `allowed`, uninfected first. A law without one has the pivot -1. */
+  /**
+   * Gauss-Jordan elimination with pivots among `allowed`. A law without one has the pivot -1. Susceptibles come first and
+   * the infected last, since a pivot is known only as the rest of its total, and so should never be nearly empty.
+   */
   reduce(given: readonly Omit<Law, 'pivot'>[], allowed: readonly number[]): Law[] {
-    const isInfected = (k: number) => this.inputs.model.compartments[this.structure.members[k]].infected;
+    const { model } = this.inputs;
+    const { members } = this.structure;
+    const isNaive = (k: number) => susceptiblesOf(model).naive.has(members[k]);
+    const isUninfected = (k: number) => !model.compartments[members[k]].infected;
     const laws = given.map(({ weights, total }) => ({ weights: weights.slice(), total, pivot: -1 }));
     for (const law of laws) {
       const noise = NO_WEIGHT * largestOf(law.weights);
       const candidates = allowed.filter((k) => Math.abs(law.weights[k]) > noise);
-      law.pivot = candidates.find((k) => !isInfected(k)) ?? candidates.at(0) ?? -1;
+      law.pivot = candidates.find(isNaive) ?? candidates.find(isUninfected) ?? candidates.at(0) ?? -1;
       if (law.pivot < 0) continue;
       const lead = law.weights[law.pivot];
       law.weights = law.weights.map((weight) => (Math.abs(weight) > noise ? weight / lead : 0));

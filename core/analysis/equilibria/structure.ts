@@ -47,7 +47,7 @@ function build(system: System, zero: string[], signed: string[]): Structure {
   }
   const names = members.map((i) => states[i]);
   const rates = members.map((i) => all[i]);
-  const balances = balancesOf(rates, new Set(names), new Set(signed));
+  const balances = balancesOf(rates, names, new Set(signed));
   const flows = [0, 1].flatMap((side) => balances.map((balance) => balance[side]));
   const kinds = [...dependentNodes(rates, (name) => names.includes(name))].map(({ kind }) => kind);
   const layout = { constants, states: names };

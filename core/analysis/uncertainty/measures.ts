@@ -1,11 +1,11 @@
 /** What is worked out for each sample. It is described as plain data, so that any thread can do it. */
 import { strategiesToCompare } from '../../control/compare/candidates';
 import { totalsOf, type ControlPlan } from '../../control/compare/totals';
-import { EpisweepError } from '../../diagnostics/errors';
+import { EpisweepError, ModelError } from '../../diagnostics/errors';
 import { compileKernel } from '../../kernel/kernel';
 import type { Model } from '../../model/model';
 import { createScenario, scenarioFor, type Scenario, type ScenarioOptions } from '../../model/scenario';
-import { isImpossible, variationOf } from '../../model/vary';
+import { isImpossible, variationOf, type Variation } from '../../model/vary';
 import type { IntegrationOutcome } from '../../numerics/integrate';
 import { r0Value } from '../reproduction/threshold';
 import { runnerOf } from '../run/runner';
@@ -60,14 +60,16 @@ export function widthOf(measure: Measure): number {
 export function prepareStudy(model: Model, study: Study): (points: Float64Array) => Measurements {
   const { names, measure } = study;
   const base = createScenario(model, study.options);
-  const vary = variationOf(base, names);
+  const vary = base.strategy?.parameters.size ? variationUnderStrategy(base, study) : variationOf(base, names);
   const gauge = gaugeOf(base, study);
   const [point, row] = [new Float64Array(names.length), new Float64Array(widthOf(measure))];
-  const failureAt = (scenario: Scenario): string | undefined => {
+  const failureAt = (values: Float64Array): string | undefined => {
     try {
+      const scenario = vary(values);
       if (isImpossible(scenario, base)) return IMPOSSIBLE;
       return gauge(scenario, row) ?? (row.every(Number.isFinite) ? undefined : 'the quantity is undefined');
     } catch (error) {
+      if (error instanceof ModelError) return 'a value is outside its range';
       if (error instanceof EpisweepError) return CAUSES['step-too-small'];
       throw error;
     }
@@ -77,11 +79,20 @@ export function prepareStudy(model: Model, study: Study): (points: Float64Array)
     const [rows, failures] = [new Float64Array(count * row.length), new Map<string, number>()];
     for (let k = 0; k < count; k++) {
       for (let j = 0; j < point.length; j++) point[j] = points[k * point.length + j];
-      const failure = failureAt(vary(point));
+      const failure = failureAt(point);
       if (failure) failures.set(failure, (failures.get(failure) ?? 0) + 1);
       rows.set(failure ? row.fill(NaN) : row, k * row.length);
     }
     return { rows, failures: Object.fromEntries(failures) };
+  };
+}
+
+/** Slower, but the values that the strategy gives follow the sampled ones. Those that it gives are sampled after it. */
+function variationUnderStrategy({ model, strategy }: Scenario, { options, names }: Study): Variation {
+  const parameters = new Map([...(strategy?.parameters ?? [])].filter(([name]) => !names.includes(name)));
+  return (values) => {
+    const set = { ...options.set, ...Object.fromEntries(names.map((name, j) => [name, values[j]])) };
+    return scenarioFor(model, strategy && { ...strategy, parameters }, set);
   };
 }
 

@@ -126,6 +126,44 @@ test('a closed SIR has a threshold and no endemic branch', () => {
 
 test('80 compartments', () => void expectPoints(groups(20), ['beta', 0.5, 3], 2, [['forward', 1 / 0.9]]), 60_000);
 
+test('maternal immunity, listed first in a constant population', () => {
+  const model = modelOf(
+    { beta: 300, mu: 0.02 },
+    { M: 0.01, S: 0.2, I: 0.001, R: 0.789 },
+    {
+      M: 'mu*R - (2 + mu)*M',
+      S: 'mu*(M + S + I) + 2*M - beta*S*I - mu*S',
+      I: 'beta*S*I - (50 + mu)*I',
+      R: '50*I - mu*R',
+    },
+  );
+  expectPoints(model, ['beta', 25, 450], 2, [['forward', 50.02]]);
+});
+
+test('an SIS written as logistic growth, whose empty state is the disease-free one', () => {
+  const model = modelOf({ beta: 0.5, g: 0.2 }, { I: 0.01 }, { I: '(beta - g)*I - beta*I^2' });
+  const { branches } = expectPoints(model, ['beta', 0.1, 1], 2, [['forward', 0.2]]);
+  expect(branches.map(({ kind }) => kind).sort()).toEqual(['disease-free', 'endemic']);
+});
+
+test('the values that a strategy gives follow the parameter', () => {
+  const model = modelOf(
+    { beta: 8, cut: 0.5 },
+    { I: 0.1 },
+    { I: 'beta*I*(1 - I) - I' },
+    { strategies: { masks: { parameters: { beta: 'beta*(1 - cut)' } } } },
+  );
+  const { points } = bifurcation(model, { strategy: 'masks', set: { beta: 4 }, parameter: 'cut', from: 0, to: 0.9 });
+  expect(points).toMatchObject([{ value: expect.closeTo(0.75, 7) }]);
+});
+
+test('the default parameter is one of transmission, and can bring R0 to 1', () => {
+  const equations = { S: 'mu*(N - S) - (a + b)*S*I', I: '(a + b)*S*I - I' };
+  const byDefault = (a, b) => bifurcation(modelOf({ N: 1000, mu: 0.1, a, b }, { S: 'N', I: 1 }, equations));
+  expect(byDefault(0.003, 0.0005)).toMatchObject({ parameter: 'a', points: [{ value: expect.closeTo(0.0005, 9) }] });
+  expect(byDefault(0.003, 0.002)).toMatchObject({ parameter: 'N', points: [{ value: expect.closeTo(200, 4) }] });
+});
+
 test('wrong usage', () => {
   expect(() => bifurcation(openSir(1), { parameter: 'gama' })).toThrow(/gamma/);
   expect(() => bifurcation(openSir(1), { parameter: 'k', from: 1, to: 1 })).toThrow(/two different/);

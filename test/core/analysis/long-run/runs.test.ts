@@ -1,6 +1,8 @@
+import { readFileSync } from 'node:fs';
 import { compile } from 'vega-lite';
 import { expect, test } from 'vitest';
 import { parameterSweep, phasePortrait } from '../../../../core/api/long-run';
+import { loadModel } from '../../../../core/model/load';
 import { longRunViews } from '../../../../core/report/views/long-run';
 import { leakyVaccine, modelOf } from './models';
 
@@ -19,6 +21,13 @@ test('the runs of a portrait keep the total, and the first integral of a closed 
     expect(start.S + start.I + start.R).toBeCloseTo(1, 12);
     expect(x.at(-1) + y.at(-1) - Math.log(x.at(-1)) / 2).toBeCloseTo(x[0] + y[0] - Math.log(x[0]) / 2, 6);
   }
+});
+
+test('a portrait has a run into each basin', () => {
+  const model = loadModel(readFileSync('examples/tb-reinfection.epi.json'));
+  const ends = phasePortrait(model, { starts: 2, duration: 2e4 }).paths.map(({ y }) => y.at(-1));
+  expect(ends[0]).toBeGreaterThan(10);
+  expect(ends[1]).toBeLessThan(1e-3);
 });
 
 test.each(longRunViews)('the $id view renders, and its charts compile without warnings', async (view) => {

@@ -44,6 +44,12 @@ test.each([
   expect(result.standardDeviation).toBeCloseTo(deviation, 1);
 });
 
+test('the values that a strategy gives follow the sampled ones', () => {
+  const strategies = { slow: { parameters: { k: 'k*p' } } };
+  const model = decay({ p: uncertain('uniform(0, 1)') }, { strategies });
+  expect(uncertainty(model, { of: 'X', strategy: 'slow', sobol: false }).mean).toBeCloseTo(1 - Math.exp(-1), 3);
+});
+
 test('a distribution is cut at the bounds, and says so', () => {
   const result = uncertainty(decay({ p: uncertain('normal(0, 1)', { min: 0 }) }), { of: 'p' });
   expect(result.mean).toBeCloseTo(Math.sqrt(2 / Math.PI), 2);
