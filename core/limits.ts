@@ -1,11 +1,35 @@
-/** Far above real use; past them Episweep refuses at once rather than run out of time or memory. */
+/** Far above real use; past them Episweep refuses at once rather than run out of time or memory. See docs/limits.md. */
 export const LIMITS = {
+  /** Above the limits on characters in any encoding, so this one only keeps a huge file out of memory. */
+  fileMegabytes: 64,
   modelCharacters: 2_000_000,
+  /** Names, numbers and signs. Each becomes several objects, so they decide the memory that a model takes. */
+  modelTokens: 300_000,
   jsonNesting: 32,
   expressionNesting: 100,
   compartments: 2_000,
   controls: 500,
+  constraints: 500,
+  strategies: 500,
+  claims: 5_000,
   breakpoints: 50_000,
   sweepSteps: 100_000,
   diagnostics: 500,
+  fitParameters: 100,
+  /** Times of the data, times compartments, times estimated parameters. */
+  fitSolutionCells: 20_000_000,
+  fitStarts: 10_000,
+  samples: 1_000_000,
+  /** Samples times parameters: 40 MB for each copy. */
+  sampledValues: 5_000_000,
+} as const;
+
+/** A century of daily counts has 36,525 rows. */
+export const DATA_LIMITS = {
+  characters: 10_000_000,
+  rows: 100_000,
+  columns: 2_000,
+  cells: 2_000_000,
+  /** The header must be among this many first lines. */
+  headerLines: 100,
 } as const;

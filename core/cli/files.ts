@@ -1,24 +1,27 @@
-import { readFile, stat } from 'node:fs/promises';
+import { createReadStream } from 'node:fs';
+import { LIMITS } from '../limits';
 
 const REASONS: Partial<Record<string, string>> = {
   ENOENT: 'there is no such file',
   ENOTDIR: 'there is no such file',
+  EISDIR: 'it is a folder',
   EACCES: 'permission is denied',
   EPERM: 'permission is denied',
 };
-/** Above the limit of every reader, which then gives its own message; this one only guards memory. */
-const LARGEST_FILE_BYTES = 64 * 2 ** 20;
 
-/** Rejects with a sentence for the user. */
+/** Rejects with a sentence for the user. It counts as it reads, since a pipe or a device does not tell its size. */
 export async function readUserFile(path: string): Promise<Uint8Array> {
-  let reason: string;
+  const chunks: Buffer[] = [];
+  let size = 0;
   try {
-    const stats = await stat(path);
-    if (!stats.isDirectory() && stats.size <= LARGEST_FILE_BYTES) return await readFile(path);
-    reason = stats.isDirectory() ? 'it is a folder' : `it is larger than ${LARGEST_FILE_BYTES / 2 ** 20} MB`;
+    for await (const chunk of createReadStream(path) as AsyncIterable<Buffer>) {
+      size += chunk.length;
+      if (size > LIMITS.fileMegabytes * 2 ** 20) throw new Error(`it is larger than ${LIMITS.fileMegabytes} MB`);
+      chunks.push(chunk);
+    }
   } catch (error) {
     const { code = '', message } = error as NodeJS.ErrnoException;
-    reason = REASONS[code] ?? message;
+    throw new Error(`"${path}" cannot be read: ${REASONS[code] ?? message}.`, { cause: error });
   }
-  throw new Error(`"${path}" cannot be read: ${reason}.`);
+  return Buffer.concat(chunks);
 }

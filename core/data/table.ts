@@ -1,10 +1,10 @@
 /** Finds the table in a file: its delimiter, its header and the columns that are asked for. */
 import Papa from 'papaparse';
 import { dataProblems as problems } from '../diagnostics/catalogue/data';
+import { DATA_LIMITS } from '../limits';
 import { closestName } from '../text/closest-name';
 import { decodeText } from '../text/decode';
 import { cleanCell, DataFault } from './cell';
-import { DATA_LIMITS } from './limits';
 
 export interface Row {
   readonly number: number;

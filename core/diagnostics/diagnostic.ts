@@ -1,4 +1,4 @@
-import { positionFinder, type Position, type Range, type TextEdit } from '../text/range';
+import { positionAt, type Position, type Range, type TextEdit } from '../text/range';
 
 export type Severity = 'error' | 'warning' | 'info';
 
@@ -32,15 +32,13 @@ export const isError = ({ severity }: Problem): boolean => severity === 'error';
 
 /** Gives findings their lines and columns in `text`, in file order. */
 export function toDiagnostics(text: string, findings: readonly Finding[]): Diagnostic[] {
-  if (findings.length === 0) return [];
-  const positionAt = positionFinder(text);
   return findings
     .toSorted((a, b) => a.range.start - b.range.start)
     .map(({ problem, range, fix }) => {
       // The JSON scanner runs past the end of a comment that is never closed.
       const [start, end] = [range.start, range.end].map((offset) => Math.min(offset, text.length));
-      const { line: endLine, column: endColumn } = positionAt(end);
-      return { ...problem, ...positionAt(start), endLine, endColumn, range: { start, end }, ...(fix && { fix }) };
+      const { line: endLine, column: endColumn } = positionAt(text, end);
+      return { ...problem, ...positionAt(text, start), endLine, endColumn, range: { start, end }, ...(fix && { fix }) };
     });
 }
 

@@ -4,8 +4,12 @@ import { distance } from 'fastest-levenshtein';
 const folded = (name: string): string => name.normalize('NFKC').toLowerCase();
 const sortedLetters = (name: string): string => Array.from(name).sort().join('');
 
+/** Nobody types a longer name, and the cost of comparing grows with the square of the length. */
+const LONGEST_NAME = 100;
+
 /** The candidate that `name` is most likely a slip for, if any is near. */
 export function closestName(name: string, candidates: Iterable<string>): string | undefined {
+  if (name.length > LONGEST_NAME) return undefined;
   const wanted = folded(name);
   // One edit turns any single letter into any other, which is no evidence.
   let bound = Math.min(3, Math.floor((wanted.length + 1) / 3)) + 0.5;

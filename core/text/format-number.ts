@@ -7,3 +7,6 @@ export function formatNumber(value: number, digits = 4): string {
   if (size === 0 || (size >= 1e-4 && size < 1e6)) return String(rounded);
   return rounded.toExponential().replace('e+', 'e');
 }
+
+/** A whole number with commas between its thousands, in any locale. */
+export const formatCount = (count: number): string => String(count).replace(/\B(?=(\d{3})+$)/g, ',');

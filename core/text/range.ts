@@ -15,10 +15,14 @@ export interface Position {
   column: number;
 }
 
-export function positionFinder(text: string): (offset: number) => Position {
-  const lineStarts = [0, ...Array.from(text.matchAll(/\r\n?|\n/g), (match) => match.index + match[0].length)];
-  return (offset) => {
-    const index = lineStarts.findLastIndex((start) => start <= offset);
-    return { line: index + 1, column: offset - lineStarts[index] + 1 };
-  };
+/** An analysis places its findings one at a time, all in the same text. */
+let lastRead = { text: '', lineStarts: [0] };
+
+export function positionAt(text: string, offset: number): Position {
+  if (text !== lastRead.text) {
+    const breaks = Array.from(text.matchAll(/\r\n?|\n/g), (match) => match.index + match[0].length);
+    lastRead = { text, lineStarts: [0, ...breaks] };
+  }
+  const index = lastRead.lineStarts.findLastIndex((start) => start <= offset);
+  return { line: index + 1, column: offset - lastRead.lineStarts[index] + 1 };
 }

@@ -3,9 +3,8 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { afterAll, describe, expect, test } from 'vitest';
-import { DATA_LIMITS } from '../../core/data/limits';
 import { check, loadModel, r0 } from '../../core/index';
-import { LIMITS } from '../../core/limits';
+import { DATA_LIMITS, LIMITS } from '../../core/limits';
 import manifest from '../../package.json';
 
 const read = (file) => fs.readFileSync(file, 'utf8');

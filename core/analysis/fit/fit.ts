@@ -1,6 +1,7 @@
 /** Estimates parameters from data. docs/fitting.md has the method. */
 import { toDiagnostics } from '../../diagnostics/diagnostic';
 import { UsageError } from '../../diagnostics/errors';
+import { LIMITS } from '../../limits';
 import type { Model } from '../../model/model';
 import { createScenario, type ScenarioOptions } from '../../model/scenario';
 import { describeOptimum, type BestFit } from './best-fit';
@@ -24,7 +25,6 @@ export interface FitOptions extends ScenarioOptions {
 export type Progress = (fraction: number, message: string) => void;
 
 export const DEFAULT_SEED = 1;
-const MOST_STARTS = 10_000;
 /** A profile may pass a better fit than the search found, and all then begins again from there. */
 const MOST_RESTARTS = 4;
 /** In -2 log L: well above the error of the integration. */
@@ -85,7 +85,7 @@ function checkOptions(model: Model, options: Partial<FitOptions> = {}): void {
   if (typeof options.data !== 'string' && !ArrayBuffer.isView(options.data)) {
     throw new UsageError(`Pass the text or the bytes of "${path}" as the option "data".`);
   }
-  checkWholeNumber('starts', options.starts, 1, MOST_STARTS);
+  checkWholeNumber('starts', options.starts, 1, LIMITS.fitStarts);
   checkWholeNumber('seed', options.seed, 0, 2 ** 32 - 1);
 }
 

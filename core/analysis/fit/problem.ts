@@ -2,6 +2,7 @@
 import { fitProblems as problems } from '../../diagnostics/catalogue/fit';
 import { diagnosticAt, type Finding, type Problem } from '../../diagnostics/diagnostic';
 import { ModelError } from '../../diagnostics/errors';
+import { LIMITS } from '../../limits';
 import type { FitSettings, Model } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
 import type { Objective } from '../../numerics/gauss-newton';
@@ -34,7 +35,6 @@ const ROUGH_TOLERANCE = 1e-6;
 const FINE_TOLERANCE = 1e-9;
 /** A trial that takes this many times the steps of the first guess is far from any good fit, and is given up. */
 const STEP_ALLOWANCE = { factor: 20, least: 5000 };
-export const FIT_LIMITS = { parameters: 100, solutionCells: 20_000_000 };
 
 export function fitSettingsOf(model: Model): FitSettings {
   if (!model.fit) throw new ModelError([diagnosticAt(model.text, model.range, problems.noFit())]);
@@ -45,15 +45,15 @@ export function createFitProblem(scenario: Scenario, content: string | Uint8Arra
   const settings = fitSettingsOf(scenario.model);
   const refuse = (problem: Problem) => new ModelError([diagnosticAt(scenario.model.text, settings.range, problem)]);
   if (settings.observe.length === 0) throw refuse(problems.nothingObserved());
-  if (settings.estimate.length > FIT_LIMITS.parameters) throw refuse(problems.tooManyParameters(FIT_LIMITS.parameters));
+  if (settings.estimate.length > LIMITS.fitParameters) throw refuse(problems.tooManyParameters(LIMITS.fitParameters));
   const unknowns = unknownsOf(scenario, settings);
   const { data, findings } = readObservations(scenario, settings, content);
   if (data.length <= unknowns.length) throw refuse(problems.tooFewData(data.length, unknowns.length));
   const predictor = new Predictor(scenario, unknowns);
   const readout = new Readout(data, settings.observe);
   const width = (predictor.observed.states.length + settings.observe.length) * (unknowns.length + 1);
-  if (readout.times.length * width > FIT_LIMITS.solutionCells)
-    throw refuse(problems.tooLarge(Math.floor(FIT_LIMITS.solutionCells / width)));
+  if (readout.times.length * width > LIMITS.fitSolutionCells)
+    throw refuse(problems.tooLarge(Math.floor(LIMITS.fitSolutionCells / width)));
 
   const observed = Float64Array.from(data, (datum) => datum.observed);
   const columns = settings.observe.map((_, k) => ({

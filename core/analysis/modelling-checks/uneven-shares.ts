@@ -19,7 +19,7 @@ export function unevenShares(ledger: Ledger): Finding[] {
     const losses = alike.filter(ledger.isLoss).toSorted((a, b) => b.factors.length - a.factors.length);
     const arrivals = groupBy(
       alike.filter((posting) => !ledger.isLoss(posting) && !ledger.isBirth(posting)),
-      (gain) => losses.filter((loss) => isShareOf(ledger, gain, loss)).slice(0, 1),
+      (gain) => [losses.find((loss) => isShareOf(ledger, gain, loss)) ?? []].flat(),
     );
     return [...arrivals].flatMap(([loss, gains]) => {
       const same = losses.filter(

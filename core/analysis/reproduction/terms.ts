@@ -28,6 +28,8 @@ const DEEPEST_NESTING = 200;
 const NONE: ReadonlySet<number> = new Set();
 const UNIT: Term = { coefficient: 1, factors: [] };
 
+const isSum = ({ kind }: Expr): boolean => kind === '+' || kind === '-';
+
 export const isVariable = (factor: Factor): boolean => factor.compartments.size > 0;
 /** Whether the factor is a compartment and nothing more. */
 export const isCompartment = (factor: Factor): boolean =>
@@ -164,8 +166,8 @@ export class TermExpander {
   compartmentsOf(expr: Expr): ReadonlySet<number> {
     let found = this.dependencies.get(expr);
     if (!found) {
-      const indices = postOrder([expr]).flatMap((node) =>
-        node.kind === 'symbol' ? (this.compartments.get(node.name) ?? []) : [],
+      const indices = postOrder([expr], (node) => this.dependencies.has(node)).flatMap((node) =>
+        node.kind === 'symbol' ? (this.compartments.get(node.name) ?? []) : [...(this.dependencies.get(node) ?? [])],
       );
       found = indices.length > 0 ? new Set(indices) : NONE;
       this.dependencies.set(expr, found);
@@ -175,8 +177,11 @@ export class TermExpander {
 
   private keyOf(root: Expr): number {
     const known = (node: Expr): number => this.nodeKeys.get(node) ?? -1;
-    for (const node of postOrder([root], (each) => this.nodeKeys.has(each))) {
-      if (this.nodeKeys.has(node)) continue;
+    const nodes = postOrder([root], (each) => this.nodeKeys.has(each));
+    // A key for every partial sum of a long sum would cost the square of its length.
+    const wanted = new Set([root, ...nodes.flatMap((node) => node.args.slice(isSum(node) ? 1 : 0))]);
+    for (const node of nodes) {
+      if (this.nodeKeys.has(node) || (isSum(node) && !wanted.has(node))) continue;
       this.nodeKeys.set(node, node.kind === 'named' ? known(node.args[0]) : this.intern(this.describe(node, known)));
     }
     return known(root);
@@ -187,7 +192,7 @@ export class TermExpander {
     if (node.kind === 'number') return `number ${node.value}`;
     if (node.kind === 'symbol') return `symbol ${node.name}`;
     if (node.kind === 'table') return `table ${this.intern(node.table)} ${known(node.args[0])}`;
-    if (node.kind === '+' || node.kind === '-') {
+    if (isSum(node)) {
       return `sum ${unordered(summandsOf(node).map(({ sign, expr }) => `${sign} ${known(expr)}`))}`;
     }
     if (node.kind === '*' || node.kind === '/') {
@@ -217,7 +222,7 @@ function operandsOf(expr: Expr): Operand[] {
     let body = next.expr;
     while (body.kind === 'named') body = body.args[0];
     const [left, right] = body.args;
-    if (operands.length > DEEPEST_NESTING) operands.push(next);
+    if (operands.length + pending.length > DEEPEST_NESTING) operands.push(next);
     else if (body.kind === 'negate') pending.push({ expr: left, isDivisor }, { expr: number(-1), isDivisor });
     else if (body.kind === '*') pending.push({ expr: right, isDivisor }, { expr: left, isDivisor });
     else if (body.kind === '/') pending.push({ expr: right, isDivisor: !isDivisor }, { expr: left, isDivisor });

@@ -3,6 +3,7 @@ import { uncertaintyProblems as problems } from '../../diagnostics/catalogue/unc
 import { diagnosticAt, isError, type Diagnostic, type Finding } from '../../diagnostics/diagnostic';
 import { ModelError, SolverError, UsageError } from '../../diagnostics/errors';
 import type { Expr } from '../../expression/expression';
+import { LIMITS } from '../../limits';
 import type { Scenario } from '../../model/scenario';
 import { createRandom, latinHypercube, sobolPoints } from '../../numerics/sampling';
 import { runFit, type FitOptions, type Progress } from '../fit/fit';
@@ -22,13 +23,10 @@ export interface SampledInputs {
   readonly warnings: readonly Diagnostic[];
 }
 
-/** Samples times parameters: 40 MB for each copy. */
-const MOST_VALUES = 5_000_000;
-
 function checkSize(samples: number, parameters: number): void {
-  if (samples * parameters <= MOST_VALUES) return;
+  if (samples * parameters <= LIMITS.sampledValues) return;
   throw new UsageError(
-    `With ${parameters} parameters, "samples" may be at most ${Math.floor(MOST_VALUES / parameters)}.`,
+    `With ${parameters} parameters, "samples" may be at most ${Math.floor(LIMITS.sampledValues / parameters)}.`,
   );
 }
 

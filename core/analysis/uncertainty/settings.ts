@@ -1,4 +1,5 @@
 import { UsageError } from '../../diagnostics/errors';
+import { LIMITS } from '../../limits';
 import type { Model } from '../../model/model';
 import { checkWholeNumber, DEFAULT_SEED } from '../fit/fit';
 import { SAMPLINGS, SOURCES, type UncertaintyOptions } from './result';
@@ -6,7 +7,7 @@ import { SAMPLINGS, SOURCES, type UncertaintyOptions } from './result';
 type Defaulted = 'samples' | 'seed' | 'from' | 'spread' | 'sampling' | 'sobol';
 export type Settings = UncertaintyOptions & Required<Pick<UncertaintyOptions, Defaulted>>;
 
-const SAMPLES = { least: 10, usual: 1000, most: 1_000_000 };
+const SAMPLES = { least: 10, usual: 1000, most: LIMITS.samples };
 const DEFAULT_SPREAD = 10;
 
 /** The sources of uncertainty that the model has, the default first. */

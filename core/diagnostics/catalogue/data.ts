@@ -1,7 +1,7 @@
 import type { Cell } from '../../data/cell';
-import { DATA_LIMITS } from '../../data/limits';
+import { DATA_LIMITS } from '../../limits';
 import { didYouMean } from '../../text/closest-name';
-import { formatNumber } from '../../text/format-number';
+import { formatCount, formatNumber } from '../../text/format-number';
 import { listInWords } from '../../text/list';
 import { error, info, warning } from '../diagnostic';
 
@@ -21,7 +21,7 @@ export const dataProblems = {
   workbook: () => error('data-file', 'This is a spreadsheet workbook. Save its sheet as CSV.'),
   empty: () => error('data-file', 'The file is empty.'),
   tooMany: (what: Exclude<keyof typeof DATA_LIMITS, 'headerLines'>) =>
-    error('limit', `A data file may hold at most ${DATA_LIMITS[what]} ${what}.`),
+    error('limit', `A data file may hold at most ${formatCount(DATA_LIMITS[what])} ${what}.`),
   noRows: (header: number) => error('data-file', `There are no data below the header in row ${header}.`),
   openQuote: (row: number) =>
     error('data-row', `Row ${row} has a quotation mark that is not closed at the end of its cell.`),

@@ -1,6 +1,6 @@
 import type { IntegrationOutcome } from '../../numerics/ode';
 import { LIMITS } from '../../limits';
-import { formatNumber } from '../../text/format-number';
+import { formatCount, formatNumber } from '../../text/format-number';
 import { error, info, warning, type Problem } from '../diagnostic';
 
 /** Enough digits to tell the days of a calendar year apart. */
@@ -45,7 +45,10 @@ export const dynamicsProblems = {
     }
   },
   tooManyBreakpoints: () =>
-    error('too-many-breakpoints', `The rates switch more than ${LIMITS.breakpoints} times during the run. Shorten it.`),
+    error(
+      'too-many-breakpoints',
+      `The rates switch more than ${formatCount(LIMITS.breakpoints)} times during the run. Shorten it.`,
+    ),
   goesNegative: (name: string, time: number, lowest: number) =>
     warning(
       'goes-negative',

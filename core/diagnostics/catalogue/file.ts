@@ -1,5 +1,6 @@
 import { LIMITS } from '../../limits';
 import { didYouMean } from '../../text/closest-name';
+import { formatCount } from '../../text/format-number';
 import { error } from '../diagnostic';
 
 const SYNTAX_ERRORS: Partial<Record<string, string>> = {
@@ -22,10 +23,10 @@ const SYNTAX_ERRORS: Partial<Record<string, string>> = {
 export const fileProblems = {
   empty: () =>
     error('empty-file', 'The file holds no model. One needs "time", "compartments" and "equations" or "flows".'),
-  tooLarge: () => error('limit', `A model file may hold at most ${LIMITS.modelCharacters} characters.`),
   nestedTooDeeply: () => error('limit', `Brackets are nested more than ${LIMITS.jsonNesting} deep.`),
-  tooMany: (what: string, limit: number) => error('limit', `A model may have at most ${limit} ${what}.`),
-  moreProblems: (count: number) => error('limit', `${count} more problems are not listed. Mend these first.`),
+  tooMany: (what: string, limit: number) => error('limit', `A model may have at most ${formatCount(limit)} ${what}.`),
+  moreProblems: (count: number) =>
+    error('limit', `${formatCount(count)} more problems are not listed. Mend these first.`),
   syntax: (kind: string) => error('json-syntax', SYNTAX_ERRORS[kind] ?? 'This is not valid JSON.'),
   unquoted: (written: string) => error('json-syntax', `Put the expression ${written} in double quotes.`),
   bareFraction: (written: string) => error('json-syntax', `JSON needs a digit before the point: write ${written}.`),

@@ -16,6 +16,8 @@ const STRING_OR_COMMENT = /"[^"\\\r\n]*(?:\\.[^"\\\r\n]*)*"?|\/\/[^\r\n]*|\/\*[^
 const NUMBER = /^-?(0|[1-9]\d*)(\.\d+)?(e[-+]?\d+)?$/i;
 /** An unquoted value that starts as a number or an expression would. */
 const BARE_VALUE = /(?<=:[ \t]*)[-.\d(][^\r\n,{}[\]"\0:]*(?:,\d+(?:e[-+]?\d+)?)*/gi;
+/** Near enough a token, in the JSON or in an expression, to measure a file by. Quotes and closing brackets are free. */
+const TOKEN = /[\p{L}\p{N}_.]+|[^\s":\]})]/gu;
 
 /** Parses JSON with comments. Common slips are reported, then mended in place so that offsets hold and checking goes on. */
 export function readJson(text: string): JsonDocument {
@@ -23,7 +25,7 @@ export function readJson(text: string): JsonDocument {
     findings: [{ problem, range: { start, end: Math.min(start + 1, text.length) } }],
     reliable: false,
   });
-  if (text.length > LIMITS.modelCharacters) return refuse(fileProblems.tooLarge());
+  if (text.length > LIMITS.modelCharacters) return refuse(fileProblems.tooMany('characters', LIMITS.modelCharacters));
   // With strings and comments masked, patterns see the structure alone.
   const structure = text
     .replace(STRING_OR_COMMENT, (match) => '\0'.repeat(match.length))
@@ -31,6 +33,8 @@ export function readJson(text: string): JsonDocument {
     .replace(/[^\S\t\r\n]|\u200b/g, ' ');
   const tooDeep = offsetOfExcessNesting(structure);
   if (tooDeep >= 0) return refuse(fileProblems.nestedTooDeeply(), tooDeep);
+  const tooLong = offsetOfExcessToken(text);
+  if (tooLong >= 0) return refuse(fileProblems.tooMany('names, numbers and signs', LIMITS.modelTokens), tooLong);
 
   const findings: Finding[] = [];
   const mended = unmask(mendBareValues(structure, findings), text, findings);
@@ -54,6 +58,13 @@ function offsetOfExcessNesting(structure: string): number {
     else if (bracket === '{' || bracket === '[') closers.push(bracket === '{' ? '}' : ']');
     if (closers.length > LIMITS.jsonNesting) return index;
   }
+  return -1;
+}
+
+function offsetOfExcessToken(text: string): number {
+  if (text.length <= LIMITS.modelTokens) return -1;
+  let count = 0;
+  for (const { index } of text.matchAll(TOKEN)) if (++count > LIMITS.modelTokens) return index;
   return -1;
 }
 

@@ -58,7 +58,7 @@ export class Names {
   use(name: string, range: Range): void {
     this.index.references.push({ name, range });
     if (this.isKnown(name)) return;
-    const guess = this.guess(name, this.index.declarations.keys());
+    const guess = this.guess(name);
     const uncalled = FUNCTIONS.has(name) && guess === undefined;
     const problem = uncalled ? problems.uncalledFunction(name) : problems.unknownName(name, guess);
     this.findings.push({ range, problem, fix: guess === undefined ? undefined : { range, text: guess } });
@@ -69,16 +69,20 @@ export class Names {
     const { references, declarations } = this.index;
     references.push({ name, range });
     if (declarations.get(name)?.kind === kind) return true;
-    const candidates = [...declarations.values()].flatMap((each) => (each.kind === kind ? each.name : []));
-    const guess = this.guess(name, candidates);
+    const guess = this.guess(name, kind);
     const fix = guess === undefined ? undefined : { range, text: guess };
     this.findings.push({ range, problem: problems.notOfKind(name, kind, guess), fix });
     return false;
   }
 
   /** Guessing compares with every name, so it stops where no more problems would be listed. */
-  private guess(name: string, candidates: Iterable<string>): string | undefined {
-    return this.findings.length < LIMITS.diagnostics ? closestName(name, candidates) : undefined;
+  private guess(name: string, kind?: NameKind): string | undefined {
+    if (this.findings.length >= LIMITS.diagnostics) return undefined;
+    const declared = [...this.index.declarations.values()].filter((each) => kind === undefined || each.kind === kind);
+    return closestName(
+      name,
+      declared.map((each) => each.name),
+    );
   }
 
   private objectionTo(name: string): Finding['problem'] | undefined {

@@ -51,9 +51,9 @@ function checkCounts(file: FileFields, findings: Finding[]): void {
   if (file.compartments?.entries.length === 0) {
     findings.push({ range: file.compartments.keyRange, problem: modelProblems.noCompartments() });
   }
-  for (const key of ['compartments', 'controls'] as const) {
+  for (const key of ['compartments', 'controls', 'constraints', 'strategies', 'claims'] as const) {
     const section = file[key];
-    if (section && section.entries.length > LIMITS[key]) {
+    if (section && (section.kind === 'list' ? section.items : section.entries).length > LIMITS[key]) {
       findings.push({ range: section.keyRange, problem: fileProblems.tooMany(key, LIMITS[key]) });
     }
   }

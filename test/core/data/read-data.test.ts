@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { DataFault } from '../../../core/data/cell';
-import { DATA_LIMITS } from '../../../core/data/limits';
+import { DATA_LIMITS } from '../../../core/limits';
 import { readData } from '../../../core/data/read-data';
 
 const SETTINGS = { time: 'day', columns: ['new_cases'], start: 0, unit: 'day' };

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { closestName } from '../../../core/text/closest-name';
 import { decodeText } from '../../../core/text/decode';
 import { formatNumber } from '../../../core/text/format-number';
-import { positionFinder } from '../../../core/text/range';
+import { positionAt } from '../../../core/text/range';
 
 test.each([
   ['bta', 'beta'],
@@ -24,5 +24,5 @@ test('a stray zero byte does not make a file UTF-16', () => {
 });
 
 test('any line ending ends a line', () => {
-  expect(positionFinder('a\r\nb\rc\nde')(8)).toEqual({ line: 4, column: 2 });
+  expect(positionAt('a\r\nb\rc\nde', 8)).toEqual({ line: 4, column: 2 });
 });
