@@ -154,7 +154,7 @@ describe('faults name their place and their cause', () => {
     ['columns', ','.repeat(DATA_LIMITS.columns)],
     ['cells', `day,new_cases\n1,${','.repeat(DATA_LIMITS.cells)}`],
   ])('too many %s', (what, content) => {
-    expect(() => read(content)).toThrow(`at most ${DATA_LIMITS[what]} ${what}`);
+    expect(() => read(content)).toThrow(`at most ${DATA_LIMITS[what].toLocaleString('en')} ${what}`);
   });
 });
 
