@@ -1,6 +1,7 @@
 import type { ChartBlock } from '../report/block';
 import { formatNumber } from '../text/format-number';
 import { NUMBER_AXIS } from './axes';
+import { LABELLED_ROWS, OWN_COLOUR, quantity } from './channels';
 import { colourAt } from './palette';
 
 export interface Bar {
@@ -12,19 +13,19 @@ export interface Bar {
   note?: string;
 }
 
-export interface BarOptions {
+export interface BarOptions<Each = Bar> {
   id: string;
   caption: string;
   valueTitle: string;
-  /** From the top down. Their labels must differ. */
-  bars: readonly Bar[];
+  /** From the top down. */
+  bars: readonly Each[];
 }
 
 const ROW_HEIGHT = 19;
 /** Pixels left free at each end of the axis for the bars' numbers. */
 const LABEL_ROOM = 44;
 
-/** Horizontal bars from zero, each with its value. Sorted by size, they make a tornado plot. */
+/** Horizontal bars from zero, each with its own label and its value. Sorted by size, they make a tornado plot. */
 export function barChart({ id, caption, valueTitle, bars }: BarOptions): ChartBlock {
   const rows = bars.map(({ label, value, colour, note }, order) => ({
     label,
@@ -43,13 +44,7 @@ export function barChart({ id, caption, valueTitle, bars }: BarOptions): ChartBl
       height: ROW_HEIGHT * Math.max(1, bars.length),
       data: { name: 'bars' },
       encoding: {
-        y: {
-          field: 'label',
-          type: 'nominal',
-          title: null,
-          sort: { field: 'order', op: 'min' },
-          axis: { ticks: false, domain: false },
-        },
+        y: LABELLED_ROWS,
         x: {
           field: 'value',
           type: 'quantitative',
@@ -63,7 +58,7 @@ export function barChart({ id, caption, valueTitle, bars }: BarOptions): ChartBl
         {
           mark: { type: 'bar', height: { band: 0.7 }, cornerRadius: 2 },
           encoding: {
-            color: { field: 'colour', type: 'nominal', scale: null },
+            color: OWN_COLOUR,
             tooltip: [
               { field: 'name', title: 'name' },
               { field: 'text', title: 'value' },
@@ -78,6 +73,62 @@ export function barChart({ id, caption, valueTitle, bars }: BarOptions): ChartBl
           },
           encoding: { text: { field: 'text' } },
         },
+      ],
+    },
+  };
+}
+
+export interface IntervalBar {
+  label: string;
+  series: string;
+  value: number;
+  interval: readonly [number, number];
+}
+
+const BAR_HEIGHT = 11;
+
+/** For each label from the top down, a bar for each series with a whisker for its interval. */
+export function intervalBars({ id, caption, valueTitle, bars }: BarOptions<IntervalBar>): ChartBlock {
+  const series = [...new Set(bars.map((bar) => bar.series))];
+  const x = { title: valueTitle, axis: { ...NUMBER_AXIS, tickCount: 5 } };
+  const rows = bars.map(({ interval: [low, high], ...bar }, order) => ({
+    ...bar,
+    low,
+    high,
+    order,
+    text: `${formatNumber(bar.value, 3)} (${formatNumber(low, 3)} to ${formatNumber(high, 3)})`,
+  }));
+  return {
+    kind: 'chart',
+    id,
+    caption,
+    data: { bars: rows },
+    spec: {
+      height: BAR_HEIGHT * Math.max(bars.length, 4),
+      data: { name: 'bars' },
+      encoding: {
+        y: LABELLED_ROWS,
+        yOffset: { field: 'series', type: 'nominal', sort: series },
+      },
+      layer: [
+        {
+          mark: 'bar',
+          encoding: {
+            x: { ...quantity('value'), ...x, stack: null },
+            color: {
+              field: 'series',
+              type: 'nominal',
+              title: null,
+              scale: { domain: series, range: series.map((_, k) => colourAt(k)) },
+            },
+            tooltip: [
+              { field: 'label', title: 'name' },
+              { field: 'series', title: 'index' },
+              { field: 'text', title: 'value' },
+            ],
+          },
+        },
+        { mark: 'rule', encoding: { x: { ...quantity('low'), ...x }, x2: { field: 'high' } } },
       ],
     },
   };

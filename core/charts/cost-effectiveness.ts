@@ -1,6 +1,9 @@
 import type { ChartBlock, Row } from '../report/block';
 import { formatNumber } from '../text/format-number';
+import { shortened } from '../text/shorten';
 import { NUMBER_AXIS } from './axes';
+import { LABELLED_ROWS, OWN_COLOUR } from './channels';
+import { GREY } from './palette';
 
 export interface PlanePoint {
   label: string;
@@ -22,13 +25,11 @@ const CHARACTER_WIDTH = 0.019;
 const LINE_HEIGHT = 0.06;
 const LONGEST_LABEL = 24;
 const MARKER_SIZE = 70;
-const FRONTIER_GREY = '#888888';
 
 /** Cost against effect. Options on the frontier are filled and joined; the others are hollow. */
-export function planeChart(id: string, caption: string, points: readonly PlanePoint[]): ChartBlock {
+export function costPlaneChart(id: string, caption: string, points: readonly PlanePoint[]): ChartBlock {
   const scale = { padding: MARGIN, nice: false };
   const axis = { ...NUMBER_AXIS, tickCount: 5 };
-  const colour = { field: 'colour', type: 'nominal', scale: null } as const;
   return {
     kind: 'chart',
     id,
@@ -42,12 +43,12 @@ export function planeChart(id: string, caption: string, points: readonly PlanePo
         y: { field: 'cost', type: 'quantitative', title: 'cost', scale, axis },
       },
       layer: [
-        { transform: [{ filter: 'datum.onFrontier' }], mark: { type: 'line', color: FRONTIER_GREY, strokeWidth: 1.5 } },
+        { transform: [{ filter: 'datum.onFrontier' }], mark: { type: 'line', color: GREY, strokeWidth: 1.5 } },
         {
           mark: { type: 'point', size: MARKER_SIZE, opacity: 1, fillOpacity: { expr: 'datum.onFrontier ? 1 : 0' } },
           encoding: {
-            stroke: colour,
-            fill: colour,
+            stroke: OWN_COLOUR,
+            fill: OWN_COLOUR,
             tooltip: [
               { field: 'name', title: 'strategy' },
               { field: 'avertedText', title: 'averted' },
@@ -81,7 +82,7 @@ function rowsOf(points: readonly PlanePoint[]): Row[] {
   const taken: Box[] = [];
   const frontierFirst = points.toSorted((a, b) => Number(b.onFrontier) - Number(a.onFrontier));
   return frontierFirst.map(({ label, averted, cost, colour, note, onFrontier, isNamed }) => {
-    const text = label.length > LONGEST_LABEL ? `${label.slice(0, LONGEST_LABEL - 1)}…` : label;
+    const text = shortened(label, LONGEST_LABEL);
     const [x, y, width] = [across(averted), up(cost), text.length * CHARACTER_WIDTH];
     const left = Math.max(0, Math.min(1 - width, x - width / 2));
     const align = width < 4 * CHARACTER_WIDTH || left === x - width / 2 ? 'center' : x < 0.5 ? 'left' : 'right';
@@ -135,13 +136,7 @@ export function willingnessChart(id: string, caption: string, bands: readonly Wi
       data: { name: 'bands' },
       mark: { type: 'bar', height: { band: 0.7 } },
       encoding: {
-        y: {
-          field: 'label',
-          type: 'nominal',
-          title: null,
-          sort: { field: 'order', op: 'min' },
-          axis: { ticks: false, domain: false, labelLimit: 130 },
-        },
+        y: LABELLED_ROWS,
         x: {
           field: 'left',
           type: 'quantitative',
@@ -150,7 +145,7 @@ export function willingnessChart(id: string, caption: string, bands: readonly Wi
           axis: { ...NUMBER_AXIS, tickCount: 4, labelOverlap: true, grid: false },
         },
         x2: { field: 'right' },
-        color: { field: 'colour', type: 'nominal', scale: null },
+        color: OWN_COLOUR,
         tooltip: [
           { field: 'label', title: 'best' },
           { field: 'range', title: 'willingness to pay' },

@@ -5,6 +5,7 @@ import type { Arrow } from '../report/diagram/arrows';
 import { plainName } from '../report/diagram/labels';
 import { LABEL_SIZE, LINE_HEIGHT, NAME_SIZE, type DiagramLayout, type PlacedArrow } from '../report/diagram/layout';
 import type { Range } from '../text/range';
+import { OWN_COLOUR, quantity } from './channels';
 import { colourAt, GREY, RED } from './palette';
 
 const INFECTION = { label: 'new infections', colour: RED, width: 2 };
@@ -70,8 +71,7 @@ function arrowRows(model: Model, arrow: PlacedArrow, id: number): Record<'shafts
 export function diagramChart(model: Model, layout: DiagramLayout): ChartBlock {
   const arrows = layout.arrows.map((arrow, id) => arrowRows(model, arrow, id));
   const boxes = boxRows(model, layout);
-  const raw = (field: string) => ({ field, type: 'quantitative' as const, scale: null, axis: null });
-  const colour = { field: 'colour', type: 'nominal' as const, scale: null };
+  const raw = (field: string) => ({ ...quantity(field), scale: null, axis: null });
   const at = { x: raw('x'), y: raw('y'), tooltip: { field: 'tip' } };
   const text = { ...at, text: { field: 'text' } };
   return {
@@ -100,12 +100,12 @@ export function diagramChart(model: Model, layout: DiagramLayout): ChartBlock {
             strokeWidth: { expr: `datum.isInfection ? ${INFECTION.width} : ${OTHER.width}` },
             strokeDash: { expr: `datum.isControlled ? [${CONTROLLED.dash.join()}] : [1, 0]` },
           },
-          encoding: { ...at, color: colour, detail: { field: 'id' } },
+          encoding: { ...at, color: OWN_COLOUR, detail: { field: 'id' } },
         },
         {
           data: { name: 'heads' },
           mark: { type: 'point', shape: 'M0,-1L0.8,1L-0.8,1Z', size: HEAD_LENGTH ** 2, filled: true, opacity: 1 },
-          encoding: { ...at, color: colour, angle: { field: 'angle', type: 'quantitative', scale: null } },
+          encoding: { ...at, color: OWN_COLOUR, angle: { field: 'angle', type: 'quantitative', scale: null } },
         },
         {
           data: { name: 'boxes' },
@@ -116,8 +116,8 @@ export function diagramChart(model: Model, layout: DiagramLayout): ChartBlock {
             x2: { field: 'right' },
             y: raw('top'),
             y2: { field: 'bottom' },
-            fill: colour,
-            stroke: colour,
+            fill: OWN_COLOUR,
+            stroke: OWN_COLOUR,
           },
         },
         { data: { name: 'names' }, mark: { type: 'text', fontSize: NAME_SIZE, fontWeight: 600 }, encoding: text },

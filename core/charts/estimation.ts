@@ -1,8 +1,8 @@
 /** Charts of uncertain things. Their specs hold no results, so they stay the same when only the numbers change. */
 import type { ChartBlock } from '../report/block';
-import { formatNumber } from '../text/format-number';
 import { NUMBER_AXIS } from './axes';
-import { BASELINE_DASH, colourAt } from './palette';
+import { quantity } from './channels';
+import { BASELINE_DASH, colourAt, GREY } from './palette';
 
 interface Titles {
   id: string;
@@ -22,46 +22,32 @@ export interface BandOptions extends Titles {
   points?: { x: Values; y: Values };
   /** The heights of dashed lines. */
   levels?: Values;
-  /** Whether the vertical axis reaches zero, as it does by default. */
-  zero?: boolean;
 }
 
 /** More points than this only overprint each other. */
 const MOST_POINTS = 2000;
-const quantity = (field: string) => ({ field, type: 'quantitative' as const });
+
 const across = (field: string, title: string) => ({
   ...quantity(field),
   title,
   scale: { nice: false, zero: false, padding: 6 },
   axis: { ...NUMBER_AXIS, grid: false, tickCount: 5 },
 });
-const upward = (field: string, title: string | undefined, zero = true) => ({
+const upward = (field: string, title: string | undefined) => ({
   ...quantity(field),
   title: title ?? null,
-  scale: { zero },
+  scale: { zero: true },
   axis: { ...NUMBER_AXIS, tickCount: 4 },
 });
 const tip = (field: string, title: string) => ({ ...quantity(field), title, format: '.6~r' });
 
 /** Any of a line, bands around it, points and levels. */
 export function bandChart(options: BandOptions): ChartBlock {
-  const {
-    id,
-    caption,
-    xTitle,
-    yTitle,
-    colour = colourAt(0),
-    height = 200,
-    line,
-    bands = [],
-    points,
-    levels = [],
-    zero,
-  } = options;
-  const [x, y] = [across('x', xTitle), upward('y', yTitle, zero)];
+  const { id, caption, xTitle, yTitle, colour = colourAt(0), height = 200 } = options;
+  const { line, bands = [], points, levels = [] } = options;
+  const [x, y] = [across('x', xTitle), upward('y', yTitle)];
   const stride = Math.ceil((points?.x.length ?? 0) / MOST_POINTS);
   const tooltip = [tip('x', xTitle), tip('y', yTitle ?? 'value')];
-  const pointColour = line ? undefined : colour;
   return {
     kind: 'chart',
     id,
@@ -90,16 +76,13 @@ export function bandChart(options: BandOptions): ChartBlock {
         },
         {
           data: { name: 'points' },
-          mark: { type: 'circle', size: 30, opacity: 0.9, color: pointColour ?? DATA_COLOUR },
+          mark: { type: 'circle', size: 30, opacity: 0.9, color: line ? GREY : colour },
           encoding: { x, y, tooltip },
         },
       ],
     },
   };
 }
-
-/** A grey that shows on light and dark pages, and that no compartment has. */
-const DATA_COLOUR = '#7f7f7f';
 
 export interface HistogramOptions extends Titles {
   edges: Values;
@@ -108,15 +91,8 @@ export interface HistogramOptions extends Titles {
   marks?: Values;
 }
 
-export function histogramChart({
-  id,
-  caption,
-  xTitle,
-  edges,
-  counts,
-  marks = [],
-  height = 150,
-}: HistogramOptions): ChartBlock {
+export function histogramChart(options: HistogramOptions): ChartBlock {
+  const { id, caption, xTitle, edges, counts, marks = [], height = 150 } = options;
   const x = across('x', xTitle);
   return {
     kind: 'chart',
@@ -145,68 +121,6 @@ export function histogramChart({
           mark: { type: 'rule', strokeDash: BASELINE_DASH, strokeWidth: 1.5 },
           encoding: { x },
         },
-      ],
-    },
-  };
-}
-
-export interface IntervalBar {
-  label: string;
-  series: string;
-  value: number;
-  interval: readonly [number, number];
-}
-
-const BAR_HEIGHT = 11;
-
-/** For each label from the top down, a bar for each series with a whisker for its interval. */
-export function intervalBars({ id, caption, xTitle }: Titles, bars: readonly IntervalBar[]): ChartBlock {
-  const series = [...new Set(bars.map((bar) => bar.series))];
-  const x = { title: xTitle, axis: { ...NUMBER_AXIS, tickCount: 5 } };
-  const rows = bars.map(({ interval: [low, high], ...bar }, order) => ({
-    ...bar,
-    low,
-    high,
-    order,
-    text: `${formatNumber(bar.value, 3)} (${formatNumber(low, 3)} to ${formatNumber(high, 3)})`,
-  }));
-  return {
-    kind: 'chart',
-    id,
-    caption,
-    data: { bars: rows },
-    spec: {
-      height: BAR_HEIGHT * Math.max(bars.length, 4),
-      data: { name: 'bars' },
-      encoding: {
-        y: {
-          field: 'label',
-          type: 'nominal',
-          title: null,
-          sort: { field: 'order', op: 'min' },
-          axis: { ticks: false, domain: false },
-        },
-        yOffset: { field: 'series', type: 'nominal', sort: series },
-      },
-      layer: [
-        {
-          mark: 'bar',
-          encoding: {
-            x: { ...quantity('value'), ...x, stack: null },
-            color: {
-              field: 'series',
-              type: 'nominal',
-              title: null,
-              scale: { domain: series, range: series.map((_, k) => colourAt(k)) },
-            },
-            tooltip: [
-              { field: 'label', title: 'name' },
-              { field: 'series', title: 'index' },
-              { field: 'text', title: 'value' },
-            ],
-          },
-        },
-        { mark: 'rule', encoding: { x: { ...quantity('low'), ...x }, x2: { field: 'high' } } },
       ],
     },
   };

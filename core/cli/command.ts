@@ -19,10 +19,17 @@ export interface Outcome {
   /** What `--json` prints. */
   result: object;
   /** What is printed otherwise. */
-  blocks: () => Block[] | Promise<Block[]>;
+  blocks: () => Block[];
   /** Printed on standard error. An error among them makes the exit status 1. */
   diagnostics?: readonly Diagnostic[];
 }
+
+/** The outcome of an analysis, whose result carries its own warnings. */
+export const reported = (result: { warnings: readonly Diagnostic[] }, blocks: () => Block[]): Outcome => ({
+  result,
+  blocks,
+  diagnostics: result.warnings,
+});
 
 export interface Command {
   name: string;

@@ -21,7 +21,7 @@ export async function execute(command: Command, file: string, flags: Flags): Pro
     progress: (fraction, message) => bar.update(fraction, message),
   };
   const outcome = await outcomeOf(command, file, flags, host).finally(() => bar.clear());
-  const output = flags.json ? JSON.stringify(outcome.result) : renderBlocks(await outcome.blocks());
+  const output = flags.json ? JSON.stringify(outcome.result) : renderBlocks(outcome.blocks());
   if (output) process.stdout.write(`${output}\n`);
   const diagnostics = outcome.diagnostics ?? [];
   for (const line of new Set(diagnostics.map((each) => formatDiagnostic(file, each))))

@@ -2,25 +2,9 @@ import { CommanderError, Command as Program } from 'commander';
 import { version } from '../../package.json';
 import { UsageError } from '../diagnostics/errors';
 import { collectSetting } from './arguments';
-import { checkCommand } from './commands/check';
-import { comparisonCommands } from './commands/comparison';
-import { controlCommands } from './commands/control';
-import { dynamicsCommands } from './commands/dynamics';
-import { estimationCommands } from './commands/estimation';
-import { longRunCommands } from './commands/long-run';
-import { publishingCommands } from './commands/publishing';
+import { COMMANDS } from './commands';
 import { execute, EXIT, type Flags } from './execute';
 import { printable } from './terminal';
-
-const COMMANDS = [
-  checkCommand,
-  ...dynamicsCommands,
-  ...controlCommands,
-  ...comparisonCommands,
-  ...longRunCommands,
-  ...estimationCommands,
-  ...publishingCommands,
-];
 
 function createProgram(): Program {
   const program = new Program('episweep')

@@ -1,5 +1,5 @@
-import type { Block, Cell, TableBlock } from '../report/block';
-import { formatNumber } from '../text/format-number';
+import type { Block, TableBlock } from '../report/block';
+import { cellText, isNumeric } from '../report/cells';
 
 /** Blocks as plain text. Charts and buttons have no form here. */
 export function renderBlocks(blocks: readonly Block[]): string {
@@ -27,18 +27,14 @@ function renderBlock(block: Block): string {
   }
 }
 
-function renderTable({ caption, columns, rows }: TableBlock): string {
+function renderTable(table: TableBlock): string {
+  const { caption, columns, rows } = table;
   const lines = [columns, ...rows].map((row) => row.map((cell) => printable(cellText(cell))));
   const aligners = columns.map((_, column) => {
     const width = lines.reduce((widest, line) => Math.max(widest, line.at(column)?.length ?? 0), 0);
-    const numeric = rows.some((row) => typeof row[column] === 'number');
+    const numeric = isNumeric(table, column);
     return (text: string) => (numeric ? text.padStart(width) : text.padEnd(width));
   });
   const body = lines.map((line) => `  ${line.map((text, column) => aligners[column](text)).join('  ')}`.trimEnd());
   return [printable(caption), ...body].filter(Boolean).join('\n');
-}
-
-function cellText(cell: Cell): string {
-  if (typeof cell === 'number') return formatNumber(cell);
-  return typeof cell === 'string' ? cell : (cell?.text ?? '');
 }

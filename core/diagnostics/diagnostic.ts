@@ -1,4 +1,5 @@
 import { positionAt, type Position, type Range, type TextEdit } from '../text/range';
+import { shortened } from '../text/shorten';
 
 export type Severity = 'error' | 'warning' | 'info';
 
@@ -24,9 +25,16 @@ export interface Diagnostic extends Problem, Position {
   fix?: TextEdit;
 }
 
-export const error = (code: string, message: string): Problem => ({ severity: 'error', code, message });
-export const warning = (code: string, message: string): Problem => ({ severity: 'warning', code, message });
-export const info = (code: string, message: string): Problem => ({ severity: 'info', code, message });
+/** A message may quote the model, where a name, a cycle or a term can be of any length. */
+const LONGEST_MESSAGE = 2000;
+
+const ofSeverity =
+  (severity: Severity) =>
+  (code: string, message: string): Problem => ({ severity, code, message: shortened(message, LONGEST_MESSAGE) });
+
+export const error = ofSeverity('error');
+export const warning = ofSeverity('warning');
+export const info = ofSeverity('info');
 
 export const isError = ({ severity }: Problem): boolean => severity === 'error';
 

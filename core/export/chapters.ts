@@ -5,13 +5,14 @@ import { EpisweepError } from '../diagnostics/errors';
 import type { Model } from '../model/model';
 import type { ScenarioOptions } from '../model/scenario';
 import type { Block, ChartBlock, TableBlock } from '../report/block';
+import { paragraph } from '../report/builders';
 import type { Host, View, ViewInput } from '../report/view';
 import { VIEWS } from '../report/views';
 import { derivationFor } from '../report/views/derivation';
 import { diagramView } from '../report/views/diagram';
 import { optimalityView } from '../report/views/optimality';
 import { overviewView } from '../report/views/overview';
-import { inputsView } from './inputs-view';
+import { inputsView } from '../report/views/inputs';
 
 export interface Chapter {
   id: string;
@@ -47,49 +48,37 @@ export async function chaptersOf(model: Model, views: readonly View[], request: 
 /** A view that fails keeps its place, and says why. */
 async function chapterOf(model: Model, view: View, { options, choices, host }: ChapterRequest): Promise<Chapter> {
   const { id, title } = view;
+  const failed = (reason: string, errors: readonly Diagnostic[]): Chapter => {
+    const warning = diagnosticAt(model.text, errors.at(0)?.range ?? model.range, problems.chapterFailed(title, reason));
+    const blocks = [paragraph(`This could not be computed. ${reason}`, 'error')];
+    // Without its main results an export has failed; without a side analysis it is only incomplete.
+    return { id, title, blocks, diagnostics: view === overviewView ? errors : [warning] };
+  };
   try {
-    const {
-      blocks,
-      inputs,
-      diagnostics = [],
-    } = await view.render(model, { options, choices: choices[id] ?? {}, host });
+    const content = await view.render(model, { options, choices: choices[id] ?? {}, host });
+    const { blocks, inputs, diagnostics = [], failure } = content;
+    if (failure !== undefined) return failed(failure, diagnostics);
     // The diagram's one field only turns it.
     const settings = view === diagramView ? [] : settingsOf(inputs);
-    const notes = diagnostics.filter(({ severity }) => severity !== 'info').map(noteOf);
-    return {
-      id,
-      title,
-      blocks: [...notes, ...settings, ...blocks.filter((block) => !isPlaceholder(block))],
-      diagnostics,
-    };
+    const notes = diagnostics.flatMap(({ severity, message }) =>
+      severity === 'info' ? [] : paragraph(message, severity),
+    );
+    const shown = blocks.filter((block) => !isPlaceholder(block));
+    return { id, title, blocks: [...notes, ...settings, ...shown], diagnostics };
   } catch (error) {
     if (!(error instanceof EpisweepError)) throw error;
-    const place = error.diagnostics.at(0)?.range ?? model.range;
-    const failure = diagnosticAt(model.text, place, problems.chapterFailed(title, error.message));
-    const blocks: Block[] = [
-      { kind: 'paragraph', tone: 'error', text: `This could not be computed. ${error.message}` },
-    ];
-    // Without its main results an export has failed; without a side analysis it is only incomplete.
-    return { id, title, blocks, diagnostics: view === overviewView ? error.diagnostics : [failure] };
+    return failed(error.message, error.diagnostics);
   }
 }
 
 /** A headline without a value tells the editor's user what to add, which is nothing to a report's reader. */
 const isPlaceholder = (block: Block): boolean => block.kind === 'headline' && block.value === '–';
 
-const noteOf = ({ severity, message }: Diagnostic): Block => ({
-  kind: 'paragraph',
-  tone: severity === 'error' ? 'error' : 'warning',
-  text: message,
-});
-
 /** The fields above a view decide its numbers, so a report states them. Those of one section only pick its plots. */
 function settingsOf(inputs: readonly ViewInput[]): Block[] {
   const settings = inputs.filter(({ value, section }) => value !== '' && section === undefined);
   if (settings.length === 0) return [];
-  return [
-    { kind: 'paragraph', text: `Settings. ${settings.map(({ label, value }) => `${label}: ${value}`).join('; ')}.` },
-  ];
+  return [paragraph(`Settings. ${settings.map(({ label, value }) => `${label}: ${value}`).join('; ')}.`)];
 }
 
 /** Every table and figure, those inside sections too. */

@@ -1,7 +1,7 @@
 /** Charts as SVG. Vega is large, so it is loaded when the first one is drawn. */
-import type { Config, TopLevelSpec } from 'vega-lite';
-import { colourAt } from '../charts/palette';
+import type { TopLevelSpec } from 'vega-lite';
 import { withSafeLabels } from '../charts/safe-labels';
+import { PAPER_CONFIG } from '../charts/theme';
 import type { ChartBlock } from '../report/block';
 import { withoutControls } from './markup';
 
@@ -15,21 +15,6 @@ export interface Figure {
 export const FIGURE_WIDTH = { full: 560, small: 280 };
 export const KEY_LINE_WIDTH = 2;
 
-const LABELS = { labelFontSize: 10, titleFontSize: 10, titleFontWeight: 'normal' } as const;
-const ON_PAPER: Config = {
-  font: 'Helvetica, Arial, sans-serif',
-  background: 'white',
-  aria: false,
-  view: { stroke: null, continuousHeight: 240 },
-  mark: { color: colourAt(0) },
-  text: { color: '#111', fontSize: 10 },
-  rule: { color: '#333' },
-  title: { fontSize: 12 },
-  range: { category: Array.from({ length: 10 }, (_, index) => colourAt(index)) },
-  axis: { ...LABELS, gridColor: '#e6e6e6', tickSize: 3, labelSeparation: 3 },
-  legend: { ...LABELS, orient: 'bottom', offset: 8, symbolStrokeWidth: 2, symbolBaseFillColor: 'transparent' },
-};
-
 export async function drawFigure(block: ChartBlock, width: number): Promise<Figure> {
   const [vega, { compile }] = await Promise.all([import('vega'), import('vega-lite')]);
   const { drawing } = block;
@@ -38,7 +23,7 @@ export async function drawFigure(block: ChartBlock, width: number): Promise<Figu
   const size = fits ? { width, autosize: { type: 'fit-x', contains: 'padding' } } : {};
   const whole = { ...spec, ...size, datasets: { ...spec.datasets, ...structuredClone(data) } } as TopLevelSpec;
   const logger = vega.logger(vega.Error);
-  const view = new vega.View(vega.parse(compile(whole, { config: ON_PAPER, logger }).spec), { renderer: 'none' });
+  const view = new vega.View(vega.parse(compile(whole, { config: PAPER_CONFIG, logger }).spec), { renderer: 'none' });
   try {
     const svg = withoutControls(await view.toSVG());
     const [, drawnWidth, drawnHeight] = /viewBox="0 0 ([\d.]+) ([\d.]+)"/.exec(svg) ?? [];

@@ -16,6 +16,8 @@ const ENDINGS: Record<ExportFormat, string> = {
 export const isScriptFormat = (format: string): format is ScriptFormat =>
   SCRIPT_FORMATS.some((each) => each === format);
 
+export const ALL_ITEMS = 'all';
+
 /** Whether a model has several files of this format: one for each table or figure. */
 export const hasItems = (format: ExportFormat): boolean => format === 'csv' || format === 'svg';
 

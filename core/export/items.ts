@@ -8,9 +8,9 @@ import { overviewContent, solveForView } from '../report/views/overview';
 import { chaptersOf, itemsOf, viewsFor, type Chapter, type ChapterRequest } from './chapters';
 import { chartCsv, runCsv, tableCsv } from './csv';
 import { drawFigure, FIGURE_WIDTH, sheetOf } from './figures';
+import { ALL_ITEMS } from './formats';
 
 export const MAIN_ITEM = 'results';
-export const ALL_ITEMS = 'all';
 
 interface Item {
   name: string;

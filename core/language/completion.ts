@@ -1,7 +1,9 @@
 import { findNodeAtOffset, getNodePath, type Node } from 'jsonc-parser';
 import { TIME_NAME } from '../expression/expression';
 import { FUNCTIONS } from '../expression/operators';
+import { DISTRIBUTION_FORMS } from '../model/distributions';
 import { DEPENDENCES } from '../model/model';
+import { KIND_OF_SUBJECT } from '../model/read/evidence';
 import type { ExpressionSite, NameKind, Path } from '../model/source-index';
 import type { Range } from '../text/range';
 import { readDocument, siteAt, type ModelDocument } from './document';
@@ -26,19 +28,6 @@ export interface Completions {
 }
 
 const NAME_CHARACTER = /(?!·)[\p{ID_Continue}₀-₉]/u;
-const DISTRIBUTIONS = [
-  'uniform(a, b)',
-  'normal(mean, sd)',
-  'lognormal(meanlog, sdlog)',
-  'triangular(a, mode, b)',
-  'gamma(shape, scale)',
-  'beta(a, b)',
-];
-const CLAIM_SUBJECTS: Partial<Record<NameKind, string[]>> = {
-  parameter: ['sensitivity'],
-  compartment: ['diseaseFree', 'adjoint'],
-  control: ['control'],
-};
 
 /** The kind of name that a string stands for, by its path with `*` for any name or index. */
 const KIND_OF_KEY: [string, NameKind][] = [
@@ -57,13 +46,7 @@ const KIND_OF_VALUE: [string, NameKind][] = [
 export function completionsAt(text: string, offset: number): Completions {
   const reading = readDocument(text);
   const range = wordAt(text, offset);
-  if (
-    text
-      .slice(0, range.start)
-      .replace(/\/\/.*|\/\*[^]*?\*\//g, '')
-      .trim() === '' &&
-    text.slice(range.end).trim() === ''
-  ) {
+  if (isEmptyAround(text, range)) {
     return { range, items: isInComment(text, offset) ? [] : MODEL_SNIPPETS.map((each) => offered(each)) };
   }
   const site = siteAt(reading, offset);
@@ -83,6 +66,12 @@ function wordAt(text: string, offset: number): Range {
   while (start > 0 && NAME_CHARACTER.test(text[start - 1])) start--;
   while (end < text.length && NAME_CHARACTER.test(text[end])) end++;
   return { start, end };
+}
+
+/** Whether the file holds only this word, and comments before it. */
+function isEmptyAround(text: string, { start, end }: Range): boolean {
+  const before = text.slice(0, start).replace(/\/\/.*|\/\*[^]*?\*\//g, '');
+  return before.trim() === '' && text.slice(end).trim() === '';
 }
 
 const isClosed = (text: string, node: Node): boolean => node.length > 1 && text[extentOf(node).end - 1] === '"';
@@ -113,7 +102,7 @@ function inExpression(reading: ModelDocument, { path, allowed }: ExpressionSite)
   const builtIn = (label: string, note: string): Completion[] =>
     reading.index.declarations.has(label) ? [] : [{ label, kind: 'built-in', note }];
   return [
-    ...(isDistribution ? DISTRIBUTIONS.map((signature) => call(signature, 'distribution')) : []),
+    ...(isDistribution ? DISTRIBUTION_FORMS.map((signature) => call(signature, 'distribution')) : []),
     ...summaries.map(fromSummary),
     ...(fits('time') ? builtIn(TIME_NAME, 'time') : []),
     ...builtIn('pi', '3.14159…'),
@@ -135,10 +124,9 @@ function inString(reading: ModelDocument, node: Node, word: Range): Completions 
   const isKey = node.parent?.type === 'property' && node.parent.children?.at(0) === node;
   if (!isKey && matches(path, 'claims.*.of')) {
     const subjects = summaries.flatMap((summary) =>
-      (CLAIM_SUBJECTS[summary.kind] ?? []).map((subject) => ({
-        ...fromSummary(summary),
-        label: `${subject}.${summary.name}`,
-      })),
+      Object.entries(KIND_OF_SUBJECT)
+        .filter(([, kind]) => kind === summary.kind)
+        .map(([subject]) => ({ ...fromSummary(summary), label: `${subject}.${summary.name}` })),
     );
     const items: Completion[] = [{ label: 'r0', kind: 'built-in', note: 'the basic reproduction number' }, ...subjects];
     return { range: { start: node.offset + 1, end: word.end }, items };

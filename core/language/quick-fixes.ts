@@ -4,6 +4,7 @@ import { FUNCTIONS } from '../expression/operators';
 import { isIdentifier } from '../expression/tokenize';
 import type { NameKind } from '../model/source-index';
 import type { Range, TextEdit } from '../text/range';
+import { shortened } from '../text/shorten';
 import { readDocument, siteAt, touches, type ModelDocument } from './document';
 import { addMember, addToSection, removeMember } from './json-edits';
 import { extentOf, propertyAt, propertyOf, valueOf } from './json-tree';
@@ -51,8 +52,7 @@ export function quickFixes(text: string, diagnostic: Diagnostic): QuickFix[] {
 }
 
 function describe(text: string, { range, text: inserted }: TextEdit): string {
-  const quoted = (part: string): string =>
-    part.length > LONGEST_QUOTATION ? `${part.slice(0, LONGEST_QUOTATION)}…` : part;
+  const quoted = (part: string): string => shortened(part, LONGEST_QUOTATION);
   const removed = text.slice(range.start, range.end).trim();
   if (removed === '') return `Insert ${quoted(inserted)}`;
   return inserted === '' ? `Remove ${quoted(removed)}` : `Change ${quoted(removed)} to ${quoted(inserted)}`;

@@ -4,6 +4,7 @@ import { directionalDerivatives } from '../expression/differentiate';
 import { evaluate, type Valuation } from '../expression/evaluate';
 import { number, ONE, TIME_NAME, type Expr } from '../expression/expression';
 import { closestName, didYouMean } from '../text/closest-name';
+import { quotedList } from '../text/list';
 import { checkValues } from './check-values';
 import type { Model, Strategy } from './model';
 import { memoised, systemOf, type System } from './system';
@@ -80,8 +81,7 @@ export function findStrategy({ strategies }: Model, name: string | undefined): S
   const strategy = strategies.find((each) => each.name === name);
   if (strategy) return strategy;
   const names = strategies.map((each) => each.name);
-  const choices =
-    names.length > 0 ? `Its strategies are ${names.map((each) => `"${each}"`).join(', ')}.` : 'It has none.';
+  const choices = names.length > 0 ? `It has ${quotedList(names)}.` : 'It has none.';
   throw new UsageError(`The model has no strategy "${name}". ${choices}`);
 }
 

@@ -1,4 +1,5 @@
 import { Type, type Static, type TProperties, type TSchema } from '@sinclair/typebox';
+import { DISTRIBUTION_FORMS } from './distributions';
 
 const optional = <S extends TSchema>(schema: S) => Type.Optional(schema);
 const text = (description: string) => Type.String({ description });
@@ -36,11 +37,7 @@ const parameter = Type.Union([
       interpolation: optional(oneOf(['linear', 'step'], 'How a table is read between its rows. Default "linear".')),
       min: optional(expr('The lowest plausible value, for sliders and fits.')),
       max: optional(expr('The highest plausible value, for sliders and fits.')),
-      distribution: optional(
-        text(
-          'Its uncertainty: uniform(a, b), normal(mean, sd), lognormal(meanlog, sdlog), triangular(a, mode, b), gamma(shape, scale) or beta(a, b).',
-        ),
-      ),
+      distribution: optional(text(`Its uncertainty: one of ${DISTRIBUTION_FORMS.join(', ')}.`)),
       unit: optional(text('Its unit, such as "1/day".')),
       description: optional(text('What it means.')),
     },

@@ -42,6 +42,8 @@ export interface ViewContent {
   inputs: ViewInput[];
   blocks: Block[];
   diagnostics?: readonly Diagnostic[];
+  /** Why there is no result, from a view that keeps its fields instead of throwing. */
+  failure?: string;
 }
 
 /** A tab of the panel, and a chapter of an exported report. It may throw an `EpisweepError`. */

@@ -1,15 +1,15 @@
 import { check, type CheckResult } from '../../analysis/check';
 import type { Block } from '../../report/block';
+import { paragraph, table } from '../../report/builders';
+import { counted } from '../../text/list';
 import type { Command } from '../command';
 
 function summary({ claims, diagnostics }: CheckResult): Block[] {
   const warnings = diagnostics.filter(({ severity }) => severity === 'warning').length;
-  const remark = warnings === 0 ? '' : `, with ${warnings} warning${warnings === 1 ? '' : 's'}`;
-  const valid: Block = { kind: 'paragraph', text: `The model is valid${remark}.` };
-  if (claims.length === 0) return [valid];
+  const remark = warnings === 0 ? '' : `, with ${counted(warnings, 'warning')}`;
   const caption = `Claims that hold: ${claims.filter(({ holds }) => holds).length} of ${claims.length}`;
   const rows = claims.map(({ of, holds }) => [of, holds ? '✓ holds' : '✗ does not hold']);
-  return [valid, { kind: 'table', id: 'claims', caption, columns: ['Claim', 'Verdict'], rows }];
+  return [paragraph(`The model is valid${remark}.`), ...table('claims', caption, ['Claim', 'Verdict'], rows)];
 }
 
 export const checkCommand: Command = {

@@ -1,15 +1,17 @@
 import { Option } from 'commander';
+import { compare } from '../../control/compare/compare';
 import { optimize } from '../../control/optimize';
 import type { Iteration, OptimizeOptions } from '../../control/result';
-import { optimumTables } from '../../report/optimum-tables';
+import { comparisonTables } from '../../report/comparison/tables';
+import { optimumTables } from '../../report/tables/optimum';
 import { formatNumber } from '../../text/format-number';
 import { parseWholeNumber } from '../arguments';
-import type { Command } from '../command';
+import { reported, type Command } from '../command';
 
 /** The progress bar is full when the residual has fallen by this many powers of ten. */
 const DECADES = 6;
 
-const optimizeCommand: Command = {
+export const optimizeCommand: Command = {
   name: 'optimize',
   summary: 'find the controls that minimise J',
   options: [
@@ -21,8 +23,18 @@ const optimizeCommand: Command = {
     const onIteration = ({ objective, residual }: Iteration): void =>
       host.progress(-Math.log10(residual) / DECADES, `J = ${formatNumber(objective, 6)}`);
     const result = optimize(model, { ...options, method, steps, onIteration });
-    return { result, diagnostics: result.warnings, blocks: () => optimumTables(result, model) };
+    return reported(result, () => optimumTables(result, model));
   },
 };
 
-export const controlCommands: readonly Command[] = [optimizeCommand];
+export const compareCommand: Command = {
+  name: 'compare',
+  summary: 'solve every strategy and weigh its cost against what it averts',
+  run({ model, options, host }) {
+    const result = compare(model, {
+      ...options,
+      onStrategy: ({ name, index, count }) => host.progress(index / count, `Solving ${name}`),
+    });
+    return reported(result, () => comparisonTables(result, model));
+  },
+};

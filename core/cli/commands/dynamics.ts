@@ -6,39 +6,40 @@ import { r0Map } from '../../analysis/reproduction/r0-map';
 import { simulate } from '../../analysis/simulate';
 import { createScenario } from '../../model/scenario';
 import { ROOM } from '../../report/derivation/line-breaks';
-import { r0Tables, simulationTables } from '../../report/dynamics-tables';
+import { r0Tables } from '../../report/tables/r0';
+import { simulationTables } from '../../report/tables/simulation';
 import { backwardBifurcationBlocks } from '../../report/long-run/backward-blocks';
 import { mapTables } from '../../report/thresholds/map-blocks';
 import { thresholdBlocks } from '../../report/thresholds/threshold-blocks';
 import { parseNumber, parseWholeNumber } from '../arguments';
-import type { Command } from '../command';
+import { reported, type Command } from '../command';
 
-const simulateCommand: Command = {
+export const simulateCommand: Command = {
   name: 'simulate',
   summary: 'run the model from its start to its end',
   run({ model, options }) {
     const result = simulate(model, options);
-    return { result, diagnostics: result.warnings, blocks: () => simulationTables(result, model.time.unit) };
+    return reported(result, () => simulationTables(result, model.time.unit));
   },
 };
 
-const r0Command: Command = {
+export const r0Command: Command = {
   name: 'r0',
   summary: 'find R0, its formula, the disease-free state and the sensitivity indices',
   run({ model, options }) {
     const result = r0(model, options);
     const caution = () => backwardBifurcationBlocks(backwardBifurcation(createScenario(model, options)));
-    return { result, diagnostics: result.warnings, blocks: () => r0Tables(result).toSpliced(1, 0, ...caution()) };
+    return reported(result, () => r0Tables(result).toSpliced(1, 0, ...caution()));
   },
 };
 
-const thresholdsCommand: Command = {
+export const thresholdsCommand: Command = {
   name: 'thresholds',
   summary: 'derive R0 in symbols, and find the values at which it crosses 1',
   run({ model, options }) {
     const scenario = createScenario(model, options);
     const result = thresholdsOfScenario(scenario);
-    return { result, diagnostics: result.warnings, blocks: () => thresholdBlocks(scenario, result, ROOM.page) };
+    return reported(result, () => thresholdBlocks(scenario, result, ROOM.page));
   },
 };
 
@@ -48,7 +49,7 @@ const axisOptions = (axis: string, direction: string): Option[] => [
   new Option(`--${axis}-to <number>`, 'its highest value').argParser(parseNumber),
 ];
 
-const mapCommand: Command = {
+export const r0MapCommand: Command = {
   name: 'r0-map',
   summary: 'map R0 over two parameters or controls, with the line where it is 1',
   options: [
@@ -58,8 +59,6 @@ const mapCommand: Command = {
   ],
   run({ model, options, flags }) {
     const result = r0Map(model, { ...flags, ...options });
-    return { result, diagnostics: result.warnings, blocks: () => mapTables(result) };
+    return reported(result, () => mapTables(result));
   },
 };
-
-export const dynamicsCommands: readonly Command[] = [simulateCommand, r0Command, thresholdsCommand, mapCommand];

@@ -4,10 +4,10 @@ import { readDataFile } from '../../analysis/fit/data-file';
 import { runFit, type FitOptions } from '../../analysis/fit/fit';
 import { SAMPLINGS, SOURCES, type UncertaintyOptions } from '../../analysis/uncertainty/result';
 import { uncertaintyOn } from '../../analysis/uncertainty/uncertainty';
-import { fitBlocks } from '../../report/fit-blocks';
-import { uncertaintyBlocks } from '../../report/uncertainty-blocks';
+import { fitBlocks } from '../../report/estimation/fit-blocks';
+import { uncertaintyBlocks } from '../../report/estimation/uncertainty-blocks';
 import { parseNumber, parseWholeNumber } from '../arguments';
-import type { Command } from '../command';
+import { reported, type Command } from '../command';
 import { createWorkerPool } from '../worker-pool';
 
 /** Each takes its own memory. */
@@ -16,7 +16,7 @@ const MOST_THREADS = 128;
 const seedOption = () =>
   new Option('--seed <number>', 'the seed of the random choices (default 1)').argParser(parseWholeNumber);
 
-const fitCommand: Command = {
+export const fitCommand: Command = {
   name: 'fit',
   summary: "estimate parameters from the model's data file",
   options: [new Option('--starts <count>', 'how many searches to make').argParser(parseWholeNumber), seedOption()],
@@ -26,11 +26,11 @@ const fitCommand: Command = {
     const { result } = runFit(model, { ...options, data, starts, seed }, (fraction, message) =>
       host.progress(fraction, message),
     );
-    return { result, diagnostics: result.warnings, blocks: () => fitBlocks(result, model) };
+    return reported(result, () => fitBlocks(result, model));
   },
 };
 
-const uncertaintyCommand: Command = {
+export const uncertaintyCommand: Command = {
   name: 'uncertainty',
   summary: 'sample the parameters, and find which of them matter',
   options: [
@@ -61,11 +61,9 @@ const uncertaintyCommand: Command = {
         ...own,
         ...options,
       });
-      return { result, diagnostics: result.warnings, blocks: () => uncertaintyBlocks(result, model) };
+      return reported(result, () => uncertaintyBlocks(result, model));
     } finally {
       pool.dispose();
     }
   },
 };
-
-export const estimationCommands: readonly Command[] = [fitCommand, uncertaintyCommand];

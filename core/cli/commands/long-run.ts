@@ -8,7 +8,7 @@ import { equilibriaBlocks } from '../../report/long-run/equilibria-blocks';
 import { parameterSweepBlocks, phasePortraitBlocks, sweptQuantities } from '../../report/long-run/run-blocks';
 import type { Block } from '../../report/block';
 import { parseNumber, parseWholeNumber } from '../arguments';
-import type { Command } from '../command';
+import { reported, type Command } from '../command';
 
 const rangeOptions = () => [
   new Option('--parameter <name>', 'the parameter or control to vary (default: the transmission rate)'),
@@ -19,27 +19,27 @@ const rangeOptions = () => [
 /** A key explains a chart, which a terminal does not show. */
 const withoutKeys = (blocks: Block[]) => blocks.filter((block) => !('key' in block));
 
-const equilibriaCommand: Command = {
+export const equilibriaCommand: Command = {
   name: 'equilibria',
   summary: 'find the equilibria and their stability',
   run({ model, options }) {
     const result = equilibria(model, options);
-    return { result, diagnostics: result.warnings, blocks: () => equilibriaBlocks(result) };
+    return reported(result, () => equilibriaBlocks(result));
   },
 };
 
-const bifurcationCommand: Command = {
+export const bifurcationCommand: Command = {
   name: 'bifurcation',
   summary: 'follow the equilibria along one parameter, and locate their bifurcations',
   options: rangeOptions(),
   run({ model, options, flags }) {
     const result = bifurcation(model, { ...flags, ...options });
     const blocks = () => withoutKeys(bifurcationBlocks(model, result, { quantity: quantitiesOf(model, result)[0] }));
-    return { result, diagnostics: result.warnings, blocks };
+    return reported(result, blocks);
   },
 };
 
-const phasePortraitCommand: Command = {
+export const phasePortraitCommand: Command = {
   name: 'phase-portrait',
   summary: 'run the model from several starts, in the plane of two compartments',
   options: [
@@ -51,11 +51,11 @@ const phasePortraitCommand: Command = {
   run({ model, options, flags }) {
     const result = phasePortrait(model, { ...flags, ...options });
     const blocks = () => phasePortraitBlocks(model, result).filter(({ kind }) => kind === 'table');
-    return { result, diagnostics: result.warnings, blocks };
+    return reported(result, blocks);
   },
 };
 
-const parameterSweepCommand: Command = {
+export const parameterSweepCommand: Command = {
   name: 'parameter-sweep',
   summary: 'run the model at several values of one parameter',
   options: [
@@ -66,13 +66,6 @@ const parameterSweepCommand: Command = {
   run({ model, options, flags }) {
     const result = parameterSweep(model, { ...flags, ...options });
     const quantity = typeof flags.of === 'string' ? flags.of : sweptQuantities(model)[0];
-    return { result, diagnostics: result.warnings, blocks: () => parameterSweepBlocks(model, result, quantity) };
+    return reported(result, () => parameterSweepBlocks(model, result, quantity));
   },
 };
-
-export const longRunCommands: readonly Command[] = [
-  equilibriaCommand,
-  bifurcationCommand,
-  phasePortraitCommand,
-  parameterSweepCommand,
-];

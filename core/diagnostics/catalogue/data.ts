@@ -2,11 +2,12 @@ import type { Cell } from '../../data/cell';
 import { DATA_LIMITS } from '../../limits';
 import { didYouMean } from '../../text/closest-name';
 import { formatCount, formatNumber } from '../../text/format-number';
-import { listInWords } from '../../text/list';
+import { listInWords, quoted } from '../../text/list';
+import { shortened } from '../../text/shorten';
 import { error, info, warning } from '../diagnostic';
 
 const LONGEST_QUOTE = 40;
-const quote = (text: string): string => `"${text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}…` : text}"`;
+const quote = (text: string): string => quoted(shortened(text, LONGEST_QUOTE));
 /** Row 0 stands for `origin`, which is read along with the dates. */
 const place = ({ row, column }: Omit<Cell, 'text'>): string =>
   row > 0 ? `Row ${row}, column ${quote(column)}` : 'The "origin"';

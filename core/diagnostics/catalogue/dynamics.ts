@@ -1,6 +1,7 @@
 import type { IntegrationOutcome } from '../../numerics/ode';
 import { LIMITS } from '../../limits';
 import { formatCount, formatNumber } from '../../text/format-number';
+import { quotedList } from '../../text/list';
 import { error, info, warning, type Problem } from '../diagnostic';
 
 /** Enough digits to tell the days of a calendar year apart. */
@@ -9,11 +10,7 @@ const MOST_NAMES = 6;
 
 const at = (time: number): string => `t = ${formatNumber(time, TIME_DIGITS)}`;
 
-function list(names: readonly string[]): string {
-  const shown = names.slice(0, MOST_NAMES).map((name) => `"${name}"`);
-  if (names.length > MOST_NAMES) shown.push(`${names.length - MOST_NAMES} more`);
-  return shown.length > 1 ? `${shown.slice(0, -1).join(', ')} and ${shown[shown.length - 1]}` : shown.join();
-}
+const list = (names: readonly string[]): string => quotedList(names, MOST_NAMES);
 
 export const dynamicsProblems = {
   /** Without a name, the fault lies in something integrated beside the compartments, such as a cost. */

@@ -1,5 +1,6 @@
 import { LIMITS } from '../../limits';
 import { didYouMean } from '../../text/closest-name';
+import { counted } from '../../text/list';
 import { error } from '../diagnostic';
 
 const REMEDIES: [RegExp, string][] = [
@@ -39,8 +40,5 @@ export const expressionProblems = {
   unknownFunction: (name: string, guess?: string) =>
     error('unknown-function', `There is no function "${name}".${didYouMean(guess)}`),
   argumentCount: (name: string, parameters: readonly string[], given: number) =>
-    error(
-      'argument-count',
-      `Write ${name}(${parameters.join(', ')}); it has ${given} argument${given === 1 ? '' : 's'} here.`,
-    ),
+    error('argument-count', `Write ${name}(${parameters.join(', ')}); it has ${counted(given, 'argument')} here.`),
 };

@@ -1,6 +1,7 @@
 import { LIMITS } from '../../limits';
 import { didYouMean } from '../../text/closest-name';
 import { formatCount } from '../../text/format-number';
+import { quoted } from '../../text/list';
 import { error } from '../diagnostic';
 
 const SYNTAX_ERRORS: Partial<Record<string, string>> = {
@@ -36,11 +37,8 @@ export const fileProblems = {
     error('unknown-key', `"${key}" is not a key here.${didYouMean(guess) || ` The keys are ${known.join(', ')}.`}`),
   missingKey: (owner: string, key: string) => error('missing-key', `${owner} needs "${key}".`),
   exactlyOneKey: (owner: string, keys: readonly string[]) =>
-    error('missing-key', `${owner} needs exactly one of ${keys.map((key) => `"${key}"`).join(', ')}.`),
+    error('missing-key', `${owner} needs exactly one of ${keys.map(quoted).join(', ')}.`),
   wrongType: (owner: string, expected: string) => error('wrong-type', `${owner} must be ${expected}.`),
   wrongChoice: (value: string, choices: readonly string[], guess?: string) =>
-    error(
-      'wrong-type',
-      `"${value}" is not one of ${choices.map((choice) => `"${choice}"`).join(', ')}.${didYouMean(guess)}`,
-    ),
+    error('wrong-type', `"${value}" is not one of ${choices.map(quoted).join(', ')}.${didYouMean(guess)}`),
 };

@@ -1,12 +1,11 @@
 import { formatNumber } from '../../text/format-number';
-import { listInWords } from '../../text/list';
+import { quotedList } from '../../text/list';
 import { error, warning } from '../diagnostic';
 
-const quoted = (names: readonly string[]): string => listInWords(names.map((name) => `"${name}"`));
 const cannotIdentify = (names: readonly string[], why: string) =>
   warning(
     'not-identifiable',
-    `The data cannot identify ${quoted(names)}: ${why}. Do not quote ${names.length > 1 ? 'these estimates' : 'this estimate'}. Take values from other sources, or observe more.`,
+    `The data cannot identify ${quotedList(names)}: ${why}. Do not quote ${names.length > 1 ? 'these estimates' : 'this estimate'}. Take values from other sources, or observe more.`,
   );
 
 export const fitProblems = {
@@ -66,7 +65,7 @@ export const fitProblems = {
   understated: (names: readonly string[]) =>
     warning(
       'skewed-estimate',
-      `For ${quoted(names)}, the interval reaches far beyond what the standard error suggests. Quote the interval.`,
+      `For ${quotedList(names)}, the interval reaches far beyond what the standard error suggests. Quote the interval.`,
     ),
   atBound: (name: string, bound: 'min' | 'max', value: number, isDefault: boolean) =>
     warning(

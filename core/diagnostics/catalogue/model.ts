@@ -50,7 +50,8 @@ export const modelProblems = {
     error('not-infected', `"${name}" has new infections but is not infected. Give it "infected": true.`),
   tableOrder: () => error('invalid-table', 'The times in a table must increase from each row to the next.'),
   interpolationWithoutTable: () => error('invalid-table', '"interpolation" applies only to a "table".'),
-  invalidDistribution: (forms: string) => error('invalid-distribution', `A distribution is one of ${forms}.`),
+  invalidDistribution: (forms: readonly string[]) =>
+    error('invalid-distribution', `A distribution is one of ${forms.join(', ')}.`),
   unbounded: (name: string) => error('missing-key', `The constraint "${name}" needs "min", "max" or both.`),
   listedTwice: (name: string) => error('duplicate-name', `"${name}" is listed twice. Remove one.`),
   optimisedAndFixed: (name: string) =>

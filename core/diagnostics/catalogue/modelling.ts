@@ -1,4 +1,5 @@
-import { formatNumber } from '../../text/format-number';
+import { formatPercent } from '../../text/format-number';
+import { quoted, quotedList } from '../../text/list';
 import { info, warning } from '../diagnostic';
 
 /** A term of a compartment's derivative, without its sign. */
@@ -8,7 +9,6 @@ export interface Quoted {
 }
 
 const MISMATCH = 'mismatched-transfer';
-const quotedList = (names: readonly string[]): string => names.map((name) => `"${name}"`).join(' and ');
 
 export const modellingProblems = {
   nearMiss: (loss: Quoted, gain: Quoted) =>
@@ -20,7 +20,7 @@ export const modellingProblems = {
   unevenShares: (loss: Quoted, receivers: readonly string[], share: number) =>
     warning(
       MISMATCH,
-      `"${loss.compartment}" loses ${loss.term}, but ${formatNumber(100 * share)}% of that arrives in ` +
+      `"${loss.compartment}" loses ${loss.term}, but ${formatPercent(share)} of that arrives in ` +
         `${quotedList(receivers)}. The shares of a flow should add up to the whole.`,
     ),
   gainedTwice: ({ compartment, term }: Quoted, other: string) =>
@@ -42,7 +42,7 @@ export const modellingProblems = {
     warning(
       'infection-without-transmission',
       `"${compartment}" gains ${term} even when nobody is infected. Either the term lacks an infectious ` +
-        `compartment, or ${sources.map((name) => `"${name}"`).join(' or ')} needs "infected": true.`,
+        `compartment, or ${sources.map(quoted).join(' or ')} needs "infected": true.`,
     ),
   unusedControl: (name: string) =>
     warning('unused-control', `The control "${name}" is in no equation or flow, so it changes nothing.`),

@@ -1,8 +1,7 @@
-import { formatNumber } from '../../text/format-number';
-import { listInWords } from '../../text/list';
+import { formatPercent } from '../../text/format-number';
+import { listInWords, quotedList } from '../../text/list';
 import { error, info, warning } from '../diagnostic';
 
-const percent = (share: number): string => `${formatNumber(100 * share, 2)}%`;
 const reasonsOf = (reasons: Readonly<Record<string, number>>): string =>
   listInWords(Object.entries(reasons).map(([reason, count]) => `${count} where ${reason}`));
 
@@ -24,12 +23,12 @@ export const uncertaintyProblems = {
   truncated: (name: string, share: number) =>
     info(
       'cut-distribution',
-      `The distribution of "${name}" is cut at its min and max, which leaves out ${percent(share)} of it.`,
+      `The distribution of "${name}" is cut at its min and max, which leaves out ${formatPercent(share, 2)} of it.`,
     ),
   negative: (name: string, share: number) =>
     warning(
       'negative-samples',
-      `"${name}" is negative in ${percent(share)} of its distribution. If it cannot be, give it "min": 0.`,
+      `"${name}" is negative in ${formatPercent(share, 2)} of its distribution. If it cannot be, give it "min": 0.`,
     ),
   boundless: (name: string) =>
     error(
@@ -39,7 +38,7 @@ export const uncertaintyProblems = {
   boundsDecide: (names: readonly string[]) =>
     warning(
       'not-identifiable',
-      `The data do not confine ${listInWords(names.map((name) => `"${name}"`))} on both sides, so these results depend on the bounds, between which all values are taken as equally likely beforehand.`,
+      `The data do not confine ${quotedList(names)} on both sides, so these results depend on the bounds, between which all values are taken as equally likely beforehand.`,
     ),
   poorMixing: (effective: number, samples: number) =>
     warning(

@@ -1,6 +1,6 @@
 /** A report as one page that needs no script, font or network: figures are SVG and mathematics is MathML. */
 import type { Block, Cell, ChartBlock, Maths, Section, SeriesStyle, TableBlock } from '../../report/block';
-import { formatNumber } from '../../text/format-number';
+import { cellText, isNumeric } from '../../report/cells';
 import { KEY_LINE_WIDTH } from '../figures';
 import { escapeMarkup as escape } from '../markup';
 import { afterSubject, type Report } from '../report';
@@ -95,10 +95,9 @@ ${bodies.join('\n')}
     return `<figure><figcaption>${caption}</figcaption>${this.report.figures.get(block)?.svg ?? ''}</figure>`;
   }
 
-  private table({ caption, columns, rows }: TableBlock): string {
-    const classes = columns.map((_, column) =>
-      rows.some((row) => typeof row[column] === 'number') ? ' class="number"' : '',
-    );
+  private table(table: TableBlock): string {
+    const { caption, columns, rows } = table;
+    const classes = columns.map((_, column) => (isNumeric(table, column) ? ' class="number"' : ''));
     const line = (cells: readonly Cell[], tag: string) =>
       `<tr>${cells.map((cell, column) => `<${tag}${classes[column]}>${this.cell(cell)}</${tag}>`).join('')}</tr>`;
     const body = rows.map((row) => line(row, 'td')).join('\n');
@@ -106,7 +105,6 @@ ${bodies.join('\n')}
   }
 
   private cell(cell: Cell): string {
-    if (typeof cell === 'number') return formatNumber(cell);
-    return typeof cell === 'string' ? escape(cell) : cell ? this.typeset(cell) : '';
+    return cell !== null && typeof cell === 'object' ? this.typeset(cell) : escape(cellText(cell));
   }
 }

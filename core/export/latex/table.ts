@@ -1,5 +1,6 @@
 import { latexNumber } from '../../expression/print-latex';
 import type { Cell, TableBlock } from '../../report/block';
+import { isNumeric } from '../../report/cells';
 import { formatNumber } from '../../text/format-number';
 import { escapeLatex } from './text';
 
@@ -15,10 +16,11 @@ function cellLatex(cell: Cell): string {
 
 const linesIn = (cell: Cell): number => (typeof cell === 'string' ? Math.ceil(cell.length / WRAPPED.characters) : 1);
 
-export function latexTable({ caption, columns, rows }: TableBlock): string {
+export function latexTable(table: TableBlock): string {
+  const { caption, columns, rows } = table;
   const layout = columns.map((_, column) => {
     if (rows.some((row) => linesIn(row[column]) > 1)) return `>{\\raggedright\\arraybackslash}p{${WRAPPED.width}}`;
-    return rows.some((row) => typeof row[column] === 'number') ? 'r' : 'l';
+    return isNumeric(table, column) ? 'r' : 'l';
   });
   const line = (cells: readonly Cell[]) => `${cells.map(cellLatex).join(' & ')} \\\\`;
   const parts = partsOf(rows).map((part, index) => {
@@ -33,7 +35,10 @@ function partsOf(rows: readonly Cell[][]): Cell[][][] {
   const parts: Cell[][][] = [[]];
   let lines = 0;
   for (const row of rows) {
-    if (lines >= MOST_LINES) [parts[parts.length], lines] = [[], 0];
+    if (lines >= MOST_LINES) {
+      parts.push([]);
+      lines = 0;
+    }
     parts[parts.length - 1].push(row);
     lines += Math.max(1, ...row.map(linesIn));
   }

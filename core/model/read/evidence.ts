@@ -6,7 +6,8 @@ import type { FormulaReader } from './formulas';
 import type { FileFields } from './shape';
 
 const CLAIM = /^(?:r0|R0|(sensitivity|diseaseFree|adjoint|control)\.(.+))$/u;
-const KIND_OF_SUBJECT: Record<Exclude<Claim['subject'], 'r0'>, NameKind> = {
+/** What the name after the dot must be. */
+export const KIND_OF_SUBJECT: Record<Exclude<Claim['subject'], 'r0'>, NameKind> = {
   sensitivity: 'parameter',
   diseaseFree: 'compartment',
   adjoint: 'compartment',

@@ -2,6 +2,7 @@ import { expressionProblems } from '../../diagnostics/catalogue/expression';
 import { modelProblems as problems } from '../../diagnostics/catalogue/model';
 import { lookup, named, symbol, TIME } from '../../expression/expression';
 import type { Table } from '../../expression/table';
+import { DISTRIBUTION_ARGUMENTS, DISTRIBUTION_FORMS } from '../distributions';
 import type { Definition, Dependence, Distribution, DistributionKind, Formula, Parameter } from '../model';
 import type { ModelFile } from '../schema';
 import { dependencyOrder } from './dependency-order';
@@ -10,15 +11,6 @@ import type { Entry, Fields, Keyed, Leaf } from './shape';
 
 type WrittenParameter = NonNullable<ModelFile['parameters']>[string];
 type Details = Fields<Exclude<WrittenParameter, string | number>>;
-
-const DISTRIBUTION_ARGUMENTS: Record<DistributionKind, string[]> = {
-  uniform: ['a', 'b'],
-  normal: ['mean', 'sd'],
-  lognormal: ['meanlog', 'sdlog'],
-  triangular: ['a', 'mode', 'b'],
-  gamma: ['shape', 'scale'],
-  beta: ['a', 'b'],
-};
 
 /** A parameter or a definition whose value is still to be resolved. */
 interface Pending {
@@ -131,7 +123,6 @@ function readDistribution(reader: FormulaReader, leaf: Leaf<string>): Distributi
     const args = syntax.args.map((arg) => reader.resolve(site, arg).expr);
     return { kind: syntax.name as DistributionKind, args, range: leaf.range };
   }
-  const listed = forms.map(([kind, args]) => `${kind}(${args.join(', ')})`).join(', ');
-  reader.findings.push({ range: leaf.range, problem: problems.invalidDistribution(listed) });
+  reader.findings.push({ range: leaf.range, problem: problems.invalidDistribution(DISTRIBUTION_FORMS) });
   return undefined;
 }

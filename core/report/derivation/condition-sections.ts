@@ -5,9 +5,9 @@ import { constraintTerms, multiplierName, namesUsedBy, type Problem } from '../.
 import { sumInOrder } from '../../analysis/derivation/write';
 import { adjointName, isZero, multiply, symbol, type Expr } from '../../expression/expression';
 import type { Block, Section } from '../block';
+import { paragraph } from '../builders';
 import { adjointsInFront } from './line-breaks';
-import { inPairs, paragraph } from './problem-sections';
-import { equationOf, equationsOf, type Typesetter } from './typesetter';
+import { equationOf, equationsOf, inPairs, type Typesetter } from './typesetter';
 
 const MULTIPLIERS = {
   always: 'varies in time',
@@ -15,7 +15,7 @@ const MULTIPLIERS = {
   final: 'is constant and enters the final conditions',
 };
 
-export function hamiltonianSection(problem: Problem, set: Typesetter, shown: readonly number[]): Section {
+export function hamiltonianSection(problem: Problem, typeset: Typesetter, shown: readonly number[]): Section {
   const { model, running, derivatives, constraints } = problem;
   const products = shown.map((index) =>
     multiply(symbol(adjointName(model.compartments[index].name)), derivatives[index]),
@@ -23,9 +23,9 @@ export function hamiltonianSection(problem: Problem, set: Typesetter, shown: rea
   const parts = [running, ...products, ...constraintTerms(problem, ['always', 'integral'])].filter(
     (part) => !isZero(part),
   );
-  const row = set.row({ latex: set.notation.hamiltonian, text: 'H' }, sumInOrder(parts));
+  const row = typeset.row({ latex: typeset.notation.hamiltonian, text: 'H' }, sumInOrder(parts));
   const isPart = shown.length < model.compartments.length;
-  const blocks = [
+  const blocks: Block[] = [
     paragraph("By Pontryagin's principle, an optimal control minimises, at each time, the Hamiltonian"),
     equationOf('hamiltonian', [isPart ? { latex: `${row.latex} + \\cdots`, text: `${row.text} + ...` } : row]),
   ];
@@ -37,7 +37,7 @@ export function hamiltonianSection(problem: Problem, set: Typesetter, shown: rea
         caption: 'Multipliers of the constraints',
         columns: ['Multiplier', 'Constraint', 'Kind'],
         rows: constraints.map(({ constraint }, index) => [
-          set.name(multiplierName(index)),
+          typeset.name(multiplierName(index)),
           constraint.name,
           MULTIPLIERS[constraint.kind],
         ]),
@@ -51,36 +51,38 @@ export function hamiltonianSection(problem: Problem, set: Typesetter, shown: rea
   return { kind: 'section', id: 'hamiltonian-section', title: 'Hamiltonian', blocks };
 }
 
-export function adjointSection(hamiltonian: Hamiltonian, set: Typesetter, shown: readonly number[]): Section {
+export function adjointSection(hamiltonian: Hamiltonian, typeset: Typesetter, shown: readonly number[]): Section {
   const names = shown.map((index) => hamiltonian.problem.model.compartments[index].name);
   const rates = names.map((name) => hamiltonian.adjointEquation(name));
   const finals = names.map((name) => hamiltonian.transversality(name));
   const finalRows = names.map((name, index) => {
-    const { latex, text } = set.name(adjointName(name));
-    return set.row({ latex: `${latex}(${set.notation.endTime})`, text: `${text} at the end` }, finals[index]);
+    const { latex, text } = typeset.name(adjointName(name));
+    return typeset.row({ latex: `${latex}(${typeset.notation.endTime})`, text: `${text} at the end` }, finals[index]);
   });
   const blocks = [
     paragraph("Each adjoint changes at minus the Hamiltonian's derivative by its compartment:"),
     ...equationsOf(
       'adjoints',
-      names.map((name, index) => set.row(set.rate(adjointName(name)), rates[index], adjointsInFront(rates[index]))),
+      names.map((name, index) =>
+        typeset.row(typeset.rate(adjointName(name)), rates[index], adjointsInFront(rates[index])),
+      ),
     ),
     paragraph('with the transversality conditions'),
     ...equationsOf('transversality', finals.every(({ kind }) => kind === 'number') ? inPairs(finalRows) : finalRows),
-    ...namedDerivatives('adjoint-derivatives', [...rates, ...finals], set),
+    ...namedDerivatives('adjoint-derivatives', [...rates, ...finals], typeset),
   ];
   return { kind: 'section', id: 'adjoint-system', title: 'Adjoint system', blocks };
 }
 
 /** The derivatives of definitions that were too long to write in place. */
-export function namedDerivatives(id: string, exprs: readonly Expr[], set: Typesetter): Block[] {
+export function namedDerivatives(id: string, exprs: readonly Expr[], typeset: Typesetter): Block[] {
   const partials = namesUsedBy(exprs).filter(({ name }) => splitPartialName(name));
   if (partials.length === 0) return [];
   return [
     paragraph('where'),
     ...equationsOf(
       id,
-      partials.map(({ name, body }) => set.row(set.name(name), body)),
+      partials.map(({ name, body }) => typeset.row(typeset.name(name), body)),
     ),
   ];
 }

@@ -8,10 +8,11 @@ import { printLatex } from '../../expression/print-latex';
 import { printDerived } from '../../analysis/derivation/write';
 import { symbolsOf } from '../../expression/traverse';
 import type { Scenario } from '../../model/scenario';
+import { listInWords } from '../../text/list';
 import type { Block, Maths, Section } from '../block';
+import { paragraph } from '../builders';
 import { namedDerivatives } from './condition-sections';
 import { adjointsInFront, brokenLatex, widthOf } from './line-breaks';
-import { listed, paragraph } from './problem-sections';
 import { equationOf, type Typesetter } from './typesetter';
 
 type SolvedLaw = Extract<ControlLaw, { law: Expr }>;
@@ -19,38 +20,36 @@ type SolvedLaw = Extract<ControlLaw, { law: Expr }>;
 /** What min{·, max{·, }} adds to a line, in widths of a letter. */
 const CLIPPING_WIDTH = 14;
 
-const caution = (text: string): Block => ({ kind: 'paragraph', text, tone: 'warning' });
-
-export function controlSection(hamiltonian: Hamiltonian, scenario: Scenario, set: Typesetter): Section {
+export function controlSection(hamiltonian: Hamiltonian, scenario: Scenario, typeset: Typesetter): Section {
   const { controls } = hamiltonian.problem;
   const laws = controls.map(({ control }) => controlLaw(hamiltonian, control.name));
   const blocks = controls.flatMap((posed, index) => {
     const others = controls.map(({ control }) => control.name).filter((name) => name !== posed.control.name);
     const coupled = others.filter((name) => symbolsOf([laws[index].slope]).has(name));
-    const note = `This condition holds ${listed(coupled)} too, so these controls are found together.`;
-    return [...lawBlocks(posed, laws[index], scenario, set), ...(coupled.length > 0 ? [paragraph(note)] : [])];
+    const note = `This condition holds ${listInWords(coupled)} too, so these controls are found together.`;
+    return [...lawBlocks(posed, laws[index], scenario, typeset), ...(coupled.length > 0 ? [paragraph(note)] : [])];
   });
   blocks.push(
     ...namedDerivatives(
       'control-derivatives',
       laws.map(({ slope }) => slope),
-      set,
+      typeset,
     ),
   );
   return { kind: 'section', id: 'control-laws', title: 'Optimal controls', blocks };
 }
 
-function lawBlocks(posed: PosedControl, law: ControlLaw, scenario: Scenario, set: Typesetter): Block[] {
+function lawBlocks(posed: PosedControl, law: ControlLaw, scenario: Scenario, typeset: Typesetter): Block[] {
   const { name, description } = posed.control;
   const label = description ? `${name} (${description})` : name;
-  const slope = set.row(set.slopeOfH(name), law.slope, adjointsInFront(law.slope));
+  const slope = typeset.row(typeset.slopeOfH(name), law.slope, adjointsInFront(law.slope));
   const id = `control-${name}`;
   if (law.kind === 'absent')
     return [paragraph(`The Hamiltonian does not depend on ${label}, so any value of it is optimal.`)];
   if (law.kind === 'linear') {
     return [
       paragraph(`The Hamiltonian is linear in ${label}, so the sign of the switching function decides:`),
-      equationOf(id, bangBangRows(posed, law.slope, set)),
+      equationOf(id, bangBangRows(posed, law.slope, typeset)),
       paragraph(
         'If the switching function stays at 0 over an interval, the control is singular there: it takes the value that keeps it at 0.',
       ),
@@ -71,18 +70,18 @@ function lawBlocks(posed: PosedControl, law: ControlLaw, scenario: Scenario, set
     return [
       paragraph(`For ${label},`),
       equationOf(id, [slope]),
-      caution(`${reason} The optimal ${name} is the bound with the lesser Hamiltonian.`),
+      paragraph(`${reason} The optimal ${name} is the bound with the lesser Hamiltonian.`, 'warning'),
     ];
   }
   const proviso = [
     paragraph(
       `This holds where the following is positive. Elsewhere the optimal ${name} is the bound with the lesser Hamiltonian.`,
     ),
-    equationOf(`${id}-weight`, [{ latex: `&${brokenLatex(law.weight, set)}`, text: printDerived(law.weight) }]),
+    equationOf(`${id}-weight`, [{ latex: `&${brokenLatex(law.weight, typeset)}`, text: printDerived(law.weight) }]),
   ];
   return [
     paragraph(`For ${label}, setting the derivative to 0 and keeping within the bounds gives`),
-    equationOf(id, [slope, ...clippedRows(posed, law, set)]),
+    equationOf(id, [slope, ...clippedRows(posed, law, typeset)]),
     ...(weight === undefined ? proviso : []),
   ];
 }
@@ -108,25 +107,25 @@ function isIncreasingPower({ exponent }: { exponent: Expr }, { min }: PosedContr
   return (constantValue(exponent, scenario) ?? 0) > 0 && (constantValue(min, scenario) ?? -1) >= 0;
 }
 
-function clippedRows({ control, min, max }: PosedControl, { law }: SolvedLaw, set: Typesetter): Maths[] {
-  const { nameOf } = set.notation;
-  const optimal = set.optimal(control.name);
+function clippedRows({ control, min, max }: PosedControl, { law }: SolvedLaw, typeset: Typesetter): Maths[] {
+  const { nameOf } = typeset.notation;
+  const optimal = typeset.optimal(control.name);
   const clipped = (inner: string) =>
     `${optimal.latex} &= \\min\\left\\{${printLatex(max, nameOf)},\\, \\max\\left\\{${printLatex(min, nameOf)},\\, ${inner}\\right\\}\\right\\}`;
   const text = `${optimal.text} = min(${printDerived(max)}, max(${printDerived(min)}, ${printDerived(law)}))`;
-  if (widthOf(law) + CLIPPING_WIDTH <= set.room) return [{ latex: clipped(printLatex(law, nameOf)), text }];
+  if (widthOf(law) + CLIPPING_WIDTH <= typeset.room) return [{ latex: clipped(printLatex(law, nameOf)), text }];
   const unclipped = nameOf(control.name).replace(/^\\?[A-Za-z]+(?=_|$)|^.+/, '\\tilde{$&}');
-  return [{ latex: `${clipped(unclipped)}, \\\\[4pt]\n  ${unclipped} &= ${brokenLatex(law, set)}`, text }];
+  return [{ latex: `${clipped(unclipped)}, \\\\[4pt]\n  ${unclipped} &= ${brokenLatex(law, typeset)}`, text }];
 }
 
-function bangBangRows({ control, min, max }: PosedControl, slope: Expr, set: Typesetter): Maths[] {
-  const { nameOf, switchingFunction } = set.notation;
+function bangBangRows({ control, min, max }: PosedControl, slope: Expr, typeset: Typesetter): Maths[] {
+  const { nameOf, switchingFunction } = typeset.notation;
   const phi = `${switchingFunction}_{${nameOf(control.name)}}`;
-  const derivative = set.slopeOfH(control.name);
-  const optimal = set.optimal(control.name);
+  const derivative = typeset.slopeOfH(control.name);
+  const optimal = typeset.optimal(control.name);
   const cases = `${printLatex(max, nameOf)} & \\text{if } ${phi} < 0 \\\\ ${printLatex(min, nameOf)} & \\text{if } ${phi} > 0`;
   return [
-    set.row({ latex: `${phi} = ${derivative.latex}`, text: derivative.text }, slope, adjointsInFront(slope)),
+    typeset.row({ latex: `${phi} = ${derivative.latex}`, text: derivative.text }, slope, adjointsInFront(slope)),
     {
       latex: `${optimal.latex} &= \\begin{cases} ${cases} \\end{cases}`,
       text: `${optimal.text} = ${printDerived(max)} where ${derivative.text} < 0, and ${printDerived(min)} where it is > 0`,

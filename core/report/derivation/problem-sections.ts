@@ -5,17 +5,21 @@ import { latexNumber, printLatex } from '../../expression/print-latex';
 import { printText } from '../../expression/print-text';
 import type { Scenario } from '../../model/scenario';
 import { formatNumber } from '../../text/format-number';
+import { listInWords } from '../../text/list';
 import type { Block, Maths, Section } from '../block';
+import { paragraph } from '../builders';
 import { brokenLatex } from './line-breaks';
-import { equationOf, equationsOf, type Typesetter } from './typesetter';
+import { equationOf, equationsOf, inPairs, type Typesetter } from './typesetter';
 
 /** An initial value that is worked out is shown to this many digits. */
 const DIGITS = 10;
 
-export const paragraph = (text: string): Block => ({ kind: 'paragraph', text });
-export const listed = (names: readonly string[]): string => new Intl.ListFormat('en-GB').format(names);
-
-export function modelSection(problem: Problem, scenario: Scenario, set: Typesetter, shown: readonly number[]): Section {
+export function modelSection(
+  problem: Problem,
+  scenario: Scenario,
+  typeset: Typesetter,
+  shown: readonly number[],
+): Section {
   const { model, derivatives, running, terminal, constraints, controls } = problem;
   const bounds = [...controls, ...constraints].flatMap(({ min, max }) => [min ?? [], max ?? []].flat());
   const used = namesUsedBy([
@@ -27,56 +31,47 @@ export function modelSection(problem: Problem, scenario: Scenario, set: Typesett
   ]);
   const definitions = used.filter(({ body }) => body !== PI.args[0] && body.kind !== 'table');
   const tabulated = used.filter(({ body }) => body.kind === 'table').map(({ name }) => name);
-  const equations = shown.map((index) => set.row(set.rate(model.compartments[index].name), derivatives[index]));
+  const equations = shown.map((index) => typeset.row(typeset.rate(model.compartments[index].name), derivatives[index]));
   const blocks: Block[] = equationsOf('system', equations);
   if (definitions.length > 0) {
     blocks.push(
       paragraph('where'),
       ...equationsOf(
         'definitions',
-        definitions.map(({ name, body }) => set.row(set.name(name), body)),
+        definitions.map(({ name, body }) => typeset.row(typeset.name(name), body)),
       ),
     );
   }
-  if (tabulated.length > 0) blocks.push(paragraph(`The model's tables give ${listed(tabulated)} over time.`));
+  if (tabulated.length > 0) blocks.push(paragraph(`The model's tables give ${listInWords(tabulated)} over time.`));
   const start = scenario.start;
   const initial = shown.map((index) => {
-    const { latex, text } = set.name(model.compartments[index].name);
+    const { latex, text } = typeset.name(model.compartments[index].name);
     const value = number(Number(scenario.initial[index].toPrecision(DIGITS)));
-    return set.row({ latex: `${latex}(${latexNumber(start)})`, text: `${text}(${start})` }, value);
+    return typeset.row({ latex: `${latex}(${latexNumber(start)})`, text: `${text}(${start})` }, value);
   });
   blocks.push(paragraph('The initial state is'), ...equationsOf('initial-state', inPairs(initial)));
   return { kind: 'section', id: 'model', title: 'Model', blocks };
 }
 
-/** Short rows, two to a line. */
-export function inPairs(rows: readonly Maths[]): Maths[] {
-  return rows.flatMap((row, index) => {
-    if (index % 2 === 1) return [];
-    const next = rows.at(index + 1);
-    return next ? { latex: `${row.latex}, & ${next.latex}`, text: `${row.text}, ${next.text}` } : row;
-  });
-}
-
-export function objectiveSection(problem: Problem, scenario: Scenario, set: Typesetter): Section {
+export function objectiveSection(problem: Problem, scenario: Scenario, typeset: Typesetter): Section {
   const { model, controls, constraints } = problem;
   const names = controls.map(({ control }) => control.name);
   const end = `${formatNumber(scenario.end, DIGITS)}${model.time.unit ? ` (${model.time.unit})` : ''}`;
   const blocks = [
     paragraph(
-      `Up to the final time ${end}, ${names.length > 0 ? `choose ${listed(names)} to minimise` : 'the cost is'}`,
+      `Up to the final time ${end}, ${names.length > 0 ? `choose ${listInWords(names)} to minimise` : 'the cost is'}`,
     ),
-    equationOf('objective', objectiveRows(problem, scenario, set)),
+    equationOf('objective', objectiveRows(problem, scenario, typeset)),
   ];
   const limits = [
-    ...controls.map(({ control, min, max }) => between(min, set.name(control.name), max, set)),
-    ...constraints.map((constraint) => constraintRow(constraint, scenario, set)),
+    ...controls.map(({ control, min, max }) => between(min, typeset.name(control.name), max, typeset)),
+    ...constraints.map((constraint) => constraintRow(constraint, scenario, typeset)),
   ];
   if (limits.length > 0) blocks.push(paragraph('subject to the model and'), ...equationsOf('limits', limits));
   const held = model.controls.filter(({ name }) => !names.includes(name) && isHeld(name, problem));
   if (held.length > 0) {
     const levels = held.map(({ name }) => `${name} = ${formatNumber(scenario.valueOf(name))}`);
-    blocks.push(paragraph(`Held constant: ${listed(levels)}.`));
+    blocks.push(paragraph(`Held constant: ${listInWords(levels)}.`));
   }
   return { kind: 'section', id: 'problem', title: 'Control problem', blocks };
 }
@@ -84,28 +79,32 @@ export function objectiveSection(problem: Problem, scenario: Scenario, set: Type
 const isHeld = (control: string, { derivatives, running }: Problem): boolean =>
   !namesUsedBy([...derivatives, running]).some(({ name }) => name === control);
 
-function objectiveRows({ running, terminal }: Problem, { start, end }: Scenario, set: Typesetter): Maths[] {
-  const { objective, endTime } = set.notation;
+function objectiveRows({ running, terminal }: Problem, { start, end }: Scenario, typeset: Typesetter): Maths[] {
+  const { objective, endTime } = typeset.notation;
   const parts: Maths[] = [];
   if (!isZero(running) || isZero(terminal)) {
     const isSum = running.kind === '+' || running.kind === '-';
     const [open, close] = isSum ? ['\\Bigl(', '\\Bigr)'] : ['', ''];
     const around = { open: `\\int_{${latexNumber(start)}}^{${endTime}} ${open}`, close: `${close}\\,dt`, width: 4 };
     parts.push({
-      latex: brokenLatex(running, set, around),
+      latex: brokenLatex(running, typeset, around),
       text: `integral from ${start} to ${end} of ${printText(running)}`,
     });
   }
   if (!isZero(terminal)) {
     const around = { open: '\\Bigl[', close: `\\Bigr]_{t = ${endTime}}`, width: 4 };
-    parts.push({ latex: brokenLatex(terminal, set, around), text: `(${printText(terminal)}) at the end` });
+    parts.push({ latex: brokenLatex(terminal, typeset, around), text: `(${printText(terminal)}) at the end` });
   }
   const latex = parts.map((part) => part.latex).join(' \\\\\n  &\\quad {}+ ');
   return [{ latex: `${objective} &= ${latex}`, text: `J = ${parts.map(({ text }) => text).join(', plus ')}` }];
 }
 
-function constraintRow({ constraint, value, min, max }: PosedConstraint, { start }: Scenario, set: Typesetter): Maths {
-  const { nameOf, endTime } = set.notation;
+function constraintRow(
+  { constraint, value, min, max }: PosedConstraint,
+  { start }: Scenario,
+  typeset: Typesetter,
+): Maths {
+  const { nameOf, endTime } = typeset.notation;
   const [latex, text] = [printLatex(value, nameOf), printText(value)];
   const grouped = value.kind === '+' || value.kind === '-' ? `\\left(${latex}\\right)` : latex;
   const quantity = {
@@ -113,7 +112,7 @@ function constraintRow({ constraint, value, min, max }: PosedConstraint, { start
     integral: { latex: `\\int_{${latexNumber(start)}}^{${endTime}} ${grouped}\\,dt`, text: `integral of (${text})` },
     final: { latex: `\\bigl[${latex}\\bigr]_{t = ${endTime}}`, text: `(${text}) at the end` },
   }[constraint.kind];
-  const row = between(min, quantity, max, set);
+  const row = between(min, quantity, max, typeset);
   if (constraint.kind !== 'always') return row;
   return { latex: `${row.latex} \\quad \\text{for all } t`, text: `${row.text} for all t` };
 }

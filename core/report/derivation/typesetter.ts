@@ -56,6 +56,15 @@ export const equationOf = (id: string, rows: readonly Maths[]): Equation => ({
   text: rows.map(({ text }) => text).join('\n'),
 });
 
+/** Short rows, two to a line. */
+export function inPairs(rows: readonly Maths[]): Maths[] {
+  return rows.flatMap((row, index) => {
+    if (index % 2 === 1) return [];
+    const next = rows.at(index + 1);
+    return next ? { latex: `${row.latex}, & ${next.latex}`, text: `${row.text}, ${next.text}` } : row;
+  });
+}
+
 /** A page cannot break inside a block, so a long system is cut into blocks of about this many lines. */
 const MOST_LINES = 22;
 

@@ -2,6 +2,7 @@ import { negate, type Expr } from '../../expression/expression';
 import { GREEK_LETTERS, splitName } from '../../expression/latex-names';
 import { printText } from '../../expression/print-text';
 import { summandsOf } from '../../expression/summands';
+import { shortened } from '../../text/shorten';
 
 const LONGEST_LINE = 30;
 const MOST_LINES = 3;
@@ -40,5 +41,5 @@ export function rateLines(rate: Expr): string[] {
     else lines.push(text);
   }
   const kept = lines.length > MOST_LINES ? [...lines.slice(0, MOST_LINES - 1), '+ …'] : lines;
-  return kept.map((line) => (line.length > LONGEST_LINE ? `${line.slice(0, LONGEST_LINE - 1)}…` : line));
+  return kept.map((line) => shortened(line, LONGEST_LINE));
 }

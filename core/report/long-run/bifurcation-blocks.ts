@@ -4,8 +4,9 @@ import { planeChart, type PlaneMark, type PlanePath } from '../../charts/plane';
 import type { Model } from '../../model/model';
 import { formatNumber } from '../../text/format-number';
 import type { Block } from '../block';
+import { paragraph, table } from '../builders';
 import { mathsName } from '../main/lines';
-import { levelOf, say, table } from './equilibria-blocks';
+import { levelOf } from './equilibria-blocks';
 
 export const ALL_INFECTED = 'all infected';
 const POINT_NAMES = { transcritical: 'transcritical', fold: 'fold', hopf: 'Hopf', branch: 'branch point' } as const;
@@ -36,7 +37,7 @@ export function canDrawAgainstR0({ branches }: BifurcationResult): boolean {
 export function bifurcationBlocks(model: Model, result: BifurcationResult, options: DiagramOptions): Block[] {
   const { parameter, range, points, branches, thresholds } = result;
   const span = `${parameter} from ${formatNumber(range[0])} to ${formatNumber(range[1])}`;
-  if (branches.length === 0) return [say(`No isolated equilibrium was found for ${span}.`)];
+  if (branches.length === 0) return [paragraph(`No isolated equilibrium was found for ${span}.`)];
   const key = [
     { label: 'stable', colour: 'currentColor' },
     { label: 'unstable', colour: 'currentColor', dash: BASELINE_DASH },
@@ -47,11 +48,11 @@ export function bifurcationBlocks(model: Model, result: BifurcationResult, optio
     ...findingsOf(result),
     diagramOf(model, result, options),
     { kind: 'paragraph', text: 'In the diagram, solid is stable and dashed is not.', key },
-    ...(branches.some(({ continuum }) => continuum) ? [say(line)] : []),
+    ...(branches.some(({ continuum }) => continuum) ? [paragraph(line)] : []),
     ...thresholds.map((value) =>
-      say(`R0 = 1 at ${parameter} = ${formatNumber(value)}. No endemic branch starts there.`),
+      paragraph(`R0 = 1 at ${parameter} = ${formatNumber(value)}. No endemic branch starts there.`),
     ),
-    ...(points.length + thresholds.length === 0 ? [say(`There is no special point for ${span}.`)] : []),
+    ...(points.length + thresholds.length === 0 ? [paragraph(`There is no special point for ${span}.`)] : []),
     ...table(
       'special-points',
       `Special points, ${span}`,
@@ -85,7 +86,7 @@ function findingsOf({ branches, points }: BifurcationResult): Block[] {
   const hasFold = points.some(({ kind, r0 }) => kind === 'fold' && r0 !== null && r0 <= lowest * (1 + 1e-9));
   const isBackward = points.some(({ direction }) => direction === 'backward');
   const text = `R0 < 1 is not enough: the disease persists down to R0 = ${formatNumber(lowest)}${hasFold ? '' : ', where this range ends'}.`;
-  return lowest < 1 - 1e-6 && (hasFold || isBackward) ? [say(text, 'warning')] : [];
+  return lowest < 1 - 1e-6 && (hasFold || isBackward) ? [paragraph(text, 'warning')] : [];
 }
 
 function stretchesOf({ stable }: Branch): { first: number; last: number; stable: boolean }[] {
@@ -98,12 +99,8 @@ function diagramOf(model: Model, result: BifurcationResult, { quantity, againstR
   const names = model.compartments.flatMap(({ name, infected }) =>
     (quantity === ALL_INFECTED ? infected : name === quantity) ? [name] : [],
   );
-  const colour = colourAt(
-    Math.max(
-      0,
-      model.compartments.findIndex(({ name }) => name === quantity),
-    ),
-  );
+  const place = model.compartments.findIndex(({ name }) => name === quantity);
+  const colour = colourAt(Math.max(0, place));
   // A population that has died out would hide the disease-free line.
   const drawn = branches.filter(
     ({ kind }) =>

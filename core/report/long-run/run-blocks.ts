@@ -9,8 +9,11 @@ import { UsageError } from '../../diagnostics/errors';
 import type { Model } from '../../model/model';
 import { formatNumber } from '../../text/format-number';
 import type { Block } from '../block';
+import { paragraph, table } from '../builders';
+import { formatTime } from '../main/controls';
 import { mathsName } from '../main/lines';
-import { levelOf, say, table } from './equilibria-blocks';
+import { peakOf } from '../tables/simulation';
+import { levelOf } from './equilibria-blocks';
 
 export function phasePortraitBlocks(model: Model, { x, y, paths, equilibria }: PhasePortraitResult): Block[] {
   const rests = equilibria.flatMap(({ state, stability }): PlaneMark[] => {
@@ -33,7 +36,7 @@ export function phasePortraitBlocks(model: Model, { x, y, paths, equilibria }: P
       paths: paths.map((path, k) => ({ ...path, colour: k === 0 ? colourAt(0) : GREY })).reverse(),
       marks: [...paths.map((path): PlaneMark => ({ x: path.x[0], y: path.y[0], kind: 'start' })), ...rests],
     }),
-    say(notes.join(' ')),
+    paragraph(notes.join(' ')),
     ...table(
       'portrait-equilibria',
       'Equilibria',
@@ -59,17 +62,8 @@ export function sweptQuantities({ compartments, definitions }: Model): string[] 
 
 /** From blue to orange, which reads as an order under colour blindness and on light or dark. */
 function shade(share: number): string {
-  const [from, to] = [
-    [0, 114, 178],
-    [240, 150, 0],
-  ];
-  return `#${from
-    .map((value, k) =>
-      Math.round(value + share * (to[k] - value))
-        .toString(16)
-        .padStart(2, '0'),
-    )
-    .join('')}`;
+  const channel = (from: number, to: number) => Math.round(from + share * (to - from));
+  return `rgb(${channel(0, 240)}, ${channel(114, 150)}, ${channel(178, 0)})`;
 }
 
 export function parameterSweepBlocks(model: Model, result: ParameterSweepResult, quantity: string): Block[] {
@@ -102,8 +96,8 @@ export function parameterSweepBlocks(model: Model, result: ParameterSweepResult,
       quantity,
       [mathsName(parameter), mathsName('R0'), 'peak', 'peak at', 'at the end'],
       curves.map(({ x, y }, k) => {
-        const peak = y.reduce((best, value, at) => (value > y[best] ? at : best), 0);
-        return [runs[k].value, runs[k].r0, y[peak], x[peak], y[y.length - 1]];
+        const peak = peakOf(y);
+        return [runs[k].value, runs[k].r0, y[peak], formatTime(x[peak], x), y[y.length - 1]];
       }),
     ),
   ];

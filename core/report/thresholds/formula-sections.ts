@@ -7,6 +7,7 @@ import { printLatex } from '../../expression/print-latex';
 import { printText } from '../../expression/print-text';
 import type { Model } from '../../model/model';
 import type { Block, Maths, Section } from '../block';
+import { paragraph } from '../builders';
 import { brokenLatex, widthOf } from '../derivation/line-breaks';
 import { equationsOf } from '../derivation/typesetter';
 
@@ -33,7 +34,7 @@ export class FormulaSetter {
   /** The formula with its subterms, or the reason that there is none. */
   formula(id: string, left: Maths, outcome: FormulaOutcome): Block[] {
     const note = noteOn(outcome);
-    const notes: Block[] = note === null ? [] : [{ kind: 'paragraph', text: note }];
+    const notes: Block[] = note === null ? [] : [paragraph(note)];
     const { form } = outcome;
     if (!form) return notes;
     return [...equationsOf(id, [this.row(left, form.r0)]), ...this.where(id, form, [form.r0]), ...notes];
@@ -46,7 +47,7 @@ export class FormulaSetter {
     const text = `Without infection ${empty.join(', ')} ${empty.length > 1 ? 'are' : 'is'} 0. The rows and columns of F and V are ${infected.join(', ')}.`;
     const blocks: Block[] = [
       ...equationsOf('disease-free-formula', rows),
-      { kind: 'paragraph', text },
+      paragraph(text),
       ...this.matrix('F', form.F),
       ...this.matrix('V', form.V),
       ...this.where('matrices', form, [...form.F.flat(), ...form.V.flat()]),
@@ -66,9 +67,9 @@ export class FormulaSetter {
       name.startsWith('R') ? [`${name} is ${form.meanings.get(name) ?? ''}.`] : [],
     );
     return [
-      { kind: 'paragraph', text: 'where' },
+      paragraph('where'),
       ...equationsOf(`${id}-subterms`, rows),
-      ...(explained.length > 0 ? [{ kind: 'paragraph', text: explained.join(' ') } as const] : []),
+      ...(explained.length > 0 ? [paragraph(explained.join(' '))] : []),
     ];
   }
 

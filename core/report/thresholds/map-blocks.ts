@@ -2,6 +2,7 @@ import type { R0MapResult } from '../../analysis/results';
 import { r0MapChart } from '../../charts/r0-map';
 import { formatNumber } from '../../text/format-number';
 import type { Block } from '../block';
+import { paragraph, section, table } from '../builders';
 
 /** The rows and columns of a table that stands in for the map. */
 const TABLE_POINTS = 9;
@@ -21,35 +22,18 @@ function summaryOf({ values, contour }: R0MapResult): string {
 }
 
 export function mapBlocks(result: R0MapResult): Block[] {
-  const section: Block = {
-    kind: 'section',
-    id: 'map-values',
-    title: 'Values',
-    collapsed: true,
-    blocks: mapTables(result),
-  };
-  return [r0MapChart(result), { kind: 'paragraph', text: summaryOf(result) }, section];
+  const values = section('map-values', 'Values', mapTables(result), { collapsed: true });
+  return [r0MapChart(result), paragraph(summaryOf(result)), ...values];
 }
 
 export function mapTables(result: R0MapResult): Block[] {
   const { x, y, values, contour } = result;
   const ys = spread(y.values);
+  const columns = ['', ...spread(x.values).map((value) => formatNumber(value))];
+  const rows = spread(values).map((row, k) => [formatNumber(ys[k]), ...spread(row)]);
   return [
-    {
-      kind: 'table',
-      id: 'r0-grid',
-      caption: `R₀ by ${y.name} (down) and ${x.name} (across)`,
-      columns: ['', ...spread(x.values).map((value) => formatNumber(value))],
-      rows: spread(values).map((row, k) => [formatNumber(ys[k]), ...spread(row)]),
-    },
-    contour.length > 0
-      ? {
-          kind: 'table',
-          id: 'r0-contour',
-          caption: 'Points where R₀ = 1',
-          columns: [x.name, y.name],
-          rows: contour.flatMap(spread),
-        }
-      : { kind: 'paragraph', text: summaryOf(result) },
+    ...table('r0-grid', `R₀ by ${y.name} (down) and ${x.name} (across)`, columns, rows),
+    ...table('r0-contour', 'Points where R₀ = 1', [x.name, y.name], contour.flatMap(spread)),
+    ...(contour.length > 0 ? [] : [paragraph(summaryOf(result))]),
   ];
 }

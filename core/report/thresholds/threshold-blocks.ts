@@ -3,29 +3,26 @@ import { formulaOf, type FormulaOutcome } from '../../analysis/reproduction/form
 import { sensitivityOf } from '../../analysis/reproduction/sensitivity';
 import { thresholdOf } from '../../analysis/reproduction/threshold';
 import type { CriticalValue, Crossing, R0Result, ThresholdsResult } from '../../analysis/results';
-import { latexName } from '../../expression/latex-names';
 import { symbolsOf } from '../../expression/traverse';
 import type { Scenario } from '../../model/scenario';
-import { formatNumber } from '../../text/format-number';
-import type { Block, Cell, Maths, Section } from '../block';
-import { r0Headline } from '../dynamics-tables';
+import { formatNumber, formatPercent } from '../../text/format-number';
+import { listInWords } from '../../text/list';
+import type { Block, Cell } from '../block';
+import { paragraph, section, table } from '../builders';
+import { mathsName } from '../main/lines';
+import { r0Headline } from '../tables/r0';
 import { FormulaSetter } from './formula-sections';
 
 const MOST_ROUTES = 20;
 const MOST_NAMES = 30;
 
-const mathsOf = (name: string): Maths => ({ latex: latexName(name), text: name });
-const paragraph = (text: string): Block => ({ kind: 'paragraph', text });
-const section = (id: string, title: string, blocks: Block[]): Section[] =>
-  blocks.length > 0 ? [{ kind: 'section', id, title, blocks }] : [];
-const listed = (names: readonly string[]): string =>
-  names.slice(0, MOST_NAMES).join(', ') + (names.length > MOST_NAMES ? ` and ${names.length - MOST_NAMES} more` : '');
+const listed = (names: readonly string[]): string => listInWords(names, MOST_NAMES);
 
 export function thresholdBlocks(scenario: Scenario, result: ThresholdsResult, room: number): Block[] {
   const threshold = thresholdOf(scenario);
   const request = { scenario, threshold, balanced: sensitivityOf(scenario, threshold).balanced };
   const outcome = formulaOf(request);
-  const set = new FormulaSetter(scenario.model, room);
+  const typeset = new FormulaSetter(scenario.model, room);
   const controls = scenario.model.controls.map(({ name }) => name);
   const controlled = controls.length > 0 ? formulaOf({ ...request, withControls: true }) : undefined;
   const isControlled = controlled?.form && controls.some((name) => symbolsOf([controlled.form.r0]).has(name));
@@ -33,68 +30,52 @@ export function thresholdBlocks(scenario: Scenario, result: ThresholdsResult, ro
   return [
     r0Headline(result),
     ...section('formula', 'Formula', [
-      ...set.formula('r0-formula', { latex: 'R_0', text: 'R0' }, outcome),
+      ...typeset.formula('r0-formula', { latex: 'R_0', text: 'R0' }, outcome),
       ...(outcome.form && isControlled ? [paragraph(`This takes ${listed(levels)}.`)] : []),
     ]),
     ...section(
       'controlled',
       'With the controls held constant',
-      isControlled ? set.formula('controlled-formula', { latex: 'R_c', text: 'Rc' }, controlled) : [],
+      isControlled ? typeset.formula('controlled-formula', { latex: 'R_c', text: 'Rc' }, controlled) : [],
     ),
-    ...section('routes', 'Routes of infection', [...routeBlocks(result, outcome, set), ...entryBlocks(result)]),
+    ...section('routes', 'Routes of infection', [...routeBlocks(result, outcome, typeset), ...entryBlocks(result)]),
     ...section('critical', 'Where R₀ crosses 1', criticalBlocks(result)),
-    ...(outcome.form ? [set.matrices(outcome.form, result.infected)] : []),
+    ...(outcome.form ? [typeset.matrices(outcome.form, result.infected)] : []),
   ];
 }
 
-function routeBlocks({ routes }: R0Result, { form }: FormulaOutcome, set: FormulaSetter): Block[] {
+function routeBlocks({ routes }: R0Result, { form }: FormulaOutcome, typeset: FormulaSetter): Block[] {
   if (routes.length === 0) return [];
   const terms = routes.map(({ from }) => form?.routes.get(from));
   const hasTerms = routes.length > 1 && terms.every(Boolean);
   const rows = routes.slice(0, MOST_ROUTES).map(({ from, contribution, share }, k): Cell[] => {
     const term = terms[k];
-    return [
-      mathsOf(from),
-      contribution,
-      `${formatNumber(100 * share)}%`,
-      ...(hasTerms && term ? [set.maths(term)] : []),
-    ];
+    return [mathsName(from), contribution, formatPercent(share), ...(hasTerms && term ? [typeset.maths(term)] : [])];
   });
   const caption = `What each infectious compartment adds to R₀${routes.length > MOST_ROUTES ? `: the largest ${MOST_ROUTES} of ${routes.length}` : ''}`;
   const columns = ['from', 'adds', 'share', ...(hasTerms ? ['formula'] : [])];
   const meaning = 'A share is the % fall in R₀ for a 1% cut in the infections from that compartment.';
-  return [
-    { kind: 'table', id: 'routes', caption, columns, rows },
-    ...(hasTerms || routes.length === 1 ? [] : [paragraph(meaning)]),
-  ];
+  return [...table('routes', caption, columns, rows), ...(hasTerms || routes.length === 1 ? [] : [paragraph(meaning)])];
 }
 
 /** Where one compartment infects in several ways, such as by contact and at birth. */
 function entryBlocks({ r0, routes }: R0Result): Block[] {
   const rows = routes.flatMap(({ from, into }) =>
     Object.entries(into).map(([name, part]): Cell[] => [
-      mathsOf(from),
-      mathsOf(name),
+      mathsName(from),
+      mathsName(name),
       part,
-      `${formatNumber((100 * part) / r0)}%`,
+      formatPercent(part / r0),
     ]),
   );
   if (rows.length === routes.length || rows.length > MOST_ROUTES) return [];
-  return [
-    {
-      kind: 'table',
-      id: 'route-entries',
-      caption: 'By where the new cases enter',
-      columns: ['from', 'into', 'adds', 'share'],
-      rows,
-    },
-  ];
+  return table('route-entries', 'By where the new cases enter', ['from', 'into', 'adds', 'share'], rows);
 }
 
 function criticalBlocks({ criticalValues }: ThresholdsResult): Block[] {
   const all = Object.entries(criticalValues).sort(([, a], [, b]) => a.kind.localeCompare(b.kind));
   const rows = all.flatMap(([name, { value, crossings }]) =>
-    crossings.map((crossing): Cell[] => [mathsOf(name), value, crossing.value, remarkOn(crossing, value)]),
+    crossings.map((crossing): Cell[] => [mathsName(name), value, crossing.value, remarkOn(crossing, value)]),
   );
   const sentence = (status: CriticalValue['status'], opening: string): Block[] => {
     const names = all.flatMap(([name, each]) => (each.status === status ? [name] : []));
@@ -103,7 +84,7 @@ function criticalBlocks({ criticalValues }: ThresholdsResult): Block[] {
   const caption = 'Each alone, with controls held constant';
   const columns = ['', 'now', 'R₀ = 1 at', 'R₀ < 1'];
   return [
-    ...(rows.length > 0 ? [{ kind: 'table', id: 'critical-values', caption, columns, rows } as const] : []),
+    ...table('critical-values', caption, columns, rows),
     ...sentence('never', 'No value was found that brings R₀ to 1 by itself for'),
     ...sentence('no-effect', 'R₀ does not change with'),
     ...sentence('not-searched', 'The model is too large to search'),

@@ -3,8 +3,9 @@ import { compare } from '../../control/compare/compare';
 import type { CompareResult } from '../../control/compare/result';
 import type { Model } from '../../model/model';
 import type { Block } from '../block';
-import { overlays, plane, willingnessBands } from '../comparison-charts';
-import { narrowTables, rankingSections, verdict, willingnessTable, yardstick } from '../comparison-tables';
+import { paragraph, section } from '../builders';
+import { overlays, plane, willingnessBands } from '../comparison/charts';
+import { narrowTables, rankingSections, verdict, willingnessTable, yardstick } from '../comparison/tables';
 import type { View, ViewContent, ViewInput, ViewRequest } from '../view';
 
 /** More curves than this cannot be told apart in a small plot, so the others wait to be asked for. */
@@ -16,7 +17,7 @@ const DRAWN_INPUT = 'drawn';
 const NOTHING_TO_COMPARE =
   'There is nothing to compare yet. Add "controls", each with a "cost", and an "objective": every combination is then solved and ranked. Or name your own under "strategies".';
 
-const compareView: View = {
+export const compareView: View = {
   id: 'compare',
   title: 'Compare',
   appliesTo: (model) => model.strategies.length > 0 || model.controls.length > 0,
@@ -26,7 +27,7 @@ const compareView: View = {
 /** The strategy that is picked for the other tabs does not narrow this one. */
 function render(model: Model, { options: { set }, choices, host }: ViewRequest): ViewContent {
   if (strategiesToCompare(model, { set }).length === 0) {
-    return { inputs: [], blocks: [{ kind: 'paragraph', text: NOTHING_TO_COMPARE }] };
+    return { inputs: [], blocks: [paragraph(NOTHING_TO_COMPARE)] };
   }
   const result = compare(model, {
     set,
@@ -38,15 +39,9 @@ function render(model: Model, { options: { set }, choices, host }: ViewRequest):
   const { numbers, words } = narrowTables(result);
   const blocks: Block[] = [
     verdict(result),
-    { kind: 'section', id: 'worth', title: 'What is worth its cost', blocks: worth },
-    { kind: 'section', id: 'numbers', title: 'Costs and effects', blocks: [numbers, yardstick(result, model)] },
-    {
-      kind: 'section',
-      id: 'standing',
-      title: 'Dominance',
-      blocks: [words],
-      collapsed: words.rows.length > MOST_OPEN_ROWS,
-    },
+    ...section('worth', 'What is worth its cost', worth),
+    ...section('numbers', 'Costs and effects', [numbers, yardstick(result, model)]),
+    ...section('standing', 'Dominance', [words], { collapsed: words.rows.length > MOST_OPEN_ROWS }),
     ...overlays(figures),
     ...rankingSections(result),
   ];
@@ -83,5 +78,3 @@ function chooseDrawn(result: CompareResult, ticked = ''): { drawn: string[]; inp
   };
   return { drawn, inputs: solved.length > 1 ? [input] : [] };
 }
-
-export const comparisonViews: readonly View[] = [compareView];

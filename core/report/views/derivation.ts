@@ -6,9 +6,10 @@ import { printText } from '../../expression/print-text';
 import type { Model } from '../../model/model';
 import { createScenario, type Scenario } from '../../model/scenario';
 import type { Block } from '../block';
+import { paragraph } from '../builders';
 import { adjointSection, hamiltonianSection } from '../derivation/condition-sections';
 import { controlSection } from '../derivation/control-section';
-import { modelSection, objectiveSection, paragraph } from '../derivation/problem-sections';
+import { modelSection, objectiveSection } from '../derivation/problem-sections';
 import { ROOM } from '../derivation/line-breaks';
 import { Typesetter } from '../derivation/typesetter';
 import type { View, ViewContent, ViewRequest } from '../view';
@@ -47,27 +48,27 @@ function pagesOf(count: number): { label: string; indices: number[] }[] {
 
 function derivationBlocks(scenario: Scenario, shown: readonly number[], room: number): Block[] {
   const problem = poseProblem(scenario);
-  const set = new Typesetter(notationOf(scenario.model), room);
-  const model = modelSection(problem, scenario, set, shown);
+  const typeset = new Typesetter(notationOf(scenario.model), room);
+  const model = modelSection(problem, scenario, typeset, shown);
   if (scenario.model.controls.length === 0) {
     return [model, paragraph('The model has no controls, so there is no Hamiltonian or adjoint system to derive.')];
   }
-  const objective = objectiveSection(problem, scenario, set);
+  const objective = objectiveSection(problem, scenario, typeset);
   if (problem.controls.length === 0) return [model, objective, paragraph('No control is left to optimise.')];
 
   const hamiltonian = new Hamiltonian(problem, ['always', 'integral', 'final']);
-  const adjoints = adjointSection(hamiltonian, set, shown);
+  const adjoints = adjointSection(hamiltonian, typeset, shown);
   const jump = findJump(problem, scenario);
   if (jump) {
     const text = `A rate or a cost jumps where ${printText(jump)} changes. These conditions hold between such moments; the adjoints may jump at them.`;
-    adjoints.blocks.push({ kind: 'paragraph', tone: 'warning', text });
+    adjoints.blocks.push(paragraph(text, 'warning'));
   }
   return [
     model,
     objective,
-    hamiltonianSection(problem, set, shown),
+    hamiltonianSection(problem, typeset, shown),
     adjoints,
-    controlSection(hamiltonian, scenario, set),
+    controlSection(hamiltonian, scenario, typeset),
   ];
 }
 
@@ -79,5 +80,3 @@ export const derivationFor = (medium: keyof typeof ROOM) =>
     appliesTo: () => true,
     render: (model, request) => render(model, request, ROOM[medium]),
   }) satisfies View;
-
-export const derivationViews: readonly View[] = [derivationFor('panel')];

@@ -3,6 +3,7 @@ import { printLatex } from '../../expression/print-latex';
 import { printText } from '../../expression/print-text';
 import type { Model } from '../../model/model';
 import type { Block, Section } from '../block';
+import { paragraph } from '../builders';
 import { arrowsOf, type Arrow } from '../diagram/arrows';
 import { layOut, type Direction } from '../diagram/layout';
 import type { View } from '../view';
@@ -14,9 +15,7 @@ const KEY_TEXT = 'Red: new infections. Dashed: a control acts on the flow. A thi
 
 function drawing(model: Model, arrows: readonly Arrow[], direction: Direction): Block[] {
   if (arrows.length > MOST_ARROWS || model.compartments.length > MOST_ARROWS) {
-    return [
-      { kind: 'paragraph', text: `The model is too large to draw: the limit is ${MOST_ARROWS} flows or compartments.` },
-    ];
+    return [paragraph(`The model is too large to draw: the limit is ${MOST_ARROWS} flows or compartments.`)];
   }
   return [
     diagramChart(model, layOut(model, arrows, direction)),

@@ -1,15 +1,17 @@
 import type { View } from '../view';
-import { comparisonViews } from './comparison';
-import { derivationViews } from './derivation';
-import { estimationViews } from './estimation';
+import { compareView } from './comparison';
+import { derivationFor } from './derivation';
+import { fitView, uncertaintyView } from './estimation';
 import { longRunViews } from './long-run';
-import { thresholdViews } from './thresholds';
+import { r0MapView, thresholdsView } from './thresholds';
 
 /** The analyses beside the main results, in the order of their tabs. */
 export const VIEWS: readonly View[] = [
-  ...comparisonViews,
-  ...thresholdViews,
+  compareView,
+  thresholdsView,
+  r0MapView,
   ...longRunViews,
-  ...estimationViews,
-  ...derivationViews,
+  fitView,
+  uncertaintyView,
+  derivationFor('panel'),
 ];

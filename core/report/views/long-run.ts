@@ -3,50 +3,15 @@ import { chosenParameter, chosenRange, variableNames } from '../../analysis/bifu
 import { equilibria } from '../../analysis/equilibria/equilibria';
 import { parameterSweep } from '../../analysis/parameter-sweep';
 import { phasePortrait, planeOf } from '../../analysis/phase-portrait';
-import { EpisweepError, UsageError } from '../../diagnostics/errors';
 import { TIME_NAME } from '../../expression/expression';
 import { symbolsOf } from '../../expression/traverse';
 import type { Model } from '../../model/model';
 import { createScenario } from '../../model/scenario';
 import { bifurcationBlocks, canDrawAgainstR0, quantitiesOf } from '../long-run/bifurcation-blocks';
-import { equilibriaBlocks, say } from '../long-run/equilibria-blocks';
+import { equilibriaBlocks } from '../long-run/equilibria-blocks';
 import { parameterSweepBlocks, phasePortraitBlocks, sweptQuantities } from '../long-run/run-blocks';
-import type { View, ViewContent, ViewInput, ViewRequest } from '../view';
-
-/** Reads what the user entered, and keeps the fields for it. */
-class Form {
-  readonly inputs: ViewInput[] = [];
-
-  constructor(private readonly entered: ViewRequest['choices']) {}
-
-  choice(id: string, label: string, choices: readonly string[], usual = choices[0]): string {
-    const value = choices.find((each) => each === this.entered[id]) ?? usual;
-    this.inputs.push({ kind: 'choice', id, label, choices, value });
-    return value;
-  }
-
-  /** NaN for what is no number, which the analysis then refuses in its own words. */
-  number(id: string, label: string, usual: number): number {
-    const value = (Object.hasOwn(this.entered, id) && this.entered[id].trim()) || String(usual);
-    this.inputs.push({ kind: 'number', id, label, value });
-    return Number(value.replace('−', '-'));
-  }
-}
-
-type Render = (model: Model, request: ViewRequest, form: Form) => Omit<ViewContent, 'inputs'>;
-
-/** The fields stay when the analysis fails, so that the user can mend them. */
-const withForm =
-  (render: Render): View['render'] =>
-  (model, request) => {
-    const form = new Form(request.choices);
-    try {
-      return { ...render(model, request, form), inputs: form.inputs };
-    } catch (error) {
-      if (!(error instanceof EpisweepError)) throw error;
-      return { inputs: form.inputs, blocks: [say(error.message, error instanceof UsageError ? 'warning' : undefined)] };
-    }
-  };
+import type { View, ViewRequest } from '../view';
+import { withForm, type Form } from './form';
 
 /** Each parameter keeps its own range. */
 function rangeFrom(model: Model, { options }: ViewRequest, form: Form, spansThreshold: boolean) {

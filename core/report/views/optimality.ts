@@ -3,34 +3,26 @@ import { timeTitle } from '../../charts/axes';
 import { convergenceCharts } from '../../charts/convergence';
 import { colourAt } from '../../charts/palette';
 import { smallMultiples } from '../../charts/time-series';
-import type { Arc, OptimizeResult } from '../../control/result';
+import type { OptimizeResult } from '../../control/result';
 import { adjointName } from '../../expression/expression';
 import type { Model } from '../../model/model';
 import { formatNumber } from '../../text/format-number';
+import { counted } from '../../text/list';
 import type { Block, Section, TableBlock } from '../block';
-import { formatTime } from '../main/controls';
-import { captioned, mathsName, type Picture } from '../main/lines';
+import { headline, paragraph, section, table } from '../builders';
+import { captioned, type Picture } from '../main/lines';
 import { hasControlProblem } from '../main/solve';
+import { arcTable } from '../tables/optimum';
 import type { View, ViewContent } from '../view';
 import { solveForView } from './overview';
 
 const MOST_ADJOINTS = 24;
-const ARC_NAMES: Record<Arc['kind'], string> = {
-  min: 'at its minimum',
-  max: 'at its maximum',
-  interior: 'between its bounds',
-  singular: 'on a singular arc',
-};
 
 /** The evidence that a control is optimal: how the solver ended, the arcs and the adjoints. */
 export function optimalityContent({ solution: { scenario, optimal }, isSolving }: Picture): ViewContent {
   const result = optimal.value;
   if (!result) {
-    const say = (text: string): ViewContent => ({
-      inputs: [],
-      blocks: [{ kind: 'paragraph', text }],
-      diagnostics: optimal.errors,
-    });
+    const say = (text: string): ViewContent => ({ inputs: [], blocks: [paragraph(text)], diagnostics: optimal.errors });
     if (!hasControlProblem(scenario)) return say('Adjoints need "controls" and an "objective".');
     if (isSolving) return say('Solving the optimal control.');
     return say(optimal.errors ? 'The optimal control could not be solved.' : 'Tick "Optimise" to see the adjoints.');
@@ -39,36 +31,18 @@ export function optimalityContent({ solution: { scenario, optimal }, isSolving }
   const blocks: Block[] = [
     ...verdict(result),
     adjointsSection(scenario.model, result),
-    {
-      kind: 'section',
-      id: 'convergence',
-      title: 'Convergence',
-      layout: 'grid',
-      blocks: [...convergence, ...starts(result)],
-    },
-    { kind: 'section', id: 'arcs', title: 'Arcs of the controls', blocks: [arcTable(result)] },
+    ...section('convergence', 'Convergence', [...convergence, ...starts(result)], { layout: 'grid' }),
+    ...section('arcs', 'Arcs of the controls', arcTable(result, '')),
   ];
   return { inputs: [], blocks, diagnostics: result.warnings };
 }
 
 function verdict({ converged, iterations, residual, errorEstimate }: OptimizeResult): Block[] {
-  const steps = `${iterations} iteration${iterations === 1 ? '' : 's'}`;
+  const steps = counted(iterations, 'iteration');
+  const ending = converged ? `Converged in ${steps}.` : `Not converged after ${steps}: this is no optimum.`;
   return [
-    {
-      kind: 'headline',
-      id: 'residual',
-      label: 'Residual',
-      value: formatNumber(residual, 2),
-      meaning: converged ? `Converged in ${steps}.` : `Not converged after ${steps}: this is no optimum.`,
-      tone: converged ? 'good' : 'error',
-    },
-    {
-      kind: 'headline',
-      id: 'error',
-      label: 'Error in J',
-      value: formatNumber(errorEstimate, 2),
-      meaning: 'Estimated, relative to J.',
-    },
+    headline('residual', 'Residual', formatNumber(residual, 2), ending, converged ? 'good' : 'error'),
+    headline('error', 'Error in J', formatNumber(errorEstimate, 2), 'Estimated, relative to J.'),
   ];
 }
 
@@ -82,37 +56,19 @@ function adjointsSection(model: Model, { time, adjoints }: OptimizeResult): Sect
     lines: [{ label: adjointName(name), colour: colourAt(i), x: time, y: adjoints[name] }],
   }));
   const count = model.compartments.length;
-  const section = smallMultiples(
+  const grid = smallMultiples(
     'adjoints',
     `Adjoints${count > MOST_ADJOINTS ? ` (${MOST_ADJOINTS} of ${count})` : ''}`,
     charts,
   );
   const text = 'An adjoint is the rise in J that one more unit in its compartment would cause at that time.';
-  return { ...section, blocks: [{ kind: 'paragraph', text }, ...section.blocks] };
+  return { ...grid, blocks: [paragraph(text), ...grid.blocks] };
 }
 
 function starts({ localOptima }: OptimizeResult): TableBlock[] {
   if (localOptima.length < 2) return [];
   const rows = localOptima.map((objective, k) => [k + 1, objective]);
-  return [{ kind: 'table', id: 'starts', caption: 'Optima from several first guesses', columns: ['rank', 'J'], rows }];
-}
-
-function arcTable({ arcs, time }: OptimizeResult): TableBlock {
-  const span = [time[0], time[time.length - 1]];
-  return {
-    kind: 'table',
-    id: 'arc-table',
-    caption: '',
-    columns: ['control', 'from', 'to', 'is'],
-    rows: Object.entries(arcs).flatMap(([name, list]) =>
-      list.map(({ kind, from, to }) => [
-        mathsName(name),
-        formatTime(from, span),
-        formatTime(to, span),
-        ARC_NAMES[kind],
-      ]),
-    ),
-  };
+  return table('starts', 'Optima from several first guesses', ['rank', 'J'], rows);
 }
 
 export const optimalityView: View = {

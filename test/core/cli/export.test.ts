@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { afterEach, beforeEach, expect, it } from 'vitest';
-import { publishingCommands } from '../../../core/cli/commands/publishing';
+import { exportCommand } from '../../../core/cli/commands/export';
 import { loadModel } from '../../../core/model/load';
 
 const MODEL = JSON.stringify({
@@ -19,7 +19,7 @@ const at = (name) => `${folder}${path.sep}${name}`;
 
 function exportTo(out, to = 'csv') {
   const host = { readFile: (name) => fs.promises.readFile(at(name)), progress() {} };
-  return publishingCommands[0].run({
+  return exportCommand.run({
     file: at('m.epi.json'),
     model: loadModel(MODEL),
     options: {},

@@ -59,6 +59,6 @@ test('derivatives pass through parameters to initial values', () => {
 test('a wrong call is told from a wrong model', () => {
   expect(() => createScenario(model, { set: { lfie: 1 } })).toThrow(/Did you mean "life"/);
   expect(() => createScenario(model, { set: { life: NaN } })).toThrow(UsageError);
-  expect(() => createScenario(model, { strategy: 'none' })).toThrow(/"longer", "policy"/);
+  expect(() => createScenario(model, { strategy: 'none' })).toThrow(/"longer" and "policy"/);
   expect(() => createScenario(model, { set: { 'time.end': 1 } })).toThrow(ModelError);
 });

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
 import { backwardBifurcation } from '../../../../core/analysis/bifurcation/backward';
-import { bifurcation } from '../../../../core/api/long-run';
+import { bifurcation } from '../../../../core/index';
 import { loadModel } from '../../../../core/model/load';
 import { createScenario } from '../../../../core/model/scenario';
 import { allee, groups, leakyVaccine, modelOf, openSir, saturatedTreatment, superinfection } from './models';

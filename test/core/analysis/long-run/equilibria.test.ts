@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { equilibria } from '../../../../core/api/long-run';
+import { equilibria } from '../../../../core/index';
 import {
   allee,
   groups,

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { compile } from 'vega-lite';
 import { expect, test } from 'vitest';
-import { parameterSweep, phasePortrait } from '../../../../core/api/long-run';
+import { parameterSweep, phasePortrait } from '../../../../core/index';
 import { loadModel } from '../../../../core/model/load';
 import { longRunViews } from '../../../../core/report/views/long-run';
 import { leakyVaccine, modelOf } from './models';

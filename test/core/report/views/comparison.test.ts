@@ -1,12 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { compile } from 'vega-lite';
 import { describe, expect, it } from 'vitest';
-import { comparisonCommands } from '../../../../core/cli/commands/comparison';
+import { compareCommand } from '../../../../core/cli/commands/control';
 import { renderBlocks } from '../../../../core/cli/terminal';
 import { loadModel } from '../../../../core/index';
-import { comparisonViews } from '../../../../core/report/views/comparison';
+import { compareView as view } from '../../../../core/report/views/comparison';
 
-const [view] = comparisonViews;
 const host = { progress() {} };
 const flatten = (blocks) => blocks.flatMap((block) => [block, ...flatten(block.blocks ?? [])]);
 const render = (model, choices = {}, options = {}) => flatten(view.render(model, { options, choices, host }).blocks);
@@ -68,7 +67,7 @@ describe('the comparison tab', () => {
 describe('the compare command', () => {
   it('prints the others beside a strategy that fails, and reports an error', () => {
     const model = withLevels({ high: 1, broken: '-X^2' });
-    const { blocks, diagnostics } = comparisonCommands[0].run({ model, options: {}, host });
+    const { blocks, diagnostics } = compareCommand.run({ model, options: {}, host });
     const text = renderBlocks(blocks());
     expect(text).toMatch(/high +20 +2 +2 +1 +1 +frontier/);
     expect(text).toMatch(/broken +FAILED/);

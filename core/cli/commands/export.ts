@@ -2,7 +2,8 @@ import { Option } from 'commander';
 import { mkdir, stat, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { UsageError } from '../../diagnostics/errors';
-import { EXPORT_FORMATS, fileNameFor, hasItems, type ExportFormat } from '../../export/formats';
+import { ALL_ITEMS, EXPORT_FORMATS, fileNameFor, hasItems, type ExportFormat } from '../../export/formats';
+import { paragraph } from '../../report/builders';
 import type { Command, Invocation, Outcome } from '../command';
 import { destinationOf, isSameFile } from '../same-file';
 
@@ -15,7 +16,7 @@ interface ExportFlags {
 
 const MODEL_ENDING = /\.epi\.json$/i;
 
-const exportCommand: Command = {
+export const exportCommand: Command = {
   name: 'export',
   summary: 'write a report, a script, or the tables and figures',
   options: [
@@ -30,12 +31,12 @@ async function run(invocation: Invocation): Promise<Outcome> {
   const { file, model, options, host } = invocation;
   const { to, out, item, json } = invocation.flags as unknown as ExportFlags;
   const folder = out !== undefined && (await isFolder(out)) ? out : undefined;
-  if (item === 'all' && folder === undefined)
+  if (item === ALL_ITEMS && folder === undefined)
     throw new UsageError('"--item all" needs a folder, as in --out figures/.');
   if (out !== undefined && folder === undefined) await refuseToOverwrite(out, invocation);
 
   const { exportWith } = await import('../../export/export-model');
-  const wanted = item ?? (folder !== undefined && hasItems(to) ? 'all' : undefined);
+  const wanted = item ?? (folder !== undefined && hasItems(to) ? ALL_ITEMS : undefined);
   const { files, diagnostics } = await exportWith(model, to, wanted, { options, choices: {}, host });
   if (out === undefined) {
     if (!json) process.stdout.write(files[0].text);
@@ -49,7 +50,7 @@ async function run(invocation: Invocation): Promise<Outcome> {
   for (const [index, target] of paths.entries()) await write(target, files[index].text);
   return {
     result: { files: paths.map((name) => ({ name })), diagnostics },
-    blocks: () => [{ kind: 'paragraph', text: paths.map((target) => `Wrote ${target}`).join('\n') }],
+    blocks: () => [paragraph(paths.map((target) => `Wrote ${target}`).join('\n'))],
     diagnostics,
   };
 }
@@ -81,5 +82,3 @@ async function write(target: string, text: string): Promise<void> {
     throw new UsageError(`"${target}" cannot be written: ${(error as Error).message}.`);
   }
 }
-
-export const publishingCommands: readonly Command[] = [exportCommand];

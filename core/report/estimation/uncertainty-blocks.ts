@@ -1,22 +1,22 @@
 /** An uncertainty analysis as blocks. */
-import type { Acceptability, Bands, UncertaintyResult } from '../analysis/uncertainty/result';
-import { timeTitle } from '../charts/axes';
-import { barChart } from '../charts/bars';
-import { bandChart, histogramChart, intervalBars } from '../charts/estimation';
-import { colourAt } from '../charts/palette';
-import { timeSeriesChart } from '../charts/time-series';
-import type { Model } from '../model/model';
-import { formatNumber } from '../text/format-number';
-import type { Block, Headline, Paragraph, Section, TableBlock } from './block';
+import type { Acceptability, Bands, UncertaintyResult } from '../../analysis/uncertainty/result';
+import { timeTitle } from '../../charts/axes';
+import { barChart, intervalBars } from '../../charts/bars';
+import { bandChart, histogramChart } from '../../charts/estimation';
+import { colourAt } from '../../charts/palette';
+import { timeSeriesChart } from '../../charts/time-series';
+import type { Model } from '../../model/model';
+import { formatNumber, formatPercent } from '../../text/format-number';
+import type { Block, Headline, Section } from '../block';
+import { headline, paragraph, section, table } from '../builders';
 import { intervalInWords, SMALL_CHART_HEIGHT } from './fit-blocks';
-import { captioned, mathsName } from './main/lines';
+import { captioned, mathsName } from '../main/lines';
 
 /** Charts show this many of the parameters that matter most. The tables have all. */
 const MOST_BARS = 15;
 const SMALLEST_P = 1e-4;
 
-const paragraph = (text: string): Paragraph => ({ kind: 'paragraph', text });
-const percent = (share: number): string => `${formatNumber(100 * share, 3)}%`;
+const percent = (share: number): string => formatPercent(share, 3);
 const pInWords = (p: number): string => (p < SMALLEST_P ? `< ${SMALLEST_P}` : formatNumber(p, 2));
 
 export function uncertaintyBlocks(result: UncertaintyResult, model: Model): Block[] {
@@ -32,57 +32,37 @@ export function uncertaintyBlocks(result: UncertaintyResult, model: Model): Bloc
       ...histogram,
       marks: straddlesOne ? [1] : [],
     }),
-    {
-      kind: 'section',
-      id: 'influence',
-      title: 'Which parameters matter',
-      blocks: [...correlationBlocks(result), ...sobolBlocks(result)],
-    },
+    ...section('influence', 'Which parameters matter', [...correlationBlocks(result), ...sobolBlocks(result)]),
     ...(bands ? [bandSection(bands, model)] : []),
     ...(acceptability ? [acceptabilitySection(acceptability)] : []),
     parameterSection(result),
   ];
 }
 
-function headlines({
-  of,
-  quantiles,
-  mean,
-  standardDeviation,
-  probabilityAboveOne,
-  samples,
-  failed,
-}: UncertaintyResult): Headline[] {
+function headlines(result: UncertaintyResult): Headline[] {
+  const { of, quantiles, mean, standardDeviation, probabilityAboveOne, samples, failed } = result;
   const middle = intervalInWords([quantiles['0.025'], quantiles['0.975']]);
-  const summary: Headline = {
-    kind: 'headline',
-    id: 'median',
-    label: probabilityAboveOne === null ? `${of} at the end` : of,
-    value: formatNumber(quantiles['0.5']),
-    meaning: `The median. 95% of the samples lie from ${middle}; the mean is ${formatNumber(mean)} and the standard deviation ${formatNumber(standardDeviation)}.`,
-    tone: failed > 0 ? 'warning' : 'neutral',
-  };
+  const label = probabilityAboveOne === null ? `${of} at the end` : of;
+  const meaning = `The median. 95% of the samples lie from ${middle}; the mean is ${formatNumber(mean)} and the standard deviation ${formatNumber(standardDeviation)}.`;
+  const summary = headline(
+    'median',
+    label,
+    formatNumber(quantiles['0.5']),
+    meaning,
+    failed > 0 ? 'warning' : 'neutral',
+  );
   if (probabilityAboveOne === null) return [summary];
   const counted = samples - failed;
   const above = Math.round(probabilityAboveOne * counted);
-  // A sample cannot show that something is certain, only that it fails less than about 3 times in that many.
-  const unseen = Math.min(1, 3 / counted);
-  const value =
-    above === counted
-      ? `over ${formatNumber(Math.floor(1000 * (1 - unseen)) / 10)}%`
-      : above === 0
-        ? `under ${percent(unseen)}`
-        : percent(probabilityAboveOne);
-  return [
-    summary,
-    {
-      kind: 'headline',
-      id: 'above-one',
-      label: 'Chance that R0 > 1',
-      value,
-      meaning: `It is in ${above} of ${counted} samples.`,
-    },
-  ];
+  const evidence = `It is in ${above} of ${counted} samples.`;
+  return [summary, headline('above-one', 'Chance that R0 > 1', chanceInWords(above, counted), evidence)];
+}
+
+/** A sample cannot show that something is certain, only that it fails less than about 3 times in that many. */
+function chanceInWords(hits: number, samples: number): string {
+  const unseen = Math.min(1, 3 / samples);
+  if (hits === samples) return `over ${formatNumber(Math.floor(1000 * (1 - unseen)) / 10)}%`;
+  return hits === 0 ? `under ${percent(unseen)}` : percent(hits / samples);
 }
 
 function methodOf({ from, sampling, samples, seed, failed }: UncertaintyResult): string {
@@ -110,18 +90,11 @@ function correlationBlocks({ of, prcc, prccPValues, from, standardDeviation }: U
     .slice(0, MOST_BARS)
     .map(([label, value]) => ({ label, value, note: `p ${pInWords(prccPValues[label])}` }));
   const rows = ranked.map(([name, value]) => [mathsName(name), value, pInWords(prccPValues[name])]);
-  const table: TableBlock = {
-    kind: 'table',
-    id: 'prcc-table',
-    caption,
-    columns: ['parameter', 'PRCC', 'p-value'],
-    rows,
-  };
   const caution =
     'Draws from a fit are correlated. Their p-values are rough, and Sobol indices, which need independent parameters, are not given.';
   return [
     barChart({ id: 'prcc', caption, valueTitle: 'PRCC', bars }),
-    table,
+    ...table('prcc-table', caption, ['parameter', 'PRCC', 'p-value'], rows),
     ...(from === 'fit' ? [paragraph(caution)] : []),
   ];
 }
@@ -142,7 +115,7 @@ function sobolBlocks({ of, sobol }: UncertaintyResult): Block[] {
     totalInterval[1] - total,
   ]);
   return [
-    intervalBars({ id: 'sobol', caption, xTitle: 'share of the variance' }, bars),
+    intervalBars({ id: 'sobol', caption, valueTitle: 'share of the variance', bars }),
     { kind: 'table', id: 'sobol-table', caption, columns: ['parameter', 'first order', '±', 'total', '±'], rows },
   ];
 }
@@ -197,13 +170,12 @@ function acceptabilitySection({ willingnessToPay, probability, best, samples }: 
   // Without its series the panel does not take the horizontal axis for time, and leaves it out of the zoom.
   const blocks: Block[] = [
     { ...chart, series: undefined },
-    {
-      kind: 'table',
-      id: 'acceptable',
-      caption: `The best option on average, by ${xTitle}`,
-      columns: ['from', 'to', 'option', 'chance that it is best'],
+    ...table(
+      'acceptable',
+      `The best option on average, by ${xTitle}`,
+      ['from', 'to', 'option', 'chance that it is best'],
       rows,
-    },
+    ),
     paragraph(
       `Each policy is optimised once and then followed in all ${samples} samples. It is not optimised again for each, since it must be chosen before the parameters are known.`,
     ),
@@ -217,12 +189,6 @@ function parameterSection({ parameters }: UncertaintyResult): Section {
     distribution,
     ...interval,
   ]);
-  const table: TableBlock = {
-    kind: 'table',
-    id: 'sampled',
-    caption: '',
-    columns: ['parameter', 'distribution', '95% from', 'to'],
-    rows,
-  };
-  return { kind: 'section', id: 'inputs', title: 'What was sampled', collapsed: true, blocks: [table] };
+  const blocks = table('sampled', '', ['parameter', 'distribution', '95% from', 'to'], rows);
+  return { kind: 'section', id: 'inputs', title: 'What was sampled', collapsed: true, blocks };
 }

@@ -1,14 +1,15 @@
 /** The figures of a comparison. A strategy has one colour in all of them. */
-import type { Trajectory } from '../analysis/results';
-import { timeTitle } from '../charts/axes';
-import { planeChart, willingnessChart } from '../charts/cost-effectiveness';
-import { BASELINE_DASH, colourAt, GREY } from '../charts/palette';
-import { smallMultiples } from '../charts/time-series';
-import type { ComparedStrategy, CompareResult } from '../control/compare/result';
-import type { Declared, Model } from '../model/model';
-import type { ChartBlock, Paragraph, Section, SeriesStyle } from './block';
-import { statusOf } from './comparison-tables';
-import { captioned } from './main/lines';
+import type { Trajectory } from '../../analysis/results';
+import { timeTitle } from '../../charts/axes';
+import { costPlaneChart, willingnessChart } from '../../charts/cost-effectiveness';
+import { BASELINE_DASH, colourAt, GREY } from '../../charts/palette';
+import { smallMultiples } from '../../charts/time-series';
+import type { ComparedStrategy, CompareResult } from '../../control/compare/result';
+import type { Declared, Model } from '../../model/model';
+import type { ChartBlock, Paragraph, Section, SeriesStyle } from '../block';
+import { paragraph } from '../builders';
+import { statusOf } from './tables';
+import { captioned } from '../main/lines';
 
 /** The palette has this many colours. */
 const COLOUR_COUNT = 10;
@@ -44,7 +45,7 @@ export function plane(figures: Figures): ChartBlock {
     const colour = colourOf(figures, name);
     return [{ label, cost, averted, colour, onFrontier, isNamed, note: statusOf(strategy, result) }];
   });
-  return planeChart(
+  return costPlaneChart(
     'plane',
     'Cost-effectiveness plane: the line is the efficient frontier; hollow points are dominated',
     points,
@@ -105,7 +106,7 @@ function overlay(
     text: `Dashed: ${result.baseline.name}. Solid: ${drawn.join(', ') || 'none'}.`,
     key: shown.map((each) => styleOf(figures, each)),
   };
-  const cut: Paragraph = { kind: 'paragraph', text: `The first ${MOST_PLOTS} of ${quantities.length} are drawn.` };
+  const cut = paragraph(`The first ${MOST_PLOTS} of ${quantities.length} are drawn.`);
   const grid = smallMultiples(heading.id, heading.title, charts);
   return [{ ...grid, ...heading, blocks: [key, ...grid.blocks, ...(quantities.length > MOST_PLOTS ? [cut] : [])] }];
 }

@@ -1,11 +1,11 @@
-import { notationOf } from '../analysis/derivation/notation';
-import type { Expr } from '../expression/expression';
-import { printLatex } from '../expression/print-latex';
-import { printText } from '../expression/print-text';
-import type { Model, Parameter } from '../model/model';
-import { createScenario, type Scenario } from '../model/scenario';
-import type { Cell, Maths, TableBlock } from '../report/block';
-import type { View } from '../report/view';
+import { notationOf } from '../../analysis/derivation/notation';
+import type { Expr } from '../../expression/expression';
+import { printLatex } from '../../expression/print-latex';
+import { printText } from '../../expression/print-text';
+import type { Model, Parameter } from '../../model/model';
+import { createScenario, type Scenario } from '../../model/scenario';
+import type { Cell, Maths, TableBlock } from '../block';
+import type { View } from '../view';
 
 /** The tables of compartments, parameters and controls with which a paper opens. The editor has the file for that. */
 export const inputsView: View = {

@@ -1,14 +1,15 @@
 /** A fit as blocks: the answer, then the evidence for it. */
-import type { Estimate, FitResult, FittedSeries, Interval } from '../analysis/fit/result';
-import { timeTitle } from '../charts/axes';
-import { bandChart } from '../charts/estimation';
-import { colourAt } from '../charts/palette';
-import { symbolsOf } from '../expression/traverse';
-import type { Model } from '../model/model';
-import { formatNumber } from '../text/format-number';
-import { listInWords } from '../text/list';
-import type { Block, ChartBlock, Headline, Section, TableBlock } from './block';
-import { mathsName } from './main/lines';
+import type { Estimate, FitResult, FittedSeries, Interval } from '../../analysis/fit/result';
+import { timeTitle } from '../../charts/axes';
+import { bandChart } from '../../charts/estimation';
+import { colourAt } from '../../charts/palette';
+import { symbolsOf } from '../../expression/traverse';
+import type { Model } from '../../model/model';
+import { formatNumber } from '../../text/format-number';
+import { listInWords } from '../../text/list';
+import type { Block, ChartBlock, Headline, TableBlock } from '../block';
+import { headline, section, table } from '../builders';
+import { mathsName } from '../main/lines';
 
 /** Enough that the fit of the applied values is the same to the digits shown. */
 const APPLIED_DIGITS = 6;
@@ -21,59 +22,28 @@ export function intervalInWords([low, high]: Interval): string {
 }
 
 export function fitBlocks(result: FitResult, model: Model): Block[] {
-  const small = (id: string, title: string, blocks: Block[]): Section => ({
-    kind: 'section',
-    id,
-    title,
-    layout: 'grid',
-    blocks,
-  });
+  const residuals = result.series.map((series, k) => residualChart(series, k, model));
+  const profiles = Object.entries(result.estimates).map(profileChart);
   return [
-    ...headline(result),
+    ...verdict(result),
     estimateTable(result),
     ...(result.converged ? [applyButton(result)] : []),
     ...result.series.map((series, k) => curveChart(series, k, model)),
-    qualityTable(result),
-    small(
-      'residuals',
-      'Residuals, in standard deviations',
-      result.series.map((series, k) => residualChart(series, k, model)),
-    ),
-    small(
-      'profiles',
-      'Profile likelihoods: each interval ends at the dashed line',
-      Object.entries(result.estimates).map(profileChart),
-    ),
+    ...qualityTable(result),
+    ...section('residuals', 'Residuals, in standard deviations', residuals, { layout: 'grid' }),
+    ...section('profiles', 'Profile likelihoods: each interval ends at the dashed line', profiles, { layout: 'grid' }),
     ...correlationTable(result),
   ];
 }
 
-function headline({ r0, converged, unidentifiable }: FitResult): Headline[] {
+function verdict({ r0, converged, unidentifiable }: FitResult): Headline[] {
   if (!converged) {
-    return [
-      {
-        kind: 'headline',
-        id: 'fitted-r0',
-        label: 'Fit',
-        value: 'not converged',
-        meaning: 'What follows is only the last attempt.',
-        tone: 'error',
-      },
-    ];
+    return [headline('fitted-r0', 'Fit', 'not converged', 'What follows is only the last attempt.', 'error')];
   }
   if (!r0) return [];
   const doubt = unidentifiable.length > 0 ? ` The data cannot identify ${listInWords(unidentifiable)}.` : '';
   const meaning = `At the best fit. Its 95% interval is ${intervalInWords(r0.interval)}.${doubt}`;
-  return [
-    {
-      kind: 'headline',
-      id: 'fitted-r0',
-      label: 'R0',
-      value: formatNumber(r0.value),
-      meaning,
-      tone: doubt ? 'warning' : 'neutral',
-    },
-  ];
+  return [headline('fitted-r0', 'R0', formatNumber(r0.value), meaning, doubt ? 'warning' : 'neutral')];
 }
 
 function remarkOn({ limits, atBound }: Estimate): string {
@@ -163,33 +133,21 @@ function profileChart([name, { profile }]: [string, Estimate]): ChartBlock {
   return { ...chart, subject: mathsName(name) };
 }
 
-function qualityTable({
-  noise,
-  observations,
-  sumOfSquares,
-  logLikelihood,
-  aic,
-  series,
-  starts,
-}: FitResult): TableBlock {
+function qualityTable(result: FitResult): TableBlock[] {
+  const { noise, observations, sumOfSquares, logLikelihood, aic, series, starts } = result;
   const dispersions = series.flatMap(({ column, dispersion }) => {
     if (noise === 'poisson') return [];
     return [[`${noise === 'normal' ? 'standard deviation' : 'dispersion k'} of ${column}`, dispersion ?? 'as Poisson']];
   });
-  return {
-    kind: 'table',
-    id: 'quality',
-    caption: `Fit to ${observations} values with ${NOISE_WORDS[noise]} noise`,
-    columns: ['measure', 'value'],
-    rows: [
-      ['sum of squares', sumOfSquares],
-      // Models are compared by differences of a few units, which four digits could hide.
-      ['log-likelihood', logLikelihood.toFixed(2)],
-      ['AIC', aic.toFixed(2)],
-      ...dispersions,
-      ['starts that found it', `${starts.agreeing} of ${starts.tried}`],
-    ],
-  };
+  const rows = [
+    ['sum of squares', sumOfSquares],
+    // Models are compared by differences of a few units, which four digits could hide.
+    ['log-likelihood', logLikelihood.toFixed(2)],
+    ['AIC', aic.toFixed(2)],
+    ...dispersions,
+    ['starts that found it', `${starts.agreeing} of ${starts.tried}`],
+  ];
+  return table('quality', `Fit to ${observations} values with ${NOISE_WORDS[noise]} noise`, ['measure', 'value'], rows);
 }
 
 function correlationTable({ estimates, correlations }: FitResult): TableBlock[] {
@@ -201,13 +159,5 @@ function correlationTable({ estimates, correlations }: FitResult): TableBlock[] 
   const rows = known
     .slice(1)
     .map((row) => [row.name, ...columns.map(({ j }) => (j < row.j ? correlations[row.j][j] : null))]);
-  return [
-    {
-      kind: 'table',
-      id: 'correlations',
-      caption: 'Correlations of the estimates',
-      columns: ['', ...columns.map(({ name }) => name)],
-      rows,
-    },
-  ];
+  return table('correlations', 'Correlations of the estimates', ['', ...columns.map(({ name }) => name)], rows);
 }

@@ -1,10 +1,12 @@
 /** A comparison of strategies in words and tables, for the terminal and the panel alike. */
-import type { EliminationRound } from '../control/compare/elimination';
-import type { BestOption } from '../control/compare/frontier';
-import type { ComparedStrategy, CompareResult, StrategyFailure } from '../control/compare/result';
-import type { Model } from '../model/model';
-import { formatNumber } from '../text/format-number';
-import type { Block, Cell, Headline, Paragraph, Section, TableBlock } from './block';
+import type { EliminationRound } from '../../control/compare/elimination';
+import type { BestOption } from '../../control/compare/frontier';
+import type { ComparedStrategy, CompareResult, StrategyFailure } from '../../control/compare/result';
+import type { Model } from '../../model/model';
+import { formatNumber } from '../../text/format-number';
+import { quoted } from '../../text/list';
+import type { Block, Cell, Headline, Paragraph, Section, TableBlock } from '../block';
+import { sentences } from '../builders';
 
 /** The steps grow with the square of the number of strategies, so only the first places show theirs. */
 const MOST_SHOWN_ROUNDS = 5;
@@ -18,7 +20,7 @@ const FAILURE_WORDS: Record<StrategyFailure, string> = {
 const OFF_FRONTIER = ' Yet at any willingness to pay, another option has a higher net benefit.';
 const SHORT_STATUS = { frontier: null, dominated: 'dom.', extended: 'ext.', failed: 'failed' };
 
-const quoted = (names: readonly string[]): string => names.map((name) => `"${name}"`).join(' or ');
+const anyOf = (names: readonly string[]): string => names.map(quoted).join(' or ');
 
 export function comparisonTables(result: CompareResult, model: Model): Block[] {
   return [
@@ -44,7 +46,7 @@ export function verdict({ strategies, ranking, best, baseline }: CompareResult):
     return { ...headline, value: 'none', meaning: `No strategy lowers the burden.${caveat}`, tone: 'warning' };
   }
   const subject = `Strategy "${name}"${description && description !== name ? ` (${description})` : ''}`;
-  const tie = tiedWith.length > 0 ? ` It is tied with ${quoted(tiedWith)}.` : '';
+  const tie = tiedWith.length > 0 ? ` It is tied with ${anyOf(tiedWith)}.` : '';
   const gain = `${subject} averts ${formatNumber(averted)} ${priceOf(cost, averageRatio)}.`;
   const meaning = `${gain}${tie}${winner.status === 'frontier' ? nextStep(name, best) : OFF_FRONTIER}${caveat}`;
   return { ...headline, value: name, meaning, tone: isComplete ? 'neutral' : 'warning' };
@@ -60,7 +62,7 @@ function nextStep(name: string, best: readonly BestOption[]): string {
   const place = best.findIndex(({ strategies }) => strategies.includes(name));
   const next = place < 0 ? undefined : best.at(place + 1);
   if (!next) return '';
-  return ` Where a further unit is worth more than ${formatNumber(next.from)}, choose ${quoted(next.strategies)}.`;
+  return ` Where a further unit is worth more than ${formatNumber(next.from)}, choose ${anyOf(next.strategies)}.`;
 }
 
 const STRATEGY_TABLE = { kind: 'table', id: 'strategies', caption: 'Strategies, by what they avert' } as const;
@@ -106,7 +108,7 @@ function standingOf({ status, failure, dominatedBy, tiedWith }: ComparedStrategy
 /** What the table's columns mean for this model. */
 export function yardstick({ baseline, discountRate }: CompareResult, model: Model): Paragraph {
   const burden = model.costEffectiveness.burden.text || '0';
-  const sentences = [
+  return sentences(
     `Averted is the fall in the integral of ${burden}, from ${formatNumber(baseline.burden)} in the baseline run.`,
     `Cost is the rise in the integral of the controls' costs, from ${formatNumber(baseline.cost)}.`,
     discountRate !== 0 &&
@@ -114,8 +116,7 @@ export function yardstick({ baseline, discountRate }: CompareResult, model: Mode
     'The average ratio is cost over averted; an ICER is against the option before it on the frontier.',
     model.strategies.some(({ parameters }) => parameters.size > 0) &&
       "Each J has its strategy's own parameters, so a lower J need not be a better strategy.",
-  ];
-  return { kind: 'paragraph', text: sentences.filter(Boolean).join(' ') };
+  );
 }
 
 export function willingnessTable({ best }: CompareResult): TableBlock {
@@ -132,14 +133,14 @@ export function rankingSections({ ranking, elimination }: CompareResult): Sectio
   if (ranking.length < 2) return [];
   const rounds = elimination.slice(0, MOST_SHOWN_ROUNDS).filter(({ steps }) => steps.length > 0);
   const useless = ranking.slice(elimination.length);
-  const sentences = [
+  const summary = sentences(
     `Best first: ${ranking.join(', ')}.`,
     rounds.length > 0 &&
       'Each step takes the two that avert least, A against the baseline and B against A, and drops the higher ICER.',
     elimination.length > MOST_SHOWN_ROUNDS + 1 && `The steps of the first ${MOST_SHOWN_ROUNDS} places are shown.`,
     useless.length > 0 && `Those that avert nothing come last: ${useless.join(', ')}.`,
-  ];
-  const blocks: Block[] = [{ kind: 'paragraph', text: sentences.filter(Boolean).join(' ') }, ...rounds.map(roundTable)];
+  );
+  const blocks = [summary, ...rounds.map(roundTable)];
   return [{ kind: 'section', id: 'ranking', title: 'Ranking by repeated elimination', blocks }];
 }
 

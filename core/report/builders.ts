@@ -1,0 +1,26 @@
+/** Short ways to make the commonest blocks. Those that return a list leave it empty where there is nothing to show. */
+import type { Block, Cell, Headline, Paragraph, Section, TableBlock, Tone } from './block';
+
+export const paragraph = (text: string, tone?: Tone): Paragraph => ({ kind: 'paragraph', text, ...(tone && { tone }) });
+
+/** A paragraph of the sentences that apply. */
+export const sentences = (...all: (string | false)[]): Paragraph => paragraph(all.filter(Boolean).join(' '));
+
+export const headline = (id: string, label: string, value: string, meaning: string, tone?: Tone): Headline => ({
+  kind: 'headline',
+  id,
+  label,
+  value,
+  meaning,
+  ...(tone && { tone }),
+});
+
+export const table = (id: string, caption: string, columns: TableBlock['columns'], rows: Cell[][]): TableBlock[] =>
+  rows.length > 0 ? [{ kind: 'table', id, caption, columns, rows }] : [];
+
+export const section = (
+  id: string,
+  title: string,
+  blocks: Block[],
+  look: Pick<Section, 'layout' | 'collapsed'> = {},
+): Section[] => (blocks.length > 0 ? [{ kind: 'section', id, title, blocks, ...look }] : []);

@@ -1,0 +1,18 @@
+/** What the terminal and the exports agree on about a table's cells. */
+import { formatNumber } from '../text/format-number';
+import type { Cell, TableBlock } from './block';
+
+/** A time or a share is text, because it has its own digits. */
+const WRITTEN_NUMBER = /^(?:[<>] )?-?[\d.]+(?:e-?\d+)?%?$/;
+
+/** Whether the column is set flush right. */
+export function isNumeric({ rows }: TableBlock, column: number): boolean {
+  const cells = rows.map((row) => row[column]);
+  const isWritten = (cell: Cell) => typeof cell === 'string' && WRITTEN_NUMBER.test(cell);
+  return cells.some((cell) => typeof cell === 'number') || cells.every(isWritten);
+}
+
+export function cellText(cell: Cell): string {
+  if (typeof cell === 'number') return formatNumber(cell);
+  return typeof cell === 'string' ? cell : (cell?.text ?? '');
+}

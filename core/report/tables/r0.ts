@@ -1,0 +1,59 @@
+/** R0 as tables, for where no chart can be drawn. */
+import type { R0Result } from '../../analysis/results';
+import { formatNumber } from '../../text/format-number';
+import type { Block } from '../block';
+import { headline, paragraph, table } from '../builders';
+
+/** A larger matrix is too wide for a terminal. */
+const MOST_COLUMNS = 12;
+const R0_DIGITS = 6;
+
+export function r0Tables(result: R0Result): Block[] {
+  const { r0, routes, diseaseFree, newInfections, infected, F, V } = result;
+  const matrix = (id: string, caption: string, rows: number[][]): Block[] => {
+    if (infected.length > MOST_COLUMNS) return [];
+    const labelled = rows.map((row, k) => [infected[k], ...row]);
+    return table(id, caption, ['', ...infected], labelled);
+  };
+  const indices = Object.entries(result.sensitivity)
+    .filter(([, index]) => index !== 0 && r0 !== 0)
+    .sort(([, a], [, b]) => Math.abs(b ?? 0) - Math.abs(a ?? 0))
+    .map(([name, index]) => [name, index ?? 'none']);
+  return [
+    r0Headline(result, 'R0', R0_DIGITS),
+    ...formulaLines(result),
+    ...table(
+      'routes',
+      'Routes of infection',
+      ['from', 'adds', 'share in %'],
+      routes.length > 1 ? routes.map(({ from, contribution, share }) => [from, contribution, 100 * share]) : [],
+    ),
+    ...table('disease-free', 'Disease-free state', ['compartment', 'value'], Object.entries(diseaseFree)),
+    ...table(
+      'new-infections',
+      'Counted as new infections',
+      ['into', 'rate'],
+      Object.entries(newInfections).filter(([, rate]) => rate !== '0'),
+    ),
+    ...matrix('F', 'F: new infections', F),
+    ...matrix('V', 'V: transitions', V),
+    ...table('sensitivity', 'Sensitivity: the % change in R0 for a 1% rise', ['parameter', 'index'], indices),
+  ];
+}
+
+export function r0Headline(result: R0Result, label = 'R₀', digits?: number): Block {
+  return headline('r0', label, formatNumber(result.r0, digits), meaningOf(result));
+}
+
+function formulaLines({ symbolic, formulaNote }: R0Result): Block[] {
+  const subterms = Object.entries(symbolic?.subterms ?? {}).map(([name, expr]) => `  ${name} = ${expr}`);
+  const lines = [symbolic && `R0 = ${symbolic.r0}`, ...subterms, formulaNote];
+  return [paragraph(lines.filter(Boolean).join('\n'))];
+}
+
+function meaningOf({ r0, warnings }: R0Result): string {
+  if (warnings.some(({ severity }) => severity === 'warning'))
+    return 'Read the warnings before taking this as a threshold.';
+  if (Number(r0.toPrecision(R0_DIGITS)) === 1) return 'At the threshold: each case replaces itself.';
+  return r0 > 1 ? 'Above 1: a few cases can start an outbreak.' : 'Below 1: a few cases die out.';
+}

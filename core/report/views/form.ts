@@ -1,0 +1,53 @@
+import { EpisweepError, UsageError } from '../../diagnostics/errors';
+import type { Model } from '../../model/model';
+import { paragraph } from '../builders';
+import type { View, ViewContent, ViewInput, ViewRequest } from '../view';
+
+/** Reads what the user entered, and keeps a field for each value that is read. */
+export class Form {
+  readonly inputs: ViewInput[] = [];
+
+  constructor(private readonly entered: ViewRequest['choices']) {}
+
+  choice<Choice extends string>(id: string, label: string, choices: readonly Choice[], usual = choices[0]): Choice {
+    const value = choices.find((each) => each === this.entered[id]) ?? usual;
+    this.inputs.push({ kind: 'choice', id, label, choices, value });
+    return value;
+  }
+
+  text(id: string, label: string, usual: string): string {
+    return this.typed('text', id, label, usual);
+  }
+
+  /** NaN for what is no number, which the analysis then refuses in its own words. */
+  number(id: string, label: string, usual: number): number {
+    return Number(this.typed('number', id, label, String(usual)).replace('−', '-'));
+  }
+
+  private typed(kind: 'text' | 'number', id: string, label: string, usual: string): string {
+    const value = (Object.hasOwn(this.entered, id) && this.entered[id].trim()) || usual;
+    this.inputs.push({ kind, id, label, value });
+    return value;
+  }
+}
+
+type Body = Omit<ViewContent, 'inputs'>;
+
+/** The fields stay when the analysis fails, since changing one is often the remedy. */
+export function withForm(
+  render: (model: Model, request: ViewRequest, form: Form) => Body | Promise<Body>,
+): View['render'] {
+  return async (model, request) => {
+    const form = new Form(request.choices);
+    try {
+      return { ...(await render(model, request, form)), inputs: form.inputs };
+    } catch (error) {
+      if (!(error instanceof EpisweepError)) throw error;
+      const { message, diagnostics } = error;
+      const failed = { inputs: form.inputs, failure: message };
+      // A wrong entry has no place in the file to point at.
+      if (error instanceof UsageError) return { ...failed, blocks: [paragraph(message, 'warning')] };
+      return { ...failed, blocks: [], diagnostics };
+    }
+  };
+}
