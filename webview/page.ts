@@ -11,8 +11,8 @@ import { titleBar, Toolbar } from './frame/toolbar';
 import { welcome } from './frame/welcome';
 import { act, actOn, prefer, preferences } from './host';
 
-/** A job quicker than this is not announced, so that the page does not blink. */
-const QUICK_JOB_MS = 400;
+/** A job that ends this soon after it is announced does not dim the page, which would blink. */
+const QUICK_JOB_MS = 250;
 const TABS_OF_ALL_STRATEGIES = new Set(['diagram', 'compare']);
 
 /** Puts the parts of the panel together and hands each its share of the state. */

@@ -1,15 +1,14 @@
 import * as vscode from 'vscode';
 import { isFromPage, type FromPage } from '../../core/protocol/from-page';
-import { pack } from '../../core/protocol/packing';
-import type { Tab, ToPage } from '../../core/protocol/to-page';
+import type { Tab } from '../../core/protocol/to-page';
 import { MAIN_TABS } from '../../core/protocol/worker';
-import type { ViewContent } from '../../core/report/view';
 import type { Workers } from '../jobs/workers';
 import { fileExists, stemOf, watchFile } from '../models/documents';
 import type { Session } from '../models/session';
 import { perform } from './actions';
 import { modelStateOf } from './model-state';
 import { pageHtml } from './page-html';
+import { PageLink } from './page-link';
 
 export const PANEL_TYPE = 'episweep.panel';
 
@@ -23,8 +22,8 @@ export class Panel {
   private analysisTabs?: Tab[];
   private isListingTabs = false;
   private following?: vscode.Disposable;
-  /** What the page holds; undefined while there is no page to hear. */
-  private page?: { content?: ViewContent | null; sequence: number };
+  /** Undefined while there is no page to hear. */
+  private page?: PageLink;
   /** The page's messages are handled in order, though some must wait for a document. */
   private inbox = Promise.resolve();
   private readonly changed = new vscode.EventEmitter<void>();
@@ -70,11 +69,12 @@ export class Panel {
         if (isFromPage(message)) this.inbox = this.inbox.then(() => this.receive(message)).catch(showFailure);
       }),
       view.onDidChangeViewState(() => {
-        if (!view.visible) this.page = undefined;
+        if (!view.visible) this.linkTo(undefined);
       }),
       view.onDidDispose(() => {
         listeners.dispose();
-        [this.view, this.page, this.wasDismissed] = [undefined, undefined, true];
+        this.linkTo(undefined);
+        [this.view, this.wasDismissed] = [undefined, true];
         this.follow(undefined);
       }),
     );
@@ -105,14 +105,15 @@ export class Panel {
     const { page, session, tab } = this;
     if (!page) return;
     const model = session && modelStateOf(session, tab);
-    const content = session?.resultOf(tab).shown?.content ?? null;
-    const state = { tabs: this.tabs(), tab, model, sequence: page.sequence };
-    this.send({ type: 'state', state, content: content === page.content ? undefined : content });
-    page.content = content;
+    page.show(
+      { tabs: this.tabs(), tab, model, sequence: page.sequence },
+      session?.resultOf(tab).shown?.content ?? null,
+    );
     if (model) void this.listTabs();
   }
 
   dispose(): void {
+    this.linkTo(undefined);
     this.following?.dispose();
     this.changed.dispose();
   }
@@ -122,7 +123,7 @@ export class Panel {
       session.onDidChange(() => this.post()),
       session.onOutdated(() => this.update()),
       session.onProgress(({ tab, progress }) => {
-        if (tab === this.tab) this.send({ type: 'progress', progress });
+        if (tab === this.tab) this.page?.showProgress(progress);
       }),
       watchFile(session.document.uri, () => {
         void fileExists(session.document.uri).then((exists) => {
@@ -134,8 +135,9 @@ export class Panel {
     );
   }
 
-  private send(message: ToPage): void {
-    if (this.page) void this.view?.webview.postMessage(pack(message));
+  private linkTo(webview: vscode.Webview | undefined): void {
+    this.page?.dispose();
+    this.page = webview && new PageLink((text) => void webview.postMessage(text));
   }
 
   private tabs(): Tab[] {
@@ -158,7 +160,7 @@ export class Panel {
   private async receive(message: FromPage): Promise<void> {
     switch (message.type) {
       case 'ready':
-        this.page = { sequence: 0 };
+        this.linkTo(this.view?.webview);
         this.post();
         return;
       case 'tab':
