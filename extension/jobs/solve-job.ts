@@ -1,0 +1,88 @@
+import type { Iteration, OptimizeResult } from '../../core/control/result';
+import { EpisweepError } from '../../core/diagnostics/errors';
+import { loadModel } from '../../core/model/load';
+import type { Model } from '../../core/model/model';
+import type { Run, SolveJob, SolveOutcome } from '../../core/protocol/worker';
+import type { Comparison, Picture } from '../../core/report/main/lines';
+import {
+  diagnosticsOf,
+  hasControlProblem,
+  requireRun,
+  solveUncontrolled,
+  withOptimalControl,
+  type Solution,
+} from '../../core/report/main/solve';
+import type { ViewContent } from '../../core/report/view';
+import { optimalityContent } from '../../core/report/views/optimality';
+import { overviewContent } from '../../core/report/views/overview';
+import { formatNumber } from '../../core/text/format-number';
+import { Recent } from './recent';
+import type { JobContext } from './serve';
+
+/** Room for the present run, the one before and every reference. */
+const KEPT = 7;
+/** An optimal control that takes longer than this lets the rest be shown first. */
+const PREVIEW_AFTER_MS = 700;
+
+/** A model keeps its compiled kernels. */
+const models = new Recent<Model>(KEPT);
+const solutions = new Recent<Solution>(KEPT);
+/** Only a slider's move starts from the last optimum, so the same file always gives the same result. */
+const lastOptima = new WeakMap<Model, OptimizeResult>();
+
+function solve(
+  { text, options, optimise }: Run,
+  onStep: (step: Iteration | undefined, sofar: Solution) => void,
+): Solution {
+  return solutions.obtain(JSON.stringify([options, optimise]) + text, () => {
+    const model = models.obtain(text, () => loadModel(text));
+    const sofar = solveUncontrolled(model, options);
+    if (!optimise) return requireRun(sofar);
+    if (hasControlProblem(sofar.scenario)) onStep(undefined, sofar);
+    const last = lastOptima.get(model);
+    const isExploring = Object.keys(options.set ?? {}).length > 0 && last?.strategy === (options.strategy ?? null);
+    const warmStart = isExploring ? last : undefined;
+    const solution = withOptimalControl(sofar, {
+      ...options,
+      warmStart,
+      onIteration: (step) => onStep(step, sofar),
+    });
+    if (solution.optimal.value?.converged) lastOptima.set(model, solution.optimal.value);
+    return requireRun(solution);
+  });
+}
+
+/** Works out the main results in the solver's worker, and draws the tab that shows them. */
+export function runSolveJob({ run, view, references }: SolveJob, { progress, preview }: JobContext): SolveOutcome {
+  const report = (step?: Iteration) =>
+    progress({ message: step ? `Iteration ${step.iteration}, J = ${formatNumber(step.objective)}` : 'Optimising' });
+  const failures: string[] = [];
+  const comparisons = references.flatMap((reference): Comparison[] => {
+    try {
+      return [{ label: reference.label, solution: solve(reference, report) }];
+    } catch (error) {
+      if (!(error instanceof EpisweepError)) throw error;
+      failures.push(`${reference.label} cannot be drawn. ${error.message}`);
+      return [];
+    }
+  });
+  const draw = (picture: Picture): ViewContent => {
+    if (view?.id === 'optimality') return optimalityContent(picture);
+    const content = overviewContent(picture, view?.choices ?? {});
+    const notes = failures.map((text) => ({ kind: 'paragraph', text, tone: 'warning' }) as const);
+    return { ...content, blocks: [...notes, ...content.blocks] };
+  };
+
+  let previewAt = view ? performance.now() + PREVIEW_AFTER_MS : Infinity;
+  const solution = solve(run, (step, sofar) => {
+    report(step);
+    if (performance.now() < previewAt) return;
+    previewAt = Infinity;
+    preview(draw({ solution: sofar, comparisons, isSolving: true }));
+  });
+  return {
+    results: { r0: solution.r0.value, baseline: solution.baseline.value, optimal: solution.optimal.value },
+    diagnostics: diagnosticsOf(solution),
+    content: view && draw({ solution, comparisons }),
+  };
+}
