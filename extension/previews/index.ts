@@ -33,6 +33,7 @@ export function registerPreviews(context: vscode.ExtensionContext, results: Resu
     if (editorsOf(document).length > 0 && PREVIEWS.some(isEnabled)) results.request(document);
   });
   const showAll = (): void => {
+    statusBar.draw();
     for (const { document } of vscode.window.visibleTextEditors.filter((each) => isLiveModel(each.document))) {
       redraw.restart(document);
       solve.restart(document);

@@ -10,7 +10,10 @@ const PLOT_WIDTH = 56;
 const GAP = 6;
 /** A generous width for one character of a caption, since the image cannot measure its text. */
 const CHARACTER_WIDTH = 6.6;
+const THUMBNAIL_SIZE = 20;
 const STALE_OPACITY = 0.35;
+
+const faded = (parts: readonly string[]): string[] => [`<g opacity="${STALE_OPACITY}">`, ...parts, '</g>'];
 
 /** The sparklines of one line, side by side. Stale ones are grey and faint, and give no number. */
 export function sparklineSvg(sparklines: readonly Sparkline[], height: number, ink: string, isStale: boolean): string {
@@ -22,5 +25,16 @@ export function sparklineSvg(sparklines: readonly Sparkline[], height: number, i
     if (!isStale) parts.push(label(caption, left + PLOT_WIDTH + GAP, height / 2 + 4, ink));
     left += Math.ceil(PLOT_WIDTH + 2 * GAP + caption.length * CHARACTER_WIDTH);
   }
-  return image(left, height, isStale ? [`<g opacity="${STALE_OPACITY}">`, ...parts, '</g>'] : parts);
+  return image(left, height, isStale ? faded(parts) : parts);
+}
+
+/** The main curve alone, as a square for the margin. */
+export function thumbnailSvg(curves: Curves, ink: string, isStale: boolean): string {
+  const colour = isStale ? ink : curves.colour;
+  const [tile, plot] = [THUMBNAIL_SIZE - 2, THUMBNAIL_SIZE - 6];
+  const parts = [
+    `<rect x="1" y="1" width="${tile}" height="${tile}" rx="3" fill="${colour}" fill-opacity="0.16"/>`,
+    ...curveStrokes({ ...curves, baseline: undefined, colour }, { left: 3, top: 3, width: plot, height: plot }),
+  ];
+  return image(THUMBNAIL_SIZE, THUMBNAIL_SIZE, isStale ? faded(parts) : parts);
 }

@@ -3,15 +3,25 @@ import type { Model } from '../../core/model/model';
 import { readingOf } from '../language/editor';
 import type { DocumentResults, ResultsService } from '../services';
 import { captionOf, curvesOf, plottedNames } from './curves';
-import { sparklineSvg, type Sparkline } from './sparkline-svg';
+import { Gutter } from './gutter';
+import { sparklineSvg, thumbnailSvg, type Sparkline } from './sparkline-svg';
 import { isEnabled, themeKind } from './state';
 import { dataUri, INK } from './svg';
 
 /** Lines this far beyond the window are drawn too, so that scrolling seldom finds them bare. */
 const MARGIN_LINES = 60;
 const MOST_ON_A_LINE = 8;
+/** Beside the panel, the end of a line longer than this is often out of sight. */
+const LONG_LINE = 44;
+/** Each is a message of its own to the editor, so more would slow typing. */
+const MOST_THUMBNAILS = 40;
 
-/** A small plot at the end of each compartment's, control's and varying definition's line. */
+interface PlottedLine {
+  anchor: vscode.Position;
+  sparklines: Sparkline[];
+}
+
+/** A small plot at the end of each compartment's, control's and varying definition's line, and in the margin of long ones. */
 export class Sparklines {
   // The ornament of a whole line stays at its end, and moves with it, whatever is typed.
   private readonly style = vscode.window.createTextEditorDecorationType({
@@ -23,6 +33,7 @@ export class Sparklines {
       textDecoration: 'none; vertical-align: top; display: inline-flex; padding-top: 1px',
     },
   });
+  private readonly gutter = new Gutter();
   private readonly drawn = new WeakMap<vscode.TextEditor, vscode.Range>();
 
   constructor(private readonly results: ResultsService) {}
@@ -34,7 +45,20 @@ export class Sparklines {
     const [first, last] = [visibleRanges.at(0)?.start.line ?? 0, visibleRanges.at(-1)?.end.line ?? 0];
     const reach = new vscode.Range(Math.max(0, first - MARGIN_LINES), 0, last + MARGIN_LINES, 0);
     this.drawn.set(editor, reach);
-    editor.setDecorations(this.style, model ? decorationsOf(document, model, results, reach) : []);
+
+    const lines = model ? plottedLines(document, model, results, reach) : [];
+    const [ink, isStale] = [INK[themeKind()], results?.version !== document.version];
+    const height = vscode.workspace.getConfiguration('editor', document).get('fontSize', 14) + 2;
+    const ends = lines.map(({ anchor, sparklines }) => {
+      const contentIconPath = vscode.Uri.parse(dataUri(sparklineSvg(sparklines, height, ink, isStale)));
+      return { range: new vscode.Range(anchor, anchor), renderOptions: { after: { contentIconPath } } };
+    });
+    editor.setDecorations(this.style, ends);
+    const thumbnails = inNeedOfThumbnails(document, lines).map(({ anchor, sparklines: [{ curves }] }) => ({
+      anchor,
+      svg: thumbnailSvg(curves, ink, isStale),
+    }));
+    this.gutter.draw(editor, thumbnails);
   }
 
   /** Draws again only if lines have come into view that were left out. */
@@ -45,15 +69,23 @@ export class Sparklines {
 
   dispose(): void {
     this.style.dispose();
+    this.gutter.dispose();
   }
 }
 
-function decorationsOf(
+/** All or none, since a margin with gaps would seem to mean something. */
+function inNeedOfThumbnails(document: vscode.TextDocument, lines: readonly PlottedLine[]): PlottedLine[] {
+  const single = lines.filter(({ sparklines }) => sparklines.length === 1);
+  const hasLong = single.some(({ anchor }) => document.lineAt(anchor).text.length > LONG_LINE);
+  return hasLong && single.length <= MOST_THUMBNAILS ? single : [];
+}
+
+function plottedLines(
   document: vscode.TextDocument,
   model: Model,
   results: DocumentResults,
   reach: vscode.Range,
-): vscode.DecorationOptions[] {
+): PlottedLine[] {
   const places = new Map(plottedNames(model).map((name, place) => [name, place]));
   const controls = new Set(model.controls.map(({ name }) => name));
   const lines = new Map<number, { anchor: vscode.Position; named: [string, Sparkline][] }>();
@@ -66,17 +98,12 @@ function decorationsOf(
     lines.set(anchor.line, line);
   }
 
-  const height = vscode.workspace.getConfiguration('editor', document).get('fontSize', 14) + 2;
   const suffix = results.explored ? ', by the sliders' : '';
   return [...lines.values()].map(({ anchor, named }) => {
     const sparklines = named.slice(0, MOST_ON_A_LINE).map(([name, { curves, caption }]) => ({
       curves,
       caption: `${named.length > 1 ? `${name} ` : ''}${caption}${suffix}`,
     }));
-    const svg = sparklineSvg(sparklines, height, INK[themeKind()], results.version !== document.version);
-    return {
-      range: new vscode.Range(anchor, anchor),
-      renderOptions: { after: { contentIconPath: vscode.Uri.parse(dataUri(svg)) } },
-    };
+    return { anchor, sparklines };
   });
 }

@@ -1,12 +1,14 @@
 import * as vscode from 'vscode';
+import { editorsOf } from '../language/editor';
 import { activeModelDocument } from '../models/documents';
 import type { ResultsService } from '../services';
 import { isEnabled } from './state';
 import { circumstances, r0Value, r0Verdict } from './wording';
 
-/** R0 of the model in the active editor. */
+/** R0 of the model in the active editor, or of the one beside the panel while that has the focus. */
 export class StatusBar {
   private readonly item = vscode.window.createStatusBarItem('episweep.r0', vscode.StatusBarAlignment.Left);
+  private document?: vscode.TextDocument;
 
   constructor(private readonly results: ResultsService) {
     this.item.name = 'Episweep R₀';
@@ -14,7 +16,9 @@ export class StatusBar {
   }
 
   draw(): void {
-    const document = isEnabled('statusBar') ? activeModelDocument() : undefined;
+    const isBeside = !vscode.window.activeTextEditor && this.document && editorsOf(this.document).length > 0;
+    if (!isBeside) this.document = activeModelDocument();
+    const document = isEnabled('statusBar') ? this.document : undefined;
     const results = document && this.results.get(document);
     if (!results?.r0) {
       this.item.hide();

@@ -1,25 +1,12 @@
 /** Results in the few words that fit above a line or in the status bar. */
 import type { R0Result } from '../../core/analysis/results';
 import type { OptimizeResult } from '../../core/control/result';
+import { readR0 } from '../../core/report/main/r0-reading';
 import { formatNumber } from '../../core/text/format-number';
 import type { DocumentResults } from '../services';
 
-/** Nearer to 1 than this, the side that R0 is on is rounding. */
-const AT_THRESHOLD = 1e-9;
-
-/** With as many digits as it takes to show which side of 1 it is on. */
-export function r0Value({ r0 }: R0Result): string {
-  let digits = 4;
-  while (formatNumber(r0, digits) === '1' && Math.abs(r0 - 1) >= AT_THRESHOLD) digits++;
-  return `R₀ = ${formatNumber(r0, digits)}`;
-}
-
-export function r0Verdict({ r0, warnings }: R0Result): string {
-  if (warnings.some(({ severity }) => severity === 'warning'))
-    return 'read the warnings before taking it as a threshold';
-  if (Math.abs(r0 - 1) < AT_THRESHOLD) return 'each case replaces itself';
-  return r0 > 1 ? 'a few cases can start an outbreak' : 'a few cases die out';
-}
+export const r0Value = (result: R0Result): string => `R₀ = ${readR0(result).value}`;
+export const r0Verdict = (result: R0Result): string => readR0(result).consequence;
 
 export function objectiveValue({ converged, objective, baselineObjective }: OptimizeResult): string {
   if (!converged) return 'J: not converged';

@@ -37,6 +37,14 @@ it('shows a sparkline, a tick and R0 without a save', async () => {
   await expect.poll(status).toContain('R₀ = 3');
 });
 
+it('shows the curves of long lines in the margin too, each beside its line', async () => {
+  const thumbnails = app.page.locator('.editor-instance .glyph-margin-widgets > div');
+  const topOf = async (locator) => (await locator.boundingBox()).y;
+  await expect.poll(() => thumbnails.count()).toBe(3);
+  expect(await topOf(thumbnails.last())).toBe(await topOf(line('"initial": 100')));
+  expect(await thumbnails.last().evaluate((each) => getComputedStyle(each).backgroundImage)).toContain('image/svg');
+});
+
 it('shows a plot in a hover, and the description as plain text', async () => {
   await line('"initial": 100').getByText('x', { exact: true }).hover();
   const hover = app.page.locator('.monaco-hover:visible');

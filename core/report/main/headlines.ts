@@ -2,12 +2,12 @@ import type { OptimizeResult } from '../../control/result';
 import { formatNumber } from '../../text/format-number';
 import type { Headline } from '../block';
 import type { Picture } from './lines';
+import { readR0 } from './r0-reading';
 import { hasControlProblem, type Solution } from './solve';
 
 type Answer = Pick<Headline, 'value' | 'meaning' | 'tone'>;
 
-/** Nearer to 1 than this, the side that R0 is on is rounding. */
-const AT_THRESHOLD = 1e-9;
+const R0_TONES = { above: 'warning', unsure: 'warning', below: 'good', at: 'neutral' } as const;
 const NONE = '–';
 
 export function headlines(picture: Picture): Headline[] {
@@ -20,17 +20,8 @@ export function headlines(picture: Picture): Headline[] {
 function r0Answer({ r0: { value: result, errors } }: Solution): Answer {
   if (errors) return { value: NONE, meaning: 'This model has no R₀. The warning says why.', tone: 'warning' };
   if (!result) return { value: NONE, meaning: 'Mark the compartments that carry infection with "infected": true.' };
-  const { r0, warnings } = result;
-  if (Math.abs(r0 - 1) < AT_THRESHOLD) return { value: '1', meaning: 'At the threshold: each case replaces itself.' };
-  let digits = 4;
-  while (formatNumber(r0, digits) === '1') digits++;
-  const value = formatNumber(r0, digits);
-  if (warnings.some(({ severity }) => severity === 'warning')) {
-    return { value, meaning: 'Read the warnings before taking this as a threshold.', tone: 'warning' };
-  }
-  return r0 > 1
-    ? { value, meaning: 'Above 1: a few cases can start an outbreak.', tone: 'warning' }
-    : { value, meaning: 'Below 1: a few cases die out.', tone: 'good' };
+  const { value, side, sentence } = readR0(result);
+  return { value, meaning: sentence, tone: R0_TONES[side] };
 }
 
 function objectiveAnswer({ solution: { scenario, optimal }, isSolving }: Picture): Answer {

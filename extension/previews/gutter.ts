@@ -1,0 +1,41 @@
+import * as vscode from 'vscode';
+import { dataUri } from './svg';
+
+export interface GutterImage {
+  svg: string;
+  anchor: vscode.Position;
+}
+
+/** Images in the editors' left margin. The editor wants a decoration type for each, so those in use are kept. */
+export class Gutter {
+  private readonly types = new Map<vscode.TextEditor, Map<string, vscode.TextEditorDecorationType>>();
+  private readonly listener = vscode.window.onDidChangeVisibleTextEditors((visible) => {
+    for (const editor of this.types.keys()) if (!visible.includes(editor)) this.draw(editor, []);
+  });
+
+  draw(editor: vscode.TextEditor, images: readonly GutterImage[]): void {
+    const before = this.types.get(editor);
+    const now = new Map<string, vscode.TextEditorDecorationType>();
+    for (const svg of new Set(images.map((image) => image.svg))) {
+      const type = before?.get(svg) ?? createType(svg);
+      const places = images.filter((image) => image.svg === svg).map(({ anchor }) => new vscode.Range(anchor, anchor));
+      editor.setDecorations(type, places);
+      now.set(svg, type);
+    }
+    for (const [svg, type] of before ?? []) if (!now.has(svg)) type.dispose();
+    if (now.size > 0) this.types.set(editor, now);
+    else this.types.delete(editor);
+  }
+
+  dispose(): void {
+    this.listener.dispose();
+    for (const editor of this.types.keys()) this.draw(editor, []);
+  }
+}
+
+const createType = (svg: string): vscode.TextEditorDecorationType =>
+  vscode.window.createTextEditorDecorationType({
+    gutterIconPath: vscode.Uri.parse(dataUri(svg)),
+    gutterIconSize: 'contain',
+    rangeBehavior: vscode.DecorationRangeBehavior.ClosedClosed,
+  });
