@@ -1,27 +1,12 @@
-// Gives the solver's worker a new text again and again, as saving does, and prints the memory on the way.
-import { on } from 'node:events';
-import fs from 'node:fs';
-import { Worker } from 'node:worker_threads';
-import { inRoot } from '../../scripts/lib/project.mjs';
+// Saves a model again and again in a real VS Code with the panel open, and prints the extension host's memory on the way.
+import { inRoot, root } from '../../scripts/lib/project.mjs';
+import { runSuite } from '../vscode/driver.mjs';
+import { removeFolder } from '../vscode/profile.mjs';
+import { createWorkspace } from '../vscode/workspace.mjs';
 
-const SAVES = 1000;
-const REPORT_EVERY = 200;
-
-const text = fs.readFileSync(inRoot('examples/tb-two-age.epi.json'), 'utf8');
-const workerData = { interruptedUpTo: new Int32Array(new SharedArrayBuffer(4)) };
-const worker = new Worker(inRoot('dist/workers/solver.js'), { workerData });
-
-async function save(id) {
-  const run = { text: text.replace(': 0.02,', `: ${0.02 + id * 1e-6},`), options: {}, optimise: true };
-  worker.postMessage({ type: 'job', id, job: { run, view: { id: 'overview', choices: {} }, references: [] } });
-  for await (const [{ type }] of on(worker, 'message')) {
-    if (type === 'done') return;
-    if (type !== 'progress' && type !== 'preview') throw new Error(`Save ${id} ended as ${type}.`);
-  }
+const workspace = createWorkspace();
+try {
+  process.exitCode = await runSuite({ workspace, extension: root, suite: inRoot('test/bench/memory-in-host.js') });
+} finally {
+  removeFolder(workspace);
 }
-
-for (let id = 1; id <= SAVES; id++) {
-  await save(id);
-  if (id % REPORT_EVERY === 0) console.log(`After ${id} saves: ${Math.round(process.memoryUsage.rss() / 2 ** 20)} MB`);
-}
-await worker.terminate();
