@@ -2,6 +2,7 @@ import * as vscode from 'vscode';
 import { MAIN_TABS } from '../core/protocol/worker';
 import type { Workers } from './jobs/workers';
 import { activeModelDocument, checkDocument, isModelUri, MODEL_ENDING } from './models/documents';
+import { Exploration } from './models/exploration';
 import type { Session } from './models/session';
 import type { Sessions } from './models/sessions';
 import { newModel } from './new-model';
@@ -57,6 +58,8 @@ export function registerCommands(
   register('episweep.newModel', async () => {
     const document = await newModel(vscode.Uri.joinPath(context.extensionUri, 'examples'));
     if (!document) return;
+    // It may take the place of a file whose sliders were moved.
+    sessions.of(document).exploration = new Exploration();
     await vscode.window.showTextDocument(document, panel.spareColumn);
     show(sessions.of(document), RESULTS_TAB);
   });

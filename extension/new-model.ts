@@ -15,7 +15,13 @@ const FIRST_EXAMPLE = 'sir';
 
 /** Asks for an example and a place, and copies the example there with its data. */
 export async function newModel(examples: vscode.Uri): Promise<vscode.TextDocument | undefined> {
-  const picking = { title: 'New model from an example', matchOnDescription: true, matchOnDetail: true };
+  // A page that is still loading, as in the walkthrough, takes the focus late.
+  const picking = {
+    title: 'New model from an example',
+    matchOnDescription: true,
+    matchOnDetail: true,
+    ignoreFocusOut: true,
+  };
   const example = await vscode.window.showQuickPick(listExamples(examples), picking);
   const target = example && (await askForPlace(stemOf(example.uri)));
   if (!example || !target) return undefined;

@@ -15,6 +15,14 @@ const DECAY = {
   equations: { constructor: '-k*constructor' },
 };
 
+/** Each of its runs follows ten thousand oscillations, so the uncertainty tab takes many minutes. */
+const ENDLESS = {
+  time: { end: 60_000 },
+  parameters: { k: 1 },
+  compartments: { x: 2, y: 1 },
+  equations: { x: 'k*x*(1 - y)', y: 'y*(x - 1)' },
+};
+
 let app, page, panel;
 const violations = [];
 const onDisk = (file) => fs.readFileSync(path.join(app.workspace, file), 'utf8');
@@ -31,7 +39,8 @@ async function show(file) {
 beforeAll(async () => {
   // A window that is told to open a file restores no other editor without this.
   const settings = { 'window.restoreWindows': 'preserve' };
-  app = await launchOnExamples({ file: 'sir.epi.json', settings, files: { 'decay.epi.json': JSON.stringify(DECAY) } });
+  const files = { 'decay.epi.json': JSON.stringify(DECAY), 'endless.epi.json': JSON.stringify(ENDLESS) };
+  app = await launchOnExamples({ file: 'sir.epi.json', settings, files });
   ({ page } = app);
   page.setDefaultTimeout(60_000);
   page.on('console', (message) => /Content Security Policy/.test(message.text()) && violations.push(message.text()));
@@ -82,6 +91,15 @@ describe('sliders', () => {
     await panel.button('Reset').last().click();
     await expect.poll(r0).toBe('4.5');
     expect(await panel.headline('objective')).toBe(objective);
+  });
+
+  test('are named as the source of the previews', async () => {
+    const status = () => page.locator('.statusbar-item', { hasText: 'R₀' }).textContent();
+    await panel.setValue('gamma', 0.9);
+    await expect.poll(status).toContain('R₀ = 0.5 (sliders)');
+    await panel.editor.getByText('R₀ = 0.5: a few cases die out (sliders moved)').waitFor();
+    await panel.button('Reset').last().click();
+    await expect.poll(status).toMatch(/R₀ = 4\.5\s*$/);
   });
 
   test('can be searched by description', async () => {
@@ -175,6 +193,38 @@ describe('the panel', () => {
     await logarithmic.press('Space');
   });
 
+  test('zooms to the times that are dragged across, and back on a double click', async () => {
+    const chart = panel.chart('series-constructor');
+    const [whole] = await panel.lines('series-constructor');
+    const { x, y, width, height } = await chart.locator('.mark-line.role-mark path').boundingBox();
+    await page.mouse.move(x + 0.25 * width, y + height / 2);
+    await page.mouse.down();
+    await page.mouse.move(x + 0.75 * width, y + height / 2, { steps: 4 });
+    await page.mouse.up();
+    await expect.poll(() => panel.lines('series-constructor')).not.toEqual([whole]);
+    for (const [key, time] of Object.entries({ Home: 0.5, End: 1.5 })) {
+      await chart.locator('.plot').press(key);
+      await expect
+        .poll(async () => Number((await textOf('.readout header')()).slice('t = '.length)))
+        .toBeCloseTo(time, 1);
+    }
+    await chart.locator('.plot').dblclick();
+    await expect.poll(() => panel.lines('series-constructor')).toEqual([whole]);
+  });
+
+  test('shows the progress of a long job, cancels it, and goes on', async () => {
+    await show('endless.epi.json');
+    await panel.openTab('uncertainty', { wait: false });
+    await panel.find('.working').getByText('Cancel').click();
+    await expect.poll(textOf('.banner')).toContain('Cancelled');
+    await panel.find('.banner').getByText('Run again').click();
+    await page.locator('.statusbar-item', { hasText: 'Solving' }).click();
+    await expect.poll(textOf('.banner')).toContain('Cancelled');
+    await panel.openTab('equilibria');
+    expect(await panel.find('main .table').count()).toBeGreaterThan(0);
+    await panel.openTab('overview');
+  });
+
   test.each(['single-age', 'indonesia', 'logistic', 'surabaya', 'two-strain', 'two-age'])(
     'shows tb-%s',
     async (name) => {
@@ -195,6 +245,25 @@ describe('the panel', () => {
     await expect.poll(textOf('[data-id=objective] .meaning')).toContain('Simulation only');
     await app.command('Episweep: Solve Optimal Control');
     await expect.poll(() => panel.headline('objective')).toBe('30940');
+  });
+
+  test('takes a strategy from the palette, and from its "Solve" in the editor', async () => {
+    const shown = () => panel.find('.strategy vscode-dropdown').evaluate((list) => list.value);
+    await app.command('Episweep: Pick a Strategy...');
+    await page.locator('.quick-input-list').getByText('all three controls').click();
+    await expect.poll(shown).toBe('named 4');
+    await expect.poll(() => panel.headline('objective')).toBe('1240');
+
+    await panel.focusEditor();
+    await page.keyboard.press('ControlOrMeta+End');
+    await panel.editor.getByText(/^J = .*\(strategy 4\)$/).waitFor();
+    const lenses = panel.editor.locator('.codelens-decoration a').filter({ hasText: /^\s*Solve$/ });
+    await expect.poll(() => lenses.count()).toBe(4);
+    const tops = await lenses.evaluateAll((all) => all.map((lens) => lens.getBoundingClientRect().top));
+    await lenses.nth(tops.indexOf(tops.toSorted((a, b) => a - b)[2])).click();
+    await expect.poll(shown).toBe('named 3');
+    await expect.poll(() => panel.headline('objective')).toBe('30940');
+    await panel.editor.getByText(/^J = 30940.*\(strategy 3\)$/).waitFor();
   });
 
   test('draws only the charts in view, and only the series chosen', async () => {
@@ -272,11 +341,12 @@ describe('the panel', () => {
   });
 
   test('says when its file is deleted', async () => {
+    await panel.setValue('beta', 0.9);
     fs.rmSync(path.join(app.workspace, 'sir.epi.json'));
     await expect.poll(textOf('.banner')).toContain('deleted');
   });
 
-  test('shows a new model made from an example', async () => {
+  test('shows a new model made from an example, without the sliders of the file that it replaces', async () => {
     await app.command('Episweep: New Model from an Example...');
     await page.locator('.quick-input-list').getByText('SIR with distancing').click();
     await expect.poll(() => page.locator('.quick-input-box input').inputValue()).toMatch(/sir\.epi\.json$/);

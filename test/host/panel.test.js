@@ -175,6 +175,34 @@ describe('the panel and its workers', () => {
     await solved(await vscode.workspace.openTextDocument(renamed), 1.5);
   });
 
+  it('solves a model on a virtual file system, and reads its data there', async () => {
+    const fit = { data: 'cases.csv', time: 'day', observe: { cases: { value: 'I' } }, estimate: ['beta'] };
+    const files = new Map([
+      ['/study/virtual.epi.json', sir(0.3, { fit })],
+      ['/study/cases.csv', 'day,cases\n1,0.012\n2,many\n3,0.018\n'],
+    ]);
+    const readFile = (uri) => {
+      if (!files.has(uri.path)) throw vscode.FileSystemError.FileNotFound(uri);
+      return Buffer.from(files.get(uri.path));
+    };
+    const unused = ['readDirectory', 'createDirectory', 'writeFile', 'delete', 'rename'];
+    const provider = {
+      ...Object.fromEntries(unused.map((name) => [name, () => assert.fail(name)])),
+      readFile,
+      stat: (uri) => ({ type: vscode.FileType.File, ctime: 0, mtime: 0, size: readFile(uri).length }),
+      watch: () => new vscode.Disposable(() => undefined),
+      onDidChangeFile: new vscode.EventEmitter().event,
+    };
+    const registration = vscode.workspace.registerFileSystemProvider('memory', provider, { isReadonly: true });
+    const { document } = await vscode.window.showTextDocument(vscode.Uri.parse('memory:/study/virtual.epi.json'));
+    await run('episweep.show.fit', document.uri);
+    await solved(document, 3);
+    await until('the cell that is no number', () => messagesOf(document).includes('"many"'));
+    await run('episweep.optimize');
+    await run('workbench.action.closeAllEditors');
+    registration.dispose();
+  });
+
   it('reads no data from outside the workspace', async () => {
     const outside = fs.mkdtempSync(path.join(os.tmpdir(), 'episweep-outside-'));
     const secret = path.join(outside, 'cases.csv');

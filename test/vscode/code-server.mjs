@@ -11,7 +11,7 @@ import { CODE_SERVER_VERSION, ensureBrowser, ensureCodeServer } from './install.
 const START_TIMEOUT_MS = 120_000;
 const SERVER_FLAGS = [
   ...['--bind-addr', '127.0.0.1:0', '--disable-proxy', '--disable-update-check'],
-  ...['--disable-workspace-trust', '--disable-getting-started-override'],
+  '--disable-getting-started-override',
 ];
 const BROWSER_FLAGS = ['--disable-gpu', '--disable-quic', '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1'];
 /** What the workbench logs at every start. */
@@ -41,14 +41,14 @@ function addressOf(server) {
   });
 }
 
-function startServer({ profile, vsix, env: extraEnv, onClose }) {
+function startServer({ profile, vsix, env: extraEnv, trustFlags, onClose }) {
   const config = path.join(profile.folder, 'config.yaml');
   fs.writeFileSync(config, 'auth: none\n');
   const args = [ensureCodeServer(), '--config', config, '--disable-telemetry', ...profile.args];
   const env = { PATH: process.env.PATH, HOME: profile.folder, EXTENSIONS_GALLERY: '{}', ...extraEnv };
   if (vsix) runNode([...args, '--install-extension', vsix], { env, stdio: 'pipe' });
 
-  const supervised = [inRoot('test/vscode/supervise.mjs'), ...args, ...SERVER_FLAGS];
+  const supervised = [inRoot('test/vscode/supervise.mjs'), ...args, ...SERVER_FLAGS, ...trustFlags];
   const server = spawn(process.execPath, supervised, { env, detached: true });
   const ended = new Promise((resolve) => server.on('exit', resolve).on('error', resolve));
   onClose(() => {
@@ -65,11 +65,12 @@ async function newPage({ viewport, onClose }) {
 }
 
 /** The web workbench takes in its address what the desktop's takes on its command line. */
-function workbenchUrl(host, { workspace, file, extension, suite }) {
+function workbenchUrl(host, { folder, file, extension, suite }) {
   const payload = Object.entries({ openFile: file, extensionDevelopmentPath: extension, extensionTestsPath: suite })
     .filter(([, target]) => target)
     .map(([key, target]) => [key, `vscode-remote://${host}${pathToFileURL(target).pathname}`]);
-  return `http://${host}/?${new URLSearchParams({ folder: workspace, payload: JSON.stringify(payload) })}`;
+  const opened = folder ? { folder } : { ew: true };
+  return `http://${host}/?${new URLSearchParams({ ...opened, payload: JSON.stringify(payload) })}`;
 }
 
 export async function openWindow(session) {

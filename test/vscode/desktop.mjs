@@ -13,7 +13,7 @@ import { cacheFolder } from './install.mjs';
 
 /** The version inside code-server, so that both ways test the same editor. */
 const VERSION = '1.100.3';
-const WINDOW_FLAGS = ['--disable-updates', '--skip-welcome', '--skip-release-notes', '--disable-workspace-trust'];
+const WINDOW_FLAGS = ['--disable-updates', '--skip-welcome', '--skip-release-notes'];
 /** The executable, from the folder of the `code` command. */
 const EXECUTABLES = {
   linux: ['../code'],
@@ -52,13 +52,16 @@ export async function findDesktop({ download = isDesktop() } = {}) {
 /** VS Code's own terminal may set this, which would start the editor as plain Node. */
 const editorEnv = (env) => ({ ...process.env, ELECTRON_RUN_AS_NODE: undefined, ...env });
 
-async function openWindow(executablePath, { profile, vsix, extension, workspace, file, viewport, env, onClose }) {
+async function openWindow(executablePath, session) {
+  const { profile, vsix, extension, folder, file, viewport, env, trustFlags, onClose } = session;
   if (vsix) {
     const command = resolveCliPathFromVSCodeExecutablePath(executablePath);
     run(command, [...profile.args, '--install-extension', vsix], { stdio: 'pipe' });
   }
   const development = extension && `--extensionDevelopmentPath=${extension}`;
-  const args = ['--no-sandbox', ...WINDOW_FLAGS, ...profile.args, development, workspace, file].filter(Boolean);
+  const args = ['--no-sandbox', ...WINDOW_FLAGS, ...trustFlags, ...profile.args, development, folder, file].filter(
+    Boolean,
+  );
   const app = await electron.launch({ executablePath, args, env: editorEnv(env) });
   onClose(() => app.close());
   const page = await app.firstWindow();

@@ -8,7 +8,18 @@ const DEFAULT_VIEWPORT = { width: 1400, height: 850 };
 const SUITE_TIMEOUT_MS = 20 * 60_000;
 
 /** The options with absolute paths, a profile, and `onClose` for what `close` must undo, last first. */
-function createSession({ workspace, vsix, extension, suite, file, settings, theme, ...rest }) {
+function createSession({
+  workspace,
+  vsix,
+  extension,
+  suite,
+  file,
+  settings,
+  theme,
+  restricted,
+  withoutFolder,
+  ...rest
+}) {
   const absolute = (target) => target && path.resolve(target);
   const profile = createProfile({ settings, theme });
   const cleanups = [profile.remove];
@@ -17,6 +28,8 @@ function createSession({ workspace, vsix, extension, suite, file, settings, them
     timeout: SUITE_TIMEOUT_MS,
     ...rest,
     workspace: path.resolve(workspace),
+    folder: withoutFolder ? undefined : path.resolve(workspace),
+    trustFlags: restricted ? [] : ['--disable-workspace-trust'],
     file: file && path.resolve(workspace, file),
     vsix: absolute(vsix),
     extension: absolute(extension),
@@ -37,6 +50,8 @@ function createSession({ workspace, vsix, extension, suite, file, settings, them
  * @param {string} [options.vsix] A package to install.
  * @param {string} [options.extension] Or the folder of a built extension, to load in development mode.
  * @param {string} [options.file] A file of the workspace to show.
+ * @param {boolean} [options.withoutFolder] Opens only the file.
+ * @param {boolean} [options.restricted] Leaves the folder untrusted, so that the window is in Restricted Mode.
  * @param {object} [options.settings] User settings.
  * @param {string} [options.theme] `light` (default), `dark`, `high-contrast`, `high-contrast-light` or a theme's id.
  * @param {{width: number, height: number}} [options.viewport]

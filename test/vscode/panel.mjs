@@ -29,7 +29,7 @@ export function panelOf(app) {
     await page.keyboard.insertText(replacement);
   }
 
-  async function openTab(id) {
+  async function openTab(id, { wait = true } = {}) {
     const tab = find(`[role=tab][data-id="${id}"]`);
     await tab.waitFor({ state: 'attached' });
     if (await tab.isVisible()) await tab.click();
@@ -37,7 +37,7 @@ export function panelOf(app) {
       await find('.tabs .menu-opener').click();
       await find(`.menu-item[data-id="${id}"]`).click();
     }
-    await find(`main[data-tab="${id}"][aria-busy=false]`).waitFor();
+    if (wait) await find(`main[data-tab="${id}"][aria-busy=false]`).waitFor();
   }
 
   async function openSliders() {

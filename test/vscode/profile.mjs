@@ -23,6 +23,7 @@ const SETTINGS = {
   'npm.fetchOnlinePackageInfo': false,
   'typescript.disableAutomaticTypeAcquisition': true,
   'git.enabled': false,
+  'security.workspace.trust.startupPrompt': 'never',
   'remote.autoForwardPorts': false,
   // The web workbench saves by itself, unlike the desktop's.
   'files.autoSave': 'off',
