@@ -8,6 +8,7 @@ import type { Ending } from '../jobs/worker-lane';
 import type { Workers } from '../jobs/workers';
 import { WatchedData } from './data-files';
 import { checkDocument } from './documents';
+import { problemsOf } from './endings';
 import { Exploration } from './exploration';
 import type { MainResults } from './main-results';
 import type { SolverProblems } from './solver-problems';
@@ -140,15 +141,10 @@ export class Session {
       if (turn === result.turn) {
         result.ending = ending;
         if (!isMainTab(tab) && document.getText() === model.text) {
-          this.services.problems.report(document, tab, diagnosticsOf(ending));
+          this.services.problems.report(document, tab, problemsOf(ending));
         }
       } else if (ending.type !== 'done') return;
       this.changed.fire();
     });
   }
-}
-
-export function diagnosticsOf(ending: Ending<Drawn> | undefined): readonly Diagnostic[] {
-  if (ending?.type === 'failed') return ending.diagnostics;
-  return (ending?.type === 'done' && ending.outcome.content?.diagnostics) || [];
 }

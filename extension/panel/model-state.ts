@@ -1,7 +1,8 @@
 import type { Diagnostic } from '../../core/diagnostics/diagnostic';
 import type { ModelState, Notice } from '../../core/protocol/to-page';
 import { fileNameOf, stemOf } from '../models/documents';
-import { diagnosticsOf, type Session } from '../models/session';
+import { remarksOf } from '../models/endings';
+import type { Session } from '../models/session';
 import { slidersOf } from '../models/sliders';
 
 const MOST_NOTICES = 20;
@@ -38,7 +39,7 @@ function statusOf(session: Session, tab: string): Pick<ModelState, 'status' | 'n
     case 'faulted':
       return { status: 'failed', notices: [{ severity: 'error', message: `The solver stopped: ${ending.message}` }] };
     default:
-      return { status: ending.type === 'done' ? 'ready' : 'failed', notices: noticesOf(diagnosticsOf(ending)) };
+      return { status: ending.type === 'done' ? 'ready' : 'failed', notices: noticesOf(remarksOf(ending)) };
   }
 }
 

@@ -169,6 +169,14 @@ describe('the panel', () => {
     expect(await textOf('[data-id=objective] .meaning')()).toContain('"controls"');
   });
 
+  test('does not take an analysis that does not apply for a fault of the file', async () => {
+    await panel.openTab('thresholds');
+    expect(await textOf('main')()).toContain('"infected": true');
+    expect(await panel.find('.notices .error').count()).toBe(0);
+    await panel.openTab('overview');
+    expect(await page.locator('[id="status.problems"]').getAttribute('aria-label')).not.toContain('Errors');
+  });
+
   test('reads values, zooms and takes logarithms from the keyboard', async () => {
     const chart = panel.chart('series-constructor');
     const [whole] = await panel.lines('series-constructor');

@@ -1,3 +1,4 @@
+import type { Trajectory } from '../../analysis/results';
 import { timeTitle } from '../../charts/axes';
 import { colourAt, GREY } from '../../charts/palette';
 import { smallMultiples, timeSeriesChart, type TimeSeriesOptions } from '../../charts/time-series';
@@ -6,11 +7,10 @@ import type { Block, Section } from '../block';
 import type { ViewInput } from '../view';
 import { limitLines } from './controls';
 import { captioned, keyOf, linesOf, named, sumOf, type CurveOf, type Picture } from './lines';
-import { mainRun } from './solve';
+import { mainRun, type Solution } from './solve';
+import { totalsOf } from './totals';
 
 const SECTION = 'compartments';
-/** No identifier has a space, so no user's name is this. */
-const TOTAL = 'total population';
 const LAYOUTS = ['separate', 'together'] as const;
 const MOST_BY_DEFAULT = 12;
 
@@ -48,7 +48,8 @@ export function compartmentsSection(
 }
 
 function quantitiesOf({ solution }: Picture): Quantity[] {
-  const { compartments, controls, definitions } = solution.scenario.model;
+  const { model } = solution.scenario;
+  const { compartments, controls, definitions } = model;
   const varying = mainRun(solution)?.definitions ?? {};
   const declared = [...compartments, ...controls, ...definitions].map((each, i) => ({
     name: each.name,
@@ -56,25 +57,30 @@ function quantitiesOf({ solution }: Picture): Quantity[] {
     title: captioned(each),
     curveOf: named(each.name),
   }));
-  const total: Quantity = {
-    name: TOTAL,
+  const totals = totalsOf(model).map(({ name, members }) => ({
+    name,
     colour: GREY,
-    title: { caption: 'Total of all compartments' },
-    curveOf: (run) => sumOf(run, Object.keys(run.compartments)),
-  };
+    title: {
+      caption: members.length < compartments.length ? `Total: ${members.join(' + ')}` : 'Total of all compartments',
+    },
+    // A pinned or overlaid model has its own members.
+    curveOf: (run: Trajectory, { scenario }: Solution) =>
+      sumOf(run, totalsOf(scenario.model).find((total) => total.name === name)?.members ?? []),
+  }));
   const ofDefinitions = declared.slice(compartments.length + controls.length);
   return [
     ...declared.slice(0, compartments.length),
-    total,
+    ...totals,
     ...ofDefinitions.filter(({ name }) => Object.hasOwn(varying, name)),
   ];
 }
 
 /** In a large model, the first few of the uninfected and of the infected. */
-function defaultNames({ compartments }: Model): Set<string> {
+function defaultNames(model: Model): Set<string> {
+  const { compartments } = model;
   const infected = compartments.filter((each) => each.infected).slice(0, MOST_BY_DEFAULT / 2);
   const names = [...new Set([...infected, ...compartments])].slice(0, MOST_BY_DEFAULT).map(({ name }) => name);
-  return new Set(compartments.length > 1 ? [...names, TOTAL] : names);
+  return new Set([...names, ...totalsOf(model).flatMap(({ name, isShownAtFirst }) => (isShownAtFirst ? name : []))]);
 }
 
 function separately(picture: Picture, quantities: readonly Quantity[]): Block[] {

@@ -7,7 +7,7 @@ import { hasControlProblem, type Solution } from './solve';
 
 type Answer = Pick<Headline, 'value' | 'meaning' | 'tone'>;
 
-const R0_TONES = { above: 'warning', unsure: 'warning', below: 'good', at: 'neutral' } as const;
+const R0_TONES = { above: 'warning', unsure: 'warning', below: 'good', at: 'neutral', varying: 'neutral' } as const;
 const NONE = '–';
 
 export function headlines(picture: Picture): Headline[] {
@@ -20,8 +20,8 @@ export function headlines(picture: Picture): Headline[] {
 function r0Answer({ r0: { value: result, errors } }: Solution): Answer {
   if (errors) return { value: NONE, meaning: 'This model has no R₀. The warning says why.', tone: 'warning' };
   if (!result) return { value: NONE, meaning: 'Mark the compartments that carry infection with "infected": true.' };
-  const { value, side, sentence } = readR0(result);
-  return { value, meaning: sentence, tone: R0_TONES[side] };
+  const { value, verdict, sentence } = readR0(result);
+  return { value, meaning: sentence, tone: R0_TONES[verdict] };
 }
 
 function objectiveAnswer({ solution: { scenario, optimal }, isSolving }: Picture): Answer {

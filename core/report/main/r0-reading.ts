@@ -4,19 +4,20 @@ import { formatNumber } from '../../text/format-number';
 /** Nearer to 1 than this, the side that R0 is on is rounding. */
 const AT_THRESHOLD = 1e-9;
 
-const CONSEQUENCES = {
-  above: 'a few cases can start an outbreak',
-  below: 'a few cases die out',
-  at: 'each case replaces itself',
-  unsure: 'read the warnings before taking it as a threshold',
+/** Each opens a sentence, which its consequence ends. */
+const VERDICTS = {
+  above: ['Above 1', 'a few cases can start an outbreak'],
+  below: ['Below 1', 'a few cases die out'],
+  at: ['At the threshold', 'each case replaces itself'],
+  varying: ['Rates vary', 'it holds only at the start, and is no threshold'],
+  unsure: ['Unsure', 'read the warnings before taking it as a threshold'],
 };
 
 export interface R0Reading {
   /** With as many digits as it takes to show which side of 1 it is on. */
   value: string;
-  side: keyof typeof CONSEQUENCES;
+  verdict: keyof typeof VERDICTS;
   consequence: string;
-  /** The side and its consequence. */
   sentence: string;
 }
 
@@ -25,9 +26,9 @@ export function readR0({ r0, warnings }: Pick<R0Result, 'r0' | 'warnings'>): R0R
   const isAtThreshold = Math.abs(r0 - 1) < AT_THRESHOLD;
   let digits = 4;
   while (!isAtThreshold && formatNumber(r0, digits) === '1') digits++;
+  const side = isAtThreshold ? 'at' : r0 > 1 ? 'above' : 'below';
   const isUnsure = warnings.some(({ severity }) => severity === 'warning');
-  const side = isUnsure ? 'unsure' : isAtThreshold ? 'at' : r0 > 1 ? 'above' : 'below';
-  const consequence = CONSEQUENCES[side];
-  const opening = { above: 'Above 1', below: 'Below 1', at: 'At the threshold', unsure: 'Unsure' }[side];
-  return { value: formatNumber(r0, digits), side, consequence, sentence: `${opening}: ${consequence}.` };
+  const verdict = isUnsure ? 'unsure' : warnings.some(({ code }) => code === 'r0-at-start') ? 'varying' : side;
+  const [opening, consequence] = VERDICTS[verdict];
+  return { value: formatNumber(r0, digits), verdict, consequence, sentence: `${opening}: ${consequence}.` };
 }

@@ -41,6 +41,38 @@ test('the series are those chosen, and a closed population keeps its total', () 
     expect(total).toBeCloseTo(10000, 4);
 });
 
+const twoHosts = (beta) =>
+  loadModel(
+    JSON.stringify({
+      time: { end: 10 },
+      compartments: {
+        Sh: 99,
+        Ih: { initial: 1, infected: true },
+        Sv: 5000,
+        Iv: { initial: 0, infected: true },
+        bites: 0,
+      },
+      flows: [
+        { from: 'Sh', to: 'Ih', rate: `${beta}*Sh*Iv/100` },
+        { from: 'Ih', to: 'Sh', rate: 'Ih' },
+        { from: 'Sv', to: 'Iv', rate: '0.1*Sv*Ih/100' },
+        { from: 'Iv', to: 'Sv', rate: 'Iv' },
+        { to: 'bites', rate: 'Sv' },
+      ],
+    }),
+  );
+
+test('hosts and vectors each have their total, and a counter is in neither', () => {
+  const totals = render(overviewView, twoHosts('0.1')).filter(({ id }) => id?.startsWith('series-total'));
+  expect(totals.map(({ caption }) => caption)).toEqual(['Total: Sh + Ih', 'Total: Sv + Iv']);
+  for (const [k, size] of [100, 5000].entries())
+    for (const total of valuesOf(totals[k], 'baseline')) expect(total).toBeCloseTo(size, 6);
+});
+
+test('where rates vary in time, R0 is not called a threshold', () => {
+  expect(byId(render(overviewView, twoHosts('0.1*(1 + cos(t))')), 'r0').meaning).toContain('is no threshold');
+});
+
 test('a cap is drawn on its compartment, and listed as binding', () => {
   const blocks = render(overviewView, example('sir-bed-cap'));
   expect(new Set(valuesOf(byId(blocks, 'series-I'), 'beds: max'))).toEqual(new Set([0.1]));
