@@ -12,6 +12,11 @@ export const LIMITS = {
   constraints: 500,
   strategies: 500,
   claims: 5_000,
+  /** Compartments. The search factorises a dense Jacobian at each step, which costs the cube of their number. */
+  equilibriaCompartments: 600,
+  bifurcationCompartments: 300,
+  /** Runs times compartments, where a result holds every run. Each such curve has up to 3,000 points. */
+  keptCurves: 12_000,
   breakpoints: 50_000,
   sweepSteps: 100_000,
   diagnostics: 500,

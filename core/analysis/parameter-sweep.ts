@@ -1,5 +1,6 @@
 import type { Diagnostic } from '../diagnostics/diagnostic';
 import { EpisweepError, UsageError } from '../diagnostics/errors';
+import { LIMITS } from '../limits';
 import type { Model } from '../model/model';
 import { createScenario } from '../model/scenario';
 import { chosenParameter, chosenRange } from './bifurcation/parameter-range';
@@ -31,8 +32,9 @@ export const MOST_RUNS = 50;
 /** The model's course at several values of one parameter, or of a control held constant. */
 export function parameterSweep(model: Model, options: ParameterSweepOptions = {}): ParameterSweepResult {
   const { runs: count = 5 } = options;
-  if (!Number.isInteger(count) || count < 2 || count > MOST_RUNS)
-    throw new UsageError(`The number of runs must be a whole number from 2 to ${MOST_RUNS}.`);
+  const most = Math.min(MOST_RUNS, Math.floor(LIMITS.keptCurves / model.compartments.length));
+  if (!Number.isInteger(count) || count < 2 || count > most)
+    throw new UsageError(`The number of runs must be a whole number from 2 to ${most}.`);
   const given = createScenario(model, options);
   const parameter = chosenParameter(given, options.parameter);
   if (given.strategy?.parameters.has(parameter))

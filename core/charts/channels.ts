@@ -10,5 +10,5 @@ export const LABELLED_ROWS = {
   type: 'nominal',
   title: null,
   sort: { field: 'order', op: 'min' },
-  axis: { ticks: false, domain: false, labelLimit: 130 },
+  axis: { ticks: false, domain: false },
 } as const;

@@ -21,7 +21,7 @@ export function r0MapChart({ r0, x, y, values, contour }: R0MapResult): ChartBlo
       const at = `${x.name} = ${formatNumber(x.values[i])}, ${y.name} = ${formatNumber(y.values[j])}`;
       return value === null
         ? []
-        : [{ x: left, x2: right, y: bottom, y2: top, r0: value, at, text: formatNumber(value) }];
+        : [{ x: left, x2: right, y: bottom, y2: top, r0: value, outline: value, at, text: formatNumber(value) }];
     }),
   );
   const sorted = cells.map((cell) => cell.r0).sort((a, b) => a - b);
@@ -75,7 +75,8 @@ export function r0MapChart({ r0, x, y, values, contour }: R0MapResult): ChartBlo
                 gradientThickness: 10,
               },
             },
-            stroke: { ...colour, legend: null },
+            // Vega-Lite merges the legends of one field, and Vega draws a merged one as swatches.
+            stroke: { ...colour, field: 'outline', legend: null },
             tooltip,
           },
         },

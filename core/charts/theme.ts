@@ -56,8 +56,11 @@ export function configOf({ text, faint, gridOpacity, font }: Ink): Config {
   };
 }
 
-/** Saved figures go on paper, whatever the editor's theme. */
+const IN_BLACK = configOf({ text: '#111', faint: '#333', gridOpacity: 0.1, font: 'Helvetica, Arial, sans-serif' });
+
+/** Saved figures go on paper, whatever the editor's theme. No tooltip there completes a label, so each has more room. */
 export const PAPER_CONFIG: Config = {
-  ...configOf({ text: '#111', faint: '#333', gridOpacity: 0.1, font: 'Helvetica, Arial, sans-serif' }),
+  ...IN_BLACK,
   background: 'white',
+  legend: { ...IN_BLACK.legend, labelLimit: 240 },
 };

@@ -6,6 +6,7 @@ import type { ScenarioOptions } from '../model/scenario';
 import type { Host } from '../report/view';
 import type { Command, Outcome } from './command';
 import { readUserFile } from './files';
+import { jsonPieces, print } from './output';
 import { ProgressBar } from './progress';
 import { printable, renderBlocks } from './terminal';
 
@@ -21,13 +22,16 @@ export async function execute(command: Command, file: string, flags: Flags): Pro
     progress: (fraction, message) => bar.update(fraction, message),
   };
   const outcome = await outcomeOf(command, file, flags, host).finally(() => bar.clear());
-  const output = flags.json ? JSON.stringify(outcome.result) : renderBlocks(outcome.blocks());
-  if (output) process.stdout.write(`${output}\n`);
+  const output = flags.json ? jsonPieces(outcome.result) : [renderBlocks(outcome.blocks(), widthOfOutput())];
+  await print(output);
   const diagnostics = outcome.diagnostics ?? [];
   for (const line of new Set(diagnostics.map((each) => formatDiagnostic(file, each))))
     process.stderr.write(`${line}\n`);
   return diagnostics.some(isError) ? EXIT.failed : EXIT.done;
 }
+
+/** A file or a pipe gets each paragraph on one line, and so does a terminal that does not tell its width. */
+const widthOfOutput = (): number => (process.stdout.isTTY && process.stdout.columns) || Infinity;
 
 async function outcomeOf(command: Command, file: string, flags: Flags, host: Host): Promise<Outcome> {
   const bytes = await readUserFile(file).catch((error: unknown) => {

@@ -1,25 +1,30 @@
 import type { Block, TableBlock } from '../report/block';
-import { cellText, isNumeric } from '../report/cells';
+import { answerOf, cellText, isNumeric } from '../report/wording';
+import { fill } from '../text/wrap';
 
-/** Blocks as plain text. Charts and buttons have no form here. */
-export function renderBlocks(blocks: readonly Block[]): string {
-  return blocks.map(renderBlock).filter(Boolean).join('\n\n');
+/** Blocks as plain text, with sentences broken at `width`. Charts and buttons have no form here. */
+export function renderBlocks(blocks: readonly Block[], width = Infinity): string {
+  const rendered = blocks.map((block) => renderBlock(block, width));
+  return rendered.filter(Boolean).join('\n\n');
 }
 
 /** A model's text must not move the cursor or recolour the terminal. */
 export const printable = (text: string): string => text.replace(/(?!\n)\p{Cc}/gu, ' ');
 
-function renderBlock(block: Block): string {
+const wrapped = (text: string, width: number): string =>
+  printable(text).replace(/.+/g, (line) => fill(line.split(' '), width).join('\n'));
+
+function renderBlock(block: Block, width: number): string {
   switch (block.kind) {
     case 'headline':
-      return printable(`${block.label} = ${block.value}\n${block.meaning}`.trimEnd());
+      return wrapped(`${answerOf(block)}\n${block.meaning}`.trimEnd(), width);
     case 'paragraph':
     case 'equation':
-      return printable(block.text);
+      return wrapped(block.text, width);
     case 'table':
       return renderTable(block);
     case 'section': {
-      const body = renderBlocks(block.blocks);
+      const body = renderBlocks(block.blocks, width);
       return body && `${printable(block.title)}\n${'-'.repeat(block.title.length)}\n${body}`;
     }
     default:

@@ -10,9 +10,10 @@ const FORMULA = /^(?![-+]?\d*\.?\d+(?:e[-+]?\d+)?$)(?:\s*[=+\-@＝＋－＠]|[\t
 /** Without it, Excel reads UTF-8 as the local code page. */
 const BYTE_ORDER_MARK = '\ufeff';
 
+const orEmpty = (value: Value): Value => (typeof value === 'number' && !Number.isFinite(value) ? null : value);
+
 function csvOf(rows: readonly (readonly Value[])[]): string {
-  const isMissing = (value: Value) => typeof value === 'number' && !Number.isFinite(value);
-  const cells = rows.map((row) => row.map((value) => (isMissing(value) ? null : value)));
+  const cells = rows.map((row) => row.map(orEmpty));
   // A spreadsheet that splits at semicolons or tabs must not find a cell of its own inside one of these.
   const quotes = (value: unknown) => typeof value === 'string' && /[;\t]/.test(value);
   const text = Papa.unparse(cells, { escapeFormulae: FORMULA, newline: '\n', quotes });
@@ -49,8 +50,7 @@ export function runCsv({
   ];
   // No name of a model can be `t`.
   const clock = series.some(([name]) => name === 'time') ? 't' : 'time';
-  return csvOf([
-    [clock, ...series.map(([name]) => name)],
-    ...time.map((t, k) => [t, ...series.map(([, values]) => values[k])]),
-  ]);
+  // Numbers need no quotes, and a large run would not fit in memory as cells.
+  const rows = time.map((t, k) => `${[t, ...series.map(([, values]) => orEmpty(values[k]))].join()}\n`);
+  return csvOf([[clock, ...series.map(([name]) => name)]]) + rows.join('');
 }

@@ -2,8 +2,11 @@
 import type { TopLevelSpec } from 'vega-lite';
 import { withSafeLabels } from '../charts/safe-labels';
 import { PAPER_CONFIG } from '../charts/theme';
+import { isIdentifier } from '../expression/tokenize';
 import type { ChartBlock } from '../report/block';
+import { plainName } from '../report/diagram/labels';
 import { withoutControls } from './markup';
+import type { Prose } from './prose';
 
 export interface Figure {
   svg: string;
@@ -15,7 +18,7 @@ export interface Figure {
 export const FIGURE_WIDTH = { full: 560, small: 280 };
 export const KEY_LINE_WIDTH = 2;
 
-export async function drawFigure(block: ChartBlock, width: number): Promise<Figure> {
+export async function drawFigure(block: ChartBlock, width: number, prose: Prose = (text) => [text]): Promise<Figure> {
   const [vega, { compile }] = await Promise.all([import('vega'), import('vega-lite')]);
   const { drawing } = block;
   const { spec, data } = withSafeLabels(block);
@@ -27,20 +30,34 @@ export async function drawFigure(block: ChartBlock, width: number): Promise<Figu
   try {
     const svg = withoutControls(await view.toSVG());
     const [, drawnWidth, drawnHeight] = /viewBox="0 0 ([\d.]+) ([\d.]+)"/.exec(svg) ?? [];
-    return { svg: drawing ? withSubscripts(svg) : svg, width: Number(drawnWidth), height: Number(drawnHeight) };
+    return {
+      svg: withLabels(svg, drawing ? withSubscripts : typesetBy(prose)),
+      width: Number(drawnWidth),
+      height: Number(drawnHeight),
+    };
   } finally {
     view.finalize();
   }
 }
 
+const withLabels = (svg: string, change: (label: string) => string): string =>
+  svg.replace(/(?<=>)[^<]+(?=<\/text>)/g, change);
+
 /** Vega's text is plain, so a drawing writes `beta_A` with an underscore. */
-const withSubscripts = (svg: string): string =>
-  svg.replace(/(?<=>)[^<]+(?=<\/text>)/g, (text) =>
-    text.replace(
-      /(?<=[\p{L}\p{N}])_([\p{L}\p{N}]+(?:,[\p{L}\p{N}]+)*)/gu,
-      '<tspan baseline-shift="sub" font-size="75%">$1</tspan>',
-    ),
+const withSubscripts = (label: string): string =>
+  label.replace(
+    /(?<=[\p{L}\p{N}])_([\p{L}\p{N}]+(?:,[\p{L}\p{N}]+)*)/gu,
+    '<tspan baseline-shift="sub" font-size="75%">$1</tspan>',
   );
+
+/** Names become symbols. Numbers stay short, to fit the room that their axis has left them. */
+const typesetBy = (prose: Prose) => (label: string) =>
+  prose(label)
+    .map((part) => {
+      if (typeof part === 'string') return part;
+      return isIdentifier(part.text) ? withSubscripts(plainName(part.text)) : part.text;
+    })
+    .join('');
 
 /** Several figures as one, in rows. */
 export function sheetOf(figures: readonly Figure[], columns: number): string {

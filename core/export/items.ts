@@ -9,6 +9,7 @@ import { chaptersOf, itemsOf, viewsFor, type Chapter, type ChapterRequest } from
 import { chartCsv, runCsv, tableCsv } from './csv';
 import { drawFigure, FIGURE_WIDTH, sheetOf } from './figures';
 import { ALL_ITEMS } from './formats';
+import { proseOf, type Prose } from './prose';
 
 export const MAIN_ITEM = 'results';
 
@@ -35,7 +36,7 @@ export async function itemsFor(
   const ofViews = async (views = viewsFor(model)): Promise<Items> => {
     const chapters = await chaptersOf(model, views, request);
     return {
-      items: chapters.flatMap((chapter) => itemsIn(chapter, format)),
+      items: chapters.flatMap((chapter) => itemsIn(chapter, format, proseOf(model))),
       diagnostics: chapters.flatMap(({ diagnostics }) => diagnostics),
     };
   };
@@ -69,20 +70,20 @@ function mainItems(model: Model, format: 'csv' | 'svg', { options, choices, host
     const { blocks } = overviewContent({ solution, comparisons: [] }, choices.overview ?? {});
     const charts = itemsOf(blocks).flatMap((block) => (block.kind === 'chart' && block.series ? block : []));
     const figures = await Promise.all(
-      charts.map((chart) => drawFigure(standingAlone(chart, SHEET.height), 1.2 * FIGURE_WIDTH.small)),
+      charts.map((chart) => drawFigure(standingAlone(chart, SHEET.height), 1.2 * FIGURE_WIDTH.small, proseOf(model))),
     );
     return `${sheetOf(figures, SHEET.columns)}\n`;
   };
   return { items: [{ name: MAIN_ITEM, text }], diagnostics };
 }
 
-function itemsIn({ id, blocks }: Chapter, format: 'csv' | 'svg'): Item[] {
+function itemsIn({ id, blocks }: Chapter, format: 'csv' | 'svg', prose: Prose): Item[] {
   const taken = new Set<string>();
   return itemsOf(blocks).flatMap((block): Item | [] => {
     const name = `${id}.${freeName(block.id, taken)}`;
     if (block.kind === 'table') return format === 'csv' ? { name, text: () => tableCsv(block) } : [];
     if (format === 'csv') return block.drawing ? [] : { name, text: () => chartCsv(block) };
-    return { name, text: async () => `${(await drawFigure(standingAlone(block), FIGURE_WIDTH.full)).svg}\n` };
+    return { name, text: async () => `${(await drawFigure(standingAlone(block), FIGURE_WIDTH.full, prose)).svg}\n` };
   });
 }
 

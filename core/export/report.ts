@@ -3,6 +3,7 @@ import type { ScenarioOptions } from '../model/scenario';
 import type { Block, ChartBlock } from '../report/block';
 import type { Chapter } from './chapters';
 import { drawFigure, FIGURE_WIDTH, type Figure } from './figures';
+import { proseOf, type Prose } from './prose';
 import { provenanceOf } from './provenance';
 
 /** All that the HTML page and the LaTeX document show, with the charts already drawn. */
@@ -13,16 +14,18 @@ export interface Report {
   provenance: string;
   chapters: readonly Chapter[];
   figures: ReadonlyMap<ChartBlock, Figure>;
+  prose: Prose;
 }
 
 export async function reportOf(model: Model, chapters: readonly Chapter[], options: ScenarioOptions): Promise<Report> {
+  const prose = proseOf(model);
   const figures = new Map<ChartBlock, Figure>();
   const draw = async (blocks: readonly Block[], isGrid: boolean): Promise<void> => {
     const isSmall = isGrid && blocks.filter(({ kind }) => kind === 'chart').length > 1;
     for (const block of blocks) {
       if (block.kind === 'section') await draw(block.blocks, block.layout === 'grid');
       if (block.kind === 'chart')
-        figures.set(block, await drawFigure(block, isSmall ? FIGURE_WIDTH.small : FIGURE_WIDTH.full));
+        figures.set(block, await drawFigure(block, isSmall ? FIGURE_WIDTH.small : FIGURE_WIDTH.full, prose));
     }
   };
   for (const { blocks } of chapters) await draw(blocks, false);
@@ -32,6 +35,7 @@ export async function reportOf(model: Model, chapters: readonly Chapter[], optio
     provenance: provenanceOf(options).join(' '),
     chapters,
     figures,
+    prose,
   };
 }
 

@@ -1,9 +1,10 @@
 import { longRunProblems as problems } from '../../diagnostics/catalogue/long-run';
 import { toDiagnostics } from '../../diagnostics/diagnostic';
+import { LIMITS } from '../../limits';
 import type { Model } from '../../model/model';
 import { createScenario } from '../../model/scenario';
 import { lastOf } from '../../numerics/continuation';
-import { diseaseFreeGuess, kindOf } from '../equilibria/equilibria';
+import { diseaseFreeGuess, kindOf, refuseLarger } from '../equilibria/equilibria';
 import { stabilityOf } from '../equilibria/stability';
 import { r0Value } from '../reproduction/threshold';
 import { Atlas, type Traced } from './atlas';
@@ -16,6 +17,7 @@ const CONTINUUM_STEPS = 40;
 
 /** The equilibria along one parameter, and where they change. docs/methods/equilibria.md has the method. */
 export function bifurcation(model: Model, options: RangeOptions = {}): BifurcationResult {
+  refuseLarger(model, 'Bifurcations', LIMITS.bifurcationCompartments);
   const given = createScenario(model, options);
   const parameter = chosenParameter(given, options.parameter);
   const range = chosenRange(given, parameter, options, true);

@@ -1,5 +1,7 @@
 import { longRunProblems as problems } from '../../diagnostics/catalogue/long-run';
-import { toDiagnostics } from '../../diagnostics/diagnostic';
+import { diagnosticAt, toDiagnostics } from '../../diagnostics/diagnostic';
+import { ModelError } from '../../diagnostics/errors';
+import { LIMITS } from '../../limits';
 import type { Model } from '../../model/model';
 import { createScenario, type Scenario, type ScenarioOptions } from '../../model/scenario';
 import { polynomialWithRoots, routhArray, type Complex } from '../../numerics/eigenvalues';
@@ -26,6 +28,7 @@ export function equilibria(model: Model, options: ScenarioOptions = {}): Equilib
 
 export function equilibriaOfScenario(scenario: Scenario): EquilibriaResult {
   const { model, system } = scenario;
+  refuseLarger(model, 'Equilibria', LIMITS.equilibriaCompartments);
   const structure = structureOf(system, [scenario.constants]);
   const field = new Field(structure, scenario);
   const guesses = [...diseaseFreeGuess(field), field.restrict(longRunOf(scenario)).map(Math.abs)];
@@ -58,6 +61,11 @@ export function equilibriaOfScenario(scenario: Scenario): EquilibriaResult {
       ),
     ],
   };
+}
+
+export function refuseLarger(model: Model, ...[analysis, most]: Parameters<typeof problems.tooLarge>): void {
+  if (model.compartments.length <= most) return;
+  throw new ModelError([diagnosticAt(model.text, model.range, problems.tooLarge(analysis, most))]);
 }
 
 /** Roughly where a run ends up. The next run overwrites it. */

@@ -7,9 +7,10 @@ import type { Command } from '../command';
 function summary({ claims, diagnostics }: CheckResult): Block[] {
   const warnings = diagnostics.filter(({ severity }) => severity === 'warning').length;
   const remark = warnings === 0 ? '' : `, with ${counted(warnings, 'warning')}`;
+  const verdict = claims.every(({ holds }) => holds) ? '' : ' Not all of its claims hold.';
   const caption = `Claims that hold: ${claims.filter(({ holds }) => holds).length} of ${claims.length}`;
   const rows = claims.map(({ of, holds }) => [of, holds ? '✓ holds' : '✗ does not hold']);
-  return [paragraph(`The model is valid${remark}.`), ...table('claims', caption, ['Claim', 'Verdict'], rows)];
+  return [paragraph(`The model is valid${remark}.${verdict}`), ...table('claims', caption, ['Claim', 'Verdict'], rows)];
 }
 
 export const checkCommand: Command = {

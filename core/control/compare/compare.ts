@@ -1,6 +1,7 @@
 import { comparisonProblems as problems } from '../../diagnostics/catalogue/comparison';
 import { diagnosticAt, toDiagnostics, type Diagnostic } from '../../diagnostics/diagnostic';
 import { ModelError } from '../../diagnostics/errors';
+import { LIMITS } from '../../limits';
 import type { Model } from '../../model/model';
 import { createScenario } from '../../model/scenario';
 import { baselineStrategy, strategiesToCompare } from './candidates';
@@ -21,6 +22,8 @@ export function compare(model: Model, options: CompareOptions = {}): CompareResu
   if (strategies.length === 0) {
     throw new ModelError([diagnosticAt(model.text, model.objective.range, problems.nothingToCompare())]);
   }
+  const most = Math.floor(LIMITS.keptCurves / model.compartments.length);
+  if (strategies.length > most) throw new ModelError([diagnosticAt(model.text, model.range, problems.tooMany(most))]);
   const baseline = solveBaseline(baselineStrategy(model, strategies), scenario);
   const others = strategies.map((strategy, index) => {
     onStrategy?.({ name: strategy.name, index, count: strategies.length });

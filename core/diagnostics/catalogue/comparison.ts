@@ -4,6 +4,11 @@ import { error, info, warning, type Problem } from '../diagnostic';
 export const comparisonProblems = {
   nothingToCompare: () =>
     error('nothing-to-compare', 'There is nothing to compare. Add "strategies", or "controls" that are free to vary.'),
+  tooMany: (most: number) =>
+    error(
+      'limit',
+      `With this many compartments, at most ${most} strategies can be compared. Name no more under "strategies".`,
+    ),
   tooManySubsets: (count: number, most: number) =>
     warning(
       'too-many-subsets',

@@ -1,6 +1,6 @@
 /** A report as one page that needs no script, font or network: figures are SVG and mathematics is MathML. */
-import type { Block, Cell, ChartBlock, Maths, Section, SeriesStyle, TableBlock } from '../../report/block';
-import { cellText, isNumeric } from '../../report/cells';
+import type { Block, Cell, ChartBlock, Maths, Paragraph, Section, SeriesStyle, TableBlock } from '../../report/block';
+import { answerOf, cellText, isNumeric } from '../../report/wording';
 import { KEY_LINE_WIDTH } from '../figures';
 import { escapeMarkup as escape } from '../markup';
 import { afterSubject, type Report } from '../report';
@@ -22,9 +22,9 @@ export async function htmlPage(report: Report): Promise<string> {
   return new Page(report, typeset).html();
 }
 
-function keyEntry({ label, colour, dash = [], width = KEY_LINE_WIDTH }: SeriesStyle): string {
+function keyLine({ colour, dash = [], width = KEY_LINE_WIDTH }: SeriesStyle): string {
   const line = `<path d="M0,5H24" stroke="${escape(colour)}" stroke-width="${width}" stroke-dasharray="${dash.join() || 'none'}"/>`;
-  return `<span><svg width="24" height="10" aria-hidden="true">${line}</svg> ${escape(label)}</span>`;
+  return `<svg width="24" height="10" aria-hidden="true">${line}</svg>`;
 }
 
 class Page {
@@ -67,10 +67,9 @@ ${bodies.join('\n')}
   private block(block: Block, level: number): string {
     switch (block.kind) {
       case 'headline':
-        return `<p class="headline ${block.tone ?? 'neutral'}"><strong>${escape(`${block.label} = ${block.value}`)}</strong> ${escape(block.meaning)}</p>`;
+        return `<p class="headline ${block.tone ?? 'neutral'}"><strong>${this.prose(answerOf(block))}</strong> ${this.prose(block.meaning)}</p>`;
       case 'paragraph':
-        if (block.key) return `<p class="key">${block.key.map(keyEntry).join(' ')}</p>`;
-        return `<p${block.tone ? ` class="${block.tone}"` : ''}>${escape(block.text)}</p>`;
+        return this.paragraph(block);
       case 'equation':
         return `<div class="wide">${this.typeset(block, true)}</div>`;
       case 'table':
@@ -84,6 +83,12 @@ ${bodies.join('\n')}
     }
   }
 
+  private paragraph({ text, tone, key }: Paragraph): string {
+    if (!key) return `<p${tone ? ` class="${tone}"` : ''}>${this.prose(text)}</p>`;
+    const entries = key.map((style) => `<span>${keyLine(style)} ${this.prose(style.label)}</span>`);
+    return `<p class="key">${entries.join(' ')}</p>`;
+  }
+
   private section({ title, blocks, layout }: Section, level: number): string {
     const heading = title ? `<h${level}>${escape(title)}</h${level}>\n` : '';
     const body = this.blocks(blocks, Math.min(level + 1, DEEPEST_HEADING));
@@ -91,7 +96,7 @@ ${bodies.join('\n')}
   }
 
   private figure(block: ChartBlock): string {
-    const caption = `${block.subject ? this.typeset(block.subject) : ''}${escape(afterSubject(block))}`;
+    const caption = `${block.subject ? this.typeset(block.subject) : ''}${this.prose(afterSubject(block))}`;
     return `<figure><figcaption>${caption}</figcaption>${this.report.figures.get(block)?.svg ?? ''}</figure>`;
   }
 
@@ -101,10 +106,19 @@ ${bodies.join('\n')}
     const line = (cells: readonly Cell[], tag: string) =>
       `<tr>${cells.map((cell, column) => `<${tag}${classes[column]}>${this.cell(cell)}</${tag}>`).join('')}</tr>`;
     const body = rows.map((row) => line(row, 'td')).join('\n');
-    return `<div class="wide"><table><caption>${escape(caption)}</caption>\n<thead>${line(columns, 'th')}</thead>\n<tbody>\n${body}\n</tbody></table></div>`;
+    return `<div class="wide"><table><caption>${this.prose(caption)}</caption>\n<thead>${line(columns, 'th')}</thead>\n<tbody>\n${body}\n</tbody></table></div>`;
   }
 
   private cell(cell: Cell): string {
-    return cell !== null && typeof cell === 'object' ? this.typeset(cell) : escape(cellText(cell));
+    return cell !== null && typeof cell === 'object' ? this.typeset(cell) : this.prose(cellText(cell));
+  }
+
+  private prose(text: string): string {
+    const html = (part: string | Maths): string => {
+      if (typeof part === 'string') return escape(part);
+      // A number keeps the font of those around it.
+      return /^\d/.test(part.text) ? part.text.replace(/e(.+)/, '×10<sup>$1</sup>') : this.typeset(part);
+    };
+    return this.report.prose(text).map(html).join('');
   }
 }

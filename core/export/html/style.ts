@@ -6,7 +6,8 @@ h1 { line-height: 1.2; }
 h2 { margin-top: 2.2em; border-bottom: 1px solid #ccc; }
 h2, h3, h4 { break-after: avoid; }
 nav a { margin-right: 1em; color: #0b5c8c; white-space: nowrap; }
-.key span { display: inline-block; margin-right: 1em; font: 0.85rem Helvetica, Arial, sans-serif; }
+sup { line-height: 0; font-size: 0.75em; }
+.key > span { display: inline-block; margin-right: 1em; font: 0.85rem Helvetica, Arial, sans-serif; }
 .made { color: #555; font-size: 0.85rem; }
 .headline strong { display: block; font-size: 1.3rem; }
 .good, .warning, .error { border-left: 4px solid #009e73; padding-left: 0.7em; }

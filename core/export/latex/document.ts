@@ -1,10 +1,11 @@
 /** A report as one file for pdflatex, using only packages of a basic TeX Live and TikZ. */
-import type { Block, ChartBlock, Equation, Section } from '../../report/block';
+import type { Block, ChartBlock, Equation, Paragraph, Section } from '../../report/block';
+import { answerOf } from '../../report/wording';
 import { FIGURE_WIDTH } from '../figures';
 import { afterSubject, type Report } from '../report';
 import { latexTable } from './table';
 import { escapeLatex as escape, fallbacksFor, withSymbolCommands } from './text';
-import { tikzKeyEntry, tikzPicture, type VegaReaders } from './tikz';
+import { tikzKeyLine, tikzPicture, type VegaReaders } from './tikz';
 
 const HEADINGS = ['section', 'subsection', 'subsubsection', 'paragraph'];
 /** A taller display must be free to break across pages, and is then not scaled. */
@@ -63,15 +64,16 @@ class Body {
   private section({ title, blocks }: Pick<Section, 'title' | 'blocks'>, level: number): string {
     const heading = title ? `\\${HEADINGS[Math.min(level, HEADINGS.length - 1)]}{${escape(title)}}` : '';
     const parts = blocks.map(
-      (block, index) => this.gapBefore(block, blocks.at(index - 1)) + this.block(block, level + 1),
+      (block, index) => this.gapBefore(block, index > 0 ? blocks[index - 1] : undefined) + this.block(block, level + 1),
     );
     return `${heading}${parts.join('')}`.trim();
   }
 
-  /** An equation belongs to the sentence before it, and small figures share a line. */
+  /** An equation belongs to the sentence before it, a figure to its key, and small figures share a line. */
   private gapBefore(block: Block, previous?: Block): string {
     if (block.kind === 'equation') return '\n';
-    if (block.kind === 'chart' && previous?.kind === 'paragraph') return '\\par\\nopagebreak\n';
+    const isKeyBelow = block.kind === 'paragraph' && block.key && previous?.kind === 'chart';
+    if (isKeyBelow || (block.kind === 'chart' && previous?.kind === 'paragraph')) return '\\par\\nopagebreak\n';
     return this.isSmall(block) && previous && this.isSmall(previous) ? '\n' : '\n\n';
   }
 
@@ -82,17 +84,13 @@ class Body {
   private block(block: Block, level: number): string {
     switch (block.kind) {
       case 'headline':
-        return `\\textbf{\\boldmath ${escape(`${block.label} = ${block.value}`)}.} ${escape(block.meaning)}`;
+        return `\\textbf{\\boldmath ${this.prose(answerOf(block))}.} ${this.prose(block.meaning)}`;
       case 'paragraph':
-        if (block.key)
-          return `{\\small\\sffamily\\raggedright ${block.key.map((style) => tikzKeyEntry(style, this.vega)).join('\\quad\n')}\\par}\\nopagebreak`;
-        return block.tone === 'warning' || block.tone === 'error'
-          ? `\\emph{${escape(block.text)}}`
-          : escape(block.text);
+        return this.paragraph(block);
       case 'equation':
         return display(block);
       case 'table':
-        return latexTable(block);
+        return latexTable(block, this.prose);
       case 'chart':
         return this.figure(block);
       case 'section':
@@ -102,9 +100,20 @@ class Body {
     }
   }
 
+  private paragraph({ text, tone, key }: Paragraph): string {
+    if (!key) return tone === 'warning' || tone === 'error' ? `\\emph{${this.prose(text)}}` : this.prose(text);
+    const entries = key.map((style) => `${tikzKeyLine(style, this.vega)}\\nobreak{}${this.prose(style.label)}`);
+    return `{\\small\\sffamily\\raggedright ${entries.join('\\quad\n')}\\par}`;
+  }
+
+  private readonly prose = (text: string): string => {
+    const parts = this.report.prose(text);
+    return parts.map((part) => (typeof part === 'string' ? escape(part) : `$${part.latex}$`)).join('');
+  };
+
   private figure(block: ChartBlock): string {
     const figure = this.report.figures.get(block);
-    const caption = `${block.subject ? `$${block.subject.latex}$` : ''}${escape(afterSubject(block))}`;
+    const caption = `${block.subject ? `$${block.subject.latex}$` : ''}${this.prose(afterSubject(block))}`;
     const width = this.isSmall(block) ? '0.49\\linewidth' : '\\linewidth';
     return figure ? `\\exhibit{${width}}{${caption}}{%\n${tikzPicture(figure, this.vega)}}` : '';
   }

@@ -60,13 +60,10 @@ export function tikzPicture({ svg, width, height }: Figure, vega: VegaReaders): 
   ].join('\n');
 }
 
-/** A short line in a series' style, and its label. */
-export function tikzKeyEntry(
-  { label, colour, dash = [], width = KEY_LINE_WIDTH }: SeriesStyle,
-  vega: VegaReaders,
-): string {
+/** A short line in a series' style. */
+export function tikzKeyLine({ colour, dash = [], width = KEY_LINE_WIDTH }: SeriesStyle, vega: VegaReaders): string {
   const svg = `<path d="M0,4H24" stroke="${colour}" stroke-width="${width}" stroke-dasharray="${dash.join()}"/>`;
-  return `${tikzPicture({ svg, width: 28, height: 8 }, vega)}\\nobreak{}${escapeLatex(label)}`;
+  return tikzPicture({ svg, width: 28, height: 8 }, vega);
 }
 
 class Picture {

@@ -1,19 +1,10 @@
+import { fill } from '../../text/wrap';
 import type { Dialect } from './dialect';
 
 const COLUMNS = 110;
 
 /** On one line, so that nothing in it can leave the comment or the string that holds it. */
 export const oneLine = (text: string): string => text.replace(/[\p{Cc}\p{Cf}\p{Cs}\p{Z}]+/gu, ' ').trim();
-
-function fill(pieces: readonly string[], width: number): string[] {
-  const lines: string[] = [];
-  for (const piece of pieces) {
-    const last = lines.at(-1);
-    if (last !== undefined && last.length + piece.length < width) lines[lines.length - 1] = `${last} ${piece}`;
-    else lines.push(piece);
-  }
-  return lines;
-}
 
 export function commentLines(text: string, { commentMark }: Dialect): string[] {
   return fill(oneLine(text).split(' '), COLUMNS - 6).map((line) => `${commentMark} ${line}`.trimEnd());

@@ -136,7 +136,7 @@ export function rankingSections({ ranking, elimination }: CompareResult): Sectio
   const summary = sentences(
     `Best first: ${ranking.join(', ')}.`,
     rounds.length > 0 &&
-      'Each step takes the two that avert least, A against the baseline and B against A, and drops the higher ICER.',
+      'Each step takes the two that avert least, the first against the baseline and the second against the first, and drops the higher ICER.',
     elimination.length > MOST_SHOWN_ROUNDS + 1 && `The steps of the first ${MOST_SHOWN_ROUNDS} places are shown.`,
     useless.length > 0 && `Those that avert nothing come last: ${useless.join(', ')}.`,
   );
@@ -149,7 +149,7 @@ function roundTable({ steps, winner }: EliminationRound, index: number): TableBl
     kind: 'table',
     id: `round-${index + 1}`,
     caption: `Place ${index + 1} goes to "${winner}"`,
-    columns: ['A', 'ICER of A', 'B', 'ICER of B', 'dropped'],
+    columns: ['first', 'its ICER', 'second', 'its ICER', 'dropped'],
     rows: steps.map((step) => [
       step.first,
       step.firstIcer,

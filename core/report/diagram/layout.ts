@@ -32,6 +32,7 @@ export const LINE_HEIGHT = 14;
 export const NAME_SIZE = 15;
 /** Of the font size: no font is at hand to measure. */
 const LETTER_WIDTH = 0.5;
+const BOLD_WIDENING = 1.2;
 const BOX = { width: 54, height: 34, padding: 20 };
 /** How hard the layout tries to keep an arrow short and straight. */
 const WEIGHTS = { infection: 4, transfer: 2, open: 1 };
@@ -68,7 +69,7 @@ function layOutAligned(
   const rankdir = direction === 'down' ? 'TB' : 'LR';
   graph.setGraph({ rankdir, align, nodesep: 10, edgesep: 8, ranksep: 34, marginx: 4, marginy: 4 });
   model.compartments.forEach(({ name }, i) => {
-    const width = Math.max(BOX.width, widthOf(plainName(name), NAME_SIZE) + BOX.padding);
+    const width = Math.max(BOX.width, BOLD_WIDENING * widthOf(plainName(name), NAME_SIZE) + BOX.padding);
     graph.setNode(`c${i}`, { width, height: BOX.height });
   });
   const place = readingOrder(model, arrows);

@@ -3,7 +3,7 @@ import type { Acceptability, Bands, UncertaintyResult } from '../../analysis/unc
 import { timeTitle } from '../../charts/axes';
 import { barChart, intervalBars } from '../../charts/bars';
 import { bandChart, histogramChart } from '../../charts/estimation';
-import { colourAt } from '../../charts/palette';
+import { colourAt, GREY } from '../../charts/palette';
 import { timeSeriesChart } from '../../charts/time-series';
 import type { Model } from '../../model/model';
 import { formatNumber, formatPercent } from '../../text/format-number';
@@ -148,7 +148,9 @@ function bandSection({ time, compartments, samples }: Bands, model: Model): Sect
 function acceptabilitySection({ willingnessToPay, probability, best, samples }: Acceptability): Section {
   const names = Object.keys(probability);
   const xTitle = 'willingness to pay for a unit averted';
-  const lines = names.map((label, k) => ({ label, x: willingnessToPay, y: probability[label], colour: colourAt(k) }));
+  // As in the comparison, the baseline comes first and is grey.
+  const colourOf = (k: number) => (k === 0 ? GREY : colourAt(k - 1));
+  const lines = names.map((label, k) => ({ label, x: willingnessToPay, y: probability[label], colour: colourOf(k) }));
   const firsts = best.flatMap((name, k) => (name === best[k - 1] ? [] : [k]));
   const rows = firsts.map((first, i) => {
     const next = firsts.at(i + 1) ?? best.length;
@@ -157,7 +159,7 @@ function acceptabilitySection({ willingnessToPay, probability, best, samples }: 
       willingnessToPay[first],
       willingnessToPay[next - 1],
       best[first],
-      `${percent(Math.min(...chances))} to ${percent(Math.max(...chances))}`,
+      [...new Set([Math.min(...chances), Math.max(...chances)].map(percent))].join(' to '),
     ];
   });
   const chart = timeSeriesChart({

@@ -10,7 +10,7 @@ export function backwardBifurcationBlocks(found: BackwardBifurcation | undefined
   const cause = direction === 'backward' ? 'a backward bifurcation' : 'the endemic branch turns back';
   const parts = [
     `R0 < 1 is not enough: the disease persists down to R0 = ${formatNumber(criticalR0)}${isUpperBound ? ' or less' : ''}`,
-    `(${cause}; found by lowering ${parameter} to ${formatNumber(criticalValue)}).`,
+    `(${cause}; found by varying ${parameter}, at ${parameter} = ${formatNumber(criticalValue)}).`,
     ...(r0 < 1 && r0 > criticalR0 ? ['The model is in that range now: a few cases die out, but many may not.'] : []),
   ];
   return [paragraph(parts.join(' '), 'warning')];

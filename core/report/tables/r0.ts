@@ -1,5 +1,6 @@
 /** R0 as tables, for where no chart can be drawn. */
 import type { R0Result } from '../../analysis/results';
+import { tokenize } from '../../expression/tokenize';
 import { formatNumber } from '../../text/format-number';
 import type { Block } from '../block';
 import { headline, paragraph, table } from '../builders';
@@ -46,9 +47,18 @@ export function r0Headline(result: R0Result, label = 'R₀', digits?: number): B
 }
 
 function formulaLines({ symbolic, formulaNote }: R0Result): Block[] {
-  const subterms = Object.entries(symbolic?.subterms ?? {}).map(([name, expr]) => `  ${name} = ${expr}`);
+  const subterms = symbolic ? subtermLines(symbolic) : [];
   const lines = [symbolic && `R0 = ${symbolic.r0}`, ...subterms, formulaNote];
   return [paragraph(lines.filter(Boolean).join('\n'))];
+}
+
+/** Only those that R0 rests on: the others belong to F and V. */
+function subtermLines({ r0, subterms }: NonNullable<R0Result['symbolic']>): string[] {
+  const wordsOf = (formula: string) => tokenize(formula).map(({ text }) => text);
+  const used = new Set(wordsOf(r0));
+  for (const name of used)
+    if (Object.hasOwn(subterms, name)) for (const word of wordsOf(subterms[name])) used.add(word);
+  return Object.entries(subterms).flatMap(([name, formula]) => (used.has(name) ? `  ${name} = ${formula}` : []));
 }
 
 function meaningOf({ r0, warnings }: R0Result): string {

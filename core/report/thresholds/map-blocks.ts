@@ -22,18 +22,21 @@ function summaryOf({ values, contour }: R0MapResult): string {
 }
 
 export function mapBlocks(result: R0MapResult): Block[] {
-  const values = section('map-values', 'Values', mapTables(result), { collapsed: true });
+  const values = section('map-values', 'Values', valueTables(result), { collapsed: true });
   return [r0MapChart(result), paragraph(summaryOf(result)), ...values];
 }
 
+/** The map for where no chart can be drawn. */
 export function mapTables(result: R0MapResult): Block[] {
-  const { x, y, values, contour } = result;
+  return [...valueTables(result), ...(result.contour.length > 0 ? [] : [paragraph(summaryOf(result))])];
+}
+
+function valueTables({ x, y, values, contour }: R0MapResult): Block[] {
   const ys = spread(y.values);
   const columns = ['', ...spread(x.values).map((value) => formatNumber(value))];
   const rows = spread(values).map((row, k) => [formatNumber(ys[k]), ...spread(row)]);
   return [
     ...table('r0-grid', `R₀ by ${y.name} (down) and ${x.name} (across)`, columns, rows),
     ...table('r0-contour', 'Points where R₀ = 1', [x.name, y.name], contour.flatMap(spread)),
-    ...(contour.length > 0 ? [] : [paragraph(summaryOf(result))]),
   ];
 }

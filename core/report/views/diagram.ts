@@ -1,3 +1,4 @@
+import { notationOf } from '../../analysis/derivation/notation';
 import { DIAGRAM_KEY, diagramChart, endsOf } from '../../charts/diagram';
 import { printLatex } from '../../expression/print-latex';
 import { printText } from '../../expression/print-text';
@@ -24,9 +25,11 @@ function drawing(model: Model, arrows: readonly Arrow[], direction: Direction): 
 }
 
 function flowTable(model: Model, arrows: readonly Arrow[]): Section {
+  const { nameOf } = notationOf(model);
+  const end = (i?: number) => (i === undefined ? '\\text{outside}' : nameOf(model.compartments[i].name));
   const rows = arrows.map((arrow) => [
-    endsOf(model, arrow),
-    { latex: printLatex(arrow.rate), text: printText(arrow.rate) },
+    { latex: `${end(arrow.from)} \\to ${end(arrow.to)}`, text: endsOf(model, arrow) },
+    { latex: printLatex(arrow.rate, nameOf), text: printText(arrow.rate) },
   ]);
   const blocks: Block[] = [{ kind: 'table', id: 'flow-table', caption: '', columns: ['flow', 'rate'], rows }];
   return { kind: 'section', id: 'flows', title: 'Flows', blocks, collapsed: true };

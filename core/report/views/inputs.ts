@@ -7,6 +7,9 @@ import { createScenario, type Scenario } from '../../model/scenario';
 import type { Cell, Maths, TableBlock } from '../block';
 import type { View } from '../view';
 
+/** A value that is worked out stands beside its formula, so it needs fewer. */
+const DIGITS = { given: 10, derived: 6 };
+
 /** The tables of compartments, parameters and controls with which a paper opens. The editor has the file for that. */
 export const inputsView: View = {
   id: 'inputs',
@@ -23,7 +26,8 @@ const mathsIn = (model: Model, expr: Expr): Maths => ({
 function tablesOf(scenario: Scenario): TableBlock[] {
   const { model, valueOf } = scenario;
   const symbol = (name: string): Maths => ({ latex: notationOf(model).nameOf(name), text: name });
-  const exact = (value: number) => mathsIn(model, { kind: 'number', args: [], value: Number(value.toPrecision(10)) });
+  const exact = (value: number, digits = DIGITS.given) =>
+    mathsIn(model, { kind: 'number', args: [], value: Number(value.toPrecision(digits)) });
   const compartments = model.compartments.map(({ name, infected, description }) => [
     symbol(name),
     exact(valueOf(name)),
@@ -32,10 +36,11 @@ function tablesOf(scenario: Scenario): TableBlock[] {
   ]);
   const parameters = model.parameters.map((parameter) => {
     const { name, unit, description, value } = parameter;
+    const isGiven = value.expr.kind === 'number' || scenario.overrides.has(name);
     const isConstant = value.dependence === 'constant' || scenario.overrides.has(name);
     return [
       symbol(name),
-      isConstant ? exact(valueOf(name)) : 'varies in time',
+      isConstant ? exact(valueOf(name), isGiven ? DIGITS.given : DIGITS.derived) : 'varies in time',
       originOf(parameter, scenario),
       unit ?? null,
       description ?? null,

@@ -78,6 +78,13 @@ describe('the HTML report', () => {
     expect(diagnostics).toContainEqual(expect.objectContaining({ code: 'export-incomplete', severity: 'warning' }));
   });
 
+  it('is only incomplete where a chapter with settings fails', async () => {
+    const model = modelOf({ parameters: { k: { value: 1, distribution: 'uniform(2, 1)' } } });
+    const { files, diagnostics } = await exportModel(model, { to: 'html' });
+    expect(files[0].text).toMatch(/<h2>Uncertainty<\/h2>\n<p class="error">This could not be computed\./);
+    expect(diagnostics.map(({ code, severity }) => [code, severity])).toEqual([['export-incomplete', 'warning']]);
+  });
+
   it('is an error when the main run fails', async () => {
     const { diagnostics } = await exportModel(modelOf({ equations: { x: 'k*x^2' } }), { to: 'html' });
     expect(diagnostics).toContainEqual(expect.objectContaining({ code: 'blow-up', severity: 'error' }));

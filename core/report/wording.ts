@@ -1,6 +1,6 @@
-/** What the terminal and the exports agree on about a table's cells. */
+/** What the terminal and the exports agree on in putting blocks into text. */
 import { formatNumber } from '../text/format-number';
-import type { Cell, TableBlock } from './block';
+import type { Cell, Headline, TableBlock } from './block';
 
 /** A time or a share is text, because it has its own digits. */
 const WRITTEN_NUMBER = /^(?:[<>] )?-?[\d.]+(?:e-?\d+)?%?$/;
@@ -16,3 +16,6 @@ export function cellText(cell: Cell): string {
   if (typeof cell === 'number') return formatNumber(cell);
   return typeof cell === 'string' ? cell : (cell?.text ?? '');
 }
+
+/** "J = 12" for a symbol, and "Equilibria: 2" for words. */
+export const answerOf = ({ label, value }: Headline): string => `${label}${label.length > 2 ? ':' : ' ='} ${value}`;

@@ -1,0 +1,51 @@
+/** Finds the mathematics in a sentence or a label, so that beta_A reads there as it does in the equations. */
+import { notationOf } from '../analysis/derivation/notation';
+import { splitName } from '../expression/latex-names';
+import type { Model } from '../model/model';
+import { memoised } from '../model/system';
+import type { Maths } from '../report/block';
+import { plainName } from '../report/diagram/labels';
+
+export type Prose = (text: string) => (string | Maths)[];
+
+/** A quotation, which is of the file and stays as it is; a number with an exponent; or a word that calls nothing. */
+const PART = /("[^"]*"|\d[\d.]*e-?\d+|[\p{L}\p{N}\p{M}_]+\(?)/u;
+const SCIENTIFIC = /^([\d.]+)e(-?\d+)$/;
+
+/** LaTeX for a number as `formatNumber` writes it. */
+export const writtenNumberLatex = (written: string): string =>
+  written.replace(/([\d.]+)e(-?\d+)/, (_, digits: string, power: string) => `${digits} \\times 10^{${power}}`);
+
+export const proseOf = memoised((model: Model): Prose => {
+  const declared = [...model.parameters, ...model.compartments, ...model.definitions, ...model.controls];
+  // Any other name may be an ordinary word, such as "a" or "rain".
+  const isSymbolic = (name: string) => splitName(name).subscripts.length > 0 || plainName(name) !== name;
+  const names = new Set(['R0', ...declared.map(({ name }) => name).filter(isSymbolic)]);
+  const split: Prose = (text) =>
+    text.split(PART).map((part) => {
+      if (names.has(part)) return { text: part, latex: notationOf(model).nameOf(part) };
+      return SCIENTIFIC.test(part) ? { text: part, latex: writtenNumberLatex(part) } : part;
+    });
+  // The author's own words stay: "the delta variant" is not about the parameter delta.
+  const descriptions = [...declared, ...model.strategies]
+    .flatMap(({ description }) => description ?? [])
+    .filter((text) => split(text).some((part) => typeof part !== 'string'));
+  const prose: Prose = (text) => {
+    const own = descriptions.find((description) => text.includes(description));
+    if (own === undefined) return joinedText(split(text));
+    const at = text.indexOf(own);
+    return [...prose(text.slice(0, at)), own, ...prose(text.slice(at + own.length))];
+  };
+  return prose;
+});
+
+/** Escaping looks at neighbouring characters, so text must not be cut where no mathematics stands. */
+function joinedText(parts: ReturnType<Prose>): ReturnType<Prose> {
+  const joined: ReturnType<Prose> = [];
+  for (const part of parts) {
+    const last = joined.at(-1);
+    if (typeof part === 'string' && typeof last === 'string') joined[joined.length - 1] = last + part;
+    else joined.push(part);
+  }
+  return joined;
+}
