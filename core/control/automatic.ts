@@ -5,15 +5,13 @@ import type { Answer } from './answer';
 import { CONSTRAINT_TOLERANCE } from './constraints';
 import type { ControlProblem } from './problem/problem';
 import type { OptimizeOptions } from './result';
-import { refine, type Refined } from './search/refine';
+import { PROMISE, promiseOf, refine, type Refined } from './search/refine';
 import { Search } from './search/search';
 import type { MeshSolution } from './search/solve-on-mesh';
-import { exploreStarts, isSmooth } from './search/starts';
+import { exploreStarts } from './search/starts';
 import { Mesh } from './shooting/mesh';
 import { verify } from './verify';
 
-/** The promised relative error of J. */
-const PROMISE = { smooth: 1e-4, otherwise: 1e-3 };
 /** A rough mesh can rank basins wrongly, so this many are refined. */
 const MOST_REFINED = 4;
 /** Rough solutions that miss a constraint by more than this share of its scale rank after the others. */
@@ -25,7 +23,7 @@ export function solveAutomatically(problem: ControlProblem, { warmStart, onItera
   const rough = exploreStarts(search, warmStart).sort(byMerit((each) => each.violation, ROUGH_VIOLATION));
   if (rough.length === 0) explainFailure(problem);
 
-  const promise = isSmooth(problem) ? PROMISE.smooth : PROMISE.otherwise;
+  const promise = promiseOf(problem);
   const worstViolation = ({ violations }: Refined): number => Math.max(0, ...violations);
   const worthRefining = rough.filter((each, rank) => rank === 0 || each.violation <= ROUGH_VIOLATION);
   const refined: Refined[] = [];

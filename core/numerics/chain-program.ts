@@ -23,13 +23,13 @@ export interface ChainProgram {
   hinges: readonly Hinge[];
   /** Each input's part in the barrier; together about 1. */
   shares: Float64Array;
+  /** The first point is 0, moved this share of the range inside the bounds. */
+  inset: number;
 }
 
 const MOST_ITERATIONS = 60;
 /** Iterates stay this share of the way from the boundary. */
 const TO_BOUNDARY = 0.995;
-/** The first point lies this share of the range inside the bounds. */
-const FIRST_INSET = 0.01;
 const FASTEST_FALL = 0.03;
 const MOST_CONVEXIFICATIONS = 30;
 
@@ -70,14 +70,14 @@ class CentralPath {
     private readonly program: ChainProgram,
     barrier: number,
   ) {
-    const { lower, upper, shares, hinges, gradient, chain } = program;
+    const { lower, upper, shares, hinges, gradient, chain, inset } = program;
     const size = lower.length;
     [this.slack, this.force, this.slackStep, this.forceStep] = [0, 0, 0, 0].map(
       () => new Float64Array(2 * size + hinges.length),
     );
     this.inputs = lower.map((low, i) => {
-      const inset = FIRST_INSET * (upper[i] - low);
-      return Math.min(upper[i] - inset, Math.max(low + inset, 0));
+      const margin = inset * (upper[i] - low);
+      return Math.min(upper[i] - margin, Math.max(low + margin, 0));
     });
     this.stageValues = new Float64Array(chain.solution.length);
     this.systemHessians = new Float64Array(chain.hessians.length);

@@ -4,8 +4,6 @@
  * them, x[0] is 0, and every u is chosen freely.
  */
 export class RiccatiChain {
-  /** The length of z. */
-  readonly width: number;
   /** For each stage, the matrix that gives x[k+1] from z. */
   readonly transitions: Float64Array;
   /** For each stage, the H and g of its cost z'Hz/2 + g'z. `solve` overwrites both. */
@@ -19,8 +17,9 @@ export class RiccatiChain {
     readonly stages: number,
     readonly states: number,
     readonly inputs: number,
+    /** The length of z. A chain of one stage may leave out u[1]. */
+    readonly width = states + 2 * inputs,
   ) {
-    const width = (this.width = states + 2 * inputs);
     this.transitions = new Float64Array(stages * states * width);
     this.hessians = new Float64Array(stages * width * width);
     this.gradients = new Float64Array(stages * width);

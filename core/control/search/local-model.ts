@@ -13,7 +13,7 @@ const EMPTY_SHARE = 1e-6;
 export interface LocalModel {
   chain: RiccatiChain;
   hessians: Float64Array;
-  hinges: Hinge[];
+  hinges: readonly Hinge[];
 }
 
 /**

@@ -1,6 +1,7 @@
 import { solveChainProgram, type ChainProgram } from '../../numerics/chain-program';
+import { condensed } from '../../numerics/condense';
 import type { Descent, Directions } from './descent';
-import { localModelOf } from './local-model';
+import { localModelOf, type LocalModel } from './local-model';
 
 /** The barrier ends at this share of J, where it no longer holds a control off a bound that matters. */
 const LAST_BARRIER = 1e-11;
@@ -8,6 +9,8 @@ const LAST_BARRIER = 1e-11;
 const FIRST_BARRIER = 10;
 /** A control that ends this near a bound, relative to its range, and is pushed toward it, is put on it. */
 const SNAP = 1e-6;
+/** Well inside its bounds the subproblem is solved in fewer steps, but may slide into another valley. */
+const INSET = { usual: 1e-2, wary: 1e-5 };
 /** Damping as the cost, in units of J, of moving every control across its range. */
 const DAMPING = { least: 1e-7, trusted: 1e-3, most: 1e7, growth: 8 };
 
@@ -19,6 +22,7 @@ export class NewtonDirections implements Directions {
   promise = Infinity;
   work = 0;
   private damping = 0;
+  private inset = INSET.usual;
   private lastFall = Infinity;
 
   constructor(private readonly scaleOf: (objective: number) => number) {}
@@ -29,15 +33,15 @@ export class NewtonDirections implements Directions {
     const shares = controls.map((_, i) => mesh.weights[Math.floor(i / mesh.controls)] / (problem.span * mesh.controls));
     const lower = mesh.lower.map((bound, i) => bound - controls[i]);
     const upper = mesh.upper.map((bound, i) => bound - controls[i]);
-    const program: Omit<ChainProgram, 'damping'> = { ...localModelOf(merit, controls), gradient, lower, upper, shares };
+    const { model, work } = cheapestForm(localModelOf(merit, controls));
+    const program: Omit<ChainProgram, 'damping' | 'inset'> = { ...model, gradient, lower, upper, shares };
     const last = LAST_BARRIER * scale;
     const first = Math.max(1e3 * last, Math.min(optimality.gap, FIRST_BARRIER * this.lastFall));
-    const { stages, width } = program.chain;
-    this.work = 2 * width * merit.shooting.work;
+    this.work = work + 2 * (problem.states + 2 * problem.controls) * merit.shooting.work;
     for (;;) {
       const damping = shares.map((share, i) => (this.damping * scale * share) / ((upper[i] - lower[i]) ** 2 || 1));
-      const { inputs, cost, solves } = solveChainProgram({ ...program, damping }, first, last);
-      this.work += solves * stages * width ** 2 * (1 + width / 16);
+      const { inputs, cost, solves } = solveChainProgram({ ...program, damping, inset: this.inset }, first, last);
+      this.work += solves * workOfSolve(model.chain.stages, model.chain.width, model.hinges.length);
       const slope = inputs.reduce((total, move, i) => total + move * gradient[i], 0);
       const isNegligible = Math.abs(cost) <= 100 * last;
       if ((cost < 0 && slope < 0) || isNegligible || !this.retreat()) {
@@ -48,6 +52,11 @@ export class NewtonDirections implements Directions {
           return Math.abs(move - bound) <= SNAP * (upper[i] - lower[i]) ? bound : move;
         });
       }
+      // The model has a minimum uphill, beyond a crest. Start nearer, and go straight to the damping that levels it.
+      const length = inputs.reduce((total, move, i) => total + shares[i] * (move / (upper[i] - lower[i]) || 0) ** 2, 0);
+      const levelling = Math.min((-2 * cost) / (scale * length), DAMPING.most);
+      if (this.inset === INSET.wary && levelling > this.damping) this.damping = levelling;
+      this.inset = INSET.wary;
     }
   }
 
@@ -65,4 +74,21 @@ export class NewtonDirections implements Directions {
   forget(): void {
     this.promise = this.lastFall = Infinity;
   }
+}
+
+/** One unit of `Shooting.work` takes about as long as this many multiplications in a matrix product. */
+const PRODUCTS_PER_WORK = 16;
+/** A direction takes about this many solves. */
+const USUAL_SOLVES = 25;
+
+const workOfSolve = (stages: number, width: number, hinges: number): number =>
+  width ** 2 * (stages + (stages * width * (stages > 1 ? 1 : 0.25) + hinges / 2) / PRODUCTS_PER_WORK);
+
+/** The model as it is or without its states, and the work of making it so. */
+function cheapestForm(model: LocalModel): { model: LocalModel; work: number } {
+  const { stages, width, inputs } = model.chain;
+  const size = (stages + 1) * inputs;
+  const work = (stages * width * size * (width + size / 6)) / PRODUCTS_PER_WORK;
+  const saving = workOfSolve(stages, width, model.hinges.length) - workOfSolve(1, size, model.hinges.length);
+  return USUAL_SOLVES * saving > work ? { model: condensed(model), work } : { model, work: 0 };
 }

@@ -1,3 +1,4 @@
+import type { ControlProblem } from '../problem/problem';
 import { Mesh } from '../shooting/mesh';
 import { verify, violationsOf, type Verified } from '../verify';
 import { withEndLayer } from './end-layer';
@@ -7,12 +8,18 @@ import type { Search } from './search';
 import { solveOnMesh, type Accuracy, type Guess, type MeshSolution } from './solve-on-mesh';
 import { isSmooth } from './starts';
 
+/** The promised relative error of J. */
+export const PROMISE = { smooth: 1e-4, otherwise: 1e-3 };
+export const promiseOf = (problem: ControlProblem): number => (isSmooth(problem) ? PROMISE.smooth : PROMISE.otherwise);
+/** A costly search ends at this share of the promise, and does not go on to sharpen the look of its controls. */
+const GOOD_ENOUGH = 0.5;
 /** The relative errors of J that are aimed at, from the mesh and from the steps. Together they are inside the promise. */
 const AIM = { mesh: 2e-5, mismatch: 4e-5 };
 const FINE: Accuracy = { gap: 1e-6, distance: 1e-3, stall: 1e-7, iterations: 600, violation: 4e-5, drift: 1.5e-5 };
 const FINE_BY_NEWTON: Accuracy = { ...FINE, gap: 1e-9, stall: 1e-8, iterations: 60, usesNewton: true };
+const BEFORE_NEWTON: Accuracy = { ...FINE, gap: 1e-8, stall: 1e-8, iterations: 150 };
 /** Beyond this many states and controls, Newton's steps cost more than the many quasi-Newton steps that they save. */
-const LARGEST_FOR_NEWTON = 40;
+const LARGEST_FOR_NEWTON = 130;
 const STEP_TOLERANCE = 1e-4;
 const MOST_MESHES = 18;
 const MOST_NODES = 4000;
@@ -59,21 +66,30 @@ export function refine(search: Search, start: MeshSolution, rival = Infinity): R
     const error = meshError + smoothingError;
     if (isLast || solution.outcome === 'infeasible') return conclude(search, solution, error);
 
+    if (search.isCostly && Math.max(error, change) <= GOOD_ENOUGH * promiseOf(solution.problem) * scale) {
+      const refined = conclude(search, solution, error);
+      if (isConfirmed(refined, scale)) return refined;
+    }
+
     const allowedGain = meshError > AIM.mesh * scale ? AIM.mesh * scale : Infinity;
     const finer = probe ? finerNodes(nodes, probe, allowedGain) : nodes;
     const isMeshDone = level > 0 && finer.length === nodes.length;
     if (isMeshDone) {
       const refined = conclude(search, solution, error);
       const isSharp = smoothingError <= AIM.mismatch * scale || solution.problem.smoothing <= NARROWEST;
-      const isConfirmed = isSharp && Math.abs(refined.objective - solution.objective) <= AIM.mismatch * scale;
-      if (isConfirmed && refined.violations.every((excess) => excess <= 3 * MESH_AIM.violation)) return refined;
+      if (isSharp && isConfirmed(refined, scale)) return refined;
     }
-    const next = solveOnMesh(search, nextGuess(solution, finer, isMeshDone), accuracyFor(solution));
+    const next = solveFinely(search, nextGuess(solution, finer, isMeshDone), accuracyFor(solution));
     if (!next) return conclude(search, solution, error);
     [change, earlierChange] = [Math.abs(next.objective - solution.objective), change];
     if (next.problem.smoothing < solution.problem.smoothing) smoothingError = change / (NARROWING - 1);
     solution = next;
   }
+}
+
+function isConfirmed({ objective, solution, violations }: Refined, scale: number): boolean {
+  const agrees = Math.abs(objective - solution.objective) <= AIM.mismatch * scale;
+  return agrees && violations.every((excess) => excess <= 3 * MESH_AIM.violation);
 }
 
 /**
@@ -91,6 +107,13 @@ function nextGuess(guess: Guess, nodes: readonly number[], hasDisagreed: boolean
   const problem = narrows ? guess.problem.smoothedBy(Math.max(NARROWEST, smoothing / NARROWING)) : guess.problem;
   const mesh = new Mesh(problem, nodes);
   return { ...guess, problem, resolution, mesh, controls: mesh.adopt(guess.mesh.nodes, guess.controls) };
+}
+
+/** Without constraints, quasi-Newton steps go first: they often suffice, and keep to a valley that Newton's would leave. */
+function solveFinely(search: Search, guess: Guess, accuracy: Accuracy): MeshSolution | undefined {
+  if (!accuracy.usesNewton || guess.problem.isConstrained) return solveOnMesh(search, guess, accuracy);
+  const first = solveOnMesh(search, guess, BEFORE_NEWTON);
+  return first && (first.outcome === 'optimal' ? first : solveOnMesh(search, first, accuracy));
 }
 
 function accuracyFor({ problem, outcome, descent }: MeshSolution): Accuracy {

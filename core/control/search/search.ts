@@ -5,6 +5,7 @@ import type { Iteration } from '../result';
 const SMALLEST_SCALE = 1e-7;
 /** Bounds the whole effort, in steps of the equations times their number: about half a minute. */
 const MOST_WORK = 6e8;
+const COSTLY_SHARE = 0.15;
 
 /** What all the starts and meshes of one optimisation share. */
 export class Search {
@@ -19,6 +20,10 @@ export class Search {
 
   get isExhausted(): boolean {
     return this.work > MOST_WORK;
+  }
+
+  get isCostly(): boolean {
+    return this.work > COSTLY_SHARE * MOST_WORK;
   }
 
   noteFirstObjective(objective: number): void {

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { optimize } from '../../../core/control/optimize';
 import reference from '../../fixtures/reference.json';
-import { example, relativeError, valueAt } from './problems';
+import { example, relativeError, solve, valueAt } from './problems';
 
 const papers = Object.entries(reference)
   .filter(([name, { optimum }]) => name.startsWith('tb-') && optimum)
@@ -30,6 +30,47 @@ test.each(['singular-arc', 'sir-lockdown-budget', 'sir-bed-cap'])('%s', (name) =
   const { converged, objective } = optimize(example(name));
   expect(converged).toBe(true);
   expect(relativeError(objective, reference[name].optimum.objective)).toBeLessThan(1e-4);
+});
+
+test('the bed cap costs the same in 24 groups that mix evenly', () => {
+  const groups = Array.from({ length: 24 }, (_, k) => k);
+  const entries = (make) => Object.fromEntries(groups.flatMap(make));
+  const { converged, objective } = solve({
+    time: { end: 100 },
+    compartments: entries((k) => [
+      [`S${k}`, 0.99],
+      [`I${k}`, { initial: 0.01, infected: true }],
+    ]),
+    definitions: { ill: `(${groups.map((k) => `I${k}`).join(' + ')})/24` },
+    equations: entries((k) => [
+      [`S${k}`, `-(1 - u)*0.5*ill*S${k}`],
+      [`I${k}`, `(1 - u)*0.5*ill*S${k} - 0.25*I${k}`],
+    ]),
+    controls: { u: { max: 0.5, cost: 'u' } },
+    constraints: { beds: { always: 'ill', max: 0.1 } },
+  });
+  expect(converged).toBe(true);
+  expect(relativeError(objective, reference['sir-bed-cap'].optimum.objective)).toBeLessThan(1e-3);
+}, 120_000);
+
+test('a disease that is held down for a century, and then let go', () => {
+  const { converged, objective } = solve({
+    time: { end: 500 },
+    parameters: { mu: '1/70' },
+    compartments: { S: 4000, E: { initial: 2500, infected: true }, I: { initial: 50, infected: true }, R: 400 },
+    definitions: { incidence: '12*S*I/(S + E + I + R)' },
+    equations: {
+      S: '100 - incidence - mu*S',
+      E: '0.9*incidence - (0.003 + mu + u)*E',
+      I: '0.1*incidence + 0.003*E - (0.65 + mu + v)*I',
+      R: 'u*E + (0.5 + v)*I - mu*R',
+    },
+    controls: { u: { cost: '0.05*u*E' }, v: { max: 2, cost: '0.3*v*I + v^2' } },
+    objective: { running: 'exp(-0.03*t)*I' },
+  });
+  expect(converged).toBe(true);
+  // IPOPT, by multiple shooting in the logarithms of the compartments on 1,480 intervals.
+  expect(relativeError(objective, 221.3854)).toBeLessThan(1e-4);
 });
 
 test('a lockdown is reported by its switching times', () => {
