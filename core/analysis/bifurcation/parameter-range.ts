@@ -5,10 +5,11 @@ import { symbolsOf } from '../../expression/traverse';
 import type { Model } from '../../model/model';
 import { inputDerivatives, type Scenario } from '../../model/scenario';
 import { closestName, didYouMean } from '../../text/closest-name';
+import type { Inputs } from '../reproduction/frozen';
 import { infectionFreeOf } from '../reproduction/infection-free';
 import { sensitivityOf } from '../reproduction/sensitivity';
 import { splitOf } from '../reproduction/split';
-import { r0Value, thresholdOf } from '../reproduction/threshold';
+import { r0Value, thresholdIfAny, thresholdOf } from '../reproduction/threshold';
 import { inputsAlong } from './family';
 import type { RangeOptions } from './result';
 
@@ -48,13 +49,13 @@ export function rankedParameters(scenario: Scenario): { transmission: string[]; 
 function defaultParameter(scenario: Scenario): string | undefined {
   const { transmission, others } = rankedParameters(scenario);
   const candidates = [...transmission, ...others];
-  return candidates.find((name) => thresholdValue(scenario, name) !== undefined) ?? transmission.at(0);
+  return candidates.find((name) => thresholdOfStrain(scenario, name) !== undefined) ?? transmission.at(0);
 }
 
 /** A positive value of the parameter at which R0 = 1, by the secant method on logarithms. */
-export function thresholdValue(scenario: Scenario, parameter: string): number | undefined {
+export function thresholdValue(scenario: Scenario, parameter: string, r0Of = r0Value): number | undefined {
   const inputsAt = inputsAlong(scenario, parameter);
-  const sample = (x: number) => ({ x, y: Math.log(r0Value(inputsAt(Math.exp(x)))) });
+  const sample = (x: number) => ({ x, y: Math.log(r0Of(inputsAt(Math.exp(x)))) });
   const start = Math.log(scenario.valueOf(parameter));
   if (!Number.isFinite(start)) return undefined;
   let [a, b] = [sample(start + 0.01), sample(start)];
@@ -64,6 +65,17 @@ export function thresholdValue(scenario: Scenario, parameter: string): number | 
     [a, b] = [b, sample(b.x - Math.max(-5, Math.min(5, (b.y * (b.x - a.x)) / (b.y - a.y))))];
   }
   return undefined;
+}
+
+/** Where R0 = 1 or, if another strain keeps R0 above 1, where the strain that now leads has its own threshold. */
+function thresholdOfStrain(scenario: Scenario, parameter: string): number | undefined {
+  const strainsAt = (inputs: Inputs) => {
+    const { blocks = [], entries = [] } = thresholdIfAny(inputs)?.generation ?? {};
+    return blocks.map(({ members, radius }) => ({ entries: members.map((k) => entries[k]).join(), radius }));
+  };
+  const leader = strainsAt(scenario).at(0)?.entries;
+  const ownR0 = (inputs: Inputs) => strainsAt(inputs).find(({ entries }) => entries === leader)?.radius ?? NaN;
+  return thresholdValue(scenario, parameter) ?? thresholdValue(scenario, parameter, ownR0);
 }
 
 export function chosenParameter(scenario: Scenario, name: string | undefined): string {
@@ -95,7 +107,7 @@ function defaultRange(scenario: Scenario, parameter: string, spansThreshold: boo
   const value = scenario.valueOf(parameter);
   const isControl = controls.some(({ name }) => name === parameter);
   if (value === 0 || isControl) return [min ?? 0, max ?? (min ?? 0) + 1];
-  const marks = [value, (spansThreshold ? thresholdValue(scenario, parameter) : undefined) ?? value];
+  const marks = [value, (spansThreshold ? thresholdOfStrain(scenario, parameter) : undefined) ?? value];
   const ends = marks.flatMap((mark) => [0.5 * mark, 1.5 * mark]).map((end) => Number(end.toPrecision(2)));
   const [from, to] = [Math.min(...ends), Math.max(...ends)];
   const within: [number, number] = [Math.max(from, min ?? from), Math.min(to, max ?? to)];

@@ -4,6 +4,7 @@ import {
   apply,
   choose,
   divide,
+  isNumber,
   isZero,
   multiply,
   negate,
@@ -43,6 +44,8 @@ export function balancesOf(rates: readonly Expr[], states: readonly string[], si
   const parts = fold<{ balance: Balance; varies: boolean }>(opened, (node, args) => {
     const varies = node.kind === 'symbol' ? isState.has(node.name) : args.some((arg) => arg.varies);
     if (node.kind === 'symbol') return { varies, balance: signed.has(node.name) ? bySign(node) : [node, ZERO] };
+    const precise = varies ? withoutCancellation(node) : undefined;
+    if (precise) return { varies, balance: bySign(precise) };
     const balance = combine(
       node,
       args.map((arg) => arg.balance),
@@ -51,6 +54,23 @@ export function balancesOf(rates: readonly Expr[], states: readonly string[], si
     return { varies, balance: varies || isZero(balance[1]) ? balance : bySign(node) };
   });
   return parts.map(({ balance }) => balance);
+}
+
+/** Below this size of x, six terms of a series are exact to rounding. Above it, the plain form loses three digits. */
+const SERIES_REACH = 1e-3;
+const ONE_LESS_EXP = [-1, -1 / 2, -1 / 6, -1 / 24, -1 / 120, -1 / 720];
+const LOG_OF_ONE_MORE = [1, -1 / 2, 1 / 3, -1 / 4, 1 / 5, -1 / 6];
+
+/** 1 - exp(x) or log(1 + x), in a form that keeps its digits when infection is rare. Undefined for any other node. */
+function withoutCancellation(node: Expr): Expr | undefined {
+  const near = (x: Expr, coefficients: number[]): Expr => {
+    const series = coefficients.reduceRight((rest, each) => multiply(x, add(number(each), rest)), ZERO);
+    return choose(apply('<', apply('abs', x), number(SERIES_REACH)), series, node);
+  };
+  const [a, b] = node.args;
+  if (node.kind === '-' && isNumber(a, 1) && b.kind === 'exp') return near(b.args[0], ONE_LESS_EXP);
+  const one = node.kind === 'log' && a.kind === '+' ? a.args.findIndex((arg) => isNumber(arg, 1)) : -1;
+  return one < 0 ? undefined : near(a.args[1 - one], LOG_OF_ONE_MORE);
 }
 
 function combine(node: Expr, args: Balance[], secondVaries: boolean): Balance {

@@ -8,6 +8,8 @@ import type { Field, Law } from './field';
 
 /** Gains and losses this close are equal. */
 const BALANCED = 1e-9;
+/** Stands for nobody in a limit, as a share of the population. */
+const TRACE = 1e-80;
 
 export class FaceEquations implements Equations {
   readonly laws: Law[];
@@ -66,7 +68,17 @@ export class FaceEquations implements Equations {
   /** Whether the empty compartments stay empty. */
   isClosedAt(x: Float64Array): boolean {
     const flows = this.field.flows(x);
-    return x.every((value, i) => value > 0 || !(Math.abs(flows[i] - flows[x.length + i]) > BALANCED * flows[i]));
+    return x.every((value, i) => {
+      const net = Math.abs(flows[i] - flows[x.length + i]);
+      return value > 0 || (Number.isNaN(net) ? this.vanishesAt(x, i) : !(net > BALANCED * flows[i]));
+    });
+  }
+
+  /** For a rate that is 0/0 at the state: whether it tends to 0 as the empty compartments empty. */
+  private vanishesAt(x: Float64Array, i: number): boolean {
+    const few = this.field.probe(TRACE);
+    const flows = this.field.flows(x.map((value, k) => value || few[k]));
+    return Math.abs(flows[i] - flows[x.length + i]) <= TRACE ** 0.25 * this.field.scale;
   }
 
   /** A conserved total takes the place of one of the equations that it makes redundant. */

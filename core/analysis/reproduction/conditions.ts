@@ -10,7 +10,8 @@ import type { Scenario } from '../../model/scenario';
 import { extinctPopulations } from './disease-free';
 import { valuationAt } from './frozen';
 import { infectionFreeOf } from './infection-free';
-import { infectiousCompartments } from './next-generation';
+import { matricesAt } from './matrices';
+import { infectiousCompartments, nextGeneration } from './next-generation';
 import { splitOf } from './split';
 import { turnoverOf } from './subsystem';
 import { susceptiblesOf } from './susceptibles';
@@ -37,7 +38,7 @@ export const findingAt = ({ compartments, range }: Model, problem: Problem, comp
 const namesOf = ({ compartments }: Model, indices: readonly number[]): string[] =>
   indices.map((i) => compartments[i].name);
 
-const existence: Check = (scenario, { diseaseFree }) => {
+const existence: Check = (scenario, { diseaseFree, r0 }) => {
   const { model } = scenario;
   const { kind, state, start, settled } = diseaseFree;
   const findings: Finding[] = [];
@@ -51,7 +52,10 @@ const existence: Check = (scenario, { diseaseFree }) => {
   );
   report(
     [...susceptiblesOf(model).naive].filter((i) => start[i] > 0 && state[i] === 0 && !extinct.includes(i)),
-    problems.emptied,
+    (names) => {
+      const atStart = nextGeneration(matricesAt(scenario, start))?.radius ?? 0;
+      return r0 < 1 && atStart > 1 ? problems.emptiedAfterOutbreak(names, atStart) : problems.emptied(names);
+    },
   );
   if (kind === 'proportions') findings.push(findingAt(model, problems.drifting()));
   const leftOut = infectionFreeOf(model).free.filter((i) => settled && !settled.subsystem.members.includes(i));

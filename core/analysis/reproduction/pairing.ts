@@ -39,7 +39,7 @@ const SAME_AMOUNT = 1e-9;
 
 const total = (items: readonly { amount: number }[]): number => items.reduce((sum, { amount }) => sum + amount, 0);
 const isSame = (a: number, b: number): boolean => Math.abs(a - b) <= SAME_AMOUNT * Math.abs(a);
-const keyOf = (factors: readonly Factor[]): string => String(factors.map(({ key }) => key).sort());
+export const keyOf = (factors: readonly Factor[]): string => String(factors.map(({ key }) => key).sort());
 
 /** The compartment that each transferred piece comes from. */
 export function pairTransfers(pieces: readonly Piece[], kinds: CompartmentKinds): Map<Piece, number> {
@@ -52,7 +52,9 @@ export function pairTransfers(pieces: readonly Piece[], kinds: CompartmentKinds)
       (piece) => piece.compartment !== loss.compartment && !sources.has(piece),
     );
     const candidates = matching.filter((piece) => isPairable(piece, loss) && !isNewborn(piece, matching, kinds));
-    for (const claim of grantedClaims(loss, capacity, candidates, kinds)) {
+    const returning = containing(loss.core).filter((piece) => isReturning(piece, loss) && !sources.has(piece));
+    const claims = withReturns(capacity, candidates, returning) ?? grantedClaims(loss, capacity, candidates, kinds);
+    for (const claim of claims) {
       for (const piece of claim.pieces) sources.set(piece, loss.compartment);
     }
   }
@@ -169,6 +171,18 @@ function claimsOf(pieces: readonly Piece[]): Claim[] {
   return [...groupBy(pieces, ({ compartment }) => [compartment])]
     .map(([compartment, group]) => ({ compartment, pieces: group, amount: total(group) }))
     .filter((claim) => claim.amount >= 0 && claim.pieces.some(({ coefficient }) => coefficient > 0));
+}
+
+/** A constant share of a loss, gained by the compartment that loses it. */
+function isReturning(piece: Piece, loss: Loss): boolean {
+  const isShare = withoutFactors(piece.factors, loss.core)?.some(isVariable) === false;
+  return piece.compartment === loss.compartment && piece.coefficient > 0 && !piece.isDeclared && isShare;
+}
+
+/** Those whose treatment fails may come back where they were. That is believed only where the shares add up exactly. */
+function withReturns(capacity: number, leaving: Piece[], returning: Piece[]): Claim[] | undefined {
+  const claims = claimsOf([...leaving, ...returning]);
+  return returning.length > 0 && claims.length > 1 && isSame(capacity, total(claims)) ? claims : undefined;
 }
 
 function grantedClaims(loss: Loss, capacity: number, candidates: Piece[], kinds: CompartmentKinds): Claim[] {

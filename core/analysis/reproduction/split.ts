@@ -2,7 +2,7 @@
 import { negate, subtract, sum, ZERO, type Expr } from '../../expression/expression';
 import type { Model } from '../../model/model';
 import { memoised } from '../../model/system';
-import { groupBy, isLoss, withoutFactors } from './pairing';
+import { groupBy, isLoss, keyOf, withoutFactors } from './pairing';
 import { expandRate, rateTermsOf, type RateTerm } from './rate-terms';
 import { isVariable, type Term } from './terms';
 
@@ -98,7 +98,16 @@ function newInfectionsAmong(model: Model, terms: readonly RateTerm[]): RateTerm[
   const isInflow = (term: RateTerm) =>
     term.source !== undefined || term.written.kind === 'inflow' || !isLoss(term, term.compartment);
   const gains = candidates.filter((term) => term.coefficient > 0);
-  return candidates.filter((term) => isInflow(term) || gains.some((gain) => corrects(term, gain)));
+  // What arrives elsewhere has left, unless it only goes back to where the gain came from.
+  const isCorrection = (term: RateTerm) =>
+    gains.some((gain) => corrects(term, gain) && destinationsOf(model, term).every((each) => each === gain.source));
+  return candidates.filter((term) => isInflow(term) || isCorrection(term));
+}
+
+function destinationsOf(model: Model, { compartment, factors }: RateTerm): number[] {
+  return rateTermsOf(model)
+    .filter((gain) => gain.source === compartment && keyOf(gain.factors) === keyOf(factors))
+    .map((gain) => gain.compartment);
 }
 
 /** Whether a negative term only makes a gain smaller, as in beta*S*I - u*beta*S*I, and takes nobody out. */

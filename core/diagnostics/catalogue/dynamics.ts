@@ -138,6 +138,11 @@ export const reproductionProblems = {
       'susceptibles-run-out',
       `Without infection nobody is left in ${list(names)} in the long run, and R0 is taken there. Give "diseaseFree" values to take it at the start instead.`,
     ),
+  emptiedAfterOutbreak: (names: readonly string[], atStart: number) =>
+    warning(
+      'susceptibles-run-out',
+      `R0 is below 1 only because, without infection, nobody is left in ${list(names)} in the long run. At the start it is ${formatNumber(atStart)}, so an outbreak can grow. Give "diseaseFree" values to take R0 there.`,
+    ),
   unsettled: (names: readonly string[]) =>
     info(
       'never-settles',

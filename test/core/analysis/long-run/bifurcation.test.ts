@@ -146,6 +146,17 @@ test('an SIS written as logistic growth, whose empty state is the disease-free o
   expect(branches.map(({ kind }) => kind).sort()).toEqual(['disease-free', 'endemic']);
 });
 
+test.each(['S*(1 - exp(-beta*I))', '0.1*S*log(1 + beta*I/0.1)'])('the incidence %s', (incidence) => {
+  const model = modelOf({ beta: 5e-4 }, { S: 990, I: 10 }, { S: `10 - ${incidence} - S/100`, I: `${incidence} - I/5` });
+  expectPoints(model, ['beta', 1e-4, 1e-3], 2, [['forward', 2e-4]]);
+});
+
+test('with two strains above 1, the default range holds the threshold of the leading one', () => {
+  const { parameter, points } = bifurcation(superinfection(1.5));
+  expect(parameter).toBe('b1');
+  expect(points[0].value).toBeCloseTo(1, 7);
+});
+
 test('the values that a strategy gives follow the parameter', () => {
   const model = modelOf(
     { beta: 8, cut: 0.5 },

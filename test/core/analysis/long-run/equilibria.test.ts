@@ -205,3 +205,15 @@ test('a closed SIRS with deaths from the disease ends without it', () => {
   const model = modelOf({}, { S: 990, I: 10, R: 0, D: 0 }, equations, { definitions: { N: 'S + I + R' } });
   expect(equilibria(model).equilibria).toMatchObject([{ continuum: 1, state: { S: 1000, I: 0, R: 0, D: 0 } }]);
 });
+
+test('a population with births is not at rest when empty, though its incidence is 0/0 there', () => {
+  const model = modelOf(
+    {},
+    { S: 990, I: 10, Q: 0 },
+    { S: '10 - 0.5*S*I/(N - Q) - S/100', I: '0.5*S*I/(N - Q) - I/4', Q: 'I/5 - Q/10' },
+    { definitions: { N: 'S + I + Q' } },
+  );
+  expect(equilibria(model).equilibria.map(({ state }) => state.S)).toEqual(
+    [1000, 10 / 0.26].map((S) => expect.closeTo(S, 7)),
+  );
+});

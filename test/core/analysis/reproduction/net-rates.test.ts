@@ -5,7 +5,7 @@ import { modelOf } from './models';
 const SIR = { S: 500, 'I*': 10, R: 0 };
 const N3 = { definitions: { N: 'S + I + R' } };
 
-/** Rates that hold a difference of constants, no part of which is new infection. Each R0 is derived by hand. */
+/** Rates whose signs mislead: gains that are no infection, and losses that do not lessen it. Each R0 is derived by hand. */
 const MODELS = {
   'deaths that rise with density (Gao and Hethcote, 1992)': {
     model: modelOf(
@@ -49,6 +49,22 @@ const MODELS = {
     ),
     exact: (0.002 * 250 * 0.2) / (0.32 * 0.12),
   },
+  'failed treatment that returns to the same compartment': {
+    model: modelOf({ A: 10, d: 0.01, beta: 5e-4, g: 0.1, p: 0.3 }, SIR, {
+      S: 'A - beta*S*I - d*S',
+      I: 'beta*S*I + p*g*I - (g + d)*I',
+      R: '(1 - p)*g*I - d*R',
+    }),
+    exact: 0.5 / (0.7 * 0.1 + 0.01),
+  },
+  'smokers who quit on meeting those who do not smoke': {
+    model: modelOf({ A: 10, d: 0.01, beta: 5e-4, g: 0.1, c: 1e-4 }, SIR, {
+      S: 'A - beta*S*I - d*S',
+      I: 'beta*S*I - c*S*I - (g + d)*I',
+      R: 'g*I + c*S*I - d*R',
+    }),
+    exact: 0.5 / (0.1 + 0.1 + 0.01),
+  },
   'a growth rate that is negative': {
     model: modelOf(
       { H: 1e4, n: 1e-4, a: 1, K: 1e6, r: 0.2, growth: -0.33, e: 10 },
@@ -76,4 +92,10 @@ it('says that a gain written among the exits is counted as new infection', () =>
     R: 'g*I - b*R',
   });
   expect(r0(model)).toMatchObject({ r0: expect.closeTo(0.51 / 0.12, 10), warnings: [{ code: 'r0-split' }] });
+});
+
+it('warns that an outbreak can grow before vaccination takes R0 to 0', () => {
+  const model = modelOf({}, SIR, { S: '-S*I/510 - 0.03*S', I: 'S*I/510 - 0.2*I', R: '0.2*I + 0.03*S' });
+  const warning = { severity: 'warning', message: expect.stringContaining('At the start it is 5,') };
+  expect(r0(model)).toMatchObject({ r0: 0, warnings: [warning] });
 });
