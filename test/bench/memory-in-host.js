@@ -1,8 +1,18 @@
 // The part of memory.mjs that runs inside the extension host.
 const vscode = require('vscode');
 
-const SAVES = 1000;
-const REPORT_EVERY = 100;
+const SAVES = 2000;
+const REPORT_EVERY = 200;
+
+require('node:v8').setFlagsFromString('--expose-gc');
+const collectGarbage = require('node:vm').runInNewContext('gc');
+
+function report(saves) {
+  collectGarbage();
+  const { rss, heapUsed } = process.memoryUsage();
+  const [whole, live] = [rss, heapUsed].map((bytes) => (bytes / 2 ** 20).toFixed(1));
+  console.log(`After ${saves} saves: ${whole} MB with the workers; ${live} MB of live objects on the main thread`);
+}
 
 exports.run = async function run() {
   const { results } = await vscode.extensions.getExtension('episweep.episweep').activate();
@@ -15,7 +25,6 @@ exports.run = async function run() {
     await vscode.workspace.applyEdit(edit);
     await document.save();
     while (results.get(document)?.version !== document.version) await new Promise((go) => setTimeout(go, 10));
-    if (save % REPORT_EVERY === 0)
-      console.log(`After ${save} saves: ${Math.round(process.memoryUsage.rss() / 2 ** 20)} MB`);
+    if (save % REPORT_EVERY === 0) report(save);
   }
 };

@@ -1,11 +1,11 @@
 import { withSafeLabels } from '../../core/charts/safe-labels';
 import { standingAlone } from '../../core/charts/standing-alone';
+import { PAPER_CONFIG } from '../../core/charts/theme';
 import type { ChartBlock } from '../../core/report/block';
 import { html } from '../dom';
 import { act } from '../host';
 import { displayed, type Display } from './display';
 import { embedChart, fitted, isSinglePlot } from './embed';
-import { PAPER_CONFIG } from './theme';
 
 const PAPER_WIDTH = 480;
 const PAPER_SERIES_HEIGHT = 260;
