@@ -44,7 +44,9 @@ export function printCode(expr: Expr, dialect: Dialect, naming: Naming): string 
     if (precedenceOf(node) === PRECEDENCE.atom) return dialect.call(node.kind, args);
     const operator = node.kind === 'negate' ? '-' : (dialect.operators[node.kind] ?? node.kind);
     if (args.length === 1) return `${operator}${args[0]}`;
-    return args.join(precedenceOf(node) >= PRECEDENCE.product ? operator : ` ${operator} `);
+    const gap = precedenceOf(node) >= PRECEDENCE.product ? '' : ' ';
+    // Unlike `join`, this does not copy every partial sum of a long sum.
+    return `${args[0]}${gap}${operator}${gap}${args[1]}`;
   };
   const [code] = fold<string>([withSignsInFront(expr)], print, ({ kind }) => kind === 'named');
   return isCondition(expr) ? dialect.asNumber(code) : code;

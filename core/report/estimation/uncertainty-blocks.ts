@@ -5,6 +5,7 @@ import { barChart, intervalBars } from '../../charts/bars';
 import { bandChart, histogramChart } from '../../charts/estimation';
 import { colourAt, GREY } from '../../charts/palette';
 import { timeSeriesChart } from '../../charts/time-series';
+import { strategiesToCompare } from '../../control/compare/candidates';
 import type { Model } from '../../model/model';
 import { formatNumber, formatPercent } from '../../text/format-number';
 import type { Block, Headline, Section } from '../block';
@@ -34,7 +35,7 @@ export function uncertaintyBlocks(result: UncertaintyResult, model: Model): Bloc
     }),
     ...section('influence', 'Which parameters matter', [...correlationBlocks(result), ...sobolBlocks(result)]),
     ...(bands ? [bandSection(bands, model)] : []),
-    ...(acceptability ? [acceptabilitySection(acceptability)] : []),
+    ...(acceptability ? [acceptabilitySection(acceptability, model)] : []),
     parameterSection(result),
   ];
 }
@@ -145,12 +146,13 @@ function bandSection({ time, compartments, samples }: Bands, model: Model): Sect
   };
 }
 
-function acceptabilitySection({ willingnessToPay, probability, best, samples }: Acceptability): Section {
+function acceptabilitySection({ willingnessToPay, probability, best, samples }: Acceptability, model: Model): Section {
   const names = Object.keys(probability);
   const xTitle = 'willingness to pay for a unit averted';
-  // As in the comparison, the baseline comes first and is grey.
-  const colourOf = (k: number) => (k === 0 ? GREY : colourAt(k - 1));
-  const lines = names.map((label, k) => ({ label, x: willingnessToPay, y: probability[label], colour: colourOf(k) }));
+  // As in the comparison, where the baseline is grey.
+  const strategies = strategiesToCompare(model).map(({ name }) => name).filter((name) => names.includes(name));
+  const colourOf = (name: string) => (strategies.includes(name) ? colourAt(strategies.indexOf(name)) : GREY);
+  const lines = names.map((label) => ({ label, x: willingnessToPay, y: probability[label], colour: colourOf(label) }));
   const firsts = best.flatMap((name, k) => (name === best[k - 1] ? [] : [k]));
   const rows = firsts.map((first, i) => {
     const next = firsts.at(i + 1) ?? best.length;
