@@ -19,6 +19,8 @@ export const LIMITS = {
   keptCurves: 12_000,
   breakpoints: 50_000,
   sweepSteps: 100_000,
+  /** Steps times compartments and controls. */
+  sweepValues: 5_000_000,
   diagnostics: 500,
   fitParameters: 100,
   /** Times of the data, times compartments, times estimated parameters. */

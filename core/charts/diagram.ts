@@ -1,8 +1,8 @@
 import { printText } from '../expression/print-text';
 import type { Model } from '../model/model';
+import { plainName } from '../model/plain-name';
 import type { ChartBlock, Row, SeriesStyle } from '../report/block';
 import type { Arrow } from '../report/diagram/arrows';
-import { plainName } from '../report/diagram/labels';
 import { LABEL_SIZE, LINE_HEIGHT, NAME_SIZE, type DiagramLayout, type PlacedArrow } from '../report/diagram/layout';
 import type { Range } from '../text/range';
 import { OWN_COLOUR, quantity } from './channels';

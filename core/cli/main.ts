@@ -36,9 +36,13 @@ function exitStatusOf(error: unknown): number {
   return usage ? EXIT.usage : EXIT.failed;
 }
 
-// A reader such as `head` may close the pipe once it has what it wants.
 for (const stream of [process.stdout, process.stderr]) {
-  stream.on('error', ({ code }: NodeJS.ErrnoException) => process.exit(code === 'EPIPE' ? undefined : EXIT.failed));
+  stream.on('error', ({ code, message }: NodeJS.ErrnoException) => {
+    // A reader such as `head` may close the pipe once it has what it wants.
+    if (code === 'EPIPE') process.exit();
+    if (stream === process.stdout) process.stderr.write(`episweep: the output cannot be written: ${message}\n`);
+    process.exit(EXIT.failed);
+  });
 }
 
 createProgram()

@@ -22,7 +22,7 @@ export function optimize(model: Model, options: OptimizeOptions = {}): OptimizeR
 
 export function optimizeScenario(scenario: Scenario, options: OptimizeOptions = {}): OptimizeResult {
   const { method = 'auto' } = options;
-  checkOptions(options);
+  checkOptions(options, scenario.model);
   checkSolvable(scenario.model);
   const { model, strategy, overrides } = scenario;
   const free = (strategy?.controls ?? model.controls.map(({ name }) => name)).filter((name) => !overrides.has(name));
@@ -31,10 +31,11 @@ export function optimizeScenario(scenario: Scenario, options: OptimizeOptions = 
   return { ...described, method, baselineObjective: baselineObjective(scenario, options) };
 }
 
-function checkOptions({ method = 'auto', steps = 1 }: OptimizeOptions): void {
+function checkOptions({ method = 'auto', steps = 1 }: OptimizeOptions, { compartments, controls }: Model): void {
   if (!Object.hasOwn(METHODS, method)) throw new UsageError('The method must be "auto" or "sweep".');
-  if (!Number.isInteger(steps) || steps < 1 || steps > LIMITS.sweepSteps) {
-    throw new UsageError(`The sweep's steps must be a whole number from 1 to ${LIMITS.sweepSteps}.`);
+  const most = Math.min(LIMITS.sweepSteps, Math.floor(LIMITS.sweepValues / (compartments.length + controls.length)));
+  if (!Number.isInteger(steps) || steps < 1 || steps > most) {
+    throw new UsageError(`The sweep's steps must be a whole number from 1 to ${most}.`);
   }
 }
 

@@ -3,8 +3,8 @@ import type { TopLevelSpec } from 'vega-lite';
 import { withSafeLabels } from '../charts/safe-labels';
 import { PAPER_CONFIG } from '../charts/theme';
 import { isIdentifier } from '../expression/tokenize';
+import { plainName } from '../model/plain-name';
 import type { ChartBlock } from '../report/block';
-import { plainName } from '../report/diagram/labels';
 import { withoutControls } from './markup';
 import type { Prose } from './prose';
 

@@ -2,9 +2,9 @@
 import { notationOf } from '../analysis/derivation/notation';
 import { splitName } from '../expression/latex-names';
 import type { Model } from '../model/model';
+import { plainName } from '../model/plain-name';
 import { memoised } from '../model/system';
 import type { Maths } from '../report/block';
-import { plainName } from '../report/diagram/labels';
 
 export type Prose = (text: string) => (string | Maths)[];
 

@@ -3,6 +3,7 @@ import type { Diagnostic } from '../diagnostics/diagnostic';
 import { FUNCTIONS } from '../expression/operators';
 import { isIdentifier } from '../expression/tokenize';
 import type { NameKind } from '../model/source-index';
+import { asProduct } from '../text/closest-name';
 import type { Range, TextEdit } from '../text/range';
 import { shortened } from '../text/shorten';
 import { readDocument, siteAt, touches, type ModelDocument } from './document';
@@ -67,17 +68,9 @@ function multiplyThroughout({ reading, range }: Fault): QuickFix[] {
   return edits.length > 1 ? [{ title: `Insert * in all ${edits.length} places`, edits, isPreferred: true }] : [];
 }
 
-/** `betaSI`, as a paper sets it. */
 function splitProduct({ reading, range, marked }: Fault): QuickFix[] {
-  if (!siteAt(reading, range.start)) return [];
-  const names = [...reading.index.declarations.keys()].sort((a, b) => b.length - a.length);
-  const splits = new Map<number, string[]>([[marked.length, []]]);
-  for (let at = marked.length - 1; at >= 0; at--) {
-    const first = names.find((name) => marked.startsWith(name, at) && splits.has(at + name.length));
-    if (first !== undefined) splits.set(at, [first, ...(splits.get(at + first.length) ?? [])]);
-  }
-  const product = splits.get(0)?.join('*');
-  return product?.includes('*') ? [{ title: `Change ${marked} to ${product}`, edits: [{ range, text: product }] }] : [];
+  const product = siteAt(reading, range.start) && asProduct(marked, reading.index.declarations.keys());
+  return product ? [{ title: `Change ${marked} to ${product}`, edits: [{ range, text: product }] }] : [];
 }
 
 function declare({ reading, root, range, marked: name }: Fault): QuickFix[] {

@@ -26,6 +26,20 @@ export function closestName(name: string, candidates: Iterable<string>): string 
   return best;
 }
 
+/** `betaSI`, as a paper sets it, as `beta*S*I`. */
+export function asProduct(name: string, candidates: Iterable<string>): string | undefined {
+  if (name.length > LONGEST_NAME) return undefined;
+  const longestFirst = [...candidates].filter((each) => name.includes(each)).sort((a, b) => b.length - a.length);
+  const factorsFrom = new Map<number, string[]>([[name.length, []]]);
+  for (let at = name.length - 1; at >= 0; at--) {
+    const first = longestFirst.find((each) => name.startsWith(each, at) && factorsFrom.has(at + each.length));
+    if (first !== undefined) factorsFrom.set(at, [first, ...(factorsFrom.get(at + first.length) ?? [])]);
+  }
+  const factors = factorsFrom.get(0) ?? [];
+  // No paper writes k² as kk.
+  return new Set(factors).size > 1 ? factors.join('*') : undefined;
+}
+
 /** The closing sentence of a message about an unknown name. */
 export const didYouMean = (guess: string | undefined): string =>
   guess === undefined ? '' : ` Did you mean "${guess}"?`;

@@ -1,13 +1,20 @@
+const UNREADABLE = '\ufffd';
+
 /** Text from a file's bytes: UTF-8 or UTF-16, with or without a byte-order mark, else Windows-1252. */
 export function decodeText(bytes: Uint8Array): string {
   const wide = utf16Encoding(bytes);
   if (wide) return new TextDecoder(wide).decode(bytes);
-  try {
-    return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
-  } catch {
-    // Streaming avoids a short cut by which some versions of Node read this encoding as Latin-1.
-    return new TextDecoder('windows-1252').decode(bytes, { stream: true });
-  }
+  const text = new TextDecoder().decode(bytes);
+  // One stray byte must not turn every β of a UTF-8 file into two letters.
+  if (!text.includes(UNREADABLE) || isMostlyReadable(text)) return text;
+  // Streaming avoids a short cut by which some versions of Node read this encoding as Latin-1.
+  return new TextDecoder('windows-1252').decode(bytes, { stream: true });
+}
+
+function isMostlyReadable(text: string): boolean {
+  let lead = 0;
+  for (const character of text) if (character > '\x7f') lead += character === UNREADABLE ? -1 : 1;
+  return lead > 0;
 }
 
 function utf16Encoding(bytes: Uint8Array): string | undefined {

@@ -23,6 +23,12 @@ export function positionAt(text: string, offset: number): Position {
     const breaks = Array.from(text.matchAll(/\r\n?|\n/g), (match) => match.index + match[0].length);
     lastRead = { text, lineStarts: [0, ...breaks] };
   }
-  const index = lastRead.lineStarts.findLastIndex((start) => start <= offset);
-  return { line: index + 1, column: offset - lastRead.lineStarts[index] + 1 };
+  const { lineStarts } = lastRead;
+  let [line, beyond] = [0, lineStarts.length];
+  while (beyond - line > 1) {
+    const middle = (line + beyond) >> 1;
+    if (lineStarts[middle] <= offset) line = middle;
+    else beyond = middle;
+  }
+  return { line: line + 1, column: offset - lineStarts[line] + 1 };
 }

@@ -1,5 +1,15 @@
 import { describe, expect, test } from 'vitest';
-import { bifurcation, check, compare, equilibria, loadModel, parameterSweep, r0, simulate } from '../../core/index';
+import {
+  bifurcation,
+  check,
+  compare,
+  equilibria,
+  loadModel,
+  optimize,
+  parameterSweep,
+  r0,
+  simulate,
+} from '../../core/index';
 import { LIMITS } from '../../core/limits';
 import { checkModel } from '../../core/model/load';
 
@@ -76,6 +86,12 @@ describe('an analysis refuses a model that is too large for it', () => {
   test('equilibria and bifurcation', () => {
     expect(() => equilibria(loadModel(decays(LIMITS.equilibriaCompartments + 1)))).toThrow(refusal);
     expect(() => bifurcation(loadModel(decays(LIMITS.bifurcationCompartments + 1)))).toThrow(refusal);
+  });
+
+  test('the sweep, whose grid holds every compartment', () => {
+    const model = loadModel(decays(999, { controls: { u: { cost: 'u^2' } } }));
+    const most = LIMITS.sweepValues / 1000;
+    expect(() => optimize(model, { method: 'sweep', steps: most + 1 })).toThrow(`from 1 to ${most}`);
   });
 
   test('those that keep every run', () => {

@@ -11,10 +11,21 @@ const REMEDIES: [RegExp, string][] = [
   [/^%$/, 'Write a percentage as a fraction, and a remainder as mod(a, b).'],
   [/^[[\]{}]$/, 'Use round brackets.'],
   [/^[⁰¹²³⁴-⁹⁻]$/, 'Write powers with "^".'],
+  [/^[¼-¾⅐-⅞]$/, 'Write a fraction as 1/2.'],
   [/^√$/, 'Write sqrt(x).'],
   [/^[?:]$/, 'Write if(condition, a, b).'],
-  [/^\\$/, 'Write names without a backslash, as in beta.'],
+  [/^\\$/, 'Write no LaTeX: beta for \\beta, and a/b for \\frac{a}{b}.'],
   [/^\.$/, 'Write *, / and ^ without a dot, and numbers with at most one.'],
+];
+
+const INSTEAD_OF_FUNCTION: [RegExp, string][] = [
+  [/^pow(er)?$/i, 'Write x^y.'],
+  [/^(ifelse|where|heaviside|step|piecewise)$/i, 'Write if(condition, a, b).'],
+  [
+    /^(int|integral|integrate)$/i,
+    'Write the integrand alone in "running", or give an integral a compartment of its own.',
+  ],
+  [/^sum$/i, 'Write out the terms, joined by +.'],
 ];
 
 export const expressionProblems = {
@@ -37,8 +48,10 @@ export const expressionProblems = {
   numberTooLarge: () => error('not-finite', 'This number is too large: the limit is about 1e308.'),
   nestedTooDeeply: () =>
     error('limit', `The expression is nested more than ${LIMITS.expressionNesting} deep. Split it into definitions.`),
-  unknownFunction: (name: string, guess?: string) =>
-    error('unknown-function', `There is no function "${name}".${didYouMean(guess)}`),
+  unknownFunction: (name: string, guess?: string) => {
+    const remedy = INSTEAD_OF_FUNCTION.find(([pattern]) => pattern.test(name))?.[1];
+    return error('unknown-function', `There is no function "${name}".${remedy ? ` ${remedy}` : didYouMean(guess)}`);
+  },
   argumentCount: (name: string, parameters: readonly string[], given: number) =>
     error('argument-count', `Write ${name}(${parameters.join(', ')}); it has ${counted(given, 'argument')} here.`),
 };

@@ -16,10 +16,20 @@ const SYNTAX_ERRORS: Partial<Record<string, string>> = {
   CloseBracketExpected: 'A closing "]" is missing.',
   EndOfFileExpected: 'The model has ended before this. Look for a "}" too many above.',
   UnexpectedEndOfComment: 'This comment is never closed. Add "*/".',
-  UnexpectedEndOfString: 'This string has no closing quote on its line.',
+  UnexpectedEndOfString: 'This string has no closing quote on its line. A string cannot go on to the next.',
   InvalidEscapeCharacter: 'A backslash in a string must be doubled, or left out.',
   InvalidCharacter: 'This string holds a tab or another control character. Use a space.',
 };
+
+/** Habits from other languages, by what stands where JSON cannot go on. */
+const FOREIGN_SYNTAX: [RegExp, string][] = [
+  [/^[#%]/, 'A comment starts with //.'],
+  [/^(true|false)$/i, 'Write true and false in lower case.'],
+  [/^=/, 'Write ":" between a name and its value.'],
+  [/^;/, 'Write "," between entries.'],
+  [/^```/, 'Remove the lines of ``` around the model.'],
+  [/^(nan|na|none|inf|infinity)$/i, 'Write a finite number here. For no bound, leave out its key.'],
+];
 
 export const fileProblems = {
   empty: () =>
@@ -28,9 +38,14 @@ export const fileProblems = {
   tooMany: (what: string, limit: number) => error('limit', `A model may have at most ${formatCount(limit)} ${what}.`),
   moreProblems: (count: number) =>
     error('limit', `${formatCount(count)} more problems are not listed. Mend these first.`),
-  syntax: (kind: string) => error('json-syntax', SYNTAX_ERRORS[kind] ?? 'This is not valid JSON.'),
+  syntax(kind: string, written: string) {
+    const remedy = kind === 'InvalidSymbol' ? FOREIGN_SYNTAX.find(([habit]) => habit.test(written))?.[1] : undefined;
+    return error('json-syntax', remedy ?? SYNTAX_ERRORS[kind] ?? 'This is not valid JSON.');
+  },
+  neverClosed: (closer: string) => error('json-syntax', `A closing "${closer}" is missing, probably for this bracket.`),
   unquoted: (written: string) => error('json-syntax', `Put the expression ${written} in double quotes.`),
-  bareFraction: (written: string) => error('json-syntax', `JSON needs a digit before the point: write ${written}.`),
+  notJsonNumber: (written: string, plain: string) =>
+    error('json-syntax', `JSON cannot read ${written}: write ${plain}.`),
   curlyQuotes: () => error('curly-quotes', 'These are curly quotes, as word processors make. Use straight ones: "'),
   duplicateKey: (key: string) => error('duplicate-key', `"${key}" is given twice here. Remove or rename one.`),
   unknownKey: (key: string, known: readonly string[], guess?: string) =>

@@ -21,14 +21,19 @@ export const modelProblems = {
     error('invalid-name', `"${name}" cannot be a name. Start with a letter, and use only letters, digits and "_".`),
   reservedName: (name: string) => error('reserved-name', `"${name}" is reserved, as are t, and, or, not. Rename it.`),
   duplicateName: (name: string, kind: string) =>
-    error('duplicate-name', `"${name}" is already a ${kind}. Rename one of them.`),
-  unknownName: (name: string, guess?: string) =>
-    error(
-      'unknown-name',
-      `"${name}" is not declared.${didYouMean(guess) || ' Add it to "parameters", or correct it.'}`,
-    ),
+    error('duplicate-name', `"${name}" is already a ${kind}. Remove or rename one of them.`),
+  unknownName(name: string, guess?: string, product?: string) {
+    const guesses = [product, guess].filter((each) => each !== undefined);
+    const hint = guesses.length > 0 ? didYouMean(guesses.join('" or "')) : ' Add it to "parameters", or correct it.';
+    return error('unknown-name', `"${name}" is not declared.${hint}`);
+  },
   notOfKind: (name: string, kind: string, guess?: string) =>
     error('unknown-name', `"${name}" is not a ${kind} of this model.${didYouMean(guess)}`),
+  eulersNumber: () => error('unknown-name', '"e" is not declared. For the exponential function, write exp(x).'),
+  derivativeAsKey: (key: string, name: string) =>
+    error('unknown-name', `An equation stands under its compartment's name: write "${name}", not "${key}".`),
+  delayed: (name: string) =>
+    error('unknown-function', `"${name}" cannot be taken at another time. Model a delay by a chain of compartments.`),
   uncalledFunction: (name: string) => error('unknown-name', `"${name}" is a function: write ${name}(...).`),
   calledName: (name: string) =>
     error('missing-operator', `"${name}" is not a function. To multiply, write "*" before the bracket.`),

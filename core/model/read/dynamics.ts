@@ -1,6 +1,7 @@
 import { modelProblems as problems } from '../../diagnostics/catalogue/model';
 import { add, subtract, ZERO, type Expr } from '../../expression/expression';
 import { symbolsOf } from '../../expression/traverse';
+import type { Range } from '../../text/range';
 import type { Compartment, Flow, Formula } from '../model';
 import type { ModelFile } from '../schema';
 import { dependencyOrder } from './dependency-order';
@@ -9,6 +10,9 @@ import type { Entry, Fields, FileFields, Shaped } from './shape';
 
 type WrittenCompartment = ModelFile['compartments'][string];
 type WrittenFlow = NonNullable<ModelFile['flows']>[number];
+
+/** dS/dt, dSdt, dS, S', S'(t) and Sdot. */
+const DERIVATIVE_KEYS = [/^d(.+?)(?:\(t\))?[/_]?dt$/, /^d(.+)$/, /^(.+?)(?:['′’](?:\(t\))?|_?dot)$/];
 
 export function readDynamics(
   reader: FormulaReader,
@@ -47,11 +51,23 @@ function readByCompartment(
   entries: readonly Entry<string | number>[] = [],
 ): Map<string, Formula> {
   return new Map(
-    entries.map(({ name, keyRange, value }) => {
-      reader.names.expect(name, keyRange, 'compartment');
+    entries.map(({ name: key, keyRange, value }) => {
+      const name = compartmentUnder(reader, key, keyRange);
       return [name, reader.optional(value, 'control') ?? faultyFormula(keyRange)];
     }),
   );
+}
+
+/** A key such as dS/dt is read as S, so that it causes one error and not two. */
+function compartmentUnder({ names, findings }: FormulaReader, key: string, range: Range): string {
+  const isCompartment = (name: string) => names.index.declarations.get(name)?.kind === 'compartment';
+  const meant = DERIVATIVE_KEYS.flatMap((form) => form.exec(key)?.[1] ?? []).find(isCompartment);
+  if (meant === undefined || isCompartment(key)) {
+    names.expect(key, range, 'compartment');
+    return key;
+  }
+  findings.push({ range, problem: problems.derivativeAsKey(key, meant), fix: { range, text: meant } });
+  return meant;
 }
 
 function readFlow(reader: FormulaReader, { fields, range }: Shaped<WrittenFlow>): Flow {

@@ -14,6 +14,10 @@ import type { Leaf } from './shape';
 
 export type ExprLeaf = Leaf<string> | Leaf<number>;
 
+/** LaTeX commands whose first letter JSON reads as an escape, such as a tab. */
+const ESCAPED_LATEX = /(?<!\\)\\(?:beta|bar|frac|nu|rho|right|tau|theta|times)(?![a-z])/;
+const DELAY = /^\(\s*t\s*[-−–]/;
+
 const exceeds = (a: Dependence, b: Dependence): boolean => DEPENDENCES.indexOf(a) > DEPENDENCES.indexOf(b);
 
 export const defaultFormula = (value: number, range: Range): Formula => ({
@@ -63,11 +67,27 @@ export class FormulaReader {
     let site = this.sites.get(leaf);
     if (site) return site;
     const { tokens, syntax, findings } = parse(source);
-    site = { path, source, range, tokens, syntax, allowed, inFile: offsetMapper(this.text, range, source) };
+    const latex = ESCAPED_LATEX.exec(this.text.slice(range.start, range.end));
+    site = {
+      path,
+      source,
+      range,
+      tokens,
+      syntax: latex ? undefined : syntax,
+      allowed,
+      inFile: offsetMapper(this.text, range, source),
+    };
     this.sites.set(leaf, site);
     this.names.index.sites.push(site);
-    for (const finding of findings) this.report(site, finding);
-    for (const token of nameTokens(tokens)) this.names.use(token.text, site.inFile(token));
+    if (latex) {
+      const start = range.start + latex.index;
+      this.findings.push({ range: { start, end: start + 1 }, problem: expressionProblems.invalidCharacter('\\') });
+    } else for (const finding of findings) this.report(site, finding);
+    // In another notation, such as dS/dt = ..., what looks like an unknown name need not be one.
+    const isForeign = latex !== null || tokens.some(({ kind }) => kind === 'invalid');
+    for (const token of nameTokens(tokens)) {
+      if (!isForeign || this.names.isKnown(token.text)) this.names.use(token.text, site.inFile(token));
+    }
     return site;
   }
 
@@ -105,11 +125,18 @@ export class FormulaReader {
     return FAULTY;
   }
 
-  /** `beta(S + I)` lacks a `*`; `S(t)` is how papers write S. */
+  /** `beta(S + I)` lacks a `*`; `S(t)` is how papers write S, and `S(t - tau)` a delay. */
   private calledName(site: ExpressionSite, call: CallSyntax): Expr | undefined {
     const { name, nameRange, args } = call;
     if (!this.names.isKnown(name)) return undefined;
     this.names.use(name, site.inFile(nameRange));
+    if (
+      this.names.index.declarations.get(name)?.kind === 'compartment' &&
+      DELAY.test(site.source.slice(nameRange.end))
+    ) {
+      this.report(site, { range: call, problem: problems.delayed(name) });
+      return FAULTY;
+    }
     const onTime = args.length === 1 && args[0].kind === 'name' && args[0].name === TIME_NAME;
     const range = { start: nameRange.end, end: onTime ? call.end : nameRange.end };
     const problem = onTime ? problems.calledOnTime(name) : problems.calledName(name);

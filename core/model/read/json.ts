@@ -3,7 +3,7 @@ import { expressionProblems } from '../../diagnostics/catalogue/expression';
 import { fileProblems } from '../../diagnostics/catalogue/file';
 import type { Finding, Problem } from '../../diagnostics/diagnostic';
 import { LIMITS } from '../../limits';
-import { recoverTree } from './recover-json';
+import { recoverTree, unclosedIn } from './recover-json';
 
 export interface JsonDocument {
   root?: Node;
@@ -15,7 +15,7 @@ export interface JsonDocument {
 const STRING_OR_COMMENT = /"[^"\\\r\n]*(?:\\.[^"\\\r\n]*)*"?|\/\/[^\r\n]*|\/\*[^]*?(?:\*\/|$)|[“”„][^"“”\r\n]*["“”]/g;
 const NUMBER = /^-?(0|[1-9]\d*)(\.\d+)?(e[-+]?\d+)?$/i;
 /** An unquoted value that starts as a number or an expression would. */
-const BARE_VALUE = /(?<=:[ \t]*)[-.\d(][^\r\n,{}[\]"\0:]*(?:,\d+(?:e[-+]?\d+)?)*/gi;
+const BARE_VALUE = /(?<=:[ \t]*)[-+.\d(][^\r\n,{}[\]"\0:]*(?:,\d+(?:e[-+]?\d+)?)*/gi;
 /** Near enough a token, in the JSON or in an expression, to measure a file by. Quotes and closing brackets are free. */
 const TOKEN = /[\p{L}\p{N}_.]+|[^\s":\]})]/gu;
 
@@ -44,7 +44,14 @@ export function readJson(text: string): JsonDocument {
   const kinds = errors.map(({ error }) => printParseErrorCode(error));
   const firstDerailing = kinds.findIndex((kind) => kind !== 'CommaExpected');
   errors.slice(0, firstDerailing < 0 ? undefined : firstDerailing + 1).forEach(({ offset, length }, i) => {
-    findings.push({ problem: fileProblems.syntax(kinds[i]), range: { start: offset, end: offset + length } });
+    const unclosed = root && kinds[i].startsWith('Close') ? unclosedIn(mended, root) : undefined;
+    const range = unclosed
+      ? { start: unclosed.offset, end: unclosed.offset + 1 }
+      : { start: offset, end: offset + length };
+    const problem = unclosed
+      ? fileProblems.neverClosed(unclosed.type === 'object' ? '}' : ']')
+      : fileProblems.syntax(kinds[i], mended.slice(range.start, range.end));
+    findings.push({ problem, range });
   });
   const reliable = firstDerailing < 0;
   return { root: reliable || !root ? root : recoverTree(mended, root), findings, reliable };
@@ -68,15 +75,26 @@ function offsetOfExcessToken(text: string): number {
   return -1;
 }
 
+/** JSON's spelling of +1, .5, 1., 007, 1 000 and 40%. */
+function plainNumber(written: string): string {
+  const plain = written
+    .replace(/^\+/, '')
+    .replace(/(?<=\d)[ _'](?=\d{3}(?!\d))/g, '')
+    .replace(/^(-?)\./, '$10.')
+    .replace(/\.(?!\d)/, '')
+    .replace(/^(-?)0+(?=\d)/, '$1');
+  return plain.replace(/^(-?[\d.]+) ?%$/, (_, percent: string) => String(Number(`${percent}e-2`)));
+}
+
 function mendBareValues(structure: string, findings: Finding[]): string {
   return structure.replace(BARE_VALUE, (match, start: number) => {
     const written = match.trimEnd();
     if (NUMBER.test(written)) return match;
     const range = { start, end: start + written.length };
-    const withZero = written.replace(/^(-?)\./, '$10.');
+    const plain = plainNumber(written);
     if (written.includes(',')) findings.push({ range, problem: expressionProblems.decimalComma(written) });
-    else if (NUMBER.test(withZero)) {
-      findings.push({ range, problem: fileProblems.bareFraction(withZero), fix: { range, text: withZero } });
+    else if (NUMBER.test(plain)) {
+      findings.push({ range, problem: fileProblems.notJsonNumber(written, plain), fix: { range, text: plain } });
     } else findings.push({ range, problem: fileProblems.unquoted(written), fix: { range, text: `"${written}"` } });
     return '1'.padEnd(match.length);
   });

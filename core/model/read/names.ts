@@ -4,15 +4,21 @@ import { PI, symbol, TIME, TIME_NAME, type Expr } from '../../expression/express
 import { FUNCTIONS } from '../../expression/operators';
 import { isIdentifier, KEYWORDS } from '../../expression/tokenize';
 import { LIMITS } from '../../limits';
-import { closestName } from '../../text/closest-name';
+import { asProduct, closestName } from '../../text/closest-name';
 import type { Range } from '../../text/range';
 import type { Dependence } from '../model';
+import { plainName } from '../plain-name';
 import type { NameKind, SourceIndex } from '../source-index';
 import type { Keyed } from './shape';
 
 export interface Meaning {
   expr: Expr;
   dependence: Dependence;
+}
+
+function misusedBuiltIn(name: string): Finding['problem'] | undefined {
+  if (name === 'e') return problems.eulersNumber();
+  return FUNCTIONS.has(name) ? problems.uncalledFunction(name) : undefined;
 }
 
 /** The names of one file: what each means, and where each is used. */
@@ -59,8 +65,8 @@ export class Names {
     this.index.references.push({ name, range });
     if (this.isKnown(name)) return;
     const guess = this.guess(name);
-    const uncalled = FUNCTIONS.has(name) && guess === undefined;
-    const problem = uncalled ? problems.uncalledFunction(name) : problems.unknownName(name, guess);
+    const problem =
+      (guess === undefined && misusedBuiltIn(name)) || problems.unknownName(name, guess, this.asProduct(name));
     this.findings.push({ range, problem, fix: guess === undefined ? undefined : { range, text: guess } });
   }
 
@@ -79,10 +85,15 @@ export class Names {
   private guess(name: string, kind?: NameKind): string | undefined {
     if (this.findings.length >= LIMITS.diagnostics) return undefined;
     const declared = [...this.index.declarations.values()].filter((each) => kind === undefined || each.kind === kind);
-    return closestName(
-      name,
-      declared.map((each) => each.name),
-    );
+    const names = declared.map((each) => each.name);
+    // β and beta, or u1 and u_1, are one symbol on paper.
+    const onPaper = plainName(name);
+    const twin = names.find((each) => plainName(each) === onPaper);
+    return twin ?? closestName(name, names);
+  }
+
+  private asProduct(name: string): string | undefined {
+    return this.findings.length < LIMITS.diagnostics ? asProduct(name, this.index.declarations.keys()) : undefined;
   }
 
   private objectionTo(name: string): Finding['problem'] | undefined {

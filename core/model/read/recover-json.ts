@@ -3,7 +3,7 @@
  * each entry begins, so a fault spoils only the entry that holds it.
  */
 import { parseTree, type Node } from 'jsonc-parser';
-import type { Range } from '../../text/range';
+import { positionAt, type Range } from '../../text/range';
 
 /** The parser's nodes are plain objects that it types as read-only. */
 type Draft = {
@@ -17,6 +17,26 @@ const LEVELS = 2;
 
 export function recoverTree(text: string, root: Node): Node {
   return recover(text, root, text.length, LEVELS);
+}
+
+/** The parser misses a closing bracket only at the end. This is the first to hold a line that is not indented from it. */
+export function unclosedIn(text: string, root: Node): Node | undefined {
+  const indentAt = (offset: number) => {
+    const { column } = positionAt(text, offset);
+    const before = text.slice(offset - column + 1, offset + 1);
+    const depth = before.search(/\S/);
+    return { depth, startsLine: depth === column - 1 };
+  };
+  const search = (node: Node): Node | undefined => {
+    const outer = node.parent && node.type !== 'property' ? indentAt(node.offset).depth : -1;
+    for (const child of node.children ?? []) {
+      const { depth, startsLine } = indentAt(child.offset);
+      const found = startsLine && depth > 0 && depth <= outer ? node : child.children && search(child);
+      if (found) return found;
+    }
+    return undefined;
+  };
+  return search(root);
 }
 
 function recover(text: string, container: Draft, end: number, levels: number): Draft {

@@ -2,6 +2,7 @@ import type { Node } from 'jsonc-parser';
 import { fileProblems as problems } from '../../diagnostics/catalogue/file';
 import type { Finding } from '../../diagnostics/diagnostic';
 import { closestName } from '../../text/closest-name';
+import { quotedList } from '../../text/list';
 import type { Range } from '../../text/range';
 import { modelSchema, type ModelFile } from '../schema';
 import type { Path } from '../source-index';
@@ -50,6 +51,21 @@ const TYPE_NAMES: Partial<Record<string, string>> = {
   array: 'a list in [ ]',
   object: 'an object in { }',
 };
+const KEYS_SHOWN = 3;
+/** What other tools call a key. */
+const SYNONYMS = new Map(
+  Object.entries({
+    parameters: /^(params?|pars|parms|constants)$/i,
+    compartments: /^(states?|variables|initial_?(conditions|values))$/i,
+    equations: /^(odes?|derivatives|dynamics)$/i,
+    flows: /^(transitions|reactions)$/i,
+    initial: /^(value|init|initial_?value|start)$/i,
+    start: /^(t_?0|from|begin)$/i,
+    end: /^(t|t_?(f|end|final|max)|to|stop|final|horizon)$/i,
+    min: /^(minimum|lower|lb)$/i,
+    max: /^(maximum|upper|ub)$/i,
+  }),
+);
 
 /** Checks the tree against the schema. A validator would stop at plain values, which have no place and no duplicate keys. */
 export function readShape(root: Node, findings: Finding[]): FileFields | undefined {
@@ -73,6 +89,16 @@ function ownerOf(path: Path): string {
 
 const alternativesOf = (schema: Schema): Schema[] => schema.anyOf?.flatMap(alternativesOf) ?? [schema];
 
+function describe({ type = '', properties, patternProperties }: Schema): string {
+  const keys = Object.keys(properties ?? {});
+  const contents = patternProperties
+    ? ' of "name": value'
+    : keys.length > 0
+      ? ` with keys such as ${quotedList(keys.slice(0, KEYS_SHOWN))}`
+      : '';
+  return `${TYPE_NAMES[type] ?? type}${contents}`;
+}
+
 class ShapeReader {
   constructor(private readonly findings: Finding[]) {}
 
@@ -81,7 +107,7 @@ class ShapeReader {
     const alternatives = alternativesOf(schema);
     const match = alternatives.find(({ type }) => type === node.type);
     if (!match) {
-      const expected = alternatives.map(({ type = '' }) => TYPE_NAMES[type]).join(' or ');
+      const expected = alternatives.map(describe).join(', or ');
       this.findings.push({ range: place.range, problem: problems.wrongType(ownerOf(path), expected) });
       return undefined;
     }
@@ -148,7 +174,7 @@ class ShapeReader {
   private guessKey(spelling: string, range: Range, known: object, written: Map<string, unknown>): string | undefined {
     const keys = Object.keys(known);
     const unused = keys.filter((key) => !written.has(key));
-    const guess = closestName(spelling, unused);
+    const guess = unused.find((key) => SYNONYMS.get(key)?.test(spelling)) ?? closestName(spelling, unused);
     const fix = guess === undefined ? undefined : { range, text: guess };
     this.findings.push({ range, problem: problems.unknownKey(spelling, keys, guess), fix });
     return guess;

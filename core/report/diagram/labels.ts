@@ -1,24 +1,13 @@
 import { negate, type Expr } from '../../expression/expression';
-import { GREEK_LETTERS, splitName } from '../../expression/latex-names';
 import { printText } from '../../expression/print-text';
 import { summandsOf } from '../../expression/summands';
+import { plainName } from '../../model/plain-name';
 import { shortened } from '../../text/shorten';
 
 const LONGEST_LINE = 30;
 const MOST_LINES = 3;
 /** A line takes another summand up to this length. */
 const SHORT_LINE = 16;
-
-/** `beta_A` as β_A and `u1` as u₁. Plain text has no subscripts but digits. */
-export function plainName(name: string): string {
-  const { base, subscripts } = splitName(name);
-  const greek = (word: string) => GREEK_LETTERS.get(word) ?? word;
-  const subscript = subscripts.map(greek).join(',');
-  const lowered = /^\d*$/.test(subscript)
-    ? subscript.replace(/\d/g, (digit) => '₀₁₂₃₄₅₆₇₈₉'[Number(digit)])
-    : `_${subscript}`;
-  return greek(base) + lowered;
-}
 
 function plainRate(rate: Expr): string {
   return printText(rate)

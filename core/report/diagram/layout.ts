@@ -1,8 +1,9 @@
 import { Graph, layout } from '@dagrejs/dagre';
 import type { Point } from '../../charts/thin';
 import type { Model } from '../../model/model';
+import { plainName } from '../../model/plain-name';
 import type { Arrow } from './arrows';
-import { plainName, rateLines } from './labels';
+import { rateLines } from './labels';
 import { attachToPorts } from './ports';
 
 export interface Box extends Point {

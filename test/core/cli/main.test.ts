@@ -82,3 +82,9 @@ test('a closed pipe ends the run quietly', async () => {
   child.stderr.on('data', (text) => errors.push(String(text)));
   expect([(await once(child, 'close'))[0], errors]).toEqual([0, []]);
 });
+
+test('a file that is too large is refused unread', () => {
+  const file = saved('huge.epi.json', {});
+  fs.truncateSync(file, 100e6);
+  expect(episweep('check', file)).toMatchObject({ status: 2, stderr: expect.stringContaining('larger than 64 MB') });
+});

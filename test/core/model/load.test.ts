@@ -52,6 +52,7 @@ describe('what is read', () => {
     ['UTF-16 with no mark', utf16],
     ['UTF-16, big-endian', Buffer.from(utf16).swap16()],
     ['Windows-1252', Buffer.from(CLEAN.replace('beta*S*I -', 'beta\xd7S\xb7I \x96'), 'latin1')],
+    ['a stray byte', Buffer.concat([Buffer.from(`${CLEAN.replaceAll('beta', 'β')} //`), Buffer.of(0xe9)])],
     ['CRLF', CLEAN.replaceAll('\n', '\r\n')],
     ['comments', CLEAN.replace('"beta"', '/* “a”: 1,5 */ // "\n"beta"')],
     ['trailing commas', CLEAN.replace('0.25', '0.25,')],
@@ -113,6 +114,36 @@ describe('faults', () => {
     ['limit', '[', '['.repeat(100_000)],
     ['limit', ' ', ' '.repeat(3_000_000)],
   ])('%s at %s', (code, marked, text) => expect(faultsOf(text)).toEqual([[code, marked]]));
+
+  test.each([
+    ['"S": "-', '"dS/dt": "-', 'dS/dt', 'write "S"'],
+    ['"S": "-', `"S'": "-`, "S'", 'write "S"'],
+    ['"-beta', '"dS/dt = -beta', '=', 'only the right side'],
+    ['"-beta', String.raw`"-\beta`, '\\', 'no LaTeX'],
+    ['"-beta', '"-β', 'β', 'Did you mean "beta"?'],
+    ['"-beta*S*I', '"-betaSI', 'betaSI', '"beta*S*I"'],
+    ['"-beta', '"-e^t*beta', 'e', 'exp(x)'],
+    ['"-beta*S*I', '"-beta*S*I(t - 5)', 'I(t - 5)', 'delay'],
+    ['"-beta', '"-pow(beta, 2)', 'pow', 'x^y'],
+    ['"parameters"', '"params"', 'params', 'Did you mean "parameters"?'],
+    ['"end"', '"T"', 'T', 'Did you mean "end"?'],
+    ['"initial"', '"value"', 'value', 'Did you mean "initial"?'],
+    [/{\s*"end": 10\s*}/, '10', '10', '"start", "end"'],
+    ['0.5,', '0.5, # rate', '#', '//'],
+    ['true', 'True', 'True', 'lower case'],
+    ['0.5', '40%', '40%', 'write 0.4.'],
+    ['0.5', '+1 000.', '+1 000.', 'write 1000.'],
+  ])('a habit from elsewhere gets one message with its remedy: %s as %s', (right, wrong, marked, remedy) => {
+    const text = CLEAN.replace(right, wrong);
+    expect(faultsOf(text)).toEqual([[expect.any(String), marked]]);
+    expect(checkModel(text).diagnostics[0].message).toContain(remedy);
+  });
+
+  test('a missing bracket is blamed where it opens, not at the end', () => {
+    const lineOf = (text, part) => text.split('\n').findIndex((line) => line.includes(part)) + 1;
+    const text = CLEAN.replace(/0\.25\s*}/, '0.25');
+    expect(checkModel(text).diagnostics).toMatchObject([{ line: lineOf(text, '"parameters"'), code: 'json-syntax' }]);
+  });
 
   test('all come at once, with lines, columns and remedies', () => {
     const text = CLEAN.replace('"end"', '"End"').replace('gamma*I', 'gama I');

@@ -1,0 +1,12 @@
+import { GREEK_LETTERS, splitName } from '../expression/latex-names';
+
+/** `beta_A` as β_A and `u1` as u₁. Plain text has no subscripts but digits. */
+export function plainName(name: string): string {
+  const { base, subscripts } = splitName(name);
+  const greek = (word: string) => GREEK_LETTERS.get(word) ?? word;
+  const subscript = subscripts.map(greek).join(',');
+  const lowered = /^\d*$/.test(subscript)
+    ? subscript.replace(/\d/g, (digit) => '₀₁₂₃₄₅₆₇₈₉'[Number(digit)])
+    : `_${subscript}`;
+  return greek(base) + lowered;
+}
