@@ -2,7 +2,7 @@ import type { Diagnostic } from '../diagnostics/diagnostic';
 import { EpisweepError, ModelError, UsageError } from '../diagnostics/errors';
 import type { Model } from '../model/model';
 import { createScenario, type Scenario, type ScenarioOptions } from '../model/scenario';
-import { largestOf, moved } from '../numerics/newton';
+import { largestOf, moved } from '../numerics/vector';
 import { closestName, didYouMean } from '../text/closest-name';
 import { equilibriaOfScenario, longRunOf } from './equilibria/equilibria';
 import { populationsOf } from './equilibria/population';

@@ -29,12 +29,8 @@ export function directionalDerivatives(roots: readonly Expr[], direction: Readon
   }).map((seed) => seed.value);
 }
 
-export function derivatives(roots: readonly Expr[], name: string): Expr[] {
-  return directionalDerivatives(roots, new Map([[name, ONE]]));
-}
-
 export function derivative(expr: Expr, name: string): Expr {
-  return derivatives([expr], name)[0];
+  return directionalDerivatives([expr], new Map([[name, ONE]]))[0];
 }
 
 /** The derivative by each name, together no larger than a few copies of `expr` (reverse mode). */

@@ -43,6 +43,9 @@ export function isComparison(kind: string): kind is Comparison {
   return (COMPARISONS as readonly string[]).includes(kind);
 }
 
+/** Whether the operator's value jumps as its arguments change. */
+export const isJump = (kind: string): boolean => isComparison(kind) || kind === 'floor' || kind === 'mod';
+
 export interface BuiltInFunction {
   operator: Operator;
   parameters: readonly string[];

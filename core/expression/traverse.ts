@@ -50,6 +50,10 @@ export function symbolsOf(roots: readonly Expr[]): Set<string> {
   return names;
 }
 
+/** The symbols and the named nodes, by name. */
+export const namesIn = (roots: readonly Expr[]): string[] =>
+  postOrder(roots).flatMap((node) => (node.kind === 'symbol' || node.kind === 'named' ? [node.name] : []));
+
 /** The nodes whose value depends on a symbol that `matches`. */
 export function dependentNodes(roots: readonly Expr[], matches: (name: string) => boolean): Set<Expr> {
   const dependent = new Set<Expr>();

@@ -1,5 +1,6 @@
 /** Pseudo-arclength continuation (Keller, 1977) of n equations in n + 1 unknowns of order one, the last a parameter. */
-import { largestOf, lengthOf, moved, solved } from './newton';
+import { solved } from './lu';
+import { axis, dot, largestOf, lastOf, lengthOf, moved } from './vector';
 
 export interface Curve {
   residual(z: Float64Array): Float64Array;
@@ -31,12 +32,8 @@ const STEP = { first: 0.05, longest: 0.3, inTail: 2, shortest: 1e-8, growth: 1.6
 /** The cosine of the sharpest turn in one step. */
 const STRAIGHT = 0.97;
 const STILL = 1e-10;
-export const NEAR_EDGE = 1e-6;
+const NEAR_EDGE = 1e-6;
 const MOST_NODES = 1500;
-
-export const along = (a: Float64Array, b: Float64Array): number => a.reduce((sum, value, i) => sum + value * b[i], 0);
-export const lastOf = (z: Float64Array): number => z[z.length - 1];
-export const axis = (size: number, k: number): Float64Array => new Float64Array(size).fill(1, k, k + 1);
 
 export function bordered(curve: Curve, z: Float64Array, normal: Float64Array): Float64Array {
   const matrix = curve.jacobian(z);
@@ -101,7 +98,7 @@ function advance(curve: Curve, here: Node, step: number): Node | undefined {
   const guess = moved(here.z, step, here.tangent);
   const next = correct(curve, guess, here.tangent);
   const isNear = next && lengthOf(moved(next.z, -1, guess)) < step / 4 + CORRECTED;
-  return isNear && along(next.tangent, here.tangent) > STRAIGHT ? next : undefined;
+  return isNear && dot(next.tangent, here.tangent) > STRAIGHT ? next : undefined;
 }
 
 function landOn(curve: Curve, here: Node, room: number, edge: number): Node | undefined {
@@ -113,7 +110,7 @@ function landOn(curve: Curve, here: Node, room: number, edge: number): Node | un
     axis(size, size - 1).map((value) => value * Math.sign(lastOf(here.tangent))),
   );
   next?.z.fill(edge, size - 1);
-  return next && along(next.tangent, here.tangent) > STRAIGHT ? next : undefined;
+  return next && dot(next.tangent, here.tangent) > STRAIGHT ? next : undefined;
 }
 
 /** At a kink, as of min or max, the curve goes on along the tangent of the other piece, in one of its two senses. */
@@ -126,7 +123,7 @@ function roundCorner(curve: Curve, here: Node): Node | undefined {
       { z: here.z, tangent: beyond.tangent.map((value) => sense * value) },
       10 * STEP.pastCorner,
     );
-    if (next && along(next.tangent, here.tangent) > -1 + STILL) return next;
+    if (next && dot(next.tangent, here.tangent) > -1 + STILL) return next;
   }
   return undefined;
 }

@@ -1,3 +1,4 @@
+import { rowAt } from '../expression/table';
 import { COEFFICIENTS, interpolate } from './interpolant';
 
 /** Steps are stored in blocks, so that a growing solution is never copied. */
@@ -34,23 +35,12 @@ export class DenseSolution {
       out.set(this.initial);
       return out;
     }
-    const step = this.stepAt(t);
+    const step = Math.max(0, Math.min(rowAt(this.boundaries, t), this.boundaries.length - 2));
     const from = this.boundaries[step];
     const theta = Math.min(1, Math.max(0, (t - from) / (this.boundaries[step + 1] - from)));
     const block = this.blocks[Math.floor(step / STEPS_PER_BLOCK)];
     const offset = (step % STEPS_PER_BLOCK) * this.size * COEFFICIENTS;
     for (let i = 0; i < this.size; i++) out[i] = interpolate(block, offset + i * COEFFICIENTS, theta);
     return out;
-  }
-
-  private stepAt(t: number): number {
-    let low = 0;
-    let high = this.boundaries.length - 2;
-    while (low < high) {
-      const middle = (low + high + 1) >> 1;
-      if (this.boundaries[middle] <= t) low = middle;
-      else high = middle - 1;
-    }
-    return low;
   }
 }

@@ -5,6 +5,22 @@
 import { COEFFICIENTS } from './interpolant';
 import type { OdeSystem, Stepper } from './ode';
 
+/** The last row gives the next state, and the slope there is the first of the next step. */
+export const STAGES = [
+  [1 / 5],
+  [3 / 40, 9 / 40],
+  [44 / 45, -56 / 15, 32 / 9],
+  [19372 / 6561, -25360 / 2187, 64448 / 6561, -212 / 729],
+  [9017 / 3168, -355 / 33, 46732 / 5247, 49 / 176, -5103 / 18656],
+  [35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84],
+];
+/** The difference of the two orders. */
+export const ERROR_WEIGHTS = [71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40];
+
+const [[A21], [A31, A32], [A41, A42, A43], [A51, A52, A53, A54], [A61, A62, A63, A64, A65]] = STAGES;
+const [B1, , B3, B4, B5, B6] = STAGES[5];
+const [E1, , E3, E4, E5, E6, E7] = ERROR_WEIGHTS;
+
 export class DormandPrince implements Stepper {
   readonly errorOrder = 5;
   readonly next: Float64Array;
@@ -35,37 +51,22 @@ export class DormandPrince implements Stepper {
     const { system, stage, next, error, k2, k3, k4, k5, k6, nextSlope: k7 } = this;
     const size = stage.length;
 
-    for (let i = 0; i < size; i++) stage[i] = x[i] + h * (1 / 5) * k1[i];
+    for (let i = 0; i < size; i++) stage[i] = x[i] + h * A21 * k1[i];
     system.derivative(t + h * (1 / 5), stage, k2);
-
-    for (let i = 0; i < size; i++) stage[i] = x[i] + h * ((3 / 40) * k1[i] + (9 / 40) * k2[i]);
+    for (let i = 0; i < size; i++) stage[i] = x[i] + h * (A31 * k1[i] + A32 * k2[i]);
     system.derivative(t + h * (3 / 10), stage, k3);
-
-    for (let i = 0; i < size; i++) stage[i] = x[i] + h * ((44 / 45) * k1[i] - (56 / 15) * k2[i] + (32 / 9) * k3[i]);
+    for (let i = 0; i < size; i++) stage[i] = x[i] + h * (A41 * k1[i] + A42 * k2[i] + A43 * k3[i]);
     system.derivative(t + h * (4 / 5), stage, k4);
-
-    for (let i = 0; i < size; i++) {
-      const slope = (19372 / 6561) * k1[i] - (25360 / 2187) * k2[i] + (64448 / 6561) * k3[i] - (212 / 729) * k4[i];
-      stage[i] = x[i] + h * slope;
-    }
+    for (let i = 0; i < size; i++) stage[i] = x[i] + h * (A51 * k1[i] + A52 * k2[i] + A53 * k3[i] + A54 * k4[i]);
     system.derivative(t + h * (8 / 9), stage, k5);
-
-    for (let i = 0; i < size; i++) {
-      const early = (9017 / 3168) * k1[i] - (355 / 33) * k2[i] + (46732 / 5247) * k3[i];
-      stage[i] = x[i] + h * (early + (49 / 176) * k4[i] - (5103 / 18656) * k5[i]);
-    }
+    for (let i = 0; i < size; i++)
+      stage[i] = x[i] + h * (A61 * k1[i] + A62 * k2[i] + A63 * k3[i] + A64 * k4[i] + A65 * k5[i]);
     system.derivative(t + h, stage, k6);
-
-    for (let i = 0; i < size; i++) {
-      const early = (35 / 384) * k1[i] + (500 / 1113) * k3[i] + (125 / 192) * k4[i];
-      next[i] = x[i] + h * (early - (2187 / 6784) * k5[i] + (11 / 84) * k6[i]);
-    }
+    for (let i = 0; i < size; i++)
+      next[i] = x[i] + h * (B1 * k1[i] + B3 * k3[i] + B4 * k4[i] + B5 * k5[i] + B6 * k6[i]);
     system.derivative(t + h, next, k7);
-
-    for (let i = 0; i < size; i++) {
-      const early = (71 / 57600) * k1[i] - (71 / 16695) * k3[i] + (71 / 1920) * k4[i];
-      error[i] = h * (early - (17253 / 339200) * k5[i] + (22 / 525) * k6[i] - (1 / 40) * k7[i]);
-    }
+    for (let i = 0; i < size; i++)
+      error[i] = h * (E1 * k1[i] + E3 * k3[i] + E4 * k4[i] + E5 * k5[i] + E6 * k6[i] + E7 * k7[i]);
   }
 
   writeInterpolant(h: number, x: Float64Array, k1: Float64Array, out: Float64Array): void {

@@ -3,6 +3,7 @@ import normalQuantile from '@stdlib/stats-base-dists-normal-quantile';
 import tCdf from '@stdlib/stats-base-dists-t-cdf';
 import { factorise, solve } from './lu';
 import { meanOf, ranksOf, varianceOf } from './statistics';
+import { axis, dot } from './vector';
 
 export interface PartialCorrelation {
   coefficient: number;
@@ -12,12 +13,6 @@ export interface PartialCorrelation {
 
 /** A share of variance below this is rounding. */
 const ROUNDING = 1e-10;
-
-function dot(a: Float64Array, b: Float64Array): number {
-  let sum = 0;
-  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
-  return sum;
-}
 
 /** With mean 0 and length 1, or all 0 for a constant. */
 function standardRanks(values: Float64Array): Float64Array {
@@ -52,9 +47,9 @@ export function partialRankCorrelations(
   const unexplained = Math.max(0, 1 - dot(slopes, withTarget));
 
   return Array.from(slopes, (slope, j) => {
-    const axis = slopes.map((_, k) => (k === j ? 1 : 0));
-    solve(correlations, size, pivots, axis);
-    const explained = slope ** 2 / axis[j];
+    const column = axis(size, j);
+    solve(correlations, size, pivots, column);
+    const explained = slope ** 2 / column[j];
     if (!(explained + unexplained > ROUNDING)) return { coefficient: 0, pValue: 1 };
     return {
       coefficient: Math.sign(slope) * Math.sqrt(explained / (explained + unexplained)),

@@ -11,6 +11,7 @@ import { isAtJump, ProgressWatch } from './progress-watch';
 import { Recorder } from './recorder';
 import { SmoothPiece } from './smooth-piece';
 import { StepControl } from './step-control';
+import { largestOf } from './vector';
 
 export type { DenseSolution } from './dense-solution';
 export type { IntegrationOptions, IntegrationOutcome, IntegrationResult, OdeSystem } from './ode';
@@ -25,11 +26,6 @@ const LARGEST_VALUE = 1e150;
 const BLOW_UP_STEPS = 1e5;
 /** A step is stretched by up to this factor to reach a breakpoint, sparing a sliver of a step. */
 const STRETCH = 1.01;
-
-/** Integrates once. To integrate one system many times, keep an `Integrator`. */
-export function integrate(system: OdeSystem, options: IntegrationOptions): IntegrationResult {
-  return new Integrator(system).run(options);
-}
 
 /** Holds the working memory for one system. A run does not depend on the runs before it. */
 export class Integrator {
@@ -157,7 +153,7 @@ export class Integrator {
   /** Says why the smallest step failed, or nothing if the stiff method has yet to try it. */
   private diagnose(error: number, smallest: number): IntegrationOutcome | undefined {
     const { x, slope } = this;
-    const largest = x.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+    const largest = largestOf(x);
     const runaway = x.findIndex(
       (value, i) => Math.abs(value) === largest && value !== 0 && (slope[i] / value) * BLOW_UP_STEPS * smallest > 1,
     );

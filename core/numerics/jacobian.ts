@@ -1,4 +1,5 @@
 import type { OdeSystem } from './ode';
+import { largestOf } from './vector';
 
 /** Balances truncation against rounding in a forward difference. */
 const RELATIVE_INCREMENT = Math.sqrt(Number.EPSILON);
@@ -29,10 +30,8 @@ export class JacobianEvaluator {
 
   private fillColumn(t: number, x: Float64Array, slope: Float64Array, column: number, out: Float64Array): void {
     const { system, moved, movedSlope } = this;
-    let largest = 0;
-    for (let i = 0; i < x.length; i++) largest = Math.max(largest, Math.abs(x[i]));
     moved.set(x);
-    moved[column] += RELATIVE_INCREMENT * (Math.max(Math.abs(x[column]), SMALLEST_SHARE * largest) || 1);
+    moved[column] += RELATIVE_INCREMENT * (Math.max(Math.abs(x[column]), SMALLEST_SHARE * largestOf(x)) || 1);
     system.derivative(t, moved, movedSlope);
     const increment = moved[column] - x[column];
     for (let i = 0, at = column; i < system.size; i++, at += system.size) {

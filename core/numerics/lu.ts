@@ -1,6 +1,6 @@
 /**
  * Dense LU factorisation with partial pivoting, in place on a row-major matrix (Golub and Van Loan, Matrix
- * Computations, 4th edition, section 3.4). Nothing is allocated, and zeros are skipped, so a sparse matrix costs
+ * Computations, 4th edition, section 3.4). Zeros are skipped, so a sparse matrix costs
  * about size² operations instead of size³.
  */
 
@@ -50,6 +50,14 @@ export function solveTransposed(matrix: Float64Array, size: number, pivots: Int3
     if (value !== 0) for (let j = 0; j < i; j++) vector[j] -= matrix[row + j] * value;
   }
   for (let i = size - 1; i >= 0; i--) exchange(vector, i, pivots[i]);
+}
+
+/** The solution of A x = b as a new vector, for a single solve. It overwrites A, and is undefined if A is singular. */
+export function solved(matrix: Float64Array, right: Float64Array): Float64Array | undefined {
+  const [pivots, x] = [new Int32Array(right.length), right.slice()];
+  if (!factorise(matrix, x.length, pivots)) return undefined;
+  solve(matrix, x.length, pivots, x);
+  return x.every(Number.isFinite) ? x : undefined;
 }
 
 function largestInColumn(matrix: Float64Array, size: number, column: number): number {

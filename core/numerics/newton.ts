@@ -1,5 +1,6 @@
 /** Roots of n equations in n unknowns of order one, such as logarithms. */
-import { factorise, solve } from './lu';
+import { solved } from './lu';
+import { largestOf, lengthOf, moved } from './vector';
 
 export interface Equations {
   residual(z: Float64Array): Float64Array;
@@ -20,19 +21,6 @@ const ROUNDING = 2e-15;
 /** A gain below this share of the residual, and below the last gain, means a minimum that is no root. */
 const STALLED = 1e-3;
 const DAMPING = { first: 1e-2, least: 1e-13, factor: 8, tries: 6 };
-
-export const largestOf = (v: Float64Array): number => v.reduce((most, each) => Math.max(most, Math.abs(each)), 0);
-export const lengthOf = (v: Float64Array): number => Math.sqrt(v.reduce((sum, each) => sum + each * each, 0));
-export const moved = (z: Float64Array, by: number, along: Float64Array): Float64Array =>
-  z.map((value, i) => value + by * along[i]);
-
-/** Overwrites the matrix. Undefined if it is singular. */
-export function solved(matrix: Float64Array, right: Float64Array): Float64Array | undefined {
-  const [pivots, x] = [new Int32Array(right.length), right.slice()];
-  if (!factorise(matrix, x.length, pivots)) return undefined;
-  solve(matrix, x.length, pivots, x);
-  return x.every(Number.isFinite) ? x : undefined;
-}
 
 /** Newton's method from afar, with the step of Levenberg (1944) where that does better. It may end short of a root. */
 export function searchRoot(equations: Equations, start: Float64Array): Root {

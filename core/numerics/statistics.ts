@@ -25,7 +25,7 @@ export function quantileOfSorted(sorted: ArrayLike<number>, level: number): numb
 const FULLEST_BUCKET = 100;
 
 /** The places of finite values, from the least. Samples are spread smoothly, so buckets sort them in linear time. */
-export function orderOf(values: Float64Array): Uint32Array {
+function orderOf(values: Float64Array): Uint32Array {
   const count = values.length;
   let [least, most] = [Infinity, -Infinity];
   for (let i = 0; i < count; i++) {

@@ -1,5 +1,6 @@
 /** Judges a step by its error estimate and sizes the next (Hairer and Wanner II, section IV.2). */
 import type { IntegrationOptions } from './ode';
+import { largestOf } from './vector';
 
 const DEFAULT_RELATIVE_TOLERANCE = 1e-8;
 const DEFAULT_ABSOLUTE_TOLERANCE = 1e-12;
@@ -62,7 +63,7 @@ export class StepControl {
 
   /** Whether the error is within the tolerance of the largest component, though maybe not of its own. */
   isSmallOverall(x: Float64Array, error: Float64Array): boolean {
-    const largest = x.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+    const largest = largestOf(x);
     return error.every((value, i) => Math.abs(value) <= this.absolute[i] + this.relative * (largest || 1));
   }
 

@@ -1,6 +1,6 @@
 /** Collects every branch once: from the bifurcations on those already known, and from searches along the range. */
-import { along, axis, between, follow, lastOf, nodeAt, type Ending, type Node } from '../../numerics/continuation';
-import { largestOf, lengthOf, moved } from '../../numerics/newton';
+import { between, follow, nodeAt, type Ending, type Node } from '../../numerics/continuation';
+import { axis, dot, largestOf, lastOf, lengthOf, moved } from '../../numerics/vector';
 import { diseaseFreeGuess } from '../equilibria/equilibria';
 import { supportOf } from '../equilibria/faces';
 import { findRests, SAME_ROOT } from '../equilibria/search';
@@ -83,7 +83,7 @@ export function trace(curve: FaceCurve, start: Node): { nodes: Node[]; ending: E
 function passesThrough(curve: FaceCurve, nodes: readonly Node[], z: Float64Array): boolean {
   return nodes.slice(1).some((to, k) => {
     const [chord, offset] = [moved(to.z, -1, nodes[k].z), moved(z, -1, nodes[k].z)];
-    const share = along(offset, chord) / along(chord, chord);
+    const share = dot(offset, chord) / dot(chord, chord);
     if (!(share > -0.1 && share < 1.1) || lengthOf(moved(offset, -share, chord)) > lengthOf(chord) / 2) return false;
     const node = between(curve, nodes[k], to, share);
     return node !== undefined && largestOf(moved(node.z, -1, z)) < SAME_ROOT;
@@ -91,7 +91,7 @@ function passesThrough(curve: FaceCurve, nodes: readonly Node[], z: Float64Array
 }
 
 /** Whether a branch runs into this point of a smaller face. */
-export function endsAt({ stations }: Traced, { x, z }: Station): boolean {
+function endsAt({ stations }: Traced, { x, z }: Station): boolean {
   return [stations[0], stations[stations.length - 1]].some(
     (end) =>
       Math.abs(lastOf(end.z) - lastOf(z)) < SAME_ROOT &&

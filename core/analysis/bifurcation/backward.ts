@@ -1,7 +1,7 @@
 /** Whether infection can persist while R0 < 1. It follows one branch and finds no eigenvalues on the way, so it is quick. */
 import { EpisweepError } from '../../diagnostics/errors';
 import type { Scenario } from '../../model/scenario';
-import { lastOf } from '../../numerics/continuation';
+import { lastOf } from '../../numerics/vector';
 import { diseaseFreeGuess } from '../equilibria/equilibria';
 import { linearise } from '../equilibria/stability';
 import { r0Value } from '../reproduction/threshold';

@@ -3,7 +3,8 @@ import { toDiagnostics } from '../../diagnostics/diagnostic';
 import { LIMITS } from '../../limits';
 import type { Model } from '../../model/model';
 import { createScenario } from '../../model/scenario';
-import { lastOf } from '../../numerics/continuation';
+import { falsePosition } from '../../numerics/false-position';
+import { lastOf } from '../../numerics/vector';
 import { diseaseFreeGuess, kindOf, refuseLarger } from '../equilibria/equilibria';
 import { stabilityOf } from '../equilibria/stability';
 import { r0Value } from '../reproduction/threshold';
@@ -11,7 +12,7 @@ import { Atlas, type Traced } from './atlas';
 import { Family, inputsUnderStrategy } from './family';
 import { chosenParameter, chosenRange } from './parameter-range';
 import type { BifurcationResult, Branch, RangeOptions, SpecialPoint } from './result';
-import { falsePosition, type Station } from './special-points';
+import { LOCATED, type Station } from './special-points';
 
 const CONTINUUM_STEPS = 40;
 
@@ -122,7 +123,7 @@ function diseaseFreeLine(family: Family, atlas: Atlas): { branch: Branch; thresh
   if (isTraced || grid.length < 2) return undefined;
   const zeros = grid.flatMap((here, k) => {
     if (here.value === 0) return [here.place];
-    return k > 0 && here.value * grid[k - 1].value < 0 ? [falsePosition(excess, grid[k - 1], here)] : [];
+    return k > 0 && here.value * grid[k - 1].value < 0 ? [falsePosition(excess, grid[k - 1], here, LOCATED).place] : [];
   });
   const places = [...new Set([...grid.map(({ place }) => place), ...zeros])].sort((a, b) => a - b);
   const branch: Branch = {

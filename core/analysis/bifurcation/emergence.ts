@@ -1,6 +1,7 @@
 /** The branch that leaves a face where something can first invade it. */
-import { axis, bordered, lastOf, nodeAt, type Node } from '../../numerics/continuation';
-import { largestOf, searchRoot } from '../../numerics/newton';
+import { bordered, nodeAt, type Node } from '../../numerics/continuation';
+import { searchRoot } from '../../numerics/newton';
+import { axis, largestOf, lastOf } from '../../numerics/vector';
 import { settledFace, supportOf } from '../equilibria/faces';
 import { FaceCurve, type Family } from './family';
 

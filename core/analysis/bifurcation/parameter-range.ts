@@ -1,10 +1,10 @@
 /** Which parameter to vary and how far, where the user has not said. */
 import { UsageError } from '../../diagnostics/errors';
-import { evaluate } from '../../expression/evaluate';
 import { symbolsOf } from '../../expression/traverse';
 import type { Model } from '../../model/model';
 import { inputDerivatives, type Scenario } from '../../model/scenario';
 import { closestName, didYouMean } from '../../text/closest-name';
+import { boundsOf } from '../reproduction/exploration';
 import type { Inputs } from '../reproduction/frozen';
 import { infectionFreeOf } from '../reproduction/infection-free';
 import { sensitivityOf } from '../reproduction/sensitivity';
@@ -101,11 +101,9 @@ export function chosenRange(
 }
 
 function defaultRange(scenario: Scenario, parameter: string, spansThreshold: boolean): [number, number] {
-  const { parameters, controls } = scenario.model;
-  const declared = [...parameters, ...controls].find(({ name }) => name === parameter);
-  const [min, max] = [declared?.min, declared?.max].map((bound) => bound && evaluate(bound.expr, scenario.valueOf));
+  const { min, max } = boundsOf(scenario, parameter);
   const value = scenario.valueOf(parameter);
-  const isControl = controls.some(({ name }) => name === parameter);
+  const isControl = scenario.model.controls.some(({ name }) => name === parameter);
   if (value === 0 || isControl) return [min ?? 0, max ?? (min ?? 0) + 1];
   const marks = [value, (spansThreshold ? thresholdOfStrain(scenario, parameter) : undefined) ?? value];
   const ends = marks.flatMap((mark) => [0.5 * mark, 1.5 * mark]).map((end) => Number(end.toPrecision(2)));

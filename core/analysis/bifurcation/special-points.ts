@@ -1,6 +1,8 @@
 /** Locates where a test function changes sign along a branch. */
-import { between, lastOf, type Node } from '../../numerics/continuation';
+import { between, type Node } from '../../numerics/continuation';
+import { falsePosition, type Closeness, type Sample } from '../../numerics/false-position';
 import { scalarMinimum } from '../../numerics/scalar-minimum';
+import { lastOf } from '../../numerics/vector';
 import { linearise, signOf, type Linearisation, type Mode } from '../equilibria/stability';
 import type { FaceCurve } from './family';
 
@@ -23,7 +25,7 @@ export interface Crossing {
 type Test = (station: Station) => Mode | undefined;
 
 /** Of a step. */
-const LOCATED = 1e-12;
+export const LOCATED: Closeness = { width: () => 1e-12 };
 const TANGENT_NOISE = 1e-11;
 /** A test that is still this share of its values nearby has jumped over zero, not passed through. */
 const JUMP = 1e-3;
@@ -75,8 +77,8 @@ function zerosOf(curve: FaceCurve, stations: Station[], test: Test, looksAtEdges
     const mode = test(station);
     return mode && signOf(mode) !== 0 ? [{ place, value: mode.value[0], noise: mode.noise }] : [];
   });
-  const zeroBetween = (a: Sample, b: Sample) => {
-    const place = falsePosition(valueAt, a, b);
+  const located = (a: Sample, b: Sample) => {
+    const place = falsePosition(valueAt, a, b, LOCATED).place;
     const isJump = !(Math.abs(valueAt(place)) <= JUMP * Math.max(Math.abs(a.value), Math.abs(b.value)));
     const invadedSide = Math.sign(b.value * (lastOf(at(b.place).z) - lastOf(at(a.place).z)));
     return { place, station: at(place), isJump, invadedSide, isEdge: false };
@@ -84,7 +86,7 @@ function zerosOf(curve: FaceCurve, stations: Station[], test: Test, looksAtEdges
   const zeros = signed.flatMap((here, k) => {
     const [before, after] = [k > 0 ? signed[k - 1] : undefined, signed.at(k + 1)];
     if (!after) return [];
-    if (here.value * after.value < 0) return [zeroBetween(here, after)];
+    if (here.value * after.value < 0) return [located(here, after)];
     if (!before || before.value * here.value < 0) return [];
     // Two zeros may hide within a step, where the test dips towards zero.
     const [left, middle, right] = [before, here, after].map(({ value }) => Math.abs(value));
@@ -92,40 +94,23 @@ function zerosOf(curve: FaceCurve, stations: Station[], test: Test, looksAtEdges
     const sign = Math.sign(here.value);
     const dip = scalarMinimum((place) => sign * valueAt(place), before.place, after.place, here.place);
     const bottom = { place: dip.at, value: sign * dip.value };
-    return dip.value < -here.noise ? [zeroBetween(before, bottom), zeroBetween(bottom, after)] : [];
+    return dip.value < -here.noise ? [located(before, bottom), located(bottom, after)] : [];
   });
-  for (const [place, inward] of looksAtEdges && stations.length > 1
-    ? [
-        [0, 1],
-        [stations.length - 1, -1],
-      ]
-    : []) {
-    const [station, neighbour] = [stations[place], stations[place + inward]];
+  return looksAtEdges ? [...zeros, ...zerosOnEdges(curve, stations, test, zeros)] : zeros;
+}
+
+/** An end of the range may itself be a special point, where no change of sign shows it. */
+function zerosOnEdges(curve: FaceCurve, stations: Station[], test: Test, known: readonly { place: number }[]) {
+  const places = stations.length > 1 ? [0, stations.length - 1] : [];
+  return places.flatMap((place) => {
+    const [station, neighbour] = [stations[place], stations[place === 0 ? 1 : place - 1]];
     const [mode, next] = [test(station), test(neighbour)];
-    if (!mode || !next || ![curve.family.low, curve.family.high].includes(lastOf(station.z))) continue;
+    if (!mode || !next || ![curve.family.low, curve.family.high].includes(lastOf(station.z))) return [];
     const isZero = (each: Mode) => Math.abs(each.value[0]) <= ON_EDGE * each.noise;
     // With a noise of 0 the rates themselves have vanished, as when a death rate is taken to 0.
-    if (!isZero(mode) || isZero(next) || mode.noise === 0 || zeros.some((zero) => Math.abs(zero.place - place) < 1))
-      continue;
+    if (!isZero(mode) || isZero(next) || mode.noise === 0 || known.some((zero) => Math.abs(zero.place - place) < 1))
+      return [];
     const invadedSide = Math.sign(next.value[0] * (lastOf(neighbour.z) - lastOf(station.z)));
-    zeros.push({ place, station, isJump: false, invadedSide, isEdge: true });
-  }
-  return zeros;
-}
-
-interface Sample {
-  place: number;
-  value: number;
-}
-
-/** The Illinois method (Dowell and Jarratt, 1971). */
-export function falsePosition(f: (place: number) => number, first: Sample, second: Sample): number {
-  let [a, b] = [first, second];
-  for (let round = 0; round < 60 && Math.abs(b.place - a.place) > LOCATED && b.value !== 0; round++) {
-    const place = b.place - (b.value * (b.place - a.place)) / (b.value - a.value);
-    const value = f(place);
-    if (Number.isNaN(value)) break;
-    [a, b] = [value * b.value < 0 ? b : { ...a, value: a.value / 2 }, { place, value }];
-  }
-  return b.place;
+    return { place, station, isJump: false, invadedSide, isEdge: true };
+  });
 }

@@ -2,6 +2,7 @@
 import { type Expr, ONE, operation } from '../../expression/expression';
 import { symbolsOf } from '../../expression/traverse';
 import { summandsOf } from '../../expression/summands';
+import { groupBy } from '../collections';
 import { addRatios, multiplyRatios, raiseRatio, ratio, type Ratio } from './ratio';
 
 /** What is not taken apart: a name, a function call or a bracketed sum. Equal ones are the same object. */
@@ -52,14 +53,9 @@ export const keyOf = (factors: readonly Factor[]): string =>
   String(factors.map(({ base, power }) => `${base.id}^${power}`).sort());
 
 /** The groups in the order of their first members. */
-export function groupsOf<Item>(items: readonly Item[], key: (item: Item) => unknown): Item[][] {
-  const groups = new Map<unknown, Item[]>();
-  for (const item of items) {
-    const name = key(item);
-    if (!groups.get(name)?.push(item)) groups.set(name, [item]);
-  }
-  return [...groups.values()];
-}
+export const groupsOf = <Item>(items: readonly Item[], key: (item: Item) => unknown): Item[][] => [
+  ...groupBy(items, (item) => [key(item)]).values(),
+];
 
 /** Adds up like terms and drops those that cancel. */
 export function combine(terms: readonly Term[]): Term[] {

@@ -1,6 +1,6 @@
 import { evaluate, evaluateAll, type Valuation } from '../../expression/evaluate';
 import { operation, sum, type Expr } from '../../expression/expression';
-import { isComparison } from '../../expression/operators';
+import { isJump } from '../../expression/operators';
 import { dependentNodes } from '../../expression/traverse';
 import type { Scenario } from '../../model/scenario';
 import type { Problem } from './problem';
@@ -23,9 +23,7 @@ export function findJump(problem: Problem, scenario: Scenario): Expr | undefined
     sum(problem.constraints.map(({ value }) => value)),
   ];
   const variables = new Set([...scenario.system.states, ...problem.controls.map(({ control }) => control.name)]);
-  const switches = [...dependentNodes(outputs, (name) => variables.has(name))].filter(
-    ({ kind }) => isComparison(kind) || kind === 'floor' || kind === 'mod',
-  );
+  const switches = [...dependentNodes(outputs, (name) => variables.has(name))].filter(({ kind }) => isJump(kind));
   const sampler = new Sampler(scenario);
   return switches.find((node) => {
     const side = node.kind === 'mod' ? operation('floor', operation('/', ...node.args)) : node;

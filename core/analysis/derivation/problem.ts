@@ -1,3 +1,4 @@
+import { runningCost } from '../../control/objective';
 import { adjointName, multiply, named, sum, symbol, type Expr } from '../../expression/expression';
 import { postOrder, substitute } from '../../expression/traverse';
 import type { Constraint, Control, Model } from '../../model/model';
@@ -43,7 +44,7 @@ export function poseProblem({ model, strategy, overrides }: Scenario): Problem {
   });
   const pins = new Map([...overrides.keys()].map((name) => [name, symbol(name)]));
   const controls = model.controls.filter(isOptimised);
-  const running = sum([model.objective.running.expr, ...model.controls.map(({ cost }) => cost.expr)]);
+  const running = runningCost(model);
 
   // One substitution for them all, so that a definition stays one node.
   const bounds = [...controls, ...model.constraints].flatMap(({ min, max }) =>

@@ -1,8 +1,7 @@
-import { uniformFloat64 } from 'pure-rand/distribution/uniformFloat64';
-import { mersenne } from 'pure-rand/generator/mersenne';
 import { evaluate, type Valuation } from '../../expression/evaluate';
 import { adjointName, TIME_NAME } from '../../expression/expression';
 import type { Scenario } from '../../model/scenario';
+import { createRandom } from '../../numerics/sampling';
 
 const SEED = 20020101;
 /** Compartments are drawn between the whole population and this share of it. */
@@ -10,7 +9,7 @@ const SMALLEST_SHARE = 1e-4;
 
 /** Seeded random points in time, state, control and adjoint, at which expressions are compared. */
 export class Sampler {
-  private readonly generator = mersenne(SEED);
+  private readonly random = createRandom(SEED);
   private readonly population: number;
 
   constructor(private readonly scenario: Scenario) {
@@ -18,7 +17,7 @@ export class Sampler {
   }
 
   between(low: number, high: number): number {
-    return low + (high - low) * uniformFloat64(this.generator);
+    return low + (high - low) * this.random();
   }
 
   /** Evenly spread over the orders of magnitude. */

@@ -1,7 +1,7 @@
 /** A structure with its numbers. */
 import { createRandom } from '../../numerics/sampling';
-import { largestOf } from '../../numerics/newton';
-import { conservationLaws, dot } from '../reproduction/conservation';
+import { dot, largestOf } from '../../numerics/vector';
+import { conservationLaws } from '../reproduction/conservation';
 import type { Inputs } from '../reproduction/frozen';
 import { susceptiblesOf } from '../reproduction/susceptibles';
 import type { Structure } from './structure';

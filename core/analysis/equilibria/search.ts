@@ -1,8 +1,9 @@
 /** Finds the equilibria face by face, from starts spread over many orders of magnitude. */
 import { Matrix, SingularValueDecomposition } from 'ml-matrix';
-import { largestOf, moved, searchRoot, solved } from '../../numerics/newton';
+import { solved } from '../../numerics/lu';
+import { searchRoot } from '../../numerics/newton';
 import { createRandom } from '../../numerics/sampling';
-import { dot } from '../reproduction/conservation';
+import { dot, largestOf, moved } from '../../numerics/vector';
 import { FaceEquations } from './face-equations';
 import { facesOf, supportOf, type Face } from './faces';
 import type { Field } from './field';
@@ -90,7 +91,7 @@ function searchFace(equations: FaceEquations, starts: Float64Array[], rests: Res
 const isSame = (a: Rest, b: Rest): boolean =>
   a.x.every((value, i) => Math.abs(value - b.x[i]) <= (SAME_ROOT + a.error + b.error) * value);
 
-export function restFrom(equations: FaceEquations, start: Float64Array): Rest | undefined {
+function restFrom(equations: FaceEquations, start: Float64Array): Rest | undefined {
   const { face, field } = equations;
   const { z, residual, lastStep } = searchRoot(equations, start);
   const x = equations.stateAt(z);

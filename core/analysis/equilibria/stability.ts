@@ -1,8 +1,7 @@
 /** Linear stability, with conserved totals factored out. */
-import { eigenvaluesOf, type Complex } from '../../numerics/eigenvalues';
+import { eigenvaluesOf, submatrix, type Complex } from '../../numerics/eigenvalues';
 import { graphOfMatrix, stronglyConnectedComponents } from '../../numerics/graph';
-import { largestOf, solved } from '../../numerics/newton';
-import { submatrix } from '../../numerics/spectrum';
+import { largestOf } from '../../numerics/vector';
 import { supportOf } from './faces';
 import type { Field } from './field';
 import type { Stability } from './result';
@@ -49,10 +48,8 @@ export function linearise(field: Field, x: Float64Array, error = 0): Linearisati
   const exitRate = (k: number) => Math.abs(slopes[(size + free[k]) * size + free[k]]) || 0;
   const modesOf = (places: number[]): Mode[] => {
     const block = submatrix(matrix, free.length, places);
-    const isEmpty = places.some((k) => x[free[k]] === 0);
-    const scales = isEmpty ? invasionScales(block, places.length) : places.map((k) => x[free[k]]);
     const noise = Math.max(ROUNDING, 10 * error) * Math.max(0, ...places.map(exitRate));
-    return eigenvaluesOf(block, scales).map((value) => ({ value, noise }));
+    return eigenvaluesOf(block, places.length).map((value) => ({ value, noise }));
   };
   const empty = [...free.keys()].filter((k) => x[free[k]] === 0);
   const graph = graphOfMatrix(submatrix(matrix, free.length, empty), empty.length);
@@ -64,14 +61,6 @@ export function linearise(field: Field, x: Float64Array, error = 0): Linearisati
     .map((group) => group.map((k) => empty[k]))
     .map((places) => ({ members: places.map((k) => free[k]), modes: modesOf(places) }));
   return { free, matrix, inner: modesOf(occupied), invaders };
-}
-
-/** Rough relative sizes of empty compartments: how much of each a unit of the first brings about. */
-function invasionScales(block: Float64Array, size: number): number[] {
-  const shift = 2 * Math.max(...Array.from({ length: size }, (_, i) => Math.abs(block[i * size + i])));
-  const shifted = block.map((entry, at) => (at % (size + 1) === 0 ? shift / size + Math.abs(entry) : -Math.abs(entry)));
-  const response = solved(shifted, new Float64Array(size).fill(1, 0, 1));
-  return Array.from({ length: size }, (_, i) => Math.abs(response?.[i] ?? 1) || 1);
 }
 
 export const signOf = ({ value: [re], noise }: Mode): number => (Math.abs(re) > noise ? Math.sign(re) : 0);

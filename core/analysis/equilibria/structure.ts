@@ -3,7 +3,7 @@ import { longRunProblems as problems } from '../../diagnostics/catalogue/long-ru
 import { diagnosticAt } from '../../diagnostics/diagnostic';
 import { ModelError } from '../../diagnostics/errors';
 import { TIME_NAME, ZERO } from '../../expression/expression';
-import { isComparison } from '../../expression/operators';
+import { isJump } from '../../expression/operators';
 import { dependentNodes, substitute, symbolsOf } from '../../expression/traverse';
 import { compileJacobian, compileKernel, type Kernel } from '../../kernel/kernel';
 import { memoised, type System } from '../../model/system';
@@ -55,7 +55,7 @@ function build(system: System, zero: string[], signed: string[]): Structure {
     members,
     names,
     sinks,
-    hasJumps: kinds.some((kind) => isComparison(kind) || kind === 'floor' || kind === 'mod'),
+    hasJumps: kinds.some(isJump),
     hasKinks: kinds.some((kind) => kind === 'min' || kind === 'max' || kind === 'abs'),
     kernels: {
       flows: compileKernel(flows, layout),

@@ -1,8 +1,9 @@
+import { axis } from '../../numerics/vector';
 import type { BestFit } from './best-fit';
 import type { Profile } from './profiles';
 import type { Estimate } from './result';
 
-const axisOf = ({ z }: BestFit, j: number): Float64Array => z.map((_, k) => (k === j ? 1 : 0));
+const axisOf = ({ z }: BestFit, j: number): Float64Array => axis(z.length, j);
 
 export function estimateOf(best: BestFit, profile: Profile, j: number): Estimate {
   const { coordinates, parameters } = best;

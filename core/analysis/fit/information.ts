@@ -3,6 +3,7 @@ import normalQuantile from '@stdlib/stats-base-dists-normal-quantile';
 import tQuantile from '@stdlib/stats-base-dists-t-quantile';
 import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
 import { sumOf } from '../../numerics/statistics';
+import { largestOf } from '../../numerics/vector';
 import type { Prediction } from './predictor';
 import type { FitProblem } from './problem';
 import { CONFIDENCE } from './result';
@@ -40,7 +41,6 @@ export class Information {
     const { values, slopes } = prediction;
     const size = slopes.length;
     const all = slopes.map((_, j) => j);
-    const largestOf = (vector: Float64Array) => vector.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
     const hasEffect = (j: number) =>
       problem.columns.some(
         ({ start, end }) =>

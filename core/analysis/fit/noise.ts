@@ -2,6 +2,8 @@
 import digamma from '@stdlib/math-base-special-digamma';
 import gammaln from '@stdlib/math-base-special-gammaln';
 import type { FitSettings } from '../../model/model';
+import { falsePosition } from '../../numerics/false-position';
+import { largestOf } from '../../numerics/vector';
 
 /** The data from `start` up to `end`, which share one variance or dispersion. */
 export interface Group {
@@ -34,8 +36,7 @@ const LOG_K_TOLERANCE = 1e-6;
 /** The guide compares values by their ratio down to this share of the largest. */
 const GUIDE_DEPTH = 1e-3;
 
-const largestOf = (observed: Float64Array, { start, end }: Group): number =>
-  observed.subarray(start, end).reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+const largestIn = (observed: Float64Array, { start, end }: Group): number => largestOf(observed.subarray(start, end));
 
 export function noiseOf(kind: FitSettings['noise'], observed: Float64Array, groups: readonly Group[]): Noise {
   const parts = groups.map((group) =>
@@ -59,7 +60,7 @@ export function noiseOf(kind: FitSettings['noise'], observed: Float64Array, grou
  */
 export function guideOf(observed: Float64Array, columns: readonly Group[]): Noise {
   const scales = new Float64Array(observed.length);
-  for (const column of columns) scales.fill(GUIDE_DEPTH * largestOf(observed, column) || 1, column.start, column.end);
+  for (const column of columns) scales.fill(GUIDE_DEPTH * largestIn(observed, column) || 1, column.start, column.end);
   const transform = (values: Float64Array) => values.map((value, i) => Math.asinh(value / scales[i]));
   const noise = noiseOf('normal', transform(observed), [{ start: 0, end: observed.length }]);
   return (predicted) => {
@@ -75,7 +76,7 @@ export function guideOf(observed: Float64Array, columns: readonly Group[]): Nois
 
 function normal(observed: Float64Array, group: Group): GroupNoise {
   const { start, end } = group;
-  const floor = (RESOLUTION * (largestOf(observed, group) || 1)) ** 2;
+  const floor = (RESOLUTION * (largestIn(observed, group) || 1)) ** 2;
   return (predicted, out) => {
     let squares = 0;
     for (let i = start; i < end; i++) squares += (predicted[i] - observed[i]) ** 2;
@@ -93,7 +94,7 @@ function normal(observed: Float64Array, group: Group): GroupNoise {
 function counts(observed: Float64Array, group: Group, isDispersed: boolean): GroupNoise {
   const { start, end } = group;
   const ys = observed.subarray(start, end);
-  const largestK = NEARLY_POISSON * (1 + largestOf(observed, group));
+  const largestK = NEARLY_POISSON * (1 + largestIn(observed, group));
   const logFactorials = ys.reduce((sum, y) => sum + gammaln(y + 1), 0);
   return (predicted, out) => {
     const means = predicted.subarray(start, end).map((mean) => Math.max(mean, 0) + SMALLEST_COUNT);
@@ -113,27 +114,23 @@ function counts(observed: Float64Array, group: Group, isDispersed: boolean): Gro
   };
 }
 
-/** The root of the score for k (Lawless, 1987), by regula falsi in log k with the Illinois halving. */
+/** The root of the score for k (Lawless, 1987), sought in log k. */
 function bestDispersion(ys: Float64Array, means: Float64Array, largest: number): number {
-  const pointAt = (logK: number) => {
+  const scoreAt = (logK: number): number => {
     const k = Math.exp(logK);
     let score = -ys.length * digamma(k);
     for (let i = 0; i < ys.length; i++)
       score += digamma(ys[i] + k) - Math.log1p(means[i] / k) + (means[i] - ys[i]) / (k + means[i]);
     // The factor makes the score nearly linear at both ends.
-    return { logK, score: score * k };
+    return score * k;
   };
-  let older = pointAt(0);
+  let older = { place: 0, value: scoreAt(0) };
   let newer = older;
-  while (Math.sign(newer.score) === Math.sign(older.score)) {
-    if (newer.logK >= Math.log(largest)) return largest;
-    if (!(newer.logK > Math.log(SMALLEST_K))) return SMALLEST_K;
-    [older, newer] = [newer, pointAt(newer.logK + (newer.score > 0 ? 2 : -2))];
+  while (Math.sign(newer.value) === Math.sign(older.value)) {
+    if (newer.place >= Math.log(largest)) return largest;
+    if (!(newer.place > Math.log(SMALLEST_K))) return SMALLEST_K;
+    const place = newer.place + (newer.value > 0 ? 2 : -2);
+    [older, newer] = [newer, { place, value: scoreAt(place) }];
   }
-  for (let pass = 0; pass < 50 && Math.abs(newer.logK - older.logK) > LOG_K_TOLERANCE && newer.score !== 0; pass++) {
-    const next = pointAt((older.logK * newer.score - newer.logK * older.score) / (newer.score - older.score));
-    older = Math.sign(next.score) === Math.sign(newer.score) ? { ...older, score: older.score / 2 } : newer;
-    newer = next;
-  }
-  return Math.min(Math.exp(newer.logK), largest);
+  return Math.min(Math.exp(falsePosition(scoreAt, older, newer, { width: () => LOG_K_TOLERANCE }).place), largest);
 }

@@ -1,5 +1,6 @@
 /** Profile-likelihood intervals of the parameters and of R0. */
 import { descend, type Objective } from '../../numerics/gauss-newton';
+import { axis } from '../../numerics/vector';
 import { r0Value } from '../reproduction/threshold';
 import type { BestFit } from './best-fit';
 import { objectiveOf } from './problem';
@@ -27,6 +28,8 @@ const LOOSEST_SPRING = 0.05;
 /** Below this share of its estimate, R0 is followed on a linear scale, so that it can reach 0. */
 const R0_LINEAR_SHARE = 0.01;
 const DIFFERENCE_STEP = 1e-6;
+/** The last point of a walk may lie this little above the threshold. */
+const OVERSHOOT = 1.01;
 /** The steepest first heading that is followed. A steeper one comes from a nearly singular information. */
 const STEEPEST_HEADING = 10;
 
@@ -43,8 +46,8 @@ export function profileOfParameter(best: BestFit, j: number): Profile {
   const coordinates = new Coordinates(problem.unknowns, best.parameters, j);
   const origin = coordinates.of(best.parameters);
   const objective = objectiveOf(problem, coordinates, problem.noise, best.accuracy);
-  const axis = origin.map((_, k) => (k === j ? 1 : 0));
-  const { standardError, quantile, threshold } = best.conditional.spreadOf(axis);
+  const own = axis(origin.length, j);
+  const { standardError, quantile, threshold } = best.conditional.spreadOf(own);
   const far = BOUNDLESS * Math.max(typicalSize(problem.unknowns[j]), Math.abs(best.parameters[j]));
   const bounds = [coordinates.lower[j], coordinates.upper[j]];
 
@@ -59,7 +62,7 @@ export function profileOfParameter(best: BestFit, j: number): Profile {
     };
     return walk({
       origin,
-      heading: headingOf(best, axis, side),
+      heading: headingOf(best, own, side),
       firstStep: quantile * standardError,
       longest,
       threshold,
@@ -117,9 +120,6 @@ export function profileOfR0(best: BestFit): (Profile & { value: number }) | unde
   const isBoundless = !walks[1].isLimited && high > Math.sqrt(BOUNDLESS) * value;
   return { value, walks, coordinates, interval: [low, isBoundless ? null : high], threshold };
 }
-
-/** The last point of a walk may lie this little above the threshold. */
-const OVERSHOOT = 1.01;
 
 function withSpring(
   objective: Objective,

@@ -2,7 +2,7 @@
 import type { TimeSwitches } from '../../expression/breakpoints';
 import { directionalDerivatives } from '../../expression/differentiate';
 import { ONE, symbol, TIME_NAME, ZERO, type Expr } from '../../expression/expression';
-import { isComparison } from '../../expression/operators';
+import { isJump } from '../../expression/operators';
 import { dependentNodes, symbolsOf } from '../../expression/traverse';
 import { bindKernel, compileKernel, type Kernel } from '../../kernel/kernel';
 import type { Scenario } from '../../model/scenario';
@@ -10,7 +10,7 @@ import type { Input } from '../../model/values';
 import { Integrator } from '../../numerics/integrate';
 import { CompiledEquations } from '../run/equations';
 import { absoluteTolerances, depthsOf, typicalSizes } from '../run/error-floors';
-import { breakpointsOf } from '../run/runner';
+import { breakpointsOf, FEWEST_FORCED_STEPS } from '../run/runner';
 import type { ObservedSystem } from './observed-system';
 import type { Readout } from './readout';
 
@@ -19,9 +19,6 @@ export interface Accuracy {
   maxSteps: number;
 }
 
-/** As in the runner: a rate that varies in time is looked at in at least this many steps. */
-const FEWEST_FORCED_STEPS = 50;
-
 /** Where a jump moves with the parameters, as in if(t < lockdown, a, b), these equations would miss its effect. */
 export function hasMovingJump(
   { derivatives, states }: Pick<ObservedSystem, 'derivatives' | 'states'>,
@@ -29,7 +26,7 @@ export function hasMovingJump(
 ): boolean {
   const moves = new Set([...states, ...changing]);
   const moving = dependentNodes(derivatives, (name) => moves.has(name));
-  return [...moving].some(({ kind }) => isComparison(kind) || kind === 'floor' || kind === 'mod' || kind === 'table');
+  return [...moving].some(({ kind }) => isJump(kind) || kind === 'table');
 }
 
 export class SensitivitySolver {

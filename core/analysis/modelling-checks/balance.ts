@@ -1,9 +1,10 @@
 /** Double-entry bookkeeping: which gains and losses cancel, however each was factored. */
 import type { Expr } from '../../expression/expression';
-import type { Factor, Term, TermExpander } from '../reproduction/terms';
-import { groupBy } from '../reproduction/pairing';
-import { sumOf } from './collections';
-import { driversOf, isSame, keyOf, nameOf } from './factors';
+import { sumOf } from '../../numerics/statistics';
+import { groupBy } from '../collections';
+import type { TermExpander } from '../reproduction/expander';
+import { isSame, keyOf, type Factor, type Term } from '../reproduction/terms';
+import { driversOf, nameOf } from './factors';
 import type { Posting } from './postings';
 import type { Probe } from './probe';
 

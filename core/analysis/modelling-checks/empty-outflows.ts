@@ -2,9 +2,9 @@
 import { modellingProblems as problems } from '../../diagnostics/catalogue/modelling';
 import type { Finding } from '../../diagnostics/diagnostic';
 import { TIME_NAME } from '../../expression/expression';
-import { isCompartment, isVariable } from '../reproduction/terms';
+import { isCompartment, isVariable, keyOf } from '../reproduction/terms';
 import { rewritten, withOppositeSign } from './edits';
-import { constantsOf, driversOf, factorsBeyond, keyOf, soleDriverOf } from './factors';
+import { constantsOf, driversOf, factorsBeyond, soleDriverOf } from './factors';
 import type { Ledger } from './ledger';
 import type { Posting } from './postings';
 

@@ -1,13 +1,8 @@
 /** Questions about a term's factors. */
 import { printText } from '../../expression/print-text';
-import { isCompartment, isVariable, termExpr, type Factor, type Term } from '../reproduction/terms';
-import { distinct } from './collections';
+import { distinct } from '../collections';
+import { isCompartment, isVariable, keyOf, termExpr, type Factor, type Term } from '../reproduction/terms';
 
-/** Far above rounding error, and far below any difference that a slip makes. */
-const SAME_AMOUNT = 1e-9;
-
-export const isSame = (a: number, b: number): boolean => Math.abs(a - b) <= SAME_AMOUNT * Math.abs(a);
-export const keyOf = (factors: readonly Factor[]): string => String(factors.map(({ key }) => key).sort());
 export const constantsOf = ({ factors }: Term): Factor[] => factors.filter((factor) => !isVariable(factor));
 export const printSize = (term: Term): string =>
   printText(termExpr({ factors: term.factors, coefficient: Math.abs(term.coefficient) }));

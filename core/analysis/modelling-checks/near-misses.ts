@@ -2,10 +2,10 @@
 import { modellingProblems as problems } from '../../diagnostics/catalogue/modelling';
 import type { Finding } from '../../diagnostics/diagnostic';
 import { splitName } from '../../expression/latex-names';
-import type { Factor, Term } from '../reproduction/terms';
-import { groupBy } from '../reproduction/pairing';
+import { groupBy } from '../collections';
+import { isSame, keyOf, type Factor, type Term } from '../reproduction/terms';
 import { rewritten } from './edits';
-import { complementedName, factorsBeyond, isSame, keyOf, nameOf } from './factors';
+import { complementedName, factorsBeyond, nameOf } from './factors';
 import type { Ledger } from './ledger';
 import type { Posting } from './postings';
 import { isSlip } from './slip-evidence';

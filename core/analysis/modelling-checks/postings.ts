@@ -4,7 +4,8 @@ import { parse } from '../../expression/parse';
 import { substitute } from '../../expression/traverse';
 import type { Flow, Formula, Model } from '../../model/model';
 import type { Range } from '../../text/range';
-import type { Term, TermExpander } from '../reproduction/terms';
+import type { TermExpander } from '../reproduction/expander';
+import type { Term } from '../reproduction/terms';
 
 /** One part of an equation's outermost sum, or a flow's rate. */
 export interface Passage {

@@ -3,8 +3,8 @@ import { evaluate, evaluateAll, type Valuation } from '../../expression/evaluate
 import { TIME_NAME } from '../../expression/expression';
 import type { Model } from '../../model/model';
 import { END_KEY, evaluateInputs, inputsOf } from '../../model/values';
+import { sumOf } from '../../numerics/statistics';
 import type { Factor, Term } from '../reproduction/terms';
-import { sumOf } from './collections';
 
 /** Stands in for a parameter that the file sets to zero, which would hide its terms. */
 const SWITCHED_ON = 0.01;

@@ -2,7 +2,7 @@
 import { modellingProblems as problems } from '../../diagnostics/catalogue/modelling';
 import type { Finding } from '../../diagnostics/diagnostic';
 import { evaluate } from '../../expression/evaluate';
-import { sumOf } from './collections';
+import { sumOf } from '../../numerics/statistics';
 import { driversOf } from './factors';
 import type { Ledger } from './ledger';
 

@@ -2,10 +2,10 @@
 import { modellingProblems as problems } from '../../diagnostics/catalogue/modelling';
 import type { Finding } from '../../diagnostics/diagnostic';
 import { postOrder } from '../../expression/traverse';
-import { isVariable, type Factor } from '../reproduction/terms';
-import { groupBy } from '../reproduction/pairing';
-import { distinct, sumOf } from './collections';
-import { complementedName, constantsOf, factorsBeyond, isSame, keyOf, nameOf } from './factors';
+import { sumOf } from '../../numerics/statistics';
+import { distinct, groupBy } from '../collections';
+import { isSame, isVariable, keyOf, type Factor } from '../reproduction/terms';
+import { complementedName, constantsOf, factorsBeyond, nameOf } from './factors';
 import type { Ledger } from './ledger';
 import type { Posting } from './postings';
 

@@ -1,9 +1,10 @@
 /** Gains whose loss was left out, or was given the wrong sign. */
 import { modellingProblems as problems } from '../../diagnostics/catalogue/modelling';
 import type { Finding } from '../../diagnostics/diagnostic';
-import { groupBy } from '../reproduction/pairing';
+import { groupBy } from '../collections';
+import { keyOf } from '../reproduction/terms';
 import { withOppositeSign } from './edits';
-import { constantsOf, driversOf, factorsBeyond, keyOf, soleDriverOf } from './factors';
+import { constantsOf, driversOf, factorsBeyond, soleDriverOf } from './factors';
 import type { Ledger } from './ledger';
 import type { Posting } from './postings';
 

@@ -1,6 +1,6 @@
 import { modellingProblems as problems } from '../../diagnostics/catalogue/modelling';
 import type { Finding } from '../../diagnostics/diagnostic';
-import { postOrder } from '../../expression/traverse';
+import { namesIn } from '../../expression/traverse';
 import type { Formula, Model } from '../../model/model';
 
 export function unusedParameters(model: Model): Finding[] {
@@ -9,7 +9,7 @@ export function unusedParameters(model: Model): Finding[] {
     ...model.parameters.flatMap(({ distribution }) => distribution?.args ?? []),
   ];
   const used = new Set([
-    ...postOrder(exprs).flatMap((node) => (node.kind === 'symbol' || node.kind === 'named' ? node.name : [])),
+    ...namesIn(exprs),
     ...model.strategies.flatMap(({ parameters }) => [...parameters.keys()]),
     ...(model.fit?.estimate ?? []).map(({ value }) => value),
     ...model.claims.map(({ name }) => name),

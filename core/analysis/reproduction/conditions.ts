@@ -7,6 +7,7 @@ import { TIME_NAME } from '../../expression/expression';
 import { symbolsOf } from '../../expression/traverse';
 import type { Model } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
+import { largestOf } from '../../numerics/vector';
 import { extinctPopulations } from './disease-free';
 import { valuationAt } from './frozen';
 import { infectionFreeOf } from './infection-free';
@@ -120,7 +121,7 @@ const invariance: Check = (scenario, { diseaseFree: { state, emptied } }) => {
 const signs: Check = ({ model }, { matrices, generation }) => {
   const { size, F, V } = matrices;
   const { infected } = splitOf(model);
-  const noise = ROUNDING * [F, V].reduce((most, matrix) => matrix.reduce((a, b) => Math.max(a, Math.abs(b)), most), 0);
+  const noise = ROUNDING * Math.max(largestOf(F), largestOf(V));
   const entryFinding = (at: number, problem: (row: string, column: string) => Problem): Finding[] => {
     const [row, column] = [infected[Math.floor(at / size)], infected[at % size]];
     return [findingAt(model, problem(model.compartments[row].name, model.compartments[column].name), row)];

@@ -35,9 +35,3 @@ export function borderedJacobian(jacobian: Float64Array, count: number): Bordere
   const pivots = new Int32Array(size);
   return factorise(factors, size, pivots) ? { laws, size, factors, pivots } : undefined;
 }
-
-export function dot(a: Float64Array, b: Float64Array): number {
-  let sum = 0;
-  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
-  return sum;
-}

@@ -1,3 +1,5 @@
+import { falsePosition } from '../../numerics/false-position';
+
 /** Where a function of one value passes 1. It may be NaN beyond some edge, and may jump. */
 type Curve = (value: number) => number;
 export interface Sample {
@@ -5,29 +7,17 @@ export interface Sample {
   r0: number;
 }
 
-const MOST_ROUNDS = 80;
 const EDGE_ROUNDS = 30;
 const CONVERGED = 1e-13;
 
 export const isAbove = ({ r0 }: Sample): boolean => r0 > 1;
 
-/** Between two samples on either side of 1, by the Illinois method (Dowell and Jarratt, 1971). */
+/** Between two samples on either side of 1. */
 export function crossingBetween(curve: Curve, from: Sample, to: Sample, tolerance = CONVERGED): Sample {
-  let [far, near] = [from, to];
-  let farExcess = far.r0 - 1;
-  for (let round = 0; round < MOST_ROUNDS && Math.abs(near.r0 - 1) > tolerance; round++) {
-    const gap = near.value - far.value;
-    if (Math.abs(gap) <= CONVERGED * Math.abs(near.value)) break;
-    // Every fourth step halves the bracket, which bounds the work on a steep curve.
-    const share = round % 4 === 3 ? 0.5 : (near.r0 - 1) / (near.r0 - 1 - farExcess);
-    const value = near.value - share * gap;
-    const next = { value, r0: curve(value) };
-    if (Number.isNaN(next.r0)) return next;
-    if (isAbove(next) === isAbove(near)) farExcess /= 2;
-    else [far, farExcess] = [near, near.r0 - 1];
-    near = next;
-  }
-  return near;
+  const [first, second] = [from, to].map(({ value, r0 }) => ({ place: value, value: r0 - 1 }));
+  const width = (place: number) => CONVERGED * Math.abs(place);
+  const { place, value } = falsePosition((each) => curve(each) - 1, first, second, { width, value: tolerance });
+  return { value: place, r0: 1 + value };
 }
 
 /** The first crossing along `values`, which lead away from `start`, up to where the curve ends. */

@@ -8,9 +8,10 @@ import { infectionFreeOf } from './infection-free';
 import { matricesAt } from './matrices';
 import { typicalValues } from './rate-terms';
 import { localRates, settle, type Rest } from './settle';
-import { withRamps } from './sliding';
+import { slidingRates } from './sliding';
 import { Subsystem } from './subsystem';
 import { emptiedCompartments, returnHome, susceptiblesOf } from './susceptibles';
+import { isSame } from './terms';
 
 export interface DiseaseFree {
   /**
@@ -96,7 +97,7 @@ const withoutSinks = memoised((model: Model) => {
 
 const onSwitches = memoised((model: Model): Subsystem | undefined => {
   const { members, rates } = withoutSinks(model);
-  const ramped = withRamps(model, rates);
+  const ramped = slidingRates(model, rates);
   return ramped && new Subsystem(model, members, ramped);
 });
 
@@ -136,8 +137,6 @@ const inProportions = memoised((model: Model): Subsystem | undefined => {
     members.map((i) => projected.get(i) ?? rates[i]),
   );
 });
-
-const isSame = (a: number, b: number): boolean => Math.abs(a - b) <= SAME_VALUE * Math.abs(a);
 
 /** Whether F and V stay the same when the populations that drift are made larger. */
 function isScaleFree(inputs: Inputs, state: Float64Array): boolean {

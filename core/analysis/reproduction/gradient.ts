@@ -6,9 +6,9 @@ import { directionalDerivatives, gradient } from '../../expression/differentiate
 import { evaluateAll, type Valuation } from '../../expression/evaluate';
 import { multiply, number, sum, type Expr } from '../../expression/expression';
 import { symbolsOf } from '../../expression/traverse';
+import { submatrix } from '../../numerics/eigenvalues';
 import { factorise, solve, solveTransposed } from '../../numerics/lu';
-import { submatrix } from '../../numerics/spectrum';
-import { dot } from './conservation';
+import { dot } from '../../numerics/vector';
 import type { DiseaseFree } from './disease-free';
 import { compartmentIndices, freeze, layoutOf, valuationAt, type Inputs } from './frozen';
 import { infectionFreeOf } from './infection-free';

@@ -1,7 +1,8 @@
 /** The next-generation matrix F V⁻¹, cut down to the compartments that new infections enter (Diekmann et al., 2010). */
+import { submatrix } from '../../numerics/eigenvalues';
 import { graphOfMatrix, reachable, reversed, stronglyConnectedComponents, type Graph } from '../../numerics/graph';
 import { factorise, solve, solveTransposed } from '../../numerics/lu';
-import { blockRadii, submatrix } from '../../numerics/spectrum';
+import { blockRadii } from '../../numerics/spectral-radius';
 import type { Matrices } from './matrices';
 
 /** A pivot this small beside its compartment's exit rate is a zero, spoilt by rounding. */
@@ -99,7 +100,7 @@ export function infectiousCompartments({ size, F, V }: Pair): Set<number> {
 }
 
 /** How long people stay where they can never infect is no matter to R0, so any exit rate will do there. */
-export function withoutDeadEnds(matrices: Pair): Float64Array {
+function withoutDeadEnds(matrices: Pair): Float64Array {
   const { size, V } = matrices;
   const infectious = infectiousCompartments(matrices);
   return V.map((value, at) => (infectious.has(at % size) ? value : Number(at % (size + 1) === 0)));

@@ -2,7 +2,8 @@
  * Finds which gains in a system of equations are another compartment's losses. A gain can come from a loss when it has
  * all the loss's factors, as p*gamma*I has those of gamma*I, and the loss is large enough to supply it.
  */
-import { isCompartment, isVariable, type Factor, type Term } from './terms';
+import { groupBy } from '../collections';
+import { isCompartment, isLoss, isSame, isVariable, keyOf, withoutFactors, type Factor, type Term } from './terms';
 
 /** A term of a compartment's derivative. */
 export interface Piece extends Term {
@@ -35,11 +36,8 @@ interface Claim {
 
 /** Shares written as decimals, such as 0.334, 0.334 and 0.334, may add up to a little over 1. */
 const ROUNDED_SHARES = 1.01;
-const SAME_AMOUNT = 1e-9;
 
 const total = (items: readonly { amount: number }[]): number => items.reduce((sum, { amount }) => sum + amount, 0);
-const isSame = (a: number, b: number): boolean => Math.abs(a - b) <= SAME_AMOUNT * Math.abs(a);
-export const keyOf = (factors: readonly Factor[]): string => String(factors.map(({ key }) => key).sort());
 
 /** The compartment that each transferred piece comes from. */
 export function pairTransfers(pieces: readonly Piece[], kinds: CompartmentKinds): Map<Piece, number> {
@@ -90,30 +88,6 @@ function pairRenamedStages(
     if (gains.every(isPeople) && total(gains) <= capacity * ROUNDED_SHARES)
       for (const gain of gains) sources.set(gain, stage);
   }
-}
-
-/** The factors that are left when `part` is taken out of `factors`, or undefined if it is not all there. */
-export function withoutFactors(factors: readonly Factor[], part: readonly Factor[]): Factor[] | undefined {
-  const left = [...factors];
-  for (const { key } of part) {
-    const at = left.findIndex((factor) => factor.key === key);
-    if (at < 0) return undefined;
-    left.splice(at, 1);
-  }
-  return left;
-}
-
-/** A loss from a compartment depends on how many are in it. Any other negative term corrects a gain. */
-export function isLoss({ coefficient, factors }: Term, compartment: number): boolean {
-  return coefficient < 0 && factors.some((factor) => factor.role !== 'divisor' && factor.compartments.has(compartment));
-}
-
-export function groupBy<Item, Key>(items: readonly Item[], keysOf: (item: Item) => Iterable<Key>): Map<Key, Item[]> {
-  const groups = new Map<Key, Item[]>();
-  for (const item of items) {
-    for (const key of keysOf(item)) if (!groups.get(key)?.push(item)) groups.set(key, [item]);
-  }
-  return groups;
 }
 
 type Search = (part: readonly Factor[]) => Piece[];

@@ -6,9 +6,10 @@ import { substitute, symbolsOf } from '../../expression/traverse';
 import type { Model } from '../../model/model';
 import { memoised } from '../../model/system';
 import { evaluateInputs, inputsOf } from '../../model/values';
+import { TermExpander } from './expander';
 import { compartmentIndices } from './frozen';
 import { pairTransfers, type Piece } from './pairing';
-import { TermExpander, termExpr, type Term } from './terms';
+import { termExpr, type Term } from './terms';
 
 /** A summand of an equation, or one end of a flow, as the user wrote it. */
 export interface WrittenRate {

@@ -1,7 +1,8 @@
 /** Finds where a subsystem comes to rest: by following it until it is close, then by Newton's method. */
+import { eigenvaluesOf } from '../../numerics/eigenvalues';
 import { solve } from '../../numerics/lu';
-import { spectralAbscissa } from '../../numerics/spectrum';
-import { borderedJacobian, dot, type BorderedJacobian } from './conservation';
+import { dot, largestOf } from '../../numerics/vector';
+import { borderedJacobian, type BorderedJacobian } from './conservation';
 import type { Subsystem } from './subsystem';
 
 /** A rate below this share of its terms is zero. */
@@ -39,7 +40,7 @@ export function settle(system: Subsystem, start: Float64Array): Rest | undefined
   }
   const scales = scalesOf(system, start, start);
   let x = start;
-  let end = 1 / (largestEntry(local.jacobian) || 1);
+  let end = 1 / (largestOf(local.jacobian) || 1);
   for (let leg = 0; leg < LEGS.count; leg++) {
     end *= LEGS.growth;
     const absoluteTolerance = scales.map((scale) => ROUNDING * (scale || 1));
@@ -140,16 +141,13 @@ function isClose(system: Subsystem, rest: Float64Array, x: Float64Array, start: 
   return rest.every((value, i) => Math.abs(value - x[i]) <= CLOSE * Math.abs(value) + STEADY * scales[i]);
 }
 
-const largestEntry = (matrix: Float64Array): number =>
-  matrix.reduce((most, entry) => Math.max(most, Math.abs(entry)), 0);
-
 /** No eigenvalue has a positive real part. Gershgorin's discs settle it for most models without finding any. */
 function isStable(jacobian: Float64Array, size: number): boolean {
-  const neutral = NEUTRAL * largestEntry(jacobian);
+  const neutral = NEUTRAL * largestOf(jacobian);
   for (let j = 0; j < size; j++) {
     let reach = 0;
     for (let i = 0; i < size; i++) reach += i === j ? jacobian[i * size + j] : Math.abs(jacobian[i * size + j]);
-    if (reach > neutral) return spectralAbscissa(jacobian, size) <= neutral;
+    if (reach > neutral) return eigenvaluesOf(jacobian, size)[0][0] <= neutral;
   }
   return true;
 }

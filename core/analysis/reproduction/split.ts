@@ -2,9 +2,9 @@
 import { negate, subtract, sum, ZERO, type Expr } from '../../expression/expression';
 import type { Model } from '../../model/model';
 import { memoised } from '../../model/system';
-import { groupBy, isLoss, keyOf, withoutFactors } from './pairing';
+import { groupBy } from '../collections';
 import { expandRate, rateTermsOf, type RateTerm } from './rate-terms';
-import { isVariable, type Term } from './terms';
+import { isLoss, isVariable, keyOf, withoutFactors, type Term } from './terms';
 
 /** Its expressions are the model's own, with definitions kept by name. */
 export interface Split {

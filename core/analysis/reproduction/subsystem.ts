@@ -1,7 +1,7 @@
 /** Some of the infection-free equations, compiled on their own. */
 import { sparseJacobian } from '../../expression/differentiate';
 import { apply, sum, type Expr } from '../../expression/expression';
-import { isComparison } from '../../expression/operators';
+import { isJump } from '../../expression/operators';
 import { dependentNodes, symbolsOf } from '../../expression/traverse';
 import { compileKernel, type Kernel } from '../../kernel/kernel';
 import type { Model } from '../../model/model';
@@ -86,7 +86,5 @@ export class Subsystem implements OdeSystem {
 /** A jump, as in if(S > 0, v, 0), leaves no trace in the slopes. */
 function hasStateSwitch(rates: readonly Expr[], states: readonly string[]): boolean {
   const names = new Set(states);
-  return [...dependentNodes(rates, (name) => names.has(name))].some(
-    ({ kind }) => isComparison(kind) || kind === 'floor' || kind === 'mod',
-  );
+  return [...dependentNodes(rates, (name) => names.has(name))].some(({ kind }) => isJump(kind));
 }

@@ -4,9 +4,9 @@ import { compileKernel } from '../../kernel/kernel';
 import type { Model } from '../../model/model';
 import { memoised } from '../../model/system';
 import { graphOf, reachable, reversed, type Graph } from '../../numerics/graph';
+import { groupBy } from '../collections';
 import { layoutOf, type Inputs } from './frozen';
 import { infectionFreeOf } from './infection-free';
-import { groupBy } from './pairing';
 import { rateTermsOf, typicalValues } from './rate-terms';
 import { infectedIn, splitOf } from './split';
 
@@ -95,6 +95,9 @@ function nearest(graph: Graph, from: number, wanted: ReadonlySet<number>): numbe
   return [];
 }
 
+/** Stands for "somebody" in a compartment that starts empty, as a share of the largest. */
+const TRACE = 1e-6;
+
 const ratesKernelOf = memoised((model: Model) => compileKernel(infectionFreeOf(model).rates, layoutOf(model)));
 
 /** The infected compartments, and those that only infection can fill. With vaccination at 0, R is one of them. */
@@ -113,9 +116,6 @@ export function emptiedCompartments({ model, constants, initial, start }: Inputs
   }
   return [...splitOf(model).infected, ...empty];
 }
-
-/** Stands for "somebody" in a compartment that starts empty, as a share of the largest. */
-const TRACE = 1e-6;
 
 /** Each home's share of those who return: by its initial size, or evenly if all are empty. */
 function sharesOf(homes: readonly number[], initial: Float64Array): { total: number; shares: number[] } {

@@ -37,7 +37,7 @@ const MOST_RETRIES = 8;
 /** What rounding leaves in a difference of compartments, as a share of the largest. */
 const ROUNDING_NOISE = 1e-13;
 /** A rate that varies in time is looked at in at least this many steps, even while the state rests. */
-const FEWEST_FORCED_STEPS = 50;
+export const FEWEST_FORCED_STEPS = 50;
 /** A compartment that has emptied may overshoot zero by this many tolerances of its typical size. */
 const OVERSHOOT_IN_TOLERANCES = 100;
 

@@ -7,19 +7,9 @@ import { inlineNames, postOrder, substitute, symbolsOf } from '../../expression/
 import { compileKernel, type Kernel } from '../../kernel/kernel';
 import type { Scenario } from '../../model/scenario';
 import { memoised, type System } from '../../model/system';
+import { ERROR_WEIGHTS, STAGES } from '../../numerics/dormand-prince';
 import { hasMovingJump } from '../fit/sensitivities';
 import { absoluteTolerances, depthsOf, typicalSizes } from '../run/error-floors';
-
-/** The last row gives the next state, and the slope there is the first of the next step. */
-const STAGES = [
-  [1 / 5],
-  [3 / 40, 9 / 40],
-  [44 / 45, -56 / 15, 32 / 9],
-  [19372 / 6561, -25360 / 2187, 64448 / 6561, -212 / 729],
-  [9017 / 3168, -355 / 33, 46732 / 5247, 49 / 176, -5103 / 18656],
-  [35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84],
-];
-const ERROR_WEIGHTS = [71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40];
 
 /** Beyond this many operations in the equations, compiling six copies costs more than it saves. */
 const MOST_OPERATIONS = 600;

@@ -34,7 +34,7 @@ export interface Measurements {
 }
 
 /** Far below the error of sampling, even in the differences that Sobol indices take. */
-export const ENSEMBLE_TOLERANCE = 1e-6;
+const ENSEMBLE_TOLERANCE = 1e-6;
 
 const CAUSES: Record<IntegrationOutcome, string | undefined> = {
   done: undefined,

@@ -2,7 +2,7 @@
 import { comparisonProblems as problems } from '../../diagnostics/catalogue/comparison';
 import type { Finding } from '../../diagnostics/diagnostic';
 import { isZero, type Expr } from '../../expression/expression';
-import { postOrder } from '../../expression/traverse';
+import { namesIn } from '../../expression/traverse';
 import type { Model, Strategy } from '../../model/model';
 import type { ScenarioOptions } from '../../model/scenario';
 import { freeControls, MOST_COMBINED_CONTROLS } from './candidates';
@@ -41,6 +41,3 @@ function namesBehind(model: Model, roots: readonly Expr[]): Set<string> {
   }
   return names;
 }
-
-const namesIn = (roots: readonly Expr[]): string[] =>
-  postOrder(roots).flatMap((node) => (node.kind === 'symbol' || node.kind === 'named' ? [node.name] : []));

@@ -1,5 +1,5 @@
 import type { Expr } from '../../expression/expression';
-import { isComparison } from '../../expression/operators';
+import { isJump } from '../../expression/operators';
 import { dependentNodes, fold } from '../../expression/traverse';
 
 /** How a control enters the Hamiltonian, which decides how it is best found. */
@@ -41,9 +41,7 @@ function degreeOf(node: Expr, degrees: number[], control: string): number {
 }
 
 const isDiscontinuous = (node: Expr): boolean =>
-  node.kind === 'table'
-    ? node.table.interpolation === 'step'
-    : isComparison(node.kind) || node.kind === 'floor' || node.kind === 'mod';
+  node.kind === 'table' ? node.table.interpolation === 'step' : isJump(node.kind);
 
 /** Whether the expressions can jump as one of the names changes. */
 export function jumpsWith(exprs: readonly Expr[], names: readonly string[]): boolean {

@@ -1,7 +1,7 @@
-import { groupBy, isLoss, withoutFactors } from '../../analysis/reproduction/pairing';
+import { groupBy } from '../../analysis/collections';
 import { rateTermsOf, typicalValues, type RateTerm } from '../../analysis/reproduction/rate-terms';
 import { splitOf } from '../../analysis/reproduction/split';
-import { isVariable } from '../../analysis/reproduction/terms';
+import { isLoss, isVariable, withoutFactors } from '../../analysis/reproduction/terms';
 import { evaluateAll } from '../../expression/evaluate';
 import { negate, sum, type Expr } from '../../expression/expression';
 import { symbolsOf } from '../../expression/traverse';

@@ -1,4 +1,4 @@
-import { groupBy } from '../../analysis/reproduction/pairing';
+import { groupBy } from '../../analysis/collections';
 import type { Point } from '../../charts/thin';
 import type { Box, Direction, PlacedArrow } from './layout';
 

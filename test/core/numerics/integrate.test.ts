@@ -1,5 +1,7 @@
 import { describe, expect, it } from 'vitest';
-import { integrate, Integrator } from '../../../core/numerics/integrate';
+import { Integrator } from '../../../core/numerics/integrate';
+
+const integrate = (system, options) => new Integrator(system).run(options);
 
 const systemOf = (size, f) => ({ size, derivative: (t, x, out) => out.set(f(t, x)) });
 const scalar = (f) => systemOf(1, (t, x) => [f(t, x[0])]);

@@ -1,7 +1,8 @@
 import { describe, expect, it } from 'vitest';
+import { eigenvaluesOf } from '../../../core/numerics/eigenvalues';
 import { connectedComponents, stronglyConnectedComponents } from '../../../core/numerics/graph';
 import { leftNullSpace } from '../../../core/numerics/null-space';
-import { blockRadii, spectralAbscissa } from '../../../core/numerics/spectrum';
+import { blockRadii } from '../../../core/numerics/spectral-radius';
 
 const matrix = (...rows) => Float64Array.from(rows.flat());
 
@@ -36,9 +37,9 @@ describe('spectra', () => {
     expect(blockRadii(matrix([0, -2e12, 0], [0, 0, 4e-12], [1, 0, 0]), 3)[0].radius).toBeCloseTo(2, 12);
   });
 
-  it('give the radius and abscissa of complex eigenvalues', () => {
+  it('give complex eigenvalues, and their radius', () => {
     const rotation = matrix([3, -4, 9], [4, 3, 9], [0, 0, -1]);
     expect(blockRadii(rotation, 3).map(({ radius }) => radius)).toEqual([expect.closeTo(5, 12), 1]);
-    expect(spectralAbscissa(rotation, 3)).toBeCloseTo(3, 12);
+    expect(eigenvaluesOf(rotation, 3).flat()).toEqual([3, 4, 3, -4, -1, 0].map((part) => expect.closeTo(part, 12)));
   });
 });

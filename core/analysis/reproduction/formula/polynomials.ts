@@ -2,8 +2,7 @@
 import { combine, negated, over, times, unitTerm, type Algebra, type Base, type Term } from '../../derivation/algebra';
 import { factorOut } from '../../derivation/factorise';
 
-export const powerOf = ({ factors }: Term, base: Base): number =>
-  factors.find((factor) => factor.base === base)?.power ?? 0;
+const powerOf = ({ factors }: Term, base: Base): number => factors.find((factor) => factor.base === base)?.power ?? 0;
 
 export const basesOf = (terms: readonly Term[]): Set<Base> =>
   new Set(terms.flatMap(({ factors }) => factors.map(({ base }) => base)));

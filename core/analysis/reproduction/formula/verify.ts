@@ -2,6 +2,7 @@
 import { evaluateAll } from '../../../expression/evaluate';
 import type { Expr } from '../../../expression/expression';
 import type { Scenario } from '../../../model/scenario';
+import { createRandom } from '../../../numerics/sampling';
 import { valuationAt, varied, type Inputs } from '../frozen';
 import { thresholdIfAny, type Threshold } from '../threshold';
 import type { Derivation } from './derive';
@@ -19,13 +20,6 @@ export interface Point {
   threshold: Threshold;
 }
 
-/** The same numbers in (0, 1) on every run (Park and Miller, 1988). */
-function randomNumbers(seed: number): () => number {
-  const modulus = 2 ** 31 - 1;
-  let state = 1 + (((seed + 1) * 1_234_567_891) % (modulus - 1));
-  return () => (state = (state * 48_271) % modulus) / modulus;
-}
-
 /** Values only shrink, so that a proportion stays one. */
 export function pointNear(
   scenario: Scenario,
@@ -34,7 +28,7 @@ export function pointNear(
   spread: number,
   seed: number,
 ): Point | undefined {
-  const random = randomNumbers(seed);
+  const random = createRandom(seed);
   const moved = (value: number) => {
     const step = spread * (0.1 + 0.9 * random());
     return value === 0 ? IN_PLACE_OF_ZERO * step : value * Math.exp(-step);

@@ -1,5 +1,5 @@
-/** Extreme eigenvalues of row-major matrices, found block by block of their block-triangular form. */
-import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
+/** Spectral radii of row-major matrices, found block by block of their block-triangular form. */
+import { eigenvaluesOf, submatrix } from './eigenvalues';
 import { graphOfMatrix, stronglyConnectedComponents } from './graph';
 import { factorise, solve } from './lu';
 
@@ -9,15 +9,6 @@ const PERRON_TOLERANCE = 1e-13;
 const PLAIN_ROUNDS = 8;
 const POWER_ROUNDS = 24;
 const INVERSE_ROUNDS = 60;
-const BALANCING_SWEEPS = 100;
-
-export function submatrix(matrix: Float64Array, size: number, members: readonly number[]): Float64Array {
-  const block = new Float64Array(members.length ** 2);
-  members.forEach((row, i) => {
-    for (let j = 0; j < members.length; j++) block[i * members.length + j] = matrix[row * size + members[j]];
-  });
-  return block;
-}
 
 /** The irreducible diagonal blocks, each with its spectral radius, largest first. */
 export function blockRadii(matrix: Float64Array, size: number): { members: number[]; radius: number }[] {
@@ -26,53 +17,12 @@ export function blockRadii(matrix: Float64Array, size: number): { members: numbe
     .sort((a, b) => b.radius - a.radius);
 }
 
-/** The largest real part of an eigenvalue. */
-export function spectralAbscissa(matrix: Float64Array, size: number): number {
-  const realParts = stronglyConnectedComponents(graphOfMatrix(matrix, size)).flatMap((members) => {
-    const block = submatrix(matrix, size, members);
-    return members.length === 1 ? block[0] : decompose(block, members.length).realEigenvalues;
-  });
-  return Math.max(...realParts);
-}
-
-function decompose(matrix: Float64Array, size: number): EigenvalueDecomposition {
-  return new EigenvalueDecomposition(Matrix.from1DArray(size, size, balanced(matrix, size)));
-}
-
-/**
- * Rescales the components of an irreducible matrix until each row is as large as its column (Osborne, 1960). Without
- * that, an entry of 1e-12 beside one of 1e12 is taken for zero, though their product decides an eigenvalue.
- */
-function balanced(original: Float64Array, size: number): Float64Array {
-  const matrix = original.slice();
-  for (let sweep = 0, isChanged = true; isChanged && sweep < BALANCING_SWEEPS; sweep++) {
-    isChanged = false;
-    for (let i = 0; i < size; i++) {
-      let [row, column] = [0, 0];
-      for (let j = 0; j < size; j++) {
-        if (j === i) continue;
-        row += Math.abs(matrix[i * size + j]);
-        column += Math.abs(matrix[j * size + i]);
-      }
-      const factor = 2 ** Math.trunc(Math.log2(row / column) / 2);
-      if (factor === 1 || factor === 0 || !Number.isFinite(factor)) continue;
-      isChanged = true;
-      for (let j = 0; j < size; j++) {
-        matrix[i * size + j] /= factor;
-        matrix[j * size + i] *= factor;
-      }
-    }
-  }
-  return matrix;
-}
-
 function irreducibleRadius(block: Float64Array, size: number): number {
   if (size === 1) return Math.abs(block[0]);
   if (!block.every(Number.isFinite)) return NaN;
   const root = block.every((entry) => entry >= 0) ? perronRoot(block, size) : undefined;
   if (root !== undefined) return root;
-  const { realEigenvalues, imaginaryEigenvalues } = decompose(block, size);
-  return Math.max(...realEigenvalues.map((real, i) => Math.hypot(real, imaginaryEigenvalues[i])));
+  return Math.max(...eigenvaluesOf(block, size).map(([re, im]) => Math.hypot(re, im)));
 }
 
 /**

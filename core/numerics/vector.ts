@@ -1,0 +1,19 @@
+export function dot(a: Float64Array, b: Float64Array): number {
+  let sum = 0;
+  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
+  return sum;
+}
+
+/** The largest size of a component. */
+export const largestOf = (v: Float64Array): number => v.reduce((most, each) => Math.max(most, Math.abs(each)), 0);
+
+export const lengthOf = (v: Float64Array): number => Math.sqrt(dot(v, v));
+
+export const lastOf = (v: Float64Array): number => v[v.length - 1];
+
+/** The unit vector along component `k`. */
+export const axis = (size: number, k: number): Float64Array => new Float64Array(size).fill(1, k, k + 1);
+
+/** A new vector: `from` plus `by` times `direction`. */
+export const moved = (from: Float64Array, by: number, direction: Float64Array): Float64Array =>
+  from.map((value, i) => value + by * direction[i]);
