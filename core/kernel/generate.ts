@@ -12,8 +12,8 @@ export interface Convention extends Pick<Routine, 'store' | 'surround'> {
 }
 
 export interface Generated<Args extends unknown[]> {
-  /** Works out all that depends on the constants alone, so that new values need no new code. */
-  prepare: (constants: Float64Array) => Float64Array;
+  /** Works out all that depends on the constants alone, so that new values need no new code. It may reuse an earlier result. */
+  prepare: (constants: Float64Array, reused?: Float64Array) => Float64Array;
   run: (prepared: Float64Array, ...args: Args) => void;
   /** The code, for reading. */
   source: string;
@@ -65,8 +65,7 @@ export function generate<Args extends unknown[]>(
   return {
     source,
     run: functions.run,
-    prepare: (values) => {
-      const prepared = new Float64Array(hoisted.size);
+    prepare: (values, prepared = new Float64Array(hoisted.size)) => {
       functions.hoist(values, prepared);
       return prepared;
     },

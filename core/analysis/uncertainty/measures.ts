@@ -109,6 +109,7 @@ function quantityGauge(base: Scenario, of: string | undefined): Gauge {
   const quantity = readQuantity(model, of);
   if (!quantity) return (scenario, row) => (Number.isNaN((row[0] = r0Value(scenario))) ? 'there is no R0' : undefined);
   const kernel = compileKernel(system.specialise([quantity]), system);
+  const prepared = kernel.prepare(base.constants);
   const runner = runnerOf(system);
   const fused = fusedRunnerOf(system)?.run(base, ENSEMBLE_TOLERANCE) && fusedRunnerOf(system);
   return (scenario, row) => {
@@ -116,7 +117,7 @@ function quantityGauge(base: Scenario, of: string | undefined): Gauge {
     const { outcome, state } = quick
       ? { outcome: 'done' as const, state: quick }
       : runner.attempt(scenario, { relativeTolerance: ENSEMBLE_TOLERANCE });
-    kernel.run(kernel.prepare(scenario.constants), scenario.end, state, row);
+    kernel.run(kernel.prepare(scenario.constants, prepared), scenario.end, state, row);
     return CAUSES[outcome];
   };
 }
