@@ -73,7 +73,6 @@ function compileStep({ constants, states, derivatives }: System): Step {
       ...[...states, ...states.map(slopeName)].map((name, i) => [name, `here[${i}]`] as const),
     ]),
     store: (i, value) => `there[${i}] = ${value};`,
-    surround: (body) => body,
   });
 }
 
