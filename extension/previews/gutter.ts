@@ -10,7 +10,7 @@ export interface GutterImage {
 export class Gutter {
   private readonly types = new Map<vscode.TextEditor, Map<string, vscode.TextEditorDecorationType>>();
   private readonly listener = vscode.window.onDidChangeVisibleTextEditors((visible) => {
-    for (const editor of this.types.keys()) if (!visible.includes(editor)) this.draw(editor, []);
+    for (const editor of this.types.keys()) if (!visible.includes(editor)) this.forget(editor);
   });
 
   draw(editor: vscode.TextEditor, images: readonly GutterImage[]): void {
@@ -22,14 +22,23 @@ export class Gutter {
       editor.setDecorations(type, places);
       now.set(svg, type);
     }
-    for (const [svg, type] of before ?? []) if (!now.has(svg)) type.dispose();
-    if (now.size > 0) this.types.set(editor, now);
-    else this.types.delete(editor);
+    for (const [svg, type] of before ?? []) {
+      if (now.has(svg)) continue;
+      // An editor remembers each type that it was not told to empty, even a disposed one.
+      editor.setDecorations(type, []);
+      type.dispose();
+    }
+    this.types.set(editor, now);
   }
 
   dispose(): void {
     this.listener.dispose();
-    for (const editor of this.types.keys()) this.draw(editor, []);
+    for (const editor of this.types.keys()) this.forget(editor);
+  }
+
+  private forget(editor: vscode.TextEditor): void {
+    for (const type of this.types.get(editor)?.values() ?? []) type.dispose();
+    this.types.delete(editor);
   }
 }
 
