@@ -15,12 +15,15 @@ export const LIMITS = {
   /** Compartments. The search factorises a dense Jacobian at each step, which costs the cube of their number. */
   equilibriaCompartments: 600,
   bifurcationCompartments: 300,
-  /** Runs times compartments, where a result holds every run. Each such curve has up to 3,000 points. */
+  /** Where a result holds several runs. Each curve has up to 3,000 points. */
   keptCurves: 12_000,
   breakpoints: 50_000,
   sweepSteps: 100_000,
   /** Steps times compartments and controls. */
   sweepValues: 5_000_000,
+  /** A report of a larger model leaves out the analyses that solve it many times. */
+  fullReportCompartments: 150,
+  fullReportTerms: 10_000,
   diagnostics: 500,
   fitParameters: 100,
   /** Times of the data, times compartments, times estimated parameters. */

@@ -1,8 +1,8 @@
 import type { Diagnostic } from '../diagnostics/diagnostic';
 import { EpisweepError, UsageError } from '../diagnostics/errors';
-import { LIMITS } from '../limits';
 import type { Model } from '../model/model';
 import { createScenario } from '../model/scenario';
+import { mostKeptRuns } from '../model/size';
 import { chosenParameter, chosenRange } from './bifurcation/parameter-range';
 import type { RangeOptions } from './bifurcation/result';
 import { r0Value } from './reproduction/threshold';
@@ -32,7 +32,7 @@ export const MOST_RUNS = 50;
 /** The model's course at several values of one parameter, or of a control held constant. */
 export function parameterSweep(model: Model, options: ParameterSweepOptions = {}): ParameterSweepResult {
   const { runs: count = 5 } = options;
-  const most = Math.min(MOST_RUNS, Math.floor(LIMITS.keptCurves / model.compartments.length));
+  const most = Math.min(MOST_RUNS, mostKeptRuns(model));
   if (!Number.isInteger(count) || count < 2 || count > most)
     throw new UsageError(`The number of runs must be a whole number from 2 to ${most}.`);
   const given = createScenario(model, options);

@@ -58,7 +58,7 @@ function timeOfDay([, hours, minutes, seconds = '0', half]: readonly (string | u
 }
 
 /** NaN where the text is no date in this order. */
-export function parseDate(written: string, order: DateOrder): number {
+function parseDate(written: string, order: DateOrder): number {
   if (written.length > LONGEST_VALUE) return NaN;
   const text = written
     .toLowerCase()

@@ -49,7 +49,7 @@ function textOf(content: string | Uint8Array): string {
 }
 
 /** "New cases", "new_cases" and "NewCases" are one name. */
-export const foldName = (name: string): string =>
+const foldName = (name: string): string =>
   name
     .normalize('NFKC')
     .toLowerCase()

@@ -2,8 +2,10 @@
 import { exportProblems as problems } from '../diagnostics/catalogue/export';
 import { diagnosticAt, type Diagnostic } from '../diagnostics/diagnostic';
 import { EpisweepError } from '../diagnostics/errors';
+import { LIMITS } from '../limits';
 import type { Model } from '../model/model';
 import type { ScenarioOptions } from '../model/scenario';
+import { termsOf } from '../model/size';
 import type { Block, ChartBlock, TableBlock } from '../report/block';
 import { paragraph } from '../report/builders';
 import type { Host, View, ViewInput } from '../report/view';
@@ -33,6 +35,18 @@ export function viewsFor(model: Model): View[] {
   const opening = [diagramView, inputsView, derivationFor('page'), overviewView, optimalityView];
   const others = VIEWS.filter(({ id }) => !opening.some((view) => view.id === id));
   return [...opening, ...others].filter((view) => view.appliesTo(model));
+}
+
+/** Every chapter that applies, or for a large model those that solve it only once. */
+export async function allChaptersOf(model: Model, request: ChapterRequest): Promise<Chapter[]> {
+  const views = viewsFor(model);
+  const isLarge = model.compartments.length > LIMITS.fullReportCompartments || termsOf(model) > LIMITS.fullReportTerms;
+  const omitted = isLarge ? views.filter((view) => VIEWS.includes(view)) : [];
+  const kept = views.filter((view) => !omitted.includes(view));
+  const chapters = await chaptersOf(model, kept, request);
+  if (omitted.length === 0) return chapters;
+  const note = diagnosticAt(model.text, model.range, problems.tooLargeForAll(omitted.map(({ title }) => title)));
+  return [...chapters, { id: 'omitted', title: 'Left out', blocks: [paragraph(note.message)], diagnostics: [note] }];
 }
 
 export async function chaptersOf(model: Model, views: readonly View[], request: ChapterRequest): Promise<Chapter[]> {

@@ -3,7 +3,7 @@ import { diagnosticAt, type Diagnostic } from '../diagnostics/diagnostic';
 import { UsageError } from '../diagnostics/errors';
 import type { Model } from '../model/model';
 import { createScenario, type ScenarioOptions } from '../model/scenario';
-import { chaptersOf, viewsFor, type ChapterRequest } from './chapters';
+import { allChaptersOf, type ChapterRequest } from './chapters';
 import { EXPORT_FORMATS, fileNameFor, hasItems, isScriptFormat, type ExportFormat } from './formats';
 import { htmlPage } from './html/page';
 import { itemsFor, MAIN_ITEM } from './items';
@@ -69,7 +69,7 @@ async function filesOf(model: Model, to: ExportFormat, item: string, request: Ch
     for (const { name, text } of items) files.push({ name: fileNameFor(name, to), text: await text() });
     return { files, diagnostics: [...diagnostics] };
   }
-  const chapters = await chaptersOf(model, viewsFor(model), request);
+  const chapters = await allChaptersOf(model, request);
   const report = await reportOf(model, chapters, options);
   const text = to === 'html' ? await htmlPage(report) : await latexDocument(report);
   const diagnostics = chapters.flatMap((chapter) => chapter.diagnostics);

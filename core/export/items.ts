@@ -5,7 +5,7 @@ import { UsageError } from '../diagnostics/errors';
 import type { Model } from '../model/model';
 import { diagnosticsOf, mainRun } from '../report/main/solve';
 import { overviewContent, solveForView } from '../report/views/overview';
-import { chaptersOf, itemsOf, viewsFor, type Chapter, type ChapterRequest } from './chapters';
+import { allChaptersOf, chaptersOf, itemsOf, viewsFor, type Chapter, type ChapterRequest } from './chapters';
 import { chartCsv, runCsv, tableCsv } from './csv';
 import { drawFigure, FIGURE_WIDTH, sheetOf } from './figures';
 import { ALL_ITEMS } from './formats';
@@ -33,21 +33,18 @@ export async function itemsFor(
   request: ChapterRequest,
 ): Promise<Items> {
   const main = (): Items => mainItems(model, format, request);
-  const ofViews = async (views = viewsFor(model)): Promise<Items> => {
-    const chapters = await chaptersOf(model, views, request);
-    return {
-      items: chapters.flatMap((chapter) => itemsIn(chapter, format, proseOf(model))),
-      diagnostics: chapters.flatMap(({ diagnostics }) => diagnostics),
-    };
-  };
+  const ofChapters = (chapters: readonly Chapter[]): Items => ({
+    items: chapters.flatMap((chapter) => itemsIn(chapter, format, proseOf(model))),
+    diagnostics: chapters.flatMap(({ diagnostics }) => diagnostics),
+  });
   const all = async (): Promise<Items> => {
-    const [first, others] = [main(), await ofViews()];
+    const [first, others] = [main(), ofChapters(await allChaptersOf(model, request))];
     return { items: [...first.items, ...others.items], diagnostics: [...first.diagnostics, ...others.diagnostics] };
   };
   if (wanted === ALL_ITEMS) return all();
 
   const owners = viewsFor(model).filter(({ id }) => wanted.startsWith(`${id}.`));
-  const found = owners.length > 0 ? await ofViews(owners) : main();
+  const found = owners.length > 0 ? ofChapters(await chaptersOf(model, owners, request)) : main();
   const items = found.items.filter(({ name }) => name === wanted);
   if (items.length > 0) return { ...found, items };
   const names = (await all()).items.map(({ name }) => name);

@@ -4,6 +4,7 @@ import {
   check,
   compare,
   equilibria,
+  exportModel,
   loadModel,
   optimize,
   parameterSweep,
@@ -92,6 +93,18 @@ describe('an analysis refuses a model that is too large for it', () => {
     const model = loadModel(decays(999, { controls: { u: { cost: 'u^2' } } }));
     const most = LIMITS.sweepValues / 1000;
     expect(() => optimize(model, { method: 'sweep', steps: most + 1 })).toThrow(`from 1 to ${most}`);
+  });
+
+  test('a report, which says what it leaves out', async () => {
+    const model = loadModel(decays(LIMITS.fullReportCompartments + 1));
+    const { files, diagnostics } = await exportModel(model, { to: 'csv', item: 'all' });
+    expect(files.map(({ name }) => name)).toContain('results.csv');
+    expect(diagnostics).toMatchObject([{ code: 'export-incomplete', message: expect.stringContaining('Equilibria') }]);
+  });
+
+  test('compare, with a curve for each of many controls', () => {
+    const controls = named(LIMITS.controls, (k) => [`u${k}`, { cost: `u${k}^2` }]);
+    expect(() => compare(loadModel(decays(1, { controls })))).toThrow(refusal);
   });
 
   test('those that keep every run', () => {

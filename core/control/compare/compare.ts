@@ -1,9 +1,9 @@
 import { comparisonProblems as problems } from '../../diagnostics/catalogue/comparison';
 import { diagnosticAt, toDiagnostics, type Diagnostic } from '../../diagnostics/diagnostic';
 import { ModelError } from '../../diagnostics/errors';
-import { LIMITS } from '../../limits';
 import type { Model } from '../../model/model';
 import { createScenario } from '../../model/scenario';
+import { mostKeptRuns } from '../../model/size';
 import { baselineStrategy, strategiesToCompare } from './candidates';
 import { rankByElimination } from './elimination';
 import { efficientFrontier, type Standing } from './frontier';
@@ -22,7 +22,7 @@ export function compare(model: Model, options: CompareOptions = {}): CompareResu
   if (strategies.length === 0) {
     throw new ModelError([diagnosticAt(model.text, model.objective.range, problems.nothingToCompare())]);
   }
-  const most = Math.floor(LIMITS.keptCurves / model.compartments.length);
+  const most = mostKeptRuns(model);
   if (strategies.length > most) throw new ModelError([diagnosticAt(model.text, model.range, problems.tooMany(most))]);
   const baseline = solveBaseline(baselineStrategy(model, strategies), scenario);
   const others = strategies.map((strategy, index) => {

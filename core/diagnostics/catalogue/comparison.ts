@@ -7,7 +7,7 @@ export const comparisonProblems = {
   tooMany: (most: number) =>
     error(
       'limit',
-      `With this many compartments, at most ${most} strategies can be compared. Name no more under "strategies".`,
+      `With this many compartments and controls, at most ${most} strategies can be compared. Name no more under "strategies".`,
     ),
   tooManySubsets: (count: number, most: number) =>
     warning(

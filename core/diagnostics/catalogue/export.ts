@@ -10,6 +10,11 @@ export const exportProblems = {
     error('script-unsupported', `A script cannot follow rates that switch more than ${most} times. Shorten the run.`),
   chapterFailed: (title: string, reason: string) =>
     warning('export-incomplete', `"${title}" could not be computed, and the export says so. ${reason}`),
+  tooLargeForAll: (titles: readonly string[]) =>
+    warning(
+      'export-incomplete',
+      `The model is too large for every analysis to be run at once, so these are left out: ${titles.join(', ')}. Each has its own command and tab.`,
+    ),
   undrawable: (characters: readonly string[]) =>
     warning(
       'latex-characters',

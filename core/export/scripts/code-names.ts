@@ -4,7 +4,7 @@ import { greekName } from '../../expression/latex-names';
 const LONGEST_NAME = 48;
 
 /** A name that Python, MATLAB and R all accept, unless it is reserved. */
-export function asciiName(name: string): string {
+function asciiName(name: string): string {
   const spelled = name.replace(/[^\w]/gu, (character) => {
     const plain = greekName(character) ?? character.normalize('NFKD').replace(/\p{M}/gu, '');
     if (/^\w*$/.test(plain)) return plain;

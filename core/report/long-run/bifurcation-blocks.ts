@@ -8,7 +8,7 @@ import { paragraph, table } from '../builders';
 import { mathsName } from '../main/lines';
 import { levelOf } from './equilibria-blocks';
 
-export const ALL_INFECTED = 'all infected';
+const ALL_INFECTED = 'all infected';
 const POINT_NAMES = { transcritical: 'transcritical', fold: 'fold', hopf: 'Hopf', branch: 'branch point' } as const;
 /** A range that spans more than this factor is drawn on a logarithmic axis. */
 const WIDE_RANGE = 200;
