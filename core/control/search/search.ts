@@ -35,10 +35,13 @@ export class Search {
     return Math.max(Math.abs(objective), floor, Number.MIN_VALUE);
   };
 
-  /** Counts one step of the search, and adds it to a start's history. */
-  record(history: Iteration[], objective: number, gap: number, work: number): void {
-    this.iterations++;
+  spend(work: number): void {
     this.work += work;
+  }
+
+  /** Counts one step of the search, and adds it to a start's history. */
+  record(history: Iteration[], objective: number, gap: number): void {
+    this.iterations++;
     const progress = { iteration: history.length + 1, objective, residual: gap / this.scaleOf(objective) };
     history.push(progress);
     this.onIteration?.(progress);

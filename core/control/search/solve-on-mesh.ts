@@ -64,17 +64,24 @@ export function solveOnMesh(
   if (accuracy.usesNewton) descent.directions = new NewtonDirections(search.scaleOf);
   if (history.length === 0) search.noteFirstObjective(merit.objective);
 
+  const spendPasses = (): void => {
+    search.spend(merit.shooting.spent);
+    merit.shooting.spent = 0;
+  };
   const goal: Goal = {
     ...accuracy,
     scaleOf: search.scaleOf,
     observe: () => {
-      search.record(history, merit.objective, descent.optimality.gap, merit.shooting.work + descent.directions.work);
+      search.record(history, merit.objective, descent.optimality.gap);
+      spendPasses();
+      search.spend(descent.directions.work);
       return search.isExhausted || (isKnown?.(descent) ?? false);
     },
   };
   const ending = problem.isConstrained
     ? minimiseWithinConstraints(descent, goal, accuracy)
     : { outcome: minimise(descent, goal), violation: 0, drift: 0 };
+  spendPasses();
   const { objective } = merit;
   const { shifts } = descent.metric;
   const shortfall = Math.min(descent.optimality.gap, descent.directions.promise);

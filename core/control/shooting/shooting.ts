@@ -42,6 +42,8 @@ interface Route {
  */
 export class Shooting {
   revision = 0;
+  /** The `work` of the passes since it was last cleared. */
+  spent = 0;
   private route: Route;
   private readonly firstStops: number[];
   private isCalibrated = false;
@@ -97,6 +99,7 @@ export class Shooting {
         pass = this.pass(route, controls, this.isCalibrated ? SLACK : 1);
       }
     }
+    this.spent += this.work;
     this.isCalibrated ||= pass === 'done';
     return pass === 'done';
   }
