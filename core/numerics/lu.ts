@@ -1,7 +1,7 @@
 /**
  * Dense LU factorisation with partial pivoting, in place on a row-major matrix (Golub and Van Loan, Matrix
- * Computations, 4th edition, section 3.4). Zeros are skipped, so a sparse matrix costs
- * about size² operations instead of size³.
+ * Computations, 4th edition, section 3.4). Zeros are skipped, so a sparse matrix costs about size² operations instead
+ * of size³.
  */
 
 /**
