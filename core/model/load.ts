@@ -1,6 +1,6 @@
 import { fileProblems } from '../diagnostics/catalogue/file';
 import { isError, toDiagnostics, type Diagnostic, type Finding } from '../diagnostics/diagnostic';
-import { ModelError } from '../diagnostics/errors';
+import { ModelError, UsageError } from '../diagnostics/errors';
 import { LIMITS } from '../limits';
 import { decodeText } from '../text/decode';
 import { checkFileValues } from './check-values';
@@ -38,6 +38,9 @@ export function checkModel(content: string | Uint8Array): CheckedModel {
 
 /** The model in a file's text or bytes. Throws a `ModelError` that lists every fault. */
 export function loadModel(content: string | Uint8Array): Model {
+  if (typeof content !== 'string' && !ArrayBuffer.isView(content)) {
+    throw new UsageError("Pass the text or the bytes of a model's file. For an object, pass JSON.stringify(object).");
+  }
   const { model, diagnostics } = checkModel(content);
   if (!model) throw new ModelError(diagnostics);
   return model;

@@ -4,6 +4,7 @@ import { tokenize } from '../../expression/tokenize';
 import { formatNumber } from '../../text/format-number';
 import type { Block } from '../block';
 import { headline, paragraph, table } from '../builders';
+import { readR0 } from '../main/r0-reading';
 
 /** A larger matrix is too wide for a terminal. */
 const MOST_COLUMNS = 12;
@@ -42,8 +43,11 @@ export function r0Tables(result: R0Result): Block[] {
   ];
 }
 
+/** `digits` are shown unless more are needed to tell R0 from 1. */
 export function r0Headline(result: R0Result, label = 'R₀', digits?: number): Block {
-  return headline('r0', label, formatNumber(result.r0, digits), meaningOf(result));
+  const { value, sentence } = readR0(result);
+  const rounded = formatNumber(result.r0, digits);
+  return headline('r0', label, rounded === '1' ? value : rounded, sentence);
 }
 
 function formulaLines({ symbolic, formulaNote }: R0Result): Block[] {
@@ -59,11 +63,4 @@ function subtermLines({ r0, subterms }: NonNullable<R0Result['symbolic']>): stri
   for (const name of used)
     if (Object.hasOwn(subterms, name)) for (const word of wordsOf(subterms[name])) used.add(word);
   return Object.entries(subterms).flatMap(([name, formula]) => (used.has(name) ? `  ${name} = ${formula}` : []));
-}
-
-function meaningOf({ r0, warnings }: R0Result): string {
-  if (warnings.some(({ severity }) => severity === 'warning'))
-    return 'Read the warnings before taking this as a threshold.';
-  if (Number(r0.toPrecision(R0_DIGITS)) === 1) return 'At the threshold: each case replaces itself.';
-  return r0 > 1 ? 'Above 1: a few cases can start an outbreak.' : 'Below 1: a few cases die out.';
 }

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import fs from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { ModelError } from '../../../core/diagnostics/errors';
+import { ModelError, UsageError } from '../../../core/diagnostics/errors';
 import { evaluate } from '../../../core/expression/evaluate';
 import { checkModel, loadModel } from '../../../core/model/load';
 import { createScenario } from '../../../core/model/scenario';
@@ -144,6 +144,8 @@ describe('faults', () => {
     const text = CLEAN.replace(/0\.25\s*}/, '0.25');
     expect(checkModel(text).diagnostics).toMatchObject([{ line: lineOf(text, '"parameters"'), code: 'json-syntax' }]);
   });
+
+  test('an object in place of text is a wrong call', () => expect(() => loadModel(SIR)).toThrow(UsageError));
 
   test('all come at once, with lines, columns and remedies', () => {
     const text = CLEAN.replace('"end"', '"End"').replace('gamma*I', 'gama I');
