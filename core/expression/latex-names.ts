@@ -19,6 +19,24 @@ export function splitName(name: string): { base: string; subscripts: string[] } 
   return { base, subscripts: digits ? [digits, ...rest] : rest };
 }
 
+/** A subscript with no underscore: `Sh`, `dI`, `muh`, `betahv`. A short Greek name takes less, or "mute" would have one. */
+function joinedSubscript(word: string): [letter: string, subscript: string] | undefined {
+  const letter = [...GREEK_LETTERS.keys()].find((greek) => word.startsWith(greek)) ?? word[0];
+  const rest = word.slice(letter.length);
+  const isGreek = GREEK_LETTERS.has(letter) || GREEK_NAMES.has(letter);
+  const isShortName = letter.length === 2 || letter.length === 3;
+  const ofGreek = isShortName ? /^([a-z]|[A-Z]{1,2})$/ : /^[A-Za-z]{1,2}$/;
+  const isJoined = isGreek ? ofGreek.test(rest) : /^([A-Z][a-z]|[a-z][A-Z]{1,2})$/.test(word);
+  return isJoined ? [letter, rest] : undefined;
+}
+
+/** Like `splitName`, with the guesses that only typesetting may make. */
+export function splitSymbol(name: string): ReturnType<typeof splitName> {
+  const { base, subscripts } = splitName(name);
+  const parts = GREEK_LETTERS.has(base) ? undefined : joinedSubscript(base);
+  return parts ? { base: parts[0], subscripts: [parts[1], ...subscripts] } : { base, subscripts };
+}
+
 /** Endings that a paper sets as a mark on the letter: `beta_star` is β*. */
 const MARKS = new Map<string, (letter: string, subscript: string) => string>([
   ['star', (letter, subscript) => `${letter}${subscript}^{*}`],
@@ -31,7 +49,7 @@ const MARKS = new Map<string, (letter: string, subscript: string) => string>([
 export function latexName(name: string): string {
   const compartment = compartmentOfAdjoint(name);
   if (compartment !== undefined) return `\\lambda_{${latexName(compartment)}}`;
-  const { base, subscripts } = splitName(name);
+  const { base, subscripts } = splitSymbol(name);
   const mark = MARKS.get(subscripts.at(-1) ?? '');
   const lowered = (mark ? subscripts.slice(0, -1) : subscripts).map((word) => latexWord(word, 'mathrm'));
   const subscript = lowered.length > 0 ? `_{${lowered.join(',')}}` : '';

@@ -1,5 +1,5 @@
 import { adjointName, compartmentOfAdjoint } from '../../expression/expression';
-import { latexName, splitName, verbatimLatexName } from '../../expression/latex-names';
+import { latexName, splitSymbol, verbatimLatexName } from '../../expression/latex-names';
 import type { Model } from '../../model/model';
 import { memoised } from '../../model/system';
 import { splitPartialName } from './partials';
@@ -20,7 +20,7 @@ export const notationOf = memoised((model: Model): Notation => {
     .flat()
     .map(({ name }) => name);
   const own = distinctNames(names);
-  const letters = new Set(names.map((name) => latexName(splitName(name).base)));
+  const letters = new Set(names.map((name) => latexName(splitSymbol(name).base)));
   const choose = (...candidates: string[]): string => {
     const letter = candidates.find((each) => !letters.has(each)) ?? `\\mathsf{${candidates[0]}}`;
     letters.add(letter);
