@@ -2,6 +2,7 @@ import type { Diagnostic } from '../diagnostics/diagnostic';
 import { EpisweepError, ModelError, UsageError } from '../diagnostics/errors';
 import type { Model } from '../model/model';
 import { createScenario, type Scenario, type ScenarioOptions } from '../model/scenario';
+import { memoised } from '../model/system';
 import { largestOf, moved } from '../numerics/vector';
 import { closestName, didYouMean } from '../text/closest-name';
 import { equilibriaOfScenario, longRunOf } from './equilibria/equilibria';
@@ -16,7 +17,7 @@ export interface PhasePortraitOptions extends ScenarioOptions {
   y?: string;
   /** How many runs, 8 by default. */
   starts?: number;
-  /** How long each run lasts; by default as long as the model's own. */
+  /** How long each run lasts; by default `usualDuration`. */
   duration?: number;
 }
 
@@ -38,10 +39,15 @@ const BASIN_SHARES = [0.75, 0.5, 0.25, 0.1, 0.03, 0.01, 0.001];
 /** A long run has reached an equilibrium when this share of the distance is left. */
 const ARRIVED = 0.01;
 
+/** This many times the slowest decay's time constant leave under 1% of the way. */
+const TIME_CONSTANTS = 5;
+/** More turns of a spiral would only blacken the plot. */
+const MOST_TURNS = 12;
+
 /** Runs from several starts, seen in the plane of two compartments. */
 export function phasePortrait(model: Model, options: PhasePortraitOptions = {}): PhasePortraitResult {
   const scenario = createScenario(model, options);
-  const { starts = 8, duration = scenario.end - scenario.start } = options;
+  const { starts = 8, duration = usualDuration(scenario) } = options;
   if (!Number.isInteger(starts) || starts < 1 || starts > MOST_RUNS)
     throw new UsageError(`The number of starts must be a whole number from 1 to ${MOST_RUNS}.`);
   if (!(duration > 0 && duration < Infinity)) throw new UsageError('The duration must be a positive number.');
@@ -72,6 +78,16 @@ export function phasePortrait(model: Model, options: PhasePortraitOptions = {}):
   return { x, y, duration, paths, equilibria, warnings };
 }
 
+/** As long as the model's own run, or longer if it takes longer to near a stable equilibrium. */
+export function usualDuration(scenario: Scenario): number {
+  const { equilibria } = equilibriaIfAny(scenario);
+  const stable = equilibria.filter((each) => each.stable).flatMap(({ eigenvalues }) => eigenvalues);
+  const settling = Math.max(0, ...stable.map(([re]) => TIME_CONSTANTS / -re));
+  const turning = Math.max(0, ...equilibria.map(({ eigenvalues }) => Math.abs(eigenvalues.at(0)?.[1] ?? 0)));
+  const longer = Number(Math.min(settling, (2 * Math.PI * MOST_TURNS) / turning).toPrecision(1));
+  return Math.max(scenario.end - scenario.start, longer);
+}
+
 /** The two compartments to draw, and the populations whose totals are constant. */
 export function planeOf(scenario: Scenario, options: PhasePortraitOptions) {
   const { compartments } = scenario.model;
@@ -93,14 +109,14 @@ export function planeOf(scenario: Scenario, options: PhasePortraitOptions) {
   };
 }
 
-function equilibriaIfAny(scenario: Scenario): Pick<PhasePortraitResult, 'equilibria' | 'warnings'> {
+const equilibriaIfAny = memoised((scenario: Scenario): Pick<PhasePortraitResult, 'equilibria' | 'warnings'> => {
   try {
     return equilibriaOfScenario(scenario);
   } catch (error) {
     if (!(error instanceof ModelError)) throw error;
     return { equilibria: [], warnings: error.diagnostics.map((each) => ({ ...each, severity: 'info' })) };
   }
-}
+});
 
 /** For each stable equilibrium that the model's own run misses: a start that leads to it, on the line between the two. */
 function startsInOtherBasins(scenario: Scenario, equilibria: readonly Equilibrium[]): Float64Array[] {

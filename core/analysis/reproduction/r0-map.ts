@@ -26,6 +26,8 @@ const POINTS = { usual: 41, fewest: 5, most: 401 };
 const BUDGET = 4000;
 /** A default range grows, by these factors of its value, until it holds the threshold. */
 const WIDENINGS = [2, 4, 10, 30, 100];
+/** A threshold within this share of the bounds would be lost at the edge of the map, which then closes in on it. */
+const SQUEEZED = 0.1;
 
 export function r0Map(model: Model, options: R0MapOptions = {}): R0MapResult {
   const scenario = createScenario(model, options);
@@ -79,7 +81,9 @@ function rankedNames(scenario: Scenario, threshold: Threshold): string[] {
   const indexOf = (name: string) => Math.fround(indices.get(name) ?? 0) * (/^(beta|β)/.test(name) ? 1.5 : 1);
   const byIndex = relevant.toSorted((a, b) => indexOf(b) - indexOf(a));
   const lowering = byIndex.slice(1).sort((a, b) => indexOf(a) - indexOf(b));
-  const controls = scenario.model.controls.map(({ name }) => name).filter((name) => relevant.includes(name));
+  // Controls are there to lower R0, so from below 1 they would show no threshold.
+  const useful = threshold.r0 > 1 ? scenario.model.controls : [];
+  const controls = useful.map(({ name }) => name).filter((name) => relevant.includes(name));
   return [
     ...new Set([
       ...(controls.length > 1 ? controls : []),
@@ -95,9 +99,13 @@ function defaultRange(scenario: Scenario, name: string, r0At: R0At, r0: number):
   const { min, max } = boundsOf(scenario, name);
   const value = scenario.valueOf(name);
   const low = Math.min(min ?? Math.min(0, 2 * value), value);
-  if (max !== undefined && Number.isFinite(max) && max > low) return [low, Math.max(max, value)];
-  if (value <= 0) return [low, value === 0 ? 1 : 0];
   const curve = (each: number) => r0At([[name, each]]);
+  if (max !== undefined && Number.isFinite(max) && max > low) {
+    const edge = low + SQUEEZED * (max - low);
+    const squeezed = value < edge ? firstCrossing(curve, { value, r0 }, [edge]) : undefined;
+    return [low, squeezed ? low + Number((3 * (squeezed.value - low)).toPrecision(1)) : Math.max(max, value)];
+  }
+  if (value <= 0) return [low, value === 0 ? 1 : 0];
   const wider = WIDENINGS.map((factor) => factor * value);
   const crossing = firstCrossing(curve, { value, r0 }, wider)?.value ?? 0;
   const high = Number(Math.max(2 * value, 1.5 * crossing).toPrecision(2));

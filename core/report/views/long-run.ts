@@ -2,7 +2,7 @@ import { bifurcation } from '../../analysis/bifurcation/bifurcation';
 import { chosenParameter, chosenRange, variableNames } from '../../analysis/bifurcation/parameter-range';
 import { equilibria } from '../../analysis/equilibria/equilibria';
 import { parameterSweep } from '../../analysis/parameter-sweep';
-import { phasePortrait, planeOf } from '../../analysis/phase-portrait';
+import { phasePortrait, planeOf, usualDuration } from '../../analysis/phase-portrait';
 import { TIME_NAME } from '../../expression/expression';
 import { symbolsOf } from '../../expression/traverse';
 import type { Model } from '../../model/model';
@@ -68,7 +68,7 @@ const phasePortraitView: View = {
       planeOf(scenario, { x }).names[1],
     );
     const starts = form.number('starts', 'Starts', 8);
-    const duration = form.number('duration', 'Duration', scenario.end - scenario.start);
+    const duration = form.number('duration', 'Duration', usualDuration(scenario));
     const result = phasePortrait(model, { ...options, x, y, starts, duration });
     return { blocks: phasePortraitBlocks(model, result), diagnostics: result.warnings };
   }),

@@ -30,6 +30,14 @@ test('a portrait has a run into each basin', () => {
   expect(ends[1]).toBeLessThan(1e-3);
 });
 
+test('a portrait lasts until its runs are near the stable equilibrium', () => {
+  // S' = 0.001 (1 - S) without infection, which dies out: R0 = 1/2.
+  const model = modelOf({}, { S: 0.2, I: 0.1 }, { S: '0.001*(1 - S) - 0.5*S*I', I: '0.5*S*I - I' });
+  const { duration, paths } = phasePortrait(model);
+  expect(duration).toBe(5000);
+  for (const { x } of paths) expect(Math.abs(x.at(-1) - 1)).toBeLessThan(0.01);
+});
+
 test.each(longRunViews)('the $id view renders, and its charts compile without warnings', async (view) => {
   const { blocks } = await view.render(leakyVaccine(4.3), { options: {}, choices: {} });
   expect(blocks.some(({ kind }) => kind === 'table')).toBe(true);

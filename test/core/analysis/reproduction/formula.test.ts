@@ -149,6 +149,23 @@ describe('the map', () => {
     for (const [beta, u] of contour[0]) expect(beta * (1 - u)).toBeCloseTo(0.2, 8);
   });
 
+  it('by default shows the threshold, however near a bound it lies', () => {
+    const vaccinated = (beta) =>
+      loadModel(
+        JSON.stringify({
+          time: { end: 10 },
+          parameters: { beta, gamma: 0.1, mu: 0.001 },
+          compartments: { S: 1, I: { initial: 0.01, infected: true } },
+          equations: { S: 'mu - beta*S*I - (mu + v)*S', I: 'beta*S*I - (gamma + w)*I' },
+          controls: { v: {}, w: { max: 0.5 } },
+        }),
+      );
+    // R0 = 3 mu/(mu + v) where w = 0, which is 1 at v = 0.002.
+    const { x, y } = r0Map(vaccinated(0.3));
+    expect([x.name, x.values.at(-1), y.name, y.values.at(-1)]).toEqual(['v', 0.006, 'w', 0.5]);
+    expect(r0Map(vaccinated(0.01)).contour).not.toEqual([]);
+  });
+
   it.each([{ x: 'bta' }, { x: 'p', y: 'p' }, { xFrom: 2, xTo: 1 }, { points: 1 }])('refuses %o', (options) =>
     expect(() => r0Map(sir, options)).toThrow(UsageError),
   );
