@@ -1,5 +1,5 @@
 import type * as vscode from 'vscode';
-import type { R0Result, SimulationResult } from '../core/analysis/results';
+import type { NumericR0, SimulationResult } from '../core/analysis/results';
 import type { OptimizeResult } from '../core/control/result';
 import type { ScenarioOptions } from '../core/model/scenario';
 import type { Host } from '../core/report/view';
@@ -8,7 +8,7 @@ import type { Host } from '../core/report/view';
 export interface DocumentResults {
   /** The version of the document that was solved. The results are current only while it has that version. */
   readonly version: number;
-  readonly r0?: R0Result;
+  readonly r0?: NumericR0;
   readonly baseline?: SimulationResult;
   /** It may not have converged. */
   readonly optimal?: OptimizeResult;

@@ -57,6 +57,9 @@ export interface R0Result {
   warnings: Diagnostic[];
 }
 
+/** R0 without its formula, which can take longer than all the rest. */
+export type NumericR0 = Omit<R0Result, 'formula' | 'formulaNote' | 'symbolic'>;
+
 export interface Crossing {
   value: number;
   /** On which side of the value R0 is below 1. */

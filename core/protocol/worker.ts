@@ -1,4 +1,4 @@
-import type { R0Result, SimulationResult } from '../analysis/results';
+import type { NumericR0, SimulationResult } from '../analysis/results';
 import type { OptimizeResult } from '../control/result';
 import type { Diagnostic } from '../diagnostics/diagnostic';
 import type { ScenarioOptions } from '../model/scenario';
@@ -35,7 +35,7 @@ export interface Drawn {
 }
 
 export interface SolveOutcome extends Drawn {
-  results: { r0?: R0Result; baseline?: SimulationResult; optimal?: OptimizeResult };
+  results: { r0?: NumericR0; baseline?: SimulationResult; optimal?: OptimizeResult };
   diagnostics: Diagnostic[];
 }
 

@@ -1,12 +1,12 @@
 /** Results in the few words that fit above a line or in the status bar. */
-import type { R0Result } from '../../core/analysis/results';
+import type { NumericR0 } from '../../core/analysis/results';
 import type { OptimizeResult } from '../../core/control/result';
 import { readR0 } from '../../core/report/main/r0-reading';
 import { formatNumber } from '../../core/text/format-number';
 import type { DocumentResults } from '../services';
 
-export const r0Value = (result: R0Result): string => `R₀ = ${readR0(result).value}`;
-export const r0Verdict = (result: R0Result): string => readR0(result).consequence;
+export const r0Value = (result: NumericR0): string => `R₀ = ${readR0(result).value}`;
+export const r0Verdict = (result: NumericR0): string => readR0(result).consequence;
 
 export function objectiveValue({ converged, objective, baselineObjective }: OptimizeResult): string {
   if (!converged) return 'J: not converged';

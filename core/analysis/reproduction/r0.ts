@@ -3,10 +3,10 @@ import { toDiagnostics } from '../../diagnostics/diagnostic';
 import { printText } from '../../expression/print-text';
 import type { Model } from '../../model/model';
 import { createScenario, type Scenario, type ScenarioOptions } from '../../model/scenario';
-import type { R0Result } from '../results';
+import type { NumericR0, R0Result } from '../results';
 import { checkConditions, findingAt } from './conditions';
 import { describeFormula } from './formula/describe';
-import { formulaOf } from './formula/formula';
+import { formulaOf, type FormulaRequest } from './formula/formula';
 import { routesOf } from './routes';
 import { sensitivityOf } from './sensitivity';
 import { splitOf } from './split';
@@ -18,6 +18,13 @@ export function r0(model: Model, options: ScenarioOptions = {}): R0Result {
 }
 
 export function r0OfScenario(scenario: Scenario): R0Result {
+  const { numbers, request } = analyse(scenario);
+  return { ...numbers, ...describeFormula(formulaOf(request)) };
+}
+
+export const numericR0 = (scenario: Scenario): NumericR0 => analyse(scenario).numbers;
+
+function analyse(scenario: Scenario): { numbers: NumericR0; request: FormulaRequest } {
   const { model } = scenario;
   const threshold = thresholdOf(scenario);
   const { size, F, V } = threshold.matrices;
@@ -31,11 +38,10 @@ export function r0OfScenario(scenario: Scenario): R0Result {
   const findings = checkConditions(scenario, threshold);
   if (isTied) findings.push(findingAt(model, problems.tied()));
   if (balanced.length > 0) findings.push(findingAt(model, problems.balanced(balanced)));
-  return {
+  const numbers = {
     r0: threshold.r0,
     diseaseFree: Object.fromEntries(model.compartments.map(({ name }, i) => [name, threshold.diseaseFree.state[i]])),
     sensitivity: Object.fromEntries(indices),
-    ...describeFormula(formulaOf({ scenario, threshold, balanced })),
     routes: routesOf(threshold, infected),
     infected,
     F: rowsOf(F),
@@ -43,4 +49,5 @@ export function r0OfScenario(scenario: Scenario): R0Result {
     newInfections: Object.fromEntries(infected.map((name, k) => [name, printText(split.newInfections[k])])),
     warnings: [...scenario.warnings, ...toDiagnostics(model.text, findings)],
   };
+  return { numbers, request: { scenario, threshold, balanced } };
 }

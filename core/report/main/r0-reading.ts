@@ -1,4 +1,4 @@
-import type { R0Result } from '../../analysis/results';
+import type { NumericR0 } from '../../analysis/results';
 import { formatNumber } from '../../text/format-number';
 
 /** Nearer to 1 than this, the side that R0 is on is rounding. */
@@ -22,7 +22,7 @@ export interface R0Reading {
 }
 
 /** R0 in words, the same wherever it is shown. */
-export function readR0({ r0, warnings }: Pick<R0Result, 'r0' | 'warnings'>): R0Reading {
+export function readR0({ r0, warnings }: Pick<NumericR0, 'r0' | 'warnings'>): R0Reading {
   const isAtThreshold = Math.abs(r0 - 1) < AT_THRESHOLD;
   let digits = 4;
   while (!isAtThreshold && formatNumber(r0, digits) === '1') digits++;

@@ -1,5 +1,5 @@
 import { splitOf } from '../../analysis/reproduction/split';
-import type { R0Result } from '../../analysis/results';
+import type { NumericR0 } from '../../analysis/results';
 import { timeTitle } from '../../charts/axes';
 import { barChart } from '../../charts/bars';
 import { colourAt, GREY } from '../../charts/palette';
@@ -37,7 +37,7 @@ export function reproductionSection(picture: Picture): Section[] {
   return [{ kind: 'section', id: 'reproduction', title: 'Reproduction number', blocks }];
 }
 
-function tornado({ parameters }: Model, { sensitivity }: R0Result): Block[] {
+function tornado({ parameters }: Model, { sensitivity }: NumericR0): Block[] {
   const notes = new Map(parameters.map(({ name, description }) => [name, description]));
   const bars = Object.entries(sensitivity)
     .flatMap(([label, value]) =>
@@ -51,7 +51,7 @@ function tornado({ parameters }: Model, { sensitivity }: R0Result): Block[] {
   return [barChart({ id: 'sensitivity', caption, valueTitle, bars: bars.slice(0, MOST_BARS) })];
 }
 
-function effectiveChart(picture: Picture, { infected }: R0Result): Block[] {
+function effectiveChart(picture: Picture, { infected }: NumericR0): Block[] {
   const { scenario } = picture.solution;
   const samples = Math.min(MOST_SAMPLES, Math.floor(SAMPLING_BUDGET / infected.length ** 3));
   if (samples < FEWEST_SAMPLES) return [];
@@ -71,7 +71,7 @@ function effectiveChart(picture: Picture, { infected }: R0Result): Block[] {
   ];
 }
 
-function diseaseFreeTable({ diseaseFree }: R0Result): TableBlock {
+function diseaseFreeTable({ diseaseFree }: NumericR0): TableBlock {
   const filled = Object.entries(diseaseFree).filter(([, value]) => value !== 0);
   const rest = filled.length < Object.keys(diseaseFree).length ? ' (all others are 0)' : '';
   return {
@@ -83,14 +83,14 @@ function diseaseFreeTable({ diseaseFree }: R0Result): TableBlock {
   };
 }
 
-function newInfectionsTable(model: Model, { infected, newInfections }: R0Result): TableBlock {
+function newInfectionsTable(model: Model, { infected, newInfections }: NumericR0): TableBlock {
   const rows = splitOf(model).newInfections.flatMap((rate, k) =>
     isZero(rate) ? [] : [[mathsName(infected[k]), { latex: printLatex(rate), text: newInfections[infected[k]] }]],
   );
   return { kind: 'table', id: 'new-infections', caption: 'Counted as new infections', columns: ['into', 'rate'], rows };
 }
 
-function matrixTables({ infected, F, V }: R0Result): Block[] {
+function matrixTables({ infected, F, V }: NumericR0): Block[] {
   if (infected.length > LARGEST_MATRIX) {
     const text = `F and V have ${infected.length} rows, too many to show. "episweep r0 --json" prints them.`;
     return [{ kind: 'paragraph', text }];

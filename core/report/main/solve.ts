@@ -1,6 +1,6 @@
 import { effectiveReproduction } from '../../analysis/reproduction/effective';
-import { r0OfScenario } from '../../analysis/reproduction/r0';
-import type { R0Result, SimulationResult, Trajectory } from '../../analysis/results';
+import { numericR0 } from '../../analysis/reproduction/r0';
+import type { NumericR0, SimulationResult, Trajectory } from '../../analysis/results';
 import { simulateScenario } from '../../analysis/simulate';
 import { optimizeScenario } from '../../control/optimize';
 import type { OptimizeOptions, OptimizeResult } from '../../control/result';
@@ -19,7 +19,7 @@ export interface Attempt<Value> {
 /** The main results of one scenario. A part that does not apply, or was not asked for, has neither value nor errors. */
 export interface Solution {
   scenario: Scenario;
-  r0: Attempt<R0Result>;
+  r0: Attempt<NumericR0>;
   /** Every control at its baseline, with the strategy's parameters. */
   baseline: Attempt<SimulationResult>;
   /** Where the strategy fixes controls: the run under them. */
@@ -44,7 +44,7 @@ export function solveUncontrolled(model: Model, options: ScenarioOptions): Solut
   const atBaseline = hasPolicy ? scenarioFor(model, { ...strategy, fixed: new Map() }, options.set) : scenario;
   return {
     scenario,
-    r0: model.compartments.some(({ infected }) => infected) ? attempt(() => r0OfScenario(scenario)) : {},
+    r0: model.compartments.some(({ infected }) => infected) ? attempt(() => numericR0(scenario)) : {},
     baseline: attempt(() => simulateScenario(atBaseline)),
     policy: hasPolicy ? attempt(() => simulateScenario(scenario)) : {},
     optimal: {},
