@@ -6,9 +6,10 @@ import { number, ONE, TIME_NAME, type Expr } from '../expression/expression';
 import { closestName, didYouMean } from '../text/closest-name';
 import { quotedList } from '../text/list';
 import { checkValues } from './check-values';
+import { formulasInForce, strategyInputs } from './formulas-in-force';
 import type { Model, Strategy } from './model';
 import { memoised, systemOf, type System } from './system';
-import { END_KEY, evaluateInputs, START_KEY, withStrategyParameters } from './values';
+import { END_KEY, evaluateInputs, START_KEY, withStrategyParameters, type Input } from './values';
 
 export interface ScenarioOptions {
   /** The name of one of the file's strategies. Its parameters apply after `set`. */
@@ -29,8 +30,10 @@ export interface Scenario {
   readonly end: number;
   /** Any symbol's value at the start. */
   readonly valueOf: Valuation;
-  /** The values that `set` and the strategy gave, which no longer follow their formulas. */
+  /** The values that `set` and the strategy gave, which no longer follow their formulas in the file. */
   readonly overrides: ReadonlyMap<string, number>;
+  /** How the strategy's values follow the other parameters. */
+  readonly byStrategy: readonly Input[];
   readonly warnings: readonly Diagnostic[];
 }
 
@@ -40,7 +43,8 @@ export function createScenario(model: Model, options: ScenarioOptions = {}): Sce
 
 /** Like `createScenario`, for a strategy that need not be in the file. */
 export function scenarioFor(model: Model, strategy: Strategy | undefined, set: ScenarioOptions['set'] = {}): Scenario {
-  const overrides = withStrategyParameters(model, readSettings(model, set), strategy);
+  const settings = readSettings(model, set);
+  const overrides = withStrategyParameters(model, settings, strategy);
   const system = systemOf(model, strategy, overrides);
   const valueOf = evaluateInputs(system.initialisation, overrides);
   const warnings = toDiagnostics(model.text, checkValues(model, system.initialisation, valueOf));
@@ -55,6 +59,7 @@ export function scenarioFor(model: Model, strategy: Strategy | undefined, set: S
     end: valueOf(END_KEY),
     valueOf,
     overrides,
+    byStrategy: strategy ? strategyInputs(model, strategy, settings) : [],
     warnings,
   };
 }
@@ -63,12 +68,12 @@ export function scenarioFor(model: Model, strategy: Strategy | undefined, set: S
  * The derivative by one parameter of every constant and initial value that follows it, itself included.
  * With `mu = 1/life`, that of `life` is {life: 1, mu: -1/life²}.
  */
-export function inputDerivatives({ system, overrides, valueOf }: Scenario, parameter: string): Map<string, number> {
+export function inputDerivatives(scenario: Scenario, parameter: string): Map<string, number> {
   const direction = new Map<string, Expr>([[parameter, ONE]]);
   const slopes = new Map([[parameter, 1]]);
-  for (const { name, formula } of system.initialisation) {
-    if (formula.expr.kind === 'number' || name === parameter || overrides.has(name)) continue;
-    const slope = evaluate(directionalDerivatives([formula.expr], direction)[0], valueOf);
+  for (const { name, formula } of formulasInForce(scenario)) {
+    if (formula.expr.kind === 'number' || name === parameter) continue;
+    const slope = evaluate(directionalDerivatives([formula.expr], direction)[0], scenario.valueOf);
     if (slope === 0) continue;
     direction.set(name, number(slope));
     slopes.set(name, slope);

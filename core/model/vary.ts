@@ -1,6 +1,7 @@
 import { symbol, TIME_NAME, type Expr } from '../expression/expression';
-import { substitute, symbolsOf } from '../expression/traverse';
+import { substitute } from '../expression/traverse';
 import { compileKernel } from '../kernel/kernel';
+import { dependentsOf, formulasInForce } from './formulas-in-force';
 import type { Scenario } from './scenario';
 import { END_KEY, type Input } from './values';
 
@@ -8,15 +9,8 @@ import { END_KEY, type Input } from './values';
 export type Variation = (values: ArrayLike<number>) => Scenario;
 
 /** The inputs whose formulas follow these parameters, in order of evaluation. */
-export function followersOf({ system, overrides }: Scenario, names: readonly string[]): Input[] {
-  const changed = new Set(names);
-  return system.initialisation.filter(({ name, formula }) => {
-    if (changed.has(name) || overrides.has(name)) return false;
-    const follows = [...symbolsOf([formula.expr])].some((used) => changed.has(used));
-    if (follows) changed.add(name);
-    return follows;
-  });
-}
+export const followersOf = (scenario: Scenario, names: readonly string[]): Input[] =>
+  dependentsOf(formulasInForce(scenario), names);
 
 /** For fits and ensembles, which make thousands of scenarios: what follows the parameters is compiled once. */
 export function variationOf(base: Scenario, names: readonly string[]): Variation {
@@ -36,7 +30,7 @@ export function variationOf(base: Scenario, names: readonly string[]): Variation
   );
   const prepared = kernel.prepare(numbers);
   const given = new Float64Array(names.length);
-  const family = { base, names, slotOf };
+  const family = { base, names, slotOf, byStrategy: base.byStrategy.filter(({ name }) => !names.includes(name)) };
   let [stock, used] = [new Float64Array(), 0];
 
   return (values) => {
@@ -52,10 +46,17 @@ export function variationOf(base: Scenario, names: readonly string[]): Variation
 /** Allocating a typed array costs as much as a tenth of a small model's run. */
 const SCENARIOS_PER_ALLOCATION = 32;
 
+interface Family extends Pick<Scenario, 'byStrategy'> {
+  base: Scenario;
+  names: readonly string[];
+  slotOf: (name: string) => number;
+}
+
 class VariedScenario implements Scenario {
   readonly model;
   readonly system;
   readonly strategy;
+  readonly byStrategy;
   readonly warnings;
   readonly constants;
   readonly initial;
@@ -64,13 +65,14 @@ class VariedScenario implements Scenario {
   readonly valueOf;
 
   constructor(
-    private readonly family: { base: Scenario; names: readonly string[]; slotOf: (name: string) => number },
+    private readonly family: Family,
     numbers: Float64Array,
   ) {
     const { base, slotOf } = family;
     this.model = base.model;
     this.system = base.system;
     this.strategy = base.strategy;
+    this.byStrategy = family.byStrategy;
     this.warnings = base.warnings;
     this.constants = numbers.subarray(0, base.constants.length);
     this.initial = numbers.subarray(base.constants.length, -2);
@@ -82,7 +84,7 @@ class VariedScenario implements Scenario {
   /** Seldom needed, so made on demand. A copy made by spreading lacks it. */
   get overrides(): ReadonlyMap<string, number> {
     const { base, names } = this.family;
-    return new Map([...base.overrides, ...names.map((name) => [name, this.valueOf(name)] as const)]);
+    return new Map([...base.overrides.keys(), ...names].map((name) => [name, this.valueOf(name)]));
   }
 }
 

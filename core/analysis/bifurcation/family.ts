@@ -1,8 +1,7 @@
 /** A model along one parameter. Its coordinate q is logarithmic away from zero, so that wide ranges lose no detail. */
 import { evaluate } from '../../expression/evaluate';
-import type { Scenario, ScenarioOptions } from '../../model/scenario';
+import type { Scenario } from '../../model/scenario';
 import type { System } from '../../model/system';
-import { evaluateInputs, withStrategyParameters } from '../../model/values';
 import { followersOf } from '../../model/vary';
 import type { Curve } from '../../numerics/continuation';
 import { lastOf } from '../../numerics/vector';
@@ -28,18 +27,6 @@ export function inputsAlong(scenario: Scenario, parameter: string): InputsAt {
     const current = (name: string) => values.get(name) ?? scenario.valueOf(name);
     for (const { name, formula } of followers) values.set(name, evaluate(formula.expr, current));
     return inputsFrom(scenario.model, current);
-  };
-}
-
-/** The same, where the values that a strategy gives to other parameters follow too. `set` applies before the strategy. */
-export function inputsUnderStrategy(scenario: Scenario, parameter: string, set: ScenarioOptions['set'] = {}): InputsAt {
-  const { model, system, strategy, overrides } = scenario;
-  if (!strategy?.parameters.size || strategy.parameters.has(parameter)) return inputsAlong(scenario, parameter);
-  const before = Object.entries(set).filter(([name]) => strategy.parameters.has(name));
-  const others = [...overrides].filter(([name]) => !strategy.parameters.has(name));
-  return (value) => {
-    const held = withStrategyParameters(model, new Map([...before, ...others, [parameter, value]]), strategy);
-    return inputsFrom(model, evaluateInputs(system.initialisation, held));
   };
 }
 

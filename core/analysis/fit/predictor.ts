@@ -39,7 +39,8 @@ export class Predictor {
     this.observed = observedSystemOf(base.system);
     const size = this.observed.states.length * (names.length + 1);
     if (size > LARGEST_SENSITIVITY_SYSTEM || hasMovingJump(this.observed, changing)) return;
-    const solvers = solversOf(base.system);
+    // Strategies share a system, but not their formulas.
+    const solvers = base.byStrategy.length > 0 ? new Map<string, SensitivitySolver>() : solversOf(base.system);
     this.solver = solvers.get(changing.join()) ?? new SensitivitySolver(this.observed, names, followers);
     solvers.set(changing.join(), this.solver);
   }

@@ -7,7 +7,7 @@ import type { Model } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
 import { memoised } from '../../model/system';
 import { closestName, didYouMean } from '../../text/closest-name';
-import { freeze, frozenInputsOf, layoutOf, varied, type Inputs } from './frozen';
+import { freeze, frozenFormulasOf, layoutOf, varied, type Inputs } from './frozen';
 import { infectionFreeOf } from './infection-free';
 import { symbolicMatricesOf } from './matrices';
 import { rateTermsOf } from './rate-terms';
@@ -57,14 +57,15 @@ export function explorer(scenario: Scenario, here: Threshold): R0At {
 }
 
 /** The parameters and controls that reach F, V or the disease-free state, in the order of the file. */
-export function constantsOfR0({ model, system, overrides }: Scenario, { diseaseFree }: Threshold): string[] {
+export function constantsOfR0(scenario: Scenario, { diseaseFree }: Threshold): string[] {
+  const { model, system } = scenario;
   const { F, V } = symbolicMatricesOf(model);
   const { essential, rates, given } = infectionFreeOf(model);
   const exprs = [...[...F, ...V].map(({ value }) => value), ...[...essential].map((i) => rates[i]), ...given.values()];
   const used = symbolsOf(exprs);
   for (const i of diseaseFree.emptied) used.add(model.compartments[i].name);
-  for (const { name, formula } of frozenInputsOf(system).toReversed()) {
-    if (used.has(name) && !overrides.has(name)) for (const each of symbolsOf([formula.expr])) used.add(each);
+  for (const { name, formula } of frozenFormulasOf(scenario).toReversed()) {
+    if (used.has(name)) for (const each of symbolsOf([formula.expr])) used.add(each);
   }
   return system.constants.filter((name) => used.has(name));
 }

@@ -3,6 +3,7 @@ import type { Valuation } from '../../expression/evaluate';
 import { symbol, TIME_NAME, type Expr } from '../../expression/expression';
 import { substitute } from '../../expression/traverse';
 import type { Layout } from '../../kernel/kernel';
+import { formulasInForce } from '../../model/formulas-in-force';
 import type { Model } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
 import { memoised, type System } from '../../model/system';
@@ -39,9 +40,16 @@ export const frozenInputsOf = memoised(({ model, initialisation }: System): Inpu
   return initialisation.map(({ name, formula }, k) => ({ name, formula: { ...formula, expr: exprs[k] } }));
 });
 
+export const frozenFormulasOf = memoised((scenario: Scenario) =>
+  formulasInForce(scenario, frozenInputsOf(scenario.system)),
+);
+
 /** The scenario's inputs with some changed, and those defined from them following. Nothing is checked. */
-export function varied({ model, system, overrides }: Scenario, changes: Iterable<readonly [string, number]>): Inputs {
-  return inputsFrom(model, evaluateInputs(frozenInputsOf(system), new Map([...overrides, ...changes])));
+export function varied(scenario: Scenario, changes: Iterable<readonly [string, number]>): Inputs {
+  const held = new Map(scenario.overrides);
+  for (const { name } of scenario.byStrategy) held.delete(name);
+  for (const [name, value] of changes) held.set(name, value);
+  return inputsFrom(scenario.model, evaluateInputs(frozenFormulasOf(scenario), held));
 }
 
 export function inputsFrom(model: Model, valueOf: Valuation): Inputs {

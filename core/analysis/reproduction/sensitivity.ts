@@ -4,8 +4,7 @@ import { dependentNodes, symbolsOf } from '../../expression/traverse';
 import type { Model } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
 import { memoised } from '../../model/system';
-import type { Input } from '../../model/values';
-import { freeze, frozenInputsOf, varied } from './frozen';
+import { freeze, frozenFormulasOf, varied } from './frozen';
 import { accumulate, blockGradient, gradientAt, type Gradient } from './gradient';
 import { withoutInfection } from './infection-free';
 import { splitOf } from './split';
@@ -34,10 +33,9 @@ export function sensitivityOf(scenario: Scenario, threshold: Threshold): Sensiti
   const names = model.parameters.map(({ name }) => name);
   if (r0 === 0) return { indices: new Map(names.map((name) => [name, null])), isTied: false, balanced: [] };
 
-  const inputs = frozenInputsOf(scenario.system);
   const leaders = generation.blocks.filter(({ radius }) => radius >= r0 * (1 - TIE));
   const partials = leaders.map((_, block) => blockGradient(scenario, threshold, block));
-  const gradients = partials.map((partial) => partial && throughFormulas(scenario, inputs, partial.gradient));
+  const gradients = partials.map((partial) => partial && throughFormulas(scenario, partial.gradient));
   const indexOf = (name: string): number | null => {
     if (valueOf(name) === 0) return 0;
     const exact = gradients.map((gradient) => (gradient ? ((gradient.get(name) ?? 0) * valueOf(name)) / r0 : NaN));
@@ -53,16 +51,13 @@ export function sensitivityOf(scenario: Scenario, threshold: Threshold): Sensiti
 }
 
 /** Adds what each input does through those that are defined from it. */
-function throughFormulas(
-  { model, overrides, valueOf }: Scenario,
-  inputs: readonly Input[],
-  partial: Gradient,
-): Gradient {
+function throughFormulas(scenario: Scenario, partial: Gradient): Gradient {
+  const { model, valueOf } = scenario;
   const total = new Map(partial);
   for (const name of exponentsOfInfection(model)) total.set(name, NaN);
-  for (const { name, formula } of inputs.toReversed()) {
+  for (const { name, formula } of frozenFormulasOf(scenario).toReversed()) {
     const slope = total.get(name) ?? 0;
-    if (slope !== 0 && !overrides.has(name)) accumulate(total, gradientAt(formula.expr, valueOf), slope);
+    if (slope !== 0) accumulate(total, gradientAt(formula.expr, valueOf), slope);
   }
   return total;
 }

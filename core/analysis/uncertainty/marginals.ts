@@ -104,6 +104,10 @@ function levelOf(quantile: Quantile, value: number): number {
 
 /** A parameter that is set, or that the strategy gives, is no longer uncertain. */
 export function declaredMarginals(scenario: Scenario, findings: Finding[]): Marginal[] {
+  for (const { name, distribution } of scenario.model.parameters) {
+    if (distribution && scenario.strategy?.parameters.has(name))
+      findings.push({ range: distribution.range, problem: problems.givenByStrategy(name) });
+  }
   return scenario.model.parameters.flatMap((parameter) =>
     parameter.distribution && !scenario.overrides.has(parameter.name)
       ? [marginalOf(parameter, parameter.distribution, scenario, findings)]

@@ -1,11 +1,11 @@
 /** What is worked out for each sample. It is described as plain data, so that any thread can do it. */
 import { strategiesToCompare } from '../../control/compare/candidates';
 import { totalsOf, type ControlPlan } from '../../control/compare/totals';
-import { EpisweepError, ModelError } from '../../diagnostics/errors';
+import { EpisweepError } from '../../diagnostics/errors';
 import { compileKernel } from '../../kernel/kernel';
 import type { Model } from '../../model/model';
 import { createScenario, scenarioFor, type Scenario, type ScenarioOptions } from '../../model/scenario';
-import { isImpossible, variationOf, type Variation } from '../../model/vary';
+import { isImpossible, variationOf } from '../../model/vary';
 import type { IntegrationOutcome } from '../../numerics/integrate';
 import { r0Value } from '../reproduction/threshold';
 import { runnerOf } from '../run/runner';
@@ -60,7 +60,7 @@ export function widthOf(measure: Measure): number {
 export function prepareStudy(model: Model, study: Study): (points: Float64Array) => Measurements {
   const { names, measure } = study;
   const base = createScenario(model, study.options);
-  const vary = base.strategy?.parameters.size ? variationUnderStrategy(base, study) : variationOf(base, names);
+  const vary = variationOf(base, names);
   const gauge = gaugeOf(base, study);
   const [point, row] = [new Float64Array(names.length), new Float64Array(widthOf(measure))];
   const failureAt = (values: Float64Array): string | undefined => {
@@ -69,7 +69,6 @@ export function prepareStudy(model: Model, study: Study): (points: Float64Array)
       if (isImpossible(scenario, base)) return IMPOSSIBLE;
       return gauge(scenario, row) ?? (row.every(Number.isFinite) ? undefined : 'the quantity is undefined');
     } catch (error) {
-      if (error instanceof ModelError) return 'a value is outside its range';
       if (error instanceof EpisweepError) return CAUSES['step-too-small'];
       throw error;
     }
@@ -84,15 +83,6 @@ export function prepareStudy(model: Model, study: Study): (points: Float64Array)
       rows.set(failure ? row.fill(NaN) : row, k * row.length);
     }
     return { rows, failures: Object.fromEntries(failures) };
-  };
-}
-
-/** Slower, but the values that the strategy gives follow the sampled ones. Those that it gives are sampled after it. */
-function variationUnderStrategy({ model, strategy }: Scenario, { options, names }: Study): Variation {
-  const parameters = new Map([...(strategy?.parameters ?? [])].filter(([name]) => !names.includes(name)));
-  return (values) => {
-    const set = { ...options.set, ...Object.fromEntries(names.map((name, j) => [name, values[j]])) };
-    return scenarioFor(model, strategy && { ...strategy, parameters }, set);
   };
 }
 

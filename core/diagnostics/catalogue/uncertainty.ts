@@ -52,6 +52,11 @@ export const uncertaintyProblems = {
     ),
   allFailed: (reasons: Readonly<Record<string, number>>) =>
     error('failed-samples', `Too few samples gave a result. The failures are ${reasonsOf(reasons)}.`),
+  givenByStrategy: (name: string) =>
+    warning(
+      'not-sampled',
+      `The strategy gives "${name}" its value, so its distribution is not sampled and the spread may be too narrow.`,
+    ),
   noBands: () => info('no-bands', 'The start or the end time differs between samples, so there are no bands.'),
   strategyLeftOut: (name: string) =>
     warning(

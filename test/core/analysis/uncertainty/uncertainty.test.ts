@@ -50,6 +50,13 @@ test('the values that a strategy gives follow the sampled ones', () => {
   expect(uncertainty(model, { of: 'X', strategy: 'slow', sobol: false }).mean).toBeCloseTo(1 - Math.exp(-1), 3);
 });
 
+test('a distribution that a strategy overrides is not dropped in silence', () => {
+  const parameters = { p: uncertain('uniform(0, 1)'), q: uncertain('uniform(0, 1)') };
+  const model = decay(parameters, { strategies: { half: { parameters: { p: 'p/2' } } } });
+  const { warnings } = uncertainty(model, { of: 'p + q', strategy: 'half', sobol: false });
+  expect(warnings.map(({ code }) => code)).toContain('not-sampled');
+});
+
 test('a distribution is cut at the bounds, and says so', () => {
   const result = uncertainty(decay({ p: uncertain('normal(0, 1)', { min: 0 }) }), { of: 'p' });
   expect(result.mean).toBeCloseTo(Math.sqrt(2 / Math.PI), 2);
