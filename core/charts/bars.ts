@@ -23,7 +23,7 @@ export interface BarOptions<Each = Bar> {
 
 const ROW_HEIGHT = 19;
 /** Pixels left free at each end of the axis for the bars' numbers. */
-const LABEL_ROOM = 44;
+const LABEL_ROOM = 58;
 
 /** Horizontal bars from zero, each with its own label and its value. Sorted by size, they make a tornado plot. */
 export function barChart({ id, caption, valueTitle, bars }: BarOptions): ChartBlock {

@@ -1,6 +1,6 @@
 import { printText } from '../expression/print-text';
 import type { Model } from '../model/model';
-import { plainName } from '../model/plain-name';
+import { plainSymbol } from '../model/plain-name';
 import type { ChartBlock, Row, SeriesStyle } from '../report/block';
 import type { Arrow } from '../report/diagram/arrows';
 import { LABEL_SIZE, LINE_HEIGHT, NAME_SIZE, type DiagramLayout, type PlacedArrow } from '../report/diagram/layout';
@@ -31,7 +31,7 @@ function boxRows({ compartments }: Model, { boxes }: DiagramLayout): Row[] {
       x,
       y,
       ...corners,
-      text: plainName(name),
+      text: plainSymbol(name),
       colour: colourAt(i),
       infected,
       tip,

@@ -1,6 +1,6 @@
 /** Mathematics for hovers, which show Markdown and a little HTML but no LaTeX. */
 import { compartmentOfAdjoint, type Expr } from '../expression/expression';
-import { GREEK_LETTERS, splitName } from '../expression/latex-names';
+import { GREEK_LETTERS, splitSymbol } from '../expression/latex-names';
 import { needsBrackets, PRECEDENCE, precedenceOf } from '../expression/precedence';
 import { fold } from '../expression/traverse';
 
@@ -23,7 +23,7 @@ export function nameMarkup(name: string): string {
   const compartment = compartmentOfAdjoint(name);
   if (compartment !== undefined) return `<i>λ</i><sub>${nameMarkup(compartment)}</sub>`;
   const word = (part: string): string => GREEK_LETTERS.get(part) ?? escapeMarkup(part);
-  const { base, subscripts } = splitName(name);
+  const { base, subscripts } = splitSymbol(name);
   return `<i>${word(base)}</i>${subscripts.length > 0 ? `<sub>${subscripts.map(word).join(',')}</sub>` : ''}`;
 }
 

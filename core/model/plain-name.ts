@@ -1,8 +1,14 @@
-import { GREEK_LETTERS, splitName } from '../expression/latex-names';
+import { GREEK_LETTERS, splitName, splitSymbol } from '../expression/latex-names';
 
 /** `beta_A` as β_A and `u1` as u₁. Plain text has no subscripts but digits. */
 export function plainName(name: string): string {
-  const { base, subscripts } = splitName(name);
+  return plain(splitName(name));
+}
+
+/** The same for a drawing, which also sets `muh` as μ_h. */
+export const plainSymbol = (name: string): string => plain(splitSymbol(name));
+
+function plain({ base, subscripts }: ReturnType<typeof splitName>): string {
   const greek = (word: string) => GREEK_LETTERS.get(word) ?? word;
   const subscript = subscripts.map(greek).join(',');
   const lowered = /^\d*$/.test(subscript)

@@ -8,6 +8,8 @@ import type { Model } from '../../model/model';
 const ORDINARY_DEPTH = 1e-9;
 /** The next wave grows from whatever is left in a trough, so infection is followed almost as far as numbers go. */
 const TROUGH_DEPTH = 1e-250;
+/** Around the deepest floor there is only noise, of either sign. */
+export const UNDERFLOW = 1e-240;
 /** In a large model that would mean following hundreds of stages out of nothing, at great cost. */
 const LARGE_MODEL = { size: 50, troughDepth: 1e-30 };
 

@@ -5,6 +5,7 @@ import type { Scenario } from '../../model/scenario';
 import { memoised, type System } from '../../model/system';
 import type { Series, Trajectory } from '../results';
 import type { ControlSignal } from './equations';
+import { UNDERFLOW } from './error-floors';
 import { plotTimes } from './plot-times';
 import { breakpointsOf } from './runner';
 
@@ -59,7 +60,8 @@ export function trajectoryOf(scenario: Scenario, path: StatePath, supplied?: Sup
     ? [...path.times]
     : plotTimes(path.times, breakpointsOf(scenario, observer.switches, scenario.end, supplied?.signal), rowAt);
   const columns = Array.from(row, (): number[] => []);
-  for (const t of time) rowAt(t).forEach((value, column) => columns[column].push(value));
+  for (const t of time)
+    rowAt(t).forEach((value, column) => columns[column].push(Math.abs(value) < UNDERFLOW ? 0 : value));
 
   const take = (names: readonly string[]): Series => {
     const taken = columns.splice(0, names.length);

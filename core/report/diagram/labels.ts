@@ -1,7 +1,7 @@
 import { negate, type Expr } from '../../expression/expression';
 import { printText } from '../../expression/print-text';
 import { summandsOf } from '../../expression/summands';
-import { plainName } from '../../model/plain-name';
+import { plainSymbol } from '../../model/plain-name';
 import { shortened } from '../../text/shorten';
 
 const LONGEST_LINE = 30;
@@ -12,7 +12,7 @@ const SHORT_LINE = 16;
 function plainRate(rate: Expr): string {
   return printText(rate)
     .replace(/\d[\d.]*(?:e[-+]?\d+)?|([\p{L}_][\p{L}\p{N}\p{M}_]*)/gu, (word, name?: string) =>
-      name ? plainName(name) : word,
+      name ? plainSymbol(name) : word,
     )
     .replaceAll('*', '·')
     .replaceAll(' - ', '−')

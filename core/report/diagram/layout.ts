@@ -1,7 +1,7 @@
 import { Graph, layout } from '@dagrejs/dagre';
 import type { Point } from '../../charts/thin';
 import type { Model } from '../../model/model';
-import { plainName } from '../../model/plain-name';
+import { plainSymbol } from '../../model/plain-name';
 import type { Arrow } from './arrows';
 import { rateLines } from './labels';
 import { attachToPorts } from './ports';
@@ -70,7 +70,7 @@ function layOutAligned(
   const rankdir = direction === 'down' ? 'TB' : 'LR';
   graph.setGraph({ rankdir, align, nodesep: 10, edgesep: 8, ranksep: 34, marginx: 4, marginy: 4 });
   model.compartments.forEach(({ name }, i) => {
-    const width = Math.max(BOX.width, BOLD_WIDENING * widthOf(plainName(name), NAME_SIZE) + BOX.padding);
+    const width = Math.max(BOX.width, BOLD_WIDENING * widthOf(plainSymbol(name), NAME_SIZE) + BOX.padding);
     graph.setNode(`c${i}`, { width, height: BOX.height });
   });
   const place = readingOrder(model, arrows);

@@ -36,6 +36,8 @@ test('a portrait lasts until its runs are near the stable equilibrium', () => {
   const { duration, paths } = phasePortrait(model);
   expect(duration).toBe(5000);
   for (const { x } of paths) expect(Math.abs(x.at(-1) - 1)).toBeLessThan(0.01);
+  // I has fallen to below exp(-2000), which no number holds.
+  for (const { y } of paths) expect(y.at(-1)).toBe(0);
 });
 
 test.each(longRunViews)('the $id view renders, and its charts compile without warnings', async (view) => {
