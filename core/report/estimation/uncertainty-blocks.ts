@@ -150,7 +150,9 @@ function acceptabilitySection({ willingnessToPay, probability, best, samples }: 
   const names = Object.keys(probability);
   const xTitle = 'willingness to pay for a unit averted';
   // As in the comparison, where the baseline is grey.
-  const strategies = strategiesToCompare(model).map(({ name }) => name).filter((name) => names.includes(name));
+  const strategies = strategiesToCompare(model)
+    .map(({ name }) => name)
+    .filter((name) => names.includes(name));
   const colourOf = (name: string) => (strategies.includes(name) ? colourAt(strategies.indexOf(name)) : GREY);
   const lines = names.map((label) => ({ label, x: willingnessToPay, y: probability[label], colour: colourOf(label) }));
   const firsts = best.flatMap((name, k) => (name === best[k - 1] ? [] : [k]));
