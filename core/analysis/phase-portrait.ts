@@ -46,14 +46,18 @@ const MOST_TURNS = 12;
 
 /** Runs from several starts, seen in the plane of two compartments. */
 export function phasePortrait(model: Model, options: PhasePortraitOptions = {}): PhasePortraitResult {
-  const scenario = createScenario(model, options);
+  return portraitOfScenario(createScenario(model, options), options);
+}
+
+export function portraitOfScenario(scenario: Scenario, options: PhasePortraitOptions): PhasePortraitResult {
   const { starts = 8, duration = usualDuration(scenario) } = options;
   if (!Number.isInteger(starts) || starts < 1 || starts > MOST_RUNS)
     throw new UsageError(`The number of starts must be a whole number from 1 to ${MOST_RUNS}.`);
   if (!(duration > 0 && duration < Infinity)) throw new UsageError('The duration must be a positive number.');
   const { names, groups } = planeOf(scenario, options);
   const [x, y] = names;
-  const { equilibria, warnings } = equilibriaIfAny(scenario);
+  const { equilibria, warnings: ofSearch } = equilibriaIfAny(scenario);
+  const warnings = [...ofSearch];
   const runFrom = (initial: Float64Array) => {
     const { time, compartments } = simulateScenario({ ...scenario, initial, end: scenario.start + duration });
     const start = Object.fromEntries(scenario.system.states.map((name, i) => [name, initial[i]]));

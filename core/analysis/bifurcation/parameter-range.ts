@@ -29,14 +29,15 @@ export function rankedParameters(scenario: Scenario): { transmission: string[]; 
   const { indices } = sensitivityOf(scenario, thresholdOf(scenario));
   const inInfection = symbolsOf(splitOf(model).newInfections);
   const inDemography = new Set([...scenario.system.states, ...symbolsOf(infectionFreeOf(model).rates)]);
-  const reaches = (name: string, names: Set<string>) =>
-    [...inputDerivatives(scenario, name).keys()].some((each) => names.has(each));
   // One that is written β wins a tie.
   const score = (name: string) => (indices.get(name) ?? 0) + (/^(beta|β)/i.test(name) ? 1e-6 : 0);
   const moving = [...indices.keys()]
     .filter((name) => Math.abs(score(name)) > 1e-5 && scenario.valueOf(name) > 0)
     .sort((a, b) => score(b) - score(a));
-  const transmission = moving.filter((name) => score(name) > 0 && reaches(name, inInfection));
+  const raising = moving.filter((name) => score(name) > 0);
+  const reached = new Map(raising.map((name) => [name, [...inputDerivatives(scenario, name).keys()]]));
+  const reaches = (name: string, names: Set<string>) => reached.get(name)?.some((each) => names.has(each));
+  const transmission = raising.filter((name) => reaches(name, inInfection));
   const demographic = transmission.filter((name) => reaches(name, inDemography));
   const others = moving.filter((name) => !transmission.includes(name));
   return {

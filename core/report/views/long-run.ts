@@ -2,7 +2,7 @@ import { bifurcation } from '../../analysis/bifurcation/bifurcation';
 import { chosenParameter, chosenRange, variableNames } from '../../analysis/bifurcation/parameter-range';
 import { equilibria } from '../../analysis/equilibria/equilibria';
 import { parameterSweep } from '../../analysis/parameter-sweep';
-import { phasePortrait, planeOf, usualDuration } from '../../analysis/phase-portrait';
+import { planeOf, portraitOfScenario, usualDuration } from '../../analysis/phase-portrait';
 import { TIME_NAME } from '../../expression/expression';
 import { symbolsOf } from '../../expression/traverse';
 import type { Model } from '../../model/model';
@@ -69,7 +69,7 @@ const phasePortraitView: View = {
     );
     const starts = form.number('starts', 'Starts', 8);
     const duration = form.number('duration', 'Duration', usualDuration(scenario));
-    const result = phasePortrait(model, { ...options, x, y, starts, duration });
+    const result = portraitOfScenario(scenario, { x, y, starts, duration });
     return { blocks: phasePortraitBlocks(model, result), diagnostics: result.warnings };
   }),
 };
