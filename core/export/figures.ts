@@ -3,7 +3,7 @@ import type { TopLevelSpec } from 'vega-lite';
 import { withSafeLabels } from '../charts/safe-labels';
 import { PAPER_CONFIG } from '../charts/theme';
 import { isIdentifier } from '../expression/tokenize';
-import { plainName } from '../model/plain-name';
+import { PLAIN_SUBSCRIPT, plainName } from '../model/plain-name';
 import type { ChartBlock } from '../report/block';
 import { withoutControls } from './markup';
 import type { Prose } from './prose';
@@ -45,10 +45,7 @@ const withLabels = (svg: string, change: (label: string) => string): string =>
 
 /** Vega's text is plain, so a drawing writes `beta_A` with an underscore. */
 const withSubscripts = (label: string): string =>
-  label.replace(
-    /(?<=[\p{L}\p{N}])_([\p{L}\p{N}]+(?:,[\p{L}\p{N}]+)*)/gu,
-    '<tspan baseline-shift="sub" font-size="75%">$1</tspan>',
-  );
+  label.replace(PLAIN_SUBSCRIPT, '<tspan baseline-shift="sub" font-size="75%">$1</tspan>');
 
 /** Names become symbols. Numbers stay short, to fit the room that their axis has left them. */
 const typesetBy = (prose: Prose) => (label: string) =>

@@ -1,5 +1,8 @@
 import { GREEK_LETTERS, splitName, splitSymbol } from '../expression/latex-names';
 
+/** Finds the subscripts in plain names, for a drawing to lower. */
+export const PLAIN_SUBSCRIPT = /(?<=[\p{L}\p{N}])_([\p{L}\p{N}]+(?:,[\p{L}\p{N}]+)*)/gu;
+
 /** `beta_A` as β_A and `u1` as u₁. Plain text has no subscripts but digits. */
 export function plainName(name: string): string {
   return plain(splitName(name));

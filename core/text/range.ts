@@ -1,3 +1,5 @@
+import { rowAt } from '../expression/table';
+
 /** Offsets into a text in UTF-16 units, the end excluded. */
 export interface Range {
   start: number;
@@ -24,11 +26,6 @@ export function positionAt(text: string, offset: number): Position {
     lastRead = { text, lineStarts: [0, ...breaks] };
   }
   const { lineStarts } = lastRead;
-  let [line, beyond] = [0, lineStarts.length];
-  while (beyond - line > 1) {
-    const middle = (line + beyond) >> 1;
-    if (lineStarts[middle] <= offset) line = middle;
-    else beyond = middle;
-  }
+  const line = Math.max(0, rowAt(lineStarts, offset));
   return { line: line + 1, column: offset - lineStarts[line] + 1 };
 }

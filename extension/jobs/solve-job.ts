@@ -3,6 +3,7 @@ import { EpisweepError } from '../../core/diagnostics/errors';
 import { loadModel } from '../../core/model/load';
 import type { Model } from '../../core/model/model';
 import type { Run, SolveJob, SolveOutcome } from '../../core/protocol/worker';
+import { paragraph } from '../../core/report/builders';
 import type { Comparison, Picture } from '../../core/report/main/lines';
 import {
   diagnosticsOf,
@@ -69,7 +70,7 @@ export function runSolveJob({ run, view, references }: SolveJob, { progress, pre
   const draw = (picture: Picture): ViewContent => {
     if (view?.id === 'optimality') return optimalityContent(picture);
     const content = overviewContent(picture, view?.choices ?? {});
-    const notes = failures.map((text) => ({ kind: 'paragraph', text, tone: 'warning' }) as const);
+    const notes = failures.map((text) => paragraph(text, 'warning'));
     return { ...content, blocks: [...notes, ...content.blocks] };
   };
 

@@ -1,10 +1,9 @@
 import { realpath } from 'node:fs/promises';
 import path from 'node:path';
 import * as vscode from 'vscode';
+import { LIMITS } from '../../core/limits';
 import { folderOf, watchFile } from './documents';
 
-/** Above the limit of every reader, which then gives its own message; this one only guards memory. */
-const LARGEST_FILE_MB = 64;
 /** A save is reported twice, by the editor and by the file system. */
 const SETTLING_MS = 150;
 
@@ -67,7 +66,7 @@ export async function readDataFile(model: vscode.Uri, written: string): Promise<
   const { type, size } = await vscode.workspace.fs.stat(target).then(undefined, unreadable);
   if (type & vscode.FileType.SymbolicLink) throw refusal('it is a link that cannot be followed');
   if (type !== vscode.FileType.File) throw refusal('it is not a file');
-  if (size > LARGEST_FILE_MB * 2 ** 20) throw refusal(`it is larger than ${LARGEST_FILE_MB} MB`);
+  if (size > LIMITS.fileMegabytes * 2 ** 20) throw refusal(`it is larger than ${LIMITS.fileMegabytes} MB`);
   return vscode.workspace.fs.readFile(target).then(undefined, unreadable);
 }
 

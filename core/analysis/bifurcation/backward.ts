@@ -7,7 +7,7 @@ import { linearise } from '../equilibria/stability';
 import { r0Value } from '../reproduction/threshold';
 import { trace } from './atlas';
 import { emergingBranch } from './emergence';
-import { Family, inputsAlong } from './family';
+import { Family } from './family';
 import { rankedParameters, thresholdValue } from './parameter-range';
 import { foldsOf } from './special-points';
 
@@ -45,12 +45,7 @@ export function backwardBifurcation(scenario: Scenario): BackwardBifurcation | u
 }
 
 function alongParameter(scenario: Scenario, parameter: string, threshold: number): BackwardBifurcation | undefined {
-  const family = new Family(
-    scenario.system,
-    inputsAlong(scenario, parameter),
-    REACH.down * threshold,
-    REACH.up * threshold,
-  );
+  const family = new Family(scenario, parameter, REACH.down * threshold, REACH.up * threshold);
   const q = family.coordinateOf(threshold);
   const [x] = diseaseFreeGuess(family.fieldAt(q));
   const [invader] = (linearise(family.fieldAt(q), x)?.invaders ?? [])

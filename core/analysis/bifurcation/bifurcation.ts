@@ -9,7 +9,7 @@ import { diseaseFreeGuess, kindOf, refuseLarger } from '../equilibria/equilibria
 import { stabilityOf } from '../equilibria/stability';
 import { r0Value } from '../reproduction/threshold';
 import { Atlas, type Traced } from './atlas';
-import { Family, inputsAlong } from './family';
+import { Family } from './family';
 import { chosenParameter, chosenRange } from './parameter-range';
 import type { BifurcationResult, Branch, RangeOptions, SpecialPoint } from './result';
 import { LOCATED, type Station } from './special-points';
@@ -27,7 +27,7 @@ export function bifurcation(model: Model, options: RangeOptions = {}): Bifurcati
     ...options,
     set: { ...options.set, [parameter]: given.valueOf(parameter) },
   });
-  const family = new Family(scenario.system, inputsAlong(scenario, parameter), ...range);
+  const family = new Family(scenario, parameter, ...range);
   const atlas = new Atlas(family);
   const continuum = atlas.hasContinuum ? diseaseFreeLine(family, atlas) : undefined;
   const stops = atlas.branches.flatMap(({ stations, endings }) =>

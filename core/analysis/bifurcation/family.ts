@@ -1,7 +1,6 @@
 /** A model along one parameter. Its coordinate q is logarithmic away from zero, so that wide ranges lose no detail. */
 import { evaluate } from '../../expression/evaluate';
 import type { Scenario } from '../../model/scenario';
-import type { System } from '../../model/system';
 import { followersOf } from '../../model/vary';
 import type { Curve } from '../../numerics/continuation';
 import { lastOf } from '../../numerics/vector';
@@ -17,7 +16,7 @@ const FEWEST_STEPS = 40;
 const DIFFERENCE = 1e-7;
 const KEPT_FIELDS = 8;
 
-export type InputsAt = (value: number) => Inputs;
+type InputsAt = (value: number) => Inputs;
 
 /** The inputs at any value of the parameter, with whatever is defined from it, initial values too. */
 export function inputsAlong(scenario: Scenario, parameter: string): InputsAt {
@@ -36,22 +35,24 @@ export class Family {
   readonly structure: Structure;
   private readonly unit: number;
   private readonly stretch: number;
+  readonly inputsAt: InputsAt;
   private readonly weights: Float64Array[] | undefined;
   private readonly fields = new Map<number, Field>();
 
   constructor(
-    system: System,
-    readonly inputsAt: InputsAt,
+    scenario: Scenario,
+    parameter: string,
     readonly from: number,
     readonly to: number,
   ) {
+    this.inputsAt = inputsAlong(scenario, parameter);
     this.unit = from * to > 0 ? Math.min(Math.abs(from), Math.abs(to)) : (to - from) * 1e-4;
     const length = Math.asinh(to / this.unit) - Math.asinh(from / this.unit);
     this.stretch = Math.max(1, Math.min(SHORTEST_RANGE / length, 100));
     this.high = length * this.stretch;
     const samples = [0.382, 0, 1].map((share) => this.inputsAt(from + share * (to - from)));
     this.structure = structureOf(
-      system,
+      scenario.system,
       samples.map(({ constants }) => constants),
     );
     const weights = new Field(this.structure, samples[0]).laws.map((law) => law.weights);

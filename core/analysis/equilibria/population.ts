@@ -2,9 +2,8 @@
 import { bindKernel, compileKernel } from '../../kernel/kernel';
 import type { Scenario } from '../../model/scenario';
 import { memoised, type System } from '../../model/system';
-import { connectedComponents, graphOf } from '../../numerics/graph';
 import { createRandom } from '../../numerics/sampling';
-import { rateTermsOf } from '../reproduction/rate-terms';
+import { transferGroupsOf } from '../reproduction/rate-terms';
 import type { Population } from './result';
 
 const SAMPLES = 24;
@@ -16,12 +15,7 @@ const REACH = 2 ** 40;
 const ratesOf = memoised((system: System) => compileKernel(system.derivatives, system));
 
 export function populationsOf(scenario: Scenario, sinks: readonly number[]): Population[] {
-  const { model } = scenario;
-  const transfers = rateTermsOf(model).flatMap(({ source, compartment }) =>
-    source === undefined ? [] : [[source, compartment] as const],
-  );
-  return connectedComponents(graphOf(model.compartments.length, transfers)).flatMap((group) => {
-    const members = group.toSorted((a, b) => a - b);
+  return transferGroupsOf(scenario.model).flatMap((members) => {
     const living = members.filter((i) => !sinks.includes(i));
     if (living.length === 0) return [];
     const whole = describe(scenario, members);

@@ -5,6 +5,7 @@ import { summandsOf } from '../../expression/summands';
 import { substitute, symbolsOf } from '../../expression/traverse';
 import type { Model } from '../../model/model';
 import { memoised } from '../../model/system';
+import { connectedComponents, graphOf } from '../../numerics/graph';
 import { evaluateInputs, inputsOf } from '../../model/values';
 import { TermExpander } from './expander';
 import { compartmentIndices } from './frozen';
@@ -127,3 +128,12 @@ function piecesOf(model: Model, terms: readonly RateTerm[]): Map<RateTerm, Piece
     ]),
   );
 }
+
+/** The groups of compartments that people move between, each in the order of the file. */
+export const transferGroupsOf = memoised((model: Model): readonly number[][] => {
+  const transfers = rateTermsOf(model).flatMap(({ source, compartment }) =>
+    source === undefined ? [] : [[source, compartment] as const],
+  );
+  const groups = connectedComponents(graphOf(model.compartments.length, transfers));
+  return groups.map((group) => group.toSorted((a, b) => a - b));
+});

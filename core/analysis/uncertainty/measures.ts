@@ -63,9 +63,8 @@ export function prepareStudy(model: Model, study: Study): (points: Float64Array)
   const vary = variationOf(base, names);
   const gauge = gaugeOf(base, study);
   const [point, row] = [new Float64Array(names.length), new Float64Array(widthOf(measure))];
-  const failureAt = (values: Float64Array): string | undefined => {
+  const failureAt = (scenario: Scenario): string | undefined => {
     try {
-      const scenario = vary(values);
       if (isImpossible(scenario, base)) return IMPOSSIBLE;
       return gauge(scenario, row) ?? (row.every(Number.isFinite) ? undefined : 'the quantity is undefined');
     } catch (error) {
@@ -78,7 +77,7 @@ export function prepareStudy(model: Model, study: Study): (points: Float64Array)
     const [rows, failures] = [new Float64Array(count * row.length), new Map<string, number>()];
     for (let k = 0; k < count; k++) {
       for (let j = 0; j < point.length; j++) point[j] = points[k * point.length + j];
-      const failure = failureAt(point);
+      const failure = failureAt(vary(point));
       if (failure) failures.set(failure, (failures.get(failure) ?? 0) + 1);
       rows.set(failure ? row.fill(NaN) : row, k * row.length);
     }

@@ -1,7 +1,7 @@
 import { groupBy } from '../../analysis/collections';
 import { rateTermsOf, typicalValues, type RateTerm } from '../../analysis/reproduction/rate-terms';
 import { splitOf } from '../../analysis/reproduction/split';
-import { isLoss, isVariable, withoutFactors } from '../../analysis/reproduction/terms';
+import { isLoss, isSame, isVariable, keyOf, withoutFactors } from '../../analysis/reproduction/terms';
 import { evaluateAll } from '../../expression/evaluate';
 import { negate, sum, type Expr } from '../../expression/expression';
 import { symbolsOf } from '../../expression/traverse';
@@ -19,7 +19,6 @@ export interface Arrow {
   range: Range;
 }
 
-const SAME_AMOUNT = 1e-9;
 /** Any level at which a control neither vanishes nor cancels a flow. */
 const TYPICAL_CONTROL = 0.37;
 
@@ -78,7 +77,7 @@ function amountsOf(model: Model, terms: readonly RateTerm[]): Map<RateTerm, numb
 function unaccounted(losses: RateTerm[], transfers: RateTerm[], amounts: Map<RateTerm, number>): RateTerm[] {
   const total = (terms: readonly RateTerm[]) => terms.reduce((all, term) => all + (amounts.get(term) ?? NaN), 0);
   const cancel = (lost: readonly RateTerm[], gained: readonly RateTerm[]) =>
-    gained.length > 0 && Math.abs(total(lost) + total(gained)) <= SAME_AMOUNT * Math.abs(total(lost));
+    gained.length > 0 && isSame(total(lost), -total(gained));
   const left = new Set([...losses, ...transfers]);
   const settle = (lost: readonly RateTerm[], gained: readonly RateTerm[]) => {
     if (cancel(lost, gained)) for (const term of [...lost, ...gained]) left.delete(term);
@@ -86,15 +85,7 @@ function unaccounted(losses: RateTerm[], transfers: RateTerm[], amounts: Map<Rat
   const remaining = (terms: readonly RateTerm[]) => terms.filter((term) => left.has(term));
   const coreOf = ({ factors }: RateTerm) => factors.filter((factor) => factor.role !== 'share' || isVariable(factor));
 
-  const groups = [
-    ...groupBy(losses, (term) => [
-      String(
-        coreOf(term)
-          .map(({ key }) => key)
-          .sort(),
-      ),
-    ]).values(),
-  ];
+  const groups = [...groupBy(losses, (term) => [keyOf(coreOf(term))]).values()];
   for (const group of groups.sort((a, b) => coreOf(b[0]).length - coreOf(a[0]).length)) {
     const matching = () => remaining(transfers).filter(({ factors }) => withoutFactors(factors, coreOf(group[0])));
     settle(group, matching());

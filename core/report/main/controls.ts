@@ -5,6 +5,7 @@ import type { ConstraintResult, OptimizeResult } from '../../control/result';
 import type { Constraint, Model } from '../../model/model';
 import { formatNumber } from '../../text/format-number';
 import type { Block, Paragraph, Section, TableBlock } from '../block';
+import { paragraph } from '../builders';
 import { captioned, DOTTED, linesOf, named, NO_CURVE, THIN, type Picture } from './lines';
 
 /** A control that moves, but over less than this share of its range, would be flattened by its far bound. */
@@ -36,12 +37,10 @@ export function controlsSection(picture: Picture): Section[] {
   const unshown = model.controls.length - charts.length;
   const notes = [
     ...(optimal.value?.converged ? [...switchingNotes(optimal.value), ...localOptimaNote(optimal.value)] : []),
-    ...(unshown > 0 ? [note(`${unshown} more controls are not drawn. A CSV export has them all.`)] : []),
+    ...(unshown > 0 ? [paragraph(`${unshown} more controls are not drawn. A CSV export has them all.`)] : []),
   ];
   return [{ ...section, blocks: [...section.blocks, ...notes] }];
 }
-
-const note = (text: string, tone?: Paragraph['tone']): Paragraph => ({ kind: 'paragraph', text, tone });
 
 function boundLines(optimal: OptimizeResult | undefined, name: string): Line[] {
   const style = { colour: GREY, dash: DOTTED, width: THIN };
@@ -62,7 +61,7 @@ function switchingNotes({ switchingTimes }: OptimizeResult): Paragraph[] {
     .map(([name, times]) => {
       const listed = times.slice(0, MOST_SWITCHES).map((time) => formatTime(time, times));
       const more = times.length > MOST_SWITCHES ? ` and ${times.length - MOST_SWITCHES} more times` : '';
-      return note(`${name} switches at t = ${listed.join(', ')}${more}.`);
+      return paragraph(`${name} switches at t = ${listed.join(', ')}${more}.`);
     });
 }
 
@@ -77,7 +76,7 @@ function localOptimaNote({ localOptima }: OptimizeResult): Paragraph[] {
   if (distinct.length < 2) return [];
   const values = distinct.map((value) => formatNumber(value)).join(', ');
   const text = `Different first guesses end in different optima: J = ${values}. The best is shown; a better may exist.`;
-  return [note(text, 'warning')];
+  return [paragraph(text, 'warning')];
 }
 
 const isOn = ({ kind, value: { expr } }: Constraint, name: string): boolean =>
@@ -115,7 +114,7 @@ export function constraintsSection({ solution: { scenario, optimal } }: Picture)
   const section = smallMultiples('constraints', 'Constraints', charts);
   const blocks: Block[] = [
     constraintTable(solved, result),
-    note('A shadow price is the fall in J for each unit by which the limit is relaxed.'),
+    paragraph('A shadow price is the fall in J for each unit by which the limit is relaxed.'),
     ...section.blocks,
   ];
   return [{ ...section, blocks }];

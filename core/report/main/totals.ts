@@ -1,7 +1,6 @@
-import { rateTermsOf } from '../../analysis/reproduction/rate-terms';
+import { transferGroupsOf } from '../../analysis/reproduction/rate-terms';
 import type { Model } from '../../model/model';
 import { memoised } from '../../model/system';
-import { connectedComponents, graphOf } from '../../numerics/graph';
 
 export interface Total {
   /** No identifier has a space, so no user's name is this. */
@@ -17,12 +16,9 @@ const MOST_POPULATIONS = 4;
 /** Hosts and their vectors, or people and the pathogen that they shed, must not be added up. */
 export const totalsOf = memoised((model: Model): Total[] => {
   const names = model.compartments.map(({ name }) => name);
-  const transfers = rateTermsOf(model).flatMap(({ source, compartment }) =>
-    source === undefined ? [] : [[source, compartment] as const],
-  );
-  const populations = connectedComponents(graphOf(names.length, transfers))
+  const populations = transferGroupsOf(model)
     .filter((group) => group.length > 1)
-    .map((group) => group.toSorted((a, b) => a - b).map((i) => names[i]));
+    .map((group) => group.map((i) => names[i]));
   if (populations.length === 1) return [{ name: WHOLE, members: populations[0], isShownAtFirst: true }];
   if (populations.length === 0 || populations.length > MOST_POPULATIONS) {
     return [{ name: WHOLE, members: names, isShownAtFirst: populations.length > 0 }];
