@@ -102,8 +102,8 @@ function defaultRange(scenario: Scenario, name: string, r0At: R0At, r0: number):
   const curve = (each: number) => r0At([[name, each]]);
   if (max !== undefined && Number.isFinite(max) && max > low) {
     const edge = low + SQUEEZED * (max - low);
-    const squeezed = value < edge ? firstCrossing(curve, { value, r0 }, [edge]) : undefined;
-    return [low, squeezed ? low + Number((3 * (squeezed.value - low)).toPrecision(1)) : Math.max(max, value)];
+    const squeezed = (value < edge ? firstCrossing(curve, { value, r0 }, [edge]) : undefined)?.value ?? low;
+    return [low, squeezed > low ? low + Number((3 * (squeezed - low)).toPrecision(1)) : Math.max(max, value)];
   }
   if (value <= 0) return [low, value === 0 ? 1 : 0];
   const wider = WIDENINGS.map((factor) => factor * value);

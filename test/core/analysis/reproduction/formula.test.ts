@@ -166,6 +166,12 @@ describe('the map', () => {
     expect(r0Map(vaccinated(0.01)).contour).not.toEqual([]);
   });
 
+  it('keeps the whole of its bounds where the threshold is on one of them', () => {
+    // R0 = 1 + a.
+    const model = modelOf({ a: { value: 0, min: 0, max: 2 }, g: 1 }, { 'I*': 0.01 }, { I: '(1 + a)*I*(1 - I) - g*I' });
+    expect(r0Map(model, { x: 'a', y: 'g', points: 3 }).x.values).toEqual([0, 1, 2]);
+  });
+
   it.each([{ x: 'bta' }, { x: 'p', y: 'p' }, { xFrom: 2, xTo: 1 }, { points: 1 }])('refuses %o', (options) =>
     expect(() => r0Map(sir, options)).toThrow(UsageError),
   );
