@@ -1,5 +1,6 @@
 import { tableCsv } from '../../core/export/csv';
 import type { Cell, TableBlock } from '../../core/report/block';
+import { isNumeric } from '../../core/report/wording';
 import { formatNumber } from '../../core/text/format-number';
 import { fill, html } from '../dom';
 import { act } from '../host';
@@ -35,9 +36,9 @@ export function tableWidget(): Widget<TableBlock> {
       fill(element, { 'data-id': id });
       fill(table, { 'aria-label': block.caption || undefined });
       caption.textContent = block.caption;
-      const isNumeric = columns.map((_, k) => rows.some((row) => typeof row[k] === 'number'));
-      fillRows(head, [columns], 'th', isNumeric);
-      fillRows(body, rows.slice(0, MOST_ROWS), 'td', isNumeric);
+      const numeric = columns.map((_, k) => isNumeric(block, k));
+      fillRows(head, [columns], 'th', numeric);
+      fillRows(body, rows.slice(0, MOST_ROWS), 'td', numeric);
       more.hidden = rows.length <= MOST_ROWS;
       more.textContent = more.hidden ? '' : `The first ${MOST_ROWS} of ${rows.length} rows. Save as CSV for all.`;
     },
@@ -47,22 +48,17 @@ export function tableWidget(): Widget<TableBlock> {
 const drawn = new WeakMap<Element, string>();
 
 /** Touches only the cells that changed, since typesetting is slow. */
-function fillRows(
-  part: HTMLTableSectionElement,
-  rows: readonly Cell[][],
-  tag: 'th' | 'td',
-  isNumeric: boolean[],
-): void {
+function fillRows(part: HTMLTableSectionElement, rows: readonly Cell[][], tag: 'th' | 'td', numeric: boolean[]): void {
   while (part.rows.length > rows.length) part.deleteRow(-1);
   rows.forEach((cells, i) => {
     const row = part.rows.item(i) ?? part.insertRow();
     while (row.cells.length > cells.length) row.deleteCell(-1);
     cells.forEach((cell, k) => {
       const element = row.cells.item(k) ?? row.appendChild(html(tag));
-      const key = JSON.stringify([cell, isNumeric[k]]);
+      const key = JSON.stringify([cell, numeric[k]]);
       if (drawn.get(element) === key) return;
       drawn.set(element, key);
-      element.className = `${isNumeric[k] ? 'numeric' : ''}${cell === 0 ? ' zero' : ''}`;
+      element.className = `${numeric[k] ? 'numeric' : ''}${cell === 0 ? ' zero' : ''}`;
       element.replaceChildren(contentOf(cell));
     });
   });
