@@ -6,7 +6,7 @@ import typescript from 'typescript-eslint';
 
 const nodeModules = {
   regex: `^(node:.*|${builtinModules.join('|')})$`,
-  message: "Node's own modules belong in core/cli and extension.",
+  message: "Node's own modules belong in core/node, core/cli and extension.",
 };
 const editor = { regex: '^vscode$', message: 'Only extension/ talks to VS Code.' };
 const folder = (name, message) => ({ regex: `^(\\.\\./)+${name}(/|$)`, message });
@@ -23,6 +23,30 @@ const forbidGlobals = (files, names, ignores = []) => ({
   ignores,
   rules: { 'no-restricted-globals': ['error', ...names] },
 });
+
+/** The parts of core, lowest first. Each imports only those before it, so none lies on a cycle. */
+const CORE_LAYERS = [
+  ...['collections', 'limits', 'text', 'numerics', 'diagnostics', 'data', 'expression', 'algebra', 'kernel', 'model'],
+  ...['flows', 'language', 'simulation', 'control', 'analysis', 'report', 'export', 'protocol', 'node', 'cli'],
+];
+const NODE_PARTS = ['node', 'cli'];
+
+/** An import leaves its part by as many `../` as its file lies deep, so each depth has its own pattern. */
+function importsOfPart(part, layer) {
+  const above = ['index', ...CORE_LAYERS.slice(layer + 1)].join('|');
+  const message = `core/${part} imports only the parts below it: see docs/architecture.md.`;
+  return [0, 1, 2, 3, 4].map((depth) =>
+    forbidImports(
+      [depth === 0 ? `core/${part}.ts` : `core/${part}/${'*/'.repeat(depth - 1)}*.ts`],
+      [
+        { regex: `^${depth === 0 ? '\\./' : '\\.\\./'.repeat(depth)}(${above})(/|$)`, message },
+        ...[editor, outsideCore],
+        ...(NODE_PARTS.includes(part) ? [] : [nodeModules]),
+      ],
+    ),
+  );
+}
+
 const domGlobals = ['window', 'document', 'navigator', 'localStorage'];
 const nodeGlobals = ['process', 'Buffer', 'require', '__dirname'];
 const networkGlobals = ['fetch', 'XMLHttpRequest', 'WebSocket'];
@@ -47,13 +71,9 @@ export default defineConfig(
   { files: ['{test,scripts}/**', '*.mjs'], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
 
   // The import rules of docs/architecture.md.
-  forbidImports(['core/**/*.ts'], [nodeModules, editor, outsideCore, commandLine], ['core/cli/**']),
-  forbidImports(['core/cli/**/*.ts'], [editor, outsideCore]),
-  forbidImports(
-    ['core/numerics/**/*.ts'],
-    [nodeModules, editor, outsideCore, folder('(model|analysis|control|charts|report|export|cli)', 'No epidemiology.')],
-  ),
-  forbidImports(['extension/**/*.ts'], [folder('webview', 'Share messages through core/protocol.')]),
+  CORE_LAYERS.flatMap(importsOfPart),
+  forbidImports(['core/index.ts'], [nodeModules, editor, { regex: '^\\./(node|cli)/', message: nodeModules.message }]),
+  forbidImports(['extension/**/*.ts'], [commandLine, folder('webview', 'Share messages through core/protocol.')]),
   forbidImports(
     ['webview/**/*.ts'],
     [
@@ -62,12 +82,15 @@ export default defineConfig(
       commandLine,
       folder('extension', 'Share messages through core/protocol.'),
       {
-        ...folder('core(/(index|kernel|numerics|analysis|control)|$)', 'The webview computes nothing.'),
+        ...folder(
+          'core(/(index|kernel|numerics|flows|simulation|analysis|control)|$)',
+          'The webview computes nothing.',
+        ),
         allowTypeImports: true,
       },
     ],
   ),
-  forbidGlobals(['core/**/*.ts'], [...domGlobals, ...nodeGlobals, ...networkGlobals], ['core/cli/**']),
-  forbidGlobals(['core/cli/**/*.ts', 'extension/**/*.ts'], [...domGlobals, ...networkGlobals]),
+  forbidGlobals(['core/**/*.ts'], [...domGlobals, ...nodeGlobals, ...networkGlobals], ['core/{node,cli}/**']),
+  forbidGlobals(['core/{node,cli}/**/*.ts', 'extension/**/*.ts'], [...domGlobals, ...networkGlobals]),
   forbidGlobals(['webview/**/*.ts'], [...nodeGlobals, ...networkGlobals]),
 );

@@ -1,6 +1,6 @@
 import type * as vscode from 'vscode';
-import { createWorkerPool } from '../core/cli/worker-pool';
-import type { TaskPool } from '../core/report/view';
+import type { TaskPool } from '../core/analysis/host';
+import { createWorkerPool } from '../core/node/worker-pool';
 import { registerCommands } from './commands';
 import { registerExport } from './export';
 import { Workers } from './jobs/workers';

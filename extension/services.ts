@@ -1,8 +1,9 @@
 import type * as vscode from 'vscode';
-import type { NumericR0, SimulationResult } from '../core/analysis/results';
+import type { Host } from '../core/analysis/host';
+import type { NumericR0 } from '../core/analysis/reproduction/result';
 import type { OptimizeResult } from '../core/control/result';
 import type { ScenarioOptions } from '../core/model/scenario';
-import type { Host } from '../core/report/view';
+import type { SimulationResult } from '../core/simulation/result';
 
 /** A document's main results. A part is missing where it failed or does not apply. */
 export interface DocumentResults {

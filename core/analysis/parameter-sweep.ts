@@ -3,11 +3,11 @@ import { EpisweepError, UsageError } from '../diagnostics/errors';
 import type { Model } from '../model/model';
 import { createScenario } from '../model/scenario';
 import { mostKeptRuns } from '../model/size';
+import type { Trajectory } from '../simulation/result';
+import { simulateScenario } from '../simulation/simulate';
 import { chosenParameter, chosenRange } from './bifurcation/parameter-range';
 import type { RangeOptions } from './bifurcation/result';
 import { r0Value } from './reproduction/threshold';
-import type { Trajectory } from './results';
-import { simulateScenario } from './simulate';
 
 export interface ParameterSweepOptions extends RangeOptions {
   /** How many evenly spaced values, 5 by default. */

@@ -1,15 +1,15 @@
+import { memoised } from '../collections';
 import type { Diagnostic } from '../diagnostics/diagnostic';
 import { EpisweepError, ModelError, UsageError } from '../diagnostics/errors';
 import type { Model } from '../model/model';
 import { createScenario, type Scenario, type ScenarioOptions } from '../model/scenario';
-import { memoised } from '../model/system';
 import { largestOf, moved } from '../numerics/vector';
+import { simulateScenario } from '../simulation/simulate';
 import { closestName, didYouMean } from '../text/closest-name';
 import { equilibriaOfScenario, longRunOf } from './equilibria/equilibria';
 import { populationsOf } from './equilibria/population';
 import type { Equilibrium } from './equilibria/result';
 import { asWarnings, MOST_RUNS } from './parameter-sweep';
-import { simulateScenario } from './simulate';
 
 export interface PhasePortraitOptions extends ScenarioOptions {
   /** Compartments. By default the first uninfected one, and the last infected one of its population. */

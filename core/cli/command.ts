@@ -1,9 +1,9 @@
 import type { Option } from 'commander';
+import type { Host } from '../analysis/host';
 import type { Diagnostic } from '../diagnostics/diagnostic';
 import type { Model } from '../model/model';
 import type { ScenarioOptions } from '../model/scenario';
 import type { Block } from '../report/block';
-import type { Host } from '../report/view';
 
 export interface Invocation {
   /** As the user gave it. */

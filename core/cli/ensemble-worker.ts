@@ -1,7 +1,7 @@
 /** The script of each thread in the pool. */
 import { parentPort } from 'node:worker_threads';
 import { createTaskHandler } from '../analysis/uncertainty/ensemble';
-import type { Reply } from './worker-pool';
+import type { Reply } from '../node/worker-pool';
 
 const handle = createTaskHandler();
 

@@ -1,9 +1,9 @@
 import path from 'node:path';
+import type { Host } from '../analysis/host';
 import { isError, type Diagnostic } from '../diagnostics/diagnostic';
 import { EpisweepError, UsageError } from '../diagnostics/errors';
 import { loadModel } from '../model/load';
 import type { ScenarioOptions } from '../model/scenario';
-import type { Host } from '../report/view';
 import type { Command, Outcome } from './command';
 import { readUserFile } from './files';
 import { jsonPieces, print } from './output';

@@ -1,6 +1,6 @@
-import { trajectoryOf } from '../analysis/run/trajectory';
-import { negativeCompartments } from '../analysis/simulate';
 import { isError, toDiagnostics } from '../diagnostics/diagnostic';
+import { negativeCompartments } from '../simulation/simulate';
+import { trajectoryOf } from '../simulation/trajectory';
 import { adjointsAt } from './adjoints';
 import type { Answer } from './answer';
 import { arcsOf, withSharpSwitches } from './arcs';

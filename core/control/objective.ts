@@ -1,9 +1,10 @@
-import { Runner } from '../analysis/run/runner';
+import { memoised } from '../collections';
 import { evaluate } from '../expression/evaluate';
 import { sum, TIME_NAME, type Expr } from '../expression/expression';
 import type { Model } from '../model/model';
 import type { Scenario } from '../model/scenario';
-import { memoised, type System } from '../model/system';
+import type { System } from '../model/system';
+import { Runner } from '../simulation/runner';
 
 /** The integrand of J. */
 export const runningCost = ({ objective, controls }: Model): Expr =>

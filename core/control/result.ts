@@ -1,6 +1,6 @@
-import type { Series, Trajectory } from '../analysis/results';
 import type { Diagnostic } from '../diagnostics/diagnostic';
 import type { ScenarioOptions } from '../model/scenario';
+import type { Series, Trajectory } from '../simulation/result';
 
 export interface OptimizeOptions extends ScenarioOptions {
   /** `sweep` is the papers' forward-backward Runge-Kutta sweep. */

@@ -1,7 +1,7 @@
-import type { ControlSignal } from '../analysis/run/runner';
-import { rowAt } from '../expression/table';
+import { rowAt } from '../collections';
 import type { DenseSolution } from '../numerics/integrate';
 import { zeros } from '../numerics/zeros';
+import type { ControlSignal } from '../simulation/runner';
 import type { ControlProblem } from './problem/problem';
 import { subdivide } from './shooting/mesh';
 

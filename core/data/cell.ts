@@ -1,12 +1,5 @@
 import type { Problem } from '../diagnostics/diagnostic';
 
-/** A cell's trimmed text and its place, for messages. Rows count from 1, as a spreadsheet shows them. */
-export interface Cell {
-  readonly text: string;
-  readonly row: number;
-  readonly column: string;
-}
-
 /** A fault in a data file. The fit gives it a place in the model's text. */
 export class DataFault extends Error {
   constructor(readonly problem: Problem) {

@@ -1,6 +1,6 @@
 /** Reads dates as milliseconds on a clock without time zones or summer time. */
-import { dataProblems as problems } from '../diagnostics/catalogue/data';
-import { DataFault, LONGEST_VALUE, type Cell } from './cell';
+import { dataProblems as problems, type Cell } from '../diagnostics/catalogue/data';
+import { DataFault, LONGEST_VALUE } from './cell';
 
 export type DateOrder = 'day-first' | 'month-first';
 

@@ -1,7 +1,7 @@
 /** Reads a column of numbers written with either decimal mark, and with or without thousands separators. */
-import { dataProblems as problems } from '../diagnostics/catalogue/data';
+import { dataProblems as problems, type Cell } from '../diagnostics/catalogue/data';
 import type { Problem } from '../diagnostics/diagnostic';
-import { DataFault, isMissing, LONGEST_VALUE, type Cell } from './cell';
+import { DataFault, isMissing, LONGEST_VALUE } from './cell';
 
 export type DecimalMark = '.' | ',';
 

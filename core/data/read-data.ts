@@ -1,6 +1,6 @@
-import { dataProblems as problems } from '../diagnostics/catalogue/data';
+import { dataProblems as problems, type Cell } from '../diagnostics/catalogue/data';
 import type { Problem } from '../diagnostics/diagnostic';
-import { DataFault, type Cell } from './cell';
+import { DataFault } from './cell';
 import { markShownBy, readNumbers, type DecimalMark, type NumberStyle } from './numbers';
 import { recordsOf } from './records';
 import { readTable, type Row } from './table';

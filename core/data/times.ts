@@ -1,7 +1,7 @@
 /** Turns a column of numbers or dates into the model's time. */
-import { dataProblems as problems } from '../diagnostics/catalogue/data';
+import { dataProblems as problems, type Cell } from '../diagnostics/catalogue/data';
 import type { Problem } from '../diagnostics/diagnostic';
-import { DataFault, type Cell } from './cell';
+import { DataFault } from './cell';
 import { DAY, isDate, isoDate, readDates, type DateOrder } from './dates';
 import { isNumber, readNumbers, type NumberStyle } from './numbers';
 

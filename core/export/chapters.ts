@@ -1,4 +1,5 @@
 /** The contents of a report: each view that applies to the model, as blocks. */
+import type { Host } from '../analysis/host';
 import { exportProblems as problems } from '../diagnostics/catalogue/export';
 import { diagnosticAt, type Diagnostic } from '../diagnostics/diagnostic';
 import { EpisweepError } from '../diagnostics/errors';
@@ -8,13 +9,13 @@ import type { ScenarioOptions } from '../model/scenario';
 import { termsOf } from '../model/size';
 import type { Block, ChartBlock, TableBlock } from '../report/block';
 import { paragraph } from '../report/builders';
-import type { Host, View, ViewInput } from '../report/view';
+import type { View, ViewInput } from '../report/view';
 import { VIEWS } from '../report/views';
 import { derivationFor } from '../report/views/derivation';
 import { diagramView } from '../report/views/diagram';
+import { inputsView } from '../report/views/inputs';
 import { optimalityView } from '../report/views/optimality';
 import { overviewView } from '../report/views/overview';
-import { inputsView } from '../report/views/inputs';
 
 export interface Chapter {
   id: string;

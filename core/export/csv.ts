@@ -1,7 +1,7 @@
 import Papa from 'papaparse';
-import type { Series, Trajectory } from '../analysis/results';
 import { adjointName } from '../expression/expression';
 import type { Cell, ChartBlock, TableBlock } from '../report/block';
+import type { Series, Trajectory } from '../simulation/result';
 
 type Value = string | number | boolean | null | undefined;
 

@@ -1,10 +1,10 @@
 /** Charts as SVG. Vega is large, so it is loaded when the first one is drawn. */
 import type { TopLevelSpec } from 'vega-lite';
-import { withSafeLabels } from '../charts/safe-labels';
-import { PAPER_CONFIG } from '../charts/theme';
 import { isIdentifier } from '../expression/tokenize';
 import { PLAIN_SUBSCRIPT, plainName } from '../model/plain-name';
 import type { ChartBlock } from '../report/block';
+import { withSafeLabels } from '../report/charts/safe-labels';
+import { PAPER_CONFIG } from '../report/charts/theme';
 import { withoutControls } from './markup';
 import type { Prose } from './prose';
 

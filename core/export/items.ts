@@ -1,8 +1,8 @@
 /** The tables and figures of a model, each as a CSV or an SVG file of its own. */
-import { standingAlone } from '../charts/standing-alone';
 import type { Diagnostic } from '../diagnostics/diagnostic';
 import { UsageError } from '../diagnostics/errors';
 import type { Model } from '../model/model';
+import { standingAlone } from '../report/charts/standing-alone';
 import { diagnosticsOf, mainRun } from '../report/main/solve';
 import { overviewContent, solveForView } from '../report/views/overview';
 import { allChaptersOf, chaptersOf, itemsOf, viewsFor, type Chapter, type ChapterRequest } from './chapters';

@@ -1,5 +1,6 @@
+import { rowAt } from '../collections';
 import type { Expr } from './expression';
-import { rowAt, tableValue, type Table } from './table';
+import { tableValue, type Table } from './table';
 
 /** Encloses every value that an expression takes while its arguments range over intervals. */
 export type Interval = readonly [low: number, high: number];

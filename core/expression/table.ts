@@ -1,20 +1,10 @@
+import { rowAt } from '../collections';
+
 /** A series in time, constant beyond its ends. Times increase strictly. */
 export interface Table {
   readonly times: readonly number[];
   readonly values: readonly number[];
   readonly interpolation: 'linear' | 'step';
-}
-
-/** The last row at or before `time`, or -1. */
-export function rowAt(times: ArrayLike<number>, time: number): number {
-  let low = -1;
-  let high = times.length;
-  while (high - low > 1) {
-    const middle = (low + high) >> 1;
-    if (times[middle] <= time) low = middle;
-    else high = middle;
-  }
-  return low;
 }
 
 export function tableValue({ times, values, interpolation }: Table, time: number): number {

@@ -27,8 +27,8 @@ export function summariesOf(model: Model): Map<string, Summary> {
       const value = shown(name, (number) => `${lead} ${number} ${unit ?? ''}`.trim());
       return { name, kind: 'parameter', role: 'parameter', description, value, dependence };
     }),
-    ...model.compartments.map(({ name, description, infected }): Summary => {
-      const role = infected ? 'infected compartment' : 'compartment';
+    ...model.compartments.map(({ name, description, infected, reservoir }): Summary => {
+      const role = reservoir ? 'reservoir' : infected ? 'infected compartment' : 'compartment';
       const value = shown(name, (number) => `starts at ${number}`);
       return { name, kind: 'compartment', role, description, value, dependence: 'state' };
     }),

@@ -47,7 +47,10 @@ export interface Parameter extends Declared {
 export interface Compartment extends Declared {
   /** Compartments in it stand for their own initial values. */
   readonly initial: Formula;
+  /** A reservoir is infected too. */
   readonly infected: boolean;
+  /** It holds the pathogen and not people. Undefined where the file does not say. */
+  readonly reservoir?: boolean;
   /** Its equation plus the flows in, less the flows out. */
   readonly derivative: Expr;
   readonly equation?: Formula;

@@ -1,3 +1,4 @@
+import { memoised } from '../collections';
 import { isError, toDiagnostics, type Diagnostic } from '../diagnostics/diagnostic';
 import { ModelError, UsageError } from '../diagnostics/errors';
 import { directionalDerivatives } from '../expression/differentiate';
@@ -8,7 +9,7 @@ import { quotedList } from '../text/list';
 import { checkValues } from './check-values';
 import { formulasInForce, strategyInputs } from './formulas-in-force';
 import type { Model, Strategy } from './model';
-import { memoised, systemOf, type System } from './system';
+import { systemOf, type System } from './system';
 import { END_KEY, evaluateInputs, START_KEY, withStrategyParameters, type Input } from './values';
 
 export interface ScenarioOptions {

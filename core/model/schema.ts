@@ -52,6 +52,12 @@ const compartment = Type.Union([
     {
       initial: expr('The value at the start: a number, or an expression of parameters and other initial values.'),
       infected: optional(Type.Boolean({ description: 'Whether it carries infection, latent or not. R0 needs this.' })),
+      reservoir: optional(
+        Type.Boolean({
+          description:
+            'Whether it holds the pathogen and not people: free virus, bacteria in water. It is then infected, and what enters it is no new infection, so R0 is per whole cycle.',
+        }),
+      ),
       diseaseFree: optional(expr('Its value in the disease-free state, in place of the one found automatically.')),
       description: optional(text('Who is in it.')),
     },

@@ -1,3 +1,4 @@
+import { memoised } from '../collections';
 import { findTimeSwitches, type TimeSwitches } from '../expression/breakpoints';
 import { symbol, type Expr } from '../expression/expression';
 import { substitute } from '../expression/traverse';
@@ -18,15 +19,6 @@ export interface System extends Layout {
   readonly specialise: (exprs: readonly Expr[], free?: readonly string[]) => Expr[];
   /** What makes specialised expressions jump at known times. */
   readonly switchesOf: (exprs: readonly Expr[], free?: readonly string[]) => TimeSwitches;
-}
-
-/** Wraps `build` so that it runs once for each key. It is how kernels are kept for a system or a model. */
-export function memoised<Key extends object, Value>(build: (key: Key) => Value): (key: Key) => Value {
-  const built = new WeakMap<Key, Value>();
-  return (key) => {
-    if (!built.has(key)) built.set(key, build(key));
-    return built.get(key) as Value;
-  };
 }
 
 const systemsOf = memoised<Model, Map<string, System>>(() => new Map());

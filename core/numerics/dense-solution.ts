@@ -1,4 +1,4 @@
-import { rowAt } from '../expression/table';
+import { rowAt } from '../collections';
 import { COEFFICIENTS, interpolate } from './interpolant';
 
 /** Steps are stored in blocks, so that a growing solution is never copied. */

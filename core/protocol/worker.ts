@@ -1,8 +1,9 @@
-import type { NumericR0, SimulationResult } from '../analysis/results';
+import type { NumericR0 } from '../analysis/reproduction/result';
 import type { OptimizeResult } from '../control/result';
 import type { Diagnostic } from '../diagnostics/diagnostic';
 import type { ScenarioOptions } from '../model/scenario';
 import type { ViewContent } from '../report/view';
+import type { SimulationResult } from '../simulation/result';
 import type { Progress, Tab } from './to-page';
 
 /** All that decides a model's main results. */

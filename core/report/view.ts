@@ -1,21 +1,8 @@
+import type { Host } from '../analysis/host';
 import type { Diagnostic } from '../diagnostics/diagnostic';
 import type { Model } from '../model/model';
 import type { ScenarioOptions } from '../model/scenario';
 import type { Block } from './block';
-
-/** Other threads that each answer a task with a result. Both must survive a structured clone. */
-export interface TaskPool {
-  readonly size: number;
-  run(task: unknown): Promise<unknown>;
-}
-
-/** What the editor or the command line lends to an analysis. */
-export interface Host {
-  /** Reads a path relative to the model. Rejects with a message for the user. */
-  readFile(path: string): Promise<Uint8Array>;
-  progress(fraction: number, message: string): void;
-  pool?: TaskPool;
-}
 
 /** A field above a view, with its current value. */
 export type ViewInput = {

@@ -1,4 +1,4 @@
-import { rowAt } from '../expression/table';
+import { rowAt } from '../collections';
 
 /** Offsets into a text in UTF-16 units, the end excluded. */
 export interface Range {

@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
-import { destinationOf, isSameFile } from '../../core/cli/same-file';
 import type { Model } from '../../core/model/model';
+import { destinationOf, isSameFile } from '../../core/node/same-file';
 import { resolveDataFile } from '../models/data-files';
 import { fileNameOf, isModelUri } from '../models/documents';
 

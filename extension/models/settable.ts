@@ -1,5 +1,5 @@
+import { memoised } from '../../core/collections';
 import type { Formula, Model } from '../../core/model/model';
-import { memoised } from '../../core/model/system';
 import { END_KEY } from '../../core/model/values';
 import type { TextEdit } from '../../core/text/range';
 

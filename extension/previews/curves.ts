@@ -1,8 +1,8 @@
 /** The curves of one name in a document's results, and what to say of them. */
-import type { Trajectory } from '../../core/analysis/results';
-import { colourAt } from '../../core/charts/palette';
-import type { Curve } from '../../core/charts/thin';
 import type { Model } from '../../core/model/model';
+import { colourAt } from '../../core/report/charts/palette';
+import type { Curve } from '../../core/report/charts/thin';
+import type { Trajectory } from '../../core/simulation/result';
 import { formatNumber } from '../../core/text/format-number';
 import type { DocumentResults } from '../services';
 

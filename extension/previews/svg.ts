@@ -1,6 +1,6 @@
 /** The strokes that sparklines and hover plots are made of. An image cannot see the theme, so it is told its ink. */
-import { BASELINE_DASH } from '../../core/charts/palette';
-import { thinCurve, type Curve } from '../../core/charts/thin';
+import { BASELINE_DASH } from '../../core/report/charts/palette';
+import { thinCurve, type Curve } from '../../core/report/charts/thin';
 import { extentOf, type Curves } from './curves';
 
 export interface Box {

@@ -1,5 +1,5 @@
 /** Results in the few words that fit above a line or in the status bar. */
-import type { NumericR0 } from '../../core/analysis/results';
+import type { NumericR0 } from '../../core/analysis/reproduction/result';
 import type { OptimizeResult } from '../../core/control/result';
 import { readR0 } from '../../core/report/main/r0-reading';
 import { formatNumber } from '../../core/text/format-number';

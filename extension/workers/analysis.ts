@@ -1,10 +1,10 @@
 import path from 'node:path';
-import { createWorkerPool } from '../../core/cli/worker-pool';
+import type { Host } from '../../core/analysis/host';
 import { UsageError } from '../../core/diagnostics/errors';
 import { loadModel } from '../../core/model/load';
 import type { Model } from '../../core/model/model';
+import { createWorkerPool } from '../../core/node/worker-pool';
 import type { AnalysisJob, AnalysisOutcome } from '../../core/protocol/worker';
-import type { Host } from '../../core/report/view';
 import { VIEWS } from '../../core/report/views';
 import { diagramView } from '../../core/report/views/diagram';
 import { Recent } from '../jobs/recent';

@@ -1,9 +1,9 @@
 import path from 'node:path';
-import { createWorkerPool } from '../../core/cli/worker-pool';
+import type { Host } from '../../core/analysis/host';
 import { exportWith, type ExportResult } from '../../core/export/export-model';
 import { loadModel } from '../../core/model/load';
+import { createWorkerPool } from '../../core/node/worker-pool';
 import type { ExportJob } from '../../core/protocol/export-job';
-import type { Host } from '../../core/report/view';
 import { serve } from '../jobs/serve';
 
 serve<ExportJob, ExportResult>(async ({ text, to, item, options, choices }, { progress, readFile }) => {

@@ -1,7 +1,7 @@
-import { withSafeLabels } from '../../core/charts/safe-labels';
-import { standingAlone } from '../../core/charts/standing-alone';
-import { PAPER_CONFIG } from '../../core/charts/theme';
 import type { ChartBlock } from '../../core/report/block';
+import { withSafeLabels } from '../../core/report/charts/safe-labels';
+import { standingAlone } from '../../core/report/charts/standing-alone';
+import { PAPER_CONFIG } from '../../core/report/charts/theme';
 import { html } from '../dom';
 import { act } from '../host';
 import { displayed, type Display } from './display';

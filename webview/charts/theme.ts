@@ -1,5 +1,5 @@
 import type { Config } from 'vega-lite';
-import { configOf } from '../../core/charts/theme';
+import { configOf } from '../../core/report/charts/theme';
 
 let current: Config | undefined;
 

@@ -4,12 +4,12 @@ import { symbolsOf } from '../../expression/traverse';
 import type { Model } from '../../model/model';
 import { inputDerivatives, type Scenario } from '../../model/scenario';
 import { closestName, didYouMean } from '../../text/closest-name';
-import { boundsOf } from '../reproduction/exploration';
 import type { Inputs } from '../reproduction/frozen';
 import { infectionFreeOf } from '../reproduction/infection-free';
 import { sensitivityOf } from '../reproduction/sensitivity';
 import { splitOf } from '../reproduction/split';
 import { r0Value, thresholdIfAny, thresholdOf } from '../reproduction/threshold';
+import { boundsOf } from '../thresholds/exploration';
 import { inputsAlong } from './family';
 import type { RangeOptions } from './result';
 

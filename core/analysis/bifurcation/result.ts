@@ -1,7 +1,7 @@
 import type { Diagnostic } from '../../diagnostics/diagnostic';
 import type { ScenarioOptions } from '../../model/scenario';
+import type { Series } from '../../simulation/result';
 import type { Equilibrium } from '../equilibria/result';
-import type { Series } from '../results';
 
 /** A parameter or a control, and its range in either order. Each has a default. */
 export interface RangeOptions extends ScenarioOptions {

@@ -1,17 +1,17 @@
 /** Claims on the adjoint equations and the control laws. */
+import { writtenLength } from '../../algebra/factorise';
 import { claimProblems as problems, subjects, uncheckedReasons } from '../../diagnostics/catalogue/claims';
 import { derivative } from '../../expression/differentiate';
 import { evaluate, type Valuation } from '../../expression/evaluate';
 import { negate, type Expr } from '../../expression/expression';
-import { printDerived } from '../derivation/write';
 import { fold } from '../../expression/traverse';
 import type { Claim, Control } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
 import { controlLaw } from '../derivation/control-law';
-import { writtenLength } from '../derivation/factorise';
 import { Hamiltonian } from '../derivation/hamiltonian';
 import { splitPartialName } from '../derivation/partials';
 import { hamiltonianOf, poseProblem } from '../derivation/problem';
+import { printDerived } from '../derivation/write';
 import { differenceOf } from './difference';
 import { areEqual, estimator, samplePoints, type Estimate } from './identity';
 import { FEWEST_AGREEMENTS, type Objection } from './verdict';

@@ -1,8 +1,8 @@
+import { factorOut, sizeOf } from '../../algebra/factorise';
+import { Algebra, over, times } from '../../algebra/terms';
 import { symbol, type Expr } from '../../expression/expression';
 import { inlineNames, substitute, symbolsOf } from '../../expression/traverse';
 import type { Claim, Model } from '../../model/model';
-import { Algebra, over, times } from '../derivation/algebra';
-import { factorOut, sizeOf } from '../derivation/factorise';
 import { Partials } from '../derivation/partials';
 import { rolesIn } from '../derivation/roles';
 import { Writer } from '../derivation/write';

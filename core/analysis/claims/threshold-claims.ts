@@ -1,8 +1,8 @@
 /** Claims on R0, its sensitivity indices and the disease-free state. */
+import { memoised } from '../../collections';
 import { claimProblems as problems, subjects, uncheckedReasons } from '../../diagnostics/catalogue/claims';
 import { evaluate } from '../../expression/evaluate';
 import type { Claim } from '../../model/model';
-import { memoised } from '../../model/system';
 import { formatNumber } from '../../text/format-number';
 import { printDerived } from '../derivation/write';
 import { sensitivityOf } from '../reproduction/sensitivity';

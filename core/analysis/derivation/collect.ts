@@ -1,5 +1,5 @@
-import { combine, groupsOf, keyOf, unbracketed, type Algebra, type Factor, type Term } from './algebra';
-import { divides, factorOut } from './factorise';
+import { divides, factorOut } from '../../algebra/factorise';
+import { combine, groupsOf, keyOf, unbracketed, type Algebra, type Factor, type Term } from '../../algebra/terms';
 import type { RoleOf } from './roles';
 
 /** Groups the terms of a derivative of H flow by flow, as in (λ_S − λ_I)·β·S. */

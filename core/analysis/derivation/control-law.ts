@@ -1,7 +1,7 @@
+import { factorOut, writtenLength } from '../../algebra/factorise';
+import { constant, negated, over, unitTerm, type Term } from '../../algebra/terms';
 import { apply, isZero, number, operation, power, ZERO, type Expr } from '../../expression/expression';
 import { dependentNodes, fold, withArguments } from '../../expression/traverse';
-import { constant, negated, over, unitTerm, type Term } from './algebra';
-import { factorOut, writtenLength } from './factorise';
 import type { Hamiltonian } from './hamiltonian';
 
 /** What ∂H/∂u = 0 says of a control. `slope` is ∂H/∂u. */

@@ -1,5 +1,5 @@
-import { isNegative, keyOf, type Base, type Term } from './algebra';
-import { multiplyOut } from './factorise';
+import { multiplyOut } from '../../algebra/factorise';
+import { isNegative, keyOf, type Base, type Term } from '../../algebra/terms';
 import type { RoleOf } from './roles';
 
 /** Such as 1 − u, 1 + a·I or N − I. */

@@ -1,6 +1,6 @@
+import { Algebra, negated, times, unbracketed, type Term } from '../../algebra/terms';
 import { adjointName, symbol, type Expr } from '../../expression/expression';
 import type { Constraint } from '../../model/model';
-import { Algebra, negated, times, unbracketed, type Term } from './algebra';
 import { Collector } from './collect';
 import { openedIntoFlows } from './flows';
 import { Partials } from './partials';

@@ -1,7 +1,7 @@
+import { memoised } from '../../collections';
 import { adjointName, compartmentOfAdjoint } from '../../expression/expression';
 import { latexName, splitSymbol, verbatimLatexName } from '../../expression/latex-names';
 import type { Model } from '../../model/model';
-import { memoised } from '../../model/system';
 import { splitPartialName } from './partials';
 import { numberOfMultiplier } from './problem';
 

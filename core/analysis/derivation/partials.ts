@@ -1,8 +1,18 @@
+import { factorOut, multiplyOut, sizeOf } from '../../algebra/factorise';
+import {
+  combine,
+  constant,
+  over,
+  times,
+  unbracketed,
+  unitTerm,
+  type Algebra,
+  type Base,
+  type Term,
+} from '../../algebra/terms';
 import { chainRule } from '../../expression/chain-rule';
 import { choose, named, ONE, type Expr } from '../../expression/expression';
 import { dependentNodes, postOrder } from '../../expression/traverse';
-import { combine, constant, over, times, unbracketed, unitTerm, type Algebra, type Base, type Term } from './algebra';
-import { factorOut, multiplyOut, sizeOf } from './factorise';
 import type { Writer } from './write';
 
 /** A definition's derivative with more names than this keeps a name of its own, so nested definitions stay short. */

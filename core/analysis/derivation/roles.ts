@@ -1,7 +1,7 @@
+import type { Base } from '../../algebra/terms';
+import { memoised } from '../../collections';
 import { compartmentOfAdjoint } from '../../expression/expression';
 import type { Model } from '../../model/model';
-import { memoised } from '../../model/system';
-import type { Base } from './algebra';
 
 /** What a factor is to a reader, in the order in which a product lists them: (λ_S − λ_I)·β·(1 − u)·S·(I + q·T). */
 export const ROLES = ['adjoints', 'constant', 'control', 'state', 'stateSum', 'adjoint'] as const;

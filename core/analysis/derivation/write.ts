@@ -1,3 +1,5 @@
+import { isNegative, negated, type Base, type Factor, type Term } from '../../algebra/terms';
+import { memoised } from '../../collections';
 import {
   isNumber,
   multiply,
@@ -11,8 +13,6 @@ import {
 } from '../../expression/expression';
 import { printText } from '../../expression/print-text';
 import { fold } from '../../expression/traverse';
-import { memoised } from '../../model/system';
-import { isNegative, negated, type Base, type Factor, type Term } from './algebra';
 import { ROLES, type RoleOf } from './roles';
 
 const isFraction = ({ factors }: Term): boolean => factors.some((factor) => factor.power < 0);

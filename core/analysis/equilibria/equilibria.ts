@@ -7,8 +7,8 @@ import { createScenario, type Scenario, type ScenarioOptions } from '../../model
 import type { Complex } from '../../numerics/eigenvalues';
 import { polynomialWithRoots, routhArray } from '../../numerics/routh-hurwitz';
 import { largestOf } from '../../numerics/vector';
+import { runnerOf } from '../../simulation/runner';
 import { findDiseaseFree } from '../reproduction/disease-free';
-import { runnerOf } from '../run/runner';
 import { Field } from './field';
 import { populationsOf } from './population';
 import type { EquilibriaResult, Equilibrium, Population } from './result';

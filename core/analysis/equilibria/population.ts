@@ -1,7 +1,8 @@
 /** The total of each population, and its feasible region. */
+import { memoised } from '../../collections';
 import { bindKernel, compileKernel } from '../../kernel/kernel';
 import type { Scenario } from '../../model/scenario';
-import { memoised, type System } from '../../model/system';
+import type { System } from '../../model/system';
 import { createRandom } from '../../numerics/sampling';
 import { transferGroupsOf } from '../reproduction/rate-terms';
 import type { Population } from './result';

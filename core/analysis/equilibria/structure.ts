@@ -1,4 +1,5 @@
 /** The equations that decide the long run, compiled once for each pattern of zero and negative constants. */
+import { memoised } from '../../collections';
 import { longRunProblems as problems } from '../../diagnostics/catalogue/long-run';
 import { diagnosticAt } from '../../diagnostics/diagnostic';
 import { ModelError } from '../../diagnostics/errors';
@@ -6,7 +7,7 @@ import { TIME_NAME, ZERO } from '../../expression/expression';
 import { isJump } from '../../expression/operators';
 import { dependentNodes, substitute, symbolsOf } from '../../expression/traverse';
 import { compileJacobian, compileKernel, type Kernel } from '../../kernel/kernel';
-import { memoised, type System } from '../../model/system';
+import type { System } from '../../model/system';
 import { balancesOf } from './balance';
 
 export interface Structure {

@@ -2,7 +2,7 @@ import { dataProblems } from '../../diagnostics/catalogue/data';
 import { diagnosticAt } from '../../diagnostics/diagnostic';
 import { ModelError } from '../../diagnostics/errors';
 import type { Model } from '../../model/model';
-import type { Host } from '../../report/view';
+import type { Host } from '../host';
 import { fitSettingsOf } from './problem';
 
 /** The bytes of the file that `fit.data` names. A failure points at that path in the model. */

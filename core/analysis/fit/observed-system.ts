@@ -1,7 +1,8 @@
+import { memoised } from '../../collections';
 import { symbol, type Expr } from '../../expression/expression';
 import { compileKernel, type Kernel } from '../../kernel/kernel';
-import { memoised, type System } from '../../model/system';
-import { Runner } from '../run/runner';
+import type { System } from '../../model/system';
+import { Runner } from '../../simulation/runner';
 import { isRate } from './readout';
 
 /** A system with an integral for each observed rate. */

@@ -1,10 +1,12 @@
 /** What the model says each probe should be, and how that changes with the parameters. */
+import { memoised } from '../../collections';
 import type { Scenario } from '../../model/scenario';
-import { memoised, type System } from '../../model/system';
+import type { System } from '../../model/system';
 import { followersOf, isImpossible, variationOf, type Variation } from '../../model/vary';
+import { hasMovingJump } from '../../simulation/equations';
 import { observedSystemOf, type ObservedSystem } from './observed-system';
 import type { Readout } from './readout';
-import { hasMovingJump, SensitivitySolver, type Accuracy } from './sensitivities';
+import { SensitivitySolver, type Accuracy } from './sensitivities';
 import type { Unknown } from './unknowns';
 
 export interface Prediction {

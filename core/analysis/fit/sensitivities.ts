@@ -1,32 +1,24 @@
-/** The forward sensitivity equations: the derivative of the state by each parameter, integrated beside the state. */
+/**
+ * The forward sensitivity equations: the derivative of the state by each parameter, integrated beside the state.
+ * They miss the effect of a jump that moves with a parameter: see `hasMovingJump`.
+ */
 import type { TimeSwitches } from '../../expression/breakpoints';
 import { directionalDerivatives } from '../../expression/differentiate';
 import { ONE, symbol, TIME_NAME, ZERO, type Expr } from '../../expression/expression';
-import { isJump } from '../../expression/operators';
-import { dependentNodes, symbolsOf } from '../../expression/traverse';
+import { symbolsOf } from '../../expression/traverse';
 import { bindKernel, compileKernel, type Kernel } from '../../kernel/kernel';
 import type { Scenario } from '../../model/scenario';
 import type { Input } from '../../model/values';
 import { Integrator } from '../../numerics/integrate';
-import { CompiledEquations } from '../run/equations';
-import { absoluteTolerances, depthsOf, typicalSizes } from '../run/error-floors';
-import { breakpointsOf, FEWEST_FORCED_STEPS } from '../run/runner';
+import { CompiledEquations } from '../../simulation/equations';
+import { absoluteTolerances, depthsOf, typicalSizes } from '../../simulation/error-floors';
+import { breakpointsOf, FEWEST_FORCED_STEPS } from '../../simulation/runner';
 import type { ObservedSystem } from './observed-system';
 import type { Readout } from './readout';
 
 export interface Accuracy {
   relativeTolerance: number;
   maxSteps: number;
-}
-
-/** Where a jump moves with the parameters, as in if(t < lockdown, a, b), these equations would miss its effect. */
-export function hasMovingJump(
-  { derivatives, states }: Pick<ObservedSystem, 'derivatives' | 'states'>,
-  changing: readonly string[],
-): boolean {
-  const moves = new Set([...states, ...changing]);
-  const moving = dependentNodes(derivatives, (name) => moves.has(name));
-  return [...moving].some(({ kind }) => isJump(kind) || kind === 'table');
 }
 
 export class SensitivitySolver {

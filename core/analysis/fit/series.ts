@@ -1,6 +1,6 @@
 /** Each column's data beside the fitted curve and its bands. */
 import gammaQuantile from '@stdlib/stats-base-dists-gamma-quantile';
-import { evenTimes } from '../run/plot-times';
+import { evenTimes } from '../../simulation/plot-times';
 import type { BestFit } from './best-fit';
 import type { Probe } from './observations';
 import { Readout } from './readout';

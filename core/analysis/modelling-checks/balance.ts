@@ -1,7 +1,7 @@
 /** Double-entry bookkeeping: which gains and losses cancel, however each was factored. */
+import { groupBy } from '../../collections';
 import type { Expr } from '../../expression/expression';
 import { sumOf } from '../../numerics/statistics';
-import { groupBy } from '../collections';
 import type { TermExpander } from '../reproduction/expander';
 import { isSame, keyOf, type Factor, type Term } from '../reproduction/terms';
 import { driversOf, nameOf } from './factors';

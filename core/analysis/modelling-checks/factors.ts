@@ -1,6 +1,6 @@
 /** Questions about a term's factors. */
+import { distinct } from '../../collections';
 import { printText } from '../../expression/print-text';
-import { distinct } from '../collections';
 import { isCompartment, isVariable, keyOf, termExpr, type Factor, type Term } from '../reproduction/terms';
 
 export const constantsOf = ({ factors }: Term): Factor[] => factors.filter((factor) => !isVariable(factor));

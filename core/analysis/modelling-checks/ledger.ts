@@ -1,10 +1,10 @@
 /** What the checks know about a model: its terms, which of them balance, and what each compartment seems to hold. */
+import { distinct, groupBy } from '../../collections';
 import type { Quoted } from '../../diagnostics/catalogue/modelling';
 import type { Expr } from '../../expression/expression';
 import { symbolsOf } from '../../expression/traverse';
 import type { Model } from '../../model/model';
 import { connectedComponents, graphOf } from '../../numerics/graph';
-import { distinct, groupBy } from '../collections';
 import { TermExpander } from '../reproduction/expander';
 import { isCompartment, type Factor, type Term } from '../reproduction/terms';
 import { balanceOf, monomialsBy, type Balance } from './balance';

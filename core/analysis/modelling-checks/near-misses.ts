@@ -1,8 +1,8 @@
 /** A loss that nothing receives, and a gain that nothing loses, which differ in one factor. */
+import { groupBy } from '../../collections';
 import { modellingProblems as problems } from '../../diagnostics/catalogue/modelling';
 import type { Finding } from '../../diagnostics/diagnostic';
 import { splitName } from '../../expression/latex-names';
-import { groupBy } from '../collections';
 import { isSame, keyOf, type Factor, type Term } from '../reproduction/terms';
 import { rewritten } from './edits';
 import { complementedName, factorsBeyond, nameOf } from './factors';

@@ -1,9 +1,9 @@
 /** A loss that is split among compartments in shares which do not add up to it. */
+import { distinct, groupBy } from '../../collections';
 import { modellingProblems as problems } from '../../diagnostics/catalogue/modelling';
 import type { Finding } from '../../diagnostics/diagnostic';
 import { postOrder } from '../../expression/traverse';
 import { sumOf } from '../../numerics/statistics';
-import { distinct, groupBy } from '../collections';
 import { isSame, isVariable, keyOf, type Factor } from '../reproduction/terms';
 import { complementedName, constantsOf, factorsBeyond, nameOf } from './factors';
 import type { Ledger } from './ledger';

@@ -1,7 +1,7 @@
 /** Gains whose loss was left out, or was given the wrong sign. */
+import { groupBy } from '../../collections';
 import { modellingProblems as problems } from '../../diagnostics/catalogue/modelling';
 import type { Finding } from '../../diagnostics/diagnostic';
-import { groupBy } from '../collections';
 import { keyOf } from '../reproduction/terms';
 import { withOppositeSign } from './edits';
 import { constantsOf, driversOf, factorsBeyond, soleDriverOf } from './factors';

@@ -1,8 +1,8 @@
 /** The disease-free state: where the infection-free system settles, starting with everyone back among the susceptibles. */
+import { memoised } from '../../collections';
 import { evaluate, evaluateAll } from '../../expression/evaluate';
 import { divide, multiply, subtract, sum, symbol, type Expr } from '../../expression/expression';
 import type { Model } from '../../model/model';
-import { memoised } from '../../model/system';
 import type { Inputs } from './frozen';
 import { infectionFreeOf } from './infection-free';
 import { matricesAt } from './matrices';

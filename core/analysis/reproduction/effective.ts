@@ -2,6 +2,7 @@
  * The effective reproduction number: the spectral radius of F V⁻¹, with F and V holding each moment's rates per infected
  * head, so that x' = (F - V) x exactly. It is R0 at the disease-free state and 1 at an endemic equilibrium.
  */
+import { groupBy, memoised } from '../../collections';
 import { derivative, type JacobianEntry } from '../../expression/differentiate';
 import {
   apply,
@@ -20,14 +21,13 @@ import {
 import { bindKernel, compileKernel } from '../../kernel/kernel';
 import type { Model } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
-import { memoised, type System } from '../../model/system';
-import { groupBy } from '../collections';
-import type { Trajectory } from '../results';
+import type { System } from '../../model/system';
+import type { Trajectory } from '../../simulation/result';
+import { withoutInfection } from './infection-free';
 import { invert, nextGeneration, type Inverse } from './next-generation';
 import { rateTermsOf, type RateTerm } from './rate-terms';
 import { infectedIn, splitOf } from './split';
 import { isCompartment, termExpr } from './terms';
-import { withoutInfection } from './infection-free';
 
 /** Below this share of the population, a rate such as 1 - exp(-I/N) is lost to rounding, and its slope stands in. */
 const TRACE = number(1e-10);

@@ -1,4 +1,5 @@
 /** R0 takes a model as it is at the start: parameters that vary in time, and controls, become plain constants. */
+import { memoised } from '../../collections';
 import type { Valuation } from '../../expression/evaluate';
 import { symbol, TIME_NAME, type Expr } from '../../expression/expression';
 import { substitute } from '../../expression/traverse';
@@ -6,7 +7,7 @@ import type { Layout } from '../../kernel/kernel';
 import { formulasInForce } from '../../model/formulas-in-force';
 import type { Model } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
-import { memoised, type System } from '../../model/system';
+import type { System } from '../../model/system';
 import { evaluateInputs, type Input } from '../../model/values';
 
 /** The numbers that R0 depends on. A `Scenario` is one. */

@@ -1,8 +1,8 @@
 /** The equations that are left when nobody is infected. */
+import { memoised } from '../../collections';
 import { add, isZero, ZERO, type Expr } from '../../expression/expression';
 import { fold, substitute, symbolsOf, withArguments } from '../../expression/traverse';
 import type { Model } from '../../model/model';
-import { memoised } from '../../model/system';
 import { connectedComponents, reachable, type Graph } from '../../numerics/graph';
 import { compartmentIndices, freeze } from './frozen';
 import { rateTermsOf } from './rate-terms';

@@ -1,8 +1,8 @@
 /** F and V: the derivatives of 𝓕 and 𝓥 by the infected compartments. */
+import { memoised } from '../../collections';
 import { sparseJacobian, type JacobianEntry } from '../../expression/differentiate';
 import { compileKernel } from '../../kernel/kernel';
 import type { Model } from '../../model/model';
-import { memoised } from '../../model/system';
 import { freeze, layoutOf, type Inputs } from './frozen';
 import { splitOf } from './split';
 

@@ -2,7 +2,7 @@
  * Finds which gains in a system of equations are another compartment's losses. A gain can come from a loss when it has
  * all the loss's factors, as p*gamma*I has those of gamma*I, and the loss is large enough to supply it.
  */
-import { groupBy } from '../collections';
+import { groupBy } from '../../collections';
 import { isCompartment, isLoss, isSame, isVariable, keyOf, withoutFactors, type Factor, type Term } from './terms';
 
 /** A term of a compartment's derivative. */

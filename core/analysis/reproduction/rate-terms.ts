@@ -1,12 +1,12 @@
 /** Every term of every derivative, with the compartment that it comes from: the flows, however the model is written. */
+import { memoised } from '../../collections';
 import { evaluate, evaluateAll, type Valuation } from '../../expression/evaluate';
 import { negate, type Expr } from '../../expression/expression';
 import { summandsOf } from '../../expression/summands';
 import { substitute, symbolsOf } from '../../expression/traverse';
 import type { Model } from '../../model/model';
-import { memoised } from '../../model/system';
-import { connectedComponents, graphOf } from '../../numerics/graph';
 import { evaluateInputs, inputsOf } from '../../model/values';
+import { connectedComponents, graphOf } from '../../numerics/graph';
 import { TermExpander } from './expander';
 import { compartmentIndices } from './frozen';
 import { pairTransfers, type Piece } from './pairing';

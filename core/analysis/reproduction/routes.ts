@@ -1,6 +1,6 @@
 /** How much each route of infection adds to R0. */
-import type { Route } from '../results';
 import { generationVectors } from './gradient';
+import type { Route } from './result';
 import type { Threshold } from './threshold';
 
 /**

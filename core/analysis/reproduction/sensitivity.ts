@@ -1,9 +1,9 @@
 /** Normalised sensitivity indices (P/R0) dR0/dP (Chitnis, Hyman and Cushing, 2008). */
+import { memoised } from '../../collections';
 import { isZero } from '../../expression/expression';
 import { dependentNodes, symbolsOf } from '../../expression/traverse';
 import type { Model } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
-import { memoised } from '../../model/system';
 import { freeze, frozenFormulasOf, varied } from './frozen';
 import { accumulate, blockGradient, gradientAt, type Gradient } from './gradient';
 import { withoutInfection } from './infection-free';

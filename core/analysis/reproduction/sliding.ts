@@ -5,7 +5,7 @@
 import { number, type Expr } from '../../expression/expression';
 import { substitute } from '../../expression/traverse';
 import type { Model } from '../../model/model';
-import { RAMP_WIDTH, typicalName, withRamps } from '../run/ramps';
+import { RAMP_WIDTH, typicalName, withRamps } from '../../simulation/ramps';
 import { layoutOf } from './frozen';
 import { typicalValues } from './rate-terms';
 

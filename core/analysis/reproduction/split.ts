@@ -1,8 +1,7 @@
 /** The split x' = 𝓕 - 𝓥 of the infected compartments' equations (van den Driessche and Watmough, 2002). */
+import { groupBy, memoised } from '../../collections';
 import { negate, subtract, sum, ZERO, type Expr } from '../../expression/expression';
 import type { Model } from '../../model/model';
-import { memoised } from '../../model/system';
-import { groupBy } from '../collections';
 import { expandRate, rateTermsOf, type RateTerm } from './rate-terms';
 import { isLoss, isVariable, keyOf, withoutFactors, type Term } from './terms';
 

@@ -1,10 +1,9 @@
 /** Who is susceptible, and where everyone else would be had there never been any infection. */
+import { groupBy, memoised } from '../../collections';
 import { evaluateAll } from '../../expression/evaluate';
 import { compileKernel } from '../../kernel/kernel';
 import type { Model } from '../../model/model';
-import { memoised } from '../../model/system';
 import { graphOf, reachable, reversed, type Graph } from '../../numerics/graph';
-import { groupBy } from '../collections';
 import { layoutOf, type Inputs } from './frozen';
 import { infectionFreeOf } from './infection-free';
 import { rateTermsOf, typicalValues } from './rate-terms';

@@ -2,12 +2,12 @@
  * The cost-effectiveness acceptability curve (Fenwick, Claxton and Sculpher, 2001). A policy must be chosen before the
  * parameters are known, so each is optimised once and then followed in every sample.
  */
-import { compare } from '../../control/compare/compare';
-import { planOf } from '../../control/compare/totals';
 import { uncertaintyProblems as problems } from '../../diagnostics/catalogue/uncertainty';
 import { meanOf, quantileOfSorted } from '../../numerics/statistics';
+import { evenTimes } from '../../simulation/plot-times';
+import { compare } from '../cost-effectiveness/compare';
+import { planOf } from '../cost-effectiveness/totals';
 import type { Progress } from '../fit/fit';
-import { evenTimes } from '../run/plot-times';
 import { columnOf, ensembleOf, nothing, soundRows, type Context, type Part } from './part';
 import type { Acceptability } from './result';
 

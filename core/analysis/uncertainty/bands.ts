@@ -3,7 +3,7 @@ import { TIME_NAME } from '../../expression/expression';
 import { END_KEY } from '../../model/values';
 import { followersOf } from '../../model/vary';
 import { quantileOfSorted, sortedOf } from '../../numerics/statistics';
-import { evenTimes } from '../run/plot-times';
+import { evenTimes } from '../../simulation/plot-times';
 import { columnOf, ensembleOf, nothing, soundRows, type Context, type Part } from './part';
 import type { Bands } from './result';
 

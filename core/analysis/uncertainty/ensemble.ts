@@ -1,7 +1,7 @@
 /** Works through ensembles on this thread or on a pool's, with the same result. */
 import { loadModel } from '../../model/load';
 import type { Model } from '../../model/model';
-import type { Host } from '../../report/view';
+import type { Host } from '../host';
 import { prepareStudy, widthOf, type Measurements, type Study } from './measures';
 
 /** A study at many points, and the table that its rows fill. Points are made only as they are needed. */

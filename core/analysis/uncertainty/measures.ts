@@ -1,15 +1,15 @@
 /** What is worked out for each sample. It is described as plain data, so that any thread can do it. */
-import { strategiesToCompare } from '../../control/compare/candidates';
-import { totalsOf, type ControlPlan } from '../../control/compare/totals';
 import { EpisweepError } from '../../diagnostics/errors';
 import { compileKernel } from '../../kernel/kernel';
 import type { Model } from '../../model/model';
 import { createScenario, scenarioFor, type Scenario, type ScenarioOptions } from '../../model/scenario';
 import { isImpossible, variationOf } from '../../model/vary';
 import type { IntegrationOutcome } from '../../numerics/integrate';
+import { fusedRunnerOf } from '../../simulation/fused-runner';
+import { runnerOf } from '../../simulation/runner';
+import { strategiesToCompare } from '../cost-effectiveness/candidates';
+import { totalsOf, type ControlPlan } from '../cost-effectiveness/totals';
 import { r0Value } from '../reproduction/threshold';
-import { runnerOf } from '../run/runner';
-import { fusedRunnerOf } from './fused-runner';
 import { readQuantity } from './quantity';
 
 export type Measure =

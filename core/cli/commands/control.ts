@@ -1,5 +1,5 @@
 import { Option } from 'commander';
-import { compare } from '../../control/compare/compare';
+import { compare } from '../../analysis/cost-effectiveness/compare';
 import { optimize } from '../../control/optimize';
 import type { Iteration, OptimizeOptions } from '../../control/result';
 import { comparisonTables } from '../../report/comparison/tables';

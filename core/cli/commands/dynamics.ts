@@ -1,16 +1,16 @@
 import { Option } from 'commander';
 import { backwardBifurcation } from '../../analysis/bifurcation/backward';
-import { thresholdsOfScenario } from '../../analysis/reproduction/critical-values';
 import { r0 } from '../../analysis/reproduction/r0';
-import { r0Map } from '../../analysis/reproduction/r0-map';
-import { simulate } from '../../analysis/simulate';
+import { r0Map } from '../../analysis/thresholds/r0-map';
+import { thresholdsOfScenario } from '../../analysis/thresholds/thresholds';
 import { createScenario } from '../../model/scenario';
 import { ROOM } from '../../report/derivation/line-breaks';
+import { backwardBifurcationBlocks } from '../../report/long-run/backward-blocks';
 import { r0Tables } from '../../report/tables/r0';
 import { simulationTables } from '../../report/tables/simulation';
-import { backwardBifurcationBlocks } from '../../report/long-run/backward-blocks';
 import { mapTables } from '../../report/thresholds/map-blocks';
 import { thresholdBlocks } from '../../report/thresholds/threshold-blocks';
+import { simulate } from '../../simulation/simulate';
 import { parseNumber, parseWholeNumber } from '../arguments';
 import { reported, type Command } from '../command';
 

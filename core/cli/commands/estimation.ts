@@ -1,14 +1,14 @@
-import { Option } from 'commander';
 import path from 'node:path';
+import { Option } from 'commander';
 import { readDataFile } from '../../analysis/fit/data-file';
 import { runFit, type FitOptions } from '../../analysis/fit/fit';
 import { SAMPLINGS, SOURCES, type UncertaintyOptions } from '../../analysis/uncertainty/result';
 import { uncertaintyOn } from '../../analysis/uncertainty/uncertainty';
+import { createWorkerPool } from '../../node/worker-pool';
 import { fitBlocks } from '../../report/estimation/fit-blocks';
 import { uncertaintyBlocks } from '../../report/estimation/uncertainty-blocks';
 import { parseNumber, parseWholeNumber } from '../arguments';
 import { reported, type Command } from '../command';
-import { createWorkerPool } from '../worker-pool';
 
 /** Each takes its own memory. */
 const MOST_THREADS = 128;

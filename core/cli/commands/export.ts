@@ -1,11 +1,11 @@
+import path from 'node:path';
 import { Option } from 'commander';
 import { mkdir, stat, writeFile } from 'node:fs/promises';
-import path from 'node:path';
 import { UsageError } from '../../diagnostics/errors';
 import { ALL_ITEMS, EXPORT_FORMATS, fileNameFor, hasItems, type ExportFormat } from '../../export/formats';
+import { destinationOf, isSameFile } from '../../node/same-file';
 import { paragraph } from '../../report/builders';
 import type { Command, Invocation, Outcome } from '../command';
-import { destinationOf, isSameFile } from '../same-file';
 
 interface ExportFlags {
   to: ExportFormat;

@@ -1,12 +1,13 @@
-import { RAMP_WIDTH } from '../../analysis/run/ramps';
-import { Runner } from '../../analysis/run/runner';
+import { memoised } from '../../collections';
 import type { TimeSwitches } from '../../expression/breakpoints';
 import { derivative, sparseJacobian } from '../../expression/differentiate';
 import { add, subtract, symbol, TIME_NAME, type Expr } from '../../expression/expression';
 import { postOrder, symbolsOf } from '../../expression/traverse';
 import { compileKernel, type Kernel } from '../../kernel/kernel';
 import type { Constraint, Control } from '../../model/model';
-import { memoised, type System } from '../../model/system';
+import type { System } from '../../model/system';
+import { RAMP_WIDTH } from '../../simulation/ramps';
+import { Runner } from '../../simulation/runner';
 import { runningCost } from '../objective';
 import {
   compileDifferentiable,

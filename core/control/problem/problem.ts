@@ -1,6 +1,6 @@
-import { breakpointsOf } from '../../analysis/run/runner';
 import { bindKernel, type BoundKernel } from '../../kernel/kernel';
 import type { Scenario } from '../../model/scenario';
+import { breakpointsOf } from '../../simulation/runner';
 import { formulationOf, type Formulation } from './formulation';
 import { bindDifferentiable, BoundRecordKernel, type Differentiable } from './record-kernels';
 

@@ -1,4 +1,3 @@
-import { clamp, RAMP_WIDTH, typicalName, withRamps } from '../../analysis/run/ramps';
 import {
   add,
   apply,
@@ -15,6 +14,7 @@ import {
 } from '../../expression/expression';
 import { summandsOf } from '../../expression/summands';
 import { dependentNodes, fold, substitute, withArguments } from '../../expression/traverse';
+import { clamp, RAMP_WIDTH, typicalName, withRamps } from '../../simulation/ramps';
 
 /** Keeps 0/0 out of a corner of no width. Its square is still a number. */
 const NO_WIDTH = number(1e-100);

@@ -1,4 +1,4 @@
-import { rowAt } from '../../expression/table';
+import { rowAt } from '../../collections';
 import { subdivide } from '../shooting/mesh';
 import type { Probe } from './probe';
 

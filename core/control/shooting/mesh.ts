@@ -1,7 +1,7 @@
+import { rowAt } from '../../collections';
 import { controlProblems } from '../../diagnostics/catalogue/control';
 import { diagnosticAt } from '../../diagnostics/diagnostic';
 import { ModelError } from '../../diagnostics/errors';
-import { rowAt } from '../../expression/table';
 import { zeros } from '../../numerics/zeros';
 import type { ControlProblem } from '../problem/problem';
 

@@ -1,6 +1,6 @@
+import { memoised } from '../../collections';
 import { TIME_NAME } from '../../expression/expression';
 import { generate, type Generated } from '../../kernel/generate';
-import { memoised } from '../../model/system';
 import type { Formulation } from '../problem/formulation';
 import type { ControlProblem } from '../problem/problem';
 import { weightName } from '../problem/record-kernels';

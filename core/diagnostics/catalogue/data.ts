@@ -1,10 +1,16 @@
-import type { Cell } from '../../data/cell';
 import { DATA_LIMITS } from '../../limits';
 import { didYouMean } from '../../text/closest-name';
 import { formatCount, formatNumber } from '../../text/format-number';
 import { listInWords, quoted } from '../../text/list';
 import { shortened } from '../../text/shorten';
 import { error, info, warning } from '../diagnostic';
+
+/** A cell's trimmed text and its place, for messages. Rows count from 1, as a spreadsheet shows them. */
+export interface Cell {
+  readonly text: string;
+  readonly row: number;
+  readonly column: string;
+}
 
 const LONGEST_QUOTE = 40;
 const quote = (text: string): string => quoted(shortened(text, LONGEST_QUOTE));

@@ -1,9 +1,10 @@
-import type { Dependence } from '../../model/model';
 import { didYouMean } from '../../text/closest-name';
 import { formatNumber } from '../../text/format-number';
 import { error, warning } from '../diagnostic';
 
-const CHANGES_WITH: Record<Dependence, string> = {
+type Dependence = keyof typeof CHANGES_WITH;
+
+const CHANGES_WITH = {
   constant: 'nothing',
   time: 'time',
   state: 'the compartments',
@@ -53,6 +54,8 @@ export const modelProblems = {
   flowToItself: (name: string) => error('invalid-flow', `This flow leaves and enters "${name}". Change one end.`),
   notInfected: (name: string) =>
     error('not-infected', `"${name}" has new infections but is not infected. Give it "infected": true.`),
+  uninfectedReservoir: (name: string) =>
+    error('not-infected', `"${name}" is a reservoir, and so is infected. Remove "infected": false, or "reservoir".`),
   tableOrder: () => error('invalid-table', 'The times in a table must increase from each row to the next.'),
   interpolationWithoutTable: () => error('invalid-table', '"interpolation" applies only to a "table".'),
   invalidDistribution: (forms: readonly string[]) =>

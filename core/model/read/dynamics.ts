@@ -27,7 +27,10 @@ export function readDynamics(
   const compartments = entries.map(({ name, keyRange: range, value }): Compartment => {
     const details: Fields<Exclude<WrittenCompartment, string | number>> =
       value?.kind === 'leaf' ? { initial: value } : (value?.fields ?? {});
-    const infected = details.infected?.value ?? false;
+    const reservoir = details.reservoir?.value;
+    const infected = reservoir === true || (details.infected?.value ?? false);
+    if (reservoir && details.infected?.value === false)
+      reader.findings.push({ range: details.infected.range, problem: problems.uninfectedReservoir(name) });
     const override = newInfections.get(name);
     if (override && !infected) reader.findings.push({ range: override.range, problem: problems.notInfected(name) });
     if (!derivatives.has(name)) reader.findings.push({ range, problem: problems.noEquation(name) });
@@ -37,6 +40,7 @@ export function readDynamics(
       description: details.description?.value,
       initial: reader.optional(details.initial, 'state') ?? faultyFormula(range),
       infected,
+      reservoir,
       derivative: derivatives.get(name) ?? ZERO,
       equation: equations.get(name),
       diseaseFree: reader.optional(details.diseaseFree, 'time'),

@@ -1,15 +1,15 @@
 /** The figures of a comparison. A strategy has one colour in all of them. */
-import type { Trajectory } from '../../analysis/results';
-import { timeTitle } from '../../charts/axes';
-import { costPlaneChart, willingnessChart } from '../../charts/cost-effectiveness';
-import { BASELINE_DASH, colourAt, GREY } from '../../charts/palette';
-import { smallMultiples } from '../../charts/time-series';
-import type { ComparedStrategy, CompareResult } from '../../control/compare/result';
+import type { ComparedStrategy, CompareResult } from '../../analysis/cost-effectiveness/result';
 import type { Declared, Model } from '../../model/model';
+import type { Trajectory } from '../../simulation/result';
 import type { ChartBlock, Paragraph, Section, SeriesStyle } from '../block';
 import { paragraph } from '../builders';
-import { statusOf } from './tables';
+import { timeTitle } from '../charts/axes';
+import { costPlaneChart, willingnessChart } from '../charts/cost-effectiveness';
+import { BASELINE_DASH, colourAt, GREY } from '../charts/palette';
+import { smallMultiples } from '../charts/time-series';
 import { captioned } from '../main/lines';
+import { statusOf } from './tables';
 
 /** The palette has this many colours. */
 const COLOUR_COUNT = 10;

@@ -1,7 +1,7 @@
-import { groupBy } from '../../analysis/collections';
 import { rateTermsOf, typicalValues, type RateTerm } from '../../analysis/reproduction/rate-terms';
 import { splitOf } from '../../analysis/reproduction/split';
 import { isLoss, isSame, isVariable, keyOf, withoutFactors } from '../../analysis/reproduction/terms';
+import { groupBy } from '../../collections';
 import { evaluateAll } from '../../expression/evaluate';
 import { negate, sum, type Expr } from '../../expression/expression';
 import { symbolsOf } from '../../expression/traverse';

@@ -1,5 +1,5 @@
-import { groupBy } from '../../analysis/collections';
-import type { Point } from '../../charts/thin';
+import { groupBy } from '../../collections';
+import type { Point } from '../charts/thin';
 import type { Box, Direction, PlacedArrow } from './layout';
 
 /** The share of a box's side over which arrows spread. */

@@ -1,14 +1,14 @@
 /** A fit as blocks: the answer, then the evidence for it. */
 import type { Estimate, FitResult, FittedSeries, Interval } from '../../analysis/fit/result';
-import { timeTitle } from '../../charts/axes';
-import { bandChart } from '../../charts/estimation';
-import { colourAt } from '../../charts/palette';
 import { symbolsOf } from '../../expression/traverse';
 import type { Model } from '../../model/model';
 import { formatNumber } from '../../text/format-number';
 import { listInWords } from '../../text/list';
 import type { Block, ChartBlock, Headline, TableBlock } from '../block';
 import { headline, section, table } from '../builders';
+import { timeTitle } from '../charts/axes';
+import { bandChart } from '../charts/estimation';
+import { colourAt } from '../charts/palette';
 import { mathsName } from '../main/lines';
 
 /** Enough that the fit of the applied values is the same to the digits shown. */

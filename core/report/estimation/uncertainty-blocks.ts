@@ -1,17 +1,17 @@
 /** An uncertainty analysis as blocks. */
+import { strategiesToCompare } from '../../analysis/cost-effectiveness/candidates';
 import type { Acceptability, Bands, UncertaintyResult } from '../../analysis/uncertainty/result';
-import { timeTitle } from '../../charts/axes';
-import { barChart, intervalBars } from '../../charts/bars';
-import { bandChart, histogramChart } from '../../charts/estimation';
-import { colourAt, GREY } from '../../charts/palette';
-import { timeSeriesChart } from '../../charts/time-series';
-import { strategiesToCompare } from '../../control/compare/candidates';
 import type { Model } from '../../model/model';
 import { formatNumber, formatPercent } from '../../text/format-number';
 import type { Block, Headline, Section } from '../block';
 import { headline, paragraph, section, table } from '../builders';
-import { intervalInWords, SMALL_CHART_HEIGHT } from './fit-blocks';
+import { timeTitle } from '../charts/axes';
+import { barChart, intervalBars } from '../charts/bars';
+import { bandChart, histogramChart } from '../charts/estimation';
+import { colourAt, GREY } from '../charts/palette';
+import { timeSeriesChart } from '../charts/time-series';
 import { captioned, mathsName } from '../main/lines';
+import { intervalInWords, SMALL_CHART_HEIGHT } from './fit-blocks';
 
 /** Charts show this many of the parameters that matter most. The tables have all. */
 const MOST_BARS = 15;

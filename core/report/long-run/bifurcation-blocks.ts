@@ -1,10 +1,10 @@
 import type { BifurcationResult, Branch, SpecialPoint } from '../../analysis/bifurcation/result';
-import { BASELINE_DASH, colourAt } from '../../charts/palette';
-import { planeChart, type PlaneMark, type PlanePath } from '../../charts/plane';
 import type { Model } from '../../model/model';
 import { formatNumber } from '../../text/format-number';
 import type { Block } from '../block';
 import { paragraph, table } from '../builders';
+import { BASELINE_DASH, colourAt } from '../charts/palette';
+import { planeChart, type PlaneMark, type PlanePath } from '../charts/plane';
 import { mathsName } from '../main/lines';
 import { levelOf } from './equilibria-blocks';
 

@@ -1,15 +1,15 @@
 /** The phase portrait and the parameter sweep: many runs in one picture. */
 import type { ParameterSweepResult } from '../../analysis/parameter-sweep';
 import type { PhasePortraitResult } from '../../analysis/phase-portrait';
-import { timeTitle } from '../../charts/axes';
-import { colourAt, GREY } from '../../charts/palette';
-import { planeChart, type PlaneMark } from '../../charts/plane';
-import { timeSeriesChart } from '../../charts/time-series';
 import { UsageError } from '../../diagnostics/errors';
 import type { Model } from '../../model/model';
 import { formatNumber } from '../../text/format-number';
 import type { Block } from '../block';
 import { paragraph, table } from '../builders';
+import { timeTitle } from '../charts/axes';
+import { colourAt, GREY } from '../charts/palette';
+import { planeChart, type PlaneMark } from '../charts/plane';
+import { timeSeriesChart } from '../charts/time-series';
 import { formatTime } from '../main/controls';
 import { mathsName } from '../main/lines';
 import { peakOf } from '../tables/simulation';

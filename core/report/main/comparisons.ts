@@ -1,9 +1,9 @@
-import { timeTitle } from '../../charts/axes';
-import { colourAt } from '../../charts/palette';
-import { smallMultiples, type TimeSeriesOptions } from '../../charts/time-series';
 import { splitName } from '../../expression/latex-names';
 import type { Compartment, Model } from '../../model/model';
 import type { Block, Cell, Section } from '../block';
+import { timeTitle } from '../charts/axes';
+import { colourAt } from '../charts/palette';
+import { smallMultiples, type TimeSeriesOptions } from '../charts/time-series';
 import { keyOf, linesOf, sumOf, type Picture } from './lines';
 import type { Solution } from './solve';
 

@@ -1,9 +1,9 @@
-import type { Trajectory } from '../../analysis/results';
-import { timeTitle } from '../../charts/axes';
-import { colourAt, GREY } from '../../charts/palette';
-import { smallMultiples, timeSeriesChart, type TimeSeriesOptions } from '../../charts/time-series';
 import type { Model } from '../../model/model';
+import type { Trajectory } from '../../simulation/result';
 import type { Block, Section } from '../block';
+import { timeTitle } from '../charts/axes';
+import { colourAt, GREY } from '../charts/palette';
+import { smallMultiples, timeSeriesChart, type TimeSeriesOptions } from '../charts/time-series';
 import type { ViewInput } from '../view';
 import { limitLines } from './controls';
 import { captioned, keyOf, linesOf, named, sumOf, type CurveOf, type Picture } from './lines';

@@ -1,11 +1,11 @@
-import { timeTitle } from '../../charts/axes';
-import { colourAt, GREY, RED } from '../../charts/palette';
-import { smallMultiples, type Line, type TimeSeriesOptions } from '../../charts/time-series';
 import type { ConstraintResult, OptimizeResult } from '../../control/result';
 import type { Constraint, Model } from '../../model/model';
 import { formatNumber } from '../../text/format-number';
 import type { Block, Paragraph, Section, TableBlock } from '../block';
 import { paragraph } from '../builders';
+import { timeTitle } from '../charts/axes';
+import { colourAt, GREY, RED } from '../charts/palette';
+import { smallMultiples, type Line, type TimeSeriesOptions } from '../charts/time-series';
 import { captioned, DOTTED, linesOf, named, NO_CURVE, THIN, type Picture } from './lines';
 
 /** A control that moves, but over less than this share of its range, would be flattened by its far bound. */

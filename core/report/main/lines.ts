@@ -1,10 +1,10 @@
-import type { Trajectory } from '../../analysis/results';
-import { BASELINE_DASH, GREY } from '../../charts/palette';
-import type { Curve } from '../../charts/thin';
-import type { Line } from '../../charts/time-series';
 import { latexName } from '../../expression/latex-names';
 import type { Declared } from '../../model/model';
+import type { Trajectory } from '../../simulation/result';
 import type { Maths, Paragraph, SeriesStyle } from '../block';
+import { BASELINE_DASH, GREY } from '../charts/palette';
+import type { Curve } from '../charts/thin';
+import type { Line } from '../charts/time-series';
 import { controlledRun, mainRun, type Solution } from './solve';
 
 /** Another result, drawn in grey beside the present one: a pinned one, or another file's. */

@@ -1,4 +1,4 @@
-import type { NumericR0 } from '../../analysis/results';
+import type { NumericR0 } from '../../analysis/reproduction/result';
 import { formatNumber } from '../../text/format-number';
 
 /** Nearer to 1 than this, the side that R0 is on is rounding. */

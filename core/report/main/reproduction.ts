@@ -1,13 +1,13 @@
+import type { NumericR0 } from '../../analysis/reproduction/result';
 import { splitOf } from '../../analysis/reproduction/split';
-import type { NumericR0 } from '../../analysis/results';
-import { timeTitle } from '../../charts/axes';
-import { barChart } from '../../charts/bars';
-import { colourAt, GREY } from '../../charts/palette';
-import { timeSeriesChart } from '../../charts/time-series';
 import { isZero } from '../../expression/expression';
 import { printLatex } from '../../expression/print-latex';
 import type { Model } from '../../model/model';
 import type { Block, Section, TableBlock } from '../block';
+import { timeTitle } from '../charts/axes';
+import { barChart } from '../charts/bars';
+import { colourAt, GREY } from '../charts/palette';
+import { timeSeriesChart } from '../charts/time-series';
 import { DOTTED, linesOf, mathsName, THIN, type Picture } from './lines';
 import { effectiveCurve } from './solve';
 

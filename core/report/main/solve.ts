@@ -1,14 +1,15 @@
 import { effectiveReproduction } from '../../analysis/reproduction/effective';
 import { numericR0 } from '../../analysis/reproduction/r0';
-import type { NumericR0, SimulationResult, Trajectory } from '../../analysis/results';
-import { simulateScenario } from '../../analysis/simulate';
+import type { NumericR0 } from '../../analysis/reproduction/result';
 import { optimizeScenario } from '../../control/optimize';
 import type { OptimizeOptions, OptimizeResult } from '../../control/result';
 import { isError, type Diagnostic } from '../../diagnostics/diagnostic';
 import { EpisweepError } from '../../diagnostics/errors';
 import { isZero } from '../../expression/expression';
-import { createScenario, scenarioFor, type Scenario, type ScenarioOptions } from '../../model/scenario';
 import type { Model } from '../../model/model';
+import { createScenario, scenarioFor, type Scenario, type ScenarioOptions } from '../../model/scenario';
+import type { SimulationResult, Trajectory } from '../../simulation/result';
+import { simulateScenario } from '../../simulation/simulate';
 
 /** A result, or why there is none. */
 export interface Attempt<Value> {

@@ -1,6 +1,6 @@
 import { transferGroupsOf } from '../../analysis/reproduction/rate-terms';
+import { memoised } from '../../collections';
 import type { Model } from '../../model/model';
-import { memoised } from '../../model/system';
 
 export interface Total {
   /** No identifier has a space, so no user's name is this. */

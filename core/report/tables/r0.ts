@@ -1,5 +1,5 @@
 /** R0 as tables, for where no chart can be drawn. */
-import type { R0Result } from '../../analysis/results';
+import type { R0Result } from '../../analysis/reproduction/result';
 import { tokenize } from '../../expression/tokenize';
 import { formatNumber } from '../../text/format-number';
 import type { Block } from '../block';

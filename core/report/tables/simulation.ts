@@ -1,5 +1,5 @@
 /** A run as tables, for where no chart can be drawn. */
-import type { Series, Trajectory } from '../../analysis/results';
+import type { Series, Trajectory } from '../../simulation/result';
 import { formatNumber } from '../../text/format-number';
 import type { TableBlock } from '../block';
 import { table } from '../builders';

@@ -1,8 +1,8 @@
-import type { R0MapResult } from '../../analysis/results';
-import { r0MapChart } from '../../charts/r0-map';
+import type { R0MapResult } from '../../analysis/thresholds/result';
 import { formatNumber } from '../../text/format-number';
 import type { Block } from '../block';
 import { paragraph, section, table } from '../builders';
+import { r0MapChart } from '../charts/r0-map';
 
 /** The rows and columns of a table that stands in for the map. */
 const TABLE_POINTS = 9;

@@ -1,6 +1,6 @@
-import { strategiesToCompare } from '../../control/compare/candidates';
-import { compare } from '../../control/compare/compare';
-import type { CompareResult } from '../../control/compare/result';
+import { strategiesToCompare } from '../../analysis/cost-effectiveness/candidates';
+import { compare } from '../../analysis/cost-effectiveness/compare';
+import type { CompareResult } from '../../analysis/cost-effectiveness/result';
 import type { Model } from '../../model/model';
 import type { Block } from '../block';
 import { paragraph, section } from '../builders';

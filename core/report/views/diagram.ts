@@ -1,10 +1,10 @@
 import { notationOf } from '../../analysis/derivation/notation';
-import { DIAGRAM_KEY, diagramChart, endsOf } from '../../charts/diagram';
 import { printLatex } from '../../expression/print-latex';
 import { printText } from '../../expression/print-text';
 import type { Model } from '../../model/model';
 import type { Block, Section } from '../block';
 import { paragraph } from '../builders';
+import { DIAGRAM_KEY, diagramChart, endsOf } from '../charts/diagram';
 import { arrowsOf, type Arrow } from '../diagram/arrows';
 import { layOut, type Direction } from '../diagram/layout';
 import type { View } from '../view';

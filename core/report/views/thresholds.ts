@@ -1,7 +1,7 @@
-import { thresholdsOfScenario } from '../../analysis/reproduction/critical-values';
-import { r0Map } from '../../analysis/reproduction/r0-map';
 import { r0Value } from '../../analysis/reproduction/threshold';
-import type { MapAxis } from '../../analysis/results';
+import { r0Map } from '../../analysis/thresholds/r0-map';
+import type { MapAxis } from '../../analysis/thresholds/result';
+import { thresholdsOfScenario } from '../../analysis/thresholds/thresholds';
 import type { Model } from '../../model/model';
 import { createScenario } from '../../model/scenario';
 import { ROOM } from '../derivation/line-breaks';

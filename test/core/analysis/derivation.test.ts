@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import fs from 'node:fs';
 import { describe, expect, it } from 'vitest';
+import { writtenLength } from '../../../core/algebra/factorise';
 import { controlLaw } from '../../../core/analysis/derivation/control-law';
-import { writtenLength } from '../../../core/analysis/derivation/factorise';
 import { Hamiltonian } from '../../../core/analysis/derivation/hamiltonian';
 import { findJump } from '../../../core/analysis/derivation/jumps';
 import { hamiltonianOf, poseProblem } from '../../../core/analysis/derivation/problem';

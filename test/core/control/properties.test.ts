@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { simulate } from '../../../core/analysis/simulate';
 import { ControlProblem } from '../../../core/control/problem/problem';
 import { Merit } from '../../../core/control/search/merit';
 import { initialNodes, Mesh } from '../../../core/control/shooting/mesh';
 import { SolverError } from '../../../core/diagnostics/errors';
 import { createScenario } from '../../../core/model/scenario';
+import { simulate } from '../../../core/simulation/simulate';
 import { lockdown, modelOf, oneState, relativeError, solve } from './problems';
 
 const between = (low, high) => fc.integer({ min: 0, max: 1000 }).map((k) => low + ((high - low) * k) / 1000);

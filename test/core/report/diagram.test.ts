@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
-import { endsOf } from '../../../core/charts/diagram';
 import { evaluate } from '../../../core/expression/evaluate';
 import { printText } from '../../../core/expression/print-text';
 import { loadModel } from '../../../core/model/load';
+import { endsOf } from '../../../core/report/charts/diagram';
 import { arrowsOf } from '../../../core/report/diagram/arrows';
 import { layOut } from '../../../core/report/diagram/layout';
 

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { colourAt } from '../../../core/charts/palette';
+import { colourAt } from '../../../core/report/charts/palette';
 import { captionOf, curvesOf } from '../../../extension/previews/curves';
 import { plotSvg } from '../../../extension/previews/plot-svg';
 import { sparklineSvg } from '../../../extension/previews/sparkline-svg';

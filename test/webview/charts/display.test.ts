@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { timeSeriesChart } from '../../../core/charts/time-series';
+import { timeSeriesChart } from '../../../core/report/charts/time-series';
 import { displayed } from '../../../webview/charts/display';
 
 const chart = (y, more = {}) =>

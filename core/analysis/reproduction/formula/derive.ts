@@ -1,7 +1,7 @@
 /** One derivation of R0 in closed form, guided by the numerical answer at a point in general position. */
+import { constant, negated, type Term } from '../../../algebra/terms';
 import { number, ZERO, type Expr } from '../../../expression/expression';
 import { substitute, symbolsOf } from '../../../expression/traverse';
-import { constant, negated, type Term } from '../../derivation/algebra';
 import { compartmentIndices, layoutOf, valuationAt, type Inputs } from '../frozen';
 import { infectionFreeOf } from '../infection-free';
 import { symbolicMatricesOf } from '../matrices';

@@ -2,7 +2,7 @@
 import type { Expr, NamedNode } from '../../../expression/expression';
 import { printText } from '../../../expression/print-text';
 import { inlineNames, postOrder } from '../../../expression/traverse';
-import type { R0Result } from '../../results';
+import type { R0Result } from '../result';
 import type { ClosedForm, FormulaOutcome } from './formula';
 import { REASONS } from './no-formula';
 

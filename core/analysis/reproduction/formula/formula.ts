@@ -1,9 +1,10 @@
 /** R0 as a formula. It is derived once for a system, and checked against the number at every use. */
+import { writtenLength } from '../../../algebra/factorise';
+import { memoised } from '../../../collections';
 import { number, TIME_NAME, type Expr } from '../../../expression/expression';
 import { inlineNames, substitute, symbolsOf } from '../../../expression/traverse';
 import type { Scenario } from '../../../model/scenario';
-import { memoised, type System } from '../../../model/system';
-import { writtenLength } from '../../derivation/factorise';
+import type { System } from '../../../model/system';
 import { compartmentIndices, frozenInputsOf } from '../frozen';
 import { infectionFreeOf } from '../infection-free';
 import { exponentsOfInfection } from '../sensitivity';

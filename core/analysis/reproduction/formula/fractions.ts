@@ -1,5 +1,6 @@
 /** Arithmetic on factored fractions, which keeps each result as short as it can find. */
-import { evaluate, type Valuation } from '../../../expression/evaluate';
+import { commonFactor, multiplyOut, writtenLength } from '../../../algebra/factorise';
+import { basesOf, commonDenominator, exactQuotient, nested, termOf } from '../../../algebra/polynomials';
 import {
   Algebra,
   combine,
@@ -10,10 +11,9 @@ import {
   unbracketed,
   type Base,
   type Term,
-} from '../../derivation/algebra';
-import { commonFactor, multiplyOut, writtenLength } from '../../derivation/factorise';
+} from '../../../algebra/terms';
+import { evaluate, type Valuation } from '../../../expression/evaluate';
 import { NoFormula, REASONS } from './no-formula';
-import { basesOf, commonDenominator, exactQuotient, nested, termOf } from './polynomials';
 
 /** The terms that one derivation may handle. It keeps giving up to a fraction of a second. */
 const MOST_WORK = 12_000;

@@ -1,6 +1,6 @@
 /** The next-generation matrix in closed form, made as small as its rank allows, and its spectral radius. */
+import { constant, negated, type Term } from '../../../algebra/terms';
 import { graphOf, reachable, stronglyConnectedComponents, type Graph } from '../../../numerics/graph';
-import { constant, negated, type Term } from '../../derivation/algebra';
 import { inverse, isNothing, NOTHING, productOf, type Fractions } from './fractions';
 import { NoFormula, REASONS } from './no-formula';
 

@@ -1,4 +1,5 @@
 /** Writes a formula with named subterms: exit rates, and the reproduction numbers that R0 is made of. */
+import type { Base, Term } from '../../../algebra/terms';
 import {
   add,
   apply,
@@ -16,7 +17,6 @@ import {
 import { latexName } from '../../../expression/latex-names';
 import { postOrder, symbolsOf } from '../../../expression/traverse';
 import type { Model } from '../../../model/model';
-import type { Base, Term } from '../../derivation/algebra';
 import { isNothing } from './fractions';
 import type { Radius, Strain } from './generations';
 import type { Translator } from './translate';

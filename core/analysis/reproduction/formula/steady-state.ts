@@ -1,7 +1,7 @@
 /** Solves the infection-free equations in closed form, one unknown at a time. */
+import { commonFactor } from '../../../algebra/factorise';
+import { constant, groupsOf, keyOf, negated, over, unitTerm, type Base, type Term } from '../../../algebra/terms';
 import { apply } from '../../../expression/expression';
-import { constant, groupsOf, keyOf, negated, over, unitTerm, type Base, type Term } from '../../derivation/algebra';
-import { commonFactor } from '../../derivation/factorise';
 import { inverse, isNothing, NOTHING, productOf } from './fractions';
 import type { Translator } from './translate';
 

@@ -1,4 +1,5 @@
 /** From expressions to factored fractions, and back. */
+import { constant, isNegative, negated, raised, type Base, type Term } from '../../../algebra/terms';
 import {
   apply,
   divide,
@@ -13,7 +14,6 @@ import {
 } from '../../../expression/expression';
 import { summandsOf } from '../../../expression/summands';
 import { dependentNodes, postOrder } from '../../../expression/traverse';
-import { constant, isNegative, negated, raised, type Base, type Term } from '../../derivation/algebra';
 import { inverse, isNothing, productOf, type Fractions } from './fractions';
 import { NoFormula, REASONS } from './no-formula';
 

@@ -1,0 +1,154 @@
+/** Sums of products with definitions kept by name: the form in which an author collects terms. */
+import { groupBy } from '../collections';
+import { ONE, operation, type Expr } from '../expression/expression';
+import { summandsOf } from '../expression/summands';
+import { symbolsOf } from '../expression/traverse';
+import { addRatios, multiplyRatios, raiseRatio, ratio, type Ratio } from './ratio';
+
+/** What is not taken apart: a name, a function call or a bracketed sum. Equal ones are the same object. */
+export interface Base {
+  readonly id: number;
+  readonly symbols: ReadonlySet<string>;
+  /** For a name or a call. */
+  readonly expr: Expr;
+  /** For a sum. */
+  readonly terms?: readonly Term[];
+}
+
+export interface Factor {
+  readonly base: Base;
+  /** A whole number other than 0. */
+  readonly power: number;
+}
+
+export interface Term {
+  readonly coefficient: Ratio;
+  readonly factors: readonly Factor[];
+}
+
+export const constant = (value: number): Term => ({ coefficient: ratio(value), factors: [] });
+export const unitTerm = (factors: readonly Factor[]): Term => ({ coefficient: ratio(1), factors });
+export const isNegative = ({ coefficient }: Term): boolean => coefficient.numerator < 0;
+export const negated = (term: Term): Term => times(term, constant(-1));
+
+export function times(...terms: Term[]): Term {
+  const powers = new Map<Base, number>();
+  for (const { base, power } of terms.flatMap(({ factors }) => factors)) {
+    powers.set(base, (powers.get(base) ?? 0) + power);
+  }
+  return {
+    coefficient: terms.map(({ coefficient }) => coefficient).reduce(multiplyRatios),
+    factors: [...powers].filter(([, power]) => power !== 0).map(([base, power]) => ({ base, power })),
+  };
+}
+
+export const raised = ({ coefficient, factors }: Term, exponent: number): Term => ({
+  coefficient: raiseRatio(coefficient, exponent),
+  factors: factors.map(({ base, power }) => ({ base, power: power * exponent })),
+});
+
+export const over = (term: Term, divisor: Term): Term => times(term, raised(divisor, -1));
+
+export const keyOf = (factors: readonly Factor[]): string =>
+  String(factors.map(({ base, power }) => `${base.id}^${power}`).sort());
+
+/** The groups in the order of their first members. */
+export const groupsOf = <Item>(items: readonly Item[], key: (item: Item) => unknown): Item[][] => [
+  ...groupBy(items, (item) => [key(item)]).values(),
+];
+
+/** Adds up like terms and drops those that cancel. */
+export function combine(terms: readonly Term[]): Term[] {
+  return groupsOf(terms, ({ factors }) => keyOf(factors))
+    .map((group) => ({ ...group[0], coefficient: group.map(({ coefficient }) => coefficient).reduce(addRatios) }))
+    .filter(({ coefficient }) => coefficient.numerator !== 0);
+}
+
+/** A term that is only a multiple of a bracket, as the terms inside it. */
+export function unbracketed(term: Term): readonly Term[] {
+  const [{ base, power } = { base: undefined, power: 0 }, ...others] = term.factors;
+  if (!base?.terms || power !== 1 || others.length > 0) return [term];
+  return base.terms.map((inner) => times(inner, { ...term, factors: [] }));
+}
+
+const sumKey = (terms: readonly Term[]): string =>
+  String(terms.map(({ coefficient: c, factors }) => `(${c.numerator / c.denominator} ${keyOf(factors)})`).sort());
+
+/** Reads expressions into terms. Terms can be compared only with those of the same algebra. */
+export class Algebra {
+  private readonly bases = new Map<string, Base>();
+  private readonly tables = new Map<unknown, number>();
+  private readonly read = new Map<Expr, Term[]>();
+
+  termsOf(expr: Expr): Term[] {
+    let terms = this.read.get(expr);
+    if (!terms) {
+      const products = summandsOf(expr).map(({ sign, expr: part }) => times(constant(sign), this.productOf(part)));
+      terms = combine(products.flatMap((term) => (isWholeMultiple(term) ? unbracketed(term) : term)));
+      this.read.set(expr, terms);
+    }
+    return terms;
+  }
+
+  /** A sum as one term, in brackets if it needs them. */
+  bracket(sum: readonly Term[]): Term {
+    const terms = combine(sum);
+    if (terms.length <= 1) return terms.at(0) ?? constant(0);
+    const opposite = this.bases.get(sumKey(terms.map(negated)));
+    if (opposite) return negated(unitTerm([{ base: opposite, power: 1 }]));
+    if (terms.every(isNegative)) return negated(this.bracket(terms.map(negated)));
+    const symbols = () => new Set(terms.flatMap(({ factors }) => factors.flatMap(({ base }) => [...base.symbols])));
+    return this.intern(sumKey(terms), () => ({ expr: ONE, terms, symbols: symbols() }));
+  }
+
+  private productOf(expr: Expr): Term {
+    const parts: Term[] = [];
+    let left = expr;
+    // Products lean to the left, so a loop down that side keeps a long one off the stack.
+    for (; left.kind === '*' || left.kind === '/'; left = left.args[0]) {
+      const right = this.factorOf(left.args[1]);
+      if (left.kind === '*') parts.push(right);
+      else
+        parts.push(
+          right.coefficient.numerator === 0 ? this.atom(operation('/', ONE, left.args[1])) : raised(right, -1),
+        );
+    }
+    return times(this.operandOf(left), ...parts.reverse());
+  }
+
+  /** The sign of -(1 - u) stays outside the bracket. */
+  private factorOf(expr: Expr): Term {
+    return expr.kind === 'negate' ? negated(this.factorOf(expr.args[0])) : this.bracket(this.termsOf(expr));
+  }
+
+  private operandOf(expr: Expr): Term {
+    if (expr.kind === 'number') return constant(expr.value);
+    if (expr.kind === '+' || expr.kind === '-' || expr.kind === 'negate') return this.factorOf(expr);
+    if (expr.kind !== '^') return this.atom(expr);
+    const [base, { coefficient, factors }] = expr.args.map((arg) => this.factorOf(arg));
+    const exponent = coefficient.numerator / coefficient.denominator;
+    const isWhole = factors.length === 0 && Number.isInteger(exponent) && base.coefficient.numerator !== 0;
+    if (!isWhole) return this.atom(expr);
+    return exponent === 0 ? constant(1) : raised(base, exponent);
+  }
+
+  private atom(expr: Expr): Term {
+    return this.intern(this.describe(expr), () => ({ expr, symbols: symbolsOf([expr]) }));
+  }
+
+  private describe(expr: Expr): string {
+    if (expr.kind === 'symbol' || expr.kind === 'named') return `${expr.kind} ${expr.name}`;
+    if (expr.kind === 'table' && !this.tables.has(expr.table)) this.tables.set(expr.table, this.tables.size);
+    const head = expr.kind === 'table' ? `table ${this.tables.get(expr.table) ?? 0}` : expr.kind;
+    return `${head} ${expr.args.map((arg) => sumKey(this.termsOf(arg))).join(';')}`;
+  }
+
+  private intern(key: string, create: () => Omit<Base, 'id'>): Term {
+    const base = this.bases.get(key) ?? { ...create(), id: this.bases.size };
+    this.bases.set(key, base);
+    return unitTerm([{ base, power: 1 }]);
+  }
+}
+
+/** `-(a + b)` loses its brackets in a sum, but `0.5*(a + b)` keeps them. */
+const isWholeMultiple = ({ coefficient }: Term): boolean => Math.abs(coefficient.numerator) === coefficient.denominator;

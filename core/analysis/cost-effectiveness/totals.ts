@@ -1,0 +1,86 @@
+/** The cost and the burden of given controls under a scenario. It optimises nothing, so it is cheap enough to sample. */
+import { memoised } from '../../collections';
+import { linearSignal } from '../../control/verify';
+import { findTimeSwitches } from '../../expression/breakpoints';
+import { evaluate } from '../../expression/evaluate';
+import { apply, isZero, multiply, ONE, subtract, sum, symbol, TIME, type Expr } from '../../expression/expression';
+import { inlineNames, substitute } from '../../expression/traverse';
+import type { Scenario } from '../../model/scenario';
+import type { System } from '../../model/system';
+import type { Series, Trajectory } from '../../simulation/result';
+import { Runner, type ControlSignal } from '../../simulation/runner';
+
+/** Discounted integrals over the whole run. Averted and cost are their differences from the baseline's. */
+export interface Totals {
+  cost: number;
+  burden: number;
+}
+
+/** Controls that are linear between the times. It is plain data, so it can be sent to a worker. */
+export interface ControlPlan {
+  time: readonly number[];
+  controls: Series;
+}
+
+/** Further constants. None is an identifier, so none can clash with a user's name. */
+const DISCOUNT_RATE = 'discount rate';
+const START = 'start time';
+const baselineName = (parameter: string): string => `baseline ${parameter}`;
+
+/** The optimised controls of a solution. The others follow the scenario in which the plan is used. */
+export function planOf({ time, controls }: Trajectory, optimised: readonly string[]): ControlPlan {
+  return { time, controls: Object.fromEntries(optimised.map((name) => [name, controls[name]])) };
+}
+
+export const discountRateOf = ({ model, valueOf }: Scenario): number =>
+  evaluate(model.costEffectiveness.discountRate.expr, valueOf);
+
+/**
+ * The dynamics and the costs have the parameters of `scenario`. The burden and the discount rate have those of
+ * `baseline`, which is the same `set` without a strategy. Throws a `SolverError` where the run fails.
+ */
+export function totalsOf(scenario: Scenario, baseline: Scenario, plan?: ControlPlan): Totals {
+  const { parameters, compartments } = scenario.model;
+  const free = Object.keys(plan?.controls ?? {});
+  const extra = new Map([
+    ...parameters.map(({ name }) => [baselineName(name), baseline.valueOf(name)] as const),
+    [DISCOUNT_RATE, discountRateOf(baseline)],
+    [START, baseline.start],
+  ]);
+  const extended: Scenario = {
+    ...scenario,
+    constants: Float64Array.from([...scenario.constants, ...extra.values()]),
+    valueOf: (name) => extra.get(name) ?? scenario.valueOf(name),
+  };
+  const runners = runnersOf(scenario.system)(baseline.system);
+  const runner = runners.get(free.join()) ?? compile(scenario.system, baseline.system, [...extra.keys()], free);
+  runners.set(free.join(), runner);
+  const { state } = runner.run(extended, { controls: plan && free.length > 0 ? signalOf(plan) : undefined });
+  return { cost: state[compartments.length], burden: state[compartments.length + 1] };
+}
+
+const runnersOf = memoised<System, (baseline: System) => Map<string, Runner>>(() => memoised(() => new Map()));
+
+function compile(system: System, baseline: System, extra: readonly string[], free: readonly string[]): Runner {
+  const { controls, costEffectiveness } = system.model;
+  const constants = [...system.constants, ...extra];
+  const held = new Set(constants.filter((name) => !free.includes(name)));
+  const switchesOf = (exprs: readonly Expr[]) => findTimeSwitches(exprs, (name) => held.has(name));
+  const exponent = multiply(symbol(DISCOUNT_RATE), subtract(symbol(START), TIME));
+  const discount = isZero(costEffectiveness.discountRate.expr) ? ONE : apply('exp', exponent);
+  const rates = [sum(controls.map(({ cost }) => cost.expr)), baselineBurden(baseline)];
+  const integrands = rates.map((rate) => multiply(discount, rate));
+  return new Runner({ ...system, constants, switchesOf }, { integrands, free });
+}
+
+/** The burden with its parameters renamed and its definitions written out, so that no strategy can change them. */
+function baselineBurden({ model, specialise }: System): Expr {
+  const controls = model.controls.map(({ name }) => name);
+  const written = inlineNames(specialise([model.costEffectiveness.burden.expr], controls));
+  return substitute(written, new Map(model.parameters.map(({ name }) => [name, symbol(baselineName(name))])))[0];
+}
+
+function signalOf({ time, controls }: ControlPlan): ControlSignal {
+  const columns = Object.values(controls);
+  return linearSignal(time, Float64Array.from(time.flatMap((_, k) => columns.map((column) => column[k]))));
+}

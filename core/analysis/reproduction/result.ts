@@ -1,0 +1,45 @@
+import type { Diagnostic } from '../../diagnostics/diagnostic';
+
+/** Expressions in the parameters and the `subterms`. A compartment in one stands for its disease-free level. */
+export interface SymbolicR0 {
+  r0: string;
+  subterms: Record<string, string>;
+  diseaseFree: Record<string, string>;
+  F: string[][];
+  V: string[][];
+  /** Where R0 is a sum: the part of each infectious compartment. */
+  routes: Record<string, string>;
+}
+
+/** The part of R0 that one infectious compartment causes. */
+export interface Route {
+  from: string;
+  contribution: number;
+  share: number;
+  /** The contribution, by the compartment that the new cases enter. */
+  into: Record<string, number>;
+}
+
+export interface R0Result {
+  r0: number;
+  diseaseFree: Record<string, number>;
+  /** Normalised: (P/R0) dR0/dP. Null where R0 has no derivative, or is 0. */
+  sensitivity: Record<string, number | null>;
+  /** In the model's parameters alone, with the controls at their baselines. */
+  formula: string | null;
+  /** Why there is no formula, or what it assumes. */
+  formulaNote: string | null;
+  symbolic: SymbolicR0 | null;
+  /** Of the strain that sets R0. Their contributions add up to it. */
+  routes: Route[];
+  /** The infected compartments, in the order of the rows and columns of F and V. */
+  infected: string[];
+  F: number[][];
+  V: number[][];
+  /** The terms counted as new infections, by infected compartment. */
+  newInfections: Record<string, string>;
+  warnings: Diagnostic[];
+}
+
+/** R0 without its formula, which can take longer than all the rest. */
+export type NumericR0 = Omit<R0Result, 'formula' | 'formulaNote' | 'symbolic'>;

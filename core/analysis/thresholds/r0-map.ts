@@ -1,0 +1,114 @@
+/** R0 over a rectangle of two parameters or controls, with the curve on which it is 1. */
+import { UsageError } from '../../diagnostics/errors';
+import type { Model } from '../../model/model';
+import { createScenario, type Scenario, type ScenarioOptions } from '../../model/scenario';
+import { sensitivityOf } from '../reproduction/sensitivity';
+import { thresholdOf, type Threshold } from '../reproduction/threshold';
+import { contourOf } from './contour';
+import { firstCrossing } from './crossing';
+import { boundsOf, constantsOfR0, costOf, explorer, type R0At } from './exploration';
+import type { MapAxis, R0MapResult } from './result';
+
+export interface R0MapOptions extends ScenarioOptions {
+  /** By default the control or parameter that matters most, and for `y` the next. */
+  x?: string;
+  y?: string;
+  xFrom?: number;
+  xTo?: number;
+  yFrom?: number;
+  yTo?: number;
+  /** Along each side. */
+  points?: number;
+}
+
+const POINTS = { usual: 41, fewest: 5, most: 401 };
+/** The points of a map by default, times the cost of one R0. */
+const BUDGET = 4000;
+/** A default range grows, by these factors of its value, until it holds the threshold. */
+const WIDENINGS = [2, 4, 10, 30, 100];
+/** A threshold within this share of the bounds would be lost at the edge of the map, which then closes in on it. */
+const SQUEEZED = 0.1;
+
+export function r0Map(model: Model, options: R0MapOptions = {}): R0MapResult {
+  const scenario = createScenario(model, options);
+  const threshold = thresholdOf(scenario);
+  const r0At = explorer(scenario, threshold);
+  const affordable = Math.floor(Math.sqrt(BUDGET / costOf(threshold)));
+  const { points = Math.max(POINTS.fewest, Math.min(POINTS.usual, affordable)) } = options;
+  if (!Number.isInteger(points) || points < 2 || points > POINTS.most)
+    throw new UsageError(`A map needs from 2 to ${POINTS.most} points along each side.`);
+
+  const axisOf = (name: string, from?: number, to?: number): MapAxis => {
+    const range = defaultRange(scenario, name, r0At, threshold.r0);
+    const [low, high] = [from ?? range[0], to ?? range[1]];
+    if (!(low < high) || !Number.isFinite(high - low))
+      throw new UsageError(`The range of "${name}" must run from a smaller number to a larger one.`);
+    const values = Array.from({ length: points }, (_, k) => low + ((high - low) * k) / (points - 1));
+    return { name, value: scenario.valueOf(name), values: values.with(-1, high) };
+  };
+  const [xName, yName] = axisNames(scenario, threshold, options);
+  const [x, y] = [axisOf(xName, options.xFrom, options.xTo), axisOf(yName, options.yFrom, options.yTo)];
+  const at = (xValue: number, yValue: number) =>
+    r0At([
+      [xName, xValue],
+      [yName, yValue],
+    ]);
+  const grid = y.values.map((yValue) => x.values.map((xValue) => at(xValue, yValue)));
+  return {
+    r0: threshold.r0,
+    x,
+    y,
+    values: grid.map((row) => row.map((value) => (Number.isFinite(value) ? value : null))),
+    contour: contourOf(at, x.values, y.values, grid),
+    warnings: [...scenario.warnings],
+  };
+}
+
+function axisNames(scenario: Scenario, threshold: Threshold, { x, y }: R0MapOptions): [string, string] {
+  if (x !== undefined && x === y) throw new UsageError('Choose two different parameters for the map.');
+  if (x !== undefined && y !== undefined) return [x, y];
+  const ranked = rankedNames(scenario, threshold).filter((name) => name !== x && name !== y);
+  const [first, second] = [x ?? ranked.shift(), y ?? ranked.shift()];
+  if (first === undefined || second === undefined) throw new UsageError('A map needs two parameters or controls.');
+  return [first, second];
+}
+
+/** The parameter that most raises R0, then the one that most lowers it, then the rest. */
+function rankedNames(scenario: Scenario, threshold: Threshold): string[] {
+  const { indices } = sensitivityOf(scenario, threshold);
+  const relevant = constantsOfR0(scenario, threshold);
+  // Transmission rates come before recruitment, which is often as strong.
+  const indexOf = (name: string) => Math.fround(indices.get(name) ?? 0) * (/^(beta|β)/.test(name) ? 1.5 : 1);
+  const byIndex = relevant.toSorted((a, b) => indexOf(b) - indexOf(a));
+  const lowering = byIndex.slice(1).sort((a, b) => indexOf(a) - indexOf(b));
+  // Controls are there to lower R0, so from below 1 they would show no threshold.
+  const useful = threshold.r0 > 1 ? scenario.model.controls : [];
+  const controls = useful.map(({ name }) => name).filter((name) => relevant.includes(name));
+  return [
+    ...new Set([
+      ...(controls.length > 1 ? controls : []),
+      ...byIndex.slice(0, 1),
+      ...controls,
+      ...lowering,
+      ...scenario.system.constants,
+    ]),
+  ];
+}
+
+function defaultRange(scenario: Scenario, name: string, r0At: R0At, r0: number): [number, number] {
+  const { min, max } = boundsOf(scenario, name);
+  const value = scenario.valueOf(name);
+  const low = Math.min(min ?? Math.min(0, 2 * value), value);
+  const curve = (each: number) => r0At([[name, each]]);
+  if (max !== undefined && Number.isFinite(max) && max > low) {
+    const edge = low + SQUEEZED * (max - low);
+    const squeezed = (value < edge ? firstCrossing(curve, { value, r0 }, [edge]) : undefined)?.value ?? low;
+    return [low, squeezed > low ? low + Number((3 * (squeezed - low)).toPrecision(1)) : Math.max(max, value)];
+  }
+  if (value <= 0) return [low, value === 0 ? 1 : 0];
+  const wider = WIDENINGS.map((factor) => factor * value);
+  const crossing = firstCrossing(curve, { value, r0 }, wider)?.value ?? 0;
+  const high = Number(Math.max(2 * value, 1.5 * crossing).toPrecision(2));
+  // A proportion ends at 1.
+  return [low, value <= 1 && high > 1 && Number.isNaN(curve(high)) ? 1 : high];
+}

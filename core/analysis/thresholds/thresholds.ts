@@ -1,0 +1,73 @@
+/** For each parameter and each control held constant, the value at which R0 crosses 1 while all else stays. */
+import type { Model } from '../../model/model';
+import { createScenario, type Scenario, type ScenarioOptions } from '../../model/scenario';
+import { r0OfScenario } from '../reproduction/r0';
+import { thresholdOf } from '../reproduction/threshold';
+import { firstCrossing, isAbove } from './crossing';
+import { boundsOf, constantsOfR0, costOf, explorer, type R0At } from './exploration';
+import type { CriticalValue, Crossing, ThresholdsResult } from './result';
+
+/** The factors, as powers of ten, by which a value is moved: closely near it, and by leaps further off. */
+const DECADES = [0.1, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 4, 6, 9, 12];
+/** For a value that is 0, and so has no scale. */
+const FROM_ZERO = [1e-12, 1e-9, 1e-6, 1e-4, 1e-3, 0.01, 0.03, 0.1, 0.25, 0.5, 0.75, 1, 3, 10, 100, 1e4, 1e6, 1e9];
+/** A search that ends further than this from 1 has found a jump. */
+const AT_ONE = 1e-6;
+/** The searches that may be made, times the cost of one R0. */
+const BUDGET = 3000;
+/** An R0 this close to 1 is at its threshold already. */
+const ROUNDING = 1e-12;
+
+/** R0 with all that `r0` gives, and the values that bring it to 1. */
+export function thresholds(model: Model, options: ScenarioOptions = {}): ThresholdsResult {
+  return thresholdsOfScenario(createScenario(model, options));
+}
+
+export function thresholdsOfScenario(scenario: Scenario): ThresholdsResult {
+  const result = r0OfScenario(scenario);
+  const threshold = thresholdOf(scenario);
+  const r0At = explorer(scenario, threshold);
+  const controls = new Set(scenario.model.controls.map(({ name }) => name));
+  const weightOf = (name: string) => (controls.has(name) ? Number.MAX_VALUE : Math.abs(result.sensitivity[name] ?? 1));
+  const relevant = constantsOfR0(scenario, threshold).sort((a, b) => weightOf(b) - weightOf(a));
+  const skipped = new Set(relevant.slice(Math.floor(BUDGET / costOf(threshold))));
+  const criticalValueOf = (name: string): CriticalValue => {
+    const base = { kind: controls.has(name) ? 'control' : 'parameter', value: scenario.valueOf(name) } as const;
+    if (skipped.has(name)) return { ...base, status: 'not-searched', crossings: [] };
+    if (!relevant.includes(name)) return { ...base, status: 'no-effect', crossings: [] };
+    return { ...base, ...search(scenario, r0At, name, result.r0) };
+  };
+  const criticalValues = Object.fromEntries(scenario.system.constants.map((name) => [name, criticalValueOf(name)]));
+  return { ...result, criticalValues };
+}
+
+function search(scenario: Scenario, r0At: R0At, name: string, r0: number): Pick<CriticalValue, 'status' | 'crossings'> {
+  const start = { value: scenario.valueOf(name), r0 };
+  const { min = -Infinity, max = Infinity } = boundsOf(scenario, name);
+  const seen: number[] = [];
+  const curve = (value: number) => seen[seen.push(r0At([[name, value]])) - 1];
+  const found = pathsFrom(start.value, min).flatMap((path): Crossing[] => {
+    const crossing = firstCrossing(curve, start, path);
+    if (!crossing || Number.isNaN(crossing.r0)) return [];
+    const { value } = crossing;
+    const isUpward = path[0] > start.value;
+    return [
+      {
+        value,
+        belowOne: isUpward === isAbove(start) ? 'above' : 'below',
+        withinBounds: value >= min && value <= max,
+        isJump: Math.abs(crossing.r0 - 1) > AT_ONE,
+      },
+    ];
+  });
+  if (seen.every((each) => !(Math.abs(each - r0) > ROUNDING * r0))) return { status: 'no-effect', crossings: [] };
+  return { status: found.length > 0 ? 'crosses' : 'never', crossings: found.sort((a, b) => a.value - b.value) };
+}
+
+/** Outward in both directions. A value keeps its sign, unless its `min` is negative. */
+function pathsFrom(value: number, min: number): number[][] {
+  const negative = min < 0 && Number.isFinite(min) ? FROM_ZERO.map((each) => -each) : [];
+  if (value === 0) return negative.length > 0 ? [FROM_ZERO, negative] : [FROM_ZERO];
+  const scaled = (sign: number) => DECADES.map((decade) => value * 10 ** (sign * decade));
+  return [scaled(1), [...scaled(-1), 0, ...(value > 0 ? negative : FROM_ZERO)]];
+}

@@ -1,0 +1,31 @@
+export const distinct = <Item>(items: Iterable<Item>): Item[] => [...new Set(items)];
+
+/** In the order of first appearance. An item joins the group of each of its keys. */
+export function groupBy<Item, Key>(items: readonly Item[], keysOf: (item: Item) => Iterable<Key>): Map<Key, Item[]> {
+  const groups = new Map<Key, Item[]>();
+  for (const item of items) {
+    for (const key of keysOf(item)) if (!groups.get(key)?.push(item)) groups.set(key, [item]);
+  }
+  return groups;
+}
+
+/** Wraps `build` so that it runs once for each key. It is how kernels are kept for a system or a model. */
+export function memoised<Key extends object, Value>(build: (key: Key) => Value): (key: Key) => Value {
+  const built = new WeakMap<Key, Value>();
+  return (key) => {
+    if (!built.has(key)) built.set(key, build(key));
+    return built.get(key) as Value;
+  };
+}
+
+/** The last of the increasing `times` that is at or before `time`, or -1. */
+export function rowAt(times: ArrayLike<number>, time: number): number {
+  let low = -1;
+  let high = times.length;
+  while (high - low > 1) {
+    const middle = (low + high) >> 1;
+    if (times[middle] <= time) low = middle;
+    else high = middle;
+  }
+  return low;
+}

@@ -1,0 +1,127 @@
+/** Charts of uncertain things. Their specs hold no results, so they stay the same when only the numbers change. */
+import type { ChartBlock } from '../block';
+import { NUMBER_AXIS } from './axes';
+import { quantity } from './channels';
+import { BASELINE_DASH, colourAt, GREY } from './palette';
+
+interface Titles {
+  id: string;
+  caption: string;
+  xTitle: string;
+  yTitle?: string;
+  colour?: string;
+  height?: number;
+}
+
+type Values = readonly number[];
+
+export interface BandOptions extends Titles {
+  line?: { x: Values; y: Values };
+  /** Along the line's x. Where they overlap they are darker. */
+  bands?: readonly { low: Values; high: Values }[];
+  points?: { x: Values; y: Values };
+  /** The heights of dashed lines. */
+  levels?: Values;
+}
+
+/** More points than this only overprint each other. */
+const MOST_POINTS = 2000;
+
+const across = (field: string, title: string) => ({
+  ...quantity(field),
+  title,
+  scale: { nice: false, zero: false, padding: 6 },
+  axis: { ...NUMBER_AXIS, grid: false, tickCount: 5 },
+});
+const upward = (field: string, title: string | undefined) => ({
+  ...quantity(field),
+  title: title ?? null,
+  scale: { zero: true },
+  axis: { ...NUMBER_AXIS, tickCount: 4 },
+});
+const tip = (field: string, title: string) => ({ ...quantity(field), title, format: '.6~r' });
+
+/** Any of a line, bands around it, points and levels. */
+export function bandChart(options: BandOptions): ChartBlock {
+  const { id, caption, xTitle, yTitle, colour = colourAt(0), height = 200 } = options;
+  const { line, bands = [], points, levels = [] } = options;
+  const [x, y] = [across('x', xTitle), upward('y', yTitle)];
+  const stride = Math.ceil((points?.x.length ?? 0) / MOST_POINTS);
+  const tooltip = [tip('x', xTitle), tip('y', yTitle ?? 'value')];
+  return {
+    kind: 'chart',
+    id,
+    caption,
+    data: {
+      bands: bands.flatMap(
+        ({ low, high }, band) => line?.x.map((x, i) => ({ band, x, y: low[i], high: high[i] })) ?? [],
+      ),
+      levels: levels.map((y) => ({ y })),
+      line: line?.x.map((x, i) => ({ x, y: line.y[i] })) ?? [],
+      points: points?.x.flatMap((x, i) => (i % stride === 0 ? [{ x, y: points.y[i] }] : [])) ?? [],
+    },
+    spec: {
+      height,
+      layer: [
+        {
+          data: { name: 'bands' },
+          mark: { type: 'area', color: colour, opacity: 0.2 },
+          encoding: { x, y, y2: { field: 'high' }, detail: { field: 'band', type: 'nominal' } },
+        },
+        { data: { name: 'levels' }, mark: { type: 'rule', strokeDash: BASELINE_DASH }, encoding: { y } },
+        {
+          data: { name: 'line' },
+          mark: { type: 'line', color: colour, strokeWidth: 2, strokeJoin: 'round' },
+          encoding: { x, y },
+        },
+        {
+          data: { name: 'points' },
+          mark: { type: 'circle', size: 30, opacity: 0.9, color: line ? GREY : colour },
+          encoding: { x, y, tooltip },
+        },
+      ],
+    },
+  };
+}
+
+export interface HistogramOptions extends Titles {
+  edges: Values;
+  counts: Values;
+  /** The places of dashed lines. */
+  marks?: Values;
+}
+
+export function histogramChart(options: HistogramOptions): ChartBlock {
+  const { id, caption, xTitle, edges, counts, marks = [], height = 150 } = options;
+  const x = across('x', xTitle);
+  return {
+    kind: 'chart',
+    id,
+    caption,
+    data: {
+      bins: counts.map((count, k) => ({ x: edges[k], to: edges[k + 1], count })),
+      marks: marks.map((x) => ({ x })),
+    },
+    spec: {
+      height,
+      layer: [
+        {
+          data: { name: 'bins' },
+          mark: { type: 'rect', color: colourAt(0), opacity: 0.8, x2Offset: -0.5 },
+          encoding: {
+            x,
+            x2: { field: 'to' },
+            y: upward('count', 'samples'),
+            y2: { datum: 0 },
+            tooltip: [tip('x', 'from'), tip('to', 'to'), tip('count', 'samples')],
+          },
+        },
+        {
+          data: { name: 'marks' },
+          mark: { type: 'rule', strokeDash: BASELINE_DASH, strokeWidth: 1.5 },
+          encoding: { x },
+        },
+      ],
+    },
+  };
+}

@@ -1,0 +1,94 @@
+import type { ChartBlock, Row, Section, SeriesStyle } from '../block';
+import { AMOUNT_AXIS } from './axes';
+import { thinCurve, type Curve } from './thin';
+
+export interface Line extends Curve, SeriesStyle {}
+
+export interface TimeSeriesOptions extends Pick<ChartBlock, 'subject' | 'linearOnly'> {
+  id: string;
+  caption: string;
+  xTitle: string;
+  yTitle?: string;
+  /** Their labels must differ. A line may be empty. */
+  lines: readonly Line[];
+  /** By default there is one where there are several lines. A list names the only lines that it is to show. */
+  legend?: boolean | string[];
+  /** Whether the vertical axis reaches zero, as it does by default. */
+  zero?: boolean;
+  height?: number;
+}
+
+const SOLID = [1, 0];
+const LINE_WIDTH = 2;
+/** A dip below zero of this share of a line's height is the solver's, and must not give the axis a negative stretch. */
+const NOISE = 1e-9;
+
+/**
+ * Lines against time, thinned to what a plot can show. The spec holds no results, so it stays the same when only the
+ * numbers change. The panel adds tooltips, zoom and a logarithmic scale.
+ */
+export function timeSeriesChart(options: TimeSeriesOptions): ChartBlock {
+  const { id, caption, xTitle, yTitle, lines, legend = lines.length > 1, zero = true, height = 200 } = options;
+  const styles = lines.map(({ label, colour, dash, width }) => ({ label, colour, dash, width }));
+  const bySeries = <Value>(valueOf: (style: SeriesStyle) => Value) => ({
+    field: 'series',
+    type: 'nominal' as const,
+    scale: { domain: styles.map(({ label }) => label), range: styles.map(valueOf) },
+  });
+  const entries = Array.isArray(legend) ? { values: legend } : {};
+  const key = legend ? { title: null, orient: 'bottom' as const, columns: 3, symbolType: 'stroke', ...entries } : null;
+  // Vega-Lite has no scale from names to widths.
+  const widths = styles.map(({ width }) => width ?? LINE_WIDTH);
+  const bySeriesWidth = { expr: `[${widths.join()}][indexof(domain('color'), datum.series)]` };
+  const strokeWidth = new Set(widths).size > 1 ? bySeriesWidth : (widths.at(0) ?? LINE_WIDTH);
+  return {
+    kind: 'chart',
+    id,
+    caption,
+    series: styles,
+    subject: options.subject,
+    linearOnly: options.linearOnly,
+    data: { lines: lines.flatMap(rowsOf) },
+    spec: {
+      height,
+      data: { name: 'lines' },
+      mark: { type: 'line', strokeJoin: 'round', order: false, strokeWidth },
+      encoding: {
+        x: {
+          field: 'x',
+          type: 'quantitative',
+          title: xTitle,
+          scale: { nice: false, zero: false },
+          axis: { format: '~r', grid: false, tickCount: 5 },
+        },
+        y: {
+          field: 'y',
+          type: 'quantitative',
+          title: yTitle ?? null,
+          scale: { zero },
+          axis: { ...AMOUNT_AXIS, tickCount: 4 },
+        },
+        color: { ...bySeries(({ colour }) => colour), legend: key },
+        strokeDash: { ...bySeries(({ dash }) => [...(dash ?? SOLID)]), legend: key },
+      },
+    },
+  };
+}
+
+function rowsOf(line: Line): Row[] {
+  const points = thinCurve(line);
+  const noise = NOISE * points.reduce((most, { y }) => (Number.isFinite(y) ? Math.max(most, y) : most), 0);
+  return points.map(({ x, y }) => ({
+    series: line.label,
+    x,
+    y: Number.isFinite(y) ? (y < 0 && y > -noise ? 0 : y) : null,
+  }));
+}
+
+const SMALL_HEIGHT = 110;
+
+/** A small plot for each quantity, side by side, each with its own vertical scale and by default no legend. */
+export function smallMultiples(id: string, title: string, charts: readonly TimeSeriesOptions[]): Section {
+  const blocks = charts.map((chart) => timeSeriesChart({ legend: false, height: SMALL_HEIGHT, ...chart }));
+  return { kind: 'section', id, title, layout: 'grid', blocks };
+}

@@ -1,0 +1,77 @@
+/** From a solution to the series that results carry. */
+import { memoised } from '../collections';
+import { symbol } from '../expression/expression';
+import { bindKernel, compileKernel } from '../kernel/kernel';
+import type { Scenario } from '../model/scenario';
+import type { System } from '../model/system';
+import type { ControlSignal } from './equations';
+import { UNDERFLOW } from './error-floors';
+import { plotTimes } from './plot-times';
+import type { Series, Trajectory } from './result';
+import { breakpointsOf } from './runner';
+
+/** A state along time, such as a `DenseSolution`. It may hold more than the compartments. */
+export interface StatePath {
+  /** From the start to the end, closer together where the state changes fast. */
+  readonly times: readonly number[];
+  /** Known at `times` only, which then are the trajectory's. */
+  readonly isSampled?: boolean;
+  at(t: number): Float64Array;
+}
+
+export interface SuppliedControls {
+  free: readonly string[];
+  signal: ControlSignal;
+}
+
+const observersOf = memoised<System, Map<string, ReturnType<typeof compileObserver>>>(() => new Map());
+
+function compileObserver(system: System, free: readonly string[]) {
+  const { controls } = system.model;
+  const definitions = system.model.definitions.filter(({ value }) => value.dependence !== 'constant');
+  const written = [
+    ...[...system.states, ...controls.map(({ name }) => name)].map(symbol),
+    ...definitions.map(({ value }) => value.expr),
+  ];
+  const outputs = system.specialise(written, free);
+  return {
+    definitions: definitions.map(({ name }) => name),
+    width: outputs.length,
+    kernel: compileKernel(outputs, { constants: system.constants, states: system.states, inputs: free }),
+    switches: system.switchesOf(outputs, free),
+  };
+}
+
+/** Compartments, controls and definitions, at times chosen to draw them all faithfully. */
+export function trajectoryOf(scenario: Scenario, path: StatePath, supplied?: SuppliedControls): Trajectory {
+  const { system, model } = scenario;
+  const free = supplied?.free ?? [];
+  const observer = observersOf(system).get(free.join()) ?? compileObserver(system, free);
+  observersOf(system).set(free.join(), observer);
+
+  const observe = bindKernel(observer.kernel, scenario.constants);
+  const inputs = new Float64Array(free.length);
+  const row = new Float64Array(observer.width);
+  const rowAt = (t: number): Float64Array => {
+    supplied?.signal.at(t, inputs);
+    observe(t, path.at(t), row, inputs);
+    return row;
+  };
+  const time = path.isSampled
+    ? [...path.times]
+    : plotTimes(path.times, breakpointsOf(scenario, observer.switches, scenario.end, supplied?.signal), rowAt);
+  const columns = Array.from(row, (): number[] => []);
+  for (const t of time)
+    rowAt(t).forEach((value, column) => columns[column].push(Math.abs(value) < UNDERFLOW ? 0 : value));
+
+  const take = (names: readonly string[]): Series => {
+    const taken = columns.splice(0, names.length);
+    return Object.fromEntries(names.map((name, k) => [name, taken[k]]));
+  };
+  return {
+    time,
+    compartments: take(system.states),
+    controls: take(model.controls.map(({ name }) => name)),
+    definitions: take(observer.definitions),
+  };
+}
