@@ -1,10 +1,10 @@
-/** Other threads that each answer a task with a result. Both must survive a structured clone. */
+/** Other threads that run tasks. A task and its result must survive a structured clone. */
 export interface TaskPool {
   readonly size: number;
   run(task: unknown): Promise<unknown>;
 }
 
-/** What the editor or the command line lends to an analysis. */
+/** The services that the editor or the command line provides to an analysis. */
 export interface Host {
   /** Reads a path relative to the model. Rejects with a message for the user. */
   readFile(path: string): Promise<Uint8Array>;

@@ -1,14 +1,15 @@
+/** Which strategies are compared. */
 import type { Model, Strategy } from '../../model/model';
 import { findStrategy, type ScenarioOptions } from '../../model/scenario';
 
-/** Every subset of this many controls makes 63 problems, and each further control doubles that. */
-export const MOST_COMBINED_CONTROLS = 6;
+/** n controls have 2ⁿ − 1 subsets, and each is an optimal control problem: 63 for this many. */
+export const MAX_COMBINED_CONTROLS = 6;
 
 /** The controls that `set` leaves to be optimised. */
 export const freeControls = ({ controls }: Model, { set = {} }: ScenarioOptions): string[] =>
   controls.map(({ name }) => name).filter((name) => !Object.hasOwn(set, name));
 
-/** The one that is asked for, or the file's strategies, or else subsets of the controls. `scenarioFor` takes each. */
+/** The strategy in `options`, or else the file's strategies, or else subsets of the controls. */
 export function strategiesToCompare(model: Model, options: ScenarioOptions = {}): readonly Strategy[] {
   const chosen = findStrategy(model, options.strategy);
   if (chosen) return [chosen];
@@ -24,9 +25,9 @@ export function strategiesToCompare(model: Model, options: ScenarioOptions = {})
   }));
 }
 
-/** Smallest first. Of too many names, each alone and all together. */
+/** The non-empty subsets, smallest first. With too many names: each name alone, and all together. */
 function subsetsOf(names: string[]): string[][] {
-  if (names.length > MOST_COMBINED_CONTROLS) return [...names.map((name) => [name]), names];
+  if (names.length > MAX_COMBINED_CONTROLS) return [...names.map((name) => [name]), names];
   const subsets = names.reduce<string[][]>((known, name) => [...known, ...known.map((each) => [...each, name])], [[]]);
   return subsets.slice(1).sort((a, b) => a.length - b.length);
 }

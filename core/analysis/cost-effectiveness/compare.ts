@@ -1,20 +1,35 @@
+/**
+ * Cost-effectiveness analysis. Each strategy is solved, and its discounted cost and burden are integrated (totals.ts).
+ * Their differences from the baseline are points of the cost-effectiveness plane (increments.ts), which give the
+ * efficient frontier with its ICERs (frontier.ts) and a ranking (elimination.ts).
+ */
+import { objectiveOf } from '../../control/objective';
+import { optimizeScenario } from '../../control/optimize';
 import { comparisonProblems as problems } from '../../diagnostics/catalogue/comparison';
-import { diagnosticAt, toDiagnostics, type Diagnostic } from '../../diagnostics/diagnostic';
-import { ModelError } from '../../diagnostics/errors';
-import type { Model } from '../../model/model';
-import { createScenario } from '../../model/scenario';
+import {
+  diagnosticAt,
+  isError,
+  toDiagnostics,
+  type Diagnostic,
+  type Finding,
+  type Problem,
+} from '../../diagnostics/diagnostic';
+import { EpisweepError, ModelError, SolverError } from '../../diagnostics/errors';
+import { isZero, type Expr } from '../../expression/expression';
+import { namesIn } from '../../expression/traverse';
+import type { Model, Strategy } from '../../model/model';
+import { createScenario, scenarioFor, type Scenario, type ScenarioOptions } from '../../model/scenario';
 import { mostKeptRuns } from '../../model/size';
-import { baselineStrategy, strategiesToCompare } from './candidates';
+import type { Trajectory } from '../../simulation/result';
+import { simulateScenario } from '../../simulation/simulate';
+import { baselineStrategy, freeControls, MAX_COMBINED_CONTROLS, strategiesToCompare } from './candidates';
 import { rankByElimination } from './elimination';
-import { efficientFrontier, type Standing } from './frontier';
+import { efficientFrontier, type DominanceStatus, type Option } from './frontier';
 import { incrementsOf } from './increments';
-import type { Option } from './option';
-import { remarksOn } from './remarks';
-import type { ComparedStrategy, CompareOptions, CompareResult } from './result';
-import { solveBaseline, solveStrategy, type Attempt } from './solve';
-import { discountRateOf } from './totals';
+import type { ComparedStrategy, CompareOptions, CompareResult, StrategyFailure } from './result';
+import { discountRateOf, planOf, totalsOf, type Totals } from './totals';
 
-/** Solves each strategy and weighs its cost against what it averts. One that fails is marked, with an error in `warnings`. */
+/** Compares the strategies with the baseline. One that fails is marked, and has an error in `warnings`. */
 export function compare(model: Model, options: CompareOptions = {}): CompareResult {
   const { set, onStrategy } = options;
   const scenario = createScenario(model, { set });
@@ -22,23 +37,25 @@ export function compare(model: Model, options: CompareOptions = {}): CompareResu
   if (strategies.length === 0) {
     throw new ModelError([diagnosticAt(model.text, model.objective.range, problems.nothingToCompare())]);
   }
-  const most = mostKeptRuns(model);
-  if (strategies.length > most) throw new ModelError([diagnosticAt(model.text, model.range, problems.tooMany(most))]);
+  const limit = mostKeptRuns(model);
+  if (strategies.length > limit) throw new ModelError([diagnosticAt(model.text, model.range, problems.tooMany(limit))]);
   const baseline = solveBaseline(baselineStrategy(model, strategies), scenario);
   const others = strategies.map((strategy, index) => {
     onStrategy?.({ name: strategy.name, index, count: strategies.length });
     return solveStrategy(strategy, scenario, set);
   });
-  const remarks = toDiagnostics(model.text, remarksOn(model, strategies, options));
+  const remarks = toDiagnostics(model.text, warningsOnModel(model, strategies, options));
   return {
-    ...appraise([baseline, ...others]),
+    ...analyseIncrements([baseline, ...others]),
     baseline: { name: baseline.strategy.name, ...baseline.solution.totals, feasible: baseline.feasible },
     discountRate: discountRateOf(scenario),
     warnings: [...remarks, ...baseline.warnings, ...others.flatMap((each) => ownWarnings(each, baseline.warnings))],
   };
 }
 
-function appraise(attempts: readonly Attempt[]): Omit<CompareResult, 'baseline' | 'discountRate' | 'warnings'> {
+function analyseIncrements(
+  attempts: readonly StrategyOutcome[],
+): Omit<CompareResult, 'baseline' | 'discountRate' | 'warnings'> {
   const points = incrementsOf(
     attempts.flatMap(({ strategy: { name }, optimised, solution }) =>
       solution
@@ -46,13 +63,16 @@ function appraise(attempts: readonly Attempt[]): Omit<CompareResult, 'baseline' 
         : [],
     ),
   );
-  const { standings, frontier, best } = efficientFrontier(points);
-  const appraised = new Map(points.map((point, index) => [point.name, { ...point, ...standings[index] }]));
-  const strategies = attempts.map((attempt) => describe(attempt, appraised.get(attempt.strategy.name)));
+  const { statuses, frontier, best } = efficientFrontier(points);
+  const analysed = new Map(points.map((point, index) => [point.name, { ...point, ...statuses[index] }]));
+  const strategies = attempts.map((attempt) => describe(attempt, analysed.get(attempt.strategy.name)));
   return { strategies, ...rankByElimination(points.slice(1)), frontier, best };
 }
 
-function describe({ strategy, optimised, solution, failure }: Attempt, point?: Option & Standing): ComparedStrategy {
+function describe(
+  { strategy, optimised, solution, failure }: StrategyOutcome,
+  point?: Option & DominanceStatus,
+): ComparedStrategy {
   return {
     name: strategy.name,
     description: strategy.description ?? null,
@@ -71,9 +91,127 @@ function describe({ strategy, optimised, solution, failure }: Attempt, point?: O
   };
 }
 
-/** Those that the baseline does not share, each with the strategy's name. */
-function ownWarnings({ strategy, warnings }: Attempt, shared: readonly Diagnostic[]): Diagnostic[] {
+/** The warnings that the baseline does not have too, each prefixed with the strategy's name. */
+function ownWarnings({ strategy, warnings }: StrategyOutcome, shared: readonly Diagnostic[]): Diagnostic[] {
   return warnings
     .filter(({ message }) => !shared.some((each) => each.message === message))
     .map((each) => ({ ...each, ...problems.inStrategy(strategy.name, each) }));
+}
+
+interface Solution {
+  objective: number | null;
+  trajectory: Trajectory;
+  totals: Totals;
+  /** Whether it is an optimum with an active constraint. */
+  isConstrained: boolean;
+}
+
+interface StrategyOutcome {
+  strategy: Strategy;
+  optimised: string[];
+  solution: Solution | null;
+  failure: StrategyFailure | null;
+  warnings: Diagnostic[];
+}
+
+/** Without the baseline nothing can be compared, so its failure is thrown. It stays even if it breaks a constraint. */
+function solveBaseline(
+  strategy: Strategy,
+  baseline: Scenario,
+): StrategyOutcome & { solution: Solution; feasible: boolean } {
+  const { warnings, ...run } = simulateRun(baseline);
+  const broken = brokenConstraints({ ...baseline, strategy }, problems.baselineBreaks);
+  const solution = { ...run, totals: totalsOf(baseline, baseline) };
+  const feasible = broken.length === 0;
+  return { strategy, optimised: [], solution, feasible, failure: null, warnings: [...warnings, ...broken] };
+}
+
+function solveStrategy(strategy: Strategy, baseline: Scenario, set: ScenarioOptions['set']): StrategyOutcome {
+  const optimised = strategy.controls.filter((name) => !baseline.overrides.has(name));
+  try {
+    const scenario = scenarioFor(baseline.model, strategy, set);
+    if (scenario.start !== baseline.start || scenario.end !== baseline.end) {
+      throw new ModelError([diagnosticAt(baseline.model.text, strategy.range, problems.otherTimeSpan())]);
+    }
+    const { warnings, ...run } = optimised.length > 0 ? findOptimum(scenario) : simulatePolicy(scenario);
+    if (warnings.some(isError)) throw new SolverError(warnings);
+    const totals = totalsOf(scenario, baseline, planOf(run.trajectory, optimised));
+    return { strategy, optimised, solution: { ...run, totals }, failure: null, warnings };
+  } catch (error) {
+    if (!(error instanceof EpisweepError)) throw error;
+    return { strategy, optimised, solution: null, failure: failureOf(error), warnings: [...error.diagnostics] };
+  }
+}
+
+function failureOf({ diagnostics }: EpisweepError): StrategyFailure {
+  return (
+    (['infeasible', 'not-converged'] as const).find((kind) => diagnostics.some(({ code }) => code === kind)) ?? 'error'
+  );
+}
+
+type Run = Omit<Solution, 'totals'> & { warnings: Diagnostic[] };
+
+function findOptimum(scenario: Scenario): Run {
+  const { objective, constraints, warnings, time, compartments, controls, definitions } = optimizeScenario(scenario);
+  const isConstrained = Object.values(constraints).some(({ active }) => active);
+  return { objective, isConstrained, warnings, trajectory: { time, compartments, controls, definitions } };
+}
+
+function simulateRun(scenario: Scenario): Run {
+  const { warnings, ...trajectory } = simulateScenario(scenario);
+  return { objective: objectiveOf(scenario), isConstrained: false, warnings, trajectory };
+}
+
+function simulatePolicy(scenario: Scenario): Run {
+  const run = simulateRun(scenario);
+  return { ...run, warnings: [...run.warnings, ...brokenConstraints(scenario, problems.policyBreaks)] };
+}
+
+/** With no free control the optimiser only evaluates the constraints, so all strategies meet the same tolerance. */
+function brokenConstraints(scenario: Scenario, problemOf: (name: string, reached: number) => Problem): Diagnostic[] {
+  const { model } = scenario;
+  if (model.constraints.length === 0 || model.controls.length === 0) return [];
+  const { constraints } = optimizeScenario(scenario);
+  return model.constraints
+    .filter(({ name }) => !constraints[name].satisfied)
+    .map(({ name, range }) => diagnosticAt(model.text, range, problemOf(name, constraints[name].value)));
+}
+
+/** Warnings about the set-up of the comparison, which do not depend on any solution. */
+function warningsOnModel(model: Model, strategies: readonly Strategy[], options: ScenarioOptions): Finding[] {
+  const { range } = model.objective;
+  const findings: Finding[] = [];
+  const count = freeControls(model, options).length;
+  if (model.strategies.length === 0 && count > MAX_COMBINED_CONTROLS) {
+    findings.push({ range, problem: problems.tooManySubsets(count, MAX_COMBINED_CONTROLS) });
+  }
+  if (isZero(model.costEffectiveness.burden.expr)) findings.push({ range, problem: problems.noBurden() });
+  if (model.controls.every(({ cost }) => isZero(cost.expr))) findings.push({ range, problem: problems.noCosts() });
+  return [...findings, ...ratesInBurden(model, strategies)];
+}
+
+/**
+ * The burden always uses the file's parameters. That is intended when a strategy changes a weight, but may surprise
+ * when it changes a rate, such as beta in a burden of beta*S*I.
+ */
+function ratesInBurden(model: Model, strategies: readonly Strategy[]): Finding[] {
+  const inBurden = dependenciesOf(model, [model.costEffectiveness.burden.expr]);
+  const inDynamics = dependenciesOf(
+    model,
+    model.compartments.map(({ derivative }) => derivative),
+  );
+  return strategies.flatMap(({ name, parameters }) =>
+    [...parameters]
+      .filter(([parameter]) => inBurden.has(parameter) && inDynamics.has(parameter))
+      .map(([parameter, { range }]) => ({ range, problem: problems.rateInBurden(name, parameter) })),
+  );
+}
+
+/** The names in the expressions, and those in the formulas of their parameters. */
+function dependenciesOf(model: Model, roots: readonly Expr[]): Set<string> {
+  const names = new Set(namesIn(roots));
+  for (const { name, value } of model.evaluationOrder.parameters.toReversed()) {
+    if (names.has(name)) for (const used of namesIn([value.expr])) names.add(used);
+  }
+  return names;
 }

@@ -1,7 +1,7 @@
 /** The ranking by repeated elimination of Fatmawati, Purwati, Riyudha and Tasman (2020), doi:10.1016/j.heliyon.2019.e03030. */
-import { dominates, exceeds, icerBetween, isTied, type Option } from './option';
+import { dominates, exceeds, icerBetween, isTied, type Option } from './frontier';
 
-/** The two least effective strategies that are left, and which of them goes. */
+/** One comparison of the two least effective strategies that remain. */
 export interface EliminationStep {
   first: string;
   /** Against the baseline. */
@@ -19,22 +19,22 @@ export interface EliminationRound {
 
 const ORIGIN = { cost: 0, averted: 0 };
 
-/** `options` are without the baseline. Those that avert nothing have no meaningful ratio: they come last, least harm first. */
+/** `options` excludes the baseline. Strategies that avert nothing have no ICER: they come last, least harmful first. */
 export function rankByElimination(options: readonly Option[]): { ranking: string[]; elimination: EliminationRound[] } {
-  let left = options.filter(({ averted }) => averted > 0).sort((a, b) => a.averted - b.averted);
+  let remaining = options.filter(({ averted }) => averted > 0).sort((a, b) => a.averted - b.averted);
   const elimination: EliminationRound[] = [];
-  while (left.length > 0) {
-    const round = playRound(left);
+  while (remaining.length > 0) {
+    const round = eliminationRound(remaining);
     elimination.push(round);
-    left = left.filter(({ name }) => name !== round.winner);
+    remaining = remaining.filter(({ name }) => name !== round.winner);
   }
-  const useless = options
+  const ineffective = options
     .filter(({ averted }) => averted <= 0)
     .sort((a, b) => b.averted - a.averted || a.cost - b.cost);
-  return { ranking: [...elimination.map(({ winner }) => winner), ...useless.map(({ name }) => name)], elimination };
+  return { ranking: [...elimination.map(({ winner }) => winner), ...ineffective.map(({ name }) => name)], elimination };
 }
 
-function playRound(byEffect: readonly Option[]): EliminationRound {
+function eliminationRound(byEffect: readonly Option[]): EliminationRound {
   const steps: EliminationStep[] = [];
   let first = byEffect[0];
   for (const second of byEffect.slice(1)) {
@@ -52,8 +52,9 @@ function playRound(byEffect: readonly Option[]): EliminationRound {
 }
 
 /**
- * The higher ICER goes; of equal ones, the less effective. Dominance is asked first. That changes nothing for positive
- * costs, but between two savings the ratios alone could keep the one that saves less and averts less.
+ * The strategy with the higher ICER is dropped; if the ICERs are equal, the less effective one. Dominance is checked
+ * first. That changes nothing for positive costs, but of two cost-saving strategies the ratios alone could keep the one
+ * that saves less and averts less.
  */
 function keepsFirst(first: Option, second: Option): boolean {
   if (isTied(first, second) || dominates(first, second)) return true;

@@ -1,9 +1,33 @@
-/** The efficient frontier (Drummond et al., Methods for the Economic Evaluation of Health Care Programmes, 2015). */
-import { dominates, exceeds, icerBetween, isTied, type Option } from './option';
+/**
+ * The efficient frontier: the lower convex hull of the options in the cost-effectiveness plane, along which the ICERs
+ * increase. An option off the frontier is dominated by one other option or, in extended dominance, by a mix of two
+ * (Drummond et al., Methods for the Economic Evaluation of Health Care Programmes, 2015).
+ */
+
+/** A point of the cost-effectiveness plane. The baseline is at the origin. */
+export interface Option {
+  readonly name: string;
+  readonly cost: number;
+  readonly averted: number;
+}
+
+/** The relative tolerance for equal ICERs. Collinear fixed policies are collinear only within the integration error. */
+const RATIO_TOLERANCE = 1e-7;
+
+/** The incremental cost-effectiveness ratio of a move from one option to another. */
+export const icerBetween = (from: Omit<Option, 'name'>, to: Option): number =>
+  (to.cost - from.cost) / (to.averted - from.averted);
+
+export const exceeds = (ratio: number, other: number): boolean => ratio - other > RATIO_TOLERANCE * Math.abs(other);
+
+export const isTied = (a: Option, b: Option): boolean => a.cost === b.cost && a.averted === b.averted;
+
+/** Strong dominance: `a` costs no more and averts no less than `b`, and is not tied with it. */
+export const dominates = (a: Option, b: Option): boolean => a.cost <= b.cost && a.averted >= b.averted && !isTied(a, b);
 
 export type Dominance = 'frontier' | 'dominated' | 'extended';
 
-export interface Standing {
+export interface DominanceStatus {
   status: Dominance;
   icer: number | null;
   comparator: string | null;
@@ -11,7 +35,7 @@ export interface Standing {
   tiedWith: string[];
 }
 
-/** What has the highest net benefit, willingness to pay × averted − cost, over a range of that willingness. */
+/** The option with the highest net benefit, willingness to pay × averted − cost, over a range of willingness to pay. */
 export interface BestOption {
   from: number;
   /** Null where the range has no end. */
@@ -20,67 +44,67 @@ export interface BestOption {
   strategies: string[];
 }
 
-export interface Frontier {
+interface Frontier {
   /** In the order of the options. */
-  standings: Standing[];
+  statuses: DominanceStatus[];
   frontier: string[];
   best: BestOption[];
 }
 
 /** Costs and effects are taken as exact: merge ties first. */
 export function efficientFrontier(options: readonly Option[]): Frontier {
-  const corners = cornersOf(options);
-  const namesAt = (corner: Option): string[] => options.filter((each) => isTied(each, corner)).map(({ name }) => name);
+  const vertices = convexHull(options);
+  const namesAt = (vertex: Option): string[] => options.filter((each) => isTied(each, vertex)).map(({ name }) => name);
   return {
-    standings: options.map((option) => ({
-      ...standingOf(option, options, corners),
+    statuses: options.map((option) => ({
+      ...statusOf(option, options, vertices),
       tiedWith: namesAt(option).filter((name) => name !== option.name),
     })),
-    frontier: corners.flatMap(namesAt),
-    best: bestRanges(corners, namesAt),
+    frontier: vertices.flatMap(namesAt),
+    best: bestRanges(vertices, namesAt),
   };
 }
 
-/** The lower convex hull of what is not strongly dominated. The first of tied options stands for them all. */
-function cornersOf(options: readonly Option[]): Option[] {
-  const corners: Option[] = [];
+/** The vertices of the frontier, by increasing effect. The first of several tied options represents them all. */
+function convexHull(options: readonly Option[]): Option[] {
+  const vertices: Option[] = [];
   const candidates = options.filter((option) => !options.some((other) => dominates(other, option)));
   for (const option of candidates.sort((a, b) => a.averted - b.averted)) {
-    if (corners.at(-1)?.averted === option.averted) continue;
-    while (corners.length > 1 && isLastBypassed(corners, option)) corners.pop();
-    corners.push(option);
+    if (vertices.at(-1)?.averted === option.averted) continue;
+    while (vertices.length > 1 && isLastExtendedlyDominated(vertices, option)) vertices.pop();
+    vertices.push(option);
   }
-  return corners;
+  return vertices;
 }
 
-function isLastBypassed(corners: readonly Option[], next: Option): boolean {
-  const [before, last] = corners.slice(-2);
+function isLastExtendedlyDominated(vertices: readonly Option[], next: Option): boolean {
+  const [before, last] = vertices.slice(-2);
   return exceeds(icerBetween(before, last), icerBetween(last, next));
 }
 
-function standingOf(
+function statusOf(
   option: Option,
   options: readonly Option[],
-  corners: readonly Option[],
-): Omit<Standing, 'tiedWith'> {
+  vertices: readonly Option[],
+): Omit<DominanceStatus, 'tiedWith'> {
   const noRatio = { icer: null, comparator: null };
-  const better = [...corners, ...options].find((other) => dominates(other, option));
+  const better = [...vertices, ...options].find((other) => dominates(other, option));
   if (better) return { status: 'dominated', ...noRatio, dominatedBy: [better.name] };
 
-  const place = corners.findIndex(({ averted }) => averted >= option.averted);
-  if (place === 0) return { status: 'frontier', ...noRatio, dominatedBy: [] };
-  const [before, next] = [corners[place - 1], corners[place]];
+  const index = vertices.findIndex(({ averted }) => averted >= option.averted);
+  if (index === 0) return { status: 'frontier', ...noRatio, dominatedBy: [] };
+  const [before, next] = [vertices[index - 1], vertices[index]];
   if (!isTied(next, option)) return { status: 'extended', ...noRatio, dominatedBy: [before.name, next.name] };
   return { status: 'frontier', icer: icerBetween(before, option), comparator: before.name, dominatedBy: [] };
 }
 
-/** An option in line with its neighbours is best at one value only, and gets no range. */
-function bestRanges(corners: readonly Option[], namesAt: (corner: Option) => string[]): BestOption[] {
+/** An option that is collinear with its neighbours is best at one value only, and gets no range. */
+function bestRanges(vertices: readonly Option[], namesAt: (vertex: Option) => string[]): BestOption[] {
   const ranges: BestOption[] = [];
-  for (const [place, corner] of corners.entries()) {
+  for (const [index, vertex] of vertices.entries()) {
     const from = ranges.at(-1)?.to ?? 0;
-    const to = place + 1 < corners.length ? icerBetween(corner, corners[place + 1]) : null;
-    if (to === null || exceeds(to, from)) ranges.push({ from, to, strategies: namesAt(corner) });
+    const to = index + 1 < vertices.length ? icerBetween(vertex, vertices[index + 1]) : null;
+    if (to === null || exceeds(to, from)) ranges.push({ from, to, strategies: namesAt(vertex) });
   }
   return ranges;
 }

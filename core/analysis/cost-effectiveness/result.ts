@@ -20,17 +20,19 @@ export interface ComparedStrategy {
   optimised: string[];
   /** J, with the strategy's own parameters and without discounting. */
   objective: number | null;
-  /** The rise in the discounted integral of the controls' costs. A saving is negative. */
+  /**
+   * The incremental cost: the discounted integral of the controls' costs, minus the baseline's. A saving is negative.
+   */
   cost: number | null;
-  /** The fall in the discounted integral of the burden. */
+  /** The incremental effect: the baseline's discounted integral of the burden, minus this option's. */
   averted: number | null;
-  /** Cost over averted, where something is averted. */
+  /** The average cost-effectiveness ratio (ACER), cost / averted. Null if nothing is averted. */
   averageRatio: number | null;
   /** Against `comparator`, the option before it on the frontier. Null for the cheapest, and off the frontier. */
   icer: number | null;
   comparator: string | null;
   status: Dominance | 'failed';
-  /** The option that beats it, or under extended dominance the two whose mix does. */
+  /** The option that dominates it or, under extended dominance, the two whose mix does. */
   dominatedBy: string[];
   /** The options with the same cost and effect, within the solver's accuracy. */
   tiedWith: string[];
@@ -43,7 +45,7 @@ export interface CompareResult {
   strategies: ComparedStrategy[];
   /** Best first, by repeated elimination, without the baseline and those that failed. */
   ranking: string[];
-  /** How each place in `ranking` was won. Strategies that avert nothing take no part, and come last. */
+  /** The steps that led to each place in `ranking`. Strategies that avert nothing take no part, and come last. */
   elimination: EliminationRound[];
   /** From the cheapest to the most effective. */
   frontier: string[];

@@ -1,4 +1,7 @@
-/** The cost and the burden of given controls under a scenario. It optimises nothing, so it is cheap enough to sample. */
+/**
+ * The total cost and burden of given controls: ∫ exp(−r (t − start)) c(t) dt, with discount rate r. Nothing is
+ * optimised here, so it is cheap enough to repeat for every sample of an uncertainty analysis.
+ */
 import { memoised } from '../../collections';
 import { linearSignal } from '../../control/verify';
 import { findTimeSwitches } from '../../expression/breakpoints';
@@ -22,7 +25,7 @@ export interface ControlPlan {
   controls: Series;
 }
 
-/** Further constants. None is an identifier, so none can clash with a user's name. */
+/** Names of extra constants. Each contains a space, so it cannot clash with a user's name. */
 const DISCOUNT_RATE = 'discount rate';
 const START = 'start time';
 const baselineName = (parameter: string): string => `baseline ${parameter}`;

@@ -1,16 +1,21 @@
-/** Estimates parameters from data. docs/fitting.md has the method. */
+/**
+ * Maximum-likelihood estimation of parameters, in the stages of `runFit`. docs/fitting.md has the method.
+ *
+ *   1. problem.ts             −2 log L as a function of the parameters, from the data and the noise model
+ *   2. search.ts              its minimum, by Gauss-Newton steps from many starts
+ *   3. profile-likelihood.ts  confidence intervals of the parameters and of R0
+ *   4. series.ts, cautions.ts the fitted curves with their bands, and checks of identifiability and of the residuals
+ */
 import { toDiagnostics } from '../../diagnostics/diagnostic';
 import { UsageError } from '../../diagnostics/errors';
 import { LIMITS } from '../../limits';
 import type { Model } from '../../model/model';
 import { createScenario, type ScenarioOptions } from '../../model/scenario';
-import { describeOptimum, type BestFit } from './best-fit';
 import { cautionsOnNoise, cautionsOnParameters, cautionsOnSearch } from './cautions';
-import { correlationsOf, estimateOf } from './estimates';
 import { createFitProblem, fitSettingsOf, type FitProblem } from './problem';
-import { profileOfParameter, profileOfR0 } from './profiles';
+import { correlationsOf, estimateOf, profileOfParameter, profileOfR0 } from './profile-likelihood';
 import type { FitResult } from './result';
-import { polish, SAME_FIT, search } from './search';
+import { describeOptimum, refine, SAME_FIT_TOLERANCE, search, type BestFit } from './search';
 import { seriesOf } from './series';
 
 export interface FitOptions extends ScenarioOptions {
@@ -25,18 +30,18 @@ export interface FitOptions extends ScenarioOptions {
 export type Progress = (fraction: number, message: string) => void;
 
 export const DEFAULT_SEED = 1;
-/** A profile may pass a better fit than the search found, and all then begins again from there. */
-const MOST_RESTARTS = 4;
-/** In -2 log L: well above the error of the integration. */
-const BETTER_FIT = 5e-3;
+/** A profile may come upon a better fit than the search found. Profiling then restarts from that fit. */
+const MAX_RESTARTS = 4;
+/** The fall in −2 log L that counts as a better fit: well above the error of the integration. */
+const MIN_IMPROVEMENT = 5e-3;
 
 export function fit(model: Model, options: FitOptions): FitResult {
   return runFit(model, options).result;
 }
 
-export function checkWholeNumber(name: string, value: number | undefined, least: number, most: number): void {
-  if (value === undefined || (Number.isInteger(value) && value >= least && value <= most)) return;
-  throw new UsageError(`"${name}" must be a whole number from ${least} to ${most}.`);
+export function checkWholeNumber(name: string, value: number | undefined, min: number, max: number): void {
+  if (value === undefined || (Number.isInteger(value) && value >= min && value <= max)) return;
+  throw new UsageError(`"${name}" must be a whole number from ${min} to ${max}.`);
 }
 
 export function runFit(
@@ -47,11 +52,14 @@ export function runFit(
   checkOptions(model, options);
   const scenario = createScenario(model, options);
   const problem = createFitProblem(scenario, options.data);
-  const found = search(problem, options.seed ?? DEFAULT_SEED, options.starts, (share) =>
-    progress(share / 2, 'Fitting'),
+  const found = search(problem, options.seed ?? DEFAULT_SEED, options.starts, (fraction) =>
+    progress(fraction / 2, 'Fitting'),
   );
   const { best, profiles, r0 } = profileAll(problem, describeOptimum(problem, found.best), progress);
-  const starts = { ...found.starts, ...(best.value < (found.best?.value ?? NaN) - SAME_FIT && { agreeing: 1 }) };
+  const starts = {
+    ...found.starts,
+    ...(best.value < (found.best?.value ?? NaN) - SAME_FIT_TOLERANCE && { agreeing: 1 }),
+  };
 
   const { unknowns, settings, data } = problem;
   const estimates = profiles.map((profile, j) => estimateOf(best, profile, j));
@@ -89,6 +97,7 @@ function checkOptions(model: Model, options: Partial<FitOptions> = {}): void {
   checkWholeNumber('seed', options.seed, 0, 2 ** 32 - 1);
 }
 
+/** Profiles every parameter and R0. */
 function profileAll(problem: FitProblem, first: BestFit, progress: Progress) {
   const { unknowns } = problem;
   for (let [best, restarts] = [first, 0]; ; restarts++) {
@@ -97,13 +106,15 @@ function profileAll(problem: FitProblem, first: BestFit, progress: Progress) {
       return profileOfParameter(best, j);
     });
     const r0 = profileOfR0(best);
-    const points = [...profiles, ...(r0 ? [r0] : [])].flatMap(({ walks, coordinates }) =>
-      walks.flatMap((walk) => walk.points.map(({ z, rise }) => ({ rise, parameters: coordinates.valuesAt(z) }))),
+    const points = [...profiles, ...(r0 ? [r0] : [])].flatMap(({ sides, coordinates }) =>
+      sides.flatMap((walk) =>
+        walk.points.map(({ z, deviance }) => ({ rise: deviance, parameters: coordinates.valuesAt(z) })),
+      ),
     );
     const lowest = points.reduce((a, b) => (b.rise < a.rise ? b : a));
-    const better = lowest.rise < -BETTER_FIT ? polish(problem, lowest.parameters) : undefined;
+    const better = lowest.rise < -MIN_IMPROVEMENT ? refine(problem, lowest.parameters) : undefined;
     if (!better) return { best, profiles, r0 };
-    if (restarts === MOST_RESTARTS) return { best: { ...best, converged: false }, profiles, r0 };
+    if (restarts === MAX_RESTARTS) return { best: { ...best, converged: false }, profiles, r0 };
     best = describeOptimum(problem, better);
   }
 }

@@ -1,4 +1,8 @@
-/** What the data say about the parameters near the best fit, from Fisher's information in the search's coordinates. */
+/**
+ * The Fisher information I = Jᵀ W J at the best fit, where J holds the sensitivities of the fitted values to the
+ * coordinates z and W their inverse variances. A quantity with gradient g has variance gᵀ I⁻¹ g (the delta method). I
+ * is singular when parameters are not identifiable, so the pseudo-inverse is used.
+ */
 import normalQuantile from '@stdlib/stats-base-dists-normal-quantile';
 import tQuantile from '@stdlib/stats-base-dists-t-quantile';
 import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
@@ -8,20 +12,20 @@ import type { Prediction } from './predictor';
 import type { FitProblem } from './problem';
 import { CONFIDENCE } from './result';
 
-export interface Spread {
+export interface Precision {
   readonly standardError: number;
   /** The half-width of an interval, in standard errors. */
   readonly quantile: number;
-  /** The rise of -2 log L at the ends of a profile interval. */
+  /** The deviance at the ends of a profile-likelihood interval. */
   readonly threshold: number;
 }
 
-/** A parameter that moves no value by this share of the largest has no effect. */
-const NO_EFFECT = 1e-10;
-/** Scaled to a unit diagonal, the information is zero below this: the square of the error in the slopes. */
-const SINGULAR = { exact: 1e-12, differenced: 1e-8 };
-/** A parameter takes part in a direction that the data cannot see if this much of it lies there. */
-const HIDDEN_SHARE = 1e-4;
+/** A parameter has no effect if its sensitivities are below this, relative to the largest fitted value. */
+const NO_EFFECT_TOLERANCE = 1e-10;
+/** Smaller eigenvalues of I, scaled to a unit diagonal, count as zero. It is the squared error of the sensitivities. */
+const RANK_TOLERANCE = { exact: 1e-12, differenced: 1e-8 };
+/** A parameter is confounded if more than this fraction of its axis lies in the null space of I. */
+const NULL_SPACE_TOLERANCE = 1e-4;
 const UPPER_TAIL = (1 + CONFIDENCE) / 2;
 
 export class Information {
@@ -31,20 +35,21 @@ export class Information {
   readonly withoutEffect: readonly number[];
   /** Parameters that can change together and leave every fitted value as it is. */
   readonly confounded: readonly number[];
-  /** For each group of data, its size and what is left of it after the fit. */
+  /** For each group of data: its term of I, its size, and its residual degrees of freedom. */
   readonly groups: readonly { information: Matrix; size: number; freedom: number }[];
   private readonly isScaleKnown: boolean;
   private readonly quantiles = new Map<number, number>();
 
   /** `held` parameters are treated as known. */
   constructor(problem: FitProblem, prediction: Prediction, weights: Float64Array, held: readonly number[] = []) {
-    const { values, slopes } = prediction;
-    const size = slopes.length;
-    const all = slopes.map((_, j) => j);
+    const { values, sensitivities } = prediction;
+    const size = sensitivities.length;
+    const all = sensitivities.map((_, j) => j);
     const hasEffect = (j: number) =>
       problem.columns.some(
         ({ start, end }) =>
-          largestOf(slopes[j].subarray(start, end)) > NO_EFFECT * largestOf(values.subarray(start, end)),
+          largestOf(sensitivities[j].subarray(start, end)) >
+          NO_EFFECT_TOLERANCE * largestOf(values.subarray(start, end)),
       );
     this.withoutEffect = all.filter((j) => !hasEffect(j));
     const free = all.filter((j) => !held.includes(j) && !this.withoutEffect.includes(j));
@@ -54,7 +59,7 @@ export class Information {
       for (const a of free) {
         for (const b of free) {
           let sum = 0;
-          for (let i = start; i < end; i++) sum += weights[i] * (slopes[a][i] * slopes[b][i]);
+          for (let i = start; i < end; i++) sum += weights[i] * (sensitivities[a][i] * sensitivities[b][i]);
           part.set(a, b, sum);
         }
       }
@@ -62,10 +67,13 @@ export class Information {
     });
     const total = Matrix.zeros(size, size);
     for (const { information } of parts) total.add(information);
-    const { inverse, rank, hidden } = pseudoInverse(total, prediction.isExact ? SINGULAR.exact : SINGULAR.differenced);
+    const { inverse, rank, nullSpaceFractions } = pseudoInverse(
+      total,
+      prediction.isExact ? RANK_TOLERANCE.exact : RANK_TOLERANCE.differenced,
+    );
     this.inverse = inverse;
     this.rank = rank;
-    this.confounded = free.filter((j) => hidden[j] > HIDDEN_SHARE);
+    this.confounded = free.filter((j) => nullSpaceFractions[j] > NULL_SPACE_TOLERANCE);
     this.groups = parts.map((part) => ({
       ...part,
       freedom: Math.max(1, part.size - part.information.mmul(inverse).trace()),
@@ -73,47 +81,47 @@ export class Information {
     this.isScaleKnown = problem.settings.noise === 'poisson';
   }
 
-  /** Maximum likelihood takes the noise to be smaller than it is, by this factor in its variance. */
-  inflationOf(group: number): number {
+  /** n / (n − p), which corrects the downward bias of the maximum-likelihood variance. */
+  biasCorrectionOf(group: number): number {
     const { size, freedom } = this.groups[group];
     return this.isScaleKnown ? 1 : size / freedom;
   }
 
   covariance(a: ArrayLike<number>, b: ArrayLike<number>): number {
-    return this.sharesOf(a, b).reduce((sum, share, group) => sum + share * this.inflationOf(group), 0);
+    return this.covariancesByGroup(a, b).reduce((sum, term, group) => sum + term * this.biasCorrectionOf(group), 0);
   }
 
   /**
-   * For a quantity with this gradient. Where the noise's size is estimated, the threshold is the one that makes the
-   * profile interval Student's in a linear model (Bates and Watts, 1988, section 6.1). Several groups have
-   * Satterthwaite's degrees of freedom, and Meier's (1953) allowance for weights that are themselves estimates.
+   * The precision of a quantity with this gradient. If the variance of the noise is estimated, the threshold is chosen
+   * so that a linear model gets Student's t interval (Bates and Watts, 1988, section 6.1). With several groups, the
+   * degrees of freedom are Satterthwaite's, and Meier's (1953) factor allows for weights that are themselves estimates.
    */
-  spreadOf(gradient: ArrayLike<number>): Spread {
-    const shares = this.sharesOf(gradient, gradient).map((share) => Math.max(share, 0));
-    const plain = sumOf(shares);
+  precisionOf(gradient: ArrayLike<number>): Precision {
+    const variances = this.covariancesByGroup(gradient, gradient).map((term) => Math.max(term, 0));
+    const variance = sumOf(variances);
     if (this.isScaleKnown) {
       const quantile = normalQuantile(UPPER_TAIL, 0, 1);
-      return { standardError: Math.sqrt(plain), quantile, threshold: quantile ** 2 };
+      return { standardError: Math.sqrt(variance), quantile, threshold: quantile ** 2 };
     }
-    const parts = plain > 0 ? shares : this.groups.map(({ size }) => size);
-    const inflated = parts.map((part, group) => part * this.inflationOf(group));
-    const weights = inflated.map((part) => part / sumOf(inflated));
+    const parts = variance > 0 ? variances : this.groups.map(({ size }) => size);
+    const corrected = parts.map((part, group) => part * this.biasCorrectionOf(group));
+    const weights = corrected.map((part) => part / sumOf(corrected));
     const freedom = Math.round(1 / sumOf(this.groups.map((group, k) => weights[k] ** 2 / group.freedom)));
-    const allowance = 1 + 4 * sumOf(this.groups.map((group, k) => (weights[k] * (1 - weights[k])) / group.freedom));
-    const inflation = (allowance * sumOf(inflated)) / sumOf(parts);
+    const meierFactor = 1 + 4 * sumOf(this.groups.map((group, k) => (weights[k] * (1 - weights[k])) / group.freedom));
+    const correction = (meierFactor * sumOf(corrected)) / sumOf(parts);
     const quantile = this.quantiles.get(freedom) ?? tQuantile(UPPER_TAIL, freedom);
     this.quantiles.set(freedom, quantile);
-    const threshold = inflation * freedom * Math.log1p(quantile ** 2 / freedom);
-    return { standardError: Math.sqrt(plain * inflation), quantile, threshold };
+    const threshold = correction * freedom * Math.log1p(quantile ** 2 / freedom);
+    return { standardError: Math.sqrt(variance * correction), quantile, threshold };
   }
 
-  /** How the best fit moves when it is pulled along `gradient`. */
-  responseTo(gradient: ArrayLike<number>): number[] {
+  /** I⁻¹ g: the direction in which a profile of the quantity with gradient g leaves the best fit. */
+  inverseTimes(gradient: ArrayLike<number>): number[] {
     return times(this.inverse, gradient);
   }
 
-  private sharesOf(a: ArrayLike<number>, b: ArrayLike<number>): number[] {
-    const [left, right] = [this.responseTo(a), this.responseTo(b)];
+  private covariancesByGroup(a: ArrayLike<number>, b: ArrayLike<number>): number[] {
+    const [left, right] = [this.inverseTimes(a), this.inverseTimes(b)];
     return this.groups.map(({ information }) =>
       times(information, right).reduce((sum, value, j) => sum + value * left[j], 0),
     );
@@ -130,17 +138,20 @@ function times(matrix: Matrix, vector: ArrayLike<number>): number[] {
   return product;
 }
 
-/** `hidden` is the share of each axis that lies in the null space. */
-function pseudoInverse(matrix: Matrix, singular: number): { inverse: Matrix; rank: number; hidden: number[] } {
+/** `nullSpaceFractions` holds the squared length of each axis's projection on the null space. */
+function pseudoInverse(
+  matrix: Matrix,
+  rankTolerance: number,
+): { inverse: Matrix; rank: number; nullSpaceFractions: number[] } {
   const scales = matrix.diag().map((entry) => (entry > 0 ? 1 / Math.sqrt(entry) : 0));
   const scaled = matrix.clone().mulRowVector(scales).mulColumnVector(scales);
   const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(scaled, { assumeSymmetric: true });
-  const reciprocals = realEigenvalues.map((value) => (value > singular ? 1 / value : 0));
+  const reciprocals = realEigenvalues.map((value) => (value > rankTolerance ? 1 / value : 0));
   const vectors = eigenvectorMatrix.clone().mulColumnVector(scales);
   return {
     inverse: vectors.clone().mulRowVector(reciprocals).mmul(vectors.transpose()),
     rank: reciprocals.filter((value) => value > 0).length,
-    hidden: eigenvectorMatrix
+    nullSpaceFractions: eigenvectorMatrix
       .to2DArray()
       .map((row) => row.reduce((sum, entry, k) => sum + (reciprocals[k] > 0 ? 0 : entry ** 2), 0)),
   };

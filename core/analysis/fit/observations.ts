@@ -1,4 +1,4 @@
-/** From a data file to the values that are fitted, each with the span of time that it measures. */
+/** Reads the data file into observations, each with the time or the interval that it measures. */
 import { DataFault } from '../../data/cell';
 import { readData, type DataSet } from '../../data/read-data';
 import { dataProblems as problems } from '../../diagnostics/catalogue/data';
@@ -8,26 +8,26 @@ import type { FitSettings, Observation } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
 
 /** A quantity's value at `to`, or a rate's integral from `from` to `to`. */
-export interface Probe {
-  /** The place of the quantity in `fit.observe`. */
+export interface Measurement {
+  /** The index of the quantity in `fit.observe`. */
   readonly column: number;
   readonly from: number;
   readonly to: number;
 }
 
-export interface Datum extends Probe {
-  /** The time that its row bears. */
+export interface Datum extends Measurement {
+  /** The time written in its row. */
   readonly time: number;
   readonly observed: number;
   readonly row: number;
 }
 
-/** Months differ in length by this factor; a row that covers more than that beyond the usual is likely beside a gap. */
-const UNEVEN = 1.15;
-/** A larger share of the run than this is more than the rounding of a converted time. */
-const TIME_ROUNDING = 1e-9;
+/** An interval that differs from the median by more than this factor suggests a missing row. Months differ by less. */
+const MAX_INTERVAL_RATIO = 1.15;
+/** The rounding error of a converted time, relative to the length of the run. */
+const TIME_TOLERANCE = 1e-9;
 
-/** Column by column, each in order of time. */
+/** The data are ordered by column, then by time. */
 export function readObservations(scenario: Scenario, settings: FitSettings, content: string | Uint8Array) {
   const findingOf = (problem: Problem): Finding => ({
     range: settings.data.range,
@@ -59,7 +59,7 @@ function checkSpan({ times, rows }: DataSet, { start, end }: Scenario, notes: Pr
   const [first, last] = [times[0], times[times.length - 1]];
   if (first > end || last < start) throw new DataFault(problems.outsideRun(first, last, start, end));
   const early = rows.filter((_, i) => times[i] < start);
-  const late = rows.filter((_, i) => times[i] > end + TIME_ROUNDING * (end - start));
+  const late = rows.filter((_, i) => times[i] > end + TIME_TOLERANCE * (end - start));
   if (early.length > 0) notes.push(problems.beforeStart(early));
   if (late.length > 0) notes.push(problems.afterEnd(late));
 }
@@ -120,7 +120,10 @@ function checkValues(
     notes.push(problems.totalAtStart(cellOf(first)));
 }
 
-/** A row's interval reaches to its neighbour, with or without a value. The outermost row has none on its open side. */
+/**
+ * Gives each row of incidence its interval, which extends to the neighbouring row even if that has no value. The first
+ * or last row has no such neighbour, and gets the median interval if the rows are regular.
+ */
 function withIntervals(
   rows: readonly Datum[],
   { start, end }: Scenario,
@@ -130,22 +133,23 @@ function withIntervals(
   const repeat = checkRepeats(rows, problems.repeatedTime);
   if (repeat) throw new DataFault(repeat);
   const gaps = rows.slice(1).map(({ time }, i) => time - rows[i].time);
-  const usual = gaps.toSorted((a, b) => a - b).at((gaps.length - 1) / 2) ?? end - start;
-  const isUsual = (length: number): boolean => length < UNEVEN * usual && usual < UNEVEN * length;
+  const medianGap = gaps.toSorted((a, b) => a - b).at((gaps.length - 1) / 2) ?? end - start;
+  const isUsual = (length: number): boolean =>
+    length < MAX_INTERVAL_RATIO * medianGap && medianGap < MAX_INTERVAL_RATIO * length;
   const isRegular = gaps.filter(isUsual).length > (2 / 3) * gaps.length;
-  const firstFrom = isRegular && !isUsual(rows[0].time - start) ? rows[0].time - usual : start;
+  const firstFrom = isRegular && !isUsual(rows[0].time - start) ? rows[0].time - medianGap : start;
 
   const spans = rows.flatMap((row, i): Datum[] => {
     const from = rowTime === 'start' ? row.time : Math.max(start, i > 0 ? rows[i - 1].time : firstFrom);
-    const to = rowTime === 'end' ? row.time : (rows.at(i + 1)?.time ?? row.time + usual);
+    const to = rowTime === 'end' ? row.time : (rows.at(i + 1)?.time ?? row.time + medianGap);
     const isCut = rowTime === 'end' && i > 0 && rows[i - 1].time < start;
     if (to > from && !isCut) return [{ ...row, from, to }];
     if (row.time >= start && !Number.isNaN(row.observed)) notes.push(problems.intervalBeforeStart(row.row));
     return [];
   });
   const counted = spans.filter(({ observed }) => !Number.isNaN(observed));
-  const odd = isRegular ? counted.find(({ from, to }) => !isUsual(to - from)) : undefined;
-  if (odd) notes.push(problems.gap(odd.row, odd.to - odd.from, usual));
+  const unusual = isRegular ? counted.find(({ from, to }) => !isUsual(to - from)) : undefined;
+  if (unusual) notes.push(problems.gap(unusual.row, unusual.to - unusual.from, medianGap));
   const open = counted.find(({ row }) => row === rows.at(rowTime === 'end' ? 0 : -1)?.row);
   if (open && (!isRegular || (rowTime === 'end' && open.from > start)))
     notes.push(problems.openInterval(open.row, open.from, open.to));

@@ -1,26 +1,41 @@
-/** What the model says each probe should be, and how that changes with the parameters. */
+/**
+ * The model's prediction of each measurement, and its sensitivities to the parameters. These come from the forward
+ * sensitivity equations for s = ∂x/∂p, integrated together with x′ = f(t, x, p):
+ *
+ *   s′ = (∂f/∂x) s + ∂f/∂p,   s(start) = ∂x(start)/∂p.
+ *
+ * The equations miss the effect of a jump in f whose time moves with p (see `hasMovingJump`). Such models, and very
+ * large ones, use central differences.
+ */
 import { memoised } from '../../collections';
+import type { TimeSwitches } from '../../expression/breakpoints';
+import { directionalDerivatives } from '../../expression/differentiate';
+import { ONE, symbol, TIME_NAME, ZERO, type Expr } from '../../expression/expression';
+import { symbolsOf } from '../../expression/traverse';
+import { bindKernel, compileKernel, type Kernel } from '../../kernel/kernel';
 import type { Scenario } from '../../model/scenario';
 import type { System } from '../../model/system';
+import type { Input } from '../../model/values';
 import { followersOf, isImpossible, variationOf, type Variation } from '../../model/vary';
-import { hasMovingJump } from '../../simulation/equations';
-import { observedSystemOf, type ObservedSystem } from './observed-system';
-import type { Readout } from './readout';
-import { SensitivitySolver, type Accuracy } from './sensitivities';
+import { Integrator } from '../../numerics/integrate';
+import { CompiledEquations, hasMovingJump } from '../../simulation/equations';
+import { absoluteTolerances, depthsOf, typicalSizes } from '../../simulation/error-floors';
+import { breakpointsOf, FEWEST_FORCED_STEPS } from '../../simulation/runner';
+import { observedSystemOf, type ObservedSystem, type Readout } from './observation-model';
 import type { Unknown } from './unknowns';
 
 export interface Prediction {
   readonly values: Float64Array;
-  /** For each parameter, the derivative of every value by it, times the parameter's size. */
-  readonly slopes: readonly Float64Array[];
+  /** For each parameter, the derivative of every value by it, multiplied by the parameter's scale. */
+  readonly sensitivities: readonly Float64Array[];
   readonly isExact: boolean;
 }
 
 /** Beyond this many equations, the stiff method's matrices cost more than separate runs do. */
-const LARGEST_SENSITIVITY_SYSTEM = 400;
-/** A difference over this share of a parameter's size balances truncation against the integrator's error... */
+const MAX_SENSITIVITY_EQUATIONS = 400;
+/** The relative step of central differences. It balances truncation error against the integration error. */
 const DIFFERENCE_STEP = 1e-4;
-/** ...when that is no more than this. */
+/** The loosest integration tolerance for which that step is accurate. */
 const DIFFERENCE_TOLERANCE = 1e-9;
 
 const solversOf = memoised<System, Map<string, SensitivitySolver>>(() => new Map());
@@ -40,8 +55,8 @@ export class Predictor {
     this.scenarioAt = variationOf(base, names);
     this.observed = observedSystemOf(base.system);
     const size = this.observed.states.length * (names.length + 1);
-    if (size > LARGEST_SENSITIVITY_SYSTEM || hasMovingJump(this.observed, changing)) return;
-    // Strategies share a system, but not their formulas.
+    if (size > MAX_SENSITIVITY_EQUATIONS || hasMovingJump(this.observed, changing)) return;
+    // Strategies have the same system but different formulas, so their solvers are not cached.
     const solvers = base.byStrategy.length > 0 ? new Map<string, SensitivitySolver>() : solversOf(base.system);
     this.solver = solvers.get(changing.join()) ?? new SensitivitySolver(this.observed, names, followers);
     solvers.set(changing.join(), this.solver);
@@ -58,40 +73,135 @@ export class Predictor {
   }
 
   /** By the sensitivity equations or, where those do not hold or cannot be solved, by differences. */
-  withSlopes(
+  withSensitivities(
     parameters: Float64Array,
-    sizes: Float64Array,
+    scales: Float64Array,
     readout: Readout,
     accuracy: Accuracy,
   ): Prediction | undefined {
     const scenario = this.scenarioAt(parameters);
     if (isImpossible(scenario, this.base)) return undefined;
-    const all = this.solver?.solve(scenario, readout, sizes, accuracy);
-    if (!all) return this.byDifferences(parameters, sizes, readout, accuracy);
-    const count = readout.probes.length;
-    for (let at = count; at < all.length; at++) all[at] *= sizes[Math.floor(at / count) - 1];
-    const slopes = this.unknowns.map((_, j) => all.subarray((j + 1) * count, (j + 2) * count));
-    return { values: all.subarray(0, count), slopes, isExact: true };
+    const all = this.solver?.solve(scenario, readout, scales, accuracy);
+    if (!all) return this.byDifferences(parameters, scales, readout, accuracy);
+    const count = readout.measurements.length;
+    for (let at = count; at < all.length; at++) all[at] *= scales[Math.floor(at / count) - 1];
+    const sensitivities = this.unknowns.map((_, j) => all.subarray((j + 1) * count, (j + 2) * count));
+    return { values: all.subarray(0, count), sensitivities, isExact: true };
   }
 
   private byDifferences(
     parameters: Float64Array,
-    sizes: Float64Array,
+    scales: Float64Array,
     readout: Readout,
     asked: Accuracy,
   ): Prediction | undefined {
     const accuracy = { ...asked, relativeTolerance: Math.min(asked.relativeTolerance, DIFFERENCE_TOLERANCE) };
     const values = this.values(parameters, readout, accuracy);
     if (!values) return undefined;
-    const slopes = this.unknowns.map(({ min, max }, j) => {
-      const step = DIFFERENCE_STEP * Math.min(sizes[j], max - min);
+    const sensitivities = this.unknowns.map(({ min, max }, j) => {
+      const step = DIFFERENCE_STEP * Math.min(scales[j], max - min);
       const [below, above] = [Math.max(min, parameters[j] - step), Math.min(max, parameters[j] + step)].map((at) => {
         const moved = this.values(parameters.with(j, at), readout, accuracy);
         return moved ? { at, values: moved } : { at: parameters[j], values };
       });
-      const factor = above.at > below.at ? sizes[j] / (above.at - below.at) : 0;
+      const factor = above.at > below.at ? scales[j] / (above.at - below.at) : 0;
       return values.map((_, i) => factor * (above.values[i] - below.values[i]));
     });
-    return { values, slopes, isExact: false };
+    return { values, sensitivities, isExact: false };
+  }
+}
+
+export interface Accuracy {
+  relativeTolerance: number;
+  maxSteps: number;
+}
+
+class SensitivitySolver {
+  private readonly equations: CompiledEquations;
+  private readonly integrator: Integrator;
+  private readonly initialKernel: Kernel;
+  private readonly quantityKernel: Kernel;
+  private readonly switches: TimeSwitches;
+  private readonly isForced: boolean;
+  private readonly depths: readonly number[];
+
+  constructor(
+    private readonly observed: ObservedSystem,
+    names: readonly string[],
+    followers: readonly Input[],
+  ) {
+    const { system, states, derivatives, quantities } = observed;
+    const copies = names.map((name) => {
+      const partials = new Map([[name, ONE]]);
+      for (const input of followers)
+        partials.set(input.name, directionalDerivatives([input.formula.expr], partials)[0]);
+      const sensitivityNames = states.map((state) => `d ${state} / d ${name}`);
+      const direction = new Map<string, Expr>([
+        ...partials,
+        ...states.map((state, i) => [state, symbol(sensitivityNames[i])] as const),
+      ]);
+      return { own: sensitivityNames, direction, initial: states.map((state) => partials.get(state) ?? ZERO) };
+    });
+    const withCopies = (exprs: readonly Expr[]) => [
+      ...exprs,
+      ...copies.flatMap(({ direction }) => directionalDerivatives(exprs, direction)),
+    ];
+    const layout = {
+      constants: system.constants,
+      states: [...states, ...copies.flatMap(({ own: sensitivityNames }) => sensitivityNames)],
+    };
+    const initial = states.map((state, i) => (i < system.states.length ? symbol(state) : ZERO));
+
+    this.equations = new CompiledEquations(withCopies(derivatives), layout);
+    this.integrator = new Integrator(this.equations);
+    this.quantityKernel = compileKernel(withCopies(quantities), layout);
+    this.initialKernel = compileKernel([...initial, ...copies.flatMap((copy) => copy.initial)], system);
+    this.switches = system.switchesOf(derivatives);
+    this.isForced = symbolsOf(derivatives).has(TIME_NAME);
+    this.depths = depthsOf(system.model);
+  }
+
+  /** The measurements, then their derivatives by each parameter. `scales` holds a typical change of each parameter. */
+  solve(scenario: Scenario, readout: Readout, scales: Float64Array, accuracy: Accuracy): Float64Array | undefined {
+    const { start } = scenario;
+    const { times, end } = readout;
+    const initial = new Float64Array(this.equations.size);
+    bindKernel(this.initialKernel, scenario.constants)(start, scenario.initial, initial);
+    this.equations.bind(scenario.constants);
+    const out = new Float64Array(times.length * initial.length);
+    const { outcome } = this.integrator.run({
+      start,
+      end,
+      initial,
+      relativeTolerance: accuracy.relativeTolerance,
+      absoluteTolerance: this.absoluteTolerancesOf(scenario, initial, end, scales, accuracy.relativeTolerance),
+      breakpoints: this.isForced ? breakpointsOf(scenario, this.switches, end) : undefined,
+      maxStepSize: this.isForced ? (end - start) / FEWEST_FORCED_STEPS : Infinity,
+      maxSteps: accuracy.maxSteps,
+      sample: { times, out },
+    });
+    return outcome === 'done' ? readout.read(scenario, out, this.quantityKernel, scales.length + 1) : undefined;
+  }
+
+  /** A sensitivity may be pure rounding error, so its tolerance follows the size of its state and not its own size. */
+  private absoluteTolerancesOf(
+    scenario: Scenario,
+    initial: Float64Array,
+    end: number,
+    scales: Float64Array,
+    tolerance: number,
+  ): Float64Array {
+    const count = this.observed.states.length;
+    const [slope, tolerances, typical] = [
+      new Float64Array(initial.length),
+      new Float64Array(initial.length),
+      new Float64Array(count),
+    ];
+    this.equations.derivative(scenario.start, initial, slope);
+    typicalSizes(initial, slope, end - scenario.start, scenario.initial.length, typical);
+    absoluteTolerances(typical, this.depths, tolerance, tolerances.subarray(0, count));
+    for (let i = count; i < tolerances.length; i++)
+      tolerances[i] = (tolerance * typical[i % count]) / scales[Math.floor(i / count) - 1];
+    return tolerances;
   }
 }

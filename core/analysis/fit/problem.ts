@@ -1,4 +1,5 @@
-/** A model and its data as a function to minimise. */
+/** The estimation problem: a model and its data, as a function −2 log L to minimise. */
+import { dataProblems } from '../../diagnostics/catalogue/data';
 import { fitProblems as problems } from '../../diagnostics/catalogue/fit';
 import { diagnosticAt, type Finding, type Problem } from '../../diagnostics/diagnostic';
 import { ModelError } from '../../diagnostics/errors';
@@ -6,11 +7,11 @@ import { LIMITS } from '../../limits';
 import type { FitSettings, Model } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
 import type { Objective } from '../../numerics/gauss-newton';
-import { guideOf, noiseOf, type Group, type Noise } from './noise';
+import type { Host } from '../host';
+import { logScaleModelOf, noiseModelOf, type Group, type NoiseModel } from './likelihood';
+import { Readout } from './observation-model';
 import { readObservations, type Datum } from './observations';
-import { Predictor } from './predictor';
-import { Readout } from './readout';
-import type { Accuracy } from './sensitivities';
+import { Predictor, type Accuracy } from './predictor';
 import { unknownsOf, type Coordinates, type Unknown } from './unknowns';
 
 export interface FitProblem {
@@ -18,14 +19,14 @@ export interface FitProblem {
   readonly settings: FitSettings;
   readonly unknowns: readonly Unknown[];
   readonly data: readonly Datum[];
-  /** The data of each column. */
+  /** The indices in `data` of each column, and of each group that has one variance. */
   readonly columns: readonly Group[];
   readonly groups: readonly Group[];
-  readonly noise: Noise;
-  readonly guide: Noise;
+  readonly noise: NoiseModel;
+  readonly logScaleNoise: NoiseModel;
   readonly predictor: Predictor;
   readonly readout: Readout;
-  /** Enough to find the right valley, and enough to report. */
+  /** `rough` is for the search from many starts, and `fine` for the reported fit. */
   readonly rough: Accuracy;
   readonly fine: Accuracy;
   readonly findings: readonly Finding[];
@@ -33,8 +34,8 @@ export interface FitProblem {
 
 const ROUGH_TOLERANCE = 1e-6;
 const FINE_TOLERANCE = 1e-9;
-/** A trial that takes this many times the steps of the first guess is far from any good fit, and is given up. */
-const STEP_ALLOWANCE = { factor: 20, least: 5000 };
+/** A trial is abandoned after this many times the integration steps of the first guess: it is far from a good fit. */
+const STEP_LIMIT = { factor: 20, least: 5000 };
 
 export function fitSettingsOf(model: Model): FitSettings {
   if (!model.fit) throw new ModelError([diagnosticAt(model.text, model.range, problems.noFit())]);
@@ -62,7 +63,7 @@ export function createFitProblem(scenario: Scenario, content: string | Uint8Arra
   }));
   const groups = groupsOf(settings, columns, observed, unknowns.length, findings);
   const { outcome, statistics } = predictor.observed.runner.attempt(scenario, { end: readout.end });
-  const maxSteps = Math.max(STEP_ALLOWANCE.least, outcome === 'done' ? STEP_ALLOWANCE.factor * statistics.accepted : 0);
+  const maxSteps = Math.max(STEP_LIMIT.least, outcome === 'done' ? STEP_LIMIT.factor * statistics.accepted : 0);
   return {
     scenario,
     settings,
@@ -70,17 +71,17 @@ export function createFitProblem(scenario: Scenario, content: string | Uint8Arra
     data,
     columns,
     groups,
-    noise: noiseOf(settings.noise, observed, groups),
-    guide: guideOf(observed, columns),
+    noise: noiseModelOf(settings.noise, observed, groups),
+    logScaleNoise: logScaleModelOf(observed, columns),
     predictor,
     readout,
     rough: { relativeTolerance: ROUGH_TOLERANCE, maxSteps },
-    fine: { relativeTolerance: FINE_TOLERANCE, maxSteps: STEP_ALLOWANCE.factor * maxSteps },
+    fine: { relativeTolerance: FINE_TOLERANCE, maxSteps: STEP_LIMIT.factor * maxSteps },
     findings,
   };
 }
 
-/** A column that the model could match exactly would get a variance of 0, and all the weight. */
+/** Each column has its own variance, unless the model could match one exactly: that one would get infinite weight. */
 function groupsOf(
   settings: FitSettings,
   columns: Group[],
@@ -91,38 +92,53 @@ function groupsOf(
   if (settings.noise !== 'normal' || columns.length === 1) return columns;
   const whole = [{ start: 0, end: observed.length }];
   if (settings.variance === 'shared') return whole;
-  const thin = columns.findIndex(
+  const tooShort = columns.findIndex(
     ({ start, end }) =>
       end - start <= unknowns + 1 || observed.subarray(start, end).every((value) => value === observed[start]),
   );
-  if (thin < 0) return columns;
-  const { value: name, range } = settings.observe[thin].column;
+  if (tooShort < 0) return columns;
+  const { value: name, range } = settings.observe[tooShort].column;
   findings.push({ range, problem: problems.sharedVariance(name) });
   return whole;
 }
 
-/** -2 log L, with its expected Hessian: Gauss and Newton's for least squares, Fisher's scoring for counts. */
+/** −2 log L, its gradient and its expected Hessian: Gauss-Newton for normal noise, Fisher scoring for counts. */
 export function objectiveOf(
   { predictor, readout }: FitProblem,
   coordinates: Coordinates,
-  noise: Noise,
+  noise: NoiseModel,
   accuracy: Accuracy,
 ): Objective {
   return (z) => {
-    const prediction = predictor.withSlopes(coordinates.valuesAt(z), coordinates.slopesAt(z), readout, accuracy);
+    const prediction = predictor.withSensitivities(
+      coordinates.valuesAt(z),
+      coordinates.derivativesAt(z),
+      readout,
+      accuracy,
+    );
     if (!prediction) return undefined;
-    const { value, slopes, weights } = noise(prediction.values);
+    const { value, gradient: slopes, weights } = noise(prediction.values);
     const size = z.length;
     const [gradient, curvature] = [new Float64Array(size), new Float64Array(size * size)];
-    prediction.slopes.forEach((own, a) => {
-      for (let i = 0; i < own.length; i++) gradient[a] += slopes[i] * own[i];
+    prediction.sensitivities.forEach((sensitivity, a) => {
+      for (let i = 0; i < sensitivity.length; i++) gradient[a] += slopes[i] * sensitivity[i];
       for (let b = 0; b <= a; b++) {
-        const other = prediction.slopes[b];
+        const other = prediction.sensitivities[b];
         let sum = 0;
-        for (let i = 0; i < own.length; i++) sum += weights[i] * own[i] * other[i];
+        for (let i = 0; i < sensitivity.length; i++) sum += weights[i] * sensitivity[i] * other[i];
         curvature[a * size + b] = curvature[b * size + a] = 2 * sum;
       }
     });
     return Number.isFinite(value) && curvature.every(Number.isFinite) ? { value, gradient, curvature } : undefined;
   };
+}
+
+/** Reads the file that `fit.data` names. An error is located at that path in the model's text. */
+export async function readDataFile(host: Host, model: Model): Promise<Uint8Array> {
+  const { value, range } = fitSettingsOf(model).data;
+  try {
+    return await host.readFile(value.replaceAll('\\', '/'));
+  } catch (error) {
+    throw new ModelError([diagnosticAt(model.text, range, dataProblems.unreadable((error as Error).message))]);
+  }
 }

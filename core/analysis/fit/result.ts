@@ -4,7 +4,7 @@ import type { FitSettings, Observation } from '../../model/model';
 /** The level of every interval and band of a fit. */
 export const CONFIDENCE = 0.95;
 
-/** Null where the data set no limit and the model gives no bound. */
+/** An end is null if the data set no limit there and the parameter has no bound. */
 export type Interval = [low: number | null, high: number | null];
 
 export interface Estimate {
@@ -13,10 +13,10 @@ export interface Estimate {
   standardError: number | null;
   /** By profile likelihood, within the parameter's bounds. */
   interval: Interval;
-  /** Which ends of the interval the data set, and not the bounds. */
+  /** The ends of the interval that come from the data, and not from the parameter's bounds. */
   limits: 'both' | 'lower' | 'upper' | 'none';
   atBound: 'min' | 'max' | null;
-  /** The rise in -2 log L as the others are refitted, and the rise at which the interval ends. */
+  /** The profile likelihood: the deviance (`rise`) at each value, and the deviance at which the interval ends. */
   profile: { values: number[]; rise: number[]; threshold: number };
 }
 
@@ -36,7 +36,7 @@ export interface FittedSeries {
   time: number[];
   observed: number[];
   fitted: number[];
-  /** Observed less fitted, in standard deviations of the noise. */
+  /** Observed minus fitted, in standard deviations of the noise. */
   residuals: number[];
   /** The standard deviation of normal noise, or the k of negative-binomial noise. Null for Poisson noise. */
   dispersion: number | null;
@@ -59,7 +59,7 @@ export interface FitResult {
   unidentifiable: string[];
   /** In the order of `fit.estimate`; null where there is no standard error. */
   correlations: (number | null)[][];
-  /** Null for a model that has none. */
+  /** Null if the model has no R0. */
   r0: { value: number; interval: Interval } | null;
   series: FittedSeries[];
   warnings: Diagnostic[];

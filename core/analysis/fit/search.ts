@@ -1,58 +1,67 @@
-/** Finds the best fit: from the file's values, and from the most promising of many points over many orders of size. */
+/**
+ * Minimises −2 log L by local searches from many starts: the file's values, and the best points of a Latin hypercube
+ * sample that spans many orders of magnitude. The best results are then refined at a finer integration tolerance.
+ */
+import { fitProblems as problems } from '../../diagnostics/catalogue/fit';
+import { diagnosticAt } from '../../diagnostics/diagnostic';
+import { SolverError } from '../../diagnostics/errors';
 import { descend } from '../../numerics/gauss-newton';
 import { createRandom, latinHypercube, type Random } from '../../numerics/sampling';
-import type { Noise } from './noise';
+import { Information } from './information';
+import type { Likelihood, NoiseModel } from './likelihood';
+import type { Accuracy, Prediction } from './predictor';
 import { objectiveOf, type FitProblem } from './problem';
-import type { Accuracy } from './sensitivities';
 import { Coordinates, typicalSize, type Unknown } from './unknowns';
 
 export interface Optimum {
   readonly parameters: Float64Array;
-  /** -2 log L. */
+  /** −2 log L. */
   readonly value: number;
   readonly converged: boolean;
 }
 
-/** Tolerances are in -2 log L, of which a change of 1e-10 is a move of 1e-5 standard errors. */
-const EFFORT = {
-  guide: { tolerance: 1e-2, maxEvaluations: 40 },
+/** Tolerances are in −2 log L. A change of 1e-10 there is a move of 1e-5 standard errors. */
+const STAGES = {
+  logScale: { tolerance: 1e-2, maxEvaluations: 40 },
   search: { tolerance: 1e-4, maxEvaluations: 150 },
-  polish: { tolerance: 1e-10, maxEvaluations: 1000 },
+  refine: { tolerance: 1e-10, maxEvaluations: 1000 },
 };
-/** Fits this close in -2 log L are equally good for every purpose. */
-export const SAME_FIT = 0.02;
-/** Up to this many of the best rough fits are polished, since the rough tolerance may put them in the wrong order. */
-const POLISHED = 3;
+/** Fits that differ by less than this in −2 log L count as the same. */
+export const SAME_FIT_TOLERANCE = 0.02;
+/** This many of the best fits are refined, since the rough tolerance may put them in the wrong order. */
+const MAX_REFINED = 3;
 /** The search goes on for more rounds until this many starts agree on the best fit. */
 const ENOUGH_AGREEING = 3;
-const MOST_ROUNDS = 4;
+const MAX_ROUNDS = 4;
 const POINTS_PER_START = 6;
-/** How many factors of ten from the file's values the points lie: near, middling and far. */
+/** The starts are sampled within each of these numbers of factors of ten from the file's values. */
 const DECADES = [1, 3, 7];
 
-function improve(
+function minimiseFrom(
   problem: FitProblem,
   start: Float64Array,
-  noise: Noise,
+  noise: NoiseModel,
   accuracy: Accuracy,
-  effort: typeof EFFORT.guide,
+  stage: typeof STAGES.logScale,
 ): Optimum | undefined {
   const coordinates = new Coordinates(problem.unknowns, start);
   const { lower, upper } = coordinates;
   const found = descend(objectiveOf(problem, coordinates, noise, accuracy), coordinates.of(start), {
     lower,
     upper,
-    ...effort,
+    ...stage,
   });
   return found && { parameters: coordinates.valuesAt(found.x), value: found.value, converged: found.converged };
 }
 
-export const polish = (problem: FitProblem, start: Float64Array): Optimum | undefined =>
-  improve(problem, start, problem.noise, problem.fine, EFFORT.polish);
+export const refine = (problem: FitProblem, start: Float64Array): Optimum | undefined =>
+  minimiseFrom(problem, start, problem.noise, problem.fine, STAGES.refine);
 
-function searchFrom(problem: FitProblem, start: Float64Array, isGuided: boolean): Optimum | undefined {
-  const guided = isGuided ? improve(problem, start, problem.guide, problem.rough, EFFORT.guide) : undefined;
-  return improve(problem, guided?.parameters ?? start, problem.noise, problem.rough, EFFORT.search);
+function searchFrom(problem: FitProblem, start: Float64Array, isLogScaleFirst: boolean): Optimum | undefined {
+  const onLogScale = isLogScaleFirst
+    ? minimiseFrom(problem, start, problem.logScaleNoise, problem.rough, STAGES.logScale)
+    : undefined;
+  return minimiseFrom(problem, onLogScale?.parameters ?? start, problem.noise, problem.rough, STAGES.search);
 }
 
 /** Every optimum found, the best first, and how many starts were made. With `starts` given, there is one round. */
@@ -67,10 +76,14 @@ export function search(
   const perRound = starts ?? Math.min(4 + 2 * guess.length, 24);
   const optima: Optimum[] = [];
   let tried = 0;
-  for (let round = 0; round < (starts === undefined ? MOST_ROUNDS : 1); round++) {
-    const own = round === 0 ? [false, true].slice(0, perRound).map((isGuided) => ({ start: guess, isGuided })) : [];
-    for (const { start, isGuided } of [...own, ...promisingStarts(problem, perRound - own.length, random)]) {
-      const optimum = searchFrom(problem, start, isGuided);
+  for (let round = 0; round < (starts === undefined ? MAX_ROUNDS : 1); round++) {
+    const fromGuess =
+      round === 0 ? [false, true].slice(0, perRound).map((isLogScaleFirst) => ({ start: guess, isLogScaleFirst })) : [];
+    for (const { start, isLogScaleFirst } of [
+      ...fromGuess,
+      ...bestStarts(problem, perRound - fromGuess.length, random),
+    ]) {
+      const optimum = searchFrom(problem, start, isLogScaleFirst);
       if (optimum) optima.push(optimum);
       progress(Math.min(1, ++tried / perRound));
     }
@@ -81,19 +94,22 @@ export function search(
   const equals = optima.slice(0, agreeing(optima));
   const distanceOf = distanceFrom(problem.unknowns, guess);
   const nearest = equals.toSorted((a, b) => distanceOf(a) - distanceOf(b)).slice(0, 1);
-  const rivals = optima
-    .slice(0, POLISHED)
-    .filter((each, i) => i === 0 || each.value - optima[i - 1].value > EFFORT.search.tolerance);
+  const candidates = optima
+    .slice(0, MAX_REFINED)
+    .filter((each, i) => i === 0 || each.value - optima[i - 1].value > STAGES.search.tolerance);
   let best: Optimum | undefined;
-  for (const { parameters } of new Set([...nearest, ...rivals.filter(({ value }) => value < optima[0].value + 1)])) {
-    const polished = polish(problem, parameters);
-    if (polished && polished.value < (best?.value ?? Infinity) - EFFORT.search.tolerance) best = polished;
+  for (const { parameters } of new Set([
+    ...nearest,
+    ...candidates.filter(({ value }) => value < optima[0].value + 1),
+  ])) {
+    const refined = refine(problem, parameters);
+    if (refined && refined.value < (best?.value ?? Infinity) - STAGES.search.tolerance) best = refined;
   }
   return { best, optima, starts: { tried, agreeing: equals.length } };
 }
 
 const agreeing = (sorted: readonly Optimum[]): number =>
-  sorted.filter(({ value }) => value < sorted[0].value + SAME_FIT).length;
+  sorted.filter(({ value }) => value < sorted[0].value + SAME_FIT_TOLERANCE).length;
 
 function distanceFrom(unknowns: readonly Unknown[], guess: Float64Array): (optimum: Optimum) => number {
   const coordinates = new Coordinates(unknowns, guess);
@@ -101,47 +117,100 @@ function distanceFrom(unknowns: readonly Unknown[], guess: Float64Array): (optim
   return ({ parameters }) => Math.hypot(...coordinates.of(parameters).map((position, j) => position - centre[j]));
 }
 
-/** Half are the best points by the guide and follow it first. The rest are the best by the likelihood itself. */
-function promisingStarts(problem: FitProblem, count: number, random: Random) {
-  const { predictor, readout, rough, noise, guide } = problem;
-  const scored = scatter(problem.unknowns, count * POINTS_PER_START, random).flatMap((start) => {
+/** Half of the starts are the best on the logarithmic scale, and are fitted on it first. The rest have the best L. */
+function bestStarts(problem: FitProblem, count: number, random: Random) {
+  const { predictor, readout, rough, noise, logScaleNoise } = problem;
+  const scored = sampleStarts(problem.unknowns, count * POINTS_PER_START, random).flatMap((start) => {
     const values = predictor.values(start, readout, rough);
-    return values ? [{ start, byGuide: guide(values).value, byNoise: noise(values).value }] : [];
+    return values ? [{ start, logScaleValue: logScaleNoise(values).value, value: noise(values).value }] : [];
   });
-  const guided = scored.sort((a, b) => a.byGuide - b.byGuide).splice(0, Math.ceil(count / 2));
-  const direct = scored.sort((a, b) => a.byNoise - b.byNoise).slice(0, count - guided.length);
+  const onLogScale = scored.sort((a, b) => a.logScaleValue - b.logScaleValue).splice(0, Math.ceil(count / 2));
+  const direct = scored.sort((a, b) => a.value - b.value).slice(0, count - onLogScale.length);
   return [
-    ...guided.map(({ start }) => ({ start, isGuided: true })),
-    ...direct.map(({ start }) => ({ start, isGuided: false })),
+    ...onLogScale.map(({ start }) => ({ start, isLogScaleFirst: true })),
+    ...direct.map(({ start }) => ({ start, isLogScaleFirst: false })),
   ];
 }
 
-/** A guess is often right for most parameters and far out for one, so the farthest points move only one. */
-function scatter(unknowns: readonly Unknown[], count: number, random: Random): Float64Array[] {
+/** A guess is often good for most parameters and far off for one, so the farthest starts change only one. */
+function sampleStarts(unknowns: readonly Unknown[], count: number, random: Random): Float64Array[] {
   const size = unknowns.length;
   const each = Math.ceil(count / DECADES.length);
-  return DECADES.flatMap((decades, ring) => {
+  return DECADES.flatMap((decades, level) => {
     const cube = latinHypercube(each, size, random);
-    const isFarthest = ring === DECADES.length - 1;
+    const isFarthest = level === DECADES.length - 1;
     return Array.from({ length: each }, (_, row) =>
       Float64Array.from(unknowns, (unknown, j) => {
-        const share = cube[row * size + j];
-        if (isFarthest) return row % size === j ? byFactors(unknown, share, decades) : unknown.guess;
+        const fraction = cube[row * size + j];
+        if (isFarthest) return row % size === j ? logUniform(unknown, fraction, decades) : unknown.guess;
         const { min, max } = unknown;
-        return ring === 0 && Number.isFinite(max - min)
-          ? min + share * (max - min)
-          : byFactors(unknown, share, decades);
+        return level === 0 && Number.isFinite(max - min)
+          ? min + fraction * (max - min)
+          : logUniform(unknown, fraction, decades);
       }),
     );
   });
 }
 
-/** Even on a logarithmic scale, as far as the bounds allow. */
-function byFactors(unknown: Unknown, share: number, decades: number): number {
+/** The quantile at `fraction` of a distribution that is uniform on a logarithmic scale, within the bounds. */
+function logUniform(unknown: Unknown, fraction: number, decades: number): number {
   const { min, max } = unknown;
   const size = typicalSize(unknown);
   const scale = min < 0 && max > 0 ? size : size / 10 ** decades;
-  const reach = size * 10 ** decades;
-  const [low, high] = [Math.max(min, -reach), Math.min(max, reach)].map((value) => Math.asinh(value / scale));
-  return Math.min(Math.max(scale * Math.sinh(low + share * (high - low)), min), max);
+  const largest = size * 10 ** decades;
+  const [low, high] = [Math.max(min, -largest), Math.min(max, largest)].map((value) => Math.asinh(value / scale));
+  return Math.min(Math.max(scale * Math.sinh(low + fraction * (high - low)), min), max);
+}
+
+/** The maximum-likelihood estimate, with the model's sensitivities and the Fisher information there. */
+export interface BestFit extends Optimum {
+  readonly problem: FitProblem;
+  readonly coordinates: Coordinates;
+  readonly z: Float64Array;
+  readonly prediction: Prediction;
+  readonly likelihood: Likelihood;
+  readonly information: Information;
+  /** The information conditional on the parameters that are at a bound. */
+  readonly conditional: Information;
+  /** Accurate enough to compare other fits with this one. Noisier data allow a looser tolerance. */
+  readonly accuracy: Accuracy;
+}
+
+/** If the search found no optimum, throws the reason why the model cannot be solved. */
+export function describeOptimum(problem: FitProblem, optimum: Optimum | undefined): BestFit {
+  const { unknowns, predictor, readout, scenario } = problem;
+  const parameters = optimum?.parameters ?? Float64Array.from(unknowns, ({ guess }) => guess);
+  const coordinates = new Coordinates(unknowns, parameters);
+  const z = coordinates.of(parameters);
+  const prediction = predictor.withSensitivities(parameters, coordinates.derivativesAt(z), readout, problem.fine);
+  if (!optimum || !prediction) {
+    predictor.observed.runner.run(scenario, { end: readout.end });
+    throw new SolverError([diagnosticAt(scenario.model.text, problem.settings.range, problems.noStart())]);
+  }
+  const misfit = problem.noise(prediction.values);
+  const atBound = unknowns.flatMap(({ min, max }, j) => (parameters[j] === min || parameters[j] === max ? [j] : []));
+  const information = new Information(problem, prediction, misfit.weights);
+  const conditional = atBound.length > 0 ? new Information(problem, prediction, misfit.weights, atBound) : information;
+  const accuracy = accuracyFor(problem, prediction.values, misfit.weights);
+  return {
+    ...optimum,
+    accuracy,
+    value: misfit.value,
+    problem,
+    coordinates,
+    z,
+    prediction,
+    likelihood: misfit,
+    information,
+    conditional,
+  };
+}
+
+/** The largest error in −2 log L, to first order, that the integration may cause. */
+const LIKELIHOOD_ERROR = 2e-4;
+
+function accuracyFor({ rough, fine }: FitProblem, values: Float64Array, weights: Float64Array): Accuracy {
+  const signalToNoise = Math.sqrt(values.reduce((sum, value, i) => sum + weights[i] * value ** 2, 0));
+  const tolerance = LIKELIHOOD_ERROR / (2 * Math.sqrt(values.length) * signalToNoise);
+  return { ...fine, relativeTolerance: Math.min(Math.max(tolerance, fine.relativeTolerance), rough.relativeTolerance) };
 }

@@ -12,7 +12,7 @@ import type { Range } from '../../text/range';
 
 export interface Unknown {
   readonly name: string;
-  /** Its place in `fit.estimate`. */
+  /** Its location in the text of `fit.estimate`. */
   readonly range: Range;
   readonly guess: number;
   readonly min: number;
@@ -21,10 +21,10 @@ export interface Unknown {
   readonly hasMin: boolean;
 }
 
-/** Below this share of its value, a parameter moves by steps and not by factors, so that it can reach 0. */
-const LINEAR_SHARE = 0.01;
-/** An estimate with no upper limit may run off to any size, and its lower limit must still be found. */
-const DEEP_SHARE = 1e-20;
+/** Below this fraction of its value, a parameter's scale is linear and not logarithmic, so that it can reach 0. */
+const LINEAR_FRACTION = 0.01;
+/** The same for a profiled parameter. With no upper limit its estimate may be huge, and far above its lower limit. */
+const PROFILED_LINEAR_FRACTION = 1e-20;
 
 /** A parameter with no `min` stays at or above 0, unless its value or its `max` says otherwise. */
 export function unknownsOf(scenario: Scenario, { estimate }: FitSettings): Unknown[] {
@@ -51,12 +51,14 @@ export function unknownsOf(scenario: Scenario, { estimate }: FitSettings): Unkno
   });
 }
 
-/** A size for a parameter, even one whose guess is 0. */
+/** The order of magnitude of a parameter. It is never 0. */
 export function typicalSize({ guess, min, max }: Unknown): number {
   return Math.abs(guess) || (Number.isFinite(max - min) ? (max - min) / 4 : 1);
 }
 
-/** z = asinh(value / scale): a logarithm for large values, so that a rate of 1e-9 and a count of 1e6 are alike. */
+/**
+ * z = asinh(value / scale), which is logarithmic for large values. A rate of 1e-9 and a count of 1e6 then scale alike.
+ */
 export class Coordinates implements Box {
   readonly lower: Float64Array;
   readonly upper: Float64Array;
@@ -65,14 +67,16 @@ export class Coordinates implements Box {
   constructor(
     private readonly unknowns: readonly Unknown[],
     centre: Float64Array,
-    /** The place of a parameter that is to move by factors all the way down. */
-    deep = -1,
+    /** The index of the parameter that is being profiled, if any. */
+    profiled = -1,
   ) {
     this.scales = centre.map((value, j) => {
       const size = typicalSize(unknowns[j]);
       const changesSign = unknowns[j].min < 0 && unknowns[j].max > 0;
       if (changesSign) return Math.max(size, Math.abs(value));
-      return value === 0 ? LINEAR_SHARE * size : Math.abs(value) * (j === deep ? DEEP_SHARE : LINEAR_SHARE);
+      return value === 0
+        ? LINEAR_FRACTION * size
+        : Math.abs(value) * (j === profiled ? PROFILED_LINEAR_FRACTION : LINEAR_FRACTION);
     });
     this.lower = this.of(Float64Array.from(unknowns, ({ min }) => min));
     this.upper = this.of(Float64Array.from(unknowns, ({ max }) => max));
@@ -92,7 +96,7 @@ export class Coordinates implements Box {
   }
 
   /** The derivative of each value by its coordinate. */
-  slopesAt(z: Float64Array): Float64Array {
+  derivativesAt(z: Float64Array): Float64Array {
     return z.map((position, j) => this.scales[j] * Math.cosh(position));
   }
 }

@@ -8,16 +8,16 @@ import { evenTimes } from '../../simulation/plot-times';
 import { compare } from '../cost-effectiveness/compare';
 import { planOf } from '../cost-effectiveness/totals';
 import type { Progress } from '../fit/fit';
-import { columnOf, ensembleOf, nothing, soundRows, type Context, type Part } from './part';
+import { columnOf, emptyPlan, ensembleOf, successfulRows, type Context, type Plan } from './ensemble';
 import type { Acceptability } from './result';
 
 /** Each probability then has a standard error of at most 0.016. */
-const MOST_SAMPLES = 1000;
+const MAX_SAMPLES = 1000;
 const INTERVALS = 200;
-/** The curve runs to this many times the willingness to pay at which the choice last changes in a typical sample. */
-const HEADROOM = 2;
-/** Net benefits that agree to this share are a tie, which the options share. */
-const TIE = 1e-7;
+/** The willingness to pay runs from 0 to this multiple of `medianLargestIcer`. */
+const RANGE_FACTOR = 2;
+/** Net benefits within this relative tolerance are tied, and the tied options split the sample equally. */
+const TIE_TOLERANCE = 1e-7;
 
 /** An option's increments over the baseline, in each sample. */
 interface Outcomes {
@@ -26,12 +26,12 @@ interface Outcomes {
   averted: Float64Array;
 }
 
-/** `nominal` gives the values at which the policies are optimised, besides the file's. */
+/** The policies are optimised at the file's values, overridden by `nominal`. */
 export function planAcceptability(
   context: Context,
   nominal: Readonly<Record<string, number>>,
   progress: Progress,
-): Part<Acceptability | null> {
+): Plan<Acceptability | null> {
   const { scenario, samples, findings } = context;
   const { model } = scenario;
   const { set } = context.options;
@@ -39,7 +39,7 @@ export function planAcceptability(
     set: { ...set, ...nominal },
     onStrategy: ({ name, index, count }) => progress(index / count, `Solving ${name}`),
   });
-  // Such as that the baseline breaks a constraint, which makes it a poor choice however cheap.
+  // The comparison's warnings qualify the curve too.
   for (const { range, severity, code, message } of compared.warnings) {
     const isNew = context.inputs.warnings.every((known) => known.message !== message);
     if (severity === 'warning' && isNew) findings.push({ range, problem: { severity, code, message } });
@@ -48,15 +48,15 @@ export function planAcceptability(
     if (!trajectory) findings.push({ range: model.objective.range, problem: problems.strategyLeftOut(name) });
     return trajectory ? [{ name, plan: planOf(trajectory, optimised) }] : [];
   });
-  if (strategies.length === 0) return nothing(null);
+  if (strategies.length === 0) return emptyPlan(null);
   const ensemble = ensembleOf(
     { ...context, options: { set } },
     { kind: 'increments', strategies },
-    Math.min(samples, MOST_SAMPLES),
+    Math.min(samples, MAX_SAMPLES),
   );
 
   const summarise = (): Acceptability | null => {
-    const rows = soundRows(context, ensemble, 'the acceptability curve');
+    const rows = successfulRows(context, ensemble, 'the acceptability curve');
     const column = (k: number) => columnOf(ensemble.rows, ensemble.width, k, rows);
     const zeros = new Float64Array(rows.length);
     const options = strategies.map(({ name }, k) => ({ name, cost: column(2 * k), averted: column(2 * k + 1) }));
@@ -69,40 +69,47 @@ export function planAcceptability(
 
 function curveOf(options: readonly Outcomes[]): Acceptability {
   const samples = options[0].cost.length;
-  const willingnessToPay = evenTimes(0, HEADROOM * typicalLastSwitch(options), INTERVALS);
-  const shares = willingnessToPay.map((price) => sharesAt(options, price));
+  const willingnessToPay = evenTimes(0, RANGE_FACTOR * medianLargestIcer(options), INTERVALS);
+  const probabilities = willingnessToPay.map((threshold) => probabilitiesAt(options, threshold));
   const means = options.map(({ name, cost, averted }) => ({ name, cost: meanOf(cost), averted: meanOf(averted) }));
-  const bestAt = (price: number) =>
-    means.reduce((a, b) => (price * b.averted - b.cost > price * a.averted - a.cost ? b : a)).name;
+  const bestAt = (threshold: number) =>
+    means.reduce((a, b) => (threshold * b.averted - b.cost > threshold * a.averted - a.cost ? b : a)).name;
   return {
     samples,
     willingnessToPay,
-    probability: Object.fromEntries(options.map(({ name }, k) => [name, shares.map((each) => each[k])])),
+    probability: Object.fromEntries(options.map(({ name }, k) => [name, probabilities.map((each) => each[k])])),
     best: willingnessToPay.map(bestAt),
   };
 }
 
-function sharesAt(options: readonly Outcomes[], price: number): number[] {
+/** For each option, the fraction of samples in which its net benefit, threshold × averted − cost, is the highest. */
+function probabilitiesAt(options: readonly Outcomes[], threshold: number): number[] {
   const samples = options[0].cost.length;
   const wins = options.map(() => 0);
   for (let row = 0; row < samples; row++) {
-    const benefits = options.map(({ cost, averted }) => price * averted[row] - cost[row]);
+    const benefits = options.map(({ cost, averted }) => threshold * averted[row] - cost[row]);
     const highest = Math.max(...benefits);
-    const winners = benefits.flatMap((benefit, k) => (highest - benefit <= TIE * Math.abs(highest) ? [k] : []));
+    const winners = benefits.flatMap((benefit, k) =>
+      highest - benefit <= TIE_TOLERANCE * Math.abs(highest) ? [k] : [],
+    );
     for (const k of winners) wins[k] += 1 / winners.length;
   }
   return wins.map((count) => count / samples);
 }
 
-/** The median over the samples of the price above which the most effective option wins; 1 where it always does. */
-function typicalLastSwitch(options: readonly Outcomes[]): number {
-  const switches = options[0].cost.map((_, row) => {
-    const top = options.reduce((a, b) => (b.averted[row] > a.averted[row] ? b : a));
-    const others = options.filter(({ averted }) => top.averted[row] - averted[row] > TIE * Math.abs(top.averted[row]));
+/** The median willingness to pay above which the most effective option is best; 1 if it is always best. */
+function medianLargestIcer(options: readonly Outcomes[]): number {
+  const icers = options[0].cost.map((_, row) => {
+    const mostEffective = options.reduce((a, b) => (b.averted[row] > a.averted[row] ? b : a));
+    const others = options.filter(
+      ({ averted }) => mostEffective.averted[row] - averted[row] > TIE_TOLERANCE * Math.abs(mostEffective.averted[row]),
+    );
     return Math.max(
       0,
-      ...others.map(({ cost, averted }) => (top.cost[row] - cost[row]) / (top.averted[row] - averted[row])),
+      ...others.map(
+        ({ cost, averted }) => (mostEffective.cost[row] - cost[row]) / (mostEffective.averted[row] - averted[row]),
+      ),
     );
   });
-  return quantileOfSorted(switches.filter((price) => price > 0).sort(), 0.5) || 1;
+  return quantileOfSorted(icers.filter((threshold) => threshold > 0).sort(), 0.5) || 1;
 }

@@ -1,10 +1,14 @@
-/** Works through ensembles on this thread or on a pool's, with the same result. */
+/** Runs a model at many sampled points, on this thread or on a pool of threads. The result is the same either way. */
+import { uncertaintyProblems as problems } from '../../diagnostics/catalogue/uncertainty';
+import type { Finding } from '../../diagnostics/diagnostic';
 import { loadModel } from '../../model/load';
 import type { Model } from '../../model/model';
+import type { Scenario, ScenarioOptions } from '../../model/scenario';
 import type { Host } from '../host';
-import { prepareStudy, widthOf, type Measurements, type Study } from './measures';
+import type { SampledInputs } from './inputs';
+import { prepareStudy, widthOf, type Measure, type Measurements, type Study } from './measures';
 
-/** A study at many points, and the table that its rows fill. Points are made only as they are needed. */
+/** A study at many points, with a row of results for each. Points are generated only when they are needed. */
 export class Ensemble {
   readonly width: number;
   readonly rows: Float64Array;
@@ -25,16 +29,16 @@ export class Ensemble {
       this.causes.set(cause, (this.causes.get(cause) ?? 0) + count);
   }
 
-  /** Sorted, since answers arrive in any order. */
+  /** Sorted, since batches finish in any order. */
   get failures(): Record<string, number> {
     return Object.fromEntries([...this.causes].sort(([a], [b]) => (a < b ? -1 : 1)));
   }
 
   /** The rows that did not fail. */
-  get sound(): number[] {
-    const sound: number[] = [];
-    for (let row = 0; row < this.count; row++) if (!Number.isNaN(this.rows[row * this.width])) sound.push(row);
-    return sound;
+  get succeeded(): number[] {
+    const succeeded: number[] = [];
+    for (let row = 0; row < this.count; row++) if (!Number.isNaN(this.rows[row * this.width])) succeeded.push(row);
+    return succeeded;
   }
 }
 
@@ -47,22 +51,22 @@ interface Task {
 
 /** Starting threads and compiling on each takes about this long, so quicker jobs never start any. */
 const THREAD_START_MILLISECONDS = 250;
-/** Long enough to hide a message's cost, and short enough for an even share and a lively progress bar. */
-const PIECE_MILLISECONDS = 40;
-const FIRST_PIECE = 8;
+/** Long enough to hide the cost of a message, and short enough to balance the threads and to report progress. */
+const BATCH_MILLISECONDS = 40;
+const FIRST_BATCH_SIZE = 8;
 
-/** Hands out the points in pieces, whose size follows how long the earlier ones took. */
+/** Hands out the points in batches, whose size adapts to how long the earlier ones took. */
 class Queue {
   private readonly total: number;
-  private readonly places: { ensemble: Ensemble; next: number; size: number; study: string }[];
+  private readonly cursors: { ensemble: Ensemble; next: number; size: number; study: string }[];
   private done = 0;
 
   constructor(ensembles: readonly Ensemble[]) {
     this.total = ensembles.reduce((sum, { count }) => sum + count, 0);
-    this.places = ensembles.map((ensemble) => ({
+    this.cursors = ensembles.map((ensemble) => ({
       ensemble,
       next: 0,
-      size: FIRST_PIECE,
+      size: FIRST_BATCH_SIZE,
       study: JSON.stringify(ensemble.study),
     }));
   }
@@ -72,22 +76,22 @@ class Queue {
   }
 
   take() {
-    const place = this.places.find(({ ensemble, next }) => next < ensemble.count);
-    if (!place) return undefined;
-    const { ensemble, next: from, study } = place;
-    const to = (place.next = Math.min(ensemble.count, from + place.size));
+    const cursor = this.cursors.find(({ ensemble, next }) => next < ensemble.count);
+    if (!cursor) return undefined;
+    const { ensemble, next: from, study } = cursor;
+    const to = (cursor.next = Math.min(ensemble.count, from + cursor.size));
     const began = Date.now();
     const finish = (measurements: Measurements): void => {
       ensemble.receive(from, measurements);
       this.done += to - from;
-      place.size = Math.ceil((to - from) * Math.min(2, PIECE_MILLISECONDS / (Date.now() - began)));
+      cursor.size = Math.ceil((to - from) * Math.min(2, BATCH_MILLISECONDS / (Date.now() - began)));
     };
     return { study, points: ensemble.pointsBetween(from, to), finish };
   }
 }
 
-/** Keeps the last study compiled: pieces come in order. */
-function measurerOf(model: Model): (study: string, points: Float64Array) => Measurements {
+/** Caches the last compiled study, since batches come in order. */
+function evaluatorOf(model: Model): (study: string, points: Float64Array) => Measurements {
   let last: { study: string; measure: ReturnType<typeof prepareStudy> } | undefined;
   return (study, points) => {
     if (last?.study !== study) last = { study, measure: prepareStudy(model, JSON.parse(study) as Study) };
@@ -96,44 +100,85 @@ function measurerOf(model: Model): (study: string, points: Float64Array) => Meas
 }
 
 export function runEnsembles(model: Model, ensembles: readonly Ensemble[]): void {
-  const [queue, measure] = [new Queue(ensembles), measurerOf(model)];
-  for (let piece; (piece = queue.take());) piece.finish(measure(piece.study, piece.points));
+  const [queue, measure] = [new Queue(ensembles), evaluatorOf(model)];
+  for (let batch; (batch = queue.take());) batch.finish(measure(batch.study, batch.points));
 }
 
-/** The pool is called in once `patience` has run out with most of the work still to do. */
+/** Starts on this thread, and moves to the pool if more than half of the work is left after `delay` milliseconds. */
 export async function runEnsemblesOn(
   host: Host,
   model: Model,
   ensembles: readonly Ensemble[],
-  patience = THREAD_START_MILLISECONDS,
+  delay = THREAD_START_MILLISECONDS,
 ): Promise<void> {
-  const [queue, measure] = [new Queue(ensembles), measurerOf(model)];
+  const [queue, measure] = [new Queue(ensembles), evaluatorOf(model)];
   const { pool } = host;
-  const faults: unknown[] = [];
+  const errors: unknown[] = [];
   const work = async (run: (study: string, points: Float64Array) => Promise<Measurements>): Promise<void> => {
-    for (let piece; faults.length === 0 && (piece = queue.take());) {
-      await run(piece.study, piece.points).then(piece.finish, (fault: unknown) => faults.push(fault));
+    for (let batch; errors.length === 0 && (batch = queue.take());) {
+      await run(batch.study, batch.points).then(batch.finish, (error: unknown) => errors.push(error));
       host.progress(queue.fraction, 'Sampling');
     }
   };
   const began = Date.now();
-  for (let piece; !(pool && Date.now() - began >= patience && queue.fraction < 1 / 2) && (piece = queue.take());) {
-    piece.finish(measure(piece.study, piece.points));
+  for (let batch; !(pool && Date.now() - began >= delay && queue.fraction < 1 / 2) && (batch = queue.take());) {
+    batch.finish(measure(batch.study, batch.points));
     host.progress(queue.fraction, 'Sampling');
   }
   if (!pool) return;
   const onPool = (study: string, points: Float64Array) =>
     pool.run({ text: model.text, study, points } satisfies Task) as Promise<Measurements>;
   await Promise.all(Array.from({ length: pool.size }, () => work(onPool)));
-  if (faults.length > 0) throw faults[0];
+  if (errors.length > 0) throw errors[0];
 }
 
 /** The other end of `runEnsemblesOn`: what a pool's thread does with each task. */
 export function createTaskHandler(): (task: unknown) => Measurements {
-  let last: { text: string; measure: ReturnType<typeof measurerOf> } | undefined;
+  let last: { text: string; measure: ReturnType<typeof evaluatorOf> } | undefined;
   return (task) => {
     const { text, study, points } = task as Task;
-    if (last?.text !== text) last = { text, measure: measurerOf(loadModel(text)) };
+    if (last?.text !== text) last = { text, measure: evaluatorOf(loadModel(text)) };
     return last.measure(study, points);
   };
+}
+
+/** What every summary of an uncertainty analysis needs. */
+export interface Context {
+  readonly scenario: Scenario;
+  readonly options: ScenarioOptions;
+  readonly inputs: SampledInputs;
+  readonly samples: number;
+  readonly findings: Finding[];
+}
+
+/** The runs that a summary needs, and the function that computes it once they are made. */
+export interface Plan<Result> {
+  readonly ensembles: readonly Ensemble[];
+  summarise(): Result;
+}
+
+export const emptyPlan = <Result>(result: Result): Plan<Result> => ({ ensembles: [], summarise: () => result });
+
+/** An ensemble over the first `count` samples. */
+export function ensembleOf({ options, inputs: { names, first } }: Context, measure: Measure, count: number): Ensemble {
+  return new Ensemble({ options, names, measure }, count, (from, to) =>
+    first.slice(from * names.length, to * names.length),
+  );
+}
+
+/** The rows that did not fail. Adds a warning if any did. */
+export function successfulRows({ scenario, findings }: Context, ensemble: Ensemble, what: string): number[] {
+  const { succeeded, count, failures } = ensemble;
+  if (succeeded.length < count)
+    findings.push({
+      range: scenario.model.range,
+      problem: problems.failed(what, count - succeeded.length, count, failures),
+    });
+  return succeeded;
+}
+
+export function columnOf(table: Float64Array, width: number, column: number, rows: readonly number[]): Float64Array {
+  const values = new Float64Array(rows.length);
+  for (let k = 0; k < rows.length; k++) values[k] = table[rows[k] * width + column];
+  return values;
 }

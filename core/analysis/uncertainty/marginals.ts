@@ -1,4 +1,4 @@
-/** Independent parameters, each with its quantile function. */
+/** The marginal distributions of independent parameters, each given by its quantile function. */
 import betaQuantile from '@stdlib/stats-base-dists-beta-quantile';
 import gammaQuantile from '@stdlib/stats-base-dists-gamma-quantile';
 import normalQuantile from '@stdlib/stats-base-dists-normal-quantile';
@@ -80,22 +80,22 @@ const FAMILIES: Record<DistributionKind, Family> = {
   },
 };
 
-/** A smaller share of a distribution, cut off or below zero, changes no result and gets no word. */
-const NOTICEABLE = 1e-3;
-/** With less than this left between the bounds, the distribution and the bounds contradict each other. */
-const LEAST_LEFT = 1e-6;
-const HALVINGS = 40;
+/** A smaller probability outside the bounds, or below zero, changes no result and gets no warning. */
+const NEGLIGIBLE_PROBABILITY = 1e-3;
+/** With less probability between the bounds, the distribution and the bounds contradict each other. */
+const MIN_PROBABILITY_IN_BOUNDS = 1e-6;
+const BISECTIONS = 40;
 
 const boundsOf = ({ min, max }: Parameter, { valueOf }: Scenario): [number, number] => [
   min ? evaluate(min.expr, valueOf) : -Infinity,
   max ? evaluate(max.expr, valueOf) : Infinity,
 ];
 
-/** The share of a distribution below a value. */
-function levelOf(quantile: Quantile, value: number): number {
+/** P(X < value), by bisection on the quantile function. */
+function cdfOf(quantile: Quantile, value: number): number {
   if (!Number.isFinite(value)) return value > 0 ? 1 : 0;
   let [low, high] = [0, 1];
-  for (let k = 0; k < HALVINGS; k++) {
+  for (let k = 0; k < BISECTIONS; k++) {
     if (quantile((low + high) / 2) < value) low = (low + high) / 2;
     else high = (low + high) / 2;
   }
@@ -128,37 +128,40 @@ function marginalOf(
   if (!values.every(Number.isFinite)) throw refuse(problems.invalidArguments(name, 'finite numbers'));
   if (!family.holds(values)) throw refuse(problems.invalidArguments(name, family.rule));
 
-  const whole = family.quantile(values);
+  const untruncated = family.quantile(values);
   const [min, max] = boundsOf(parameter, scenario);
-  const [from, to] = [levelOf(whole, min), levelOf(whole, max)];
-  if (to - from < LEAST_LEFT) throw refuse(problems.outsideBounds(name));
+  const [from, to] = [cdfOf(untruncated, min), cdfOf(untruncated, max)];
+  if (to - from < MIN_PROBABILITY_IN_BOUNDS) throw refuse(problems.outsideBounds(name));
   const cut = 1 - (to - from);
-  if (cut > NOTICEABLE) findings.push({ range, problem: problems.truncated(name, cut) });
+  if (cut > NEGLIGIBLE_PROBABILITY) findings.push({ range, problem: problems.truncated(name, cut) });
   const isMeantPositive = kind === 'normal' && !parameter.min && scenario.valueOf(name) > 0;
-  if (isMeantPositive && levelOf(whole, 0) > NOTICEABLE)
-    findings.push({ range, problem: problems.negative(name, levelOf(whole, 0)) });
+  if (isMeantPositive && cdfOf(untruncated, 0) > NEGLIGIBLE_PROBABILITY)
+    findings.push({ range, problem: problems.negative(name, cdfOf(untruncated, 0)) });
   return {
     name,
-    description: `${kind}(${values.map((value) => formatNumber(value)).join(', ')})${cut > NOTICEABLE ? ', cut' : ''}`,
-    quantile: (level) => Math.min(Math.max(whole(from + level * (to - from)), min), max),
+    description: `${kind}(${values.map((value) => formatNumber(value)).join(', ')})${cut > NEGLIGIBLE_PROBABILITY ? ', cut' : ''}`,
+    quantile: (level) => Math.min(Math.max(untruncated(from + level * (to - from)), min), max),
   };
 }
 
-/** Every plain number other than 0 that the equations, the initial state or `outputs` rest on, and the time span does not. */
+/**
+ * Uniform distributions within ± `percent`. They are given to each parameter that is a non-zero number, on which the
+ * equations, the initial state or `outputs` depend, and on which the time span does not.
+ */
 export function spreadMarginals(scenario: Scenario, percent: number, outputs: readonly Expr[]): Marginal[] {
   const { system, model, valueOf } = scenario;
-  const used = sourcesOf(scenario, [
+  const used = dependenciesOf(scenario, [
     ...system.states,
     ...symbolsOf([...system.derivatives, ...system.specialise(outputs)]),
   ]);
-  const timing = sourcesOf(scenario, [TIME_NAME, END_KEY]);
+  const timing = dependenciesOf(scenario, [TIME_NAME, END_KEY]);
   return model.parameters.flatMap((parameter): Marginal[] => {
     const { name, value } = parameter;
     const isPlain =
       value.dependence === 'constant' && (scenario.overrides.has(name) || symbolsOf([value.expr]).size === 0);
     const [min, max] = boundsOf(parameter, scenario);
-    const reach = (Math.abs(valueOf(name)) * percent) / 100;
-    const ends = [Math.max(min, valueOf(name) - reach), Math.min(max, valueOf(name) + reach)];
+    const halfWidth = (Math.abs(valueOf(name)) * percent) / 100;
+    const ends = [Math.max(min, valueOf(name) - halfWidth), Math.min(max, valueOf(name) + halfWidth)];
     if (!isPlain || !used.has(name) || timing.has(name) || !(ends[0] < ends[1])) return [];
     return [
       {
@@ -171,10 +174,11 @@ export function spreadMarginals(scenario: Scenario, percent: number, outputs: re
 }
 
 /** These inputs, and all that their formulas use. */
-function sourcesOf({ system, overrides }: Scenario, names: readonly string[]): Set<string> {
-  const sources = new Set(names);
+function dependenciesOf({ system, overrides }: Scenario, names: readonly string[]): Set<string> {
+  const dependencies = new Set(names);
   for (const { name, formula } of system.initialisation.toReversed()) {
-    if (sources.has(name) && !overrides.has(name)) for (const used of symbolsOf([formula.expr])) sources.add(used);
+    if (dependencies.has(name) && !overrides.has(name))
+      for (const used of symbolsOf([formula.expr])) dependencies.add(used);
   }
-  return sources;
+  return dependencies;
 }

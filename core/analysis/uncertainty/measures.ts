@@ -1,4 +1,4 @@
-/** What is worked out for each sample. It is described as plain data, so that any thread can do it. */
+/** What is computed for each sample. It is described as plain data, so that it can be sent to another thread. */
 import { EpisweepError } from '../../diagnostics/errors';
 import { compileKernel } from '../../kernel/kernel';
 import type { Model } from '../../model/model';
@@ -10,7 +10,7 @@ import { runnerOf } from '../../simulation/runner';
 import { strategiesToCompare } from '../cost-effectiveness/candidates';
 import { totalsOf, type ControlPlan } from '../cost-effectiveness/totals';
 import { r0Value } from '../reproduction/threshold';
-import { readQuantity } from './quantity';
+import { readQuantity } from './settings';
 
 export type Measure =
   /** One number: the expression at the end time, or R0. */
@@ -33,7 +33,7 @@ export interface Measurements {
   failures: Record<string, number>;
 }
 
-/** Far below the error of sampling, even in the differences that Sobol indices take. */
+/** Far below the sampling error, even in the differences from which Sobol indices are estimated. */
 const ENSEMBLE_TOLERANCE = 1e-6;
 
 const CAUSES: Record<IntegrationOutcome, string | undefined> = {
@@ -47,7 +47,7 @@ const CAUSES: Record<IntegrationOutcome, string | undefined> = {
 const IMPOSSIBLE = 'an initial value is negative or the time span is empty';
 
 /** Fills the row, or returns why it cannot. */
-type Gauge = (scenario: Scenario, row: Float64Array) => string | undefined;
+type Evaluator = (scenario: Scenario, row: Float64Array) => string | undefined;
 
 export function widthOf(measure: Measure): number {
   if (measure.kind === 'quantity') return 1;
@@ -56,17 +56,17 @@ export function widthOf(measure: Measure): number {
     : measure.times.length * measure.compartments.length;
 }
 
-/** Compiles once. A point's row depends on that point alone, so points may be shared out in any way. */
+/** Compiles once. Each row depends only on its own point, so the points may be split among threads in any way. */
 export function prepareStudy(model: Model, study: Study): (points: Float64Array) => Measurements {
   const { names, measure } = study;
   const base = createScenario(model, study.options);
   const vary = variationOf(base, names);
-  const gauge = gaugeOf(base, study);
+  const evaluate = evaluatorOf(base, study);
   const [point, row] = [new Float64Array(names.length), new Float64Array(widthOf(measure))];
   const failureAt = (scenario: Scenario): string | undefined => {
     try {
       if (isImpossible(scenario, base)) return IMPOSSIBLE;
-      return gauge(scenario, row) ?? (row.every(Number.isFinite) ? undefined : 'the quantity is undefined');
+      return evaluate(scenario, row) ?? (row.every(Number.isFinite) ? undefined : 'the quantity is undefined');
     } catch (error) {
       if (error instanceof EpisweepError) return CAUSES['step-too-small'];
       throw error;
@@ -85,15 +85,15 @@ export function prepareStudy(model: Model, study: Study): (points: Float64Array)
   };
 }
 
-function gaugeOf(base: Scenario, study: Study): Gauge {
+function evaluatorOf(base: Scenario, study: Study): Evaluator {
   const { measure } = study;
-  if (measure.kind === 'quantity') return quantityGauge(base, measure.of);
+  if (measure.kind === 'quantity') return quantityEvaluator(base, measure.of);
   return measure.kind === 'trajectories'
-    ? trajectoryGauge(base, measure.times, measure.compartments)
-    : incrementGauge(base, study, measure.strategies);
+    ? trajectoryEvaluator(base, measure.times, measure.compartments)
+    : incrementEvaluator(base, study, measure.strategies);
 }
 
-function quantityGauge(base: Scenario, of: string | undefined): Gauge {
+function quantityEvaluator(base: Scenario, of: string | undefined): Evaluator {
   const { model, system } = base;
   const quantity = readQuantity(model, of);
   if (!quantity) return (scenario, row) => (Number.isNaN((row[0] = r0Value(scenario))) ? 'there is no R0' : undefined);
@@ -102,16 +102,16 @@ function quantityGauge(base: Scenario, of: string | undefined): Gauge {
   const runner = runnerOf(system);
   const fused = fusedRunnerOf(system)?.run(base, ENSEMBLE_TOLERANCE) && fusedRunnerOf(system);
   return (scenario, row) => {
-    const quick = fused?.run(scenario, ENSEMBLE_TOLERANCE);
-    const { outcome, state } = quick
-      ? { outcome: 'done' as const, state: quick }
+    const fusedState = fused?.run(scenario, ENSEMBLE_TOLERANCE);
+    const { outcome, state } = fusedState
+      ? { outcome: 'done' as const, state: fusedState }
       : runner.attempt(scenario, { relativeTolerance: ENSEMBLE_TOLERANCE });
     kernel.run(kernel.prepare(scenario.constants, prepared), scenario.end, state, row);
     return CAUSES[outcome];
   };
 }
 
-function trajectoryGauge({ system }: Scenario, times: number[], compartments: number[]): Gauge {
+function trajectoryEvaluator({ system }: Scenario, times: number[], compartments: number[]): Evaluator {
   const runner = runnerOf(system);
   const sample = { times, out: new Float64Array(times.length * runner.size) };
   return (scenario, row) => {
@@ -124,11 +124,11 @@ function trajectoryGauge({ system }: Scenario, times: number[], compartments: nu
 }
 
 /** The study's own scenario is the baseline. A strategy's parameters follow the sampled ones by their formulas. */
-function incrementGauge(
+function incrementEvaluator(
   { model }: Scenario,
   { options, names }: Study,
   policies: { name: string; plan: ControlPlan }[],
-): Gauge {
+): Evaluator {
   const candidates = strategiesToCompare(model, options);
   const strategies = policies.map(({ name }) => candidates.find((each) => each.name === name));
   return (baseline, row) => {

@@ -20,9 +20,9 @@ export interface UncertaintyOptions extends ScenarioOptions {
   data?: string | Uint8Array;
   /** Default `latin-hypercube`. */
   sampling?: (typeof SAMPLINGS)[number];
-  /** False spares the Sobol indices, which take one more run of every sample for each parameter, and one besides. */
+  /** False skips the Sobol indices, which take p + 1 further runs of each sample for p parameters. */
   sobol?: boolean;
-  /** False spares the bands on the trajectories. */
+  /** False skips the bands on the trajectories. */
   bands?: boolean;
   /** True adds the cost-effectiveness acceptability curve. */
   acceptability?: boolean;
@@ -38,7 +38,7 @@ export interface Bands {
 export interface Acceptability {
   samples: number;
   willingnessToPay: number[];
-  /** For the baseline and each strategy, the share of samples in which its net benefit is the highest. */
+  /** For the baseline and each strategy, the fraction of samples in which its net benefit is the highest. */
   probability: Record<string, number[]>;
   /** The option with the highest mean net benefit, which is the one to choose. */
   best: string[];
@@ -61,7 +61,7 @@ export interface UncertaintyResult {
   standardDeviation: number;
   /** By level, from "0.025" to "0.975". */
   quantiles: Record<string, number>;
-  /** The share of samples in which R0 exceeds 1; null for an expression. */
+  /** The fraction of samples in which R0 exceeds 1; null for an expression. */
   probabilityAboveOne: number | null;
   histogram: { edges: number[]; counts: number[] };
   /** Both are empty where the quantity does not vary. */

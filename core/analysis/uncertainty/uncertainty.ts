@@ -1,22 +1,22 @@
-/** Carries the uncertainty of parameters through to R0, the trajectories and the choice of strategy. */
+/**
+ * Propagates the uncertainty of parameters by Monte Carlo. `planUncertainty` samples the parameters (inputs.ts) and
+ * lists the runs that each summary needs (summaries.ts, acceptability.ts). The runs are made on one thread or many
+ * (ensemble.ts), and then summarised.
+ */
 import { toDiagnostics, type Finding } from '../../diagnostics/diagnostic';
 import type { Expr } from '../../expression/expression';
 import type { Model } from '../../model/model';
 import { createScenario } from '../../model/scenario';
-import { readDataFile } from '../fit/data-file';
 import type { Progress } from '../fit/fit';
+import { readDataFile } from '../fit/problem';
 import type { Host } from '../host';
 import { thresholdOf } from '../reproduction/threshold';
 import { planAcceptability } from './acceptability';
-import { planBands } from './bands';
-import { describeQuantity } from './distribution';
-import { runEnsembles, runEnsemblesOn } from './ensemble';
+import { emptyPlan, ensembleOf, runEnsembles, runEnsemblesOn, type Context, type Plan } from './ensemble';
 import { sampleInputs } from './inputs';
-import { ensembleOf, nothing, type Context, type Part } from './part';
-import { R0_NAME, readQuantity } from './quantity';
 import type { UncertaintyOptions, UncertaintyResult } from './result';
-import { settingsOf, type Settings } from './settings';
-import { planSobol } from './sobol';
+import { R0_NAME, readQuantity, settingsOf, type Settings } from './settings';
+import { describeQuantity, planBands, planSobol } from './summaries';
 
 export function uncertainty(model: Model, options: UncertaintyOptions = {}): UncertaintyResult {
   const plan = planUncertainty(model, settingsOf(model, options));
@@ -37,26 +37,26 @@ export function planUncertainty(
   model: Model,
   settings: Settings,
   progress: Progress = () => undefined,
-): Part<UncertaintyResult> {
+): Plan<UncertaintyResult> {
   const { of, from, samples, seed } = settings;
   const options = { strategy: settings.strategy, set: settings.set };
   const scenario = createScenario(model, options);
   const quantity = readQuantity(model, of);
-  // A model with no R0 at all is told why, rather than that every sample failed.
+  // Throws the reason if the model has no R0, which says more than "every sample failed".
   if (!quantity) thresholdOf(scenario);
   const findings: Finding[] = [];
   const outputs = [
-    ...(quantity ? [quantity] : thresholdTerms(model)),
+    ...(quantity ? [quantity] : r0Terms(model)),
     ...(settings.acceptability ? economicTerms(model) : []),
   ];
   const inputs = sampleInputs(scenario, settings, outputs, findings, progress);
   const context: Context = { scenario, options, inputs, samples, findings };
 
   const main = ensembleOf(context, { kind: 'quantity', of }, samples);
-  const [sobol, bands] = [planSobol(context, main), settings.bands === false ? nothing(null) : planBands(context)];
+  const [sobol, bands] = [planSobol(context, main), settings.bands === false ? emptyPlan(null) : planBands(context)];
   const acceptability = settings.acceptability
     ? planAcceptability(context, inputs.estimates ?? {}, progress)
-    : nothing(null);
+    : emptyPlan(null);
   const label = quantity && of ? of.trim() : R0_NAME;
   return {
     ensembles: [main, ...sobol.ensembles, ...bands.ensembles, ...acceptability.ensembles],
@@ -75,7 +75,7 @@ export function planUncertainty(
   };
 }
 
-const thresholdTerms = ({ compartments }: Model): Expr[] =>
+const r0Terms = ({ compartments }: Model): Expr[] =>
   compartments.flatMap(({ diseaseFree, newInfections }) =>
     [diseaseFree, newInfections].flatMap((formula) => formula?.expr ?? []),
   );

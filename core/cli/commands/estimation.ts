@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { Option } from 'commander';
-import { readDataFile } from '../../analysis/fit/data-file';
 import { runFit, type FitOptions } from '../../analysis/fit/fit';
+import { readDataFile } from '../../analysis/fit/problem';
 import { SAMPLINGS, SOURCES, type UncertaintyOptions } from '../../analysis/uncertainty/result';
 import { uncertaintyOn } from '../../analysis/uncertainty/uncertainty';
 import { createWorkerPool } from '../../node/worker-pool';

@@ -12,7 +12,7 @@ export const comparisonProblems = {
   tooManySubsets: (count: number, most: number) =>
     warning(
       'too-many-subsets',
-      `Every subset is compared for up to ${most} controls. These ${count} are compared each alone and all together. Name other combinations under "strategies".`,
+      `With more than ${most} controls, not every subset is compared. Each of these ${count} is compared alone, and then all together. Name other combinations under "strategies".`,
     ),
   noBurden: () =>
     warning('no-burden', 'The burden is 0, so nothing can be averted. Give "costEffectiveness" a "burden".'),
@@ -27,7 +27,10 @@ export const comparisonProblems = {
       `Strategy "${strategy}" changes "${parameter}" in the equations, but the burden keeps the file's value of it. To count the change there too, make it a control that the strategy fixes.`,
     ),
   otherTimeSpan: () =>
-    error('other-time-span', 'It changes the start or the end, so its totals cannot be set against the baseline.'),
+    error(
+      'other-time-span',
+      'It changes the start or the end, so its totals cannot be compared with those of the baseline.',
+    ),
   policyBreaks: (name: string, reached: number) =>
     error('infeasible', `It breaks the constraint "${name}", which reaches ${formatNumber(reached, 5)}.`),
   baselineBreaks: (name: string, reached: number) =>

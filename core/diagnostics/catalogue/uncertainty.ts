@@ -20,15 +20,15 @@ export const uncertaintyProblems = {
     ),
   outsideBounds: (name: string) =>
     error('invalid-distribution', `The distribution of "${name}" lies outside its min and max.`),
-  truncated: (name: string, share: number) =>
+  truncated: (name: string, fraction: number) =>
     info(
       'cut-distribution',
-      `The distribution of "${name}" is cut at its min and max, which leaves out ${formatPercent(share, 2)} of it.`,
+      `The distribution of "${name}" is cut at its min and max, which leaves out ${formatPercent(fraction, 2)} of it.`,
     ),
-  negative: (name: string, share: number) =>
+  negative: (name: string, fraction: number) =>
     warning(
       'negative-samples',
-      `"${name}" is negative in ${formatPercent(share, 2)} of its distribution. If it cannot be, give it "min": 0.`,
+      `"${name}" is negative in ${formatPercent(fraction, 2)} of its distribution. If it cannot be, give it "min": 0.`,
     ),
   boundless: (name: string) =>
     error(

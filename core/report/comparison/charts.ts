@@ -14,8 +14,8 @@ import { statusOf } from './tables';
 /** The palette has this many colours. */
 const COLOUR_COUNT = 10;
 /** More small plots than this in a section are slow to draw and no longer read. */
-const MOST_PLOTS = 24;
-const MOST_NAMED_POINTS = 16;
+const MAX_PLOTS = 24;
+const MAX_NAMED_POINTS = 16;
 /** In pixels. Curves often coincide, so each is a little wider than those on top of it. */
 const [THINNEST, WIDTH_STEP, WIDTH_RANGE] = [1.3, 0.9, 3.2];
 
@@ -26,22 +26,22 @@ export interface Figures {
   drawn: readonly string[];
 }
 
-/** Grey for the baseline, and for strategies that are not drawn where the colours do not go round. */
+/** The baseline is grey. So are the strategies that are not drawn, if there are too few colours for all. */
 function colourOf({ result, drawn }: Figures, name: string): string {
   const all = result.strategies.slice(1).map((each) => each.name);
-  const place = (all.length <= COLOUR_COUNT ? all : drawn).indexOf(name);
-  return place < 0 ? GREY : colourAt(place);
+  const position = (all.length <= COLOUR_COUNT ? all : drawn).indexOf(name);
+  return position < 0 ? GREY : colourAt(position);
 }
 
-/** Tied strategies share one point. In a crowd only the frontier is named. */
-export function plane(figures: Figures): ChartBlock {
+/** Tied strategies are one point. With many points, only the frontier and the baseline are labelled. */
+export function costEffectivenessPlane(figures: Figures): ChartBlock {
   const { result } = figures;
   const names = result.strategies.map(({ name }) => name);
-  const points = result.strategies.flatMap((strategy, place) => {
+  const points = result.strategies.flatMap((strategy, position) => {
     const { name, cost, averted, status, tiedWith } = strategy;
-    if (cost === null || averted === null || tiedWith.some((twin) => names.indexOf(twin) < place)) return [];
+    if (cost === null || averted === null || tiedWith.some((tied) => names.indexOf(tied) < position)) return [];
     const [label, onFrontier] = [[name, ...tiedWith].join(' = '), status === 'frontier'];
-    const isNamed = onFrontier || place === 0 || names.length <= MOST_NAMED_POINTS;
+    const isNamed = onFrontier || position === 0 || names.length <= MAX_NAMED_POINTS;
     const colour = colourOf(figures, name);
     return [{ label, cost, averted, colour, onFrontier, isNamed, note: statusOf(strategy, result) }];
   });
@@ -91,7 +91,7 @@ function overlay(
   if (quantities.length === 0) return [];
   const { result, model, drawn } = figures;
   const shown = result.strategies.filter(({ name }, index) => index === 0 || drawn.includes(name));
-  const charts = quantities.slice(0, MOST_PLOTS).map(({ name, description }) => ({
+  const charts = quantities.slice(0, MAX_PLOTS).map(({ name, description }) => ({
     id: `${group}-${name}`,
     ...captioned({ name, description }),
     xTitle: timeTitle(model),
@@ -106,9 +106,9 @@ function overlay(
     text: `Dashed: ${result.baseline.name}. Solid: ${drawn.join(', ') || 'none'}.`,
     key: shown.map((each) => styleOf(figures, each)),
   };
-  const cut = paragraph(`The first ${MOST_PLOTS} of ${quantities.length} are drawn.`);
+  const cut = paragraph(`The first ${MAX_PLOTS} of ${quantities.length} are drawn.`);
   const grid = smallMultiples(heading.id, heading.title, charts);
-  return [{ ...grid, ...heading, blocks: [key, ...grid.blocks, ...(quantities.length > MOST_PLOTS ? [cut] : [])] }];
+  return [{ ...grid, ...heading, blocks: [key, ...grid.blocks, ...(quantities.length > MAX_PLOTS ? [cut] : [])] }];
 }
 
 function styleOf(figures: Figures, { name }: ComparedStrategy): SeriesStyle {

@@ -9,7 +9,7 @@ import type { Block, Cell, Headline, Paragraph, Section, TableBlock } from '../b
 import { sentences } from '../builders';
 
 /** The steps grow with the square of the number of strategies, so only the first places show theirs. */
-const MOST_SHOWN_ROUNDS = 5;
+const MAX_SHOWN_ROUNDS = 5;
 
 const FAILURE_WORDS: Record<StrategyFailure, string> = {
   infeasible: 'INFEASIBLE',
@@ -24,16 +24,16 @@ const anyOf = (names: readonly string[]): string => names.map(quoted).join(' or 
 
 export function comparisonTables(result: CompareResult, model: Model): Block[] {
   return [
-    verdict(result),
+    comparisonHeadline(result),
     wideTable(result),
-    yardstick(result, model),
+    columnDefinitions(result, model),
     willingnessTable(result),
     ...rankingSections(result),
   ];
 }
 
-/** The lowest cost for each unit averted, and what more would cost. */
-export function verdict({ strategies, ranking, best, baseline }: CompareResult): Headline {
+/** Names the strategy with the lowest cost per unit averted, and the next one on the frontier. */
+export function comparisonHeadline({ strategies, ranking, best, baseline }: CompareResult): Headline {
   const headline = { kind: 'headline', id: 'best', label: 'Most cost-effective' } as const;
   const winner = strategies.find(({ name }) => name === ranking.at(0));
   if (!winner) return { ...headline, value: 'unknown', meaning: 'No strategy could be solved.', tone: 'error' };
@@ -47,22 +47,22 @@ export function verdict({ strategies, ranking, best, baseline }: CompareResult):
   }
   const subject = `Strategy "${name}"${description && description !== name ? ` (${description})` : ''}`;
   const tie = tiedWith.length > 0 ? ` It is tied with ${anyOf(tiedWith)}.` : '';
-  const gain = `${subject} averts ${formatNumber(averted)} ${priceOf(cost, averageRatio)}.`;
-  const meaning = `${gain}${tie}${winner.status === 'frontier' ? nextStep(name, best) : OFF_FRONTIER}${caveat}`;
+  const result = `${subject} averts ${formatNumber(averted)} units of burden ${costInWords(cost, averageRatio)}.`;
+  const meaning = `${result}${tie}${winner.status === 'frontier' ? nextOnFrontier(name, best) : OFF_FRONTIER}${caveat}`;
   return { ...headline, value: name, meaning, tone: isComplete ? 'neutral' : 'warning' };
 }
 
-function priceOf(cost: number, averageRatio: number): string {
+function costInWords(cost: number, averageRatio: number): string {
   if (cost === 0) return 'at no cost';
   if (cost < 0) return `and saves ${formatNumber(-cost)}`;
-  return `for ${formatNumber(cost)}, or ${formatNumber(averageRatio)} a unit`;
+  return `at a cost of ${formatNumber(cost)} (ICER ${formatNumber(averageRatio)} against the baseline)`;
 }
 
-function nextStep(name: string, best: readonly BestOption[]): string {
-  const place = best.findIndex(({ strategies }) => strategies.includes(name));
-  const next = place < 0 ? undefined : best.at(place + 1);
+function nextOnFrontier(name: string, best: readonly BestOption[]): string {
+  const position = best.findIndex(({ strategies }) => strategies.includes(name));
+  const next = position < 0 ? undefined : best.at(position + 1);
   if (!next) return '';
-  return ` Where a further unit is worth more than ${formatNumber(next.from)}, choose ${anyOf(next.strategies)}.`;
+  return ` If the willingness to pay is above ${formatNumber(next.from)} per unit averted, choose ${anyOf(next.strategies)}.`;
 }
 
 const STRATEGY_TABLE = { kind: 'table', id: 'strategies', caption: 'Strategies, by what they avert' } as const;
@@ -89,16 +89,16 @@ export function narrowTables(result: CompareResult): { numbers: TableBlock; word
   const columns = ['strategy', 'status', 'description'];
   return {
     numbers: { ...STRATEGY_TABLE, columns: ['strategy', ...NUMBER_COLUMNS, 'ICER'], rows: numbers },
-    words: { kind: 'table', id: 'standings', caption: 'Where each stands', columns, rows: words },
+    words: { kind: 'table', id: 'standings', caption: 'Dominance status of each strategy', columns, rows: words },
   };
 }
 
 export function statusOf(strategy: ComparedStrategy, { baseline }: CompareResult): string {
   const remark = strategy.name === baseline.name && !baseline.feasible ? ', but breaks a constraint' : '';
-  return standingOf(strategy) + remark;
+  return dominanceInWords(strategy) + remark;
 }
 
-function standingOf({ status, failure, dominatedBy, tiedWith }: ComparedStrategy): string {
+function dominanceInWords({ status, failure, dominatedBy, tiedWith }: ComparedStrategy): string {
   if (failure) return FAILURE_WORDS[failure];
   if (status === 'dominated') return `dominated by ${dominatedBy[0]}`;
   if (status === 'extended') return `extendedly dominated by ${dominatedBy.join(' and ')}`;
@@ -106,14 +106,14 @@ function standingOf({ status, failure, dominatedBy, tiedWith }: ComparedStrategy
 }
 
 /** What the table's columns mean for this model. */
-export function yardstick({ baseline, discountRate }: CompareResult, model: Model): Paragraph {
+export function columnDefinitions({ baseline, discountRate }: CompareResult, model: Model): Paragraph {
   const burden = model.costEffectiveness.burden.text || '0';
   return sentences(
-    `Averted is the fall in the integral of ${burden}, from ${formatNumber(baseline.burden)} in the baseline run.`,
-    `Cost is the rise in the integral of the controls' costs, from ${formatNumber(baseline.cost)}.`,
+    `Averted is the reduction in the integral of ${burden}, from ${formatNumber(baseline.burden)} in the baseline run.`,
+    `Cost is the increase in the integral of the controls' costs, from ${formatNumber(baseline.cost)}.`,
     discountRate !== 0 &&
       `Both are discounted at ${formatNumber(discountRate)} per ${model.time.unit ?? 'unit of time'}; J is not.`,
-    'The average ratio is cost over averted; an ICER is against the option before it on the frontier.',
+    'The average ratio (ACER) is cost / averted. Each ICER is against the previous option on the frontier.',
     model.strategies.some(({ parameters }) => parameters.size > 0) &&
       "Each J has its strategy's own parameters, so a lower J need not be a better strategy.",
   );
@@ -131,14 +131,14 @@ export function willingnessTable({ best }: CompareResult): TableBlock {
 
 export function rankingSections({ ranking, elimination }: CompareResult): Section[] {
   if (ranking.length < 2) return [];
-  const rounds = elimination.slice(0, MOST_SHOWN_ROUNDS).filter(({ steps }) => steps.length > 0);
-  const useless = ranking.slice(elimination.length);
+  const rounds = elimination.slice(0, MAX_SHOWN_ROUNDS).filter(({ steps }) => steps.length > 0);
+  const ineffective = ranking.slice(elimination.length);
   const summary = sentences(
     `Best first: ${ranking.join(', ')}.`,
     rounds.length > 0 &&
-      'Each step takes the two that avert least, the first against the baseline and the second against the first, and drops the higher ICER.',
-    elimination.length > MOST_SHOWN_ROUNDS + 1 && `The steps of the first ${MOST_SHOWN_ROUNDS} places are shown.`,
-    useless.length > 0 && `Those that avert nothing come last: ${useless.join(', ')}.`,
+      'Each step compares the two least effective strategies, and drops the one with the higher ICER. The ICER of the first is against the baseline, and that of the second is against the first.',
+    elimination.length > MAX_SHOWN_ROUNDS + 1 && `The steps of the first ${MAX_SHOWN_ROUNDS} places are shown.`,
+    ineffective.length > 0 && `Those that avert nothing come last: ${ineffective.join(', ')}.`,
   );
   const blocks = [summary, ...rounds.map(roundTable)];
   return [{ kind: 'section', id: 'ranking', title: 'Ranking by repeated elimination', blocks }];

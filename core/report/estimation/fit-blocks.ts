@@ -1,4 +1,4 @@
-/** A fit as blocks: the answer, then the evidence for it. */
+/** A fit as blocks: R0 and the estimates, then the fitted curves, the residuals and the profile likelihoods. */
 import type { Estimate, FitResult, FittedSeries, Interval } from '../../analysis/fit/result';
 import { symbolsOf } from '../../expression/traverse';
 import type { Model } from '../../model/model';
@@ -11,7 +11,7 @@ import { bandChart } from '../charts/estimation';
 import { colourAt } from '../charts/palette';
 import { mathsName } from '../main/lines';
 
-/** Enough that the fit of the applied values is the same to the digits shown. */
+/** Enough digits that the applied values give the same fit, as far as it is shown. */
 const APPLIED_DIGITS = 6;
 export const SMALL_CHART_HEIGHT = 110;
 
@@ -25,7 +25,7 @@ export function fitBlocks(result: FitResult, model: Model): Block[] {
   const residuals = result.series.map((series, k) => residualChart(series, k, model));
   const profiles = Object.entries(result.estimates).map(profileChart);
   return [
-    ...verdict(result),
+    ...fitHeadline(result),
     estimateTable(result),
     ...(result.converged ? [applyButton(result)] : []),
     ...result.series.map((series, k) => curveChart(series, k, model)),
@@ -36,14 +36,14 @@ export function fitBlocks(result: FitResult, model: Model): Block[] {
   ];
 }
 
-function verdict({ r0, converged, unidentifiable }: FitResult): Headline[] {
+function fitHeadline({ r0, converged, unidentifiable }: FitResult): Headline[] {
   if (!converged) {
     return [headline('fitted-r0', 'Fit', 'not converged', 'What follows is only the last attempt.', 'error')];
   }
   if (!r0) return [];
-  const doubt = unidentifiable.length > 0 ? ` The data cannot identify ${listInWords(unidentifiable)}.` : '';
-  const meaning = `At the best fit. Its 95% interval is ${intervalInWords(r0.interval)}.${doubt}`;
-  return [headline('fitted-r0', 'R0', formatNumber(r0.value), meaning, doubt ? 'warning' : 'neutral')];
+  const caution = unidentifiable.length > 0 ? ` The data cannot identify ${listInWords(unidentifiable)}.` : '';
+  const meaning = `At the best fit. Its 95% interval is ${intervalInWords(r0.interval)}.${caution}`;
+  return [headline('fitted-r0', 'R0', formatNumber(r0.value), meaning, caution ? 'warning' : 'neutral')];
 }
 
 function remarkOn({ limits, atBound }: Estimate): string {
@@ -83,7 +83,7 @@ function applyButton({ estimates }: FitResult): Block {
   return { kind: 'apply', label: 'Apply estimates', values };
 }
 
-/** That of the compartment, where the column observes just one. */
+/** The compartment's colour, if the column observes exactly one compartment. */
 function colourOf({ fit, compartments }: Model, column: number): string {
   const observation = fit?.observe[column];
   const [only, ...others] = observation?.kind === 'value' ? symbolsOf([observation.quantity.expr]) : [];
@@ -117,14 +117,14 @@ function residualChart({ column, time, residuals }: FittedSeries, k: number, mod
   });
 }
 
-/** The root of the rise is straight where the standard error tells the whole story, so few points draw it truly. */
+/** √deviance is linear on each side where the likelihood is normal, so a few points draw it well. */
 function profileChart([name, { profile }]: [string, Estimate]): ChartBlock {
   const line = { x: profile.values, y: profile.rise.map(Math.sqrt) };
   const chart = bandChart({
     id: `profile-${name}`,
     caption: name,
     xTitle: name,
-    yTitle: '√(rise in −2 log L)',
+    yTitle: '√deviance',
     height: SMALL_CHART_HEIGHT,
     line,
     points: line,

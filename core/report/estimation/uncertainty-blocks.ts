@@ -14,10 +14,10 @@ import { captioned, mathsName } from '../main/lines';
 import { intervalInWords, SMALL_CHART_HEIGHT } from './fit-blocks';
 
 /** Charts show this many of the parameters that matter most. The tables have all. */
-const MOST_BARS = 15;
+const MAX_BARS = 15;
 const SMALLEST_P = 1e-4;
 
-const percent = (share: number): string => formatPercent(share, 3);
+const percent = (fraction: number): string => formatPercent(fraction, 3);
 const pInWords = (p: number): string => (p < SMALLEST_P ? `< ${SMALLEST_P}` : formatNumber(p, 2));
 
 export function uncertaintyBlocks(result: UncertaintyResult, model: Model): Block[] {
@@ -55,15 +55,15 @@ function headlines(result: UncertaintyResult): Headline[] {
   if (probabilityAboveOne === null) return [summary];
   const counted = samples - failed;
   const above = Math.round(probabilityAboveOne * counted);
-  const evidence = `It is in ${above} of ${counted} samples.`;
+  const evidence = `R0 exceeds 1 in ${above} of ${counted} samples.`;
   return [summary, headline('above-one', 'Chance that R0 > 1', chanceInWords(above, counted), evidence)];
 }
 
-/** A sample cannot show that something is certain, only that it fails less than about 3 times in that many. */
+/** The rule of three: an event that is absent from n samples has a probability below 3/n, with 95% confidence. */
 function chanceInWords(hits: number, samples: number): string {
-  const unseen = Math.min(1, 3 / samples);
-  if (hits === samples) return `over ${formatNumber(Math.floor(1000 * (1 - unseen)) / 10)}%`;
-  return hits === 0 ? `under ${percent(unseen)}` : percent(hits / samples);
+  const upperBound = Math.min(1, 3 / samples);
+  if (hits === samples) return `over ${formatNumber(Math.floor(1000 * (1 - upperBound)) / 10)}%`;
+  return hits === 0 ? `under ${percent(upperBound)}` : percent(hits / samples);
 }
 
 function methodOf({ from, sampling, samples, seed, failed }: UncertaintyResult): string {
@@ -88,7 +88,7 @@ function correlationBlocks({ of, prcc, prccPValues, from, standardDeviation }: U
   }
   const caption = `Partial rank correlation (PRCC) with ${of}`;
   const bars = ranked
-    .slice(0, MOST_BARS)
+    .slice(0, MAX_BARS)
     .map(([label, value]) => ({ label, value, note: `p ${pInWords(prccPValues[label])}` }));
   const rows = ranked.map(([name, value]) => [mathsName(name), value, pInWords(prccPValues[name])]);
   const caution =
@@ -103,8 +103,8 @@ function correlationBlocks({ of, prcc, prccPValues, from, standardDeviation }: U
 function sobolBlocks({ of, sobol }: UncertaintyResult): Block[] {
   const ranked = Object.entries(sobol).sort(([, a], [, b]) => b.total - a.total);
   if (ranked.length === 0) return [];
-  const caption = `Sobol indices: shares of the variance of ${of}, with 95% intervals`;
-  const bars = ranked.slice(0, MOST_BARS).flatMap(([label, { first, firstInterval, total, totalInterval }]) => [
+  const caption = `Sobol indices: fractions of the variance of ${of}, with 95% intervals`;
+  const bars = ranked.slice(0, MAX_BARS).flatMap(([label, { first, firstInterval, total, totalInterval }]) => [
     { label, series: 'first order (alone)', value: first, interval: firstInterval },
     { label, series: 'total (with interactions)', value: total, interval: totalInterval },
   ]);
@@ -116,7 +116,7 @@ function sobolBlocks({ of, sobol }: UncertaintyResult): Block[] {
     totalInterval[1] - total,
   ]);
   return [
-    intervalBars({ id: 'sobol', caption, valueTitle: 'share of the variance', bars }),
+    intervalBars({ id: 'sobol', caption, valueTitle: 'fraction of the variance', bars }),
     { kind: 'table', id: 'sobol-table', caption, columns: ['parameter', 'first order', '±', 'total', '±'], rows },
   ];
 }

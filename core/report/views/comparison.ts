@@ -4,14 +4,20 @@ import type { CompareResult } from '../../analysis/cost-effectiveness/result';
 import type { Model } from '../../model/model';
 import type { Block } from '../block';
 import { paragraph, section } from '../builders';
-import { overlays, plane, willingnessBands } from '../comparison/charts';
-import { narrowTables, rankingSections, verdict, willingnessTable, yardstick } from '../comparison/tables';
+import { costEffectivenessPlane, overlays, willingnessBands } from '../comparison/charts';
+import {
+  columnDefinitions,
+  comparisonHeadline,
+  narrowTables,
+  rankingSections,
+  willingnessTable,
+} from '../comparison/tables';
 import type { View, ViewContent, ViewInput, ViewRequest } from '../view';
 
-/** More curves than this cannot be told apart in a small plot, so the others wait to be asked for. */
-const MOST_DRAWN_AT_FIRST = 7;
+/** More curves than this cannot be told apart in a small plot. The user can tick the others. */
+const MAX_DRAWN_BY_DEFAULT = 7;
 /** A longer table of words starts folded, or it would bury the plots below it. */
-const MOST_OPEN_ROWS = 10;
+const MAX_OPEN_ROWS = 10;
 const DRAWN_INPUT = 'drawn';
 
 const NOTHING_TO_COMPARE =
@@ -35,13 +41,13 @@ function render(model: Model, { options: { set }, choices, host }: ViewRequest):
   });
   const { drawn, inputs } = chooseDrawn(result, choices[DRAWN_INPUT]);
   const figures = { result, model, drawn };
-  const worth = [plane(figures), ...willingnessBands(figures), willingnessTable(result)];
+  const worth = [costEffectivenessPlane(figures), ...willingnessBands(figures), willingnessTable(result)];
   const { numbers, words } = narrowTables(result);
   const blocks: Block[] = [
-    verdict(result),
+    comparisonHeadline(result),
     ...section('worth', 'What is worth its cost', worth),
-    ...section('numbers', 'Costs and effects', [numbers, yardstick(result, model)]),
-    ...section('standing', 'Dominance', [words], { collapsed: words.rows.length > MOST_OPEN_ROWS }),
+    ...section('numbers', 'Costs and effects', [numbers, columnDefinitions(result, model)]),
+    ...section('standing', 'Dominance', [words], { collapsed: words.rows.length > MAX_OPEN_ROWS }),
     ...overlays(figures),
     ...rankingSections(result),
   ];
@@ -51,14 +57,14 @@ function render(model: Model, { options: { set }, choices, host }: ViewRequest):
 /** The field joins its choices with commas, so they must hold none. */
 const choiceOf = (name: string): string => name.replaceAll(',', ';').trim();
 
-/** The frontier, then the best of the rest. Where not all fit, one stands for those that it is tied with. */
+/** The frontier, then the best of the rest. If not all fit, only one of each set of tied strategies is kept. */
 function leadingStrategies({ strategies, ranking, frontier, baseline }: CompareResult): string[] {
-  if (ranking.length <= MOST_DRAWN_AT_FIRST) return ranking;
+  if (ranking.length <= MAX_DRAWN_BY_DEFAULT) return ranking;
   const skipped = new Set([baseline.name]);
   for (const { name, tiedWith } of strategies) {
-    if (name === baseline.name || !skipped.has(name)) for (const twin of tiedWith) skipped.add(twin);
+    if (name === baseline.name || !skipped.has(name)) for (const tied of tiedWith) skipped.add(tied);
   }
-  return [...new Set([...frontier, ...ranking])].filter((name) => !skipped.has(name)).slice(0, MOST_DRAWN_AT_FIRST);
+  return [...new Set([...frontier, ...ranking])].filter((name) => !skipped.has(name)).slice(0, MAX_DRAWN_BY_DEFAULT);
 }
 
 /** Those that the user ticked, or else the leading ones. */

@@ -1,8 +1,7 @@
-import { readDataFile } from '../../analysis/fit/data-file';
 import { runFit } from '../../analysis/fit/fit';
-import { R0_NAME } from '../../analysis/uncertainty/quantity';
+import { readDataFile } from '../../analysis/fit/problem';
 import { SAMPLINGS, type UncertaintyOptions } from '../../analysis/uncertainty/result';
-import { settingsOf, sourcesOf } from '../../analysis/uncertainty/settings';
+import { R0_NAME, settingsOf, sourcesOf } from '../../analysis/uncertainty/settings';
 import { uncertaintyOn } from '../../analysis/uncertainty/uncertainty';
 import type { Model } from '../../model/model';
 import { paragraph } from '../builders';

@@ -2,12 +2,11 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { rankByElimination } from '../../../../core/analysis/cost-effectiveness/elimination';
 import { efficientFrontier } from '../../../../core/analysis/cost-effectiveness/frontier';
-import { incrementsOf } from '../../../../core/analysis/cost-effectiveness/increments';
-import { mergeTies } from '../../../../core/analysis/cost-effectiveness/ties';
+import { incrementsOf, mergeTies } from '../../../../core/analysis/cost-effectiveness/increments';
 
 const options = (points) => Object.entries(points).map(([name, [averted, cost]]) => ({ name, averted, cost }));
 const withBaseline = (others) => [{ name: 'baseline', averted: 0, cost: 0 }, ...others];
-const statuses = (points) => efficientFrontier(withBaseline(options(points))).standings.map(({ status }) => status);
+const statuses = (points) => efficientFrontier(withBaseline(options(points))).statuses.map(({ status }) => status);
 
 describe("the two-age paper's printed Table 5", () => {
   const table = options({ 1: [1239.9, 383.3547], 2: [1441.6, 318.827], 3: [1645.2, 782.2304], 4: [1742.4, 486.8425] });
@@ -70,7 +69,7 @@ describe('on any options', () => {
     holds((others) => {
       const all = withBaseline(others);
       const everBest = new Set(prices.flatMap(([money, units]) => bestAt(all, money, units)));
-      const { frontier, standings } = efficientFrontier(all);
+      const { frontier, statuses: standings } = efficientFrontier(all);
       expect(new Set(frontier)).toEqual(everBest);
       const otherwise = (option) => (all.some((other) => beats(other, option)) ? 'dominated' : 'extended');
       const expected = all.map((option) => (everBest.has(option.name) ? 'frontier' : otherwise(option)));
@@ -90,7 +89,7 @@ describe('on any options', () => {
   it('an ICER is the price at which an option and its comparator are equally good', () =>
     holds((others) => {
       const all = withBaseline(others);
-      for (const [k, { icer, comparator }] of efficientFrontier(all).standings.entries()) {
+      for (const [k, { icer, comparator }] of efficientFrontier(all).statuses.entries()) {
         if (icer === null) continue;
         const most = Math.max(...all.map(({ averted, cost }) => icer * averted - cost));
         for (const { averted, cost } of [all[k], all.find(({ name }) => name === comparator)]) {
@@ -120,7 +119,7 @@ describe('noise', () => {
     incrementsOf(totals.map(([cost, burden], k) => ({ name: `s${k}`, cost, burden, isOptimised: k > 0 })));
 
   it('moves a number to a surer one, without chains', () => {
-    const estimates = [1.15, 1, 1.3].map((value, k) => ({ value, noise: k === 1 ? 0 : 0.2 }));
+    const estimates = [1.15, 1, 1.3].map((value, k) => ({ value, error: k === 1 ? 0 : 0.2 }));
     expect(mergeTies(estimates)).toEqual([1, 1, 1.3]);
   });
 

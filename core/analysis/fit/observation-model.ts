@@ -1,0 +1,101 @@
+/**
+ * The observation model: from a solution of the equations to the values that are compared with the data. Incidence is
+ * the integral of a rate, so each observed rate adds one state to the system.
+ */
+import { memoised } from '../../collections';
+import { symbol, type Expr } from '../../expression/expression';
+import { bindKernel, compileKernel, type Kernel } from '../../kernel/kernel';
+import type { Observation } from '../../model/model';
+import type { Scenario } from '../../model/scenario';
+import type { System } from '../../model/system';
+import { Runner } from '../../simulation/runner';
+import type { Measurement } from './observations';
+
+/** A system with an integral for each observed rate. */
+export interface ObservedSystem {
+  readonly system: System;
+  /** The compartments, then the integrals. */
+  readonly states: readonly string[];
+  readonly derivatives: readonly Expr[];
+  /** For each column, its quantity or its integral. */
+  readonly quantities: readonly Expr[];
+  readonly quantityKernel: Kernel;
+  readonly runner: Runner;
+}
+
+export const observedSystemOf = memoised((system: System): ObservedSystem => {
+  const observe = system.model.fit?.observe ?? [];
+  const rates = observe.filter(isRate);
+  const integrands = rates.map(({ quantity }) => quantity.expr);
+  // No identifier holds a space, so these cannot clash with a user's names.
+  const integrals = rates.map((_, k) => `integral ${k}`);
+  const states = [...system.states, ...integrals];
+  const quantities = system.specialise(
+    observe.map((each) => (isRate(each) ? symbol(integrals[rates.indexOf(each)]) : each.quantity.expr)),
+  );
+  return {
+    system,
+    states,
+    derivatives: [...system.derivatives, ...system.specialise(integrands)],
+    quantities,
+    quantityKernel: compileKernel(quantities, { constants: system.constants, states }),
+    runner: new Runner(system, { integrands }),
+  };
+});
+
+const isRate = ({ kind }: Observation): boolean => kind !== 'value';
+
+/**
+ * Reads measurements from a solution. Each row of the solution holds the compartments and the integrals, followed by
+ * one copy of both for the sensitivities to each parameter.
+ */
+export class Readout {
+  /** Where the solution is needed, in ascending order. */
+  readonly times: Float64Array;
+  readonly end: number;
+  private readonly fromRow: Int32Array;
+  private readonly toRow: Int32Array;
+
+  constructor(
+    readonly measurements: readonly Measurement[],
+    private readonly observe: readonly Observation[],
+  ) {
+    this.times = Float64Array.from(new Set(measurements.flatMap(({ from, to }) => [from, to]))).sort();
+    this.end = this.times[this.times.length - 1];
+    const rowAt = new Map(Array.from(this.times, (time, row) => [time, row]));
+    this.fromRow = Int32Array.from(measurements, ({ from, column }) =>
+      isRate(observe[column]) ? (rowAt.get(from) ?? 0) : -1,
+    );
+    this.toRow = Int32Array.from(measurements, ({ to }) => rowAt.get(to) ?? 0);
+  }
+
+  /**
+   * `quantities` computes each column, or its integral from the start, for each of the `copies`. The result holds all
+   * measurements of one copy, then all of the next. It is undefined if any of them is not finite.
+   */
+  read(scenario: Scenario, solution: Float64Array, quantities: Kernel, copies: number): Float64Array | undefined {
+    const { times, measurements, fromRow, toRow } = this;
+    const columns = this.observe.length;
+    const [size, width] = [solution.length / times.length, columns * copies];
+    const quantitiesAt = bindKernel(quantities, scenario.constants);
+    const [state, row, table] = [
+      new Float64Array(size),
+      new Float64Array(width),
+      new Float64Array(times.length * width),
+    ];
+    for (let k = 0; k < times.length; k++) {
+      for (let i = 0; i < size; i++) state[i] = solution[k * size + i];
+      quantitiesAt(times[k], state, row);
+      for (let i = 0; i < width; i++) table[k * width + i] = row[i];
+    }
+    const out = new Float64Array(copies * measurements.length);
+    for (let copy = 0, at = 0; copy < copies; copy++) {
+      for (let i = 0; i < measurements.length; i++, at++) {
+        const offset = copy * columns + measurements[i].column;
+        out[at] = table[toRow[i] * width + offset] - (fromRow[i] < 0 ? 0 : table[fromRow[i] * width + offset]);
+        if (!Number.isFinite(out[at])) return undefined;
+      }
+    }
+    return out;
+  }
+}

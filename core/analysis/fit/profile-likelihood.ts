@@ -1,0 +1,344 @@
+/**
+ * Confidence intervals by profile likelihood (Venzon and Moolgavkar, 1988). The deviance of a quantity θ is
+ *
+ *   D(θ) = min { −2 log L : the quantity equals θ } − min { −2 log L },
+ *
+ * and the interval is { θ : D(θ) ≤ threshold }. Unlike a standard error, this holds for a skewed likelihood and shows
+ * when the data set no limit. Each side is traced outwards from the best fit, refitting the other parameters at each
+ * step.
+ */
+import { descend, type Objective } from '../../numerics/gauss-newton';
+import { axis } from '../../numerics/vector';
+import { r0Value } from '../reproduction/threshold';
+import { objectiveOf } from './problem';
+import type { Estimate, Interval } from './result';
+import type { BestFit } from './search';
+import { Coordinates, typicalSize } from './unknowns';
+
+export interface Profile {
+  /** The lower side, then the upper side. */
+  readonly sides: readonly ProfileSide[];
+  /** The coordinates in which the points of the sides are given. */
+  readonly coordinates: Coordinates;
+  readonly interval: Interval;
+  readonly threshold: number;
+}
+
+const REFIT_OPTIONS = { tolerance: 1e-4, maxEvaluations: 100 };
+/** A quantity with no bound has no upper limit if it still fits after growing by this factor. */
+const UNBOUNDED_FACTOR = 1e4;
+const SIGNS = [-1, 1];
+/** The width of the penalty that holds log R0 near its target, in standard errors. */
+const PENALTY_WIDTH = 0.5;
+/** The largest width, in log R0. */
+const MAX_PENALTY_WIDTH = 0.05;
+/** Below this fraction of its estimate, R0 is profiled on a linear scale, so that it can reach 0. */
+const R0_LINEAR_FRACTION = 0.01;
+const DIFFERENCE_STEP = 1e-6;
+/** A point still belongs to the interval if its deviance is within this factor of the threshold. */
+const THRESHOLD_SLACK = 1.01;
+/** A larger tangent comes from a nearly singular information matrix, and is ignored. */
+const MAX_TANGENT = 10;
+
+/** The tangent of the profile at the best fit: ± I⁻¹g / (gᵀ I⁻¹ g), for a quantity with gradient g. */
+function tangentOf(best: BestFit, gradient: Float64Array, sign: number): number[] {
+  const direction = best.conditional.inverseTimes(gradient);
+  const variance = direction.reduce((sum, value, j) => sum + value * gradient[j], 0);
+  const isUsable =
+    variance > 0 && direction.every((value) => Math.abs(value) * Math.hypot(...gradient) < MAX_TANGENT * variance);
+  return direction.map((value) => (isUsable ? (sign * value) / variance : 0));
+}
+
+export function profileOfParameter(best: BestFit, j: number): Profile {
+  const { problem } = best;
+  const coordinates = new Coordinates(problem.unknowns, best.parameters, j);
+  const origin = coordinates.of(best.parameters);
+  const objective = objectiveOf(problem, coordinates, problem.noise, best.accuracy);
+  const gradient = axis(origin.length, j);
+  const { standardError, quantile, threshold } = best.conditional.precisionOf(gradient);
+  const far = UNBOUNDED_FACTOR * Math.max(typicalSize(problem.unknowns[j]), Math.abs(best.parameters[j]));
+  const bounds = [coordinates.lower[j], coordinates.upper[j]];
+
+  const sides = SIGNS.map((sign, k) => {
+    const end = Number.isFinite(bounds[k]) ? bounds[k] : coordinates.of(best.parameters.with(j, sign * far))[j];
+    const maxDistance = Math.abs(end - origin[j]);
+    const refit = (distance: number, start: Float64Array) => {
+      const held = distance >= maxDistance ? end : origin[j] + sign * distance;
+      const box = { lower: coordinates.lower.with(j, held), upper: coordinates.upper.with(j, held) };
+      const found = descend(objective, start, { ...box, ...REFIT_OPTIONS });
+      return found && { distance, z: found.x, deviance: found.value - best.value };
+    };
+    return profileInterval({
+      origin,
+      tangent: tangentOf(best, gradient, sign),
+      firstStep: quantile * standardError,
+      maxDistance,
+      threshold,
+      refit,
+    });
+  });
+  const [low, high] = sides.map(({ distance, isLimited, points }, k) => {
+    if (isLimited || distance > points[points.length - 1].distance)
+      return coordinates.valueAt(origin[j] + SIGNS[k] * distance, j);
+    return Number.isFinite(bounds[k]) ? coordinates.valueAt(bounds[k], j) : null;
+  });
+  return { sides, coordinates, interval: [low, high], threshold };
+}
+
+/**
+ * R0 is no coordinate, so it is held near each target by the penalty ((log R0 − target) / width)². For any width, the
+ * penalised minimum is the best fit among those with its own R0, and so lies on the profile.
+ */
+export function profileOfR0(best: BestFit): (Profile & { value: number }) | undefined {
+  const { problem, coordinates, z: origin } = best;
+  const r0At = (z: Float64Array): number => r0Value(problem.predictor.scenarioAt(coordinates.valuesAt(z)));
+  const value = r0At(origin);
+  if (!Number.isFinite(value)) return undefined;
+  const scale = R0_LINEAR_FRACTION * (value || 1);
+  const logR0At = (z: Float64Array): number => Math.asinh(r0At(z) / scale);
+  const gradientAt = (z: Float64Array, logR0: number): Float64Array =>
+    z.map((position, j) => {
+      const step = position + DIFFERENCE_STEP > coordinates.upper[j] ? -DIFFERENCE_STEP : DIFFERENCE_STEP;
+      return (logR0At(z.with(j, position + step)) - logR0) / step;
+    });
+  const centre = logR0At(origin);
+  const slopes = gradientAt(origin, centre).map((slope) => slope || 0);
+  const { standardError, quantile, threshold } = best.conditional.precisionOf(slopes);
+  const width = Math.min(PENALTY_WIDTH * standardError || MAX_PENALTY_WIDTH, MAX_PENALTY_WIDTH);
+  const objective = objectiveOf(problem, coordinates, problem.noise, best.accuracy);
+  const { lower, upper } = coordinates;
+
+  const sides = SIGNS.map((sign) => {
+    const refit = (distance: number, start: Float64Array) => {
+      const target = centre + sign * distance;
+      const found = descend(withPenalty(objective, logR0At, gradientAt, target, width), start, {
+        lower,
+        upper,
+        ...REFIT_OPTIONS,
+      });
+      return (
+        found && {
+          distance,
+          z: found.x,
+          deviance: found.value - ((logR0At(found.x) - target) / width) ** 2 - best.value,
+        }
+      );
+    };
+    const firstStep = quantile * standardError * (1 + (width / standardError) ** 2) || 0;
+    const maxDistance = sign < 0 ? centre + 1 : Math.log(UNBOUNDED_FACTOR);
+    return profileInterval({
+      origin,
+      tangent: tangentOf(best, slopes, sign),
+      firstStep,
+      maxDistance,
+      threshold,
+      refit,
+    });
+  });
+  const reached = sides.map(({ points }) =>
+    points.filter(({ deviance }) => deviance < THRESHOLD_SLACK * threshold).map(({ z }) => r0At(z)),
+  );
+  const [low, high] = [Math.min(...reached.flat()), Math.max(...reached.flat())];
+  const isUnbounded = !sides[1].isLimited && high > Math.sqrt(UNBOUNDED_FACTOR) * value;
+  return { value, sides, coordinates, interval: [low, isUnbounded ? null : high], threshold };
+}
+
+function withPenalty(
+  objective: Objective,
+  logR0At: (z: Float64Array) => number,
+  gradientAt: (z: Float64Array, logR0: number) => Float64Array,
+  target: number,
+  width: number,
+): Objective {
+  return (z) => {
+    const unpenalised = objective(z);
+    const logR0 = logR0At(z);
+    const slopes = gradientAt(z, logR0).map((slope) => slope / width);
+    if (!unpenalised || !slopes.every(Number.isFinite)) return undefined;
+    const miss = (logR0 - target) / width;
+    return {
+      value: unpenalised.value + miss ** 2,
+      gradient: unpenalised.gradient.map((slope, j) => slope + 2 * miss * slopes[j]),
+      curvature: unpenalised.curvature.map(
+        (entry, at) => entry + 2 * slopes[Math.floor(at / z.length)] * slopes[at % z.length],
+      ),
+    };
+  };
+}
+
+interface ProfilePoint {
+  /** The distance of the profiled quantity's target from its best value. */
+  readonly distance: number;
+  readonly z: Float64Array;
+  /** −2 log L, minus that of the best fit. */
+  readonly deviance: number;
+}
+
+interface ProfileProblem {
+  readonly origin: Float64Array;
+  /** dz / d(distance) at the best fit. */
+  readonly tangent: readonly number[];
+  readonly firstStep: number;
+  readonly maxDistance: number;
+  readonly threshold: number;
+  /** The best fit at this distance, searched for from `start`. Undefined where the model cannot be solved. */
+  refit(distance: number, start: Float64Array): ProfilePoint | undefined;
+}
+
+interface ProfileSide {
+  /** The distance of the interval's end from the best value. */
+  readonly distance: number;
+  /** True if the deviance reached the threshold; false if a bound came first or the model could not be solved. */
+  readonly isLimited: boolean;
+  readonly points: readonly ProfilePoint[];
+}
+
+/** The relative tolerance of an end's distance. */
+const END_TOLERANCE = 2e-3;
+/** A step longer than this, or than the distance so far, may land near a different local minimum. */
+const MAX_FIRST_STEP = 0.5;
+const MAX_STEPS = 60;
+/** A point above the threshold may only be badly fitted. It is refitted after this many points in a row fall below. */
+const RECHECK_AFTER = 3;
+
+/** Finds one end of the interval: steps outwards until the deviance exceeds the threshold, then narrows the bracket. */
+function profileInterval(profile: ProfileProblem): ProfileSide {
+  const { origin, maxDistance, threshold } = profile;
+  // √(D / threshold) is nearly linear in the distance, and is 1 at the end of the interval.
+  const rootDevianceOf = ({ deviance }: ProfilePoint): number => Math.sqrt(Math.max(deviance, 0) / threshold);
+  const inside: ProfilePoint[] = [{ distance: 0, z: origin, deviance: 0 }];
+  let outside: ProfilePoint | undefined;
+  let stepsInside = 0;
+  const finish = (distance: number, isLimited: boolean, last?: ProfilePoint): ProfileSide => ({
+    distance,
+    isLimited,
+    points: last && Number.isFinite(last.deviance) ? [...inside, last] : inside,
+  });
+
+  for (let step = 0; step < MAX_STEPS; step++) {
+    const last = inside[inside.length - 1];
+    if (last.distance >= maxDistance) return finish(maxDistance, false);
+    if (outside && stepsInside === 0 && outside.distance - last.distance < END_TOLERANCE * outside.distance) break;
+    const isRecheck = stepsInside >= RECHECK_AFTER;
+    const proposed = outside
+      ? interpolate(last, outside, rootDevianceOf, stepsInside)
+      : extrapolate(profile, inside, rootDevianceOf);
+    const distance = outside && isRecheck ? outside.distance : Math.min(proposed, maxDistance);
+    const point = pointAt(profile, inside, distance);
+    const rootDeviance = rootDevianceOf(point);
+    if (Math.abs(rootDeviance - 1) < END_TOLERANCE && distance / rootDeviance < maxDistance)
+      return finish(distance / rootDeviance, true, point);
+    if (rootDeviance < 1) {
+      inside.push(point);
+      if (isRecheck) outside = undefined;
+      stepsInside = outside ? stepsInside + 1 : 0;
+    } else {
+      [outside, stepsInside] = [point, 0];
+    }
+  }
+  return outside ? finish(outside.distance, Number.isFinite(outside.deviance), outside) : finish(maxDistance, false);
+}
+
+type RootDeviance = (point: ProfilePoint) => number;
+
+function extrapolate(
+  { firstStep }: ProfileProblem,
+  inside: readonly ProfilePoint[],
+  rootDevianceOf: RootDeviance,
+): number {
+  if (inside.length === 1) return Math.min(firstStep || MAX_FIRST_STEP, MAX_FIRST_STEP);
+  const [previous, last] = inside.slice(-2);
+  const slope = (rootDevianceOf(last) - rootDevianceOf(previous)) / (last.distance - previous.distance);
+  const maxStep = Math.min(4 * last.distance, Math.max(MAX_FIRST_STEP, last.distance));
+  return last.distance + Math.min(slope > 0 ? (1 - rootDevianceOf(last)) / slope : Infinity, maxStep);
+}
+
+/** Linear interpolation, or nearly bisection where the profile is far from linear. */
+function interpolate(
+  inner: ProfilePoint,
+  outer: ProfilePoint,
+  rootDevianceOf: RootDeviance,
+  stepsInside: number,
+): number {
+  const fraction = (1 - rootDevianceOf(inner)) / (rootDevianceOf(outer) - rootDevianceOf(inner));
+  const minFraction = stepsInside > 1 || rootDevianceOf(outer) > 2 ? 0.4 : 0;
+  return inner.distance + Math.max(fraction, minFraction) * (outer.distance - inner.distance);
+}
+
+/** Refits from the point predicted by the tangent and, if that fits badly, also from the last point. */
+function pointAt(profile: ProfileProblem, inside: readonly ProfilePoint[], distance: number): ProfilePoint {
+  const last = inside[inside.length - 1];
+  const previous = inside.at(-2);
+  const predicted = last.z.map((position, j) => {
+    const tangent = previous ? (position - previous.z[j]) / (last.distance - previous.distance) : profile.tangent[j];
+    return position + tangent * (distance - last.distance);
+  });
+  const failed = { distance, z: last.z, deviance: Infinity };
+  const first = profile.refit(distance, predicted) ?? failed;
+  if (first.deviance < 2 * profile.threshold) return first;
+  const second = profile.refit(distance, last.z) ?? failed;
+  return second.deviance < first.deviance ? second : first;
+}
+
+const axisOf = ({ z }: BestFit, j: number): Float64Array => axis(z.length, j);
+
+export function estimateOf(best: BestFit, profile: Profile, j: number): Estimate {
+  const { coordinates, parameters } = best;
+  const { min, max } = best.problem.unknowns[j];
+  const value = parameters[j];
+  const atBound = value === min ? 'min' : value === max ? 'max' : null;
+  const limits = limitsOf(best, profile, j);
+  const standardError =
+    best.conditional.precisionOf(axisOf(best, j)).standardError * coordinates.derivativesAt(best.z)[j];
+  const [down, up] = profile.sides;
+  const points = [...down.points.slice(1).reverse(), ...up.points];
+  return {
+    value,
+    standardError:
+      atBound || limits === 'none' || best.conditional.confounded.includes(j) || standardError === 0
+        ? null
+        : standardError,
+    interval: profile.interval,
+    limits,
+    atBound,
+    profile: {
+      values: points.map(({ z }) => profile.coordinates.valueAt(z[j], j)),
+      rise: points.map(({ deviance }) => Math.max(deviance, 0)),
+      threshold: profile.threshold,
+    },
+  };
+}
+
+/** A profile is flat if its deviance is below this fraction of the threshold. */
+const FLAT_PROFILE_FRACTION = 1e-3;
+
+/**
+ * Whether parameter j acts only in a combination, such as beta·c. The profile of beta then rises only when c meets a
+ * bound, so its interval does not come from the data.
+ */
+export function isConfounded({ information }: BestFit, { sides, threshold }: Profile, j: number): boolean {
+  const staysFlat = sides.some(
+    ({ points }) => points.length > 1 && points[1].deviance < FLAT_PROFILE_FRACTION * threshold,
+  );
+  return information.confounded.includes(j) && staysFlat;
+}
+
+function limitsOf(best: BestFit, profile: Profile, j: number): Estimate['limits'] {
+  if (isConfounded(best, profile, j)) return 'none';
+  const [down, up] = profile.sides;
+  if (down.isLimited) return up.isLimited ? 'both' : 'lower';
+  return up.isLimited ? 'upper' : 'none';
+}
+
+export function correlationsOf(best: BestFit, estimates: readonly Estimate[]): (number | null)[][] {
+  const covariance = (a: number, b: number): number => best.conditional.covariance(axisOf(best, a), axisOf(best, b));
+  const deviations = estimates.map(({ standardError }, j) =>
+    standardError === null ? NaN : Math.sqrt(covariance(j, j)),
+  );
+  return deviations.map((own, a) =>
+    deviations.map((other, b) => {
+      if (Number.isNaN(own * other)) return null;
+      return a === b ? 1 : Math.max(-1, Math.min(1, covariance(a, b) / (own * other)));
+    }),
+  );
+}
