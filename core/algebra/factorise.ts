@@ -1,7 +1,8 @@
+import { groupBy } from '../collections';
 import type { Expr } from '../expression/expression';
 import { fold } from '../expression/traverse';
 import { commonDivisor, ratio } from './ratio';
-import { combine, keyOf, over, times, unitTerm, type Algebra, type Base, type Factor, type Term } from './terms';
+import { combine, over, powerOf, times, unitTerm, type Algebra, type Base, type Factor, type Term } from './terms';
 
 /** Multiplying out stops here: no reader wants more terms, and their number can double with each bracket. */
 const MOST_TERMS = 400;
@@ -44,7 +45,7 @@ export function commonFactor(terms: readonly Term[]): Term {
   return { coefficient: ratio(numerator, denominator), factors: shared };
 }
 
-function sharedFactors(first: readonly Factor[], second: readonly Factor[]): Factor[] {
+export function sharedFactors(first: readonly Factor[], second: readonly Factor[]): Factor[] {
   return first.flatMap(({ base, power }) => {
     const other = second.find((factor) => factor.base === base)?.power ?? 0;
     if (other * power <= 0) return [];
@@ -52,8 +53,27 @@ function sharedFactors(first: readonly Factor[], second: readonly Factor[]): Fac
   });
 }
 
+/** Whether the term has all these factors: a·b divides a·b²/c, and 1/c does too. */
 export const divides = (factors: readonly Factor[], term: Term): boolean =>
-  keyOf(sharedFactors(factors, term.factors)) === keyOf(factors);
+  factors.every(({ base, power }) => powerOf(term, base) / power >= 1);
+
+/** A search for the items whose factors divide a term. Each is filed under its rarest factor, so few are tried. */
+export function divisorsAmong<Item>(
+  items: readonly Item[],
+  factorsOf: (item: Item) => readonly Factor[],
+): (term: Term) => Item[] {
+  const holders = groupBy(items, (item) => factorsOf(item).map(({ base }) => base));
+  const count = ({ base }: Factor) => holders.get(base)?.length ?? 0;
+  const filed = groupBy(items, (item) => [
+    factorsOf(item)
+      .toSorted((a, b) => count(a) - count(b))
+      .at(0)?.base,
+  ]);
+  return (term) =>
+    [undefined, ...term.factors.map(({ base }) => base)]
+      .flatMap((base) => filed.get(base) ?? [])
+      .filter((item) => divides(factorsOf(item), term));
+}
 
 /** A sum as its common factor times a bracket, whose terms `arrange` may regroup. */
 export function factorOut(algebra: Algebra, sum: readonly Term[], arrange = (terms: Term[]) => terms): Term {

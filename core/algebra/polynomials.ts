@@ -1,13 +1,9 @@
 /** Exact division and factoring of sums of products. */
 import { factorOut } from './factorise';
-import { combine, negated, over, times, unitTerm, type Algebra, type Base, type Term } from './terms';
-
-const powerOf = ({ factors }: Term, base: Base): number => factors.find((factor) => factor.base === base)?.power ?? 0;
+import { combine, negated, over, powerOf, times, unitTerm, type Algebra, type Base, type Term } from './terms';
 
 export const basesOf = (terms: readonly Term[]): Set<Base> =>
   new Set(terms.flatMap(({ factors }) => factors.map(({ base }) => base)));
-
-export const termOf = (base: Base, power = 1): Term => unitTerm([{ base, power }]);
 
 /** The least term that clears the divisors of all, among the bases that `isCleared` accepts. */
 export function commonDenominator(terms: readonly Term[], isCleared: (base: Base) => boolean): Term {

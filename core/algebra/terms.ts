@@ -1,4 +1,7 @@
-/** Sums of products with definitions kept by name: the form in which an author collects terms. */
+/**
+ * Expressions as sums of terms, c · b₁^p₁ · b₂^p₂ ⋯, in which like terms add up and equal factors cancel.
+ * `Algebra` keeps definitions and brackets, as an author does; `Expansion` opens them all.
+ */
 import { groupBy } from '../collections';
 import { ONE, operation, type Expr } from '../expression/expression';
 import { summandsOf } from '../expression/summands';
@@ -9,7 +12,7 @@ import { addRatios, multiplyRatios, raiseRatio, ratio, type Ratio } from './rati
 export interface Base {
   readonly id: number;
   readonly symbols: ReadonlySet<string>;
-  /** For a name or a call. */
+  /** For a name or a call. For a sum it is `ONE`, or the sum as it was written. */
   readonly expr: Expr;
   /** For a sum. */
   readonly terms?: readonly Term[];
@@ -17,7 +20,7 @@ export interface Base {
 
 export interface Factor {
   readonly base: Base;
-  /** A whole number other than 0. */
+  /** Not 0. A whole number, except in an `Expansion`. */
   readonly power: number;
 }
 
@@ -28,6 +31,10 @@ export interface Term {
 
 export const constant = (value: number): Term => ({ coefficient: ratio(value), factors: [] });
 export const unitTerm = (factors: readonly Factor[]): Term => ({ coefficient: ratio(1), factors });
+export const termOf = (base: Base, power = 1): Term => unitTerm([{ base, power }]);
+export const numberOf = ({ coefficient }: Term): number => coefficient.numerator / coefficient.denominator;
+export const powerOf = ({ factors }: Term, base: Base): number =>
+  factors.find((factor) => factor.base === base)?.power ?? 0;
 export const isNegative = ({ coefficient }: Term): boolean => coefficient.numerator < 0;
 export const negated = (term: Term): Term => times(term, constant(-1));
 
@@ -71,8 +78,12 @@ export function unbracketed(term: Term): readonly Term[] {
   return base.terms.map((inner) => times(inner, { ...term, factors: [] }));
 }
 
-const sumKey = (terms: readonly Term[]): string =>
-  String(terms.map(({ coefficient: c, factors }) => `(${c.numerator / c.denominator} ${keyOf(factors)})`).sort());
+/** Coefficients that agree in this many digits differ by rounding alone, as 1/3 and 0.1/0.3 do. */
+const KEY_DIGITS = 13;
+
+/** Equal for the same terms in any order. */
+export const sumKey = (terms: readonly Term[]): string =>
+  String(terms.map((term) => `(${numberOf(term).toPrecision(KEY_DIGITS)} ${keyOf(term.factors)})`).sort());
 
 /** Reads expressions into terms. Terms can be compared only with those of the same algebra. */
 export class Algebra {
@@ -90,15 +101,15 @@ export class Algebra {
     return terms;
   }
 
-  /** A sum as one term, in brackets if it needs them. */
-  bracket(sum: readonly Term[]): Term {
+  /** A sum as one term, in brackets if it needs them. `written` is how to print it, where that is known. */
+  bracket(sum: readonly Term[], written = ONE): Term {
     const terms = combine(sum);
     if (terms.length <= 1) return terms.at(0) ?? constant(0);
     const opposite = this.bases.get(sumKey(terms.map(negated)));
-    if (opposite) return negated(unitTerm([{ base: opposite, power: 1 }]));
+    if (opposite) return negated(termOf(opposite));
     if (terms.every(isNegative)) return negated(this.bracket(terms.map(negated)));
     const symbols = () => new Set(terms.flatMap(({ factors }) => factors.flatMap(({ base }) => [...base.symbols])));
-    return this.intern(sumKey(terms), () => ({ expr: ONE, terms, symbols: symbols() }));
+    return this.intern(sumKey(terms), () => ({ expr: written, terms, symbols: symbols() }));
   }
 
   private productOf(expr: Expr): Term {
@@ -125,14 +136,14 @@ export class Algebra {
     if (expr.kind === 'number') return constant(expr.value);
     if (expr.kind === '+' || expr.kind === '-' || expr.kind === 'negate') return this.factorOf(expr);
     if (expr.kind !== '^') return this.atom(expr);
-    const [base, { coefficient, factors }] = expr.args.map((arg) => this.factorOf(arg));
-    const exponent = coefficient.numerator / coefficient.denominator;
-    const isWhole = factors.length === 0 && Number.isInteger(exponent) && base.coefficient.numerator !== 0;
+    const [base, power] = expr.args.map((arg) => this.factorOf(arg));
+    const exponent = numberOf(power);
+    const isWhole = power.factors.length === 0 && Number.isInteger(exponent) && base.coefficient.numerator !== 0;
     if (!isWhole) return this.atom(expr);
     return exponent === 0 ? constant(1) : raised(base, exponent);
   }
 
-  private atom(expr: Expr): Term {
+  protected atom(expr: Expr): Term {
     return this.intern(this.describe(expr), () => ({ expr, symbols: symbolsOf([expr]) }));
   }
 
@@ -143,10 +154,10 @@ export class Algebra {
     return `${head} ${expr.args.map((arg) => sumKey(this.termsOf(arg))).join(';')}`;
   }
 
-  private intern(key: string, create: () => Omit<Base, 'id'>): Term {
+  protected intern(key: string, create: () => Omit<Base, 'id'>): Term {
     const base = this.bases.get(key) ?? { ...create(), id: this.bases.size };
     this.bases.set(key, base);
-    return unitTerm([{ base, power: 1 }]);
+    return termOf(base);
   }
 }
 

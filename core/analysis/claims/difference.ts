@@ -1,9 +1,9 @@
 import { multiplyOut, sizeOf } from '../../algebra/factorise';
 import { combine, isNegative, keyOf, negated, over, times, type Base, type Term } from '../../algebra/terms';
+import { printDerived } from '../../algebra/write';
 import type { Difference } from '../../diagnostics/catalogue/claims';
 import type { Expr } from '../../expression/expression';
 import type { Hamiltonian } from '../derivation/hamiltonian';
-import { printDerived } from '../derivation/write';
 
 /** A difference with more terms or names than this tells less than the right expression does. */
 const MOST_TERMS = 3;

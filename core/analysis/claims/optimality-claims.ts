@@ -1,5 +1,6 @@
 /** Claims on the adjoint equations and the control laws. */
 import { writtenLength } from '../../algebra/factorise';
+import { printDerived } from '../../algebra/write';
 import { claimProblems as problems, subjects, uncheckedReasons } from '../../diagnostics/catalogue/claims';
 import { derivative } from '../../expression/differentiate';
 import { evaluate, type Valuation } from '../../expression/evaluate';
@@ -11,7 +12,6 @@ import { controlLaw } from '../derivation/control-law';
 import { Hamiltonian } from '../derivation/hamiltonian';
 import { splitPartialName } from '../derivation/partials';
 import { hamiltonianOf, poseProblem } from '../derivation/problem';
-import { printDerived } from '../derivation/write';
 import { differenceOf } from './difference';
 import { areEqual, estimator, samplePoints, type Estimate } from './identity';
 import { FEWEST_AGREEMENTS, type Objection } from './verdict';

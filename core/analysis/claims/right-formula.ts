@@ -1,11 +1,10 @@
 import { factorOut, sizeOf } from '../../algebra/factorise';
 import { Algebra, over, times } from '../../algebra/terms';
+import { rolesIn, Writer } from '../../algebra/write';
 import { symbol, type Expr } from '../../expression/expression';
 import { inlineNames, substitute, symbolsOf } from '../../expression/traverse';
 import type { Claim, Model } from '../../model/model';
 import { Partials } from '../derivation/partials';
-import { rolesIn } from '../derivation/roles';
-import { Writer } from '../derivation/write';
 import { formulaOf } from '../reproduction/formula/formula';
 import { sensitivityOf } from '../reproduction/sensitivity';
 import type { Sample } from './threshold-samples';

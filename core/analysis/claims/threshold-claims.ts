@@ -1,10 +1,10 @@
 /** Claims on R0, its sensitivity indices and the disease-free state. */
+import { printDerived } from '../../algebra/write';
 import { memoised } from '../../collections';
 import { claimProblems as problems, subjects, uncheckedReasons } from '../../diagnostics/catalogue/claims';
 import { evaluate } from '../../expression/evaluate';
 import type { Claim } from '../../model/model';
 import { formatNumber } from '../../text/format-number';
-import { printDerived } from '../derivation/write';
 import { sensitivityOf } from '../reproduction/sensitivity';
 import { rightFormula } from './right-formula';
 import { isClose, TOLERANCE, type Sample, type ThresholdSamples } from './threshold-samples';

@@ -1,6 +1,6 @@
 import { divides, factorOut } from '../../algebra/factorise';
 import { combine, groupsOf, keyOf, unbracketed, type Algebra, type Factor, type Term } from '../../algebra/terms';
-import type { RoleOf } from './roles';
+import type { RoleOf } from '../../algebra/write';
 
 /** Groups the terms of a derivative of H flow by flow, as in (λ_S − λ_I)·β·S. */
 export class Collector {

@@ -1,6 +1,6 @@
 import { multiplyOut } from '../../algebra/factorise';
 import { isNegative, keyOf, type Base, type Term } from '../../algebra/terms';
-import type { RoleOf } from './roles';
+import type { RoleOf } from '../../algebra/write';
 
 /** Such as 1 − u, 1 + a·I or N − I. */
 const isShare = ({ terms = [] }: Base): boolean => terms.some((term) => isNegative(term) || term.factors.length === 0);

@@ -1,12 +1,11 @@
 import { Algebra, negated, times, unbracketed, type Term } from '../../algebra/terms';
+import { rolesIn, Writer, type RoleOf } from '../../algebra/write';
 import { adjointName, symbol, type Expr } from '../../expression/expression';
 import type { Constraint } from '../../model/model';
 import { Collector } from './collect';
 import { openedIntoFlows } from './flows';
 import { Partials } from './partials';
 import { constraintTerms, type Problem } from './problem';
-import { rolesIn, type RoleOf } from './roles';
-import { Writer } from './write';
 
 /** Pontryagin's conditions for a minimum, collected as an author would (Lenhart and Workman, 2007, chapter 12). */
 export class Hamiltonian {

@@ -10,10 +10,10 @@ import {
   type Base,
   type Term,
 } from '../../algebra/terms';
+import type { Writer } from '../../algebra/write';
 import { chainRule } from '../../expression/chain-rule';
 import { choose, named, ONE, type Expr } from '../../expression/expression';
 import { dependentNodes, postOrder } from '../../expression/traverse';
-import type { Writer } from './write';
 
 /** A definition's derivative with more names than this keeps a name of its own, so nested definitions stay short. */
 const LONGEST_INLINE = 24;

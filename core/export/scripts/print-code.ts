@@ -1,4 +1,4 @@
-import { withSignsInFront } from '../../analysis/derivation/write';
+import { withSignsInFront } from '../../algebra/write';
 import { PI, type Expr } from '../../expression/expression';
 import { isComparison } from '../../expression/operators';
 import { needsBrackets, PRECEDENCE, precedenceOf } from '../../expression/precedence';

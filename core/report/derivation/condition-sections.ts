@@ -1,8 +1,8 @@
 /** The Hamiltonian and the adjoint system. */
+import { sumInOrder } from '../../algebra/write';
 import type { Hamiltonian } from '../../analysis/derivation/hamiltonian';
 import { splitPartialName } from '../../analysis/derivation/partials';
 import { constraintTerms, multiplierName, namesUsedBy, type Problem } from '../../analysis/derivation/problem';
-import { sumInOrder } from '../../analysis/derivation/write';
 import { adjointName, isZero, multiply, symbol, type Expr } from '../../expression/expression';
 import type { Block, Section } from '../block';
 import { paragraph } from '../builders';

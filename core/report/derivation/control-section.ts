@@ -1,11 +1,11 @@
 /** The characterisation of each optimal control. */
+import { printDerived } from '../../algebra/write';
 import { controlLaw, type ControlLaw } from '../../analysis/derivation/control-law';
 import type { Hamiltonian } from '../../analysis/derivation/hamiltonian';
 import type { PosedControl } from '../../analysis/derivation/problem';
 import { evaluate } from '../../expression/evaluate';
 import { ONE, operation, type Expr } from '../../expression/expression';
 import { printLatex } from '../../expression/print-latex';
-import { printDerived } from '../../analysis/derivation/write';
 import { symbolsOf } from '../../expression/traverse';
 import type { Scenario } from '../../model/scenario';
 import { listInWords } from '../../text/list';

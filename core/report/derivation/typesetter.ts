@@ -1,8 +1,8 @@
+import { printDerived } from '../../algebra/write';
+import type { Notation } from '../../analysis/derivation/notation';
 import type { Expr } from '../../expression/expression';
-import { printDerived } from '../../analysis/derivation/write';
 import type { Equation, Maths } from '../block';
 import { aligned, brokenLatex, type Setting } from './line-breaks';
-import type { Notation } from '../../analysis/derivation/notation';
 
 /** Builds the rows of equation blocks, each in LaTeX and in plain text. */
 export class Typesetter implements Setting {

@@ -1,12 +1,13 @@
 /** Arithmetic on factored fractions, which keeps each result as short as it can find. */
 import { commonFactor, multiplyOut, writtenLength } from '../../../algebra/factorise';
-import { basesOf, commonDenominator, exactQuotient, nested, termOf } from '../../../algebra/polynomials';
+import { basesOf, commonDenominator, exactQuotient, nested } from '../../../algebra/polynomials';
 import {
   Algebra,
   combine,
   constant,
   over,
   raised,
+  termOf,
   times,
   unbracketed,
   type Base,

@@ -1,19 +1,40 @@
-import { isNegative, negated, type Base, type Factor, type Term } from '../../algebra/terms';
-import { memoised } from '../../collections';
+import { isNegative, negated, type Base, type Factor, type Term } from './terms';
+import { memoised } from '../collections';
+/** From terms back to expressions, with factors and signs where a paper puts them. */
 import {
+  compartmentOfAdjoint,
   isNumber,
   multiply,
   negate,
   number,
+  ONE,
   operation,
   power,
   product,
   ZERO,
   type Expr,
-} from '../../expression/expression';
-import { printText } from '../../expression/print-text';
-import { fold } from '../../expression/traverse';
-import { ROLES, type RoleOf } from './roles';
+} from '../expression/expression';
+import { printText } from '../expression/print-text';
+import { fold } from '../expression/traverse';
+
+/** What a factor is to a reader, in the order in which a product lists them: (λ_S − λ_I)·β·(1 − u)·S·(I + q·T). */
+const ROLES = ['adjoints', 'constant', 'control', 'state', 'stateSum', 'adjoint'] as const;
+type Role = (typeof ROLES)[number];
+export type RoleOf = (base: Base) => Role;
+
+export function rolesIn({
+  compartments,
+  controls,
+}: Record<'compartments' | 'controls', readonly { name: string }[]>): RoleOf {
+  const isState = new Set(compartments.map(({ name }) => name));
+  const isControl = new Set(controls.map(({ name }) => name));
+  return memoised(({ symbols, terms }: Base): Role => {
+    const names = [...symbols];
+    if (names.some((name) => compartmentOfAdjoint(name))) return terms ? 'adjoints' : 'adjoint';
+    if (names.some((name) => isState.has(name))) return terms ? 'stateSum' : 'state';
+    return names.some((name) => isControl.has(name)) ? 'control' : 'constant';
+  });
+}
 
 const isFraction = ({ factors }: Term): boolean => factors.some((factor) => factor.power < 0);
 const hasMinus = (expr: Expr): boolean => expr.kind === 'negate' || (expr.kind === 'number' && expr.value < 0);
@@ -24,11 +45,10 @@ export function sumInOrder(parts: readonly Expr[]): Expr {
   return parts.reduce((sum, part) => (hasMinus(part) ? operation('-', sum, negate(part)) : operation('+', sum, part)));
 }
 
-/** Turns terms back into expressions, with factors and signs where a paper puts them. */
 export class Writer {
-  private readonly base = memoised(({ terms, expr }: Base) => (terms ? this.bracket(terms) : expr));
+  private readonly base = memoised(({ terms, expr }: Base) => (terms && expr === ONE ? this.bracket(terms) : expr));
 
-  constructor(private readonly roleOf: RoleOf) {}
+  constructor(private readonly roleOf: RoleOf = () => 'constant') {}
 
   sum(terms: readonly Term[]): Expr {
     return sumInOrder(terms.map((term) => this.term(term)));
