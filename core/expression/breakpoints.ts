@@ -1,6 +1,7 @@
 import { LIMITS } from '../limits';
 import { evaluateAll, type Valuation } from './evaluate';
 import { number, operation, TIME_NAME, ZERO, type Expr } from './expression';
+import { factsOf, isStepFunction } from './functions';
 import { enclose, type Interval } from './interval';
 import { isComparison } from './operators';
 import { dependentNodes, postOrder } from './traverse';
@@ -24,8 +25,6 @@ export interface Breakpoints {
 const RESOLUTION_IN_ROUNDINGS = 8;
 /** Halvings needed to locate one breakpoint, with room for loose enclosures. */
 const ENCLOSURES_PER_BREAKPOINT = 150;
-/** A smooth pulse such as exp(-(t - 50)^2/w) is as easy to step over: these arguments mark its foot and its top. */
-const SATURATION_LEVELS = { exp: [-16, -1, 1, 16], tanh: [-8, 0, 8] };
 
 /** `isConstant` tells parameters from compartments and controls, whose switches are left to step-size control. */
 export function findTimeSwitches(roots: readonly Expr[], isConstant: (name: string) => boolean): TimeSwitches {
@@ -45,9 +44,8 @@ export function findTimeSwitches(roots: readonly Expr[], isConstant: (name: stri
 
 function indicatorsOf(node: Expr): Expr[] {
   const [a, b] = node.args;
-  if (isComparison(node.kind)) return [node];
+  if (isComparison(node.kind) || isStepFunction(node.kind)) return [node];
   switch (node.kind) {
-    case 'floor':
     case 'and':
     case 'or':
     case 'not':
@@ -59,11 +57,8 @@ function indicatorsOf(node: Expr): Expr[] {
       return [operation('<', a, b), operation('>', a, b)];
     case 'abs':
       return [operation('<', a, ZERO)];
-    case 'exp':
-    case 'tanh':
-      return SATURATION_LEVELS[node.kind].map((level) => operation('<', a, number(level)));
     default:
-      return [];
+      return (factsOf(node.kind)?.landmarks ?? []).map((level) => operation('<', a, number(level)));
   }
 }
 

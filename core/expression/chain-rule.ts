@@ -6,14 +6,25 @@ import {
   lookup,
   multiply,
   negate,
-  number,
   ONE,
   power,
   subtract,
+  symbol,
   ZERO,
   type Expr,
 } from './expression';
+import { UNARY_FUNCTIONS } from './functions';
+import { lower } from './lower';
+import { parse } from './parse';
 import { slopeTable } from './table';
+import { substitute } from './traverse';
+
+const DIFFERENTIALS = new Map(
+  Object.entries(UNARY_FUNCTIONS).map(([kind, { differential = '0' }]) => {
+    const { syntax } = parse(differential);
+    return [kind, syntax && lower(syntax, { name: ({ name }) => symbol(name), report: () => undefined })];
+  }),
+);
 
 /** `seed` times the partial derivative of `node` by its argument `index`: the one step of both modes. */
 export function chainRule(node: Expr, index: number, seed: Expr): Expr {
@@ -33,35 +44,30 @@ export function chainRule(node: Expr, index: number, seed: Expr): Expr {
       return first ? divide(seed, b) : negate(multiply(divide(seed, b), node));
     case '^':
       return multiply(first ? multiply(b, power(a, subtract(b, ONE))) : derivativeByExponent(node), seed);
-    case 'exp':
-      return multiply(node, seed);
-    case 'log':
-      return divide(seed, a);
-    case 'log10':
-      return divide(seed, multiply(a, number(Math.LN10)));
-    case 'sqrt':
-      return divide(seed, multiply(number(2), node));
-    case 'sin':
-      return multiply(apply('cos', a), seed);
-    case 'cos':
-      return negate(multiply(apply('sin', a), seed));
-    case 'tan':
-      return multiply(add(ONE, power(node, number(2))), seed);
-    case 'tanh':
-      return multiply(subtract(ONE, power(node, number(2))), seed);
+    case 'polygamma':
+      return first ? ZERO : multiply(apply('polygamma', add(a, ONE), b), seed);
     case 'mod':
       return first ? seed : negate(multiply(apply('floor', divide(a, b)), seed));
     case 'table':
       return multiply(lookup(slopeTable(node.table), a), seed);
-    case 'abs':
-      return choose(apply('<', a, ZERO), negate(seed), seed);
     case 'min':
     case 'max':
       return only(first, takesFirst(node.kind, a, b), seed);
     case 'if':
       return first ? ZERO : only(index === 1, a, seed);
-    default:
-      return ZERO;
+    default: {
+      const differential = DIFFERENTIALS.get(node.kind);
+      return differential
+        ? substitute(
+            [differential],
+            new Map([
+              ['x', a],
+              ['y', node],
+              ['dx', seed],
+            ]),
+          )[0]
+        : ZERO;
+    }
   }
 }
 

@@ -1,5 +1,6 @@
 import { chainRule, selectsBranch } from './chain-rule';
 import { add, apply, choose, isZero, ONE, ZERO, type Expr } from './expression';
+import { factsOf } from './functions';
 import { dependentNodes, fold, postOrder } from './traverse';
 
 /** A derivative, and whether a branch not taken can make it exactly 0. */
@@ -9,7 +10,7 @@ interface Seed {
 }
 
 const LINEAR_KINDS = new Set(['named', '+', '-', 'negate', 'if', 'min', 'max', 'abs']);
-const SINGULAR_KINDS = new Set(['sqrt', '^', 'log', 'log10']);
+const mayHaveInfiniteSlope = ({ kind }: Expr): boolean => kind === '^' || factsOf(kind)?.domain !== undefined;
 
 /** 0 times an infinite slope on a branch not taken, as in `if(N > 0, I/N, 0)`, must be 0 and not NaN. */
 const unlessZero = (seed: Expr, value: Expr): Expr => choose(apply('==', seed, ZERO), ZERO, value);
@@ -23,7 +24,7 @@ export function directionalDerivatives(roots: readonly Expr[], direction: Readon
     seeds.forEach((seed, index) => {
       if (isZero(seed.value)) return;
       const term = chainRule(node, index, seed.value);
-      value = add(value, seed.switched && SINGULAR_KINDS.has(node.kind) ? unlessZero(seed.value, term) : term);
+      value = add(value, seed.switched && mayHaveInfiniteSlope(node) ? unlessZero(seed.value, term) : term);
     });
     return { value, switched: !isZero(value) && (selectsBranch(node) || seeds.some((seed) => seed.switched)) };
   }).map((seed) => seed.value);

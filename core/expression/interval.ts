@@ -1,5 +1,7 @@
 import { rowAt } from '../collections';
 import type { Expr } from './expression';
+import { UNARY_FUNCTIONS, type UnaryFunction } from './functions';
+import { OPERATIONS } from './operators';
 import { tableValue, type Table } from './table';
 
 /** Encloses every value that an expression takes while its arguments range over intervals. */
@@ -56,28 +58,32 @@ function encloseOperation(node: Expr, [a, b, c]: readonly Interval[]): Interval 
     case 'if':
       if (isTrue(a)) return b;
       return isFalse(a) ? c : [Math.min(b[0], c[0]), Math.max(b[1], c[1])];
-    case 'exp':
-    case 'floor':
-    case 'tanh':
-      return [Math[node.kind](a[0]), Math[node.kind](a[1])];
-    case 'log':
-    case 'log10':
-    case 'sqrt':
-      return [Math[node.kind](Math.max(a[0], 0)), Math[node.kind](Math.max(a[1], 0))];
-    case 'abs':
-      return magnitude(a);
     case 'min':
     case 'max':
       return [Math[node.kind](a[0], b[0]), Math[node.kind](a[1], b[1])];
     case 'mod':
       return encloseRemainder(a, b);
     case 'sin':
-      return encloseCosine([a[0] - Math.PI / 2, a[1] - Math.PI / 2]);
+      return encloseWave(Math.sin, Math.PI / 2, a);
     case 'cos':
-      return encloseCosine(a);
+      return encloseWave(Math.cos, 0, a);
     case 'tan':
       return Math.round(a[0] / Math.PI) === Math.round(a[1] / Math.PI) ? [Math.tan(a[0]), Math.tan(a[1])] : ANYTHING;
+    // Both have poles at the negative whole numbers.
+    case 'factorial':
+      return a[0] > -1 ? encloseUnary(UNARY_FUNCTIONS.factorial, a) : ANYTHING;
+    case 'polygamma':
+      return a[0] === a[1] && b[0] > 0 ? corners(a, b, OPERATIONS.polygamma) : ANYTHING;
+    default:
+      return encloseUnary(UNARY_FUNCTIONS[node.kind], a);
   }
+}
+
+function encloseUnary({ value, domain = ANYTHING, minimumAt }: UnaryFunction, argument: Interval): Interval {
+  const [from, to] = argument.map((end) => Math.min(Math.max(end, domain[0]), domain[1]));
+  const [first, last] = [value(from), value(to)];
+  const turns = minimumAt !== undefined && from < minimumAt && minimumAt < to;
+  return [turns ? value(minimumAt) : Math.min(first, last), Math.max(first, last)];
 }
 
 const isTrue = ([low, high]: Interval): boolean => low > 0 || high < 0;
@@ -113,10 +119,10 @@ function encloseRemainder(a: Interval, b: Interval): Interval {
   );
 }
 
-function encloseCosine([low, high]: Interval): Interval {
+function encloseWave(wave: (x: number) => number, crest: number, [low, high]: Interval): Interval {
   const reaches = (phase: number): boolean => Math.floor((high - phase) / (2 * Math.PI)) * 2 * Math.PI + phase >= low;
-  const ends = [Math.cos(low), Math.cos(high)];
-  return [reaches(Math.PI) ? -1 : Math.min(...ends), reaches(0) ? 1 : Math.max(...ends)];
+  const ends = [wave(low), wave(high)];
+  return [reaches(crest + Math.PI) ? -1 : Math.min(...ends), reaches(crest) ? 1 : Math.max(...ends)];
 }
 
 function encloseTable(table: Table, [start, end]: Interval): Interval {

@@ -1,4 +1,5 @@
 import type { Expr } from './expression';
+import { factsOf } from './functions';
 import { latexName } from './latex-names';
 import { needsBrackets, PRECEDENCE, precedenceOf } from './precedence';
 import { fold } from './traverse';
@@ -10,12 +11,6 @@ const INFIX: Partial<Record<Expr['kind'], string>> = {
   '!=': '\\ne',
   and: '\\text{ and }',
   or: '\\text{ or }',
-};
-const FUNCTION_NAMES: Partial<Record<Expr['kind'], string>> = {
-  log: '\\ln',
-  log10: '\\log_{10}',
-  mod: '\\operatorname{mod}',
-  table: '\\operatorname{table}',
 };
 
 /** Brackets grow only around what is tall, since growing ones also add space. */
@@ -60,20 +55,18 @@ function printNode(node: Expr, bare: string[]): string {
     case '^':
       // u_1^2 sets the power above the subscript; a name with a superscript of its own needs a group.
       return `${a.includes('^') && !a.endsWith(')') ? `{${a}}` : a}^{${bare[1]}}`;
-    case 'sqrt':
-      return `\\sqrt{${a}}`;
     case 'min':
     case 'max':
       return `\\${node.kind}\\left\\{${bare.join(',\\, ')}\\right\\}`;
-    case 'abs':
-      return `\\left|${a}\\right|`;
-    case 'floor':
-      return `\\left\\lfloor ${a}\\right\\rfloor `;
+    case 'polygamma':
+      return `\\psi^{(${a})}${bracketed(b)}`;
     case 'if':
       return `\\begin{cases} \\displaystyle ${b} & \\text{if } ${a} \\\\ \\displaystyle ${bare[2]} & \\text{otherwise} \\end{cases}`;
-    default:
+    default: {
       if (precedenceOf(node) !== PRECEDENCE.atom) return `${a} ${INFIX[node.kind] ?? node.kind} ${b}`;
-      return `${FUNCTION_NAMES[node.kind] ?? `\\${node.kind}`}${bracketed(bare.join(', '))}`;
+      const form = factsOf(node.kind)?.latex ?? `\\operatorname{${node.kind}}`;
+      return form.includes('#') ? form.replace('#', () => a) : `${form}${bracketed(bare.join(', '))}`;
+    }
   }
 }
 

@@ -1,3 +1,4 @@
+import { OPERATIONS } from '../expression/operators';
 import type { Instruction } from './program';
 
 /** One function to be written from a program. Every string here is code made of numbers and indices. */
@@ -138,7 +139,11 @@ function emitOperation(instruction: Instruction, [a, b, c]: string[]): string {
     case 'min':
     case 'max':
       return `Math.${instruction.kind}(${a}, ${b})`;
-    default:
-      return `Math.${instruction.kind}(${a})`;
+    case 'polygamma':
+      return `operations.polygamma(${a}, ${b})`;
+    default: {
+      const isNative = Reflect.get(Math, instruction.kind) === OPERATIONS[instruction.kind];
+      return `${isNative ? 'Math' : 'operations'}.${instruction.kind}(${a})`;
+    }
   }
 }

@@ -1,4 +1,5 @@
 import type { Expr } from '../expression/expression';
+import { OPERATIONS } from '../expression/operators';
 import { tableValue, type Table } from '../expression/table';
 import { emitRoutine, type Routine } from './emit';
 import { toProgram, type Program } from './program';
@@ -22,6 +23,7 @@ export interface Generated<Args extends unknown[]> {
 type Factory<Args extends unknown[]> = (
   tables: readonly Table[],
   lookUp: typeof tableValue,
+  operations: typeof OPERATIONS,
 ) => { hoist: (constants: Float64Array, prepared: Float64Array) => void; run: Generated<Args>['run'] };
 
 /** Compiles expressions to a function that allocates nothing. Outputs must not overlap inputs. */
@@ -61,7 +63,8 @@ export function generate<Args extends unknown[]>(
   });
   const source = `'use strict';\n${hoist}\n${run}\nreturn { hoist, run };`;
   // eslint-disable-next-line @typescript-eslint/no-implied-eval -- the source holds numbers and indices only
-  const functions = (new Function('tables', 'tableValue', source) as Factory<Args>)(program.tables, tableValue);
+  const factory = new Function('tables', 'tableValue', 'operations', source) as Factory<Args>;
+  const functions = factory(program.tables, tableValue, OPERATIONS);
   return {
     source,
     run: functions.run,

@@ -60,6 +60,9 @@ export function withRamps(roots: readonly Expr[], states: readonly string[], pro
     if (!variable.has(node)) return node;
     if (node.kind === 'if' && weights.has(args[0])) return blend(args[0], args[1], args[2]);
     if (node.kind === 'floor') return rampedFloor(args[0]);
+    if (node.kind === 'ceil') return add(rampedFloor(args[0]), ONE);
+    if (node.kind === 'round') return rampedFloor(add(args[0], number(0.5)));
+    if (node.kind === 'sign') return subtract(excess(args[0], ZERO), excess(ZERO, args[0]));
     const weight = weightOf(node, args);
     if (weight) weights.add(weight);
     return weight ?? withArguments(node, args);

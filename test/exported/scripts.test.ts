@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { exportScript, loadModel, optimize } from '../../core/index';
+import { UNARY_FUNCTIONS } from '../../core/expression/functions';
+import { exportScript, loadModel, optimize, simulate } from '../../core/index';
 import { runOn } from './run';
 
 const TOLERANCE = 1e-3;
@@ -57,6 +58,42 @@ describe.each(Object.keys(RUNNERS))('the %s script', (to) => {
     for (const [name, value] of Object.entries(REFERENCE.robertson.final)) {
       expect(Number(new RegExp(`^${name} at the end: (\\S+)$`, 'm').exec(output)?.[1]) / value).toBeCloseTo(1, 4);
     }
+  });
+
+  it('gives every function the value that it has in Episweep, beside names that are spelt like them', async () => {
+    const calls = [
+      ...Object.keys(UNARY_FUNCTIONS).map((name) => `${name}(${name === 'acosh' ? 1.7 : 0.3})`),
+      ...['round(2.5)', 'round(-0.5)', 'factorial(-0.5)', 'polygamma(2, 1.5)', 'pow(2, 3)', 'erf', 'sign', 'round'],
+    ];
+    const model = inline({
+      time: { end: 1 },
+      parameters: { erf: 'erf(-1)', gamma: 2 },
+      definitions: { sign: 'sign(-gamma)', round: 'round(gamma/4)' },
+      compartments: Object.fromEntries(calls.map((_, i) => [`x${i}`, 0])),
+      equations: Object.fromEntries(calls.map((call, i) => [`x${i}`, call])),
+    });
+    const { output } = await run(to, model);
+    for (const [name, series] of Object.entries(simulate(model).compartments)) {
+      expect(Number(new RegExp(`^${name} at the end: (\\S+)$`, 'm').exec(output)?.[1]), output).toBeCloseTo(
+        series.at(-1),
+        4,
+      );
+    }
+  });
+
+  // The best control is constant, so a scan of its levels finds J.
+  it('optimises through erf and factorial', () => {
+    const model = inline({
+      time: { end: 1 },
+      compartments: { x: 0 },
+      equations: { x: 'u' },
+      controls: { u: { cost: 'u^2' } },
+      objective: { terminal: '-erf(x) - log(factorial(x))' },
+    });
+    const costs = Array.from({ length: 1001 }, (_, k) => k / 1000).map(
+      (u) => u ** 2 - UNARY_FUNCTIONS.erf.value(u) - Math.log(UNARY_FUNCTIONS.factorial.value(u)),
+    );
+    return expectObjective(to, model, Math.min(...costs));
   });
 
   it('says so when the problem has no solution, and prints no J', async () => {

@@ -47,7 +47,7 @@ export interface Dialect {
   /** The lines before and around the parameters. */
   preamble(needs: Needs): string;
   constants: Frame;
-  /** Functions that the formulas call, by the name that shows that one is needed. */
+  /** Functions that the language lacks, by name. A script defines those that its formulas call. */
   helpers: Readonly<Record<string, string>>;
   solver(needs: Needs): string;
   /** What stands between two functions. */

@@ -1,11 +1,12 @@
+import { UNARY_FUNCTIONS } from '../../expression/functions';
 import { selectLines, type Dialect } from './dialect';
 import { packed } from './layout';
 import { MATLAB_SOLVER } from './matlab-solver';
 
 const KEYWORDS =
   'break case catch classdef continue do else elseif end end_try_catch end_unwind_protect endarguments endclassdef endenumeration endevents endfor endfunction endif endmethods endparfor endproperties endspmd endswitch endwhile for function global if otherwise parfor persistent return spmd switch try until unwind_protect unwind_protect_cleanup while';
-const BUILT_IN =
-  'exp log log10 sqrt abs min max floor mod sin cos tan tanh pi Inf double true false nargin nargout varargin varargout';
+const BUILT_IN = `${Object.keys(UNARY_FUNCTIONS).join(' ')} min max mod pi Inf double true false nargin nargout varargin varargout`;
+const FUNCTION_NAMES: Partial<Record<string, string>> = { if: 'choose', factorial: 'real_factorial' };
 
 export const matlab: Dialect = {
   requirements:
@@ -17,7 +18,7 @@ export const matlab: Dialect = {
   infinity: 'Inf',
   pi: 'pi',
   operators: { and: '&&', or: '||', not: '~', '!=': '~=' },
-  call: (kind, args) => `${kind === 'if' ? 'choose' : kind}(${args.join(', ')})`,
+  call: (kind, args) => `${FUNCTION_NAMES[kind] ?? kind}(${args.join(', ')})`,
   lookup: (interpolation, ...args) => `${interpolation}_lookup(${args.join(', ')})`,
   asNumber: (condition) => `double(${condition})`,
   string: (text) => `'${text.replaceAll("'", "''")}'`,
@@ -44,6 +45,12 @@ export const matlab: Dialect = {
   helpers: {
     choose: `function value = choose(condition, a, b)
   if condition, value = a; else, value = b; end
+end`,
+    real_factorial: `function value = real_factorial(x)
+  value = gamma(x + 1);
+end`,
+    polygamma: `function value = polygamma(n, x)
+  value = psi(n, x);
 end`,
     step_lookup: `function value = step_lookup(t, times, values)
   % The value in the last row at or before t.

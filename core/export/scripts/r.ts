@@ -4,6 +4,7 @@ import { R_SOLVER } from './r-solver';
 
 const KEYWORDS =
   'if else repeat while function for in next break TRUE FALSE NULL Inf NaN NA NA_integer_ NA_real_ NA_character_ NA_complex_';
+const FUNCTION_NAMES: Partial<Record<string, string>> = { if: 'ifelse', ceil: 'ceiling', round: 'round_half_away' };
 
 export const r: Dialect = {
   requirements: 'Needs R with the deSolve package. Run it with Rscript or source().',
@@ -16,7 +17,7 @@ export const r: Dialect = {
   operators: { and: '&', or: '|', not: '!' },
   call(kind, args) {
     if (kind === 'mod') return `((${args[0]}) %% (${args[1]}))`;
-    return `${kind === 'if' ? 'ifelse' : kind}(${args.join(', ')})`;
+    return `${FUNCTION_NAMES[kind] ?? kind}(${args.join(', ')})`;
   },
   lookup: (interpolation, ...args) => `${interpolation}_lookup(${args.join(', ')})`,
   asNumber: (condition) => `as.numeric(${condition})`,
@@ -46,6 +47,10 @@ export const r: Dialect = {
   preamble: () => 'library(deSolve)',
   constants: { head: ['# Parameters'], inner: [], tail: [], depth: 0 },
   helpers: {
+    erf: 'erf <- function(x) sign(x)*pchisq(2*x^2, df = 1)',
+    polygamma: 'polygamma <- function(n, x) psigamma(x, n)',
+    round_half_away: `# Halves go away from 0, where round() takes the even neighbour.
+round_half_away <- function(x) trunc(2*x) - trunc(x)`,
     step_lookup: `# The value in the last row at or before t.
 step_lookup <- function(t, times, values) values[max(1, findInterval(t, times))]`,
     linear_lookup: `# A line between the rows, constant beyond them.

@@ -51,11 +51,12 @@ class ScriptWriter implements Naming {
     const { dialect, plan } = this;
     const routines = plan.routines.map((routine) => this.routine(routine));
     const model = [this.constants(), ...routines].join(dialect.gap);
+    // They come first, since a parameter's value may call one.
     const helpers = Object.entries(dialect.helpers).flatMap(([name, code]) => (model.includes(`${name}(`) ? code : []));
     const opening = [...headerOf(plan, dialect, provenance, this.names.renamed), '', dialect.preamble(this.needs)]
       .join('\n')
       .trimEnd();
-    return `${opening}\n\n${[model, ...helpers, this.solver].join(dialect.gap)}\n`;
+    return `${opening}\n\n${[...helpers, model, this.solver].join(dialect.gap)}\n`;
   }
 
   nameOf(name: string): string {

@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { derivative, gradient, sparseJacobian } from '../../../core/expression/differentiate';
 import { evaluate } from '../../../core/expression/evaluate';
 import { lookup, operation, symbol } from '../../../core/expression/expression';
+import { UNARY_FUNCTIONS } from '../../../core/expression/functions';
 import { postOrder } from '../../../core/expression/traverse';
 import { anyExpression, anyPoint, NAMES, read, valuesOf } from './expressions';
 
@@ -29,7 +30,20 @@ test('both modes agree with central differences', () => {
   expect(compared).toBeGreaterThan(300);
 });
 
+test.each(Object.keys(UNARY_FUNCTIONS))('the first three derivatives of %s agree with differences', (name) => {
+  const [x, h] = [name === 'acosh' ? 1.7 : 0.3, 1e-5];
+  for (const mode of [0, 1]) {
+    let expr = read(`${name}(x)`);
+    for (let order = 1; order <= 3; order++) {
+      const difference = (evaluate(expr, () => x + h) - evaluate(expr, () => x - h)) / (2 * h);
+      expr = bothModes(expr, 'x')[mode];
+      expect(evaluate(expr, () => x)).toBeCloseTo(difference, 5);
+    }
+  }
+});
+
 test.each([
+  ['asin(min(1, x))', 2, 0],
   ['if(x > 0, y/x, 0)', 0, 0],
   ['sqrt(max(0, x))', -1, 0],
   ['if(x < 1, x, log(x - 1))', 0.5, 1],

@@ -29,6 +29,15 @@ describe('meaning', () => {
     ['min(5, x, 4) + max(1, 2)', 5],
     ['mod(-1, 7)', 6],
     ['log(exp(2)) + ln(1) + log10(1000)', 5],
+    ['round(2.5) + 10*round(-2.5) + 100*round(0.49999999999999994)', -27],
+    ['ceil(-0.5) + ceil(1.1) + sign(-x) + sign(0)', 1],
+    ['pow(2, x) + log2(8)', 11],
+    ['asin(0.5) + acos(0.5) + 2*atan(1)', Math.PI],
+    ['cosh(x) - sinh(x)', Math.exp(-3)],
+    ['asinh(0.75) + acosh(1.25) + atanh(0.6)', 3 * Math.LN2],
+    ['erf(1.959963984540054/sqrt(2))', 0.95],
+    ['factorial(4) + factorial(-0.5)^2', 24 + Math.PI],
+    ['polygamma(1, 1)', Math.PI ** 2 / 6],
     ['floor(-0.5) + abs(-2) + sqrt(9)', 4],
   ])('%s is %d', (source, expected) => expect(valueOf(source)).toBeCloseTo(expected, 12));
 

@@ -124,7 +124,7 @@ describe('faults', () => {
     ['"-beta*S*I', '"-betaSI', 'betaSI', '"beta*S*I"'],
     ['"-beta', '"-e^t*beta', 'e', 'exp(x)'],
     ['"-beta*S*I', '"-beta*S*I(t - 5)', 'I(t - 5)', 'delay'],
-    ['"-beta', '"-pow(beta, 2)', 'pow', 'x^y'],
+    ['"-beta', '"-heaviside(beta)', 'heaviside', 'if('],
     ['"parameters"', '"params"', 'params', 'Did you mean "parameters"?'],
     ['"end"', '"T"', 'T', 'Did you mean "end"?'],
     ['"initial"', '"value"', 'value', 'Did you mean "initial"?'],
