@@ -12,7 +12,7 @@ export const runningCost = ({ objective, controls }: Model): Expr =>
 
 const costRunnerOf = memoised((system: System) => new Runner(system, { integrands: [runningCost(system.model)] }));
 
-/** J of a run without optimised controls; null where the run fails or J is undefined, as log(u) is at u = 0. */
+/** J of a run with no optimised controls. Null if the run fails or J is undefined, as log(u) is at u = 0. */
 export function objectiveOf(scenario: Scenario, relativeTolerance?: number): number | null {
   const { system, model, end, valueOf } = scenario;
   const { outcome, state } = costRunnerOf(system).attempt(scenario, { relativeTolerance });

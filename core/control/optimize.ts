@@ -1,3 +1,4 @@
+/** Optimal control: checks the problem, solves it by default-method.ts or sweep.ts, and describes the solution. */
 import { controlProblems as problems } from '../diagnostics/catalogue/control';
 import { diagnosticAt, type Problem } from '../diagnostics/diagnostic';
 import { ModelError, UsageError } from '../diagnostics/errors';
@@ -5,15 +6,15 @@ import { isZero } from '../expression/expression';
 import { LIMITS } from '../limits';
 import type { Model } from '../model/model';
 import { createScenario, scenarioFor, type Scenario } from '../model/scenario';
-import { solveAutomatically } from './automatic';
-import { describeAnswer } from './describe';
+import { solveByDefaultMethod } from './default-method';
 import { objectiveOf, runningCost } from './objective';
 import { ControlProblem } from './problem/problem';
 import type { OptimizeOptions, OptimizeResult } from './result';
+import { describeSolution } from './solution';
 import { solveBySweep } from './sweep';
 import { VERIFICATION_TOLERANCE } from './verify';
 
-const METHODS = { auto: solveAutomatically, sweep: solveBySweep };
+const METHODS = { auto: solveByDefaultMethod, sweep: solveBySweep };
 
 /** The controls that minimise J: the strategy's, or all of them. Those in `set` are held at their value. */
 export function optimize(model: Model, options: OptimizeOptions = {}): OptimizeResult {
@@ -27,15 +28,18 @@ export function optimizeScenario(scenario: Scenario, options: OptimizeOptions = 
   const { model, strategy, overrides } = scenario;
   const free = (strategy?.controls ?? model.controls.map(({ name }) => name)).filter((name) => !overrides.has(name));
   const problem = new ControlProblem(scenario, free);
-  const described = describeAnswer(problem, METHODS[method](problem, options));
+  const described = describeSolution(problem, METHODS[method](problem, options));
   return { ...described, method, baselineObjective: baselineObjective(scenario, options) };
 }
 
 function checkOptions({ method = 'auto', steps = 1 }: OptimizeOptions, { compartments, controls }: Model): void {
   if (!Object.hasOwn(METHODS, method)) throw new UsageError('The method must be "auto" or "sweep".');
-  const most = Math.min(LIMITS.sweepSteps, Math.floor(LIMITS.sweepValues / (compartments.length + controls.length)));
-  if (!Number.isInteger(steps) || steps < 1 || steps > most) {
-    throw new UsageError(`The sweep's steps must be a whole number from 1 to ${most}.`);
+  const maxSteps = Math.min(
+    LIMITS.sweepSteps,
+    Math.floor(LIMITS.sweepValues / (compartments.length + controls.length)),
+  );
+  if (!Number.isInteger(steps) || steps < 1 || steps > maxSteps) {
+    throw new UsageError(`The sweep's steps must be a whole number from 1 to ${maxSteps}.`);
   }
 }
 

@@ -5,7 +5,7 @@ import type { Series, Trajectory } from '../simulation/result';
 export interface OptimizeOptions extends ScenarioOptions {
   /** `sweep` is the papers' forward-backward Runge-Kutta sweep. */
   method?: 'auto' | 'sweep';
-  /** A first guess, such as an earlier result. It saves time and is ignored where it does not fit. */
+  /** An initial guess, such as an earlier result. It is ignored if it does not match the problem. */
   warmStart?: Pick<Trajectory, 'time' | 'controls'>;
   /** The number of equal steps of the sweep. */
   steps?: number;
@@ -27,13 +27,13 @@ export interface ConstraintResult {
   max: number | null;
   satisfied: boolean;
   active: boolean;
-  /** How much J falls for each unit by which the binding bound is relaxed. Null without an optimum. */
+  /** The decrease of J per unit by which the active bound is relaxed. Null without an optimum. */
   shadowPrice: number | null;
   /** For `always`: the quantity and its bounds along `time`. */
   series?: { value: number[]; min?: number[]; max?: number[] };
 }
 
-/** A stretch of time on which a control rests on a bound, or lies between them. */
+/** An interval of time on which a control is at a bound, or between its bounds. */
 export interface Arc {
   /** `singular` is between the bounds for a control that enters linearly. */
   kind: 'min' | 'max' | 'interior' | 'singular';
@@ -53,7 +53,7 @@ export interface OptimizeResult extends Trajectory {
   optimised: string[];
   /** J with every control at baseline and the strategy's parameters; null where that run fails. */
   baselineObjective: number | null;
-  /** How far the controls are from Pontryagin's condition: the fall in J that it still promises, relative to J. */
+  /** The decrease of J, relative to J, that minimising the Hamiltonian still predicts. It is 0 at an optimum. */
   residual: number;
   /** The estimated relative error of `objective`. */
   errorEstimate: number;

@@ -1,3 +1,4 @@
+/** Checks a method's controls independently, by integrating them with the adaptive solver and the unsmoothed model. */
 import { rowAt } from '../collections';
 import type { DenseSolution } from '../numerics/integrate';
 import { zeros } from '../numerics/zeros';
@@ -5,14 +6,14 @@ import type { ControlSignal } from '../simulation/runner';
 import type { ControlProblem } from './problem/problem';
 import { subdivide } from './shooting/mesh';
 
-/** A hundred times finer than J is promised, after the error has built up. */
+/** Makes the accumulated error of J about 100 times smaller than its stated tolerance. */
 export const VERIFICATION_TOLERANCE = 1e-7;
 /** Results list at least this many times, for smooth plots. */
-const FEWEST_TIMES = 120;
+const MIN_TIMES = 120;
 /** Beyond this many of its steps, the integrator's own times are left out of a result. */
-const MOST_STEP_TIMES = 5000;
+const MAX_STEP_TIMES = 5000;
 
-/** What controls really give, by the adaptive integrator. */
+/** J, the state and the constraints under given controls, by the adaptive integrator. */
 export interface Verified {
   objective: number;
   /** The nodes, and enough times between them to draw the solution and to check constraints. */
@@ -32,9 +33,9 @@ export function linearSignal(nodes: readonly number[], values: Float64Array): Co
     breakpoints: nodes.slice(1, -1),
     at(t, out) {
       if (t < nodes[row] || t > nodes[row + 1]) row = Math.min(nodes.length - 2, Math.max(0, rowAt(nodes, t)));
-      const share = (t - nodes[row]) / (nodes[row + 1] - nodes[row]);
+      const fraction = (t - nodes[row]) / (nodes[row + 1] - nodes[row]);
       for (let j = 0, i = row * width; j < width; j++, i++) {
-        out[j] = share === 1 ? values[i + width] : values[i] + share * (values[i + width] - values[i]);
+        out[j] = fraction === 1 ? values[i + width] : values[i] + fraction * (values[i + width] - values[i]);
       }
     },
   };
@@ -46,17 +47,17 @@ export function verify(problem: ControlProblem, nodes: readonly number[], contro
   const signal = linearSignal(nodes, controls);
   const options = { controls: signal, keep: true, relativeTolerance: VERIFICATION_TOLERANCE };
   const solution = formulation.runner.run(scenario, options).solution as DenseSolution;
-  const steps = solution.times.length <= MOST_STEP_TIMES + nodes.length ? solution.times : nodes;
-  const fewestParts = path.count > 0 ? 4 : 1;
+  const steps = solution.times.length <= MAX_STEP_TIMES + nodes.length ? solution.times : nodes;
+  const minParts = path.count > 0 ? 4 : 1;
   const times = subdivide(steps, (k) => {
-    const share = (steps[k + 1] - steps[k]) / problem.span;
-    return share < 1e-6 ? 1 : Math.max(fewestParts, Math.ceil(share * FEWEST_TIMES));
+    const fraction = (steps[k + 1] - steps[k]) / problem.span;
+    return fraction < 1e-6 ? 1 : Math.max(minParts, Math.ceil(fraction * MIN_TIMES));
   });
 
   const record = zeros(problem.width);
   const [state, inputs] = [record.subarray(1, 1 + states), record.subarray(1 + states)];
   const out = zeros(Math.max(path.count, end.count));
-  const observe = (functions: typeof path, t: number): void => {
+  const evaluateAt = (functions: typeof path, t: number): void => {
     record[0] = t;
     solution.at(t, state);
     signal.at(t, inputs);
@@ -64,15 +65,15 @@ export function verify(problem: ControlProblem, nodes: readonly number[], contro
   };
   const pathExcesses = formulation.pathInequalities.map((): number[] => []);
   for (const t of path.count > 0 ? times : []) {
-    observe(path, t);
+    evaluateAt(path, t);
     pathExcesses.forEach((excesses, i) => excesses.push(out[i]));
   }
-  observe(end, scenario.end);
+  evaluateAt(end, scenario.end);
   return { objective: out[0], times, solution, signal, pathExcesses, endExcesses: [...out.subarray(1, end.count)] };
 }
 
-/** The largest excess of each inequality, in its scale: those of the path, then those of the end. */
+/** The largest excess of each inequality, relative to its scale: path constraints first, then end constraints. */
 export function violationsOf({ pathExcesses, endExcesses }: Verified, scales: readonly number[]): number[] {
-  const worst = pathExcesses.map((excesses) => excesses.reduce((most, excess) => Math.max(most, excess)));
+  const worst = pathExcesses.map((excesses) => excesses.reduce((largest, excess) => Math.max(largest, excess)));
   return [...worst, ...endExcesses].map((excess, i) => excess / scales[i]);
 }

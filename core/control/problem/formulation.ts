@@ -2,7 +2,8 @@ import { memoised } from '../../collections';
 import type { TimeSwitches } from '../../expression/breakpoints';
 import { derivative, sparseJacobian } from '../../expression/differentiate';
 import { add, subtract, symbol, TIME_NAME, type Expr } from '../../expression/expression';
-import { postOrder, symbolsOf } from '../../expression/traverse';
+import { isJump } from '../../expression/operators';
+import { dependentNodes, fold, postOrder, symbolsOf } from '../../expression/traverse';
 import { compileKernel, type Kernel } from '../../kernel/kernel';
 import type { Constraint, Control } from '../../model/model';
 import type { System } from '../../model/system';
@@ -10,21 +11,20 @@ import { RAMP_WIDTH } from '../../simulation/ramps';
 import { Runner } from '../../simulation/runner';
 import { runningCost } from '../objective';
 import {
+  adjointName,
   compileDifferentiable,
   compileOnRecords,
-  slopesOf,
-  weightedSum,
-  weightName,
+  hamiltonian,
+  hamiltonianGradient,
   type Differentiable,
   type RecordKernel,
   type RecordLayout,
-} from './record-kernels';
+} from './hamiltonian';
 import { smoothed, smoothingConstants, withRoundCorners } from './smoothing';
-import { jumpsWith, shapeOf, type ControlShape } from './structure';
 
 const SMALL_MODEL_NODES = 800;
 
-/** One side of a constraint, as an excess that must not be positive. */
+/** One side of a constraint, written as excess ≤ 0. */
 export interface Inequality {
   readonly constraint: Constraint;
   readonly side: 'min' | 'max';
@@ -33,35 +33,36 @@ export interface Inequality {
 }
 
 /**
- * An optimal control problem in Mayer's form, compiled and free of numbers. The state is the compartments, then the
- * running cost so far, then the integral of each `integral` constraint.
+ * An optimal control problem in Mayer form, compiled but with no parameter values yet. J is a function of the final
+ * state, which holds the compartments, the accumulated running cost, and the integral of each `integral` constraint.
  */
 export class Formulation {
   readonly layout: RecordLayout;
   readonly controls: readonly Control[];
   readonly shapes: readonly ControlShape[];
-  /** The state's rates of change, and the Hamiltonian's derivatives by the state and then by the controls. */
+  /** f, and the gradient of H by x and then by u. */
   readonly rates: readonly Expr[];
-  readonly hamiltonianSlopes: readonly Expr[];
+  readonly hamiltonianGradient: readonly Expr[];
   /** Whether a whole step fits into one function that V8 optimises quickly. */
   readonly isSmall: boolean;
-  readonly flow: Differentiable;
+  readonly ratesKernel: RecordKernel;
+  readonly hamiltonianGradientKernel: RecordKernel;
   /** The excesses of `pathInequalities`. */
   readonly path: Differentiable;
   /** J, then the excesses of `endInequalities`. */
   readonly end: Differentiable;
   readonly pathInequalities: readonly Inequality[];
   readonly endInequalities: readonly Inequality[];
-  /** The second derivative of the Hamiltonian by each control. */
+  /** ∂²H/∂u² for each control. */
   readonly curvatures: RecordKernel;
-  /** Whether they are the same at all times, as for the usual quadratic costs. */
+  /** Whether ∂²H/∂u² is constant, as for the usual quadratic costs. */
   readonly hasFixedCurvature: boolean;
   /** Each control's min, then each one's max, as functions of time. */
   readonly bounds: Kernel;
   readonly switches: TimeSwitches;
   readonly jumpsInTime: boolean;
   readonly jumpsWithState: boolean;
-  /** Whether the kernels round corners or ramp jumps, by the width among their constants. */
+  /** Whether corners or jumps are smoothed. The width of the smoothing is then one of the kernels' constants. */
   readonly isSmoothed: boolean;
   /** Integrates the same state with the adaptive solver, which shares no code with the optimiser's own steps. */
   readonly runner: Runner;
@@ -93,18 +94,19 @@ export class Formulation {
     );
 
     const end = [objective, ...this.endInequalities.map(({ excess }) => excess)];
-    const [roundPath, roundEnd] = [path, end].map((exprs) => withRoundCorners(exprs, states, free));
-    this.isSmoothed = symbolsOf([...this.rates, ...roundPath, ...roundEnd]).has(RAMP_WIDTH);
-    this.hamiltonianSlopes = slopesOf(this.rates, this.layout);
-    this.isSmall = postOrder(this.hamiltonianSlopes).length + 10 * this.rates.length <= SMALL_MODEL_NODES;
-    this.flow = compileDifferentiable(this.rates, this.layout, this.hamiltonianSlopes);
-    this.path = compileDifferentiable(roundPath, this.layout);
-    this.end = compileDifferentiable(roundEnd, this.layout);
-    const slopes = this.hamiltonianSlopes.slice(this.rates.length);
-    const curvatures = slopes.map((slope, index) => derivative(slope, free[index]));
+    const [smoothPath, smoothEnd] = [path, end].map((exprs) => withRoundCorners(exprs, states, free));
+    this.isSmoothed = symbolsOf([...this.rates, ...smoothPath, ...smoothEnd]).has(RAMP_WIDTH);
+    this.hamiltonianGradient = hamiltonianGradient(this.rates, this.layout);
+    this.isSmall = postOrder(this.hamiltonianGradient).length + 10 * this.rates.length <= SMALL_MODEL_NODES;
+    this.ratesKernel = compileOnRecords(this.rates, this.layout);
+    this.hamiltonianGradientKernel = compileOnRecords(this.hamiltonianGradient, this.layout, this.rates.length);
+    this.path = compileDifferentiable(smoothPath, this.layout);
+    this.end = compileDifferentiable(smoothEnd, this.layout);
+    const byControls = this.hamiltonianGradient.slice(this.rates.length);
+    const curvatures = byControls.map((partial, index) => derivative(partial, free[index]));
     this.curvatures = compileOnRecords(curvatures, this.layout, this.rates.length);
     // The running cost's own adjoint is always 1.
-    const fixed = new Set([...constants.filter((name) => !free.includes(name)), weightName(system.states.length)]);
+    const fixed = new Set([...constants.filter((name) => !free.includes(name)), adjointName(system.states.length)]);
     this.hasFixedCurvature = [...symbolsOf(curvatures)].every((name) => fixed.has(name));
     this.bounds = compileKernel(bounds, { constants, states: [] });
 
@@ -116,7 +118,7 @@ export class Formulation {
     this.runner = new Runner(system, { integrands, free });
   }
 
-  /** The rates by the state, dense and row-major; only what is not zero is written. For stiff problems. */
+  /** ∂f/∂x, for stiff problems. It is dense and row-major, and only the non-zero entries are written. */
   get jacobian(): RecordKernel {
     if (this.compiledJacobian) return this.compiledJacobian;
     const entries = sparseJacobian(this.rates, this.layout.states);
@@ -126,7 +128,7 @@ export class Formulation {
   }
 
   get hamiltonian(): RecordKernel {
-    return (this.compiledHamiltonian ??= compileOnRecords([weightedSum(this.rates)], this.layout, this.rates.length));
+    return (this.compiledHamiltonian ??= compileOnRecords([hamiltonian(this.rates)], this.layout, this.rates.length));
   }
 }
 
@@ -147,4 +149,51 @@ export function formulationOf(system: System, free: readonly string[]): Formulat
   const formulation = known.get(free.join()) ?? new Formulation(system, free);
   known.set(free.join(), formulation);
   return formulation;
+}
+
+/** How a control enters the Hamiltonian, which decides how H is minimised. */
+type ControlShape = 'absent' | 'linear' | 'quadratic' | 'general';
+
+const SHAPES_BY_DEGREE: readonly ControlShape[] = ['absent', 'linear', 'quadratic'];
+
+function shapeOf(exprs: readonly Expr[], control: string): ControlShape {
+  const degrees = fold<number>(exprs, (node, args) => degreeOf(node, args, control));
+  return SHAPES_BY_DEGREE[Math.max(...degrees)] ?? 'general';
+}
+
+/** The degree as a polynomial in the control, or infinity. */
+function degreeOf(node: Expr, degrees: number[], control: string): number {
+  if (node.kind === 'symbol') return node.name === control ? 1 : 0;
+  if (degrees.every((degree) => degree === 0)) return 0;
+  const [a, b, c] = degrees;
+  switch (node.kind) {
+    case 'named':
+    case 'negate':
+      return a;
+    case '+':
+    case '-':
+      return Math.max(a, b);
+    case '*':
+      return a + b;
+    case '/':
+      return b === 0 ? a : Infinity;
+    case 'if':
+      return a === 0 ? Math.max(b, c) : Infinity;
+    case '^': {
+      const [, exponent] = node.args;
+      const isWhole = exponent.kind === 'number' && Number.isInteger(exponent.value) && exponent.value > 0;
+      return isWhole ? a * exponent.value : Infinity;
+    }
+    default:
+      return Infinity;
+  }
+}
+
+const isDiscontinuous = (node: Expr): boolean =>
+  node.kind === 'table' ? node.table.interpolation === 'step' : isJump(node.kind);
+
+/** Whether the expressions can jump as one of the names changes. */
+function jumpsWith(exprs: readonly Expr[], names: readonly string[]): boolean {
+  const wanted = new Set(names);
+  return [...dependentNodes(exprs, (name) => wanted.has(name))].some(isDiscontinuous);
 }

@@ -2,10 +2,10 @@ import { bindKernel, type BoundKernel } from '../../kernel/kernel';
 import type { Scenario } from '../../model/scenario';
 import { breakpointsOf } from '../../simulation/runner';
 import { formulationOf, type Formulation } from './formulation';
-import { bindDifferentiable, BoundRecordKernel, type Differentiable } from './record-kernels';
+import { bindDifferentiable, BoundRecordKernel, type Differentiable } from './hamiltonian';
 
-/** A width of smoothing that changes nothing, yet leaves a ramp defined. */
-const EXACT = 1e-14;
+/** A smoothing width too small to change a result. With 0, a ramp would be undefined. */
+const NO_SMOOTHING = 1e-14;
 
 /** A formulation with a scenario's numbers. `smoothing` is the relative width of its rounded corners and ramps. */
 export class ControlProblem {
@@ -14,14 +14,19 @@ export class ControlProblem {
   readonly compartments: number;
   readonly states: number;
   readonly controls: number;
-  /** The length of a record on the tape. */
+  /** The length of a record (t, x, u). */
   readonly width: number;
   readonly span: number;
   /** For the formulation's kernels. */
   readonly constants: Float64Array;
   readonly breakpoints: readonly number[];
-  readonly flow: Differentiable<BoundRecordKernel>;
+  /** x′ = f(t, x, u). */
+  readonly rates: BoundRecordKernel;
+  /** ∂H/∂x, which is −λ′, and then ∂H/∂u. */
+  readonly hamiltonianGradient: BoundRecordKernel;
+  /** The excess of each path constraint. */
   readonly path: Differentiable<BoundRecordKernel>;
+  /** J, then the excess of each end constraint. */
   readonly end: Differentiable<BoundRecordKernel>;
   readonly curvatures: BoundRecordKernel;
   readonly bounds: BoundKernel;
@@ -29,7 +34,7 @@ export class ControlProblem {
   constructor(
     readonly scenario: Scenario,
     free: readonly string[],
-    readonly smoothing = EXACT,
+    readonly smoothing = NO_SMOOTHING,
   ) {
     const formulation = (this.formulation = formulationOf(scenario.system, free));
     this.bounds = bindKernel(formulation.bounds, scenario.constants);
@@ -41,7 +46,8 @@ export class ControlProblem {
     this.width = 1 + this.states + this.controls;
     this.span = scenario.end - scenario.start;
     this.breakpoints = breakpointsOf(scenario, formulation.switches, scenario.end);
-    this.flow = bindDifferentiable(formulation.flow, constants);
+    this.rates = new BoundRecordKernel(formulation.ratesKernel, constants);
+    this.hamiltonianGradient = new BoundRecordKernel(formulation.hamiltonianGradientKernel, constants);
     this.path = bindDifferentiable(formulation.path, constants);
     this.end = bindDifferentiable(formulation.end, constants);
     this.curvatures = new BoundRecordKernel(formulation.curvatures, constants);
@@ -58,7 +64,7 @@ export class ControlProblem {
   }
 }
 
-/** Of each compartment, then of each control. */
+/** The typical size of each compartment, then of each control. */
 function typicalSizes({ initial, start }: Scenario, bounds: BoundKernel, controls: number): number[] {
   const limits = new Float64Array(2 * controls);
   bounds(start, limits, limits);

@@ -1,3 +1,9 @@
+/**
+ * Smooth approximations of abs, min, max and if. The adjoint equations need derivatives, and an optimum often lies
+ * exactly on a corner. The width of the smoothing shrinks from mesh to mesh, and the final check uses the exact model.
+ *
+ *   max(a, b) ≈ max(a, b) + max(0, w − |a − b|)² / 4w,   for a width w.
+ */
 import {
   add,
   apply,
@@ -16,8 +22,8 @@ import { summandsOf } from '../../expression/summands';
 import { dependentNodes, fold, substitute, withArguments } from '../../expression/traverse';
 import { clamp, RAMP_WIDTH, typicalName, withRamps } from '../../simulation/ramps';
 
-/** Keeps 0/0 out of a corner of no width. Its square is still a number. */
-const NO_WIDTH = number(1e-100);
+/** Avoids 0/0 at a width of 0. Its square does not underflow. */
+const MIN_WIDTH = number(1e-100);
 
 /** The constants that smoothed expressions need after the system's: the width, and each variable's typical size. */
 export const smoothingConstants = (states: readonly string[], controls: readonly string[]): string[] => [
@@ -25,10 +31,7 @@ export const smoothingConstants = (states: readonly string[], controls: readonly
   ...[...states, ...controls].map(typicalName),
 ];
 
-/**
- * Rounds each corner that a compartment or a control can reach. An optimum often lies on one, where gradients mislead.
- * Away from a corner nothing changes, and a width of 0 changes nothing at all.
- */
+/** Rounds each corner that depends on a compartment or a control. Values away from a corner do not change. */
 export function withRoundCorners(
   roots: readonly Expr[],
   states: readonly string[],
@@ -38,35 +41,35 @@ export function withRoundCorners(
   const [typicalControls, typicalAll] = [typical(controls), typical([...states, ...controls])];
   const variable = dependentNodes(roots, (name) => typicalAll.has(name));
 
-  // A guard such as max(0, I) has no size but that of I itself, so it stays exact however small I gets.
-  const bump = (difference: Expr, sizes: ReadonlyMap<string, Expr>): Expr => {
+  // In a guard such as max(0, I) the width is proportional to I, so the value stays exact however small I gets.
+  const correction = (difference: Expr, sizes: ReadonlyMap<string, Expr>): Expr => {
     const size = sum(summandsOf(difference).map(({ expr }) => apply('abs', expr)));
-    const width = add(multiply(symbol(RAMP_WIDTH), substitute([size], sizes)[0]), NO_WIDTH);
-    const depth = apply('max', ZERO, subtract(width, apply('abs', difference)));
-    return divide(power(depth, number(2)), multiply(number(4), width));
+    const width = add(multiply(symbol(RAMP_WIDTH), substitute([size], sizes)[0]), MIN_WIDTH);
+    const overlap = apply('max', ZERO, subtract(width, apply('abs', difference)));
+    return divide(power(overlap, number(2)), multiply(number(4), width));
   };
-  // At a tie max takes the argument that is no literal, and abs its positive side: their one-sided slopes then cancel.
-  const larger = (a: Expr, b: Expr, sizes: ReadonlyMap<string, Expr>): Expr => {
+  // At a tie, max differentiates as its non-literal argument and abs as its positive side, so the two corners cancel.
+  const smoothMax = (a: Expr, b: Expr, sizes: ReadonlyMap<string, Expr>): Expr => {
     const difference = a.kind === 'number' ? subtract(b, a) : subtract(a, b);
-    return add(apply('max', a, b), bump(difference, sizes));
+    return add(apply('max', a, b), correction(difference, sizes));
   };
 
   return fold<Expr>(roots, (node, args) => {
     if (!variable.has(node)) return node;
     const [a, b] = args;
-    if (node.kind === 'abs') return larger(a, negate(a), typicalAll);
-    if (node.kind === 'max') return larger(a, b, typicalControls);
-    return node.kind === 'min' ? negate(larger(negate(a), negate(b), typicalControls)) : withArguments(node, args);
+    if (node.kind === 'abs') return smoothMax(a, negate(a), typicalAll);
+    if (node.kind === 'max') return smoothMax(a, b, typicalControls);
+    return node.kind === 'min' ? negate(smoothMax(negate(a), negate(b), typicalControls)) : withArguments(node, args);
   });
 }
 
-/** Also turns each jump on the state into a ramp, since the adjoint equations know nothing of a jump. */
+/** Also replaces each jump in the state by a ramp, since the adjoint equations do not hold across a jump. */
 export function smoothed(roots: readonly Expr[], states: readonly string[], controls: readonly string[]): Expr[] {
   return withRamps(withRoundCorners(roots, states, controls), states, smoothStep);
 }
 
-/** Centred on the threshold and without corners, so an optimum that shuns one side stays clear of it in the true model too. */
+/** 3s² − 2s³, centred on the threshold. An optimum that avoids one side then avoids it in the exact model too. */
 function smoothStep(distance: Expr): Expr {
-  const share = clamp(add(distance, number(0.5)));
-  return multiply(power(share, number(2)), subtract(number(3), multiply(number(2), share)));
+  const s = clamp(add(distance, number(0.5)));
+  return multiply(power(s, number(2)), subtract(number(3), multiply(number(2), s)));
 }

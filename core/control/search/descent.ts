@@ -1,20 +1,24 @@
+/**
+ * Projected descent on the merit function, within the controls' bounds. Each step takes a direction (quasi-Newton here,
+ * or Newton in newton.ts) and backtracks along it until Armijo's condition holds, so the merit never increases.
+ */
+import { SecantMemory } from '../../numerics/secant-memory';
 import { zeros } from '../../numerics/zeros';
 import type { Merit } from './merit';
-import { Metric } from './metric';
 import { measureOptimality, type Optimality } from './optimality';
-import { QuasiNewtonDirections } from './quasi-newton';
+import { Preconditioner } from './preconditioner';
 
-/** Armijo's share of the promised fall that a step must deliver. */
-const SUFFICIENT_FALL = 1e-4;
-/** Two values of the merit that differ by less than this share are equal but for rounding. */
-const ROUNDING = 1e-14;
-const MOST_BACKTRACKS = 25;
-const REACH_GROWTH = 1.15;
-/** The search has stalled when this many steps together gain less than `Goal.stall`. */
+/** Armijo's condition: a step must achieve this fraction of its predicted decrease. */
+const ARMIJO_FRACTION = 1e-4;
+/** Values of the merit within this relative tolerance differ only by rounding. */
+const ROUNDING_TOLERANCE = 1e-14;
+const MAX_BACKTRACKS = 25;
+const MAX_STEP_GROWTH = 1.15;
+/** The descent has stalled when this many steps together decrease the merit by less than `StoppingRule.stall`. */
 const STALL_WINDOW = 25;
 
-export interface Goal {
-  /** The search ends when the gap, relative to the size of J, and the distance are both below these. */
+export interface StoppingRule {
+  /** The descent ends when both measures of `Optimality` are below these. `gap` and `stall` are relative to J. */
   gap: number;
   distance: number;
   stall: number;
@@ -22,39 +26,40 @@ export interface Goal {
   /** The size of J, given its value. */
   scaleOf: (objective: number) => number;
   /** Called after each step. True ends the search. */
-  observe: (descent: Descent) => boolean;
+  afterStep: (descent: Descent) => boolean;
 }
 
 export type DescentOutcome = 'optimal' | 'stalled' | 'unfinished' | 'stopped';
 
 /** A way to choose the next step. */
 export interface Directions {
-  /** All that was left to gain when the last direction was chosen, where the method can tell. */
-  readonly promise: number;
+  /**
+   * The decrease that the last direction's model predicted at its minimum. Infinite if the method has no such model.
+   */
+  readonly predictedDecrease: number;
   /** What the last direction cost, in the units of `Shooting.work`. */
   readonly work: number;
-  /** It may spoil the merit's last evaluation. */
+  /** May overwrite the merit's last evaluation. */
   choose(descent: Descent): Float64Array;
   /** Called before the descent moves to `next`, which lies `length` along the direction. */
-  learn(descent: Descent, next: Float64Array, nextGradient: Float64Array, length: number): void;
-  /** After a direction has failed: whether there is a more cautious one. */
-  retreat(): boolean;
-  /** The merit has changed, or the point has jumped. */
-  forget(): void;
+  update(descent: Descent, next: Float64Array, nextGradient: Float64Array, length: number): void;
+  /** Switches to a safer direction after one has failed. False if there is none. */
+  fallBack(): boolean;
+  /** Discards what earlier steps showed, after the merit has changed or the controls have jumped. */
+  reset(): void;
 }
 
-/** Minimises the merit within the bounds, along lines. No step is taken that raises the merit. */
 export class Descent {
   controls: Float64Array;
   gradient: Float64Array;
   optimality: Optimality = { gap: Infinity, distance: Infinity };
-  readonly metric: Metric;
+  readonly preconditioner: Preconditioner;
   private value = Infinity;
   private trial: Float64Array;
   private trialGradient: Float64Array;
   directions: Directions;
-  /** No control moves by more than this share of its range in a step. It grows with each one. */
-  reach = Infinity;
+  /** The largest change of a control in one step, as a fraction of its range. It grows with each step. */
+  maxStep = Infinity;
 
   constructor(
     readonly merit: Merit,
@@ -63,35 +68,35 @@ export class Descent {
   ) {
     const { size } = merit.mesh;
     this.controls = controls;
-    this.metric = new Metric(merit, shifts);
+    this.preconditioner = new Preconditioner(merit, shifts);
     this.gradient = zeros(size);
     this.trial = zeros(size);
     this.trialGradient = zeros(size);
     this.directions = new QuasiNewtonDirections(size);
   }
 
-  /** Brings everything up to date with `controls` and the merit's prices. False where they cannot be evaluated. */
+  /** Evaluates the merit and its gradient at `controls`. False if they are undefined. */
   refresh(): boolean {
     this.merit.evaluate(this.controls);
     if (!this.merit.differentiate(this.gradient)) return false;
-    this.arrive();
+    this.measure();
     return true;
   }
 
   /** Needs `refresh` first. Afterwards the merit's last evaluation is at `controls`. */
-  run(goal: Goal): DescentOutcome {
+  run(rule: StoppingRule): DescentOutcome {
     const values = [this.value];
-    for (let iteration = 0; iteration < goal.iterations; iteration++) {
-      const scale = goal.scaleOf(this.merit.objective);
+    for (let iteration = 0; iteration < rule.iterations; iteration++) {
+      const scale = rule.scaleOf(this.merit.objective);
       const { gap, distance } = this.optimality;
-      if (gap <= goal.gap * scale && distance <= goal.distance) return 'optimal';
-      if (iteration >= STALL_WINDOW && values[iteration - STALL_WINDOW] - this.value <= goal.stall * scale)
+      if (gap <= rule.gap * scale && distance <= rule.distance) return 'optimal';
+      if (iteration >= STALL_WINDOW && values[iteration - STALL_WINDOW] - this.value <= rule.stall * scale)
         return 'stalled';
-      const hasMoved = this.step(goal.stall * scale);
-      if (this.directions.promise <= goal.stall * scale) return 'optimal';
+      const hasMoved = this.step(rule.stall * scale);
+      if (this.directions.predictedDecrease <= rule.stall * scale) return 'optimal';
       if (!hasMoved) return 'stalled';
       values.push(this.value);
-      if (goal.observe(this)) return 'stopped';
+      if (rule.afterStep(this)) return 'stopped';
     }
     return 'unfinished';
   }
@@ -100,7 +105,7 @@ export class Descent {
   tryMove(candidate: Float64Array, margin: number): boolean {
     this.trial.set(candidate);
     if (!(this.evaluateTrial() < this.value - margin) || !this.merit.differentiate(this.trialGradient)) return false;
-    this.directions.forget();
+    this.directions.reset();
     this.acceptTrial();
     return true;
   }
@@ -108,48 +113,50 @@ export class Descent {
   private step(negligible: number): boolean {
     const { directions } = this;
     let length;
-    while ((length = this.searchAlong(directions.choose(this))) === 0) {
-      if (!this.refresh() || directions.promise <= negligible || !directions.retreat()) return false;
+    while ((length = this.lineSearch(directions.choose(this))) === 0) {
+      if (!this.refresh() || directions.predictedDecrease <= negligible || !directions.fallBack()) return false;
     }
-    directions.learn(this, this.trial, this.trialGradient, length);
+    directions.update(this, this.trial, this.trialGradient, length);
     this.acceptTrial();
-    this.reach *= REACH_GROWTH;
+    this.maxStep *= MAX_STEP_GROWTH;
     return true;
   }
 
-  private longestAllowed(direction: Float64Array): number {
+  private maxStepLength(direction: Float64Array): number {
     const { lower, upper } = this.merit.mesh;
-    if (this.reach >= 1) return 1;
+    if (this.maxStep >= 1) return 1;
     return direction.reduce(
-      (length, move, i) => Math.min(length, (this.reach * (upper[i] - lower[i])) / Math.abs(move) || 1),
+      (length, move, i) => Math.min(length, (this.maxStep * (upper[i] - lower[i])) / Math.abs(move) || 1),
       1,
     );
   }
 
-  /** The length of a good step, which is then the trial; or 0. */
-  private searchAlong(direction: Float64Array): number {
+  /** Returns the length of an acceptable step and leaves its end in `trial`, or returns 0. */
+  private lineSearch(direction: Float64Array): number {
     const { controls, gradient, trial, merit } = this;
-    let length = this.longestAllowed(direction);
-    for (let backtracks = 0; backtracks < MOST_BACKTRACKS; backtracks++) {
-      let promised = 0;
+    let length = this.maxStepLength(direction);
+    for (let backtracks = 0; backtracks < MAX_BACKTRACKS; backtracks++) {
+      let predicted = 0;
       for (let i = 0; i < trial.length; i++) {
         trial[i] = merit.mesh.clip(i, controls[i] + length * direction[i]);
-        promised += gradient[i] * (trial[i] - controls[i]);
+        predicted += gradient[i] * (trial[i] - controls[i]);
       }
-      if (!(promised < 0)) {
+      if (!(predicted < 0)) {
         length /= 4;
         continue;
       }
-      const rise = this.evaluateTrial() - this.value;
-      const isEnough = rise <= SUFFICIENT_FALL * promised + ROUNDING * Math.abs(this.value);
-      if (isEnough && merit.differentiate(this.trialGradient)) return length;
-      // The lowest point of the parabola through what is known.
-      length *= isEnough ? 0.5 : Math.min(0.5, Math.max(0.1, -promised / (2 * (rise - promised))));
+      const change = this.evaluateTrial() - this.value;
+      const isSufficient = change <= ARMIJO_FRACTION * predicted + ROUNDING_TOLERANCE * Math.abs(this.value);
+      if (isSufficient && merit.differentiate(this.trialGradient)) return length;
+      // Quadratic interpolation (Nocedal and Wright, Numerical Optimization, 2006, section 3.5).
+      length *= isSufficient ? 0.5 : Math.min(0.5, Math.max(0.1, -predicted / (2 * (change - predicted))));
     }
     return 0;
   }
 
-  /** Values are comparable only on the same steps, so where the trial refines them, the present point is redone. */
+  /**
+   * Values are comparable only on the same integration steps. If the trial refines them, the current point is redone.
+   */
   private evaluateTrial(): number {
     const { merit, trial } = this;
     const { revision } = merit.shooting;
@@ -161,12 +168,69 @@ export class Descent {
   private acceptTrial(): void {
     [this.controls, this.trial] = [this.trial, this.controls];
     [this.gradient, this.trialGradient] = [this.trialGradient, this.gradient];
-    this.arrive();
+    this.measure();
   }
 
-  private arrive(): void {
+  private measure(): void {
     this.value = this.merit.value;
-    this.metric.update(this.gradient);
-    this.optimality = measureOptimality(this.merit.mesh, this.controls, this.gradient, this.metric.curvature);
+    this.preconditioner.update(this.gradient);
+    this.optimality = measureOptimality(this.merit.mesh, this.controls, this.gradient, this.preconditioner.curvature);
+  }
+}
+
+const MEMORY = 12;
+
+/**
+ * Bertsekas's projected Newton method (SIAM J. Control Optim. 20, 1982), with limited-memory BFGS for the Newton step.
+ * A direction costs little beside the gradient, whatever the size of the model.
+ */
+class QuasiNewtonDirections implements Directions {
+  readonly predictedDecrease = Infinity;
+  readonly work = 0;
+  private readonly direction: Float64Array;
+  private readonly isFree: Uint8Array;
+  private readonly freeIndices: Int32Array;
+  private readonly memory = new SecantMemory(MEMORY);
+
+  constructor(size: number) {
+    this.direction = zeros(size);
+    this.isFree = new Uint8Array(size);
+    this.freeIndices = new Int32Array(size);
+  }
+
+  /**
+   * A variable that a scaled gradient step would take past its bound goes to that bound. The others take the BFGS step.
+   */
+  choose({ controls, gradient, preconditioner, merit: { mesh } }: Descent): Float64Array {
+    const { direction, isFree, freeIndices } = this;
+    let count = 0;
+    for (let k = 0, i = 0; i < mesh.size; k++) {
+      for (let j = 0; j < mesh.controls; j++, i++) {
+        const scaledGradientStep = controls[i] - gradient[i] / (mesh.weights[k] * preconditioner.at(i, j));
+        const free = scaledGradientStep > mesh.lower[i] && scaledGradientStep < mesh.upper[i];
+        isFree[i] = free ? 1 : 0;
+        direction[i] = free ? -gradient[i] : mesh.clip(i, scaledGradientStep) - controls[i];
+        if (free) freeIndices[count++] = i;
+      }
+    }
+    this.memory.applyInverse(direction, freeIndices.subarray(0, count), (vector) =>
+      preconditioner.solve(vector, isFree),
+    );
+    return direction;
+  }
+
+  update({ controls, gradient, preconditioner }: Descent, next: Float64Array, nextGradient: Float64Array): void {
+    const { step, change } = this.memory.remember(controls, next, gradient, nextGradient);
+    preconditioner.updateShifts(step, change);
+  }
+
+  fallBack(): boolean {
+    const canFallBack = !this.memory.isEmpty;
+    this.memory.forget();
+    return canFallBack;
+  }
+
+  reset(): void {
+    this.memory.forget();
   }
 }

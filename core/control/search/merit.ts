@@ -1,28 +1,33 @@
+/**
+ * The merit function that is minimised on one mesh: the augmented Lagrangian of Powell, Hestenes and Rockafellar
+ * (Nocedal and Wright, Numerical Optimization, 2006, section 17.4). Each inequality g ≤ 0, with multiplier μ and
+ * penalty weight ρ, adds to J the term
+ *
+ *   ψ(g) = μ g + ρ g² / 2   if μ + ρ g ≥ 0,   and   −μ² / 2ρ   otherwise.
+ *
+ * For a path constraint, ψ is integrated over time by the trapezoidal rule on the mesh's checks.
+ */
 import type { Hinge } from '../../numerics/chain-program';
 import { zeros } from '../../numerics/zeros';
 import type { ControlProblem } from '../problem/problem';
+import type { CheckTerms } from '../shooting/discrete-trajectory';
 import { resample, type Mesh } from '../shooting/mesh';
 import { Shooting, type Resolution } from '../shooting/shooting';
-import type { CheckTerms } from '../shooting/tape';
 
 /** The state of the augmented Lagrangian, which passes from one mesh to the next. */
-export interface Prices {
-  /** The size of each inequality: those of the path, then those of the end. */
+export interface Multipliers {
+  /** The scale of each inequality: path constraints first, then end constraints. */
   readonly scales: readonly number[];
-  /** What an excess of one scale costs, squared, in units of J. */
+  /** ρ for an inequality of scale 1, in units of J. */
   readonly penalty: number;
   readonly checks: readonly number[];
-  /** The price of a unit of each path excess for a unit of time, at each check. */
+  /** μ for each path constraint at each check, per unit of time. */
   readonly path: Float64Array;
   readonly end: Float64Array;
 }
 
-const MOST_REPEATED_PASSES = 12;
+const MAX_REPEATED_PASSES = 12;
 
-/**
- * What the search minimises on one mesh: J, plus the augmented Lagrangian of Powell, Hestenes and Rockafellar for each
- * inequality (Nocedal and Wright, Numerical Optimization, 17.4).
- */
 export class Merit implements CheckTerms {
   readonly firstCheck: number;
   readonly shooting: Shooting;
@@ -34,35 +39,37 @@ export class Merit implements CheckTerms {
   readonly pathExcess: Float64Array;
   /** J, then each excess. */
   readonly atEnd: Float64Array;
-  private readonly pathPrices: Float64Array;
-  private readonly endPrices: Float64Array;
+  private readonly pathMultipliers: Float64Array;
+  private readonly endMultipliers: Float64Array;
   private controls: Float64Array = zeros(0);
   private readonly weights: Float64Array;
-  private readonly pulled: Float64Array;
+  private readonly endGradient: Float64Array;
 
   constructor(
     readonly problem: ControlProblem,
     readonly mesh: Mesh,
     resolution: Resolution,
-    prices?: Prices,
+    multipliers?: Multipliers,
   ) {
     const { path, end, states, controls } = problem;
     this.shooting = new Shooting(problem, mesh, resolution);
-    this.scales = prices?.scales ?? new Array<number>(path.count + end.count - 1).fill(1);
-    this.penalty = prices?.penalty ?? 0;
+    this.scales = multipliers?.scales ?? new Array<number>(path.count + end.count - 1).fill(1);
+    this.penalty = multipliers?.penalty ?? 0;
     this.pathExcess = zeros(mesh.checks.length * path.count);
     this.firstCheck = path.count > 0 ? 0 : mesh.checks.length - 1;
-    this.pathPrices =
-      prices && path.count > 0 ? resample(prices.checks, prices.path, mesh.checks) : this.pathExcess.slice();
+    this.pathMultipliers =
+      multipliers && path.count > 0
+        ? resample(multipliers.checks, multipliers.path, mesh.checks)
+        : this.pathExcess.slice();
     this.atEnd = zeros(end.count);
-    this.endPrices = prices?.end.slice() ?? zeros(end.count - 1);
+    this.endMultipliers = multipliers?.end.slice() ?? zeros(end.count - 1);
     this.weights = zeros(Math.max(path.count, end.count));
-    this.pulled = zeros(states + controls);
+    this.endGradient = zeros(states + controls);
   }
 
-  get prices(): Prices {
+  get multipliers(): Multipliers {
     const { scales, penalty } = this;
-    return { scales, penalty, checks: this.mesh.checks, path: this.pathPrices, end: this.endPrices };
+    return { scales, penalty, checks: this.mesh.checks, path: this.pathMultipliers, end: this.endMultipliers };
   }
 
   /** Infinite where the equations cannot be solved. `controls` must not change before `differentiate`. */
@@ -71,21 +78,21 @@ export class Merit implements CheckTerms {
     const { path, end } = this.problem;
     this.controls = controls;
     if (!shooting.forward(controls)) return (this.value = Infinity);
-    const { tape } = shooting;
-    end.values.run(tape.data, tape.recordOf(tape.steps), atEnd);
+    const { trajectory } = shooting;
+    end.values.run(trajectory.data, trajectory.recordOf(trajectory.steps), atEnd);
     let value = (this.objective = atEnd[0]);
-    for (let i = 1; i < end.count; i++) value += surcharge(atEnd[i], this.endPrices[i - 1], this.endStiffness(i - 1));
-    for (let k = 0; path.count > 0 && k < tape.checkSteps.length; k++) {
-      path.values.run(tape.data, tape.recordOf(tape.checkSteps[k]), weights);
+    for (let i = 1; i < end.count; i++) value += penaltyTerm(atEnd[i], this.endMultipliers[i - 1], this.endRho(i - 1));
+    for (let k = 0; path.count > 0 && k < trajectory.checkSteps.length; k++) {
+      path.values.run(trajectory.data, trajectory.recordOf(trajectory.checkSteps[k]), weights);
       for (let i = 0; i < path.count; i++) pathExcess[k * path.count + i] = weights[i];
-      value += this.mesh.checkWeights[k] * this.pathSurcharge(k, weights);
+      value += this.mesh.checkWeights[k] * this.pathPenalty(k, weights);
     }
     return (this.value = Number.isFinite(value) ? value : Infinity);
   }
 
   /** The gradient at the controls last evaluated. It may refine the steps, and with them `value`. */
   differentiate(gradient: Float64Array): boolean {
-    for (let passes = 0; passes < MOST_REPEATED_PASSES && this.value < Infinity; passes++) {
+    for (let passes = 0; passes < MAX_REPEATED_PASSES && this.value < Infinity; passes++) {
       if (this.shooting.backward(gradient, this)) {
         return Number.isFinite(gradient.reduce((total, slope) => total + slope, 0));
       }
@@ -94,69 +101,69 @@ export class Merit implements CheckTerms {
     return false;
   }
 
-  /** What these excesses at a check add for a unit of time. */
-  pathSurcharge(check: number, excesses: Float64Array): number {
+  /** Σ ψ over the path constraints at one check. */
+  pathPenalty(check: number, excesses: Float64Array): number {
     const { count } = this.problem.path;
     let total = 0;
     for (let i = 0; i < count; i++)
-      total += surcharge(excesses[i], this.pathPrices[check * count + i], this.pathStiffness(i));
+      total += penaltyTerm(excesses[i], this.pathMultipliers[check * count + i], this.pathRho(i));
     return total;
   }
 
-  /** The multipliers that make the last evaluation's gradient that of the plain Lagrangian. */
-  pathPrice(check: number, index: number): number {
+  /** max(0, μ + ρ g). With these multipliers, the plain Lagrangian has the same gradient as the merit. */
+  nextPathMultiplier(check: number, index: number): number {
     const at = check * this.problem.path.count + index;
-    return Math.max(0, this.pathPrices[at] + this.pathStiffness(index) * this.pathExcess[at]);
+    return Math.max(0, this.pathMultipliers[at] + this.pathRho(index) * this.pathExcess[at]);
   }
 
-  endPrice(index: number): number {
-    return Math.max(0, this.endPrices[index] + this.endStiffness(index) * this.atEnd[index + 1]);
+  nextEndMultiplier(index: number): number {
+    return Math.max(0, this.endMultipliers[index] + this.endRho(index) * this.atEnd[index + 1]);
   }
 
-  pathStiffness(index: number): number {
+  pathRho(index: number): number {
     return this.penalty / (this.problem.span * this.scales[index] ** 2);
   }
 
   /**
-   * Moves to the new multipliers. Returns the largest excess in scales, and the first-order distance of J from the
-   * constrained optimum: the sum of each price times its excess.
+   * Updates the multipliers. Returns the largest excess relative to its scale, and |Σ μ g|, which is the distance of J
+   * from the constrained optimum to first order.
    */
-  updatePrices(): { violation: number; drift: number } {
+  updateMultipliers(): { violation: number; infeasibilityError: number } {
     const { count } = this.problem.path;
-    let [violation, drift] = [0, 0];
+    let [violation, infeasibilityError] = [0, 0];
     this.pathExcess.forEach((excess, at) => {
       const [check, index] = [Math.floor(at / count), at % count];
-      this.pathPrices[at] = this.pathPrice(check, index);
+      this.pathMultipliers[at] = this.nextPathMultiplier(check, index);
       violation = Math.max(violation, excess / this.scales[index]);
-      drift += this.mesh.checkWeights[check] * this.pathPrices[at] * excess;
+      infeasibilityError += this.mesh.checkWeights[check] * this.pathMultipliers[at] * excess;
     });
     this.atEnd.subarray(1).forEach((excess, index) => {
-      this.endPrices[index] = this.endPrice(index);
+      this.endMultipliers[index] = this.nextEndMultiplier(index);
       violation = Math.max(violation, excess / this.scales[count + index]);
-      drift += this.endPrices[index] * excess;
+      infeasibilityError += this.endMultipliers[index] * excess;
     });
-    return { violation, drift: Math.abs(drift) };
+    return { violation, infeasibilityError: Math.abs(infeasibilityError) };
   }
 
-  /** The Lagrangian's terms, at the prices of the last evaluation. */
-  pull(check: number, out: Float64Array): boolean {
-    const { weights, pulled } = this;
+  /** The gradient of the Lagrangian's terms at one check. The last check includes J, which gives λ(end). */
+  gradientAt(check: number, out: Float64Array): boolean {
+    const { weights, endGradient } = this;
     const { path, end } = this.problem;
-    let isPriced = false;
+    let isActive = false;
     for (let i = 0; i < path.count; i++) {
-      weights[i] = this.mesh.checkWeights[check] * this.pathPrice(check, i);
-      isPriced ||= weights[i] > 0;
+      weights[i] = this.mesh.checkWeights[check] * this.nextPathMultiplier(check, i);
+      isActive ||= weights[i] > 0;
     }
-    if (isPriced) this.pullback(path, check, weights, out);
-    if (check < this.mesh.checks.length - 1) return isPriced;
+    if (isActive) this.gradientOf(path, check, weights, out);
+    if (check < this.mesh.checks.length - 1) return isActive;
     weights[0] = 1;
-    for (let i = 1; i < end.count; i++) weights[i] = this.endPrice(i - 1);
-    this.pullback(end, check, weights, pulled);
-    for (let i = 0; i < out.length; i++) out[i] = pulled[i] + (isPriced ? out[i] : 0);
+    for (let i = 1; i < end.count; i++) weights[i] = this.nextEndMultiplier(i - 1);
+    this.gradientOf(end, check, weights, endGradient);
+    for (let i = 0; i < out.length; i++) out[i] = endGradient[i] + (isActive ? out[i] : 0);
     return true;
   }
 
-  /** The surcharges that belong to an interval, each with the terms that give the gradient of its excess. */
+  /** The penalty terms of an interval, each with the `terms` that give the gradient of its excess. */
   hingesOf(interval: number): (Pick<Hinge, 'offset' | 'weight' | 'share'> & { terms: CheckTerms })[] {
     const { path, end, span } = this.problem;
     const { checks, checksPerInterval, checkWeights } = this.mesh;
@@ -164,46 +171,46 @@ export class Merit implements CheckTerms {
     const hinges = [];
     for (let check = interval === 0 ? 0 : last - checksPerInterval + 1; check <= last; check++) {
       for (let i = 0, at = check * path.count; i < path.count; i++, at++) {
-        const [stiffness, duration] = [this.pathStiffness(i), checkWeights[check]];
-        const offset = this.pathExcess[at] + this.pathPrices[at] / stiffness;
+        const [rho, duration] = [this.pathRho(i), checkWeights[check]];
+        const offset = this.pathExcess[at] + this.pathMultipliers[at] / rho;
         hinges.push({
           offset,
-          weight: stiffness * duration,
+          weight: rho * duration,
           share: duration / span,
-          terms: this.single(path, i, check),
+          terms: this.termsOfOne(path, i, check),
         });
       }
     }
     for (let i = 1; last === checks.length - 1 && i < end.count; i++) {
-      const weight = this.endStiffness(i - 1);
-      const offset = this.atEnd[i] + this.endPrices[i - 1] / weight;
-      hinges.push({ offset, weight, share: 1, terms: this.single(end, i, last) });
+      const weight = this.endRho(i - 1);
+      const offset = this.atEnd[i] + this.endMultipliers[i - 1] / weight;
+      hinges.push({ offset, weight, share: 1, terms: this.termsOfOne(end, i, last) });
     }
     return hinges;
   }
 
-  private single(functions: ControlProblem['end'], index: number, firstCheck: number): CheckTerms {
+  private termsOfOne(functions: ControlProblem['end'], index: number, firstCheck: number): CheckTerms {
     const unit = zeros(functions.count).fill(1, index, index + 1);
     return {
       firstCheck,
-      pull: (check, out) => {
-        if (check === firstCheck) this.pullback(functions, check, unit, out);
+      gradientAt: (check, out) => {
+        if (check === firstCheck) this.gradientOf(functions, check, unit, out);
         return check === firstCheck;
       },
     };
   }
 
-  private pullback(functions: ControlProblem['end'], check: number, weights: Float64Array, out: Float64Array): void {
-    const { tape } = this.shooting;
-    functions.pullback.run(tape.data, tape.recordOf(tape.checkSteps[check]), out, weights);
+  private gradientOf(functions: ControlProblem['end'], check: number, weights: Float64Array, out: Float64Array): void {
+    const { trajectory } = this.shooting;
+    functions.weightedGradient.run(trajectory.data, trajectory.recordOf(trajectory.checkSteps[check]), out, weights);
   }
 
-  private endStiffness(index: number): number {
+  private endRho(index: number): number {
     return this.penalty / this.scales[this.problem.path.count + index] ** 2;
   }
 }
 
-function surcharge(excess: number, price: number, stiffness: number): number {
-  if (price + stiffness * excess < 0) return (-price * price) / (2 * stiffness);
-  return excess * (price + 0.5 * stiffness * excess);
+function penaltyTerm(excess: number, multiplier: number, rho: number): number {
+  if (multiplier + rho * excess < 0) return (-multiplier * multiplier) / (2 * rho);
+  return excess * (multiplier + 0.5 * rho * excess);
 }

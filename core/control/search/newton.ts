@@ -1,29 +1,34 @@
-import { solveChainProgram, type ChainProgram } from '../../numerics/chain-program';
+/**
+ * Newton's method with Levenberg-Marquardt damping. Its quadratic subproblem includes the bounds and the constraints,
+ * and is solved by an interior-point method (numerics/chain-program.ts). A direction costs O(states³), but singular
+ * arcs and path constraints do not slow the convergence, as they do that of quasi-Newton steps.
+ */
+import { solveChainProgram, type ChainProgram, type Hinge } from '../../numerics/chain-program';
 import { condensed } from '../../numerics/condense';
+import { RiccatiChain } from '../../numerics/riccati';
+import { zeros } from '../../numerics/zeros';
+import type { CheckTerms, DiscreteTrajectory } from '../shooting/discrete-trajectory';
 import type { Descent, Directions } from './descent';
-import { localModelOf, type LocalModel } from './local-model';
+import type { Merit } from './merit';
+import { controlSizes } from './optimality';
 
-/** The barrier ends at this share of J, where it no longer holds a control off a bound that matters. */
+/** The final barrier parameter, relative to J. It is too small to keep a control off an active bound. */
 const LAST_BARRIER = 1e-11;
-/** It starts at this many times what the last step promised. */
+/** The first barrier parameter is this multiple of the last predicted decrease. */
 const FIRST_BARRIER = 10;
 /** A control that ends this near a bound, relative to its range, and is pushed toward it, is put on it. */
-const SNAP = 1e-6;
-/** Well inside its bounds the subproblem is solved in fewer steps, but may slide into another valley. */
-const INSET = { usual: 1e-2, wary: 1e-5 };
+const SNAP_TOLERANCE = 1e-6;
+/** How far inside the bounds the subproblem starts. Further in is faster, but may lead to another local minimum. */
+const INSET = { usual: 1e-2, cautious: 1e-5 };
 /** Damping as the cost, in units of J, of moving every control across its range. */
-const DAMPING = { least: 1e-7, trusted: 1e-3, most: 1e7, growth: 8 };
+const DAMPING = { min: 1e-7, trusted: 1e-3, max: 1e7, growth: 8 };
 
-/**
- * Newton's method with the bounds and the constraints inside its subproblem, damped as Levenberg and Marquardt do.
- * A direction costs the cube of the number of states, but singular arcs and constraints on the path do not slow it.
- */
 export class NewtonDirections implements Directions {
-  promise = Infinity;
+  predictedDecrease = Infinity;
   work = 0;
   private damping = 0;
   private inset = INSET.usual;
-  private lastFall = Infinity;
+  private lastDecrease = Infinity;
 
   constructor(private readonly scaleOf: (objective: number) => number) {}
 
@@ -33,46 +38,47 @@ export class NewtonDirections implements Directions {
     const shares = controls.map((_, i) => mesh.weights[Math.floor(i / mesh.controls)] / (problem.span * mesh.controls));
     const lower = mesh.lower.map((bound, i) => bound - controls[i]);
     const upper = mesh.upper.map((bound, i) => bound - controls[i]);
-    const { model, work } = cheapestForm(localModelOf(merit, controls));
+    const { model, work } = cheapestForm(quadraticModelOf(merit, controls));
     const program: Omit<ChainProgram, 'damping' | 'inset'> = { ...model, gradient, lower, upper, shares };
     const last = LAST_BARRIER * scale;
-    const first = Math.max(1e3 * last, Math.min(optimality.gap, FIRST_BARRIER * this.lastFall));
+    const first = Math.max(1e3 * last, Math.min(optimality.gap, FIRST_BARRIER * this.lastDecrease));
     this.work = work + 2 * (problem.states + 2 * problem.controls) * merit.shooting.work;
     for (;;) {
-      const damping = shares.map((share, i) => (this.damping * scale * share) / ((upper[i] - lower[i]) ** 2 || 1));
+      const damping = shares.map((weight, i) => (this.damping * scale * weight) / ((upper[i] - lower[i]) ** 2 || 1));
       const { inputs, cost, solves } = solveChainProgram({ ...program, damping, inset: this.inset }, first, last);
       this.work += solves * workOfSolve(model.chain.stages, model.chain.width, model.hinges.length);
       const slope = inputs.reduce((total, move, i) => total + move * gradient[i], 0);
       const isNegligible = Math.abs(cost) <= 100 * last;
-      if ((cost < 0 && slope < 0) || isNegligible || !this.retreat()) {
-        this.lastFall = Math.abs(cost);
-        this.promise = this.damping <= DAMPING.trusted ? this.lastFall : Infinity;
+      if ((cost < 0 && slope < 0) || isNegligible || !this.fallBack()) {
+        this.lastDecrease = Math.abs(cost);
+        this.predictedDecrease = this.damping <= DAMPING.trusted ? this.lastDecrease : Infinity;
         return inputs.map((move, i) => {
           const bound = gradient[i] > 0 ? lower[i] : upper[i];
-          return Math.abs(move - bound) <= SNAP * (upper[i] - lower[i]) ? bound : move;
+          return Math.abs(move - bound) <= SNAP_TOLERANCE * (upper[i] - lower[i]) ? bound : move;
         });
       }
-      // The model has a minimum uphill, beyond a crest. Start nearer, and go straight to the damping that levels it.
+      // The model is not convex, and its minimum lies in an ascent direction. Start nearer to the current controls, and
+      // raise the damping at once to the level that cancels that minimum.
       const length = inputs.reduce((total, move, i) => total + shares[i] * (move / (upper[i] - lower[i]) || 0) ** 2, 0);
-      const levelling = Math.min((-2 * cost) / (scale * length), DAMPING.most);
-      if (this.inset === INSET.wary && levelling > this.damping) this.damping = levelling;
-      this.inset = INSET.wary;
+      const sufficientDamping = Math.min((-2 * cost) / (scale * length), DAMPING.max);
+      if (this.inset === INSET.cautious && sufficientDamping > this.damping) this.damping = sufficientDamping;
+      this.inset = INSET.cautious;
     }
   }
 
-  learn(_descent: Descent, _next: Float64Array, _nextGradient: Float64Array, length: number): void {
-    if (length === 1) this.damping = this.damping > DAMPING.least ? this.damping / DAMPING.growth : 0;
-    else if (length < 0.3) this.retreat();
+  update(_descent: Descent, _next: Float64Array, _nextGradient: Float64Array, length: number): void {
+    if (length === 1) this.damping = this.damping > DAMPING.min ? this.damping / DAMPING.growth : 0;
+    else if (length < 0.3) this.fallBack();
   }
 
-  retreat(): boolean {
-    if (this.damping >= DAMPING.most) return false;
-    this.damping = Math.max(DAMPING.growth * this.damping, DAMPING.least * DAMPING.growth ** 2);
+  fallBack(): boolean {
+    if (this.damping >= DAMPING.max) return false;
+    this.damping = Math.max(DAMPING.growth * this.damping, DAMPING.min * DAMPING.growth ** 2);
     return true;
   }
 
-  forget(): void {
-    this.promise = this.lastFall = Infinity;
+  reset(): void {
+    this.predictedDecrease = this.lastDecrease = Infinity;
   }
 }
 
@@ -84,11 +90,127 @@ const USUAL_SOLVES = 25;
 const workOfSolve = (stages: number, width: number, hinges: number): number =>
   width ** 2 * (stages + (stages * width * (stages > 1 ? 1 : 0.25) + hinges / 2) / PRODUCTS_PER_WORK);
 
-/** The model as it is or without its states, and the work of making it so. */
-function cheapestForm(model: LocalModel): { model: LocalModel; work: number } {
+/** The cheaper of the Riccati form and the condensed form (with the states eliminated), and the work of converting. */
+function cheapestForm(model: QuadraticModel): { model: QuadraticModel; work: number } {
   const { stages, width, inputs } = model.chain;
   const size = (stages + 1) * inputs;
   const work = (stages * width * size * (width + size / 6)) / PRODUCTS_PER_WORK;
   const saving = workOfSolve(stages, width, model.hinges.length) - workOfSolve(1, size, model.hinges.length);
   return USUAL_SOLVES * saving > work ? { model: condensed(model), work } : { model, work: 0 };
+}
+
+/** The relative step of the differences of the gradient. */
+const DIFFERENCE_STEP = 1e-6;
+/** The size of a compartment that is still empty, as a fraction of its peak. */
+const EMPTY_FRACTION = 1e-6;
+
+interface QuadraticModel {
+  chain: RiccatiChain;
+  hessians: Float64Array;
+  hinges: readonly Hinge[];
+}
+
+/**
+ * The merit to second order, interval by interval. The linearised dynamics and constraints are exact, from the discrete
+ * adjoint. The Hessian of the Lagrangian is by differences of its exact gradient. The merit's gradient must be up to
+ * date, and its stored trajectory is overwritten.
+ */
+function quadraticModelOf(merit: Merit, controls: Float64Array): QuadraticModel {
+  const { problem, mesh } = merit;
+  const { trajectory } = merit.shooting;
+  const { states } = problem;
+  const intervals = mesh.nodes.length - 1;
+  const chain = new RiccatiChain(intervals, states, problem.controls);
+  const { width } = chain;
+  const hessians = zeros(chain.hessians.length);
+  const hinges: Hinge[] = [];
+  const differenceSteps = new DifferenceSteps(merit, controls);
+  const adjoint = zeros(states);
+  const z = zeros(width);
+
+  for (let k = intervals - 1; k >= 0; k--) {
+    const at = trajectory.recordOf(trajectory.stepOfNode(k));
+    z.set(trajectory.data.subarray(at + 1, at + 1 + states));
+    z.set(controls.subarray(k * problem.controls, (k + 2) * problem.controls), states);
+    const gradientOf = (endAdjoint: Float64Array, terms?: CheckTerms): Float64Array =>
+      intervalGradient(trajectory, k, endAdjoint, terms);
+    for (let i = 0; i < states; i++) {
+      const unit = zeros(states).fill(1, i, i + 1);
+      chain.transitions.set(gradientOf(unit), (k * states + i) * width);
+    }
+    for (const { terms, ...hinge } of merit.hingesOf(k)) {
+      hinges.push({ ...hinge, stage: k, row: gradientOf(zeros(states), terms) });
+    }
+
+    const base = gradientOf(adjoint, merit);
+    const steps = z.map((value, column) => differenceSteps.at(k, column, value));
+    const hessian = hessians.subarray(k * width * width, (k + 1) * width * width);
+    steps.forEach((step, column) => {
+      if (step === 0) return;
+      trajectory.reintegrate(k, z.with(column, z[column] + step));
+      gradientOf(adjoint, merit).forEach(
+        (slope, row) => (hessian[row * width + column] = (slope - base[row]) / step || 0),
+      );
+    });
+    symmetrise(hessian, steps, base);
+    adjoint.set(base.subarray(0, states));
+  }
+  return { chain, hessians, hinges };
+}
+
+/** The gradient of endAdjoint · x(end of the interval) + terms, by the interval's first state and its controls. */
+function intervalGradient(
+  trajectory: DiscreteTrajectory,
+  interval: number,
+  endAdjoint: Float64Array,
+  terms?: CheckTerms,
+): Float64Array {
+  const { states, controls } = trajectory.problem;
+  const gradient = zeros(states + 2 * controls);
+  gradient.set(endAdjoint);
+  trajectory.backward(interval, gradient, gradient, states, terms);
+  return gradient;
+}
+
+/** Of the two estimates of a mixed derivative, keeps the one with less rounding in it. */
+function symmetrise(hessian: Float64Array, steps: Float64Array, slopes: Float64Array): void {
+  const width = steps.length;
+  for (let i = 0; i < width; i++) {
+    for (let j = 0; j < i; j++) {
+      const isColumnBetter = Math.abs(slopes[i] * steps[i]) < Math.abs(slopes[j] * steps[j]);
+      const value = hessian[isColumnBetter ? i * width + j : j * width + i];
+      hessian[i * width + j] = hessian[j * width + i] = steps[i] === 0 || steps[j] === 0 ? 0 : value;
+    }
+  }
+}
+
+/** The step of each finite difference. Accumulated totals get none, since everything is linear in them. */
+class DifferenceSteps {
+  private readonly minSizes: number[];
+  private readonly sizes: number[];
+
+  constructor(
+    private readonly merit: Merit,
+    controls: Float64Array,
+  ) {
+    const { problem, mesh, shooting } = merit;
+    const { trajectory } = shooting;
+    this.sizes = controlSizes(mesh, controls);
+    this.minSizes = Array.from({ length: problem.compartments }, (_, i) => {
+      const peak = trajectory.checkSteps.reduce(
+        (largest, step) => Math.max(largest, Math.abs(trajectory.data[trajectory.recordOf(step) + 1 + i])),
+        0,
+      );
+      return EMPTY_FRACTION * (peak || 1);
+    });
+  }
+
+  at(interval: number, column: number, value: number): number {
+    const { problem, mesh } = this.merit;
+    if (column < problem.compartments) return DIFFERENCE_STEP * (Math.abs(value) + this.minSizes[column]);
+    if (column < problem.states) return 0;
+    const index = interval * problem.controls + column - problem.states;
+    const step = DIFFERENCE_STEP * this.sizes[index % problem.controls];
+    return value + step > mesh.upper[index] ? -step : step;
+  }
 }

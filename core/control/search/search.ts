@@ -1,13 +1,13 @@
 import type { ControlProblem } from '../problem/problem';
 import type { Iteration } from '../result';
 
-/** Where the optimum is 0, J is measured against this share of its value for a first guess. */
-const SMALLEST_SCALE = 1e-7;
-/** Bounds the whole effort, in steps of the equations times their number: about half a minute. */
-const MOST_WORK = 6e8;
-const COSTLY_SHARE = 0.15;
+/** Where the optimal J is near 0, its errors are relative to this fraction of J at an initial guess. */
+const MIN_SCALE = 1e-7;
+/** The limit on integration steps × equations for one optimisation: about half a minute. */
+const MAX_WORK = 6e8;
+const COSTLY_FRACTION = 0.15;
 
-/** What all the starts and meshes of one optimisation share. */
+/** The state that is common to all starts and meshes: the work done so far, and the scale of J. */
 export class Search {
   iterations = 0;
   private work = 0;
@@ -19,11 +19,11 @@ export class Search {
   ) {}
 
   get isExhausted(): boolean {
-    return this.work > MOST_WORK;
+    return this.work > MAX_WORK;
   }
 
   get isCostly(): boolean {
-    return this.work > COSTLY_SHARE * MOST_WORK;
+    return this.work > COSTLY_FRACTION * MAX_WORK;
   }
 
   noteFirstObjective(objective: number): void {
@@ -31,8 +31,8 @@ export class Search {
   }
 
   readonly scaleOf = (objective: number): number => {
-    const floor = this.smallestFirstObjective < Infinity ? SMALLEST_SCALE * this.smallestFirstObjective : 0;
-    return Math.max(Math.abs(objective), floor, Number.MIN_VALUE);
+    const minScale = this.smallestFirstObjective < Infinity ? MIN_SCALE * this.smallestFirstObjective : 0;
+    return Math.max(Math.abs(objective), minScale, Number.MIN_VALUE);
   };
 
   spend(work: number): void {

@@ -1,22 +1,27 @@
+/**
+ * Solves the discretised problem on one mesh: by descent alone, or within the method of multipliers if it has
+ * constraints.
+ */
+import { evaluate } from '../../expression/evaluate';
+import type { Inequality } from '../problem/formulation';
 import type { ControlProblem } from '../problem/problem';
 import type { Iteration } from '../result';
 import type { Mesh } from '../shooting/mesh';
 import type { Resolution } from '../shooting/shooting';
-import { Descent, type DescentOutcome, type Goal } from './descent';
-import { Merit, type Prices } from './merit';
+import { Descent, type DescentOutcome, type StoppingRule } from './descent';
+import { Merit, type Multipliers } from './merit';
 import { NewtonDirections } from './newton';
-import { firstPrices } from './prices';
-import { irregularControls, jumpToLaw } from './pontryagin-moves';
 import type { Search } from './search';
+import { nonConvexControls, tryStrongVariation } from './strong-variations';
 
-const MOST_PRICE_UPDATES = 40;
-const MOST_JUMPS = 30;
+const MAX_MULTIPLIER_UPDATES = 40;
+const MAX_STRONG_VARIATIONS = 30;
 /** The penalty grows by this factor after an update that does not cut the error by `EXPECTED_PROGRESS`. */
 const PENALTY_GROWTH = 4;
 const EXPECTED_PROGRESS = 0.4;
-/** A violation has come to stay when this many updates leave 99 % of it, although it outweighs J. */
-const FUTILE_UPDATES = 4;
-const OUTWEIGHS = 100;
+/** The problem is infeasible if this many updates leave 99% of the violation, while Σ μ g is this many times J. */
+const INFEASIBLE_UPDATES = 4;
+const INFEASIBLE_FACTOR = 100;
 
 export interface Guess {
   problem: ControlProblem;
@@ -24,17 +29,19 @@ export interface Guess {
   controls: Float64Array;
   resolution: Resolution;
   history: Iteration[];
-  prices?: Prices;
+  multipliers?: Multipliers;
   shifts?: Float64Array;
 }
 
-export interface Accuracy extends Pick<Goal, 'gap' | 'distance' | 'stall' | 'iterations'> {
-  /** The largest excess of a constraint, in its scale, and the largest relative error of J that excesses may cause. */
+export interface Accuracy extends Pick<StoppingRule, 'gap' | 'distance' | 'stall' | 'iterations'> {
+  /**
+   * The largest excess of a constraint, relative to its scale, and the largest relative error of J that excesses cause.
+   */
   violation: number;
-  drift: number;
+  infeasibilityError: number;
   usesNewton?: boolean;
-  /** The first `Descent.reach`. */
-  reach?: number;
+  /** The initial `Descent.maxStep`. */
+  maxStep?: number;
 }
 
 /** The best controls on one mesh. The merit's last evaluation is at them. */
@@ -43,9 +50,9 @@ export interface MeshSolution extends Required<Guess> {
   objective: number;
   outcome: DescentOutcome | 'infeasible';
   violation: number;
-  /** In units of J: what excesses may be worth, and what may be left to gain on this mesh. */
-  drift: number;
-  shortfall: number;
+  /** In units of J: the error caused by violated constraints, and the decrease that is still possible on this mesh. */
+  infeasibilityError: number;
+  remainingDecrease: number;
 }
 
 /** Undefined where the equations cannot be solved for the guess. `isKnown` ends the search early. */
@@ -56,11 +63,11 @@ export function solveOnMesh(
   isKnown?: (descent: Descent) => boolean,
 ): MeshSolution | undefined {
   const { problem, mesh, controls, resolution, history } = guess;
-  const prices = guess.prices ?? (problem.isConstrained ? firstPrices(problem, guess) : undefined);
-  const merit = new Merit(problem, mesh, resolution, prices);
+  const multipliers = guess.multipliers ?? (problem.isConstrained ? initialMultipliers(problem, guess) : undefined);
+  const merit = new Merit(problem, mesh, resolution, multipliers);
   const descent = new Descent(merit, controls, guess.shifts);
   if (!descent.refresh()) return undefined;
-  descent.reach = accuracy.reach ?? Infinity;
+  descent.maxStep = accuracy.maxStep ?? Infinity;
   if (accuracy.usesNewton) descent.directions = new NewtonDirections(search.scaleOf);
   if (history.length === 0) search.noteFirstObjective(merit.objective);
 
@@ -68,70 +75,101 @@ export function solveOnMesh(
     search.spend(merit.shooting.spent);
     merit.shooting.spent = 0;
   };
-  const goal: Goal = {
+  const rule: StoppingRule = {
     ...accuracy,
     scaleOf: search.scaleOf,
-    observe: () => {
+    afterStep: () => {
       search.record(history, merit.objective, descent.optimality.gap);
       spendPasses();
       search.spend(descent.directions.work);
       return search.isExhausted || (isKnown?.(descent) ?? false);
     },
   };
-  const ending = problem.isConstrained
-    ? minimiseWithinConstraints(descent, goal, accuracy)
-    : { outcome: minimise(descent, goal), violation: 0, drift: 0 };
+  const end = problem.isConstrained
+    ? minimiseWithinConstraints(descent, rule, accuracy)
+    : { outcome: minimise(descent, rule), violation: 0, infeasibilityError: 0 };
   spendPasses();
   const { objective } = merit;
-  const { shifts } = descent.metric;
-  const shortfall = Math.min(descent.optimality.gap, descent.directions.promise);
+  const { shifts } = descent.preconditioner;
+  const remainingDecrease = Math.min(descent.optimality.gap, descent.directions.predictedDecrease);
   return {
     ...guess,
-    ...ending,
+    ...end,
     descent,
     objective,
-    shortfall,
+    remainingDecrease,
     shifts,
     controls: descent.controls,
-    prices: merit.prices,
+    multipliers: merit.multipliers,
   };
 }
 
-function minimise(descent: Descent, goal: Goal): DescentOutcome {
-  let outcome = descent.run(goal);
-  const irregular = irregularControls(descent);
-  for (let jumps = 0; jumps < MOST_JUMPS && irregular.length > 0 && outcome !== 'stopped'; jumps++) {
-    if (!jumpToLaw(descent, irregular, goal.gap * goal.scaleOf(descent.merit.objective))) break;
-    outcome = descent.run(goal);
+function minimise(descent: Descent, rule: StoppingRule): DescentOutcome {
+  let outcome = descent.run(rule);
+  const nonConvex = nonConvexControls(descent);
+  for (let count = 0; count < MAX_STRONG_VARIATIONS && nonConvex.length > 0 && outcome !== 'stopped'; count++) {
+    if (!tryStrongVariation(descent, nonConvex, rule.gap * rule.scaleOf(descent.merit.objective))) break;
+    outcome = descent.run(rule);
   }
   return outcome;
 }
 
-/** The method of multipliers. Early minimisations are rough, since their prices are wrong anyway. */
+/** The method of multipliers: minimise, update μ, and raise ρ if the violation falls too slowly. */
 function minimiseWithinConstraints(
   descent: Descent,
-  goal: Goal,
+  rule: StoppingRule,
   accuracy: Accuracy,
-): Pick<MeshSolution, 'outcome' | 'violation' | 'drift'> {
+): Pick<MeshSolution, 'outcome' | 'violation' | 'infeasibilityError'> {
   const { merit } = descent;
   const violations: number[] = [];
   let previousError = Infinity;
   for (;;) {
-    const outcome = minimise(descent, goal);
-    const { violation, drift } = merit.updatePrices();
-    const scale = goal.scaleOf(merit.objective);
-    const error = Math.max(violation / accuracy.violation, drift / (accuracy.drift * scale));
-    if (error <= 1 || outcome === 'stopped') return { outcome, violation, drift };
+    const outcome = minimise(descent, rule);
+    const { violation, infeasibilityError } = merit.updateMultipliers();
+    const scale = rule.scaleOf(merit.objective);
+    const error = Math.max(violation / accuracy.violation, infeasibilityError / (accuracy.infeasibilityError * scale));
+    if (error <= 1 || outcome === 'stopped') return { outcome, violation, infeasibilityError };
 
-    const isStuck = violation > Math.max(0.99 * (violations.at(-FUTILE_UPDATES) ?? Infinity), accuracy.violation);
-    if (isStuck && drift > OUTWEIGHS * scale) return { outcome: 'infeasible', violation, drift };
-    if (violations.push(violation) === MOST_PRICE_UPDATES) return { outcome: 'unfinished', violation, drift };
+    const isStuck = violation > Math.max(0.99 * (violations.at(-INFEASIBLE_UPDATES) ?? Infinity), accuracy.violation);
+    if (isStuck && infeasibilityError > INFEASIBLE_FACTOR * scale)
+      return { outcome: 'infeasible', violation, infeasibilityError };
+    if (violations.push(violation) === MAX_MULTIPLIER_UPDATES)
+      return { outcome: 'unfinished', violation, infeasibilityError };
     if (error > EXPECTED_PROGRESS * previousError) {
       merit.penalty *= PENALTY_GROWTH;
     }
     if (error > EXPECTED_PROGRESS * previousError || descent.directions instanceof NewtonDirections)
-      descent.directions.forget();
+      descent.directions.reset();
     previousError = error;
     descent.refresh();
   }
+}
+
+/** The initial penalty weight ρ, as a multiple of J. */
+const INITIAL_PENALTY = 10;
+
+/** Multipliers of 0, a scale for each inequality, and a penalty proportional to J. */
+function initialMultipliers(problem: ControlProblem, { mesh, controls, resolution }: Guess): Multipliers {
+  const merit = new Merit(problem, mesh, resolution);
+  const { pathInequalities, endInequalities } = problem.formulation;
+  const middle = mesh.lower.map((low, i) => (low + mesh.upper[i]) / 2);
+  // The scales come from the same controls for every start, so that their violations are comparable.
+  if (merit.evaluate(middle) === Infinity) merit.evaluate(controls);
+  const largestOnPath = (index: number): number =>
+    merit.pathExcess.reduce(
+      (largest, excess, at) => Math.max(largest, at % pathInequalities.length === index ? Math.abs(excess) : 0),
+      0,
+    );
+  const scales = [
+    ...pathInequalities.map((inequality, i) => scaleOf(problem, inequality, largestOnPath(i))),
+    ...endInequalities.map((inequality, i) => scaleOf(problem, inequality, Math.abs(merit.atEnd[i + 1]))),
+  ];
+  return { ...merit.multipliers, scales, penalty: INITIAL_PENALTY * (Math.abs(merit.objective) || 1) };
+}
+
+/** The size of the bound. For a bound of 0: the size of the quantity at the start, or under an initial guess. */
+function scaleOf({ scenario }: ControlProblem, { bound, constraint }: Inequality, typicalExcess: number): number {
+  const sizeAtStart = (expr: Inequality['bound']): number => Math.abs(evaluate(expr, scenario.valueOf));
+  const ownSize = constraint.kind === 'integral' ? 0 : sizeAtStart(constraint.value.expr);
+  return sizeAtStart(bound) || ownSize || typicalExcess || 1;
 }

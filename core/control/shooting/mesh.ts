@@ -5,18 +5,20 @@ import { ModelError } from '../../diagnostics/errors';
 import { zeros } from '../../numerics/zeros';
 import type { ControlProblem } from '../problem/problem';
 
-/** A jump in time lies between two nodes this share of the span to each side of it, so that controls can jump too. */
+/** A jump in time gets a node on each side, at this fraction of the time span, so that the controls can jump too. */
 const JUMP_HALF_WIDTH = 1e-9;
-/** A general cost may be undefined on a bound, as u log(u) is, so its control stays this share of the range inside. */
+/** A cost such as u log(u) is undefined on a bound, so such a control stays this fraction of its range inside. */
 const BOUND_INSET = 1e-13;
 
 /** The times between which controls are linear. A vector on a mesh holds every control at node 0, then at node 1... */
 export class Mesh {
   readonly controls: number;
   readonly size: number;
-  /** The time that each node stands for: half of the intervals beside it. */
+  /** The weights of the trapezoidal rule: half of the two intervals beside each node. */
   readonly weights: Float64Array;
-  /** The times at which constraints on the path are imposed. At the nodes alone, controls would ring between them. */
+  /**
+   * The times at which path constraints are imposed: nodes and midpoints. With nodes alone, controls would oscillate.
+   */
   readonly checks: readonly number[];
   readonly checksPerInterval: number;
   readonly checkWeights: Float64Array;
@@ -54,8 +56,8 @@ export class Mesh {
     return value < low ? low : value > high ? high : value;
   }
 
-  /** Controls given at other times, brought onto this mesh and within its bounds. */
-  adopt(times: readonly number[], values: ArrayLike<number>): Float64Array {
+  /** Interpolates controls given at other times to this mesh, and clips them to the bounds. */
+  interpolate(times: readonly number[], values: ArrayLike<number>): Float64Array {
     const controls = resample(times, values, this.nodes);
     for (let i = 0; i < controls.length; i++) controls[i] = this.clip(i, controls[i]);
     return controls;
@@ -74,18 +76,18 @@ function weightsOf(times: readonly number[]): Float64Array {
   return weights;
 }
 
-/** Rows of numbers along `from`, joined by straight lines and read at `to`. */
+/** Linear interpolation of rows of values, from the times `from` to the times `to`. */
 export function resample(from: readonly number[], values: ArrayLike<number>, to: readonly number[]): Float64Array {
   const width = values.length / from.length;
   const out = zeros(to.length * width);
   let row = 0;
   for (let k = 0; k < to.length; k++) {
     while (row < from.length - 2 && from[row + 1] <= to[k]) row++;
-    const share = Math.min(1, Math.max(0, (to[k] - from[row]) / (from[row + 1] - from[row])));
+    const fraction = Math.min(1, Math.max(0, (to[k] - from[row]) / (from[row + 1] - from[row])));
     for (let j = 0; j < width; j++) {
       const left = values[row * width + j];
       const right = values[(row + 1) * width + j];
-      out[k * width + j] = share === 1 ? right : left + share * (right - left);
+      out[k * width + j] = fraction === 1 ? right : left + fraction * (right - left);
     }
   }
   return out;

@@ -1,7 +1,7 @@
 import { factorise, solve, solveTransposed } from '../../numerics/lu';
 import { zeros } from '../../numerics/zeros';
+import { BoundRecordKernel } from '../problem/hamiltonian';
 import type { ControlProblem } from '../problem/problem';
-import { BoundRecordKernel } from '../problem/record-kernels';
 import { placeStage, type Stepper } from './stepper';
 
 const NODES = [1 / 3, 1];
@@ -30,8 +30,8 @@ export class Radau implements Stepper {
   private readonly matrix: Float64Array;
   private readonly pivots: Int32Array;
   private readonly vector: Float64Array;
-  private readonly rates: Float64Array[];
-  private readonly pulled: Float64Array;
+  private readonly stageRates: Float64Array[];
+  private readonly gradient: Float64Array;
 
   constructor(private readonly problem: ControlProblem) {
     const { states, controls, width, formulation, constants } = problem;
@@ -42,39 +42,39 @@ export class Radau implements Stepper {
     this.matrix = zeros(4 * states * states);
     this.pivots = new Int32Array(2 * states);
     this.vector = zeros(2 * states);
-    this.rates = NODES.map(() => zeros(states));
-    this.pulled = zeros(states + controls);
+    this.stageRates = NODES.map(() => zeros(states));
+    this.gradient = zeros(states + controls);
   }
 
-  forward(tape: Float64Array, at: number): void {
-    const { states, width, flow } = this.problem;
+  forward(data: Float64Array, at: number): void {
+    const { states, width, rates } = this.problem;
     const { vector, error } = this;
-    const [first, last] = this.rates;
+    const [first, last] = this.stageRates;
     const next = at + this.stride;
-    placeStage(tape, at, next, this.stageAt(at, 0), NODES[0], 1 + states, width);
-    for (let stage = 0; stage < 2; stage++) tape.copyWithin(this.stageAt(at, stage) + 1, at + 1, at + 1 + states);
-    if (!this.solveStages(tape, at)) {
+    placeStage(data, at, next, this.stageAt(at, 0), NODES[0], 1 + states, width);
+    for (let stage = 0; stage < 2; stage++) data.copyWithin(this.stageAt(at, stage) + 1, at + 1, at + 1 + states);
+    if (!this.solveStages(data, at)) {
       error.fill(NaN);
       return;
     }
-    flow.values.run(tape, next, last);
-    tape.set(last, next + width);
+    rates.run(data, next, last);
+    data.set(last, next + width);
 
     // The rates at the start, against those that the stages predict there; the solve damps the stiff parts.
-    const weight = ESTIMATE_SCALE * (tape[next] - tape[at]);
+    const weight = ESTIMATE_SCALE * (data[next] - data[at]);
     for (let i = 0; i < states; i++) {
-      vector[2 * i] = vector[2 * i + 1] = weight * (tape[at + width + i] - 1.5 * first[i] + 0.5 * last[i]);
+      vector[2 * i] = vector[2 * i + 1] = weight * (data[at + width + i] - 1.5 * first[i] + 0.5 * last[i]);
     }
     solve(this.matrix, 2 * states, this.pivots, vector);
     for (let i = 0; i < states; i++) error[i] = vector[2 * i + 1];
   }
 
-  backward(tape: Float64Array, at: number, adjoint: Float64Array, byControls: Float64Array): number {
-    const { states, controls, flow } = this.problem;
-    const { vector, pulled } = this;
-    const [seed] = this.rates;
-    const h = tape[at + this.stride] - tape[at];
-    if (!this.factorise(tape, at)) return 2;
+  backward(data: Float64Array, at: number, adjoint: Float64Array, byControls: Float64Array): number {
+    const { states, controls, hamiltonianGradient } = this.problem;
+    const { vector, gradient } = this;
+    const [stageAdjoint] = this.stageRates;
+    const h = data[at + this.stride] - data[at];
+    if (!this.factorise(data, at)) return 2;
     for (let i = 0; i < states; i++) {
       vector[2 * i] = 0;
       vector[2 * i + 1] = adjoint[i];
@@ -85,11 +85,11 @@ export class Radau implements Stepper {
     byControls.fill(0);
     for (let stage = 0; stage < 2; stage++) {
       const [a, b] = [h * COEFFICIENTS[0][stage], h * COEFFICIENTS[1][stage]];
-      for (let i = 0; i < states; i++) seed[i] = a * vector[2 * i] + b * vector[2 * i + 1];
-      flow.pullback.run(tape, this.stageAt(at, stage), pulled, seed);
+      for (let i = 0; i < states; i++) stageAdjoint[i] = a * vector[2 * i] + b * vector[2 * i + 1];
+      hamiltonianGradient.run(data, this.stageAt(at, stage), gradient, stageAdjoint);
       for (let j = 0; j < controls; j++) {
-        byControls[j] += (1 - NODES[stage]) * pulled[states + j];
-        byControls[controls + j] += NODES[stage] * pulled[states + j];
+        byControls[j] += (1 - NODES[stage]) * gradient[states + j];
+        byControls[controls + j] += NODES[stage] * gradient[states + j];
       }
     }
     return 1;
@@ -100,54 +100,55 @@ export class Radau implements Stepper {
     return stage === 0 ? at + this.problem.width + this.problem.states : at + this.stride;
   }
 
-  private solveStages(tape: Float64Array, at: number): boolean {
+  private solveStages(data: Float64Array, at: number): boolean {
     let correction = Infinity;
     for (let iteration = 0; iteration < NEWTON_ITERATIONS; iteration++) {
-      if ((correction > FRESH_JACOBIAN_ABOVE || iteration > 4) && !this.factorise(tape, at)) return false;
-      correction = this.correctStages(tape, at);
+      if ((correction > FRESH_JACOBIAN_ABOVE || iteration > 4) && !this.factorise(data, at)) return false;
+      correction = this.correctStages(data, at);
       if (!(correction > NEWTON_TOLERANCE)) return correction >= 0;
     }
     return false;
   }
 
   /** One step of Newton's method. Returns its size relative to the state's. */
-  private correctStages(tape: Float64Array, at: number): number {
-    const { states, compartments, flow } = this.problem;
-    const { vector, rates } = this;
-    const h = tape[at + this.stride] - tape[at];
-    for (let stage = 0; stage < 2; stage++) flow.values.run(tape, this.stageAt(at, stage), rates[stage]);
+  private correctStages(data: Float64Array, at: number): number {
+    const { states, compartments, rates } = this.problem;
+    const { vector, stageRates } = this;
+    const h = data[at + this.stride] - data[at];
+    for (let stage = 0; stage < 2; stage++) rates.run(data, this.stageAt(at, stage), stageRates[stage]);
     for (let stage = 0; stage < 2; stage++) {
       const [a, b] = COEFFICIENTS[stage];
       const record = this.stageAt(at, stage);
       for (let i = 0; i < states; i++) {
-        vector[2 * i + stage] = tape[at + 1 + i] - tape[record + 1 + i] + h * (a * rates[0][i] + b * rates[1][i]);
+        vector[2 * i + stage] =
+          data[at + 1 + i] - data[record + 1 + i] + h * (a * stageRates[0][i] + b * stageRates[1][i]);
       }
     }
     solve(this.matrix, 2 * states, this.pivots, vector);
 
     let largest = Number.MIN_VALUE;
-    for (let i = 0; i < compartments; i++) largest = Math.max(largest, Math.abs(tape[at + 1 + i]));
+    for (let i = 0; i < compartments; i++) largest = Math.max(largest, Math.abs(data[at + 1 + i]));
     let correction = 0;
     for (let stage = 0; stage < 2; stage++) {
       const record = this.stageAt(at, stage);
       for (let i = 0; i < states; i++) {
         const change = vector[2 * i + stage];
-        tape[record + 1 + i] += change;
+        data[record + 1 + i] += change;
         // Rounding in the largest compartment leaks into the others.
-        const size = Math.abs(tape[record + 1 + i]) + 1e-3 * largest;
+        const size = Math.abs(data[record + 1 + i]) + 1e-3 * largest;
         if (i < compartments) correction = Math.max(correction, Math.abs(change) / size);
       }
     }
     return correction;
   }
 
-  private factorise(tape: Float64Array, at: number): boolean {
+  private factorise(data: Float64Array, at: number): boolean {
     const { states } = this.problem;
     const { matrix, jacobian } = this;
     const size = 2 * states;
-    const h = tape[at + this.stride] - tape[at];
+    const h = data[at + this.stride] - data[at];
     for (let stage = 0; stage < 2; stage++) {
-      this.jacobianKernel.run(tape, this.stageAt(at, stage), jacobian);
+      this.jacobianKernel.run(data, this.stageAt(at, stage), jacobian);
       const [a, b] = [h * COEFFICIENTS[0][stage], h * COEFFICIENTS[1][stage]];
       for (let i = 0; i < states; i++) {
         for (let k = 0; k < states; k++) {

@@ -4,97 +4,99 @@ import { placeStage, type Stepper } from './stepper';
 
 /** The method is stable while the step times the fastest rate of decay is below 2.78. */
 export const STABLE_STEP = 2.5;
-/** Stages that agree this well say nothing about the fastest rate, and show no instability either. */
-export const AGREEING_STAGES = 1e-2;
+/** Stages that differ by less than this, relatively, give no estimate of the fastest rate and show no instability. */
+export const MIN_STAGE_DIFFERENCE = 1e-2;
 
 /** The classical fourth-order method. The rates at the end of a step give a third-order estimate for free. */
 export class RungeKutta implements Stepper {
   readonly stride: number;
   readonly errorOrder = 4;
   readonly error: Float64Array;
-  private readonly rates: Float64Array;
+  private readonly stageRates: Float64Array;
   private readonly total: Float64Array;
-  private readonly seed: Float64Array;
-  private readonly earlierSeed: Float64Array;
-  private readonly pulled: Float64Array;
-  private readonly earlierPulled: Float64Array;
+  private readonly stageAdjoint: Float64Array;
+  private readonly thirdAdjoint: Float64Array;
+  private readonly gradient: Float64Array;
+  private readonly thirdGradient: Float64Array;
 
   constructor(private readonly problem: ControlProblem) {
     const { states, controls, width } = problem;
     this.stride = 4 * width + states;
     this.error = zeros(states);
-    this.rates = zeros(states);
+    this.stageRates = zeros(states);
     this.total = zeros(states);
-    this.seed = zeros(states);
-    this.earlierSeed = zeros(states);
-    this.pulled = zeros(states + controls);
-    this.earlierPulled = zeros(states + controls);
+    this.stageAdjoint = zeros(states);
+    this.thirdAdjoint = zeros(states);
+    this.gradient = zeros(states + controls);
+    this.thirdGradient = zeros(states + controls);
   }
 
-  forward(tape: Float64Array, at: number): void {
-    const { states, width, flow } = this.problem;
-    const { rates, total, error } = this;
+  forward(data: Float64Array, at: number): void {
+    const { states, width, rates } = this.problem;
+    const { stageRates, total, error } = this;
     const next = at + this.stride;
     const second = at + width + states;
     const third = second + width;
     const fourth = third + width;
-    const h = tape[next] - tape[at];
-    placeStage(tape, at, next, second, 0.5, 1 + states, width);
-    placeStage(tape, at, next, third, 0.5, 1 + states, width);
-    placeStage(tape, next, next, fourth, 0, 1 + states, width);
+    const h = data[next] - data[at];
+    placeStage(data, at, next, second, 0.5, 1 + states, width);
+    placeStage(data, at, next, third, 0.5, 1 + states, width);
+    placeStage(data, next, next, fourth, 0, 1 + states, width);
 
-    for (let i = 0; i < states; i++) tape[second + 1 + i] = tape[at + 1 + i] + 0.5 * h * tape[at + width + i];
-    flow.values.run(tape, second, total);
-    for (let i = 0; i < states; i++) tape[third + 1 + i] = tape[at + 1 + i] + 0.5 * h * total[i];
-    flow.values.run(tape, third, rates);
-    for (let i = 0; i < states; i++) tape[fourth + 1 + i] = tape[at + 1 + i] + h * rates[i];
-    flow.values.run(tape, fourth, error);
+    for (let i = 0; i < states; i++) data[second + 1 + i] = data[at + 1 + i] + 0.5 * h * data[at + width + i];
+    rates.run(data, second, total);
+    for (let i = 0; i < states; i++) data[third + 1 + i] = data[at + 1 + i] + 0.5 * h * total[i];
+    rates.run(data, third, stageRates);
+    for (let i = 0; i < states; i++) data[fourth + 1 + i] = data[at + 1 + i] + h * stageRates[i];
+    rates.run(data, fourth, error);
     const sixth = h / 6;
     for (let i = 0; i < states; i++) {
-      tape[next + 1 + i] = tape[at + 1 + i] + sixth * (tape[at + width + i] + 2 * (total[i] + rates[i]) + error[i]);
+      data[next + 1 + i] =
+        data[at + 1 + i] + sixth * (data[at + width + i] + 2 * (total[i] + stageRates[i]) + error[i]);
     }
-    flow.values.run(tape, next, rates);
+    rates.run(data, next, stageRates);
     for (let i = 0; i < states; i++) {
-      tape[next + width + i] = rates[i];
-      error[i] = sixth * (error[i] - rates[i]);
+      data[next + width + i] = stageRates[i];
+      error[i] = sixth * (error[i] - stageRates[i]);
     }
   }
 
-  backward(tape: Float64Array, at: number, adjoint: Float64Array, byControls: Float64Array): number {
-    const { states, controls, width, flow } = this.problem;
-    const { seed, earlierSeed, pulled, earlierPulled, total } = this;
+  /** One step of λ′ = −∂H/∂x backwards in time: λ ← λ + h/6 (k₁ + 2k₂ + 2k₃ + k₄), with k = ∂H/∂x at each stage. */
+  backward(data: Float64Array, at: number, adjoint: Float64Array, byControls: Float64Array): number {
+    const { states, controls, width, hamiltonianGradient } = this.problem;
+    const { stageAdjoint, thirdAdjoint, gradient, thirdGradient, total } = this;
     const second = at + width + states;
-    const h = tape[at + this.stride] - tape[at];
+    const h = data[at + this.stride] - data[at];
     const sixth = h / 6;
 
-    flow.pullback.run(tape, second + 2 * width, pulled, adjoint);
-    for (let j = 0; j < controls; j++) byControls[controls + j] = pulled[states + j];
+    hamiltonianGradient.run(data, second + 2 * width, gradient, adjoint);
+    for (let j = 0; j < controls; j++) byControls[controls + j] = gradient[states + j];
     for (let i = 0; i < states; i++) {
-      total[i] = pulled[i];
-      earlierSeed[i] = adjoint[i] + 0.5 * h * pulled[i];
+      total[i] = gradient[i];
+      thirdAdjoint[i] = adjoint[i] + 0.5 * h * gradient[i];
     }
-    flow.pullback.run(tape, second + width, earlierPulled, earlierSeed);
-    for (let i = 0; i < states; i++) seed[i] = adjoint[i] + 0.5 * h * earlierPulled[i];
-    flow.pullback.run(tape, second, pulled, seed);
-    for (let j = 0; j < controls; j++) byControls[j] = earlierPulled[states + j] + pulled[states + j];
+    hamiltonianGradient.run(data, second + width, thirdGradient, thirdAdjoint);
+    for (let i = 0; i < states; i++) stageAdjoint[i] = adjoint[i] + 0.5 * h * thirdGradient[i];
+    hamiltonianGradient.run(data, second, gradient, stageAdjoint);
+    for (let j = 0; j < controls; j++) byControls[j] = thirdGradient[states + j] + gradient[states + j];
 
     // The two middle stages share a time, so their difference measures the Jacobian (Hairer and Wanner, IV.2).
     let size = 0;
-    let seedGap = 0;
-    let rateGap = 0;
+    let adjointGap = 0;
+    let gradientGap = 0;
     for (let i = 0; i < states; i++) {
-      size += Math.abs(seed[i]);
-      seedGap += Math.abs(seed[i] - earlierSeed[i]);
-      rateGap += Math.abs(pulled[i] - earlierPulled[i]);
-      total[i] += 2 * (earlierPulled[i] + pulled[i]);
-      seed[i] = adjoint[i] + h * pulled[i];
+      size += Math.abs(stageAdjoint[i]);
+      adjointGap += Math.abs(stageAdjoint[i] - thirdAdjoint[i]);
+      gradientGap += Math.abs(gradient[i] - thirdGradient[i]);
+      total[i] += 2 * (thirdGradient[i] + gradient[i]);
+      stageAdjoint[i] = adjoint[i] + h * gradient[i];
     }
-    flow.pullback.run(tape, at, pulled, seed);
-    for (let i = 0; i < states; i++) adjoint[i] += sixth * (total[i] + pulled[i]);
+    hamiltonianGradient.run(data, at, gradient, stageAdjoint);
+    for (let i = 0; i < states; i++) adjoint[i] += sixth * (total[i] + gradient[i]);
     for (let j = 0; j < controls; j++) {
       byControls[controls + j] = sixth * (byControls[controls + j] + byControls[j]);
-      byControls[j] = sixth * (byControls[j] + pulled[states + j]);
+      byControls[j] = sixth * (byControls[j] + gradient[states + j]);
     }
-    return seedGap > AGREEING_STAGES * size ? Math.ceil((h * rateGap) / (STABLE_STEP * seedGap)) : 1;
+    return adjointGap > MIN_STAGE_DIFFERENCE * size ? Math.ceil((h * gradientGap) / (STABLE_STEP * adjointGap)) : 1;
   }
 }

@@ -16,12 +16,12 @@ export const controlProblems = {
   undefinedObjective: () =>
     error(
       'not-converged',
-      'J or its gradient is undefined, or takes too many steps to find, for every first guess of the controls. Look for a division by zero, or a root or logarithm of zero, in the objective and the costs.',
+      'J or its gradient is undefined, or takes too many steps to find, for every initial guess of the controls. Look for a division by zero, or a root or logarithm of zero, in the objective and the costs.',
     ),
   notConverged: (errorEstimate: number) =>
     error(
       'not-converged',
-      `The optimal control did not converge: J may be off by a share of ${formatNumber(errorEstimate, 2)}. ${NOT_AN_ANSWER}`,
+      `The optimal control did not converge: the relative error of J may be ${formatNumber(errorEstimate, 2)}. ${NOT_AN_ANSWER}`,
     ),
   infeasible: (name: string, side: 'min' | 'max', bound: number, reached: number) =>
     error(
@@ -31,7 +31,7 @@ export const controlProblems = {
   localOptima: (objectives: readonly number[]) =>
     warning(
       'local-optima',
-      `Different first guesses lead to different local optima, with J = ${list(objectives)}. The best is shown; a still better one cannot be ruled out.`,
+      `Different initial guesses lead to different local optima, with J = ${list(objectives)}. The best is shown; a still better one cannot be ruled out.`,
     ),
   idleControl: (name: string) =>
     info('idle-control', `"${name}" changes neither J nor a constraint, so any level is optimal.`),

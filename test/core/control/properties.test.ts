@@ -59,7 +59,7 @@ test('the gradient agrees with finite differences, on stiff and constrained prob
     fc.property(anyEpidemic, fc.nat(), (file, pick) => {
       const problem = new ControlProblem(createScenario(modelOf({ ...file, constraints })), ['u', 'v']);
       const mesh = new Mesh(problem, initialNodes(problem, 8, 1));
-      const merit = new Merit(problem, mesh, { tolerance: 1e-4, depth: 1e-2, steps: 1 });
+      const merit = new Merit(problem, mesh, { tolerance: 1e-4, minSizeFraction: 1e-2, steps: 1 });
       merit.penalty = 1;
       const controls = mesh.lower.map((_, i) => 0.35 + 0.3 * Math.sin(i + pick));
       const gradient = new Float64Array(mesh.size);

@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
 import { ControlProblem } from '../../../core/control/problem/problem';
+import { DiscreteTrajectory } from '../../../core/control/shooting/discrete-trajectory';
 import { Mesh, subdivide } from '../../../core/control/shooting/mesh';
 import { Radau } from '../../../core/control/shooting/radau';
 import { RungeKutta } from '../../../core/control/shooting/runge-kutta';
-import { Tape } from '../../../core/control/shooting/tape';
 import { UnrolledRungeKutta } from '../../../core/control/shooting/unrolled-runge-kutta';
 import { createScenario } from '../../../core/model/scenario';
 import { modelOf, oneState } from './problems';
@@ -18,12 +18,12 @@ function pass(Stepper, steps) {
     subdivide([0, 1], () => steps),
   );
   const controls = Float64Array.from(mesh.nodes);
-  const tape = new Tape(problem, mesh, new Stepper(problem), steps + 1);
+  const tape = new DiscreteTrajectory(problem, mesh, new Stepper(problem), steps + 1);
   tape.checkSteps.set(mesh.nodes.map((_, k) => k));
   tape.begin(0, Float64Array.of(1, 0), controls, 0);
   for (let k = 0; k < steps; k++) tape.advance(k, mesh.nodes[k + 1], k, controls, k);
   const [adjoint, gradient] = [Float64Array.of(1, 0), new Float64Array(steps + 1)];
-  for (let k = steps - 1; k >= 0; k--) tape.pull(k, adjoint, gradient, k);
+  for (let k = steps - 1; k >= 0; k--) tape.backward(k, adjoint, gradient, k);
   return { end: tape.data[tape.recordOf(steps) + 1], adjoint: adjoint[0], gradient, error: tape.stepper.error[0] };
 }
 

@@ -2,20 +2,20 @@ import { zeros } from '../../numerics/zeros';
 import type { Mesh } from '../shooting/mesh';
 import type { Merit } from './merit';
 
-/** A linear control first moves by this share of its range where its gradient is largest. */
-const FIRST_LINEAR_STEP = 0.5;
+/** The first step of a linear control where its gradient is largest, as a fraction of its range. */
+const FIRST_STEP_OF_LINEAR_CONTROL = 0.5;
 /** Where the merit curves downward, the next step may be this many times as long. */
 const EXPANSION = 4;
-/** Keeps a step finite where nothing curves, relative to the curvature that would make it one range long. */
-const LEAST_SHIFT = 1e-12;
+/** Keeps a step finite where ∂²H/∂u² = 0. It is relative to the curvature that gives a step as long as the range. */
+const MIN_SHIFT = 1e-12;
 
 /**
- * A first guess at the Hessian: the Hamiltonian's own curvature, which alone would make a step that of the papers'
- * sweep, plus a shift for each control that stands for its effect through the state and is learnt from the steps taken.
- * Both scale with J, so the search does not depend on the size of the population or of the weights.
+ * The initial Hessian of BFGS: ∂²H/∂u² plus a shift for each control. With no shift, a step is that of the
+ * forward-backward sweep. The shift approximates the control's effect through the state, and is estimated from the
+ * steps taken. Both terms scale with J, so the search does not depend on the size of the population or of the weights.
  */
-export class Metric {
-  /** The second derivative of the Hamiltonian at each node, or 0 where it is not positive. */
+export class Preconditioner {
+  /** ∂²H/∂u² at each node, or 0 where it is not positive. */
   readonly curvature: Float64Array;
   readonly shifts: Float64Array;
   /** Whether the Hamiltonian has been seen to curve downward in a control. */
@@ -37,16 +37,16 @@ export class Metric {
     this.shifts = shifts?.slice() ?? zeros(this.mesh.controls);
   }
 
-  /** Follows the merit's last gradient. */
+  /** Recomputes the curvatures after the merit's gradient has been computed. */
   update(gradient: Float64Array): void {
     const { mesh, curvature, shifts, adjoint, atNode } = this;
     const { problem, shooting } = this.merit;
     const { controls } = problem;
-    const { tape } = shooting;
+    const { trajectory } = shooting;
     for (let k = 0; k < mesh.nodes.length; k++) {
       if (k === 0 || !problem.formulation.hasFixedCurvature) {
-        tape.readAdjoint(tape.stepOfNode(k), adjoint);
-        problem.curvatures.run(tape.data, tape.recordOf(tape.stepOfNode(k)), atNode, adjoint);
+        trajectory.readAdjoint(trajectory.stepOfNode(k), adjoint);
+        problem.curvatures.run(trajectory.data, trajectory.recordOf(trajectory.stepOfNode(k)), atNode, adjoint);
         this.isConcave ||= atNode.some((value) => value < 0);
       }
       for (let j = 0; j < controls; j++)
@@ -54,12 +54,12 @@ export class Metric {
     }
     for (let j = 0; j < controls; j++) {
       if (!this.isFlatSomewhere(j)) continue;
-      let steepest = Number.MIN_VALUE / LEAST_SHIFT;
+      let steepest = Number.MIN_VALUE / MIN_SHIFT;
       for (let k = 0, i = j; i < mesh.size; k++, i += controls) {
         const range = mesh.upper[i] - mesh.lower[i];
         if (range > 0) steepest = Math.max(steepest, Math.abs(gradient[i]) / (mesh.weights[k] * range));
       }
-      shifts[j] = Math.max(shifts[j] || steepest / FIRST_LINEAR_STEP, LEAST_SHIFT * steepest);
+      shifts[j] = Math.max(shifts[j] || steepest / FIRST_STEP_OF_LINEAR_CONTROL, MIN_SHIFT * steepest);
     }
   }
 
@@ -69,30 +69,33 @@ export class Metric {
     return false;
   }
 
-  /** Sets each shift so that the metric has the curvature that a step met. */
-  learn(step: Float64Array, change: Float64Array): void {
+  /** Sets each shift so that the curvature along the last step equals the measured one (the secant condition). */
+  updateShifts(step: Float64Array, gradientChange: Float64Array): void {
     const { mesh, curvature, shifts } = this;
     const { controls, weights } = mesh;
     for (let j = 0; j < controls; j++) {
-      let met = 0;
-      let own = 0;
-      let length = 0;
+      let measured = 0;
+      let ofHamiltonian = 0;
+      let squaredLength = 0;
       for (let k = 0, i = j; i < mesh.size; k++, i += controls) {
         const square = weights[k] * step[i] * step[i];
-        met += step[i] * change[i];
-        own += curvature[i] * square;
-        length += square;
+        measured += step[i] * gradientChange[i];
+        ofHamiltonian += curvature[i] * square;
+        squaredLength += square;
       }
-      if (length > 0) shifts[j] = met > own ? (met - own) / length : shifts[j] / EXPANSION;
+      if (squaredLength > 0)
+        shifts[j] = measured > ofHamiltonian ? (measured - ofHamiltonian) / squaredLength : shifts[j] / EXPANSION;
     }
   }
 
-  /** The curvature of one variable moving alone with its neighbours, for a unit of time. */
+  /** The lumped diagonal entry of one variable, per unit of time. */
   at(index: number, control: number): number {
     return this.curvature[index] + this.shifts[control];
   }
 
-  /** Solves the tridiagonal system of the piecewise linear controls, on the variables that are free. */
+  /**
+   * Multiplies the free variables of `vector` by the inverse. Piecewise linear controls make the matrix tridiagonal.
+   */
   solve(vector: Float64Array, isFree: Uint8Array): void {
     const { curvature, shifts, ratios } = this;
     const { controls, nodes, weights, size } = this.mesh;

@@ -3,16 +3,18 @@ import type { ControlProblem } from '../problem/problem';
 import type { Mesh } from './mesh';
 import type { Stepper } from './stepper';
 
-/** Functions of the record at some of the mesh's checks. */
+/** Terms of the merit that depend on (t, x, u) at some of the mesh's checks. */
 export interface CheckTerms {
   /** No earlier check has a term. */
   readonly firstCheck: number;
   /** Writes the gradient by the state and then by the controls. False where the check has no term. */
-  pull(check: number, out: Float64Array): boolean;
+  gradientAt(check: number, out: Float64Array): boolean;
 }
 
-/** The steps of one pass along a mesh, kept so that a gradient can be carried back through them. */
-export class Tape {
+/**
+ * The integration steps along a mesh. The forward pass stores them, and the backward pass for the adjoints reads them.
+ */
+export class DiscreteTrajectory {
   data: Float64Array;
   /** The step that starts at each of the mesh's checks. */
   readonly checkSteps: Int32Array;
@@ -20,7 +22,7 @@ export class Tape {
   readonly unstable = new Map<number, number>();
   private adjoints = zeros(0);
   private readonly byStep: Float64Array;
-  private readonly pulled: Float64Array;
+  private readonly termGradient: Float64Array;
 
   constructor(
     readonly problem: ControlProblem,
@@ -31,7 +33,7 @@ export class Tape {
     this.data = zeros(expectedSteps * stepper.stride);
     this.checkSteps = new Int32Array(mesh.checks.length);
     this.byStep = zeros(2 * problem.controls);
-    this.pulled = zeros(problem.states + problem.controls);
+    this.termGradient = zeros(problem.states + problem.controls);
   }
 
   get steps(): number {
@@ -55,25 +57,27 @@ export class Tape {
     for (let i = 0; i < out.length; i++) out[i] = this.adjoints[step * out.length + i];
   }
 
-  /** Puts a state at the start of an interval. `controls` holds those of its first node from `first` on. */
+  /** Sets the state at the start of an interval. The controls at its two nodes start at `controls[first]`. */
   begin(interval: number, state: Float64Array, controls: Float64Array, first: number): void {
-    const { width, flow } = this.problem;
+    const { width, rates } = this.problem;
     const step = interval === 0 ? 0 : this.stepOfNode(interval);
     const at = this.recordOf(step);
-    this.aim(step, this.mesh.nodes[interval], interval, controls, first);
+    this.setTimeAndControls(step, this.mesh.nodes[interval], interval, controls, first);
     this.data.set(state, at + 1);
-    flow.values.run(this.data, at, this.stepper.error);
+    rates.run(this.data, at, this.stepper.error);
     this.data.set(this.stepper.error, at + width);
   }
 
   /** Takes one step, to a time within `interval`. */
   advance(step: number, to: number, interval: number, controls: Float64Array, first: number): void {
-    this.aim(step + 1, to, interval, controls, first);
+    this.setTimeAndControls(step + 1, to, interval, controls, first);
     this.stepper.forward(this.data, this.recordOf(step));
   }
 
-  /** Takes an interval's steps again from `z`: a state, and the controls at both ends. It spoils the next interval. */
-  replay(interval: number, z: Float64Array): void {
+  /**
+   * Integrates one interval from `z`: a state, then the controls at both ends. Overwrites the next interval's start.
+   */
+  reintegrate(interval: number, z: Float64Array): void {
     const { states } = this.problem;
     this.begin(interval, z.subarray(0, states), z, states);
     for (let step = this.stepOfNode(interval); step < this.stepOfNode(interval + 1); step++) {
@@ -82,24 +86,25 @@ export class Tape {
   }
 
   /**
-   * Carries `adjoint` from the end of an interval to its start, with the terms of its checks, and adds the gradient by
-   * the controls at its two ends to `gradient` from `first` on. A node's check belongs to the interval before it.
+   * Integrates λ′ = −∂H/∂x from the end of an interval to its start. At each check, λ jumps by the gradient of its
+   * terms. Adds the gradient by the controls at the interval's two nodes to `gradient`, from index `first`. A check at
+   * a node belongs to the interval before it.
    */
-  pull(interval: number, adjoint: Float64Array, gradient: Float64Array, first: number, terms?: CheckTerms): void {
+  backward(interval: number, adjoint: Float64Array, gradient: Float64Array, first: number, terms?: CheckTerms): void {
     const { states, controls } = this.problem;
     if (this.adjoints.length <= this.steps * states) this.adjoints = zeros((this.steps + 1) * states);
-    const { data, stepper, checkSteps, byStep, pulled, adjoints } = this;
+    const { data, stepper, checkSteps, byStep, termGradient, adjoints } = this;
     const { nodes, checksPerInterval } = this.mesh;
     const from = nodes[interval];
     const perWidth = 1 / (nodes[interval + 1] - from);
     const firstStep = this.stepOfNode(interval);
     let check = (interval + 1) * checksPerInterval;
     for (let step = checkSteps[check]; step > firstStep || step === 0; step--) {
-      const closing = (data[step * stepper.stride] - from) * perWidth;
+      const endFraction = (data[step * stepper.stride] - from) * perWidth;
       if (step === checkSteps[check]) {
-        if (terms && check >= terms.firstCheck && terms.pull(check, pulled)) {
-          for (let i = 0; i < states; i++) adjoint[i] += pulled[i];
-          share(gradient, first, controls, closing, pulled, states);
+        if (terms && check >= terms.firstCheck && terms.gradientAt(check, termGradient)) {
+          for (let i = 0; i < states; i++) adjoint[i] += termGradient[i];
+          addToNodes(gradient, first, controls, endFraction, termGradient, states);
         }
         check--;
       }
@@ -108,12 +113,12 @@ export class Tape {
       const at = (step - 1) * stepper.stride;
       const parts = stepper.backward(data, at, adjoint, byStep);
       if (parts > 1) this.unstable.set(step - 1, parts);
-      share(gradient, first, controls, (data[at] - from) * perWidth, byStep, 0);
-      share(gradient, first, controls, closing, byStep, controls);
+      addToNodes(gradient, first, controls, (data[at] - from) * perWidth, byStep, 0);
+      addToNodes(gradient, first, controls, endFraction, byStep, controls);
     }
   }
 
-  private aim(step: number, time: number, interval: number, values: Float64Array, first: number): void {
+  private setTimeAndControls(step: number, time: number, interval: number, values: Float64Array, first: number): void {
     const { states, controls } = this.problem;
     const { nodes } = this.mesh;
     const at = this.recordOf(step);
@@ -123,25 +128,25 @@ export class Tape {
       this.data = longer;
     }
     const { data } = this;
-    const progress = (time - nodes[interval]) / (nodes[interval + 1] - nodes[interval]);
+    const fraction = (time - nodes[interval]) / (nodes[interval + 1] - nodes[interval]);
     data[at] = time;
     for (let j = 0; j < controls; j++) {
-      data[at + 1 + states + j] = (1 - progress) * values[first + j] + progress * values[first + controls + j];
+      data[at + 1 + states + j] = (1 - fraction) * values[first + j] + fraction * values[first + controls + j];
     }
   }
 }
 
 /** Divides a gradient by the controls at one time between the two nodes around it. */
-function share(
+function addToNodes(
   gradient: Float64Array,
   first: number,
   controls: number,
-  progress: number,
+  fraction: number,
   local: Float64Array,
   at: number,
 ): void {
   for (let j = 0; j < controls; j++) {
-    gradient[first + j] += (1 - progress) * local[at + j];
-    gradient[first + controls + j] += progress * local[at + j];
+    gradient[first + j] += (1 - fraction) * local[at + j];
+    gradient[first + controls + j] += fraction * local[at + j];
   }
 }

@@ -1,0 +1,141 @@
+/**
+ * The default method for
+ *
+ *   minimise J = ∫ running cost dt + terminal cost,   subject to x′ = f(t, x, u), bounds on u, and constraints.
+ *
+ * It is a direct method: u is piecewise linear on a mesh, and its values at the nodes are the unknowns. The adjoint
+ * equations λ′ = −∂H/∂x (problem/hamiltonian.ts) give the exact gradient of J. docs/methods/control.md has the limits.
+ *
+ *   1. search/starts.ts   solves roughly from several initial guesses, on a coarse mesh
+ *   2. search/refine.ts   refines the best of these, mesh by mesh, until verify.ts confirms J
+ *   3. this file          chooses the optimum, and reports the other local optima
+ *
+ * Stages 1 and 2 solve each mesh with search/solve-on-mesh.ts, which calls, from the outside in:
+ *
+ *   search/descent.ts     line searches along L-BFGS or Newton (search/newton.ts) directions
+ *   search/merit.ts       J, plus an augmented Lagrangian for the constraints
+ *   shooting/shooting.ts  x forwards and λ backwards, by Runge-Kutta steps
+ */
+import { controlProblems as problems } from '../diagnostics/catalogue/control';
+import { diagnosticAt, type Finding } from '../diagnostics/diagnostic';
+import { SolverError } from '../diagnostics/errors';
+import type { ControlProblem } from './problem/problem';
+import type { OptimizeOptions } from './result';
+import { OBJECTIVE_TOLERANCE, objectiveToleranceOf, refine, type Refined } from './search/refine';
+import { Search } from './search/search';
+import type { MeshSolution } from './search/solve-on-mesh';
+import { solveFromStarts } from './search/starts';
+import { Mesh } from './shooting/mesh';
+import { CONSTRAINT_TOLERANCE, type ControlSolution } from './solution';
+import { verify } from './verify';
+
+/** A coarse mesh can rank local optima wrongly, so this many are refined. */
+const MAX_REFINED = 4;
+/** Rough solutions that violate a constraint by more than this fraction of its scale rank after the others. */
+const ROUGH_CONSTRAINT_TOLERANCE = 0.02;
+
+export function solveByDefaultMethod(problem: ControlProblem, options: OptimizeOptions): ControlSolution {
+  const search = new Search(problem, options.onIteration);
+  const rough = solveFromStarts(search, options.warmStart);
+  if (rough.length === 0) explainFailure(problem);
+  const refined = refineBest(search, rough);
+  const { best, localOptima } = chooseOptimum(search, refined);
+  const findings = findingsOn(problem, best, localOptima);
+  return { ...toSolution(best), iterations: search.iterations, localOptima, findings };
+}
+
+const worstViolation = ({ violations }: Refined): number => Math.max(0, ...violations);
+const isFeasible = (refined: Refined): boolean => worstViolation(refined) <= CONSTRAINT_TOLERANCE;
+const hasConverged = (problem: ControlProblem, refined: Refined): boolean =>
+  refined.errorEstimate <= objectiveToleranceOf(problem) && isFeasible(refined);
+
+/** Feasible solutions first, by J; then the others, by their violation. */
+function bestFirst<T extends { objective: number }>(violationOf: (each: T) => number, allowed: number) {
+  const excess = (each: T): number => Math.max(0, violationOf(each) - allowed);
+  return (a: T, b: T): number => excess(a) - excess(b) || a.objective - b.objective;
+}
+
+/** Refines the best rough solutions while the limit on work allows. Returns them best first. */
+function refineBest(search: Search, rough: readonly MeshSolution[]): Refined[] {
+  const candidates = rough
+    .toSorted(bestFirst((each) => each.violation, ROUGH_CONSTRAINT_TOLERANCE))
+    .filter((each, rank) => rank === 0 || each.violation <= ROUGH_CONSTRAINT_TOLERANCE);
+  const refined: Refined[] = [];
+  for (const start of candidates.slice(0, MAX_REFINED)) {
+    if (refined.length > 0 && search.isExhausted) break;
+    refined.push(refine(search, start, refined.find(isFeasible)?.objective));
+    refined.sort(bestFirst(worstViolation, CONSTRAINT_TOLERANCE));
+  }
+  return refined;
+}
+
+/** A converged solution is preferred to an unconverged one with nearly the same J. */
+function chooseOptimum(search: Search, refined: readonly Refined[]): { best: Refined; localOptima: number[] } {
+  const [lowest] = refined;
+  const scale = search.scaleOf(lowest.objective);
+  const margin = 0.5 * objectiveToleranceOf(search.problem) * scale;
+  const converged = refined.filter((each) => hasConverged(search.problem, each));
+  const localOptima: number[] = [];
+  for (const { objective } of converged) {
+    const isDistinct = objective - (localOptima.at(-1) ?? -Infinity) > OBJECTIVE_TOLERANCE.otherwise * scale;
+    if (isDistinct) localOptima.push(objective);
+  }
+  return { best: converged.find((each) => each.objective - lowest.objective <= margin) ?? lowest, localOptima };
+}
+
+/** Violated constraints are reported with the constraints, in solution.ts. */
+function findingsOn(problem: ControlProblem, best: Refined, localOptima: readonly number[]): Finding[] {
+  const { range } = problem.scenario.model.objective;
+  const findings: Finding[] = [];
+  if (localOptima.length > 1) findings.push({ range, problem: problems.localOptima(localOptima) });
+  if (isFeasible(best) && !hasConverged(problem, best)) {
+    findings.push({ range, problem: problems.notConverged(best.errorEstimate) });
+  }
+  const { controls, shapes } = problem.formulation;
+  for (const [j, control] of controls.entries()) {
+    if (shapes[j] === 'absent' && problem.path.count === 0)
+      findings.push({ range: control.range, problem: problems.idleControl(control.name) });
+  }
+  return findings;
+}
+
+function toSolution({
+  solution,
+  ...accuracy
+}: Refined): Omit<ControlSolution, 'iterations' | 'localOptima' | 'findings'> {
+  const { mesh, controls, history, descent, multipliers } = solution;
+  const { shooting, problem } = descent.merit;
+  const { trajectory } = shooting;
+  return {
+    ...accuracy,
+    mesh,
+    controls,
+    history,
+    shadowPrices: shadowPricesOf(problem, solution),
+    adjoints: {
+      data: trajectory.data,
+      stride: trajectory.stepper.stride,
+      steps: trajectory.steps,
+      read: (step, out) => trajectory.readAdjoint(step, out),
+      isSmooth: !shooting.isStiff && !multipliers.path.some((multiplier) => multiplier > 0),
+    },
+  };
+}
+
+/** ∫ μ dt for each path constraint, then μ for each end constraint. */
+function shadowPricesOf({ path }: ControlProblem, { mesh, multipliers }: MeshSolution): number[] {
+  const overTime = (index: number): number =>
+    mesh.checkWeights.reduce(
+      (total, weight, check) => total + weight * multipliers.path[check * path.count + index],
+      0,
+    );
+  return [...Array.from({ length: path.count }, (_, index) => overTime(index)), ...multipliers.end];
+}
+
+/** No start could be evaluated. If the equations are the cause, the adaptive integrator names the compartment and time. */
+function explainFailure(problem: ControlProblem): never {
+  const { model, start, end } = problem.scenario;
+  const mesh = new Mesh(problem, [start, end]);
+  verify(problem, mesh.nodes, mesh.interpolate(mesh.nodes, new Float64Array(mesh.size)));
+  throw new SolverError([diagnosticAt(model.text, model.objective.range, problems.undefinedObjective())]);
+}

@@ -1,0 +1,184 @@
+/**
+ * Estimates the error of a mesh, and refines it. The controls are evaluated on a mesh twice as fine, where Pontryagin's
+ * condition shows by how much J could still decrease, and in which intervals.
+ */
+import { rowAt } from '../../collections';
+import { zeros } from '../../numerics/zeros';
+import { Mesh, subdivide } from '../shooting/mesh';
+import { Descent } from './descent';
+import { Merit } from './merit';
+import { controlSizes, quadraticStep } from './optimality';
+import type { Guess } from './solve-on-mesh';
+import { minimiseHamiltonian, nonConvexControls, type Proposal } from './strong-variations';
+
+/**
+ * A node's gradient is an average over its two intervals. That hides about half of an error that alternates in sign
+ * from node to node, and so three quarters of the decrease of J, which is quadratic in it.
+ */
+const OSCILLATION_FACTOR = 4;
+
+/** What a mesh twice as fine would change, interval by interval. */
+interface MeshError {
+  /** The decrease of J that Pontryagin's condition predicts in each interval, and in total. */
+  decreases: Float64Array;
+  decrease: number;
+  /** The largest |u − argmin H|, relative to the control's size. */
+  distances: Float64Array;
+  /** The largest change of a control in which H is not strictly convex, relative to its size. */
+  jumps: Float64Array;
+  /** The largest excess of a path constraint, relative to its scale. */
+  violations: Float64Array;
+  /** The times at which argmin H meets a bound and so has a corner, with their intervals. */
+  corners: { interval: number; time: number }[];
+}
+
+export function estimateMeshError({
+  problem,
+  mesh: coarse,
+  controls,
+  resolution,
+  multipliers,
+}: Guess): MeshError | undefined {
+  const mesh = new Mesh(
+    problem,
+    subdivide(coarse.nodes, () => 2),
+  );
+  // With no penalty the merit is the plain Lagrangian, whose gradient is not dominated by a slight excess.
+  const merit = new Merit(problem, mesh, resolution, multipliers && { ...multipliers, penalty: 0 });
+  const descent = new Descent(merit, mesh.interpolate(coarse.nodes, controls));
+  if (!descent.refresh()) return undefined;
+
+  const intervals = coarse.nodes.length - 1;
+  const [decreases, distances, jumps] = [zeros(intervals), zeros(intervals), zeros(intervals)];
+  const error: MeshError = {
+    decreases,
+    decrease: 0,
+    distances,
+    jumps,
+    violations: violationsBetweenChecks(merit),
+    corners: [],
+  };
+  const nonConvex = nonConvexControls(descent);
+  const minimum = nonConvex.length > 0 ? minimiseHamiltonian(merit, descent.controls, nonConvex) : undefined;
+  controlSizes(mesh, descent.controls).forEach((size, control) => {
+    examineControl(descent, control, size, nonConvex.includes(control) ? minimum : undefined, error);
+    if (problem.formulation.shapes[control] === 'quadratic') findCorners(descent, control, error.corners);
+  });
+  return error;
+}
+
+function examineControl(
+  descent: Descent,
+  control: number,
+  size: number,
+  minimum: Proposal | undefined,
+  error: MeshError,
+): void {
+  const { controls, gradient, preconditioner, merit } = descent;
+  const { weights, lower, upper, controls: stride } = merit.mesh;
+  const { decreases, distances, jumps } = error;
+  for (let k = 0, i = control; k < weights.length; k++, i += stride) {
+    const slope = gradient[i] / weights[k];
+    const curvature = preconditioner.curvature[i];
+    const move = minimum
+      ? minimum.controls[i] - controls[i]
+      : quadraticStep(slope, curvature, lower[i] - controls[i], upper[i] - controls[i]);
+    const predicted = -weights[k] * move * (slope + 0.5 * curvature * move);
+    const decrease = minimum ? minimum.decreases[i] : predicted * (curvature > 0 ? OSCILLATION_FACTOR : 1);
+    // A midpoint lies in one interval of the coarse mesh, and a node between two.
+    const before = Math.max(0, (k - 1) >> 1);
+    const after = Math.min(decreases.length - 1, k >> 1);
+    error.decrease += decrease;
+    decreases[before] += decrease / 2;
+    decreases[after] += decrease / 2;
+    if (curvature > 0) {
+      distances[before] = Math.max(distances[before], Math.abs(move) / size);
+      distances[after] = Math.max(distances[after], Math.abs(move) / size);
+    } else if (k % 2 === 1) {
+      jumps[after] = Math.max(jumps[after], Math.abs(controls[i + stride] - controls[i - stride]) / size);
+    }
+  }
+}
+
+/** The unconstrained minimiser of H is smooth in time, so its crossings of the bounds can be interpolated. */
+function findCorners(
+  { controls, gradient, preconditioner, merit }: Descent,
+  control: number,
+  corners: MeshError['corners'],
+): void {
+  const { nodes, weights, lower, upper, controls: stride } = merit.mesh;
+  let earlierLaw = NaN;
+  let earlierTime = NaN;
+  for (let k = 1, i = stride + control; k < nodes.length - 1; k++, i += stride) {
+    const left = nodes[k] - nodes[k - 1];
+    const right = nodes[k + 1] - nodes[k];
+    // Like the gradient, these are averages around the node.
+    const neighbours = left * (controls[i - stride] - controls[i]) + right * (controls[i + stride] - controls[i]);
+    const law = controls[i] + (neighbours / 6 - gradient[i] / preconditioner.curvature[i]) / weights[k];
+    const time = nodes[k] + (right - left) / 3;
+    const bound = (law - upper[i]) * (earlierLaw - upper[i]) < 0 ? upper[i] : lower[i];
+    const fraction = (bound - earlierLaw) / (law - earlierLaw);
+    if (fraction > 0 && fraction < 1) {
+      const crossing = earlierTime + fraction * (time - earlierTime);
+      const fine = crossing < nodes[k - 1] ? k - 2 : crossing > nodes[k] ? k : k - 1;
+      corners.push({ interval: fine >> 1, time: crossing });
+    }
+    earlierLaw = law;
+    earlierTime = time;
+  }
+}
+
+function violationsBetweenChecks({ pathExcess, scales, problem, mesh }: Merit): Float64Array {
+  const { count } = problem.path;
+  const violations = zeros((mesh.nodes.length - 1) / 2);
+  pathExcess.forEach((excess, at) => {
+    const check = Math.floor(at / count);
+    // The even checks were imposed on the coarse mesh already.
+    if (check % 2 === 1) violations[check >> 2] = Math.max(violations[check >> 2], excess / scales[at % count]);
+  });
+  return violations;
+}
+
+/** Refinement aims at controls within 1% of argmin H, sharp switches, and constraints that hold between the checks. */
+export const MESH_TOLERANCE = { distance: 4e-3, jump: 0.1, violation: 1e-4 };
+/** Shorter intervals, as a fraction of the time span, are made for J or a constraint, but not for a control's shape. */
+const MIN_INTERVAL_FOR_SHAPE = 1e-3;
+const MIN_INTERVAL = 1e-7;
+/** In this last fraction of the time span controls fall steeply, so a larger error is an invisible shift in time. */
+const END_LAYER = { fraction: 0.02, distance: 0.03 };
+const MAX_PARTS = 6;
+/** A corner gets no new node if one lies within this fraction of the interval. */
+const NEAR_NODE = 0.02;
+
+/** Subdivides the intervals whose error is too large, and adds nodes at the corners of the controls. */
+export function finerNodes(nodes: readonly number[], error: MeshError, allowedDecrease: number): number[] {
+  const parts = partsWanted(nodes, error, allowedDecrease);
+  const finer = subdivide(nodes, (k) => parts[k]);
+  for (const { interval, time } of error.corners) {
+    if (parts[interval] === 1) continue;
+    const before = rowAt(finer, time);
+    const fraction = (time - finer[before]) / (finer[before + 1] - finer[before]);
+    if (fraction > NEAR_NODE && fraction < 1 - NEAR_NODE) finer.splice(before + 1, 0, time);
+  }
+  return finer;
+}
+
+/**
+ * Into how many parts to cut each interval. The error of a piecewise linear control is O(h²), and that of J is O(h⁴).
+ */
+function partsWanted(nodes: readonly number[], error: MeshError, allowedDecrease: number): number[] {
+  const span = nodes[nodes.length - 1] - nodes[0];
+  const allowedPerInterval = allowedDecrease / error.decreases.length;
+  // While the total error is large, only the worst intervals are cut.
+  const threshold = Math.max(allowedPerInterval, (0.3 * error.decrease) / error.decreases.length);
+  return nodes.slice(1).map((end, k) => {
+    const fraction = (end - nodes[k]) / span;
+    const isInLayer = nodes[k] - nodes[0] > (1 - END_LAYER.fraction) * span;
+    const forLaw = Math.sqrt(error.distances[k] / (isInLayer ? END_LAYER : MESH_TOLERANCE).distance);
+    const forShape = Math.max(forLaw, Math.min(4, error.jumps[k] / MESH_TOLERANCE.jump));
+    const forObjective = error.decreases[k] > threshold ? 2 : 0;
+    const forConstraints = Math.sqrt(error.violations[k] / MESH_TOLERANCE.violation);
+    const wanted = Math.max(Math.min(forShape, fraction / MIN_INTERVAL_FOR_SHAPE), forObjective, forConstraints);
+    return wanted > 1 && fraction > MIN_INTERVAL ? Math.min(MAX_PARTS, Math.ceil(wanted)) : 1;
+  });
+}
