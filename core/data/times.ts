@@ -5,7 +5,7 @@ import { DataFault } from './cell';
 import { DAY, isDate, isoDate, readDates, type DateOrder } from './dates';
 import { isNumber, readNumbers, type NumberStyle } from './numbers';
 
-const DAYS_IN = { hour: 1 / 24, day: 1, week: 7, month: 365.25 / 12, quarter: 365.25 / 4, year: 365.25 };
+export const DAYS_IN = { hour: 1 / 24, day: 1, week: 7, month: 365.25 / 12, quarter: 365.25 / 4, year: 365.25 };
 type Unit = keyof typeof DAYS_IN;
 
 const UNIT_NAMES: [Unit, RegExp][] = [
@@ -28,7 +28,7 @@ export interface TimeSettings {
   timeUnit?: Unit;
 }
 
-const unitNamed = (name = ''): Unit | undefined =>
+export const unitNamed = (name = ''): Unit | undefined =>
   UNIT_NAMES.find(([, pattern]) => pattern.test(name.trim().toLowerCase()))?.[0];
 
 const isCalendarYear = (value: number): boolean => value >= 1500 && value <= 2200;

@@ -21,7 +21,7 @@ export function splitName(name: string): { base: string; subscripts: string[] } 
 
 /** A subscript with no underscore: `Sh`, `dI`, `muh`, `betahv`. A short Greek name takes less, or "mute" would have one. */
 function joinedSubscript(word: string): [letter: string, subscript: string] | undefined {
-  const letter = [...GREEK_LETTERS.keys()].find((greek) => word.startsWith(greek)) ?? word[0];
+  const letter = [...GREEK_LETTERS.keys()].find((greek) => word.startsWith(greek)) ?? word.charAt(0);
   const rest = word.slice(letter.length);
   const isGreek = GREEK_LETTERS.has(letter) || GREEK_NAMES.has(letter);
   const isShortName = letter.length === 2 || letter.length === 3;

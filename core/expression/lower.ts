@@ -1,7 +1,7 @@
 import { expressionProblems as problems } from '../diagnostics/catalogue/expression';
 import type { Finding } from '../diagnostics/diagnostic';
-import { closestName } from '../text/closest-name';
 import { number, operation, type Expr } from './expression';
+import { insteadOfFunction } from './foreign-functions';
 import { FUNCTIONS, isComparison, type Operator } from './operators';
 import type { CallSyntax, NameSyntax, Syntax } from './syntax';
 
@@ -52,9 +52,9 @@ function lowerCall(syntax: CallSyntax, resolver: Resolver): Expr {
   if (custom) return custom;
   const args = syntax.args.map((arg) => lower(arg, resolver));
   if (!builtIn) {
-    const guess = closestName(syntax.name, FUNCTIONS.keys());
-    const fix = guess === undefined ? undefined : { range: syntax.nameRange, text: guess };
-    resolver.report({ range: syntax.nameRange, problem: problems.unknownFunction(syntax.name, guess), fix });
+    const { synonym, recipe } = insteadOfFunction(syntax.name);
+    const fix = synonym === undefined ? undefined : { range: syntax.nameRange, text: synonym };
+    resolver.report({ range: syntax.nameRange, problem: problems.unknownFunction(syntax.name, synonym, recipe), fix });
     return FAULTY;
   }
   const { operator, parameters, variadic } = builtIn;

@@ -99,7 +99,7 @@ class Parser {
   private chain(allowed: readonly Operator[], read: () => Syntax): Syntax {
     const operands = [read()];
     const operators: Operator[] = [];
-    for (let operator; (operator = this.acceptOperator(allowed));) {
+    for (let operator; (operator = this.acceptOperator(allowed, operators.at(-1)));) {
       operators.push(operator);
       operands.push(read());
     }
@@ -107,13 +107,20 @@ class Parser {
     return { kind: 'chain', operands, operators, start: operands[0].start, end: this.previous.end };
   }
 
-  private acceptOperator(allowed: readonly Operator[]): Operator | undefined {
+  private acceptOperator(allowed: readonly Operator[], last?: Operator): Operator | undefined {
     const { previous, next } = this;
     if (allowed.includes('*') && (next.kind === 'name' || next.kind === 'number' || next.text === '(')) {
       // Reading on as a product finds the faults after this one.
-      const gap = { start: previous.end, end: next.start };
-      const problem = problems.missingOperator(previous.text, next.text);
-      this.findings.push({ range: { start: previous.start, end: next.end }, problem, fix: { range: gap, text: '*' } });
+      const range = { start: previous.start, end: next.end };
+      // No fix is safe for 1 000, for a power that a PDF pastes as "I 2", or for a/b c.
+      if (/^_?\.?\d/.test(next.text))
+        this.findings.push({ range, problem: problems.strayNumber(previous.text, next.text) });
+      else if (last === '/')
+        this.findings.push({ range, problem: problems.ambiguousProduct(previous.text, next.text) });
+      else {
+        const fix = { range: { start: previous.end, end: next.start }, text: '*' };
+        this.findings.push({ range, problem: problems.missingOperator(previous.text, next.text), fix });
+      }
       return '*';
     }
     return allowed.find((operator) => this.accept(operator));
@@ -127,9 +134,13 @@ class Parser {
 
   private failAtStrayToken(): never {
     const { previous, next } = this;
-    const after = this.tokens[this.position + 1];
-    if (next.text === ',' && previous.kind === 'number' && after.kind === 'number' && after.start === next.end) {
-      this.fail({ start: previous.start, end: after.end }, problems.decimalComma(`${previous.text},${after.text}`));
+    let last = this.position - 1;
+    const goesOn = ([numeral, comma, digits]: Token[]) =>
+      numeral.kind === 'number' && comma.text === ',' && digits.kind === 'number' && digits.start === comma.end;
+    while (goesOn(this.tokens.slice(last, last + 3))) last += 2;
+    if (last > this.position) {
+      const written = this.tokens.slice(this.position - 1, last + 1).map(({ text }) => text);
+      this.fail({ start: previous.start, end: this.tokens[last].end }, problems.decimalComma(written.join('')));
     }
     this.fail(next, next.text === ')' ? problems.unopenedBracket() : problems.unexpectedToken(next.text));
   }

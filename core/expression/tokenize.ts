@@ -11,10 +11,13 @@ export const KEYWORDS: readonly string[] = ['and', 'or', 'not'];
 
 // Unicode counts the middle dot as part of an identifier; here it multiplies. Subscript digits are let in.
 const NAME = String.raw`[\p{ID_Start}_](?:(?!·)[\p{ID_Continue}₀-₉])*`;
+const MODULE = String.raw`(?:(?:np|numpy|[mM]ath|sp|scipy|special|torch|jnp)\.|(?:base|stats|dplyr|std)::)+(?=[A-Za-z])`;
 const NUMBER = String.raw`(?:\d+\.?\d*|\.\d+)(?:[eE][-+−–]?\d+)?`;
 const SYMBOL = String.raw`\*\*|[<>=!]=|[-+*/^<>(),−–×·⋅∗÷≤≥≠]`;
-const TOKEN = new RegExp(String.raw`(${NUMBER})|(${NAME})|(${SYMBOL})|&&|\|\||[^\s\u200b]`, 'gu');
+const TOKEN = new RegExp(String.raw`(${NUMBER})|((?:${MODULE})?${NAME})|(${SYMBOL})|&&|\|\||[^\s\u200b]`, 'gu');
 const WHOLE_NAME = new RegExp(`^${NAME}$`, 'u');
+/** As in np.exp. It is read as a part of the name, so that the whole can be corrected. */
+export const MODULE_PREFIX = new RegExp(`^${MODULE}`);
 
 const PLAIN_SPELLING = new Map(
   Object.entries({

@@ -2,8 +2,13 @@ import type { Node } from 'jsonc-parser';
 import type { Diagnostic } from '../diagnostics/diagnostic';
 import { FUNCTIONS } from '../expression/operators';
 import { isIdentifier } from '../expression/tokenize';
+import { unitMismatches } from '../model/check-units';
+import { readingsOf } from '../model/read/misreadings';
+import { nearestName } from '../model/read/names';
+import { timeFactorsOf } from '../model/read/unit';
 import type { NameKind } from '../model/source-index';
 import { asProduct } from '../text/closest-name';
+import { formatNumber } from '../text/format-number';
 import type { Range, TextEdit } from '../text/range';
 import { shortened } from '../text/shorten';
 import { readDocument, siteAt, touches, type ModelDocument } from './document';
@@ -27,7 +32,9 @@ interface Fault {
 }
 
 const REMEDIES = new Map<string, (fault: Fault) => QuickFix[]>([
-  ['unknown-name', (fault) => [...splitProduct(fault), ...declare(fault)]],
+  ['unknown-name', (fault) => [...splitProduct(fault), ...declare(fault), ...useNeighbour(fault)]],
+  ['decimal-comma', joinNumber],
+  ['unconverted-unit', convertUnit],
   ['missing-operator', multiplyThroughout],
   ['no-equation', addEquation],
   ['unused-parameter', (fault) => remove(fault, 'parameters', 'parameter')],
@@ -71,6 +78,44 @@ function multiplyThroughout({ reading, range }: Fault): QuickFix[] {
 function splitProduct({ reading, range, marked }: Fault): QuickFix[] {
   const product = siteAt(reading, range.start) && asProduct(marked, reading.index.declarations.keys());
   return product ? [{ title: `Change ${marked} to ${product}`, edits: [{ range, text: product }] }] : [];
+}
+
+function useNeighbour({ reading, range, marked }: Fault): QuickFix[] {
+  const { neighbour } = nearestName(
+    marked,
+    [...reading.index.declarations.keys()].filter((name) => name !== marked),
+  );
+  return neighbour ? [{ title: `Change ${marked} to ${neighbour}`, edits: [{ range, text: neighbour }] }] : [];
+}
+
+function joinNumber({ reading, range, marked }: Fault): QuickFix[] {
+  const hasOwnFix = reading.diagnostics.some(({ fix }) => fix?.range.start === range.start);
+  return hasOwnFix
+    ? []
+    : readingsOf(marked).map((text) => ({ title: `Change ${marked} to ${text}`, edits: [{ range, text }] }));
+}
+
+/** Converts the value, its bounds and its unit, unless something else relies on the old unit. */
+function convertUnit({ reading: { draft, text }, root, marked: name }: Fault): QuickFix[] {
+  const mismatch = draft && unitMismatches(draft).find(({ parameter }) => parameter.name === name);
+  const entry = valueOf(propertyAt(root, 'parameters', name));
+  if (!mismatch || !entry) return [];
+  const { parameter, unit, factor, isPartlyConverted } = mismatch;
+  const [{ word, isAdverb }, ...others] = timeFactorsOf(parameter.unit);
+  const isSetElsewhere = draft.strategies.some(({ parameters }) => parameters.has(name));
+  if (isPartlyConverted || isSetElsewhere || others.length > 0 || parameter.distribution || parameter.table) return [];
+  const conversion = factor > 1 ? `*${formatNumber(factor, 7)}` : `/${formatNumber(1 / factor, 7)}`;
+  const renamed = isAdverb ? `per ${unit}` : `${unit}${word.length > 2 && word.endsWith('s') ? 's' : ''}`;
+  const newUnit = (parameter.unit ?? '').replace(new RegExp(`(?<!\\p{L})${word}(?!\\p{L})`, 'u'), renamed);
+  const edits = ['value', 'min', 'max', 'unit'].flatMap((key) => {
+    const node = valueOf(propertyOf(entry, key));
+    if (!node) return [];
+    const range = extentOf(node);
+    const old = node.type === 'string' ? String(node.value) : text.slice(range.start, range.end);
+    const operand = /^[\w.]+$/.test(old) || node.type === 'number' ? old : `(${old})`;
+    return { range, text: JSON.stringify(key === 'unit' ? newUnit : operand + conversion) };
+  });
+  return [{ title: `Convert ${name} to ${newUnit}`, edits }];
 }
 
 function declare({ reading, root, range, marked: name }: Fault): QuickFix[] {

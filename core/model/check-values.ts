@@ -4,6 +4,8 @@ import { evaluate, type Valuation } from '../expression/evaluate';
 import { TIME_NAME } from '../expression/expression';
 import { FAULTY } from '../expression/lower';
 import { postOrder } from '../expression/traverse';
+import { checkSwitches } from './check-switches';
+import { checkUnits } from './check-units';
 import type { Declared, Formula, Model } from './model';
 import { END_KEY, evaluateInputs, inputsOf, withStrategyParameters, type Input } from './values';
 
@@ -11,7 +13,12 @@ import { END_KEY, evaluateInputs, inputsOf, withStrategyParameters, type Input }
 export function checkFileValues(model: Model): Finding[] {
   const inputs = inputsOf(model);
   const valueOf = evaluateInputs(inputs, new Map());
-  const findings = [...checkValues(model, inputs, valueOf), ...checkParameterRanges(model, valueOf)];
+  const findings = [
+    ...checkValues(model, inputs, valueOf),
+    ...checkParameterRanges(model, valueOf),
+    ...checkSwitches(model, valueOf),
+    ...checkUnits(model),
+  ];
   for (const strategy of model.strategies) {
     const changed = withStrategyParameters(model, new Map(), strategy);
     for (const [name, formula] of strategy.parameters) {

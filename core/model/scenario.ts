@@ -38,6 +38,9 @@ export interface Scenario {
   readonly warnings: readonly Diagnostic[];
 }
 
+/** The file's other warnings hold whatever is set, and so qualify every result. */
+const ABOUT_VALUES = ['negative-initial', 'outside-range'];
+
 export function createScenario(model: Model, options: ScenarioOptions = {}): Scenario {
   return scenarioFor(model, findStrategy(model, options.strategy), options.set);
 }
@@ -61,7 +64,7 @@ export function scenarioFor(model: Model, strategy: Strategy | undefined, set: S
     valueOf,
     overrides,
     byStrategy: strategy ? strategyInputs(model, strategy, settings) : [],
-    warnings,
+    warnings: [...model.warnings.filter(({ code }) => !ABOUT_VALUES.includes(code)), ...warnings],
   };
 }
 

@@ -1,7 +1,8 @@
 import { LIMITS } from '../../limits';
 import { didYouMean } from '../../text/closest-name';
+import { formatNumber } from '../../text/format-number';
 import { counted } from '../../text/list';
-import { error } from '../diagnostic';
+import { error, warning } from '../diagnostic';
 
 const REMEDIES: [RegExp, string][] = [
   [/^=$/, 'Write only the right side of an equation; to compare, write "==".'],
@@ -18,15 +19,12 @@ const REMEDIES: [RegExp, string][] = [
   [/^\.$/, 'Write *, / and ^ without a dot, and numbers with at most one.'],
 ];
 
-const INSTEAD_OF_FUNCTION: [RegExp, string][] = [
-  [/^pow(er)?$/i, 'Write x^y.'],
-  [/^(ifelse|where|heaviside|step|piecewise)$/i, 'Write if(condition, a, b).'],
-  [
-    /^(int|integral|integrate)$/i,
-    'Write the integrand alone in "running", or give an integral a compartment of its own.',
-  ],
-  [/^sum$/i, 'Write out the terms, joined by +.'],
-];
+const COUNT_TIME = 'Write the number of days, or of the units of "time", since t = 0.';
+const OTHER_ARGUMENTS: Partial<Record<string, string>> = {
+  log: ' For another base, write log(x)/log(base).',
+  round: ' For two decimals, write round(100*x)/100.',
+  atan: ' For the angle of a point with x > 0, write atan(y/x).',
+};
 
 export const expressionProblems = {
   invalidCharacter: (character: string) => {
@@ -40,6 +38,16 @@ export const expressionProblems = {
   unopenedBracket: () => error('unbalanced-bracket', 'This bracket closes nothing. Remove it, or add "(".'),
   missingOperator: (left: string, right: string) =>
     error('missing-operator', `An operator is missing between "${left}" and "${right}". To multiply, write "*".`),
+  ambiguousProduct: (left: string, right: string) =>
+    error(
+      'missing-operator',
+      `An operator is missing between "${left}" and "${right}". After "/", write a/(b*c) or a/b*c.`,
+    ),
+  strayNumber: (left: string, right: string) =>
+    error(
+      'missing-operator',
+      `An operator is missing between "${left}" and "${right}". Write a number without gaps, a power with "^" and a product with "*".`,
+    ),
   decimalComma: (written: string) =>
     error(
       'decimal-comma',
@@ -48,10 +56,35 @@ export const expressionProblems = {
   numberTooLarge: () => error('not-finite', 'This number is too large: the limit is about 1e308.'),
   nestedTooDeeply: () =>
     error('limit', `The expression is nested more than ${LIMITS.expressionNesting} deep. Split it into definitions.`),
-  unknownFunction: (name: string, guess?: string) => {
-    const remedy = INSTEAD_OF_FUNCTION.find(([pattern]) => pattern.test(name))?.[1];
-    return error('unknown-function', `There is no function "${name}".${remedy ? ` ${remedy}` : didYouMean(guess)}`);
-  },
+  unknownFunction: (name: string, synonym?: string, recipe?: string) =>
+    error('unknown-function', `There is no function "${name}".${recipe ? ` Write ${recipe}.` : didYouMean(synonym)}`),
   argumentCount: (name: string, parameters: readonly string[], given: number) =>
-    error('argument-count', `Write ${name}(${parameters.join(', ')}); it has ${counted(given, 'argument')} here.`),
+    error(
+      'argument-count',
+      `Write ${name}(${parameters.join(', ')}); it has ${counted(given, 'argument')} here.${given === 2 ? (OTHER_ARGUMENTS[name] ?? '') : ''}`,
+    ),
+  commaAsSeparator: (written: string, name: string, readings: readonly string[]) =>
+    warning(
+      'decimal-comma',
+      `"${written}" is read as separate arguments of ${name}. For one number, write ${readings.join(' or ') || 'it without commas'}; otherwise put a space after the comma.`,
+    ),
+  date: (written: string) =>
+    error('date-in-expression', `"${written}" is a date, which cannot stand here. ${COUNT_TIME}`),
+  dateAsNumber: (written: string, value: number) =>
+    warning(
+      'date-in-expression',
+      `"${written}" looks like a date, but is read as the number ${formatNumber(value, 8)}. ${COUNT_TIME}`,
+    ),
+  leftSide: (left: string, sign: string) =>
+    error('left-side', `Write only the right side of an equation, without "${left} ${sign}".`),
+  rightArrow: () =>
+    error(
+      'left-side',
+      'An arrow cannot stand in an expression. Write only the formula; a flow names its ends in "from" and "to".',
+    ),
+  arrowAsComparison: (left: string) =>
+    warning(
+      'left-side',
+      `"<-" is read as "less than minus", so this is 1 or 0. Write only the right side, without "${left} <-"; to compare, write "< -".`,
+    ),
 };

@@ -17,19 +17,21 @@ const MAY_USE: Record<Dependence, string> = {
   control: 'declared names',
 };
 
+const nearest = (name?: string): string => (name === undefined ? '' : ` The nearest name is "${name}".`);
+
 export const modelProblems = {
   invalidName: (name: string) =>
     error('invalid-name', `"${name}" cannot be a name. Start with a letter, and use only letters, digits and "_".`),
   reservedName: (name: string) => error('reserved-name', `"${name}" is reserved, as are t, and, or, not. Rename it.`),
   duplicateName: (name: string, kind: string) =>
     error('duplicate-name', `"${name}" is already a ${kind}. Remove or rename one of them.`),
-  unknownName(name: string, guess?: string, product?: string) {
+  unknownName(name: string, guess?: string, product?: string, neighbour?: string) {
     const guesses = [product, guess].filter((each) => each !== undefined);
     const hint = guesses.length > 0 ? didYouMean(guesses.join('" or "')) : ' Add it to "parameters", or correct it.';
-    return error('unknown-name', `"${name}" is not declared.${hint}`);
+    return error('unknown-name', `"${name}" is not declared.${hint}${nearest(neighbour)}`);
   },
-  notOfKind: (name: string, kind: string, guess?: string) =>
-    error('unknown-name', `"${name}" is not a ${kind} of this model.${didYouMean(guess)}`),
+  notOfKind: (name: string, kind: string, guess?: string, neighbour?: string) =>
+    error('unknown-name', `"${name}" is not a ${kind} of this model.${didYouMean(guess)}${nearest(neighbour)}`),
   eulersNumber: () => error('unknown-name', '"e" is not declared. For the exponential function, write exp(x).'),
   derivativeAsKey: (key: string, name: string) =>
     error('unknown-name', `An equation stands under its compartment's name: write "${name}", not "${key}".`),
@@ -37,7 +39,15 @@ export const modelProblems = {
     error('unknown-function', `"${name}" cannot be taken at another time. Model a delay by a chain of compartments.`),
   uncalledFunction: (name: string) => error('unknown-name', `"${name}" is a function: write ${name}(...).`),
   calledName: (name: string) =>
-    error('missing-operator', `"${name}" is not a function. To multiply, write "*" before the bracket.`),
+    error(
+      'missing-operator',
+      `"${name}" is not a function. To multiply, write "*" before the bracket.${name === 'gamma' ? ' The gamma function is factorial(x - 1).' : ''}`,
+    ),
+  calledWithArguments: (name: string) =>
+    error(
+      'missing-operator',
+      `"${name}" is not a function. Write it alone for its present value, or with "*" to multiply.`,
+    ),
   calledOnTime: (name: string) => error('unknown-function', `Write "${name}" without "(t)".`),
   notAllowedHere: (name: string, dependence: Dependence, allowed: Dependence, inParameter: boolean) =>
     error(
@@ -79,4 +89,23 @@ export const modelProblems = {
     warning('outside-range', `"${name}" is ${formatNumber(value)}, outside its own min and max.`),
   negativeInitial: (name: string, value: number) =>
     warning('negative-initial', `"${name}" starts negative, at ${formatNumber(value)}.`),
+  instantCondition: (condition: string) =>
+    warning(
+      'instant-condition',
+      `"${condition}" switches for an instant only, which changes nothing. Give a pulse a width, as in if(5 <= t < 5 + width, amount/width, 0), or compare with < or >.`,
+    ),
+  switchReadOnce: (condition: string, when: 'start' | 'end') =>
+    warning(
+      'switch-read-once',
+      `"${condition}" is read only once, at the ${when}, so it never switches. ${when === 'start' ? 'To bring people in later, give them a flow, as in if(50 <= t < 51, 1, 0).' : 'What counts during the run belongs in "running" or "integral".'}`,
+    ),
+  unconvertedUnit(name: string, stated: string, unit: string, factor: number, isDeclared: boolean) {
+    const remedy =
+      factor > 1 ? `Multiply it by ${formatNumber(factor, 5)}` : `Divide it by ${formatNumber(1 / factor, 5)}`;
+    const reference = isDeclared ? `the unit of time is the ${unit}` : `other parameters count time by the ${unit}`;
+    return warning(
+      'unconverted-unit',
+      `"${name}" has the unit "${stated}", but ${reference}, and nothing converts it. ${remedy}, or correct the unit.`,
+    );
+  },
 };

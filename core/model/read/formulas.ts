@@ -3,12 +3,12 @@ import { modelProblems as problems } from '../../diagnostics/catalogue/model';
 import type { Finding } from '../../diagnostics/diagnostic';
 import { adjointName, number, symbol, TIME_NAME, type Expr } from '../../expression/expression';
 import { FAULTY, lower } from '../../expression/lower';
-import { parse } from '../../expression/parse';
 import type { CallSyntax, NameSyntax, Syntax } from '../../expression/syntax';
 import type { Token } from '../../expression/tokenize';
 import type { Range } from '../../text/range';
 import { DEPENDENCES, type Dependence, type Formula } from '../model';
 import type { ExpressionSite } from '../source-index';
+import { parseWithCautions, timesIn } from './misreadings';
 import type { Names } from './names';
 import type { Leaf } from './shape';
 
@@ -37,12 +37,15 @@ export const nameTokens = (tokens: readonly Token[]): Token[] =>
 /** Turns the numbers and expression strings of one file into formulas. */
 export class FormulaReader {
   private readonly sites = new Map<ExprLeaf, ExpressionSite>();
+  private readonly times: ReadonlySet<string>;
 
   constructor(
     private readonly text: string,
     readonly names: Names,
     readonly findings: Finding[],
-  ) {}
+  ) {
+    this.times = timesIn(text);
+  }
 
   read(leaf: ExprLeaf, allowed: Dependence): Formula {
     const { range } = leaf;
@@ -66,7 +69,10 @@ export class FormulaReader {
     if (typeof source !== 'string') return undefined;
     let site = this.sites.get(leaf);
     if (site) return site;
-    const { tokens, syntax, findings } = parse(source);
+    const { tokens, syntax, findings } = parseWithCautions(source, path, {
+      isKnown: (name) => this.names.isKnown(name),
+      times: this.times,
+    });
     const latex = ESCAPED_LATEX.exec(this.text.slice(range.start, range.end));
     site = {
       path,
@@ -130,17 +136,26 @@ export class FormulaReader {
     const { name, nameRange, args } = call;
     if (!this.names.isKnown(name)) return undefined;
     this.names.use(name, site.inFile(nameRange));
-    if (
-      this.names.index.declarations.get(name)?.kind === 'compartment' &&
-      DELAY.test(site.source.slice(nameRange.end))
-    ) {
-      this.report(site, { range: call, problem: problems.delayed(name) });
-      return FAULTY;
+    const kind = this.names.index.declarations.get(name)?.kind;
+    const varies = kind !== 'parameter' || this.names.meaningOf(name)?.dependence === 'time';
+    const only = args.length === 1 ? args[0] : undefined;
+    const after = { start: nameRange.end, end: nameRange.end };
+    let finding: Finding = { range: nameRange, problem: problems.calledName(name), fix: { range: after, text: '*' } };
+    if (kind && varies && DELAY.test(site.source.slice(nameRange.end)))
+      finding = { range: call, problem: problems.delayed(name) };
+    else if (only?.kind === 'name' && only.name === TIME_NAME) {
+      finding = {
+        range: nameRange,
+        problem: problems.calledOnTime(name),
+        fix: { range: { ...after, end: call.end }, text: '' },
+      };
+    } else if (!only || (kind && varies && only.kind === 'number') || (kind === 'definition' && only.kind === 'name')) {
+      // S(0) and f(I) are no products.
+      finding = { range: nameRange, problem: problems.calledWithArguments(name) };
+    } else if (site.source.slice(0, nameRange.start).trimEnd().endsWith('/')) {
+      finding = { range: nameRange, problem: expressionProblems.ambiguousProduct(name, '(') };
     }
-    const onTime = args.length === 1 && args[0].kind === 'name' && args[0].name === TIME_NAME;
-    const range = { start: nameRange.end, end: onTime ? call.end : nameRange.end };
-    const problem = onTime ? problems.calledOnTime(name) : problems.calledName(name);
-    this.report(site, { range: nameRange, problem, fix: { range, text: onTime ? '' : '*' } });
+    this.report(site, finding);
     return FAULTY;
   }
 

@@ -1,13 +1,14 @@
 import { modelProblems as problems } from '../../diagnostics/catalogue/model';
 import type { Finding } from '../../diagnostics/diagnostic';
 import { PI, symbol, TIME, TIME_NAME, type Expr } from '../../expression/expression';
+import { GREEK_LETTERS, splitSymbol } from '../../expression/latex-names';
 import { FUNCTIONS } from '../../expression/operators';
-import { isIdentifier, KEYWORDS } from '../../expression/tokenize';
+import { isIdentifier, KEYWORDS, MODULE_PREFIX } from '../../expression/tokenize';
 import { LIMITS } from '../../limits';
 import { asProduct, closestName } from '../../text/closest-name';
 import type { Range } from '../../text/range';
 import type { Dependence } from '../model';
-import { plainName } from '../plain-name';
+import { plainSymbol } from '../plain-name';
 import type { NameKind, SourceIndex } from '../source-index';
 import type { Keyed } from './shape';
 
@@ -19,6 +20,33 @@ export interface Meaning {
 function misusedBuiltIn(name: string): Finding['problem'] | undefined {
   if (name === 'e') return problems.eulersNumber();
   return FUNCTIONS.has(name) ? problems.uncalledFunction(name) : undefined;
+}
+
+/** A `guess` is the same symbol, misspelt. A `neighbour` may be another, as beta1 is beside beta2, or S beside dS. */
+interface NearestName {
+  guess?: string;
+  neighbour?: string;
+}
+
+export function nearestName(name: string, names: readonly string[]): NearestName {
+  const bare = name.replace(MODULE_PREFIX, '');
+  if (bare !== name && bare === 'pi') return { guess: bare };
+  // β and beta, or u1 and u_1, are one symbol on paper.
+  const onPaper = plainSymbol(name);
+  const twin = names.find((each) => plainSymbol(each) === onPaper);
+  const nearest = twin ?? closestName(name, names);
+  return twin !== undefined || (nearest && isMisspelling(name, nearest)) ? { guess: nearest } : { neighbour: nearest };
+}
+
+/** Related symbols differ in a subscript, in a first or last letter, or as two Greek letters do. */
+function isMisspelling(name: string, of: string): boolean {
+  if (name.replace(/([a-z])\1+/g, '$1') === of) return true;
+  const [written, meant] = [splitSymbol(name), splitSymbol(of)];
+  if (written.subscripts.join() !== meant.subscripts.join() || GREEK_LETTERS.has(written.base)) return false;
+  const [a, b] = [written.base.toLowerCase(), meant.base.toLowerCase()];
+  if (a.length <= 2 || a[0] !== b[0]) return false;
+  if (GREEK_LETTERS.has(meant.base)) return a === b || !a.startsWith(b);
+  return a.at(-1) === b.at(-1) && !/.[A-Z]/.test(written.base);
 }
 
 /** The names of one file: what each means, and where each is used. */
@@ -64,9 +92,10 @@ export class Names {
   use(name: string, range: Range): void {
     this.index.references.push({ name, range });
     if (this.isKnown(name)) return;
-    const guess = this.guess(name);
+    const { guess, neighbour } = this.nearest(name);
     const problem =
-      (guess === undefined && misusedBuiltIn(name)) || problems.unknownName(name, guess, this.asProduct(name));
+      (guess === undefined && misusedBuiltIn(name)) ||
+      problems.unknownName(name, guess, this.asProduct(name), neighbour);
     this.findings.push({ range, problem, fix: guess === undefined ? undefined : { range, text: guess } });
   }
 
@@ -75,21 +104,20 @@ export class Names {
     const { references, declarations } = this.index;
     references.push({ name, range });
     if (declarations.get(name)?.kind === kind) return true;
-    const guess = this.guess(name, kind);
+    const { guess, neighbour } = this.nearest(name, kind);
     const fix = guess === undefined ? undefined : { range, text: guess };
-    this.findings.push({ range, problem: problems.notOfKind(name, kind, guess), fix });
+    this.findings.push({ range, problem: problems.notOfKind(name, kind, guess, neighbour), fix });
     return false;
   }
 
   /** Guessing compares with every name, so it stops where no more problems would be listed. */
-  private guess(name: string, kind?: NameKind): string | undefined {
-    if (this.findings.length >= LIMITS.diagnostics) return undefined;
+  private nearest(name: string, kind?: NameKind): NearestName {
+    if (this.findings.length >= LIMITS.diagnostics) return {};
     const declared = [...this.index.declarations.values()].filter((each) => kind === undefined || each.kind === kind);
-    const names = declared.map((each) => each.name);
-    // β and beta, or u1 and u_1, are one symbol on paper.
-    const onPaper = plainName(name);
-    const twin = names.find((each) => plainName(each) === onPaper);
-    return twin ?? closestName(name, names);
+    return nearestName(
+      name,
+      declared.map((each) => each.name),
+    );
   }
 
   private asProduct(name: string): string | undefined {

@@ -1,0 +1,161 @@
+/**
+ * Text that an author means as one thing and the grammar reads as another: a date, a number with a comma in it, the
+ * left side of a pasted equation. Where it parses, it keeps its meaning and gets a warning. Where it does not, it gets
+ * one error and is blanked out, so that no fix is offered for the faults that it would cause.
+ */
+import { isDate } from '../../data/dates';
+import { expressionProblems as problems } from '../../diagnostics/catalogue/expression';
+import { isError, type Finding } from '../../diagnostics/diagnostic';
+import { FUNCTIONS } from '../../expression/operators';
+import { parse, type Parsed } from '../../expression/parse';
+import type { CallSyntax, Syntax } from '../../expression/syntax';
+import type { Range } from '../../text/range';
+import { DISTRIBUTION_ARGUMENTS } from '../distributions';
+import type { Path } from '../source-index';
+
+/** What the rest of the file says of a name. */
+interface Context {
+  isKnown: (name: string) => boolean;
+  times: ReadonlySet<unknown>;
+}
+
+const BESIDE_TIME =
+  /\bt ?(?:[<>=!]=?|[-−–≤≥≠])[ (]{0,3}(?=([\p{L}\p{N}_]+))|(?<![\p{L}\p{N}_])([\p{L}\p{N}_]+)(?= ?[<>≤≥]=? ?t\b)/gu;
+
+/** The names that a file compares with t, or takes from it. */
+export const timesIn = (text: string): Set<string> =>
+  new Set(Array.from(text.matchAll(BESIDE_TIME), (match) => match.at(1) ?? match[2]));
+
+export function parseWithCautions(source: string, path: Path, context: Context): Parsed {
+  const early = [...leftSideOf(source, path, context), ...datesIn(source, path, context)];
+  const mended = source.split('');
+  for (const { problem, range, fix } of early) {
+    if (!isError(problem)) continue;
+    const { start, end } = fix?.range ?? range;
+    mended.fill(' ', start, end);
+    if (problem.code === 'date-in-expression') mended[start] = '1';
+  }
+  const { tokens, syntax, findings } = parse(mended.join(''));
+  const commas = syntax ? callsIn(syntax).flatMap((call) => splitNumbersIn(call, source)) : [];
+  const isSound = ![...early, ...commas].some(({ problem }) => isError(problem));
+  return { tokens, syntax: isSound ? syntax : undefined, findings: [...early, ...commas, ...findings] };
+}
+
+/** dS, dS/dt, S'(t), dy[1], deriv(S) or d/dt(S), and the sign after it. */
+const LEFT_SIDE =
+  /^\s*((?:d\/dt )?([\p{L}_][\p{L}\p{N}_.]*)(?:['′’]|\([^()]*\)|\[[^[\]]*\]|\s*\/\s*d ?t)*)\s*(<?<[-−–]|←|:=|==|=(?![<>]))\s*/du;
+const RIGHT_ARROW = /(?:->>?|→)\s*[\p{L}_][\p{L}\p{N}_.]*\s*$/u;
+const ONE_OPERAND = /^[\p{L}\p{N}_.]+\s*(?:$|and\b|or\b)/u;
+
+function leftSideOf(source: string, [section, owner, ...rest]: Path, { isKnown }: Context): Finding[] {
+  const arrow = RIGHT_ARROW.exec(source);
+  if (arrow) return [{ range: { start: arrow.index, end: source.length }, problem: problems.rightArrow() }];
+  const match = LEFT_SIDE.exec(source);
+  if (!match?.indices?.[3]) return [];
+  const [whole, left, name, sign] = match;
+  if (name === 't' || (FUNCTIONS.has(name) && left.startsWith(`${name}(`))) return [];
+  const range = { start: match.indices[3][0], end: match.indices[3][1] };
+  const fix = { range: { start: 0, end: whole.length }, text: '' };
+  const isOperand = left.split('/').every((part) => isKnown(part.trim()));
+  // "x = 1" may be meant as a comparison.
+  if (sign === '=')
+    return isOperand && left !== owner ? [] : [{ range, problem: problems.invalidCharacter(sign), fix }];
+  if (sign === '==' && (isOperand || section !== 'equations')) return [];
+
+  const isCycle = left === owner && (section === 'definitions' || section === 'parameters') && rest.length === 0;
+  if (!isOperand || isCycle || !/^<.$/.test(sign)) return [{ range, problem: problems.leftSide(left, sign), fix }];
+  const mayBeCondition = (section !== 'equations' && section !== 'flows') || ONE_OPERAND.test(source.slice(range.end));
+  const isComparison = left !== owner && whole.endsWith(sign) && mayBeCondition;
+  return isComparison ? [] : [{ range, problem: problems.arrowAsComparison(left), fix }];
+}
+
+const DATE_FORMS = [
+  String.raw`\d{1,4} ?(?<sign>[-−–/.]) ?(?:\d\d?|(?<month>[a-z]{3,9})) ?\k<sign> ?\d{1,4}(?:[t ]\d\d?(?::\d\d){1,2}z?)?`,
+  String.raw`(?:\d\d?(?:st|nd|rd|th)? [a-z]{3,9}|[a-z]{3,9} \d\d?(?:st|nd|rd|th)?),? \d{4}`,
+  String.raw`\d{4}[-−–/]0\d|0\d[-−–/]\d{4}|(?:19|20)\d{6}`,
+];
+const DATE = new RegExp(
+  String.raw`(?<![\p{L}\d_.])(?<quote>['"]?)(?<date>${DATE_FORMS.join('|')})\k<quote>(?![\p{L}\d_.])`,
+  'giu',
+);
+/** Nobody writes 03 in arithmetic, and a population or a divisor is a rounder number than a year. */
+const SURELY_A_DATE = /\b0\d\b|^(?=\S*[-−–/])\S*\b(?:19|20)(?!00)\d\d\b\S*$/;
+const AFTER_TIME = /\bt\s*(?:[<>=!]=?|[-−–≤≥≠])[\s(]*$/;
+const BEFORE_TIME = /^[\s)]*(?:[<>=!]=?|[-−–≤≥≠])\s*t\b/;
+/** Enough of the neighbouring text to hold "t <= (". */
+const NEIGHBOURHOOD = 12;
+
+/** Every date in an expression. 1/14/365 is none; 3/23/20 and 2000-10-15 are dates only where a time is expected. */
+function datesIn(source: string, path: Path, { isKnown, times }: Context): Finding[] {
+  return [...source.matchAll(DATE)].flatMap(({ 0: written, index: start, groups }) => {
+    const { date = '', month }: Partial<Record<string, string>> = groups ?? {};
+    const text = date.replace(/ ?([-−–/]) ?/g, '$1');
+    if (!isDate(text) || (month && isKnown(month))) return [];
+    const range = { start, end: start + written.length };
+    if (!/^[-−–/\d]+$/.test(text) || written !== date) return { range, problem: problems.date(date) };
+    const isTime =
+      path[0] === 'time' ||
+      (times.has(path[1]) && written === source.trim()) ||
+      AFTER_TIME.test(source.slice(Math.max(0, start - NEIGHBOURHOOD), start)) ||
+      BEFORE_TIME.test(source.slice(range.end, range.end + NEIGHBOURHOOD));
+    // 1/7/52 is a day in a model of years.
+    if (!SURELY_A_DATE.test(date) && (!isTime || /^1\/\d+\/\d\d$/.test(text))) return [];
+    const value = text
+      .split(/\D/)
+      .map(Number)
+      .reduce((a, b) => (text.includes('/') ? a / b : a - b));
+    return { range, problem: problems.dateAsNumber(date, value) };
+  });
+}
+
+function callsIn(syntax: Syntax): CallSyntax[] {
+  if (syntax.kind === 'call') return [syntax, ...syntax.args.flatMap(callsIn)];
+  if (syntax.kind === 'chain') return syntax.operands.flatMap(callsIn);
+  if (syntax.kind === 'group') return callsIn(syntax.inner);
+  return syntax.kind === 'prefix' ? callsIn(syntax.operand) : [];
+}
+
+const ARITIES = new Map<string, number>([
+  ...Object.entries(DISTRIBUTION_ARGUMENTS).map(([name, args]) => [name, args.length] as const),
+  ...[...FUNCTIONS].map(([name, { parameters }]) => [name, parameters.length] as const),
+]);
+const isLiteral = (syntax: Syntax): boolean => (syntax.kind === 'prefix' ? syntax.operand : syntax).kind === 'number';
+
+/** A comma between digits splits a number if the call has an argument to spare, and is not written like max(0,1-x,y). */
+function splitNumbersIn(call: CallSyntax, source: string): Finding[] {
+  const { name, args } = call;
+  const arity = ARITIES.get(name) ?? Infinity;
+  const isFaulty = args.length > arity && !FUNCTIONS.get(name)?.variadic;
+  const spacesItsCommas = args.some((arg, i) => i > 0 && arg.start > args[i - 1].end + 1);
+  const hasVariable = !args.every(isLiteral);
+  const numbers: Range[] = [];
+  args.slice(1).forEach((right, i) => {
+    const left = args[i];
+    const whole = /(?<![\p{L}\d_.])\d+$/u.exec(source.slice(left.start, left.end))?.[0];
+    const fraction = /^,(\d{3}\.\d+|\d+)(?![\d.])/.exec(source.slice(left.end, right.end))?.[1];
+    if (whole === undefined || fraction === undefined) return;
+    // As separate arguments, the two would be pointless: min(x,2,500) and min(x*0,5,y).
+    const isPointless =
+      (hasVariable && isLiteral(left) && isLiteral(right)) ||
+      (whole === '0' && !isLiteral(left) && !/[<>=]/.test(source.slice(left.start, left.end)));
+    if (!/^0\d/.test(fraction) && !(args.length > arity && (isFaulty || spacesItsCommas || isPointless))) return;
+    const range = { start: left.end - whole.length, end: right.start + fraction.length };
+    const previous = numbers.at(-1);
+    if (previous && previous.end > range.start) previous.end = range.end;
+    else numbers.push(range);
+  });
+  const texts = numbers.map(({ start, end }) => source.slice(start, end));
+  return numbers.flatMap((range, i) => {
+    const readings = readingsOf(texts[i]);
+    // In if(x<1,0,1,2) an argument is too many, but no comma is to blame.
+    if (isFaulty) return readings.length > 0 ? { range, problem: problems.decimalComma(texts[i]) } : [];
+    const fix = readings.length === 1 ? { range, text: readings[0] } : undefined;
+    return { range, problem: problems.commaAsSeparator(texts[i], name, readings), fix };
+  });
+}
+
+/** 2,500 is 2500 or 2.500. */
+export const readingsOf = (written: string): string[] => [
+  ...(/^[1-9]\d{0,2}(?:,\d\d\d?)*,\d{3}(?:\.\d+)?$/.test(written) ? [written.replaceAll(',', '')] : []),
+  ...(/^\d+,\d+$/.test(written) ? [written.replace(',', '.')] : []),
+];
