@@ -1,3 +1,5 @@
+/** The library: `loadModel`, a function for each command, and every type that their options and results name. */
+
 /** The library: `loadModel`, and a function for each command. */
 export { bifurcation } from './analysis/bifurcation/bifurcation';
 export type { BifurcationResult, Branch, RangeOptions, SpecialPoint } from './analysis/bifurcation/result';
@@ -5,7 +7,7 @@ export { check, type CheckResult } from './analysis/check';
 export { equilibria } from './analysis/equilibria/equilibria';
 export type { EquilibriaResult, Equilibrium, Population, Stability } from './analysis/equilibria/result';
 export { fit, type FitOptions } from './analysis/fit/fit';
-export type { Estimate, FitResult, FittedSeries } from './analysis/fit/result';
+export type { Estimate, FitResult, FittedCurve, FittedSeries, Interval } from './analysis/fit/result';
 export { parameterSweep } from './analysis/parameter-sweep';
 export type { ParameterSweepOptions, ParameterSweepResult, SweepRun } from './analysis/parameter-sweep';
 export { phasePortrait } from './analysis/phase-portrait';
@@ -13,23 +15,47 @@ export type { PhasePortraitOptions, PhasePortraitResult } from './analysis/phase
 export { thresholds } from './analysis/thresholds/thresholds';
 export { r0 } from './analysis/reproduction/r0';
 export { r0Map, type R0MapOptions } from './analysis/thresholds/r0-map';
-export type { R0Result } from './analysis/reproduction/result';
-export type { R0MapResult, ThresholdsResult } from './analysis/thresholds/result';
+export type { R0Result, Route, SymbolicR0 } from './analysis/reproduction/result';
+export type { CriticalValue, Crossing, MapAxis, R0MapResult, ThresholdsResult } from './analysis/thresholds/result';
 export type { Series, SimulationResult, Trajectory } from './simulation/result';
 export { simulate } from './simulation/simulate';
-export type { UncertaintyOptions, UncertaintyResult } from './analysis/uncertainty/result';
+export type { SobolIndex } from './numerics/global-sensitivity';
+export type { Acceptability, Bands, UncertaintyOptions, UncertaintyResult } from './analysis/uncertainty/result';
 export { uncertainty } from './analysis/uncertainty/uncertainty';
 export { compare } from './analysis/cost-effectiveness/compare';
 export type { EliminationRound, EliminationStep } from './analysis/cost-effectiveness/elimination';
-export type { BestOption } from './analysis/cost-effectiveness/frontier';
-export type { ComparedStrategy, CompareOptions, CompareResult } from './analysis/cost-effectiveness/result';
+export type { BestOption, Dominance } from './analysis/cost-effectiveness/frontier';
+export type {
+  ComparedStrategy,
+  CompareOptions,
+  CompareResult,
+  StrategyFailure,
+} from './analysis/cost-effectiveness/result';
 export { optimize } from './control/optimize';
 export type { Arc, ConstraintResult, Iteration, OptimizeOptions, OptimizeResult } from './control/result';
 export type { Diagnostic, Severity } from './diagnostics/diagnostic';
 export { EpisweepError, ModelError, SolverError, UsageError } from './diagnostics/errors';
 export { exportModel, type ExportOptions, type ExportResult } from './export/export-model';
-export type { ExportFormat } from './export/formats';
+export type { ExportFormat, ScriptFormat } from './export/formats';
 export { exportScript, type ScriptOptions } from './export/scripts/export-script';
 export { loadModel } from './model/load';
-export type { Model } from './model/model';
+export type {
+  Claim,
+  Compartment,
+  Constraint,
+  Control,
+  Definition,
+  Distribution,
+  DistributionKind,
+  FitSettings,
+  Flow,
+  Formula,
+  Located,
+  Model,
+  Objective,
+  Observation,
+  Parameter,
+  Strategy,
+} from './model/model';
 export type { ScenarioOptions } from './model/scenario';
+export type { Range, TextEdit } from './text/range';

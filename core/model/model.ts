@@ -1,18 +1,25 @@
+/**
+ * A checked model, as `loadModel` returns it. Programs may read every field that has no "internal" tag: names,
+ * descriptions, the text of formulas and the settings. The tagged fields hold the expression graph and what is derived
+ * from it, and may change in any release.
+ */
 import type { Diagnostic } from '../diagnostics/diagnostic';
 import type { Expr } from '../expression/expression';
 import type { Table } from '../expression/table';
 import type { Range } from '../text/range';
 
-/** What a value changes with. Each includes those before it. */
+/** What a value depends on. Each level includes those before it. */
 export const DEPENDENCES = ['constant', 'time', 'state', 'control'] as const;
 export type Dependence = (typeof DEPENDENCES)[number];
 
-/**
- * An expression and its place. Its symbols are `t`, constant parameters, compartments and controls;
- * definitions and parameters that vary in time are named nodes. A default has the range of its owner.
- */
+/** An expression of the model file. A default has the range of the entry that it belongs to. */
 export interface Formula {
+  /**
+   * @internal Its symbols are `t`, constant parameters, compartments and controls. Definitions and parameters that vary
+   * in time are named nodes.
+   */
   readonly expr: Expr;
+  /** @internal */
   readonly dependence: Dependence;
   /** Without the quotes. */
   readonly range: Range;
@@ -31,12 +38,14 @@ export type DistributionKind = 'uniform' | 'normal' | 'lognormal' | 'triangular'
 
 export interface Distribution {
   readonly kind: DistributionKind;
+  /** @internal */
   readonly args: readonly Expr[];
   readonly range: Range;
 }
 
 export interface Parameter extends Declared {
   readonly value: Formula;
+  /** @internal */
   readonly table?: Table;
   readonly min?: Formula;
   readonly max?: Formula;
@@ -45,13 +54,13 @@ export interface Parameter extends Declared {
 }
 
 export interface Compartment extends Declared {
-  /** Compartments in it stand for their own initial values. */
+  /** A compartment's name in this formula stands for its initial value. */
   readonly initial: Formula;
   /** A reservoir is infected too. */
   readonly infected: boolean;
   /** It holds the pathogen and not people. Undefined where the file does not say. */
   readonly reservoir?: boolean;
-  /** Its equation plus the flows in, less the flows out. */
+  /** @internal The right-hand side: its equation, plus inflows, minus outflows. */
   readonly derivative: Expr;
   readonly equation?: Formula;
   readonly diseaseFree?: Formula;
@@ -81,7 +90,7 @@ export interface Control extends Declared {
 export interface Objective {
   readonly running: Formula;
   readonly terminal: Formula;
-  /** The `objective` key, or the start of a file that has none. */
+  /** @internal The `objective` key, or the start of a file that has none. */
   readonly range: Range;
 }
 
@@ -151,9 +160,9 @@ export interface Model {
   readonly costEffectiveness: { readonly burden: Formula; readonly discountRate: Formula };
   readonly fit?: FitSettings;
   readonly claims: readonly Claim[];
-  /** The `compartments` key: the place for problems of the model as a whole. */
+  /** @internal The `compartments` key, where problems of the model as a whole are shown. */
   readonly range: Range;
-  /** Parameters and compartments, each after those that its value or initial value uses. */
+  /** @internal Parameters and compartments, each after those that its value or initial value uses. */
   readonly evaluationOrder: {
     readonly parameters: readonly Parameter[];
     readonly compartments: readonly Compartment[];
