@@ -10,9 +10,11 @@ import { equilibriaOfScenario, longRunOf } from './equilibria/equilibria';
 import { populationsOf } from './equilibria/population';
 import type { Equilibrium } from './equilibria/result';
 import { asWarnings, MOST_RUNS } from './parameter-sweep';
+import { routesOf } from './reproduction/routes';
+import { thresholdIfAny } from './reproduction/threshold';
 
 export interface PhasePortraitOptions extends ScenarioOptions {
-  /** Compartments. By default the first uninfected one, and the last infected one of its population. */
+  /** Compartments. By default the first uninfected one, and the most infectious one of its population. */
   x?: string;
   y?: string;
   /** How many runs, 8 by default. */
@@ -34,9 +36,9 @@ export interface PhasePortraitResult {
 
 /** Steps by inverse powers of the plastic number spread any number of starts evenly. */
 const SPREAD = [0.7548776662, 0.569840291];
-/** How far from an equilibrium a start is tried, as a share of the way to the model's own. */
-const BASIN_SHARES = [0.75, 0.5, 0.25, 0.1, 0.03, 0.01, 0.001];
-/** A long run has reached an equilibrium when this share of the distance is left. */
+/** How far from an equilibrium a start is tried, as a fraction of the way to the model's own. */
+const BASIN_FRACTIONS = [0.75, 0.5, 0.25, 0.1, 0.03, 0.01, 0.001];
+/** A long run has reached an equilibrium when this fraction of the distance is left. */
 const ARRIVED = 0.01;
 
 /** This many times the slowest decay's time constant leave under 1% of the way. */
@@ -99,11 +101,9 @@ export function planeOf(scenario: Scenario, options: PhasePortraitOptions) {
   const populations = populationsOf(scenario, []);
   const x = options.x ?? compartments.find(({ name, infected }) => !infected && name !== options.y)?.name ?? all[0];
   const fellows = populations.find((each) => each.compartments.includes(x))?.compartments ?? all;
-  const others = compartments.filter(({ name }) => name !== x);
-  const infected = others.filter((each) => each.infected);
-  const infectious =
-    infected.find(({ name }) => name.startsWith('I')) ?? infected.findLast(({ name }) => fellows.includes(name));
-  const y = options.y ?? (infectious ?? infected.at(0) ?? others.at(0))?.name;
+  const infected = byInfectiousness(scenario).filter((name) => name !== x);
+  const y =
+    options.y ?? infected.find((name) => fellows.includes(name)) ?? infected.at(0) ?? all.find((name) => name !== x);
   if (y === undefined || x === y) throw new UsageError('A phase portrait needs two different compartments.');
   for (const name of [x, y].filter((each) => !all.includes(each)))
     throw new UsageError(`"${name}" is not a compartment.${didYouMean(closestName(name, all))}`);
@@ -111,6 +111,14 @@ export function planeOf(scenario: Scenario, options: PhasePortraitOptions) {
     names: [x, y],
     groups: populations.filter(({ kind }) => kind === 'constant').map((each) => each.compartments),
   };
+}
+
+/** The infected compartments, by how much each adds to R0. Of those that add nothing, the last in the file is first. */
+export function byInfectiousness(scenario: Scenario): string[] {
+  const infected = scenario.model.compartments.flatMap(({ name, infected: is }) => (is ? [name] : []));
+  const threshold = thresholdIfAny(scenario);
+  const routes = threshold ? routesOf(threshold, infected) : [];
+  return [...new Set([...routes.map(({ from }) => from), ...infected.toReversed()])];
 }
 
 const equilibriaIfAny = memoised((scenario: Scenario): Pick<PhasePortraitResult, 'equilibria' | 'warnings'> => {
@@ -126,10 +134,10 @@ const equilibriaIfAny = memoised((scenario: Scenario): Pick<PhasePortraitResult,
 function startsInOtherBasins(scenario: Scenario, equilibria: readonly Equilibrium[]): Float64Array[] {
   const { system, initial } = scenario;
   const attractors = equilibria.filter(({ stable }) => stable);
-  const toward = ({ state }: Equilibrium, from: Float64Array, share: number): Float64Array =>
+  const toward = ({ state }: Equilibrium, from: Float64Array, fraction: number): Float64Array =>
     from.map((level, i) => {
       const target = Object.hasOwn(state, system.states[i]) ? state[system.states[i]] : level;
-      return target + share * (level - target);
+      return target + fraction * (level - target);
     });
   const leadsTo = (attractor: Equilibrium, start: Float64Array): boolean => {
     const distanceOf = (x: Float64Array) => largestOf(moved(x, -1, toward(attractor, x, 0)));
@@ -138,7 +146,7 @@ function startsInOtherBasins(scenario: Scenario, equilibria: readonly Equilibriu
   return attractors
     .filter((attractor) => !leadsTo(attractor, initial))
     .flatMap((attractor) => {
-      const starts = BASIN_SHARES.map((share) => toward(attractor, initial, share));
+      const starts = BASIN_FRACTIONS.map((fraction) => toward(attractor, initial, fraction));
       return starts.find((start) => leadsTo(attractor, start)) ?? [];
     });
 }

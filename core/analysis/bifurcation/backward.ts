@@ -5,7 +5,7 @@ import { lastOf } from '../../numerics/vector';
 import { diseaseFreeGuess } from '../equilibria/equilibria';
 import { linearise } from '../equilibria/stability';
 import { r0Value } from '../reproduction/threshold';
-import { trace } from './atlas';
+import { trace } from './branch-set';
 import { emergingBranch } from './emergence';
 import { Family } from './family';
 import { rankedParameters, thresholdValue } from './parameter-range';
@@ -49,7 +49,7 @@ function alongParameter(scenario: Scenario, parameter: string, threshold: number
   const q = family.coordinateOf(threshold);
   const [x] = diseaseFreeGuess(family.fieldAt(q));
   const [invader] = (linearise(family.fieldAt(q), x)?.invaders ?? [])
-    .filter(({ modes: [{ value, noise }] }) => noise > 0 && Math.abs(value[0]) < 1e4 * noise)
+    .filter(({ eigenvalues: [{ value, noise }] }) => noise > 0 && Math.abs(value[0]) < 1e4 * noise)
     .map(({ members }) => emergingBranch(family, x, q, members));
   if (!invader) return undefined;
   const { curve, node } = invader;
@@ -59,7 +59,7 @@ function alongParameter(scenario: Scenario, parameter: string, threshold: number
     nodes.map((each) => ({ ...each, x: curve.stateAt(each.z) })),
   );
   const end = lastOf(nodes[nodes.length - 1].z);
-  const lowest = Math.min(end, ...folds.map(({ station }) => lastOf(station.z)));
+  const lowest = Math.min(end, ...folds.map(({ point }) => lastOf(point.z)));
   const criticalValue = family.valueAt(lowest);
   const criticalR0 = r0Value(family.inputsAt(criticalValue));
   if (!(criticalR0 < 1 - 1e-6)) return undefined;

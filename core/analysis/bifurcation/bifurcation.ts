@@ -1,18 +1,17 @@
 import { longRunProblems as problems } from '../../diagnostics/catalogue/long-run';
-import { toDiagnostics } from '../../diagnostics/diagnostic';
 import { LIMITS } from '../../limits';
 import type { Model } from '../../model/model';
 import { createScenario } from '../../model/scenario';
 import { falsePosition } from '../../numerics/false-position';
 import { lastOf } from '../../numerics/vector';
-import { diseaseFreeGuess, kindOf, refuseLarger } from '../equilibria/equilibria';
+import { diseaseFreeGuess, kindOf, refuseLarger, searchWarnings } from '../equilibria/equilibria';
 import { stabilityOf } from '../equilibria/stability';
 import { r0Value } from '../reproduction/threshold';
-import { Atlas, type Traced } from './atlas';
+import { BranchSet, type TracedBranch } from './branch-set';
 import { Family } from './family';
 import { chosenParameter, chosenRange } from './parameter-range';
 import type { BifurcationResult, Branch, RangeOptions, SpecialPoint } from './result';
-import { LOCATED, type Station } from './special-points';
+import { LOCATED, type BranchPoint } from './special-points';
 
 const CONTINUUM_STEPS = 40;
 
@@ -28,28 +27,22 @@ export function bifurcation(model: Model, options: RangeOptions = {}): Bifurcati
     set: { ...options.set, [parameter]: given.valueOf(parameter) },
   });
   const family = new Family(scenario, parameter, ...range);
-  const atlas = new Atlas(family);
-  const continuum = atlas.hasContinuum ? diseaseFreeLine(family, atlas) : undefined;
-  const stops = atlas.branches.flatMap(({ stations, endings }) =>
-    [stations[0], stations[stations.length - 1]].filter((_, k) => endings[k] === 'stuck'),
+  const branchSet = new BranchSet(family);
+  const continuum = branchSet.hasContinuum ? diseaseFreeLine(family, branchSet) : undefined;
+  const stops = branchSet.branches.flatMap(({ points, endings }) =>
+    [points[0], points[points.length - 1]].filter((_, k) => endings[k] === 'stuck'),
   );
-  const notes = [
-    ...(atlas.isComplete ? [] : [problems.incomplete()]),
-    ...(family.structure.hasJumps ? [problems.jumps()] : []),
-    ...stops.map(({ z }) => problems.branchStopped(parameter, family.valueAt(lastOf(z)))),
-  ];
+  const stopped = stops.map(({ z }) => problems.branchStopped(parameter, family.valueAt(lastOf(z))));
+  const states = branchSet.branches.flatMap(({ points }) => points.map(({ x }) => x));
   return {
     parameter,
     range,
-    branches: [...(continuum ? [continuum.branch] : []), ...atlas.branches.map((each) => branchOf(family, each))],
-    points: distinct(atlas.branches.flatMap((each) => pointsOf(family, each))).sort((a, b) => a.value - b.value),
+    branches: [...(continuum ? [continuum.branch] : []), ...branchSet.branches.map((each) => branchOf(family, each))],
+    points: distinct(branchSet.branches.flatMap((each) => pointsOf(family, each))).sort((a, b) => a.value - b.value),
     thresholds: continuum?.thresholds ?? [],
     warnings: [
       ...scenario.warnings,
-      ...toDiagnostics(
-        model.text,
-        notes.map((problem) => ({ problem, range: model.range })),
-      ),
+      ...searchWarnings(family.fieldAt(family.high / 2), branchSet.isComplete, states, stopped),
     ],
   };
 }
@@ -64,31 +57,31 @@ function arraysOf(family: Family, values: number[], states: Float64Array[]) {
   return { values, r0: values.map((value) => r0At(family, value)), state };
 }
 
-function branchOf(family: Family, { stations, crossings }: Traced): Branch {
+function branchOf(family: Family, { points, crossings }: TracedBranch): Branch {
   const stops = [
-    ...stations.map((station, place) => ({ station, place, isSpecial: false })),
-    ...crossings.map(({ station, place }) => ({ station, place, isSpecial: true })),
+    ...points.map((point, place) => ({ point, place, isSpecial: false })),
+    ...crossings.map(({ point, place }) => ({ point, place, isSpecial: true })),
   ].sort((a, b) => a.place - b.place);
-  const stability = ({ x, z, linear }: Station) => stabilityOf(family.fieldAt(lastOf(z)), x, linear);
-  const verdicts = stops.map(({ station, isSpecial }) => (isSpecial ? 'neutral' : stability(station)));
+  const stability = ({ x, z, linear }: BranchPoint) => stabilityOf(family.fieldAt(lastOf(z)), x, linear);
+  const verdicts = stops.map(({ point, isSpecial }) => (isSpecial ? 'neutral' : stability(point)));
   // Next to a bifurcation an eigenvalue is zero to rounding, so a stretch takes the nearest clear verdict.
   const clear = (each: string) => each !== 'neutral';
   const stable = verdicts.map((_, k) => (verdicts.slice(k).find(clear) ?? verdicts.findLast(clear)) === 'stable');
-  const middle = stations[Math.floor(stations.length / 2)];
+  const middle = points[Math.floor(points.length / 2)];
   return {
     kind: kindOf(family.fieldAt(lastOf(middle.z)), middle.x),
     continuum: false,
     ...arraysOf(
       family,
-      stops.map(({ station }) => family.valueAt(lastOf(station.z))),
-      stops.map(({ station }) => station.x),
+      stops.map(({ point }) => family.valueAt(lastOf(point.z))),
+      stops.map(({ point }) => point.x),
     ),
     stable,
   };
 }
 
-function pointsOf(family: Family, { crossings }: Traced): SpecialPoint[] {
-  return crossings.map(({ kind, station: { x, z }, direction, frequency }) => {
+function pointsOf(family: Family, { crossings }: TracedBranch): SpecialPoint[] {
+  return crossings.map(({ kind, point: { x, z }, direction, frequency }) => {
     const value = family.valueAt(lastOf(z));
     return {
       kind,
@@ -112,10 +105,10 @@ function distinct(points: SpecialPoint[]): SpecialPoint[] {
 }
 
 /** A continuum cannot be continued, but its disease-free state can be followed, and is invaded where R0 > 1. */
-function diseaseFreeLine(family: Family, atlas: Atlas): { branch: Branch; thresholds: number[] } | undefined {
+function diseaseFreeLine(family: Family, branchSet: BranchSet): { branch: Branch; thresholds: number[] } | undefined {
   const excess = (q: number) => (r0At(family, family.valueAt(q)) ?? NaN) - 1;
-  const isTraced = atlas.branches.some(
-    ({ curve, stations: [{ x }] }) => curve.face.length > 0 && kindOf(family.fieldAt(0), x) === 'disease-free',
+  const isTraced = branchSet.branches.some(
+    ({ curve, points: [{ x }] }) => curve.face.length > 0 && kindOf(family.fieldAt(0), x) === 'disease-free',
   );
   const grid = Array.from({ length: CONTINUUM_STEPS + 1 }, (_, k) => family.high * (k / CONTINUUM_STEPS))
     .map((place) => ({ place, value: excess(place) }))

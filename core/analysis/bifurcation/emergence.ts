@@ -1,8 +1,8 @@
-/** The branch that leaves a face where something can first invade it. */
+/** Branch switching at a transcritical point: finds the branch on which the invading compartments are positive. */
 import { bordered, nodeAt, type Node } from '../../numerics/continuation';
 import { searchRoot } from '../../numerics/newton';
 import { axis, largestOf, lastOf } from '../../numerics/vector';
-import { settledFace, supportOf } from '../equilibria/faces';
+import { invariantFace, supportOf } from '../equilibria/faces';
 import { FaceCurve, type Family } from './family';
 
 /** The invaders are made rarer until the parameter is this close to the bifurcation, in q. */
@@ -11,10 +11,10 @@ const CLOSE = 1e-7;
 const VERTICAL = 1e-12;
 const RAREST_DECADE = 20;
 
-/** Its tangent points towards more invaders. Undefined where no branch leaves at a slant. */
+/** Its tangent points towards more invaders. Undefined if no branch leaves, or only a vertical one. */
 export function emergingBranch(family: Family, x: Float64Array, q: number, invaders: readonly number[]) {
   const field = family.fieldAt(q);
-  const face = settledFace(field, field.probe(1), [...supportOf(x), ...invaders]);
+  const face = invariantFace(field, field.sample(1), [...supportOf(x), ...invaders]);
   if (![...supportOf(x), ...invaders].every((i) => face.includes(i))) return undefined;
   const curve = new FaceCurve(family, face);
   const lead = face.indexOf(invaders[0]);

@@ -6,8 +6,8 @@ import type { Curve } from '../../numerics/continuation';
 import { lastOf } from '../../numerics/vector';
 import { FaceEquations } from '../equilibria/face-equations';
 import type { Face } from '../equilibria/faces';
-import { Field } from '../equilibria/field';
 import { structureOf, type Structure } from '../equilibria/structure';
+import { VectorField } from '../equilibria/vector-field';
 import { inputsFrom, type Inputs } from '../reproduction/frozen';
 
 /** The range is at least this long in q, and is crossed in at least so many steps. */
@@ -36,8 +36,8 @@ export class Family {
   private readonly unit: number;
   private readonly stretch: number;
   readonly inputsAt: InputsAt;
-  private readonly weights: Float64Array[] | undefined;
-  private readonly fields = new Map<number, Field>();
+  private readonly known: { weights?: Float64Array[]; simplices: number[][] };
+  private readonly fields = new Map<number, VectorField>();
 
   constructor(
     scenario: Scenario,
@@ -50,14 +50,19 @@ export class Family {
     const length = Math.asinh(to / this.unit) - Math.asinh(from / this.unit);
     this.stretch = Math.max(1, Math.min(SHORTEST_RANGE / length, 100));
     this.high = length * this.stretch;
-    const samples = [0.382, 0, 1].map((share) => this.inputsAt(from + share * (to - from)));
+    const samples = [0.382, 0, 1].map((fraction) => this.inputsAt(from + fraction * (to - from)));
     this.structure = structureOf(
       scenario.system,
       samples.map(({ constants }) => constants),
     );
-    const weights = new Field(this.structure, samples[0]).laws.map((law) => law.weights);
-    const other = new Field(this.structure, this.inputsAt(from + 0.7 * (to - from)), weights);
-    this.weights = weights.every((each) => other.conserves(each)) ? weights : undefined;
+    const first = new VectorField(this.structure, samples[0]);
+    const { weights } = first;
+    const simplices = first.simplices.map(({ members }) => members);
+    const other = new VectorField(this.structure, this.inputsAt(from + 0.7 * (to - from)), { weights, simplices });
+    this.known = {
+      weights: weights.every((each) => other.conserves(each)) ? weights : undefined,
+      simplices: other.simplices.map(({ members }) => members),
+    };
   }
 
   valueAt(q: number): number {
@@ -71,8 +76,8 @@ export class Family {
   stride = (q: number): number =>
     Math.min(this.high / FEWEST_STEPS, this.coordinateOf(this.valueAt(q) + (this.to - this.from) / FEWEST_STEPS) - q);
 
-  fieldAt(q: number): Field {
-    const field = this.fields.get(q) ?? new Field(this.structure, this.inputsAt(this.valueAt(q)), this.weights);
+  fieldAt(q: number): VectorField {
+    const field = this.fields.get(q) ?? new VectorField(this.structure, this.inputsAt(this.valueAt(q)), this.known);
     if (this.fields.size > KEPT_FIELDS) this.fields.clear();
     this.fields.set(q, field);
     return field;
@@ -92,14 +97,14 @@ export class FaceCurve implements Curve {
   residual(z: Float64Array): Float64Array {
     const equations = this.equationsAt(lastOf(z));
     const values = equations.residual(z);
-    return equations.isClosedAt(equations.stateAt(z)) ? values : values.fill(NaN);
+    return equations.isInvariantAt(equations.stateAt(z)) ? values : values.fill(NaN);
   }
 
   jacobian(z: Float64Array): Float64Array {
     const [q, n] = [lastOf(z), this.face.length];
     const equations = this.equationsAt(q);
     const [inner, here] = [equations.jacobian(z), equations.residual(z)];
-    // Inward, and short beside the way to an end of the range, where a rate may vanish.
+    // The difference in q points into the range, and shrinks near its ends, where a rate may vanish.
     const room = Math.min(Math.abs(q), Math.abs(this.family.high - q)) || 1;
     const step = Math.max(DIFFERENCE * Math.min(room, 1), 1e-10) * (q < this.family.high / 2 ? 1 : -1);
     const there = this.equationsAt(q + step).residual(z);

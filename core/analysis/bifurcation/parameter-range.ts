@@ -9,7 +9,7 @@ import { infectionFreeOf } from '../reproduction/infection-free';
 import { sensitivityOf } from '../reproduction/sensitivity';
 import { splitOf } from '../reproduction/split';
 import { r0Value, thresholdIfAny, thresholdOf } from '../reproduction/threshold';
-import { boundsOf } from '../thresholds/exploration';
+import { boundsOf } from '../thresholds/r0-function';
 import { inputsAlong } from './family';
 import type { RangeOptions } from './result';
 
@@ -29,8 +29,8 @@ export function rankedParameters(scenario: Scenario): { transmission: string[]; 
   const { indices } = sensitivityOf(scenario, thresholdOf(scenario));
   const inInfection = symbolsOf(splitOf(model).newInfections);
   const inDemography = new Set([...scenario.system.states, ...symbolsOf(infectionFreeOf(model).rates)]);
-  // One that is written β wins a tie.
-  const score = (name: string) => (indices.get(name) ?? 0) + (/^(beta|β)/i.test(name) ? 1e-6 : 0);
+  // Rounded, so that a tie goes to the first in the file.
+  const score = (name: string) => Math.fround(indices.get(name) ?? 0);
   const moving = [...indices.keys()]
     .filter((name) => Math.abs(score(name)) > 1e-5 && scenario.valueOf(name) > 0)
     .sort((a, b) => score(b) - score(a));

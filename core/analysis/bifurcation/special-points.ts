@@ -3,85 +3,87 @@ import { between, type Node } from '../../numerics/continuation';
 import { falsePosition, type Closeness, type Sample } from '../../numerics/false-position';
 import { scalarMinimum } from '../../numerics/scalar-minimum';
 import { lastOf } from '../../numerics/vector';
-import { linearise, signOf, type Linearisation, type Mode } from '../equilibria/stability';
+import { linearise, signOf, type Eigenvalue, type Linearisation } from '../equilibria/stability';
 import type { FaceCurve } from './family';
 
-export interface Station extends Node {
+export interface BranchPoint extends Node {
   x: Float64Array;
   linear?: Linearisation;
 }
 
 export interface Crossing {
   kind: 'transcritical' | 'fold' | 'hopf' | 'branch';
-  /** A node's index, plus the share of the way to the next. */
+  /** A node's index, plus the fraction of the way to the next. */
   place: number;
-  station: Station;
+  point: BranchPoint;
   invaders?: number[];
   /** The side, in q, on which the invaders grow. */
   invadedSide?: number;
   frequency?: number;
 }
 
-type Test = (station: Station) => Mode | undefined;
+type Test = (point: BranchPoint) => Eigenvalue | undefined;
 
-/** Of a step. */
+/** Special points are located to this fraction of a continuation step. */
 export const LOCATED: Closeness = { width: () => 1e-12 };
 const TANGENT_NOISE = 1e-11;
-/** A test that is still this share of its values nearby has jumped over zero, not passed through. */
+/** A test that is still this fraction of its values nearby has jumped over zero, not passed through. */
 const JUMP = 1e-3;
 /** An end of the range is a special point if the test there is within this many times its noise of zero. */
 const ON_EDGE = 1e3;
 
-export function stationAt(curve: FaceCurve, node: Node): Station {
+export function branchPointAt(curve: FaceCurve, node: Node): BranchPoint {
   const x = curve.stateAt(node.z);
   return { ...node, x, linear: linearise(curve.family.fieldAt(lastOf(node.z)), x) };
 }
 
 const turning: Test = ({ tangent }) => ({ value: [lastOf(tangent), 0], noise: TANGENT_NOISE });
 
-export function foldsOf(curve: FaceCurve, stations: Station[]): Crossing[] {
-  return zerosOf(curve, stations, turning, false).map((zero) => ({ ...zero, kind: 'fold' }));
+export function foldsOf(curve: FaceCurve, points: BranchPoint[]): Crossing[] {
+  return zerosOf(curve, points, turning, false).map((zero) => ({ ...zero, kind: 'fold' }));
 }
 
-export function crossingsOf(curve: FaceCurve, stations: Station[]): Crossing[] {
-  const crossings = foldsOf(curve, stations);
-  const typical = stations[Math.floor(stations.length / 2)].linear;
+export function crossingsOf(curve: FaceCurve, points: BranchPoint[]): Crossing[] {
+  const crossings = foldsOf(curve, points);
+  const typical = points[Math.floor(points.length / 2)].linear;
   for (const { members } of typical?.invaders ?? []) {
-    const test: Test = ({ linear }) => linear?.invaders.find((each) => each.members.includes(members[0]))?.modes[0];
-    for (const zero of zerosOf(curve, stations, test, true))
+    const test: Test = ({ linear }) =>
+      linear?.invaders.find((each) => each.members.includes(members[0]))?.eigenvalues[0];
+    for (const zero of zerosOf(curve, points, test, true))
       if (!zero.isJump) crossings.push({ ...zero, kind: 'transcritical', invaders: members });
   }
   // The k-th largest real part is continuous, whichever eigenvalue holds it.
   for (let k = 0; k < (typical?.inner.length ?? 0); k++) {
-    for (const zero of zerosOf(curve, stations, ({ linear }) => linear?.inner[k], true)) {
-      const mode = zero.station.linear?.inner[k];
+    for (const zero of zerosOf(curve, points, ({ linear }) => linear?.inner[k], true)) {
+      const eigenvalue = zero.point.linear?.inner[k];
       const isKnown = crossings.some(({ place }) => Math.abs(place - zero.place) < 1e-3);
-      if (!mode || zero.isJump || isKnown) continue;
-      const frequency = Math.abs(mode.value[1]);
-      if (frequency > ON_EDGE * mode.noise) crossings.push({ ...zero, kind: 'hopf', frequency });
-      else if (!zero.isEdge && Math.abs(lastOf(zero.station.tangent)) > JUMP)
-        crossings.push({ ...zero, kind: 'branch' });
+      if (!eigenvalue || zero.isJump || isKnown) continue;
+      const frequency = Math.abs(eigenvalue.value[1]);
+      if (frequency > ON_EDGE * eigenvalue.noise) crossings.push({ ...zero, kind: 'hopf', frequency });
+      else if (!zero.isEdge && Math.abs(lastOf(zero.point.tangent)) > JUMP) crossings.push({ ...zero, kind: 'branch' });
     }
   }
   return crossings;
 }
 
-function zerosOf(curve: FaceCurve, stations: Station[], test: Test, looksAtEdges: boolean) {
-  const at = (place: number): Station => {
-    const k = Math.min(Math.floor(place), stations.length - 2);
-    const node = Number.isInteger(place) ? undefined : between(curve, stations[k], stations[k + 1], place - k);
-    return node ? stationAt(curve, node) : stations[Math.round(place)];
+function zerosOf(curve: FaceCurve, points: BranchPoint[], test: Test, looksAtEdges: boolean) {
+  const at = (place: number): BranchPoint => {
+    const k = Math.min(Math.floor(place), points.length - 2);
+    const node = Number.isInteger(place) ? undefined : between(curve, points[k], points[k + 1], place - k);
+    return node ? branchPointAt(curve, node) : points[Math.round(place)];
   };
   const valueAt = (place: number) => test(at(place))?.value[0] ?? NaN;
-  const signed = stations.flatMap((station, place) => {
-    const mode = test(station);
-    return mode && signOf(mode) !== 0 ? [{ place, value: mode.value[0], noise: mode.noise }] : [];
+  const signed = points.flatMap((point, place) => {
+    const eigenvalue = test(point);
+    return eigenvalue && signOf(eigenvalue) !== 0
+      ? [{ place, value: eigenvalue.value[0], noise: eigenvalue.noise }]
+      : [];
   });
   const located = (a: Sample, b: Sample) => {
     const place = falsePosition(valueAt, a, b, LOCATED).place;
     const isJump = !(Math.abs(valueAt(place)) <= JUMP * Math.max(Math.abs(a.value), Math.abs(b.value)));
     const invadedSide = Math.sign(b.value * (lastOf(at(b.place).z) - lastOf(at(a.place).z)));
-    return { place, station: at(place), isJump, invadedSide, isEdge: false };
+    return { place, point: at(place), isJump, invadedSide, isEdge: false };
   };
   const zeros = signed.flatMap((here, k) => {
     const [before, after] = [k > 0 ? signed[k - 1] : undefined, signed.at(k + 1)];
@@ -96,21 +98,26 @@ function zerosOf(curve: FaceCurve, stations: Station[], test: Test, looksAtEdges
     const bottom = { place: dip.at, value: sign * dip.value };
     return dip.value < -here.noise ? [located(before, bottom), located(bottom, after)] : [];
   });
-  return looksAtEdges ? [...zeros, ...zerosOnEdges(curve, stations, test, zeros)] : zeros;
+  return looksAtEdges ? [...zeros, ...zerosOnEdges(curve, points, test, zeros)] : zeros;
 }
 
 /** An end of the range may itself be a special point, where no change of sign shows it. */
-function zerosOnEdges(curve: FaceCurve, stations: Station[], test: Test, known: readonly { place: number }[]) {
-  const places = stations.length > 1 ? [0, stations.length - 1] : [];
+function zerosOnEdges(curve: FaceCurve, points: BranchPoint[], test: Test, known: readonly { place: number }[]) {
+  const places = points.length > 1 ? [0, points.length - 1] : [];
   return places.flatMap((place) => {
-    const [station, neighbour] = [stations[place], stations[place === 0 ? 1 : place - 1]];
-    const [mode, next] = [test(station), test(neighbour)];
-    if (!mode || !next || ![curve.family.low, curve.family.high].includes(lastOf(station.z))) return [];
-    const isZero = (each: Mode) => Math.abs(each.value[0]) <= ON_EDGE * each.noise;
+    const [point, neighbour] = [points[place], points[place === 0 ? 1 : place - 1]];
+    const [eigenvalue, next] = [test(point), test(neighbour)];
+    if (!eigenvalue || !next || ![curve.family.low, curve.family.high].includes(lastOf(point.z))) return [];
+    const isZero = (each: Eigenvalue) => Math.abs(each.value[0]) <= ON_EDGE * each.noise;
     // With a noise of 0 the rates themselves have vanished, as when a death rate is taken to 0.
-    if (!isZero(mode) || isZero(next) || mode.noise === 0 || known.some((zero) => Math.abs(zero.place - place) < 1))
+    if (
+      !isZero(eigenvalue) ||
+      isZero(next) ||
+      eigenvalue.noise === 0 ||
+      known.some((zero) => Math.abs(zero.place - place) < 1)
+    )
       return [];
-    const invadedSide = Math.sign(next.value[0] * (lastOf(neighbour.z) - lastOf(station.z)));
-    return { place, station, isJump: false, invadedSide, isEdge: true };
+    const invadedSide = Math.sign(next.value[0] * (lastOf(neighbour.z) - lastOf(point.z)));
+    return { place, point, isJump: false, invadedSide, isEdge: true };
   });
 }

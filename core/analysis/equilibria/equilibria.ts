@@ -1,5 +1,5 @@
 import { longRunProblems as problems } from '../../diagnostics/catalogue/long-run';
-import { diagnosticAt, toDiagnostics } from '../../diagnostics/diagnostic';
+import { diagnosticAt, toDiagnostics, type Problem } from '../../diagnostics/diagnostic';
 import { ModelError } from '../../diagnostics/errors';
 import { LIMITS } from '../../limits';
 import type { Model } from '../../model/model';
@@ -9,12 +9,13 @@ import { polynomialWithRoots, routhArray } from '../../numerics/routh-hurwitz';
 import { largestOf } from '../../numerics/vector';
 import { runnerOf } from '../../simulation/runner';
 import { findDiseaseFree } from '../reproduction/disease-free';
-import { Field } from './field';
 import { populationsOf } from './population';
 import type { EquilibriaResult, Equilibrium, Population } from './result';
-import { findRests, type Rest } from './search';
-import { linearise, modesOf, signOf, stabilityOf } from './stability';
+import { findEquilibria, type EquilibriumPoint } from './search';
+import { simplexProblems } from './simplex';
+import { linearise, signOf, spectrumOf, stabilityOf } from './stability';
 import { structureOf } from './structure';
+import { VectorField } from './vector-field';
 
 /** Beyond this degree Routh's array is too long to read, and loses its digits. */
 const HIGHEST_ROUTH_DEGREE = 12;
@@ -31,37 +32,52 @@ export function equilibriaOfScenario(scenario: Scenario): EquilibriaResult {
   const { model, system } = scenario;
   refuseLarger(model, 'Equilibria', LIMITS.equilibriaCompartments);
   const structure = structureOf(system, [scenario.constants]);
-  const field = new Field(structure, scenario);
+  const field = new VectorField(structure, scenario);
   const guesses = [...diseaseFreeGuess(field), field.restrict(longRunOf(scenario)).map(Math.abs)];
-  const { rests, isComplete } = findRests(
+  const { found, isComplete } = findEquilibria(
     field,
     guesses.filter((x) => x.every(Number.isFinite)),
   );
-  const populations = populationsOf(scenario, structure.sinks);
-  const notes = [...(isComplete ? [] : [problems.incomplete()]), ...(structure.hasJumps ? [problems.jumps()] : [])];
+  const populations = populationsOf(scenario, structure.counters);
   const load = ({ state }: Equilibrium) =>
     model.compartments.reduce(
       (sum, { name, infected }) => sum + (infected && Object.hasOwn(state, name) ? state[name] : 0),
       0,
     );
   return {
-    equilibria: rests
-      .map((rest) => describe(field, rest, populations))
+    equilibria: found
+      .map((point) => describe(field, point, populations))
       .sort((a, b) => KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind) || load(a) - load(b)),
     conserved: field.laws.map(({ weights, total }) => ({
       weights: Object.fromEntries(structure.names.flatMap((name, k) => (weights[k] === 0 ? [] : [[name, weights[k]]]))),
       total,
     })),
-    counters: structure.sinks.map((i) => system.states[i]),
+    counters: structure.counters.map((i) => system.states[i]),
     populations,
     warnings: [
       ...scenario.warnings,
-      ...toDiagnostics(
-        model.text,
-        notes.map((problem) => ({ problem, range: model.range })),
+      ...searchWarnings(
+        field,
+        isComplete,
+        found.map(({ x }) => x),
       ),
     ],
   };
+}
+
+/** The warnings that go with a search for equilibria, given the states that it found. */
+export function searchWarnings(field: VectorField, isComplete: boolean, states: Float64Array[], more: Problem[] = []) {
+  const { text, range } = field.inputs.model;
+  const found = [
+    ...(isComplete ? [] : [problems.incomplete()]),
+    ...(field.structure.hasJumps ? [problems.jumps()] : []),
+    ...simplexProblems(field, states),
+    ...more,
+  ];
+  return toDiagnostics(
+    text,
+    found.map((problem) => ({ problem, range })),
+  );
 }
 
 export function refuseLarger(model: Model, ...[analysis, most]: Parameters<typeof problems.tooLarge>): void {
@@ -69,20 +85,20 @@ export function refuseLarger(model: Model, ...[analysis, most]: Parameters<typeo
   throw new ModelError([diagnosticAt(model.text, model.range, problems.tooLarge(analysis, most))]);
 }
 
-/** Roughly where a run ends up. The next run overwrites it. */
+/** The state after a long run at a loose tolerance. The next run overwrites the array. */
 export function longRunOf(scenario: Scenario): Float64Array {
   const { system, start, end } = scenario;
   return runnerOf(system).attempt(scenario, { ...LONG_RUN, end: start + LONG_RUN.spans * (end - start) }).state;
 }
 
-export function diseaseFreeGuess(field: Field): Float64Array[] {
+export function diseaseFreeGuess(field: VectorField): Float64Array[] {
   if (!field.inputs.model.compartments.some(({ infected }) => infected)) return [];
   return [field.restrict(findDiseaseFree(field.inputs).state)];
 }
 
 /** `isEmpty` is false where counters hold people although `x` holds none. */
 export function kindOf(
-  { inputs, structure }: Field,
+  { inputs, structure }: VectorField,
   x: Float64Array,
   isEmpty = largestOf(x) === 0,
 ): Equilibrium['kind'] {
@@ -94,12 +110,19 @@ export function kindOf(
   return hasInfection && largestOf(findDiseaseFree(inputs).start) === 0 ? 'disease-free' : 'extinction';
 }
 
-function describe(field: Field, { x, freedom, error }: Rest, populations: Population[]): Equilibrium {
+function describe(
+  field: VectorField,
+  { x, dimension, error }: EquilibriumPoint,
+  populations: Population[],
+): Equilibrium {
   const linear = linearise(field, x, error);
   const found = stabilityOf(field, x, linear);
-  const stability = freedom > 0 && found === 'stable' ? 'neutral' : found;
-  const modes = linear ? modesOf(linear) : [];
-  const eigenvalues = modes.map((mode): Complex => [signOf(mode) === 0 ? 0 : mode.value[0], mode.value[1] + 0]);
+  const stability = dimension > 0 && found === 'stable' ? 'neutral' : found;
+  const spectrum = linear ? spectrumOf(linear) : [];
+  const eigenvalues = spectrum.map((eigenvalue): Complex => [
+    signOf(eigenvalue) === 0 ? 0 : eigenvalue.value[0],
+    eigenvalue.value[1] + 0,
+  ]);
   const free = linear?.free ?? [];
   const state = stateOf(field, x, populations);
   const characteristicPolynomial = linear ? polynomialWithRoots(eigenvalues) : [];
@@ -112,7 +135,7 @@ function describe(field: Field, { x, freedom, error }: Rest, populations: Popula
     state,
     stable: stability === 'stable',
     stability,
-    continuum: freedom,
+    continuum: dimension,
     eigenvalues,
     jacobian: {
       compartments: free.map((k) => field.structure.names[k]),
@@ -123,8 +146,8 @@ function describe(field: Field, { x, freedom, error }: Rest, populations: Popula
   };
 }
 
-/** Sinks hold the rest of a constant population, where it is clear which of them does. */
-function stateOf(field: Field, x: Float64Array, populations: Population[]): Record<string, number> {
+/** Counters hold the rest of a constant population, where it is clear which of them does. */
+function stateOf(field: VectorField, x: Float64Array, populations: Population[]): Record<string, number> {
   const values = new Map(field.structure.names.map((name, k) => [name, x[k]]));
   for (const { compartments, initial } of populations.filter(({ kind }) => kind === 'constant')) {
     const open = compartments.filter((name) => !values.has(name));

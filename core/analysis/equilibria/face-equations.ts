@@ -4,21 +4,23 @@
  */
 import type { Equations } from '../../numerics/newton';
 import type { Face } from './faces';
-import type { Field, Law } from './field';
+import type { ConservationLaw, VectorField } from './vector-field';
 
-/** Gains and losses this close are equal. */
+/** Gains and losses that agree to this relative tolerance are equal. */
 const BALANCED = 1e-9;
-/** Stands for nobody in a limit, as a share of the population. */
-const TRACE = 1e-80;
+/** Two distances from a state, relative to the model's scale, at which a limit is tested. */
+const APPROACHES = [1e-25, 1e-50];
+/** On a ray close to one axis, the other compartments are this much smaller. */
+const BEHIND = 1e-6;
 
 export class FaceEquations implements Equations {
-  readonly laws: Law[];
+  readonly laws: ConservationLaw[];
   /** Whether the face can hold the conserved totals. */
   readonly isPossible: boolean;
-  private readonly lawAt: Map<number, Law>;
+  private readonly lawAt: Map<number, ConservationLaw>;
 
   constructor(
-    readonly field: Field,
+    readonly field: VectorField,
     readonly face: Face,
   ) {
     const laws = field.reduce(field.laws, face);
@@ -65,20 +67,29 @@ export class FaceEquations implements Equations {
     return out;
   }
 
-  /** Whether the empty compartments stay empty. */
-  isClosedAt(x: Float64Array): boolean {
+  /** Whether the empty compartments stay empty. Where a rate is 0/0, its limit must say so from every direction. */
+  isInvariantAt(x: Float64Array): boolean {
     const flows = this.field.flows(x);
-    return x.every((value, i) => {
-      const net = Math.abs(flows[i] - flows[x.length + i]);
-      return value > 0 || (Number.isNaN(net) ? this.vanishesAt(x, i) : !(net > BALANCED * flows[i]));
-    });
+    const isFilled = (i: number) => Math.abs(flows[i] - flows[x.length + i]) > BALANCED * flows[i];
+    if (x.some((value, i) => value === 0 && isFilled(i))) return false;
+    return this.face.length === x.length || this.field.rates(x).every(Number.isFinite) || this.isContinuousAt(x);
   }
 
-  /** For a rate that is 0/0 at the state: whether it tends to 0 as the empty compartments empty. */
-  private vanishesAt(x: Float64Array, i: number): boolean {
-    const few = this.field.probe(TRACE);
-    const flows = this.field.flows(x.map((value, k) => value || few[k]));
-    return Math.abs(flows[i] - flows[x.length + i]) <= TRACE ** 0.25 * this.field.scale;
+  /** Whether f tends to the value taken for it at x, along a central ray and along one close to each empty axis. */
+  private isContinuousAt(x: Float64Array): boolean {
+    const netAt = (state: Float64Array) => {
+      const flows = this.field.flows(state);
+      return state.map((_, i) => flows[i] - flows[x.length + i]);
+    };
+    const [taken, sample] = [netAt(x), this.field.sample(1)];
+    const empty = [...x.keys()].filter((i) => x[i] === 0);
+    return [undefined, ...empty].every((ahead) => {
+      const [far, near] = APPROACHES.map((distance) =>
+        netAt(x.map((value, k) => value || sample[k] * distance * (k === (ahead ?? k) ? 1 : BEHIND))),
+      );
+      const gap = (net: Float64Array, i: number) => Math.abs(net[i] - (taken[i] || 0));
+      return x.every((_, i) => gap(near, i) <= gap(far, i) / 2);
+    });
   }
 
   /** A conserved total takes the place of one of the equations that it makes redundant. */

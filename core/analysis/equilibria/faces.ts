@@ -1,5 +1,5 @@
-/** The sets of compartments that can be occupied at an equilibrium while all the others are empty. */
-import { PROBE_LEVELS, type Field } from './field';
+/** The invariant faces of the orthant x ≥ 0: the sets of compartments that can be positive while all others stay 0. */
+import { SAMPLE_LEVELS, type VectorField } from './vector-field';
 
 /** Ascending positions in a field's vectors. */
 export type Face = readonly number[];
@@ -9,17 +9,17 @@ const MOST_FACES = 300;
 
 export const supportOf = (x: Float64Array): number[] => [...x.keys()].filter((k) => x[k] > 0);
 
-function flowsOn(field: Field, probe: Float64Array, occupied: ReadonlySet<number>): Float64Array {
-  return field.flows(probe.map((value, k) => (occupied.has(k) ? value : 0)));
+function flowsOn(field: VectorField, sample: Float64Array, occupied: ReadonlySet<number>): Float64Array {
+  return field.flows(sample.map((value, k) => (occupied.has(k) ? value : 0)));
 }
 
-/** Adds the compartments that get filled, then takes away those that only drain. */
-export function settledFace(field: Field, probe: Float64Array, start: Iterable<number>): Face {
+/** The face on which runs from `start` end: with the compartments that gain, and without those that only lose. */
+export function invariantFace(field: VectorField, sample: Float64Array, start: Iterable<number>): Face {
   const occupied = new Set(start);
   const repeat = (change: (k: number, gain: number, loss: number) => void) => {
     for (let before = -1; before !== occupied.size;) {
       before = occupied.size;
-      const flows = flowsOn(field, probe, occupied);
+      const flows = flowsOn(field, sample, occupied);
       for (let k = 0; k < field.size; k++) change(k, flows[k], flows[field.size + k]);
     }
   };
@@ -28,33 +28,33 @@ export function settledFace(field: Field, probe: Float64Array, start: Iterable<n
   return [...occupied].sort((a, b) => a - b);
 }
 
-/** Adds the compartments that can hold any number without setting anything in motion, as S does in a closed SIR. */
-function withIdle(field: Field, probe: Float64Array, face: Face, possible: Face): Face {
+/** Adds the compartments that can be positive without starting any flow, as S can in a closed SIR. */
+function withIdle(field: VectorField, sample: Float64Array, face: Face, possible: Face): Face {
   const occupied = new Set(face);
-  const before = flowsOn(field, probe, occupied);
+  const before = flowsOn(field, sample, occupied);
   for (const k of possible.filter((each) => !occupied.has(each))) {
-    const after = flowsOn(field, probe, occupied.add(k));
+    const after = flowsOn(field, sample, occupied.add(k));
     if (after.some((flow, i) => flow > 0 !== before[i] > 0)) occupied.delete(k);
   }
   return [...occupied].sort((a, b) => a - b);
 }
 
 /** Smallest first. `likely` faces are never left out. */
-export function facesOf(field: Field, likely: readonly Face[]): { faces: Face[]; isComplete: boolean } {
+export function facesOf(field: VectorField, likely: readonly Face[]): { faces: Face[]; isComplete: boolean } {
   const { hasJumps, hasKinks } = field.structure;
   const nobody = field.laws.filter(({ weights, total }) => total === 0 && weights.every((weight) => weight >= 0));
   const possible = [...field.initial.keys()].filter((k) => nobody.every(({ weights }) => weights[k] === 0));
   const found = new Map<string, Face>();
   let isComplete = true;
-  for (const level of hasJumps || hasKinks ? PROBE_LEVELS : [1]) {
-    const probe = field.probe(level);
+  for (const level of hasJumps || hasKinks ? SAMPLE_LEVELS : [1]) {
+    const sample = field.sample(level);
     const [seen, reached] = [new Set<string>(), new Set<string>()];
     const queue: Face[] = [];
     const visit = (start: Face) => {
-      const core = settledFace(field, probe, start);
+      const core = invariantFace(field, sample, start);
       if (seen.has(core.join())) return;
       seen.add(core.join());
-      const face = withIdle(field, probe, core, possible);
+      const face = withIdle(field, sample, core, possible);
       if (reached.has(face.join())) return;
       reached.add(face.join());
       found.set(face.join(), face);

@@ -15,9 +15,9 @@ const REACH = 2 ** 40;
 
 const ratesOf = memoised((system: System) => compileKernel(system.derivatives, system));
 
-export function populationsOf(scenario: Scenario, sinks: readonly number[]): Population[] {
+export function populationsOf(scenario: Scenario, counters: readonly number[]): Population[] {
   return transferGroupsOf(scenario.model).flatMap((members) => {
-    const living = members.filter((i) => !sinks.includes(i));
+    const living = members.filter((i) => !counters.includes(i));
     if (living.length === 0) return [];
     const whole = describe(scenario, members);
     return whole.kind === 'constant' ? whole : describe(scenario, living);

@@ -3,13 +3,13 @@ import { eigenvaluesOf, submatrix, type Complex } from '../../numerics/eigenvalu
 import { graphOfMatrix, stronglyConnectedComponents } from '../../numerics/graph';
 import { largestOf } from '../../numerics/vector';
 import { supportOf } from './faces';
-import type { Field } from './field';
 import type { Stability } from './result';
+import type { VectorField } from './vector-field';
 
-/** A real part below this share of the rates that it is made of is zero. */
+/** A real part below this fraction of the rates that it is made of is zero. */
 const ROUNDING = 1e-13;
 
-export interface Mode {
+export interface Eigenvalue {
   value: Complex;
   /** The size below which its real part is rounding error. */
   noise: number;
@@ -20,13 +20,13 @@ export interface Linearisation {
   free: number[];
   matrix: Float64Array;
   /** Rightmost first, among the occupied compartments. */
-  inner: Mode[];
-  /** The groups of empty compartments that could invade together, such as a strain's, each with its modes. */
-  invaders: { members: number[]; modes: Mode[] }[];
+  inner: Eigenvalue[];
+  /** The groups of empty compartments that could invade together, such as a strain's, each with its eigenvalues. */
+  invaders: { members: number[]; eigenvalues: Eigenvalue[] }[];
 }
 
 /** Undefined where a rate has no slope, as I/N has none at N = 0. */
-export function linearise(field: Field, x: Float64Array, error = 0): Linearisation | undefined {
+export function linearise(field: VectorField, x: Float64Array, error = 0): Linearisation | undefined {
   const { size } = field;
   const jacobian = field.jacobian(x);
   if (!jacobian.every(Number.isFinite)) return undefined;
@@ -46,7 +46,7 @@ export function linearise(field: Field, x: Float64Array, error = 0): Linearisati
   }
   const slopes = field.flowSlopes(x);
   const exitRate = (k: number) => Math.abs(slopes[(size + free[k]) * size + free[k]]) || 0;
-  const modesOf = (places: number[]): Mode[] => {
+  const spectrumOf = (places: number[]): Eigenvalue[] => {
     const block = submatrix(matrix, free.length, places);
     const noise = Math.max(ROUNDING, 10 * error) * Math.max(0, ...places.map(exitRate));
     return eigenvaluesOf(block, places.length).map((value) => ({ value, noise }));
@@ -54,30 +54,30 @@ export function linearise(field: Field, x: Float64Array, error = 0): Linearisati
   const empty = [...free.keys()].filter((k) => x[free[k]] === 0);
   const graph = graphOfMatrix(submatrix(matrix, free.length, empty), empty.length);
   const occupied = [...free.keys()].filter((k) => x[free[k]] > 0);
-  // An empty compartment that is kept so by cancellation feels the occupied ones, and cannot be set apart.
+  // The Jacobian is block triangular unless the rate of an empty compartment depends on an occupied one.
   if (empty.some((row) => occupied.some((column) => matrix[row * free.length + column] !== 0)))
-    return { free, matrix, inner: modesOf([...free.keys()]), invaders: [] };
+    return { free, matrix, inner: spectrumOf([...free.keys()]), invaders: [] };
   const invaders = stronglyConnectedComponents(graph)
     .map((group) => group.map((k) => empty[k]))
-    .map((places) => ({ members: places.map((k) => free[k]), modes: modesOf(places) }));
-  return { free, matrix, inner: modesOf(occupied), invaders };
+    .map((places) => ({ members: places.map((k) => free[k]), eigenvalues: spectrumOf(places) }));
+  return { free, matrix, inner: spectrumOf(occupied), invaders };
 }
 
-export const signOf = ({ value: [re], noise }: Mode): number => (Math.abs(re) > noise ? Math.sign(re) : 0);
+export const signOf = ({ value: [re], noise }: Eigenvalue): number => (Math.abs(re) > noise ? Math.sign(re) : 0);
 
-export const modesOf = ({ inner, invaders }: Linearisation): Mode[] =>
-  [...inner, ...invaders.flatMap(({ modes }) => modes)].sort((a, b) => b.value[0] - a.value[0]);
+export const spectrumOf = ({ inner, invaders }: Linearisation): Eigenvalue[] =>
+  [...inner, ...invaders.flatMap(({ eigenvalues }) => eigenvalues)].sort((a, b) => b.value[0] - a.value[0]);
 
-export function stabilityOf(field: Field, x: Float64Array, linear: Linearisation | undefined): Stability {
+export function stabilityOf(field: VectorField, x: Float64Array, linear: Linearisation | undefined): Stability {
   if (!linear) return largestOf(x) === 0 ? stabilityOfExtinction(field) : 'undetermined';
-  const signs = modesOf(linear).map(signOf);
+  const signs = spectrumOf(linear).map(signOf);
   if (signs.includes(1)) return 'unstable';
   return signs.includes(0) ? 'neutral' : 'stable';
 }
 
-/** Without a Jacobian, by whether a very small population grows. */
-function stabilityOfExtinction(field: Field): Stability {
-  const few = field.probe(1e-12);
+/** The empty state has no Jacobian where a rate is 0/0, so it is judged by whether a very small population grows. */
+function stabilityOfExtinction(field: VectorField): Stability {
+  const few = field.sample(1e-12);
   const growth = (isIn: (k: number) => boolean) =>
     field
       .flows(few.map((value, k) => (isIn(k) ? value : 0)))

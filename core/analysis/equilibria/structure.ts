@@ -9,38 +9,43 @@ import { dependentNodes, substitute, symbolsOf } from '../../expression/traverse
 import { compileJacobian, compileKernel, type Kernel } from '../../kernel/kernel';
 import type { System } from '../../model/system';
 import { balancesOf } from './balance';
+import { cancellationsOf, withoutCancellation, type Cancellations } from './cancellation';
 
 export interface Structure {
   /** The compartments that some rate depends on. Vectors run over these, in this order. */
   members: number[];
   names: string[];
-  /** The rest only add up what flows in: deaths, cumulative cases, the removed of a closed SIR. */
-  sinks: number[];
+  /** The others only add up what flows in: deaths, cumulative cases, the removed of a closed SIR. */
+  counters: number[];
   hasJumps: boolean;
   hasKinks: boolean;
   /** `flows` has all gains, then all losses, and `flowSlopes` is its Jacobian. */
-  kernels: Record<'flows' | 'flowSlopes' | 'jacobian' | 'sinkRates', Kernel>;
+  kernels: Record<'flows' | 'flowSlopes' | 'jacobian' | 'rates', Kernel>;
 }
 
 const structuresOf = memoised<System, Map<string, Structure>>(() => new Map());
 
 /** For all the given sets of constants at once. Throws a `ModelError` if a rate depends on time. */
 export function structureOf(system: System, constants: readonly Float64Array[]): Structure {
-  const zero = system.constants.filter((_, k) => constants.every((values) => values[k] === 0));
+  // A parameter that varies in time is no symbol of the rates, and its number here is only its value at the start.
+  const held = symbolsOf(system.derivatives);
+  const zero = system.constants.filter((name, k) => held.has(name) && constants.every((values) => values[k] === 0));
+  const cancellations = cancellationsOf(system, constants[0]);
   const signed = system.constants.filter((_, k) => constants.some((values) => values[k] < 0));
-  const key = `${zero.join()};${signed.join()}`;
-  const structure = structuresOf(system).get(key) ?? build(system, zero, signed);
+  const key = `${zero.join()};${signed.join()};${[...cancellations.values()].map(({ key }) => key).join()}`;
+  const structure = structuresOf(system).get(key) ?? build(system, zero, signed, cancellations);
   structuresOf(system).set(key, structure);
   return structure;
 }
 
-function build(system: System, zero: string[], signed: string[]): Structure {
+function build(system: System, zero: string[], signed: string[], cancellations: Cancellations): Structure {
   const { model, states, constants } = system;
-  const all = substitute(system.derivatives, new Map(zero.map((name) => [name, ZERO])));
+  const zeros = new Map(zero.map((name) => [name, ZERO]));
+  const all = substitute(system.derivatives, zeros);
   const used = symbolsOf(all);
   const indices = states.map((_, i) => i);
   const members = indices.filter((i) => used.has(states[i]));
-  const sinks = indices.filter((i) => !used.has(states[i]));
+  const counters = indices.filter((i) => !used.has(states[i]));
   const forced = used.has(TIME_NAME) ? members.find((i) => symbolsOf([all[i]]).has(TIME_NAME)) : undefined;
   if (forced !== undefined) {
     const { range, name } = model.compartments[forced];
@@ -48,24 +53,28 @@ function build(system: System, zero: string[], signed: string[]): Structure {
   }
   const names = members.map((i) => states[i]);
   const rates = members.map((i) => all[i]);
-  const balances = balancesOf(rates, names, new Set(signed));
+  const accurate = substitute(
+    withoutCancellation(
+      members.map((i) => system.derivatives[i]),
+      cancellations,
+    ),
+    zeros,
+  );
+  const balances = balancesOf(accurate, names, new Set(signed));
   const flows = [0, 1].flatMap((side) => balances.map((balance) => balance[side]));
   const kinds = [...dependentNodes(rates, (name) => names.includes(name))].map(({ kind }) => kind);
   const layout = { constants, states: names };
   return {
     members,
     names,
-    sinks,
+    counters,
     hasJumps: kinds.some(isJump),
     hasKinks: kinds.some((kind) => kind === 'min' || kind === 'max' || kind === 'abs'),
     kernels: {
       flows: compileKernel(flows, layout),
       flowSlopes: compileJacobian(flows, names, layout),
-      jacobian: compileJacobian(rates, names, layout),
-      sinkRates: compileKernel(
-        sinks.map((i) => all[i]),
-        layout,
-      ),
+      jacobian: compileJacobian(accurate, names, layout),
+      rates: compileKernel(rates, layout),
     },
   };
 }

@@ -15,12 +15,15 @@ export function contourOf(
   const vertices = new Map<string, Vertex | undefined>();
   const solve = ([i, j]: Corner, [k, l]: Corner): Vertex | undefined => {
     if (Number.isNaN(grid[j][i] + grid[l][k]) || grid[j][i] > 1 === grid[l][k] > 1) return undefined;
-    const along = (share: number): Vertex => [xs[i] + share * (xs[k] - xs[i]), ys[j] + share * (ys[l] - ys[j])];
+    const along = (fraction: number): Vertex => [
+      xs[i] + fraction * (xs[k] - xs[i]),
+      ys[j] + fraction * (ys[l] - ys[j]),
+    ];
     const [from, to] = [
       { value: 0, r0: grid[j][i] },
       { value: 1, r0: grid[l][k] },
     ];
-    return along(crossingBetween((share) => at(...along(share)), from, to, ON_CONTOUR).value);
+    return along(crossingBetween((fraction) => at(...along(fraction)), from, to, ON_CONTOUR).value);
   };
   const vertexOn = (from: Corner, to: Corner): Vertex[] => {
     const key = String([from, to]);

@@ -12,12 +12,13 @@ const CONVERGED = 1e-13;
 
 export const isAbove = ({ r0 }: Sample): boolean => r0 > 1;
 
-/** Between two samples on either side of 1. */
+/** Between two samples on either side of 1. A jump at an end that is 0 is placed there, and not chased to underflow. */
 export function crossingBetween(curve: Curve, from: Sample, to: Sample, tolerance = CONVERGED): Sample {
   const [first, second] = [from, to].map(({ value, r0 }) => ({ place: value, value: r0 - 1 }));
-  const width = (place: number) => CONVERGED * Math.abs(place);
+  const least = from.value * to.value === 0 ? CONVERGED * Math.abs(to.value - from.value) : 0;
+  const width = (place: number) => Math.max(CONVERGED * Math.abs(place), least);
   const { place, value } = falsePosition((each) => curve(each) - 1, first, second, { width, value: tolerance });
-  return { value: place, r0: 1 + value };
+  return { value: Math.abs(place) <= least ? 0 : place, r0: 1 + value };
 }
 
 /** The first crossing along `values`, which lead away from `start`, up to where the curve ends. */

@@ -2,11 +2,12 @@
 import { UsageError } from '../../diagnostics/errors';
 import type { Model } from '../../model/model';
 import { createScenario, type Scenario, type ScenarioOptions } from '../../model/scenario';
+import { rankedParameters } from '../bifurcation/parameter-range';
 import { sensitivityOf } from '../reproduction/sensitivity';
 import { thresholdOf, type Threshold } from '../reproduction/threshold';
 import { contourOf } from './contour';
 import { firstCrossing } from './crossing';
-import { boundsOf, constantsOfR0, costOf, explorer, type R0At } from './exploration';
+import { boundsOf, constantsOfR0, costOf, r0Function, type R0At } from './r0-function';
 import type { MapAxis, R0MapResult } from './result';
 
 export interface R0MapOptions extends ScenarioOptions {
@@ -26,13 +27,13 @@ const POINTS = { usual: 41, fewest: 5, most: 401 };
 const BUDGET = 4000;
 /** A default range grows, by these factors of its value, until it holds the threshold. */
 const WIDENINGS = [2, 4, 10, 30, 100];
-/** A threshold within this share of the bounds would be lost at the edge of the map, which then closes in on it. */
+/** A threshold within this fraction of the bounds would be lost at the edge of the map, which then closes in on it. */
 const SQUEEZED = 0.1;
 
 export function r0Map(model: Model, options: R0MapOptions = {}): R0MapResult {
   const scenario = createScenario(model, options);
   const threshold = thresholdOf(scenario);
-  const r0At = explorer(scenario, threshold);
+  const r0At = r0Function(scenario, threshold);
   const affordable = Math.floor(Math.sqrt(BUDGET / costOf(threshold)));
   const { points = Math.max(POINTS.fewest, Math.min(POINTS.usual, affordable)) } = options;
   if (!Number.isInteger(points) || points < 2 || points > POINTS.most)
@@ -73,13 +74,14 @@ function axisNames(scenario: Scenario, threshold: Threshold, { x, y }: R0MapOpti
   return [first, second];
 }
 
-/** The parameter that most raises R0, then the one that most lowers it, then the rest. */
+/** The transmission parameter that most raises R0, then the one that most lowers it, then the rest. */
 function rankedNames(scenario: Scenario, threshold: Threshold): string[] {
   const { indices } = sensitivityOf(scenario, threshold);
   const relevant = constantsOfR0(scenario, threshold);
-  // Transmission rates come before recruitment, which is often as strong.
-  const indexOf = (name: string) => Math.fround(indices.get(name) ?? 0) * (/^(beta|β)/.test(name) ? 1.5 : 1);
-  const byIndex = relevant.toSorted((a, b) => indexOf(b) - indexOf(a));
+  const indexOf = (name: string) => Math.fround(indices.get(name) ?? 0);
+  // A transmission rate comes before recruitment, which is often as strong.
+  const transmission = rankedParameters(scenario).transmission.slice(0, 1);
+  const byIndex = [...new Set([...transmission, ...relevant.toSorted((a, b) => indexOf(b) - indexOf(a))])];
   const lowering = byIndex.slice(1).sort((a, b) => indexOf(a) - indexOf(b));
   // Controls are there to lower R0, so from below 1 they would show no threshold.
   const useful = threshold.r0 > 1 ? scenario.model.controls : [];

@@ -4,7 +4,7 @@ import { createScenario, type Scenario, type ScenarioOptions } from '../../model
 import { r0OfScenario } from '../reproduction/r0';
 import { thresholdOf } from '../reproduction/threshold';
 import { firstCrossing, isAbove } from './crossing';
-import { boundsOf, constantsOfR0, costOf, explorer, type R0At } from './exploration';
+import { boundsOf, constantsOfR0, costOf, isArtefact, r0Function, type R0At } from './r0-function';
 import type { CriticalValue, Crossing, ThresholdsResult } from './result';
 
 /** The factors, as powers of ten, by which a value is moved: closely near it, and by leaps further off. */
@@ -26,7 +26,7 @@ export function thresholds(model: Model, options: ScenarioOptions = {}): Thresho
 export function thresholdsOfScenario(scenario: Scenario): ThresholdsResult {
   const result = r0OfScenario(scenario);
   const threshold = thresholdOf(scenario);
-  const r0At = explorer(scenario, threshold);
+  const r0At = r0Function(scenario, threshold);
   const controls = new Set(scenario.model.controls.map(({ name }) => name));
   const weightOf = (name: string) => (controls.has(name) ? Number.MAX_VALUE : Math.abs(result.sensitivity[name] ?? 1));
   const relevant = constantsOfR0(scenario, threshold).sort((a, b) => weightOf(b) - weightOf(a));
@@ -50,15 +50,12 @@ function search(scenario: Scenario, r0At: R0At, name: string, r0: number): Pick<
     const crossing = firstCrossing(curve, start, path);
     if (!crossing || Number.isNaN(crossing.r0)) return [];
     const { value } = crossing;
-    const isUpward = path[0] > start.value;
-    return [
-      {
-        value,
-        belowOne: isUpward === isAbove(start) ? 'above' : 'below',
-        withinBounds: value >= min && value <= max,
-        isJump: Math.abs(crossing.r0 - 1) > AT_ONE,
-      },
-    ];
+    const isJump = Math.abs(crossing.r0 - 1) > AT_ONE;
+    const belowOne = path[0] > start.value === isAbove(start) ? 'above' : 'below';
+    // R0 < 1 at exactly 0 alone, as where nobody leaves the latent stage, is a degenerate model and no threshold.
+    if (isJump && (value === 0 ? belowOne === 'below' && start.value > 0 : isArtefact(scenario, name, value)))
+      return [];
+    return [{ value, belowOne, withinBounds: value >= min && value <= max, isJump }];
   });
   if (seen.every((each) => !(Math.abs(each - r0) > ROUNDING * r0))) return { status: 'no-effect', crossings: [] };
   return { status: found.length > 0 ? 'crosses' : 'never', crossings: found.sort((a, b) => a.value - b.value) };

@@ -1,4 +1,5 @@
 import { formatNumber } from '../../text/format-number';
+import { quotedList } from '../../text/list';
 import { error, info, warning } from '../diagnostic';
 
 export const longRunProblems = {
@@ -21,6 +22,16 @@ export const longRunProblems = {
     info(
       'rates-jump',
       'Some rates jump with the state. A state that rests on a jump is not found, or not judged right.',
+    ),
+  startsOffTotal: (names: readonly string[], start: number, total: number) =>
+    warning(
+      'off-simplex',
+      `The equations keep the total of ${quotedList(names)} at ${formatNumber(total)}, but it starts at ${formatNumber(start, 12)}, from where a run may drift away. Only states with a total of ${formatNumber(total)} are listed.`,
+    ),
+  beyondOne: (names: readonly string[]) =>
+    warning(
+      'off-simplex',
+      `Some of these states have ${names.join(' + ')} > 1, which runs from below 1 do not seem to reach. If the model is in fractions, those states are not feasible.`,
     ),
   branchStopped: (parameter: string, value: number) =>
     warning(

@@ -1,8 +1,9 @@
 /** The phase portrait and the parameter sweep: many runs in one picture. */
 import type { ParameterSweepResult } from '../../analysis/parameter-sweep';
-import type { PhasePortraitResult } from '../../analysis/phase-portrait';
+import { byInfectiousness, type PhasePortraitResult } from '../../analysis/phase-portrait';
 import { UsageError } from '../../diagnostics/errors';
 import type { Model } from '../../model/model';
+import { createScenario } from '../../model/scenario';
 import { formatNumber } from '../../text/format-number';
 import type { Block } from '../block';
 import { paragraph, table } from '../builders';
@@ -16,7 +17,7 @@ import { peakOf } from '../tables/simulation';
 import { levelOf } from './equilibria-blocks';
 
 export function phasePortraitBlocks(model: Model, { x, y, paths, equilibria }: PhasePortraitResult): Block[] {
-  const rests = equilibria.flatMap(({ state, stability }): PlaneMark[] => {
+  const marks = equilibria.flatMap(({ state, stability }): PlaneMark[] => {
     const [across, up] = [levelOf(state, x), levelOf(state, y)];
     const kind = stability === 'stable' || stability === 'unstable' ? stability : 'undecided';
     return across === null || up === null ? [] : [{ x: across, y: up, kind }];
@@ -34,14 +35,14 @@ export function phasePortraitBlocks(model: Model, { x, y, paths, equilibria }: P
       xTitle: x,
       yTitle: y,
       paths: paths.map((path, k) => ({ ...path, colour: k === 0 ? colourAt(0) : GREY })).reverse(),
-      marks: [...paths.map((path): PlaneMark => ({ x: path.x[0], y: path.y[0], kind: 'start' })), ...rests],
+      marks: [...paths.map((path): PlaneMark => ({ x: path.x[0], y: path.y[0], kind: 'start' })), ...marks],
     }),
     paragraph(notes.join(' ')),
     ...table(
       'portrait-equilibria',
       'Equilibria',
       ['', mathsName(x), mathsName(y)],
-      rests.map((rest) => [rest.kind, rest.x, rest.y]),
+      marks.map((mark) => [mark.kind, mark.x, mark.y]),
     ),
     ...table(
       'portrait-runs',
@@ -53,16 +54,17 @@ export function phasePortraitBlocks(model: Model, { x, y, paths, equilibria }: P
 }
 
 /** What a sweep can show, the default first. */
-export function sweptQuantities({ compartments, definitions }: Model): string[] {
-  const infected = compartments.filter((each) => each.infected);
-  const first = infected.find(({ name }) => name.startsWith('I')) ?? infected.at(-1) ?? compartments[0];
+export function sweptQuantities(model: Model): string[] {
+  const { compartments, definitions } = model;
   const varying = definitions.filter(({ value }) => value.dependence !== 'constant');
-  return [...new Set([first, ...compartments, ...varying].map(({ name }) => name))];
+  const isHost = (name: string) => compartments.some((each) => each.name === name && !each.reservoir);
+  const first = byInfectiousness(createScenario(model)).filter(isHost).slice(0, 1);
+  return [...new Set([...first, ...[...compartments, ...varying].map(({ name }) => name)])];
 }
 
 /** From blue to orange, which reads as an order under colour blindness and on light or dark. */
-function shade(share: number): string {
-  const channel = (from: number, to: number) => Math.round(from + share * (to - from));
+function shade(fraction: number): string {
+  const channel = (from: number, to: number) => Math.round(from + fraction * (to - from));
   return `rgb(${channel(0, 240)}, ${channel(114, 150)}, ${channel(178, 0)})`;
 }
 

@@ -1,25 +1,32 @@
 /** R0 as a function of some constants, wherever the model still makes sense. */
 import { memoised } from '../../collections';
 import { UsageError } from '../../diagnostics/errors';
-import { evaluate } from '../../expression/evaluate';
-import { symbolsOf } from '../../expression/traverse';
+import { evaluate, evaluateAll } from '../../expression/evaluate';
+import { postOrder, symbolsOf } from '../../expression/traverse';
 import { compileKernel } from '../../kernel/kernel';
 import type { Model } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
 import { closestName, didYouMean } from '../../text/closest-name';
-import { freeze, frozenFormulasOf, layoutOf, varied, type Inputs } from '../reproduction/frozen';
+import { findDiseaseFree } from '../reproduction/disease-free';
+import { freeze, frozenFormulasOf, layoutOf, valuationAt, varied, type Inputs } from '../reproduction/frozen';
 import { infectionFreeOf } from '../reproduction/infection-free';
 import { symbolicMatricesOf } from '../reproduction/matrices';
 import { rateTermsOf } from '../reproduction/rate-terms';
 import { isVariable } from '../reproduction/terms';
-import { thresholdIfAny, type Threshold } from '../reproduction/threshold';
+import { r0Value, thresholdIfAny, type Threshold } from '../reproduction/threshold';
 
 /** 1 - p may fall this far below 0 by rounding. */
 const ROUNDING = 1e-12;
-/** Below this share of its start a population has died out, which is no way to bring R0 to 1. */
+/** Below this fraction of its start a population has died out, which is no way to bring R0 to 1. */
 const EXTINCT = 1e-9;
+/** A step to a neighbouring value, relative to the present one. */
+const BESIDE = 1e-9;
+/** Further off than this, a jump is taken for rounding, as in (1 − exp(−μτ))/μ for a tiny μ. */
+const TRUSTED_DECADES = 6;
+/** Floating point ends at about 10^±308. */
+const LAST_DECADE = 300;
 
-export type R0At = (changes: Iterable<readonly [string, number]>) => number;
+export type R0At = (changes: readonly (readonly [string, number])[]) => number;
 
 /** The factors such as 1 - p, which make their parameter a proportion. */
 const sharesOf = memoised((model: Model) => {
@@ -47,13 +54,33 @@ function signsAt({ model, constants, initial, start }: Inputs, { diseaseFree, ma
 }
 
 /** NaN where there is no R0, or where a change makes a rate negative or ends a population. */
-export function explorer(scenario: Scenario, here: Threshold): R0At {
+export function r0Function(scenario: Scenario, here: Threshold): R0At {
   const sound = signsAt(scenario, here);
   return (changes) => {
     const inputs = varied(scenario, changes);
     const threshold = thresholdIfAny(inputs);
-    return threshold && signsAt(inputs, threshold).every((is, k) => is || !sound[k]) ? threshold.r0 : NaN;
+    if (!threshold || signsAt(inputs, threshold).some((is, k) => !is && sound[k])) return NaN;
+    if (!threshold.matrices.isLimit || changes.every(([, value]) => value !== 0)) return threshold.r0;
+    // At K = 0, B/(K + B) is 0/0 and flat beside B = 0, though R0 grows like 1/K. So R0 must be the limit of its neighbours.
+    const beside = changes.map(([name, value]) => [name, value || BESIDE * (scenario.valueOf(name) || 1)] as const);
+    const gap = Math.abs(r0Value(varied(scenario, beside)) - threshold.r0);
+    return gap <= Math.sqrt(BESIDE) * Math.max(1, threshold.r0) ? threshold.r0 : NaN;
   };
+}
+
+/** Whether a jump of R0 at this value comes from floating point: rounding far from the present value, overflow or underflow. */
+export function isArtefact(scenario: Scenario, name: string, value: number): boolean {
+  const present = scenario.valueOf(name);
+  if (present !== 0 && Math.abs(Math.log10(value / present)) > TRUSTED_DECADES) return true;
+  const { F, V } = symbolicMatricesOf(scenario.model);
+  const nodes = postOrder([...F, ...V].map((entry) => entry.value));
+  return [1 - BESIDE, 1 + BESIDE].some((factor) => {
+    const inputs = varied(scenario, [[name, factor * value]]);
+    const numbers = evaluateAll(nodes, valuationAt(inputs, findDiseaseFree(inputs).state));
+    return numbers.some(
+      (each) => each !== 0 && Number.isFinite(each) && Math.abs(Math.log10(Math.abs(each))) > LAST_DECADE,
+    );
+  });
 }
 
 /** The parameters and controls that reach F, V or the disease-free state, in the order of the file. */

@@ -3,37 +3,37 @@ import { between, follow, nodeAt, type Ending, type Node } from '../../numerics/
 import { axis, dot, largestOf, lastOf, lengthOf, moved } from '../../numerics/vector';
 import { diseaseFreeGuess } from '../equilibria/equilibria';
 import { supportOf } from '../equilibria/faces';
-import { findRests, SAME_ROOT } from '../equilibria/search';
+import { findEquilibria, SAME_ROOT } from '../equilibria/search';
 import { emergingBranch } from './emergence';
 import { FaceCurve, type Family } from './family';
-import { crossingsOf, stationAt, type Crossing, type Station } from './special-points';
+import { branchPointAt, crossingsOf, type BranchPoint, type Crossing } from './special-points';
 
-export interface Traced {
+export interface TracedBranch {
   curve: FaceCurve;
-  stations: Station[];
+  points: BranchPoint[];
   endings: [first: Ending, last: Ending];
   crossings: (Crossing & { direction?: 'forward' | 'backward' })[];
 }
 
-/** Shares of the range at which all equilibria are sought. The ends themselves are often degenerate. */
+/** Fractions of the range at which all equilibria are sought. The ends themselves are often degenerate. */
 const SEARCHES = [0.53, 0.9993, 0.0007, 0.27, 0.79];
 const SEARCH_EFFORT = 0.4;
 const MOST_BRANCHES = 64;
 
-export class Atlas {
-  readonly branches: Traced[] = [];
+export class BranchSet {
+  readonly branches: TracedBranch[] = [];
   isComplete = true;
   hasContinuum = false;
 
   constructor(private readonly family: Family) {
     const { from, to, high } = family;
-    const places = [...SEARCHES.map((share) => share * high), family.coordinateOf(from + 0.41 * (to - from))];
+    const places = [...SEARCHES.map((fraction) => fraction * high), family.coordinateOf(from + 0.41 * (to - from))];
     for (const q of places) {
       const field = family.fieldAt(q);
-      const { rests, isComplete } = findRests(field, diseaseFreeGuess(field), SEARCH_EFFORT);
+      const { found, isComplete } = findEquilibria(field, diseaseFreeGuess(field), SEARCH_EFFORT);
       this.isComplete &&= isComplete;
-      for (const { x, freedom } of rests) {
-        if (freedom > 0) this.hasContinuum = true;
+      for (const { x, dimension } of found) {
+        if (dimension > 0) this.hasContinuum = true;
         else this.seed(x, q);
       }
     }
@@ -42,7 +42,7 @@ export class Atlas {
   private seed(x: Float64Array, q: number): void {
     const curve = new FaceCurve(this.family, supportOf(x));
     const z = Float64Array.of(...curve.face.map((i) => Math.log(x[i])), q);
-    if (this.on(curve).some(({ stations }) => passesThrough(curve, stations, z))) return;
+    if (this.on(curve).some(({ points }) => passesThrough(curve, points, z))) return;
     const start = nodeAt(curve, z, axis(z.length, z.length - 1));
     if (!start) return;
     const ahead = trace(curve, start);
@@ -52,18 +52,18 @@ export class Atlas {
 
   private on = ({ face }: FaceCurve) => this.branches.filter(({ curve }) => curve.face.join() === face.join());
 
-  private add(curve: FaceCurve, nodes: Node[], endings: Traced['endings']): void {
+  private add(curve: FaceCurve, nodes: Node[], endings: TracedBranch['endings']): void {
     if (this.branches.length >= MOST_BRANCHES) this.isComplete = false;
     if (this.branches.length >= MOST_BRANCHES || nodes.length < 2) return;
-    const stations = nodes.map((node) => stationAt(curve, node));
-    const crossings: Traced['crossings'] = crossingsOf(curve, stations);
-    this.branches.push({ curve, stations, endings, crossings });
+    const points = nodes.map((node) => branchPointAt(curve, node));
+    const crossings: TracedBranch['crossings'] = crossingsOf(curve, points);
+    this.branches.push({ curve, points, endings, crossings });
     for (const crossing of crossings) {
-      const { station, invaders, invadedSide } = crossing;
-      const child = invaders && emergingBranch(this.family, station.x, lastOf(station.z), invaders);
+      const { point, invaders, invadedSide } = crossing;
+      const child = invaders && emergingBranch(this.family, point.x, lastOf(point.z), invaders);
       if (!child) continue;
       crossing.direction = Math.sign(lastOf(child.node.tangent)) === invadedSide ? 'forward' : 'backward';
-      if (this.on(child.curve).some((known) => endsAt(known, station))) continue;
+      if (this.on(child.curve).some((known) => endsAt(known, point))) continue;
       const { nodes: path, ending } = trace(child.curve, child.node);
       this.add(child.curve, path, ['asymptote', ending]);
     }
@@ -83,16 +83,17 @@ export function trace(curve: FaceCurve, start: Node): { nodes: Node[]; ending: E
 function passesThrough(curve: FaceCurve, nodes: readonly Node[], z: Float64Array): boolean {
   return nodes.slice(1).some((to, k) => {
     const [chord, offset] = [moved(to.z, -1, nodes[k].z), moved(z, -1, nodes[k].z)];
-    const share = dot(offset, chord) / dot(chord, chord);
-    if (!(share > -0.1 && share < 1.1) || lengthOf(moved(offset, -share, chord)) > lengthOf(chord) / 2) return false;
-    const node = between(curve, nodes[k], to, share);
+    const fraction = dot(offset, chord) / dot(chord, chord);
+    if (!(fraction > -0.1 && fraction < 1.1) || lengthOf(moved(offset, -fraction, chord)) > lengthOf(chord) / 2)
+      return false;
+    const node = between(curve, nodes[k], to, fraction);
     return node !== undefined && largestOf(moved(node.z, -1, z)) < SAME_ROOT;
   });
 }
 
-/** Whether a branch runs into this point of a smaller face. */
-function endsAt({ stations }: Traced, { x, z }: Station): boolean {
-  return [stations[0], stations[stations.length - 1]].some(
+/** Whether a branch ends at this transcritical point. */
+function endsAt({ points }: TracedBranch, { x, z }: BranchPoint): boolean {
+  return [points[0], points[points.length - 1]].some(
     (end) =>
       Math.abs(lastOf(end.z) - lastOf(z)) < SAME_ROOT &&
       largestOf(moved(end.x, -1, x)) <= 0.02 * (largestOf(x) || Infinity),

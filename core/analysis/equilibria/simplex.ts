@@ -1,0 +1,97 @@
+/**
+ * Models in fractions. With births b and deaths from disease α, the total n obeys n′ = (1 − n)(b − α·i): it stays at 1,
+ * but no other total is conserved. The equations then have roots off the simplex n = 1, and an eigenvalue across it, that
+ * mean nothing. So such a total is held like a conserved one.
+ */
+import { longRunProblems as problems } from '../../diagnostics/catalogue/long-run';
+import type { Problem } from '../../diagnostics/diagnostic';
+import { transferGroupsOf } from '../reproduction/rate-terms';
+import type { VectorField } from './vector-field';
+
+export interface Simplex {
+  /** Positions in a field's vectors. */
+  members: number[];
+  total: number;
+}
+
+/** The totals of fractions and of percentages. */
+const WHOLES = [1, 100];
+/** Initial values such as s = 1, i = 0.001 miss their total by less than this relative tolerance. */
+const NEARLY = 0.02;
+/** A net rate below this fraction of the flows that make it is zero. */
+const ROUNDING = 1e-12;
+const SEEDS = [1, 2, 3, 4];
+
+const totalOf = (x: Float64Array, members: readonly number[]) => members.reduce((sum, k) => sum + x[k], 0);
+
+function populationsIn({ inputs, structure }: VectorField): number[][] {
+  return transferGroupsOf(inputs.model).map((group) =>
+    group.map((i) => structure.members.indexOf(i)).filter((k) => k >= 0),
+  );
+}
+
+/** The rate of change of the last simplex's total, at random states on all of them, some near a corner. */
+function growthOn(field: VectorField, ...simplices: Simplex[]): number[] {
+  return SEEDS.map((seed) => {
+    const x = field.sample(1, seed);
+    for (const { members, total } of simplices) {
+      const mean = totalOf(x, members) / members.length;
+      for (const k of members) x[k] = (x[k] / mean) ** (seed * seed);
+      const factor = total / totalOf(x, members);
+      for (const k of members) x[k] *= factor;
+    }
+    const flows = field.flows(x);
+    const { members } = simplices[simplices.length - 1];
+    const [gain, loss] = [totalOf(flows, members), totalOf(flows.subarray(field.size), members)];
+    return Math.abs(gain - loss) <= ROUNDING * gain ? 0 : gain - loss;
+  });
+}
+
+/** Those of the populations whose total stays at, or next to, its initial value. One may rely on another for that. */
+export function invariantSimplices(field: VectorField, populations: readonly number[][]): Simplex[] {
+  let kept = populations.map((members) => ({ members, total: totalOf(field.initial, members) }));
+  for (let before = Infinity; kept.length < before;) {
+    before = kept.length;
+    kept = kept.flatMap(({ members, total }, _, all) =>
+      [total, ...WHOLES, ...field.inputs.constants]
+        .filter((level) => Math.abs(level - total) < NEARLY * total)
+        .map((level) => ({ members, total: level }))
+        .filter((simplex) => growthOn(field, ...all, simplex).every((rate) => rate === 0))
+        .slice(0, 1),
+    );
+  }
+  return kept;
+}
+
+/** Leaves out a population that merely starts at its steady size, as with n′ = μ(K − n): its other states are real. */
+export function simplicesOf(field: VectorField): Simplex[] {
+  const kept = invariantSimplices(
+    field,
+    populationsIn(field).filter((members) => members.length > 1 && !field.conserves(field.indicator(members))),
+  );
+  const isInFractions = ({ members, total }: Simplex) => {
+    const [near, far] = [2, 1e6].map((factor) => growthOn(field, ...kept, { members, total: factor * total }));
+    const variesWithMix = near.some((rate) => Math.abs(rate - near[0]) > 1e-6 * Math.abs(rate));
+    return [...near, ...far].some((rate) => rate > 0) || (variesWithMix && WHOLES.includes(Math.fround(total)));
+  };
+  return kept.some(isInFractions) ? kept : [];
+}
+
+/**
+ * For a start that misses its simplex, and for `states` beyond a total of 1 that runs cannot pass. The latter arise where
+ * one fraction is left out, as r = 1 − s − i, and would be negative.
+ */
+export function simplexProblems(field: VectorField, states: readonly Float64Array[]): Problem[] {
+  const namesOf = (members: number[]) => members.map((k) => field.structure.names[k]);
+  const missed = field.simplices.flatMap(({ members, total }) => {
+    const start = totalOf(field.initial, members);
+    return Math.abs(start - total) > ROUNDING * total ? [problems.startsOffTotal(namesOf(members), start, total)] : [];
+  });
+  const exceeded = populationsIn(field).filter(
+    (members) =>
+      totalOf(field.initial, members) <= 1 + ROUNDING &&
+      states.some((x) => totalOf(x, members) > 1 + NEARLY) &&
+      growthOn(field, { members, total: 1 }).every((rate) => rate <= 0),
+  );
+  return [...missed, ...exceeded.map((members) => problems.beyondOne(namesOf(members)))];
+}
