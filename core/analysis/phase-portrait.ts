@@ -7,9 +7,10 @@ import { largestOf, moved } from '../numerics/vector';
 import { simulateScenario } from '../simulation/simulate';
 import { closestName, didYouMean } from '../text/closest-name';
 import { equilibriaOfScenario, longRunOf } from './equilibria/equilibria';
-import { populationsOf } from './equilibria/population';
-import type { Equilibrium } from './equilibria/result';
+import { constantPopulations } from './equilibria/feasible-region';
+import type { EquilibriaResult, Equilibrium } from './equilibria/result';
 import { asWarnings, MOST_RUNS } from './parameter-sweep';
+import { transferGroupsOf } from './reproduction/rate-terms';
 import { routesOf } from './reproduction/routes';
 import { thresholdIfAny } from './reproduction/threshold';
 
@@ -56,9 +57,13 @@ export function portraitOfScenario(scenario: Scenario, options: PhasePortraitOpt
   if (!Number.isInteger(starts) || starts < 1 || starts > MOST_RUNS)
     throw new UsageError(`The number of starts must be a whole number from 1 to ${MOST_RUNS}.`);
   if (!(duration > 0 && duration < Infinity)) throw new UsageError('The duration must be a positive number.');
-  const { names, groups } = planeOf(scenario, options);
+  const names = planeOf(scenario, options);
   const [x, y] = names;
-  const { equilibria, warnings: ofSearch } = equilibriaIfAny(scenario);
+  const { equilibria, populations, warnings: ofSearch } = equilibriaIfAny(scenario);
+  const constant = populations?.filter(({ kind }) => kind === 'constant');
+  const groups =
+    constant?.map(({ compartments }) => compartments.map((name) => scenario.system.states.indexOf(name))) ??
+    constantPopulations(scenario);
   const warnings = [...ofSearch];
   const runFrom = (initial: Float64Array) => {
     const { time, compartments } = simulateScenario({ ...scenario, initial, end: scenario.start + duration });
@@ -94,23 +99,22 @@ export function usualDuration(scenario: Scenario): number {
   return Math.max(scenario.end - scenario.start, longer);
 }
 
-/** The two compartments to draw, and the populations whose totals are constant. */
-export function planeOf(scenario: Scenario, options: PhasePortraitOptions) {
+/** The two compartments to draw. */
+export function planeOf(scenario: Scenario, options: PhasePortraitOptions): [x: string, y: string] {
   const { compartments } = scenario.model;
   const all = scenario.system.states;
-  const populations = populationsOf(scenario, []);
   const x = options.x ?? compartments.find(({ name, infected }) => !infected && name !== options.y)?.name ?? all[0];
-  const fellows = populations.find((each) => each.compartments.includes(x))?.compartments ?? all;
+  const fellows =
+    transferGroupsOf(scenario.model)
+      .find((members) => members.includes(all.indexOf(x)))
+      ?.map((i) => all[i]) ?? all;
   const infected = byInfectiousness(scenario).filter((name) => name !== x);
   const y =
     options.y ?? infected.find((name) => fellows.includes(name)) ?? infected.at(0) ?? all.find((name) => name !== x);
   if (y === undefined || x === y) throw new UsageError('A phase portrait needs two different compartments.');
   for (const name of [x, y].filter((each) => !all.includes(each)))
     throw new UsageError(`"${name}" is not a compartment.${didYouMean(closestName(name, all))}`);
-  return {
-    names: [x, y],
-    groups: populations.filter(({ kind }) => kind === 'constant').map((each) => each.compartments),
-  };
+  return [x, y];
 }
 
 /** The infected compartments, by how much each adds to R0. Of those that add nothing, the last in the file is first. */
@@ -121,14 +125,16 @@ export function byInfectiousness(scenario: Scenario): string[] {
   return [...new Set([...routes.map(({ from }) => from), ...infected.toReversed()])];
 }
 
-const equilibriaIfAny = memoised((scenario: Scenario): Pick<PhasePortraitResult, 'equilibria' | 'warnings'> => {
-  try {
-    return equilibriaOfScenario(scenario);
-  } catch (error) {
-    if (!(error instanceof ModelError)) throw error;
-    return { equilibria: [], warnings: error.diagnostics.map((each) => ({ ...each, severity: 'info' })) };
-  }
-});
+const equilibriaIfAny = memoised(
+  (scenario: Scenario): Pick<EquilibriaResult, 'equilibria' | 'warnings'> & Partial<EquilibriaResult> => {
+    try {
+      return equilibriaOfScenario(scenario);
+    } catch (error) {
+      if (!(error instanceof ModelError)) throw error;
+      return { equilibria: [], warnings: error.diagnostics.map((each) => ({ ...each, severity: 'info' })) };
+    }
+  },
+);
 
 /** For each stable equilibrium that the model's own run misses: a start that leads to it, on the line between the two. */
 function startsInOtherBasins(scenario: Scenario, equilibria: readonly Equilibrium[]): Float64Array[] {
@@ -152,12 +158,17 @@ function startsInOtherBasins(scenario: Scenario, equilibria: readonly Equilibriu
 }
 
 /** The initial state with two compartments changed. A constant population keeps its total, or its equilibria would move. */
-function startWith({ initial, system }: Scenario, groups: string[][], names: string[], levels: number[]): Float64Array {
+function startWith(
+  { initial, system }: Scenario,
+  groups: readonly (readonly number[])[],
+  names: string[],
+  levels: number[],
+): Float64Array {
   const state = initial.slice();
   const chosen = names.map((name) => system.states.indexOf(name));
   chosen.forEach((i, axis) => (state[i] = levels[axis]));
-  const sum = (values: Float64Array, members: number[]) => members.reduce((total, i) => total + values[i], 0);
-  for (const members of groups.map((group) => group.map((name) => system.states.indexOf(name)))) {
+  const sum = (values: Float64Array, members: readonly number[]) => members.reduce((total, i) => total + values[i], 0);
+  for (const members of groups) {
     const [drawn, others] = [members.filter((i) => chosen.includes(i)), members.filter((i) => !chosen.includes(i))];
     const [total, taken, before] = [sum(initial, members), sum(state, drawn), sum(initial, others)];
     if (taken > total || others.length === 0) for (const i of drawn) state[i] *= total / taken;

@@ -9,10 +9,10 @@ import { polynomialWithRoots, routhArray } from '../../numerics/routh-hurwitz';
 import { largestOf } from '../../numerics/vector';
 import { runnerOf } from '../../simulation/runner';
 import { findDiseaseFree } from '../reproduction/disease-free';
-import { populationsOf } from './population';
+import { constantPopulations, feasibleRegionOf } from './feasible-region';
 import type { EquilibriaResult, Equilibrium, Population } from './result';
 import { findEquilibria, type EquilibriumPoint } from './search';
-import { simplexProblems } from './simplex';
+import { simplexProblems, startsOn } from './simplex';
 import { linearise, signOf, spectrumOf, stabilityOf } from './stability';
 import { structureOf } from './structure';
 import { VectorField } from './vector-field';
@@ -33,12 +33,18 @@ export function equilibriaOfScenario(scenario: Scenario): EquilibriaResult {
   refuseLarger(model, 'Equilibria', LIMITS.equilibriaCompartments);
   const structure = structureOf(system, [scenario.constants]);
   const field = new VectorField(structure, scenario);
-  const guesses = [...diseaseFreeGuess(field), field.restrict(longRunOf(scenario)).map(Math.abs)];
+  const closed = constantPopulations(scenario);
+  const guesses = [...diseaseFreeGuess(field, closed), field.restrict(longRunOf(scenario)).map(Math.abs)];
   const { found, isComplete } = findEquilibria(
     field,
     guesses.filter((x) => x.every(Number.isFinite)),
   );
-  const populations = populationsOf(scenario, structure.counters);
+  const onSimplex = field.simplices.filter((each) => startsOn(field, each));
+  const populations = feasibleRegionOf(scenario, {
+    counters: structure.counters,
+    constant: [...closed, ...onSimplex.map(({ members }) => members.map((k) => structure.members[k]))],
+    equilibria: found.map(({ x }) => scenario.initial.map((_, i) => x[structure.members.indexOf(i)] ?? 0)),
+  });
   const load = ({ state }: Equilibrium) =>
     model.compartments.reduce(
       (sum, { name, infected }) => sum + (infected && Object.hasOwn(state, name) ? state[name] : 0),
@@ -91,9 +97,16 @@ export function longRunOf(scenario: Scenario): Float64Array {
   return runnerOf(system).attempt(scenario, { ...LONG_RUN, end: start + LONG_RUN.spans * (end - start) }).state;
 }
 
-export function diseaseFreeGuess(field: VectorField): Float64Array[] {
-  if (!field.inputs.model.compartments.some(({ infected }) => infected)) return [];
-  return [field.restrict(findDiseaseFree(field.inputs).state)];
+/** A file's own `diseaseFree` values may not add up to the total of a `closed` population, and are scaled to it. */
+export function diseaseFreeGuess(field: VectorField, closed: readonly (readonly number[])[] = []): Float64Array[] {
+  const { inputs } = field;
+  if (!inputs.model.compartments.some(({ infected }) => infected)) return [];
+  const state = findDiseaseFree(inputs).state.slice();
+  for (const members of closed) {
+    const [wanted, total] = [inputs.initial, state].map((x) => members.reduce((sum, i) => sum + x[i], 0));
+    if (total > 0) for (const i of members) state[i] *= wanted / total;
+  }
+  return [field.restrict(state)];
 }
 
 /** `isEmpty` is false where counters hold people although `x` holds none. */

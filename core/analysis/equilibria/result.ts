@@ -22,15 +22,22 @@ export interface Equilibrium {
   routhHurwitz: number[][] | null;
 }
 
-/** Compartments that people move between, and what bounds their sum N. */
+/** Compartments that people move between, and what is proved of their sum N while no compartment is negative. */
 export interface Population {
   compartments: string[];
   initial: number;
-  /** `linear`: N' ≤ inflow - exitRate N. `sampled`: N' < 0 at every state tried above the bound. */
-  kind: 'constant' | 'linear' | 'sampled' | 'unknown';
+  /**
+   * `linear`: N' ≤ inflow - exitRate N. `nonincreasing`: N' ≤ 0 wherever N ≥ bound. `weighted`: either holds for a
+   * weighted total. `unknown`: nothing was proved. `sampled` is never given.
+   */
+  kind: 'constant' | 'linear' | 'nonincreasing' | 'weighted' | 'sampled' | 'unknown';
   bound: number | null;
   inflow?: number;
   exitRate?: number;
+  /** The upper bounds on compartments that the proof uses. They follow from the other populations' bounds. */
+  given?: Record<string, number>;
+  /** It may include other populations, such as a predator's prey. */
+  weighted?: { weights: Record<string, number>; initial: number; bound: number; inflow?: number; exitRate?: number };
 }
 
 export interface EquilibriaResult {

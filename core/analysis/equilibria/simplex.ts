@@ -24,6 +24,9 @@ const SEEDS = [1, 2, 3, 4];
 
 const totalOf = (x: Float64Array, members: readonly number[]) => members.reduce((sum, k) => sum + x[k], 0);
 
+export const startsOn = ({ initial }: VectorField, { members, total }: Simplex): boolean =>
+  Math.abs(totalOf(initial, members) - total) <= ROUNDING * total;
+
 function populationsIn({ inputs, structure }: VectorField): number[][] {
   return transferGroupsOf(inputs.model).map((group) =>
     group.map((i) => structure.members.indexOf(i)).filter((k) => k >= 0),
@@ -83,10 +86,9 @@ export function simplicesOf(field: VectorField): Simplex[] {
  */
 export function simplexProblems(field: VectorField, states: readonly Float64Array[]): Problem[] {
   const namesOf = (members: number[]) => members.map((k) => field.structure.names[k]);
-  const missed = field.simplices.flatMap(({ members, total }) => {
-    const start = totalOf(field.initial, members);
-    return Math.abs(start - total) > ROUNDING * total ? [problems.startsOffTotal(namesOf(members), start, total)] : [];
-  });
+  const missed = field.simplices
+    .filter((simplex) => !startsOn(field, simplex))
+    .map(({ members, total }) => problems.startsOffTotal(namesOf(members), totalOf(field.initial, members), total));
   const exceeded = populationsIn(field).filter(
     (members) =>
       totalOf(field.initial, members) <= 1 + ROUNDING &&

@@ -9,6 +9,7 @@ import { stabilitySection } from './stability-section';
 const MOST_TERMS = 12;
 const MOST_DETAILED = 16;
 const ON_COUNTERS = 'Such a counter may keep growing, and plays no part in stability.';
+const ON_OTHER_TOTALS = ' The disease-free state is the one before any infection, as for R0, and has other totals.';
 const ON_THE_SEARCH =
   'The search is numerical, from many starts over many orders of magnitude. It does not prove that there are no others, and stability is local.';
 
@@ -20,6 +21,15 @@ const labelOf = (k: number): string => `E${k}`;
 export function equilibriaBlocks({ equilibria, conserved, counters, populations }: EquilibriaResult): Block[] {
   const names = [...new Set(equilibria.flatMap(({ state }) => Object.keys(state)))];
   const totals = conserved.map(({ weights, total }) => `${weightedSum(weights)} = ${formatNumber(total)}`);
+  const differs = conserved.some(({ weights, total }) =>
+    equilibria.some(({ state }) => {
+      const terms = Object.entries(weights).map(([name, weight]) => weight * state[name]);
+      return (
+        Math.abs(terms.reduce((sum, term) => sum + term, -total)) >
+        1e-6 * Math.max(...terms.map(Math.abs), Math.abs(total))
+      );
+    }),
+  );
   const regions = populations.slice(0, MOST_DETAILED).map((each) => paragraph(regionOf(each)));
   return [
     headline('count', 'Equilibria', String(equilibria.length), summaryOf(equilibria)),
@@ -41,7 +51,11 @@ export function equilibriaBlocks({ equilibria, conserved, counters, populations 
       names.map((name) => [mathsName(name), ...equilibria.map(({ state }) => levelOf(state, name))]),
     ),
     ...(totals.length > 0
-      ? [paragraph(`Conserved, and factored out of the eigenvalues: ${listInWords(totals)}.`)]
+      ? [
+          paragraph(
+            `Conserved along the run, and factored out of the eigenvalues: ${listInWords(totals)}.${differs ? ON_OTHER_TOTALS : ''}`,
+          ),
+        ]
       : []),
     ...(counters.length > 0 ? [paragraph(`No rate depends on ${listInWords(counters)}. ${ON_COUNTERS}`)] : []),
     paragraph(ON_THE_SEARCH),
@@ -71,13 +85,22 @@ function weightedSum(weights: Record<string, number>): string {
   return shown.join(' ').replace(/^\+ /, '');
 }
 
-function regionOf({ compartments, initial, kind, bound, inflow = 0, exitRate = 0 }: Population): string {
-  const start = `The total ${weightedSum(Object.fromEntries(compartments.map((name) => [name, 1])))}`;
-  if (kind === 'constant') return `${start} stays at ${formatNumber(initial)}.`;
-  if (bound === null) return `${start} starts at ${formatNumber(initial)}. No bound on it was found.`;
-  const reason =
-    kind === 'linear'
-      ? `changes at a rate of at most ${formatNumber(inflow)} - ${formatNumber(exitRate)} × total`
-      : `does not grow at any state tried above ${formatNumber(bound)}`;
-  return `${start} ${reason}. So the feasible region is total ≤ ${formatNumber(bound)}. The run starts ${initial > bound * (1 + 1e-9) ? 'outside' : 'within'} it, at ${formatNumber(initial)}.`;
+function regionOf(population: Population): string {
+  const { compartments, kind, weighted, given = {} } = population;
+  const { initial, bound, inflow = 0, exitRate } = weighted ?? population;
+  const total = weightedSum(weighted?.weights ?? Object.fromEntries(compartments.map((name) => [name, 1])));
+  if (kind === 'constant') return `The total ${total} stays at ${formatNumber(initial)}.`;
+  if (bound === null) return `The total ${total} starts at ${formatNumber(initial)}. No bound on it was proved.`;
+  const isOutside = initial > bound * (1 + 1e-9);
+  const digits =
+    [4, 6, 8].find((each) => !isOutside || formatNumber(initial, each) !== formatNumber(bound, each)) ?? 12;
+  const limits = Object.entries(given).map(([name, most]) => `${name} ≤ ${formatNumber(most)}`);
+  const opening = limits.length > 0 ? `With ${listInWords(limits)}, the total` : 'The total';
+  const reason = exitRate
+    ? `changes at a rate of at most ${formatNumber(inflow)} - ${formatNumber(exitRate)} × total`
+    : `cannot grow once it is ${formatNumber(bound)} or more`;
+  const start = isOutside
+    ? `above that, at ${formatNumber(initial, digits)}, and ${exitRate ? 'approaches the region' : 'never rises above its start'}`
+    : `within it, at ${formatNumber(initial)}`;
+  return `${opening} ${total} ${reason}. So the feasible region is total ≤ ${formatNumber(bound, digits)}. The run starts ${start}.`;
 }

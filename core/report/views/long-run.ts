@@ -60,12 +60,12 @@ const phasePortraitView: View = {
   render: withForm((model, { options }, form) => {
     const scenario = createScenario(model, options);
     const { states } = scenario.system;
-    const x = form.choice('x', 'Across', states, planeOf(scenario, {}).names[0]);
+    const x = form.choice('x', 'Across', states, planeOf(scenario, {})[0]);
     const y = form.choice(
       'y',
       'Up',
       states.filter((name) => name !== x),
-      planeOf(scenario, { x }).names[1],
+      planeOf(scenario, { x })[1],
     );
     const starts = form.number('starts', 'Starts', 8);
     const duration = form.number('duration', 'Duration', usualDuration(scenario));

@@ -188,6 +188,12 @@ describe('a closed epidemic lists its unstable disease-free state', () => {
   });
 });
 
+test('disease-free values in the file are scaled to a closed population', () => {
+  const compartments = { S: { initial: 980, diseaseFree: 1000 }, I: { initial: 10, infected: true }, R: 0 };
+  const model = modelOf({}, {}, { S: '-S*I/100', I: 'S*I/100 - I', R: 'I' }, { compartments });
+  expect(equilibria(model).equilibria).toMatchObject([{ stability: 'unstable', state: { S: 990 } }]);
+});
+
 describe('rounding makes no special point near zero infection', () => {
   // Each is concave with slope x = Iw/K at 0, times S. So R0 = xi N/(1.01 K), and the one special point is at R0 = 1.
   test.each([
