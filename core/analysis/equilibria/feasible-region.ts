@@ -116,8 +116,8 @@ function findWeights(monomials: Monomials, members: Group, groups: readonly Grou
       ),
     );
     const source = groups.find((group) => group.some((i) => coefficients[i] < 0 && !weights.has(i)));
-    // A linear term must be lost in the end, to give μ > 0.
-    const factor = (outcome.isLinear ? 0.5 : 1) * (loss / gain);
+    // A linear term that only cancels gives μ = 0, so half of it is given up.
+    const factor = outcome.isLinear && Math.fround(loss / gain) === 1 ? 0.5 : loss / gain;
     if (factor > 0 && factor < 1) for (const [i, w] of weights) weights.set(i, coefficients[i] > 0 ? factor * w : w);
     else if (source) for (const i of source) weights.set(i, weights.get(i) ?? 1);
     else return undefined;

@@ -17,7 +17,8 @@ const CASES = [
   ['logistic growth', sis('N*(1 - N/300)'), [300]],
   ['logistic growth with deaths', sis('2*N*(1 - N/300) - S', '-I'), [150]],
   // K (r + mu)²/(4 r mu)
-  ['logistic growth of the susceptibles alone', { S: '2*S*(1 - N/300) - S*I/50', I: 'S*I/50 - I' }, [(300 * 9) / 8]],
+  ['logistic growth of the susceptibles alone', { S: '2*S*(1 - S/300) - S*I/50', I: 'S*I/50 - I' }, [(300 * 9) / 8]],
+  ['the same, crowded by all', { S: '2*S*(1 - N/300) - S*I/50', I: 'S*I/50 - I' }, [300]],
   ['Ricker births', sis('5*N*exp(-N/100) - S', '-I'), [500 / Math.E]],
   ['Beverton-Holt births', sis('5*N/(1 + N/100) - S', '-I'), [500]],
   ['births shared by the make-up', sis('100*(S + 0.8*I)/N - S', '20*I/N - I'), [100]],
