@@ -1,13 +1,14 @@
+/** Runs one command: reads the model, shows the progress, and prints the result and the diagnostics. */
 import path from 'node:path';
+import { createReadStream } from 'node:fs';
 import type { Host } from '../analysis/host';
 import { isError, type Diagnostic } from '../diagnostics/diagnostic';
 import { EpisweepError, UsageError } from '../diagnostics/errors';
+import { LIMITS } from '../limits';
 import { loadModel } from '../model/load';
 import type { ScenarioOptions } from '../model/scenario';
 import type { Command, Outcome } from './command';
-import { readUserFile } from './files';
 import { jsonPieces, print } from './output';
-import { ProgressBar } from './progress';
 import { printable, renderBlocks } from './terminal';
 
 export const EXIT = { done: 0, failed: 1, usage: 2 };
@@ -52,4 +53,54 @@ async function outcomeOf(command: Command, file: string, flags: Flags, host: Hos
 function formatDiagnostic(file: string, { line, column, severity, message, code }: Diagnostic): string {
   const label = severity === 'error' ? '' : `${severity}: `;
   return printable(`${file}:${line}:${column}: ${label}${message} [${code}]`);
+}
+
+const REASONS: Partial<Record<string, string>> = {
+  ENOENT: 'there is no such file',
+  ENOTDIR: 'there is no such file',
+  EISDIR: 'it is a folder',
+  EACCES: 'permission is denied',
+  EPERM: 'permission is denied',
+};
+
+/** Rejects with a sentence for the user. It counts as it reads, since a pipe or a device does not tell its size. */
+async function readUserFile(path: string): Promise<Uint8Array> {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  try {
+    for await (const chunk of createReadStream(path) as AsyncIterable<Buffer>) {
+      size += chunk.length;
+      if (size > LIMITS.fileMegabytes * 2 ** 20) throw new Error(`it is larger than ${LIMITS.fileMegabytes} MB`);
+      chunks.push(chunk);
+    }
+  } catch (error) {
+    const { code = '', message } = error as NodeJS.ErrnoException;
+    throw new Error(`"${path}" cannot be read: ${REASONS[code] ?? message}.`, { cause: error });
+  }
+  return Buffer.concat(chunks);
+}
+
+const BAR_WIDTH = 24;
+/** Quick jobs show no bar, and slow ones do not flicker. */
+const REDRAW_MILLISECONDS = 150;
+
+/** A progress bar on standard error, where that is a terminal. */
+class ProgressBar {
+  private lastDrawn = Date.now();
+  private visible = false;
+
+  update(fraction: number, message: string): void {
+    if (!process.stderr.isTTY || Date.now() - this.lastDrawn < REDRAW_MILLISECONDS) return;
+    const done = Math.min(Math.max(fraction, 0), 1);
+    const bar = '#'.repeat(Math.round(done * BAR_WIDTH)).padEnd(BAR_WIDTH);
+    const line = `[${bar}] ${Math.round(done * 100)}% ${message}`;
+    process.stderr.write(`\r${line.slice(0, (process.stderr.columns || 80) - 1)}\x1b[K`);
+    this.lastDrawn = Date.now();
+    this.visible = true;
+  }
+
+  clear(): void {
+    if (this.visible) process.stderr.write('\r\x1b[K');
+    this.visible = false;
+  }
 }

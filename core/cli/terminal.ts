@@ -1,5 +1,5 @@
 import type { Block, TableBlock } from '../report/block';
-import { answerOf, cellText, isNumeric } from '../report/wording';
+import { cellText, headlineText, isNumeric } from '../report/wording';
 import { fill } from '../text/wrap';
 
 /** Blocks as plain text, with sentences broken at `width`. Charts and buttons have no form here. */
@@ -17,7 +17,7 @@ const wrapped = (text: string, width: number): string =>
 function renderBlock(block: Block, width: number): string {
   switch (block.kind) {
     case 'headline':
-      return wrapped(`${answerOf(block)}\n${block.meaning}`.trimEnd(), width);
+      return wrapped(`${headlineText(block)}\n${block.meaning}`.trimEnd(), width);
     case 'paragraph':
     case 'equation':
       return wrapped(block.text, width);

@@ -1,13 +1,13 @@
 import type { Problem } from '../diagnostics/diagnostic';
 
-/** A fault in a data file. The fit gives it a place in the model's text. */
+/** An error in a data file. The fit locates it in the model's text. */
 export class DataFault extends Error {
   constructor(readonly problem: Problem) {
     super(problem.message);
   }
 }
 
-/** No number or date is longer, so longer text is spared the patterns that read them. */
+/** No number or date is longer, so longer text is not matched against their patterns. */
 export const LONGEST_VALUE = 64;
 
 const MISSING = /^(?:|n\/?a|n\.a\.|#n\/a|<na>|nan|null|\\n|none|missing|n\.?d\.?|\?|\.{1,3}|…|[-–—]{1,3})$/i;

@@ -88,8 +88,8 @@ export function readDates(cells: readonly Cell[], setting: DateOrder | undefined
     cells.find((_, i) => Number.isNaN(dates[i])),
   );
   if (setting) {
-    const misfit = setting === 'day-first' ? notDayFirst : notMonthFirst;
-    if (misfit) throw new DataFault(problems.againstSetting(misfit, 'dateOrder', setting));
+    const unreadable = setting === 'day-first' ? notDayFirst : notMonthFirst;
+    if (unreadable) throw new DataFault(problems.againstSetting(unreadable, 'dateOrder', setting));
     return setting === 'day-first' ? dayFirst : monthFirst;
   }
   if (notDayFirst && notMonthFirst) throw new DataFault(problems.mixedOrders(notMonthFirst, notDayFirst));

@@ -22,7 +22,7 @@ function patternFor(decimal: string, thousands: string): RegExp {
   );
 }
 const PATTERNS = { '.': patternFor('.', ','), ',': patternFor(',', '.') };
-const CUSTOMARY_MARK: Partial<Record<string, DecimalMark>> = { ',': '.', ';': ',' };
+const CONVENTIONAL_MARK: Partial<Record<string, DecimalMark>> = { ',': '.', ';': ',' };
 
 /** NaN where the text is no number under this mark. */
 export function parseNumber(written: string, mark: DecimalMark): number {
@@ -36,7 +36,7 @@ export function parseNumber(written: string, mark: DecimalMark): number {
 export const isNumber = (text: string): boolean =>
   !Number.isNaN(parseNumber(text, '.')) || !Number.isNaN(parseNumber(text, ','));
 
-/** The mark under which alone the text is a number, as for 0,5 and 2.818.595 but not 1.234. */
+/** The decimal mark, if the text is a number under only one: as are 0,5 and 2.818.595, but not 1.234. */
 export function markShownBy(text: string): DecimalMark | undefined {
   const [byPoint, byComma] = [parseNumber(text, '.'), parseNumber(text, ',')];
   if (Number.isNaN(byPoint) === Number.isNaN(byComma)) return undefined;
@@ -49,8 +49,8 @@ export function readNumbers(cells: readonly Cell[], style: NumberStyle, notes: P
   const faulty = present.find(({ text }) => !isNumber(text));
   if (faulty) throw new DataFault(problems.notANumber(faulty));
   const mark = style.decimal ?? markOfColumn(present, style, notes);
-  const misfit = present.find(({ text }) => Number.isNaN(parseNumber(text, mark)));
-  if (misfit) throw new DataFault(problems.againstSetting(misfit, 'decimal', mark));
+  const unreadable = present.find(({ text }) => Number.isNaN(parseNumber(text, mark)));
+  if (unreadable) throw new DataFault(problems.againstSetting(unreadable, 'decimal', mark));
   return cells.map(({ text }) => parseNumber(text, mark));
 }
 
@@ -64,7 +64,7 @@ function markOfColumn(cells: readonly Cell[], style: NumberStyle, notes: Problem
   const [doubtful] = marked;
   const shown = style.markOfTable();
   if (shown) return shown;
-  const mark = markByCustom(cells, doubtful, style.delimiter);
+  const mark = markByConvention(cells, doubtful, style.delimiter);
   const readings = { '.': parseNumber(doubtful.text, '.'), ',': parseNumber(doubtful.text, ',') };
   if (!mark) throw new DataFault(problems.doubtfulNumber(doubtful, readings));
   notes.push(problems.assumedMark(doubtful, readings[mark], mark === '.' ? ',' : '.'));
@@ -72,11 +72,11 @@ function markOfColumn(cells: readonly Cell[], style: NumberStyle, notes: Problem
 }
 
 /**
- * Every mark in the column has three digits after it. Two signs must then agree: the custom that goes with the
- * delimiter, and whether the other cells are whole numbers, as in 950 and 1,200.
+ * For a column in which every mark is followed by three digits. Two clues must agree: the decimal mark that is usual
+ * with this delimiter, and whether the other cells are whole numbers, as in 950 and 1,200.
  */
-function markByCustom(cells: readonly Cell[], doubtful: Cell, delimiter: string): DecimalMark | undefined {
-  const customary = CUSTOMARY_MARK[delimiter];
+function markByConvention(cells: readonly Cell[], doubtful: Cell, delimiter: string): DecimalMark | undefined {
+  const conventional = CONVENTIONAL_MARK[delimiter];
   const looksLikeCounts = cells.some(({ text }) => /^[1-9]\d+$/.test(text));
-  return customary && doubtful.text.includes(customary) !== looksLikeCounts ? customary : undefined;
+  return conventional && doubtful.text.includes(conventional) !== looksLikeCounts ? conventional : undefined;
 }

@@ -14,9 +14,9 @@ export interface Row {
 export interface DataTable {
   readonly delimiter: string;
   readonly header: Row;
-  /** The place in the header of each name that was asked for. */
-  readonly places: readonly number[];
-  /** Those below the header, less blank rows and comments. */
+  /** The index in the header of each name that was asked for. */
+  readonly columnIndices: readonly number[];
+  /** The rows below the header, without blank rows and comments. */
   readonly rows: readonly Row[];
 }
 
@@ -31,10 +31,10 @@ export function readTable(content: string | Uint8Array, names: readonly string[]
   const text = textOf(content);
   const { delimiter, line } = findHeader(text, names);
   const [header, ...below] = parseRows(text, delimiter, line);
-  const places = names.map((name) => placeOf(name, header));
-  const rows = below.filter(({ cells }) => cells.some(Boolean) && !isComment(cells, places));
+  const columnIndices = names.map((name) => columnIndexOf(name, header));
+  const rows = below.filter(({ cells }) => cells.some(Boolean) && !isComment(cells, columnIndices));
   checkWidths(header, rows);
-  return { delimiter, header, places, rows };
+  return { delimiter, header, columnIndices, rows };
 }
 
 function textOf(content: string | Uint8Array): string {
@@ -55,7 +55,7 @@ const foldName = (name: string): string =>
     .toLowerCase()
     .replace(/[\s_.#-]/g, '');
 
-/** The delimiter is the one that makes a line hold the names, so no count of commas can mislead. */
+/** The delimiter is the one that splits a line into the wanted names. Counting commas could mislead. */
 function findHeader(text: string, names: readonly string[]): { delimiter: string; line: number } {
   const wanted = names.map(foldName);
   const lines = text.split('\n', DATA_LIMITS.headerLines);
@@ -111,18 +111,18 @@ function parseRows(text: string, delimiter: string, headerLine: number): Row[] {
   return rows;
 }
 
-function placeOf(name: string, { cells, number }: Row): number {
-  const placesWhere = (matches: (cell: string) => boolean) => cells.flatMap((cell, i) => (matches(cell) ? [i] : []));
-  const exact = placesWhere((cell) => cell === name);
-  const places = exact.length > 0 ? exact : placesWhere((cell) => foldName(cell) === foldName(name));
-  if (places.length === 0) throw new DataFault(problems.noColumn(name, number, cells));
-  if (places.length > 1) throw new DataFault(problems.twoColumns(name, number));
-  return places[0];
+function columnIndexOf(name: string, { cells, number }: Row): number {
+  const indicesWhere = (matches: (cell: string) => boolean) => cells.flatMap((cell, i) => (matches(cell) ? [i] : []));
+  const exact = indicesWhere((cell) => cell === name);
+  const columnIndices = exact.length > 0 ? exact : indicesWhere((cell) => foldName(cell) === foldName(name));
+  if (columnIndices.length === 0) throw new DataFault(problems.noColumn(name, number, cells));
+  if (columnIndices.length > 1) throw new DataFault(problems.twoColumns(name, number));
+  return columnIndices[0];
 }
 
 /** A spreadsheet's #N/A or #REF! is no comment, and nor is a label such as #3 beside the data. */
-const isComment = (cells: readonly string[], places: readonly number[]): boolean =>
-  /^#(?![A-Z/\d]+[!?]?$)/.test(cells[0]) && (places.includes(0) || !/\d/.test(cells[places[0]] ?? ''));
+const isComment = (cells: readonly string[], columnIndices: readonly number[]): boolean =>
+  /^#(?![A-Z/\d]+[!?]?$)/.test(cells[0]) && (columnIndices.includes(0) || !/\d/.test(cells[columnIndices[0]] ?? ''));
 
 /** An unquoted 1,234 or 0,5 between commas splits in two and shifts the cells after it. */
 function checkWidths(header: Row, rows: readonly Row[]): void {

@@ -73,7 +73,7 @@ async function chapterOf(model: Model, view: View, { options, choices, host }: C
     const content = await view.render(model, { options, choices: choices[id] ?? {}, host });
     const { blocks, inputs, diagnostics = [], failure } = content;
     if (failure !== undefined) return failed(failure, diagnostics);
-    // The diagram's one field only turns it.
+    // The diagram's only field sets its direction.
     const settings = view === diagramView ? [] : settingsOf(inputs);
     const notes = diagnostics.flatMap(({ severity, message }) =>
       severity === 'info' ? [] : paragraph(message, severity),
@@ -86,7 +86,7 @@ async function chapterOf(model: Model, view: View, { options, choices, host }: C
   }
 }
 
-/** A headline without a value tells the editor's user what to add, which is nothing to a report's reader. */
+/** A headline without a value tells the user what to add to the model. A report leaves it out. */
 const isPlaceholder = (block: Block): boolean => block.kind === 'headline' && block.value === '–';
 
 /** The fields above a view decide its numbers, so a report states them. Those of one section only pick its plots. */

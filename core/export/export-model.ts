@@ -27,7 +27,7 @@ export interface ExportResult {
   diagnostics: Diagnostic[];
 }
 
-const MOST_LISTED_CHARACTERS = 20;
+const MAX_LISTED_CHARACTERS = 20;
 
 /** The model as a report, a script, tables or figures. It writes no file. Charts are drawn asynchronously. */
 export function exportModel(model: Model, options: ExportOptions): Promise<ExportResult> {
@@ -73,7 +73,7 @@ async function filesOf(model: Model, to: ExportFormat, item: string, request: Ch
   const report = await reportOf(model, chapters, options);
   const text = to === 'html' ? await htmlPage(report) : await latexDocument(report);
   const diagnostics = chapters.flatMap((chapter) => chapter.diagnostics);
-  const undrawable = to === 'latex' ? undrawableIn(text).slice(0, MOST_LISTED_CHARACTERS) : [];
+  const undrawable = to === 'latex' ? undrawableIn(text).slice(0, MAX_LISTED_CHARACTERS) : [];
   if (undrawable.length > 0) diagnostics.push(diagnosticAt(model.text, model.range, problems.undrawable(undrawable)));
   return { files: [{ name: fileNameFor('report', to), text }], diagnostics };
 }

@@ -47,7 +47,7 @@ const withLabels = (svg: string, change: (label: string) => string): string =>
 const withSubscripts = (label: string): string =>
   label.replace(PLAIN_SUBSCRIPT, '<tspan baseline-shift="sub" font-size="75%">$1</tspan>');
 
-/** Names become symbols. Numbers stay short, to fit the room that their axis has left them. */
+/** Names become symbols. Numbers are not typeset, so that they still fit beside their axis. */
 const typesetBy = (prose: Prose) => (label: string) =>
   prose(label)
     .map((part) => {

@@ -84,7 +84,7 @@ function itemsIn({ id, blocks }: Chapter, format: 'csv' | 'svg', prose: Prose): 
   });
 }
 
-/** Safe as part of a file name, and distinct also where `S` and `s` are the same file. */
+/** A name that is safe in a file name, and unique even on file systems that ignore case. */
 function freeName(id: string, taken: Set<string>): string {
   const plain = Array.from(id.replace(/[^\p{L}\p{N}_-]+/gu, '-'))
     .slice(0, 50)

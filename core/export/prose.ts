@@ -8,7 +8,7 @@ import type { Maths } from '../report/block';
 
 export type Prose = (text: string) => (string | Maths)[];
 
-/** A quotation, which is of the file and stays as it is; a number with an exponent; or a word that calls nothing. */
+/** Matches a quotation from the file, which is kept as it is; a number with an exponent; or a word. */
 const PART = /("[^"]*"|\d[\d.]*e-?\d+|[\p{L}\p{N}\p{M}_]+\(?)/u;
 const SCIENTIFIC = /^([\d.]+)e(-?\d+)$/;
 

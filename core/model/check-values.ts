@@ -9,7 +9,7 @@ import { checkUnits } from './check-units';
 import type { Declared, Formula, Model } from './model';
 import { END_KEY, evaluateInputs, inputsOf, withStrategyParameters, type Input } from './values';
 
-/** Faults that only the numbers show, in the file as it stands and under each strategy. */
+/** Errors that appear only when the values are computed, in the file and under each strategy. */
 export function checkFileValues(model: Model): Finding[] {
   const inputs = inputsOf(model);
   const valueOf = evaluateInputs(inputs, new Map());
@@ -72,7 +72,7 @@ function checkBounds({ name, min, max }: Declared & { min?: Formula; max?: Formu
   return [{ range: (min.text ? min : max).range, problem: problems.minAboveMax(name, low, high) }];
 }
 
-/** Blames a formula only where the fault begins, not where it is inherited. */
+/** Reports a non-finite value only where it arises, and not in the formulas that use it. */
 function checkFinite(what: string, { expr, range }: Formula, value: number, valueOf: Valuation): Finding[] {
   if (Number.isFinite(value)) return [];
   const inherited = postOrder([expr]).some(

@@ -4,10 +4,10 @@ import { ModelError, UsageError } from '../diagnostics/errors';
 import { directionalDerivatives } from '../expression/differentiate';
 import { evaluate, type Valuation } from '../expression/evaluate';
 import { number, ONE, TIME_NAME, type Expr } from '../expression/expression';
+import { substitute, symbolsOf } from '../expression/traverse';
 import { closestName, didYouMean } from '../text/closest-name';
 import { quotedList } from '../text/list';
 import { checkValues } from './check-values';
-import { formulasInForce, strategyInputs } from './formulas-in-force';
 import type { Model, Strategy } from './model';
 import { systemOf, type System } from './system';
 import { END_KEY, evaluateInputs, START_KEY, withStrategyParameters, type Input } from './values';
@@ -111,4 +111,56 @@ function readSettings(model: Model, set: Readonly<Record<string, number>>): Map<
     settings.set(name === START_KEY ? TIME_NAME : name, value);
   }
   return settings;
+}
+
+/** The `inputs` that depend on any of the names, directly or not, in their order. */
+export function dependentsOf(inputs: readonly Input[], names: Iterable<string>): Input[] {
+  const changed = new Set(names);
+  return inputs.filter(({ name, formula }) => {
+    const follows = !changed.has(name) && [...symbolsOf([formula.expr])].some((used) => changed.has(used));
+    if (follows) changed.add(name);
+    return follows;
+  });
+}
+
+/**
+ * A strategy's parameters, in terms of the parameters that it does not change. Names in its formulas mean the values
+ * before the strategy: with `beta: 0.3` in the file, `"beta": "beta*(1 - e)"` becomes 0.3*(1 - e).
+ */
+function strategyInputs(
+  { evaluationOrder }: Model,
+  { parameters: given }: Strategy,
+  set: ReadonlyMap<string, number>,
+): Input[] {
+  if (given.size === 0) return [];
+  const before = new Map<string, Expr>();
+  for (const { name, value } of evaluationOrder.parameters) {
+    const setTo = set.get(name);
+    const moves =
+      given.has(name) || (setTo === undefined && [...symbolsOf([value.expr])].some((used) => before.has(used)));
+    if (moves) before.set(name, setTo === undefined ? substitute([value.expr], before)[0] : number(setTo));
+  }
+  return Array.from(given, ([name, formula]) => ({
+    name,
+    formula: { ...formula, expr: substitute([formula.expr], before)[0] },
+  }));
+}
+
+/**
+ * The inputs that still follow a formula after `set` and the strategy, each after those that it uses. The others are
+ * held at their values. Every analysis that varies a parameter uses this to find what changes with it.
+ */
+export function formulasInForce(
+  { system, overrides, byStrategy }: Scenario,
+  inputs = system.initialisation,
+): readonly Input[] {
+  const free = inputs.filter(({ name }) => !overrides.has(name));
+  if (byStrategy.length === 0) return free;
+  const later = new Set(
+    dependentsOf(
+      free,
+      byStrategy.map(({ name }) => name),
+    ),
+  );
+  return [...free.filter((input) => !later.has(input)), ...byStrategy, ...later];
 }

@@ -3,15 +3,15 @@ import { postOrder } from '../expression/traverse';
 import { LIMITS } from '../limits';
 import type { Model } from './model';
 
-/** So many runs are allowed of any model. */
-const FEWEST_KEPT_RUNS = 5;
+/** Every model may keep at least this many runs. */
+const MIN_KEPT_RUNS = 5;
 
 /** How many runs one result may hold, each with a curve for every compartment, control and definition. */
 export function mostKeptRuns({ compartments, controls, definitions }: Model): number {
   const curves = compartments.length + controls.length + definitions.length;
-  return Math.max(FEWEST_KEPT_RUNS, Math.floor(LIMITS.keptCurves / curves));
+  return Math.max(MIN_KEPT_RUNS, Math.floor(LIMITS.keptCurves / curves));
 }
 
-/** The numbers, names and operations in its equations. What several equations share counts once. */
+/** The number of distinct nodes in its equations. */
 export const termsOf = ({ compartments }: Model): number =>
   postOrder(compartments.map(({ derivative }) => derivative)).length;

@@ -15,7 +15,7 @@ export interface System extends Layout {
   readonly derivatives: readonly Expr[];
   /** How the constants and the initial state follow from the file, in order of evaluation. */
   readonly initialisation: readonly Input[];
-  /** Puts in the controls that follow a policy, but for the `free` ones. Needed for any expression of the model. */
+  /** Substitutes each control's policy, except for the `free` controls. Apply it to any expression of the model. */
   readonly specialise: (exprs: readonly Expr[], free?: readonly string[]) => Expr[];
   /** What makes specialised expressions jump at known times. */
   readonly switchesOf: (exprs: readonly Expr[], free?: readonly string[]) => TimeSwitches;

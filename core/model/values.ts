@@ -5,7 +5,7 @@ import type { Control, Formula, Model, Strategy } from './model';
 export const START_KEY = 'time.start';
 export const END_KEY = 'time.end';
 
-/** One number that a run starts from, and the formula that gives it unless it is overridden. */
+/** A value that a run starts from, and the formula that gives it unless it is overridden. */
 export interface Input {
   /** The name of a parameter, a compartment or a control; or `t` for the start, or `END_KEY`. */
   readonly name: string;

@@ -1,8 +1,7 @@
 import { symbol, TIME_NAME, type Expr } from '../expression/expression';
 import { substitute } from '../expression/traverse';
 import { compileKernel } from '../kernel/kernel';
-import { dependentsOf, formulasInForce } from './formulas-in-force';
-import type { Scenario } from './scenario';
+import { dependentsOf, formulasInForce, type Scenario } from './scenario';
 import { END_KEY, type Input } from './values';
 
 /** The scenario with new values for some constant parameters. Its values are not checked. */
@@ -15,7 +14,7 @@ export const followersOf = (scenario: Scenario, names: readonly string[]): Input
 /** For fits and ensembles, which make thousands of scenarios: what follows the parameters is compiled once. */
 export function variationOf(base: Scenario, names: readonly string[]): Variation {
   const { system } = base;
-  // A scenario's constants and initial state are then two runs of one array.
+  // A scenario's constants and initial state are then two slices of one array.
   const inputs = [...system.constants, ...system.states, TIME_NAME, END_KEY];
   const slots = new Map(inputs.map((name, slot) => [name, slot]));
   const slotOf = (name: string): number => slots.get(name) ?? -1;
@@ -31,11 +30,11 @@ export function variationOf(base: Scenario, names: readonly string[]): Variation
   const prepared = kernel.prepare(numbers);
   const given = new Float64Array(names.length);
   const family = { base, names, slotOf, byStrategy: base.byStrategy.filter(({ name }) => !names.includes(name)) };
-  let [stock, used] = [new Float64Array(), 0];
+  let [pool, used] = [new Float64Array(), 0];
 
   return (values) => {
-    if (used === stock.length) [stock, used] = [new Float64Array(SCENARIOS_PER_ALLOCATION * numbers.length), 0];
-    const own = stock.subarray(used, (used += numbers.length));
+    if (used === pool.length) [pool, used] = [new Float64Array(SCENARIOS_PER_ALLOCATION * numbers.length), 0];
+    const own = pool.subarray(used, (used += numbers.length));
     own.set(numbers);
     given.set(values);
     kernel.run(prepared, base.start, given, own);
@@ -88,7 +87,7 @@ class VariedScenario implements Scenario {
   }
 }
 
-/** Whether a variation has left the model without meaning: no time to run, or a compartment newly below zero. */
+/** Whether varied values make the model meaningless: an empty time span, or a newly negative initial value. */
 export function isImpossible(varied: Scenario, base: Scenario): boolean {
   for (let i = 0; i < base.initial.length; i++) if (!(varied.initial[i] >= 0) && base.initial[i] >= 0) return true;
   return !(varied.end > varied.start);

@@ -2,7 +2,7 @@ import path from 'node:path';
 import { readlink, realpath, stat } from 'node:fs/promises';
 
 /** As many as Linux follows. */
-const MOST_LINKS = 40;
+const MAX_LINKS = 40;
 
 /** Whether writing to one path would write the other: through a link of either kind, or by another spelling. */
 export async function isSameFile(first: string, second: string): Promise<boolean> {
@@ -18,7 +18,7 @@ export async function destinationOf(file: string, links = 0): Promise<string> {
   if (real !== undefined) return real;
   const parent = path.dirname(file);
   const folder = parent === file ? parent : await destinationOf(parent, links);
-  const target = links < MOST_LINKS ? await readlink(file).catch(() => undefined) : undefined;
+  const target = links < MAX_LINKS ? await readlink(file).catch(() => undefined) : undefined;
   return target === undefined
     ? path.join(folder, path.basename(file))
     : destinationOf(path.resolve(folder, target), links + 1);

@@ -11,7 +11,7 @@ export interface Box {
   readonly upper: Float64Array;
 }
 
-/** Added to the diagonal as a share of it, so that a singular matrix survives rounding. */
+/** Added to the diagonal, relative to it, so that a singular matrix can still be factorised. */
 const RELATIVE_RIDGE = 1e-13;
 
 export function quadraticAt({ gradient, curvature }: Quadratic, d: Float64Array): number {
@@ -44,13 +44,13 @@ export function minimiseOverBox(quadratic: Quadratic, { lower, upper }: Box, rid
   for (let pass = 0; pass < 4 * size + 4; pass++) {
     const step = newtonStep(quadratic, free, free.map(slopeAt), ridge);
     if (!step) break;
-    let [share, blocked] = [1, -1];
+    let [fraction, blocked] = [1, -1];
     const faceOf = (k: number): number => (step[k] > 0 ? upper[free[k]] : lower[free[k]]);
     for (let k = 0; k < free.length; k++) {
-      const room = (faceOf(k) - d[free[k]]) / step[k];
-      if (step[k] !== 0 && room < share) [share, blocked] = [room, k];
+      const distanceToFace = (faceOf(k) - d[free[k]]) / step[k];
+      if (step[k] !== 0 && distanceToFace < fraction) [fraction, blocked] = [distanceToFace, k];
     }
-    free.forEach((i, k) => (d[i] = k === blocked ? faceOf(k) : d[i] + share * step[k]));
+    free.forEach((i, k) => (d[i] = k === blocked ? faceOf(k) : d[i] + fraction * step[k]));
     if (blocked >= 0) {
       free = free.toSpliced(blocked, 1);
       continue;
@@ -62,7 +62,9 @@ export function minimiseOverBox(quadratic: Quadratic, { lower, upper }: Box, rid
   return d;
 }
 
-/** Scaled to a unit diagonal first, since the variables' effects may differ by many orders. */
+/**
+ * The system is scaled to a unit diagonal first, since the variables' scales may differ by many orders of magnitude.
+ */
 function newtonStep(
   { gradient, curvature }: Quadratic,
   free: number[],

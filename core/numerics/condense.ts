@@ -1,30 +1,32 @@
 /**
- * Writes a chain's programme in its inputs alone (Bock and Plitt, 1984), as a chain of one stage. That is far cheaper to
- * solve where the states are many and the inputs few.
+ * Condensing (Bock and Plitt, 1984): eliminates the states from a stagewise quadratic programme, which leaves one dense
+ * stage in the inputs alone. That is far cheaper to solve when the states are many and the inputs few.
  */
-import type { ChainProgram, Hinge } from './chain-program';
+import type { Hinge, StagewiseProgram } from './interior-point';
 import { RiccatiChain } from './riccati';
 
-type Quadratic = Pick<ChainProgram, 'chain' | 'hessians' | 'hinges'>;
+type Quadratic = Pick<StagewiseProgram, 'chain' | 'hessians' | 'hinges'>;
 
-/** The same cost and hinges. The one stage has a place for each input, in their order. */
+/** The same cost and hinges, as a function of all the inputs in their order. */
 export function condensed({ chain, hessians, hinges }: Quadratic): Quadratic {
   const { stages, states, inputs, width, transitions } = chain;
   const size = (stages + 1) * inputs;
   const dense = new Float64Array(size * size);
   const denseHinges: Hinge[] = [];
   // The derivative of each of the stage's variables by all the inputs.
-  let slopes: Float64Array[] = Array.from({ length: states }, () => new Float64Array(size));
+  let derivatives: Float64Array[] = Array.from({ length: states }, () => new Float64Array(size));
 
   for (let stage = 0; stage < stages; stage++) {
-    const reached = (stage + 2) * inputs;
-    for (let i = stage * inputs; i < reached; i++) slopes.push(new Float64Array(size).fill(1, i, i + 1));
-    const combine = (matrix: Float64Array, row: number) => combination(slopes, matrix, row * width, reached);
+    const activeInputs = (stage + 2) * inputs;
+    for (let i = stage * inputs; i < activeInputs; i++) derivatives.push(new Float64Array(size).fill(1, i, i + 1));
+    const combine = (matrix: Float64Array, row: number) => combination(derivatives, matrix, row * width, activeInputs);
 
-    slopes.forEach((slope, i) => addLowerProduct(dense, slope, combine(hessians, stage * width + i), reached));
+    derivatives.forEach((derivative, i) =>
+      addLowerProduct(dense, derivative, combine(hessians, stage * width + i), activeInputs),
+    );
     for (const hinge of hinges)
       if (hinge.stage === stage) denseHinges.push({ ...hinge, stage: 0, row: combine(hinge.row, 0) });
-    slopes = Array.from({ length: states }, (_, i) => combine(transitions, stage * states + i));
+    derivatives = Array.from({ length: states }, (_, i) => combine(transitions, stage * states + i));
   }
   for (let i = 0; i < size; i++) for (let j = 0; j < i; j++) dense[j * size + i] = dense[i * size + j];
   return { chain: new RiccatiChain(1, 0, size, size), hessians: dense, hinges: denseHinges };

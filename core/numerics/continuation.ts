@@ -14,7 +14,7 @@ export interface Node {
   tangent: Float64Array;
 }
 
-export interface Course {
+interface Course {
   low: number;
   high: number;
   /** The longest change of the parameter in one step from this value. */
@@ -23,68 +23,70 @@ export interface Course {
   isLoop(nodes: readonly Node[]): boolean;
 }
 
-/** `asymptote`: the other unknowns run off while the parameter stands still. */
+/** Why the curve ends. At an `asymptote`, the other unknowns diverge while the parameter stays constant. */
 export type Ending = 'edge' | 'asymptote' | 'loop' | 'stuck';
 
-const CORRECTED = 1e-9;
-const CORRECTIONS = 10;
+const CORRECTOR_TOLERANCE = 1e-9;
+const MAX_CORRECTIONS = 10;
 const STEP = { first: 0.05, longest: 0.3, inTail: 2, shortest: 1e-8, growth: 1.6, pastCorner: 1e-6 };
 /** The cosine of the sharpest turn in one step. */
-const STRAIGHT = 0.97;
-const STILL = 1e-10;
+const MIN_TURN_COSINE = 0.97;
+const ZERO_TOLERANCE = 1e-10;
 const NEAR_EDGE = 1e-6;
-const MOST_NODES = 1500;
+const MAX_NODES = 1500;
 
+/** The Jacobian, with `normal` as its last row. */
 export function bordered(curve: Curve, z: Float64Array, normal: Float64Array): Float64Array {
   const matrix = curve.jacobian(z);
   matrix.set(normal, matrix.length - z.length);
   return matrix;
 }
 
-export function nodeAt(curve: Curve, z: Float64Array, heading: Float64Array): Node | undefined {
-  const direction = solved(bordered(curve, z, heading), axis(z.length, z.length - 1));
+export function nodeAt(curve: Curve, z: Float64Array, orientation: Float64Array): Node | undefined {
+  const direction = solved(bordered(curve, z, orientation), axis(z.length, z.length - 1));
   const length = direction ? lengthOf(direction) : 0;
   return direction && { z, tangent: direction.map((value) => value / length) };
 }
 
-/** Where the curve meets the plane through `guess` that is normal to `normal`, by Newton's method. */
-export function correct(curve: Curve, guess: Float64Array, normal: Float64Array): Node | undefined {
+/** The corrector: Newton's method for the point of the curve in the plane through `guess` with normal `normal`. */
+function correct(curve: Curve, guess: Float64Array, normal: Float64Array): Node | undefined {
   let z = guess;
-  for (let round = 0, before = 1; round < CORRECTIONS; round++) {
+  for (let round = 0, before = 1; round < MAX_CORRECTIONS; round++) {
     const step = solved(bordered(curve, z, normal), Float64Array.of(...curve.residual(z), 0));
     if (!step || largestOf(step) > before) return undefined;
     z = moved(z, -1, step);
     before = largestOf(step);
-    if (before < CORRECTED) return nodeAt(curve, z, normal);
+    if (before < CORRECTOR_TOLERANCE) return nodeAt(curve, z, normal);
   }
   return undefined;
 }
 
-/** The point of the curve at this share of the way between two nodes. */
-export function between(curve: Curve, from: Node, to: Node, share: number): Node | undefined {
+/** The point of the curve at this fraction of the way between two nodes. */
+export function between(curve: Curve, from: Node, to: Node, fraction: number): Node | undefined {
   const chord = moved(to.z, -1, from.z);
-  return correct(curve, moved(from.z, share, chord), chord);
+  return correct(curve, moved(from.z, fraction, chord), chord);
 }
 
 export function follow(curve: Curve, start: Node, course: Course): { nodes: Node[]; ending: Ending } {
   const nodes = [start];
   const end = (ending: Ending) => ({ nodes, ending });
-  for (let step = STEP.first; nodes.length < MOST_NODES;) {
+  for (let step = STEP.first; nodes.length < MAX_NODES;) {
     const here = nodes[nodes.length - 1];
     const [parameter, speed] = [lastOf(here.z), lastOf(here.tangent)];
     const edge = speed > 0 ? course.high : course.low;
-    const room = (edge - parameter) / speed;
+    const distanceToEdge = (edge - parameter) / speed;
     if ((edge - parameter) * Math.sign(speed) <= 0 && speed !== 0) return end('edge');
-    if (nodes.length > 2 && nodes.slice(-2).every(({ tangent }) => Math.abs(lastOf(tangent)) < STILL))
+    if (nodes.length > 2 && nodes.slice(-2).every(({ tangent }) => Math.abs(lastOf(tangent)) < ZERO_TOLERANCE))
       return end('asymptote');
     const longest = (Math.abs(speed) < 1e-4 ? STEP.inTail : STEP.longest) / largestOf(here.tangent);
     step = Math.min(step, longest, course.stride(parameter) / Math.abs(speed));
 
-    const landed = step >= room ? landOn(curve, here, room, edge) : undefined;
+    const landed = step >= distanceToEdge ? landOn(curve, here, distanceToEdge, edge) : undefined;
     if (landed) return { nodes: [...nodes, landed], ending: 'edge' };
     const isAtEdge = Math.abs(edge - parameter) < NEAR_EDGE;
     let next = advance(curve, here, step);
-    if (next && (lastOf(next.z) > course.high + STILL || lastOf(next.z) < course.low - STILL)) next = undefined;
+    if (next && (lastOf(next.z) > course.high + ZERO_TOLERANCE || lastOf(next.z) < course.low - ZERO_TOLERANCE))
+      next = undefined;
     if (isAtEdge && !next) return end('edge');
     if (!next && step < STEP.shortest) next = roundCorner(curve, here);
     if (!next && step < STEP.shortest) return end('stuck');
@@ -97,23 +99,26 @@ export function follow(curve: Curve, start: Node, course: Course): { nodes: Node
 function advance(curve: Curve, here: Node, step: number): Node | undefined {
   const guess = moved(here.z, step, here.tangent);
   const next = correct(curve, guess, here.tangent);
-  const isNear = next && lengthOf(moved(next.z, -1, guess)) < step / 4 + CORRECTED;
-  return isNear && dot(next.tangent, here.tangent) > STRAIGHT ? next : undefined;
+  const isNear = next && lengthOf(moved(next.z, -1, guess)) < step / 4 + CORRECTOR_TOLERANCE;
+  return isNear && dot(next.tangent, here.tangent) > MIN_TURN_COSINE ? next : undefined;
 }
 
-function landOn(curve: Curve, here: Node, room: number, edge: number): Node | undefined {
+function landOn(curve: Curve, here: Node, distanceToEdge: number, edge: number): Node | undefined {
   const size = here.z.length;
-  const guess = moved(here.z, room, here.tangent).fill(edge, size - 1);
+  const guess = moved(here.z, distanceToEdge, here.tangent).fill(edge, size - 1);
   const next = correct(
     curve,
     guess,
     axis(size, size - 1).map((value) => value * Math.sign(lastOf(here.tangent))),
   );
   next?.z.fill(edge, size - 1);
-  return next && dot(next.tangent, here.tangent) > STRAIGHT ? next : undefined;
+  return next && dot(next.tangent, here.tangent) > MIN_TURN_COSINE ? next : undefined;
 }
 
-/** At a kink, as of min or max, the curve goes on along the tangent of the other piece, in one of its two senses. */
+/**
+ * At a corner, as of min or max, the curve continues along the tangent of the other piece, in one of its two
+ * directions.
+ */
 function roundCorner(curve: Curve, here: Node): Node | undefined {
   const beyond = nodeAt(curve, moved(here.z, STEP.pastCorner / 10, here.tangent), here.tangent);
   if (!beyond) return undefined;
@@ -123,7 +128,7 @@ function roundCorner(curve: Curve, here: Node): Node | undefined {
       { z: here.z, tangent: beyond.tangent.map((value) => sense * value) },
       10 * STEP.pastCorner,
     );
-    if (next && dot(next.tangent, here.tangent) > -1 + STILL) return next;
+    if (next && dot(next.tangent, here.tangent) > -1 + ZERO_TOLERANCE) return next;
   }
   return undefined;
 }

@@ -2,7 +2,7 @@
  * The explicit Runge-Kutta pair of order 5(4) of Dormand and Prince (1980), with the dense output of order 4 in
  * Hairer, Nørsett and Wanner, Solving Ordinary Differential Equations I, sections II.5 and II.6.
  */
-import { COEFFICIENTS } from './interpolant';
+import { COEFFICIENTS } from './dense-output';
 import type { OdeSystem, Stepper } from './ode';
 
 /** The last row gives the next state, and the slope there is the first of the next step. */
@@ -93,7 +93,7 @@ export class DormandPrince implements Stepper {
    * The last two stages are at the same time, so their difference quotient estimates the dominant eigenvalue (Hairer
    * and Wanner II, section IV.2). Components are taken relative to their size, as the step control takes them.
    */
-  fastestRate(): number {
+  spectralRadius(): number {
     const { stage, next, k6, nextSlope: k7 } = this;
     let slopeChange = 0;
     let stateChange = 0;

@@ -9,7 +9,7 @@ export interface Closeness {
   value?: number;
 }
 
-const MOST_ROUNDS = 80;
+const MAX_ITERATIONS = 80;
 
 /**
  * The zero between two samples of opposite sign, by the Illinois method (Dowell and Jarratt, 1971). It ends at a jump
@@ -17,7 +17,7 @@ const MOST_ROUNDS = 80;
  */
 export function falsePosition(f: (place: number) => number, first: Sample, second: Sample, close: Closeness): Sample {
   let [far, near] = [first, second];
-  for (let round = 0; round < MOST_ROUNDS && Math.abs(near.value) > (close.value ?? 0); round++) {
+  for (let round = 0; round < MAX_ITERATIONS && Math.abs(near.value) > (close.value ?? 0); round++) {
     const gap = near.place - far.place;
     if (Math.abs(gap) <= close.width(near.place)) break;
     // Every fourth step halves the bracket, which bounds the work on a steep curve.

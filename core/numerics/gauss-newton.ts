@@ -4,7 +4,7 @@
  */
 import { minimiseOverBox, quadraticAt, type Box, type Quadratic } from './box-quadratic';
 
-/** A function's value and gradient, and a positive semi-definite stand-in for its Hessian. */
+/** A function's value, its gradient, and a positive semi-definite approximation of its Hessian. */
 export interface Expansion extends Quadratic {
   readonly value: number;
 }
@@ -12,8 +12,8 @@ export interface Expansion extends Quadratic {
 /** Undefined where the function cannot be evaluated. */
 export type Objective = (x: Float64Array) => Expansion | undefined;
 
-export interface Descent extends Box {
-  /** It stops once the next step promises less than this. */
+export interface TrustRegionOptions extends Box {
+  /** It stops once the next step's predicted decrease is below this. */
   readonly tolerance: number;
   readonly maxEvaluations: number;
 }
@@ -24,42 +24,47 @@ export interface Minimum {
   readonly converged: boolean;
 }
 
-const FIRST_RADIUS = 1;
-const LARGEST_RADIUS = 2;
-/** A variable that would earn less than this share of a step's promise stays put, and does not drift out of play. */
-const WORTHWHILE_SHARE = 0.02;
-/** Along a curved valley every step promises more than it gains. So many steps must together gain this many tolerances. */
-const CRAWL = { evaluations: 20, tolerances: 100 };
+const INITIAL_RADIUS = 1;
+const MAX_RADIUS = 2;
+/**
+ * The ridge is this fraction of the predicted decrease. It keeps a variable with almost no effect from drifting away.
+ */
+const RIDGE_FRACTION = 0.02;
+/** Along a curved valley the prediction stays too high, so it also stops when so many steps gain so few tolerances. */
+const STALL = { evaluations: 20, tolerances: 100 };
 
 /** Undefined if the start cannot be evaluated. */
-export function descend(objective: Objective, start: Float64Array, descent: Descent): Minimum | undefined {
-  const { lower, upper, tolerance, maxEvaluations } = descent;
+export function descend(objective: Objective, start: Float64Array, options: TrustRegionOptions): Minimum | undefined {
+  const { lower, upper, tolerance, maxEvaluations } = options;
   let x: Float64Array = start.map((value, i) => Math.min(Math.max(value, lower[i]), upper[i]));
-  let here = objective(x);
-  if (!here) return undefined;
-  let radius = FIRST_RADIUS;
+  let current = objective(x);
+  if (!current) return undefined;
+  let radius = INITIAL_RADIUS;
   const history: number[] = [];
 
-  while (history.push(here.value) < maxEvaluations) {
+  while (history.push(current.value) < maxEvaluations) {
     const box = {
       lower: x.map((value, i) => Math.max(lower[i] - value, -radius)),
       upper: x.map((value, i) => Math.min(upper[i] - value, radius)),
     };
-    const promise = -quadraticAt(here, minimiseOverBox(here, box, (WORTHWHILE_SHARE * tolerance) / radius ** 2));
-    const gained = (history.at(-CRAWL.evaluations) ?? Infinity) - here.value;
-    if (!(promise > tolerance) || gained < CRAWL.tolerances * tolerance)
-      return { x, value: here.value, converged: true };
+    const predictedDecrease = -quadraticAt(
+      current,
+      minimiseOverBox(current, box, (RIDGE_FRACTION * tolerance) / radius ** 2),
+    );
+    const decreased = (history.at(-STALL.evaluations) ?? Infinity) - current.value;
+    if (!(predictedDecrease > tolerance) || decreased < STALL.tolerances * tolerance)
+      return { x, value: current.value, converged: true };
 
-    const step = minimiseOverBox(here, box, (WORTHWHILE_SHARE * promise) / radius ** 2);
-    const trial = moved(x, step, descent);
-    const there = objective(trial);
-    const gainRatio = there ? (there.value - here.value) / quadraticAt(here, step) : -1;
+    const step = minimiseOverBox(current, box, (RIDGE_FRACTION * predictedDecrease) / radius ** 2);
+    const trial = moved(x, step, options);
+    const next = objective(trial);
+    const gainRatio = next ? (next.value - current.value) / quadraticAt(current, step) : -1;
     const length = step.reduce((longest, change) => Math.max(longest, Math.abs(change)), 0);
     if (!(gainRatio > 0.25)) radius = length / 3;
-    else if (gainRatio > 0.6) radius = Math.min(Math.max(radius, 2 * length), LARGEST_RADIUS);
-    if (there && there.value < here.value) [x, here] = [trial, there];
+    else if (gainRatio > 0.6) radius = Math.min(Math.max(radius, 2 * length), MAX_RADIUS);
+    if (next && next.value < current.value) [x, current] = [trial, next];
   }
-  return { x, value: here.value, converged: false };
+  return { x, value: current.value, converged: false };
 }
 
 function moved(x: Float64Array, step: Float64Array, { lower, upper }: Box): Float64Array {

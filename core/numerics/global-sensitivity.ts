@@ -1,4 +1,4 @@
-/** How much each input of a sampled function matters. */
+/** Global sensitivity analysis: partial rank correlation coefficients (PRCC) and Sobol indices. */
 import normalQuantile from '@stdlib/stats-base-dists-normal-quantile';
 import tCdf from '@stdlib/stats-base-dists-t-cdf';
 import { factorise, solve } from './lu';
@@ -11,8 +11,8 @@ export interface PartialCorrelation {
   pValue: number;
 }
 
-/** A share of variance below this is rounding. */
-const ROUNDING = 1e-10;
+/** A smaller fraction of the variance is rounding error. */
+const ROUNDING_TOLERANCE = 1e-10;
 
 /** With mean 0 and length 1, or all 0 for a constant. */
 function standardRanks(values: Float64Array): Float64Array {
@@ -32,7 +32,7 @@ export function partialRankCorrelations(
   output: Float64Array,
 ): PartialCorrelation[] | undefined {
   const size = inputs.length;
-  const freedom = output.length - size - 1;
+  const degreesOfFreedom = output.length - size - 1;
   const [columns, target] = [inputs.map(standardRanks), standardRanks(output)];
   const correlations = new Float64Array(size * size);
   for (let a = 0; a < size; a++) {
@@ -40,7 +40,7 @@ export function partialRankCorrelations(
     correlations[a * size + a] = 1;
   }
   const pivots = new Int32Array(size);
-  if (freedom < 1 || dot(target, target) === 0 || !factorise(correlations, size, pivots)) return undefined;
+  if (degreesOfFreedom < 1 || dot(target, target) === 0 || !factorise(correlations, size, pivots)) return undefined;
   const withTarget = Float64Array.from(columns, (column) => dot(column, target));
   const slopes = withTarget.slice();
   solve(correlations, size, pivots, slopes);
@@ -50,18 +50,18 @@ export function partialRankCorrelations(
     const column = axis(size, j);
     solve(correlations, size, pivots, column);
     const explained = slope ** 2 / column[j];
-    if (!(explained + unexplained > ROUNDING)) return { coefficient: 0, pValue: 1 };
+    if (!(explained + unexplained > ROUNDING_TOLERANCE)) return { coefficient: 0, pValue: 1 };
     return {
       coefficient: Math.sign(slope) * Math.sqrt(explained / (explained + unexplained)),
-      pValue: 2 * tCdf(-Math.sqrt((freedom * explained) / unexplained), freedom),
+      pValue: 2 * tCdf(-Math.sqrt((degreesOfFreedom * explained) / unexplained), degreesOfFreedom),
     };
   });
 }
 
 export interface SobolIndex {
-  /** The share of the output's variance that the input causes alone. */
+  /** The first-order index: the fraction of the output's variance that the input explains alone. */
   first: number;
-  /** The share that it causes alone and with others. */
+  /** The total index, which includes its interactions with other inputs. */
   total: number;
   firstInterval: [number, number];
   totalInterval: [number, number];
@@ -76,13 +76,13 @@ export function sobolIndex(a: Float64Array, b: Float64Array, mixed: Float64Array
   const mean = (meanOf(a) + meanOf(b)) / 2;
   const squares = a.map((value, i) => ((value - mean) ** 2 + (b[i] - mean) ** 2) / 2);
   const variance = meanOf(squares);
-  const shareOf = (terms: Float64Array): [number, [number, number]] => {
-    const share = meanOf(terms) / variance;
-    const error = Math.sqrt(varianceOf(terms.map((term, i) => term - share * squares[i])) / terms.length) / variance;
+  const indexOf = (terms: Float64Array): [number, [number, number]] => {
+    const index = meanOf(terms) / variance;
+    const error = Math.sqrt(varianceOf(terms.map((term, i) => term - index * squares[i])) / terms.length) / variance;
     const halfWidth = normalQuantile((1 + confidence) / 2, 0, 1) * error;
-    return [share + 0, [share - halfWidth, share + halfWidth]];
+    return [index + 0, [index - halfWidth, index + halfWidth]];
   };
-  const [first, firstInterval] = shareOf(a.map((value, i) => (b[i] - mean) * (mixed[i] - value)));
-  const [total, totalInterval] = shareOf(a.map((value, i) => (mixed[i] - value) ** 2 / 2));
+  const [first, firstInterval] = indexOf(a.map((value, i) => (b[i] - mean) * (mixed[i] - value)));
+  const [total, totalInterval] = indexOf(a.map((value, i) => (mixed[i] - value) ** 2 / 2));
   return { first, total, firstInterval, totalInterval };
 }

@@ -1,4 +1,12 @@
-/** Adaptive integration of ordinary differential equations. docs/methods/integration.md describes the method. */
+/**
+ * Adaptive integration of x′ = f(t, x). The time span is cut at the breakpoints of f. Within each piece, a stepper
+ * (dormand-prince.ts or rodas.ts, chosen by method-switch.ts) attempts a step, and step-control.ts accepts it if
+ *
+ *   |errorᵢ| ≤ absoluteToleranceᵢ + relativeTolerance · |xᵢ|   for every component i.
+ *
+ * A run that fails names the component and the cause. docs/methods/integration.md has the tolerances and limits.
+ */
+import { COEFFICIENTS, DenseSolution, interpolate } from './dense-output';
 import { MethodSwitch } from './method-switch';
 import type {
   IntegrationOptions,
@@ -6,25 +14,23 @@ import type {
   IntegrationResult,
   IntegrationStatistics,
   OdeSystem,
+  Stepper,
 } from './ode';
-import { isAtJump, ProgressWatch } from './progress-watch';
-import { Recorder } from './recorder';
-import { SmoothPiece } from './smooth-piece';
 import { StepControl } from './step-control';
 import { largestOf } from './vector';
 
-export type { DenseSolution } from './dense-solution';
+export type { DenseSolution } from './dense-output';
 export type { IntegrationOptions, IntegrationOutcome, IntegrationResult, OdeSystem } from './ode';
 
 /** The smallest step relative to the time: any less and its stages fall on the same floating-point number. */
 const TIME_RESOLUTION = 16 * Number.EPSILON;
-/** Near t = 0, where any step can be resolved, the time counts as this share of the whole span. */
-const SMALLEST_TIME_SHARE = 1e-9;
+/** Near t = 0 any step can be resolved, so the time counts as at least this fraction of the whole span. */
+const MIN_TIME_FRACTION = 1e-9;
 /** Beyond this, the product of two components overflows. */
 const LARGEST_VALUE = 1e150;
 /** A component that would double within this many of the smallest steps is at a singularity. */
 const BLOW_UP_STEPS = 1e5;
-/** A step is stretched by up to this factor to reach a breakpoint, sparing a sliver of a step. */
+/** A step is lengthened by up to this factor to end on a breakpoint, which avoids a tiny extra step. */
 const STRETCH = 1.01;
 
 /** Holds the working memory for one system. A run does not depend on the runs before it. */
@@ -33,14 +39,14 @@ export class Integrator {
   private readonly methods: MethodSwitch;
   private readonly control: StepControl;
   private readonly recorder: Recorder;
-  private readonly watch = new ProgressWatch();
+  private readonly stallDetector = new StallDetector();
   private readonly x: Float64Array;
   private readonly slope: Float64Array;
   private statistics: IntegrationStatistics = { accepted: 0, rejected: 0, stiff: 0 };
   private t = 0;
   /** The size of the next step to try. */
   private h = 0;
-  private culprit = -1;
+  private failedComponent = -1;
 
   constructor(system: OdeSystem) {
     this.piece = new SmoothPiece(system);
@@ -65,7 +71,7 @@ export class Integrator {
       outcome: failure ?? 'done',
       time: this.t,
       state: this.x,
-      component: this.culprit,
+      component: this.failedComponent,
       statistics: this.statistics,
       solution: this.recorder.solution,
     };
@@ -75,11 +81,11 @@ export class Integrator {
     this.x.set(options.initial);
     this.t = options.start;
     this.h = 0;
-    this.culprit = -1;
+    this.failedComponent = -1;
     this.statistics = { accepted: 0, rejected: 0, stiff: 0 };
     this.methods.reset();
     this.control.reset(options);
-    this.watch.reset(options);
+    this.stallDetector.reset(options);
     this.recorder.reset(options, this.x);
   }
 
@@ -87,7 +93,7 @@ export class Integrator {
     const { x, slope } = this;
     this.piece.moveTo(this.t, stop, start, end);
     this.piece.derivative(this.t, x, slope);
-    for (let i = 0; i < x.length; i++) if (!Number.isFinite(x[i] + slope[i])) return this.blame(i, 'not-a-number');
+    for (let i = 0; i < x.length; i++) if (!Number.isFinite(x[i] + slope[i])) return this.fail(i, 'not-a-number');
     if (this.h === 0) this.h = this.control.firstStep(x, slope);
     return undefined;
   }
@@ -98,7 +104,7 @@ export class Integrator {
     let isRetry = false;
     while (this.t < stop) {
       const { stepper } = methods;
-      const smallest = TIME_RESOLUTION * Math.max(Math.abs(this.t), SMALLEST_TIME_SHARE * (end - start));
+      const smallest = TIME_RESOLUTION * Math.max(Math.abs(this.t), MIN_TIME_FRACTION * (end - start));
       const wanted = Math.max(smallest, Math.min(this.h, maxStepSize));
       const to = this.t + STRETCH * wanted >= stop ? stop : this.t + wanted;
       const h = to - this.t;
@@ -120,16 +126,16 @@ export class Integrator {
         const failure = isSmallest ? this.diagnose(error, smallest) : undefined;
         if (failure) return failure;
       }
-      const verdict = this.t < end ? this.judgeProgress(h) : undefined;
-      if (verdict) return this.blame(control.worst, verdict);
+      const stalled = this.t < end ? this.checkProgress(h) : undefined;
+      if (stalled) return this.fail(control.worst, stalled);
     }
     return undefined;
   }
 
-  private judgeProgress(h: number): IntegrationOutcome | undefined {
+  private checkProgress(h: number): IntegrationOutcome | undefined {
     const attempts = this.statistics.accepted + this.statistics.rejected;
-    if (attempts >= this.watch.maxSteps) return 'too-many-steps';
-    if (!this.watch.hasStalled(this.t, attempts)) return undefined;
+    if (attempts >= this.stallDetector.maxSteps) return 'too-many-steps';
+    if (!this.stallDetector.hasStalled(this.t, attempts)) return undefined;
     return isAtJump(this.piece, this.t, this.x, h, this.control.worst) ? 'chattering' : undefined;
   }
 
@@ -145,25 +151,25 @@ export class Integrator {
     for (let i = 0; i < x.length; i++) {
       x[i] = next[i];
       slope[i] = nextSlope[i];
-      if (Math.abs(next[i]) > LARGEST_VALUE) this.culprit = i;
+      if (Math.abs(next[i]) > LARGEST_VALUE) this.failedComponent = i;
     }
-    return this.culprit < 0;
+    return this.failedComponent < 0;
   }
 
   /** Says why the smallest step failed, or nothing if the stiff method has yet to try it. */
   private diagnose(error: number, smallest: number): IntegrationOutcome | undefined {
     const { x, slope } = this;
     const largest = largestOf(x);
-    const runaway = x.findIndex(
+    const diverging = x.findIndex(
       (value, i) => Math.abs(value) === largest && value !== 0 && (slope[i] / value) * BLOW_UP_STEPS * smallest > 1,
     );
-    if (runaway >= 0) return this.blame(runaway, 'blow-up');
+    if (diverging >= 0) return this.fail(diverging, 'blow-up');
     if (Number.isNaN(error)) {
       const component = this.firstUndefined(smallest);
-      if (component >= 0) return this.blame(component, 'not-a-number');
+      if (component >= 0) return this.fail(component, 'not-a-number');
     }
     if (this.methods.forceStiff()) return undefined;
-    return this.blame(this.control.worst, Number.isNaN(error) ? 'not-a-number' : 'step-too-small');
+    return this.fail(this.control.worst, Number.isNaN(error) ? 'not-a-number' : 'step-too-small');
   }
 
   /** Within a step NaN spreads to other components. A plain Euler step shows where it arises. */
@@ -174,8 +180,143 @@ export class Integrator {
     return slopeAhead.findIndex((value) => !Number.isFinite(value));
   }
 
-  private blame(component: number, outcome: IntegrationOutcome): IntegrationOutcome {
-    this.culprit = component;
+  private fail(component: number, outcome: IntegrationOutcome): IntegrationOutcome {
+    this.failedComponent = component;
     return outcome;
   }
+}
+
+/** Covers the rounding of a breakpoint and of the expression in t that jumps there, such as floor(t/0.1). */
+const RELATIVE_MARGIN = 32 * Number.EPSILON;
+
+/** A system between two breakpoints. Time is kept just inside them, so t < a and t <= a give the same result. */
+class SmoothPiece implements OdeSystem {
+  readonly size: number;
+  readonly jacobian: OdeSystem['jacobian'];
+  private earliest = -Infinity;
+  private latest = Infinity;
+
+  constructor(private readonly system: OdeSystem) {
+    this.size = system.size;
+    this.jacobian = system.jacobian && ((t, x, out) => system.jacobian?.(this.inside(t), x, out));
+  }
+
+  /** A breakpoint is known only to the rounding of the largest time in the span from `start` to `end`. */
+  moveTo(from: number, to: number, start: number, end: number): void {
+    const half = (to - from) / 2;
+    const margin = RELATIVE_MARGIN * Math.max(Math.abs(start), Math.abs(end));
+    const firstMargin = RELATIVE_MARGIN * Math.max(Math.abs(start), Math.min(1, half));
+    this.earliest = from + Math.min(half, from === start ? firstMargin : margin);
+    this.latest = to - Math.min(half, margin);
+  }
+
+  derivative(t: number, x: Float64Array, out: Float64Array): void {
+    this.system.derivative(this.inside(t), x, out);
+  }
+
+  private inside(t: number): number {
+    return t < this.earliest ? this.earliest : t > this.latest ? this.latest : t;
+  }
+}
+
+/** Turns accepted steps into the output that was asked for: samples, a dense solution, both or neither. */
+class Recorder {
+  solution: DenseSolution | undefined;
+  private sample: IntegrationOptions['sample'];
+  private sampled = 0;
+  private readonly coefficients: Float64Array;
+
+  constructor(private readonly size: number) {
+    this.coefficients = new Float64Array(size * COEFFICIENTS);
+  }
+
+  reset({ start, keep, sample }: IntegrationOptions, initial: Float64Array): void {
+    this.solution = keep ? new DenseSolution(start, initial) : undefined;
+    this.sample = sample;
+    this.sampled = 0;
+    this.hold(start, initial);
+  }
+
+  record(stepper: Stepper, from: number, to: number, x: Float64Array, slope: Float64Array): void {
+    const { sample, coefficients, size } = this;
+    if (!this.solution && !this.isSampleDue(to)) return;
+    stepper.writeInterpolant(to - from, x, slope, coefficients);
+    this.solution?.append(to, coefficients);
+    for (; sample && this.isSampleDue(to); this.sampled++) {
+      const theta = (sample.times[this.sampled] - from) / (to - from);
+      const row = this.sampled * size;
+      for (let i = 0; i < size; i++) sample.out[row + i] = interpolate(coefficients, i * COEFFICIENTS, theta);
+    }
+  }
+
+  /** Samples beyond the end get the final state, or NaN after a failure. */
+  finish(final: Float64Array, isDone: boolean): void {
+    if (isDone) this.hold(Infinity, final);
+    else this.sample?.out.fill(NaN, this.sampled * this.size, this.sample.times.length * this.size);
+  }
+
+  private hold(until: number, x: Float64Array): void {
+    for (; this.isSampleDue(until); this.sampled++) this.sample?.out.set(x, this.sampled * this.size);
+  }
+
+  private isSampleDue(t: number): boolean {
+    const { sample, sampled } = this;
+    return sample !== undefined && sampled < sample.times.length && sample.times[sampled] <= t;
+  }
+}
+
+const DEFAULT_MAX_STEPS = 2_000_000;
+/** Progress is judged over this many attempts: far more than it takes to cross one jump. */
+const WINDOW = 500;
+/** Progress has stalled when, at the pace of the last window, the rest would take this many attempts. */
+const STALLED_ATTEMPTS = 20_000;
+/** A jump is looked for this many steps ahead. */
+const LOOK_AHEAD_STEPS = 8;
+/** Over these bisections a smooth change shrinks 1,000 times, and a jump does not shrink. */
+const BISECTIONS = 10;
+/** Smaller changes of the derivative may be rounding. */
+const MIN_RELATIVE_JUMP = 1e-9;
+
+/** Detects an integration that has almost stopped advancing. */
+class StallDetector {
+  maxSteps = DEFAULT_MAX_STEPS;
+  private isContinuous = false;
+  private end = 0;
+  private windowStart = 0;
+
+  reset({ start, end, maxSteps, isContinuous = false }: IntegrationOptions): void {
+    this.maxSteps = maxSteps ?? DEFAULT_MAX_STEPS;
+    this.isContinuous = isContinuous;
+    this.end = end;
+    this.windowStart = start;
+  }
+
+  /** To be called after every attempt. */
+  hasStalled(t: number, attempts: number): boolean {
+    if (attempts % WINDOW !== 0 || this.isContinuous) return false;
+    const attemptsNeeded = (WINDOW * (this.end - t)) / (t - this.windowStart);
+    this.windowStart = t;
+    return attemptsNeeded > STALLED_ATTEMPTS;
+  }
+}
+
+/** Whether a component's derivative jumps within a few steps of `x`, with the time held still. */
+function isAtJump(system: OdeSystem, t: number, x: Float64Array, h: number, component: number): boolean {
+  const slope = new Float64Array(system.size);
+  const slopeAhead = new Float64Array(system.size);
+  system.derivative(t, x, slope);
+  const slopeAt = (distance: number) => {
+    const ahead = x.map((value, i) => value + distance * slope[i]);
+    system.derivative(t, ahead, slopeAhead);
+    return slopeAhead[component];
+  };
+  let [near, far] = [0, LOOK_AHEAD_STEPS * h];
+  const change = () => Math.abs(slopeAt(far) - slopeAt(near));
+  const whole = change();
+  for (let halving = 0; halving < BISECTIONS; halving++) {
+    const middle = (near + far) / 2;
+    if (Math.abs(slopeAt(middle) - slopeAt(near)) > change() / 2) far = middle;
+    else near = middle;
+  }
+  return whole > MIN_RELATIVE_JUMP * Math.abs(slope[component]) && change() > whole / 2;
 }

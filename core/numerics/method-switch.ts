@@ -1,19 +1,19 @@
 /**
- * Chooses between the explicit and the stiff method by which covers more time for its cost, after Petzold (1983).
- * The evidence is a step's reach: its size times the system's fastest rate.
+ * Switches between the explicit and the stiff method, to the one that covers more time for its cost (Petzold, 1983).
+ * The test is h ρ, the step size times the spectral radius of the Jacobian.
  */
 import { DormandPrince } from './dormand-prince';
 import type { OdeSystem, Stepper } from './ode';
 import { Rodas } from './rodas';
 
-/** An explicit step that accuracy limits has a reach well below this; one that stability limits, up to 3.3. */
-const STIFF_REACH = 0.9;
-/** Steps of evidence needed to change method. It doubles after every stiff spell that did not pay. */
-const PATIENCE = 12;
-/** The explicit method's reach is looked at once in this many steps until it raises a suspicion. */
+/** h ρ is well below this for an explicit step that accuracy limits, and up to 3.3 for one that stability limits. */
+const STIFFNESS_THRESHOLD = 0.9;
+/** The net number of steps that must favour a switch. It doubles after each stiff period that was too short to pay. */
+const STEPS_TO_SWITCH = 12;
+/** The explicit method is tested once in this many steps, and at every step once a test has suggested stiffness. */
 const CHECK_INTERVAL = 8;
 /** The stiff method is not worth starting for less work than this many of its steps. */
-const SHORTEST_SPELL = 20;
+const MIN_STIFF_STEPS = 20;
 
 export class MethodSwitch {
   stepper: Stepper;
@@ -22,9 +22,9 @@ export class MethodSwitch {
   private stiff: Stepper | undefined;
   /** Roughly how many explicit steps cost as much as a stiff one, whose linear algebra is dense. */
   private readonly costRatio: number;
-  private evidence = 0;
-  private patience = PATIENCE;
-  private stepsInSpell = 0;
+  private votes = 0;
+  private stepsToSwitch = STEPS_TO_SWITCH;
+  private stepsSinceSwitch = 0;
 
   constructor(private readonly system: OdeSystem) {
     this.explicit = new DormandPrince(system);
@@ -37,15 +37,15 @@ export class MethodSwitch {
   }
 
   reset(): void {
-    this.patience = PATIENCE;
+    this.stepsToSwitch = STEPS_TO_SWITCH;
     this.use(this.explicit);
   }
 
   /** Takes note of an accepted step of size `h`, with `remaining` time to go. */
   observe(h: number, remaining: number): void {
-    this.stepsInSpell++;
+    this.stepsSinceSwitch++;
     if (this.isStiff) this.observeStiff(h);
-    else if (this.evidence > 0 || this.stepsInSpell % CHECK_INTERVAL === 0) this.observeExplicit(h, remaining);
+    else if (this.votes > 0 || this.stepsSinceSwitch % CHECK_INTERVAL === 0) this.observeExplicit(h, remaining);
   }
 
   /** For a system too stiff for even the smallest explicit step. Returns false if the stiff method is in use already. */
@@ -56,24 +56,24 @@ export class MethodSwitch {
   }
 
   private observeExplicit(h: number, remaining: number): void {
-    this.weigh(h * this.stepper.fastestRate() > STIFF_REACH);
-    if (this.evidence >= this.patience && remaining > h * this.costRatio * SHORTEST_SPELL) this.forceStiff();
+    this.vote(h * this.stepper.spectralRadius() > STIFFNESS_THRESHOLD);
+    if (this.votes >= this.stepsToSwitch && remaining > h * this.costRatio * MIN_STIFF_STEPS) this.forceStiff();
   }
 
   private observeStiff(h: number): void {
-    this.weigh(h * this.stepper.fastestRate() < STIFF_REACH * this.costRatio);
-    if (this.evidence < PATIENCE) return;
-    this.patience = this.stepsInSpell <= 2 * PATIENCE ? 2 * this.patience : PATIENCE;
+    this.vote(h * this.stepper.spectralRadius() < STIFFNESS_THRESHOLD * this.costRatio);
+    if (this.votes < STEPS_TO_SWITCH) return;
+    this.stepsToSwitch = this.stepsSinceSwitch <= 2 * STEPS_TO_SWITCH ? 2 * this.stepsToSwitch : STEPS_TO_SWITCH;
     this.use(this.explicit);
   }
 
-  private weigh(favoursChange: boolean): void {
-    this.evidence = Math.max(0, this.evidence + (favoursChange ? 1 : -1));
+  private vote(favoursChange: boolean): void {
+    this.votes = Math.max(0, this.votes + (favoursChange ? 1 : -1));
   }
 
   private use(stepper: Stepper): void {
     this.stepper = stepper;
-    this.evidence = 0;
-    this.stepsInSpell = 0;
+    this.votes = 0;
+    this.stepsSinceSwitch = 0;
   }
 }

@@ -1,6 +1,7 @@
 /**
- * Draws from a density known up to a factor. Steps of a random walk alternate with independent proposals (Tierney,
- * 1994), which make the draws nearly independent where the density is nearly normal. Both are tuned before the draws.
+ * Metropolis-Hastings sampling of a density known up to a factor. Random-walk proposals alternate with independence
+ * proposals (Tierney, 1994), which make the draws nearly independent if the density is nearly normal. Both are tuned
+ * during the burn-in.
  */
 import normalQuantile from '@stdlib/stats-base-dists-normal-quantile';
 import { CholeskyDecomposition, covariance, Matrix } from 'ml-matrix';
@@ -10,24 +11,26 @@ export interface Target {
   /** Minus infinity outside its support. */
   logDensity(x: Float64Array): number;
   readonly start: Float64Array;
-  /** A first guess. */
+  /** An initial guess. */
   readonly covariance: Matrix;
 }
 
 /** The independent proposals follow Student's distribution, whose tails must be heavier than the density's. */
-const FREEDOM = 5;
+const PROPOSAL_DEGREES_OF_FREEDOM = 5;
 /** Best for a random walk in many dimensions (Roberts, Gelman and Gilks, 1997). */
 const BEST_ACCEPTANCE = 0.234;
 const TUNING = { rounds: 8, cyclesPerDimension: 50, memory: 0.3 };
-/** Once this share of the independent proposals is accepted, tuning stops and few cycles separate two draws. */
+/**
+ * Once this fraction of the independence proposals is accepted, tuning stops and the chain is thinned only a little.
+ */
 const GOOD_ACCEPTANCE = 0.4;
 const CYCLES_PER_DRAW = { good: 3, perDimension: 3 };
 
 class Chain {
   x: Float64Array;
   /** Of the random walk, in standard deviations. */
-  stride: number;
-  accepted = { walks: 0, jumps: 0 };
+  stepSize: number;
+  accepted = { randomWalk: 0, independent: 0 };
   private logDensity: number;
   private centre: Float64Array;
   private factor: number[][] = [];
@@ -38,24 +41,24 @@ class Chain {
   ) {
     this.x = this.centre = target.start;
     this.logDensity = target.logDensity(target.start);
-    this.stride = 2 / Math.sqrt(target.start.length);
-    this.shape(target.start, target.covariance);
+    this.stepSize = 2 / Math.sqrt(target.start.length);
+    this.adaptTo(target.start, target.covariance);
   }
 
-  shape(centre: Float64Array, spread: Matrix): void {
-    const symmetric = Matrix.add(spread, spread.transpose()).div(2);
+  adaptTo(centre: Float64Array, proposalCovariance: Matrix): void {
+    const symmetric = Matrix.add(proposalCovariance, proposalCovariance.transpose()).div(2);
     const cholesky = new CholeskyDecomposition(symmetric);
-    const alone = Matrix.diag(spread.diag().map(Math.sqrt));
+    const diagonal = Matrix.diag(proposalCovariance.diag().map(Math.sqrt));
     this.centre = centre;
-    this.factor = (cholesky.isPositiveDefinite() ? cholesky.lowerTriangularMatrix : alone).to2DArray();
+    this.factor = (cholesky.isPositiveDefinite() ? cholesky.lowerTriangularMatrix : diagonal).to2DArray();
   }
 
   cycle(): Float64Array {
-    if (this.tryMove(this.around(this.x, this.stride), 0)) this.accepted.walks++;
+    if (this.tryMove(this.around(this.x, this.stepSize), 0)) this.accepted.randomWalk++;
     let chiSquared = 0;
-    for (let k = 0; k < FREEDOM; k++) chiSquared += this.normal() ** 2;
-    const jump = this.around(this.centre, Math.sqrt(FREEDOM / chiSquared));
-    if (this.tryMove(jump, this.logProposal(this.x) - this.logProposal(jump))) this.accepted.jumps++;
+    for (let k = 0; k < PROPOSAL_DEGREES_OF_FREEDOM; k++) chiSquared += this.normal() ** 2;
+    const proposal = this.around(this.centre, Math.sqrt(PROPOSAL_DEGREES_OF_FREEDOM / chiSquared));
+    if (this.tryMove(proposal, this.logProposal(this.x) - this.logProposal(proposal))) this.accepted.independent++;
     return this.x;
   }
 
@@ -80,7 +83,10 @@ class Chain {
     this.factor.forEach((row, i) =>
       standard.push(standard.reduce((rest, value, j) => rest - row[j] * value, x[i] - this.centre[i]) / row[i]),
     );
-    return (-(FREEDOM + x.length) / 2) * Math.log1p(Math.hypot(...standard) ** 2 / FREEDOM);
+    return (
+      (-(PROPOSAL_DEGREES_OF_FREEDOM + x.length) / 2) *
+      Math.log1p(Math.hypot(...standard) ** 2 / PROPOSAL_DEGREES_OF_FREEDOM)
+    );
   }
 }
 
@@ -108,16 +114,16 @@ export function drawByMetropolis(
 /** Returns whether the independent proposals work well. */
 function tune(chain: Chain, target: Target): boolean {
   const cycles = TUNING.cyclesPerDimension * (1 + target.start.length);
-  let spread = target.covariance;
+  let proposalCovariance = target.covariance;
   for (let round = 0; round < TUNING.rounds; round++) {
-    chain.accepted = { walks: 0, jumps: 0 };
+    chain.accepted = { randomWalk: 0, independent: 0 };
     const visited = new Matrix(Array.from({ length: cycles }, () => chain.cycle()));
-    if (chain.accepted.jumps > GOOD_ACCEPTANCE * cycles) return true;
-    chain.stride *= Math.exp(2 * (chain.accepted.walks / cycles - BEST_ACCEPTANCE));
-    spread = covariance(visited)
+    if (chain.accepted.independent > GOOD_ACCEPTANCE * cycles) return true;
+    chain.stepSize *= Math.exp(2 * (chain.accepted.randomWalk / cycles - BEST_ACCEPTANCE));
+    proposalCovariance = covariance(visited)
       .mul(1 - TUNING.memory)
-      .add(Matrix.mul(spread, TUNING.memory));
-    chain.shape(Float64Array.from(visited.mean('column')), spread);
+      .add(Matrix.mul(proposalCovariance, TUNING.memory));
+    chain.adaptTo(Float64Array.from(visited.mean('column')), proposalCovariance);
   }
   return false;
 }

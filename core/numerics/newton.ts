@@ -15,44 +15,50 @@ export interface Root {
   lastStep: number;
 }
 
-const MOST_ROUNDS = 80;
-const LONGEST_STEP = 4;
-const ROUNDING = 2e-15;
-/** A gain below this share of the residual, and below the last gain, means a minimum that is no root. */
-const STALLED = 1e-3;
+const MAX_ROUNDS = 80;
+const MAX_STEP = 4;
+const RESIDUAL_TOLERANCE = 2e-15;
+/** Relative decreases of the residual that are below this, and shrinking, mean a local minimum that is not a root. */
+const STALL_TOLERANCE = 1e-3;
 const DAMPING = { first: 1e-2, least: 1e-13, factor: 8, tries: 6 };
 
-/** Newton's method from afar, with the step of Levenberg (1944) where that does better. It may end short of a root. */
+/**
+ * Newton's method, with Levenberg's (1944) damped step where that does better. Check `residual`: it may find no root.
+ */
 export function searchRoot(equations: Equations, start: Float64Array): Root {
-  const visit = (z: Float64Array, lastStep: number) => {
+  const evaluateAt = (z: Float64Array, lastStep: number) => {
     const values = equations.residual(z);
     const residual = lengthOf(values);
     return { z, values, lastStep, residual: Number.isNaN(residual) ? Infinity : residual };
   };
-  let here = visit(start, 0);
-  const back = (step: Float64Array | undefined) => {
-    if (!step) return here;
-    const size = Math.min(largestOf(step), LONGEST_STEP);
-    return visit(moved(here.z, -size / largestOf(step), step), size);
+  let current = evaluateAt(start, 0);
+  const stepBy = (step: Float64Array | undefined) => {
+    if (!step) return current;
+    const size = Math.min(largestOf(step), MAX_STEP);
+    return evaluateAt(moved(current.z, -size / largestOf(step), step), size);
   };
-  let [damping, lastGain] = [DAMPING.first, 0];
-  for (let round = 0; round < MOST_ROUNDS && here.residual > ROUNDING && here.residual < Infinity; round++) {
-    const jacobian = equations.jacobian(here.z);
-    let best = back(solved(jacobian.slice(), here.values));
-    for (let tries = 0; tries < DAMPING.tries && best.residual > here.residual / 2; tries++) {
-      const damped = back(dampedStep(jacobian, here.values, damping));
+  let [damping, lastDecrease] = [DAMPING.first, 0];
+  for (
+    let round = 0;
+    round < MAX_ROUNDS && current.residual > RESIDUAL_TOLERANCE && current.residual < Infinity;
+    round++
+  ) {
+    const jacobian = equations.jacobian(current.z);
+    let best = stepBy(solved(jacobian.slice(), current.values));
+    for (let tries = 0; tries < DAMPING.tries && best.residual > current.residual / 2; tries++) {
+      const damped = stepBy(dampedStep(jacobian, current.values, damping));
       if (damped.residual < best.residual) best = damped;
-      const isGain = damped.residual < here.residual;
-      damping = isGain ? Math.max(damping / DAMPING.factor, DAMPING.least) : damping * DAMPING.factor;
-      if (best.residual < here.residual) break;
+      const isBetter = damped.residual < current.residual;
+      damping = isBetter ? Math.max(damping / DAMPING.factor, DAMPING.least) : damping * DAMPING.factor;
+      if (best.residual < current.residual) break;
     }
-    const gain = 1 - best.residual / here.residual;
-    if (!(gain > 0)) break;
-    here = best;
-    if (gain < STALLED && gain < lastGain && lastGain < STALLED) break;
-    lastGain = gain;
+    const decrease = 1 - best.residual / current.residual;
+    if (!(decrease > 0)) break;
+    current = best;
+    if (decrease < STALL_TOLERANCE && decrease < lastDecrease && lastDecrease < STALL_TOLERANCE) break;
+    lastDecrease = decrease;
   }
-  return here;
+  return current;
 }
 
 function dampedStep(jacobian: Float64Array, values: Float64Array, damping: number): Float64Array | undefined {

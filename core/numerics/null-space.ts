@@ -1,4 +1,4 @@
-/** An entry that has fallen to this share of the numbers it was computed from is rounding error. */
+/** An entry below this fraction of the numbers that it was computed from is rounding error. */
 const CANCELLATION = 1e-11;
 
 /**

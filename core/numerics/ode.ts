@@ -1,5 +1,5 @@
-/** The vocabulary of the integrator: problems, options and outcomes. */
-import type { DenseSolution } from './dense-solution';
+/** The types of the integrator: problems, options and outcomes. */
+import type { DenseSolution } from './dense-output';
 
 /** The system x' = f(t, x). */
 export interface OdeSystem {
@@ -74,8 +74,8 @@ export interface Stepper {
   readonly nextSlope: Float64Array;
   /** Tries a step of size `h` from `x`, where f is `slope`. `isRetry` says that only `h` has changed. */
   attempt(t: number, h: number, x: Float64Array, slope: Float64Array, isRetry: boolean): void;
-  /** Writes the coefficients of the last attempt's interpolant: see interpolant.ts. */
+  /** Writes the coefficients of the last attempt's interpolant: see dense-output.ts. */
   writeInterpolant(h: number, x: Float64Array, slope: Float64Array, out: Float64Array): void;
   /** An estimate of the Jacobian's spectral radius during the last attempt. */
-  fastestRate(): number;
+  spectralRadius(): number;
 }

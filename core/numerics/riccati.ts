@@ -27,8 +27,8 @@ export class RiccatiChain {
     this.product = new Float64Array(width);
   }
 
-  /** Where entry `index` of all the inputs in order stands among the stages' variables. */
-  placeOf(index: number): number {
+  /** The index, among the stages' variables, of entry `index` of the vector of all inputs. */
+  indexOf(index: number): number {
     const { states, inputs, width } = this;
     if (index < inputs) return states + index;
     return (Math.floor(index / inputs) - 1) * width + states + inputs + (index % inputs);
@@ -36,7 +36,7 @@ export class RiccatiChain {
 
   /** Writes the z of each stage for the given inputs. */
   simulate(inputs: Float64Array, out: Float64Array): void {
-    inputs.forEach((input, index) => (out[this.placeOf(index)] = input));
+    inputs.forEach((input, index) => (out[this.indexOf(index)] = input));
     for (let stage = 0; stage < this.stages - 1; stage++) this.advance(stage, out);
   }
 

@@ -4,10 +4,10 @@
  *
  *   (I/(γh) - J) u_i = f(t + α_i h, x + Σ a_ij u_j) + Σ (c_ij / h) u_j + γ_i h ∂f/∂t.
  */
-import { COEFFICIENTS } from './interpolant';
-import { JacobianEvaluator } from './jacobian';
+import { COEFFICIENTS } from './dense-output';
 import { factorise, solve } from './lu';
 import type { OdeSystem, Stepper } from './ode';
+import { largestOf } from './vector';
 
 const GAMMA = 0.25;
 const ALPHA = [0, 0.386, 0.21, 0.63, 1, 1];
@@ -32,11 +32,11 @@ const C = [
 const DENSE_2 = [10.12623508344586, -7.487995877610167, -34.80091861555747, -7.992771707568823, 1.025137723295662];
 const DENSE_3 = [-0.6762803392801253, 6.087714651680015, 16.43084320892478, 24.76722511418386, -6.594389125716872];
 
-/** ∂f/∂t is a one-sided difference of second order over this share of the step, so it never crosses a breakpoint. */
+/** ∂f/∂t is a one-sided difference over this fraction of the step, so that it never crosses a breakpoint. */
 const TIME_INCREMENT = 1e-3;
 /** Keeps the weight of an empty component's row finite. */
 const SMALLEST_SIZE = 1e-150;
-/** A component's own rate has collapsed within a step if it has fallen by this factor. */
+/** Stiffness has ended within a step if a diagonal entry of the Jacobian has fallen by this factor. */
 const COLLAPSE = 4;
 
 export class Rodas implements Stepper {
@@ -113,7 +113,7 @@ export class Rodas implements Stepper {
   }
 
   /** From the diagonal of J², which unlike a norm of J does not depend on the components' units. */
-  fastestRate(): number {
+  spectralRadius(): number {
     const { jacobian } = this;
     const { size } = this.system;
     let largest = 0;
@@ -167,4 +167,45 @@ export class Rodas implements Stepper {
 
 function addMultiple(target: Float64Array, factor: number, values: Float64Array): void {
   for (let i = 0; i < target.length; i++) target[i] += factor * values[i];
+}
+
+/** Balances truncation against rounding in a forward difference. */
+const RELATIVE_INCREMENT = Math.sqrt(Number.EPSILON);
+/** A component near zero is perturbed as if its size were this fraction of the largest component. */
+const MIN_RELATIVE_SIZE = 1e-6;
+
+/** Evaluates a system's Jacobian, by forward differences in the entries that the system cannot give. */
+class JacobianEvaluator {
+  private readonly moved: Float64Array;
+  private readonly movedSlope: Float64Array;
+  private readonly isColumnMissing: Uint8Array;
+
+  constructor(private readonly system: OdeSystem) {
+    this.moved = new Float64Array(system.size);
+    this.movedSlope = new Float64Array(system.size);
+    this.isColumnMissing = new Uint8Array(system.size);
+  }
+
+  /** `slope` is f(t, x). */
+  evaluate(t: number, x: Float64Array, slope: Float64Array, out: Float64Array): void {
+    const { system, isColumnMissing } = this;
+    out.fill(system.jacobian ? 0 : NaN);
+    system.jacobian?.(t, x, out);
+    isColumnMissing.fill(0);
+    for (let k = 0; k < out.length; k++) if (!Number.isFinite(out[k])) isColumnMissing[k % system.size] = 1;
+    for (let j = 0; j < system.size; j++) if (isColumnMissing[j]) this.fillColumn(t, x, slope, j, out);
+  }
+
+  private fillColumn(t: number, x: Float64Array, slope: Float64Array, column: number, out: Float64Array): void {
+    const { system, moved, movedSlope } = this;
+    moved.set(x);
+    moved[column] += RELATIVE_INCREMENT * (Math.max(Math.abs(x[column]), MIN_RELATIVE_SIZE * largestOf(x)) || 1);
+    system.derivative(t, moved, movedSlope);
+    const increment = moved[column] - x[column];
+    for (let i = 0, at = column; i < system.size; i++, at += system.size) {
+      if (Number.isFinite(out[at])) continue;
+      const quotient = (movedSlope[i] - slope[i]) / increment;
+      out[at] = Number.isFinite(quotient) ? quotient : 0;
+    }
+  }
 }

@@ -1,7 +1,7 @@
 const SAMPLES = 16;
 /** These narrow the bracket to a millionth of the interval. */
 const GOLDEN_STEPS = 25;
-const GOLDEN_SHARE = (3 - Math.sqrt(5)) / 2;
+const GOLDEN_FRACTION = (3 - Math.sqrt(5)) / 2;
 
 /**
  * The lowest point of any function on an interval: an even sample, then golden-section search around the best.
@@ -28,10 +28,10 @@ export function scalarMinimum(
   for (let step = 0; step < GOLDEN_STEPS; step++) {
     const centre = best.at;
     const goesRight = right - centre > centre - left;
-    const probe = centre + GOLDEN_SHARE * ((goesRight ? right : left) - centre);
-    const isBetter = tryAt(probe);
-    if (isBetter === goesRight) left = isBetter ? centre : probe;
-    else right = isBetter ? centre : probe;
+    const trial = centre + GOLDEN_FRACTION * ((goesRight ? right : left) - centre);
+    const isBetter = tryAt(trial);
+    if (isBetter === goesRight) left = isBetter ? centre : trial;
+    else right = isBetter ? centre : trial;
   }
   return best;
 }

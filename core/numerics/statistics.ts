@@ -24,20 +24,20 @@ export function quantileOfSorted(sorted: ArrayLike<number>, level: number): numb
 /** Sorting by insertion is slower than a general sort in a bucket that holds more than this. */
 const FULLEST_BUCKET = 100;
 
-/** The places of finite values, from the least. Samples are spread smoothly, so buckets sort them in linear time. */
+/** The indices that sort finite values. Samples are spread smoothly, so a bucket sort takes linear time. */
 function orderOf(values: Float64Array): Uint32Array {
   const count = values.length;
-  let [least, most] = [Infinity, -Infinity];
+  let [min, max] = [Infinity, -Infinity];
   for (let i = 0; i < count; i++) {
-    least = Math.min(least, values[i]);
-    most = Math.max(most, values[i]);
+    min = Math.min(min, values[i]);
+    max = Math.max(max, values[i]);
   }
   const [order, starts] = [new Uint32Array(count), new Uint32Array(count + 1)];
-  const scale = (count - 1) / (most - least);
+  const scale = (count - 1) / (max - min);
   let fullest = 0;
-  for (let i = 0; i < count; i++) fullest = Math.max(fullest, ++starts[(((values[i] - least) * scale) | 0) + 1]);
+  for (let i = 0; i < count; i++) fullest = Math.max(fullest, ++starts[(((values[i] - min) * scale) | 0) + 1]);
   for (let i = 0; i < count; i++) starts[i + 1] += starts[i];
-  for (let i = 0; i < count; i++) order[starts[((values[i] - least) * scale) | 0]++] = i;
+  for (let i = 0; i < count; i++) order[starts[((values[i] - min) * scale) | 0]++] = i;
   if (fullest > FULLEST_BUCKET) return order.sort((a, b) => values[a] - values[b]);
   for (let i = 1; i < count; i++) {
     const moved = order[i];
@@ -64,7 +64,7 @@ export function ranksOf(values: Float64Array): Float64Array {
   return ranks;
 }
 
-/** How many independent draws a correlated series is worth, by the means of batches. */
+/** The effective sample size of a Markov chain, by batch means. */
 export function effectiveSize(series: Float64Array): number {
   const length = Math.ceil(series.length / 20);
   const means = Array.from({ length: Math.floor(series.length / length) }, (_, k) =>

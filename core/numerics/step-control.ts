@@ -1,4 +1,6 @@
-/** Judges a step by its error estimate and sizes the next (Hairer and Wanner II, section IV.2). */
+/**
+ * Step-size control by a PI controller (Hairer and Wanner, Solving Ordinary Differential Equations II, section IV.2).
+ */
 import type { IntegrationOptions } from './ode';
 import { largestOf } from './vector';
 
@@ -6,13 +8,13 @@ const DEFAULT_RELATIVE_TOLERANCE = 1e-8;
 const DEFAULT_ABSOLUTE_TOLERANCE = 1e-12;
 /** Aims a little under the tolerance, since a rejected step is wasted. */
 const SAFETY = 0.9;
-const LARGEST_GROWTH = 8;
-const LARGEST_CUT = 0.2;
+const MAX_FACTOR = 8;
+const MIN_FACTOR = 0.2;
 /** The weight of the previous error, which stops the step from oscillating at the edge of stability. */
-const MEMORY = 0.04;
+const PI_BETA = 0.04;
 /** Errors below this say nothing more about the next step. */
 const NEGLIGIBLE_ERROR = 1e-4;
-/** The first step changes the state by about this share. */
+/** The first step changes the state by about this fraction. */
 const FIRST_CHANGE = 0.02;
 
 export class StepControl {
@@ -69,12 +71,12 @@ export class StepControl {
 
   factorAfterAccepting(error: number, errorOrder: number, wasRetry: boolean): number {
     const logError = Math.log(error);
-    const factor = SAFETY * Math.exp(MEMORY * this.previousLogError - (1 / errorOrder - 0.75 * MEMORY) * logError);
+    const factor = SAFETY * Math.exp(PI_BETA * this.previousLogError - (1 / errorOrder - 0.75 * PI_BETA) * logError);
     this.previousLogError = Math.min(0, Math.max(logError, Math.log(NEGLIGIBLE_ERROR)));
-    return Math.max(LARGEST_CUT, Math.min(factor, wasRetry ? 1 : LARGEST_GROWTH));
+    return Math.max(MIN_FACTOR, Math.min(factor, wasRetry ? 1 : MAX_FACTOR));
   }
 
   factorAfterRejecting(error: number, errorOrder: number): number {
-    return Number.isNaN(error) ? LARGEST_CUT : Math.max(LARGEST_CUT, SAFETY * error ** (-1 / errorOrder));
+    return Number.isNaN(error) ? MIN_FACTOR : Math.max(MIN_FACTOR, SAFETY * error ** (-1 / errorOrder));
   }
 }

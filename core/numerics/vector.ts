@@ -4,7 +4,7 @@ export function dot(a: Float64Array, b: Float64Array): number {
   return sum;
 }
 
-/** The largest size of a component. */
+/** The maximum norm. */
 export const largestOf = (v: Float64Array): number => v.reduce((most, each) => Math.max(most, Math.abs(each)), 0);
 
 export const lengthOf = (v: Float64Array): number => Math.sqrt(dot(v, v));

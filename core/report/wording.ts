@@ -1,8 +1,8 @@
-/** What the terminal and the exports agree on in putting blocks into text. */
+/** How the terminal and the exports write blocks as text. */
 import { formatNumber } from '../text/format-number';
 import type { Cell, Headline, TableBlock } from './block';
 
-/** A time or a share is text, because it has its own digits. */
+/** Times and percentages are strings, because they are rounded in their own way. */
 const WRITTEN_NUMBER = /^(?:[<>] )?-?[\d.]+(?:e-?\d+)?%?$/;
 
 /** Whether the column is set flush right. */
@@ -18,4 +18,4 @@ export function cellText(cell: Cell): string {
 }
 
 /** "J = 12" for a symbol, and "Equilibria: 2" for words. */
-export const answerOf = ({ label, value }: Headline): string => `${label}${label.length > 2 ? ':' : ' ='} ${value}`;
+export const headlineText = ({ label, value }: Headline): string => `${label}${label.length > 2 ? ':' : ' ='} ${value}`;

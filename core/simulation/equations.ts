@@ -15,8 +15,8 @@ export interface ControlSignal {
 
 export class CompiledEquations implements OdeSystem {
   readonly size: number;
-  /** Negative values above this count as zero, for rates such as sqrt(I) that end where a compartment empties. */
-  roundingFloor = 0;
+  /** Negative values above this count as zero, for rates such as sqrt(I) that are undefined below zero. */
+  zeroThreshold = 0;
   private readonly kernel: Kernel;
   private prepared: Float64Array = new Float64Array();
   /** Compiled when the stiff method first asks, which for most models is never. */
@@ -42,23 +42,23 @@ export class CompiledEquations implements OdeSystem {
     this.signal = signal;
     this.prepared = this.kernel.prepare(constants);
     this.preparedJacobian = undefined;
-    this.roundingFloor = 0;
+    this.zeroThreshold = 0;
   }
 
   derivative(t: number, x: Float64Array, out: Float64Array): void {
     this.signal?.at(t, this.inputs);
-    this.kernel.run(this.prepared, t, this.roundingFloor < 0 ? this.round(x) : x, out, this.inputs);
+    this.kernel.run(this.prepared, t, this.zeroThreshold < 0 ? this.round(x) : x, out, this.inputs);
   }
 
   jacobian(t: number, x: Float64Array, out: Float64Array): void {
     this.jacobianKernel ??= compileJacobian(this.derivatives, this.layout.states, this.layout);
     this.preparedJacobian ??= this.jacobianKernel.prepare(this.constants);
     this.signal?.at(t, this.inputs);
-    this.jacobianKernel.run(this.preparedJacobian, t, this.roundingFloor < 0 ? this.round(x) : x, out, this.inputs);
+    this.jacobianKernel.run(this.preparedJacobian, t, this.zeroThreshold < 0 ? this.round(x) : x, out, this.inputs);
   }
 
   private round(x: Float64Array): Float64Array {
-    for (let i = 0; i < x.length; i++) this.rounded[i] = x[i] < 0 && x[i] > this.roundingFloor ? 0 : x[i];
+    for (let i = 0; i < x.length; i++) this.rounded[i] = x[i] < 0 && x[i] > this.zeroThreshold ? 0 : x[i];
     return this.rounded;
   }
 }

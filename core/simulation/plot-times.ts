@@ -1,16 +1,16 @@
 /** Chooses output times: an even grid, and more wherever straight lines between them would hide something. */
 
 const GRID_INTERVALS = 500;
-const MOST_POINTS = 3000;
-/** Straight lines may stray from a curve by this share of its range: well under a pixel. */
-const FINEST_DEVIATION = 2e-4;
-/** A curve whose range is a smaller share of its size is flat but for rounding. */
-const FLAT = 1e-7;
+const MAX_POINTS = 3000;
+/** Straight lines may deviate from a curve by this fraction of its range, which is well under a pixel. */
+const DEVIATION_TOLERANCE = 2e-4;
+/** A curve is constant if its range is below this, relative to its size. */
+const FLAT_TOLERANCE = 1e-7;
 /** The most numbers held while choosing, which is 64 MB. */
-const MOST_CELLS = 8e6;
+const MAX_CELLS = 8e6;
 /** Within a step the solution is a polynomial of degree 4. */
 const POINTS_PER_STEP = 4;
-/** A jump is drawn from this share of the run before it to the same after it. */
+/** A jump gets a point on each side, at this fraction of the time span. */
 const JUMP_WIDTH = 1e-10;
 
 export function evenTimes(start: number, end: number, intervals = GRID_INTERVALS): number[] {
@@ -30,7 +30,7 @@ export function plotTimes(
   const width = rowAt(start).length;
   const margin = JUMP_WIDTH * (end - start);
   const near = jumps.flatMap((t) => [t - margin, t, t + margin]).filter((t) => t > start && t < end);
-  const times = [...new Set([...grid, ...near, ...withinSteps(steps, MOST_CELLS / width)])].sort((a, b) => a - b);
+  const times = [...new Set([...grid, ...near, ...withinSteps(steps, MAX_CELLS / width)])].sort((a, b) => a - b);
   const table = new Float64Array(times.length * width);
   times.forEach((t, row) => table.set(rowAt(t), row * width));
   const peaks = normalise(table, width);
@@ -39,12 +39,12 @@ export function plotTimes(
   const anchors = times.flatMap((t, row) => (grid.has(t) ? [row] : []));
   anchors.slice(1).forEach((last, k) => rank({ times, table, width }, anchors[k], last, importance));
   for (const row of peaks) importance[row] = Math.max(importance[row], 1);
-  const cutoff = Math.max(0, importance.toSorted((a, b) => b - a).at(MOST_POINTS) ?? 0);
+  const cutoff = Math.max(0, importance.toSorted((a, b) => b - a).at(MAX_POINTS) ?? 0);
   return times.filter((_, row) => importance[row] > cutoff || importance[row] === Infinity);
 }
 
-function withinSteps(steps: readonly number[], most: number): number[] {
-  const stride = Math.max(1 / POINTS_PER_STEP, steps.length / most);
+function withinSteps(steps: readonly number[], maxCount: number): number[] {
+  const stride = Math.max(1 / POINTS_PER_STEP, steps.length / maxCount);
   const times: number[] = [];
   for (let position = stride; position < steps.length - 1; position += stride) {
     const step = Math.floor(position);
@@ -63,7 +63,7 @@ function normalise(table: Float64Array, width: number): number[] {
       low = Math.min(low, table[at]);
       if (table[at] > high) [high, peak] = [table[at], (at - column) / width];
     }
-    const isFlat = !(high - low > FLAT * Math.abs(high));
+    const isFlat = !(high - low > FLAT_TOLERANCE * Math.abs(high));
     for (let at = column; at < table.length; at += width) table[at] = isFlat ? 0 : table[at] / (high - low);
     if (!isFlat) peaks.push(peak);
   }
@@ -76,12 +76,12 @@ interface Curves {
   width: number;
 }
 
-/** Gives each row between two kept ones the deviation that it mends (Douglas and Peucker, 1973). */
+/** Ranks the rows between two kept ones by the deviation that keeping each removes (Douglas and Peucker, 1973). */
 function rank(curves: Curves, from: number, to: number, importance: number[]): void {
   const pending = [{ first: from, last: to, ceiling: 1 }];
   for (let next; (next = pending.pop());) {
     const { first, last } = next;
-    let [worst, largest] = [-1, FINEST_DEVIATION];
+    let [worst, largest] = [-1, DEVIATION_TOLERANCE];
     for (let row = first + 1; row < last; row++) {
       const deviation = deviationAt(curves, first, row, last);
       if (deviation > largest) [worst, largest] = [row, deviation];
@@ -93,10 +93,10 @@ function rank(curves: Curves, from: number, to: number, importance: number[]): v
 }
 
 function deviationAt({ times, table, width }: Curves, first: number, row: number, last: number): number {
-  const share = (times[row] - times[first]) / (times[last] - times[first]);
+  const fraction = (times[row] - times[first]) / (times[last] - times[first]);
   let largest = 0;
   for (let column = 0; column < width; column++) {
-    const line = (1 - share) * table[first * width + column] + share * table[last * width + column];
+    const line = (1 - fraction) * table[first * width + column] + fraction * table[last * width + column];
     const deviation = Math.abs(table[row * width + column] - line);
     if (deviation > largest) largest = deviation;
   }

@@ -24,8 +24,8 @@ import { dependentNodes, fold, substitute, withArguments } from '../expression/t
 export const RAMP_WIDTH = 'ramp width';
 export const typicalName = (state: string): string => `typical ${state}`;
 
-/** A switch at zero, as in S > 0, has no size of its own. It borrows this share of its typical size. */
-const BORROWED_SHARE = number(1e-3);
+/** A switch at zero, as in S > 0, has no scale of its own. It uses this fraction of the compartment's typical size. */
+const MIN_SCALE_FRACTION = number(1e-3);
 
 /** `profile` turns the distance above a threshold, in widths, into a weight from 0 to 1. */
 export function withRamps(roots: readonly Expr[], states: readonly string[], profile = clamp): Expr[] {
@@ -38,7 +38,7 @@ export function withRamps(roots: readonly Expr[], states: readonly string[], pro
   const excess = (value: Expr, threshold: Expr): Expr => {
     const difference = subtract(value, threshold);
     const size = sum(summandsOf(difference).map(({ expr }) => apply('abs', expr)));
-    const scale = add(size, multiply(BORROWED_SHARE, substitute([size], typical)[0]));
+    const scale = add(size, multiply(MIN_SCALE_FRACTION, substitute([size], typical)[0]));
     return profile(divide(difference, multiply(symbol(RAMP_WIDTH), scale)));
   };
 

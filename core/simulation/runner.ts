@@ -1,4 +1,8 @@
-/** Integrates scenarios: the one way from a model to a solution, for every analysis. */
+/**
+ * Integrates a scenario. Every analysis gets its solutions here. A run that fails is retried in two ways: a state that
+ * chatters on a switch gets the switch replaced by a ramp (ramps.ts), and a compartment that reaches zero gets a looser
+ * absolute tolerance.
+ */
 import { memoised } from '../collections';
 import { dynamicsProblems as problems } from '../diagnostics/catalogue/dynamics';
 import { diagnosticAt } from '../diagnostics/diagnostic';
@@ -15,8 +19,8 @@ import {
   type IntegrationOutcome,
   type IntegrationResult,
 } from '../numerics/integrate';
+import { absoluteTolerances, cutoffsOf, typicalSizes } from './absolute-tolerances';
 import { CompiledEquations, type ControlSignal } from './equations';
-import { absoluteTolerances, depthsOf, typicalSizes } from './error-floors';
 import { RAMP_WIDTH, typicalName, withRamps } from './ramps';
 
 export type { ControlSignal } from './equations';
@@ -24,21 +28,21 @@ export type { ControlSignal } from './equations';
 /** Results then hold about seven digits, after the error has built up over a run. */
 const DEFAULT_TOLERANCE = 1e-9;
 /**
- * Ramps are many tolerances wide, so that steps can land on them. The wider is for a switch that acts with a lag, as
- * through an exposed class, about which the state swings ever faster.
+ * Ramps are many tolerances wide, so that steps can land on them. The wider one is for a switch that acts with a delay,
+ * as through an exposed class, where the state oscillates ever faster about the threshold.
  */
 const RAMPS = [
   { tolerances: 100, isLastResort: false },
   { tolerances: 1e4, isLastResort: true },
 ];
-const WIDEST_RAMP = 1e-3;
-/** The failures that may come of asking for relative accuracy in a value that is next to nothing. */
-const CURABLE = new Set<IntegrationOutcome>(['not-a-number', 'step-too-small', 'chattering']);
-const MOST_RETRIES = 8;
-/** What rounding leaves in a difference of compartments, as a share of the largest. */
-const ROUNDING_NOISE = 1e-13;
-/** A rate that varies in time is looked at in at least this many steps, even while the state rests. */
-export const FEWEST_FORCED_STEPS = 50;
+const MAX_RAMP_WIDTH = 1e-3;
+/** The failures that relative accuracy in a value near zero can cause. */
+const RETRIED_OUTCOMES = new Set<IntegrationOutcome>(['not-a-number', 'step-too-small', 'chattering']);
+const MAX_RETRIES = 8;
+/** The rounding error of a difference of compartments, relative to the largest. */
+const ROUNDING_ERROR = 1e-13;
+/** With a rate that varies in time, a run takes at least this many steps, even if the state is constant. */
+export const MIN_FORCED_STEPS = 50;
 /** A compartment that has emptied may overshoot zero by this many tolerances of its typical size. */
 const OVERSHOOT_IN_TOLERANCES = 100;
 
@@ -76,7 +80,7 @@ export class Runner {
   private readonly layout: Layout;
   private readonly switches: TimeSwitches;
   private readonly isForced: boolean;
-  private readonly depths: readonly number[];
+  private readonly cutoffs: readonly number[];
   private readonly exact: Solver;
   private ramped: Solver | undefined;
   private readonly initial: Float64Array;
@@ -97,7 +101,7 @@ export class Runner {
     this.layout = { constants, states: names, inputs: free };
     this.switches = system.switchesOf(this.derivatives, free);
     this.isForced = free.length > 0 || symbolsOf(this.derivatives).has(TIME_NAME);
-    this.depths = depthsOf(model);
+    this.cutoffs = cutoffsOf(model);
     this.exact = solverFor(this.derivatives, this.layout);
     this.initial = new Float64Array(this.size);
     this.slope = new Float64Array(this.size);
@@ -123,16 +127,18 @@ export class Runner {
     for (const ramp of RAMPS) {
       if (result.outcome !== 'chattering' || (this.ramped ??= this.rampedSolver()) === this.exact) break;
       solver = this.ramped;
-      const width = Math.min(ramp.tolerances * relativeTolerance, WIDEST_RAMP);
+      const width = Math.min(ramp.tolerances * relativeTolerance, MAX_RAMP_WIDTH);
       solver.equations.bind(Float64Array.from([...scenario.constants, width, ...this.typical]), controls);
       settings.isContinuous = ramp.isLastResort;
       result = solver.integrator.run(settings);
     }
-    return CURABLE.has(result.outcome) ? this.retryWithFloors(solver, settings, relativeTolerance, result) : result;
+    return RETRIED_OUTCOMES.has(result.outcome)
+      ? this.retryWithLooserTolerances(solver, settings, relativeTolerance, result)
+      : result;
   }
 
-  /** A compartment may have emptied in finite time, or be lost in the rounding of N - I - R: stop following it there. */
-  private retryWithFloors(
+  /** A compartment may reach zero in finite time, or fall below the rounding error of N - I - R. */
+  private retryWithLooserTolerances(
     solver: Solver,
     settings: IntegrationOptions,
     relativeTolerance: number,
@@ -140,13 +146,13 @@ export class Runner {
   ): IntegrationResult {
     const { typical, tolerances } = this;
     absoluteTolerances(typical, [], relativeTolerance, tolerances);
-    solver.equations.roundingFloor = -OVERSHOOT_IN_TOLERANCES * relativeTolerance * Math.max(...typical);
+    solver.equations.zeroThreshold = -OVERSHOOT_IN_TOLERANCES * relativeTolerance * Math.max(...typical);
     let result = failed;
-    for (let retry = 0; retry < MOST_RETRIES && CURABLE.has(result.outcome); retry++) {
+    for (let retry = 0; retry < MAX_RETRIES && RETRIED_OUTCOMES.has(result.outcome); retry++) {
       const { component, state, outcome } = result;
-      const noise = outcome === 'chattering' ? ROUNDING_NOISE * Math.max(...state.map(Math.abs)) : 0;
-      if (retry > 0 && noise <= 2 * tolerances[component]) break;
-      tolerances[component] = Math.max(tolerances[component], noise);
+      const roundingError = outcome === 'chattering' ? ROUNDING_ERROR * Math.max(...state.map(Math.abs)) : 0;
+      if (retry > 0 && roundingError <= 2 * tolerances[component]) break;
+      tolerances[component] = Math.max(tolerances[component], roundingError);
       result = solver.integrator.run(settings);
     }
     return result;
@@ -160,7 +166,7 @@ export class Runner {
     if (extraInitial) initial.set(extraInitial, this.size - extraInitial.length);
     this.exact.equations.derivative(start, initial, slope);
     typicalSizes(initial, slope, end - start, scenario.initial.length, typical);
-    absoluteTolerances(typical, this.depths, relativeTolerance, tolerances);
+    absoluteTolerances(typical, this.cutoffs, relativeTolerance, tolerances);
     return {
       start,
       end,
@@ -168,7 +174,7 @@ export class Runner {
       breakpoints: this.isForced ? breakpointsOf(scenario, this.switches, end, options.controls) : undefined,
       relativeTolerance,
       absoluteTolerance: tolerances,
-      maxStepSize: this.isForced ? (end - start) / FEWEST_FORCED_STEPS : Infinity,
+      maxStepSize: this.isForced ? (end - start) / MIN_FORCED_STEPS : Infinity,
       maxSteps,
       keep,
       sample,

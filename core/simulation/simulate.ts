@@ -2,18 +2,18 @@ import { dynamicsProblems as problems } from '../diagnostics/catalogue/dynamics'
 import { toDiagnostics, type Diagnostic } from '../diagnostics/diagnostic';
 import type { Model } from '../model/model';
 import { createScenario, type Scenario, type ScenarioOptions } from '../model/scenario';
-import { COEFFICIENTS } from '../numerics/interpolant';
+import { COEFFICIENTS } from '../numerics/dense-output';
 import { evenTimes } from './plot-times';
 import type { SimulationResult, Trajectory } from './result';
 import { failureOf, runnerOf } from './runner';
 import { trajectoryOf, type StatePath } from './trajectory';
 
 /** The most numbers that a kept solution may hold, which is 240 MB. */
-const MOST_KEPT_NUMBERS = 3e7;
+const MAX_KEPT_NUMBERS = 3e7;
 /** A run with more steps than can be kept is sampled evenly instead. */
 const SAMPLED_INTERVALS = 2500;
-/** A dip below zero by less than this share of a compartment's largest value is the solver's noise. */
-const NEGATIVE_NOISE = 1e-7;
+/** A negative value within this fraction of a compartment's largest value is integration error. */
+const NEGATIVE_TOLERANCE = 1e-7;
 
 /** Runs the model from its start to its end, with each control at its baseline or as the strategy fixes it. */
 export function simulate(model: Model, options: ScenarioOptions = {}): SimulationResult {
@@ -27,7 +27,7 @@ export function simulateScenario(scenario: Scenario): SimulationResult {
 
 function solve(scenario: Scenario): Trajectory {
   const runner = runnerOf(scenario.system);
-  const maxSteps = Math.floor(MOST_KEPT_NUMBERS / (COEFFICIENTS * Math.max(runner.size, 10)));
+  const maxSteps = Math.floor(MAX_KEPT_NUMBERS / (COEFFICIENTS * Math.max(runner.size, 10)));
   const result = runner.attempt(scenario, { keep: true, maxSteps });
   if (result.outcome === 'too-many-steps') return trajectoryOf(scenario, sampledPath(scenario));
   if (result.outcome !== 'done' || !result.solution) throw failureOf(scenario, result);
@@ -46,15 +46,15 @@ function sampledPath(scenario: Scenario): StatePath {
   return { times, at, isSampled: true };
 }
 
-/** A warning for each compartment that the equations drive below zero. One that starts there has its own. */
+/** Warns of each compartment that the equations take below zero. A negative initial value has another warning. */
 export function negativeCompartments(model: Model, { time, compartments }: Trajectory): Diagnostic[] {
   const findings = model.compartments.flatMap(({ name, range, equation }) => {
     const values = compartments[name];
-    const noise = NEGATIVE_NOISE * values.reduce((largest, value) => Math.max(largest, Math.abs(value)), 0);
-    const first = values.findIndex((value) => value < -noise);
+    const tolerance = NEGATIVE_TOLERANCE * values.reduce((largest, value) => Math.max(largest, Math.abs(value)), 0);
+    const first = values.findIndex((value) => value < -tolerance);
     if (first < 1 || values[0] < 0) return [];
-    const share = Math.max(0, values[first - 1]) / (values[first - 1] - values[first]);
-    const crossing = time[first - 1] + share * (time[first] - time[first - 1]);
+    const fraction = Math.max(0, values[first - 1]) / (values[first - 1] - values[first]);
+    const crossing = time[first - 1] + fraction * (time[first] - time[first - 1]);
     const lowest = values.reduce((least, value) => Math.min(least, value));
     return [{ range: equation?.range ?? range, problem: problems.goesNegative(name, crossing, lowest) }];
   });

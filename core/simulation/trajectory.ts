@@ -4,8 +4,8 @@ import { symbol } from '../expression/expression';
 import { bindKernel, compileKernel } from '../kernel/kernel';
 import type { Scenario } from '../model/scenario';
 import type { System } from '../model/system';
+import { UNDERFLOW } from './absolute-tolerances';
 import type { ControlSignal } from './equations';
-import { UNDERFLOW } from './error-floors';
 import { plotTimes } from './plot-times';
 import type { Series, Trajectory } from './result';
 import { breakpointsOf } from './runner';
@@ -14,7 +14,7 @@ import { breakpointsOf } from './runner';
 export interface StatePath {
   /** From the start to the end, closer together where the state changes fast. */
   readonly times: readonly number[];
-  /** Known at `times` only, which then are the trajectory's. */
+  /** True if the state is known only at `times`. They are then the times of the trajectory. */
   readonly isSampled?: boolean;
   at(t: number): Float64Array;
 }

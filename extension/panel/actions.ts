@@ -2,13 +2,19 @@ import * as vscode from 'vscode';
 import type { ModelAction } from '../../core/protocol/from-page';
 import type { Session } from '../models/session';
 import { overlayFile } from './overlay';
-import type { Panel } from './panel';
 import { revealSource } from './reveal-source';
 import { saveFigure } from './save-figure';
 import { writeValues } from './write-values';
 
+/** What an action needs of the panel that sent it. */
+interface Sender {
+  readonly tab: string;
+  readonly spareColumn: vscode.ViewColumn;
+  update(): void;
+}
+
 /** Does what the page asked of its model. Returns a promise where that takes a while. */
-export function perform(action: ModelAction, session: Session, panel: Panel): Promise<void> | undefined {
+export function perform(action: ModelAction, session: Session, panel: Sender): Promise<void> | undefined {
   const { model, exploration } = session;
   const update = () => panel.update();
   switch (action.type) {

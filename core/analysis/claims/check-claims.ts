@@ -1,3 +1,8 @@
+/**
+ * Checks the author's `claims` against the model. A number must agree to its written digits. A formula must agree at
+ * many sampled points, since agreement at the file's values alone could be chance. threshold-claims.ts checks R0, its
+ * indices and the disease-free state; optimality-claims.ts checks the adjoint equations and the control laws.
+ */
 import { claimProblems as problems, subjects } from '../../diagnostics/catalogue/claims';
 import { toDiagnostics, type Diagnostic } from '../../diagnostics/diagnostic';
 import { EpisweepError } from '../../diagnostics/errors';

@@ -1,4 +1,7 @@
-/** Whether an expression is zero at every point, told from rounding by the size of what cancels in it. */
+/**
+ * Tests an identity at random points. Two values count as equal if they differ by less than their rounding error, which
+ * a running error analysis estimates from the size of the terms that cancel.
+ */
 import { evaluateAll, type Valuation } from '../../expression/evaluate';
 import type { Expr } from '../../expression/expression';
 import { postOrder } from '../../expression/traverse';
@@ -12,8 +15,8 @@ const POINTS_OF_EACH_KIND = 24;
 const TOLERANCE = 1e-11;
 
 /**
- * Points of the model's own size reach its thresholds and caps. Points where everything is near 1 give every term
- * the same weight, so that a rate of 1e-12 cannot hide.
+ * Points near the model's own values exercise its thresholds and caps. Points where every value is near 1 give all
+ * terms the same size, so that a term with a rate of 1e-12 is noticed.
  */
 export function samplePoints(scenario: Scenario): Valuation[] {
   const sampler = new Sampler(scenario);
@@ -26,27 +29,27 @@ export function samplePoints(scenario: Scenario): Valuation[] {
   }).flat();
 }
 
-export interface Estimate {
+export interface ValueWithScale {
   value: number;
   /** What the value would be if nothing cancelled. Its rounding error is a few epsilons of this. */
   scale: number;
 }
 
-export function estimator(expr: Expr): (point: Valuation) => Estimate {
+export function evaluatorOf(expr: Expr): (point: Valuation) => ValueWithScale {
   const nodes = postOrder([expr]);
-  const places = new Map(nodes.map((node, place) => [node, place]));
+  const indices = new Map(nodes.map((node, index) => [node, index]));
   return (point) => {
     const values = evaluateAll(nodes, point);
-    const estimates: Estimate[] = [];
-    for (const [place, node] of nodes.entries()) {
-      const args = node.args.map((arg) => estimates[places.get(arg) ?? 0]);
-      estimates.push({ value: values[place], scale: scaleOf(node, values[place], args) });
+    const results: ValueWithScale[] = [];
+    for (const [index, node] of nodes.entries()) {
+      const args = node.args.map((arg) => results[indices.get(arg) ?? 0]);
+      results.push({ value: values[index], scale: scaleOf(node, values[index], args) });
     }
-    return estimates[nodes.length - 1];
+    return results[nodes.length - 1];
   };
 }
 
-function scaleOf({ kind }: Expr, value: number, [a, b, c]: Estimate[]): number {
+function scaleOf({ kind }: Expr, value: number, [a, b, c]: ValueWithScale[]): number {
   switch (kind) {
     case '+':
     case '-':
@@ -69,5 +72,5 @@ function scaleOf({ kind }: Expr, value: number, [a, b, c]: Estimate[]): number {
   }
 }
 
-export const areEqual = (a: Estimate, b: Estimate): boolean =>
+export const areEqual = (a: ValueWithScale, b: ValueWithScale): boolean =>
   Number.isFinite(a.value) && Math.abs(a.value - b.value) <= TOLERANCE * (a.scale + b.scale);

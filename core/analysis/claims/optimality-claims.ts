@@ -13,12 +13,12 @@ import { Hamiltonian } from '../derivation/hamiltonian';
 import { splitPartialName } from '../derivation/partials';
 import { hamiltonianOf, poseProblem } from '../derivation/problem';
 import { differenceOf } from './difference';
-import { areEqual, estimator, samplePoints, type Estimate } from './identity';
+import { areEqual, evaluatorOf, samplePoints, type ValueWithScale } from './identity';
 import { FEWEST_AGREEMENTS, type Objection } from './verdict';
 
 /** Expressions with more names than these are left out of a message, or of a correction. */
 const LONGEST = { shown: 120, offered: 5000 };
-const EXACT_ZERO: Estimate = { value: 0, scale: 0 };
+const EXACT_ZERO: ValueWithScale = { value: 0, scale: 0 };
 
 type Outcome = 'agrees' | 'differs' | 'undefined';
 
@@ -63,7 +63,7 @@ export class OptimalityClaims {
   }
 
   private compare(claimed: Expr, right: Expr): Outcome[] {
-    const [have, want] = [estimator(claimed), estimator(right)];
+    const [have, want] = [evaluatorOf(claimed), evaluatorOf(right)];
     return this.points.map((point) => {
       const wanted = want(point);
       if (!Number.isFinite(wanted.scale)) return 'undefined';
@@ -73,7 +73,7 @@ export class OptimalityClaims {
 
   /** Whether ∂H/∂u vanishes at the claimed u. Where the law has no value, H has no such point. */
   private stationarity(claimed: Expr, control: string): Outcome[] {
-    const [law, slope] = [estimator(claimed), estimator(derivative(this.plain, control))];
+    const [law, slope] = [evaluatorOf(claimed), evaluatorOf(derivative(this.plain, control))];
     return this.points.map((point) => {
       const { value } = law(point);
       const residual = slope((name) => (name === control ? value : point(name)));

@@ -1,10 +1,10 @@
 import type { Problem } from '../../diagnostics/diagnostic';
 
-/** Why a claim does not hold, and what could stand in its place. */
+/** Why a claim does not hold, and the correction, if there is one. */
 export interface Objection {
   problem: Problem;
   correction?: { kind: 'number' | 'expression'; text: string };
 }
 
-/** A formula is believed once it has agreed at this many points, and differed at none. */
+/** A formula holds if it agrees at this many points or more, and differs at none. */
 export const FEWEST_AGREEMENTS = 4;

@@ -18,9 +18,9 @@ import type { System } from '../../model/system';
 import type { Input } from '../../model/values';
 import { followersOf, isImpossible, variationOf, type Variation } from '../../model/vary';
 import { Integrator } from '../../numerics/integrate';
+import { absoluteTolerances, cutoffsOf, typicalSizes } from '../../simulation/absolute-tolerances';
 import { CompiledEquations, hasMovingJump } from '../../simulation/equations';
-import { absoluteTolerances, depthsOf, typicalSizes } from '../../simulation/error-floors';
-import { breakpointsOf, FEWEST_FORCED_STEPS } from '../../simulation/runner';
+import { breakpointsOf, MIN_FORCED_STEPS } from '../../simulation/runner';
 import { observedSystemOf, type ObservedSystem, type Readout } from './observation-model';
 import type { Unknown } from './unknowns';
 
@@ -158,7 +158,7 @@ class SensitivitySolver {
     this.initialKernel = compileKernel([...initial, ...copies.flatMap((copy) => copy.initial)], system);
     this.switches = system.switchesOf(derivatives);
     this.isForced = symbolsOf(derivatives).has(TIME_NAME);
-    this.depths = depthsOf(system.model);
+    this.depths = cutoffsOf(system.model);
   }
 
   /** The measurements, then their derivatives by each parameter. `scales` holds a typical change of each parameter. */
@@ -176,7 +176,7 @@ class SensitivitySolver {
       relativeTolerance: accuracy.relativeTolerance,
       absoluteTolerance: this.absoluteTolerancesOf(scenario, initial, end, scales, accuracy.relativeTolerance),
       breakpoints: this.isForced ? breakpointsOf(scenario, this.switches, end) : undefined,
-      maxStepSize: this.isForced ? (end - start) / FEWEST_FORCED_STEPS : Infinity,
+      maxStepSize: this.isForced ? (end - start) / MIN_FORCED_STEPS : Infinity,
       maxSteps: accuracy.maxSteps,
       sample: { times, out },
     });

@@ -34,7 +34,7 @@ export interface FitProblem {
 
 const ROUGH_TOLERANCE = 1e-6;
 const FINE_TOLERANCE = 1e-9;
-/** A trial is abandoned after this many times the integration steps of the first guess: it is far from a good fit. */
+/** A trial is abandoned after this many times the integration steps of the initial guess: it is far from a good fit. */
 const STEP_LIMIT = { factor: 20, least: 5000 };
 
 export function fitSettingsOf(model: Model): FitSettings {

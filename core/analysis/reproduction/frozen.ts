@@ -4,9 +4,8 @@ import type { Valuation } from '../../expression/evaluate';
 import { symbol, TIME_NAME, type Expr } from '../../expression/expression';
 import { substitute } from '../../expression/traverse';
 import type { Layout } from '../../kernel/kernel';
-import { formulasInForce } from '../../model/formulas-in-force';
 import type { Model } from '../../model/model';
-import type { Scenario } from '../../model/scenario';
+import { formulasInForce, type Scenario } from '../../model/scenario';
 import type { System } from '../../model/system';
 import { evaluateInputs, type Input } from '../../model/values';
 

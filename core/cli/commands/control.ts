@@ -29,7 +29,7 @@ export const optimizeCommand: Command = {
 
 export const compareCommand: Command = {
   name: 'compare',
-  summary: 'solve every strategy and weigh its cost against what it averts',
+  summary: 'solve every strategy, and compare their costs and effects',
   run({ model, options, host }) {
     const result = compare(model, {
       ...options,

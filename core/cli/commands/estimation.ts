@@ -11,7 +11,7 @@ import { parseNumber, parseWholeNumber } from '../arguments';
 import { reported, type Command } from '../command';
 
 /** Each takes its own memory. */
-const MOST_THREADS = 128;
+const MAX_THREADS = 128;
 
 const seedOption = () =>
   new Option('--seed <number>', 'the seed of the random choices (default 1)').argParser(parseWholeNumber);
@@ -54,7 +54,7 @@ export const uncertaintyCommand: Command = {
     // The worker's script is built beside the command line's.
     const pool = createWorkerPool(
       path.join(__dirname, 'ensemble-worker.js'),
-      threads && Math.min(threads, MOST_THREADS),
+      threads && Math.min(threads, MAX_THREADS),
     );
     try {
       const result = await uncertaintyOn({ ...host, pool: pool.size > 1 ? pool : undefined }, model, {

@@ -2,7 +2,7 @@
  * Projected descent on the merit function, within the controls' bounds. Each step takes a direction (quasi-Newton here,
  * or Newton in newton.ts) and backtracks along it until Armijo's condition holds, so the merit never increases.
  */
-import { SecantMemory } from '../../numerics/secant-memory';
+import { Lbfgs } from '../../numerics/lbfgs';
 import { zeros } from '../../numerics/zeros';
 import type { Merit } from './merit';
 import { measureOptimality, type Optimality } from './optimality';
@@ -190,7 +190,7 @@ class QuasiNewtonDirections implements Directions {
   private readonly direction: Float64Array;
   private readonly isFree: Uint8Array;
   private readonly freeIndices: Int32Array;
-  private readonly memory = new SecantMemory(MEMORY);
+  private readonly memory = new Lbfgs(MEMORY);
 
   constructor(size: number) {
     this.direction = zeros(size);
@@ -220,17 +220,17 @@ class QuasiNewtonDirections implements Directions {
   }
 
   update({ controls, gradient, preconditioner }: Descent, next: Float64Array, nextGradient: Float64Array): void {
-    const { step, change } = this.memory.remember(controls, next, gradient, nextGradient);
+    const { step, change } = this.memory.update(controls, next, gradient, nextGradient);
     preconditioner.updateShifts(step, change);
   }
 
   fallBack(): boolean {
     const canFallBack = !this.memory.isEmpty;
-    this.memory.forget();
+    this.memory.reset();
     return canFallBack;
   }
 
   reset(): void {
-    this.memory.forget();
+    this.memory.reset();
   }
 }

@@ -7,7 +7,7 @@
  *
  * For a path constraint, ψ is integrated over time by the trapezoidal rule on the mesh's checks.
  */
-import type { Hinge } from '../../numerics/chain-program';
+import type { Hinge } from '../../numerics/interior-point';
 import { zeros } from '../../numerics/zeros';
 import type { ControlProblem } from '../problem/problem';
 import type { CheckTerms } from '../shooting/discrete-trajectory';
@@ -164,7 +164,7 @@ export class Merit implements CheckTerms {
   }
 
   /** The penalty terms of an interval, each with the `terms` that give the gradient of its excess. */
-  hingesOf(interval: number): (Pick<Hinge, 'offset' | 'weight' | 'share'> & { terms: CheckTerms })[] {
+  hingesOf(interval: number): (Pick<Hinge, 'offset' | 'weight' | 'barrierWeight'> & { terms: CheckTerms })[] {
     const { path, end, span } = this.problem;
     const { checks, checksPerInterval, checkWeights } = this.mesh;
     const last = (interval + 1) * checksPerInterval;
@@ -176,7 +176,7 @@ export class Merit implements CheckTerms {
         hinges.push({
           offset,
           weight: rho * duration,
-          share: duration / span,
+          barrierWeight: duration / span,
           terms: this.termsOfOne(path, i, check),
         });
       }
@@ -184,7 +184,7 @@ export class Merit implements CheckTerms {
     for (let i = 1; last === checks.length - 1 && i < end.count; i++) {
       const weight = this.endRho(i - 1);
       const offset = this.atEnd[i] + this.endMultipliers[i - 1] / weight;
-      hinges.push({ offset, weight, share: 1, terms: this.termsOfOne(end, i, last) });
+      hinges.push({ offset, weight, barrierWeight: 1, terms: this.termsOfOne(end, i, last) });
     }
     return hinges;
   }

@@ -1,10 +1,10 @@
 /**
  * Newton's method with Levenberg-Marquardt damping. Its quadratic subproblem includes the bounds and the constraints,
- * and is solved by an interior-point method (numerics/chain-program.ts). A direction costs O(states³), but singular
+ * and is solved by an interior-point method (numerics/interior-point.ts). A direction costs O(states³), but singular
  * arcs and path constraints do not slow the convergence, as they do that of quasi-Newton steps.
  */
-import { solveChainProgram, type ChainProgram, type Hinge } from '../../numerics/chain-program';
 import { condensed } from '../../numerics/condense';
+import { solveByInteriorPoint, type Hinge, type StagewiseProgram } from '../../numerics/interior-point';
 import { RiccatiChain } from '../../numerics/riccati';
 import { zeros } from '../../numerics/zeros';
 import type { CheckTerms, DiscreteTrajectory } from '../shooting/discrete-trajectory';
@@ -35,17 +35,21 @@ export class NewtonDirections implements Directions {
   choose({ merit, controls, gradient, optimality }: Descent): Float64Array {
     const { mesh, problem } = merit;
     const scale = this.scaleOf(merit.objective);
-    const shares = controls.map((_, i) => mesh.weights[Math.floor(i / mesh.controls)] / (problem.span * mesh.controls));
+    const barrierWeights = controls.map(
+      (_, i) => mesh.weights[Math.floor(i / mesh.controls)] / (problem.span * mesh.controls),
+    );
     const lower = mesh.lower.map((bound, i) => bound - controls[i]);
     const upper = mesh.upper.map((bound, i) => bound - controls[i]);
     const { model, work } = cheapestForm(quadraticModelOf(merit, controls));
-    const program: Omit<ChainProgram, 'damping' | 'inset'> = { ...model, gradient, lower, upper, shares };
+    const program: Omit<StagewiseProgram, 'damping' | 'inset'> = { ...model, gradient, lower, upper, barrierWeights };
     const last = LAST_BARRIER * scale;
     const first = Math.max(1e3 * last, Math.min(optimality.gap, FIRST_BARRIER * this.lastDecrease));
     this.work = work + 2 * (problem.states + 2 * problem.controls) * merit.shooting.work;
     for (;;) {
-      const damping = shares.map((weight, i) => (this.damping * scale * weight) / ((upper[i] - lower[i]) ** 2 || 1));
-      const { inputs, cost, solves } = solveChainProgram({ ...program, damping, inset: this.inset }, first, last);
+      const damping = barrierWeights.map(
+        (weight, i) => (this.damping * scale * weight) / ((upper[i] - lower[i]) ** 2 || 1),
+      );
+      const { inputs, cost, solves } = solveByInteriorPoint({ ...program, damping, inset: this.inset }, first, last);
       this.work += solves * workOfSolve(model.chain.stages, model.chain.width, model.hinges.length);
       const slope = inputs.reduce((total, move, i) => total + move * gradient[i], 0);
       const isNegligible = Math.abs(cost) <= 100 * last;
@@ -59,7 +63,10 @@ export class NewtonDirections implements Directions {
       }
       // The model is not convex, and its minimum lies in an ascent direction. Start nearer to the current controls, and
       // raise the damping at once to the level that cancels that minimum.
-      const length = inputs.reduce((total, move, i) => total + shares[i] * (move / (upper[i] - lower[i]) || 0) ** 2, 0);
+      const length = inputs.reduce(
+        (total, move, i) => total + barrierWeights[i] * (move / (upper[i] - lower[i]) || 0) ** 2,
+        0,
+      );
       const sufficientDamping = Math.min((-2 * cost) / (scale * length), DAMPING.max);
       if (this.inset === INSET.cautious && sufficientDamping > this.damping) this.damping = sufficientDamping;
       this.inset = INSET.cautious;

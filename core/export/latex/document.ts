@@ -1,15 +1,17 @@
 /** A report as one file for pdflatex, using only packages of a basic TeX Live and TikZ. */
-import type { Block, ChartBlock, Equation, Paragraph, Section } from '../../report/block';
-import { answerOf } from '../../report/wording';
+import { latexNumber } from '../../expression/print-latex';
+import type { Block, Cell, ChartBlock, Equation, Paragraph, Section, TableBlock } from '../../report/block';
+import { headlineText, isNumeric } from '../../report/wording';
+import { formatNumber } from '../../text/format-number';
 import { FIGURE_WIDTH } from '../figures';
+import { writtenNumberLatex } from '../prose';
 import { afterSubject, type Report } from '../report';
-import { latexTable } from './table';
 import { escapeLatex as escape, fallbacksFor, withSymbolCommands } from './text';
 import { tikzKeyLine, tikzPicture, type VegaReaders } from './tikz';
 
 const HEADINGS = ['section', 'subsection', 'subsubsection', 'paragraph'];
 /** A taller display must be free to break across pages, and is then not scaled. */
-const MOST_LINES_IN_A_BOX = 24;
+const MAX_LINES_IN_A_BOX = 24;
 
 const preamble = (fallbacks: readonly string[]): string => String.raw`\documentclass[11pt]{article}
 \usepackage[a4paper, margin=25mm]{geometry}
@@ -84,7 +86,7 @@ class Body {
   private block(block: Block, level: number): string {
     switch (block.kind) {
       case 'headline':
-        return `\\textbf{\\boldmath ${this.prose(answerOf(block))}.} ${this.prose(block.meaning)}`;
+        return `\\textbf{\\boldmath ${this.prose(headlineText(block))}.} ${this.prose(block.meaning)}`;
       case 'paragraph':
         return this.paragraph(block);
       case 'equation':
@@ -121,6 +123,52 @@ class Body {
 
 function display({ latex }: Equation): string {
   const rows = /^\\begin\{aligned\}([^]*)\\end\{aligned\}$/.exec(latex)?.[1];
-  const isTall = rows !== undefined && !rows.includes('{aligned}') && rows.split('\\\\').length > MOST_LINES_IN_A_BOX;
+  const isTall = rows !== undefined && !rows.includes('{aligned}') && rows.split('\\\\').length > MAX_LINES_IN_A_BOX;
   return isTall ? `\\begin{align*}${rows}\\end{align*}` : `\\[\\fit{$\\displaystyle\n${latex}$}\\]`;
+}
+
+/** A column with longer text than this wraps, at about this many characters. */
+const WRAPPED = { characters: 42, width: '7cm' };
+/** A table is scaled to the page's width as a whole, so a long one is cut into parts that each fit a page. */
+const MAX_LINES = 36;
+/** Makes a row tall enough for a fraction. */
+const STRUT = '\\rule[-6pt]{0pt}{18pt}';
+
+type ProseToLatex = (text: string) => string;
+
+function cellLatex(cell: Cell, prose: ProseToLatex): string {
+  if (cell === null || typeof cell === 'string') return prose(cell ?? '');
+  if (typeof cell !== 'number') return `$${cell.latex}$${cell.latex.includes('\\frac') ? STRUT : ''}`;
+  return `$${Number.isFinite(cell) ? writtenNumberLatex(formatNumber(cell)) : latexNumber(cell)}$`;
+}
+
+const linesIn = (cell: Cell): number => (typeof cell === 'string' ? Math.ceil(cell.length / WRAPPED.characters) : 1);
+
+function latexTable(table: TableBlock, prose: ProseToLatex): string {
+  const { caption, columns, rows } = table;
+  const layout = columns.map((_, column) => {
+    if (rows.some((row) => linesIn(row[column]) > 1)) return `>{\\raggedright\\arraybackslash}p{${WRAPPED.width}}`;
+    return isNumeric(table, column) ? 'r' : 'l';
+  });
+  const line = (cells: readonly Cell[]) => `${cells.map((cell) => cellLatex(cell, prose)).join(' & ')} \\\\`;
+  const parts = partsOf(rows).map((part, index) => {
+    const body = ['\\toprule', line(columns), '\\midrule', ...part.map(line), '\\bottomrule'].join('\n');
+    const title = index === 0 ? prose(caption) : `${prose(caption)} (continued)`;
+    return `\\exhibit{\\linewidth}{${title}}{\\small\\begin{tabular}{${layout.join('')}}\n${body}\n\\end{tabular}}`;
+  });
+  return parts.join('\n\n');
+}
+
+function partsOf(rows: readonly Cell[][]): Cell[][][] {
+  const parts: Cell[][][] = [[]];
+  let lines = 0;
+  for (const row of rows) {
+    if (lines >= MAX_LINES) {
+      parts.push([]);
+      lines = 0;
+    }
+    parts[parts.length - 1].push(row);
+    lines += Math.max(1, ...row.map(linesIn));
+  }
+  return parts;
 }

@@ -1,7 +1,6 @@
 import { formatNumber } from '../../text/format-number';
 import type { ChartBlock } from '../block';
-import { NUMBER_AXIS } from './axes';
-import { LABELLED_ROWS, OWN_COLOUR, quantity } from './channels';
+import { LABELLED_ROWS, NUMBER_AXIS, OWN_COLOUR, quantity } from './axes';
 import { colourAt } from './palette';
 
 export interface Bar {

@@ -3,11 +3,11 @@ import type { ChartBlock } from '../block';
 import { NUMBER_AXIS } from './axes';
 import { colourAt } from './palette';
 
-const MOST_POINTS = 200;
+const MAX_POINTS = 200;
 
 /** J, and the residual on a logarithmic scale, against the iteration. */
 export function convergenceCharts(history: readonly Iteration[]): ChartBlock[] {
-  const stride = Math.ceil(history.length / MOST_POINTS);
+  const stride = Math.ceil(history.length / MAX_POINTS);
   const kept = history.filter((_, k) => k % stride === 0 || k === history.length - 1);
   const chart = (field: 'objective' | 'residual', caption: string, isLogarithmic: boolean): ChartBlock => ({
     kind: 'chart',

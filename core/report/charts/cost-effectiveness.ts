@@ -1,8 +1,7 @@
 import { formatNumber } from '../../text/format-number';
 import { shortened } from '../../text/shorten';
 import type { ChartBlock, Row } from '../block';
-import { NUMBER_AXIS } from './axes';
-import { LABELLED_ROWS, OWN_COLOUR } from './channels';
+import { LABELLED_ROWS, NUMBER_AXIS, OWN_COLOUR } from './axes';
 import { GREY } from './palette';
 
 export interface PlanePoint {
@@ -20,7 +19,7 @@ export interface PlanePoint {
 const HEIGHT = 250;
 /** Pixels left free around the outermost points, for their labels. */
 const MARGIN = 18;
-/** The room that a label takes, as shares of a narrow plot's width and of its height. */
+/** The room that a label takes, as fractions of a narrow plot's width and of its height. */
 const CHARACTER_WIDTH = 0.019;
 const LINE_HEIGHT = 0.06;
 const LONGEST_LABEL = 24;
@@ -66,7 +65,7 @@ export function costPlaneChart(id: string, caption: string, points: readonly Pla
   };
 }
 
-/** Where a label lies, in shares of the plot. */
+/** Where a label lies, in fractions of the plot. */
 interface Box {
   left: number;
   right: number;
@@ -77,8 +76,8 @@ const overlap = (a: Box, b: Box): boolean => a.left < b.right && b.left < a.righ
 
 /** Each label goes above or below its point, or is left to the tooltip where both places are taken. */
 function rowsOf(points: readonly PlanePoint[]): Row[] {
-  const across = shareIn(points.map(({ averted }) => averted));
-  const up = shareIn(points.map(({ cost }) => cost));
+  const across = fractionIn(points.map(({ averted }) => averted));
+  const up = fractionIn(points.map(({ cost }) => cost));
   const taken: Box[] = [];
   const frontierFirst = points.toSorted((a, b) => Number(b.onFrontier) - Number(a.onFrontier));
   return frontierFirst.map(({ label, averted, cost, colour, note, onFrontier, isNamed }) => {
@@ -99,7 +98,7 @@ function rowsOf(points: readonly PlanePoint[]): Row[] {
   });
 }
 
-function shareIn(values: readonly number[]): (value: number) => number {
+function fractionIn(values: readonly number[]): (value: number) => number {
   const [low, high] = [Math.min(0, ...values), Math.max(0, ...values)];
   return (value) => (high > low ? (value - low) / (high - low) : 0.5);
 }
@@ -114,7 +113,7 @@ export interface WillingnessBand {
 
 const BAND_HEIGHT = 22;
 /** The logarithmic axis reaches this factor beyond the first and the last switch. */
-const AXIS_REACH = 10;
+const AXIS_MARGIN = 10;
 
 /** A bar for each option over the willingness to pay at which it is best. It needs two bands or more. */
 export function willingnessChart(id: string, caption: string, bands: readonly WillingnessBand[]): ChartBlock {
@@ -122,8 +121,8 @@ export function willingnessChart(id: string, caption: string, bands: readonly Wi
     label,
     colour,
     order,
-    left: order === 0 ? bands[1].from / AXIS_REACH : from,
-    right: to ?? from * AXIS_REACH,
+    left: order === 0 ? bands[1].from / AXIS_MARGIN : from,
+    right: to ?? from * AXIS_MARGIN,
     range: to === null ? `above ${formatNumber(from)}` : `${formatNumber(from)} to ${formatNumber(to)}`,
   }));
   return {

@@ -5,7 +5,7 @@ import type { Range } from '../../text/range';
 import type { ChartBlock, Row, SeriesStyle } from '../block';
 import type { Arrow } from '../diagram/arrows';
 import { LABEL_SIZE, LINE_HEIGHT, NAME_SIZE, type DiagramLayout, type PlacedArrow } from '../diagram/layout';
-import { OWN_COLOUR, quantity } from './channels';
+import { OWN_COLOUR, quantity } from './axes';
 import { colourAt, GREY, RED } from './palette';
 
 const INFECTION = { label: 'new infections', colour: RED, width: 2 };

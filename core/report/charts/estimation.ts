@@ -1,7 +1,6 @@
-/** Charts of uncertain things. Their specs hold no results, so they stay the same when only the numbers change. */
+/** Charts of fits and of uncertainty. Their specs hold no results, so they stay the same when only the numbers change. */
 import type { ChartBlock } from '../block';
-import { NUMBER_AXIS } from './axes';
-import { quantity } from './channels';
+import { NUMBER_AXIS, quantity } from './axes';
 import { BASELINE_DASH, colourAt, GREY } from './palette';
 
 interface Titles {
@@ -25,7 +24,7 @@ export interface BandOptions extends Titles {
 }
 
 /** More points than this only overprint each other. */
-const MOST_POINTS = 2000;
+const MAX_POINTS = 2000;
 
 const across = (field: string, title: string) => ({
   ...quantity(field),
@@ -46,7 +45,7 @@ export function bandChart(options: BandOptions): ChartBlock {
   const { id, caption, xTitle, yTitle, colour = colourAt(0), height = 200 } = options;
   const { line, bands = [], points, levels = [] } = options;
   const [x, y] = [across('x', xTitle), upward('y', yTitle)];
-  const stride = Math.ceil((points?.x.length ?? 0) / MOST_POINTS);
+  const stride = Math.ceil((points?.x.length ?? 0) / MAX_POINTS);
   const tooltip = [tip('x', xTitle), tip('y', yTitle ?? 'value')];
   return {
     kind: 'chart',

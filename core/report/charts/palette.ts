@@ -1,4 +1,4 @@
-/** Okabe and Ito's colours less yellow and black, then Paul Tol's: all tell apart under colour blindness and on light or dark. */
+/** Okabe and Ito's colours without yellow and black, then Paul Tol's. All suit colour-blind readers and both themes. */
 const COLOURS = [
   '#0072b2',
   '#e69f00',

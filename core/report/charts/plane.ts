@@ -42,7 +42,7 @@ interface PlaneOptions {
   logX?: boolean;
 }
 
-/** Points closer than this share of the plot to the last one drawn are left out. */
+/** Points closer than this fraction of the plot to the last one drawn are left out. */
 const RESOLUTION = 2e-3;
 
 /** Curves that may turn back on themselves, with marked points. */

@@ -7,8 +7,8 @@ import { colourAt } from './palette';
 /** Pale at R0 = 1 in any theme, so that the dark contour shows on it. */
 const COLOURS = [colourAt(0), '#f4f1ea', colourAt(2)];
 const INK = '#1a1a1a';
-/** The colours end at this share of the cells, so that one corner where R0 soars does not wash out the rest. */
-const COLOURED_SHARE = 0.9;
+/** The colour scale ends at this quantile of R0, so that one corner with a huge R0 does not take all of it. */
+const COLOUR_QUANTILE = 0.9;
 
 /** From halfway to the point before to halfway to the next. */
 const edgesOf = ({ values }: MapAxis, k: number): number[] =>
@@ -25,7 +25,7 @@ export function r0MapChart({ r0, x, y, values, contour }: R0MapResult): ChartBlo
     }),
   );
   const sorted = cells.map((cell) => cell.r0).sort((a, b) => a - b);
-  const highest = Number(Math.max(2, sorted.at(Math.floor(COLOURED_SHARE * sorted.length)) ?? 0).toPrecision(1));
+  const highest = Number(Math.max(2, sorted.at(Math.floor(COLOUR_QUANTILE * sorted.length)) ?? 0).toPrecision(1));
   const isShown = ({ value, values: all }: MapAxis) => value >= all[0] && value <= all[all.length - 1];
   const position = (field: 'x' | 'y', { name, values: all }: MapAxis) => ({
     field,

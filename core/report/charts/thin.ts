@@ -1,3 +1,5 @@
+/** Reduces a curve to the points that a plot needs, by the method of Douglas and Peucker (1973). */
+
 /** A curve through points whose `x` never falls. */
 export interface Curve {
   x: ArrayLike<number>;
@@ -11,13 +13,13 @@ export interface Point {
 
 /** Every thinned curve has a point at these equal steps, so that a tooltip can read them all at one time. */
 const EQUAL_STEPS = 80;
-/** Of the curve's height: under half a pixel in a tall plot. */
+/** Relative to the curve's height: under half a pixel in a tall plot. */
 const LINEAR_TOLERANCE = 1e-3;
-/** Of each value, so that the curve also holds on a logarithmic axis, down to `SMALLEST_SHARE` of its height. */
+/** Relative to each value, so that the curve is also right on a logarithmic axis, down to `MIN_HEIGHT_FRACTION`. */
 const RELATIVE_TOLERANCE = 0.05;
-const SMALLEST_SHARE = 1e-9;
+const MIN_HEIGHT_FRACTION = 1e-9;
 /** Bounds the points of a curve that is all noise: 2^depth for each equal step. */
-const DEEPEST_SPLIT = 5;
+const MAX_DEPTH = 5;
 
 /** The curve at equal steps, plus those of its own points that the eye would miss: peaks, pulses and jumps. */
 export function thinCurve(curve: Curve, steps = EQUAL_STEPS): Point[] {
@@ -27,13 +29,13 @@ export function thinCurve(curve: Curve, steps = EQUAL_STEPS): Point[] {
   const height = heightOf(y);
   const points = [{ x: x[0], y: y[0] }];
 
-  // Douglas and Peucker (1973), on the points from `first` up to `end`, which lie between the last kept one and `to`.
+  // Refines the points from `first` up to `end`, which lie between the last kept one and `to`.
   const refine = (to: Point, first: number, end: number, depth: number): void => {
     const from = points[points.length - 1];
     let [worst, worstExcess] = [-1, 1];
-    for (let i = first; i < end && depth < DEEPEST_SPLIT; i++) {
+    for (let i = first; i < end && depth < MAX_DEPTH; i++) {
       const allowed = Math.min(LINEAR_TOLERANCE * height, RELATIVE_TOLERANCE * Math.abs(y[i]));
-      const excess = Math.abs(y[i] - between(from, to, x[i])) / Math.max(allowed, SMALLEST_SHARE * height);
+      const excess = Math.abs(y[i] - between(from, to, x[i])) / Math.max(allowed, MIN_HEIGHT_FRACTION * height);
       if (excess > worstExcess) [worst, worstExcess] = [i, excess];
     }
     if (worst < 0) return void points.push(to);
@@ -65,5 +67,5 @@ function heightOf(values: ArrayLike<number>): number {
     low = Math.min(low, values[i]);
     high = Math.max(high, values[i]);
   }
-  return Math.max(high - low, SMALLEST_SHARE * Math.abs(high), Number.MIN_VALUE);
+  return Math.max(high - low, MIN_HEIGHT_FRACTION * Math.abs(high), Number.MIN_VALUE);
 }

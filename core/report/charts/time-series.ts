@@ -20,8 +20,8 @@ export interface TimeSeriesOptions extends Pick<ChartBlock, 'subject' | 'linearO
 
 const SOLID = [1, 0];
 const LINE_WIDTH = 2;
-/** A dip below zero of this share of a line's height is the solver's, and must not give the axis a negative stretch. */
-const NOISE = 1e-9;
+/** Negative values within this fraction of a line's height are integration error, and are drawn as 0. */
+const NEGATIVE_TOLERANCE = 1e-9;
 
 /**
  * Lines against time, thinned to what a plot can show. The spec holds no results, so it stays the same when only the
@@ -77,11 +77,12 @@ export function timeSeriesChart(options: TimeSeriesOptions): ChartBlock {
 
 function rowsOf(line: Line): Row[] {
   const points = thinCurve(line);
-  const noise = NOISE * points.reduce((most, { y }) => (Number.isFinite(y) ? Math.max(most, y) : most), 0);
+  const tolerance =
+    NEGATIVE_TOLERANCE * points.reduce((largest, { y }) => (Number.isFinite(y) ? Math.max(largest, y) : largest), 0);
   return points.map(({ x, y }) => ({
     series: line.label,
     x,
-    y: Number.isFinite(y) ? (y < 0 && y > -noise ? 0 : y) : null,
+    y: Number.isFinite(y) ? (y < 0 && y > -tolerance ? 0 : y) : null,
   }));
 }
 

@@ -7,7 +7,7 @@ import { smallMultiples, type TimeSeriesOptions } from '../charts/time-series';
 import { keyOf, linesOf, sumOf, type Picture } from './lines';
 import type { Solution } from './solve';
 
-const MOST_GROUPS = 12;
+const MAX_GROUPS = 12;
 
 /** R0 and J beside those of the pinned results and overlaid files. */
 export function comparisonTable({ solution, comparisons }: Picture): Block[] {
@@ -26,7 +26,9 @@ export function comparisonTable({ solution, comparisons }: Picture): Block[] {
   return [{ kind: 'table', id: 'comparisons', caption: '', columns, rows }, ...warnings];
 }
 
-/** Where another model divides people differently, sums that both have: S against S_C + S_A, and all the infected. */
+/**
+ * If an overlaid model has other compartments, plots the sums that both have: S against S_C + S_A, and all infected.
+ */
 export function sumsSection(picture: Picture): Section[] {
   const { model } = picture.solution.scenario;
   const others = picture.comparisons.map(({ solution }) => solution.scenario.model);
@@ -47,7 +49,7 @@ export function sumsSection(picture: Picture): Section[] {
   ].filter(({ belongs }) => isDividedOtherwise(belongs));
   if (groups.length === 0) return [];
 
-  const charts = groups.slice(-MOST_GROUPS).map(({ title, belongs }): TimeSeriesOptions => ({
+  const charts = groups.slice(-MAX_GROUPS).map(({ title, belongs }): TimeSeriesOptions => ({
     id: `sum-${title}`,
     caption: `${title}: ${members(model, belongs).join(' + ')}`,
     xTitle: timeTitle(model),

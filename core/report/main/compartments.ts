@@ -12,7 +12,7 @@ import { totalsOf } from './totals';
 
 const SECTION = 'compartments';
 const LAYOUTS = ['separate', 'together'] as const;
-const MOST_BY_DEFAULT = 12;
+const MAX_BY_DEFAULT = 12;
 
 interface Quantity {
   name: string;
@@ -78,8 +78,8 @@ function quantitiesOf({ solution }: Picture): Quantity[] {
 /** In a large model, the first few of the uninfected and of the infected. */
 function defaultNames(model: Model): Set<string> {
   const { compartments } = model;
-  const infected = compartments.filter((each) => each.infected).slice(0, MOST_BY_DEFAULT / 2);
-  const names = [...new Set([...infected, ...compartments])].slice(0, MOST_BY_DEFAULT).map(({ name }) => name);
+  const infected = compartments.filter((each) => each.infected).slice(0, MAX_BY_DEFAULT / 2);
+  const names = [...new Set([...infected, ...compartments])].slice(0, MAX_BY_DEFAULT).map(({ name }) => name);
   return new Set([...names, ...totalsOf(model).flatMap(({ name, isShownAtFirst }) => (isShownAtFirst ? name : []))]);
 }
 

@@ -8,22 +8,22 @@ import { colourAt, GREY, RED } from '../charts/palette';
 import { smallMultiples, type Line, type TimeSeriesOptions } from '../charts/time-series';
 import { captioned, DOTTED, linesOf, named, NO_CURVE, THIN, type Picture } from './lines';
 
-/** A control that moves, but over less than this share of its range, would be flattened by its far bound. */
-const LEAST_SHARE_SHOWN = 0.04;
-const STILL_SHARE = 1e-6;
+/** If a control uses less than this fraction of its range, its upper bound is not drawn: it would flatten the curve. */
+const MIN_FRACTION_FOR_BOUND = 0.04;
+const CONSTANT_FRACTION = 1e-6;
 /** Starts whose J differ by less than the solver's tolerance found the same optimum. */
 const SAME_OPTIMUM = 1e-3;
-const MOST_PLOTS = 24;
-const MOST_SWITCHES = 12;
+const MAX_PLOTS = 24;
+const MAX_SWITCHES = 12;
 
 /** Controls take the colours after the compartments'. */
-export const controlColour = (model: Model, index: number): string => colourAt(model.compartments.length + index);
+const controlColour = (model: Model, index: number): string => colourAt(model.compartments.length + index);
 
 export function controlsSection(picture: Picture): Section[] {
   const { scenario, optimal, policy } = picture.solution;
   const { model } = scenario;
   if (!(optimal.value ?? policy.value ?? picture.isSolving)) return [];
-  const charts = model.controls.slice(0, MOST_PLOTS).map((control, i): TimeSeriesOptions => ({
+  const charts = model.controls.slice(0, MAX_PLOTS).map((control, i): TimeSeriesOptions => ({
     id: `control-${control.name}`,
     ...captioned(control, scenario.strategy?.controls.includes(control.name) === false ? ' (not optimised)' : ''),
     xTitle: timeTitle(model),
@@ -50,17 +50,20 @@ function boundLines(optimal: OptimizeResult | undefined, name: string): Line[] {
   ];
   if (!optimal || !Object.hasOwn(optimal.bounds, name)) return lines();
   const { min, max } = optimal.bounds[name];
-  const reach = optimal.controls[name].reduce((most, u, k) => Math.max(most, (u - min[k]) / (max[k] - min[k]) || 0), 0);
-  const isDwarfed = reach > STILL_SHARE && reach < LEAST_SHARE_SHOWN;
-  return lines({ x: optimal.time, y: min }, isDwarfed ? undefined : { x: optimal.time, y: max });
+  const usedFraction = optimal.controls[name].reduce(
+    (largest, u, k) => Math.max(largest, (u - min[k]) / (max[k] - min[k]) || 0),
+    0,
+  );
+  const isBoundTooFar = usedFraction > CONSTANT_FRACTION && usedFraction < MIN_FRACTION_FOR_BOUND;
+  return lines({ x: optimal.time, y: min }, isBoundTooFar ? undefined : { x: optimal.time, y: max });
 }
 
 function switchingNotes({ switchingTimes }: OptimizeResult): Paragraph[] {
   return Object.entries(switchingTimes)
     .filter(([, times]) => times.length > 0)
     .map(([name, times]) => {
-      const listed = times.slice(0, MOST_SWITCHES).map((time) => formatTime(time, times));
-      const more = times.length > MOST_SWITCHES ? ` and ${times.length - MOST_SWITCHES} more times` : '';
+      const listed = times.slice(0, MAX_SWITCHES).map((time) => formatTime(time, times));
+      const more = times.length > MAX_SWITCHES ? ` and ${times.length - MAX_SWITCHES} more times` : '';
       return paragraph(`${name} switches at t = ${listed.join(', ')}${more}.`);
     });
 }
@@ -75,7 +78,7 @@ function localOptimaNote({ localOptima }: OptimizeResult): Paragraph[] {
   );
   if (distinct.length < 2) return [];
   const values = distinct.map((value) => formatNumber(value)).join(', ');
-  const text = `Different first guesses end in different optima: J = ${values}. The best is shown; a better may exist.`;
+  const text = `Different initial guesses lead to different local optima: J = ${values}. The best is shown; a better may exist.`;
   return [paragraph(text, 'warning')];
 }
 
@@ -91,7 +94,7 @@ function limitsOf({ name }: Constraint, optimal: OptimizeResult | undefined): Li
   });
 }
 
-/** The constraints that hold this very quantity at all times. */
+/** The limits of the `always` constraints on exactly this quantity. */
 export function limitLines({ solution: { scenario, optimal } }: Picture, name: string): Line[] {
   return scenario.model.constraints.filter((each) => isOn(each, name)).flatMap((each) => limitsOf(each, optimal.value));
 }
@@ -114,7 +117,7 @@ export function constraintsSection({ solution: { scenario, optimal } }: Picture)
   const section = smallMultiples('constraints', 'Constraints', charts);
   const blocks: Block[] = [
     constraintTable(solved, result),
-    paragraph('A shadow price is the fall in J for each unit by which the limit is relaxed.'),
+    paragraph('A shadow price is the decrease of J per unit by which the limit is relaxed.'),
     ...section.blocks,
   ];
   return [{ ...section, blocks }];

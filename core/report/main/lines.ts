@@ -42,7 +42,7 @@ function controlledLabel({ solution: { optimal, policy }, isSolving }: Picture):
   return policy.value && 'fixed policy';
 }
 
-export const comparisonStyle = ({ label }: Comparison, index: number): SeriesStyle => ({
+const comparisonStyle = ({ label }: Comparison, index: number): SeriesStyle => ({
   label,
   colour: GREY,
   dash: COMPARISON_DASHES[index % COMPARISON_DASHES.length],

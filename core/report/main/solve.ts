@@ -83,7 +83,7 @@ export function diagnosticsOf({ r0, baseline, policy, optimal }: Solution): Diag
   return [...new Map(all.map((each) => [`${each.range.start} ${each.message}`, each])).values()];
 }
 
-/** Each time costs an eigenvalue problem, so a long run is sampled. */
+/** R_t costs an eigenvalue problem at each time, so it is computed at no more than about `samples` times. */
 export function effectiveCurve(scenario: Scenario, run: Trajectory, samples: number): { x: number[]; y: number[] } {
   const stride = Math.ceil(run.time.length / samples);
   const sampled = (values: number[]) => values.filter((_, k) => k % stride === 0 || k === values.length - 1);

@@ -19,20 +19,20 @@ const ARC_WORDS: Record<Arc['kind'], string> = {
 /** An optimal control for the terminal. */
 export function optimumTables(result: OptimizeResult, model: Model): Block[] {
   return [
-    verdict(result),
+    objectiveHeadline(result),
     ...arcTable(result, 'Controls'),
     ...constraintTable(result),
     ...simulationTables(result, model.time.unit),
   ];
 }
 
-function verdict(result: OptimizeResult): Block {
+function objectiveHeadline(result: OptimizeResult): Block {
   const { objective, baselineObjective, converged, iterations, residual, errorEstimate } = result;
   const against = baselineObjective === null ? '' : `The baseline gives ${formatNumber(baselineObjective, J_DIGITS)}. `;
   const ending = `${converged ? 'Converged in' : 'Gave up after'} ${counted(iterations, 'iteration')}`;
-  const evidence = `residual ${formatNumber(residual, 2)}, estimated relative error ${formatNumber(errorEstimate, 2)}`;
+  const accuracy = `residual ${formatNumber(residual, 2)}, estimated relative error ${formatNumber(errorEstimate, 2)}`;
   const label = converged ? 'J' : 'NOT CONVERGED: the last J';
-  return headline('objective', label, formatNumber(objective, J_DIGITS), `${against}${ending}; ${evidence}.`);
+  return headline('objective', label, formatNumber(objective, J_DIGITS), `${against}${ending}; ${accuracy}.`);
 }
 
 export function arcTable({ arcs, time }: OptimizeResult, caption: string): Block[] {

@@ -7,10 +7,10 @@ import { formatTime } from '../main/controls';
 
 const COURSE_INTERVALS = 10;
 /** More series than this make a table of the course too wide for a terminal. */
-const MOST_COLUMNS = 12;
+const MAX_COLUMNS = 12;
 const TIME_DIGITS = 6;
 
-/** The place of the first of the largest values. */
+/** The index of the first maximum. */
 export const peakOf = (values: readonly number[]): number =>
   values.reduce((best, value, k) => (value > values[best] ? k : best), 0);
 
@@ -27,7 +27,7 @@ export function simulationTables({ time, compartments, controls }: Trajectory, u
 }
 
 function courseTable(time: readonly number[], series: Series, timeLabel: string): TableBlock[] {
-  if (Object.keys(series).length > MOST_COLUMNS) return [];
+  if (Object.keys(series).length > MAX_COLUMNS) return [];
   const [start, end] = [time[0], time[time.length - 1]];
   const rows = Array.from({ length: COURSE_INTERVALS + 1 }, (_, k) => {
     const wanted = start + ((end - start) * k) / COURSE_INTERVALS;

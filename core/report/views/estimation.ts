@@ -40,8 +40,10 @@ function uncertaintyOptions(model: Model, form: Form): UncertaintyOptions {
   const { compartments, strategies, controls } = model;
   const defaults = settingsOf(model, {});
   const sources = sourcesOf(model);
-  const usual = compartments.some(({ infected }) => infected) ? R0_NAME : compartments[compartments.length - 1].name;
-  const of = form.text('of', 'R0, or a quantity at the end', usual);
+  const defaultQuantity = compartments.some(({ infected }) => infected)
+    ? R0_NAME
+    : compartments[compartments.length - 1].name;
+  const of = form.text('of', 'R0, or a quantity at the end', defaultQuantity);
   const from = sources.length > 1 ? form.choice('from', 'Uncertainty from', sources) : sources[0];
   const hasOptions = strategies.length > 0 || controls.length > 0;
   const switches = strategies.length > 0 ? ['on', 'off'] : ['off', 'on'];

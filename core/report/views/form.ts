@@ -9,23 +9,23 @@ export class Form {
 
   constructor(private readonly entered: ViewRequest['choices']) {}
 
-  choice<Choice extends string>(id: string, label: string, choices: readonly Choice[], usual = choices[0]): Choice {
-    const value = choices.find((each) => each === this.entered[id]) ?? usual;
+  choice<Choice extends string>(id: string, label: string, choices: readonly Choice[], fallback = choices[0]): Choice {
+    const value = choices.find((each) => each === this.entered[id]) ?? fallback;
     this.inputs.push({ kind: 'choice', id, label, choices, value });
     return value;
   }
 
-  text(id: string, label: string, usual: string): string {
-    return this.typed('text', id, label, usual);
+  text(id: string, label: string, fallback: string): string {
+    return this.typed('text', id, label, fallback);
   }
 
-  /** NaN for what is no number, which the analysis then refuses in its own words. */
-  number(id: string, label: string, usual: number): number {
-    return Number(this.typed('number', id, label, String(usual)).replace('−', '-'));
+  /** NaN if the entry is not a number. The analysis then reports it. */
+  number(id: string, label: string, fallback: number): number {
+    return Number(this.typed('number', id, label, String(fallback)).replace('−', '-'));
   }
 
-  private typed(kind: 'text' | 'number', id: string, label: string, usual: string): string {
-    const value = (Object.hasOwn(this.entered, id) && this.entered[id].trim()) || usual;
+  private typed(kind: 'text' | 'number', id: string, label: string, fallback: string): string {
+    const value = (Object.hasOwn(this.entered, id) && this.entered[id].trim()) || fallback;
     this.inputs.push({ kind, id, label, value });
     return value;
   }

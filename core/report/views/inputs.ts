@@ -7,7 +7,7 @@ import { createScenario, type Scenario } from '../../model/scenario';
 import type { Cell, Maths, TableBlock } from '../block';
 import type { View } from '../view';
 
-/** A value that is worked out stands beside its formula, so it needs fewer. */
+/** Significant digits. A derived value is shown beside its formula, so it needs fewer. */
 const DIGITS = { given: 10, derived: 6 };
 
 /** The tables of compartments, parameters and controls with which a paper opens. The editor has the file for that. */
@@ -65,7 +65,7 @@ function tablesOf(scenario: Scenario): TableBlock[] {
     tableOf('compartments', 'Compartments', ['Symbol', 'Initial value', 'Infected', 'Meaning'], compartments),
     tableOf('parameters', 'Parameters', ['Symbol', 'Value', 'Given as', 'Unit', 'Meaning'], parameters),
     ...series,
-    tableOf('controls', 'Controls', ['Symbol', 'Least', 'Most', 'Baseline', 'Cost', 'Meaning'], controls),
+    tableOf('controls', 'Controls', ['Symbol', 'Minimum', 'Maximum', 'Baseline', 'Cost', 'Meaning'], controls),
   ].filter(({ rows }) => rows.length > 0);
 }
 

@@ -16,7 +16,7 @@ import { arcTable } from '../tables/optimum';
 import type { View, ViewContent } from '../view';
 import { solveForView } from './overview';
 
-const MOST_ADJOINTS = 24;
+const MAX_ADJOINTS = 24;
 
 /** The evidence that a control is optimal: how the solver ended, the arcs and the adjoints. */
 export function optimalityContent({ solution: { scenario, optimal }, isSolving }: Picture): ViewContent {
@@ -29,7 +29,7 @@ export function optimalityContent({ solution: { scenario, optimal }, isSolving }
   }
   const convergence = convergenceCharts(result.history);
   const blocks: Block[] = [
-    ...verdict(result),
+    ...convergenceHeadlines(result),
     adjointsSection(scenario.model, result),
     ...section('convergence', 'Convergence', [...convergence, ...starts(result)], { layout: 'grid' }),
     ...section('arcs', 'Arcs of the controls', arcTable(result, '')),
@@ -37,9 +37,9 @@ export function optimalityContent({ solution: { scenario, optimal }, isSolving }
   return { inputs: [], blocks, diagnostics: result.warnings };
 }
 
-function verdict({ converged, iterations, residual, errorEstimate }: OptimizeResult): Block[] {
+function convergenceHeadlines({ converged, iterations, residual, errorEstimate }: OptimizeResult): Block[] {
   const steps = counted(iterations, 'iteration');
-  const ending = converged ? `Converged in ${steps}.` : `Not converged after ${steps}: this is no optimum.`;
+  const ending = converged ? `Converged in ${steps}.` : `Not converged after ${steps}: this is not an optimum.`;
   return [
     headline('residual', 'Residual', formatNumber(residual, 2), ending, converged ? 'good' : 'error'),
     headline('error', 'Error in J', formatNumber(errorEstimate, 2), 'Estimated, relative to J.'),
@@ -47,7 +47,7 @@ function verdict({ converged, iterations, residual, errorEstimate }: OptimizeRes
 }
 
 function adjointsSection(model: Model, { time, adjoints }: OptimizeResult): Section {
-  const charts = model.compartments.slice(0, MOST_ADJOINTS).map(({ name, description }, i) => ({
+  const charts = model.compartments.slice(0, MAX_ADJOINTS).map(({ name, description }, i) => ({
     id: `adjoint-${name}`,
     ...captioned({ name: adjointName(name), description }),
     subject: { latex: notationOf(model).nameOf(adjointName(name)), text: adjointName(name) },
@@ -58,17 +58,17 @@ function adjointsSection(model: Model, { time, adjoints }: OptimizeResult): Sect
   const count = model.compartments.length;
   const grid = smallMultiples(
     'adjoints',
-    `Adjoints${count > MOST_ADJOINTS ? ` (${MOST_ADJOINTS} of ${count})` : ''}`,
+    `Adjoints${count > MAX_ADJOINTS ? ` (${MAX_ADJOINTS} of ${count})` : ''}`,
     charts,
   );
-  const text = 'An adjoint is the rise in J that one more unit in its compartment would cause at that time.';
+  const text = 'An adjoint λ(t) is ∂J/∂x(t): the increase of J per unit added to its compartment at time t.';
   return { ...grid, blocks: [paragraph(text), ...grid.blocks] };
 }
 
 function starts({ localOptima }: OptimizeResult): TableBlock[] {
   if (localOptima.length < 2) return [];
   const rows = localOptima.map((objective, k) => [k + 1, objective]);
-  return table('starts', 'Optima from several first guesses', ['rank', 'J'], rows);
+  return table('starts', 'Optima from several initial guesses', ['rank', 'J'], rows);
 }
 
 export const optimalityView: View = {

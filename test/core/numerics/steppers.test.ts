@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
+import { COEFFICIENTS, interpolate } from '../../../core/numerics/dense-output';
 import { DormandPrince } from '../../../core/numerics/dormand-prince';
-import { COEFFICIENTS, interpolate } from '../../../core/numerics/interpolant';
 import { Rodas } from '../../../core/numerics/rodas';
 
 // Nonlinear and time-dependent, so that every order condition is exercised.

@@ -1,7 +1,7 @@
 import { zeros } from './zeros';
 
-/** A pair is left out where the variables held fixed did more than this share of its work, which spoils its curvature. */
-const MOST_FOREIGN_CURVATURE = 0.5;
+/** A pair is skipped if the fixed variables contribute more than this to its curvature, relative to the free ones. */
+const MAX_FIXED_CURVATURE = 0.5;
 
 interface Pair {
   step: Float64Array;
@@ -12,9 +12,9 @@ interface Pair {
 
 /**
  * Limited-memory BFGS on a subset of the variables, by the two-loop recursion (Nocedal and Wright, Numerical
- * Optimization, algorithm 7.4), around a preconditioner of the caller's.
+ * Optimization, 2006, algorithm 7.4). The caller's preconditioner is the initial inverse Hessian.
  */
-export class SecantMemory {
+export class Lbfgs {
   private pairs: Pair[] = [];
 
   constructor(private readonly capacity: number) {}
@@ -23,12 +23,12 @@ export class SecantMemory {
     return this.pairs.length === 0;
   }
 
-  forget(): void {
+  reset(): void {
     this.pairs = [];
   }
 
-  /** Keeps the move between two points and the change of the gradient, and returns them. */
-  remember(from: Float64Array, to: Float64Array, gradientFrom: Float64Array, gradientTo: Float64Array): Pair {
+  /** Stores the step between two points and the change of the gradient, and returns them. */
+  update(from: Float64Array, to: Float64Array, gradientFrom: Float64Array, gradientTo: Float64Array): Pair {
     const size = from.length;
     const oldest = this.pairs.length === this.capacity ? this.pairs.shift() : undefined;
     const pair = oldest ?? { step: zeros(size), change: zeros(size), curvature: 0 };
@@ -50,7 +50,7 @@ export class SecantMemory {
     for (let index = this.pairs.length - 1; index >= 0; index--) {
       const pair = this.pairs[index];
       const curvature = dot(pair.step, pair.change, free);
-      if (!(Math.abs(pair.curvature - curvature) < MOST_FOREIGN_CURVATURE * curvature)) continue;
+      if (!(Math.abs(pair.curvature - curvature) < MAX_FIXED_CURVATURE * curvature)) continue;
       const weight = dot(pair.step, vector, free) / curvature;
       addMultiple(vector, -weight, pair.change, free);
       used.push({ pair, curvature, weight });

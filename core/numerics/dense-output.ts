@@ -1,5 +1,19 @@
+/**
+ * Dense output: the solution between the ends of the steps (Hairer, Nørsett and Wanner, Solving Ordinary Differential
+ * Equations I, section II.6). With θ the fraction of the step, both steppers use the form
+ *
+ *   x(θ) = r0 + θ (r1 + (1 − θ) (r2 + θ (r3 + (1 − θ) r4))).
+ */
 import { rowAt } from '../collections';
-import { COEFFICIENTS, interpolate } from './interpolant';
+
+/** Each component's five coefficients are stored side by side. */
+export const COEFFICIENTS = 5;
+
+export function interpolate(coefficients: Float64Array, offset: number, theta: number): number {
+  const rest = 1 - theta;
+  const inner = coefficients[offset + 2] + theta * (coefficients[offset + 3] + rest * coefficients[offset + 4]);
+  return coefficients[offset] + theta * (coefficients[offset + 1] + rest * inner);
+}
 
 /** Steps are stored in blocks, so that a growing solution is never copied. */
 const STEPS_PER_BLOCK = 64;
