@@ -28,6 +28,8 @@ export function parse(source: string): Parsed {
   }
 }
 
+const FOREIGN_OPERATOR = /^(?:mod|div|if|then|else|and|or|not|xor)$/i;
+
 class Unreadable extends Error {}
 
 /** Recursive descent, one method for each precedence from the loosest to the tightest. */
@@ -119,7 +121,12 @@ class Parser {
         this.findings.push({ range, problem: problems.ambiguousProduct(previous.text, next.text) });
       else {
         const fix = { range: { start: previous.end, end: next.start }, text: '*' };
-        this.findings.push({ range, problem: problems.missingOperator(previous.text, next.text), fix });
+        const isProduct = ![previous, next].some(({ text }) => FOREIGN_OPERATOR.test(text));
+        this.findings.push({
+          range,
+          problem: problems.missingOperator(previous.text, next.text),
+          fix: isProduct ? fix : undefined,
+        });
       }
       return '*';
     }

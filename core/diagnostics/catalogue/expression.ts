@@ -58,11 +58,14 @@ export const expressionProblems = {
     error('limit', `The expression is nested more than ${LIMITS.expressionNesting} deep. Split it into definitions.`),
   unknownFunction: (name: string, synonym?: string, recipe?: string) =>
     error('unknown-function', `There is no function "${name}".${recipe ? ` Write ${recipe}.` : didYouMean(synonym)}`),
-  argumentCount: (name: string, parameters: readonly string[], given: number) =>
-    error(
+  argumentCount(name: string, parameters: readonly string[], given: number) {
+    const hint =
+      given > parameters.length ? (OTHER_ARGUMENTS[name] ?? ' A decimal comma also separates arguments.') : '';
+    return error(
       'argument-count',
-      `Write ${name}(${parameters.join(', ')}); it has ${counted(given, 'argument')} here.${given === 2 ? (OTHER_ARGUMENTS[name] ?? '') : ''}`,
-    ),
+      `Write ${name}(${parameters.join(', ')}); it has ${counted(given, 'argument')} here.${hint}`,
+    );
+  },
   commaAsSeparator: (written: string, name: string, readings: readonly string[]) =>
     warning(
       'decimal-comma',

@@ -4,7 +4,7 @@ import type { Finding } from '../../diagnostics/diagnostic';
 import { adjointName, number, symbol, TIME_NAME, type Expr } from '../../expression/expression';
 import { FAULTY, lower } from '../../expression/lower';
 import type { CallSyntax, NameSyntax, Syntax } from '../../expression/syntax';
-import type { Token } from '../../expression/tokenize';
+import { tokenize, type Token } from '../../expression/tokenize';
 import type { Range } from '../../text/range';
 import { DEPENDENCES, type Dependence, type Formula } from '../model';
 import type { ExpressionSite } from '../source-index';
@@ -155,7 +155,11 @@ export class FormulaReader {
     } else if (site.source.slice(0, nameRange.start).trimEnd().endsWith('/')) {
       finding = { range: nameRange, problem: expressionProblems.ambiguousProduct(name, '(') };
     }
-    this.report(site, finding);
+    // Without a compartment in it, gamma(...) may be the gamma function.
+    const isCompartment = ({ text }: Token) => this.names.index.declarations.get(text)?.kind === 'compartment';
+    const inner = () => tokenize(site.source.slice(nameRange.end, call.end));
+    const isAmbiguous = name === 'gamma' && finding.fix?.text === '*' && !inner().some(isCompartment);
+    this.report(site, isAmbiguous ? { ...finding, fix: undefined } : finding);
     return FAULTY;
   }
 

@@ -134,11 +134,12 @@ function splitNumbersIn(call: CallSyntax, source: string): Finding[] {
     const whole = /(?<![\p{L}\d_.])\d+$/u.exec(source.slice(left.start, left.end))?.[0];
     const fraction = /^,(\d{3}\.\d+|\d+)(?![\d.])/.exec(source.slice(left.end, right.end))?.[1];
     if (whole === undefined || fraction === undefined) return;
-    // As separate arguments, the two would be pointless: min(x,2,500) and min(x*0,5,y).
-    const isPointless =
+    // As separate arguments, min(x,2,500) and min(x*0,5,y) have a pointless part, and 0,5*x is rarer than 0.5*x.
+    const isUnlikely =
       (hasVariable && isLiteral(left) && isLiteral(right)) ||
-      (whole === '0' && !isLiteral(left) && !/[<>=]/.test(source.slice(left.start, left.end)));
-    if (!/^0\d/.test(fraction) && !(args.length > arity && (isFaulty || spacesItsCommas || isPointless))) return;
+      /^[*/][01]$/.test(source.slice(left.end - 2, left.end)) ||
+      (whole === '0' && source[right.start + fraction.length] === '*');
+    if (!/^0\d/.test(fraction) && !(args.length > arity && (isFaulty || spacesItsCommas || isUnlikely))) return;
     const range = { start: left.end - whole.length, end: right.start + fraction.length };
     const previous = numbers.at(-1);
     if (previous && previous.end > range.start) previous.end = range.end;

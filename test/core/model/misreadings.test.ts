@@ -98,6 +98,7 @@ test.each([
   ['min(x,2,500)', 'warning', '2,500', ['2500', '2.500']],
   ['min(x, 1,000,000)', 'warning', '1,000,000', ['1000000']],
   ['min(0,5*x, y)', 'warning', '0,5', ['0.5']],
+  ['max(0,5*x,y)', 'warning', '0,5', ['0.5']],
   ['min(x*0,5,y)', 'warning', '0,5', ['0.5']],
   ['max(0,05*x)', 'warning', '0,05', ['0.05']],
   ['if(t<5, 0,5, 1)', 'error', '0,5', ['0.5']],
@@ -207,7 +208,19 @@ describe('a fix keeps the mathematics', () => {
       'np.heaviside(x, 1)',
     ],
     ...['beta2', 'dx', 'mu_v', 'zeta', 'Lambda', 'costT', 'contacts', 'Tmax', 'X'],
-    ...['1 000', '1_000', 'x 2', 'x/a b', 'x/a(1 + y)', 'x(0)', 'f(x)', 'f(t - 1)', 'a = 1'],
+    ...[
+      '1 000',
+      '1_000',
+      'x 2',
+      'x/a b',
+      'x/a(1 + y)',
+      'x(0)',
+      'gamma(1 + 1/a)',
+      't mod 7',
+      'f(x)',
+      'f(t - 1)',
+      'a = 1',
+    ],
   ])('none is certain for %s', (rate) => {
     const text = model(rate);
     expect(checkModel(text).diagnostics[0].fix).toBeUndefined();
