@@ -6,7 +6,7 @@ import { enclose, type Interval } from './interval';
 import { isComparison } from './operators';
 import { dependentNodes, postOrder } from './traverse';
 
-/** What can make expressions change abruptly at times known in advance. It depends on no parameter value. */
+/** The jumps and corners that depend on t alone, such as t < 30. The solver restarts at each of their times. */
 export interface TimeSwitches {
   /** Whole-numbered functions of time and constants: a breakpoint is where one changes. */
   readonly indicators: readonly Expr[];

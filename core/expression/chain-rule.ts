@@ -26,7 +26,7 @@ const DIFFERENTIALS = new Map(
   }),
 );
 
-/** `seed` times the partial derivative of `node` by its argument `index`: the one step of both modes. */
+/** seed · ∂node/∂args[index]: one step of forward or reverse automatic differentiation. */
 export function chainRule(node: Expr, index: number, seed: Expr): Expr {
   const [a, b] = node.args;
   const first = index === 0;

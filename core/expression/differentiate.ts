@@ -3,7 +3,7 @@ import { add, apply, choose, isZero, ONE, ZERO, type Expr } from './expression';
 import { factsOf } from './functions';
 import { dependentNodes, fold, postOrder } from './traverse';
 
-/** A derivative, and whether a branch not taken can make it exactly 0. */
+/** A tangent or an adjoint in automatic differentiation. `switched` if it has passed through if, min or max. */
 interface Seed {
   value: Expr;
   switched: boolean;

@@ -3,7 +3,7 @@ import { TIME_NAME } from '../expression/expression';
 import { FUNCTIONS } from '../expression/operators';
 import { DISTRIBUTION_FORMS } from '../model/distributions';
 import { DEPENDENCES } from '../model/model';
-import { KIND_OF_SUBJECT } from '../model/read/evidence';
+import { KIND_OF_SUBJECT } from '../model/read/fit-and-claims';
 import type { ExpressionSite, NameKind, Path } from '../model/source-index';
 import type { Range } from '../text/range';
 import { readDocument, siteAt, type ModelDocument } from './document';

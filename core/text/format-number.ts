@@ -11,4 +11,4 @@ export function formatNumber(value: number, digits = 4): string {
 /** A whole number with commas between its thousands, in any locale. */
 export const formatCount = (count: number): string => String(count).replace(/\B(?=(\d{3})+$)/g, ',');
 
-export const formatPercent = (share: number, digits?: number): string => `${formatNumber(100 * share, digits)}%`;
+export const formatPercent = (fraction: number, digits?: number): string => `${formatNumber(100 * fraction, digits)}%`;

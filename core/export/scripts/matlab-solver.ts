@@ -9,7 +9,7 @@ function par = with_settings(par)
   par.MOST_STEPS = 60000;
   par.MOST_REFINEMENTS = 6;
   par.MOST_ROUNDS = 12;  % restarts of the optimiser on one grid
-  par.FIRST_GUESSES = [0, 0.5, 1];  % as shares of each control's range
+  par.FIRST_GUESSES = [0, 0.5, 1];  % controls are held as fractions of their ranges
   par.TOLERANCE = 3e-4;  % on J, relative
 @end
   % Keeps times just inside their step, so that a rate that jumps at its end is taken from the right side.
@@ -143,10 +143,10 @@ function sizes = constraint_sizes(grid, values)
 end
 @end
 
-function guess = first_guess(grid, share, par)
-  guess.shares = share*ones(size(grid.low));
+function guess = first_guess(grid, fraction, par)
+  guess.fractions = fraction*ones(size(grid.low));
   guess.violation = 0;
-  controls = grid.low + grid.span.*guess.shares;
+  controls = grid.low + grid.span.*guess.fractions;
   cost = forward(grid, controls, par);  @!constraints
   [cost, states] = forward(grid, controls, par);  @constraints
   guess.least_size = 1e-6*abs(cost) + 1e-12*(cost == 0);  % stands in for the size of J if that tends to 0
@@ -159,13 +159,13 @@ end
 
 function result = refined(result)
   % The same controls on a grid of half the steps.
-  result.shares = kron(result.shares, [1, 1]);
+  result.fractions = kron(result.fractions, [1, 1]);
   result.shifts = kron(result.shifts, [1, 1]);  @constraints
 end
 
-function resolved = is_resolved(grid, shares, par)
+function resolved = is_resolved(grid, fractions, par)
   % Whether halving the steps leaves the run as it is. Where the model is stiff, long steps give nonsense.
-  controls = grid.low + grid.span.*shares;
+  controls = grid.low + grid.span.*fractions;
   [~, coarse] = forward(grid, controls, par);
   [~, fine] = forward(halved(grid, par), kron(controls, [1, 1]), par);
   agree = abs(coarse - fine(:, 1:2:end)) <= 0.01*max(abs(fine), [], 2);
@@ -173,9 +173,9 @@ function resolved = is_resolved(grid, shares, par)
 end
 
 function result = evaluate(grid, result, par)
-  % Adds J as the value to minimise, and its gradient by the shares.  @!constraints
-  % Adds the value to minimise, which is J plus the augmented Lagrangian's penalty, and its gradient by the shares.  @constraints
-  result.controls = grid.low + grid.span.*result.shares;
+  % Adds J as the value to minimise, and its gradient in the scaled controls.  @!constraints
+  % Adds the value to minimise, which is J plus the augmented Lagrangian's penalty, and its gradient in the scaled controls.  @constraints
+  result.controls = grid.low + grid.span.*result.fractions;
   [result.cost, states, stages] = forward(grid, result.controls, par);
 @if !constraints
   result.value = result.cost;
@@ -194,7 +194,7 @@ function fall = promised_fall(grid, result)
   % How far J could still fall to first order, if each control moved by up to its own size.
   largest = max(abs(result.controls), [], 2);
   reach = largest./max(grid.span, 1e-300) + (largest == 0);
-  room = abs((result.gradient < 0) - result.shares);
+  room = abs((result.gradient < 0) - result.fractions);
   fall = sum(sum(abs(result.gradient).*min(room, reach)));
 end
 
@@ -218,28 +218,28 @@ function direction = quasi_newton(slope, moves, turns)
 end
 
 function result = descend(grid, result, par)
-  % Quasi-Newton steps for the shares that no bound holds, shortened until the value falls.
+  % Quasi-Newton steps for the scaled controls that no bound holds, shortened until the value falls.
   result = evaluate(grid, result, par);
-  moves = zeros(numel(result.shares), 0);
+  moves = zeros(numel(result.fractions), 0);
   turns = moves;
   for iteration = 1:200
     scale = max(abs(result.value), result.least_size);
     if ~(promised_fall(grid, result) > par.TOLERANCE*scale), break; end  @constraints
     if ~(promised_fall(grid, result) > par.TOLERANCE*scale/10), break; end  @!constraints
-    shares = result.shares(:);
+    fractions = result.fractions(:);
     slope = result.gradient(:);
-    free = ~((shares <= 0 & slope > 0) | (shares >= 1 & slope < 0));
+    free = ~((fractions <= 0 & slope > 0) | (fractions >= 1 & slope < 0));
     direction = quasi_newton(slope.*free, moves.*free, turns.*free);
     trial = result;
     for stride = 0.3.^(0:20)
-      trial.shares(:) = min(1, max(0, shares + stride*direction));
-      expected = slope'*(trial.shares(:) - shares);
+      trial.fractions(:) = min(1, max(0, fractions + stride*direction));
+      expected = slope'*(trial.fractions(:) - fractions);
       if expected >= 0, continue; end
       trial = evaluate(grid, trial, par);
       if trial.value <= result.value + 1e-4*expected, break; end
     end
     if ~(trial.value < result.value), break; end
-    moves = [moves(:, max(1, end - 18):end), trial.shares(:) - shares];
+    moves = [moves(:, max(1, end - 18):end), trial.fractions(:) - fractions];
     turns = [turns(:, max(1, end - 18):end), trial.gradient(:) - slope];
     fall = result.value - trial.value;
     result = trial;
@@ -272,9 +272,9 @@ function best = best_from(grid, guesses, par)
   results = {};
   ranks = [];
   for k = 1:numel(guesses)
-    if ~is_resolved(grid, guesses{k}.shares, par), continue; end
+    if ~is_resolved(grid, guesses{k}.fractions, par), continue; end
     result = optimise(grid, guesses{k}, par);
-    if ~isfinite(result.cost) || ~is_resolved(grid, result.shares, par), continue; end
+    if ~isfinite(result.cost) || ~is_resolved(grid, result.fractions, par), continue; end
     results{end + 1} = result;
     ranks(end + 1, :) = [result.violation > 10*par.TOLERANCE, result.cost];
   end
@@ -293,7 +293,7 @@ function [grid, best, converged] = solve_problem(par)
   while true
     earlier = best;
     if isempty(earlier)
-      guesses = arrayfun(@(share) first_guess(grid, share, par), par.FIRST_GUESSES, 'UniformOutput', false);
+      guesses = arrayfun(@(fraction) first_guess(grid, fraction, par), par.FIRST_GUESSES, 'UniformOutput', false);
     else
       guesses = {refined(earlier)};
     end

@@ -59,8 +59,8 @@ end`,
     linear_lookup: `function value = linear_lookup(t, times, values)
   % A line between the rows, constant beyond them.
   row = min(max(1, sum(times <= t)), numel(times) - 1);
-  share = min(1, max(0, (t - times(row))/(times(row + 1) - times(row))));
-  value = values(row) + share*(values(row + 1) - values(row));
+  weight = min(1, max(0, (t - times(row))/(times(row + 1) - times(row))));
+  value = values(row) + weight*(values(row + 1) - values(row));
 end`,
   },
   solver: (needs) => selectLines(MATLAB_SOLVER, needs),

@@ -1,4 +1,4 @@
-/** What a script says about the model, in no language yet. */
+/** The parameters, vectors and functions of an exported script, as expressions. A `Dialect` then prints them. */
 import { findJump } from '../../analysis/derivation/jumps';
 import { multiplierName, poseProblem, type Problem } from '../../analysis/derivation/problem';
 import { exportProblems as problems } from '../../diagnostics/catalogue/export';

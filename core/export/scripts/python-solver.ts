@@ -8,7 +8,7 @@ FIRST_STEPS = 200  @!optimise
 MOST_STEPS = 60000
 MOST_REFINEMENTS = 6
 MOST_ROUNDS = 12  # restarts of the optimiser on one grid
-FIRST_GUESSES = [0.0, 0.5, 1.0]  # as shares of each control's range
+FIRST_GUESSES = [0.0, 0.5, 1.0]  # controls are held as fractions of their ranges
 TOLERANCE = 3e-4  # on J, relative
 @end
 MARGIN = 1e-9  # keeps times just inside their step, so that a rate that jumps at its end is taken from the right side
@@ -119,9 +119,9 @@ def constraint_sizes(grid, values):
 @end
 
 
-def first_guess(grid, share):
-    guess = SimpleNamespace(shares=np.full(grid.low.shape, share), violation=0.0)
-    controls = grid.low + grid.span*guess.shares
+def first_guess(grid, fraction):
+    guess = SimpleNamespace(fractions=np.full(grid.low.shape, fraction), violation=0.0)
+    controls = grid.low + grid.span*guess.fractions
     cost, states, _ = forward(grid, controls)
     guess.least_size = 1e-6*abs(cost) or 1e-12  # stands in for the size of J if that tends to 0
 @if constraints
@@ -135,23 +135,23 @@ def first_guess(grid, share):
 def refined(result):
     """The same controls on a grid of half the steps."""
     guess = SimpleNamespace(**vars(result))
-    guess.shares = np.repeat(result.shares, 2, axis=0)
+    guess.fractions = np.repeat(result.fractions, 2, axis=0)
     guess.shifts = np.repeat(result.shifts, 2, axis=0)  @constraints
     return guess
 
 
-def is_resolved(grid, shares):
+def is_resolved(grid, fractions):
     """Whether halving the steps leaves the run as it is. Where the model is stiff, long steps give nonsense."""
-    controls = grid.low + grid.span*shares
+    controls = grid.low + grid.span*fractions
     _, coarse, _ = forward(grid, controls)
     _, fine, _ = forward(halved(grid), np.repeat(controls, 2, axis=0))
     return np.isfinite(fine).all() and np.all(np.abs(coarse - fine[::2]) <= 0.01*np.abs(fine).max(axis=0))
 
 
 def evaluate(grid, result):
-    """Returns J and its gradient by the shares."""  @!constraints
-    """Returns J plus the augmented Lagrangian's penalty, and its gradient by the shares."""  @constraints
-    result.controls = grid.low + grid.span*result.shares
+    """Returns J and its gradient in the scaled controls."""  @!constraints
+    """Returns J plus the augmented Lagrangian's penalty, and its gradient in the scaled controls."""  @constraints
+    result.controls = grid.low + grid.span*result.fractions
     result.cost, states, stages = forward(grid, result.controls)
 @if !constraints
     return result.cost, grid.span*backward(grid, result.controls, states, stages)
@@ -169,7 +169,7 @@ def promised_fall(grid, result, gradient):
     """How far J could still fall to first order, if each control moved by up to its own size."""
     size = np.abs(result.controls).max(axis=0)
     reach = np.where(size > 0, size/np.maximum(grid.span, 1e-300), 1.0)
-    room = np.where(gradient > 0, result.shares, 1 - result.shares)
+    room = np.where(gradient > 0, result.fractions, 1 - result.fractions)
     return np.sum(np.abs(gradient)*np.minimum(room, reach))
 
 
@@ -178,16 +178,16 @@ def optimise(grid, result):
     for _ in range(MOST_ROUNDS):
         size = max(abs(evaluate(grid, result)[0]), result.least_size)
 
-        def scaled(shares):
-            result.shares = shares.reshape(grid.low.shape).copy()
+        def scaled(fractions):
+            result.fractions = fractions.reshape(grid.low.shape).copy()
             value, gradient = evaluate(grid, result)
             if not (np.isfinite(value) and np.isfinite(gradient).all()):
-                return 1e3, np.zeros(shares.size)  # far worse than the start, so that the search turns back
+                return 1e3, np.zeros(fractions.size)  # far worse than the start, so that the search turns back
             return value/size, gradient.ravel()/size
 
-        found = minimize(scaled, result.shares.ravel(), jac=True, method="L-BFGS-B",
-                         bounds=[(0, 1)]*result.shares.size, options={"ftol": 1e-9, "gtol": 0, "maxiter": 200})
-        result.shares = found.x.reshape(grid.low.shape)
+        found = minimize(scaled, result.fractions.ravel(), jac=True, method="L-BFGS-B",
+                         bounds=[(0, 1)]*result.fractions.size, options={"ftol": 1e-9, "gtol": 0, "maxiter": 200})
+        result.fractions = found.x.reshape(grid.low.shape)
         _, gradient = evaluate(grid, result)
         allowed = TOLERANCE*max(abs(result.cost), result.least_size)
         result.settled = promised_fall(grid, result, gradient) <= 10*allowed
@@ -209,9 +209,9 @@ def solve():
     """Returns the grid, the best controls on it, and whether halving the steps left J as it was."""
     grid, best, refinements = make_grid(first_grid()), None, 0
     while True:
-        guesses = [refined(best)] if best else [first_guess(grid, share) for share in FIRST_GUESSES]
-        results = [optimise(grid, guess) for guess in guesses if is_resolved(grid, guess.shares)]
-        results = [result for result in results if np.isfinite(result.cost) and is_resolved(grid, result.shares)]
+        guesses = [refined(best)] if best else [first_guess(grid, fraction) for fraction in FIRST_GUESSES]
+        results = [optimise(grid, guess) for guess in guesses if is_resolved(grid, guess.fractions)]
+        results = [result for result in results if np.isfinite(result.cost) and is_resolved(grid, result.fractions)]
         earlier = best
         best = min(results, key=lambda result: (result.violation > 10*TOLERANCE, result.cost), default=None)
         if best:

@@ -8,7 +8,7 @@ FIRST_STEPS <- 200  @!optimise
 MOST_STEPS <- 60000
 MOST_REFINEMENTS <- 6
 MOST_ROUNDS <- 12  # restarts of the optimiser on one grid
-FIRST_GUESSES <- c(0, 0.5, 1)  # as shares of each control's range
+FIRST_GUESSES <- c(0, 0.5, 1)  # controls are held as fractions of their ranges
 TOLERANCE <- 3e-4  # on J, relative
 @end
 MARGIN <- 1e-9  # keeps times just inside their step, so that a rate that jumps at its end is taken from the right side
@@ -132,9 +132,9 @@ constraint_sizes <- function(grid, values) {
 }
 @end
 
-first_guess <- function(grid, share) {
-  guess <- list(shares = 0*grid$low + share, violation = 0)
-  controls <- grid$low + grid$span*guess$shares
+first_guess <- function(grid, fraction) {
+  guess <- list(fractions = 0*grid$low + fraction, violation = 0)
+  controls <- grid$low + grid$span*guess$fractions
   run <- forward(grid, controls)
   guess$least_size <- max(1e-6*abs(run$cost), 1e-12*(run$cost == 0))  # stands in for the size of J if that tends to 0
 @if constraints
@@ -147,23 +147,23 @@ first_guess <- function(grid, share) {
 
 # The same controls on a grid of half the steps.
 refined <- function(result) {
-  result$shares <- doubled(result$shares)
+  result$fractions <- doubled(result$fractions)
   result$shifts <- doubled(result$shifts)  @constraints
   result
 }
 
 # Whether halving the steps leaves the run as it is. Where the model is stiff, long steps give nonsense.
-is_resolved <- function(grid, shares) {
-  controls <- grid$low + grid$span*shares
+is_resolved <- function(grid, fractions) {
+  controls <- grid$low + grid$span*fractions
   coarse <- forward(grid, controls)$states
   fine <- forward(halved(grid), doubled(controls))$states
   isTRUE(all(is.finite(fine)) && all(abs(coarse - fine[, c(TRUE, FALSE)]) <= 0.01*row_maxima(abs(fine))))
 }
 
-# Adds J as the value to minimise, and its gradient by the shares.  @!constraints
-# Adds the value to minimise, which is J plus the augmented Lagrangian's penalty, and its gradient by the shares.  @constraints
+# Adds J as the value to minimise, and its gradient in the scaled controls.  @!constraints
+# Adds the value to minimise, which is J plus the augmented Lagrangian's penalty, and its gradient in the scaled controls.  @constraints
 evaluate <- function(grid, result) {
-  result$controls <- grid$low + grid$span*result$shares
+  result$controls <- grid$low + grid$span*result$fractions
   run <- forward(grid, result$controls)
   result$cost <- run$cost
 @if !constraints
@@ -183,23 +183,23 @@ evaluate <- function(grid, result) {
 promised_fall <- function(grid, result) {
   size <- row_maxima(abs(result$controls))
   reach <- size/pmax(grid$span, 1e-300) + (size == 0)
-  room <- ifelse(result$gradient > 0, result$shares, 1 - result$shares)
+  room <- ifelse(result$gradient > 0, result$fractions, 1 - result$fractions)
   sum(abs(result$gradient)*pmin(room, reach))
 }
 
 descend <- function(grid, result) {
   result <- evaluate(grid, result)
   size <- max(abs(result$value), result$least_size)
-  is_sound <- function(shares) {
-    if (any(shares != result$shares)) {
-      result$shares[] <<- shares
+  is_sound <- function(fractions) {
+    if (any(fractions != result$fractions)) {
+      result$fractions[] <<- fractions
       result <<- evaluate(grid, result)
     }
     is.finite(result$value) && all(is.finite(result$gradient))
   }
   # Where the run fails the value is far worse than at the start, so that the search turns back.
-  found <- optim(c(result$shares), function(shares) if (is_sound(shares)) result$value/size else 1e3,
-                 function(shares) if (is_sound(shares)) c(result$gradient)/size else 0*shares,
+  found <- optim(c(result$fractions), function(fractions) if (is_sound(fractions)) result$value/size else 1e3,
+                 function(fractions) if (is_sound(fractions)) c(result$gradient)/size else 0*fractions,
                  method = "L-BFGS-B", lower = 0, upper = 1, control = list(factr = 5e6, lmm = 10, maxit = 200))
   is_sound(found$par)
   result
@@ -233,8 +233,8 @@ solve_problem <- function() {
   refinements <- 0
   repeat {
     guesses <- if (is.null(best)) lapply(FIRST_GUESSES, first_guess, grid = grid) else list(refined(best))
-    results <- lapply(Filter(function(guess) is_resolved(grid, guess$shares), guesses), optimise_on, grid = grid)
-    results <- Filter(function(result) is.finite(result$cost) && is_resolved(grid, result$shares), results)
+    results <- lapply(Filter(function(guess) is_resolved(grid, guess$fractions), guesses), optimise_on, grid = grid)
+    results <- Filter(function(result) is.finite(result$cost) && is_resolved(grid, result$fractions), results)
     earlier <- best
     best <- NULL
     if (length(results) > 0) {

@@ -56,8 +56,8 @@ step_lookup <- function(t, times, values) values[max(1, findInterval(t, times))]
     linear_lookup: `# A line between the rows, constant beyond them.
 linear_lookup <- function(t, times, values) {
   row <- findInterval(t, times, all.inside = TRUE)
-  share <- min(1, max(0, (t - times[row])/(times[row + 1] - times[row])))
-  values[row] + share*(values[row + 1] - values[row])
+  weight <- min(1, max(0, (t - times[row])/(times[row + 1] - times[row])))
+  values[row] + weight*(values[row + 1] - values[row])
 }`,
   },
   solver: (needs) => selectLines(R_SOLVER, needs),

@@ -1,4 +1,4 @@
-/** Puts a plan into the words of one language. */
+/** Writes a script in Python, MATLAB or R: a header, the parameters, the model's functions and the solver. */
 import { splitPartialName } from '../../analysis/derivation/partials';
 import { numberOfMultiplier } from '../../analysis/derivation/problem';
 import { compartmentOfAdjoint, TIME_NAME, type Expr } from '../../expression/expression';
@@ -6,7 +6,6 @@ import type { Table } from '../../expression/table';
 import { postOrder, symbolsOf } from '../../expression/traverse';
 import { CodeNames } from './code-names';
 import type { Dialect, Frame, Needs } from './dialect';
-import { headerOf } from './header';
 import { commentLines, isLong, oneLine, wrapped } from './layout';
 import type { Plan } from './plan';
 import { isPi, printCode, printNumber, type Naming } from './print-code';
@@ -195,4 +194,39 @@ class ScriptWriter implements Naming {
 /** The functions that the solver calls or defines, and its settings, which a parameter of the same name would hide. */
 function globalNamesIn(code: string): string[] {
   return Array.from(code.matchAll(/\b[A-Za-z]\w+(?=\(| <- function)|\b[A-Z][A-Z_]{3,}\b/g), ([name]) => name);
+}
+
+const METHOD = `Each control is constant on each step of a grid. The state is integrated forward and the adjoints
+backward by the classical Runge-Kutta method, which gives the exact gradient of J on that grid (Hager, 2000). A
+quasi-Newton method follows it within the bounds, from three first guesses; unlike a plain forward-backward sweep it
+also copes with cheap controls and with bang-bang ones. The steps are halved until J settles, and an adaptive solver
+then checks J. The result is a local minimum. If it has not converged, the script ends with an error that says so.`;
+
+/** The opening comment. The model's own text starts below line 2, where Python looks for an encoding. */
+function headerOf(
+  { problem }: Plan,
+  dialect: Dialect,
+  provenance: readonly string[],
+  renamed: readonly [string, string][],
+): string[] {
+  const { model, controls, constraints } = problem;
+  const omitted = [
+    model.fit && 'fit',
+    model.claims.length > 0 && 'claims',
+    constraints.length < model.constraints.length && 'constraints, since no control is optimised',
+  ].filter(Boolean);
+  const paragraphs = [
+    [
+      `${controls.length > 0 ? 'Solves an optimal control problem' : 'Runs a compartmental model'}. ${dialect.requirements}`,
+    ],
+    [model.name, model.description, model.source && `Source: ${model.source}`],
+    [provenance.join(' ')],
+    [controls.length > 0 && METHOD],
+    [renamed.length > 0 && `Renamed here: ${renamed.map(([from, to]) => `${from} as ${to}`).join(', ')}.`],
+    [omitted.length > 0 && `Not part of this script: the model's ${omitted.join(' and ')}.`],
+  ];
+  return paragraphs
+    .map((parts) => parts.flatMap((part) => (part ? commentLines(part, dialect) : [])))
+    .filter((lines) => lines.length > 0)
+    .flatMap((lines, index) => (index > 0 ? [dialect.commentMark, ...lines] : lines));
 }

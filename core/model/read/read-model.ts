@@ -5,7 +5,7 @@ import { LIMITS } from '../../limits';
 import type { Model } from '../model';
 import { readControlProblem } from './control-problem';
 import { readDynamics } from './dynamics';
-import { readClaims, readFit } from './evidence';
+import { readClaims, readFit } from './fit-and-claims';
 import { defaultFormula, faultyFormula, FormulaReader } from './formulas';
 import type { Names } from './names';
 import { readParametersAndDefinitions } from './parameters';
