@@ -59,19 +59,24 @@ const PLAIN: Scale = { logs: [0], isStated: false, pending: [], wrong: [] };
 /** 30 stands for 30.44 days, and 360 for 365.25. */
 const RATIO_TOLERANCE = 0.02;
 const ROUNDING = 1e-9;
-/** Keeps the work linear in the size of the model. */
-const LONGEST_LIST = 64;
+/** These keep the work linear in the size of the model. */
+const MOST_FACTORS = 24;
+const MOST_NAMES = 64;
 const LOG_RATIOS = Object.values(LENGTHS).flatMap((a) => Object.values(LENGTHS).map((b) => Math.log(a / b)));
 
 const has = (logs: readonly number[], log: number): boolean => logs.some((each) => Math.abs(each - log) < ROUNDING);
-const distinct = (logs: number[]): number[] =>
-  logs.reduce<number[]>((kept, log) => (kept.length >= LONGEST_LIST || has(kept, log) ? kept : [...kept, log]), []);
-const union = (...lists: (readonly string[])[]): string[] => [...new Set(lists.flat())].slice(0, LONGEST_LIST);
+function distinct(logs: number[]): number[] {
+  const kept: number[] = [];
+  for (const log of logs) if (kept.length < MOST_FACTORS && !has(kept, log)) kept.push(log);
+  return kept;
+}
+const union = (...lists: (readonly string[])[]): string[] => [...new Set(lists.flat())].slice(0, MOST_NAMES);
 const raised = (scale: Scale, power: number): Scale => ({ ...scale, logs: scale.logs.map((log) => power * log) });
 const faultsOf = (...scales: Scale[]): Scale => ({ ...PLAIN, wrong: union(...scales.map(({ wrong }) => wrong)) });
 
 function ofNumber(value: number): Scale {
-  const ratios = LOG_RATIOS.filter((ratio) => Math.abs(Math.log(Math.abs(value)) - ratio) < RATIO_TOLERANCE);
+  const log = Math.log(Math.abs(value));
+  const ratios = LOG_RATIOS.filter((ratio) => Math.abs(log - ratio) < RATIO_TOLERANCE);
   return { ...PLAIN, logs: distinct([0, ...ratios.map((ratio) => -ratio)]) };
 }
 

@@ -131,36 +131,33 @@ export class FormulaReader {
     return FAULTY;
   }
 
-  /** `beta(S + I)` lacks a `*`; `S(t)` is how papers write S, and `S(t - tau)` a delay. */
   private calledName(site: ExpressionSite, call: CallSyntax): Expr | undefined {
-    const { name, nameRange, args } = call;
-    if (!this.names.isKnown(name)) return undefined;
-    this.names.use(name, site.inFile(nameRange));
-    const kind = this.names.index.declarations.get(name)?.kind;
-    const varies = kind !== 'parameter' || this.names.meaningOf(name)?.dependence === 'time';
-    const only = args.length === 1 ? args[0] : undefined;
-    const after = { start: nameRange.end, end: nameRange.end };
-    let finding: Finding = { range: nameRange, problem: problems.calledName(name), fix: { range: after, text: '*' } };
-    if (kind && varies && DELAY.test(site.source.slice(nameRange.end)))
-      finding = { range: call, problem: problems.delayed(name) };
-    else if (only?.kind === 'name' && only.name === TIME_NAME) {
-      finding = {
-        range: nameRange,
-        problem: problems.calledOnTime(name),
-        fix: { range: { ...after, end: call.end }, text: '' },
-      };
-    } else if (!only || (kind && varies && only.kind === 'number') || (kind === 'definition' && only.kind === 'name')) {
-      // S(0) and f(I) are no products.
-      finding = { range: nameRange, problem: problems.calledWithArguments(name) };
-    } else if (site.source.slice(0, nameRange.start).trimEnd().endsWith('/')) {
-      finding = { range: nameRange, problem: expressionProblems.ambiguousProduct(name, '(') };
-    }
-    // Without a compartment in it, gamma(...) may be the gamma function.
-    const isCompartment = ({ text }: Token) => this.names.index.declarations.get(text)?.kind === 'compartment';
-    const inner = () => tokenize(site.source.slice(nameRange.end, call.end));
-    const isAmbiguous = name === 'gamma' && finding.fix?.text === '*' && !inner().some(isCompartment);
-    this.report(site, isAmbiguous ? { ...finding, fix: undefined } : finding);
+    if (!this.names.isKnown(call.name)) return undefined;
+    this.names.use(call.name, site.inFile(call.nameRange));
+    this.report(site, this.faultOfCall(site.source, call));
     return FAULTY;
+  }
+
+  /** `beta(S + I)` lacks a `*`; `S(t)` is how papers write S, and `S(t - tau)` a delay. `S(0)` and `f(I)` are no products. */
+  private faultOfCall(source: string, call: CallSyntax): Finding {
+    const { name, nameRange: range, args } = call;
+    const kindOf = (each: string) => this.names.index.declarations.get(each)?.kind;
+    const varies = this.names.meaningOf(name)?.dependence !== 'constant';
+    const only = args.length === 1 ? args[0] : undefined;
+    const brackets = { start: range.end, end: call.end };
+    if (varies && name !== TIME_NAME && DELAY.test(source.slice(range.end)))
+      return { range: call, problem: problems.delayed(name) };
+    if (only?.kind === 'name' && only.name === TIME_NAME)
+      return { range, problem: problems.calledOnTime(name), fix: { range: brackets, text: '' } };
+    if (!only || (varies && only.kind === 'number') || (kindOf(name) === 'definition' && only.kind === 'name'))
+      return { range, problem: problems.calledWithArguments(name) };
+    if (source.slice(0, range.start).trimEnd().endsWith('/'))
+      return { range, problem: expressionProblems.ambiguousProduct(name, '(') };
+    const mayBeGammaFunction =
+      name === 'gamma' &&
+      !tokenize(source.slice(brackets.start, brackets.end)).some(({ text }) => kindOf(text) === 'compartment');
+    const fix = mayBeGammaFunction ? undefined : { range: { start: range.end, end: range.end }, text: '*' };
+    return { range, problem: problems.calledName(name), fix };
   }
 
   private report({ inFile }: ExpressionSite, { problem, range, fix }: Finding): void {

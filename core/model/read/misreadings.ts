@@ -53,7 +53,8 @@ function leftSideOf(source: string, [section, owner, ...rest]: Path, { isKnown }
   const match = LEFT_SIDE.exec(source);
   if (!match?.indices?.[3]) return [];
   const [whole, left, name, sign] = match;
-  if (name === 't' || (FUNCTIONS.has(name) && left.startsWith(`${name}(`))) return [];
+  const isCall = (FUNCTIONS.has(name) || name === 'not' || name === 'adjoint') && left.startsWith(`${name}(`);
+  if (name === 't' || isCall) return [];
   const range = { start: match.indices[3][0], end: match.indices[3][1] };
   const fix = { range: { start: 0, end: whole.length }, text: '' };
   const isOperand = left.split('/').every((part) => isKnown(part.trim()));

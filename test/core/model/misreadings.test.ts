@@ -51,7 +51,7 @@ test.each([
     '(t > 5) == 1',
     't*(t > 5) == 0',
   ],
-  ...['y < -1', 'y<-1', 'if(x<-1, 1, 0)', 'if(x <- 1, 1, 0)', 'sin(t)<-0.5', 't<-a*b', '(x<-1)*y'],
+  ...['y < -1', 'y<-1', 'if(x<-1, 1, 0)', 'if(x <- 1, 1, 0)', 'sin(t)<-0.5', 't<-a*b', '(x<-1)*y', 'not(flag) == 0'],
 ])('%s is sound', (rate) => expect(faultsOf(withRate(rate))).toEqual([]));
 
 describe('a date', () => {
