@@ -1,3 +1,4 @@
+import { summandsOf } from '../expression/summands';
 import { isNegative, negated, type Base, type Factor, type Term } from './terms';
 import { memoised } from '../collections';
 /** From terms back to expressions, with factors and signs where a paper puts them. */
@@ -44,6 +45,10 @@ export function sumInOrder(parts: readonly Expr[]): Expr {
   if (parts.length === 0) return ZERO;
   return parts.reduce((sum, part) => (hasMinus(part) ? operation('-', sum, negate(part)) : operation('+', sum, part)));
 }
+
+/** Minus a sum, with each of its signs turned. */
+export const withSignsTurned = (expr: Expr): Expr =>
+  sumInOrder(summandsOf(expr).map(({ sign, expr: part }) => (sign > 0 ? negate(part) : part)));
 
 export class Writer {
   private readonly base = memoised(({ terms, expr }: Base) => (terms && expr === ONE ? this.bracket(terms) : expr));

@@ -7,7 +7,7 @@ import type { Trajectory } from '../simulation/result';
 import { simulateScenario } from '../simulation/simulate';
 import { chosenParameter, chosenRange } from './bifurcation/parameter-range';
 import type { RangeOptions } from './bifurcation/result';
-import { r0Value } from './reproduction/threshold';
+import { r0Value } from './reproduction/r0-value';
 
 export interface ParameterSweepOptions extends RangeOptions {
   /** How many evenly spaced values, 5 by default. */

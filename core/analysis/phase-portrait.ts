@@ -1,3 +1,4 @@
+import { graphOf } from './reproduction/frozen';
 import { memoised } from '../collections';
 import type { Diagnostic } from '../diagnostics/diagnostic';
 import { EpisweepError, ModelError, UsageError } from '../diagnostics/errors';
@@ -11,8 +12,8 @@ import { constantPopulations } from './equilibria/feasible-region';
 import type { EquilibriaResult, Equilibrium } from './equilibria/result';
 import { asWarnings, MOST_RUNS } from './parameter-sweep';
 import { transferGroupsOf } from './reproduction/rate-terms';
-import { routesOf } from './reproduction/routes';
-import { thresholdIfAny } from './reproduction/threshold';
+import { routesOf } from './reproduction/gradient';
+import { thresholdIfAny } from './reproduction/r0-value';
 
 export interface PhasePortraitOptions extends ScenarioOptions {
   /** Compartments. By default the first uninfected one, and the most infectious one of its population. */
@@ -105,7 +106,7 @@ export function planeOf(scenario: Scenario, options: PhasePortraitOptions): [x: 
   const all = scenario.system.states;
   const x = options.x ?? compartments.find(({ name, infected }) => !infected && name !== options.y)?.name ?? all[0];
   const fellows =
-    transferGroupsOf(scenario.model)
+    graphOf(scenario).populations
       .find((members) => members.includes(all.indexOf(x)))
       ?.map((i) => all[i]) ?? all;
   const infected = byInfectiousness(scenario).filter((name) => name !== x);

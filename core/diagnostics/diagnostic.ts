@@ -10,12 +10,20 @@ export interface Problem {
   message: string;
 }
 
+/** Something that the file could say to settle a doubt. The editor offers it as a quick fix. */
+export interface Statement {
+  title: string;
+  reservoirs?: string[];
+  newInfections?: Record<string, string>;
+}
+
 /** A problem and its place. */
 export interface Finding {
   problem: Problem;
   range: Range;
   /** An edit that mends it. */
   fix?: TextEdit;
+  statements?: Statement[];
 }
 
 export interface Diagnostic extends Problem, Position {
@@ -23,6 +31,7 @@ export interface Diagnostic extends Problem, Position {
   endColumn: number;
   range: Range;
   fix?: TextEdit;
+  statements?: Statement[];
 }
 
 /** A message may quote the model, where a name, a cycle or a term can be of any length. */
@@ -42,11 +51,19 @@ export const isError = ({ severity }: Problem): boolean => severity === 'error';
 export function toDiagnostics(text: string, findings: readonly Finding[]): Diagnostic[] {
   return findings
     .toSorted((a, b) => a.range.start - b.range.start)
-    .map(({ problem, range, fix }) => {
+    .map(({ problem, range, fix, statements }) => {
       // The JSON scanner runs past the end of a comment that is never closed.
       const [start, end] = [range.start, range.end].map((offset) => Math.min(offset, text.length));
       const { line: endLine, column: endColumn } = positionAt(text, end);
-      return { ...problem, ...positionAt(text, start), endLine, endColumn, range: { start, end }, ...(fix && { fix }) };
+      return {
+        ...problem,
+        ...positionAt(text, start),
+        endLine,
+        endColumn,
+        range: { start, end },
+        ...(fix && { fix }),
+        ...(statements && { statements }),
+      };
     });
 }
 

@@ -58,8 +58,8 @@ export interface Compartment extends Declared {
   readonly initial: Formula;
   /** A reservoir is infected too. */
   readonly infected: boolean;
-  /** It holds the pathogen and not people. Undefined where the file does not say. */
-  readonly reservoir?: boolean;
+  /** It holds the pathogen and not people. */
+  readonly reservoir: boolean;
   /** @internal The right-hand side: its equation, plus inflows, minus outflows. */
   readonly derivative: Expr;
   readonly equation?: Formula;

@@ -31,6 +31,8 @@ export interface Scenario {
   readonly end: number;
   /** Any symbol's value at the start. */
   readonly valueOf: Valuation;
+  /** The same for the scenario that this one is a variation of. */
+  readonly baseValueOf?: Valuation;
   /** The values that `set` and the strategy gave, which no longer follow their formulas in the file. */
   readonly overrides: ReadonlyMap<string, number>;
   /** How the strategy's values follow the other parameters. */

@@ -62,6 +62,7 @@ class VariedScenario implements Scenario {
   readonly start;
   readonly end;
   readonly valueOf;
+  readonly baseValueOf;
 
   constructor(
     private readonly family: Family,
@@ -69,6 +70,7 @@ class VariedScenario implements Scenario {
   ) {
     const { base, slotOf } = family;
     this.model = base.model;
+    this.baseValueOf = base.baseValueOf ?? base.valueOf;
     this.system = base.system;
     this.strategy = base.strategy;
     this.byStrategy = family.byStrategy;

@@ -4,7 +4,7 @@ import type { Scenario } from '../../model/scenario';
 import { lastOf } from '../../numerics/vector';
 import { diseaseFreeGuess } from '../equilibria/equilibria';
 import { linearise } from '../equilibria/stability';
-import { r0Value } from '../reproduction/threshold';
+import { r0Value } from '../reproduction/r0-value';
 import { trace } from './branch-set';
 import { emergingBranch } from './emergence';
 import { Family } from './family';

@@ -6,7 +6,7 @@ import { falsePosition } from '../../numerics/false-position';
 import { lastOf } from '../../numerics/vector';
 import { diseaseFreeGuess, kindOf, refuseLarger, searchWarnings } from '../equilibria/equilibria';
 import { stabilityOf } from '../equilibria/stability';
-import { r0Value } from '../reproduction/threshold';
+import { r0Value } from '../reproduction/r0-value';
 import { BranchSet, type TracedBranch } from './branch-set';
 import { Family } from './family';
 import { chosenParameter, chosenRange } from './parameter-range';

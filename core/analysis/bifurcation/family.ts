@@ -25,7 +25,7 @@ export function inputsAlong(scenario: Scenario, parameter: string): InputsAt {
     const values = new Map([[parameter, value]]);
     const current = (name: string) => values.get(name) ?? scenario.valueOf(name);
     for (const { name, formula } of followers) values.set(name, evaluate(formula.expr, current));
-    return inputsFrom(scenario.model, current);
+    return inputsFrom(scenario, current);
   };
 }
 

@@ -1,4 +1,5 @@
 /** Which parameter to vary and how far, where the user has not said. */
+import { graphOf } from '../reproduction/frozen';
 import { UsageError } from '../../diagnostics/errors';
 import { symbolsOf } from '../../expression/traverse';
 import type { Model } from '../../model/model';
@@ -8,7 +9,7 @@ import type { Inputs } from '../reproduction/frozen';
 import { infectionFreeOf } from '../reproduction/infection-free';
 import { sensitivityOf } from '../reproduction/sensitivity';
 import { splitOf } from '../reproduction/split';
-import { r0Value, thresholdIfAny, thresholdOf } from '../reproduction/threshold';
+import { r0Value, thresholdIfAny, thresholdOf } from '../reproduction/r0-value';
 import { boundsOf } from '../thresholds/r0-function';
 import { inputsAlong } from './family';
 import type { RangeOptions } from './result';
@@ -27,8 +28,8 @@ export function rankedParameters(scenario: Scenario): { transmission: string[]; 
   if (!(r0Value(scenario) > 0)) return { transmission: [], others: [] };
   const { model } = scenario;
   const { indices } = sensitivityOf(scenario, thresholdOf(scenario));
-  const inInfection = symbolsOf(splitOf(model).newInfections);
-  const inDemography = new Set([...scenario.system.states, ...symbolsOf(infectionFreeOf(model).rates)]);
+  const inInfection = symbolsOf(splitOf(graphOf(scenario)).newInfections);
+  const inDemography = new Set([...scenario.system.states, ...symbolsOf(infectionFreeOf(graphOf(scenario)).rates)]);
   // Rounded, so that a tie goes to the first in the file.
   const score = (name: string) => Math.fround(indices.get(name) ?? 0);
   const moving = [...indices.keys()]

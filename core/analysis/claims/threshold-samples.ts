@@ -5,7 +5,7 @@ import { scenarioFor, type Scenario } from '../../model/scenario';
 import { START_KEY } from '../../model/values';
 import { Sampler } from '../derivation/sampler';
 import { checkConditions } from '../reproduction/conditions';
-import { thresholdOf, type Threshold } from '../reproduction/threshold';
+import { thresholdOf, type Threshold } from '../reproduction/r0-value';
 import { freeParameters, SPREAD, vary, type Variation } from './variations';
 import { FEWEST_AGREEMENTS } from './verdict';
 

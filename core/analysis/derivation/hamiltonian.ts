@@ -1,9 +1,8 @@
-import { Algebra, negated, times, unbracketed, type Term } from '../../algebra/terms';
-import { rolesIn, Writer, type RoleOf } from '../../algebra/write';
+import { Algebra, negated, over, times, unbracketed, type Term } from '../../algebra/terms';
+import { rolesIn, Writer } from '../../algebra/write';
 import { adjointName, symbol, type Expr } from '../../expression/expression';
 import type { Constraint } from '../../model/model';
 import { Collector } from './collect';
-import { openedIntoFlows } from './flows';
 import { Partials } from './partials';
 import { constraintTerms, type Problem } from './problem';
 
@@ -25,7 +24,7 @@ export class Hamiltonian {
     this.collector = new Collector(this.algebra, roleOf);
     const alongTheWay = adjoined.filter((kind) => kind !== 'final');
     const costs = [problem.running, ...constraintTerms(problem, alongTheWay)];
-    this.terms = [...costs.flatMap((cost) => this.algebra.termsOf(cost)), ...this.flowTerms(roleOf)];
+    this.terms = [...costs.flatMap((cost) => this.algebra.termsOf(cost)), ...this.flowTerms()];
   }
 
   /** ∂H/∂name. */
@@ -56,15 +55,12 @@ export class Hamiltonian {
     return partials.ofSum(terms).flatMap((term) => (term.coefficient.numerator ** 2 === 1 ? unbracketed(term) : term));
   }
 
-  private flowTerms(roleOf: RoleOf): Term[] {
-    const { model, derivatives } = this.problem;
-    const equations = openedIntoFlows(
-      derivatives.map((derivative) => this.algebra.termsOf(derivative)),
-      roleOf,
-    );
-    return equations.flatMap((terms, index) => {
-      const [adjoint] = this.algebra.termsOf(symbol(adjointName(model.compartments[index].name)));
-      return terms.map((term) => times(term, adjoint));
+  /** Σ λᵢ·xᵢ′ taken flow by flow, so that a rate stands in one form at both its ends: (λ_I − λ_S)·β·S·I. */
+  private flowTerms(): Term[] {
+    const { algebra, problem } = this;
+    return problem.flows().flatMap((rates, i) => {
+      const [adjoint] = algebra.termsOf(symbol(adjointName(problem.model.compartments[i].name)));
+      return rates.flatMap((rate) => algebra.termsOf(rate)).map((term) => times(term, adjoint));
     });
   }
 }

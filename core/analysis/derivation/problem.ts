@@ -1,6 +1,8 @@
+import { derivativesByFlow } from '../../flows/flow-graph';
 import { runningCost } from '../../control/objective';
 import { adjointName, multiply, named, sum, symbol, type Expr } from '../../expression/expression';
 import { postOrder, substitute } from '../../expression/traverse';
+import { flowGraphOf, rateOf, ratioOf } from '../../flows/flow-graph';
 import type { Constraint, Control, Model } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
 import { policyOf } from '../../model/values';
@@ -23,6 +25,8 @@ export interface PosedControl {
 export interface Problem {
   model: Model;
   derivatives: Expr[];
+  /** The same, flow by flow. */
+  flows: () => Expr[][];
   /** With the costs of all controls. */
   running: Expr;
   terminal: Expr;
@@ -35,7 +39,7 @@ export const multiplierName = (index: number): string => `multiplier(${index + 1
 export const numberOfMultiplier = (name: string): string | undefined => /^multiplier\((\d+)\)$/.exec(name)?.[1];
 
 /** The problem that a scenario's strategy poses; without a strategy every control is optimised. */
-export function poseProblem({ model, strategy, overrides }: Scenario): Problem {
+export function poseProblem({ model, strategy, overrides, valueOf }: Scenario): Problem {
   const isOptimised = ({ name }: Control) => !overrides.has(name) && (strategy?.controls.includes(name) ?? true);
   const policies = model.controls.flatMap((control) => {
     const { expr, dependence } = policyOf(control, strategy);
@@ -58,12 +62,14 @@ export function poseProblem({ model, strategy, overrides }: Scenario): Problem {
     ...bounds,
     ...controls.map(({ baseline }) => baseline.expr),
   ];
-  const specialised = substitute(substitute(written, new Map(policies)), pins);
+  const specialise = (exprs: readonly Expr[]) => substitute(substitute(exprs, new Map(policies)), pins);
+  const specialised = specialise(written);
   const lookup = new Map(written.map((expr, index) => [expr, specialised[index]]));
   const posed = (expr: Expr): Expr => lookup.get(expr) ?? expr;
   return {
     model,
     derivatives: model.compartments.map(({ derivative }) => posed(derivative)),
+    flows: () => derivativesByFlow(flowGraphOf(model, valueOf)).map(specialise),
     running: posed(running),
     terminal: posed(model.objective.terminal.expr),
     controls: controls.map((control) => ({

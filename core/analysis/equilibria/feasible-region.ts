@@ -1,4 +1,5 @@
 /** The feasible region: a proved bound on the total of each population, or none. `inequality.ts` has the proofs. */
+import { graphOf } from '../reproduction/frozen';
 import { basesOf } from '../../algebra/polynomials';
 import type { Scenario } from '../../model/scenario';
 import { transferGroupsOf } from '../reproduction/rate-terms';
@@ -17,7 +18,7 @@ const totalOf = (x: ArrayLike<number>, weights: Weights) => [...weights].reduce(
 /** The populations whose rates add up to 0 at all states and times. */
 export function constantPopulations(scenario: Scenario): Group[] {
   const monomials = new Monomials(scenario);
-  return transferGroupsOf(scenario.model).filter((members) => monomials.rateOf(evenly(members)).size === 0);
+  return graphOf(scenario).populations.filter((members) => monomials.rateOf(evenly(members)).size === 0);
 }
 
 interface Known {
@@ -32,7 +33,7 @@ interface Known {
 export function feasibleRegionOf(scenario: Scenario, { counters, constant, equilibria }: Known): Population[] {
   const { initial, system, model } = scenario;
   const monomials = new Monomials(scenario);
-  const groups = transferGroupsOf(model).map((members) => members.filter((i) => !counters.includes(i)));
+  const groups = graphOf(scenario).populations.map((members) => members.filter((i) => !counters.includes(i)));
   const box = new Map<string, number>();
   const found = new Map<Group, Population>();
   const record = (members: Group, rest: Omit<Population, 'compartments' | 'initial'>) =>

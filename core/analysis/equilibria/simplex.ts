@@ -3,6 +3,7 @@
  * but no other total is conserved. The equations then have roots off the simplex n = 1, and an eigenvalue across it, that
  * mean nothing. So such a total is held like a conserved one.
  */
+import { graphOf } from '../reproduction/frozen';
 import { longRunProblems as problems } from '../../diagnostics/catalogue/long-run';
 import type { Problem } from '../../diagnostics/diagnostic';
 import { transferGroupsOf } from '../reproduction/rate-terms';
@@ -28,7 +29,7 @@ export const startsOn = ({ initial }: VectorField, { members, total }: Simplex):
   Math.abs(totalOf(initial, members) - total) <= ROUNDING * total;
 
 function populationsIn({ inputs, structure }: VectorField): number[][] {
-  return transferGroupsOf(inputs.model).map((group) =>
+  return graphOf(inputs).populations.map((group) =>
     group.map((i) => structure.members.indexOf(i)).filter((k) => k >= 0),
   );
 }

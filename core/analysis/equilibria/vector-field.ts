@@ -1,4 +1,5 @@
 /** The right-hand side x′ = f(x) at one set of parameter values, with its conserved totals. */
+import { graphOf } from '../reproduction/frozen';
 import { createRandom } from '../../numerics/sampling';
 import { dot, largestOf } from '../../numerics/vector';
 import { conservationLaws } from '../reproduction/conservation';
@@ -78,7 +79,7 @@ export class VectorField {
   reduce(given: readonly Omit<ConservationLaw, 'pivot'>[], allowed: readonly number[]): ConservationLaw[] {
     const { model } = this.inputs;
     const { members } = this.structure;
-    const isNaive = (k: number) => susceptiblesOf(model).naive.has(members[k]);
+    const isNaive = (k: number) => graphOf(this.inputs).naive.has(members[k]);
     const isUninfected = (k: number) => !model.compartments[members[k]].infected;
     const laws = given.map(({ weights, total }) => ({ weights: weights.slice(), total, pivot: -1 }));
     for (const law of laws) {

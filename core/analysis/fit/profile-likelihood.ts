@@ -9,7 +9,7 @@
  */
 import { descend, type Objective } from '../../numerics/gauss-newton';
 import { axis } from '../../numerics/vector';
-import { r0Value } from '../reproduction/threshold';
+import { r0Value } from '../reproduction/r0-value';
 import { objectiveOf } from './problem';
 import type { Estimate, Interval } from './result';
 import type { BestFit } from './search';

@@ -9,17 +9,13 @@ import type { Model } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
 import { largestOf } from '../../numerics/vector';
 import { extinctPopulations } from './disease-free';
-import { valuationAt } from './frozen';
-import { infectionFreeOf } from './infection-free';
-import { matricesAt } from './matrices';
-import { infectiousCompartments, nextGeneration } from './next-generation';
+import { graphOf, valuationAt } from './frozen';
+import { infectionFreeOf, turnoverOf } from './infection-free';
+import { isMMatrix, matricesAt, nextGeneration } from './next-generation';
+import type { Threshold } from './r0-value';
 import { splitOf } from './split';
-import { turnoverOf } from './subsystem';
-import { susceptiblesOf } from './susceptibles';
-import { isVariable } from './terms';
-import type { Threshold } from './threshold';
 
-/** A negative entry below this share of the largest is rounding error. */
+/** A negative entry below this fraction of the largest is rounding error. */
 const ROUNDING = 1e-12;
 /** `diseaseFree` values are often copied from a paper, with four digits or so. */
 const WRITTEN_PRECISION = 1e-3;
@@ -27,7 +23,7 @@ const WRITTEN_PRECISION = 1e-3;
 type Check = (scenario: Scenario, threshold: Threshold) => Finding[];
 
 export function checkConditions(scenario: Scenario, threshold: Threshold): Finding[] {
-  const checks: Check[] = [existence, givenValues, invariance, signs, splitting, assumptions];
+  const checks: Check[] = [existence, givenValues, invariance, signs, hasNewInfections, assumptions];
   return checks.flatMap((check) => check(scenario, threshold));
 }
 
@@ -46,20 +42,22 @@ const existence: Check = (scenario, { diseaseFree, r0 }) => {
   const report = (indices: readonly number[], problem: (names: string[]) => Problem) => {
     if (indices.length > 0) findings.push(findingAt(model, problem(namesOf(model, indices)), indices[0]));
   };
-  const extinct = extinctPopulations(model, diseaseFree).flat();
+  const extinct = extinctPopulations(graphOf(scenario), diseaseFree).flat();
   report(
     extinct.filter((i) => start[i] > 0),
     problems.extinct,
   );
   report(
-    [...susceptiblesOf(model).naive].filter((i) => start[i] > 0 && state[i] === 0 && !extinct.includes(i)),
+    [...graphOf(scenario).naive].filter((i) => start[i] > 0 && state[i] === 0 && !extinct.includes(i)),
     (names) => {
       const atStart = nextGeneration(matricesAt(scenario, start))?.radius ?? 0;
       return r0 < 1 && atStart > 1 ? problems.emptiedAfterOutbreak(names, atStart) : problems.emptied(names);
     },
   );
   if (kind === 'proportions') findings.push(findingAt(model, problems.drifting()));
-  const leftOut = infectionFreeOf(model).free.filter((i) => settled && !settled.subsystem.members.includes(i));
+  const leftOut = infectionFreeOf(graphOf(scenario)).free.filter(
+    (i) => settled && !settled.subsystem.members.includes(i),
+  );
   report(changing(scenario, state, leftOut), problems.unsettled);
   if (settled && !settled.rest.isStable) findings.push(findingAt(model, problems.unstable()));
   const negative = state.findIndex((value) => value < 0);
@@ -72,15 +70,14 @@ const existence: Check = (scenario, { diseaseFree, r0 }) => {
 
 /** Those of the compartments whose rate at `state` is not zero. */
 function changing(scenario: Scenario, state: Float64Array, indices: readonly number[]): number[] {
-  const { model } = scenario;
-  const rates = indices.map((i) => infectionFreeOf(model).rates[i]);
-  const values = evaluateAll([...rates, ...rates.map((rate) => turnoverOf(model, rate))], valuationAt(scenario, state));
+  const rates = indices.map((i) => infectionFreeOf(graphOf(scenario)).rates[i]);
+  const values = evaluateAll([...rates, ...turnoverOf(rates)], valuationAt(scenario, state));
   return indices.filter((_, k) => Math.abs(values[k]) > WRITTEN_PRECISION * values[rates.length + k]);
 }
 
 const givenValues: Check = (scenario, { diseaseFree: { kind, state } }) => {
   const { model } = scenario;
-  const { given, free } = infectionFreeOf(model);
+  const { given, free } = infectionFreeOf(graphOf(scenario));
   const moving = changing(scenario, state, [...given.keys(), ...(kind === 'unsettled' ? free : [])]);
   const ignored = model.compartments.flatMap(({ name, infected, diseaseFree }) =>
     infected && diseaseFree && evaluate(diseaseFree.expr, scenario.valueOf) !== 0
@@ -93,16 +90,16 @@ const givenValues: Check = (scenario, { diseaseFree: { kind, state } }) => {
 };
 
 /** (A4): without infection, none arises. */
-const invariance: Check = (scenario, { diseaseFree: { state, emptied } }) => {
+const invariance: Check = (scenario, { diseaseFree: { state, pristine } }) => {
   const { model } = scenario;
-  const { infected } = splitOf(model);
+  const { infected } = splitOf(graphOf(scenario));
   const imported = changing(scenario, state, infected);
   if (imported.length > 0)
     return [findingAt(model, problems.importation(model.compartments[imported[0]].name), imported[0])];
 
-  const carriers = emptied.filter((i) => !model.compartments[i].infected);
+  const carriers = pristine.emptied.filter((i) => !model.compartments[i].infected);
   const links = sparseJacobian(
-    infected.map((i) => infectionFreeOf(model).rates[i]),
+    infected.map((i) => infectionFreeOf(graphOf(scenario)).rates[i]),
     namesOf(model, carriers),
   );
   const strengths = evaluateAll(
@@ -117,10 +114,11 @@ const invariance: Check = (scenario, { diseaseFree: { state, emptied } }) => {
   );
 };
 
-/** (A1), (A2) and (A5): F is not negative, and V is an M-matrix, which it is if V⁻¹ 1 is positive. */
-const signs: Check = ({ model }, { matrices, generation }) => {
+/** (A1), (A2) and (A5): F is not negative, and V is an M-matrix. */
+const signs: Check = (scenario, { matrices, generation }) => {
+  const { model } = scenario;
   const { size, F, V } = matrices;
-  const { infected } = splitOf(model);
+  const { infected } = splitOf(graphOf(scenario));
   const noise = ROUNDING * Math.max(largestOf(F), largestOf(V));
   const entryFinding = (at: number, problem: (row: string, column: string) => Problem): Finding[] => {
     const [row, column] = [infected[Math.floor(at / size)], infected[at % size]];
@@ -130,32 +128,16 @@ const signs: Check = ({ model }, { matrices, generation }) => {
   if (negative >= 0) return entryFinding(negative, problems.negativeInfections);
   const draining = V.findIndex((entry, at) => at % (size + 1) !== 0 && entry > noise);
   if (draining >= 0) return entryFinding(draining, problems.negativeTransfer);
-  const sojourn = new Float64Array(size).fill(1);
-  generation.solveV(sojourn);
-  return [...infectiousCompartments(matrices)].every((k) => sojourn[k] > 0)
-    ? []
-    : [findingAt(model, problems.growingWithoutInfection())];
+  return isMMatrix(matrices, generation) ? [] : [findingAt(model, problems.growingWithoutInfection())];
 };
 
-const splitting: Check = ({ model }) => {
-  const { newTerms, isOverridden } = splitOf(model);
-  if (newTerms.length === 0) return [findingAt(model, problems.noNewInfections())];
-  if (isOverridden) return [];
-  if (newTerms.every(({ source }) => source === undefined)) return [];
-  // A gain that needs no contact may be shedding, a birth, a transfer that went unrecognised, or a slower exit.
-  for (const { compartment, source, factors, written } of newTerms) {
-    const [parent, ...others] = new Set(factors.filter(isVariable).flatMap((factor) => [...factor.compartments]));
-    const isAmongExits = written.expr.kind === 'negate';
-    if (others.length > 0 || source !== undefined || (parent === compartment && !isAmongExits)) continue;
-    const [from, to] = namesOf(model, [parent, compartment]);
-    return [findingAt(model, problems.shedding(from, to), compartment)];
-  }
-  return [];
-};
+const hasNewInfections: Check = (scenario) =>
+  splitOf(graphOf(scenario)).newTerms.length > 0 ? [] : [findingAt(scenario.model, problems.noNewInfections())];
 
-const assumptions: Check = ({ model, system, start }, { matrices }) => {
-  const { infected } = splitOf(model);
-  const relevant = [...infected, ...infectionFreeOf(model).essential].map((i) => system.derivatives[i]);
+const assumptions: Check = (scenario, { matrices }) => {
+  const { model, system, start } = scenario;
+  const { infected } = splitOf(graphOf(scenario));
+  const relevant = [...infected, ...infectionFreeOf(graphOf(scenario)).essential].map((i) => system.derivatives[i]);
   return [
     ...(symbolsOf(relevant).has(TIME_NAME) ? [findingAt(model, problems.timeDependent(start))] : []),
     ...(matrices.isLimit ? [findingAt(model, problems.notSmooth())] : []),

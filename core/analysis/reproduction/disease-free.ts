@@ -1,17 +1,17 @@
 /** The disease-free state: where the infection-free system settles, starting with everyone back among the susceptibles. */
 import { memoised } from '../../collections';
 import { evaluate, evaluateAll } from '../../expression/evaluate';
-import { divide, multiply, subtract, sum, symbol, type Expr } from '../../expression/expression';
-import type { Model } from '../../model/model';
-import type { Inputs } from './frozen';
+import { divide, multiply, number, subtract, sum, symbol, type Expr } from '../../expression/expression';
+import { substitute } from '../../expression/traverse';
+import type { FlowGraph } from '../../flows/flow-graph';
+import { isSame } from '../../flows/values';
+import { RAMP_WIDTH, typicalName, withRamps } from '../../simulation/ramps';
+import { graphOf, layoutOf, type Inputs } from './frozen';
 import { infectionFreeOf } from './infection-free';
-import { matricesAt } from './matrices';
-import { typicalValues } from './rate-terms';
+import { matricesAt } from './next-generation';
+import { pristineState, type PristineState } from './pristine-state';
 import { localRates, settle, type Rest } from './settle';
-import { slidingRates } from './sliding';
 import { Subsystem } from './subsystem';
-import { emptiedCompartments, returnHome, susceptiblesOf } from './susceptibles';
-import { isSame } from './terms';
 
 export interface DiseaseFree {
   /**
@@ -22,42 +22,42 @@ export interface DiseaseFree {
   kind: 'steady' | 'proportions' | 'unsettled';
   /** Over all compartments. */
   state: Float64Array;
-  /** Where the search began, and the compartments that were emptied for it. */
+  /** Where the search began: `pristine`, with the file's `diseaseFree` values. */
   start: Float64Array;
-  emptied: readonly number[];
+  pristine: PristineState;
   /** It rests on a switch, which is partly on. */
   isSliding?: boolean;
   /** The equations that were solved, and their solution. */
   settled?: { subsystem: Subsystem; rest: Rest };
 }
 
-/** What tips a system off an unstable empty state, as a share of the largest compartment. */
+/** What tips a system off an unstable empty state, as a fraction of the largest compartment. */
 const NUDGE = 1e-6;
 const SAME_VALUE = 1e-9;
 
 export function findDiseaseFree(inputs: Inputs): DiseaseFree {
-  const { model } = inputs;
-  const emptied = emptiedCompartments(inputs);
-  const start = returnHome(inputs, emptied);
-  for (const [i, expr] of infectionFreeOf(model).given) start[i] = evaluate(expr, inputs.valueOf);
+  const graph = graphOf(inputs);
+  const pristine = pristineState(inputs);
+  const start = pristine.values.slice();
+  for (const [i, expr] of infectionFreeOf(graph).given) start[i] = evaluate(expr, inputs.valueOf);
 
   const attempt = (kind: DiseaseFree['kind'], subsystem: Subsystem | undefined): DiseaseFree | undefined => {
     const rest = subsystem && settleFrom(subsystem, inputs, start);
     if (!rest) return undefined;
     const state = start.slice();
     subsystem.members.forEach((i, k) => (state[i] = rest.state[k]));
-    return { kind, state, start, emptied, settled: { subsystem, rest } };
+    return { kind, state, start, pristine, settled: { subsystem, rest } };
   };
   const steady =
-    attempt('steady', whole(model)) ??
-    attempt('steady', withoutSinks(model)) ??
-    attempt('steady', essentialOnly(model));
-  if (steady && extinctPopulations(model, steady).length === 0) return steady;
-  const proportions = attempt('proportions', inProportions(model));
+    attempt('steady', whole(graph)) ??
+    attempt('steady', withoutSinks(graph)) ??
+    attempt('steady', essentialOnly(graph));
+  if (steady && extinctPopulations(graph, steady).length === 0) return steady;
+  const proportions = attempt('proportions', inProportions(graph));
   if (proportions && isScaleFree(inputs, proportions.state)) return proportions;
-  const sliding = steady ? undefined : attempt('steady', onSwitches(model));
+  const sliding = steady ? undefined : attempt('steady', onSwitches(graph));
   if (sliding) return { ...sliding, isSliding: true };
-  return steady ?? { kind: 'unsettled', state: start, start, emptied };
+  return steady ?? { kind: 'unsettled', state: start, start, pristine };
 }
 
 function settleFrom(subsystem: Subsystem, inputs: Inputs, start: Float64Array): Rest | undefined {
@@ -65,9 +65,10 @@ function settleFrom(subsystem: Subsystem, inputs: Inputs, start: Float64Array): 
   subsystem.bind(inputs);
   const rest = settle(subsystem, from);
   if (!rest || rest.isStable) return rest;
-  // Logistic growth from nothing still belongs at its carrying level.
+  // Logistic growth from nothing still belongs at its carrying level. A predator that is absent stays absent.
+  const { fillable } = graphOf(inputs);
   const nudge = NUDGE * (Math.max(...start) || 1);
-  const moving = (k: number) => rest.bordered.laws.every((law) => law[k] === 0);
+  const moving = (k: number) => fillable.has(subsystem.members[k]) && rest.bordered.laws.every((law) => law[k] === 0);
   return (
     settle(
       subsystem,
@@ -76,40 +77,52 @@ function settleFrom(subsystem: Subsystem, inputs: Inputs, start: Float64Array): 
   );
 }
 
-function subsystemOf(model: Model, isMember: (i: number) => boolean): Subsystem {
-  const { free, rates } = infectionFreeOf(model);
+function subsystemOf(graph: FlowGraph, isMember: (i: number) => boolean): Subsystem {
+  const { free, rates } = infectionFreeOf(graph);
   const members = free.filter(isMember);
   return new Subsystem(
-    model,
+    graph,
     members,
     members.map((i) => rates[i]),
   );
 }
 
-const whole = memoised((model: Model) => subsystemOf(model, () => true));
-const essentialOnly = memoised((model: Model) => subsystemOf(model, (i) => infectionFreeOf(model).essential.has(i)));
+const whole = memoised((graph: FlowGraph) => subsystemOf(graph, () => true));
+const essentialOnly = memoised((graph: FlowGraph) =>
+  subsystemOf(graph, (i) => infectionFreeOf(graph).essential.has(i)),
+);
 /** Leaves out counters, such as doses given, which nothing depends on and which may grow for ever. */
-const withoutSinks = memoised((model: Model) => {
-  const { dependencies, essential } = infectionFreeOf(model);
+const withoutSinks = memoised((graph: FlowGraph) => {
+  const { dependencies, essential } = infectionFreeOf(graph);
   const used = new Set([...dependencies.flat(), ...essential]);
-  return subsystemOf(model, (i) => used.has(i));
+  return subsystemOf(graph, (i) => used.has(i));
 });
 
-const onSwitches = memoised((model: Model): Subsystem | undefined => {
-  const { members, rates } = withoutSinks(model);
-  const ramped = slidingRates(model, rates);
-  return ramped && new Subsystem(model, members, ramped);
+/** The width of a ramp, as a fraction of the quantities compared. The state, and so R0, is off by about as much. */
+const SWITCH_WIDTH = 1e-9;
+
+/**
+ * A state can come to rest on a switch, as where doses are given at a fixed rate while anybody is left to take them.
+ * The switch is then partly on (Filippov, 1988). A very narrow ramp in its place finds how far.
+ */
+const onSwitches = memoised((graph: FlowGraph): Subsystem | undefined => {
+  const { members, rates } = withoutSinks(graph);
+  const { states } = layoutOf(graph.model);
+  const ramped = withRamps(rates, states);
+  if (ramped.every((rate, i) => rate === rates[i])) return undefined;
+  const sizes = states.map((name) => [typicalName(name), number(graph.rates.values.point.valueOf(name))] as const);
+  return new Subsystem(graph, members, substitute(ramped, new Map([[RAMP_WIDTH, number(SWITCH_WIDTH)], ...sizes])));
 });
 
 /** The groups of essential compartments that hold susceptibles, and whose rates double when they do. */
-const scalablePopulations = memoised((model: Model): number[][] => {
-  const { populations, essential, rates } = infectionFreeOf(model);
-  const valueOf = typicalValues(model);
+const scalablePopulations = memoised((graph: FlowGraph): number[][] => {
+  const { populations, essential, rates } = infectionFreeOf(graph);
+  const valueOf = graph.rates.values.point.valueOf;
   return populations
     .map((members) => members.filter((i) => essential.has(i)))
     .filter((members) => {
-      if (!members.some((i) => susceptiblesOf(model).naive.has(i))) return false;
-      const names = new Set(members.map((i) => model.compartments[i].name));
+      if (!members.some((i) => graph.naive.has(i))) return false;
+      const names = new Set(members.map((i) => graph.model.compartments[i].name));
       const at = (scale: number) =>
         evaluateAll(
           members.map((i) => rates[i]),
@@ -121,18 +134,18 @@ const scalablePopulations = memoised((model: Model): number[][] => {
 });
 
 /** With y' = g(y) - y Σg / Σy, a scalable population keeps its total and changes its make-up as it would under g. */
-const inProportions = memoised((model: Model): Subsystem | undefined => {
-  const { rates } = infectionFreeOf(model);
-  const level = (i: number) => symbol(model.compartments[i].name);
+const inProportions = memoised((graph: FlowGraph): Subsystem | undefined => {
+  const { rates } = infectionFreeOf(graph);
+  const level = (i: number) => symbol(graph.model.compartments[i].name);
   const projected = new Map<number, Expr>();
-  for (const members of scalablePopulations(model)) {
+  for (const members of scalablePopulations(graph)) {
     const [growth, total] = [sum(members.map((i) => rates[i])), sum(members.map(level))];
     for (const i of members) projected.set(i, subtract(rates[i], multiply(growth, divide(level(i), total))));
   }
   if (projected.size === 0) return undefined;
-  const { members } = essentialOnly(model);
+  const { members } = essentialOnly(graph);
   return new Subsystem(
-    model,
+    graph,
     members,
     members.map((i) => projected.get(i) ?? rates[i]),
   );
@@ -140,13 +153,13 @@ const inProportions = memoised((model: Model): Subsystem | undefined => {
 
 /** Whether F and V stay the same when the populations that drift are made larger. */
 function isScaleFree(inputs: Inputs, state: Float64Array): boolean {
-  const { model } = inputs;
-  const original = essentialOnly(model);
+  const graph = graphOf(inputs);
+  const original = essentialOnly(graph);
   original.bind(inputs);
   const { rates, turnover } = localRates(original, new Float64Array(original.members.map((i) => state[i])));
   const drifting = new Set(original.members.filter((_, k) => Math.abs(rates[k]) > SAME_VALUE * turnover[k]));
   const before = matricesAt(inputs, state);
-  return scalablePopulations(model)
+  return scalablePopulations(graph)
     .filter((members) => members.some((i) => drifting.has(i)))
     .every((members) => {
       const after = matricesAt(
@@ -158,9 +171,9 @@ function isScaleFree(inputs: Inputs, state: Float64Array): boolean {
 }
 
 /** The populations with susceptibles that have somebody at the start and nobody at the disease-free state. */
-export function extinctPopulations(model: Model, { start, state }: DiseaseFree): (readonly number[])[] {
-  const { naive } = susceptiblesOf(model);
-  return infectionFreeOf(model).populations.filter(
+export function extinctPopulations(graph: FlowGraph, { start, state }: DiseaseFree): (readonly number[])[] {
+  const { naive } = graph;
+  return infectionFreeOf(graph).populations.filter(
     (members) => members.every((i) => state[i] === 0) && members.some((i) => naive.has(i) && start[i] > 0),
   );
 }

@@ -2,6 +2,7 @@
  * The effective reproduction number: the spectral radius of F V⁻¹, with F and V holding each moment's rates per infected
  * head, so that x' = (F - V) x exactly. It is R0 at the disease-free state and 1 at an endemic equilibrium.
  */
+import { negated, over, termOf } from '../../algebra/terms';
 import { groupBy, memoised } from '../../collections';
 import { derivative, type JacobianEntry } from '../../expression/differentiate';
 import {
@@ -9,7 +10,6 @@ import {
   choose,
   divide,
   multiply,
-  negate,
   number,
   ONE,
   subtract,
@@ -18,18 +18,19 @@ import {
   ZERO,
   type Expr,
 } from '../../expression/expression';
+import type { FlowGraph } from '../../flows/flow-graph';
+import type { RateTerm } from '../../flows/rate-terms';
+import { write } from '../../flows/written-rates';
 import { bindKernel, compileKernel } from '../../kernel/kernel';
-import type { Model } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
 import type { System } from '../../model/system';
 import type { Trajectory } from '../../simulation/result';
+import { graphOf } from './frozen';
 import { withoutInfection } from './infection-free';
 import { invert, nextGeneration, type Inverse } from './next-generation';
-import { rateTermsOf, type RateTerm } from './rate-terms';
-import { infectedIn, splitOf } from './split';
-import { isCompartment, termExpr } from './terms';
+import { byCompartment, importationOf, splitOf } from './split';
 
-/** Below this share of the population, a rate such as 1 - exp(-I/N) is lost to rounding, and its slope stands in. */
+/** Below this fraction of the population, a rate such as 1 - exp(-I/N) is lost to rounding, and its slope stands in. */
 const TRACE = number(1e-10);
 
 /** Along `trajectory.time`, under the trajectory's own controls. NaN where it is undefined or unbounded. */
@@ -38,8 +39,9 @@ export function effectiveReproduction(
   trajectory: Pick<Trajectory, 'time' | 'compartments' | 'controls'>,
 ): number[] {
   const { model, system } = scenario;
-  const size = splitOf(model).infected.length;
-  const { kernel, rows, cellsOfV } = kernelOf(system);
+  const graph = graphOf(scenario);
+  const size = splitOf(graph).infected.length;
+  const { kernel, rows, cellsOfV } = kernelsOf(graph)(system);
   const evaluate = bindKernel(kernel, scenario.constants);
   const states = model.compartments.map(({ name }) => trajectory.compartments[name]);
   const controls = model.controls.map(({ name }) => trajectory.controls[name]);
@@ -61,17 +63,21 @@ export function effectiveReproduction(
   });
 }
 
-const kernelOf = memoised((system: System) => {
+const kernelsOf = memoised((graph: FlowGraph) => memoised((system: System) => compile(graph, system)));
+
+function compile(graph: FlowGraph, system: System) {
   const { model, constants, states } = system;
-  const { infected, newTerms, isOverridden } = splitOf(model);
+  const { equations } = graph;
+  const { infected, newTerms } = splitOf(graph);
   const size = infected.length;
-  const fresh = new Set(newTerms);
-  const F = perHead(model, newTerms);
-  const rest = perHead(
-    model,
-    rateTermsOf(model).filter((term) => model.compartments[term.compartment].infected && !fresh.has(term)),
+  const F = perHead(graph, newTerms);
+  const outsideV = byCompartment([...newTerms, ...importationOf(graph).flatMap(({ terms }) => terms)]);
+  const transitions = infected.flatMap((i) =>
+    equations.expansion
+      .sum([...equations.terms[i].map(negated), ...(outsideV.get(i) ?? [])])
+      .map((term) => equations.placed(i, term)),
   );
-  const V = [...rest.map((entry) => ({ ...entry, value: negate(entry.value) })), ...(isOverridden ? F : [])];
+  const V = perHead(graph, transitions);
   const placed = [F, V].flatMap((entries, half) =>
     entries.map(({ row, column, value }) => ({ position: (half * size + row) * size + column, value })),
   );
@@ -83,43 +89,37 @@ const kernelOf = memoised((system: System) => {
     rows: [...new Set(F.map(({ row }) => row))],
     cellsOfV: [...cells.keys()].filter((position) => position >= size * size),
   };
-});
+}
 
 /** Writes each term as a sum of rates times infected compartments. */
-function perHead(model: Model, terms: readonly RateTerm[]): JacobianEntry[] {
-  const places = new Map(splitOf(model).infected.map((i, k) => [i, k]));
+function perHead(graph: FlowGraph, terms: readonly RateTerm[]): JacobianEntry[] {
+  const { model, equations } = graph;
+  const places = new Map(splitOf(graph).infected.map((i, k) => [i, k]));
   const level = (i: number) => symbol(model.compartments[i].name);
   const trace = multiply(TRACE, sum(model.compartments.map((_, i) => level(i))));
+  const sources = new Map(graph.flows.flatMap(({ from, terms: own }) => own.map(({ key }) => [key, from] as const)));
   return terms.flatMap((term) => {
     const entry = (agent: number, value: Expr) => ({
       row: places.get(term.compartment) ?? 0,
       column: places.get(agent) ?? 0,
       value,
     });
-    const agents = agentsOf(model, term);
-    const bare = term.factors.find((factor) => isCompartment(factor) && agents.some((i) => factor.compartments.has(i)));
-    if (bare)
-      return [
-        entry(
-          [...bare.compartments][0],
-          termExpr({ ...term, factors: term.factors.toSpliced(term.factors.indexOf(bare), 1) }),
-        ),
-      ];
-    // What flows even without infection is importation.
-    const [floor] = withoutInfection(model, [term.expr]);
-    const slopes = agents.map((i) => derivative(term.expr, model.compartments[i].name));
+    // A term is charged to the compartment that people leave, or else to those that cause it.
+    const origin = sources.get(term.key) ?? -1;
+    const agents = term.kinetics.agents.includes(origin) ? [origin] : term.kinetics.agents;
+    const bare = term.factors.find(
+      ({ base, power }) =>
+        power >= 1 && base.expr.kind === 'symbol' && agents.includes(equations.compartmentsIn(base)[0]),
+    );
+    if (bare) return entry(equations.compartmentsIn(bare.base)[0], write(equations, [over(term, termOf(bare.base))]));
+    const rate = write(equations, [term]);
+    const [floor] = withoutInfection(model, [rate]);
+    const slopes = agents.map((i) => derivative(rate, model.compartments[i].name));
     const present = sum(agents.map(level));
     const linear = sum(agents.map((i, k) => multiply(slopes[k], level(i))));
     return agents.map((i, k) => {
-      const share = choose(apply('==', linear, ZERO), divide(ONE, present), divide(slopes[k], linear));
-      return entry(i, choose(apply('<=', present, trace), slopes[k], multiply(subtract(term.expr, floor), share)));
+      const weight = choose(apply('==', linear, ZERO), divide(ONE, present), divide(slopes[k], linear));
+      return entry(i, choose(apply('<=', present, trace), slopes[k], multiply(subtract(rate, floor), weight)));
     });
   });
-}
-
-/** The infected compartments that a term is charged to: the one that people leave, or else those that cause it. */
-function agentsOf(model: Model, term: RateTerm): number[] {
-  const involved = infectedIn(model, term, false);
-  const origin = term.source ?? (term.coefficient < 0 ? term.compartment : -1);
-  return involved.includes(origin) ? [origin] : involved;
 }

@@ -3,6 +3,8 @@ import { memoised } from '../../collections';
 import type { Valuation } from '../../expression/evaluate';
 import { symbol, TIME_NAME, type Expr } from '../../expression/expression';
 import { substitute } from '../../expression/traverse';
+import { flowGraphOf, type FlowGraph } from '../../flows/flow-graph';
+import { compartmentIndices } from '../../flows/rate-terms';
 import type { Layout } from '../../kernel/kernel';
 import type { Model } from '../../model/model';
 import { formulasInForce, type Scenario } from '../../model/scenario';
@@ -10,16 +12,16 @@ import type { System } from '../../model/system';
 import { evaluateInputs, type Input } from '../../model/values';
 
 /** The numbers that R0 depends on. A `Scenario` is one. */
-export type Inputs = Pick<Scenario, 'model' | 'constants' | 'initial' | 'start' | 'valueOf'>;
+export type Inputs = Pick<Scenario, 'model' | 'constants' | 'initial' | 'start' | 'valueOf' | 'baseValueOf'>;
+
+/** While parameters are varied the graph stays that of the scenario, so that all values of R0 have one meaning. */
+export const graphOf = ({ model, valueOf, baseValueOf }: Inputs): FlowGraph =>
+  flowGraphOf(model, baseValueOf ?? valueOf);
 
 export const layoutOf = memoised(({ parameters, controls, compartments }: Model): Layout => ({
   constants: [...parameters, ...controls].map(({ name }) => name),
   states: compartments.map(({ name }) => name),
 }));
-
-export const compartmentIndices = memoised(
-  ({ compartments }: Model) => new Map(compartments.map(({ name }, i) => [name, i])),
-);
 
 const varyingParameters = memoised(
   ({ parameters }: Model) =>
@@ -49,14 +51,16 @@ export function varied(scenario: Scenario, changes: Iterable<readonly [string, n
   const held = new Map(scenario.overrides);
   for (const { name } of scenario.byStrategy) held.delete(name);
   for (const [name, value] of changes) held.set(name, value);
-  return inputsFrom(scenario.model, evaluateInputs(frozenFormulasOf(scenario), held));
+  return inputsFrom(scenario, evaluateInputs(frozenFormulasOf(scenario), held));
 }
 
-export function inputsFrom(model: Model, valueOf: Valuation): Inputs {
+export function inputsFrom(base: Inputs, valueOf: Valuation): Inputs {
+  const { model, baseValueOf = base.valueOf } = base;
   const { constants, states } = layoutOf(model);
   return {
     model,
     valueOf,
+    baseValueOf,
     constants: new Float64Array(constants.map(valueOf)),
     initial: new Float64Array(states.map(valueOf)),
     start: valueOf(TIME_NAME),

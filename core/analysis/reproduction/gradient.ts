@@ -6,16 +6,17 @@ import { directionalDerivatives, gradient } from '../../expression/differentiate
 import { evaluateAll, type Valuation } from '../../expression/evaluate';
 import { multiply, number, sum, type Expr } from '../../expression/expression';
 import { symbolsOf } from '../../expression/traverse';
+import { compartmentIndices } from '../../flows/rate-terms';
 import { submatrix } from '../../numerics/eigenvalues';
 import { factorise, solve, solveTransposed } from '../../numerics/lu';
 import { dot } from '../../numerics/vector';
 import type { DiseaseFree } from './disease-free';
-import { compartmentIndices, freeze, layoutOf, valuationAt, type Inputs } from './frozen';
+import { freeze, graphOf, valuationAt, type Inputs } from './frozen';
 import { infectionFreeOf } from './infection-free';
+import type { Threshold } from './r0-value';
+import type { Route } from './result';
 import { localRates } from './settle';
 import { splitOf } from './split';
-import { returnHomeGradient } from './susceptibles';
-import type { Threshold } from './threshold';
 
 /** Derivatives by name, where a compartment stands for its initial value. Missing is 0, and NaN is unknown. */
 export type Gradient = Map<string, number>;
@@ -47,18 +48,17 @@ const weightedSum = (exprs: readonly Expr[], weightOf: (k: number) => number): E
 
 /** For one block of the next-generation matrix. Undefined where this method does not apply. */
 export function blockGradient(inputs: Inputs, threshold: Threshold, block: number): ThresholdGradient | undefined {
-  const { model } = inputs;
   const change = eigenvalueChange(inputs, threshold, block);
   if (!change) return undefined;
   const total = gradientAt(change, valuationAt(inputs, threshold.diseaseFree.state));
   const byState = takeCompartments(inputs, total);
-  const { given } = infectionFreeOf(model);
+  const { given } = infectionFreeOf(graphOf(inputs));
   for (const [i, expr] of given) accumulate(total, gradientAt(expr, inputs.valueOf), byState[i]);
 
   const settling = throughSettling(inputs, threshold.diseaseFree, byState, total);
   if (!settling) return undefined;
-  const byInitial = returnHomeGradient(inputs, threshold.diseaseFree.emptied, settling.byStart);
-  layoutOf(model).states.forEach((name, i) => total.set(name, byInitial[i]));
+  const weightedStart = weightedSum(threshold.diseaseFree.pristine.levels, (i) => settling.byStart[i]);
+  accumulate(total, gradientAt(weightedStart, inputs.valueOf), 1);
   return { gradient: total, balanced: settling.balanced };
 }
 
@@ -73,7 +73,7 @@ function takeCompartments({ model }: Inputs, from: Gradient): Float64Array {
 }
 
 /** With x and y the right and left eigenvectors of a block of F V⁻¹, scaled to y·x = 1: y, z = V⁻¹ x and w = V⁻ᵀ Fᵀ y. */
-export function generationVectors(
+function generationVectors(
   { matrices, generation }: Threshold,
   block: number,
 ): Record<'y' | 'z' | 'w', Float64Array> | undefined {
@@ -97,12 +97,34 @@ export function generationVectors(
   return { y, z, w };
 }
 
+/**
+ * The routes of infection: R0 = Σ yᵢ Fᵢⱼ zⱼ. Each term over R0 is the elasticity of R0 to that entry of F
+ * (Matser et al., 2009). Where all cases start alike, the terms are the usual R0 = R_I + R_A. Largest first.
+ */
+export function routesOf(threshold: Threshold, infected: readonly string[]): Route[] {
+  const vectors = threshold.r0 > 0 ? generationVectors(threshold, 0) : undefined;
+  if (!vectors) return [];
+  const { size, F } = threshold.matrices;
+  return infected
+    .map((from, j) => {
+      const into = infected.flatMap((name, i) => {
+        const part = vectors.y[i] * F[i * size + j] * vectors.z[j];
+        return part === 0 ? [] : [[name, part] as const];
+      });
+      const contribution = into.reduce((total, [, part]) => total + part, 0);
+      return { from, contribution, share: contribution / threshold.r0, into: Object.fromEntries(into) };
+    })
+    .filter(({ contribution }) => contribution !== 0)
+    .sort((a, b) => Math.fround(b.share) - Math.fround(a.share));
+}
+
 /** The eigenvalue changes by yᵀ dF z - wᵀ dV z. This is yᵀ F z - wᵀ V z with those vectors held fixed. */
-function eigenvalueChange({ model }: Inputs, threshold: Threshold, block: number): Expr | undefined {
+function eigenvalueChange(inputs: Inputs, threshold: Threshold, block: number): Expr | undefined {
+  const { model } = inputs;
   const vectors = generationVectors(threshold, block);
   if (!vectors) return undefined;
   const { y, z, w } = vectors;
-  const { infected, newInfections, transitions } = splitOf(model);
+  const { infected, newInfections, transitions } = splitOf(graphOf(inputs));
   // One derivative along z, which is as small as the rates are, where F alone may have size² entries.
   const direction = new Map(infected.map((i, k) => [model.compartments[i].name, number(z[k])]));
   const weighted = sum([weightedSum(newInfections, (k) => y[k]), weightedSum(transitions, (k) => -w[k])]);
@@ -166,8 +188,8 @@ function throughSettling(
   );
   subsystem.bind(inputs);
   const [first, last] = [start, state].map((x) => localRates(subsystem, new Float64Array(members.map((i) => x[i]))));
-  const reach = members.reduce((most, i) => Math.max(most, Math.abs(byState[i])), 0);
-  const noise = NEGLIGIBLE * reach * [...first.turnover, ...last.turnover].reduce((a, b) => a + b, 0);
+  const steepest = members.reduce((most, i) => Math.max(most, Math.abs(byState[i])), 0);
+  const noise = NEGLIGIBLE * steepest * [...first.turnover, ...last.turnover].reduce((a, b) => a + b, 0);
   if (Math.abs(dot(weights, first.rates)) > noise) return undefined;
   const driftAtStart = slopesAt(start, weights);
   const balanced: string[] = [];

@@ -1,12 +1,14 @@
 /** The equations that are left when nobody is infected. */
 import { memoised } from '../../collections';
-import { add, isZero, ZERO, type Expr } from '../../expression/expression';
+import { add, apply, choose, divide, isZero, multiply, ZERO, type Expr } from '../../expression/expression';
 import { fold, substitute, symbolsOf, withArguments } from '../../expression/traverse';
+import type { FlowGraph } from '../../flows/flow-graph';
+import { compartmentIndices } from '../../flows/rate-terms';
+import { write } from '../../flows/written-rates';
 import type { Model } from '../../model/model';
 import { connectedComponents, reachable, type Graph } from '../../numerics/graph';
-import { compartmentIndices, freeze } from './frozen';
-import { rateTermsOf } from './rate-terms';
-import { infectedIn, splitOf } from './split';
+import { freeze } from './frozen';
+import { importationOf, splitOf } from './split';
 
 export interface InfectionFree {
   /** The uninfected compartments without a `diseaseFree` value: those whose level is to be found. */
@@ -23,7 +25,8 @@ export interface InfectionFree {
   readonly populations: readonly (readonly number[])[];
 }
 
-export const infectionFreeOf = memoised((model: Model): InfectionFree => {
+export const infectionFreeOf = memoised((graph: FlowGraph): InfectionFree => {
+  const { model } = graph;
   const { compartments } = model;
   const given = new Map(
     compartments.flatMap(({ infected, diseaseFree }, i) =>
@@ -34,13 +37,13 @@ export const infectionFreeOf = memoised((model: Model): InfectionFree => {
   const freeIn = (exprs: readonly Expr[]) =>
     [...symbolsOf(exprs)].flatMap((name) => compartmentIndices(model).get(name) ?? []).filter(isFree);
 
-  const derivatives = freeze(model, withoutImportation(model));
+  const derivatives = freeze(model, withoutImportation(graph));
   const rates = substitute(
     withoutInfection(model, derivatives),
     new Map([...given].map(([i, expr]) => [compartments[i].name, expr])),
   );
   const dependencies = rates.map((rate, i) => (isFree(i) ? freeIn([rate]) : []));
-  const { newInfections, transitions } = splitOf(model);
+  const { newInfections, transitions } = splitOf(graph);
   return {
     free: compartments.map((_, i) => i).filter(isFree),
     given,
@@ -52,22 +55,30 @@ export const infectionFreeOf = memoised((model: Model): InfectionFree => {
 });
 
 /** Infection from outside, as in beta*S*(I + imported), is infection too: it must not drain the susceptibles. */
-function withoutImportation(model: Model): Expr[] {
-  const { compartments } = model;
-  const derivatives = compartments.map(({ derivative }) => derivative);
-  for (const term of rateTermsOf(model)) {
-    const { source, compartment, expr } = term;
-    if (source === undefined || compartments[source].infected || !compartments[compartment].infected) continue;
-    if (infectedIn(model, term, false).length === 0) derivatives[source] = add(derivatives[source], expr);
+function withoutImportation(graph: FlowGraph): Expr[] {
+  const derivatives = graph.model.compartments.map(({ derivative }) => derivative);
+  for (const { from, terms } of importationOf(graph)) {
+    if (from !== undefined) derivatives[from] = add(derivatives[from], write(graph.equations, terms));
   }
   return derivatives;
 }
 
-/** Sets the infected compartments to 0. A share of nobody, such as I/(I + A), is taken as 0 too. */
+/** Sets the infected compartments to 0. A fraction 0/0, such as I/(I + A), is taken as 0 too. */
 export function withoutInfection({ compartments }: Model, exprs: readonly Expr[]): Expr[] {
   const infected = new Set(compartments.flatMap((each) => (each.infected ? [each.name] : [])));
   return fold<Expr>(exprs, (node, args) => {
     if (node.kind === 'symbol') return infected.has(node.name) ? ZERO : node;
     return node.kind === '/' && isZero(args[0]) ? ZERO : withArguments(node, args);
+  });
+}
+
+/** For each rate, the sum of the sizes of its terms: the yardstick for whether the rate is zero. */
+export function turnoverOf(rates: readonly Expr[]): Expr[] {
+  return fold<Expr>(rates, (node, [a, b, c]) => {
+    if (node.kind === 'named' || node.kind === 'negate') return a;
+    if (node.kind === '+' || node.kind === '-') return add(a, b);
+    if (node.kind === '*') return multiply(a, b);
+    if (node.kind === '/') return divide(a, apply('abs', node.args[1]));
+    return node.kind === 'if' ? choose(node.args[0], b, c) : apply('abs', node);
   });
 }

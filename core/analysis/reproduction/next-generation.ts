@@ -1,13 +1,102 @@
-/** The next-generation matrix F V⁻¹, cut down to the compartments that new infections enter (Diekmann et al., 2010). */
+/**
+ * F and V, the derivatives of 𝓕 and 𝓥 by the infected compartments at the disease-free state, and the next-generation
+ * matrix F V⁻¹, cut down to the compartments that new infections enter (Diekmann et al., 2010).
+ */
+import { memoised } from '../../collections';
+import { sparseJacobian, type JacobianEntry } from '../../expression/differentiate';
+import type { FlowGraph } from '../../flows/flow-graph';
+import { compileKernel } from '../../kernel/kernel';
 import { submatrix } from '../../numerics/eigenvalues';
 import { graphOfMatrix, reachable, reversed, stronglyConnectedComponents, type Graph } from '../../numerics/graph';
 import { factorise, solve, solveTransposed } from '../../numerics/lu';
 import { blockRadii } from '../../numerics/spectral-radius';
-import type { Matrices } from './matrices';
+import { freeze, graphOf, layoutOf, type Inputs } from './frozen';
+import { splitOf } from './split';
+
+/** Row-major, over the infected compartments in the order of the split. */
+export interface Matrices {
+  size: number;
+  F: Float64Array;
+  V: Float64Array;
+  /** Whether some entry was 0/0 and is given as a limit. One that has no limit is not finite. */
+  isLimit: boolean;
+}
+
+/** Two amounts of infection, as fractions of the population, small enough that a rate with a limit has reached it. */
+const APPROACHES = [1e-30, 1e-60];
+const SAME_LIMIT = 1e-6;
+
+/** The entries that are not identically zero, at any state, with rates that vary in time as plain symbols. */
+export const symbolicMatricesOf = memoised((graph: FlowGraph): { F: JacobianEntry[]; V: JacobianEntry[] } => {
+  const { model } = graph;
+  const { infected, newInfections, transitions } = splitOf(graph);
+  const names = infected.map((i) => model.compartments[i].name);
+  return {
+    F: sparseJacobian(freeze(model, newInfections), names),
+    V: sparseJacobian(freeze(model, transitions), names),
+  };
+});
+
+const kernelOf = memoised((graph: FlowGraph) => {
+  const { F, V } = symbolicMatricesOf(graph);
+  const size = splitOf(graph).infected.length;
+  const positions = [F, V].flatMap((entries, half) =>
+    entries.map(({ row, column }) => (half * size + row) * size + column),
+  );
+  return compileKernel(
+    [...F, ...V].map(({ value }) => value),
+    layoutOf(graph.model),
+    positions,
+  );
+});
+
+/** F and V at a state without infection. */
+export function matricesAt(inputs: Inputs, state: Float64Array): Matrices {
+  const { constants, start } = inputs;
+  const graph = graphOf(inputs);
+  const { infected } = splitOf(graph);
+  const size = infected.length;
+  const { prepare, run } = kernelOf(graph);
+  const prepared = prepare(constants);
+  const evaluate = (x: Float64Array): Float64Array => {
+    const out = new Float64Array(2 * size * size);
+    run(prepared, start, x, out);
+    return out;
+  };
+  const entries = evaluate(state);
+  const isLimit = !entries.every(Number.isFinite);
+  if (isLimit)
+    infected.forEach((compartment, column) =>
+      takeLimits(entries, size, column, (fraction) => evaluate(approach(state, compartment, fraction))),
+    );
+  return { size, F: entries.subarray(0, size * size), V: entries.subarray(size * size), isLimit };
+}
+
+/** A little infection in one compartment, and far less in any other that is empty. */
+function approach(state: Float64Array, compartment: number, fraction: number): Float64Array {
+  const scale = Math.max(...state) || 1;
+  return state.map((value, i) => value || scale * (i === compartment ? fraction : fraction * fraction));
+}
+
+function takeLimits(
+  entries: Float64Array,
+  size: number,
+  column: number,
+  near: (fraction: number) => Float64Array,
+): void {
+  let values: Float64Array[] | undefined;
+  for (let at = column; at < entries.length; at += size) {
+    if (Number.isFinite(entries[at])) continue;
+    values ??= APPROACHES.map(near);
+    const [far, close] = values.map((each) => each[at]);
+    if (Math.abs(close - far) <= SAME_LIMIT * Math.abs(far)) entries[at] = close;
+    else if (Math.abs(close) < Math.abs(far)) entries[at] = 0;
+  }
+}
 
 /** A pivot this small beside its compartment's exit rate is a zero, spoilt by rounding. */
 const SINGULAR_PIVOT = 1e-13;
-/** A stay this much shorter than the longest may be what rounding leaves of none. */
+/** A sojourn time below this fraction of the longest may be rounding error. */
 const TRACE = 1e-11;
 
 export interface NextGeneration {
@@ -27,7 +116,7 @@ type Pair = Pick<Matrices, 'size' | 'F' | 'V'>;
 
 export type Inverse = Pick<NextGeneration, 'solveV' | 'solveTransposedV'>;
 
-/** Undefined when some who infect never stop, so that V is singular. A caller may know V's inverse and F's rows already. */
+/** Undefined if an infectious compartment has no exit. A caller may know V's inverse and F's nonzero rows already. */
 export function nextGeneration(
   matrices: Pair,
   known: { inverse?: Inverse; entries?: number[] } = {},
@@ -64,7 +153,7 @@ function hasTraces(sojourn: Float64Array): boolean {
   return least < TRACE * most;
 }
 
-/** A trace where nobody can arrive would join separate strains, or make an R0 of 0 positive. */
+/** Rounding error where nobody can arrive would join separate strains, or make an R0 of 0 positive. */
 function clearUnreached(sojourn: Float64Array, entry: number, transfers: Graph): void {
   const reached = reachable(transfers, [entry]);
   for (let j = 0; j < sojourn.length; j++) if (!reached.has(j)) sojourn[j] = 0;
@@ -113,4 +202,11 @@ export function traps(matrices: Pair): number[] {
   return stronglyConnectedComponents(graphOfMatrix(V, size))
     .filter((members) => !invert(submatrix(V, size, members), members.length))
     .flat();
+}
+
+/** Given that no entry off its diagonal is positive, V is an M-matrix if V⁻¹ 1 is positive. */
+export function isMMatrix(matrices: Pair, { solveV }: Inverse): boolean {
+  const sojourn = new Float64Array(matrices.size).fill(1);
+  solveV(sojourn);
+  return [...infectiousCompartments(matrices)].every((k) => sojourn[k] > 0);
 }

@@ -1,18 +1,31 @@
+/**
+ * The basic reproduction number, R0 = ρ(F V⁻¹) (van den Driessche and Watmough, 2002). docs/methods/r0.md has the method.
+ *
+ *   1. The flow graph tells new infections 𝓕 from transitions 𝓥.                        split.ts
+ *   2. Without infection the model settles at its disease-free state.                  disease-free.ts
+ *   3. There F and V are the derivatives of 𝓕 and 𝓥, and ρ is a spectral radius.       next-generation.ts
+ *   4. The theorem's conditions are checked, and any other reading of 1 is worked out. conditions.ts, ambiguity.ts
+ *   5. The sensitivity indices and the formula follow.                                 sensitivity.ts, formula/
+ *
+ * r0-value.ts runs steps 1 to 3 alone, for analyses that need R0 thousands of times.
+ */
 import { reproductionProblems as problems } from '../../diagnostics/catalogue/dynamics';
-import { toDiagnostics } from '../../diagnostics/diagnostic';
+import { toDiagnostics, type Diagnostic } from '../../diagnostics/diagnostic';
 import { printText } from '../../expression/print-text';
 import type { Model } from '../../model/model';
 import { createScenario, type Scenario, type ScenarioOptions } from '../../model/scenario';
+import { otherSplits } from './ambiguity';
 import { checkConditions, findingAt } from './conditions';
 import { describeFormula } from './formula/describe';
 import { formulaOf, type FormulaRequest } from './formula/formula';
+import { graphOf } from './frozen';
+import { routesOf } from './gradient';
+import { thresholdIfAny, thresholdOf } from './r0-value';
 import type { NumericR0, R0Result } from './result';
-import { routesOf } from './routes';
 import { sensitivityOf } from './sensitivity';
 import { splitOf } from './split';
-import { thresholdOf } from './threshold';
 
-/** The basic reproduction number by the next-generation matrix, with what it rests on. docs/methods/r0.md has the method. */
+/** R0, with what it rests on. */
 export function r0(model: Model, options: ScenarioOptions = {}): R0Result {
   return r0OfScenario(createScenario(model, options));
 }
@@ -24,18 +37,27 @@ export function r0OfScenario(scenario: Scenario): R0Result {
 
 export const numericR0 = (scenario: Scenario): NumericR0 => analyse(scenario).numbers;
 
+/** What `r0` warns of or notes about its number, for any other result that holds one. None where there is no R0. */
+export function cautionsOfR0(scenario: Scenario): Diagnostic[] {
+  const threshold = thresholdIfAny(scenario);
+  if (!threshold) return [];
+  const doubts = otherSplits(scenario, threshold).map(({ finding }) => finding);
+  return toDiagnostics(scenario.model.text, [...checkConditions(scenario, threshold), ...doubts]);
+}
+
 function analyse(scenario: Scenario): { numbers: NumericR0; request: FormulaRequest } {
   const { model } = scenario;
   const threshold = thresholdOf(scenario);
   const { size, F, V } = threshold.matrices;
-  const split = splitOf(model);
+  const split = splitOf(graphOf(scenario));
   const infected = split.infected.map((i) => model.compartments[i].name);
   // Adding 0 turns -0 into 0.
   const rowsOf = (matrix: Float64Array) =>
     infected.map((_, row) => Array.from(matrix.subarray(row * size, (row + 1) * size), (entry) => entry + 0));
 
   const { indices, isTied, balanced } = sensitivityOf(scenario, threshold);
-  const findings = checkConditions(scenario, threshold);
+  const others = otherSplits(scenario, threshold);
+  const findings = [...checkConditions(scenario, threshold), ...others.map(({ finding }) => finding)];
   if (isTied) findings.push(findingAt(model, problems.tied()));
   if (balanced.length > 0) findings.push(findingAt(model, problems.balanced(balanced)));
   const numbers = {
@@ -47,6 +69,7 @@ function analyse(scenario: Scenario): { numbers: NumericR0; request: FormulaRequ
     F: rowsOf(F),
     V: rowsOf(V),
     newInfections: Object.fromEntries(infected.map((name, k) => [name, printText(split.newInfections[k])])),
+    otherSplits: others.map((other) => other.split),
     warnings: [...scenario.warnings, ...toDiagnostics(model.text, findings)],
   };
   return { numbers, request: { scenario, threshold, balanced } };

@@ -20,6 +20,18 @@ export interface Route {
   into: Record<string, number>;
 }
 
+/** Another reading of which terms are new infections, which the equations allow. */
+export interface OtherSplit {
+  /** On the same side of 1 as the R0 given. */
+  r0: number;
+  /** Those whose gains it reads otherwise. */
+  compartments: string[];
+  /** As `newInfections` in the file would state it. */
+  newInfections: Record<string, string>;
+  /** Present where marking these as reservoirs states it too. */
+  reservoirs?: string[];
+}
+
 export interface R0Result {
   r0: number;
   diseaseFree: Record<string, number>;
@@ -38,6 +50,8 @@ export interface R0Result {
   V: number[][];
   /** The terms counted as new infections, by infected compartment. */
   newInfections: Record<string, string>;
+  /** Empty unless the equations leave the split open, and the choice changes R0. */
+  otherSplits: OtherSplit[];
   warnings: Diagnostic[];
 }
 

@@ -2,13 +2,13 @@
 import { memoised } from '../../collections';
 import { isZero } from '../../expression/expression';
 import { dependentNodes, symbolsOf } from '../../expression/traverse';
-import type { Model } from '../../model/model';
+import type { FlowGraph } from '../../flows/flow-graph';
 import type { Scenario } from '../../model/scenario';
-import { freeze, frozenFormulasOf, varied } from './frozen';
+import { freeze, frozenFormulasOf, graphOf, varied } from './frozen';
 import { accumulate, blockGradient, gradientAt, type Gradient } from './gradient';
 import { withoutInfection } from './infection-free';
+import { r0Value, type Threshold } from './r0-value';
 import { splitOf } from './split';
-import { r0Value, type Threshold } from './threshold';
 
 export interface Sensitivity {
   /** For every parameter. Null where R0 has no derivative, or is 0. */
@@ -52,9 +52,9 @@ export function sensitivityOf(scenario: Scenario, threshold: Threshold): Sensiti
 
 /** Adds what each input does through those that are defined from it. */
 function throughFormulas(scenario: Scenario, partial: Gradient): Gradient {
-  const { model, valueOf } = scenario;
+  const { valueOf } = scenario;
   const total = new Map(partial);
-  for (const name of exponentsOfInfection(model)) total.set(name, NaN);
+  for (const name of exponentsOfInfection(graphOf(scenario))) total.set(name, NaN);
   for (const { name, formula } of frozenFormulasOf(scenario).toReversed()) {
     const slope = total.get(name) ?? 0;
     if (slope !== 0) accumulate(total, gradientAt(formula.expr, valueOf), slope);
@@ -63,8 +63,9 @@ function throughFormulas(scenario: Scenario, partial: Gradient): Gradient {
 }
 
 /** R0 may jump with these, as it does with p in I^p at p = 1, which no derivative shows. */
-export const exponentsOfInfection = memoised((model: Model): ReadonlySet<string> => {
-  const { infected, newInfections, transitions } = splitOf(model);
+export const exponentsOfInfection = memoised((graph: FlowGraph): ReadonlySet<string> => {
+  const { model } = graph;
+  const { infected, newInfections, transitions } = splitOf(graph);
   const names = new Set(infected.map((i) => model.compartments[i].name));
   const nodes = dependentNodes(freeze(model, [...newInfections, ...transitions]), (name) => names.has(name));
   return symbolsOf(

@@ -5,16 +5,16 @@ import { dot, largestOf } from '../../numerics/vector';
 import { borderedJacobian, type BorderedJacobian } from './conservation';
 import type { Subsystem } from './subsystem';
 
-/** A rate below this share of its terms is zero. */
+/** A rate below this fraction of its terms is zero. */
 const STEADY = 1e-9;
-/** A level below this share of its population, or a rate below this share of its terms, is rounding error. */
+/** A level below this fraction of its population, or a rate below this fraction of its terms, is rounding error. */
 const ROUNDING = 1e-14;
-/** Newton's method stops at changes of this share. At a double root it halves the error in each round. */
+/** Newton's method stops at changes of this relative size. At a double root it halves the error in each round. */
 const CONVERGED = 1e-13;
 const NEWTON_ROUNDS = 60;
-/** Newton's answer is believed once the trajectory is within this share of it. */
+/** Newton's answer is believed once the trajectory is within this relative distance of it. */
 const CLOSE = 1e-3;
-/** An eigenvalue below this share of the fastest rate is zero. */
+/** An eigenvalue below this fraction of the fastest rate is zero. */
 const NEUTRAL = 1e-11;
 /** Each leg of the trajectory is this much longer than the last, so that all span 1e18 of the fastest time scale. */
 const LEGS = { growth: 8, count: 20, maxSteps: 5000, tolerance: 1e-10 };
@@ -31,7 +31,7 @@ export interface LocalRates {
   jacobian: Float64Array;
 }
 
-/** Undefined if it never settles. It rests at an unstable state only if it starts there. */
+/** Undefined if it never settles. It rests at an unstable state only if nothing tips it off, as where a species is absent. */
 export function settle(system: Subsystem, start: Float64Array): Rest | undefined {
   const local = localRates(system, start);
   if (system.isAffine || isSteady(system, start, local, scalesOf(system, start, start))) {
@@ -40,6 +40,7 @@ export function settle(system: Subsystem, start: Float64Array): Rest | undefined
   }
   const scales = scalesOf(system, start, start);
   let x = start;
+  let unstable: Rest | undefined;
   let end = 1 / (largestOf(local.jacobian) || 1);
   for (let leg = 0; leg < LEGS.count; leg++) {
     end *= LEGS.growth;
@@ -52,12 +53,14 @@ export function settle(system: Subsystem, start: Float64Array): Rest | undefined
       absoluteTolerance,
       maxSteps: LEGS.maxSteps,
     });
-    if (result.outcome !== 'done') return undefined;
+    if (result.outcome !== 'done') break;
     x = result.state.slice();
     const rest = polish(system, x, start);
-    if (rest?.isStable && isClose(system, rest.state, x, start)) return rest;
+    const reached = rest && isClose(system, rest.state, x, start) ? rest : undefined;
+    if (reached?.isStable) return reached;
+    unstable = reached?.state.includes(0) ? reached : undefined;
   }
-  return undefined;
+  return unstable;
 }
 
 export function localRates(system: Subsystem, x: Float64Array): LocalRates {

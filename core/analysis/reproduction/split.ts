@@ -1,13 +1,16 @@
 /** The split x' = 𝓕 - 𝓥 of the infected compartments' equations (van den Driessche and Watmough, 2002). */
+import { withSignsTurned } from '../../algebra/write';
 import { groupBy, memoised } from '../../collections';
-import { negate, subtract, sum, ZERO, type Expr } from '../../expression/expression';
-import type { Model } from '../../model/model';
-import { expandRate, rateTermsOf, type RateTerm } from './rate-terms';
-import { isLoss, isVariable, keyOf, withoutFactors, type Term } from './terms';
+import { evaluateAll } from '../../expression/evaluate';
+import { subtract, ZERO, type Expr } from '../../expression/expression';
+import type { Flow, FlowGraph } from '../../flows/flow-graph';
+import { compartmentIndices, type RateTerm } from '../../flows/rate-terms';
+import { isSame } from '../../flows/values';
+import { partition, write } from '../../flows/written-rates';
 
 /** Its expressions are the model's own, with definitions kept by name. */
 export interface Split {
-  /** Indices into `model.compartments`. The lists below follow this one. */
+  /** Indices into `model.compartments`. The lists of expressions follow this one. */
   readonly infected: readonly number[];
   /** 𝓕: the rate of new infections. */
   readonly newInfections: readonly Expr[];
@@ -19,99 +22,54 @@ export interface Split {
   readonly isOverridden: boolean;
 }
 
-export const splitOf = memoised((model: Model): Split => {
+export const splitOf = memoised((graph: FlowGraph): Split => {
+  const { model, equations } = graph;
   const infected = model.compartments.flatMap((compartment, i) => (compartment.infected ? [i] : []));
-  const isOverridden = model.compartments.some(({ newInfections }) => newInfections);
-  return { infected, isOverridden, ...(isOverridden ? givenSplit : automaticSplit)(model, infected) };
-});
-
-type Halves = Pick<Split, 'newInfections' | 'transitions' | 'newTerms'>;
-
-function givenSplit(model: Model, infected: readonly number[]): Halves {
-  const newInfections = infected.map((i) => model.compartments[i].newInfections?.expr ?? ZERO);
-  return {
-    newInfections,
-    transitions: infected.map((i, k) => subtract(newInfections[k], model.compartments[i].derivative)),
-    newTerms: infected.flatMap((compartment, k) =>
-      expandRate(model, { compartment, kind: 'inflow', expr: newInfections[k] }),
-    ),
-  };
-}
-
-function automaticSplit(model: Model, infected: readonly number[]): Halves {
-  const byCompartment = groupBy(rateTermsOf(model), ({ compartment }) => [compartment]);
-  const rows = infected.map((i) => {
-    const terms = byCompartment.get(i) ?? [];
-    const imported = new Set(terms.filter((term) => isImported(model, term)));
-    const fresh = new Set(
-      newInfectionsAmong(
-        model,
-        terms.filter((term) => !imported.has(term)),
-      ),
-    );
-    const byRate = [...groupBy(terms, ({ written }) => [written]).values()];
-    const part = (isChosen: (term: RateTerm) => boolean) =>
-      byRate.flatMap((all) => asWritten(all, all.filter(isChosen)));
+  if (model.compartments.some(({ newInfections }) => newInfections)) {
+    const newInfections = infected.map((i) => model.compartments[i].newInfections?.expr ?? ZERO);
     return {
-      newTerms: [...fresh],
-      newInfections: sum(part((term) => fresh.has(term))),
-      transitions: sum(part((term) => !fresh.has(term) && !imported.has(term)).map(negate)),
+      ...{ infected, newInfections, isOverridden: true },
+      transitions: infected.map((i, k) => subtract(newInfections[k], model.compartments[i].derivative)),
+      newTerms: infected.flatMap((i, k) => equations.termsOf(i, newInfections[k])),
     };
+  }
+  const newTerms = newTermsOf(graph, ({ isInfection }) => isInfection);
+  const [fresh, imported] = [newTerms, importationOf(graph).flatMap(({ terms }) => terms)].map(byCompartment);
+  const rows = infected.map((i) => {
+    const [own, outside] = [fresh.get(i) ?? [], imported.get(i) ?? []];
+    const { chosen, rest } = partition(equations, i, own);
+    return { chosen, rest: outside.length > 0 ? partition(equations, i, [...own, ...outside]).rest : rest };
   });
   return {
-    newInfections: rows.map((row) => row.newInfections),
-    transitions: rows.map((row) => row.transitions),
-    newTerms: rows.flatMap((row) => row.newTerms),
+    ...{ infected, newTerms, isOverridden: false },
+    newInfections: rows.map(({ chosen }) => chosen),
+    transitions: rows.map(({ rest }) => withSignsTurned(rest)),
   };
+});
+
+export const byCompartment = (terms: readonly RateTerm[]) => groupBy(terms, ({ compartment }) => [compartment]);
+
+/** The terms of 𝓕, if just the flows that `isNew` accepts are new infections. */
+export function newTermsOf(graph: FlowGraph, isNew: (flow: Flow) => boolean): RateTerm[] {
+  const imported = new Set(importationOf(graph).flatMap(({ terms }) => terms));
+  return graph.flows.filter(isNew).flatMap(({ terms }) => terms.filter((term) => !imported.has(term)));
 }
 
-/** A rate that falls wholly on one side keeps the form that the user gave it. */
-function asWritten(all: readonly RateTerm[], chosen: readonly RateTerm[]): Expr[] {
-  return chosen.length === all.length ? [all[0].written.expr] : chosen.map(({ expr }) => expr);
-}
-
-/** The infected compartments that a term depends on, leaving out divisors such as N unless `withDivisors`. */
-export function infectedIn({ compartments }: Model, { factors }: Term, withDivisors = true): number[] {
-  const counted = factors.filter(({ role }) => withDivisors || role !== 'divisor');
-  return [...new Set(counted.flatMap((factor) => [...factor.compartments]))].filter((i) => compartments[i].infected);
-}
-
-/** An inflow that needs nobody to be infected, though it may be shared among them, as in epsilon*S/N. */
-function isImported(model: Model, term: RateTerm): boolean {
-  return (
-    term.written.kind !== 'outflow' &&
-    infectedIn(model, term, false).length === 0 &&
-    (term.coefficient > 0 || term.source !== undefined)
-  );
-}
-
-/** The inflows that depend on an infected compartment and are not a transfer out of one. */
-function newInfectionsAmong(model: Model, terms: readonly RateTerm[]): RateTerm[] {
-  const isInfected = (i: number) => model.compartments[i].infected;
-  const candidates = terms.filter(
-    ({ written, source, factors }) =>
-      written.kind !== 'outflow' &&
-      !(source !== undefined && isInfected(source)) &&
-      factors.some((factor) => [...factor.compartments].some(isInfected)),
-  );
-  const isInflow = (term: RateTerm) =>
-    term.source !== undefined || term.written.kind === 'inflow' || !isLoss(term, term.compartment);
-  const gains = candidates.filter((term) => term.coefficient > 0);
-  // What arrives elsewhere has left, unless it only goes back to where the gain came from.
-  const isCorrection = (term: RateTerm) =>
-    gains.some((gain) => corrects(term, gain) && destinationsOf(model, term).every((each) => each === gain.source));
-  return candidates.filter((term) => isInflow(term) || isCorrection(term));
-}
-
-function destinationsOf(model: Model, { compartment, factors }: RateTerm): number[] {
-  return rateTermsOf(model)
-    .filter((gain) => gain.source === compartment && keyOf(gain.factors) === keyOf(factors))
-    .map((gain) => gain.compartment);
-}
-
-/** Whether a negative term only makes a gain smaller, as in beta*S*I - u*beta*S*I, and takes nobody out. */
-function corrects(negative: Term, gain: Term): boolean {
-  const variables = gain.factors.filter(isVariable);
-  if (variables.length > 1) return withoutFactors(negative.factors, variables) !== undefined;
-  return gain.factors.length > 1 && Boolean(withoutFactors(negative.factors, gain.factors)?.length);
-}
+/** The part of each inflow to the infected that needs nobody to be infected, as ε·S/N is of β·S·(I + ε)/N. */
+export const importationOf = memoised(
+  ({ model, equations, rates, flows }: FlowGraph): Pick<Flow, 'from' | 'terms'>[] => {
+    const { valueOf } = rates.values.point;
+    const uninfected = (name: string) =>
+      model.compartments[compartmentIndices(model).get(name) ?? -1]?.infected ? 0 : valueOf(name) || 1;
+    return flows.flatMap(({ from, to, terms }) => {
+      if (to === undefined || !rates.isInfected(to) || (from !== undefined && rates.isInfected(from))) return [];
+      const free = terms.filter(({ kinetics }) => kinetics.agents.length === 0);
+      if (free.length === 0) return [];
+      // In S - S·exp(-q·I) the first term only cancels the second.
+      const others = terms.filter(({ kinetics }) => kinetics.agents.length > 0);
+      const halves = [free.slice(0, 1), [...free.slice(1), ...others]].map((some) => write(equations, some));
+      const [first, rest] = evaluateAll(halves, uninfected);
+      return first !== 0 && isSame(first, -rest) ? [] : { from, terms: free };
+    });
+  },
+);

@@ -1,24 +1,13 @@
 /** Some of the infection-free equations, compiled on their own. */
 import { sparseJacobian } from '../../expression/differentiate';
-import { apply, sum, type Expr } from '../../expression/expression';
+import type { Expr } from '../../expression/expression';
 import { isJump } from '../../expression/operators';
 import { dependentNodes, symbolsOf } from '../../expression/traverse';
+import type { FlowGraph } from '../../flows/flow-graph';
 import { compileKernel, type Kernel } from '../../kernel/kernel';
-import type { Model } from '../../model/model';
 import { Integrator, type OdeSystem } from '../../numerics/integrate';
 import { layoutOf, type Inputs } from './frozen';
-import { infectionFreeOf } from './infection-free';
-import { expanderOf } from './rate-terms';
-import { termExpr } from './terms';
-
-/** The sum of the sizes of a rate's terms: the yardstick for whether the rate is zero. */
-export function turnoverOf(model: Model, rate: Expr): Expr {
-  return sum(
-    expanderOf(model)
-      .monomialsOf(rate)
-      .map((term) => apply('abs', termExpr(term))),
-  );
-}
+import { infectionFreeOf, turnoverOf } from './infection-free';
 
 /** Its vectors run over `members`. Time stands still at the start. */
 export class Subsystem implements OdeSystem {
@@ -33,10 +22,11 @@ export class Subsystem implements OdeSystem {
   private keptIntegrator: Integrator | undefined;
 
   constructor(
-    model: Model,
+    graph: FlowGraph,
     readonly members: readonly number[],
     readonly rates: readonly Expr[],
   ) {
+    const { model } = graph;
     const states = members.map((i) => model.compartments[i].name);
     const layout = { constants: layoutOf(model).constants, states };
     const entries = sparseJacobian(rates, states);
@@ -44,7 +34,7 @@ export class Subsystem implements OdeSystem {
     const inSlopes = symbolsOf(slopes);
     this.size = members.length;
     this.isAffine = !states.some((name) => inSlopes.has(name)) && !hasStateSwitch(rates, states);
-    this.populations = infectionFreeOf(model).populations.map((group) =>
+    this.populations = infectionFreeOf(graph).populations.map((group) =>
       group.map((i) => members.indexOf(i)).filter((k) => k >= 0),
     );
     this.kernels = [
@@ -54,10 +44,7 @@ export class Subsystem implements OdeSystem {
         layout,
         entries.map(({ row, column }) => row * this.size + column),
       ),
-      compileKernel(
-        rates.map((rate) => turnoverOf(model, rate)),
-        layout,
-      ),
+      compileKernel(turnoverOf(rates), layout),
     ];
   }
 

@@ -1,4 +1,6 @@
 /** R0 as a function of some constants, wherever the model still makes sense. */
+import { graphOf } from '../reproduction/frozen';
+import { fractionsOf, type FlowGraph } from '../../flows/flow-graph';
 import { memoised } from '../../collections';
 import { UsageError } from '../../diagnostics/errors';
 import { evaluate, evaluateAll } from '../../expression/evaluate';
@@ -10,10 +12,10 @@ import { closestName, didYouMean } from '../../text/closest-name';
 import { findDiseaseFree } from '../reproduction/disease-free';
 import { freeze, frozenFormulasOf, layoutOf, valuationAt, varied, type Inputs } from '../reproduction/frozen';
 import { infectionFreeOf } from '../reproduction/infection-free';
-import { symbolicMatricesOf } from '../reproduction/matrices';
+import { symbolicMatricesOf } from '../reproduction/next-generation';
 import { rateTermsOf } from '../reproduction/rate-terms';
 import { isVariable } from '../reproduction/terms';
-import { r0Value, thresholdIfAny, type Threshold } from '../reproduction/threshold';
+import { r0Value, thresholdIfAny, type Threshold } from '../reproduction/r0-value';
 
 /** 1 - p may fall this far below 0 by rounding. */
 const ROUNDING = 1e-12;
@@ -28,23 +30,22 @@ const LAST_DECADE = 300;
 
 export type R0At = (changes: readonly (readonly [string, number])[]) => number;
 
-/** The factors such as 1 - p, which make their parameter a proportion. */
-const sharesOf = memoised((model: Model) => {
-  const factors = rateTermsOf(model).flatMap((term) => term.factors);
-  const shares = new Map(factors.filter((f) => f.role === 'share' && !isVariable(f)).map((f) => [f.key, f.expr]));
-  return { count: shares.size, kernel: compileKernel(freeze(model, [...shares.values()]), layoutOf(model)) };
+const fractionsKernelOf = memoised((graph: FlowGraph) => {
+  const fractions = freeze(graph.model, fractionsOf(graph));
+  return { count: fractions.length, kernel: compileKernel(fractions, layoutOf(graph.model)) };
 });
 
-/** Whether each has its proper sign: shares, initial values, populations, the state, F and V. */
-function signsAt({ model, constants, initial, start }: Inputs, { diseaseFree, matrices }: Threshold): boolean[] {
-  const { count, kernel } = sharesOf(model);
-  const shares = new Float64Array(count);
-  kernel.run(kernel.prepare(constants), start, initial, shares);
+/** Whether each has its proper sign: fractions, initial values, populations, the state, F and V. */
+function signsAt(inputs: Inputs, { diseaseFree, matrices }: Threshold): boolean[] {
+  const { constants, initial, start } = inputs;
+  const { count, kernel } = fractionsKernelOf(graphOf(inputs));
+  const fractions = new Float64Array(count);
+  kernel.run(kernel.prepare(constants), start, initial, fractions);
   const isSound = (value: number) => value >= -ROUNDING;
   return [
-    ...Array.from(shares, isSound),
+    ...Array.from(fractions, isSound),
     initial.every(isSound),
-    ...infectionFreeOf(model).populations.map((members) =>
+    ...infectionFreeOf(graphOf(inputs)).populations.map((members) =>
       members.some((i) => diseaseFree.state[i] > EXTINCT * Math.max(...members.map((k) => diseaseFree.start[k]))),
     ),
     diseaseFree.state.every(isSound),
@@ -72,7 +73,7 @@ export function r0Function(scenario: Scenario, here: Threshold): R0At {
 export function isArtefact(scenario: Scenario, name: string, value: number): boolean {
   const present = scenario.valueOf(name);
   if (present !== 0 && Math.abs(Math.log10(value / present)) > TRUSTED_DECADES) return true;
-  const { F, V } = symbolicMatricesOf(scenario.model);
+  const { F, V } = symbolicMatricesOf(graphOf(scenario));
   const nodes = postOrder([...F, ...V].map((entry) => entry.value));
   return [1 - BESIDE, 1 + BESIDE].some((factor) => {
     const inputs = varied(scenario, [[name, factor * value]]);
@@ -86,11 +87,11 @@ export function isArtefact(scenario: Scenario, name: string, value: number): boo
 /** The parameters and controls that reach F, V or the disease-free state, in the order of the file. */
 export function constantsOfR0(scenario: Scenario, { diseaseFree }: Threshold): string[] {
   const { model, system } = scenario;
-  const { F, V } = symbolicMatricesOf(model);
-  const { essential, rates, given } = infectionFreeOf(model);
+  const { F, V } = symbolicMatricesOf(graphOf(scenario));
+  const { essential, rates, given } = infectionFreeOf(graphOf(scenario));
   const exprs = [...[...F, ...V].map(({ value }) => value), ...[...essential].map((i) => rates[i]), ...given.values()];
   const used = symbolsOf(exprs);
-  for (const i of diseaseFree.emptied) used.add(model.compartments[i].name);
+  for (const i of diseaseFree.pristine.emptied) used.add(model.compartments[i].name);
   for (const { name, formula } of frozenFormulasOf(scenario).toReversed()) {
     if (used.has(name)) for (const each of symbolsOf([formula.expr])) used.add(each);
   }

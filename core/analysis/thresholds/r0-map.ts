@@ -4,7 +4,7 @@ import type { Model } from '../../model/model';
 import { createScenario, type Scenario, type ScenarioOptions } from '../../model/scenario';
 import { rankedParameters } from '../bifurcation/parameter-range';
 import { sensitivityOf } from '../reproduction/sensitivity';
-import { thresholdOf, type Threshold } from '../reproduction/threshold';
+import { thresholdOf, type Threshold } from '../reproduction/r0-value';
 import { contourOf } from './contour';
 import { firstCrossing } from './crossing';
 import { boundsOf, constantsOfR0, costOf, r0Function, type R0At } from './r0-function';

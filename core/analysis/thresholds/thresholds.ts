@@ -2,7 +2,7 @@
 import type { Model } from '../../model/model';
 import { createScenario, type Scenario, type ScenarioOptions } from '../../model/scenario';
 import { r0OfScenario } from '../reproduction/r0';
-import { thresholdOf } from '../reproduction/threshold';
+import { thresholdOf } from '../reproduction/r0-value';
 import { firstCrossing, isAbove } from './crossing';
 import { boundsOf, constantsOfR0, costOf, isArtefact, r0Function, type R0At } from './r0-function';
 import type { CriticalValue, Crossing, ThresholdsResult } from './result';

@@ -9,7 +9,7 @@ import { fusedRunnerOf } from '../../simulation/fused-runner';
 import { runnerOf } from '../../simulation/runner';
 import { strategiesToCompare } from '../cost-effectiveness/candidates';
 import { totalsOf, type ControlPlan } from '../cost-effectiveness/totals';
-import { r0Value } from '../reproduction/threshold';
+import { r0Value } from '../reproduction/r0-value';
 import { readQuantity } from './settings';
 
 export type Measure =

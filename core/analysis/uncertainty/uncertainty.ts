@@ -10,7 +10,7 @@ import { createScenario } from '../../model/scenario';
 import type { Progress } from '../fit/fit';
 import { readDataFile } from '../fit/problem';
 import type { Host } from '../host';
-import { thresholdOf } from '../reproduction/threshold';
+import { thresholdOf } from '../reproduction/r0-value';
 import { planAcceptability } from './acceptability';
 import { emptyPlan, ensembleOf, runEnsembles, runEnsemblesOn, type Context, type Plan } from './ensemble';
 import { sampleInputs } from './inputs';

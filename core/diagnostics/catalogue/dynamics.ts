@@ -1,12 +1,15 @@
-import type { IntegrationOutcome } from '../../numerics/ode';
 import { LIMITS } from '../../limits';
+import type { IntegrationOutcome } from '../../numerics/ode';
 import { formatCount, formatNumber } from '../../text/format-number';
 import { quotedList } from '../../text/list';
+import { shortened } from '../../text/shorten';
 import { error, info, warning, type Problem } from '../diagnostic';
+import type { Quoted } from './modelling';
 
 /** Enough digits to tell the days of a calendar year apart. */
 const TIME_DIGITS = 7;
 const MOST_NAMES = 6;
+const LONGEST_TERM = 60;
 
 const at = (time: number): string => `t = ${formatNumber(time, TIME_DIGITS)}`;
 
@@ -153,11 +156,23 @@ export const reproductionProblems = {
       'r0-at-start',
       `Some rates vary in time. R0 takes them at the start, ${at(time)}, and is not the threshold of the varying model.`,
     ),
-  shedding: (source: string, target: string) =>
-    info(
-      'r0-split',
-      `What "${source}" adds to "${target}" is counted as new infection, since no infected compartment loses it. "newInfections" can choose otherwise, which changes R0 but not its side of 1.`,
-    ),
+  /** With the titles of the quick fixes that state either reading. */
+  openSplit(gains: readonly Quoted[], isCounted: boolean, otherR0: number, reservoirs?: readonly string[]) {
+    const [{ compartment, term }, ...others] = gains;
+    const gain = `${shortened(term, LONGEST_TERM)} into "${compartment}"`;
+    const subject = others.length > 0 ? `${gain} and ${others.length} more like it` : gain;
+    const [assumed, other] = isCounted ? ['new infection', 'a transition'] : ['a transition', 'new infection'];
+    const value = formatNumber(otherR0);
+    const marking = reservoirs && `${list(reservoirs)} as ${reservoirs.length > 1 ? 'reservoirs' : 'a reservoir'}`;
+    const otherwise = marking
+      ? `With ${marking}, R0 is ${value}, per whole cycle. State either with "reservoir": true or "newInfections".`
+      : `As ${other}, R0 is ${value}. State either with "newInfections".`;
+    return {
+      problem: info('r0-split', `R0 counts ${subject} as ${assumed}, which the equations leave open. ${otherwise}`),
+      keep: `Count ${subject} as ${assumed}, as now`,
+      change: `${marking ? `Mark ${marking}` : `Count ${subject} as ${other}`} (R0 = ${value})`,
+    };
+  },
   notSmooth: () =>
     info(
       'r0-limit',

@@ -27,8 +27,8 @@ export function readDynamics(
   const compartments = entries.map(({ name, keyRange: range, value }): Compartment => {
     const details: Fields<Exclude<WrittenCompartment, string | number>> =
       value?.kind === 'leaf' ? { initial: value } : (value?.fields ?? {});
-    const reservoir = details.reservoir?.value;
-    const infected = reservoir === true || (details.infected?.value ?? false);
+    const reservoir = details.reservoir?.value ?? false;
+    const infected = reservoir || (details.infected?.value ?? false);
     if (reservoir && details.infected?.value === false)
       reader.findings.push({ range: details.infected.range, problem: problems.uninfectedReservoir(name) });
     const override = newInfections.get(name);

@@ -1,8 +1,10 @@
+import { graphOf } from '../../analysis/reproduction/frozen';
 import type { NumericR0 } from '../../analysis/reproduction/result';
 import { splitOf } from '../../analysis/reproduction/split';
 import { isZero } from '../../expression/expression';
 import { printLatex } from '../../expression/print-latex';
 import type { Model } from '../../model/model';
+import type { Scenario } from '../../model/scenario';
 import type { Block, Section, TableBlock } from '../block';
 import { timeTitle } from '../charts/axes';
 import { barChart } from '../charts/bars';
@@ -31,7 +33,7 @@ export function reproductionSection(picture: Picture): Section[] {
     ...tornado(model, r0.value),
     ...effectiveChart(picture, r0.value),
     diseaseFreeTable(r0.value),
-    newInfectionsTable(model, r0.value),
+    newInfectionsTable(scenario, r0.value),
     ...matrixTables(r0.value),
   ];
   return [{ kind: 'section', id: 'reproduction', title: 'Reproduction number', blocks }];
@@ -83,8 +85,8 @@ function diseaseFreeTable({ diseaseFree }: NumericR0): TableBlock {
   };
 }
 
-function newInfectionsTable(model: Model, { infected, newInfections }: NumericR0): TableBlock {
-  const rows = splitOf(model).newInfections.flatMap((rate, k) =>
+function newInfectionsTable(scenario: Scenario, { infected, newInfections }: NumericR0): TableBlock {
+  const rows = splitOf(graphOf(scenario)).newInfections.flatMap((rate, k) =>
     isZero(rate) ? [] : [[mathsName(infected[k]), { latex: printLatex(rate), text: newInfections[infected[k]] }]],
   );
   return { kind: 'table', id: 'new-infections', caption: 'Counted as new infections', columns: ['into', 'rate'], rows };

@@ -1,5 +1,5 @@
-import { transferGroupsOf } from '../../analysis/reproduction/rate-terms';
 import { memoised } from '../../collections';
+import { flowGraphOf } from '../../flows/flow-graph';
 import type { Model } from '../../model/model';
 
 export interface Total {
@@ -16,8 +16,8 @@ const MOST_POPULATIONS = 4;
 /** Hosts and their vectors, or people and the pathogen that they shed, must not be added up. */
 export const totalsOf = memoised((model: Model): Total[] => {
   const names = model.compartments.map(({ name }) => name);
-  const populations = transferGroupsOf(model)
-    .filter((group) => group.length > 1)
+  const populations = flowGraphOf(model)
+    .populations.filter((group) => group.length > 1)
     .map((group) => group.map((i) => names[i]));
   if (populations.length === 1) return [{ name: WHOLE, members: populations[0], isShownAtFirst: true }];
   if (populations.length === 0 || populations.length > MOST_POPULATIONS) {

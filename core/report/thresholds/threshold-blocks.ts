@@ -1,8 +1,8 @@
 /** The page of R0: its formula, its routes and the values that bring it to 1. */
 import { formulaOf, type FormulaOutcome } from '../../analysis/reproduction/formula/formula';
+import { thresholdOf } from '../../analysis/reproduction/r0-value';
 import type { R0Result } from '../../analysis/reproduction/result';
 import { sensitivityOf } from '../../analysis/reproduction/sensitivity';
-import { thresholdOf } from '../../analysis/reproduction/threshold';
 import type { CriticalValue, Crossing, ThresholdsResult } from '../../analysis/thresholds/result';
 import { symbolsOf } from '../../expression/traverse';
 import type { Scenario } from '../../model/scenario';

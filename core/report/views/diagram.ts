@@ -14,6 +14,9 @@ const DIRECTIONS = ['down', 'across'] as const;
 const MOST_ARROWS = 250;
 const KEY_TEXT = 'Red: new infections. Dashed: a control acts on the flow. A thick border: an infected compartment.';
 
+const EVIDENCE_TEXT =
+  'Declared: listed under "flows". Exact: the terms of the equations cancel. Inferred: the likeliest reading of terms that do not.';
+
 function drawing(model: Model, arrows: readonly Arrow[], direction: Direction): Block[] {
   if (arrows.length > MOST_ARROWS || model.compartments.length > MOST_ARROWS) {
     return [paragraph(`The model is too large to draw: the limit is ${MOST_ARROWS} flows or compartments.`)];
@@ -21,7 +24,14 @@ function drawing(model: Model, arrows: readonly Arrow[], direction: Direction): 
   return [
     diagramChart(model, layOut(model, arrows, direction)),
     { kind: 'paragraph', text: KEY_TEXT, key: DIAGRAM_KEY },
+    ...inferredNote(model, arrows),
   ];
+}
+
+function inferredNote(model: Model, arrows: readonly Arrow[]): Block[] {
+  const inferred = arrows.filter(({ to, evidence }) => to !== undefined && evidence === 'inferred');
+  const ends = inferred.map((arrow) => endsOf(model, arrow)).join(', ');
+  return inferred.length > 0 ? [paragraph(`Inferred, since no loss cancels the gain exactly: ${ends}.`)] : [];
 }
 
 function flowTable(model: Model, arrows: readonly Arrow[]): Section {
@@ -30,8 +40,10 @@ function flowTable(model: Model, arrows: readonly Arrow[]): Section {
   const rows = arrows.map((arrow) => [
     { latex: `${end(arrow.from)} \\to ${end(arrow.to)}`, text: endsOf(model, arrow) },
     { latex: printLatex(arrow.rate, nameOf), text: printText(arrow.rate) },
+    arrow.ratio ? `${arrow.evidence}: ${printText(arrow.ratio)} arrive for each that leaves` : arrow.evidence,
   ]);
-  const blocks: Block[] = [{ kind: 'table', id: 'flow-table', caption: '', columns: ['flow', 'rate'], rows }];
+  const columns = ['flow', 'rate', 'how known'];
+  const blocks: Block[] = [{ kind: 'table', id: 'flow-table', caption: '', columns, rows }, paragraph(EVIDENCE_TEXT)];
   return { kind: 'section', id: 'flows', title: 'Flows', blocks, collapsed: true };
 }
 

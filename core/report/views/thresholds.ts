@@ -1,4 +1,4 @@
-import { r0Value } from '../../analysis/reproduction/threshold';
+import { r0Value } from '../../analysis/reproduction/r0-value';
 import { r0Map } from '../../analysis/thresholds/r0-map';
 import type { MapAxis } from '../../analysis/thresholds/result';
 import { thresholdsOfScenario } from '../../analysis/thresholds/thresholds';

@@ -2,14 +2,14 @@
 import { constant, negated, type Term } from '../../../algebra/terms';
 import { number, ZERO, type Expr } from '../../../expression/expression';
 import { substitute, symbolsOf } from '../../../expression/traverse';
-import { compartmentIndices, layoutOf, valuationAt, type Inputs } from '../frozen';
+import { compartmentIndices } from '../../../flows/rate-terms';
+import { graphOf, layoutOf, valuationAt, type Inputs } from '../frozen';
 import { infectionFreeOf } from '../infection-free';
-import { symbolicMatricesOf } from '../matrices';
+import { symbolicMatricesOf } from '../next-generation';
+import type { Threshold } from '../r0-value';
 import { splitOf } from '../split';
-import { susceptiblesOf } from '../susceptibles';
-import type { Threshold } from '../threshold';
 import { Branches } from './branches';
-import { Fractions, inverse, isNothing, NOTHING, productOf } from './fractions';
+import { Fractions, NOTHING, productOf } from './fractions';
 import { Generations, type Matrix } from './generations';
 import { Namer } from './naming';
 import { solveSteadyState } from './steady-state';
@@ -52,6 +52,8 @@ class Deriver {
   /** `fixed`, and 0 for the compartments that are empty. */
   private readonly known: Map<string, Expr>;
 
+  private pristine: Term[] | undefined;
+
   constructor(private readonly setting: Setting) {
     const { witness, threshold, fixed } = setting;
     const { constants, states } = layoutOf(witness.model);
@@ -66,7 +68,7 @@ class Deriver {
 
   run(): Derivation {
     const { model } = this.setting.witness;
-    const infected = splitOf(model).infected.map((i) => this.names[i]);
+    const infected = splitOf(graphOf(this.setting.witness)).infected.map((i) => this.names[i]);
     const levels = this.diseaseFree();
     const namer = new Namer(model, this.translator, infected);
     const [F, V] = this.matrices(namer.nameRoots(levels), infected.length);
@@ -96,7 +98,7 @@ class Deriver {
   }
 
   private matrices(levels: ReadonlyMap<string, Term>, size: number): Matrix[] {
-    const { F, V } = symbolicMatricesOf(this.setting.witness.model);
+    const { F, V } = symbolicMatricesOf(graphOf(this.setting.witness));
     return [F, V].map((entries) => {
       const matrix = Array.from({ length: size }, () => new Array<Term>(size).fill(NOTHING));
       const terms = this.read(
@@ -111,7 +113,7 @@ class Deriver {
   private diseaseFree(): Map<string, Term> {
     const { witness, threshold } = this.setting;
     const { settled, state } = threshold.diseaseFree;
-    const { given, essential } = infectionFreeOf(witness.model);
+    const { given, essential } = infectionFreeOf(graphOf(witness));
     const solved = settled ? this.settle(settled) : new Map<string, Term>();
     const levelOf = (name: string, i: number): Term | undefined => {
       const expr = given.get(i);
@@ -151,24 +153,8 @@ class Deriver {
     return this.fractions.add([...weighted((i) => unknowns.get(this.names[i]) ?? NOTHING), negated(total)]);
   }
 
-  private returned: Term[] | undefined;
-
-  /** `returnHome` in symbols. */
+  /** Where the search for the disease-free state began, in symbols. */
   private start(): Term[] {
-    if (this.returned) return this.returned;
-    const { witness, threshold, initial } = this.setting;
-    const { fractions } = this;
-    const before = this.readAtStart(this.names.map((name) => initial.get(name) ?? ZERO));
-    const parts = before.map((level) => [level]);
-    for (const i of threshold.diseaseFree.emptied) {
-      const homes = susceptiblesOf(witness.model).homes[i];
-      const total = fractions.addAsWritten(homes.map((home) => before[home]));
-      for (const home of homes) {
-        const share = isNothing(total) ? inverse(constant(homes.length)) : productOf(before[home], inverse(total));
-        parts[home].push(productOf(share, before[i]));
-      }
-      parts[i] = [];
-    }
-    return (this.returned = parts.map((terms) => fractions.addAsWritten(terms)));
+    return (this.pristine ??= this.readAtStart(this.setting.threshold.diseaseFree.pristine.levels));
   }
 }

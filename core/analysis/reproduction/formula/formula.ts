@@ -3,12 +3,14 @@ import { writtenLength } from '../../../algebra/factorise';
 import { memoised } from '../../../collections';
 import { number, TIME_NAME, type Expr } from '../../../expression/expression';
 import { inlineNames, substitute, symbolsOf } from '../../../expression/traverse';
+import type { FlowGraph } from '../../../flows/flow-graph';
+import { compartmentIndices } from '../../../flows/rate-terms';
 import type { Scenario } from '../../../model/scenario';
 import type { System } from '../../../model/system';
-import { compartmentIndices, frozenInputsOf } from '../frozen';
+import { frozenInputsOf, graphOf } from '../frozen';
 import { infectionFreeOf } from '../infection-free';
+import type { Threshold } from '../r0-value';
 import { exponentsOfInfection } from '../sensitivity';
-import type { Threshold } from '../threshold';
 import { derive, type Derivation } from './derive';
 import { NoFormula, REASONS } from './no-formula';
 import { holdsAt, levelsThatHold, pointNear, verified, type Point } from './verify';
@@ -40,7 +42,9 @@ export interface FormulaRequest {
   withControls?: boolean;
 }
 
-const outcomesOf = memoised<System, Map<string, FormulaOutcome>>(() => new Map());
+const outcomesOf = memoised<FlowGraph, (system: System) => Map<string, FormulaOutcome>>(() =>
+  memoised(() => new Map()),
+);
 
 export function formulaOf(request: FormulaRequest): FormulaOutcome {
   const { scenario, threshold } = request;
@@ -51,7 +55,7 @@ export function formulaOf(request: FormulaRequest): FormulaOutcome {
   if (threshold.matrices.isLimit) return { reason: REASONS.notSmooth };
 
   const here = { inputs: scenario, threshold };
-  const outcomes = outcomesOf(scenario.system);
+  const outcomes = outcomesOf(graphOf(scenario))(scenario.system);
   const key = keyOf(request);
   const kept = outcomes.get(key);
   const outcome = kept && (!kept.form || holdsAt(kept.form, here)) ? kept : search(request);
@@ -73,7 +77,7 @@ function keyOf({ scenario, threshold, balanced, withControls }: FormulaRequest):
     [...overrides].filter(([name]) => !kept.has(name)),
     derived.map(({ name }) => name),
     [...kept].filter((name) => valueOf(name) === 0),
-    [...exponentsOfInfection(model)].map(valueOf),
+    [...exponentsOfInfection(graphOf(scenario))].map(valueOf),
     threshold.diseaseFree.kind,
     String(threshold.diseaseFree.state.map(Math.sign)),
   ]);
@@ -82,14 +86,16 @@ function keyOf({ scenario, threshold, balanced, withControls }: FormulaRequest):
 /** Tries the formula for all values first, and then those that rest on a coincidence of the present ones. */
 function search(request: FormulaRequest): FormulaOutcome {
   const { model, valueOf } = request.scenario;
-  const inRates = symbolsOf(infectionFreeOf(model).rates.filter((_, i) => !model.compartments[i].infected));
+  const inRates = symbolsOf(
+    infectionFreeOf(graphOf(request.scenario)).rates.filter((_, i) => !model.compartments[i].infected),
+  );
   const zeros = variedNames(request).filter((name) => valueOf(name) === 0 && inRates.has(name));
   const attempts = [[], request.balanced, [...request.balanced, ...zeros]];
   let reason = REASONS.notVerified;
   for (const [k, held] of attempts.entries()) {
     if (k > 0 && held.length === attempts[k - 1].length) continue;
     try {
-      const form = attempt(request, [...exponentsOfInfection(model), ...held]);
+      const form = attempt(request, [...exponentsOfInfection(graphOf(request.scenario)), ...held]);
       if (form) return { form };
     } catch (error) {
       if (!(error instanceof NoFormula)) throw error;
@@ -128,7 +134,7 @@ function variedNames({ scenario: { model, system, overrides }, withControls }: F
 /** Time, the controls and the initial values, each in terms of the parameters. */
 function replacementsOf({ scenario, withControls }: FormulaRequest): Record<'fixed' | 'initial', Map<string, Expr>> {
   const { model, system, overrides, valueOf } = scenario;
-  const fixed = new Map([...exponentsOfInfection(model)].map((name) => [name, number(valueOf(name))]));
+  const fixed = new Map([...exponentsOfInfection(graphOf(scenario))].map((name) => [name, number(valueOf(name))]));
   const initial = new Map<string, Expr>();
   const replaced = new Set([TIME_NAME, ...(withControls ? [] : model.controls.map(({ name }) => name))]);
   for (const { name, formula } of frozenInputsOf(system)) {

@@ -4,7 +4,7 @@ import type { Expr } from '../../../expression/expression';
 import type { Scenario } from '../../../model/scenario';
 import { createRandom } from '../../../numerics/sampling';
 import { valuationAt, varied, type Inputs } from '../frozen';
-import { thresholdIfAny, type Threshold } from '../threshold';
+import { thresholdIfAny, type Threshold } from '../r0-value';
 import type { Derivation } from './derive';
 
 /** Far above the rounding of either method, and far below any slip of algebra. */

@@ -125,6 +125,7 @@ export const CASES = {
     ),
     r0: (beta + p * mu) / (gamma + mu),
     diseaseFree: { S: 1000 },
+    codes: ['r0-split'],
   },
   'vertical transmission into the exposed': {
     model: modelOf(

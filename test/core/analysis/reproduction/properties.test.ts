@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
 import { expect, it } from 'vitest';
-import { thresholdOf } from '../../../../core/analysis/reproduction/threshold';
+import { thresholdOf } from '../../../../core/analysis/reproduction/r0-value';
 import { evaluate } from '../../../../core/expression/evaluate';
 import { createScenario } from '../../../../core/model/scenario';
 import { modelOf } from './models';

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { r0Value } from '../../../../core/analysis/reproduction/threshold';
+import { r0Value } from '../../../../core/analysis/reproduction/r0-value';
 import { loadModel, r0 } from '../../../../core/index';
 import { createScenario } from '../../../../core/model/scenario';
 import { CASES, DOUBTS, FAULTS, modelOf } from './models';

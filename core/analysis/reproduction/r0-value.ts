@@ -3,10 +3,9 @@ import { reproductionProblems as problems } from '../../diagnostics/catalogue/dy
 import { diagnosticAt, type Problem } from '../../diagnostics/diagnostic';
 import { ModelError } from '../../diagnostics/errors';
 import { findDiseaseFree, type DiseaseFree } from './disease-free';
-import type { Inputs } from './frozen';
+import { graphOf, type Inputs } from './frozen';
 import { infectionFreeOf } from './infection-free';
-import { matricesAt, type Matrices } from './matrices';
-import { nextGeneration, traps, type NextGeneration } from './next-generation';
+import { matricesAt, nextGeneration, traps, type Matrices, type NextGeneration } from './next-generation';
 import { splitOf } from './split';
 
 export interface Threshold {
@@ -43,12 +42,13 @@ export function thresholdOf(inputs: Inputs): Threshold {
 
 function findThreshold(inputs: Inputs): Threshold | NoThreshold {
   const { model } = inputs;
-  const { infected } = splitOf(model);
+  const graph = graphOf(inputs);
+  const { infected } = splitOf(graph);
   const namesOf = (indices: readonly number[]) => indices.map((i) => model.compartments[i].name);
   if (infected.length === 0) return { problem: problems.noInfected() };
 
   const diseaseFree = findDiseaseFree(inputs);
-  const { given, essential } = infectionFreeOf(model);
+  const { given, essential } = infectionFreeOf(graph);
   if (diseaseFree.kind === 'unsettled' && given.size === 0)
     return { problem: problems.noDiseaseFreeState(namesOf([...essential].sort((a, b) => a - b))) };
 
