@@ -1,4 +1,3 @@
-import { graphOf } from './reproduction/frozen';
 import { memoised } from '../collections';
 import type { Diagnostic } from '../diagnostics/diagnostic';
 import { EpisweepError, ModelError, UsageError } from '../diagnostics/errors';
@@ -11,7 +10,7 @@ import { equilibriaOfScenario, longRunOf } from './equilibria/equilibria';
 import { constantPopulations } from './equilibria/feasible-region';
 import type { EquilibriaResult, Equilibrium } from './equilibria/result';
 import { asWarnings, MOST_RUNS } from './parameter-sweep';
-import { transferGroupsOf } from './reproduction/rate-terms';
+import { graphOf } from './reproduction/frozen';
 import { routesOf } from './reproduction/gradient';
 import { thresholdIfAny } from './reproduction/r0-value';
 
@@ -106,8 +105,8 @@ export function planeOf(scenario: Scenario, options: PhasePortraitOptions): [x: 
   const all = scenario.system.states;
   const x = options.x ?? compartments.find(({ name, infected }) => !infected && name !== options.y)?.name ?? all[0];
   const fellows =
-    graphOf(scenario).populations
-      .find((members) => members.includes(all.indexOf(x)))
+    graphOf(scenario)
+      .populations.find((members) => members.includes(all.indexOf(x)))
       ?.map((i) => all[i]) ?? all;
   const infected = byInfectiousness(scenario).filter((name) => name !== x);
   const y =

@@ -5,15 +5,12 @@
  *
  * It depends on the vector field and on what the file declares. docs/methods/flows.md states the principles.
  */
-import { ZERO } from '../expression/expression';
-import { divide, negate } from '../expression/expression';
-import { combine } from '../algebra/terms';
 import { commonFactor } from '../algebra/factorise';
-import { isNegative, negated, numberOf, over, sumKey, type Term } from '../algebra/terms';
+import { combine, isNegative, negated, numberOf, over, sumKey, type Term } from '../algebra/terms';
 import { withSignsTurned } from '../algebra/write';
 import { distinct, groupBy, memoised } from '../collections';
 import type { Valuation } from '../expression/evaluate';
-import type { Expr } from '../expression/expression';
+import { divide, negate, ZERO, type Expr } from '../expression/expression';
 import type { Flow as DeclaredFlow, Model } from '../model/model';
 import { evaluateInputs, inputsOf } from '../model/values';
 import { connectedComponents, graphOf } from '../numerics/graph';
@@ -89,7 +86,8 @@ export function derivativesByFlow(graph: FlowGraph): Expr[][] {
   const { equations, flows } = graph;
   const rates = new Map(flows.map((flow) => [flow, rateOf(graph, flow)]));
   const arriving = (flow: Flow) => rates.get(flow) ?? ZERO;
-  const leaving = (flow: Flow) => negate(flow.ratio ? divide(arriving(flow), ratioOf(graph, flow.ratio)) : arriving(flow));
+  const leaving = (flow: Flow) =>
+    negate(flow.ratio ? divide(arriving(flow), ratioOf(graph, flow.ratio)) : arriving(flow));
   const [inflows, outflows] = [groupBy(flows, ({ to }) => [to]), groupBy(flows, ({ from }) => [from])];
   return equations.terms.map((_, i) => {
     const isBranch = ({ to, ratio, declared }: Flow) => to !== undefined && !ratio && !declared;

@@ -1,15 +1,14 @@
 /** Which parameter to vary and how far, where the user has not said. */
-import { graphOf } from '../reproduction/frozen';
 import { UsageError } from '../../diagnostics/errors';
 import { symbolsOf } from '../../expression/traverse';
 import type { Model } from '../../model/model';
 import { inputDerivatives, type Scenario } from '../../model/scenario';
 import { closestName, didYouMean } from '../../text/closest-name';
-import type { Inputs } from '../reproduction/frozen';
+import { graphOf, type Inputs } from '../reproduction/frozen';
 import { infectionFreeOf } from '../reproduction/infection-free';
+import { r0Value, thresholdIfAny, thresholdOf } from '../reproduction/r0-value';
 import { sensitivityOf } from '../reproduction/sensitivity';
 import { splitOf } from '../reproduction/split';
-import { r0Value, thresholdIfAny, thresholdOf } from '../reproduction/r0-value';
 import { boundsOf } from '../thresholds/r0-function';
 import { inputsAlong } from './family';
 import type { RangeOptions } from './result';

@@ -1,4 +1,4 @@
-import { Algebra, negated, over, times, unbracketed, type Term } from '../../algebra/terms';
+import { Algebra, negated, times, unbracketed, type Term } from '../../algebra/terms';
 import { rolesIn, Writer } from '../../algebra/write';
 import { adjointName, symbol, type Expr } from '../../expression/expression';
 import type { Constraint } from '../../model/model';

@@ -1,8 +1,7 @@
-import { derivativesByFlow } from '../../flows/flow-graph';
 import { runningCost } from '../../control/objective';
 import { adjointName, multiply, named, sum, symbol, type Expr } from '../../expression/expression';
 import { postOrder, substitute } from '../../expression/traverse';
-import { flowGraphOf, rateOf, ratioOf } from '../../flows/flow-graph';
+import { derivativesByFlow, flowGraphOf } from '../../flows/flow-graph';
 import type { Constraint, Control, Model } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
 import { policyOf } from '../../model/values';

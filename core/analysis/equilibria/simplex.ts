@@ -3,10 +3,9 @@
  * but no other total is conserved. The equations then have roots off the simplex n = 1, and an eigenvalue across it, that
  * mean nothing. So such a total is held like a conserved one.
  */
-import { graphOf } from '../reproduction/frozen';
 import { longRunProblems as problems } from '../../diagnostics/catalogue/long-run';
 import type { Problem } from '../../diagnostics/diagnostic';
-import { transferGroupsOf } from '../reproduction/rate-terms';
+import { graphOf } from '../reproduction/frozen';
 import type { VectorField } from './vector-field';
 
 export interface Simplex {

@@ -1,10 +1,8 @@
 /** The right-hand side x′ = f(x) at one set of parameter values, with its conserved totals. */
-import { graphOf } from '../reproduction/frozen';
 import { createRandom } from '../../numerics/sampling';
 import { dot, largestOf } from '../../numerics/vector';
 import { conservationLaws } from '../reproduction/conservation';
-import type { Inputs } from '../reproduction/frozen';
-import { susceptiblesOf } from '../reproduction/susceptibles';
+import { graphOf, type Inputs } from '../reproduction/frozen';
 import { invariantSimplices, simplicesOf, type Simplex } from './simplex';
 import type { Structure } from './structure';
 

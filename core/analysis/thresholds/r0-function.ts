@@ -1,20 +1,16 @@
 /** R0 as a function of some constants, wherever the model still makes sense. */
-import { graphOf } from '../reproduction/frozen';
-import { fractionsOf, type FlowGraph } from '../../flows/flow-graph';
 import { memoised } from '../../collections';
 import { UsageError } from '../../diagnostics/errors';
 import { evaluate, evaluateAll } from '../../expression/evaluate';
 import { postOrder, symbolsOf } from '../../expression/traverse';
+import { fractionsOf, type FlowGraph } from '../../flows/flow-graph';
 import { compileKernel } from '../../kernel/kernel';
-import type { Model } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
 import { closestName, didYouMean } from '../../text/closest-name';
 import { findDiseaseFree } from '../reproduction/disease-free';
-import { freeze, frozenFormulasOf, layoutOf, valuationAt, varied, type Inputs } from '../reproduction/frozen';
+import { freeze, frozenFormulasOf, graphOf, layoutOf, valuationAt, varied, type Inputs } from '../reproduction/frozen';
 import { infectionFreeOf } from '../reproduction/infection-free';
 import { symbolicMatricesOf } from '../reproduction/next-generation';
-import { rateTermsOf } from '../reproduction/rate-terms';
-import { isVariable } from '../reproduction/terms';
 import { r0Value, thresholdIfAny, type Threshold } from '../reproduction/r0-value';
 
 /** 1 - p may fall this far below 0 by rounding. */
