@@ -282,7 +282,9 @@ class Pairer {
     );
   }
 
+  /** Whether it is one way of an exchange between likes, as travel is. */
   private isMutual({ from, gain }: Claim, claims: readonly Claim[]): boolean {
+    if (this.rates.isInfected(from) !== this.rates.isInfected(gain.compartment)) return false;
     return claims.some((other) => other.from === gain.compartment && other.gain.compartment === from);
   }
 
