@@ -18,6 +18,16 @@ export function memoised<Key extends object, Value>(build: (key: Key) => Value):
   };
 }
 
+/** Like `memoised`, for each key and list of names, such as a system and its free controls. */
+export function memoisedByNames<Key extends object, Value>(build: (key: Key, names: readonly string[]) => Value) {
+  const builtFor = memoised<Key, Map<string, Value>>(() => new Map());
+  return (key: Key, names: readonly string[]): Value => {
+    const value = builtFor(key).get(names.join()) ?? build(key, names);
+    builtFor(key).set(names.join(), value);
+    return value;
+  };
+}
+
 /** The last of the increasing `times` that is at or before `time`, or -1. */
 export function rowAt(times: ArrayLike<number>, time: number): number {
   let low = -1;

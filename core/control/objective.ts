@@ -1,14 +1,24 @@
 import { memoised } from '../collections';
 import { evaluate } from '../expression/evaluate';
-import { sum, TIME_NAME, type Expr } from '../expression/expression';
+import { isZero, sum, TIME_NAME, type Expr } from '../expression/expression';
 import type { Model } from '../model/model';
-import type { Scenario } from '../model/scenario';
+import { scenarioFor, type Scenario, type ScenarioOptions } from '../model/scenario';
 import type { System } from '../model/system';
 import { Runner } from '../simulation/runner';
 
 /** The integrand of J. */
 export const runningCost = ({ objective, controls }: Model): Expr =>
   sum([objective.running.expr, ...controls.map(({ cost }) => cost.expr)]);
+
+/** Whether there is anything to choose the controls by: a cost or a constraint. */
+export const hasObjective = (model: Model): boolean =>
+  !isZero(runningCost(model)) || !isZero(model.objective.terminal.expr) || model.constraints.length > 0;
+
+/** The same parameters, with every control at its baseline. */
+export function atBaseline(scenario: Scenario, set: ScenarioOptions['set']): Scenario {
+  const { model, strategy } = scenario;
+  return strategy?.fixed.size ? scenarioFor(model, { ...strategy, fixed: new Map() }, set) : scenario;
+}
 
 const costRunnerOf = memoised((system: System) => new Runner(system, { integrands: [runningCost(system.model)] }));
 

@@ -2,12 +2,11 @@
 import { controlProblems as problems } from '../diagnostics/catalogue/control';
 import { diagnosticAt, type Problem } from '../diagnostics/diagnostic';
 import { ModelError, UsageError } from '../diagnostics/errors';
-import { isZero } from '../expression/expression';
 import { LIMITS } from '../limits';
 import type { Model } from '../model/model';
-import { createScenario, scenarioFor, type Scenario } from '../model/scenario';
+import { createScenario, type Scenario } from '../model/scenario';
 import { solveByDefaultMethod } from './default-method';
-import { objectiveOf, runningCost } from './objective';
+import { atBaseline, hasObjective, objectiveOf } from './objective';
 import { ControlProblem } from './problem/problem';
 import type { OptimizeOptions, OptimizeResult } from './result';
 import { describeSolution } from './solution';
@@ -29,7 +28,8 @@ export function optimizeScenario(scenario: Scenario, options: OptimizeOptions = 
   const free = (strategy?.controls ?? model.controls.map(({ name }) => name)).filter((name) => !overrides.has(name));
   const problem = new ControlProblem(scenario, free);
   const described = describeSolution(problem, METHODS[method](problem, options));
-  return { ...described, method, baselineObjective: baselineObjective(scenario, options) };
+  const baselineObjective = objectiveOf(atBaseline(scenario, options.set), VERIFICATION_TOLERANCE);
+  return { ...described, method, baselineObjective };
 }
 
 function checkOptions({ method = 'auto', steps = 1 }: OptimizeOptions, { compartments, controls }: Model): void {
@@ -48,12 +48,5 @@ function checkSolvable(model: Model): void {
     throw new ModelError([diagnosticAt(model.text, model.objective.range, problem)]);
   };
   if (model.controls.length === 0) refuse(problems.noControls());
-  const hasObjective = !isZero(runningCost(model)) || !isZero(model.objective.terminal.expr);
-  if (!hasObjective && model.constraints.length === 0) refuse(problems.noObjective());
-}
-
-function baselineObjective(scenario: Scenario, { set }: OptimizeOptions): number | null {
-  const { model, strategy } = scenario;
-  const baseline = strategy?.fixed.size ? scenarioFor(model, { ...strategy, fixed: new Map() }, set) : scenario;
-  return objectiveOf(baseline, VERIFICATION_TOLERANCE);
+  if (!hasObjective(model)) refuse(problems.noObjective());
 }

@@ -108,10 +108,7 @@ interface AdjointPath {
   stride: number;
   steps: number;
   read: (step: number, out: Float64Array) => void;
-  /**
-   * False if the adjoints jump or their equations are stiff. They are then interpolated linearly: cubics would
-   * overshoot.
-   */
+  /** False if the adjoints jump or are stiff. They are then interpolated linearly, as cubics would overshoot. */
   isSmooth: boolean;
 }
 
@@ -214,9 +211,7 @@ function integralOfScaledControl(
   return total;
 }
 
-/**
- * A constraint is satisfied if it is violated by less than this fraction of its scale, and active if it is that near.
- */
+/** A constraint may be violated by this fraction of its scale, and is active if it is this near to its bound. */
 export const CONSTRAINT_TOLERANCE = 1e-3;
 
 /** One side of a constraint along the times at which it applies. */

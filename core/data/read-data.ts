@@ -72,9 +72,7 @@ const SUMMARY =
 /** A total of rounded cells differs a little from their sum. */
 const TOTAL_TOLERANCE = 1e-3;
 
-/**
- * The rows of data, without rows of units, totals and footnotes. Doubtful rows are kept, so that parsing reports them.
- */
+/** Drops rows of units, totals and footnotes. Doubtful rows are kept, so that parsing reports them. */
 function recordsOf({ header, columnIndices, rows }: DataTable, notes: Problem[]): Row[] {
   const [timeIndex, ...valueIndices] = columnIndices;
   const timeOf = ({ cells }: Row): string => cells.at(timeIndex) ?? '';

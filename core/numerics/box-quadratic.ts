@@ -62,9 +62,7 @@ export function minimiseOverBox(quadratic: Quadratic, { lower, upper }: Box, rid
   return d;
 }
 
-/**
- * The system is scaled to a unit diagonal first, since the variables' scales may differ by many orders of magnitude.
- */
+/** Scales the system to a unit diagonal, since the variables may differ by many orders of magnitude. */
 function newtonStep(
   { gradient, curvature }: Quadratic,
   free: number[],

@@ -115,10 +115,7 @@ function landOn(curve: Curve, here: Node, distanceToEdge: number, edge: number):
   return next && dot(next.tangent, here.tangent) > MIN_TURN_COSINE ? next : undefined;
 }
 
-/**
- * At a corner, as of min or max, the curve continues along the tangent of the other piece, in one of its two
- * directions.
- */
+/** At a corner, as of min or max, the curve continues along the other piece's tangent, in either direction. */
 function roundCorner(curve: Curve, here: Node): Node | undefined {
   const beyond = nodeAt(curve, moved(here.z, STEP.pastCorner / 10, here.tangent), here.tangent);
   if (!beyond) return undefined;

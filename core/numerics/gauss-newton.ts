@@ -26,9 +26,7 @@ export interface Minimum {
 
 const INITIAL_RADIUS = 1;
 const MAX_RADIUS = 2;
-/**
- * The ridge is this fraction of the predicted decrease. It keeps a variable with almost no effect from drifting away.
- */
+/** The ridge, relative to the predicted decrease. It keeps a variable with almost no effect from drifting. */
 const RIDGE_FRACTION = 0.02;
 /** Along a curved valley the prediction stays too high, so it also stops when so many steps gain so few tolerances. */
 const STALL = { evaluations: 20, tolerances: 100 };

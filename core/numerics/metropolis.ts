@@ -20,9 +20,7 @@ const PROPOSAL_DEGREES_OF_FREEDOM = 5;
 /** Best for a random walk in many dimensions (Roberts, Gelman and Gilks, 1997). */
 const BEST_ACCEPTANCE = 0.234;
 const TUNING = { rounds: 8, cyclesPerDimension: 50, memory: 0.3 };
-/**
- * Once this fraction of the independence proposals is accepted, tuning stops and the chain is thinned only a little.
- */
+/** Once this fraction of the independence proposals is accepted, tuning stops and little thinning is needed. */
 const GOOD_ACCEPTANCE = 0.4;
 const CYCLES_PER_DRAW = { good: 3, perDimension: 3 };
 

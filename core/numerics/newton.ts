@@ -22,9 +22,7 @@ const RESIDUAL_TOLERANCE = 2e-15;
 const STALL_TOLERANCE = 1e-3;
 const DAMPING = { first: 1e-2, least: 1e-13, factor: 8, tries: 6 };
 
-/**
- * Newton's method, with Levenberg's (1944) damped step where that does better. Check `residual`: it may find no root.
- */
+/** Newton's method, with Levenberg's (1944) damped step where that does better. It may end short of a root. */
 export function searchRoot(equations: Equations, start: Float64Array): Root {
   const evaluateAt = (z: Float64Array, lastStep: number) => {
     const values = equations.residual(z);

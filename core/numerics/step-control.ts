@@ -1,6 +1,4 @@
-/**
- * Step-size control by a PI controller (Hairer and Wanner, Solving Ordinary Differential Equations II, section IV.2).
- */
+/** PI control of the step size (Hairer and Wanner, Solving Ordinary Differential Equations II, section IV.2). */
 import type { IntegrationOptions } from './ode';
 import { largestOf } from './vector';
 

@@ -1,5 +1,5 @@
 /** From a solution to the series that results carry. */
-import { memoised } from '../collections';
+import { memoisedByNames } from '../collections';
 import { symbol } from '../expression/expression';
 import { bindKernel, compileKernel } from '../kernel/kernel';
 import type { Scenario } from '../model/scenario';
@@ -24,9 +24,7 @@ export interface SuppliedControls {
   signal: ControlSignal;
 }
 
-const observersOf = memoised<System, Map<string, ReturnType<typeof compileObserver>>>(() => new Map());
-
-function compileObserver(system: System, free: readonly string[]) {
+const observerOf = memoisedByNames((system: System, free) => {
   const { controls } = system.model;
   const definitions = system.model.definitions.filter(({ value }) => value.dependence !== 'constant');
   const written = [
@@ -40,14 +38,13 @@ function compileObserver(system: System, free: readonly string[]) {
     kernel: compileKernel(outputs, { constants: system.constants, states: system.states, inputs: free }),
     switches: system.switchesOf(outputs, free),
   };
-}
+});
 
 /** Compartments, controls and definitions, at times chosen to draw them all faithfully. */
 export function trajectoryOf(scenario: Scenario, path: StatePath, supplied?: SuppliedControls): Trajectory {
   const { system, model } = scenario;
   const free = supplied?.free ?? [];
-  const observer = observersOf(system).get(free.join()) ?? compileObserver(system, free);
-  observersOf(system).set(free.join(), observer);
+  const observer = observerOf(system, free);
 
   const observe = bindKernel(observer.kernel, scenario.constants);
   const inputs = new Float64Array(free.length);

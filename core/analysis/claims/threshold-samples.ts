@@ -86,7 +86,7 @@ export class ThresholdSamples {
     const value = valueOf(name);
     const levels = this.nominal.threshold.diseaseFree.state;
     const total = initial.reduce((sum, level) => sum + level, 0);
-    // Where the compartments are shares of 1, a rate may be 1 by chance.
+    // Where the compartments are fractions of 1, a rate may be 1 by chance.
     const couldCount = value > 1 || (value === 1 && /^[Nn]/.test(name));
     if (!couldCount || ![total, ...levels].some((level) => isClose(level, value))) return false;
     const moves = (variation: Variation) =>

@@ -20,9 +20,7 @@ export interface ComparedStrategy {
   optimised: string[];
   /** J, with the strategy's own parameters and without discounting. */
   objective: number | null;
-  /**
-   * The incremental cost: the discounted integral of the controls' costs, minus the baseline's. A saving is negative.
-   */
+  /** The discounted integral of the controls' costs, minus the baseline's. A saving is negative. */
   cost: number | null;
   /** The incremental effect: the baseline's discounted integral of the burden, minus this option's. */
   averted: number | null;

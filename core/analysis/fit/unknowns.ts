@@ -56,9 +56,7 @@ export function typicalSize({ guess, min, max }: Unknown): number {
   return Math.abs(guess) || (Number.isFinite(max - min) ? (max - min) / 4 : 1);
 }
 
-/**
- * z = asinh(value / scale), which is logarithmic for large values. A rate of 1e-9 and a count of 1e6 then scale alike.
- */
+/** z = asinh(value / scale) is logarithmic for large values, so a rate of 1e-9 and a count of 1e6 scale alike. */
 export class Coordinates implements Box {
   readonly lower: Float64Array;
   readonly upper: Float64Array;

@@ -72,9 +72,7 @@ function histogramOf(sorted: Float64Array, [low, high]: [number, number]): { edg
   return { edges: Array.from({ length: bins + 1 }, (_, k) => from + ((to - from) * k) / bins), counts };
 }
 
-/**
- * With samples A (that of `main`) and B, each row needs one run of A with column j from B, for each j, and one of B.
- */
+/** Each row of sample A (`main`) needs a run with column j from sample B, for each j, and a run of B. */
 export function planSobol(context: Context, main: Ensemble): Plan<Record<string, SobolIndex>> {
   const { names, first, second } = context.inputs;
   if (!second) return emptyPlan({});

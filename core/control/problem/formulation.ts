@@ -1,4 +1,4 @@
-import { memoised } from '../../collections';
+import { memoisedByNames } from '../../collections';
 import type { TimeSwitches } from '../../expression/breakpoints';
 import { derivative, sparseJacobian } from '../../expression/differentiate';
 import { add, subtract, symbol, TIME_NAME, type Expr } from '../../expression/expression';
@@ -132,6 +132,8 @@ export class Formulation {
   }
 }
 
+export const formulationOf = memoisedByNames((system: System, free) => new Formulation(system, free));
+
 function inequalitiesOf(constraint: Constraint, quantity: Expr, specialise: (exprs: Expr[]) => Expr[]): Inequality[] {
   return (['min', 'max'] as const).flatMap((side) => {
     const written = constraint[side];
@@ -139,16 +141,6 @@ function inequalitiesOf(constraint: Constraint, quantity: Expr, specialise: (exp
     const [value, bound] = specialise([quantity, written.expr]);
     return { constraint, side, bound, excess: side === 'max' ? subtract(value, bound) : subtract(bound, value) };
   });
-}
-
-const formulationsOf = memoised<System, Map<string, Formulation>>(() => new Map());
-
-/** Compiled once for each system and choice of controls. */
-export function formulationOf(system: System, free: readonly string[]): Formulation {
-  const known = formulationsOf(system);
-  const formulation = known.get(free.join()) ?? new Formulation(system, free);
-  known.set(free.join(), formulation);
-  return formulation;
 }
 
 /** How a control enters the Hamiltonian, which decides how H is minimised. */

@@ -33,9 +33,7 @@ export type DescentOutcome = 'optimal' | 'stalled' | 'unfinished' | 'stopped';
 
 /** A way to choose the next step. */
 export interface Directions {
-  /**
-   * The decrease that the last direction's model predicted at its minimum. Infinite if the method has no such model.
-   */
+  /** The decrease that the last direction's quadratic model predicted. Infinite if there is no such model. */
   readonly predictedDecrease: number;
   /** What the last direction cost, in the units of `Shooting.work`. */
   readonly work: number;
@@ -154,9 +152,7 @@ export class Descent {
     return 0;
   }
 
-  /**
-   * Values are comparable only on the same integration steps. If the trial refines them, the current point is redone.
-   */
+  /** Values compare only on the same integration steps, so a trial that refines them repeats the current point. */
   private evaluateTrial(): number {
     const { merit, trial } = this;
     const { revision } = merit.shooting;
@@ -198,9 +194,7 @@ class QuasiNewtonDirections implements Directions {
     this.freeIndices = new Int32Array(size);
   }
 
-  /**
-   * A variable that a scaled gradient step would take past its bound goes to that bound. The others take the BFGS step.
-   */
+  /** A variable that a gradient step would take past its bound goes to the bound. The rest take the BFGS step. */
   choose({ controls, gradient, preconditioner, merit: { mesh } }: Descent): Float64Array {
     const { direction, isFree, freeIndices } = this;
     let count = 0;

@@ -125,24 +125,24 @@ export class Merit implements CheckTerms {
   }
 
   /**
-   * Updates the multipliers. Returns the largest excess relative to its scale, and |Σ μ g|, which is the distance of J
-   * from the constrained optimum to first order.
+   * Updates μ. Returns the largest excess relative to its scale, and the residual of complementary slackness, |Σ μ g|.
+   * To first order, that is the distance of J from the constrained optimum.
    */
-  updateMultipliers(): { violation: number; infeasibilityError: number } {
+  updateMultipliers(): { violation: number; slackness: number } {
     const { count } = this.problem.path;
-    let [violation, infeasibilityError] = [0, 0];
+    let [violation, slackness] = [0, 0];
     this.pathExcess.forEach((excess, at) => {
       const [check, index] = [Math.floor(at / count), at % count];
       this.pathMultipliers[at] = this.nextPathMultiplier(check, index);
       violation = Math.max(violation, excess / this.scales[index]);
-      infeasibilityError += this.mesh.checkWeights[check] * this.pathMultipliers[at] * excess;
+      slackness += this.mesh.checkWeights[check] * this.pathMultipliers[at] * excess;
     });
     this.atEnd.subarray(1).forEach((excess, index) => {
       this.endMultipliers[index] = this.nextEndMultiplier(index);
       violation = Math.max(violation, excess / this.scales[count + index]);
-      infeasibilityError += this.endMultipliers[index] * excess;
+      slackness += this.endMultipliers[index] * excess;
     });
-    return { violation, infeasibilityError: Math.abs(infeasibilityError) };
+    return { violation, slackness: Math.abs(slackness) };
   }
 
   /** The gradient of the Lagrangian's terms at one check. The last check includes J, which gives λ(end). */

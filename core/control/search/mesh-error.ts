@@ -163,9 +163,7 @@ export function finerNodes(nodes: readonly number[], error: MeshError, allowedDe
   return finer;
 }
 
-/**
- * Into how many parts to cut each interval. The error of a piecewise linear control is O(h²), and that of J is O(h⁴).
- */
+/** The parts to cut each interval into. A piecewise linear control's error is O(h²), and that of J is O(h⁴). */
 function partsWanted(nodes: readonly number[], error: MeshError, allowedDecrease: number): number[] {
   const span = nodes[nodes.length - 1] - nodes[0];
   const allowedPerInterval = allowedDecrease / error.decreases.length;

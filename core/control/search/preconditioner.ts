@@ -93,9 +93,7 @@ export class Preconditioner {
     return this.curvature[index] + this.shifts[control];
   }
 
-  /**
-   * Multiplies the free variables of `vector` by the inverse. Piecewise linear controls make the matrix tridiagonal.
-   */
+  /** Applies the inverse to the free variables. Piecewise linear controls make the matrix tridiagonal. */
   solve(vector: Float64Array, isFree: Uint8Array): void {
     const { curvature, shifts, ratios } = this;
     const { controls, nodes, weights, size } = this.mesh;

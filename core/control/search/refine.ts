@@ -18,18 +18,9 @@ export const objectiveToleranceOf = (problem: ControlProblem): number =>
   isSmooth(problem) ? OBJECTIVE_TOLERANCE.smooth : OBJECTIVE_TOLERANCE.otherwise;
 /** A costly search ends at this fraction of the tolerance, without further refining the shape of the controls. */
 const COSTLY_SEARCH_FRACTION = 0.5;
-/**
- * The targets for the relative error of J from the mesh and from the integration. Their sum is within the tolerance.
- */
+/** The targets for the relative error of J, from the mesh and from the integration. */
 const TARGET_ERROR = { mesh: 2e-5, mismatch: 4e-5 };
-const FINE: Accuracy = {
-  gap: 1e-6,
-  distance: 1e-3,
-  stall: 1e-7,
-  iterations: 600,
-  violation: 4e-5,
-  infeasibilityError: 1.5e-5,
-};
+const FINE: Accuracy = { gap: 1e-6, distance: 1e-3, stall: 1e-7, iterations: 600, violation: 4e-5, slackness: 1.5e-5 };
 const FINE_BY_NEWTON: Accuracy = { ...FINE, gap: 1e-9, stall: 1e-8, iterations: 60, usesNewton: true };
 const BEFORE_NEWTON: Accuracy = { ...FINE, gap: 1e-8, stall: 1e-8, iterations: 150 };
 /** Beyond this many states and controls, Newton's steps cost more than the many quasi-Newton steps that they save. */
@@ -78,10 +69,8 @@ export function refine(search: Search, start: MeshSolution, bestSoFar = Infinity
     const error = meshError + smoothingError;
     if (isLast || solution.outcome === 'infeasible') return withVerification(search, solution, error);
 
-    if (
-      search.isCostly &&
-      Math.max(error, change) <= COSTLY_SEARCH_FRACTION * objectiveToleranceOf(solution.problem) * scale
-    ) {
+    const goodEnough = COSTLY_SEARCH_FRACTION * objectiveToleranceOf(solution.problem) * scale;
+    if (search.isCostly && Math.max(error, change) <= goodEnough) {
       const refined = withVerification(search, solution, error);
       if (isConfirmed(refined, scale)) return refined;
     }
@@ -149,7 +138,7 @@ function withVerification(search: Search, solution: MeshSolution, meshError: num
     verified,
     objective: verified.objective,
     residual: solution.descent.optimality.gap / scale,
-    errorEstimate: (meshError + mismatch + solution.infeasibilityError) / scale,
+    errorEstimate: (meshError + mismatch + solution.slackness) / scale,
     violations: violationsOf(verified, solution.multipliers.scales),
   };
 }

@@ -1,7 +1,4 @@
-/**
- * Solves the discretised problem on one mesh: by descent alone, or within the method of multipliers if it has
- * constraints.
- */
+/** Solves the discretised problem on one mesh: by descent, inside the method of multipliers if it is constrained. */
 import { evaluate } from '../../expression/evaluate';
 import type { Inequality } from '../problem/formulation';
 import type { ControlProblem } from '../problem/problem';
@@ -34,11 +31,9 @@ export interface Guess {
 }
 
 export interface Accuracy extends Pick<StoppingRule, 'gap' | 'distance' | 'stall' | 'iterations'> {
-  /**
-   * The largest excess of a constraint, relative to its scale, and the largest relative error of J that excesses cause.
-   */
+  /** The limits on a constraint's excess, relative to its scale, and on |Σ μ g|, relative to J. */
   violation: number;
-  infeasibilityError: number;
+  slackness: number;
   usesNewton?: boolean;
   /** The initial `Descent.maxStep`. */
   maxStep?: number;
@@ -50,8 +45,8 @@ export interface MeshSolution extends Required<Guess> {
   objective: number;
   outcome: DescentOutcome | 'infeasible';
   violation: number;
-  /** In units of J: the error caused by violated constraints, and the decrease that is still possible on this mesh. */
-  infeasibilityError: number;
+  /** In units of J: |Σ μ g|, and the decrease that is still possible on this mesh. */
+  slackness: number;
   remainingDecrease: number;
 }
 
@@ -87,7 +82,7 @@ export function solveOnMesh(
   };
   const end = problem.isConstrained
     ? minimiseWithinConstraints(descent, rule, accuracy)
-    : { outcome: minimise(descent, rule), violation: 0, infeasibilityError: 0 };
+    : { outcome: minimise(descent, rule), violation: 0, slackness: 0 };
   spendPasses();
   const { objective } = merit;
   const { shifts } = descent.preconditioner;
@@ -119,22 +114,20 @@ function minimiseWithinConstraints(
   descent: Descent,
   rule: StoppingRule,
   accuracy: Accuracy,
-): Pick<MeshSolution, 'outcome' | 'violation' | 'infeasibilityError'> {
+): Pick<MeshSolution, 'outcome' | 'violation' | 'slackness'> {
   const { merit } = descent;
   const violations: number[] = [];
   let previousError = Infinity;
   for (;;) {
     const outcome = minimise(descent, rule);
-    const { violation, infeasibilityError } = merit.updateMultipliers();
+    const { violation, slackness } = merit.updateMultipliers();
     const scale = rule.scaleOf(merit.objective);
-    const error = Math.max(violation / accuracy.violation, infeasibilityError / (accuracy.infeasibilityError * scale));
-    if (error <= 1 || outcome === 'stopped') return { outcome, violation, infeasibilityError };
+    const error = Math.max(violation / accuracy.violation, slackness / (accuracy.slackness * scale));
+    if (error <= 1 || outcome === 'stopped') return { outcome, violation, slackness };
 
     const isStuck = violation > Math.max(0.99 * (violations.at(-INFEASIBLE_UPDATES) ?? Infinity), accuracy.violation);
-    if (isStuck && infeasibilityError > INFEASIBLE_FACTOR * scale)
-      return { outcome: 'infeasible', violation, infeasibilityError };
-    if (violations.push(violation) === MAX_MULTIPLIER_UPDATES)
-      return { outcome: 'unfinished', violation, infeasibilityError };
+    if (isStuck && slackness > INFEASIBLE_FACTOR * scale) return { outcome: 'infeasible', violation, slackness };
+    if (violations.push(violation) === MAX_MULTIPLIER_UPDATES) return { outcome: 'unfinished', violation, slackness };
     if (error > EXPECTED_PROGRESS * previousError) {
       merit.penalty *= PENALTY_GROWTH;
     }

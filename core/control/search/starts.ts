@@ -12,14 +12,7 @@ import { controlSizes } from './optimality';
 import type { Search } from './search';
 import { solveOnMesh, type Accuracy, type MeshSolution } from './solve-on-mesh';
 
-const ROUGH: Accuracy = {
-  gap: 1e-4,
-  distance: 2e-2,
-  stall: 1e-6,
-  iterations: 300,
-  violation: 1e-3,
-  infeasibilityError: 1e-4,
-};
+const ROUGH: Accuracy = { gap: 1e-4, distance: 2e-2, stall: 1e-6, iterations: 300, violation: 1e-3, slackness: 1e-4 };
 const RESOLUTION: Resolution = { tolerance: 1e-3, minSizeFraction: 1e-2, steps: 1 };
 /** The adjoints vanish at the end, so controls often fall there in a boundary layer. The last interval is graded. */
 const SMOOTH_MESH = { intervals: 16, endLevels: 6 };

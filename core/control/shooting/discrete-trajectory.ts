@@ -11,9 +11,7 @@ export interface CheckTerms {
   gradientAt(check: number, out: Float64Array): boolean;
 }
 
-/**
- * The integration steps along a mesh. The forward pass stores them, and the backward pass for the adjoints reads them.
- */
+/** The integration steps along a mesh, stored by the forward pass for the backward pass of the adjoints. */
 export class DiscreteTrajectory {
   data: Float64Array;
   /** The step that starts at each of the mesh's checks. */
@@ -74,9 +72,7 @@ export class DiscreteTrajectory {
     this.stepper.forward(this.data, this.recordOf(step));
   }
 
-  /**
-   * Integrates one interval from `z`: a state, then the controls at both ends. Overwrites the next interval's start.
-   */
+  /** Integrates one interval from `z` = (x, u at both ends). Overwrites the start of the next interval. */
   reintegrate(interval: number, z: Float64Array): void {
     const { states } = this.problem;
     this.begin(interval, z.subarray(0, states), z, states);

@@ -16,9 +16,7 @@ export class Mesh {
   readonly size: number;
   /** The weights of the trapezoidal rule: half of the two intervals beside each node. */
   readonly weights: Float64Array;
-  /**
-   * The times at which path constraints are imposed: nodes and midpoints. With nodes alone, controls would oscillate.
-   */
+  /** Where path constraints are imposed: nodes and midpoints. With nodes alone, controls would oscillate. */
   readonly checks: readonly number[];
   readonly checksPerInterval: number;
   readonly checkWeights: Float64Array;

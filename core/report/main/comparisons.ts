@@ -26,9 +26,7 @@ export function comparisonTable({ solution, comparisons }: Picture): Block[] {
   return [{ kind: 'table', id: 'comparisons', caption: '', columns, rows }, ...warnings];
 }
 
-/**
- * If an overlaid model has other compartments, plots the sums that both have: S against S_C + S_A, and all infected.
- */
+/** If an overlaid model has other compartments, plots sums that both have, such as S against S_C + S_A. */
 export function sumsSection(picture: Picture): Section[] {
   const { model } = picture.solution.scenario;
   const others = picture.comparisons.map(({ solution }) => solution.scenario.model);

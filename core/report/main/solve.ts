@@ -1,13 +1,13 @@
 import { effectiveReproduction } from '../../analysis/reproduction/effective';
 import { numericR0 } from '../../analysis/reproduction/r0';
 import type { NumericR0 } from '../../analysis/reproduction/result';
+import { atBaseline, hasObjective } from '../../control/objective';
 import { optimizeScenario } from '../../control/optimize';
 import type { OptimizeOptions, OptimizeResult } from '../../control/result';
 import { isError, type Diagnostic } from '../../diagnostics/diagnostic';
 import { EpisweepError } from '../../diagnostics/errors';
-import { isZero } from '../../expression/expression';
 import type { Model } from '../../model/model';
-import { createScenario, scenarioFor, type Scenario, type ScenarioOptions } from '../../model/scenario';
+import { createScenario, type Scenario, type ScenarioOptions } from '../../model/scenario';
 import type { SimulationResult, Trajectory } from '../../simulation/result';
 import { simulateScenario } from '../../simulation/simulate';
 
@@ -40,23 +40,17 @@ function attempt<Value>(work: () => Value): Attempt<Value> {
 /** All but the optimal control, which may take much longer. */
 export function solveUncontrolled(model: Model, options: ScenarioOptions): Solution {
   const scenario = createScenario(model, options);
-  const { strategy } = scenario;
-  const hasPolicy = strategy !== undefined && strategy.fixed.size > 0;
-  const atBaseline = hasPolicy ? scenarioFor(model, { ...strategy, fixed: new Map() }, options.set) : scenario;
+  const baseline = atBaseline(scenario, options.set);
   return {
     scenario,
     r0: model.compartments.some(({ infected }) => infected) ? attempt(() => numericR0(scenario)) : {},
-    baseline: attempt(() => simulateScenario(atBaseline)),
-    policy: hasPolicy ? attempt(() => simulateScenario(scenario)) : {},
+    baseline: attempt(() => simulateScenario(baseline)),
+    policy: baseline !== scenario ? attempt(() => simulateScenario(scenario)) : {},
     optimal: {},
   };
 }
 
-/** Whether there are controls, and anything to choose them by. */
-export function hasControlProblem({ model }: Scenario): boolean {
-  const costs = [model.objective.running, model.objective.terminal, ...model.controls.map(({ cost }) => cost)];
-  return model.controls.length > 0 && (model.constraints.length > 0 || costs.some(({ expr }) => !isZero(expr)));
-}
+export const hasControlProblem = ({ model }: Scenario): boolean => model.controls.length > 0 && hasObjective(model);
 
 export function withOptimalControl(solution: Solution, options: OptimizeOptions): Solution {
   if (!hasControlProblem(solution.scenario)) return solution;
