@@ -56,9 +56,8 @@ async function writeTypes({ entry }) {
     { preferredConfigPath: inRoot('tsconfig.json') },
   );
   fs.writeFileSync(inRoot('dist/core.d.ts'), types);
-  for (const [, name] of types.matchAll(/^import .* from ['"](.+)['"];$/gm)) {
-    console.warn(`Warning: dist/core.d.ts needs the types of ${name}, which the library's users may lack.`);
-  }
+  const needed = /^import .* from ['"](.+)['"];$/m.exec(types)?.[1];
+  if (needed) throw new ScriptError(`dist/core.d.ts needs the types of ${needed}, which the library's users may lack.`);
 }
 
 const schema = { name: 'schema', entry: 'core/model/schema.ts' };

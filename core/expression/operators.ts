@@ -27,7 +27,7 @@ export const OPERATIONS = {
   max: (a, b) => Math.max(a, b),
   // The sign follows the divisor, as in MATLAB, Python and R.
   mod: (a, b) => a - b * Math.floor(a / b),
-  polygamma,
+  polygamma: (n, x) => polygamma(n, x),
   ...(Object.fromEntries(UNARY_NAMES.map((name) => [name, UNARY_FUNCTIONS[name].value])) as Record<
     UnaryName,
     (x: number) => number
