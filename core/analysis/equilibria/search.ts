@@ -36,6 +36,7 @@ export function findEquilibria(field: VectorField, guesses: readonly Float64Arra
   const affordable = Math.min(STARTS.most, STARTS.work / (field.size * possible.length));
   const count = Math.max(STARTS.fewest, effort * affordable);
   const found: EquilibriumPoint[] = [];
+  const continua: FaceEquations[] = [];
   for (const equations of possible) {
     const random = createRandom(1);
     const { face } = equations;
@@ -54,10 +55,15 @@ export function findEquilibria(field: VectorField, guesses: readonly Float64Arra
     }
     searchFace(equations, starts, found);
     const last = found.at(-1);
+    if (!last?.dimension || found.length === known) continue;
+    continua.push(equations);
     // A continuum is shown by its disease-free state, even if that differs in a conserved total, as in R/γ − D/δ.
-    if (last?.dimension && found.length > known) last.x = guesses.find((x) => liesInContinuum(equations, x)) ?? last.x;
+    last.x = guesses.find((x) => liesInContinuum(equations, x)) ?? last.x;
   }
-  return { found, isComplete };
+  // The end of a continuum, such as S = 0 after a closed epidemic, looks isolated on its own face.
+  const isListed = ({ x, dimension }: EquilibriumPoint) =>
+    dimension > 0 || !continua.some((each) => liesInContinuum(each, x));
+  return { found: found.filter(isListed), isComplete };
 }
 
 function liesInContinuum({ field, face }: FaceEquations, x: Float64Array): boolean {

@@ -188,6 +188,21 @@ describe('a closed epidemic lists its unstable disease-free state', () => {
   });
 });
 
+test('closed hosts with vectors that are born and die have one continuum', () => {
+  const equations = {
+    S: '-S*Iv/N',
+    I: 'S*Iv/N - I/5',
+    R: 'I/6',
+    D: 'I/30',
+    U: '500 - U/10 - U*I/N',
+    Iv: 'U*I/N - Iv/10',
+  };
+  const model = modelOf({}, { S: 900, I: 5, R: 50, D: 2, U: 5000, Iv: 0 }, equations, {
+    definitions: { N: 'S + I + R' },
+  });
+  expect(summary(model)).toEqual(['disease-free unstable']);
+});
+
 test('disease-free values in the file are scaled to a closed population', () => {
   const compartments = { S: { initial: 980, diseaseFree: 1000 }, I: { initial: 10, infected: true }, R: 0 };
   const model = modelOf({}, {}, { S: '-S*I/100', I: 'S*I/100 - I', R: 'I' }, { compartments });
