@@ -1,8 +1,9 @@
 import type { Diagnostic } from '../diagnostics/diagnostic';
 import type { Model } from '../model/model';
-import type { ScenarioOptions } from '../model/scenario';
+import { createScenario, type ScenarioOptions } from '../model/scenario';
 import { checkClaims } from './claims/check-claims';
 import { modellingChecks } from './modelling-checks';
+import { cautionsOfR0 } from './reproduction/r0';
 
 export interface CheckResult {
   /** In file order. A false claim is an error. */
@@ -14,10 +15,12 @@ export interface CheckResult {
 /** The model's warnings and likely modelling slips, and the verdict on each of its claims. */
 export function check(model: Model, options: ScenarioOptions = {}): CheckResult {
   const verdicts = checkClaims(model, options);
+  const claimsR0 = model.claims.some(({ subject }) => subject === 'r0' || subject === 'sensitivity');
   const diagnostics = [
     ...model.warnings,
     ...modellingChecks(model),
     ...verdicts.flatMap(({ diagnostic }) => diagnostic ?? []),
+    ...(claimsR0 ? cautionsOfR0(createScenario(model, options)) : []),
   ];
   return {
     diagnostics: diagnostics.sort((a, b) => a.range.start - b.range.start),

@@ -1,3 +1,4 @@
+import { groupBy } from '../collections';
 import type { Diagnostic } from '../diagnostics/diagnostic';
 import { EpisweepError, UsageError } from '../diagnostics/errors';
 import type { Model } from '../model/model';
@@ -5,8 +6,10 @@ import { createScenario } from '../model/scenario';
 import { mostKeptRuns } from '../model/size';
 import type { Trajectory } from '../simulation/result';
 import { simulateScenario } from '../simulation/simulate';
+import { counted } from '../text/list';
 import { chosenParameter, chosenRange } from './bifurcation/parameter-range';
 import type { RangeOptions } from './bifurcation/result';
+import { cautionsOfR0 } from './reproduction/r0';
 import { r0Value } from './reproduction/r0-value';
 
 export interface ParameterSweepOptions extends RangeOptions {
@@ -41,6 +44,7 @@ export function parameterSweep(model: Model, options: ParameterSweepOptions = {}
     throw new UsageError(`The strategy "${given.strategy.name}" sets "${parameter}" itself. Vary another parameter.`);
   const [from, to] = chosenRange(given, parameter, options, false);
   const warnings = [...given.warnings];
+  const cautions: { value: number; caution: Diagnostic }[] = [];
   const runs = Array.from({ length: count }, (_, k) =>
     Number((from + ((to - from) * k) / (count - 1)).toPrecision(15)),
   ).flatMap((value) => {
@@ -49,6 +53,7 @@ export function parameterSweep(model: Model, options: ParameterSweepOptions = {}
       const scenario = createScenario(model, { ...options, set: { ...options.set, [parameter]: value } });
       const { warnings: own, ...trajectory } = simulateScenario(scenario);
       note(own.slice(scenario.warnings.length));
+      cautions.push(...cautionsOfR0(scenario).map((caution) => ({ value, caution })));
       const r0 = r0Value(scenario);
       return [{ value, r0: Number.isFinite(r0) ? r0 : null, ...trajectory }];
     } catch (error) {
@@ -58,6 +63,18 @@ export function parameterSweep(model: Model, options: ParameterSweepOptions = {}
     }
   });
   if (runs.length === 0) throw new EpisweepError(warnings.map((each) => ({ ...each, severity: 'error' })));
+  // Each caution stands once. Unless all runs have it in the same words, it names the first run that does.
+  for (const alike of groupBy(cautions, ({ caution }) => [
+    `${caution.code} ${caution.severity} ${caution.range.start}`,
+  ]).values()) {
+    const first = alike.filter(({ value }) => value === alike[0].value);
+    for (const { value, caution } of first) {
+      const isCommon = alike.filter((each) => each.caution.message === caution.message).length === runs.length;
+      const others = new Set(alike.map((each) => each.value)).size - 1;
+      const label = `With ${parameter} = ${value}${others > 0 ? `, and likewise in ${counted(others, 'other run')}` : ''}`;
+      warnings.push(isCommon ? caution : { ...caution, message: `${label}: ${caution.message}` });
+    }
+  }
   return { parameter, range: [from, to], runs, warnings };
 }
 

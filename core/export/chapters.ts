@@ -52,16 +52,22 @@ export async function allChaptersOf(model: Model, request: ChapterRequest): Prom
 
 export async function chaptersOf(model: Model, views: readonly View[], request: ChapterRequest): Promise<Chapter[]> {
   const chapters: Chapter[] = [];
+  const said = new Set<string>();
   for (const [index, view] of views.entries()) {
     const progress = (fraction: number) => request.host.progress((index + fraction) / views.length, view.title);
     progress(0);
-    chapters.push(await chapterOf(model, view, { ...request, host: { ...request.host, progress } }));
+    chapters.push(await chapterOf(model, view, { ...request, host: { ...request.host, progress } }, said));
   }
   return chapters;
 }
 
-/** A view that fails keeps its place, and says why. */
-async function chapterOf(model: Model, view: View, { options, choices, host }: ChapterRequest): Promise<Chapter> {
+/** A view that fails keeps its place, and says why. A remark that an earlier chapter has `said` is not repeated. */
+async function chapterOf(
+  model: Model,
+  view: View,
+  { options, choices, host }: ChapterRequest,
+  said: Set<string>,
+): Promise<Chapter> {
   const { id, title } = view;
   const failed = (reason: string, errors: readonly Diagnostic[]): Chapter => {
     const warning = diagnosticAt(model.text, errors.at(0)?.range ?? model.range, problems.chapterFailed(title, reason));
@@ -75,9 +81,12 @@ async function chapterOf(model: Model, view: View, { options, choices, host }: C
     if (failure !== undefined) return failed(failure, diagnostics);
     // The diagram's only field sets its direction.
     const settings = view === diagramView ? [] : settingsOf(inputs);
-    const notes = diagnostics.flatMap(({ severity, message }) =>
-      severity === 'info' ? [] : paragraph(message, severity),
-    );
+    for (const text of paragraphsOf(blocks)) said.add(text);
+    const notes = diagnostics.flatMap(({ severity, message }) => {
+      if (said.has(message)) return [];
+      said.add(message);
+      return paragraph(message, severity === 'info' ? undefined : severity);
+    });
     const shown = blocks.filter((block) => !isPlaceholder(block));
     return { id, title, blocks: [...notes, ...settings, ...shown], diagnostics };
   } catch (error) {
@@ -85,6 +94,11 @@ async function chapterOf(model: Model, view: View, { options, choices, host }: C
     return failed(error.message, error.diagnostics);
   }
 }
+
+const paragraphsOf = (blocks: readonly Block[]): string[] =>
+  blocks.flatMap((block) =>
+    block.kind === 'section' ? paragraphsOf(block.blocks) : block.kind === 'paragraph' ? block.text : [],
+  );
 
 /** A headline without a value tells the user what to add to the model. A report leaves it out. */
 const isPlaceholder = (block: Block): boolean => block.kind === 'headline' && block.value === '–';

@@ -6,6 +6,7 @@ import { falsePosition } from '../../numerics/false-position';
 import { lastOf } from '../../numerics/vector';
 import { diseaseFreeGuess, kindOf, refuseLarger, searchWarnings } from '../equilibria/equilibria';
 import { stabilityOf } from '../equilibria/stability';
+import { cautionsOfR0 } from '../reproduction/r0';
 import { r0Value } from '../reproduction/r0-value';
 import { BranchSet, type TracedBranch } from './branch-set';
 import { Family } from './family';
@@ -34,6 +35,7 @@ export function bifurcation(model: Model, options: RangeOptions = {}): Bifurcati
   );
   const stopped = stops.map(({ z }) => problems.branchStopped(parameter, family.valueAt(lastOf(z))));
   const states = branchSet.branches.flatMap(({ points }) => points.map(({ x }) => x));
+  const cautions = cautionsOfR0(scenario);
   return {
     parameter,
     range,
@@ -43,7 +45,9 @@ export function bifurcation(model: Model, options: RangeOptions = {}): Bifurcati
     warnings: [
       ...scenario.warnings,
       ...searchWarnings(family.fieldAt(family.high / 2), branchSet.isComplete, states, stopped),
+      ...cautions.filter(({ severity }) => severity !== 'info'),
     ],
+    notes: cautions.filter(({ severity }) => severity === 'info'),
   };
 }
 

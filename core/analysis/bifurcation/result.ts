@@ -44,4 +44,6 @@ export interface BifurcationResult {
   /** Where infection starts to invade a continuum of equilibria, from which no branch leaves. */
   thresholds: number[];
   warnings: Diagnostic[];
+  /** What the values of R0 assume, such as a choice of new infections. The branches and points do not depend on it. */
+  notes: Diagnostic[];
 }

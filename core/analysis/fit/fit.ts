@@ -11,6 +11,7 @@ import { UsageError } from '../../diagnostics/errors';
 import { LIMITS } from '../../limits';
 import type { Model } from '../../model/model';
 import { createScenario, type ScenarioOptions } from '../../model/scenario';
+import { cautionsOfR0 } from '../reproduction/r0';
 import { cautionsOnNoise, cautionsOnParameters, cautionsOnSearch } from './cautions';
 import { createFitProblem, fitSettingsOf, type FitProblem } from './problem';
 import { correlationsOf, estimateOf, profileOfParameter, profileOfR0 } from './profile-likelihood';
@@ -83,7 +84,11 @@ export function runFit(
     correlations: correlationsOf(best, estimates),
     r0: r0 ? { value: r0.value, interval: r0.interval } : null,
     series,
-    warnings: [...scenario.warnings, ...toDiagnostics(model.text, findings)],
+    warnings: [
+      ...scenario.warnings,
+      ...toDiagnostics(model.text, findings),
+      ...cautionsOfR0(problem.predictor.scenarioAt(best.parameters)),
+    ],
   };
   return { result, best };
 }

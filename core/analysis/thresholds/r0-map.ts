@@ -3,6 +3,7 @@ import { UsageError } from '../../diagnostics/errors';
 import type { Model } from '../../model/model';
 import { createScenario, type Scenario, type ScenarioOptions } from '../../model/scenario';
 import { rankedParameters } from '../bifurcation/parameter-range';
+import { cautionsOfR0 } from '../reproduction/r0';
 import { thresholdOf, type Threshold } from '../reproduction/r0-value';
 import { sensitivityOf } from '../reproduction/sensitivity';
 import { contourOf } from './contour';
@@ -61,7 +62,7 @@ export function r0Map(model: Model, options: R0MapOptions = {}): R0MapResult {
     y,
     values: grid.map((row) => row.map((value) => (Number.isFinite(value) ? value : null))),
     contour: contourOf(at, x.values, y.values, grid),
-    warnings: [...scenario.warnings],
+    warnings: [...scenario.warnings, ...cautionsOfR0(scenario)],
   };
 }
 

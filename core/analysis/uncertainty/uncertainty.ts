@@ -10,6 +10,7 @@ import { createScenario } from '../../model/scenario';
 import type { Progress } from '../fit/fit';
 import { readDataFile } from '../fit/problem';
 import type { Host } from '../host';
+import { cautionsOfR0 } from '../reproduction/r0';
 import { thresholdOf } from '../reproduction/r0-value';
 import { planAcceptability } from './acceptability';
 import { emptyPlan, ensembleOf, runEnsembles, runEnsemblesOn, type Context, type Plan } from './ensemble';
@@ -58,6 +59,8 @@ export function planUncertainty(
     ? planAcceptability(context, inputs.estimates ?? {}, progress)
     : emptyPlan(null);
   const label = quantity && of ? of.trim() : R0_NAME;
+  // A fit brings its own, at the fitted values.
+  const cautions = quantity || from === 'fit' ? [] : cautionsOfR0(scenario);
   return {
     ensembles: [main, ...sobol.ensembles, ...bands.ensembles, ...acceptability.ensembles],
     summarise: () => ({
@@ -70,7 +73,7 @@ export function planUncertainty(
       sobol: sobol.summarise(),
       bands: bands.summarise(),
       acceptability: acceptability.summarise(),
-      warnings: [...inputs.warnings, ...toDiagnostics(model.text, findings)],
+      warnings: [...inputs.warnings, ...toDiagnostics(model.text, findings), ...cautions],
     }),
   };
 }

@@ -3,10 +3,10 @@ import { bifurcation } from '../../analysis/bifurcation/bifurcation';
 import { equilibria } from '../../analysis/equilibria/equilibria';
 import { parameterSweep } from '../../analysis/parameter-sweep';
 import { phasePortrait } from '../../analysis/phase-portrait';
+import type { Block } from '../../report/block';
 import { bifurcationBlocks, quantitiesOf } from '../../report/long-run/bifurcation-blocks';
 import { equilibriaBlocks } from '../../report/long-run/equilibria-blocks';
 import { parameterSweepBlocks, phasePortraitBlocks, sweptQuantities } from '../../report/long-run/run-blocks';
-import type { Block } from '../../report/block';
 import { parseNumber, parseWholeNumber } from '../arguments';
 import { reported, type Command } from '../command';
 
@@ -35,7 +35,7 @@ export const bifurcationCommand: Command = {
   run({ model, options, flags }) {
     const result = bifurcation(model, { ...flags, ...options });
     const blocks = () => withoutKeys(bifurcationBlocks(model, result, { quantity: quantitiesOf(model, result)[0] }));
-    return reported(result, blocks);
+    return { result, blocks, diagnostics: [...result.warnings, ...result.notes] };
   },
 };
 

@@ -1,6 +1,7 @@
 import { splitName } from '../../expression/latex-names';
 import type { Compartment, Model } from '../../model/model';
 import type { Block, Cell, Section } from '../block';
+import { paragraph } from '../builders';
 import { timeTitle } from '../charts/axes';
 import { colourAt } from '../charts/palette';
 import { smallMultiples, type TimeSeriesOptions } from '../charts/time-series';
@@ -23,7 +24,13 @@ export function comparisonTable({ solution, comparisons }: Picture): Block[] {
     const text = `Time in ${label} is counted by the ${other ?? ''}, not the ${unit ?? ''}. The plots do not convert it.`;
     return unit && other && other !== unit ? [{ kind: 'paragraph', text, tone: 'warning' }] : [];
   });
-  return [{ kind: 'table', id: 'comparisons', caption: '', columns, rows }, ...warnings];
+  const shown = new Set(solution.r0.value?.warnings.map(({ message }) => message));
+  const cautions = comparisons.flatMap(({ label, solution: { r0 } }) =>
+    (r0.value?.warnings ?? [])
+      .filter(({ message }) => !shown.has(message))
+      .map(({ message, severity }) => paragraph(`${label}: ${message}`, severity === 'info' ? undefined : severity)),
+  );
+  return [{ kind: 'table', id: 'comparisons', caption: '', columns, rows }, ...warnings, ...cautions];
 }
 
 /** If an overlaid model has other compartments, plots sums that both have, such as S against S_C + S_A. */

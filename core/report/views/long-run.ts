@@ -48,7 +48,7 @@ const bifurcationView: View = {
     const againstR0 = canDrawAgainstR0(result) && form.choice('against', 'Against', ['parameter', 'R0']) === 'R0';
     return {
       blocks: bifurcationBlocks(model, result, { quantity, againstR0, current: range.current }),
-      diagnostics: result.warnings,
+      diagnostics: [...result.warnings, ...result.notes],
     };
   }),
 };
