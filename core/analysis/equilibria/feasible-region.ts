@@ -75,7 +75,9 @@ export function feasibleRegionOf(scenario: Scenario, { counters, constant, equil
     record(members, { kind: 'constant', bound });
     confine(evenly(members), Math.max(bound, ...equilibria.map((x) => totalOf(x, evenly(members)))));
   }
-  let pending = groups.filter((members) => members.length > 0 && !constant.some((each) => each.includes(members[0])));
+  let pending = groups
+    .map((members) => members.filter((i) => !constant.some((each) => each.includes(i))))
+    .filter(({ length }) => length > 0);
   while (pending.length > 0) {
     const before = pending.length;
     pending = pending.filter((members) => !boundPlainly(members));

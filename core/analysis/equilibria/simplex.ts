@@ -5,6 +5,8 @@
  */
 import { longRunProblems as problems } from '../../diagnostics/catalogue/long-run';
 import type { Problem } from '../../diagnostics/diagnostic';
+import type { FlowGraph } from '../../flows/flow-graph';
+import { connectedComponents, graphOf as graphOfEdges } from '../../numerics/graph';
 import { graphOf } from '../reproduction/frozen';
 import type { VectorField } from './vector-field';
 
@@ -27,9 +29,21 @@ const totalOf = (x: Float64Array, members: readonly number[]) => members.reduce(
 export const startsOn = ({ initial }: VectorField, { members, total }: Simplex): boolean =>
   Math.abs(totalOf(initial, members) - total) <= ROUNDING * total;
 
-function populationsIn({ inputs, structure }: VectorField): number[][] {
-  return graphOf(inputs).populations.map((group) =>
-    group.map((i) => structure.members.indexOf(i)).filter((k) => k >= 0),
+const positionsIn = ({ structure }: VectorField, groups: readonly (readonly number[])[]): number[][] =>
+  groups.map((group) => group.map((i) => structure.members.indexOf(i)).filter((k) => k >= 0));
+
+/** The populations, cut where people only travel to and fro: each patch may have fractions of its own. */
+function patchesOf({ model, flows }: FlowGraph): number[][] {
+  const links = flows.flatMap(({ from, to, isInfection }) =>
+    from === undefined || to === undefined ? [] : [{ from, to, isInfection }],
+  );
+  const all = new Set(links.map(({ from, to }) => `${from} ${to}`));
+  const local = links.filter(({ from, to, isInfection }) => isInfection || !all.has(`${to} ${from}`));
+  return connectedComponents(
+    graphOfEdges(
+      model.compartments.length,
+      local.map(({ from, to }) => [from, to] as const),
+    ),
   );
 }
 
@@ -66,11 +80,17 @@ export function invariantSimplices(field: VectorField, populations: readonly num
   return kept;
 }
 
-/** Leaves out a population that merely starts at its steady size, as with n′ = μ(K − n): its other states are real. */
 export function simplicesOf(field: VectorField): Simplex[] {
+  const graph = graphOf(field.inputs);
+  const found = simplicesAmong(field, graph.populations);
+  return found.length > 0 ? found : simplicesAmong(field, patchesOf(graph));
+}
+
+/** Leaves out a population that merely starts at its steady size, as with n′ = μ(K − n): its other states are real. */
+function simplicesAmong(field: VectorField, groups: readonly (readonly number[])[]): Simplex[] {
   const kept = invariantSimplices(
     field,
-    populationsIn(field).filter((members) => members.length > 1 && !field.conserves(field.indicator(members))),
+    positionsIn(field, groups).filter((members) => members.length > 1 && !field.conserves(field.indicator(members))),
   );
   const isInFractions = ({ members, total }: Simplex) => {
     const [near, far] = [2, 1e6].map((factor) => growthOn(field, ...kept, { members, total: factor * total }));
@@ -89,7 +109,7 @@ export function simplexProblems(field: VectorField, states: readonly Float64Arra
   const missed = field.simplices
     .filter((simplex) => !startsOn(field, simplex))
     .map(({ members, total }) => problems.startsOffTotal(namesOf(members), totalOf(field.initial, members), total));
-  const exceeded = populationsIn(field).filter(
+  const exceeded = positionsIn(field, graphOf(field.inputs).populations).filter(
     (members) =>
       totalOf(field.initial, members) <= 1 + ROUNDING &&
       states.some((x) => totalOf(x, members) > 1 + NEARLY) &&

@@ -32,16 +32,19 @@ const fractionsKernelOf = memoised((graph: FlowGraph) => {
 });
 
 /** Whether each has its proper sign: fractions, initial values, populations, the state, F and V. */
-function signsAt(inputs: Inputs, { diseaseFree, matrices }: Threshold): boolean[] {
-  const { constants, initial, start } = inputs;
-  const { count, kernel } = fractionsKernelOf(graphOf(inputs));
+function signsAt(
+  graph: FlowGraph,
+  { constants, initial, start }: Inputs,
+  { diseaseFree, matrices }: Threshold,
+): boolean[] {
+  const { count, kernel } = fractionsKernelOf(graph);
   const fractions = new Float64Array(count);
   kernel.run(kernel.prepare(constants), start, initial, fractions);
   const isSound = (value: number) => value >= -ROUNDING;
   return [
     ...Array.from(fractions, isSound),
     initial.every(isSound),
-    ...infectionFreeOf(graphOf(inputs)).populations.map((members) =>
+    ...infectionFreeOf(graph).populations.map((members) =>
       members.some((i) => diseaseFree.state[i] > EXTINCT * Math.max(...members.map((k) => diseaseFree.start[k]))),
     ),
     diseaseFree.state.every(isSound),
@@ -52,11 +55,13 @@ function signsAt(inputs: Inputs, { diseaseFree, matrices }: Threshold): boolean[
 
 /** NaN where there is no R0, or where a change makes a rate negative or ends a population. */
 export function r0Function(scenario: Scenario, here: Threshold): R0At {
-  const sound = signsAt(scenario, here);
+  // The present graph throughout, so that the same signs are compared where a change reverses a flow.
+  const graph = graphOf(scenario);
+  const sound = signsAt(graph, scenario, here);
   return (changes) => {
     const inputs = varied(scenario, changes);
     const threshold = thresholdIfAny(inputs);
-    if (!threshold || signsAt(inputs, threshold).some((is, k) => !is && sound[k])) return NaN;
+    if (!threshold || signsAt(graph, inputs, threshold).some((is, k) => !is && sound[k])) return NaN;
     if (!threshold.matrices.isLimit || changes.every(([, value]) => value !== 0)) return threshold.r0;
     // At K = 0, B/(K + B) is 0/0 and flat beside B = 0, though R0 grows like 1/K. So R0 must be the limit of its neighbours.
     const beside = changes.map(([name, value]) => [name, value || BESIDE * (scenario.valueOf(name) || 1)] as const);

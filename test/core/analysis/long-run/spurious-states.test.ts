@@ -117,6 +117,18 @@ describe('models in fractions', () => {
     expect(equilibria(model).equilibria[1].state.I2).toBeCloseTo(prevalence, 9);
   });
 
+  test('so do two patches with travel between them', () => {
+    const local = { ...sis(1, 'beta*I1'), ...sis(2, 'beta*I2') };
+    const travel = ([name, rate]) => [name, `${rate} + (${name[0]}${3 - name[1]} - ${name})/20`];
+    const model = modelOf(
+      values,
+      { S1: 0.9, I1: 0.1, S2: 1, I2: 0 },
+      Object.fromEntries(Object.entries(local).map(travel)),
+    );
+    expect(summary(model)).toEqual(USUAL);
+    expect(equilibria(model).equilibria[1].state.I2).toBeCloseTo(prevalence, 9);
+  });
+
   test.each([
     ['beta', 0.1, 2, 0.44],
     ['alpha', 0, 1, 0.76],
