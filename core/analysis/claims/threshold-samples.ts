@@ -5,6 +5,7 @@ import { scenarioFor, type Scenario } from '../../model/scenario';
 import { START_KEY } from '../../model/values';
 import { Sampler } from '../derivation/sampler';
 import { checkConditions } from '../reproduction/conditions';
+import { graphOf } from '../reproduction/frozen';
 import { thresholdOf, type Threshold } from '../reproduction/r0-value';
 import { freeParameters, SPREAD, vary, type Variation } from './variations';
 import { FEWEST_AGREEMENTS } from './verdict';
@@ -87,7 +88,12 @@ export class ThresholdSamples {
     const levels = this.nominal.threshold.diseaseFree.state;
     const total = initial.reduce((sum, level) => sum + level, 0);
     // Where the compartments are fractions of 1, a rate may be 1 by chance.
-    const couldCount = value > 1 || (value === 1 && /^[Nn]/.test(name));
+    const dividesIncidence = graphOf(this.scenario).flows.some(
+      ({ isInfection, terms }) =>
+        isInfection &&
+        terms.some(({ factors }) => factors.some(({ base, power }) => power < 0 && base.symbols.has(name))),
+    );
+    const couldCount = value > 1 || (value === 1 && dividesIncidence);
     if (!couldCount || ![total, ...levels].some((level) => isClose(level, value))) return false;
     const moves = (variation: Variation) =>
       this.at(variation)?.threshold.diseaseFree.state.some((level, index) => !isClose(level, levels[index]));

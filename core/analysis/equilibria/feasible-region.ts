@@ -30,7 +30,7 @@ interface Known {
 
 /** Bounds one population after another, so that a pathogen or a vector can use the bound of what feeds it. */
 export function feasibleRegionOf(scenario: Scenario, { counters, constant, equilibria }: Known): Population[] {
-  const { initial, system, model } = scenario;
+  const { initial, system } = scenario;
   const monomials = new Monomials(scenario);
   const groups = graphOf(scenario).populations.map((members) => members.filter((i) => !counters.includes(i)));
   const box = new Map<string, number>();

@@ -6,8 +6,7 @@ import { rankedParameters } from '../bifurcation/parameter-range';
 import { cautionsOfR0 } from '../reproduction/r0';
 import { thresholdOf, type Threshold } from '../reproduction/r0-value';
 import { sensitivityOf } from '../reproduction/sensitivity';
-import { contourOf } from './contour';
-import { firstCrossing } from './crossing';
+import { contourOf, firstCrossing } from './crossing';
 import { boundsOf, constantsOfR0, costOf, r0Function, type R0At } from './r0-function';
 import type { MapAxis, R0MapResult } from './result';
 

@@ -5,7 +5,7 @@ import { r0Map } from '../../analysis/thresholds/r0-map';
 import { thresholdsOfScenario } from '../../analysis/thresholds/thresholds';
 import { createScenario } from '../../model/scenario';
 import { ROOM } from '../../report/derivation/line-breaks';
-import { backwardBifurcationBlocks } from '../../report/long-run/backward-blocks';
+import { backwardBifurcationBlocks } from '../../report/long-run/bifurcation-blocks';
 import { r0Tables } from '../../report/tables/r0';
 import { simulationTables } from '../../report/tables/simulation';
 import { mapTables } from '../../report/thresholds/map-blocks';

@@ -1,3 +1,4 @@
+import type { BackwardBifurcation } from '../../analysis/bifurcation/backward';
 import type { BifurcationResult, Branch, SpecialPoint } from '../../analysis/bifurcation/result';
 import type { Model } from '../../model/model';
 import { formatNumber } from '../../text/format-number';
@@ -137,4 +138,17 @@ function diagramOf(model: Model, result: BifurcationResult, { quantity, againstR
     guide: guide.x >= left && guide.x <= right ? guide : undefined,
     logX: left > 0 && range[0] > 0 && right > WIDE_RANGE * left,
   });
+}
+
+/** The warning that belongs beside R0; nothing where there is no cause. */
+export function backwardBifurcationBlocks(found: BackwardBifurcation | undefined): Block[] {
+  if (!found) return [];
+  const { parameter, criticalR0, criticalValue, isUpperBound, direction, r0 } = found;
+  const cause = direction === 'backward' ? 'a backward bifurcation' : 'the endemic branch turns back';
+  const parts = [
+    `R0 < 1 is not enough: the disease persists down to R0 = ${formatNumber(criticalR0)}${isUpperBound ? ' or less' : ''}`,
+    `(${cause}; found by varying ${parameter}, at ${parameter} = ${formatNumber(criticalValue)}).`,
+    ...(r0 < 1 && r0 > criticalR0 ? ['The model is in that range now: a few cases die out, but many may not.'] : []),
+  ];
+  return [paragraph(parts.join(' '), 'warning')];
 }

@@ -1,8 +1,8 @@
 import { backwardBifurcation } from '../../analysis/bifurcation/backward';
 import type { Model } from '../../model/model';
-import { backwardBifurcationBlocks } from '../long-run/backward-blocks';
-import { compartmentsSection } from '../main/compartments';
+import { backwardBifurcationBlocks } from '../long-run/bifurcation-blocks';
 import { comparisonTable, sumsSection } from '../main/comparisons';
+import { compartmentsSection } from '../main/compartments';
 import { constraintsSection, controlsSection } from '../main/controls';
 import { headlines } from '../main/headlines';
 import type { Picture } from '../main/lines';
