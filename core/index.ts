@@ -15,7 +15,7 @@ export type { PhasePortraitOptions, PhasePortraitResult } from './analysis/phase
 export { thresholds } from './analysis/thresholds/thresholds';
 export { r0 } from './analysis/reproduction/r0';
 export { r0Map, type R0MapOptions } from './analysis/thresholds/r0-map';
-export type { R0Result, Route, SymbolicR0 } from './analysis/reproduction/result';
+export type { OtherSplit, R0Result, Route, SymbolicR0 } from './analysis/reproduction/result';
 export type { CriticalValue, Crossing, MapAxis, R0MapResult, ThresholdsResult } from './analysis/thresholds/result';
 export type { Series, SimulationResult, Trajectory } from './simulation/result';
 export { simulate } from './simulation/simulate';
@@ -33,7 +33,7 @@ export type {
 } from './analysis/cost-effectiveness/result';
 export { optimize } from './control/optimize';
 export type { Arc, ConstraintResult, Iteration, OptimizeOptions, OptimizeResult } from './control/result';
-export type { Diagnostic, Severity } from './diagnostics/diagnostic';
+export type { Diagnostic, Severity, Statement } from './diagnostics/diagnostic';
 export { EpisweepError, ModelError, SolverError, UsageError } from './diagnostics/errors';
 export { exportModel, type ExportOptions, type ExportResult } from './export/export-model';
 export type { ExportFormat, ScriptFormat } from './export/formats';

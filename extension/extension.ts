@@ -30,7 +30,7 @@ export function activate(context: vscode.ExtensionContext): { results: ResultsSe
   registerCommands(context, { panel, sessions, workers });
 
   const results = resultsService(mainResults, sessions);
-  registerLanguageFeatures(context);
+  registerLanguageFeatures(context, problems);
   registerPreviews(context, results);
   registerExport(context, { activeModel: () => activeModel(panel, sessions, pool) });
   return { results };

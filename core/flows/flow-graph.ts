@@ -1,7 +1,11 @@
 /**
  * Who flows to whom: the one graph that R0, the disease-free state, the checks, the diagram and the derivation read.
  *
- *   equations → terms (rate-terms.ts) → gains and losses (rates.ts) → transfers (transfers.ts) → flows
+ *   1. The equations are multiplied out into terms.                          rate-terms.ts
+ *   2. The terms are gathered into each compartment's gains and losses.      rates.ts
+ *   3. A loss and the gains that cancel it are a transfer.                   transfers.ts
+ *   4. So is a gain that a loss supplies in part, or in other units.         inferred-transfers.ts
+ *   5. The other gains are births and the other losses deaths.               here
  *
  * It depends on the vector field and on what the file declares. docs/methods/flows.md states the principles.
  */
@@ -14,10 +18,11 @@ import { divide, negate, ZERO, type Expr } from '../expression/expression';
 import type { Flow as DeclaredFlow, Model } from '../model/model';
 import { evaluateInputs, inputsOf } from '../model/values';
 import { connectedComponents, graphOf } from '../numerics/graph';
+import { inferTransfers, type Pairing } from './inferred-transfers';
 import { isPerCapita, rateTermsOf, type RateTerm, type RateTerms } from './rate-terms';
 import { constantOf, isSaturating, Rates, type Rate } from './rates';
 import { findSusceptibles, type Susceptibles } from './susceptibles';
-import { pairTransfers, type Evidence, type Pairing, type Transfer } from './transfers';
+import { findCertainTransfers, type Evidence, type Transfer } from './transfers';
 import { Questions, TypicalPoint } from './values';
 import { partition, write } from './written-rates';
 
@@ -123,13 +128,9 @@ export function fractionsOf({ equations, rates, flows }: FlowGraph): Expr[] {
 }
 
 function buildGraph(rates: Rates): FlowGraph {
-  const { equations } = rates;
+  const { equations, counters } = rates;
   const { model } = equations;
-  const bases = distinct(equations.terms.flat().flatMap(({ kinetics }) => kinetics.factors.map(({ base }) => base)));
-  const used = new Set(bases.flatMap(equations.compartmentsIn));
-  const counters = new Set([...model.compartments.keys()].filter((i) => !used.has(i)));
-
-  const pairing = pairTransfers(rates, counters);
+  const pairing = inferTransfers(rates, findCertainTransfers(rates));
   const isReservoir = (i: number) => model.compartments[i].reservoir;
   const links = pairing.transfers.flatMap(({ from, to, conversion }) =>
     conversion || isReservoir(from) !== isReservoir(to) ? [] : [[from, to] as const],

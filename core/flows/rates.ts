@@ -19,6 +19,9 @@ export interface Rate {
   readonly leading: readonly RateTerm[];
 }
 
+export const termsOf = (rates: readonly Rate[]): RateTerm[] => rates.flatMap(({ terms }) => terms);
+export const leadingOf = (rates: readonly Rate[]): RateTerm[] => rates.flatMap(({ leading }) => leading);
+
 /** Whether the term is 0 when its compartment is empty, as a loss must be. */
 export const needsOwn = ({ kinetics, compartment }: RateTerm): boolean => kinetics.reactants.includes(compartment);
 export const constantOf = ({ constants }: RateTerm): string => keyOf(constants);
@@ -45,6 +48,8 @@ export class Rates {
   readonly all: readonly Rate[];
   /** The rate constants of natural death, each with the compartments that die at it. */
   readonly mortality: ReadonlyMap<string, readonly number[]>;
+  /** The compartments on which no rate depends. */
+  readonly counters: ReadonlySet<number>;
   /** Every compartment's terms, by their kinetic factor. */
   private readonly columns: ReadonlyMap<Kinetics, readonly RateTerm[]>;
 
@@ -53,6 +58,9 @@ export class Rates {
     readonly values: Questions,
   ) {
     this.columns = groupBy(equations.terms.flat(), ({ kinetics }) => [kinetics]);
+    const bases = new Set([...this.columns.keys()].flatMap(({ factors }) => factors.map(({ base }) => base)));
+    const used = new Set([...bases].flatMap(equations.compartmentsIn));
+    this.counters = new Set([...equations.terms.keys()].filter((i) => !used.has(i)));
     this.mortality = this.findMortality();
     this.all = equations.terms.flatMap((terms) =>
       [...groupBy(terms, ({ declared }) => [declared])].flatMap(([declared, group]) => {
@@ -73,6 +81,11 @@ export class Rates {
     );
   }
 
+  /** Those that differ from its leading terms in their number alone. */
+  counterparts({ leading }: Rate): RateTerm[] {
+    return leading.flatMap((term) => this.opposing(term).filter(({ key }) => key === term.key));
+  }
+
   /** An uninfected compartment's loss that depends on the infected. */
   private isExposure(term: RateTerm): boolean {
     const { compartment, kinetics } = term;
@@ -86,7 +99,6 @@ export class Rates {
   private findMortality(): Map<string, number[]> {
     const terms = this.equations.terms.flat();
     const exposed = new Set(terms.filter((term) => this.isExposure(term)).map(({ compartment }) => compartment));
-    const used = new Set([...this.columns.keys()].flatMap(({ reactants }) => reactants));
     const exits = terms.filter((term) => isPerCapita(term) && !this.isGain(term) && term.constants.length > 0);
     const mortality = new Map<string, number[]>();
     for (const [rate, alike] of groupBy(exits, (term) => [constantOf(term)])) {
@@ -94,7 +106,7 @@ export class Rates {
       const sick = alike.filter(({ compartment }) => this.isInfected(compartment));
       const receivers = (exit: RateTerm) =>
         this.opposing(exit).flatMap((t) => (t.key === exit.key ? t.compartment : []));
-      if (sick.length === 0 || !sick.flatMap(receivers).every((i) => exposed.has(i) || !used.has(i))) continue;
+      if (sick.length === 0 || !sick.flatMap(receivers).every((i) => exposed.has(i) || this.counters.has(i))) continue;
       const isReplaced = (exit: RateTerm) =>
         receivers(exit).some((i) => exposed.has(i)) && this.opposing(exit).some((next) => losers.has(next.compartment));
       if (sick.length < alike.length || sick.some(isReplaced)) mortality.set(rate, [...losers]);

@@ -2,9 +2,10 @@
 import type { Term } from '../algebra/terms';
 import { groupBy } from '../collections';
 import { graphOf, reachable, type Graph } from '../numerics/graph';
-import type { RateTerm } from './rate-terms';
+import type { Pairing } from './inferred-transfers';
+import { isPerCapita, type RateTerm } from './rate-terms';
 import { needsOwn, type Rates } from './rates';
-import type { Pairing, Transfer } from './transfers';
+import type { Transfer } from './transfers';
 
 export interface Susceptibles {
   /** The compartments in which those who have never been infected wait. */
@@ -50,9 +51,12 @@ export function findSusceptibles(rates: Rates, { transfers, births }: Pairing): 
 
   // Awareness and immune cells may answer to infection, but what also grows by itself can live without it.
   const gains = births.flatMap(({ leading }) => leading);
-  const growing = new Set(
-    gains.flatMap((term) => (needsOwn(term) && !term.kinetics.agents.length ? term.compartment : [])),
-  );
+  const isOwnGrowth = (term: RateTerm) =>
+    rates.isGain(term) &&
+    needsOwn(term) &&
+    term.kinetics.agents.length === 0 &&
+    (!isPerCapita(term) || gains.includes(term));
+  const growing = new Set(rates.equations.terms.flatMap((terms, i) => (terms.some(isOwnGrowth) ? i : [])));
   const arrivals = transfers.flatMap(({ from, terms }) => (rates.isInfected(from) ? [] : terms));
   const responses = [...gains, ...arrivals].flatMap(({ compartment: i, kinetics }) =>
     kinetics.agents.length > 0 && fillable.has(i) && !growing.has(i) ? i : [],

@@ -6,9 +6,9 @@ import { Algebra, combine, isNegative, keyOf, negated, numberOf, type Base, type
 import { rolesIn, sumInOrder, Writer } from '../algebra/write';
 import { memoised } from '../collections';
 import { isZero, subtract, type Expr } from '../expression/expression';
-import { symbolsOf } from '../expression/traverse';
+import { dependentNodes, symbolsOf } from '../expression/traverse';
 import type { Model } from '../model/model';
-import { definitionsOf, type RateTerm, type RateTerms } from './rate-terms';
+import { compartmentIndices, definitionsOf, type RateTerm, type RateTerms } from './rate-terms';
 
 /** A longer sum is written term by term. */
 const MOST_TERMS_TO_NEST = 40;
@@ -80,4 +80,17 @@ export function partition(
 export function write({ model, expansion }: RateTerms, terms: readonly Term[]): Expr {
   const { writer } = toolsOf(model);
   return writer.sum(terms.length > 1 && terms.length <= MOST_TERMS_TO_NEST ? [nested(expansion, terms)] : terms);
+}
+
+/** The expression with the divisors that depend on the state cancelled, if they all go: S·N/N leaves rounding errors. */
+export function inLowestTerms(equations: RateTerms, expr: Expr): Expr {
+  const { expansion, writer } = toolsOf(equations.model);
+  const varying = dependentNodes([expr], (name) => compartmentIndices(equations.model).has(name));
+  if (![...varying].some(({ kind, args }) => kind === '/' && varying.has(args[1]))) return expr;
+  const terms = expansion.termsOf(expr);
+  const isPolynomial = terms.every((term) => {
+    const state = term.factors.filter(({ base }) => equations.compartmentsIn(base).length > 0);
+    return state.every(({ base, power }) => base.expr.kind === 'symbol' && power > 0);
+  });
+  return isPolynomial ? writer.sum(terms) : expr;
 }

@@ -4,7 +4,16 @@ import type { TextEdit } from '../text/range';
 import { extentOf, propertyOf, valueOf } from './json-tree';
 
 /** The order in which a new section finds its place. */
-const SECTIONS = ['time', 'parameters', 'compartments', 'definitions', 'equations', 'flows', 'controls'] as const;
+const SECTIONS = [
+  'time',
+  'parameters',
+  'compartments',
+  'definitions',
+  'equations',
+  'flows',
+  'newInfections',
+  'controls',
+] as const;
 export type Section = (typeof SECTIONS)[number];
 
 const GAP = String.raw`(?:\s|//[^\r\n]*|/\*[^]*?\*/)*`;

@@ -1,5 +1,5 @@
 import type { Node } from 'jsonc-parser';
-import type { Diagnostic } from '../diagnostics/diagnostic';
+import type { Diagnostic, Statement } from '../diagnostics/diagnostic';
 import { FUNCTIONS } from '../expression/operators';
 import { isIdentifier } from '../expression/tokenize';
 import { unitMismatches } from '../model/check-units';
@@ -50,12 +50,13 @@ const LONGEST_QUOTATION = 60;
 
 /** The ways to mend a diagnostic of this very text, the likeliest first. */
 export function quickFixes(text: string, diagnostic: Diagnostic): QuickFix[] {
-  const { code, range, fix, severity } = diagnostic;
+  const { code, range, fix, severity, statements = [] } = diagnostic;
   const reading = readDocument(text);
   const root = reading.tree;
   const remedies = root && REMEDIES.get(code)?.({ reading, root, range, marked: text.slice(range.start, range.end) });
   const own = fix ? [{ title: describe(text, fix), edits: [fix], isPreferred: severity === 'error' }] : [];
-  const fixes = code === 'missing-operator' && remedies?.length ? remedies : [...own, ...(remedies ?? [])];
+  const stated = root ? statements.map((each) => ({ title: each.title, edits: state(text, root, each) })) : [];
+  const fixes = code === 'missing-operator' && remedies?.length ? remedies : [...own, ...(remedies ?? []), ...stated];
   return fixes.filter(({ edits }) => edits.length > 0);
 }
 
@@ -156,17 +157,26 @@ function markInfected({ reading, root, range }: Fault): QuickFix[] {
   return (draft?.compartments ?? []).flatMap(({ name, infected }) => {
     const entry = valueOf(propertyAt(root, 'compartments', name));
     return entry && !infected && used.has(name)
-      ? { title: `Mark ${name} as infected`, edits: asInfected(text, entry) }
+      ? { title: `Mark ${name} as infected`, edits: withFlag(text, entry, 'infected') }
       : [];
   });
 }
 
-function asInfected(text: string, entry: Node): TextEdit[] {
-  const range = extentOf(entry);
-  if (entry.type !== 'object')
-    return [{ range, text: `{ "initial": ${text.slice(range.start, range.end)}, "infected": true }` }];
-  const flag = valueOf(propertyOf(entry, 'infected'));
+function state(text: string, root: Node, { reservoirs = [], newInfections }: Statement): TextEdit[] {
+  const entries = reservoirs.flatMap((name) => valueOf(propertyAt(root, 'compartments', name)) ?? []);
+  const rates = Object.entries(newInfections ?? {}).map(([name, rate]) => `"${name}": ${JSON.stringify(rate)}`);
+  return [
+    ...entries.flatMap((entry) => withFlag(text, entry, 'reservoir')),
+    ...(rates.length > 0 ? addToSection(text, root, 'newInfections', rates.join(', ')) : []),
+  ];
+}
+
+function withFlag(text: string, compartment: Node, key: 'infected' | 'reservoir'): TextEdit[] {
+  const range = extentOf(compartment);
+  if (compartment.type !== 'object')
+    return [{ range, text: `{ "initial": ${text.slice(range.start, range.end)}, "${key}": true }` }];
+  const flag = valueOf(propertyOf(compartment, key));
   return flag
     ? [{ range: extentOf(flag), text: 'true' }]
-    : addMember(text, entry, '"infected": true', propertyOf(entry, 'initial'));
+    : addMember(text, compartment, `"${key}": true`, propertyOf(compartment, 'initial'));
 }

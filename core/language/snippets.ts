@@ -67,6 +67,7 @@ export const ENTRY_SNIPPETS: ReadonlyMap<string, readonly Snippet[]> = new Map(
         'one that carries infection, latent or not',
         '"${1:E}": { "initial": ${2:0}, "infected": true, "description": "$3" }',
       ),
+      snippet('reservoir', 'the pathogen outside its hosts', '"${1:W}": { "initial": ${2:0}, "reservoir": true }'),
     ],
     definitions: [snippet('definition', 'a named expression', '"${1:force}": "${2:beta*I}"')],
     flows: [

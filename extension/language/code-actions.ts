@@ -5,10 +5,14 @@ import { MODEL_FILES, workspaceEdit } from './editor';
 import type { LiveChecks } from './live-checks';
 import { toEditorDiagnostic } from './problem-list';
 
-export function registerQuickFixes(checks: LiveChecks): vscode.Disposable {
+export type DiagnosticSource = Pick<LiveChecks, 'diagnosticsOf'>;
+
+export function registerQuickFixes(sources: readonly DiagnosticSource[]): vscode.Disposable {
   const { QuickFix } = vscode.CodeActionKind;
   const provideCodeActions = (document: vscode.TextDocument, selection: vscode.Range): vscode.CodeAction[] => {
-    const here = checks.diagnosticsOf(document).filter(({ range }) => rangeIn(document, range).intersection(selection));
+    const here = sources
+      .flatMap((source) => source.diagnosticsOf(document))
+      .filter(({ range }) => rangeIn(document, range).intersection(selection));
     const actions = new Map<string, vscode.CodeAction>();
     for (const diagnostic of here) {
       for (const { title, edits, isPreferred } of quickFixes(document.getText(), diagnostic)) {

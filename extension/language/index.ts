@@ -1,5 +1,5 @@
 import type * as vscode from 'vscode';
-import { registerQuickFixes } from './code-actions';
+import { registerQuickFixes, type DiagnosticSource } from './code-actions';
 import { registerColouring } from './colouring';
 import { registerCompletion } from './completion';
 import { registerExplanations } from './explain';
@@ -7,11 +7,11 @@ import { LiveChecks } from './live-checks';
 import { registerNavigation } from './navigation';
 import { registerOutline } from './outline';
 
-export function registerLanguageFeatures(context: vscode.ExtensionContext): void {
+export function registerLanguageFeatures(context: vscode.ExtensionContext, solver: DiagnosticSource): void {
   const checks = new LiveChecks(context);
   context.subscriptions.push(
     checks,
-    registerQuickFixes(checks),
+    registerQuickFixes([checks, solver]),
     registerExplanations(context),
     registerCompletion(),
     registerColouring(),

@@ -9,6 +9,7 @@ const keyOf = ({ code, range, message }: Diagnostic): string => `${code} ${range
 export class SolverProblems {
   private readonly collection = vscode.languages.createDiagnosticCollection('episweep-solver');
   private readonly bySource = new WeakMap<vscode.TextDocument, Map<string, readonly Diagnostic[]>>();
+  private readonly listed = new WeakMap<vscode.TextDocument, { version: number; diagnostics: Diagnostic[] }>();
 
   report(document: vscode.TextDocument, source: string, diagnostics: readonly Diagnostic[]): void {
     const sources = this.bySource.get(document) ?? new Map<string, readonly Diagnostic[]>();
@@ -18,13 +19,21 @@ export class SolverProblems {
     // Those of the text itself are listed as the user types.
     for (const listed of checkDocument(document).diagnostics) distinct.delete(keyOf(listed));
     const placed = [...distinct.values()].filter(({ code }) => code !== 'usage');
+    this.listed.set(document, { version: document.version, diagnostics: placed });
     this.collection.set(
       document.uri,
       placed.map((each) => toEditorDiagnostic(document, each)),
     );
   }
 
+  /** Those whose offsets still hold. */
+  diagnosticsOf(document: vscode.TextDocument): Diagnostic[] {
+    const listed = this.listed.get(document);
+    return listed?.version === document.version ? listed.diagnostics : [];
+  }
+
   clear(document: vscode.TextDocument): void {
+    this.listed.delete(document);
     if (this.bySource.delete(document)) this.collection.delete(document.uri);
   }
 

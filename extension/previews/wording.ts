@@ -5,8 +5,15 @@ import { readR0 } from '../../core/report/main/r0-reading';
 import { formatNumber } from '../../core/text/format-number';
 import type { DocumentResults } from '../services';
 
-export const r0Value = (result: NumericR0): string => `R₀ = ${readR0(result).value}`;
-export const r0Verdict = (result: NumericR0): string => readR0(result).consequence;
+export function r0Value(result: NumericR0): string {
+  const { value, alternatives } = readR0(result);
+  return `R₀ = ${value}${alternatives && ` (${alternatives})`}`;
+}
+
+export function r0Verdict(result: NumericR0): string {
+  const { consequence, assumption } = readR0(result);
+  return assumption ? `${consequence}. ${assumption}` : consequence;
+}
 
 export function objectiveValue({ converged, objective, baselineObjective }: OptimizeResult): string {
   if (!converged) return 'J: not converged';

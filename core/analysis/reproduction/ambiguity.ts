@@ -41,6 +41,7 @@ export function otherSplits(inputs: Inputs, threshold: Threshold): { split: Othe
       split: {
         r0,
         compartments: distinct(gains.map(({ compartment }) => compartment)),
+        assumed: flows[0].isInfection ? 'new infection' : 'transition',
         newInfections: other,
         reservoirs,
       },

@@ -4,7 +4,7 @@ import { add, apply, choose, divide, isZero, multiply, ZERO, type Expr } from '.
 import { fold, substitute, symbolsOf, withArguments } from '../../expression/traverse';
 import type { FlowGraph } from '../../flows/flow-graph';
 import { compartmentIndices } from '../../flows/rate-terms';
-import { write } from '../../flows/written-rates';
+import { inLowestTerms, write } from '../../flows/written-rates';
 import type { Model } from '../../model/model';
 import { connectedComponents, reachable, type Graph } from '../../numerics/graph';
 import { freeze } from './frozen';
@@ -39,7 +39,7 @@ export const infectionFreeOf = memoised((graph: FlowGraph): InfectionFree => {
 
   const derivatives = freeze(model, withoutImportation(graph));
   const rates = substitute(
-    withoutInfection(model, derivatives),
+    withoutInfection(model, derivatives).map((rate) => inLowestTerms(graph.equations, rate)),
     new Map([...given].map(([i, expr]) => [compartments[i].name, expr])),
   );
   const dependencies = rates.map((rate, i) => (isFree(i) ? freeIn([rate]) : []));

@@ -26,6 +26,8 @@ export interface OtherSplit {
   r0: number;
   /** Those whose gains it reads otherwise. */
   compartments: string[];
+  /** What the R0 given takes those gains for. */
+  assumed: 'new infection' | 'transition';
   /** As `newInfections` in the file would state it. */
   newInfections: Record<string, string>;
   /** Present where marking these as reservoirs states it too. */

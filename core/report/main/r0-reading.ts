@@ -1,4 +1,4 @@
-import type { NumericR0 } from '../../analysis/reproduction/result';
+import type { NumericR0, OtherSplit } from '../../analysis/reproduction/result';
 import { formatNumber } from '../../text/format-number';
 
 /** Nearer to 1 than this, the side that R0 is on is rounding. */
@@ -18,11 +18,15 @@ export interface R0Reading {
   value: string;
   verdict: keyof typeof VERDICTS;
   consequence: string;
+  /** With `assumption`, if there is one. */
   sentence: string;
+  /** The other values that the equations allow, as in "or 10"; empty if there are none. */
+  alternatives: string;
+  assumption: string;
 }
 
 /** R0 in words, the same wherever it is shown. */
-export function readR0({ r0, warnings }: Pick<NumericR0, 'r0' | 'warnings'>): R0Reading {
+export function readR0({ r0, warnings, otherSplits }: Pick<NumericR0, 'r0' | 'warnings' | 'otherSplits'>): R0Reading {
   const isAtThreshold = Math.abs(r0 - 1) < AT_THRESHOLD;
   let digits = 4;
   while (!isAtThreshold && formatNumber(r0, digits) === '1') digits++;
@@ -30,5 +34,17 @@ export function readR0({ r0, warnings }: Pick<NumericR0, 'r0' | 'warnings'>): R0
   const isUnsure = warnings.some(({ severity }) => severity === 'warning');
   const verdict = isUnsure ? 'unsure' : warnings.some(({ code }) => code === 'r0-at-start') ? 'varying' : side;
   const [opening, consequence] = VERDICTS[verdict];
-  return { value: formatNumber(r0, digits), verdict, consequence, sentence: `${opening}: ${consequence}.` };
+  const assumption = otherSplits.map(assumptionOf).join(' ');
+  return {
+    ...{ value: formatNumber(r0, digits), verdict, consequence, assumption },
+    sentence: `${opening}: ${consequence}. ${assumption}`.trim(),
+    alternatives: otherSplits.map((other) => `or ${formatNumber(other.r0)}`).join(' '),
+  };
+}
+
+function assumptionOf({ r0, compartments, assumed, reservoirs }: OtherSplit): string {
+  const [first, ...others] = compartments;
+  const gain = others.length > 0 ? `gains of ${first} and ${others.length} more` : `a gain of ${first}`;
+  if (reservoirs) return `Shedding into ${first} counts as new infection; as a reservoir it gives ${formatNumber(r0)}.`;
+  return `It takes ${gain} for ${assumed === 'transition' ? 'a transition' : assumed}; otherwise it is ${formatNumber(r0)}.`;
 }
