@@ -5,7 +5,6 @@ import { plainSymbol } from '../../model/plain-name';
 import type { Point } from '../charts/thin';
 import type { Arrow } from './arrows';
 import { rateLines } from './labels';
-import { attachToPorts } from './ports';
 
 export interface Box extends Point {
   width: number;
