@@ -21,11 +21,7 @@ export function memoised<Key extends object, Value>(build: (key: Key) => Value):
 /** Like `memoised`, for each key and list of names, such as a system and its free controls. */
 export function memoisedByNames<Key extends object, Value>(build: (key: Key, names: readonly string[]) => Value) {
   const builtFor = memoised<Key, Map<string, Value>>(() => new Map());
-  return (key: Key, names: readonly string[]): Value => {
-    const value = builtFor(key).get(names.join()) ?? build(key, names);
-    builtFor(key).set(names.join(), value);
-    return value;
-  };
+  return (key: Key, names: readonly string[]): Value => cached(builtFor(key), names.join(), () => build(key, names));
 }
 
 /** The last of the increasing `times` that is at or before `time`, or -1. */
@@ -39,3 +35,12 @@ export function rowAt(times: ArrayLike<number>, time: number): number {
   }
   return low;
 }
+
+/** The value under `key`. The first call builds it and stores it there. */
+export function cached<Key, Value>(cache: Map<Key, Value>, key: Key, build: () => Value): Value {
+  if (!cache.has(key)) cache.set(key, build());
+  return cache.get(key) as Value;
+}
+
+export const namesOf = (...lists: (readonly { name: string }[])[]): string[] =>
+  lists.flatMap((list) => list.map(({ name }) => name));

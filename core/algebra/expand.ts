@@ -15,8 +15,7 @@ import {
   type SymbolNode,
 } from '../expression/expression';
 import { isComparison } from '../expression/operators';
-import { summandsOf } from '../expression/summands';
-import { symbolsOf } from '../expression/traverse';
+import { summandsOf, symbolsOf } from '../expression/traverse';
 import { commonFactor, divisorsAmong } from './factorise';
 import { basesOf, commonDenominator, exactQuotient } from './polynomials';
 import { ratio } from './ratio';

@@ -4,8 +4,7 @@
  */
 import { groupBy } from '../collections';
 import { ONE, operation, type Expr } from '../expression/expression';
-import { summandsOf } from '../expression/summands';
-import { symbolsOf } from '../expression/traverse';
+import { summandsOf, symbolsOf } from '../expression/traverse';
 import { addRatios, multiplyRatios, raiseRatio, ratio, type Ratio } from './ratio';
 
 /** What is not taken apart: a name, a function call or a bracketed sum. Equal ones are the same object. */

@@ -1,4 +1,4 @@
-import { summandsOf } from '../expression/summands';
+import { summandsOf } from '../expression/traverse';
 import { isNegative, negated, type Base, type Factor, type Term } from './terms';
 import { memoised } from '../collections';
 /** From terms back to expressions, with factors and signs where a paper puts them. */

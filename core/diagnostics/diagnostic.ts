@@ -26,6 +26,11 @@ export interface Finding {
   statements?: Statement[];
 }
 
+/** Its fix, if there is a `replacement`, puts that in place of the range. */
+export function finding(range: Range, problem: Problem, replacement?: string): Finding {
+  return { range, problem, fix: replacement === undefined ? undefined : { range, text: replacement } };
+}
+
 export interface Diagnostic extends Problem, Position {
   endLine: number;
   endColumn: number;

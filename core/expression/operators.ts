@@ -1,7 +1,9 @@
 import polygamma from '@stdlib/math-base-special-polygamma';
-import { isStepFunction, UNARY_FUNCTIONS, type UnaryName } from './functions';
+import { isStepFunction, UNARY_FUNCTIONS, type UnaryFunction, type UnaryName } from './functions';
 
 const UNARY_NAMES = Object.keys(UNARY_FUNCTIONS) as UnaryName[];
+
+const UNARY_VALUES = UNARY_NAMES.map((name) => [name, UNARY_FUNCTIONS[name].value]);
 
 const truth = (holds: boolean): number => (holds ? 1 : 0);
 
@@ -28,10 +30,7 @@ export const OPERATIONS = {
   // The sign follows the divisor, as in MATLAB, Python and R.
   mod: (a, b) => a - b * Math.floor(a / b),
   polygamma: (n, x) => polygamma(n, x),
-  ...(Object.fromEntries(UNARY_NAMES.map((name) => [name, UNARY_FUNCTIONS[name].value])) as Record<
-    UnaryName,
-    (x: number) => number
-  >),
+  ...(Object.fromEntries(UNARY_VALUES) as Record<UnaryName, UnaryFunction['value']>),
 } satisfies Record<string, (a: number, b: number, c: number) => number>;
 
 export type Operator = keyof typeof OPERATIONS;

@@ -3,8 +3,22 @@ import type { Finding, Problem } from '../diagnostics/diagnostic';
 import { LIMITS } from '../limits';
 import type { Range } from '../text/range';
 import { COMPARISONS, type Operator } from './operators';
-import type { Syntax } from './syntax';
 import { tokenize, type Token } from './tokenize';
+
+/** An expression as it was written, with offsets into its string. Names are not yet resolved. */
+export type Syntax = Range &
+  (
+    | { kind: 'number'; value: number }
+    | { kind: 'name'; name: string }
+    | { kind: 'call'; name: string; nameRange: Range; args: Syntax[] }
+    | { kind: 'group'; inner: Syntax }
+    | { kind: 'prefix'; operator: 'negate' | 'not'; operand: Syntax }
+    // Operators of one precedence in a row. Flat, so that a sum of any length needs no deep recursion.
+    | { kind: 'chain'; operands: Syntax[]; operators: Operator[] }
+  );
+
+export type CallSyntax = Extract<Syntax, { kind: 'call' }>;
+export type NameSyntax = Extract<Syntax, { kind: 'name' }>;
 
 export interface Parsed {
   tokens: Token[];
@@ -111,26 +125,11 @@ class Parser {
 
   private acceptOperator(allowed: readonly Operator[], last?: Operator): Operator | undefined {
     const { previous, next } = this;
-    if (allowed.includes('*') && (next.kind === 'name' || next.kind === 'number' || next.text === '(')) {
-      // Reading on as a product finds the faults after this one.
-      const range = { start: previous.start, end: next.end };
-      // No fix is safe for 1 000, for a power that a PDF pastes as "I 2", or for a/b c.
-      if (/^_?\.?\d/.test(next.text))
-        this.findings.push({ range, problem: problems.strayNumber(previous.text, next.text) });
-      else if (last === '/')
-        this.findings.push({ range, problem: problems.ambiguousProduct(previous.text, next.text) });
-      else {
-        const fix = { range: { start: previous.end, end: next.start }, text: '*' };
-        const isProduct = ![previous, next].some(({ text }) => FOREIGN_OPERATOR.test(text));
-        this.findings.push({
-          range,
-          problem: problems.missingOperator(previous.text, next.text),
-          fix: isProduct ? fix : undefined,
-        });
-      }
-      return '*';
-    }
-    return allowed.find((operator) => this.accept(operator));
+    const isOperand = next.kind === 'name' || next.kind === 'number' || next.text === '(';
+    if (!allowed.includes('*') || !isOperand) return allowed.find((operator) => this.accept(operator));
+    // Reading on as a product finds the faults after this one.
+    this.findings.push(missingOperator(previous, next, last));
+    return '*';
   }
 
   private close(opening: Range): number {
@@ -177,4 +176,14 @@ class Parser {
   private get previous(): Token {
     return this.tokens[this.position - 1];
   }
+}
+
+/** No fix is safe for 1 000, for a power that a PDF pastes as "I 2", or for a/b c. */
+function missingOperator(left: Token, right: Token, last?: Operator): Finding {
+  const range = { start: left.start, end: right.end };
+  if (/^_?\.?\d/.test(right.text)) return { range, problem: problems.strayNumber(left.text, right.text) };
+  if (last === '/') return { range, problem: problems.ambiguousProduct(left.text, right.text) };
+  const isProduct = ![left, right].some(({ text }) => FOREIGN_OPERATOR.test(text));
+  const fix = isProduct ? { range: { start: left.end, end: right.start }, text: '*' } : undefined;
+  return { range, problem: problems.missingOperator(left.text, right.text), fix };
 }

@@ -1,8 +1,8 @@
 import type { Expr } from './expression';
 import { factsOf } from './functions';
 import { latexName } from './latex-names';
-import { needsBrackets, PRECEDENCE, precedenceOf } from './precedence';
-import { fold } from './traverse';
+import { needsBrackets, PRECEDENCE, precedenceOf } from './print-text';
+import { fold, isNamed } from './traverse';
 
 const INFIX: Partial<Record<Expr['kind'], string>> = {
   '<=': '\\le',
@@ -25,11 +25,9 @@ export function productSign(left: string, right: string): string {
 
 /** The expression for KaTeX or amsmath, with named nodes kept by name. */
 export function printLatex(expr: Expr, nameOf: (name: string) => string = latexName): string {
-  return fold<string>(
-    [expr],
-    (node, args) => (node.kind === 'symbol' || node.kind === 'named' ? nameOf(node.name) : printNode(node, args)),
-    (node) => node.kind === 'named',
-  )[0];
+  const print = (node: Expr, args: string[]): string =>
+    node.kind === 'symbol' || node.kind === 'named' ? nameOf(node.name) : printNode(node, args);
+  return fold([expr], print, isNamed)[0];
 }
 
 export function latexNumber(value: number): string {

@@ -1,5 +1,8 @@
 import { apply, lookup, named, type Expr } from './expression';
 
+/** As `isLeaf`, it keeps a walk to the expression as written, outside the definitions that it uses. */
+export const isNamed = ({ kind }: Expr): boolean => kind === 'named';
+
 /** Every node under the roots, once, arguments first. Nodes that `isLeaf` accepts are listed but not entered. */
 export function postOrder(roots: readonly Expr[], isLeaf?: (node: Expr) => boolean): Expr[] {
   const order: Expr[] = [];
@@ -82,4 +85,25 @@ export function substitute(roots: readonly Expr[], replacements: ReadonlyMap<str
 /** The same expressions with every named node replaced by what it stands for. */
 export function inlineNames(roots: readonly Expr[]): Expr[] {
   return fold<Expr>(roots, (node, args) => (node.kind === 'named' ? args[0] : withArguments(node, args)));
+}
+
+interface Summand {
+  sign: 1 | -1;
+  expr: Expr;
+}
+
+/** The parts of a sum as it was written, from left to right. Definitions stay closed. */
+export function summandsOf(expr: Expr): Summand[] {
+  const summands: Summand[] = [];
+  const pending: Summand[] = [{ sign: 1, expr }];
+  for (let next; (next = pending.pop());) {
+    const { kind, args } = next.expr;
+    const { sign } = next;
+    const opposite = sign > 0 ? -1 : 1;
+    if (kind === 'negate') pending.push({ sign: opposite, expr: args[0] });
+    else if (kind === '+') pending.push({ sign, expr: args[1] }, { sign, expr: args[0] });
+    else if (kind === '-') pending.push({ sign: opposite, expr: args[1] }, { sign, expr: args[0] });
+    else summands.push(next);
+  }
+  return summands;
 }

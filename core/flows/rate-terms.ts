@@ -7,8 +7,7 @@ import { keyOf, numberOf, type Base, type Factor, type Term } from '../algebra/t
 import { distinct, groupBy, memoised } from '../collections';
 import { evaluate, type Valuation } from '../expression/evaluate';
 import { negate, type Expr } from '../expression/expression';
-import { summandsOf } from '../expression/summands';
-import { symbolsOf } from '../expression/traverse';
+import { summandsOf, symbolsOf } from '../expression/traverse';
 import type { Flow as DeclaredFlow, Model } from '../model/model';
 import { isSame } from './values';
 

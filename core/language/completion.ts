@@ -1,9 +1,8 @@
 import { findNodeAtOffset, getNodePath, type Node } from 'jsonc-parser';
 import { TIME_NAME } from '../expression/expression';
 import { FUNCTIONS } from '../expression/operators';
-import { DISTRIBUTION_FORMS } from '../model/distributions';
-import { DEPENDENCES } from '../model/model';
-import { KIND_OF_SUBJECT } from '../model/read/fit-and-claims';
+import { DEPENDENCES, DISTRIBUTION_FORMS } from '../model/model';
+import { KIND_OF_SUBJECT } from '../model/read/read-model';
 import type { ExpressionSite, NameKind, Path } from '../model/source-index';
 import type { Range } from '../text/range';
 import { readDocument, siteAt, type ModelDocument } from './document';

@@ -1,7 +1,7 @@
 /** Mathematics for hovers, which show Markdown and a little HTML but no LaTeX. */
 import { compartmentOfAdjoint, type Expr } from '../expression/expression';
 import { GREEK_LETTERS, splitSymbol } from '../expression/latex-names';
-import { needsBrackets, PRECEDENCE, precedenceOf } from '../expression/precedence';
+import { needsBrackets, PRECEDENCE, precedenceOf } from '../expression/print-text';
 import { fold } from '../expression/traverse';
 
 const SIGNS: Partial<Record<Expr['kind'], string>> = {

@@ -7,7 +7,7 @@ import { isStepFunction } from '../expression/functions';
 import { enclose, type Interval } from '../expression/interval';
 import { isComparison, isJump } from '../expression/operators';
 import { printText } from '../expression/print-text';
-import { dependentNodes, postOrder, symbolsOf } from '../expression/traverse';
+import { dependentNodes, isNamed, postOrder, symbolsOf } from '../expression/traverse';
 import type { Formula, Model } from './model';
 
 export function checkSwitches(model: Model, valueOf: Valuation): Finding[] {
@@ -19,22 +19,18 @@ export function checkSwitches(model: Model, valueOf: Valuation): Finding[] {
   const overTime = withDefinitions(formulasOverTime(model));
   const readOnce = (formulas: Formula[], when: 'start' | 'end'): Finding[] => {
     const own = [...withDefinitions(formulas)].filter((formula) => !overTime.has(formula));
-    const timed = dependentNodes(
-      own.map(({ expr }) => expr),
-      (name) => name === TIME_NAME,
-    );
+    const exprs = own.map(({ expr }) => expr);
+    const timed = dependentNodes(exprs, (name) => name === TIME_NAME);
     return own.flatMap(({ expr, range }) => {
       const found = writtenNodes(expr).find((node) => isJump(node.kind) && timed.has(node));
       return found ? { range, problem: problems.switchReadOnce(printText(found), when) } : [];
     });
   };
   const finals = model.constraints.flatMap(({ kind, value }) => (kind === 'final' ? value : []));
+  const initials = model.compartments.map(({ initial }) => initial);
   return [
     ...instantsIn([...overTime], model, valueOf),
-    ...readOnce(
-      model.compartments.map(({ initial }) => initial),
-      'start',
-    ),
+    ...readOnce(initials, 'start'),
     ...readOnce([model.objective.terminal, ...finals], 'end'),
   ];
 }
@@ -55,7 +51,7 @@ function formulasOverTime(model: Model): Formula[] {
 }
 
 /** The nodes of the expression as written, without those of the definitions that it uses. */
-const writtenNodes = (expr: Expr): Expr[] => postOrder([expr], ({ kind }) => kind === 'named');
+const writtenNodes = (expr: Expr): Expr[] => postOrder([expr], isNamed);
 
 /** How a value changes along a run. One that is `moving` passes through each level, and stays at none. */
 type Motion = 'constant' | 'stepwise' | 'moving' | 'unknown';
@@ -121,33 +117,18 @@ function instantsIn(formulas: readonly Formula[], model: Model, valueOf: Valuati
   };
 
   nodes.forEach((node, index) => {
-    const [args, value] = [node.args.map(of), values[index]];
-    const motion =
-      node.kind === 'symbol'
-        ? (symbols.get(node.name) ?? 'constant')
-        : motionOf(
-            node.kind,
-            args.map((arg) => arg.motion),
-          );
-    const range: Interval =
-      motion === 'constant'
-        ? [value, value]
-        : enclose(
-            node,
-            args.map((arg) => arg.range),
-          );
+    const [motions, ranges] = [node.args.map((arg) => of(arg).motion), node.args.map((arg) => of(arg).range)];
+    const motion = node.kind === 'symbol' ? (symbols.get(node.name) ?? 'constant') : motionOf(node.kind, motions);
+    const value = values[index];
+    const range: Interval = motion === 'constant' ? [value, value] : enclose(node, ranges);
     known.set(node, { motion, value, range, bounds: boundsOf(node) });
   });
 
   return formulas.flatMap(({ expr, range }) => {
     const written = writtenNodes(expr);
-    const guards = new Set(
-      written.flatMap((node) =>
-        node.kind === 'if' && [node, node.args[0]].some(isInstant) && guardsDivision(node, symbols)
-          ? [node, node.args[0]]
-          : [],
-      ),
-    );
+    const isGuard = (node: Expr) =>
+      node.kind === 'if' && [node, node.args[0]].some(isInstant) && guardsDivision(node, symbols);
+    const guards = new Set(written.filter(isGuard).flatMap((node) => [node, node.args[0]]));
     const found = written.find((node) => isInstant(node) && !guards.has(node));
     return found ? { range, problem: problems.instantCondition(printText(found)) } : [];
   });

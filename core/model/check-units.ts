@@ -9,7 +9,8 @@ import { modelProblems as problems } from '../diagnostics/catalogue/model';
 import type { Finding } from '../diagnostics/diagnostic';
 import { operation, symbol, TIME_NAME, type Expr } from '../expression/expression';
 import { isComparison } from '../expression/operators';
-import { postOrder } from '../expression/traverse';
+import { isNamed, postOrder } from '../expression/traverse';
+import { sumOf } from '../numerics/statistics';
 import type { Model, Parameter } from './model';
 import { LENGTHS, timeFactorsOf } from './read/unit';
 
@@ -31,7 +32,8 @@ export const checkUnits = (model: Model): Finding[] =>
 
 /** Where `time` names no unit, the model's is the one that fits the most parameters. */
 export function unitMismatches(model: Model): UnitMismatch[] {
-  const stated = new Set(model.parameters.flatMap(({ unit }) => timeFactorsOf(unit).map((factor) => factor.unit)));
+  const written = new Set(model.parameters.flatMap(({ unit }) => unit ?? []));
+  const stated = new Set([...written].flatMap((unit) => timeFactorsOf(unit).map((factor) => factor.unit)));
   const own = timeUnitOf(model);
   if (new Set([...stated, ...(own ? [own] : [])]).size < 2) return [];
   const candidates = own ? [own] : new Set([...stated, ...Object.keys(LENGTHS)]);
@@ -70,9 +72,10 @@ function distinct(logs: number[]): number[] {
   for (const log of logs) if (kept.length < MOST_FACTORS && !has(kept, log)) kept.push(log);
   return kept;
 }
-const union = (...lists: (readonly string[])[]): string[] => [...new Set(lists.flat())].slice(0, MOST_NAMES);
+const union = (a: readonly string[], b: readonly string[]): readonly string[] =>
+  b.every((name) => a.includes(name)) ? a : [...new Set([...a, ...b])].slice(0, MOST_NAMES);
 const raised = (scale: Scale, power: number): Scale => ({ ...scale, logs: scale.logs.map((log) => power * log) });
-const faultsOf = (...scales: Scale[]): Scale => ({ ...PLAIN, wrong: union(...scales.map(({ wrong }) => wrong)) });
+const faultsOf = ({ wrong }: Scale): Scale => ({ ...PLAIN, wrong });
 
 function ofNumber(value: number): Scale {
   const log = Math.log(Math.abs(value));
@@ -91,14 +94,12 @@ function alike(a: Scale, b: Scale): Scale {
   return { logs, isStated: a.isStated, pending: a.pending.length > 0 && b.pending.length > 0 ? pending : [], wrong };
 }
 
+const powerOf = ({ unit }: Parameter): number => sumOf(timeFactorsOf(unit).map(({ power }) => power));
+
 function mismatchesIn(model: Model, unit: string): UnitMismatch[] {
   const parameters = new Map(model.parameters.map((parameter) => [parameter.name, parameter]));
-  const powerOf = (parameter: Parameter) => timeFactorsOf(parameter.unit).reduce((sum, { power }) => sum + power, 0);
   const logFactorOf = (parameter: Parameter) =>
-    timeFactorsOf(parameter.unit).reduce(
-      (sum, each) => sum + each.power * Math.log(LENGTHS[each.unit] / LENGTHS[unit]),
-      0,
-    );
+    sumOf(timeFactorsOf(parameter.unit).map((each) => each.power * Math.log(LENGTHS[each.unit] / LENGTHS[unit])));
   const converted = new Set<string>();
   const symbols = new Map<string, Scale>([[TIME_NAME, { ...PLAIN, isStated: true }]]);
   const scales = new Map<Expr, Scale>();
@@ -123,7 +124,7 @@ function mismatchesIn(model: Model, unit: string): UnitMismatch[] {
     const wrong = union(value.wrong, has(value.logs, log) ? [] : value.pending);
     if (has([0], log)) return { logs: value.isStated ? [0] : value.logs, isStated: true, pending: [], wrong };
     // "0.05*365" is converted where it stands, and its unit is that of the 0.05.
-    const operands = postOrder([parameter.value.expr], ({ kind }) => kind === 'named').filter((node) =>
+    const operands = postOrder([parameter.value.expr], isNamed).filter((node) =>
       node.kind === 'number' ? node.value !== 1 : node.kind === 'symbol',
     );
     if (operands.length > 1 && !value.isStated && has(value.logs, -log)) return { ...PLAIN, isStated: true };
@@ -178,13 +179,8 @@ function mismatchesIn(model: Model, unit: string): UnitMismatch[] {
     for (const node of postOrder([root], (each) => scales.has(each))) {
       if (scales.has(node)) continue;
       if (node.kind === 'symbol' ? node.name === TIME_NAME : node.args.some((arg) => timed.has(arg))) timed.add(node);
-      scales.set(
-        node,
-        ofNode(
-          node,
-          node.args.map((arg) => scales.get(arg) ?? PLAIN),
-        ),
-      );
+      const args = node.args.map((arg) => scales.get(arg) ?? PLAIN);
+      scales.set(node, ofNode(node, args));
     }
     return scales.get(root) ?? PLAIN;
   };
@@ -195,11 +191,9 @@ function mismatchesIn(model: Model, unit: string): UnitMismatch[] {
   for (const { name, max } of model.controls) if (scaleOf(max.expr).isStated) symbols.set(name, scaleOf(max.expr));
 
   const { inModelUnits, costs } = quantitiesOf(model);
-  const found = new Set<string>();
-  for (const { pending, wrong } of inModelUnits.map(scaleOf))
-    for (const name of [...pending, ...wrong]) found.add(name);
+  const unconverted = inModelUnits.map(scaleOf).flatMap(({ pending, wrong }) => [...pending, ...wrong]);
   const inCosts = costs.map(scaleOf);
-  for (const { wrong } of inCosts) for (const name of wrong) found.add(name);
+  const found = new Set([...unconverted, ...inCosts.flatMap(({ wrong }) => wrong)]);
   // A cost may be counted in years of life, whatever the model's unit.
   const costRates = new Set(inCosts.flatMap(({ pending }) => pending));
   return model.parameters

@@ -36,6 +36,20 @@ export interface Declared {
 
 export type DistributionKind = 'uniform' | 'normal' | 'lognormal' | 'triangular' | 'gamma' | 'beta';
 
+export const DISTRIBUTION_ARGUMENTS: Record<DistributionKind, string[]> = {
+  uniform: ['a', 'b'],
+  normal: ['mean', 'sd'],
+  lognormal: ['meanlog', 'sdlog'],
+  triangular: ['a', 'mode', 'b'],
+  gamma: ['shape', 'scale'],
+  beta: ['a', 'b'],
+};
+
+/** Such as "uniform(a, b)". */
+export const DISTRIBUTION_FORMS = Object.entries(DISTRIBUTION_ARGUMENTS).map(
+  ([kind, args]) => `${kind}(${args.join(', ')})`,
+);
+
 export interface Distribution {
   readonly kind: DistributionKind;
   /** @internal */

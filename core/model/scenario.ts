@@ -1,4 +1,4 @@
-import { memoised } from '../collections';
+import { memoised, namesOf } from '../collections';
 import { isError, toDiagnostics, type Diagnostic } from '../diagnostics/diagnostic';
 import { ModelError, UsageError } from '../diagnostics/errors';
 import { directionalDerivatives } from '../expression/differentiate';
@@ -98,7 +98,7 @@ export function findStrategy({ strategies }: Model, name: string | undefined): S
 
 const settableNames = memoised(
   ({ parameters, compartments, controls }: Model) =>
-    new Set([...[...parameters, ...compartments, ...controls].map(({ name }) => name), START_KEY, END_KEY]),
+    new Set([...namesOf(parameters, compartments, controls), START_KEY, END_KEY]),
 );
 
 function readSettings(model: Model, set: Readonly<Record<string, number>>): Map<string, number> {
@@ -158,11 +158,6 @@ export function formulasInForce(
 ): readonly Input[] {
   const free = inputs.filter(({ name }) => !overrides.has(name));
   if (byStrategy.length === 0) return free;
-  const later = new Set(
-    dependentsOf(
-      free,
-      byStrategy.map(({ name }) => name),
-    ),
-  );
+  const later = new Set(dependentsOf(free, namesOf(byStrategy)));
   return [...free.filter((input) => !later.has(input)), ...byStrategy, ...later];
 }

@@ -1,5 +1,5 @@
 import { Type, type Static, type TProperties, type TSchema } from '@sinclair/typebox';
-import { DISTRIBUTION_FORMS } from './distributions';
+import { DISTRIBUTION_FORMS } from './model';
 
 const optional = <S extends TSchema>(schema: S) => Type.Optional(schema);
 const text = (description: string) => Type.String({ description });

@@ -1,4 +1,4 @@
-import type { Syntax } from '../expression/syntax';
+import type { Syntax } from '../expression/parse';
 import type { Token } from '../expression/tokenize';
 import type { Range } from '../text/range';
 import type { Dependence } from './model';
@@ -11,7 +11,6 @@ export interface Declaration {
   readonly kind: NameKind;
   /** The key, without its quotes. */
   readonly range: Range;
-  readonly valueRange: Range;
 }
 
 /** A name in an expression, in a key or in a string such as `from`. It may be undeclared. */

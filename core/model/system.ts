@@ -1,9 +1,9 @@
-import { memoised } from '../collections';
+import { cached, memoised, namesOf } from '../collections';
 import { findTimeSwitches, type TimeSwitches } from '../expression/breakpoints';
 import { symbol, type Expr } from '../expression/expression';
 import { substitute } from '../expression/traverse';
 import type { Layout } from '../kernel/kernel';
-import type { Model, Strategy } from './model';
+import type { Formula, Model, Strategy } from './model';
 import { inputsOf, policyOf, type Input } from './values';
 
 /**
@@ -29,19 +29,13 @@ export function systemOf(
   strategy: Strategy | undefined,
   overridden: ReadonlyMap<string, number>,
 ): System {
-  const pinned: string[] = [];
-  for (const { name, value } of model.parameters) {
-    if (value.dependence !== 'constant' && overridden.has(name)) pinned.push(name);
-  }
-  for (const control of model.controls) {
-    if (policyOf(control, strategy).dependence !== 'constant' && overridden.has(control.name))
-      pinned.push(control.name);
-  }
+  const isPinned = (name: string, { dependence }: Formula) => dependence !== 'constant' && overridden.has(name);
+  const pinned = namesOf(
+    model.parameters.filter(({ name, value }) => isPinned(name, value)),
+    model.controls.filter((control) => isPinned(control.name, policyOf(control, strategy))),
+  );
   const key = `${pinned.join()};${strategy?.fixed.size ? `fixed ${strategy.name}` : ''}`;
-  const systems = systemsOf(model);
-  const system = systems.get(key) ?? buildSystem(model, strategy, pinned);
-  systems.set(key, system);
-  return system;
+  return cached(systemsOf(model), key, () => buildSystem(model, strategy, pinned));
 }
 
 function buildSystem(model: Model, strategy: Strategy | undefined, pinned: readonly string[]): System {

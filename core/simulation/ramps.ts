@@ -17,8 +17,7 @@ import {
   ZERO,
   type Expr,
 } from '../expression/expression';
-import { summandsOf } from '../expression/summands';
-import { dependentNodes, fold, substitute, withArguments } from '../expression/traverse';
+import { dependentNodes, fold, substitute, summandsOf, withArguments } from '../expression/traverse';
 
 /** The constants that ramped equations need. Neither is an identifier, so neither can clash with a user's name. */
 export const RAMP_WIDTH = 'ramp width';

@@ -11,7 +11,7 @@ import {
   type Term,
 } from '../../algebra/terms';
 import type { Writer } from '../../algebra/write';
-import { chainRule } from '../../expression/chain-rule';
+import { chainRule } from '../../expression/differentiate';
 import { choose, named, ONE, type Expr } from '../../expression/expression';
 import { dependentNodes, postOrder } from '../../expression/traverse';
 

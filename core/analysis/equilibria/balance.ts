@@ -14,8 +14,7 @@ import {
   type Expr,
 } from '../../expression/expression';
 import { isComparison } from '../../expression/operators';
-import { summandsOf } from '../../expression/summands';
-import { fold } from '../../expression/traverse';
+import { fold, summandsOf } from '../../expression/traverse';
 import { INCREMENT } from './cancellation';
 
 export type Balance = [gain: Expr, loss: Expr];

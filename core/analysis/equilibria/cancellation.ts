@@ -6,7 +6,7 @@
  * So it equals its own increment g(a, b) − g(a₀, b₀), and increments can be passed up an expression without any
  * subtraction of near-equal numbers: δg = ∫₀¹ ∇g(a₀ + θ δa) · δa dθ.
  */
-import { chainRule } from '../../expression/chain-rule';
+import { chainRule } from '../../expression/differentiate';
 import { evaluateAll } from '../../expression/evaluate';
 import {
   add,

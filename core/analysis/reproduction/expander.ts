@@ -1,7 +1,6 @@
 /** Multiplies rates out into terms, so that a loss can be paired with a gain that is written differently. */
 import { apply, negate, number, type Expr } from '../../expression/expression';
-import { postOrder } from '../../expression/traverse';
-import { summandsOf } from '../../expression/summands';
+import { postOrder, summandsOf } from '../../expression/traverse';
 import { isCompartment, isVariable, type Factor, type Term } from './terms';
 
 /** A sum that would multiply out to more terms than this stays one factor. */

@@ -18,8 +18,7 @@ import {
   ZERO,
   type Expr,
 } from '../../expression/expression';
-import { summandsOf } from '../../expression/summands';
-import { dependentNodes, fold, substitute, withArguments } from '../../expression/traverse';
+import { dependentNodes, fold, substitute, summandsOf, withArguments } from '../../expression/traverse';
 import { clamp, RAMP_WIDTH, typicalName, withRamps } from '../../simulation/ramps';
 
 /** Avoids 0/0 at a width of 0. Its square does not underflow. */

@@ -1,7 +1,7 @@
 import { withSignsInFront } from '../../algebra/write';
 import { PI, type Expr } from '../../expression/expression';
 import { isComparison } from '../../expression/operators';
-import { needsBrackets, PRECEDENCE, precedenceOf } from '../../expression/precedence';
+import { needsBrackets, PRECEDENCE, precedenceOf } from '../../expression/print-text';
 import type { Table } from '../../expression/table';
 import { fold } from '../../expression/traverse';
 import type { Dialect } from './dialect';

@@ -30,20 +30,20 @@ export function readDynamics(
     const reservoir = details.reservoir?.value ?? false;
     const infected = reservoir || (details.infected?.value ?? false);
     if (reservoir && details.infected?.value === false)
-      reader.findings.push({ range: details.infected.range, problem: problems.uninfectedReservoir(name) });
+      reader.report(details.infected.range, problems.uninfectedReservoir(name));
     const override = newInfections.get(name);
-    if (override && !infected) reader.findings.push({ range: override.range, problem: problems.notInfected(name) });
-    if (!derivatives.has(name)) reader.findings.push({ range, problem: problems.noEquation(name) });
+    if (override && !infected) reader.report(override.range, problems.notInfected(name));
+    if (!derivatives.has(name)) reader.report(range, problems.noEquation(name));
     return {
       name,
       range,
       description: details.description?.value,
-      initial: reader.optional(details.initial, 'state') ?? faultyFormula(range),
+      initial: reader.read(details.initial, 'state') ?? faultyFormula(range),
       infected,
       reservoir,
       derivative: derivatives.get(name) ?? ZERO,
       equation: equations.get(name),
-      diseaseFree: reader.optional(details.diseaseFree, 'time'),
+      diseaseFree: reader.read(details.diseaseFree, 'time'),
       newInfections: override,
     };
   });
@@ -57,33 +57,32 @@ function readByCompartment(
   return new Map(
     entries.map(({ name: key, keyRange, value }) => {
       const name = compartmentUnder(reader, key, keyRange);
-      return [name, reader.optional(value, 'control') ?? faultyFormula(keyRange)];
+      return [name, reader.read(value, 'control') ?? faultyFormula(keyRange)];
     }),
   );
 }
 
 /** A key such as dS/dt is read as S, so that it causes one error and not two. */
-function compartmentUnder({ names, findings }: FormulaReader, key: string, range: Range): string {
-  const isCompartment = (name: string) => names.index.declarations.get(name)?.kind === 'compartment';
+function compartmentUnder(reader: FormulaReader, key: string, range: Range): string {
+  const isCompartment = (name: string) => reader.names.index.declarations.get(name)?.kind === 'compartment';
   const meant = DERIVATIVE_KEYS.flatMap((form) => form.exec(key)?.[1] ?? []).find(isCompartment);
   if (meant === undefined || isCompartment(key)) {
-    names.expect(key, range, 'compartment');
+    reader.names.expect(key, range, 'compartment');
     return key;
   }
-  findings.push({ range, problem: problems.derivativeAsKey(key, meant), fix: { range, text: meant } });
+  reader.report(range, problems.derivativeAsKey(key, meant), meant);
   return meant;
 }
 
 function readFlow(reader: FormulaReader, { fields, range }: Shaped<WrittenFlow>): Flow {
   const { from, to, rate, description } = fields;
   for (const end of [from, to]) if (end) reader.names.expect(end.value, end.range, 'compartment');
-  if (!('from' in fields || 'to' in fields)) reader.findings.push({ range, problem: problems.flowWithoutEnds() });
-  if (to && from?.value === to.value)
-    reader.findings.push({ range: to.range, problem: problems.flowToItself(to.value) });
+  if (!('from' in fields || 'to' in fields)) reader.report(range, problems.flowWithoutEnds());
+  if (to && from?.value === to.value) reader.report(to.range, problems.flowToItself(to.value));
   return {
     from: from?.value,
     to: to?.value,
-    rate: reader.optional(rate, 'control') ?? faultyFormula(range),
+    rate: reader.read(rate, 'control') ?? faultyFormula(range),
     range,
     description: description?.value,
   };
@@ -99,14 +98,14 @@ function assembleDerivatives(equations: ReadonlyMap<string, Formula>, flows: rea
   return derivatives;
 }
 
-function orderByInitialValue({ findings }: FormulaReader, compartments: readonly Compartment[]): Compartment[] {
+function orderByInitialValue(reader: FormulaReader, compartments: readonly Compartment[]): Compartment[] {
   const byName = new Map(compartments.map((compartment) => [compartment.name, compartment]));
   const { order, cycles } = dependencyOrder(
     new Map(compartments.map(({ name, initial }) => [name, [...symbolsOf([initial.expr])]])),
   );
   for (const cycle of cycles) {
     const first = byName.get(cycle[0]);
-    if (first) findings.push({ range: first.initial.range, problem: problems.cycle(cycle) });
+    if (first) reader.report(first.initial.range, problems.cycle(cycle));
   }
   return order.flatMap((name) => byName.get(name) ?? []);
 }

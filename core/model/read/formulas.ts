@@ -1,14 +1,14 @@
 import { expressionProblems } from '../../diagnostics/catalogue/expression';
 import { modelProblems as problems } from '../../diagnostics/catalogue/model';
-import type { Finding } from '../../diagnostics/diagnostic';
+import { finding, type Finding, type Problem } from '../../diagnostics/diagnostic';
 import { adjointName, number, symbol, TIME_NAME, type Expr } from '../../expression/expression';
 import { FAULTY, lower } from '../../expression/lower';
-import type { CallSyntax, NameSyntax, Syntax } from '../../expression/syntax';
+import type { CallSyntax, NameSyntax, Syntax } from '../../expression/parse';
 import { tokenize, type Token } from '../../expression/tokenize';
 import type { Range } from '../../text/range';
 import { DEPENDENCES, type Dependence, type Formula } from '../model';
 import type { ExpressionSite } from '../source-index';
-import { parseWithCautions, timesIn } from './misreadings';
+import { parseWithCautions, timesIn, type Context } from './misreadings';
 import type { Names } from './names';
 import type { Leaf } from './shape';
 
@@ -37,17 +37,23 @@ export const nameTokens = (tokens: readonly Token[]): Token[] =>
 /** Turns the numbers and expression strings of one file into formulas. */
 export class FormulaReader {
   private readonly sites = new Map<ExprLeaf, ExpressionSite>();
-  private readonly times: ReadonlySet<string>;
+  private readonly context: Context;
 
   constructor(
     private readonly text: string,
     readonly names: Names,
-    readonly findings: Finding[],
+    private readonly findings: Finding[],
   ) {
-    this.times = timesIn(text);
+    let times: ReadonlySet<unknown> | undefined;
+    this.context = { isKnown: (name) => names.isKnown(name), isTime: (name) => (times ??= timesIn(text)).has(name) };
   }
 
-  read(leaf: ExprLeaf, allowed: Dependence): Formula {
+  report(range: Range, problem: Problem, replacement?: string): void {
+    this.findings.push(finding(range, problem, replacement));
+  }
+
+  read(leaf: ExprLeaf | undefined, allowed: Dependence): Formula | undefined {
+    if (!leaf) return undefined;
     const { range } = leaf;
     const site = this.site(leaf, allowed);
     if (site)
@@ -55,12 +61,8 @@ export class FormulaReader {
     if (Number.isFinite(leaf.value)) {
       return { ...defaultFormula(Number(leaf.value), range), text: this.text.slice(range.start, range.end) };
     }
-    this.findings.push({ range, problem: expressionProblems.numberTooLarge() });
+    this.report(range, expressionProblems.numberTooLarge());
     return faultyFormula(range);
-  }
-
-  optional(leaf: ExprLeaf | undefined, allowed: Dependence): Formula | undefined {
-    return leaf && this.read(leaf, allowed);
   }
 
   /** Parses a string, once, and records its names. Undefined for a number. */
@@ -69,26 +71,16 @@ export class FormulaReader {
     if (typeof source !== 'string') return undefined;
     let site = this.sites.get(leaf);
     if (site) return site;
-    const { tokens, syntax, findings } = parseWithCautions(source, path, {
-      isKnown: (name) => this.names.isKnown(name),
-      times: this.times,
-    });
+    const { tokens, syntax, findings } = parseWithCautions(source, path, this.context);
     const latex = ESCAPED_LATEX.exec(this.text.slice(range.start, range.end));
-    site = {
-      path,
-      source,
-      range,
-      tokens,
-      syntax: latex ? undefined : syntax,
-      allowed,
-      inFile: offsetMapper(this.text, range, source),
-    };
+    const inFile = offsetMapper(this.text, range, source);
+    site = { path, source, range, tokens, syntax: latex ? undefined : syntax, allowed, inFile };
     this.sites.set(leaf, site);
     this.names.index.sites.push(site);
     if (latex) {
       const start = range.start + latex.index;
-      this.findings.push({ range: { start, end: start + 1 }, problem: expressionProblems.invalidCharacter('\\') });
-    } else for (const finding of findings) this.report(site, finding);
+      this.report({ start, end: start + 1 }, expressionProblems.invalidCharacter('\\'));
+    } else for (const fault of findings) this.reportIn(site, fault);
     // In another notation, such as dS/dt = ..., what looks like an unknown name need not be one.
     const isForeign = latex !== null || tokens.some(({ kind }) => kind === 'invalid');
     for (const token of nameTokens(tokens)) {
@@ -105,7 +97,7 @@ export class FormulaReader {
       if (exceeds(meaning.dependence, site.allowed)) {
         const inParameter = site.path[0] === 'parameters' && site.allowed === 'time';
         const problem = problems.notAllowedHere(reference.name, meaning.dependence, site.allowed, inParameter);
-        this.report(site, { range: reference, problem });
+        this.reportIn(site, { range: reference, problem });
         return FAULTY;
       }
       if (exceeds(meaning.dependence, dependence)) dependence = meaning.dependence;
@@ -114,7 +106,7 @@ export class FormulaReader {
     const expr = lower(syntax, {
       name,
       call: (call) => this.adjoint(site, call) ?? this.calledName(site, call),
-      report: (finding) => this.report(site, finding),
+      report: (fault) => this.reportIn(site, fault),
     });
     return { expr, dependence };
   }
@@ -126,7 +118,7 @@ export class FormulaReader {
     const declaration = this.names.index.declarations.get(compartment.name);
     if (declaration?.kind === 'compartment') return symbol(adjointName(compartment.name));
     if (this.names.isKnown(compartment.name)) {
-      this.report(site, { range: compartment, problem: problems.notOfKind(compartment.name, 'compartment') });
+      this.reportIn(site, { range: compartment, problem: problems.notOfKind(compartment.name, 'compartment') });
     }
     return FAULTY;
   }
@@ -134,7 +126,7 @@ export class FormulaReader {
   private calledName(site: ExpressionSite, call: CallSyntax): Expr | undefined {
     if (!this.names.isKnown(call.name)) return undefined;
     this.names.use(call.name, site.inFile(call.nameRange));
-    this.report(site, this.faultOfCall(site.source, call));
+    this.reportIn(site, this.faultOfCall(site.source, call));
     return FAULTY;
   }
 
@@ -160,7 +152,7 @@ export class FormulaReader {
     return { range, problem: problems.calledName(name), fix };
   }
 
-  private report({ inFile }: ExpressionSite, { problem, range, fix }: Finding): void {
+  private reportIn({ inFile }: ExpressionSite, { problem, range, fix }: Finding): void {
     this.findings.push({ problem, range: inFile(range), fix: fix && { range: inFile(fix.range), text: fix.text } });
   }
 }

@@ -1,11 +1,11 @@
 import { parseTree, printParseErrorCode, type Node, type ParseError } from 'jsonc-parser';
 import { expressionProblems } from '../../diagnostics/catalogue/expression';
 import { fileProblems } from '../../diagnostics/catalogue/file';
-import type { Finding, Problem } from '../../diagnostics/diagnostic';
+import { finding, type Finding, type Problem } from '../../diagnostics/diagnostic';
 import { LIMITS } from '../../limits';
-import { recoverTree, unclosedIn } from './recover-json';
+import { positionAt, type Range } from '../../text/range';
 
-export interface JsonDocument {
+interface JsonDocument {
   root?: Node;
   findings: Finding[];
   /** False where the parser had to guess at the structure, so that later faults may be mere echoes. */
@@ -54,7 +54,7 @@ export function readJson(text: string): JsonDocument {
     findings.push({ problem, range });
   });
   const reliable = firstDerailing < 0;
-  return { root: reliable || !root ? root : recoverTree(mended, root), findings, reliable };
+  return { root: reliable || !root ? root : recover(mended, root, mended.length, LEVELS), findings, reliable };
 }
 
 function offsetOfExcessNesting(structure: string): number {
@@ -92,10 +92,9 @@ function mendBareValues(structure: string, findings: Finding[]): string {
     if (NUMBER.test(written)) return match;
     const range = { start, end: start + written.length };
     const plain = plainNumber(written);
-    if (written.includes(',')) findings.push({ range, problem: expressionProblems.decimalComma(written) });
-    else if (NUMBER.test(plain)) {
-      findings.push({ range, problem: fileProblems.notJsonNumber(written, plain), fix: { range, text: plain } });
-    } else findings.push({ range, problem: fileProblems.unquoted(written), fix: { range, text: `"${written}"` } });
+    if (written.includes(',')) findings.push(finding(range, expressionProblems.decimalComma(written)));
+    else if (NUMBER.test(plain)) findings.push(finding(range, fileProblems.notJsonNumber(written, plain), plain));
+    else findings.push(finding(range, fileProblems.unquoted(written), `"${written}"`));
     return '1'.padEnd(match.length);
   });
 }
@@ -109,9 +108,85 @@ function unmask(structure: string, text: string, findings: Finding[]): string {
     end = start + written.length;
     const curly = /^[“”„]/.test(written);
     const straight = curly ? `"${written.slice(1, -1)}"` : written;
-    const range = { start, end };
-    if (curly) findings.push({ range, problem: fileProblems.curlyQuotes(), fix: { range, text: straight } });
+    if (curly) findings.push(finding({ start, end }, fileProblems.curlyQuotes(), straight));
     pieces.push(straight);
   }
   return pieces.join('') + structure.slice(end);
+}
+
+/**
+ * Reads a file whose brackets or quotes do not match, for the editor's sake. Indentation says where each section and
+ * each entry begins, so a fault spoils only the entry that holds it.
+ */
+/** The parser's nodes are plain objects that it types as read-only. */
+type Draft = {
+  -readonly [Key in keyof Node]: Key extends 'children' ? Draft[] : Key extends 'parent' ? Draft : Node[Key];
+};
+
+const MEMBER_START = { object: /^([ \t]*)"/gm, array: /^([ \t]*)\{/gm };
+const OPENER = { object: '{', array: '[' };
+/** Sections, then their entries. */
+const LEVELS = 2;
+
+/** The parser misses a closing bracket only at the end. This is the first to hold a line that is not indented from it. */
+function unclosedIn(text: string, root: Node): Node | undefined {
+  const indentAt = (offset: number) => {
+    const { column } = positionAt(text, offset);
+    const before = text.slice(offset - column + 1, offset + 1);
+    const depth = before.search(/\S/);
+    return { depth, startsLine: depth === column - 1 };
+  };
+  const search = (node: Node): Node | undefined => {
+    const outer = node.parent && node.type !== 'property' ? indentAt(node.offset).depth : -1;
+    for (const child of node.children ?? []) {
+      const { depth, startsLine } = indentAt(child.offset);
+      const found = startsLine && depth > 0 && depth <= outer ? node : child.children && search(child);
+      if (found) return found;
+    }
+    return undefined;
+  };
+  return search(root);
+}
+
+function recover(text: string, container: Draft, end: number, levels: number): Draft {
+  const { type, offset } = container;
+  if (levels === 0 || (type !== 'object' && type !== 'array')) return container;
+  const starts = memberStarts(text, MEMBER_START[type], { start: offset + 1, end });
+  if (starts.length === 0) return container;
+
+  const recovered: Draft = { type, offset, length: end - offset };
+  recovered.children = [offset + 1, ...starts].flatMap((start, i) => {
+    const stop = starts.at(i) ?? end;
+    return membersIn(text, type, { start, end: stop }, levels).map((member) =>
+      Object.assign(member, { parent: recovered }),
+    );
+  });
+  return recovered;
+}
+
+/** The lines that begin a member and are indented no deeper than the first such line. */
+function memberStarts(text: string, pattern: RegExp, { start, end }: Range): number[] {
+  const lines = [...text.slice(start, end).matchAll(pattern)].filter(({ index }) => index > 0);
+  return lines.filter(([, indent]) => indent.length <= lines[0][1].length).map(({ index }) => start + index);
+}
+
+function membersIn(text: string, type: 'object' | 'array', { start, end }: Range, levels: number): Draft[] {
+  const piece: Draft | undefined = parseTree(OPENER[type] + text.slice(start, end), [], { allowTrailingComma: true });
+  const members = piece?.children ?? [];
+  for (const member of members) shift(member, start - 1);
+
+  const property = members.at(0);
+  const value = property?.type === 'property' ? property.children?.at(1) : undefined;
+  if (!property?.children || !value) return members;
+  const mended = recover(text, value, end, levels - 1);
+  if (mended === value) return members;
+  property.children[1] = Object.assign(mended, { parent: property });
+  property.length = end - property.offset;
+  return [property];
+}
+
+function shift(node: Draft, distance: number): void {
+  node.offset += distance;
+  if (node.colonOffset !== undefined && node.colonOffset >= 0) node.colonOffset += distance;
+  for (const child of node.children ?? []) shift(child, distance);
 }

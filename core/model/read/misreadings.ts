@@ -7,16 +7,16 @@ import { isDate } from '../../data/dates';
 import { expressionProblems as problems } from '../../diagnostics/catalogue/expression';
 import { isError, type Finding } from '../../diagnostics/diagnostic';
 import { FUNCTIONS } from '../../expression/operators';
-import { parse, type Parsed } from '../../expression/parse';
-import type { CallSyntax, Syntax } from '../../expression/syntax';
+import { parse, type CallSyntax, type Parsed, type Syntax } from '../../expression/parse';
 import type { Range } from '../../text/range';
-import { DISTRIBUTION_ARGUMENTS } from '../distributions';
+import { DISTRIBUTION_ARGUMENTS } from '../model';
 import type { Path } from '../source-index';
 
 /** What the rest of the file says of a name. */
-interface Context {
+export interface Context {
   isKnown: (name: string) => boolean;
-  times: ReadonlySet<unknown>;
+  /** Whether it is among `timesIn` the file. */
+  isTime: (name: unknown) => boolean;
 }
 
 const BESIDE_TIME =
@@ -28,7 +28,7 @@ export const timesIn = (text: string): Set<string> =>
 
 export function parseWithCautions(source: string, path: Path, context: Context): Parsed {
   const early = [...leftSideOf(source, path, context), ...datesIn(source, path, context)];
-  const mended = source.split('');
+  const mended = early.length > 0 ? source.split('') : [source];
   for (const { problem, range, fix } of early) {
     if (!isError(problem)) continue;
     const { start, end } = fix?.range ?? range;
@@ -36,7 +36,7 @@ export function parseWithCautions(source: string, path: Path, context: Context):
     if (problem.code === 'date-in-expression') mended[start] = '1';
   }
   const { tokens, syntax, findings } = parse(mended.join(''));
-  const commas = syntax ? callsIn(syntax).flatMap((call) => splitNumbersIn(call, source)) : [];
+  const commas = syntax && /\d,\d/.test(source) ? callsIn(syntax).flatMap((call) => splitNumbersIn(call, source)) : [];
   const isSound = ![...early, ...commas].some(({ problem }) => isError(problem));
   return { tokens, syntax: isSound ? syntax : undefined, findings: [...early, ...commas, ...findings] };
 }
@@ -87,20 +87,22 @@ const BEFORE_TIME = /^[\s)]*(?:[<>=!]=?|[-−–≤≥≠])\s*t\b/;
 const NEIGHBOURHOOD = 12;
 
 /** Every date in an expression. 1/14/365 is none; 3/23/20 and 2000-10-15 are dates only where a time is expected. */
-function datesIn(source: string, path: Path, { isKnown, times }: Context): Finding[] {
+function datesIn(source: string, path: Path, { isKnown, isTime }: Context): Finding[] {
+  // Most expressions hold no date, and `matchAll` would copy this long pattern for each.
+  if (source.search(DATE) < 0) return [];
   return [...source.matchAll(DATE)].flatMap(({ 0: written, index: start, groups }) => {
     const { date = '', month }: Partial<Record<string, string>> = groups ?? {};
     const text = date.replace(/ ?([-−–/]) ?/g, '$1');
     if (!isDate(text) || (month && isKnown(month))) return [];
     const range = { start, end: start + written.length };
     if (!/^[-−–/\d]+$/.test(text) || written !== date) return { range, problem: problems.date(date) };
-    const isTime =
+    const expectsTime =
       path[0] === 'time' ||
-      (times.has(path[1]) && written === source.trim()) ||
+      (written === source.trim() && isTime(path[1])) ||
       AFTER_TIME.test(source.slice(Math.max(0, start - NEIGHBOURHOOD), start)) ||
       BEFORE_TIME.test(source.slice(range.end, range.end + NEIGHBOURHOOD));
     // 1/7/52 is a day in a model of years.
-    if (!SURELY_A_DATE.test(date) && (!isTime || /^1\/\d+\/\d\d$/.test(text))) return [];
+    if (!SURELY_A_DATE.test(date) && (!expectsTime || /^1\/\d+\/\d\d$/.test(text))) return [];
     const value = text
       .split(/\D/)
       .map(Number)

@@ -1,5 +1,6 @@
+import { namesOf } from '../../collections';
 import { modelProblems as problems } from '../../diagnostics/catalogue/model';
-import type { Finding } from '../../diagnostics/diagnostic';
+import { finding, type Finding, type Problem } from '../../diagnostics/diagnostic';
 import { PI, symbol, TIME, TIME_NAME, type Expr } from '../../expression/expression';
 import { GREEK_LETTERS, splitSymbol } from '../../expression/latex-names';
 import { FUNCTIONS } from '../../expression/operators';
@@ -17,7 +18,7 @@ export interface Meaning {
   dependence: Dependence;
 }
 
-function misusedBuiltIn(name: string): Finding['problem'] | undefined {
+function misusedBuiltIn(name: string): Problem | undefined {
   if (name === 'e') return problems.eulersNumber();
   return FUNCTIONS.has(name) ? problems.uncalledFunction(name) : undefined;
 }
@@ -61,13 +62,13 @@ export class Names {
 
   /** Returns the entries that could be declared. */
   declare<T extends Keyed>(entries: readonly T[] | undefined, kind: NameKind): T[] {
-    return (entries ?? []).filter(({ name, keyRange: range, range: valueRange }) => {
+    return (entries ?? []).filter(({ name, keyRange: range }) => {
       const problem = this.objectionTo(name);
       if (problem) {
         this.findings.push({ range, problem });
         return false;
       }
-      this.index.declarations.set(name, { name, kind, range, valueRange });
+      this.index.declarations.set(name, { name, kind, range });
       this.meanings.delete(name);
       if (kind === 'compartment') this.define(name, { expr: symbol(name), dependence: 'state' });
       if (kind === 'control') this.define(name, { expr: symbol(name), dependence: 'control' });
@@ -96,7 +97,7 @@ export class Names {
     const problem =
       (guess === undefined && misusedBuiltIn(name)) ||
       problems.unknownName(name, guess, this.asProduct(name), neighbour);
-    this.findings.push({ range, problem, fix: guess === undefined ? undefined : { range, text: guess } });
+    this.findings.push(finding(range, problem, guess));
   }
 
   /** Records a name that must be of one kind, and tells whether it is. */
@@ -105,8 +106,7 @@ export class Names {
     references.push({ name, range });
     if (declarations.get(name)?.kind === kind) return true;
     const { guess, neighbour } = this.nearest(name, kind);
-    const fix = guess === undefined ? undefined : { range, text: guess };
-    this.findings.push({ range, problem: problems.notOfKind(name, kind, guess, neighbour), fix });
+    this.findings.push(finding(range, problems.notOfKind(name, kind, guess, neighbour), guess));
     return false;
   }
 
@@ -114,17 +114,14 @@ export class Names {
   private nearest(name: string, kind?: NameKind): NearestName {
     if (this.findings.length >= LIMITS.diagnostics) return {};
     const declared = [...this.index.declarations.values()].filter((each) => kind === undefined || each.kind === kind);
-    return nearestName(
-      name,
-      declared.map((each) => each.name),
-    );
+    return nearestName(name, namesOf(declared));
   }
 
   private asProduct(name: string): string | undefined {
     return this.findings.length < LIMITS.diagnostics ? asProduct(name, this.index.declarations.keys()) : undefined;
   }
 
-  private objectionTo(name: string): Finding['problem'] | undefined {
+  private objectionTo(name: string): Problem | undefined {
     if (name === TIME_NAME || KEYWORDS.includes(name)) return problems.reservedName(name);
     if (!isIdentifier(name)) return problems.invalidName(name);
     const earlier = this.index.declarations.get(name);

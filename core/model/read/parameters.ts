@@ -2,8 +2,16 @@ import { expressionProblems } from '../../diagnostics/catalogue/expression';
 import { modelProblems as problems } from '../../diagnostics/catalogue/model';
 import { lookup, named, symbol, TIME } from '../../expression/expression';
 import type { Table } from '../../expression/table';
-import { DISTRIBUTION_ARGUMENTS, DISTRIBUTION_FORMS } from '../distributions';
-import type { Definition, Dependence, Distribution, DistributionKind, Formula, Parameter } from '../model';
+import {
+  DISTRIBUTION_ARGUMENTS,
+  DISTRIBUTION_FORMS,
+  type Definition,
+  type Dependence,
+  type Distribution,
+  type DistributionKind,
+  type Formula,
+  type Parameter,
+} from '../model';
 import type { ModelFile } from '../schema';
 import { dependencyOrder } from './dependency-order';
 import { faultyFormula, nameTokens, type ExprLeaf, type FormulaReader } from './formulas';
@@ -48,8 +56,8 @@ export function readParametersAndDefinitions(
     return {
       ...declared(entry),
       table: pending.get(entry.name)?.table,
-      min: reader.optional(min, 'constant'),
-      max: reader.optional(max, 'constant'),
+      min: reader.read(min, 'constant'),
+      max: reader.read(max, 'constant'),
       distribution: distribution && readDistribution(reader, distribution),
       unit: unit?.value,
       description: description?.value,
@@ -64,15 +72,13 @@ function resolveInOrder(reader: FormulaReader, pending: Map<string, Pending>): M
   const uses = new Map<string, string[]>();
   for (const [name, each] of pending) {
     const tokens = (each.leaf && reader.site(each.leaf, allowedIn(each))?.tokens) ?? [];
-    uses.set(
-      name,
-      nameTokens(tokens).map(({ text }) => text),
-    );
+    const names = nameTokens(tokens).map(({ text }) => text);
+    uses.set(name, names);
   }
   const { order, cycles } = dependencyOrder(uses);
   for (const cycle of cycles) {
     const first = pending.get(cycle[0]);
-    if (first) reader.findings.push({ range: first.entry.keyRange, problem: problems.cycle(cycle) });
+    if (first) reader.report(first.entry.keyRange, problems.cycle(cycle));
   }
   const values = new Map<string, Formula>();
   for (const each of order.flatMap((name) => pending.get(name) ?? [])) {
@@ -89,20 +95,18 @@ function resolveInOrder(reader: FormulaReader, pending: Map<string, Pending>): M
 function valueOf(reader: FormulaReader, pending: Pending): Formula {
   const { entry, leaf, table } = pending;
   if (table) return { expr: lookup(table, TIME), dependence: 'time', range: entry.range, text: '' };
-  return reader.optional(leaf, allowedIn(pending)) ?? faultyFormula(entry.range);
+  return reader.read(leaf, allowedIn(pending)) ?? faultyFormula(entry.range);
 }
 
-function readTable({ findings }: FormulaReader, { table, interpolation, value }: Details): Table | undefined {
-  if (interpolation && value)
-    findings.push({ range: interpolation.keyRange, problem: problems.interpolationWithoutTable() });
+function readTable(reader: FormulaReader, { table, interpolation, value }: Details): Table | undefined {
+  if (interpolation && value) reader.report(interpolation.keyRange, problems.interpolationWithoutTable());
   const rows = table?.items.filter((row) => row.items.length === 2).map((row) => row.items) ?? [];
   if (rows.length === 0) return undefined;
   rows.forEach(([time], i) => {
-    if (i > 0 && time.value <= rows[i - 1][0].value)
-      findings.push({ range: time.range, problem: problems.tableOrder() });
+    if (i > 0 && time.value <= rows[i - 1][0].value) reader.report(time.range, problems.tableOrder());
   });
   for (const { value: cell, range } of rows.flat()) {
-    if (!Number.isFinite(cell)) findings.push({ range, problem: expressionProblems.numberTooLarge() });
+    if (!Number.isFinite(cell)) reader.report(range, expressionProblems.numberTooLarge());
   }
   return {
     times: rows.map((row) => row[0].value),
@@ -123,6 +127,6 @@ function readDistribution(reader: FormulaReader, leaf: Leaf<string>): Distributi
     const args = syntax.args.map((arg) => reader.resolve(site, arg).expr);
     return { kind: syntax.name as DistributionKind, args, range: leaf.range };
   }
-  reader.findings.push({ range: leaf.range, problem: problems.invalidDistribution(DISTRIBUTION_FORMS) });
+  reader.report(leaf.range, problems.invalidDistribution(DISTRIBUTION_FORMS));
   return undefined;
 }

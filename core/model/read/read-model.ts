@@ -1,15 +1,28 @@
 import { fileProblems } from '../../diagnostics/catalogue/file';
-import { modelProblems } from '../../diagnostics/catalogue/model';
+import { modelProblems as problems } from '../../diagnostics/catalogue/model';
 import type { Finding } from '../../diagnostics/diagnostic';
 import { LIMITS } from '../../limits';
-import type { Model } from '../model';
-import { readControlProblem } from './control-problem';
+import type { Range } from '../../text/range';
+import type {
+  Claim,
+  Constraint,
+  Control,
+  Dependence,
+  FitSettings,
+  Formula,
+  Located,
+  Model,
+  Objective,
+  Observation,
+  Strategy,
+} from '../model';
+import type { ModelFile } from '../schema';
+import type { NameKind } from '../source-index';
 import { readDynamics } from './dynamics';
-import { readClaims, readFit } from './fit-and-claims';
 import { defaultFormula, faultyFormula, FormulaReader } from './formulas';
 import type { Names } from './names';
 import { readParametersAndDefinitions } from './parameters';
-import type { FileFields } from './shape';
+import type { Entry, FileFields } from './shape';
 
 /** Resolves every name and expression. Faults go to `findings`, and what they spoil is `FAULTY` in the result. */
 export function readModel(text: string, file: FileFields, names: Names, findings: Finding[]): Model {
@@ -23,6 +36,8 @@ export function readModel(text: string, file: FileFields, names: Names, findings
   const reader = new FormulaReader(text, names, findings);
   const values = readParametersAndDefinitions(reader, parameterEntries, definitionEntries);
   const dynamics = readDynamics(reader, file, compartmentEntries);
+  const objective = readObjective(reader, file, range);
+  const { burden, discountRate } = file.costEffectiveness?.fields ?? {};
   const { start, end, unit } = file.time?.fields ?? {};
   return {
     text,
@@ -31,15 +46,22 @@ export function readModel(text: string, file: FileFields, names: Names, findings
     description: file.description?.value,
     source: file.source?.value,
     time: {
-      start: reader.optional(start, 'constant') ?? defaultFormula(0, file.time?.keyRange ?? range),
-      end: reader.optional(end, 'constant') ?? faultyFormula(range),
+      start: reader.read(start, 'constant') ?? defaultFormula(0, file.time?.keyRange ?? range),
+      end: reader.read(end, 'constant') ?? faultyFormula(range),
       unit: unit?.value,
     },
     parameters: values.parameters,
     definitions: values.definitions,
     compartments: dynamics.compartments,
     flows: dynamics.flows,
-    ...readControlProblem(reader, file, controlEntries, range),
+    controls: controlEntries.map((entry) => readControl(reader, entry)),
+    objective,
+    constraints: (file.constraints?.entries ?? []).map((entry) => readConstraint(reader, entry)),
+    strategies: (file.strategies?.entries ?? []).map((entry) => readStrategy(reader, entry)),
+    costEffectiveness: {
+      burden: reader.read(burden, 'control') ?? objective.running,
+      discountRate: reader.read(discountRate, 'constant') ?? defaultFormula(0, objective.range),
+    },
     fit: readFit(reader, file),
     claims: readClaims(reader, file),
     evaluationOrder: { parameters: values.ordered, compartments: dynamics.ordered },
@@ -49,7 +71,7 @@ export function readModel(text: string, file: FileFields, names: Names, findings
 
 function checkCounts(file: FileFields, findings: Finding[]): void {
   if (file.compartments?.entries.length === 0) {
-    findings.push({ range: file.compartments.keyRange, problem: modelProblems.noCompartments() });
+    findings.push({ range: file.compartments.keyRange, problem: problems.noCompartments() });
   }
   for (const key of ['compartments', 'controls', 'constraints', 'strategies', 'claims'] as const) {
     const section = file[key];
@@ -57,4 +79,135 @@ function checkCounts(file: FileFields, findings: Finding[]): void {
       findings.push({ range: section.keyRange, problem: fileProblems.tooMany(key, LIMITS[key]) });
     }
   }
+}
+
+type EntryOf<Key extends 'controls' | 'constraints' | 'strategies'> = Entry<NonNullable<ModelFile[Key]>[string]>;
+
+function readControl(reader: FormulaReader, { name, keyRange: range, value }: EntryOf<'controls'>): Control {
+  const { min, max, baseline, cost, description } = value?.fields ?? {};
+  return {
+    name,
+    range,
+    description: description?.value,
+    min: reader.read(min, 'time') ?? defaultFormula(0, range),
+    max: reader.read(max, 'time') ?? defaultFormula(1, range),
+    baseline: reader.read(baseline, 'time') ?? defaultFormula(0, range),
+    cost: reader.read(cost, 'control') ?? defaultFormula(0, range),
+  };
+}
+
+function readObjective(reader: FormulaReader, { objective, controls }: FileFields, fallback: Range): Objective {
+  const range = (objective ?? controls)?.keyRange ?? fallback;
+  return {
+    range,
+    running: reader.read(objective?.fields.running, 'control') ?? defaultFormula(0, range),
+    terminal: reader.read(objective?.fields.terminal, 'state') ?? defaultFormula(0, range),
+  };
+}
+
+function readConstraint(reader: FormulaReader, { name, keyRange: range, value }: EntryOf<'constraints'>): Constraint {
+  const fields = value?.fields ?? {};
+  const kind = (['always', 'integral', 'final'] as const).find((key) => fields[key]) ?? 'always';
+  if (value && !('min' in fields || 'max' in fields)) reader.report(range, problems.unbounded(name));
+  const bounds = kind === 'always' ? 'time' : 'constant';
+  return {
+    name,
+    range,
+    description: fields.description?.value,
+    kind,
+    value: reader.read(fields[kind], kind === 'final' ? 'state' : 'control') ?? faultyFormula(range),
+    min: reader.read(fields.min, bounds),
+    max: reader.read(fields.max, bounds),
+  };
+}
+
+function readStrategy(reader: FormulaReader, { name, keyRange: range, value }: EntryOf<'strategies'>): Strategy {
+  const { controls, fixed, parameters, description } = value?.fields ?? {};
+  const optimised = readNameList(reader, controls?.items ?? [], 'control').map((item) => item.value);
+  for (const { name: control, keyRange } of fixed?.entries ?? []) {
+    if (optimised.includes(control)) reader.report(keyRange, problems.optimisedAndFixed(control));
+  }
+  return {
+    name,
+    range,
+    description: description?.value,
+    controls: optimised,
+    fixed: readOverrides(reader, fixed?.entries ?? [], 'control', 'state'),
+    parameters: readOverrides(reader, parameters?.entries ?? [], 'parameter', 'constant'),
+  };
+}
+
+function readNameList(reader: FormulaReader, items: readonly Located<string>[], kind: NameKind): Located<string>[] {
+  const listed = new Map<string, Located<string>>();
+  for (const { value, range } of items) {
+    if (!reader.names.expect(value, range, kind)) continue;
+    if (listed.has(value)) reader.report(range, problems.listedTwice(value));
+    else listed.set(value, { value, range });
+  }
+  return [...listed.values()];
+}
+
+function readOverrides(
+  reader: FormulaReader,
+  entries: readonly Entry<string | number>[],
+  kind: NameKind,
+  allowed: Dependence,
+): Map<string, Formula> {
+  const overrides = new Map<string, Formula>();
+  for (const { name, keyRange, value } of entries) {
+    const formula = reader.read(value, allowed);
+    if (reader.names.expect(name, keyRange, kind) && formula) overrides.set(name, formula);
+  }
+  return overrides;
+}
+
+const CLAIM = /^(?:r0|R0|(sensitivity|diseaseFree|adjoint|control)\.(.+))$/u;
+/** What the name after the dot must be. */
+export const KIND_OF_SUBJECT: Record<Exclude<Claim['subject'], 'r0'>, NameKind> = {
+  sensitivity: 'parameter',
+  diseaseFree: 'compartment',
+  adjoint: 'compartment',
+  control: 'control',
+};
+
+function readFit(reader: FormulaReader, { fit }: FileFields): FitSettings | undefined {
+  if (!fit) return undefined;
+  const { data, time, origin, noise, decimal, dateOrder, timeUnit, rowTime, variance } = fit.fields;
+  const estimate = readNameList(reader, fit.fields.estimate?.items ?? [], 'parameter');
+  const observe = (fit.fields.observe?.entries ?? []).flatMap(({ name, keyRange, value }): Observation[] => {
+    const kind = (['value', 'incidence', 'cumulative'] as const).find((key) => value?.fields[key]);
+    const quantity = kind && reader.read(value?.fields[kind], 'control');
+    return quantity ? [{ column: { value: name, range: keyRange }, kind, quantity }] : [];
+  });
+  if (!data || !time) return undefined;
+  return {
+    range: fit.keyRange,
+    data,
+    time,
+    origin,
+    observe,
+    noise: noise?.value ?? 'normal',
+    estimate,
+    decimal: decimal?.value,
+    dateOrder: dateOrder?.value,
+    timeUnit: timeUnit?.value,
+    rowTime: rowTime?.value ?? 'end',
+    variance: variance?.value ?? 'per-column',
+  };
+}
+
+function readClaims(reader: FormulaReader, { claims }: FileFields): Claim[] {
+  return (claims?.items ?? []).flatMap(({ fields: { of, is: written } }): Claim[] => {
+    const is = reader.read(written, 'control');
+    if (!of || !is) return [];
+    const match = CLAIM.exec(of.value);
+    if (!match) {
+      reader.report(of.range, problems.invalidClaim(of.value));
+      return [];
+    }
+    if (!match[1]) return [{ of, subject: 'r0', name: '', is }];
+    const subject = match[1] as keyof typeof KIND_OF_SUBJECT;
+    const range = { start: of.range.start + subject.length + 1, end: of.range.end };
+    return reader.names.expect(match[2], range, KIND_OF_SUBJECT[subject]) ? [{ of, subject, name: match[2], is }] : [];
+  });
 }

@@ -1,6 +1,6 @@
 import type { Node } from 'jsonc-parser';
 import { fileProblems as problems } from '../../diagnostics/catalogue/file';
-import type { Finding } from '../../diagnostics/diagnostic';
+import { finding, type Finding, type Problem } from '../../diagnostics/diagnostic';
 import { closestName } from '../../text/closest-name';
 import { quotedList } from '../../text/list';
 import type { Range } from '../../text/range';
@@ -70,7 +70,8 @@ const SYNONYMS = new Map(
 /** Checks the tree against the schema. A validator would stop at plain values, which have no place and no duplicate keys. */
 export function readShape(root: Node, findings: Finding[]): FileFields | undefined {
   const opening = { start: root.offset, end: root.offset + 1 };
-  const shaped = new ShapeReader(findings).read(root, modelSchema as Schema, [], opening);
+  const reader = new ShapeReader((...fault) => findings.push(finding(...fault)));
+  const shaped = reader.read(root, modelSchema as Schema, [], opening);
   return (shaped as Shaped<ModelFile> | undefined)?.fields;
 }
 
@@ -100,7 +101,7 @@ function describe({ type = '', properties, patternProperties }: Schema): string 
 }
 
 class ShapeReader {
-  constructor(private readonly findings: Finding[]) {}
+  constructor(private readonly report: (range: Range, problem: Problem, replacement?: string) => void) {}
 
   read(node: Node, schema: Schema, path: Path, keyRange = rangeOf(node)): object | undefined {
     const place = { path, range: rangeOf(node), keyRange };
@@ -108,7 +109,7 @@ class ShapeReader {
     const match = alternatives.find(({ type }) => type === node.type);
     if (!match) {
       const expected = alternatives.map(describe).join(', or ');
-      this.findings.push({ range: place.range, problem: problems.wrongType(ownerOf(path), expected) });
+      this.report(place.range, problems.wrongType(ownerOf(path), expected));
       return undefined;
     }
     if (match.items) return this.list(node, match, match.items, place);
@@ -122,21 +123,16 @@ class ShapeReader {
     if (typeof value !== 'string' || !schema.enum || schema.enum.includes(value))
       return { kind: 'leaf', value, ...place };
     const guess = closestName(value, schema.enum);
-    const fix = guess === undefined ? undefined : { range: place.range, text: guess };
-    this.findings.push({ range: place.range, problem: problems.wrongChoice(value, schema.enum, guess), fix });
+    this.report(place.range, problems.wrongChoice(value, schema.enum, guess), guess);
     return undefined;
   }
 
-  private list(
-    node: Node,
-    { minItems = 0, maxItems = Infinity }: Schema,
-    item: Schema,
-    place: Place,
-  ): object | undefined {
+  private list(node: Node, schema: Schema, item: Schema, place: Place): object | undefined {
+    const { minItems = 0, maxItems = Infinity } = schema;
     const children = node.children ?? [];
     if (children.length < minItems || children.length > maxItems) {
       const expected = `a list of ${minItems === maxItems ? 'exactly' : 'at least'} ${minItems}`;
-      this.findings.push({ range: place.range, problem: problems.wrongType(ownerOf(place.path), expected) });
+      this.report(place.range, problems.wrongType(ownerOf(place.path), expected));
       return undefined;
     }
     const items = children.flatMap((child, i) => this.read(child, item, [...place.path, i]) ?? []);
@@ -161,11 +157,11 @@ class ShapeReader {
     }
     const owner = ownerOf(place.path);
     for (const key of schema.required ?? []) {
-      if (!(key in fields)) this.findings.push({ range: place.keyRange, problem: problems.missingKey(owner, key) });
+      if (!(key in fields)) this.report(place.keyRange, problems.missingKey(owner, key));
     }
     const rivals = schema.oneOf?.flatMap(({ required }) => required);
     if (rivals && rivals.filter((key) => key in fields).length !== 1) {
-      this.findings.push({ range: place.keyRange, problem: problems.exactlyOneKey(owner, rivals) });
+      this.report(place.keyRange, problems.exactlyOneKey(owner, rivals));
     }
     return { kind: 'object', fields, ...place };
   }
@@ -175,8 +171,7 @@ class ShapeReader {
     const keys = Object.keys(known);
     const unused = keys.filter((key) => !written.has(key));
     const guess = unused.find((key) => SYNONYMS.get(key)?.test(spelling)) ?? closestName(spelling, unused);
-    const fix = guess === undefined ? undefined : { range, text: guess };
-    this.findings.push({ range, problem: problems.unknownKey(spelling, keys, guess), fix });
+    this.report(range, problems.unknownKey(spelling, keys, guess), guess);
     return guess;
   }
 
@@ -185,7 +180,7 @@ class ShapeReader {
     for (const { children: [key, value] = [] } of node.children ?? []) {
       const name = String(key.value);
       const keyRange = rangeOf(key);
-      if (properties.has(name)) this.findings.push({ range: keyRange, problem: problems.duplicateKey(name) });
+      if (properties.has(name)) this.report(keyRange, problems.duplicateKey(name));
       else properties.set(name, { keyRange, value });
     }
     return properties;

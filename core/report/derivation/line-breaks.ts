@@ -1,11 +1,10 @@
 /** Sets equations as aligned LaTeX, broken before a sign so that they fit half an editor or a column of print. */
+import { splitPartialName } from '../../analysis/derivation/partials';
 import { compartmentOfAdjoint, ONE, operation, type Expr } from '../../expression/expression';
 import { GREEK_LETTERS, splitName } from '../../expression/latex-names';
-import { PRECEDENCE, precedenceOf } from '../../expression/precedence';
 import { bracketed, printLatex, productSign } from '../../expression/print-latex';
-import { fold, symbolsOf } from '../../expression/traverse';
-import { summandsOf } from '../../expression/summands';
-import { splitPartialName } from '../../analysis/derivation/partials';
+import { PRECEDENCE, precedenceOf } from '../../expression/print-text';
+import { fold, summandsOf, symbolsOf } from '../../expression/traverse';
 
 export interface Setting {
   nameOf: (name: string) => string;

@@ -1,6 +1,6 @@
 import { negate, type Expr } from '../../expression/expression';
 import { printText } from '../../expression/print-text';
-import { summandsOf } from '../../expression/summands';
+import { summandsOf } from '../../expression/traverse';
 import { plainSymbol } from '../../model/plain-name';
 import { shortened } from '../../text/shorten';
 

@@ -12,8 +12,7 @@ import {
   symbol,
   type Expr,
 } from '../../../expression/expression';
-import { summandsOf } from '../../../expression/summands';
-import { dependentNodes, postOrder } from '../../../expression/traverse';
+import { dependentNodes, postOrder, summandsOf } from '../../../expression/traverse';
 import { inverse, isNothing, productOf, type Fractions } from './fractions';
 import { NoFormula, REASONS } from './no-formula';
 
