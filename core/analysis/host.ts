@@ -8,6 +8,6 @@ export interface TaskPool {
 export interface Host {
   /** Reads a path relative to the model. Rejects with a message for the user. */
   readFile(path: string): Promise<Uint8Array>;
-  progress(fraction: number, message: string): void;
+  progress: (fraction: number, message: string) => void;
   pool?: TaskPool;
 }

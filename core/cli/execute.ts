@@ -8,8 +8,7 @@ import { LIMITS } from '../limits';
 import { loadModel } from '../model/load';
 import type { ScenarioOptions } from '../model/scenario';
 import type { Command, Outcome } from './command';
-import { jsonPieces, print } from './output';
-import { printable, renderBlocks } from './terminal';
+import { jsonPieces, print, printable, renderBlocks } from './terminal';
 
 export const EXIT = { done: 0, failed: 1, usage: 2 };
 

@@ -1,7 +1,7 @@
-import { CommanderError, Command as Program } from 'commander';
+import { Command as Program, CommanderError } from 'commander';
 import { version } from '../../package.json';
 import { UsageError } from '../diagnostics/errors';
-import { collectSetting } from './arguments';
+import { collectSetting } from './command';
 import { COMMANDS } from './commands';
 import { execute, EXIT, type Flags } from './execute';
 import { printable } from './terminal';

@@ -3,9 +3,7 @@ import type { TopLevelSpec } from 'vega-lite';
 import { isIdentifier } from '../expression/tokenize';
 import { PLAIN_SUBSCRIPT, plainName } from '../model/plain-name';
 import type { ChartBlock } from '../report/block';
-import { withSafeLabels } from '../report/charts/safe-labels';
-import { PAPER_CONFIG } from '../report/charts/theme';
-import { withoutControls } from './markup';
+import { PAPER_CONFIG, withSafeLabels } from '../report/charts/theme';
 import type { Prose } from './prose';
 
 export interface Figure {
@@ -68,3 +66,12 @@ export function sheetOf(figures: readonly Figure[], columns: number): string {
   const size = `width="${across}" height="${down}"`;
   return `<svg xmlns="http://www.w3.org/2000/svg" ${size} viewBox="0 0 ${across} ${down}"><rect ${size} fill="white"/>\n${placed.join('\n')}\n</svg>`;
 }
+
+const ENTITIES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;', "'": '&#39;' };
+
+/** XML allows no control character but the line break and the tab, however it is written. */
+const withoutControls = (text: string): string => text.replace(/(?![\n\t])[\p{Cc}\p{Cs}\ufffe\uffff]/gu, ' ');
+
+/** Text for HTML or SVG, in an element or in a quoted attribute. */
+export const escapeMarkup = (text: string): string =>
+  withoutControls(text).replace(/[&<>"']/g, (character) => ENTITIES[character]);

@@ -1,5 +1,5 @@
 /** Short ways to make the commonest blocks. Those that return a list leave it empty where there is nothing to show. */
-import type { Block, Cell, Headline, Paragraph, Section, TableBlock, Tone } from './block';
+import type { Block, Cell, ChartBlock, Headline, Paragraph, Section, TableBlock, Tone } from './block';
 
 export const paragraph = (text: string, tone?: Tone): Paragraph => ({ kind: 'paragraph', text, ...(tone && { tone }) });
 
@@ -18,9 +18,28 @@ export const headline = (id: string, label: string, value: string, meaning: stri
 export const table = (id: string, caption: string, columns: TableBlock['columns'], rows: Cell[][]): TableBlock[] =>
   rows.length > 0 ? [{ kind: 'table', id, caption, columns, rows }] : [];
 
+export const chart = (id: string, caption: string, data: ChartBlock['data'], spec: ChartBlock['spec']): ChartBlock => ({
+  kind: 'chart',
+  id,
+  caption,
+  data,
+  spec,
+});
+
 export const section = (
   id: string,
   title: string,
   blocks: Block[],
   look: Pick<Section, 'layout' | 'collapsed'> = {},
 ): Section[] => (blocks.length > 0 ? [{ kind: 'section', id, title, blocks, ...look }] : []);
+
+/** A square matrix whose rows and columns have the same `names`. */
+export function matrixTable(
+  id: string,
+  caption: string,
+  names: TableBlock['columns'],
+  matrix: number[][],
+): TableBlock[] {
+  const rows = matrix.map((row, k) => [names[k], ...row]);
+  return table(id, caption, ['', ...names], rows);
+}

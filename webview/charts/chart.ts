@@ -1,6 +1,6 @@
 import type { Result } from 'vega-embed';
 import type { ChartBlock } from '../../core/report/block';
-import { withSafeLabels } from '../../core/report/charts/safe-labels';
+import { withSafeLabels } from '../../core/report/charts/theme';
 import { typeset } from '../blocks/maths';
 import { tool, tools } from '../blocks/tools';
 import type { Widget } from '../blocks/widget';

@@ -1,7 +1,5 @@
 import type { ChartBlock } from '../../core/report/block';
-import { withSafeLabels } from '../../core/report/charts/safe-labels';
-import { standingAlone } from '../../core/report/charts/standing-alone';
-import { PAPER_CONFIG } from '../../core/report/charts/theme';
+import { PAPER_CONFIG, standingAlone, withSafeLabels } from '../../core/report/charts/theme';
 import { html } from '../dom';
 import { act } from '../host';
 import { displayed, type Display } from './display';

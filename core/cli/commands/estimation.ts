@@ -7,25 +7,21 @@ import { uncertaintyOn } from '../../analysis/uncertainty/uncertainty';
 import { createWorkerPool } from '../../node/worker-pool';
 import { fitBlocks } from '../../report/estimation/fit-blocks';
 import { uncertaintyBlocks } from '../../report/estimation/uncertainty-blocks';
-import { parseNumber, parseWholeNumber } from '../arguments';
-import { reported, type Command } from '../command';
+import { parseNumber, reported, wholeNumberOption, type Command } from '../command';
 
 /** Each takes its own memory. */
 const MAX_THREADS = 128;
 
-const seedOption = () =>
-  new Option('--seed <number>', 'the seed of the random choices (default 1)').argParser(parseWholeNumber);
+const seedOption = () => wholeNumberOption('--seed <number>', 'the seed of the random choices (default 1)');
 
 export const fitCommand: Command = {
   name: 'fit',
   summary: "estimate parameters from the model's data file",
-  options: [new Option('--starts <count>', 'how many searches to make').argParser(parseWholeNumber), seedOption()],
+  options: [wholeNumberOption('--starts <count>', 'how many searches to make'), seedOption()],
   async run({ model, options, flags, host }) {
     const { starts, seed } = flags as Partial<FitOptions>;
     const data = await readDataFile(host, model);
-    const { result } = runFit(model, { ...options, data, starts, seed }, (fraction, message) =>
-      host.progress(fraction, message),
-    );
+    const { result } = runFit(model, { ...options, data, starts, seed }, host.progress);
     return reported(result, () => fitBlocks(result, model));
   },
 };
@@ -35,7 +31,7 @@ export const uncertaintyCommand: Command = {
   summary: 'sample the parameters, and find which of them matter',
   options: [
     new Option('--of <expression>', 'a quantity at the end time (default R0)'),
-    new Option('--samples <count>', 'how many samples (default 1000)').argParser(parseWholeNumber),
+    wholeNumberOption('--samples <count>', 'how many samples (default 1000)'),
     seedOption(),
     new Option('--from <source>', 'where the uncertainty comes from (default: the first that the model has)').choices(
       SOURCES,
@@ -47,20 +43,16 @@ export const uncertaintyCommand: Command = {
     new Option('--no-sobol', 'skip the Sobol indices, which take most of the time'),
     new Option('--no-bands', 'skip the bands on the trajectories'),
     new Option('--acceptability', 'add the cost-effectiveness acceptability curve'),
-    new Option('--threads <count>', 'how many threads to use (default: one for each core)').argParser(parseWholeNumber),
+    wholeNumberOption('--threads <count>', 'how many threads to use (default: one for each core)'),
   ],
   async run({ model, options, flags, host }) {
     const { threads, ...own } = flags as UncertaintyOptions & { threads?: number };
     // The worker's script is built beside the command line's.
-    const pool = createWorkerPool(
-      path.join(__dirname, 'ensemble-worker.js'),
-      threads && Math.min(threads, MAX_THREADS),
-    );
+    const script = path.join(__dirname, 'ensemble-worker.js');
+    const pool = createWorkerPool(script, threads && Math.min(threads, MAX_THREADS));
+    const threaded = { ...host, pool: pool.size > 1 ? pool : undefined };
     try {
-      const result = await uncertaintyOn({ ...host, pool: pool.size > 1 ? pool : undefined }, model, {
-        ...own,
-        ...options,
-      });
+      const result = await uncertaintyOn(threaded, model, { ...own, ...options });
       return reported(result, () => uncertaintyBlocks(result, model));
     } finally {
       pool.dispose();

@@ -1,13 +1,34 @@
+import { Option } from 'commander';
+import { backwardBifurcation } from '../../analysis/bifurcation/backward';
+import { bifurcation } from '../../analysis/bifurcation/bifurcation';
 import { check, type CheckResult } from '../../analysis/check';
+import { compare } from '../../analysis/cost-effectiveness/compare';
+import { equilibria } from '../../analysis/equilibria/equilibria';
+import { parameterSweep } from '../../analysis/parameter-sweep';
+import { phasePortrait } from '../../analysis/phase-portrait';
+import { r0 } from '../../analysis/reproduction/r0';
+import { r0Map } from '../../analysis/thresholds/r0-map';
+import { thresholdsOfScenario } from '../../analysis/thresholds/thresholds';
+import { optimize } from '../../control/optimize';
+import type { Iteration, OptimizeOptions } from '../../control/result';
+import { createScenario } from '../../model/scenario';
 import type { Block } from '../../report/block';
 import { paragraph, table } from '../../report/builders';
+import { ROOM } from '../../report/derivation/line-breaks';
+import { backwardBifurcationBlocks, bifurcationBlocks, quantitiesOf } from '../../report/long-run/bifurcation-blocks';
+import { equilibriaBlocks } from '../../report/long-run/equilibria-blocks';
+import { parameterSweepBlocks, phasePortraitBlocks, sweptQuantities } from '../../report/long-run/run-blocks';
+import { comparisonTables } from '../../report/tables/comparison';
+import { r0Tables } from '../../report/tables/r0';
+import { optimumTables, simulationTables } from '../../report/tables/runs';
+import { mapTables } from '../../report/thresholds/map-blocks';
+import { thresholdBlocks } from '../../report/thresholds/threshold-blocks';
+import { simulate } from '../../simulation/simulate';
+import { formatNumber } from '../../text/format-number';
 import { counted } from '../../text/list';
-import type { Command } from '../command';
-import { compareCommand, optimizeCommand } from './control';
-import { r0Command, r0MapCommand, simulateCommand, thresholdsCommand } from './dynamics';
+import { numberOption, reported, wholeNumberOption, type Command } from '../command';
 import { fitCommand, uncertaintyCommand } from './estimation';
 import { exportCommand } from './export';
-import { bifurcationCommand, equilibriaCommand, parameterSweepCommand, phasePortraitCommand } from './long-run';
 
 function summary({ claims, diagnostics }: CheckResult): Block[] {
   const warnings = diagnostics.filter(({ severity }) => severity === 'warning').length;
@@ -25,6 +46,146 @@ const checkCommand: Command = {
   run({ model, options }) {
     const result = check(model, options);
     return { result, blocks: () => summary(result), diagnostics: result.diagnostics };
+  },
+};
+
+const simulateCommand: Command = {
+  name: 'simulate',
+  summary: 'run the model from its start to its end',
+  run({ model, options }) {
+    const result = simulate(model, options);
+    return reported(result, () => simulationTables(result, model.time.unit));
+  },
+};
+
+const r0Command: Command = {
+  name: 'r0',
+  summary: 'find R0, its formula, the disease-free state and the sensitivity indices',
+  run({ model, options }) {
+    const result = r0(model, options);
+    const caution = () => backwardBifurcationBlocks(backwardBifurcation(createScenario(model, options)));
+    return reported(result, () => r0Tables(result).toSpliced(1, 0, ...caution()));
+  },
+};
+
+const thresholdsCommand: Command = {
+  name: 'thresholds',
+  summary: 'derive R0 in symbols, and find the values at which it crosses 1',
+  run({ model, options }) {
+    const scenario = createScenario(model, options);
+    const result = thresholdsOfScenario(scenario);
+    return reported(result, () => thresholdBlocks(scenario, result, ROOM.page));
+  },
+};
+
+const axisOptions = (axis: string, direction: string): Option[] => [
+  new Option(`--${axis} <name>`, `the parameter or control that runs ${direction}`),
+  numberOption(`--${axis}-from <number>`, 'its lowest value'),
+  numberOption(`--${axis}-to <number>`, 'its highest value'),
+];
+
+const r0MapCommand: Command = {
+  name: 'r0-map',
+  summary: 'map R0 over two parameters or controls, with the line where it is 1',
+  options: [
+    ...axisOptions('x', 'across'),
+    ...axisOptions('y', 'up'),
+    wholeNumberOption('--points <count>', 'points along each side'),
+  ],
+  run({ model, options, flags }) {
+    const result = r0Map(model, { ...flags, ...options });
+    return reported(result, () => mapTables(result));
+  },
+};
+
+/** The progress bar is full when the residual has fallen by this many powers of ten. */
+const DECADES = 6;
+
+const optimizeCommand: Command = {
+  name: 'optimize',
+  summary: 'find the controls that minimise J',
+  options: [
+    new Option('--method <name>', "sweep is the papers' forward-backward RK4 sweep").choices(['auto', 'sweep']),
+    wholeNumberOption('--steps <count>', 'the number of steps of the sweep (default 1000)'),
+  ],
+  run({ model, options, flags, host }) {
+    const { method, steps } = flags as OptimizeOptions;
+    const onIteration = ({ objective, residual }: Iteration): void =>
+      host.progress(-Math.log10(residual) / DECADES, `J = ${formatNumber(objective, 6)}`);
+    const result = optimize(model, { ...options, method, steps, onIteration });
+    return reported(result, () => optimumTables(result, model));
+  },
+};
+
+export const compareCommand: Command = {
+  name: 'compare',
+  summary: 'solve every strategy, and compare their costs and effects',
+  run({ model, options, host }) {
+    const result = compare(model, {
+      ...options,
+      onStrategy: ({ name, index, count }) => host.progress(index / count, `Solving ${name}`),
+    });
+    return reported(result, () => comparisonTables(result, model));
+  },
+};
+
+const rangeOptions = () => [
+  new Option('--parameter <name>', 'the parameter or control to vary (default: the transmission rate)'),
+  numberOption('--from <number>', 'one end of its range'),
+  numberOption('--to <number>', 'the other end'),
+];
+
+/** A key explains a chart, which a terminal does not show. */
+const withoutKeys = (blocks: Block[]) => blocks.filter((block) => !('key' in block));
+
+const equilibriaCommand: Command = {
+  name: 'equilibria',
+  summary: 'find the equilibria and their stability',
+  run({ model, options }) {
+    const result = equilibria(model, options);
+    return reported(result, () => equilibriaBlocks(result));
+  },
+};
+
+const bifurcationCommand: Command = {
+  name: 'bifurcation',
+  summary: 'follow the equilibria along one parameter, and locate their bifurcations',
+  options: rangeOptions(),
+  run({ model, options, flags }) {
+    const result = bifurcation(model, { ...flags, ...options });
+    const blocks = () => withoutKeys(bifurcationBlocks(model, result, { quantity: quantitiesOf(model, result)[0] }));
+    return { result, blocks, diagnostics: [...result.warnings, ...result.notes] };
+  },
+};
+
+const phasePortraitCommand: Command = {
+  name: 'phase-portrait',
+  summary: 'run the model from several starts, in the plane of two compartments',
+  options: [
+    new Option('--x <compartment>', 'the compartment across'),
+    new Option('--y <compartment>', 'the compartment up'),
+    wholeNumberOption('--starts <count>', 'how many runs (default: 8)'),
+    numberOption('--duration <time>', 'how long each run lasts'),
+  ],
+  run({ model, options, flags }) {
+    const result = phasePortrait(model, { ...flags, ...options });
+    const blocks = () => phasePortraitBlocks(model, result).filter(({ kind }) => kind === 'table');
+    return reported(result, blocks);
+  },
+};
+
+const parameterSweepCommand: Command = {
+  name: 'parameter-sweep',
+  summary: 'run the model at several values of one parameter',
+  options: [
+    ...rangeOptions(),
+    wholeNumberOption('--runs <count>', 'how many values (default: 5)'),
+    new Option('--of <name>', 'the compartment or definition to tabulate'),
+  ],
+  run({ model, options, flags }) {
+    const result = parameterSweep(model, { ...flags, ...options });
+    const quantity = typeof flags.of === 'string' ? flags.of : sweptQuantities(model)[0];
+    return reported(result, () => parameterSweepBlocks(model, result, quantity));
   },
 };
 

@@ -1,6 +1,5 @@
 import { UNARY_FUNCTIONS } from '../../expression/functions';
-import { selectLines, type Dialect } from './dialect';
-import { packed } from './layout';
+import { packed, selectLines, type Dialect } from './dialect';
 import { MATLAB_SOLVER } from './matlab-solver';
 
 const KEYWORDS =

@@ -1,5 +1,4 @@
-import { selectLines, type Dialect } from './dialect';
-import { wrapped } from './layout';
+import { selectLines, wrapped, type Dialect } from './dialect';
 import { PYTHON_SOLVER } from './python-solver';
 
 const KEYWORDS =

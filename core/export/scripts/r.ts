@@ -1,5 +1,4 @@
-import { selectLines, type Dialect } from './dialect';
-import { packed } from './layout';
+import { packed, selectLines, type Dialect } from './dialect';
 import { R_SOLVER } from './r-solver';
 
 const KEYWORDS =

@@ -18,6 +18,10 @@ export const timeTitle = ({ time }: Pick<Model, 'time'>): string => (time.unit ?
 /** Parts of Vega-Lite encodings that several charts share. */
 export const quantity = (field: string) => ({ field, type: 'quantitative' as const });
 
+/** The rows' fields that a tooltip shows, each under its title. */
+export const tooltipOf = (titles: Record<string, string>) =>
+  Object.entries(titles).map(([field, title]) => ({ field, title }));
+
 /** Each row names its colour. */
 export const OWN_COLOUR = { field: 'colour', type: 'nominal', scale: null } as const;
 

@@ -1,6 +1,7 @@
 import { formatNumber } from '../../text/format-number';
 import type { ChartBlock } from '../block';
-import { LABELLED_ROWS, NUMBER_AXIS, OWN_COLOUR, quantity } from './axes';
+import { chart } from '../builders';
+import { LABELLED_ROWS, NUMBER_AXIS, OWN_COLOUR, quantity, tooltipOf } from './axes';
 import { colourAt } from './palette';
 
 export interface Bar {
@@ -34,47 +35,35 @@ export function barChart({ id, caption, valueTitle, bars }: BarOptions): ChartBl
     colour: colour ?? colourAt(value < 0 ? 0 : 2),
     name: note ? `${label}: ${note}` : label,
   }));
-  return {
-    kind: 'chart',
-    id,
-    caption,
-    data: { bars: rows },
-    spec: {
-      height: ROW_HEIGHT * Math.max(1, bars.length),
-      data: { name: 'bars' },
-      encoding: {
-        y: LABELLED_ROWS,
-        x: {
-          field: 'value',
-          type: 'quantitative',
-          title: valueTitle,
-          stack: null,
-          scale: { padding: LABEL_ROOM, nice: false },
-          axis: { ...NUMBER_AXIS, tickCount: 5 },
-        },
+  const data = { bars: rows };
+  return chart(id, caption, data, {
+    height: ROW_HEIGHT * Math.max(1, bars.length),
+    data: { name: 'bars' },
+    encoding: {
+      y: LABELLED_ROWS,
+      x: {
+        ...quantity('value'),
+        title: valueTitle,
+        stack: null,
+        scale: { padding: LABEL_ROOM, nice: false },
+        axis: { ...NUMBER_AXIS, tickCount: 5 },
       },
-      layer: [
-        {
-          mark: { type: 'bar', height: { band: 0.7 }, cornerRadius: 2 },
-          encoding: {
-            color: OWN_COLOUR,
-            tooltip: [
-              { field: 'name', title: 'name' },
-              { field: 'text', title: 'value' },
-            ],
-          },
-        },
-        {
-          mark: {
-            type: 'text',
-            align: { expr: "datum.value < 0 ? 'right' : 'left'" },
-            dx: { expr: 'datum.value < 0 ? -4 : 4' },
-          },
-          encoding: { text: { field: 'text' } },
-        },
-      ],
     },
-  };
+    layer: [
+      {
+        mark: { type: 'bar', height: { band: 0.7 }, cornerRadius: 2 },
+        encoding: { color: OWN_COLOUR, tooltip: tooltipOf({ name: 'name', text: 'value' }) },
+      },
+      {
+        mark: {
+          type: 'text',
+          align: { expr: "datum.value < 0 ? 'right' : 'left'" },
+          dx: { expr: 'datum.value < 0 ? -4 : 4' },
+        },
+        encoding: { text: { field: 'text' } },
+      },
+    ],
+  });
 }
 
 export interface IntervalBar {
@@ -97,38 +86,29 @@ export function intervalBars({ id, caption, valueTitle, bars }: BarOptions<Inter
     order,
     text: `${formatNumber(bar.value, 3)} (${formatNumber(low, 3)} to ${formatNumber(high, 3)})`,
   }));
-  return {
-    kind: 'chart',
-    id,
-    caption,
-    data: { bars: rows },
-    spec: {
-      height: BAR_HEIGHT * Math.max(bars.length, 4),
-      data: { name: 'bars' },
-      encoding: {
-        y: LABELLED_ROWS,
-        yOffset: { field: 'series', type: 'nominal', sort: series },
-      },
-      layer: [
-        {
-          mark: 'bar',
-          encoding: {
-            x: { ...quantity('value'), ...x, stack: null },
-            color: {
-              field: 'series',
-              type: 'nominal',
-              title: null,
-              scale: { domain: series, range: series.map((_, k) => colourAt(k)) },
-            },
-            tooltip: [
-              { field: 'label', title: 'name' },
-              { field: 'series', title: 'index' },
-              { field: 'text', title: 'value' },
-            ],
-          },
-        },
-        { mark: 'rule', encoding: { x: { ...quantity('low'), ...x }, x2: { field: 'high' } } },
-      ],
+  const data = { bars: rows };
+  return chart(id, caption, data, {
+    height: BAR_HEIGHT * Math.max(bars.length, 4),
+    data: { name: 'bars' },
+    encoding: {
+      y: LABELLED_ROWS,
+      yOffset: { field: 'series', type: 'nominal', sort: series },
     },
-  };
+    layer: [
+      {
+        mark: 'bar',
+        encoding: {
+          x: { ...quantity('value'), ...x, stack: null },
+          color: {
+            field: 'series',
+            type: 'nominal',
+            title: null,
+            scale: { domain: series, range: series.map((_, k) => colourAt(k)) },
+          },
+          tooltip: tooltipOf({ label: 'name', series: 'index', text: 'value' }),
+        },
+      },
+      { mark: 'rule', encoding: { x: { ...quantity('low'), ...x }, x2: { field: 'high' } } },
+    ],
+  });
 }

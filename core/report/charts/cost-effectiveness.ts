@@ -1,7 +1,8 @@
 import { formatNumber } from '../../text/format-number';
 import { shortened } from '../../text/shorten';
 import type { ChartBlock, Row } from '../block';
-import { LABELLED_ROWS, NUMBER_AXIS, OWN_COLOUR } from './axes';
+import { chart } from '../builders';
+import { LABELLED_ROWS, NUMBER_AXIS, OWN_COLOUR, quantity, tooltipOf } from './axes';
 import { GREY } from './palette';
 
 export interface PlanePoint {
@@ -29,40 +30,30 @@ const MARKER_SIZE = 70;
 export function costPlaneChart(id: string, caption: string, points: readonly PlanePoint[]): ChartBlock {
   const scale = { padding: MARGIN, nice: false };
   const axis = { ...NUMBER_AXIS, tickCount: 5 };
-  return {
-    kind: 'chart',
-    id,
-    caption,
-    data: { points: rowsOf(points) },
-    spec: {
-      height: HEIGHT,
-      data: { name: 'points' },
-      encoding: {
-        x: { field: 'averted', type: 'quantitative', title: 'averted', scale, axis },
-        y: { field: 'cost', type: 'quantitative', title: 'cost', scale, axis },
-      },
-      layer: [
-        { transform: [{ filter: 'datum.onFrontier' }], mark: { type: 'line', color: GREY, strokeWidth: 1.5 } },
-        {
-          mark: { type: 'point', size: MARKER_SIZE, opacity: 1, fillOpacity: { expr: 'datum.onFrontier ? 1 : 0' } },
-          encoding: {
-            stroke: OWN_COLOUR,
-            fill: OWN_COLOUR,
-            tooltip: [
-              { field: 'name', title: 'strategy' },
-              { field: 'avertedText', title: 'averted' },
-              { field: 'costText', title: 'cost' },
-              { field: 'note', title: 'status' },
-            ],
-          },
-        },
-        {
-          mark: { type: 'text', align: { expr: 'datum.align' }, dy: { expr: 'datum.above ? -11 : 12' } },
-          encoding: { text: { field: 'label' } },
-        },
-      ],
+  const data = { points: rowsOf(points) };
+  return chart(id, caption, data, {
+    height: HEIGHT,
+    data: { name: 'points' },
+    encoding: {
+      x: { ...quantity('averted'), title: 'averted', scale, axis },
+      y: { ...quantity('cost'), title: 'cost', scale, axis },
     },
-  };
+    layer: [
+      { transform: [{ filter: 'datum.onFrontier' }], mark: { type: 'line', color: GREY, strokeWidth: 1.5 } },
+      {
+        mark: { type: 'point', size: MARKER_SIZE, opacity: 1, fillOpacity: { expr: 'datum.onFrontier ? 1 : 0' } },
+        encoding: {
+          stroke: OWN_COLOUR,
+          fill: OWN_COLOUR,
+          tooltip: tooltipOf({ name: 'strategy', avertedText: 'averted', costText: 'cost', note: 'status' }),
+        },
+      },
+      {
+        mark: { type: 'text', align: { expr: 'datum.align' }, dy: { expr: 'datum.above ? -11 : 12' } },
+        encoding: { text: { field: 'label' } },
+      },
+    ],
+  });
 }
 
 /** Where a label lies, in fractions of the plot. */
@@ -125,31 +116,22 @@ export function willingnessChart(id: string, caption: string, bands: readonly Wi
     right: to ?? from * AXIS_MARGIN,
     range: to === null ? `above ${formatNumber(from)}` : `${formatNumber(from)} to ${formatNumber(to)}`,
   }));
-  return {
-    kind: 'chart',
-    id,
-    caption,
-    data: { bands: rows },
-    spec: {
-      height: BAND_HEIGHT * bands.length,
-      data: { name: 'bands' },
-      mark: { type: 'bar', height: { band: 0.7 } },
-      encoding: {
-        y: LABELLED_ROWS,
-        x: {
-          field: 'left',
-          type: 'quantitative',
-          title: 'willingness to pay for a unit averted',
-          scale: { type: 'log', nice: false },
-          axis: { ...NUMBER_AXIS, tickCount: 4, labelOverlap: true, grid: false },
-        },
-        x2: { field: 'right' },
-        color: OWN_COLOUR,
-        tooltip: [
-          { field: 'label', title: 'best' },
-          { field: 'range', title: 'willingness to pay' },
-        ],
+  const data = { bands: rows };
+  return chart(id, caption, data, {
+    height: BAND_HEIGHT * bands.length,
+    data: { name: 'bands' },
+    mark: { type: 'bar', height: { band: 0.7 } },
+    encoding: {
+      y: LABELLED_ROWS,
+      x: {
+        ...quantity('left'),
+        title: 'willingness to pay for a unit averted',
+        scale: { type: 'log', nice: false },
+        axis: { ...NUMBER_AXIS, tickCount: 4, labelOverlap: true, grid: false },
       },
+      x2: { field: 'right' },
+      color: OWN_COLOUR,
+      tooltip: tooltipOf({ label: 'best', range: 'willingness to pay' }),
     },
-  };
+  });
 }

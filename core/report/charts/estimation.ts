@@ -1,5 +1,6 @@
 /** Charts of fits and of uncertainty. Their specs hold no results, so they stay the same when only the numbers change. */
 import type { ChartBlock } from '../block';
+import { chart } from '../builders';
 import { NUMBER_AXIS, quantity } from './axes';
 import { BASELINE_DASH, colourAt, GREY } from './palette';
 
@@ -26,8 +27,8 @@ export interface BandOptions extends Titles {
 /** More points than this only overprint each other. */
 const MAX_POINTS = 2000;
 
-const across = (field: string, title: string) => ({
-  ...quantity(field),
+const across = (title: string) => ({
+  ...quantity('x'),
   title,
   scale: { nice: false, zero: false, padding: 6 },
   axis: { ...NUMBER_AXIS, grid: false, tickCount: 5 },
@@ -44,43 +45,36 @@ const tip = (field: string, title: string) => ({ ...quantity(field), title, form
 export function bandChart(options: BandOptions): ChartBlock {
   const { id, caption, xTitle, yTitle, colour = colourAt(0), height = 200 } = options;
   const { line, bands = [], points, levels = [] } = options;
-  const [x, y] = [across('x', xTitle), upward('y', yTitle)];
+  const [x, y] = [across(xTitle), upward('y', yTitle)];
   const stride = Math.ceil((points?.x.length ?? 0) / MAX_POINTS);
   const tooltip = [tip('x', xTitle), tip('y', yTitle ?? 'value')];
-  return {
-    kind: 'chart',
-    id,
-    caption,
-    data: {
-      bands: bands.flatMap(
-        ({ low, high }, band) => line?.x.map((x, i) => ({ band, x, y: low[i], high: high[i] })) ?? [],
-      ),
-      levels: levels.map((y) => ({ y })),
-      line: line?.x.map((x, i) => ({ x, y: line.y[i] })) ?? [],
-      points: points?.x.flatMap((x, i) => (i % stride === 0 ? [{ x, y: points.y[i] }] : [])) ?? [],
-    },
-    spec: {
-      height,
-      layer: [
-        {
-          data: { name: 'bands' },
-          mark: { type: 'area', color: colour, opacity: 0.2 },
-          encoding: { x, y, y2: { field: 'high' }, detail: { field: 'band', type: 'nominal' } },
-        },
-        { data: { name: 'levels' }, mark: { type: 'rule', strokeDash: BASELINE_DASH }, encoding: { y } },
-        {
-          data: { name: 'line' },
-          mark: { type: 'line', color: colour, strokeWidth: 2, strokeJoin: 'round' },
-          encoding: { x, y },
-        },
-        {
-          data: { name: 'points' },
-          mark: { type: 'circle', size: 30, opacity: 0.9, color: line ? GREY : colour },
-          encoding: { x, y, tooltip },
-        },
-      ],
-    },
+  const data = {
+    bands: bands.flatMap(({ low, high }, band) => line?.x.map((x, i) => ({ band, x, y: low[i], high: high[i] })) ?? []),
+    levels: levels.map((y) => ({ y })),
+    line: line?.x.map((x, i) => ({ x, y: line.y[i] })) ?? [],
+    points: points?.x.flatMap((x, i) => (i % stride === 0 ? [{ x, y: points.y[i] }] : [])) ?? [],
   };
+  return chart(id, caption, data, {
+    height,
+    layer: [
+      {
+        data: { name: 'bands' },
+        mark: { type: 'area', color: colour, opacity: 0.2 },
+        encoding: { x, y, y2: { field: 'high' }, detail: { field: 'band', type: 'nominal' } },
+      },
+      { data: { name: 'levels' }, mark: { type: 'rule', strokeDash: BASELINE_DASH }, encoding: { y } },
+      {
+        data: { name: 'line' },
+        mark: { type: 'line', color: colour, strokeWidth: 2, strokeJoin: 'round' },
+        encoding: { x, y },
+      },
+      {
+        data: { name: 'points' },
+        mark: { type: 'circle', size: 30, opacity: 0.9, color: line ? GREY : colour },
+        encoding: { x, y, tooltip },
+      },
+    ],
+  });
 }
 
 export interface HistogramOptions extends Titles {
@@ -92,35 +86,30 @@ export interface HistogramOptions extends Titles {
 
 export function histogramChart(options: HistogramOptions): ChartBlock {
   const { id, caption, xTitle, edges, counts, marks = [], height = 150 } = options;
-  const x = across('x', xTitle);
-  return {
-    kind: 'chart',
-    id,
-    caption,
-    data: {
-      bins: counts.map((count, k) => ({ x: edges[k], to: edges[k + 1], count })),
-      marks: marks.map((x) => ({ x })),
-    },
-    spec: {
-      height,
-      layer: [
-        {
-          data: { name: 'bins' },
-          mark: { type: 'rect', color: colourAt(0), opacity: 0.8, x2Offset: -0.5 },
-          encoding: {
-            x,
-            x2: { field: 'to' },
-            y: upward('count', 'samples'),
-            y2: { datum: 0 },
-            tooltip: [tip('x', 'from'), tip('to', 'to'), tip('count', 'samples')],
-          },
-        },
-        {
-          data: { name: 'marks' },
-          mark: { type: 'rule', strokeDash: BASELINE_DASH, strokeWidth: 1.5 },
-          encoding: { x },
-        },
-      ],
-    },
+  const x = across(xTitle);
+  const data = {
+    bins: counts.map((count, k) => ({ x: edges[k], to: edges[k + 1], count })),
+    marks: marks.map((x) => ({ x })),
   };
+  return chart(id, caption, data, {
+    height,
+    layer: [
+      {
+        data: { name: 'bins' },
+        mark: { type: 'rect', color: colourAt(0), opacity: 0.8, x2Offset: -0.5 },
+        encoding: {
+          x,
+          x2: { field: 'to' },
+          y: upward('count', 'samples'),
+          y2: { datum: 0 },
+          tooltip: [tip('x', 'from'), tip('to', 'to'), tip('count', 'samples')],
+        },
+      },
+      {
+        data: { name: 'marks' },
+        mark: { type: 'rule', strokeDash: BASELINE_DASH, strokeWidth: 1.5 },
+        encoding: { x },
+      },
+    ],
+  });
 }

@@ -1,5 +1,6 @@
 import type { ChartBlock, Row } from '../block';
-import { NUMBER_AXIS } from './axes';
+import { chart } from '../builders';
+import { NUMBER_AXIS, OWN_COLOUR, quantity } from './axes';
 import { BASELINE_DASH } from './palette';
 
 export interface PlanePath {
@@ -38,7 +39,6 @@ interface PlaneOptions {
   /** A vertical line. */
   guide?: { x: number; label: string };
   /** Leaves out what is not positive. */
-  logY?: boolean;
   logX?: boolean;
 }
 
@@ -46,18 +46,17 @@ interface PlaneOptions {
 const RESOLUTION = 2e-3;
 
 /** Curves that may turn back on themselves, with marked points. */
-export function planeChart({ id, caption, xTitle, yTitle, paths, marks, guide, logX, logY }: PlaneOptions): ChartBlock {
+export function planeChart({ id, caption, xTitle, yTitle, paths, marks, guide, logX }: PlaneOptions): ChartBlock {
   const kinds = (Object.keys(MARKS) as PlaneMark['kind'][]).filter((kind) => marks.some((mark) => mark.kind === kind));
-  const isShown = ({ x, y }: Row) => (!logX || Number(x) > 0) && (!logY || Number(y) > 0);
+  const isShown = ({ x }: Row) => !logX || Number(x) > 0;
   const position = (field: string, title: string, isLog = false, zero = false) =>
     ({
-      field,
-      type: 'quantitative',
+      ...quantity(field),
       title,
       scale: isLog ? { type: 'log' as const, nice: false } : { zero, nice: zero },
       axis: { ...NUMBER_AXIS, tickCount: 5 },
     }) as const;
-  const [x, y] = [position('x', xTitle, logX), position('y', yTitle, logY, true)];
+  const [x, y] = [position('x', xTitle, logX), position('y', yTitle, false, true)];
   const byKind = (part: 0 | 1) =>
     ({
       field: 'kind',
@@ -66,52 +65,47 @@ export function planeChart({ id, caption, xTitle, yTitle, paths, marks, guide, l
       scale: { domain: kinds, range: kinds.map((kind): string => MARKS[kind][part]) },
     }) as const;
   const tip = (field: string, title: string) => ({ field, title, type: 'quantitative', format: '.4~g' }) as const;
-  return {
-    kind: 'chart',
-    id,
-    caption,
-    data: {
-      paths: paths.flatMap((path, index) => rowsOf(path, index, !logX && !logY)).filter(isShown),
-      marks: marks.map((mark) => ({ ...mark })).filter(isShown),
-      guide: guide ? [guide] : [],
-    },
-    spec: {
-      height: 260,
-      layer: [
-        { data: { name: 'guide' }, mark: { type: 'rule', strokeDash: [2, 3] }, encoding: { x } },
-        { data: { name: 'guide' }, mark: { type: 'text', y: -6 }, encoding: { x, text: { field: 'label' } } },
-        {
-          data: { name: 'paths' },
-          mark: { type: 'line', strokeJoin: 'round' },
-          encoding: {
-            x,
-            y,
-            detail: { field: 'path' },
-            order: { field: 'order', type: 'quantitative' },
-            stroke: { field: 'colour', type: 'nominal', scale: null },
-            strokeDash: {
-              field: 'isDashed',
-              type: 'nominal',
-              legend: null,
-              scale: { domain: [false, true], range: [[1, 0], BASELINE_DASH] },
-            },
-          },
-        },
-        {
-          data: { name: 'marks' },
-          mark: { type: 'point', filled: true, opacity: 1 },
-          encoding: {
-            x,
-            y,
-            shape: byKind(0),
-            color: byKind(1),
-            size: { condition: { test: "datum.kind === 'start'", value: 20 }, value: 90 },
-            tooltip: [{ field: 'kind' }, tip('x', xTitle), tip('y', yTitle)],
-          },
-        },
-      ],
-    },
+  const data = {
+    paths: paths.flatMap((path, index) => rowsOf(path, index, !logX)).filter(isShown),
+    marks: marks.map((mark) => ({ ...mark })).filter(isShown),
+    guide: guide ? [guide] : [],
   };
+  return chart(id, caption, data, {
+    height: 260,
+    layer: [
+      { data: { name: 'guide' }, mark: { type: 'rule', strokeDash: [2, 3] }, encoding: { x } },
+      { data: { name: 'guide' }, mark: { type: 'text', y: -6 }, encoding: { x, text: { field: 'label' } } },
+      {
+        data: { name: 'paths' },
+        mark: { type: 'line', strokeJoin: 'round' },
+        encoding: {
+          x,
+          y,
+          detail: { field: 'path' },
+          order: { field: 'order', type: 'quantitative' },
+          stroke: OWN_COLOUR,
+          strokeDash: {
+            field: 'isDashed',
+            type: 'nominal',
+            legend: null,
+            scale: { domain: [false, true], range: [[1, 0], BASELINE_DASH] },
+          },
+        },
+      },
+      {
+        data: { name: 'marks' },
+        mark: { type: 'point', filled: true, opacity: 1 },
+        encoding: {
+          x,
+          y,
+          shape: byKind(0),
+          color: byKind(1),
+          size: { condition: { test: "datum.kind === 'start'", value: 20 }, value: 90 },
+          tooltip: [{ field: 'kind' }, tip('x', xTitle), tip('y', yTitle)],
+        },
+      },
+    ],
+  });
 }
 
 function rowsOf({ x, y, colour, isDashed = false }: PlanePath, path: number, thins: boolean): Row[] {

@@ -1,5 +1,6 @@
-/** How every chart looks, in the ink of the editor or of paper. */
+/** How every chart looks, in the ink of the editor or of paper, and what it needs before Vega draws it. */
 import type { Config } from 'vega-lite';
+import type { ChartBlock } from '../block';
 import { colourAt } from './palette';
 
 interface Ink {
@@ -64,3 +65,31 @@ export const PAPER_CONFIG: Config = {
   background: 'white',
   legend: { ...IN_BLACK.legend, labelLimit: 240 },
 };
+
+type Chart = Pick<ChartBlock, 'spec' | 'data'>;
+
+const isInherited = (value: unknown): value is string => typeof value === 'string' && value in Object.prototype;
+const padded = (_: string, value: unknown): unknown => (isInherited(value) ? `${value} ` : value);
+
+/** Vega fails on a title or a legend entry such as "constructor", which a user may call a compartment. A space hides it. */
+export function withSafeLabels({ spec, data }: Chart): Chart {
+  const isSafe = JSON.stringify(spec, padded) === JSON.stringify(spec);
+  return isSafe ? { spec, data } : (JSON.parse(JSON.stringify({ spec, data }, padded)) as Chart);
+}
+
+/** Alone in a file, even a small plot is drawn this tall. */
+const STANDING_HEIGHT = 220;
+
+/** Away from a page, a chart needs its caption, and a legend for the lines that the page explains once for all. */
+export function standingAlone(block: ChartBlock, height = STANDING_HEIGHT): ChartBlock {
+  const { spec, series, caption, data, drawing } = block;
+  if (drawing) return block;
+  const titled = { ...spec, title: { text: caption, limit: 2.4 * height } };
+  if (!series || !('mark' in spec)) return { ...block, spec: titled };
+  const encoding = spec.encoding as Record<'color' | 'strokeDash', { legend: object | null }>;
+  const values = [...new Set(data.lines.map((row) => row.series))].reverse();
+  const legend =
+    encoding.color.legend ?? (values.length > 1 ? { title: null, columns: 2, symbolType: 'stroke', values } : null);
+  const keyed = { ...encoding, color: { ...encoding.color, legend }, strokeDash: { ...encoding.strokeDash, legend } };
+  return { ...block, spec: { ...titled, height, encoding: keyed } };
+}

@@ -1,5 +1,5 @@
 import type { ChartBlock, Row, Section, SeriesStyle } from '../block';
-import { AMOUNT_AXIS } from './axes';
+import { AMOUNT_AXIS, quantity } from './axes';
 import { thinCurve, type Curve } from './thin';
 
 export interface Line extends Curve, SeriesStyle {}
@@ -55,19 +55,12 @@ export function timeSeriesChart(options: TimeSeriesOptions): ChartBlock {
       mark: { type: 'line', strokeJoin: 'round', order: false, strokeWidth },
       encoding: {
         x: {
-          field: 'x',
-          type: 'quantitative',
+          ...quantity('x'),
           title: xTitle,
           scale: { nice: false, zero: false },
           axis: { format: '~r', grid: false, tickCount: 5 },
         },
-        y: {
-          field: 'y',
-          type: 'quantitative',
-          title: yTitle ?? null,
-          scale: { zero },
-          axis: { ...AMOUNT_AXIS, tickCount: 4 },
-        },
+        y: { ...quantity('y'), title: yTitle ?? null, scale: { zero }, axis: { ...AMOUNT_AXIS, tickCount: 4 } },
         color: { ...bySeries(({ colour }) => colour), legend: key },
         strokeDash: { ...bySeries(({ dash }) => [...(dash ?? SOLID)]), legend: key },
       },

@@ -4,7 +4,7 @@ import { compartmentOfAdjoint, ONE, operation, type Expr } from '../../expressio
 import { GREEK_LETTERS, splitName } from '../../expression/latex-names';
 import { bracketed, printLatex, productSign } from '../../expression/print-latex';
 import { PRECEDENCE, precedenceOf } from '../../expression/print-text';
-import { fold, summandsOf, symbolsOf } from '../../expression/traverse';
+import { fold, isNamed, summandsOf, symbolsOf } from '../../expression/traverse';
 
 export interface Setting {
   nameOf: (name: string) => string;
@@ -46,7 +46,7 @@ export function widthOf(expr: Expr): number {
     const own = node.kind === '*' ? 0.3 : isSum(node) || node.kind === 'negate' ? SIGN_WIDTH : node.kind.length + 1;
     return bracketed.reduce((total, width) => total + width, own);
   };
-  return fold<number>([expr], combine, ({ kind }) => kind === 'named')[0];
+  return fold<number>([expr], combine, isNamed)[0];
 }
 
 function factorsOf(expr: Expr): Expr[] {
@@ -69,7 +69,7 @@ export function adjointsInFront(expr: Expr): Expr {
     if (front.length === 0 || rest.length === 0) return { ...node, args };
     return productOf([...front, operation('/', productOf(rest), args[1])]);
   };
-  return fold<Expr>([expr], hoist, ({ kind }) => kind === 'named')[0];
+  return fold<Expr>([expr], hoist, isNamed)[0];
 }
 
 function prefixed(prefix: string, width: number, [first, ...others]: Piece[]): Piece[] {

@@ -6,10 +6,10 @@ import { printText } from '../../expression/print-text';
 import type { Scenario } from '../../model/scenario';
 import { formatNumber } from '../../text/format-number';
 import { listInWords } from '../../text/list';
-import type { Block, Maths, Section } from '../block';
+import type { Maths, Section } from '../block';
 import { paragraph } from '../builders';
 import { brokenLatex } from './line-breaks';
-import { equationOf, equationsOf, inPairs, type Typesetter } from './typesetter';
+import { equationOf, equationsOf, inPairs, whereBlocks, type Typesetter } from './typesetter';
 
 /** An initial value that is worked out is shown to this many digits. */
 const DIGITS = 10;
@@ -32,16 +32,7 @@ export function modelSection(
   const definitions = used.filter(({ body }) => body !== PI.args[0] && body.kind !== 'table');
   const tabulated = used.filter(({ body }) => body.kind === 'table').map(({ name }) => name);
   const equations = shown.map((index) => typeset.row(typeset.rate(model.compartments[index].name), derivatives[index]));
-  const blocks: Block[] = equationsOf('system', equations);
-  if (definitions.length > 0) {
-    blocks.push(
-      paragraph('where'),
-      ...equationsOf(
-        'definitions',
-        definitions.map(({ name, body }) => typeset.row(typeset.name(name), body)),
-      ),
-    );
-  }
+  const blocks = [...equationsOf('system', equations), ...whereBlocks('definitions', definitions, typeset)];
   if (tabulated.length > 0) blocks.push(paragraph(`The model's tables give ${listInWords(tabulated)} over time.`));
   const start = scenario.start;
   const initial = shown.map((index) => {

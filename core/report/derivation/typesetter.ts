@@ -1,7 +1,8 @@
 import { printDerived } from '../../algebra/write';
 import type { Notation } from '../../analysis/derivation/notation';
 import type { Expr } from '../../expression/expression';
-import type { Equation, Maths } from '../block';
+import type { Block, Equation, Maths } from '../block';
+import { paragraph } from '../builders';
 import { aligned, brokenLatex, type Setting } from './line-breaks';
 
 /** Builds the rows of equation blocks, each in LaTeX and in plain text. */
@@ -79,4 +80,10 @@ export function equationsOf(id: string, rows: readonly Maths[]): Equation[] {
     lines += own;
   }
   return blocks.map((block, index) => equationOf(index === 0 ? id : `${id}-${index + 1}`, block));
+}
+
+/** "where", and an equation for each name. */
+export function whereBlocks(id: string, names: readonly { name: string; body: Expr }[], typeset: Typesetter): Block[] {
+  const rows = names.map(({ name, body }) => typeset.row(typeset.name(name), body));
+  return rows.length > 0 ? [paragraph('where'), ...equationsOf(id, rows)] : [];
 }

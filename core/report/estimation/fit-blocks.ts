@@ -26,7 +26,7 @@ export function fitBlocks(result: FitResult, model: Model): Block[] {
   const profiles = Object.entries(result.estimates).map(profileChart);
   return [
     ...fitHeadline(result),
-    estimateTable(result),
+    ...estimateTable(result),
     ...(result.converged ? [applyButton(result)] : []),
     ...result.series.map((series, k) => curveChart(series, k, model)),
     ...qualityTable(result),
@@ -52,25 +52,16 @@ function remarkOn({ limits, atBound }: Estimate): string {
   return limits === 'both' ? '' : `${limits} limit only`;
 }
 
-function estimateTable({ estimates }: FitResult): TableBlock {
+function estimateTable({ estimates }: FitResult): TableBlock[] {
   const hasRemarks = Object.values(estimates).some(remarkOn);
-  return {
-    kind: 'table',
-    id: 'estimates',
-    caption: 'Estimates, with profile-likelihood intervals',
-    columns: ['', 'estimate', 'std. error', '95% from', 'to', ...(hasRemarks ? ['note'] : [])],
-    rows: Object.entries(estimates).map(([name, estimate]) => {
-      const { value, standardError, interval } = estimate;
-      return [
-        mathsName(name),
-        value,
-        standardError,
-        interval[0] ?? -Infinity,
-        interval[1] ?? Infinity,
-        ...(hasRemarks ? [remarkOn(estimate)] : []),
-      ].map((cell) => (typeof cell === 'number' && !Number.isFinite(cell) ? formatNumber(cell) : cell));
-    }),
-  };
+  const finite = (cell: number | null) => (cell === null || Number.isFinite(cell) ? cell : formatNumber(cell));
+  const rows = Object.entries(estimates).map(([name, estimate]) => {
+    const { value, standardError, interval } = estimate;
+    const numbers = [value, standardError, interval[0] ?? -Infinity, interval[1] ?? Infinity].map(finite);
+    return [mathsName(name), ...numbers, ...(hasRemarks ? [remarkOn(estimate)] : [])];
+  });
+  const columns = ['', 'estimate', 'std. error', '95% from', 'to', ...(hasRemarks ? ['note'] : [])];
+  return table('estimates', 'Estimates, with profile-likelihood intervals', columns, rows);
 }
 
 /** A value that is large beside its interval, such as a year, keeps more digits. One at a bound stays exactly there. */

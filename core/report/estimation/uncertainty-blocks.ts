@@ -1,6 +1,7 @@
 /** An uncertainty analysis as blocks. */
 import { strategiesToCompare } from '../../analysis/cost-effectiveness/candidates';
 import type { Acceptability, Bands, UncertaintyResult } from '../../analysis/uncertainty/result';
+import { namesOf } from '../../collections';
 import type { Model } from '../../model/model';
 import { formatNumber, formatPercent } from '../../text/format-number';
 import type { Block, Headline, Section } from '../block';
@@ -23,16 +24,11 @@ const pInWords = (p: number): string => (p < SMALLEST_P ? `< ${SMALLEST_P}` : fo
 export function uncertaintyBlocks(result: UncertaintyResult, model: Model): Block[] {
   const { of, histogram, probabilityAboveOne, bands, acceptability } = result;
   const straddlesOne = probabilityAboveOne !== null && probabilityAboveOne > 0 && probabilityAboveOne < 1;
+  const marks = straddlesOne ? [1] : [];
   return [
     ...headlines(result),
     paragraph(methodOf(result)),
-    histogramChart({
-      id: 'histogram',
-      caption: `The distribution of ${of}`,
-      xTitle: of,
-      ...histogram,
-      marks: straddlesOne ? [1] : [],
-    }),
+    histogramChart({ id: 'histogram', caption: `The distribution of ${of}`, xTitle: of, ...histogram, marks }),
     ...section('influence', 'Which parameters matter', [...correlationBlocks(result), ...sobolBlocks(result)]),
     ...(bands ? [bandSection(bands, model)] : []),
     ...(acceptability ? [acceptabilitySection(acceptability, model)] : []),
@@ -45,13 +41,8 @@ function headlines(result: UncertaintyResult): Headline[] {
   const middle = intervalInWords([quantiles['0.025'], quantiles['0.975']]);
   const label = probabilityAboveOne === null ? `${of} at the end` : of;
   const meaning = `The median. 95% of the samples lie from ${middle}; the mean is ${formatNumber(mean)} and the standard deviation ${formatNumber(standardDeviation)}.`;
-  const summary = headline(
-    'median',
-    label,
-    formatNumber(quantiles['0.5']),
-    meaning,
-    failed > 0 ? 'warning' : 'neutral',
-  );
+  const tone = failed > 0 ? 'warning' : 'neutral';
+  const summary = headline('median', label, formatNumber(quantiles['0.5']), meaning, tone);
   if (probabilityAboveOne === null) return [summary];
   const counted = samples - failed;
   const above = Math.round(probabilityAboveOne * counted);
@@ -80,11 +71,8 @@ function methodOf({ from, sampling, samples, seed, failed }: UncertaintyResult):
 function correlationBlocks({ of, prcc, prccPValues, from, standardDeviation }: UncertaintyResult): Block[] {
   const ranked = Object.entries(prcc).sort(([, a], [, b]) => Math.abs(b) - Math.abs(a));
   if (ranked.length === 0) {
-    return [
-      paragraph(
-        `There are no correlations: ${of} does not vary with these parameters${standardDeviation > 0 ? ', or there are too few samples' : ''}.`,
-      ),
-    ];
+    const doubt = standardDeviation > 0 ? ', or there are too few samples' : '';
+    return [paragraph(`There are no correlations: ${of} does not vary with these parameters${doubt}.`)];
   }
   const caption = `Partial rank correlation (PRCC) with ${of}`;
   const bars = ranked
@@ -137,34 +125,23 @@ function bandSection({ time, compartments, samples }: Bands, model: Model): Sect
     return [{ ...chart, ...captioned(compartment) }];
   });
   const shown = blocks.length < model.compartments.length ? `, for ${blocks.length} of the compartments` : '';
-  return {
-    kind: 'section',
-    id: 'bands',
-    title: `Median and 95% band of ${samples} runs${shown}`,
-    layout: 'grid',
-    blocks,
-  };
+  const title = `Median and 95% band of ${samples} runs${shown}`;
+  return { kind: 'section', id: 'bands', title, layout: 'grid', blocks };
 }
 
 function acceptabilitySection({ willingnessToPay, probability, best, samples }: Acceptability, model: Model): Section {
   const names = Object.keys(probability);
   const xTitle = 'willingness to pay for a unit averted';
   // As in the comparison, where the baseline is grey.
-  const strategies = strategiesToCompare(model)
-    .map(({ name }) => name)
-    .filter((name) => names.includes(name));
+  const strategies = namesOf(strategiesToCompare(model)).filter((name) => names.includes(name));
   const colourOf = (name: string) => (strategies.includes(name) ? colourAt(strategies.indexOf(name)) : GREY);
   const lines = names.map((label) => ({ label, x: willingnessToPay, y: probability[label], colour: colourOf(label) }));
   const firsts = best.flatMap((name, k) => (name === best[k - 1] ? [] : [k]));
   const rows = firsts.map((first, i) => {
     const next = firsts.at(i + 1) ?? best.length;
     const chances = probability[best[first]].slice(first, next);
-    return [
-      willingnessToPay[first],
-      willingnessToPay[next - 1],
-      best[first],
-      [...new Set([Math.min(...chances), Math.max(...chances)].map(percent))].join(' to '),
-    ];
+    const chance = [...new Set([Math.min(...chances), Math.max(...chances)].map(percent))].join(' to ');
+    return [willingnessToPay[first], willingnessToPay[next - 1], best[first], chance];
   });
   const chart = timeSeriesChart({
     id: 'acceptability',
@@ -173,15 +150,11 @@ function acceptabilitySection({ willingnessToPay, probability, best, samples }: 
     yTitle: 'probability',
     lines,
   });
+  const columns = ['from', 'to', 'option', 'chance that it is best'];
   // Without its series the panel does not take the horizontal axis for time, and leaves it out of the zoom.
   const blocks: Block[] = [
     { ...chart, series: undefined },
-    ...table(
-      'acceptable',
-      `The best option on average, by ${xTitle}`,
-      ['from', 'to', 'option', 'chance that it is best'],
-      rows,
-    ),
+    ...table('acceptable', `The best option on average, by ${xTitle}`, columns, rows),
     paragraph(
       `Each policy is optimised once and then followed in all ${samples} samples. It is not optimised again for each, since it must be chosen before the parameters are known.`,
     ),

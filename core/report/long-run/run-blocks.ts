@@ -13,7 +13,7 @@ import { planeChart, type PlaneMark } from '../charts/plane';
 import { timeSeriesChart } from '../charts/time-series';
 import { formatTime } from '../main/controls';
 import { mathsName } from '../main/lines';
-import { peakOf } from '../tables/simulation';
+import { peakOf } from '../tables/runs';
 import { levelOf } from './equilibria-blocks';
 
 export function phasePortraitBlocks(model: Model, { x, y, paths, equilibria }: PhasePortraitResult): Block[] {

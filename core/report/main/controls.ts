@@ -1,8 +1,8 @@
 import type { ConstraintResult, OptimizeResult } from '../../control/result';
 import type { Constraint, Model } from '../../model/model';
 import { formatNumber } from '../../text/format-number';
-import type { Block, Paragraph, Section, TableBlock } from '../block';
-import { paragraph } from '../builders';
+import type { Block, Paragraph, Section } from '../block';
+import { paragraph, table } from '../builders';
 import { timeTitle } from '../charts/axes';
 import { colourAt, GREY, RED } from '../charts/palette';
 import { smallMultiples, type Line, type TimeSeriesOptions } from '../charts/time-series';
@@ -116,25 +116,20 @@ export function constraintsSection({ solution: { scenario, optimal } }: Picture)
   });
   const section = smallMultiples('constraints', 'Constraints', charts);
   const blocks: Block[] = [
-    constraintTable(solved, result),
+    ...constraintTable(solved, result),
     paragraph('A shadow price is the decrease of J per unit by which the limit is relaxed.'),
     ...section.blocks,
   ];
   return [{ ...section, blocks }];
 }
 
-function constraintTable(constraints: readonly Constraint[], { constraints: results }: OptimizeResult): TableBlock {
+function constraintTable(constraints: readonly Constraint[], { constraints: results }: OptimizeResult): Block[] {
   const limit = ({ min, max }: ConstraintResult) =>
     [min === null ? '' : `≥ ${formatNumber(min)}`, max === null ? '' : `≤ ${formatNumber(max)}`].join(' ').trim();
   const state = ({ satisfied, active }: ConstraintResult) => (!satisfied ? 'violated' : active ? 'binding' : 'slack');
-  return {
-    kind: 'table',
-    id: 'constraint-table',
-    caption: '',
-    columns: ['constraint', 'value', 'limit', 'state', 'shadow price'],
-    rows: constraints.map(({ name, kind }) => {
-      const result = results[name];
-      return [`${name} (${kind})`, result.value, limit(result), state(result), result.shadowPrice];
-    }),
-  };
+  const rows = constraints.map(({ name, kind }) => {
+    const result = results[name];
+    return [`${name} (${kind})`, result.value, limit(result), state(result), result.shadowPrice];
+  });
+  return table('constraint-table', '', ['constraint', 'value', 'limit', 'state', 'shadow price'], rows);
 }

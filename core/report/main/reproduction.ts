@@ -6,6 +6,7 @@ import { printLatex } from '../../expression/print-latex';
 import type { Model } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
 import type { Block, Section, TableBlock } from '../block';
+import { matrixTable, paragraph, section } from '../builders';
 import { timeTitle } from '../charts/axes';
 import { barChart } from '../charts/bars';
 import { colourAt, GREY } from '../charts/palette';
@@ -28,15 +29,14 @@ export function reproductionSection(picture: Picture): Section[] {
   if (!r0.value) return [];
   const { model } = scenario;
   const notes = r0.value.warnings.filter(({ severity }) => severity === 'info');
-  const blocks: Block[] = [
-    ...notes.map(({ message }): Block => ({ kind: 'paragraph', text: message })),
+  return section('reproduction', 'Reproduction number', [
+    ...notes.map(({ message }) => paragraph(message)),
     ...tornado(model, r0.value),
     ...effectiveChart(picture, r0.value),
     diseaseFreeTable(r0.value),
     newInfectionsTable(scenario, r0.value),
     ...matrixTables(r0.value),
-  ];
-  return [{ kind: 'section', id: 'reproduction', title: 'Reproduction number', blocks }];
+  ]);
 }
 
 function tornado({ parameters }: Model, { sensitivity }: NumericR0): Block[] {
@@ -76,13 +76,9 @@ function effectiveChart(picture: Picture, { infected }: NumericR0): Block[] {
 function diseaseFreeTable({ diseaseFree }: NumericR0): TableBlock {
   const filled = Object.entries(diseaseFree).filter(([, value]) => value !== 0);
   const rest = filled.length < Object.keys(diseaseFree).length ? ' (all others are 0)' : '';
-  return {
-    kind: 'table',
-    id: 'disease-free',
-    caption: `Disease-free state${rest}`,
-    columns: ['compartment', 'value'],
-    rows: filled.map(([name, value]) => [mathsName(name), value]),
-  };
+  const rows = filled.map(([name, value]) => [mathsName(name), value]);
+  const caption = `Disease-free state${rest}`;
+  return { kind: 'table', id: 'disease-free', caption, columns: ['compartment', 'value'], rows };
 }
 
 function newInfectionsTable(scenario: Scenario, { infected, newInfections }: NumericR0): TableBlock {
@@ -94,16 +90,11 @@ function newInfectionsTable(scenario: Scenario, { infected, newInfections }: Num
 
 function matrixTables({ infected, F, V }: NumericR0): Block[] {
   if (infected.length > LARGEST_MATRIX) {
-    const text = `F and V have ${infected.length} rows, too many to show. "episweep r0 --json" prints them.`;
-    return [{ kind: 'paragraph', text }];
+    return [paragraph(`F and V have ${infected.length} rows, too many to show. "episweep r0 --json" prints them.`)];
   }
   const names = infected.map(mathsName);
-  const table = (id: string, caption: string, matrix: number[][]): TableBlock => ({
-    kind: 'table',
-    id,
-    caption,
-    columns: ['', ...names],
-    rows: matrix.map((row, k) => [names[k], ...row]),
-  });
-  return [table('F', 'F: new infections', F), table('V', 'V: transitions. R₀ is the spectral radius of F V⁻¹', V)];
+  return [
+    ...matrixTable('F', 'F: new infections', names, F),
+    ...matrixTable('V', 'V: transitions. R₀ is the spectral radius of F V⁻¹', names, V),
+  ];
 }

@@ -3,7 +3,7 @@ import type { R0Result } from '../../analysis/reproduction/result';
 import { tokenize } from '../../expression/tokenize';
 import { formatNumber } from '../../text/format-number';
 import type { Block } from '../block';
-import { headline, paragraph, table } from '../builders';
+import { headline, matrixTable, paragraph, table } from '../builders';
 import { readR0 } from '../main/r0-reading';
 
 /** A larger matrix is too wide for a terminal. */
@@ -12,11 +12,10 @@ const R0_DIGITS = 6;
 
 export function r0Tables(result: R0Result): Block[] {
   const { r0, routes, diseaseFree, newInfections, infected, F, V } = result;
-  const matrix = (id: string, caption: string, rows: number[][]): Block[] => {
-    if (infected.length > MOST_COLUMNS) return [];
-    const labelled = rows.map((row, k) => [infected[k], ...row]);
-    return table(id, caption, ['', ...infected], labelled);
-  };
+  const matrix = (id: string, caption: string, rows: number[][]): Block[] =>
+    infected.length > MOST_COLUMNS ? [] : matrixTable(id, caption, infected, rows);
+  const shares = routes.map(({ from, contribution, share }) => [from, contribution, 100 * share]);
+  const rates = Object.entries(newInfections).filter(([, rate]) => rate !== '0');
   const indices = Object.entries(result.sensitivity)
     .filter(([, index]) => index !== 0 && r0 !== 0)
     .sort(([, a], [, b]) => Math.abs(b ?? 0) - Math.abs(a ?? 0))
@@ -24,19 +23,9 @@ export function r0Tables(result: R0Result): Block[] {
   return [
     r0Headline(result, 'R0', R0_DIGITS),
     ...formulaLines(result),
-    ...table(
-      'routes',
-      'Routes of infection',
-      ['from', 'adds', 'share in %'],
-      routes.length > 1 ? routes.map(({ from, contribution, share }) => [from, contribution, 100 * share]) : [],
-    ),
+    ...table('routes', 'Routes of infection', ['from', 'adds', 'share in %'], routes.length > 1 ? shares : []),
     ...table('disease-free', 'Disease-free state', ['compartment', 'value'], Object.entries(diseaseFree)),
-    ...table(
-      'new-infections',
-      'Counted as new infections',
-      ['into', 'rate'],
-      Object.entries(newInfections).filter(([, rate]) => rate !== '0'),
-    ),
+    ...table('new-infections', 'Counted as new infections', ['into', 'rate'], rates),
     ...matrix('F', 'F: new infections', F),
     ...matrix('V', 'V: transitions', V),
     ...table('sensitivity', 'Sensitivity: the % change in R0 for a 1% rise', ['parameter', 'index'], indices),

@@ -7,12 +7,12 @@ import type { Model } from '../../model/model';
 import { createScenario, type Scenario } from '../../model/scenario';
 import type { Block } from '../block';
 import { paragraph } from '../builders';
-import { adjointSection, hamiltonianSection } from '../derivation/condition-sections';
-import { controlSection } from '../derivation/control-section';
-import { modelSection, objectiveSection } from '../derivation/problem-sections';
+import { adjointSection, controlSection, hamiltonianSection } from '../derivation/condition-sections';
 import { ROOM } from '../derivation/line-breaks';
+import { modelSection, objectiveSection } from '../derivation/problem-sections';
 import { Typesetter } from '../derivation/typesetter';
 import type { View, ViewContent, ViewRequest } from '../view';
+import { Form } from './form';
 
 /** Nobody reads more equations at once, and typesetting them would stall the page. */
 const COMPARTMENTS_PER_PAGE = 60;
@@ -20,22 +20,13 @@ const COMPARTMENTS_PER_PAGE = 60;
 function render(model: Model, { options, choices }: ViewRequest, room: number): ViewContent {
   const scenario = createScenario(model, options);
   const pages = pagesOf(model.compartments.length);
-  const page = pages.find(({ label }) => label === choices.compartments) ?? pages[0];
+  const labels = pages.map(({ label }) => label);
+  const form = new Form(choices);
+  const page = pages[labels.indexOf(form.choice('compartments', 'Compartments', labels))];
   const blocks = derivationBlocks(scenario, page.indices, room);
   if (pages.length === 1) return { inputs: [], blocks };
   const note = `These are the equations of compartments ${page.label}, of ${model.compartments.length}. An exported script holds them all.`;
-  return {
-    inputs: [
-      {
-        id: 'compartments',
-        label: 'Compartments',
-        kind: 'choice',
-        choices: pages.map(({ label }) => label),
-        value: page.label,
-      },
-    ],
-    blocks: [paragraph(note), ...blocks],
-  };
+  return { inputs: form.inputs, blocks: [paragraph(note), ...blocks] };
 }
 
 function pagesOf(count: number): { label: string; indices: number[] }[] {

@@ -20,7 +20,7 @@ export const fitView: View = {
   async render(model, { options, host }) {
     if (!model.fit) return { inputs: [], blocks: [paragraph(NO_FIT)] };
     const data = await readDataFile(host, model);
-    const { result } = runFit(model, { ...options, data }, (fraction, message) => host.progress(fraction, message));
+    const { result } = runFit(model, { ...options, data }, host.progress);
     return { inputs: [], blocks: fitBlocks(result, model), diagnostics: result.warnings };
   },
 };

@@ -51,16 +51,11 @@ function tablesOf(scenario: Scenario): TableBlock[] {
     ...[min, max, baseline, cost].map(({ expr }) => mathsIn(model, expr)),
     description ?? null,
   ]);
-  const series = model.parameters.flatMap(({ name, table }) =>
-    table && !scenario.overrides.has(name)
-      ? tableOf(
-          `table-${name}`,
-          `${name} over time (${table.interpolation})`,
-          ['Time', symbol(name)],
-          table.times.map((time, row) => [exact(time), exact(table.values[row])]),
-        )
-      : [],
-  );
+  const series = model.parameters.flatMap(({ name, table }) => {
+    if (!table || scenario.overrides.has(name)) return [];
+    const rows = table.times.map((time, row) => [exact(time), exact(table.values[row])]);
+    return tableOf(`table-${name}`, `${name} over time (${table.interpolation})`, ['Time', symbol(name)], rows);
+  });
   return [
     tableOf('compartments', 'Compartments', ['Symbol', 'Initial value', 'Infected', 'Meaning'], compartments),
     tableOf('parameters', 'Parameters', ['Symbol', 'Value', 'Given as', 'Unit', 'Meaning'], parameters),

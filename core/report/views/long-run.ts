@@ -61,12 +61,8 @@ const phasePortraitView: View = {
     const scenario = createScenario(model, options);
     const { states } = scenario.system;
     const x = form.choice('x', 'Across', states, planeOf(scenario, {})[0]);
-    const y = form.choice(
-      'y',
-      'Up',
-      states.filter((name) => name !== x),
-      planeOf(scenario, { x })[1],
-    );
+    const others = states.filter((name) => name !== x);
+    const y = form.choice('y', 'Up', others, planeOf(scenario, { x })[1]);
     const starts = form.number('starts', 'Starts', 8);
     const duration = form.number('duration', 'Duration', usualDuration(scenario));
     const result = portraitOfScenario(scenario, { x, y, starts, duration });

@@ -1,18 +1,17 @@
 import { notationOf } from '../../analysis/derivation/notation';
-import type { OptimizeResult } from '../../control/result';
+import type { Iteration, OptimizeResult } from '../../control/result';
 import { adjointName } from '../../expression/expression';
 import type { Model } from '../../model/model';
 import { formatNumber } from '../../text/format-number';
 import { counted } from '../../text/list';
-import type { Block, Section, TableBlock } from '../block';
-import { headline, paragraph, section, table } from '../builders';
-import { timeTitle } from '../charts/axes';
-import { convergenceCharts } from '../charts/convergence';
+import type { Block, ChartBlock, Section, TableBlock } from '../block';
+import { chart, headline, paragraph, section, table } from '../builders';
+import { NUMBER_AXIS, quantity, timeTitle } from '../charts/axes';
 import { colourAt } from '../charts/palette';
 import { smallMultiples } from '../charts/time-series';
 import { captioned, type Picture } from '../main/lines';
 import { hasControlProblem } from '../main/solve';
-import { arcTable } from '../tables/optimum';
+import { arcTable } from '../tables/runs';
 import type { View, ViewContent } from '../view';
 import { solveForView } from './overview';
 
@@ -56,11 +55,8 @@ function adjointsSection(model: Model, { time, adjoints }: OptimizeResult): Sect
     lines: [{ label: adjointName(name), colour: colourAt(i), x: time, y: adjoints[name] }],
   }));
   const count = model.compartments.length;
-  const grid = smallMultiples(
-    'adjoints',
-    `Adjoints${count > MAX_ADJOINTS ? ` (${MAX_ADJOINTS} of ${count})` : ''}`,
-    charts,
-  );
+  const title = `Adjoints${count > MAX_ADJOINTS ? ` (${MAX_ADJOINTS} of ${count})` : ''}`;
+  const grid = smallMultiples('adjoints', title, charts);
   const text = 'An adjoint λ(t) is ∂J/∂x(t): the increase of J per unit added to its compartment at time t.';
   return { ...grid, blocks: [paragraph(text), ...grid.blocks] };
 }
@@ -77,3 +73,27 @@ export const optimalityView: View = {
   appliesTo: ({ controls }) => controls.length > 0,
   render: (model, request) => optimalityContent({ solution: solveForView(model, request), comparisons: [] }),
 };
+
+const MAX_POINTS = 200;
+
+/** J, and the residual on a logarithmic scale, against the iteration. */
+function convergenceCharts(history: readonly Iteration[]): ChartBlock[] {
+  const stride = Math.ceil(history.length / MAX_POINTS);
+  const kept = history.filter((_, k) => k % stride === 0 || k === history.length - 1);
+  const chartOf = (field: 'objective' | 'residual', caption: string, isLogarithmic: boolean): ChartBlock => {
+    const shown = kept.filter((step) => Number.isFinite(step[field]) && (!isLogarithmic || step[field] > 0));
+    const data = { history: shown.map((step) => ({ iteration: step.iteration, value: step[field] })) };
+    const scale = isLogarithmic ? { type: 'log' as const } : { zero: false };
+    return chart(`convergence-${field}`, caption, data, {
+      height: 110,
+      data: { name: 'history' },
+      mark: { type: 'line', color: colourAt(0), point: { color: colourAt(0), size: 18 } },
+      encoding: {
+        x: { ...quantity('iteration'), axis: { grid: false, tickMinStep: 1, tickCount: 5, format: 'd' } },
+        y: { ...quantity('value'), title: null, scale, axis: { ...NUMBER_AXIS, tickCount: 4 } },
+        tooltip: [{ field: 'iteration' }, { ...quantity('value'), title: caption, format: '.6~g' }],
+      },
+    });
+  };
+  return [chartOf('objective', 'J', false), chartOf('residual', 'Optimality residual', true)];
+}

@@ -1,13 +1,27 @@
 import { backwardBifurcation } from '../../analysis/bifurcation/backward';
-import type { Model } from '../../model/model';
+import type { OptimizeResult } from '../../control/result';
+import { splitName } from '../../expression/latex-names';
+import type { Compartment, Model } from '../../model/model';
+import { formatNumber } from '../../text/format-number';
+import type { Block, Cell, Headline, Section } from '../block';
+import { paragraph } from '../builders';
+import { timeTitle } from '../charts/axes';
+import { colourAt } from '../charts/palette';
+import { smallMultiples, type TimeSeriesOptions } from '../charts/time-series';
 import { backwardBifurcationBlocks } from '../long-run/bifurcation-blocks';
-import { comparisonTable, sumsSection } from '../main/comparisons';
 import { compartmentsSection } from '../main/compartments';
 import { constraintsSection, controlsSection } from '../main/controls';
-import { headlines } from '../main/headlines';
-import type { Picture } from '../main/lines';
+import { keyOf, linesOf, sumOf, type Picture } from '../main/lines';
+import { readR0 } from '../main/r0-reading';
 import { reproductionSection } from '../main/reproduction';
-import { diagnosticsOf, requireRun, solveUncontrolled, withOptimalControl, type Solution } from '../main/solve';
+import {
+  diagnosticsOf,
+  hasControlProblem,
+  requireRun,
+  solveUncontrolled,
+  withOptimalControl,
+  type Solution,
+} from '../main/solve';
 import type { View, ViewContent, ViewRequest } from '../view';
 
 /** The answers first, then the plots, then what R0 rests on. */
@@ -43,3 +57,116 @@ export const overviewView: View = {
   render: (model, request) =>
     overviewContent({ solution: solveForView(model, request), comparisons: [] }, request.choices),
 };
+
+type Answer = Pick<Headline, 'value' | 'meaning' | 'tone'>;
+
+const R0_TONES = { above: 'warning', unsure: 'warning', below: 'good', at: 'neutral', varying: 'neutral' } as const;
+const NONE = '–';
+
+function headlines(picture: Picture): Headline[] {
+  return [
+    { kind: 'headline', id: 'r0', label: 'R₀', ...r0Answer(picture.solution) },
+    { kind: 'headline', id: 'objective', label: 'J', ...objectiveAnswer(picture) },
+  ];
+}
+
+function r0Answer({ r0: { value: result, errors } }: Solution): Answer {
+  if (errors) return { value: NONE, meaning: 'This model has no R₀. The warning says why.', tone: 'warning' };
+  if (!result) return { value: NONE, meaning: 'Mark the compartments that carry infection with "infected": true.' };
+  const { value, verdict, sentence } = readR0(result);
+  return { value, meaning: sentence, tone: R0_TONES[verdict] };
+}
+
+function objectiveAnswer({ solution: { scenario, optimal }, isSolving }: Picture): Answer {
+  if (isSolving) return { value: '…', meaning: 'Solving the optimal control.' };
+  if (scenario.model.controls.length === 0) {
+    return { value: NONE, meaning: 'Add "controls" and an "objective" to find the best intervention.' };
+  }
+  if (!hasControlProblem(scenario)) return { value: NONE, meaning: 'Add an "objective" for the controls to minimise.' };
+  if (optimal.errors) return { value: 'not solved', meaning: 'The error says why.', tone: 'error' };
+  if (!optimal.value) return { value: NONE, meaning: 'Simulation only: the controls are not optimised.' };
+  const { converged, objective } = optimal.value;
+  if (optimal.value.optimised.length === 0) {
+    const baseline = formatNumber(optimal.value.baselineObjective ?? NaN);
+    return {
+      value: formatNumber(objective),
+      meaning: `This strategy optimises nothing. The baseline has ${baseline}.`,
+    };
+  }
+  if (converged) return { value: formatNumber(objective), ...againstBaseline(optimal.value) };
+  const meaning = `The plots show the last iterate, with J = ${formatNumber(objective)}. It is not the optimum.`;
+  return { value: 'not converged', meaning, tone: 'error' };
+}
+
+function againstBaseline({ objective, baselineObjective, constraints }: OptimizeResult): Omit<Answer, 'value'> {
+  if (baselineObjective === null) return { meaning: 'Optimal. The baseline run fails, so it has no J.' };
+  const baseline = formatNumber(baselineObjective);
+  if (formatNumber(objective) === baseline) return { meaning: 'Optimal, and the same as the baseline to four digits.' };
+  if (objective > baselineObjective) {
+    const reason = Object.keys(constraints).length > 0 ? 'the constraints' : 'the bounds and fixed policies';
+    return { meaning: `The least that ${reason} allow. The baseline has ${baseline}.` };
+  }
+  if (objective < 0 || baselineObjective <= 0)
+    return { meaning: `Optimal, against ${baseline} at baseline.`, tone: 'good' };
+  const saving = 100 * (1 - objective / baselineObjective);
+  const percent = formatNumber(saving, 3) === '100' && objective > 0 ? 'over 99.9' : formatNumber(saving, 3);
+  return { meaning: `Optimal: ${percent}% below the baseline's ${baseline}.`, tone: 'good' };
+}
+
+const MAX_GROUPS = 12;
+
+/** R0 and J beside those of the pinned results and overlaid files. */
+export function comparisonTable({ solution, comparisons }: Picture): Block[] {
+  if (comparisons.length === 0) return [];
+  const objective = ({ optimal: { value } }: Solution): Cell =>
+    value ? (value.converged ? value.objective : 'not converged') : null;
+  const all = [{ label: 'Now', solution }, ...comparisons];
+  const rows = all.map((each) => [each.label, each.solution.r0.value?.r0 ?? null, objective(each.solution)]);
+  const columns = ['', { latex: 'R_0', text: 'R0' }, { latex: 'J', text: 'J' }];
+  const unit = solution.scenario.model.time.unit;
+  const warnings = comparisons.flatMap(({ label, solution: { scenario } }): Block[] => {
+    const other = scenario.model.time.unit;
+    const text = `Time in ${label} is counted by the ${other ?? ''}, not the ${unit ?? ''}. The plots do not convert it.`;
+    return unit && other && other !== unit ? [paragraph(text, 'warning')] : [];
+  });
+  const shown = new Set(solution.r0.value?.warnings.map(({ message }) => message));
+  const cautions = comparisons.flatMap(({ label, solution: { r0 } }) =>
+    (r0.value?.warnings ?? [])
+      .filter(({ message }) => !shown.has(message))
+      .map(({ message, severity }) => paragraph(`${label}: ${message}`, severity === 'info' ? undefined : severity)),
+  );
+  return [{ kind: 'table', id: 'comparisons', caption: '', columns, rows }, ...warnings, ...cautions];
+}
+
+/** If an overlaid model has other compartments, plots sums that both have, such as S against S_C + S_A. */
+function sumsSection(picture: Picture): Section[] {
+  const { model } = picture.solution.scenario;
+  const others = picture.comparisons.map(({ solution }) => solution.scenario.model);
+  const members = ({ compartments }: Model, belongs: (compartment: Compartment) => boolean) =>
+    compartments.filter(belongs).map(({ name }) => name);
+  const isDividedOtherwise = (belongs: (compartment: Compartment) => boolean) =>
+    others.some((other) => {
+      const [ours, theirs] = [members(model, belongs), members(other, belongs)];
+      return ours.length > 0 && theirs.length > 0 && ours.toSorted().join() !== theirs.toSorted().join();
+    });
+  const bases = new Set(model.compartments.map(({ name }) => splitName(name).base));
+  const groups = [
+    ...Array.from(bases, (base) => ({
+      title: `All ${base}`,
+      belongs: ({ name }: Compartment) => splitName(name).base === base,
+    })),
+    { title: 'All infected', belongs: ({ infected }: Compartment) => infected },
+  ].filter(({ belongs }) => isDividedOtherwise(belongs));
+  if (groups.length === 0) return [];
+
+  const charts = groups.slice(-MAX_GROUPS).map(({ title, belongs }): TimeSeriesOptions => ({
+    id: `sum-${title}`,
+    caption: `${title}: ${members(model, belongs).join(' + ')}`,
+    xTitle: timeTitle(model),
+    lines: linesOf(picture, colourAt(model.compartments.findIndex(belongs)), (run, { scenario }) =>
+      sumOf(run, members(scenario.model, belongs)),
+    ),
+  }));
+  const section = smallMultiples('sums', 'Sums that the models share', charts);
+  return [{ ...section, blocks: [...keyOf(picture), ...section.blocks] }];
+}

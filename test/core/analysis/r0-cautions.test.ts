@@ -12,9 +12,9 @@ import {
   thresholds,
   uncertainty,
 } from '../../../core/index';
-import { comparisonTable } from '../../../core/report/main/comparisons';
 import { solveUncontrolled } from '../../../core/report/main/solve';
 import { VIEWS } from '../../../core/report/views';
+import { comparisonTable } from '../../../core/report/views/overview';
 
 const load = (file) => loadModel(JSON.stringify({ time: { end: 20 }, ...file }));
 const infected = (initial) => ({ initial, infected: true });

@@ -1,7 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { jsonPieces } from '../../../core/cli/output';
-import { renderBlocks } from '../../../core/cli/terminal';
+import { jsonPieces, renderBlocks } from '../../../core/cli/terminal';
 
 test('JSON in pieces is that of JSON.stringify', () => {
   const gaps = { absent: undefined, list: [undefined, NaN, {}], nested: { absent: undefined } };

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { compile } from 'vega-lite';
 import { describe, expect, it } from 'vitest';
-import { compareCommand } from '../../../../core/cli/commands/control';
+import { compareCommand } from '../../../../core/cli/commands/index';
 import { renderBlocks } from '../../../../core/cli/terminal';
 import { loadModel } from '../../../../core/index';
 import { compareView as view } from '../../../../core/report/views/comparison';

@@ -6,7 +6,7 @@ import type { Model } from '../../model/model';
 import { formatNumber } from '../../text/format-number';
 import { quoted } from '../../text/list';
 import type { Block, Cell, Headline, Paragraph, Section, TableBlock } from '../block';
-import { sentences } from '../builders';
+import { section, sentences, table } from '../builders';
 
 /** The steps grow with the square of the number of strategies, so only the first places show theirs. */
 const MAX_SHOWN_ROUNDS = 5;
@@ -120,13 +120,9 @@ export function columnDefinitions({ baseline, discountRate }: CompareResult, mod
 }
 
 export function willingnessTable({ best }: CompareResult): TableBlock {
-  return {
-    kind: 'table',
-    id: 'willingness',
-    caption: 'Best strategy by willingness to pay for a unit averted',
-    columns: ['from', 'to', 'best'],
-    rows: best.map(({ from, to, strategies }) => [from, to ?? '∞', strategies.join(' or ')]),
-  };
+  const caption = 'Best strategy by willingness to pay for a unit averted';
+  const rows = best.map(({ from, to, strategies }) => [from, to ?? '∞', strategies.join(' or ')]);
+  return { kind: 'table', id: 'willingness', caption, columns: ['from', 'to', 'best'], rows };
 }
 
 export function rankingSections({ ranking, elimination }: CompareResult): Section[] {
@@ -140,22 +136,17 @@ export function rankingSections({ ranking, elimination }: CompareResult): Sectio
     elimination.length > MAX_SHOWN_ROUNDS + 1 && `The steps of the first ${MAX_SHOWN_ROUNDS} places are shown.`,
     ineffective.length > 0 && `Those that avert nothing come last: ${ineffective.join(', ')}.`,
   );
-  const blocks = [summary, ...rounds.map(roundTable)];
-  return [{ kind: 'section', id: 'ranking', title: 'Ranking by repeated elimination', blocks }];
+  return section('ranking', 'Ranking by repeated elimination', [summary, ...rounds.flatMap(roundTable)]);
 }
 
-function roundTable({ steps, winner }: EliminationRound, index: number): TableBlock {
-  return {
-    kind: 'table',
-    id: `round-${index + 1}`,
-    caption: `Place ${index + 1} goes to "${winner}"`,
-    columns: ['first', 'its ICER', 'second', 'its ICER', 'dropped'],
-    rows: steps.map((step) => [
-      step.first,
-      step.firstIcer,
-      step.second,
-      step.secondIcer ?? 'same effect',
-      step.dropped,
-    ]),
-  };
+function roundTable({ steps, winner }: EliminationRound, index: number): TableBlock[] {
+  const columns = ['first', 'its ICER', 'second', 'its ICER', 'dropped'];
+  const rows = steps.map((step) => [
+    step.first,
+    step.firstIcer,
+    step.second,
+    step.secondIcer ?? 'same effect',
+    step.dropped,
+  ]);
+  return table(`round-${index + 1}`, `Place ${index + 1} goes to "${winner}"`, columns, rows);
 }
