@@ -1,6 +1,5 @@
 /** The library: `loadModel`, a function for each command, and every type that their options and results name. */
 
-/** The library: `loadModel`, and a function for each command. */
 export { bifurcation } from './analysis/bifurcation/bifurcation';
 export type { BifurcationResult, Branch, RangeOptions, SpecialPoint } from './analysis/bifurcation/result';
 export { check, type CheckResult } from './analysis/check';
@@ -23,8 +22,7 @@ export type { SobolIndex } from './numerics/global-sensitivity';
 export type { Acceptability, Bands, UncertaintyOptions, UncertaintyResult } from './analysis/uncertainty/result';
 export { uncertainty } from './analysis/uncertainty/uncertainty';
 export { compare } from './analysis/cost-effectiveness/compare';
-export type { EliminationRound, EliminationStep } from './analysis/cost-effectiveness/elimination';
-export type { BestOption, Dominance } from './analysis/cost-effectiveness/frontier';
+export type { BestOption, Dominance, EliminationRound, EliminationStep } from './analysis/cost-effectiveness/frontier';
 export type {
   ComparedStrategy,
   CompareOptions,

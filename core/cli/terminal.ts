@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import type { Block, TableBlock } from '../report/block';
 import { cellText, headlineText, isNumeric } from '../report/wording';
-import { fill } from '../text/wrap';
+import { fill } from '../text/list';
 
 /** Blocks as plain text, with sentences broken at `width`. Charts and buttons have no form here. */
 export function renderBlocks(blocks: readonly Block[], width = Infinity): string {

@@ -17,13 +17,12 @@
  *   shooting/shooting.ts  x forwards and λ backwards, by Runge-Kutta steps
  */
 import { controlProblems as problems } from '../diagnostics/catalogue/control';
-import { diagnosticAt, type Finding } from '../diagnostics/diagnostic';
-import { SolverError } from '../diagnostics/errors';
+import type { Finding } from '../diagnostics/diagnostic';
+import { solverError } from '../diagnostics/errors';
 import type { ControlProblem } from './problem/problem';
 import type { OptimizeOptions } from './result';
 import { OBJECTIVE_TOLERANCE, objectiveToleranceOf, refine, type Refined } from './search/refine';
-import { Search } from './search/search';
-import type { MeshSolution } from './search/solve-on-mesh';
+import { Search, type MeshSolution } from './search/solve-on-mesh';
 import { solveFromStarts } from './search/starts';
 import { Mesh } from './shooting/mesh';
 import { CONSTRAINT_TOLERANCE, type ControlSolution } from './solution';
@@ -99,10 +98,8 @@ function findingsOn(problem: ControlProblem, best: Refined, localOptima: readonl
   return findings;
 }
 
-function toSolution({
-  solution,
-  ...accuracy
-}: Refined): Omit<ControlSolution, 'iterations' | 'localOptima' | 'findings'> {
+function toSolution(refined: Refined): Omit<ControlSolution, 'iterations' | 'localOptima' | 'findings'> {
+  const { solution, ...accuracy } = refined;
   const { mesh, controls, history, descent, multipliers } = solution;
   const { shooting, problem } = descent.merit;
   const { trajectory } = shooting;
@@ -137,5 +134,5 @@ function explainFailure(problem: ControlProblem): never {
   const { model, start, end } = problem.scenario;
   const mesh = new Mesh(problem, [start, end]);
   verify(problem, mesh.nodes, mesh.interpolate(mesh.nodes, new Float64Array(mesh.size)));
-  throw new SolverError([diagnosticAt(model.text, model.objective.range, problems.undefinedObjective())]);
+  throw solverError(model, model.objective.range, problems.undefinedObjective());
 }

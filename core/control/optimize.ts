@@ -1,7 +1,6 @@
 /** Optimal control: checks the problem, solves it by default-method.ts or sweep.ts, and describes the solution. */
 import { controlProblems as problems } from '../diagnostics/catalogue/control';
-import { diagnosticAt, type Problem } from '../diagnostics/diagnostic';
-import { ModelError, UsageError } from '../diagnostics/errors';
+import { modelError, UsageError } from '../diagnostics/errors';
 import { LIMITS } from '../limits';
 import type { Model } from '../model/model';
 import { createScenario, type Scenario } from '../model/scenario';
@@ -23,8 +22,9 @@ export function optimize(model: Model, options: OptimizeOptions = {}): OptimizeR
 export function optimizeScenario(scenario: Scenario, options: OptimizeOptions = {}): OptimizeResult {
   const { method = 'auto' } = options;
   checkOptions(options, scenario.model);
-  checkSolvable(scenario.model);
   const { model, strategy, overrides } = scenario;
+  if (model.controls.length === 0) throw modelError(model, model.objective.range, problems.noControls());
+  if (!hasObjective(model)) throw modelError(model, model.objective.range, problems.noObjective());
   const free = (strategy?.controls ?? model.controls.map(({ name }) => name)).filter((name) => !overrides.has(name));
   const problem = new ControlProblem(scenario, free);
   const described = describeSolution(problem, METHODS[method](problem, options));
@@ -41,12 +41,4 @@ function checkOptions({ method = 'auto', steps = 1 }: OptimizeOptions, { compart
   if (!Number.isInteger(steps) || steps < 1 || steps > maxSteps) {
     throw new UsageError(`The sweep's steps must be a whole number from 1 to ${maxSteps}.`);
   }
-}
-
-function checkSolvable(model: Model): void {
-  const refuse = (problem: Problem): never => {
-    throw new ModelError([diagnosticAt(model.text, model.objective.range, problem)]);
-  };
-  if (model.controls.length === 0) refuse(problems.noControls());
-  if (!hasObjective(model)) refuse(problems.noObjective());
 }

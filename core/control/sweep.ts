@@ -9,8 +9,7 @@
  * Only the final check of the result is added.
  */
 import { controlProblems as problems } from '../diagnostics/catalogue/control';
-import { diagnosticAt, type Problem } from '../diagnostics/diagnostic';
-import { ModelError, SolverError } from '../diagnostics/errors';
+import { modelError, solverError } from '../diagnostics/errors';
 import type { ControlProblem } from './problem/problem';
 import type { Iteration, OptimizeOptions } from './result';
 import { estimateMeshError } from './search/mesh-error';
@@ -35,8 +34,7 @@ export function solveBySweep(
 ): ControlSolution {
   const { model } = problem.scenario;
   const { range } = model.objective;
-  const located = (cause: Problem) => [diagnosticAt(model.text, range, cause)];
-  if (problem.isConstrained) throw new ModelError(located(problems.sweepWithConstraints()));
+  if (problem.isConstrained) throw modelError(model, range, problems.sweepWithConstraints());
 
   const sweep = new Sweep(problem, new Mesh(problem, initialNodes(problem, steps, 0)));
   const history: Iteration[] = [];
@@ -45,7 +43,7 @@ export function solveBySweep(
     const objective = sweep.forward();
     sweep.backward();
     const { gap, distance } = sweep.updateControls();
-    if (!Number.isFinite(objective + gap)) throw new SolverError(located(problems.sweepFailed('unstable')));
+    if (!Number.isFinite(objective + gap)) throw solverError(model, range, problems.sweepFailed('unstable'));
     history.push({ iteration: history.length + 1, objective, residual: gap / (Math.abs(objective) || 1) });
     onIteration?.(history[history.length - 1]);
     hasConverged = distance <= CONVERGENCE_TOLERANCE;

@@ -1,5 +1,5 @@
+import { shortened } from '../text/list';
 import { positionAt, type Position, type Range, type TextEdit } from '../text/range';
-import { shortened } from '../text/shorten';
 
 export type Severity = 'error' | 'warning' | 'info';
 

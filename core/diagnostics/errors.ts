@@ -1,4 +1,5 @@
-import { isError, type Diagnostic } from './diagnostic';
+import type { Range } from '../text/range';
+import { diagnosticAt, isError, type Diagnostic, type Problem } from './diagnostic';
 
 /** Every failure that Episweep expects. Its diagnostics point into the model's text. */
 export class EpisweepError extends Error {
@@ -19,6 +20,13 @@ export class ModelError extends EpisweepError {
 export class SolverError extends EpisweepError {
   override name = 'SolverError';
 }
+
+/** The error for one problem, at its place in the model's text. */
+export const modelError = ({ text }: { text: string }, range: Range, problem: Problem): ModelError =>
+  new ModelError([diagnosticAt(text, range, problem)]);
+
+export const solverError = ({ text }: { text: string }, range: Range, problem: Problem): SolverError =>
+  new SolverError([diagnosticAt(text, range, problem)]);
 
 /** The call is wrong, not the model: an unknown strategy, say. It has no place in the text. */
 export class UsageError extends EpisweepError {

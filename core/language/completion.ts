@@ -5,10 +5,9 @@ import { DEPENDENCES, DISTRIBUTION_FORMS } from '../model/model';
 import { KIND_OF_SUBJECT } from '../model/read/read-model';
 import type { ExpressionSite, NameKind, Path } from '../model/source-index';
 import type { Range } from '../text/range';
-import { readDocument, siteAt, type ModelDocument } from './document';
+import { readDocument, siteAt, summariesOf, type ModelDocument, type Summary } from './document';
 import { extentOf, keyOf } from './json-tree';
 import { ENTRY_SNIPPETS, MODEL_SNIPPETS, type Snippet } from './snippets';
-import { summariesOf, type Summary } from './summary';
 
 export interface Completion {
   label: string;

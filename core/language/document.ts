@@ -1,8 +1,11 @@
 /** What every language feature starts from: one reading of a text, shared while that text is being looked at. */
 import type { Node } from 'jsonc-parser';
 import { checkModel, type CheckedModel } from '../model/load';
+import type { Formula, Model } from '../model/model';
 import { readJson } from '../model/read/json';
-import type { ExpressionSite, Reference } from '../model/source-index';
+import type { ExpressionSite, NameKind, Reference } from '../model/source-index';
+import { evaluateInputs, inputsOf } from '../model/values';
+import { formatNumber } from '../text/format-number';
 import type { Range } from '../text/range';
 
 export interface ModelDocument extends CheckedModel {
@@ -43,4 +46,43 @@ export function siteAt({ index }: ModelDocument, offset: number): ExpressionSite
   return index.sites.find(({ range: { start, end }, source }) =>
     touches({ start, end: Math.max(end, start + source.length) }, offset),
   );
+}
+
+export interface Summary {
+  name: string;
+  kind: NameKind;
+  /** Such as "infected compartment". */
+  role: string;
+  description?: string;
+  /** Such as "= 0.3 1/day" or "starts at 990"; empty where the file does not yet say. */
+  value: string;
+  dependence: Formula['dependence'];
+}
+
+export function summariesOf(model: Model): Map<string, Summary> {
+  const valueOf = evaluateInputs(inputsOf(model), new Map());
+  const shown = (name: string, phrase: (value: string) => string): string =>
+    Number.isFinite(valueOf(name)) ? phrase(formatNumber(valueOf(name))) : '';
+  const bound = ({ text, expr }: Formula): string => (expr.kind === 'number' ? formatNumber(expr.value) : text);
+
+  const summaries: Summary[] = [
+    ...model.parameters.map(({ name, description, unit, value: { dependence } }): Summary => {
+      const lead = dependence === 'constant' ? '=' : 'changes in time, from';
+      const value = shown(name, (number) => `${lead} ${number} ${unit ?? ''}`.trim());
+      return { name, kind: 'parameter', role: 'parameter', description, value, dependence };
+    }),
+    ...model.compartments.map(({ name, description, infected, reservoir }): Summary => {
+      const role = reservoir ? 'reservoir' : infected ? 'infected compartment' : 'compartment';
+      const value = shown(name, (number) => `starts at ${number}`);
+      return { name, kind: 'compartment', role, description, value, dependence: 'state' };
+    }),
+    ...model.definitions.map(({ name, value: { text, dependence } }): Summary => {
+      return { name, kind: 'definition', role: 'definition', value: text && `= ${text}`, dependence };
+    }),
+    ...model.controls.map(({ name, description, min, max }): Summary => {
+      const value = `from ${bound(min)} to ${bound(max)}`;
+      return { name, kind: 'control', role: 'control', description, value, dependence: 'control' };
+    }),
+  ];
+  return new Map(summaries.map((summary) => [summary.name, summary]));
 }

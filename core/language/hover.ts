@@ -1,15 +1,15 @@
-import { operation, type Expr } from '../expression/expression';
+import { compartmentOfAdjoint, operation, type Expr } from '../expression/expression';
+import { GREEK_LETTERS, splitSymbol } from '../expression/latex-names';
 import { FAULTY } from '../expression/lower';
 import { FUNCTIONS } from '../expression/operators';
-import { postOrder } from '../expression/traverse';
+import { needsBrackets, PRECEDENCE, precedenceOf } from '../expression/print-text';
+import { fold, isNamed, postOrder } from '../expression/traverse';
 import type { Compartment, Formula, Model } from '../model/model';
 import type { ExpressionSite } from '../model/source-index';
 import type { Range } from '../text/range';
-import { nameAt, readDocument, siteAt, touches } from './document';
-import { escapeMarkup, expressionMarkup, nameMarkup } from './markup';
-import { summariesOf, type Summary } from './summary';
+import { nameAt, readDocument, siteAt, summariesOf, touches, type Summary } from './document';
 
-export interface Hover {
+interface Hover {
   range: Range;
   /** Markdown with HTML, in which the user's text is escaped. */
   paragraphs: string[];
@@ -45,7 +45,7 @@ function heading({ name, kind, role, value }: Summary): string {
 }
 
 function equation(left: string, expr: Expr): string[] {
-  const nodes = postOrder([expr], (node) => node.kind === 'named');
+  const nodes = postOrder([expr], isNamed);
   const isShown = nodes.length <= LARGEST_SHOWN && !nodes.some((node) => node === FAULTY || node.kind === 'table');
   return isShown ? [`${left} = ${expressionMarkup(expr)}`] : [];
 }
@@ -80,15 +80,12 @@ function mathematicsOf(model: Model, { range }: ExpressionSite): string[] {
     return equation(`flow ${ends.join(' → ').trim()}`, flow.rate.expr);
   }
   const { running, terminal } = model.objective;
-  const labelled: [string, Formula][] = [
-    ...[...model.parameters, ...model.definitions].map(({ name, value }): [string, Formula] => [
-      nameMarkup(name),
-      value,
-    ]),
-    ...model.controls.map(({ cost }): [string, Formula] => ['cost', cost]),
-    ...model.claims.map(({ of, is }): [string, Formula] => [escapeMarkup(of.value), is]),
-    ['running cost', running],
-    ['terminal cost', terminal],
+  const labelled = [
+    ...[...model.parameters, ...model.definitions].map(({ name, value }) => [nameMarkup(name), value] as const),
+    ...model.controls.map(({ cost }) => ['cost', cost] as const),
+    ...model.claims.map(({ of, is }) => [escapeMarkup(of.value), is] as const),
+    ['running cost', running] as const,
+    ['terminal cost', terminal] as const,
   ];
   const found = labelled.find(([, formula]) => isHere(formula));
   return found ? equation(found[0], found[1].expr) : [];
@@ -98,4 +95,68 @@ function builtInAt({ tokens, inFile }: ExpressionSite, offset: number): string[]
   const token = tokens.find((each) => each.kind === 'name' && touches(inFile(each), offset));
   const builtIn = token && FUNCTIONS.get(token.text);
   return builtIn ? [`<b>${token.text}</b>(${builtIn.parameters.join(', ')}) · ${builtIn.description}`] : [];
+}
+
+/** Mathematics for hovers, which show Markdown and a little HTML but no LaTeX. */
+const SIGNS: Partial<Record<Expr['kind'], string>> = {
+  '-': '−',
+  '<': '&lt;',
+  '>': '&gt;',
+  '<=': '≤',
+  '>=': '≥',
+  '==': '=',
+  '!=': '≠',
+};
+
+/** Text that neither Markdown nor HTML will act on: no emphasis, no link, no image. */
+export function escapeMarkup(text: string): string {
+  return text.replace(/\s+/g, ' ').replace(/[!-/:-@[-`{-~]/g, (sign) => `&#${sign.charCodeAt(0)};`);
+}
+
+function nameMarkup(name: string): string {
+  const compartment = compartmentOfAdjoint(name);
+  if (compartment !== undefined) return `<i>λ</i><sub>${nameMarkup(compartment)}</sub>`;
+  const word = (part: string): string => GREEK_LETTERS.get(part) ?? escapeMarkup(part);
+  const { base, subscripts } = splitSymbol(name);
+  return `<i>${word(base)}</i>${subscripts.length > 0 ? `<sub>${subscripts.map(word).join(',')}</sub>` : ''}`;
+}
+
+function expressionMarkup(expr: Expr): string {
+  return fold<string>([expr], nodeMarkup, isNamed)[0];
+}
+
+function nodeMarkup(node: Expr, bare: string[]): string {
+  const [a, b] = bare.map((markup, i) => (showsBrackets(node, i) ? `(${markup})` : markup));
+  switch (node.kind) {
+    case 'number':
+      return String(node.value)
+        .replace(/^-/, '−')
+        .replace(/e\+?(-?)(\d+)$/, (_, sign, digits: string) => `×10<sup>${sign ? '−' : ''}${digits}</sup>`);
+    case 'symbol':
+    case 'named':
+      return nameMarkup(node.name);
+    case 'negate':
+      return `−${a}`;
+    case 'not':
+      return `not ${a}`;
+    case '*':
+      return `${a}·${b}`;
+    case '/':
+      return `${a}/${b}`;
+    case '^':
+      return `${a}<sup>${bare[1]}</sup>`;
+    case 'sqrt':
+      return `√(${a})`;
+    case 'if':
+      return `(${b} if ${a}, else ${bare[2]})`;
+    default:
+      if (precedenceOf(node) === PRECEDENCE.atom)
+        return `${node.kind === 'log' ? 'ln' : node.kind}(${bare.join(', ')})`;
+      return `${a} ${SIGNS[node.kind] ?? node.kind} ${b}`;
+  }
+}
+
+/** On paper, −(a·b) needs none. */
+function showsBrackets(node: Expr, index: number): boolean {
+  return needsBrackets(node, index) && !(node.kind === 'negate' && precedenceOf(node.args[0]) === PRECEDENCE.product);
 }

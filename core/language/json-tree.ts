@@ -1,5 +1,6 @@
+/** Finds entries in the JSON, and adds or removes one while leaving the comments and the layout around it alone. */
 import type { Node } from 'jsonc-parser';
-import type { Range } from '../text/range';
+import type { Range, TextEdit } from '../text/range';
 
 export const extentOf = ({ offset, length }: Node): Range => ({ start: offset, end: offset + length });
 export const keyOf = (property: Node): string => String(property.children?.at(0)?.value);
@@ -12,4 +13,78 @@ export function propertyOf(object: Node | undefined, key: string): Node | undefi
 /** The property at the end of a path of keys. */
 export function propertyAt(root: Node | undefined, section: string, name: string): Node | undefined {
   return propertyOf(valueOf(propertyOf(root, section)), name);
+}
+
+/** The order in which a new section finds its place. */
+const SECTIONS = [
+  'time',
+  'parameters',
+  'compartments',
+  'definitions',
+  'equations',
+  'flows',
+  'newInfections',
+  'controls',
+] as const;
+type Section = (typeof SECTIONS)[number];
+
+const GAP = String.raw`(?:\s|//[^\r\n]*|/\*[^]*?\*/)*`;
+const COMMA_AHEAD = new RegExp(`${GAP},`, 'y');
+const REST_OF_LINE = /[ \t]*,?[ \t]*(?:\/\/[^\r\n]*)?(?=[\r\n])/y;
+
+const insertion = (at: number, text: string): TextEdit => ({ range: { start: at, end: at }, text });
+const lineBreakOf = (text: string): string => /\r?\n/.exec(text)?.[0] ?? '\n';
+
+function matchAt(pattern: RegExp, text: string, offset: number): string | undefined {
+  pattern.lastIndex = offset;
+  return pattern.exec(text)?.[0];
+}
+
+/** Undefined unless the node begins its line. */
+function indentOf(text: string, { offset }: Node): string | undefined {
+  const before = text.slice(text.lastIndexOf('\n', offset) + 1, offset);
+  return before.trim() === '' ? before : undefined;
+}
+
+/** Adds `entry`, such as `"k": 1`, at the end of a section, which is made if the file has none. */
+export function addToSection(text: string, root: Node, section: Section, entry: string): TextEdit[] {
+  const existing = valueOf(propertyOf(root, section));
+  if (existing) return existing.type === 'object' ? addMember(text, existing, entry) : [];
+  const earlier = SECTIONS.slice(0, SECTIONS.indexOf(section)).flatMap((key) => propertyOf(root, key) ?? []);
+  const anchor = earlier.at(-1) ?? root.children?.at(-1);
+  const indent = anchor && indentOf(text, anchor);
+  const line = lineBreakOf(text);
+  const body = indent ? `${line}${indent}${indent}${entry}${line}${indent}` : ` ${entry} `;
+  return addMember(text, root, `"${section}": {${body}}`, anchor);
+}
+
+export function addMember(text: string, object: Node, entry: string, anchor = object.children?.at(-1)): TextEdit[] {
+  if (!anchor) return [insertion(object.offset + 1, ` ${entry} `)];
+  const { end } = extentOf(anchor);
+  const indent = indentOf(text, anchor);
+  const rest = matchAt(REST_OF_LINE, text, end);
+  if (indent === undefined || rest === undefined) return [insertion(end, `, ${entry}`)];
+  const line = `${lineBreakOf(text)}${indent}${entry}`;
+  if (rest.trimStart().startsWith(',')) return [insertion(end + rest.length, `${line},`)];
+  return [{ range: { start: end, end: end + rest.length }, text: `,${rest}${line}` }];
+}
+
+export function removeMember(text: string, property: Node): TextEdit[] {
+  const { start, end } = extentOf(property);
+  const comma = matchAt(COMMA_AHEAD, text, end);
+  const indent = indentOf(text, property);
+  const rest = matchAt(REST_OF_LINE, text, end);
+  const hasOwnLine = indent !== undefined && rest !== undefined && rest.length >= (comma?.length ?? 0);
+  const range = hasOwnLine
+    ? { start: start - indent.length - lineBreakOf(text).length, end: end + rest.length }
+    : { start, end: end + (comma?.length ?? 0) + Number(comma !== undefined && text[end + comma.length] === ' ') };
+  return [...(comma === undefined ? removeCommaBefore(text, property) : []), { range, text: '' }];
+}
+
+function removeCommaBefore(text: string, property: Node): TextEdit[] {
+  const previous = property.parent?.children?.findLast(({ offset }) => offset < property.offset);
+  const gap = previous && matchAt(COMMA_AHEAD, text, extentOf(previous).end);
+  if (!previous || gap === undefined) return [];
+  const end = extentOf(previous).end + gap.length;
+  return [{ range: { start: end - 1, end }, text: '' }];
 }

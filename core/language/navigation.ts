@@ -1,7 +1,11 @@
-import type { Range } from '../text/range';
-import { nameAt, readDocument } from './document';
+import { modelProblems } from '../diagnostics/catalogue/model';
+import { TIME_NAME } from '../expression/expression';
+import { isIdentifier, KEYWORDS } from '../expression/tokenize';
+import type { Reference } from '../model/source-index';
+import type { Range, TextEdit } from '../text/range';
+import { nameAt, readDocument, type ModelDocument } from './document';
 
-export interface Occurrence {
+interface Occurrence {
   range: Range;
   isDeclaration: boolean;
 }
@@ -25,4 +29,33 @@ export function occurrencesAt(text: string, offset: number): Occurrence[] {
     ...(declaration ? [{ range: declaration.range, isDeclaration: true }] : []),
     ...references.filter((each) => each.name === name).map(({ range }) => ({ range, isDeclaration: false })),
   ].sort((a, b) => a.range.start - b.range.start);
+}
+
+type Refusal = { refusal: string };
+
+/** The name that a rename at the cursor would change. */
+export function renameTargetAt(text: string, offset: number): Reference | Refusal {
+  const reading = readDocument(text);
+  const target = nameAt(reading, offset);
+  if (target && reading.index.declarations.has(target.name)) return target;
+  return { refusal: 'Only a declared parameter, compartment, definition or control can be renamed.' };
+}
+
+/** The edits that rename a name's key and all its uses. Descriptions and comments stay as they are. */
+export function renameAt(text: string, offset: number, newName: string): { edits: TextEdit[] } | Refusal {
+  const target = renameTargetAt(text, offset);
+  if ('refusal' in target) return target;
+  const name = newName.trim();
+  if (name === target.name) return { edits: [] };
+  const refusal = objectionTo(name, readDocument(text));
+  return refusal ? { refusal } : { edits: occurrencesAt(text, offset).map(({ range }) => ({ range, text: name })) };
+}
+
+function objectionTo(name: string, { index }: ModelDocument): string | undefined {
+  if (name === TIME_NAME || KEYWORDS.includes(name)) return `"${name}" is reserved. Choose another name.`;
+  if (!isIdentifier(name)) return modelProblems.invalidName(name).message;
+  const taken = index.declarations.get(name);
+  if (taken) return `"${name}" is already a ${taken.kind}. Choose another name.`;
+  const hidesPi = name === 'pi' && index.references.some((each) => each.name === name);
+  return hidesPi ? 'This model uses "pi" for 3.14159… Choose another name.' : undefined;
 }

@@ -9,11 +9,10 @@ import { timeFactorsOf } from '../model/read/unit';
 import type { NameKind } from '../model/source-index';
 import { asProduct } from '../text/closest-name';
 import { formatNumber } from '../text/format-number';
+import { shortened } from '../text/list';
 import type { Range, TextEdit } from '../text/range';
-import { shortened } from '../text/shorten';
 import { readDocument, siteAt, touches, type ModelDocument } from './document';
-import { addMember, addToSection, removeMember } from './json-edits';
-import { extentOf, propertyAt, propertyOf, valueOf } from './json-tree';
+import { addMember, addToSection, extentOf, propertyAt, propertyOf, removeMember, valueOf } from './json-tree';
 
 export interface QuickFix {
   title: string;
@@ -32,12 +31,12 @@ interface Fault {
 }
 
 const REMEDIES = new Map<string, (fault: Fault) => QuickFix[]>([
-  ['unknown-name', (fault) => [...splitProduct(fault), ...declare(fault), ...useNeighbour(fault)]],
+  ['unknown-name', explainName],
   ['decimal-comma', joinNumber],
   ['unconverted-unit', convertUnit],
   ['missing-operator', multiplyThroughout],
   ['no-equation', addEquation],
-  ['unused-parameter', (fault) => remove(fault, 'parameters', 'parameter')],
+  ['unused-parameter', removeParameter],
   ['infection-without-transmission', markInfected],
 ]);
 const NEW_VALUE: Record<NameKind, string> = {
@@ -76,24 +75,25 @@ function multiplyThroughout({ reading, range }: Fault): QuickFix[] {
   return edits.length > 1 ? [{ title: `Insert * in all ${edits.length} places`, edits, isPreferred: true }] : [];
 }
 
-function splitProduct({ reading, range, marked }: Fault): QuickFix[] {
-  const product = siteAt(reading, range.start) && asProduct(marked, reading.index.declarations.keys());
-  return product ? [{ title: `Change ${marked} to ${product}`, edits: [{ range, text: product }] }] : [];
+const changeTo = ({ range, marked }: Fault, text: string): QuickFix => ({
+  title: `Change ${marked} to ${text}`,
+  edits: [{ range, text }],
+});
+
+/** An unknown name may be a product, a name still to be declared, or a slip for its neighbour. */
+function explainName(fault: Fault): QuickFix[] {
+  const { reading, range, marked } = fault;
+  const declared = [...reading.index.declarations.keys()];
+  const others = declared.filter((name) => name !== marked);
+  const product = siteAt(reading, range.start) && asProduct(marked, declared);
+  const { neighbour } = nearestName(marked, others);
+  const change = (text?: string) => (text ? [changeTo(fault, text)] : []);
+  return [...change(product), ...declare(fault), ...change(neighbour)];
 }
 
-function useNeighbour({ reading, range, marked }: Fault): QuickFix[] {
-  const { neighbour } = nearestName(
-    marked,
-    [...reading.index.declarations.keys()].filter((name) => name !== marked),
-  );
-  return neighbour ? [{ title: `Change ${marked} to ${neighbour}`, edits: [{ range, text: neighbour }] }] : [];
-}
-
-function joinNumber({ reading, range, marked }: Fault): QuickFix[] {
-  const hasOwnFix = reading.diagnostics.some(({ fix }) => fix?.range.start === range.start);
-  return hasOwnFix
-    ? []
-    : readingsOf(marked).map((text) => ({ title: `Change ${marked} to ${text}`, edits: [{ range, text }] }));
+function joinNumber(fault: Fault): QuickFix[] {
+  const hasOwnFix = fault.reading.diagnostics.some(({ fix }) => fix?.range.start === fault.range.start);
+  return hasOwnFix ? [] : readingsOf(fault.marked).map((text) => changeTo(fault, text));
 }
 
 /** Converts the value, its bounds and its unit, unless something else relies on the old unit. */
@@ -146,9 +146,9 @@ function addEquation({ reading, root, marked: name }: Fault): QuickFix[] {
   ];
 }
 
-function remove({ reading, root, marked: name }: Fault, section: string, kind: NameKind): QuickFix[] {
-  const property = propertyAt(root, section, name);
-  return property ? [{ title: `Remove the ${kind} ${name}`, edits: removeMember(reading.text, property) }] : [];
+function removeParameter({ reading, root, marked: name }: Fault): QuickFix[] {
+  const property = propertyAt(root, 'parameters', name);
+  return property ? [{ title: `Remove the parameter ${name}`, edits: removeMember(reading.text, property) }] : [];
 }
 
 function markInfected({ reading, root, range }: Fault): QuickFix[] {

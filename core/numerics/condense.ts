@@ -5,10 +5,10 @@
 import type { Hinge, StagewiseProgram } from './interior-point';
 import { RiccatiChain } from './riccati';
 
-type Quadratic = Pick<StagewiseProgram, 'chain' | 'hessians' | 'hinges'>;
+export type QuadraticModel = Pick<StagewiseProgram, 'chain' | 'hessians' | 'hinges'>;
 
 /** The same cost and hinges, as a function of all the inputs in their order. */
-export function condensed({ chain, hessians, hinges }: Quadratic): Quadratic {
+export function condensed({ chain, hessians, hinges }: QuadraticModel): QuadraticModel {
   const { stages, states, inputs, width, transitions } = chain;
   const size = (stages + 1) * inputs;
   const dense = new Float64Array(size * size);

@@ -106,11 +106,8 @@ function advance(curve: Curve, here: Node, step: number): Node | undefined {
 function landOn(curve: Curve, here: Node, distanceToEdge: number, edge: number): Node | undefined {
   const size = here.z.length;
   const guess = moved(here.z, distanceToEdge, here.tangent).fill(edge, size - 1);
-  const next = correct(
-    curve,
-    guess,
-    axis(size, size - 1).map((value) => value * Math.sign(lastOf(here.tangent))),
-  );
+  const normal = axis(size, size - 1).map((value) => value * Math.sign(lastOf(here.tangent)));
+  const next = correct(curve, guess, normal);
   next?.z.fill(edge, size - 1);
   return next && dot(next.tangent, here.tangent) > MIN_TURN_COSINE ? next : undefined;
 }
@@ -120,11 +117,8 @@ function roundCorner(curve: Curve, here: Node): Node | undefined {
   const beyond = nodeAt(curve, moved(here.z, STEP.pastCorner / 10, here.tangent), here.tangent);
   if (!beyond) return undefined;
   for (const sense of [1, -1]) {
-    const next = advance(
-      curve,
-      { z: here.z, tangent: beyond.tangent.map((value) => sense * value) },
-      10 * STEP.pastCorner,
-    );
+    const tangent = beyond.tangent.map((value) => sense * value);
+    const next = advance(curve, { z: here.z, tangent }, 10 * STEP.pastCorner);
     if (next && dot(next.tangent, here.tangent) > -1 + ZERO_TOLERANCE) return next;
   }
   return undefined;

@@ -17,13 +17,9 @@ export function graphOfMatrix(matrix: Float64Array, size: number): Graph {
   return graph;
 }
 
-const edgesOf = (graph: Graph) => graph.flatMap((targets, from) => targets.map((to) => [from, to] as const));
-
 export function reversed(graph: Graph): Graph {
-  return graphOf(
-    graph.length,
-    edgesOf(graph).map(([from, to]) => [to, from]),
-  );
+  const edges = graph.flatMap((targets, from) => targets.map((to) => [to, from] as const));
+  return graphOf(graph.length, edges);
 }
 
 /** The starts, and every vertex that a path leads to from one. */

@@ -33,19 +33,27 @@ const BLOW_UP_STEPS = 1e5;
 /** A step is lengthened by up to this factor to end on a breakpoint, which avoids a tiny extra step. */
 const STRETCH = 1.01;
 
+const DEFAULT_MAX_STEPS = 2_000_000;
+/** Progress is judged over this many attempts: far more than it takes to cross one jump. */
+const WINDOW = 500;
+/** Progress has stalled when, at the pace of the last window, the rest would take this many attempts. */
+const STALLED_ATTEMPTS = 20_000;
+
 /** Holds the working memory for one system. A run does not depend on the runs before it. */
 export class Integrator {
   private readonly piece: SmoothPiece;
   private readonly methods: MethodSwitch;
   private readonly control: StepControl;
   private readonly recorder: Recorder;
-  private readonly stallDetector = new StallDetector();
+
   private readonly x: Float64Array;
   private readonly slope: Float64Array;
   private statistics: IntegrationStatistics = { accepted: 0, rejected: 0, stiff: 0 };
   private t = 0;
   /** The size of the next step to try. */
   private h = 0;
+  /** The time at the start of the current `WINDOW` of attempts. */
+  private windowStart = 0;
   private failedComponent = -1;
 
   constructor(system: OdeSystem) {
@@ -79,13 +87,13 @@ export class Integrator {
 
   private reset(options: IntegrationOptions): void {
     this.x.set(options.initial);
-    this.t = options.start;
+    this.t = this.windowStart = options.start;
     this.h = 0;
     this.failedComponent = -1;
     this.statistics = { accepted: 0, rejected: 0, stiff: 0 };
     this.methods.reset();
     this.control.reset(options);
-    this.stallDetector.reset(options);
+
     this.recorder.reset(options, this.x);
   }
 
@@ -126,17 +134,19 @@ export class Integrator {
         const failure = isSmallest ? this.diagnose(error, smallest) : undefined;
         if (failure) return failure;
       }
-      const stalled = this.t < end ? this.checkProgress(h) : undefined;
+      const stalled = this.t < end ? this.checkProgress(h, options) : undefined;
       if (stalled) return this.fail(control.worst, stalled);
     }
     return undefined;
   }
 
-  private checkProgress(h: number): IntegrationOutcome | undefined {
+  private checkProgress(h: number, options: IntegrationOptions): IntegrationOutcome | undefined {
     const attempts = this.statistics.accepted + this.statistics.rejected;
-    if (attempts >= this.stallDetector.maxSteps) return 'too-many-steps';
-    if (!this.stallDetector.hasStalled(this.t, attempts)) return undefined;
-    return isAtJump(this.piece, this.t, this.x, h, this.control.worst) ? 'chattering' : undefined;
+    if (attempts >= (options.maxSteps ?? DEFAULT_MAX_STEPS)) return 'too-many-steps';
+    if (attempts % WINDOW !== 0 || options.isContinuous) return undefined;
+    const hasStalled = (WINDOW * (options.end - this.t)) / (this.t - this.windowStart) > STALLED_ATTEMPTS;
+    this.windowStart = this.t;
+    return hasStalled && isAtJump(this.piece, this.t, this.x, h, this.control.worst) ? 'chattering' : undefined;
   }
 
   /** Moves to the end of the last attempt. Returns false if a component has left the range of safe arithmetic. */
@@ -265,40 +275,12 @@ class Recorder {
   }
 }
 
-const DEFAULT_MAX_STEPS = 2_000_000;
-/** Progress is judged over this many attempts: far more than it takes to cross one jump. */
-const WINDOW = 500;
-/** Progress has stalled when, at the pace of the last window, the rest would take this many attempts. */
-const STALLED_ATTEMPTS = 20_000;
 /** A jump is looked for this many steps ahead. */
 const LOOK_AHEAD_STEPS = 8;
 /** Over these bisections a smooth change shrinks 1,000 times, and a jump does not shrink. */
 const BISECTIONS = 10;
 /** Smaller changes of the derivative may be rounding. */
 const MIN_RELATIVE_JUMP = 1e-9;
-
-/** Detects an integration that has almost stopped advancing. */
-class StallDetector {
-  maxSteps = DEFAULT_MAX_STEPS;
-  private isContinuous = false;
-  private end = 0;
-  private windowStart = 0;
-
-  reset({ start, end, maxSteps, isContinuous = false }: IntegrationOptions): void {
-    this.maxSteps = maxSteps ?? DEFAULT_MAX_STEPS;
-    this.isContinuous = isContinuous;
-    this.end = end;
-    this.windowStart = start;
-  }
-
-  /** To be called after every attempt. */
-  hasStalled(t: number, attempts: number): boolean {
-    if (attempts % WINDOW !== 0 || this.isContinuous) return false;
-    const attemptsNeeded = (WINDOW * (this.end - t)) / (t - this.windowStart);
-    this.windowStart = t;
-    return attemptsNeeded > STALLED_ATTEMPTS;
-  }
-}
 
 /** Whether a component's derivative jumps within a few steps of `x`, with the time held still. */
 function isAtJump(system: OdeSystem, t: number, x: Float64Array, h: number, component: number): boolean {

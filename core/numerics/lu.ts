@@ -14,7 +14,7 @@ export function factorise(matrix: Float64Array, size: number, pivots: Int32Array
     const pivot = matrix[pivotRow * size + k];
     if (pivot === 0 || !Number.isFinite(pivot)) return false;
     pivots[k] = pivotRow;
-    if (pivotRow !== k) exchangeRows(matrix, size, k, pivotRow);
+    if (pivotRow !== k) for (let j = 0; j < size; j++) exchange(matrix, k * size + j, pivotRow * size + j);
     eliminateBelow(matrix, size, k);
   }
   return true;
@@ -83,10 +83,6 @@ function eliminateBelow(matrix: Float64Array, size: number, k: number): void {
     const multiplier = (matrix[row + k] /= pivot);
     for (let j = k + 1; j <= last; j++) matrix[row + j] -= multiplier * matrix[pivotRow + j];
   }
-}
-
-function exchangeRows(matrix: Float64Array, size: number, first: number, second: number): void {
-  for (let j = 0; j < size; j++) exchange(matrix, first * size + j, second * size + j);
 }
 
 function exchange(values: Float64Array, first: number, second: number): void {

@@ -5,8 +5,7 @@
  */
 import { memoised } from '../collections';
 import { dynamicsProblems as problems } from '../diagnostics/catalogue/dynamics';
-import { diagnosticAt } from '../diagnostics/diagnostic';
-import { SolverError } from '../diagnostics/errors';
+import { solverError, SolverError } from '../diagnostics/errors';
 import { findBreakpoints, type TimeSwitches } from '../expression/breakpoints';
 import { TIME_NAME, type Expr } from '../expression/expression';
 import { symbolsOf } from '../expression/traverse';
@@ -202,7 +201,7 @@ export function breakpointsOf(
   controls?: ControlSignal,
 ): number[] {
   const { times, complete } = findBreakpoints(switches, valueOf, start, end);
-  if (!complete) throw new SolverError([diagnosticAt(model.text, model.range, problems.tooManyBreakpoints())]);
+  if (!complete) throw solverError(model, model.range, problems.tooManyBreakpoints());
   return controls?.breakpoints ? [...times, ...controls.breakpoints].sort((a, b) => a - b) : times;
 }
 
@@ -210,7 +209,5 @@ export function breakpointsOf(
 export function failureOf({ model }: Scenario, { outcome, component, time }: IntegrationResult): SolverError {
   const compartment = model.compartments.at(component);
   const problem = problems.integrationFailed(outcome, compartment?.name, time);
-  return new SolverError([
-    diagnosticAt(model.text, compartment?.equation?.range ?? compartment?.range ?? model.range, problem),
-  ]);
+  return solverError(model, compartment?.equation?.range ?? compartment?.range ?? model.range, problem);
 }

@@ -1,6 +1,5 @@
 import * as vscode from 'vscode';
-import { definitionAt, occurrencesAt } from '../../core/language/navigation';
-import { renameAt, renameTargetAt } from '../../core/language/rename';
+import { definitionAt, occurrencesAt, renameAt, renameTargetAt } from '../../core/language/navigation';
 import { rangeIn } from '../models/documents';
 import { MODEL_FILES, workspaceEdit } from './editor';
 

@@ -1,7 +1,6 @@
 import * as vscode from 'vscode';
-import { hoverAt } from '../../core/language/hover';
-import { escapeMarkup } from '../../core/language/markup';
-import type { Summary } from '../../core/language/summary';
+import type { Summary } from '../../core/language/document';
+import { escapeMarkup, hoverAt } from '../../core/language/hover';
 import { formatNumber } from '../../core/text/format-number';
 import { MODEL_FILES, readingOf } from '../language/editor';
 import { rangeIn } from '../models/documents';

@@ -1,7 +1,7 @@
 /**
  * Cost-effectiveness analysis. Each strategy is solved, and its discounted cost and burden are integrated (totals.ts).
  * Their differences from the baseline are points of the cost-effectiveness plane (increments.ts), which give the
- * efficient frontier with its ICERs (frontier.ts) and a ranking (elimination.ts).
+ * efficient frontier with its ICERs, and a ranking (frontier.ts).
  */
 import { objectiveOf } from '../../control/objective';
 import { optimizeScenario } from '../../control/optimize';
@@ -14,7 +14,7 @@ import {
   type Finding,
   type Problem,
 } from '../../diagnostics/diagnostic';
-import { EpisweepError, ModelError, SolverError } from '../../diagnostics/errors';
+import { EpisweepError, modelError, SolverError } from '../../diagnostics/errors';
 import { isZero, type Expr } from '../../expression/expression';
 import { namesIn } from '../../expression/traverse';
 import type { Model, Strategy } from '../../model/model';
@@ -23,8 +23,7 @@ import { mostKeptRuns } from '../../model/size';
 import type { Trajectory } from '../../simulation/result';
 import { simulateScenario } from '../../simulation/simulate';
 import { baselineStrategy, freeControls, MAX_COMBINED_CONTROLS, strategiesToCompare } from './candidates';
-import { rankByElimination } from './elimination';
-import { efficientFrontier, type DominanceStatus, type Option } from './frontier';
+import { efficientFrontier, rankByElimination, type DominanceStatus, type Option } from './frontier';
 import { incrementsOf } from './increments';
 import type { ComparedStrategy, CompareOptions, CompareResult, StrategyFailure } from './result';
 import { discountRateOf, planOf, totalsOf, type Totals } from './totals';
@@ -35,10 +34,10 @@ export function compare(model: Model, options: CompareOptions = {}): CompareResu
   const scenario = createScenario(model, { set });
   const strategies = strategiesToCompare(model, options);
   if (strategies.length === 0) {
-    throw new ModelError([diagnosticAt(model.text, model.objective.range, problems.nothingToCompare())]);
+    throw modelError(model, model.objective.range, problems.nothingToCompare());
   }
   const limit = mostKeptRuns(model);
-  if (strategies.length > limit) throw new ModelError([diagnosticAt(model.text, model.range, problems.tooMany(limit))]);
+  if (strategies.length > limit) throw modelError(model, model.range, problems.tooMany(limit));
   const baseline = solveBaseline(baselineStrategy(model, strategies), scenario);
   const others = strategies.map((strategy, index) => {
     onStrategy?.({ name: strategy.name, index, count: strategies.length });
@@ -131,7 +130,7 @@ function solveStrategy(strategy: Strategy, baseline: Scenario, set: ScenarioOpti
   try {
     const scenario = scenarioFor(baseline.model, strategy, set);
     if (scenario.start !== baseline.start || scenario.end !== baseline.end) {
-      throw new ModelError([diagnosticAt(baseline.model.text, strategy.range, problems.otherTimeSpan())]);
+      throw modelError(baseline.model, strategy.range, problems.otherTimeSpan());
     }
     const { warnings, ...run } = optimised.length > 0 ? findOptimum(scenario) : simulatePolicy(scenario);
     if (warnings.some(isError)) throw new SolverError(warnings);
@@ -196,10 +195,8 @@ function warningsOnModel(model: Model, strategies: readonly Strategy[], options:
  */
 function ratesInBurden(model: Model, strategies: readonly Strategy[]): Finding[] {
   const inBurden = dependenciesOf(model, [model.costEffectiveness.burden.expr]);
-  const inDynamics = dependenciesOf(
-    model,
-    model.compartments.map(({ derivative }) => derivative),
-  );
+  const derivatives = model.compartments.map(({ derivative }) => derivative);
+  const inDynamics = dependenciesOf(model, derivatives);
   return strategies.flatMap(({ name, parameters }) =>
     [...parameters]
       .filter(([parameter]) => inBurden.has(parameter) && inDynamics.has(parameter))

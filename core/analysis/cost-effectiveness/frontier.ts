@@ -15,15 +15,15 @@ export interface Option {
 const RATIO_TOLERANCE = 1e-7;
 
 /** The incremental cost-effectiveness ratio of a move from one option to another. */
-export const icerBetween = (from: Omit<Option, 'name'>, to: Option): number =>
+const icerBetween = (from: Omit<Option, 'name'>, to: Option): number =>
   (to.cost - from.cost) / (to.averted - from.averted);
 
-export const exceeds = (ratio: number, other: number): boolean => ratio - other > RATIO_TOLERANCE * Math.abs(other);
+const exceeds = (ratio: number, other: number): boolean => ratio - other > RATIO_TOLERANCE * Math.abs(other);
 
-export const isTied = (a: Option, b: Option): boolean => a.cost === b.cost && a.averted === b.averted;
+const isTied = (a: Option, b: Option): boolean => a.cost === b.cost && a.averted === b.averted;
 
 /** Strong dominance: `a` costs no more and averts no less than `b`, and is not tied with it. */
-export const dominates = (a: Option, b: Option): boolean => a.cost <= b.cost && a.averted >= b.averted && !isTied(a, b);
+const dominates = (a: Option, b: Option): boolean => a.cost <= b.cost && a.averted >= b.averted && !isTied(a, b);
 
 export type Dominance = 'frontier' | 'dominated' | 'extended';
 
@@ -107,4 +107,65 @@ function bestRanges(vertices: readonly Option[], namesAt: (vertex: Option) => st
     if (to === null || exceeds(to, from)) ranges.push({ from, to, strategies: namesAt(vertex) });
   }
   return ranges;
+}
+
+/** The ranking by repeated elimination of Fatmawati, Purwati, Riyudha and Tasman (2020), doi:10.1016/j.heliyon.2019.e03030. */
+/** One comparison of the two least effective strategies that remain. */
+export interface EliminationStep {
+  first: string;
+  /** Against the baseline. */
+  firstIcer: number;
+  second: string;
+  /** Against the first; null where they avert the same. */
+  secondIcer: number | null;
+  dropped: string;
+}
+
+export interface EliminationRound {
+  steps: EliminationStep[];
+  winner: string;
+}
+
+const ORIGIN = { cost: 0, averted: 0 };
+
+/** `options` excludes the baseline. Strategies that avert nothing have no ICER: they come last, least harmful first. */
+export function rankByElimination(options: readonly Option[]): { ranking: string[]; elimination: EliminationRound[] } {
+  let remaining = options.filter(({ averted }) => averted > 0).sort((a, b) => a.averted - b.averted);
+  const elimination: EliminationRound[] = [];
+  while (remaining.length > 0) {
+    const round = eliminationRound(remaining);
+    elimination.push(round);
+    remaining = remaining.filter(({ name }) => name !== round.winner);
+  }
+  const ineffective = options
+    .filter(({ averted }) => averted <= 0)
+    .sort((a, b) => b.averted - a.averted || a.cost - b.cost);
+  return { ranking: [...elimination.map(({ winner }) => winner), ...ineffective.map(({ name }) => name)], elimination };
+}
+
+function eliminationRound(byEffect: readonly Option[]): EliminationRound {
+  const steps: EliminationStep[] = [];
+  let first = byEffect[0];
+  for (const second of byEffect.slice(1)) {
+    const [kept, dropped] = keepsFirst(first, second) ? [first, second] : [second, first];
+    steps.push({
+      first: first.name,
+      firstIcer: icerBetween(ORIGIN, first),
+      second: second.name,
+      secondIcer: first.averted === second.averted ? null : icerBetween(first, second),
+      dropped: dropped.name,
+    });
+    first = kept;
+  }
+  return { steps, winner: first.name };
+}
+
+/**
+ * The strategy with the higher ICER is dropped; if the ICERs are equal, the less effective one. Dominance is checked
+ * first. That changes nothing for positive costs, but of two cost-saving strategies the ratios alone could keep the one
+ * that saves less and averts less.
+ */
+function keepsFirst(first: Option, second: Option): boolean {
+  if (isTied(first, second) || dominates(first, second)) return true;
+  return !dominates(second, first) && exceeds(icerBetween(first, second), icerBetween(ORIGIN, first));
 }

@@ -1,8 +1,7 @@
 import type { Diagnostic } from '../../diagnostics/diagnostic';
 import type { ScenarioOptions } from '../../model/scenario';
 import type { Trajectory } from '../../simulation/result';
-import type { EliminationRound } from './elimination';
-import type { BestOption, Dominance } from './frontier';
+import type { BestOption, Dominance, EliminationRound } from './frontier';
 
 /** With `strategy`, that one alone is compared with the baseline. `set` applies to every run, the baseline's too. */
 export interface CompareOptions extends ScenarioOptions {

@@ -2,7 +2,7 @@
  * The total cost and burden of given controls: ∫ exp(−r (t − start)) c(t) dt, with discount rate r. Nothing is
  * optimised here, so it is cheap enough to repeat for every sample of an uncertainty analysis.
  */
-import { memoised } from '../../collections';
+import { cached, memoised } from '../../collections';
 import { linearSignal } from '../../control/verify';
 import { findTimeSwitches } from '../../expression/breakpoints';
 import { evaluate } from '../../expression/evaluate';
@@ -56,8 +56,7 @@ export function totalsOf(scenario: Scenario, baseline: Scenario, plan?: ControlP
     valueOf: (name) => extra.get(name) ?? scenario.valueOf(name),
   };
   const runners = runnersOf(scenario.system)(baseline.system);
-  const runner = runners.get(free.join()) ?? compile(scenario.system, baseline.system, [...extra.keys()], free);
-  runners.set(free.join(), runner);
+  const runner = cached(runners, free.join(), () => compile(scenario.system, baseline.system, [...extra.keys()], free));
   const { state } = runner.run(extended, { controls: plan && free.length > 0 ? signalOf(plan) : undefined });
   return { cost: state[compartments.length], burden: state[compartments.length + 1] };
 }

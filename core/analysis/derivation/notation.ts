@@ -1,4 +1,4 @@
-import { memoised } from '../../collections';
+import { memoised, namesOf } from '../../collections';
 import { adjointName, compartmentOfAdjoint } from '../../expression/expression';
 import { latexName, splitSymbol, verbatimLatexName } from '../../expression/latex-names';
 import type { Model } from '../../model/model';
@@ -16,9 +16,7 @@ export interface Notation {
 }
 
 export const notationOf = memoised((model: Model): Notation => {
-  const names = [model.compartments, model.controls, model.parameters, model.definitions]
-    .flat()
-    .map(({ name }) => name);
+  const names = namesOf(model.compartments, model.controls, model.parameters, model.definitions);
   const own = distinctNames(names);
   const letters = new Set(names.map((name) => latexName(splitSymbol(name).base)));
   const choose = (...candidates: string[]): string => {

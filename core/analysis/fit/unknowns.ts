@@ -7,7 +7,7 @@ import { TIME_NAME } from '../../expression/expression';
 import type { FitSettings } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
 import { followersOf } from '../../model/vary';
-import type { Box } from '../../numerics/box-quadratic';
+import type { Box } from '../../numerics/gauss-newton';
 import type { Range } from '../../text/range';
 
 export interface Unknown {

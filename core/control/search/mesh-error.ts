@@ -32,17 +32,10 @@ interface MeshError {
   corners: { interval: number; time: number }[];
 }
 
-export function estimateMeshError({
-  problem,
-  mesh: coarse,
-  controls,
-  resolution,
-  multipliers,
-}: Guess): MeshError | undefined {
-  const mesh = new Mesh(
-    problem,
-    subdivide(coarse.nodes, () => 2),
-  );
+export function estimateMeshError(guess: Guess): MeshError | undefined {
+  const { problem, mesh: coarse, controls, resolution, multipliers } = guess;
+  const halved = subdivide(coarse.nodes, () => 2);
+  const mesh = new Mesh(problem, halved);
   // With no penalty the merit is the plain Lagrangian, whose gradient is not dominated by a slight excess.
   const merit = new Merit(problem, mesh, resolution, multipliers && { ...multipliers, penalty: 0 });
   const descent = new Descent(merit, mesh.interpolate(coarse.nodes, controls));
@@ -50,14 +43,8 @@ export function estimateMeshError({
 
   const intervals = coarse.nodes.length - 1;
   const [decreases, distances, jumps] = [zeros(intervals), zeros(intervals), zeros(intervals)];
-  const error: MeshError = {
-    decreases,
-    decrease: 0,
-    distances,
-    jumps,
-    violations: violationsBetweenChecks(merit),
-    corners: [],
-  };
+  const violations = violationsBetweenChecks(merit);
+  const error: MeshError = { decreases, decrease: 0, distances, jumps, violations, corners: [] };
   const nonConvex = nonConvexControls(descent);
   const minimum = nonConvex.length > 0 ? minimiseHamiltonian(merit, descent.controls, nonConvex) : undefined;
   controlSizes(mesh, descent.controls).forEach((size, control) => {

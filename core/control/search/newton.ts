@@ -3,11 +3,11 @@
  * and is solved by an interior-point method (numerics/interior-point.ts). A direction costs O(states³), but singular
  * arcs and path constraints do not slow the convergence, as they do that of quasi-Newton steps.
  */
-import { condensed } from '../../numerics/condense';
+import { condensed, type QuadraticModel } from '../../numerics/condense';
 import { solveByInteriorPoint, type Hinge, type StagewiseProgram } from '../../numerics/interior-point';
 import { RiccatiChain } from '../../numerics/riccati';
 import { zeros } from '../../numerics/zeros';
-import type { CheckTerms, DiscreteTrajectory } from '../shooting/discrete-trajectory';
+import type { CheckTerms } from '../shooting/discrete-trajectory';
 import type { Descent, Directions } from './descent';
 import type { Merit } from './merit';
 import { controlSizes } from './optimality';
@@ -111,12 +111,6 @@ const DIFFERENCE_STEP = 1e-6;
 /** The size of a compartment that is still empty, as a fraction of its peak. */
 const EMPTY_FRACTION = 1e-6;
 
-interface QuadraticModel {
-  chain: RiccatiChain;
-  hessians: Float64Array;
-  hinges: readonly Hinge[];
-}
-
 /**
  * The merit to second order, interval by interval. The linearised dynamics and constraints are exact, from the discrete
  * adjoint. The Hessian of the Lagrangian is by differences of its exact gradient. The merit's gradient must be up to
@@ -131,7 +125,7 @@ function quadraticModelOf(merit: Merit, controls: Float64Array): QuadraticModel 
   const { width } = chain;
   const hessians = zeros(chain.hessians.length);
   const hinges: Hinge[] = [];
-  const differenceSteps = new DifferenceSteps(merit, controls);
+  const differenceStep = differenceStepsOf(merit, controls);
   const adjoint = zeros(states);
   const z = zeros(width);
 
@@ -139,8 +133,13 @@ function quadraticModelOf(merit: Merit, controls: Float64Array): QuadraticModel 
     const at = trajectory.recordOf(trajectory.stepOfNode(k));
     z.set(trajectory.data.subarray(at + 1, at + 1 + states));
     z.set(controls.subarray(k * problem.controls, (k + 2) * problem.controls), states);
-    const gradientOf = (endAdjoint: Float64Array, terms?: CheckTerms): Float64Array =>
-      intervalGradient(trajectory, k, endAdjoint, terms);
+    // The gradient of endAdjoint · x(end of the interval) + terms, by the interval's first state and its controls.
+    const gradientOf = (endAdjoint: Float64Array, terms?: CheckTerms): Float64Array => {
+      const gradient = zeros(width);
+      gradient.set(endAdjoint);
+      trajectory.backward(k, gradient, gradient, states, terms);
+      return gradient;
+    };
     for (let i = 0; i < states; i++) {
       const unit = zeros(states).fill(1, i, i + 1);
       chain.transitions.set(gradientOf(unit), (k * states + i) * width);
@@ -150,7 +149,7 @@ function quadraticModelOf(merit: Merit, controls: Float64Array): QuadraticModel 
     }
 
     const base = gradientOf(adjoint, merit);
-    const steps = z.map((value, column) => differenceSteps.at(k, column, value));
+    const steps = z.map((value, column) => differenceStep(k, column, value));
     const hessian = hessians.subarray(k * width * width, (k + 1) * width * width);
     steps.forEach((step, column) => {
       if (step === 0) return;
@@ -163,20 +162,6 @@ function quadraticModelOf(merit: Merit, controls: Float64Array): QuadraticModel 
     adjoint.set(base.subarray(0, states));
   }
   return { chain, hessians, hinges };
-}
-
-/** The gradient of endAdjoint · x(end of the interval) + terms, by the interval's first state and its controls. */
-function intervalGradient(
-  trajectory: DiscreteTrajectory,
-  interval: number,
-  endAdjoint: Float64Array,
-  terms?: CheckTerms,
-): Float64Array {
-  const { states, controls } = trajectory.problem;
-  const gradient = zeros(states + 2 * controls);
-  gradient.set(endAdjoint);
-  trajectory.backward(interval, gradient, gradient, states, terms);
-  return gradient;
 }
 
 /** Of the two estimates of a mixed derivative, keeps the one with less rounding in it. */
@@ -192,32 +177,17 @@ function symmetrise(hessian: Float64Array, steps: Float64Array, slopes: Float64A
 }
 
 /** The step of each finite difference. Accumulated totals get none, since everything is linear in them. */
-class DifferenceSteps {
-  private readonly minSizes: number[];
-  private readonly sizes: number[];
-
-  constructor(
-    private readonly merit: Merit,
-    controls: Float64Array,
-  ) {
-    const { problem, mesh, shooting } = merit;
-    const { trajectory } = shooting;
-    this.sizes = controlSizes(mesh, controls);
-    this.minSizes = Array.from({ length: problem.compartments }, (_, i) => {
-      const peak = trajectory.checkSteps.reduce(
-        (largest, step) => Math.max(largest, Math.abs(trajectory.data[trajectory.recordOf(step) + 1 + i])),
-        0,
-      );
-      return EMPTY_FRACTION * (peak || 1);
-    });
-  }
-
-  at(interval: number, column: number, value: number): number {
-    const { problem, mesh } = this.merit;
-    if (column < problem.compartments) return DIFFERENCE_STEP * (Math.abs(value) + this.minSizes[column]);
+function differenceStepsOf({ problem, mesh, shooting: { trajectory } }: Merit, controls: Float64Array) {
+  const sizes = controlSizes(mesh, controls);
+  const minSizes = Array.from({ length: problem.compartments }, (_, i) => {
+    const sizeAt = (step: number) => Math.abs(trajectory.data[trajectory.recordOf(step) + 1 + i]);
+    return EMPTY_FRACTION * (trajectory.checkSteps.reduce((peak, step) => Math.max(peak, sizeAt(step)), 0) || 1);
+  });
+  return (interval: number, column: number, value: number): number => {
+    if (column < problem.compartments) return DIFFERENCE_STEP * (Math.abs(value) + minSizes[column]);
     if (column < problem.states) return 0;
     const index = interval * problem.controls + column - problem.states;
-    const step = DIFFERENCE_STEP * this.sizes[index % problem.controls];
+    const step = DIFFERENCE_STEP * sizes[index % problem.controls];
     return value + step > mesh.upper[index] ? -step : step;
-  }
+  };
 }

@@ -8,8 +8,7 @@ import { jumpHalfWidth, Mesh } from '../shooting/mesh';
 import { verify, violationsOf, type Verified } from '../verify';
 import { estimateMeshError, finerNodes, MESH_TOLERANCE } from './mesh-error';
 import { ControlLaw, controlSizes } from './optimality';
-import type { Search } from './search';
-import { solveOnMesh, type Accuracy, type Guess, type MeshSolution } from './solve-on-mesh';
+import { solveOnMesh, type Accuracy, type Guess, type MeshSolution, type Search } from './solve-on-mesh';
 import { isSmooth } from './starts';
 
 /** The relative error of J that docs/methods/control.md states. */

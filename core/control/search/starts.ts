@@ -9,8 +9,7 @@ import { initialNodes, Mesh } from '../shooting/mesh';
 import type { Resolution } from '../shooting/shooting';
 import type { Descent } from './descent';
 import { controlSizes } from './optimality';
-import type { Search } from './search';
-import { solveOnMesh, type Accuracy, type MeshSolution } from './solve-on-mesh';
+import { solveOnMesh, type Accuracy, type MeshSolution, type Search } from './solve-on-mesh';
 
 const ROUGH: Accuracy = { gap: 1e-4, distance: 2e-2, stall: 1e-6, iterations: 300, violation: 1e-3, slackness: 1e-4 };
 const RESOLUTION: Resolution = { tolerance: 1e-3, minSizeFraction: 1e-2, steps: 1 };
@@ -88,10 +87,8 @@ function adoptWarmStart(
   const names = formulation.layout.controls;
   const fits = (name: string): boolean => Object.hasOwn(controls, name) && controls[name].length === time.length;
   if (time.length < 2 || !names.every(fits)) return undefined;
-  const adopted = mesh.interpolate(
-    time,
-    time.flatMap((_, k) => names.map((name) => controls[name][k])),
-  );
+  const values = time.flatMap((_, k) => names.map((name) => controls[name][k]));
+  const adopted = mesh.interpolate(time, values);
   return adopted.every(Number.isFinite) ? adopted : undefined;
 }
 

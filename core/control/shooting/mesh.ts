@@ -1,7 +1,6 @@
 import { rowAt } from '../../collections';
 import { controlProblems } from '../../diagnostics/catalogue/control';
-import { diagnosticAt } from '../../diagnostics/diagnostic';
-import { ModelError } from '../../diagnostics/errors';
+import { modelError } from '../../diagnostics/errors';
 import { zeros } from '../../numerics/zeros';
 import type { ControlProblem } from '../problem/problem';
 
@@ -40,7 +39,9 @@ export class Mesh {
     for (let k = 0; k < nodes.length; k++) {
       problem.bounds(nodes[k], bounds, bounds);
       for (let j = 0; j < controls; j++) {
-        if (!(bounds[j] <= bounds[controls + j])) refuseBounds(problem, j, nodes[k]);
+        const { name, range } = formulation.controls[j];
+        if (!(bounds[j] <= bounds[controls + j]))
+          throw modelError(problem.scenario.model, range, controlProblems.crossedBounds(name, nodes[k]));
         const inset = formulation.shapes[j] === 'general' ? BOUND_INSET * (bounds[controls + j] - bounds[j]) : 0;
         this.lower[k * controls + j] = bounds[j] + inset;
         this.upper[k * controls + j] = bounds[controls + j] - inset;
@@ -60,11 +61,6 @@ export class Mesh {
     for (let i = 0; i < controls.length; i++) controls[i] = this.clip(i, controls[i]);
     return controls;
   }
-}
-
-function refuseBounds({ formulation, scenario }: ControlProblem, control: number, time: number): never {
-  const { name, range } = formulation.controls[control];
-  throw new ModelError([diagnosticAt(scenario.model.text, range, controlProblems.crossedBounds(name, time))]);
 }
 
 function weightsOf(times: readonly number[]): Float64Array {

@@ -1,8 +1,7 @@
 import { DATA_LIMITS } from '../../limits';
 import { didYouMean } from '../../text/closest-name';
 import { formatCount, formatNumber } from '../../text/format-number';
-import { listInWords, quoted } from '../../text/list';
-import { shortened } from '../../text/shorten';
+import { listInWords, quoted, shortened } from '../../text/list';
 import { error, info, warning } from '../diagnostic';
 
 /** A cell's trimmed text and its place, for messages. Rows count from 1, as a spreadsheet shows them. */

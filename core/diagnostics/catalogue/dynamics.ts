@@ -1,8 +1,7 @@
 import { LIMITS } from '../../limits';
 import type { IntegrationOutcome } from '../../numerics/ode';
 import { formatCount, formatNumber } from '../../text/format-number';
-import { quotedList } from '../../text/list';
-import { shortened } from '../../text/shorten';
+import { quotedList, shortened } from '../../text/list';
 import { error, info, warning, type Problem } from '../diagnostic';
 import type { Quoted } from './modelling';
 

@@ -1,5 +1,5 @@
 import type { Expr } from '../../expression/expression';
-import { fill } from '../../text/wrap';
+import { fill } from '../../text/list';
 
 /** Which parts of the solver a script needs. */
 export interface Needs {

@@ -4,8 +4,7 @@ import { Hamiltonian } from '../../analysis/derivation/hamiltonian';
 import { findJump } from '../../analysis/derivation/jumps';
 import { constraintTerms, multiplierName, poseProblem, type Problem } from '../../analysis/derivation/problem';
 import { exportProblems as problems } from '../../diagnostics/catalogue/export';
-import { diagnosticAt } from '../../diagnostics/diagnostic';
-import { ModelError } from '../../diagnostics/errors';
+import { modelError } from '../../diagnostics/errors';
 import { findBreakpoints } from '../../expression/breakpoints';
 import { adjointName, number, symbol, TIME_NAME, ZERO, type Expr } from '../../expression/expression';
 import { printText } from '../../expression/print-text';
@@ -32,7 +31,7 @@ export function planScript(scenario: Scenario): Plan {
   const problem = poseProblem(scenario);
   const { model, overrides } = scenario;
   const jump = problem.controls.length > 0 ? findJump(problem, scenario) : undefined;
-  if (jump) throw new ModelError([diagnosticAt(model.text, model.range, problems.jumpingRate(printText(jump)))]);
+  if (jump) throw modelError(model, model.range, problems.jumpingRate(printText(jump)));
 
   // With nothing to optimise, a constraint has nothing to act on.
   const posed = problem.controls.length > 0 ? problem : { ...problem, constraints: [] };
@@ -86,7 +85,7 @@ function breakpointsOf({ model, system, valueOf, start, end }: Scenario, problem
   const free = controls.map(({ control }) => control.name);
   const { times, complete } = findBreakpoints(system.switchesOf(exprs, free), valueOf, start, end);
   if (complete && times.length <= MOST_BREAKPOINTS) return times;
-  throw new ModelError([diagnosticAt(model.text, model.time.end.range, problems.tooManySwitches(MOST_BREAKPOINTS))]);
+  throw modelError(model, model.time.end.range, problems.tooManySwitches(MOST_BREAKPOINTS));
 }
 
 /** The functions of a script that come from the model. `integrals` are the places of the integral constraints. */

@@ -1,5 +1,5 @@
 import { formatNumber } from '../../text/format-number';
-import { shortened } from '../../text/shorten';
+import { shortened } from '../../text/list';
 import type { ChartBlock, Row } from '../block';
 import { chart } from '../builders';
 import { LABELLED_ROWS, NUMBER_AXIS, OWN_COLOUR, quantity, tooltipOf } from './axes';

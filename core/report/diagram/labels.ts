@@ -2,7 +2,7 @@ import { negate, type Expr } from '../../expression/expression';
 import { printText } from '../../expression/print-text';
 import { summandsOf } from '../../expression/traverse';
 import { plainSymbol } from '../../model/plain-name';
-import { shortened } from '../../text/shorten';
+import { shortened } from '../../text/list';
 
 const LONGEST_LINE = 30;
 const MOST_LINES = 3;

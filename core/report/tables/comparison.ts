@@ -1,6 +1,5 @@
 /** A comparison of strategies in words and tables, for the terminal and the panel alike. */
-import type { EliminationRound } from '../../analysis/cost-effectiveness/elimination';
-import type { BestOption } from '../../analysis/cost-effectiveness/frontier';
+import type { BestOption, EliminationRound } from '../../analysis/cost-effectiveness/frontier';
 import type { ComparedStrategy, CompareResult, StrategyFailure } from '../../analysis/cost-effectiveness/result';
 import type { Model } from '../../model/model';
 import { formatNumber } from '../../text/format-number';

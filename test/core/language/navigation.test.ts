@@ -1,7 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { definitionAt, occurrencesAt } from '../../../core/language/navigation';
+import { definitionAt, occurrencesAt, renameAt } from '../../../core/language/navigation';
 import { outline } from '../../../core/language/outline';
-import { renameAt } from '../../../core/language/rename';
 import { semanticTokens } from '../../../core/language/semantic-tokens';
 import { BREAKAGES, cursor, edited, sir, SIR } from './cursor';
 

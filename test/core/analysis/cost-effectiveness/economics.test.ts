@@ -1,7 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { rankByElimination } from '../../../../core/analysis/cost-effectiveness/elimination';
-import { efficientFrontier } from '../../../../core/analysis/cost-effectiveness/frontier';
+import { efficientFrontier, rankByElimination } from '../../../../core/analysis/cost-effectiveness/frontier';
 import { incrementsOf, mergeTies } from '../../../../core/analysis/cost-effectiveness/increments';
 
 const options = (points) => Object.entries(points).map(([name, [averted, cost]]) => ({ name, averted, cost }));
