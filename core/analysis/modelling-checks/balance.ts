@@ -1,126 +1,191 @@
-/** Double-entry bookkeeping: which gains and losses cancel, however each was factored. */
-import { groupBy } from '../../collections';
-import type { Expr } from '../../expression/expression';
-import { sumOf } from '../../numerics/statistics';
-import type { TermExpander } from '../reproduction/expander';
-import { isSame, keyOf, type Factor, type Term } from '../reproduction/terms';
-import { driversOf, nameOf } from './factors';
-import type { Posting } from './postings';
-import type { Probe } from './probe';
+/**
+ * What the flow graph leaves open: the gains that no flow supplies exactly, and the losses that no flow receives. Most
+ * are sound, as births, deaths and shedding are. A slip can be told from them only within a family, the compartments
+ * that are known to count the same people: people move between them, die at one rate in them, or are summed over them.
+ */
+import { divides, sharedFactors } from '../../algebra/factorise';
+import { combine, numberOf, type Base, type Term } from '../../algebra/terms';
+import { distinct, groupBy } from '../../collections';
+import type { FlowGraph } from '../../flows/flow-graph';
+import { isPerCapita, type Kinetics, type RateTerm } from '../../flows/rate-terms';
+import { constantOf, dividesKinetics, needsOwn, type Rate } from '../../flows/rates';
+import { connectedComponents, graphOf, reachable, type Graph } from '../../numerics/graph';
 
-export interface Balance {
-  /** Terms of which some part has no counterpart in another compartment. */
-  readonly leftovers: Set<Posting>;
-  /** Gains that take the whole of one loss, together with the other compartments that do so too. */
-  readonly copies: Map<Posting, number[]>;
-  readonly transfers: [from: number, to: number][];
+/**
+ * The one hint from words, tried on the description or else the name. In a closed model R' = δ·I beside a loss γ·I is a
+ * slip and C' = δ·I is a count, yet the equations are the same. It decides nothing but whether a warning is shown.
+ */
+const RECOVERED = /^(R([\d_₀-₉]\S*|[a-z]?)$|[Rr]ecovered|[Rr]emoved)/u;
+
+/** A gain or a loss, known by its first leading term. */
+export interface Entry extends Rate {
+  readonly lead: RateTerm;
+  readonly kinetics: Kinetics;
 }
 
-/** What one compartment gains of one product of plain factors. */
-interface Entry {
-  compartment: number;
-  amount: number;
-  postings: Posting[];
-}
+export const entryOf = (rate: Rate): Entry => ({ ...rate, lead: rate.leading[0], kinetics: rate.leading[0].kinetics });
+export const shareName = (a: RateTerm, b: RateTerm): boolean => sharedFactors(a.constants, b.constants).length > 0;
 
-/** Bounds on multiplying out the shares of one term. */
-const MOST_MONOMIALS = 512;
-const DEEPEST_NESTING = 20;
-/** Values that agree in this many digits at a generic point belong to one formula written in two ways. */
-const DIGITS_OF_IDENTITY = 11;
+export class Balance {
+  /** Every gain and loss, but for the flows that were declared with both their ends. */
+  readonly entries: readonly Entry[];
+  /** The open ones, without births, natural deaths and those of a declared reservoir. */
+  readonly gains: readonly Entry[];
+  readonly losses: readonly Entry[];
+  readonly births: ReadonlySet<Entry>;
+  /** The compartments that people are known to move in or out of. */
+  readonly linked: ReadonlySet<number>;
+  readonly hasInfection: boolean;
+  private readonly byKey: ReadonlyMap<string, readonly RateTerm[]>;
+  private readonly deathRates: ReadonlyMap<string, readonly number[]>;
+  private readonly families: ReadonlyMap<number, readonly number[]>;
+  private readonly hosts: ReadonlySet<number>;
+  private readonly onward: Record<'all' | 'infected', Graph>;
 
-export function balanceOf(
-  postings: readonly Posting[],
-  open: (term: Term) => Term[],
-  isSink: (compartment: number) => boolean,
-  probe: Probe,
-): Balance {
-  const balance: Balance = { leftovers: new Set(), copies: new Map(), transfers: [] };
-  const monomials = postings.flatMap((posting) => open(posting).map((term) => ({ posting, term })));
-  for (const alike of groupBy(monomials, ({ term }) => [keyOf(term.factors)]).values()) {
-    const entries = [...groupBy(alike, ({ posting }) => [posting.compartment])].flatMap(([compartment, own]) => {
-      const amounts = own.map(({ term }) => term.coefficient);
-      return cancels(amounts) ? [] : { compartment, amount: sumOf(amounts), postings: own.map((each) => each.posting) };
+  constructor(readonly graph: FlowGraph) {
+    const { model, equations, flows, rates } = graph;
+    const all = [...model.compartments.keys()];
+    this.hasInfection = all.some(this.isInfected);
+    this.byKey = groupBy(equations.terms.flat(), ({ key }) => [key]);
+    this.deathRates = new Map([...this.sharedExits(), ...rates.mortality]);
+
+    // An inferred flow shows that its ends have one unit only if some term of it arrives unchanged.
+    const moves = flows.flatMap(({ from, to, terms, evidence, declared }) => {
+      if (from === undefined || to === undefined || !(declared ?? terms[0].kinetics.reactants.includes(from)))
+        return [];
+      const isLost = (term: RateTerm) =>
+        this.twinsOf(term).some((twin) => twin.compartment === from && numberOf(twin) === -numberOf(term));
+      return evidence !== 'inferred' || terms.some(isLost) ? [[from, to] as const] : [];
     });
-    settle(entries, isSink, balance);
-  }
-  settleByValue(balance, probe);
-  return balance;
-}
-
-/** Multiplies out what the expander keeps whole: shares such as 1 - p, net rates, and parameters that are formulas. */
-export function monomialsBy(expander: TermExpander, formulas: ReadonlyMap<string, Expr>): (term: Term) => Term[] {
-  const opened = new Map<string, Term[]>();
-  const openFactor = (factor: Factor, depth: number): Term[] => {
-    const { role, key, expr } = factor;
-    const body =
-      role === 'share' || role === 'net' ? expr : role === 'plain' ? formulas.get(nameOf(factor) ?? '') : undefined;
-    if (!body || depth > DEEPEST_NESTING) return [{ coefficient: 1, factors: [factor] }];
-    const terms = opened.get(`${role}${key}`) ?? expander.expand(body).flatMap((term) => openTerm(term, depth + 1));
-    opened.set(`${role}${key}`, terms);
-    return terms;
-  };
-  const openTerm = ({ coefficient, factors }: Term, depth: number): Term[] =>
-    factors.reduce<Term[]>(
-      (terms, factor) => {
-        const parts = openFactor(factor, depth);
-        const kept = terms.length * parts.length > MOST_MONOMIALS ? [{ coefficient: 1, factors: [factor] }] : parts;
-        return terms.flatMap((a) =>
-          kept.map((b) => ({ coefficient: a.coefficient * b.coefficient, factors: [...a.factors, ...b.factors] })),
-        );
-      },
-      [{ coefficient, factors: [] }],
+    this.linked = new Set(moves.flat());
+    this.onward = {
+      all: graphOf(all.length, moves),
+      infected: graphOf(
+        all.length,
+        moves.filter((ends) => ends.every(this.isInfected)),
+      ),
+    };
+    const bases = distinct(rates.all.flatMap(({ leading }) => leading[0].kinetics.factors.map(({ base }) => base)));
+    const groups = [...moves, ...this.deathRates.values(), ...bases.filter(this.isTotal).map(equations.compartmentsIn)];
+    const families = connectedComponents(
+      graphOf(
+        all.length,
+        groups.flatMap((group) => group.map((i) => [group[0], i] as const)),
+      ),
     );
-  return (term) => openTerm(term, 0);
-}
+    this.families = new Map(families.flatMap((family) => family.map((i) => [i, family] as const)));
+    const recovered = moves.flatMap(([from, to]) =>
+      this.isInfected(from) && !this.isInfected(to) && this.holdsPeople(to) ? to : [],
+    );
+    this.hosts = new Set(distinct([...recovered, ...all.filter(this.isRecovered)].map(this.familyOf)).flat());
 
-function cancels(amounts: readonly number[]): boolean {
-  return isSame(sumOf(amounts.filter((each) => each > 0)), -sumOf(amounts.filter((each) => each < 0)));
-}
-
-function settle(entries: Entry[], isSink: (compartment: number) => boolean, balance: Balance): void {
-  // A counter takes a copy of a flow, so the books may balance only without it.
-  const balanced = [entries, entries.filter(({ compartment }) => !isSink(compartment))].find(
-    (group) => group.length > 1 && cancels(group.map(({ amount }) => amount)),
-  );
-  if (balanced) recordTransfers(balanced, balance);
-  for (const entry of entries) {
-    if (balanced?.includes(entry)) continue;
-    if (!entries.some(({ amount }) => isSame(amount, -entry.amount))) {
-      for (const posting of entry.postings) balance.leftovers.add(posting);
-      continue;
-    }
-    const rivals = entries.filter((other) => other !== entry && isSame(other.amount, entry.amount));
-    if (rivals.length === 0) {
-      const partners = entries.filter(({ amount }) => isSame(amount, -entry.amount));
-      if (partners.length === 1 && entry.amount < 0) recordTransfers([entry, ...partners], balance);
-    } else if (entry.amount > 0) {
-      const others = rivals.map(({ compartment }) => compartment);
-      for (const posting of entry.postings) balance.copies.set(posting, others);
-    }
+    this.entries = rates.all.flatMap((rate) => this.withStraysApart(rate)).map(entryOf);
+    const open = this.openAmong(this.entries).filter(({ compartment }) => !model.compartments[compartment].reservoir);
+    this.births = this.birthsAmong(open.filter(({ isGain, kinetics }) => isGain && kinetics.linearIn !== undefined));
+    this.losses = open.filter((entry) => !entry.isGain && !this.isDeath(entry));
+    // The positive part of a rate such as the crowding -(b - d)·I·N/K is no gain.
+    const contacts = groupBy(this.losses, ({ kinetics }) =>
+      kinetics.linearIn === undefined && kinetics.reactants.length > 0 ? [kinetics] : [],
+    );
+    const isOffset = ({ compartment, kinetics }: Entry) =>
+      contacts.get(kinetics)?.some((loss) => loss.compartment === compartment);
+    this.gains = open.filter((entry) => entry.isGain && !this.births.has(entry) && !isOffset(entry));
   }
-}
 
-function recordTransfers(entries: readonly Entry[], { transfers }: Balance): void {
-  const loses = ({ compartment, postings }: Entry): boolean =>
-    postings.some((posting) => posting.coefficient < 0 && driversOf(posting).includes(compartment));
-  const negative = entries.filter(({ amount }) => amount < 0);
-  // What depends on no compartment may as well be money.
-  if (entries.every(({ postings }) => postings.every((posting) => driversOf(posting).length === 0))) return;
-  const donor = entries.find(loses) ?? negative[0];
-  for (const { compartment } of entries) {
-    if (compartment !== donor.compartment) transfers.push([donor.compartment, compartment]);
+  nameOf = (i: number): string => this.graph.model.compartments[i].name;
+  familyOf = (i: number): readonly number[] => this.families.get(i) ?? [];
+  isInfected = (i: number): boolean => this.graph.rates.isInfected(i);
+  isReservoir = (i: number): boolean =>
+    this.graph.model.compartments[i].reservoir || this.graph.likelyReservoirs.has(i);
+  /** Whether its family recovers from infection, as cells, phages and vectors do not. */
+  isHost = (i: number): boolean => this.hosts.has(i);
+  /** A counter takes a copy of a flow, and holds nobody. */
+  holdsPeople = (i: number): boolean =>
+    this.isRecovered(i) || (this.familyOf(i).length > 1 && !this.graph.counters.has(i) && !this.isReservoir(i));
+  /** The slip itself may be what cuts a family in two, so hosts can receive from any other. */
+  canReceive = (from: number, to: number): boolean =>
+    !this.isReservoir(from) && this.holdsPeople(to) && (this.familyOf(from) === this.familyOf(to) || this.isHost(to));
+  /** Whether people go from one to the other. The infected do so without recovering on the way. */
+  leadsTo = (from: number, to: number): boolean =>
+    reachable(this.onward[this.isInfected(from) ? 'infected' : 'all'], [from]).has(to);
+
+  isRecovered = (i: number): boolean => {
+    const { name, description, infected } = this.graph.model.compartments[i];
+    return !infected && (this.hasInfection || this.graph.counters.has(i)) && RECOVERED.test(description ?? name);
+  };
+
+  size = (terms: readonly Term[]): number => this.graph.rates.values.point.size(terms);
+  hasDeathRate = ({ lead }: Entry): boolean => this.deathRates.has(constantOf(lead));
+  isDeath = (entry: Entry): boolean => isPerCapita(entry.lead) && this.hasDeathRate(entry);
+  /** Whether it is a sum of compartments, such as N. */
+  isTotal = ({ terms }: Base): boolean =>
+    terms?.every(
+      (term) =>
+        numberOf(term) === 1 &&
+        term.factors.length === 1 &&
+        this.graph.equations.placed(0, term).kinetics.linearIn !== undefined,
+    ) ?? false;
+
+  /** The terms of other compartments that differ from this one in their number alone. */
+  twinsOf(term: RateTerm): RateTerm[] {
+    return (this.byKey.get(term.key) ?? []).filter(({ compartment }) => compartment !== term.compartment);
   }
-}
 
-/** Finds pairs such as I*I and I^2. */
-function settleByValue({ leftovers, transfers }: Balance, probe: Probe): void {
-  const sized = [...leftovers].filter((posting) => Math.abs(probe.term(posting)) > 0);
-  for (const group of groupBy(sized, (each) => [Math.abs(probe.term(each)).toPrecision(DIGITS_OF_IDENTITY)]).values()) {
-    const loss = group.find((each) => probe.term(each) < 0);
-    const gain = group.find((each) => probe.term(each) > 0);
-    if (!loss || !gain) continue;
-    for (const posting of group) leftovers.delete(posting);
-    transfers.push([loss.compartment, gain.compartment]);
+  /** Whether the compartment that the term depends on loses it too, and none gains it. */
+  isLostTwice(term: RateTerm): boolean {
+    const twins = this.twinsOf(term);
+    return (
+      !twins.some(this.graph.rates.isGain) && twins.some((twin) => needsOwn(twin) && numberOf(twin) === numberOf(term))
+    );
+  }
+
+  /** The named rates at which several compartments lose people to nowhere, whether or not any is marked infected. */
+  private sharedExits(): (readonly [string, number[]])[] {
+    const { flows, rates } = this.graph;
+    const exits = flows
+      .flatMap(({ to, terms }) => (to === undefined ? terms : []))
+      .filter((term) => isPerCapita(term) && !rates.isGain(term) && term.constants.length > 0);
+    return [...groupBy(exits, (term) => [constantOf(term)])]
+      .map(([rate, alike]) => [rate, distinct(alike.map(({ compartment }) => compartment))] as const)
+      .filter(([, losers]) => losers.length > 1);
+  }
+
+  /** Neither an end of an exact flow, nor the copy that a counter or a total takes of one. */
+  private openAmong(entries: readonly Entry[]): Entry[] {
+    const exact = this.graph.flows.filter(
+      ({ from, to, evidence }) => from !== undefined && to !== undefined && evidence === 'exact',
+    );
+    const ends = new Set(
+      exact.flatMap(({ from, to, terms }) => terms.flatMap(({ key }) => [String([from, key]), String([to, key])])),
+    );
+    const alike = groupBy(entries, ({ kinetics }) => [kinetics]);
+    const isCopy = ({ isGain, kinetics, terms }: Entry) =>
+      alike.get(kinetics)?.some((other) => other.isGain !== isGain && combine([...terms, ...other.terms]).length === 0);
+    return entries.filter((entry) => !ends.has(String([entry.compartment, entry.lead.key])) && !isCopy(entry));
+  }
+
+  /** Gains at the death rate, and those at one rate from several parents, as in b·N. */
+  private birthsAmong(gains: readonly Entry[]): Set<Entry> {
+    const broods = groupBy(gains, ({ compartment, lead }) => [`${compartment} ${numberOf(lead)} ${constantOf(lead)}`]);
+    return new Set(
+      [...broods.values()].flatMap((brood) =>
+        brood.length > 1 ? brood : brood.filter((gain) => !needsOwn(gain.lead) && this.hasDeathRate(gain)),
+      ),
+    );
+  }
+
+  /** The graph takes a loss that lacks its compartment off some gain. Where the two are unlike, it is a loss again. */
+  private withStraysApart(rate: Rate): Rate[] {
+    const { rates } = this.graph;
+    const isStray = (term: RateTerm) =>
+      !rate.leading.some((lead) => shareName(lead, term) || lead.constants.length + term.constants.length === 0) &&
+      (this.isLostTwice(term) ||
+        !rate.leading.some(({ kinetics }) => kinetics.factors.length > 0 && dividesKinetics(kinetics, term.kinetics)));
+    const strays = rate.terms.filter((term) => rate.isGain && !rates.isGain(term) && !needsOwn(term) && isStray(term));
+    if (strays.length === 0) return [rate];
+    const parts = groupBy(rate.terms, (term) => [
+      rate.leading.includes(term) ? undefined : strays.find(({ factors }) => divides(factors, term)),
+    ]);
+    return Array.from(parts, ([stray, terms]) => rates.rateOf(terms, stray ? [stray] : rate.leading));
   }
 }

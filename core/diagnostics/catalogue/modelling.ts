@@ -17,11 +17,11 @@ export const modellingProblems = {
       `"${gain.compartment}" gains ${gain.term}, but "${loss.compartment}" loses ${loss.term}. ` +
         'If these are one flow, make them the same.',
     ),
-  unevenShares: (loss: Quoted, receivers: readonly string[], share: number) =>
+  unevenFractions: (loss: Quoted, receivers: readonly string[], fraction: number) =>
     warning(
       MISMATCH,
-      `"${loss.compartment}" loses ${loss.term}, but ${formatPercent(share)} of that arrives in ` +
-        `${quotedList(receivers)}. The shares of a flow should add up to the whole.`,
+      `"${loss.compartment}" loses ${loss.term}, but ${formatPercent(fraction)} of that arrives in ` +
+        `${quotedList(receivers)}. The fractions of a flow should add up to the whole.`,
     ),
   gainedTwice: ({ compartment, term }: Quoted, other: string) =>
     warning(MISMATCH, `Both "${compartment}" and "${other}" gain ${term}, and nothing loses it. Check its sign here.`),

@@ -86,6 +86,29 @@ describe('the modelling checks', () => {
     if (found.fix) expect(check(mended(text, found.fix)).filter(({ code }) => !code.startsWith('unused'))).toEqual([]);
   });
 
+  it.each(SLIPS)('catch %s with the compartments in the opposite order', (_, source, before, after, code) => {
+    const file = JSON.parse(sketch(source.replace(before, after)));
+    file.compartments = Object.fromEntries(Object.entries(file.compartments).reverse());
+    expect(check(JSON.stringify(file)).map((each) => each.code)).toContain(code);
+  });
+
+  it.each(['beta*S*I*N^(-1) - gamma*S', '(beta*I/N - gamma)*S', '(beta*S*I - gamma*S*N)/N'])(
+    'find one slip in %s',
+    (equation) => {
+      const found = check(sketch(SIR.replace('beta*S*I/N - gamma*I', equation)));
+      expect(found).toMatchObject([
+        { code: MISMATCH, message: expect.stringContaining('"R" gains gamma*I, but "I" loses gamma*S') },
+      ]);
+    },
+  );
+
+  it.each([
+    ['two rate constants', SIR.replace("R' = gamma", "R' = delta")],
+    ['a fixed number of doses', `${SIR}; S -> R: v`],
+  ])('offer no edit for %s, which may be meant', (_, source) => {
+    expect(check(sketch(source)).map(({ fix }) => fix)).toEqual([undefined]);
+  });
+
   it('quote both sides of a near miss as they were written', () => {
     const [{ message, fix }] = check(sketch(SIR.replace("I*' = beta*S*I/N", "I*' = I * S * beta")));
     expect(message).toContain('"I" gains I * S * beta, but "S" loses beta*S*I/N.');

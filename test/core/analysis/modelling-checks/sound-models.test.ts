@@ -104,6 +104,42 @@ const SOUND = {
   'coupled springs': `x1' = v1; x2' = v2; v1' = -k*x1 + c*(x2 - x1); v2' = -k*x2 + c*(x1 - x2)`,
   'glucose and insulin': `G' = -p1*(G - Gb) - X*G; X' = -p2*X + p3*(I - Ib); I' = -n*I + u`,
   'two compartments of a drug': `C' = -(k10 + k12)*C + k21*P*V2/V1; P' = k12*C*V1/V2 - k21*P`,
+  'phages that burst on adsorption': `b = 80; C' = D*(C0 - C) - e*v*C/(Q + C)*B; B' = v*C/(Q + C)*B - a*B*P - D*B; P*' = (b - 1)*a*B*P - D*P`,
+  'a burst size that is a number': `B' = r*B - a*B*P - D*B; P*' = 50*a*B*P - D*P`,
+  'a burst with a rate of its own': `a = 1e-9; c = 8e-8; B' = r*B*(1 - B/K) - a*B*P; P*' = c*B*P - m*P`,
+  lysogeny: `b = 60; B' = r*B - a*B*P - D*B; L*' = p*a*B*P + r*L - (x + D)*L; P*' = b*(1 - p)*a*B*P + b*x*L - a*B*P - D*P`,
+  'a drug that stops infection after entry': `T' = s - d*T - k*T*V; E*' = (1 - u)*k*T*V - (a + d)*E; I*' = a*E - de*I; V*' = p*I - c*V`,
+  'stimulated cells': `T' = s - d*T - k*T*V + u*T; I*' = k*T*V - de*I; V*' = p*I - c*V`,
+  'a yield that is a divisor': `S' = D*(S0 - S) - m*S*X/Y; X' = m*S*X - b*X*I - D*X; I*' = b*X*I - (D + a)*I`,
+  'young predators': `X' = r*X - a*X*P - b*X*I - D*X; I*' = b*X*I - D*I; J' = c*X*P - (k + D)*J; P' = k*J - D*P`,
+  'exchange between volumes': `T' = l - d*T - b*T*W; I*' = b*T*W - de*I; V*' = p*I - c*V - D*V/V1 + D*W/V1; W*' = D*V/V2 - D*W/V2 - c*W`,
+  'exchange at two rates': `T' = l - d*T - b*T*W; I*' = b*T*W - de*I; V*' = p*I - c*V + k1*(W - V); W*' = k2*(V - W) - c*W`,
+  'a ratio of volumes': `S' = -b*S*B; I*' = b*S*B - g*I; R' = g*I; A*' = x*I - k*A + k*B - n*A; B*' = r*k*A - r*k*B - n*B`,
+  'a loop of volumes': `T' = l - d*T - b*T*C; I*' = b*T*C - a*I; A*' = p*I + Q*(C - A)/V1; B*' = Q*(A - B)/V2; C*' = Q*(B - C)/V3 - c*C`,
+  'densities in two areas': `S1' = -b*S1*I1; I1*' = b*S1*I1 - g*I1 - m*I1/A1; R1' = g*I1; S2' = -b*S2*I2; I2*' = b*S2*I2 - g*I2 + m*I1/A2; R2' = g*I2`,
+  'travel in fractions': `s1' = -b1*s1*i1 + g*i1 + F/N1*(s2 - s1); i1*' = b1*s1*i1 - g*i1 + F/N1*(i2 - i1); s2' = -b2*s2*i2 + g*i2 + F/N2*(s1 - s2); i2*' = b2*s2*i2 - g*i2 + F/N2*(i1 - i2)`,
+  'travel in fractions at two rates': `s1' = -b*s1*i1 + m1*(s2 - s1); i1*' = b*s1*i1 - g*i1 + m1*(i2 - i1); R1' = g*i1 + m1*(R2 - R1); s2' = -b*s2*i2 + m2*(s1 - s2); i2*' = b*s2*i2 - g*i2 + m2*(i1 - i2); R2' = g*i2 + m2*(R1 - R2)`,
+  'travel of the infected alone': `s1' = -b*s1*i1 + g*i1; i1*' = b*s1*i1 - g*i1 + m1*(i2 - i1); s2' = -b*s2*i2 + g*i2; i2*' = b*s2*i2 - g*i2 + m2*(i1 - i2)`,
+  'travel to two towns in fractions': `s1' = -b*s1*i1; i1*' = b*s1*i1 - (g + m)*i1; R1' = g*i1; i2*' = p*m*i1*N1/N2 - g*i2; i3*' = (1 - p)*m*i1*N1/N3 - g*i3; R2' = g*i2; R3' = g*i3`,
+  'ageing in fractions': `i1*' = b1*(1 - i1)*(i1 + i2) - (g + a)*i1; i2*' = b2*(1 - i2)*(i1 + i2) + m*i1 - (g + m)*i2`,
+  'ageing in fractions, with susceptibles': `s1' = a - b*s1*(i1 + i2) + g*i1 - a*s1; i1*' = b*s1*(i1 + i2) - (g + a)*i1; s2' = m*s1 - b*s2*(i1 + i2) + g*i2 - m*s2; i2*' = m*i1 + b*s2*(i1 + i2) - (g + m)*i2`,
+  'susceptibles as a fraction': `N = 1e6; s' = -b*s*I/N; I*' = b*s*I - g*I; R' = g*I`,
+  'recovered as a percentage': `S' = -b*S*I; I*' = b*S*I - g*I; R' = 100*g*I`,
+  'percentages of two names': `p = 30; q = 70; S' = -b*S*I; E*' = b*S*I - k*E; I*' = p*k*E/100 - g*I; A*' = 0.01*q*k*E - g*A; R' = g*(I + A)`,
+  'a survival factor': `S' = L - b*S*I - m*S; I*' = s*b*S*I - (g + m)*I; R' = g*I - m*R`,
+  'a survival factor that is a number': `S' = L - b*S*I - m*S; I*' = 0.9*b*S*I - (g + m)*I; R' = 0.95*g*I - m*R`,
+  'survival, then a split': `S' = L - b*S*I - m*S; I*' = p*exp(-m*tau)*b*S*I - (g + m)*I; A*' = (1 - p)*exp(-m*tau)*b*S*I - (g + m)*A; R' = g*(I + A) - m*R`,
+  'a remainder less deaths': `al = 0.5; S' = L - b*S*I - m*S; I*' = b*S*I - (al + m)*I; H*' = h*I - (k + m)*H; R' = (al - h - d)*I + k*H - m*R`,
+  'a remainder that is left out': `al = 0.5; S' = L - b*S*I - m*S; I*' = b*S*I - (al + m)*I; H*' = h*I - (k + m)*H; R' = k*H - m*R`,
+  'lumped exits': `k1 = 0.22; k2 = 0.15; s = 0.2; g = 0.1; m = 0.02; N := S + E + I + R; S' = L - b*S*I/N - m*S; E*' = b*S*I/N - k1*E; I*' = s*E - k2*I; R' = g*I - m*R`,
+  'lumped exits with a shared rate': `k = 0.5; S' = L - b*S*I - m*S; I*' = p*b*S*I - k*I; A*' = (1 - p)*b*S*I - (g + m)*A; R' = g*(I + A) - m*R`,
+  'lumped exits beside deaths from the disease': `k = 0.6; S' = L - b*S*I - m*S; I*' = b*S*I - (k + d)*I; R' = g*I - m*R`,
+  'a lumped exit in a closed model': `k = 0.5; S' = -b*S*I; I*' = b*S*I - k*I; R' = g*I; D' = d*I`,
+  'a period beside its rate': `D = 4; k = 0.25; S' = -b*S*I; E*' = b*S*I - E/D; I*' = k*E - g*I; R' = g*I`,
+  'a total that infection draws on': `P' = r*P*(1 - P) - a*I; I*' = b*(P - I)*I - (a + d)*I`,
+  'a harvest below recruitment': `L = 10; S' = L - h - b*S*I - m*S; I*' = b*S*I - (g + m)*I`,
+  'imported infection': `S' = -b*S*(I + w); I*' = b*S*(I + w) - g*I; R' = g*I`,
+  'an overlay that flows on': `S' = -b*S*I; I*' = b*S*I - g*I; R' = g*I; H' = h*g*I - (r + c)*H; U' = c*H - s*U; D' = s*U`,
 };
 
 const warningsOf = (text) => modellingChecks(loadModel(text)).map(({ code, message }) => `${code}: ${message}`);
@@ -115,6 +151,15 @@ describe('the modelling checks are silent on', () => {
 
   it.each(Object.entries(SOUND))('%s, with nothing marked infected', (_, source) => {
     expect(warningsOf(sketch(source.replaceAll("*' =", "' =")))).toEqual([]);
+  });
+
+  it('whatever enters a declared reservoir', () => {
+    const file = JSON.parse(
+      sketch(`S' = L - b*S*W - m*S; I*' = b*S*W - (g + d + m)*I; R' = g*I + r*W - m*R; W*' = x*I - (m + r)*W`),
+    );
+    expect(warningsOf(JSON.stringify(file))).toEqual([expect.stringContaining('mismatched-transfer')]);
+    file.compartments.W.reservoir = true;
+    expect(warningsOf(JSON.stringify(file))).toEqual([]);
   });
 
   const files = ['examples', 'test/fixtures'].flatMap((folder) =>

@@ -1,7 +1,18 @@
 import { modellingProblems as problems } from '../../diagnostics/catalogue/modelling';
 import type { Finding } from '../../diagnostics/diagnostic';
-import { namesIn } from '../../expression/traverse';
+import { namesIn, symbolsOf } from '../../expression/traverse';
 import type { Formula, Model } from '../../model/model';
+
+/** A control's cost alone gives it no effect; a constraint may. */
+export function unusedControls({ compartments, constraints, controls }: Model): Finding[] {
+  const used = symbolsOf([
+    ...compartments.map(({ derivative }) => derivative),
+    ...constraints.map(({ value }) => value.expr),
+  ]);
+  return controls
+    .filter(({ name }) => !used.has(name))
+    .map(({ name, range }) => ({ range, problem: problems.unusedControl(name) }));
+}
 
 export function unusedParameters(model: Model): Finding[] {
   const exprs = [
