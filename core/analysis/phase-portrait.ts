@@ -10,9 +10,9 @@ import { equilibriaOfScenario, longRunOf } from './equilibria/equilibria';
 import { constantPopulations } from './equilibria/feasible-region';
 import type { EquilibriaResult, Equilibrium } from './equilibria/result';
 import { asWarnings, MOST_RUNS } from './parameter-sweep';
-import { graphOf } from './reproduction/frozen';
 import { routesOf } from './reproduction/gradient';
-import { thresholdIfAny } from './reproduction/r0-value';
+import { graphOf } from './reproduction/inputs';
+import { reproductionIfAny } from './reproduction/r0-value';
 
 export interface PhasePortraitOptions extends ScenarioOptions {
   /** Compartments. By default the first uninfected one, and the most infectious one of its population. */
@@ -120,8 +120,8 @@ export function planeOf(scenario: Scenario, options: PhasePortraitOptions): [x: 
 /** The infected compartments, by how much each adds to R0. Of those that add nothing, the last in the file is first. */
 export function byInfectiousness(scenario: Scenario): string[] {
   const infected = scenario.model.compartments.flatMap(({ name, infected: is }) => (is ? [name] : []));
-  const threshold = thresholdIfAny(scenario);
-  const routes = threshold ? routesOf(threshold, infected) : [];
+  const reproduction = reproductionIfAny(scenario);
+  const routes = reproduction ? routesOf(reproduction, infected) : [];
   return [...new Set([...routes.map(({ from }) => from), ...infected.toReversed()])];
 }
 

@@ -229,6 +229,13 @@ export class Rates {
     }
     // What goes on in an empty compartment is no loss from it, unless there is no gain that it could belong to.
     if (term.kinetics.factors.length === 0) return [];
+    // In S + I + K - sqrt(...), only the whole is 0 without infection.
+    const underRoot = term.factors.flatMap(({ base, power }) =>
+      power % 1 === 0 ? [] : this.equations.compartmentsIn(base),
+    );
+    const isBesideRoot = (gain: RateTerm) =>
+      this.isGain(gain) && divides(term.constants, gain) && gain.kinetics.reactants.every((i) => underRoot.includes(i));
+    if (underRoot.length > 1) return row.filter(isBesideRoot);
     const alike = varying.filter(({ kinetics }) => kinetics === term.kinetics);
     return [alike, varying, gains].find((group) => group.length > 0)?.slice() ?? [];
   }

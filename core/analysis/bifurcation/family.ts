@@ -8,7 +8,7 @@ import { FaceEquations } from '../equilibria/face-equations';
 import type { Face } from '../equilibria/faces';
 import { structureOf, type Structure } from '../equilibria/structure';
 import { VectorField } from '../equilibria/vector-field';
-import { inputsFrom, type Inputs } from '../reproduction/frozen';
+import { inputsFrom, type Inputs } from '../reproduction/inputs';
 
 /** The range is at least this long in q, and is crossed in at least so many steps. */
 const SHORTEST_RANGE = 2;

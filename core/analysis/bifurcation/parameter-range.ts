@@ -4,9 +4,9 @@ import { symbolsOf } from '../../expression/traverse';
 import type { Model } from '../../model/model';
 import { inputDerivatives, type Scenario } from '../../model/scenario';
 import { closestName, didYouMean } from '../../text/closest-name';
-import { graphOf, type Inputs } from '../reproduction/frozen';
 import { infectionFreeOf } from '../reproduction/infection-free';
-import { r0Value, thresholdIfAny, thresholdOf } from '../reproduction/r0-value';
+import { graphOf, type Inputs } from '../reproduction/inputs';
+import { r0Value, reproductionIfAny, reproductionOf } from '../reproduction/r0-value';
 import { sensitivityOf } from '../reproduction/sensitivity';
 import { splitOf } from '../reproduction/split';
 import { boundsOf } from '../thresholds/r0-function';
@@ -26,7 +26,7 @@ const MOST_TRIED = 4;
 export function rankedParameters(scenario: Scenario): { transmission: string[]; others: string[] } {
   if (!(r0Value(scenario) > 0)) return { transmission: [], others: [] };
   const { model } = scenario;
-  const { indices } = sensitivityOf(scenario, thresholdOf(scenario));
+  const { indices } = sensitivityOf(scenario, reproductionOf(scenario));
   const inInfection = symbolsOf(splitOf(graphOf(scenario)).newInfections);
   const inDemography = new Set([...scenario.system.states, ...symbolsOf(infectionFreeOf(graphOf(scenario)).rates)]);
   // Rounded, so that a tie goes to the first in the file.
@@ -71,7 +71,7 @@ export function thresholdValue(scenario: Scenario, parameter: string, r0Of = r0V
 /** Where R0 = 1 or, if another strain keeps R0 above 1, where the strain that now leads has its own threshold. */
 function thresholdOfStrain(scenario: Scenario, parameter: string): number | undefined {
   const strainsAt = (inputs: Inputs) => {
-    const { blocks = [], entries = [] } = thresholdIfAny(inputs)?.generation ?? {};
+    const { blocks = [], entries = [] } = reproductionIfAny(inputs)?.generation ?? {};
     return blocks.map(({ members, radius }) => ({ entries: members.map((k) => entries[k]).join(), radius }));
   };
   const leader = strainsAt(scenario).at(0)?.entries;

@@ -13,8 +13,8 @@ import type { Sample } from './threshold-samples';
 const LONGEST_INDEX = 60;
 
 /** What the claim should say, where there is a closed form. */
-export function rightFormula({ subject, name }: Claim, { scenario, threshold }: Sample): Expr | undefined {
-  const { form } = formulaOf({ scenario, threshold, balanced: sensitivityOf(scenario, threshold).balanced });
+export function rightFormula({ subject, name }: Claim, { scenario, reproduction }: Sample): Expr | undefined {
+  const { form } = formulaOf({ scenario, reproduction, balanced: sensitivityOf(scenario, reproduction).balanced });
   const found = subject === 'diseaseFree' ? form?.diseaseFree.get(name) : form?.r0;
   if (!found) return undefined;
   const [expr] = inlineNames([found]);

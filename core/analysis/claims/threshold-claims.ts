@@ -69,15 +69,15 @@ function simplest(claim: Claim, failing: Sample, samples: ThresholdSamples): Sam
   }, failing);
 }
 
-const indicesAt = memoised(({ scenario, threshold }: Sample) => sensitivityOf(scenario, threshold).indices);
+const indicesAt = memoised(({ scenario, reproduction }: Sample) => sensitivityOf(scenario, reproduction).indices);
 
 const levelsAt = memoised(
-  ({ scenario, threshold }: Sample) =>
-    new Map(scenario.system.states.map((name, index) => [name, threshold.diseaseFree.state[index]])),
+  ({ scenario, reproduction }: Sample) =>
+    new Map(scenario.system.states.map((name, index) => [name, reproduction.diseaseFree.state[index]])),
 );
 
 function rightValue({ subject, name }: Claim, sample: Sample): number | null {
-  if (subject === 'r0') return sample.threshold.r0;
+  if (subject === 'r0') return sample.reproduction.r0;
   return (subject === 'sensitivity' ? indicesAt(sample) : levelsAt(sample)).get(name) ?? null;
 }
 
@@ -88,7 +88,7 @@ const claimedValue = ({ is }: Claim, sample: Sample): number =>
 function verdictAt(claim: Claim, sample: Sample): 'agrees' | 'differs' | 'undefined' {
   const [claimed, right] = [claimedValue(claim, sample), rightValue(claim, sample)];
   if (right === null || !Number.isFinite(claimed)) return 'undefined';
-  const largest = sample.threshold.diseaseFree.state.reduce((max, level) => Math.max(max, level), 0);
+  const largest = sample.reproduction.diseaseFree.state.reduce((max, level) => Math.max(max, level), 0);
   const minScale = claim.subject === 'r0' ? 0 : claim.subject === 'sensitivity' ? TYPICAL_INDEX : TOLERANCE * largest;
   return isClose(claimed, right, minScale) ? 'agrees' : 'differs';
 }

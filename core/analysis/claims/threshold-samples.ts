@@ -5,8 +5,8 @@ import { scenarioFor, type Scenario } from '../../model/scenario';
 import { START_KEY } from '../../model/values';
 import { Sampler } from '../derivation/sampler';
 import { checkConditions } from '../reproduction/conditions';
-import { graphOf } from '../reproduction/frozen';
-import { thresholdOf, type Threshold } from '../reproduction/r0-value';
+import { graphOf } from '../reproduction/inputs';
+import { reproductionOf, type Reproduction } from '../reproduction/r0-value';
 import { freeParameters, SPREAD, vary, type Variation } from './variations';
 import { FEWEST_AGREEMENTS } from './verdict';
 
@@ -22,15 +22,15 @@ export const isClose = (a: number, b: number, floor = 0): boolean =>
 export interface Sample {
   variation: Variation;
   scenario: Scenario;
-  threshold: Threshold;
+  reproduction: Reproduction;
   /** The codes of the conditions of the next-generation theorem that fail. */
   warnings: string[];
 }
 
 function sampleOf(scenario: Scenario, variation: Variation): Sample {
-  const threshold = thresholdOf(scenario);
-  const failures = checkConditions(scenario, threshold).filter(({ problem }) => problem.severity !== 'info');
-  return { variation, scenario, threshold, warnings: failures.map(({ problem }) => problem.code) };
+  const reproduction = reproductionOf(scenario);
+  const failures = checkConditions(scenario, reproduction).filter(({ problem }) => problem.severity !== 'info');
+  return { variation, scenario, reproduction, warnings: failures.map(({ problem }) => problem.code) };
 }
 
 /** All claims of a model share these. Throws where the model has no R0. */
@@ -62,10 +62,10 @@ export class ThresholdSamples {
     }
   }
 
-  private keepsRegime({ warnings, threshold }: Sample): boolean {
+  private keepsRegime({ warnings, reproduction }: Sample): boolean {
     const isKnown = (code: string) => code === HARMLESS_WARNING || this.nominal.warnings.includes(code);
-    const isFilled = (level: number, index: number) => level <= 0 || threshold.diseaseFree.state[index] > 0;
-    return warnings.every(isKnown) && this.nominal.threshold.diseaseFree.state.every(isFilled);
+    const isFilled = (level: number, index: number) => level <= 0 || reproduction.diseaseFree.state[index] > 0;
+    return warnings.every(isKnown) && this.nominal.reproduction.diseaseFree.state.every(isFilled);
   }
 
   private draw(): Sample[] {
@@ -85,7 +85,7 @@ export class ThresholdSamples {
   private isHeadCount(name: string): boolean {
     const { valueOf, initial, system } = this.scenario;
     const value = valueOf(name);
-    const levels = this.nominal.threshold.diseaseFree.state;
+    const levels = this.nominal.reproduction.diseaseFree.state;
     const total = initial.reduce((sum, level) => sum + level, 0);
     // Where the compartments are fractions of 1, a rate may be 1 by chance.
     const dividesIncidence = graphOf(this.scenario).flows.some(
@@ -96,7 +96,7 @@ export class ThresholdSamples {
     const couldCount = value > 1 || (value === 1 && dividesIncidence);
     if (!couldCount || ![total, ...levels].some((level) => isClose(level, value))) return false;
     const moves = (variation: Variation) =>
-      this.at(variation)?.threshold.diseaseFree.state.some((level, index) => !isClose(level, levels[index]));
+      this.at(variation)?.reproduction.diseaseFree.state.some((level, index) => !isClose(level, levels[index]));
     const doubled = new Map(system.states.map((state, index) => [state, 2 * initial[index]]));
     return moves(doubled) === true && !moves(new Map([[name, 2 * value]]));
   }

@@ -1,7 +1,7 @@
 /** The feasible region: a proved bound on the total of each population, or none. `inequality.ts` has the proofs. */
 import { basesOf } from '../../algebra/polynomials';
 import type { Scenario } from '../../model/scenario';
-import { graphOf } from '../reproduction/frozen';
+import { graphOf } from '../reproduction/inputs';
 import { proveBound, type Proof } from './inequality';
 import { Monomials, type Box, type Weights } from './monomials';
 import type { Population } from './result';

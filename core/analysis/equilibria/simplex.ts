@@ -7,13 +7,26 @@ import { longRunProblems as problems } from '../../diagnostics/catalogue/long-ru
 import type { Problem } from '../../diagnostics/diagnostic';
 import type { FlowGraph } from '../../flows/flow-graph';
 import { connectedComponents, graphOf as graphOfEdges } from '../../numerics/graph';
-import { graphOf } from '../reproduction/frozen';
-import type { VectorField } from './vector-field';
+import { graphOf, type Inputs } from '../reproduction/inputs';
+import type { Structure } from './structure';
 
 export interface Simplex {
   /** Positions in a field's vectors. */
   members: number[];
   total: number;
+}
+
+/** What the search needs of a `VectorField`, which it helps to build. */
+interface VectorField {
+  readonly structure: Structure;
+  readonly inputs: Inputs;
+  readonly size: number;
+  readonly initial: Float64Array;
+  readonly simplices: readonly Simplex[];
+  sample(level: number, seed: number): Float64Array;
+  flows(x: Float64Array): Float64Array;
+  indicator(members: readonly number[]): Float64Array;
+  conserves(weights: Float64Array): boolean;
 }
 
 /** The totals of fractions and of percentages. */

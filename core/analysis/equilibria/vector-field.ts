@@ -2,7 +2,7 @@
 import { createRandom } from '../../numerics/sampling';
 import { dot, largestOf } from '../../numerics/vector';
 import { conservationLaws } from '../reproduction/conservation';
-import { graphOf, type Inputs } from '../reproduction/frozen';
+import { graphOf, type Inputs } from '../reproduction/inputs';
 import { invariantSimplices, simplicesOf, type Simplex } from './simplex';
 import type { Structure } from './structure';
 

@@ -8,23 +8,23 @@ import { printText } from '../../expression/print-text';
 import { rateOf, type Flow, type FlowGraph } from '../../flows/flow-graph';
 import { isSame } from '../../flows/values';
 import { partition, write } from '../../flows/written-rates';
-import { freeze, graphOf, valuationAt, type Inputs } from './frozen';
+import { freeze, graphOf, valuationAt, type Inputs } from './inputs';
 import { isMMatrix, nextGeneration } from './next-generation';
-import type { Threshold } from './r0-value';
+import type { Reproduction } from './r0-value';
 import type { OtherSplit } from './result';
 import { byCompartment, newTermsOf, splitOf } from './split';
 
 const DOUBTS = ['reservoir', 'birth', 'transfer'] as const;
 
 /** One for each kind of doubt whose other reading gives another R0. */
-export function otherSplits(inputs: Inputs, threshold: Threshold): { split: OtherSplit; finding: Finding }[] {
+export function otherSplits(inputs: Inputs, reproduction: Reproduction): { split: OtherSplit; finding: Finding }[] {
   const graph = graphOf(inputs);
   const { compartments } = graph.model;
   if (splitOf(graph).isOverridden) return [];
   return DOUBTS.flatMap((doubt) => {
     const flows = graph.flows.filter((flow) => flow.doubt === doubt);
-    const r0 = flows.length > 0 ? r0WithOtherReading(inputs, threshold, flows) : undefined;
-    if (r0 === undefined || isSame(threshold.r0, r0)) return [];
+    const r0 = flows.length > 0 ? r0WithOtherReading(inputs, reproduction, flows) : undefined;
+    if (r0 === undefined || isSame(reproduction.r0, r0)) return [];
 
     const nameOf = (i: number) => compartments[i].name;
     const gains = flows.map((flow) => ({ compartment: nameOf(flow.to ?? 0), term: printText(rateOf(graph, flow)) }));
@@ -60,7 +60,7 @@ function newInfectionsWhere(graph: FlowGraph, isNew: (flow: Flow) => boolean): R
 }
 
 /** Moving a gain between 𝓕 and 𝓥 adds the same slopes to F and V. Undefined if the theorem would then not apply. */
-function r0WithOtherReading(inputs: Inputs, { matrices, diseaseFree }: Threshold, flows: readonly Flow[]) {
+function r0WithOtherReading(inputs: Inputs, { matrices, diseaseFree }: Reproduction, flows: readonly Flow[]) {
   const graph = graphOf(inputs);
   const { model, equations } = graph;
   const { infected } = splitOf(graph);

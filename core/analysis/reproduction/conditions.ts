@@ -9,10 +9,10 @@ import type { Model } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
 import { largestOf } from '../../numerics/vector';
 import { extinctPopulations } from './disease-free';
-import { graphOf, valuationAt } from './frozen';
 import { infectionFreeOf, turnoverOf } from './infection-free';
+import { graphOf, valuationAt } from './inputs';
 import { isMMatrix, matricesAt, nextGeneration } from './next-generation';
-import type { Threshold } from './r0-value';
+import type { Reproduction } from './r0-value';
 import { splitOf } from './split';
 
 /** A negative entry below this fraction of the largest is rounding error. */
@@ -20,11 +20,11 @@ const ROUNDING = 1e-12;
 /** `diseaseFree` values are often copied from a paper, with four digits or so. */
 const WRITTEN_PRECISION = 1e-3;
 
-type Check = (scenario: Scenario, threshold: Threshold) => Finding[];
+type Check = (scenario: Scenario, reproduction: Reproduction) => Finding[];
 
-export function checkConditions(scenario: Scenario, threshold: Threshold): Finding[] {
+export function checkConditions(scenario: Scenario, reproduction: Reproduction): Finding[] {
   const checks: Check[] = [existence, givenValues, invariance, signs, hasNewInfections, assumptions];
-  return checks.flatMap((check) => check(scenario, threshold));
+  return checks.flatMap((check) => check(scenario, reproduction));
 }
 
 export const findingAt = ({ compartments, range }: Model, problem: Problem, compartment?: number): Finding => ({
@@ -59,7 +59,7 @@ const existence: Check = (scenario, { diseaseFree, r0 }) => {
     (i) => settled && !settled.subsystem.members.includes(i),
   );
   report(changing(scenario, state, leftOut), problems.unsettled);
-  if (settled && !settled.rest.isStable) findings.push(findingAt(model, problems.unstable()));
+  if (settled && !settled.steady.isStable) findings.push(findingAt(model, problems.unstable()));
   const negative = state.findIndex((value) => value < 0);
   if (negative >= 0)
     findings.push(

@@ -6,11 +6,11 @@ import { substitute } from '../../expression/traverse';
 import type { FlowGraph } from '../../flows/flow-graph';
 import { isSame } from '../../flows/values';
 import { RAMP_WIDTH, typicalName, withRamps } from '../../simulation/ramps';
-import { graphOf, layoutOf, type Inputs } from './frozen';
 import { infectionFreeOf } from './infection-free';
+import { graphOf, layoutOf, type Inputs } from './inputs';
 import { matricesAt } from './next-generation';
 import { pristineState, type PristineState } from './pristine-state';
-import { localRates, settle, type Rest } from './settle';
+import { localRates, settle, type SteadyState } from './settle';
 import { Subsystem } from './subsystem';
 
 export interface DiseaseFree {
@@ -28,7 +28,7 @@ export interface DiseaseFree {
   /** It rests on a switch, which is partly on. */
   isSliding?: boolean;
   /** The equations that were solved, and their solution. */
-  settled?: { subsystem: Subsystem; rest: Rest };
+  settled?: { subsystem: Subsystem; steady: SteadyState };
 }
 
 /** What tips a system off an unstable empty state, as a fraction of the largest compartment. */
@@ -42,38 +42,38 @@ export function findDiseaseFree(inputs: Inputs): DiseaseFree {
   for (const [i, expr] of infectionFreeOf(graph).given) start[i] = evaluate(expr, inputs.valueOf);
 
   const attempt = (kind: DiseaseFree['kind'], subsystem: Subsystem | undefined): DiseaseFree | undefined => {
-    const rest = subsystem && settleFrom(subsystem, inputs, start);
-    if (!rest) return undefined;
+    const steady = subsystem && settleFrom(subsystem, inputs, start);
+    if (!steady) return undefined;
     const state = start.slice();
-    subsystem.members.forEach((i, k) => (state[i] = rest.state[k]));
-    return { kind, state, start, pristine, settled: { subsystem, rest } };
+    subsystem.members.forEach((i, k) => (state[i] = steady.state[k]));
+    return { kind, state, start, pristine, settled: { subsystem, steady } };
   };
-  const steady =
+  const equilibrium =
     attempt('steady', whole(graph)) ??
     attempt('steady', withoutSinks(graph)) ??
     attempt('steady', essentialOnly(graph));
-  if (steady && extinctPopulations(graph, steady).length === 0) return steady;
+  if (equilibrium && extinctPopulations(graph, equilibrium).length === 0) return equilibrium;
   const proportions = attempt('proportions', inProportions(graph));
   if (proportions && isScaleFree(inputs, proportions.state)) return proportions;
-  const sliding = steady ? undefined : attempt('steady', onSwitches(graph));
+  const sliding = equilibrium ? undefined : attempt('steady', onSwitches(graph));
   if (sliding) return { ...sliding, isSliding: true };
-  return steady ?? { kind: 'unsettled', state: start, start, pristine };
+  return equilibrium ?? { kind: 'unsettled', state: start, start, pristine };
 }
 
-function settleFrom(subsystem: Subsystem, inputs: Inputs, start: Float64Array): Rest | undefined {
+function settleFrom(subsystem: Subsystem, inputs: Inputs, start: Float64Array): SteadyState | undefined {
   const from = new Float64Array(subsystem.members.map((i) => start[i]));
   subsystem.bind(inputs);
-  const rest = settle(subsystem, from);
-  if (!rest || rest.isStable) return rest;
+  const steady = settle(subsystem, from);
+  if (!steady || steady.isStable) return steady;
   // Logistic growth from nothing still belongs at its carrying level. A predator that is absent stays absent.
   const { fillable } = graphOf(inputs);
   const nudge = NUDGE * (Math.max(...start) || 1);
-  const moving = (k: number) => fillable.has(subsystem.members[k]) && rest.bordered.laws.every((law) => law[k] === 0);
+  const moving = (k: number) => fillable.has(subsystem.members[k]) && steady.bordered.laws.every((law) => law[k] === 0);
   return (
     settle(
       subsystem,
       from.map((value, k) => (value === 0 && moving(k) ? nudge : value)),
-    ) ?? rest
+    ) ?? steady
   );
 }
 

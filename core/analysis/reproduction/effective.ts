@@ -25,8 +25,8 @@ import { bindKernel, compileKernel } from '../../kernel/kernel';
 import type { Scenario } from '../../model/scenario';
 import type { System } from '../../model/system';
 import type { Trajectory } from '../../simulation/result';
-import { graphOf } from './frozen';
 import { withoutInfection } from './infection-free';
+import { graphOf } from './inputs';
 import { invert, nextGeneration, type Inverse } from './next-generation';
 import { byCompartment, importationOf, splitOf } from './split';
 
@@ -71,7 +71,7 @@ function compile(graph: FlowGraph, system: System) {
   const { infected, newTerms } = splitOf(graph);
   const size = infected.length;
   const F = perHead(graph, newTerms);
-  const outsideV = byCompartment([...newTerms, ...importationOf(graph).flatMap(({ terms }) => terms)]);
+  const outsideV = byCompartment([...newTerms, ...importationOf(graph)]);
   const transitions = infected.flatMap((i) =>
     equations.expansion
       .sum([...equations.terms[i].map(negated), ...(outsideV.get(i) ?? [])])

@@ -11,9 +11,9 @@ import { submatrix } from '../../numerics/eigenvalues';
 import { factorise, solve, solveTransposed } from '../../numerics/lu';
 import { dot } from '../../numerics/vector';
 import type { DiseaseFree } from './disease-free';
-import { freeze, graphOf, valuationAt, type Inputs } from './frozen';
 import { infectionFreeOf } from './infection-free';
-import type { Threshold } from './r0-value';
+import { freeze, graphOf, valuationAt, type Inputs } from './inputs';
+import type { Reproduction } from './r0-value';
 import type { Route } from './result';
 import { localRates } from './settle';
 import { splitOf } from './split';
@@ -21,7 +21,7 @@ import { splitOf } from './split';
 /** Derivatives by name, where a compartment stands for its initial value. Missing is 0, and NaN is unknown. */
 export type Gradient = Map<string, number>;
 
-export interface ThresholdGradient {
+export interface R0Gradient {
   gradient: Gradient;
   /** The constants that cannot change without upsetting a conserved total, such as a birth rate equal to a death rate. */
   balanced: string[];
@@ -47,17 +47,17 @@ const weightedSum = (exprs: readonly Expr[], weightOf: (k: number) => number): E
   sum(exprs.map((expr, k) => multiply(number(weightOf(k)), expr)));
 
 /** For one block of the next-generation matrix. Undefined where this method does not apply. */
-export function blockGradient(inputs: Inputs, threshold: Threshold, block: number): ThresholdGradient | undefined {
-  const change = eigenvalueChange(inputs, threshold, block);
+export function blockGradient(inputs: Inputs, reproduction: Reproduction, block: number): R0Gradient | undefined {
+  const change = eigenvalueChange(inputs, reproduction, block);
   if (!change) return undefined;
-  const total = gradientAt(change, valuationAt(inputs, threshold.diseaseFree.state));
+  const total = gradientAt(change, valuationAt(inputs, reproduction.diseaseFree.state));
   const byState = takeCompartments(inputs, total);
   const { given } = infectionFreeOf(graphOf(inputs));
   for (const [i, expr] of given) accumulate(total, gradientAt(expr, inputs.valueOf), byState[i]);
 
-  const settling = throughSettling(inputs, threshold.diseaseFree, byState, total);
+  const settling = throughSettling(inputs, reproduction.diseaseFree, byState, total);
   if (!settling) return undefined;
-  const weightedStart = weightedSum(threshold.diseaseFree.pristine.levels, (i) => settling.byStart[i]);
+  const weightedStart = weightedSum(reproduction.diseaseFree.pristine.levels, (i) => settling.byStart[i]);
   accumulate(total, gradientAt(weightedStart, inputs.valueOf), 1);
   return { gradient: total, balanced: settling.balanced };
 }
@@ -74,7 +74,7 @@ function takeCompartments({ model }: Inputs, from: Gradient): Float64Array {
 
 /** With x and y the right and left eigenvectors of a block of F V⁻¹, scaled to y·x = 1: y, z = V⁻¹ x and w = V⁻ᵀ Fᵀ y. */
 function generationVectors(
-  { matrices, generation }: Threshold,
+  { matrices, generation }: Reproduction,
   block: number,
 ): Record<'y' | 'z' | 'w', Float64Array> | undefined {
   const { members, radius } = generation.blocks[block];
@@ -101,10 +101,10 @@ function generationVectors(
  * The routes of infection: R0 = Σ yᵢ Fᵢⱼ zⱼ. Each term over R0 is the elasticity of R0 to that entry of F
  * (Matser et al., 2009). Where all cases start alike, the terms are the usual R0 = R_I + R_A. Largest first.
  */
-export function routesOf(threshold: Threshold, infected: readonly string[]): Route[] {
-  const vectors = threshold.r0 > 0 ? generationVectors(threshold, 0) : undefined;
+export function routesOf(reproduction: Reproduction, infected: readonly string[]): Route[] {
+  const vectors = reproduction.r0 > 0 ? generationVectors(reproduction, 0) : undefined;
   if (!vectors) return [];
-  const { size, F } = threshold.matrices;
+  const { size, F } = reproduction.matrices;
   return infected
     .map((from, j) => {
       const into = infected.flatMap((name, i) => {
@@ -112,16 +112,16 @@ export function routesOf(threshold: Threshold, infected: readonly string[]): Rou
         return part === 0 ? [] : [[name, part] as const];
       });
       const contribution = into.reduce((total, [, part]) => total + part, 0);
-      return { from, contribution, share: contribution / threshold.r0, into: Object.fromEntries(into) };
+      return { from, contribution, share: contribution / reproduction.r0, into: Object.fromEntries(into) };
     })
     .filter(({ contribution }) => contribution !== 0)
     .sort((a, b) => Math.fround(b.share) - Math.fround(a.share));
 }
 
 /** The eigenvalue changes by yᵀ dF z - wᵀ dV z. This is yᵀ F z - wᵀ V z with those vectors held fixed. */
-function eigenvalueChange(inputs: Inputs, threshold: Threshold, block: number): Expr | undefined {
+function eigenvalueChange(inputs: Inputs, reproduction: Reproduction, block: number): Expr | undefined {
   const { model } = inputs;
-  const vectors = generationVectors(threshold, block);
+  const vectors = generationVectors(reproduction, block);
   if (!vectors) return undefined;
   const { y, z, w } = vectors;
   const { infected, newInfections, transitions } = splitOf(graphOf(inputs));
@@ -166,10 +166,10 @@ function throughSettling(
   total: Gradient,
 ): { byStart: Float64Array; balanced: string[] } | undefined {
   if (!settled) return undefined;
-  const { subsystem, rest } = settled;
+  const { subsystem, steady } = settled;
   const { members, rates, size } = subsystem;
-  const { laws, factors, pivots } = rest.bordered;
-  const adjoint = new Float64Array(rest.bordered.size);
+  const { laws, factors, pivots } = steady.bordered;
+  const adjoint = new Float64Array(steady.bordered.size);
   members.forEach((i, k) => (adjoint[k] = byState[i]));
   solveTransposed(factors, adjoint.length, pivots, adjoint);
   const slopesAt = (x: Float64Array, weights: Float64Array): Gradient => {

@@ -1,14 +1,15 @@
 /** The equations that are left when nobody is infected. */
-import { memoised } from '../../collections';
+import { negated, over } from '../../algebra/terms';
+import { groupBy, memoised } from '../../collections';
 import { add, apply, choose, divide, isZero, multiply, ZERO, type Expr } from '../../expression/expression';
 import { fold, substitute, symbolsOf, withArguments } from '../../expression/traverse';
 import type { FlowGraph } from '../../flows/flow-graph';
 import { compartmentIndices } from '../../flows/rate-terms';
-import { inLowestTerms, write } from '../../flows/written-rates';
+import { inLowestTerms, partition } from '../../flows/written-rates';
 import type { Model } from '../../model/model';
 import { connectedComponents, reachable, type Graph } from '../../numerics/graph';
-import { freeze } from './frozen';
-import { importationOf, splitOf } from './split';
+import { freeze } from './inputs';
+import { splitOf } from './split';
 
 export interface InfectionFree {
   /** The uninfected compartments without a `diseaseFree` value: those whose level is to be found. */
@@ -37,7 +38,7 @@ export const infectionFreeOf = memoised((graph: FlowGraph): InfectionFree => {
   const freeIn = (exprs: readonly Expr[]) =>
     [...symbolsOf(exprs)].flatMap((name) => compartmentIndices(model).get(name) ?? []).filter(isFree);
 
-  const derivatives = freeze(model, withoutImportation(graph));
+  const derivatives = freeze(model, withoutInfectionFlows(graph));
   const rates = substitute(
     withoutInfection(model, derivatives).map((rate) => inLowestTerms(graph.equations, rate)),
     new Map([...given].map(([i, expr]) => [compartments[i].name, expr])),
@@ -54,11 +55,21 @@ export const infectionFreeOf = memoised((graph: FlowGraph): InfectionFree => {
   };
 });
 
-/** Infection from outside, as in beta*S*(I + imported), is infection too: it must not drain the susceptibles. */
-function withoutImportation(graph: FlowGraph): Expr[] {
-  const derivatives = graph.model.compartments.map(({ derivative }) => derivative);
-  for (const { from, terms } of importationOf(graph)) {
-    if (from !== undefined) derivatives[from] = add(derivatives[from], write(graph.equations, terms));
+/**
+ * Takes out the flows to the infected that have a term free of infection. Infection from outside, as in β·S·(I + ε), must
+ * not drain the susceptibles, and S - S·exp(-q·I) must leave no rounding error.
+ */
+function withoutInfectionFlows({ model, equations, flows, rates }: FlowGraph): Expr[] {
+  const derivatives = model.compartments.map(({ derivative }) => derivative);
+  const infections = groupBy(flows, ({ from, to, terms }) => {
+    const isInfection = from !== undefined && to !== undefined && rates.isInfected(to) && !rates.isInfected(from);
+    return isInfection && terms.some(({ kinetics }) => kinetics.agents.length === 0) ? [from] : [];
+  });
+  for (const [from, own] of infections) {
+    const lost = own.flatMap(({ terms, ratio }) =>
+      terms.map((term) => equations.placed(from, negated(ratio ? over(term, ratio) : term), term.declared)),
+    );
+    derivatives[from] = partition(equations, from, lost).rest;
   }
   return derivatives;
 }

@@ -4,13 +4,14 @@
  */
 import { memoised } from '../../collections';
 import { sparseJacobian, type JacobianEntry } from '../../expression/differentiate';
+import { evaluateAll } from '../../expression/evaluate';
 import type { FlowGraph } from '../../flows/flow-graph';
 import { compileKernel } from '../../kernel/kernel';
 import { submatrix } from '../../numerics/eigenvalues';
 import { graphOfMatrix, reachable, reversed, stronglyConnectedComponents, type Graph } from '../../numerics/graph';
 import { factorise, solve, solveTransposed } from '../../numerics/lu';
 import { blockRadii } from '../../numerics/spectral-radius';
-import { freeze, graphOf, layoutOf, type Inputs } from './frozen';
+import { freeze, graphOf, layoutOf, valuationAt, type Inputs } from './inputs';
 import { splitOf } from './split';
 
 /** Row-major, over the infected compartments in the order of the split. */
@@ -70,6 +71,18 @@ export function matricesAt(inputs: Inputs, state: Float64Array): Matrices {
       takeLimits(entries, size, column, (fraction) => evaluate(approach(state, compartment, fraction))),
     );
   return { size, F: entries.subarray(0, size * size), V: entries.subarray(size * size), isLimit };
+}
+
+/** The infected compartments whose new infections jump as infection appears, as B/(K + B) does at K = 0. */
+export function jumpingInfections(inputs: Inputs, state: Float64Array): number[] {
+  const { infected, newInfections } = splitOf(graphOf(inputs));
+  const rates = freeze(inputs.model, newInfections);
+  return infected.flatMap((agent) => {
+    const [far, close] = APPROACHES.map((fraction) =>
+      evaluateAll(rates, valuationAt(inputs, approach(state, agent, fraction))),
+    );
+    return infected.filter((_, k) => Math.abs(close[k]) > Math.abs(far[k]) / 2);
+  });
 }
 
 /** A little infection in one compartment, and far less in any other that is empty. */

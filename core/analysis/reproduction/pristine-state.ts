@@ -3,8 +3,8 @@ import { memoised } from '../../collections';
 import { divide, multiply, number, ONE, sum, symbol, type Expr } from '../../expression/expression';
 import { ratioOf, type FlowGraph } from '../../flows/flow-graph';
 import { compileKernel, type Kernel } from '../../kernel/kernel';
-import { freeze, graphOf, layoutOf, type Inputs } from './frozen';
 import { infectionFreeOf } from './infection-free';
+import { freeze, graphOf, layoutOf, type Inputs } from './inputs';
 import { splitOf } from './split';
 
 export interface PristineState {

@@ -3,36 +3,43 @@ import { reproductionProblems as problems } from '../../diagnostics/catalogue/dy
 import { diagnosticAt, type Problem } from '../../diagnostics/diagnostic';
 import { ModelError } from '../../diagnostics/errors';
 import { findDiseaseFree, type DiseaseFree } from './disease-free';
-import { graphOf, type Inputs } from './frozen';
 import { infectionFreeOf } from './infection-free';
-import { matricesAt, nextGeneration, traps, type Matrices, type NextGeneration } from './next-generation';
+import { graphOf, type Inputs } from './inputs';
+import {
+  jumpingInfections,
+  matricesAt,
+  nextGeneration,
+  traps,
+  type Matrices,
+  type NextGeneration,
+} from './next-generation';
 import { splitOf } from './split';
 
-export interface Threshold {
+export interface Reproduction {
   r0: number;
   diseaseFree: DiseaseFree;
   matrices: Matrices;
   generation: NextGeneration;
 }
 
-interface NoThreshold {
+interface NoR0 {
   problem: Problem;
   compartment?: number;
 }
 
 /** R0 alone, without the checks of the theorem's conditions: NaN where there is none. */
 export function r0Value(inputs: Inputs): number {
-  return thresholdIfAny(inputs)?.r0 ?? NaN;
+  return reproductionIfAny(inputs)?.r0 ?? NaN;
 }
 
-export function thresholdIfAny(inputs: Inputs): Threshold | undefined {
-  const found = findThreshold(inputs);
+export function reproductionIfAny(inputs: Inputs): Reproduction | undefined {
+  const found = findReproduction(inputs);
   return 'r0' in found ? found : undefined;
 }
 
 /** Throws a `ModelError` that says why, where there is no R0. */
-export function thresholdOf(inputs: Inputs): Threshold {
-  const found = findThreshold(inputs);
+export function reproductionOf(inputs: Inputs): Reproduction {
+  const found = findReproduction(inputs);
   if ('r0' in found) return found;
   const { text, range, compartments } = inputs.model;
   throw new ModelError([
@@ -40,7 +47,7 @@ export function thresholdOf(inputs: Inputs): Threshold {
   ]);
 }
 
-function findThreshold(inputs: Inputs): Threshold | NoThreshold {
+function findReproduction(inputs: Inputs): Reproduction | NoR0 {
   const { model } = inputs;
   const graph = graphOf(inputs);
   const { infected } = splitOf(graph);
@@ -53,11 +60,13 @@ function findThreshold(inputs: Inputs): Threshold | NoThreshold {
     return { problem: problems.noDiseaseFreeState(namesOf([...essential].sort((a, b) => a - b))) };
 
   const matrices = matricesAt(inputs, diseaseFree.state);
-  for (const matrix of matrices.isLimit ? [matrices.F, matrices.V] : []) {
-    const at = matrix.findIndex((entry) => !Number.isFinite(entry));
-    if (at < 0) continue;
-    const compartment = infected[Math.floor(at / matrices.size)];
-    return { compartment, problem: problems.undefinedAtDiseaseFree(model.compartments[compartment].name) };
+  if (matrices.isLimit) {
+    const { size, F, V } = matrices;
+    const isFinite = (k: number) =>
+      [F, V].every((matrix) => matrix.subarray(k * size, (k + 1) * size).every(Number.isFinite));
+    const compartment = infected.find((_, k) => !isFinite(k)) ?? jumpingInfections(inputs, diseaseFree.state).at(0);
+    if (compartment !== undefined)
+      return { compartment, problem: problems.undefinedAtDiseaseFree(model.compartments[compartment].name) };
   }
 
   const generation = nextGeneration(matrices);

@@ -18,9 +18,9 @@ import { otherSplits } from './ambiguity';
 import { checkConditions, findingAt } from './conditions';
 import { describeFormula } from './formula/describe';
 import { formulaOf, type FormulaRequest } from './formula/formula';
-import { graphOf } from './frozen';
 import { routesOf } from './gradient';
-import { thresholdIfAny, thresholdOf } from './r0-value';
+import { graphOf } from './inputs';
+import { reproductionIfAny, reproductionOf } from './r0-value';
 import type { NumericR0, R0Result } from './result';
 import { sensitivityOf } from './sensitivity';
 import { splitOf } from './split';
@@ -39,32 +39,32 @@ export const numericR0 = (scenario: Scenario): NumericR0 => analyse(scenario).nu
 
 /** What `r0` warns of or notes about its number, for any other result that holds one. None where there is no R0. */
 export function cautionsOfR0(scenario: Scenario): Diagnostic[] {
-  const threshold = thresholdIfAny(scenario);
-  if (!threshold) return [];
-  const doubts = otherSplits(scenario, threshold).map(({ finding }) => finding);
-  return toDiagnostics(scenario.model.text, [...checkConditions(scenario, threshold), ...doubts]);
+  const reproduction = reproductionIfAny(scenario);
+  if (!reproduction) return [];
+  const doubts = otherSplits(scenario, reproduction).map(({ finding }) => finding);
+  return toDiagnostics(scenario.model.text, [...checkConditions(scenario, reproduction), ...doubts]);
 }
 
 function analyse(scenario: Scenario): { numbers: NumericR0; request: FormulaRequest } {
   const { model } = scenario;
-  const threshold = thresholdOf(scenario);
-  const { size, F, V } = threshold.matrices;
+  const reproduction = reproductionOf(scenario);
+  const { size, F, V } = reproduction.matrices;
   const split = splitOf(graphOf(scenario));
   const infected = split.infected.map((i) => model.compartments[i].name);
   // Adding 0 turns -0 into 0.
   const rowsOf = (matrix: Float64Array) =>
     infected.map((_, row) => Array.from(matrix.subarray(row * size, (row + 1) * size), (entry) => entry + 0));
 
-  const { indices, isTied, balanced } = sensitivityOf(scenario, threshold);
-  const others = otherSplits(scenario, threshold);
-  const findings = [...checkConditions(scenario, threshold), ...others.map(({ finding }) => finding)];
+  const { indices, isTied, balanced } = sensitivityOf(scenario, reproduction);
+  const others = otherSplits(scenario, reproduction);
+  const findings = [...checkConditions(scenario, reproduction), ...others.map(({ finding }) => finding)];
   if (isTied) findings.push(findingAt(model, problems.tied()));
   if (balanced.length > 0) findings.push(findingAt(model, problems.balanced(balanced)));
   const numbers = {
-    r0: threshold.r0,
-    diseaseFree: Object.fromEntries(model.compartments.map(({ name }, i) => [name, threshold.diseaseFree.state[i]])),
+    r0: reproduction.r0,
+    diseaseFree: Object.fromEntries(model.compartments.map(({ name }, i) => [name, reproduction.diseaseFree.state[i]])),
     sensitivity: Object.fromEntries(indices),
-    routes: routesOf(threshold, infected),
+    routes: routesOf(reproduction, infected),
     infected,
     F: rowsOf(F),
     V: rowsOf(V),
@@ -72,5 +72,5 @@ function analyse(scenario: Scenario): { numbers: NumericR0; request: FormulaRequ
     otherSplits: others.map((other) => other.split),
     warnings: [...scenario.warnings, ...toDiagnostics(model.text, findings)],
   };
-  return { numbers, request: { scenario, threshold, balanced } };
+  return { numbers, request: { scenario, reproduction, balanced } };
 }

@@ -4,10 +4,10 @@ import { isZero } from '../../expression/expression';
 import { dependentNodes, symbolsOf } from '../../expression/traverse';
 import type { FlowGraph } from '../../flows/flow-graph';
 import type { Scenario } from '../../model/scenario';
-import { freeze, frozenFormulasOf, graphOf, varied } from './frozen';
 import { accumulate, blockGradient, gradientAt, type Gradient } from './gradient';
 import { withoutInfection } from './infection-free';
-import { r0Value, type Threshold } from './r0-value';
+import { freeze, frozenFormulasOf, graphOf, varied } from './inputs';
+import { r0Value, type Reproduction } from './r0-value';
 import { splitOf } from './split';
 
 export interface Sensitivity {
@@ -27,14 +27,14 @@ const DIFFERENCE_STEP = 1e-5;
 /** Slopes to the left and right that differ by more than this mark a kink. */
 const KINK = 1e-2;
 
-export function sensitivityOf(scenario: Scenario, threshold: Threshold): Sensitivity {
+export function sensitivityOf(scenario: Scenario, reproduction: Reproduction): Sensitivity {
   const { model, valueOf } = scenario;
-  const { r0, generation } = threshold;
+  const { r0, generation } = reproduction;
   const names = model.parameters.map(({ name }) => name);
   if (r0 === 0) return { indices: new Map(names.map((name) => [name, null])), isTied: false, balanced: [] };
 
   const leaders = generation.blocks.filter(({ radius }) => radius >= r0 * (1 - TIE));
-  const partials = leaders.map((_, block) => blockGradient(scenario, threshold, block));
+  const partials = leaders.map((_, block) => blockGradient(scenario, reproduction, block));
   const gradients = partials.map((partial) => partial && throughFormulas(scenario, partial.gradient));
   const indexOf = (name: string): number | null => {
     if (valueOf(name) === 0) return 0;

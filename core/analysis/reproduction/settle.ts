@@ -1,4 +1,4 @@
-/** Finds where a subsystem comes to rest: by following it until it is close, then by Newton's method. */
+/** Finds the steady state that a subsystem settles at: by following it until it is close, then by Newton's method. */
 import { eigenvaluesOf } from '../../numerics/eigenvalues';
 import { solve } from '../../numerics/lu';
 import { dot, largestOf } from '../../numerics/vector';
@@ -17,9 +17,9 @@ const CLOSE = 1e-3;
 /** An eigenvalue below this fraction of the fastest rate is zero. */
 const NEUTRAL = 1e-11;
 /** Each leg of the trajectory is this much longer than the last, so that all span 1e18 of the fastest time scale. */
-const LEGS = { growth: 8, count: 20, maxSteps: 5000, tolerance: 1e-10 };
+const LEGS = { growth: 8, count: 20, maxSteps: 5000, tolerance: 1e-10, toleranceForCycles: 1e-6 };
 
-export interface Rest {
+export interface SteadyState {
   state: Float64Array;
   bordered: BorderedJacobian;
   isStable: boolean;
@@ -32,35 +32,44 @@ export interface LocalRates {
 }
 
 /** Undefined if it never settles. It rests at an unstable state only if nothing tips it off, as where a species is absent. */
-export function settle(system: Subsystem, start: Float64Array): Rest | undefined {
+export function settle(system: Subsystem, start: Float64Array): SteadyState | undefined {
   const local = localRates(system, start);
   if (system.isAffine || isSteady(system, start, local, scalesOf(system, start, start))) {
-    const rest = polish(system, start, start);
-    return rest && (rest.isStable || isClose(system, rest.state, start, start)) ? rest : undefined;
+    const steady = polish(system, start, start);
+    return steady && (steady.isStable || isClose(system, steady.state, start, start)) ? steady : undefined;
   }
   const scales = scalesOf(system, start, start);
   let x = start;
-  let unstable: Rest | undefined;
-  let end = 1 / (largestOf(local.jacobian) || 1);
+  let relativeTolerance = LEGS.tolerance;
+  let unstable: SteadyState | undefined;
+  let end = LEGS.growth / (largestOf(local.jacobian) || 1);
   for (let leg = 0; leg < LEGS.count; leg++) {
-    end *= LEGS.growth;
     const absoluteTolerance = scales.map((scale) => ROUNDING * (scale || 1));
     const result = system.integrator.run({
       start: 0,
       end,
       initial: x,
-      relativeTolerance: LEGS.tolerance,
+      relativeTolerance,
       absoluteTolerance,
       maxSteps: LEGS.maxSteps,
     });
-    if (result.outcome !== 'done') break;
+    if (result.outcome !== 'done' && result.outcome !== 'too-many-steps') break;
     x = result.state.slice();
-    const rest = polish(system, x, start);
-    const reached = rest && isClose(system, rest.state, x, start) ? rest : undefined;
+    const steady = polish(system, x, start);
+    const reached = steady && isClose(system, steady.state, x, start) ? steady : undefined;
     if (reached?.isStable) return reached;
     unstable = reached?.state.includes(0) ? reached : undefined;
+    if (result.outcome === 'done') end *= LEGS.growth;
+    else if (steady && isDamped(system, steady)) relativeTolerance = LEGS.toleranceForCycles;
+    else break;
   }
   return unstable;
+}
+
+/** Whether oscillations about it die away, however slowly, so that it is worth following them further. */
+function isDamped(system: Subsystem, { state, isStable }: SteadyState): boolean {
+  const modes = eigenvaluesOf(localRates(system, state).jacobian, system.size);
+  return isStable && modes.every(([re, im]) => im === 0 || re < -STEADY * Math.abs(im));
 }
 
 export function localRates(system: Subsystem, x: Float64Array): LocalRates {
@@ -84,7 +93,7 @@ export function localRates(system: Subsystem, x: Float64Array): LocalRates {
 }
 
 /** The steady state near `from` that has the same conserved totals. */
-function polish(system: Subsystem, from: Float64Array, start: Float64Array): Rest | undefined {
+function polish(system: Subsystem, from: Float64Array, start: Float64Array): SteadyState | undefined {
   const { size } = system;
   const state = from.slice();
   let bordered: BorderedJacobian | undefined;
@@ -139,9 +148,9 @@ function isSteady(
   });
 }
 
-function isClose(system: Subsystem, rest: Float64Array, x: Float64Array, start: Float64Array): boolean {
+function isClose(system: Subsystem, steady: Float64Array, x: Float64Array, start: Float64Array): boolean {
   const scales = scalesOf(system, x, start);
-  return rest.every((value, i) => Math.abs(value - x[i]) <= CLOSE * Math.abs(value) + STEADY * scales[i]);
+  return steady.every((value, i) => Math.abs(value - x[i]) <= CLOSE * Math.abs(value) + STEADY * scales[i]);
 }
 
 /** No eigenvalue has a positive real part. Gershgorin's discs settle it for most models without finding any. */

@@ -34,7 +34,7 @@ export const splitOf = memoised((graph: FlowGraph): Split => {
     };
   }
   const newTerms = newTermsOf(graph, ({ isInfection }) => isInfection);
-  const [fresh, imported] = [newTerms, importationOf(graph).flatMap(({ terms }) => terms)].map(byCompartment);
+  const [fresh, imported] = [newTerms, importationOf(graph)].map(byCompartment);
   const rows = infected.map((i) => {
     const [own, outside] = [fresh.get(i) ?? [], imported.get(i) ?? []];
     const { chosen, rest } = partition(equations, i, own);
@@ -51,25 +51,23 @@ export const byCompartment = (terms: readonly RateTerm[]) => groupBy(terms, ({ c
 
 /** The terms of 𝓕, if just the flows that `isNew` accepts are new infections. */
 export function newTermsOf(graph: FlowGraph, isNew: (flow: Flow) => boolean): RateTerm[] {
-  const imported = new Set(importationOf(graph).flatMap(({ terms }) => terms));
+  const imported = new Set(importationOf(graph));
   return graph.flows.filter(isNew).flatMap(({ terms }) => terms.filter((term) => !imported.has(term)));
 }
 
 /** The part of each inflow to the infected that needs nobody to be infected, as ε·S/N is of β·S·(I + ε)/N. */
-export const importationOf = memoised(
-  ({ model, equations, rates, flows }: FlowGraph): Pick<Flow, 'from' | 'terms'>[] => {
-    const { valueOf } = rates.values.point;
-    const uninfected = (name: string) =>
-      model.compartments[compartmentIndices(model).get(name) ?? -1]?.infected ? 0 : valueOf(name) || 1;
-    return flows.flatMap(({ from, to, terms }) => {
-      if (to === undefined || !rates.isInfected(to) || (from !== undefined && rates.isInfected(from))) return [];
-      const free = terms.filter(({ kinetics }) => kinetics.agents.length === 0);
-      if (free.length === 0) return [];
-      // In S - S·exp(-q·I) the first term only cancels the second.
-      const others = terms.filter(({ kinetics }) => kinetics.agents.length > 0);
-      const halves = [free.slice(0, 1), [...free.slice(1), ...others]].map((some) => write(equations, some));
-      const [first, rest] = evaluateAll(halves, uninfected);
-      return first !== 0 && isSame(first, -rest) ? [] : { from, terms: free };
-    });
-  },
-);
+export const importationOf = memoised(({ model, equations, rates, flows }: FlowGraph): RateTerm[] => {
+  const { valueOf } = rates.values.point;
+  const uninfected = (name: string) =>
+    model.compartments[compartmentIndices(model).get(name) ?? -1]?.infected ? 0 : valueOf(name) || 1;
+  return flows.flatMap(({ from, to, terms }) => {
+    if (to === undefined || !rates.isInfected(to) || (from !== undefined && rates.isInfected(from))) return [];
+    const free = terms.filter(({ kinetics }) => kinetics.agents.length === 0);
+    if (free.length === 0) return [];
+    // In S - S·exp(-q·I) the first term only cancels the second.
+    const others = terms.filter(({ kinetics }) => kinetics.agents.length > 0);
+    const halves = [free.slice(0, 1), [...free.slice(1), ...others]].map((some) => write(equations, some));
+    const [first, rest] = evaluateAll(halves, uninfected);
+    return first !== 0 && isSame(first, -rest) ? [] : free;
+  });
+});

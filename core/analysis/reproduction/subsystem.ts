@@ -6,8 +6,8 @@ import { dependentNodes, symbolsOf } from '../../expression/traverse';
 import type { FlowGraph } from '../../flows/flow-graph';
 import { compileKernel, type Kernel } from '../../kernel/kernel';
 import { Integrator, type OdeSystem } from '../../numerics/integrate';
-import { layoutOf, type Inputs } from './frozen';
 import { infectionFreeOf, turnoverOf } from './infection-free';
+import { layoutOf, type Inputs } from './inputs';
 
 /** Its vectors run over `members`. Time stands still at the start. */
 export class Subsystem implements OdeSystem {

@@ -8,10 +8,10 @@ import { compileKernel } from '../../kernel/kernel';
 import type { Scenario } from '../../model/scenario';
 import { closestName, didYouMean } from '../../text/closest-name';
 import { findDiseaseFree } from '../reproduction/disease-free';
-import { freeze, frozenFormulasOf, graphOf, layoutOf, valuationAt, varied, type Inputs } from '../reproduction/frozen';
 import { infectionFreeOf } from '../reproduction/infection-free';
+import { freeze, frozenFormulasOf, graphOf, layoutOf, valuationAt, varied, type Inputs } from '../reproduction/inputs';
 import { symbolicMatricesOf } from '../reproduction/next-generation';
-import { r0Value, thresholdIfAny, type Threshold } from '../reproduction/r0-value';
+import { reproductionIfAny, type Reproduction } from '../reproduction/r0-value';
 
 /** 1 - p may fall this far below 0 by rounding. */
 const ROUNDING = 1e-12;
@@ -32,11 +32,9 @@ const fractionsKernelOf = memoised((graph: FlowGraph) => {
 });
 
 /** Whether each has its proper sign: fractions, initial values, populations, the state, F and V. */
-function signsAt(
-  graph: FlowGraph,
-  { constants, initial, start }: Inputs,
-  { diseaseFree, matrices }: Threshold,
-): boolean[] {
+function signsAt(inputs: Inputs, { diseaseFree, matrices }: Reproduction): boolean[] {
+  const { constants, initial, start } = inputs;
+  const graph = graphOf(inputs);
   const { count, kernel } = fractionsKernelOf(graph);
   const fractions = new Float64Array(count);
   kernel.run(kernel.prepare(constants), start, initial, fractions);
@@ -54,19 +52,12 @@ function signsAt(
 }
 
 /** NaN where there is no R0, or where a change makes a rate negative or ends a population. */
-export function r0Function(scenario: Scenario, here: Threshold): R0At {
-  // The present graph throughout, so that the same signs are compared where a change reverses a flow.
-  const graph = graphOf(scenario);
-  const sound = signsAt(graph, scenario, here);
+export function r0Function(scenario: Scenario, here: Reproduction): R0At {
+  const sound = signsAt(scenario, here);
   return (changes) => {
     const inputs = varied(scenario, changes);
-    const threshold = thresholdIfAny(inputs);
-    if (!threshold || signsAt(graph, inputs, threshold).some((is, k) => !is && sound[k])) return NaN;
-    if (!threshold.matrices.isLimit || changes.every(([, value]) => value !== 0)) return threshold.r0;
-    // At K = 0, B/(K + B) is 0/0 and flat beside B = 0, though R0 grows like 1/K. So R0 must be the limit of its neighbours.
-    const beside = changes.map(([name, value]) => [name, value || BESIDE * (scenario.valueOf(name) || 1)] as const);
-    const gap = Math.abs(r0Value(varied(scenario, beside)) - threshold.r0);
-    return gap <= Math.sqrt(BESIDE) * Math.max(1, threshold.r0) ? threshold.r0 : NaN;
+    const reproduction = reproductionIfAny(inputs);
+    return reproduction && signsAt(inputs, reproduction).every((is, k) => is || !sound[k]) ? reproduction.r0 : NaN;
   };
 }
 
@@ -86,7 +77,7 @@ export function isArtefact(scenario: Scenario, name: string, value: number): boo
 }
 
 /** The parameters and controls that reach F, V or the disease-free state, in the order of the file. */
-export function constantsOfR0(scenario: Scenario, { diseaseFree }: Threshold): string[] {
+export function constantsOfR0(scenario: Scenario, { diseaseFree }: Reproduction): string[] {
   const { model, system } = scenario;
   const { F, V } = symbolicMatricesOf(graphOf(scenario));
   const { essential, rates, given } = infectionFreeOf(graphOf(scenario));
@@ -100,7 +91,7 @@ export function constantsOfR0(scenario: Scenario, { diseaseFree }: Threshold): s
 }
 
 /** A rough cost of one R0, in units of that of a small model. */
-export function costOf({ diseaseFree, matrices }: Threshold): number {
+export function costOf({ diseaseFree, matrices }: Reproduction): number {
   const settling = diseaseFree.settled?.subsystem.isAffine === false ? 4 : 1;
   return settling * (1 + (diseaseFree.state.length / 12) ** 2 + (matrices.size / 30) ** 3);
 }

@@ -4,7 +4,7 @@ import type { Model } from '../../model/model';
 import { createScenario, type Scenario, type ScenarioOptions } from '../../model/scenario';
 import { rankedParameters } from '../bifurcation/parameter-range';
 import { cautionsOfR0 } from '../reproduction/r0';
-import { thresholdOf, type Threshold } from '../reproduction/r0-value';
+import { reproductionOf, type Reproduction } from '../reproduction/r0-value';
 import { sensitivityOf } from '../reproduction/sensitivity';
 import { contourOf, firstCrossing } from './crossing';
 import { boundsOf, constantsOfR0, costOf, r0Function, type R0At } from './r0-function';
@@ -32,22 +32,22 @@ const SQUEEZED = 0.1;
 
 export function r0Map(model: Model, options: R0MapOptions = {}): R0MapResult {
   const scenario = createScenario(model, options);
-  const threshold = thresholdOf(scenario);
-  const r0At = r0Function(scenario, threshold);
-  const affordable = Math.floor(Math.sqrt(BUDGET / costOf(threshold)));
+  const reproduction = reproductionOf(scenario);
+  const r0At = r0Function(scenario, reproduction);
+  const affordable = Math.floor(Math.sqrt(BUDGET / costOf(reproduction)));
   const { points = Math.max(POINTS.fewest, Math.min(POINTS.usual, affordable)) } = options;
   if (!Number.isInteger(points) || points < 2 || points > POINTS.most)
     throw new UsageError(`A map needs from 2 to ${POINTS.most} points along each side.`);
 
   const axisOf = (name: string, from?: number, to?: number): MapAxis => {
-    const range = defaultRange(scenario, name, r0At, threshold.r0);
+    const range = defaultRange(scenario, name, r0At, reproduction.r0);
     const [low, high] = [from ?? range[0], to ?? range[1]];
     if (!(low < high) || !Number.isFinite(high - low))
       throw new UsageError(`The range of "${name}" must run from a smaller number to a larger one.`);
     const values = Array.from({ length: points }, (_, k) => low + ((high - low) * k) / (points - 1));
     return { name, value: scenario.valueOf(name), values: values.with(-1, high) };
   };
-  const [xName, yName] = axisNames(scenario, threshold, options);
+  const [xName, yName] = axisNames(scenario, reproduction, options);
   const [x, y] = [axisOf(xName, options.xFrom, options.xTo), axisOf(yName, options.yFrom, options.yTo)];
   const at = (xValue: number, yValue: number) =>
     r0At([
@@ -56,7 +56,7 @@ export function r0Map(model: Model, options: R0MapOptions = {}): R0MapResult {
     ]);
   const grid = y.values.map((yValue) => x.values.map((xValue) => at(xValue, yValue)));
   return {
-    r0: threshold.r0,
+    r0: reproduction.r0,
     x,
     y,
     values: grid.map((row) => row.map((value) => (Number.isFinite(value) ? value : null))),
@@ -65,26 +65,26 @@ export function r0Map(model: Model, options: R0MapOptions = {}): R0MapResult {
   };
 }
 
-function axisNames(scenario: Scenario, threshold: Threshold, { x, y }: R0MapOptions): [string, string] {
+function axisNames(scenario: Scenario, reproduction: Reproduction, { x, y }: R0MapOptions): [string, string] {
   if (x !== undefined && x === y) throw new UsageError('Choose two different parameters for the map.');
   if (x !== undefined && y !== undefined) return [x, y];
-  const ranked = rankedNames(scenario, threshold).filter((name) => name !== x && name !== y);
+  const ranked = rankedNames(scenario, reproduction).filter((name) => name !== x && name !== y);
   const [first, second] = [x ?? ranked.shift(), y ?? ranked.shift()];
   if (first === undefined || second === undefined) throw new UsageError('A map needs two parameters or controls.');
   return [first, second];
 }
 
 /** The transmission parameter that most raises R0, then the one that most lowers it, then the rest. */
-function rankedNames(scenario: Scenario, threshold: Threshold): string[] {
-  const { indices } = sensitivityOf(scenario, threshold);
-  const relevant = constantsOfR0(scenario, threshold);
+function rankedNames(scenario: Scenario, reproduction: Reproduction): string[] {
+  const { indices } = sensitivityOf(scenario, reproduction);
+  const relevant = constantsOfR0(scenario, reproduction);
   const indexOf = (name: string) => Math.fround(indices.get(name) ?? 0);
   // A transmission rate comes before recruitment, which is often as strong.
   const transmission = rankedParameters(scenario).transmission.slice(0, 1);
   const byIndex = [...new Set([...transmission, ...relevant.toSorted((a, b) => indexOf(b) - indexOf(a))])];
   const lowering = byIndex.slice(1).sort((a, b) => indexOf(a) - indexOf(b));
   // Controls are there to lower R0, so from below 1 they would show no threshold.
-  const useful = threshold.r0 > 1 ? scenario.model.controls : [];
+  const useful = reproduction.r0 > 1 ? scenario.model.controls : [];
   const controls = useful.map(({ name }) => name).filter((name) => relevant.includes(name));
   return [
     ...new Set([

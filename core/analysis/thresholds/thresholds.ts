@@ -2,7 +2,7 @@
 import type { Model } from '../../model/model';
 import { createScenario, type Scenario, type ScenarioOptions } from '../../model/scenario';
 import { r0OfScenario } from '../reproduction/r0';
-import { thresholdOf } from '../reproduction/r0-value';
+import { reproductionOf } from '../reproduction/r0-value';
 import { firstCrossing, isAbove } from './crossing';
 import { boundsOf, constantsOfR0, costOf, isArtefact, r0Function, type R0At } from './r0-function';
 import type { CriticalValue, Crossing, ThresholdsResult } from './result';
@@ -25,12 +25,12 @@ export function thresholds(model: Model, options: ScenarioOptions = {}): Thresho
 
 export function thresholdsOfScenario(scenario: Scenario): ThresholdsResult {
   const result = r0OfScenario(scenario);
-  const threshold = thresholdOf(scenario);
-  const r0At = r0Function(scenario, threshold);
+  const reproduction = reproductionOf(scenario);
+  const r0At = r0Function(scenario, reproduction);
   const controls = new Set(scenario.model.controls.map(({ name }) => name));
   const weightOf = (name: string) => (controls.has(name) ? Number.MAX_VALUE : Math.abs(result.sensitivity[name] ?? 1));
-  const relevant = constantsOfR0(scenario, threshold).sort((a, b) => weightOf(b) - weightOf(a));
-  const skipped = new Set(relevant.slice(Math.floor(BUDGET / costOf(threshold))));
+  const relevant = constantsOfR0(scenario, reproduction).sort((a, b) => weightOf(b) - weightOf(a));
+  const skipped = new Set(relevant.slice(Math.floor(BUDGET / costOf(reproduction))));
   const criticalValueOf = (name: string): CriticalValue => {
     const base = { kind: controls.has(name) ? 'control' : 'parameter', value: scenario.valueOf(name) } as const;
     if (skipped.has(name)) return { ...base, status: 'not-searched', crossings: [] };

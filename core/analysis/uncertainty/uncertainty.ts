@@ -11,7 +11,7 @@ import type { Progress } from '../fit/fit';
 import { readDataFile } from '../fit/problem';
 import type { Host } from '../host';
 import { cautionsOfR0 } from '../reproduction/r0';
-import { thresholdOf } from '../reproduction/r0-value';
+import { reproductionOf } from '../reproduction/r0-value';
 import { planAcceptability } from './acceptability';
 import { emptyPlan, ensembleOf, runEnsembles, runEnsemblesOn, type Context, type Plan } from './ensemble';
 import { sampleInputs } from './inputs';
@@ -44,7 +44,7 @@ export function planUncertainty(
   const scenario = createScenario(model, options);
   const quantity = readQuantity(model, of);
   // Throws the reason if the model has no R0, which says more than "every sample failed".
-  if (!quantity) thresholdOf(scenario);
+  if (!quantity) reproductionOf(scenario);
   const findings: Finding[] = [];
   const outputs = [
     ...(quantity ? [quantity] : r0Terms(model)),

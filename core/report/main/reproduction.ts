@@ -1,4 +1,4 @@
-import { graphOf } from '../../analysis/reproduction/frozen';
+import { graphOf } from '../../analysis/reproduction/inputs';
 import type { NumericR0 } from '../../analysis/reproduction/result';
 import { splitOf } from '../../analysis/reproduction/split';
 import { isZero } from '../../expression/expression';

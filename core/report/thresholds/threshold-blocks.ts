@@ -1,6 +1,6 @@
 /** The page of R0: its formula, its routes and the values that bring it to 1. */
 import { formulaOf, type FormulaOutcome } from '../../analysis/reproduction/formula/formula';
-import { thresholdOf } from '../../analysis/reproduction/r0-value';
+import { reproductionOf } from '../../analysis/reproduction/r0-value';
 import type { R0Result } from '../../analysis/reproduction/result';
 import { sensitivityOf } from '../../analysis/reproduction/sensitivity';
 import type { CriticalValue, Crossing, ThresholdsResult } from '../../analysis/thresholds/result';
@@ -20,8 +20,8 @@ const MOST_NAMES = 30;
 const listed = (names: readonly string[]): string => listInWords(names, MOST_NAMES);
 
 export function thresholdBlocks(scenario: Scenario, result: ThresholdsResult, room: number): Block[] {
-  const threshold = thresholdOf(scenario);
-  const request = { scenario, threshold, balanced: sensitivityOf(scenario, threshold).balanced };
+  const reproduction = reproductionOf(scenario);
+  const request = { scenario, reproduction, balanced: sensitivityOf(scenario, reproduction).balanced };
   const outcome = formulaOf(request);
   const typeset = new FormulaSetter(scenario.model, room);
   const controls = scenario.model.controls.map(({ name }) => name);

@@ -185,6 +185,27 @@ const MODELS = {
     { S: 'L - b*S*I/(1 + M) - mu*S', I: 'b*S*I/(1 + M) - g*I', M: 'h*M*(1 - M/4) + p*I' },
     (b * S0) / (5 * g),
   ],
+  'a predator whose cycles die away slowly': [
+    { a: 0.005 },
+    { S: 100, 'I*': 1, Q: 10 },
+    { S: 'r*S*(1 - S/20000) - b*S*I - a*S*Q', I: 'b*S*I - a*I*Q - g*I', Q: 'a*S*Q - d*Q' },
+    (b * 20) / (g + r * (1 - 20 / 20000)),
+  ],
+  'an opinion that fades far more slowly than people are replaced': [
+    {},
+    { S: 0.05, 'I*': 1e-4, x: 0.95 },
+    { S: '0.5*(1 - x) - S*I - 0.5*S', I: 'S*I - (g + 0.5)*I', x: '0.001*x*(1 - x)*(5000*I - 1)' },
+    1 / (g + 0.5),
+  ],
+  'incidence that is 0 without infection only by cancellation': [
+    {},
+    { S: 900, 'I*': 100 },
+    {
+      S: 'g*I - r*(S + I + K - sqrt((S + I + K)^2 - 4*S*I))/2',
+      I: 'r*(S + I + K - sqrt((S + I + K)^2 - 4*S*I))/2 - g*I',
+    },
+    (r * 1000) / ((1000 + K) * g),
+  ],
   'people vaccinated beforehand, with waning and the campaign off': [
     { v: 0 },
     { S: 300, V: 200, 'I*': 0, R: 0 },
@@ -203,6 +224,11 @@ it('a predator that is absent stays absent, with a warning that it could invade'
   const [parameters, compartments, equations] = MODELS['a predator that eats the sick too'];
   const result = r0(modelOf({ ...P, ...parameters }, { ...compartments, Q: 0 }, equations));
   expect(result).toMatchObject({ r0: expect.closeTo((b * K) / g, 9), warnings: [{ code: 'r0-conditions' }] });
+});
+
+it('a dose response that jumps at no dose has no R0', () => {
+  const equations = { S: 'L - b*S*W/(K + W) - mu*S', I: 'b*S*W/(K + W) - g*I', W: 'I - d*W' };
+  expect(() => r0(modelOf({ ...P, K: 0 }, { S: 1, 'I*': 0, 'W*': 1 }, equations))).toThrow('no finite slope');
 });
 
 it('each flow says how it is known', () => {

@@ -3,10 +3,10 @@ import { constant, negated, type Term } from '../../../algebra/terms';
 import { number, ZERO, type Expr } from '../../../expression/expression';
 import { substitute, symbolsOf } from '../../../expression/traverse';
 import { compartmentIndices } from '../../../flows/rate-terms';
-import { graphOf, layoutOf, valuationAt, type Inputs } from '../frozen';
 import { infectionFreeOf } from '../infection-free';
+import { graphOf, layoutOf, valuationAt, type Inputs } from '../inputs';
 import { symbolicMatricesOf } from '../next-generation';
-import type { Threshold } from '../r0-value';
+import type { Reproduction } from '../r0-value';
 import { splitOf } from '../split';
 import { Branches } from './branches';
 import { Fractions, NOTHING, productOf } from './fractions';
@@ -33,7 +33,7 @@ export interface Derivation {
 
 export interface Setting {
   witness: Inputs;
-  threshold: Threshold;
+  reproduction: Reproduction;
   /** What to write for time, controls and anything else that the formula must not hold. */
   fixed: ReadonlyMap<string, Expr>;
   /** Each compartment's initial value, in the parameters. */
@@ -55,9 +55,9 @@ class Deriver {
   private pristine: Term[] | undefined;
 
   constructor(private readonly setting: Setting) {
-    const { witness, threshold, fixed } = setting;
+    const { witness, reproduction, fixed } = setting;
     const { constants, states } = layoutOf(witness.model);
-    const { state } = threshold.diseaseFree;
+    const { state } = reproduction.diseaseFree;
     const valueOf = valuationAt(witness, state);
     this.names = states;
     this.fractions = new Fractions(valueOf);
@@ -111,8 +111,8 @@ class Deriver {
   }
 
   private diseaseFree(): Map<string, Term> {
-    const { witness, threshold } = this.setting;
-    const { settled, state } = threshold.diseaseFree;
+    const { witness, reproduction } = this.setting;
+    const { settled, state } = reproduction.diseaseFree;
     const { given, essential } = infectionFreeOf(graphOf(witness));
     const solved = settled ? this.settle(settled) : new Map<string, Term>();
     const levelOf = (name: string, i: number): Term | undefined => {
@@ -130,9 +130,9 @@ class Deriver {
     );
   }
 
-  private settle({ subsystem, rest }: NonNullable<Threshold['diseaseFree']['settled']>): Map<string, Term> {
+  private settle({ subsystem, steady }: NonNullable<Reproduction['diseaseFree']['settled']>): Map<string, Term> {
     const { members, rates } = subsystem;
-    const filled = members.flatMap((i, k) => (rest.state[k] === 0 ? [] : [{ name: this.names[i], rate: rates[k] }]));
+    const filled = members.flatMap((i, k) => (steady.state[k] === 0 ? [] : [{ name: this.names[i], rate: rates[k] }]));
     const unknowns = new Map(filled.map(({ name }) => [name, this.translator.variable(name)]));
     const exprs = filled.map(({ rate }) => rate);
     // A parameter that is 0 at the witness is held there, and must not become a divisor.
@@ -140,7 +140,7 @@ class Deriver {
       (name) => !unknowns.has(name) && this.setting.witness.valueOf(name) === 0,
     );
     const known = new Map([...this.known, ...zeros.map((name) => [name, number(0)] as const)]);
-    const totals = rest.bordered.laws.map((law) => this.conservation(law, members, unknowns));
+    const totals = steady.bordered.laws.map((law) => this.conservation(law, members, unknowns));
     return solveSteadyState(this.translator, [...this.read(exprs, unknowns, known), ...totals], [...unknowns.keys()]);
   }
 
@@ -155,6 +155,6 @@ class Deriver {
 
   /** Where the search for the disease-free state began, in symbols. */
   private start(): Term[] {
-    return (this.pristine ??= this.readAtStart(this.setting.threshold.diseaseFree.pristine.levels));
+    return (this.pristine ??= this.readAtStart(this.setting.reproduction.diseaseFree.pristine.levels));
   }
 }

@@ -7,9 +7,9 @@ import type { FlowGraph } from '../../../flows/flow-graph';
 import { compartmentIndices } from '../../../flows/rate-terms';
 import type { Scenario } from '../../../model/scenario';
 import type { System } from '../../../model/system';
-import { frozenInputsOf, graphOf } from '../frozen';
 import { infectionFreeOf } from '../infection-free';
-import type { Threshold } from '../r0-value';
+import { frozenInputsOf, graphOf } from '../inputs';
+import type { Reproduction } from '../r0-value';
 import { exponentsOfInfection } from '../sensitivity';
 import { derive, type Derivation } from './derive';
 import { NoFormula, REASONS } from './no-formula';
@@ -35,7 +35,7 @@ export type FormulaOutcome = { form: ClosedForm } | { form?: undefined; reason: 
 
 export interface FormulaRequest {
   scenario: Scenario;
-  threshold: Threshold;
+  reproduction: Reproduction;
   /** The parameters on whose exact balance the size of the population rests. */
   balanced: readonly string[];
   /** Keeps the controls as constants, where otherwise their baselines stand. */
@@ -47,14 +47,14 @@ const outcomesOf = memoised<FlowGraph, (system: System) => Map<string, FormulaOu
 );
 
 export function formulaOf(request: FormulaRequest): FormulaOutcome {
-  const { scenario, threshold } = request;
-  const filled = threshold.diseaseFree.state.filter((level) => level !== 0).length;
-  if (threshold.matrices.size > MOST_INFECTED || filled > MOST_FILLED) return { reason: REASONS.tooLarge };
+  const { scenario, reproduction } = request;
+  const filled = reproduction.diseaseFree.state.filter((level) => level !== 0).length;
+  if (reproduction.matrices.size > MOST_INFECTED || filled > MOST_FILLED) return { reason: REASONS.tooLarge };
 
-  if (threshold.diseaseFree.isSliding) return { reason: REASONS.sliding };
-  if (threshold.matrices.isLimit) return { reason: REASONS.notSmooth };
+  if (reproduction.diseaseFree.isSliding) return { reason: REASONS.sliding };
+  if (reproduction.matrices.isLimit) return { reason: REASONS.notSmooth };
 
-  const here = { inputs: scenario, threshold };
+  const here = { inputs: scenario, reproduction };
   const outcomes = outcomesOf(graphOf(scenario))(scenario.system);
   const key = keyOf(request);
   const kept = outcomes.get(key);
@@ -67,7 +67,7 @@ export function formulaOf(request: FormulaRequest): FormulaOutcome {
 }
 
 /** All that a derivation depends on, beside its system and the values of the parameters. */
-function keyOf({ scenario, threshold, balanced, withControls }: FormulaRequest): string {
+function keyOf({ scenario, reproduction, balanced, withControls }: FormulaRequest): string {
   const { model, overrides, valueOf } = scenario;
   const kept = new Set([...model.parameters, ...(withControls ? model.controls : [])].map(({ name }) => name));
   const derived = model.parameters.filter(({ name, value }) => overrides.has(name) && symbolsOf([value.expr]).size > 0);
@@ -78,8 +78,8 @@ function keyOf({ scenario, threshold, balanced, withControls }: FormulaRequest):
     derived.map(({ name }) => name),
     [...kept].filter((name) => valueOf(name) === 0),
     [...exponentsOfInfection(graphOf(scenario))].map(valueOf),
-    threshold.diseaseFree.kind,
-    String(threshold.diseaseFree.state.map(Math.sign)),
+    reproduction.diseaseFree.kind,
+    String(reproduction.diseaseFree.state.map(Math.sign)),
   ]);
 }
 
@@ -107,14 +107,18 @@ function search(request: FormulaRequest): FormulaOutcome {
 }
 
 function attempt(request: FormulaRequest, held: readonly string[]): ClosedForm | undefined {
-  const { scenario, threshold } = request;
+  const { scenario, reproduction } = request;
   const names = variedNames(request);
   const pointAt = (spread: number, seed: number): Point | undefined => pointNear(scenario, names, held, spread, seed);
   const witness = pointAt(WITNESS_SPREAD, 0);
   if (!witness) return undefined;
-  const derivation = derive({ witness: witness.inputs, threshold: witness.threshold, ...replacementsOf(request) });
+  const derivation = derive({
+    witness: witness.inputs,
+    reproduction: witness.reproduction,
+    ...replacementsOf(request),
+  });
   if (writtenLength(inlineNames([derivation.r0])[0]) > LONGEST_FORMULA) throw new NoFormula(REASONS.tooLarge);
-  const checked = holdsAt(derivation, { inputs: scenario, threshold }) && verified(derivation, witness, pointAt);
+  const checked = holdsAt(derivation, { inputs: scenario, reproduction }) && verified(derivation, witness, pointAt);
   if (!checked) return undefined;
   const implicit = [...symbolsOf([checked.r0])].filter((name) => compartmentIndices(scenario.model).has(name));
   return { ...checked, held, implicit };

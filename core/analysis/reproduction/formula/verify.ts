@@ -3,8 +3,8 @@ import { evaluateAll } from '../../../expression/evaluate';
 import type { Expr } from '../../../expression/expression';
 import type { Scenario } from '../../../model/scenario';
 import { createRandom } from '../../../numerics/sampling';
-import { valuationAt, varied, type Inputs } from '../frozen';
-import { thresholdIfAny, type Threshold } from '../r0-value';
+import { valuationAt, varied, type Inputs } from '../inputs';
+import { reproductionIfAny, type Reproduction } from '../r0-value';
 import type { Derivation } from './derive';
 
 /** Far above the rounding of either method, and far below any slip of algebra. */
@@ -17,7 +17,7 @@ const IN_PLACE_OF_ZERO = 0.05;
 
 export interface Point {
   inputs: Inputs;
-  threshold: Threshold;
+  reproduction: Reproduction;
 }
 
 /** Values only shrink, so that a proportion stays one. */
@@ -36,27 +36,29 @@ export function pointNear(
   const changes = new Map(names.map((name) => [name, moved(scenario.valueOf(name))]));
   for (const name of held) changes.set(name, scenario.valueOf(name));
   const inputs = varied(scenario, changes);
-  const threshold = thresholdIfAny(inputs);
-  return threshold && { inputs, threshold };
+  const reproduction = reproductionIfAny(inputs);
+  return reproduction && { inputs, reproduction };
 }
 
-function agree(exprs: readonly Expr[], { inputs, threshold }: Point, expected: ArrayLike<number>): boolean {
-  const values = evaluateAll(exprs, valuationAt(inputs, threshold.diseaseFree.state));
+function agree(exprs: readonly Expr[], { inputs, reproduction }: Point, expected: ArrayLike<number>): boolean {
+  const values = evaluateAll(exprs, valuationAt(inputs, reproduction.diseaseFree.state));
   const noise = Number.EPSILON * values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
   return values.every((value, k) => Math.abs(value - expected[k]) <= AGREEMENT * Math.abs(expected[k]) + noise);
 }
 
 /** Whether R0, F and V are all right at a point. */
 export function holdsAt({ r0, F, V }: Derivation, point: Point): boolean {
-  const { matrices } = point.threshold;
+  const { matrices } = point.reproduction;
   return (
-    agree([r0], point, [point.threshold.r0]) && agree(F.flat(), point, matrices.F) && agree(V.flat(), point, matrices.V)
+    agree([r0], point, [point.reproduction.r0]) &&
+    agree(F.flat(), point, matrices.F) &&
+    agree(V.flat(), point, matrices.V)
   );
 }
 
 /** The disease-free levels that are right at a point. */
 export function levelsThatHold(levels: ReadonlyMap<string, Expr>, point: Point): Map<string, Expr> {
-  const valueOf = valuationAt(point.inputs, point.threshold.diseaseFree.state);
+  const valueOf = valuationAt(point.inputs, point.reproduction.diseaseFree.state);
   return new Map([...levels].filter(([name, level]) => agree([level], point, [valueOf(name)])));
 }
 
@@ -66,13 +68,13 @@ export function verified(
   witness: Point,
   pointAt: (spread: number, seed: number) => Point | undefined,
 ): Derivation | undefined {
-  const emptyAt = ({ threshold }: Point) => String(threshold.diseaseFree.state.map(Math.sign));
+  const emptyAt = ({ reproduction }: Point) => String(reproduction.diseaseFree.state.map(Math.sign));
   let { diseaseFree } = derivation;
   let count = 0;
   for (const [k, spread] of SPREADS.entries()) {
     const point = pointAt(spread, k + 1);
-    if (!point || emptyAt(point) !== emptyAt(witness) || !isRegular(point.threshold, witness.threshold)) continue;
-    if (!derivation.branches.standAt(valuationAt(point.inputs, point.threshold.diseaseFree.state))) continue;
+    if (!point || emptyAt(point) !== emptyAt(witness) || !isRegular(point.reproduction, witness.reproduction)) continue;
+    if (!derivation.branches.standAt(valuationAt(point.inputs, point.reproduction.diseaseFree.state))) continue;
     if (!holdsAt(derivation, point)) return undefined;
     diseaseFree = levelsThatHold(diseaseFree, point);
     if (++count === POINTS_NEEDED) return { ...derivation, diseaseFree };
@@ -81,7 +83,7 @@ export function verified(
 }
 
 /** With negative entries the spectral radius is the size of an eigenvalue, which a formula need not follow. */
-function isRegular({ generation }: Threshold, witness: Threshold): boolean {
+function isRegular({ generation }: Reproduction, witness: Reproduction): boolean {
   const isPositive = (matrix: Float64Array) => matrix.every((entry) => entry >= 0);
   return isPositive(generation.matrix) || !isPositive(witness.generation.matrix);
 }

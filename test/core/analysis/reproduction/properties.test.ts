@@ -1,14 +1,14 @@
 import fc from 'fast-check';
 import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
 import { expect, it } from 'vitest';
-import { thresholdOf } from '../../../../core/analysis/reproduction/r0-value';
+import { reproductionOf } from '../../../../core/analysis/reproduction/r0-value';
 import { evaluate } from '../../../../core/expression/evaluate';
 import { createScenario } from '../../../../core/model/scenario';
 import { modelOf } from './models';
 
 /** Without the formula, whose derivation would take most of the time. */
 function r0(model) {
-  const { r0, diseaseFree } = thresholdOf(createScenario(model));
+  const { r0, diseaseFree } = reproductionOf(createScenario(model));
   return { r0, diseaseFree: Object.fromEntries(model.compartments.map(({ name }, i) => [name, diseaseFree.state[i]])) };
 }
 
