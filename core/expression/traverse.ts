@@ -1,4 +1,5 @@
-import { apply, lookup, named, type Expr } from './expression';
+import { add, apply, lookup, named, number, symbol, type Expr } from './expression';
+import { isJump } from './operators';
 
 /** As `isLeaf`, it keeps a walk to the expression as written, outside the definitions that it uses. */
 export const isNamed = ({ kind }: Expr): boolean => kind === 'named';
@@ -106,4 +107,18 @@ export function summandsOf(expr: Expr): Summand[] {
     else summands.push(next);
   }
   return summands;
+}
+
+/** Too little to change any number but 0. */
+const JUST_ABOVE = number(1e-100);
+
+/** With each switch decided as if `names` were just above their values, so if(I > 0, r*I, 0) has the slope r at I = 0. */
+export function fromAbove(roots: readonly Expr[], names: readonly string[]): Expr[] {
+  const raised = new Map(names.map((name) => [name, add(symbol(name), JUST_ABOVE)]));
+  const varying = dependentNodes(roots, (name) => raised.has(name));
+  const raise = (node: Expr) => (varying.has(node) ? substitute([node], raised)[0] : node);
+  return fold<Expr>(roots, (node, args) => {
+    if (isJump(node.kind)) return raise(node);
+    return withArguments(node, node.kind === 'if' ? [raise(node.args[0]), args[1], args[2]] : args);
+  });
 }

@@ -20,7 +20,7 @@ import { evaluateInputs, inputsOf } from '../model/values';
 import { connectedComponents, graphOf } from '../numerics/graph';
 import { inferTransfers, type Pairing } from './inferred-transfers';
 import { isPerCapita, rateTermsOf, type RateTerm, type RateTerms } from './rate-terms';
-import { constantOf, isSaturating, Rates, type Rate } from './rates';
+import { constantOf, isSaturating, needsOwn, Rates, type Rate } from './rates';
 import { findSusceptibles, type Susceptibles } from './susceptibles';
 import { findCertainTransfers, type Evidence, type Transfer } from './transfers';
 import { Questions, TypicalPoint } from './values';
@@ -170,7 +170,22 @@ function flowsOf(rates: Rates, pairing: Pairing): Flow[] {
       return { to, terms, evidence, declared, isInfection: infects, doubt };
     }),
   ];
-  return [...joined(inflows), ...deathsOf(rates, transfers, births)];
+  return [
+    ...joined(inflows.flatMap((flow) => withAbsorptionApart(rates, flow))),
+    ...deathsOf(rates, transfers, births),
+  ];
+}
+
+/** A phage is lost with the cell that it infects, as in (b - 1)·δ·B·P. Authors put that loss in 𝓕 or in 𝓥. */
+function withAbsorptionApart({ equations, isGain }: Rates, flow: Flow): Flow[] {
+  const cellLosses = flow.isInfection && flow.ratio ? equations.terms[flow.from ?? 0] : [];
+  const isAbsorbed = (term: RateTerm) =>
+    !isGain(term) && needsOwn(term) && cellLosses.some((loss) => loss.key === term.key && !isGain(loss));
+  if (!flow.terms.some(isAbsorbed)) return [flow];
+  return [
+    { ...flow, terms: flow.terms.filter((term) => !isAbsorbed(term)) },
+    { ...flow, terms: flow.terms.filter(isAbsorbed), doubt: 'birth' },
+  ];
 }
 
 /** β·S·I and β·q·S·T from S to E are one flow. */

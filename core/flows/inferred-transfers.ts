@@ -4,6 +4,7 @@
  * total that is conserved. Any gain at all could be read so, shedding and births too, so each needs evidence.
  */
 import { divides, factorOut, sharedFactors } from '../algebra/factorise';
+import { ratio } from '../algebra/ratio';
 import { keyOf, negated, numberOf, over, sumKey, type Term } from '../algebra/terms';
 import { distinct, groupBy, memoised } from '../collections';
 import { connectedComponents, reachable, stronglyConnectedComponents } from '../numerics/graph';
@@ -35,8 +36,9 @@ interface Candidate {
 const ROUNDED_FRACTIONS = 1.01;
 
 const hasNoNames = (rates: readonly Rate[]): boolean => leadingOf(rates).every((term) => term.constants.length === 0);
-const rateKey = ({ leading: [{ coefficient, constants }] }: Rate): string =>
-  sumKey([{ coefficient, factors: constants }]);
+/** Equal for terms with the same rate constant, whatever their sign. */
+const constantKey = (term: RateTerm): string =>
+  sumKey([{ coefficient: ratio(Math.abs(numberOf(term))), factors: term.constants }]);
 const agentsOf = (inflows: readonly { terms: readonly RateTerm[] }[]): Set<number> =>
   new Set(inflows.flatMap(({ terms }) => terms.flatMap(({ kinetics }) => kinetics.agents)));
 
@@ -114,6 +116,8 @@ class Judge {
   readonly likelyReservoirs: ReadonlySet<number>;
   /** The gains of the infected that take a susceptible, named or not. A compartment's own growth is none. */
   private readonly infections: readonly { from?: number; to: number; terms: readonly RateTerm[] }[];
+  /** The rates at which susceptibles leave uninfected. */
+  private readonly deathRates: readonly RateTerm[];
   private readonly families: ReadonlyMap<number, readonly number[]>;
   private readonly candidatesFrom: ReadonlyMap<number, readonly Candidate[]>;
 
@@ -133,6 +137,12 @@ class Judge {
         rate.isGain && isContact(rate) ? { to: rate.compartment, terms: rate.terms } : [],
       ),
     ].filter(({ to }) => isInfected(to));
+    const exposed = distinct(this.infections.flatMap(({ from }) => from ?? []));
+    const exits = groupBy(
+      exposed.flatMap((i) => this.exitsOf(i)),
+      (exit) => [constantKey(exit)],
+    );
+    this.deathRates = Array.from(exits.values(), ([first]) => first);
     this.candidatesFrom = groupBy(candidates, ({ from }) => [from]);
     this.families = candidates.length > 0 ? familiesOf(rates, certain) : new Map();
     this.likelyReservoirs = this.findLikelyReservoirs();
@@ -150,7 +160,9 @@ class Judge {
     const fits = () => this.fits(gain.leading, leadingOf(losses));
     // A fraction of those who leave may be the dead who infect. More than leave is a burst of virus.
     if (this.entersReservoir(candidate))
-      return losses.some(({ leading }) => divides(leading[0].factors, gain.leading[0])) && fits();
+      return (
+        this.addsUp(candidate) || (losses.some(({ leading }) => divides(leading[0].factors, gain.leading[0])) && fits())
+      );
     if (this.isTakenFromBirths(gain)) return false;
     // Going back to an earlier stage is what newborns seem to do.
     if (this.leadsTo(to, from))
@@ -163,7 +175,10 @@ class Judge {
       ...this.candidatesFrom.keys(),
       ...this.certain.map((each) => each.from),
     ];
-    return this.isMigration(candidate) || fits() || (!this.hasOtherSource(candidate) && leadsOn.includes(to));
+    if (this.isMigration(candidate) || (!this.hasOtherSource(candidate) && leadsOn.includes(to))) return true;
+    // Two who infect and feed each other are groups that mix; one who infects nobody relapses.
+    const infects = agentsOf([...this.infections, ...all.filter(isSaturating)]).has(from);
+    return !(infects && this.hasFlowBack(candidate)) && fits();
   }
 
   /** A loss supplies fractions of itself. Where it cannot, the compartments that such flows join differ in their units. */
@@ -223,12 +238,8 @@ class Judge {
   private findLikelyReservoirs(): Set<number> {
     const candidates = this.candidates.filter((each) => !this.takesTheDead(each));
     const { isInfected, equations } = this.rates;
-    const isRatio = ({ isRelated, gain, losses }: Candidate) =>
-      isRelated && over(gain.leading[0], losses[0].leading[0]).factors.some(({ power }) => power < 0);
     const moves = candidates.filter((each) =>
-      isInfected(each.to)
-        ? !isInfected(each.from) || this.isMigration(each) || isRatio(each)
-        : this.movesToUninfected(each),
+      isInfected(each.to) ? !isInfected(each.from) || this.joinsLikes(each) : this.movesToUninfected(each),
     );
     const counted = candidates.filter(
       ({ to, gain, losses }) => this.isAkinToHosts(to) && this.fits(gain.leading, leadingOf(losses)),
@@ -243,6 +254,38 @@ class Judge {
     return new Set(groups.flat());
   }
 
+  /** Whether both ends hold one kind of thing: it moves back too, changes its unit, leaves or infects alike, or is split. */
+  private joinsLikes(candidate: Candidate): boolean {
+    const { from, to, gain, losses, isRelated } = candidate;
+    const isRatio = over(gain.leading[0], losses[0].leading[0]).factors.some(({ power }) => power < 0);
+    const [own, donors] = [to, from].map((i) =>
+      this.exitsOf(i).flatMap((exit) =>
+        exit.constants.length > 0 && !this.rates.isDeath(exit) ? constantKey(exit) : [],
+      ),
+    );
+    return (
+      (isRelated && (isRatio || this.hasFlowBack(candidate))) ||
+      own.some((key) => donors.includes(key)) ||
+      this.isMigration(candidate) ||
+      this.addsUp(candidate, 2) ||
+      (this.infectAlike(from, to) && this.fits(gain.leading, leadingOf(losses)))
+    );
+  }
+
+  /** As I and A do in β·S·(I + η·A). */
+  private infectAlike(first: number, second: number): boolean {
+    const [own, others] = [first, second].map((agent) =>
+      this.infections.flatMap(({ terms }) => terms.filter(({ kinetics }) => kinetics.agents.includes(agent))),
+    );
+    const isMultiple = (a: RateTerm, b: RateTerm) =>
+      a.constants.some(({ power }) => power > 0) && divides(a.constants, b);
+    return own.some((a) => others.some((b) => isMultiple(a, b) || isMultiple(b, a)));
+  }
+
+  private exitsOf(compartment: number): RateTerm[] {
+    return this.rates.equations.terms[compartment].filter((term) => isPerCapita(term) && !this.rates.isGain(term));
+  }
+
   private entersReservoir({ from, to }: Candidate): boolean {
     return this.likelyReservoirs.has(to) && !this.likelyReservoirs.has(from);
   }
@@ -252,29 +295,45 @@ class Judge {
     return this.rates.values.ask((at) => at.size(gains) <= ROUNDED_FRACTIONS * at.size(losses));
   }
 
-  /** Whether the gain, with others that want the same losses, equals them in value. */
-  private addsUp({ from, gain, losses }: Candidate): boolean {
+  /** Whether the losses equal in value a sum of `fewest` parts or more: the gain, others, and the susceptibles' death rate. */
+  private addsUp({ from, gain, losses }: Candidate, fewest = 1): boolean {
     const rivals = (this.candidatesFrom.get(from) ?? []).flatMap((each) =>
       each.losses[0] === losses[0] ? each.gain : [],
     );
-    return likelyReceivers(this.rates, rivals).some(
-      (gains) =>
-        gains.includes(gain) &&
-        this.rates.values.ask((at) => isSame(at.size(termsOf(losses)), at.size(termsOf(gains)))),
-    );
+    const { kinetics } = gain.leading[0];
+    const deaths = this.deathRates.map(({ coefficient, constants }) => [
+      { coefficient, factors: [...constants, ...kinetics.factors] },
+    ]);
+    const sums = likelyReceivers(this.rates, rivals)
+      .filter((gains) => gains.includes(gain))
+      .flatMap((gains) =>
+        [[], ...(kinetics.linearIn === undefined ? [] : deaths)].flatMap((death) =>
+          gains.length + death.length >= fewest ? [[...termsOf(gains), ...death.map(negated)]] : [],
+        ),
+      );
+    const lost = termsOf(losses);
+    return this.rates.values.ask((at) => sums.some((parts) => isSame(at.size(lost), at.size(parts))));
   }
 
-  /** Whether it looks like travel or ageing: it has a flow back between likes, or one beside it among the uninfected. */
-  private isMigration({ from, to, gain, losses }: Candidate): boolean {
+  private hasFlowBack({ from, to }: Candidate): boolean {
+    return (this.candidatesFrom.get(to) ?? []).some((other) => other.to === from);
+  }
+
+  /**
+   * Whether it looks like travel or ageing between likes. Either it goes both ways, as m·(i₂ - i₁) does, or the
+   * uninfected have a flow at the same rate beside it.
+   */
+  private isMigration(candidate: Candidate): boolean {
+    const { from, to, gain } = candidate;
     const { isInfected } = this.rates;
     if (isInfected(from) !== isInfected(to)) return false;
-    const isBack = (other: Candidate) => other.from === to && other.to === from;
+    const rate = constantKey(gain.leading[0]);
+    const isMixing = hasNoNames([gain]) || this.exitsOf(to).some((exit) => constantKey(exit) === rate);
     const isBeside = (other: Candidate) =>
       isInfected(other.from) !== isInfected(from) &&
       isInfected(other.to) !== isInfected(to) &&
-      rateKey(other.gain) === rateKey(gain) &&
-      other.losses.some((theirs) => losses.some((loss) => rateKey(loss) === rateKey(theirs)));
-    return this.candidates.some(isBack) || (this.candidates.some(isBeside) && !this.leadsTo(to, from));
+      constantKey(other.gain.leading[0]) === rate;
+    return (isMixing && this.hasFlowBack(candidate)) || (this.candidates.some(isBeside) && !this.leadsTo(to, from));
   }
 
   /** Only travel and ageing go at a rate that the infected and the uninfected share. */
@@ -297,10 +356,10 @@ class Judge {
   }
 
   private hasOtherSource({ to, gain }: Candidate): boolean {
-    const { equations, isGain } = this.rates;
-    return equations.terms[to].some(
-      (term) => isGain(term) && !isPerCapita(term) && term.kinetics !== gain.leading[0].kinetics,
-    );
+    const { equations, isGain, all } = this.rates;
+    const isSource = (term: RateTerm) =>
+      isGain(term) && !isPerCapita(term) && term.kinetics !== gain.leading[0].kinetics;
+    return equations.terms[to].some(isSource) || all.some((rate) => rate.compartment === to && isSaturating(rate));
   }
 
   private isAkinToHosts(compartment: number): boolean {
@@ -329,7 +388,7 @@ function familiesOf(rates: Rates, certain: readonly Transfer[]): Map<number, num
     base.terms?.every((term) => numberOf(term) === 1 && equations.placed(0, term).kinetics.linearIn !== undefined),
   );
   const exits = terms.filter((term) => isPerCapita(term) && !isGain(term) && !isInfected(term.compartment));
-  const sameExits = groupBy(exits, ({ coefficient, constants }) => [sumKey([{ coefficient, factors: constants }])]);
+  const sameExits = groupBy(exits, (term) => [constantKey(term)]);
   const links = [
     ...totals.map(equations.compartmentsIn),
     ...mortality.values(),

@@ -134,8 +134,15 @@ export class Rates {
       const alike = divisors.filter(({ kinetics }) => kinetics === term.kinetics);
       corrected.set(term, alike.length > 0 ? alike : divisors);
     }
+    const besideRoots = new Set<RateTerm>();
+    for (const term of terms) {
+      const beside = this.besideRoot(term, terms);
+      if (beside.length > 0) corrected.set(term, beside);
+      for (const each of beside) besideRoots.add(each);
+    }
     for (const term of bySign[0]) {
-      if (corrected.get(term)?.length === 0) corrected.set(term, this.lessenedBy(term, gainsBelow(term), terms));
+      if (corrected.get(term)?.length === 0 && !besideRoots.has(term))
+        corrected.set(term, this.lessenedBy(term, gainsBelow(term), terms));
     }
     const places = new Map(terms.map((term, k) => [term, k]));
     const links = terms.flatMap((term, k) =>
@@ -146,6 +153,20 @@ export class Rates {
       const leading = group.filter((term) => corrected.get(term)?.length === 0);
       return this.rateOf(group, leading.length > 0 ? leading : group);
     });
+  }
+
+  /** The terms that a root corrects. Of S + I + K - sqrt((S + I + K)² - 4·S·I), only the whole is 0 without infection. */
+  private besideRoot(term: RateTerm, row: readonly RateTerm[]): RateTerm[] {
+    const under = term.factors.flatMap(({ base, power }) =>
+      power % 1 === 0 ? [] : this.equations.compartmentsIn(base),
+    );
+    if (under.length < 2 || term.kinetics.reactants.length > 0) return [];
+    return row.filter(
+      (other) =>
+        this.isGain(other) !== this.isGain(term) &&
+        divides(term.constants, other) &&
+        other.kinetics.reactants.every((i) => under.includes(i)),
+    );
   }
 
   /** Where gains and losses lead together, the sign is that of the whole. */
@@ -229,13 +250,6 @@ export class Rates {
     }
     // What goes on in an empty compartment is no loss from it, unless there is no gain that it could belong to.
     if (term.kinetics.factors.length === 0) return [];
-    // In S + I + K - sqrt(...), only the whole is 0 without infection.
-    const underRoot = term.factors.flatMap(({ base, power }) =>
-      power % 1 === 0 ? [] : this.equations.compartmentsIn(base),
-    );
-    const isBesideRoot = (gain: RateTerm) =>
-      this.isGain(gain) && divides(term.constants, gain) && gain.kinetics.reactants.every((i) => underRoot.includes(i));
-    if (underRoot.length > 1) return row.filter(isBesideRoot);
     const alike = varying.filter(({ kinetics }) => kinetics === term.kinetics);
     return [alike, varying, gains].find((group) => group.length > 0)?.slice() ?? [];
   }

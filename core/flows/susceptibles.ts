@@ -41,6 +41,12 @@ export function findSusceptibles(rates: Rates, { transfers, births }: Pairing): 
     ({ from, to, terms }) =>
       !rates.isInfected(from) && rates.isInfected(to) && terms.some(({ kinetics }) => kinetics.linearIn !== from),
   );
+  // Susceptibles whose loss was not found, or whom infection does not use up.
+  const undepleted = births.flatMap(({ compartment, leading }) =>
+    rates.isInfected(compartment) && !compartments[compartment].reservoir
+      ? leading.flatMap(({ kinetics }) => (kinetics.agents.length > 0 ? kinetics.reactants : []))
+      : [],
+  );
   const fillable = fillableFrom(rates, [...infected, ...infections.map(({ from }) => from)]);
   const moves = transfers.filter(({ to }) => fillable.has(to));
   const graphWithout = (barred: ReadonlySet<number>): Graph =>
@@ -76,7 +82,10 @@ export function findSusceptibles(rates: Rates, { transfers, births }: Pairing): 
   const isNaive = (each: Exposed) =>
     !filled.has(each.compartment) || !exposed.some((other) => comesAfter(rates, each, other));
   const naive = new Set(exposed.filter(isNaive).map(({ compartment }) => compartment));
-  const afterInfection = reachable(graphWithout(naive), [...infected, ...responses.filter((i) => !naive.has(i))]);
+  const afterInfection = reachable(graphWithout(new Set([...naive, ...undepleted])), [
+    ...infected,
+    ...responses.filter((i) => !naive.has(i)),
+  ]);
   const inflows = groupBy(transfers, ({ to }) => (compartments[to].reservoir ? [] : [to]));
   return {
     naive,

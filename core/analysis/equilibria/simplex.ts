@@ -125,6 +125,8 @@ export function simplexProblems(field: VectorField, states: readonly Float64Arra
   const exceeded = positionsIn(field, graphOf(field.inputs).populations).filter(
     (members) =>
       totalOf(field.initial, members) <= 1 + ROUNDING &&
+      field.initial.every((level) => level <= 1) &&
+      members.length > 1 &&
       states.some((x) => totalOf(x, members) > 1 + NEARLY) &&
       growthOn(field, { members, total: 1 }).every((rate) => rate <= 0),
   );

@@ -5,7 +5,7 @@ import { diagnosticAt } from '../../diagnostics/diagnostic';
 import { ModelError } from '../../diagnostics/errors';
 import { TIME_NAME, ZERO } from '../../expression/expression';
 import { isJump } from '../../expression/operators';
-import { dependentNodes, substitute, symbolsOf } from '../../expression/traverse';
+import { dependentNodes, fromAbove, substitute, symbolsOf } from '../../expression/traverse';
 import { compileJacobian, compileKernel, type Kernel } from '../../kernel/kernel';
 import type { System } from '../../model/system';
 import { balancesOf } from './balance';
@@ -73,7 +73,7 @@ function build(system: System, zero: string[], signed: string[], cancellations: 
     kernels: {
       flows: compileKernel(flows, layout),
       flowSlopes: compileJacobian(flows, names, layout),
-      jacobian: compileJacobian(accurate, names, layout),
+      jacobian: compileJacobian(fromAbove(accurate, names), names, layout),
       rates: compileKernel(rates, layout),
     },
   };

@@ -8,11 +8,11 @@ import { printText } from '../../expression/print-text';
 import { rateOf, type Flow, type FlowGraph } from '../../flows/flow-graph';
 import { isSame } from '../../flows/values';
 import { partition, write } from '../../flows/written-rates';
-import { freeze, graphOf, valuationAt, type Inputs } from './inputs';
-import { isMMatrix, nextGeneration } from './next-generation';
+import { graphOf, valuationAt, type Inputs } from './inputs';
+import { nextGeneration, selfSustaining } from './next-generation';
 import type { Reproduction } from './r0-value';
 import type { OtherSplit } from './result';
-import { byCompartment, newTermsOf, splitOf } from './split';
+import { byCompartment, nearDiseaseFree, newTermsOf, splitOf } from './split';
 
 const DOUBTS = ['reservoir', 'birth', 'transfer'] as const;
 
@@ -32,9 +32,10 @@ export function otherSplits(inputs: Inputs, reproduction: Reproduction): { split
       newInfectionsWhere(graph, (flow) => flow.isInfection !== (isTurned && flow.doubt === doubt)),
     );
     const reservoirs = doubt === 'reservoir' ? [...graph.likelyReservoirs].map(nameOf) : undefined;
-    const { problem, keep, change } = problems.openSplit(gains, flows[0].isInfection, r0, reservoirs);
+    const { problem, mark, change, keep } = problems.openSplit(gains, flows[0].isInfection, r0, reservoirs);
     const statements: Statement[] = [
-      { title: change, ...(reservoirs ? { reservoirs } : { newInfections: other }) },
+      ...(mark ? [{ title: mark, reservoirs }] : []),
+      { title: change, newInfections: other },
       { title: keep, newInfections: assumed },
     ];
     return {
@@ -66,7 +67,7 @@ function r0WithOtherReading(inputs: Inputs, { matrices, diseaseFree }: Reproduct
   const { infected } = splitOf(graph);
   const gains = flows.map(({ terms }) => write(equations, terms));
   const entries = sparseJacobian(
-    freeze(model, gains),
+    nearDiseaseFree(graph, gains),
     infected.map((i) => model.compartments[i].name),
   );
   const slopes = evaluateAll(
@@ -80,5 +81,7 @@ function r0WithOtherReading(inputs: Inputs, { matrices, diseaseFree }: Reproduct
     for (const matrix of [other.F, other.V]) matrix[at] = isSame(change, -matrix[at]) ? 0 : matrix[at] + change;
   });
   const generation = slopes.every(Number.isFinite) ? nextGeneration(other) : undefined;
-  return generation && generation.radius > 0 && isMMatrix(other, generation) ? generation.radius : undefined;
+  return generation && generation.radius > 0 && selfSustaining(other, generation).length === 0
+    ? generation.radius
+    : undefined;
 }

@@ -11,8 +11,9 @@ import { largestOf } from '../../numerics/vector';
 import { extinctPopulations } from './disease-free';
 import { infectionFreeOf, turnoverOf } from './infection-free';
 import { graphOf, valuationAt } from './inputs';
-import { isMMatrix, matricesAt, nextGeneration } from './next-generation';
+import { matricesAt, nextGeneration, selfSustaining } from './next-generation';
 import type { Reproduction } from './r0-value';
+import { localRates } from './settle';
 import { splitOf } from './split';
 
 /** A negative entry below this fraction of the largest is rounding error. */
@@ -59,7 +60,13 @@ const existence: Check = (scenario, { diseaseFree, r0 }) => {
     (i) => settled && !settled.subsystem.members.includes(i),
   );
   report(changing(scenario, state, leftOut), problems.unsettled);
-  if (settled && !settled.steady.isStable) findings.push(findingAt(model, problems.unstable()));
+  if (settled && !settled.steady.isStable) {
+    const { subsystem, steady } = settled;
+    subsystem.bind(scenario);
+    const { jacobian } = localRates(subsystem, steady.state);
+    const invaders = subsystem.members.filter((i, k) => state[i] === 0 && jacobian[k * (subsystem.size + 1)] > 0);
+    findings.push(findingAt(model, problems.unstable(namesOf(model, invaders)), invaders.at(0)));
+  }
   const negative = state.findIndex((value) => value < 0);
   if (negative >= 0)
     findings.push(
@@ -128,11 +135,21 @@ const signs: Check = (scenario, { matrices, generation }) => {
   if (negative >= 0) return entryFinding(negative, problems.negativeInfections);
   const draining = V.findIndex((entry, at) => at % (size + 1) !== 0 && entry > noise);
   if (draining >= 0) return entryFinding(draining, problems.negativeTransfer);
-  return isMMatrix(matrices, generation) ? [] : [findingAt(model, problems.growingWithoutInfection())];
+  const growing = selfSustaining(matrices, generation).map((k) => infected[k]);
+  return growing.length > 0
+    ? [findingAt(model, problems.growingWithoutInfection(namesOf(model, growing)), growing[0])]
+    : [];
 };
 
 const hasNewInfections: Check = (scenario) =>
-  splitOf(graphOf(scenario)).newTerms.length > 0 ? [] : [findingAt(scenario.model, problems.noNewInfections())];
+  splitOf(graphOf(scenario)).newTerms.length > 0
+    ? []
+    : [
+        findingAt(
+          scenario.model,
+          problems.noNewInfections(scenario.model.compartments.some(({ reservoir }) => reservoir)),
+        ),
+      ];
 
 const assumptions: Check = (scenario, { matrices }) => {
   const { model, system, start } = scenario;

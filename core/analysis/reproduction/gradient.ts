@@ -12,11 +12,11 @@ import { factorise, solve, solveTransposed } from '../../numerics/lu';
 import { dot } from '../../numerics/vector';
 import type { DiseaseFree } from './disease-free';
 import { infectionFreeOf } from './infection-free';
-import { freeze, graphOf, valuationAt, type Inputs } from './inputs';
+import { graphOf, valuationAt, type Inputs } from './inputs';
 import type { Reproduction } from './r0-value';
 import type { Route } from './result';
 import { localRates } from './settle';
-import { splitOf } from './split';
+import { nearDiseaseFree, splitOf } from './split';
 
 /** Derivatives by name, where a compartment stands for its initial value. Missing is 0, and NaN is unknown. */
 export type Gradient = Map<string, number>;
@@ -128,7 +128,7 @@ function eigenvalueChange(inputs: Inputs, reproduction: Reproduction, block: num
   // One derivative along z, which is as small as the rates are, where F alone may have size² entries.
   const direction = new Map(infected.map((i, k) => [model.compartments[i].name, number(z[k])]));
   const weighted = sum([weightedSum(newInfections, (k) => y[k]), weightedSum(transitions, (k) => -w[k])]);
-  return directionalDerivatives(freeze(model, [weighted]), direction)[0];
+  return directionalDerivatives(nearDiseaseFree(graphOf(inputs), [weighted]), direction)[0];
 }
 
 /** Undefined if the radius is not itself an eigenvalue, which takes negative entries. */

@@ -12,7 +12,7 @@ import { graphOfMatrix, reachable, reversed, stronglyConnectedComponents, type G
 import { factorise, solve, solveTransposed } from '../../numerics/lu';
 import { blockRadii } from '../../numerics/spectral-radius';
 import { freeze, graphOf, layoutOf, valuationAt, type Inputs } from './inputs';
-import { splitOf } from './split';
+import { nearDiseaseFree, splitOf } from './split';
 
 /** Row-major, over the infected compartments in the order of the split. */
 export interface Matrices {
@@ -33,8 +33,8 @@ export const symbolicMatricesOf = memoised((graph: FlowGraph): { F: JacobianEntr
   const { infected, newInfections, transitions } = splitOf(graph);
   const names = infected.map((i) => model.compartments[i].name);
   return {
-    F: sparseJacobian(freeze(model, newInfections), names),
-    V: sparseJacobian(freeze(model, transitions), names),
+    F: sparseJacobian(nearDiseaseFree(graph, newInfections), names),
+    V: sparseJacobian(nearDiseaseFree(graph, transitions), names),
   };
 });
 
@@ -217,9 +217,9 @@ export function traps(matrices: Pair): number[] {
     .flat();
 }
 
-/** Given that no entry off its diagonal is positive, V is an M-matrix if V⁻¹ 1 is positive. */
-export function isMMatrix(matrices: Pair, { solveV }: Inverse): boolean {
+/** Where V⁻¹ 1 is not positive, infection grows by transitions alone. If nowhere, V is an M-matrix. */
+export function selfSustaining(matrices: Pair, { solveV }: Inverse): number[] {
   const sojourn = new Float64Array(matrices.size).fill(1);
   solveV(sojourn);
-  return [...infectiousCompartments(matrices)].every((k) => sojourn[k] > 0);
+  return [...infectiousCompartments(matrices)].filter((k) => !(sojourn[k] > 0));
 }

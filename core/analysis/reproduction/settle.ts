@@ -18,6 +18,7 @@ const CLOSE = 1e-3;
 const NEUTRAL = 1e-11;
 /** Each leg of the trajectory is this much longer than the last, so that all span 1e18 of the fastest time scale. */
 const LEGS = { growth: 8, count: 20, maxSteps: 5000, tolerance: 1e-10, toleranceForCycles: 1e-6 };
+const MEAN_SAMPLES = 101;
 
 export interface SteadyState {
   state: Float64Array;
@@ -42,6 +43,7 @@ export function settle(system: Subsystem, start: Float64Array): SteadyState | un
   let x = start;
   let relativeTolerance = LEGS.tolerance;
   let unstable: SteadyState | undefined;
+  let centre: SteadyState | undefined;
   let end = LEGS.growth / (largestOf(local.jacobian) || 1);
   for (let leg = 0; leg < LEGS.count; leg++) {
     const absoluteTolerance = scales.map((scale) => ROUNDING * (scale || 1));
@@ -53,17 +55,28 @@ export function settle(system: Subsystem, start: Float64Array): SteadyState | un
       absoluteTolerance,
       maxSteps: LEGS.maxSteps,
     });
-    if (result.outcome !== 'done' && result.outcome !== 'too-many-steps') break;
+    if (result.outcome !== 'done' && result.outcome !== 'too-many-steps') return unstable;
     x = result.state.slice();
-    const steady = polish(system, x, start);
+    const steady = polish(system, result.outcome === 'done' ? x : meanAlong(system, x, result.time), start);
     const reached = steady && isClose(system, steady.state, x, start) ? steady : undefined;
     if (reached?.isStable) return reached;
     unstable = reached?.state.includes(0) ? reached : undefined;
     if (result.outcome === 'done') end *= LEGS.growth;
-    else if (steady && isDamped(system, steady)) relativeTolerance = LEGS.toleranceForCycles;
-    else break;
+    else if (steady && isDamped(system, steady)) [relativeTolerance, centre] = [LEGS.toleranceForCycles, steady];
+    else return unstable;
   }
-  return unstable;
+  // Cycles about a stable state that outlast every leg are taken to end there.
+  return unstable ?? centre;
+}
+
+/** The mean state over the next part of a leg. Newton's method finds the centre of a cycle from there. */
+function meanAlong({ integrator, size }: Subsystem, initial: Float64Array, legLength: number): Float64Array {
+  const end = legLength / 4;
+  const times = Float64Array.from({ length: MEAN_SAMPLES }, (_, k) => (end * k) / MEAN_SAMPLES);
+  const out = new Float64Array(MEAN_SAMPLES * size);
+  const relativeTolerance = LEGS.toleranceForCycles;
+  integrator.run({ start: 0, end, initial, relativeTolerance, maxSteps: LEGS.maxSteps, sample: { times, out } });
+  return initial.map((_, i) => times.reduce((sum, __, k) => sum + out[k * size + i], 0) / MEAN_SAMPLES);
 }
 
 /** Whether oscillations about it die away, however slowly, so that it is worth following them further. */

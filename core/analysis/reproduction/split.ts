@@ -3,10 +3,12 @@ import { withSignsTurned } from '../../algebra/write';
 import { groupBy, memoised } from '../../collections';
 import { evaluateAll } from '../../expression/evaluate';
 import { subtract, ZERO, type Expr } from '../../expression/expression';
+import { fromAbove } from '../../expression/traverse';
 import type { Flow, FlowGraph } from '../../flows/flow-graph';
 import { compartmentIndices, type RateTerm } from '../../flows/rate-terms';
 import { isSame } from '../../flows/values';
 import { partition, write } from '../../flows/written-rates';
+import { freeze } from './inputs';
 
 /** Its expressions are the model's own, with definitions kept by name. */
 export interface Split {
@@ -46,6 +48,14 @@ export const splitOf = memoised((graph: FlowGraph): Split => {
     transitions: rows.map(({ rest }) => withSignsTurned(rest)),
   };
 });
+
+/** Rates as R0 differentiates them: at the start, and as infection falls to 0 from above. */
+export function nearDiseaseFree({ model }: FlowGraph, rates: readonly Expr[]): Expr[] {
+  return fromAbove(
+    freeze(model, rates),
+    model.compartments.flatMap(({ name, infected }) => (infected ? name : [])),
+  );
+}
 
 export const byCompartment = (terms: readonly RateTerm[]) => groupBy(terms, ({ compartment }) => [compartment]);
 

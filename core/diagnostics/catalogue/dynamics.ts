@@ -71,13 +71,13 @@ export const reproductionProblems = {
   noExit: (names: readonly string[]) =>
     error(
       'r0-unbounded',
-      `R0 is unbounded: infection never leaves ${list(names)}, so V has no inverse. Add recovery or death, or check that no rate is 0.`,
+      `R0 is unbounded: infection never leaves ${list(names)}, so V has no inverse. Add recovery or death, or check that no rate is 0. If one net rate holds both infection and recovery, give "newInfections".`,
     ),
 
-  noNewInfections: () =>
+  noNewInfections: (hasReservoir: boolean) =>
     warning(
       'no-new-infections',
-      'No term was found to be a new infection, so R0 is 0. Mark every compartment that carries infection with "infected": true, or give "newInfections".',
+      `No term was found to be a new infection, so R0 is 0. ${hasReservoir ? 'What enters a reservoir never is one. ' : ''}Mark every compartment that carries infection with "infected": true, or give "newInfections".`,
     ),
   importation: (name: string) =>
     warning(
@@ -99,15 +99,15 @@ export const reproductionProblems = {
       'r0-conditions',
       `The next-generation theorem does not apply: "${column}" drains "${row}" even when that is empty. R0 may be no threshold.`,
     ),
-  growingWithoutInfection: () =>
+  growingWithoutInfection: (names: readonly string[]) =>
     warning(
       'r0-conditions',
-      'The next-generation theorem does not apply: the infected multiply even without the terms counted as new infections. R0 is no threshold; check "newInfections".',
+      `The next-generation theorem does not apply: ${list(names)} would multiply even without the terms counted as new infections. So the infection persists, whatever R0 is.`,
     ),
-  unstable: () =>
+  unstable: (absent: readonly string[]) =>
     warning(
       'r0-conditions',
-      'The next-generation theorem does not apply: the disease-free state is unstable even without infection. R0 may be no threshold.',
+      `The next-generation theorem does not apply: the disease-free state is unstable even without infection${absent.length > 0 ? `, since ${list(absent)} could invade it` : ''}. R0 may be no threshold.`,
     ),
   negativeDiseaseFree: (name: string, value: number) =>
     warning(
@@ -163,13 +163,17 @@ export const reproductionProblems = {
     const [assumed, other] = isCounted ? ['new infection', 'a transition'] : ['a transition', 'new infection'];
     const value = formatNumber(otherR0);
     const marking = reservoirs && `${list(reservoirs)} as ${reservoirs.length > 1 ? 'reservoirs' : 'a reservoir'}`;
-    const otherwise = marking
-      ? `With ${marking}, R0 is ${value}, per whole cycle. State either with "reservoir": true or "newInfections".`
-      : `As ${other}, R0 is ${value}. State either with "newInfections".`;
+    const remedy = reservoirs
+      ? `If ${list(reservoirs)} ${reservoirs.length > 1 ? 'hold' : 'holds'} the pathogen, say "reservoir": true; else give "newInfections".`
+      : 'State either with "newInfections".';
     return {
-      problem: info('r0-split', `R0 counts ${subject} as ${assumed}, which the equations leave open. ${otherwise}`),
+      problem: info(
+        'r0-split',
+        `R0 counts ${subject} as ${assumed}, which the equations leave open. As ${other}, R0 is ${value}. ${remedy}`,
+      ),
+      mark: marking && `Mark ${marking} (R0 = ${value})`,
+      change: `Count ${subject} as ${other} (R0 = ${value})`,
       keep: `Count ${subject} as ${assumed}, as now`,
-      change: `${marking ? `Mark ${marking}` : `Count ${subject} as ${other}`} (R0 = ${value})`,
     };
   },
   notSmooth: () =>

@@ -1,3 +1,4 @@
+import { sumKey } from '../../algebra/terms';
 import { sumInOrder } from '../../algebra/write';
 import { splitOf } from '../../analysis/reproduction/split';
 import { groupBy } from '../../collections';
@@ -32,7 +33,7 @@ export function arrowsOf(model: Model): Arrow[] {
     );
   };
   const parallel = groupBy(graph.flows, (flow) =>
-    isNothing(flow) ? [] : [flow.ratio ? flow : String([flow.from, flow.to])],
+    isNothing(flow) ? [] : [String([flow.from, flow.to, flow.ratio && sumKey([flow.ratio])])],
   );
   return [...parallel.values()].map((flows) => {
     const [{ from, to, declared, ratio }] = flows;

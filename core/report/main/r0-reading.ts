@@ -45,6 +45,7 @@ export function readR0({ r0, warnings, otherSplits }: Pick<NumericR0, 'r0' | 'wa
 function assumptionOf({ r0, compartments, assumed, reservoirs }: OtherSplit): string {
   const [first, ...others] = compartments;
   const gain = others.length > 0 ? `gains of ${first} and ${others.length} more` : `a gain of ${first}`;
-  if (reservoirs) return `Shedding into ${first} counts as new infection; as a reservoir it gives ${formatNumber(r0)}.`;
+  if (reservoirs)
+    return `What enters ${first} counts as new infection. If ${first} is a reservoir or a later stage, it is ${formatNumber(r0)}.`;
   return `It takes ${gain} for ${assumed === 'transition' ? 'a transition' : assumed}; otherwise it is ${formatNumber(r0)}.`;
 }

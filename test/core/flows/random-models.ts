@@ -46,7 +46,8 @@ function flowsOf(design) {
     for (let k = 0; k < stages; k++) flows.push([I(k), people[k + 2], [named(`g${k}`, rates[5 + k]), I(k)]]);
     branches.forEach(([from, to, value, part], k) => {
       const [exit, q] = [named(`r${k}`, value + 0.001), named(`q${k}`, part + 0.002)];
-      if (I(from) !== I(to)) flows.push([I(from), I(to), [q, exit, I(from)]], [I(from), R, [`(1 - ${q})`, exit, I(from)]]);
+      if (I(from) !== I(to))
+        flows.push([I(from), I(to), [q, exit, I(from)]], [I(from), R, [`(1 - ${q})`, exit, I(from)]]);
     });
     if (hasReservoir) {
       flows.push(['', W, ['xi', I(stages - 1)]], [W, '', [W, '/D']]);
@@ -61,7 +62,11 @@ function flowsOf(design) {
 
 const isInfected = (name) => /^[IW]/.test(name);
 const compartmentsOf = (flows) => [...new Set(flows.flatMap(([from, to]) => [from, to]))].filter(Boolean);
-const textOf = (factors) => factors.map((each) => (each.startsWith('/') ? each : `*${each}`)).join('').slice(1);
+const textOf = (factors) =>
+  factors
+    .map((each) => (each.startsWith('/') ? each : `*${each}`))
+    .join('')
+    .slice(1);
 const replaceNames = (text, by) => text.replace(/\b[A-Za-z]\w*/g, (name) => by(name) ?? name);
 
 /** ρ(F V⁻¹) by differences of the flows, at the state with everyone susceptible. */
@@ -85,45 +90,71 @@ export function exactR0(design) {
 /** The text of a model file, with equations only. */
 export function written(design, { spelling, units, hasNumbers, seed }) {
   const { flows, values } = flowsOf(design);
-  const shuffled = (items) => fc.sample(fc.shuffledSubarray(items, { minLength: items.length }), { seed: seed++, numRuns: 1 })[0];
+  const shuffled = (items) =>
+    fc.sample(fc.shuffledSubarray(items, { minLength: items.length }), { seed: seed++, numRuns: 1 })[0];
   const compartments = shuffled(compartmentsOf(flows));
   compartments.forEach((X, k) => units === 'own units' && (values[`c${X}`] = [1000, 0.02, 37, 1][k % 4]));
   const unitOf = (X) => ({ fractions: `N${X[1]}`, thousands: '1000', 'own units': `c${X}` })[units];
 
   const equationOf = (X) => {
-    let terms = flows.flatMap(([from, to, factors]) => (to === X ? [['+', factors]] : from === X ? [['-', factors]] : []));
+    let terms = flows.flatMap(([from, to, factors]) =>
+      to === X ? [['+', factors]] : from === X ? [['-', factors]] : [],
+    );
     const isExit = ([sign, factors]) => sign === '-' && isInfected(X) && factors.includes(X);
     const exits = terms.filter(isExit).map(([, factors]) => textOf(['1', ...factors.filter((each) => each !== X)]));
     if (spelling === 'named exits' && exits.length > 0) values[`k${X}`] = exits.join(' + ');
     if (['collected', 'named exits'].includes(spelling) && exits.length > 0)
-      terms = [...terms.filter((term) => !isExit(term)), ['-', [spelling === 'collected' ? `(${exits.join(' + ')})` : `k${X}`, X]]];
+      terms = [
+        ...terms.filter((term) => !isExit(term)),
+        ['-', [spelling === 'collected' ? `(${exits.join(' + ')})` : `k${X}`, X]],
+      ];
     if (spelling === 'expanded')
       terms = terms.flatMap(([sign, [first, ...rest]]) =>
-        first.startsWith('(1 - ') ? [[sign, rest], [sign === '+' ? '-' : '+', [first.slice(5, -1), ...rest]]] : [[sign, [first, ...rest]]],
+        first.startsWith('(1 - ')
+          ? [
+              [sign, rest],
+              [sign === '+' ? '-' : '+', [first.slice(5, -1), ...rest]],
+            ]
+          : [[sign, [first, ...rest]]],
       );
-    const common = spelling === 'one fraction' ? terms.flatMap(([, factors]) => factors).find((each) => each.startsWith('/(')) : undefined;
+    const common =
+      spelling === 'one fraction'
+        ? terms.flatMap(([, factors]) => factors).find((each) => each.startsWith('/('))
+        : undefined;
     const spell = (factors) => {
-      const all = common ? (factors.includes(common) ? factors.filter((each) => each !== common) : [...factors, common.slice(1)]) : factors;
-      const parts = shuffled(all).map((each) => (spelling === 'powers' && each[0] === '/' ? `${each.slice(1)}^(-1)` : each));
+      const all = common
+        ? factors.includes(common)
+          ? factors.filter((each) => each !== common)
+          : [...factors, common.slice(1)]
+        : factors;
+      const parts = shuffled(all).map((each) =>
+        spelling === 'powers' && each[0] === '/' ? `${each.slice(1)}^(-1)` : each,
+      );
       return textOf(['1', ...parts]);
     };
-    const sum = shuffled(terms).map(([sign, factors]) => `${sign} ${spell(factors)}`).join(' ');
+    const sum = shuffled(terms)
+      .map(([sign, factors]) => `${sign} ${spell(factors)}`)
+      .join(' ');
     const inPeople = common ? `(${sum})${common}` : sum;
     if (!unitOf(X)) return inPeople;
     return `(${replaceNames(inPeople, (name) => (compartments.includes(name) ? `(${unitOf(name)}*${name})` : undefined))})/${unitOf(X)}`;
   };
   const equations = compartments.map((X) => [X, equationOf(X)]);
-  const initial = (X) => `${X[0] === 'S' ? `(N${X[1]} - ${7 * design.stages})` : X[0] === 'I' ? 7 : 0}/${unitOf(X) ?? 1}`;
+  const initial = (X) =>
+    `${X[0] === 'S' ? `(N${X[1]} - ${7 * design.stages})` : X[0] === 'I' ? 7 : 0}/${unitOf(X) ?? 1}`;
 
   const names = shuffled([...compartments, ...Object.keys(values)]);
-  const rename = (name) => (hasNumbers && typeof values[name] === 'number' ? String(values[name]) : `x${names.indexOf(name)}`);
+  const rename = (name) =>
+    hasNumbers && typeof values[name] === 'number' ? String(values[name]) : `x${names.indexOf(name)}`;
   const renamed = (text) => replaceNames(String(text), rename);
   const kind = (X) => (X[0] === 'W' ? { reservoir: true } : { infected: isInfected(X) });
   const parameters = Object.entries(values).filter(([, value]) => !hasNumbers || typeof value !== 'number');
   return JSON.stringify({
     time: { end: 10 },
     parameters: Object.fromEntries(shuffled(parameters).map(([name, value]) => [rename(name), renamed(value)])),
-    compartments: Object.fromEntries(compartments.map((X) => [rename(X), { initial: renamed(initial(X)), ...kind(X) }])),
+    compartments: Object.fromEntries(
+      compartments.map((X) => [rename(X), { initial: renamed(initial(X)), ...kind(X) }]),
+    ),
     equations: Object.fromEntries(shuffled(equations).map(([X, text]) => [rename(X), renamed(text)])),
   });
 }

@@ -7,6 +7,8 @@ import { modelOf } from '../analysis/reproduction/models';
 const P = { L: 20, mu: 0.02, b: 0.0006, g: 0.2, s: 0.25, p: 0.3, h: 0.05, d: 0.1, K: 500, r: 0.8 };
 const { L, mu, b, g, s, p, h, d, K, r } = P;
 const S0 = L / mu;
+/** To eleven significant digits. */
+const near = (value) => expect.closeTo(value, 10 - Math.floor(Math.log10(value)));
 const S = 'L - b*S*I - mu*S';
 const larger = (x, y, cross) => (x + y + Math.sqrt((x - y) ** 2 + 4 * cross)) / 2;
 /** Two towns with transmission b1 and b2, recovery g, and travel at m1 and m2 per head. */
@@ -52,6 +54,54 @@ const MODELS = {
     { S: 999, 'E*': 0, 'I*': 1, R: 0 },
     { S: '-b*S*I', E: 'b*S*I - k1*E', I: 's*E - k2*I', R: 'g*I' },
     (b * 1000 * s) / (0.27 * 0.3),
+  ],
+  'a lump sum of progression and death, with no R': [
+    { k1: s + mu, k2: 0.3 },
+    { S: 1, 'E*': 0, 'I*': 1 },
+    { S, E: 'b*S*I - k1*E', I: 's*E - k2*I' },
+    (b * S0 * s) / ((s + mu) * 0.3),
+  ],
+  'branches that add up in value alone': [
+    { n1: 0.15, n2: 0.05 },
+    { S: 990, 'I*': 10, 'Q*': 0, 'U*': 0 },
+    { S: '-b*S*(I + U)', I: 'b*S*(I + U) - g*I', Q: 'n1*I - d*Q', U: 'n2*I - d*U' },
+    (b * 1000 * (1 + 0.05 / d)) / g,
+  ],
+  'patients per 100,000 beside fractions': [
+    {},
+    { x: 1, 'y*': 0, 'H*': 0 },
+    { x: '-r*x*(y + p*H/1e5)', y: 'r*x*(y + p*H/1e5) - (g + h)*y', H: '1e5*h*y - g*H' },
+    (r * (1 + (p * h) / g)) / (g + h),
+  ],
+  'two groups that infect each other, with no travel': [
+    {},
+    { 'x*': 0.1, 'y*': 0 },
+    { x: 'p*x*(1 - x) + h*y - d*x', y: 'p*y*(1 - y) + h*x - d*y' },
+    (p + h) / d,
+  ],
+  'treatment that begins with the first case': [
+    {},
+    { S: 1, 'I*': 1 },
+    { S, I: 'b*S*I - g*I - if(I > 0, r*I, 0)' },
+    (b * S0) / (g + r),
+  ],
+  'incidence that is guarded against no cases': [
+    {},
+    { S: 1, 'I*': 1 },
+    { S: 'L - sign(I)*b*S*I - mu*S', I: 'sign(I)*b*S*I - g*I' },
+    (b * S0) / g,
+  ],
+  'lump sums of stages that infect by the same contacts': [
+    { k1: 0.4, k2: 0.3 },
+    { S: 1, 'I*': 1, 'A*': 0 },
+    { S: 'L - b*S*(I + p*A) - mu*S', I: 'b*S*(I + p*A) - k1*I', A: 's*I - k2*A' },
+    (b * S0 * (1 + (p * s) / 0.3)) / 0.4,
+  ],
+  'lump sums with relapse from treatment': [
+    { k1: 0.4, k2: 0.3 },
+    { S: 1, 'I*': 1, 'T*': 0 },
+    { S, I: 'b*S*I - k1*I + h*T', T: 's*I - k2*T' },
+    (b * S0) / (0.4 - (s * h) / 0.3),
   ],
   percentages: [
     { pc: 30 },
@@ -270,6 +320,12 @@ describe('a split that the equations leave open', () => {
       (b * S0 * p) / g,
       Math.sqrt((b * S0 * p) / g),
     ],
+    'a phage that is lost as it infects': [
+      { S: 1, 'Q*': 1 },
+      { S: 'L - b*S*Q - mu*S', Q: 'K*b*S*Q - b*S*Q - d*Q' },
+      ((K - 1) * b * S0) / d,
+      (K * b * S0) / (b * S0 + d),
+    ],
     'infected newborns': [
       { S: 1, 'I*': 1 },
       { S: `${S} - h*I`, I: 'b*S*I + h*I - g*I' },
@@ -303,7 +359,8 @@ describe('a split that the equations leave open', () => {
           ),
         );
       });
-      expect(stated).toMatchObject([other, assumed].map((value) => ({ r0: expect.closeTo(value, 9), warnings: [] })));
+      const marked = result.otherSplits[0].reservoirs ? [other] : [];
+      expect(stated).toMatchObject([...marked, other, assumed].map((value) => ({ r0: near(value), warnings: [] })));
     },
   );
 });

@@ -217,3 +217,15 @@ test('a population with births is not at rest when empty, though its incidence i
     [1000, 10 / 0.26].map((S) => expect.closeTo(S, 7)),
   );
 });
+
+test('judges a disease-free state by what happens just above it', () => {
+  const equations = { S: '1 - 0.8*S*I - S', I: '0.8*S*I - 0.2*I - if(I > 0, I, 0)' };
+  const [diseaseFree] = equilibria(modelOf({}, { S: 1, I: 0.1 }, equations)).equilibria;
+  expect(diseaseFree).toMatchObject({
+    stability: 'stable',
+    eigenvalues: [
+      [expect.closeTo(-0.4, 9), 0],
+      [-1, 0],
+    ],
+  });
+});
