@@ -136,7 +136,10 @@ export class Expansion extends Algebra {
     const count = a.length * b.length;
     const isTooLong = count > Math.max(MOST_TERMS.each, a.length, b.length) || (this.made += count) > MOST_TERMS.all;
     if (isTooLong && count > 1) return [times(this.bracket(a), this.bracket(b))];
-    return this.sum(a.flatMap((left) => b.map((right) => times(left, right))));
+    const terms = a.flatMap((left) => b.map((right) => times(left, right)));
+    // Multiplying by names alone makes no terms alike, and cancels no sum.
+    const isPlain = (side: readonly Term[]) => side.length === 1 && side[0].factors.every(({ base }) => !base.terms);
+    return isPlain(a) || isPlain(b) ? terms : this.sum(terms);
   }
 
   private power(base: Expr, exponent: number): Term[] {
@@ -161,13 +164,13 @@ export class Expansion extends Algebra {
   }
 
   /** A divisor as a product of sums that have no factor left in them: 1 + a·S + b·I + a·b·S·I is (1 + a·S)(1 + b·I). */
-  private factored(divisor: Expr): Term {
+  private readonly factored: (divisor: Expr) => Term = memoised((divisor: Expr) => {
     const { kind, args } = divisor;
     if (kind === '*') return times(this.factored(args[0]), this.factored(args[1]));
     const exponent = kind === '^' && args[1].kind === 'number' ? args[1].value : NaN;
     if (Number.isInteger(exponent)) return raised(this.factored(args[0]), exponent);
     return this.factorsOf(this.termsOf(divisor), divisor);
-  }
+  });
 
   private factorsOf(terms: readonly Term[], written?: Expr): Term {
     if (terms.length === 1) return terms[0];
@@ -191,7 +194,8 @@ export class Expansion extends Algebra {
 
   /** Other divisors, and the coefficient of each name: that of K in (K + B)(S + I) is S + I. */
   private *likelyFactors(terms: readonly Term[]): Iterable<readonly Term[]> {
-    if (terms.length < 3) return;
+    const isLinear = terms.every(({ factors }) => factors.length < 2 && factors.every(({ power }) => power === 1));
+    if (terms.length < 3 || isLinear) return;
     for (const base of this.divisors) yield base.terms ?? [];
     for (const base of basesOf(terms)) {
       const highest = Math.max(...terms.map((term) => powerOf(term, base)));

@@ -35,17 +35,25 @@ export const numberOf = ({ coefficient }: Term): number => coefficient.numerator
 export const powerOf = ({ factors }: Term, base: Base): number =>
   factors.find((factor) => factor.base === base)?.power ?? 0;
 export const isNegative = ({ coefficient }: Term): boolean => coefficient.numerator < 0;
-export const negated = (term: Term): Term => times(term, constant(-1));
+export const negated = ({ coefficient: { numerator, denominator }, factors }: Term): Term => ({
+  coefficient: { numerator: -numerator, denominator },
+  factors,
+});
 
 export function times(...terms: Term[]): Term {
-  const powers = new Map<Base, number>();
-  for (const { base, power } of terms.flatMap(({ factors }) => factors)) {
-    powers.set(base, (powers.get(base) ?? 0) + power);
+  const factors: Factor[] = [];
+  const places = new Map<Base, number>();
+  let { coefficient } = terms[0];
+  for (const [k, term] of terms.entries()) {
+    if (k > 0) coefficient = multiplyRatios(coefficient, term.coefficient);
+    for (const factor of term.factors) {
+      const { base, power } = factor;
+      const place = places.get(base);
+      if (place === undefined) places.set(base, factors.push(factor) - 1);
+      else factors[place] = { base, power: factors[place].power + power };
+    }
   }
-  return {
-    coefficient: terms.map(({ coefficient }) => coefficient).reduce(multiplyRatios),
-    factors: [...powers].filter(([, power]) => power !== 0).map(([base, power]) => ({ base, power })),
-  };
+  return { coefficient, factors: factors.filter(({ power }) => power !== 0) };
 }
 
 export const raised = ({ coefficient, factors }: Term, exponent: number): Term => ({
@@ -55,8 +63,12 @@ export const raised = ({ coefficient, factors }: Term, exponent: number): Term =
 
 export const over = (term: Term, divisor: Term): Term => times(term, raised(divisor, -1));
 
-export const keyOf = (factors: readonly Factor[]): string =>
-  String(factors.map(({ base, power }) => `${base.id}^${power}`).sort());
+/** Equal for the same factors in any order. */
+export function keyOf(factors: readonly Factor[]): string {
+  let key = '';
+  for (const { base, power } of factors.toSorted((a, b) => a.base.id - b.base.id)) key += `${base.id}^${power} `;
+  return key;
+}
 
 /** The groups in the order of their first members. */
 export const groupsOf = <Item>(items: readonly Item[], key: (item: Item) => unknown): Item[][] => [
@@ -65,9 +77,13 @@ export const groupsOf = <Item>(items: readonly Item[], key: (item: Item) => unkn
 
 /** Adds up like terms and drops those that cancel. */
 export function combine(terms: readonly Term[]): Term[] {
-  return groupsOf(terms, ({ factors }) => keyOf(factors))
-    .map((group) => ({ ...group[0], coefficient: group.map(({ coefficient }) => coefficient).reduce(addRatios) }))
-    .filter(({ coefficient }) => coefficient.numerator !== 0);
+  const sums = new Map<string, Term>();
+  for (const term of terms) {
+    const key = terms.length > 1 ? keyOf(term.factors) : '';
+    const earlier = sums.get(key);
+    sums.set(key, earlier ? { ...earlier, coefficient: addRatios(earlier.coefficient, term.coefficient) } : term);
+  }
+  return [...sums.values()].filter(({ coefficient }) => coefficient.numerator !== 0);
 }
 
 /** A term that is only a multiple of a bracket, as the terms inside it. */

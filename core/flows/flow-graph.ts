@@ -239,10 +239,12 @@ function deathsOf({ equations }: Rates, transfers: readonly Transfer[], births: 
   return equations.terms.flatMap((terms, from) => {
     const out = leaving.get(from) ?? [];
     const converted = distinct(out.flatMap(({ conversion }) => conversion?.losses ?? []));
-    const accounted = [...(arriving.get(from) ?? []), ...converted].map(negated);
     const moved = out.flatMap(({ terms: gain, conversion }) => (conversion ? [] : gain));
+    // Most gains are terms of the derivative itself, and need no subtracting.
+    const accounted = new Set([...(arriving.get(from) ?? []), ...converted]);
+    const unaccounted = terms.filter((term) => !accounted.delete(term));
     const left = new Map(
-      equations.expansion.sum([...terms, ...accounted, ...moved]).map((each) => {
+      equations.expansion.sum([...unaccounted, ...[...accounted].map(negated), ...moved]).map((each) => {
         const term = equations.placed(from, each);
         return [term.key, term];
       }),

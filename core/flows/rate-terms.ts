@@ -96,8 +96,9 @@ export class RateTerms {
     // In 0.5·I·(1 - I) - 0.2·I the two numbers are two rates, just as two names would be.
     const staysApart = (term: RateTerm) =>
       term.declared !== undefined || (isPerCapita(term) && term.constants.length === 0 && numberOf(term) > 0);
+    const unchanged = new Map<Term, RateTerm>(all.map((term) => [term, term]));
     const added = this.expansion.sum(all.filter((term) => !staysApart(term)));
-    return [...added.map((term) => this.placed(compartment, term)), ...all.filter(staysApart)];
+    return [...added.map((term) => unchanged.get(term) ?? this.placed(compartment, term)), ...all.filter(staysApart)];
   }
 
   private kineticsOf(factors: readonly Factor[]): Kinetics {

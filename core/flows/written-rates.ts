@@ -8,7 +8,7 @@ import { memoised } from '../collections';
 import { isZero, subtract, type Expr } from '../expression/expression';
 import { dependentNodes, symbolsOf } from '../expression/traverse';
 import type { Model } from '../model/model';
-import { compartmentIndices, definitionsOf, type RateTerm, type RateTerms } from './rate-terms';
+import { compartmentIndices, definitionsOf, type RateTerm, type RateTerms, type Summand } from './rate-terms';
 
 /** A longer sum is written term by term. */
 const MOST_TERMS_TO_NEST = 40;
@@ -32,6 +32,14 @@ export function partition(
   chosen: readonly RateTerm[],
 ): { chosen: Expr; rest: Expr } {
   const { algebra, expansion, writer } = toolsOf(equations.model);
+  const isChosen = new Set(chosen);
+  const summands = equations.summands[compartment];
+  const whole = summands.filter(({ terms }) => terms.length > 0 && terms.every((term) => isChosen.has(term)));
+  if (whole.reduce((count, { terms }) => count + terms.length, 0) === chosen.length) {
+    const sumOf = (some: readonly Summand[]) => sumInOrder(some.map(({ expr }) => expr));
+    return { chosen: sumOf(whole), rest: sumOf(summands.filter((summand) => !whole.includes(summand))) };
+  }
+
   const wanted = new Map(combine(chosen).map((term) => [keyOf(term.factors), term]));
   const [taken, rest]: Expr[][] = [[], []];
 
@@ -60,7 +68,7 @@ export function partition(
     });
 
   const sources = new Set(chosen.map(({ declared }) => declared));
-  for (const { expr, declared } of equations.summands[compartment]) {
+  for (const { expr, declared } of summands) {
     if (sources.has(declared)) take(expr, () => algebra.termsOf(expr).forEach(takeTerm));
     else rest.push(expr);
   }
