@@ -4,10 +4,12 @@ export interface TaskPool {
   run(task: unknown): Promise<unknown>;
 }
 
+export type Progress = (fraction: number, message: string) => void;
+
 /** The services that the editor or the command line provides to an analysis. */
 export interface Host {
   /** Reads a path relative to the model. Rejects with a message for the user. */
   readFile(path: string): Promise<Uint8Array>;
-  progress: (fraction: number, message: string) => void;
+  progress: Progress;
   pool?: TaskPool;
 }

@@ -28,3 +28,14 @@ export function falsePosition(f: (place: number) => number, first: Sample, secon
   }
   return near;
 }
+
+/** Narrows [0, 1] to a bracket around the point at which `holds` turns false. */
+export function bisect(holds: (place: number) => boolean, halvings: number): [low: number, high: number] {
+  let [low, high] = [0, 1];
+  for (let halving = 0; halving < halvings; halving++) {
+    const middle = (low + high) / 2;
+    if (holds(middle)) low = middle;
+    else high = middle;
+  }
+  return [low, high];
+}

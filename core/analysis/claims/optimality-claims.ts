@@ -1,19 +1,26 @@
 /** Claims on the adjoint equations and the control laws. */
-import { writtenLength } from '../../algebra/factorise';
+import { multiplyOut, sizeOf, writtenLength } from '../../algebra/factorise';
+import { combine, isNegative, keyOf, negated, over, times, type Base, type Term } from '../../algebra/terms';
 import { printDerived } from '../../algebra/write';
-import { claimProblems as problems, subjects, uncheckedReasons } from '../../diagnostics/catalogue/claims';
+import {
+  claimProblems as problems,
+  subjects,
+  uncheckedReasons,
+  type Difference,
+} from '../../diagnostics/catalogue/claims';
 import { derivative } from '../../expression/differentiate';
-import { evaluate, type Valuation } from '../../expression/evaluate';
+import { evaluate, evaluateAll, type Valuation } from '../../expression/evaluate';
 import { negate, type Expr } from '../../expression/expression';
-import { fold } from '../../expression/traverse';
+import { fold, postOrder } from '../../expression/traverse';
 import type { Claim, Control } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
+import { evaluateInputs } from '../../model/values';
 import { controlLaw } from '../derivation/control-law';
 import { Hamiltonian } from '../derivation/hamiltonian';
 import { splitPartialName } from '../derivation/partials';
 import { hamiltonianOf, poseProblem } from '../derivation/problem';
-import { differenceOf } from './difference';
-import { areEqual, evaluatorOf, samplePoints, type ValueWithScale } from './identity';
+import { Sampler } from '../derivation/sampler';
+import { freeParameters, SPREAD, vary } from './variations';
 import { FEWEST_AGREEMENTS, type Objection } from './verdict';
 
 /** Expressions with more names than these are left out of a message, or of a correction. */
@@ -116,4 +123,132 @@ function inModelLanguage(expr: Expr, longest: number): string | undefined {
   };
   const [opened] = fold<Expr>([expr], open, isOwnName);
   return writtenLength(opened) <= longest ? printDerived(opened) : undefined;
+}
+
+/**
+ * Tests an identity at random points. Two values count as equal if they differ by less than their rounding error, which
+ * a running error analysis estimates from the size of the terms that cancel.
+ */
+const POINTS_OF_EACH_KIND = 24;
+/** Far above the rounding of a long formula, and far below any term that an author could drop. */
+const TOLERANCE = 1e-11;
+
+/**
+ * Points near the model's own values exercise its thresholds and caps. Points where every value is near 1 give all
+ * terms the same size, so that a term with a rate of 1e-12 is noticed.
+ */
+function samplePoints(scenario: Scenario): Valuation[] {
+  const sampler = new Sampler(scenario);
+  const names = freeParameters(scenario.model);
+  const inputs = scenario.system.initialisation;
+  return Array.from({ length: POINTS_OF_EACH_KIND }, () => {
+    const near = vary(scenario, names, sampler, SPREAD.near);
+    const unit = new Map(names.map((name) => [name, sampler.between(0.1, 0.9)]));
+    return [sampler.point(evaluateInputs(inputs, near)), sampler.point(evaluateInputs(inputs, unit), true)];
+  }).flat();
+}
+
+interface ValueWithScale {
+  value: number;
+  /** What the value would be if nothing cancelled. Its rounding error is a few epsilons of this. */
+  scale: number;
+}
+
+function evaluatorOf(expr: Expr): (point: Valuation) => ValueWithScale {
+  const nodes = postOrder([expr]);
+  const indices = new Map(nodes.map((node, index) => [node, index]));
+  return (point) => {
+    const values = evaluateAll(nodes, point);
+    const results: ValueWithScale[] = [];
+    for (const [index, node] of nodes.entries()) {
+      const args = node.args.map((arg) => results[indices.get(arg) ?? 0]);
+      results.push({ value: values[index], scale: scaleOf(node, values[index], args) });
+    }
+    return results[nodes.length - 1];
+  };
+}
+
+function scaleOf({ kind }: Expr, value: number, [a, b, c]: ValueWithScale[]): number {
+  switch (kind) {
+    case '+':
+    case '-':
+      return a.scale + b.scale;
+    case '*':
+      return Math.max(a.scale * Math.abs(b.value), Math.abs(a.value) * b.scale);
+    case '/':
+      return Math.max(a.scale, Math.abs(value) * b.scale) / Math.abs(b.value);
+    case 'named':
+    case 'negate':
+    case 'abs':
+      return a.scale;
+    case 'if':
+      return a.value !== 0 ? b.scale : c.scale;
+    case 'min':
+    case 'max':
+      return a.value === value ? a.scale : b.scale;
+    default:
+      return Math.abs(value);
+  }
+}
+
+const areEqual = (a: ValueWithScale, b: ValueWithScale): boolean =>
+  Number.isFinite(a.value) && Math.abs(a.value - b.value) <= TOLERANCE * (a.scale + b.scale);
+
+/** A difference with more terms or names than this tells less than the right expression does. */
+const MOST_TERMS = 3;
+const MOST_NAMES = 18;
+
+/** How the claim differs from the right expression, if that is short. It is exact algebra, not a guess from numbers. */
+function differenceOf(hamiltonian: Hamiltonian, claimed: Expr, right: Expr): Difference | undefined {
+  const { algebra } = hamiltonian;
+  const bodyOf = ({ expr }: Base) =>
+    expr.kind === 'named' && expr.args[0].kind !== 'number' ? algebra.termsOf(expr.args[0]) : undefined;
+  // N stays N for as long as that works, since it cancels against 1/N only so.
+  const openings = [
+    (base: Base) => base.terms,
+    (base: Base) => base.terms ?? (bodyOf(base)?.length === 1 ? bodyOf(base) : undefined),
+    (base: Base) => base.terms ?? bodyOf(base),
+  ];
+  for (const contentOf of openings) {
+    const isOwnBody = (base: Base) => base.expr.kind === 'named' && base.expr.args[0].kind === 'table';
+    const [have, want] = [claimed, right].map((expr) =>
+      multiplyOut(algebra.termsOf(expr), (base) => (isOwnBody(base) ? undefined : contentOf(base))),
+    );
+    const difference =
+      have && want && (factorBetween(hamiltonian, have, want) ?? termsBetween(hamiltonian, have, want));
+    if (difference) return difference;
+  }
+  return undefined;
+}
+
+function factorBetween({ writer }: Hamiltonian, have: Term[], want: Term[]): Difference | undefined {
+  if (have.length !== want.length) return undefined;
+  const isFactor = (factor: Term) =>
+    combine([...have, ...want.map((term) => negated(times(term, factor)))]).length === 0;
+  const factor = have.map((term) => over(term, want[0])).find((each) => sizeOf([each]) <= 2 && isFactor(each));
+  return factor && { lacking: [], extra: [], wrongSign: [], factor: printDerived(writer.term(factor)) };
+}
+
+function termsBetween({ collector, writer }: Hamiltonian, have: Term[], want: Term[]): Difference | undefined {
+  const keysOf = (terms: Term[]) => new Set(terms.map(({ factors }) => keyOf(factors)));
+  const unmatched = (terms: Term[], others: Term[]) => {
+    const differing = keysOf(combine([...terms, ...others.map(negated)]));
+    return terms.filter(({ factors }) => differing.has(keyOf(factors)));
+  };
+  const [extra, lacking] = [unmatched(have, want), unmatched(want, have)];
+  const notOpposite = keysOf(combine([...extra, ...lacking]));
+  const isOpposite = ({ factors }: Term) => !notOpposite.has(keyOf(factors));
+  const groups = [
+    lacking.filter((term) => !isOpposite(term)),
+    extra.filter((term) => !isOpposite(term)),
+    lacking.filter(isOpposite),
+  ].map((terms) => collector.collect(terms));
+  const all = groups.flat();
+  if (all.length === 0 || all.length > MOST_TERMS || sizeOf(all) > MOST_NAMES) return undefined;
+  const print = (term: Term) => printDerived(writer.term(term));
+  return {
+    lacking: groups[0].map(print),
+    extra: groups[1].map(print),
+    wrongSign: groups[2].map((term) => print(isNegative(term) ? negated(term) : term)),
+  };
 }

@@ -3,12 +3,13 @@ import { operation, sum, type Expr } from '../../expression/expression';
 import { isJump } from '../../expression/operators';
 import { dependentNodes } from '../../expression/traverse';
 import type { Scenario } from '../../model/scenario';
+import { bisect } from '../../numerics/false-position';
 import type { Problem } from './problem';
 import { Sampler } from './sampler';
 
 const PAIRS_OF_POINTS = 24;
 const HALVINGS = 45;
-/** Across 2^-45 of a segment, a continuous rate changes by far less than this share of its change along the segment. */
+/** Across 2^-45 of a segment, a continuous rate changes by far less than this fraction of its change along the segment. */
 const SMALLEST_JUMP = 1e-6;
 
 /**
@@ -30,25 +31,20 @@ export function findJump(problem: Problem, scenario: Scenario): Expr | undefined
     for (let pair = 0; pair < PAIRS_OF_POINTS; pair++) {
       const [from, to] = [sampler.point(scenario.valueOf), sampler.point(scenario.valueOf)];
       const along =
-        (share: number): Valuation =>
+        (fraction: number): Valuation =>
         (name) =>
-          variables.has(name) ? from(name) + share * (to(name) - from(name)) : from(name);
+          variables.has(name) ? from(name) + fraction * (to(name) - from(name)) : from(name);
       if (jumpsAlong(along, side, outputs)) return true;
     }
     return false;
   });
 }
 
-function jumpsAlong(along: (share: number) => Valuation, side: Expr, outputs: readonly Expr[]): boolean {
+function jumpsAlong(along: (fraction: number) => Valuation, side: Expr, outputs: readonly Expr[]): boolean {
   const first = evaluate(side, along(0));
   if (first === evaluate(side, along(1))) return false;
-  let [low, high] = [0, 1];
-  for (let halving = 0; halving < HALVINGS; halving++) {
-    const middle = (low + high) / 2;
-    if (evaluate(side, along(middle)) === first) low = middle;
-    else high = middle;
-  }
-  const [start, before, after, end] = [0, low, high, 1].map((share) => evaluateAll(outputs, along(share)));
+  const [low, high] = bisect((fraction) => evaluate(side, along(fraction)) === first, HALVINGS);
+  const [start, before, after, end] = [0, low, high, 1].map((fraction) => evaluateAll(outputs, along(fraction)));
   return outputs.some((_, i) => {
     const scale = Math.abs(before[i] - start[i]) + Math.abs(end[i] - after[i]) + Math.abs(before[i]);
     return Math.abs(after[i] - before[i]) > SMALLEST_JUMP * scale;

@@ -6,6 +6,7 @@
 import normalQuantile from '@stdlib/stats-base-dists-normal-quantile';
 import tQuantile from '@stdlib/stats-base-dists-t-quantile';
 import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
+import { cached } from '../../collections';
 import { sumOf } from '../../numerics/statistics';
 import { largestOf } from '../../numerics/vector';
 import type { Prediction } from './predictor';
@@ -31,7 +32,6 @@ const UPPER_TAIL = (1 + CONFIDENCE) / 2;
 export class Information {
   /** The pseudo-inverse of the information, with zeros for parameters that are held or have no effect. */
   readonly inverse: Matrix;
-  readonly rank: number;
   readonly withoutEffect: readonly number[];
   /** Parameters that can change together and leave every fitted value as it is. */
   readonly confounded: readonly number[];
@@ -67,12 +67,9 @@ export class Information {
     });
     const total = Matrix.zeros(size, size);
     for (const { information } of parts) total.add(information);
-    const { inverse, rank, nullSpaceFractions } = pseudoInverse(
-      total,
-      prediction.isExact ? RANK_TOLERANCE.exact : RANK_TOLERANCE.differenced,
-    );
+    const tolerance = prediction.isExact ? RANK_TOLERANCE.exact : RANK_TOLERANCE.differenced;
+    const { inverse, nullSpaceFractions } = pseudoInverse(total, tolerance);
     this.inverse = inverse;
-    this.rank = rank;
     this.confounded = free.filter((j) => nullSpaceFractions[j] > NULL_SPACE_TOLERANCE);
     this.groups = parts.map((part) => ({
       ...part,
@@ -109,8 +106,7 @@ export class Information {
     const freedom = Math.round(1 / sumOf(this.groups.map((group, k) => weights[k] ** 2 / group.freedom)));
     const meierFactor = 1 + 4 * sumOf(this.groups.map((group, k) => (weights[k] * (1 - weights[k])) / group.freedom));
     const correction = (meierFactor * sumOf(corrected)) / sumOf(parts);
-    const quantile = this.quantiles.get(freedom) ?? tQuantile(UPPER_TAIL, freedom);
-    this.quantiles.set(freedom, quantile);
+    const quantile = cached(this.quantiles, freedom, () => tQuantile(UPPER_TAIL, freedom));
     const threshold = correction * freedom * Math.log1p(quantile ** 2 / freedom);
     return { standardError: Math.sqrt(variance * correction), quantile, threshold };
   }
@@ -139,10 +135,7 @@ function times(matrix: Matrix, vector: ArrayLike<number>): number[] {
 }
 
 /** `nullSpaceFractions` holds the squared length of each axis's projection on the null space. */
-function pseudoInverse(
-  matrix: Matrix,
-  rankTolerance: number,
-): { inverse: Matrix; rank: number; nullSpaceFractions: number[] } {
+function pseudoInverse(matrix: Matrix, rankTolerance: number): { inverse: Matrix; nullSpaceFractions: number[] } {
   const scales = matrix.diag().map((entry) => (entry > 0 ? 1 / Math.sqrt(entry) : 0));
   const scaled = matrix.clone().mulRowVector(scales).mulColumnVector(scales);
   const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(scaled, { assumeSymmetric: true });
@@ -150,7 +143,6 @@ function pseudoInverse(
   const vectors = eigenvectorMatrix.clone().mulColumnVector(scales);
   return {
     inverse: vectors.clone().mulRowVector(reciprocals).mmul(vectors.transpose()),
-    rank: reciprocals.filter((value) => value > 0).length,
     nullSpaceFractions: eigenvectorMatrix
       .to2DArray()
       .map((row) => row.reduce((sum, entry, k) => sum + (reciprocals[k] > 0 ? 0 : entry ** 2), 0)),

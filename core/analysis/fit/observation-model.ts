@@ -78,11 +78,8 @@ export class Readout {
     const columns = this.observe.length;
     const [size, width] = [solution.length / times.length, columns * copies];
     const quantitiesAt = bindKernel(quantities, scenario.constants);
-    const [state, row, table] = [
-      new Float64Array(size),
-      new Float64Array(width),
-      new Float64Array(times.length * width),
-    ];
+    const [state, row] = [new Float64Array(size), new Float64Array(width)];
+    const table = new Float64Array(times.length * width);
     for (let k = 0; k < times.length; k++) {
       for (let i = 0; i < size; i++) state[i] = solution[k * size + i];
       quantitiesAt(times[k], state, row);

@@ -7,7 +7,7 @@
  * The equations miss the effect of a jump in f whose time moves with p (see `hasMovingJump`). Such models, and very
  * large ones, use central differences.
  */
-import { memoised } from '../../collections';
+import { cached, memoised } from '../../collections';
 import type { TimeSwitches } from '../../expression/breakpoints';
 import { directionalDerivatives } from '../../expression/differentiate';
 import { ONE, symbol, TIME_NAME, ZERO, type Expr } from '../../expression/expression';
@@ -58,8 +58,7 @@ export class Predictor {
     if (size > MAX_SENSITIVITY_EQUATIONS || hasMovingJump(this.observed, changing)) return;
     // Strategies have the same system but different formulas, so their solvers are not cached.
     const solvers = base.byStrategy.length > 0 ? new Map<string, SensitivitySolver>() : solversOf(base.system);
-    this.solver = solvers.get(changing.join()) ?? new SensitivitySolver(this.observed, names, followers);
-    solvers.set(changing.join(), this.solver);
+    this.solver = cached(solvers, changing.join(), () => new SensitivitySolver(this.observed, names, followers));
   }
 
   /** Undefined where the model cannot be solved. */
@@ -123,7 +122,7 @@ class SensitivitySolver {
   private readonly quantityKernel: Kernel;
   private readonly switches: TimeSwitches;
   private readonly isForced: boolean;
-  private readonly depths: readonly number[];
+  private readonly cutoffs: readonly number[];
 
   constructor(
     private readonly observed: ObservedSystem,
@@ -140,16 +139,14 @@ class SensitivitySolver {
         ...partials,
         ...states.map((state, i) => [state, symbol(sensitivityNames[i])] as const),
       ]);
-      return { own: sensitivityNames, direction, initial: states.map((state) => partials.get(state) ?? ZERO) };
+      return { sensitivityNames, direction, initial: states.map((state) => partials.get(state) ?? ZERO) };
     });
     const withCopies = (exprs: readonly Expr[]) => [
       ...exprs,
       ...copies.flatMap(({ direction }) => directionalDerivatives(exprs, direction)),
     ];
-    const layout = {
-      constants: system.constants,
-      states: [...states, ...copies.flatMap(({ own: sensitivityNames }) => sensitivityNames)],
-    };
+    const sensitivities = copies.flatMap(({ sensitivityNames }) => sensitivityNames);
+    const layout = { constants: system.constants, states: [...states, ...sensitivities] };
     const initial = states.map((state, i) => (i < system.states.length ? symbol(state) : ZERO));
 
     this.equations = new CompiledEquations(withCopies(derivatives), layout);
@@ -158,7 +155,7 @@ class SensitivitySolver {
     this.initialKernel = compileKernel([...initial, ...copies.flatMap((copy) => copy.initial)], system);
     this.switches = system.switchesOf(derivatives);
     this.isForced = symbolsOf(derivatives).has(TIME_NAME);
-    this.depths = cutoffsOf(system.model);
+    this.cutoffs = cutoffsOf(system.model);
   }
 
   /** The measurements, then their derivatives by each parameter. `scales` holds a typical change of each parameter. */
@@ -192,14 +189,11 @@ class SensitivitySolver {
     tolerance: number,
   ): Float64Array {
     const count = this.observed.states.length;
-    const [slope, tolerances, typical] = [
-      new Float64Array(initial.length),
-      new Float64Array(initial.length),
-      new Float64Array(count),
-    ];
+    const [slope, tolerances] = [new Float64Array(initial.length), new Float64Array(initial.length)];
+    const typical = new Float64Array(count);
     this.equations.derivative(scenario.start, initial, slope);
     typicalSizes(initial, slope, end - scenario.start, scenario.initial.length, typical);
-    absoluteTolerances(typical, this.depths, tolerance, tolerances.subarray(0, count));
+    absoluteTolerances(typical, this.cutoffs, tolerance, tolerances.subarray(0, count));
     for (let i = count; i < tolerances.length; i++)
       tolerances[i] = (tolerance * typical[i % count]) / scales[Math.floor(i / count) - 1];
     return tolerances;

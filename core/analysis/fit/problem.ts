@@ -1,8 +1,8 @@
 /** The estimation problem: a model and its data, as a function −2 log L to minimise. */
 import { dataProblems } from '../../diagnostics/catalogue/data';
 import { fitProblems as problems } from '../../diagnostics/catalogue/fit';
-import { diagnosticAt, type Finding, type Problem } from '../../diagnostics/diagnostic';
-import { ModelError } from '../../diagnostics/errors';
+import type { Finding, Problem } from '../../diagnostics/diagnostic';
+import { modelError } from '../../diagnostics/errors';
 import { LIMITS } from '../../limits';
 import type { FitSettings, Model } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
@@ -38,13 +38,13 @@ const FINE_TOLERANCE = 1e-9;
 const STEP_LIMIT = { factor: 20, least: 5000 };
 
 export function fitSettingsOf(model: Model): FitSettings {
-  if (!model.fit) throw new ModelError([diagnosticAt(model.text, model.range, problems.noFit())]);
+  if (!model.fit) throw modelError(model, model.range, problems.noFit());
   return model.fit;
 }
 
 export function createFitProblem(scenario: Scenario, content: string | Uint8Array): FitProblem {
   const settings = fitSettingsOf(scenario.model);
-  const refuse = (problem: Problem) => new ModelError([diagnosticAt(scenario.model.text, settings.range, problem)]);
+  const refuse = (problem: Problem) => modelError(scenario.model, settings.range, problem);
   if (settings.observe.length === 0) throw refuse(problems.nothingObserved());
   if (settings.estimate.length > LIMITS.fitParameters) throw refuse(problems.tooManyParameters(LIMITS.fitParameters));
   const unknowns = unknownsOf(scenario, settings);
@@ -110,12 +110,8 @@ export function objectiveOf(
   accuracy: Accuracy,
 ): Objective {
   return (z) => {
-    const prediction = predictor.withSensitivities(
-      coordinates.valuesAt(z),
-      coordinates.derivativesAt(z),
-      readout,
-      accuracy,
-    );
+    const [parameters, scales] = [coordinates.valuesAt(z), coordinates.derivativesAt(z)];
+    const prediction = predictor.withSensitivities(parameters, scales, readout, accuracy);
     if (!prediction) return undefined;
     const { value, gradient: slopes, weights } = noise(prediction.values);
     const size = z.length;
@@ -139,6 +135,6 @@ export async function readDataFile(host: Host, model: Model): Promise<Uint8Array
   try {
     return await host.readFile(value.replaceAll('\\', '/'));
   } catch (error) {
-    throw new ModelError([diagnosticAt(model.text, range, dataProblems.unreadable((error as Error).message))]);
+    throw modelError(model, range, dataProblems.unreadable((error as Error).message));
   }
 }

@@ -68,14 +68,8 @@ export function profileOfParameter(best: BestFit, j: number): Profile {
       const found = descend(objective, start, { ...box, ...REFIT_OPTIONS });
       return found && { distance, z: found.x, deviance: found.value - best.value };
     };
-    return profileInterval({
-      origin,
-      tangent: tangentOf(best, gradient, sign),
-      firstStep: quantile * standardError,
-      maxDistance,
-      threshold,
-      refit,
-    });
+    const tangent = tangentOf(best, gradient, sign);
+    return profileInterval({ origin, tangent, firstStep: quantile * standardError, maxDistance, threshold, refit });
   });
   const [low, high] = sides.map(({ distance, isLimited, points }, k) => {
     if (isLimited || distance > points[points.length - 1].distance)
@@ -106,34 +100,33 @@ export function profileOfR0(best: BestFit): (Profile & { value: number }) | unde
   const { standardError, quantile, threshold } = best.conditional.precisionOf(slopes);
   const width = Math.min(PENALTY_WIDTH * standardError || MAX_PENALTY_WIDTH, MAX_PENALTY_WIDTH);
   const objective = objectiveOf(problem, coordinates, problem.noise, best.accuracy);
+  const penalised = (z: Float64Array, target: number): ReturnType<Objective> => {
+    const unpenalised = objective(z);
+    const logR0 = logR0At(z);
+    const scaled = gradientAt(z, logR0).map((slope) => slope / width);
+    if (!unpenalised || !scaled.every(Number.isFinite)) return undefined;
+    const miss = (logR0 - target) / width;
+    return {
+      value: unpenalised.value + miss ** 2,
+      gradient: unpenalised.gradient.map((slope, j) => slope + 2 * miss * scaled[j]),
+      curvature: unpenalised.curvature.map(
+        (entry, at) => entry + 2 * scaled[Math.floor(at / z.length)] * scaled[at % z.length],
+      ),
+    };
+  };
   const { lower, upper } = coordinates;
-
   const sides = SIGNS.map((sign) => {
     const refit = (distance: number, start: Float64Array) => {
       const target = centre + sign * distance;
-      const found = descend(withPenalty(objective, logR0At, gradientAt, target, width), start, {
-        lower,
-        upper,
-        ...REFIT_OPTIONS,
-      });
-      return (
-        found && {
-          distance,
-          z: found.x,
-          deviance: found.value - ((logR0At(found.x) - target) / width) ** 2 - best.value,
-        }
-      );
+      const found = descend((z) => penalised(z, target), start, { lower, upper, ...REFIT_OPTIONS });
+      if (!found) return undefined;
+      const penalty = ((logR0At(found.x) - target) / width) ** 2;
+      return { distance, z: found.x, deviance: found.value - penalty - best.value };
     };
     const firstStep = quantile * standardError * (1 + (width / standardError) ** 2) || 0;
     const maxDistance = sign < 0 ? centre + 1 : Math.log(UNBOUNDED_FACTOR);
-    return profileInterval({
-      origin,
-      tangent: tangentOf(best, slopes, sign),
-      firstStep,
-      maxDistance,
-      threshold,
-      refit,
-    });
+    const tangent = tangentOf(best, slopes, sign);
+    return profileInterval({ origin, tangent, firstStep, maxDistance, threshold, refit });
   });
   const reached = sides.map(({ points }) =>
     points.filter(({ deviance }) => deviance < THRESHOLD_SLACK * threshold).map(({ z }) => r0At(z)),
@@ -141,29 +134,6 @@ export function profileOfR0(best: BestFit): (Profile & { value: number }) | unde
   const [low, high] = [Math.min(...reached.flat()), Math.max(...reached.flat())];
   const isUnbounded = !sides[1].isLimited && high > Math.sqrt(UNBOUNDED_FACTOR) * value;
   return { value, sides, coordinates, interval: [low, isUnbounded ? null : high], threshold };
-}
-
-function withPenalty(
-  objective: Objective,
-  logR0At: (z: Float64Array) => number,
-  gradientAt: (z: Float64Array, logR0: number) => Float64Array,
-  target: number,
-  width: number,
-): Objective {
-  return (z) => {
-    const unpenalised = objective(z);
-    const logR0 = logR0At(z);
-    const slopes = gradientAt(z, logR0).map((slope) => slope / width);
-    if (!unpenalised || !slopes.every(Number.isFinite)) return undefined;
-    const miss = (logR0 - target) / width;
-    return {
-      value: unpenalised.value + miss ** 2,
-      gradient: unpenalised.gradient.map((slope, j) => slope + 2 * miss * slopes[j]),
-      curvature: unpenalised.curvature.map(
-        (entry, at) => entry + 2 * slopes[Math.floor(at / z.length)] * slopes[at % z.length],
-      ),
-    };
-  };
 }
 
 interface ProfilePoint {
@@ -201,11 +171,13 @@ const MAX_STEPS = 60;
 /** A point above the threshold may only be badly fitted. It is refitted after this many points in a row fall below. */
 const RECHECK_AFTER = 3;
 
+/** √(D / threshold) is nearly linear in the distance, and is 1 at the end of the interval. */
+const rootDevianceOf = ({ deviance }: ProfilePoint, threshold: number): number =>
+  Math.sqrt(Math.max(deviance, 0) / threshold);
+
 /** Finds one end of the interval: steps outwards until the deviance exceeds the threshold, then narrows the bracket. */
 function profileInterval(profile: ProfileProblem): ProfileSide {
   const { origin, maxDistance, threshold } = profile;
-  // √(D / threshold) is nearly linear in the distance, and is 1 at the end of the interval.
-  const rootDevianceOf = ({ deviance }: ProfilePoint): number => Math.sqrt(Math.max(deviance, 0) / threshold);
   const inside: ProfilePoint[] = [{ distance: 0, z: origin, deviance: 0 }];
   let outside: ProfilePoint | undefined;
   let stepsInside = 0;
@@ -220,12 +192,10 @@ function profileInterval(profile: ProfileProblem): ProfileSide {
     if (last.distance >= maxDistance) return finish(maxDistance, false);
     if (outside && stepsInside === 0 && outside.distance - last.distance < END_TOLERANCE * outside.distance) break;
     const isRecheck = stepsInside >= RECHECK_AFTER;
-    const proposed = outside
-      ? interpolate(last, outside, rootDevianceOf, stepsInside)
-      : extrapolate(profile, inside, rootDevianceOf);
+    const proposed = outside ? interpolate(last, outside, threshold, stepsInside) : extrapolate(profile, inside);
     const distance = outside && isRecheck ? outside.distance : Math.min(proposed, maxDistance);
     const point = pointAt(profile, inside, distance);
-    const rootDeviance = rootDevianceOf(point);
+    const rootDeviance = rootDevianceOf(point, threshold);
     if (Math.abs(rootDeviance - 1) < END_TOLERANCE && distance / rootDeviance < maxDistance)
       return finish(distance / rootDeviance, true, point);
     if (rootDeviance < 1) {
@@ -239,30 +209,20 @@ function profileInterval(profile: ProfileProblem): ProfileSide {
   return outside ? finish(outside.distance, Number.isFinite(outside.deviance), outside) : finish(maxDistance, false);
 }
 
-type RootDeviance = (point: ProfilePoint) => number;
-
-function extrapolate(
-  { firstStep }: ProfileProblem,
-  inside: readonly ProfilePoint[],
-  rootDevianceOf: RootDeviance,
-): number {
+function extrapolate({ firstStep, threshold }: ProfileProblem, inside: readonly ProfilePoint[]): number {
   if (inside.length === 1) return Math.min(firstStep || MAX_FIRST_STEP, MAX_FIRST_STEP);
   const [previous, last] = inside.slice(-2);
-  const slope = (rootDevianceOf(last) - rootDevianceOf(previous)) / (last.distance - previous.distance);
+  const [from, to] = [rootDevianceOf(previous, threshold), rootDevianceOf(last, threshold)];
+  const slope = (to - from) / (last.distance - previous.distance);
   const maxStep = Math.min(4 * last.distance, Math.max(MAX_FIRST_STEP, last.distance));
-  return last.distance + Math.min(slope > 0 ? (1 - rootDevianceOf(last)) / slope : Infinity, maxStep);
+  return last.distance + Math.min(slope > 0 ? (1 - to) / slope : Infinity, maxStep);
 }
 
 /** Linear interpolation, or nearly bisection where the profile is far from linear. */
-function interpolate(
-  inner: ProfilePoint,
-  outer: ProfilePoint,
-  rootDevianceOf: RootDeviance,
-  stepsInside: number,
-): number {
-  const fraction = (1 - rootDevianceOf(inner)) / (rootDevianceOf(outer) - rootDevianceOf(inner));
-  const minFraction = stepsInside > 1 || rootDevianceOf(outer) > 2 ? 0.4 : 0;
-  return inner.distance + Math.max(fraction, minFraction) * (outer.distance - inner.distance);
+function interpolate(inner: ProfilePoint, outer: ProfilePoint, threshold: number, stepsInside: number): number {
+  const [from, to] = [rootDevianceOf(inner, threshold), rootDevianceOf(outer, threshold)];
+  const minFraction = stepsInside > 1 || to > 2 ? 0.4 : 0;
+  return inner.distance + Math.max((1 - from) / (to - from), minFraction) * (outer.distance - inner.distance);
 }
 
 /** Refits from the point predicted by the tangent and, if that fits badly, also from the last point. */
@@ -290,14 +250,12 @@ export function estimateOf(best: BestFit, profile: Profile, j: number): Estimate
   const limits = limitsOf(best, profile, j);
   const standardError =
     best.conditional.precisionOf(axisOf(best, j)).standardError * coordinates.derivativesAt(best.z)[j];
+  const isUndetermined = atBound || limits === 'none' || best.conditional.confounded.includes(j);
   const [down, up] = profile.sides;
   const points = [...down.points.slice(1).reverse(), ...up.points];
   return {
     value,
-    standardError:
-      atBound || limits === 'none' || best.conditional.confounded.includes(j) || standardError === 0
-        ? null
-        : standardError,
+    standardError: isUndetermined || standardError === 0 ? null : standardError,
     interval: profile.interval,
     limits,
     atBound,

@@ -3,8 +3,7 @@
  * sample that spans many orders of magnitude. The best results are then refined at a finer integration tolerance.
  */
 import { fitProblems as problems } from '../../diagnostics/catalogue/fit';
-import { diagnosticAt } from '../../diagnostics/diagnostic';
-import { SolverError } from '../../diagnostics/errors';
+import { solverError } from '../../diagnostics/errors';
 import { descend } from '../../numerics/gauss-newton';
 import { createRandom, latinHypercube, type Random } from '../../numerics/sampling';
 import { Information } from './information';
@@ -46,11 +45,8 @@ function minimiseFrom(
 ): Optimum | undefined {
   const coordinates = new Coordinates(problem.unknowns, start);
   const { lower, upper } = coordinates;
-  const found = descend(objectiveOf(problem, coordinates, noise, accuracy), coordinates.of(start), {
-    lower,
-    upper,
-    ...stage,
-  });
+  const objective = objectiveOf(problem, coordinates, noise, accuracy);
+  const found = descend(objective, coordinates.of(start), { lower, upper, ...stage });
   return found && { parameters: coordinates.valuesAt(found.x), value: found.value, converged: found.converged };
 }
 
@@ -79,10 +75,8 @@ export function search(
   for (let round = 0; round < (starts === undefined ? MAX_ROUNDS : 1); round++) {
     const fromGuess =
       round === 0 ? [false, true].slice(0, perRound).map((isLogScaleFirst) => ({ start: guess, isLogScaleFirst })) : [];
-    for (const { start, isLogScaleFirst } of [
-      ...fromGuess,
-      ...bestStarts(problem, perRound - fromGuess.length, random),
-    ]) {
+    const sampled = bestStarts(problem, perRound - fromGuess.length, random);
+    for (const { start, isLogScaleFirst } of [...fromGuess, ...sampled]) {
       const optimum = searchFrom(problem, start, isLogScaleFirst);
       if (optimum) optima.push(optimum);
       progress(Math.min(1, ++tried / perRound));
@@ -97,11 +91,9 @@ export function search(
   const candidates = optima
     .slice(0, MAX_REFINED)
     .filter((each, i) => i === 0 || each.value - optima[i - 1].value > STAGES.search.tolerance);
+  const promising = candidates.filter(({ value }) => value < optima[0].value + 1);
   let best: Optimum | undefined;
-  for (const { parameters } of new Set([
-    ...nearest,
-    ...candidates.filter(({ value }) => value < optima[0].value + 1),
-  ])) {
+  for (const { parameters } of new Set([...nearest, ...promising])) {
     const refined = refine(problem, parameters);
     if (refined && refined.value < (best?.value ?? Infinity) - STAGES.search.tolerance) best = refined;
   }
@@ -185,25 +177,16 @@ export function describeOptimum(problem: FitProblem, optimum: Optimum | undefine
   const prediction = predictor.withSensitivities(parameters, coordinates.derivativesAt(z), readout, problem.fine);
   if (!optimum || !prediction) {
     predictor.observed.runner.run(scenario, { end: readout.end });
-    throw new SolverError([diagnosticAt(scenario.model.text, problem.settings.range, problems.noStart())]);
+    throw solverError(scenario.model, problem.settings.range, problems.noStart());
   }
-  const misfit = problem.noise(prediction.values);
+  const likelihood = problem.noise(prediction.values);
   const atBound = unknowns.flatMap(({ min, max }, j) => (parameters[j] === min || parameters[j] === max ? [j] : []));
-  const information = new Information(problem, prediction, misfit.weights);
-  const conditional = atBound.length > 0 ? new Information(problem, prediction, misfit.weights, atBound) : information;
-  const accuracy = accuracyFor(problem, prediction.values, misfit.weights);
-  return {
-    ...optimum,
-    accuracy,
-    value: misfit.value,
-    problem,
-    coordinates,
-    z,
-    prediction,
-    likelihood: misfit,
-    information,
-    conditional,
-  };
+  const information = new Information(problem, prediction, likelihood.weights);
+  const conditional =
+    atBound.length > 0 ? new Information(problem, prediction, likelihood.weights, atBound) : information;
+  const accuracy = accuracyFor(problem, prediction.values, likelihood.weights);
+  const { value } = likelihood;
+  return { ...optimum, accuracy, value, problem, coordinates, z, prediction, likelihood, information, conditional };
 }
 
 /** The largest error in −2 log L, to first order, that the integration may cause. */

@@ -1,7 +1,6 @@
 /** The parameters to estimate, and the coordinates in which they are searched for. */
 import { fitProblems as problems } from '../../diagnostics/catalogue/fit';
-import { diagnosticAt } from '../../diagnostics/diagnostic';
-import { ModelError } from '../../diagnostics/errors';
+import { modelError } from '../../diagnostics/errors';
 import { evaluate } from '../../expression/evaluate';
 import { TIME_NAME } from '../../expression/expression';
 import type { FitSettings } from '../../model/model';
@@ -31,23 +30,16 @@ export function unknownsOf(scenario: Scenario, { estimate }: FitSettings): Unkno
   const { model, valueOf } = scenario;
   return estimate.map(({ value: name, range }) => {
     const parameter = model.parameters.find((each) => each.name === name);
-    if (parameter?.value.dependence !== 'constant')
-      throw new ModelError([diagnosticAt(model.text, range, problems.variesInTime(name))]);
+    if (parameter?.value.dependence !== 'constant') throw modelError(model, range, problems.variesInTime(name));
     if (followersOf(scenario, [name]).some((input) => input.name === TIME_NAME)) {
-      throw new ModelError([diagnosticAt(model.text, range, problems.movesStart(name))]);
+      throw modelError(model, range, problems.movesStart(name));
     }
     const max = parameter.max ? evaluate(parameter.max.expr, valueOf) : Infinity;
     const defaultMin = valueOf(name) >= 0 && max > 0 ? 0 : -Infinity;
     const min = parameter.min ? evaluate(parameter.min.expr, valueOf) : defaultMin;
-    if (!(min < max)) throw new ModelError([diagnosticAt(model.text, range, problems.noRoom(name))]);
-    return {
-      name,
-      range,
-      min,
-      max,
-      guess: Math.min(Math.max(valueOf(name), min), max),
-      hasMin: parameter.min !== undefined,
-    };
+    if (!(min < max)) throw modelError(model, range, problems.noRoom(name));
+    const guess = Math.min(Math.max(valueOf(name), min), max);
+    return { name, range, min, max, guess, hasMin: parameter.min !== undefined };
   });
 }
 

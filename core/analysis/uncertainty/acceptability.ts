@@ -7,7 +7,7 @@ import { meanOf, quantileOfSorted } from '../../numerics/statistics';
 import { evenTimes } from '../../simulation/plot-times';
 import { compare } from '../cost-effectiveness/compare';
 import { planOf } from '../cost-effectiveness/totals';
-import type { Progress } from '../fit/fit';
+import type { Progress } from '../host';
 import { columnOf, emptyPlan, ensembleOf, successfulRows, type Context, type Plan } from './ensemble';
 import type { Acceptability } from './result';
 
@@ -49,12 +49,8 @@ export function planAcceptability(
     return trajectory ? [{ name, plan: planOf(trajectory, optimised) }] : [];
   });
   if (strategies.length === 0) return emptyPlan(null);
-  const ensemble = ensembleOf(
-    { ...context, options: { set } },
-    { kind: 'increments', strategies },
-    Math.min(samples, MAX_SAMPLES),
-  );
-
+  const count = Math.min(samples, MAX_SAMPLES);
+  const ensemble = ensembleOf({ ...context, options: { set } }, { kind: 'increments', strategies }, count);
   const summarise = (): Acceptability | null => {
     const rows = successfulRows(context, ensemble, 'the acceptability curve');
     const column = (k: number) => columnOf(ensemble.rows, ensemble.width, k, rows);
@@ -104,12 +100,9 @@ function medianLargestIcer(options: readonly Outcomes[]): number {
     const others = options.filter(
       ({ averted }) => mostEffective.averted[row] - averted[row] > TIE_TOLERANCE * Math.abs(mostEffective.averted[row]),
     );
-    return Math.max(
-      0,
-      ...others.map(
-        ({ cost, averted }) => (mostEffective.cost[row] - cost[row]) / (mostEffective.averted[row] - averted[row]),
-      ),
-    );
+    const icerFrom = ({ cost, averted }: Outcomes) =>
+      (mostEffective.cost[row] - cost[row]) / (mostEffective.averted[row] - averted[row]);
+    return Math.max(0, ...others.map(icerFrom));
   });
   return quantileOfSorted(icers.filter((threshold) => threshold > 0).sort(), 0.5) || 1;
 }

@@ -1,17 +1,18 @@
 /** Samples the parameters: from their declared distributions, from a percentage around their values, or from a fit. */
 import { inverse, Matrix } from 'ml-matrix';
 import { uncertaintyProblems as problems } from '../../diagnostics/catalogue/uncertainty';
-import { diagnosticAt, isError, type Diagnostic, type Finding } from '../../diagnostics/diagnostic';
-import { ModelError, SolverError, UsageError } from '../../diagnostics/errors';
+import { isError, type Diagnostic, type Finding } from '../../diagnostics/diagnostic';
+import { modelError, SolverError, UsageError } from '../../diagnostics/errors';
 import type { Expr } from '../../expression/expression';
 import { LIMITS } from '../../limits';
 import type { Scenario } from '../../model/scenario';
 import { drawByMetropolis } from '../../numerics/metropolis';
 import { createRandom, latinHypercube, sobolPoints, type Random } from '../../numerics/sampling';
 import { effectiveSize } from '../../numerics/statistics';
-import { runFit, type FitOptions, type Progress } from '../fit/fit';
+import { runFit, type FitOptions } from '../fit/fit';
 import type { FitResult } from '../fit/result';
 import type { BestFit } from '../fit/search';
+import type { Progress } from '../host';
 import { declaredMarginals, spreadMarginals } from './marginals';
 import type { Settings } from './settings';
 
@@ -50,15 +51,12 @@ export function sampleInputs(
       ? spreadMarginals(scenario, settings.spread, outputs)
       : declaredMarginals(scenario, findings);
   const size = marginals.length;
-  if (size === 0) throw new ModelError([diagnosticAt(model.text, model.range, problems.nothingUncertain())]);
+  if (size === 0) throw modelError(model, model.range, problems.nothingUncertain());
   checkSize(samples, size);
 
   const width = sobol ? 2 * size : size;
-  const levels = (settings.sampling === 'sobol' ? sobolPoints : latinHypercube)(
-    samples,
-    width,
-    createRandom(settings.seed),
-  );
+  const sample = settings.sampling === 'sobol' ? sobolPoints : latinHypercube;
+  const levels = sample(samples, width, createRandom(settings.seed));
   const valuesFrom = (offset: number): Float64Array => {
     const values = new Float64Array(samples * size);
     marginals.forEach(({ quantile }, j) => {
@@ -109,8 +107,7 @@ function drawFromFit(
   const { unknowns, scenario, settings, predictor, readout, noise, rough } = best.problem;
   const ranges = unknowns.map(({ name, range, min, max }) => {
     const [low, high] = result.estimates[name].interval;
-    if (low === null || high === null)
-      throw new ModelError([diagnosticAt(scenario.model.text, range, problems.boundless(name))]);
+    if (low === null || high === null) throw modelError(scenario.model, range, problems.boundless(name));
     const width = high - low;
     return { width, min: Math.max(min, low - PRIOR_MARGIN * width), max: Math.min(max, high + PRIOR_MARGIN * width) };
   });
@@ -124,10 +121,8 @@ function drawFromFit(
       : undefined;
     return values ? -noise(values).value / 2 : -Infinity;
   };
-  const covariance = initialCovariance(
-    best,
-    ranges.map(({ width }) => MAX_PROPOSAL_WIDTH * width),
-  );
+  const widths = ranges.map(({ width }) => MAX_PROPOSAL_WIDTH * width);
+  const covariance = initialCovariance(best, widths);
   const draws = drawByMetropolis({ logDensity, start: best.parameters, covariance }, count, random, progress);
 
   const columnOf = (j: number) => Float64Array.from({ length: count }, (_, row) => draws[row * unknowns.length + j]);

@@ -3,14 +3,15 @@ import betaQuantile from '@stdlib/stats-base-dists-beta-quantile';
 import gammaQuantile from '@stdlib/stats-base-dists-gamma-quantile';
 import normalQuantile from '@stdlib/stats-base-dists-normal-quantile';
 import { uncertaintyProblems as problems } from '../../diagnostics/catalogue/uncertainty';
-import { diagnosticAt, type Finding, type Problem } from '../../diagnostics/diagnostic';
-import { ModelError } from '../../diagnostics/errors';
+import type { Finding, Problem } from '../../diagnostics/diagnostic';
+import { modelError } from '../../diagnostics/errors';
 import { evaluate, evaluateAll } from '../../expression/evaluate';
 import { TIME_NAME, type Expr } from '../../expression/expression';
 import { symbolsOf } from '../../expression/traverse';
 import type { Distribution, DistributionKind, Parameter } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
 import { END_KEY } from '../../model/values';
+import { bisect } from '../../numerics/false-position';
 import { formatNumber } from '../../text/format-number';
 
 type Quantile = (level: number) => number;
@@ -24,59 +25,42 @@ export interface Marginal {
 interface Family {
   rule: string;
   holds(args: number[]): boolean;
-  quantile(args: number[]): Quantile;
+  quantile(level: number, args: number[]): number;
 }
 
 const FAMILIES: Record<DistributionKind, Family> = {
   uniform: {
     rule: 'a below b',
     holds: ([a, b]) => a < b,
-    quantile:
-      ([a, b]) =>
-      (level) =>
-        a + level * (b - a),
+    quantile: (level, [a, b]) => a + level * (b - a),
   },
   normal: {
     rule: 'an sd above 0',
     holds: ([, sd]) => sd > 0,
-    quantile:
-      ([mean, sd]) =>
-      (level) =>
-        normalQuantile(level, mean, sd),
+    quantile: (level, [mean, sd]) => normalQuantile(level, mean, sd),
   },
   lognormal: {
     rule: 'an sdlog above 0',
     holds: ([, sd]) => sd > 0,
-    quantile:
-      ([mean, sd]) =>
-      (level) =>
-        Math.exp(normalQuantile(level, mean, sd)),
+    quantile: (level, [mean, sd]) => Math.exp(normalQuantile(level, mean, sd)),
   },
   triangular: {
     rule: 'a below b, and the mode between them',
     holds: ([a, mode, b]) => a < b && a <= mode && mode <= b,
-    quantile:
-      ([a, mode, b]) =>
-      (level) =>
-        level < (mode - a) / (b - a)
-          ? a + Math.sqrt(level * (b - a) * (mode - a))
-          : b - Math.sqrt((1 - level) * (b - a) * (b - mode)),
+    quantile: (level, [a, mode, b]) =>
+      level < (mode - a) / (b - a)
+        ? a + Math.sqrt(level * (b - a) * (mode - a))
+        : b - Math.sqrt((1 - level) * (b - a) * (b - mode)),
   },
   gamma: {
     rule: 'a shape and a scale above 0',
     holds: ([shape, scale]) => shape > 0 && scale > 0,
-    quantile:
-      ([shape, scale]) =>
-      (level) =>
-        gammaQuantile(level, shape, 1 / scale),
+    quantile: (level, [shape, scale]) => gammaQuantile(level, shape, 1 / scale),
   },
   beta: {
     rule: 'a and b above 0',
     holds: ([a, b]) => a > 0 && b > 0,
-    quantile:
-      ([a, b]) =>
-      (level) =>
-        betaQuantile(level, a, b),
+    quantile: (level, [a, b]) => betaQuantile(level, a, b),
   },
 };
 
@@ -94,11 +78,7 @@ const boundsOf = ({ min, max }: Parameter, { valueOf }: Scenario): [number, numb
 /** P(X < value), by bisection on the quantile function. */
 function cdfOf(quantile: Quantile, value: number): number {
   if (!Number.isFinite(value)) return value > 0 ? 1 : 0;
-  let [low, high] = [0, 1];
-  for (let k = 0; k < BISECTIONS; k++) {
-    if (quantile((low + high) / 2) < value) low = (low + high) / 2;
-    else high = (low + high) / 2;
-  }
+  const [low, high] = bisect((level) => quantile(level) < value, BISECTIONS);
   return (low + high) / 2;
 }
 
@@ -122,13 +102,13 @@ function marginalOf(
   findings: Finding[],
 ): Marginal {
   const { name } = parameter;
-  const refuse = (problem: Problem) => new ModelError([diagnosticAt(scenario.model.text, range, problem)]);
+  const refuse = (problem: Problem) => modelError(scenario.model, range, problem);
   const [family, values] = [FAMILIES[kind], evaluateAll(args, scenario.valueOf)];
   if (parameter.value.dependence !== 'constant') throw refuse(problems.variesInTime(name));
   if (!values.every(Number.isFinite)) throw refuse(problems.invalidArguments(name, 'finite numbers'));
   if (!family.holds(values)) throw refuse(problems.invalidArguments(name, family.rule));
 
-  const untruncated = family.quantile(values);
+  const untruncated = (level: number) => family.quantile(level, values);
   const [min, max] = boundsOf(parameter, scenario);
   const [from, to] = [cdfOf(untruncated, min), cdfOf(untruncated, max)];
   if (to - from < MIN_PROBABILITY_IN_BOUNDS) throw refuse(problems.outsideBounds(name));
@@ -163,13 +143,8 @@ export function spreadMarginals(scenario: Scenario, percent: number, outputs: re
     const halfWidth = (Math.abs(valueOf(name)) * percent) / 100;
     const ends = [Math.max(min, valueOf(name) - halfWidth), Math.min(max, valueOf(name) + halfWidth)];
     if (!isPlain || !used.has(name) || timing.has(name) || !(ends[0] < ends[1])) return [];
-    return [
-      {
-        name,
-        description: `uniform(${ends.map((end) => formatNumber(end)).join(', ')})`,
-        quantile: FAMILIES.uniform.quantile(ends),
-      },
-    ];
+    const description = `uniform(${ends.map((end) => formatNumber(end)).join(', ')})`;
+    return [{ name, description, quantile: (level) => FAMILIES.uniform.quantile(level, ends) }];
   });
 }
 

@@ -3,8 +3,7 @@
  * its Sobol indices, and pointwise bands on the trajectories.
  */
 import { uncertaintyProblems as problems } from '../../diagnostics/catalogue/uncertainty';
-import { diagnosticAt } from '../../diagnostics/diagnostic';
-import { SolverError } from '../../diagnostics/errors';
+import { solverError } from '../../diagnostics/errors';
 import { TIME_NAME } from '../../expression/expression';
 import { END_KEY } from '../../model/values';
 import { followersOf } from '../../model/vary';
@@ -28,9 +27,9 @@ function varies(values: Float64Array): boolean {
 
 export function describeQuantity(context: Context, ensemble: Ensemble, label: string, isR0: boolean) {
   const { names, descriptions, first } = context.inputs;
-  const { text, range } = context.scenario.model;
+  const { model } = context.scenario;
   const rows = successfulRows(context, ensemble, label);
-  if (rows.length < 2) throw new SolverError([diagnosticAt(text, range, problems.allFailed(ensemble.failures))]);
+  if (rows.length < 2) throw solverError(model, model.range, problems.allFailed(ensemble.failures));
   const values = columnOf(ensemble.rows, 1, 0, rows);
   const sorted = sortedOf(values);
   const columns = names.map((_, j) => columnOf(first, names.length, j, rows));
@@ -114,12 +113,8 @@ export function planBands(context: Context): Plan<Bands | null> {
   const isInfected = (i: number): number => Number(model.compartments[i].infected);
   const infectedFirst = model.compartments.map((_, i) => i).sort((a, b) => isInfected(b) - isInfected(a));
   const compartments = infectedFirst.slice(0, BAND_LIMITS.compartments).sort((a, b) => a - b);
-  const ensemble = ensembleOf(
-    context,
-    { kind: 'trajectories', times, compartments },
-    Math.min(samples, BAND_LIMITS.samples),
-  );
-
+  const count = Math.min(samples, BAND_LIMITS.samples);
+  const ensemble = ensembleOf(context, { kind: 'trajectories', times, compartments }, count);
   const summarise = (): Bands | null => {
     const rows = successfulRows(context, ensemble, 'the bands');
     if (rows.length < 2) return null;

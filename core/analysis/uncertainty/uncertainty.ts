@@ -7,9 +7,8 @@ import { toDiagnostics, type Finding } from '../../diagnostics/diagnostic';
 import type { Expr } from '../../expression/expression';
 import type { Model } from '../../model/model';
 import { createScenario } from '../../model/scenario';
-import type { Progress } from '../fit/fit';
 import { readDataFile } from '../fit/problem';
-import type { Host } from '../host';
+import type { Host, Progress } from '../host';
 import { cautionsOfR0 } from '../reproduction/r0';
 import { reproductionOf } from '../reproduction/r0-value';
 import { planAcceptability } from './acceptability';
@@ -29,7 +28,7 @@ export function uncertainty(model: Model, options: UncertaintyOptions = {}): Unc
 export async function uncertaintyOn(host: Host, model: Model, options: UncertaintyOptions): Promise<UncertaintyResult> {
   const settings = settingsOf(model, options);
   const data = settings.from === 'fit' ? await readDataFile(host, model) : undefined;
-  const plan = planUncertainty(model, { ...settings, data }, (fraction, message) => host.progress(fraction, message));
+  const plan = planUncertainty(model, { ...settings, data }, host.progress);
   await runEnsemblesOn(host, model, plan.ensembles);
   return plan.summarise();
 }
