@@ -6,7 +6,7 @@ import { createScenario, type ScenarioOptions } from '../model/scenario';
 import { standingAlone } from '../report/charts/theme';
 import { diagnosticsOf, mainRun } from '../report/main/solve';
 import { overviewContent, solveForView } from '../report/views/overview';
-import { allChaptersOf, chaptersOf, itemsOf, viewsFor, type Chapter, type ChapterRequest } from './chapters';
+import { allChaptersOf, chaptersOf, itemsOf, reportOf, viewsFor, type Chapter, type ChapterRequest } from './chapters';
 import { chartCsv, runCsv, tableCsv } from './csv';
 import { drawFigure, FIGURE_WIDTH, sheetOf } from './figures';
 import { ALL_ITEMS, EXPORT_FORMATS, fileNameFor, hasItems, isScriptFormat, type ExportFormat } from './formats';
@@ -14,7 +14,6 @@ import { htmlPage } from './html';
 import { latexDocument } from './latex/document';
 import { undrawableIn } from './latex/text';
 import { proseOf, type Prose } from './prose';
-import { reportOf } from './report';
 import { exportScript } from './scripts/export-script';
 
 export interface ExportOptions extends ScenarioOptions {

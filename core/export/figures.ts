@@ -1,7 +1,7 @@
 /** Charts as SVG. Vega is large, so it is loaded when the first one is drawn. */
 import type { TopLevelSpec } from 'vega-lite';
+import { PLAIN_SUBSCRIPT, plainName } from '../expression/latex-names';
 import { isIdentifier } from '../expression/tokenize';
-import { PLAIN_SUBSCRIPT, plainName } from '../model/plain-name';
 import type { ChartBlock } from '../report/block';
 import { PAPER_CONFIG, withSafeLabels } from '../report/charts/theme';
 import type { Prose } from './prose';

@@ -1,8 +1,8 @@
 /** A report as one page that needs no script, font or network: figures are SVG and mathematics is MathML. */
 import type { Block, Cell, ChartBlock, Maths, Paragraph, Section, SeriesStyle, TableBlock } from '../report/block';
 import { cellText, headlineText, isNumeric } from '../report/wording';
+import { afterSubject, type Report } from './chapters';
 import { escapeMarkup as escape, KEY_LINE_WIDTH } from './figures';
-import { afterSubject, type Report } from './report';
 
 /** Fonts are the reader's own: each system has one for mathematics among those named. */
 const STYLE = `

@@ -1,9 +1,8 @@
 /** Finds the mathematics in a sentence or a label, so that beta_A reads there as it does in the equations. */
 import { notationOf } from '../analysis/derivation/notation';
 import { memoised } from '../collections';
-import { splitName } from '../expression/latex-names';
+import { plainName, splitName } from '../expression/latex-names';
 import type { Model } from '../model/model';
-import { plainName } from '../model/plain-name';
 import type { Maths } from '../report/block';
 
 export type Prose = (text: string) => (string | Maths)[];

@@ -140,7 +140,7 @@ const FACTS = {
 export type UnaryName = keyof typeof FACTS;
 export const UNARY_FUNCTIONS: Readonly<Record<UnaryName, UnaryFunction>> = FACTS;
 
-export const isUnary = (kind: string): kind is UnaryName => Object.hasOwn(FACTS, kind);
+const isUnary = (kind: string): kind is UnaryName => Object.hasOwn(FACTS, kind);
 export const factsOf = (kind: string): UnaryFunction | undefined => (isUnary(kind) ? FACTS[kind] : undefined);
 
 /** floor, ceil, round and sign. */

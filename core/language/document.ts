@@ -48,6 +48,7 @@ export function siteAt({ index }: ModelDocument, offset: number): ExpressionSite
   );
 }
 
+/** What there is to say about a declared name without solving anything. */
 export interface Summary {
   name: string;
   kind: NameKind;

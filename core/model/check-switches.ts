@@ -11,12 +11,22 @@ import { dependentNodes, isNamed, postOrder, symbolsOf } from '../expression/tra
 import type { Formula, Model } from './model';
 
 export function checkSwitches(model: Model, valueOf: Valuation): Finding[] {
+  const initials = model.compartments.map(({ initial }) => initial);
+  const finals = [
+    model.objective.terminal,
+    ...model.constraints.flatMap(({ kind, value }) => (kind === 'final' ? value : [])),
+  ];
+  const running = formulasOverTime(model);
+  const nodesOf = (formulas: Formula[]) => postOrder(formulas.map(({ expr }) => expr));
+  if (!nodesOf([...running, ...initials, ...finals]).some((node) => isJump(node.kind) || mayBeInstant(node))) return [];
+
   const bodies = new Map([...model.parameters, ...model.definitions].map(({ name, value }) => [name, value]));
-  const withDefinitions = (formulas: Formula[]): Set<Formula> => {
-    const nodes = postOrder(formulas.map(({ expr }) => expr));
-    return new Set([...formulas, ...nodes.flatMap((node) => (node.kind === 'named' && bodies.get(node.name)) || [])]);
-  };
-  const overTime = withDefinitions(formulasOverTime(model));
+  const withDefinitions = (formulas: Formula[]): Set<Formula> =>
+    new Set([
+      ...formulas,
+      ...nodesOf(formulas).flatMap((node) => (node.kind === 'named' && bodies.get(node.name)) || []),
+    ]);
+  const overTime = withDefinitions(running);
   const readOnce = (formulas: Formula[], when: 'start' | 'end'): Finding[] => {
     const own = [...withDefinitions(formulas)].filter((formula) => !overTime.has(formula));
     const exprs = own.map(({ expr }) => expr);
@@ -26,13 +36,7 @@ export function checkSwitches(model: Model, valueOf: Valuation): Finding[] {
       return found ? { range, problem: problems.switchReadOnce(printText(found), when) } : [];
     });
   };
-  const finals = model.constraints.flatMap(({ kind, value }) => (kind === 'final' ? value : []));
-  const initials = model.compartments.map(({ initial }) => initial);
-  return [
-    ...instantsIn([...overTime], model, valueOf),
-    ...readOnce(initials, 'start'),
-    ...readOnce([model.objective.terminal, ...finals], 'end'),
-  ];
+  return [...instantsIn([...overTime], model, valueOf), ...readOnce(initials, 'start'), ...readOnce(finals, 'end')];
 }
 
 /** What is integrated or watched throughout a run. */
@@ -76,9 +80,13 @@ interface Behaviour {
 /** Keeps a long product of conditions linear. */
 const MOST_BOUNDS = 16;
 
+/** A strict inequality holds over an interval or never, and so does a choice by one. */
+const mayBeInstant = ({ kind, args }: Expr): boolean =>
+  kind === 'if' || kind === 'not' ? !isComparison(args[0].kind) : isComparison(kind) && kind !== '<' && kind !== '>';
+
 function instantsIn(formulas: readonly Formula[], model: Model, valueOf: Valuation): Finding[] {
   const nodes = postOrder(formulas.map(({ expr }) => expr));
-  if (!nodes.some(({ kind }) => isComparison(kind) || kind === 'if' || kind === 'not')) return [];
+  if (!nodes.some(mayBeInstant)) return [];
   const symbols = new Map<string, Motion>([
     [TIME_NAME, 'moving'],
     ...model.compartments.map(({ name, derivative }) => [name, isZero(derivative) ? 'constant' : 'moving'] as const),

@@ -14,7 +14,7 @@ import { sumOf } from '../numerics/statistics';
 import type { Model, Parameter } from './model';
 import { LENGTHS, timeFactorsOf } from './read/unit';
 
-export interface UnitMismatch {
+interface UnitMismatch {
   parameter: Parameter;
   /** The model's unit of time. */
   unit: string;
@@ -33,6 +33,7 @@ export const checkUnits = (model: Model): Finding[] =>
 /** Where `time` names no unit, the model's is the one that fits the most parameters. */
 export function unitMismatches(model: Model): UnitMismatch[] {
   const written = new Set(model.parameters.flatMap(({ unit }) => unit ?? []));
+  if (written.size === 0) return [];
   const stated = new Set([...written].flatMap((unit) => timeFactorsOf(unit).map((factor) => factor.unit)));
   const own = timeUnitOf(model);
   if (new Set([...stated, ...(own ? [own] : [])]).size < 2) return [];
@@ -64,14 +65,21 @@ const ROUNDING = 1e-9;
 /** These keep the work linear in the size of the model. */
 const MOST_FACTORS = 24;
 const MOST_NAMES = 64;
+const UNIT_KEEPING = new Set(['negate', 'abs', 'floor', 'ceil', 'round']);
+const OF_LIKE_UNITS = new Set(['+', '-', 'min', 'max', 'mod']);
+
 const LOG_RATIOS = Object.values(LENGTHS).flatMap((a) => Object.values(LENGTHS).map((b) => Math.log(a / b)));
 
 const has = (logs: readonly number[], log: number): boolean => logs.some((each) => Math.abs(each - log) < ROUNDING);
-function distinct(logs: number[]): number[] {
-  const kept: number[] = [];
-  for (const log of logs) if (kept.length < MOST_FACTORS && !has(kept, log)) kept.push(log);
-  return kept;
+/** Each sum of one from `a` and one from `b`, once. */
+function distinctSums(a: readonly number[], b: readonly number[]): number[] {
+  const sums: number[] = [];
+  for (const x of a) {
+    for (const y of b) if (!has(sums, x + y) && sums.push(x + y) === MOST_FACTORS) return sums;
+  }
+  return sums;
 }
+
 const union = (a: readonly string[], b: readonly string[]): readonly string[] =>
   b.every((name) => a.includes(name)) ? a : [...new Set([...a, ...b])].slice(0, MOST_NAMES);
 const raised = (scale: Scale, power: number): Scale => ({ ...scale, logs: scale.logs.map((log) => power * log) });
@@ -80,7 +88,7 @@ const faultsOf = ({ wrong }: Scale): Scale => ({ ...PLAIN, wrong });
 function ofNumber(value: number): Scale {
   const log = Math.log(Math.abs(value));
   const ratios = LOG_RATIOS.filter((ratio) => Math.abs(log - ratio) < RATIO_TOLERANCE);
-  return { ...PLAIN, logs: distinct([0, ...ratios.map((ratio) => -ratio)]) };
+  return { ...PLAIN, logs: distinctSums([0], [0, ...ratios.map((ratio) => -ratio)]) };
 }
 
 /** The terms of a sum, or the sides of a comparison, have one unit. */
@@ -106,16 +114,12 @@ function mismatchesIn(model: Model, unit: string): UnitMismatch[] {
   const timed = new Set<Expr>();
 
   const times = (a: Scale, b: Scale): Scale => {
-    const logs = distinct(a.logs.flatMap((x) => b.logs.map((y) => x + y)));
-    const product = {
-      logs,
-      isStated: a.isStated || b.isStated,
-      pending: union(a.pending, b.pending),
-      wrong: union(a.wrong, b.wrong),
-    };
-    if (product.pending.length === 0 || !has(logs, 0)) return product;
-    for (const name of product.pending) converted.add(name);
-    return { ...product, logs: [0], pending: [] };
+    const logs = distinctSums(a.logs, b.logs);
+    const isStated = a.isStated || b.isStated;
+    const [pending, wrong] = [union(a.pending, b.pending), union(a.wrong, b.wrong)];
+    if (pending.length === 0 || !has(logs, 0)) return { logs, isStated, pending, wrong };
+    for (const name of pending) converted.add(name);
+    return { logs: [0], isStated, pending: [], wrong };
   };
 
   const ofParameter = (parameter: Parameter, value: Scale): Scale => {
@@ -133,6 +137,8 @@ function mismatchesIn(model: Model, unit: string): UnitMismatch[] {
 
   const ofNode = (node: Expr, args: Scale[]): Scale => {
     const [a, b, c] = args;
+    if (UNIT_KEEPING.has(node.kind)) return a;
+    if (OF_LIKE_UNITS.has(node.kind)) return alike(a, b);
     switch (node.kind) {
       case 'number':
         return ofNumber(node.value);
@@ -142,18 +148,6 @@ function mismatchesIn(model: Model, unit: string): UnitMismatch[] {
         const parameter = parameters.get(node.name);
         return parameter ? ofParameter(parameter, a) : a;
       }
-      case 'negate':
-      case 'abs':
-      case 'floor':
-      case 'ceil':
-      case 'round':
-        return a;
-      case '+':
-      case '-':
-      case 'min':
-      case 'max':
-      case 'mod':
-        return alike(a, b);
       case 'if':
         return times(faultsOf(a), alike(b, c));
       case '*':

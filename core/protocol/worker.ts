@@ -1,6 +1,8 @@
 import type { NumericR0 } from '../analysis/reproduction/result';
 import type { OptimizeResult } from '../control/result';
 import type { Diagnostic } from '../diagnostics/diagnostic';
+import type { ChapterRequest } from '../export/chapters';
+import type { ExportFormat } from '../export/formats';
 import type { ScenarioOptions } from '../model/scenario';
 import type { ViewContent } from '../report/view';
 import type { SimulationResult } from '../simulation/result';
@@ -13,7 +15,7 @@ export interface Run {
   optimise: boolean;
 }
 
-export interface ViewChoice {
+interface ViewChoice {
   id: string;
   choices: Record<string, string>;
 }
@@ -65,4 +67,11 @@ export type FromWorker<Outcome> = { id: number } & (
 export interface WorkerSetup {
   /** Shared memory, which a busy worker can read: jobs whose id is at most its one element are to stop. */
   interruptedUpTo: Int32Array;
+}
+
+/** What the editor asks of the export worker, which answers with an `ExportResult`. */
+export interface ExportJob extends Pick<ChapterRequest, 'options' | 'choices'> {
+  text: string;
+  to: ExportFormat;
+  item?: string;
 }

@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
 import { isError, type Diagnostic } from '../../core/diagnostics/diagnostic';
 import type { ExportResult } from '../../core/export/export-model';
-import type { ExportJob } from '../../core/protocol/export-job';
+import type { ExportJob } from '../../core/protocol/worker';
 import { WorkerLane, type Ending } from '../jobs/worker-lane';
 import { checkDocument, fileNameOf } from '../models/documents';
 import type { ActiveModel, ExportServices } from '../services';

@@ -3,7 +3,7 @@ import type { Host } from '../../core/analysis/host';
 import { exportWith, type ExportResult } from '../../core/export/export-model';
 import { loadModel } from '../../core/model/load';
 import { createWorkerPool } from '../../core/node/worker-pool';
-import type { ExportJob } from '../../core/protocol/export-job';
+import type { ExportJob } from '../../core/protocol/worker';
 import { serve } from '../jobs/serve';
 
 serve<ExportJob, ExportResult>(async ({ text, to, item, options, choices }, { progress, readFile }) => {

@@ -1,4 +1,4 @@
-import { PLAIN_SUBSCRIPT } from '../../core/model/plain-name';
+import { PLAIN_SUBSCRIPT } from '../../core/expression/latex-names';
 import { svg } from '../dom';
 
 /** Lowers what follows an underscore in a drawing's names, which Vega's plain text cannot do. */

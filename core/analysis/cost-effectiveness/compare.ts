@@ -1,6 +1,6 @@
 /**
  * Cost-effectiveness analysis. Each strategy is solved, and its discounted cost and burden are integrated (totals.ts).
- * Their differences from the baseline are points of the cost-effectiveness plane (increments.ts), which give the
+ * Their differences from the baseline are points of the cost-effectiveness plane, which give the
  * efficient frontier with its ICERs, and a ranking (frontier.ts).
  */
 import { objectiveOf } from '../../control/objective';
@@ -24,9 +24,8 @@ import type { Trajectory } from '../../simulation/result';
 import { simulateScenario } from '../../simulation/simulate';
 import { baselineStrategy, freeControls, MAX_COMBINED_CONTROLS, strategiesToCompare } from './candidates';
 import { efficientFrontier, rankByElimination, type DominanceStatus, type Option } from './frontier';
-import { incrementsOf } from './increments';
 import type { ComparedStrategy, CompareOptions, CompareResult, StrategyFailure } from './result';
-import { discountRateOf, planOf, totalsOf, type Totals } from './totals';
+import { discountRateOf, incrementsOf, planOf, totalsOf, type Totals } from './totals';
 
 /** Compares the strategies with the baseline. One that fails is marked, and has an error in `warnings`. */
 export function compare(model: Model, options: CompareOptions = {}): CompareResult {

@@ -3,9 +3,9 @@ import { latexNumber } from '../../expression/print-latex';
 import type { Block, Cell, ChartBlock, Equation, Paragraph, Section, TableBlock } from '../../report/block';
 import { headlineText, isNumeric } from '../../report/wording';
 import { formatNumber } from '../../text/format-number';
+import { afterSubject, type Report } from '../chapters';
 import { FIGURE_WIDTH } from '../figures';
 import { writtenNumberLatex } from '../prose';
-import { afterSubject, type Report } from '../report';
 import { escapeLatex as escape, fallbacksFor, withSymbolCommands } from './text';
 import { tikzKeyLine, tikzPicture, type VegaReaders } from './tikz';
 

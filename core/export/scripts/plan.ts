@@ -1,6 +1,5 @@
 /** The parameters, vectors and functions of an exported script, as expressions. A `Dialect` then prints them. */
-import { controlLaw } from '../../analysis/derivation/control-law';
-import { Hamiltonian } from '../../analysis/derivation/hamiltonian';
+import { controlLaw, Hamiltonian } from '../../analysis/derivation/hamiltonian';
 import { findJump } from '../../analysis/derivation/jumps';
 import { constraintTerms, multiplierName, poseProblem, type Problem } from '../../analysis/derivation/problem';
 import { exportProblems as problems } from '../../diagnostics/catalogue/export';

@@ -2,14 +2,13 @@ import { namesOf } from '../../collections';
 import { modelProblems as problems } from '../../diagnostics/catalogue/model';
 import { finding, type Finding, type Problem } from '../../diagnostics/diagnostic';
 import { PI, symbol, TIME, TIME_NAME, type Expr } from '../../expression/expression';
-import { GREEK_LETTERS, splitSymbol } from '../../expression/latex-names';
+import { GREEK_LETTERS, plainSymbol, splitSymbol } from '../../expression/latex-names';
 import { FUNCTIONS } from '../../expression/operators';
 import { isIdentifier, KEYWORDS, MODULE_PREFIX } from '../../expression/tokenize';
 import { LIMITS } from '../../limits';
 import { asProduct, closestName } from '../../text/closest-name';
 import type { Range } from '../../text/range';
 import type { Dependence } from '../model';
-import { plainSymbol } from '../plain-name';
 import type { NameKind, SourceIndex } from '../source-index';
 import type { Keyed } from './shape';
 

@@ -1,4 +1,5 @@
 import type { Node } from 'jsonc-parser';
+import { memoised } from '../../collections';
 import { fileProblems as problems } from '../../diagnostics/catalogue/file';
 import { finding, type Finding, type Problem } from '../../diagnostics/diagnostic';
 import { closestName } from '../../text/closest-name';
@@ -88,7 +89,9 @@ function ownerOf(path: Path): string {
     : `Entry ${key + 1} of "${path.findLast((each) => typeof each === 'string') ?? ''}"`;
 }
 
-const alternativesOf = (schema: Schema): Schema[] => schema.anyOf?.flatMap(alternativesOf) ?? [schema];
+const alternativesOf: (schema: Schema) => Schema[] = memoised(
+  (schema) => schema.anyOf?.flatMap(alternativesOf) ?? [schema],
+);
 
 function describe({ type = '', properties, patternProperties }: Schema): string {
   const keys = Object.keys(properties ?? {});

@@ -1,6 +1,6 @@
+import { plainSymbol } from '../../expression/latex-names';
 import { printText } from '../../expression/print-text';
 import type { Model } from '../../model/model';
-import { plainSymbol } from '../../model/plain-name';
 import type { Range } from '../../text/range';
 import type { ChartBlock, Row, SeriesStyle } from '../block';
 import type { Arrow } from '../diagram/arrows';

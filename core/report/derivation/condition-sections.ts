@@ -1,7 +1,6 @@
 /** Pontryagin's conditions: the Hamiltonian, the adjoint system and the characterisation of each optimal control. */
 import { printDerived, sumInOrder } from '../../algebra/write';
-import { controlLaw, type ControlLaw } from '../../analysis/derivation/control-law';
-import type { Hamiltonian } from '../../analysis/derivation/hamiltonian';
+import { controlLaw, type ControlLaw, type Hamiltonian } from '../../analysis/derivation/hamiltonian';
 import { splitPartialName } from '../../analysis/derivation/partials';
 import {
   constraintTerms,

@@ -1,7 +1,7 @@
 import { negate, type Expr } from '../../expression/expression';
+import { plainSymbol } from '../../expression/latex-names';
 import { printText } from '../../expression/print-text';
 import { summandsOf } from '../../expression/traverse';
-import { plainSymbol } from '../../model/plain-name';
 import { shortened } from '../../text/list';
 
 const LONGEST_LINE = 30;

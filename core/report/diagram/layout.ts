@@ -1,7 +1,7 @@
 import { Graph, layout } from '@dagrejs/dagre';
 import { groupBy } from '../../collections';
+import { plainSymbol } from '../../expression/latex-names';
 import type { Model } from '../../model/model';
-import { plainSymbol } from '../../model/plain-name';
 import type { Point } from '../charts/thin';
 import type { Arrow } from './arrows';
 import { rateLines } from './labels';

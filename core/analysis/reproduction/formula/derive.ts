@@ -1,14 +1,15 @@
 /** One derivation of R0 in closed form, guided by the numerical answer at a point in general position. */
 import { constant, negated, type Term } from '../../../algebra/terms';
-import { number, ZERO, type Expr } from '../../../expression/expression';
-import { substitute, symbolsOf } from '../../../expression/traverse';
+import { evaluateAll, type Valuation } from '../../../expression/evaluate';
+import { apply, negate, number, TIME_NAME, ZERO, type Expr } from '../../../expression/expression';
+import { isComparison } from '../../../expression/operators';
+import { dependentNodes, fold, postOrder, substitute, symbolsOf, withArguments } from '../../../expression/traverse';
 import { compartmentIndices } from '../../../flows/rate-terms';
 import { infectionFreeOf } from '../infection-free';
 import { graphOf, layoutOf, valuationAt, type Inputs } from '../inputs';
 import { symbolicMatricesOf } from '../next-generation';
 import type { Reproduction } from '../r0-value';
 import { splitOf } from '../split';
-import { Branches } from './branches';
 import { Fractions, NOTHING, productOf } from './fractions';
 import { Generations, type Matrix } from './generations';
 import { Namer } from './naming';
@@ -31,7 +32,7 @@ export interface Derivation {
   branches: Branches;
 }
 
-export interface Setting {
+interface Setting {
   witness: Inputs;
   reproduction: Reproduction;
   /** What to write for time, controls and anything else that the formula must not hold. */
@@ -101,10 +102,8 @@ class Deriver {
     const { F, V } = symbolicMatricesOf(graphOf(this.setting.witness));
     return [F, V].map((entries) => {
       const matrix = Array.from({ length: size }, () => new Array<Term>(size).fill(NOTHING));
-      const terms = this.read(
-        entries.map(({ value }) => value),
-        levels,
-      );
+      const exprs = entries.map(({ value }) => value);
+      const terms = this.read(exprs, levels);
       entries.forEach(({ row, column }, k) => (matrix[row][column] = terms[k]));
       return matrix;
     });
@@ -156,5 +155,49 @@ class Deriver {
   /** Where the search for the disease-free state began, in symbols. */
   private start(): Term[] {
     return (this.pristine ??= this.readAtStart(this.setting.reproduction.diseaseFree.pristine.levels));
+  }
+}
+
+/** Takes each switch on the state as it stands at the disease-free state. */
+class Branches {
+  /** The comparisons that were decided, and how. */
+  private readonly decided = new Map<Expr, number>();
+  /** Whether some switch could stand otherwise at other positive values, unlike N > 0. */
+  isConditional = false;
+
+  constructor(
+    private readonly witness: Valuation,
+    private readonly isState: (name: string) => boolean,
+  ) {}
+
+  /** Also writes definitions out. Switches on parameters alone stay. */
+  resolve(exprs: readonly Expr[]): Expr[] {
+    const moving = dependentNodes(exprs, (name) => name === TIME_NAME || this.isState(name));
+    const nodes = postOrder(exprs);
+    const values = new Map(evaluateAll(nodes, this.witness).map((value, k) => [nodes[k], value]));
+    const holds = (condition: Expr, [a, b]: readonly Expr[]): boolean => {
+      const [outcome] = evaluateAll([condition], this.witness);
+      this.decided.set(condition, outcome);
+      if (values.get(a) && values.get(b)) this.isConditional = true;
+      return outcome !== 0;
+    };
+    return fold<Expr>(exprs, (node, args) => {
+      const [a, b] = node.args;
+      if (node.kind === 'named') return args[0];
+      // Differentiation guards some slopes with a test against this very node.
+      const isGuard = node.kind === '==' && b === ZERO;
+      if (!moving.has(node) && !isGuard) return withArguments(node, args);
+      if (isComparison(node.kind)) return number(Number(holds(node, [a, b])));
+      if (node.kind === 'min') return args[holds(apply('<=', a, b), [a, b]) ? 0 : 1];
+      if (node.kind === 'max') return args[holds(apply('>=', a, b), [a, b]) ? 0 : 1];
+      if (node.kind === 'abs') return holds(apply('>=', a, ZERO), [a, a]) ? args[0] : negate(args[0]);
+      return withArguments(node, args);
+    });
+  }
+
+  /** Whether every switch stands at another point as it does at the witness. */
+  standAt(valueOf: Valuation): boolean {
+    const outcomes = [...this.decided.values()];
+    return evaluateAll([...this.decided.keys()], valueOf).every((outcome, k) => outcome === outcomes[k]);
   }
 }

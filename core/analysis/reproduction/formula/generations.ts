@@ -1,6 +1,6 @@
 /** The next-generation matrix in closed form, made as small as its rank allows, and its spectral radius. */
 import { constant, negated, type Term } from '../../../algebra/terms';
-import { graphOf, reachable, stronglyConnectedComponents, type Graph } from '../../../numerics/graph';
+import { reachable, stronglyConnectedComponents, type Graph } from '../../../numerics/graph';
 import { inverse, isNothing, NOTHING, productOf, type Fractions } from './fractions';
 import { NoFormula, REASONS } from './no-formula';
 
@@ -25,10 +25,8 @@ export interface Strain {
 }
 
 const graphOfTerms = (matrix: Matrix): Graph =>
-  graphOf(
-    matrix.length,
-    matrix.flatMap((row, i) => row.flatMap((entry, j) => (isNothing(entry) ? [] : [[i, j] as const]))),
-  );
+  matrix.map((row) => row.flatMap((entry, j) => (isNothing(entry) ? [] : j)));
+
 const transposed = (matrix: Matrix): Matrix => matrix[0].map((_, j) => matrix.map((row) => row[j]));
 const part = (matrix: Matrix, rows: readonly number[], columns = rows): Matrix =>
   rows.map((i) => columns.map((j) => matrix[i][j]));
@@ -44,10 +42,8 @@ export class Generations {
     const order = stronglyConnectedComponents(graph)
       .flat()
       .filter((i) => infectious.has(i));
-    const sojourns = this.solve(
-      part(V, order),
-      weights.map((column) => order.map((i) => column[i])),
-    );
+    const rightSides = weights.map((column) => order.map((i) => column[i]));
+    const sojourns = this.solve(part(V, order), rightSides);
     const routesOf = (row: number, column: number) => order.map((j, k) => productOf(rows[row][j], sojourns[column][k]));
     const K = rows.map((_, row) => rows.map((_, column) => this.fractions.add(routesOf(row, column))));
     return stronglyConnectedComponents(graphOfTerms(K))

@@ -1,5 +1,6 @@
 /** Writes a formula with named subterms: exit rates, and the reproduction numbers that R0 is made of. */
 import type { Base, Term } from '../../../algebra/terms';
+import { cached, namesOf } from '../../../collections';
 import {
   add,
   apply,
@@ -37,8 +38,8 @@ export class Namer {
     private readonly translator: Translator,
     private readonly infected: readonly string[],
   ) {
-    const declared = [model.parameters, model.compartments, model.controls, model.definitions].flat();
-    this.taken = new Set(declared.map(({ name }) => latexName(name)));
+    const declared = namesOf(model.parameters, model.compartments, model.controls, model.definitions);
+    this.taken = new Set(declared.map(latexName));
   }
 
   /** The disease-free levels, with each that is the root of a quadratic under a name, as in T_0. */
@@ -73,10 +74,7 @@ export class Namer {
   write(term: Term): Expr {
     return this.translator.write(term, (base, expr) => {
       const name = this.exitNames.get(base);
-      if (name === undefined) return expr;
-      const node = this.exitNodes.get(base) ?? named(name, expr);
-      this.exitNodes.set(base, node);
-      return node;
+      return name === undefined ? expr : cached(this.exitNodes, base, () => named(name, expr));
     });
   }
 

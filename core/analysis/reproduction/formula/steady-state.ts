@@ -49,10 +49,8 @@ export function solveSteadyState(
   const values = new Map(names.map((name) => [name, translator.variable(name)]));
   solved.reverse().forEach(([name, value], k) => {
     const later = solved.slice(0, k).map(([other]) => other);
-    values.set(
-      name,
-      later.reduce((term, other) => translator.replace(term, other, values.get(other) ?? NOTHING), value),
-    );
+    const level = later.reduce((term, other) => translator.replace(term, other, values.get(other) ?? NOTHING), value);
+    values.set(name, level);
   });
   return values;
 }

@@ -1,5 +1,6 @@
 /** From expressions to factored fractions, and back. */
 import { constant, isNegative, negated, raised, type Base, type Term } from '../../../algebra/terms';
+import { cached } from '../../../collections';
 import {
   apply,
   divide,
@@ -31,11 +32,7 @@ export class Translator {
     if (postOrder(exprs).length > MOST_NODES) throw new NoFormula(REASONS.tooLarge);
     const variable = dependentNodes(exprs, (name) => variables.has(name));
     const known = new Map<Expr, Term>();
-    const visit = (node: Expr): Term => {
-      const term = known.get(node) ?? readAnew(node);
-      known.set(node, term);
-      return term;
-    };
+    const visit = (node: Expr): Term => cached(known, node, () => readAnew(node));
     const readAnew = (node: Expr): Term => {
       if (node.kind === 'symbol') return variables.get(node.name) ?? this.atom(node);
       if (node.kind !== '+' && node.kind !== '-' && node.kind !== 'negate')
@@ -72,13 +69,10 @@ export class Translator {
   /** The term with `value` in place of a name. */
   replace(term: Term, name: string, value: Term): Term {
     const known = new Map<Base, Term>();
-    const inBase = (base: Base): Term => {
-      const replaced =
-        known.get(base) ??
-        (base.terms ? this.fractions.add(base.terms.map(inTerm)) : this.read([base.expr], new Map([[name, value]]))[0]);
-      known.set(base, replaced);
-      return replaced;
-    };
+    const inBase = (base: Base): Term =>
+      cached(known, base, () =>
+        base.terms ? this.fractions.add(base.terms.map(inTerm)) : this.read([base.expr], new Map([[name, value]]))[0],
+      );
     const inTerm = ({ coefficient, factors }: Term): Term =>
       productOf(
         { coefficient, factors: factors.filter(({ base }) => !base.symbols.has(name)) },
@@ -96,9 +90,7 @@ export class Translator {
       if (!base.terms) return base.expr;
       const terms = this.isTurned(base) ? base.terms.map(negated) : base.terms;
       const positiveFirst = terms.toSorted((a, b) => Number(this.hasMinus(a)) - Number(this.hasMinus(b)));
-      const expr = known.get(base) ?? wrap(base, sum(positiveFirst.map(ofTerm)));
-      known.set(base, expr);
-      return expr;
+      return cached(known, base, () => wrap(base, sum(positiveFirst.map(ofTerm))));
     };
     const ofTerm = (each: Term): Expr => {
       const sorted = each.factors.toSorted((a, b) => this.placeOf(a.base) - this.placeOf(b.base));

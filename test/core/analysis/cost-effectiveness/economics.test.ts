@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { efficientFrontier, rankByElimination } from '../../../../core/analysis/cost-effectiveness/frontier';
-import { incrementsOf, mergeTies } from '../../../../core/analysis/cost-effectiveness/increments';
+import { incrementsOf, mergeTies } from '../../../../core/analysis/cost-effectiveness/totals';
 
 const options = (points) => Object.entries(points).map(([name, [averted, cost]]) => ({ name, averted, cost }));
 const withBaseline = (others) => [{ name: 'baseline', averted: 0, cost: 0 }, ...others];
