@@ -3,7 +3,6 @@ import { isNegative, negated, type Base, type Factor, type Term } from './terms'
 import { memoised } from '../collections';
 /** From terms back to expressions, with factors and signs where a paper puts them. */
 import {
-  compartmentOfAdjoint,
   isNumber,
   multiply,
   negate,
@@ -15,6 +14,7 @@ import {
   ZERO,
   type Expr,
 } from '../expression/expression';
+import { compartmentOfAdjoint } from '../expression/latex-names';
 import { printText } from '../expression/print-text';
 import { fold } from '../expression/traverse';
 

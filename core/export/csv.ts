@@ -1,5 +1,5 @@
 import Papa from 'papaparse';
-import { adjointName } from '../expression/expression';
+import { adjointName } from '../expression/latex-names';
 import type { Cell, ChartBlock, TableBlock } from '../report/block';
 import type { Series, Trajectory } from '../simulation/result';
 

@@ -47,10 +47,6 @@ export const TIME_NAME = 't';
 export const TIME = symbol(TIME_NAME);
 export const PI = named('pi', number(Math.PI));
 
-/** The symbol for a compartment's adjoint. It is no identifier, so it cannot clash with a user's name. */
-export const adjointName = (compartment: string): string => `adjoint(${compartment})`;
-export const compartmentOfAdjoint = (name: string): string | undefined => /^adjoint\((.+)\)$/u.exec(name)?.[1];
-
 export const isNumber = (expr: Expr, value: number): boolean => expr.kind === 'number' && expr.value === value;
 export const isZero = (expr: Expr): boolean => isNumber(expr, 0);
 

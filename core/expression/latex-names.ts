@@ -1,4 +1,6 @@
-import { compartmentOfAdjoint } from './expression';
+/** The symbol for a compartment's adjoint. It is no identifier, so it cannot clash with a user's name. */
+export const adjointName = (compartment: string): string => `adjoint(${compartment})`;
+export const compartmentOfAdjoint = (name: string): string | undefined => /^adjoint\((.+)\)$/u.exec(name)?.[1];
 
 const LOWER_GREEK =
   'alpha α beta β gamma γ delta δ epsilon ϵ varepsilon ε zeta ζ eta η theta θ vartheta ϑ iota ι kappa κ lambda λ mu μ nu ν xi ξ pi π rho ρ sigma σ varsigma ς tau τ upsilon υ phi ϕ varphi φ chi χ psi ψ omega ω';

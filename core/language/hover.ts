@@ -1,5 +1,5 @@
-import { compartmentOfAdjoint, operation, type Expr } from '../expression/expression';
-import { GREEK_LETTERS, splitSymbol } from '../expression/latex-names';
+import { operation, type Expr } from '../expression/expression';
+import { compartmentOfAdjoint, GREEK_LETTERS, splitSymbol } from '../expression/latex-names';
 import { FAULTY } from '../expression/lower';
 import { FUNCTIONS } from '../expression/operators';
 import { needsBrackets, PRECEDENCE, precedenceOf } from '../expression/print-text';

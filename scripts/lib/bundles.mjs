@@ -25,7 +25,14 @@ const katexWoff2Only = {
 };
 
 /** Left out of the Node bundles and kept once in dist/vendor, so that what draws no chart need not parse 2 MB at its start. */
-const VENDORED = ['vega', 'vega-lite', 'katex'];
+const VENDORED = [
+  'vega',
+  'vega-lite',
+  'katex',
+  // Nearly every bundle uses these, and a copy in each would not fit in the .vsix.
+  'ml-matrix',
+  ...['erf', 'factorial', 'polygamma'].map((name) => `@stdlib/math-base-special-${name}`),
+];
 
 const sharedVendors = {
   name: 'shared-vendors',

@@ -15,17 +15,8 @@ import {
 } from '../../algebra/terms';
 import { rolesIn, Writer, type RoleOf } from '../../algebra/write';
 import { cached } from '../../collections';
-import {
-  adjointName,
-  apply,
-  isZero,
-  number,
-  operation,
-  power,
-  symbol,
-  ZERO,
-  type Expr,
-} from '../../expression/expression';
+import { apply, isZero, number, operation, power, symbol, ZERO, type Expr } from '../../expression/expression';
+import { adjointName } from '../../expression/latex-names';
 import { dependentNodes, fold, withArguments } from '../../expression/traverse';
 import type { Constraint } from '../../model/model';
 import { Partials } from './partials';

@@ -1,6 +1,11 @@
 import { memoised, namesOf } from '../../collections';
-import { adjointName, compartmentOfAdjoint } from '../../expression/expression';
-import { latexName, splitSymbol, verbatimLatexName } from '../../expression/latex-names';
+import {
+  adjointName,
+  compartmentOfAdjoint,
+  latexName,
+  splitSymbol,
+  verbatimLatexName,
+} from '../../expression/latex-names';
 import type { Model } from '../../model/model';
 import { splitPartialName } from './partials';
 import { numberOfMultiplier } from './problem';

@@ -1,5 +1,6 @@
 import { runningCost } from '../../control/objective';
-import { adjointName, multiply, named, sum, symbol, type Expr } from '../../expression/expression';
+import { multiply, named, sum, symbol, type Expr } from '../../expression/expression';
+import { adjointName } from '../../expression/latex-names';
 import { postOrder, substitute } from '../../expression/traverse';
 import { derivativesByFlow, flowGraphOf } from '../../flows/flow-graph';
 import type { Constraint, Control, Model } from '../../model/model';

@@ -1,5 +1,6 @@
 import { evaluate, type Valuation } from '../../expression/evaluate';
-import { adjointName, TIME_NAME } from '../../expression/expression';
+import { TIME_NAME } from '../../expression/expression';
+import { adjointName } from '../../expression/latex-names';
 import type { Scenario } from '../../model/scenario';
 import { createRandom } from '../../numerics/sampling';
 

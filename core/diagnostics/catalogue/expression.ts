@@ -78,6 +78,11 @@ export const expressionProblems = {
       'date-in-expression',
       `"${written}" looks like a date, but is read as the number ${formatNumber(value, 8)}. ${COUNT_TIME}`,
     ),
+  rangeAsDifference: (written: string, value: number) =>
+    warning(
+      'range-as-difference',
+      `"${written}" looks like a range, but is read as the number ${formatNumber(value)}. Give one value, and the range as "min" and "max".`,
+    ),
   leftSide: (left: string, sign: string) =>
     error('left-side', `Write only the right side of an equation, without "${left} ${sign}".`),
   rightArrow: () =>

@@ -5,7 +5,8 @@ import { constraintTerms, multiplierName, poseProblem, type Problem } from '../.
 import { exportProblems as problems } from '../../diagnostics/catalogue/export';
 import { modelError } from '../../diagnostics/errors';
 import { findBreakpoints } from '../../expression/breakpoints';
-import { adjointName, number, symbol, TIME_NAME, ZERO, type Expr } from '../../expression/expression';
+import { number, symbol, TIME_NAME, ZERO, type Expr } from '../../expression/expression';
+import { adjointName } from '../../expression/latex-names';
 import { printText } from '../../expression/print-text';
 import { substitute, symbolsOf } from '../../expression/traverse';
 import type { Scenario } from '../../model/scenario';

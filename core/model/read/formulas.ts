@@ -1,7 +1,8 @@
 import { expressionProblems } from '../../diagnostics/catalogue/expression';
 import { modelProblems as problems } from '../../diagnostics/catalogue/model';
 import { finding, type Finding, type Problem } from '../../diagnostics/diagnostic';
-import { adjointName, number, symbol, TIME_NAME, type Expr } from '../../expression/expression';
+import { number, symbol, TIME_NAME, type Expr } from '../../expression/expression';
+import { adjointName } from '../../expression/latex-names';
 import { FAULTY, lower } from '../../expression/lower';
 import type { CallSyntax, NameSyntax, Syntax } from '../../expression/parse';
 import { tokenize, type Token } from '../../expression/tokenize';

@@ -1,6 +1,6 @@
 /**
- * Text that an author means as one thing and the grammar reads as another: a date, a number with a comma in it, the
- * left side of a pasted equation. Where it parses, it keeps its meaning and gets a warning. Where it does not, it gets
+ * Text that an author means as one thing and the grammar reads as another: a date, a range, a number with a comma in it,
+ * the left side of a pasted equation. Where it parses, it keeps its meaning and gets a warning. Where it does not, it gets
  * one error and is blanked out, so that no fix is offered for the faults that it would cause.
  */
 import { isDate } from '../../data/dates';
@@ -27,7 +27,7 @@ export const timesIn = (text: string): Set<string> =>
   new Set(Array.from(text.matchAll(BESIDE_TIME), (match) => match.at(1) ?? match[2]));
 
 export function parseWithCautions(source: string, path: Path, context: Context): Parsed {
-  const early = [...leftSideOf(source, path, context), ...datesIn(source, path, context)];
+  const early = [...leftSideOf(source, path, context), ...datesIn(source, path, context), ...rangeIn(source)];
   const mended = early.length > 0 ? source.split('') : [source];
   for (const { problem, range, fix } of early) {
     if (!isError(problem)) continue;
@@ -109,6 +109,18 @@ function datesIn(source: string, path: Path, { isKnown, isTime }: Context): Find
       .reduce((a, b) => (text.includes('/') ? a / b : a - b));
     return { range, problem: problems.dateAsNumber(date, value) };
   });
+}
+
+/** A whole value such as 0.1–0.2, as a paper's table gives it. */
+function rangeIn(source: string): Finding[] {
+  const [, low, high] = /^\s*(\d*\.?\d+)(?:-| ?– ?)(\d*\.?\d+)\s*$/.exec(source) ?? [];
+  if (!(Number(low) < Number(high)) || source.search(DATE) >= 0) return [];
+  return [
+    {
+      range: { start: 0, end: source.length },
+      problem: problems.rangeAsDifference(source.trim(), Number(low) - Number(high)),
+    },
+  ];
 }
 
 function callsIn(syntax: Syntax): CallSyntax[] {

@@ -23,9 +23,9 @@ export function endsOf({ compartments }: Model, { from, to }: Arrow): string {
 }
 
 function boxRows({ compartments }: Model, { boxes }: DiagramLayout): Row[] {
-  return compartments.map(({ name, description, infected, range }, i) => {
+  return compartments.map(({ name, description, infected, reservoir, range }, i) => {
     const { x, y, width, height } = boxes[i];
-    const tip = `${name}${description ? `: ${description}` : ''}${infected ? ' (infected)' : ''}`;
+    const tip = `${name}${description ? `: ${description}` : ''}${reservoir ? ' (reservoir)' : infected ? ' (infected)' : ''}`;
     const corners = { left: x - width / 2, right: x + width / 2, top: y - height / 2, bottom: y + height / 2 };
     return {
       x,

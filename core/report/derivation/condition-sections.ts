@@ -10,7 +10,8 @@ import {
   type Problem,
 } from '../../analysis/derivation/problem';
 import { evaluate } from '../../expression/evaluate';
-import { adjointName, isZero, multiply, ONE, operation, symbol, type Expr } from '../../expression/expression';
+import { isZero, multiply, ONE, operation, symbol, type Expr } from '../../expression/expression';
+import { adjointName } from '../../expression/latex-names';
 import { printLatex } from '../../expression/print-latex';
 import { symbolsOf } from '../../expression/traverse';
 import type { Scenario } from '../../model/scenario';

@@ -1,7 +1,7 @@
 /** Sets equations as aligned LaTeX, broken before a sign so that they fit half an editor or a column of print. */
 import { splitPartialName } from '../../analysis/derivation/partials';
-import { compartmentOfAdjoint, ONE, operation, type Expr } from '../../expression/expression';
-import { GREEK_LETTERS, splitName } from '../../expression/latex-names';
+import { ONE, operation, type Expr } from '../../expression/expression';
+import { compartmentOfAdjoint, GREEK_LETTERS, splitName } from '../../expression/latex-names';
 import { bracketed, printLatex, productSign } from '../../expression/print-latex';
 import { PRECEDENCE, precedenceOf } from '../../expression/print-text';
 import { fold, isNamed, summandsOf, symbolsOf } from '../../expression/traverse';

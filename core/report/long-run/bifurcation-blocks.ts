@@ -97,8 +97,10 @@ function stretchesOf({ stable }: Branch): { first: number; last: number; stable:
 
 function diagramOf(model: Model, result: BifurcationResult, { quantity, againstR0, current }: DiagramOptions): Block {
   const { parameter, range, branches, points } = result;
-  const names = model.compartments.flatMap(({ name, infected }) =>
-    (quantity === ALL_INFECTED ? infected : name === quantity) ? [name] : [],
+  // A reservoir's pathogens are not added to the people who carry it.
+  const hasCarriers = model.compartments.some(({ infected, reservoir }) => infected && !reservoir);
+  const names = model.compartments.flatMap(({ name, infected, reservoir }) =>
+    (quantity === ALL_INFECTED ? infected && !(reservoir && hasCarriers) : name === quantity) ? [name] : [],
   );
   const place = model.compartments.findIndex(({ name }) => name === quantity);
   const colour = colourAt(Math.max(0, place));

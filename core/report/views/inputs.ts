@@ -28,10 +28,10 @@ function tablesOf(scenario: Scenario): TableBlock[] {
   const symbol = (name: string): Maths => ({ latex: notationOf(model).nameOf(name), text: name });
   const exact = (value: number, digits = DIGITS.given) =>
     mathsIn(model, { kind: 'number', args: [], value: Number(value.toPrecision(digits)) });
-  const compartments = model.compartments.map(({ name, infected, description }) => [
+  const compartments = model.compartments.map(({ name, infected, reservoir, description }) => [
     symbol(name),
     exact(valueOf(name)),
-    infected ? 'yes' : null,
+    reservoir ? 'reservoir' : infected ? 'yes' : null,
     description ?? null,
   ]);
   const parameters = model.parameters.map((parameter) => {

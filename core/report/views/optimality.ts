@@ -1,6 +1,6 @@
 import { notationOf } from '../../analysis/derivation/notation';
 import type { Iteration, OptimizeResult } from '../../control/result';
-import { adjointName } from '../../expression/expression';
+import { adjointName } from '../../expression/latex-names';
 import type { Model } from '../../model/model';
 import { formatNumber } from '../../text/format-number';
 import { counted } from '../../text/list';

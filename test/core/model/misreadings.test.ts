@@ -339,3 +339,12 @@ describe('a stated unit', () => {
 
   test('has no fix where one use is right', () => expect(fixesOf(inYears('365*k*x - k*y', daily))).toEqual([]));
 });
+
+test.each([
+  ['0.1–0.2', ['warning range-as-difference']],
+  ['5-7', ['warning range-as-difference']],
+  ['1-0.3', []],
+  ['0.33 - 0.66', []],
+])('a value of %s', (value, faults) => {
+  expect(faultsOf(file({ parameters: { a: value } }))).toEqual(faults);
+});
