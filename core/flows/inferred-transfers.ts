@@ -4,8 +4,7 @@
  * total that is conserved. Any gain at all could be read so, shedding and births too, so each needs evidence.
  */
 import { divides, factorOut, sharedFactors } from '../algebra/factorise';
-import { ratio } from '../algebra/ratio';
-import { keyOf, negated, numberOf, over, sumKey, type Term } from '../algebra/terms';
+import { constant, keyOf, negated, numberOf, over, sumKey, type Term } from '../algebra/terms';
 import { distinct, groupBy, memoised } from '../collections';
 import { connectedComponents, reachable, stronglyConnectedComponents } from '../numerics/graph';
 import { blockRadii } from '../numerics/spectral-radius';
@@ -38,7 +37,7 @@ const ROUNDED_FRACTIONS = 1.01;
 const hasNoNames = (rates: readonly Rate[]): boolean => leadingOf(rates).every((term) => term.constants.length === 0);
 /** Equal for terms with the same rate constant, whatever their sign. */
 const constantKey = (term: RateTerm): string =>
-  sumKey([{ coefficient: ratio(Math.abs(numberOf(term))), factors: term.constants }]);
+  sumKey([{ ...constant(Math.abs(numberOf(term))), factors: term.constants }]);
 const agentsOf = (inflows: readonly { terms: readonly RateTerm[] }[]): Set<number> =>
   new Set(inflows.flatMap(({ terms }) => terms.flatMap(({ kinetics }) => kinetics.agents)));
 
@@ -206,9 +205,7 @@ class Judge {
     return pools.flatMap(({ served, losses, gains, fits }) => {
       const isExact = expansion.sum([...gains, ...losses]).length === 0;
       const isConverted = !isExact && served.some(({ from }) => weighted.has(from)) && (!fits || served.every(isSure));
-      const conversion = isConverted
-        ? { ratio: negated(over(factorOut(expansion, gains), factorOut(expansion, losses))), losses }
-        : undefined;
+      const conversion = isConverted ? conversionOf(rates, gains, losses) : undefined;
       return served.map((candidate): Transfer => {
         const { from, to, gain, isRelated } = candidate;
         const isOnlyWayIn = fits && !this.hasOtherSource(candidate);
@@ -378,6 +375,19 @@ class Judge {
   private leadsTo(from: number, to: number): boolean {
     return reachable(this.onward(this.certain), [from]).has(to);
   }
+}
+
+/** A change of unit is a constant, and is never 0. */
+function conversionOf(
+  { equations, values }: Rates,
+  gains: readonly RateTerm[],
+  losses: readonly RateTerm[],
+): Transfer['conversion'] {
+  const [gain, loss] = [gains, losses].map((terms) => factorOut(equations.expansion, terms));
+  if (numberOf(gain) === 0 || numberOf(loss) === 0) return undefined;
+  const ratio = negated(over(gain, loss));
+  const isConstant = equations.placed(0, ratio).kinetics.factors.length === 0;
+  return isConstant && values.ask((at) => !at.mayVanish(ratio)) ? { ratio, losses } : undefined;
 }
 
 /** Compartments are akin if people move between them, if they are summed in a divisor such as N, or die at one rate. */

@@ -41,6 +41,11 @@ export class TypicalPoint {
     return Math.abs(this.sum(terms));
   }
 
+  /** Whether a factor of the term is 0, or is a condition and so may be. */
+  mayVanish({ factors }: Term): boolean {
+    return factors.some(({ base }) => isCondition(base) || this.base(base) === BARELY_ON);
+  }
+
   base(base: Base): number {
     let value = this.values.get(base);
     if (value === undefined) {
