@@ -1,6 +1,4 @@
-/** The symbol for a compartment's adjoint. It is no identifier, so it cannot clash with a user's name. */
-export const adjointName = (compartment: string): string => `adjoint(${compartment})`;
-export const compartmentOfAdjoint = (name: string): string | undefined => /^adjoint\((.+)\)$/u.exec(name)?.[1];
+/** Names as a paper sets them, in LaTeX and in plain text. The page uses this file, so it imports nothing. */
 
 const LOWER_GREEK =
   'alpha α beta β gamma γ delta δ epsilon ϵ varepsilon ε zeta ζ eta η theta θ vartheta ϑ iota ι kappa κ lambda λ mu μ nu ν xi ξ pi π rho ρ sigma σ varsigma ς tau τ upsilon υ phi ϕ varphi φ chi χ psi ψ omega ω';
@@ -11,6 +9,10 @@ export const GREEK_LETTERS: ReadonlyMap<string, string> = new Map(
   Array.from(`${LOWER_GREEK} ${UPPER_GREEK}`.matchAll(/(\S+) (\S+)/g), ([, name, letter]) => [name, letter]),
 );
 const GREEK_NAMES = new Map([...GREEK_LETTERS].map(([name, letter]) => [letter, name])).set('µ', 'mu');
+
+/** The symbol for a compartment's adjoint. It is no identifier, so it cannot clash with a user's name. */
+export const adjointName = (compartment: string): string => `adjoint(${compartment})`;
+export const compartmentOfAdjoint = (name: string): string | undefined => /^adjoint\((.+)\)$/u.exec(name)?.[1];
 
 /** A name as a paper sets it: `beta_A` is β with the subscript A, and `u1` is u with the subscript 1. */
 export function splitName(name: string): { base: string; subscripts: string[] } {

@@ -49,8 +49,6 @@ const OVERSHOOT_IN_TOLERANCES = 100;
 export interface RunnerSetup {
   /** Each is integrated from 0. In a state they follow the compartments. */
   integrands?: readonly Expr[];
-  /** Further unknowns, such as sensitivities, which may depend on each other by name. They follow the integrals. */
-  extraStates?: readonly { name: string; derivative: Expr }[];
   /** The controls that each run supplies as a `ControlSignal`. */
   free?: readonly string[];
 }
@@ -59,8 +57,6 @@ export interface RunOptions extends Partial<
   Pick<IntegrationOptions, 'end' | 'relativeTolerance' | 'keep' | 'sample' | 'maxSteps'>
 > {
   controls?: ControlSignal;
-  /** The initial values of the extra states; 0 by default. */
-  extraInitial?: ArrayLike<number>;
 }
 
 interface Solver {
@@ -73,7 +69,7 @@ export const runnerOf = memoised((system: System) => new Runner(system));
 
 /** Compiles once, then runs any scenario of its system. A result's `state` is overwritten by the next run. */
 export class Runner {
-  /** The length of a state: compartments, then integrals, then extra states. */
+  /** The length of a state: compartments, then integrals. */
   readonly size: number;
   private readonly derivatives: readonly Expr[];
   private readonly layout: Layout;
@@ -87,14 +83,10 @@ export class Runner {
   private readonly typical: Float64Array;
   private readonly tolerances: Float64Array;
 
-  constructor(system: System, { integrands = [], extraStates = [], free = [] }: RunnerSetup = {}) {
+  constructor(system: System, { integrands = [], free = [] }: RunnerSetup = {}) {
     const { model, constants, states } = system;
-    const written = [
-      ...model.compartments.map((each) => each.derivative),
-      ...integrands,
-      ...extraStates.map((each) => each.derivative),
-    ];
-    const names = [...states, ...integrands.map((_, k) => `integral ${k}`), ...extraStates.map(({ name }) => name)];
+    const written = [...model.compartments.map((each) => each.derivative), ...integrands];
+    const names = [...states, ...integrands.map((_, k) => `integral ${k}`)];
     this.size = names.length;
     this.derivatives = system.specialise(written, free);
     this.layout = { constants, states: names, inputs: free };
@@ -160,9 +152,8 @@ export class Runner {
   private settingsFor(scenario: Scenario, options: RunOptions, relativeTolerance: number): IntegrationOptions {
     const { initial, slope, typical, tolerances } = this;
     const { start } = scenario;
-    const { end = scenario.end, extraInitial, keep, sample, maxSteps } = options;
+    const { end = scenario.end, keep, sample, maxSteps } = options;
     initial.fill(0).set(scenario.initial);
-    if (extraInitial) initial.set(extraInitial, this.size - extraInitial.length);
     this.exact.equations.derivative(start, initial, slope);
     typicalSizes(initial, slope, end - start, scenario.initial.length, typical);
     absoluteTolerances(typical, this.cutoffs, relativeTolerance, tolerances);

@@ -1,9 +1,193 @@
-import type { View } from '../view';
+import { bifurcation } from '../../analysis/bifurcation/bifurcation';
+import { chosenParameter, chosenRange, variableNames } from '../../analysis/bifurcation/parameter-range';
+import { equilibria } from '../../analysis/equilibria/equilibria';
+import { runFit } from '../../analysis/fit/fit';
+import { readDataFile } from '../../analysis/fit/problem';
+import { parameterSweep } from '../../analysis/parameter-sweep';
+import { planeOf, portraitOfScenario, usualDuration } from '../../analysis/phase-portrait';
+import { r0Value } from '../../analysis/reproduction/r0-value';
+import { r0Map } from '../../analysis/thresholds/r0-map';
+import type { MapAxis } from '../../analysis/thresholds/result';
+import { thresholdsOfScenario } from '../../analysis/thresholds/thresholds';
+import { SAMPLINGS, type UncertaintyOptions } from '../../analysis/uncertainty/result';
+import { R0_NAME, settingsOf, sourcesOf } from '../../analysis/uncertainty/settings';
+import { uncertaintyOn } from '../../analysis/uncertainty/uncertainty';
+import { TIME_NAME } from '../../expression/expression';
+import { symbolsOf } from '../../expression/traverse';
+import type { Model } from '../../model/model';
+import { createScenario } from '../../model/scenario';
+import { paragraph } from '../builders';
+import { ROOM } from '../derivation/line-breaks';
+import { fitBlocks } from '../estimation/fit-blocks';
+import { uncertaintyBlocks } from '../estimation/uncertainty-blocks';
+import { bifurcationBlocks, canDrawAgainstR0, quantitiesOf } from '../long-run/bifurcation-blocks';
+import { equilibriaBlocks } from '../long-run/equilibria-blocks';
+import { parameterSweepBlocks, phasePortraitBlocks, sweptQuantities } from '../long-run/run-blocks';
+import { mapBlocks } from '../thresholds/map-blocks';
+import { thresholdBlocks } from '../thresholds/threshold-blocks';
+import type { View, ViewRequest } from '../view';
 import { compareView } from './comparison';
 import { derivationFor } from './derivation';
-import { fitView, uncertaintyView } from './estimation';
-import { longRunViews } from './long-run';
-import { r0MapView, thresholdsView } from './thresholds';
+import { withForm, type Form } from './form';
+
+const hasInfected = ({ compartments }: Model): boolean => compartments.some(({ infected }) => infected);
+const constantsOf = ({ parameters, controls }: Model): string[] => [...parameters, ...controls].map(({ name }) => name);
+
+const hasOwnR0 = (model: Model): boolean => Number.isFinite(r0Value(createScenario(model)));
+
+const thresholdsView: View = {
+  id: 'thresholds',
+  title: 'R₀ formula',
+  appliesTo: hasInfected,
+  render(model, { options }) {
+    const scenario = createScenario(model, options);
+    const result = thresholdsOfScenario(scenario);
+    return { inputs: [], blocks: thresholdBlocks(scenario, result, ROOM.panel), diagnostics: result.warnings };
+  },
+};
+
+const r0MapView: View = {
+  id: 'r0-map',
+  title: 'R₀ map',
+  appliesTo: (model) => hasInfected(model) && constantsOf(model).length > 1,
+  render: withForm((model, { options, choices }, form) => {
+    const names = constantsOf(model);
+    const chosenX = names.find((name) => name === choices.x);
+    const chosenY = names.find((name) => name === choices.y && name !== chosenX);
+    // The defaults do not follow the sliders, so that the axes stay while one moves.
+    const defaults = r0Map(model, { ...(hasOwnR0(model) ? {} : options), x: chosenX, y: chosenY, points: 2 });
+    // A range belongs to its parameter, and does not pass to the next that is chosen.
+    const rangeOf = ({ name, values }: MapAxis) =>
+      ['from', 'to'].map((end, k) => form.number(`${end} ${name}`, `${name} ${end}`, values[k]));
+    const x = form.choice('x', 'Across', names, defaults.x.name);
+    const [xFrom, xTo] = rangeOf(defaults.x);
+    const others = names.filter((name) => name !== x);
+    const y = form.choice('y', 'Up', others, defaults.y.name);
+    const [yFrom, yTo] = rangeOf(defaults.y);
+    const result = r0Map(model, { ...options, x, xFrom, xTo, y, yFrom, yTo });
+    return { blocks: mapBlocks(result), diagnostics: result.warnings };
+  }),
+};
+
+/** Each parameter keeps its own range. */
+function rangeFrom(model: Model, { options }: ViewRequest, form: Form, spansThreshold: boolean) {
+  const scenario = createScenario(model, options);
+  const parameter = form.choice('parameter', 'Vary', variableNames(model), chosenParameter(scenario, undefined));
+  const usual = chosenRange(scenario, parameter, {}, spansThreshold);
+  const from = form.number(`from ${parameter}`, 'From', usual[0]);
+  const to = form.number(`to ${parameter}`, 'To', usual[1]);
+  return { ...options, parameter, from, to, current: scenario.valueOf(parameter) };
+}
+
+const isAutonomous = ({ compartments }: Model) =>
+  !symbolsOf(compartments.map(({ derivative }) => derivative)).has(TIME_NAME);
+const canVary = (model: Model) => variableNames(model).length > 0;
+
+const equilibriaView: View = {
+  id: 'equilibria',
+  title: 'Equilibria',
+  appliesTo: isAutonomous,
+  render: withForm((model, { options }) => {
+    const result = equilibria(model, options);
+    return { blocks: equilibriaBlocks(result), diagnostics: result.warnings };
+  }),
+};
+
+const bifurcationView: View = {
+  id: 'bifurcation',
+  title: 'Bifurcation',
+  appliesTo: (model) => isAutonomous(model) && canVary(model),
+  render: withForm((model, request, form) => {
+    const range = rangeFrom(model, request, form, true);
+    const result = bifurcation(model, range);
+    const quantity = form.choice('quantity', 'Show', quantitiesOf(model, result));
+    const againstR0 = canDrawAgainstR0(result) && form.choice('against', 'Against', ['parameter', 'R0']) === 'R0';
+    return {
+      blocks: bifurcationBlocks(model, result, { quantity, againstR0, current: range.current }),
+      diagnostics: [...result.warnings, ...result.notes],
+    };
+  }),
+};
+
+const phasePortraitView: View = {
+  id: 'phase-portrait',
+  title: 'Phase portrait',
+  appliesTo: ({ compartments }) => compartments.length > 1,
+  render: withForm((model, { options }, form) => {
+    const scenario = createScenario(model, options);
+    const { states } = scenario.system;
+    const x = form.choice('x', 'Across', states, planeOf(scenario, {})[0]);
+    const others = states.filter((name) => name !== x);
+    const y = form.choice('y', 'Up', others, planeOf(scenario, { x })[1]);
+    const starts = form.number('starts', 'Starts', 8);
+    const duration = form.number('duration', 'Duration', usualDuration(scenario));
+    const result = portraitOfScenario(scenario, { x, y, starts, duration });
+    return { blocks: phasePortraitBlocks(model, result), diagnostics: result.warnings };
+  }),
+};
+
+const parameterSweepView: View = {
+  id: 'parameter-sweep',
+  title: 'Parameter sweep',
+  appliesTo: canVary,
+  render: withForm((model, request, form) => {
+    const range = rangeFrom(model, request, form, false);
+    const runs = form.number('runs', 'Runs', 5);
+    const quantity = form.choice('quantity', 'Show', sweptQuantities(model));
+    const result = parameterSweep(model, { ...range, runs });
+    return { blocks: parameterSweepBlocks(model, result, quantity), diagnostics: result.warnings };
+  }),
+};
+
+export const longRunViews: readonly View[] = [equilibriaView, bifurcationView, phasePortraitView, parameterSweepView];
+
+const NO_FIT =
+  'To estimate parameters, save your data as a CSV file beside the model and add a "fit" such as {"data": "cases.csv", "time": "day", "observe": {"cases": {"value": "I"}}, "estimate": ["beta"]}. For new cases in each row, write "incidence" and their rate in place of "value".';
+
+const fitView: View = {
+  id: 'fit',
+  title: 'Fit',
+  appliesTo: (model) => model.fit !== undefined,
+  async render(model, { options, host }) {
+    if (!model.fit) return { inputs: [], blocks: [paragraph(NO_FIT)] };
+    const data = await readDataFile(host, model);
+    const { result } = runFit(model, { ...options, data }, host.progress);
+    return { inputs: [], blocks: fitBlocks(result, model), diagnostics: result.warnings };
+  },
+};
+
+const uncertaintyView: View = {
+  id: 'uncertainty',
+  title: 'Uncertainty',
+  // A report leaves out an uncertainty that the model does not state.
+  appliesTo: (model) => sourcesOf(model).length > 1,
+  render: withForm(async (model, { options, host }, form) => {
+    const result = await uncertaintyOn(host, model, { ...uncertaintyOptions(model, form), ...options });
+    return { blocks: uncertaintyBlocks(result, model), diagnostics: result.warnings };
+  }),
+};
+
+function uncertaintyOptions(model: Model, form: Form): UncertaintyOptions {
+  const { compartments, strategies, controls } = model;
+  const defaults = settingsOf(model, {});
+  const sources = sourcesOf(model);
+  const defaultQuantity = compartments.some(({ infected }) => infected)
+    ? R0_NAME
+    : compartments[compartments.length - 1].name;
+  const of = form.text('of', 'R0, or a quantity at the end', defaultQuantity);
+  const from = sources.length > 1 ? form.choice('from', 'Uncertainty from', sources) : sources[0];
+  const hasOptions = strategies.length > 0 || controls.length > 0;
+  const switches = strategies.length > 0 ? ['on', 'off'] : ['off', 'on'];
+  return {
+    of,
+    from,
+    spread: from === 'spread' ? form.number('spread', 'Spread (± %)', defaults.spread) : undefined,
+    samples: form.number('samples', 'Samples', defaults.samples),
+    sampling: from === 'fit' ? undefined : form.choice('sampling', 'Sampling', SAMPLINGS),
+    seed: form.number('seed', 'Seed', defaults.seed),
+    acceptability: hasOptions && form.choice('acceptability', 'Acceptability curve', switches) === 'on',
+  };
+}
 
 /** The analyses beside the main results, in the order of their tabs. */
 export const VIEWS: readonly View[] = [

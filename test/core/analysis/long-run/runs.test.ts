@@ -3,7 +3,7 @@ import { compile } from 'vega-lite';
 import { expect, test } from 'vitest';
 import { parameterSweep, phasePortrait } from '../../../../core/index';
 import { loadModel } from '../../../../core/model/load';
-import { longRunViews } from '../../../../core/report/views/long-run';
+import { longRunViews } from '../../../../core/report/views/index';
 import { leakyVaccine, modelOf } from './models';
 
 test('a sweep follows the closed form of decay, in a parameter that defines another', () => {
