@@ -119,7 +119,9 @@ export class Expansion extends Algebra {
       case 'sqrt':
         return this.power(node.args[0], 1 / 2);
       case '^':
-        return this.exponential(b, node.args[0]);
+        return node.args[0].kind === 'exp'
+          ? this.exponential(this.product(this.termsOf(node.args[0].args[0]), b))
+          : this.exponential(b, node.args[0]);
       case 'exp':
         return this.exponential(a);
       case 'if':

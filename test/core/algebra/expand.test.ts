@@ -21,7 +21,7 @@ it.each([
   ['S/((1 + a*S)*(1 + b*I))', 'S/(1 + a*S + b*I + a*b*S*I)', 'S/(1 + b*I)/(a*S + 1)'],
   ['a/(S + I) + b/(K + I) - c', '(a*(K + I) + b*(S + I) - c*(S + I)*(K + I))/(S*K + S*I + I*K + I^2)'],
   ['1 - exp(-q*I)', '(exp(q*I) - 1)/exp(I*q)', '1 - 1/exp(q*I)'],
-  ['exp(-a*(S + I))', 'exp(-a*S)*exp(-I*a)'],
+  ['exp(-a*(S + I))', 'exp(-a*S)*exp(-I*a)', '1/exp(S + I)^a'],
   ['(1 + W/b)^(-a)', '1/(W/b + 1)^a'],
   ['x^(a + 1)', 'x*x^a'],
   ['if(t < 5, a, b)*S', 'if(5 > t, a*S, b*S)', 'if(t >= 5, b, a)*S', '(t < 5)*a*S + if(t < 5, 0, b*S)'],
