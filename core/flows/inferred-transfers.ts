@@ -394,8 +394,8 @@ function conversionOf(
 function familiesOf(rates: Rates, certain: readonly Transfer[]): Map<number, number[]> {
   const { equations, mortality, isInfected, isGain } = rates;
   const terms = equations.terms.flat();
-  const totals = distinct(terms.flatMap(({ kinetics }) => kinetics.factors.map(({ base }) => base))).filter((base) =>
-    base.terms?.every((term) => numberOf(term) === 1 && equations.placed(0, term).kinetics.linearIn !== undefined),
+  const totals = distinct(terms.flatMap(({ kinetics }) => kinetics.factors.map(({ base }) => base))).filter(
+    equations.isTotal,
   );
   const exits = terms.filter((term) => isPerCapita(term) && !isGain(term) && !isInfected(term.compartment));
   const sameExits = groupBy(exits, (term) => [constantKey(term)]);

@@ -91,6 +91,13 @@ export class RateTerms {
     [...symbols].flatMap((name) => compartmentIndices(this.model).get(name) ?? []),
   );
 
+  /** Whether it is a sum of compartments, such as N. */
+  readonly isTotal = ({ terms }: Base): boolean =>
+    terms?.every(
+      (term) =>
+        numberOf(term) === 1 && term.factors.length === 1 && this.placed(0, term).kinetics.linearIn !== undefined,
+    ) ?? false;
+
   private addUp(compartment: number, summands: readonly Summand[]): RateTerm[] {
     const all = summands.flatMap(({ terms }) => terms);
     // In 0.5·I·(1 - I) - 0.2·I the two numbers are two rates, just as two names would be.

@@ -4,7 +4,7 @@
  * that are known to count the same people: people move between them, die at one rate in them, or are summed over them.
  */
 import { divides, sharedFactors } from '../../algebra/factorise';
-import { combine, numberOf, type Base, type Term } from '../../algebra/terms';
+import { combine, numberOf, type Term } from '../../algebra/terms';
 import { distinct, groupBy } from '../../collections';
 import type { FlowGraph } from '../../flows/flow-graph';
 import { isPerCapita, type Kinetics, type RateTerm } from '../../flows/rate-terms';
@@ -66,7 +66,11 @@ export class Balance {
       ),
     };
     const bases = distinct(rates.all.flatMap(({ leading }) => leading[0].kinetics.factors.map(({ base }) => base)));
-    const groups = [...moves, ...this.deathRates.values(), ...bases.filter(this.isTotal).map(equations.compartmentsIn)];
+    const groups = [
+      ...moves,
+      ...this.deathRates.values(),
+      ...bases.filter(equations.isTotal).map(equations.compartmentsIn),
+    ];
     const families = connectedComponents(
       graphOf(
         all.length,
@@ -117,14 +121,6 @@ export class Balance {
   size = (terms: readonly Term[]): number => this.graph.rates.values.point.size(terms);
   hasDeathRate = ({ lead }: Entry): boolean => this.deathRates.has(constantOf(lead));
   isDeath = (entry: Entry): boolean => isPerCapita(entry.lead) && this.hasDeathRate(entry);
-  /** Whether it is a sum of compartments, such as N. */
-  isTotal = ({ terms }: Base): boolean =>
-    terms?.every(
-      (term) =>
-        numberOf(term) === 1 &&
-        term.factors.length === 1 &&
-        this.graph.equations.placed(0, term).kinetics.linearIn !== undefined,
-    ) ?? false;
 
   /** The terms of other compartments that differ from this one in their number alone. */
   twinsOf(term: RateTerm): RateTerm[] {

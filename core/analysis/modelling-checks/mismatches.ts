@@ -13,7 +13,7 @@ import { combine, keyOf, negated, numberOf, over, sumKey, termOf, type Factor, t
 import { distinct, groupBy } from '../../collections';
 import { modellingProblems as problems } from '../../diagnostics/catalogue/modelling';
 import type { Finding } from '../../diagnostics/diagnostic';
-import { isSaturating, needsOwn } from '../../flows/rates';
+import { isSaturating, needsOwn, termsOf } from '../../flows/rates';
 import { isSame } from '../../flows/values';
 import { evaluateInputs, inputsOf } from '../../model/values';
 import { sumOf } from '../../numerics/statistics';
@@ -39,7 +39,6 @@ interface Pair {
   readonly gained?: Factor;
 }
 
-const termsOf = (entries: readonly Entry[]): Term[] => entries.flatMap(({ terms }) => terms);
 const isContact = ({ loss }: Pair): boolean => loss.kinetics.reactants.length > 1;
 const isAlike = ({ loss, gain }: Pair): boolean => loss.kinetics === gain.kinetics;
 const isRelated = ({ loss, gain }: Pair): boolean => shareName(loss.lead, gain.lead);
@@ -148,7 +147,8 @@ function isWrongKinetics(balance: Balance, pair: Pair): boolean {
   const { loss, gain, from, to, lost, gained } = pair;
   const differing = [lost, gained].filter((factor) => factor !== undefined);
   if (!differing.every(({ base }) => balance.graph.equations.compartmentsIn(base).length > 0)) return false;
-  if (isContact(pair) && differing.every(({ base, power }) => power < 0 && balance.isTotal(base))) return true;
+  if (isContact(pair) && differing.every(({ base, power }) => power < 0 && balance.graph.equations.isTotal(base)))
+    return true;
   // A function of the state that only the gain has is a fraction that varies.
   if (differing.some(({ base, power }) => power < 0 || base.expr.kind !== 'symbol'))
     return (

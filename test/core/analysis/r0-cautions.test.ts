@@ -77,9 +77,9 @@ test.each(CASES)(
 
 test('a caution has the values that were used', () => {
   const [fitted] = withCode(fit(shedding, { data: dataFrom(shedding, { b: 0.9 }) }).warnings, 'r0-split');
-  expect(fitted.message).toContain('R0 is 9,');
+  expect(fitted.message).toContain('R0 is 9.');
   const [swept] = withCode(parameterSweep(shedding, { parameter: 'b', from: 0.2, to: 1 }).warnings, 'r0-split');
-  expect(swept.message).toMatch(/^With b = 0.2, and likewise in 4 other runs: .*R0 is 2,/);
+  expect(swept.message).toMatch(/^With b = 0.2, and likewise in 4 other runs: .*R0 is 2\./);
 });
 
 test.each(CASES)(
@@ -92,7 +92,7 @@ test.each(CASES)(
       expect(withCode(diagnostics, code), view.id).toHaveLength(1);
     }
     const { files } = await exportModel(model, { to: 'html', readFile: host(model).readFile });
-    const ending = code === 'r0-split' ? /is 4, per whole cycle/g : /misses that route/g;
+    const ending = code === 'r0-split' ? /As a transition, R0 is 4\./g : /misses that route/g;
     expect(files[0].text.match(ending)).toHaveLength(1);
   },
   120_000,
