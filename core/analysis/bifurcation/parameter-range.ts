@@ -25,7 +25,6 @@ const MOST_TRIED = 4;
  */
 export function rankedParameters(scenario: Scenario): { transmission: string[]; others: string[] } {
   if (!(r0Value(scenario) > 0)) return { transmission: [], others: [] };
-  const { model } = scenario;
   const { indices } = sensitivityOf(scenario, reproductionOf(scenario));
   const inInfection = symbolsOf(splitOf(graphOf(scenario)).newInfections);
   const inDemography = new Set([...scenario.system.states, ...symbolsOf(infectionFreeOf(graphOf(scenario)).rates)]);
