@@ -25,7 +25,10 @@ it('shows both values of an open split, and settles it with a quick fix', async 
   const status = () => page.locator('.statusbar-item', { hasText: 'R₀' }).textContent();
   await expect.poll(status).toContain('R₀ = 3 (or 9)');
 
-  await page.locator('.editor-instance .view-line', { hasText: '"initial": 1,' }).getByText('V', { exact: true }).click();
+  await page
+    .locator('.editor-instance .view-line', { hasText: '"initial": 1,' })
+    .getByText('V', { exact: true })
+    .click();
   await app.command('Quick Fix...');
   await page.locator('.action-widget .title', { hasText: 'Mark "V" as a reservoir (R0 = 9)' }).waitFor();
   await page.keyboard.press('Enter');
