@@ -41,6 +41,14 @@ const constantKey = (term: RateTerm): string =>
 const agentsOf = (inflows: readonly { terms: readonly RateTerm[] }[]): Set<number> =>
   new Set(inflows.flatMap(({ terms }) => terms.flatMap(({ kinetics }) => kinetics.agents)));
 
+/** Whether the gain is a function of the whole loss, as min(h·I, cap) is of h·I. */
+const isCapped = ({ kinetics }: RateTerm, loss: RateTerm): boolean =>
+  loss.constants.length > 0 &&
+  kinetics.factors.some(
+    ({ base, power }) =>
+      power > 0 && loss.factors.every((factor) => [...factor.base.symbols].every((name) => base.symbols.has(name))),
+  );
+
 export function inferTransfers(rates: Rates, certain: CertainTransfers): Pairing {
   const unpaired = withNetContacts(rates, certain.unpaired);
   const candidates = candidatesOf(rates, unpaired, certain.clusters);
@@ -76,6 +84,7 @@ function candidatesOf(rates: Rates, unpaired: readonly Rate[], clusters: Certain
   const namesShared = (gain: Rate, loss: Rate): number =>
     Math.max(
       Number(clusters.get(gain)?.includes(loss) === true && !hasNoNames([loss])),
+      Number(isCapped(gain.leading[0], loss.leading[0])),
       ...gain.leading.flatMap((a) => loss.leading.map((b) => sharedFactors(a.constants, b.constants).length)),
     );
   const candidateFrom = (from: number, gain: Rate): Candidate[] => {
@@ -84,7 +93,10 @@ function candidatesOf(rates: Rates, unpaired: readonly Rate[], clusters: Certain
     const alike = own.filter(({ leading }) => leading.some((term) => term.kinetics === kinetics));
     // A fraction may vary with the state, as in σ·E·H/(K + H), but a contact is no fraction.
     const isFraction = kinetics.reactants.every((i) => i === from || (isInfected(i) && i !== to));
-    const wider = own.filter(({ leading }) => isFraction && dividesKinetics(leading[0].kinetics, kinetics));
+    const wider = own.filter(
+      ({ leading: [lead] }) =>
+        isFraction && (dividesKinetics(lead.kinetics, kinetics) || isCapped(gain.leading[0], lead)),
+    );
     const possible = alike.length > 0 ? alike : wider;
     const most = Math.max(0, ...possible.map((loss) => namesShared(gain, loss)));
     const spare = alike.filter(({ leading }) => !leading.every(isDeath));
@@ -196,11 +208,13 @@ class Judge {
       }
       return { served, losses, gains: gains(), fits: this.fits(gains(), losses) };
     });
-    const oversupplied = new Set(pools.flatMap(({ served, fits }) => (fits ? [] : served[0].from)));
+    const rescaled = new Set(
+      pools.flatMap(({ served, fits }) => (fits && !served.some(isPerHead) ? [] : served[0].from)),
+    );
     const groups = connectedComponents(
       graphOfTransfers(rates, [...this.certain, ...pools.flatMap(({ served }) => served)]),
     );
-    const weighted = new Set(groups.filter((members) => members.some((i) => oversupplied.has(i))).flat());
+    const weighted = new Set(groups.filter((members) => members.some((i) => rescaled.has(i))).flat());
 
     return pools.flatMap(({ served, losses, gains, fits }) => {
       const isExact = expansion.sum([...gains, ...losses]).length === 0;
@@ -375,6 +389,18 @@ class Judge {
   private leadsTo(from: number, to: number): boolean {
     return reachable(this.onward(this.certain), [from]).has(to);
   }
+}
+
+/** Whether a contact arrives divided by a constant, as β·S·i/N for β·S·i. A fraction would be a multiple. */
+function isPerHead({ gain, losses, isRelated }: Candidate): boolean {
+  const { factors } = over(gain.leading[0], losses[0].leading[0]);
+  return (
+    isRelated &&
+    gain.leading[0].kinetics.reactants.length > 1 &&
+    factors.length === 1 &&
+    factors[0].power === -1 &&
+    factors[0].base.expr.kind === 'symbol'
+  );
 }
 
 /** A change of unit is a constant, and is never 0. */

@@ -112,7 +112,8 @@ export class RateTerms {
     const key = keyOf(factors);
     let kinetics = this.kinetics.get(key);
     if (!kinetics) {
-      const isCall = ({ terms, expr }: Base) => !terms && expr.kind !== 'symbol';
+      const isCall = ({ terms, expr }: Base): boolean =>
+        terms ? terms.some((term) => term.factors.some(({ base }) => isCall(base))) : expr.kind !== 'symbol';
       const present = factors.flatMap(({ base, power }) =>
         power > 0 || isCall(base) ? this.compartmentsIn(base) : [],
       );

@@ -251,6 +251,11 @@ export class Rates {
     // What goes on in an empty compartment is no loss from it, unless there is no gain that it could belong to.
     if (term.kinetics.factors.length === 0) return [];
     const alike = varying.filter(({ kinetics }) => kinetics === term.kinetics);
-    return [alike, varying, gains].find((group) => group.length > 0)?.slice() ?? [];
+    // As in (exp(I/K) - 1)·S, and in α·I - min(h·I, cap).
+    const { reactants } = term.kinetics;
+    const akin = row.filter(
+      (gain) => this.isGain(gain) && reactants.length > 0 && isSubset(term.kinetics, gain.kinetics),
+    );
+    return [alike, varying, akin, gains].find((group) => group.length > 0)?.slice() ?? [];
   }
 }

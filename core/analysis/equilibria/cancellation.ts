@@ -64,12 +64,16 @@ export function cancellationsOf(
   const found: Cancellations = new Map();
   const singly = states.length <= MOST_TRIED_SINGLY ? states.map((name) => [name]) : [];
   [infected, ...singly, states].forEach((empty, attempt) => {
-    const numbers = evaluateAll(
-      candidates.flatMap((node) => [node, node.args[0]]),
-      (name) => (empty.includes(name) ? 0 : (generic.get(name) ?? 0)),
+    const [numbers, diseaseFree] = [empty, [...empty, ...infected]].map((zeros) =>
+      evaluateAll(
+        candidates.flatMap((node) => [node, node.args[0]]),
+        (name) => (zeros.includes(name) ? 0 : (generic.get(name) ?? 0)),
+      ),
     );
     candidates.forEach((node, k) => {
-      if (!found.has(node) && Math.abs(numbers[2 * k]) < ROUNDING * Math.abs(numbers[2 * k + 1]))
+      // 1 − I/(S + I) cancels without S, but its base 1 − I/I would have no value at the disease-free state.
+      if (found.has(node) || Number.isNaN(diseaseFree[2 * k])) return;
+      if (Math.abs(numbers[2 * k]) < ROUNDING * Math.abs(numbers[2 * k + 1]))
         found.set(node, { empty, key: `${k}:${attempt}` });
     });
   });

@@ -125,8 +125,7 @@ export function simplexProblems(field: VectorField, states: readonly Float64Arra
   const exceeded = positionsIn(field, graphOf(field.inputs).populations).filter(
     (members) =>
       totalOf(field.initial, members) <= 1 + ROUNDING &&
-      field.initial.every((level) => level <= 1) &&
-      members.length > 1 &&
+      field.initial.every((level) => level < 1 || (level === 1 && members.length > 1)) &&
       states.some((x) => totalOf(x, members) > 1 + NEARLY) &&
       growthOn(field, { members, total: 1 }).every((rate) => rate <= 0),
   );

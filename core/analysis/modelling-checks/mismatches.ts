@@ -159,7 +159,8 @@ function isWrongKinetics(balance: Balance, pair: Pair): boolean {
     );
 
   // Unrelated rates have a round number in common more easily than a name.
-  if (loss.lead.constants.length === 0 && (numberOf(loss.lead) === -1 || !balance.canReceive(from, to))) return false;
+  const isCommonplace = numberOf(loss.lead) === -1 || gain.kinetics.reactants.length === 0;
+  if (loss.lead.constants.length === 0 && (isCommonplace || !balance.canReceive(from, to))) return false;
   const isReceiver = balance.holdsPeople(to) || (balance.isInfected(to) && !balance.isReservoir(to));
   if (lost) return (isReceiver || balance.graph.counters.has(to)) && (gained !== undefined || needsOwn(loss.lead));
   // The loss lacks either its own compartment or the infectious one.

@@ -31,6 +31,40 @@ const MODELS = {
     { S: 'L - b*S*(I + H) - mu*S', I: 'b*S*(I + H) - (g + mu)*I', H: 'h*I - s*H', R: '(g - h - d)*I + s*H - mu*R' },
     (b * S0 * (1 + h / s)) / (g + mu),
   ],
+  'admissions up to a capacity, where the rest recover': [
+    {},
+    { S: 1, 'I*': 1, 'H*': 0, R: 0 },
+    {
+      S: 'L - b*S*(I + H) - mu*S',
+      I: 'b*S*(I + H) - g*I',
+      H: 'min(h*I, K) - s*H',
+      R: 'g*I - min(h*I, K) + s*H - mu*R',
+    },
+    (b * S0 * (1 + h / s)) / g,
+  ],
+  'admissions up to a capacity, with an overflow ward': [
+    {},
+    { S: 1, 'I*': 1, 'H*': 0, 'U*': 0 },
+    {
+      S: 'L - b*S*(I + H + U) - mu*S',
+      I: 'b*S*(I + H + U) - (g + h)*I',
+      H: 'min(h*I, K) - s*H',
+      U: 'max(h*I - K, 0) - s*U',
+    },
+    (b * S0 * (1 + h / s)) / (g + h),
+  ],
+  ...Object.fromEntries(
+    ['exp(I/K) - 1', '2/(1 + exp(-2*I/K)) - 1'].map((response) => [
+      `the dose response ${response}`,
+      [{}, { S: 1, 'I*': 1 }, { S: `L - p*(${response})*S - mu*S`, I: `p*(${response})*S - g*I` }, (p * S0) / (K * g)],
+    ]),
+  ),
+  'susceptibles in heads and the infected in fractions, in a closed population': [
+    {},
+    { S: 400, 'i*': 0.2, z: 0 },
+    { S: '-r*S*i', i: 'r*S*i/K - g*i', z: 'g*i' },
+    r / g,
+  ],
   'a remainder that goes to hospital': [
     {},
     { S: 1, 'I*': 1, 'H*': 0, R: 0 },

@@ -9,6 +9,12 @@ const summary = (model, options = {}) =>
 const codes = ({ warnings }) => warnings.map(({ code }) => code);
 const USUAL = ['disease-free unstable', 'endemic stable'];
 
+test('a fraction 1 - I/N leaves the disease-free state its Jacobian', () => {
+  const [S, I] = ['10*(1 - I/(S + I)) - S*I/(S + I)/100 - S/50', '(10 + S/100)*I/(S + I) - I/25'];
+  // The eigenvalues are -1/50 and (10 + 5)/500 - 1/25.
+  expect(summary(modelOf({}, { S: 100, I: 50 }, { S, I }))[0]).toBe('disease-free stable');
+});
+
 describe('a rate that starts at 0 and varies later', () => {
   const step = 'if(t > 30, 0.8, 0)';
   const sis = (parameters, rest = {}) =>

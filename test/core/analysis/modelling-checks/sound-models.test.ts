@@ -8,6 +8,7 @@ const SOUND = {
   'births proportional to N': `N := S + I + R; S' = b*N - beta*S*I/N - mu*S; I*' = beta*S*I/N - (gamma + mu + d)*I; R' = gamma*I - mu*R`,
   'births that replace deaths': `N := S + E + I + R; S' = mu*N - beta*S*I/N - mu*S; E*' = beta*S*I/N - (k + mu)*E; I*' = k*E - (gamma + mu + d)*I; R' = gamma*I - mu*R`,
   proportions: `S' = mu*(1 - S) - beta*S*I; I*' = beta*S*I - (gamma + mu)*I`,
+  'births and deaths as one bare number': `S' = 0.05 - beta*S*I - 0.05*S; I*' = beta*S*I - (gamma + 0.05)*I`,
   'fertility lowered by infection': `S' = b1*S + b2*I - beta*S*I - m1*S; I*' = beta*S*I - m2*I`,
   'vertical transmission from births': `N := S + I + R; S' = b*N - p*b*I - beta*S*I - mu*S; I*' = p*b*I + beta*S*I - (gamma + mu + d)*I; R' = gamma*I - mu*R`,
   'vertical transmission in shares': `S' = b*(S + R) + (1 - p)*b*I - beta*S*I - mu*S; I*' = p*b*I + beta*S*I - (gamma + mu + d)*I; R' = gamma*I - mu*R`,
