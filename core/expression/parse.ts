@@ -127,6 +127,7 @@ class Parser {
     const { previous, next } = this;
     const isOperand = next.kind === 'name' || next.kind === 'number' || next.text === '(';
     if (!allowed.includes('*') || !isOperand) return allowed.find((operator) => this.accept(operator));
+    if (next.text === 'if' && this.tokens.some(({ text }) => text === 'else')) this.fail(next, problems.infixIf());
     // Reading on as a product finds the faults after this one.
     this.findings.push(missingOperator(previous, next, last));
     return '*';

@@ -34,6 +34,7 @@ export const expressionProblems = {
   empty: () => error('expression-syntax', 'The expression is empty. Write a number or a formula.'),
   missingOperand: (after: string) => error('expression-syntax', `A number or a name must follow "${after}".`),
   unexpectedToken: (text: string) => error('expression-syntax', `"${text}" is not expected here.`),
+  infixIf: () => error('expression-syntax', 'For "a if condition else b", write if(condition, a, b).'),
   unclosedBracket: () => error('unbalanced-bracket', 'This bracket is never closed. Add ")".'),
   unopenedBracket: () => error('unbalanced-bracket', 'This bracket closes nothing. Remove it, or add "(".'),
   missingOperator: (left: string, right: string) =>

@@ -33,6 +33,7 @@ export const modelProblems = {
   notOfKind: (name: string, kind: string, guess?: string, neighbour?: string) =>
     error('unknown-name', `"${name}" is not a ${kind} of this model.${didYouMean(guess)}${nearest(neighbour)}`),
   eulersNumber: () => error('unknown-name', '"e" is not declared. For the exponential function, write exp(x).'),
+  timeInWords: () => error('unknown-name', '"time" is not declared. For the time, write t.'),
   derivativeAsKey: (key: string, name: string) =>
     error('unknown-name', `An equation stands under its compartment's name: write "${name}", not "${key}".`),
   delayed: (name: string) =>

@@ -141,6 +141,7 @@ function splitNumbersIn(call: CallSyntax, source: string): Finding[] {
   const { name, args } = call;
   const arity = ARITIES.get(name) ?? Infinity;
   const isFaulty = args.length > arity && !FUNCTIONS.get(name)?.variadic;
+  if (name === 'log' && /,(?:2|10)\)$/.test(source.slice(call.start, call.end)) && !isLiteral(args[0])) return [];
   const spacesItsCommas = args.some((arg, i) => i > 0 && arg.start > args[i - 1].end + 1);
   const hasVariable = !args.every(isLiteral);
   const numbers: Range[] = [];

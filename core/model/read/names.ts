@@ -19,6 +19,7 @@ export interface Meaning {
 
 function misusedBuiltIn(name: string): Problem | undefined {
   if (name === 'e') return problems.eulersNumber();
+  if (name === 'time') return problems.timeInWords();
   return FUNCTIONS.has(name) ? problems.uncalledFunction(name) : undefined;
 }
 

@@ -110,6 +110,14 @@ test.each([
   expect(fixesOf(text).map(({ edits }) => edits[0].text)).toEqual(readings);
 });
 
+test.each([
+  ['log(t+1,10)', 'log(x)/log(base)'],
+  ['1 if t > 5 else 0', 'write if(condition, a, b)'],
+  ['a*time', 'write t.'],
+])('%s, as other languages have it, gets an error that says what to write', (rate, remedy) => {
+  expect(checkModel(withRate(rate)).diagnostics[0].message).toContain(remedy);
+});
+
 describe('a switch that cannot act', () => {
   test.each([
     ...[
