@@ -92,8 +92,9 @@ test.each(CASES)(
       expect(withCode(diagnostics, code), view.id).toHaveLength(1);
     }
     const { files } = await exportModel(model, { to: 'html', readFile: host(model).readFile });
-    const ending = code === 'r0-split' ? /As a transition, R0 is 4\./g : /misses that route/g;
-    expect(files[0].text.match(ending)).toHaveLength(1);
+    const ending = code === 'r0-split' ? /As a transition, \S+ is 4\./g : /misses that route/g;
+    // R0 is typeset there.
+    expect(files[0].text.replaceAll(/<[^>]*>/g, '').match(ending)).toHaveLength(1);
   },
   120_000,
 );

@@ -57,9 +57,9 @@ describe('a hover plot', () => {
 
 describe('the wording', () => {
   it('shows which side of 1 R0 is on, unless a warning puts that in doubt', () => {
-    expect(r0Value({ r0: 0.999996, warnings: [] })).toBe('R₀ = 0.999996');
-    expect(r0Verdict({ r0: 0.999996, warnings: [] })).toContain('die out');
-    expect(r0Verdict({ r0: 0.5, warnings: [{ severity: 'warning' }] })).toContain('warnings');
+    expect(r0Value({ r0: 0.999996, warnings: [], otherSplits: [] })).toBe('R₀ = 0.999996');
+    expect(r0Verdict({ r0: 0.999996, warnings: [], otherSplits: [] })).toContain('die out');
+    expect(r0Verdict({ r0: 0.5, warnings: [{ severity: 'warning' }], otherSplits: [] })).toContain('warnings');
   });
 
   it('gives no J that has not converged', () => {
