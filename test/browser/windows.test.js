@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { afterEach, expect, test } from 'vitest';
+import { afterEach, expect, test, vi } from 'vitest';
 import { inRoot, readJson } from '../../scripts/lib/project.mjs';
 import { panelOf } from '../vscode/panel.mjs';
 import { launchOnExamples } from './launch.js';
@@ -33,9 +33,13 @@ test('the walkthrough shows each step, and leads from an empty window to R0', as
   await app.command('Welcome: Open Walkthrough...');
   await page.locator('.quick-input-list').getByText(title).click();
   for (const step of steps.toReversed()) {
-    await page.locator('.getting-started-step').getByText(step.title, { exact: true }).click();
     const [heading] = /(?<=^## ).*/.exec(fs.readFileSync(inRoot(step.media.markdown), 'utf8'));
-    await app.webview().getByRole('heading', { name: heading }).waitFor();
+    // A click may come while the walkthrough is still opening on its first step.
+    const choose = async () => {
+      await page.locator('.getting-started-step').getByText(step.title, { exact: true }).click();
+      await app.webview().getByRole('heading', { name: heading }).waitFor({ timeout: 15_000 });
+    };
+    await vi.waitFor(choose, { timeout: 120_000 });
   }
   await page.locator('.getting-started-step').getByText('New Model from an Example').click();
   await page.locator('.quick-input-list').getByText('SIR with distancing').click();

@@ -3,7 +3,7 @@ const fs = require('node:fs');
 const Mocha = require('mocha');
 
 /** Only a guard against hangs: speed is measured by the benchmarks. */
-const TEST_TIMEOUT_MS = 120_000;
+const TEST_TIMEOUT_MS = 420_000;
 
 exports.run = async function run() {
   const { files, report } = JSON.parse(process.env.EPISWEEP_HOST_SUITE);
