@@ -209,7 +209,9 @@ class Judge {
       return { served, losses, gains: gains(), fits: this.fits(gains(), losses) };
     });
     const rescaled = new Set(
-      pools.flatMap(({ served, fits }) => (fits && !served.some(isPerHead) ? [] : served[0].from)),
+      pools.flatMap(({ served, fits }) =>
+        fits && !served.some((each) => isPerHead(rates, each)) ? [] : served[0].from,
+      ),
     );
     const groups = connectedComponents(
       graphOfTransfers(rates, [...this.certain, ...pools.flatMap(({ served }) => served)]),
@@ -391,16 +393,17 @@ class Judge {
   }
 }
 
-/** Whether a contact arrives divided by a constant, as β·S·i/N for β·S·i. A fraction would be a multiple. */
-function isPerHead({ gain, losses, isRelated }: Candidate): boolean {
+/** Whether heads arrive as fractions, as β·S·i/N for β·S·i. Only the initial values tell N from the n of "one in n". */
+function isPerHead({ equations, values }: Rates, { from, to, gain, losses, isRelated }: Candidate): boolean {
+  const { kinetics } = gain.leading[0];
   const { factors } = over(gain.leading[0], losses[0].leading[0]);
-  return (
-    isRelated &&
-    gain.leading[0].kinetics.reactants.length > 1 &&
-    factors.length === 1 &&
-    factors[0].power === -1 &&
-    factors[0].base.expr.kind === 'symbol'
-  );
+  if (!isRelated || kinetics.reactants.length < 2 || factors.length !== 1) return false;
+  const [{ base, power }] = factors;
+  if (power !== -1 || base.expr.kind !== 'symbol') return false;
+  return values.ask((at) => {
+    const initial = (i: number) => at.given(equations.model.compartments[i].name);
+    return [to, ...kinetics.agents].every((i) => initial(i) < 1) && initial(from) > 1 && initial(from) <= at.base(base);
+  });
 }
 
 /** A change of unit is a constant, and is never 0. */

@@ -21,7 +21,10 @@ export class TypicalPoint {
   readonly valueOf: Valuation;
   private readonly values = new Map<Base, number>();
 
-  constructor({ compartments }: Model, given: Valuation) {
+  constructor(
+    { compartments }: Model,
+    readonly given: Valuation,
+  ) {
     const levels = new Map(compartments.map(({ name }) => [name, Math.abs(given(name))]));
     const extra = OCCUPIED * (Math.max(...levels.values()) || 1);
     for (const [name, level] of levels) levels.set(name, level + extra);

@@ -65,6 +65,12 @@ const MODELS = {
     { S: '-r*S*i', i: 'r*S*i/K - g*i', z: 'g*i' },
     r / g,
   ],
+  'one in n of the infected falls ill, in a closed population': [
+    { n: 4 },
+    { S: 990, 'I*': 10, R: 0 },
+    { S: '-b*S*I', I: 'b*S*I/n - g*I', R: 'g*I' },
+    (b * 1000) / (4 * g),
+  ],
   'a remainder that goes to hospital': [
     {},
     { S: 1, 'I*': 1, 'H*': 0, R: 0 },
