@@ -18,9 +18,25 @@ export interface Headline {
   tone?: Tone;
 }
 
+/** A work of `references.ts`. `text` names its authors and year. */
+export interface Citation {
+  cite: string;
+  text: string;
+}
+
+/** Points at the equation, theorem, table or chart with this id. `text` stands where nothing is numbered. */
+export interface CrossReference {
+  ref: string;
+  text: string;
+}
+
+export type Inline = string | Maths | Citation | CrossReference;
+
 export interface Paragraph {
   kind: 'paragraph';
   text: string;
+  /** The same text, with its mathematics, citations and cross-references marked. */
+  parts?: Inline[];
   tone?: Tone;
   /** The lines that the text explains. A page may draw them in its place. */
   key?: SeriesStyle[];
@@ -42,6 +58,15 @@ export interface Maths {
 export interface Equation extends Maths {
   kind: 'equation';
   id: string;
+}
+
+/** Only what was proved. Its `id`, and those of its equations, are unique in a whole report. */
+export interface Theorem {
+  kind: 'theorem';
+  id: string;
+  title: string;
+  statement: (Paragraph | Equation)[];
+  proof: (Paragraph | Equation)[];
 }
 
 /** Numbers stay numbers: a page rounds them and a CSV file does not. Null is an empty cell. */

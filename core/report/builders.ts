@@ -1,10 +1,21 @@
 /** Short ways to make the commonest blocks. Those that return a list leave it empty where there is nothing to show. */
-import type { Block, Cell, ChartBlock, Headline, Paragraph, Section, TableBlock, Tone } from './block';
+import type { Block, Cell, ChartBlock, Headline, Inline, Paragraph, Section, TableBlock, Tone } from './block';
 
 export const paragraph = (text: string, tone?: Tone): Paragraph => ({ kind: 'paragraph', text, ...(tone && { tone }) });
 
 /** A paragraph of the sentences that apply. */
 export const sentences = (...all: (string | false)[]): Paragraph => paragraph(all.filter(Boolean).join(' '));
+
+/** A paragraph from a template, as in prose`By ${cite('hale1969')}, ${maths} holds.` A line break is a space. */
+export function prose(words: TemplateStringsArray, ...inserted: (Inline | readonly Inline[])[]): Paragraph {
+  const parts = words.flatMap((word, k) => [word.replace(/\s*\n\s*/g, ' '), inserted.at(k) ?? []].flat());
+  const text = parts.map((part) => (typeof part === 'string' ? part : part.text)).join('');
+  return { kind: 'paragraph', text, parts: parts.filter((part) => part !== '') };
+}
+
+/** "a, b and c", for a template of `prose`. */
+export const inlineList = (items: readonly Inline[]): Inline[] =>
+  items.flatMap((item, k) => (k === 0 ? [item] : [k < items.length - 1 ? ', ' : ' and ', item]));
 
 export const headline = (id: string, label: string, value: string, meaning: string, tone?: Tone): Headline => ({
   kind: 'headline',
