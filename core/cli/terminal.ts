@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import type { Block, TableBlock } from '../report/block';
+import type { Block, TableBlock, Theorem } from '../report/block';
 import { cellText, headlineText, isNumeric } from '../report/wording';
 import { fill } from '../text/list';
 
@@ -22,6 +22,14 @@ function renderBlock(block: Block, width: number): string {
     case 'paragraph':
     case 'equation':
       return wrapped(block.text, width);
+    case 'theorem': {
+      const passage = (blocks: Theorem['proof']) =>
+        blocks.map(({ kind, text }) =>
+          kind === 'equation' ? wrapped(text, width - 2).replace(/^/gm, '  ') : wrapped(text, width),
+        );
+      const title = wrapped(`Theorem (${block.title}).`, width);
+      return [title, ...passage(block.statement), '', 'Proof.', ...passage(block.proof), '∎'].join('\n');
+    }
     case 'table':
       return renderTable(block);
     case 'section': {

@@ -1,5 +1,16 @@
 /** A report as one page that needs no script, font or network: figures are SVG and mathematics is MathML. */
-import type { Block, Cell, ChartBlock, Maths, Paragraph, Section, SeriesStyle, TableBlock } from '../report/block';
+import type {
+  Block,
+  Cell,
+  ChartBlock,
+  Inline,
+  Maths,
+  Paragraph,
+  Section,
+  SeriesStyle,
+  TableBlock,
+  Theorem,
+} from '../report/block';
 import { cellText, headlineText, isNumeric } from '../report/wording';
 import { afterSubject, type Report } from './chapters';
 import { escapeMarkup as escape, KEY_LINE_WIDTH } from './figures';
@@ -19,6 +30,10 @@ sup { line-height: 0; font-size: 0.75em; }
 .good, .warning, .error { border-left: 4px solid #009e73; padding-left: 0.7em; }
 .warning { border-color: #e69f00; }
 .error { border-color: #c22; }
+.theorem, .proof { margin: 1em 0; }
+.theorem { border-left: 3px solid #0b5c8c; padding-left: 0.8em; }
+:is(.theorem, .proof) > p:first-of-type { display: inline; }
+.proof::after { content: '∎'; display: block; text-align: right; }
 .wide { overflow-x: auto; overflow-y: hidden; margin: 1em 0; padding: 2px 0; }
 table { border-collapse: collapse; font-size: 0.9rem; border-bottom: 1.5px solid #111; overflow-wrap: normal; }
 caption, figcaption { text-align: left; font-size: 0.9rem; font-weight: bold; padding-bottom: 0.3em; }
@@ -105,6 +120,8 @@ ${bodies.join('\n')}
         return this.paragraph(block);
       case 'equation':
         return `<div class="wide">${this.typeset(block, true)}</div>`;
+      case 'theorem':
+        return this.theorem(block);
       case 'table':
         return this.table(block);
       case 'chart':
@@ -116,10 +133,18 @@ ${bodies.join('\n')}
     }
   }
 
-  private paragraph({ text, tone, key }: Paragraph): string {
-    if (!key) return `<p${tone ? ` class="${tone}"` : ''}>${this.prose(text)}</p>`;
+  private paragraph({ text, parts = [text], tone, key }: Paragraph): string {
+    const html = (part: Inline) =>
+      typeof part === 'string' ? this.prose(part) : 'latex' in part ? this.typeset(part) : escape(part.text);
+    if (!key) return `<p${tone ? ` class="${tone}"` : ''}>${parts.map(html).join('')}</p>`;
     const entries = key.map((style) => `<span>${keyLine(style)} ${this.prose(style.label)}</span>`);
     return `<p class="key">${entries.join(' ')}</p>`;
+  }
+
+  private theorem({ title, statement, proof }: Theorem): string {
+    const passage = (blocks: Theorem['proof']) => this.blocks(blocks, DEEPEST_HEADING);
+    return `<div class="theorem"><strong>Theorem (${this.prose(title)}).</strong>\n${passage(statement)}</div>
+<div class="proof"><em>Proof.</em>\n${passage(proof)}</div>`;
   }
 
   private section({ title, blocks, layout }: Section, level: number): string {

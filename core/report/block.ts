@@ -4,7 +4,7 @@ import type { TopLevelSpec } from 'vega-lite';
  * Results as plain data that the terminal, the panel and every export can show. Strings are text, never markup,
  * except those called `latex`. An `id` is unique in its view and stays the same when only the numbers change.
  */
-export type Block = Headline | Paragraph | Equation | TableBlock | ChartBlock | Section | ApplyValues;
+export type Block = Headline | Paragraph | Equation | Theorem | TableBlock | ChartBlock | Section | ApplyValues;
 
 export type Tone = 'neutral' | 'good' | 'warning' | 'error';
 

@@ -4,7 +4,7 @@ import { arrange, fill, html } from '../dom';
 import { Fields } from '../fields';
 import { prefer, preferences } from '../host';
 import { icon } from '../icons';
-import { applyWidget, equationWidget, headlineWidget, paragraphWidget } from './simple';
+import { applyWidget, equationWidget, headlineWidget, paragraphWidget, theoremWidget } from './simple';
 import { tableWidget } from './table';
 import type { BlockContext, Widget } from './widget';
 
@@ -12,6 +12,7 @@ const WIDGETS: { [Kind in Block['kind']]: (context: BlockContext) => Widget<Extr
   headline: headlineWidget,
   paragraph: paragraphWidget,
   equation: equationWidget,
+  theorem: theoremWidget,
   table: tableWidget,
   apply: applyWidget,
   chart: () => new ChartWidget(),

@@ -1,5 +1,6 @@
+import { theoremToPaste } from '../../core/export/latex/passages';
 import { latexName } from '../../core/expression/latex-names';
-import type { ApplyValues, Equation, Headline, Paragraph, SeriesStyle } from '../../core/report/block';
+import type { ApplyValues, Equation, Headline, Paragraph, SeriesStyle, Theorem } from '../../core/report/block';
 import { fill, html, svg, whenChanged } from '../dom';
 import { act, send } from '../host';
 import { button } from '../toolkit';
@@ -28,25 +29,55 @@ export function swatch({ colour, dash, width = 2 }: SeriesStyle): SVGElement {
   return svg('svg', { class: 'swatch', viewBox: '0 0 22 8', 'aria-hidden': 'true' }, line);
 }
 
+const inlineNodes = ({ text, parts = [text] }: Paragraph): (string | HTMLElement)[] =>
+  parts.map((part) => (typeof part === 'string' ? part : 'latex' in part ? typeset(part) : part.text));
+
 export function paragraphWidget(): Widget<Paragraph> {
   const element = html('p');
-  const update = whenChanged(({ text, tone = 'neutral', key }: Paragraph) => {
+  const update = whenChanged((paragraph: Paragraph) => {
+    const { tone = 'neutral', key } = paragraph;
     const entries = key?.map((style) => html('span', {}, swatch(style), style.label));
-    fill(element, { class: key ? 'key' : `paragraph ${tone}` }).replaceChildren(...(entries ?? [text]));
+    fill(element, { class: key ? 'key' : `paragraph ${tone}` }).replaceChildren(...(entries ?? inlineNodes(paragraph)));
   });
   return { element, update };
 }
 
+function copyTool(text: string): HTMLElement {
+  const copy = tool('Copy LaTeX', 'Copy LaTeX', () => {
+    send({ type: 'copy', text });
+    copy.textContent = 'Copied';
+    setTimeout(() => (copy.textContent = 'Copy LaTeX'), CONFIRMATION_MS);
+  });
+  return copy;
+}
+
+const display = (equation: Equation): HTMLElement => html('div', { class: 'scroller' }, typeset(equation, true));
+
 export function equationWidget(): Widget<Equation> {
   const element = html('div', { class: 'equation' });
   const update = whenChanged((equation: Equation) => {
-    const copy = tool('Copy LaTeX', 'Copy LaTeX', () => {
-      send({ type: 'copy', text: equation.latex });
-      copy.textContent = 'Copied';
-      setTimeout(() => (copy.textContent = 'Copy LaTeX'), CONFIRMATION_MS);
-    });
-    const body = html('div', { class: 'scroller' }, typeset(equation, true));
-    fill(element, { 'data-id': equation.id }).replaceChildren(body, tools(copy));
+    fill(element, { 'data-id': equation.id }).replaceChildren(display(equation), tools(copyTool(equation.latex)));
+  });
+  return { element, update };
+}
+
+export function theoremWidget(): Widget<Theorem> {
+  const element = html('article', { class: 'theorem' });
+  const passage = (blocks: Theorem['proof']) =>
+    blocks.map((block) =>
+      block.kind === 'equation' ? display(block) : html('p', { class: 'paragraph' }, ...inlineNodes(block)),
+    );
+  const update = whenChanged((theorem: Theorem) => {
+    const title = html('h3', {}, 'Theorem ', html('span', {}, `(${theorem.title})`));
+    fill(element, { 'data-id': theorem.id }).replaceChildren(
+      html(
+        'div',
+        { class: 'statement' },
+        html('header', {}, title, copyTool(theoremToPaste(theorem))),
+        ...passage(theorem.statement),
+      ),
+      html('div', { class: 'proof' }, html('em', {}, 'Proof. '), ...passage(theorem.proof)),
+    );
   });
   return { element, update };
 }

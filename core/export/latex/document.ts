@@ -6,6 +6,7 @@ import { formatNumber } from '../../text/format-number';
 import { afterSubject, type Report } from '../chapters';
 import { FIGURE_WIDTH } from '../figures';
 import { writtenNumberLatex } from '../prose';
+import { paragraphLatex, SELF_CONTAINED, theoremLatex } from './passages';
 import { escapeLatex as escape, fallbacksFor, withSymbolCommands } from './text';
 import { tikzKeyLine, tikzPicture, type VegaReaders } from './tikz';
 
@@ -22,7 +23,8 @@ const preamble = (fallbacks: readonly string[]): string => String.raw`\documentc
   % A character that pdflatex has no glyph for prints as its code point.
   \newcommand{\fallback}[2]{\ifcsname u8:\detokenize{#1}\endcsname\else\DeclareUnicodeCharacter{#2}{\mbox{\tiny[U+#2]}}\fi}
 ${[...fallbacks, '\\fi'].join('\n')}
-\usepackage{amsmath, amssymb, array, booktabs, graphicx, tikz}
+\usepackage{amsmath, amssymb, amsthm, array, booktabs, graphicx, tikz}
+\newtheorem{theorem}{Theorem}
 \allowdisplaybreaks
 \setcounter{MaxMatrixCols}{60}
 \setlength{\parindent}{0pt}
@@ -91,6 +93,8 @@ class Body {
         return this.paragraph(block);
       case 'equation':
         return display(block);
+      case 'theorem':
+        return theoremLatex(block, this.typography);
       case 'table':
         return latexTable(block, this.prose);
       case 'chart':
@@ -102,8 +106,10 @@ class Body {
     }
   }
 
-  private paragraph({ text, tone, key }: Paragraph): string {
-    if (!key) return tone === 'warning' || tone === 'error' ? `\\emph{${this.prose(text)}}` : this.prose(text);
+  private paragraph(block: Paragraph): string {
+    const { tone, key } = block;
+    const latex = paragraphLatex(block, this.typography);
+    if (!key) return tone === 'warning' || tone === 'error' ? `\\emph{${latex}}` : latex;
     const entries = key.map((style) => `${tikzKeyLine(style, this.vega)}\\nobreak{}${this.prose(style.label)}`);
     return `{\\small\\sffamily\\raggedright ${entries.join('\\quad\n')}\\par}`;
   }
@@ -112,6 +118,8 @@ class Body {
     const parts = this.report.prose(text);
     return parts.map((part) => (typeof part === 'string' ? escape(part) : `$${part.latex}$`)).join('');
   };
+
+  private readonly typography = { ...SELF_CONTAINED, words: this.prose, display };
 
   private figure(block: ChartBlock): string {
     const figure = this.report.figures.get(block);
