@@ -19,7 +19,7 @@ import type { ActiveModel, ResultsService } from './services';
 /** Starts no worker: each waits for its first job. The value returned is for tests, and no public interface. */
 export function activate(context: vscode.ExtensionContext): { results: ResultsService } {
   const workers = new Workers(context);
-  const pool = createWorkerPool(context.asAbsolutePath('dist/ensemble-worker.js'));
+  const pool = createWorkerPool(context.asAbsolutePath('dist/workers/ensemble.js'));
   const problems = new SolverProblems();
   const mainResults = new MainResults(workers.solver, problems);
   const sessions = new Sessions({ workers, results: mainResults, problems });

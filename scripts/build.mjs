@@ -1,5 +1,5 @@
 // node scripts/build.mjs [NAME...] [--types]
-// Writes dist/. A NAME is a bundle (cli, core, extension...), a folder of them (workers, webview) or `schema`.
+// Writes dist/. A NAME is a bundle (cli, core, extension, workers...), a folder of them (webview) or `schema`.
 // --types adds dist/core.d.ts, which is slow.
 import * as esbuild from 'esbuild';
 import fs from 'node:fs';
@@ -18,7 +18,7 @@ async function compile(options) {
     return await esbuild.build({ ...common, ...options });
   } catch (error) {
     // esbuild has already printed the faults that it lists.
-    throw error.errors ? new ScriptError(`Could not build ${options.entryPoints}.`) : error;
+    throw error.errors ? new ScriptError(`Could not build ${Object.values(options.entryPoints).join(', ')}.`) : error;
   }
 }
 
@@ -29,6 +29,36 @@ async function writeBundle({ name, entry, executable, ...options }) {
     const code = fs.readFileSync(outfile, 'utf8');
     fs.writeFileSync(outfile, code.startsWith('#!') ? code : SHEBANG + code);
     fs.chmodSync(outfile, 0o755);
+  }
+  return metafile;
+}
+
+/** How esbuild opens a file that needs chunks. */
+const CHUNK_IMPORT = /import(?:(\{[^}]*\})from)?("\.\/chunk-\w+\.js");/gy;
+
+/**
+ * esbuild splits only ES modules, so its files are then turned into CommonJS. What comes from a chunk is bound once,
+ * here: esbuild's own conversion would call a getter at every use, in the solvers' inner loops too.
+ */
+async function writeWithChunks({ name, entries, ...options }) {
+  const outdir = inRoot('dist', name);
+  const split = { entryPoints: entries, outdir, format: 'esm', splitting: true, metafile: true, write: false };
+  const { metafile, outputFiles } = await compile({ ...options, ...split });
+  const { platform, format, target, minifyWhitespace } = options;
+  fs.rmSync(outdir, { recursive: true, force: true });
+  fs.mkdirSync(outdir);
+  for (const { path, text } of outputFiles) {
+    const bound = text.replace(CHUNK_IMPORT, (_, names, chunk) =>
+      names ? `const ${names.replaceAll(' as ', ':')}=require(${chunk});` : `require(${chunk});`,
+    );
+    const { code } = await esbuild.transform(bound, {
+      platform,
+      format,
+      target,
+      minifyWhitespace,
+      banner: '"use strict";',
+    });
+    fs.writeFileSync(path, code);
   }
   return metafile;
 }
@@ -78,7 +108,11 @@ await main(async () => {
 
   if (everything) fs.rmSync(inRoot('dist'), { recursive: true, force: true });
   fs.mkdirSync(inRoot('dist'), { recursive: true });
-  const metafiles = await Promise.all(bundles.filter((bundle) => targets.includes(bundle)).map(writeBundle));
+  const metafiles = await Promise.all(
+    bundles
+      .filter((bundle) => targets.includes(bundle))
+      .map((bundle) => (bundle.entries ? writeWithChunks : writeBundle)(bundle)),
+  );
   if (metafiles.some(needsVendors)) metafiles.push(...(await Promise.all(vendorBundles.map(writeBundle))));
   if (targets.includes(schema)) await writeSchema(schema);
   if (everything) fs.writeFileSync(inRoot('dist/third-party-notices.txt'), thirdPartyNotices(metafiles));

@@ -13,7 +13,7 @@ import { serve } from '../jobs/serve';
 const views = [diagramView, ...VIEWS];
 /** A model keeps its compiled kernels. */
 const models = new Recent<Model>(3);
-const pool = createWorkerPool(path.join(__dirname, '..', 'ensemble-worker.js'));
+const pool = createWorkerPool(path.join(__dirname, 'ensemble.js'));
 
 serve<AnalysisJob, AnalysisOutcome>(async (job, { progress, readFile }) => {
   if (job.kind === 'tabs') return { tabs: views.map(({ id, title }) => ({ id, title })) };

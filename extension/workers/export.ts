@@ -7,7 +7,7 @@ import type { ExportJob } from '../../core/protocol/worker';
 import { serve } from '../jobs/serve';
 
 serve<ExportJob, ExportResult>(async ({ text, to, item, options, choices }, { progress, readFile }) => {
-  const pool = createWorkerPool(path.join(__dirname, '..', 'ensemble-worker.js'));
+  const pool = createWorkerPool(path.join(__dirname, 'ensemble.js'));
   const host: Host = { readFile, pool, progress: (fraction, message) => progress({ fraction, message }) };
   try {
     return await exportWith(loadModel(text), to, item, { options, choices, host });

@@ -1,4 +1,4 @@
-// What goes into dist/: each bundle is written to dist/NAME.js.
+// What goes into dist/: each bundle is written to dist/NAME.js or, if it has several entries, to dist/NAME/.
 import fs from 'node:fs';
 import path from 'node:path';
 import { inRoot } from './project.mjs';
@@ -24,25 +24,26 @@ const katexWoff2Only = {
   },
 };
 
+/** Each is one function that few models use. Loading them is a third of a bundle's start, so it waits for a call. */
+const LOADED_AT_FIRST_CALL = ['erf', 'factorial', 'polygamma'].map((name) => `@stdlib/math-base-special-${name}`);
+
 /** Left out of the Node bundles and kept once in dist/vendor, so that what draws no chart need not parse 2 MB at its start. */
-const VENDORED = [
-  'vega',
-  'vega-lite',
-  'katex',
-  // Nearly every bundle uses these, and a copy in each would not fit in the .vsix.
-  'ml-matrix',
-  ...['erf', 'factorial', 'polygamma'].map((name) => `@stdlib/math-base-special-${name}`),
-];
+const VENDORED = ['vega', 'vega-lite', 'katex', 'ml-matrix', ...LOADED_AT_FIRST_CALL];
 
 const sharedVendors = {
   name: 'shared-vendors',
   setup(build) {
-    const fromFolder = path.dirname(build.initialOptions.outfile);
-    build.onResolve({ filter: new RegExp(`^(${VENDORED.join('|')})$`) }, ({ path: name, kind }) => {
+    const { outdir, outfile } = build.initialOptions;
+    const fromFolder = outdir ?? path.dirname(outfile);
+    build.onResolve({ filter: new RegExp(`^(${VENDORED.join('|')})$`) }, ({ path: name, kind, namespace }) => {
       if (kind === 'entry-point') return undefined;
+      if (LOADED_AT_FIRST_CALL.includes(name) && namespace !== 'late') return { path: name, namespace: 'late' };
       const file = path.relative(fromFolder, inRoot('dist/vendor', `${name}.js`)).replaceAll(path.sep, '/');
       return { path: `./${file}`, external: true, sideEffects: false };
     });
+    build.onLoad({ filter: /./, namespace: 'late' }, ({ path: name }) => ({
+      contents: `let loaded; export default (a, b) => (loaded ??= require('${name}'))(a, b);`,
+    }));
   },
 };
 
@@ -78,10 +79,20 @@ const forBrowser = {
   plugins: [katexWoff2Only],
 };
 
-const workers = fs
-  .readdirSync(inRoot('extension/workers'))
-  .filter((file) => file.endsWith('.ts'))
-  .map((file) => ({ name: `workers/${path.basename(file, '.ts')}`, entry: `extension/workers/${file}`, ...forNode }));
+/** The editor's workers share most of their code, which is kept once, in chunks. Each loads only those that it needs. */
+const workers = {
+  name: 'workers',
+  entries: {
+    ...Object.fromEntries(
+      fs
+        .readdirSync(inRoot('extension/workers'))
+        .filter((file) => file.endsWith('.ts'))
+        .map((file) => [path.basename(file, '.ts'), `extension/workers/${file}`]),
+    ),
+    ensemble: 'core/cli/ensemble-worker.ts',
+  },
+  ...forNode,
+};
 
 export const vendorBundles = VENDORED.map((name) => ({
   name: `vendor/${name}`,
@@ -95,6 +106,6 @@ export const bundles = [
   { name: 'ensemble-worker', entry: 'core/cli/ensemble-worker.ts', ...forNode },
   { name: 'core', entry: 'core/index.ts', ...forNode },
   { name: 'extension', entry: 'extension/extension.ts', external: ['vscode'], ...forNode },
-  ...workers,
+  workers,
   { name: 'webview/main', entry: 'webview/main.ts', ...forBrowser },
 ];
