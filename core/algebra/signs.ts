@@ -1,0 +1,544 @@
+/**
+ * Proves the sign of an expression at every point of a domain where it is defined. It may fail on a true sign, and never
+ * succeeds on a false one: each step writes the expression as a sum of products of things whose signs are known.
+ *
+ * Calls become unknowns with a sign and bounds of their own, and switches are taken case by case. What is left is
+ * multiplied out. A bound g = A − c·x ≥ 0 then removes x, by writing the polynomial in Bernstein's basis xʲ·gᵈ⁻ʲ.
+ */
+import { cached, distinct } from '../collections';
+import { negate, number, ONE, operation, subtract, symbol, ZERO, type Expr } from '../expression/expression';
+import { enclose, type Interval } from '../expression/interval';
+import { OPERATIONS } from '../expression/operators';
+import { postOrder, substitute, summandsOf, symbolsOf, withArguments } from '../expression/traverse';
+import { Expansion } from './expand';
+import { basesOf, commonDenominator } from './polynomials';
+import { combine, constant, negated, numberOf, over, powerOf, sumKey, termOf, times } from './terms';
+import type { Base, Term } from './terms';
+
+export interface Domain {
+  /** Undefined for a symbol of unknown sign. */
+  signOf(name: string): 'positive' | 'nonNegative' | undefined;
+  /** Comparisons (<, <=, >, >=) that a proof may assume if it says so. Of p < 1 it takes p <= 1 where that is enough. */
+  candidates: readonly Expr[];
+  /** Comparisons that hold throughout. */
+  facts?: readonly Expr[];
+}
+
+/** The candidates that a proof used. */
+export type Assumed = readonly Expr[];
+
+/** In terms handled: by one attempt at a proof, and by all that share a `Signs`. The latter is about half a second. */
+const MOST_WORK = { each: 30_000, all: 300_000 };
+/** Nothing longer is multiplied out. */
+const MOST_TERMS = 3000;
+const MOST_DEPTH = 60;
+const MOST_DEGREE = 12;
+
+export class Signs {
+  private readonly provers = new Map<string, Prover>();
+
+  constructor(
+    readonly domain: Domain,
+    private readonly reader = new Reader(),
+  ) {}
+
+  atLeastZero(e: Expr): Assumed | undefined {
+    return this.prove(e, false);
+  }
+
+  positive(e: Expr): Assumed | undefined {
+    return this.prove(e, true);
+  }
+
+  /** Whether it multiplies out to 0. */
+  isZero(e: Expr): boolean {
+    this.reader.begin();
+    return this.reader.termsOf(this.reader.read(e))?.length === 0;
+  }
+
+  /** On the part of the domain where these comparisons hold. The two share one allowance of work. */
+  given(facts: readonly Expr[]): Signs {
+    return new Signs({ ...this.domain, facts: [...(this.domain.facts ?? []), ...facts] }, this.reader);
+  }
+
+  /** After this, a failure says nothing of the expression. */
+  get isExhausted(): boolean {
+    return this.reader.work > MOST_WORK.all;
+  }
+
+  private prove(e: Expr, isStrict: boolean): Assumed | undefined {
+    const { domain, reader } = this;
+    const { candidates, facts = [] } = domain;
+    const holds = (assumed: Assumed) => {
+      if (this.isExhausted) return false;
+      reader.begin();
+      const key = String(assumed.map((each) => reader.idOf(each)));
+      const prover = cached(this.provers, key, () => new Prover(reader, domain, [...assumed, ...facts]));
+      return prover.shows(reader.read(e), isStrict);
+    };
+    if (holds([])) return [];
+    if (this.isExhausted) return undefined;
+    const names = symbolsOf([e, ...facts]);
+    let assumed = candidates.filter((each) => [...symbolsOf([each])].some((name) => names.has(name)));
+    reader.work += candidates.length;
+    if (assumed.length === 0 || !holds(assumed)) return undefined;
+    // From the last, so that the short differences inside a long one are the ones that stay.
+    for (const each of assumed.toReversed()) {
+      const without = assumed.filter((other) => other !== each);
+      const weaker = assumed.map((other) => (other === each ? weakened(each) : other));
+      if (without.length > 0 && holds(without)) assumed = without;
+      else if (weakened(each) !== each && holds(weaker)) assumed = weaker;
+    }
+    return assumed;
+  }
+}
+
+const weakenings = new WeakMap<Expr, Expr>();
+
+function weakened(comparison: Expr): Expr {
+  const { kind, args } = comparison;
+  if (kind !== '<' && kind !== '>') return comparison;
+  const weaker = weakenings.get(comparison) ?? operation(`${kind}=`, ...args);
+  weakenings.set(comparison, weaker);
+  return weaker;
+}
+
+/** All that several proofs assumed, once each, and without p <= 1 beside p < 1. Undefined if one of them failed. */
+export function allOf(proofs: readonly (Assumed | undefined)[]): Assumed | undefined {
+  if (proofs.includes(undefined)) return undefined;
+  const all = distinct(proofs.flatMap((each) => each ?? []));
+  return all.filter((each) => !all.some((other) => other !== each && weakened(other) === each));
+}
+
+const isWhole = (e: Expr): boolean => e.kind === 'number' && Number.isInteger(e.value) && e.value !== 0;
+const isSum = ({ kind }: Expr): boolean => kind === '+' || kind === '-' || kind === 'negate';
+const isOrder = ({ kind }: Expr): boolean => ['<', '<=', '>', '>='].includes(kind);
+
+/** Turns expressions into rational functions, with a new symbol for each call, and counts the work. */
+class Reader {
+  work = 0;
+  readonly calls = new Map<string, Expr>();
+  private limit = 0;
+  private readonly expansion = new Expansion();
+  private readonly rational = new Map<Expr, Expr>();
+  private readonly lengths = new Map<Expr, number>();
+  private readonly symbols = new Map<string, Expr>();
+  private readonly ids = new Map<unknown, number>();
+
+  begin(): void {
+    this.limit = Math.min(this.work + MOST_WORK.each, MOST_WORK.all);
+  }
+
+  /** False once the attempt has to end. */
+  spend(amount: number): boolean {
+    if (this.work > this.limit) return false;
+    this.work += Math.min(amount, MOST_WORK.each);
+    return this.work <= this.limit;
+  }
+
+  idOf(thing: unknown): number {
+    return cached(this.ids, thing, () => this.ids.size);
+  }
+
+  read(root: Expr): Expr {
+    for (const node of postOrder([root], (each) => this.rational.has(each))) {
+      if (this.rational.has(node)) continue;
+      const args = node.args.map((arg) => this.rational.get(arg) ?? arg);
+      const result = node.kind === 'named' ? args[0] : this.withoutCall(withArguments(node, args));
+      this.rational.set(node, result).set(result, result);
+      this.work += 0.2;
+    }
+    return this.rational.get(root) ?? root;
+  }
+
+  /** Of an expression that was read. */
+  termsOf(e: Expr): Term[] | undefined {
+    const length = this.lengthOf(e);
+    if (length > MOST_TERMS || !this.spend(2 * length)) return undefined;
+    const terms = this.expansion.termsOf(e);
+    return terms.every((term) => Number.isFinite(numberOf(term))) ? terms : undefined;
+  }
+
+  /** No fewer than the terms that multiplying out makes. */
+  private lengthOf(root: Expr): number {
+    for (const node of postOrder([root], (each) => this.lengths.has(each))) {
+      const [a = 1, b = 0] = node.args.map((arg) => this.lengths.get(arg) ?? 1);
+      const exponent = node.kind === '^' && node.args[1].kind === 'number' ? Math.abs(node.args[1].value) : 1;
+      const length = node.kind === '*' ? a * b : node.kind === '/' ? a + b - 1 : isSum(node) ? a + b : a ** exponent;
+      if (!this.lengths.has(node)) this.lengths.set(node, length);
+    }
+    return this.lengths.get(root) ?? 1;
+  }
+
+  private withoutCall(node: Expr): Expr {
+    const { kind, args } = node;
+    if (args.length === 0 || isSum(node) || kind === '*' || kind === '/' || (kind === '^' && isWhole(args[1])))
+      return node;
+    const keys = args.map((arg) => {
+      const terms = this.termsOf(arg);
+      return terms ? sumKey(terms) : this.idOf(arg);
+    });
+    return cached(this.symbols, `${node.kind === 'table' ? this.idOf(node.table) : kind} ${keys.join(';')}`, () => {
+      const name = `#${this.calls.size}`;
+      this.calls.set(name, node);
+      return symbol(name);
+    });
+  }
+}
+
+/** The signs that a value may have, as a set of bits. */
+type Sign = number;
+const [NEGATIVE, NIL, POSITIVE, ANY] = [1, 2, 4, 7];
+const signOfNumber = (x: number): Sign => (x > 0 ? POSITIVE : x < 0 ? NEGATIVE : x === 0 ? NIL : ANY);
+const opposite = (a: Sign): Sign => (a & NIL) | (a & POSITIVE ? NEGATIVE : 0) | (a & NEGATIVE ? POSITIVE : 0);
+const signOfProduct = (a: Sign, b: Sign): Sign =>
+  ((a | b) & NIL) | (a & POSITIVE ? b : 0) | (a & NEGATIVE ? opposite(b) : 0);
+const signOfSum = (a: Sign, b: Sign): Sign =>
+  (a | b) & POSITIVE && (a | b) & NEGATIVE ? ANY : ((a | b) & ~NIL) | (a & b & NIL);
+/** A divisor is not 0 where the quotient is defined. One that always is 0 leaves nothing to be said. */
+function signOfPower(a: Sign, n: number): Sign {
+  const sign = n < 0 ? a & ~NIL || ANY : a;
+  return n % 2 === 0 ? (sign & NIL) | (sign & ~NIL ? POSITIVE : 0) : sign;
+}
+const meets = (sign: Sign, isStrict: boolean): boolean => (isStrict ? sign === POSITIVE : !(sign & NEGATIVE));
+
+type Polynomial = readonly Term[];
+/** g ≥ 0, or g > 0. */
+interface Bound {
+  g: Polynomial;
+  isStrict: boolean;
+}
+
+/** The comparison as gap ≥ 0 or gap > 0. */
+function gapOf({ kind, args: [a, b] }: Expr): [gap: Expr, isStrict: boolean] {
+  return [kind.startsWith('<') ? subtract(b, a) : subtract(a, b), !kind.endsWith('=')];
+}
+
+const CONTRARY = { '<': '>=', '<=': '>', '>': '<=', '>=': '<' } as const;
+const contraryOf = ({ kind, args }: Expr): Expr => operation(CONTRARY[kind as keyof typeof CONTRARY], ...args);
+
+/** Proofs under one list of comparisons. */
+class Prover {
+  private readonly bounds: Bound[] = [];
+  private readonly plain = new Map<Expr, Sign>();
+  private readonly signs = new Map<Expr | Base, Sign>();
+  private readonly callBounds = new Map<Base, Bound[]>();
+
+  constructor(
+    private readonly reader: Reader,
+    private readonly domain: Domain,
+    private readonly comparisons: readonly Expr[],
+    private depth = 0,
+  ) {
+    for (const comparison of comparisons) this.bounds.push(...this.boundOf(comparison));
+  }
+
+  shows(e: Expr, isStrict: boolean): boolean {
+    if (meets(this.plainSign(e), isStrict)) return true;
+    if (this.depth > MOST_DEPTH || !this.reader.spend(1)) return false;
+    this.depth++;
+    const holds = this.byParts(e, isStrict) || this.byTerms(e, isStrict) || this.byCases(e, isStrict);
+    this.depth--;
+    return holds;
+  }
+
+  private signOf(e: Expr): Sign {
+    return cached(this.signs, e, () => signFrom((sign, isStrict) => this.shows(sign > 0 ? e : negate(e), isStrict)));
+  }
+
+  /** What can be seen without any algebra. */
+  private plainSign(root: Expr): Sign {
+    for (const node of postOrder([root], (each) => this.plain.has(each))) {
+      if (this.plain.has(node)) continue;
+      const [a, b] = node.args.map((arg) => this.plain.get(arg) ?? ANY);
+      this.plain.set(node, node.kind === 'symbol' ? this.signOfSymbol(node.name) : signOfOperation(node, a, b));
+      this.reader.work += 0.2;
+    }
+    return this.plain.get(root) ?? ANY;
+  }
+
+  private signOfSymbol(name: string): Sign {
+    const call = this.reader.calls.get(name);
+    if (!call) return { positive: POSITIVE, nonNegative: POSITIVE | NIL, any: ANY }[this.domain.signOf(name) ?? 'any'];
+    if (call.kind === 'exp') return POSITIVE;
+    if (this.depth > MOST_DEPTH) return ANY;
+    this.depth++;
+    const sign = this.signOfCall(call);
+    this.depth--;
+    return sign;
+  }
+
+  private signOfCall(call: Expr): Sign {
+    const [a, b, c] = call.args;
+    switch (call.kind) {
+      case 'if':
+        return this.signOf(b) | this.signOf(c);
+      case 'sqrt':
+      case 'abs':
+        return signOfPower(this.signOf(a), 2);
+      case 'log':
+        return this.signOf(subtract(a, ONE));
+      case '^':
+        if (this.signOf(a) & NEGATIVE) return ANY;
+        return this.signOf(a) === NIL && this.signOf(b) === POSITIVE ? NIL : this.signOf(a) | POSITIVE;
+      case 'min':
+      case 'max': {
+        const [x, y] = [this.signOf(a), this.signOf(b)];
+        const pairs = [NEGATIVE, NIL, POSITIVE].flatMap((p) => [NEGATIVE, NIL, POSITIVE].map((q) => [p & x, q & y]));
+        const pick = OPERATIONS[call.kind];
+        return pairs.reduce((sign, [p, q]) => sign | (p && q ? pick(p, q) : 0), 0);
+      }
+      default: {
+        const [low, high] = this.rangeOf(call);
+        return signOfNumber(low) | signOfNumber(high) | (low <= 0 && high >= 0 ? NIL : 0);
+      }
+    }
+  }
+
+  private rangeOf(call: Expr): Interval {
+    const ranges = call.args.map((arg): Interval => {
+      if (arg.kind === 'number') return [arg.value, arg.value];
+      const sign = this.signOf(arg);
+      return [sign & NEGATIVE ? -Infinity : 0, sign & POSITIVE ? Infinity : 0];
+    });
+    return call.kind === 'sin' || call.kind === 'cos' ? [-1, 1] : enclose(call, ranges);
+  }
+
+  /** What is known of a call beyond its sign. */
+  private boundsOn(base: Base): Bound[] {
+    const { expr: y, terms } = base;
+    const call = !terms && y.kind === 'symbol' ? this.reader.calls.get(y.name) : undefined;
+    if (!call || call.kind === '^') return [];
+    return cached(this.callBounds, base, () => {
+      const [x] = call.args;
+      const [low, high] = this.rangeOf(call);
+      const known = [
+        low !== 0 && Number.isFinite(low) && operation('>=', y, number(low)),
+        high !== 0 && Number.isFinite(high) && operation('<=', y, number(high)),
+        call.kind === 'exp' && this.signOf(x) === NEGATIVE && operation('<', y, ONE),
+        call.kind === 'exp' && operation('>=', y, operation('+', ONE, x)),
+        call.kind === 'log' && operation('<=', y, subtract(x, ONE)),
+      ];
+      return known.flatMap((each) => (each ? this.boundOf(each) : []));
+    });
+  }
+
+  private boundOf(comparison: Expr): Bound[] {
+    const [gap, isStrict] = gapOf(comparison);
+    const terms = isOrder(comparison) ? this.reader.termsOf(this.reader.read(gap)) : undefined;
+    const g = terms && this.cleared(terms);
+    return g ? [{ g, isStrict }] : [];
+  }
+
+  /** Factor by factor, or summand by summand. */
+  private byParts(e: Expr, isStrict: boolean): boolean {
+    const parts = summandsOf(e);
+    const signs: Sign[] = [];
+    for (const { sign, expr } of parts) {
+      let own = this.plainSign(expr);
+      const isOpen = own === ANY || (isStrict && own !== POSITIVE && own !== NEGATIVE);
+      if (isOpen && expr.args.length > 0)
+        own &= signOfOperation(expr, this.signOf(expr.args[0]), this.signOf(expr.args[1]));
+      signs.push(sign > 0 ? own : opposite(own));
+      if (signs[signs.length - 1] & NEGATIVE) return false;
+    }
+    return meets(signs.reduce(signOfSum), isStrict);
+  }
+
+  private byTerms(e: Expr, isStrict: boolean): boolean {
+    const terms = this.reader.termsOf(e);
+    return terms !== undefined && this.showsTerms(terms, isStrict);
+  }
+
+  private showsTerms(terms: Polynomial, isStrict: boolean): boolean {
+    const boundsFor = (p: Polynomial) => [...this.bounds, ...[...basesOf(p)].flatMap((base) => this.boundsOn(base))];
+    if (this.byBounds(terms, isStrict, boundsFor(terms))) return true;
+    if (terms.every(({ factors }) => factors.every(({ power }) => power > 0))) return false;
+    const numerator = this.cleared(terms);
+    return numerator !== undefined && this.byBounds(numerator, isStrict, boundsFor(numerator));
+  }
+
+  /** Takes the first switch both ways, each with the comparison that leads there. */
+  private byCases(e: Expr, isStrict: boolean): boolean {
+    const { reader } = this;
+    for (const name of reader.calls.size > 0 ? symbolsOf([e]) : []) {
+      const cases = this.casesOf(reader.calls.get(name));
+      if (!cases) continue;
+      return cases.every(([value, condition]) => {
+        const here = reader.read(substitute([e], new Map([[name, value]]))[0]);
+        if (!condition) return this.shows(here, isStrict);
+        const [gap, isGapStrict] = gapOf(contraryOf(condition));
+        if (this.shows(reader.read(gap), isGapStrict)) return true;
+        return new Prover(reader, this.domain, [...this.comparisons, condition], this.depth).shows(here, isStrict);
+      });
+    }
+    return false;
+  }
+
+  private casesOf(call?: Expr): [value: Expr, condition?: Expr][] | undefined {
+    if (!call) return undefined;
+    const [a, b, c] = call.args;
+    const either = (test: Expr | undefined, yes: Expr, no: Expr): [Expr, Expr?][] =>
+      test && isOrder(test)
+        ? [
+            [yes, test],
+            [no, contraryOf(test)],
+          ]
+        : [[yes], [no]];
+    if (call.kind === 'if') return either(a.kind === 'symbol' ? this.reader.calls.get(a.name) : undefined, b, c);
+    if (call.kind === 'min') return either(operation('<=', a, b), a, b);
+    if (call.kind === 'max') return either(operation('>=', a, b), a, b);
+    if (call.kind === 'abs') return either(operation('>=', a, ZERO), a, negate(a));
+    return isOrder(call) ? either(call, ONE, ZERO) : undefined;
+  }
+
+  private signOfBase(base: Base): Sign {
+    const { terms, expr } = base;
+    if (!terms) return expr.kind === 'symbol' ? this.plainSign(expr) : ANY;
+    const plain = this.signOfTerms(terms);
+    if (plain !== ANY) return plain;
+    return cached(this.signs, base, () =>
+      signFrom((sign, isStrict) => this.showsTerms(sign > 0 ? terms : terms.map(negated), isStrict)),
+    );
+  }
+
+  private signOfTerm(term: Term): Sign {
+    return term.factors.reduce(
+      (sign, { base, power }) => signOfProduct(sign, signOfPower(this.signOfBase(base), power)),
+      signOfNumber(numberOf(term)),
+    );
+  }
+
+  private signOfTerms(terms: Polynomial): Sign {
+    return terms.reduce((sign, term) => signOfSum(sign, this.signOfTerm(term)), NIL);
+  }
+
+  /** Times a positive common denominator, multiplied out. A divisor of unknown sign goes in squared. */
+  private cleared(terms: Polynomial): Polynomial | undefined {
+    const multipliers = commonDenominator(terms, () => true).factors.map(({ base, power }) =>
+      termOf(base, this.signOfBase(base) & NEGATIVE ? power + (power % 2) : power),
+    );
+    const opened: Term[] = [];
+    for (const term of terms) {
+      const { coefficient, factors } = times(term, ...multipliers);
+      const sums = factors.filter(({ base, power }) => base.terms && power > 0);
+      if (sums.some(({ power }) => power > MOST_DEGREE)) return undefined;
+      const product = this.product(
+        [{ coefficient, factors: factors.filter((factor) => !sums.includes(factor)) }],
+        ...sums.flatMap(({ base, power }) => copies(base.terms ?? [], power)),
+      );
+      if (!product) return undefined;
+      opened.push(...product);
+    }
+    return combine(opened);
+  }
+
+  private product(first: Polynomial, ...others: Polynomial[]): Polynomial | undefined {
+    let total = first;
+    for (const next of others) {
+      if (!this.reader.spend(total.length * next.length)) return undefined;
+      total = combine(total.flatMap((a) => next.map((b) => times(a, b))));
+    }
+    return total;
+  }
+
+  private byBounds(p: Polynomial, isStrict: boolean, bounds: readonly Bound[]): boolean {
+    if (!this.reader.spend(p.length + bounds.length)) return false;
+    if (meets(this.signOfTerms(p), isStrict)) return true;
+    // A term that may be negative needs a bound on one of its factors, or one like x ≥ 1. The term with the fewest is first.
+    const present = basesOf(p);
+    const usable = bounds
+      .map((bound) => ({ bound, bases: [...basesOf(bound.g)].filter((x) => present.has(x)) }))
+      .filter(({ bases }) => bases.length > 0);
+    const [choices = usable] = p
+      .filter((term) => this.signOfTerm(term) & NEGATIVE)
+      .map((term) =>
+        usable.filter(({ bound, bases }) => bound.g.some(isNegativeNumber) || bases.some((x) => powerOf(term, x))),
+      )
+      .sort((a, b) => a.length - b.length);
+    return choices.some(({ bound, bases }) => {
+      const others = bounds.filter((other) => other !== bound);
+      return bases.some((x) => this.byRemoving(x, p, isStrict, bound, others));
+    });
+  }
+
+  /**
+   * For p = Σ pₖ·xᵏ of degree d, and a bound that is linear in x.
+   * - If g = A − c·x with c, x ≥ 0, then Aᵈ·p = Σ pₖ·(A·x)ᵏ·(c·x + g)ᵈ⁻ᵏ, a form in x and g.
+   * - Otherwise g = A ± c·x with c > 0, and cᵈ·p = Σ pₖ·cᵈ⁻ᵏ·(±g ∓ A)ᵏ, a polynomial in g.
+   */
+  private byRemoving(x: Base, p: Polynomial, isStrict: boolean, bound: Bound, others: readonly Bound[]): boolean {
+    const xSign = this.signOfBase(x);
+    const lowest = Math.min(0, ...p.map((term) => powerOf(term, x)));
+    const d = Math.max(...p.map((term) => powerOf(term, x))) - lowest;
+    if (d > MOST_DEGREE || (lowest < 0 && xSign & NEGATIVE)) return false;
+    const partOf = (terms: Polynomial, power: number) =>
+      terms.filter((term) => powerOf(term, x) === power).map((term) => over(term, termOf(x, power)));
+    const [A, slope] = [partOf(bound.g, 0), partOf(bound.g, 1)];
+    if (A.length + slope.length < bound.g.length) return false;
+    const slopeSign = this.signOfTerms(slope);
+    const isFalling = !(slopeSign & POSITIVE);
+    const c = isFalling ? slope.map(negated) : slope;
+    const isSteep = slopeSign === POSITIVE || slopeSign === NEGATIVE;
+    const isBetween = isFalling && !(xSign & NEGATIVE) && (isSteep || this.signOfTerms(A) === POSITIVE);
+    if (!isBetween && !isSteep) return false;
+
+    const coefficients: Polynomial[] = [];
+    for (let j = 0; j <= d; j++) {
+      const terms: Term[] = [];
+      for (let k = isBetween ? 0 : j; k <= (isBetween ? j : d); k++) {
+        const factors = isBetween
+          ? [[constant(binomial(d - k, j - k))], ...copies(A, k), ...copies(c, j - k)]
+          : [
+              [constant(binomial(k, j) * (isFalling ? (-1) ** j : (-1) ** (k - j)))],
+              ...copies(A, k - j),
+              ...copies(c, d - k),
+            ];
+        const product = this.product(partOf(p, k + lowest), ...factors);
+        if (!product) return false;
+        terms.push(...product);
+      }
+      coefficients.push(combine(terms));
+    }
+    // From 1 − p − q ≥ 0 it follows that 1 − p ≥ 0.
+    const implied = { g: A, isStrict: bound.isStrict || (isSteep && xSign === POSITIVE) };
+    const bounds = isBetween && this.signOfTerms(A) & NEGATIVE ? [...others, implied] : others;
+    if (!coefficients.every((each) => this.byBounds(each, false, bounds))) return false;
+    if (!isStrict) return true;
+    const isPositive = (j: number) => this.byBounds(coefficients[j], true, bounds);
+    const isPresent = (j: number) =>
+      isBetween ? (j === 0 || xSign === POSITIVE) && (j === d || bound.isStrict) : j === 0 || bound.isStrict;
+    return coefficients.some((_, j) => isPresent(j) && isPositive(j)) || (isBetween && isPositive(0) && isPositive(d));
+  }
+}
+
+const isNegativeNumber = (term: Term): boolean => term.factors.length === 0 && numberOf(term) < 0;
+const copies = (p: Polynomial, count: number): Polynomial[] => new Array<Polynomial>(count).fill(p);
+const binomial = (n: number, k: number): number => (k === 0 ? 1 : (binomial(n - 1, k - 1) * n) / k);
+
+function signFrom(shows: (sign: 1 | -1, isStrict: boolean) => boolean): Sign {
+  if (!shows(1, false)) return shows(-1, false) ? (shows(-1, true) ? NEGATIVE : NEGATIVE | NIL) : ANY;
+  if (shows(1, true)) return POSITIVE;
+  return shows(-1, false) ? NIL : POSITIVE | NIL;
+}
+
+function signOfOperation(node: Expr, a: Sign, b: Sign): Sign {
+  switch (node.kind) {
+    case 'number':
+      return Number.isFinite(node.value) ? signOfNumber(node.value) : ANY;
+    case 'negate':
+      return opposite(a);
+    case '+':
+      return signOfSum(a, b);
+    case '-':
+      return signOfSum(a, opposite(b));
+    case '*':
+      return a === NIL || b === NIL ? NIL : signOfProduct(a, b);
+    case '/':
+      return signOfProduct(a, signOfPower(b, -1));
+    case '^':
+      return node.args[1].kind === 'number' ? signOfPower(a, node.args[1].value) : ANY;
+    default:
+      return ANY;
+  }
+}
