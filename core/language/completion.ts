@@ -1,11 +1,11 @@
 import { findNodeAtOffset, getNodePath, type Node } from 'jsonc-parser';
 import { TIME_NAME } from '../expression/expression';
 import { FUNCTIONS } from '../expression/operators';
-import { DEPENDENCES, DISTRIBUTION_FORMS } from '../model/model';
-import { KIND_OF_SUBJECT } from '../model/read/read-model';
+import { DEPENDENCES, DISTRIBUTION_FORMS, R0_NAME } from '../model/model';
+import { KINDS_OF_SUBJECT } from '../model/read/read-model';
 import type { ExpressionSite, NameKind, Path } from '../model/source-index';
 import type { Range } from '../text/range';
-import { readDocument, siteAt, summariesOf, type ModelDocument, type Summary } from './document';
+import { knowsR0, readDocument, siteAt, summariesOf, type ModelDocument, type Summary } from './document';
 import { extentOf, keyOf } from './json-tree';
 import { ENTRY_SNIPPETS, MODEL_SNIPPETS, type Snippet } from './snippets';
 
@@ -88,7 +88,8 @@ function call(signature: string, note: string): Completion {
   return { label, kind: 'function', note, detail: signature, snippet };
 }
 
-function inExpression(reading: ModelDocument, { path, allowed }: ExpressionSite): Completion[] {
+function inExpression(reading: ModelDocument, site: ExpressionSite): Completion[] {
+  const { path, allowed } = site;
   const fits = (dependence: Summary['dependence']): boolean =>
     DEPENDENCES.indexOf(dependence) <= DEPENDENCES.indexOf(allowed);
   const isDistribution = matches(path, 'parameters.*.distribution');
@@ -104,6 +105,7 @@ function inExpression(reading: ModelDocument, { path, allowed }: ExpressionSite)
     ...summaries.map(fromSummary),
     ...(fits('time') ? builtIn(TIME_NAME, 'time') : []),
     ...builtIn('pi', '3.14159…'),
+    ...(knowsR0(reading, site) ? builtIn(R0_NAME, 'the basic reproduction number') : []),
     ...(path[0] === 'claims' ? [call('adjoint(X)', 'the adjoint of a compartment')] : []),
     ...[...FUNCTIONS].map(([name, { parameters, description }]) =>
       call(`${name}(${parameters.join(', ')})`, description),
@@ -122,8 +124,8 @@ function inString(reading: ModelDocument, node: Node, word: Range): Completions 
   const isKey = node.parent?.type === 'property' && node.parent.children?.at(0) === node;
   if (!isKey && matches(path, 'claims.*.of')) {
     const subjects = summaries.flatMap((summary) =>
-      Object.entries(KIND_OF_SUBJECT)
-        .filter(([, kind]) => kind === summary.kind)
+      Object.entries(KINDS_OF_SUBJECT)
+        .filter(([, kinds]) => kinds.includes(summary.kind))
         .map(([subject]) => ({ ...fromSummary(summary), label: `${subject}.${summary.name}` })),
     );
     const items: Completion[] = [{ label: 'r0', kind: 'built-in', note: 'the basic reproduction number' }, ...subjects];

@@ -87,3 +87,7 @@ export function summariesOf(model: Model): Map<string, Summary> {
   ];
   return new Map(summaries.map((summary) => [summary.name, summary]));
 }
+
+/** Whether the expression is that of a claim on the endemic equilibria, where R0 needs no declaration. */
+export const knowsR0 = ({ draft }: ModelDocument, { range }: ExpressionSite): boolean =>
+  draft?.claims.some(({ subject, is }) => subject === 'endemic' && is.range.start === range.start) ?? false;

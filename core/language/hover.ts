@@ -4,10 +4,10 @@ import { FAULTY } from '../expression/lower';
 import { FUNCTIONS } from '../expression/operators';
 import { needsBrackets, PRECEDENCE, precedenceOf } from '../expression/print-text';
 import { fold, isNamed, postOrder } from '../expression/traverse';
-import type { Compartment, Formula, Model } from '../model/model';
+import { R0_NAME, type Compartment, type Formula, type Model } from '../model/model';
 import type { ExpressionSite } from '../model/source-index';
 import type { Range } from '../text/range';
-import { nameAt, readDocument, siteAt, summariesOf, touches, type Summary } from './document';
+import { knowsR0, nameAt, readDocument, siteAt, summariesOf, touches, type Summary } from './document';
 
 interface Hover {
   range: Range;
@@ -34,7 +34,9 @@ export function hoverAt(text: string, offset: number): Hover | undefined {
     return { range: use.range, subject, paragraphs: [title, ...new Set([...formulaOf(model, subject), ...within])] };
   }
   if (!site) return undefined;
-  const paragraphs = [...builtInAt(site, offset), ...mathematicsOf(model, site)];
+  const r0 =
+    use?.name === R0_NAME && knowsR0(reading, site) ? [`<b>${R0_NAME}</b> · the basic reproduction number`] : [];
+  const paragraphs = [...r0, ...builtInAt(site, offset), ...mathematicsOf(model, site)];
   return paragraphs.length > 0 ? { range: site.range, paragraphs } : undefined;
 }
 

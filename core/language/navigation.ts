@@ -1,6 +1,7 @@
 import { modelProblems } from '../diagnostics/catalogue/model';
 import { TIME_NAME } from '../expression/expression';
 import { isIdentifier, KEYWORDS } from '../expression/tokenize';
+import { R0_NAME } from '../model/model';
 import type { Reference } from '../model/source-index';
 import type { Range, TextEdit } from '../text/range';
 import { nameAt, readDocument, type ModelDocument } from './document';
@@ -56,6 +57,7 @@ function objectionTo(name: string, { index }: ModelDocument): string | undefined
   if (!isIdentifier(name)) return modelProblems.invalidName(name).message;
   const taken = index.declarations.get(name);
   if (taken) return `"${name}" is already a ${taken.kind}. Choose another name.`;
-  const hidesPi = name === 'pi' && index.references.some((each) => each.name === name);
-  return hidesPi ? 'This model uses "pi" for 3.14159… Choose another name.' : undefined;
+  const meaning = name === 'pi' ? '3.14159…' : name === R0_NAME && 'the basic reproduction number.';
+  const isHidden = meaning && index.references.some((each) => each.name === name);
+  return isHidden ? `This model uses "${name}" for ${meaning} Choose another name.` : undefined;
 }

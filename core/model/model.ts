@@ -147,9 +147,12 @@ export interface FitSettings {
   readonly variance: 'per-column' | 'shared';
 }
 
+/** In a claim on the endemic equilibria this is the basic reproduction number, unless the file declares the name. */
+export const R0_NAME = 'R0';
+
 export interface Claim {
   readonly of: Located<string>;
-  readonly subject: 'r0' | 'sensitivity' | 'diseaseFree' | 'adjoint' | 'control';
+  readonly subject: 'r0' | 'sensitivity' | 'diseaseFree' | 'endemic' | 'adjoint' | 'control';
   /** The name after the dot; empty for `r0`. */
   readonly name: string;
   /** `text` keeps a number's written digits. */

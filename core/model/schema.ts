@@ -165,8 +165,8 @@ const fit = object(
 
 const claim = object(
   {
-    of: text('r0, sensitivity.P, diseaseFree.X, adjoint.X or control.U.'),
-    is: expr('A number, right to its last digit, or an expression, which may use adjoint(X).'),
+    of: text('r0, sensitivity.P, diseaseFree.X, endemic.X, adjoint.X or control.U.'),
+    is: expr('A number, right to its last digit, or an expression, which may use adjoint(X), or R0 for endemic.X.'),
   },
   'A result derived by hand, for Episweep to check.',
 );

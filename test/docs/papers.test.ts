@@ -46,8 +46,10 @@ describe.each(sections.map((section) => [unquoted(section)[0], section]))('%s', 
   });
 
   it('lists the claims that do not hold', () => {
-    const listed = unquoted(/Claims that do not hold: (.*?`)\./s.exec(section)[1]);
-    const { claims } = episweep.check(load(`claims/${name}`));
-    expect(claims.filter(({ holds }) => !holds).map(({ of }) => of)).toEqual(listed);
+    const lists = section.matchAll(/Claims\s+that\s+do\s+not\s+hold:\s(.*?`)\./gs);
+    const files = [name, `${name}-endemic`].filter((file) => fs.existsSync(`examples/claims/${file}.epi.json`));
+    const failing = (file) =>
+      episweep.check(load(`claims/${file}`)).claims.flatMap(({ of, holds }) => (holds ? [] : of));
+    expect(files.map(failing)).toEqual(Array.from(lists, ([, list]) => unquoted(list)));
   });
 });

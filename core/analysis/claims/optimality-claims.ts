@@ -9,9 +9,9 @@ import {
   type Difference,
 } from '../../diagnostics/catalogue/claims';
 import { derivative } from '../../expression/differentiate';
-import { evaluate, evaluateAll, type Valuation } from '../../expression/evaluate';
+import { evaluate, type Valuation } from '../../expression/evaluate';
 import { negate, type Expr } from '../../expression/expression';
-import { fold, postOrder } from '../../expression/traverse';
+import { fold } from '../../expression/traverse';
 import type { Claim, Control } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
 import { evaluateInputs } from '../../model/values';
@@ -19,14 +19,13 @@ import { controlLaw, Hamiltonian } from '../derivation/hamiltonian';
 import { splitPartialName } from '../derivation/partials';
 import { hamiltonianOf, poseProblem } from '../derivation/problem';
 import { Sampler } from '../derivation/sampler';
+import { evaluatorOf, type ValueWithScale } from './rounding';
 import { freeParameters, SPREAD, vary } from './variations';
-import { FEWEST_AGREEMENTS, type Objection } from './verdict';
+import { FEWEST_AGREEMENTS, type Objection, type Outcome } from './verdict';
 
 /** Expressions with more names than these are left out of a message, or of a correction. */
 const LONGEST = { shown: 120, offered: 5000 };
 const EXACT_ZERO: ValueWithScale = { value: 0, scale: 0 };
-
-type Outcome = 'agrees' | 'differs' | 'undefined';
 
 /** Compares a claim with the derivatives of H at random points, which all claims of a model share. */
 export class OptimalityClaims {
@@ -145,49 +144,6 @@ function samplePoints(scenario: Scenario): Valuation[] {
     const unit = new Map(names.map((name) => [name, sampler.between(0.1, 0.9)]));
     return [sampler.point(evaluateInputs(inputs, near)), sampler.point(evaluateInputs(inputs, unit), true)];
   }).flat();
-}
-
-interface ValueWithScale {
-  value: number;
-  /** What the value would be if nothing cancelled. Its rounding error is a few epsilons of this. */
-  scale: number;
-}
-
-function evaluatorOf(expr: Expr): (point: Valuation) => ValueWithScale {
-  const nodes = postOrder([expr]);
-  const indices = new Map(nodes.map((node, index) => [node, index]));
-  return (point) => {
-    const values = evaluateAll(nodes, point);
-    const results: ValueWithScale[] = [];
-    for (const [index, node] of nodes.entries()) {
-      const args = node.args.map((arg) => results[indices.get(arg) ?? 0]);
-      results.push({ value: values[index], scale: scaleOf(node, values[index], args) });
-    }
-    return results[nodes.length - 1];
-  };
-}
-
-function scaleOf({ kind }: Expr, value: number, [a, b, c]: ValueWithScale[]): number {
-  switch (kind) {
-    case '+':
-    case '-':
-      return a.scale + b.scale;
-    case '*':
-      return Math.max(a.scale * Math.abs(b.value), Math.abs(a.value) * b.scale);
-    case '/':
-      return Math.max(a.scale, Math.abs(value) * b.scale) / Math.abs(b.value);
-    case 'named':
-    case 'negate':
-    case 'abs':
-      return a.scale;
-    case 'if':
-      return a.value !== 0 ? b.scale : c.scale;
-    case 'min':
-    case 'max':
-      return a.value === value ? a.scale : b.scale;
-    default:
-      return Math.abs(value);
-  }
 }
 
 const areEqual = (a: ValueWithScale, b: ValueWithScale): boolean =>

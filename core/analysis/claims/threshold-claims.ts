@@ -7,17 +7,15 @@ import { claimProblems as problems, subjects, uncheckedReasons } from '../../dia
 import { evaluate } from '../../expression/evaluate';
 import { symbol, type Expr } from '../../expression/expression';
 import { inlineNames, substitute, symbolsOf } from '../../expression/traverse';
-import type { Claim, Formula, Model } from '../../model/model';
-import { formatNumber } from '../../text/format-number';
+import type { Claim, Model } from '../../model/model';
 import { Partials } from '../derivation/partials';
 import { formulaOf } from '../reproduction/formula/formula';
 import { sensitivityOf } from '../reproduction/sensitivity';
 import { isClose, TOLERANCE, type Sample, type ThresholdSamples } from './threshold-samples';
-import { FEWEST_AGREEMENTS, type Objection } from './verdict';
+import { settingOf } from './variations';
+import { FEWEST_AGREEMENTS, type Objection, type Outcome } from './verdict';
+import { agrees, rewritten, shownApart, writtenNumber } from './written-numbers';
 
-/** Enough to show a difference just above the tolerance. */
-const MAX_SHOWN_DIGITS = 9;
-const MAX_SHOWN_PARAMETERS = 4;
 const LONGEST_SHOWN_FORMULA = 400;
 /** An index is a sum of terms of about this size, so the error of an index near 0 is relative to this. */
 const TYPICAL_INDEX = 0.1;
@@ -46,7 +44,7 @@ function objectionToFormula(claim: Claim, subject: string, samples: ThresholdSam
     correction.kind === 'expression' && correction.text.length <= LONGEST_SHOWN_FORMULA ? correction.text : undefined;
   if (failing === samples.nominal)
     return { problem: problems.wrongValue(subject, ...shownValues(claim, failing), shown), correction };
-  const sample = simplest(claim, failing, samples);
+  const sample = samples.simplest(failing, (each) => verdictAt(claim, each) === 'differs');
   return {
     problem: problems.wrongElsewhere(subject, settingOf(sample), ...shownValues(claim, sample), shown),
     correction,
@@ -66,14 +64,6 @@ function correctionOf(claim: Claim, samples: ThresholdSamples): NonNullable<Obje
   return { kind: 'number', text: rewritten(rightValue(claim, samples.nominal) ?? NaN) };
 }
 
-/** Restores every parameter that the counterexample does not need, so that the message names the ones that matter. */
-function simplest(claim: Claim, failing: Sample, samples: ThresholdSamples): Sample {
-  return [...failing.variation.keys()].reduce((best, name) => {
-    const fewer = samples.at(new Map([...best.variation].filter(([other]) => other !== name)));
-    return fewer && verdictAt(claim, fewer) === 'differs' ? fewer : best;
-  }, failing);
-}
-
 const indicesAt = memoised(({ scenario, reproduction }: Sample) => sensitivityOf(scenario, reproduction).indices);
 
 const levelsAt = memoised(
@@ -90,7 +80,7 @@ function rightValue({ subject, name }: Claim, sample: Sample): number | null {
 const claimedValue = ({ is }: Claim, sample: Sample): number =>
   evaluate(is.expr, (name) => levelsAt(sample).get(name) ?? sample.scenario.valueOf(name));
 
-function verdictAt(claim: Claim, sample: Sample): 'agrees' | 'differs' | 'undefined' {
+function verdictAt(claim: Claim, sample: Sample): Outcome {
   const [claimed, right] = [claimedValue(claim, sample), rightValue(claim, sample)];
   if (right === null || !Number.isFinite(claimed)) return 'undefined';
   const largest = sample.reproduction.diseaseFree.state.reduce((max, level) => Math.max(max, level), 0);
@@ -98,57 +88,8 @@ function verdictAt(claim: Claim, sample: Sample): 'agrees' | 'differs' | 'undefi
   return isClose(claimed, right, minScale) ? 'agrees' : 'differs';
 }
 
-/** The claimed and the right value, with enough digits to tell them apart. */
-function shownValues(claim: Claim, sample: Sample): [string, string] {
-  const values = [claimedValue(claim, sample), rightValue(claim, sample) ?? NaN];
-  let digits = 6;
-  while (digits < MAX_SHOWN_DIGITS && formatNumber(values[0], digits) === formatNumber(values[1], digits)) digits++;
-  return [formatNumber(values[0], digits), formatNumber(values[1], digits)];
-}
-
-function settingOf({ variation }: Sample): string {
-  const settings = [...variation].map(([name, value]) => `${name} = ${value}`);
-  const rest = settings.length - MAX_SHOWN_PARAMETERS;
-  return settings.slice(0, MAX_SHOWN_PARAMETERS).join(', ') + (rest > 0 ? ` and ${rest} more changes` : '');
-}
-
-const NUMBER = /^\s*([-+−–]?)\s*(\d*)\.?(\d*)(?:[eE]([-+−–]?\d+))?\s*$/;
-/** So that a value exactly one unit away still holds, whatever the rounding. */
-const SLACK = 1 + 1e-9;
-const MIN_DIGITS = 4;
-/** The analyses are right to about this many. */
-const MAX_DIGITS = 10;
-
-interface WrittenNumber {
-  value: number;
-  /** One unit of the last written digit. */
-  unit: number;
-  digits: number;
-}
-
-/** The claim as a number, if it is written as one, in quotes or not. */
-function writtenNumber({ text }: Formula): WrittenNumber | undefined {
-  const match = NUMBER.exec(text);
-  if (!match || !(match[2] || match[3])) return undefined;
-  const [, , whole, decimals, exponent = '0'] = match;
-  const plain = (part: string) => Number(part.replace(/[−–]/g, '-').replace(/\s/g, ''));
-  return {
-    value: plain(text),
-    unit: 10 ** (plain(exponent) - decimals.length),
-    digits: (whole + decimals).replace(/^0+/, '').length,
-  };
-}
-
-/** Within one unit of the last written digit. Digits beyond the accuracy of the analyses are not compared. */
-const agrees = ({ value, unit }: WrittenNumber, right: number): boolean =>
-  Math.abs(value - right) <= Math.max(unit * SLACK, Math.abs(right) * 10 ** (1 - MAX_DIGITS));
-
-/** The right value as JSON, with as many digits as the author gave. */
-function rewritten(right: number, digits = MIN_DIGITS): string {
-  const wholeDigits = Math.abs(right) < 1 ? 0 : Math.floor(Math.log10(Math.abs(right))) + 1;
-  const text = right.toPrecision(Math.min(MAX_DIGITS, Math.max(digits, wholeDigits, MIN_DIGITS)));
-  return right === 0 ? '0' : text.replace('e+', 'e');
-}
+const shownValues = (claim: Claim, sample: Sample) =>
+  shownApart(claimedValue(claim, sample), rightValue(claim, sample) ?? NaN);
 
 /** In names and numbers. A longer index tells less than its value. */
 const LONGEST_INDEX = 60;

@@ -1,16 +1,10 @@
 /** R0 and the disease-free state at the file's values and at others. */
-import { EpisweepError } from '../../diagnostics/errors';
-import { TIME_NAME } from '../../expression/expression';
-import { scenarioFor, type Scenario } from '../../model/scenario';
-import { START_KEY } from '../../model/values';
-import { Sampler } from '../derivation/sampler';
+import type { Scenario } from '../../model/scenario';
 import { checkConditions } from '../reproduction/conditions';
 import { graphOf } from '../reproduction/inputs';
 import { reproductionOf, type Reproduction } from '../reproduction/r0-value';
-import { freeParameters, SPREAD, vary, type Variation } from './variations';
-import { FEWEST_AGREEMENTS } from './verdict';
+import { freeParameters, Samples, type Setting, type Variation } from './variations';
 
-const SAMPLES = { near: 8, far: 24 };
 /** R0 and the disease-free state are right to about 1e-10, and an index by differences to 1e-9. */
 export const TOLERANCE = 1e-7;
 /** A population that drifts has the R0 that a formula for a steady one gives. */
@@ -19,9 +13,7 @@ const HARMLESS_WARNING = 'population-drifts';
 export const isClose = (a: number, b: number, floor = 0): boolean =>
   Math.abs(a - b) <= TOLERANCE * Math.max(Math.abs(b), floor);
 
-export interface Sample {
-  variation: Variation;
-  scenario: Scenario;
+export interface Sample extends Setting {
   reproduction: Reproduction;
   /** The codes of the conditions of the next-generation theorem that fail. */
   warnings: string[];
@@ -34,61 +26,33 @@ function sampleOf(scenario: Scenario, variation: Variation): Sample {
 }
 
 /** All claims of a model share these. Throws where the model has no R0. */
-export class ThresholdSamples {
-  readonly nominal: Sample;
-  private drawn?: Sample[];
-
-  constructor(private readonly scenario: Scenario) {
-    this.nominal = sampleOf(scenario, new Map());
+export class ThresholdSamples extends Samples<Sample> {
+  constructor(scenario: Scenario) {
+    super(sampleOf(scenario, new Map()));
   }
 
-  get others(): Sample[] {
-    return (this.drawn ??= this.draw());
+  variedNames(): string[] {
+    return freeParameters(this.nominal.scenario.model).filter((name) => !this.isHeadCount(name));
   }
 
   /** Undefined where the values leave the model's regime, as when a population dies out: no formula is meant for that. */
-  at(variation: Variation): Sample | undefined {
-    const { model, strategy, overrides } = this.scenario;
-    const values = [...overrides, ...variation].map(
-      ([name, value]) => [name === TIME_NAME ? START_KEY : name, value] as const,
-    );
-    try {
-      const withoutParameters = strategy && { ...strategy, parameters: new Map() };
-      const sample = sampleOf(scenarioFor(model, withoutParameters, Object.fromEntries(values)), variation);
-      return this.keepsRegime(sample) ? sample : undefined;
-    } catch (error) {
-      if (error instanceof EpisweepError) return undefined;
-      throw error;
-    }
-  }
-
-  private keepsRegime({ warnings, reproduction }: Sample): boolean {
+  protected sampleOf(scenario: Scenario, variation: Variation): Sample | undefined {
+    const sample = sampleOf(scenario, variation);
     const isKnown = (code: string) => code === HARMLESS_WARNING || this.nominal.warnings.includes(code);
-    const isFilled = (level: number, index: number) => level <= 0 || reproduction.diseaseFree.state[index] > 0;
-    return warnings.every(isKnown) && this.nominal.reproduction.diseaseFree.state.every(isFilled);
-  }
-
-  private draw(): Sample[] {
-    const sampler = new Sampler(this.scenario);
-    const varied = (names: string[], spread: number) => this.at(vary(this.scenario, names, sampler, spread));
-    const drawFor = (names: string[]) =>
-      (['near', 'far'] as const).flatMap((reach) =>
-        Array.from({ length: SAMPLES[reach] }, () => varied(names, SPREAD[reach]) ?? []).flat(),
-      );
-    const names = freeParameters(this.scenario.model).filter((name) => !this.isHeadCount(name));
-    const samples = drawFor(names);
-    // Births and deaths may balance only at the file's values: then the others are varied without them.
-    return samples.length >= FEWEST_AGREEMENTS ? samples : drawFor(names.filter((name) => varied([name], SPREAD.near)));
+    const isFilled = (level: number, index: number) => level <= 0 || sample.reproduction.diseaseFree.state[index] > 0;
+    return sample.warnings.every(isKnown) && this.nominal.reproduction.diseaseFree.state.every(isFilled)
+      ? sample
+      : undefined;
   }
 
   /** In a closed population, N = 1000 beside initial values that add up to 1000 is that total, not a free number. */
   private isHeadCount(name: string): boolean {
-    const { valueOf, initial, system } = this.scenario;
+    const { valueOf, initial, system } = this.nominal.scenario;
     const value = valueOf(name);
     const levels = this.nominal.reproduction.diseaseFree.state;
     const total = initial.reduce((sum, level) => sum + level, 0);
     // Where the compartments are fractions of 1, a rate may be 1 by chance.
-    const dividesIncidence = graphOf(this.scenario).flows.some(
+    const dividesIncidence = graphOf(this.nominal.scenario).flows.some(
       ({ isInfection, terms }) =>
         isInfection &&
         terms.some(({ factors }) => factors.some(({ base, power }) => power < 0 && base.symbols.has(name))),

@@ -1,8 +1,12 @@
 /** Other values of the parameters, at which a claimed formula must hold too. */
+import { EpisweepError } from '../../diagnostics/errors';
+import { TIME_NAME } from '../../expression/expression';
 import { symbolsOf } from '../../expression/traverse';
 import type { Model } from '../../model/model';
-import type { Scenario } from '../../model/scenario';
-import type { Sampler } from '../derivation/sampler';
+import { scenarioFor, type Scenario } from '../../model/scenario';
+import { START_KEY } from '../../model/values';
+import { Sampler } from '../derivation/sampler';
+import { FEWEST_AGREEMENTS } from './verdict';
 
 export type Variation = Map<string, number>;
 
@@ -31,4 +35,82 @@ export function vary(scenario: Scenario, names: readonly string[], sampler: Samp
       return [name, Number((value * sampler.logBetween(1 / spread, highest)).toPrecision(4))];
     }),
   );
+}
+
+export interface Setting {
+  variation: Variation;
+  scenario: Scenario;
+}
+
+const SAMPLES = { near: 8, far: 24 };
+const MAX_SHOWN_PARAMETERS = 4;
+
+/** What an analysis gives at the file's values, which are `nominal`, and at others. */
+export abstract class Samples<Sample extends Setting> {
+  private drawn?: Sample[];
+
+  constructor(readonly nominal: Sample) {}
+
+  abstract variedNames(): string[];
+
+  /** Undefined for values that no formula is meant for. */
+  protected abstract sampleOf(scenario: Scenario, variation: Variation): Sample | undefined;
+
+  get others(): Sample[] {
+    return (this.drawn ??= this.draw());
+  }
+
+  at(variation: Variation): Sample | undefined {
+    const { model, strategy, overrides } = this.nominal.scenario;
+    const values = [...overrides, ...variation].map(
+      ([name, value]) => [name === TIME_NAME ? START_KEY : name, value] as const,
+    );
+    const withoutParameters = strategy && { ...strategy, parameters: new Map() };
+    return unlessRefused(() =>
+      this.sampleOf(scenarioFor(model, withoutParameters, Object.fromEntries(values)), variation),
+    );
+  }
+
+  /** Restores every parameter that a counterexample does not need, so that the message names the ones that matter. */
+  simplest(failing: Sample, fails: (sample: Sample) => boolean): Sample {
+    return [...failing.variation.keys()].reduce((best, name) => {
+      const fewer = this.at(new Map([...best.variation].filter(([other]) => other !== name)));
+      return fewer && fails(fewer) ? fewer : best;
+    }, failing);
+  }
+
+  private draw(): Sample[] {
+    const { scenario } = this.nominal;
+    const sampler = new Sampler(scenario);
+    const varied = (names: string[], spread: number) => this.at(vary(scenario, names, sampler, spread));
+    const drawFor = (names: string[]) =>
+      (['near', 'far'] as const).flatMap((reach) =>
+        Array.from({ length: SAMPLES[reach] }, () => varied(names, SPREAD[reach]) ?? []).flat(),
+      );
+    const names = this.variedNames();
+    const samples = drawFor(names);
+    if (samples.length >= FEWEST_AGREEMENTS) return samples;
+    // Births and deaths may balance only at the file's values: then the others are varied without them.
+    const canVary = (name: string) =>
+      varied([name], SPREAD.near) ??
+      [SPREAD.near, 1 / SPREAD.near].some(
+        (factor) => scenario.valueOf(name) !== 0 && this.at(new Map([[name, factor * scenario.valueOf(name)]])),
+      );
+    return drawFor(names.filter(canVary));
+  }
+}
+
+export function unlessRefused<Result>(analyse: () => Result): Result | undefined {
+  try {
+    return analyse();
+  } catch (error) {
+    if (error instanceof EpisweepError) return undefined;
+    throw error;
+  }
+}
+
+export function settingOf({ variation }: Setting): string {
+  const settings = [...variation].map(([name, value]) => `${name} = ${value}`);
+  const rest = settings.length - MAX_SHOWN_PARAMETERS;
+  return settings.slice(0, MAX_SHOWN_PARAMETERS).join(', ') + (rest > 0 ? ` and ${rest} more changes` : '');
 }

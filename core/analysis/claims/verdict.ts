@@ -6,5 +6,8 @@ export interface Objection {
   correction?: { kind: 'number' | 'expression'; text: string };
 }
 
+/** Of one comparison. */
+export type Outcome = 'agrees' | 'differs' | 'undefined';
+
 /** A formula holds if it agrees at this many points or more, and differs at none. */
 export const FEWEST_AGREEMENTS = 4;

@@ -30,9 +30,14 @@ export const subjects = {
   r0: () => 'R0',
   sensitivity: (name: string) => `the sensitivity index of ${name}`,
   diseaseFree: (name: string) => `${name} in the disease-free state`,
+  endemic: (name: string) => `${name} at the endemic equilibrium`,
   adjoint: (name: string) => `the adjoint equation of ${name}`,
   control: (name: string) => `the law for ${name}`,
 };
+
+/** One of several endemic equilibria. `levels` is a list such as "I1 = 0 and I2 = 30". */
+export const atOneEndemic = (name: string, count: number, levels: string): string =>
+  `${name} at one of the ${count} endemic equilibria (${levels})`;
 
 const capitalised = (subject: string): string => subject.replace(/^the /, 'The ');
 
@@ -68,5 +73,9 @@ export const claimProblems = {
 
 export const uncheckedReasons = {
   noIndex: 'R0 is 0 or has no derivative by that parameter.',
+  noEndemic: 'No endemic equilibrium was found at the present values. Choose values at which there is one.',
+  fewEndemic: 'It holds at the present values, but too few others have an endemic equilibrium at which to test it.',
+  incompleteSearch: 'It holds at the endemic equilibria that were found, but the model may have more.',
+  counter: (name: string) => `No rate depends on ${name}, so an equilibrium does not fix its level.`,
   undefinedAtSamples: 'It is undefined at nearly every point that was tried.',
 };

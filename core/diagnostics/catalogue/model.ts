@@ -76,7 +76,7 @@ export const modelProblems = {
   optimisedAndFixed: (name: string) =>
     error('duplicate-name', `"${name}" is both optimised and fixed in this strategy. Remove one.`),
   invalidClaim: (of: string) =>
-    error('invalid-claim', `"${of}" is not one of r0, sensitivity.P, diseaseFree.X, adjoint.X, control.U.`),
+    error('invalid-claim', `"${of}" is not one of r0, sensitivity.P, diseaseFree.X, endemic.X, adjoint.X, control.U.`),
   notFinite: (what: string, value: number) =>
     error(
       'not-finite',

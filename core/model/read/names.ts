@@ -80,6 +80,15 @@ export class Names {
     this.meanings.set(name, meaning);
   }
 
+  /** While `read` runs, the name is a constant, unless the file gives it a meaning of its own. */
+  withConstant<T>(name: string, read: () => T): T {
+    if (this.isKnown(name)) return read();
+    this.define(name, { expr: symbol(name), dependence: 'constant' });
+    const result = read();
+    this.meanings.delete(name);
+    return result;
+  }
+
   /** Undefined for a name that is unknown or part of a cycle. */
   meaningOf(name: string): Meaning | undefined {
     return this.meanings.get(name);

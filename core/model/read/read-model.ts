@@ -3,18 +3,19 @@ import { modelProblems as problems } from '../../diagnostics/catalogue/model';
 import type { Finding } from '../../diagnostics/diagnostic';
 import { LIMITS } from '../../limits';
 import type { Range } from '../../text/range';
-import type {
-  Claim,
-  Constraint,
-  Control,
-  Dependence,
-  FitSettings,
-  Formula,
-  Located,
-  Model,
-  Objective,
-  Observation,
-  Strategy,
+import {
+  R0_NAME,
+  type Claim,
+  type Constraint,
+  type Control,
+  type Dependence,
+  type FitSettings,
+  type Formula,
+  type Located,
+  type Model,
+  type Objective,
+  type Observation,
+  type Strategy,
 } from '../model';
 import type { ModelFile } from '../schema';
 import type { NameKind } from '../source-index';
@@ -161,13 +162,14 @@ function readOverrides(
   return overrides;
 }
 
-const CLAIM = /^(?:r0|R0|(sensitivity|diseaseFree|adjoint|control)\.(.+))$/u;
+const CLAIM = /^(?:r0|R0|(sensitivity|diseaseFree|endemic|adjoint|control)\.(.+))$/u;
 /** What the name after the dot must be. */
-export const KIND_OF_SUBJECT: Record<Exclude<Claim['subject'], 'r0'>, NameKind> = {
-  sensitivity: 'parameter',
-  diseaseFree: 'compartment',
-  adjoint: 'compartment',
-  control: 'control',
+export const KINDS_OF_SUBJECT: Record<Exclude<Claim['subject'], 'r0'>, NameKind[]> = {
+  sensitivity: ['parameter'],
+  diseaseFree: ['compartment'],
+  endemic: ['compartment', 'definition'],
+  adjoint: ['compartment'],
+  control: ['control'],
 };
 
 function readFit(reader: FormulaReader, { fit }: FileFields): FitSettings | undefined {
@@ -198,16 +200,19 @@ function readFit(reader: FormulaReader, { fit }: FileFields): FitSettings | unde
 
 function readClaims(reader: FormulaReader, { claims }: FileFields): Claim[] {
   return (claims?.items ?? []).flatMap(({ fields: { of, is: written } }): Claim[] => {
-    const is = reader.read(written, 'control');
+    const match = CLAIM.exec(of?.value ?? '');
+    const read = () => reader.read(written, 'control');
+    const is = match?.[1] === 'endemic' ? reader.names.withConstant(R0_NAME, read) : read();
     if (!of || !is) return [];
-    const match = CLAIM.exec(of.value);
     if (!match) {
       reader.report(of.range, problems.invalidClaim(of.value));
       return [];
     }
     if (!match[1]) return [{ of, subject: 'r0', name: '', is }];
-    const subject = match[1] as keyof typeof KIND_OF_SUBJECT;
+    const subject = match[1] as keyof typeof KINDS_OF_SUBJECT;
     const range = { start: of.range.start + subject.length + 1, end: of.range.end };
-    return reader.names.expect(match[2], range, KIND_OF_SUBJECT[subject]) ? [{ of, subject, name: match[2], is }] : [];
+    const [kinds, declared] = [KINDS_OF_SUBJECT[subject], reader.names.index.declarations.get(match[2])];
+    const kind = kinds.find((each) => each === declared?.kind) ?? kinds[0];
+    return reader.names.expect(match[2], range, kind) ? [{ of, subject, name: match[2], is }] : [];
   });
 }

@@ -146,10 +146,13 @@ describe("the papers' statements", () => {
   // The verdicts of a computer-algebra system, in file order.
   it.each([
     ['tb-indonesia', '-++-++-+-++'],
-    ['tb-two-age', '--+-++++++'],
+    ['tb-two-age', '--+-+++++++'],
     ['tb-surabaya', '+--+-+'],
     ['tb-two-strain', '-++-+-'],
-    ['tb-logistic', '++--++'],
+    ['tb-logistic', '++--+++--+'],
+    ['tb-single-age', '++++'],
+    ['tb-indonesia-endemic', '+-+--'],
+    ['tb-surabaya-endemic', '----+'],
   ])('in %s get their verdicts, and all hold once fixed', (name, verdicts) => {
     const text = fs.readFileSync(`examples/claims/${name}.epi.json`, 'utf8');
     const marks = (source) =>
