@@ -85,7 +85,7 @@ export abstract class Samples<Sample extends Setting> {
     const varied = (names: string[], spread: number) => this.at(vary(scenario, names, sampler, spread));
     const drawFor = (names: string[]) =>
       (['near', 'far'] as const).flatMap((reach) =>
-        Array.from({ length: SAMPLES[reach] }, () => varied(names, SPREAD[reach]) ?? []).flat(),
+        Array.from({ length: SAMPLES[reach] }, () => varied(names, SPREAD[reach])).filter((each) => each !== undefined),
       );
     const names = this.variedNames();
     const samples = drawFor(names);
