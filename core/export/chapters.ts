@@ -34,18 +34,20 @@ export interface ChapterRequest {
   host: Host;
 }
 
-/** A paper states its model before its results. */
+/** The panel's tab of theorems is no chapter: `inPaperOrder` puts each where it belongs. */
 export function viewsFor(model: Model): View[] {
   const opening = [diagramView, inputsView, derivationFor('page'), overviewView, optimalityView];
-  const others = VIEWS.filter(({ id }) => !opening.some((view) => view.id === id));
+  const others = VIEWS.filter(({ id }) => id !== 'theorems' && !opening.some((view) => view.id === id));
   return [...opening, ...others].filter((view) => view.appliesTo(model));
 }
+
+export const isLarge = (model: Model): boolean =>
+  model.compartments.length > LIMITS.fullReportCompartments || termsOf(model) > LIMITS.fullReportTerms;
 
 /** Every chapter that applies, or for a large model those that solve it only once. */
 export async function allChaptersOf(model: Model, request: ChapterRequest): Promise<Chapter[]> {
   const views = viewsFor(model);
-  const isLarge = model.compartments.length > LIMITS.fullReportCompartments || termsOf(model) > LIMITS.fullReportTerms;
-  const omitted = isLarge ? views.filter((view) => VIEWS.includes(view)) : [];
+  const omitted = isLarge(model) ? views.filter((view) => VIEWS.includes(view)) : [];
   const kept = views.filter((view) => !omitted.includes(view));
   const chapters = await chaptersOf(model, kept, request);
   if (omitted.length === 0) return chapters;

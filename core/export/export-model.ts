@@ -13,6 +13,8 @@ import { ALL_ITEMS, EXPORT_FORMATS, fileNameFor, hasItems, isScriptFormat, type 
 import { htmlPage } from './html';
 import { latexDocument } from './latex/document';
 import { undrawableIn } from './latex/text';
+import { manuscriptOf } from './manuscript/manuscript';
+import { inPaperOrder } from './paper-order';
 import { proseOf, type Prose } from './prose';
 import { exportScript } from './scripts/export-script';
 
@@ -25,7 +27,7 @@ export interface ExportOptions extends ScenarioOptions {
 }
 
 export interface ExportResult {
-  /** One, unless `item` is `all`. A name is a suggestion, without a folder. */
+  /** One, unless `item` is `all`, and its name is a suggestion. A manuscript's files, `main.tex` first, need their paths. */
   files: { name: string; text: string }[];
   /** An error among them, such as a problem that did not converge, is stated in a report too. */
   diagnostics: Diagnostic[];
@@ -33,7 +35,7 @@ export interface ExportResult {
 
 const MAX_LISTED_CHARACTERS = 20;
 
-/** The model as a report, a script, tables or figures. It writes no file. Charts are drawn asynchronously. */
+/** The model as a report, a manuscript, a script, tables or figures. It writes no file. Charts are drawn asynchronously. */
 export function exportModel(model: Model, options: ExportOptions): Promise<ExportResult> {
   const { to, item, strategy, set, readFile = refuseToRead } = options;
   const host = { readFile, progress: () => undefined };
@@ -71,12 +73,19 @@ async function filesOf(model: Model, to: ExportFormat, item: string, request: Ch
     for (const { name, text } of items) files.push({ name: fileNameFor(name, to), text: await text() });
     return { files, diagnostics: [...diagnostics] };
   }
+  const { files, diagnostics } = await (to === 'manuscript'
+    ? manuscriptOf(model, request)
+    : reportFile(model, to, request));
+  const undrawable = to === 'html' ? [] : undrawableIn(files[0].text).slice(0, MAX_LISTED_CHARACTERS);
+  if (undrawable.length > 0) diagnostics.push(diagnosticAt(model.text, model.range, problems.undrawable(undrawable)));
+  return { files, diagnostics };
+}
+
+async function reportFile(model: Model, to: 'html' | 'latex', request: ChapterRequest): Promise<ExportResult> {
   const chapters = await allChaptersOf(model, request);
-  const report = await reportOf(model, chapters, options);
+  const report = await reportOf(model, inPaperOrder(chapters, createScenario(model, request.options)), request.options);
   const text = to === 'html' ? await htmlPage(report) : await latexDocument(report);
   const diagnostics = chapters.flatMap((chapter) => chapter.diagnostics);
-  const undrawable = to === 'latex' ? undrawableIn(text).slice(0, MAX_LISTED_CHARACTERS) : [];
-  if (undrawable.length > 0) diagnostics.push(diagnosticAt(model.text, model.range, problems.undrawable(undrawable)));
   return { files: [{ name: fileNameFor('report', to), text }], diagnostics };
 }
 
@@ -134,7 +143,7 @@ function mainItems(model: Model, format: 'csv' | 'svg', { options, choices, host
     const figures = await Promise.all(
       charts.map((chart) => drawFigure(standingAlone(chart, SHEET.height), 1.2 * FIGURE_WIDTH.small, proseOf(model))),
     );
-    return `${sheetOf(figures, SHEET.columns)}\n`;
+    return `${sheetOf(figures, SHEET.columns).svg}\n`;
   };
   return { items: [{ name: MAIN_ITEM, text }], diagnostics };
 }

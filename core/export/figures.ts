@@ -2,7 +2,7 @@
 import type { TopLevelSpec } from 'vega-lite';
 import { PLAIN_SUBSCRIPT, plainName } from '../expression/latex-names';
 import { isIdentifier } from '../expression/tokenize';
-import type { ChartBlock } from '../report/block';
+import type { ChartBlock, SeriesStyle } from '../report/block';
 import { PAPER_CONFIG, withSafeLabels } from '../report/charts/theme';
 import type { Prose } from './prose';
 
@@ -14,7 +14,12 @@ export interface Figure {
 }
 
 export const FIGURE_WIDTH = { full: 560, small: 280 };
-export const KEY_LINE_WIDTH = 2;
+
+/** A short line in a series' style. */
+export function keyLine({ colour, dash = [], width = 2 }: SeriesStyle): Figure {
+  const pen = `stroke="${escapeMarkup(colour)}" stroke-width="${width}" stroke-dasharray="${dash.join() || 'none'}"`;
+  return { svg: `<path d="M0,5H24" ${pen}/>`, width: 28, height: 10 };
+}
 
 export async function drawFigure(block: ChartBlock, width: number, prose: Prose = (text) => [text]): Promise<Figure> {
   const [vega, { compile }] = await Promise.all([import('vega'), import('vega-lite')]);
@@ -46,7 +51,7 @@ const withSubscripts = (label: string): string =>
   label.replace(PLAIN_SUBSCRIPT, '<tspan baseline-shift="sub" font-size="75%">$1</tspan>');
 
 /** Names become symbols. Numbers are not typeset, so that they still fit beside their axis. */
-const typesetBy = (prose: Prose) => (label: string) =>
+export const typesetBy = (prose: Prose) => (label: string) =>
   prose(label)
     .map((part) => {
       if (typeof part === 'string') return part;
@@ -55,7 +60,7 @@ const typesetBy = (prose: Prose) => (label: string) =>
     .join('');
 
 /** Several figures as one, in rows. */
-export function sheetOf(figures: readonly Figure[], columns: number): string {
+export function sheetOf(figures: readonly Figure[], columns: number): Figure {
   const width = Math.max(0, ...figures.map((figure) => figure.width));
   const height = Math.max(0, ...figures.map((figure) => figure.height));
   const placed = figures.map(({ svg }, index) => {
@@ -64,7 +69,8 @@ export function sheetOf(figures: readonly Figure[], columns: number): string {
   });
   const [across, down] = [Math.min(columns, figures.length) * width, Math.ceil(figures.length / columns) * height];
   const size = `width="${across}" height="${down}"`;
-  return `<svg xmlns="http://www.w3.org/2000/svg" ${size} viewBox="0 0 ${across} ${down}"><rect ${size} fill="white"/>\n${placed.join('\n')}\n</svg>`;
+  const svg = `<svg xmlns="http://www.w3.org/2000/svg" ${size} viewBox="0 0 ${across} ${down}"><rect ${size} fill="white"/>\n${placed.join('\n')}\n</svg>`;
+  return { svg, width: across, height: down };
 }
 
 const ENTITIES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;', "'": '&#39;' };

@@ -1,11 +1,12 @@
 export const SCRIPT_FORMATS = ['python', 'matlab', 'r'] as const;
-export const EXPORT_FORMATS = ['html', 'latex', ...SCRIPT_FORMATS, 'csv', 'svg'] as const;
+export const EXPORT_FORMATS = ['html', 'latex', 'manuscript', ...SCRIPT_FORMATS, 'csv', 'svg'] as const;
 export type ScriptFormat = (typeof SCRIPT_FORMATS)[number];
 export type ExportFormat = (typeof EXPORT_FORMATS)[number];
 
 const ENDINGS: Record<ExportFormat, string> = {
   html: 'html',
   latex: 'tex',
+  manuscript: 'tex',
   python: 'py',
   matlab: 'm',
   r: 'R',
@@ -17,6 +18,7 @@ export const isScriptFormat = (format: string): format is ScriptFormat =>
   SCRIPT_FORMATS.some((each) => each === format);
 
 export const ALL_ITEMS = 'all';
+export const MANUSCRIPT_FILE = 'main.tex';
 
 /** Whether a model has several files of this format: one for each table or figure. */
 export const hasItems = (format: ExportFormat): boolean => format === 'csv' || format === 'svg';

@@ -1,19 +1,8 @@
 /** A report as one page that needs no script, font or network: figures are SVG and mathematics is MathML. */
-import type {
-  Block,
-  Cell,
-  ChartBlock,
-  Inline,
-  Maths,
-  Paragraph,
-  Section,
-  SeriesStyle,
-  TableBlock,
-  Theorem,
-} from '../report/block';
+import type { Block, Cell, ChartBlock, Inline, Maths, Paragraph, Section, TableBlock, Theorem } from '../report/block';
 import { cellText, headlineText, isNumeric } from '../report/wording';
 import { afterSubject, type Report } from './chapters';
-import { escapeMarkup as escape, KEY_LINE_WIDTH } from './figures';
+import { escapeMarkup as escape, keyLine } from './figures';
 
 /** Fonts are the reader's own: each system has one for mathematics among those named. */
 const STYLE = `
@@ -68,11 +57,6 @@ export async function htmlPage(report: Report): Promise<string> {
     }
   };
   return new Page(report, typeset).html();
-}
-
-function keyLine({ colour, dash = [], width = KEY_LINE_WIDTH }: SeriesStyle): string {
-  const line = `<path d="M0,5H24" stroke="${escape(colour)}" stroke-width="${width}" stroke-dasharray="${dash.join() || 'none'}"/>`;
-  return `<svg width="24" height="10" aria-hidden="true">${line}</svg>`;
 }
 
 class Page {
@@ -137,7 +121,10 @@ ${bodies.join('\n')}
     const html = (part: Inline) =>
       typeof part === 'string' ? this.prose(part) : 'latex' in part ? this.typeset(part) : escape(part.text);
     if (!key) return `<p${tone ? ` class="${tone}"` : ''}>${parts.map(html).join('')}</p>`;
-    const entries = key.map((style) => `<span>${keyLine(style)} ${this.prose(style.label)}</span>`);
+    const entries = key.map(
+      (style) =>
+        `<span><svg width="24" height="10" aria-hidden="true">${keyLine(style).svg}</svg> ${this.prose(style.label)}</span>`,
+    );
     return `<p class="key">${entries.join(' ')}</p>`;
   }
 

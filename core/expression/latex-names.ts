@@ -75,7 +75,7 @@ function latexWord(word: string, font = 'mathit'): string {
 /** Names are identifiers, so the underscore is the only character that LaTeX would act on. */
 function spelledOut(word: string): string {
   // A run stays together, so that a combining mark keeps its letter.
-  return word.replace(/_|[\u0370-\u03ffµ]|[A-Za-z]?\p{M}+|[^\w\u0370-\u03ffµ]+/gu, (run) => {
+  return word.replace(/_|\p{L}?\p{M}+|[\u0370-\u03ffµ]|[^\w\u0370-\u03ffµ]+/gu, (run) => {
     if (run === '_') return '\\_';
     const greek = GREEK_NAMES.get(run);
     return greek ? `{\\${greek}}` : `\\text{${run}}`;

@@ -5,16 +5,19 @@ import { folderOf, stemOf } from '../models/documents';
 /** What to export and where. A keybinding or a task may pass it to the command, which then asks nothing. */
 export interface ExportRequest {
   to: ExportFormat;
-  /** With `all`, `out` is a folder. */
   item?: string;
   out: vscode.Uri;
 }
+
+export const isIntoFolder = ({ to, item }: Omit<ExportRequest, 'out'>): boolean =>
+  item === 'all' || to === 'manuscript';
 
 type Offer = vscode.QuickPickItem & Omit<ExportRequest, 'out'>;
 
 const OFFERS: readonly Offer[] = [
   { to: 'html', label: 'HTML report', description: 'one page that works offline' },
   { to: 'latex', label: 'LaTeX report', description: 'one file for pdflatex, with vector figures' },
+  { to: 'manuscript', label: 'Manuscript', description: "a paper's middle sections in LaTeX, into a folder" },
   { to: 'python', label: 'Python script', description: 'solves the problem with SciPy' },
   { to: 'matlab', label: 'MATLAB script', description: 'runs in Octave too' },
   { to: 'r', label: 'R script', description: 'solves the problem with deSolve' },
@@ -30,7 +33,7 @@ export async function askForRequest(model: vscode.Uri): Promise<ExportRequest | 
   if (!offer) return undefined;
   const { to, item, label } = offer;
   const folder = folderOf(model);
-  const out = item
+  const out = isIntoFolder(offer)
     ? (
         await vscode.window.showOpenDialog({
           title: label,

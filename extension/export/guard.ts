@@ -1,4 +1,5 @@
 import * as vscode from 'vscode';
+import { refusalToReplace } from '../../core/export/checksum';
 import type { Model } from '../../core/model/model';
 import { destinationOf, isSameFile } from '../../core/node/same-file';
 import { resolveDataFile } from '../models/data-files';
@@ -11,6 +12,19 @@ export async function refuseToOverwrite(target: vscode.Uri, source: vscode.Uri, 
   if (fit && (await isSame(target, resolveDataFile(source, fit.data.value)))) throw refusal("the model's data");
   const destination = target.scheme === 'file' ? vscode.Uri.file(await destinationOf(target.fsPath)) : target;
   if (isModelUri(destination)) throw refusal('the name of a model');
+}
+
+/** Throws a sentence for the user if a manuscript would replace a file that somebody has worked on. */
+export async function refuseToLoseEdits(target: vscode.Uri): Promise<void> {
+  const { fs, textDocuments } = vscode.workspace;
+  const missing = () => undefined;
+  const unsaved = textDocuments.find(({ uri, isDirty }) => isDirty && uri.toString() === target.toString());
+  if (!unsaved && !(await fs.stat(target).then(Boolean, missing))) return;
+  const content = unsaved
+    ? new TextEncoder().encode(unsaved.getText())
+    : await fs.readFile(target).then(undefined, missing);
+  const refusal = refusalToReplace(fileNameOf(target), content);
+  if (refusal) throw new Error(refusal);
 }
 
 /** Another file system shows no links, and may ignore case. */

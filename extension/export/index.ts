@@ -1,12 +1,13 @@
 import * as vscode from 'vscode';
 import { isError, type Diagnostic } from '../../core/diagnostics/diagnostic';
 import type { ExportResult } from '../../core/export/export-model';
+import { MANUSCRIPT_FILE } from '../../core/export/formats';
 import type { ExportJob } from '../../core/protocol/worker';
 import { WorkerLane, type Ending } from '../jobs/worker-lane';
 import { checkDocument, fileNameOf } from '../models/documents';
 import type { ActiveModel, ExportServices } from '../services';
-import { askForRequest, type ExportRequest } from './choices';
-import { refuseToOverwrite } from './guard';
+import { askForRequest, isIntoFolder, type ExportRequest } from './choices';
+import { refuseToLoseEdits, refuseToOverwrite } from './guard';
 
 export function registerExport(context: vscode.ExtensionContext, services: ExportServices): void {
   const script = context.asAbsolutePath('dist/workers/export.js');
@@ -35,8 +36,9 @@ async function exportModel(script: string, active: ActiveModel | undefined, give
   const request = given ?? (await askForRequest(document.uri));
   if (!request) return;
   const { to, item, out } = request;
-  const isFolder = item === 'all';
+  const isFolder = isIntoFolder(request);
   if (!isFolder) await refuseToOverwrite(out, document.uri, model);
+  if (to === 'manuscript') await refuseToLoseEdits(vscode.Uri.joinPath(out, MANUSCRIPT_FILE));
 
   const ending = await runJob(script, { text: model.text, to, item, options, choices }, active);
   if (ending.type === 'cancelled') return;
@@ -47,6 +49,7 @@ async function exportModel(script: string, active: ActiveModel | undefined, give
     uri: isFolder ? vscode.Uri.joinPath(out, name) : out,
   }));
   for (const { uri } of files) await refuseToOverwrite(uri, document.uri, model);
+  if (to === 'manuscript') for (const { uri } of files) await refuseToLoseEdits(uri);
   for (const { uri, text } of files) await vscode.workspace.fs.writeFile(uri, new TextEncoder().encode(text));
   void announce(request, ending.outcome);
 }
@@ -68,15 +71,16 @@ function runJob(script: string, job: ExportJob, { host }: ActiveModel): Thenable
 }
 
 async function announce({ to, item, out }: ExportRequest, { files, diagnostics }: ExportResult): Promise<void> {
-  const isFolder = item === 'all';
+  const isFolder = isIntoFolder({ to, item });
   const wrote = isFolder ? `Wrote ${files.length} files to ${fileNameOf(out)}.` : `Wrote ${fileNameOf(out)}.`;
   const worst = [...diagnostics.filter(isError), ...diagnostics].at(0);
   const more = diagnostics.length > 1 ? ` (and ${diagnostics.length - 1} more)` : '';
-  const actions = isFolder ? [] : ['Open'];
+  const opened = to === 'manuscript' ? vscode.Uri.joinPath(out, MANUSCRIPT_FILE) : out;
+  const actions = item === 'all' ? [] : ['Open'];
   const chosen = await (worst
     ? vscode.window.showWarningMessage(plain(`${wrote} ${worst.message}${more}`), ...actions)
     : vscode.window.showInformationMessage(plain(wrote), ...actions));
   if (!chosen) return;
   const isForBrowser = (to === 'html' || to === 'svg') && out.scheme === 'file' && !vscode.env.remoteName;
-  await (isForBrowser ? vscode.env.openExternal(out) : vscode.commands.executeCommand('vscode.open', out));
+  await (isForBrowser ? vscode.env.openExternal(out) : vscode.commands.executeCommand('vscode.open', opened));
 }

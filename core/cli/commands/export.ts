@@ -1,8 +1,16 @@
 import path from 'node:path';
 import { Option } from 'commander';
-import { mkdir, stat, writeFile } from 'node:fs/promises';
+import { mkdir, readFile, stat, writeFile } from 'node:fs/promises';
 import { UsageError } from '../../diagnostics/errors';
-import { ALL_ITEMS, EXPORT_FORMATS, fileNameFor, hasItems, type ExportFormat } from '../../export/formats';
+import { refusalToReplace } from '../../export/checksum';
+import {
+  ALL_ITEMS,
+  EXPORT_FORMATS,
+  fileNameFor,
+  hasItems,
+  MANUSCRIPT_FILE,
+  type ExportFormat,
+} from '../../export/formats';
 import { destinationOf, isSameFile } from '../../node/same-file';
 import { paragraph } from '../../report/builders';
 import type { Command, Invocation, Outcome } from '../command';
@@ -18,10 +26,13 @@ const MODEL_ENDING = /\.epi\.json$/i;
 
 export const exportCommand: Command = {
   name: 'export',
-  summary: 'write a report, a script, or the tables and figures',
+  summary: 'write a report, a manuscript, a script, or the tables and figures',
   options: [
     new Option('--to <format>', 'what to write').choices(EXPORT_FORMATS).makeOptionMandatory(),
-    new Option('--out <path>', 'a file, or a folder/ for every table or figure (default: standard output)'),
+    new Option(
+      '--out <path>',
+      'a file, or a folder/ for a manuscript or every table or figure (default: standard output)',
+    ),
     new Option('--item <name>', 'for csv and svg: one table or figure, by the name that it gets in a folder'),
   ],
   run,
@@ -30,10 +41,14 @@ export const exportCommand: Command = {
 async function run(invocation: Invocation): Promise<Outcome> {
   const { file, model, options, host } = invocation;
   const { to, out, item, json } = invocation.flags as unknown as ExportFlags;
-  const folder = out !== undefined && (await isFolder(out)) ? out : undefined;
+  const isManuscript = to === 'manuscript';
+  const folder = out !== undefined && (isManuscript || (await isFolder(out))) ? out : undefined;
+  if (isManuscript && out === undefined && !json)
+    throw new UsageError('A manuscript has several files and needs a folder, as in --out paper/.');
   if (item === ALL_ITEMS && folder === undefined)
     throw new UsageError('"--item all" needs a folder, as in --out figures/.');
-  if (out !== undefined && folder === undefined) await refuseToOverwrite(out, invocation);
+  if (out !== undefined && (folder === undefined || isManuscript)) await refuseToOverwrite(out, invocation);
+  if (out !== undefined && isManuscript) await refuseToLoseEdits(path.join(out, MANUSCRIPT_FILE));
 
   const { exportWith } = await import('../../export/export-model');
   const wanted = item ?? (folder !== undefined && hasItems(to) ? ALL_ITEMS : undefined);
@@ -44,9 +59,10 @@ async function run(invocation: Invocation): Promise<Outcome> {
   }
   const stem = path.basename(file).replace(MODEL_ENDING, '');
   const paths = files.map(({ name }) =>
-    folder === undefined ? out : path.join(folder, hasItems(to) ? name : fileNameFor(stem, to)),
+    folder === undefined ? out : path.join(folder, hasItems(to) || isManuscript ? name : fileNameFor(stem, to)),
   );
   for (const target of paths) await refuseToOverwrite(target, invocation);
+  if (isManuscript) for (const target of paths) await refuseToLoseEdits(target);
   for (const [index, target] of paths.entries()) await write(target, files[index].text);
   return {
     result: { files: paths.map((name) => ({ name })), diagnostics },
@@ -72,6 +88,15 @@ async function refuseToOverwrite(target: string, { file, model }: Invocation): P
   const data = model.fit?.data.value.replaceAll('\\', '/');
   if (data !== undefined && (await reaches(path.resolve(path.dirname(file), data)))) throw refusal("the model's data");
   if (MODEL_ENDING.test(await destinationOf(target))) throw refusal('the name of a model');
+}
+
+async function refuseToLoseEdits(target: string): Promise<void> {
+  // Normalised for the same reason as above.
+  for (const spelling of [target, path.resolve(target)]) {
+    if (!(await stat(spelling).catch(() => undefined))) continue;
+    const refusal = refusalToReplace(target, await readFile(spelling).catch(() => undefined));
+    if (refusal) throw new UsageError(refusal);
+  }
 }
 
 async function write(target: string, text: string): Promise<void> {

@@ -1,50 +1,26 @@
 /** A report as one file for pdflatex, using only packages of a basic TeX Live and TikZ. */
-import { latexNumber } from '../../expression/print-latex';
-import type { Block, Cell, ChartBlock, Equation, Paragraph, Section, TableBlock } from '../../report/block';
-import { headlineText, isNumeric } from '../../report/wording';
-import { formatNumber } from '../../text/format-number';
+import type { Block, ChartBlock, Equation, Paragraph, Section, TableBlock } from '../../report/block';
+import { headlineText } from '../../report/wording';
 import { afterSubject, type Report } from '../chapters';
-import { FIGURE_WIDTH } from '../figures';
-import { writtenNumberLatex } from '../prose';
+import { FIGURE_WIDTH, keyLine } from '../figures';
+import { loadVegaReaders, type VegaReaders } from '../shapes';
+import { article, tallRowsOf } from './article';
 import { paragraphLatex, SELF_CONTAINED, theoremLatex } from './passages';
-import { escapeLatex as escape, fallbacksFor, withSymbolCommands } from './text';
-import { tikzKeyLine, tikzPicture, type VegaReaders } from './tikz';
+import { tabulars } from './table';
+import { escapeLatex as escape } from './text';
+import { tikzPicture } from './tikz';
 
 const HEADINGS = ['section', 'subsection', 'subsubsection', 'paragraph'];
-/** A taller display must be free to break across pages, and is then not scaled. */
-const MAX_LINES_IN_A_BOX = 24;
 
-const preamble = (fallbacks: readonly string[]): string => String.raw`\documentclass[11pt]{article}
-\usepackage[a4paper, margin=25mm]{geometry}
-\usepackage{iftex}
-\ifPDFTeX
-  \usepackage[T1]{fontenc}
-  \usepackage{lmodern}
-  % A character that pdflatex has no glyph for prints as its code point.
-  \newcommand{\fallback}[2]{\ifcsname u8:\detokenize{#1}\endcsname\else\DeclareUnicodeCharacter{#2}{\mbox{\tiny[U+#2]}}\fi}
-${[...fallbacks, '\\fi'].join('\n')}
-\usepackage{amsmath, amssymb, amsthm, array, booktabs, graphicx, tikz}
-\newtheorem{theorem}{Theorem}
-\allowdisplaybreaks
-\setcounter{MaxMatrixCols}{60}
+const PREAMBLE = String.raw`\usepackage{tikz}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{6pt}
-\setlength{\emergencystretch}{3em}
-\raggedbottom
-\renewcommand{\arraystretch}{1.15}
 \newcommand{\figurefont}[1]{\fontsize{#1}{#1}\sffamily}
-% Scales its content down where that is wider than the line, or taller than the page.
-\newsavebox{\fitted}
-\newcommand{\fit}[1]{\sbox{\fitted}{#1}%
-  \ifdim\wd\fitted>\linewidth\sbox{\fitted}{\resizebox{\linewidth}{!}{\usebox{\fitted}}}\fi
-  \ifdim\dimexpr\ht\fitted+\dp\fitted>0.8\textheight\resizebox*{!}{0.8\textheight}{\usebox{\fitted}}\else\usebox{\fitted}\fi}
 % A table or a figure with its caption: width, caption, content.
 \newcommand{\exhibit}[3]{\begin{minipage}[b]{#1}\medskip{\small\sffamily\raggedright#2\par}\smallskip\fit{#3}\end{minipage}}`;
 
 export async function latexDocument(report: Report): Promise<string> {
-  const vega = (await import('vega')) as unknown as VegaReaders;
-  const body = withSymbolCommands(new Body(report, vega).latex());
-  return `${preamble(fallbacksFor(body))}\n\n${body}\n`;
+  return article(PREAMBLE, new Body(report, await loadVegaReaders()).latex());
 }
 
 class Body {
@@ -96,7 +72,7 @@ class Body {
       case 'theorem':
         return theoremLatex(block, this.typography);
       case 'table':
-        return latexTable(block, this.prose);
+        return this.table(block);
       case 'chart':
         return this.figure(block);
       case 'section':
@@ -110,7 +86,9 @@ class Body {
     const { tone, key } = block;
     const latex = paragraphLatex(block, this.typography);
     if (!key) return tone === 'warning' || tone === 'error' ? `\\emph{${latex}}` : latex;
-    const entries = key.map((style) => `${tikzKeyLine(style, this.vega)}\\nobreak{}${this.prose(style.label)}`);
+    const entries = key.map(
+      (style) => `${tikzPicture(keyLine(style), this.vega)}\\nobreak{}${this.prose(style.label)}`,
+    );
     return `{\\small\\sffamily\\raggedright ${entries.join('\\quad\n')}\\par}`;
   }
 
@@ -121,6 +99,12 @@ class Body {
 
   private readonly typography = { ...SELF_CONTAINED, words: this.prose, display };
 
+  private table(table: TableBlock): string {
+    const caption = (part: number) => `${this.prose(table.caption)}${part > 0 ? ' (continued)' : ''}`;
+    const parts = tabulars(table, this.prose).map((part, k) => `\\exhibit{\\linewidth}{${caption(k)}}{${part}}`);
+    return parts.join('\n\n');
+  }
+
   private figure(block: ChartBlock): string {
     const figure = this.report.figures.get(block);
     const caption = `${block.subject ? `$${block.subject.latex}$` : ''}${this.prose(afterSubject(block))}`;
@@ -130,53 +114,6 @@ class Body {
 }
 
 function display({ latex }: Equation): string {
-  const rows = /^\\begin\{aligned\}([^]*)\\end\{aligned\}$/.exec(latex)?.[1];
-  const isTall = rows !== undefined && !rows.includes('{aligned}') && rows.split('\\\\').length > MAX_LINES_IN_A_BOX;
-  return isTall ? `\\begin{align*}${rows}\\end{align*}` : `\\[\\fit{$\\displaystyle\n${latex}$}\\]`;
-}
-
-/** A column with longer text than this wraps, at about this many characters. */
-const WRAPPED = { characters: 42, width: '7cm' };
-/** A table is scaled to the page's width as a whole, so a long one is cut into parts that each fit a page. */
-const MAX_LINES = 36;
-/** Makes a row tall enough for a fraction. */
-const STRUT = '\\rule[-6pt]{0pt}{18pt}';
-
-type ProseToLatex = (text: string) => string;
-
-function cellLatex(cell: Cell, prose: ProseToLatex): string {
-  if (cell === null || typeof cell === 'string') return prose(cell ?? '');
-  if (typeof cell !== 'number') return `$${cell.latex}$${cell.latex.includes('\\frac') ? STRUT : ''}`;
-  return `$${Number.isFinite(cell) ? writtenNumberLatex(formatNumber(cell)) : latexNumber(cell)}$`;
-}
-
-const linesIn = (cell: Cell): number => (typeof cell === 'string' ? Math.ceil(cell.length / WRAPPED.characters) : 1);
-
-function latexTable(table: TableBlock, prose: ProseToLatex): string {
-  const { caption, columns, rows } = table;
-  const layout = columns.map((_, column) => {
-    if (rows.some((row) => linesIn(row[column]) > 1)) return `>{\\raggedright\\arraybackslash}p{${WRAPPED.width}}`;
-    return isNumeric(table, column) ? 'r' : 'l';
-  });
-  const line = (cells: readonly Cell[]) => `${cells.map((cell) => cellLatex(cell, prose)).join(' & ')} \\\\`;
-  const parts = partsOf(rows).map((part, index) => {
-    const body = ['\\toprule', line(columns), '\\midrule', ...part.map(line), '\\bottomrule'].join('\n');
-    const title = index === 0 ? prose(caption) : `${prose(caption)} (continued)`;
-    return `\\exhibit{\\linewidth}{${title}}{\\small\\begin{tabular}{${layout.join('')}}\n${body}\n\\end{tabular}}`;
-  });
-  return parts.join('\n\n');
-}
-
-function partsOf(rows: readonly Cell[][]): Cell[][][] {
-  const parts: Cell[][][] = [[]];
-  let lines = 0;
-  for (const row of rows) {
-    if (lines >= MAX_LINES) {
-      parts.push([]);
-      lines = 0;
-    }
-    parts[parts.length - 1].push(row);
-    lines += Math.max(1, ...row.map(linesIn));
-  }
-  return parts;
+  const rows = tallRowsOf(latex);
+  return rows ? `\\begin{align*}${rows}\\end{align*}` : `\\[\\fit{$\\displaystyle\n${latex}$}\\]`;
 }

@@ -22,9 +22,30 @@ export function paragraphLatex({ text, parts = [text] }: Paragraph, { words, poi
   return parts.map(latex).join('');
 }
 
+type Passage<Other> = readonly (Other | Paragraph | Equation)[];
+
+/** A display is part of its sentence, and takes the comma or the full stop that the words after it call for. */
+export function punctuated<Other extends { kind: string }>(items: Passage<Other>): Passage<Other> {
+  return items.map((item, k) => {
+    if (!('latex' in item)) return item;
+    const at = item.latex.search(/\s*(\\end\{(aligned|gathered)\})?$/);
+    const [body, end] = [item.latex.slice(0, at), item.latex.slice(at)];
+    return /(?<!\\right)[.,;]$/.test(body) ? item : { ...item, latex: body + markBefore(items.at(k + 1)) + end };
+  });
+}
+
+function markBefore(next: Passage<{ kind: string }>[number] | undefined): string {
+  if (!next || !('text' in next)) return '.';
+  if (next.kind === 'equation') return ',';
+  const opening = next.parts?.at(0) ?? next.text;
+  if (typeof opening !== 'string') return 'latex' in opening ? '' : '.';
+  if (/^(where|with|which|so|and|subject)\b/.test(opening)) return ',';
+  return /^\p{Ll}/u.test(opening) ? '' : '.';
+}
+
 /** A display belongs to the sentences around it, so only two paragraphs in a row have a blank line between them. */
 function passageLatex(blocks: Theorem['proof'], typography: Typography): string {
-  const lines = blocks.map((block, k) => {
+  const lines = punctuated(blocks).map((block, k) => {
     if (block.kind === 'equation') return typography.display(block);
     return `${k > 0 && blocks[k - 1].kind === 'paragraph' ? '\n' : ''}${paragraphLatex(block, typography)}`;
   });

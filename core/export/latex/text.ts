@@ -24,7 +24,7 @@ export function escapeLatex(text: string): string {
 
 const SYMBOLS = new Map(
   Array.from(
-    String.raw`− - ≤ \le ≥ \ge ≠ \ne ≈ \approx ∞ \infty ∂ \partial → \to ← \leftarrow ↔ \leftrightarrow ⇒ \Rightarrow ↑ \uparrow ↓ \downarrow × \times · \cdot ⋅ \cdot ∗ * ± \pm √ \surd ∈ \in ∑ \Sigma ∫ \int ′ {}' ✓ \checkmark ✗ \times ∼ \sim ∆ \Delta ⋯ \cdots ℛ \mathcal{R} ● \bullet ○ \circ`.matchAll(
+    String.raw`− - ≤ \le ≥ \ge ≠ \ne ≈ \approx ∞ \infty ∂ \partial → \to ← \leftarrow ↔ \leftrightarrow ⇒ \Rightarrow ↑ \uparrow ↓ \downarrow × \times · \cdot ⋅ \cdot ∗ * ± \pm √ \surd ∈ \in ∑ \Sigma ∫ \int ′ {}' ✓ \checkmark ✗ \times ∼ \sim ∆ \Delta ⋯ \cdots ℓ \ell ℏ \hbar ℘ \wp ℜ \Re ℑ \Im ℵ \aleph ϱ \varrho ϖ \varpi ϰ \varkappa ϝ \digamma ϴ \Theta ∇ \nabla ∝ \propto ≡ \equiv ≃ \simeq ≅ \cong ≪ \ll ≫ \gg ⩽ \leqslant ⩾ \geqslant ≲ \lesssim ≳ \gtrsim ∓ \mp ∏ \Pi ∉ \notin ⊂ \subset ⊆ \subseteq ∪ \cup ∩ \cap ∅ \emptyset ∀ \forall ∃ \exists ⇐ \Leftarrow ⇔ \Leftrightarrow ↦ \mapsto ⟶ \longrightarrow ⇌ \rightleftharpoons ⟨ \langle ⟩ \rangle ∘ \circ ∙ \bullet ⋆ \star ″ {}'' ⁄ / ∕ / ‐ \mbox{-} ‑ \mbox{-} ∎ \blacksquare ● \bullet ○ \circ`.matchAll(
       /(\S+) (\S+)/g,
     ),
     ([, character, latex]) => [character, latex],
@@ -32,8 +32,30 @@ const SYMBOLS = new Map(
 );
 /** Greek letters that LaTeX has no command for, because they look like Latin ones. */
 const LOOKALIKES = new Map(Array.from('ΑΒΕΖΗΙΚΜΝΟΡΤΧο', (letter, index) => [letter, 'ABEZHIKMNOPTXo'[index]]));
+const ALPHABETS: [letters: RegExp, font: string][] = [
+  [/[ℬℰℱℋℐℒℳℛ\u{1d49c}-\u{1d503}]/u, 'mathcal'],
+  [/[ℂℍℕℙℚℝℤ\u{1d538}-\u{1d56b}]/u, 'mathbb'],
+  [/[ℭℌℨ\u{1d504}-\u{1d537}]/u, 'mathfrak'],
+  [/[\u{1d400}-\u{1d433}]/u, 'mathbf'],
+];
+/** The commands for each combining accent. */
+const ACCENTS = new Map(
+  [
+    ['\u0300', '`', 'grave'],
+    ['\u0301', "'", 'acute'],
+    ['\u0302', '^', 'hat'],
+    ['\u0303', '~', 'tilde'],
+    ['\u0304', '=', 'bar'],
+    ['\u0305', '=', 'bar'],
+    ['\u0306', 'u', 'breve'],
+    ['\u0307', '.', 'dot'],
+    ['\u0308', '"', 'ddot'],
+    ['\u030c', 'v', 'check'],
+    ['\u0323', 'd', 'underset{.}'],
+  ].map(([mark, text, maths]) => [mark, { text, maths }]),
+);
 const SUBSCRIPTS = /[₀-₎ₐ-ₓₕ-ₜᵢ-ᵪⱼ]+/gu;
-const SUPERSCRIPTS = /[⁰¹²³⁴-ⁿ]+/gu;
+const SUPERSCRIPTS = /[⁰¹²³ⁱ⁴-ⁿʰʲʳʷʸˡˢˣᴬᴮᴰᴱᴳ-ᴺᴼᴾ-ᵃᵇ-ᵉᵍᵏᵐᵒᵖ-ᵘᵛᶜᶠᶻ]+/gu;
 /** What the T1 and TS1 fonts have, near enough to decide on a warning. LaTeX itself decides what it prints. */
 const KNOWN_TO_PDFLATEX = /[\p{ASCII}\u00a0-\u017f\u0218-\u021b–—‘’‚“”„†‡•…‰‹›€™]/u;
 
@@ -44,11 +66,36 @@ export function withSymbolCommands(latex: string): string {
     .normalize('NFC')
     .replace(SUBSCRIPTS, scripted('textsubscript'))
     .replace(SUPERSCRIPTS, scripted('textsuperscript'))
-    .replace(/[^\p{ASCII}]/gu, (character) => {
-      const greek = greekName(character);
-      const command = greek ? `\\${greek}` : SYMBOLS.get(character);
-      return command ? `\\ensuremath{${command}}` : (LOOKALIKES.get(character) ?? character);
-    });
+    .replace(/\P{M}\p{M}+|[^\p{ASCII}]/gu, (character) => commandFor(character) ?? character);
+}
+
+/** For a character with any accents on it. Undefined if pdflatex needs no command, or has none. */
+function commandFor(character: string): string | undefined {
+  const maths = mathsFor(character);
+  if (maths) return `\\ensuremath{${maths}}`;
+  if (LOOKALIKES.has(character)) return LOOKALIKES.get(character);
+  if (Array.from(character).every((each) => KNOWN_TO_PDFLATEX.test(each))) return undefined;
+  const [letter, ...marks] = character.normalize('NFKD');
+  if (marks.length === 0 || !marks.every((mark) => ACCENTS.has(mark))) {
+    // Ligatures, full-width forms and the like.
+    const plain = character.normalize('NFKC');
+    return /^[A-Za-z\d]+$/.test(plain) ? plain : undefined;
+  }
+  const accented = (base: string, mode: 'text' | 'maths') =>
+    marks.reduce((inner, mark) => `\\${ACCENTS.get(mark)?.[mode] ?? ''}{${inner}}`, base);
+  const greek = mathsFor(letter);
+  if (greek) return `\\ensuremath{${accented(greek, 'maths')}}`;
+  return /[A-Za-z]/.test(letter) ? accented(letter, 'text') : undefined;
+}
+
+function mathsFor(character: string): string | undefined {
+  // A letter copied from a typeset formula is one of Unicode's mathematical alphabets.
+  const plain = /^[\u{1d400}-\u{1d7ff}ℂ-ℿ]$/u.test(character) ? character.normalize('NFKC') : character;
+  const greek = greekName(plain);
+  const symbol = SYMBOLS.get(character) ?? (greek && `\\${greek}`);
+  if (symbol || plain === character || !/^[A-Za-z]$/.test(plain)) return symbol;
+  const font = /[A-Z]/.test(plain) && ALPHABETS.find(([letters]) => letters.test(character))?.[1];
+  return font ? `\\${font}{${plain}}` : plain;
 }
 
 const foreignCharacters = (latex: string): string[] => [...new Set(latex.match(/[^\p{ASCII}]/gu))];

@@ -63,7 +63,7 @@ const IN_BLACK = configOf({ text: '#111', faint: '#333', gridOpacity: 0.1, font:
 export const PAPER_CONFIG: Config = {
   ...IN_BLACK,
   background: 'white',
-  legend: { ...IN_BLACK.legend, labelLimit: 240 },
+  legend: { ...IN_BLACK.legend, labelLimit: 240, titleLimit: 400 },
 };
 
 type Chart = Pick<ChartBlock, 'spec' | 'data'>;

@@ -15,9 +15,9 @@ import { adjointName } from '../../expression/latex-names';
 import { printLatex } from '../../expression/print-latex';
 import { symbolsOf } from '../../expression/traverse';
 import type { Scenario } from '../../model/scenario';
-import { listInWords } from '../../text/list';
 import type { Block, Maths, Section } from '../block';
-import { paragraph, table } from '../builders';
+import { inlineList, paragraph, prose, table } from '../builders';
+import { cite } from '../references';
 import { adjointsInFront, brokenLatex, widthOf } from './line-breaks';
 import { equationOf, equationsOf, inPairs, whereBlocks, type Typesetter } from './typesetter';
 
@@ -38,7 +38,7 @@ export function hamiltonianSection(problem: Problem, typeset: Typesetter, shown:
   const row = typeset.row({ latex: typeset.notation.hamiltonian, text: 'H' }, sumInOrder(parts));
   const isPart = shown.length < model.compartments.length;
   const blocks: Block[] = [
-    paragraph("By Pontryagin's principle, an optimal control minimises, at each time, the Hamiltonian"),
+    prose`By the principle of ${cite('pontryagin1962')}, an optimal control minimises, at each time, the Hamiltonian`,
     equationOf('hamiltonian', [isPart ? { latex: `${row.latex} + \\cdots`, text: `${row.text} + ...` } : row]),
   ];
   if (constraints.length > 0) {
@@ -69,8 +69,9 @@ export function adjointSection(hamiltonian: Hamiltonian, typeset: Typesetter, sh
     const { latex, text } = typeset.name(adjointName(name));
     return typeset.row({ latex: `${latex}(${typeset.notation.endTime})`, text: `${text} at the end` }, finals[index]);
   });
+  const minusSlope = { latex: `-\\partial ${typeset.notation.hamiltonian}/\\partial x`, text: '−∂H/∂x' };
   const blocks = [
-    paragraph("Each adjoint changes at minus the Hamiltonian's derivative by its compartment:"),
+    prose`Each compartment ${{ latex: 'x', text: 'x' }} has an adjoint variable, whose rate of change is ${minusSlope}:`,
     ...equationsOf('adjoints', rateRows),
     paragraph('with the transversality conditions'),
     ...equationsOf('transversality', finals.every(({ kind }) => kind === 'number') ? inPairs(finalRows) : finalRows),
@@ -96,8 +97,8 @@ export function controlSection(hamiltonian: Hamiltonian, scenario: Scenario, typ
   const blocks = controls.flatMap((posed, index) => {
     const others = controls.map(({ control }) => control.name).filter((name) => name !== posed.control.name);
     const coupled = others.filter((name) => symbolsOf([laws[index].slope]).has(name));
-    const note = `This condition holds ${listInWords(coupled)} too, so these controls are found together.`;
-    return [...lawBlocks(posed, laws[index], scenario, typeset), ...(coupled.length > 0 ? [paragraph(note)] : [])];
+    const note = prose`This condition holds ${inlineList(coupled.map((name) => typeset.name(name)))} too, so these controls are found together.`;
+    return [...lawBlocks(posed, laws[index], scenario, typeset), ...(coupled.length > 0 ? [note] : [])];
   });
   const slopes = laws.map(({ slope }) => slope);
   blocks.push(...namedDerivatives('control-derivatives', slopes, typeset));
@@ -106,24 +107,25 @@ export function controlSection(hamiltonian: Hamiltonian, scenario: Scenario, typ
 
 function lawBlocks(posed: PosedControl, law: ControlLaw, scenario: Scenario, typeset: Typesetter): Block[] {
   const { name, description } = posed.control;
-  const label = description ? `${name} (${description})` : name;
+  const control = typeset.name(name);
+  const label = description ? [control, ` (${description})`] : control;
   const slope = typeset.row(typeset.slopeOfH(name), law.slope, adjointsInFront(law.slope));
   const id = `control-${name}`;
   if (law.kind === 'absent')
-    return [paragraph(`The Hamiltonian does not depend on ${label}, so any value of it is optimal.`)];
+    return [prose`The Hamiltonian does not depend on ${label}, so any value of it is optimal.`];
   if (law.kind === 'linear') {
     return [
-      paragraph(`The Hamiltonian is linear in ${label}, so the sign of the switching function decides:`),
+      prose`The Hamiltonian is linear in ${label}, so the sign of the switching function decides:`,
       equationOf(id, bangBangRows(posed, law.slope, typeset)),
       paragraph(
         'If the switching function stays at 0 over an interval, the control is singular there: it takes the value that keeps it at 0.',
       ),
     ];
   }
-  const unsolved = [paragraph(`For ${label},`), equationOf(id, [slope])];
+  const unsolved = [prose`For ${label},`, equationOf(id, [slope])];
   if (law.kind === 'implicit' || (law.kind === 'root' && !isIncreasingPower(law, posed, scenario))) {
-    const text = `Episweep has no closed form for its zero. The optimal ${name} is whichever gives the least Hamiltonian: a bound, a zero of this derivative or a point where it jumps.`;
-    return [...unsolved, paragraph(text)];
+    const text = prose`We give no closed form for its zero. The optimal ${control} is whichever gives the least Hamiltonian: a bound, a zero of this derivative or a point where it jumps.`;
+    return [...unsolved, text];
   }
   const weight = typicalWeight(law.weight, scenario);
   if (weight !== undefined && weight <= 0) {
@@ -134,13 +136,11 @@ function lawBlocks(posed: PosedControl, law: ControlLaw, scenario: Scenario, typ
     ];
   }
   const proviso = [
-    paragraph(
-      `This holds where the following is positive. Elsewhere the optimal ${name} is the bound with the lesser Hamiltonian.`,
-    ),
+    prose`This holds where the following is positive. Elsewhere the optimal ${control} is the bound with the lesser Hamiltonian.`,
     equationOf(`${id}-weight`, [{ latex: `&${brokenLatex(law.weight, typeset)}`, text: printDerived(law.weight) }]),
   ];
   return [
-    paragraph(`For ${label}, setting the derivative to 0 and keeping within the bounds gives`),
+    prose`For ${label}, setting the derivative to 0 and keeping within the bounds gives`,
     equationOf(id, [slope, ...clippedRows(posed, law, typeset)]),
     ...(weight === undefined ? proviso : []),
   ];

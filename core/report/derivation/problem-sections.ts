@@ -7,7 +7,7 @@ import type { Scenario } from '../../model/scenario';
 import { formatNumber } from '../../text/format-number';
 import { listInWords } from '../../text/list';
 import type { Maths, Section } from '../block';
-import { paragraph } from '../builders';
+import { inlineList, paragraph, prose } from '../builders';
 import { brokenLatex } from './line-breaks';
 import { equationOf, equationsOf, inPairs, whereBlocks, type Typesetter } from './typesetter';
 
@@ -47,11 +47,11 @@ export function modelSection(
 export function objectiveSection(problem: Problem, scenario: Scenario, typeset: Typesetter): Section {
   const { model, controls, constraints } = problem;
   const names = controls.map(({ control }) => control.name);
-  const end = `${formatNumber(scenario.end, DIGITS)}${model.time.unit ? ` (${model.time.unit})` : ''}`;
+  const time = formatNumber(scenario.end, DIGITS);
+  const end = { latex: `${typeset.notation.endTime} = ${latexNumber(Number(time))}`, text: time };
+  const chosen = inlineList(names.map((name) => typeset.name(name)));
   const blocks = [
-    paragraph(
-      `Up to the final time ${end}, ${names.length > 0 ? `choose ${listInWords(names)} to minimise` : 'the cost is'}`,
-    ),
+    prose`Up to the final time ${end}${model.time.unit ? ` (${model.time.unit})` : ''}, ${names.length > 0 ? ['choose ', ...chosen, ' to minimise'] : 'the cost is'}`,
     equationOf('objective', objectiveRows(problem, scenario, typeset)),
   ];
   const limits = [

@@ -39,7 +39,7 @@ export function reproductionSection(picture: Picture): Section[] {
   ]);
 }
 
-function tornado({ parameters }: Model, { sensitivity }: NumericR0): Block[] {
+export function tornado({ parameters }: Model, { sensitivity }: NumericR0): Block[] {
   const notes = new Map(parameters.map(({ name, description }) => [name, description]));
   const bars = Object.entries(sensitivity)
     .flatMap(([label, value]) =>

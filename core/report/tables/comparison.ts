@@ -69,7 +69,7 @@ const NUMBER_COLUMNS = ['J', 'cost', 'averted', 'average ratio'];
 const numbersOf = (each: ComparedStrategy): Cell[] => [each.objective, each.cost, each.averted, each.averageRatio];
 
 /** By rising effect, as ICERs are read; those that failed come last. */
-function byEffect({ strategies }: CompareResult): ComparedStrategy[] {
+export function byEffect({ strategies }: CompareResult): ComparedStrategy[] {
   const solved = strategies.filter(({ failure }) => failure === null);
   solved.sort((a, b) => (a.averted ?? 0) - (b.averted ?? 0));
   return [...solved, ...strategies.filter(({ failure }) => failure !== null)];

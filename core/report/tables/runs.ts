@@ -42,7 +42,7 @@ function courseTable(time: readonly number[], series: Series, timeLabel: string)
 }
 
 const J_DIGITS = 6;
-const ARC_WORDS: Record<Arc['kind'], string> = {
+export const ARC_WORDS: Record<Arc['kind'], string> = {
   min: 'at its minimum',
   max: 'at its maximum',
   interior: 'between its bounds',

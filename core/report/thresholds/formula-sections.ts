@@ -55,11 +55,11 @@ export class FormulaSetter {
     return { kind: 'section', id: 'next-generation', title: 'Disease-free state, F and V', blocks };
   }
 
-  private row(left: Maths, right: Expr): Maths {
+  row(left: Maths, right: Expr): Maths {
     return { latex: `${left.latex} &= ${brokenLatex(right, this)}`, text: `${left.text} = ${printText(right)}` };
   }
 
-  private where(id: string, form: ClosedForm, exprs: readonly Expr[]): Block[] {
+  where(id: string, form: ClosedForm, exprs: readonly Expr[]): Block[] {
     const subterms = subtermsOf(form, exprs);
     if (subterms.length === 0) return [];
     const rows = subterms.map(({ name, args }) => this.row({ latex: this.nameOf(name), text: name }, args[0]));
@@ -73,7 +73,7 @@ export class FormulaSetter {
     ];
   }
 
-  private matrix(name: string, rows: readonly Expr[][]): Block[] {
+  matrix(name: string, rows: readonly Expr[][]): Block[] {
     const entries = rows.flatMap((row, i) =>
       row.flatMap((entry, j) =>
         isZero(entry)

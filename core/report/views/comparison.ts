@@ -45,6 +45,10 @@ function render(model: Model, { options: { set }, choices, host }: ViewRequest):
     set,
     onStrategy: ({ name, index, count }) => host.progress(index / count, `Solving ${name}`),
   });
+  return comparisonContent(result, model, choices);
+}
+
+export function comparisonContent(result: CompareResult, model: Model, choices: ViewRequest['choices']): ViewContent {
   const { drawn, inputs } = chooseDrawn(result, choices[DRAWN_INPUT]);
   const figures = { result, model, drawn };
   const worth = [costEffectivenessPlane(figures), ...willingnessBands(figures), willingnessTable(result)];

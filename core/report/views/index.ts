@@ -46,7 +46,7 @@ const thresholdsView: View = {
   },
 };
 
-const r0MapView: View = {
+export const r0MapView: View = {
   id: 'r0-map',
   title: 'R₀ map',
   appliesTo: (model) => hasInfected(model) && constantsOf(model).length > 1,
@@ -70,7 +70,7 @@ const r0MapView: View = {
 };
 
 /** Each parameter keeps its own range. */
-function rangeFrom(model: Model, { options }: ViewRequest, form: Form, spansThreshold: boolean) {
+export function rangeFrom(model: Model, { options }: ViewRequest, form: Form, spansThreshold: boolean) {
   const scenario = createScenario(model, options);
   const parameter = form.choice('parameter', 'Vary', variableNames(model), chosenParameter(scenario, undefined));
   const usual = chosenRange(scenario, parameter, {}, spansThreshold);
@@ -79,7 +79,7 @@ function rangeFrom(model: Model, { options }: ViewRequest, form: Form, spansThre
   return { ...options, parameter, from, to, current: scenario.valueOf(parameter) };
 }
 
-const isAutonomous = ({ compartments }: Model) =>
+export const isAutonomous = ({ compartments }: Model) =>
   !symbolsOf(compartments.map(({ derivative }) => derivative)).has(TIME_NAME);
 const canVary = (model: Model) => variableNames(model).length > 0;
 
@@ -167,7 +167,7 @@ const uncertaintyView: View = {
   }),
 };
 
-function uncertaintyOptions(model: Model, form: Form): UncertaintyOptions {
+export function uncertaintyOptions(model: Model, form: Form): UncertaintyOptions {
   const { compartments, strategies, controls } = model;
   const defaults = settingsOf(model, {});
   const sources = sourcesOf(model);

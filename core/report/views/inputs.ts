@@ -23,7 +23,7 @@ const mathsIn = (model: Model, expr: Expr): Maths => ({
   text: printText(expr),
 });
 
-function tablesOf(scenario: Scenario): TableBlock[] {
+export function tablesOf(scenario: Scenario): TableBlock[] {
   const { model, valueOf } = scenario;
   const symbol = (name: string): Maths => ({ latex: notationOf(model).nameOf(name), text: name });
   const exact = (value: number, digits = DIGITS.given) =>

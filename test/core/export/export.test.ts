@@ -63,10 +63,22 @@ describe('the HTML report', () => {
     expect(page).not.toContain('<code>');
   });
 
-  it('opens with the diagram, the parameters and the derivation', async () => {
-    const page = await textOf(modelOf(), { to: 'html' });
+  it('has the order of a paper, and says R0 once', async () => {
+    const page = await textOf(
+      modelOf({
+        parameters: { beta: 2, k: 1 },
+        compartments: { x: { initial: 0.1, infected: true } },
+        equations: { x: '(1 - u)*beta*x*(1 - x) - k*x' },
+        controls: { u: { cost: 'u^2' } },
+        objective: { running: 'x' },
+      }),
+      { to: 'html' },
+    );
     const chapters = Array.from(page.matchAll(/<section id="(.+?)">/g), ([, id]) => id);
-    expect(chapters.slice(0, 4)).toEqual(['diagram', 'inputs', 'derivation', 'overview']);
+    const order =
+      'diagram equations inputs thresholds equilibria bifurcation sensitivity derivation overview compare'.split(' ');
+    expect(chapters.filter((id) => order.includes(id))).toEqual(order);
+    expect(page.match(/<strong>R₀ = /g)).toHaveLength(1);
   });
 
   it('names a chapter that fails', async () => {

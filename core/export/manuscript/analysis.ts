@@ -1,0 +1,342 @@
+/** The sections on the model and its mathematics: the equations, R0, and the equilibria. */
+import { bifurcation } from '../../analysis/bifurcation/bifurcation';
+import { variableNames } from '../../analysis/bifurcation/parameter-range';
+import type { SpecialPoint } from '../../analysis/bifurcation/result';
+import { notationOf } from '../../analysis/derivation/notation';
+import { poseProblem } from '../../analysis/derivation/problem';
+import { equilibria } from '../../analysis/equilibria/equilibria';
+import type { Equilibrium } from '../../analysis/equilibria/result';
+import { noteOn } from '../../analysis/reproduction/formula/describe';
+import { formulaOf } from '../../analysis/reproduction/formula/formula';
+import { graphOf } from '../../analysis/reproduction/inputs';
+import { reproductionOf } from '../../analysis/reproduction/r0-value';
+import type { NumericR0 } from '../../analysis/reproduction/result';
+import { sensitivityOf } from '../../analysis/reproduction/sensitivity';
+import { splitOf } from '../../analysis/reproduction/split';
+import { isZero } from '../../expression/expression';
+import { printText } from '../../expression/print-text';
+import { symbolsOf } from '../../expression/traverse';
+import { LIMITS } from '../../limits';
+import type { Model } from '../../model/model';
+import type { ChartBlock, Inline, Paragraph } from '../../report/block';
+import { paragraph, prose } from '../../report/builders';
+import { DIAGRAM_KEY, diagramChart } from '../../report/charts/diagram';
+import { ROOM } from '../../report/derivation/line-breaks';
+import { modelSection } from '../../report/derivation/problem-sections';
+import { equationsOf, Typesetter } from '../../report/derivation/typesetter';
+import { arrowsOf } from '../../report/diagram/arrows';
+import { layOut } from '../../report/diagram/layout';
+import { bifurcationBlocks, canDrawAgainstR0, quantitiesOf } from '../../report/long-run/bifurcation-blocks';
+import { levelOf } from '../../report/long-run/equilibria-blocks';
+import { readR0 } from '../../report/main/r0-reading';
+import { cite } from '../../report/references';
+import { diseaseFreeStabilityBlocks, endemicBlocks, thresholdBehaviourBlocks } from '../../report/theorems';
+import { FormulaSetter } from '../../report/thresholds/formula-sections';
+import { isAutonomous, rangeFrom } from '../../report/views';
+import { tablesOf } from '../../report/views/inputs';
+import { formatPercent } from '../../text/format-number';
+import { counted } from '../../text/list';
+import { isLarge } from '../chapters';
+import { writtenNumberLatex } from '../prose';
+import { TEXT_BLOCK } from './figures';
+import {
+  chartsIn,
+  equality,
+  float,
+  keyIn,
+  listOf,
+  maths,
+  numeral,
+  passage,
+  R0,
+  ref,
+  subsection,
+  tableOf,
+  type Item,
+  type Study,
+} from './study';
+
+const EXACT_DIGITS = 10;
+/** A longer table of a parameter over time is data, and stays in the model file. */
+const MOST_TIMES = 30;
+
+export function modelItems(study: Study): Item[] {
+  const { model, scenario } = study;
+  const { compartments, controls, time } = model;
+  const shown = [...compartments.keys()].slice(0, LIMITS.fullReportCompartments);
+  const { blocks } = modelSection(poseProblem(scenario), scenario, new Typesetter(notationOf(model), ROOM.page), shown);
+  // The table of compartments has the initial state.
+  const initial = blocks.findIndex((block) => block.kind === 'equation' && block.id === 'initial-state');
+  const tables = new Map(tablesOf(scenario).map((table) => [table.id, table]));
+  const tabled = (id: string, caption: string): Item[] => {
+    const table = tables.get(id);
+    return table ? [float(id, caption, table)] : [];
+  };
+  const overTime = model.parameters.flatMap(({ name, table }) => {
+    const content = tables.get(`table-${name}`);
+    if (!content || content.rows.length > MOST_TIMES) return [];
+    const between = table?.interpolation === 'step' ? 'Each holds until the next time.' : 'They are joined linearly.';
+    return float(content.id, prose`The values of ${study.symbol(name)} over time. ${between}`, content);
+  });
+  const diagram = diagramOf(model);
+  const [start, end] = [scenario.start, scenario.end].map((each) => numeral(each, EXACT_DIGITS));
+  return [
+    passage(
+      prose`The model has ${counted(compartments.length, 'compartment')}, listed with the initial state in ${ref('compartments')}.`,
+      diagram && prose`${ref('diagram')} shows the flows.`,
+      'The dynamics are given by',
+    ),
+    ...blocks.slice(0, initial - 1),
+    ...(shown.length < compartments.length
+      ? [paragraph(`Only the first ${shown.length} equations are given.`, 'warning')]
+      : []),
+    passage(
+      tables.has('parameters') && prose`${ref('parameters')} gives the parameters and their values.`,
+      overTime.length > 0 &&
+        prose`Those that change over time are in ${listOf(
+          overTime.map(({ id }) => ref(id)),
+          Infinity,
+        )}.`,
+      prose`Time runs from ${start} to ${end}${time.unit ? `, and its unit is the ${time.unit}` : ''}.`,
+      controls.length > 0 &&
+        prose`The model is controlled through ${listOf(controls.map(study.described))}, within the bounds of ${ref('controls')}.
+          The analysis of thresholds and equilibria takes ${listOf(controls.map(({ name }) => study.equals(name, scenario.valueOf(name))))}.`,
+    ),
+    ...study.notes(scenario.warnings),
+    ...(diagram
+      ? [
+          float(
+            'diagram',
+            'The flows of the model. Any infected compartment has a thick border.',
+            [diagram],
+            keyOfDiagram(model),
+          ),
+        ]
+      : []),
+    ...tabled('compartments', 'The compartments and their initial values.'),
+    ...tabled('parameters', 'The parameters and their values.'),
+    ...overTime,
+    ...tabled('controls', 'The controls, their bounds, their baseline values and their costs per unit of time.'),
+  ];
+}
+
+/** Beyond these, a diagram is a tangle or its labels are too small to read. */
+const [MOST_ARROWS, LEAST_SCALE] = [120, 0.5];
+
+/** Laid out in the direction in which it is reduced less to fit the page. */
+function diagramOf(model: Model): ChartBlock | undefined {
+  const arrows = arrowsOf(model);
+  if (Math.max(arrows.length, model.compartments.length) > MOST_ARROWS) return undefined;
+  const scaleOf = ({ width, height }: typeof TEXT_BLOCK) =>
+    Math.min(1, TEXT_BLOCK.width / width, TEXT_BLOCK.height / height);
+  const [across, down] = [layOut(model, arrows, 'across'), layOut(model, arrows, 'down')];
+  const layout = scaleOf(across) >= 0.85 * scaleOf(down) ? across : down;
+  return scaleOf(layout) < LEAST_SCALE ? undefined : diagramChart(model, layout);
+}
+
+function keyOfDiagram(model: Model): typeof DIAGRAM_KEY {
+  const arrows = arrowsOf(model);
+  const isUsed = [arrows.some(({ isInfection }) => isInfection), arrows.some(({ isControlled }) => isControlled)];
+  return isUsed.includes(true) ? DIAGRAM_KEY.filter((_, k) => isUsed.at(k) ?? true) : [];
+}
+
+const VERDICTS = {
+  above: 'This exceeds 1, so a few cases can start an outbreak.',
+  below: 'This is below 1, so a few cases die out.',
+  at: 'At this threshold each case replaces itself.',
+  varying: 'The rates vary in time, so this value holds only at the start, and is not a threshold.',
+  unsure: 'It has not been established that this value is a threshold for invasion.',
+};
+const MOST_INFECTION_TERMS = 20;
+
+export function reproductionItems(study: Study): Item[] {
+  const { model, scenario, solution } = study;
+  const { value: result, errors } = solution.r0;
+  if (!result) return errors ? study.failed('R0', errors.map(({ message }) => message).join(' '), errors) : [];
+  const request = { scenario, reproduction: reproductionOf(scenario) };
+  const { balanced } = sensitivityOf(scenario, request.reproduction);
+  const outcome = formulaOf({ ...request, balanced });
+  const controlled = model.controls.length > 0 ? formulaOf({ ...request, balanced, withControls: true }) : undefined;
+  const hasControls = controlled?.form && model.controls.some(({ name }) => symbolsOf([controlled.form.r0]).has(name));
+  const [typeset, setter] = [new Typesetter(notationOf(model), ROOM.page), new FormulaSetter(model, ROOM.page)];
+  const infections = splitOf(graphOf(scenario)).newInfections.flatMap((rate, k) =>
+    isZero(rate) ? [] : typeset.row(maths(`\\mathcal{F}_{${typeset.nameOf(result.infected[k])}}`), rate),
+  );
+  const isListed = infections.length > 0 && infections.length <= MOST_INFECTION_TERMS;
+  const { form } = outcome;
+  const { value, verdict, assumption } = readR0(result);
+  const levels = [...(form?.diseaseFree ?? [])].filter(([, level]) => !isZero(level));
+  const solved = levels.flatMap(([name, level]) =>
+    printText(level) === name ? [] : setter.row(maths(setter.nameOf(name)), level),
+  );
+  const unsolved = levels.flatMap(([name, level]) =>
+    printText(level) === name ? equality(maths(setter.nameOf(name)), result.diseaseFree[name]) : [],
+  );
+  const radius = maths('R_0 = \\rho(FV^{-1})');
+  return [
+    passage(
+      prose`We use the next-generation matrix of ${cite('vanDenDriessche2002')}. The infection is carried by ${listOf(result.infected.map(study.symbol))}.`,
+      isListed && 'New infections arise at the rates',
+    ),
+    ...(isListed ? equationsOf('new-infections', infections) : []),
+    ...(form
+      ? [
+          ...(solved.length > 0
+            ? [prose`The disease-free state of ${ref('system')} has`, ...equationsOf('r0-state', solved)]
+            : []),
+          passage(
+            unsolved.length > 0 && prose`Without infection, ${listOf(unsolved)}.`,
+            prose`${levels.length > 0 ? 'Every other' : 'Without infection, every'} compartment is empty. At this state the Jacobians of the new infections and of the
+              transitions, with the infected compartments in the order above, are ${maths('F')} and ${maths('V')} with`,
+          ),
+          ...setter.matrix('F', form.F),
+          ...setter.matrix('V', form.V),
+          prose`The basic reproduction number is the spectral radius of ${maths('FV^{-1}')}:`,
+          ...equationsOf('r0', [setter.row(R0, form.r0)]),
+          ...setter.where('r0', form, [form.r0, ...form.F.flat(), ...form.V.flat()]),
+        ]
+      : [
+          prose`With ${maths('F')} and ${maths('V')} the Jacobians of the new infections and of the transitions at the
+          disease-free state, the spectral radius ${radius} was computed numerically.`,
+        ]),
+    passage(
+      noteOn(outcome),
+      prose`With the values of ${ref(model.parameters.length > 0 ? 'parameters' : 'compartments')}, ${form ? [ref('r0'), ' gives '] : []}${maths(`R_0 = ${writtenNumberLatex(value)}`)}.`,
+      VERDICTS[verdict],
+      routesOf(study, result),
+    ),
+    ...(assumption ? [paragraph(assumption, 'warning')] : []),
+    ...study.notes(result.warnings),
+    ...(hasControls
+      ? [
+          paragraph(
+            'With the controls held at any constant levels, the same steps give the control reproduction number',
+          ),
+          ...setter.formula('rc', maths('R_c'), controlled),
+        ]
+      : []),
+  ];
+}
+
+function routesOf(study: Study, { routes }: NumericR0): Paragraph | false {
+  const shares = routes.map(({ from, share }) => prose`${formatPercent(share, 3)} from ${study.symbol(from)}`);
+  return routes.length > 1 && prose`By source of infection, it is made up of ${listOf(shares, 5)}.`;
+}
+
+export async function equilibriumItems(study: Study): Promise<Item[]> {
+  const { model, scenario } = study;
+  if (!isAutonomous(model))
+    return [prose`The rates of ${ref('system')} depend on time, so its equilibria are not studied.`];
+  const isSolved = !isLarge(model);
+  return [
+    ...subsection('The disease-free state', diseaseFreeStabilityBlocks(scenario, ROOM.page)),
+    ...subsection('Endemic equilibria', endemicBlocks(scenario, ROOM.page)),
+    ...subsection(
+      'Numerical equilibria',
+      isSolved ? await study.attempt('Equilibria', () => numericalEquilibria(study)) : [],
+    ),
+    ...subsection('Bifurcations', [
+      ...thresholdBehaviourBlocks(scenario, ROOM.page),
+      ...(isSolved && variableNames(model).length > 0 ? await study.attempt('Bifurcation', () => branches(study)) : []),
+    ]),
+  ];
+}
+
+const MOST_EQUILIBRIA = 6;
+const STABILITY = {
+  stable: 'is locally asymptotically stable',
+  unstable: 'is unstable',
+  neutral: 'has a stability that its eigenvalues do not decide',
+  undetermined: 'has no Jacobian by which to judge its stability',
+};
+
+function numericalEquilibria(study: Study): Item[] {
+  const { equilibria: all, conserved, counters, warnings } = equilibria(study.model, study.request.options);
+  study.methods
+    .push(prose`Equilibria were sought by Newton's method from many starting points, which does not prove that
+    there are no others, and their local stability was read from the eigenvalues of the Jacobian.`);
+  if (all.length === 0)
+    return [paragraph('A numerical search found no non-negative equilibrium.'), ...study.notes(warnings)];
+  const shown = all.slice(0, MOST_EQUILIBRIA);
+  const label = (k: number) => maths(`\\mathcal{E}_{${k}}`);
+  const verdict = ({ kind, stability, continuum }: Equilibrium, k: number) =>
+    prose`The ${kind} state ${label(k)}${continuum > 0 ? ', one of a continuum,' : ''} ${STABILITY[stability]}.`;
+  const rows = [
+    ...study.model.compartments.map(({ name }) => [
+      study.symbol(name),
+      ...shown.map(({ state }) => levelOf(state, name)),
+    ]),
+    ['Largest real part of an eigenvalue', ...shown.map(({ eigenvalues }) => eigenvalues.at(0)?.[0] ?? null)],
+  ];
+  const caption = passage(
+    'The equilibria that were found numerically.',
+    conserved.length > 0 && 'The zero eigenvalues of conserved totals are left out.',
+    counters.length > 0 &&
+      prose`No rate depends on ${listOf(counters.map(study.symbol))}, so stability refers to the other compartments.`,
+  );
+  return [
+    passage(
+      prose`At the given values a numerical search found ${all.length === 1 ? 'one equilibrium' : `${all.length} equilibria`}${shown.length < all.length ? `, of which we give the first ${shown.length}` : ''} (${ref('equilibria')}).`,
+      ...shown.map(verdict),
+      all.filter(({ stable }) => stable).length > 1 &&
+        'Since several are stable, the outcome depends on the initial state.',
+    ),
+    ...study.notes(warnings),
+    float(
+      'equilibria',
+      caption,
+      tableOf(
+        ['', ...shown.map((_, k) => label(k))],
+        rows.filter((row) => row.slice(1).some((cell) => cell !== null)),
+      ),
+    ),
+  ];
+}
+
+const POINTS = {
+  transcritical: 'transcritical bifurcation',
+  fold: 'fold',
+  hopf: 'Hopf bifurcation',
+  branch: 'branch point',
+};
+
+function branches(study: Study): Item[] {
+  const { model, request } = study;
+  const form = study.formOf('bifurcation');
+  const range = rangeFrom(model, { ...request, choices: {} }, form, true);
+  const result = bifurcation(model, range);
+  const notes = study.notes([...result.warnings, ...result.notes]);
+  // A diagram of nothing but the disease-free line shows nothing.
+  if (result.points.length === 0 && result.branches.every(({ kind }) => kind === 'disease-free')) return notes;
+  const quantity = form.choice('quantity', '', quantitiesOf(model, result));
+  const againstR0 = canDrawAgainstR0(result) && form.choice('against', '', ['parameter', 'R0']) === 'R0';
+  const blocks = bifurcationBlocks(model, result, { quantity, againstR0 });
+  study.methods.push(
+    prose`Branches of equilibria were followed by the pseudo-arclength continuation of ${cite('keller1977')}.`,
+  );
+  const parameter = study.symbol(result.parameter);
+  const pointOf = ({ kind, direction, value, r0 }: SpecialPoint): Inline[] => [
+    `a ${direction ? `${direction} ` : ''}${POINTS[kind]} at `,
+    equality(parameter, value),
+    ...(r0 === null ? [] : [' (', equality(R0, r0), ')']),
+  ];
+  const findings = blocks.flatMap((block) =>
+    block.kind === 'paragraph' && block.tone === 'warning' ? block.text : [],
+  );
+  return [
+    passage(
+      prose`${ref('bifurcation')} follows the equilibria as ${parameter} varies from ${numeral(result.range[0])} to ${numeral(result.range[1])}.`,
+      result.points.length > 0
+        ? prose`Numerical continuation finds ${listOf(result.points.map(pointOf))}.`
+        : 'No bifurcation was found in this range.',
+      ...findings.map((text) => `Thus ${text}`),
+    ),
+    ...notes,
+    float(
+      'bifurcation',
+      prose`Bifurcation diagram: the equilibria as ${parameter} varies.`,
+      chartsIn(blocks),
+      keyIn(blocks),
+    ),
+  ];
+}

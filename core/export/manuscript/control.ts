@@ -1,0 +1,346 @@
+/** The sections on the run, the optimal control, the strategies and their cost-effectiveness. */
+import { strategiesToCompare } from '../../analysis/cost-effectiveness/candidates';
+import { compare } from '../../analysis/cost-effectiveness/compare';
+import type { ComparedStrategy, CompareResult } from '../../analysis/cost-effectiveness/result';
+import { notationOf } from '../../analysis/derivation/notation';
+import { hasObjective } from '../../control/objective';
+import type { Arc, OptimizeResult } from '../../control/result';
+import { printLatex } from '../../expression/print-latex';
+import type { Model } from '../../model/model';
+import type { Block, Inline, Paragraph } from '../../report/block';
+import { paragraph, prose } from '../../report/builders';
+import { ROOM } from '../../report/derivation/line-breaks';
+import { compartmentsSection } from '../../report/main/compartments';
+import { constraintsSection, controlsSection, formatTime } from '../../report/main/controls';
+import { keyOf } from '../../report/main/lines';
+import { controlledRun, hasControlProblem, mainRun } from '../../report/main/solve';
+import { cite } from '../../report/references';
+import { byEffect, statusOf } from '../../report/tables/comparison';
+import { ARC_WORDS, peakOf } from '../../report/tables/runs';
+import { existenceBlocks } from '../../report/theorems';
+import { comparisonContent } from '../../report/views/comparison';
+import { derivationFor } from '../../report/views/derivation';
+import { formatNumber, formatPercent } from '../../text/format-number';
+import { counted } from '../../text/list';
+import { isLarge, itemsOf } from '../chapters';
+import {
+  chartsIn,
+  equality,
+  float,
+  keyIn,
+  listOf,
+  maths,
+  numeral,
+  partsOf,
+  passage,
+  ref,
+  subsection,
+  tableOf,
+  type Item,
+  type Study,
+} from './study';
+
+const MOST_QUOTED = 4;
+const J_DIGITS = 6;
+
+/** The compartments whose numbers the text quotes. */
+function outcomesOf({ compartments }: Model): string[] {
+  const infected = compartments.filter((each) => each.infected);
+  return (infected.length > 0 ? infected : compartments).slice(0, MOST_QUOTED).map(({ name }) => name);
+}
+
+export function controlItems(study: Study): Item[] {
+  const { model, scenario, request, solution } = study;
+  const { optimal, baseline, policy } = solution;
+  const notes = () =>
+    [optimal, baseline, policy].flatMap(({ value, errors }) => study.notes(value?.warnings ?? errors));
+  if (mainRun(solution)) {
+    study.methods
+      .unshift(prose`The equations were integrated to a relative tolerance of ${maths('10^{-9}')} by the adaptive Runge–Kutta pair of
+      ${cite('dormand1980')}, which gives way to the Rosenbrock method RODAS of ${cite('hairer1996')} wherever they are stiff.`);
+  }
+  if (!hasControlProblem(scenario)) return [...runItems(study), ...notes()];
+
+  const { blocks } = derivationFor('page').render(model, { ...request, choices: {} });
+  const part = (id: string): Block[] =>
+    blocks.flatMap((block) => (block.kind === 'section' && block.id === id ? block.blocks : []));
+  const conditions = ['hamiltonian-section', 'adjoint-system', 'control-laws'].flatMap(part);
+  const partial = blocks[0].kind === 'paragraph' ? [paragraph(blocks[0].text, 'warning')] : [];
+  const { strategy } = scenario;
+  return [
+    ...subsection('The problem', [
+      ...(strategy
+        ? [
+            prose`This section follows strategy ${strategy.name}${strategy.description ? ` (${strategy.description})` : ''}.`,
+          ]
+        : []),
+      ...part('problem'),
+      ...existenceBlocks(scenario, ROOM.page),
+    ]),
+    ...subsection('Necessary conditions', conditions.length > 0 ? [...partial, ...conditions] : []),
+    ...subsection('Numerical solution', [
+      ...(optimal.value ? optimumItems(study, optimal.value) : [paragraph('The problem could not be solved.')]),
+      ...runItems(study),
+      ...notes(),
+    ]),
+  ];
+}
+
+function optimumItems(study: Study, result: OptimizeResult): Item[] {
+  const { objective, baselineObjective, converged, optimised, iterations, errorEstimate, localOptima } = result;
+  const symbol = maths(notationOf(study.model).objective);
+  const J = (value: number) => equality(symbol, value, J_DIGITS);
+  const isLower = baselineObjective !== null && objective > 0 && objective < baselineObjective;
+  const saving = isLower ? formatPercent(1 - objective / baselineObjective, 3).replace(/^100/, 'over 99.9') : '';
+  const against =
+    baselineObjective === null
+      ? []
+      : partsOf(
+          prose`, against ${numeral(baselineObjective, J_DIGITS)} with every control at its baseline${saving && `: a reduction of ${saving}`}`,
+        );
+  const isOptimum = converged && optimised.length > 0;
+  if (optimised.length > 0) {
+    study.methods.push(
+      passage(
+        prose`Optimal controls were computed by a direct method. They are piecewise linear on a mesh that is refined as needed, the
+          discrete adjoint of the Runge–Kutta steps gives the gradient of ${symbol}, as in ${cite('hager2000')}, and projected
+          quasi-Newton or Newton steps descend from several initial guesses${study.model.constraints.length > 0 ? ', with an augmented Lagrangian for the constraints' : ''}; see ${cite('nocedal2006')}.
+          The reported ${symbol} comes from integrating the controls again with the adaptive solver.`,
+        converged
+          ? prose`The search for the controls of ${ref('optimal-controls')} converged in ${counted(iterations, 'iteration')}, with an estimated relative error in ${symbol} of ${numeral(errorEstimate, 1)}.
+              Such an optimum is local: several starts make a better one unlikely, but do not exclude it.`
+          : `The search did not converge in ${counted(iterations, 'iteration')}.`,
+      ),
+    );
+  }
+  const constraints = constraintsSection(study.picture);
+  const limits = itemsOf(constraints).find((block) => block.kind === 'table');
+  const binding = Object.entries(result.constraints).flatMap(([name, { active }]) => (active ? `"${name}"` : []));
+  return [
+    passage(
+      optimised.length === 0
+        ? prose`Nothing is left to optimise: the controls of ${ref('optimal-controls')} give ${J(objective)}${against}.`
+        : converged
+          ? prose`${ref('optimal-controls')} shows the controls that minimise ${ref('objective')}. They give ${J(objective)}${against}.`
+          : prose`The search did not converge. ${ref('optimal-controls')} shows its last iterate, which has ${J(objective)} and is not an optimum.`,
+      ...(isOptimum ? optimised.slice(0, MOST_QUOTED).map((name) => courseOf(study, name, result)) : []),
+      localOptima.length > 1 &&
+        prose`Other initial guesses led to other local optima, with ${listOf(localOptima.slice(1).map(J))}.`,
+      limits && prose`${ref('constraints')} gives the state of each constraint.`,
+      isOptimum && binding.length > 0 && prose`The optimum is limited by ${listOf(binding)}.`,
+    ),
+    float(
+      'optimal-controls',
+      `${isOptimum ? 'The optimal controls' : converged ? 'The controls' : 'The last iterate of the controls, which is not optimal'}. Dotted lines are bounds.`,
+      chartsIn(controlsSection(study.picture)),
+      keyIn(keyOf(study.picture)),
+    ),
+    ...(limits
+      ? [
+          float(
+            'constraints',
+            prose`The constraints. A shadow price is the decrease of ${symbol} per unit by which the limit is relaxed.`,
+            limits,
+          ),
+        ]
+      : []),
+  ];
+}
+
+/** A control with more arcs is left to its plot. */
+const MOST_ARCS = 4;
+
+function courseOf(study: Study, name: string, { arcs, time }: OptimizeResult): Paragraph | false {
+  const ends = (arc: Arc) => formatTime(arc.to, time);
+  // An arc too short to show in the rounded times is passed over.
+  const own = arcs[name].filter((arc) => formatTime(arc.from, time) !== ends(arc));
+  const phrase = (arc: Arc, k: number): Inline[] =>
+    k < own.length - 1
+      ? [`${ARC_WORDS[arc.kind]} until `, maths(`t = ${ends(arc)}`)]
+      : [`${ARC_WORDS[arc.kind]} ${k > 0 ? 'thereafter' : 'throughout'}`];
+  return (
+    own.length > 0 && own.length <= MOST_ARCS && prose`The control ${study.symbol(name)} is ${listOf(own.map(phrase))}.`
+  );
+}
+
+function runItems(study: Study): Item[] {
+  const { model, solution, picture, request } = study;
+  const run = mainRun(solution);
+  if (!run) return [paragraph('The equations could not be integrated.')];
+  const baseline = controlledRun(solution) && solution.baseline.value;
+  const { section } = compartmentsSection(picture, { ...request.choices.overview, layout: 'separate' });
+  const charts = chartsIn(section.blocks);
+  if (charts.length === 0) return [];
+  const last = (values: number[]) => numeral(values[values.length - 1]);
+  const change = (name: string, from: typeof run) =>
+    prose`${study.symbol(name)} is ${last(run.compartments[name])} instead of ${last(from.compartments[name])}`;
+  const course = (name: string) => {
+    const values = run.compartments[name];
+    const peak = peakOf(values);
+    const hasPeak = ![0, values.length - 1].some((end) => formatNumber(values[end]) === formatNumber(values[peak]));
+    const middle = hasPeak
+      ? partsOf(
+          prose`peaks at ${numeral(values[peak])} at ${maths(`t = ${formatTime(run.time[peak], run.time)}`)} and ends at`,
+        )
+      : ['goes from ', numeral(values[0]), ' to'];
+    return prose`The compartment ${study.symbol(name)} ${middle} ${last(values)}.`;
+  };
+  const isPartial = model.compartments.some(({ name }) => !charts.some(({ id }) => id === `series-${name}`));
+  const subject = isPartial ? 'Selected compartments' : 'The compartments';
+  return [
+    baseline
+      ? prose`${ref('solution')} compares the solution under these controls with the baseline. At the final time, ${listOf(outcomesOf(model).map((name) => change(name, baseline)))}.`
+      : passage(prose`${ref('solution')} shows the solution of ${ref('system')}.`, ...outcomesOf(model).map(course)),
+    float('solution', `${subject} over time. Each panel has its own vertical scale.`, charts, keyIn(section.blocks)),
+  ];
+}
+
+/** The two sections that rest on one comparison. */
+export function comparisonItems(study: Study): { strategies: Item[]; costEffectiveness: Item[] } {
+  const { model, scenario, request } = study;
+  const { set } = request.options;
+  const isCompared = (model.strategies.length > 0 || hasControlProblem(scenario)) && !isLarge(model);
+  if (!isCompared || strategiesToCompare(model, { set }).length === 0) return { strategies: [], costEffectiveness: [] };
+  const result = compare(model, {
+    set,
+    onStrategy: ({ name, index, count }) => request.host.progress(index / count, `Solving ${name}`),
+  });
+  const { blocks } = comparisonContent(result, model, request.choices.compare ?? {});
+  // The only strategy is the optimal control, which the section before has shown.
+  const isShown = model.strategies.length === 0 && result.strategies.length === 2;
+  return {
+    strategies: isShown ? [] : strategyItems(study, result, blocks),
+    costEffectiveness: [...costEffectivenessItems(study, result, blocks), ...study.notes(result.warnings)],
+  };
+}
+
+const strategiesCalled = (names: readonly string[]): Inline[] => [
+  names.length > 1 ? 'strategies ' : 'strategy ',
+  ...listOf(names),
+];
+
+function strategyItems(study: Study, result: CompareResult, blocks: readonly Block[]): Item[] {
+  const { model } = study;
+  const [, ...options] = result.strategies;
+  const J = maths(notationOf(model).objective);
+  const solved = options.flatMap(({ name, objective }) => (objective === null ? [] : { name, objective }));
+  const lowest = solved.toSorted((a, b) => a.objective - b.objective).at(0);
+  const failed = options.filter(({ failure }) => failure !== null).map(({ name }) => name);
+  const hasJ = hasObjective(model);
+  const rows = result.strategies.map((each) => [
+    each.name,
+    each.description,
+    each.optimised.length > 0 ? maths(each.optimised.map((name) => study.symbol(name).latex).join(', ')) : 'none',
+    ...(hasJ
+      ? [each.objective === null ? statusOf(each, result).toLowerCase() : formatNumber(each.objective, J_DIGITS)]
+      : []),
+  ]);
+  const overlay = (id: string, caption: string): Item[] =>
+    blocks.flatMap((block) =>
+      block.kind === 'section' && block.id === id
+        ? float(`strategy-${id}`, caption, chartsIn(block.blocks), keyIn(block.blocks))
+        : [],
+    );
+  const controls = overlay('controls', 'The controls under each strategy that the key names.');
+  const hasOwnValues = model.strategies.some(({ parameters }) => parameters.size > 0);
+  return [
+    passage(
+      prose`We compare the baseline with the ${options.length > 1 ? `${options.length} strategies` : 'strategy'} of ${ref('strategies')}.`,
+      options.some(({ optimised }) => optimised.length > 0) &&
+        'In each, the listed controls are optimised, and the others keep their baselines or follow a fixed policy.',
+      hasJ &&
+        lowest &&
+        solved.length > 1 &&
+        !hasOwnValues &&
+        prose`The lowest objective, ${equality(J, lowest.objective, J_DIGITS)}, is that of strategy ${lowest.name}.`,
+      hasJ &&
+        hasOwnValues &&
+        prose`Strategies set parameters of their own, so a lower ${J} need not mean a better strategy.`,
+      failed.length > 0 &&
+        prose`No solution was found for ${strategiesCalled(failed)}, which the comparison leaves out.`,
+      prose`${ref('strategy-outcomes')} shows the outcomes${controls.length > 0 ? [', and ', ref('strategy-controls'), ' the controls'] : []}.`,
+    ),
+    float(
+      'strategies',
+      'The strategies.',
+      tableOf(['Strategy', 'Description', 'Optimised', ...(hasJ ? [J] : [])], rows),
+    ),
+    ...overlay(
+      'outcomes',
+      'The outcomes under each strategy that the key names. Curves that coincide are drawn one on top of the other.',
+    ),
+    ...controls,
+  ];
+}
+
+function costEffectivenessItems(study: Study, result: CompareResult, blocks: readonly Block[]): Item[] {
+  const { model } = study;
+  const { baseline, discountRate, ranking, best, strategies } = result;
+  const burden = maths(printLatex(model.costEffectiveness.burden.expr, notationOf(model).nameOf));
+  const rows = byEffect(result).map((each) => [
+    each.name,
+    each.averted,
+    each.cost,
+    each.averageRatio,
+    each.icer,
+    statusOf(each, result),
+  ]);
+  const winner = strategies.find(({ name }) => name === ranking.at(0));
+  const called = (names: readonly string[]) =>
+    names.includes(baseline.name) ? ['the baseline'] : strategiesCalled(names);
+  const choices = best.map(({ from, to, strategies: names }, k) => [
+    ...called(names),
+    ...(to === null
+      ? [' above ', numeral(from)]
+      : k === 0
+        ? [' below ', numeral(to)]
+        : [' from ', numeral(from), ' to ', numeral(to)]),
+  ]);
+  const hasPlane = ranking.length > 1;
+  return [
+    passage(
+      prose`The burden is the integral of ${burden} over the run, which is ${numeral(baseline.burden)} at baseline. A strategy's effect is the
+        burden that it averts, and its cost is the increase in the integral of the controls' costs.`,
+      discountRate !== 0 &&
+        prose`Both are discounted at a rate of ${numeral(discountRate)} per ${model.time.unit ?? 'unit of time'}.`,
+      prose`The average cost-effectiveness ratio (ACER) is cost divided by effect. The incremental ratio (ICER) compares an option with
+        the one before it on the efficient frontier, once dominated options are removed; see ${cite('drummond2015')}.`,
+    ),
+    passage(
+      prose`${ref('cost-effectiveness')} gives the results${hasPlane ? [', and ', ref('plane'), ' the frontier'] : []}.`,
+      verdictOn(winner, ranking.length),
+      ranking.length > 2 &&
+        prose`Repeatedly eliminating the option with the higher ICER, as ${cite('fatmawati2020')} do, ranks the strategies in the order ${listOf(ranking)}.`,
+      choices.length > 1 &&
+        prose`The highest net benefit depends on the willingness to pay for a unit averted: it is that of ${listOf(choices)}.`,
+      !baseline.feasible && 'The baseline itself breaks a constraint.',
+    ),
+    float(
+      'cost-effectiveness',
+      'Effects and costs against the baseline, in order of effect.',
+      tableOf(['Strategy', 'Averted', 'Cost', 'ACER', 'ICER', 'Status'], rows),
+    ),
+    ...(hasPlane
+      ? [
+          float(
+            'plane',
+            'The cost-effectiveness plane. The line is the efficient frontier, and hollow points are dominated.',
+            chartsIn(blocks, /^plane$/),
+          ),
+        ]
+      : []),
+    ...study.acceptability,
+  ];
+}
+
+function verdictOn(winner: ComparedStrategy | undefined, solved: number): Paragraph | string {
+  if (!winner) return 'No strategy could be solved.';
+  const { name, description, averted, cost, averageRatio, tiedWith, status } = winner;
+  if (averted === null || cost === null || averageRatio === null) return 'No strategy lowers the burden.';
+  return passage(
+    prose`Strategy ${name}${description && description !== name ? ` (${description})` : ''} ${solved > 1 ? 'has the lowest cost per unit averted: it ' : ''}averts
+      ${numeral(averted)} units at a cost of ${numeral(cost)}, an ACER of ${numeral(averageRatio)}.`,
+    tiedWith.length > 0 && prose`Within the solver's accuracy it is tied with ${listOf(tiedWith)}.`,
+    status !== 'frontier' && 'Yet at any willingness to pay, another option has a higher net benefit.',
+  );
+}

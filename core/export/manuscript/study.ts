@@ -1,0 +1,165 @@
+/** What the sections of a manuscript are written with. */
+import { notationOf } from '../../analysis/derivation/notation';
+import { exportProblems as problems } from '../../diagnostics/catalogue/export';
+import { diagnosticAt, type Diagnostic } from '../../diagnostics/diagnostic';
+import { EpisweepError } from '../../diagnostics/errors';
+import type { Declared, Model } from '../../model/model';
+import type { Scenario } from '../../model/scenario';
+import type {
+  Block,
+  ChartBlock,
+  CrossReference,
+  Inline,
+  Maths,
+  Paragraph,
+  SeriesStyle,
+  TableBlock,
+} from '../../report/block';
+import { inlineList, paragraph } from '../../report/builders';
+import type { Picture } from '../../report/main/lines';
+import { solveUncontrolled, withOptimalControl, type Solution } from '../../report/main/solve';
+import { Form } from '../../report/views/form';
+import { formatNumber } from '../../text/format-number';
+import { itemsOf, type ChapterRequest } from '../chapters';
+import { writtenNumberLatex } from '../prose';
+
+/** A numbered table, or a numbered figure of one or more plots. */
+export interface Float {
+  kind: 'float';
+  id: string;
+  caption: Paragraph;
+  content: TableBlock | ChartBlock[];
+  key?: SeriesStyle[];
+}
+
+/** A paragraph with the tone of a warning or an error is a note to the author. */
+export type Item = Block | Float | { kind: 'subsection'; title: string };
+
+export class Study {
+  readonly scenario: Scenario;
+  readonly solution: Solution;
+  readonly picture: Picture;
+  readonly diagnostics: Diagnostic[] = [];
+  /** A sentence or two for each method that gave a result. */
+  readonly methods: Paragraph[] = [];
+  /** Comes from the analysis of uncertainty, and is shown with the cost-effectiveness. */
+  acceptability: Item[] = [];
+
+  constructor(
+    readonly model: Model,
+    readonly request: ChapterRequest,
+  ) {
+    const onIteration = () => request.host.progress(0, 'Solving the optimal control');
+    this.solution = withOptimalControl(solveUncontrolled(model, request.options), { ...request.options, onIteration });
+    this.scenario = this.solution.scenario;
+    this.picture = { solution: this.solution, comparisons: [] };
+  }
+
+  readonly symbol = (name: string): Maths => ({ latex: notationOf(this.model).nameOf(name), text: name });
+
+  /** "u₁ (prevention)". */
+  readonly described = ({ name, description }: Pick<Declared, 'name' | 'description'>): Inline[] =>
+    description ? [this.symbol(name), ` (${description})`] : [this.symbol(name)];
+
+  equals(name: string, value: number): Maths {
+    return equality(this.symbol(name), value);
+  }
+
+  /** What was entered in the fields of a view. */
+  formOf(view: string): Form {
+    return new Form(this.request.choices[view] ?? {});
+  }
+
+  /** A note for each that has none yet. */
+  notes(diagnostics: readonly Diagnostic[] = []): Paragraph[] {
+    return diagnostics.flatMap((diagnostic) => {
+      const isNew = !this.diagnostics.some(({ message }) => message === diagnostic.message);
+      this.diagnostics.push(diagnostic);
+      return isNew ? [paragraph(diagnostic.message, 'warning')] : [];
+    });
+  }
+
+  /** An analysis that fails leaves a note in its place. */
+  async attempt(title: string, write: () => Item[] | Promise<Item[]>): Promise<Item[]> {
+    try {
+      return await write();
+    } catch (error) {
+      if (!(error instanceof EpisweepError)) throw error;
+      return this.failed(title, error.message, error.diagnostics);
+    }
+  }
+
+  failed(title: string, reason: string, errors: readonly Diagnostic[] = []): Paragraph[] {
+    const { text, range } = this.model;
+    this.diagnostics.push(diagnosticAt(text, errors.at(0)?.range ?? range, problems.chapterFailed(title, reason)));
+    return [paragraph(`"${title}" could not be computed. ${reason}`, 'error')];
+  }
+}
+
+export const maths = (latex: string): Maths => ({ latex, text: latex });
+export const R0 = maths('R_0');
+
+export function numeral(value: number, digits?: number): Maths {
+  const text = formatNumber(value, digits);
+  return { latex: Number.isNaN(value) ? `\\text{${text}}` : writtenNumberLatex(text), text };
+}
+
+export const equality = ({ latex }: Maths, value: number, digits?: number): Maths =>
+  maths(`${latex} = ${numeral(value, digits).latex}`);
+
+export const ref = (id: string): CrossReference => ({ ref: id, text: '' });
+
+const MOST_LISTED = 10;
+
+/** "a, b and c" of phrases, cut short if there are many. */
+export function listOf(phrases: readonly (Inline | Inline[] | Paragraph)[], most = MOST_LISTED): Inline[] {
+  const shown = phrases.length > most + 1 ? [...phrases.slice(0, most), `${phrases.length - most} more`] : phrases;
+  const gaps = inlineList(shown.map(() => '')).filter(Boolean);
+  return shown.flatMap((phrase, k) => [...partsOf(phrase), ...gaps.slice(k, k + 1)]);
+}
+
+export function partsOf(phrase: Inline | Inline[] | Paragraph): Inline[] {
+  if (typeof phrase === 'string' || !('kind' in phrase)) return [phrase].flat();
+  return phrase.parts ?? [phrase.text];
+}
+
+/** One paragraph of the sentences that apply. */
+export function passage(...sentences: (Paragraph | string | false | null | undefined)[]): Paragraph {
+  const parts = sentences.flatMap((sentence) => (sentence ? [' ', ...partsOf(sentence)] : [])).slice(1);
+  return {
+    kind: 'paragraph',
+    parts,
+    text: parts.map((part) => (typeof part === 'string' ? part : part.text)).join(''),
+  };
+}
+
+export const float = (
+  id: string,
+  caption: Paragraph | string,
+  content: Float['content'],
+  key?: SeriesStyle[],
+): Float => ({
+  kind: 'float',
+  id,
+  caption: passage(caption),
+  content,
+  key,
+});
+
+export const tableOf = (columns: TableBlock['columns'], rows: TableBlock['rows']): TableBlock => ({
+  kind: 'table',
+  id: '',
+  caption: '',
+  columns,
+  rows,
+});
+
+/** The charts among a view's blocks whose ids match. */
+export const chartsIn = (blocks: readonly Block[], id = /./): ChartBlock[] =>
+  itemsOf(blocks).flatMap((block) => (block.kind === 'chart' && id.test(block.id) ? block : []));
+
+export const keyIn = (blocks: readonly Block[]): SeriesStyle[] | undefined =>
+  blocks.flatMap((block) => (block.kind === 'paragraph' && block.key ? [block.key] : [])).at(0);
+
+export const subsection = (title: string, items: Item[]): Item[] =>
+  items.length > 0 ? [{ kind: 'subsection', title }, ...items] : [];
