@@ -1,4 +1,5 @@
 /** R0 in closed form, with the disease-free state, F and V that it comes from. */
+import { printDerived } from '../../algebra/write';
 import { notationOf } from '../../analysis/derivation/notation';
 import { noteOn, subtermsOf } from '../../analysis/reproduction/formula/describe';
 import type { ClosedForm, FormulaOutcome } from '../../analysis/reproduction/formula/formula';
@@ -6,9 +7,9 @@ import { isZero, type Expr } from '../../expression/expression';
 import { printLatex } from '../../expression/print-latex';
 import { printText } from '../../expression/print-text';
 import type { Model } from '../../model/model';
-import type { Block, Maths, Section } from '../block';
+import type { Block, Equation, Maths, Section } from '../block';
 import { paragraph } from '../builders';
-import { brokenLatex, widthOf } from '../derivation/line-breaks';
+import { brokenLatex, widthOf, type Setting } from '../derivation/line-breaks';
 import { equationsOf } from '../derivation/typesetter';
 
 /** A matrix with more rows, or wider than its room, is listed entry by entry. */
@@ -74,19 +75,28 @@ export class FormulaSetter {
   }
 
   matrix(name: string, rows: readonly Expr[][]): Block[] {
-    const entries = rows.flatMap((row, i) =>
-      row.flatMap((entry, j) =>
-        isZero(entry)
-          ? []
-          : [this.row({ latex: `${name}_{${i + 1},${j + 1}}`, text: `${name}[${i + 1},${j + 1}]` }, entry)],
-      ),
-    );
-    const width = rows.reduce((total, _, j) => total + COLUMN_GAP + Math.max(...rows.map((row) => widthOf(row[j]))), 0);
-    if (rows.length > LARGEST_MATRIX || width > this.room) return equationsOf(`${name}-formula`, entries);
-    const body = rows.map((row) => row.map((entry) => printLatex(entry, this.nameOf)).join(' & ')).join(' \\\\[3pt] ');
-    const text = entries.map((entry) => entry.text).join('\n') || `${name} = 0`;
-    return [
-      { kind: 'equation', id: `${name}-formula`, latex: `${name} = \\begin{pmatrix} ${body} \\end{pmatrix}`, text },
-    ];
+    return matrixEquations(`${name}-formula`, { latex: name, text: name }, rows, this);
   }
+}
+
+/** A matrix called `left`, whose entries are called `letter` with their row and column. */
+export function matrixEquations(
+  id: string,
+  left: Maths,
+  rows: readonly Expr[][],
+  setting: Setting,
+  letter = left,
+): Equation[] {
+  const entries = rows.flatMap((row, i) =>
+    row.flatMap((entry, j) => {
+      if (isZero(entry)) return [];
+      const latex = `${letter.latex}_{${i + 1},${j + 1}} &= ${brokenLatex(entry, setting)}`;
+      return { latex, text: `${letter.text}[${i + 1},${j + 1}] = ${printDerived(entry)}` };
+    }),
+  );
+  const width = rows.reduce((total, _, j) => total + COLUMN_GAP + Math.max(...rows.map((row) => widthOf(row[j]))), 0);
+  if (rows.length > LARGEST_MATRIX || width > setting.room) return equationsOf(id, entries);
+  const body = rows.map((row) => row.map((entry) => printLatex(entry, setting.nameOf)).join(' & ')).join(' \\\\[3pt] ');
+  const text = entries.map((entry) => entry.text).join('\n') || `${left.text} = 0`;
+  return [{ kind: 'equation', id, latex: `${left.latex} = \\begin{pmatrix} ${body} \\end{pmatrix}`, text }];
 }

@@ -45,6 +45,10 @@ export function derive(setting: Setting): Derivation {
   return new Deriver(setting).run();
 }
 
+export function deriveDiseaseFree(setting: Setting): Map<string, Expr> {
+  return new Deriver(setting).writtenLevels();
+}
+
 class Deriver {
   private readonly fractions: Fractions;
   private readonly translator: Translator;
@@ -79,13 +83,17 @@ class Deriver {
     const written = (matrix: Matrix) => matrix.map((row) => row.map((entry) => namer.write(entry)));
     return {
       r0: namer.writeStrains(strains),
-      diseaseFree: new Map([...levels].map(([name, level]) => [name, this.translator.write(level)])),
+      diseaseFree: this.writtenLevels(levels),
       F: written(F),
       V: written(V),
       routes: new Map(strains.length === 1 ? routes.map(([k, term]) => [infected[k], namer.write(term)]) : []),
       meanings: namer.meanings,
       branches: this.branches,
     };
+  }
+
+  writtenLevels(levels = this.diseaseFree()): Map<string, Expr> {
+    return new Map([...levels].map(([name, level]) => [name, this.translator.write(level)]));
   }
 
   private read(exprs: readonly Expr[], levels: ReadonlyMap<string, Term>, known = this.known): Term[] {

@@ -13,7 +13,7 @@ import { infectionFreeOf } from '../infection-free';
 import { frozenInputsOf, graphOf, valuationAt, varied, type Inputs } from '../inputs';
 import { reproductionIfAny, type Reproduction } from '../r0-value';
 import { exponentsOfInfection } from '../sensitivity';
-import { derive, type Derivation } from './derive';
+import { derive, deriveDiseaseFree, type Derivation } from './derive';
 import { NoFormula, REASONS } from './no-formula';
 
 /** Beyond these a derivation is not tried. */
@@ -67,8 +67,16 @@ export function formulaOf(request: FormulaRequest): FormulaOutcome {
     : outcome;
 }
 
+/** The disease-free levels alone, which may have a closed form where R0 has none. Unchecked; may throw `NoFormula`. */
+export function guessDiseaseFree(request: FormulaRequest): Map<string, Expr> | undefined {
+  const held = [...exponentsOfInfection(graphOf(request.scenario)), ...request.balanced];
+  const witness = pointNear(request.scenario, variedNames(request), held, WITNESS_SPREAD, 0);
+  if (!witness) return undefined;
+  return deriveDiseaseFree({ witness: witness.inputs, reproduction: witness.reproduction, ...replacementsOf(request) });
+}
+
 /** All that a derivation depends on, beside its system and the values of the parameters. */
-function keyOf({ scenario, reproduction, balanced, withControls }: FormulaRequest): string {
+export function keyOf({ scenario, reproduction, balanced, withControls }: FormulaRequest): string {
   const { model, overrides, valueOf } = scenario;
   const kept = new Set([...model.parameters, ...(withControls ? model.controls : [])].map(({ name }) => name));
   const derived = model.parameters.filter(({ name, value }) => overrides.has(name) && symbolsOf([value.expr]).size > 0);

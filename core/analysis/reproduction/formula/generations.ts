@@ -24,12 +24,36 @@ export interface Strain {
   radius: Radius;
 }
 
-const graphOfTerms = (matrix: Matrix): Graph =>
+export const graphOfTerms = (matrix: Matrix): Graph =>
   matrix.map((row) => row.flatMap((entry, j) => (isNothing(entry) ? [] : j)));
 
-const transposed = (matrix: Matrix): Matrix => matrix[0].map((_, j) => matrix.map((row) => row[j]));
-const part = (matrix: Matrix, rows: readonly number[], columns = rows): Matrix =>
+export const transposed = (matrix: Matrix): Matrix => matrix[0].map((_, j) => matrix.map((row) => row[j]));
+export const part = (matrix: Matrix, rows: readonly number[], columns = rows): Matrix =>
   rows.map((i) => columns.map((j) => matrix[i][j]));
+
+/** Gaussian elimination, which needs no pivoting on an M-matrix. The pivots are ratios of leading principal minors. */
+export function eliminate(fractions: Fractions, matrix: Matrix, rightSides: Matrix = []) {
+  const size = matrix.length;
+  const rows = matrix.map((row, i) => [...row, ...rightSides.map((side) => side[i])]);
+  for (let k = 0; k < size; k++) {
+    for (let i = k + 1; i < size; i++) {
+      if (isNothing(rows[i][k])) continue;
+      const multiplier = negated(productOf(rows[i][k], inverse(rows[k][k])));
+      rows[i] = rows[i].map((entry, j) =>
+        j <= k ? NOTHING : fractions.add([entry, productOf(multiplier, rows[k][j])]),
+      );
+    }
+  }
+  const solutions = rightSides.map((_, side) => {
+    const x = matrix.map(() => NOTHING);
+    for (let i = size - 1; i >= 0; i--) {
+      const others = x.map((value, j) => negated(productOf(rows[i][j], value)));
+      x[i] = productOf(fractions.add([rows[i][size + side], ...others]), inverse(rows[i][i]));
+    }
+    return x;
+  });
+  return { solutions, pivots: rows.map((row, k) => row[k]) };
+}
 
 export class Generations {
   constructor(private readonly fractions: Fractions) {}
@@ -43,7 +67,7 @@ export class Generations {
       .flat()
       .filter((i) => infectious.has(i));
     const rightSides = weights.map((column) => order.map((i) => column[i]));
-    const sojourns = this.solve(part(V, order), rightSides);
+    const sojourns = eliminate(this.fractions, part(V, order), rightSides).solutions;
     const routesOf = (row: number, column: number) => order.map((j, k) => productOf(rows[row][j], sojourns[column][k]));
     const K = rows.map((_, row) => rows.map((_, column) => this.fractions.add(routesOf(row, column))));
     return stronglyConnectedComponents(graphOfTerms(K))
@@ -83,29 +107,6 @@ export class Generations {
 
   private dot(row: readonly Term[], column: readonly Term[]): Term {
     return this.fractions.add(row.map((entry, j) => productOf(entry, column[j])));
-  }
-
-  /** Gaussian elimination, which needs no pivoting on an M-matrix. */
-  private solve(matrix: Matrix, rightSides: Matrix): Term[][] {
-    const size = matrix.length;
-    const rows = matrix.map((row, i) => [...row, ...rightSides.map((side) => side[i])]);
-    for (let k = 0; k < size; k++) {
-      for (let i = k + 1; i < size; i++) {
-        if (isNothing(rows[i][k])) continue;
-        const multiplier = negated(productOf(rows[i][k], inverse(rows[k][k])));
-        rows[i] = rows[i].map((entry, j) =>
-          j <= k ? NOTHING : this.fractions.add([entry, productOf(multiplier, rows[k][j])]),
-        );
-      }
-    }
-    return rightSides.map((_, side) => {
-      const x = matrix.map(() => NOTHING);
-      for (let i = size - 1; i >= 0; i--) {
-        const others = x.map((value, j) => negated(productOf(rows[i][j], value)));
-        x[i] = productOf(this.fractions.add([rows[i][size + side], ...others]), inverse(rows[i][i]));
-      }
-      return x;
-    });
   }
 
   private radiusOf(K: Matrix): Radius {

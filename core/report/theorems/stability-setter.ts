@@ -1,0 +1,145 @@
+/** The notation that the Jacobian and the theorems on the disease-free state share. */
+import { printDerived } from '../../algebra/write';
+import { notationOf } from '../../analysis/derivation/notation';
+import { R0_NAME } from '../../analysis/theorems/stability/characteristic';
+import type { Linearisation } from '../../analysis/theorems/stability/linearisation';
+import { lettersFor } from '../../analysis/theorems/stability/workspace';
+import { namesOf } from '../../collections';
+import { postOrder } from '../../expression/traverse';
+import { latexName } from '../../expression/latex-names';
+import { isZero, symbol, type Expr } from '../../expression/expression';
+import { printLatex } from '../../expression/print-latex';
+import type { Scenario } from '../../model/scenario';
+import type { Equation, Inline, Maths, Paragraph } from '../block';
+import { inlineList, paragraph, prose } from '../builders';
+import { brokenLatex, type Setting } from '../derivation/line-breaks';
+import { equationsOf } from '../derivation/typesetter';
+
+export const maths = (latex: string, text = latex): Maths => ({ latex, text });
+export const R0 = maths('R_0', 'R0');
+export const DISEASE_FREE = maths('\\mathcal{E}_0', 'E0');
+export const r0Is = (relation: string): Maths => maths(`R_0 ${relation} 1`, `R0 ${relation} 1`);
+
+export class StabilitySetter implements Setting {
+  readonly free: (...candidates: string[]) => string;
+  /** The Jacobian's letter, and the eigenvalue's. */
+  readonly J: Maths;
+  readonly lambda: Expr;
+  /** Compartments and definitions that stand at an equilibrium, as in S*. */
+  starred: ReadonlySet<string> = new Set();
+
+  constructor(
+    readonly scenario: Scenario,
+    readonly linearisation: Linearisation,
+    readonly room: number,
+  ) {
+    this.free = lettersFor(scenario.model);
+    this.J = this.name(this.free('J', 'Jac'));
+    this.lambda = symbol(this.free('lambda', 'x', 'z', 'xi', 'chi'));
+  }
+
+  readonly nameOf = (name: string): string => {
+    if (name === R0_NAME) return R0.latex;
+    const latex = notationOf(this.scenario.model).nameOf(name);
+    return this.starred.has(name) ? `{${latex}}^{*}` : latex;
+  };
+
+  name(name: string): Maths {
+    return this.inline(symbol(name));
+  }
+
+  names(names: readonly string[]): Inline[] {
+    return inlineList(names.map((name) => this.name(name)));
+  }
+
+  inline(expr: Expr): Maths {
+    return maths(printLatex(expr, this.nameOf), printDerived(expr).replaceAll(R0_NAME, R0.text));
+  }
+
+  list(exprs: readonly Expr[]): Inline[] {
+    return inlineList(exprs.map((each) => this.inline(each)));
+  }
+
+  /** left = first = second, for `equationsOf`. */
+  row(left: Maths, ...rights: Expr[]): Maths {
+    return maths(
+      `${left.latex} ${rights.map((each) => `&= ${brokenLatex(each, this)}`).join(' \\\\\n  ')}`,
+      [left.text, ...rights.map((each) => this.inline(each).text)].join(' = '),
+    );
+  }
+
+  /** The names in the expressions that the model's file does not define, less those `known`. */
+  where(id: string, exprs: readonly Expr[], known: readonly Expr[] = []): (Paragraph | Equation)[] {
+    const { definitions, parameters, compartments } = this.scenario.model;
+    const given = new Set([R0_NAME, 'pi', ...namesOf(definitions, parameters, compartments)]);
+    const [wanted, earlier] = [exprs, known].map((roots) => {
+      const nodes = postOrder(roots, (node) => node.kind === 'named' && given.has(node.name));
+      return new Map(
+        nodes.flatMap((node) =>
+          node.kind === 'named' && !given.has(node.name) ? [[node.name, node.args[0]] as const] : [],
+        ),
+      );
+    });
+    const rows = [...wanted].flatMap(([name, body]) => (earlier.has(name) ? [] : this.row(this.name(name), body)));
+    return rows.length > 0 ? [paragraph('where'), ...equationsOf(id, rows)] : [];
+  }
+
+  /** The domain of a theorem, as its first sentence. */
+  hypotheses(assumptions: readonly Expr[]): Inline[] {
+    const { parameters } = this.linearisation.model;
+    const [zero, negative] = [0, -1].map((sign) =>
+      parameters.filter((name) => Math.sign(this.scenario.valueOf(name)) === sign),
+    );
+    return [
+      'Let the parameters be positive',
+      ...(zero.length > 0 ? [' (', ...this.names(zero), ' may be 0)'] : []),
+      ...(negative.length > 0 ? [' (', ...this.names(negative), ' may have either sign)'] : []),
+      ...(assumptions.length > 0 ? [', with ', ...this.list(assumptions)] : []),
+      '.',
+    ];
+  }
+
+  /** Which compartments and which states a theorem speaks of. */
+  scope(): Inline[] {
+    const { totals, counters } = this.linearisation;
+    return [
+      ...(totals.length > 0 ? (prose` Consider the invariant set on which ${this.totals()}.`.parts ?? []) : []),
+      ...(counters.length > 0 ? [' Leave out ', ...this.names(counters), ', on which no rate depends.'] : []),
+    ];
+  }
+
+  /** The disease-free state, in words. */
+  levels(): Inline[] {
+    const { diseaseFree } = this.linearisation;
+    const levels = [...diseaseFree].flatMap(([name, level]) =>
+      isZero(level) ? [] : this.equality(symbol(name), level),
+    );
+    if (levels.length === 0) return ['all compartments are 0'];
+    return inlineList(levels.length < diseaseFree.size ? [...levels, 'the other compartments are 0'] : levels);
+  }
+
+  /** A name with the first of these endings that makes it look like none of the model's. */
+  marked(name: string, ...endings: string[]): Expr {
+    const { compartments, parameters, controls, definitions } = this.scenario.model;
+    const taken = new Set(namesOf(compartments, parameters, controls, definitions).map(latexName));
+    let marked = `${name}_${endings.find((each) => !name.endsWith(each) && !taken.has(latexName(`${name}_${each}`))) ?? 'crit'}`;
+    while (taken.has(latexName(marked))) marked += '_c';
+    return symbol(marked);
+  }
+
+  totals(): Inline[] {
+    return inlineList(this.linearisation.totals.map(({ quantity, total }) => this.equality(quantity, total)));
+  }
+
+  equality(left: Expr, right: Expr): Maths {
+    const [a, b] = [this.inline(left), this.inline(right)];
+    return maths(`${a.latex} = ${b.latex}`, `${a.text} = ${b.text}`);
+  }
+
+  /** A matrix's letter, in bold where the model has that name too. */
+  matrixName(letter: string): Maths {
+    const { compartments, parameters, definitions } = this.scenario.model;
+    const isTaken = namesOf(compartments, parameters, definitions).includes(letter);
+    return maths(isTaken ? `\\mathbf{${letter}}` : letter, letter);
+  }
+}
