@@ -11,8 +11,9 @@ import { enclose, type Interval } from '../expression/interval';
 import { OPERATIONS } from '../expression/operators';
 import { postOrder, substitute, summandsOf, symbolsOf, withArguments } from '../expression/traverse';
 import { Expansion } from './expand';
+import { divides } from './factorise';
 import { basesOf, commonDenominator } from './polynomials';
-import { combine, constant, negated, numberOf, over, powerOf, sumKey, termOf, times } from './terms';
+import { combine, constant, isNegative, negated, numberOf, over, powerOf, sumKey, termOf, times } from './terms';
 import type { Base, Term } from './terms';
 
 export interface Domain {
@@ -53,7 +54,13 @@ export class Signs {
   /** Whether it multiplies out to 0. */
   isZero(e: Expr): boolean {
     this.reader.begin();
-    return this.reader.termsOf(this.reader.read(e))?.length === 0;
+    return this.proverOf([]).isZero(this.reader.read(e));
+  }
+
+  /** No fewer than the terms that multiplying out makes, found without doing so. */
+  lengthOf(e: Expr): number {
+    this.reader.begin();
+    return this.reader.lengthOf(this.reader.read(e));
   }
 
   /** On the part of the domain where these comparisons hold. The two share one allowance of work. */
@@ -66,15 +73,19 @@ export class Signs {
     return this.reader.work > MOST_WORK.all;
   }
 
+  private proverOf(assumed: Assumed): Prover {
+    const { domain, reader } = this;
+    const key = String(assumed.map((each) => reader.idOf(each)));
+    return cached(this.provers, key, () => new Prover(reader, domain, [...assumed, ...(domain.facts ?? [])]));
+  }
+
   private prove(e: Expr, isStrict: boolean): Assumed | undefined {
     const { domain, reader } = this;
     const { candidates, facts = [] } = domain;
     const holds = (assumed: Assumed) => {
       if (this.isExhausted) return false;
       reader.begin();
-      const key = String(assumed.map((each) => reader.idOf(each)));
-      const prover = cached(this.provers, key, () => new Prover(reader, domain, [...assumed, ...facts]));
-      return prover.shows(reader.read(e), isStrict);
+      return this.proverOf(assumed).shows(reader.read(e), isStrict);
     };
     if (holds([])) return [];
     if (this.isExhausted) return undefined;
@@ -159,8 +170,7 @@ class Reader {
     return terms.every((term) => Number.isFinite(numberOf(term))) ? terms : undefined;
   }
 
-  /** No fewer than the terms that multiplying out makes. */
-  private lengthOf(root: Expr): number {
+  lengthOf(root: Expr): number {
     for (const node of postOrder([root], (each) => this.lengths.has(each))) {
       const [a = 1, b = 0] = node.args.map((arg) => this.lengths.get(arg) ?? 1);
       const exponent = node.kind === '^' && node.args[1].kind === 'number' ? Math.abs(node.args[1].value) : 1;
@@ -237,9 +247,16 @@ class Prover {
     if (meets(this.plainSign(e), isStrict)) return true;
     if (this.depth > MOST_DEPTH || !this.reader.spend(1)) return false;
     this.depth++;
-    const holds = this.byParts(e, isStrict) || this.byTerms(e, isStrict) || this.byCases(e, isStrict);
+    const ways = [() => this.byTerms(e, isStrict), () => this.byParts(e, isStrict)];
+    if (summandsOf(e).length === 1) ways.reverse();
+    const holds = ways.some((way) => way()) || this.byCases(e, isStrict);
     this.depth--;
     return holds;
+  }
+
+  isZero(e: Expr): boolean {
+    const terms = this.reader.termsOf(e);
+    return terms !== undefined && (terms.length === 0 || (terms.length > 1 && this.cleared(terms)?.length === 0));
   }
 
   private signOf(e: Expr): Sign {
@@ -317,6 +334,7 @@ class Prover {
         high !== 0 && Number.isFinite(high) && operation('<=', y, number(high)),
         call.kind === 'exp' && this.signOf(x) === NEGATIVE && operation('<', y, ONE),
         call.kind === 'exp' && operation('>=', y, operation('+', ONE, x)),
+        call.kind === 'exp' && operation('<=', operation('*', y, subtract(ONE, x)), ONE),
         call.kind === 'log' && operation('<=', y, subtract(x, ONE)),
       ];
       return known.flatMap((each) => (each ? this.boundOf(each) : []));
@@ -324,8 +342,9 @@ class Prover {
   }
 
   private boundOf(comparison: Expr): Bound[] {
+    if (!isOrder(comparison)) return [];
     const [gap, isStrict] = gapOf(comparison);
-    const terms = isOrder(comparison) ? this.reader.termsOf(this.reader.read(gap)) : undefined;
+    const terms = this.reader.termsOf(this.reader.read(gap));
     const g = terms && this.cleared(terms);
     return g ? [{ g, isStrict }] : [];
   }
@@ -442,24 +461,53 @@ class Prover {
     return total;
   }
 
+  /** Takes away multiples m·g ≥ 0 of the bounds, for as long as that leaves fewer terms that may be negative. */
+  private lessMultiples(p: Polynomial, bounds: readonly Bound[]): Polynomial {
+    const doubtful = (terms: Polynomial) => terms.filter((term) => this.signOfTerm(term) & NEGATIVE);
+    const [first, ...others] = doubtful(p) as (Term | undefined)[];
+    for (const { g } of first ? bounds : []) {
+      for (const part of g) {
+        const m = first && divides(part.factors, first) ? over(first, part) : undefined;
+        if (!m || this.signOfTerm(m) & NEGATIVE || !this.reader.spend(p.length + g.length)) continue;
+        const rest = combine([...p, ...g.map((term) => negated(times(m, term)))]);
+        if (doubtful(rest).length <= others.length) return this.lessMultiples(rest, bounds);
+      }
+    }
+    return p;
+  }
+
   private byBounds(p: Polynomial, isStrict: boolean, bounds: readonly Bound[]): boolean {
     if (!this.reader.spend(p.length + bounds.length)) return false;
-    if (meets(this.signOfTerms(p), isStrict)) return true;
-    // A term that may be negative needs a bound on one of its factors, or one like x ≥ 1. The term with the fewest is first.
+    if (meets(this.signOfTerms(p), isStrict) || meets(this.signOfTerms(this.lessMultiples(p, bounds)), isStrict))
+      return true;
+    // A term that may be negative needs a bound on one of its factors, or a bound from below on what outweighs it.
     const present = basesOf(p);
-    const usable = bounds
-      .map((bound) => ({ bound, bases: [...basesOf(bound.g)].filter((x) => present.has(x)) }))
-      .filter(({ bases }) => bases.length > 0);
-    const [choices = usable] = p
+    const moves = bounds.flatMap((bound) =>
+      [...basesOf(bound.g)].flatMap((x) => (present.has(x) ? [{ bound, x }] : [])),
+    );
+    const movesFor = ({ factors }: Term) =>
+      moves.filter(({ bound: { g }, x }) => {
+        const holds = (terms: Polynomial, base: Base) => terms.some((term) => powerOf(term, base) !== 0);
+        const lost = g.filter(isNegative);
+        if (factors.some(({ base }) => base === x)) return holds(lost, x) || (this.signOfBase(x) & NEGATIVE) !== 0;
+        return (
+          !holds(lost, x) &&
+          lost.some((term) => term.factors.length === 0 || factors.some(({ base }) => holds([term], base)))
+        );
+      });
+    const [fewest = moves] = p
       .filter((term) => this.signOfTerm(term) & NEGATIVE)
-      .map((term) =>
-        usable.filter(({ bound, bases }) => bound.g.some(isNegativeNumber) || bases.some((x) => powerOf(term, x))),
-      )
+      .map(movesFor)
       .sort((a, b) => a.length - b.length);
-    return choices.some(({ bound, bases }) => {
-      const others = bounds.filter((other) => other !== bound);
-      return bases.some((x) => this.byRemoving(x, p, isStrict, bound, others));
-    });
+    return fewest.some(({ bound, x }) =>
+      this.byRemoving(
+        x,
+        p,
+        isStrict,
+        bound,
+        bounds.filter((other) => other !== bound),
+      ),
+    );
   }
 
   /**
@@ -512,7 +560,6 @@ class Prover {
   }
 }
 
-const isNegativeNumber = (term: Term): boolean => term.factors.length === 0 && numberOf(term) < 0;
 const copies = (p: Polynomial, count: number): Polynomial[] => new Array<Polynomial>(count).fill(p);
 const binomial = (n: number, k: number): number => (k === 0 ? 1 : (binomial(n - 1, k - 1) * n) / k);
 

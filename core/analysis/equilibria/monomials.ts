@@ -42,19 +42,42 @@ export interface Saturation {
 /** A sum below this fraction of its terms is zero. */
 const CANCELLED = 1e-12;
 
-const expandedOf = memoised(({ derivatives, states }: System) => {
+/** Splits terms into a monomial in the compartments and time, and its coefficient. The theorems share it. */
+export function monomialsIn(states: readonly string[]) {
   const expansion = new Expansion();
   const isVariable = new Set([...states, TIME_NAME]);
   const varies = ({ base }: Factor) => [...base.symbols].some((name) => isVariable.has(name));
+  const split = ({ coefficient, factors }: Term) => {
+    const monomial = unitTerm(factors.filter(varies));
+    const rest: Term = { coefficient, factors: factors.filter((factor) => !varies(factor)) };
+    return { monomial, key: keyOf(monomial.factors), rest };
+  };
+  /** The factors that damp a monomial, each with the terms dₖ for which dₖ·factor ≤ 1 if none of them is negative. */
+  const dampersOf = ({ factors }: Term): { factor: Term; parts: readonly Term[]; isExponential?: true }[] => {
+    const decays = factors.filter(({ base, power }) => base.expr.kind === 'exp' && power > 0);
+    const exponents = decays.flatMap(({ base, power }) =>
+      expansion.termsOf(base.expr.args[0]).map((each) => times(negated(each), constant(power))),
+    );
+    return [
+      ...factors.flatMap(({ base, power }) =>
+        base.terms && power <= -1 ? [{ factor: termOf(base, -1), parts: base.terms }] : [],
+      ),
+      { factor: unitTerm(decays), parts: exponents, isExponential: true },
+    ];
+  };
+  return { expansion, varies, split, dampersOf, states: states.map((name) => expansion.termsOf(symbol(name))[0]) };
+}
+
+const expandedOf = memoised(({ derivatives, states }: System) => {
+  const monomials = monomialsIn(states);
   const writer = new Writer();
   const rates = derivatives.map((rate) =>
-    expansion.termsOf(rate).map(({ coefficient, factors }) => {
-      const monomial = unitTerm(factors.filter(varies));
-      const rest = { coefficient, factors: factors.filter((factor) => !varies(factor)) };
-      return { monomial, key: keyOf(monomial.factors), coefficient: writer.term(rest) };
-    }),
+    monomials.expansion
+      .termsOf(rate)
+      .map(monomials.split)
+      .map(({ monomial, key, rest }) => ({ monomial, key, coefficient: writer.term(rest) })),
   );
-  return { expansion, writer, varies, rates, states: states.map((name) => expansion.termsOf(symbol(name))[0]) };
+  return { ...monomials, writer, rates };
 });
 
 /** A product of intervals in which 0·∞ is 0, since ∞ only stands for "no bound". */
@@ -110,24 +133,14 @@ export class Monomials {
 
   /** For m ≥ 0 and terms dₖ ≥ 0, by dₖ/Σd ≤ 1 and by dₖ·exp(−Σd) ≤ 1/e. */
   saturationsOf(monomial: Term): Saturation[] {
-    const { expansion, varies } = this.expanded;
-    const decays = monomial.factors.filter(({ base, power }) => base.expr.kind === 'exp' && power > 0);
-    const exponents = decays.flatMap(({ base, power }) =>
-      expansion.termsOf(base.expr.args[0]).map((each) => times(negated(each), constant(power))),
-    );
-    const dampers = [
-      ...monomial.factors.flatMap(({ base, power }) =>
-        base.terms && power <= -1 ? [{ factor: termOf(base, -1), parts: base.terms }] : [],
-      ),
-      { factor: times(unitTerm(decays), constant(Math.E)), parts: exponents },
-    ];
-    return dampers
+    const { dampersOf, varies } = this.expanded;
+    return dampersOf(monomial)
       .filter(({ parts }) => parts.every((part) => this.rangeOf(part, new Map())[0] >= 0))
-      .flatMap(({ factor, parts }) =>
+      .flatMap(({ factor, parts, isExponential }) =>
         parts
           .filter(({ factors }) => factors.some(varies) && divides(factors.filter(varies), monomial))
           .map((part) => ({
-            majorant: over(monomial, times(part, factor)),
+            majorant: over(monomial, times(part, factor, constant(isExponential ? Math.E : 1))),
             whole: keyOf(factor.factors),
             fraction: sumKey([part]),
           })),

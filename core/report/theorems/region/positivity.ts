@@ -1,0 +1,58 @@
+import { inequalityOf, positivityOf } from '../../../analysis/theorems/region/positivity';
+import { isZero, operation, subtract, symbol, ZERO } from '../../../expression/expression';
+import { symbolsOf } from '../../../expression/traverse';
+import type { Scenario } from '../../../model/scenario';
+import type { Block, Theorem } from '../../block';
+import { inlineList, prose } from '../../builders';
+import { cite } from '../../references';
+import { maths, phrase, RegionSetter } from './notation';
+
+export function positivityBlocks(scenario: Scenario, room: number): Block[] {
+  const outcome = positivityOf(scenario);
+  const set = new RegionSetter(scenario, room);
+  if (!outcome.proof) return [set.failure('Positivity', outcome)];
+  const { setting, faces, walls, divisors, rough } = outcome.proof;
+  const { states } = setting.model;
+  const within = walls.length > 0 ? phrase` and ${set.list(walls.map(inequalityOf))}` : [];
+  const names = set.newNames(walls.map(({ total }) => total));
+  const defined = set.list(
+    divisors.map((each) => operation(setting.signs.atLeastZero(each)?.length === 0 ? '>' : '!=', each, ZERO)),
+  );
+
+  const statement = prose`${set.hypothesis(setting.model, outcome.assumptions)}
+    ${names.length > 0 ? phrase`Write ${inlineList(names)}. ` : []}If no compartment is negative${within} at the start, then the
+    same holds for as long as the solution exists${divisors.length > 0 ? phrase` with ${defined}` : []}.`;
+
+  const faceRows = states.map((name, i) => {
+    const rate = set.rate(symbol(name));
+    const left = {
+      latex: `\\left.${rate.latex}\\right|_{${set.nameOf(name)} = 0}`,
+      text: `at ${name} = 0: ${rate.text}`,
+    };
+    return isZero(faces[i]) ? set.row(left, ['=', ZERO]) : set.row(left, ['=', faces[i]], ['≥', ZERO]);
+  });
+  const wallRows = walls.map(({ total, level, rate }) => {
+    const moves = states.some((name) => symbolsOf([level]).has(name));
+    return set.row(set.rate(moves ? subtract(total, level) : total), ['=', rate]);
+  });
+  const edges = inlineList(walls.map(({ total, level }) => maths`${set.of(total)} = ${set.of(level)}`));
+  const proof: Theorem['proof'] = [
+    prose`${
+      rough.length > 0
+        ? phrase`Along a given solution, regard ${set.list(rough)} as ${rough.length > 1 ? 'functions' : 'a function'} of time. Then the`
+        : 'The'
+    } rates are locally Lipschitz in the compartments${divisors.length > 0 ? phrase` where ${defined}` : []}, so solutions are
+      unique. Where one compartment is 0 and no other is negative${walls.length > 0 ? phrase`, with ${set.list(walls.map(inequalityOf))}` : []},`,
+    ...set.equations('positivity-faces', faceRows),
+    ...(walls.length > 0
+      ? [
+          prose`Moreover,`,
+          ...set.equations('positivity-walls', wallRows),
+          prose`which is at most 0 on the part of the boundary with ${edges}${walls.length > 1 ? ', respectively' : ''}.`,
+        ]
+      : []),
+    prose`So the vector field points outward nowhere on the boundary of ${walls.length > 0 ? 'this region' : 'the non-negative orthant'},
+      which is therefore positively invariant by the theorem of ${cite('nagumo1942')}.`,
+  ];
+  return [{ kind: 'theorem', id: 'positivity', title: 'Positivity', statement: [statement], proof }];
+}
