@@ -3,8 +3,8 @@
 export { bifurcation } from './analysis/bifurcation/bifurcation';
 export type { BifurcationResult, Branch, RangeOptions, SpecialPoint } from './analysis/bifurcation/result';
 export { check, type CheckResult } from './analysis/check';
-export { equilibria } from './analysis/equilibria/equilibria';
-export type { EquilibriaResult, Equilibrium, Population, Stability } from './analysis/equilibria/result';
+export { equilibria, type EquilibriaResult } from './analysis/equilibria/equilibria';
+export type { Equilibrium, Population, Stability, SymbolicEquilibria } from './analysis/equilibria/result';
 export { fit, type FitOptions } from './analysis/fit/fit';
 export type { Estimate, FitResult, FittedCurve, FittedSeries, Interval } from './analysis/fit/result';
 export { parameterSweep } from './analysis/parameter-sweep';

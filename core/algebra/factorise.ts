@@ -87,10 +87,11 @@ export function factorOut(algebra: Algebra, sum: readonly Term[], arrange = (ter
 export function multiplyOut(
   terms: readonly Term[],
   contentOf: (base: Base) => readonly Term[] | undefined,
+  most = MOST_TERMS,
 ): Term[] | undefined {
   const done: Term[] = [];
   const pending = terms.toReversed();
-  let steps = MOST_TERMS + terms.length;
+  let steps = most + terms.length;
   for (let term; (term = pending.pop());) {
     const opened = open(term, contentOf);
     if (!opened) done.push(term);

@@ -8,7 +8,7 @@ import { simulateScenario } from '../simulation/simulate';
 import { closestName, didYouMean } from '../text/closest-name';
 import { equilibriaOfScenario, longRunOf } from './equilibria/equilibria';
 import { constantPopulations } from './equilibria/feasible-region';
-import type { EquilibriaResult, Equilibrium } from './equilibria/result';
+import type { NumericEquilibria, Equilibrium } from './equilibria/result';
 import { asWarnings, MOST_RUNS } from './parameter-sweep';
 import { routesOf } from './reproduction/gradient';
 import { graphOf } from './reproduction/inputs';
@@ -126,7 +126,7 @@ export function byInfectiousness(scenario: Scenario): string[] {
 }
 
 const equilibriaIfAny = memoised(
-  (scenario: Scenario): Pick<EquilibriaResult, 'equilibria' | 'warnings'> & Partial<EquilibriaResult> => {
+  (scenario: Scenario): Pick<NumericEquilibria, 'equilibria' | 'warnings'> & Partial<NumericEquilibria> => {
     try {
       return equilibriaOfScenario(scenario);
     } catch (error) {

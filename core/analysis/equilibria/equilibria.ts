@@ -8,12 +8,14 @@ import { polynomialWithRoots, routhArray, type Complex } from '../../numerics/ei
 import { largestOf } from '../../numerics/vector';
 import { runnerOf } from '../../simulation/runner';
 import { findDiseaseFree } from '../reproduction/disease-free';
+import { invasionsResult, type Invasions } from '../theorems/invasion';
 import { constantPopulations, feasibleRegionOf } from './feasible-region';
-import type { EquilibriaResult, Equilibrium, Population } from './result';
+import type { EndemicFormulas, Equilibrium, NumericEquilibria, Population } from './result';
 import { findEquilibria, type EquilibriumPoint } from './search';
 import { simplexProblems, startsOn } from './simplex';
 import { linearise, signOf, spectrumOf, stabilityOf } from './stability';
 import { structureOf } from './structure';
+import { describeEndemic } from './symbolic/describe';
 import { VectorField } from './vector-field';
 
 /** Beyond this degree Routh's array is too long to read, and loses its digits. */
@@ -22,12 +24,21 @@ const HIGHEST_ROUTH_DEGREE = 12;
 const LONG_RUN = { spans: 1e4, relativeTolerance: 1e-5, maxSteps: 1000 };
 const KINDS = ['disease-free', 'endemic', 'steady', 'extinction'];
 
-/** The non-negative equilibria and their stability. docs/methods/equilibria.md has the method. */
-export function equilibria(model: Model, options: ScenarioOptions = {}): EquilibriaResult {
-  return equilibriaOfScenario(createScenario(model, options));
+export interface EquilibriaResult extends NumericEquilibria, EndemicFormulas {
+  invasions: Invasions;
 }
 
-export function equilibriaOfScenario(scenario: Scenario): EquilibriaResult {
+/** The non-negative equilibria and their stability. docs/methods/equilibria.md has the method. */
+export function equilibria(model: Model, options: ScenarioOptions = {}): EquilibriaResult {
+  return fullEquilibria(createScenario(model, options));
+}
+
+export function fullEquilibria(scenario: Scenario): EquilibriaResult {
+  const numbers = equilibriaOfScenario(scenario);
+  return { ...numbers, ...describeEndemic(scenario), invasions: invasionsResult(scenario, numbers.equilibria) };
+}
+
+export function equilibriaOfScenario(scenario: Scenario): NumericEquilibria {
   const { model, system } = scenario;
   refuseLarger(model, 'Equilibria', LIMITS.equilibriaCompartments);
   const structure = structureOf(system, [scenario.constants]);

@@ -40,7 +40,38 @@ export interface Population {
   weighted?: { weights: Record<string, number>; initial: number; bound: number; inflow?: number; exitRate?: number };
 }
 
-export interface EquilibriaResult {
+/** Formulas as text. Each may use the parameters, the `subterms` and the `unknown`. */
+export interface SymbolicEquilibria {
+  /** Each may use those before it. */
+  subterms: Record<string, string>;
+  /** Null for a closed form. */
+  unknown: string | null;
+  /** What the unknown stands for, in terms of the compartments. */
+  unknownIs: string | null;
+  /** Highest power first. Its positive roots that leave no compartment negative give the equilibria. */
+  polynomial: string[] | null;
+  /** Leaves out the counters. */
+  endemic: Record<string, string>;
+  /** What the formulas take from the present values, such as `b = mu` or a conserved total. */
+  holdsFor: string[];
+  /** Bounds on the number of these equilibria, proved for all positive values that satisfy `assuming`. */
+  count: {
+    /** The reproduction number that `above` and `below` compare with 1. If null they are the same. */
+    threshold: string | null;
+    above: [fewest: number, most: number];
+    below: [fewest: number, most: number];
+    assuming: string[];
+  } | null;
+}
+
+/** `symbolic` is for the states with every strain present, and `symbolicBoundary` for those with fewer. */
+export interface EndemicFormulas {
+  symbolic: SymbolicEquilibria | null;
+  symbolicNote: string | null;
+  symbolicBoundary: { absent: string[]; symbolic: SymbolicEquilibria | null; symbolicNote: string | null }[];
+}
+
+export interface NumericEquilibria {
   equilibria: Equilibrium[];
   conserved: { weights: Record<string, number>; total: number }[];
   /** The compartments that no rate depends on. They play no part in stability. */

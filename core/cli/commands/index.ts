@@ -3,7 +3,7 @@ import { backwardBifurcation } from '../../analysis/bifurcation/backward';
 import { bifurcation } from '../../analysis/bifurcation/bifurcation';
 import { check, type CheckResult } from '../../analysis/check';
 import { compare } from '../../analysis/cost-effectiveness/compare';
-import { equilibria } from '../../analysis/equilibria/equilibria';
+import { fullEquilibria } from '../../analysis/equilibria/equilibria';
 import { parameterSweep } from '../../analysis/parameter-sweep';
 import { phasePortrait } from '../../analysis/phase-portrait';
 import { r0 } from '../../analysis/reproduction/r0';
@@ -21,6 +21,7 @@ import { parameterSweepBlocks, phasePortraitBlocks, sweptQuantities } from '../.
 import { comparisonTables } from '../../report/tables/comparison';
 import { r0Tables } from '../../report/tables/r0';
 import { optimumTables, simulationTables } from '../../report/tables/runs';
+import { symbolicEquilibriaBlocks } from '../../report/theorems';
 import { mapTables } from '../../report/thresholds/map-blocks';
 import { thresholdBlocks } from '../../report/thresholds/threshold-blocks';
 import { simulate } from '../../simulation/simulate';
@@ -142,8 +143,9 @@ const equilibriaCommand: Command = {
   name: 'equilibria',
   summary: 'find the equilibria and their stability',
   run({ model, options }) {
-    const result = equilibria(model, options);
-    return reported(result, () => equilibriaBlocks(result));
+    const scenario = createScenario(model, options);
+    const result = fullEquilibria(scenario);
+    return reported(result, () => equilibriaBlocks(result, symbolicEquilibriaBlocks(scenario, result, ROOM.page)));
   },
 };
 

@@ -1,4 +1,4 @@
-import type { EquilibriaResult, Equilibrium, Population } from '../../analysis/equilibria/result';
+import type { Equilibrium, NumericEquilibria, Population } from '../../analysis/equilibria/result';
 import { latexNumber } from '../../expression/print-latex';
 import { formatNumber } from '../../text/format-number';
 import { listInWords } from '../../text/list';
@@ -18,7 +18,11 @@ export const levelOf = (state: Record<string, number>, name: string) =>
 
 const labelOf = (k: number): string => `E${k}`;
 
-export function equilibriaBlocks({ equilibria, conserved, counters, populations }: EquilibriaResult): Block[] {
+/** `symbolic` follows the table of states. */
+export function equilibriaBlocks(
+  { equilibria, conserved, counters, populations }: NumericEquilibria,
+  symbolic: Block[] = [],
+): Block[] {
   const names = [...new Set(equilibria.flatMap(({ state }) => Object.keys(state)))];
   const totals = conserved.map(({ weights, total }) => `${weightedSum(weights)} = ${formatNumber(total)}`);
   const differs = conserved.some(({ weights, total }) =>
@@ -59,6 +63,7 @@ export function equilibriaBlocks({ equilibria, conserved, counters, populations 
       : []),
     ...(counters.length > 0 ? [paragraph(`No rate depends on ${listInWords(counters)}. ${ON_COUNTERS}`)] : []),
     paragraph(ON_THE_SEARCH),
+    ...symbolic,
     ...equilibria.slice(0, MOST_DETAILED).flatMap((each, k) => stabilitySection(each, k, labelOf(k))),
     ...section('population', 'Total population and feasible region', regions),
   ];

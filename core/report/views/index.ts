@@ -1,6 +1,6 @@
 import { bifurcation } from '../../analysis/bifurcation/bifurcation';
 import { chosenParameter, chosenRange, variableNames } from '../../analysis/bifurcation/parameter-range';
-import { equilibria } from '../../analysis/equilibria/equilibria';
+import { equilibriaOfScenario } from '../../analysis/equilibria/equilibria';
 import { runFit } from '../../analysis/fit/fit';
 import { readDataFile } from '../../analysis/fit/problem';
 import { parameterSweep } from '../../analysis/parameter-sweep';
@@ -23,6 +23,7 @@ import { uncertaintyBlocks } from '../estimation/uncertainty-blocks';
 import { bifurcationBlocks, canDrawAgainstR0, quantitiesOf } from '../long-run/bifurcation-blocks';
 import { equilibriaBlocks } from '../long-run/equilibria-blocks';
 import { parameterSweepBlocks, phasePortraitBlocks, sweptQuantities } from '../long-run/run-blocks';
+import { symbolicEquilibriaBlocks } from '../theorems';
 import { mapBlocks } from '../thresholds/map-blocks';
 import { thresholdBlocks } from '../thresholds/threshold-blocks';
 import type { View, ViewRequest } from '../view';
@@ -88,8 +89,12 @@ const equilibriaView: View = {
   title: 'Equilibria',
   appliesTo: isAutonomous,
   render: withForm((model, { options }) => {
-    const result = equilibria(model, options);
-    return { blocks: equilibriaBlocks(result), diagnostics: result.warnings };
+    const scenario = createScenario(model, options);
+    const result = equilibriaOfScenario(scenario);
+    return {
+      blocks: equilibriaBlocks(result, symbolicEquilibriaBlocks(scenario, result, ROOM.panel)),
+      diagnostics: result.warnings,
+    };
   }),
 };
 

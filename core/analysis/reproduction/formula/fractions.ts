@@ -43,7 +43,10 @@ export class Fractions {
   private work = 0;
 
   /** `witness` is a point in general position, which tells the signs of terms and which of them vanish. */
-  constructor(private readonly witness: Valuation) {}
+  constructor(
+    private readonly witness: Valuation,
+    private readonly mostWork = MOST_WORK,
+  ) {}
 
   /** Over a common denominator. */
   add(terms: readonly Term[]): Term {
@@ -106,7 +109,7 @@ export class Fractions {
 
   private spend(amount: number): void {
     this.work += amount;
-    if (this.work > MOST_WORK) throw new NoFormula(REASONS.tooLarge);
+    if (this.work > this.mostWork) throw new NoFormula(REASONS.tooLarge);
   }
 
   private sum(summands: readonly Term[], isCleared: (base: Base) => boolean): Term {

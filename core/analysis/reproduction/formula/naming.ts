@@ -25,6 +25,13 @@ import type { Translator } from './translate';
 const EXIT_LETTERS = ['k', 'm', 'g', 'h', 'Q', 'K'];
 const NUMBER_LETTERS = ['R', 'Rn', 'Rs'];
 
+/** The larger eigenvalue of [a b; c d], where `cross` is b·c. */
+export function pairRadius(a: Expr, d: Expr, cross: Expr): Expr {
+  const gap = isZero(a) ? d : subtract(a, d);
+  const root = apply('sqrt', add(power(gap, number(2)), multiply(number(4), cross)));
+  return divide(add(add(a, d), root), number(2));
+}
+
 export class Namer {
   /** What each name means, in the order of naming. */
   readonly meanings = new Map<string, string>();
@@ -105,9 +112,7 @@ export class Namer {
       this.write(radius.cross),
       'the product of what each of the two kinds makes of the other',
     );
-    const gap = isZero(a) ? d : subtract(a, d);
-    const root = apply('sqrt', add(power(gap, number(2)), multiply(number(4), cross)));
-    return divide(add(add(a, d), root), number(2));
+    return pairRadius(a, d, cross);
   }
 
   private numbered(expr: Expr, meaning: string): Expr {
