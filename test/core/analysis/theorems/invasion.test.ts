@@ -1,11 +1,11 @@
 import fs from 'node:fs';
 import katex from 'katex';
 import { describe, expect, it } from 'vitest';
-import { equilibriaOfScenario } from '../../../core/analysis/equilibria/equilibria';
-import { invasionsResult } from '../../../core/analysis/theorems/invasion';
-import { loadModel } from '../../../core/index';
-import { createScenario } from '../../../core/model/scenario';
-import { invasionBlocks } from '../../../core/report/theorems/invasion';
+import { equilibriaOfScenario } from '../../../../core/analysis/equilibria/equilibria';
+import { invasionsResult } from '../../../../core/analysis/theorems/invasion';
+import { loadModel } from '../../../../core/index';
+import { createScenario } from '../../../../core/model/scenario';
+import { invasionBlocks } from '../../../../core/report/theorems/invasion';
 
 const infected = { initial: 0.01, infected: true };
 
@@ -103,6 +103,20 @@ describe('invasion numbers', () => {
     expect(of('I1').compartments).toEqual(['I2', 'C']);
     expect(of('I1').number).toBeCloseTo(3, 10);
     expect(of('I2').number).toBeCloseTo(4, 10);
+  });
+
+  it('keep the name of the total', () => {
+    const equations = Object.entries(SUPERINFECTION.equations).map(([name, rate]) => [
+      name,
+      rate.replace(/\*S\*/g, '*S/N*'),
+    ]);
+    const { of } = study({
+      ...SUPERINFECTION,
+      definitions: { N: 'S + I1 + I2' },
+      equations: Object.fromEntries(equations),
+    });
+    expect(of('I1').number).toBeCloseTo(0.5, 10);
+    expect(of('I1').formula).toContain('S/N');
   });
 
   it('are 1 for equal strains, and decide nothing', () => {
