@@ -32,6 +32,7 @@ const SAFETY = 10;
 const TOO_NOISY = 1e-5;
 /** Away from the file's values the search also starts from the equilibria that it found there, and needs fewer starts. */
 const EFFORT = 0.3;
+const MANY_COMPARTMENTS = 30;
 const MAX_SHOWN_LEVELS = 4;
 
 interface EndemicState {
@@ -63,7 +64,7 @@ function sampleOf(scenario: Scenario, variation: Variation, starts: Float64Array
 export class EndemicSamples extends Samples<Sample> {
   constructor(scenario: Scenario) {
     refuseLarger(scenario.model, 'Equilibria', LIMITS.equilibriaCompartments);
-    super(sampleOf(scenario, new Map(), [longRunOf(scenario)]));
+    super(sampleOf(scenario, new Map(), [longRunOf(scenario)]), scenario.initial.length > MANY_COMPARTMENTS);
   }
 
   variedNames(): string[] {

@@ -43,13 +43,18 @@ export interface Setting {
 }
 
 const SAMPLES = { near: 8, far: 24 };
+const FEW_SAMPLES = { near: 5, far: 3 };
 const MAX_SHOWN_PARAMETERS = 4;
 
 /** What an analysis gives at the file's values, which are `nominal`, and at others. */
 export abstract class Samples<Sample extends Setting> {
   private drawn?: Sample[];
 
-  constructor(readonly nominal: Sample) {}
+  /** Where each sample `isCostly`, fewer are drawn, and a counterexample is left as it was found. */
+  constructor(
+    readonly nominal: Sample,
+    private readonly isCostly = false,
+  ) {}
 
   abstract variedNames(): string[];
 
@@ -73,6 +78,7 @@ export abstract class Samples<Sample extends Setting> {
 
   /** Restores every parameter that a counterexample does not need, so that the message names the ones that matter. */
   simplest(failing: Sample, fails: (sample: Sample) => boolean): Sample {
+    if (this.isCostly) return failing;
     return [...failing.variation.keys()].reduce((best, name) => {
       const fewer = this.at(new Map([...best.variation].filter(([other]) => other !== name)));
       return fewer && fails(fewer) ? fewer : best;
@@ -85,7 +91,9 @@ export abstract class Samples<Sample extends Setting> {
     const varied = (names: string[], spread: number) => this.at(vary(scenario, names, sampler, spread));
     const drawFor = (names: string[]) =>
       (['near', 'far'] as const).flatMap((reach) =>
-        Array.from({ length: SAMPLES[reach] }, () => varied(names, SPREAD[reach])).filter((each) => each !== undefined),
+        Array.from({ length: (this.isCostly ? FEW_SAMPLES : SAMPLES)[reach] }, () =>
+          varied(names, SPREAD[reach]),
+        ).filter((each) => each !== undefined),
       );
     const names = this.variedNames();
     const samples = drawFor(names);

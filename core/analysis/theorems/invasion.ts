@@ -8,9 +8,9 @@ import { withSignsTurned } from '../../algebra/write';
 import { cached, memoisedByNames } from '../../collections';
 import { sparseJacobian, type JacobianEntry } from '../../expression/differentiate';
 import { evaluate, evaluateAll, type Valuation } from '../../expression/evaluate';
-import { subtract, ZERO, type Expr } from '../../expression/expression';
+import { named, subtract, symbol, ZERO, type Expr } from '../../expression/expression';
 import { printText } from '../../expression/print-text';
-import { inlineNames, postOrder, substitute } from '../../expression/traverse';
+import { inlineNames, postOrder, substitute, summandsOf } from '../../expression/traverse';
 import type { Flow, FlowGraph } from '../../flows/flow-graph';
 import { partition } from '../../flows/written-rates';
 import type { Scenario } from '../../model/scenario';
@@ -39,7 +39,7 @@ export interface Invader<Formula = string> {
   growthRate: number;
   /** Null where the split into F and V gives no threshold. */
   number: number | null;
-  /** A compartment in it stands for its level at the equilibrium. */
+  /** A compartment or a total in it stands for its level at the equilibrium. */
   formula: Formula | null;
 }
 
@@ -197,11 +197,20 @@ function formulaOf(symbolic: SymbolicModel, scenario: Scenario, levels: Float64A
 
   const matrices = matricesOf(graphOf(scenario), names);
   const zeros = new Map(empty.map((name) => [name, ZERO]));
+  // A total such as N keeps its name.
+  const isTotal = (expr: Expr) =>
+    summandsOf(expr).every(({ expr: part }) => part.kind === 'symbol' && states.includes(part.name));
+  const totals = new Map(
+    model.definitions.flatMap(({ name, value: { expr } }) =>
+      expr.kind === '+' && isTotal(expr) ? [[name, named(name, expr)]] : [],
+    ),
+  );
+  const closed = new Map([...totals.keys()].map((name) => [name, symbol(name)]));
   const written = matrices.map((entries) =>
-    substitute(inlineNames(symbolic.specialise(entries.map(({ value }) => value))), zeros),
+    substitute(inlineNames(substitute(symbolic.specialise(entries.map(({ value }) => value)), closed)), zeros),
   );
   if (postOrder(written.flat()).some(({ kind }) => kind === 'if')) return undefined;
-  const fractions = new Fractions(witness);
+  const fractions = new Fractions((name) => evaluate(totals.get(name) ?? symbol(name), witness));
   const translator = new Translator(fractions, new Map([...constants, ...states].map((name, k) => [name, k])));
   try {
     const [F, V] = matrices.map((entries, half) => {
@@ -210,7 +219,7 @@ function formulaOf(symbolic: SymbolicModel, scenario: Scenario, levels: Float64A
       return matrix;
     });
     const strains = new Generations(fractions).strainsOf(F, V);
-    const [formula] = inlineNames([new Namer(model, translator, names).writeStrains(strains)]);
+    const [formula] = substitute(inlineNames([new Namer(model, translator, names).writeStrains(strains)]), totals);
     const isRight = isSame(evaluate(formula, witness), radiusOf(matrices, names.length, witness) ?? NaN);
     return isRight && writtenLength(formula) <= LARGEST.formula ? formula : undefined;
   } catch (error) {

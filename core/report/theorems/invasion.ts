@@ -57,7 +57,9 @@ export function invasionBlocks(scenario: Scenario, equilibria: readonly Equilibr
         ]),
     ),
     ...(pairs.some(({ number }) => number === null) ? [paragraph(NO_THRESHOLD)] : []),
-    ...(formulas.length > 0 ? [paragraph('In terms of the levels of the compartments at each equilibrium,')] : []),
+    ...(formulas.length > 0
+      ? [paragraph('With all compartments and totals at their levels in each equilibrium,')]
+      : []),
     ...equationsOf('invasion-formulas', formulas),
     ...(boundaries.length <= MOST.described ? boundaries.map(readingOf) : []),
     ...contestParagraph(invasions, equilibria),
