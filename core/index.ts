@@ -11,6 +11,7 @@ export { parameterSweep } from './analysis/parameter-sweep';
 export type { ParameterSweepOptions, ParameterSweepResult, SweepRun } from './analysis/parameter-sweep';
 export { phasePortrait } from './analysis/phase-portrait';
 export type { PhasePortraitOptions, PhasePortraitResult } from './analysis/phase-portrait';
+export { theorems, type TheoremsResult } from './analysis/theorems';
 export { thresholds } from './analysis/thresholds/thresholds';
 export { r0 } from './analysis/reproduction/r0';
 export { r0Map, type R0MapOptions } from './analysis/thresholds/r0-map';

@@ -1,5 +1,5 @@
 /** A model as its author analyses it: equations in compartments and parameters, with each control at its baseline. */
-import { number, TIME_NAME, type Expr } from '../expression/expression';
+import { number, TIME_NAME, ZERO, type Expr } from '../expression/expression';
 import { inlineNames, substitute, symbolsOf } from '../expression/traverse';
 import type { Scenario } from '../model/scenario';
 
@@ -22,6 +22,13 @@ export interface SymbolicModel {
 export function symbolicModelsOf(scenario: Scenario): SymbolicModel[] {
   const [asWritten, opened] = [false, true].map((isOpened) => symbolicModelOf(scenario, isOpened));
   return String(asWritten.parameters) === String(opened.parameters) ? [asWritten] : [asWritten, opened];
+}
+
+/** Whether some rate depends on time, unless a constant that is now 0 switches that off. */
+export function variesInTime({ system, valueOf }: Scenario): boolean {
+  const zeros = system.constants.filter((name) => valueOf(name) === 0).map((name) => [name, ZERO] as const);
+  const held = symbolsOf(system.derivatives);
+  return symbolsOf(substitute(system.derivatives, new Map(zeros.filter(([name]) => held.has(name))))).has(TIME_NAME);
 }
 
 function symbolicModelOf(scenario: Scenario, isOpened: boolean): SymbolicModel {

@@ -8,6 +8,7 @@ import { polynomialWithRoots, routhArray, type Complex } from '../../numerics/ei
 import { largestOf } from '../../numerics/vector';
 import { runnerOf } from '../../simulation/runner';
 import { findDiseaseFree } from '../reproduction/disease-free';
+import { theoremsOfScenario, type TheoremsResult } from '../theorems';
 import { invasionsResult, type Invasions } from '../theorems/invasion';
 import { constantPopulations, feasibleRegionOf } from './feasible-region';
 import type { EndemicFormulas, Equilibrium, NumericEquilibria, Population } from './result';
@@ -24,7 +25,7 @@ const HIGHEST_ROUTH_DEGREE = 12;
 const LONG_RUN = { spans: 1e4, relativeTolerance: 1e-5, maxSteps: 1000 };
 const KINDS = ['disease-free', 'endemic', 'steady', 'extinction'];
 
-export interface EquilibriaResult extends NumericEquilibria, EndemicFormulas {
+export interface EquilibriaResult extends NumericEquilibria, EndemicFormulas, TheoremsResult {
   invasions: Invasions;
 }
 
@@ -35,7 +36,14 @@ export function equilibria(model: Model, options: ScenarioOptions = {}): Equilib
 
 export function fullEquilibria(scenario: Scenario): EquilibriaResult {
   const numbers = equilibriaOfScenario(scenario);
-  return { ...numbers, ...describeEndemic(scenario), invasions: invasionsResult(scenario, numbers.equilibria) };
+  const invasions = invasionsResult(scenario, numbers.equilibria);
+  return {
+    ...numbers,
+    ...describeEndemic(scenario),
+    invasions,
+    ...theoremsOfScenario(scenario),
+    warnings: numbers.warnings,
+  };
 }
 
 export function equilibriaOfScenario(scenario: Scenario): NumericEquilibria {

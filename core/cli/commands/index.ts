@@ -7,6 +7,7 @@ import { fullEquilibria } from '../../analysis/equilibria/equilibria';
 import { parameterSweep } from '../../analysis/parameter-sweep';
 import { phasePortrait } from '../../analysis/phase-portrait';
 import { r0 } from '../../analysis/reproduction/r0';
+import { theoremsOfScenario } from '../../analysis/theorems';
 import { r0Map } from '../../analysis/thresholds/r0-map';
 import { thresholdsOfScenario } from '../../analysis/thresholds/thresholds';
 import { optimize } from '../../control/optimize';
@@ -21,7 +22,7 @@ import { parameterSweepBlocks, phasePortraitBlocks, sweptQuantities } from '../.
 import { comparisonTables } from '../../report/tables/comparison';
 import { r0Tables } from '../../report/tables/r0';
 import { optimumTables, simulationTables } from '../../report/tables/runs';
-import { symbolicEquilibriaBlocks } from '../../report/theorems';
+import { symbolicEquilibriaBlocks, theoremBlocks } from '../../report/theorems';
 import { mapTables } from '../../report/thresholds/map-blocks';
 import { thresholdBlocks } from '../../report/thresholds/threshold-blocks';
 import { simulate } from '../../simulation/simulate';
@@ -145,7 +146,20 @@ const equilibriaCommand: Command = {
   run({ model, options }) {
     const scenario = createScenario(model, options);
     const result = fullEquilibria(scenario);
-    return reported(result, () => equilibriaBlocks(result, symbolicEquilibriaBlocks(scenario, result, ROOM.page)));
+    return reported(result, () => [
+      ...equilibriaBlocks(result, symbolicEquilibriaBlocks(scenario, result, ROOM.page)),
+      theoremBlocks(scenario, ROOM.page)[0],
+      paragraph('The command "theorems" prints them with their proofs.'),
+    ]);
+  },
+};
+
+const theoremsCommand: Command = {
+  name: 'theorems',
+  summary: 'prove positivity, stability and the other theorems of a paper, in symbols',
+  run({ model, options }) {
+    const scenario = createScenario(model, options);
+    return reported(theoremsOfScenario(scenario), () => theoremBlocks(scenario, ROOM.page));
   },
 };
 
@@ -201,6 +215,7 @@ export const COMMANDS: readonly Command[] = [
   optimizeCommand,
   compareCommand,
   equilibriaCommand,
+  theoremsCommand,
   bifurcationCommand,
   phasePortraitCommand,
   parameterSweepCommand,

@@ -23,7 +23,7 @@ import { uncertaintyBlocks } from '../estimation/uncertainty-blocks';
 import { bifurcationBlocks, canDrawAgainstR0, quantitiesOf } from '../long-run/bifurcation-blocks';
 import { equilibriaBlocks } from '../long-run/equilibria-blocks';
 import { parameterSweepBlocks, phasePortraitBlocks, sweptQuantities } from '../long-run/run-blocks';
-import { symbolicEquilibriaBlocks } from '../theorems';
+import { symbolicEquilibriaBlocks, theoremBlocks } from '../theorems';
 import { mapBlocks } from '../thresholds/map-blocks';
 import { thresholdBlocks } from '../thresholds/threshold-blocks';
 import type { View, ViewRequest } from '../view';
@@ -96,6 +96,13 @@ const equilibriaView: View = {
       diagnostics: result.warnings,
     };
   }),
+};
+
+const theoremsView: View = {
+  id: 'theorems',
+  title: 'Theorems',
+  appliesTo: () => true,
+  render: (model, { options }) => ({ inputs: [], blocks: theoremBlocks(createScenario(model, options), ROOM.panel) }),
 };
 
 const bifurcationView: View = {
@@ -199,7 +206,7 @@ export const VIEWS: readonly View[] = [
   compareView,
   thresholdsView,
   r0MapView,
-  ...longRunViews,
+  ...longRunViews.toSpliced(1, 0, theoremsView),
   fitView,
   uncertaintyView,
   derivationFor('panel'),

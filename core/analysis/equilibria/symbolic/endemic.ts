@@ -19,6 +19,7 @@ import {
   subtract,
   sum,
   symbol,
+  TIME_NAME,
   ZERO,
   type Expr,
 } from '../../../expression/expression';
@@ -154,8 +155,11 @@ class Search {
       equal,
       fixed(parameters.filter((name) => valueOf(name) === 0)),
     ];
-    return steps.flatMap((step, k) =>
-      k > 0 && step.length === 0 ? [] : new Map<string, string | number>(steps.slice(0, k + 1).flat()),
+    // A season whose amplitude is now 0 must stay switched off.
+    const isSkipped = (k: number) =>
+      symbolsOf(rates).has(TIME_NAME) ? k < steps.length - 1 : k > 0 && steps[k].length === 0;
+    return steps.flatMap((_, k) =>
+      isSkipped(k) ? [] : new Map<string, string | number>(steps.slice(0, k + 1).flat()),
     );
   }
 

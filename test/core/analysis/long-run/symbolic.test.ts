@@ -114,6 +114,13 @@ describe('closed forms', () => {
     expect(statementOf(model)).toContain('S + I + R = 1');
   });
 
+  test('a season of no amplitude is no obstacle', () => {
+    expect(formulasOf(sir({ a: 0 }, 'mu*(1 + a*cos(t))')).symbolic).toMatchObject({
+      holdsFor: ['a = 0'],
+      endemic: { I: expect.any(String) },
+    });
+  });
+
   test('no name of the model is used again', () => {
     const { subterms } = formulasOf(sir({ R0: 3, I_star: 1, beta: 'R0*(gamma + mu)*I_star' })).symbolic;
     expect(Object.keys(subterms)).not.toContain('R0');
