@@ -1,3 +1,8 @@
+import { exportProblems } from '../diagnostics/catalogue/export';
+import { diagnosticAt, type Diagnostic } from '../diagnostics/diagnostic';
+import type { Model } from '../model/model';
+import { matlabStem } from './scripts/matlab';
+
 export const SCRIPT_FORMATS = ['python', 'matlab', 'r'] as const;
 export const EXPORT_FORMATS = ['html', 'latex', 'manuscript', ...SCRIPT_FORMATS, 'csv', 'svg'] as const;
 export type ScriptFormat = (typeof SCRIPT_FORMATS)[number];
@@ -23,8 +28,12 @@ export const MANUSCRIPT_FILE = 'main.tex';
 /** Whether a model has several files of this format: one for each table or figure. */
 export const hasItems = (format: ExportFormat): boolean => format === 'csv' || format === 'svg';
 
-/** MATLAB runs a file only if its name is an identifier. */
-export function fileNameFor(stem: string, format: ExportFormat): string {
-  const name = format === 'matlab' ? stem.replace(/\W/g, '_').replace(/^(?![A-Za-z])/, 'model_') : stem;
-  return `${name}.${ENDINGS[format]}`;
+export const fileNameFor = (stem: string, format: ExportFormat): string =>
+  `${format === 'matlab' ? matlabStem(stem) : stem}.${ENDINGS[format]}`;
+
+/** For a file whose name the user chose. */
+export function fileNameWarnings(model: Model, name: string, format: ExportFormat): Diagnostic[] {
+  if (format !== 'matlab') return [];
+  const better = fileNameFor(name.replace(/\.[^.]*$/, ''), format);
+  return better === name ? [] : [diagnosticAt(model.text, model.range, exportProblems.matlabFileName(name, better))];
 }

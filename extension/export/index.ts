@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
 import { isError, type Diagnostic } from '../../core/diagnostics/diagnostic';
 import type { ExportResult } from '../../core/export/export-model';
-import { MANUSCRIPT_FILE } from '../../core/export/formats';
+import { fileNameWarnings, MANUSCRIPT_FILE } from '../../core/export/formats';
 import type { ExportJob } from '../../core/protocol/worker';
 import { WorkerLane, type Ending } from '../jobs/worker-lane';
 import { checkDocument, fileNameOf } from '../models/documents';
@@ -51,6 +51,7 @@ async function exportModel(script: string, active: ActiveModel | undefined, give
   for (const { uri } of files) await refuseToOverwrite(uri, document.uri, model);
   if (to === 'manuscript') for (const { uri } of files) await refuseToLoseEdits(uri);
   for (const { uri, text } of files) await vscode.workspace.fs.writeFile(uri, new TextEncoder().encode(text));
+  ending.outcome.diagnostics.push(...fileNameWarnings(model, fileNameOf(out), to));
   void announce(request, ending.outcome);
 }
 

@@ -7,6 +7,7 @@ import {
   ALL_ITEMS,
   EXPORT_FORMATS,
   fileNameFor,
+  fileNameWarnings,
   hasItems,
   MANUSCRIPT_FILE,
   type ExportFormat,
@@ -64,6 +65,7 @@ async function run(invocation: Invocation): Promise<Outcome> {
   for (const target of paths) await refuseToOverwrite(target, invocation);
   if (isManuscript) for (const target of paths) await refuseToLoseEdits(target);
   for (const [index, target] of paths.entries()) await write(target, files[index].text);
+  diagnostics.push(...fileNameWarnings(model, path.basename(paths[0]), to));
   return {
     result: { files: paths.map((name) => ({ name })), diagnostics },
     blocks: () => [paragraph(paths.map((target) => `Wrote ${target}`).join('\n'))],

@@ -8,6 +8,11 @@ export const exportProblems = {
     ),
   tooManySwitches: (most: number) =>
     error('script-unsupported', `A script cannot follow rates that switch more than ${most} times. Shorten the run.`),
+  matlabFileName: (name: string, better: string) =>
+    warning(
+      'script-file-name',
+      `MATLAB cannot run this script under the name "${name}". Rename it, say to "${better}".`,
+    ),
   chapterFailed: (title: string, reason: string) =>
     warning('export-incomplete', `"${title}" could not be computed, and the export says so. ${reason}`),
   tooLargeForAll: (titles: readonly string[]) =>

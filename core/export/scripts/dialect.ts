@@ -1,23 +1,20 @@
 import type { Expr } from '../../expression/expression';
 import { fill } from '../../text/list';
 
-/** Which parts of the solver a script needs. */
-export interface Needs {
-  optimise: boolean;
-  constraints: boolean;
-}
-
 /** How one language spells what the scripts have in common. */
 export interface Dialect {
   /** What the reader needs to run it. */
   requirements: string;
+  /** The script without its model: see template.ts. */
+  template: string;
   commentMark: string;
-  /** Keywords, and built-in names that the generated formulas use. */
-  reserved: readonly string[];
+  /** What the model may not name: keywords, what its formulas call, and what it would hide from the solver. */
+  reserved(): string[];
   indent: string;
   /** The prefix of a parameter. */
   scope: string;
   infinity: string;
+  notANumber: string;
   pi: string;
   /** Operators that are not spelled as in the model. */
   operators: Partial<Record<Expr['kind'], string>>;
@@ -26,8 +23,9 @@ export interface Dialect {
   lookup(interpolation: 'linear' | 'step', time: string, times: string, values: string): string;
   /** A condition as 1 or 0. */
   asNumber(condition: string): string;
+  /** Where a literal is no IEEE double: the conversion to one. */
+  asDouble?(code: string): string;
   string(text: string): string;
-  boolean(value: boolean): string;
   vector(items: readonly string[]): string;
   list(items: readonly string[]): string;
   assignment: string;
@@ -45,12 +43,8 @@ export interface Dialect {
     summary: string,
     outputs: readonly { title: string; code: string }[],
   ): Frame;
-  /** The lines before and around the parameters. */
-  preamble(needs: Needs): string;
+  /** The lines around the parameters. */
   constants: Frame;
-  /** Functions that the language lacks, by name. A script defines those that its formulas call. */
-  helpers: Readonly<Record<string, string>>;
-  solver(needs: Needs): string;
   /** What stands between two functions. */
   gap: string;
 }
@@ -61,24 +55,6 @@ export interface Frame {
   inner: string[];
   tail: string[];
   depth: 0 | 1;
-}
-
-/**
- * Keeps the lines of a template that apply. A line that ends in `@optimise` or `@!constraints` is kept only where
- * that need is or is not there, and so is everything from a line `@if need` to `@end`.
- */
-export function selectLines(template: string, needs: Needs): string {
-  const holds = (need: string) =>
-    need.startsWith('!') ? !needs[need.slice(1) as keyof Needs] : needs[need as keyof Needs];
-  const open: boolean[] = [];
-  const lines = template.split('\n').flatMap((line) => {
-    if (line.startsWith('@if ')) open.push(holds(line.slice('@if '.length)));
-    if (line === '@end') open.pop();
-    if (line.startsWith('@') || open.includes(false)) return [];
-    const [, code = line, need] = /^(.*?) +@(!?(?:optimise|constraints))$/.exec(line) ?? [];
-    return need && !holds(need) ? [] : code;
-  });
-  return lines.join('\n').trim();
 }
 
 const COLUMNS = 110;

@@ -5,12 +5,13 @@ import { constraintTerms, multiplierName, poseProblem, type Problem } from '../.
 import { exportProblems as problems } from '../../diagnostics/catalogue/export';
 import { modelError } from '../../diagnostics/errors';
 import { findBreakpoints } from '../../expression/breakpoints';
-import { number, symbol, TIME_NAME, ZERO, type Expr } from '../../expression/expression';
+import { lookup, number, symbol, TIME, TIME_NAME, ZERO, type Expr } from '../../expression/expression';
 import { adjointName } from '../../expression/latex-names';
 import { printText } from '../../expression/print-text';
 import { substitute, symbolsOf } from '../../expression/traverse';
 import type { Scenario } from '../../model/scenario';
 import { END_KEY, policyOf } from '../../model/values';
+import { answerTo, type Answer } from './answer';
 
 export interface Plan {
   problem: Problem;
@@ -21,6 +22,7 @@ export interface Plan {
   /** The names in each vector. An integral constraint adds a state, whose adjoint is its multiplier. */
   vectors: Record<Exclude<Argument, 't'>, string[]>;
   routines: Routine[];
+  answer: Answer;
 }
 
 /** Each is a step of the script's grid. */
@@ -38,12 +40,14 @@ export function planScript(scenario: Scenario): Plan {
   const integrals = posed.constraints.flatMap(({ constraint }, index) => (constraint.kind === 'integral' ? index : []));
   const pinned = (name: string, expr: Expr) => (overrides.has(name) ? number(scenario.valueOf(name)) : expr);
   const compartments = model.compartments.map(({ name }) => name);
+  const breakpoints = breakpointsOf(scenario, posed);
+  const answer = answerTo(scenario, posed);
   return {
     problem: posed,
     constants: constantsOf(scenario, problem),
     start: pinned(TIME_NAME, model.time.start.expr),
     end: pinned(END_KEY, model.time.end.expr),
-    breakpoints: breakpointsOf(scenario, posed),
+    breakpoints,
     vectors: {
       state: [...compartments, ...integrals.map(totalName)],
       control: posed.controls.map(({ control }) => control.name),
@@ -53,9 +57,10 @@ export function planScript(scenario: Scenario): Plan {
     routines: [
       initialState(scenario, integrals),
       ...forwardRoutines(posed, integrals),
-      ...(posed.controls.length > 0 ? controlRoutines(posed, integrals) : []),
+      ...(posed.controls.length > 0 ? controlRoutines(posed, integrals, answer) : []),
       ...(posed.constraints.length > 0 ? constraintRoutines(posed, integrals) : []),
     ],
+    answer,
   };
 }
 
@@ -173,7 +178,7 @@ function forwardRoutines(
   ];
 }
 
-function controlRoutines(problem: Problem, integrals: readonly number[]): Routine[] {
+function controlRoutines(problem: Problem, integrals: readonly number[], answer: Answer): Routine[] {
   const hamiltonian = new Hamiltonian(problem, ['integral']);
   const { model, controls } = problem;
   const rates = model.compartments.map(({ name }) => rateOf(adjointName(name), hamiltonian.adjointEquation(name)));
@@ -214,6 +219,12 @@ function controlRoutines(problem: Problem, integrals: readonly number[]): Routin
         { title: 'highest', vector: controls.map(({ max }) => max) },
         { title: 'baseline', vector: controls.map(({ baseline }) => baseline) },
       ],
+    },
+    {
+      name: 'episweep_controls',
+      summary: "Episweep's controls, which the solver starts from.",
+      args: ['t'],
+      outputs: [{ title: 'control', vector: Array.from(answer.controls.values(), (table) => lookup(table, TIME)) }],
     },
   ];
 }

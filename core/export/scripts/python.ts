@@ -1,5 +1,6 @@
-import { selectLines, wrapped, type Dialect } from './dialect';
-import { PYTHON_SOLVER } from './python-solver';
+import { wrapped, type Dialect } from './dialect';
+import { globalNamesIn, type Syntax } from './names';
+import template from './script.py' with { type: 'text' };
 
 const KEYWORDS =
   'False None True and as assert async await break class continue def del elif else except finally for from global if import in is lambda nonlocal not or pass raise return try while with yield';
@@ -14,13 +15,21 @@ const FUNCTION_NAMES: Partial<Record<string, string>> = {
   polygamma: 'polygamma',
 };
 
+const SYNTAX: Syntax = {
+  text: /#.*|""".*"""|f?"[^"]*"/g,
+  notVariables: /\.\w+|\w+=(?!=)/g,
+  locals: /^def \w+\((.*)\)|^ +def (\w+\(.*)\)|^ +([\w, ]+) = |\bfor ([\w, ]+) in|\blambda (\w+)/gm,
+};
+
 export const python: Dialect = {
   requirements: 'Needs Python 3 with NumPy and SciPy, and Matplotlib for the plot.',
+  template,
   commentMark: '#',
-  reserved: `${KEYWORDS} np sys abs min max float ImportError solve_ivp minimize SimpleNamespace`.split(' '),
+  reserved: () => [...`${KEYWORDS} abs min max float`.split(' '), ...globalNamesIn(template, SYNTAX)],
   indent: '    ',
   scope: '',
   infinity: 'np.inf',
+  notANumber: 'np.nan',
   pi: 'np.pi',
   operators: { '^': '**', not: 'not ' },
   call(kind, args) {
@@ -28,11 +37,12 @@ export const python: Dialect = {
     return `${FUNCTION_NAMES[kind] ?? `np.${kind.replace(/^a(?=sin|cos|tan)/, 'arc')}`}(${args.join(', ')})`;
   },
   lookup: (interpolation, ...args) => `${interpolation === 'step' ? 'step_lookup' : 'np.interp'}(${args.join(', ')})`,
-  asNumber: (condition) => `float(${condition})`,
+  asNumber: (condition) => `np.float64(${condition})`,
+  // Python's own numbers raise an error at 1/0, turn complex at (-1)**0.5, and in NumPy's arrays wrap round at 2**63.
+  asDouble: (code) => `np.float64(${code})`,
   // Matplotlib reads what stands between dollar signs as mathematics.
   string: (text) => JSON.stringify(text.replaceAll('$', '\\$')),
-  boolean: (value) => (value ? 'True' : 'False'),
-  vector: (items) => `np.array([${items.join(', ')}])`,
+  vector: (items) => `np.array([${items.join(', ')}], float)`,
   list: (items) => `[${items.join(', ')}]`,
   assignment: '=',
   terminator: '',
@@ -53,30 +63,6 @@ export const python: Dialect = {
       depth: 1,
     };
   },
-  preamble: (needs) =>
-    selectLines(
-      `import sys
-from types import SimpleNamespace  @optimise
-
-import numpy as np
-from scipy.integrate import solve_ivp
-from scipy.optimize import minimize  @optimise`,
-      needs,
-    ),
   constants: { head: ['# Parameters'], inner: [], tail: [], depth: 0 },
-  helpers: {
-    erf: 'from scipy.special import erf',
-    factorial: `def factorial(x):
-    from scipy.special import gamma
-    return gamma(x + 1)`,
-    polygamma: 'from scipy.special import polygamma',
-    round_half_away: `def round_half_away(x):
-    """Halves go away from 0, where np.round takes the even neighbour."""
-    return np.trunc(2*x) - np.trunc(x)`,
-    step_lookup: `def step_lookup(t, times, values):
-    """The value in the last row at or before t."""
-    return values[max(0, np.searchsorted(times, t, side="right") - 1)]`,
-  },
-  solver: (needs) => selectLines(PYTHON_SOLVER, needs),
   gap: '\n\n\n',
 };

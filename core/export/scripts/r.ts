@@ -1,17 +1,27 @@
-import { packed, selectLines, type Dialect } from './dialect';
-import { R_SOLVER } from './r-solver';
+import { packed, type Dialect } from './dialect';
+import { globalNamesIn, type Syntax } from './names';
+import template from './script.R' with { type: 'text' };
 
 const KEYWORDS =
   'if else repeat while function for in next break TRUE FALSE NULL Inf NaN NA NA_integer_ NA_real_ NA_character_ NA_complex_';
 const FUNCTION_NAMES: Partial<Record<string, string>> = { if: 'ifelse', ceil: 'ceiling', round: 'round_half_away' };
 
+const SYNTAX: Syntax = {
+  text: /#.*|"[^"]*"/g,
+  // R looks past a number for the function in a call.
+  notVariables: /\$\w+|[\w.]+ =(?=[ ])(?! NULL)|\b(?!function\()[\w.]+(?=\()/g,
+  locals: /\bfunction\(([^)]*)\)| (\w+) <- |\((\w+) in /g,
+};
+
 export const r: Dialect = {
   requirements: 'Needs R with the deSolve package. Run it with Rscript or source().',
+  template,
   commentMark: '#',
-  reserved: `${KEYWORDS} pi`.split(' '),
+  reserved: () => [...`${KEYWORDS} pi`.split(' '), ...globalNamesIn(template, SYNTAX)],
   indent: '  ',
   scope: '',
   infinity: 'Inf',
+  notANumber: 'NaN',
   pi: 'pi',
   operators: { and: '&', or: '|', not: '!' },
   call(kind, args) {
@@ -23,7 +33,6 @@ export const r: Dialect = {
   // Escapes keep the string right in any locale.
   string: (text) =>
     JSON.stringify(text).replace(/[^ -~]/gu, (each) => `\\U{${(each.codePointAt(0) ?? 0).toString(16)}}`),
-  boolean: (value) => (value ? 'TRUE' : 'FALSE'),
   vector: (items) => `c(${items.join(', ')})`,
   list: (items) => `c(${items.join(', ')})`,
   assignment: '<-',
@@ -43,22 +52,6 @@ export const r: Dialect = {
     tail: ['}'],
     depth: 1,
   }),
-  preamble: () => 'library(deSolve)',
   constants: { head: ['# Parameters'], inner: [], tail: [], depth: 0 },
-  helpers: {
-    erf: 'erf <- function(x) sign(x)*pchisq(2*x^2, df = 1)',
-    polygamma: 'polygamma <- function(n, x) psigamma(x, n)',
-    round_half_away: `# Halves go away from 0, where round() takes the even neighbour.
-round_half_away <- function(x) trunc(2*x) - trunc(x)`,
-    step_lookup: `# The value in the last row at or before t.
-step_lookup <- function(t, times, values) values[max(1, findInterval(t, times))]`,
-    linear_lookup: `# A line between the rows, constant beyond them.
-linear_lookup <- function(t, times, values) {
-  row <- findInterval(t, times, all.inside = TRUE)
-  weight <- min(1, max(0, (t - times[row])/(times[row + 1] - times[row])))
-  values[row] + weight*(values[row + 1] - values[row])
-}`,
-  },
-  solver: (needs) => selectLines(R_SOLVER, needs),
   gap: '\n\n',
 };

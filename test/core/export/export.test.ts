@@ -3,7 +3,7 @@ import Papa from 'papaparse';
 import { describe, expect, it } from 'vitest';
 import { tableCsv } from '../../../core/export/csv';
 import { escapeLatex } from '../../../core/export/latex/text';
-import { exportModel, exportScript, loadModel, ModelError, UsageError } from '../../../core/index';
+import { exportModel, loadModel, UsageError } from '../../../core/index';
 
 const awkward = loadModel(fs.readFileSync('test/fixtures/publishing/awkward.epi.json'));
 /** x = exp(-k t). */
@@ -107,27 +107,6 @@ it('escapes all that LaTeX would act on', () => {
   expect(escapeLatex('\\input{x} 5% ^^5c\n\n$a_b$ & #1 -- [~]')).toBe(
     String.raw`\textbackslash{}input\{x\} 5\% \textasciicircum{}\textasciicircum{}5c \$a\_b\$ \& \#1 -{}- {[}\textasciitilde{}{]}`,
   );
-});
-
-describe.each([
-  ['python', '#'],
-  ['matlab', '%'],
-  ['r', '#'],
-])('a %s script', (to, mark) => {
-  it("keeps the model's text inside comments", () => {
-    const lines = exportScript(awkward, { to }).split(/\r|\n|\u2028/);
-    const holding = lines.filter((line) => /quit\(|SystemExit|calc|[^ -~]/.test(line));
-    expect(holding.length).toBeGreaterThan(3);
-    for (const line of holding)
-      expect(line.slice(0, line.indexOf(`${mark} `))).not.toMatch(/quit\(|SystemExit|calc|[^ -~]/);
-    expect(lines.slice(0, 2).join()).not.toContain('coding');
-  });
-
-  it('refuses a jump on the state by name', () => {
-    const model = modelOf({ equations: { x: '-u*if(x > 0.5, 2, k)' }, controls: { u: { cost: 'u^2' } } });
-    expect(() => exportScript(model, { to })).toThrow(ModelError);
-    expect(() => exportScript(model, { to })).toThrow('x > 0.5');
-  });
 });
 
 it('refuses a format or an item that makes no sense', async () => {

@@ -1,16 +1,52 @@
-/** The part of a Python script that is the same for every model. `selectLines` reads the marks that start with @. */
-export const PYTHON_SOLVER = String.raw`
+# @note The frame of every script. template.ts explains the marks that start with @.
+import sys
+from types import SimpleNamespace  # @optimise
+
+import numpy as np
+from scipy import special  # @factorial
+from scipy.integrate import solve_ivp
+from scipy.optimize import minimize  # @optimise
+from scipy.special import erf  # @erf
+from scipy.special import polygamma  # @polygamma
+
+np.seterr(all="ignore")  # 1/0 is infinite and log(-1) is NaN. The solver checks its results for both.
+# @if factorial
+
+
+def factorial(x):
+    return special.gamma(x + 1)
+# @end
+# @if round_half_away
+
+
+def round_half_away(x):
+    """Halves go away from 0, where np.round takes the even neighbour."""
+    return np.trunc(2*x) - np.trunc(x)
+# @end
+# @if step_lookup
+
+
+def step_lookup(t, times, values):
+    """The value in the last row at or before t."""
+    return values[max(0, np.searchsorted(times, t, side="right") - 1)]
+# @end
+
+
+# @model
+
+
 # The solver. Nothing below depends on the model.
 
-FIRST_STEPS = 50  @optimise
-FIRST_STEPS = 200  @!optimise
-@if optimise
+FIRST_STEPS = 50  # @optimise
+FIRST_STEPS = 200  # @!optimise
+# @if optimise
 MOST_STEPS = 60000
 MOST_REFINEMENTS = 6
 MOST_ROUNDS = 12  # restarts of the optimiser on one grid
-FIRST_GUESSES = [0.0, 0.5, 1.0]  # controls are held as fractions of their ranges
+FIRST_GUESSES = [0.0, 0.5, 1.0]  # constant controls, as fractions of their ranges, to try beside Episweep's
 TOLERANCE = 3e-4  # on J, relative
-@end
+# @end
+AGREEMENT = 1e-3  # with Episweep's J, relative
 MARGIN = 1e-9  # keeps times just inside their step, so that a rate that jumps at its end is taken from the right side
 
 
@@ -33,13 +69,13 @@ def run_adaptively(times, controls):
         def rates_and_cost(t, y):
             return np.append(*model_equations(np.clip(t, times[k] + inset, times[k + 1] - inset), y[:-1], control))
 
-        run = solve_ivp(rates_and_cost, times[k:k + 2], path[k], "LSODA", rtol=1e-9, atol=1e-12*smallest)  @optimise
-        run = solve_ivp(rates_and_cost, times[k:k + 2], path[k], "Radau", rtol=1e-8, atol=1e-12*smallest)  @!optimise
+        run = solve_ivp(rates_and_cost, times[k:k + 2], path[k], "LSODA", rtol=1e-9, atol=1e-12*smallest)  # @optimise
+        run = solve_ivp(rates_and_cost, times[k:k + 2], path[k], "Radau", rtol=1e-8, atol=1e-12*smallest)  # @!optimise
         if not run.success or not np.isfinite(run.y[:, -1]).all():
             break
         path[k + 1] = run.y[:, -1]
     return path[:, :-1], path[-1, -1] + terminal_cost(times[-1], path[-1, :-1])
-@if optimise
+# @if optimise
 
 
 def make_grid(times):
@@ -49,11 +85,11 @@ def make_grid(times):
     low, high, baseline = np.array([control_levels(t) for t in stage_times[:, 1]], float).transpose(1, 0, 2)
     grid = SimpleNamespace(times=times, steps=steps, stage_times=stage_times, low=low, span=high - low)
     grid.baseline = baseline
-@if constraints
+# @if constraints
     grid.least, grid.most = np.array([constraint_bounds(t) for t in stage_times[:, 3]], float).transpose(1, 0, 2)
     grid.least[:-1, ~HOLDS_ALWAYS], grid.most[:-1, ~HOLDS_ALWAYS] = -np.inf, np.inf
     grid.weights = np.where(HOLDS_ALWAYS, steps[:, None] / (T_END - T_START), 1.0)
-@end
+# @end
     return grid
 
 
@@ -63,7 +99,7 @@ def halved(grid):
 
 def forward(grid, controls):
     """Returns J, the state at each time and the state at each Runge-Kutta stage."""
-    x = initial_state(grid.times[0]).astype(float)
+    x = initial_state(grid.times[0])
     total, states, stages = 0.0, [x], []
     for h, t, u in zip(grid.steps, grid.stage_times, controls):
         f1, cost1 = model_equations(t[0], x, u)
@@ -80,18 +116,17 @@ def forward(grid, controls):
     return total + terminal_cost(grid.times[-1], x), np.array(states), stages
 
 
-def backward(grid, controls, states, stages):  @!constraints
-def backward(grid, controls, states, stages, multipliers):  @constraints
+def backward(grid, result, states, stages):
     """Integrates the adjoints through the same stages in reverse. Returns the gradient by the controls."""
     adjoint = final_adjoints(grid.times[-1], states[-1])
-    gradient = np.zeros_like(controls)
-    for k in reversed(range(len(controls))):
-        h, t, x, u = grid.steps[k], grid.stage_times[k], stages[k], controls[k]
-@if constraints
-        if multipliers[k].any():
-            jump, gradient[k] = constraint_gradient(t[3], states[k + 1], u, multipliers[k])
+    gradient = np.zeros_like(result.controls)
+    for k in reversed(range(len(grid.steps))):
+        h, t, x, u = grid.steps[k], grid.stage_times[k], stages[k], result.controls[k]
+# @if constraints
+        if result.multipliers[k].any():
+            jump, gradient[k] = constraint_gradient(t[3], states[k + 1], u, result.multipliers[k])
             adjoint = adjoint + jump
-@end
+# @end
         f4, slope4 = adjoint_equations(t[3], x[3], u, adjoint)
         f3, slope3 = adjoint_equations(t[2], x[2], u, adjoint - h/2*f4)
         f2, slope2 = adjoint_equations(t[1], x[1], u, adjoint - h/2*f3)
@@ -99,7 +134,7 @@ def backward(grid, controls, states, stages, multipliers):  @constraints
         adjoint = adjoint - h/6*(f1 + 2*f2 + 2*f3 + f4)
         gradient[k] += h/6*(slope1 + 2*slope2 + 2*slope3 + slope4)
     return gradient
-@if constraints
+# @if constraints
 
 
 def limited_values(grid, controls, states):
@@ -116,7 +151,7 @@ def constraint_sizes(grid, values):
     sizes = np.where(np.isfinite(bounds), bounds, 0).max(axis=0)
     sizes = np.where(sizes > 0, sizes, np.abs(values).max(axis=0))
     return np.where(sizes > 0, sizes, 1.0)
-@end
+# @end
 
 
 def first_guess(grid, fraction):
@@ -124,19 +159,39 @@ def first_guess(grid, fraction):
     controls = grid.low + grid.span*guess.fractions
     cost, states, _ = forward(grid, controls)
     guess.least_size = 1e-6*abs(cost) or 1e-12  # stands in for the size of J if that tends to 0
-@if constraints
+# @if constraints
     guess.sizes = constraint_sizes(grid, limited_values(grid, controls, states))
     guess.shifts = np.zeros(grid.least.shape)
     guess.penalty = 10*(abs(cost) or 1.0)
-@end
+# @end
     return guess
+
+
+def from_episweep(grid, other):
+    """Episweep's controls on this grid, with the scales of another guess."""
+    controls = np.array([[episweep_controls(t) for t in times] for times in grid.stage_times]).mean(axis=1)
+    guess = SimpleNamespace(**vars(other))
+    guess.fractions = np.clip((controls - grid.low)/np.maximum(grid.span, 1e-300), 0, 1)
+    guess.penalty = np.fmax(guess.penalty, 10*abs(EPISWEEP_J))  # @constraints
+    return guess
+
+
+def guesses_for(grid, best, refinements):
+    """Coarse grids can favour the wrong minimum, so Episweep's controls are tried again if J stays above its own."""
+    if not best:
+        constant = [first_guess(grid, fraction) for fraction in FIRST_GUESSES]
+        smallest = min(constant, key=lambda guess: np.fmin(guess.least_size, np.inf))
+        return [from_episweep(grid, smallest), *constant]
+    if refinements > 1 and best.cost > EPISWEEP_J + AGREEMENT*max(abs(best.cost), best.least_size):
+        return [from_episweep(grid, refined(best)), refined(best)]
+    return [refined(best)]
 
 
 def refined(result):
     """The same controls on a grid of half the steps."""
     guess = SimpleNamespace(**vars(result))
     guess.fractions = np.repeat(result.fractions, 2, axis=0)
-    guess.shifts = np.repeat(result.shifts, 2, axis=0)  @constraints
+    guess.shifts = np.repeat(result.shifts, 2, axis=0)  # @constraints
     return guess
 
 
@@ -149,20 +204,19 @@ def is_resolved(grid, fractions):
 
 
 def evaluate(grid, result):
-    """Returns J and its gradient in the scaled controls."""  @!constraints
-    """Returns J plus the augmented Lagrangian's penalty, and its gradient in the scaled controls."""  @constraints
+    """Returns J and its gradient in the scaled controls."""  # @!constraints
+    """Returns J plus the augmented Lagrangian's penalty, and its gradient in the scaled controls."""  # @constraints
     result.controls = grid.low + grid.span*result.fractions
     result.cost, states, stages = forward(grid, result.controls)
-@if !constraints
-    return result.cost, grid.span*backward(grid, result.controls, states, stages)
-@end
-@if constraints
+# @if !constraints
+    return result.cost, grid.span*backward(grid, result, states, stages)
+# @end
+# @if constraints
     result.values = limited_values(grid, result.controls, states)
     excess = excess_of(grid, result.values + result.shifts)
-    multipliers = result.penalty*grid.weights*excess/result.sizes**2
-    gradient = backward(grid, result.controls, states, stages, multipliers)
-    return result.cost + np.sum(multipliers*excess)/2, grid.span*gradient
-@end
+    result.multipliers = result.penalty*grid.weights*excess/result.sizes**2
+    return result.cost + np.sum(result.multipliers*excess)/2, grid.span*backward(grid, result, states, stages)
+# @end
 
 
 def promised_fall(grid, result, gradient):
@@ -191,7 +245,7 @@ def optimise(grid, result):
         _, gradient = evaluate(grid, result)
         allowed = TOLERANCE*max(abs(result.cost), result.least_size)
         result.settled = promised_fall(grid, result, gradient) <= 10*allowed
-@if constraints
+# @if constraints
         shifts = excess_of(grid, result.values + result.shifts)
         change = (shifts - result.shifts)/result.sizes
         worth = np.sum(np.abs(result.penalty*grid.weights*change*shifts/result.sizes))
@@ -199,7 +253,7 @@ def optimise(grid, result):
         growth = 5 if np.abs(change).max() > max(result.violation/4, TOLERANCE) else 1
         result.violation = np.abs(change).max()
         result.shifts, result.penalty = shifts/growth, result.penalty*growth
-@end
+# @end
         if result.settled:
             break
     return result
@@ -209,7 +263,7 @@ def solve():
     """Returns the grid, the best controls on it, and whether halving the steps left J as it was."""
     grid, best, refinements = make_grid(first_grid()), None, 0
     while True:
-        guesses = [refined(best)] if best else [first_guess(grid, fraction) for fraction in FIRST_GUESSES]
+        guesses = guesses_for(grid, best, refinements)
         results = [optimise(grid, guess) for guess in guesses if is_resolved(grid, guess.fractions)]
         results = [result for result in results if np.isfinite(result.cost) and is_resolved(grid, result.fractions)]
         earlier = best
@@ -223,11 +277,21 @@ def solve():
         if refinements > MOST_REFINEMENTS or 2*len(grid.steps) > MOST_STEPS or (best and best.violation > 0.1):
             return grid, best, False
         grid = halved(grid)
-@end
+# @end
 
 
-def draw(times, states):  @!optimise
-def draw(times, states, uncontrolled, controls):  @optimise
+def compare(cost, least_size):
+    """Prints Episweep's J, and whether this one differs. A cost of NaN is no answer."""
+    if np.isnan(EPISWEEP_J):
+        print("Episweep did not converge on this problem, so it has no J to compare.")
+        return
+    print(f"Episweep's J = {EPISWEEP_J:.8g}")
+    if abs(cost - EPISWEEP_J) > AGREEMENT*max(abs(cost), least_size):
+        side = "lower" if cost < EPISWEEP_J else "higher"
+        print(f"DIFFERENT: this J is {side} than Episweep's. Unless you have edited the script, check both.")
+
+
+def draw(times, states, uncontrolled=None, controls=None):
     try:
         import matplotlib.pyplot as plt
     except ImportError:
@@ -238,48 +302,50 @@ def draw(times, states, uncontrolled, controls):  @optimise
     plt.figure(figsize=(11, 2.6*rows), tight_layout=True)
     for i, name in enumerate(shown):
         plt.subplot(rows, 3, i + 1, title=name, xlabel=TIME_LABEL)
-        plt.plot(times, states[:, i])  @!optimise
-@if optimise
+        plt.plot(times, states[:, i])  # @!optimise
+# @if optimise
         plt.plot(times, states[:, i], label="optimal")
         plt.plot(times, uncontrolled[:, i], "--", label="baseline")
     plt.legend()
     plt.subplot(rows, 3, len(shown) + 1, title="controls", xlabel=TIME_LABEL)
     plt.step(times, np.vstack([controls, controls[-1]]), where="post")
     plt.legend(CONTROL_NAMES)
-@end
+# @end
     plt.show()
 
 
 def main():
-    np.seterr(all="ignore")
-@if !optimise
+# @if !optimise
     times = first_grid()
     states, cost = run_adaptively(times, np.zeros((len(times) - 1, 0)))
     if not np.isfinite(states).all():
+        compare(np.nan, 0)
         sys.exit("NOT CONVERGED: the solver could not reach the final time.")
     for name, value in zip(STATE_NAMES, states[-1]):
         print(f"{name} at the end: {value:.8g}")
     print(f"J = {cost:.8g}")
+    compare(cost, 0)
     draw(times, states)
-@end
-@if optimise
+# @end
+# @if optimise
     grid, best, converged = solve()
     if not best:
+        compare(np.nan, 0)
         sys.exit("NOT CONVERGED: no grid could follow the model. It is too stiff, or its solution blows up.")
     states, cost = run_adaptively(grid.times, best.controls)
     converged = converged and abs(cost - best.cost) <= TOLERANCE*max(abs(cost), best.least_size)
-@if constraints
+# @if constraints
     violation = np.abs(excess_of(grid, limited_values(grid, best.controls, states))/best.sizes).max()
     converged = converged and violation <= 3*TOLERANCE
     print(f"Largest violation of a constraint, relative: {violation:.2g}")
-@end
+# @end
     print(f"J = {cost:.8g}" if converged else f"NOT CONVERGED. The last controls give {cost:.8g}.")
+    compare(cost if converged else np.nan, best.least_size)
     draw(grid.times, states, run_adaptively(grid.times, grid.baseline)[0], best.controls)
     if not converged:
         sys.exit("NOT CONVERGED: these controls are not shown to be optimal, or break a constraint.")
-@end
+# @end
 
 
 if __name__ == "__main__":
     main()
-`;

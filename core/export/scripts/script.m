@@ -1,17 +1,55 @@
-/** The part of a MATLAB script that is the same for every model. `selectLines` reads the marks that start with @. */
-export const MATLAB_SOLVER = String.raw`
+% @note The frame of every script. template.ts explains the marks that start with @.
+1;  % marks this file as a script
+% @if choose
+
+function value = choose(condition, a, b)
+  if condition, value = a; else, value = b; end
+end
+% @end
+% @if real_factorial
+
+function value = real_factorial(x)
+  value = gamma(x + 1);
+end
+% @end
+% @if polygamma
+
+function value = polygamma(n, x)
+  value = psi(n, x);
+end
+% @end
+% @if step_lookup
+
+function value = step_lookup(t, times, values)
+  % The value in the last row at or before t.
+  value = values(max(1, sum(times <= t)));
+end
+% @end
+% @if linear_lookup
+
+function value = linear_lookup(t, times, values)
+  % A line between the rows, constant beyond them.
+  row = min(max(1, sum(times <= t)), numel(times) - 1);
+  weight = min(1, max(0, (t - times(row))/(times(row + 1) - times(row))));
+  value = values(row) + weight*(values(row + 1) - values(row));
+end
+% @end
+
+% @model
+
 % The solver. Nothing below depends on the model. Each column of a matrix belongs to one time or step.
 
 function par = with_settings(par)
-  par.FIRST_STEPS = 50;  @optimise
-  par.FIRST_STEPS = 200;  @!optimise
-@if optimise
+  par.FIRST_STEPS = 50;  % @optimise
+  par.FIRST_STEPS = 200;  % @!optimise
+% @if optimise
   par.MOST_STEPS = 60000;
   par.MOST_REFINEMENTS = 6;
   par.MOST_ROUNDS = 12;  % restarts of the optimiser on one grid
-  par.FIRST_GUESSES = [0, 0.5, 1];  % controls are held as fractions of their ranges
+  par.FIRST_GUESSES = [0, 0.5, 1];  % constant controls, as fractions of their ranges, to try beside Episweep's
   par.TOLERANCE = 3e-4;  % on J, relative
-@end
+% @end
+  par.AGREEMENT = 1e-3;  % with Episweep's J, relative
   % Keeps times just inside their step, so that a rate that jumps at its end is taken from the right side.
   par.MARGIN = 1e-9;
 end
@@ -28,6 +66,7 @@ end
 function change = rates_and_cost(t, y, control, par)
   [rates, cost] = model_equations(t, y(1:end - 1), control, par);
   change = [rates; cost];
+  if ~isreal(change), change = NaN(size(change)); end
 end
 
 function [states, cost] = run_adaptively(times, controls, par)
@@ -53,7 +92,7 @@ function [states, cost] = run_adaptively(times, controls, par)
   states = course(1:end - 1, :);
   cost = course(end, end) + terminal_cost(times(end), states(:, end), par);
 end
-@if optimise
+% @if optimise
 
 function grid = make_grid(times, par)
   % The steps, the times of their Runge-Kutta stages, and the bounds on each step.
@@ -62,14 +101,14 @@ function grid = make_grid(times, par)
   grid.stage_times = times(1:end - 1) + [par.MARGIN; 0.5; 0.5; 1 - par.MARGIN]*grid.steps;
   for k = numel(grid.steps):-1:1
     [grid.low(:, k), high(:, k), grid.baseline(:, k)] = control_levels(grid.stage_times(2, k), par);
-    [grid.least(:, k), grid.most(:, k)] = constraint_bounds(grid.stage_times(4, k), par);  @constraints
+    [grid.least(:, k), grid.most(:, k)] = constraint_bounds(grid.stage_times(4, k), par);  % @constraints
   end
   grid.span = high - grid.low;
-@if constraints
+% @if constraints
   grid.least(~par.HOLDS_ALWAYS, 1:end - 1) = -Inf;
   grid.most(~par.HOLDS_ALWAYS, 1:end - 1) = Inf;
   grid.weights = par.HOLDS_ALWAYS*grid.steps/(par.T_END - par.T_START) + ~par.HOLDS_ALWAYS;
-@end
+% @end
 end
 
 function grid = halved(grid, par)
@@ -100,19 +139,18 @@ function [total, states, stages] = forward(grid, controls, par)
   if ~isreal(total) || ~isreal(states), total = NaN; end
 end
 
-function slopes = backward(grid, controls, states, stages, par)  @!constraints
-function slopes = backward(grid, controls, states, stages, multipliers, par)  @constraints
+function slopes = backward(grid, result, states, stages, par)
   % Integrates the adjoints through the same stages in reverse. Returns the gradient by the controls.
   adjoint = final_adjoints(grid.times(end), states(:, end), par);
-  slopes = zeros(size(controls));
+  slopes = zeros(size(result.controls));
   for k = numel(grid.steps):-1:1
-    h = grid.steps(k); t = grid.stage_times(:, k); x = stages{k}; u = controls(:, k);
-@if constraints
-    if any(multipliers(:, k))
-      [jump, slopes(:, k)] = constraint_gradient(t(4), states(:, k + 1), u, multipliers(:, k), par);
+    h = grid.steps(k); t = grid.stage_times(:, k); x = stages{k}; u = result.controls(:, k);
+% @if constraints
+    if any(result.multipliers(:, k))
+      [jump, slopes(:, k)] = constraint_gradient(t(4), states(:, k + 1), u, result.multipliers(:, k), par);
       adjoint = adjoint + jump;
     end
-@end
+% @end
     [f4, slope4] = adjoint_equations(t(4), x(:, 4), u, adjoint, par);
     [f3, slope3] = adjoint_equations(t(3), x(:, 3), u, adjoint - h/2*f4, par);
     [f2, slope2] = adjoint_equations(t(2), x(:, 2), u, adjoint - h/2*f3, par);
@@ -121,7 +159,7 @@ function slopes = backward(grid, controls, states, stages, multipliers, par)  @c
     slopes(:, k) = slopes(:, k) + h/6*(slope1 + 2*slope2 + 2*slope3 + slope4);
   end
 end
-@if constraints
+% @if constraints
 
 function values = limited_values(grid, controls, states, par)
   for k = numel(grid.steps):-1:1
@@ -141,26 +179,51 @@ function sizes = constraint_sizes(grid, values)
   sizes = sizes + (sizes == 0).*max(abs(values), [], 2);
   sizes = sizes + (sizes == 0);
 end
-@end
+% @end
 
 function guess = first_guess(grid, fraction, par)
   guess.fractions = fraction*ones(size(grid.low));
   guess.violation = 0;
   controls = grid.low + grid.span.*guess.fractions;
-  cost = forward(grid, controls, par);  @!constraints
-  [cost, states] = forward(grid, controls, par);  @constraints
+  cost = forward(grid, controls, par);  % @!constraints
+  [cost, states] = forward(grid, controls, par);  % @constraints
   guess.least_size = 1e-6*abs(cost) + 1e-12*(cost == 0);  % stands in for the size of J if that tends to 0
-@if constraints
+% @if constraints
   guess.sizes = constraint_sizes(grid, limited_values(grid, controls, states, par));
   guess.shifts = zeros(size(grid.least));
   guess.penalty = 10*(abs(cost) + (cost == 0));
-@end
+% @end
+end
+
+function guess = from_episweep(grid, guess, par)
+  % Episweep's controls on this grid, with the scales of another guess.
+  controls = zeros(size(grid.low));
+  for k = 1:numel(grid.steps)
+    for stage = 1:4
+      controls(:, k) = controls(:, k) + episweep_controls(grid.stage_times(stage, k), par)/4;
+    end
+  end
+  guess.fractions = min(1, max(0, (controls - grid.low)./max(grid.span, 1e-300)));
+  guess.penalty = max(guess.penalty, 10*abs(par.EPISWEEP_J));  % @constraints
+end
+
+function guesses = guesses_for(grid, best, refinements, par)
+  % Coarse grids can favour the wrong minimum, so Episweep's controls are tried again if J stays above its own.
+  if isempty(best)
+    constant = arrayfun(@(fraction) first_guess(grid, fraction, par), par.FIRST_GUESSES, 'UniformOutput', false);
+    [~, smallest] = min(cellfun(@(guess) guess.least_size, constant));
+    guesses = [{from_episweep(grid, constant{smallest}, par)}, constant];
+  elseif refinements > 1 && best.cost > par.EPISWEEP_J + par.AGREEMENT*max(abs(best.cost), best.least_size)
+    guesses = {from_episweep(grid, refined(best), par), refined(best)};
+  else
+    guesses = {refined(best)};
+  end
 end
 
 function result = refined(result)
   % The same controls on a grid of half the steps.
   result.fractions = kron(result.fractions, [1, 1]);
-  result.shifts = kron(result.shifts, [1, 1]);  @constraints
+  result.shifts = kron(result.shifts, [1, 1]);  % @constraints
 end
 
 function resolved = is_resolved(grid, fractions, par)
@@ -173,20 +236,17 @@ function resolved = is_resolved(grid, fractions, par)
 end
 
 function result = evaluate(grid, result, par)
-  % Adds J as the value to minimise, and its gradient in the scaled controls.  @!constraints
-  % Adds the value to minimise, which is J plus the augmented Lagrangian's penalty, and its gradient in the scaled controls.  @constraints
+  % Adds J as the value to minimise, and its gradient in the scaled controls.  % @!constraints
+  % Adds the value to minimise, which is J plus the augmented Lagrangian's penalty, and its gradient in the scaled controls.  % @constraints
   result.controls = grid.low + grid.span.*result.fractions;
   [result.cost, states, stages] = forward(grid, result.controls, par);
-@if !constraints
-  result.value = result.cost;
-  result.gradient = grid.span.*backward(grid, result.controls, states, stages, par);
-@end
-@if constraints
+  result.value = result.cost;  % @!constraints
+% @if constraints
   result.excess = excess_of(grid, limited_values(grid, result.controls, states, par) + result.shifts);
-  multipliers = result.penalty*grid.weights.*result.excess./result.sizes.^2;
-  result.value = result.cost + multipliers(:)'*result.excess(:)/2;
-  result.gradient = grid.span.*backward(grid, result.controls, states, stages, multipliers, par);
-@end
+  result.multipliers = result.penalty*grid.weights.*result.excess./result.sizes.^2;
+  result.value = result.cost + result.multipliers(:)'*result.excess(:)/2;
+% @end
+  result.gradient = grid.span.*backward(grid, result, states, stages, par);
   if ~all(isfinite(result.gradient(:))) || ~isreal(result.gradient), result.value = NaN; end
 end
 
@@ -224,8 +284,8 @@ function result = descend(grid, result, par)
   turns = moves;
   for iteration = 1:200
     scale = max(abs(result.value), result.least_size);
-    if ~(promised_fall(grid, result) > par.TOLERANCE*scale), break; end  @constraints
-    if ~(promised_fall(grid, result) > par.TOLERANCE*scale/10), break; end  @!constraints
+    if ~(promised_fall(grid, result) > par.TOLERANCE*scale), break; end  % @constraints
+    if ~(promised_fall(grid, result) > par.TOLERANCE*scale/10), break; end  % @!constraints
     fractions = result.fractions(:);
     slope = result.gradient(:);
     free = ~((fractions <= 0 & slope > 0) | (fractions >= 1 & slope < 0));
@@ -253,7 +313,7 @@ function result = optimise(grid, result, par)
     result = descend(grid, result, par);
     allowed = par.TOLERANCE*max(abs(result.cost), result.least_size);
     result.settled = isfinite(result.value) && promised_fall(grid, result) <= 10*allowed;
-@if constraints
+% @if constraints
     change = (result.excess - result.shifts)./result.sizes;
     violation = max(abs(change(:)));
     worth = sum(sum(abs(result.penalty*grid.weights.*change.*result.excess./result.sizes)));
@@ -262,7 +322,7 @@ function result = optimise(grid, result, par)
     result.violation = violation;
     result.shifts = result.excess/growth;
     result.penalty = result.penalty*growth;
-@end
+% @end
     if result.settled, break; end
   end
 end
@@ -292,12 +352,7 @@ function [grid, best, converged] = solve_problem(par)
   converged = false;
   while true
     earlier = best;
-    if isempty(earlier)
-      guesses = arrayfun(@(fraction) first_guess(grid, fraction, par), par.FIRST_GUESSES, 'UniformOutput', false);
-    else
-      guesses = {refined(earlier)};
-    end
-    best = best_from(grid, guesses, par);
+    best = best_from(grid, guesses_for(grid, earlier, refinements, par), par);
     if ~isempty(best)
       fprintf('%6d steps: %.8g\n', numel(grid.steps), best.cost);
       refinements = refinements + 1;
@@ -309,10 +364,22 @@ function [grid, best, converged] = solve_problem(par)
     grid = halved(grid, par);
   end
 end
-@end
+% @end
 
-function draw(times, states, par)  @!optimise
-function draw(times, states, uncontrolled, controls, par)  @optimise
+function compare(cost, least_size, par)
+  % Prints Episweep's J, and whether this one differs. A cost of NaN is no answer.
+  if isnan(par.EPISWEEP_J)
+    disp('Episweep did not converge on this problem, so it has no J to compare.');
+    return;
+  end
+  fprintf('Episweep''s J = %.8g\n', par.EPISWEEP_J);
+  if abs(cost - par.EPISWEEP_J) > par.AGREEMENT*max(abs(cost), least_size)
+    if cost < par.EPISWEEP_J, side = 'lower'; else, side = 'higher'; end
+    fprintf('DIFFERENT: this J is %s than Episweep''s. Unless you have edited the script, check both.\n', side);
+  end
+end
+
+function draw(times, states, par, uncontrolled, controls)
   if exist('OCTAVE_VERSION', 'builtin') && isempty(available_graphics_toolkits())
     disp('There is no plot, because this Octave has no graphics.');
     return;
@@ -321,56 +388,62 @@ function draw(times, states, uncontrolled, controls, par)  @optimise
   shown = min(numel(par.STATE_NAMES), 23);
   for k = 1:shown
     subplot(floor(shown/3) + 1, 3, k);
-    plot(times, states(k, :));  @!optimise
-@if optimise
+    plot(times, states(k, :));  % @!optimise
+% @if optimise
     plot(times, states(k, :), '-', times, uncontrolled(k, :), '--');
     if k == 1, legend('optimal', 'baseline'); end
-@end
+% @end
     title(par.STATE_NAMES{k}, 'Interpreter', 'none');
     xlabel(par.TIME_LABEL, 'Interpreter', 'none');
   end
-@if optimise
+% @if optimise
   subplot(floor(shown/3) + 1, 3, shown + 1);
   stairs(times', [controls, controls(:, end)]');
   set(legend(par.CONTROL_NAMES), 'Interpreter', 'none');
   title('controls');
   xlabel(par.TIME_LABEL, 'Interpreter', 'none');
-@end
+% @end
 end
 
-function main()
-  par = with_settings(parameters());
-@if !optimise
+function solve_and_draw()
+  par = with_settings(model_parameters());
+% @if !optimise
   times = first_grid(par);
   [states, cost] = run_adaptively(times, zeros(0, numel(times) - 1), par);
-  if ~all(isfinite(states(:))), error('NOT CONVERGED: the solver could not reach the final time.'); end
+  if ~all(isfinite(states(:)))
+    compare(NaN, 0, par);
+    error('NOT CONVERGED: the solver could not reach the final time.');
+  end
   for k = 1:numel(par.STATE_NAMES)
     fprintf('%s at the end: %.8g\n', par.STATE_NAMES{k}, states(k, end));
   end
   fprintf('J = %.8g\n', cost);
+  compare(cost, 0, par);
   draw(times, states, par);
-@end
-@if optimise
+% @end
+% @if optimise
   [grid, best, converged] = solve_problem(par);
   if isempty(best)
+    compare(NaN, 0, par);
     error('NOT CONVERGED: no grid could follow the model. It is too stiff, or its solution blows up.');
   end
   [states, cost] = run_adaptively(grid.times, best.controls, par);
   converged = converged && abs(cost - best.cost) <= par.TOLERANCE*max(abs(cost), best.least_size);
-@if constraints
+% @if constraints
   violation = max(max(abs(excess_of(grid, limited_values(grid, best.controls, states, par))./best.sizes)));
   converged = converged && violation <= 3*par.TOLERANCE;
   fprintf('Largest violation of a constraint, relative: %.2g\n', violation);
-@end
+% @end
   if converged
     fprintf('J = %.8g\n', cost);
+    compare(cost, best.least_size, par);
   else
     fprintf('NOT CONVERGED. The last controls give %.8g.\n', cost);
+    compare(NaN, 0, par);
   end
-  draw(grid.times, states, run_adaptively(grid.times, grid.baseline, par), best.controls, par);
+  draw(grid.times, states, par, run_adaptively(grid.times, grid.baseline, par), best.controls);
   if ~converged, error('NOT CONVERGED: these controls are not shown to be optimal, or break a constraint.'); end
-@end
+% @end
 end
 
-main();
-`;
+solve_and_draw();

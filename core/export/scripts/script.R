@@ -1,16 +1,47 @@
-/** The part of an R script that is the same for every model. `selectLines` reads the marks that start with @. */
-export const R_SOLVER = String.raw`
+# @note The frame of every script. template.ts explains the marks that start with @.
+library(deSolve)
+# @if erf
+
+erf <- function(x) sign(x)*pchisq(2*x^2, df = 1)
+# @end
+# @if polygamma
+
+polygamma <- function(n, x) psigamma(x, n)
+# @end
+# @if round_half_away
+
+# Halves go away from 0, where round() takes the even neighbour.
+round_half_away <- function(x) trunc(2*x) - trunc(x)
+# @end
+# @if step_lookup
+
+# The value in the last row at or before t.
+step_lookup <- function(t, times, values) values[max(1, findInterval(t, times))]
+# @end
+# @if linear_lookup
+
+# A line between the rows, constant beyond them.
+linear_lookup <- function(t, times, values) {
+  row <- findInterval(t, times, all.inside = TRUE)
+  weight <- min(1, max(0, (t - times[row])/(times[row + 1] - times[row])))
+  values[row] + weight*(values[row + 1] - values[row])
+}
+# @end
+
+# @model
+
 # The solver. Nothing below depends on the model. Each column of a matrix belongs to one time or step.
 
-FIRST_STEPS <- 50  @optimise
-FIRST_STEPS <- 200  @!optimise
-@if optimise
+FIRST_STEPS <- 50  # @optimise
+FIRST_STEPS <- 200  # @!optimise
+# @if optimise
 MOST_STEPS <- 60000
 MOST_REFINEMENTS <- 6
 MOST_ROUNDS <- 12  # restarts of the optimiser on one grid
-FIRST_GUESSES <- c(0, 0.5, 1)  # controls are held as fractions of their ranges
+FIRST_GUESSES <- c(0, 0.5, 1)  # constant controls, as fractions of their ranges, to try beside Episweep's
 TOLERANCE <- 3e-4  # on J, relative
-@end
+# @end
+AGREEMENT <- 1e-3  # with Episweep's J, relative
 MARGIN <- 1e-9  # keeps times just inside their step, so that a rate that jumps at its end is taken from the right side
 
 first_grid <- function() {
@@ -41,7 +72,7 @@ run_adaptively <- function(times, controls) {
   end <- path[, length(times)]
   list(states = path[-last, , drop = FALSE], cost = end[last] + terminal_cost(times[length(times)], end[-last]))
 }
-@if optimise
+# @if optimise
 
 columns_of <- function(items, part) do.call(cbind, lapply(items, function(item) item[[part]]))
 row_maxima <- function(values) apply(values, 1, max)
@@ -55,14 +86,14 @@ make_grid <- function(times) {
   low <- columns_of(levels, "lowest")
   grid <- list(times = times, steps = steps, stage_times = stage_times, low = low,
                span = columns_of(levels, "highest") - low, baseline = columns_of(levels, "baseline"))
-@if constraints
+# @if constraints
   bounds <- lapply(stage_times[4, ], constraint_bounds)
   grid$least <- columns_of(bounds, "lowest")
   grid$most <- columns_of(bounds, "highest")
   grid$least[!HOLDS_ALWAYS, -length(steps)] <- -Inf
   grid$most[!HOLDS_ALWAYS, -length(steps)] <- Inf
   grid$weights <- outer(HOLDS_ALWAYS, steps/(T_END - T_START)) + !HOLDS_ALWAYS
-@end
+# @end
   grid
 }
 
@@ -92,19 +123,18 @@ forward <- function(grid, controls) {
 }
 
 # Integrates the adjoints through the same stages in reverse. Returns the gradient by the controls.
-backward <- function(grid, controls, run) {  @!constraints
-backward <- function(grid, controls, run, multipliers) {  @constraints
+backward <- function(grid, result, run) {
   adjoint <- final_adjoints(T_END, run$states[, length(grid$times)])
-  gradient <- 0*controls
+  gradient <- 0*result$controls
   for (k in rev(seq_along(grid$steps))) {
-    h <- grid$steps[k]; t <- grid$stage_times[, k]; x <- run$stages[[k]]; u <- controls[, k]
-@if constraints
-    if (!identical(any(multipliers[, k] != 0), FALSE)) {
-      jump <- constraint_gradient(t[4], run$states[, k + 1], u, multipliers[, k])
+    h <- grid$steps[k]; t <- grid$stage_times[, k]; x <- run$stages[[k]]; u <- result$controls[, k]
+# @if constraints
+    if (!identical(any(result$multipliers[, k] != 0), FALSE)) {
+      jump <- constraint_gradient(t[4], run$states[, k + 1], u, result$multipliers[, k])
       adjoint <- adjoint + jump$by_state
       gradient[, k] <- jump$by_control
     }
-@end
+# @end
     f4 <- adjoint_equations(t[4], x[[4]], u, adjoint)
     f3 <- adjoint_equations(t[3], x[[3]], u, adjoint - h/2*f4$rates)
     f2 <- adjoint_equations(t[2], x[[2]], u, adjoint - h/2*f3$rates)
@@ -114,7 +144,7 @@ backward <- function(grid, controls, run, multipliers) {  @constraints
   }
   gradient
 }
-@if constraints
+# @if constraints
 
 limited_values <- function(grid, controls, states) {
   at_step <- function(k) constraint_values(grid$stage_times[4, k], states[, k + 1], controls[, k])
@@ -130,25 +160,47 @@ constraint_sizes <- function(grid, values) {
   sizes <- ifelse(sizes > 0, sizes, row_maxima(abs(values)))
   ifelse(sizes > 0, sizes, 1)
 }
-@end
+# @end
 
 first_guess <- function(grid, fraction) {
   guess <- list(fractions = 0*grid$low + fraction, violation = 0)
   controls <- grid$low + grid$span*guess$fractions
   run <- forward(grid, controls)
   guess$least_size <- max(1e-6*abs(run$cost), 1e-12*(run$cost == 0))  # stands in for the size of J if that tends to 0
-@if constraints
+# @if constraints
   guess$sizes <- constraint_sizes(grid, limited_values(grid, controls, run$states))
   guess$shifts <- 0*grid$weights
   guess$penalty <- 10*ifelse(run$cost == 0, 1, abs(run$cost))
-@end
+# @end
   guess
+}
+
+# Episweep's controls on this grid, with the scales of another guess.
+from_episweep <- function(grid, guess) {
+  controls <- 0
+  for (stage in 1:4) controls <- controls + do.call(cbind, lapply(grid$stage_times[stage, ], episweep_controls))/4
+  guess$fractions <- pmin(pmax((controls - grid$low)/pmax(grid$span, 1e-300), 0), 1)
+  guess$penalty <- max(guess$penalty, 10*abs(EPISWEEP_J), na.rm = TRUE)  # @constraints
+  guess
+}
+
+# Coarse grids can favour the wrong minimum, so Episweep's controls are tried again if J stays above its own.
+guesses_for <- function(grid, best, refinements) {
+  if (is.null(best)) {
+    constant <- lapply(FIRST_GUESSES, first_guess, grid = grid)
+    smallest <- constant[[order(columns_of(constant, "least_size"))[1]]]
+    return(c(list(from_episweep(grid, smallest)), constant))
+  }
+  if (refinements > 1 && isTRUE(best$cost > EPISWEEP_J + AGREEMENT*max(abs(best$cost), best$least_size))) {
+    return(list(from_episweep(grid, refined(best)), refined(best)))
+  }
+  list(refined(best))
 }
 
 # The same controls on a grid of half the steps.
 refined <- function(result) {
   result$fractions <- doubled(result$fractions)
-  result$shifts <- doubled(result$shifts)  @constraints
+  result$shifts <- doubled(result$shifts)  # @constraints
   result
 }
 
@@ -160,22 +212,19 @@ is_resolved <- function(grid, fractions) {
   isTRUE(all(is.finite(fine)) && all(abs(coarse - fine[, c(TRUE, FALSE)]) <= 0.01*row_maxima(abs(fine))))
 }
 
-# Adds J as the value to minimise, and its gradient in the scaled controls.  @!constraints
-# Adds the value to minimise, which is J plus the augmented Lagrangian's penalty, and its gradient in the scaled controls.  @constraints
+# Adds J as the value to minimise, and its gradient in the scaled controls.  # @!constraints
+# Adds the value to minimise, which is J plus the augmented Lagrangian's penalty, and its gradient in the scaled controls.  # @constraints
 evaluate <- function(grid, result) {
   result$controls <- grid$low + grid$span*result$fractions
   run <- forward(grid, result$controls)
   result$cost <- run$cost
-@if !constraints
-  result$value <- run$cost
-  result$gradient <- grid$span*backward(grid, result$controls, run)
-@end
-@if constraints
+  result$value <- run$cost  # @!constraints
+# @if constraints
   result$excess <- excess_of(grid, limited_values(grid, result$controls, run$states) + result$shifts)
-  multipliers <- result$penalty*grid$weights*result$excess/result$sizes^2
-  result$value <- run$cost + sum(multipliers*result$excess)/2
-  result$gradient <- grid$span*backward(grid, result$controls, run, multipliers)
-@end
+  result$multipliers <- result$penalty*grid$weights*result$excess/result$sizes^2
+  result$value <- run$cost + sum(result$multipliers*result$excess)/2
+# @end
+  result$gradient <- grid$span*backward(grid, result, run)
   result
 }
 
@@ -212,7 +261,7 @@ optimise_on <- function(grid, result) {
     allowed <- TOLERANCE*max(abs(result$cost), result$least_size)
     result$settled <- isTRUE(promised_fall(grid, result) <= 10*allowed)
     if (!is.finite(result$value)) break
-@if constraints
+# @if constraints
     change <- (result$excess - result$shifts)/result$sizes
     worth <- sum(abs(result$penalty*grid$weights*change*result$excess/result$sizes))
     result$settled <- result$settled && max(abs(change)) <= TOLERANCE && worth <= allowed
@@ -220,7 +269,7 @@ optimise_on <- function(grid, result) {
     result$violation <- max(abs(change))
     result$shifts <- result$excess/growth
     result$penalty <- result$penalty*growth
-@end
+# @end
     if (result$settled) break
   }
   result
@@ -232,7 +281,7 @@ solve_problem <- function() {
   best <- NULL
   refinements <- 0
   repeat {
-    guesses <- if (is.null(best)) lapply(FIRST_GUESSES, first_guess, grid = grid) else list(refined(best))
+    guesses <- guesses_for(grid, best, refinements)
     results <- lapply(Filter(function(guess) is_resolved(grid, guess$fractions), guesses), optimise_on, grid = grid)
     results <- Filter(function(result) is.finite(result$cost) && is_resolved(grid, result$fractions), results)
     earlier <- best
@@ -250,53 +299,69 @@ solve_problem <- function() {
     grid <- halved(grid)
   }
 }
-@end
+# @end
 
-draw <- function(times, states) {  @!optimise
-draw <- function(times, states, uncontrolled, controls) {  @optimise
+# Prints Episweep's J, and whether this one differs. A cost of NaN is no answer.
+compare <- function(cost, least_size) {
+  if (is.nan(EPISWEEP_J)) return(cat("Episweep did not converge on this problem, so it has no J to compare.\n"))
+  cat(sprintf("Episweep's J = %.8g\n", EPISWEEP_J))
+  if (isTRUE(abs(cost - EPISWEEP_J) > AGREEMENT*max(abs(cost), least_size))) {
+    side <- if (cost < EPISWEEP_J) "lower" else "higher"
+    cat("DIFFERENT: this J is", side, "than Episweep's. Unless you have edited the script, check both.\n")
+  }
+}
+
+draw <- function(times, states, uncontrolled = NULL, controls = NULL) {
   shown <- head(STATE_NAMES, 15)
   par(mfrow = n2mfrow(length(shown) + 1), mar = c(4, 3, 2, 1))
   for (i in seq_along(shown)) {
-    plot(times, states[i, ], type = "l", main = shown[i], xlab = TIME_LABEL, ylab = "")  @!optimise
-@if optimise
+    plot(times, states[i, ], type = "l", main = shown[i], xlab = TIME_LABEL, ylab = "")  # @!optimise
+# @if optimise
     matplot(times, cbind(states[i, ], uncontrolled[i, ]), type = "l", main = shown[i], xlab = TIME_LABEL, ylab = "")
     if (i == 1) legend("topright", c("optimal", "baseline"), lty = 1:2, col = 1:2, bty = "n")
-@end
+# @end
   }
-@if optimise
+# @if optimise
   colours <- seq_along(CONTROL_NAMES)
   matplot(times, rbind(t(controls), controls[, ncol(controls)]), type = "s", lty = 1, col = colours,
           main = "controls", xlab = TIME_LABEL, ylab = "")
   legend("topright", CONTROL_NAMES, lty = 1, col = colours, bty = "n")
-@end
+# @end
 }
 
 main <- function() {
-@if !optimise
+# @if !optimise
   times <- first_grid()
   run <- run_adaptively(times, matrix(0, 0, length(times) - 1))
-  if (!all(is.finite(run$states))) stop("NOT CONVERGED: the solver could not reach the final time.")
+  if (!all(is.finite(run$states))) {
+    compare(NaN, 0)
+    stop("NOT CONVERGED: the solver could not reach the final time.")
+  }
   cat(sprintf("%s at the end: %.8g\n", STATE_NAMES, run$states[, length(times)]), sep = "")
   cat(sprintf("J = %.8g\n", run$cost))
+  compare(run$cost, 0)
   draw(times, run$states)
-@end
-@if optimise
+# @end
+# @if optimise
   solution <- solve_problem()
   grid <- solution$grid
   best <- solution$best
-  if (is.null(best)) stop("NOT CONVERGED: no grid could follow the model. It is too stiff, or its solution blows up.")
+  if (is.null(best)) {
+    compare(NaN, 0)
+    stop("NOT CONVERGED: no grid could follow the model. It is too stiff, or its solution blows up.")
+  }
   run <- run_adaptively(grid$times, best$controls)
   converged <- solution$converged && isTRUE(abs(run$cost - best$cost) <= TOLERANCE*max(abs(run$cost), best$least_size))
-@if constraints
+# @if constraints
   violation <- max(abs(excess_of(grid, limited_values(grid, best$controls, run$states))/best$sizes))
   converged <- converged && violation <= 3*TOLERANCE
   cat(sprintf("Largest violation of a constraint, relative: %.2g\n", violation))
-@end
+# @end
   cat(sprintf(if (converged) "J = %.8g\n" else "NOT CONVERGED. The last controls give %.8g.\n", run$cost))
+  compare(if (converged) run$cost else NaN, best$least_size)
   draw(grid$times, run$states, run_adaptively(grid$times, grid$baseline)$states, best$controls)
   if (!converged) stop("NOT CONVERGED: these controls are not shown to be optimal, or break a constraint.")
-@end
+# @end
 }
 
 main()
-`;
