@@ -25,9 +25,7 @@ const HIGHEST_ROUTH_DEGREE = 12;
 const LONG_RUN = { spans: 1e4, relativeTolerance: 1e-5, maxSteps: 1000 };
 const KINDS = ['disease-free', 'endemic', 'steady', 'extinction'];
 
-export interface EquilibriaResult extends NumericEquilibria, EndemicFormulas, TheoremsResult {
-  invasions: Invasions;
-}
+export type EquilibriaResult = NumericEquilibria & EndemicFormulas & TheoremsResult & { invasions: Invasions };
 
 /** The non-negative equilibria and their stability. docs/methods/equilibria.md has the method. */
 export function equilibria(model: Model, options: ScenarioOptions = {}): EquilibriaResult {
