@@ -6,7 +6,8 @@
  * multiplied out. A bound g = A − c·x ≥ 0 then removes x, by writing the polynomial in Bernstein's basis xʲ·gᵈ⁻ʲ.
  */
 import { cached, distinct } from '../collections';
-import { negate, number, ONE, operation, subtract, symbol, ZERO, type Expr } from '../expression/expression';
+import { evaluateAll } from '../expression/evaluate';
+import { isNumber, negate, number, ONE, operation, subtract, symbol, ZERO, type Expr } from '../expression/expression';
 import { enclose, type Interval } from '../expression/interval';
 import { OPERATIONS } from '../expression/operators';
 import { postOrder, substitute, summandsOf, symbolsOf, withArguments } from '../expression/traverse';
@@ -66,6 +67,11 @@ export class Signs {
   /** On the part of the domain where these comparisons hold. The two share one allowance of work. */
   given(facts: readonly Expr[]): Signs {
     return new Signs({ ...this.domain, facts: [...(this.domain.facts ?? []), ...facts] }, this.reader);
+  }
+
+  /** Counts work that was done elsewhere, in terms. */
+  charge(work: number): void {
+    this.reader.work += work;
   }
 
   /** After this, a failure says nothing of the expression. */
@@ -184,6 +190,7 @@ class Reader {
     const { kind, args } = node;
     if (args.length === 0 || isSum(node) || kind === '*' || kind === '/' || (kind === '^' && isWhole(args[1])))
       return node;
+    if (kind === '^' && isNumber(args[0], 1)) return ONE;
     const keys = args.map((arg) => {
       const terms = this.termsOf(arg);
       return terms ? sumKey(terms) : this.idOf(arg);
@@ -255,6 +262,10 @@ class Prover {
   }
 
   isZero(e: Expr): boolean {
+    // One value spares the algebra for most that are not.
+    const values = evaluateAll(postOrder([e]), (name) => 1 + ((this.reader.idOf(name) * Math.SQRT2) % 1));
+    if (Math.abs(values[values.length - 1]) > 1e-6 * values.reduce((most, x) => Math.max(most, Math.abs(x)), 0))
+      return false;
     const terms = this.reader.termsOf(e);
     return terms !== undefined && (terms.length === 0 || (terms.length > 1 && this.cleared(terms)?.length === 0));
   }
@@ -325,16 +336,20 @@ class Prover {
   private boundsOn(base: Base): Bound[] {
     const { expr: y, terms } = base;
     const call = !terms && y.kind === 'symbol' ? this.reader.calls.get(y.name) : undefined;
-    if (!call || call.kind === '^') return [];
+    if (!call) return [];
     return cached(this.callBounds, base, () => {
-      const [x] = call.args;
-      const [low, high] = this.rangeOf(call);
+      const [x, n] = call.args;
+      const [low, high] = call.kind === '^' ? [0, 0] : this.rangeOf(call);
+      const isDecay = call.kind === '^' && this.signOf(x) === POSITIVE && !(this.signOf(n) & POSITIVE);
       const known = [
         low !== 0 && Number.isFinite(low) && operation('>=', y, number(low)),
         high !== 0 && Number.isFinite(high) && operation('<=', y, number(high)),
         call.kind === 'exp' && this.signOf(x) === NEGATIVE && operation('<', y, ONE),
         call.kind === 'exp' && operation('>=', y, operation('+', ONE, x)),
         call.kind === 'exp' && operation('<=', operation('*', y, subtract(ONE, x)), ONE),
+        isDecay && this.shows(subtract(x, ONE), false) && operation('<=', y, ONE),
+        // Bernoulli's inequality.
+        isDecay && operation('>=', y, operation('+', ONE, operation('*', n, subtract(x, ONE)))),
         call.kind === 'log' && operation('<=', y, subtract(x, ONE)),
       ];
       return known.flatMap((each) => (each ? this.boundOf(each) : []));

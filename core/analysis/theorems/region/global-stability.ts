@@ -6,12 +6,12 @@
  * t, and on those W′ ≤ a·(B − W) gives W ≤ B, and W′ = a·(B − W) gives W = B. So the proof covers starts outside the
  * invariant region too. On K then x = 0, and the other compartments obey a stable linear system, which leaves one point.
  *
- * F, V and the disease-free state come from the formula for R0. They are only guesses here: all is shown again.
+ * F, V and the disease-free state are only guesses here: all is shown again.
  */
 import { allOf, Signs, type Assumed } from '../../../algebra/signs';
 import { isNegative, over, powerOf } from '../../../algebra/terms';
 import { printDerived } from '../../../algebra/write';
-import { memoised } from '../../../collections';
+
 import { derivative } from '../../../expression/differentiate';
 import {
   add,
@@ -29,15 +29,15 @@ import {
 import { printText } from '../../../expression/print-text';
 import { dependentNodes, fold, inlineNames, substitute, symbolsOf, withArguments } from '../../../expression/traverse';
 import type { Scenario } from '../../../model/scenario';
-import { formulaOf, type ClosedForm } from '../../reproduction/formula/formula';
+
 import { graphOf } from '../../reproduction/inputs';
-import { reproductionIfAny } from '../../reproduction/r0-value';
-import { sensitivityOf } from '../../reproduction/sensitivity';
+
 import type { SymbolicModel } from '../../symbolic-model';
 import { domainOf, keptByDomain } from '../domain';
 import { resultOf, type Outcome } from '../outcome';
 import { invariantRegionIn, invariantRegionOf, wallsOf, type InvariantRegion } from './invariant-region';
-import { lyapunovWeights, mMatrixProof, type Matrix } from './m-matrix';
+import { guessOf, type Guess, type Matrix } from './guess';
+import { lyapunovWeights, mMatrixProof } from './m-matrix';
 import { inequalityOf, startsOutside } from './positivity';
 import { atMost, bestOf, TOO_LARGE, unshown, type Failure, type Setting } from './setting';
 
@@ -52,7 +52,6 @@ export interface Comparison {
 
 export interface GlobalStability {
   region: InvariantRegion;
-  form: ClosedForm;
   infected: readonly string[];
   /** Of the uninfected compartments, without the counters. The `mark` is S⁰, or the level itself if that is as short. */
   diseaseFree: ReadonlyMap<string, { mark: Expr; level: Expr }>;
@@ -68,24 +67,13 @@ export interface GlobalStability {
   lyapunov?: Expr;
 }
 
-const MOST_COMPARTMENTS = 40;
-
-const formulaFor = memoised((scenario: Scenario): ClosedForm | Failure => {
-  if (scenario.system.states.length > MOST_COMPARTMENTS) return { reason: TOO_LARGE };
-  const reproduction = reproductionIfAny(scenario);
-  if (!reproduction) return { reason: 'The model has no R0.' };
-  const { form } = formulaOf({ scenario, reproduction, balanced: sensitivityOf(scenario, reproduction).balanced });
-  return form?.implicit.length === 0
-    ? form
-    : { reason: 'The proof needs R0 and the disease-free state in closed form.' };
-});
-
 const keptProof = keptByDomain(
   (models) => bestOf(models, globalStabilityIn),
   (scenario) => {
-    const form = formulaFor(scenario);
-    if ('reason' in form) return form.reason;
-    return String(inlineNames([form.r0, ...form.diseaseFree.values(), ...form.F.flat()]).map(printText));
+    const guess = guessOf(scenario);
+    return 'reason' in guess
+      ? guess.reason
+      : String(inlineNames([...guess.diseaseFree.values(), ...guess.F.flat()]).map(printText));
   },
 );
 
@@ -119,7 +107,7 @@ class Unproved extends Error {
 function globalStabilityIn(model: SymbolicModel): Outcome<GlobalStability> {
   const bounded = invariantRegionIn(model);
   if (!bounded.proof) return UNBOUNDED;
-  const form = formulaFor(model.scenario);
+  const form = guessOf(model.scenario);
   if ('reason' in form) return form;
   const prover = new StabilityProver(bounded.proof, form);
   try {
@@ -147,7 +135,7 @@ class StabilityProver {
 
   constructor(
     private readonly region: InvariantRegion,
-    private readonly form: ClosedForm,
+    private readonly form: Guess,
   ) {
     this.setting = region.positivity.setting;
     this.model = this.setting.model;
@@ -172,7 +160,7 @@ class StabilityProver {
       this.levels.set(states[i], model.specialise([level])[0]);
     }
     for (const [name, level] of this.levels) this.marks.set(name, level.args.length > 0 ? symbol(`${name}⁰`) : level);
-    for (const i of [...infected, ...this.others]) {
+    for (const i of infected) {
       const rate = this.atDiseaseFree(rates[i]);
       if (!this.signs.isZero(rate))
         throw new Unproved(unshown(setting.tidy(rate), `, the rate of ${states[i]} without infection, is 0`));
@@ -212,10 +200,9 @@ class StabilityProver {
     );
     const shortfall = infected.map((i, k) => subtract(dot(marked[k], x), rates[i]));
     const comparisons = this.dominate(shortfall, conserved);
-    const weights = lyapunovWeights(model, F, V, model.specialise([form.r0])[0], this.signs);
+    const weights = form.r0 && lyapunovWeights(model, F, V, model.specialise([form.r0])[0], this.signs);
     return {
       region,
-      form,
       infected: infected.map((i) => states[i]),
       diseaseFree: new Map(this.others.map((i) => [states[i], { mark: this.markOf(i), level: this.levelOf(i) }])),
       conserved,
@@ -311,7 +298,7 @@ class StabilityProver {
     const bent = reduced.findIndex((rate, k) => !signs.isZero(subtract(rate, dot(A[k], gaps))));
     if (bent >= 0)
       throw new Unproved({
-        reason: `Without infection the rate of ${states[free[bent]]} is not linear, and its convergence could not be shown.`,
+        reason: `Without infection the rate of ${states[free[bent]]} is not linear about the disease-free state, so its convergence could not be shown.`,
       });
     this.require(mMatrixProof(opposite(A), signs, 'blockwise'), () => ({
       reason: 'It could not be shown that without infection all solutions tend to one disease-free state.',
@@ -351,10 +338,8 @@ class StabilityProver {
       return found.comparisons;
     }
     const claim = operation('>=', this.setting.factored(shortfall[hardest]), ZERO);
-    const name = this.model.states[this.infected[hardest]];
-    throw new Unproved(
-      unshown(claim, `, that is, that ${name} grows no faster than in the model linearised at the disease-free state`),
-    );
+    const meaning = `${this.model.states[this.infected[hardest]]} grows no faster than in the model linearised at the disease-free state`;
+    throw new Unproved(unshown(claim, `, that is, that ${meaning}`, meaning));
   }
 
   /** The attracting bounds of the invariant region. */

@@ -5,9 +5,20 @@
  */
 import { divides } from '../../../algebra/factorise';
 import { allOf, type Assumed } from '../../../algebra/signs';
-import { constant, isNegative, negated, over, powerOf, sumKey, times, type Term } from '../../../algebra/terms';
+import {
+  constant,
+  isNegative,
+  keyOf,
+  negated,
+  over,
+  powerOf,
+  sumKey,
+  times,
+  type Factor,
+  type Term,
+} from '../../../algebra/terms';
 import { printDerived } from '../../../algebra/write';
-import { distinct, memoised } from '../../../collections';
+import { distinct, groupBy, memoised } from '../../../collections';
 import {
   add,
   apply,
@@ -17,20 +28,19 @@ import {
   named,
   negate,
   subtract,
-  sum,
   symbol,
   TIME_NAME,
   type Expr,
 } from '../../../expression/expression';
 import { inlineNames, substitute, symbolsOf } from '../../../expression/traverse';
 import type { Scenario } from '../../../model/scenario';
-import { connectedComponents, graphOf as graphOfEdges } from '../../../numerics/graph';
+import { connectedComponents, graphOf as graphOfEdges, reachable } from '../../../numerics/graph';
 import { graphOf } from '../../reproduction/inputs';
 import type { SymbolicModel } from '../../symbolic-model';
 import { keptByDomain } from '../domain';
 import { resultOf, type Outcome } from '../outcome';
 import { inequalityOf, positivityIn, startsOutside, writtenWalls, type Positivity } from './positivity';
-import { atMost, bestOf, TOO_LARGE, type Failure, type Setting, type Weights } from './setting';
+import { atMost, bestOf, isShort, TOO_LARGE, type Failure, type Setting, type Weights } from './setting';
 
 /** Why W ≤ level is invariant. */
 type Argument =
@@ -109,8 +119,10 @@ export const invariantRegionIn = memoised((model: SymbolicModel): Outcome<Invari
     if (setting.signs.isExhausted) return { reason: TOO_LARGE };
     const weights = setting.evenly(populations.find((members) => members.includes(groups[0][0])) ?? []);
     const claim = search.rateOf(weights);
-    const reason = `No bound on ${printDerived(setting.sumOf(weights))} was found from its rate of change, ${printDerived(claim)}.`;
-    return { reason, claim };
+    if (!isShort(add(claim, setting.sumOf(weights))))
+      return { reason: `No bound was found on the population of ${model.states[groups[0][0]]}.` };
+    const total = printDerived(setting.sumOf(weights));
+    return { reason: `No bound on ${total} was found from its rate of change, ${printDerived(claim)}.`, claim };
   }
   const { bounds } = search;
   const counters = model.states.filter((_, i) => !search.boundOf(i));
@@ -169,7 +181,7 @@ class Search {
     );
     const totals = [...groups, ...wholes].map((members) => setting.evenly(members));
     const stages = groups.flatMap((members) => (members.length > 1 ? members.map((i) => setting.evenly([i])) : []));
-    const sources = () => groups.flatMap((members) => members.map((i) => this.withSources(i)));
+    const sources = () => this.withSources(groups.flat());
     const yields = () => totals.flatMap((weights) => this.withYields(weights, populations));
     const unfed = (found?: Found) => (found?.kind === 'linear' && found.feeders.length > 0 ? undefined : found);
     const steps: [() => Weights[], (weights: Weights) => Found | undefined][] = [
@@ -183,7 +195,7 @@ class Search {
         (weights) => this.barrier(weights, 'barrier') ?? this.linear(weights),
       ],
       [yields, (weights) => this.linear(weights) ?? this.nonincreasing(weights)],
-      [() => totals, (weights) => this.barrier(weights, 'edge')],
+      [() => totals, (weights) => this.linear(weights, true) ?? this.barrier(weights, 'edge')],
     ];
     return steps.some(([candidates, prove]) =>
       candidates().some((weights) => !setting.signs.isExhausted && this.keep(prove(weights))),
@@ -223,10 +235,12 @@ class Search {
     const losses = new Map(parts.map(({ key, coefficient }) => [key, coefficient.filter(isNegative).map(negated)]));
     const levels = parts.flatMap(({ monomial, coefficient }) => {
       const gain = coefficient.filter((term) => !isNegative(term));
+      if (gain.length === 0 || setting.signs.isExhausted) return [];
+      setting.signs.charge(3 * weights.size);
       const loss = [...weights.keys()]
         .map((i) => losses.get(split(times(monomial, states[i])).key) ?? [])
         .find(({ length }) => length > 0);
-      return loss && gain.length > 0 ? [setting.tidy(divide(setting.write(gain), setting.write(loss)))] : [];
+      return loss ? [setting.tidy(divide(setting.write(gain), setting.write(loss)))] : [];
     });
     for (const level of new Map(levels.map((each) => [printDerived(each), each])).values()) {
       const falls =
@@ -244,37 +258,53 @@ class Search {
     return undefined;
   }
 
-  /** W′ ≤ Λ − Σ μᵢ·wᵢ·xᵢ ≤ Λ − μ·W. A member that is bounded already needs no exit: it adds μ·wᵢ·xᵢ to Λ. */
-  private linear(weights: Weights): Found | undefined {
+  /**
+   * W′ ≤ Λ − Σ μᵢ·wᵢ·xᵢ ≤ Λ − μ·W. A member that is bounded already needs no exit: it adds μ·wᵢ·xᵢ to Λ.
+   * With `squares`, crowding gives an exit too: s·x − q·x² ≤ (s + μ)²/4q − μ·x, where μ is the constant part of s.
+   */
+  private linear(weights: Weights, squares = false): Found | undefined {
     const { setting } = this;
     const { signs, model, monomials } = setting;
     const isFree = (i: number) => weights.has(i) && !this.boundOf(i);
-    const slopes = new Map(
-      [...weights.keys()].filter(isFree).map((i) => [monomials.split(monomials.states[i]).key, [] as Term[]]),
-    );
-    const gains: Term[] = [];
-    for (const term of this.termsOfRate(weights).map((each) => this.majorant(each))) {
-      const { key, rest } = monomials.split(term);
-      if (!slopes.get(key)?.push(rest) && !isNegative(term)) gains.push(term);
-    }
-    const supply = setting.write(gains);
-    const isBounded = ({ base, power }: Term['factors'][number]) =>
+    const terms = this.termsOfRate(weights).map((each) => this.majorant(each));
+    const coefficients = new Map(setting.collect(terms).map(({ key, coefficient }) => [key, coefficient]));
+    const lossOf = ({ factors }: Term) => coefficients.get(keyOf(factors))?.map(negated) ?? [];
+    const isBounded = ({ base, power }: Factor) =>
       power > 0 && base.expr.kind === 'symbol' && this.boundOf(model.states.indexOf(base.expr.name));
-    if (!gains.every(({ factors }) => factors.filter(monomials.varies).every(isBounded))) return undefined;
 
-    const members = [...weights].filter(([i]) => isFree(i));
-    const losses = [...slopes.values()].map((slope) => slope.map(negated));
-    const exits = members.map(([, weight], k) => setting.write(losses[k].map((term) => over(term, weight))));
-    const lost = sum(members.map(([i], k) => multiply(setting.write(losses[k]), symbol(model.states[i]))));
-    const proofs = exits.map((exit) => signs.positive(exit));
-    if (proofs.includes(undefined)) return undefined;
+    let gains = terms.filter((term) => !isNegative(term));
+    const proofs: (Assumed | undefined)[] = [];
+    const exits: Expr[] = [];
+    /** What is set against W′ beside Λ, and the part of Λ that comes from completing squares. */
+    const own: Term[] = [];
+    const completed: Term[] = [];
+    for (const [i, weight] of [...weights].filter(([member]) => isFree(member))) {
+      const x = monomials.states[i];
+      const crowding = squares ? lossOf(times(x, x)) : [];
+      const [[q], isCrowded] = [crowding, crowding.length === 1];
+      const growth = gains.filter((term) =>
+        isCrowded ? powerOf(term, x.factors[0].base) === 1 : monomials.split(term).key === keyOf(x.factors),
+      );
+      const s = growth.map((term) => over(term, x));
+      const loss = isCrowded ? s.filter(({ factors }) => !factors.some(monomials.varies)) : lossOf(x);
+      gains = gains.filter((term) => !growth.includes(term));
+      exits.push(setting.write(loss.map((term) => over(term, weight))));
+      proofs.push(signs.positive(exits[exits.length - 1]), isCrowded ? signs.positive(setting.write([q])) : []);
+      if (proofs.includes(undefined)) return undefined;
+      own.push(...(isCrowded ? [...growth, negated(times(q, x, x))] : loss.map((term) => negated(times(term, x)))));
+      const roots = isCrowded ? [...s, ...loss] : [];
+      completed.push(...roots.flatMap((a) => roots.map((b) => over(times(a, b), times(constant(4), q)))));
+    }
+    const inflows = [...gains, ...completed];
+    if (!inflows.every(({ factors }) => factors.filter(monomials.varies).every(isBounded))) return undefined;
+    const supply = setting.write(inflows);
     // Each gain grows with the compartments in it, so that their bounds bound it.
-    for (const gain of gains) proofs.push(signs.atLeastZero(setting.write([monomials.split(gain).rest])));
-    const assumed = allOf([
-      ...proofs,
+    for (const gain of inflows) proofs.push(signs.atLeastZero(setting.write([monomials.split(gain).rest])));
+    proofs.push(
       setting.isDefined([supply]),
-      this.atLeastZero(subtract(subtract(supply, lost), this.rateOf(weights))),
-    ]);
+      this.atLeastZero(subtract(setting.write([...gains, ...own]), this.rateOf(weights))),
+    );
+    const assumed = allOf(proofs);
     if (!assumed) return undefined;
 
     const exitRate = this.leastOf(exits);
@@ -309,7 +339,10 @@ class Search {
 
   private leastOf(rates: readonly Expr[]): Expr {
     const { signs, newName } = this.setting;
-    const isAbove = (a: Expr, b: Expr) => signs.atLeastZero(subtract(a, b))?.length === 0;
+    const isAbove = (a: Expr, b: Expr) => {
+      const names = symbolsOf([a]);
+      return [...symbolsOf([b])].every((name) => names.has(name)) && signs.atLeastZero(subtract(a, b))?.length === 0;
+    };
     const least = rates.reduce<Expr[]>(
       (kept, rate) =>
         kept.some((other) => isAbove(rate, other)) ? kept : [...kept.filter((other) => !isAbove(other, rate)), rate],
@@ -348,19 +381,15 @@ class Search {
     return result;
   }
 
-  /** A compartment with those that lose exactly what it gains, as target cells do for infected ones. */
-  private withSources(i: number): Weights {
+  /** Each compartment with those that lose exactly what it gains, as target cells do for infected ones. */
+  private withSources(compartments: readonly number[]): Weights[] {
     const { setting } = this;
-    const { rates } = setting.model;
-    const members = new Set([i]);
-    for (const member of members) {
-      for (const gain of setting.termsOf(rates[member]).filter((term) => !isNegative(term))) {
-        const loss = sumKey([negated(gain)]);
-        const source = rates.findIndex((rate) => setting.termsOf(rate).some((term) => sumKey([term]) === loss));
-        if (source >= 0) members.add(source);
-      }
-    }
-    return setting.evenly([...members].sort((a, b) => a - b));
+    const terms = setting.model.rates.map((rate) => setting.termsOf(rate));
+    const losers = groupBy([...terms.keys()], (i) =>
+      terms[i].filter(isNegative).map((loss) => sumKey([negated(loss)])),
+    );
+    const sources = terms.map((own) => own.flatMap((gain) => losers.get(sumKey([gain]))?.at(0) ?? []));
+    return compartments.map((i) => setting.evenly([...reachable(sources, [i])].sort((a, b) => a - b)));
   }
 
   /** Where one population gains a·m and another loses b·m, as a predator and its prey do, the total with weights b/a and 1. */
@@ -368,15 +397,13 @@ class Search {
     const { setting } = this;
     const own = setting.collect(this.termsOfRate(weights));
     return populations
-      .filter((members) => members.length > 0 && !members.some((i) => weights.has(i)))
+      .filter((members) => !setting.signs.isExhausted && members.length > 0 && !members.some((i) => weights.has(i)))
       .flatMap((members) => {
         const other = setting.collect(this.termsOfRate(setting.evenly(members)));
-        const ratios = own.flatMap(({ key, monomial, coefficient: [gain, ...more] }) => {
+        const ratios = own.flatMap(({ key, coefficient }) => {
+          const gains = coefficient.filter((term) => !isNegative(term));
           const loss = other.find((each) => each.key === key)?.coefficient.find(isNegative);
-          const isOwn = [...weights.keys()].some(
-            (i) => powerOf(monomial, setting.monomials.states[i].factors[0].base) > 0,
-          );
-          return loss && isOwn && more.length === 0 && !isNegative(gain) ? [over(negated(loss), gain)] : [];
+          return loss && gains.length === 1 ? [over(negated(loss), gains[0])] : [];
         });
         return ratios
           .filter((ratio) => setting.signs.positive(setting.write([ratio]))?.length === 0)

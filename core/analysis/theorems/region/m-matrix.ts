@@ -4,13 +4,12 @@ import { allOf, type Assumed, type Signs } from '../../../algebra/signs';
 import { isZero, multiply, negate, ONE, subtract, sum, type Expr } from '../../../expression/expression';
 import { inlineNames } from '../../../expression/traverse';
 import { stronglyConnectedComponents } from '../../../numerics/graph';
-import { Fractions, inverse, isNothing, productOf } from '../../reproduction/formula/fractions';
+import { inverse, isNothing, productOf } from '../../reproduction/formula/fractions';
 import { eliminate } from '../../reproduction/formula/generations';
 import { NoFormula } from '../../reproduction/formula/no-formula';
-import { Translator } from '../../reproduction/formula/translate';
-import type { SymbolicModel } from '../../symbolic-model';
 
-export type Matrix = readonly (readonly Expr[])[];
+import type { SymbolicModel } from '../../symbolic-model';
+import { translatorFor, type Matrix } from './guess';
 
 const LARGEST_DETERMINANT = 5;
 /** In names and numbers. */
@@ -56,8 +55,8 @@ function determinant(rows: Matrix): Expr {
 
 /** With b the column sums of F, scale·w = bᵀV⁻¹, if it is short and scale·wᵀ(F − V) = (R0 − 1)·bᵀ. That holds where F has rank one. */
 export function lyapunovWeights({ scenario }: SymbolicModel, F: Matrix, V: Matrix, r0: Expr, signs: Signs) {
-  const fractions = new Fractions(scenario.valueOf);
-  const translator = new Translator(fractions, new Map(scenario.system.constants.map((name, k) => [name, k])));
+  const translator = translatorFor(scenario);
+  const { fractions } = translator;
   const column = (matrix: Matrix, j: number) => matrix.map((row) => row[j]);
   const read = (exprs: readonly Expr[]) => translator.read(inlineNames(exprs));
   try {

@@ -93,7 +93,13 @@ export const positivityIn = memoised((model: SymbolicModel): Outcome<Positivity>
 
   // S·(v/S) would pass for 0 where S is 0.
   const singular = model.states.find((_, i) => {
-    const own = new Set(postOrder([model.rates[i]]));
+    const own = new Set(
+      postOrder(
+        postOrder([model.rates[i]]).flatMap(({ kind, args }) =>
+          kind === '/' ? [args[1]] : kind === '^' ? [args[0]] : [],
+        ),
+      ),
+    );
     return onFace(
       divisors.filter((each) => own.has(each)),
       i,
@@ -133,7 +139,11 @@ export const positivityIn = memoised((model: SymbolicModel): Outcome<Positivity>
             reason: `The rate of ${name} is not locally Lipschitz, because of ${printDerived(roughHere)}.`,
             claim: roughHere,
           }
-        : unshown(operation('>=', faces[failed], ZERO), `, which is the rate of ${name} where ${name} = 0`);
+        : unshown(
+            operation('>=', faces[failed], ZERO),
+            `, which is the rate of ${name} where ${name} = 0`,
+            `the rate of ${name} is at least 0 where ${name} = 0`,
+          );
     }
     for (const wall of walls.toReversed()) {
       const fewer = walls.filter((other) => other !== wall);

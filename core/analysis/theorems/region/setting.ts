@@ -13,7 +13,7 @@ import type { SymbolicModel } from '../../symbolic-model';
 import { signsOf } from '../domain';
 
 /** Larger models are not tried, so that giving up is quick. */
-const LARGEST = { compartments: 150, nodes: 6000, terms: 3000 };
+const LARGEST = { compartments: 100, nodes: 6000, terms: 3000 };
 export const TOO_LARGE = 'The equations are too long for a proof in symbols.';
 
 /** W = Σ wᵢ·xᵢ, by the index of the compartment. */
@@ -28,10 +28,19 @@ export interface Failure {
 
 export const atMost = (a: Expr, b: Expr): Expr => operation('<=', a, b);
 
-export const unshown = (claim: Expr, context: string): Failure => ({
-  reason: `It could not be shown that ${printDerived(claim)}${context}.`,
-  claim,
-});
+/** In names and numbers. */
+const LONGEST_CLAIM = 80;
+export const isShort = (claim: Expr): boolean => writtenLength(claim) <= LONGEST_CLAIM;
+
+/** `context` follows the claim. `subject` says the same in words alone, for a claim that is too long to read. */
+export const unshown = (
+  claim: Expr,
+  context: string,
+  subject = 'one inequality holds, which is too long to print',
+): Failure =>
+  isShort(claim)
+    ? { reason: `It could not be shown that ${printDerived(claim)}${context}.`, claim }
+    : { reason: `It could not be shown that ${subject}.` };
 
 /** The first proof, or else the first failure. */
 export function bestOf<Result extends object>(
@@ -89,6 +98,7 @@ export class Setting {
   /** Σ wᵢ·partᵢ, multiplied out. */
   weighted(weights: Weights, parts: readonly Expr[]): Term[] {
     const terms = [...weights].flatMap(([i, weight]) => this.termsOf(parts[i]).map((term) => times(weight, term)));
+    this.signs.charge(2 * terms.length);
     return this.monomials.expansion.sum(terms);
   }
 
@@ -102,6 +112,7 @@ export class Setting {
 
   /** As a paper would: gains first, and each monomial once. */
   write(terms: readonly Term[]): Expr {
+    this.signs.charge(10 * terms.length);
     const brackets = new Algebra();
     const parts = this.collect(terms).map(({ monomial, coefficient }) => {
       const own = brackets.termsOf(this.writer.sum(coefficient));

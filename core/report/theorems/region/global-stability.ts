@@ -1,4 +1,3 @@
-import { subtermsOf } from '../../../analysis/reproduction/formula/describe';
 import { globalStabilityOf, type Comparison } from '../../../analysis/theorems/region/global-stability';
 import { wallsOf } from '../../../analysis/theorems/region/invariant-region';
 import { inequalityOf } from '../../../analysis/theorems/region/positivity';
@@ -16,13 +15,12 @@ export function globalStabilityBlocks(scenario: Scenario, room: number): Block[]
   const outcome = globalStabilityOf(scenario);
   const set = new RegionSetter(scenario, room);
   if (!outcome.proof) return [set.failure('Global stability of the disease-free state', outcome)];
-  const { region, form, infected, diseaseFree, conserved, comparisons, shortfall, uninfected, lyapunov } =
-    outcome.proof;
+  const { region, infected, diseaseFree, conserved, comparisons, shortfall, uninfected, lyapunov } = outcome.proof;
   const { setting, divisors } = region.positivity;
   const totals = [...region.bounds, ...conserved]
     .map(({ total }) => total)
     .concat(comparisons.flatMap((each) => each.totals));
-  const newName = namerOf(setting.model, [...namesIn(totals), ...subtermsOf(form, [form.r0]).map(({ name }) => name)]);
+  const newName = namerOf(setting.model, namesIn(totals));
   const [x, f, K, Q] = [
     ['x', 'z', 'u'],
     ['f', 'g', 'h'],

@@ -87,6 +87,16 @@ export const MODELS = {
     'PBG',
     'S1: Lambda - S1*(b11*I1 + b12*I2) - mu*S1 + g*I1; I1: S1*(b11*I1 + b12*I2) - (g + mu)*I1; S2: Lv - S2*(b21*I1 + b22*I2) - mu*S2 + g*I2; I2: S2*(b21*I1 + b22*I2) - (g + mu)*I2',
   ),
+  'three groups': entry(
+    'PBG',
+    [1, 2, 3]
+      .map((i) => {
+        const incidence = `S${i}*(b${i}1*I1 + b${i}2*I2 + b${i}3*I3)`;
+        return `S${i}: Lambda - ${incidence} - mu*S${i}; I${i}: ${incidence} - (g${i} + mu)*I${i}`;
+      })
+      .join(';'),
+  ),
+  'dose response': entry('PBG', `${sir('b*(1 - (1 + B/K)^(-n))*S')}; B: xi*I - delta*B`),
   'within a host': entry('PBG', 'T: Lambda - beta*T*B - mu*T; I: beta*T*B - delta*I; B: n*delta*I - c*B'),
   'virus that is used up': entry('PB', 'T: Lambda - beta*T*B - mu*T; I: beta*T*B - delta*I; B: p*I - c*B - beta*T*B'),
   'immune response': entry('PBG', 'T: Lambda - beta*T*I - mu*T; I: beta*T*I - delta*I - p*I*Z; Z: c*I*Z - b*Z'),
@@ -138,6 +148,8 @@ export const MODELS = {
   'logistic births': entry('PB', 'N = S + I; S: r*N*(1 - N/K) - beta*S*I - mu*S; I: beta*S*I - (d + mu)*I'),
   'logistic susceptibles': entry('PB', 'S: r*S*(1 - S/K) - beta*S*I; I: beta*S*I - (g + mu)*I; R: g*I - mu*R'),
   'saturating births': entry('PB', 'N = S + I; S: r*N/(1 + a*N) - beta*S*I - mu*S; I: beta*S*I - (d + mu)*I'),
+  awareness: entry('PB', `${sir('beta*S*I/(1 + M)')}; M: m + r*M*(1 - M/K) + c*I*M`),
+  'two volumes': entry('PB', 'X: Lambda + f*(Y - X)/v1 - mu*X; Y: f*(X - Y)/v2 - mu*Y'),
   larvae: entry(
     'PB',
     'A: r*(Sv + Iv)*(1 - A/K) - (m + mu)*A; Sv: m*A - c*Sv*Ih - muv*Sv; Iv: c*Sv*Ih - muv*Iv; Ih: a*Iv*(1 - Ih) - g*Ih',
