@@ -25,3 +25,23 @@ it('exports a script from the palette', async () => {
   await app.page.getByText('Wrote tb-indonesia.py.').first().waitFor();
   expect(fs.readFileSync(path.join(app.workspace, 'tb-indonesia.py'), 'utf8')).toContain('def adjoint_equations(');
 });
+
+it('exports a manuscript into a folder, but not over an edited one', async () => {
+  const exportHere = async () => {
+    await app.command('Episweep: Export...');
+    await app.page.locator('.quick-input-list').getByText('Manuscript', { exact: true }).click();
+    await app.page.locator('.quick-input-widget').getByRole('button', { name: 'Export Here' }).click();
+  };
+  const main = path.join(app.workspace, 'main.tex');
+  await exportHere();
+  await app.page
+    .getByText(/Wrote \d+ files/)
+    .first()
+    .waitFor({ timeout: 60_000 });
+  expect(fs.readFileSync(path.join(app.workspace, 'figures/diagram.pdf'), 'utf8')).toMatch(/^%PDF/);
+
+  fs.appendFileSync(main, '% Mine');
+  await exportHere();
+  await app.page.getByText('"main.tex" has been edited').first().waitFor();
+  expect(fs.readFileSync(main, 'utf8')).toMatch(/% Mine$/);
+});

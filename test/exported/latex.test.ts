@@ -1,8 +1,18 @@
+import { execFile } from 'node:child_process';
 import fs from 'node:fs';
+import os from 'node:os';
 import path from 'node:path';
-import { expect, it } from 'vitest';
+import { promisify } from 'node:util';
+import { expect, it, onTestFinished } from 'vitest';
 import { exportModel, loadModel } from '../../core/index';
 import { runOn } from './run';
+
+const FLAGS = ['-interaction=nonstopmode', '-halt-on-error', '-no-shell-escape'];
+
+function exported(stem, to) {
+  const readFile = (name) => fs.promises.readFile(path.join(path.dirname(stem), name));
+  return exportModel(loadModel(fs.readFileSync(`${stem}.epi.json`)), { to, readFile });
+}
 
 it.each([
   'examples/tb-two-age',
@@ -10,19 +20,34 @@ it.each([
   'examples/sir-lockdown-budget',
   'test/fixtures/publishing/awkward',
 ])('pdflatex compiles the report of %s, with nothing off the page', async (stem) => {
-  const readFile = (name) => fs.promises.readFile(path.join(path.dirname(stem), name));
-  const { files, diagnostics } = await exportModel(loadModel(fs.readFileSync(`${stem}.epi.json`)), {
-    to: 'latex',
-    readFile,
-  });
+  const { files, diagnostics } = await exported(stem, 'latex');
   expect(diagnostics.filter(({ code }) => code === 'export-incomplete')).toEqual([]);
   expect(files[0].text).toContain('\\begin{tikzpicture}');
 
-  const flags = ['-interaction=nonstopmode', '-halt-on-error', '-no-shell-escape'];
-  const { status, output } = await runOn('pdflatex', flags, 'report.tex', files[0].text);
+  const { status, output } = await runOn('pdflatex', FLAGS, 'report.tex', files[0].text);
   expect(status, output.slice(-2000)).toBe(0);
   expect(output).toMatch(/Output written on report\.pdf/);
   // The margin is 71 pt.
   const overhangs = Array.from(output.matchAll(/Overfull \\[hv]box \(([\d.]+)pt/g), ([, points]) => Number(points));
   expect(Math.max(0, ...overhangs)).toBeLessThan(40);
 });
+
+it.each(['examples/tb-two-strain', 'examples/boarding-school', 'test/fixtures/publishing/awkward'])(
+  'the manuscript of %s compiles with no overfull line and no undefined reference',
+  async (stem) => {
+    const { files } = await exported(stem, 'manuscript');
+    const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'episweep-manuscript-'));
+    onTestFinished(() => fs.rmSync(folder, { recursive: true }));
+    fs.mkdirSync(path.join(folder, 'figures'));
+    for (const { name, text } of files) fs.writeFileSync(path.join(folder, name), text);
+    const run = async (program, ...flags) =>
+      (await promisify(execFile)(program, [...flags, 'main'], { cwd: folder })).stdout;
+
+    await run('pdflatex', ...FLAGS);
+    expect(await run('bibtex')).not.toMatch(/warning/i);
+    await run('pdflatex', ...FLAGS);
+    const output = await run('pdflatex', ...FLAGS);
+    expect(output).toMatch(/Output written on main\.pdf/);
+    expect(output).not.toMatch(/Overfull|Warning|PDF inclusion|Syntax Error/);
+  },
+);

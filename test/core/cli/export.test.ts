@@ -67,3 +67,19 @@ it('does not put results where the data is still to come', async () => {
   fs.rmSync(at('results.csv'));
   await expect(exportTo(at('results.csv'))).rejects.toThrow("the model's data");
 });
+
+it('replaces a manuscript only while none of its files has been edited', { timeout: 60_000 }, async () => {
+  await expect(exportTo(undefined, 'manuscript')).rejects.toThrow('needs a folder');
+  await expect(exportTo(at('m.epi.json'), 'manuscript')).rejects.toThrow('is the model');
+  await exportTo(at('paper'), 'manuscript');
+  await exportTo(at('paper'), 'manuscript');
+
+  fs.appendFileSync(at('paper/references.bib'), '@book{mine}');
+  fs.rmSync(at('paper/main.tex'));
+  await expect(exportTo(at('paper'), 'manuscript')).rejects.toThrow(/references\.bib" has been edited/);
+  expect(fs.existsSync(at('paper/main.tex'))).toBe(false);
+
+  fs.writeFileSync(at('paper/main.tex'), 'My introduction');
+  await expect(exportTo(at('paper'), 'manuscript')).rejects.toThrow(/main\.tex" has been edited/);
+  expect(fs.readFileSync(at('paper/main.tex'), 'utf8')).toBe('My introduction');
+});
