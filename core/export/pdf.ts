@@ -14,13 +14,19 @@ import {
   type VegaReaders,
 } from './shapes';
 
-const FONTS = { H: 'Helvetica /Encoding /WinAnsiEncoding', S: 'Symbol', I: 'Times-Italic' };
+const FONTS = {
+  H: 'Helvetica /Encoding << /BaseEncoding /WinAnsiEncoding /Differences [1 /dotaccent /caron /breve] >>',
+  S: 'Symbol',
+  I: 'Times-Italic',
+};
 
 /** The width is in thousandths of the font's size. */
 interface Glyph {
   font: keyof typeof FONTS;
   code: number;
   width: number;
+  /** The code of an accent that stands on it. */
+  accent?: number;
 }
 
 /** From the space to the tilde. */
@@ -53,26 +59,31 @@ const GLYPHS = new Map([
   ),
 ]);
 
-/** A character that no font has loses its accent or its style. Failing that it prints as its code point, as in LaTeX. */
+/** Helvetica's codes for the combining accents, which are all equally wide. */
+const ACCENTS = new Map(Object.entries({ '\u0300': 96, '\u0301': 180, '\u0302': 136, '\u0303': 152, '\u0304': 175, '\u0305': 175, '\u0306': 3, '\u0307': 1, '\u0308': 168, '\u030c': 2 }));
+const ACCENT_WIDTH = 333;
+
+/** A character that no font has becomes its plain letter, with one accent at most. Failing that it prints as its code point, as in LaTeX. */
 function glyphsOf(character: string): Glyph[] {
   const known = GLYPHS.get(character);
   if (known) return [known];
   const code = character.codePointAt(0) ?? 0;
   const plain = character.normalize('NFKD').replace(/\p{M}/gu, '');
-  if (/[ -~¡-ÿ]/.test(character))
+  if (/^[ -~¡-ÿ]$/.test(character))
     return [{ font: 'H', code, width: HELVETICA_WIDTHS.at(plain.charCodeAt(0) - 32) ?? 584 }];
   const spelled = /[\p{C}\p{Z}]/u.test(character) ? ' ' : `[U+${code.toString(16).toUpperCase().padStart(4, '0')}]`;
-  return Array.from(plain === character ? spelled : plain).flatMap(glyphsOf);
+  const accent = Array.from(character.normalize('NFD'), (mark) => ACCENTS.get(mark)).find(Boolean);
+  return Array.from(plain === character ? spelled : plain).flatMap(glyphsOf).map((glyph) => ({ ...glyph, accent }));
 }
 
 /** As fractions of the text's size. */
-const SCRIPT = { size: 0.75, lowered: -0.22, raised: 0.36 };
+const SCRIPT = { size: 0.75, lowered: -0.22, raised: 0.36, accent: 0.2 };
 /** Bold text is outlined with a line this wide, since only one weight's widths are known. */
 const BOLD_OUTLINE = 0.03;
 
 function setGlyphs({ runs, size }: Pick<TextShape, 'runs' | 'size'>): (Glyph & { size: number; rise: number })[] {
   return runs.flatMap(({ text, isSubscript }) =>
-    Array.from(text.normalize('NFC')).flatMap((character) => {
+    (text.normalize('NFC').match(/\P{M}\p{M}*/gu) ?? []).flatMap((character) => {
       const isRaised = /[⁰¹²³⁴-ⁿ]/.test(character);
       const isLowered = isSubscript || /[₀-ₜᵢ-ᵪ]/.test(character);
       const rise = size * (isRaised ? SCRIPT.raised : isLowered ? SCRIPT.lowered : 0);
@@ -90,6 +101,7 @@ export const textWidth = (text: string, size: number): number =>
   widthOf(setGlyphs({ runs: [{ text, isSubscript: false }], size }));
 
 const numbers = (...values: number[]): string => values.map(rounded).join(' ');
+const octal = (code: number): string => `\\${code.toString(8).padStart(3, '0')}`;
 const OPERATORS = { move: 'm', line: 'l', curve: 'c', close: 'h' };
 const pathOf = (outline: readonly Step[]): string =>
   outline.map(({ kind, points }) => `${numbers(...points.flat())} ${OPERATORS[kind]}`.trim()).join('\n');
@@ -128,12 +140,17 @@ class Page {
     const { at, anchor, angle, size, isBold, fill } = shape;
     const glyphs = setGlyphs(shape);
     let current = '';
-    const shown = glyphs.map(({ font, size, rise, code }) => {
+    const shown = glyphs.map(({ font, size, rise, code, width, accent }) => {
       const setting = `) Tj /${font} ${rounded(size)} Tf ${rounded(rise)} Ts (`;
       const change = setting === current ? '' : setting;
       current = setting;
       const character = String.fromCharCode(code);
-      return change + (/[\w ]/.test(character) ? character : `\\${code.toString(8).padStart(3, '0')}`);
+      const glyph = change + (/[\w ]/.test(character) ? character : octal(code));
+      if (!accent) return glyph;
+      current = '';
+      // Back to the middle of the letter, and on again to its end.
+      const steps = `${(width + ACCENT_WIDTH) / 2} (${octal(accent)}) ${(ACCENT_WIDTH - width) / 2}`;
+      return `${glyph}) Tj /H ${rounded(size)} Tf ${rounded(rise + SCRIPT.accent * size)} Ts [${steps}] TJ (`;
     });
     if (shown.length === 0) return '';
     const [cos, sin] = [Math.cos((angle * Math.PI) / 180), Math.sin((angle * Math.PI) / 180)];

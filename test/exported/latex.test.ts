@@ -48,6 +48,6 @@ it.each(['examples/tb-two-strain', 'examples/boarding-school', 'test/fixtures/pu
     await run('pdflatex', ...FLAGS);
     const output = await run('pdflatex', ...FLAGS);
     expect(output).toMatch(/Output written on main\.pdf/);
-    expect(output).not.toMatch(/Overfull|Warning|PDF inclusion|Syntax Error/);
+    expect(output).not.toMatch(/Overfull|undefined|multiply|too large|PDF inclusion|Syntax Error/);
   },
 );

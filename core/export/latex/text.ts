@@ -85,7 +85,9 @@ function commandFor(character: string): string | undefined {
     marks.reduce((inner, mark) => `\\${ACCENTS.get(mark)?.[mode] ?? ''}{${inner}}`, base);
   const greek = mathsFor(letter);
   if (greek) return `\\ensuremath{${accented(greek, 'maths')}}`;
-  return /[A-Za-z]/.test(letter) ? accented(letter, 'text') : undefined;
+  if (!/[A-Za-z]/.test(letter)) return undefined;
+  // Accents of text do not stack.
+  return marks.length > 1 ? `\\ensuremath{${accented(`\\text{${letter}}`, 'maths')}}` : accented(letter, 'text');
 }
 
 function mathsFor(character: string): string | undefined {

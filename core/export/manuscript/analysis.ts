@@ -13,6 +13,7 @@ import { reproductionOf } from '../../analysis/reproduction/r0-value';
 import type { NumericR0 } from '../../analysis/reproduction/result';
 import { sensitivityOf } from '../../analysis/reproduction/sensitivity';
 import { splitOf } from '../../analysis/reproduction/split';
+import { namesOf } from '../../collections';
 import { isZero } from '../../expression/expression';
 import { printText } from '../../expression/print-text';
 import { symbolsOf } from '../../expression/traverse';
@@ -107,7 +108,7 @@ export function modelItems(study: Study): Item[] {
       ? [
           float(
             'diagram',
-            'The flows of the model. Any infected compartment has a thick border.',
+            `The flows of the model.${compartments.some(({ infected }) => infected) ? ' Infected compartments have a thick border.' : ''}`,
             [diagram],
             keyOfDiagram(model),
           ),
@@ -172,7 +173,10 @@ export function reproductionItems(study: Study): Item[] {
   const unsolved = levels.flatMap(([name, level]) =>
     printText(level) === name ? equality(maths(setter.nameOf(name)), result.diseaseFree[name]) : [],
   );
-  const radius = maths('R_0 = \\rho(FV^{-1})');
+  // V is often the vaccinated.
+  const isTaken = ['F', 'V'].some((letter) => namesOf(model.compartments, model.controls, model.parameters, model.definitions).includes(letter));
+  const [F, V] = ['F', 'V'].map((letter) => (isTaken ? `\\mathbf{${letter}}` : letter));
+  const radius = maths(`R_0 = \\rho(${F}${V}^{-1})`);
   return [
     passage(
       prose`We use the next-generation matrix of ${cite('vanDenDriessche2002')}. The infection is carried by ${listOf(result.infected.map(study.symbol))}.`,
@@ -187,16 +191,16 @@ export function reproductionItems(study: Study): Item[] {
           passage(
             unsolved.length > 0 && prose`Without infection, ${listOf(unsolved)}.`,
             prose`${levels.length > 0 ? 'Every other' : 'Without infection, every'} compartment is empty. At this state the Jacobians of the new infections and of the
-              transitions, with the infected compartments in the order above, are ${maths('F')} and ${maths('V')} with`,
+              transitions, with the infected compartments in the order above, are ${maths(F)} and ${maths(V)} with`,
           ),
-          ...setter.matrix('F', form.F),
-          ...setter.matrix('V', form.V),
-          prose`The basic reproduction number is the spectral radius of ${maths('FV^{-1}')}:`,
+          ...setter.matrix(F, form.F),
+          ...setter.matrix(V, form.V),
+          prose`The basic reproduction number is the spectral radius of ${maths(`${F}${V}^{-1}`)}:`,
           ...equationsOf('r0', [setter.row(R0, form.r0)]),
           ...setter.where('r0', form, [form.r0, ...form.F.flat(), ...form.V.flat()]),
         ]
       : [
-          prose`With ${maths('F')} and ${maths('V')} the Jacobians of the new infections and of the transitions at the
+          prose`With ${maths(F)} and ${maths(V)} the Jacobians of the new infections and of the transitions at the
           disease-free state, the spectral radius ${radius} was computed numerically.`,
         ]),
     passage(

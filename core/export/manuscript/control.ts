@@ -5,6 +5,7 @@ import type { ComparedStrategy, CompareResult } from '../../analysis/cost-effect
 import { notationOf } from '../../analysis/derivation/notation';
 import { hasObjective } from '../../control/objective';
 import type { Arc, OptimizeResult } from '../../control/result';
+import { isZero } from '../../expression/expression';
 import { printLatex } from '../../expression/print-latex';
 import type { Model } from '../../model/model';
 import type { Block, Inline, Paragraph } from '../../report/block';
@@ -180,7 +181,7 @@ function runItems(study: Study): Item[] {
     const hasPeak = ![0, values.length - 1].some((end) => formatNumber(values[end]) === formatNumber(values[peak]));
     const middle = hasPeak
       ? partsOf(
-          prose`peaks at ${numeral(values[peak])} at ${maths(`t = ${formatTime(run.time[peak], run.time)}`)} and ends at`,
+          prose`peaks at ${numeral(values[peak])} near ${maths(`t = ${formatTime(run.time[peak], run.time)}`)} and ends at`,
         )
       : ['goes from ', numeral(values[0]), ' to'];
     return prose`The compartment ${study.symbol(name)} ${middle} ${last(values)}.`;
@@ -210,9 +211,11 @@ export function comparisonItems(study: Study): { strategies: Item[]; costEffecti
   const isShown = model.strategies.length === 0 && result.strategies.length === 2;
   return {
     strategies: isShown ? [] : strategyItems(study, result, blocks),
-    costEffectiveness: [...costEffectivenessItems(study, result, blocks), ...study.notes(result.warnings)],
+    costEffectiveness: [...(hasBurden(model) ? costEffectivenessItems(study, result, blocks) : []), ...study.notes(result.warnings)],
   };
 }
+
+const hasBurden = ({ costEffectiveness }: Model): boolean => !isZero(costEffectiveness.burden.expr);
 
 const strategiesCalled = (names: readonly string[]): Inline[] => [
   names.length > 1 ? 'strategies ' : 'strategy ',
@@ -227,10 +230,17 @@ function strategyItems(study: Study, result: CompareResult, blocks: readonly Blo
   const lowest = solved.toSorted((a, b) => a.objective - b.objective).at(0);
   const failed = options.filter(({ failure }) => failure !== null).map(({ name }) => name);
   const hasJ = hasObjective(model);
+  const { nameOf } = notationOf(model);
+  const inOneCell = (list: string[]) => (list.length > 0 ? maths(list.join(',\\ ')) : null);
+  const fixedBy = (strategy: string) => {
+    const { fixed = [], parameters = [] } = model.strategies.find(({ name }) => name === strategy) ?? {};
+    return [...fixed, ...parameters].map(([name, { expr }]) => `${nameOf(name)} = ${printLatex(expr, nameOf)}`);
+  };
   const rows = result.strategies.map((each) => [
     each.name,
     each.description,
-    each.optimised.length > 0 ? maths(each.optimised.map((name) => study.symbol(name).latex).join(', ')) : 'none',
+    inOneCell(each.optimised.map((name) => study.symbol(name).latex)),
+    inOneCell(fixedBy(each.name)),
     ...(hasJ
       ? [each.objective === null ? statusOf(each, result).toLowerCase() : formatNumber(each.objective, J_DIGITS)]
       : []),
@@ -263,7 +273,7 @@ function strategyItems(study: Study, result: CompareResult, blocks: readonly Blo
     float(
       'strategies',
       'The strategies.',
-      tableOf(['Strategy', 'Description', 'Optimised', ...(hasJ ? [J] : [])], rows),
+      tableOf(['Strategy', 'Description', 'Optimised', 'Fixed', ...(hasJ ? [J] : [])], rows),
     ),
     ...overlay(
       'outcomes',

@@ -10,7 +10,7 @@ import type { Observation } from '../../model/model';
 import type { Paragraph } from '../../report/block';
 import { prose } from '../../report/builders';
 import { fitBlocks, NOISE_WORDS } from '../../report/estimation/fit-blocks';
-import { uncertaintyBlocks } from '../../report/estimation/uncertainty-blocks';
+import { pInWords, uncertaintyBlocks } from '../../report/estimation/uncertainty-blocks';
 import { tornado } from '../../report/main/reproduction';
 import { cite } from '../../report/references';
 import { r0MapView, uncertaintyOptions } from '../../report/views';
@@ -227,23 +227,12 @@ async function uncertainty(study: Study): Promise<Item[]> {
   }[from];
   const rows = Object.entries(result.parameters).map(([name, { distribution, interval }]) => [
     study.symbol(name),
-    ...(from === 'fit' ? [] : [distribution]),
+    from === 'fit' ? null : distribution,
     ...interval,
-    ...(ranked.length > 0
-      ? ranked.includes(name)
-        ? [prcc[name], prccPValues[name] < 1e-4 ? maths('< 10^{-4}') : prccPValues[name]]
-        : [null, null]
-      : []),
-    ...(hasSobol ? (Object.hasOwn(sobol, name) ? [sobol[name].first, sobol[name].total] : [null, null]) : []),
+    ...(ranked.includes(name) ? [prcc[name], pInWords(prccPValues[name])] : [null, null]),
+    ...(Object.hasOwn(sobol, name) ? [sobol[name].first, sobol[name].total] : [null, null]),
   ]);
-  const columns = [
-    '',
-    ...(from === 'fit' ? [] : ['Distribution']),
-    '2.5%',
-    '97.5%',
-    ...(ranked.length > 0 ? ['PRCC', 'p-value'] : []),
-    ...(hasSobol ? ['First order', 'Total'] : []),
-  ];
+  const columns = ['Parameter', 'Distribution', '2.5%', '97.5%', 'PRCC', 'p-value', 'First order', 'Total'];
   return [
     passage(
       prose`We sample the parameters of ${ref('sampled')} from ${source}. The median of ${quantity} is ${numeral(quantiles['0.5'])}, and 95% of

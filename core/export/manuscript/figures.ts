@@ -76,5 +76,7 @@ export async function figureOf(
   const plots = charts.length > 1 ? await panels(charts, prose) : await drawFigure(charts[0], SINGLE_WIDTH, prose);
   const entries = key.map((style) => inRow([keyLine(style), label(shortened(style.label, LONGEST_KEY), prose)], 0));
   const rows = inLines(entries, ({ width }) => width + GAP, TEXT_BLOCK.width).map((row) => inRow(row, GAP));
-  return stacked([plots, ...rows], 'centre');
+  // Such a plot has no title on its axis.
+  const heading = charts.length === 1 && charts[0].series ? [label(shortened(charts[0].caption, LONGEST_KEY), prose)] : [];
+  return stacked([...heading, plots, ...rows], 'centre');
 }

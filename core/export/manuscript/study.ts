@@ -19,6 +19,7 @@ import { inlineList, paragraph } from '../../report/builders';
 import type { Picture } from '../../report/main/lines';
 import { solveUncontrolled, withOptimalControl, type Solution } from '../../report/main/solve';
 import { Form } from '../../report/views/form';
+import { tableOf as withoutEmptyColumns } from '../../report/views/inputs';
 import { formatNumber } from '../../text/format-number';
 import { itemsOf, type ChapterRequest } from '../chapters';
 import { writtenNumberLatex } from '../prose';
@@ -146,13 +147,8 @@ export const float = (
   key,
 });
 
-export const tableOf = (columns: TableBlock['columns'], rows: TableBlock['rows']): TableBlock => ({
-  kind: 'table',
-  id: '',
-  caption: '',
-  columns,
-  rows,
-});
+export const tableOf = (columns: TableBlock['columns'], rows: TableBlock['rows']): TableBlock =>
+  withoutEmptyColumns('', '', columns, rows);
 
 /** The charts among a view's blocks whose ids match. */
 export const chartsIn = (blocks: readonly Block[], id = /./): ChartBlock[] =>

@@ -19,7 +19,7 @@ const MAX_BARS = 15;
 const SMALLEST_P = 1e-4;
 
 const percent = (fraction: number): string => formatPercent(fraction, 3);
-const pInWords = (p: number): string => (p < SMALLEST_P ? `< ${SMALLEST_P}` : formatNumber(p, 2));
+export const pInWords = (p: number): string => (p < SMALLEST_P ? `< ${SMALLEST_P}` : formatNumber(p, 2));
 
 export function uncertaintyBlocks(result: UncertaintyResult, model: Model): Block[] {
   const { of, histogram, probabilityAboveOne, bands, acceptability } = result;

@@ -71,7 +71,7 @@ function originOf({ name, value: { expr }, table }: Parameter, { model, override
 }
 
 /** Without the columns that no row fills. */
-function tableOf(id: string, caption: string, columns: TableBlock['columns'], rows: Cell[][]): TableBlock {
+export function tableOf(id: string, caption: string, columns: TableBlock['columns'], rows: Cell[][]): TableBlock {
   const filled = columns.map((_, column) => rows.some((row) => row[column] !== null));
   const kept = <Item>(items: Item[]) => items.filter((_, column) => filled[column]);
   return { kind: 'table', id, caption, columns: kept(columns), rows: rows.map(kept) };

@@ -154,7 +154,7 @@ it.each([
   ['ℝ', '\\ensuremath{\\mathbb{R}}'],
   ['β̂', '\\ensuremath{\\hat{\\beta}}'],
   ['x̄', '\\={x}'],
-  ['ệ', '\\^{\\d{e}}'],
+  ['ệ', '\\ensuremath{\\hat{\\underset{.}{\\text{e}}}}'],
   ['é', 'é'],
 ])('LaTeX prints %s', (character, latex) => {
   expect(withSymbolCommands(character)).toBe(latex);
