@@ -10,6 +10,11 @@ import {
 } from '../report/theorems';
 import type { Chapter } from './chapters';
 
+const atTheseValues = (section: Block): Block => ({
+  ...section,
+  ...(section.kind === 'section' && { title: 'At these values' }),
+});
+
 export function inPaperOrder(chapters: readonly Chapter[], scenario: Scenario): Chapter[] {
   const left = new Map(chapters.map((chapter) => [chapter.id, chapter]));
   /** Takes the blocks with these ids out of a chapter, from any depth. */
@@ -45,7 +50,7 @@ export function inPaperOrder(chapters: readonly Chapter[], scenario: Scenario): 
   const headline = take('overview', 'r0');
   const formula = blocksOf('thresholds');
   const hasHeadline = formula.some(({ kind }) => kind === 'headline');
-  const inNumbers = take('overview', 'reproduction').map((block) => ({ ...block, title: 'At these values' }));
+  const inNumbers = take('overview', 'reproduction').map(atTheseValues);
   const [results, r0] = [
     [...blocksOf('overview'), ...effective],
     [...(hasHeadline ? [] : headline), ...formula, ...inNumbers],
@@ -54,7 +59,10 @@ export function inPaperOrder(chapters: readonly Chapter[], scenario: Scenario): 
     ...whole('diagram'),
     ...made('equations', 'Equations', equations),
     ...whole('inputs'),
-    ...made('region', 'Positivity and boundedness', regionBlocks(scenario, ROOM.page)),
+    ...made('region', 'Positivity and boundedness', [
+      ...regionBlocks(scenario, ROOM.page),
+      ...take('equilibria', 'population').map(atTheseValues),
+    ]),
     ...made('thresholds', 'The basic reproduction number', r0),
     ...made('disease-free', 'Stability of the disease-free state', diseaseFreeStabilityBlocks(scenario, ROOM.page)),
     ...whole('equilibria'),

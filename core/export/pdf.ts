@@ -60,7 +60,20 @@ const GLYPHS = new Map([
 ]);
 
 /** Helvetica's codes for the combining accents, which are all equally wide. */
-const ACCENTS = new Map(Object.entries({ '\u0300': 96, '\u0301': 180, '\u0302': 136, '\u0303': 152, '\u0304': 175, '\u0305': 175, '\u0306': 3, '\u0307': 1, '\u0308': 168, '\u030c': 2 }));
+const ACCENTS = new Map(
+  Object.entries({
+    '\u0300': 96,
+    '\u0301': 180,
+    '\u0302': 136,
+    '\u0303': 152,
+    '\u0304': 175,
+    '\u0305': 175,
+    '\u0306': 3,
+    '\u0307': 1,
+    '\u0308': 168,
+    '\u030c': 2,
+  }),
+);
 const ACCENT_WIDTH = 333;
 
 /** A character that no font has becomes its plain letter, with one accent at most. Failing that it prints as its code point, as in LaTeX. */
@@ -73,7 +86,9 @@ function glyphsOf(character: string): Glyph[] {
     return [{ font: 'H', code, width: HELVETICA_WIDTHS.at(plain.charCodeAt(0) - 32) ?? 584 }];
   const spelled = /[\p{C}\p{Z}]/u.test(character) ? ' ' : `[U+${code.toString(16).toUpperCase().padStart(4, '0')}]`;
   const accent = Array.from(character.normalize('NFD'), (mark) => ACCENTS.get(mark)).find(Boolean);
-  return Array.from(plain === character ? spelled : plain).flatMap(glyphsOf).map((glyph) => ({ ...glyph, accent }));
+  return Array.from(plain === character ? spelled : plain)
+    .flatMap(glyphsOf)
+    .map((glyph) => ({ ...glyph, accent }));
 }
 
 /** As fractions of the text's size. */

@@ -34,7 +34,7 @@ export function punctuated<Other extends { kind: string }>(items: Passage<Other>
   });
 }
 
-function markBefore(next: Passage<{ kind: string }>[number] | undefined): string {
+export function markBefore(next: Passage<{ kind: string }>[number] | undefined): string {
   if (!next || !('text' in next)) return '.';
   if (next.kind === 'equation') return ',';
   const opening = next.parts?.at(0) ?? next.text;

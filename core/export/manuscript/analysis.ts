@@ -7,7 +7,7 @@ import { poseProblem } from '../../analysis/derivation/problem';
 import { equilibria } from '../../analysis/equilibria/equilibria';
 import type { Equilibrium } from '../../analysis/equilibria/result';
 import { noteOn } from '../../analysis/reproduction/formula/describe';
-import { formulaOf } from '../../analysis/reproduction/formula/formula';
+import { formulaOf, type ClosedForm, type FormulaRequest } from '../../analysis/reproduction/formula/formula';
 import { graphOf } from '../../analysis/reproduction/inputs';
 import { reproductionOf } from '../../analysis/reproduction/r0-value';
 import type { NumericR0 } from '../../analysis/reproduction/result';
@@ -32,6 +32,7 @@ import { levelOf } from '../../report/long-run/equilibria-blocks';
 import { readR0 } from '../../report/main/r0-reading';
 import { cite } from '../../report/references';
 import { diseaseFreeStabilityBlocks, endemicBlocks, thresholdBehaviourBlocks } from '../../report/theorems';
+import { invasionBlocks } from '../../report/theorems/invasion';
 import { FormulaSetter } from '../../report/thresholds/formula-sections';
 import { isAutonomous, rangeFrom } from '../../report/views';
 import { tablesOf } from '../../report/views/inputs';
@@ -39,7 +40,7 @@ import { formatPercent } from '../../text/format-number';
 import { counted } from '../../text/list';
 import { isLarge } from '../chapters';
 import { writtenNumberLatex } from '../prose';
-import { TEXT_BLOCK } from './figures';
+import { DRAWING_SCALE, TEXT_BLOCK } from './figures';
 import {
   chartsIn,
   equality,
@@ -129,7 +130,7 @@ function diagramOf(model: Model): ChartBlock | undefined {
   const arrows = arrowsOf(model);
   if (Math.max(arrows.length, model.compartments.length) > MOST_ARROWS) return undefined;
   const scaleOf = ({ width, height }: typeof TEXT_BLOCK) =>
-    Math.min(1, TEXT_BLOCK.width / width, TEXT_BLOCK.height / height);
+    Math.min(DRAWING_SCALE, TEXT_BLOCK.width / width, TEXT_BLOCK.height / height);
   const [across, down] = [layOut(model, arrows, 'across'), layOut(model, arrows, 'down')];
   const layout = scaleOf(across) >= 0.85 * scaleOf(down) ? across : down;
   return scaleOf(layout) < LEAST_SCALE ? undefined : diagramChart(model, layout);
@@ -148,82 +149,95 @@ const VERDICTS = {
   varying: 'The rates vary in time, so this value holds only at the start, and is not a threshold.',
   unsure: 'It has not been established that this value is a threshold for invasion.',
 };
-const MOST_INFECTION_TERMS = 20;
+/** With more, the terms and the matrices fill pages. */
+const MOST_INFECTED = 10;
 
 export function reproductionItems(study: Study): Item[] {
   const { model, scenario, solution } = study;
   const { value: result, errors } = solution.r0;
   if (!result) return errors ? study.failed('R0', errors.map(({ message }) => message).join(' '), errors) : [];
-  const request = { scenario, reproduction: reproductionOf(scenario) };
-  const { balanced } = sensitivityOf(scenario, request.reproduction);
-  const outcome = formulaOf({ ...request, balanced });
-  const controlled = model.controls.length > 0 ? formulaOf({ ...request, balanced, withControls: true }) : undefined;
-  const hasControls = controlled?.form && model.controls.some(({ name }) => symbolsOf([controlled.form.r0]).has(name));
-  const [typeset, setter] = [new Typesetter(notationOf(model), ROOM.page), new FormulaSetter(model, ROOM.page)];
-  const infections = splitOf(graphOf(scenario)).newInfections.flatMap((rate, k) =>
-    isZero(rate) ? [] : typeset.row(maths(`\\mathcal{F}_{${typeset.nameOf(result.infected[k])}}`), rate),
-  );
-  const isListed = infections.length > 0 && infections.length <= MOST_INFECTION_TERMS;
-  const { form } = outcome;
+  const reproduction = reproductionOf(scenario);
+  const request = { scenario, reproduction, balanced: sensitivityOf(scenario, reproduction).balanced };
+  const outcome = formulaOf(request);
   const { value, verdict, assumption } = readR0(result);
-  const levels = [...(form?.diseaseFree ?? [])].filter(([, level]) => !isZero(level));
-  const solved = levels.flatMap(([name, level]) =>
-    printText(level) === name ? [] : setter.row(maths(setter.nameOf(name)), level),
-  );
-  const unsolved = levels.flatMap(([name, level]) =>
-    printText(level) === name ? equality(maths(setter.nameOf(name)), result.diseaseFree[name]) : [],
-  );
-  // V is often the vaccinated.
-  const isTaken = ['F', 'V'].some((letter) => namesOf(model.compartments, model.controls, model.parameters, model.definitions).includes(letter));
-  const [F, V] = ['F', 'V'].map((letter) => (isTaken ? `\\mathbf{${letter}}` : letter));
-  const radius = maths(`R_0 = \\rho(${F}${V}^{-1})`);
+  const values = ref(model.parameters.length > 0 ? 'parameters' : 'compartments');
   return [
-    passage(
-      prose`We use the next-generation matrix of ${cite('vanDenDriessche2002')}. The infection is carried by ${listOf(result.infected.map(study.symbol))}.`,
-      isListed && 'New infections arise at the rates',
-    ),
-    ...(isListed ? equationsOf('new-infections', infections) : []),
-    ...(form
-      ? [
-          ...(solved.length > 0
-            ? [prose`The disease-free state of ${ref('system')} has`, ...equationsOf('r0-state', solved)]
-            : []),
-          passage(
-            unsolved.length > 0 && prose`Without infection, ${listOf(unsolved)}.`,
-            prose`${levels.length > 0 ? 'Every other' : 'Without infection, every'} compartment is empty. At this state the Jacobians of the new infections and of the
-              transitions, with the infected compartments in the order above, are ${maths(F)} and ${maths(V)} with`,
-          ),
-          ...setter.matrix(F, form.F),
-          ...setter.matrix(V, form.V),
-          prose`The basic reproduction number is the spectral radius of ${maths(`${F}${V}^{-1}`)}:`,
-          ...equationsOf('r0', [setter.row(R0, form.r0)]),
-          ...setter.where('r0', form, [form.r0, ...form.F.flat(), ...form.V.flat()]),
-        ]
-      : [
-          prose`With ${maths(F)} and ${maths(V)} the Jacobians of the new infections and of the transitions at the
-          disease-free state, the spectral radius ${radius} was computed numerically.`,
-        ]),
+    prose`We use the next-generation matrix of ${cite('vanDenDriessche2002')}. The infection is carried by
+      ${listOf(result.infected.map(study.symbol))}.`,
+    ...newInfections(study, result),
+    ...nextGeneration(study, result, outcome.form),
     passage(
       noteOn(outcome),
-      prose`With the values of ${ref(model.parameters.length > 0 ? 'parameters' : 'compartments')}, ${form ? [ref('r0'), ' gives '] : []}${maths(`R_0 = ${writtenNumberLatex(value)}`)}.`,
+      prose`With the values of ${values}, ${outcome.form ? [ref('r0'), ' gives '] : []}${maths(`R_0 = ${writtenNumberLatex(value)}`)}.`,
       VERDICTS[verdict],
       routesOf(study, result),
     ),
     ...(assumption ? [paragraph(assumption, 'warning')] : []),
     ...study.notes(result.warnings),
-    ...(hasControls
+    ...controlNumber(request),
+  ];
+}
+
+function newInfections({ model, scenario }: Study, { infected }: NumericR0): Item[] {
+  const typeset = new Typesetter(notationOf(model), ROOM.page);
+  const rows = splitOf(graphOf(scenario)).newInfections.flatMap((rate, k) =>
+    isZero(rate) ? [] : typeset.row(maths(`\\mathcal{F}_{${typeset.nameOf(infected[k])}}`), rate),
+  );
+  if (rows.length === 0 || rows.length > MOST_INFECTED) return [];
+  return [
+    paragraph(`New infections arise at the rate${rows.length > 1 ? 's' : ''}`),
+    ...equationsOf('new-infections', rows),
+  ];
+}
+
+/** The disease-free state, F and V, and the formula. */
+function nextGeneration({ model }: Study, { diseaseFree }: NumericR0, form: ClosedForm | undefined): Item[] {
+  // V is often the vaccinated.
+  const names = namesOf(model.compartments, model.controls, model.parameters, model.definitions);
+  const [F, V] = ['F', 'V'].map((letter) =>
+    names.includes('F') || names.includes('V') ? `\\mathbf{${letter}}` : letter,
+  );
+  const jacobians = prose`Let ${maths(F)} and ${maths(V)} be the Jacobians of the new infections and of the transitions at the disease-free state.`;
+  const radius = prose`The basic reproduction number is the spectral radius of ${maths(`${F}${V}^{-1}`)}`;
+  if (!form) return [passage(jacobians, radius, 'and was computed numerically.')];
+
+  const setter = new FormulaSetter(model, ROOM.page);
+  const levels = [...form.diseaseFree].filter(([, level]) => !isZero(level));
+  const rows = levels.map(([name, level]) => {
+    const left = maths(setter.nameOf(name));
+    return printText(level) === name
+      ? maths(`${left.latex} &\\approx ${numeral(diseaseFree[name]).latex}`)
+      : setter.row(left, level);
+  });
+  const isShown = form.F.length <= MOST_INFECTED;
+  return [
+    ...(rows.length > 0
       ? [
-          paragraph(
-            'With the controls held at any constant levels, the same steps give the control reproduction number',
-          ),
-          ...setter.formula('rc', maths('R_c'), controlled),
+          prose`At the disease-free state of ${ref('system')} every compartment is empty, except for`,
+          ...equationsOf('r0-state', rows),
         ]
-      : []),
+      : [prose`At the disease-free state of ${ref('system')} every compartment is empty.`]),
+    passage(jacobians, isShown && 'With the infected compartments in the order above,'),
+    ...(isShown ? [...setter.matrix(F, form.F), ...setter.matrix(V, form.V)] : []),
+    passage(radius, 'and equals'),
+    ...equationsOf('r0', [setter.row(R0, form.r0)]),
+    ...setter.where('r0', form, [form.r0, ...(isShown ? [...form.F, ...form.V].flat() : [])]),
+  ];
+}
+
+function controlNumber(request: FormulaRequest): Item[] {
+  const { model } = request.scenario;
+  const outcome = model.controls.length > 0 ? formulaOf({ ...request, withControls: true }) : undefined;
+  const used = symbolsOf(outcome?.form ? [outcome.form.r0] : []);
+  if (!outcome || !model.controls.some(({ name }) => used.has(name))) return [];
+  return [
+    paragraph('With the controls held at constant levels, the same steps give the control reproduction number'),
+    ...new FormulaSetter(model, ROOM.page).formula('rc', maths('R_c'), outcome),
   ];
 }
 
 function routesOf(study: Study, { routes }: NumericR0): Paragraph | false {
-  const shares = routes.map(({ from, share }) => prose`${formatPercent(share, 3)} from ${study.symbol(from)}`);
+  const shares = routes.map(({ from, share }) => prose`${formatPercent(share)} from ${study.symbol(from)}`);
   return routes.length > 1 && prose`By source of infection, it is made up of ${listOf(shares, 5)}.`;
 }
 
@@ -246,7 +260,7 @@ export async function equilibriumItems(study: Study): Promise<Item[]> {
   ];
 }
 
-const MOST_EQUILIBRIA = 6;
+const MOST_EQUILIBRIA = 8;
 const STABILITY = {
   stable: 'is locally asymptotically stable',
   unstable: 'is unstable',
@@ -261,8 +275,11 @@ function numericalEquilibria(study: Study): Item[] {
     there are no others, and their local stability was read from the eigenvalues of the Jacobian.`);
   if (all.length === 0)
     return [paragraph('A numerical search found no non-negative equilibrium.'), ...study.notes(warnings)];
+  const invasion = invasionBlocks(study.scenario, all, ROOM.page);
   const shown = all.slice(0, MOST_EQUILIBRIA);
-  const label = (k: number) => maths(`\\mathcal{E}_{${k}}`);
+  // The theorems call the disease-free state ℰ₀, and the invasion numbers count the equilibria as E₀, E₁ and so on.
+  const letter = invasion.length > 0 ? 'E' : '\\mathcal{E}';
+  const label = (k: number) => maths(`${letter}_{${k}}`);
   const verdict = ({ kind, stability, continuum }: Equilibrium, k: number) =>
     prose`The ${kind} state ${label(k)}${continuum > 0 ? ', one of a continuum,' : ''} ${STABILITY[stability]}.`;
   const rows = [
@@ -294,6 +311,7 @@ function numericalEquilibria(study: Study): Item[] {
         rows.filter((row) => row.slice(1).some((cell) => cell !== null)),
       ),
     ),
+    ...subsection('Invasion numbers', invasion),
   ];
 }
 

@@ -211,7 +211,10 @@ export function comparisonItems(study: Study): { strategies: Item[]; costEffecti
   const isShown = model.strategies.length === 0 && result.strategies.length === 2;
   return {
     strategies: isShown ? [] : strategyItems(study, result, blocks),
-    costEffectiveness: [...(hasBurden(model) ? costEffectivenessItems(study, result, blocks) : []), ...study.notes(result.warnings)],
+    costEffectiveness: [
+      ...(hasBurden(model) ? costEffectivenessItems(study, result, blocks) : []),
+      ...study.notes(result.warnings),
+    ],
   };
 }
 

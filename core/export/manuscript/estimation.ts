@@ -9,7 +9,7 @@ import { printLatex } from '../../expression/print-latex';
 import type { Observation } from '../../model/model';
 import type { Paragraph } from '../../report/block';
 import { prose } from '../../report/builders';
-import { fitBlocks, NOISE_WORDS } from '../../report/estimation/fit-blocks';
+import { fitBlocks, NOISE_WORDS, remarkOn } from '../../report/estimation/fit-blocks';
 import { pInWords, uncertaintyBlocks } from '../../report/estimation/uncertainty-blocks';
 import { tornado } from '../../report/main/reproduction';
 import { cite } from '../../report/references';
@@ -64,6 +64,7 @@ export async function fitItems(study: Study): Promise<Item[]> {
     standardError,
     interval[0] ?? -Infinity,
     interval[1] ?? Infinity,
+    remarkOn(estimates[name]) || null,
   ]);
   const atBounds = Object.keys(estimates).filter((name) => estimates[name].atBound);
   const unconverged = !converged && 'The search did not converge, and this is only its last attempt.';
@@ -86,7 +87,7 @@ export async function fitItems(study: Study): Promise<Item[]> {
     float(
       'estimates',
       passage('The estimates, with their 95% profile-likelihood intervals.', unconverged),
-      tableOf(['Parameter', 'Estimate', 'Standard error', 'Lower limit', 'Upper limit'], rows),
+      tableOf(['Parameter', 'Estimate', 'Standard error', 'Lower limit', 'Upper limit', 'Remark'], rows),
     ),
     float(
       'fit',
@@ -98,7 +99,7 @@ export async function fitItems(study: Study): Promise<Item[]> {
     ),
     float(
       'profiles',
-      'Profile likelihoods. Each interval ends where its profile crosses the dashed line.',
+      'Profile likelihoods. Each interval ends where its profile crosses the dashed line, or else at a bound.',
       chartsIn(blocks, /^profile-/),
     ),
   ];

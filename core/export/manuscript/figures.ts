@@ -7,6 +7,8 @@ import type { Prose } from '../prose';
 
 /** In pixels: the width of the text, and the height that leaves room for a caption. */
 export const TEXT_BLOCK = { width: 600, height: 700 };
+/** A diagram is laid out for a screen. */
+export const DRAWING_SCALE = 0.8;
 const SINGLE_WIDTH = 460;
 const [FONT_SIZE, LINE_HEIGHT, GAP] = [10.5, 13, 14];
 const [MOST_TITLE_LINES, LONGEST_KEY] = [2, 80];
@@ -77,6 +79,7 @@ export async function figureOf(
   const entries = key.map((style) => inRow([keyLine(style), label(shortened(style.label, LONGEST_KEY), prose)], 0));
   const rows = inLines(entries, ({ width }) => width + GAP, TEXT_BLOCK.width).map((row) => inRow(row, GAP));
   // Such a plot has no title on its axis.
-  const heading = charts.length === 1 && charts[0].series ? [label(shortened(charts[0].caption, LONGEST_KEY), prose)] : [];
+  const heading =
+    charts.length === 1 && charts[0].series ? [label(shortened(charts[0].caption, LONGEST_KEY), prose)] : [];
   return stacked([...heading, plots, ...rows], 'centre');
 }

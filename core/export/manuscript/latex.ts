@@ -13,7 +13,8 @@ import { escapeLatex } from '../latex/text';
 import { pdfOf } from '../pdf';
 import { proseOf } from '../prose';
 import { loadVegaReaders } from '../shapes';
-import { figureOf } from './figures';
+import { CopyEditor } from './copy-edit';
+import { DRAWING_SCALE, figureOf } from './figures';
 import { float, passage, ref, type Float, type Item } from './study';
 
 export interface Part {
@@ -39,9 +40,10 @@ const STAMP = `${BLANK_CHECKSUM}. An export never replaces this file once it has
 const NAMES = { theorem: 'Theorem', table: 'Table', figure: 'Figure' };
 
 export async function latexFiles(model: Model, parts: readonly Part[]): Promise<ExportResult['files']> {
+  const editor = new CopyEditor();
   const writer = new Writer(
     model,
-    parts.map(({ title, items }) => ({ title, items: withSubsections(items.flatMap(flattened)) })),
+    parts.map(({ title, items }) => ({ title, items: editor.edited(withSubsections(items.flatMap(flattened))) })),
   );
   const main = article(PREAMBLE, writer.document());
   const files = [
@@ -214,7 +216,7 @@ class Writer implements Typography {
     if (Array.isArray(content)) {
       const name = `figures/${id.replace(/[^A-Za-z\d]+/g, '-')}.pdf`;
       this.figures.set(name, item);
-      return `\\begin{figure}[htbp]\n\\centering\n\\fit{\\includegraphics{${name}}}\n${caption}\n\\end{figure}`;
+      return `\\begin{figure}[htbp]\n\\centering\n\\fit{\\includegraphics${content[0].drawing ? `[scale=${DRAWING_SCALE}]` : ''}{${name}}}\n${caption}\n\\end{figure}`;
     }
     const pages = tabulars(content, this.words);
     // LaTeX holds only a few dozen floats at a time, so the pages of a long table do not float.

@@ -46,7 +46,7 @@ function fitHeadline({ r0, converged, unidentifiable }: FitResult): Headline[] {
   return [headline('fitted-r0', 'R0', formatNumber(r0.value), meaning, caution ? 'warning' : 'neutral')];
 }
 
-function remarkOn({ limits, atBound }: Estimate): string {
+export function remarkOn({ limits, atBound }: Estimate): string {
   if (limits === 'none') return 'not identifiable';
   if (atBound) return `at its ${atBound}`;
   return limits === 'both' ? '' : `${limits} limit only`;

@@ -1,11 +1,13 @@
 import { beforeAll, describe, expect, it } from 'vitest';
 import { refusalToReplace } from '../../../core/export/checksum';
-import { theoremToPaste } from '../../../core/export/latex/passages';
+import { paragraphLatex, theoremToPaste } from '../../../core/export/latex/passages';
 import { undrawableIn, withSymbolCommands } from '../../../core/export/latex/text';
+import { CopyEditor } from '../../../core/export/manuscript/copy-edit';
 import { pdfOf, textWidth } from '../../../core/export/pdf';
 import { loadVegaReaders } from '../../../core/export/shapes';
 import { exportModel, loadModel } from '../../../core/index';
 import { paragraph, prose } from '../../../core/report/builders';
+import { equationOf } from '../../../core/report/derivation/typesetter';
 import { cite } from '../../../core/report/references';
 
 /** R0 = beta/k = 2, and the endemic level is 1 - k/beta = 0.5. */
@@ -71,7 +73,7 @@ describe('the manuscript of a control problem', () => {
 
   it('comes with exactly the figures and the works that it uses', () => {
     const [, bibliography, ...figures] = files;
-    expect(figures.map(({ name }) => name)).toEqual(all(main, /\\includegraphics\{(.+?)\}/g));
+    expect(figures.map(({ name }) => name)).toEqual(all(main, /\\includegraphics.*?\{(.+?)\}/g));
     expect(new Set(all(bibliography.text, /^@\w+\{(\w+),/gm))).toEqual(new Set(all(main, /\\citet\{(.+?)\}/g)));
     expect(bibliography.text).toContain('pontryagin1962');
     expect(bibliography.text).not.toContain('venzon1988');
@@ -118,6 +120,24 @@ describe('a manuscript', { timeout: 60_000 }, () => {
     expect(main).toMatch(/\\caution\{“Parameter estimation” could not be computed/);
     expect(diagnostics.map(({ code }) => code)).toContain('export-incomplete');
   });
+});
+
+it('a definition that was given before is recalled by its number', () => {
+  const where = (id, ...rows) => [
+    paragraph('where'),
+    equationOf(
+      id,
+      rows.map((latex) => ({ latex, text: '' })),
+    ),
+  ];
+  const editor = new CopyEditor();
+  expect(editor.edited(where('first', 'a &= 1', 'b &= 2'))).toHaveLength(2);
+  expect(editor.edited(where('other', 'a &= 1', 'b &= 3'))).toHaveLength(2);
+  const [recalled, ...rest] = editor.edited([...where('again', 'b &= 2'), paragraph('So it holds.')]);
+  expect(rest).toEqual([]);
+  expect(paragraphLatex(recalled, { words: String, pointer: ({ ref }) => `(${ref})` })).toBe(
+    'where $b$ is as in (first). So it holds.',
+  );
 });
 
 describe('a PDF figure', () => {
