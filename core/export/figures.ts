@@ -48,7 +48,9 @@ const withLabels = (svg: string, change: (label: string) => string): string =>
 
 /** Vega's text is plain, so a drawing writes `beta_A` with an underscore. */
 const withSubscripts = (label: string): string =>
-  label.replace(PLAIN_SUBSCRIPT, '<tspan baseline-shift="sub" font-size="75%">$1</tspan>');
+  label
+    .replace(/(?<=[\p{L}\p{N}])_star\b/gu, '*')
+    .replace(PLAIN_SUBSCRIPT, '<tspan baseline-shift="sub" font-size="75%">$1</tspan>');
 
 /** Names become symbols. Numbers are not typeset, so that they still fit beside their axis. */
 export const typesetBy = (prose: Prose) => (label: string) =>

@@ -13,7 +13,6 @@ import { reproductionOf } from '../../analysis/reproduction/r0-value';
 import type { NumericR0 } from '../../analysis/reproduction/result';
 import { sensitivityOf } from '../../analysis/reproduction/sensitivity';
 import { splitOf } from '../../analysis/reproduction/split';
-import { namesOf } from '../../collections';
 import { isZero } from '../../expression/expression';
 import { printText } from '../../expression/print-text';
 import { symbolsOf } from '../../expression/traverse';
@@ -191,9 +190,8 @@ function newInfections({ model, scenario }: Study, { infected }: NumericR0): Ite
 }
 
 /** The disease-free state, F and V, and the formula. */
-function nextGeneration({ model }: Study, { diseaseFree }: NumericR0, form: ClosedForm | undefined): Item[] {
+function nextGeneration({ model, names }: Study, { diseaseFree }: NumericR0, form: ClosedForm | undefined): Item[] {
   // V is often the vaccinated.
-  const names = namesOf(model.compartments, model.controls, model.parameters, model.definitions);
   const [F, V] = ['F', 'V'].map((letter) =>
     names.includes('F') || names.includes('V') ? `\\mathbf{${letter}}` : letter,
   );

@@ -141,12 +141,13 @@ function localSensitivity(study: Study): Item[] {
       .slice(0, MOST_NAMED)
       .map(({ symbol, value }) => prose`${symbol} (${numeral(value, 3)})`);
   const [raising, lowering] = [strongest(1), strongest(-1)];
-  const latex = '\\Upsilon_p = \\frac{p}{R_0}\\,\\frac{\\partial R_0}{\\partial p}';
+  const p = ['p', 'z'].find((letter) => !study.names.includes(letter)) ?? '\\mathsf{p}';
+  const latex = `\\Upsilon_{${p}} = \\frac{${p}}{R_0}\\,\\frac{\\partial R_0}{\\partial ${p}}`;
   return [
-    prose`Following ${cite('chitnis2008')}, the normalised sensitivity index of ${R0} to any parameter ${maths('p')} is`,
+    prose`Following ${cite('chitnis2008')}, the normalised sensitivity index of ${R0} to any parameter ${maths(p)} is`,
     { kind: 'equation', id: 'sensitivity-index', ...maths(latex) },
     passage(
-      prose`It is the percentage by which ${R0} changes, to first order, when ${maths('p')} rises by 1%. ${ref('sensitivity')} ranks the indices.`,
+      prose`It is the percentage by which ${R0} changes, to first order, when ${maths(p)} rises by 1%. ${ref('sensitivity')} ranks the indices.`,
       raising.length > 0 && prose`The strongest positive influence is that of ${listOf(raising)}.`,
       lowering.length > 0 && prose`The strongest negative influence is that of ${listOf(lowering)}.`,
     ),

@@ -65,7 +65,9 @@ async function panels(charts: readonly ChartBlock[], prose: Prose): Promise<Figu
   for (const [k, chart] of charts.entries()) {
     const lines = [...Array<string>(lineCount - titles[k].length).fill(''), ...titles[k]];
     const heading = lines.map((line) => ({ ...label(`  ${line}`, prose), width: 0 }));
-    figures.push(stacked([...heading, await drawFigure(chart, width, prose)], 'left'));
+    figures.push(
+      stacked([...heading, await drawFigure(chart, width, prose), { svg: '', width, height: GAP / 2 }], 'left'),
+    );
   }
   return sheetOf(figures, columns);
 }

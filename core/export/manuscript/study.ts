@@ -1,5 +1,6 @@
 /** What the sections of a manuscript are written with. */
 import { notationOf } from '../../analysis/derivation/notation';
+import { namesOf } from '../../collections';
 import { exportProblems as problems } from '../../diagnostics/catalogue/export';
 import { diagnosticAt, type Diagnostic } from '../../diagnostics/diagnostic';
 import { EpisweepError } from '../../diagnostics/errors';
@@ -54,6 +55,12 @@ export class Study {
     this.solution = withOptimalControl(solveUncontrolled(model, request.options), { ...request.options, onIteration });
     this.scenario = this.solution.scenario;
     this.picture = { solution: this.solution, comparisons: [] };
+  }
+
+  /** A letter that the text introduces must be none of these. */
+  get names(): string[] {
+    const { compartments, controls, parameters, definitions } = this.model;
+    return namesOf(compartments, controls, parameters, definitions);
   }
 
   readonly symbol = (name: string): Maths => ({ latex: notationOf(this.model).nameOf(name), text: name });

@@ -100,6 +100,11 @@ function productPieces(term: Expr, setting: Setting): Piece[] {
   const isLoose = precedenceOf(term) < PRECEDENCE.sum;
   const latex = isLoose ? bracketed(printLatex(term, setting.nameOf)) : printLatex(term, setting.nameOf);
   if (width <= setting.room || (term.kind !== '*' && term.kind !== '/')) return [{ latex, width }];
+  if (term.kind === '/' && widthOf(term.args[1]) > Math.max(setting.room, ROOM.page)) {
+    // No line holds this denominator, so the fraction is written with a slash.
+    const [above, below] = term.args.map((part) => enclosed(piecesOf(part, setting), '\\Bigl[', '\\Bigr]'));
+    return [...above, ...prefixed('\\Big/ ', SIGN_WIDTH, below)];
+  }
   const isTopHeavy = ({ kind, args }: Expr) =>
     kind === '/' && widthOf(args[0]) > Math.max(setting.room, widthOf(args[1]));
   if (term.kind === '/' && !isTopHeavy(term)) return [{ latex, width }];

@@ -8,7 +8,7 @@ import { printLatex } from '../../expression/print-latex';
 import { printText } from '../../expression/print-text';
 import type { Model } from '../../model/model';
 import type { Block, Equation, Maths, Section } from '../block';
-import { paragraph } from '../builders';
+import { paragraph, prose } from '../builders';
 import { brokenLatex, widthOf, type Setting } from '../derivation/line-breaks';
 import { equationsOf } from '../derivation/typesetter';
 
@@ -65,12 +65,14 @@ export class FormulaSetter {
     if (subterms.length === 0) return [];
     const rows = subterms.map(({ name, args }) => this.row({ latex: this.nameOf(name), text: name }, args[0]));
     const explained = subterms.flatMap(({ name }) =>
-      name.startsWith('R') ? [`${name} is ${form.meanings.get(name) ?? ''}.`] : [],
+      name.startsWith('R')
+        ? [' ', { latex: this.nameOf(name), text: name }, ` is ${form.meanings.get(name) ?? ''}.`]
+        : [],
     );
     return [
       paragraph('where'),
       ...equationsOf(`${id}-subterms`, rows),
-      ...(explained.length > 0 ? [paragraph(explained.join(' '))] : []),
+      ...(explained.length > 0 ? [prose`${explained.slice(1)}`] : []),
     ];
   }
 
