@@ -1,6 +1,7 @@
 /** Exact division and factoring of sums of products. */
 import { factorOut } from './factorise';
-import { combine, negated, over, powerOf, times, unitTerm, type Algebra, type Base, type Term } from './terms';
+import { addRatios } from './ratio';
+import { keyOf, negated, over, powerOf, times, unitTerm, type Algebra, type Base, type Term } from './terms';
 
 export const basesOf = (terms: readonly Term[]): Set<Base> =>
   new Set(terms.flatMap(({ factors }) => factors.map(({ base }) => base)));
@@ -20,19 +21,31 @@ export function exactQuotient(dividend: readonly Term[], divisor: readonly Term[
   const order = [...basesOf(divisor)];
   if (divisor.length < 2 || divisor.length > dividend.length || !order.every((base) => present.has(base)))
     return undefined;
-  const isHigher = (a: Term, b: Term): boolean => {
-    const deciding = order.find((base) => powerOf(a, base) !== powerOf(b, base));
-    return deciding !== undefined && powerOf(a, deciding) > powerOf(b, deciding);
+  const placed = (term: Term) => ({ term, powers: order.map((base) => powerOf(term, base)) });
+  type Placed = ReturnType<typeof placed>;
+  const isHigher = (a: Placed, b: Placed): boolean => {
+    const deciding = a.powers.findIndex((power, k) => power !== b.powers[k]);
+    return deciding >= 0 && a.powers[deciding] > b.powers[deciding];
   };
-  const leadOf = (terms: readonly Term[]) => terms.reduce((lead, term) => (isHigher(term, lead) ? term : lead));
-  const lead = leadOf(divisor);
+  const leadOf = (terms: Placed[]) => terms.reduce((lead, term) => (isHigher(term, lead) ? term : lead)).term;
+  const lead = leadOf(divisor.map(placed));
   const quotient: Term[] = [];
-  let rest = dividend;
-  while (rest.length > 0) {
-    const next = over(leadOf(rest), lead);
+  const rest = new Map<string, Placed>();
+  const addToRest = (term: Term) => {
+    const key = keyOf(term.factors);
+    const earlier = rest.get(key);
+    const total = earlier
+      ? { ...earlier.term, coefficient: addRatios(earlier.term.coefficient, term.coefficient) }
+      : term;
+    if (total.coefficient.numerator === 0) rest.delete(key);
+    else rest.set(key, placed(total));
+  };
+  dividend.forEach(addToRest);
+  while (rest.size > 0) {
+    const next = over(leadOf([...rest.values()]), lead);
     if (quotient.length >= dividend.length || order.some((base) => powerOf(next, base) < 0)) return undefined;
     quotient.push(next);
-    rest = combine([...rest, ...divisor.map((term) => negated(times(term, next)))]);
+    for (const term of divisor) addToRest(negated(times(term, next)));
   }
   return quotient;
 }

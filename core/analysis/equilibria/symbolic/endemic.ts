@@ -58,6 +58,8 @@ const NOTES = {
   dyingOut:
     'There is no endemic equilibrium: some compartment that infection needs only loses, or an infected one only gains.',
   differs: 'No formula was found that agrees with the numerical equilibria at several values of the parameters.',
+  degenerate:
+    'The formulas that hold for other values break down at the present ones, as can happen where two parameters are equal.',
   unseen: 'No endemic equilibrium was found at any of the values tried, so no formula could be checked.',
 };
 
@@ -127,7 +129,7 @@ class Search {
     const solved = (families: EndemicFamily[]) => families.filter(({ form }) => form).length;
     for (const ties of this.coincidences()) {
       const families = this.familiesUnder(ties);
-      const failsHere = best.some((family) => !family.form && family.reason === NOTES.differs);
+      const failsHere = best.some((family) => !family.form && family.reason === NOTES.degenerate);
       if (solved(families) > solved(best) || solved(best) === 0 || failsHere) best = families;
       if (families.every((family) => family.form ?? family.reason === REASONS.tooLarge)) break;
     }
@@ -189,7 +191,8 @@ class Search {
         try {
           const { totals, ...setting } = this.settingOf(symbolic, ties, new FaceEquations(field, face));
           const form = deriveEndemicForm(setting);
-          const verdict = agreementAt(form, this.field) !== 'none' ? points.verdictOn(form) : 'differs';
+          const elsewhere = points.verdictOn(form);
+          const verdict = elsewhere === 'agrees' && agreementAt(form, this.field) === 'none' ? 'degenerate' : elsewhere;
           if (verdict === 'agrees')
             return { absent, form, ties, totals, counters: counters.map((i) => model.compartments[i].name) };
           reason = NOTES[verdict];

@@ -54,11 +54,13 @@ function statesOf(form: EndemicForm, field: VectorField): Float64Array[] {
     .filter((x) => isEndemic(field, x));
 }
 
+const isDefined = ({ polynomial, levels }: EndemicForm, valueOf: Valuation): boolean =>
+  evaluateAll(polynomial ?? [...levels.values()], valueOf).every(Number.isFinite);
+
 /** Whether the form gives the endemic states that the search finds with its compartments occupied, and no others. */
 export function agreementAt(form: EndemicForm, field: VectorField, effort = EFFORT): 'close' | 'rough' | 'none' {
   const { names } = field.structure;
-  if (!evaluateAll(form.polynomial ?? [...form.levels.values()], field.inputs.valueOf).every(Number.isFinite))
-    return 'none';
+  if (!isDefined(form, field.inputs.valueOf)) return 'none';
   const states = statesOf(form, field);
   const found = findEquilibria(field, states, effort).found.filter(({ x }) => isEndemic(field, x));
   const own = found.filter(({ x }) => names.every((name, k) => x[k] > 0 === form.levels.has(name)));
@@ -120,6 +122,8 @@ export class Points {
     let [endemic, others, most] = [0, 0, 1];
     for (let seed = 1; seed <= POINTS.drawn; seed++) {
       const inputs = this.at(seed, [0.3, 1, 2][seed % 3], seed % 2 === 0 ? this.raised : new Map());
+      // R0 may be the root of a negative number, where a population has died out.
+      if (!isDefined(form, inputs.valueOf)) continue;
       const count = rootsOf(form, inputs.valueOf).filter(({ state }) =>
         [...state.values()].every((level) => level > 0),
       ).length;
