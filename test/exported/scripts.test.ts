@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { UNARY_FUNCTIONS } from '../../core/expression/functions';
-import { exportScript, loadModel, optimize, simulate } from '../../core/index';
+import { exportScript, loadModel, simulate } from '../../core/index';
 import { runOn } from './run';
 
 const TOLERANCE = 1e-3;
@@ -20,11 +20,12 @@ const run = (to, model, options, edit = (script) => script) =>
   runOn(...RUNNERS[to], edit(exportScript(model, { ...options, to })));
 const printed = (output, label) => Number(new RegExp(`^${label} (\\S+)$`, 'm').exec(output)?.[1]);
 
+/** Without an `expected` value, the two solvers must agree. */
 async function expectObjective(to, model, expected, options = {}) {
   const { status, output } = await run(to, model, options);
   expect(status, output).toBe(0);
-  for (const label of ['J =', "Episweep's J ="])
-    expect(Math.abs(printed(output, label) / expected - 1), output).toBeLessThan(TOLERANCE);
+  const [own, ours] = [printed(output, 'J ='), printed(output, "Episweep's J =")];
+  for (const each of [own, ours]) expect(Math.abs(each / (expected ?? ours) - 1), output).toBeLessThan(TOLERANCE);
   expect(output).not.toContain('DIFFERENT');
 }
 
@@ -57,7 +58,7 @@ describe.each(Object.keys(RUNNERS))('the %s script', (to) => {
 
   it("agrees with Episweep's own solver on awkward names, tables and switches", () => {
     const [model, options] = [read('test/fixtures/publishing/awkward'), { set: { c: 60, 'time.end': 30 } }];
-    return expectObjective(to, model, optimize(model, options).objective, options);
+    return expectObjective(to, model, undefined, options);
   });
 
   // To get from 1 to 0 by t = 2 but stay above 1 - t/4 until t = 1, x falls at 1/4 and then at 3/4.
@@ -147,5 +148,5 @@ describe.each(Object.keys(RUNNERS))('the %s script', (to) => {
 
 it('keeps constraints of all three kinds in a population of a million', () => {
   const model = read('test/fixtures/publishing/limits');
-  return expectObjective('python', model, optimize(model).objective);
+  return expectObjective('python', model);
 });

@@ -204,7 +204,7 @@ class ScriptWriter implements Naming {
 
 const METHOD = `Each control is constant on each step of a grid. The state is integrated forward and the adjoints
 backward by the classical Runge-Kutta method, which gives the exact gradient of J on that grid (Hager, 2000). A
-quasi-Newton method follows it within the bounds, from Episweep's controls and from three constant ones; unlike a plain
+quasi-Newton method follows it within the bounds, from Episweep's controls and from constant ones; unlike a plain
 forward-backward sweep it also copes with cheap controls and with bang-bang ones. The steps are halved until J settles,
 and an adaptive solver then checks J. The result is a local minimum. If it has not converged, the script ends with an
 error that says so.`;

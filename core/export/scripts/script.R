@@ -189,6 +189,8 @@ guesses_for <- function(grid, best, refinements) {
   if (is.null(best)) {
     constant <- lapply(FIRST_GUESSES, first_guess, grid = grid)
     smallest <- constant[[order(columns_of(constant, "least_size"))[1]]]
+    # A converged answer takes the place of the constants between the bounds.
+    if (!is.nan(EPISWEEP_J)) constant <- constant[c(1, length(constant))]
     return(c(list(from_episweep(grid, smallest)), constant))
   }
   if (refinements > 1 && isTRUE(best$cost > EPISWEEP_J + AGREEMENT*max(abs(best$cost), best$least_size))) {

@@ -213,6 +213,8 @@ function guesses = guesses_for(grid, best, refinements, par)
     constant = arrayfun(@(fraction) first_guess(grid, fraction, par), par.FIRST_GUESSES, 'UniformOutput', false);
     [~, smallest] = min(cellfun(@(guess) guess.least_size, constant));
     guesses = [{from_episweep(grid, constant{smallest}, par)}, constant];
+    % A converged answer takes the place of the constants between the bounds.
+    if ~isnan(par.EPISWEEP_J), guesses = guesses([1, 2, end]); end
   elseif refinements > 1 && best.cost > par.EPISWEEP_J + par.AGREEMENT*max(abs(best.cost), best.least_size)
     guesses = {from_episweep(grid, refined(best), par), refined(best)};
   else

@@ -181,7 +181,8 @@ def guesses_for(grid, best, refinements):
     if not best:
         constant = [first_guess(grid, fraction) for fraction in FIRST_GUESSES]
         smallest = min(constant, key=lambda guess: np.fmin(guess.least_size, np.inf))
-        return [from_episweep(grid, smallest), *constant]
+        # A converged answer takes the place of the constants between the bounds.
+        return [from_episweep(grid, smallest), *(constant if np.isnan(EPISWEEP_J) else [constant[0], constant[-1]])]
     if refinements > 1 and best.cost > EPISWEEP_J + AGREEMENT*max(abs(best.cost), best.least_size):
         return [from_episweep(grid, refined(best)), refined(best)]
     return [refined(best)]
