@@ -138,6 +138,9 @@ function populationsOf(setting: Setting): number[][] {
   return connectedComponents(graphOfEdges(states.length, links)).sort((a, b) => a[0] - b[0]);
 }
 
+/** Among more compartments, none is tried on its own. */
+const MOST_STAGES = 24;
+
 /** A bound before its total has a name. */
 type Found = Argument & { weights: Weights; level?: Expr; assumed: Assumed };
 
@@ -191,7 +194,7 @@ class Search {
         (weights) => this.nonincreasing(weights) ?? this.barrier(weights, 'barrier') ?? this.linear(weights),
       ],
       [
-        () => [...sources(), ...stages].sort((a, b) => b.size - a.size),
+        () => (stages.length > MOST_STAGES ? [] : [...sources(), ...stages].sort((a, b) => b.size - a.size)),
         (weights) => this.barrier(weights, 'barrier') ?? this.linear(weights),
       ],
       [yields, (weights) => this.linear(weights) ?? this.nonincreasing(weights)],

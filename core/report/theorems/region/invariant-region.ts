@@ -2,6 +2,7 @@ import { attracts, invariantRegionOf, wallsOf, type Bound } from '../../../analy
 import { inequalityOf } from '../../../analysis/theorems/region/positivity';
 import { namerOf } from '../../../analysis/theorems/region/setting';
 import { multiply, subtract, symbol, ZERO, type Expr } from '../../../expression/expression';
+import { bracketed } from '../../../expression/print-latex';
 import { printText } from '../../../expression/print-text';
 import { symbolsOf } from '../../../expression/traverse';
 import type { Scenario } from '../../../model/scenario';
@@ -79,7 +80,8 @@ function argumentFor(bound: Bound, id: string, set: RegionSetter, states: readon
           : [[bound.isExact ? '=' : '≤', majorant] as ['=' | '≤', Expr]];
       const rate = set.of(multiply(bound.exitRate, symbol('t')));
       const decay: Maths = { latex: `e^{-${rate.latex}}`, text: `exp(-${rate.text})` };
-      const estimate = maths`${W}(t) \le ${B} + (${W}(0) - ${B})\,${decay}`;
+      const excess = set.of(subtract(symbol(`${W.text}(0)`), bound.level));
+      const estimate = maths`${W}(t) \le ${B} + ${{ latex: bracketed(excess.latex), text: `(${excess.text})` }}\,${decay}`;
       const limit = maths`\limsup ${W}(t) \le ${B}`;
       if (bound.feeders.length === 0)
         return [...shown(...steps), prose`By comparison, ${estimate}. So ${staysBelow} and ${limit}.`];

@@ -53,7 +53,7 @@ export class RegionSetter implements Setting {
   ) {
     const { nameOf } = notationOf(scenario.model);
     this.nameOf = (name) => {
-      if (name.endsWith('⁰')) return `{${nameOf(name.slice(0, -1))}}^{0}`;
+      if (name.endsWith('⁰')) return `${nameOf(name.slice(0, -1)).replace(/.*\^.*/, '{$&}')}^{0}`;
       return name.endsWith('(0)') ? `${nameOf(name.slice(0, -3))}(0)` : nameOf(name);
     };
   }
@@ -120,13 +120,15 @@ export class RegionSetter implements Setting {
     const those = (holds: (value: number) => boolean) =>
       inlineList(parameters.filter((name) => holds(valueOf(name))).map((name) => this.name(name)));
     const [zero, negative] = [those((value) => value === 0), those((value) => value < 0)];
-    const hasControls = this.scenario.model.controls.length > 0;
+    const { controls } = this.scenario.model;
+    const isSet =
+      this.scenario.strategy !== undefined || controls.some(({ name }) => this.scenario.overrides.has(name));
     return [
       'Let the parameters be positive',
       ...(zero.length > 0 ? [', except that ', ...zero, ' may be 0'] : []),
       ...(negative.length > 0 ? [zero.length > 0 ? ' and ' : ', except that ', ...negative, ' may have any sign'] : []),
       ...(conditions.length > 0 ? [', with ', ...inlineList(conditions)] : []),
-      hasControls ? ', and let the controls stand at their baselines.' : '.',
+      controls.length > 0 ? `, and let the controls stand ${isSet ? 'as they are set' : 'at their baselines'}.` : '.',
     ];
   }
 

@@ -51,7 +51,7 @@ export function positivityBlocks(scenario: Scenario, room: number): Block[] {
           prose`which is at most 0 on the part of the boundary with ${edges}${walls.length > 1 ? ', respectively' : ''}.`,
         ]
       : []),
-    prose`So the vector field points outward nowhere on the boundary of ${walls.length > 0 ? 'this region' : 'the non-negative orthant'},
+    prose`So the vector field never points outward on the boundary of ${walls.length > 0 ? 'this region' : 'the non-negative orthant'},
       which is therefore positively invariant by the theorem of ${cite('nagumo1942')}.`,
   ];
   return [{ kind: 'theorem', id: 'positivity', title: 'Positivity', statement: [statement], proof }];
