@@ -69,8 +69,7 @@ export function* tasksFor(scenario: Scenario, linearisations: readonly Linearisa
   const ranked = betaFirst(rankedParameters(scenario).transmission);
   for (const name of ranked) {
     const linearisation = linearisations.find((each) => isFreeIn(each, name, scenario));
-    const isRate =
-      linearisation && degreesIn(linearisation, [name], scenario).every((degree) => [0, 1, 2].includes(degree));
+    const isRate = linearisation && degreesIn(linearisation, [name], scenario).every((degree) => degree >= 0);
     const criticalValue = isRate ? thresholdValue(scenario, name) : undefined;
     const task = linearisation && criticalValue && taskOf(linearisation, name, []);
     if (task) yield { task, criticalValue };

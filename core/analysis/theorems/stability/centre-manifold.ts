@@ -304,12 +304,16 @@ function solvedFor(
     if (space.lengthOf(bound) > LONGEST.bound) return [];
     const slope = opened(coefficients[1]);
     const sign = space.presentSign(slope);
-    const rank = 4 * Number(inR0.has(name)) + 2 * Number(sign < 0) + space.split(slope).rest.length;
+    const assumedLength = space.split(slope).rest.reduce((total, each) => total + space.lengthOf(each), 0);
+    const rank = 4 * Number(inR0.has(name)) + 2 * Number(sign < 0) + assumedLength / 4;
     return [{ name, bound, sign, slope, rank }];
   });
   for (const { name, bound, sign, slope } of solutions.sort((x, y) => x.rank - y.rank)) {
     const failure = attempted(() => space.require(productOf(constant(sign), slope), () => ''));
-    if (failure === undefined) return operation(sign > 0 ? '>' : '<', symbol(name), space.write(bound));
+    if (failure !== undefined) continue;
+    if (space.shows(space.translator.variable(name)) && space.shows(negated(bound), false))
+      return sign > 0 ? 'backward' : 'forward';
+    return operation(sign > 0 ? '>' : '<', symbol(name), space.write(bound));
   }
   return undefined;
 }

@@ -48,11 +48,11 @@ export function coefficientsOf(M: Matrix, space: Workspace): Term[] {
       if (terms.length > MOST_TERMS) throw new NoFormula(REASONS.tooLarge);
       return combine(terms);
     });
+  // An entry such as βS − k is opened. A sum of plain rates reads better as it is.
+  const isPlainRate = (term: Term) => !isNegative(term) && term.factors.length <= 1;
   const differences = new Set(
-    M.flatMap((row, i) =>
-      row[i].factors.flatMap(({ base }) =>
-        base.terms?.some(isNegative) && !space.fractions.isExit(base) && row[i].factors.length === 1 ? base : [],
-      ),
+    M.flatMap((row, i) => (row[i].factors.length === 1 ? row[i].factors[0].base : [])).filter(
+      (base) => base.terms && !base.terms.every(isPlainRate) && !space.fractions.isExit(base),
     ),
   );
   const subsets = M.reduce<number[][]>((all, _, i) => [...all, ...all.map((subset) => [...subset, i])], [[]]);

@@ -19,7 +19,8 @@ import { infectedBlockOf, routhHurwitzGaps } from './local-stability';
 import { agree, attempted, keptWhileSignsStay, lettersFor, Unshown, Workspace } from './workspace';
 
 /** In names and numbers. */
-const LONGEST = { coefficient: 90, endemicCoefficient: 45, generalJacobian: 900 };
+const LONGEST = { coefficient: 90, endemicCoefficient: 45, generalJacobian: 900, endemicJacobian: 70 };
+const TOO_LONG = 'The polynomial at an endemic state would be too long to read.';
 
 /**
  * - `always`: for all values.
@@ -62,7 +63,9 @@ const jacobiansAt = keptWhileSignsStay((linearisation: Linearisation, scenario, 
   const letter = lettersFor(scenario.model)('J', 'Jac');
   const valueOf = somewhere(linearisation, scenario);
   const general = generalJacobian(linearisation, scenario, valueOf);
-  const endemic = general && attempted(() => endemicFactors(general, linearisation, letter, valueOf));
+  // Where the disease-free states form a continuum, as in a closed SIR, an endemic state is the exception.
+  const isContinuum = factors.some(({ verdicts }) => verdicts.includes('never'));
+  const endemic = general && !isContinuum && attempted(() => endemicFactors(general, linearisation, letter, valueOf));
   return {
     ...{ linearisation, factors, general, assumptions: space.assumptions },
     endemic: Array.isArray(endemic) ? endemic : undefined,
@@ -170,7 +173,10 @@ function endemicFactors(general: Expr[][], linearisation: Linearisation, letter:
     const J: Matrix = entries.map((row) =>
       row.map((entry) => (isZero(entry) ? NOTHING : space.translator.atom(entry))),
     );
-    return blocksOf(J)
+    const blocks = blocksOf(J);
+    // A block of five may still have a linear factor, but none that is short.
+    if (blocks.some(({ length }) => length > HIGHEST_ROUTH_HURWITZ)) throw new Unshown(TOO_LONG);
+    return blocks
       .flatMap((members) => factorsOfBlock(J, members, space))
       .map(({ members, coefficients }) => ({ members, coefficients: coefficients?.map((each) => space.write(each)) }))
       .sort((a, b) => rankOf(a) - rankOf(b));
@@ -182,13 +188,14 @@ function endemicFactors(general: Expr[][], linearisation: Linearisation, letter:
   const byName = general.map((row, i) =>
     row.map((entry, j) => (writtenLength(entry) > 3 ? named(`${letter}_${i + 1}_${j + 1}`, entry) : entry)),
   );
-  for (const entries of [general, byName]) {
+  const isShort = general.flat().reduce((total, entry) => total + writtenLength(entry), 0) <= LONGEST.endemicJacobian;
+  for (const entries of isShort ? [general, byName] : [byName]) {
     const factors = factorsWith(entries);
     if (!factors.every(isReadable)) continue;
     checkFactors(factors, general, valueOf);
     return factors;
   }
-  throw new Unshown('The polynomial at an endemic state would be too long to read.');
+  throw new Unshown(TOO_LONG);
 }
 
 /** `jacobian` in the JSON of `equilibria`. Expressions are in the parameters and, at a general state, the compartments. */

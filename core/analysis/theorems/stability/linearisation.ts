@@ -5,10 +5,20 @@
  */
 import { constant, negated, type Term } from '../../../algebra/terms';
 import { printDerived } from '../../../algebra/write';
-import { memoised } from '../../../collections';
+import { cached, groupBy, memoised } from '../../../collections';
 import { sparseJacobian } from '../../../expression/differentiate';
 import { evaluateAll, type Valuation } from '../../../expression/evaluate';
-import { multiply, named, negate, number, subtract, sum, symbol } from '../../../expression/expression';
+import {
+  isNumber,
+  operation,
+  multiply,
+  named,
+  negate,
+  number,
+  subtract,
+  sum,
+  symbol,
+} from '../../../expression/expression';
 import { TIME_NAME, ZERO, type Expr } from '../../../expression/expression';
 import { factsOf } from '../../../expression/functions';
 import { isComparison, isJump, OPERATIONS } from '../../../expression/operators';
@@ -21,6 +31,7 @@ import { structureOf } from '../../equilibria/structure';
 import { VectorField } from '../../equilibria/vector-field';
 import { guessDiseaseFree, keyOf, type FormulaRequest } from '../../reproduction/formula/formula';
 import { isNothing, productOf } from '../../reproduction/formula/fractions';
+import { infectionFreeOf } from '../../reproduction/infection-free';
 import { graphOf, valuationAt } from '../../reproduction/inputs';
 import { reproductionIfAny } from '../../reproduction/r0-value';
 import { sensitivityOf } from '../../reproduction/sensitivity';
@@ -70,6 +81,28 @@ export const requestOf = memoised((scenario: Scenario): FormulaRequest | undefin
   return reproduction && { scenario, reproduction, balanced: sensitivityOf(scenario, reproduction).balanced };
 });
 
+/** A model that holds only where two parameters are equal. */
+type BalancedModel = SymbolicModel & { balance?: [string, string] };
+
+/** Births and deaths may have a name each and the same value. Only then is there a disease-free equilibrium. */
+function balanceIn(model: SymbolicModel, scenario: Scenario): BalancedModel | undefined {
+  const inDemography = symbolsOf(infectionFreeOf(graphOf(scenario)).rates);
+  const names = model.parameters.filter((name) => inDemography.has(name));
+  const equal = [...groupBy(names, (name) => [scenario.valueOf(name)]).values()].find(({ length }) => length === 2);
+  if (!equal) return undefined;
+  const [dropped, kept] = equal;
+  const replace = (exprs: readonly Expr[]) => substitute(exprs, new Map([[dropped, symbol(kept)]]));
+  return cached(balancedModelsOf(model), String(equal), () => ({
+    ...model,
+    rates: replace(model.rates),
+    parameters: model.parameters.filter((name) => name !== dropped),
+    specialise: (exprs) => replace(model.specialise(exprs)),
+    balance: [dropped, kept],
+  }));
+}
+
+const balancedModelsOf = memoised<SymbolicModel, Map<string, BalancedModel>>(() => new Map());
+
 const graphNumbers = new WeakMap<object, number>();
 let graphCount = 0;
 
@@ -87,12 +120,15 @@ export const linearisationsOf = memoised((scenario: Scenario): Linearisation[] |
   const { states, derivatives } = scenario.system;
   if (states.length > MOST_COMPARTMENTS || postOrder(derivatives).length > MOST_NODES)
     return { reason: 'The model is too large for its Jacobian to be read in symbols.' };
-  const outcomes = modelsOf(scenario).map((model) => {
+  const checked = (model: BalancedModel) => {
     const outcome = linearised(model, scenario);
     if ('reason' in outcome || agreesWithNumbers(outcome, scenario)) return outcome;
     return { reason: 'No formula was found that agrees with the computed disease-free state and its Jacobian.' };
-  });
-  const found = outcomes.flatMap((each) => ('reason' in each ? [] : each));
+  };
+  const models = modelsOf(scenario);
+  const outcomes = models.map(checked);
+  const balanced = outcomes.every((each) => 'reason' in each) && balanceIn(models[models.length - 1], scenario);
+  const found = (balanced ? [checked(balanced)] : outcomes).flatMap((each) => ('reason' in each ? [] : each));
   return found.length > 0 ? found : (outcomes[outcomes.length - 1] as { reason: string });
 });
 
@@ -102,20 +138,24 @@ export function denseJacobian(rows: readonly Expr[], names: readonly string[]): 
   return matrix;
 }
 
+const withoutPowersOfOne = (node: Expr, args: Expr[]): Expr =>
+  node.kind === '^' && isNumber(args[0], 1) ? args[0] : withArguments(node, args);
+
 /** Reads expressions at a state whose `levels` are given. */
 export function readerAt(space: Workspace, levels: ReadonlyMap<string, Expr>) {
   const terms = space.read([...levels.values()]);
   const all = [...levels.keys()].map((name, k) => [name, terms[k]] as const);
   const zeros = new Map(all.flatMap(([name, level]) => (isNothing(level) ? [[name, ZERO] as const] : [])));
   return (exprs: readonly Expr[], others: Iterable<readonly [string, Term]> = []): Term[] =>
-    space.read(substitute(exprs, zeros), new Map([...all, ...others]));
+    space.read(fold(substitute(exprs, zeros), withoutPowersOfOne), new Map([...all, ...others]));
 }
 
-const linearised = keptWhileSignsStay((model: SymbolicModel, scenario, readings): Linearisation => {
+const linearised = keptWhileSignsStay((model: BalancedModel, scenario, readings): Linearisation => {
+  const assumptions = model.balance ? [operation('==', ...model.balance.map(symbol))] : [];
   const used = symbolsOf(model.rates);
   if (used.has(TIME_NAME)) throw new Unshown('The rates depend on t, so the model has no equilibrium.');
   const diseaseFree = diseaseFreeOf(model, scenario, used);
-  const ground: Ground = { model, assumptions: [], exits: new Map() };
+  const ground: Ground = { model, assumptions, exits: new Map() };
   const space = new Workspace(ground, scenario.valueOf, readings);
   const totals = conservedTotals(model, scenario, diseaseFree, space);
   const reduce = (exprs: readonly Expr[]) =>
@@ -174,14 +214,14 @@ const linearised = keptWhileSignsStay((model: SymbolicModel, scenario, readings)
   };
 });
 
-function diseaseFreeOf(model: SymbolicModel, scenario: Scenario, used: ReadonlySet<string>): Map<string, Expr> {
+function diseaseFreeOf(model: BalancedModel, scenario: Scenario, used: ReadonlySet<string>): Map<string, Expr> {
   const request = requestOf(scenario);
   if (!request) throw new Unshown('The model has no R0.');
   const { kind, isSliding } = request.reproduction.diseaseFree;
   if (kind !== 'steady') throw new Unshown('Without infection the model does not settle at an equilibrium.');
   if (isSliding) throw new Unshown('The disease-free state rests on a switch, where the rates are not smooth.');
   if (request.reproduction.matrices.isLimit) throw new Unshown('The rates are not smooth at the disease-free state.');
-  const levels = guessDiseaseFree(request);
+  const levels = guessDiseaseFree({ ...request, balanced: model.balance ?? request.balanced });
   return new Map(
     model.states
       .filter((name) => used.has(name))

@@ -6,12 +6,13 @@ import { allOf, Signs, type Assumed } from '../../../algebra/signs';
 import { constant, isNegative, negated, numberOf, over, powerOf, raised, termOf } from '../../../algebra/terms';
 import type { Base, Term } from '../../../algebra/terms';
 import { cached, memoised, namesOf } from '../../../collections';
-import { evaluate, type Valuation } from '../../../expression/evaluate';
+import { evaluate, evaluateAll, type Valuation } from '../../../expression/evaluate';
 import { multiply, negate, operation, subtract, sum, symbol, ZERO, type Expr } from '../../../expression/expression';
 import { latexName, splitSymbol } from '../../../expression/latex-names';
 import { printText } from '../../../expression/print-text';
 import type { Model } from '../../../model/model';
 import type { Scenario } from '../../../model/scenario';
+import { createRandom } from '../../../numerics/sampling';
 import { Fractions, isNothing, productOf } from '../../reproduction/formula/fractions';
 import { Namer } from '../../reproduction/formula/naming';
 import { NoFormula } from '../../reproduction/formula/no-formula';
@@ -23,6 +24,9 @@ import { domainOf } from '../domain';
 const LONGEST_ASSUMPTION = 30;
 /** Far above the rounding of either method, and far below any slip of algebra. */
 const AGREEMENT = 1e-7;
+
+/** A counterexample is sought at this many points, within this logarithm of the present values. */
+const [TRIALS, WIDEST_SPREAD] = [30, 6];
 
 /** Ends a step, and names the hypothesis that could not be shown. */
 export class Unshown extends NoFormula {}
@@ -177,7 +181,7 @@ export class Workspace {
     const { sign, rest, assumed } = this.split(term);
     const remainder = productOf(constant(sign), ...rest);
     if (rest.length === 0 && sign < 0) return false;
-    const more = rest.length === 0 ? [] : isStrict ? undefined : this.given().atLeastZero(this.write(remainder));
+    const more = rest.length === 0 ? [] : isStrict || this.isRefuted(this.write(remainder)) ? undefined : this.given().atLeastZero(this.write(remainder));
     if (more) this.assume([...assumed, ...more]);
     return more !== undefined;
   }
@@ -218,6 +222,20 @@ export class Workspace {
     this.assumptions = [...new Map(all.map((each) => [printText(each), each])).values()];
   }
 
+  /** Whether it is negative somewhere in the domain. That is far quicker to see than that no proof can be found. */
+  private isRefuted(expr: Expr): boolean {
+    const conditions = [...this.signs.domain.candidates, ...this.assumptions];
+    const random = createRandom(1);
+    for (let trial = 0; trial < TRIALS; trial++) {
+      const values = new Map<string, number>();
+      const spread = (WIDEST_SPREAD * trial) / TRIALS;
+      const valueOf = (name: string) =>
+        cached(values, name, () => this.valueOf(name) * Math.exp(spread * (2 * random() - 1)));
+      if (evaluateAll(conditions, valueOf).every(Boolean) && evaluate(expr, valueOf) < 0) return true;
+    }
+    return false;
+  }
+
   private given(): Signs {
     return this.signs.given(this.assumptions);
   }
@@ -226,6 +244,7 @@ export class Workspace {
     return cached(this.known, base, () => {
       const sign = this.fractions.valueOfBase(base) < 0 ? -1 : 1;
       const expr = this.translator.write(productOf(constant(sign), termOf(base)));
+      if (base.terms && this.isRefuted(expr)) return undefined;
       const squared = withoutRoot(expr);
       const assumed = this.given().positive(expr) ?? (squared && this.given().positive(squared));
       return assumed && { sign, assumed };

@@ -154,6 +154,21 @@ export const MODELS = {
     },
     { definitions: { N: 'S + I + R' } },
   ),
+  equalRates: family(
+    { mu: 0.02, b: 0.02, beta: 0.6, gamma: 0.2 },
+    SIR,
+    { S: 'b*N - beta*S*I/N - mu*S', I: 'beta*S*I/N - (gamma + mu)*I', R: 'gamma*I - mu*R' },
+    { definitions: { N: 'S + I + R' } },
+  ),
+  doseResponse: family(
+    { Lambda: 20, mu: 0.02, a: 0.25, K: 1e4, gamma: 0.2, xi: 10, delta: 0.3, c: 1 },
+    { S: 900, 'I*': 10, 'W*': 0 },
+    {
+      S: 'Lambda - c*(1 - (1 + W/K)^(-a))*S - mu*S',
+      I: 'c*(1 - (1 + W/K)^(-a))*S - (gamma + mu)*I',
+      W: 'xi*I - delta*W',
+    },
+  ),
   /** Three groups that all infect each other: R0 has no closed form. */
   threeGroups: family(
     { Lambda: 20, mu: 0.02, gamma: 0.2, b1: 3e-4, b2: 2e-4, b3: 1e-4, c: 5e-5 },

@@ -10,6 +10,7 @@ import { localStabilityResult } from '../../../../core/analysis/theorems/stabili
 import { cached } from '../../../../core/collections';
 import { loadModel } from '../../../../core/model/load';
 import { createScenario } from '../../../../core/model/scenario';
+import { createRandom } from '../../../../core/numerics/sampling';
 import { ROOM } from '../../../../core/report/derivation/line-breaks';
 import { bifurcationDirectionBlocks } from '../../../../core/report/theorems/bifurcation-direction';
 import { endemicStabilityBlocks, jacobianBlocks } from '../../../../core/report/theorems/jacobian';
@@ -61,7 +62,7 @@ const moved = (model) =>
   );
 
 describe('the characteristic polynomial', () => {
-  it.each(STABLE)('of %s has the computed eigenvalues as roots, at other values than it was found at', (name) => {
+  it.each(STABLE.filter((name) => name !== 'equalRates'))('of %s has the computed eigenvalues as roots, at other values than it was found at', (name) => {
     const model = modelNamed(name);
     const { jacobian } = jacobianResult(createScenario(model));
     const scenario = createScenario(model, { set: moved(model) });
@@ -151,6 +152,11 @@ describe('local stability', () => {
     expect(localStabilityResult(at('massActionSeirs'))).toMatchObject({ proved: true, counters: ['C'] });
   });
 
+  it('holds births equal to deaths only while they are', () => {
+    expect(localStabilityResult(at('equalRates')).provedIf).toEqual(['mu == b']);
+    expect(localStabilityResult(at('equalRates', { b: 0.03 })).provedIf).toBeUndefined();
+  });
+
   it('assumes no more of a predator than rules out its cycles, which begin at K = 3', () => {
     const { provedIf } = localStabilityResult(at('predation'));
     const holdsAt = (K) => provedIf.every((each) => valueOf(each, at('predation', { K })));
@@ -231,6 +237,23 @@ describe('the direction of the bifurcation', () => {
     expect(value(result.a)).toBeCloseTo(0.017049134657074, 10);
     expect(value(result.b)).toBeCloseTo(5 / 21, 12);
   });
+
+  it.each(['tb-reinfection', 'leakyVaccine', 'dengue', 'massActionSeirs', 'cholera', 'doseResponse', 'tb-logistic'])(
+    'of %s is as stated far from the values that it was found at',
+    (name) => {
+      const { provedIf = [], direction, backwardIf } = bifurcationDirectionResult(at(name));
+      const random = createRandom(1);
+      const trials = Array.from({ length: 12 }, () => {
+        const far = Object.entries(moved(modelNamed(name))).map(([key, value]) => [key, value * 4 ** (2 * random() - 1)]);
+        return at(name, Object.fromEntries(far));
+      }).filter((scenario) => provedIf.every((each) => valueOf(each, scenario)));
+      expect(trials.length).toBeGreaterThan(3);
+      for (const scenario of trials) {
+        const said = backwardIf ? (valueOf(backwardIf, scenario) ? 'backward' : 'forward') : direction;
+        expect(bifurcationDirectionResult(scenario).atPresentValues.direction).toBe(said);
+      }
+    },
+  );
 
   it('scales all transmission rates where none alone can bring R0 to 1', () => {
     const result = bifurcationDirectionResult(at('tb-two-age'));
