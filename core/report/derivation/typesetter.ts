@@ -3,7 +3,7 @@ import type { Notation } from '../../analysis/derivation/notation';
 import type { Expr } from '../../expression/expression';
 import type { Block, Equation, Maths } from '../block';
 import { paragraph } from '../builders';
-import { aligned, brokenLatex, type Setting } from './line-breaks';
+import { aligned, brokenLatex, widthOf, type Setting } from './line-breaks';
 
 /** Builds the rows of equation blocks, each in LaTeX and in plain text. */
 export class Typesetter implements Setting {
@@ -64,6 +64,17 @@ export function inPairs(rows: readonly Maths[]): Maths[] {
     const next = rows.at(index + 1);
     return next ? { latex: `${row.latex}, & ${next.latex}`, text: `${row.text}, ${next.text}` } : row;
   });
+}
+
+/** The room that the left side of a second equation takes, with the gap before it. */
+const SECOND_LEFT_SIDE = 10;
+
+/** Two to a line, if their `rights` leave room for that. The plain text keeps a line for each. */
+export function pairedIfShort(rows: readonly Maths[], rights: readonly Expr[], room: number): Maths[] {
+  const widest = (side: number) => Math.max(0, ...rights.filter((_, k) => k % 2 === side).map(widthOf));
+  if (widest(0) + widest(1) + SECOND_LEFT_SIDE > room) return [...rows];
+  const linesOf = (k: number) => rows.slice(2 * k, 2 * k + 2).map(({ text }) => text);
+  return inPairs(rows).map(({ latex }, k) => ({ latex, text: linesOf(k).join('\n') }));
 }
 
 /** A page cannot break inside a block, so a long system is cut into blocks of about this many lines. */

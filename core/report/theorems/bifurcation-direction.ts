@@ -16,6 +16,7 @@ import type { Block, Inline, Maths, Paragraph } from '../block';
 import { inlineList, paragraph, prose } from '../builders';
 import { equationsOf } from '../derivation/typesetter';
 import { cite } from '../references';
+import { phrase } from './region/notation';
 import { DISEASE_FREE, maths, R0, r0Is, StabilitySetter } from './stability-setter';
 import { linearisationsOf } from '../../analysis/theorems/stability/linearisation';
 
@@ -41,8 +42,7 @@ export function bifurcationDirectionBlocks(scenario: Scenario, room: number): Bl
   const critical = set.inline(set.marked(present.parameter, 'star', 'c'));
   const scaling =
     present.scaled.length > 0
-      ? (prose` Multiply ${set.names(present.scaled)} by a common factor ${parameter}, which is 1 in the model itself.`
-          .parts ?? [])
+      ? phrase` Multiply ${set.names(present.scaled)} by a common factor ${parameter}, which is 1 in the model itself.`
       : [];
   const notation = { set, a, b, parameter, critical, scaling };
   if ('reason' in outcome) return [...failure, atPresentValues(present, notation)];
@@ -69,12 +69,8 @@ function theoremOf(
 ): Block {
   const { direction, w, v, anchor, linearisation } = proof;
   const sign = (name: string, relation: '<' | '>') => set.inline(operation(relation, symbol(name), ZERO));
-  const forward =
-    prose`forward: for ${R0} just above 1 there is a locally asymptotically stable endemic equilibrium near ${DISEASE_FREE}`
-      .parts ?? [];
-  const backward =
-    prose`backward: for ${R0} just below 1 there is an unstable endemic equilibrium near the stable ${DISEASE_FREE}`
-      .parts ?? [];
+  const forward = phrase`forward: for ${R0} just above 1 there is a locally asymptotically stable endemic equilibrium near ${DISEASE_FREE}`;
+  const backward = phrase`backward: for ${R0} just below 1 there is an unstable endemic equilibrium near the stable ${DISEASE_FREE}`;
   const opening = prose`${hypotheses}${set.scope()}${scaling} Define`;
   const bound = typeof direction === 'object' ? direction : undefined;
   const limit = bound && set.marked(printText(bound.args[0]), 'c');
@@ -87,7 +83,7 @@ function theoremOf(
   const threshold = maths(`${parameter.latex} = ${critical.latex}`, `${parameter.text} = ${critical.text}`);
   const isInComponents = bound && [...w, ...v].some(({ name }) => symbolsOf([bound]).has(name));
   const deferred = isInComponents
-    ? ' The components of the null vectors are given in the proof.'
+    ? phrase` The bound is taken at ${threshold}, with the null vectors given in the proof.`
     : direction
       ? ''
       : [' The coefficient ', set.name(a), ' is given in the proof.'];
@@ -99,7 +95,7 @@ function theoremOf(
   const components = [...w, ...v].filter(({ value }) => !isZero(value));
   const place = linearisation.states.indexOf(anchor);
   const isAnchor = (each: unknown) => each === w[place] || each === v[place];
-  const rows = components.filter((each) => !isAnchor(each)).map(({ name, value }) => set.row(set.name(name), value));
+  const rows = components.filter((each) => !isAnchor(each)).map(({ name, value }) => [name, value] as const);
   const [right, left] = [w, v].map((x) => set.name(x[place].name.slice(0, -anchor.length - 1)));
   const partial = (by: string) => `\\frac{\\partial^2 f_k}{\\partial x_i\\,\\partial ${by}}`;
   const definitions = [
@@ -125,8 +121,7 @@ function theoremOf(
         : [];
   const others =
     linearisation.infected.length > 1
-      ? (prose`Without the row and column of ${set.name(anchor)}, the block of the infected is minus a nonsingular M-matrix. So `
-          .parts ?? [])
+      ? phrase`Without the row and column of ${set.name(anchor)}, the block of the infected is minus a nonsingular M-matrix. So `
       : ['Then '];
   return {
     kind: 'theorem',
@@ -145,7 +140,7 @@ function theoremOf(
       prose`Put ${threshold}. ${others}0 is a simple eigenvalue of the Jacobian
         at ${DISEASE_FREE}, and the others have negative real parts, as in ${{ ref: 'local-stability', text: 'the theorem on local stability' }}. Its right and
         left null vectors ${right} and ${left} have ${inlineList([w, v].map((x) => set.equality(symbol(x[place].name), x[place].value)))}${rows.length > 0 ? ', and their other nonzero components are' : '.'}`,
-      ...equationsOf('null-vectors', rows),
+      ...set.define('null-vectors', rows),
       prose`For the rates ${maths('f_k')} and the compartments ${maths('x_i')}, the coefficients ${inlineList(definitions)} at ${DISEASE_FREE} are`,
       ...equationsOf('centre-manifold', [
         set.row(set.name(a), ...once(proof.a)),
@@ -170,16 +165,16 @@ function atPresentValues(present: NumericCoefficients, notation: Notation, proof
     valued(set.name(b), present.b),
   ]);
   const verdict = present.direction
-    ? prose`so the bifurcation is ${present.direction}`
-    : prose`and as ${set.name(a)} is 0 but for rounding, the direction is open`;
+    ? phrase`so the bifurcation is ${present.direction}`
+    : phrase`and as ${set.name(a)} is 0 but for rounding, the direction is open`;
   if (!proof) {
     return prose`The coefficients of ${SOURCE} are given as numbers only.${scaling} With null vectors whose component
-      in ${set.name(present.anchor)} is 1, the present values give ${numbers}, ${verdict.parts ?? []}.`;
+      in ${set.name(present.anchor)} is 1, the present values give ${numbers}, ${verdict}.`;
   }
   if (typeof proof.direction !== 'object')
-    return prose`At the present values ${numbers}${proof.direction ? '' : [', ', ...(verdict.parts ?? [])]}.`;
+    return prose`At the present values ${numbers}${proof.direction ? '' : [', ', ...verdict]}.`;
   const [name, bound] = proof.direction.args;
   const [value, limit] = [name, bound].map((each) => evaluate(each, atCriticalValue(proof, set.scenario)));
   const side = value > limit ? 'above' : value < limit ? 'below' : 'at';
-  return prose`At the present values ${numbers}. ${valued(set.inline(name), value)} is ${side} its critical value ${formatNumber(limit)}, ${verdict.parts ?? []}.`;
+  return prose`At the present values ${numbers}. ${valued(set.inline(name), value)} is ${side} its critical value ${formatNumber(limit)}, ${verdict}.`;
 }

@@ -29,6 +29,7 @@ import type { Block, Inline, Maths, Paragraph } from '../block';
 import { inlineList, paragraph, prose } from '../builders';
 import { equationsOf } from '../derivation/typesetter';
 import { matrixEquations } from '../thresholds/formula-sections';
+import { phrase } from './region/notation';
 import { DISEASE_FREE, maths, r0Is, StabilitySetter } from './stability-setter';
 
 const LETTERS = ['a', 'b', 'c', 'A', 'B', 'C', 'e', 'f', 'p', 'q', 'P'];
@@ -42,19 +43,22 @@ export function jacobianBlocks(scenario: Scenario, room: number): Block[] {
   const set = new StabilitySetter(scenario, linearisation, room);
   const { J } = set;
   const atRest = maths(`${J.latex}(${DISEASE_FREE.latex})`, `${J.text}(${DISEASE_FREE.text})`);
-  const order = prose`With rows and columns in the order ${set.names(states)}`.parts ?? [];
+  const order = phrase`With rows and columns in the order ${set.names(states)}`;
+  const generalRows = general ? matrixEquations('jacobian', J, general, set) : [];
+  const diseaseFreeRows = matrixEquations('disease-free-jacobian', atRest, jacobian, set, J);
+  const verbFor = ([{ latex }]: Maths[]) => (latex.includes('pmatrix') ? 'is' : 'has the nonzero entries');
   const polynomial = polynomialOf('disease-free', atRest, factors, set, jacobian.flat());
   return [
     ...reductions(set),
     ...(general
       ? [
-          prose`${order}, the Jacobian is`,
-          ...matrixEquations('jacobian', J, general, set),
+          prose`${order}, the Jacobian ${verbFor(generalRows)}`,
+          ...generalRows,
           ...set.where('jacobian-subterms', general.flat()),
         ]
       : [prose`${order}, let ${J} be the Jacobian. At a general state it is too long to print.`]),
-    prose`At the disease-free state ${DISEASE_FREE}, where ${set.levels()}, it is`,
-    ...matrixEquations('disease-free-jacobian', atRest, jacobian, set, J),
+    prose`At the disease-free state ${DISEASE_FREE}, where ${set.levels()}, it ${verbFor(diseaseFreeRows)}`,
+    ...diseaseFreeRows,
     ...set.where('disease-free-jacobian-subterms', jacobian.flat(), general?.flat()),
     prose`Its characteristic polynomial is`,
     ...polynomial.blocks,

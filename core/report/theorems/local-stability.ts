@@ -8,6 +8,7 @@ import type { Block, Inline } from '../block';
 import { paragraph, prose } from '../builders';
 import { cite } from '../references';
 import { matrixEquations } from '../thresholds/formula-sections';
+import { phrase } from './region/notation';
 import { DISEASE_FREE, maths, r0Is, StabilitySetter } from './stability-setter';
 
 const WHY_M_MATRIX = {
@@ -75,5 +76,5 @@ function uninfectedBlock({ linearisation, factors }: LocalStability, set: Stabil
   ];
   const all = clauses.flatMap(({ parts = [] }, k) => (k > 0 ? ['; and ', ...parts] : parts));
   const conclusion = roots.length < factors.length ? ' So all of these have negative real parts.' : '';
-  return prose`The spectrum of the block of ${names(uninfected)} consists of ${all}.${conclusion}`.parts ?? [];
+  return phrase`The spectrum of the block of ${names(uninfected)} consists of ${all}.${conclusion}`;
 }

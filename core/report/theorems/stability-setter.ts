@@ -11,9 +11,10 @@ import { isZero, symbol, type Expr } from '../../expression/expression';
 import { printLatex } from '../../expression/print-latex';
 import type { Scenario } from '../../model/scenario';
 import type { Equation, Inline, Maths, Paragraph } from '../block';
-import { inlineList, paragraph, prose } from '../builders';
+import { inlineList, paragraph } from '../builders';
 import { brokenLatex, type Setting } from '../derivation/line-breaks';
-import { equationsOf } from '../derivation/typesetter';
+import { equationsOf, pairedIfShort } from '../derivation/typesetter';
+import { phrase, RegionSetter } from './region/notation';
 
 export const maths = (latex: string, text = latex): Maths => ({ latex, text });
 export const R0 = maths('R_0', 'R0');
@@ -70,8 +71,8 @@ export class StabilitySetter implements Setting {
 
   /** The names in the expressions that the model's file does not define, less those `known`. */
   where(id: string, exprs: readonly Expr[], known: readonly Expr[] = []): (Paragraph | Equation)[] {
-    const { definitions, parameters, compartments } = this.scenario.model;
-    const given = new Set([R0_NAME, 'pi', ...namesOf(definitions, parameters, compartments)]);
+    const { model } = this.scenario;
+    const given = new Set([R0_NAME, 'pi', ...namesOf(model.definitions, model.parameters, model.compartments)]);
     const [wanted, earlier] = [exprs, known].map((roots) => {
       const nodes = postOrder(roots, (node) => node.kind === 'named' && given.has(node.name));
       return new Map(
@@ -80,30 +81,34 @@ export class StabilitySetter implements Setting {
         ),
       );
     });
-    const rows = [...wanted].flatMap(([name, body]) => (earlier.has(name) ? [] : this.row(this.name(name), body)));
-    return rows.length > 0 ? [paragraph('where'), ...equationsOf(id, rows)] : [];
+    const definitions = [...wanted].filter(([name]) => !earlier.has(name));
+    return definitions.length > 0 ? [paragraph('where'), ...this.define(id, definitions)] : [];
+  }
+
+  define(id: string, values: readonly (readonly [name: string, value: Expr])[]): Equation[] {
+    const rows = values.map(([name, value]) => this.row(this.name(name), value));
+    return equationsOf(
+      id,
+      pairedIfShort(
+        rows,
+        values.map(([, value]) => value),
+        this.room,
+      ),
+    );
   }
 
   /** The domain of a theorem, as its first sentence. */
   hypotheses(assumptions: readonly Expr[]): Inline[] {
-    const { parameters } = this.linearisation.model;
-    const [zero, negative] = [0, -1].map((sign) =>
-      parameters.filter((name) => Math.sign(this.scenario.valueOf(name)) === sign),
-    );
-    return [
-      'Let the parameters be positive',
-      ...(zero.length > 0 ? [' (', ...this.names(zero), ' may be 0)'] : []),
-      ...(negative.length > 0 ? [' (', ...this.names(negative), ' may have either sign)'] : []),
-      ...(assumptions.length > 0 ? [', with ', ...this.list(assumptions)] : []),
-      '.',
-    ];
+    // An equality of two parameters is worded there, with those that follow from others.
+    const inequalities = assumptions.filter(({ kind }) => kind !== '==');
+    return new RegionSetter(this.scenario, this.room).hypothesis(this.linearisation.model, inequalities);
   }
 
   /** Which compartments and which states a theorem speaks of. */
   scope(): Inline[] {
     const { totals, counters } = this.linearisation;
     return [
-      ...(totals.length > 0 ? (prose` Consider the invariant set on which ${this.totals()}.`.parts ?? []) : []),
+      ...(totals.length > 0 ? phrase` Consider the invariant set on which ${this.totals()}.` : []),
       ...(counters.length > 0 ? [' Leave out ', ...this.names(counters), ', on which no rate depends.'] : []),
     ];
   }

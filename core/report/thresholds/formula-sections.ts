@@ -10,7 +10,7 @@ import type { Model } from '../../model/model';
 import type { Block, Equation, Maths, Section } from '../block';
 import { paragraph, prose } from '../builders';
 import { brokenLatex, widthOf, type Setting } from '../derivation/line-breaks';
-import { equationsOf } from '../derivation/typesetter';
+import { equationsOf, pairedIfShort } from '../derivation/typesetter';
 
 /** A matrix with more rows, or wider than its room, is listed entry by entry. */
 const LARGEST_MATRIX = 8;
@@ -97,7 +97,15 @@ export function matrixEquations(
     }),
   );
   const width = rows.reduce((total, _, j) => total + COLUMN_GAP + Math.max(...rows.map((row) => widthOf(row[j]))), 0);
-  if (rows.length > LARGEST_MATRIX || width > setting.room) return equationsOf(id, entries);
+  if (rows.length > LARGEST_MATRIX || width > setting.room)
+    return equationsOf(
+      id,
+      pairedIfShort(
+        entries,
+        rows.flat().filter((entry) => !isZero(entry)),
+        setting.room,
+      ),
+    );
   const body = rows.map((row) => row.map((entry) => printLatex(entry, setting.nameOf)).join(' & ')).join(' \\\\[3pt] ');
   const text = entries.map((entry) => entry.text).join('\n') || `${left.text} = 0`;
   return [{ kind: 'equation', id, latex: `${left.latex} = \\begin{pmatrix} ${body} \\end{pmatrix}`, text }];

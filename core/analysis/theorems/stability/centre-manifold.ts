@@ -17,6 +17,7 @@ import type { Scenario } from '../../../model/scenario';
 import { stronglyConnectedComponents } from '../../../numerics/graph';
 import { inverse, isNothing, NOTHING, productOf } from '../../reproduction/formula/fractions';
 import { eliminate, graphOfTerms, part, transposed, type Matrix } from '../../reproduction/formula/generations';
+import { REASONS } from '../../reproduction/formula/no-formula';
 import { resultOf, type Outcome } from '../outcome';
 import { numericCoefficients, secondDerivatives, tasksFor } from './bifurcation-parameter';
 import type { Direction, NumericCoefficients, Task } from './bifurcation-parameter';
@@ -27,7 +28,7 @@ import { agree, attempted, keptWhileSignsStay, lettersFor, Unshown, Workspace, t
 
 /** In names and numbers. */
 const LONGEST = { component: 16, coefficient: 60, criticalValue: 90, bound: 45 };
-const MOST_ATTEMPTS = 3;
+const MOST_ATTEMPTS = 2;
 
 /** In its expressions the parameter stands for its critical value. */
 export interface CentreManifold {
@@ -77,7 +78,7 @@ export const bifurcationDirectionOf = memoised((scenario: Scenario): Bifurcation
     };
     // A biting rate counts twice, and gives a root. Another parameter may read better.
     if ('proof' in outcome && outcome.proof.criticalValue.kind !== 'sqrt') return outcome;
-    if (outcomes.push(outcome) === MOST_ATTEMPTS) break;
+    if (outcomes.push(outcome) === MOST_ATTEMPTS || ('reason' in outcome && outcome.reason === REASONS.tooLarge)) break;
   }
   const reason =
     'No parameter of the new infections was found that leaves the disease-free state as it is, and brings R0 to 1 with a simple zero eigenvalue.';

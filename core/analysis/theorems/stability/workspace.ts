@@ -181,7 +181,12 @@ export class Workspace {
     const { sign, rest, assumed } = this.split(term);
     const remainder = productOf(constant(sign), ...rest);
     if (rest.length === 0 && sign < 0) return false;
-    const more = rest.length === 0 ? [] : isStrict || this.isRefuted(this.write(remainder)) ? undefined : this.given().atLeastZero(this.write(remainder));
+    const more =
+      rest.length === 0
+        ? []
+        : isStrict || this.isRefuted(this.write(remainder))
+          ? undefined
+          : this.given().atLeastZero(this.write(remainder));
     if (more) this.assume([...assumed, ...more]);
     return more !== undefined;
   }

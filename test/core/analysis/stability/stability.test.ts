@@ -62,36 +62,39 @@ const moved = (model) =>
   );
 
 describe('the characteristic polynomial', () => {
-  it.each(STABLE.filter((name) => name !== 'equalRates'))('of %s has the computed eigenvalues as roots, at other values than it was found at', (name) => {
-    const model = modelNamed(name);
-    const { jacobian } = jacobianResult(createScenario(model));
-    const scenario = createScenario(model, { set: moved(model) });
-    const { diseaseFree } = r0(model, { set: moved(model) });
-    const isThere = ({ state }) =>
-      jacobian.compartments.every((each) => Math.abs(state[each] - diseaseFree[each]) <= 1e-6 * diseaseFree[each]);
-    const all = equilibria(model, { set: moved(model) }).equilibria;
-    const cases = [
-      [jacobian.factors, all.find(isThere)],
-      ...all
-        .filter(({ kind }) => kind === 'endemic' && jacobian.endemicFactors && name !== 'cappedTreatment')
-        .map((each) => [jacobian.endemicFactors, each]),
-    ];
-    for (const [factors, { eigenvalues, state }] of cases) {
-      const x = 2 * Math.max(...eigenvalues.map(([re, im]) => Math.hypot(re, im)));
-      for (const point of [x, x / 100]) {
-        const printed = factors
-          .map(({ coefficients }) =>
-            coefficients.reduce((total, each) => total * point + valueOf(each, scenario, state), 0),
-          )
-          .reduce((a, b) => a * b);
-        const expected = eigenvalues.reduce(
-          (total, [re, im]) => total * (im === 0 ? point - re : Math.hypot(point - re, im)),
-          1,
-        );
-        expect(printed / expected).toBeCloseTo(1, 6);
+  it.each(STABLE.filter((name) => name !== 'equalRates'))(
+    'of %s has the computed eigenvalues as roots, at other values than it was found at',
+    (name) => {
+      const model = modelNamed(name);
+      const { jacobian } = jacobianResult(createScenario(model));
+      const scenario = createScenario(model, { set: moved(model) });
+      const { diseaseFree } = r0(model, { set: moved(model) });
+      const isThere = ({ state }) =>
+        jacobian.compartments.every((each) => Math.abs(state[each] - diseaseFree[each]) <= 1e-6 * diseaseFree[each]);
+      const all = equilibria(model, { set: moved(model) }).equilibria;
+      const cases = [
+        [jacobian.factors, all.find(isThere)],
+        ...all
+          .filter(({ kind }) => kind === 'endemic' && jacobian.endemicFactors && name !== 'cappedTreatment')
+          .map((each) => [jacobian.endemicFactors, each]),
+      ];
+      for (const [factors, { eigenvalues, state }] of cases) {
+        const x = 2 * Math.max(...eigenvalues.map(([re, im]) => Math.hypot(re, im)));
+        for (const point of [x, x / 100]) {
+          const printed = factors
+            .map(({ coefficients }) =>
+              coefficients.reduce((total, each) => total * point + valueOf(each, scenario, state), 0),
+            )
+            .reduce((a, b) => a * b);
+          const expected = eigenvalues.reduce(
+            (total, [re, im]) => total * (im === 0 ? point - re : Math.hypot(point - re, im)),
+            1,
+          );
+          expect(printed / expected).toBeCloseTo(1, 6);
+        }
       }
-    }
-  });
+    },
+  );
 
   it.each([
     ['seirs', '(lambda + mu)*(lambda + mu + omega)*(lambda^2 + a_1*lambda + a_2)'],
@@ -244,7 +247,10 @@ describe('the direction of the bifurcation', () => {
       const { provedIf = [], direction, backwardIf } = bifurcationDirectionResult(at(name));
       const random = createRandom(1);
       const trials = Array.from({ length: 12 }, () => {
-        const far = Object.entries(moved(modelNamed(name))).map(([key, value]) => [key, value * 4 ** (2 * random() - 1)]);
+        const far = Object.entries(moved(modelNamed(name))).map(([key, value]) => [
+          key,
+          value * 4 ** (2 * random() - 1),
+        ]);
         return at(name, Object.fromEntries(far));
       }).filter((scenario) => provedIf.every((each) => valueOf(each, scenario)));
       expect(trials.length).toBeGreaterThan(3);
