@@ -1,4 +1,5 @@
 /** A model as its author analyses it: equations in compartments and parameters, with each control at its baseline. */
+import type { Domain } from '../algebra/signs';
 import { number, TIME_NAME, ZERO, type Expr } from '../expression/expression';
 import { inlineNames, substitute, symbolsOf } from '../expression/traverse';
 import type { Scenario } from '../model/scenario';
@@ -11,6 +12,8 @@ export interface SymbolicModel {
   rates: readonly Expr[];
   /** The parameters in the rates, in the order of the file. */
   parameters: readonly string[];
+  /** In place of `domainOf`'s own, as where controls range between their bounds. */
+  domain?: Domain;
   /** Writes any expression of the system as the rates are written. */
   specialise(exprs: readonly Expr[]): Expr[];
 }

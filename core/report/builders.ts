@@ -13,6 +13,10 @@ export function prose(words: TemplateStringsArray, ...inserted: (Inline | readon
   return { kind: 'paragraph', text, parts: parts.filter((part) => part !== '') };
 }
 
+/** The parts of a paragraph, to set within another. */
+export const phrase = (words: TemplateStringsArray, ...inserted: (Inline | readonly Inline[])[]): Inline[] =>
+  prose(words, ...inserted).parts ?? [];
+
 /** "a, b and c", for a template of `prose`. */
 export const inlineList = (items: readonly Inline[]): Inline[] =>
   items.flatMap((item, k) => (k === 0 ? [item] : [k < items.length - 1 ? ', ' : ' and ', item]));

@@ -19,6 +19,7 @@ export const signsOf = (model: SymbolicModel): Signs => new Signs(domainOf(model
 
 /** A parameter that is now 0 may be 0, and one that is now negative may be anything, so that a theorem covers the file's values. */
 export const domainOf = memoised((model: SymbolicModel): Domain => {
+  if (model.domain) return model.domain;
   const { scenario, states } = model;
   const isState = new Set(states);
   const isConstant = new Set(scenario.system.constants);

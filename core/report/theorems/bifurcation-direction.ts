@@ -1,24 +1,24 @@
 /** The theorem on the direction of the bifurcation at R0 = 1, or a and b as numbers. */
+import type { NumericCoefficients } from '../../analysis/theorems/stability/bifurcation-parameter';
 import {
   atCriticalValue,
   bifurcationDirectionOf,
   type CentreManifold,
 } from '../../analysis/theorems/stability/centre-manifold';
-import type { NumericCoefficients } from '../../analysis/theorems/stability/bifurcation-parameter';
+import { linearisationsOf } from '../../analysis/theorems/stability/linearisation';
 import { evaluate } from '../../expression/evaluate';
 import { isZero, operation, symbol, ZERO } from '../../expression/expression';
 import { latexNumber } from '../../expression/print-latex';
-import { postOrder, isNamed, symbolsOf } from '../../expression/traverse';
 import { printText } from '../../expression/print-text';
+import { isNamed, postOrder, symbolsOf } from '../../expression/traverse';
 import type { Scenario } from '../../model/scenario';
 import { formatNumber } from '../../text/format-number';
 import type { Block, Inline, Maths, Paragraph } from '../block';
-import { inlineList, paragraph, prose } from '../builders';
+import { inlineList, paragraph, phrase, prose } from '../builders';
 import { equationsOf } from '../derivation/typesetter';
 import { cite } from '../references';
-import { phrase } from './region/notation';
-import { DISEASE_FREE, maths, R0, r0Is, StabilitySetter } from './stability-setter';
-import { linearisationsOf } from '../../analysis/theorems/stability/linearisation';
+import { R0 } from './setter';
+import { DISEASE_FREE, maths, r0Is, StabilitySetter } from './stability-setter';
 
 const SOURCE = cite('castilloChavez2004');
 
@@ -39,7 +39,7 @@ export function bifurcationDirectionBlocks(scenario: Scenario, room: number): Bl
   const isTaken = ['a', 'b'].some((letter) => set.free(letter) !== letter);
   const [a, b] = ['a', 'b'].map((letter) => (isTaken ? printText(set.marked(letter, 'hat', 'tilde')) : letter));
   const parameter = set.name(present.parameter);
-  const critical = set.inline(set.marked(present.parameter, 'star', 'c'));
+  const critical = set.of(set.marked(present.parameter, 'star', 'c'));
   const scaling =
     present.scaled.length > 0
       ? phrase` Multiply ${set.names(present.scaled)} by a common factor ${parameter}, which is 1 in the model itself.`
@@ -68,7 +68,7 @@ function theoremOf(
   { set, a, b, parameter, critical, scaling }: Notation,
 ): Block {
   const { direction, w, v, anchor, linearisation } = proof;
-  const sign = (name: string, relation: '<' | '>') => set.inline(operation(relation, symbol(name), ZERO));
+  const sign = (name: string, relation: '<' | '>') => set.of(operation(relation, symbol(name), ZERO));
   const forward = phrase`forward: for ${R0} just above 1 there is a locally asymptotically stable endemic equilibrium near ${DISEASE_FREE}`;
   const backward = phrase`backward: for ${R0} just below 1 there is an unstable endemic equilibrium near the stable ${DISEASE_FREE}`;
   const opening = prose`${hypotheses}${set.scope()}${scaling} Define`;
@@ -77,7 +77,7 @@ function theoremOf(
   const [isBackward, isForward] =
     bound && limit
       ? (bound.kind === '>' ? (['>', '<'] as const) : (['<', '>'] as const)).map((kind) =>
-          set.inline(operation(kind, bound.args[0], limit)),
+          set.of(operation(kind, bound.args[0], limit)),
         )
       : [sign(a, '>'), sign(a, '<')];
   const threshold = maths(`${parameter.latex} = ${critical.latex}`, `${parameter.text} = ${critical.text}`);
@@ -131,7 +131,7 @@ function theoremOf(
       opening,
       ...equationsOf('critical-value', [
         set.row(critical, proof.criticalValue),
-        ...(bound && limit ? [set.row(set.inline(limit), bound.args[1])] : []),
+        ...(bound && limit ? [set.row(set.of(limit), bound.args[1])] : []),
       ]),
       ...set.where('bifurcation-subterms', inStatement),
       conclusion,
@@ -176,5 +176,5 @@ function atPresentValues(present: NumericCoefficients, notation: Notation, proof
   const [name, bound] = proof.direction.args;
   const [value, limit] = [name, bound].map((each) => evaluate(each, atCriticalValue(proof, set.scenario)));
   const side = value > limit ? 'above' : value < limit ? 'below' : 'at';
-  return prose`At the present values ${numbers}. ${valued(set.inline(name), value)} is ${side} its critical value ${formatNumber(limit)}, ${verdict}.`;
+  return prose`At the present values ${numbers}. ${valued(set.of(name), value)} is ${side} its critical value ${formatNumber(limit)}, ${verdict}.`;
 }

@@ -7,15 +7,15 @@ import { operation, TIME_NAME, ZERO } from '../../expression/expression';
 import { symbolsOf } from '../../expression/traverse';
 import type { Scenario } from '../../model/scenario';
 import type { Block, Theorem } from '../block';
-import { inlineList, prose } from '../builders';
+import { inlineList, phrase, prose } from '../builders';
 import { cite } from '../references';
-import { maths, phrase, RegionSetter, type Relation } from './region/notation';
+import { maths, TheoremSetter, type Relation } from './setter';
 
 /** Empty for a model without a control problem. */
 export function existenceBlocks(scenario: Scenario, room: number): Block[] {
   if (!isControlProblem(scenario)) return [];
   const outcome = existenceOf(scenario);
-  const set = new RegionSetter(scenario, room);
+  const set = new TheoremSetter(scenario, room);
   if (!outcome.proof) return [set.failure('The existence of an optimal control', outcome)];
   const { model, positivity, upper, lower, hasJumps } = outcome.proof;
   const { controls, constraints } = model;
@@ -32,13 +32,13 @@ export function existenceBlocks(scenario: Scenario, room: number): Block[] {
   const written = (names: typeof inProof) => (names.length > 0 ? phrase`Write ${inlineList(names)}. ` : []);
   const isConstrained = constraints.length > 0;
 
-  const statement = prose`${set.hypothesis(model, outcome.assumptions).slice(0, -1)}. ${written(inStatement)}Let no compartment be
+  const statement = prose`${set.hypothesis(model, outcome.assumptions, false)} ${written(inStatement)}Let no compartment be
     negative at the start${starts.length > 0 ? phrase`, and let ${set.list(starts)} there` : []}. Call a control admissible if it is
     measurable, with ${inlineList(box)} at all times${held.length > 0 ? phrase`, while ${inlineList(held)} ${held.length > 1 ? 'are' : 'is'} prescribed` : []}.
     ${isConstrained ? phrase`If any admissible control meets the constraints, then one of them minimises ${J} among those that do` : phrase`Then some admissible control minimises ${J}`}.`;
 
   const rows = (estimates: readonly Estimate[], sign: Relation) =>
-    estimates.map(({ total, rate }) => set.row(set.rate(total), [sign, rate]));
+    estimates.map(({ total, rate }) => set.chain(set.rate(total), [sign, rate]));
   const isMoving = controls.some(({ min, max }) => symbolsOf([min, max]).has(TIME_NAME));
   const proof: Theorem['proof'] = [
     prose`The controls take values in a box, which is compact, convex and not

@@ -20,19 +20,19 @@ import {
   power,
   product,
   symbol,
+  type Expr,
 } from '../../expression/expression';
-import type { Expr } from '../../expression/expression';
 import { printText } from '../../expression/print-text';
 import { summandsOf, symbolsOf } from '../../expression/traverse';
 import type { Scenario } from '../../model/scenario';
 import type { Block, Inline, Maths, Paragraph } from '../block';
-import { inlineList, paragraph, prose } from '../builders';
+import { inlineList, paragraph, phrase, prose } from '../builders';
 import { equationsOf } from '../derivation/typesetter';
 import { matrixEquations } from '../thresholds/formula-sections';
-import { phrase } from './region/notation';
 import { DISEASE_FREE, maths, r0Is, StabilitySetter } from './stability-setter';
 
-const LETTERS = ['a', 'b', 'c', 'A', 'B', 'C', 'e', 'f', 'p', 'q', 'P'];
+/** None is a letter of the endemic formulas, which may stand beside these. */
+const LETTERS = ['a', 'b', 'e', 'f', 'q', 'n', 's', 'y', 'H', 'Y'];
 
 /** At a general state, and at the disease-free state with its polynomial. */
 export function jacobianBlocks(scenario: Scenario, room: number): Block[] {
@@ -145,13 +145,13 @@ function polynomialOf(id: string, matrix: Maths, factors: readonly Factor[], set
   });
   const repeated = [...groupBy(written, ({ expr }) => [printText(expr)]).values()];
   const whole = product(repeated.map((equal) => power(equal[0].expr, number(equal.length))));
-  const x = set.inline(lambda);
+  const x = set.of(lambda);
   const left = maths(
     `\\det\\bigl(${x.latex}\\,\\mathrm{Id} - ${matrix.latex}\\bigr)`,
     `det(${x.text}*Id - ${matrix.text})`,
   );
   const names = written.flatMap(({ coefficients }) => (coefficients.length > 1 ? coefficients : []));
-  const rows = names.map((each) => set.row(set.inline(each), each.args[0]));
+  const rows = names.map((each) => set.row(set.of(each), each.args[0]));
   const inner = written.flatMap(({ coefficients }) =>
     coefficients.length > 1 ? coefficients.map(({ args }) => args[0]) : coefficients,
   );
@@ -167,7 +167,7 @@ function polynomialOf(id: string, matrix: Maths, factors: readonly Factor[], set
 }
 
 const belowOne = (threshold: Expr | undefined, set: StabilitySetter): Maths =>
-  threshold ? set.inline(operation('<', threshold, ONE)) : r0Is('<');
+  threshold ? set.of(operation('<', threshold, ONE)) : r0Is('<');
 
 function linearVerdicts(factors: readonly JudgedFactor[], set: StabilitySetter): Paragraph[] {
   const linear = factors.flatMap(({ coefficients, verdicts: [verdict], threshold }) =>
@@ -234,7 +234,7 @@ function verdictOn({ verdicts, threshold }: JudgedFactor, written: WrittenFactor
     .filter(({ length }) => length > 0)
     .flatMap((clause, k): Inline[] => [k === 0 ? ' Here ' : '; ', ...clause]);
   return [
-    prose`By the Routh-Hurwitz criterion, the roots of ${set.inline(written.expr)} have negative real parts if and only
+    prose`By the Routh-Hurwitz criterion, the roots of ${set.of(written.expr)} have negative real parts if and only
       if ${set.list(conditions)}.${clauses}.`,
   ];
 }

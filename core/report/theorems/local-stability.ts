@@ -5,10 +5,9 @@ import { negate, symbol, type Expr } from '../../expression/expression';
 import { printText } from '../../expression/print-text';
 import type { Scenario } from '../../model/scenario';
 import type { Block, Inline } from '../block';
-import { paragraph, prose } from '../builders';
+import { paragraph, phrase, prose } from '../builders';
 import { cite } from '../references';
 import { matrixEquations } from '../thresholds/formula-sections';
-import { phrase } from './region/notation';
 import { DISEASE_FREE, maths, r0Is, StabilitySetter } from './stability-setter';
 
 const WHY_M_MATRIX = {

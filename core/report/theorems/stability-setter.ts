@@ -1,71 +1,44 @@
 /** The notation that the Jacobian and the theorems on the disease-free state share. */
-import { printDerived } from '../../algebra/write';
-import { notationOf } from '../../analysis/derivation/notation';
+import { lettersFor } from '../../analysis/new-names';
 import { R0_NAME } from '../../analysis/theorems/stability/characteristic';
 import type { Linearisation } from '../../analysis/theorems/stability/linearisation';
-import { lettersFor } from '../../analysis/theorems/stability/workspace';
 import { namesOf } from '../../collections';
-import { postOrder } from '../../expression/traverse';
-import { latexName } from '../../expression/latex-names';
 import { isZero, symbol, type Expr } from '../../expression/expression';
-import { printLatex } from '../../expression/print-latex';
+import { latexName } from '../../expression/latex-names';
+import { postOrder } from '../../expression/traverse';
 import type { Scenario } from '../../model/scenario';
 import type { Equation, Inline, Maths, Paragraph } from '../block';
-import { inlineList, paragraph } from '../builders';
-import { brokenLatex, type Setting } from '../derivation/line-breaks';
+import { inlineList, paragraph, phrase } from '../builders';
+import { brokenLatex } from '../derivation/line-breaks';
 import { equationsOf, pairedIfShort } from '../derivation/typesetter';
-import { phrase, RegionSetter } from './region/notation';
+import { TheoremSetter } from './setter';
 
 export const maths = (latex: string, text = latex): Maths => ({ latex, text });
-export const R0 = maths('R_0', 'R0');
 export const DISEASE_FREE = maths('\\mathcal{E}_0', 'E0');
 export const r0Is = (relation: string): Maths => maths(`R_0 ${relation} 1`, `R0 ${relation} 1`);
 
-export class StabilitySetter implements Setting {
+export class StabilitySetter extends TheoremSetter {
   readonly free: (...candidates: string[]) => string;
   /** The Jacobian's letter, and the eigenvalue's. */
   readonly J: Maths;
   readonly lambda: Expr;
-  /** Compartments and definitions that stand at an equilibrium, as in S*. */
-  starred: ReadonlySet<string> = new Set();
 
   constructor(
-    readonly scenario: Scenario,
+    scenario: Scenario,
     readonly linearisation: Linearisation,
-    readonly room: number,
+    room: number,
   ) {
+    super(scenario, room);
     this.free = lettersFor(scenario.model);
     this.J = this.name(this.free('J', 'Jac'));
     this.lambda = symbol(this.free('lambda', 'x', 'z', 'xi', 'chi'));
-  }
-
-  readonly nameOf = (name: string): string => {
-    if (name === R0_NAME) return R0.latex;
-    const latex = notationOf(this.scenario.model).nameOf(name);
-    return this.starred.has(name) ? `{${latex}}^{*}` : latex;
-  };
-
-  name(name: string): Maths {
-    return this.inline(symbol(name));
-  }
-
-  names(names: readonly string[]): Inline[] {
-    return inlineList(names.map((name) => this.name(name)));
-  }
-
-  inline(expr: Expr): Maths {
-    return maths(printLatex(expr, this.nameOf), printDerived(expr).replaceAll(R0_NAME, R0.text));
-  }
-
-  list(exprs: readonly Expr[]): Inline[] {
-    return inlineList(exprs.map((each) => this.inline(each)));
   }
 
   /** left = first = second, for `equationsOf`. */
   row(left: Maths, ...rights: Expr[]): Maths {
     return maths(
       `${left.latex} ${rights.map((each) => `&= ${brokenLatex(each, this)}`).join(' \\\\\n  ')}`,
-      [left.text, ...rights.map((each) => this.inline(each).text)].join(' = '),
+      [left.text, ...rights.map((each) => this.of(each).text)].join(' = '),
     );
   }
 
@@ -101,7 +74,7 @@ export class StabilitySetter implements Setting {
   hypotheses(assumptions: readonly Expr[]): Inline[] {
     // An equality of two parameters is worded there, with those that follow from others.
     const inequalities = assumptions.filter(({ kind }) => kind !== '==');
-    return new RegionSetter(this.scenario, this.room).hypothesis(this.linearisation.model, inequalities);
+    return this.hypothesis(this.linearisation.model, inequalities);
   }
 
   /** Which compartments and which states a theorem speaks of. */
@@ -137,7 +110,7 @@ export class StabilitySetter implements Setting {
   }
 
   equality(left: Expr, right: Expr): Maths {
-    const [a, b] = [this.inline(left), this.inline(right)];
+    const [a, b] = [this.of(left), this.of(right)];
     return maths(`${a.latex} = ${b.latex}`, `${a.text} = ${b.text}`);
   }
 

@@ -5,7 +5,9 @@ import { cached } from '../../../collections';
 import type { Valuation } from '../../../expression/evaluate';
 import { named, symbol, type Expr, type NamedNode } from '../../../expression/expression';
 import { inlineNames, postOrder, symbolsOf } from '../../../expression/traverse';
+import type { Model } from '../../../model/model';
 import { createRandom } from '../../../numerics/sampling';
+import { lettersFor, namerOf } from '../../new-names';
 import { Fractions, NOTHING } from '../../reproduction/formula/fractions';
 import { NoFormula, REASONS } from '../../reproduction/formula/no-formula';
 import { Translator } from '../../reproduction/formula/translate';
@@ -57,12 +59,8 @@ export interface Setting extends Pick<Problem, 'states' | 'balances'> {
   constants: readonly string[];
   present: Valuation;
   domain: Domain;
-  /** Starts a new set of names. */
-  namer: () => Fresh;
+  model: Model;
 }
-
-/** A name that is not yet used: the first free one of these, or else a variation. */
-export type Fresh = (...names: string[]) => string;
 
 interface Candidate {
   start: Equations;
@@ -150,8 +148,15 @@ interface Draft {
 
 function written({ start, end, last }: Candidate, translator: Translator, setting: Setting): Draft {
   const { states } = setting;
-  const fresh = setting.namer();
-  const writer = new FormulaWriter(translator, setting.r0, setting.exits, () => fresh('A_1', 'B_1', 'C_1', 'D_1'));
+  const [fresh, letterFrom] = [namerOf(setting.model), lettersFor(setting.model)];
+  const numbered =
+    (letter: string, count = 0) =>
+    () =>
+      `${letter}_${++count}`;
+  const [nextSum, nextCoefficient] = [letterFrom('A', 'B', 'C', 'D', 'G'), letterFrom('c', 'p', 'P', 'z')].map(
+    (letter) => numbered(letter),
+  );
+  const writer = new FormulaWriter(translator, setting.r0, setting.exits, nextSum);
   const [equation] = end.equations;
   const own = start.unknowns[last];
   const name =
@@ -191,7 +196,7 @@ function written({ start, end, last }: Candidate, translator: Translator, settin
     const terms = inUnknown.map((term, k) => writer.withThresholds(term, levels[k].factors.size === 0));
     writer.nameSums([...polynomial, ...terms]);
     const unknown = symbol(name) as EndemicForm['unknown'];
-    const inOrder = polynomial.map((term) => named(fresh('c_1', 'b_1', 'p_1', 'P_1'), writer.write(term)));
+    const inOrder = polynomial.map((term) => named(nextCoefficient(), writer.write(term)));
     return draft({ unknown, meaning, polynomial: inOrder, levels: levelsOf(terms, unknown) }, byDescartes);
   }
 

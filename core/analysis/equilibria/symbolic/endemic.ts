@@ -23,13 +23,13 @@ import {
   ZERO,
   type Expr,
 } from '../../../expression/expression';
-import { latexName } from '../../../expression/latex-names';
 import { printText } from '../../../expression/print-text';
 import { dependentNodes, inlineNames, isNamed, postOrder, substitute, symbolsOf } from '../../../expression/traverse';
 import { rateOf, type Flow } from '../../../flows/flow-graph';
 import type { Scenario } from '../../../model/scenario';
 import { termsOf } from '../../../model/size';
 import type { System } from '../../../model/system';
+import { namerOf } from '../../new-names';
 import { subtermsOf } from '../../reproduction/formula/describe';
 import { formulaOf, type ClosedForm } from '../../reproduction/formula/formula';
 import { NoFormula, REASONS } from '../../reproduction/formula/no-formula';
@@ -42,7 +42,7 @@ import { domainOf } from '../../theorems/domain';
 import { FaceEquations } from '../face-equations';
 import { facesOf } from '../faces';
 import type { ConservationLaw, VectorField } from '../vector-field';
-import { deriveEndemicForm, type EndemicForm, type Fresh, type Setting } from './derive';
+import { deriveEndemicForm, type EndemicForm, type Setting } from './derive';
 import type { Budget } from './rational';
 import { agreementAt, fieldAt, Points } from './verify';
 
@@ -68,6 +68,7 @@ export type Ties = ReadonlyMap<string, string | number>;
 
 export interface Solved {
   form: EndemicForm;
+  model: SymbolicModel;
   ties: Ties;
   /** The equations of the conserved totals, which the formulas take from the initial values. */
   totals: readonly Expr[];
@@ -128,8 +129,8 @@ class Search {
     let best: EndemicFamily[] = [];
     const solved = (families: EndemicFamily[]) => families.filter(({ form }) => form).length;
     for (const ties of this.coincidences()) {
-      const families = this.familiesUnder(ties);
-      const failsHere = best.some((family) => !family.form && family.reason === NOTES.degenerate);
+      const families = this.familiesUnder(ties, best);
+      const failsHere = best.some((family) => !family.form && [NOTES.degenerate, NOTES.unseen].includes(family.reason));
       if (solved(families) > solved(best) || solved(best) === 0 || failsHere) best = families;
       if (families.every((family) => family.form ?? family.reason === REASONS.tooLarge)) break;
     }
@@ -165,7 +166,8 @@ class Search {
     );
   }
 
-  private familiesUnder(ties: Ties): EndemicFamily[] {
+  /** What `earlier` attempts solved with fewer ties stands. */
+  private familiesUnder(ties: Ties, earlier: readonly EndemicFamily[]): EndemicFamily[] {
     const { scenario } = this;
     const { valueOf, model } = scenario;
     // A parameter that is the size of a population held at its start must stay that.
@@ -186,6 +188,8 @@ class Search {
     if (faces.length === 0) return [{ absent: [], reason: NOTES.dyingOut }];
     return faces.slice(0, MOST.faces).map((face) => {
       const absent = names.filter((_, k) => !face.includes(k));
+      const known = earlier.find((each) => each.form && String(each.absent) === String(absent));
+      if (known) return known;
       let reason = '';
       for (const symbolic of this.models) {
         try {
@@ -194,7 +198,14 @@ class Search {
           const elsewhere = points.verdictOn(form);
           const verdict = elsewhere === 'agrees' && agreementAt(form, this.field) === 'none' ? 'degenerate' : elsewhere;
           if (verdict === 'agrees')
-            return { absent, form, ties, totals, counters: counters.map((i) => model.compartments[i].name) };
+            return {
+              absent,
+              form,
+              model: symbolic,
+              ties,
+              totals,
+              counters: counters.map((i) => model.compartments[i].name),
+            };
           reason = NOTES[verdict];
         } catch (error) {
           if (!(error instanceof NoFormula)) throw error;
@@ -224,13 +235,9 @@ class Search {
     const totals = laws.map((law) => specialise([weighted(law.weights, names.map(symbol)), this.totalOf(law, field)]));
     const rates = specialise(face.map((k) => system.derivatives[members[k]]));
     laws.forEach(({ pivot }, k) => (rates[face.indexOf(pivot)] = subtract(totals[k][0], totals[k][1])));
-    const taken = new Set(
-      namesOf(model.parameters, model.compartments, model.controls, model.definitions).map(latexName),
-    );
     const subterms = this.r0 ? subtermsOf(this.r0, [this.r0.r0, ...this.r0.V.flat()]) : [];
-    for (const { name } of subterms) taken.add(latexName(name));
     const [r0, ...exits] = specialise([
-      named(freshNames(taken)('R0', 'R_c', 'R_b'), this.r0?.r0 ?? ZERO),
+      named(namerOf(model)('R0', 'R_c', 'R_b'), this.r0?.r0 ?? ZERO),
       ...subterms.filter(({ name }) => this.r0?.meanings.get(name)?.startsWith('the rate')),
     ]);
     return {
@@ -244,7 +251,7 @@ class Search {
       present: field.inputs.valueOf,
       domain: domainOf(symbolic),
       budget: this.budget,
-      namer: () => freshNames(new Set(taken)),
+      model,
     };
   }
 
@@ -305,20 +312,3 @@ class Search {
 /** The weights of a conserved total are whole numbers or simple fractions, up to rounding. */
 const weighted = (weights: Float64Array, levels: readonly Expr[]): Expr =>
   sum(levels.map((level, k) => multiply(number(Number(weights[k].toFixed(11))), level)));
-
-/** Gives the first of the names that looks like none so far. A name that ends in 1 counts on from there. */
-function freshNames(taken: Set<string>): Fresh {
-  const isFree = (name: string) => !taken.has(latexName(name));
-  const series = new Map<string, string>();
-  return (...names) => {
-    const first = cached(
-      series,
-      names[0],
-      () => names.find((name) => [1, 2, 3].every((k) => isFree(name.replace(/_1$/, `_${k}`)))) ?? names[0],
-    );
-    let name = first;
-    for (let k = 2; !isFree(name); k++) name = `${first.replace(/_1$/, '')}_${k}`;
-    taken.add(latexName(name));
-    return name;
-  };
-}

@@ -1,5 +1,5 @@
 /** The control problem in symbols, and the domain in which each free control may take any value between its bounds. */
-import { Signs } from '../../../algebra/signs';
+import { Signs, type Domain } from '../../../algebra/signs';
 import { runningCost } from '../../../control/objective';
 import { isZero, operation, subtract, symbol, type Expr } from '../../../expression/expression';
 import { substitute, symbolsOf } from '../../../expression/traverse';
@@ -38,8 +38,7 @@ export function controlledModelOf(held: SymbolicModel): ControlledModel {
   const used = symbolsOf(expressionsOf(problem));
   const parameters = model.parameters.flatMap(({ name }) => (used.has(name) ? name : []));
   const controlled = { ...held, ...problem, parameters };
-  confine(controlled);
-  return controlled;
+  return { ...controlled, domain: withinBounds(controlled) };
 }
 
 export const expressionsOf = (problem: Omit<ControlledModel, Exclude<keyof SymbolicModel, 'rates'>>): Expr[] => [
@@ -48,8 +47,8 @@ export const expressionsOf = (problem: Omit<ControlledModel, Exclude<keyof Symbo
   ...[...problem.controls, ...problem.constraints].flatMap(({ min, max }) => [min ?? [], max ?? []].flat()),
 ];
 
-/** Widens the model's domain, before any proof uses it. What may be assumed is read at the two ends of the box. */
-function confine(model: ControlledModel): void {
+/** Each control may take any value between its bounds. What may be assumed is read at the two ends of the box. */
+function withinBounds(model: ControlledModel): Domain {
   const { controls } = model;
   const ends = (['min', 'max'] as const).flatMap((end) =>
     substitute(expressionsOf(model), new Map(controls.map((control) => [control.name, control[end]]))),
@@ -57,14 +56,16 @@ function confine(model: ControlledModel): void {
   const base = domainOf({ ...model, rates: [...ends, ...controls.map(({ min, max }) => subtract(max, min))] });
   const signs = new Signs({ ...base, candidates: [] });
   const own = new Map(
-    controls.map(({ name, min }) => [name, signs.positive(min) ? 'positive' : signs.atLeastZero(min) && 'nonNegative']),
+    controls.map(
+      ({ name, min }) => [name, signs.positive(min) ? 'positive' : signs.atLeastZero(min) && 'nonNegative'] as const,
+    ),
   );
-  Object.assign(domainOf(model), {
+  return {
     signOf: (name: string) => (own.has(name) ? own.get(name) : base.signOf(name)),
     candidates: base.candidates,
     facts: controls.flatMap(({ name, min, max }) => [
       ...(isZero(min) ? [] : [operation('>=', symbol(name), min)]),
       operation('<=', symbol(name), max),
     ]),
-  });
+  };
 }

@@ -4,11 +4,12 @@ import { exactQuotient, nested } from '../../../algebra/polynomials';
 import { allOf, type Assumed, type Signs } from '../../../algebra/signs';
 import { Algebra, combine, constant, groupsOf, isNegative, over, times, type Term } from '../../../algebra/terms';
 import { printDerived, rolesIn, Writer } from '../../../algebra/write';
-import { cached, namesOf } from '../../../collections';
+import { cached } from '../../../collections';
 import { divide, named, negate, operation, subtract, symbol, ZERO, type Expr } from '../../../expression/expression';
-import { latexName, splitSymbol } from '../../../expression/latex-names';
+import { splitSymbol } from '../../../expression/latex-names';
 import { postOrder, substitute } from '../../../expression/traverse';
 import { monomialsIn } from '../../equilibria/monomials';
+import { namerOf } from '../../new-names';
 import type { SymbolicModel } from '../../symbolic-model';
 import { signsOf } from '../domain';
 
@@ -61,18 +62,6 @@ export function isTooLarge({ states, rates }: SymbolicModel, signs: Signs): bool
   return rates.reduce((total, rate) => total + signs.lengthOf(rate), 0) > LARGEST.terms;
 }
 
-/** Names that no reader will take for the model's own. Each is given out once. */
-export function namerOf({ scenario: { model } }: SymbolicModel, used: Iterable<string> = []) {
-  const declared = namesOf(model.compartments, model.parameters, model.controls, model.definitions);
-  const taken = new Set([...declared, ...used].map(latexName));
-  return (...wishes: string[]): string => {
-    let name = wishes.find((wish) => !taken.has(latexName(wish)));
-    for (let k = 1; name === undefined; k++) if (!taken.has(latexName(`${wishes[0]}_${k}`))) name = `${wishes[0]}_${k}`;
-    taken.add(latexName(name));
-    return name;
-  };
-}
-
 export class Setting {
   readonly signs: Signs;
   readonly monomials;
@@ -83,7 +72,7 @@ export class Setting {
   constructor(readonly model: SymbolicModel) {
     this.signs = signsOf(model);
     this.monomials = monomialsIn(model.states);
-    this.newName = namerOf(model);
+    this.newName = namerOf(model.scenario.model);
     this.writer = new Writer(rolesIn(model.scenario.model));
   }
 

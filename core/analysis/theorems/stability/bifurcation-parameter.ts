@@ -9,10 +9,10 @@ import { eigenvaluesOf, submatrix } from '../../../numerics/eigenvalues';
 import { graphOfMatrix, stronglyConnectedComponents } from '../../../numerics/graph';
 import { solved } from '../../../numerics/lu';
 import { rankedParameters, thresholdValue } from '../../bifurcation/parameter-range';
+import { lettersFor } from '../../new-names';
 import { r0Value } from '../../reproduction/r0-value';
 import type { Linearisation } from './linearisation';
 import { localStabilityAt } from './local-stability';
-import { lettersFor } from './workspace';
 
 /** An eigenvalue below this fraction of its block's largest rate is 0. So is a, below this fraction of its parts. */
 const ROUNDING = 1e-9;

@@ -15,16 +15,23 @@ import { apply, isZero, operation, symbol, ZERO, type Expr } from '../../../expr
 import { substitute, symbolsOf } from '../../../expression/traverse';
 import type { Scenario } from '../../../model/scenario';
 import { stronglyConnectedComponents } from '../../../numerics/graph';
+import { lettersFor } from '../../new-names';
 import { inverse, isNothing, NOTHING, productOf } from '../../reproduction/formula/fractions';
 import { eliminate, graphOfTerms, part, transposed, type Matrix } from '../../reproduction/formula/generations';
 import { REASONS } from '../../reproduction/formula/no-formula';
 import { resultOf, type Outcome } from '../outcome';
-import { numericCoefficients, secondDerivatives, tasksFor } from './bifurcation-parameter';
-import type { Direction, NumericCoefficients, Task } from './bifurcation-parameter';
+import {
+  numericCoefficients,
+  secondDerivatives,
+  tasksFor,
+  type Direction,
+  type NumericCoefficients,
+  type Task,
+} from './bifurcation-parameter';
 import { opposite } from './characteristic';
 import { linearisationsOf, quote, readerAt, type Linearisation } from './linearisation';
 import { localStabilityAt, plainText } from './local-stability';
-import { agree, attempted, keptWhileSignsStay, lettersFor, Unshown, Workspace, type Readings } from './workspace';
+import { agree, attempted, keptWhileSignsStay, Unshown, Workspace, type Readings } from './workspace';
 
 /** In names and numbers. */
 const LONGEST = { component: 16, coefficient: 60, criticalValue: 90, bound: 45 };

@@ -9,14 +9,25 @@ import { printText } from '../../../expression/print-text';
 import { fold, inlineNames, summandsOf, symbolsOf, withArguments } from '../../../expression/traverse';
 import type { Scenario } from '../../../model/scenario';
 import { createRandom } from '../../../numerics/sampling';
+import { lettersFor } from '../../new-names';
 import { formulaOf } from '../../reproduction/formula/formula';
 import { isNothing, NOTHING } from '../../reproduction/formula/fractions';
 import { part, type Matrix } from '../../reproduction/formula/generations';
-import { blocksOf, checkFactors, coefficientsOf, factorsOfBlock, HIGHEST_ROUTH_HURWITZ } from './characteristic';
-import { inTermsOfThreshold, opposite, routhHurwitz, thresholdsOf, type Factor } from './characteristic';
+import {
+  blocksOf,
+  checkFactors,
+  coefficientsOf,
+  factorsOfBlock,
+  HIGHEST_ROUTH_HURWITZ,
+  inTermsOfThreshold,
+  opposite,
+  routhHurwitz,
+  thresholdsOf,
+  type Factor,
+} from './characteristic';
 import { atDiseaseFree, denseJacobian, linearisationsOf, requestOf, type Linearisation } from './linearisation';
 import { infectedBlockOf, routhHurwitzGaps } from './local-stability';
-import { agree, attempted, keptWhileSignsStay, lettersFor, Unshown, Workspace } from './workspace';
+import { agree, attempted, keptWhileSignsStay, Unshown, Workspace } from './workspace';
 
 /** In names and numbers. */
 const LONGEST = { coefficient: 90, endemicCoefficient: 45, generalJacobian: 900, endemicJacobian: 70 };

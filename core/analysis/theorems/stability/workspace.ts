@@ -1,16 +1,24 @@
 /** Algebra on factored fractions for one step of a stability analysis, with the signs that it shows or assumes. */
 import { writtenLength } from '../../../algebra/factorise';
-import { sumInOrder } from '../../../algebra/write';
-import { fold, isNamed, summandsOf } from '../../../expression/traverse';
 import { allOf, Signs, type Assumed } from '../../../algebra/signs';
-import { constant, isNegative, negated, numberOf, over, powerOf, raised, termOf } from '../../../algebra/terms';
-import type { Base, Term } from '../../../algebra/terms';
+import {
+  constant,
+  isNegative,
+  negated,
+  numberOf,
+  over,
+  powerOf,
+  raised,
+  termOf,
+  type Base,
+  type Term,
+} from '../../../algebra/terms';
+import { sumInOrder } from '../../../algebra/write';
 import { cached, memoised, namesOf } from '../../../collections';
 import { evaluate, evaluateAll, type Valuation } from '../../../expression/evaluate';
 import { multiply, negate, operation, subtract, sum, symbol, ZERO, type Expr } from '../../../expression/expression';
-import { latexName, splitSymbol } from '../../../expression/latex-names';
 import { printText } from '../../../expression/print-text';
-import type { Model } from '../../../model/model';
+import { fold, isNamed, summandsOf } from '../../../expression/traverse';
 import type { Scenario } from '../../../model/scenario';
 import { createRandom } from '../../../numerics/sampling';
 import { Fractions, isNothing, productOf } from '../../reproduction/formula/fractions';
@@ -60,18 +68,6 @@ export function keptWhileSignsStay<Key extends object, Result>(
     const result = attempted(() => step(key, scenario, readings));
     Object.assign(kept, { readings, result });
     return result;
-  };
-}
-
-/** Letters that look like none of the model's names, nor like each other, under any subscript. */
-export function lettersFor(model: Model): (...candidates: string[]) => string {
-  const names = namesOf(model.parameters, model.compartments, model.controls, model.definitions);
-  const taken = new Set(names.map((name) => latexName(splitSymbol(name).base)));
-  return (...candidates) => {
-    let letter = candidates.find((each) => !taken.has(latexName(each))) ?? candidates[0];
-    while (taken.has(latexName(letter))) letter += letter.slice(-1);
-    taken.add(latexName(letter));
-    return letter;
   };
 }
 

@@ -1,26 +1,26 @@
+import { namerOf } from '../../../analysis/new-names';
 import { globalStabilityOf, type Comparison } from '../../../analysis/theorems/region/global-stability';
 import { wallsOf } from '../../../analysis/theorems/region/invariant-region';
 import { inequalityOf } from '../../../analysis/theorems/region/positivity';
-import { namerOf } from '../../../analysis/theorems/region/setting';
 import { distinct } from '../../../collections';
 import { isZero, operation, symbol, ZERO } from '../../../expression/expression';
 import { namesIn } from '../../../expression/traverse';
 import type { Scenario } from '../../../model/scenario';
 import type { Block, Maths, Theorem } from '../../block';
-import { inlineList, prose } from '../../builders';
+import { inlineList, phrase, prose } from '../../builders';
 import { cite } from '../../references';
-import { joined, maths, phrase, R0, RegionSetter } from './notation';
+import { joined, maths, R0, TheoremSetter } from '../setter';
 
 export function globalStabilityBlocks(scenario: Scenario, room: number): Block[] {
   const outcome = globalStabilityOf(scenario);
-  const set = new RegionSetter(scenario, room);
+  const set = new TheoremSetter(scenario, room);
   if (!outcome.proof) return [set.failure('Global stability of the disease-free state', outcome)];
   const { region, infected, diseaseFree, conserved, comparisons, shortfall, uninfected, lyapunov } = outcome.proof;
   const { setting, divisors } = region.positivity;
   const totals = [...region.bounds, ...conserved]
     .map(({ total }) => total)
     .concat(comparisons.flatMap((each) => each.totals));
-  const newName = namerOf(setting.model, namesIn(totals));
+  const newName = namerOf(scenario.model, namesIn(totals));
   const [x, f, K, Q] = [
     ['x', 'z', 'u'],
     ['f', 'g', 'h'],
@@ -68,19 +68,19 @@ export function globalStabilityBlocks(scenario: Scenario, room: number): Block[]
       prose`On ${K}${names.length > 0 ? phrase`, with ${inlineList(names)}` : []},`,
       ...set.equations(
         `global-stability-bound-${k + 1}`,
-        sums.map((total, j) => set.row(set.rate(total), [sign, rates[j]])),
+        sums.map((total, j) => set.chain(set.rate(total), [sign, rates[j]])),
       ),
       prose`${sums.length > 1 ? 'The right sides form a stable, cooperative linear system, so by comparison' : 'For a solution that is bounded in both directions of time, this gives'} ${results} on ${K}.`,
     ];
   };
   const growth = maths`${x}' = (${F} - ${V})${x} - ${f}`;
   const entries = infected.map((name, k) =>
-    set.row({ latex: `{${f.latex}}_{${set.nameOf(name)}}`, text: `${f.text}_${name}` }, ['=', shortfall[k]]),
+    set.chain({ latex: `{${f.latex}}_{${set.nameOf(name)}}`, text: `${f.text}_${name}` }, ['=', shortfall[k]]),
   );
   const extinction: Theorem['proof'] = lyapunov
     ? [
         prose`Following ${cite('shuai2013')}, take the Lyapunov function ${maths`${Q} = \mathbf{1}^{\top}${F}${V}^{-1}${x} \ge 0`}, that is,`,
-        ...set.equations('global-stability-lyapunov', [set.row(Q, ['=', lyapunov])]),
+        ...set.equations('global-stability-lyapunov', [set.chain(Q, ['=', lyapunov])]),
         prose`On ${K} it obeys ${maths`${Q}' \le (${R0} - 1)\,\mathbf{1}^{\top}${F}${x} \le 0`}. Where it stays constant, ${maths`${F}${x} = 0`},
           so ${maths`${x}' \le -${V}${x}`} and ${maths`${x} = 0`}. By the invariance principle of ${cite('lasalle1976')}, ${Q} thus tends to
           0 in both directions of time along each solution in ${K}. So it is 0 throughout, and ${maths`${x} = 0`} on ${K}.`,
@@ -101,7 +101,7 @@ export function globalStabilityBlocks(scenario: Scenario, room: number): Block[]
           prose`With ${maths`${x} = 0`}${withTotals}, what is left of the model is`,
           ...set.equations(
             'global-stability-uninfected',
-            [...uninfected].map(([name, rate]) => set.row(set.rate(symbol(name)), ['=', rate])),
+            [...uninfected].map(([name, rate]) => set.chain(set.rate(symbol(name)), ['=', rate])),
           ),
           prose`This is linear, and ${uninfected.size > 1 ? 'all its eigenvalues have negative real parts' : 'its slope is negative'}. Its only solution that is
             bounded for all real times is its equilibrium.`,

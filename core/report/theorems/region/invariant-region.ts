@@ -1,30 +1,30 @@
+import { namerOf } from '../../../analysis/new-names';
 import { attracts, invariantRegionOf, wallsOf, type Bound } from '../../../analysis/theorems/region/invariant-region';
 import { inequalityOf } from '../../../analysis/theorems/region/positivity';
-import { namerOf } from '../../../analysis/theorems/region/setting';
 import { multiply, subtract, symbol, ZERO, type Expr } from '../../../expression/expression';
 import { bracketed } from '../../../expression/print-latex';
 import { printText } from '../../../expression/print-text';
 import { symbolsOf } from '../../../expression/traverse';
 import type { Scenario } from '../../../model/scenario';
 import type { Block, Maths, Theorem } from '../../block';
-import { inlineList, prose } from '../../builders';
+import { inlineList, phrase, prose } from '../../builders';
 import { cite } from '../../references';
-import { maths, phrase, RegionSetter } from './notation';
+import { maths, TheoremSetter } from '../setter';
 
 export function invariantRegionBlocks(scenario: Scenario, room: number): Block[] {
   const outcome = invariantRegionOf(scenario);
-  const set = new RegionSetter(scenario, room);
+  const set = new TheoremSetter(scenario, room);
   if (!outcome.proof) return [set.failure('Boundedness', outcome)];
   const { positivity, bounds, counters } = outcome.proof;
   const { model } = positivity.setting;
-  const region = set.name(namerOf(model)('Omega', 'Gamma', 'D'));
+  const region = set.name(namerOf(scenario.model)('Omega', 'Gamma', 'D'));
   const walls = wallsOf(outcome.proof);
   const limits = [
     ...positivity.walls.filter(({ total }) => !bounds.some((bound) => bound.kind === 'wall' && bound.total === total)),
     ...bounds,
   ];
   const rows = limits.map((each) =>
-    set.row(set.of(each.total), ['kind' in each && each.kind === 'constant' ? '=' : '≤', each.level]),
+    set.chain(set.of(each.total), ['kind' in each && each.kind === 'constant' ? '=' : '≤', each.level]),
   );
   const names = set.newNames(limits.flatMap(({ total, level }) => [total, level]));
   const isAttracting = walls.length === 0 && bounds.every(attracts) && bounds.some(({ kind }) => kind === 'linear');
@@ -49,13 +49,13 @@ export function invariantRegionBlocks(scenario: Scenario, room: number): Block[]
   return [{ kind: 'theorem', id: 'invariant-region', title: 'Invariant region', statement, proof }];
 }
 
-function argumentFor(bound: Bound, id: string, set: RegionSetter, states: readonly string[]): Theorem['proof'] {
+function argumentFor(bound: Bound, id: string, set: TheoremSetter, states: readonly string[]): Theorem['proof'] {
   const [W, B] = [bound.total, bound.level].map((each) => set.of(each));
   const opening =
     bound.weights.size > 1 ? phrase`Adding the equations of the compartments in ${W} gives` : phrase`For ${W},`;
-  const shown = (...steps: Parameters<RegionSetter['row']>[1][]) => [
+  const shown = (...steps: Parameters<TheoremSetter['row']>[1][]) => [
     prose`${opening}`,
-    ...set.equations(id, [set.row(set.rate(bound.total), ['=', bound.rate], ...steps)]),
+    ...set.equations(id, [set.chain(set.rate(bound.total), ['=', bound.rate], ...steps)]),
   ];
   const staysBelow = maths`${W}(t) \le \max\{${W}(0), ${B}\}`;
   switch (bound.kind) {

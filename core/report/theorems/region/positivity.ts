@@ -3,13 +3,13 @@ import { isZero, operation, subtract, symbol, ZERO } from '../../../expression/e
 import { symbolsOf } from '../../../expression/traverse';
 import type { Scenario } from '../../../model/scenario';
 import type { Block, Theorem } from '../../block';
-import { inlineList, prose } from '../../builders';
+import { inlineList, phrase, prose } from '../../builders';
 import { cite } from '../../references';
-import { maths, phrase, RegionSetter } from './notation';
+import { maths, TheoremSetter } from '../setter';
 
 export function positivityBlocks(scenario: Scenario, room: number): Block[] {
   const outcome = positivityOf(scenario);
-  const set = new RegionSetter(scenario, room);
+  const set = new TheoremSetter(scenario, room);
   if (!outcome.proof) return [set.failure('Positivity', outcome)];
   const { setting, faces, walls, divisors, rough } = outcome.proof;
   const { states } = setting.model;
@@ -29,11 +29,11 @@ export function positivityBlocks(scenario: Scenario, room: number): Block[] {
       latex: `\\left.${rate.latex}\\right|_{${set.nameOf(name)} = 0}`,
       text: `at ${name} = 0: ${rate.text}`,
     };
-    return isZero(faces[i]) ? set.row(left, ['=', ZERO]) : set.row(left, ['=', faces[i]], ['≥', ZERO]);
+    return isZero(faces[i]) ? set.chain(left, ['=', ZERO]) : set.chain(left, ['=', faces[i]], ['≥', ZERO]);
   });
   const wallRows = walls.map(({ total, level, rate }) => {
     const moves = states.some((name) => symbolsOf([level]).has(name));
-    return set.row(set.rate(moves ? subtract(total, level) : total), ['=', rate]);
+    return set.chain(set.rate(moves ? subtract(total, level) : total), ['=', rate]);
   });
   const edges = inlineList(walls.map(({ total, level }) => maths`${set.of(total)} = ${set.of(level)}`));
   const proof: Theorem['proof'] = [

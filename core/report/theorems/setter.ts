@@ -1,16 +1,17 @@
-/** The mathematics in the theorems on positivity, the invariant region and global stability. */
-import { printDerived, withSignsInFront } from '../../../algebra/write';
-import { notationOf } from '../../../analysis/derivation/notation';
-import type { SymbolicModel } from '../../../analysis/symbolic-model';
-import type { Failure } from '../../../analysis/theorems/region/setting';
-import { symbol, type Expr } from '../../../expression/expression';
-import { printLatex } from '../../../expression/print-latex';
-import { postOrder, symbolsOf } from '../../../expression/traverse';
-import type { Scenario } from '../../../model/scenario';
-import type { Equation, Inline, Maths, Paragraph } from '../../block';
-import { inlineList, prose } from '../../builders';
-import { brokenLatex, type Setting } from '../../derivation/line-breaks';
-import { equationsOf } from '../../derivation/typesetter';
+/** The mathematics within theorems, and the sentence on the parameters with which each begins. */
+import { printDerived, withSignsInFront } from '../../algebra/write';
+import { notationOf } from '../../analysis/derivation/notation';
+import type { SymbolicModel } from '../../analysis/symbolic-model';
+import type { Failure } from '../../analysis/theorems/region/setting';
+import { R0_NAME } from '../../analysis/theorems/stability/characteristic';
+import { symbol, type Expr } from '../../expression/expression';
+import { printLatex } from '../../expression/print-latex';
+import { postOrder, symbolsOf } from '../../expression/traverse';
+import type { Scenario } from '../../model/scenario';
+import type { Equation, Inline, Maths, Paragraph } from '../block';
+import { inlineList, prose } from '../builders';
+import { brokenLatex, type Setting } from '../derivation/line-breaks';
+import { equationsOf } from '../derivation/typesetter';
 
 const SIGNS = { '=': '=', '≤': '\\le', '≥': '\\ge' };
 export type Relation = keyof typeof SIGNS;
@@ -44,26 +45,36 @@ export const joined = (items: readonly Maths[], separator = ', '): Maths => ({
 
 export const R0: Maths = { latex: 'R_0', text: 'R0' };
 
-export class RegionSetter implements Setting {
-  readonly nameOf: Setting['nameOf'];
+export class TheoremSetter implements Setting {
+  /** The compartments and definitions that stand at an equilibrium, as in S*. */
+  starred: ReadonlySet<string> = new Set();
 
   constructor(
-    private readonly scenario: Scenario,
+    readonly scenario: Scenario,
     readonly room: number,
-  ) {
-    const { nameOf } = notationOf(scenario.model);
-    this.nameOf = (name) => {
-      if (name.endsWith('⁰')) return `${nameOf(name.slice(0, -1)).replace(/.*\^.*/, '{$&}')}^{0}`;
-      return name.endsWith('(0)') ? `${nameOf(name.slice(0, -3))}(0)` : nameOf(name);
-    };
-  }
+  ) {}
+
+  readonly nameOf = (name: string): string => {
+    const { nameOf } = notationOf(this.scenario.model);
+    if (name === R0_NAME) return R0.latex;
+    if (name.endsWith('⁰')) return `${nameOf(name.slice(0, -1)).replace(/.*\^.*/, '{$&}')}^{0}`;
+    if (name.endsWith('(0)')) return `${nameOf(name.slice(0, -3))}(0)`;
+    return this.starred.has(name) ? `{${nameOf(name)}}^{*}` : nameOf(name);
+  };
 
   name(name: string): Maths {
-    return { latex: this.nameOf(name), text: name };
+    return this.of(symbol(name));
+  }
+
+  names(names: readonly string[]): Inline[] {
+    return this.list(names.map(symbol));
   }
 
   of(expr: Expr): Maths {
-    return { latex: printLatex(withSignsInFront(expr), this.nameOf), text: printDerived(expr) };
+    return {
+      latex: printLatex(withSignsInFront(expr), this.nameOf),
+      text: printDerived(expr).replaceAll(R0_NAME, R0.text).replaceAll('==', '='),
+    };
   }
 
   list(exprs: readonly Expr[]): Inline[] {
@@ -79,14 +90,14 @@ export class RegionSetter implements Setting {
   }
 
   /** A chain such as left = a ≤ b. */
-  row(left: Maths, ...steps: [Relation, Expr][]): Maths {
+  chain(left: Maths, ...steps: [Relation, Expr][]): Maths {
     const latex = steps.map(([sign, expr], k) => {
       const isBeside = k === 0 || expr.kind === 'number';
       return `${k === 0 ? ' &' : isBeside ? ' ' : ' \\\\\n  &'}${SIGNS[sign]} ${brokenLatex(expr, this)}`;
     });
     return {
       latex: left.latex + latex.join(''),
-      text: left.text + steps.map(([sign, expr]) => ` ${sign} ${printDerived(expr)}`).join(''),
+      text: left.text + steps.map(([sign, expr]) => ` ${sign} ${this.of(expr).text}`).join(''),
     };
   }
 
@@ -105,7 +116,7 @@ export class RegionSetter implements Setting {
   }
 
   /** "Let all parameters be positive, with p ≤ 1." Those that are now 0 or negative are allowed to be. */
-  hypothesis(model: SymbolicModel, assumptions: readonly Expr[]): Inline[] {
+  hypothesis(model: SymbolicModel, assumptions: readonly Expr[], areControlsHeld = true): Inline[] {
     const { parameters } = model;
     const used = symbolsOf(this.scenario.system.derivatives);
     const derived = this.scenario.model.parameters.filter(({ name }) => used.has(name) && !parameters.includes(name));
@@ -128,7 +139,9 @@ export class RegionSetter implements Setting {
       ...(zero.length > 0 ? [', except that ', ...zero, ' may be 0'] : []),
       ...(negative.length > 0 ? [zero.length > 0 ? ' and ' : ', except that ', ...negative, ' may have any sign'] : []),
       ...(conditions.length > 0 ? [', with ', ...inlineList(conditions)] : []),
-      controls.length > 0 ? `, and let the controls stand ${isSet ? 'as they are set' : 'at their baselines'}.` : '.',
+      controls.length > 0 && areControlsHeld
+        ? `, and let the controls stand ${isSet ? 'as they are set' : 'at their baselines'}.`
+        : '.',
     ];
   }
 
@@ -140,7 +153,3 @@ export class RegionSetter implements Setting {
     return prose`${subject} was not proved. ${reason.slice(0, place)}${shown}${reason.slice(place + shown.text.length)}`;
   }
 }
-
-/** The parts of a paragraph, to set within another. */
-export const phrase = (words: TemplateStringsArray, ...inserted: (Inline | readonly Inline[])[]): Inline[] =>
-  prose(words, ...inserted).parts ?? [];

@@ -1,0 +1,29 @@
+/** Symbols for what a formula or a proof introduces. */
+import { namesOf } from '../collections';
+import { latexName, splitSymbol } from '../expression/latex-names';
+import type { Model } from '../model/model';
+
+const declaredIn = (model: Model): string[] =>
+  namesOf(model.compartments, model.parameters, model.controls, model.definitions);
+
+/** Names that no reader will take for the model's own. Each is given out once. */
+export function namerOf(model: Model, used: Iterable<string> = []) {
+  const taken = new Set([...declaredIn(model), ...used].map(latexName));
+  return (...wishes: string[]): string => {
+    let name = wishes.find((wish) => !taken.has(latexName(wish)));
+    for (let k = 1; name === undefined; k++) if (!taken.has(latexName(`${wishes[0]}_${k}`))) name = `${wishes[0]}_${k}`;
+    taken.add(latexName(name));
+    return name;
+  };
+}
+
+/** Letters that look like none of the model's names, nor like each other, under any subscript. */
+export function lettersFor(model: Model): (...candidates: string[]) => string {
+  const taken = new Set(declaredIn(model).map((name) => latexName(splitSymbol(name).base)));
+  return (...candidates) => {
+    let letter = candidates.find((each) => !taken.has(latexName(each))) ?? candidates[0];
+    while (taken.has(latexName(letter))) letter += letter.slice(-1);
+    taken.add(latexName(letter));
+    return letter;
+  };
+}
