@@ -53,7 +53,7 @@ function argumentFor(bound: Bound, id: string, set: TheoremSetter, states: reado
   const [W, B] = [bound.total, bound.level].map((each) => set.of(each));
   const opening =
     bound.weights.size > 1 ? phrase`Adding the equations of the compartments in ${W} gives` : phrase`For ${W},`;
-  const shown = (...steps: Parameters<TheoremSetter['row']>[1][]) => [
+  const shown = (...steps: Parameters<TheoremSetter['chain']>[1][]) => [
     prose`${opening}`,
     ...set.equations(id, [set.chain(set.rate(bound.total), ['=', bound.rate], ...steps)]),
   ];
