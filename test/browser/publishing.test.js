@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { afterAll, beforeAll, expect, it } from 'vitest';
+import { panelOf } from '../vscode/panel.mjs';
 import { launchOnExamples } from './launch.js';
 
 let app;
@@ -15,6 +16,14 @@ it('typesets the derivation in the panel', async () => {
   await expect
     .poll(async () => (await formulas.allTextContents()).join())
     .toContain(String.raw`(\lambda_{I} - \lambda_{T}) \gamma u_{2}`);
+});
+
+it('shows each theorem with one button that copies it', async () => {
+  await panelOf(app).openTab('theorems');
+  const theorem = app.webview().locator('.theorem[data-id=positivity]');
+  expect(await theorem.locator('.proof .katex').count()).toBeGreaterThan(0);
+  await theorem.getByRole('button').click();
+  await theorem.getByText('Copied').waitFor();
 });
 
 it('exports a script from the palette', async () => {

@@ -4,7 +4,11 @@ import os from 'node:os';
 import path from 'node:path';
 import { promisify } from 'node:util';
 import { expect, it, onTestFinished } from 'vitest';
+import { theoremToPaste } from '../../core/export/latex/passages';
 import { exportModel, loadModel } from '../../core/index';
+import { createScenario } from '../../core/model/scenario';
+import { ROOM } from '../../core/report/derivation/line-breaks';
+import { theoremBlocks } from '../../core/report/theorems';
 import { runOn } from './run';
 
 const FLAGS = ['-interaction=nonstopmode', '-halt-on-error', '-no-shell-escape'];
@@ -51,3 +55,14 @@ it.each(['examples/tb-two-strain', 'examples/boarding-school', 'test/fixtures/pu
     expect(output).not.toMatch(/Overfull|undefined|multiply|too large|PDF inclusion|Syntax Error/);
   },
 );
+
+it('copied theorems compile with the AMS packages alone', async () => {
+  const scenario = createScenario(loadModel(fs.readFileSync('examples/tb-indonesia.epi.json')));
+  const blocks = theoremBlocks(scenario, ROOM.panel).flatMap((block) => block.blocks ?? []);
+  const theorems = blocks.filter(({ kind }) => kind === 'theorem').map(theoremToPaste);
+  expect(theorems.length).toBeGreaterThan(4);
+  const preamble = String.raw`\documentclass{article}\usepackage{amsmath, amssymb, amsthm}\newtheorem{theorem}{Theorem}`;
+  const text = [preamble, '\\begin{document}', ...theorems, '\\end{document}'].join('\n');
+  const { status, output } = await runOn('pdflatex', FLAGS, 'thesis.tex', text);
+  expect(status, output.slice(-2000)).toBe(0);
+});

@@ -4,7 +4,7 @@ import { variableNames } from '../../analysis/bifurcation/parameter-range';
 import type { SpecialPoint } from '../../analysis/bifurcation/result';
 import { notationOf } from '../../analysis/derivation/notation';
 import { poseProblem } from '../../analysis/derivation/problem';
-import { equilibria } from '../../analysis/equilibria/equilibria';
+import { equilibriaOfScenario } from '../../analysis/equilibria/equilibria';
 import type { Equilibrium } from '../../analysis/equilibria/result';
 import { noteOn } from '../../analysis/reproduction/formula/describe';
 import { formulaOf, type ClosedForm, type FormulaRequest } from '../../analysis/reproduction/formula/formula';
@@ -267,7 +267,7 @@ const STABILITY = {
 };
 
 function numericalEquilibria(study: Study): Item[] {
-  const { equilibria: all, conserved, counters, warnings } = equilibria(study.model, study.request.options);
+  const { equilibria: all, conserved, counters, warnings } = equilibriaOfScenario(study.scenario);
   study.methods
     .push(prose`Equilibria were sought by Newton's method from many starting points, which does not prove that
     there are no others, and their local stability was read from the eigenvalues of the Jacobian.`);

@@ -43,6 +43,8 @@ import {
 
 const MOST_QUOTED = 4;
 const J_DIGITS = 6;
+/** The solver's best relative tolerance in J. */
+const SAME_J = 1e-4;
 
 /** The compartments whose numbers the text quotes. */
 function outcomesOf({ compartments }: Model): string[] {
@@ -231,6 +233,9 @@ function strategyItems(study: Study, result: CompareResult, blocks: readonly Blo
   const J = maths(notationOf(model).objective);
   const solved = options.flatMap(({ name, objective }) => (objective === null ? [] : { name, objective }));
   const lowest = solved.toSorted((a, b) => a.objective - b.objective).at(0);
+  const asLow = solved.filter(
+    ({ objective }) => lowest && objective - lowest.objective <= SAME_J * Math.abs(objective),
+  );
   const failed = options.filter(({ failure }) => failure !== null).map(({ name }) => name);
   const hasJ = hasObjective(model);
   const { nameOf } = notationOf(model);
@@ -265,7 +270,7 @@ function strategyItems(study: Study, result: CompareResult, blocks: readonly Blo
         lowest &&
         solved.length > 1 &&
         !hasOwnValues &&
-        prose`The lowest objective, ${equality(J, lowest.objective, J_DIGITS)}, is that of strategy ${lowest.name}.`,
+        prose`The lowest objective, ${equality(J, lowest.objective, J_DIGITS)}, is that of ${strategiesCalled(asLow.map(({ name }) => name))}${asLow.length > 1 ? `, which agree to within ${formatPercent(SAME_J)}` : ''}.`,
       hasJ &&
         hasOwnValues &&
         prose`Strategies set parameters of their own, so a lower ${J} need not mean a better strategy.`,

@@ -151,7 +151,11 @@ function localSensitivity(study: Study): Item[] {
       raising.length > 0 && prose`The strongest positive influence is that of ${listOf(raising)}.`,
       lowering.length > 0 && prose`The strongest negative influence is that of ${listOf(lowering)}.`,
     ),
-    float('sensitivity', prose`The largest sensitivity indices ${ref('sensitivity-index')} of ${R0}.`, charts),
+    float(
+      'sensitivity',
+      prose`The sensitivity indices of ${R0} that are largest in size, as defined in ${ref('sensitivity-index')}.`,
+      charts,
+    ),
   ];
 }
 
@@ -183,6 +187,8 @@ async function map(study: Study): Promise<Item[]> {
     choices: request.choices[r0MapView.id] ?? {},
   });
   if (failure !== undefined) return study.failed(r0MapView.title, failure, diagnostics);
+  // Without the line R0 = 1 a map says little, unless the author has chosen it.
+  if (chartsIn(blocks)[0].data.contour.length === 0 && !request.choices[r0MapView.id]) return study.notes(diagnostics);
   const axes = listOf(inputs.flatMap(({ id, value }) => (id === 'x' || id === 'y' ? study.symbol(value) : [])));
   const summary = blocks.find((block) => block.kind === 'paragraph')?.text.replace('present', 'given');
   return [
