@@ -18,14 +18,6 @@ it('typesets the derivation in the panel', async () => {
     .toContain(String.raw`(\lambda_{I} - \lambda_{T}) \gamma u_{2}`);
 });
 
-it('shows each theorem with one button that copies it', async () => {
-  await panelOf(app).openTab('theorems');
-  const theorem = app.webview().locator('.theorem[data-id=positivity]');
-  expect(await theorem.locator('.proof .katex').count()).toBeGreaterThan(0);
-  await theorem.getByRole('button').click();
-  await theorem.getByText('Copied').waitFor();
-});
-
 it('exports a script from the palette', async () => {
   await app.command('Episweep: Export...');
   await app.page.locator('.quick-input-list').getByText('Python script').click();
@@ -53,4 +45,12 @@ it('exports a manuscript into a folder, but not over an edited one', async () =>
   await exportHere();
   await app.page.getByText('"main.tex" has been edited').first().waitFor();
   expect(fs.readFileSync(main, 'utf8')).toMatch(/% Mine$/);
+});
+
+it('shows each theorem with one button that copies it', async () => {
+  await panelOf(app).openTab('theorems');
+  const theorem = app.webview().locator('.theorem[data-id=positivity]');
+  expect(await theorem.locator('.proof .katex').count()).toBeGreaterThan(0);
+  await theorem.getByRole('button').click();
+  await theorem.getByText('Copied').waitFor();
 });
