@@ -58,7 +58,7 @@ const isPlain = (item: { kind: string } | Paragraph): item is Paragraph =>
 const rowsOf = ({ latex }: Equation): string[] =>
   latex
     .replace(/^\\begin\{aligned\}|\\end\{aligned\}$/g, '')
-    .split('\\\\[4pt]')
+    .split(/\\\\\[4pt\]|, & /)
     .map((row) => row.trim().replace(/[.,]$/, ''));
 
 /** Ends the clause that stands in place of a display, as the display would have ended. */
