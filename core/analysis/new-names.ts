@@ -27,3 +27,6 @@ export function lettersFor(model: Model): (...candidates: string[]) => string {
     return letter;
   };
 }
+
+/** A model's own R0 may be an initial value, or differ from its basic reproduction number. */
+export const r0NameOf = (model: Model): string => namerOf(model)('R0', 'R_b', 'R_basic');

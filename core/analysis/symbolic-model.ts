@@ -1,7 +1,7 @@
 /** A model as its author analyses it: equations in compartments and parameters, with each control at its baseline. */
 import type { Domain } from '../algebra/signs';
 import { number, TIME_NAME, ZERO, type Expr } from '../expression/expression';
-import { inlineNames, substitute, symbolsOf } from '../expression/traverse';
+import { fold, inlineNames, substitute, symbolsOf } from '../expression/traverse';
 import type { Scenario } from '../model/scenario';
 
 export interface SymbolicModel {
@@ -19,8 +19,9 @@ export interface SymbolicModel {
 }
 
 /**
- * The model with every parameter as a symbol of its own. If some follow from others, a second has those written out:
- * an argument that needs q = 1 - p, or births that equal deaths, holds only there.
+ * The model with its parameters as symbols. One that follows from others stays a symbol only if it is positive whenever
+ * they are: 1/life does, and 1 - p is written out. A second model has all of them written out, for an argument that needs
+ * births to equal deaths, say.
  */
 export function symbolicModelsOf(scenario: Scenario): SymbolicModel[] {
   const [asWritten, opened] = [false, true].map((isOpened) => symbolicModelOf(scenario, isOpened));
@@ -34,6 +35,14 @@ export function variesInTime({ system, valueOf }: Scenario): boolean {
   return symbolsOf(substitute(system.derivatives, new Map(zeros.filter(([name]) => held.has(name))))).has(TIME_NAME);
 }
 
+/** Whenever its symbols are. */
+const isPlainlyPositive = (expr: Expr): boolean =>
+  fold<boolean>([expr], (node, args) => {
+    if (node.kind === 'number') return node.value > 0;
+    if (node.kind === 'symbol' || node.kind === 'exp') return true;
+    return node.kind === '^' ? args[0] : ['+', '*', '/', 'sqrt'].includes(node.kind) && args.every(Boolean);
+  })[0];
+
 function symbolicModelOf(scenario: Scenario, isOpened: boolean): SymbolicModel {
   const { model, system, overrides, valueOf } = scenario;
   const controls = new Set(model.controls.map(({ name }) => name));
@@ -44,8 +53,9 @@ function symbolicModelOf(scenario: Scenario, isOpened: boolean): SymbolicModel {
     const isHeld = overrides.has(name);
     if (controls.has(name) && isHeld) replaced.set(name, number(valueOf(name)));
     if (isHeld || formula.dependence !== 'constant') continue;
-    const isDerived = isOpened && symbolsOf([formula.expr]).size > 0;
-    if (controls.has(name) || isDerived) replaced.set(name, substitute(inlineNames([formula.expr]), replaced)[0]);
+    const [value] = substitute(inlineNames([formula.expr]), replaced);
+    const isWrittenOut = symbolsOf([formula.expr]).size > 0 && (isOpened || !isPlainlyPositive(value));
+    if (controls.has(name) || isWrittenOut) replaced.set(name, value);
   }
   const specialise = (exprs: readonly Expr[]) => substitute(exprs, replaced);
   const rates = specialise(system.derivatives);

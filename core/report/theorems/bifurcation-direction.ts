@@ -17,8 +17,7 @@ import type { Block, Inline, Maths, Paragraph } from '../block';
 import { inlineList, paragraph, phrase, prose } from '../builders';
 import { equationsOf } from '../derivation/typesetter';
 import { cite } from '../references';
-import { R0 } from './setter';
-import { DISEASE_FREE, maths, r0Is, StabilitySetter } from './stability-setter';
+import { DISEASE_FREE, maths, StabilitySetter } from './stability-setter';
 
 const SOURCE = cite('castilloChavez2004');
 
@@ -69,8 +68,8 @@ function theoremOf(
 ): Block {
   const { direction, w, v, anchor, linearisation } = proof;
   const sign = (name: string, relation: '<' | '>') => set.of(operation(relation, symbol(name), ZERO));
-  const forward = phrase`forward: for ${R0} just above 1 there is a locally asymptotically stable endemic equilibrium near ${DISEASE_FREE}`;
-  const backward = phrase`backward: for ${R0} just below 1 there is an unstable endemic equilibrium near the stable ${DISEASE_FREE}`;
+  const forward = phrase`forward: for ${set.R0} just above 1 there is a locally asymptotically stable endemic equilibrium near ${DISEASE_FREE}`;
+  const backward = phrase`backward: for ${set.R0} just below 1 there is an unstable endemic equilibrium near the stable ${DISEASE_FREE}`;
   const opening = prose`${hypotheses}${set.scope()}${scaling} Define`;
   const bound = typeof direction === 'object' ? direction : undefined;
   const limit = bound && set.marked(printText(bound.args[0]), 'c');
@@ -89,8 +88,8 @@ function theoremOf(
       : [' The coefficient ', set.name(a), ' is given in the proof.'];
   const conclusion =
     typeof direction === 'string'
-      ? prose`Then ${r0Is('=')} at ${threshold}, and the bifurcation there is ${direction === 'forward' ? forward : backward}.`
-      : prose`Then ${r0Is('=')} at ${threshold}. If ${isForward}, the bifurcation there is ${forward}. If ${isBackward}, it is ${backward}.${deferred}`;
+      ? prose`Then ${set.r0Is('=')} at ${threshold}, and the bifurcation there is ${direction === 'forward' ? forward : backward}.`
+      : prose`Then ${set.r0Is('=')} at ${threshold}. If ${isForward}, the bifurcation there is ${forward}. If ${isBackward}, it is ${backward}.${deferred}`;
   const inStatement = [proof.criticalValue, ...(bound ? [bound] : [])];
   const components = [...w, ...v].filter(({ value }) => !isZero(value));
   const place = linearisation.states.indexOf(anchor);

@@ -4,6 +4,7 @@ import type { Count } from '../../analysis/equilibria/symbolic/descartes';
 import { levelOf, namedPartsOf } from '../../analysis/equilibria/symbolic/describe';
 import { endemicFamiliesOf, type EndemicFamily, type Solved } from '../../analysis/equilibria/symbolic/endemic';
 import { rootsOf } from '../../analysis/equilibria/symbolic/verify';
+import { globalStabilityOf } from '../../analysis/theorems/region/global-stability';
 import { multiply, number, operation, power, sum, symbol, ZERO, type Expr } from '../../expression/expression';
 import { printText } from '../../expression/print-text';
 import type { Scenario } from '../../model/scenario';
@@ -33,6 +34,7 @@ export function endemicBlocks(scenario: Scenario, room: number): Block[] {
     return [
       ...formulaBlocks(id, phrase`At an endemic equilibrium${which} all rates are zero.`, family, set, defined),
       ...(form.count ? [theoremOf(id, family, form.count, set)] : []),
+      ...(families.length === 1 ? byGlobalStability(form, set) : []),
       atPresentValues(form, set),
     ];
   });
@@ -116,7 +118,7 @@ function theoremOf(id: string, family: Family, count: Count, set: TheoremSetter)
     statement: [prose`${hypothesis}${aside} ${claim}${whenTwo(form, count, set)}`],
     proof: [
       prose`Each step of the elimination divides only by quantities that cannot vanish while these compartments are positive, so
-        every such equilibrium satisfies ${formulas}. ${standIn}${argument} Each sign used shows once the brackets are multiplied out.`,
+        every such equilibrium satisfies ${formulas}. (Here and below, the sign of a bracket shows once it is multiplied out.) ${standIn}${argument}`,
     ],
   };
 }
@@ -148,13 +150,16 @@ function bySigns(
   set: TheoremSetter,
 ): Inline[] {
   if (signs.some(({ above }) => above === undefined) || (of === 'coefficients' && !isAdmissible))
-    return ['That leaves one state, which is such an equilibrium only if its levels are positive.'];
+    return ['That leaves one state.'];
   if (!threshold) return ['There each factor keeps its sign for all values of the parameters.'];
   const [x, excess] = [set.of(unknown), maths`${set.of(threshold.number)} - 1`];
   const turning = of === 'levels' ? [...levels.keys()].filter((_, k) => signs[k].above !== signs[k].below) : [];
   const isPlain =
-    of === 'levels' ? signs.every(({ above }) => above === 1) : signs[0].above === 1 && signs[1].above === -1;
-  if (!isPlain) return phrase`There the signs depend only on that of ${excess}.`;
+    of === 'levels'
+      ? signs.every(({ above, below }) => above === 1 && below)
+      : signs[0].above === 1 && signs[1].above === -1;
+  if (!isPlain)
+    return phrase`The claim follows from the signs of their factors for ${maths`${excess} > 0`} and for ${maths`${excess} < 0`}.`;
   if (of === 'coefficients')
     return phrase`There ${x} has the sign of ${excess}, and all levels are positive if ${x} is.`;
   const rest = turning.length < levels.size ? ', and the other levels are positive' : '';
@@ -179,6 +184,13 @@ function byDescartes(
     : phrase`We have ${known('above')}.`;
   return phrase`${facts} By Descartes' rule of signs, ${{ ref: `${id}-polynomial`, text: 'the polynomial' }} has as many positive roots as its
     coefficients have changes of sign, or fewer by an even number.${isAdmissible ? ' Each positive root makes all levels positive.' : ''}`;
+}
+
+/** Descartes' rule may leave open what the global theorem settles. */
+function byGlobalStability({ count }: EndemicForm, set: TheoremSetter): Paragraph[] {
+  if (count?.below[1] === 0 || !globalStabilityOf(set.scenario).proof) return [];
+  const theorem = { ref: 'global-stability', text: 'the theorem on global stability' };
+  return [prose`For ${set.r0Is('<')}, ${theorem} rules out an endemic equilibrium wherever it applies.`];
 }
 
 function atPresentValues(form: EndemicForm, set: TheoremSetter): Paragraph {

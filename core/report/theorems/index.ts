@@ -1,10 +1,13 @@
 /** The mathematics of a paper's analysis section, in the parts that a report sets apart. `room` is one of `ROOM`. */
 import type { NumericEquilibria } from '../../analysis/equilibria/result';
+import { formulaOf } from '../../analysis/reproduction/formula/formula';
 import { variesInTime } from '../../analysis/symbolic-model';
+import { requestOf } from '../../analysis/theorems/stability/linearisation';
 import type { Scenario } from '../../model/scenario';
 import { listInWords } from '../../text/list';
 import type { Block, Headline } from '../block';
-import { headline, section } from '../builders';
+import { headline, paragraph, prose, section } from '../builders';
+import { FormulaSetter } from '../thresholds/formula-sections';
 import { bifurcationDirectionBlocks } from './bifurcation-direction';
 import { endemicBlocks as endemicFormulaBlocks } from './endemic';
 import { existenceBlocks } from './existence';
@@ -14,6 +17,7 @@ import { localStabilityBlocks } from './local-stability';
 import { globalStabilityBlocks } from './region/global-stability';
 import { invariantRegionBlocks } from './region/invariant-region';
 import { positivityBlocks } from './region/positivity';
+import { TheoremSetter } from './setter';
 
 type Part = (scenario: Scenario, room: number) => Block[];
 
@@ -46,10 +50,23 @@ export const symbolicEquilibriaBlocks = (
   ...section('invasion', 'Invasion numbers', invasionBlocks(scenario, equilibria, room)),
 ];
 
+/** What the theorems mean by R0, or why they do not speak of it. */
+function reproductionBlocks(scenario: Scenario, room: number): Block[] {
+  if (!scenario.model.compartments.some(({ infected }) => infected)) return [];
+  if (variesInTime(scenario))
+    return [paragraph('The rates depend on time, so there are no equilibria, and no theorems on their stability.')];
+  const request = requestOf(scenario);
+  const { R0 } = new TheoremSetter(scenario, room);
+  const renamed =
+    R0.text === 'R0' ? [] : [prose`The model has an R0 of its own, so the basic reproduction number is written ${R0}.`];
+  return request ? [...renamed, ...new FormulaSetter(scenario.model, room).formula('r0', R0, formulaOf(request))] : [];
+}
+
 /** Every theorem, in a paper's order, under a count of those that were proved. */
 export function theoremBlocks(scenario: Scenario, room: number): [Headline, ...Block[]] {
   const sections = [
     ...section('region', 'Positivity and boundedness', regionBlocks(scenario, room)),
+    ...section('reproduction', 'The basic reproduction number', reproductionBlocks(scenario, room)),
     ...section('disease-free', 'Stability of the disease-free state', diseaseFreeStabilityBlocks(scenario, room)),
     ...section('endemic', 'Endemic equilibria', endemicBlocks(scenario, room)),
     ...section('threshold', 'The bifurcation at R₀ = 1', thresholdBehaviourBlocks(scenario, room)),

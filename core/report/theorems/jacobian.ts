@@ -29,7 +29,7 @@ import type { Block, Inline, Maths, Paragraph } from '../block';
 import { inlineList, paragraph, phrase, prose } from '../builders';
 import { equationsOf } from '../derivation/typesetter';
 import { matrixEquations } from '../thresholds/formula-sections';
-import { DISEASE_FREE, maths, r0Is, StabilitySetter } from './stability-setter';
+import { DISEASE_FREE, maths, StabilitySetter } from './stability-setter';
 
 /** None is a letter of the endemic formulas, which may stand beside these. */
 const LETTERS = ['a', 'b', 'e', 'f', 'q', 'n', 's', 'y', 'H', 'Y'];
@@ -167,7 +167,7 @@ function polynomialOf(id: string, matrix: Maths, factors: readonly Factor[], set
 }
 
 const belowOne = (threshold: Expr | undefined, set: StabilitySetter): Maths =>
-  threshold ? set.of(operation('<', threshold, ONE)) : r0Is('<');
+  threshold ? set.of(operation('<', threshold, ONE)) : set.r0Is('<');
 
 function linearVerdicts(factors: readonly JudgedFactor[], set: StabilitySetter): Paragraph[] {
   const linear = factors.flatMap(({ coefficients, verdicts: [verdict], threshold }) =>
@@ -179,11 +179,7 @@ function linearVerdicts(factors: readonly JudgedFactor[], set: StabilitySetter):
   const sentences = [...groups.values()].map((group): Inline[] => {
     const [{ verdict, threshold }] = group;
     if (verdict === 'never')
-      return [
-        'The eigenvalue 0 is there whatever ',
-        maths('R_0', 'R0'),
-        ' is, so the Jacobian cannot show asymptotic stability. ',
-      ];
+      return ['The eigenvalue 0 is there whatever ', set.R0, ' is, so the Jacobian cannot show asymptotic stability. '];
     const roots = distinct(group.map(({ root }) => printText(root))).map(
       (text) => group.find(({ root }) => printText(root) === text)?.root ?? ONE,
     );
@@ -194,7 +190,7 @@ function linearVerdicts(factors: readonly JudgedFactor[], set: StabilitySetter):
     const ending = {
       always: [' negative'],
       exactly: [' negative exactly when ', belowOne(threshold, set)],
-      whenever: [' negative when ', r0Is('<')],
+      whenever: [' negative when ', set.r0Is('<')],
       unknown: [' not shown to be negative'],
     };
     return [...subject, ...ending[verdict], '. '];
@@ -219,7 +215,7 @@ function verdictOn({ verdicts, threshold }: JudgedFactor, written: WrittenFactor
     clauseOn('exactly', () => [' holds exactly when ', belowOne(threshold, set)]),
     clauseOn('whenever', (s) => [
       ` hold${s} whenever `,
-      r0Is('<'),
+      set.r0Is('<'),
       ', since the block of the infected is then minus a nonsingular M-matrix',
     ]),
     clauseOn('never', () => [' fails, since 0 is a root']),

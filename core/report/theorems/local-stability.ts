@@ -8,7 +8,7 @@ import type { Block, Inline } from '../block';
 import { paragraph, phrase, prose } from '../builders';
 import { cite } from '../references';
 import { matrixEquations } from '../thresholds/formula-sections';
-import { DISEASE_FREE, maths, r0Is, StabilitySetter } from './stability-setter';
+import { DISEASE_FREE, maths, StabilitySetter } from './stability-setter';
 
 const WHY_M_MATRIX = {
   triangular: 'in a suitable order it is triangular with a positive diagonal',
@@ -26,10 +26,10 @@ export function localStabilityBlocks(scenario: Scenario, room: number): Block[] 
   const set = new StabilitySetter(scenario, linearisation, room);
   const [F, V] = ['F', 'V'].map((letter) => set.matrixName(letter));
   const difference = maths(`${F.latex} - ${V.latex}`, 'F - V');
-  const radius = maths(`R_0 = \\rho(${F.latex}${V.latex}^{-1})`, 'R0 = ρ(F V⁻¹)');
+  const radius = maths(`${set.R0.latex} = \\rho(${F.latex}${V.latex}^{-1})`, `${set.R0.text} = ρ(F V⁻¹)`);
   const names = (places: number[]) => set.names(places.map((k) => states[k]));
   const statement = prose`${set.hypotheses(outcome.assumptions)}${set.scope()} The disease-free state ${DISEASE_FREE}, where ${set.levels()}, is
-    locally asymptotically stable if ${r0Is('<')}, and unstable if ${r0Is('>')}.`;
+    locally asymptotically stable if ${set.r0Is('<')}, and unstable if ${set.r0Is('>')}.`;
   const opening =
     uninfected.length > 0
       ? prose`The rates are smooth near ${DISEASE_FREE}, and the Jacobian there is block triangular. ${uninfectedBlock(outcome.proof, set)} The

@@ -1,6 +1,7 @@
 /** The mathematics within theorems, and the sentence on the parameters with which each begins. */
 import { printDerived, withSignsInFront } from '../../algebra/write';
 import { notationOf } from '../../analysis/derivation/notation';
+import { r0NameOf } from '../../analysis/new-names';
 import type { SymbolicModel } from '../../analysis/symbolic-model';
 import type { Failure } from '../../analysis/theorems/region/setting';
 import { R0_NAME } from '../../analysis/theorems/stability/characteristic';
@@ -43,20 +44,28 @@ export const joined = (items: readonly Maths[], separator = ', '): Maths => ({
   text: items.map(({ text }) => text).join(separator),
 });
 
-export const R0: Maths = { latex: 'R_0', text: 'R0' };
-
 export class TheoremSetter implements Setting {
   /** The compartments and definitions that stand at an equilibrium, as in S*. */
   starred: ReadonlySet<string> = new Set();
 
+  /** The basic reproduction number. */
+  readonly R0: Maths;
+
   constructor(
     readonly scenario: Scenario,
     readonly room: number,
-  ) {}
+  ) {
+    const text = r0NameOf(scenario.model);
+    this.R0 = { latex: text === 'R0' ? 'R_0' : '\\mathcal{R}_0', text };
+  }
+
+  r0Is(relation: '<' | '=' | '>'): Maths {
+    return joined([this.R0, maths`1`], ` ${relation} `);
+  }
 
   readonly nameOf = (name: string): string => {
     const { nameOf } = notationOf(this.scenario.model);
-    if (name === R0_NAME) return R0.latex;
+    if (name === R0_NAME || name === this.R0.text) return this.R0.latex;
     if (name.endsWith('⁰')) return `${nameOf(name.slice(0, -1)).replace(/.*\^.*/, '{$&}')}^{0}`;
     if (name.endsWith('(0)')) return `${nameOf(name.slice(0, -3))}(0)`;
     return this.starred.has(name) ? `{${nameOf(name)}}^{*}` : nameOf(name);
@@ -73,7 +82,7 @@ export class TheoremSetter implements Setting {
   of(expr: Expr): Maths {
     return {
       latex: printLatex(withSignsInFront(expr), this.nameOf),
-      text: printDerived(expr).replaceAll(R0_NAME, R0.text).replaceAll('==', '='),
+      text: printDerived(expr).replaceAll(R0_NAME, this.R0.text).replaceAll('==', '='),
     };
   }
 

@@ -15,7 +15,6 @@ import { TheoremSetter } from './setter';
 
 export const maths = (latex: string, text = latex): Maths => ({ latex, text });
 export const DISEASE_FREE = maths('\\mathcal{E}_0', 'E0');
-export const r0Is = (relation: string): Maths => maths(`R_0 ${relation} 1`, `R0 ${relation} 1`);
 
 export class StabilitySetter extends TheoremSetter {
   readonly free: (...candidates: string[]) => string;

@@ -40,7 +40,7 @@ export class Counter {
   /** Descartes' rule: the positive roots are as many as the changes of sign, or fewer by an even number. */
   byDescartes(elimination: Elimination, coefficients: readonly Term[], levels: readonly Rational[]): Count | undefined {
     if (!this.isComplete(elimination)) return undefined;
-    const { signs, threshold } = this.signsOf(coefficients, coefficients.length === 3);
+    const { signs, threshold } = this.signsOf(coefficients, 'coefficients');
     // Coefficients that may all vanish at once bound nothing.
     if (signs.every(({ above }) => !above)) return undefined;
     const isAdmissible = this.take(allOf(levels.map((level) => this.positive(level))));
@@ -68,7 +68,7 @@ export class Counter {
 
   byLevels(elimination: Elimination, levels: readonly Term[]): Count | undefined {
     if (!this.isComplete(elimination)) return undefined;
-    const { signs, threshold } = this.signsOf(levels, false);
+    const { signs, threshold } = this.signsOf(levels, 'levels');
     const bounds = (side: 'above' | 'below'): [number, number] => [
       Number(signs.every((each) => each[side] === 1)),
       Number(signs.every((each) => (each[side] ?? 1) === 1)),
@@ -101,22 +101,35 @@ export class Counter {
     );
   }
 
-  private signsOf(terms: readonly Term[], isQuadratic: boolean): Pick<Count, 'signs' | 'threshold'> {
+  private signsOf(terms: readonly Term[], of: Count['of']): Pick<Count, 'signs' | 'threshold'> {
     const { translator } = this.writer;
     const factored = terms.map((term) => this.writer.factored(term));
     const threshold = factored.findLast((each) => each.threshold)?.threshold;
-    const subcritical = threshold && this.signs.given([operation('<', translator.write(threshold.value), ONE)]);
+    const given = (side: '<' | '>') =>
+      threshold && this.signs.given([operation(side, translator.write(threshold.value), ONE)]);
+    const [subcritical, supercritical] = [given('<'), given('>')];
     const signs = terms.map((term, k): Sides<Sign> => {
       if (isNothing(term)) return { above: 0, below: 0 };
       const turns = threshold !== undefined && factored[k].threshold === threshold;
       const part = turns ? factored[k].cofactor : term;
       const [sign, opposite] = translator.fractions.valueOf(part) > 0 ? ([1, -1] as const) : ([-1, 1] as const);
       if (this.take(this.keepsSign(part))) return { above: sign, below: turns ? opposite : sign };
+      if (translator.fractions.sizeOf(term) > LONGEST_TRIED) return { above: undefined, below: undefined };
       // The middle coefficient of a quadratic is often positive for R < 1, which rules out a backward bifurcation.
-      const isTried = isQuadratic && k === 1 && translator.fractions.sizeOf(term) <= LONGEST_TRIED;
+      if (of === 'coefficients')
+        return {
+          above: undefined,
+          below:
+            terms.length === 3 && k === 1 && this.take(subcritical?.positive(translator.write(term))) ? 1 : undefined,
+        };
+      // A level may hold a difference that R > 1 makes positive. As a square it cannot make the level positive for R < 1.
+      const odd = { ...part, factors: part.factors.filter(({ power }) => power % 2 !== 0) };
       return {
-        above: undefined,
-        below: isTried && this.take(subcritical?.positive(translator.write(term))) ? 1 : undefined,
+        above:
+          supercritical && this.take(allOf(part.factors.map(({ base }) => this.proofFor(base, supercritical))))
+            ? sign
+            : undefined,
+        below: turns && sign > 0 && this.take(this.keepsSign(odd)) ? -1 : undefined,
       };
     });
     return { signs, threshold };
@@ -124,12 +137,13 @@ export class Counter {
 
   /** That the term has, for all values, the sign that it has near the model's own. */
   private keepsSign({ factors }: Term): Assumed | undefined {
+    return allOf(factors.map(({ base }) => cached(this.proofs, base, () => this.proofFor(base, this.signs))));
+  }
+
+  private proofFor(base: Base, signs: Signs): Assumed | undefined {
     const { translator } = this.writer;
-    const proofFor = (base: Base) => {
-      const expr = translator.write(termOf(base));
-      return this.signs.positive(translator.fractions.valueOfBase(base) > 0 ? expr : negate(expr));
-    };
-    return allOf(factors.map(({ base }) => cached(this.proofs, base, () => proofFor(base))));
+    const expr = translator.write(termOf(base));
+    return signs.positive(translator.fractions.valueOfBase(base) > 0 ? expr : negate(expr));
   }
 
   /** That all its coefficients have one sign. */

@@ -23,13 +23,14 @@ import {
   ZERO,
   type Expr,
 } from '../../../expression/expression';
+import { isJump } from '../../../expression/operators';
 import { printText } from '../../../expression/print-text';
 import { dependentNodes, inlineNames, isNamed, postOrder, substitute, symbolsOf } from '../../../expression/traverse';
 import { rateOf, type Flow } from '../../../flows/flow-graph';
 import type { Scenario } from '../../../model/scenario';
 import { termsOf } from '../../../model/size';
 import type { System } from '../../../model/system';
-import { namerOf } from '../../new-names';
+import { r0NameOf } from '../../new-names';
 import { subtermsOf } from '../../reproduction/formula/describe';
 import { formulaOf, type ClosedForm } from '../../reproduction/formula/formula';
 import { NoFormula, REASONS } from '../../reproduction/formula/no-formula';
@@ -137,14 +138,19 @@ class Search {
     return best;
   }
 
-  /** Whole exponents stay as they are; births may equal deaths; parameters may be 0. */
+  /** Whole exponents and switches stay as they are, since other values give other equations. Births may equal deaths, and parameters be 0. */
   private coincidences(): Ties[] {
     const { valueOf, system } = this.scenario;
     const [{ rates, parameters }] = this.models;
     const varying = dependentNodes(rates, (name) => system.states.includes(name));
-    const exponents = postOrder(rates).flatMap((node) =>
-      node.kind === '^' && varying.has(node.args[0]) ? [...symbolsOf([node.args[1]])] : [],
-    );
+    const deciding = postOrder(rates).flatMap((node) => {
+      if (node.kind === '^' && varying.has(node.args[0]))
+        return [...symbolsOf([node.args[1]])].filter((name) => Number.isInteger(valueOf(name)));
+      const isSwitch = isJump(node.kind) || ['if', 'min', 'max', 'abs'].includes(node.kind);
+      return isSwitch && !varying.has(node.args[0])
+        ? [...symbolsOf(node.kind === 'if' ? [node.args[0]] : node.args)]
+        : [];
+    });
     const demographic = symbolsOf(infectionFreeOf(graphOf(this.scenario)).rates);
     const fixed = (names: readonly string[]) => names.map((name) => [name, valueOf(name)] as const);
     // Of equal parameters the one in the most equations stays, which is the death rate.
@@ -154,7 +160,7 @@ class Search {
       others.map((name) => [name, first] as const),
     );
     const steps = [
-      fixed(exponents.filter((name) => parameters.includes(name) && Number.isInteger(valueOf(name)))),
+      fixed(parameters.filter((name) => deciding.includes(name))),
       equal,
       fixed(parameters.filter((name) => valueOf(name) === 0)),
     ];
@@ -237,7 +243,7 @@ class Search {
     laws.forEach(({ pivot }, k) => (rates[face.indexOf(pivot)] = subtract(totals[k][0], totals[k][1])));
     const subterms = this.r0 ? subtermsOf(this.r0, [this.r0.r0, ...this.r0.V.flat()]) : [];
     const [r0, ...exits] = specialise([
-      named(namerOf(model)('R0', 'R_c', 'R_b'), this.r0?.r0 ?? ZERO),
+      named(r0NameOf(model), this.r0?.r0 ?? ZERO),
       ...subterms.filter(({ name }) => this.r0?.meanings.get(name)?.startsWith('the rate')),
     ]);
     return {

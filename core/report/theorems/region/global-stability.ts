@@ -9,7 +9,7 @@ import type { Scenario } from '../../../model/scenario';
 import type { Block, Maths, Theorem } from '../../block';
 import { inlineList, phrase, prose } from '../../builders';
 import { cite } from '../../references';
-import { joined, maths, R0, TheoremSetter } from '../setter';
+import { joined, maths, TheoremSetter } from '../setter';
 
 export function globalStabilityBlocks(scenario: Scenario, room: number): Block[] {
   const outcome = globalStabilityOf(scenario);
@@ -44,7 +44,7 @@ export function globalStabilityBlocks(scenario: Scenario, room: number): Block[]
   const levels = filled.map(([name, { mark, level }]) =>
     joined([set.name(name), ...distinct([mark, level]).map((each) => set.of(each))], ' = '),
   );
-  const statement = prose`${set.hypothesis(setting.model, outcome.assumptions)} If ${maths`${R0} < 1`}, the
+  const statement = prose`${set.hypothesis(setting.model, outcome.assumptions)} If ${maths`${set.R0} < 1`}, the
     disease-free state, in which ${inlineList([...levels, filled.length > 0 ? 'all other compartments are' : 'all compartments are'])} 0, is
     globally asymptotically stable: it is stable${conserved.length > 0 ? ' for fixed totals' : ''}, and attracts every solution that starts with no compartment
     negative${starts.length > 0 ? phrase` and with ${inlineList(starts)}` : []}.${
@@ -81,12 +81,12 @@ export function globalStabilityBlocks(scenario: Scenario, room: number): Block[]
     ? [
         prose`Following ${cite('shuai2013')}, take the Lyapunov function ${maths`${Q} = \mathbf{1}^{\top}${F}${V}^{-1}${x} \ge 0`}, that is,`,
         ...set.equations('global-stability-lyapunov', [set.chain(Q, ['=', lyapunov])]),
-        prose`On ${K} it obeys ${maths`${Q}' \le (${R0} - 1)\,\mathbf{1}^{\top}${F}${x} \le 0`}. Where it stays constant, ${maths`${F}${x} = 0`},
+        prose`On ${K} it obeys ${maths`${Q}' \le (${set.R0} - 1)\,\mathbf{1}^{\top}${F}${x} \le 0`}. Where it stays constant, ${maths`${F}${x} = 0`},
           so ${maths`${x}' \le -${V}${x}`} and ${maths`${x} = 0`}. By the invariance principle of ${cite('lasalle1976')}, ${Q} thus tends to
           0 in both directions of time along each solution in ${K}. So it is 0 throughout, and ${maths`${x} = 0`} on ${K}.`,
       ]
     : [
-        prose`Since ${maths`${R0} < 1`}, ${maths`${V} - ${F}`} is a nonsingular M-matrix too. So, in the manner of ${cite('shuai2013')},
+        prose`Since ${maths`${set.R0} < 1`}, ${maths`${V} - ${F}`} is a nonsingular M-matrix too. So, in the manner of ${cite('shuai2013')},
           ${maths`${Q} = \mathbf{1}^{\top}(${V} - ${F})^{-1}${x}`} is a linear Lyapunov function with positive coefficients, and
           ${maths`${Q}' \le -\mathbf{1}^{\top}${x}`} on ${K}. It falls exponentially along solutions that are bounded for all real times,
           so ${maths`${x} = 0`} on ${K}.`,
@@ -119,14 +119,14 @@ export function globalStabilityBlocks(scenario: Scenario, room: number): Block[]
     }. So it exists for all time, and its ω-limit set ${K} is compact and consists of solutions that are bounded for all real times.`,
     ...comparisons.flatMap(comparisonBlocks),
     prose`The infected ${infected.length > 1 ? maths`${x} = (${joined(infected.map((name) => set.name(name)))})^{\top}` : maths`${x} = ${set.name(infected[0])}`} obey ${growth}, where ${F} and ${V}
-      are the matrices for which ${R0} is the spectral radius of ${maths`${F}${V}^{-1}`}, and`,
+      are the matrices for which ${set.R0} is the spectral radius of ${maths`${F}${V}^{-1}`}, and`,
     ...set.equations('global-stability-shortfall', entries),
     prose`So ${maths`${f} \ge 0`} on ${K}. Moreover ${maths`${F} \ge 0`}, and ${V} is a nonsingular M-matrix: none of its entries off the
       diagonal is positive, and its leading principal minors are.`,
     ...extinction,
     ...settling,
     prose`So ${K} is the disease-free state alone. That state is also stable, since its Jacobian is block triangular with
-      ${maths`${F} - ${V}`}${uninfected.size > 0 ? ' and the matrix of this linear system' : ''} on the diagonal, and ${maths`${F} - ${V}`} is stable for ${maths`${R0} < 1`} by
+      ${maths`${F} - ${V}`}${uninfected.size > 0 ? ' and the matrix of this linear system' : ''} on the diagonal, and ${maths`${F} - ${V}`} is stable for ${maths`${set.R0} < 1`} by
       ${cite('vanDenDriessche2002')}.`,
   ];
   return [
