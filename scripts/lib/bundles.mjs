@@ -42,7 +42,7 @@ const sharedVendors = {
       return { path: `./${file}`, external: true, sideEffects: false };
     });
     build.onLoad({ filter: /./, namespace: 'late' }, ({ path: name }) => ({
-      contents: `let loaded; export default (a, b) => (loaded ??= require('${name}'))(a, b);`,
+      contents: `let loaded; module.exports = (a, b) => (loaded ??= require('${name}'))(a, b);`,
     }));
   },
 };

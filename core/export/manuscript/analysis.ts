@@ -199,7 +199,8 @@ function nextGeneration({ model, names }: Study, { diseaseFree }: NumericR0, for
   const radius = prose`The basic reproduction number is the spectral radius of ${maths(`${F}${V}^{-1}`)}`;
   if (!form) return [passage(jacobians, radius, 'and was computed numerically.')];
 
-  const setter = new FormulaSetter(model, ROOM.page);
+  // A star is for the endemic state.
+  const setter = new FormulaSetter(model, ROOM.page, '0');
   const levels = [...form.diseaseFree].filter(([, level]) => !isZero(level));
   const rows = levels.map(([name, level]) => {
     const left = maths(setter.nameOf(name));

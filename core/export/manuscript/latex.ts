@@ -1,4 +1,5 @@
 /** A manuscript's files: main.tex, its bibliography and its figures. */
+import { r0NameOf } from '../../analysis/new-names';
 import type { Model } from '../../model/model';
 import type { Equation, Paragraph } from '../../report/block';
 import { bibtexOf } from '../../report/references';
@@ -45,7 +46,9 @@ export async function latexFiles(model: Model, parts: readonly Part[]): Promise<
     model,
     parts.map(({ title, items }) => ({ title, items: editor.edited(withSubsections(items.flatMap(flattened))) })),
   );
-  const main = article(PREAMBLE, writer.document());
+  // R_0 is the basic reproduction number in every sentence, while a model's own R0 is set as R_{0}.
+  const body = writer.document().replaceAll('R_0', r0NameOf(model) === 'R0' ? 'R_0' : '\\mathcal{R}_0');
+  const main = article(PREAMBLE, body);
   const files = [
     { name: MANUSCRIPT_FILE, text: `% ${STAMP}\n% Compile with pdflatex, bibtex, and pdflatex twice more.\n${main}` },
     { name: 'references.bib', text: `% ${STAMP}\n\n${bibtexOf(writer.cited)}\n` },

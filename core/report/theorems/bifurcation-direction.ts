@@ -168,12 +168,12 @@ function atPresentValues(present: NumericCoefficients, notation: Notation, proof
     : phrase`and as ${set.name(a)} is 0 but for rounding, the direction is open`;
   if (!proof) {
     return prose`The coefficients of ${SOURCE} are given as numbers only.${scaling} With null vectors whose component
-      in ${set.name(present.anchor)} is 1, the present values give ${numbers}, ${verdict}.`;
+      in ${set.name(present.anchor)} is 1, the given values give ${numbers}, ${verdict}.`;
   }
   if (typeof proof.direction !== 'object')
-    return prose`At the present values ${numbers}${proof.direction ? '' : [', ', ...verdict]}.`;
+    return prose`At the given values ${numbers}${proof.direction ? '' : [', ', ...verdict]}.`;
   const [name, bound] = proof.direction.args;
   const [value, limit] = [name, bound].map((each) => evaluate(each, atCriticalValue(proof, set.scenario)));
   const side = value > limit ? 'above' : value < limit ? 'below' : 'at';
-  return prose`At the present values ${numbers}. ${valued(set.of(name), value)} is ${side} its critical value ${formatNumber(limit)}, ${verdict}.`;
+  return prose`At the given values ${numbers}. ${valued(set.of(name), value)} is ${side} its critical value ${formatNumber(limit)}, ${verdict}.`;
 }

@@ -205,5 +205,5 @@ function atPresentValues(form: EndemicForm, set: TheoremSetter): Paragraph {
   const doubt = form.count ? '' : ', but it was not shown that they give every such equilibrium for all values';
   const outside =
     form.uncovered.length > 0 ? phrase` The theorem does not cover ${maths`${each(set, form.uncovered)} = 0`}.` : [];
-  return prose`The formulas agree with a numerical search at several sets of values${doubt}. At the present values they give ${found}.${outside}`;
+  return prose`The formulas agree with a numerical search at several sets of values${doubt}. At the given values they give ${found}.${outside}`;
 }

@@ -223,8 +223,8 @@ function verdictOn({ verdicts, threshold }: JudgedFactor, written: WrittenFactor
       s ? ' was' : ' were',
       ' not shown in symbols',
       ...(failing.length > 0
-        ? ['; at the present values ', ...set.list(failing), ' is false']
-        : [', though true at the present values']),
+        ? ['; at the given values ', ...set.list(failing), ' is false']
+        : [', though true at the given values']),
     ]),
   ]
     .filter(({ length }) => length > 0)

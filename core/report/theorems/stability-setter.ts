@@ -29,7 +29,9 @@ export class StabilitySetter extends TheoremSetter {
   ) {
     super(scenario, room);
     this.free = lettersFor(scenario.model);
-    this.J = this.name(this.free('J', 'Jac'));
+    const J = this.name(this.free('J', 'Jac'));
+    // The objective is J too.
+    this.J = scenario.model.controls.length > 0 ? { ...J, latex: `\\mathbf{${J.latex}}` } : J;
     this.lambda = symbol(this.free('lambda', 'x', 'z', 'xi', 'chi'));
   }
 

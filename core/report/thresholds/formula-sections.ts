@@ -22,10 +22,11 @@ export class FormulaSetter {
   constructor(
     model: Model,
     readonly room: number,
+    mark = '*',
   ) {
     const { nameOf } = notationOf(model);
     const compartments = new Set(model.compartments.map(({ name }) => name));
-    this.nameOf = (name) => (compartments.has(name) ? `{${nameOf(name)}}^{*}` : nameOf(name));
+    this.nameOf = (name) => (compartments.has(name) ? `{${nameOf(name)}}^{${mark}}` : nameOf(name));
   }
 
   maths(expr: Expr): Maths {

@@ -1,8 +1,8 @@
-import { spawn, spawnSync } from 'node:child_process';
-import { once } from 'node:events';
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
 import { afterAll, expect, test } from 'vitest';
 
 const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'episweep ü '));
@@ -28,6 +28,14 @@ test('--set reaches the solver', () => {
   const { status, stdout } = episweep('simulate', decay, '--json', '--set', 'k=2', '--set', 'time.end=3');
   expect(status).toBe(0);
   expect(JSON.parse(stdout).compartments.x.at(-1)).toBeCloseTo(Math.exp(-6), 8);
+});
+
+test('the special functions, which the bundle loads late, give their values', () => {
+  const model = { time: { end: 1 }, compartments: { x: 0 }, equations: { x: 'erf(1) + factorial(4)' } };
+  const { stdout } = episweep('simulate', saved('special.epi.json', model), '--json');
+  expect(JSON.parse(stdout).compartments.x.at(-1)).toBeCloseTo(24.8427007929, 8);
+  const fitted = episweep('uncertainty', 'examples/tb-indonesia-fit.epi.json', '--samples', '20', '--json');
+  expect(JSON.parse(fitted.stdout).mean).toBeGreaterThan(0);
 });
 
 test('a faulty model exits 1 with its place, and check still prints its object', () => {

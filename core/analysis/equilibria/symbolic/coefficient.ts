@@ -10,44 +10,36 @@ const ROUNDING = 1e-15;
 /** A sum within this many times its rounding error is zero. */
 const SAFETY = 1e3;
 
-interface Numbers {
-  /** At a random point where all parameters are of one size, so that only an identity makes it 0. */
-  generic: number;
-  /** The relative error of `generic`. */
-  error: number;
-  /** Near the model's own values, for its likely sign. */
-  present: number;
-  /** A rough length of the formula. */
-  size: number;
+export class Coefficient {
+  private built?: Term;
+
+  constructor(
+    /** At a random point where all parameters are of one size, so that only an identity makes it 0. */
+    readonly generic: number,
+    /** Near the model's own values, for its likely sign. */
+    readonly present: number,
+    private readonly build: (fractions: Fractions) => Term,
+    /** A rough length of the formula. */
+    readonly size = 1,
+    /** The relative error of `generic`. */
+    readonly error = ROUNDING,
+  ) {}
+
+  term(fractions: Fractions): Term {
+    return (this.built ??= this.build(fractions));
+  }
 }
 
-export interface Coefficient extends Numbers {
-  term(fractions: Fractions): Term;
-}
-
-function lazily(numbers: Numbers, build: Coefficient['term']): Coefficient {
-  let built: Term | undefined;
-  return { ...numbers, term: (fractions) => (built ??= build(fractions)) };
-}
-
-export const coefficientOf = (generic: number, present: number, build: Coefficient['term']): Coefficient =>
-  lazily({ generic, present, error: ROUNDING, size: 1 }, build);
-
-export const [UNIT, MINUS] = [1, -1].map((value) => ({
-  ...coefficientOf(value, value, () => constant(value)),
-  size: 0,
-}));
+export const [UNIT, MINUS] = [1, -1].map((value) => new Coefficient(value, value, () => constant(value), 0));
 
 export function multiplied(a: Coefficient, b: Coefficient): Coefficient {
   if (a === UNIT || b === UNIT) return a === UNIT ? b : a;
-  return lazily(
-    { generic: a.generic * b.generic, error: a.error + b.error, present: a.present * b.present, size: a.size + b.size },
-    (fractions) => productOf(a.term(fractions), b.term(fractions)),
-  );
+  const build = (fractions: Fractions) => productOf(a.term(fractions), b.term(fractions));
+  return new Coefficient(a.generic * b.generic, a.present * b.present, build, a.size + b.size, a.error + b.error);
 }
 
 export const reciprocal = (a: Coefficient): Coefficient =>
-  lazily({ ...a, generic: 1 / a.generic, present: 1 / a.present }, (fractions) => inverse(a.term(fractions)));
+  new Coefficient(1 / a.generic, 1 / a.present, (fractions) => inverse(a.term(fractions)), a.size, a.error);
 
 /** Undefined for 0. A sum of the author's own, such as an exit rate, stays together in the formulas. */
 export function added(parts: readonly Coefficient[], isAuthors = false): Coefficient | undefined {
@@ -60,8 +52,9 @@ export function added(parts: readonly Coefficient[], isAuthors = false): Coeffic
     size += part.size;
   }
   if (Math.abs(generic) <= SAFETY * error) return undefined;
-  return lazily({ generic, error: error / Math.abs(generic), present, size: isAuthors ? 1 : size }, (fractions) => {
+  const build = (fractions: Fractions) => {
     const terms = parts.map((part) => part.term(fractions));
     return isAuthors ? fractions.addAsWritten(terms) : fractions.add(terms);
-  });
+  };
+  return new Coefficient(generic, present, build, isAuthors ? 1 : size, error / Math.abs(generic));
 }

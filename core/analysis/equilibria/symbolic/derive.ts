@@ -24,7 +24,6 @@ const HIGHEST_DEGREE = 8;
 const LONGEST_FORM = 2500;
 /** Of the compartments, and of the forces of infection, this many are tried as the last unknown. */
 const MOST_TRIED = 3;
-const MOST_WRITTEN = 4;
 
 export const NO_FORM = {
   contradiction:
@@ -88,17 +87,26 @@ export function deriveEndemicForm(setting: Setting): EndemicForm {
   const candidates = candidatesFor({ ...setting, translator, generic, present }, setting);
   // The lowest degree, then the plainest signs, then the shortest formulas.
   const compare = (a: Candidate, b: Candidate) => a.degree - b.degree || a.unclear - b.unclear;
-  const tied = candidates.sort(compare).filter((each) => compare(each, candidates[0]) === 0);
-  const drafts = untilExhausted(tied.slice(0, MOST_WRITTEN), (candidate) => [written(candidate, translator, setting)]);
+  // Authors write a polynomial in the force of infection where that has a total such as N in it, and all else in a compartment.
+  const hasTotals = ({ start }: Candidate) => start.unknowns.length > states.length + setting.forces.length;
+  const isUsual = (each: Candidate) => (each.last < states.length ? 1 : each.degree > 1 && hasTotals(each) ? 2 : 0);
+  const tied = candidates
+    .sort((a, b) => compare(a, b) || isUsual(b) - isUsual(a))
+    .filter((each) => compare(each, candidates[0]) === 0);
+  const provers = proversFor(setting);
   const forms: EndemicForm[] = [];
-  for (const { form, count } of drafts
-    .filter(({ length }) => length <= LONGEST_FORM)
-    .sort((a, b) => a.length - b.length)) {
-    // A sign that looked plain may not hold for all values, and another form may then say more.
-    if (!forms.some((each) => each.count?.isAdmissible || doubtsOf(each) === 0))
-      forms.push({ ...form, ...counted(setting, count) });
-  }
-  if (forms.length === 0) throw new NoFormula(drafts.length > 0 ? REASONS.tooLarge : NO_FORM.nonlinear);
+  const isSettled = () => forms.some((each) => each.count?.isAdmissible || doubtsOf(each) === 0);
+  // Two at a time. A sign that looked plain may not hold for all values, and another form may then say more.
+  untilExhausted([tied.slice(0, 2), tied.slice(2, 4)], (pair) => {
+    if (isSettled() || (forms.length > 0 && tied[0].degree > 2)) return [];
+    const drafts = untilExhausted(pair, (candidate) => [written(candidate, translator, setting)]);
+    for (const { form, count } of drafts
+      .filter(({ length }) => length <= LONGEST_FORM)
+      .sort((a, b) => a.length - b.length))
+      if (!isSettled()) forms.push({ ...form, ...counted(provers, count) });
+    return forms;
+  });
+  if (forms.length === 0) throw new NoFormula(tied.length > 0 ? REASONS.tooLarge : NO_FORM.nonlinear);
   return forms.sort((a, b) => doubtsOf(a) - doubtsOf(b))[0];
 }
 
@@ -107,10 +115,13 @@ const doubtsOf = ({ count }: EndemicForm): number =>
   count ? count.above[1] - count.above[0] + count.below[1] - count.below[0] : 4 * HIGHEST_DEGREE;
 
 /** The results up to the first attempt that gives up, if there are any. */
-function untilExhausted<Attempt, Result>(attempts: readonly Attempt[], run: (attempt: Attempt) => Result[]): Result[] {
+function untilExhausted<Attempt, Result>(
+  attempts: readonly Attempt[],
+  run: (attempt: Attempt, k: number) => Result[],
+): Result[] {
   const results: Result[] = [];
   try {
-    for (const each of attempts) results.push(...run(each));
+    for (const [k, each] of attempts.entries()) results.push(...run(each, k));
   } catch (error) {
     if (!(error instanceof NoFormula) || results.length === 0) throw error;
   }
@@ -122,9 +133,13 @@ function candidatesFor(problem: Problem, { states, infectious, forces }: Setting
   const [plain, withForces] = [equationsOf(problem), equationsOf(problem, forces)];
   const [first, ...others] = infectious.slice(0, MOST_TRIED).map((name) => [plain, states.indexOf(name)] as const);
   const byForce = forces.slice(0, MOST_TRIED).map((force) => [withForces, withForces.unknowns.indexOf(force)] as const);
-  return untilExhausted([first, ...byForce, ...others], ([start, last]) =>
-    [false, true].flatMap((byOwner) => attempt(start, last, byOwner)),
-  );
+  let isEnough = false;
+  return untilExhausted([...byForce, first, ...others], ([start, last], k) => {
+    if (isEnough && k > byForce.length) return [];
+    const found = [false, true].flatMap((byOwner) => attempt(start, last, byOwner));
+    isEnough ||= found.some(({ unclear }) => unclear === 0);
+    return found;
+  });
 }
 
 function attempt(start: Equations, last: number, byOwner: boolean): Candidate[] {
@@ -221,17 +236,25 @@ function written({ start, end, last }: Candidate, translator: Translator, settin
   return draft({ unknown, meaning, levels: levelsOf(terms, unknown) }, count);
 }
 
-/** Covers the parameters that are now 0, if that says as much as taking them to be positive. */
-function counted(
-  { domain, balances, states }: Setting,
-  count: (signs: Signs) => Count | undefined,
-): Pick<EndemicForm, 'count' | 'uncovered'> {
+/** One prover for the model's domain, and one for which the parameters that are now 0 are positive too. */
+function proversFor({ domain, balances, states }: Setting) {
   const zeros = [...symbolsOf(balances)].filter(
     (name) => !states.includes(name) && domain.signOf(name) === 'nonNegative',
   );
-  const covering = count(new Signs(domain));
-  const positive =
-    zeros.length > 0 ? count(new Signs({ ...domain, signOf: (name) => domain.signOf(name) && 'positive' })) : covering;
+  return {
+    zeros,
+    covering: new Signs(domain),
+    positive: new Signs({ ...domain, signOf: (name) => domain.signOf(name) && 'positive' }),
+  };
+}
+
+/** Covers the parameters that are now 0, if that says as much as taking them to be positive. */
+function counted(
+  provers: ReturnType<typeof proversFor>,
+  count: Draft['count'],
+): Pick<EndemicForm, 'count' | 'uncovered'> {
+  const covering = count(provers.covering);
+  const positive = provers.zeros.length > 0 ? count(provers.positive) : covering;
   const isAsGood = covering && String([covering.above, covering.below]) === String([positive?.above, positive?.below]);
-  return isAsGood || !positive ? { count: covering, uncovered: [] } : { count: positive, uncovered: zeros };
+  return isAsGood || !positive ? { count: covering, uncovered: [] } : { count: positive, uncovered: provers.zeros };
 }

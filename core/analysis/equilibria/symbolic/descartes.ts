@@ -8,8 +8,8 @@ import type { Elimination } from './eliminate';
 import { looksDefinite, type Polynomial, type Rational } from './rational';
 import type { FormulaWriter, Threshold } from './write';
 
-/** In names. A failing proof about a longer coefficient would take too long. */
-const LONGEST_TRIED = 30;
+/** In names: what is tried at all, and what is tried again on one side of R = 1. A failing proof is the slow one. */
+const LONGEST = { bracket: 90, conditional: 30 };
 
 /** Undefined where it was not shown. */
 export type Sign = -1 | 0 | 1 | undefined;
@@ -114,7 +114,7 @@ export class Counter {
       const part = turns ? factored[k].cofactor : term;
       const [sign, opposite] = translator.fractions.valueOf(part) > 0 ? ([1, -1] as const) : ([-1, 1] as const);
       if (this.take(this.keepsSign(part))) return { above: sign, below: turns ? opposite : sign };
-      if (translator.fractions.sizeOf(term) > LONGEST_TRIED) return { above: undefined, below: undefined };
+      if (translator.fractions.sizeOf(term) > LONGEST.conditional) return { above: undefined, below: undefined };
       // The middle coefficient of a quadratic is often positive for R < 1, which rules out a backward bifurcation.
       if (of === 'coefficients')
         return {
@@ -142,6 +142,7 @@ export class Counter {
 
   private proofFor(base: Base, signs: Signs): Assumed | undefined {
     const { translator } = this.writer;
+    if (translator.fractions.sizeOf(termOf(base)) > LONGEST.bracket) return undefined;
     const expr = translator.write(termOf(base));
     return signs.positive(translator.fractions.valueOfBase(base) > 0 ? expr : negate(expr));
   }

@@ -10,7 +10,7 @@ import { dependentNodes, inlineNames, postOrder, summandsOf } from '../../../exp
 import { shortened } from '../../../text/list';
 import { NoFormula, REASONS } from '../../reproduction/formula/no-formula';
 import type { Translator } from '../../reproduction/formula/translate';
-import { coefficientOf } from './coefficient';
+import { Coefficient } from './coefficient';
 import { withoutIdentities, type Elimination } from './eliminate';
 import { RationalFunctions, type Budget, type Rational } from './rational';
 
@@ -124,7 +124,7 @@ function readerOf(problem: Problem, functions: RationalFunctions, placeOf: (node
     if (!Number.isFinite(value)) throw new NoFormula(REASONS.notSmooth);
     return value === 0
       ? functions.sum([])
-      : functions.constant(coefficientOf(value, likely, () => translator.read(inlineNames([node]))[0]));
+      : functions.constant(new Coefficient(value, likely, () => translator.read(inlineNames([node]))[0]));
   };
   const applied = (node: Expr): Rational => {
     const [a, b] = node.args;

@@ -184,12 +184,20 @@ export class RationalFunctions {
 
   /** Division from the top and from the bottom give the same quotient, each with short formulas at its own end. */
   private quotient(dividend: Polynomial, divisor: Polynomial): Polynomial | undefined {
-    const [highest, lowest] = [0, -1].map((end) =>
-      shifted(dividend.at(end)?.powers ?? '', divisor.at(end)?.powers ?? '', -1),
-    );
+    const highest = shifted(dividend[0].powers, divisor[0].powers, -1);
+    const lowest = highest && shifted(dividend[dividend.length - 1].powers, divisor[divisor.length - 1].powers, -1);
     if (!highest || !lowest || highest < lowest) return undefined;
+    // Only an unknown itself is a factor of one term.
+    if (divisor.length === 1) {
+      const parts = dividend.map(({ powers, coefficient }) => ({
+        powers: shifted(powers, divisor[0].powers, -1) ?? '',
+        coefficient,
+      }));
+      return parts.every(({ powers }) => powers) ? parts : undefined;
+    }
+
     const down = this.divide(dividend, divisor, (powers) => powers >= lowest, -1);
-    if (!down || divisor.length === 1) return down;
+    if (!down) return undefined;
     const up = this.divide(dividend, divisor.toReversed(), (powers) => powers <= highest, 1)?.reverse();
     return up?.length === down.length
       ? down.map((each, k) => (up[k].coefficient.size < each.coefficient.size ? up[k] : each))

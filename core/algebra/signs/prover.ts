@@ -1,21 +1,41 @@
-/**
- * Proves the sign of an expression at every point of a domain where it is defined. It may fail on a true sign, and never
- * succeeds on a false one: each step writes the expression as a sum of products of things whose signs are known.
- *
- * Calls become unknowns with a sign and bounds of their own, and switches are taken case by case. What is left is
- * multiplied out. A bound g = A − c·x ≥ 0 then removes x, by writing the polynomial in Bernstein's basis xʲ·gᵈ⁻ʲ.
- */
-import { cached, distinct } from '../collections';
-import { evaluateAll } from '../expression/evaluate';
-import { isNumber, negate, number, ONE, operation, subtract, symbol, ZERO, type Expr } from '../expression/expression';
-import { enclose, type Interval } from '../expression/interval';
-import { OPERATIONS } from '../expression/operators';
-import { postOrder, substitute, summandsOf, symbolsOf, withArguments } from '../expression/traverse';
-import { Expansion } from './expand';
-import { divides } from './factorise';
-import { basesOf, commonDenominator } from './polynomials';
-import { combine, constant, isNegative, negated, numberOf, over, powerOf, sumKey, termOf, times } from './terms';
-import type { Base, Term } from './terms';
+/** The steps of a proof: by parts, by terms, by bounds and by cases. */
+import { cached } from '../../collections';
+import { evaluateAll } from '../../expression/evaluate';
+import { negate, number, ONE, operation, subtract, ZERO, type Expr } from '../../expression/expression';
+import { enclose, type Interval } from '../../expression/interval';
+import { OPERATIONS } from '../../expression/operators';
+import { postOrder, substitute, summandsOf, symbolsOf } from '../../expression/traverse';
+import { divides } from '../factorise';
+import { basesOf, commonDenominator } from '../polynomials';
+import {
+  combine,
+  constant,
+  isNegative,
+  negated,
+  numberOf,
+  over,
+  powerOf,
+  termOf,
+  times,
+  type Base,
+  type Term,
+} from '../terms';
+import { isOrder, Reader } from './reader';
+import {
+  ANY,
+  meets,
+  NEGATIVE,
+  NIL,
+  opposite,
+  POSITIVE,
+  signFrom,
+  signOfNumber,
+  signOfOperation,
+  signOfPower,
+  signOfProduct,
+  signOfSum,
+  type Sign,
+} from './sign-sets';
 
 export interface Domain {
   /** Undefined for a symbol of unknown sign. */
@@ -26,198 +46,8 @@ export interface Domain {
   facts?: readonly Expr[];
 }
 
-/** The candidates that a proof used. */
-export type Assumed = readonly Expr[];
-
-/** In terms handled: by one attempt at a proof, and by all that share a `Signs`. The latter is about half a second. */
-const MOST_WORK = { each: 30_000, all: 300_000 };
-/** Nothing longer is multiplied out. */
-const MOST_TERMS = 3000;
 const MOST_DEPTH = 60;
 const MOST_DEGREE = 12;
-
-export class Signs {
-  private readonly provers = new Map<string, Prover>();
-
-  constructor(
-    readonly domain: Domain,
-    private readonly reader = new Reader(),
-  ) {}
-
-  atLeastZero(e: Expr): Assumed | undefined {
-    return this.prove(e, false);
-  }
-
-  positive(e: Expr): Assumed | undefined {
-    return this.prove(e, true);
-  }
-
-  /** Whether it multiplies out to 0. */
-  isZero(e: Expr): boolean {
-    this.reader.begin();
-    return this.proverOf([]).isZero(this.reader.read(e));
-  }
-
-  /** No fewer than the terms that multiplying out makes, found without doing so. */
-  lengthOf(e: Expr): number {
-    this.reader.begin();
-    return this.reader.lengthOf(this.reader.read(e));
-  }
-
-  /** On the part of the domain where these comparisons hold. The two share one allowance of work. */
-  given(facts: readonly Expr[]): Signs {
-    return new Signs({ ...this.domain, facts: [...(this.domain.facts ?? []), ...facts] }, this.reader);
-  }
-
-  /** Counts work that was done elsewhere, in terms. */
-  charge(work: number): void {
-    this.reader.work += work;
-  }
-
-  /** After this, a failure says nothing of the expression. */
-  get isExhausted(): boolean {
-    return this.reader.work > MOST_WORK.all;
-  }
-
-  private proverOf(assumed: Assumed): Prover {
-    const { domain, reader } = this;
-    const key = String(assumed.map((each) => reader.idOf(each)));
-    return cached(this.provers, key, () => new Prover(reader, domain, [...assumed, ...(domain.facts ?? [])]));
-  }
-
-  private prove(e: Expr, isStrict: boolean): Assumed | undefined {
-    const { domain, reader } = this;
-    const { candidates, facts = [] } = domain;
-    const holds = (assumed: Assumed) => {
-      if (this.isExhausted) return false;
-      reader.begin();
-      return this.proverOf(assumed).shows(reader.read(e), isStrict);
-    };
-    if (holds([])) return [];
-    if (this.isExhausted) return undefined;
-    const names = symbolsOf([e, ...facts]);
-    let assumed = candidates.filter((each) => [...symbolsOf([each])].some((name) => names.has(name)));
-    reader.work += candidates.length;
-    if (assumed.length === 0 || !holds(assumed)) return undefined;
-    // From the last, so that the short differences inside a long one are the ones that stay.
-    for (const each of assumed.toReversed()) {
-      const without = assumed.filter((other) => other !== each);
-      const weaker = assumed.map((other) => (other === each ? weakened(each) : other));
-      if (without.length > 0 && holds(without)) assumed = without;
-      else if (weakened(each) !== each && holds(weaker)) assumed = weaker;
-    }
-    return assumed;
-  }
-}
-
-const weakenings = new WeakMap<Expr, Expr>();
-
-function weakened(comparison: Expr): Expr {
-  const { kind, args } = comparison;
-  if (kind !== '<' && kind !== '>') return comparison;
-  const weaker = weakenings.get(comparison) ?? operation(`${kind}=`, ...args);
-  weakenings.set(comparison, weaker);
-  return weaker;
-}
-
-/** All that several proofs assumed, once each, and without p <= 1 beside p < 1. Undefined if one of them failed. */
-export function allOf(proofs: readonly (Assumed | undefined)[]): Assumed | undefined {
-  if (proofs.includes(undefined)) return undefined;
-  const all = distinct(proofs.flatMap((each) => each ?? []));
-  return all.filter((each) => !all.some((other) => other !== each && weakened(other) === each));
-}
-
-const isWhole = (e: Expr): boolean => e.kind === 'number' && Number.isInteger(e.value) && e.value !== 0;
-const isSum = ({ kind }: Expr): boolean => kind === '+' || kind === '-' || kind === 'negate';
-const isOrder = ({ kind }: Expr): boolean => ['<', '<=', '>', '>='].includes(kind);
-
-/** Turns expressions into rational functions, with a new symbol for each call, and counts the work. */
-class Reader {
-  work = 0;
-  readonly calls = new Map<string, Expr>();
-  private limit = 0;
-  private readonly expansion = new Expansion();
-  private readonly rational = new Map<Expr, Expr>();
-  private readonly lengths = new Map<Expr, number>();
-  private readonly symbols = new Map<string, Expr>();
-  private readonly ids = new Map<unknown, number>();
-
-  begin(): void {
-    this.limit = Math.min(this.work + MOST_WORK.each, MOST_WORK.all);
-  }
-
-  /** False once the attempt has to end. */
-  spend(amount: number): boolean {
-    if (this.work > this.limit) return false;
-    this.work += Math.min(amount, MOST_WORK.each);
-    return this.work <= this.limit;
-  }
-
-  idOf(thing: unknown): number {
-    return cached(this.ids, thing, () => this.ids.size);
-  }
-
-  read(root: Expr): Expr {
-    for (const node of postOrder([root], (each) => this.rational.has(each))) {
-      if (this.rational.has(node)) continue;
-      const args = node.args.map((arg) => this.rational.get(arg) ?? arg);
-      const result = node.kind === 'named' ? args[0] : this.withoutCall(withArguments(node, args));
-      this.rational.set(node, result).set(result, result);
-      this.work += 0.2;
-    }
-    return this.rational.get(root) ?? root;
-  }
-
-  /** Of an expression that was read. */
-  termsOf(e: Expr): Term[] | undefined {
-    const length = this.lengthOf(e);
-    if (length > MOST_TERMS || !this.spend(2 * length)) return undefined;
-    const terms = this.expansion.termsOf(e);
-    return terms.every((term) => Number.isFinite(numberOf(term))) ? terms : undefined;
-  }
-
-  lengthOf(root: Expr): number {
-    for (const node of postOrder([root], (each) => this.lengths.has(each))) {
-      const [a = 1, b = 0] = node.args.map((arg) => this.lengths.get(arg) ?? 1);
-      const exponent = node.kind === '^' && node.args[1].kind === 'number' ? Math.abs(node.args[1].value) : 1;
-      const length = node.kind === '*' ? a * b : node.kind === '/' ? a + b - 1 : isSum(node) ? a + b : a ** exponent;
-      if (!this.lengths.has(node)) this.lengths.set(node, length);
-    }
-    return this.lengths.get(root) ?? 1;
-  }
-
-  private withoutCall(node: Expr): Expr {
-    const { kind, args } = node;
-    if (args.length === 0 || isSum(node) || kind === '*' || kind === '/' || (kind === '^' && isWhole(args[1])))
-      return node;
-    if (kind === '^' && isNumber(args[0], 1)) return ONE;
-    const keys = args.map((arg) => {
-      const terms = this.termsOf(arg);
-      return terms ? sumKey(terms) : this.idOf(arg);
-    });
-    return cached(this.symbols, `${node.kind === 'table' ? this.idOf(node.table) : kind} ${keys.join(';')}`, () => {
-      const name = `#${this.calls.size}`;
-      this.calls.set(name, node);
-      return symbol(name);
-    });
-  }
-}
-
-/** The signs that a value may have, as a set of bits. */
-type Sign = number;
-const [NEGATIVE, NIL, POSITIVE, ANY] = [1, 2, 4, 7];
-const signOfNumber = (x: number): Sign => (x > 0 ? POSITIVE : x < 0 ? NEGATIVE : x === 0 ? NIL : ANY);
-const opposite = (a: Sign): Sign => (a & NIL) | (a & POSITIVE ? NEGATIVE : 0) | (a & NEGATIVE ? POSITIVE : 0);
-const signOfProduct = (a: Sign, b: Sign): Sign =>
-  ((a | b) & NIL) | (a & POSITIVE ? b : 0) | (a & NEGATIVE ? opposite(b) : 0);
-const signOfSum = (a: Sign, b: Sign): Sign =>
-  (a | b) & POSITIVE && (a | b) & NEGATIVE ? ANY : ((a | b) & ~NIL) | (a & b & NIL);
-/** A divisor is not 0 where the quotient is defined. One that always is 0 leaves nothing to be said. */
-function signOfPower(a: Sign, n: number): Sign {
-  const sign = n < 0 ? a & ~NIL || ANY : a;
-  return n % 2 === 0 ? (sign & NIL) | (sign & ~NIL ? POSITIVE : 0) : sign;
-}
-const meets = (sign: Sign, isStrict: boolean): boolean => (isStrict ? sign === POSITIVE : !(sign & NEGATIVE));
 
 type Polynomial = readonly Term[];
 /** g ≥ 0, or g > 0. */
@@ -235,7 +65,7 @@ const CONTRARY = { '<': '>=', '<=': '>', '>': '<=', '>=': '<' } as const;
 const contraryOf = ({ kind, args }: Expr): Expr => operation(CONTRARY[kind as keyof typeof CONTRARY], ...args);
 
 /** Proofs under one list of comparisons. */
-class Prover {
+export class Prover {
   private readonly bounds: Bound[] = [];
   private readonly plain = new Map<Expr, Sign>();
   private readonly signs = new Map<Expr | Base, Sign>();
@@ -577,30 +407,3 @@ class Prover {
 
 const copies = (p: Polynomial, count: number): Polynomial[] => new Array<Polynomial>(count).fill(p);
 const binomial = (n: number, k: number): number => (k === 0 ? 1 : (binomial(n - 1, k - 1) * n) / k);
-
-function signFrom(shows: (sign: 1 | -1, isStrict: boolean) => boolean): Sign {
-  if (!shows(1, false)) return shows(-1, false) ? (shows(-1, true) ? NEGATIVE : NEGATIVE | NIL) : ANY;
-  if (shows(1, true)) return POSITIVE;
-  return shows(-1, false) ? NIL : POSITIVE | NIL;
-}
-
-function signOfOperation(node: Expr, a: Sign, b: Sign): Sign {
-  switch (node.kind) {
-    case 'number':
-      return Number.isFinite(node.value) ? signOfNumber(node.value) : ANY;
-    case 'negate':
-      return opposite(a);
-    case '+':
-      return signOfSum(a, b);
-    case '-':
-      return signOfSum(a, opposite(b));
-    case '*':
-      return a === NIL || b === NIL ? NIL : signOfProduct(a, b);
-    case '/':
-      return signOfProduct(a, signOfPower(b, -1));
-    case '^':
-      return node.args[1].kind === 'number' ? signOfPower(a, node.args[1].value) : ANY;
-    default:
-      return ANY;
-  }
-}
