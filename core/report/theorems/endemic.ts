@@ -106,10 +106,10 @@ function theoremOf(id: string, family: Family, count: Count, set: TheoremSetter)
     R && threshold.shown.kind === '+'
       ? phrase`The sum ${set.of(threshold.shown)} lies on the same side of 1 as ${R}. `
       : [];
-  const formulas = {
-    ref: `${id}-${form.levels.size > 1 || !form.polynomial ? 'levels' : 'polynomial'}`,
-    text: 'the formulas above',
-  };
+  const references = [
+    ...(form.levels.size > 1 || !form.polynomial ? [{ ref: `${id}-levels`, text: 'the formulas above' }] : []),
+    ...(form.polynomial ? [{ ref: `${id}-polynomial`, text: 'the polynomial equation' }] : []),
+  ];
   const argument = form.polynomial ? byDescartes(id, form.polynomial, count, set) : bySigns(form, count, set);
   return {
     kind: 'theorem',
@@ -118,7 +118,7 @@ function theoremOf(id: string, family: Family, count: Count, set: TheoremSetter)
     statement: [prose`${hypothesis}${aside} ${claim}${whenTwo(form, count, set)}`],
     proof: [
       prose`Each step of the elimination divides only by quantities that cannot vanish while these compartments are positive, so
-        every such equilibrium satisfies ${formulas}. (Here and below, the sign of a bracket shows once it is multiplied out.) ${standIn}${argument}`,
+        every such equilibrium satisfies ${inlineList(references)}. (Here and below, the sign of a bracket shows once it is multiplied out.) ${standIn}${argument}`,
     ],
   };
 }

@@ -66,9 +66,10 @@ export class TheoremSetter implements Setting {
   readonly nameOf = (name: string): string => {
     const { nameOf } = notationOf(this.scenario.model);
     if (name === R0_NAME || name === this.R0.text) return this.R0.latex;
-    if (name.endsWith('⁰')) return `${nameOf(name.slice(0, -1)).replace(/.*\^.*/, '{$&}')}^{0}`;
+    const marked = (latex: string, mark: string) => `${latex.includes('^') ? `{${latex}}` : latex}^{${mark}}`;
+    if (name.endsWith('⁰')) return marked(nameOf(name.slice(0, -1)), '0');
     if (name.endsWith('(0)')) return `${nameOf(name.slice(0, -3))}(0)`;
-    return this.starred.has(name) ? `{${nameOf(name)}}^{*}` : nameOf(name);
+    return this.starred.has(name) ? marked(nameOf(name), '*') : nameOf(name);
   };
 
   name(name: string): Maths {
