@@ -9,7 +9,15 @@ import { overviewContent, solveForView } from '../report/views/overview';
 import { allChaptersOf, chaptersOf, itemsOf, reportOf, viewsFor, type Chapter, type ChapterRequest } from './chapters';
 import { chartCsv, runCsv, tableCsv } from './csv';
 import { drawFigure, FIGURE_WIDTH, sheetOf } from './figures';
-import { ALL_ITEMS, EXPORT_FORMATS, fileNameFor, hasItems, isScriptFormat, type ExportFormat } from './formats';
+import {
+  ALL_ITEMS,
+  EXPORT_FORMATS,
+  fileNameFor,
+  hasItems,
+  isScriptFormat,
+  type ExportFormat,
+  type ExportResult,
+} from './formats';
 import { htmlPage } from './html';
 import { latexDocument } from './latex/document';
 import { undrawableIn } from './latex/text';
@@ -24,13 +32,6 @@ export interface ExportOptions extends ScenarioOptions {
   item?: string;
   /** Reads the data of a `fit`, given its path as the model writes it. */
   readFile?: (path: string) => Promise<Uint8Array>;
-}
-
-export interface ExportResult {
-  /** One, unless `item` is `all`, and its name is a suggestion. A manuscript's files, `main.tex` first, need their paths. */
-  files: { name: string; text: string }[];
-  /** An error among them, such as a problem that did not converge, is stated in a report too. */
-  diagnostics: Diagnostic[];
 }
 
 const MAX_LISTED_CHARACTERS = 20;

@@ -37,3 +37,10 @@ export function fileNameWarnings(model: Model, name: string, format: ExportForma
   const better = fileNameFor(name.replace(/\.[^.]*$/, ''), format);
   return better === name ? [] : [diagnosticAt(model.text, model.range, exportProblems.matlabFileName(name, better))];
 }
+
+export interface ExportResult {
+  /** One, unless `item` is `all`, and its name is a suggestion. A manuscript's files, `main.tex` first, need their paths. */
+  files: { name: string; text: string }[];
+  /** An error among them, such as a problem that did not converge, is stated in a report too. */
+  diagnostics: Diagnostic[];
+}

@@ -1,7 +1,6 @@
 import * as vscode from 'vscode';
 import { isError, type Diagnostic } from '../../core/diagnostics/diagnostic';
-import type { ExportResult } from '../../core/export/export-model';
-import { fileNameWarnings, MANUSCRIPT_FILE } from '../../core/export/formats';
+import { fileNameWarnings, MANUSCRIPT_FILE, type ExportResult } from '../../core/export/formats';
 import type { ExportJob } from '../../core/protocol/worker';
 import { WorkerLane, type Ending } from '../jobs/worker-lane';
 import { checkDocument, fileNameOf } from '../models/documents';

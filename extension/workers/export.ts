@@ -1,6 +1,7 @@
 import path from 'node:path';
 import type { Host } from '../../core/analysis/host';
-import { exportWith, type ExportResult } from '../../core/export/export-model';
+import { exportWith } from '../../core/export/export-model';
+import type { ExportResult } from '../../core/export/formats';
 import { loadModel } from '../../core/model/load';
 import { createWorkerPool } from '../../core/node/worker-pool';
 import type { ExportJob } from '../../core/protocol/worker';

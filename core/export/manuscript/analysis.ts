@@ -19,7 +19,7 @@ import { symbolsOf } from '../../expression/traverse';
 import { LIMITS } from '../../limits';
 import type { Model } from '../../model/model';
 import type { ChartBlock, Inline, Paragraph } from '../../report/block';
-import { paragraph, prose } from '../../report/builders';
+import { paragraph, phrase, prose } from '../../report/builders';
 import { DIAGRAM_KEY, diagramChart } from '../../report/charts/diagram';
 import { ROOM } from '../../report/derivation/line-breaks';
 import { modelSection } from '../../report/derivation/problem-sections';
@@ -336,11 +336,21 @@ function branches(study: Study): Item[] {
     prose`Branches of equilibria were followed by the pseudo-arclength continuation of ${cite('keller1977')}.`,
   );
   const parameter = study.symbol(result.parameter);
-  const pointOf = ({ kind, direction, value, r0 }: SpecialPoint): Inline[] => [
-    `a ${direction ? `${direction} ` : ''}${POINTS[kind]} at `,
-    equality(parameter, value),
-    ...(r0 === null ? [] : [' (', equality(R0, r0), ')']),
-  ];
+  const infected = model.compartments.filter((each) => each.infected).map(({ name }) => name);
+  const pointOf = ({ kind, direction, value, r0, state }: SpecialPoint): Inline[] => {
+    const present = infected.filter((name) => state[name] > 0);
+    const isOwnThreshold = kind !== 'transcritical' || r0 === null || Math.abs(r0 - 1) < 1e-6;
+    // With several strains, a branch may leave where R0 is not 1.
+    const origin =
+      present.length > 0
+        ? phrase`the state with ${listOf(present.map(study.symbol))} present`
+        : 'the disease-free state, for a strain that does not lead';
+    return [
+      `a ${direction && isOwnThreshold ? `${direction} ` : ''}${POINTS[kind]} at `,
+      equality(parameter, value),
+      ...(isOwnThreshold ? (r0 === null ? [] : [' (', equality(R0, r0), ')']) : phrase` (from ${origin})`),
+    ];
+  };
   const findings = blocks.flatMap((block) =>
     block.kind === 'paragraph' && block.tone === 'warning' ? block.text : [],
   );

@@ -151,7 +151,7 @@ function optimumItems(study: Study, result: OptimizeResult): Item[] {
 }
 
 /** A control with more arcs is left to its plot. */
-const MOST_ARCS = 4;
+const MOST_ARCS = 7;
 
 function courseOf(study: Study, name: string, { arcs, time }: OptimizeResult): Paragraph | false {
   const ends = (arc: Arc) => formatTime(arc.to, time);
@@ -331,7 +331,8 @@ function costEffectivenessItems(study: Study, result: CompareResult, blocks: rea
         prose`Repeatedly eliminating the option with the higher ICER, as ${cite('fatmawati2020')} do, ranks the strategies in the order ${listOf(ranking)}.`,
       choices.length > 1 &&
         prose`The highest net benefit depends on the willingness to pay for a unit averted: it is that of ${listOf(choices)}.`,
-      !baseline.feasible && 'The baseline itself breaks a constraint.',
+      !baseline.feasible &&
+        'The baseline itself breaks a constraint, so it is only the point of reference, and not an option.',
     ),
     float(
       'cost-effectiveness',

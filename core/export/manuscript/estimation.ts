@@ -8,7 +8,7 @@ import { uncertaintyOn } from '../../analysis/uncertainty/uncertainty';
 import { printLatex } from '../../expression/print-latex';
 import type { Observation } from '../../model/model';
 import type { Paragraph } from '../../report/block';
-import { prose } from '../../report/builders';
+import { paragraph, prose } from '../../report/builders';
 import { fitBlocks, NOISE_WORDS, remarkOn } from '../../report/estimation/fit-blocks';
 import { pInWords, uncertaintyBlocks } from '../../report/estimation/uncertainty-blocks';
 import { tornado } from '../../report/main/reproduction';
@@ -32,6 +32,9 @@ import {
   type Item,
   type Study,
 } from './study';
+
+const NOT_APPLIED =
+  'The model file does not hold these estimates. Every result that is not said to come from the fit uses its own values, and may contradict this section. Write the estimates into the file, and export again.';
 
 const span = ([low, high]: Interval) => [numeral(low ?? -Infinity), ' to ', numeral(high ?? Infinity)];
 const OBSERVED = {
@@ -81,8 +84,8 @@ export async function fitItems(study: Study): Promise<Item[]> {
       prose`${ref('profiles')} shows the profile likelihoods.`,
       unidentifiable.length > 0 && prose`The data do not identify ${listOf(unidentifiable.map(study.symbol))}.`,
       atBounds.length > 0 && prose`The estimate lies on a bound for ${listOf(atBounds.map(study.symbol))}.`,
-      !isApplied && prose`The other sections use the values of ${ref('parameters')}, and not these estimates.`,
     ),
+    ...(isApplied ? [] : [paragraph(NOT_APPLIED, 'warning')]),
     ...study.notes(result.warnings),
     float(
       'estimates',

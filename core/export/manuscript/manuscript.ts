@@ -6,7 +6,7 @@ import { ROOM } from '../../report/derivation/line-breaks';
 import { hasControlProblem } from '../../report/main/solve';
 import { regionBlocks } from '../../report/theorems';
 import { isLarge, type ChapterRequest } from '../chapters';
-import type { ExportResult } from '../export-model';
+import type { ExportResult } from '../formats';
 import { provenanceOf } from '../provenance';
 import { equilibriumItems, modelItems, reproductionItems } from './analysis';
 import { comparisonItems, controlItems } from './control';

@@ -79,14 +79,27 @@ export function bifurcationBlocks(model: Model, result: BifurcationResult, optio
 const remarkOn = ({ direction, period }: SpecialPoint): string | null =>
   direction ?? (period === undefined ? null : `period ${formatNumber(period)}`);
 
+/** Such an equilibrium need not be stable, so the disease need not persist there. */
+const SUBCRITICAL = 'R0 < 1 is not enough to rule out an endemic equilibrium: there is one down to R0 =';
+
 function findingsOf({ branches, points }: BifurcationResult): Block[] {
   const endemic = branches
     .filter(({ kind }) => kind === 'endemic')
     .flatMap(({ r0 }) => r0.map((each) => each ?? Infinity));
   const lowest = endemic.reduce((least, r0) => Math.min(least, r0), Infinity);
   const hasFold = points.some(({ kind, r0 }) => kind === 'fold' && r0 !== null && r0 <= lowest * (1 + 1e-9));
+  const lowestStable = branches
+    .filter(({ kind }) => kind === 'endemic')
+    .flatMap(({ r0, stable }) => r0.filter((_, k) => stable[k] || stable[k - 1]))
+    .reduce<number>((least, r0) => Math.min(least, r0 ?? Infinity), Infinity);
+  const stability =
+    lowestStable >= 1
+      ? ' None below R0 = 1 is stable.'
+      : lowestStable > lowest * (1 + 1e-4)
+        ? ` None below R0 = ${formatNumber(lowestStable)} is stable.`
+        : '';
   const isBackward = points.some(({ direction }) => direction === 'backward');
-  const text = `R0 < 1 is not enough: the disease persists down to R0 = ${formatNumber(lowest)}${hasFold ? '' : ', where this range ends'}.`;
+  const text = `${SUBCRITICAL} ${formatNumber(lowest)}${hasFold ? '' : ', where this range ends'}.${stability}`;
   return lowest < 1 - 1e-6 && (hasFold || isBackward) ? [paragraph(text, 'warning')] : [];
 }
 
@@ -148,7 +161,7 @@ export function backwardBifurcationBlocks(found: BackwardBifurcation | undefined
   const { parameter, criticalR0, criticalValue, isUpperBound, direction, r0 } = found;
   const cause = direction === 'backward' ? 'a backward bifurcation' : 'the endemic branch turns back';
   const parts = [
-    `R0 < 1 is not enough: the disease persists down to R0 = ${formatNumber(criticalR0)}${isUpperBound ? ' or less' : ''}`,
+    `${SUBCRITICAL} ${formatNumber(criticalR0)}${isUpperBound ? ' or less' : ''}`,
     `(${cause}; found by varying ${parameter}, at ${parameter} = ${formatNumber(criticalValue)}).`,
     ...(r0 < 1 && r0 > criticalR0 ? ['The model is in that range now: a few cases die out, but many may not.'] : []),
   ];

@@ -43,7 +43,10 @@ export function jacobianBlocks(scenario: Scenario, room: number): Block[] {
   const set = new StabilitySetter(scenario, linearisation, room);
   const { J } = set;
   const atRest = maths(`${J.latex}(${DISEASE_FREE.latex})`, `${J.text}(${DISEASE_FREE.text})`);
-  const order = phrase`With rows and columns in the order ${set.names(states)}`;
+  const order =
+    states.length > 1
+      ? phrase`With rows and columns in the order ${set.names(states)}`
+      : phrase`For ${set.names(states)} alone`;
   const generalRows = general ? matrixEquations('jacobian', J, general, set) : [];
   const diseaseFreeRows = matrixEquations('disease-free-jacobian', atRest, jacobian, set, J);
   const verbFor = ([{ latex }]: Maths[]) => (latex.includes('pmatrix') ? 'is' : 'has the nonzero entries');
@@ -74,6 +77,8 @@ export function endemicStabilityBlocks(scenario: Scenario, room: number): Block[
   if ('reason' in outcome || !outcome.endemic) return [];
   const { linearisation, endemic, general = [] } = outcome;
   const set = new StabilitySetter(scenario, linearisation, room);
+  // The polynomial at the disease-free state has taken these letters.
+  for (const { coefficients } of outcome.factors) if (coefficients && coefficients.length > 1) set.free(...LETTERS);
   const { compartments, definitions } = scenario.model;
   const isMoving = ({ expr }: { expr: Expr }) =>
     [...symbolsOf([expr])].some((name) => scenario.system.states.includes(name));

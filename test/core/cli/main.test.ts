@@ -73,7 +73,7 @@ test.each([
 
 test('r0 calls out a backward bifurcation', () => {
   // The reference has the fold at beta = 7.85844518 and R0 = 1 at 8.8872.
-  expect(episweep('r0', 'examples/tb-reinfection.epi.json').stdout).toContain('persists down to R0 = 0.8842');
+  expect(episweep('r0', 'examples/tb-reinfection.epi.json').stdout).toContain('there is one down to R0 = 0.8842');
 });
 
 test('a file that is not there is named', () => {

@@ -57,7 +57,7 @@ const NOTES = {
   uninfected: 'No compartment is marked as infected.',
   tooLarge: `Formulas are sought only for up to ${MOST.compartments} compartments.`,
   dyingOut:
-    'There is no endemic equilibrium: some compartment that infection needs only loses, or an infected one only gains.',
+    'There is no endemic equilibrium, since the flows cannot balance while anyone is infected, as where the susceptibles are never replaced.',
   differs: 'No formula was found that agrees with the numerical equilibria at several values of the parameters.',
   degenerate:
     'The formulas that hold for other values break down at the present ones, as can happen where two parameters are equal.',

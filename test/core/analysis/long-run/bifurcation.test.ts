@@ -4,6 +4,7 @@ import { backwardBifurcation } from '../../../../core/analysis/bifurcation/backw
 import { bifurcation } from '../../../../core/index';
 import { loadModel } from '../../../../core/model/load';
 import { createScenario } from '../../../../core/model/scenario';
+import { bifurcationBlocks } from '../../../../core/report/long-run/bifurcation-blocks';
 import { allee, groups, leakyVaccine, modelOf, openSir, saturatedTreatment, superinfection } from './models';
 
 function expectPoints(model, [parameter, from, to], branches, expected) {
@@ -184,4 +185,19 @@ test('reinfection of the treated gives the two-strain model a backward bifurcati
   // The least beta1 along the endemic branch, found with SciPy's fsolve by stepping in I1.
   const model = loadModel(fs.readFileSync('examples/tb-two-strain.epi.json'));
   expect(backwardBifurcation(createScenario(model)).criticalValue).toBeCloseTo(0.287543, 5);
+});
+
+test('endemic states below R0 = 1 are said to be unstable where they are', () => {
+  const model = modelOf(
+    { A: 1, d: 0.01, beta: 0.0015, r: 0.05, c: 0.2 },
+    { S: 70, I: 30 },
+    { S: 'A - beta*S*I - d*S', I: 'beta*S*I - (d + r)*I - c*I/(1 + I)' },
+  );
+  const result = bifurcation(model, { parameter: 'beta', from: 0.001, to: 0.004 });
+  const hopf = result.points.find(({ kind }) => kind === 'hopf');
+  // There the trace of the Jacobian, -beta I - d + c I/(1 + I)², is 0.
+  const { I } = hopf.state;
+  expect(-hopf.value * I - 0.01 + (0.2 * I) / (1 + I) ** 2).toBeCloseTo(0, 6);
+  const texts = bifurcationBlocks(model, result, { quantity: 'I' }).map(({ text }) => text);
+  expect(texts).toContainEqual(expect.stringContaining(`None below R0 = ${hopf.r0.toFixed(4)} is stable.`));
 });
