@@ -4,7 +4,14 @@ export { bifurcation } from './analysis/bifurcation/bifurcation';
 export type { BifurcationResult, Branch, RangeOptions, SpecialPoint } from './analysis/bifurcation/result';
 export { check, type CheckResult } from './analysis/check';
 export { equilibria, type EquilibriaResult } from './analysis/equilibria/equilibria';
-export type { Equilibrium, Population, Stability, SymbolicEquilibria } from './analysis/equilibria/result';
+export type {
+  EndemicFormulas,
+  Equilibrium,
+  NumericEquilibria,
+  Population,
+  Stability,
+  SymbolicEquilibria,
+} from './analysis/equilibria/result';
 export { fit, type FitOptions } from './analysis/fit/fit';
 export type { Estimate, FitResult, FittedCurve, FittedSeries, Interval } from './analysis/fit/result';
 export { parameterSweep } from './analysis/parameter-sweep';
@@ -12,6 +19,7 @@ export type { ParameterSweepOptions, ParameterSweepResult, SweepRun } from './an
 export { phasePortrait } from './analysis/phase-portrait';
 export type { PhasePortraitOptions, PhasePortraitResult } from './analysis/phase-portrait';
 export { theorems, type TheoremsResult } from './analysis/theorems';
+export type { Boundary, Invader, Invasions } from './analysis/theorems/invasion';
 export { thresholds } from './analysis/thresholds/thresholds';
 export { r0 } from './analysis/reproduction/r0';
 export { r0Map, type R0MapOptions } from './analysis/thresholds/r0-map';
