@@ -38,6 +38,8 @@ const KIND_OF_VALUE: [string, NameKind][] = [
   ['flows.*.from', 'compartment'],
   ['flows.*.to', 'compartment'],
   ['strategies.*.controls.*', 'control'],
+  ['choose.*', 'parameter'],
+  ['strategies.*.choose.*', 'parameter'],
   ['fit.estimate.*', 'parameter'],
 ];
 

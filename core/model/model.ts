@@ -117,6 +117,8 @@ export interface Constraint extends Declared {
 
 export interface Strategy extends Declared {
   readonly controls: readonly string[];
+  /** The constant parameters that it optimises, each with a `min` and a `max`. */
+  readonly choose: readonly string[];
   readonly fixed: ReadonlyMap<string, Formula>;
   readonly parameters: ReadonlyMap<string, Formula>;
 }
@@ -173,6 +175,8 @@ export interface Model {
   readonly controls: readonly Control[];
   readonly objective: Objective;
   readonly constraints: readonly Constraint[];
+  /** The constant parameters to optimise, each with a `min` and a `max`. */
+  readonly choose: readonly string[];
   readonly strategies: readonly Strategy[];
   readonly costEffectiveness: { readonly burden: Formula; readonly discountRate: Formula };
   readonly fit?: FitSettings;

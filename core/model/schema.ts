@@ -35,8 +35,8 @@ const parameter = Type.Union([
         }),
       ),
       interpolation: optional(oneOf(['linear', 'step'], 'How a table is read between its rows. Default "linear".')),
-      min: optional(expr('The lowest plausible value, for sliders and fits.')),
-      max: optional(expr('The highest plausible value, for sliders and fits.')),
+      min: optional(expr('The lowest plausible value, for sliders, fits and "choose".')),
+      max: optional(expr('The highest plausible value, for sliders, fits and "choose".')),
       distribution: optional(text(`Its uncertainty: one of ${DISTRIBUTION_FORMS.join(', ')}.`)),
       unit: optional(text('Its unit, such as "1/day".')),
       description: optional(text('What it means.')),
@@ -107,9 +107,14 @@ const constraint = object(
   ['always', 'integral', 'final'],
 );
 
+const choose = Type.Array(Type.String(), {
+  description: 'Constant parameters to optimise between their min and max, such as a start time or the end time.',
+});
+
 const strategy = object(
   {
     controls: optional(Type.Array(Type.String(), { description: 'The controls to optimise.' })),
+    choose: optional(choose),
     fixed: optional(byName(expr('Its level, which may depend on t.'), 'Controls that follow a given policy.')),
     parameters: optional(byName(expr("The new value. Names in it mean the file's values."), 'Parameters to change.')),
     description: optional(text('What it stands for.')),
@@ -190,6 +195,7 @@ export const modelSchema = Type.Object(
     controls: optional(byName(control, 'Interventions, by name.')),
     objective: optional(objective),
     constraints: optional(byName(constraint, 'Limits on the optimal control, by name.')),
+    choose: optional(choose),
     strategies: optional(byName(strategy, 'Choices of controls to solve and compare, by name.')),
     costEffectiveness: optional(costEffectiveness),
     fit: optional(fit),

@@ -20,6 +20,7 @@ export function strategiesToCompare(model: Model, options: ScenarioOptions = {})
     range: declared.get(controls[0])?.range ?? model.range,
     description: controls.map((name) => declared.get(name)?.description ?? name).join(' + '),
     controls,
+    choose: model.choose,
     fixed: new Map(),
     parameters: new Map(),
   }));
@@ -38,5 +39,13 @@ export function baselineStrategy(model: Model, others: readonly Strategy[]): Str
   let name = taken.has('baseline') ? 'baseline run' : 'baseline';
   while (taken.has(name)) name += '′';
   const description = 'every control at its baseline';
-  return { name, range: model.objective.range, description, controls: [], fixed: new Map(), parameters: new Map() };
+  return {
+    name,
+    range: model.objective.range,
+    description,
+    controls: [],
+    choose: [],
+    fixed: new Map(),
+    parameters: new Map(),
+  };
 }

@@ -75,6 +75,10 @@ export const modelProblems = {
   listedTwice: (name: string) => error('duplicate-name', `"${name}" is listed twice. Remove one.`),
   optimisedAndFixed: (name: string) =>
     error('duplicate-name', `"${name}" is both optimised and fixed in this strategy. Remove one.`),
+  chosenVaries: (name: string) =>
+    error('cannot-choose', `"${name}" varies in time, and only a constant can be chosen. Make it a control.`),
+  chosenWithoutRange: (name: string) =>
+    error('cannot-choose', `"${name}" needs a range to be chosen from. Give it "value", "min" and "max".`),
   invalidClaim: (of: string) =>
     error('invalid-claim', `"${of}" is not one of r0, sensitivity.P, diseaseFree.X, endemic.X, adjoint.X, control.U.`),
   notFinite: (what: string, value: number) =>

@@ -15,6 +15,7 @@ import {
   type Model,
   type Objective,
   type Observation,
+  type Parameter,
   type Strategy,
 } from '../model';
 import type { ModelFile } from '../schema';
@@ -58,7 +59,8 @@ export function readModel(text: string, file: FileFields, names: Names, findings
     controls: controlEntries.map((entry) => readControl(reader, entry)),
     objective,
     constraints: (file.constraints?.entries ?? []).map((entry) => readConstraint(reader, entry)),
-    strategies: (file.strategies?.entries ?? []).map((entry) => readStrategy(reader, entry)),
+    choose: readChosen(reader, file.choose?.items, values.parameters),
+    strategies: (file.strategies?.entries ?? []).map((entry) => readStrategy(reader, entry, values.parameters)),
     costEffectiveness: {
       burden: reader.read(burden, 'control') ?? objective.running,
       discountRate: reader.read(discountRate, 'constant') ?? defaultFormula(0, objective.range),
@@ -122,20 +124,43 @@ function readConstraint(reader: FormulaReader, { name, keyRange: range, value }:
   };
 }
 
-function readStrategy(reader: FormulaReader, { name, keyRange: range, value }: EntryOf<'strategies'>): Strategy {
-  const { controls, fixed, parameters, description } = value?.fields ?? {};
+function readStrategy(
+  reader: FormulaReader,
+  { name, keyRange: range, value }: EntryOf<'strategies'>,
+  declared: readonly Parameter[],
+): Strategy {
+  const { controls, choose, fixed, parameters, description } = value?.fields ?? {};
   const optimised = readNameList(reader, controls?.items ?? [], 'control').map((item) => item.value);
   for (const { name: control, keyRange } of fixed?.entries ?? []) {
     if (optimised.includes(control)) reader.report(keyRange, problems.optimisedAndFixed(control));
+  }
+  const chosen = readChosen(reader, choose?.items, declared);
+  for (const { name: parameter, keyRange } of parameters?.entries ?? []) {
+    if (chosen.includes(parameter)) reader.report(keyRange, problems.optimisedAndFixed(parameter));
   }
   return {
     name,
     range,
     description: description?.value,
     controls: optimised,
+    choose: chosen,
     fixed: readOverrides(reader, fixed?.entries ?? [], 'control', 'state'),
     parameters: readOverrides(reader, parameters?.entries ?? [], 'parameter', 'constant'),
   };
+}
+
+function readChosen(
+  reader: FormulaReader,
+  items: readonly Located<string>[] = [],
+  parameters: readonly Parameter[],
+): string[] {
+  return readNameList(reader, items, 'parameter').flatMap(({ value: name, range }) => {
+    const { value, min, max } = parameters.find((each) => each.name === name) ?? {};
+    if (value?.dependence !== 'constant') reader.report(range, problems.chosenVaries(name));
+    else if (!min || !max) reader.report(range, problems.chosenWithoutRange(name));
+    else return [name];
+    return [];
+  });
 }
 
 function readNameList(reader: FormulaReader, items: readonly Located<string>[], kind: NameKind): Located<string>[] {
