@@ -35,7 +35,7 @@ const ROUGH_CONSTRAINT_TOLERANCE = 0.02;
 
 export function solveByDefaultMethod(problem: ControlProblem, options: OptimizeOptions): ControlSolution {
   const search = new Search(problem, options.onIteration);
-  const rough = solveFromStarts(search, options.warmStart);
+  const rough = solveFromStarts(search, options);
   if (rough.length === 0) explainFailure(problem);
   const refined = refineBest(search, rough);
   const { best, localOptima } = chooseOptimum(search, refined);

@@ -6,6 +6,7 @@ import type { Model } from '../model/model';
 import { createScenario, type Scenario } from '../model/scenario';
 import { solveByDefaultMethod } from './default-method';
 import { atBaseline, hasObjective, objectiveOf } from './objective';
+import { chooseConstants, namesToChoose } from './policies/choose';
 import { ControlProblem } from './problem/problem';
 import type { OptimizeOptions, OptimizeResult } from './result';
 import { describeSolution } from './solution';
@@ -14,7 +15,14 @@ import { VERIFICATION_TOLERANCE } from './verify';
 
 const METHODS = { auto: solveByDefaultMethod, sweep: solveBySweep };
 
-/** The controls that minimise J: the strategy's, or all of them. Those in `set` are held at their value. */
+/** Whether there are controls or constants to optimise, even if all of them are held. */
+export const hasUnknowns = ({ model, strategy }: Pick<Scenario, 'model' | 'strategy'>): boolean =>
+  model.controls.length > 0 || (strategy ?? model).choose.length > 0;
+
+export const controlsToOptimise = ({ model, strategy, overrides }: Scenario): string[] =>
+  (strategy?.controls ?? model.controls.map(({ name }) => name)).filter((name) => !overrides.has(name));
+
+/** The controls and chosen constants that minimise J: the strategy's, or all of them. Those in `set` are held at their value. */
 export function optimize(model: Model, options: OptimizeOptions = {}): OptimizeResult {
   return optimizeScenario(createScenario(model, options), options);
 }
@@ -22,12 +30,18 @@ export function optimize(model: Model, options: OptimizeOptions = {}): OptimizeR
 export function optimizeScenario(scenario: Scenario, options: OptimizeOptions = {}): OptimizeResult {
   const { method = 'auto' } = options;
   checkOptions(options, scenario.model);
-  const { model, strategy, overrides } = scenario;
-  if (model.controls.length === 0) throw modelError(model, model.objective.range, problems.noControls());
+  const { model } = scenario;
+  if (!hasUnknowns(scenario)) throw modelError(model, model.objective.range, problems.noControls());
   if (!hasObjective(model)) throw modelError(model, model.objective.range, problems.noObjective());
-  const free = (strategy?.controls ?? model.controls.map(({ name }) => name)).filter((name) => !overrides.has(name));
-  const problem = new ControlProblem(scenario, free);
-  const described = describeSolution(problem, METHODS[method](problem, options));
+  const free = controlsToOptimise(scenario);
+  const solve = (at: Scenario, controls: readonly string[], changes?: OptimizeOptions) => {
+    const problem = new ControlProblem(at, controls);
+    return describeSolution(problem, METHODS[changes?.method ?? method](problem, { ...options, ...changes }));
+  };
+  const described =
+    namesToChoose(scenario).length > 0
+      ? chooseConstants(scenario, free, solve, options)
+      : { ...solve(scenario, free), chosen: {} };
   const baselineObjective = objectiveOf(atBaseline(scenario, options.set), VERIFICATION_TOLERANCE);
   return { ...described, method, baselineObjective };
 }

@@ -6,7 +6,9 @@ export interface OptimizeOptions extends ScenarioOptions {
   /** `sweep` is the papers' forward-backward Runge-Kutta sweep. */
   method?: 'auto' | 'sweep';
   /** An initial guess, such as an earlier result. It is ignored if it does not match the problem. */
-  warmStart?: Pick<Trajectory, 'time' | 'controls'>;
+  warmStart?: Pick<Trajectory, 'time' | 'controls'> & { chosen?: Record<string, number> };
+  /** @internal Tries no other initial guess if the warm start can be solved: for a small step from a known optimum. */
+  isWarmStartOnly?: boolean;
   /** The number of equal steps of the sweep. */
   steps?: number;
   onIteration?: (progress: Iteration) => void;
@@ -51,7 +53,9 @@ export interface OptimizeResult extends Trajectory {
   method: 'auto' | 'sweep';
   strategy: string | null;
   optimised: string[];
-  /** J with every control at baseline and the strategy's parameters; null where that run fails. */
+  /** The best value of each constant in `choose`. Every series is at these values. */
+  chosen: Record<string, number>;
+  /** J with every control at baseline, the strategy's parameters, and no constant chosen; null where that run fails. */
   baselineObjective: number | null;
   /** The decrease of J, relative to J, that minimising the Hamiltonian still predicts. It is 0 at an optimum. */
   residual: number;

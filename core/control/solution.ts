@@ -30,7 +30,7 @@ export interface ControlSolution {
   findings: Finding[];
 }
 
-type Description = Omit<OptimizeResult, 'method' | 'baselineObjective'>;
+export type Description = Omit<OptimizeResult, 'method' | 'baselineObjective' | 'chosen'>;
 
 /** The solution as plain series and numbers, keyed by the model's names. */
 export function describeSolution(problem: ControlProblem, solution: ControlSolution): Description {

@@ -41,7 +41,7 @@ export const isSmooth = ({ isConstrained, formulation }: ControlProblem): boolea
   formulation.shapes.every((shape) => shape === 'quadratic' || shape === 'absent');
 
 /** One rough solution for each basin of attraction that is found. */
-export function solveFromStarts(search: Search, warmStart: OptimizeOptions['warmStart']): MeshSolution[] {
+export function solveFromStarts(search: Search, { warmStart, isWarmStartOnly }: OptimizeOptions): MeshSolution[] {
   const problem = search.problem.smoothedBy(FIRST_SMOOTHING);
   const { intervals, endLevels } = isSmooth(problem) ? SMOOTH_MESH : NONSMOOTH_MESH;
   const mesh = new Mesh(problem, initialNodes(problem, intervals, endLevels));
@@ -61,6 +61,7 @@ export function solveFromStarts(search: Search, warmStart: OptimizeOptions['warm
     return found;
   }
   startFrom(warmStart && adoptWarmStart(problem, mesh, warmStart));
+  if (isWarmStartOnly && found.length > 0) return found;
   for (const shape of CONSTANT_STARTS) startFrom(controlsAt(mesh, shape));
   const off = mesh.interpolate(mesh.nodes, zeros(mesh.size));
   if (off.some((value, i) => value !== mesh.lower[i])) startFrom(off);

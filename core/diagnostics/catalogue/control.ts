@@ -1,11 +1,16 @@
 import { formatNumber } from '../../text/format-number';
+import { quotedList } from '../../text/list';
 import { error, info, warning } from '../diagnostic';
 
 const NOT_AN_ANSWER = 'What is shown is the last attempt, not the optimum.';
 const list = (values: readonly number[]): string => values.map((value) => formatNumber(value)).join(', ');
 
 export const controlProblems = {
-  noControls: () => error('no-controls', 'The model has no controls to optimise. Add one under "controls".'),
+  noControls: () =>
+    error(
+      'no-controls',
+      'The model has no controls to optimise. Add one under "controls", or list constants under "choose".',
+    ),
   noObjective: () =>
     error('no-objective', 'There is nothing to minimise. Add an "objective", or give the controls a "cost".'),
   crossedBounds: (name: string, time: number) =>
@@ -22,6 +27,13 @@ export const controlProblems = {
     error(
       'not-converged',
       `The optimal control did not converge: the relative error of J may be ${formatNumber(errorEstimate, 2)}. ${NOT_AN_ANSWER}`,
+    ),
+  choiceNotConverged: (names: readonly string[]) =>
+    error('not-converged', `The search for the best ${quotedList(names)} did not converge. ${NOT_AN_ANSWER}`),
+  noTradeOff: () =>
+    error(
+      'no-trade-off',
+      'A trade-off needs an optimised control with a "cost", and an "objective" to weigh it against.',
     ),
   infeasible: (name: string, side: 'min' | 'max', bound: number, reached: number) =>
     error(

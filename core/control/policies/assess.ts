@@ -1,0 +1,117 @@
+/** J and the constraints of a run in which no control is optimised, in the form that `minimiseFew` takes. */
+import { memoised } from '../../collections';
+import { evaluate } from '../../expression/evaluate';
+import { subtract, symbol, type Expr } from '../../expression/expression';
+import { bindKernel, compileKernel } from '../../kernel/kernel';
+import type { Constraint } from '../../model/model';
+import type { Scenario } from '../../model/scenario';
+import type { System } from '../../model/system';
+import type { Assessment } from '../../numerics/few-variables';
+import { scalarMinimum } from '../../numerics/scalar-minimum';
+import { Runner } from '../../simulation/runner';
+import { runningCost } from '../objective';
+import { subdivide } from '../shooting/mesh';
+import { CONSTRAINT_TOLERANCE } from '../solution';
+
+/**
+ * A greatest value over time has a corner where two waves are equally high, and that is where optima lie. So it is
+ * taken over this many parts of the run, in each of which it is smooth.
+ */
+const PARTS = 16;
+const SAMPLES_PER_STEP = 2;
+
+export interface Assessed extends Assessment {
+  /** The names of the constraints that it breaks. */
+  readonly broken: string[];
+}
+
+const compiledFor = memoised((system: System) => {
+  const { constraints, objective } = system.model;
+  const integrals = constraints.filter(({ kind }) => kind === 'integral');
+  const integrands = [runningCost(system.model), ...integrals.map(({ value }) => value.expr)];
+  const totals = integrands.map((_, k) => `total ${k}`);
+  const sidesOf = (constraint: Constraint) => {
+    const { kind, value, min, max } = constraint;
+    const quantity = kind === 'integral' ? symbol(totals[1 + integrals.indexOf(constraint)]) : value.expr;
+    return [
+      ...(min ? [{ constraint, bound: min.expr, excess: subtract(min.expr, quantity) }] : []),
+      ...(max ? [{ constraint, bound: max.expr, excess: subtract(quantity, max.expr) }] : []),
+    ];
+  };
+  const path = constraints.filter(({ kind }) => kind === 'always').flatMap(sidesOf);
+  const end = constraints.filter(({ kind }) => kind !== 'always').flatMap(sidesOf);
+  const compile = (exprs: Expr[]) =>
+    compileKernel(system.specialise(exprs), { constants: system.constants, states: [...system.states, ...totals] });
+  const overTime = path.map(({ excess }) => excess);
+  return {
+    sides: [...path, ...end],
+    paths: path.length,
+    curves: overTime.length,
+    runner: new Runner(system, { integrands }),
+    overTime: compile(overTime),
+    atEnd: compile([symbol(totals[0]), objective.terminal.expr, ...end.map(({ excess }) => excess)]),
+  };
+});
+
+/** Assesses variations of `base`. A constraint has the scale that the control solver gives it. */
+export function assessorOf(base: Scenario, relativeTolerance: number): (scenario: Scenario) => Assessed | undefined {
+  const { sides, paths, curves, runner, overTime, atEnd } = compiledFor(base.system);
+  const scales = sides.map(({ bound, constraint: { kind, value } }) => {
+    const sizeOf = (expr: Expr) => Math.abs(evaluate(expr, base.valueOf));
+    return sizeOf(bound) || (kind === 'integral' ? 0 : sizeOf(value.expr));
+  });
+  return (scenario) => {
+    const { outcome, state, solution } = runner.attempt(scenario, { relativeTolerance, keep: curves > 0 });
+    if (outcome !== 'done') return undefined;
+    const out = new Float64Array(2 + sides.length - paths);
+    bindKernel(atEnd, scenario.constants)(scenario.end, state, out);
+    const [running, terminal, ...endExcesses] = out;
+
+    let maxima: number[][] = [];
+    if (solution) {
+      const kernel = bindKernel(overTime, scenario.constants);
+      maxima = maximaByPart(solution.times, curves, (t, row) => kernel(t, solution.at(t, state), row));
+    }
+    const bySide = [...maxima.slice(0, paths), ...endExcesses.map((excess) => [excess])].map((excesses, i) => {
+      scales[i] ||= Math.max(...excesses.map(Math.abs)) || 1;
+      return excesses.map((excess) => excess / scales[i]);
+    });
+    const broken = sides.filter((_, i) => !(Math.max(...bySide[i]) <= CONSTRAINT_TOLERANCE));
+    return {
+      value: running + terminal,
+      peaks: maxima[paths] ?? [],
+      // Epidemics grow exponentially, and so do excesses. A quadratic follows their logarithm much further.
+      excesses: bySide.flat().map(Math.asinh),
+      broken: [...new Set(broken.map(({ constraint }) => constraint.name))],
+    };
+  };
+}
+
+/** For each of `count` curves, its greatest value in each part of the run. */
+function maximaByPart(steps: readonly number[], count: number, at: (t: number, row: Float64Array) => void): number[][] {
+  const edges = subdivide([steps[0], steps[steps.length - 1]], () => PARTS);
+  const row = new Float64Array(count);
+  const byPart = edges.slice(1).map((to, part) => {
+    const from = edges[part];
+    const times = subdivide([from, ...steps.filter((t) => t > from && t < to), to], () => SAMPLES_PER_STEP);
+    const [greatest, where] = [new Float64Array(count).fill(-Infinity), new Int32Array(count)];
+    times.forEach((t, k) => {
+      at(t, row);
+      row.forEach((value, i) => {
+        if (value > greatest[i] || Number.isNaN(value)) [greatest[i], where[i]] = [value, k];
+      });
+    });
+    return Array.from(where, (k, i) => {
+      const negated = (t: number): number => {
+        at(t, row);
+        return -row[i];
+      };
+      const [before, after] = [times[k - 1] ?? from, times[k + 1] ?? to];
+      // Where the curve still rises at the part's edge, nothing higher lies within.
+      const isOnEdge = before === times[k] || after === times[k];
+      if (isOnEdge && negated(times[k] + 1e-3 * (before + after - 2 * times[k])) >= -greatest[i]) return greatest[i];
+      return -scalarMinimum(negated, before, after, times[k]).value;
+    });
+  });
+  return Array.from(row, (_, i) => byPart.map((maxima) => maxima[i]));
+}

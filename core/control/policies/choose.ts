@@ -1,0 +1,213 @@
+/**
+ * `choose`: minimises J over constant parameters p. Without controls, each p costs one run. With them it costs one
+ * solve for V(p) = min over u of J(u, p), which starts from the controls of a neighbouring p.
+ *
+ * The search takes differences of whole runs, so it needs no formula for the way in which p enters: a switching time,
+ * the end time and a control's bound are all alike to it.
+ */
+import { controlProblems as problems } from '../../diagnostics/catalogue/control';
+import { isError, toDiagnostics, type Problem } from '../../diagnostics/diagnostic';
+import { EpisweepError } from '../../diagnostics/errors';
+import { evaluate } from '../../expression/evaluate';
+import { symbolsOf } from '../../expression/traverse';
+import type { Constraint } from '../../model/model';
+import type { Scenario } from '../../model/scenario';
+import { followersOf, isImpossible, variationOf } from '../../model/vary';
+import { distance, minimiseFew, type Assess, type Assessment, type Effort } from '../../numerics/few-variables';
+import type { ConstraintResult, OptimizeOptions, OptimizeResult } from '../result';
+import { resample } from '../shooting/mesh';
+import { CONSTRAINT_TOLERANCE, type Description as Optimum } from '../solution';
+import { assessorOf } from './assess';
+
+const BY_RUNS: Effort = { samples: 40, descents: 6, tolerance: 1e-8, stencil: 0.02, maxEvaluations: 20000 };
+const RUN_TOLERANCE = 1e-10;
+const BY_SOLVES: Effort = { samples: 6, descents: 2, tolerance: 3e-5, stencil: 0.5, maxEvaluations: 400 };
+/** A positive range that spans this factor is searched on a logarithmic scale. */
+const LOGARITHMIC_FROM = 50;
+const NO_RUN: Assessment = { value: 0, peaks: [], excesses: [] };
+/** An answer this near to an infeasible point, as a fraction of each range, lies on the edge of the feasible set. */
+const ON_EDGE = 0.005;
+/** Minima whose J differ by less than this fraction count as one. */
+const SAME_MINIMUM = 1e-3;
+
+type Solve = (scenario: Scenario, free: readonly string[], start?: OptimizeOptions) => Optimum;
+
+/** The strategy's constants to choose, or else the file's. Those in `set` are held. */
+export const namesToChoose = ({ model, strategy, overrides }: Scenario): string[] =>
+  (strategy ?? model).choose.filter((name) => !overrides.has(name));
+
+/** The scenario in which an optimum was found. */
+export function atChosen(scenario: Scenario, chosen: OptimizeResult['chosen']): Scenario {
+  const names = Object.keys(chosen);
+  return names.length > 0 ? variationOf(scenario, names)(Object.values(chosen)) : scenario;
+}
+
+/** `solve` optimises the `free` controls, if there are any, for given constants. */
+export function chooseConstants(
+  base: Scenario,
+  free: readonly string[],
+  solve: Solve,
+  { warmStart, onIteration }: OptimizeOptions,
+): Optimum & Pick<OptimizeResult, 'chosen'> {
+  const names = namesToChoose(base);
+  const hasControls = free.length > 0;
+  const { scenarioAt, positionOf } = unitBox(base, names);
+  const earlier = names.map((name) => warmStart?.chosen?.[name] ?? NaN);
+  const isWarm = earlier.every(Number.isFinite);
+  const starts = [...(isWarm ? [earlier] : []), names.map(base.valueOf)].map(positionOf);
+
+  // A constraint on the constants alone, such as a budget, is the search's to meet. The controls meet the others.
+  const isOfSearch = ({ value }: Constraint) => !hasControls || ['constant', 'time'].includes(value.dependence);
+  const [forRun, forSolve] = [restriction(base, isOfSearch), restriction(base, (each) => !isOfSearch(each))];
+  const byRun = assessorOf(forRun(base), RUN_TOLERANCE);
+  const hasRun = !hasControls || base.model.constraints.some(isOfSearch);
+  const infeasible: (readonly number[])[] = [];
+  let runs = 0;
+  const assess: Assess<Assessment & { optimum?: Optimum }> = (x, near) => {
+    const scenario = scenarioAt(x);
+    if (!scenario) return undefined;
+    const run = hasRun ? byRun(forRun(scenario)) : NO_RUN;
+    // A report of progress is also where the caller can interrupt.
+    if (run && !hasControls) onIteration?.({ iteration: ++runs, objective: run.value, residual: 1 });
+    if (!run || !hasControls) return run;
+    const start = stretched(near?.optimum ?? warmStart, scenario);
+    const optimum = solve(forSolve(scenario), free, { warmStart: start, isWarmStartOnly: near !== undefined });
+    const excess = excessOf(optimum);
+    if (excess > 0) infeasible.push(x);
+    return { optimum, value: optimum.objective, peaks: [], excesses: [...run.excesses, excess] };
+  };
+  const effort = hasControls ? { ...BY_SOLVES, ...(isWarm && { samples: 2, descents: 1 }) } : BY_RUNS;
+  const found = minimiseFew(orUndefined(assess), starts, effort);
+
+  // Where no value can be assessed, solving at the file's values gives the reason.
+  const scenario = (found && scenarioAt(found.x)) ?? base;
+  const searched = found?.assessment.optimum;
+  const optimum = solve(forSolve(scenario), free, { warmStart: searched });
+  const ofSearch =
+    hasRun && base.model.constraints.length > 0 ? solve(forRun(scenario), [], { method: 'auto' }) : undefined;
+  // The search followed one family of controls. If other starts now beat it, its constants are not those of the best.
+  const isOvertaken = searched && searched.objective - optimum.objective > SAME_MINIMUM * Math.abs(optimum.objective);
+  // The search finds the edge of what the controls can reach, but cannot follow it.
+  const isOnEdge = found?.violation === 0 && infeasible.some((x) => distance(x, found.x) < ON_EDGE);
+  const isSure = found?.converged && !isOvertaken && !(isOnEdge && names.length > 1);
+  const localOptima = distinct([optimum.objective, ...(found?.localMinima ?? [])]);
+  const remarks: Problem[] = [
+    ...(isSure ? [] : [problems.choiceNotConverged(names)]),
+    ...(localOptima.length > 1 ? [problems.localOptima(localOptima)] : []),
+  ];
+  const { text, objective } = base.model;
+  const findings = remarks.map((problem) => ({ range: objective.range, problem }));
+  const unmet = ofSearch?.warnings.filter(({ code }) => code === 'infeasible') ?? [];
+  const warnings = [...unmet, ...toDiagnostics(text, findings), ...optimum.warnings];
+  const converged = !warnings.some(isError);
+  const constraints = base.model.constraints.map((constraint) => {
+    const result = alongTimes(ofSearch && isOfSearch(constraint) ? ofSearch : optimum, constraint, optimum.time);
+    // The solver's multipliers hold the constants fixed, so they price only what the controls meet.
+    const isPriced = converged && !(result.active && (isOfSearch(constraint) || isOnEdge));
+    const shadowPrice = result.active ? result.shadowPrice : 0;
+    return [constraint.name, { ...result, shadowPrice: isPriced ? shadowPrice : null }] as const;
+  });
+  return {
+    ...optimum,
+    chosen: Object.fromEntries(names.map((name) => [name, scenario.valueOf(name)])),
+    converged,
+    iterations: optimum.iterations + (found?.evaluations ?? 0),
+    errorEstimate: Math.max(optimum.errorEstimate, 10 * effort.tolerance),
+    constraints: Object.fromEntries(constraints),
+    localOptima: localOptima.length > 1 ? localOptima : optimum.localOptima,
+    warnings,
+  };
+}
+
+/** A constraint's result, with its series at other times. */
+function alongTimes({ constraints, time }: Optimum, { name }: Constraint, to: readonly number[]): ConstraintResult {
+  const { series, ...result } = constraints[name];
+  if (!series || time === to) return constraints[name];
+  const moved = (values: number[]) => [...resample(time, values, to)];
+  const { value, min, max } = series;
+  return { ...result, series: { value: moved(value), min: min && moved(min), max: max && moved(max) } };
+}
+
+/** Values for which the model is faulty, or cannot be solved, are passed over. */
+const orUndefined =
+  <A>(assess: Assess<A>): Assess<A> =>
+  (x, near) => {
+    try {
+      return assess(x, near);
+    } catch (error) {
+      if (error instanceof EpisweepError) return undefined;
+      throw error;
+    }
+  };
+
+/** The first objective, and those of the worse minima that differ from each other. */
+function distinct(objectives: readonly number[]): number[] {
+  const kept = [objectives[0]];
+  for (const each of objectives) if (each - kept[kept.length - 1] > SAME_MINIMUM * Math.abs(each)) kept.push(each);
+  return kept;
+}
+
+/** The solver leaves an active constraint on its bound, so a solve tells only whether, and how far, it is infeasible. */
+function excessOf({ constraints, converged }: Optimum): number {
+  const excesses = Object.values(constraints).map(({ value, min, max, satisfied }) => {
+    const bound = (min !== null && value < min ? min : max) ?? 0;
+    // Just beyond the controls' reach, a constraint is met within its tolerance but the multipliers diverge.
+    const isMet = converged ? satisfied : value >= (min ?? value) && value <= (max ?? value);
+    return isMet ? -1 : Math.asinh(Math.abs(value - bound) / (Math.abs(bound) || 1)) + CONSTRAINT_TOLERANCE;
+  });
+  return Math.max(-1, ...excesses);
+}
+
+/** Gives the variations of `base` only some of the model's constraints. */
+function restriction(base: Scenario, isKept: (constraint: Constraint) => boolean): (scenario: Scenario) => Scenario {
+  if (base.model.constraints.every(isKept)) return (scenario) => scenario;
+  const model = { ...base.model, constraints: base.model.constraints.filter(isKept) };
+  const system = { ...base.system, model };
+  return (scenario) => ({ ...scenario, overrides: scenario.overrides, model, system });
+}
+
+/** Earlier controls, stretched to the scenario's time span. */
+function stretched(earlier: OptimizeOptions['warmStart'], { start, end }: Scenario): OptimizeOptions['warmStart'] {
+  if (!earlier) return undefined;
+  const { time, controls } = earlier;
+  const factor = (end - start) / (time[time.length - 1] - time[0]);
+  return { controls, time: time.map((t) => start + factor * (t - time[0])) };
+}
+
+/** Each constant's range as [0, 1]. A range may follow other chosen constants, as in "max": "200 - start". */
+function unitBox(base: Scenario, names: readonly string[]) {
+  const vary = variationOf(base, names);
+  const bounds = names.map((name) => {
+    const { min, max } = base.model.parameters.find((each) => each.name === name) ?? {};
+    return [min, max].flatMap((bound) => bound?.expr ?? []);
+  });
+  const used = symbolsOf(bounds.flat());
+  const isCoupled = [...names, ...followersOf(base, names).map(({ name }) => name)].some((name) => used.has(name));
+  const rangeIn = ({ valueOf }: Scenario, i: number) => bounds[i].map((bound) => evaluate(bound, valueOf));
+  const isLogarithmic = (low: number, high: number) => !isCoupled && low > 0 && high >= LOGARITHMIC_FROM * low;
+
+  const scenarioAt = (x: readonly number[]): Scenario | undefined => {
+    const values = names.map(base.valueOf);
+    for (let pass = 0; pass < (isCoupled ? names.length : 1); pass++) {
+      x.forEach((fraction, i) => {
+        const [low, high] = rangeIn(isCoupled ? vary(values) : base, i);
+        const value = isLogarithmic(low, high) ? low * (high / low) ** fraction : low + fraction * (high - low);
+        values[i] = fraction === 1 ? high : value;
+      });
+    }
+    const scenario = vary(values);
+    const isInRange = values.every((value, i) => {
+      const [low, high] = rangeIn(scenario, i);
+      return low <= value && value <= high;
+    });
+    return isInRange && !isImpossible(scenario, base) ? scenario : undefined;
+  };
+  const positionOf = (values: readonly number[]): number[] =>
+    values.map((value, i) => {
+      const [low, high] = rangeIn(vary(values), i);
+      return (
+        (isLogarithmic(low, high) ? Math.log(value / low) / Math.log(high / low) : (value - low) / (high - low)) || 0
+      );
+    });
+  return { scenarioAt, positionOf };
+}

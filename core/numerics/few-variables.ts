@@ -1,0 +1,317 @@
+/**
+ * Minimises  value(x) + max peaks(x)  subject to  excesses(x) ≤ 0,  over a few variables that each lie in [0, 1].
+ *
+ * It needs no derivatives. Every function is interpolated by a quadratic on a stencil, and the exact penalty function
+ * of these quadratics is minimised in a trust region (Conn, Scheinberg and Vicente, Introduction to Derivative-Free
+ * Optimization, 2009, chapter 10). The stencil shrinks with the region, so that small noise and corners are stepped
+ * over (Kelley, Implicit Filtering, 2011). Descents start from the best points of a Sobol sample.
+ */
+import { descend, type Box } from './gauss-newton';
+import { createRandom, sobolPoints } from './sampling';
+
+/** Each list keeps its length. An excess is relative to the scale of its constraint. */
+export interface Assessment {
+  readonly value: number;
+  readonly peaks: readonly number[];
+  readonly excesses: readonly number[];
+}
+
+export interface Point<A> {
+  readonly x: readonly number[];
+  readonly assessment: A;
+  readonly objective: number;
+  readonly violation: number;
+}
+
+/** Undefined where there is no value. Within a descent, `near` is the assessment of the point that it steps from. */
+export type Assess<A> = (x: readonly number[], near?: A) => A | undefined;
+
+export interface Effort {
+  /** Points sampled for each variable, before the descents and again around the answer. */
+  readonly samples: number;
+  readonly descents: number;
+  /** A relative decrease below this may be noise. */
+  readonly tolerance: number;
+  /** The stencil's width, relative to the trust region's. Noise needs a wide one. */
+  readonly stencil: number;
+  readonly maxEvaluations: number;
+}
+
+export interface Minimum<A> extends Point<A> {
+  /** Whether no better point was found near it, at any scale. It may still be infeasible. */
+  readonly converged: boolean;
+  /** The objective at the feasible end of each descent, best first. */
+  readonly localMinima: number[];
+  readonly evaluations: number;
+}
+
+const FEASIBLE = 1e-5;
+const RADIUS = { first: 0.125, max: 0.25, min: 1e-11 };
+/** In units of the objective's size. The penalty is exact once it exceeds the sum of the multipliers. */
+const PENALTIES = [1e2, 1e5];
+/** A descent ends only on a stencil over which the objective varies by less than this fraction. */
+const FLAT = 3e-4;
+/** A descent that comes this near to an earlier one's end, and is no better, would end there too. */
+const SAME_BASIN = 0.02;
+const MAX_RESTARTS = 3;
+
+type Ended<A> = Point<A> & { converged: boolean };
+
+export const distance = (a: readonly number[], b: readonly number[]) =>
+  Math.max(...a.map((x, i) => Math.abs(x - b[i])));
+const highest = (values: readonly number[]) => (values.length > 0 ? Math.max(...values) : 0);
+const bestFirst = (a: Point<unknown>, b: Point<unknown>): number =>
+  Math.max(a.violation, FEASIBLE) - Math.max(b.violation, FEASIBLE) || a.objective - b.objective;
+
+/** `starts` holds at least one guess. Undefined if no point could be assessed. */
+export function minimiseFew<A extends Assessment>(
+  assess: Assess<A>,
+  starts: readonly (readonly number[])[],
+  effort: Effort,
+): Minimum<A> | undefined {
+  const size = starts[0].length;
+  const count = effort.samples * size;
+  const sobol = sobolPoints(count, size, createRandom(1));
+  const spread = Array.from({ length: count }, (_, k) => [...sobol.subarray(k * size, (k + 1) * size)]);
+  const search = new Search(assess, effort);
+  const sample = [...starts, ...spread].flatMap((x) => search.at(x) ?? []).sort(bestFirst);
+  if (sample.length === 0) return undefined;
+  search.typical = sample.map(({ objective }) => Math.abs(objective)).sort((a, b) => a - b)[sample.length >> 1] || 1;
+
+  // A sample with a better neighbour most likely lies in that one's basin.
+  const spacing = Math.min(RADIUS.max, 1.5 * count ** (-1 / size));
+  const seeds = sample.filter(({ x }, k) => sample.slice(0, k).every((better) => distance(better.x, x) > spacing));
+  const ends: Ended<A>[] = [];
+  for (const seed of seeds.slice(0, effort.descents)) ends.push(...search.solveFrom(seed, ends));
+
+  // A corner that no peak or constraint accounts for can stop a descent early, so other directions are tried too.
+  for (let restarts = 0; ; restarts++) {
+    const [best] = ends.sort(bestFirst);
+    const around = spread.map((x, k) => best.x.map((centre, i) => centre + (x[i] - 0.5) * 10 ** -(1 + (k % 4))));
+    const polled = best.converged ? around.flatMap((x) => search.at(x, best.assessment) ?? []) : [];
+    const better = [...polled, sample[0]].sort(bestFirst).find((point) => search.improves(point, best));
+    if (better && restarts < MAX_RESTARTS) {
+      ends[0] = [...search.solveFrom(better, []), { ...better, converged: false }].sort(bestFirst)[0];
+      continue;
+    }
+    const localMinima = ends.flatMap((end) => (end.converged && end.violation <= FEASIBLE ? end.objective : []));
+    // The ends of several descents into one minimum differ by rounding, and the lowest may have been cut short.
+    const chosen = ends.find((end) => end.converged && !search.improves(best, end)) ?? best;
+    return { ...chosen, converged: chosen.converged && !better, localMinima, evaluations: search.evaluations };
+  }
+}
+
+class Search<A extends Assessment> {
+  evaluations = 0;
+  /** The objective's size over the box. */
+  typical = 1;
+
+  constructor(
+    private readonly assess: Assess<A>,
+    private readonly effort: Effort,
+  ) {}
+
+  at(unclipped: readonly number[], near?: A): Point<A> | undefined {
+    const x = unclipped.map((value) => (value < RADIUS.min / 1e3 ? 0 : value > 1 - RADIUS.min / 1e3 ? 1 : value));
+    this.evaluations++;
+    const assessment = this.assess(x, near);
+    if (!assessment || !valuesOf(assessment).every(Number.isFinite)) return undefined;
+    const { value, peaks, excesses } = assessment;
+    return { x, assessment, objective: value + highest(peaks), violation: Math.max(0, ...excesses) };
+  }
+
+  private scaleAt({ objective }: Point<A>): number {
+    return Math.max(Math.abs(objective), 1e-4 * this.typical);
+  }
+
+  /** Whether a point is clearly better than another, and not by a greater violation. */
+  improves(point: Point<A>, on: Point<A>): boolean {
+    if (on.violation > FEASIBLE) return point.violation < 0.9 * on.violation;
+    const margin = Math.max(10 * this.effort.tolerance, 1e-5) * this.scaleAt(on);
+    return point.violation <= Math.max(on.violation, 1e-8) && point.objective < on.objective - margin;
+  }
+
+  /** Empty if it runs into the basin of one of the `known` minima. */
+  solveFrom(start: Point<A>, known: readonly Ended<A>[]): Ended<A>[] {
+    const ends: Ended<A>[] = [];
+    for (const penalty of PENALTIES) {
+      const from = [start, ...ends].sort(bestFirst)[0];
+      const end = this.descend(from, penalty * Math.max(this.scaleAt(from), 0.1 * this.typical), known);
+      if (!end) break;
+      ends.push(end);
+      if (end.violation <= FEASIBLE) break;
+    }
+    return ends.sort(bestFirst).slice(0, 1);
+  }
+
+  private descend(start: Point<A>, penalty: number, known: readonly Ended<A>[]): Ended<A> | undefined {
+    const merit = ({ objective, violation }: Point<A>) => objective + penalty * violation;
+    let [centre, radius] = [start, RADIUS.first];
+    while (radius > RADIUS.min && this.evaluations < this.effort.maxEvaluations) {
+      const from = centre;
+      if (known.some((end) => end.converged && distance(end.x, from.x) < SAME_BASIN && merit(end) <= merit(from)))
+        return undefined;
+      const scale = this.scaleAt(from);
+      const tolerance = this.effort.tolerance * scale;
+      const { points, quadratics } = this.interpolate(from, radius);
+      const box = {
+        lower: Float64Array.from(from.x, (x) => Math.max(-1, -x / radius)),
+        upper: Float64Array.from(from.x, (x) => Math.min(1, (1 - x) / radius)),
+      };
+      const proposal = quadratics && bestStep(termsOf(quadratics, from.assessment, penalty), box, tolerance);
+      const predicted = proposal ? merit(from) - proposal.value : Infinity;
+      const target = proposal && predicted > 0 && from.x.map((x, i) => x + radius * proposal.step[i]);
+      const trial = target ? this.at(target, from.assessment) : undefined;
+      centre = [...points, trial ?? from].reduce((a, b) => (merit(b) < merit(a) ? b : a), from);
+
+      const moved = distance(centre.x, from.x);
+      const isTrusted = trial !== undefined && merit(from) - merit(trial) > 0.3 * predicted;
+      const hasStalled = merit(from) - merit(centre) <= tolerance;
+      const variation = (of: 'objective' | 'violation') => highest(points.map((p) => Math.abs(p[of] - from[of])));
+      const isFlat =
+        from.violation > FEASIBLE
+          ? variation('violation') <= 0.01 * from.violation
+          : variation('objective') <= (predicted <= tolerance ? FLAT * scale : 10 * tolerance);
+      const canGoOn = isTrusted && moved > 0.9 * radius && radius < RADIUS.max && predicted > 0.1 * tolerance;
+      if (proposal && hasStalled && isFlat && !canGoOn) return { ...centre, converged: true };
+      if (hasStalled && !canGoOn) radius /= predicted <= tolerance ? 8 : 4;
+      else radius = isTrusted ? Math.min(RADIUS.max, Math.max(2 * moved, radius / 4)) : radius / 2;
+    }
+    return { ...centre, converged: false };
+  }
+
+  /** A quadratic for each function, in steps of `radius`, unless a point of the stencil has no value. */
+  private interpolate(centre: Point<A>, radius: number): { points: Point<A>[]; quadratics?: Quadratic[] } {
+    const { stencil: h } = this.effort;
+    const size = centre.x.length;
+    const points: Point<A>[] = [];
+    const base = valuesOf(centre.assessment);
+    const changeAt = (step: Record<number, number>): number[] => {
+      const point = this.at(
+        centre.x.map((x, i) => x + radius * (step[i] ?? 0)),
+        centre.assessment,
+      );
+      if (point) points.push(point);
+      return point ? valuesOf(point.assessment).map((value, k) => value - base[k]) : base.map(() => NaN);
+    };
+    const offsets = centre.x.map((x) => (x < h * radius ? [h, 2 * h] : x > 1 - h * radius ? [-h, -2 * h] : [h, -h]));
+    const quadratics = base.map((value) => blank(value, size));
+    const along = offsets.map(([a, b], i) => {
+      const [atA, atB] = [changeAt({ [i]: a }), changeAt({ [i]: b })];
+      quadratics.forEach(({ gradient, curvature }, k) => {
+        curvature[i * size + i] = (2 * (atA[k] / a - atB[k] / b)) / (a - b);
+        gradient[i] = atA[k] / a - (curvature[i * size + i] * a) / 2;
+      });
+      return atA;
+    });
+    for (let i = 0; i < size; i++) {
+      for (let j = 0; j < i; j++) {
+        const [[a], [b]] = [offsets[i], offsets[j]];
+        changeAt({ [i]: a, [j]: b }).forEach((change, k) => {
+          const { curvature } = quadratics[k];
+          curvature[i * size + j] = curvature[j * size + i] = (change - along[i][k] - along[j][k]) / (a * b);
+        });
+      }
+    }
+    return quadratics[0].curvature.every(Number.isFinite) ? { points, quadratics } : { points };
+  }
+}
+
+const valuesOf = ({ value, peaks, excesses }: Assessment): number[] => [value, ...peaks, ...excesses];
+
+/** value + gradient·d + d·curvature·d / 2. */
+interface Quadratic {
+  value: number;
+  gradient: Float64Array;
+  curvature: Float64Array;
+}
+
+const blank = (value: number, size: number): Quadratic => ({
+  value,
+  gradient: new Float64Array(size),
+  curvature: new Float64Array(size * size),
+});
+
+/** The most by which a quadratic can change in the trust region. */
+const rangeOf = ({ gradient, curvature }: Quadratic): number =>
+  gradient.reduce((sum, g) => sum + Math.abs(g), 0) + curvature.reduce((sum, c) => sum + Math.abs(c) / 2, 0);
+
+/** The merit as a sum of terms, each the greatest of its quadratics. Those that cannot be the greatest are left out. */
+function termsOf([first, ...rest]: Quadratic[], { peaks }: Assessment, penalty: number): Quadratic[][] {
+  const penalties = rest.slice(peaks.length).map(({ value, gradient, curvature }) => ({
+    value: penalty * value,
+    gradient: gradient.map((g) => penalty * g),
+    curvature: curvature.map((c) => penalty * c),
+  }));
+  return [[first], rest.slice(0, peaks.length), [blank(0, first.gradient.length), ...penalties]]
+    .filter((term) => term.length > 0)
+    .map((term) => {
+      const floor = highest(term.map((each) => each.value - rangeOf(each)));
+      return term.filter((each) => each.value + rangeOf(each) >= floor);
+    });
+}
+
+/** Each maximum is rounded to τ log Σ exp(q/τ), and the minimum is followed as τ falls below the tolerance. */
+function bestStep(terms: Quadratic[][], box: Box, tolerance: number): { step: Float64Array; value: number } {
+  const size = box.lower.length;
+  let step: Float64Array = new Float64Array(size);
+  const corners = terms.filter((term) => term.length > 1).flat();
+  const finest = 0.01 * tolerance;
+  for (let width = Math.max(finest, 0.1 * highest(corners.map(rangeOf))); ; width = Math.max(finest, width / 10)) {
+    const options = { ...box, tolerance: 0.01 * width, maxEvaluations: 30 };
+    step = descend((d) => convexified(rounded(terms, d, width)), step, options)?.x ?? step;
+    if (!(width > finest)) break;
+  }
+  const value = terms.reduce((sum, term) => sum + highest(term.map((each) => shifted(each, step).value)), 0);
+  return { step, value };
+}
+
+/** The same quadratic, expanded about d. */
+function shifted({ value, gradient, curvature }: Quadratic, d: Float64Array): Quadratic {
+  const slope = gradient.slice();
+  for (let i = 0; i < d.length; i++) {
+    for (let j = 0; j < d.length; j++) slope[i] += curvature[i * d.length + j] * d[j];
+    value += (d[i] * (gradient[i] + slope[i])) / 2;
+  }
+  return { value, gradient: slope, curvature };
+}
+
+function rounded(terms: Quadratic[][], d: Float64Array, width: number): Quadratic {
+  const size = d.length;
+  const total = blank(0, size);
+  for (const term of terms) {
+    const pieces = term.map((each) => shifted(each, d));
+    const top = highest(pieces.map(({ value }) => value));
+    const weights = pieces.map(({ value }) => Math.exp((value - top) / width));
+    const sum = weights.reduce((a, b) => a + b);
+    const mean = d.map((_, i) => pieces.reduce((mean, { gradient }, k) => mean + weights[k] * gradient[i], 0) / sum);
+    total.value += top + width * Math.log(sum);
+    mean.forEach((slope, i) => (total.gradient[i] += slope));
+    pieces.forEach(({ gradient, curvature }, k) => {
+      for (let i = 0; weights[k] > 0 && i < size; i++) {
+        for (let j = 0; j < size; j++) {
+          const covariance = (gradient[i] - mean[i]) * (gradient[j] - mean[j]);
+          total.curvature[i * size + j] += (weights[k] / sum) * (curvature[i * size + j] + covariance / width);
+        }
+      }
+    });
+  }
+  return total;
+}
+
+/** Raises the diagonal until every pivot is positive (Nocedal and Wright, Numerical Optimization, 2006, section 3.4). */
+function convexified(quadratic: Quadratic): Quadratic {
+  const { gradient, curvature } = quadratic;
+  const size = gradient.length;
+  const rest = curvature.slice();
+  const largest = highest([...curvature.map(Math.abs)]);
+  for (let k = 0; largest > 0 && k < size; k++) {
+    let pivot = Math.max(Math.abs(rest[k * size + k]), 1e-14 * largest);
+    for (let i = k + 1; i < size; i++) pivot = Math.max(pivot, rest[i * size + k] ** 2 / largest);
+    curvature[k * size + k] += pivot - rest[k * size + k];
+    for (let i = k + 1; i < size; i++) {
+      for (let j = k + 1; j < size; j++) rest[i * size + j] -= (rest[i * size + k] * rest[k * size + j]) / pivot;
+    }
+  }
+  return quadratic;
+}
