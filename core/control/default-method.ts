@@ -18,27 +18,26 @@
  */
 import { controlProblems as problems } from '../diagnostics/catalogue/control';
 import type { Finding } from '../diagnostics/diagnostic';
-import { solverError } from '../diagnostics/errors';
+import { SolverError, solverError } from '../diagnostics/errors';
 import type { ControlProblem } from './problem/problem';
 import type { OptimizeOptions } from './result';
-import { OBJECTIVE_TOLERANCE, objectiveToleranceOf, refine, type Refined } from './search/refine';
-import { Search, type MeshSolution } from './search/solve-on-mesh';
-import { solveFromStarts } from './search/starts';
+import { OBJECTIVE_TOLERANCE, objectiveToleranceOf, refine, withVerification, type Refined } from './search/refine';
+import { evaluateOnMesh, Search, type MeshSolution } from './search/solve-on-mesh';
+import { inactionOn, KEPT_MARGIN, ROUGH_CONSTRAINT_TOLERANCE, solveFromStarts } from './search/starts';
 import { Mesh } from './shooting/mesh';
 import { CONSTRAINT_TOLERANCE, type ControlSolution } from './solution';
 import { verify } from './verify';
 
 /** A coarse mesh can rank local optima wrongly, so this many are refined. */
 const MAX_REFINED = 4;
-/** Rough solutions that violate a constraint by more than this fraction of its scale rank after the others. */
-const ROUGH_CONSTRAINT_TOLERANCE = 0.02;
 
 export function solveByDefaultMethod(problem: ControlProblem, options: OptimizeOptions): ControlSolution {
   const search = new Search(problem, options.onIteration);
   const rough = solveFromStarts(search, options);
   if (rough.length === 0) explainFailure(problem);
   const refined = refineBest(search, rough);
-  const { best, localOptima } = chooseOptimum(search, refined);
+  const kept = problem.isConstrained ? betterFeasiblePoint(search, refined[0]) : undefined;
+  const { best, localOptima } = chooseOptimum(search, kept ? [kept, ...refined] : refined);
   const findings = findingsOn(problem, best, localOptima);
   return { ...toSolution(best), iterations: search.iterations, localOptima, findings };
 }
@@ -66,6 +65,25 @@ function refineBest(search: Search, rough: readonly MeshSolution[]): Refined[] {
     refined.sort(bestFirst(worstViolation, CONSTRAINT_TOLERANCE));
   }
   return refined;
+}
+
+/** A feasible point that the search has passed and should not have left. It is shown as not converged. */
+function betterFeasiblePoint(search: Search, best: Refined): Refined | undefined {
+  const toBeat = isFeasible(best) ? best.objective - KEPT_MARGIN * search.scaleOf(best.objective) : Infinity;
+  const kept = [...search.bestFeasible.values()].filter(({ objective }) => objective < toBeat);
+  kept.sort((a, b) => a.objective - b.objective);
+  // What is feasible on a coarse mesh may not be confirmed, so doing nothing remains as the last resort.
+  for (const guess of isFeasible(best) ? kept : [...kept, ...inactionOn(best.solution.problem, best.solution.mesh)]) {
+    const point = evaluateOnMesh(search, guess);
+    try {
+      const checked = point && withVerification(search, point, search.scaleOf(point.objective));
+      const allowed = isFeasible(best) ? 0 : CONSTRAINT_TOLERANCE;
+      if (checked && worstViolation(checked) <= allowed && checked.objective < toBeat) return checked;
+    } catch (error) {
+      if (!(error instanceof SolverError)) throw error;
+    }
+  }
+  return undefined;
 }
 
 /** A converged solution is preferred to an unconverged one with nearly the same J. */

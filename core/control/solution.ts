@@ -46,7 +46,7 @@ export function describeSolution(problem: ControlProblem, solution: ControlSolut
   const warnings = [
     ...toDiagnostics(model.text, [...findings, ...solution.findings]),
     ...scenario.warnings,
-    ...negativeCompartments(model, trajectory),
+    ...negativeCompartments(model, trajectory, (size) => slackOf(solution, size)),
   ];
   const { residual, errorEstimate, iterations, localOptima, history } = solution;
   return {
@@ -66,6 +66,15 @@ export function describeSolution(problem: ControlProblem, solution: ControlSolut
     history,
     warnings,
   };
+}
+
+/**
+ * A stock that a constraint keeps from running out ends as far below zero as the constraint is exceeded, whether that
+ * is written in the stock's units or as a fraction. The factor 2 is a margin.
+ */
+function slackOf({ verified, violations }: ControlSolution, size: number): number {
+  const excesses = [...verified.pathExcesses.flat(), ...verified.endExcesses, ...violations.map((each) => each * size)];
+  return Math.min(CONSTRAINT_TOLERANCE * size, 2 * excesses.reduce((largest, each) => Math.max(largest, each), 0));
 }
 
 function boundsAlong(

@@ -46,11 +46,19 @@ function sampledPath(scenario: Scenario): StatePath {
   return { times, at, isSampled: true };
 }
 
-/** Warns of each compartment that the equations take below zero. A negative initial value has another warning. */
-export function negativeCompartments(model: Model, { time, compartments }: Trajectory): Diagnostic[] {
+/**
+ * Warns of each compartment that the equations take below zero. A negative initial value has another warning. `slack`
+ * gives a further depth that is no fault, from the compartment's size.
+ */
+export function negativeCompartments(
+  model: Model,
+  { time, compartments }: Trajectory,
+  slack?: (size: number) => number,
+): Diagnostic[] {
   const findings = model.compartments.flatMap(({ name, range, equation }) => {
     const values = compartments[name];
-    const tolerance = NEGATIVE_TOLERANCE * values.reduce((largest, value) => Math.max(largest, Math.abs(value)), 0);
+    const size = values.reduce((largest, value) => Math.max(largest, Math.abs(value)), 0);
+    const tolerance = NEGATIVE_TOLERANCE * size + (slack?.(size) ?? 0);
     const first = values.findIndex((value) => value < -tolerance);
     if (first < 1 || values[0] < 0) return [];
     const fraction = Math.max(0, values[first - 1]) / (values[first - 1] - values[first]);

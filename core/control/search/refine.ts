@@ -127,7 +127,7 @@ function accuracyFor({ problem, outcome, descent }: MeshSolution): Accuracy {
   return isSmall && (!isSmooth(problem) || outcome !== 'optimal') ? FINE_BY_NEWTON : FINE;
 }
 
-function withVerification(search: Search, solution: MeshSolution, meshError: number): Refined {
+export function withVerification(search: Search, solution: MeshSolution, meshError: number): Refined {
   const scale = search.scaleOf(solution.objective);
   const { nodes, controls } = withEndLayer(solution);
   const verified = verify(search.problem, nodes, controls);

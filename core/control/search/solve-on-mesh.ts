@@ -15,9 +15,11 @@ const MAX_STRONG_VARIATIONS = 30;
 /** The penalty grows by this factor after an update that does not cut the error by `EXPECTED_PROGRESS`. */
 const PENALTY_GROWTH = 4;
 const EXPECTED_PROGRESS = 0.4;
-/** The problem is infeasible if this many updates leave 99% of the violation, while Σ μ g is this many times J. */
+/** A start ends as infeasible if this many updates leave 99% of the violation, while Σ μ g is this many times J. */
 const INFEASIBLE_UPDATES = 4;
 const INFEASIBLE_FACTOR = 100;
+/** A start may be trapped if an update leaves this fraction of a violation that is at least this large. */
+const TRAP = { progress: 0.9, violation: 0.02 };
 
 /** Where the optimal J is near 0, its errors are relative to this fraction of J at an initial guess. */
 const MIN_SCALE = 1e-7;
@@ -25,9 +27,16 @@ const MIN_SCALE = 1e-7;
 const MAX_WORK = 6e8;
 const COSTLY_FRACTION = 0.15;
 
-/** The state that is common to all starts and meshes: the work done so far, and the scale of J. */
+/** An iterate is feasible if no constraint is exceeded by more than this fraction of its scale. */
+export const FEASIBLE_TOLERANCE = 1e-3;
+
+export type FeasiblePoint = Guess & { objective: number };
+
+/** The state that is common to all starts and meshes: the work done so far, the scale of J, and feasible points. */
 export class Search {
   iterations = 0;
+  /** For a constrained problem, the feasible iterate with the lowest J on each mesh. */
+  readonly bestFeasible = new Map<Mesh, FeasiblePoint>();
   private work = 0;
   private smallestFirstObjective = Infinity;
 
@@ -52,6 +61,13 @@ export class Search {
     const minScale = this.smallestFirstObjective < Infinity ? MIN_SCALE * this.smallestFirstObjective : 0;
     return Math.max(Math.abs(objective), minScale, Number.MIN_VALUE);
   };
+
+  keepIfBestFeasible(guess: Guess, { merit, controls }: Descent): void {
+    const { objective } = merit;
+    const isLower = objective < (this.bestFeasible.get(guess.mesh)?.objective ?? Infinity);
+    if (!guess.problem.isConstrained || !isLower || violationOf(merit) > FEASIBLE_TOLERANCE) return;
+    this.bestFeasible.set(guess.mesh, { ...guess, controls: controls.slice(), objective });
+  }
 
   spend(work: number): void {
     this.work += work;
@@ -83,6 +99,8 @@ export interface Accuracy extends Pick<StoppingRule, 'gap' | 'distance' | 'stall
   usesNewton?: boolean;
   /** The initial `Descent.maxStep`. */
   maxStep?: number;
+  /** The initial penalty weight ρ, in units of J. */
+  penalty?: number;
 }
 
 /** The best controls on one mesh. The merit's last evaluation is at them. */
@@ -106,11 +124,13 @@ export function solveOnMesh(
   const { problem, mesh, controls, resolution, history } = guess;
   const multipliers = guess.multipliers ?? (problem.isConstrained ? initialMultipliers(problem, guess) : undefined);
   const merit = new Merit(problem, mesh, resolution, multipliers);
+  merit.penalty = accuracy.penalty ?? merit.penalty;
   const descent = new Descent(merit, controls, guess.shifts);
   if (!descent.refresh()) return undefined;
   descent.maxStep = accuracy.maxStep ?? Infinity;
   if (accuracy.usesNewton) descent.directions = new NewtonDirections(search.scaleOf);
   if (history.length === 0) search.noteFirstObjective(merit.objective);
+  search.keepIfBestFeasible(guess, descent);
 
   const spendPasses = (): void => {
     search.spend(merit.shooting.spent);
@@ -121,13 +141,14 @@ export function solveOnMesh(
     scaleOf: search.scaleOf,
     afterStep: () => {
       search.record(history, merit.objective, descent.optimality.gap);
+      search.keepIfBestFeasible(guess, descent);
       spendPasses();
       search.spend(descent.directions.work);
       return search.isExhausted || (isKnown?.(descent) ?? false);
     },
   };
   const end = problem.isConstrained
-    ? minimiseWithinConstraints(descent, rule, accuracy)
+    ? minimiseWithinConstraints(descent, rule, accuracy, () => search.bestFeasible.get(mesh)?.objective)
     : { outcome: minimise(descent, rule), violation: 0, slackness: 0 };
   spendPasses();
   const { objective } = merit;
@@ -145,6 +166,23 @@ export function solveOnMesh(
   };
 }
 
+/** Stops at once, and after one minimisation of the merit. */
+const NO_STEPS = { gap: Infinity, distance: Infinity, stall: Infinity, iterations: 0 };
+export const ANY_VIOLATION = { violation: Infinity, slackness: Infinity };
+
+/** A guess as it stands, with its J, adjoints and violation. */
+export const evaluateOnMesh = (search: Search, guess: Guess): MeshSolution | undefined =>
+  solveOnMesh(search, { ...guess, multipliers: undefined }, { ...NO_STEPS, ...ANY_VIOLATION });
+
+/** The largest excess at the merit's last evaluation, relative to its scale. */
+export function violationOf({ pathExcess, atEnd, scales, problem }: Merit): number {
+  const { count } = problem.path;
+  let largest = 0;
+  for (let at = 0; at < pathExcess.length; at++) largest = Math.max(largest, pathExcess[at] / scales[at % count]);
+  for (let i = 1; i < atEnd.length; i++) largest = Math.max(largest, atEnd[i] / scales[count + i - 1]);
+  return largest;
+}
+
 function minimise(descent: Descent, rule: StoppingRule): DescentOutcome {
   let outcome = descent.run(rule);
   const nonConvex = nonConvexControls(descent);
@@ -160,6 +198,7 @@ function minimiseWithinConstraints(
   descent: Descent,
   rule: StoppingRule,
   accuracy: Accuracy,
+  feasibleObjective: () => number | undefined,
 ): Pick<MeshSolution, 'outcome' | 'violation' | 'slackness'> {
   const { merit } = descent;
   const violations: number[] = [];
@@ -173,6 +212,10 @@ function minimiseWithinConstraints(
 
     const isStuck = violation > Math.max(0.99 * (violations.at(-INFEASIBLE_UPDATES) ?? Infinity), accuracy.violation);
     if (isStuck && slackness > INFEASIBLE_FACTOR * scale) return { outcome: 'infeasible', violation, slackness };
+    // Near an optimum the merit is at most its J. Above a feasible point's J, a lasting violation can only be a trap.
+    const isBeaten = merit.value > (feasibleObjective() ?? Infinity);
+    if (isBeaten && violation > Math.max(TRAP.progress * (violations.at(-1) ?? Infinity), TRAP.violation))
+      return { outcome: 'infeasible', violation, slackness };
     if (violations.push(violation) === MAX_MULTIPLIER_UPDATES) return { outcome: 'unfinished', violation, slackness };
     const isSlow = error > EXPECTED_PROGRESS * previousError;
     if (isSlow) merit.penalty *= PENALTY_GROWTH;

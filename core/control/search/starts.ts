@@ -2,14 +2,29 @@
  * Multistart on a coarse mesh. Even with quadratic costs there can be two local optima, one that suppresses an epidemic
  * and one that only slows it, so every problem is solved from several initial guesses.
  */
+import { evaluate } from '../../expression/evaluate';
+import { TIME_NAME } from '../../expression/expression';
+import { createRandom } from '../../numerics/sampling';
 import { zeros } from '../../numerics/zeros';
 import type { ControlProblem } from '../problem/problem';
 import type { OptimizeOptions } from '../result';
 import { initialNodes, Mesh } from '../shooting/mesh';
 import type { Resolution } from '../shooting/shooting';
 import type { Descent } from './descent';
+import type { Merit } from './merit';
 import { controlSizes } from './optimality';
-import { solveOnMesh, type Accuracy, type MeshSolution, type Search } from './solve-on-mesh';
+import { earlyPulses, hasAlikeControls, perturbed, showsIncreasingReturns } from './saddles';
+import {
+  ANY_VIOLATION,
+  evaluateOnMesh,
+  FEASIBLE_TOLERANCE,
+  solveOnMesh,
+  violationOf,
+  type Accuracy,
+  type Guess,
+  type MeshSolution,
+  type Search,
+} from './solve-on-mesh';
 
 const ROUGH: Accuracy = { gap: 1e-4, distance: 2e-2, stall: 1e-6, iterations: 300, violation: 1e-3, slackness: 1e-4 };
 const RESOLUTION: Resolution = { tolerance: 1e-3, minSizeFraction: 1e-2, steps: 1 };
@@ -25,14 +40,34 @@ const EASY_ITERATIONS = 11;
 /** A long first step can leap out of a small basin, so these starts take short ones. */
 const SHORT_STEPS: Accuracy = { ...ROUGH, maxStep: 0.05 };
 
-type InitialGuess = (t: number) => number;
+/** Starts that end with a larger violation than this fraction of a constraint's scale have failed. */
+export const ROUGH_CONSTRAINT_TOLERANCE = 0.02;
+/** Rough values of J that differ by less than this fraction are equal. */
+const SAME_OBJECTIVE_TOLERANCE = 1e-3;
+/** A kept point may owe this fraction of J to its slight violation, or to a rough integration. */
+export const KEPT_MARGIN = 1e-2;
+/** A saddle may be nearly flat, so a perturbed solution is solved more finely, in steps too short to leave the valley. */
+const AFTER_PERTURBING: Accuracy = { ...SHORT_STEPS, gap: 1e-5 };
+const MAX_PERTURBATIONS = 4;
+/** Penalty weights, as multiples of J: those tried in turn from a feasible point, and one beside which J is negligible. */
+const RESTART_PENALTIES = [1e2, 1e4, 1e6];
+const OVERWHELMING_PENALTY = 1e8;
 
-/** Initial guesses u(t), with u and t scaled to [0, 1]. */
+/** An initial guess u(t), with u and t scaled to [0, 1], for control j of m. */
+type InitialGuess = (t: number, j: number, m: number) => number;
+
 const CONSTANT_STARTS: InitialGuess[] = [() => 0.5, () => 0, () => 1];
 const SHORT_STEP_STARTS: InitialGuess[] = [() => 1, (t) => 1 - t, (t) => t, () => 0];
 const PULSE_STARTS = Array.from({ length: PULSES }, (_, pulse): InitialGuess => {
   return (t) => (Math.floor(t * PULSES) === pulse ? 1 : 0);
 });
+/** The controls take turns in the first half of the time, or are favoured throughout, in their order and in reverse. */
+const UNEQUAL_STARTS = [
+  (t, j, m) => (Math.floor(2 * t * m) === j ? 1 : 0),
+  (t, j, m) => (Math.floor(2 * t * m) === m - 1 - j ? 1 : 0),
+  (_, j, m) => j / (m - 1),
+  (_, j, m) => 1 - j / (m - 1),
+] satisfies InitialGuess[];
 
 /** Whether the costs are quadratic, the model is smooth and the only constraints are bounds, as in most papers. */
 export const isSmooth = ({ isConstrained, formulation }: ControlProblem): boolean =>
@@ -42,42 +77,163 @@ export const isSmooth = ({ isConstrained, formulation }: ControlProblem): boolea
 
 /** One rough solution for each basin of attraction that is found. */
 export function solveFromStarts(search: Search, { warmStart, isWarmStartOnly }: OptimizeOptions): MeshSolution[] {
-  const problem = search.problem.smoothedBy(FIRST_SMOOTHING);
-  const { intervals, endLevels } = isSmooth(problem) ? SMOOTH_MESH : NONSMOOTH_MESH;
-  const mesh = new Mesh(problem, initialNodes(problem, intervals, endLevels));
-  const found: MeshSolution[] = [];
-  const isKnown = (descent: Descent): boolean => found.some((known) => isInBasinOf(descent, known));
-  let maxIterations = 0;
-  const startFrom = (controls: Float64Array | undefined, accuracy = ROUGH): void => {
-    if (!controls || search.isExhausted) return;
-    const guess = { problem, mesh, controls, resolution: RESOLUTION, history: [] };
-    const solution = solveOnMesh(search, guess, accuracy, isKnown);
-    maxIterations = Math.max(maxIterations, guess.history.length);
-    if (solution && !isKnown(solution.descent)) found.push(solution);
-  };
-
+  const starts = new Multistart(search);
+  const { problem, mesh } = starts;
   if (problem.controls === 0) {
-    startFrom(mesh.lower);
-    return found;
+    starts.solveFrom(mesh.lower.slice());
+    return starts.found;
   }
-  startFrom(warmStart && adoptWarmStart(problem, mesh, warmStart));
-  if (isWarmStartOnly && found.length > 0) return found;
-  for (const shape of CONSTANT_STARTS) startFrom(controlsAt(mesh, shape));
+  if (problem.isConstrained) for (const guess of inactionOn(problem, mesh)) evaluateOnMesh(search, guess);
+  starts.solveFrom(warmStart && adoptWarmStart(problem, mesh, warmStart));
+  if (isWarmStartOnly && starts.found.some(isRoughlyFeasible)) return starts.found;
+  for (const shape of CONSTANT_STARTS) starts.solveFrom(controlsAt(mesh, shape));
   const off = mesh.interpolate(mesh.nodes, zeros(mesh.size));
-  if (off.some((value, i) => value !== mesh.lower[i])) startFrom(off);
-  if (isSmooth(problem) && found.length === 1 && maxIterations <= EASY_ITERATIONS) return found;
+  if (off.some((value, i) => value !== mesh.lower[i])) starts.solveFrom(off);
+  if (starts.isEasy) return starts.found;
 
-  for (const shape of SHORT_STEP_STARTS) startFrom(controlsAt(mesh, shape), SHORT_STEPS);
-  for (const shape of PULSE_STARTS) startFrom(controlsAt(mesh, shape));
-  return found;
+  for (const shape of SHORT_STEP_STARTS) starts.solveFrom(controlsAt(mesh, shape), SHORT_STEPS);
+  for (const pulse of starts.found.slice(0, 1).flatMap(earlyPulses)) starts.solveFrom(pulse, SHORT_STEPS);
+  for (const shape of PULSE_STARTS) starts.solveFrom(controlsAt(mesh, shape));
+  for (const shape of problem.controls > 1 ? UNEQUAL_STARTS : []) starts.solveFrom(controlsAt(mesh, shape));
+  if (problem.isConstrained) starts.recoverFeasibility();
+  starts.leaveSaddles();
+  return starts.found;
+}
+
+const isRoughlyFeasible = ({ violation }: MeshSolution): boolean => violation <= ROUGH_CONSTRAINT_TOLERANCE;
+
+class Multistart {
+  readonly problem: ControlProblem;
+  readonly mesh: Mesh;
+  found: MeshSolution[] = [];
+  private readonly tried: { controls: Float64Array; solution: MeshSolution }[] = [];
+
+  constructor(private readonly search: Search) {
+    const problem = (this.problem = search.problem.smoothedBy(FIRST_SMOOTHING));
+    const { intervals, endLevels } = isSmooth(problem) ? SMOOTH_MESH : NONSMOOTH_MESH;
+    this.mesh = new Mesh(problem, initialNodes(problem, intervals, endLevels));
+  }
+
+  /** Whether the starts so far give every sign of a convex J. The evidence costs two forward passes. */
+  get isEasy(): boolean {
+    const [only] = this.found;
+    if (!isSmooth(this.problem) || this.found.length !== 1 || hasAlikeControls(only)) return false;
+    if (this.tried.some(({ solution }) => solution.history.length > EASY_ITERATIONS)) return false;
+    // A discarded start has its integration steps ready.
+    const merit = this.tried.find(({ solution }) => solution !== only)?.solution.descent.merit;
+    return earlyPulses(only).every((pulse) => merit && !showsIncreasingReturns(only, pulse, merit.evaluate(pulse)));
+  }
+
+  /** A start ends early in the basin of one of `known`. */
+  solveFrom(controls: Float64Array | undefined, accuracy = ROUGH, known = this.found): MeshSolution | undefined {
+    if (!controls || this.search.isExhausted) return undefined;
+    const isKnown = (descent: Descent): boolean =>
+      known.some((each) => !this.improvesOn(descent.merit, each) && isInBasinOf(descent, each));
+    const solution = solveOnMesh(this.search, guessOn(this.problem, this.mesh, controls.slice()), accuracy, isKnown);
+    if (!solution) return undefined;
+    this.tried.push({ controls, solution });
+    if (!isKnown(solution.descent)) this.add(solution);
+    return solution;
+  }
+
+  /**
+   * The penalty may be too weak beside what a violation gains, and the descent then ends in a local minimum of the
+   * violation. So the best feasible point is a start too, with a penalty in proportion to its own J.
+   */
+  recoverFeasibility(): void {
+    const { search, mesh } = this;
+    if (!search.bestFeasible.has(mesh)) this.minimiseViolation();
+    const kept = search.bestFeasible.get(mesh);
+    if (!kept) return;
+    const isAsGood = (each: MeshSolution): boolean =>
+      isRoughlyFeasible(each) && each.objective - kept.objective <= KEPT_MARGIN * search.scaleOf(kept.objective);
+    if (this.found.every(isRoughlyFeasible) && this.found.some(isAsGood)) return;
+    for (const factor of RESTART_PENALTIES) {
+      const accuracy = { ...SHORT_STEPS, penalty: factor * this.sizeOfObjective };
+      const solution = this.solveFrom(kept.controls, accuracy, this.found.filter(isAsGood));
+      if (solution && (solution.outcome === 'stopped' || isAsGood(solution))) return;
+    }
+  }
+
+  /** Perturbs the best solution with alike controls. If that leads lower it was a saddle, and is dropped. */
+  leaveSaddles(): void {
+    const random = createRandom(1);
+    const minima = new Set<MeshSolution>();
+    for (let count = 0; count < MAX_PERTURBATIONS; count++) {
+      const suspect = this.found
+        .filter((each) => isRoughlyFeasible(each) && !minima.has(each) && hasAlikeControls(each))
+        .sort((a, b) => a.objective - b.objective)
+        .at(0);
+      if (!suspect || this.search.isExhausted) return;
+      const others = this.found.filter((each) => each.objective < suspect.objective && isRoughlyFeasible(each));
+      const isKnown = (descent: Descent): boolean => others.some((each) => isInBasinOf(descent, each));
+      const guess = { ...suspect, controls: perturbed(suspect, random), history: [] };
+      const solution = solveOnMesh(this.search, guess, AFTER_PERTURBING, isKnown);
+      if (!solution || !isRoughlyFeasible(solution)) minima.add(suspect);
+      else if (solution.outcome === 'stopped' || solution.objective < suspect.objective) {
+        this.found = this.found.filter((each) => each !== suspect);
+        if (!isKnown(solution.descent)) this.add(solution);
+        if (!this.improvesOn(solution.descent.merit, suspect)) minima.add(solution);
+      } else minima.add(suspect);
+    }
+  }
+
+  /** Minimises Σ max(0, g)² from one start after another, until an iterate is feasible. */
+  private minimiseViolation(): void {
+    const { search, problem, mesh } = this;
+    const accuracy = { ...SHORT_STEPS, ...ANY_VIOLATION, penalty: OVERWHELMING_PENALTY * this.sizeOfObjective };
+    const isDone = (): boolean => search.bestFeasible.has(mesh) || search.isExhausted;
+    for (const { controls } of this.tried) {
+      if (!isDone()) solveOnMesh(search, guessOn(problem, mesh, controls.slice()), accuracy, isDone);
+    }
+  }
+
+  private get sizeOfObjective(): number {
+    const kept = this.search.bestFeasible.get(this.mesh);
+    return Math.max(...[...this.found, ...(kept ? [kept] : [])].map(({ objective }) => Math.abs(objective)), 0) || 1;
+  }
+
+  /** Whether the merit's last evaluation is feasible, and clearly better than a solution. */
+  private improvesOn(merit: Merit, known: MeshSolution): boolean {
+    const margin = SAME_OBJECTIVE_TOLERANCE * this.search.scaleOf(known.objective);
+    const isBetter = merit.objective < known.objective - margin || !isRoughlyFeasible(known);
+    return isBetter && violationOf(merit) <= FEASIBLE_TOLERANCE;
+  }
+
+  /** A solution replaces those in its own basin that it improves on. */
+  private add(solution: MeshSolution): void {
+    const { descent } = solution;
+    const isReplaced = (each: MeshSolution) => this.improvesOn(descent.merit, each) && isInBasinOf(descent, each);
+    this.found = [...this.found.filter((each) => !isReplaced(each)), solution];
+  }
+}
+
+const guessOn = (problem: ControlProblem, mesh: Mesh, controls: Float64Array): Guess => ({
+  problem,
+  mesh,
+  controls,
+  resolution: RESOLUTION,
+  history: [],
+});
+
+/** Doing nothing, and the baseline, within the controls' bounds. */
+export function inactionOn(problem: ControlProblem, mesh: Mesh): Guess[] {
+  const { scenario, formulation } = problem;
+  const baselines = scenario.system.specialise(formulation.controls.map(({ baseline }) => baseline.expr));
+  const atBaseline = mesh.nodes.flatMap((t) =>
+    baselines.map((baseline) => evaluate(baseline, (name) => (name === TIME_NAME ? t : scenario.valueOf(name)))),
+  );
+  const levels = atBaseline.some((level) => level !== 0) ? [zeros(mesh.size), atBaseline] : [atBaseline];
+  return levels.map((each) => guessOn(problem, mesh, mesh.interpolate(mesh.nodes, each)));
 }
 
 function controlsAt({ nodes, lower, upper, controls }: Mesh, shape: InitialGuess): Float64Array {
   const start = nodes[0];
   const end = nodes[nodes.length - 1];
-  return lower.map(
-    (low, i) => low + shape((nodes[Math.floor(i / controls)] - start) / (end - start)) * (upper[i] - low),
-  );
+  return lower.map((low, i) => {
+    const t = (nodes[Math.floor(i / controls)] - start) / (end - start);
+    return low + shape(t, i % controls, controls) * (upper[i] - low);
+  });
 }
 
 function adoptWarmStart(
