@@ -17,7 +17,7 @@ const METHODS = { auto: solveByDefaultMethod, sweep: solveBySweep };
 
 /** Whether there are controls or constants to optimise, even if all of them are held. */
 export const hasUnknowns = ({ model, strategy }: Pick<Scenario, 'model' | 'strategy'>): boolean =>
-  model.controls.length > 0 || (strategy ?? model).choose.length > 0;
+  model.controls.length > 0 || [model, ...(strategy ? model.strategies : [])].some(({ choose }) => choose.length > 0);
 
 export const controlsToOptimise = ({ model, strategy, overrides }: Scenario): string[] =>
   (strategy?.controls ?? model.controls.map(({ name }) => name)).filter((name) => !overrides.has(name));

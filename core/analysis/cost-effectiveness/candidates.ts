@@ -14,6 +14,11 @@ export function strategiesToCompare(model: Model, options: ScenarioOptions = {})
   const chosen = findStrategy(model, options.strategy);
   if (chosen) return [chosen];
   if (model.strategies.length > 0) return model.strategies;
+  const chosenAlone = model.choose.filter((name) => !Object.hasOwn(options.set ?? {}, name));
+  if (freeControls(model, options).length === 0 && chosenAlone.length > 0) {
+    const name = chosenAlone.join('+');
+    return [{ ...baselineStrategy(model, []), name, description: name, choose: chosenAlone }];
+  }
   const declared = new Map(model.controls.map((control) => [control.name, control]));
   return subsetsOf(freeControls(model, options)).map((controls) => ({
     name: controls.join('+'),

@@ -4,7 +4,8 @@
  * efficient frontier with its ICERs, and a ranking (frontier.ts).
  */
 import { objectiveOf } from '../../control/objective';
-import { optimizeScenario } from '../../control/optimize';
+import { hasUnknowns, optimizeScenario } from '../../control/optimize';
+import { atChosen, namesToChoose } from '../../control/policies/choose';
 import { comparisonProblems as problems } from '../../diagnostics/catalogue/comparison';
 import {
   diagnosticAt,
@@ -57,7 +58,14 @@ function analyseIncrements(
   const points = incrementsOf(
     attempts.flatMap(({ strategy: { name }, optimised, solution }) =>
       solution
-        ? [{ name, isOptimised: optimised.length > 0, isConstrained: solution.isConstrained, ...solution.totals }]
+        ? [
+            {
+              name,
+              isOptimised: optimised.length + Object.keys(solution.chosen).length > 0,
+              isConstrained: solution.isConstrained,
+              ...solution.totals,
+            },
+          ]
         : [],
     ),
   );
@@ -75,6 +83,7 @@ function describe(
     name: strategy.name,
     description: strategy.description ?? null,
     optimised,
+    chosen: solution?.chosen ?? {},
     objective: solution?.objective ?? null,
     cost: point?.cost ?? null,
     averted: point?.averted ?? null,
@@ -98,6 +107,7 @@ function ownWarnings({ strategy, warnings }: StrategyOutcome, shared: readonly D
 
 interface Solution {
   objective: number | null;
+  chosen: Record<string, number>;
   trajectory: Trajectory;
   totals: Totals;
   /** Whether it is an optimum with an active constraint. */
@@ -131,9 +141,15 @@ function solveStrategy(strategy: Strategy, baseline: Scenario, set: ScenarioOpti
     if (scenario.start !== baseline.start || scenario.end !== baseline.end) {
       throw modelError(baseline.model, strategy.range, problems.otherTimeSpan());
     }
-    const { warnings, ...run } = optimised.length > 0 ? findOptimum(scenario) : simulatePolicy(scenario);
+    const hasFreedom = optimised.length + namesToChoose(scenario).length > 0;
+    const { warnings, ...run } = hasFreedom ? findOptimum(scenario) : simulatePolicy(scenario);
     if (warnings.some(isError)) throw new SolverError(warnings);
-    const totals = totalsOf(scenario, baseline, planOf(run.trajectory, optimised));
+    // A chosen constant is a decision, like a control, so the burden follows it too.
+    const best = atChosen(scenario, run.chosen);
+    const totals = totalsOf(best, atChosen(baseline, run.chosen), planOf(run.trajectory, optimised));
+    if (best.start !== baseline.start || best.end !== baseline.end) {
+      warnings.push(diagnosticAt(baseline.model.text, strategy.range, problems.chosenTimeSpan(best, baseline)));
+    }
     return { strategy, optimised, solution: { ...run, totals }, failure: null, warnings };
   } catch (error) {
     if (!(error instanceof EpisweepError)) throw error;
@@ -150,14 +166,15 @@ function failureOf({ diagnostics }: EpisweepError): StrategyFailure {
 type Run = Omit<Solution, 'totals'> & { warnings: Diagnostic[] };
 
 function findOptimum(scenario: Scenario): Run {
-  const { objective, constraints, warnings, time, compartments, controls, definitions } = optimizeScenario(scenario);
+  const { objective, chosen, constraints, warnings, time, compartments, controls, definitions } =
+    optimizeScenario(scenario);
   const isConstrained = Object.values(constraints).some(({ active }) => active);
-  return { objective, isConstrained, warnings, trajectory: { time, compartments, controls, definitions } };
+  return { objective, chosen, isConstrained, warnings, trajectory: { time, compartments, controls, definitions } };
 }
 
 function simulateRun(scenario: Scenario): Run {
   const { warnings, ...trajectory } = simulateScenario(scenario);
-  return { objective: objectiveOf(scenario), isConstrained: false, warnings, trajectory };
+  return { objective: objectiveOf(scenario), chosen: {}, isConstrained: false, warnings, trajectory };
 }
 
 function simulatePolicy(scenario: Scenario): Run {
@@ -168,7 +185,7 @@ function simulatePolicy(scenario: Scenario): Run {
 /** With no free control the optimiser only evaluates the constraints, so all strategies meet the same tolerance. */
 function brokenConstraints(scenario: Scenario, problemOf: (name: string, reached: number) => Problem): Diagnostic[] {
   const { model } = scenario;
-  if (model.constraints.length === 0 || model.controls.length === 0) return [];
+  if (model.constraints.length === 0 || !hasUnknowns(scenario)) return [];
   const { constraints } = optimizeScenario(scenario);
   return model.constraints
     .filter(({ name }) => !constraints[name].satisfied)

@@ -17,6 +17,8 @@ export interface ComparedStrategy {
   description: string | null;
   /** The controls that were optimised; none for the baseline and for a fixed policy. */
   optimised: string[];
+  /** The best values of the constants in its `choose`. */
+  chosen: Record<string, number>;
   /** J, with the strategy's own parameters and without discounting. */
   objective: number | null;
   /** The discounted integral of the controls' costs, minus the baseline's. A saving is negative. */

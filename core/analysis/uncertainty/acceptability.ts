@@ -44,9 +44,9 @@ export function planAcceptability(
     const isNew = context.inputs.warnings.every((known) => known.message !== message);
     if (severity === 'warning' && isNew) findings.push({ range, problem: { severity, code, message } });
   }
-  const strategies = compared.strategies.slice(1).flatMap(({ name, trajectory, optimised }) => {
+  const strategies = compared.strategies.slice(1).flatMap(({ name, trajectory, optimised, chosen }) => {
     if (!trajectory) findings.push({ range: model.objective.range, problem: problems.strategyLeftOut(name) });
-    return trajectory ? [{ name, plan: planOf(trajectory, optimised) }] : [];
+    return trajectory ? [{ name, chosen, plan: planOf(trajectory, optimised) }] : [];
   });
   if (strategies.length === 0) return emptyPlan(null);
   const count = Math.min(samples, MAX_SAMPLES);

@@ -18,7 +18,14 @@ export type Measure =
   /** Each of the compartments at each of the times. */
   | { kind: 'trajectories'; times: number[]; compartments: number[] }
   /** For each strategy, what it costs and what it averts. */
-  | { kind: 'increments'; strategies: { name: string; plan: ControlPlan }[] };
+  | { kind: 'increments'; strategies: Policy[] };
+
+/** What was optimised once for a strategy, and is followed in every sample. */
+interface Policy {
+  name: string;
+  chosen: Record<string, number>;
+  plan: ControlPlan;
+}
 
 export interface Study {
   readonly options: ScenarioOptions;
@@ -124,18 +131,16 @@ function trajectoryEvaluator({ system }: Scenario, times: number[], compartments
 }
 
 /** The study's own scenario is the baseline. A strategy's parameters follow the sampled ones by their formulas. */
-function incrementEvaluator(
-  { model }: Scenario,
-  { options, names }: Study,
-  policies: { name: string; plan: ControlPlan }[],
-): Evaluator {
+function incrementEvaluator({ model }: Scenario, { options, names }: Study, policies: Policy[]): Evaluator {
   const candidates = strategiesToCompare(model, options);
   const strategies = policies.map(({ name }) => candidates.find((each) => each.name === name));
   return (baseline, row) => {
     const set = { ...options.set, ...Object.fromEntries(names.map((name) => [name, baseline.valueOf(name)])) };
     const without = totalsOf(baseline, baseline);
-    policies.forEach(({ plan }, k) => {
-      const { cost, burden } = totalsOf(scenarioFor(model, strategies[k], set), baseline, plan);
+    policies.forEach(({ chosen, plan }, k) => {
+      const decided = { ...set, ...chosen };
+      const reference = Object.keys(chosen).length > 0 ? createScenario(model, { set: decided }) : baseline;
+      const { cost, burden } = totalsOf(scenarioFor(model, strategies[k], decided), reference, plan);
       row.set([cost - without.cost, without.burden - burden], 2 * k);
     });
     return undefined;

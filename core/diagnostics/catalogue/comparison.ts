@@ -1,6 +1,9 @@
 import { formatNumber } from '../../text/format-number';
 import { error, info, warning, type Problem } from '../diagnostic';
 
+type Span = Record<'start' | 'end', number>;
+const spanOf = ({ start, end }: Span): string => `${formatNumber(start)} to ${formatNumber(end)}`;
+
 export const comparisonProblems = {
   nothingToCompare: () =>
     error('nothing-to-compare', 'There is nothing to compare. Add "strategies", or "controls" that are free to vary.'),
@@ -30,6 +33,11 @@ export const comparisonProblems = {
     error(
       'other-time-span',
       'It changes the start or the end, so its totals cannot be compared with those of the baseline.',
+    ),
+  chosenTimeSpan: (own: Span, baseline: Span) =>
+    warning(
+      'other-time-span',
+      `Its totals are over the period that was chosen, ${spanOf(own)}, and the baseline's are over ${spanOf(baseline)}. What it averts includes that difference.`,
     ),
   policyBreaks: (name: string, reached: number) =>
     error('infeasible', `It breaks the constraint "${name}", which reaches ${formatNumber(reached, 5)}.`),

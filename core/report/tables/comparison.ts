@@ -26,6 +26,7 @@ export function comparisonTables(result: CompareResult, model: Model): Block[] {
     comparisonHeadline(result),
     wideTable(result),
     columnDefinitions(result, model),
+    ...chosenByStrategy(result),
     willingnessTable(result),
     ...rankingSections(result),
   ];
@@ -78,6 +79,11 @@ export function byEffect({ strategies }: CompareResult): ComparedStrategy[] {
 function wideTable(result: CompareResult): TableBlock {
   const rows = byEffect(result).map((each) => [each.name, ...numbersOf(each), each.icer, statusOf(each, result)]);
   return { ...STRATEGY_TABLE, columns: ['strategy', ...NUMBER_COLUMNS, 'ICER', 'status'], rows };
+}
+
+export function chosenByStrategy({ strategies }: CompareResult): TableBlock[] {
+  const rows = strategies.flatMap(({ name, chosen }) => Object.entries(chosen).map((entry) => [name, ...entry]));
+  return table('chosen-by-strategy', 'Chosen constants', ['strategy', 'constant', 'best'], rows);
 }
 
 /** The same for half an editor: the numbers in one table and the words in another. */

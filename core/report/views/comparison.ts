@@ -11,6 +11,7 @@ import { BASELINE_DASH, colourAt, GREY } from '../charts/palette';
 import { smallMultiples } from '../charts/time-series';
 import { captioned } from '../main/lines';
 import {
+  chosenByStrategy,
   columnDefinitions,
   comparisonHeadline,
   narrowTables,
@@ -32,7 +33,7 @@ const NOTHING_TO_COMPARE =
 export const compareView: View = {
   id: 'compare',
   title: 'Compare',
-  appliesTo: (model) => model.strategies.length > 0 || model.controls.length > 0,
+  appliesTo: (model) => model.strategies.length > 0 || model.controls.length + model.choose.length > 0,
   render,
 };
 
@@ -56,7 +57,11 @@ export function comparisonContent(result: CompareResult, model: Model, choices: 
   const blocks: Block[] = [
     comparisonHeadline(result),
     ...section('worth', 'What is worth its cost', worth),
-    ...section('numbers', 'Costs and effects', [numbers, columnDefinitions(result, model)]),
+    ...section('numbers', 'Costs and effects', [
+      numbers,
+      columnDefinitions(result, model),
+      ...chosenByStrategy(result),
+    ]),
     ...section('standing', 'Dominance', [words], { collapsed: words.rows.length > MAX_OPEN_ROWS }),
     ...overlays(figures),
     ...rankingSections(result),

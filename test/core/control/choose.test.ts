@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { loadModel, optimize, type OptimizeOptions } from '../../../core';
+import { compare, loadModel, optimize, type OptimizeOptions } from '../../../core';
 
 const solve = (file: object, options?: OptimizeOptions) => optimize(loadModel(JSON.stringify(file)), options);
 const range = (value: number, min: number | string, max: number | string) => ({ value, min, max });
@@ -164,5 +164,34 @@ describe('constants with controls', () => {
     expect(result.converged).toBe(true);
     expect(result.objective).toBeCloseTo(2 - 56 / 12, 3);
     expect(result.chosen.s).toBeCloseTo(2, 1);
+  });
+});
+
+describe('compare', () => {
+  // With u = k the burden is 1/k and the cost is 4k, so k = 1/2. The horizon is long enough to ignore.
+  const file = {
+    time: { end: 200 },
+    parameters: { k: range(2, 0.2, 3) },
+    compartments: { x: 1 },
+    equations: { x: '-u*x' },
+    controls: { u: { cost: 'u/50' } },
+    objective: { running: 'x' },
+    strategies: { level: { fixed: { u: 'k' }, choose: ['k'] }, written: { fixed: { u: 'k' } } },
+  };
+
+  it('totals each strategy at its own chosen values', () => {
+    const [, level, written] = compare(loadModel(JSON.stringify(file))).strategies;
+    expect(level.chosen.k).toBeCloseTo(0.5, 3);
+    expect(level.cost).toBeCloseTo(2, 2);
+    expect(level.averted).toBeCloseTo(198, 2);
+    expect(written.chosen).toEqual({});
+    expect(written.cost).toBeCloseTo(8, 5);
+  });
+
+  it('leaves the baseline at the written values in a model without controls', () => {
+    const model = algebraic('(a - 1)^2 + 1', { a: range(3, 0, 4) }, { least: { final: 'a', max: 2 } });
+    const { strategies, baseline } = compare(loadModel(JSON.stringify(model)));
+    expect(strategies.map(({ objective }) => objective?.toFixed(4))).toEqual(['5.0000', '1.0000']);
+    expect(baseline.feasible).toBe(false);
   });
 });
