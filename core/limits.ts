@@ -18,6 +18,8 @@ export const LIMITS = {
   /** Where a result holds several runs. Each curve has up to 3,000 points. */
   keptCurves: 12_000,
   breakpoints: 50_000,
+  /** The steps of a control's `hold`. Each needs two nodes of the mesh. */
+  heldSteps: 1000,
   sweepSteps: 100_000,
   /** Steps times compartments and controls. */
   sweepValues: 5_000_000,

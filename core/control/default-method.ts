@@ -19,6 +19,7 @@
 import { controlProblems as problems } from '../diagnostics/catalogue/control';
 import type { Finding } from '../diagnostics/diagnostic';
 import { SolverError, solverError } from '../diagnostics/errors';
+import { asDefined } from './objective';
 import type { ControlProblem } from './problem/problem';
 import type { OptimizeOptions } from './result';
 import { OBJECTIVE_TOLERANCE, objectiveToleranceOf, refine, withVerification, type Refined } from './search/refine';
@@ -104,7 +105,8 @@ function chooseOptimum(search: Search, refined: readonly Refined[]): { best: Ref
 function findingsOn(problem: ControlProblem, best: Refined, localOptima: readonly number[]): Finding[] {
   const { range } = problem.scenario.model.objective;
   const findings: Finding[] = [];
-  if (localOptima.length > 1) findings.push({ range, problem: problems.localOptima(localOptima) });
+  if (localOptima.length > 1)
+    findings.push({ range, problem: problems.localOptima(localOptima.map(asDefined(problem.scenario.model))) });
   if (isFeasible(best) && !hasConverged(problem, best)) {
     findings.push({ range, problem: problems.notConverged(best.errorEstimate) });
   }

@@ -5,12 +5,13 @@ import { LIMITS } from '../limits';
 import type { Model } from '../model/model';
 import { createScenario, type Scenario } from '../model/scenario';
 import { solveByDefaultMethod } from './default-method';
-import { atBaseline, hasObjective, objectiveOf } from './objective';
+import { asDefined, atBaseline, hasObjective, objectiveOf } from './objective';
 import { chooseConstants, namesToChoose } from './policies/choose';
 import { ControlProblem } from './problem/problem';
-import type { OptimizeOptions, OptimizeResult } from './result';
-import { describeSolution } from './solution';
+import type { Iteration, OptimizeOptions, OptimizeResult } from './result';
+import { describeSolution, type Description } from './solution';
 import { solveBySweep } from './sweep';
+import { solveInGrowingBox } from './unbounded';
 import { VERIFICATION_TOLERANCE } from './verify';
 
 const METHODS = { auto: solveByDefaultMethod, sweep: solveBySweep };
@@ -34,16 +35,38 @@ export function optimizeScenario(scenario: Scenario, options: OptimizeOptions = 
   if (!hasUnknowns(scenario)) throw modelError(model, model.objective.range, problems.noControls());
   if (!hasObjective(model)) throw modelError(model, model.objective.range, problems.noObjective());
   const free = controlsToOptimise(scenario);
+  const { onIteration } = options;
+  const searching = {
+    ...options,
+    onIteration: onIteration && ((each: Iteration) => onIteration(withDefinedJ(model, each))),
+  };
   const solve = (at: Scenario, controls: readonly string[], changes?: OptimizeOptions) => {
     const problem = new ControlProblem(at, controls);
-    return describeSolution(problem, METHODS[changes?.method ?? method](problem, { ...options, ...changes }));
+    const solveWithin = (box: ControlProblem) => METHODS[changes?.method ?? method](box, { ...searching, ...changes });
+    return describeSolution(problem, solveInGrowingBox(problem, solveWithin));
   };
   const described =
     namesToChoose(scenario).length > 0
-      ? chooseConstants(scenario, free, solve, options)
+      ? chooseConstants(scenario, free, solve, searching)
       : { ...solve(scenario, free), chosen: {} };
   const baselineObjective = objectiveOf(atBaseline(scenario, options.set), VERIFICATION_TOLERANCE);
-  return { ...described, method, baselineObjective };
+  return { ...described, ...(model.objective.maximize && maximised(model, described)), method, baselineObjective };
+}
+
+const withDefinedJ = (model: Model, each: Iteration): Iteration => ({
+  ...each,
+  objective: asDefined(model)(each.objective),
+});
+
+/** What changes sign when the minimum of −J is stated as the maximum of J. The adjoints are then ∂J/∂x. */
+function maximised(model: Model, { objective, localOptima, history, adjoints }: Description): Partial<Description> {
+  const negated = asDefined(model);
+  return {
+    objective: negated(objective),
+    localOptima: localOptima.map(negated),
+    history: history.map((each) => withDefinedJ(model, each)),
+    adjoints: Object.fromEntries(Object.entries(adjoints).map(([name, values]) => [name, values.map(negated)])),
+  };
 }
 
 function checkOptions({ method = 'auto', steps = 1 }: OptimizeOptions, { compartments, controls }: Model): void {

@@ -29,7 +29,7 @@ export interface ConstraintResult {
   max: number | null;
   satisfied: boolean;
   active: boolean;
-  /** The decrease of J per unit by which the active bound is relaxed. Null without an optimum. */
+  /** The improvement of J per unit by which the active bound is relaxed. Null without an optimum. */
   shadowPrice: number | null;
   /** For `always`: the quantity and its bounds along `time`. */
   series?: { value: number[]; min?: number[]; max?: number[] };
@@ -61,7 +61,7 @@ export interface OptimizeResult extends Trajectory {
   residual: number;
   /** The estimated relative error of `objective`. */
   errorEstimate: number;
-  /** For each optimised control, along `time`. */
+  /** For each optimised control, along `time`. A side without a bound is empty. */
   bounds: Record<string, { min: number[]; max: number[] }>;
   arcs: Record<string, Arc[]>;
   /** The times at which each control that enters linearly jumps from one arc to the next. */

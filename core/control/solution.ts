@@ -37,7 +37,7 @@ export function describeSolution(problem: ControlProblem, solution: ControlSolut
   const { scenario, formulation } = problem;
   const { model, system } = scenario;
   const { times, solution: dense, signal, objective } = solution.verified;
-  const free = formulation.layout.controls;
+  const free = formulation.optimised;
   const state = new Float64Array(problem.states);
   const path = { times, isSampled: true, at: (t: number) => dense.at(t, state) };
   const trajectory = trajectoryOf(scenario, path, { free, signal });
@@ -78,7 +78,7 @@ function slackOf({ verified, violations }: ControlSolution, size: number): numbe
 }
 
 function boundsAlong(
-  { formulation, bounds, controls }: ControlProblem,
+  { formulation, bounds, controls, openSides }: ControlProblem,
   times: readonly number[],
 ): Description['bounds'] {
   const row = new Float64Array(2 * controls);
@@ -88,21 +88,28 @@ function boundsAlong(
     for (let i = 0; i < row.length; i++) columns[i].push(row[i]);
   }
   return Object.fromEntries(
-    formulation.controls.map(({ name }, j) => [name, { min: columns[j], max: columns[controls + j] }]),
+    formulation.optimised.map((name, j) => [
+      name,
+      { min: openSides[j].min ? [] : columns[j], max: openSides[j].max ? [] : columns[controls + j] },
+    ]),
   );
 }
 
 function describeArcs(
-  { formulation }: ControlProblem,
+  problem: ControlProblem,
   solution: ControlSolution,
 ): Pick<Description, 'arcs' | 'switchingTimes'> {
+  const { formulation, openSides } = problem;
   const { mesh, controls, shadowPrices } = solution;
   // A control between its bounds may be keeping the state on a constraint: a boundary arc, not a singular one.
   const hasActivePathConstraint = formulation.pathInequalities.some((_, index) => shadowPrices[index] > 0);
-  const described = formulation.controls.map(({ name }, j) => {
-    const isLinear = formulation.shapes[j] === 'linear';
+  const described = formulation.optimised.map((name, j) => {
+    // A control that cannot jump from bound to bound has no bang-bang or singular arcs.
+    const isLinear = formulation.shapes[j] === 'linear' && !problem.isRateLimited(j);
     const arcs = arcsOf(mesh, controls, j, isLinear && !hasActivePathConstraint ? 'singular' : 'interior');
-    return { name, isLinear, arcs: isLinear ? withSharpSwitches(mesh, controls, j, arcs) : arcs };
+    const own = isLinear ? withSharpSwitches(mesh, controls, j, arcs) : arcs;
+    const isMadeUp = ({ kind }: Arc): boolean => (kind === 'min' || kind === 'max') && openSides[j][kind];
+    return { name, isLinear, arcs: own.map((arc): Arc => (isMadeUp(arc) ? { ...arc, kind: 'interior' } : arc)) };
   });
   const linear = described.filter(({ isLinear }) => isLinear);
   return {

@@ -34,6 +34,10 @@ export function solveBySweep(
 ): ControlSolution {
   const { model } = problem.scenario;
   const { range } = model.objective;
+  const { controls: posed, hasPeak } = problem.formulation;
+  const paced = (['hold', 'maxRate'] as const).find((key) => posed.some((control) => control[key]));
+  const key = hasPeak ? 'peak' : paced;
+  if (key) throw modelError(model, range, problems.sweepWithKey(key));
   if (problem.isConstrained) throw modelError(model, range, problems.sweepWithConstraints());
 
   const sweep = new Sweep(problem, new Mesh(problem, initialNodes(problem, steps, 0)));

@@ -3,6 +3,7 @@ import { rowAt } from '../collections';
 import type { DenseSolution } from '../numerics/integrate';
 import { zeros } from '../numerics/zeros';
 import type { ControlSignal } from '../simulation/runner';
+import { peakOf } from './objective';
 import type { ControlProblem } from './problem/problem';
 import { subdivide } from './shooting/mesh';
 
@@ -54,6 +55,8 @@ export function verify(problem: ControlProblem, nodes: readonly number[], contro
     return fraction < 1e-6 ? 1 : Math.max(minParts, Math.ceil(fraction * MIN_TIMES));
   });
 
+  // J has the true peak of these controls, whatever level the search ended with.
+  const peak = formulation.hasPeak ? peakOf(scenario, solution, { free: formulation.optimised, signal }) : undefined;
   const record = zeros(problem.width);
   const [state, inputs] = [record.subarray(1, 1 + states), record.subarray(1 + states)];
   const out = zeros(Math.max(path.count, end.count));
@@ -61,6 +64,7 @@ export function verify(problem: ControlProblem, nodes: readonly number[], contro
     record[0] = t;
     solution.at(t, state);
     signal.at(t, inputs);
+    if (peak !== undefined) inputs[inputs.length - 1] = peak;
     functions.values.run(record, 0, out);
   };
   const pathExcesses = formulation.pathInequalities.map((): number[] => []);

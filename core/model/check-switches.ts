@@ -50,6 +50,7 @@ function formulasOverTime(model: Model): Formula[] {
     ...strategies.flatMap(({ fixed }) => [...fixed.values()]),
     ...(fit?.observe ?? []).flatMap(({ kind, quantity }) => (kind === 'value' ? [] : quantity)),
     objective.running,
+    objective.peak,
     costEffectiveness.burden,
   ].filter((formula) => formula !== undefined);
 }

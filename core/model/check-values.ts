@@ -4,9 +4,10 @@ import { evaluate, type Valuation } from '../expression/evaluate';
 import { TIME_NAME } from '../expression/expression';
 import { FAULTY } from '../expression/lower';
 import { postOrder } from '../expression/traverse';
+import { LIMITS } from '../limits';
 import { checkSwitches } from './check-switches';
 import { checkUnits } from './check-units';
-import type { Declared, Formula, Model } from './model';
+import { isOpenBound, type Control, type Declared, type Formula, type Model } from './model';
 import { END_KEY, evaluateInputs, inputsOf, withStrategyParameters, type Input } from './values';
 
 /** Errors that appear only when the values are computed, in the file and under each strategy. */
@@ -42,6 +43,23 @@ export function checkValues(model: Model, inputs: readonly Input[], valueOf: Val
       findings.push({ range: initial.range, problem: problems.negativeInitial(name, valueOf(name)) });
   }
   for (const bounded of [...model.controls, ...model.constraints]) findings.push(...checkBounds(bounded, valueOf));
+  for (const control of model.controls) findings.push(...checkPace(control, end - start, valueOf));
+  return findings;
+}
+
+function checkPace({ name, hold, maxRate }: Control, span: number, valueOf: Valuation): Finding[] {
+  const findings: Finding[] = [];
+  if (hold) {
+    const value = evaluate(hold.expr, valueOf);
+    if (value <= 0 || span / value > LIMITS.heldSteps)
+      findings.push({ range: hold.range, problem: problems.invalidHold(name, value, LIMITS.heldSteps) });
+    else findings.push(...checkFinite(`The hold of "${name}"`, hold, value, valueOf));
+  }
+  if (maxRate) {
+    const value = evaluate(maxRate.expr, valueOf);
+    if (value < 0) findings.push({ range: maxRate.range, problem: problems.negativeRate(name, value) });
+    else findings.push(...checkFinite(`The maxRate of "${name}"`, maxRate, value, valueOf));
+  }
   return findings;
 }
 
@@ -61,12 +79,14 @@ function checkParameterRanges({ parameters }: Model, valueOf: Valuation): Findin
   });
 }
 
+const isNull = ({ expr, text }: Formula): boolean => text === 'null' && isOpenBound(expr);
+
 function checkBounds({ name, min, max }: Declared & { min?: Formula; max?: Formula }, valueOf: Valuation): Finding[] {
   const low = min ? evaluate(min.expr, valueOf) : -Infinity;
   const high = max ? evaluate(max.expr, valueOf) : Infinity;
   const faults = [
-    ...(min ? checkFinite(`The min of "${name}"`, min, low, valueOf) : []),
-    ...(max ? checkFinite(`The max of "${name}"`, max, high, valueOf) : []),
+    ...(min && !isNull(min) ? checkFinite(`The min of "${name}"`, min, low, valueOf) : []),
+    ...(max && max !== min && !isNull(max) ? checkFinite(`The max of "${name}"`, max, high, valueOf) : []),
   ];
   if (faults.length > 0 || !min || !max || !(low > high)) return faults;
   return [{ range: (min.text ? min : max).range, problem: problems.minAboveMax(name, low, high) }];

@@ -93,21 +93,33 @@ export interface Flow {
   readonly description?: string;
 }
 
-/** The bounds and the baseline may vary in time. */
+/** The bounds and the baseline may vary in time. A bound of `null` in the file is an infinite number here. */
 export interface Control extends Declared {
   readonly min: Formula;
   readonly max: Formula;
   readonly baseline: Formula;
   readonly cost: Formula;
+  /** The length of the steps on which the optimised control is constant. */
+  readonly hold?: Formula;
+  /** Its greatest change in a unit of time. With `hold`, one level differs from the next by at most maxRate·hold. */
+  readonly maxRate?: Formula;
 }
+
+/** Whether a control's bound stands for no bound. */
+export const isOpenBound = (bound: Expr): boolean => bound.kind === 'number' && Math.abs(bound.value) === Infinity;
 
 export interface Objective {
   readonly running: Formula;
   readonly terminal: Formula;
+  /** Its greatest value over the run is added to J. */
+  readonly peak?: Formula;
+  /** J is then running + terminal − the controls' costs, and is maximised. */
+  readonly maximize: boolean;
   /** @internal The `objective` key, or the start of a file that has none. */
   readonly range: Range;
 }
 
+/** With `equals` in the file, `min` and `max` are one formula. */
 export interface Constraint extends Declared {
   readonly kind: 'always' | 'integral' | 'final';
   readonly value: Formula;

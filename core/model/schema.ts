@@ -4,6 +4,7 @@ import { DISTRIBUTION_FORMS } from './model';
 const optional = <S extends TSchema>(schema: S) => Type.Optional(schema);
 const text = (description: string) => Type.String({ description });
 const expr = (description: string) => Type.Union([Type.Number(), Type.String()], { description });
+const bound = (description: string) => Type.Union([Type.Number(), Type.String(), Type.Null()], { description });
 const oneOf = <const T extends string>(values: readonly T[], description: string) =>
   Type.Unsafe<T>({ type: 'string', enum: values, description });
 const object = <P extends TProperties>(properties: P, description: string, exactlyOneOf?: (keyof P)[]) =>
@@ -77,10 +78,14 @@ const flow = object(
 
 const control = object(
   {
-    min: optional(expr('The lower bound. Default 0.')),
-    max: optional(expr('The upper bound. Default 1.')),
+    min: optional(bound('The lower bound, or null for none. Default 0.')),
+    max: optional(bound('The upper bound, or null for none. Default 1.')),
     baseline: optional(expr('The value when the control is off, which may lie outside the bounds. Default 0.')),
     cost: optional(expr('Its cost for each unit of time, such as "c/2*u^2". Default 0.')),
+    hold: optional(
+      expr('The control is constant on steps of this length from the start, such as 7 for weekly levels.'),
+    ),
+    maxRate: optional(expr('The most that it may change in a unit of time. Its first value is free.')),
     description: optional(text('The intervention that it stands for.')),
   },
   'An intervention whose level may change in time.',
@@ -90,8 +95,10 @@ const objective = object(
   {
     running: optional(expr('The burden for each unit of time, such as "E + I".')),
     terminal: optional(expr('The burden at the end time.')),
+    peak: optional(expr('A quantity whose greatest value over the run is added to J, such as "I".')),
+    maximize: optional(Type.Boolean({ description: "Whether to maximise running + terminal − the controls' costs." })),
   },
-  "What is minimised: J = the integral of (running + every control's cost) + terminal.",
+  "What is minimised: J = the integral of (running + every control's cost) + terminal + the peak.",
 );
 
 const constraint = object(
@@ -101,6 +108,7 @@ const constraint = object(
     final: optional(expr('A quantity that is bounded at the end time.')),
     min: optional(expr('The lower bound.')),
     max: optional(expr('The upper bound.')),
+    equals: optional(expr('The value that it must have, in place of min and max.')),
     description: optional(text('What it stands for.')),
   },
   'A limit that the optimal control must respect.',

@@ -4,10 +4,11 @@ import { namesIn, symbolsOf } from '../../expression/traverse';
 import type { Formula, Model } from '../../model/model';
 
 /** A control's cost alone gives it no effect; a constraint may. */
-export function unusedControls({ compartments, constraints, controls }: Model): Finding[] {
+export function unusedControls({ compartments, constraints, controls, objective }: Model): Finding[] {
   const used = symbolsOf([
     ...compartments.map(({ derivative }) => derivative),
     ...constraints.map(({ value }) => value.expr),
+    ...(objective.peak ? [objective.peak.expr] : []),
   ]);
   return controls
     .filter(({ name }) => !used.has(name))
@@ -33,13 +34,20 @@ export function unusedParameters(model: Model): Finding[] {
 function formulasOf(model: Model): (Formula | undefined)[] {
   const { time, objective, costEffectiveness } = model;
   return [
-    ...[time.start, time.end, objective.running, objective.terminal],
+    ...[time.start, time.end, objective.running, objective.terminal, objective.peak],
     ...[costEffectiveness.burden, costEffectiveness.discountRate],
     ...[...model.parameters, ...model.constraints].flatMap(({ value, min, max }) => [value, min, max]),
     ...model.compartments.flatMap((each) => [each.initial, each.equation, each.diseaseFree, each.newInfections]),
     ...model.definitions.map(({ value }) => value),
     ...model.flows.map(({ rate }) => rate),
-    ...model.controls.flatMap(({ min, max, baseline, cost }) => [min, max, baseline, cost]),
+    ...model.controls.flatMap(({ min, max, baseline, cost, hold, maxRate }) => [
+      min,
+      max,
+      baseline,
+      cost,
+      hold,
+      maxRate,
+    ]),
     ...model.strategies.flatMap(({ fixed, parameters }) => [...fixed.values(), ...parameters.values()]),
     ...(model.fit?.observe ?? []).map(({ quantity }) => quantity),
     ...model.claims.map(({ is }) => is),

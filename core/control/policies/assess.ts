@@ -9,7 +9,7 @@ import type { System } from '../../model/system';
 import type { Assessment } from '../../numerics/few-variables';
 import { scalarMinimum } from '../../numerics/scalar-minimum';
 import { Runner } from '../../simulation/runner';
-import { runningCost } from '../objective';
+import { runningCost, terminalCost } from '../objective';
 import { subdivide } from '../shooting/mesh';
 import { CONSTRAINT_TOLERANCE } from '../solution';
 
@@ -42,14 +42,14 @@ const compiledFor = memoised((system: System) => {
   const end = constraints.filter(({ kind }) => kind !== 'always').flatMap(sidesOf);
   const compile = (exprs: Expr[]) =>
     compileKernel(system.specialise(exprs), { constants: system.constants, states: [...system.states, ...totals] });
-  const overTime = path.map(({ excess }) => excess);
+  const overTime = [...path.map(({ excess }) => excess), ...(objective.peak ? [objective.peak.expr] : [])];
   return {
     sides: [...path, ...end],
     paths: path.length,
     curves: overTime.length,
     runner: new Runner(system, { integrands }),
     overTime: compile(overTime),
-    atEnd: compile([symbol(totals[0]), objective.terminal.expr, ...end.map(({ excess }) => excess)]),
+    atEnd: compile([symbol(totals[0]), terminalCost(system.model), ...end.map(({ excess }) => excess)]),
   };
 });
 

@@ -14,6 +14,7 @@ import type { Constraint } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
 import { followersOf, isImpossible, variationOf } from '../../model/vary';
 import { distance, minimiseFew, type Assess, type Assessment, type Effort } from '../../numerics/few-variables';
+import { asDefined } from '../objective';
 import type { ConstraintResult, OptimizeOptions, OptimizeResult } from '../result';
 import { resample } from '../shooting/mesh';
 import { CONSTRAINT_TOLERANCE, type Description as Optimum } from '../solution';
@@ -93,7 +94,7 @@ export function chooseConstants(
   const localOptima = distinct([optimum.objective, ...(found?.localMinima ?? [])]);
   const remarks: Problem[] = [
     ...(isSure ? [] : [problems.choiceNotConverged(names)]),
-    ...(localOptima.length > 1 ? [problems.localOptima(localOptima)] : []),
+    ...(localOptima.length > 1 ? [problems.localOptima(localOptima.map(asDefined(base.model)))] : []),
   ];
   const { text, objective } = base.model;
   const findings = remarks.map((problem) => ({ range: objective.range, problem }));

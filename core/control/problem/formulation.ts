@@ -1,15 +1,16 @@
 import { memoisedByNames } from '../../collections';
 import type { TimeSwitches } from '../../expression/breakpoints';
 import { derivative, sparseJacobian } from '../../expression/differentiate';
-import { add, subtract, symbol, TIME_NAME, type Expr } from '../../expression/expression';
+import { subtract, sum, symbol, TIME_NAME, ZERO, type Expr } from '../../expression/expression';
 import { isJump } from '../../expression/operators';
 import { dependentNodes, fold, postOrder, symbolsOf } from '../../expression/traverse';
 import { compileKernel, type Kernel } from '../../kernel/kernel';
-import type { Constraint, Control } from '../../model/model';
+import { isOpenBound, type Constraint, type Control, type Formula } from '../../model/model';
+import { defaultFormula } from '../../model/read/formulas';
 import type { System } from '../../model/system';
 import { RAMP_WIDTH } from '../../simulation/ramps';
 import { Runner } from '../../simulation/runner';
-import { runningCost } from '../objective';
+import { runningCost, terminalCost } from '../objective';
 import {
   adjointName,
   compileDifferentiable,
@@ -23,6 +24,19 @@ import {
 import { smoothed, smoothingConstants, withRoundCorners } from './smoothing';
 
 const SMALL_MODEL_NODES = 800;
+
+/** The level P of `objective.peak`. It contains a space, so it cannot clash with a user's name. */
+const PEAK_LEVEL = 'peak level';
+
+/** The least peak of g is the least constant P with g ≤ P at all times: one more control, and a path constraint. */
+function peakProblem(peak: Formula): { control: Control; constraint: Constraint } {
+  const { range } = peak;
+  const [min, max, zero] = [-Infinity, Infinity, 0].map((value) => defaultFormula(value, range));
+  return {
+    control: { name: PEAK_LEVEL, range, min, max, baseline: zero, cost: zero, maxRate: zero },
+    constraint: { name: PEAK_LEVEL, range, kind: 'always', value: peak, max: { ...zero, expr: symbol(PEAK_LEVEL) } },
+  };
+}
 
 /** One side of a constraint, written as excess ≤ 0. */
 export interface Inequality {
@@ -38,7 +52,9 @@ export interface Inequality {
  */
 export class Formulation {
   readonly layout: RecordLayout;
+  /** Those that are `optimised`, then the level of the peak if there is one. Its inequality is the last on the path. */
   readonly controls: readonly Control[];
+  readonly hasPeak: boolean;
   readonly shapes: readonly ControlShape[];
   /** f, and the gradient of H by x and then by u. */
   readonly rates: readonly Expr[];
@@ -57,7 +73,7 @@ export class Formulation {
   readonly curvatures: RecordKernel;
   /** Whether ∂²H/∂u² is constant, as for the usual quadratic costs. */
   readonly hasFixedCurvature: boolean;
-  /** Each control's min, then each one's max, as functions of time. */
+  /** Each control's min, then each one's max, as functions of time. A bound that is missing gives 0. */
   readonly bounds: Kernel;
   readonly switches: TimeSwitches;
   readonly jumpsInTime: boolean;
@@ -69,28 +85,41 @@ export class Formulation {
   private compiledJacobian: RecordKernel | undefined;
   private compiledHamiltonian: RecordKernel | undefined;
 
-  constructor(system: System, free: readonly string[]) {
+  constructor(
+    system: System,
+    readonly optimised: readonly string[],
+  ) {
     const { model, states } = system;
+    const peak = model.objective.peak ? [peakProblem(model.objective.peak)] : [];
+    const free = [...optimised, ...peak.map(({ control }) => control.name)];
+    this.hasPeak = peak.length > 0;
     const constants = [...system.constants, ...smoothingConstants(states, free)];
-    const specialise = (exprs: readonly Expr[]): Expr[] => system.specialise(exprs, free);
+    const specialise = (exprs: readonly Expr[]): Expr[] => system.specialise(exprs, optimised);
     const integrals = model.constraints.filter(({ kind }) => kind === 'integral');
     const integrands = [runningCost(model), ...integrals.map(({ value }) => value.expr)];
     const totals = integrands.map((_, index) => `total ${index}`);
-    const inequalities = model.constraints.flatMap((constraint) => {
+    const inequalities = [...model.constraints, ...peak.map(({ constraint }) => constraint)].flatMap((constraint) => {
       const index = integrals.indexOf(constraint);
       return inequalitiesOf(constraint, index < 0 ? constraint.value.expr : symbol(totals[index + 1]), specialise);
     });
 
     this.layout = { constants, states: [...system.states, ...totals], controls: free };
-    this.controls = free.flatMap((name) => model.controls.filter((control) => control.name === name));
+    const declared = [...model.controls, ...peak.map(({ control }) => control)];
+    this.controls = free.flatMap((name) => declared.filter((control) => control.name === name));
     this.pathInequalities = inequalities.filter(({ constraint }) => constraint.kind === 'always');
     this.endInequalities = inequalities.filter(({ constraint }) => constraint.kind !== 'always');
     const rates = specialise([...model.compartments.map((compartment) => compartment.derivative), ...integrands]);
     this.rates = smoothed(rates, states, free);
-    const objective = add(symbol(totals[0]), specialise([model.objective.terminal.expr])[0]);
+    const objective = sum([
+      symbol(totals[0]),
+      ...specialise([terminalCost(model)]),
+      ...peak.map(() => symbol(PEAK_LEVEL)),
+    ]);
     const path = this.pathInequalities.map(({ excess }) => excess);
     const bounds = specialise(
-      (['min', 'max'] as const).flatMap((side) => this.controls.map((each) => each[side].expr)),
+      (['min', 'max'] as const).flatMap((side) =>
+        this.controls.map((each) => (isOpenBound(each[side].expr) ? ZERO : each[side].expr)),
+      ),
     );
 
     const end = [objective, ...this.endInequalities.map(({ excess }) => excess)];
@@ -113,9 +142,9 @@ export class Formulation {
     const overTime = [...rates, ...path, ...bounds];
     this.shapes = free.map((name) => shapeOf(rates, name));
     this.switches = system.switchesOf(overTime, free);
-    this.jumpsInTime = jumpsWith(overTime, [TIME_NAME]);
+    this.jumpsInTime = jumpsWith(overTime, [TIME_NAME]) || this.controls.some(({ hold }) => hold);
     this.jumpsWithState = jumpsWith(rates, states);
-    this.runner = new Runner(system, { integrands, free });
+    this.runner = new Runner(system, { integrands, free: optimised });
   }
 
   /** ∂f/∂x, for stiff problems. It is dense and row-major, and only the non-zero entries are written. */

@@ -1,6 +1,9 @@
+import { evaluate } from '../../expression/evaluate';
 import { bindKernel, type BoundKernel } from '../../kernel/kernel';
+import { isOpenBound, type Formula } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
 import { breakpointsOf } from '../../simulation/runner';
+import { objectiveOf } from '../objective';
 import { formulationOf, type Formulation } from './formulation';
 import { bindDifferentiable, BoundRecordKernel, type Differentiable } from './hamiltonian';
 
@@ -29,23 +32,38 @@ export class ControlProblem {
   /** J, then the excess of each end constraint. */
   readonly end: Differentiable<BoundRecordKernel>;
   readonly curvatures: BoundRecordKernel;
+  /** Each control's min, then each one's max. On `openSides` they are made up, as far out as `reaches` says. */
   readonly bounds: BoundKernel;
+  readonly openSides: readonly { min: boolean; max: boolean }[];
+  readonly reaches: readonly number[];
+  /** Each control's `hold` and `maxRate`, and the times at which its held level may change. */
+  readonly pacing: readonly { hold?: number; maxRate: number }[];
+  readonly stepEnds: readonly number[][];
 
   constructor(
     readonly scenario: Scenario,
     free: readonly string[],
     readonly smoothing = NO_SMOOTHING,
+    reaches?: readonly number[],
   ) {
     const formulation = (this.formulation = formulationOf(scenario.system, free));
-    this.bounds = bindKernel(formulation.bounds, scenario.constants);
-    const sizes = formulation.isSmoothed ? [smoothing, ...typicalSizes(scenario, this.bounds, free.length)] : [];
+    const { controls } = formulation;
+    const valueOf = (formula?: Formula) => formula && evaluate(formula.expr, scenario.valueOf);
+    this.openSides = controls.map(({ min, max }) => ({ min: isOpenBound(min.expr), max: isOpenBound(max.expr) }));
+    this.reaches = reaches ?? firstReaches(scenario, formulation);
+    this.bounds = closed(bindKernel(formulation.bounds, scenario.constants), this.openSides, this.reaches);
+    this.pacing = controls.map(({ hold, maxRate }) => ({ hold: valueOf(hold), maxRate: valueOf(maxRate) ?? Infinity }));
+    this.stepEnds = this.pacing.map(({ hold }) => (hold === undefined ? [] : stepEndsOf(scenario, hold)));
+    const sizes = formulation.isSmoothed ? [smoothing, ...typicalSizes(scenario, this.bounds, controls.length)] : [];
     const constants = (this.constants = Float64Array.from([...scenario.constants, ...sizes]));
     this.compartments = scenario.initial.length;
     this.states = formulation.layout.states.length;
-    this.controls = free.length;
+    this.controls = controls.length;
     this.width = 1 + this.states + this.controls;
     this.span = scenario.end - scenario.start;
-    this.breakpoints = breakpointsOf(scenario, formulation.switches, scenario.end);
+    this.breakpoints = breakpointsOf(scenario, formulation.switches, scenario.end)
+      .concat(...this.stepEnds)
+      .sort((a, b) => a - b);
     this.rates = new BoundRecordKernel(formulation.ratesKernel, constants);
     this.hamiltonianGradient = new BoundRecordKernel(formulation.hamiltonianGradientKernel, constants);
     this.path = bindDifferentiable(formulation.path, constants);
@@ -55,13 +73,54 @@ export class ControlProblem {
 
   smoothedBy(width: number): ControlProblem {
     return this.formulation.isSmoothed
-      ? new ControlProblem(this.scenario, this.formulation.layout.controls, width)
+      ? new ControlProblem(this.scenario, this.formulation.optimised, width, this.reaches)
       : this;
   }
 
-  get isConstrained(): boolean {
-    return this.scenario.model.constraints.length > 0;
+  withReaches(reaches: readonly number[]): ControlProblem {
+    return new ControlProblem(this.scenario, this.formulation.optimised, this.smoothing, reaches);
   }
+
+  /** Whether `hold` or `maxRate` ties a control's values at different times together. */
+  isRateLimited(control: number): boolean {
+    const { hold, maxRate } = this.pacing[control];
+    return hold !== undefined || maxRate < Infinity;
+  }
+
+  get isConstrained(): boolean {
+    return this.scenario.model.constraints.length > 0 || this.formulation.hasPeak;
+  }
+}
+
+/** A last step that is shorter than this fraction of the time span is only rounding. */
+const SHORTEST_STEP = 1e-7;
+
+function stepEndsOf({ start, end }: Scenario, hold: number): number[] {
+  const steps = Math.ceil(((1 - SHORTEST_STEP) * (end - start)) / hold);
+  return Array.from({ length: steps - 1 }, (_, k) => start + (k + 1) * hold);
+}
+
+/** The first made-up bounds, as multiples of a control's given values, and of the baseline's J for a peak. */
+const FIRST_REACH = { control: 4, peak: 100 };
+
+function firstReaches(scenario: Scenario, { controls, optimised }: Formulation): number[] {
+  return controls.map(({ min, max, baseline }, j) => {
+    if (j === optimised.length) return FIRST_REACH.peak * (Math.abs(objectiveOf(scenario, 1e-4) ?? 0) || 1);
+    const given = [min, max, baseline].map(({ expr }) => Math.abs(evaluate(expr, scenario.valueOf)));
+    return FIRST_REACH.control * Math.max(1, ...given.filter(Number.isFinite));
+  });
+}
+
+function closed(bounds: BoundKernel, sides: ControlProblem['openSides'], reaches: readonly number[]): BoundKernel {
+  if (!sides.some(({ min, max }) => min || max)) return bounds;
+  return (t, state, out) => {
+    bounds(t, state, out);
+    sides.forEach(({ min, max }, j) => {
+      const [low, high] = [out[j], out[sides.length + j]];
+      if (min) out[j] = Math.min(0, high) - reaches[j];
+      if (max) out[sides.length + j] = Math.max(0, low) + reaches[j];
+    });
+  };
 }
 
 /** The typical size of each compartment, then of each control. */

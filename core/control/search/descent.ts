@@ -7,6 +7,7 @@ import { zeros } from '../../numerics/zeros';
 import type { Merit } from './merit';
 import { measureOptimality, type Optimality } from './optimality';
 import { Preconditioner } from './preconditioner';
+import { rateLimitedDirection } from './rate-limited-steps';
 
 /** Armijo's condition: a step must achieve this fraction of its predicted decrease. */
 const ARMIJO_FRACTION = 1e-4;
@@ -135,10 +136,9 @@ export class Descent {
     let length = this.maxStepLength(direction);
     for (let backtracks = 0; backtracks < MAX_BACKTRACKS; backtracks++) {
       let predicted = 0;
-      for (let i = 0; i < trial.length; i++) {
-        trial[i] = merit.mesh.clip(i, controls[i] + length * direction[i]);
-        predicted += gradient[i] * (trial[i] - controls[i]);
-      }
+      for (let i = 0; i < trial.length; i++) trial[i] = merit.mesh.clip(i, controls[i] + length * direction[i]);
+      merit.mesh.limitRates(trial);
+      for (let i = 0; i < trial.length; i++) predicted += gradient[i] * (trial[i] - controls[i]);
       if (!(predicted < 0)) {
         length /= 4;
         continue;
@@ -197,6 +197,7 @@ class QuasiNewtonDirections implements Directions {
   /** A variable that a gradient step would take past its bound goes to the bound. The rest take the BFGS step. */
   choose({ controls, gradient, preconditioner, merit: { mesh } }: Descent): Float64Array {
     const { direction, isFree, freeIndices } = this;
+    if (mesh.rateLimits.length > 0) return rateLimitedDirection(mesh, controls, gradient, preconditioner, this.memory);
     let count = 0;
     for (let k = 0, i = 0; i < mesh.size; k++) {
       for (let j = 0; j < mesh.controls; j++, i++) {

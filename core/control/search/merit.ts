@@ -6,6 +6,8 @@
  *   ψ(g) = μ g + ρ g² / 2   if μ + ρ g ≥ 0,   and   −μ² / 2ρ   otherwise.
  *
  * For a path constraint, ψ is integrated over time by the trapezoidal rule on the mesh's checks.
+ *
+ * The level P of a peak enters no equation, so each evaluation sets it to its best value for the other controls.
  */
 import type { Hinge } from '../../numerics/interior-point';
 import { zeros } from '../../numerics/zeros';
@@ -35,7 +37,7 @@ export class Merit implements CheckTerms {
   objective = NaN;
   value = NaN;
   penalty: number;
-  readonly scales: readonly number[];
+  scales: readonly number[];
   readonly pathExcess: Float64Array;
   /** J, then each excess. */
   readonly atEnd: Float64Array;
@@ -44,6 +46,8 @@ export class Merit implements CheckTerms {
   private controls: Float64Array = zeros(0);
   private readonly weights: Float64Array;
   private readonly endGradient: Float64Array;
+  /** Without a penalty the merit is the plain Lagrangian, which is linear in P. */
+  private readonly setsPeakLevel: boolean;
 
   constructor(
     readonly problem: ControlProblem,
@@ -55,6 +59,7 @@ export class Merit implements CheckTerms {
     this.shooting = new Shooting(problem, mesh, resolution);
     this.scales = multipliers?.scales ?? new Array<number>(path.count + end.count - 1).fill(1);
     this.penalty = multipliers?.penalty ?? 0;
+    this.setsPeakLevel = problem.formulation.hasPeak && multipliers?.penalty !== 0;
     this.pathExcess = zeros(mesh.checks.length * path.count);
     this.firstCheck = path.count > 0 ? 0 : mesh.checks.length - 1;
     this.pathMultipliers =
@@ -72,12 +77,17 @@ export class Merit implements CheckTerms {
     return { scales, penalty, checks: this.mesh.checks, path: this.pathMultipliers, end: this.endMultipliers };
   }
 
-  /** Infinite where the equations cannot be solved. `controls` must not change before `differentiate`. */
+  /**
+   * Infinite where the equations cannot be solved. `controls` are moved within their rate limits, and must not change
+   * before `differentiate`.
+   */
   evaluate(controls: Float64Array): number {
     const { shooting, atEnd, pathExcess, weights } = this;
     const { path, end } = this.problem;
     this.controls = controls;
+    this.mesh.limitRates(controls);
     if (!shooting.forward(controls)) return (this.value = Infinity);
+    if (this.setsPeakLevel) this.setPeakLevel(controls);
     const { trajectory } = shooting;
     end.values.run(trajectory.data, trajectory.recordOf(trajectory.steps), atEnd);
     let value = (this.objective = atEnd[0]);
@@ -90,10 +100,35 @@ export class Merit implements CheckTerms {
     return (this.value = Number.isFinite(value) ? value : Infinity);
   }
 
+  /** Solves ∂merit/∂P = 0, which is ∫ max(0, μ + ρ (g − P)) dt = 1. Before there are multipliers, P = max g. */
+  private setPeakLevel(controls: Float64Array): void {
+    const { mesh, weights, problem } = this;
+    const { trajectory } = this.shooting;
+    const [index, slot] = [problem.path.count - 1, problem.width - 1];
+    const rho = this.pathRho(index);
+    const heights = mesh.checks.map((_, k) => {
+      const at = trajectory.recordOf(trajectory.checkSteps[k]);
+      trajectory.data[at + slot] = 0;
+      problem.path.values.run(trajectory.data, at, weights);
+      return weights[index] + (rho > 0 ? this.pathMultipliers[k * problem.path.count + index] / rho : 0);
+    });
+    let [level, duration, area] = [-Infinity, 0, 0];
+    for (const k of [...heights.keys()].sort((a, b) => heights[b] - heights[a])) {
+      if (heights[k] <= level) break;
+      duration += mesh.checkWeights[k];
+      area += mesh.checkWeights[k] * heights[k];
+      level = rho > 0 ? (area - 1 / rho) / duration : heights[k];
+    }
+    level = mesh.clip(mesh.controls - 1, level);
+    for (let i = mesh.controls - 1; i < mesh.size; i += mesh.controls) controls[i] = level;
+    for (let step = 0; step <= trajectory.steps; step++) trajectory.data[trajectory.recordOf(step) + slot] = level;
+  }
+
   /** The gradient at the controls last evaluated. It may refine the steps, and with them `value`. */
   differentiate(gradient: Float64Array): boolean {
     for (let passes = 0; passes < MAX_REPEATED_PASSES && this.value < Infinity; passes++) {
       if (this.shooting.backward(gradient, this)) {
+        for (const limit of this.mesh.rateLimits) limit.average(gradient);
         return Number.isFinite(gradient.reduce((total, slope) => total + slope, 0));
       }
       this.evaluate(this.controls);
@@ -142,6 +177,11 @@ export class Merit implements CheckTerms {
       violation = Math.max(violation, excess / this.scales[count + index]);
       slackness += this.endMultipliers[index] * excess;
     });
+    if (this.problem.formulation.hasPeak) {
+      // An excess over the peak's level is an error of J, so its scale follows J down, by halves to keep ρ in step.
+      const [scale, wanted] = [this.scales[count - 1], peakScaleOf(this.problem, this.objective)];
+      if (wanted < scale / 2) this.scales = this.scales.with(count - 1, scale / 2);
+    }
     return { violation, slackness: Math.abs(slackness) };
   }
 
@@ -209,6 +249,10 @@ export class Merit implements CheckTerms {
     return this.penalty / this.scales[this.problem.path.count + index] ** 2;
   }
 }
+
+/** The scale of the peak's inequality. It has a floor, since J may be 0. */
+export const peakScaleOf = ({ reaches, controls }: ControlProblem, objective: number): number =>
+  Math.max(Math.abs(objective) / 4, 1e-9 * reaches[controls - 1]);
 
 function penaltyTerm(excess: number, multiplier: number, rho: number): number {
   if (multiplier + rho * excess < 0) return (-multiplier * multiplier) / (2 * rho);

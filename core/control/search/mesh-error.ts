@@ -49,7 +49,8 @@ export function estimateMeshError(guess: Guess): MeshError | undefined {
   const minimum = nonConvex.length > 0 ? minimiseHamiltonian(merit, descent.controls, nonConvex) : undefined;
   controlSizes(mesh, descent.controls).forEach((size, control) => {
     examineControl(descent, control, size, nonConvex.includes(control) ? minimum : undefined, error);
-    if (problem.formulation.shapes[control] === 'quadratic') findCorners(descent, control, error.corners);
+    if (problem.formulation.shapes[control] === 'quadratic' && !problem.isRateLimited(control))
+      findCorners(descent, control, error.corners);
   });
   return error;
 }
@@ -64,20 +65,24 @@ function examineControl(
   const { controls, gradient, preconditioner, merit } = descent;
   const { weights, lower, upper, controls: stride } = merit.mesh;
   const { decreases, distances, jumps } = error;
+  const limited = merit.mesh.rateLimitOf(control)?.minimum(controls, gradient, (i) => preconditioner.curvature[i]);
   for (let k = 0, i = control; k < weights.length; k++, i += stride) {
     const slope = gradient[i] / weights[k];
     const curvature = preconditioner.curvature[i];
-    const move = minimum
-      ? minimum.controls[i] - controls[i]
-      : quadraticStep(slope, curvature, lower[i] - controls[i], upper[i] - controls[i]);
+    const best = limited?.[k] ?? minimum?.controls[i];
+    const move =
+      best !== undefined
+        ? best - controls[i]
+        : quadraticStep(slope, curvature, lower[i] - controls[i], upper[i] - controls[i]);
     const predicted = -weights[k] * move * (slope + 0.5 * curvature * move);
     const decrease = minimum ? minimum.decreases[i] : predicted * (curvature > 0 ? OSCILLATION_FACTOR : 1);
     // A midpoint lies in one interval of the coarse mesh, and a node between two.
     const before = Math.max(0, (k - 1) >> 1);
     const after = Math.min(decreases.length - 1, k >> 1);
     error.decrease += decrease;
-    decreases[before] += decrease / 2;
-    decreases[after] += decrease / 2;
+    // Under a rate limit, a loss at one node pays for a gain at another, and both need the finer mesh.
+    decreases[before] += Math.abs(decrease) / 2;
+    decreases[after] += Math.abs(decrease) / 2;
     if (curvature > 0) {
       distances[before] = Math.max(distances[before], Math.abs(move) / size);
       distances[after] = Math.max(distances[after], Math.abs(move) / size);

@@ -11,6 +11,7 @@ import type { CheckTerms } from '../shooting/discrete-trajectory';
 import type { Descent, Directions } from './descent';
 import type { Merit } from './merit';
 import { controlSizes } from './optimality';
+import { withRateLimits } from './rate-limited-steps';
 
 /** The final barrier parameter, relative to J. It is too small to keep a control off an active bound. */
 const LAST_BARRIER = 1e-11;
@@ -161,7 +162,7 @@ function quadraticModelOf(merit: Merit, controls: Float64Array): QuadraticModel 
     symmetrise(hessian, steps, base);
     adjoint.set(base.subarray(0, states));
   }
-  return { chain, hessians, hinges };
+  return withRateLimits({ chain, hessians, hinges }, merit, controls);
 }
 
 /** Of the two estimates of a mixed derivative, keeps the one with less rounding in it. */

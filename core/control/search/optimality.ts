@@ -52,9 +52,12 @@ export function measureOptimality(
   const sizes = controlSizes(mesh, controls);
   let [gap, distance] = [0, 0];
   for (let j = 0; j < mesh.controls; j++) {
+    const limited = mesh.rateLimitOf(j)?.minimum(controls, gradient, (i) => curvature[i]);
     for (let k = 0, i = j; i < mesh.size; k++, i += mesh.controls) {
       const slope = gradient[i] / weights[k];
-      const move = quadraticStep(slope, curvature[i], lower[i] - controls[i], upper[i] - controls[i]);
+      const move = limited
+        ? limited[k] - controls[i]
+        : quadraticStep(slope, curvature[i], lower[i] - controls[i], upper[i] - controls[i]);
       gap -= weights[k] * move * (slope + 0.5 * curvature[i] * move);
       if (curvature[i] > 0 && Math.abs(move) > distance * sizes[j]) distance = Math.abs(move) / sizes[j];
     }

@@ -162,7 +162,7 @@ function withEndLayer(solution: MeshSolution): { nodes: readonly number[]; contr
   const sizes = controlSizes(mesh, controls);
   const before = controls.subarray(last * mesh.controls);
   const atEnd = before.map((value, j) => {
-    if (descent.preconditioner.curvature[last * mesh.controls + j] === 0) return value;
+    if (descent.preconditioner.curvature[last * mesh.controls + j] === 0 || problem.isRateLimited(j)) return value;
     law.minimise(last, j);
     return Math.abs(law.control(j) - value) > END_LAYER_TOLERANCE * sizes[j] ? law.control(j) : value;
   });

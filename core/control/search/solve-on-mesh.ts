@@ -6,7 +6,7 @@ import type { Iteration } from '../result';
 import type { Mesh } from '../shooting/mesh';
 import type { Resolution } from '../shooting/shooting';
 import { Descent, type DescentOutcome, type StoppingRule } from './descent';
-import { Merit, type Multipliers } from './merit';
+import { Merit, peakScaleOf, type Multipliers } from './merit';
 import { NewtonDirections } from './newton';
 import { nonConvexControls, tryStrongVariation } from './strong-variations';
 
@@ -244,6 +244,7 @@ function initialMultipliers(problem: ControlProblem, { mesh, controls, resolutio
     ...pathInequalities.map((inequality, i) => scaleOf(problem, inequality, largestOnPath(i))),
     ...endInequalities.map((inequality, i) => scaleOf(problem, inequality, Math.abs(merit.atEnd[i + 1]))),
   ];
+  if (problem.formulation.hasPeak) scales[pathInequalities.length - 1] = peakScaleOf(problem, merit.objective);
   return { ...merit.multipliers, scales, penalty: INITIAL_PENALTY * (Math.abs(merit.objective) || 1) };
 }
 

@@ -73,13 +73,14 @@ const UNEQUAL_STARTS = [
 export const isSmooth = ({ isConstrained, formulation }: ControlProblem): boolean =>
   !isConstrained &&
   !formulation.isSmoothed &&
+  !formulation.controls.some(({ hold, maxRate }) => hold ?? maxRate) &&
   formulation.shapes.every((shape) => shape === 'quadratic' || shape === 'absent');
 
 /** One rough solution for each basin of attraction that is found. */
 export function solveFromStarts(search: Search, { warmStart, isWarmStartOnly }: OptimizeOptions): MeshSolution[] {
   const starts = new Multistart(search);
   const { problem, mesh } = starts;
-  if (problem.controls === 0) {
+  if (problem.formulation.optimised.length === 0) {
     starts.solveFrom(mesh.lower.slice());
     return starts.found;
   }
@@ -94,7 +95,8 @@ export function solveFromStarts(search: Search, { warmStart, isWarmStartOnly }: 
   for (const shape of SHORT_STEP_STARTS) starts.solveFrom(controlsAt(mesh, shape), SHORT_STEPS);
   for (const pulse of starts.found.slice(0, 1).flatMap(earlyPulses)) starts.solveFrom(pulse, SHORT_STEPS);
   for (const shape of PULSE_STARTS) starts.solveFrom(controlsAt(mesh, shape));
-  for (const shape of problem.controls > 1 ? UNEQUAL_STARTS : []) starts.solveFrom(controlsAt(mesh, shape));
+  for (const shape of problem.formulation.optimised.length > 1 ? UNEQUAL_STARTS : [])
+    starts.solveFrom(controlsAt(mesh, shape));
   if (problem.isConstrained) starts.recoverFeasibility();
   starts.leaveSaddles();
   return starts.found;
@@ -241,10 +243,12 @@ function adoptWarmStart(
   mesh: Mesh,
   { time, controls }: NonNullable<OptimizeOptions['warmStart']>,
 ): Float64Array | undefined {
-  const names = formulation.layout.controls;
+  const names = formulation.optimised;
   const fits = (name: string): boolean => Object.hasOwn(controls, name) && controls[name].length === time.length;
   if (time.length < 2 || !names.every(fits)) return undefined;
-  const values = time.flatMap((_, k) => names.map((name) => controls[name][k]));
+  const values = time.flatMap((_, k) =>
+    formulation.controls.map(({ name }, j) => (j < names.length ? controls[name][k] : 0)),
+  );
   const adopted = mesh.interpolate(time, values);
   return adopted.every(Number.isFinite) ? adopted : undefined;
 }

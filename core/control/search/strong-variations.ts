@@ -16,11 +16,13 @@ export interface Proposal {
   decreases: Float64Array;
 }
 
-/** The controls in which H may be non-convex or non-smooth. */
+/** The controls in which H may be non-convex or non-smooth, and which are free to jump. */
 export function nonConvexControls({ merit, preconditioner }: Descent): number[] {
   const { shapes } = merit.problem.formulation;
   return shapes.flatMap((shape, j) =>
-    shape === 'general' || (shape === 'quadratic' && preconditioner.isConcave) ? j : [],
+    !merit.problem.isRateLimited(j) && (shape === 'general' || (shape === 'quadratic' && preconditioner.isConcave))
+      ? j
+      : [],
   );
 }
 

@@ -3,6 +3,7 @@ import { controlProblems } from '../../diagnostics/catalogue/control';
 import { modelError } from '../../diagnostics/errors';
 import { zeros } from '../../numerics/zeros';
 import type { ControlProblem } from '../problem/problem';
+import { RateLimit } from './rate-limits';
 
 /** A jump in time gets a node on each side, at this fraction of the time span, so that the controls can jump too. */
 const JUMP_HALF_WIDTH = 1e-9;
@@ -21,6 +22,8 @@ export class Mesh {
   readonly checkWeights: Float64Array;
   readonly lower: Float64Array;
   readonly upper: Float64Array;
+  /** For the controls that have `hold` or `maxRate`. */
+  readonly rateLimits: readonly RateLimit[];
 
   constructor(
     problem: ControlProblem,
@@ -47,6 +50,18 @@ export class Mesh {
         this.upper[k * controls + j] = bounds[controls + j] - inset;
       }
     }
+    this.rateLimits = formulation.controls.flatMap((_, j) =>
+      problem.isRateLimited(j) ? new RateLimit(problem, this, j) : [],
+    );
+  }
+
+  rateLimitOf(control: number): RateLimit | undefined {
+    return this.rateLimits.find((limit) => limit.control === control);
+  }
+
+  /** Brings controls that are within their bounds within their rate limits too. */
+  limitRates(controls: Float64Array): void {
+    for (const limit of this.rateLimits) limit.project(controls);
   }
 
   clip(index: number, value: number): number {

@@ -18,6 +18,16 @@ export const controlProblems = {
       'min-above-max',
       `The bounds of "${name}" cross or are undefined at t = ${formatNumber(time)}. Correct them.`,
     ),
+  boundsOutrunControl: (name: string, time: number) =>
+    error(
+      'invalid-pace',
+      `The bounds of "${name}" move faster than its "hold" or "maxRate" lets it follow, by t = ${formatNumber(time)}. Relax one of them.`,
+    ),
+  unbounded: (name: string) =>
+    error(
+      'unbounded',
+      `No optimum was found: "${name}" grows as far as it is allowed to. Give it a bound, or a cost that grows faster than its benefit. ${NOT_AN_ANSWER}`,
+    ),
   undefinedObjective: () =>
     error(
       'not-converged',
@@ -49,6 +59,8 @@ export const controlProblems = {
     info('idle-control', `"${name}" changes neither J nor a constraint, so any level is optimal.`),
   sweepWithConstraints: () =>
     error('sweep-unsuited', 'The sweep cannot respect constraints. Leave out "--method sweep".'),
+  sweepWithKey: (key: string) =>
+    error('sweep-unsuited', `The sweep cannot respect "${key}". Leave out "--method sweep".`),
   sweepFailed: (reason: 'unsettled' | 'unstable' | 'coarse') =>
     error(
       'not-converged',

@@ -71,7 +71,25 @@ export const modelProblems = {
   interpolationWithoutTable: () => error('invalid-table', '"interpolation" applies only to a "table".'),
   invalidDistribution: (forms: readonly string[]) =>
     error('invalid-distribution', `A distribution is one of ${forms.join(', ')}.`),
-  unbounded: (name: string) => error('missing-key', `The constraint "${name}" needs "min", "max" or both.`),
+  unbounded: (name: string) =>
+    error('missing-key', `The constraint "${name}" needs "min", "max" or both, or "equals".`),
+  equalsWithBound: (name: string) =>
+    error('conflicting-keys', `The constraint "${name}" has "equals" and a bound. Keep "equals", or "min" and "max".`),
+  peakMaximised: () =>
+    error(
+      'conflicting-keys',
+      '"peak" is a burden to minimise. Remove "maximize", and negate "running" and "terminal".',
+    ),
+  invalidHold: (name: string, value: number, most: number) =>
+    error(
+      'invalid-pace',
+      `The hold of "${name}" is ${formatNumber(value)}. It must be positive, and cut the run into at most ${most} steps.`,
+    ),
+  negativeRate: (name: string, value: number) =>
+    error(
+      'invalid-pace',
+      `The maxRate of "${name}" is ${formatNumber(value)}. It limits rises and falls alike, and cannot be negative.`,
+    ),
   listedTwice: (name: string) => error('duplicate-name', `"${name}" is listed twice. Remove one.`),
   optimisedAndFixed: (name: string) =>
     error('duplicate-name', `"${name}" is both optimised and fixed in this strategy. Remove one.`),

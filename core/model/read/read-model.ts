@@ -1,6 +1,7 @@
 import { fileProblems } from '../../diagnostics/catalogue/file';
 import { modelProblems as problems } from '../../diagnostics/catalogue/model';
 import type { Finding } from '../../diagnostics/diagnostic';
+import { negate } from '../../expression/expression';
 import { LIMITS } from '../../limits';
 import type { Range } from '../../text/range';
 import {
@@ -21,10 +22,10 @@ import {
 import type { ModelFile } from '../schema';
 import type { NameKind } from '../source-index';
 import { readDynamics } from './dynamics';
-import { defaultFormula, faultyFormula, FormulaReader } from './formulas';
+import { defaultFormula, faultyFormula, FormulaReader, type ExprLeaf } from './formulas';
 import type { Names } from './names';
 import { readParametersAndDefinitions } from './parameters';
-import type { Entry, FileFields } from './shape';
+import type { Entry, FileFields, Leaf } from './shape';
 
 /** Resolves every name and expression. Faults go to `findings`, and what they spoil is `FAULTY` in the result. */
 export function readModel(text: string, file: FileFields, names: Names, findings: Finding[]): Model {
@@ -62,7 +63,7 @@ export function readModel(text: string, file: FileFields, names: Names, findings
     choose: readChosen(reader, file.choose?.items, values.parameters),
     strategies: (file.strategies?.entries ?? []).map((entry) => readStrategy(reader, entry, values.parameters)),
     costEffectiveness: {
-      burden: reader.read(burden, 'control') ?? objective.running,
+      burden: reader.read(burden, 'control') ?? defaultBurden(objective),
       discountRate: reader.read(discountRate, 'constant') ?? defaultFormula(0, objective.range),
     },
     fit: readFit(reader, file),
@@ -71,6 +72,10 @@ export function readModel(text: string, file: FileFields, names: Names, findings
     warnings: [],
   };
 }
+
+/** What is maximised is a benefit, so a gain in it is a burden averted. */
+const defaultBurden = ({ running, maximize }: Objective): Formula =>
+  maximize ? { ...running, expr: negate(running.expr), text: running.text && `-(${running.text})` } : running;
 
 function checkCounts(file: FileFields, findings: Finding[]): void {
   if (file.compartments?.entries.length === 0) {
@@ -87,40 +92,53 @@ function checkCounts(file: FileFields, findings: Finding[]): void {
 type EntryOf<Key extends 'controls' | 'constraints' | 'strategies'> = Entry<NonNullable<ModelFile[Key]>[string]>;
 
 function readControl(reader: FormulaReader, { name, keyRange: range, value }: EntryOf<'controls'>): Control {
-  const { min, max, baseline, cost, description } = value?.fields ?? {};
+  const { min, max, baseline, cost, hold, maxRate, description } = value?.fields ?? {};
+  const bound = (leaf: ExprLeaf | Leaf<null> | undefined, none: number): Formula | undefined =>
+    leaf?.value === null
+      ? { ...defaultFormula(none, leaf.range), text: 'null' }
+      : reader.read(leaf as ExprLeaf, 'time');
   return {
     name,
     range,
     description: description?.value,
-    min: reader.read(min, 'time') ?? defaultFormula(0, range),
-    max: reader.read(max, 'time') ?? defaultFormula(1, range),
+    min: bound(min, -Infinity) ?? defaultFormula(0, range),
+    max: bound(max, Infinity) ?? defaultFormula(1, range),
     baseline: reader.read(baseline, 'time') ?? defaultFormula(0, range),
     cost: reader.read(cost, 'control') ?? defaultFormula(0, range),
+    hold: reader.read(hold, 'constant'),
+    maxRate: reader.read(maxRate, 'constant'),
   };
 }
 
 function readObjective(reader: FormulaReader, { objective, controls }: FileFields, fallback: Range): Objective {
   const range = (objective ?? controls)?.keyRange ?? fallback;
+  const { peak, maximize } = objective?.fields ?? {};
+  if (peak && maximize?.value) reader.report(peak.keyRange, problems.peakMaximised());
   return {
     range,
     running: reader.read(objective?.fields.running, 'control') ?? defaultFormula(0, range),
     terminal: reader.read(objective?.fields.terminal, 'state') ?? defaultFormula(0, range),
+    peak: reader.read(peak, 'control'),
+    maximize: maximize?.value ?? false,
   };
 }
 
 function readConstraint(reader: FormulaReader, { name, keyRange: range, value }: EntryOf<'constraints'>): Constraint {
   const fields = value?.fields ?? {};
   const kind = (['always', 'integral', 'final'] as const).find((key) => fields[key]) ?? 'always';
-  if (value && !('min' in fields || 'max' in fields)) reader.report(range, problems.unbounded(name));
+  const isBounded = 'min' in fields || 'max' in fields;
+  if (value && !isBounded && !('equals' in fields)) reader.report(range, problems.unbounded(name));
+  if (isBounded && fields.equals) reader.report(fields.equals.keyRange, problems.equalsWithBound(name));
   const bounds = kind === 'always' ? 'time' : 'constant';
+  const equals = reader.read(fields.equals, bounds);
   return {
     name,
     range,
     description: fields.description?.value,
     kind,
     value: reader.read(fields[kind], kind === 'final' ? 'state' : 'control') ?? faultyFormula(range),
-    min: reader.read(fields.min, bounds),
-    max: reader.read(fields.max, bounds),
+    min: reader.read(fields.min, bounds) ?? equals,
+    max: reader.read(fields.max, bounds) ?? equals,
   };
 }
 

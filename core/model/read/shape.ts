@@ -18,10 +18,10 @@ export interface Place {
 export type Leaf<T> = Place & { readonly kind: 'leaf'; readonly value: T };
 export type Keyed = Place & { readonly name: string };
 export type Entry<T> = Keyed & { readonly value?: Shaped<T> };
-export type Fields<T> = { readonly [Key in keyof T]?: Shaped<NonNullable<T[Key]>> };
+export type Fields<T> = { readonly [Key in keyof T]?: Shaped<Exclude<T[Key], undefined>> };
 
 /** A value of the schema's type with the place of every part. A part that is missing or faulty is left out. */
-export type Shaped<T> = T extends string | number | boolean
+export type Shaped<T> = T extends string | number | boolean | null
   ? Leaf<T>
   : T extends (infer Item)[]
     ? Place & { readonly kind: 'list'; readonly items: readonly Shaped<Item>[] }
@@ -48,6 +48,7 @@ interface Schema {
 const TYPE_NAMES: Partial<Record<string, string>> = {
   number: 'a number',
   string: 'text in double quotes',
+  null: 'null',
   boolean: 'true or false',
   array: 'a list in [ ]',
   object: 'an object in { }',

@@ -54,8 +54,9 @@ function boundLines(optimal: OptimizeResult | undefined, name: string): Line[] {
     (largest, u, k) => Math.max(largest, (u - min[k]) / (max[k] - min[k]) || 0),
     0,
   );
+  const curve = (y: number[]) => (y.length > 0 ? { x: optimal.time, y } : undefined);
   const isBoundTooFar = usedFraction > CONSTANT_FRACTION && usedFraction < MIN_FRACTION_FOR_BOUND;
-  return lines({ x: optimal.time, y: min }, isBoundTooFar ? undefined : { x: optimal.time, y: max });
+  return lines(curve(min), isBoundTooFar ? undefined : curve(max));
 }
 
 function switchingNotes({ switchingTimes }: OptimizeResult): Paragraph[] {
