@@ -178,9 +178,9 @@ export class Merit implements CheckTerms {
       slackness += this.endMultipliers[index] * excess;
     });
     if (this.problem.formulation.hasPeak) {
-      // An excess over the peak's level is an error of J, so its scale follows J down, by halves to keep ρ in step.
+      // An excess over the peak's level is an error of J, so its scale follows J, by factors of 2 to keep ρ steady.
       const [scale, wanted] = [this.scales[count - 1], peakScaleOf(this.problem, this.objective)];
-      if (wanted < scale / 2) this.scales = this.scales.with(count - 1, scale / 2);
+      this.scales = this.scales.with(count - 1, scale * (wanted < scale / 2 ? 0.5 : wanted > 1.5 * scale ? 2 : 1));
     }
     return { violation, slackness: Math.abs(slackness) };
   }
@@ -252,7 +252,7 @@ export class Merit implements CheckTerms {
 
 /** The scale of the peak's inequality. It has a floor, since J may be 0. */
 export const peakScaleOf = ({ reaches, controls }: ControlProblem, objective: number): number =>
-  Math.max(Math.abs(objective) / 4, 1e-9 * reaches[controls - 1]);
+  Math.max(Math.abs(objective), 1e-9 * reaches[controls - 1]);
 
 function penaltyTerm(excess: number, multiplier: number, rho: number): number {
   if (multiplier + rho * excess < 0) return (-multiplier * multiplier) / (2 * rho);
