@@ -7,9 +7,9 @@ import { scenarioFor, type Scenario, type ScenarioOptions } from '../model/scena
 import type { System } from '../model/system';
 import type { DenseSolution } from '../numerics/integrate';
 import { scalarMinimum } from '../numerics/scalar-minimum';
+import { subdivide } from '../numerics/subdivide';
 import { breakpointsOf, Runner } from '../simulation/runner';
 import type { SuppliedControls } from '../simulation/trajectory';
-import { subdivide } from './shooting/mesh';
 
 /** Every search minimises: J, or −J under `maximize`. This turns its values into the file's J, and back. */
 export const asDefined =

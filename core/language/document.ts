@@ -80,8 +80,9 @@ export function summariesOf(model: Model): Map<string, Summary> {
     ...model.definitions.map(({ name, value: { text, dependence } }): Summary => {
       return { name, kind: 'definition', role: 'definition', value: text && `= ${text}`, dependence };
     }),
-    ...model.controls.map(({ name, description, min, max }): Summary => {
-      const value = `from ${bound(min)} to ${bound(max)}`;
+    ...model.controls.map(({ name, description, min, max, hold, maxRate }): Summary => {
+      const steps = hold ? `, held for ${bound(hold)}` : '';
+      const value = `from ${bound(min)} to ${bound(max)}${steps}${maxRate ? `, at a rate of at most ${bound(maxRate)}` : ''}`;
       return { name, kind: 'control', role: 'control', description, value, dependence: 'control' };
     }),
   ];

@@ -81,13 +81,14 @@ function mathematicsOf(model: Model, { range }: ExpressionSite): string[] {
     const ends = [flow.from, flow.to].map((name) => (name === undefined ? '' : nameMarkup(name)));
     return equation(`flow ${ends.join(' → ').trim()}`, flow.rate.expr);
   }
-  const { running, terminal } = model.objective;
+  const { running, terminal, peak, maximize } = model.objective;
   const labelled = [
     ...[...model.parameters, ...model.definitions].map(({ name, value }) => [nameMarkup(name), value] as const),
     ...model.controls.map(({ cost }) => ['cost', cost] as const),
     ...model.claims.map(({ of, is }) => [escapeMarkup(of.value), is] as const),
-    ['running cost', running] as const,
-    ['terminal cost', terminal] as const,
+    [maximize ? 'running benefit' : 'running cost', running] as const,
+    [maximize ? 'terminal benefit' : 'terminal cost', terminal] as const,
+    ...(peak ? [['peak', peak] as const] : []),
   ];
   const found = labelled.find(([, formula]) => isHere(formula));
   return found ? equation(found[0], found[1].expr) : [];

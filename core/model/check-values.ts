@@ -47,7 +47,7 @@ export function checkValues(model: Model, inputs: readonly Input[], valueOf: Val
   return findings;
 }
 
-function checkPace({ name, hold, maxRate }: Control, span: number, valueOf: Valuation): Finding[] {
+export function checkPace({ name, hold, maxRate }: Control, span: number, valueOf: Valuation): Finding[] {
   const findings: Finding[] = [];
   if (hold) {
     const value = evaluate(hold.expr, valueOf);

@@ -11,8 +11,8 @@ import {
 import { derivative } from '../../expression/differentiate';
 import { evaluate, type Valuation } from '../../expression/evaluate';
 import { negate, type Expr } from '../../expression/expression';
-import { fold } from '../../expression/traverse';
-import type { Claim, Control } from '../../model/model';
+import { fold, symbolsOf } from '../../expression/traverse';
+import { isOpenBound, type Claim, type Control } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
 import { evaluateInputs } from '../../model/values';
 import { controlLaw, Hamiltonian } from '../derivation/hamiltonian';
@@ -43,6 +43,14 @@ export class OptimalityClaims {
 
   objectionTo(claim: Claim): Objection | undefined {
     const control = this.hamiltonian.problem.model.controls.find(({ name }) => name === claim.name);
+    const { peak } = this.hamiltonian.problem.model.objective;
+    const isPaced = control?.hold ?? control?.maxRate;
+    if (isPaced || (peak && symbolsOf([peak.expr]).has(claim.name))) {
+      const reason = isPaced
+        ? uncheckedReasons.paced(control?.hold ? 'hold' : 'maxRate')
+        : uncheckedReasons.inPeak(claim.name);
+      return { problem: problems.unchecked(subjects[claim.subject](claim.name), reason) };
+    }
     if (control) return this.objectionToLaw(claim, control);
     const outcomes = this.compare(claim.is.expr, negate(derivative(this.plain, claim.name)));
     return this.judge(claim, outcomes, () =>
@@ -91,6 +99,7 @@ export class OptimalityClaims {
   private unclipped(law: Expr, control: Control): Expr {
     if (law.kind !== 'min' && law.kind !== 'max') return law;
     const bound = (law.kind === 'min' ? control.max : control.min).expr;
+    if (isOpenBound(bound)) return law;
     const at = law.args.findIndex((arg) => !this.compare(arg, bound).includes('differs'));
     return at < 0 ? law : this.unclipped(law.args[1 - at], control);
   }

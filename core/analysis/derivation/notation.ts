@@ -1,4 +1,5 @@
 import { memoised, namesOf } from '../../collections';
+import { PEAK_LEVEL } from '../../control/problem/formulation';
 import {
   adjointName,
   compartmentOfAdjoint,
@@ -18,6 +19,7 @@ export interface Notation {
   objective: string;
   endTime: string;
   switchingFunction: string;
+  switchTime: string;
 }
 
 export const notationOf = memoised((model: Model): Notation => {
@@ -31,6 +33,7 @@ export const notationOf = memoised((model: Model): Notation => {
   };
   const adjoint = choose('\\lambda', '\\psi', '\\xi', '\\zeta', 'p', '\\chi', '\\Psi', '\\ell');
   const multiplier = choose('\\nu', '\\eta', '\\kappa', '\\omega', 'w', '\\Upsilon', '\\varpi');
+  own.set(PEAK_LEVEL, choose('P', 'M', '\\mathcal{P}'));
 
   const nameOf = (name: string): string => {
     const compartment = compartmentOfAdjoint(name);
@@ -45,6 +48,7 @@ export const notationOf = memoised((model: Model): Notation => {
     hamiltonian: choose('H', '\\mathcal{H}'),
     objective: choose('J', '\\mathcal{J}'),
     endTime: [...own.values()].includes('t_{f}') ? 't_{\\mathrm{final}}' : 't_{f}',
+    switchTime: choose('\\tau', '\\theta', '\\vartheta'),
     switchingFunction: choose('\\Phi', '\\Psi', '\\Xi', '\\mathcal{S}'),
   };
 });

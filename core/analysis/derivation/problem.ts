@@ -1,4 +1,6 @@
-import { runningCost } from '../../control/objective';
+import { integrandOf } from '../../control/objective';
+import { namesToChoose } from '../../control/policies/choose';
+import { peakProblem } from '../../control/problem/formulation';
 import { multiply, named, sum, symbol, type Expr } from '../../expression/expression';
 import { adjointName } from '../../expression/latex-names';
 import { postOrder, substitute } from '../../expression/traverse';
@@ -27,11 +29,14 @@ export interface Problem {
   derivatives: Expr[];
   /** The same, flow by flow. */
   flows: () => Expr[][];
-  /** With the costs of all controls. */
+  /** The integrand of J, with the costs of all controls. Like J, it is maximised under `maximize`. */
   running: Expr;
   terminal: Expr;
   /** The controls that are optimised. */
   controls: PosedControl[];
+  /** The constants that are optimised. */
+  chosen: string[];
+  /** With a peak in J, the last of these keeps it under its level, `PEAK_LEVEL`. */
   constraints: PosedConstraint[];
 }
 
@@ -39,7 +44,8 @@ export const multiplierName = (index: number): string => `multiplier(${index + 1
 export const numberOfMultiplier = (name: string): string | undefined => /^multiplier\((\d+)\)$/.exec(name)?.[1];
 
 /** The problem that a scenario's strategy poses; without a strategy every control is optimised. */
-export function poseProblem({ model, strategy, overrides, valueOf }: Scenario): Problem {
+export function poseProblem(scenario: Scenario): Problem {
+  const { model, strategy, overrides, valueOf } = scenario;
   const isOptimised = ({ name }: Control) => !overrides.has(name) && (strategy?.controls.includes(name) ?? true);
   const policies = model.controls.flatMap((control) => {
     const { expr, dependence } = policyOf(control, strategy);
@@ -48,17 +54,17 @@ export function poseProblem({ model, strategy, overrides, valueOf }: Scenario): 
   });
   const pins = new Map([...overrides.keys()].map((name) => [name, symbol(name)]));
   const controls = model.controls.filter(isOptimised);
-  const running = runningCost(model);
+  const running = integrandOf(model);
+  const { peak } = model.objective;
+  const constraints = [...model.constraints, ...(peak ? [peakProblem(peak).constraint] : [])];
 
   // One substitution for them all, so that a definition stays one node.
-  const bounds = [...controls, ...model.constraints].flatMap(({ min, max }) =>
-    [min?.expr ?? [], max?.expr ?? []].flat(),
-  );
+  const bounds = [...controls, ...constraints].flatMap(({ min, max }) => [min?.expr ?? [], max?.expr ?? []].flat());
   const written = [
     running,
     model.objective.terminal.expr,
     ...model.compartments.map(({ derivative }) => derivative),
-    ...model.constraints.map(({ value }) => value.expr),
+    ...constraints.map(({ value }) => value.expr),
     ...bounds,
     ...controls.map(({ baseline }) => baseline.expr),
   ];
@@ -78,7 +84,8 @@ export function poseProblem({ model, strategy, overrides, valueOf }: Scenario): 
       max: posed(control.max.expr),
       baseline: posed(control.baseline.expr),
     })),
-    constraints: model.constraints.map((constraint) => {
+    chosen: namesToChoose(scenario),
+    constraints: constraints.map((constraint) => {
       const { value, min, max } = constraint;
       return { constraint, value: posed(value.expr), min: min && posed(min.expr), max: max && posed(max.expr) };
     }),

@@ -36,7 +36,9 @@ export class Sampler {
       values.set(adjointName(name), this.between(-2, 2));
     }
     for (const { name, min, max } of model.controls) {
-      const [low, high] = [evaluate(min.expr, valueOf), evaluate(max.expr, valueOf)];
+      const [least, most] = [evaluate(min.expr, valueOf), evaluate(max.expr, valueOf)];
+      const low = least === -Infinity ? Math.min(0, most) - 1 : least;
+      const high = most === Infinity ? Math.max(0, low) + 1 : most;
       values.set(name, this.between(low, high > low ? high : low + 1));
     }
     return valueOf;

@@ -26,10 +26,10 @@ import { smoothed, smoothingConstants, withRoundCorners } from './smoothing';
 const SMALL_MODEL_NODES = 800;
 
 /** The level P of `objective.peak`. It contains a space, so it cannot clash with a user's name. */
-const PEAK_LEVEL = 'peak level';
+export const PEAK_LEVEL = 'peak level';
 
 /** The least peak of g is the least constant P with g ≤ P at all times: one more control, and a path constraint. */
-function peakProblem(peak: Formula): { control: Control; constraint: Constraint } {
+export function peakProblem(peak: Formula): { control: Control; constraint: Constraint } {
   const { range } = peak;
   const [min, max, zero] = [-Infinity, Infinity, 0].map((value) => defaultFormula(value, range));
   return {

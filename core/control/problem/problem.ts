@@ -1,5 +1,7 @@
+import { modelError } from '../../diagnostics/errors';
 import { evaluate } from '../../expression/evaluate';
 import { bindKernel, type BoundKernel } from '../../kernel/kernel';
+import { checkPace } from '../../model/check-values';
 import { isOpenBound, type Formula } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
 import { breakpointsOf } from '../../simulation/runner';
@@ -53,6 +55,9 @@ export class ControlProblem {
     this.reaches = reaches ?? firstReaches(scenario, formulation);
     this.bounds = closed(bindKernel(formulation.bounds, scenario.constants), this.openSides, this.reaches);
     this.pacing = controls.map(({ hold, maxRate }) => ({ hold: valueOf(hold), maxRate: valueOf(maxRate) ?? Infinity }));
+    // The constants of `choose` may give values that the file's own checks have not seen.
+    const faults = controls.flatMap((control) => checkPace(control, scenario.end - scenario.start, scenario.valueOf));
+    if (faults.length > 0) throw modelError(scenario.model, faults[0].range, faults[0].problem);
     this.stepEnds = this.pacing.map(({ hold }) => (hold === undefined ? [] : stepEndsOf(scenario, hold)));
     const sizes = formulation.isSmoothed ? [smoothing, ...typicalSizes(scenario, this.bounds, controls.length)] : [];
     const constants = (this.constants = Float64Array.from([...scenario.constants, ...sizes]));

@@ -1,9 +1,12 @@
 import { rowAt } from '../../collections';
 import { controlProblems } from '../../diagnostics/catalogue/control';
 import { modelError } from '../../diagnostics/errors';
+import { subdivide } from '../../numerics/subdivide';
 import { zeros } from '../../numerics/zeros';
 import type { ControlProblem } from '../problem/problem';
 import { RateLimit } from './rate-limits';
+
+export { subdivide };
 
 /** A jump in time gets a node on each side, at this fraction of the time span, so that the controls can jump too. */
 const JUMP_HALF_WIDTH = 1e-9;
@@ -125,15 +128,4 @@ export function initialNodes(problem: ControlProblem, intervals: number, endLeve
   const forced = formulation.jumpsInTime ? apart.flatMap((t) => [t - margin, t + margin]) : apart;
   const inner = forced.length === 0 ? wanted : [...wanted.filter(isClear), ...forced].sort((a, b) => a - b);
   return [start, ...inner, end];
-}
-
-/** Cuts interval k into `parts(k)` equal ones. */
-export function subdivide(times: readonly number[], parts: (interval: number) => number): number[] {
-  const finer = [times[0]];
-  for (let k = 0; k + 1 < times.length; k++) {
-    const count = parts(k);
-    for (let part = 1; part < count; part++) finer.push(times[k] + ((times[k + 1] - times[k]) * part) / count);
-    finer.push(times[k + 1]);
-  }
-  return finer;
 }

@@ -11,7 +11,12 @@ import { controlProblems as problems } from '../../diagnostics/catalogue/control
 import { modelError } from '../../diagnostics/errors';
 import { chainMinimum } from '../../numerics/chain-minimum';
 import type { ControlProblem } from '../problem/problem';
-import type { Mesh } from './mesh';
+
+/** What a limit needs of its mesh. */
+type Nodes = { nodes: readonly number[]; controls: number } & Record<'weights' | 'lower' | 'upper', Float64Array>;
+
+/** Bounds that leave no room, but only by this relative amount, are met. */
+const ROUNDING = 1e-12;
 
 /** The limits of one control. Arguments are vectors on the mesh, of which it uses its own entries. */
 export class RateLimit {
@@ -23,7 +28,7 @@ export class RateLimit {
 
   constructor(
     problem: ControlProblem,
-    private readonly mesh: Mesh,
+    private readonly mesh: Nodes,
     readonly control: number,
   ) {
     const { nodes } = mesh;
@@ -91,8 +96,6 @@ export class RateLimit {
     }
   }
 }
-
-const ROUNDING = 1e-12;
 
 export const sumOver = (nodes: readonly number[], term: (node: number) => number): number =>
   nodes.reduce((total, node) => total + term(node), 0);

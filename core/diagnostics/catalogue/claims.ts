@@ -77,5 +77,7 @@ export const uncheckedReasons = {
   fewEndemic: 'It holds at the present values, but too few others have an endemic equilibrium at which to test it.',
   incompleteSearch: 'It holds at the endemic equilibria that were found, but the model may have more.',
   counter: (name: string) => `No rate depends on ${name}, so an equilibrium does not fix its level.`,
+  paced: (key: string) => `With "${key}", the control follows no law that holds at each time.`,
+  inPeak: (name: string) => `"peak" depends on ${name}, so the condition has a multiplier, which a claim cannot name.`,
   undefinedAtSamples: 'It is undefined at nearly every point that was tried.',
 };

@@ -6,6 +6,8 @@ export const exportProblems = {
       'script-unsupported',
       `A script cannot solve this problem: a rate or a cost jumps where ${condition} changes, and the adjoint equations do not hold across that. Replace the jump by a steep curve, such as tanh.`,
     ),
+  keyBeyondScript: (what: string) =>
+    error('script-unsupported', `A script cannot express ${what}. Export a copy of the model without it.`),
   tooManySwitches: (most: number) =>
     error('script-unsupported', `A script cannot follow rates that switch more than ${most} times. Shorten the run.`),
   matlabFileName: (name: string, better: string) =>

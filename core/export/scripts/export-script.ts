@@ -229,6 +229,10 @@ function headerOf(
     [model.name, model.description, model.source && `Source: ${model.source}`],
     [provenance.join(' ')],
     [controls.length > 0 && METHOD],
+    [
+      model.objective.maximize &&
+        'The model has "maximize". J in this script is the negative of the model\'s J, and is minimised.',
+    ],
     [renamed.length > 0 && `Renamed here: ${renamed.map(([from, to]) => `${from} as ${to}`).join(', ')}.`],
     [omitted.length > 0 && `Not part of this script: the model's ${omitted.join(' and ')}.`],
   ];

@@ -5,12 +5,14 @@ import { constraintTerms, multiplierName, poseProblem, type Problem } from '../.
 import { exportProblems as problems } from '../../diagnostics/catalogue/export';
 import { modelError } from '../../diagnostics/errors';
 import { findBreakpoints } from '../../expression/breakpoints';
-import { lookup, number, symbol, TIME, TIME_NAME, ZERO, type Expr } from '../../expression/expression';
+import { lookup, negate, number, symbol, TIME, TIME_NAME, ZERO, type Expr } from '../../expression/expression';
 import { adjointName } from '../../expression/latex-names';
 import { printText } from '../../expression/print-text';
 import { substitute, symbolsOf } from '../../expression/traverse';
+import { isOpenBound } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
 import { END_KEY, policyOf } from '../../model/values';
+import type { Range } from '../../text/range';
 import { answerTo, type Answer } from './answer';
 
 export interface Plan {
@@ -30,8 +32,9 @@ const MOST_BREAKPOINTS = 5000;
 
 /** Throws a `ModelError` that names what a script cannot express. */
 export function planScript(scenario: Scenario): Plan {
-  const problem = poseProblem(scenario);
+  const problem = minimised(poseProblem(scenario));
   const { model, overrides } = scenario;
+  refusePolicyKeys(problem);
   const jump = problem.controls.length > 0 ? findJump(problem, scenario) : undefined;
   if (jump) throw modelError(model, model.range, problems.jumpingRate(printText(jump)));
 
@@ -62,6 +65,25 @@ export function planScript(scenario: Scenario): Plan {
     ],
     answer,
   };
+}
+
+/** A script minimises, so under `maximize` its J is the negative of the file's. */
+const minimised = (problem: Problem): Problem =>
+  problem.model.objective.maximize
+    ? { ...problem, running: negate(problem.running), terminal: negate(problem.terminal) }
+    : problem;
+
+function refusePolicyKeys({ model, controls, chosen }: Problem): void {
+  const refuse = (what: string, { range }: { range: Range }): never => {
+    throw modelError(model, range, problems.keyBeyondScript(what));
+  };
+  if (chosen.length > 0) refuse('"choose"', model.parameters.find(({ name }) => name === chosen[0]) ?? model);
+  if (model.objective.peak) refuse('"peak"', model.objective.peak);
+  for (const { control } of controls) {
+    for (const key of ['hold', 'maxRate'] as const) if (control[key]) refuse(`"${key}"`, control[key]);
+    for (const key of ['min', 'max'] as const)
+      if (isOpenBound(control[key].expr)) refuse(`a "${key}" of null`, control[key]);
+  }
 }
 
 function constantsOf({ model, overrides, strategy, valueOf }: Scenario, { controls }: Problem): Assignment[] {

@@ -14,6 +14,7 @@ import { isZero, multiply, ONE, operation, symbol, type Expr } from '../../expre
 import { adjointName } from '../../expression/latex-names';
 import { printLatex } from '../../expression/print-latex';
 import { symbolsOf } from '../../expression/traverse';
+import { isOpenBound } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
 import type { Block, Maths, Section } from '../block';
 import { inlineList, paragraph, prose, table } from '../builders';
@@ -27,6 +28,8 @@ const MULTIPLIERS = {
   final: 'is constant and enters the final conditions',
 };
 
+const isPaced = ({ control: { hold, maxRate } }: PosedControl): boolean => hold !== undefined || maxRate !== undefined;
+
 export function hamiltonianSection(problem: Problem, typeset: Typesetter, shown: readonly number[]): Section {
   const { model, running, derivatives, constraints } = problem;
   const products = shown.map((index) =>
@@ -37,8 +40,12 @@ export function hamiltonianSection(problem: Problem, typeset: Typesetter, shown:
   );
   const row = typeset.row({ latex: typeset.notation.hamiltonian, text: 'H' }, sumInOrder(parts));
   const isPart = shown.length < model.compartments.length;
+  const { maximize, peak } = model.objective;
+  const isPointwise = problem.controls.length > 0 && !problem.controls.some(isPaced);
   const blocks: Block[] = [
-    prose`By the principle of ${cite('pontryagin1962')}, an optimal control minimises, at each time, the Hamiltonian`,
+    isPointwise
+      ? prose`By the principle of ${cite('pontryagin1962')}, an optimal control ${maximize ? 'maximises' : 'minimises'}, at each time, the Hamiltonian`
+      : prose`The conditions for an optimum are written with the Hamiltonian of ${cite('pontryagin1962')},`,
     equationOf('hamiltonian', [isPart ? { latex: `${row.latex} + \\cdots`, text: `${row.text} + ...` } : row]),
   ];
   if (constraints.length > 0) {
@@ -49,7 +56,15 @@ export function hamiltonianSection(problem: Problem, typeset: Typesetter, shown:
     ]);
     blocks.push(
       ...table('multipliers', 'Multipliers of the constraints', ['Multiplier', 'Constraint', 'Kind'], rows),
-      paragraph('A multiplier is at least 0 on an upper bound, at most 0 on a lower bound, and 0 where neither binds.'),
+      paragraph(
+        `A multiplier is at ${maximize ? 'most' : 'least'} 0 on an upper bound, at ${maximize ? 'least' : 'most'} 0 on a lower bound, and 0 where neither binds.`,
+      ),
+    );
+  }
+  if (peak) {
+    const multiplier = typeset.name(multiplierName(constraints.length - 1));
+    blocks.push(
+      prose`As the level of the peak is free, the integral of ${multiplier} over the run is 1. If the peak is reached only at single times, that weight is concentrated at them.`,
     );
   }
   if (constraints.some(({ constraint }) => constraint.kind === 'always')) {
@@ -81,7 +96,7 @@ export function adjointSection(hamiltonian: Hamiltonian, typeset: Typesetter, sh
 }
 
 /** The derivatives of definitions that were too long to write in place. */
-function namedDerivatives(id: string, exprs: readonly Expr[], typeset: Typesetter): Block[] {
+export function namedDerivatives(id: string, exprs: readonly Expr[], typeset: Typesetter): Block[] {
   const partials = namesUsedBy(exprs).filter(({ name }) => splitPartialName(name));
   return whereBlocks(id, partials, typeset);
 }
@@ -113,10 +128,33 @@ function lawBlocks(posed: PosedControl, law: ControlLaw, scenario: Scenario, typ
   const id = `control-${name}`;
   if (law.kind === 'absent')
     return [prose`The Hamiltonian does not depend on ${label}, so any value of it is optimal.`];
+  if (isPaced(posed)) return [prose`For ${label},`, equationOf(id, [slope]), pacedCondition(posed, scenario, typeset)];
+  const { maximize } = scenario.model.objective;
+  const isOpen = isOpenBound(posed.min) || isOpenBound(posed.max);
+  const atBound = isOpen
+    ? `a bound, if the Hamiltonian has a ${maximize ? 'maximum' : 'minimum'} at all`
+    : `the bound with the ${maximize ? 'greater' : 'lesser'} Hamiltonian`;
+  if (law.kind === 'linear' && isOpen) {
+    const [low, high] = maximize ? ['negative', 'positive'] : ['positive', 'negative'];
+    const sides = [
+      isOpenBound(posed.min)
+        ? `With no lower bound, an optimum exists only if this is never ${low}.`
+        : `The control is at its lower bound where this is ${low}.`,
+      isOpenBound(posed.max)
+        ? `With no upper bound, an optimum exists only if this is never ${high}.`
+        : `The control is at its upper bound where this is ${high}.`,
+      'Where it stays at 0, the control is singular.',
+    ];
+    return [
+      prose`The Hamiltonian is linear in ${label}, with the switching function`,
+      equationOf(id, [slope]),
+      paragraph(sides.join(' ')),
+    ];
+  }
   if (law.kind === 'linear') {
     return [
       prose`The Hamiltonian is linear in ${label}, so the sign of the switching function decides:`,
-      equationOf(id, bangBangRows(posed, law.slope, typeset)),
+      equationOf(id, bangBangRows(posed, law.slope, maximize, typeset)),
       paragraph(
         'If the switching function stays at 0 over an interval, the control is singular there: it takes the value that keeps it at 0.',
       ),
@@ -124,26 +162,41 @@ function lawBlocks(posed: PosedControl, law: ControlLaw, scenario: Scenario, typ
   }
   const unsolved = [prose`For ${label},`, equationOf(id, [slope])];
   if (law.kind === 'implicit' || (law.kind === 'root' && !isIncreasingPower(law, posed, scenario))) {
-    const text = prose`We give no closed form for its zero. The optimal ${control} is whichever gives the least Hamiltonian: a bound, a zero of this derivative or a point where it jumps.`;
+    const text = prose`We give no closed form for its zero. The optimal ${control} is whichever gives the ${maximize ? 'greatest' : 'least'} Hamiltonian: a bound, a zero of this derivative or a point where it jumps.`;
     return [...unsolved, text];
   }
   const weight = typicalWeight(law.weight, scenario);
-  if (weight !== undefined && weight <= 0) {
-    const reason = `With these values ${printDerived(law.weight)} is not positive, so a zero of this derivative is no minimum.`;
-    return [
-      ...unsolved,
-      paragraph(`${reason} The optimal ${name} is the bound with the lesser Hamiltonian.`, 'warning'),
-    ];
+  const sign = maximize ? 'negative' : 'positive';
+  if (weight !== undefined && (maximize ? weight >= 0 : weight <= 0)) {
+    const reason = `With these values ${printDerived(law.weight)} is not ${sign}, so a zero of this derivative is no ${maximize ? 'maximum' : 'minimum'}.`;
+    return [...unsolved, paragraph(`${reason} The optimal ${name} is ${atBound}.`, 'warning')];
   }
   const proviso = [
-    prose`This holds where the following is positive. Elsewhere the optimal ${control} is the bound with the lesser Hamiltonian.`,
+    prose`This holds where the following is ${sign}. Elsewhere the optimal ${control} is ${atBound}.`,
     equationOf(`${id}-weight`, [{ latex: `&${brokenLatex(law.weight, typeset)}`, text: printDerived(law.weight) }]),
   ];
   return [
-    prose`For ${label}, setting the derivative to 0 and keeping within the bounds gives`,
+    prose`For ${label}, setting the derivative to 0${isOpenBound(posed.min) && isOpenBound(posed.max) ? '' : ' and keeping within the bounds'} gives`,
     equationOf(id, [slope, ...clippedRows(posed, law, typeset)]),
     ...(weight === undefined ? proviso : []),
   ];
+}
+
+/** Only variations that keep to `hold` and `maxRate` are allowed, so ∂H/∂u vanishes on average and not at each time. */
+function pacedCondition(
+  { control: { name, hold, maxRate } }: PosedControl,
+  { model }: Scenario,
+  typeset: Typesetter,
+): Block {
+  const control = typeset.name(name);
+  if (!hold) {
+    return prose`Where ${control} is between its bounds and changes more slowly than it may, this derivative is 0. Over each whole stretch on which it changes at the full rate and meets no bound, the integral of the derivative is 0.`;
+  }
+  if (maxRate) {
+    return prose`Steps whose levels differ by as much as they may form a group; any other step is a group by itself. Over each group in which ${control} meets no bound, the integral of this derivative is 0.`;
+  }
+  const [atMin, atMax] = model.objective.maximize ? ['most', 'least'] : ['least', 'most'];
+  return prose`As ${control} is constant on each step, the condition is on the integral of this derivative over the step. It is 0 if the level lies between the bounds, at ${atMin} 0 at the lower bound, and at ${atMax} 0 at the upper.`;
 }
 
 /** The value of an expression of the parameters alone. */
@@ -170,25 +223,33 @@ function isIncreasingPower({ exponent }: { exponent: Expr }, { min }: PosedContr
 function clippedRows({ control, min, max }: PosedControl, { law }: SolvedLaw, typeset: Typesetter): Maths[] {
   const { nameOf } = typeset.notation;
   const optimal = typeset.optimal(control.name);
+  const clips = Object.entries({ max: min, min: max }).filter(([, bound]) => !isOpenBound(bound));
+  if (clips.length === 0) return [typeset.row(optimal, law)];
   const clipped = (inner: string) =>
-    `${optimal.latex} &= \\min\\left\\{${printLatex(max, nameOf)},\\, \\max\\left\\{${printLatex(min, nameOf)},\\, ${inner}\\right\\}\\right\\}`;
-  const text = `${optimal.text} = min(${printDerived(max)}, max(${printDerived(min)}, ${printDerived(law)}))`;
+    `${optimal.latex} &= ${clips.reduce((within, [clip, bound]) => `\\${clip}\\left\\{${printLatex(bound, nameOf)},\\, ${within}\\right\\}`, inner)}`;
+  const text = `${optimal.text} = ${clips.reduce((within, [clip, bound]) => `${clip}(${printDerived(bound)}, ${within})`, printDerived(law))}`;
   if (widthOf(law) + CLIPPING_WIDTH <= typeset.room) return [{ latex: clipped(printLatex(law, nameOf)), text }];
   const unclipped = nameOf(control.name).replace(/^\\?[A-Za-z]+(?=_|$)|^.+/, '\\tilde{$&}');
   return [{ latex: `${clipped(unclipped)}, \\\\[4pt]\n  ${unclipped} &= ${brokenLatex(law, typeset)}`, text }];
 }
 
-function bangBangRows({ control, min, max }: PosedControl, slope: Expr, typeset: Typesetter): Maths[] {
+function bangBangRows(
+  { control, min, max }: PosedControl,
+  slope: Expr,
+  maximize: boolean,
+  typeset: Typesetter,
+): Maths[] {
+  const [on, off] = maximize ? ['>', '<'] : ['<', '>'];
   const { nameOf, switchingFunction } = typeset.notation;
   const phi = `${switchingFunction}_{${nameOf(control.name)}}`;
   const derivative = typeset.slopeOfH(control.name);
   const optimal = typeset.optimal(control.name);
-  const cases = `${printLatex(max, nameOf)} & \\text{if } ${phi} < 0 \\\\ ${printLatex(min, nameOf)} & \\text{if } ${phi} > 0`;
+  const cases = `${printLatex(max, nameOf)} & \\text{if } ${phi} ${on} 0 \\\\ ${printLatex(min, nameOf)} & \\text{if } ${phi} ${off} 0`;
   return [
     typeset.row({ latex: `${phi} = ${derivative.latex}`, text: derivative.text }, slope, adjointsInFront(slope)),
     {
       latex: `${optimal.latex} &= \\begin{cases} ${cases} \\end{cases}`,
-      text: `${optimal.text} = ${printDerived(max)} where ${derivative.text} < 0, and ${printDerived(min)} where it is > 0`,
+      text: `${optimal.text} = ${printDerived(max)} where ${derivative.text} ${on} 0, and ${printDerived(min)} where it is ${off} 0`,
     },
   ];
 }

@@ -19,7 +19,9 @@ export function existenceBlocks(scenario: Scenario, room: number): Block[] {
   if (!outcome.proof) return [set.failure('The existence of an optimal control', outcome)];
   const { model, positivity, upper, lower, hasJumps } = outcome.proof;
   const { controls, constraints } = model;
-  const J = { latex: notationOf(scenario.model).objective, text: 'J' };
+  const letter = notationOf(scenario.model).objective;
+  // The proof is for a minimum, so a maximum of J is stated as a minimum of −J.
+  const J = scenario.model.objective.maximize ? { latex: `-${letter}`, text: '−J' } : { latex: letter, text: 'J' };
   const walls = positivity.walls.map(inequalityOf);
   const starts = [...walls, ...lower.map(({ total }) => operation('>', total, ZERO))];
   const box = controls.map(({ name, min, max }) => maths`${set.of(min)} \le ${set.name(name)} \le ${set.of(max)}`);

@@ -7,6 +7,7 @@ import type { Model } from '../../model/model';
 import { createScenario, type Scenario } from '../../model/scenario';
 import type { Block } from '../block';
 import { paragraph } from '../builders';
+import { chosenSection } from '../derivation/chosen-section';
 import { adjointSection, controlSection, hamiltonianSection } from '../derivation/condition-sections';
 import { ROOM } from '../derivation/line-breaks';
 import { modelSection, objectiveSection } from '../derivation/problem-sections';
@@ -41,11 +42,12 @@ function derivationBlocks(scenario: Scenario, shown: readonly number[], room: nu
   const problem = poseProblem(scenario);
   const typeset = new Typesetter(notationOf(scenario.model), room);
   const model = modelSection(problem, scenario, typeset, shown);
-  if (scenario.model.controls.length === 0) {
+  if (scenario.model.controls.length + problem.chosen.length === 0) {
     return [model, paragraph('The model has no controls, so there is no Hamiltonian or adjoint system to derive.')];
   }
   const objective = objectiveSection(problem, scenario, typeset);
-  if (problem.controls.length === 0) return [model, objective, paragraph('No control is left to optimise.')];
+  if (problem.controls.length + problem.chosen.length === 0)
+    return [model, objective, paragraph('No control is left to optimise.')];
 
   const hamiltonian = new Hamiltonian(problem, ['always', 'integral', 'final']);
   const adjoints = adjointSection(hamiltonian, typeset, shown);
@@ -59,7 +61,8 @@ function derivationBlocks(scenario: Scenario, shown: readonly number[], room: nu
     objective,
     hamiltonianSection(problem, typeset, shown),
     adjoints,
-    controlSection(hamiltonian, scenario, typeset),
+    ...(problem.controls.length > 0 ? [controlSection(hamiltonian, scenario, typeset)] : []),
+    ...(problem.chosen.length > 0 ? [chosenSection(hamiltonian, scenario, typeset)] : []),
   ];
 }
 

@@ -51,6 +51,12 @@ export function tablesOf(scenario: Scenario): TableBlock[] {
     ...[min, max, baseline, cost].map(({ expr }) => mathsIn(model, expr)),
     description ?? null,
   ]);
+  const paced = model.controls
+    .filter(({ hold, maxRate }) => hold ?? maxRate)
+    .map(({ name, hold, maxRate }) => [
+      symbol(name),
+      ...[hold, maxRate].map((each) => (each ? mathsIn(model, each.expr) : null)),
+    ]);
   const series = model.parameters.flatMap(({ name, table }) => {
     if (!table || scenario.overrides.has(name)) return [];
     const rows = table.times.map((time, row) => [exact(time), exact(table.values[row])]);
@@ -61,6 +67,7 @@ export function tablesOf(scenario: Scenario): TableBlock[] {
     tableOf('parameters', 'Parameters', ['Symbol', 'Value', 'Given as', 'Unit', 'Meaning'], parameters),
     ...series,
     tableOf('controls', 'Controls', ['Symbol', 'Minimum', 'Maximum', 'Baseline', 'Cost', 'Meaning'], controls),
+    tableOf('control-pace', 'How the controls may change', ['Symbol', 'Held for', 'Greatest rate'], paced),
   ].filter(({ rows }) => rows.length > 0);
 }
 

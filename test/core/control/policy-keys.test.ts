@@ -156,3 +156,24 @@ it.each([
 ])('the sweep refuses %s by name', (key, u, more) => {
   expect(() => optimize(integrator({ ...u, cost: 'u^2' }, more), { method: 'sweep' })).toThrow(`"${key}"`);
 });
+
+describe('with choose', () => {
+  const level = { parameters: { p: { value: 0.5, min: 0, max: 9 } }, choose: ['p'] };
+
+  it('maximises over a constant and a control together', () => {
+    // 2(4p − p²) + 2(6u − u²) is greatest at p = 2 and u = 3.
+    const objective = { running: '4*p - p^2', terminal: '6*X', maximize: true };
+    expect(solved(integrator({ ...FREE, cost: 'u^2' }, { ...level, objective }), 26).chosen.p).toBeCloseTo(2, 1);
+  });
+
+  it('maximises over a constant alone', () => {
+    const objective = { running: '-p^2', terminal: '4*X', maximize: true };
+    solved(integrator(undefined, { ...level, equations: { X: 'p' }, objective }), 8);
+  });
+
+  it('counts the peak without any control', () => {
+    // X = p·t(2 − t) peaks at p, and p + (p − 3)² is least at 2.5.
+    const more = { ...level, equations: { X: '2*p*(1 - t)' }, objective: { peak: 'X', terminal: '(p - 3)^2' } };
+    solved(integrator(undefined, more), 2.75);
+  });
+});

@@ -21,6 +21,29 @@ function faults(more) {
   ]);
 }
 
+describe('the keys of a policy', () => {
+  it('read null as no bound, and equals as both bounds', () => {
+    const { controls, constraints } = loadModel(
+      file({ controls: { u: { min: null, max: null } }, constraints: { c: { final: 'X', equals: 'k' } } }),
+    );
+    expect([controls[0].min.expr.value, controls[0].max.expr.value]).toEqual([-Infinity, Infinity]);
+    expect([constraints[0].min.text, constraints[0].max.text]).toEqual(['k', 'k']);
+  });
+
+  it.each([
+    [{ controls: { u: { hold: 0 } } }, 'invalid-pace', '0'],
+    [{ controls: { u: { hold: 0.001 } } }, 'invalid-pace', '0.001'],
+    [{ controls: { u: { maxRate: '-k' } } }, 'invalid-pace', '-k'],
+    [{ controls: { u: { maxRate: '1/0' } } }, 'not-finite', '1/0'],
+    [{ controls: { u: { max: '1/0' } } }, 'not-finite', '1/0'],
+    [{ controls: { u: { baseline: null } } }, 'wrong-type', 'null'],
+    [{ constraints: { c: { final: 'X', equals: 1, max: 2 } } }, 'conflicting-keys', 'equals'],
+    [{ objective: { peak: 'X', maximize: true } }, 'conflicting-keys', 'peak'],
+  ])('refuse %j', (more, code, marked) => {
+    expect(faults(more)).toEqual([[code, marked]]);
+  });
+});
+
 describe('choose', () => {
   it('is read at the top level and in a strategy', () => {
     const model = loadModel(file({ choose: ['s'], strategies: { a: { choose: ['s'] }, b: {} } }));

@@ -1,6 +1,6 @@
 /** The control problem in symbols, and the domain in which each free control may take any value between its bounds. */
 import { Signs, type Domain } from '../../../algebra/signs';
-import { runningCost } from '../../../control/objective';
+import { runningCost, terminalCost } from '../../../control/objective';
 import { isZero, operation, subtract, symbol, type Expr } from '../../../expression/expression';
 import { substitute, symbolsOf } from '../../../expression/traverse';
 import { poseProblem } from '../../derivation/problem';
@@ -29,7 +29,7 @@ export function controlledModelOf(held: SymbolicModel): ControlledModel {
     rates: posed(model.compartments.map(({ derivative }) => derivative)),
     controls: free.map(({ name, min, max }) => ({ name, min: one(min), max: one(max) })),
     running: posed([runningCost(model)])[0],
-    terminal: one(model.objective.terminal),
+    terminal: posed([terminalCost(model)])[0],
     constraints: model.constraints.map(({ name, value, min, max }) => ({
       ...{ name, value: one(value) },
       ...{ min: min && one(min), max: max && one(max) },

@@ -11,6 +11,7 @@ import { evaluate } from '../../../expression/evaluate';
 import { negate, operation, subtract, ZERO, type Expr } from '../../../expression/expression';
 import { printText } from '../../../expression/print-text';
 import { inlineNames, symbolsOf } from '../../../expression/traverse';
+import { isOpenBound } from '../../../model/model';
 import type { Scenario } from '../../../model/scenario';
 import { poseProblem } from '../../derivation/problem';
 import { symbolicModelsOf } from '../../symbolic-model';
@@ -51,11 +52,25 @@ const keptProof = keptByDomain(
 
 export function existenceOf(scenario: Scenario): Outcome<Existence> {
   if (!isControlProblem(scenario)) return { reason: 'There is no control to optimise, or no objective.' };
+  const key = keyBeyondTheorem(scenario);
+  if (key)
+    return {
+      reason: `The theorem is for measurable controls in a compact box, over a fixed time, with an integral and a terminal cost. It does not cover ${key}.`,
+    };
   const outcome = keptProof(scenario);
   if (!outcome.proof) return outcome;
   const empty = outcome.proof.lower.find(({ total }) => !(evaluate(total, scenario.valueOf) > 0));
   if (empty) return unshown(operation('>', empty.total, ZERO), ' at the start');
   return startsOutside(scenario, outcome.proof.positivity.walls) ?? outcome;
+}
+
+function keyBeyondTheorem(scenario: Scenario): string | undefined {
+  const { controls, chosen, model } = poseProblem(scenario);
+  const open = controls.find(({ min, max }) => isOpenBound(min) || isOpenBound(max));
+  if (open) return `${open.control.name}, which lacks a bound`;
+  const paced = (['hold', 'maxRate'] as const).find((key) => controls.some(({ control }) => control[key]));
+  const key = paced ?? (model.objective.peak ? 'peak' : chosen.length > 0 ? 'choose' : undefined);
+  return key && `"${key}"`;
 }
 
 const FEASIBLE = 'some control meets the constraints';
@@ -99,7 +114,10 @@ function prove(hypotheses: Hypotheses): Existence {
   hypotheses.requireContinuous(model.rates, true);
   hypotheses.requireContinuous(expressionsOf({ ...model, rates: [] }), false);
   hypotheses.requireAffineRates();
-  hypotheses.requireConvex(model.running, 'the integrand is convex');
+  hypotheses.requireConvex(
+    model.running,
+    `the integrand is ${model.scenario.model.objective.maximize ? 'concave' : 'convex'}`,
+  );
   for (const { name, value, min, max } of model.constraints) {
     if (max) hypotheses.requireConvex(value, `the constraint ${name} is convex`);
     if (min) hypotheses.requireConvex(negate(value), `the constraint ${name} is concave`);

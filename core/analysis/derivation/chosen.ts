@@ -1,0 +1,74 @@
+/**
+ * The derivative of J by a constant p of `choose`, along an optimum (Bryson and Ho, Applied Optimal Control, 1975,
+ * sections 2.7 and 3.7). With φ for the terms at the end,
+ *
+ *   dJ/dp = ∫ ∂H/∂p dt + ∂φ/∂p + (H + ∂φ/∂t)(end)·d end/dp − H(start)·d start/dp + λ(start)·d x(start)/dp,
+ *
+ * and each switch at a time τ that p moves adds (H(τ⁻) − H(τ⁺))·dτ/dp.
+ */
+import { directionalDerivatives } from '../../expression/differentiate';
+import { isZero, multiply, ONE, sum, symbol, TIME_NAME, ZERO, type Expr } from '../../expression/expression';
+import { adjointName } from '../../expression/latex-names';
+import { isJump } from '../../expression/operators';
+import { dependentNodes } from '../../expression/traverse';
+import { formulasInForce, type Scenario } from '../../model/scenario';
+import { END_KEY } from '../../model/values';
+import type { Hamiltonian } from './hamiltonian';
+import { constraintTerms } from './problem';
+
+export interface Stationarity {
+  /** ∂H/∂p, ∂φ/∂p, ∂φ/∂t and λ·dx/dp at the start. Each includes the parameters that follow p. */
+  integrand: Expr;
+  atEnd: Expr;
+  endRate: Expr;
+  atStart: Expr;
+  /** The derivatives of the first and the last time. */
+  start: Expr;
+  end: Expr;
+  movesSwitch: boolean;
+  /** Whether p moves a bound, a rate limit, the steps of a held control or a threshold on the state. That adds terms. */
+  movesLimit: boolean;
+}
+
+export function stationarityIn(hamiltonian: Hamiltonian, scenario: Scenario, chosen: string): Stationarity {
+  const { problem, writer } = hamiltonian;
+  const { model, controls, constraints } = problem;
+  const slopes = new Map<string, Expr>([[chosen, ONE]]);
+  const constants = [chosen];
+  for (const { name, formula } of formulasInForce(scenario)) {
+    if (problem.chosen.includes(name) || controls.some(({ control }) => control.name === name)) continue;
+    const [slope] = directionalDerivatives([formula.expr], slopes);
+    if (isZero(slope)) continue;
+    slopes.set(name, slope);
+    if (formula.dependence === 'constant' && scenario.system.constants.includes(name)) constants.push(name);
+  }
+  const slopeOf = (name: string): Expr => slopes.get(name) ?? ZERO;
+  const total = (partial: (name: string) => Expr): Expr =>
+    sum(constants.map((name) => multiply(slopeOf(name), partial(name))));
+  const following = (exprs: Expr[]) => [...dependentNodes(exprs, (name) => constants.includes(name))];
+
+  const terminal = [problem.terminal, ...constraintTerms(problem, ['final'])];
+  const overTime = [problem.running, ...problem.derivatives, ...constraintTerms(problem, ['always', 'integral'])];
+  const limits = [
+    ...[...controls, ...constraints].flatMap(({ min, max }) => [min, max]),
+    ...controls.flatMap(({ control: { hold, maxRate } }) => [hold?.expr, maxRate?.expr]),
+  ].filter((limit) => limit !== undefined);
+  const switches = following(overTime).filter(
+    (node) => isJump(node.kind) || (node.kind === 'table' && node.table.interpolation === 'step'),
+  );
+  const variables = [...scenario.system.states, ...controls.map(({ control }) => control.name)];
+  const onState = dependentNodes(switches, (name) => variables.includes(name));
+  return {
+    integrand: total((name) => writer.bracket(hamiltonian.slope(name))),
+    atEnd: total((name) => hamiltonian.partial(terminal, name)),
+    endRate: hamiltonian.partial(terminal, TIME_NAME),
+    atStart: sum(model.compartments.map(({ name }) => multiply(slopeOf(name), symbol(adjointName(name))))),
+    start: slopeOf(TIME_NAME),
+    end: slopeOf(END_KEY),
+    movesSwitch: switches.some((node) => !onState.has(node)),
+    movesLimit:
+      following(limits).length > 0 ||
+      switches.some((node) => onState.has(node)) ||
+      (slopes.has(TIME_NAME) && controls.some(({ control }) => control.hold)),
+  };
+}
