@@ -177,3 +177,16 @@ describe('with choose', () => {
     solved(integrator(undefined, more), 2.75);
   });
 });
+
+// By SciPy's SLSQP on the levels, or on 51 nodes, with Runge-Kutta steps of at most one day.
+it.each([
+  ['levels under a cap', { hold: 14, cost: 'u' }, { constraints: { cap: { always: 'I', max: 0.05 } } }, 70.59041],
+  [
+    'a slow control',
+    { max: 0.8, maxRate: 0.004, cost: 'u^2/50' },
+    { objective: { running: 'I^2', terminal: '1 - S' } },
+    1.4531645,
+  ],
+])('an epidemic with %s agrees with a direct method', (_, u, more, objective) => {
+  solved(sir(u, more), objective);
+});
