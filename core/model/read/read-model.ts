@@ -94,9 +94,7 @@ type EntryOf<Key extends 'controls' | 'constraints' | 'strategies'> = Entry<NonN
 function readControl(reader: FormulaReader, { name, keyRange: range, value }: EntryOf<'controls'>): Control {
   const { min, max, baseline, cost, hold, maxRate, description } = value?.fields ?? {};
   const bound = (leaf: ExprLeaf | Leaf<null> | undefined, none: number): Formula | undefined =>
-    leaf?.value === null
-      ? { ...defaultFormula(none, leaf.range), text: 'null' }
-      : reader.read(leaf as ExprLeaf, 'time');
+    leaf?.value === null ? { ...defaultFormula(none, leaf.range), text: 'null' } : reader.read(leaf, 'time');
   return {
     name,
     range,
