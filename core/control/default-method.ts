@@ -25,6 +25,7 @@ import type { OptimizeOptions } from './result';
 import { OBJECTIVE_TOLERANCE, objectiveToleranceOf, refine, withVerification, type Refined } from './search/refine';
 import { evaluateOnMesh, Search, type MeshSolution } from './search/solve-on-mesh';
 import { inactionOn, KEPT_MARGIN, ROUGH_CONSTRAINT_TOLERANCE, solveFromStarts } from './search/starts';
+import { refineAlongThresholds } from './search/thresholds';
 import { Mesh } from './shooting/mesh';
 import { CONSTRAINT_TOLERANCE, type ControlSolution } from './solution';
 import { verify } from './verify';
@@ -62,7 +63,9 @@ function refineBest(search: Search, rough: readonly MeshSolution[]): Refined[] {
   const refined: Refined[] = [];
   for (const start of candidates.slice(0, MAX_REFINED)) {
     if (refined.length > 0 && search.isExhausted) break;
-    refined.push(refine(search, start, refined.find(isFeasible)?.objective));
+    const bestSoFar = refined.find(isFeasible)?.objective;
+    const { countsThresholds } = search.problem.formulation;
+    refined.push((countsThresholds ? refineAlongThresholds : refine)(search, start, bestSoFar));
     refined.sort(bestFirst(worstViolation, CONSTRAINT_TOLERANCE));
   }
   return refined;

@@ -26,8 +26,16 @@ export const typicalName = (state: string): string => `typical ${state}`;
 /** A switch at zero, as in S > 0, has no scale of its own. It uses this fraction of the compartment's typical size. */
 const MIN_SCALE_FRACTION = number(1e-3);
 
-/** `profile` turns the distance above a threshold, in widths, into a weight from 0 to 1. */
-export function withRamps(roots: readonly Expr[], states: readonly string[], profile = clamp): Expr[] {
+/**
+ * `profile` turns the distance above a threshold, in widths, into a weight from 0 to 1. `widen` may change a ramp's
+ * width, given that distance in the model's units.
+ */
+export function withRamps(
+  roots: readonly Expr[],
+  states: readonly string[],
+  profile = clamp,
+  widen = (width: Expr, _distance: Expr): Expr => width,
+): Expr[] {
   const typical = new Map(states.map((name) => [name, symbol(typicalName(name))]));
   const variable = dependentNodes(roots, (name) => typical.has(name));
   /** Nodes that were true or false, and now are a weight from 0 to 1. */
@@ -38,7 +46,7 @@ export function withRamps(roots: readonly Expr[], states: readonly string[], pro
     const difference = subtract(value, threshold);
     const size = sum(summandsOf(difference).map(({ expr }) => apply('abs', expr)));
     const scale = add(size, multiply(MIN_SCALE_FRACTION, substitute([size], typical)[0]));
-    return profile(divide(difference, multiply(symbol(RAMP_WIDTH), scale)));
+    return profile(divide(difference, widen(multiply(symbol(RAMP_WIDTH), scale), difference)));
   };
 
   const weightOf = (node: Expr, [a, b]: Expr[]): Expr | undefined => {

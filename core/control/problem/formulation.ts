@@ -21,7 +21,7 @@ import {
   type RecordKernel,
   type RecordLayout,
 } from './hamiltonian';
-import { smoothed, smoothingConstants, withRoundCorners } from './smoothing';
+import { smoothed, smoothingConstants, withRoundCorners, withSmoothIntegrands } from './smoothing';
 
 const SMALL_MODEL_NODES = 800;
 
@@ -78,6 +78,8 @@ export class Formulation {
   readonly switches: TimeSwitches;
   readonly jumpsInTime: boolean;
   readonly jumpsWithState: boolean;
+  /** Whether only integrands jump with the state, as the time above a threshold does. */
+  readonly countsThresholds: boolean;
   /** Whether corners or jumps are smoothed. The width of the smoothing is then one of the kernels' constants. */
   readonly isSmoothed: boolean;
   /** Integrates the same state with the adaptive solver, which shares no code with the optimiser's own steps. */
@@ -109,7 +111,9 @@ export class Formulation {
     this.pathInequalities = inequalities.filter(({ constraint }) => constraint.kind === 'always');
     this.endInequalities = inequalities.filter(({ constraint }) => constraint.kind !== 'always');
     const rates = specialise([...model.compartments.map((compartment) => compartment.derivative), ...integrands]);
-    this.rates = smoothed(rates, states, free);
+    this.jumpsWithState = jumpsWith(rates, states);
+    this.countsThresholds = this.jumpsWithState && !jumpsWith(rates.slice(0, states.length), states);
+    this.rates = (this.countsThresholds ? withSmoothIntegrands : smoothed)(rates, states, free);
     const objective = sum([
       symbol(totals[0]),
       ...specialise([terminalCost(model)]),
@@ -143,7 +147,6 @@ export class Formulation {
     this.shapes = free.map((name) => shapeOf(rates, name));
     this.switches = system.switchesOf(overTime, free);
     this.jumpsInTime = jumpsWith(overTime, [TIME_NAME]) || this.controls.some(({ hold }) => hold);
-    this.jumpsWithState = jumpsWith(rates, states);
     this.runner = new Runner(system, { integrands, free: optimised });
   }
 

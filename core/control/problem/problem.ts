@@ -8,6 +8,7 @@ import { breakpointsOf } from '../../simulation/runner';
 import { objectiveOf } from '../objective';
 import { formulationOf, type Formulation } from './formulation';
 import { bindDifferentiable, BoundRecordKernel, type Differentiable } from './hamiltonian';
+import { crossingTime } from './smoothing';
 
 /** A smoothing width too small to change a result. With 0, a ramp would be undefined. */
 const NO_SMOOTHING = 1e-14;
@@ -59,7 +60,7 @@ export class ControlProblem {
     const faults = controls.flatMap((control) => checkPace(control, scenario.end - scenario.start, scenario.valueOf));
     if (faults.length > 0) throw modelError(scenario.model, faults[0].range, faults[0].problem);
     this.stepEnds = this.pacing.map(({ hold }) => (hold === undefined ? [] : stepEndsOf(scenario, hold)));
-    const sizes = formulation.isSmoothed ? [smoothing, ...typicalSizes(scenario, this.bounds, controls.length)] : [];
+    const sizes = formulation.isSmoothed ? [smoothing, crossingTime(smoothing) * (scenario.end - scenario.start), ...typicalSizes(scenario, this.bounds, controls.length)] : [];
     const constants = (this.constants = Float64Array.from([...scenario.constants, ...sizes]));
     this.compartments = scenario.initial.length;
     this.states = formulation.layout.states.length;
@@ -90,6 +91,12 @@ export class ControlProblem {
   isRateLimited(control: number): boolean {
     const { hold, maxRate } = this.pacing[control];
     return hold !== undefined || maxRate < Infinity;
+  }
+
+  /** A ramp in an integrand must take at least two steps to cross. */
+  get longestStep(): number {
+    const isRamped = this.formulation.countsThresholds && this.smoothing > NO_SMOOTHING;
+    return isRamped ? 0.5 * crossingTime(this.smoothing) * this.span : Infinity;
   }
 
   get isConstrained(): boolean {

@@ -4,6 +4,7 @@
  *
  *   max(a, b) ≈ max(a, b) + max(0, w − |a − b|)² / 4w,   for a width w.
  */
+import { derivative } from '../../expression/differentiate';
 import {
   add,
   apply,
@@ -24,9 +25,10 @@ import { clamp, RAMP_WIDTH, typicalName, withRamps } from '../../simulation/ramp
 /** Avoids 0/0 at a width of 0. Its square does not underflow. */
 const MIN_WIDTH = number(1e-100);
 
-/** The constants that smoothed expressions need after the system's: the width, and each variable's typical size. */
+/** The constants that smoothed expressions need after the system's: the width, τ, and each variable's typical size. */
 export const smoothingConstants = (states: readonly string[], controls: readonly string[]): string[] => [
   RAMP_WIDTH,
+  CROSSING_TIME,
   ...[...states, ...controls].map(typicalName),
 ];
 
@@ -65,6 +67,34 @@ export function withRoundCorners(
 /** Also replaces each jump in the state by a ramp, since the adjoint equations do not hold across a jump. */
 export function smoothed(roots: readonly Expr[], states: readonly string[], controls: readonly string[]): Expr[] {
   return withRamps(withRoundCorners(roots, states, controls), states, smoothStep);
+}
+
+/**
+ * τ as a fraction of the time span. Its error is O(τ²), like that of the width w. At a corner of the state it is O(τ),
+ * which would draw a crossing toward the corner, so τ is also capped.
+ */
+export const crossingTime = (width: number): number => Math.min(0.1 * Math.sqrt(width), 0.004);
+const CROSSING_TIME = 'crossing time';
+
+/**
+ * The same where only integrands jump. `roots` are the compartments' rates, then the integrands.
+ *
+ * A narrow ramp is crossed between two steps, and the time above a threshold then has no gradient. So the ramp in a
+ * distance d has the width √(w² + (τ d′)²): it lasts about τ at least, and stays narrow where the state slides along the
+ * threshold. It is a logistic curve, whose tail lets Newton's method see the threshold before reaching it.
+ */
+export function withSmoothIntegrands(
+  roots: readonly Expr[],
+  states: readonly string[],
+  controls: readonly string[],
+): Expr[] {
+  const rounded = withRoundCorners(roots, states, controls);
+  const square = (expr: Expr): Expr => power(expr, number(2));
+  const logistic = (s: Expr): Expr => multiply(number(0.5), add(number(1), apply('tanh', multiply(number(6), s))));
+  return withRamps(rounded, states, logistic, (width, distance) => {
+    const speed = sum(states.map((name, i) => multiply(derivative(distance, name), rounded[i])));
+    return apply('sqrt', add(square(width), square(multiply(symbol(CROSSING_TIME), speed))));
+  });
 }
 
 /** 3s² − 2s³, centred on the threshold. An optimum that avoids one side then avoids it in the exact model too. */

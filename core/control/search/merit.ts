@@ -26,6 +26,8 @@ export interface Multipliers {
   /** μ for each path constraint at each check, per unit of time. */
   readonly path: Float64Array;
   readonly end: Float64Array;
+  /** Added to the excess of each end constraint, to correct for the ramps in it. */
+  readonly offsets?: readonly number[];
 }
 
 const MAX_REPEATED_PASSES = 12;
@@ -43,6 +45,7 @@ export class Merit implements CheckTerms {
   readonly atEnd: Float64Array;
   private readonly pathMultipliers: Float64Array;
   private readonly endMultipliers: Float64Array;
+  private readonly offsets: Multipliers['offsets'];
   private controls: Float64Array = zeros(0);
   private readonly weights: Float64Array;
   private readonly endGradient: Float64Array;
@@ -67,14 +70,15 @@ export class Merit implements CheckTerms {
         ? resample(multipliers.checks, multipliers.path, mesh.checks)
         : this.pathExcess.slice();
     this.atEnd = zeros(end.count);
+    this.offsets = multipliers?.offsets;
     this.endMultipliers = multipliers?.end.slice() ?? zeros(end.count - 1);
     this.weights = zeros(Math.max(path.count, end.count));
     this.endGradient = zeros(states + controls);
   }
 
   get multipliers(): Multipliers {
-    const { scales, penalty } = this;
-    return { scales, penalty, checks: this.mesh.checks, path: this.pathMultipliers, end: this.endMultipliers };
+    const { scales, penalty, offsets } = this;
+    return { scales, penalty, offsets, checks: this.mesh.checks, path: this.pathMultipliers, end: this.endMultipliers };
   }
 
   /**
@@ -90,6 +94,7 @@ export class Merit implements CheckTerms {
     if (this.setsPeakLevel) this.setPeakLevel(controls);
     const { trajectory } = shooting;
     end.values.run(trajectory.data, trajectory.recordOf(trajectory.steps), atEnd);
+    this.offsets?.forEach((offset, i) => (atEnd[i + 1] += offset));
     let value = (this.objective = atEnd[0]);
     for (let i = 1; i < end.count; i++) value += penaltyTerm(atEnd[i], this.endMultipliers[i - 1], this.endRho(i - 1));
     for (let k = 0; path.count > 0 && k < trajectory.checkSteps.length; k++) {

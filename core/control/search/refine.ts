@@ -90,7 +90,7 @@ export function refine(search: Search, start: MeshSolution, bestSoFar = Infinity
   }
 }
 
-function isConfirmed({ objective, solution, violations }: Refined, scale: number): boolean {
+export function isConfirmed({ objective, solution, violations }: Refined, scale: number): boolean {
   // A peak may exceed its level by as much as a constraint may its bound.
   const allowed = solution.problem.formulation.hasPeak ? 3 * MESH_TOLERANCE.violation : TARGET_ERROR.mismatch;
   const agrees = Math.abs(objective - solution.objective) <= allowed * scale;

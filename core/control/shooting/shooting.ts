@@ -62,7 +62,10 @@ export class Shooting {
     const { checks } = mesh;
     const { start, end, initial, model } = problem.scenario;
     const margin = jumpHalfWidth(problem);
-    const times = subdivide(checks, (k) => (checks[k + 1] - checks[k] > 100 * margin ? resolution.steps : 1));
+    const times = subdivide(checks, (k) => {
+      const length = checks[k + 1] - checks[k];
+      return length > 100 * margin ? Math.max(resolution.steps, Math.ceil(length / problem.longestStep)) : 1;
+    });
     // A condition such as t > 0 holds at every time but the first.
     const { jumpsInTime } = problem.formulation;
     this.initialTimes = jumpsInTime ? [start, start + margin / 8, ...times.slice(1, -1), end - margin / 8, end] : times;
