@@ -6,9 +6,10 @@
  * It is a direct method: u is piecewise linear on a mesh, and its values at the nodes are the unknowns. The adjoint
  * equations λ′ = −∂H/∂x (problem/hamiltonian.ts) give the exact gradient of J. docs/methods/control.md has the limits.
  *
- *   1. search/starts.ts   solves roughly from several initial guesses, on a coarse mesh
+ *   1. search/starts.ts   solves roughly from several initial guesses, on a coarse mesh, leaving saddles and traps
  *   2. search/refine.ts   refines the best of these, mesh by mesh, until verify.ts confirms J
- *   3. this file          chooses the optimum, and reports the other local optima
+ *                         (search/thresholds.ts, where the time above a threshold counts)
+ *   3. this file          chooses the optimum, or a better feasible point, and reports the other local optima
  *
  * Stages 1 and 2 solve each mesh with search/solve-on-mesh.ts, which calls, from the outside in:
  *

@@ -34,7 +34,7 @@ export function withRamps(
   roots: readonly Expr[],
   states: readonly string[],
   profile = clamp,
-  widen = (width: Expr, _distance: Expr): Expr => width,
+  widen: (width: Expr, distance: Expr) => Expr = (width) => width,
 ): Expr[] {
   const typical = new Map(states.map((name) => [name, symbol(typicalName(name))]));
   const variable = dependentNodes(roots, (name) => typical.has(name));

@@ -60,7 +60,13 @@ export class ControlProblem {
     const faults = controls.flatMap((control) => checkPace(control, scenario.end - scenario.start, scenario.valueOf));
     if (faults.length > 0) throw modelError(scenario.model, faults[0].range, faults[0].problem);
     this.stepEnds = this.pacing.map(({ hold }) => (hold === undefined ? [] : stepEndsOf(scenario, hold)));
-    const sizes = formulation.isSmoothed ? [smoothing, crossingTime(smoothing) * (scenario.end - scenario.start), ...typicalSizes(scenario, this.bounds, controls.length)] : [];
+    const sizes = formulation.isSmoothed
+      ? [
+          smoothing,
+          crossingTime(smoothing) * (scenario.end - scenario.start),
+          ...typicalSizes(scenario, this.bounds, controls.length),
+        ]
+      : [];
     const constants = (this.constants = Float64Array.from([...scenario.constants, ...sizes]));
     this.compartments = scenario.initial.length;
     this.states = formulation.layout.states.length;
