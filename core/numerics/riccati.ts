@@ -12,6 +12,8 @@ export class RiccatiChain {
   /** The z of each stage at the minimum. */
   readonly solution: Float64Array;
   private readonly product: Float64Array;
+  private readonly starts: Int32Array;
+  private readonly factors: Float64Array;
 
   constructor(
     readonly stages: number,
@@ -24,7 +26,9 @@ export class RiccatiChain {
     this.hessians = new Float64Array(stages * width * width);
     this.gradients = new Float64Array(stages * width);
     this.solution = new Float64Array(stages * width);
-    this.product = new Float64Array(width);
+    this.product = new Float64Array(stages > 1 ? (states + inputs) * width : 0);
+    this.starts = new Int32Array(states + 4);
+    this.factors = new Float64Array(states + 4);
   }
 
   /** The index, among the stages' variables, of entry `index` of the vector of all inputs. */
@@ -55,26 +59,63 @@ export class RiccatiChain {
     return true;
   }
 
-  /** The next stage's remaining cost, in (x[k+1], u[k+1]), written in this stage's variables. */
+  /** The next stage's remaining cost, in (x[k+1], u[k+1]), written in this stage's variables: H += Gᵀ P G. */
   private addCostToGo(stage: number): void {
     const { states, inputs, width, hessians, gradients, transitions, product } = this;
-    const here = stage * width * width;
-    const transition = stage * states * width;
+    const [here, next, transition] = [stage * width * width, (stage + 1) * width * width, stage * states * width];
+    product.fill(0);
     for (let row = 0; row < states + inputs; row++) {
-      const next = ((stage + 1) * width + row) * width;
-      for (let j = 0; j < width; j++) product[j] = j < states + inputs ? 0 : hessians[next + j - inputs];
-      for (let i = 0; i < states; i++) {
-        const entry = hessians[next + i];
-        if (entry !== 0) for (let j = 0; j < width; j++) product[j] += entry * transitions[transition + i * width + j];
+      for (let j = states + inputs; j < width; j++)
+        product[row * width + j] = hessians[next + row * width + j - inputs];
+      this.addRows(product, row * width, width, hessians, next + row * width, 1, transitions, transition);
+    }
+    // The lower triangle is all that elimination reads.
+    for (let i = 0; i < width; i++) {
+      this.addRows(hessians, here + i * width, i + 1, transitions, transition + i, width, product, 0);
+      let slope = 0;
+      for (let row = 0; row < states; row++)
+        slope += transitions[transition + row * width + i] * gradients[(stage + 1) * width + row];
+      if (i >= states + inputs) {
+        slope += gradients[(stage + 1) * width + i - inputs];
+        for (let j = 0; j <= i; j++) hessians[here + i * width + j] += product[(i - inputs) * width + j];
       }
-      const slope = gradients[(stage + 1) * width + row];
-      for (let i = 0; i < width; i++) {
-        const weight = row < states ? transitions[transition + row * width + i] : i === row + inputs ? 1 : 0;
-        if (weight === 0) continue;
-        gradients[stage * width + i] += weight * slope;
-        // The lower triangle is all that elimination reads.
-        for (let j = 0; j <= i; j++) hessians[here + i * width + j] += weight * product[j];
-      }
+      gradients[stage * width + i] += slope;
+    }
+  }
+
+  /** Adds Σ weightₖ · rowₖ over the states to `out`. Zero weights are skipped, and four rows share each pass over `out`. */
+  private addRows(
+    out: Float64Array,
+    at: number,
+    length: number,
+    weights: Float64Array,
+    first: number,
+    stride: number,
+    rows: Float64Array,
+    firstRow: number,
+  ): void {
+    const { states, width, starts, factors } = this;
+    let count = 0;
+    for (let k = 0; k < states; k++) {
+      factors[count] = weights[first + k * stride];
+      starts[count] = firstRow + k * width;
+      if (factors[count] !== 0) count++;
+    }
+    for (; count % 4 !== 0; count++) {
+      factors[count] = 0;
+      starts[count] = starts[0];
+    }
+    for (let k = 0; k < count; k += 4) {
+      const a = factors[k],
+        b = factors[k + 1],
+        c = factors[k + 2],
+        d = factors[k + 3];
+      const p = starts[k],
+        q = starts[k + 1],
+        r = starts[k + 2],
+        s = starts[k + 3];
+      for (let j = 0; j < length; j++)
+        out[at + j] += a * rows[p + j] + b * rows[q + j] + c * rows[r + j] + d * rows[s + j];
     }
   }
 
@@ -89,12 +130,13 @@ export class RiccatiChain {
       for (let i = 0; i < p; i++) {
         const factor = hessians[pivotRow + i] / pivot;
         gradients[vector + i] -= factor * gradients[vector + p];
-        for (let j = 0; j <= i; j++) {
-          // Kept exactly symmetric, or rounding grows along the chain.
-          hessians[matrix + j * width + i] = hessians[matrix + i * width + j] -= factor * hessians[pivotRow + j];
-        }
+        if (factor !== 0)
+          for (let j = 0; j <= i; j++) hessians[matrix + i * width + j] -= factor * hessians[pivotRow + j];
       }
     }
+    // Kept exactly symmetric, or rounding grows along the chain.
+    for (let i = 0; i < first; i++)
+      for (let j = 0; j < i; j++) hessians[matrix + j * width + i] = hessians[matrix + i * width + j];
     return true;
   }
 

@@ -81,6 +81,38 @@ export class Merit implements CheckTerms {
     return { scales, penalty, offsets, checks: this.mesh.checks, path: this.pathMultipliers, end: this.endMultipliers };
   }
 
+  /** Each inequality in the order of `hingesOf`, interval by interval: the fraction of time that it stands for, and its scale. */
+  get inequalities(): Record<'fractions' | 'scales', Float64Array> {
+    const { path, span } = this.problem;
+    const onPath = this.pathExcess.length;
+    return {
+      fractions: this.excesses.map((_, r) =>
+        r < onPath ? this.mesh.checkWeights[Math.floor(r / path.count)] / span : 1,
+      ),
+      scales: this.excesses.map((_, r) => this.scales[r < onPath ? r % path.count : path.count + r - onPath]),
+    };
+  }
+
+  /** In that order too. */
+  get excesses(): Float64Array {
+    return Float64Array.from([...this.pathExcess, ...this.atEnd.subarray(1)]);
+  }
+
+  /** And so are these: ∂merit/∂g, which for a path constraint is μ times the time that its check stands for. */
+  get totalMultipliers(): Float64Array {
+    const { count } = this.problem.path;
+    const onPath = this.pathMultipliers.map((mu, r) => mu * this.mesh.checkWeights[Math.floor(r / count)]);
+    return Float64Array.from([...onPath, ...this.endMultipliers]);
+  }
+
+  set totalMultipliers(values: Float64Array) {
+    const { pathMultipliers, problem, mesh } = this;
+    pathMultipliers.forEach(
+      (_, r) => (pathMultipliers[r] = values[r] / mesh.checkWeights[Math.floor(r / problem.path.count)]),
+    );
+    this.endMultipliers.set(values.subarray(pathMultipliers.length));
+  }
+
   /**
    * Infinite where the equations cannot be solved. `controls` are moved within their rate limits, and must not change
    * before `differentiate`.

@@ -6,7 +6,7 @@ import { rowAt } from '../../collections';
 import { zeros } from '../../numerics/zeros';
 import { Mesh, subdivide } from '../shooting/mesh';
 import { Descent } from './descent';
-import { Merit } from './merit';
+import { Merit, type Multipliers } from './merit';
 import { controlSizes, quadraticStep } from './optimality';
 import type { Guess } from './solve-on-mesh';
 import { minimiseHamiltonian, nonConvexControls, type Proposal } from './strong-variations';
@@ -28,6 +28,8 @@ interface MeshError {
   jumps: Float64Array;
   /** The largest excess of a path constraint, relative to its scale. */
   violations: Float64Array;
+  /** Whether a path constraint binds. */
+  isBinding: boolean[];
   /** The times at which argmin H meets a bound and so has a corner, with their intervals. */
   corners: { interval: number; time: number }[];
 }
@@ -37,14 +39,23 @@ export function estimateMeshError(guess: Guess): MeshError | undefined {
   const halved = subdivide(coarse.nodes, () => 2);
   const mesh = new Mesh(problem, halved);
   // With no penalty the merit is the plain Lagrangian, whose gradient is not dominated by a slight excess.
-  const merit = new Merit(problem, mesh, resolution, multipliers && { ...multipliers, penalty: 0 });
+  const merit = new Merit(problem, mesh, resolution, multipliers && { ...averaged(multipliers, coarse), penalty: 0 });
   const descent = new Descent(merit, mesh.interpolate(coarse.nodes, controls));
   if (!descent.refresh()) return undefined;
 
   const intervals = coarse.nodes.length - 1;
   const [decreases, distances, jumps] = [zeros(intervals), zeros(intervals), zeros(intervals)];
   const violations = violationsBetweenChecks(merit);
-  const error: MeshError = { decreases, decrease: 0, distances, jumps, violations, corners: [] };
+  const error: MeshError = {
+    decreases,
+    decrease: 0,
+    distances,
+    jumps,
+    violations,
+    isBinding: Array.from(jumps, () => false),
+    corners: [],
+  };
+  addUnusedSlack(merit, error);
   const nonConvex = nonConvexControls(descent);
   const minimum = nonConvex.length > 0 ? minimiseHamiltonian(merit, descent.controls, nonConvex) : undefined;
   controlSizes(mesh, descent.controls).forEach((size, control) => {
@@ -53,6 +64,35 @@ export function estimateMeshError(guess: Guess): MeshError | undefined {
       findCorners(descent, control, error.corners);
   });
   return error;
+}
+
+/** A constraint that binds at a node and at the midpoint beside it may have its whole multiplier at either. */
+function averaged(multipliers: Multipliers, { checkWeights }: Mesh): Multipliers {
+  const count = multipliers.path.length / checkWeights.length;
+  const path = multipliers.path.map((_, at) => {
+    const check = Math.floor(at / count);
+    let [total, time] = [0, 0];
+    for (let k = Math.max(0, check - 1); k <= Math.min(check + 1, checkWeights.length - 1); k++) {
+      const weight = checkWeights[k] * (k === check ? 2 : 1);
+      total += weight * multipliers.path[at + (k - check) * count];
+      time += weight;
+    }
+    return total / time;
+  });
+  return { ...multipliers, path };
+}
+
+/** Linear pieces cannot follow a binding constraint, which costs ∫ μ |g| dt. */
+function addUnusedSlack(merit: Merit, error: MeshError): void {
+  const { count } = merit.problem.path;
+  const multipliers = merit.totalMultipliers;
+  const { isBinding } = error;
+  merit.pathExcess.forEach((excess, at) => {
+    const interval = Math.min(isBinding.length - 1, Math.floor(at / count) >> 2);
+    isBinding[interval] ||= multipliers[at] > 0;
+    error.decreases[interval] += multipliers[at] * Math.abs(excess);
+    error.decrease += multipliers[at] * Math.abs(excess);
+  });
 }
 
 function examineControl(
@@ -64,7 +104,7 @@ function examineControl(
 ): void {
   const { controls, gradient, preconditioner, merit } = descent;
   const { weights, lower, upper, controls: stride } = merit.mesh;
-  const { decreases, distances, jumps } = error;
+  const { decreases, distances, jumps, isBinding } = error;
   const limited = merit.mesh.rateLimitOf(control)?.minimum(controls, gradient, (i) => preconditioner.curvature[i]);
   for (let k = 0, i = control; k < weights.length; k++, i += stride) {
     const slope = gradient[i] / weights[k];
@@ -75,15 +115,18 @@ function examineControl(
         ? best - controls[i]
         : quadraticStep(slope, curvature, lower[i] - controls[i], upper[i] - controls[i]);
     const predicted = -weights[k] * move * (slope + 0.5 * curvature * move);
-    const decrease = minimum ? minimum.decreases[i] : predicted * (curvature > 0 ? OSCILLATION_FACTOR : 1);
     // A midpoint lies in one interval of the coarse mesh, and a node between two.
     const before = Math.max(0, (k - 1) >> 1);
     const after = Math.min(decreases.length - 1, k >> 1);
+    // Along a binding constraint a control is not free to minimise H, and its slope is the multiplier's noise.
+    const isAlong = isBinding[before] || isBinding[after];
+    const isHeld = curvature === 0 && isAlong;
+    const decrease = minimum ? minimum.decreases[i] : isHeld ? 0 : predicted * (curvature > 0 ? OSCILLATION_FACTOR : 1);
     error.decrease += decrease;
     // Under a rate limit, a loss at one node pays for a gain at another, and both need the finer mesh.
     decreases[before] += Math.abs(decrease) / 2;
     decreases[after] += Math.abs(decrease) / 2;
-    if (curvature > 0) {
+    if (curvature > 0 && !isAlong) {
       distances[before] = Math.max(distances[before], Math.abs(move) / size);
       distances[after] = Math.max(distances[after], Math.abs(move) / size);
     } else if (k % 2 === 1) {
@@ -166,7 +209,9 @@ function partsWanted(nodes: readonly number[], error: MeshError, allowedDecrease
     const isInLayer = nodes[k] - nodes[0] > (1 - END_LAYER.fraction) * span;
     const forLaw = Math.sqrt(error.distances[k] / (isInLayer ? END_LAYER : MESH_TOLERANCE).distance);
     const forShape = Math.max(forLaw, Math.min(4, error.jumps[k] / MESH_TOLERANCE.jump));
-    const forObjective = error.decreases[k] > threshold ? 2 : 0;
+    // Along a constraint an interval's error falls only as h³, so the worst are cut further at once.
+    const forObjective =
+      error.decreases[k] > threshold ? (error.isBinding[k] && error.decreases[k] > 8 * threshold ? 3 : 2) : 0;
     const forConstraints = Math.sqrt(error.violations[k] / MESH_TOLERANCE.violation);
     const wanted = Math.max(Math.min(forShape, fraction / MIN_INTERVAL_FOR_SHAPE), forObjective, forConstraints);
     return wanted > 1 && fraction > MIN_INTERVAL ? Math.min(MAX_PARTS, Math.ceil(wanted)) : 1;

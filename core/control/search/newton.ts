@@ -45,7 +45,7 @@ export class NewtonDirections implements Directions {
     const program: Omit<StagewiseProgram, 'damping' | 'inset'> = { ...model, gradient, lower, upper, barrierWeights };
     const last = LAST_BARRIER * scale;
     const first = Math.max(1e3 * last, Math.min(optimality.gap, FIRST_BARRIER * this.lastDecrease));
-    this.work = work + 2 * (problem.states + 2 * problem.controls) * merit.shooting.work;
+    this.work = work + workOfModel(merit);
     for (;;) {
       const damping = barrierWeights.map(
         (weight, i) => (this.damping * scale * weight) / ((upper[i] - lower[i]) ** 2 || 1),
@@ -91,11 +91,14 @@ export class NewtonDirections implements Directions {
 }
 
 /** One unit of `Shooting.work` takes about as long as this many multiplications in a matrix product. */
-const PRODUCTS_PER_WORK = 16;
+const PRODUCTS_PER_WORK = 48;
 /** A direction takes about this many solves. */
 const USUAL_SOLVES = 25;
 
-const workOfSolve = (stages: number, width: number, hinges: number): number =>
+export const workOfModel = ({ problem, shooting }: Merit): number =>
+  2 * (problem.states + 2 * problem.controls) * shooting.work;
+
+export const workOfSolve = (stages: number, width: number, hinges: number): number =>
   width ** 2 * (stages + (stages * width * (stages > 1 ? 1 : 0.25) + hinges / 2) / PRODUCTS_PER_WORK);
 
 /** The cheaper of the Riccati form and the condensed form (with the states eliminated), and the work of converting. */
@@ -117,7 +120,7 @@ const EMPTY_FRACTION = 1e-6;
  * adjoint. The Hessian of the Lagrangian is by differences of its exact gradient. The merit's gradient must be up to
  * date, and its stored trajectory is overwritten.
  */
-function quadraticModelOf(merit: Merit, controls: Float64Array): QuadraticModel {
+export function quadraticModelOf(merit: Merit, controls: Float64Array): QuadraticModel {
   const { problem, mesh } = merit;
   const { trajectory } = merit.shooting;
   const { states } = problem;

@@ -6,6 +6,7 @@ import { zeros } from '../../numerics/zeros';
 import type { ControlProblem } from '../problem/problem';
 import { jumpHalfWidth, Mesh } from '../shooting/mesh';
 import { verify, violationsOf, type Verified } from '../verify';
+import { solveByBarrier } from './barrier';
 import { estimateMeshError, finerNodes, MESH_TOLERANCE } from './mesh-error';
 import { ControlLaw, controlSizes } from './optimality';
 import { solveOnMesh, type Accuracy, type Guess, type MeshSolution, type Search } from './solve-on-mesh';
@@ -17,14 +18,16 @@ export const objectiveToleranceOf = (problem: ControlProblem): number =>
   isSmooth(problem) ? OBJECTIVE_TOLERANCE.smooth : OBJECTIVE_TOLERANCE.otherwise;
 /** A costly search ends at this fraction of the tolerance, without further refining the shape of the controls. */
 const COSTLY_SEARCH_FRACTION = 0.5;
+const COSTLY_VIOLATION = 7e-4;
 /** The targets for the relative error of J, from the mesh and from the integration. */
-const TARGET_ERROR = { mesh: 2e-5, mismatch: 4e-5 };
+const TARGET_ERROR = { mesh: 2e-5, alongConstraints: 3e-4, mismatch: 4e-5 };
 const FINE: Accuracy = { gap: 1e-6, distance: 1e-3, stall: 1e-7, iterations: 600, violation: 4e-5, slackness: 1.5e-5 };
 const FINE_BY_NEWTON: Accuracy = { ...FINE, gap: 1e-9, stall: 1e-8, iterations: 60, usesNewton: true };
 const BEFORE_NEWTON: Accuracy = { ...FINE, gap: 1e-8, stall: 1e-8, iterations: 150 };
 /** Beyond this many states and controls, Newton's steps cost more than the many quasi-Newton steps that they save. */
-const MAX_SIZE_FOR_NEWTON = 130;
+const MAX_SIZE_FOR_NEWTON = { free: 130, constrained: 300 };
 const STEP_TOLERANCE = 1e-4;
+const FEW_MORE_NODES = 1.15;
 const MAX_MESHES = 18;
 const MAX_NODES = 4000;
 /** A mesh must have this many nodes before a small change of J counts as convergence. */
@@ -68,15 +71,23 @@ export function refine(search: Search, start: MeshSolution, bestSoFar = Infinity
     const error = meshError + smoothingError;
     if (isLast || solution.outcome === 'infeasible') return withVerification(search, solution, error);
 
+    // Along a constraint the error falls as h², not h⁴, so the usual target would take very many nodes.
+    const isBinding = estimate?.isBinding.includes(true) ?? false;
+    const target = TARGET_ERROR[isBinding ? 'alongConstraints' : 'mesh'] * scale;
     const goodEnough = COSTLY_SEARCH_FRACTION * objectiveToleranceOf(solution.problem) * scale;
-    if (search.isCostly && Math.max(error, change) <= goodEnough) {
+    if (search.isCostly && Math.max(error, isBinding && level > 0 ? 0 : change) <= goodEnough) {
+      const refined = withVerification(search, solution, error);
+      if (isConfirmed(refined, scale, COSTLY_VIOLATION)) return refined;
+    }
+
+    const allowedDecrease = meshError > target ? target : Infinity;
+    const finer = estimate ? finerNodes(nodes, estimate, allowedDecrease) : nodes;
+    const isMeshDone = level > 0 && finer.length === nodes.length;
+    // A few more nodes for the shape of a control are not worth another solve under constraints.
+    if (isBinding && level > 0 && !isMeshDone && error <= target && finer.length < FEW_MORE_NODES * nodes.length) {
       const refined = withVerification(search, solution, error);
       if (isConfirmed(refined, scale)) return refined;
     }
-
-    const allowedDecrease = meshError > TARGET_ERROR.mesh * scale ? TARGET_ERROR.mesh * scale : Infinity;
-    const finer = estimate ? finerNodes(nodes, estimate, allowedDecrease) : nodes;
-    const isMeshDone = level > 0 && finer.length === nodes.length;
     if (isMeshDone) {
       const refined = withVerification(search, solution, error);
       const isSharp = smoothingError <= TARGET_ERROR.mismatch * scale || solution.problem.smoothing <= MIN_SMOOTHING;
@@ -84,17 +95,23 @@ export function refine(search: Search, start: MeshSolution, bestSoFar = Infinity
     }
     const next = solveFinely(search, nextGuess(solution, finer, isMeshDone), accuracyFor(solution));
     if (!next) return withVerification(search, solution, error);
-    [change, earlierChange] = [Math.abs(next.objective - solution.objective), change];
-    if (next.problem.smoothing < solution.problem.smoothing) smoothingError = change / (NARROWING - 1);
+    const difference = Math.abs(next.objective - solution.objective);
+    // A mesh that was not refined for J tells nothing of the error along a constraint.
+    if (!isBinding || meshError > target) [change, earlierChange] = [difference, change];
+    if (next.problem.smoothing < solution.problem.smoothing) smoothingError = difference / (NARROWING - 1);
     solution = next;
   }
 }
 
-export function isConfirmed({ objective, solution, violations }: Refined, scale: number): boolean {
+export function isConfirmed(
+  { objective, solution, violations }: Refined,
+  scale: number,
+  mostExcess = 3 * MESH_TOLERANCE.violation,
+): boolean {
   // A peak may exceed its level by as much as a constraint may its bound.
   const allowed = solution.problem.formulation.hasPeak ? 3 * MESH_TOLERANCE.violation : TARGET_ERROR.mismatch;
   const agrees = Math.abs(objective - solution.objective) <= allowed * scale;
-  return agrees && violations.every((excess) => excess <= 3 * MESH_TOLERANCE.violation);
+  return agrees && violations.every((excess) => excess <= mostExcess);
 }
 
 /**
@@ -117,7 +134,10 @@ function nextGuess(guess: Guess, nodes: readonly number[], isUnconfirmed: boolea
 
 /** Without constraints, quasi-Newton steps come first. They often suffice, and stay near the same local minimum. */
 function solveFinely(search: Search, guess: Guess, accuracy: Accuracy): MeshSolution | undefined {
-  if (!accuracy.usesNewton || guess.problem.isConstrained) return solveOnMesh(search, guess, accuracy);
+  if (!accuracy.usesNewton) return solveOnMesh(search, guess, accuracy);
+  // The method of multipliers is far slower, but also ends well where the constraints cannot be met.
+  if (guess.problem.isConstrained)
+    return solveByBarrier(search, guess) ?? (search.isExhausted ? undefined : solveOnMesh(search, guess, accuracy));
   const first = solveOnMesh(search, guess, BEFORE_NEWTON);
   return first && (first.outcome === 'optimal' ? first : solveOnMesh(search, first, accuracy));
 }
@@ -125,7 +145,9 @@ function solveFinely(search: Search, guess: Guess, accuracy: Accuracy): MeshSolu
 function accuracyFor({ problem, outcome, descent }: MeshSolution): Accuracy {
   // A concave cost has an infinite slope or no interior minimum, so Newton's quadratic model is of no use.
   if (descent.preconditioner.isConcave && !problem.formulation.isSmoothed && problem.path.count === 0) return FINE;
-  const isSmall = problem.states + problem.controls <= MAX_SIZE_FOR_NEWTON && problem.controls > 0;
+  const isSmall =
+    problem.states + problem.controls <= MAX_SIZE_FOR_NEWTON[problem.isConstrained ? 'constrained' : 'free'] &&
+    problem.controls > 0;
   return isSmall && (!isSmooth(problem) || outcome !== 'optimal') ? FINE_BY_NEWTON : FINE;
 }
 

@@ -49,6 +49,10 @@ export class Search {
     return this.work > MAX_WORK;
   }
 
+  get fractionSpent(): number {
+    return this.work / MAX_WORK;
+  }
+
   get isCostly(): boolean {
     return this.work > COSTLY_FRACTION * MAX_WORK;
   }

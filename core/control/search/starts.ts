@@ -27,6 +27,8 @@ import {
 } from './solve-on-mesh';
 
 const ROUGH: Accuracy = { gap: 1e-4, distance: 2e-2, stall: 1e-6, iterations: 300, violation: 1e-3, slackness: 1e-4 };
+/** Quasi-Newton steps creep along a path constraint, and Newton's will finish the work. */
+const ALONG_CONSTRAINTS = { stall: 2e-5 };
 const RESOLUTION: Resolution = { tolerance: 1e-3, minSizeFraction: 1e-2, steps: 1 };
 /** The adjoints vanish at the end, so controls often fall there in a boundary layer. The last interval is graded. */
 const SMOOTH_MESH = { intervals: 16, endLevels: 6 };
@@ -44,6 +46,8 @@ const SHORT_STEPS: Accuracy = { ...ROUGH, maxStep: 0.05 };
 export const ROUGH_CONSTRAINT_TOLERANCE = 0.02;
 /** Rough values of J that differ by less than this fraction are equal. */
 const SAME_OBJECTIVE_TOLERANCE = 1e-3;
+/** The number of starts, times the fraction of the allowed work that they took. */
+const UNANIMOUS_EFFORT = 0.05;
 /** A kept point may owe this fraction of J to its slight violation, or to a rough integration. */
 export const KEPT_MARGIN = 1e-2;
 /** A saddle may be nearly flat, so a perturbed solution is solved more finely, in steps too short to leave the valley. */
@@ -126,15 +130,35 @@ class Multistart {
     return earlyPulses(only).every((pulse) => merit && !showsIncreasingReturns(only, pulse, merit.evaluate(pulse)));
   }
 
+  /** Whether the starts have been costly and all ended at one optimum, so that further ones are not worth their time. */
+  private get isUnanimous(): boolean {
+    const [only] = this.found;
+    if (this.found.length !== 1 || this.problem.path.count === 0 || !isRoughlyFeasible(only) || hasAlikeControls(only))
+      return false;
+    return this.tried.length >= 2 && this.tried.length * this.search.fractionSpent >= UNANIMOUS_EFFORT;
+  }
+
+  /** Where J does not depend on the controls for a while, as after an epidemic, one optimum has many shapes. */
+  private hasSameValue(a: MeshSolution, b: MeshSolution): boolean {
+    const tolerance = (SAME_OBJECTIVE_TOLERANCE / 5) * this.search.scaleOf(b.objective);
+    const areFeasible = Math.max(a.violation, b.violation) <= FEASIBLE_TOLERANCE;
+    return this.problem.path.count > 0 && areFeasible && Math.abs(a.objective - b.objective) <= tolerance;
+  }
+
   /** A start ends early in the basin of one of `known`. */
   solveFrom(controls: Float64Array | undefined, accuracy = ROUGH, known = this.found): MeshSolution | undefined {
-    if (!controls || this.search.isExhausted) return undefined;
+    if (!controls || this.search.isExhausted || this.isUnanimous) return undefined;
     const isKnown = (descent: Descent): boolean =>
       known.some((each) => !this.improvesOn(descent.merit, each) && isInBasinOf(descent, each));
-    const solution = solveOnMesh(this.search, guessOn(this.problem, this.mesh, controls.slice()), accuracy, isKnown);
+    const solution = solveOnMesh(
+      this.search,
+      guessOn(this.problem, this.mesh, controls.slice()),
+      { ...accuracy, ...(this.problem.path.count > 0 && ALONG_CONSTRAINTS) },
+      isKnown,
+    );
     if (!solution) return undefined;
     this.tried.push({ controls, solution });
-    if (!isKnown(solution.descent)) this.add(solution);
+    if (!isKnown(solution.descent) && !known.some((each) => this.hasSameValue(solution, each))) this.add(solution);
     return solution;
   }
 

@@ -1,0 +1,48 @@
+import { expect, test } from 'vitest';
+import { optimize } from '../../../core/control/optimize';
+import { loadModel } from '../../../core/model/load';
+import { sharedSupply } from '../../bench/shared-supply.mjs';
+
+const solve = (model) => optimize(loadModel(JSON.stringify(model)));
+
+test('a supply goes to the groups in the order of their harm, as the closed form says', () => {
+  // Doses of 1 a day halve each group from 1 or 2 to a floor. Group k costs harm[k] a head and day until it is served.
+  const [sizes, harms] = [
+    [1, 2, 1, 2],
+    [1, 4, 2, 8],
+  ];
+  const each = (entry) => Object.fromEntries(sizes.map((_, k) => entry(k)));
+  const total = (term) => sizes.map((_, k) => term(k)).join(' + ');
+  const result = solve({
+    time: { end: 4 },
+    compartments: each((k) => [`S${k}`, sizes[k]]),
+    equations: each((k) => [`S${k}`, `-u${k}*S${k}`]),
+    controls: each((k) => [`u${k}`, { max: 4 }]),
+    objective: { running: total((k) => `${harms[k]}*S${k}`) },
+    constraints: {
+      supply: { always: total((k) => `u${k}*S${k}`), max: 1 },
+      ...each((k) => [`floor${k}`, { final: `S${k}`, min: sizes[k] / 2 }]),
+    },
+  });
+  // Half of group k is served from `start` for sizes[k]/2 days, which saves harm · half · (4 - start - half/2).
+  let [start, saved] = [0, 0];
+  for (const k of [3, 1, 2, 0]) {
+    const half = sizes[k] / 2;
+    saved += harms[k] * half * (4 - start - half / 2);
+    start += half;
+  }
+  const exact = 4 * sizes.reduce((sum, size, k) => sum + size * harms[k], 0) - saved;
+  expect(result.converged).toBe(true);
+  expect(Math.abs(result.objective / exact - 1)).toBeLessThan(1e-3);
+});
+
+test('four age groups share a supply, and its shadow price is the slope of J', () => {
+  const model = sharedSupply(4);
+  const result = solve(model);
+  expect(result.converged).toBe(true);
+  expect(Math.max(...result.constraints.supply.series.value)).toBeLessThan(3e5 * 1.001);
+  const [less, more] = [2.85e5, 3.15e5].map((max) =>
+    solve({ ...model, constraints: { supply: { ...model.constraints.supply, max } } }),
+  );
+  expect(result.constraints.supply.shadowPrice / ((less.objective - more.objective) / 3e4)).toBeCloseTo(1, 1);
+});
