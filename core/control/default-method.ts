@@ -13,6 +13,7 @@
  *
  * Stages 1 and 2 solve each mesh with search/solve-on-mesh.ts, which calls, from the outside in:
  *
+ *   search/barrier.ts     (in stage 2, with constraints: an interior-point method, in place of the next two)
  *   search/descent.ts     line searches along L-BFGS or Newton (search/newton.ts) directions
  *   search/merit.ts       J, plus an augmented Lagrangian for the constraints
  *   shooting/shooting.ts  x forwards and λ backwards, by Runge-Kutta steps

@@ -9,6 +9,7 @@ import { Worker } from 'node:worker_threads';
 import { inRoot } from '../../scripts/lib/project.mjs';
 import { ageGroups } from './age-groups.mjs';
 import { median, runPeer, warmMilliseconds } from './measure.mjs';
+import { sharedSupply } from './shared-supply.mjs';
 
 const LIBRARY = inRoot('dist/core.js');
 const { loadModel, optimize } = createRequire(import.meta.url)(LIBRARY);
@@ -84,6 +85,15 @@ checked('Episweep', optimize(model));
 // Each call has other numbers, and no first guess.
 const warm = warmBesideC((run) => optimize(model, { set: { Lambda: 1000 + 1e-3 * run } }));
 compare('A warm solve', warm.ours, { 'the C sweep': warm.c, ...scripts });
+
+const rationed = (...options) => {
+  const generated = loadModel(JSON.stringify(sharedSupply(...options)));
+  const start = performance.now();
+  if (!optimize(generated).converged) throw new Error(`${options[0]} groups with a shared supply did not converge.`);
+  return performance.now() - start;
+};
+compare('Four groups that share a supply', rationed(4), { 'the C sweep': warm.c });
+compare('16 groups of four compartments that share one', rationed(16, { isSeir: true }), { 'the C sweep': warm.c });
 
 const sized = (compartments) => {
   const generated = loadModel(JSON.stringify(ageGroups(compartments / 4)));

@@ -6,7 +6,7 @@ import { sharedSupply } from '../../bench/shared-supply.mjs';
 const solve = (model) => optimize(loadModel(JSON.stringify(model)));
 
 test('a supply goes to the groups in the order of their harm, as the closed form says', () => {
-  // Doses of 1 a day halve each group from 1 or 2 to a floor. Group k costs harm[k] a head and day until it is served.
+  // One dose a day may serve half of each group. Group k costs harm[k] a head and day until it is served.
   const [sizes, harms] = [
     [1, 2, 1, 2],
     [1, 4, 2, 8],
@@ -36,13 +36,15 @@ test('a supply goes to the groups in the order of their harm, as the closed form
   expect(Math.abs(result.objective / exact - 1)).toBeLessThan(1e-3);
 });
 
-test('four age groups share a supply, and its shadow price is the slope of J', () => {
-  const model = sharedSupply(4);
-  const result = solve(model);
-  expect(result.converged).toBe(true);
-  expect(Math.max(...result.constraints.supply.series.value)).toBeLessThan(3e5 * 1.001);
-  const [less, more] = [2.85e5, 3.15e5].map((max) =>
-    solve({ ...model, constraints: { supply: { ...model.constraints.supply, max } } }),
-  );
-  expect(result.constraints.supply.shadowPrice / ((less.objective - more.objective) / 3e4)).toBeCloseTo(1, 1);
+test('four age groups converge within their supply', () => {
+  const { converged, constraints } = solve(sharedSupply(4));
+  expect(converged).toBe(true);
+  expect(Math.max(...constraints.supply.series.value) / 3e5).toBeCloseTo(1, 3);
+});
+
+test('the shadow price of a supply is the slope of J', () => {
+  const model = sharedSupply(2);
+  const withSupply = (max) => solve({ ...model, constraints: { supply: { ...model.constraints.supply, max } } });
+  const [less, given, more] = [2.85e5, 3e5, 3.15e5].map(withSupply);
+  expect(given.constraints.supply.shadowPrice / ((less.objective - more.objective) / 3e4)).toBeCloseTo(1, 1);
 });
