@@ -104,7 +104,7 @@ function defaultRange(scenario: Scenario, parameter: string, spansThreshold: boo
   const { min, max } = boundsOf(scenario, parameter);
   const value = scenario.valueOf(parameter);
   const isControl = scenario.model.controls.some(({ name }) => name === parameter);
-  if (value === 0 || isControl) return [min ?? 0, max ?? (min ?? 0) + 1];
+  if (value === 0 || isControl) return [min ?? (max !== undefined && max <= 0 ? max - 1 : 0), max ?? (min ?? 0) + 1];
   const marks = [value, (spansThreshold ? thresholdOfStrain(scenario, parameter) : undefined) ?? value];
   const ends = marks.flatMap((mark) => [0.5 * mark, 1.5 * mark]).map((end) => Number(end.toPrecision(2)));
   const [from, to] = [Math.min(...ends), Math.max(...ends)];

@@ -5,6 +5,7 @@ import { evaluate, evaluateAll } from '../../expression/evaluate';
 import { postOrder, symbolsOf } from '../../expression/traverse';
 import { fractionsOf, type FlowGraph } from '../../flows/flow-graph';
 import { compileKernel } from '../../kernel/kernel';
+import { isOpenBound } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
 import { closestName, didYouMean } from '../../text/closest-name';
 import { findDiseaseFree } from '../reproduction/disease-free';
@@ -104,5 +105,8 @@ export function boundsOf({ model, valueOf }: Scenario, name: string): { min?: nu
     const hint = didYouMean(closestName(name, new Set(declared.map((each) => each.name))));
     throw new UsageError(`"${name}" is not a parameter or a control.${hint}`);
   }
-  return { min: found.min && evaluate(found.min.expr, valueOf), max: found.max && evaluate(found.max.expr, valueOf) };
+  const [min, max] = [found.min, found.max].map((bound) =>
+    bound && !isOpenBound(bound.expr) ? evaluate(bound.expr, valueOf) : undefined,
+  );
+  return { min, max };
 }

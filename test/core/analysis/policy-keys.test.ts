@@ -1,5 +1,6 @@
 import katex from 'katex';
 import { describe, expect, it } from 'vitest';
+import { chosenRange } from '../../../core/analysis/bifurcation/parameter-range';
 import { checkClaims } from '../../../core/analysis/claims/check-claims';
 import { compare } from '../../../core/analysis/cost-effectiveness/compare';
 import { existenceResult } from '../../../core/analysis/theorems/existence/existence';
@@ -135,6 +136,13 @@ describe('a script', () => {
     expect(script).toContain('"maximize"');
     expect(script).toMatch(/running_cost = -\(x - c/);
   });
+});
+
+it.each([
+  [{ max: null }, [0, 1]],
+  [{ min: null, max: 0 }, [-1, 0]],
+])('a diagram along the control %j has a finite range', (u, range) => {
+  expect(chosenRange(createScenario(decay(u)), 'u', {}, false)).toEqual(range);
 });
 
 describe('compare', () => {
