@@ -39,7 +39,10 @@ export type {
   StrategyFailure,
 } from './analysis/cost-effectiveness/result';
 export { optimize } from './control/optimize';
+export { simplePolicies, type SimplePolicyOptions } from './control/policies/simple-policies';
+export { tradeOff, type TradeOffOptions, type TradeOffPoint, type TradeOffResult } from './control/policies/trade-off';
 export type { Arc, ConstraintResult, Iteration, OptimizeOptions, OptimizeResult } from './control/result';
+export type { SimplePolicies, SimplePolicy } from './control/result';
 export type { Diagnostic, Severity, Statement } from './diagnostics/diagnostic';
 export { EpisweepError, ModelError, SolverError, UsageError } from './diagnostics/errors';
 export { exportModel, type ExportOptions } from './export/export-model';

@@ -78,10 +78,10 @@ async function pickStrategy({ document, exploration }: Session): Promise<boolean
   }
   const items = [
     { label: 'All controls', description: 'no strategy', name: undefined },
-    ...strategies.map(({ name, description, controls }) => ({
+    ...strategies.map(({ name, description, controls, choose }) => ({
       label: name,
       description,
-      detail: controls.length > 0 ? `Optimises ${controls.join(', ')}` : 'Optimises nothing',
+      detail: `Optimises ${[...controls, ...choose].join(', ') || 'nothing'}`,
       name,
     })),
   ];

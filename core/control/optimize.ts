@@ -7,6 +7,7 @@ import { createScenario, type Scenario } from '../model/scenario';
 import { solveByDefaultMethod } from './default-method';
 import { asDefined, atBaseline, hasObjective, objectiveOf } from './objective';
 import { chooseConstants, namesToChoose } from './policies/choose';
+import { simplePolicies } from './policies/simple-policies';
 import { ControlProblem } from './problem/problem';
 import type { Iteration, OptimizeOptions, OptimizeResult } from './result';
 import { describeSolution, type Description } from './solution';
@@ -23,9 +24,12 @@ export const hasUnknowns = ({ model, strategy }: Pick<Scenario, 'model' | 'strat
 export const controlsToOptimise = ({ model, strategy, overrides }: Scenario): string[] =>
   (strategy?.controls ?? model.controls.map(({ name }) => name)).filter((name) => !overrides.has(name));
 
-/** The controls and chosen constants that minimise J: the strategy's, or all of them. Those in `set` are held at their value. */
+/** The best controls and chosen constants: the strategy's, or all of them. Those in `set` are held at their value. */
 export function optimize(model: Model, options: OptimizeOptions = {}): OptimizeResult {
-  return optimizeScenario(createScenario(model, options), options);
+  const result = optimizeScenario(createScenario(model, options), options);
+  if (!options.simplePolicies) return result;
+  const simple = simplePolicies(model, result, options);
+  return { ...result, simplePolicies: simple, warnings: [...result.warnings, ...simple.warnings] };
 }
 
 export function optimizeScenario(scenario: Scenario, options: OptimizeOptions = {}): OptimizeResult {

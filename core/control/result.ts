@@ -11,6 +11,8 @@ export interface OptimizeOptions extends ScenarioOptions {
   isWarmStartOnly?: boolean;
   /** The number of equal steps of the sweep. */
   steps?: number;
+  /** Adds `simplePolicies` to the result. It takes some hundred further runs. */
+  simplePolicies?: boolean;
   onIteration?: (progress: Iteration) => void;
 }
 
@@ -34,6 +36,10 @@ export interface ConstraintResult {
   /** For `always`: the quantity and its bounds along `time`. */
   series?: { value: number[]; min?: number[]; max?: number[] };
 }
+
+/** Whether anything was left to optimise. */
+export const isOptimised = ({ optimised, chosen }: Pick<OptimizeResult, 'optimised' | 'chosen'>): boolean =>
+  optimised.length + Object.keys(chosen).length > 0;
 
 /** An interval of time on which a control is at a bound, or between its bounds. */
 export interface Arc {
@@ -70,5 +76,34 @@ export interface OptimizeResult extends Trajectory {
   /** J from each start that converged, best first, where several were tried. */
   localOptima: number[];
   history: Iteration[];
+  /** Only if the options ask for it. */
+  simplePolicies?: SimplePolicies;
+  warnings: Diagnostic[];
+}
+
+/** Each optimised control at its level from `from` to `to`, and at its baseline otherwise, always within its bounds. */
+export interface SimplePolicy {
+  levels: Record<string, number>;
+  from: number;
+  to: number;
+  objective: number;
+  /** How much worse its J is than the optimum's. Null if it breaks a constraint. */
+  loss: number | null;
+  /** Its gain in J over the baseline, as a fraction of the optimum's. Null without a `loss`, or if the optimum gains nothing. */
+  benefit: number | null;
+  /** The constraints that it breaks, where no such policy was found to meet them all. */
+  broken: string[];
+  /** By more than the solver's tolerance, which shows that the optimum is only local. */
+  beatsOptimum: boolean;
+  converged: boolean;
+}
+
+export interface SimplePolicies {
+  /** Every control at its baseline, with the constants that were chosen for the optimum. */
+  baseline: { objective: number | null; broken: string[] };
+  constant: SimplePolicy | null;
+  window: SimplePolicy | null;
+  /** Why a policy is null. */
+  notes: string[];
   warnings: Diagnostic[];
 }

@@ -79,7 +79,7 @@ export function inPaperOrder(chapters: readonly Chapter[], scenario: Scenario): 
       problem.length > 0 ? [...problem, ...existenceBlocks(scenario, ROOM.page), ...conditions] : [],
     ),
     ...made('overview', 'Results', results),
-    ...whole('optimality', 'compare'),
+    ...whole('optimality', 'policies', 'compare'),
   ];
   const placed = new Set(['derivation', ...ordered.map(({ id }) => id)]);
   return [...ordered, ...chapters.filter(({ id }) => !placed.has(id))];

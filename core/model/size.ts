@@ -15,3 +15,7 @@ export function mostKeptRuns({ compartments, controls, definitions }: Model): nu
 /** The number of distinct nodes in its equations. */
 export const termsOf = ({ compartments }: Model): number =>
   postOrder(compartments.map(({ derivative }) => derivative)).length;
+
+/** Whether the file has a control, or a constant to choose. */
+export const canOptimise = (model: Model): boolean =>
+  model.controls.length > 0 || [model, ...model.strategies].some(({ choose }) => choose.length > 0);

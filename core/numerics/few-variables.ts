@@ -35,6 +35,8 @@ export interface Effort {
   /** The stencil's width, relative to the trust region's. Noise needs a wide one. */
   readonly stencil: number;
   readonly maxEvaluations: number;
+  /** A size of the objective that is known beforehand, in case it is near 0 all over the box. */
+  readonly size?: number;
 }
 
 export interface Minimum<A> extends Point<A> {
@@ -46,9 +48,10 @@ export interface Minimum<A> extends Point<A> {
 }
 
 const FEASIBLE = 1e-5;
+const NEARLY_FEASIBLE = 1e-2;
 const RADIUS = { first: 0.125, max: 0.25, min: 1e-11 };
-/** In units of the objective's size. The penalty is exact once it exceeds the sum of the multipliers. */
-const PENALTIES = [1e2, 1e5];
+/** In units of the objective's size. A penalty must exceed the sum of the multipliers, and a greater one shortens steps. */
+const PENALTIES = [4, 200, 1e5];
 /** A descent ends only on a stencil over which the objective varies by less than this fraction. */
 const FLAT = 3e-4;
 /** A descent that comes this near to an earlier one's end, and is no better, would end there too. */
@@ -60,7 +63,8 @@ type Ended<A> = Point<A> & { converged: boolean };
 export const distance = (a: readonly number[], b: readonly number[]) =>
   Math.max(...a.map((x, i) => Math.abs(x - b[i])));
 const highest = (values: readonly number[]) => (values.length > 0 ? Math.max(...values) : 0);
-const bestFirst = (a: Point<unknown>, b: Point<unknown>): number =>
+export const objectiveOfAssessment = ({ value, peaks }: Assessment): number => value + highest(peaks);
+export const bestFirst = (a: Point<unknown>, b: Point<unknown>): number =>
   Math.max(a.violation, FEASIBLE) - Math.max(b.violation, FEASIBLE) || a.objective - b.objective;
 
 /** `starts` holds at least one guess. Undefined if no point could be assessed. */
@@ -76,7 +80,8 @@ export function minimiseFew<A extends Assessment>(
   const search = new Search(assess, effort);
   const sample = [...starts, ...spread].flatMap((x) => search.at(x) ?? []).sort(bestFirst);
   if (sample.length === 0) return undefined;
-  search.typical = sample.map(({ objective }) => Math.abs(objective)).sort((a, b) => a - b)[sample.length >> 1] || 1;
+  const sizes = sample.map(({ objective }) => Math.abs(objective)).sort((a, b) => a - b);
+  search.typical = Math.max(sizes[sample.length >> 1], effort.size ?? 0) || 1;
 
   // A sample with a better neighbour most likely lies in that one's basin.
   const spacing = Math.min(RADIUS.max, 1.5 * count ** (-1 / size));
@@ -116,8 +121,12 @@ class Search<A extends Assessment> {
     this.evaluations++;
     const assessment = this.assess(x, near);
     if (!assessment || !valuesOf(assessment).every(Number.isFinite)) return undefined;
-    const { value, peaks, excesses } = assessment;
-    return { x, assessment, objective: value + highest(peaks), violation: Math.max(0, ...excesses) };
+    return {
+      x,
+      assessment,
+      objective: objectiveOfAssessment(assessment),
+      violation: Math.max(0, ...assessment.excesses),
+    };
   }
 
   private scaleAt({ objective }: Point<A>): number {
@@ -134,9 +143,9 @@ class Search<A extends Assessment> {
   /** Empty if it runs into the basin of one of the `known` minima. */
   solveFrom(start: Point<A>, known: readonly Ended<A>[]): Ended<A>[] {
     const ends: Ended<A>[] = [];
-    for (const penalty of PENALTIES) {
+    for (const factor of PENALTIES) {
       const from = [start, ...ends].sort(bestFirst)[0];
-      const end = this.descend(from, penalty * Math.max(this.scaleAt(from), 0.1 * this.typical), known);
+      const end = this.descend(from, factor, known);
       if (!end) break;
       ends.push(end);
       if (end.violation <= FEASIBLE) break;
@@ -144,11 +153,14 @@ class Search<A extends Assessment> {
     return ends.sort(bestFirst).slice(0, 1);
   }
 
-  private descend(start: Point<A>, penalty: number, known: readonly Ended<A>[]): Ended<A> | undefined {
+  private descend(start: Point<A>, factor: number, known: readonly Ended<A>[]): Ended<A> | undefined {
+    let penalty = Infinity;
     const merit = ({ objective, violation }: Point<A>) => objective + penalty * violation;
     let [centre, radius] = [start, RADIUS.first];
     while (radius > RADIUS.min && this.evaluations < this.effort.maxEvaluations) {
       const from = centre;
+      if (from === start || from.violation < NEARLY_FEASIBLE)
+        penalty = Math.min(penalty, factor * Math.max(this.scaleAt(from), 0.1 * this.typical));
       if (known.some((end) => end.converged && distance(end.x, from.x) < SAME_BASIN && merit(end) <= merit(from)))
         return undefined;
       const scale = this.scaleAt(from);
@@ -173,7 +185,7 @@ class Search<A extends Assessment> {
           ? variation('violation') <= 0.01 * from.violation
           : variation('objective') <= (predicted <= tolerance ? FLAT * scale : 10 * tolerance);
       const canGoOn = isTrusted && moved > 0.9 * radius && radius < RADIUS.max && predicted > 0.1 * tolerance;
-      if (proposal && hasStalled && isFlat && !canGoOn) return { ...centre, converged: true };
+      if (proposal && predicted > -tolerance && hasStalled && isFlat && !canGoOn) return { ...centre, converged: true };
       if (hasStalled && !canGoOn) radius /= predicted <= tolerance ? 8 : 4;
       else radius = isTrusted ? Math.min(RADIUS.max, Math.max(2 * moved, radius / 4)) : radius / 2;
     }
@@ -257,9 +269,9 @@ function bestStep(terms: Quadratic[][], box: Box, tolerance: number): { step: Fl
   let step: Float64Array = new Float64Array(size);
   const corners = terms.filter((term) => term.length > 1).flat();
   const finest = 0.01 * tolerance;
-  for (let width = Math.max(finest, 0.1 * highest(corners.map(rangeOf))); ; width = Math.max(finest, width / 10)) {
-    const options = { ...box, tolerance: 0.01 * width, maxEvaluations: 30 };
-    step = descend((d) => convexified(rounded(terms, d, width)), step, options)?.x ?? step;
+  for (let width = Math.max(finest, 0.1 * highest(corners.map(rangeOf))); ; width = Math.max(finest, width / 8)) {
+    const options = { ...box, tolerance: 1e-3 * width, maxEvaluations: 40 };
+    step = descend((d) => convexified(uncoupled(rounded(terms, d, width), d, box)), step, options)?.x ?? step;
     if (!(width > finest)) break;
   }
   const value = terms.reduce((sum, term) => sum + highest(term.map((each) => shifted(each, step).value)), 0);
@@ -297,6 +309,16 @@ function rounded(terms: Quadratic[][], d: Float64Array, width: number): Quadrati
     });
   }
   return total;
+}
+
+/** A variable that is pressed against a bound stays there, so its curvature must not make the others' seem indefinite. */
+function uncoupled(quadratic: Quadratic, d: Float64Array, { lower, upper }: Box): Quadratic {
+  const { gradient, curvature } = quadratic;
+  gradient.forEach((slope, i) => {
+    if (slope > 0 ? d[i] > lower[i] : d[i] < upper[i]) return;
+    for (let j = 0; j < d.length; j++) if (j !== i) curvature[i * d.length + j] = curvature[j * d.length + i] = 0;
+  });
+  return quadratic;
 }
 
 /** Raises the diagonal until every pivot is positive (Nocedal and Wright, Numerical Optimization, 2006, section 3.4). */

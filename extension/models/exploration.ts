@@ -1,3 +1,4 @@
+import { canOptimise } from '../../core/model/size';
 import type { Model } from '../../core/model/model';
 import type { ScenarioOptions } from '../../core/model/scenario';
 import type { Run } from '../../core/protocol/worker';
@@ -107,13 +108,13 @@ export class Exploration {
   }
 }
 
-function describe({ options: { set = {}, strategy }, optimise }: Run, { controls }: Model): string {
+function describe({ options: { set = {}, strategy }, optimise }: Run, model: Model): string {
   const values = Object.entries(set).map(([name, value]) => `${name} = ${formatNumber(value)}`);
   const more = values.length - MOST_VALUES_IN_LABEL;
   return [
     ...values.slice(0, MOST_VALUES_IN_LABEL),
     ...(more > 0 ? [`${more} more`] : []),
     ...(strategy === undefined ? [] : [`strategy ${strategy}`]),
-    ...(optimise || controls.length === 0 ? [] : ['not optimised']),
+    ...(optimise || !canOptimise(model) ? [] : ['not optimised']),
   ].join(', ');
 }

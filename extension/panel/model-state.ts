@@ -1,3 +1,4 @@
+import { canOptimise } from '../../core/model/size';
 import type { Diagnostic } from '../../core/diagnostics/diagnostic';
 import type { ModelState, Notice } from '../../core/protocol/to-page';
 import { fileNameOf, stemOf } from '../models/documents';
@@ -16,7 +17,7 @@ export function modelStateOf(session: Session, tab: string): ModelState {
     uri: document.uri.toString(),
     title: model?.name ?? stemOf(document.uri),
     fileName: fileNameOf(document.uri),
-    hasControls: (model?.controls.length ?? 0) > 0,
+    hasControls: model !== undefined && canOptimise(model),
     optimise: exploration.state.optimise,
     strategies: model?.strategies.map(({ name, description }) => ({ name, description })) ?? [],
     strategy: options.strategy,

@@ -1,4 +1,5 @@
 import * as vscode from 'vscode';
+import { canOptimise } from '../../core/model/size';
 import type { Model } from '../../core/model/model';
 import type { Range } from '../../core/text/range';
 import { isLiveModel, readingOf } from '../language/editor';
@@ -32,7 +33,7 @@ export class CodeLenses implements vscode.CodeLensProvider {
     if (draft.compartments.length > 0) {
       lenses.push(lens(draft.range, results ? r0Title(draft, results) : `R₀ ${waiting}`, 'episweep.openPanel'));
     }
-    if (draft.controls.length > 0) {
+    if (canOptimise(draft)) {
       lenses.push(lens(draft.objective.range, results ? objectiveTitle(results) : `J ${waiting}`, 'episweep.optimize'));
     }
     return lenses;

@@ -11,6 +11,7 @@ import { theoremsOfScenario } from '../../analysis/theorems';
 import { r0Map } from '../../analysis/thresholds/r0-map';
 import { thresholdsOfScenario } from '../../analysis/thresholds/thresholds';
 import { optimize } from '../../control/optimize';
+import { TRADE_OFF_DEFAULTS, tradeOff } from '../../control/policies/trade-off';
 import type { Iteration, OptimizeOptions } from '../../control/result';
 import { createScenario } from '../../model/scenario';
 import type { Block } from '../../report/block';
@@ -19,6 +20,7 @@ import { ROOM } from '../../report/derivation/line-breaks';
 import { backwardBifurcationBlocks, bifurcationBlocks, quantitiesOf } from '../../report/long-run/bifurcation-blocks';
 import { equilibriaBlocks } from '../../report/long-run/equilibria-blocks';
 import { parameterSweepBlocks, phasePortraitBlocks, sweptQuantities } from '../../report/long-run/run-blocks';
+import { tradeOffBlocks } from '../../report/main/policies';
 import { comparisonTables } from '../../report/tables/comparison';
 import { r0Tables } from '../../report/tables/r0';
 import { optimumTables, simulationTables } from '../../report/tables/runs';
@@ -105,17 +107,32 @@ const DECADES = 6;
 
 const optimizeCommand: Command = {
   name: 'optimize',
-  summary: 'find the controls that minimise J',
+  summary: 'find the best controls and chosen constants, and simple policies beside them',
   options: [
     new Option('--method <name>', "sweep is the papers' forward-backward RK4 sweep").choices(['auto', 'sweep']),
     wholeNumberOption('--steps <count>', 'the number of steps of the sweep (default 1000)'),
+    new Option('--no-simple-policies', 'leave out the best constant level and on-off window'),
   ],
   run({ model, options, flags, host }) {
-    const { method, steps } = flags as OptimizeOptions;
+    const { method, steps, simplePolicies } = flags as OptimizeOptions;
     const onIteration = ({ objective, residual }: Iteration): void =>
       host.progress(-Math.log10(residual) / DECADES, `J = ${formatNumber(objective, 6)}`);
-    const result = optimize(model, { ...options, method, steps, onIteration });
-    return reported(result, () => optimumTables(result, model));
+    const result = optimize(model, { ...options, method, steps, simplePolicies, onIteration });
+    return reported(result, () => optimumTables(result, createScenario(model, options)));
+  },
+};
+
+const tradeOffCommand: Command = {
+  name: 'trade-off',
+  summary: "trace the burden against the controls' cost, by optimising with a factor on the costs",
+  options: [
+    numberOption('--from <number>', `the least factor (default: ${TRADE_OFF_DEFAULTS.from})`),
+    numberOption('--to <number>', `the greatest factor (default: ${TRADE_OFF_DEFAULTS.to})`),
+    wholeNumberOption('--points <count>', `how many factors (default: ${TRADE_OFF_DEFAULTS.points})`),
+  ],
+  run({ model, options, flags, host }) {
+    const result = tradeOff(model, { ...flags, ...options, onProgress: host.progress });
+    return reported(result, () => tradeOffBlocks(result, model));
   },
 };
 
@@ -213,6 +230,7 @@ export const COMMANDS: readonly Command[] = [
   thresholdsCommand,
   r0MapCommand,
   optimizeCommand,
+  tradeOffCommand,
   compareCommand,
   equilibriaCommand,
   theoremsCommand,

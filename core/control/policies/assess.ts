@@ -1,4 +1,5 @@
-/** J and the constraints of a run in which no control is optimised, in the form that `minimiseFew` takes. */
+/** J and the constraints of a run in which no control is optimised, in the form that `minimiseFew` takes.
+ * Under `maximize` the value is −J. */
 import { memoised } from '../../collections';
 import { evaluate } from '../../expression/evaluate';
 import { subtract, symbol, type Expr } from '../../expression/expression';
@@ -8,22 +9,26 @@ import type { Scenario } from '../../model/scenario';
 import type { System } from '../../model/system';
 import type { Assessment } from '../../numerics/few-variables';
 import { scalarMinimum } from '../../numerics/scalar-minimum';
-import { Runner } from '../../simulation/runner';
+import { breakpointsOf, Runner } from '../../simulation/runner';
 import { runningCost, terminalCost } from '../objective';
 import { subdivide } from '../shooting/mesh';
 import { CONSTRAINT_TOLERANCE } from '../solution';
 
 /**
  * A greatest value over time has a corner where two waves are equally high, and that is where optima lie. So it is
- * taken over this many parts of the run, in each of which it is smooth.
+ * taken over twice this many parts of the run, in each of which it is smooth.
  */
-const PARTS = 16;
+const PARTS = 12;
 const SAMPLES_PER_STEP = 2;
 
 export interface Assessed extends Assessment {
   /** The names of the constraints that it breaks. */
   readonly broken: string[];
+  /** The times between the parts of the run, as fractions of it. */
+  readonly edges: readonly number[];
 }
+
+type Assessor = (scenario: Scenario, near?: Partial<Assessed>) => Assessed | undefined;
 
 const compiledFor = memoised((system: System) => {
   const { constraints, objective } = system.model;
@@ -48,19 +53,20 @@ const compiledFor = memoised((system: System) => {
     paths: path.length,
     curves: overTime.length,
     runner: new Runner(system, { integrands }),
+    switches: system.switchesOf([...system.derivatives, ...system.specialise(overTime)]),
     overTime: compile(overTime),
     atEnd: compile([symbol(totals[0]), terminalCost(system.model), ...end.map(({ excess }) => excess)]),
   };
 });
 
 /** Assesses variations of `base`. A constraint has the scale that the control solver gives it. */
-export function assessorOf(base: Scenario, relativeTolerance: number): (scenario: Scenario) => Assessed | undefined {
-  const { sides, paths, curves, runner, overTime, atEnd } = compiledFor(base.system);
+export function assessorOf(base: Scenario, relativeTolerance: number): Assessor {
+  const { sides, paths, curves, runner, switches, overTime, atEnd } = compiledFor(base.system);
   const scales = sides.map(({ bound, constraint: { kind, value } }) => {
     const sizeOf = (expr: Expr) => Math.abs(evaluate(expr, base.valueOf));
     return sizeOf(bound) || (kind === 'integral' ? 0 : sizeOf(value.expr));
   });
-  return (scenario) => {
+  return (scenario, near) => {
     const { outcome, state, solution } = runner.attempt(scenario, { relativeTolerance, keep: curves > 0 });
     if (outcome !== 'done') return undefined;
     const out = new Float64Array(2 + sides.length - paths);
@@ -68,9 +74,19 @@ export function assessorOf(base: Scenario, relativeTolerance: number): (scenario
     const [running, terminal, ...endExcesses] = out;
 
     let maxima: number[][] = [];
+    let edges = near?.edges ?? subdivide([0, 1], () => PARTS);
     if (solution) {
+      const { start, end } = scenario;
+      const jumps = breakpointsOf(scenario, switches, end);
+      edges = snapped(
+        edges,
+        jumps.map((t) => (t - start) / (end - start)),
+      );
+      const steps = [...new Set([...solution.times, ...jumps])].sort((a, b) => a - b);
+      // Halved, so that no part has a switch at both of its ends.
+      const times = subdivide(edges, () => 2).map((edge) => start + edge * (end - start));
       const kernel = bindKernel(overTime, scenario.constants);
-      maxima = maximaByPart(solution.times, curves, (t, row) => kernel(t, solution.at(t, state), row));
+      maxima = maximaByPart(times, steps, curves, (t, row) => kernel(t, solution.at(t, state), row));
     }
     const bySide = [...maxima.slice(0, paths), ...endExcesses.map((excess) => [excess])].map((excesses, i) => {
       scales[i] ||= Math.max(...excesses.map(Math.abs)) || 1;
@@ -82,18 +98,37 @@ export function assessorOf(base: Scenario, relativeTolerance: number): (scenario
       peaks: maxima[paths] ?? [],
       // Epidemics grow exponentially, and so do excesses. A quadratic follows their logarithm much further.
       excesses: bySide.flat().map(Math.asinh),
+      edges,
       broken: [...new Set(broken.map(({ constraint }) => constraint.name))],
     };
   };
 }
 
+/** Two waves are often close, on either side of a switch. So the edge nearest to a switch moves onto it, and follows it. */
+function snapped(edges: readonly number[], switches: readonly number[]): number[] {
+  const nearest = (among: readonly number[], to: number) =>
+    among.reduce((a, b) => (Math.abs(b - to) < Math.abs(a - to) ? b : a), Infinity);
+  return edges.map((edge) => {
+    const target = nearest(switches, edge);
+    return edge > 0 && edge < 1 && nearest(edges, target) === edge ? target : edge;
+  });
+}
+
 /** For each of `count` curves, its greatest value in each part of the run. */
-function maximaByPart(steps: readonly number[], count: number, at: (t: number, row: Float64Array) => void): number[][] {
-  const edges = subdivide([steps[0], steps[steps.length - 1]], () => PARTS);
+function maximaByPart(
+  edges: readonly number[],
+  steps: readonly number[],
+  count: number,
+  at: (t: number, row: Float64Array) => void,
+): number[][] {
   const row = new Float64Array(count);
   const byPart = edges.slice(1).map((to, part) => {
     const from = edges[part];
-    const times = subdivide([from, ...steps.filter((t) => t > from && t < to), to], () => SAMPLES_PER_STEP);
+    const margin = 1e-9 * (to - from);
+    const times = subdivide(
+      [from, ...steps.filter((t) => t > from + margin && t < to - margin), to],
+      () => SAMPLES_PER_STEP,
+    );
     const [greatest, where] = [new Float64Array(count).fill(-Infinity), new Int32Array(count)];
     times.forEach((t, k) => {
       at(t, row);

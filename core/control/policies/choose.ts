@@ -13,14 +13,21 @@ import { symbolsOf } from '../../expression/traverse';
 import type { Constraint } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
 import { followersOf, isImpossible, variationOf } from '../../model/vary';
-import { distance, minimiseFew, type Assess, type Assessment, type Effort } from '../../numerics/few-variables';
+import {
+  distance,
+  minimiseFew,
+  objectiveOfAssessment,
+  type Assess,
+  type Assessment,
+  type Effort,
+} from '../../numerics/few-variables';
 import { asDefined } from '../objective';
 import type { ConstraintResult, OptimizeOptions, OptimizeResult } from '../result';
 import { resample } from '../shooting/mesh';
 import { CONSTRAINT_TOLERANCE, type Description as Optimum } from '../solution';
-import { assessorOf } from './assess';
+import { assessorOf, type Assessed } from './assess';
 
-const BY_RUNS: Effort = { samples: 40, descents: 6, tolerance: 1e-8, stencil: 0.02, maxEvaluations: 20000 };
+const BY_RUNS: Effort = { samples: 40, descents: 6, tolerance: 1e-8, stencil: 0.2, maxEvaluations: 20000 };
 const RUN_TOLERANCE = 1e-10;
 const BY_SOLVES: Effort = { samples: 6, descents: 2, tolerance: 3e-5, stencil: 0.5, maxEvaluations: 400 };
 /** A positive range that spans this factor is searched on a logarithmic scale. */
@@ -64,12 +71,12 @@ export function chooseConstants(
   const hasRun = !hasControls || base.model.constraints.some(isOfSearch);
   const infeasible: (readonly number[])[] = [];
   let runs = 0;
-  const assess: Assess<Assessment & { optimum?: Optimum }> = (x, near) => {
+  const assess: Assess<Assessment & Partial<Assessed> & { optimum?: Optimum }> = (x, near) => {
     const scenario = scenarioAt(x);
     if (!scenario) return undefined;
-    const run = hasRun ? byRun(forRun(scenario)) : NO_RUN;
+    const run = hasRun ? byRun(forRun(scenario), near) : NO_RUN;
     // A report of progress is also where the caller can interrupt.
-    if (run && !hasControls) onIteration?.({ iteration: ++runs, objective: run.value, residual: 1 });
+    if (run && !hasControls) onIteration?.({ iteration: ++runs, objective: objectiveOfAssessment(run), residual: 1 });
     if (!run || !hasControls) return run;
     const start = stretched(near?.optimum ?? warmStart, scenario);
     const optimum = solve(forSolve(scenario), free, { warmStart: start, isWarmStartOnly: near !== undefined });

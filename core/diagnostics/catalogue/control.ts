@@ -40,6 +40,16 @@ export const controlProblems = {
     ),
   choiceNotConverged: (names: readonly string[]) =>
     error('not-converged', `The search for the best ${quotedList(names)} did not converge. ${NOT_AN_ANSWER}`),
+  beaten: (objective: number) =>
+    warning(
+      'local-optima',
+      `A simple policy gives J = ${formatNumber(objective, 6)}, which beats the optimum that was found. That optimum is only local.`,
+    ),
+  offCurve: (factors: readonly number[]) =>
+    warning(
+      'not-converged',
+      `With the costs multiplied by ${list(factors)}, the solver did not converge or found only a local optimum. The curve leaves that out.`,
+    ),
   noTradeOff: () =>
     error(
       'no-trade-off',

@@ -3,8 +3,10 @@ import { strategiesToCompare } from '../../analysis/cost-effectiveness/candidate
 import { compare } from '../../analysis/cost-effectiveness/compare';
 import type { ComparedStrategy, CompareResult } from '../../analysis/cost-effectiveness/result';
 import { notationOf } from '../../analysis/derivation/notation';
-import { hasObjective } from '../../control/objective';
-import type { Arc, OptimizeResult } from '../../control/result';
+import { asDefined, hasObjective } from '../../control/objective';
+import { simplePolicies } from '../../control/policies/simple-policies';
+import { hasTradeOff, tradeOff } from '../../control/policies/trade-off';
+import { isOptimised, type Arc, type OptimizeResult } from '../../control/result';
 import { isZero } from '../../expression/expression';
 import { printLatex } from '../../expression/print-latex';
 import type { Model } from '../../model/model';
@@ -14,6 +16,7 @@ import { ROOM } from '../../report/derivation/line-breaks';
 import { compartmentsSection } from '../../report/main/compartments';
 import { constraintsSection, controlsSection, formatTime } from '../../report/main/controls';
 import { keyOf } from '../../report/main/lines';
+import { chosenTable, simplePolicyBlocks, tradeOffBlocks } from '../../report/main/policies';
 import { controlledRun, hasControlProblem, mainRun } from '../../report/main/solve';
 import { cite } from '../../report/references';
 import { byEffect, statusOf } from '../../report/tables/comparison';
@@ -86,6 +89,55 @@ export function controlItems(study: Study): Item[] {
       ...runItems(study),
       ...notes(),
     ]),
+    ...subsection('Simpler policies', optimal.value ? policyItems(study, optimal.value) : []),
+  ];
+}
+
+/** The best constant levels and window, and the trade-off. */
+function policyItems(study: Study, optimum: OptimizeResult): Item[] {
+  const { model, request } = study;
+  const { options, host } = request;
+  if (!optimum.converged || optimum.optimised.length === 0 || isLarge(model)) return [];
+  const simple = simplePolicies(model, optimum, { ...options, onRun: () => host.progress(0, 'Simple policies') });
+  const blocks = simplePolicyBlocks(simple, optimum);
+  const table = blocks.find((block) => block.kind === 'table');
+  const curve = hasTradeOff(model, optimum.optimised) && tradeOff(model, { ...options, onProgress: host.progress });
+  const rest = model.objective.maximize ? 'benefit' : 'burden';
+  return [
+    ...(table
+      ? [
+          passage(
+            prose`${ref('simple-policies')} compares the optimum with the best constant levels, and with the best single window at constant levels.`,
+            ...blocks.filter((block) => block.kind === 'paragraph'),
+          ),
+          float('simple-policies', 'Simple policies beside the optimum.', table),
+        ]
+      : []),
+    ...(curve
+      ? [
+          prose`${ref('trade-off')} shows the optima for the controls' costs multiplied by factors from ${numeral(curve.points[0].factor)} to
+            ${numeral(curve.points[curve.points.length - 1].factor)}. The cost is drawn without its factor, and the ${rest} is the rest of the objective.`,
+          float('trade-off', `The ${rest} against the controls' cost.`, chartsIn(tradeOffBlocks(curve, model))),
+        ]
+      : []),
+    ...study.notes([...simple.warnings, ...(curve ? curve.warnings : [])]),
+  ];
+}
+
+/** The chosen constants, and how they were found. */
+function chosenItems(study: Study, result: OptimizeResult): Item[] {
+  const table = chosenTable(result, study.scenario, '').at(0);
+  if (!table) return [];
+  study.methods.push(
+    prose`The constants of ${ref('chosen')} were optimised from several starts by a trust-region method on interpolating
+      quadratics; see ${cite('nocedal2006')}.${result.optimised.length > 0 ? ' The controls were optimised anew for each set of values.' : ''}`,
+  );
+  const values = listOf(Object.entries(result.chosen).map(([name, value]) => study.equals(name, value)));
+  return [
+    result.converged
+      ? prose`Within the ranges of ${ref('chosen')}, the best constants are ${values}.`
+      : prose`The constants last tried, within the ranges of ${ref('chosen')}, are ${values}.`,
+    float('chosen', 'The optimised constants, their values at baseline, and their ranges.', table),
   ];
 }
 
@@ -93,19 +145,20 @@ function optimumItems(study: Study, result: OptimizeResult): Item[] {
   const { objective, baselineObjective, converged, optimised, iterations, errorEstimate, localOptima } = result;
   const symbol = maths(notationOf(study.model).objective);
   const J = (value: number) => equality(symbol, value, J_DIGITS);
-  const isLower = baselineObjective !== null && objective > 0 && objective < baselineObjective;
+  const { maximize } = study.model.objective;
+  const isLower = !maximize && baselineObjective !== null && objective > 0 && objective < baselineObjective;
   const saving = isLower ? formatPercent(1 - objective / baselineObjective, 3).replace(/^100/, 'over 99.9') : '';
   const against =
     baselineObjective === null
       ? []
       : partsOf(
-          prose`, against ${numeral(baselineObjective, J_DIGITS)} with every control at its baseline${saving && `: a reduction of ${saving}`}`,
+          prose`, against ${numeral(baselineObjective, J_DIGITS)} ${Object.keys(result.chosen).length > 0 ? 'at baseline' : 'with every control at its baseline'}${saving && `: a reduction of ${saving}`}`,
         );
-  const isOptimum = converged && optimised.length > 0;
+  const isOptimum = converged && isOptimised(result);
   if (optimised.length > 0) {
     study.methods.push(
       passage(
-        prose`Optimal controls were computed by a direct method. They are piecewise linear on a mesh that is refined as needed, the
+        prose`Optimal controls were computed by a direct method. They are piecewise linear${study.model.controls.some(({ hold }) => hold) ? ', or constant on their given steps,' : ''} on a mesh that is refined as needed, the
           discrete adjoint of the Runge–Kutta steps gives the gradient of ${symbol}, as in ${cite('hager2000')}, and projected
           quasi-Newton or Newton steps descend from several initial guesses${study.model.constraints.length > 0 ? ', with an augmented Lagrangian for the constraints' : ''}; see ${cite('nocedal2006')}.
           The reported ${symbol} comes from integrating the controls again with the adaptive solver.`,
@@ -119,30 +172,43 @@ function optimumItems(study: Study, result: OptimizeResult): Item[] {
   const constraints = constraintsSection(study.picture);
   const limits = itemsOf(constraints).find((block) => block.kind === 'table');
   const binding = Object.entries(result.constraints).flatMap(([name, { active }]) => (active ? `"${name}"` : []));
+  const hasChosen = Object.keys(result.chosen).length > 0;
+  const controls = chartsIn(controlsSection(study.picture));
   return [
+    ...chosenItems(study, result),
     passage(
-      optimised.length === 0
-        ? prose`Nothing is left to optimise: the controls of ${ref('optimal-controls')} give ${J(objective)}${against}.`
-        : converged
-          ? prose`${ref('optimal-controls')} shows the controls that minimise ${ref('objective')}. They give ${J(objective)}${against}.`
-          : prose`The search did not converge. ${ref('optimal-controls')} shows its last iterate, which has ${J(objective)} and is not an optimum.`,
+      hasChosen && optimised.length === 0
+        ? prose`They give ${J(objective)}${against}${converged ? '' : ', but the search did not converge, so this is not an optimum'}.`
+        : optimised.length === 0
+          ? prose`Nothing is left to optimise: the controls of ${ref('optimal-controls')} give ${J(objective)}${against}.`
+          : converged
+            ? prose`${ref('optimal-controls')} shows the controls that ${maximize ? 'maximise' : 'minimise'} ${ref('objective')}. They give ${J(objective)}${against}.`
+            : prose`The search did not converge. ${ref('optimal-controls')} shows its last iterate, which has ${J(objective)} and is not an optimum.`,
       ...(isOptimum ? optimised.slice(0, MOST_QUOTED).map((name) => courseOf(study, name, result)) : []),
       localOptima.length > 1 &&
         prose`Other initial guesses led to other local optima, with ${listOf(localOptima.slice(1).map(J))}.`,
+      optimised.length === 0 &&
+        hasChosen &&
+        controls.length > 0 &&
+        prose`${ref('optimal-controls')} shows the controls.`,
       limits && prose`${ref('constraints')} gives the state of each constraint.`,
       isOptimum && binding.length > 0 && prose`The optimum is limited by ${listOf(binding)}.`,
     ),
-    float(
-      'optimal-controls',
-      `${isOptimum ? 'The optimal controls' : converged ? 'The controls' : 'The last iterate of the controls, which is not optimal'}. Dotted lines are bounds.`,
-      chartsIn(controlsSection(study.picture)),
-      keyIn(keyOf(study.picture)),
-    ),
+    ...(controls.length > 0
+      ? [
+          float(
+            'optimal-controls',
+            `${isOptimum ? 'The optimal controls' : converged ? 'The controls' : 'The last iterate of the controls, which is not optimal'}. Dotted lines are bounds.`,
+            controls,
+            keyIn(keyOf(study.picture)),
+          ),
+        ]
+      : []),
     ...(limits
       ? [
           float(
             'constraints',
-            prose`The constraints. A shadow price is the decrease of ${symbol} per unit by which the limit is relaxed.`,
+            prose`The constraints. A shadow price is the ${maximize ? 'increase' : 'decrease'} of ${symbol} per unit by which the limit is relaxed.`,
             limits,
           ),
         ]
@@ -192,7 +258,7 @@ function runItems(study: Study): Item[] {
   const subject = isPartial ? 'Selected compartments' : 'The compartments';
   return [
     baseline
-      ? prose`${ref('solution')} compares the solution under these controls with the baseline. At the final time, ${listOf(outcomesOf(model).map((name) => change(name, baseline)))}.`
+      ? prose`${ref('solution')} compares the solution under ${model.controls.length > 0 ? 'these controls' : 'these values'} with the baseline. At the final time, ${listOf(outcomesOf(model).map((name) => change(name, baseline)))}.`
       : passage(prose`${ref('solution')} shows the solution of ${ref('system')}.`, ...outcomesOf(model).map(course)),
     float('solution', `${subject} over time. Each panel has its own vertical scale.`, charts, keyIn(section.blocks)),
   ];
@@ -232,9 +298,10 @@ function strategyItems(study: Study, result: CompareResult, blocks: readonly Blo
   const [, ...options] = result.strategies;
   const J = maths(notationOf(model).objective);
   const solved = options.flatMap(({ name, objective }) => (objective === null ? [] : { name, objective }));
-  const lowest = solved.toSorted((a, b) => a.objective - b.objective).at(0);
-  const asLow = solved.filter(
-    ({ objective }) => lowest && objective - lowest.objective <= SAME_J * Math.abs(objective),
+  const [lowestOrHighest, lowerOrHigher] = model.objective.maximize ? ['highest', 'higher'] : ['lowest', 'lower'];
+  const best = solved.toSorted((a, b) => asDefined(model)(a.objective - b.objective)).at(0);
+  const asGood = solved.filter(
+    ({ objective }) => best && Math.abs(objective - best.objective) <= SAME_J * Math.abs(objective),
   );
   const failed = options.filter(({ failure }) => failure !== null).map(({ name }) => name);
   const hasJ = hasObjective(model);
@@ -247,7 +314,10 @@ function strategyItems(study: Study, result: CompareResult, blocks: readonly Blo
   const rows = result.strategies.map((each) => [
     each.name,
     each.description,
-    inOneCell(each.optimised.map((name) => study.symbol(name).latex)),
+    inOneCell([
+      ...each.optimised.map((name) => study.symbol(name).latex),
+      ...Object.entries(each.chosen).map(([name, value]) => study.equals(name, value).latex),
+    ]),
     inOneCell(fixedBy(each.name)),
     ...(hasJ
       ? [each.objective === null ? statusOf(each, result).toLowerCase() : formatNumber(each.objective, J_DIGITS)]
@@ -267,13 +337,13 @@ function strategyItems(study: Study, result: CompareResult, blocks: readonly Blo
       options.some(({ optimised }) => optimised.length > 0) &&
         'In each, the listed controls are optimised, and the others keep their baselines or follow a fixed policy.',
       hasJ &&
-        lowest &&
+        best &&
         solved.length > 1 &&
         !hasOwnValues &&
-        prose`The lowest objective, ${equality(J, lowest.objective, J_DIGITS)}, is that of ${strategiesCalled(asLow.map(({ name }) => name))}${asLow.length > 1 ? `, which agree to within ${formatPercent(SAME_J)}` : ''}.`,
+        prose`The ${lowestOrHighest} objective, ${equality(J, best.objective, J_DIGITS)}, is that of ${strategiesCalled(asGood.map(({ name }) => name))}${asGood.length > 1 ? `, which agree to within ${formatPercent(SAME_J)}` : ''}.`,
       hasJ &&
         hasOwnValues &&
-        prose`Strategies set parameters of their own, so a lower ${J} need not mean a better strategy.`,
+        prose`Strategies set parameters of their own, so a ${lowerOrHigher} ${J} need not mean a better strategy.`,
       failed.length > 0 &&
         prose`No solution was found for ${strategiesCalled(failed)}, which the comparison leaves out.`,
       prose`${ref('strategy-outcomes')} shows the outcomes${controls.length > 0 ? [', and ', ref('strategy-controls'), ' the controls'] : []}.`,

@@ -20,6 +20,10 @@ const MARKS = {
   stable: ['circle', '#009e73'],
   unstable: ['diamond', '#d55e00'],
   undecided: ['square', '#e69f00'],
+  optimum: ['circle', '#0072b2'],
+  'this file': ['square', '#009e73'],
+  dominated: ['diamond', '#e69f00'],
+  'not converged': ['cross', '#d55e00'],
   start: ['circle', '#8c8c8c'],
 } as const;
 

@@ -22,7 +22,7 @@ const controlColour = (model: Model, index: number): string => colourAt(model.co
 export function controlsSection(picture: Picture): Section[] {
   const { scenario, optimal, policy } = picture.solution;
   const { model } = scenario;
-  if (!(optimal.value ?? policy.value ?? picture.isSolving)) return [];
+  if (model.controls.length === 0 || !(optimal.value ?? policy.value ?? picture.isSolving)) return [];
   const charts = model.controls.slice(0, MAX_PLOTS).map((control, i): TimeSeriesOptions => ({
     id: `control-${control.name}`,
     ...captioned(control, scenario.strategy?.controls.includes(control.name) === false ? ' (not optimised)' : ''),
@@ -75,7 +75,7 @@ export const formatTime = (time: number, among: readonly number[]): string =>
 
 function localOptimaNote({ localOptima }: OptimizeResult): Paragraph[] {
   const distinct = localOptima.filter(
-    (value, i) => i === 0 || value - localOptima[i - 1] > SAME_OPTIMUM * Math.abs(value),
+    (value, i) => i === 0 || Math.abs(value - localOptima[i - 1]) > SAME_OPTIMUM * Math.abs(value),
   );
   if (distinct.length < 2) return [];
   const values = distinct.map((value) => formatNumber(value)).join(', ');
@@ -118,7 +118,9 @@ export function constraintsSection({ solution: { scenario, optimal } }: Picture)
   const section = smallMultiples('constraints', 'Constraints', charts);
   const blocks: Block[] = [
     ...constraintTable(solved, result),
-    paragraph('A shadow price is the decrease of J per unit by which the limit is relaxed.'),
+    paragraph(
+      `A shadow price is the ${model.objective.maximize ? 'increase' : 'decrease'} of J per unit by which the limit is relaxed.`,
+    ),
     ...section.blocks,
   ];
   return [{ ...section, blocks }];

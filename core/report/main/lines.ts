@@ -1,3 +1,4 @@
+import { isOptimised } from '../../control/result';
 import { latexName } from '../../expression/latex-names';
 import type { Declared } from '../../model/model';
 import type { Trajectory } from '../../simulation/result';
@@ -36,7 +37,8 @@ export function captioned({ name, description }: Pick<Declared, 'name' | 'descri
 }
 
 function controlledLabel({ solution: { optimal, policy }, isSolving }: Picture): string | undefined {
-  if (optimal.value?.optimised.length === 0) return 'fixed policy';
+  if (optimal.value && !isOptimised(optimal.value)) return 'fixed policy';
+  if (optimal.value?.converged && optimal.value.optimised.length === 0) return 'chosen constants';
   if (isSolving || optimal.value?.converged) return 'optimal control';
   if (optimal.value) return 'last iterate, not optimal';
   return policy.value && 'fixed policy';

@@ -12,7 +12,7 @@ import { barChart } from '../charts/bars';
 import { colourAt, GREY } from '../charts/palette';
 import { timeSeriesChart } from '../charts/time-series';
 import { DOTTED, linesOf, mathsName, THIN, type Picture } from './lines';
-import { effectiveCurve } from './solve';
+import { effectiveCurve, scenarioOf } from './solve';
 
 const MOST_BARS = 16;
 /** An index below this is what rounding leaves of 0. */
@@ -58,7 +58,7 @@ function effectiveChart(picture: Picture, { infected }: NumericR0): Block[] {
   const samples = Math.min(MOST_SAMPLES, Math.floor(SAMPLING_BUDGET / infected.length ** 3));
   if (samples < FEWEST_SAMPLES) return [];
   const lines = linesOf(picture, colourAt(0), (run, solution) =>
-    solution.r0.value ? effectiveCurve(solution.scenario, run, samples) : undefined,
+    solution.r0.value ? effectiveCurve(scenarioOf(solution, run), run, samples) : undefined,
   );
   const threshold = { label: 'threshold', colour: GREY, dash: DOTTED, width: THIN };
   return [

@@ -2,7 +2,8 @@ import { effectiveReproduction } from '../../analysis/reproduction/effective';
 import { numericR0 } from '../../analysis/reproduction/r0';
 import type { NumericR0 } from '../../analysis/reproduction/result';
 import { atBaseline, hasObjective } from '../../control/objective';
-import { optimizeScenario } from '../../control/optimize';
+import { hasUnknowns, optimizeScenario } from '../../control/optimize';
+import { atChosen } from '../../control/policies/choose';
 import type { OptimizeOptions, OptimizeResult } from '../../control/result';
 import { isError, type Diagnostic } from '../../diagnostics/diagnostic';
 import { EpisweepError } from '../../diagnostics/errors';
@@ -50,7 +51,7 @@ export function solveUncontrolled(model: Model, options: ScenarioOptions): Solut
   };
 }
 
-export const hasControlProblem = ({ model }: Scenario): boolean => model.controls.length > 0 && hasObjective(model);
+export const hasControlProblem = (scenario: Scenario): boolean => hasUnknowns(scenario) && hasObjective(scenario.model);
 
 export function withOptimalControl(solution: Solution, options: OptimizeOptions): Solution {
   if (!hasControlProblem(solution.scenario)) return solution;
@@ -59,6 +60,10 @@ export function withOptimalControl(solution: Solution, options: OptimizeOptions)
 
 /** The run to draw solid, if the controls do anything. */
 export const controlledRun = ({ optimal, policy }: Solution): Trajectory | undefined => optimal.value ?? policy.value;
+
+/** The values under which one of the solution's runs was made. */
+export const scenarioOf = ({ scenario, optimal }: Solution, run: Trajectory): Scenario =>
+  run === optimal.value ? atChosen(scenario, optimal.value.chosen) : scenario;
 
 export const mainRun = (solution: Solution): Trajectory | undefined =>
   controlledRun(solution) ?? solution.baseline.value;

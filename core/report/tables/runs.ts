@@ -1,6 +1,6 @@
 /** A run or an optimal control as tables, for where no chart can be drawn. */
 import type { Arc, OptimizeResult } from '../../control/result';
-import type { Model } from '../../model/model';
+import type { Scenario } from '../../model/scenario';
 import type { Series, Trajectory } from '../../simulation/result';
 import { formatNumber } from '../../text/format-number';
 import { counted } from '../../text/list';
@@ -8,6 +8,7 @@ import type { Block, TableBlock } from '../block';
 import { headline, table } from '../builders';
 import { formatTime } from '../main/controls';
 import { mathsName } from '../main/lines';
+import { chosenTable, simplePolicyBlocks } from '../main/policies';
 
 const COURSE_INTERVALS = 10;
 /** More series than this make a table of the course too wide for a terminal. */
@@ -50,12 +51,15 @@ export const ARC_WORDS: Record<Arc['kind'], string> = {
 };
 
 /** An optimal control for the terminal. */
-export function optimumTables(result: OptimizeResult, model: Model): Block[] {
+export function optimumTables(result: OptimizeResult, scenario: Scenario): Block[] {
+  const simple = result.simplePolicies;
   return [
     objectiveHeadline(result),
+    ...chosenTable(result, scenario, 'Chosen constants'),
     ...arcTable(result, 'Controls'),
     ...constraintTable(result),
-    ...simulationTables(result, model.time.unit),
+    ...(simple && result.optimised.length > 0 ? simplePolicyBlocks(simple, result, 'Simple policies') : []),
+    ...simulationTables(result, scenario.model.time.unit),
   ];
 }
 

@@ -30,6 +30,7 @@ import type { View, ViewRequest } from '../view';
 import { compareView } from './comparison';
 import { derivationFor } from './derivation';
 import { withForm, type Form } from './form';
+import { policiesView } from './policies';
 
 const hasInfected = ({ compartments }: Model): boolean => compartments.some(({ infected }) => infected);
 const constantsOf = ({ parameters, controls }: Model): string[] => [...parameters, ...controls].map(({ name }) => name);
@@ -204,6 +205,7 @@ export function uncertaintyOptions(model: Model, form: Form): UncertaintyOptions
 /** The analyses beside the main results, in the order of their tabs. */
 export const VIEWS: readonly View[] = [
   compareView,
+  policiesView,
   thresholdsView,
   r0MapView,
   ...longRunViews.toSpliced(1, 0, theoremsView),

@@ -1,5 +1,6 @@
 import { backwardBifurcation } from '../../analysis/bifurcation/backward';
-import type { OptimizeResult } from '../../control/result';
+import { hasUnknowns } from '../../control/optimize';
+import { isOptimised, type OptimizeResult } from '../../control/result';
 import { splitName } from '../../expression/latex-names';
 import type { Compartment, Model } from '../../model/model';
 import { formatNumber } from '../../text/format-number';
@@ -12,6 +13,7 @@ import { backwardBifurcationBlocks } from '../long-run/bifurcation-blocks';
 import { compartmentsSection } from '../main/compartments';
 import { constraintsSection, controlsSection } from '../main/controls';
 import { keyOf, linesOf, sumOf, type Picture } from '../main/lines';
+import { chosenBlocks } from '../main/policies';
 import { readR0 } from '../main/r0-reading';
 import { reproductionSection } from '../main/reproduction';
 import {
@@ -26,12 +28,13 @@ import type { View, ViewContent, ViewRequest } from '../view';
 
 /** The answers first, then the plots, then what R0 rests on. */
 export function overviewContent(picture: Picture, choices: ViewRequest['choices']): ViewContent {
-  const { scenario, r0 } = picture.solution;
+  const { scenario, r0, optimal } = picture.solution;
   const { section, inputs } = compartmentsSection(picture, choices);
   return {
     inputs,
     blocks: [
       ...headlines(picture),
+      ...chosenBlocks(optimal.value, scenario),
       ...backwardBifurcationBlocks(r0.value && backwardBifurcation(scenario)),
       ...comparisonTable(picture),
       ...controlsSection(picture),
@@ -79,34 +82,38 @@ function r0Answer({ r0: { value: result, errors } }: Solution): Answer {
 
 function objectiveAnswer({ solution: { scenario, optimal }, isSolving }: Picture): Answer {
   if (isSolving) return { value: '…', meaning: 'Solving the optimal control.' };
-  if (scenario.model.controls.length === 0) {
+  if (!hasUnknowns(scenario)) {
     return { value: NONE, meaning: 'Add "controls" and an "objective" to find the best intervention.' };
   }
   if (!hasControlProblem(scenario)) return { value: NONE, meaning: 'Add an "objective" for the controls to minimise.' };
   if (optimal.errors) return { value: 'not solved', meaning: 'The error says why.', tone: 'error' };
   if (!optimal.value) return { value: NONE, meaning: 'Simulation only: the controls are not optimised.' };
   const { converged, objective } = optimal.value;
-  if (optimal.value.optimised.length === 0) {
+  if (!isOptimised(optimal.value)) {
     const baseline = formatNumber(optimal.value.baselineObjective ?? NaN);
     return {
       value: formatNumber(objective),
       meaning: `This strategy optimises nothing. The baseline has ${baseline}.`,
     };
   }
-  if (converged) return { value: formatNumber(objective), ...againstBaseline(optimal.value) };
+  if (converged) return { value: formatNumber(objective), ...againstBaseline(optimal.value, scenario.model) };
   const meaning = `The plots show the last iterate, with J = ${formatNumber(objective)}. It is not the optimum.`;
   return { value: 'not converged', meaning, tone: 'error' };
 }
 
-function againstBaseline({ objective, baselineObjective, constraints }: OptimizeResult): Omit<Answer, 'value'> {
+function againstBaseline(
+  { objective, baselineObjective, constraints }: OptimizeResult,
+  model: Model,
+): Omit<Answer, 'value'> {
   if (baselineObjective === null) return { meaning: 'Optimal. The baseline run fails, so it has no J.' };
   const baseline = formatNumber(baselineObjective);
   if (formatNumber(objective) === baseline) return { meaning: 'Optimal, and the same as the baseline to four digits.' };
-  if (objective > baselineObjective) {
+  const { maximize } = model.objective;
+  if (maximize ? objective < baselineObjective : objective > baselineObjective) {
     const reason = Object.keys(constraints).length > 0 ? 'the constraints' : 'the bounds and fixed policies';
-    return { meaning: `The least that ${reason} allow. The baseline has ${baseline}.` };
+    return { meaning: `The ${maximize ? 'most' : 'least'} that ${reason} allow. The baseline has ${baseline}.` };
   }
-  if (objective < 0 || baselineObjective <= 0)
+  if (maximize || objective < 0 || baselineObjective <= 0)
     return { meaning: `Optimal, against ${baseline} at baseline.`, tone: 'good' };
   const saving = 100 * (1 - objective / baselineObjective);
   const percent = formatNumber(saving, 3) === '100' && objective > 0 ? 'over 99.9' : formatNumber(saving, 3);

@@ -86,6 +86,19 @@ describe('constants without controls', () => {
     expect(chosen.v).toBeCloseTo(0.29, 5);
   });
 
+  it('maximises', () => {
+    const result = solve({ ...decay, objective: { terminal: '-x - k', maximize: true } });
+    expect(result.objective).toBeCloseTo(-0.5 - Math.log(20) / 2, 5);
+  });
+
+  it('makes two waves equally high for the lowest peak', () => {
+    const peak = 'a*exp(-9*(t - 0.4)^2) + 3*(1 - a)*exp(-9*(t - 9.3)^2)';
+    const result = solve({ ...algebraic('0', { a: range(0, 0, 1) }), time: { end: 10 }, objective: { peak } });
+    expect(result.converged).toBe(true);
+    expect(result.chosen.a).toBeCloseTo(0.75, 5);
+    expect(result.objective).toBeCloseTo(0.75, 5);
+  });
+
   const [a, b] = [range(-1.2, -2, 2), range(1, -2, 2)];
   it.each([
     ['a curved valley', algebraic('1 + 100*(b - a^2)^2 + (1 - a)^2', { a, b }), 1],

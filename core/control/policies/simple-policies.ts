@@ -1,0 +1,203 @@
+/**
+ * The best policies that are easy to follow, beside an optimum: each control at one level throughout, or at one level
+ * in a single window and off outside it. Each is a fixed policy with a few constants, so it is searched as `choose` is.
+ */
+import { controlProblems as problems } from '../../diagnostics/catalogue/control';
+import { toDiagnostics, type Diagnostic } from '../../diagnostics/diagnostic';
+import { evaluate } from '../../expression/evaluate';
+import { apply, choose, symbol, TIME, type Expr } from '../../expression/expression';
+import { isOpenBound, type Control, type Model } from '../../model/model';
+import { createScenario, scenarioFor, type Scenario, type ScenarioOptions } from '../../model/scenario';
+import { variationOf } from '../../model/vary';
+import { bestFirst, minimiseFew, objectiveOfAssessment, type Effort, type Minimum } from '../../numerics/few-variables';
+import { atBaseline, asDefined } from '../objective';
+import type { OptimizeResult, SimplePolicies, SimplePolicy } from '../result';
+import { assessorOf, type Assessed } from './assess';
+import { derivedModel, madeFormula } from './derived-model';
+
+const EFFORT: Effort = { samples: 10, descents: 2, tolerance: 1e-6, stencil: 0.25, maxEvaluations: 1500 };
+const RUN_TOLERANCE = 1e-8;
+/** A step of the search takes about n²/2 runs for n levels. */
+const MAX_CONTROLS = 8;
+/** The optimum's J is known to this fraction, so smaller differences mean nothing. */
+const SAME_J = 1e-3;
+const NO_BENEFIT = 1e-6;
+const [FROM, TO] = ['window from', 'window to'];
+const levelName = (control: string): string => `level ${control}`;
+
+export interface SimplePolicyOptions extends ScenarioOptions {
+  /** Called before each run. */
+  onRun?: () => void;
+}
+
+/** `optimum` is the result of `optimize` for the same model and options. Its chosen constants keep their values. */
+export function simplePolicies(
+  model: Model,
+  optimum: OptimizeResult,
+  options: SimplePolicyOptions = {},
+): SimplePolicies {
+  const set = { ...options.set, ...optimum.chosen };
+  const scenario = createScenario(model, { strategy: options.strategy, set });
+  const sign = asDefined(model)(1);
+  const reference = atBaseline(scenario, set);
+  const run = assessorOf(reference, RUN_TOLERANCE)(reference);
+  const atRest = run ? objectiveOfAssessment(run) : NaN;
+  const baseline = { objective: Number.isFinite(atRest) ? sign * atRest : null, broken: run?.broken ?? [] };
+  const none = (note: string) => ({ baseline, constant: null, window: null, notes: [note], warnings: [] });
+  const controls = model.controls.filter(({ name }) => optimum.optimised.includes(name));
+  if (controls.length === 0) return none('No control is optimised, so there is no policy to simplify.');
+  if (!optimum.converged) return none('Simple policies are compared only with an optimum that converged.');
+  if (controls.length > MAX_CONTROLS) return none(`Simple policies are searched for up to ${MAX_CONTROLS} controls.`);
+
+  const family = new WindowFamily(scenario, set, controls, optimum, options.onRun);
+  const best = sign * optimum.objective;
+  const describe = (found: Found | undefined): SimplePolicy | null => {
+    if (!found) return null;
+    const { objective, assessment, converged } = found;
+    const { levels, from, to, broken } = assessment;
+    const loss = broken.length > 0 ? null : objective - best;
+    const hasBenefit = atRest - best > NO_BENEFIT * Math.abs(atRest);
+    const benefit = loss !== null && hasBenefit ? 1 - loss / (atRest - best) : null;
+    const margin = SAME_J * Math.max(Math.abs(best), hasBenefit ? SAME_J * (atRest - best) : 0);
+    const beatsOptimum = loss !== null && loss < -margin;
+    return { levels, from, to, objective: sign * objective, loss, benefit, broken, beatsOptimum, converged };
+  };
+  const constant = family.bestLevels(scenario.start, scenario.end);
+  const obstacle = obstacleToWindow(controls, family.holds);
+  const found = { constant: describe(constant), window: obstacle ? null : describe(family.bestWindow(constant)) };
+  const notes = [
+    ...(obstacle ? [obstacle] : []),
+    ...(constant ? [] : ['No constant level gives a run with a finite J.']),
+  ];
+  return { baseline, ...found, notes, warnings: warningsOn(model, [found.constant, found.window]) };
+}
+
+function warningsOn({ text, objective }: Model, policies: (SimplePolicy | null)[]): Diagnostic[] {
+  const better = policies.findLast((policy) => policy?.beatsOptimum);
+  return better ? toDiagnostics(text, [{ range: objective.range, problem: problems.beaten(better.objective) }]) : [];
+}
+
+function obstacleToWindow(controls: readonly Control[], holds: readonly number[]): string | undefined {
+  const slow = controls.find(({ maxRate }) => maxRate);
+  if (slow) return `There is no on-off window, since it would break the "maxRate" of ${slow.name}.`;
+  const divides = (hold: number) => Math.abs(Math.sin((Math.PI * Math.max(...holds)) / hold)) < 1e-9;
+  return holds.every(divides) ? undefined : 'There is no on-off window, since the controls change on different steps.';
+}
+
+type Found = Minimum<Assessed & Pick<SimplePolicy, 'levels' | 'from' | 'to'>>;
+
+/** The policies u = if(from ≤ t < to, level, baseline), kept within the controls' bounds. */
+class WindowFamily {
+  readonly holds: number[];
+  private readonly effort: Effort;
+  private readonly vary;
+  private readonly assess;
+  private readonly ranges: number[][];
+
+  constructor(
+    private readonly scenario: Scenario,
+    set: ScenarioOptions['set'],
+    private readonly controls: readonly Control[],
+    private readonly optimum: OptimizeResult,
+    private readonly onRun?: () => void,
+  ) {
+    const { model, strategy, valueOf } = scenario;
+    const isOn = apply('and', apply('<=', symbol(FROM), TIME), apply('<', TIME, symbol(TO)));
+    const fixed = new Map(strategy?.fixed);
+    for (const { name, min, max, baseline } of controls) {
+      const above = (u: Expr) => (isOpenBound(min.expr) ? u : apply('max', min.expr, u));
+      const clipped = (u: Expr) => (isOpenBound(max.expr) ? above(u) : apply('min', max.expr, above(u)));
+      const policy = choose(isOn, clipped(symbol(levelName(name))), clipped(baseline.expr));
+      fixed.set(name, madeFormula(model, policy, 'time'));
+    }
+    const names = [FROM, TO, ...controls.map(({ name }) => levelName(name))];
+    const own = { name: 'window', range: model.range, parameters: new Map(), ...strategy };
+    const base = scenarioFor(derivedModel(model, names), { ...own, controls: [], choose: [], fixed }, set);
+    this.effort = { ...EFFORT, size: Math.abs(optimum.objective) };
+    this.vary = variationOf(base, names);
+    this.assess = assessorOf(base, RUN_TOLERANCE);
+    this.holds = controls.flatMap(({ hold }) => (hold ? evaluate(hold.expr, valueOf) : []));
+    this.ranges = controls.map((control) => rangeOfLevels(control, optimum));
+  }
+
+  /** The best levels in a given window. */
+  bestLevels(from: number, to: number): Found | undefined {
+    return minimiseFew<Found['assessment']>(
+      (x, near) => this.run(from, to, x, near),
+      [this.meanLevels(from, to)],
+      this.effort,
+    );
+  }
+
+  bestWindow(constant: Found | undefined): Found | undefined {
+    const { start, end } = this.scenario;
+    // The length is a fraction of the time that is left, so every point of the box is a window.
+    const run = ([opens, lasts, ...levels]: readonly number[], near?: Assessed) => {
+      const from = start + opens * (end - start);
+      return this.run(from, lasts === 1 ? end : from + lasts * (end - from), levels, near);
+    };
+    const [from, to] = this.busyTimes();
+    const guess = [(from - start) / (end - start), (to - from) / (end - from) || 0, ...this.meanLevels(from, to)];
+    const found = minimiseFew<Found['assessment']>(
+      run,
+      [guess, ...(constant ? [[0, 1, ...constant.x]] : [])],
+      this.effort,
+    );
+    if (!found || this.holds.length === 0) return found;
+
+    // A held control can switch only between two steps.
+    const step = Math.max(...this.holds);
+    const beside = (t: number) =>
+      new Set([Math.floor, Math.ceil].map((round) => Math.min(end, start + step * round((t - start) / step))));
+    const onSteps = [...beside(found.assessment.from)].flatMap((opens) =>
+      [...beside(found.assessment.to)].flatMap((closes) => (closes > opens && this.bestLevels(opens, closes)) || []),
+    );
+    return [...onSteps, ...(constant ? [constant] : [])].sort(bestFirst).at(0);
+  }
+
+  private run(
+    from: number,
+    to: number,
+    fractions: readonly number[],
+    near?: Assessed,
+  ): Found['assessment'] | undefined {
+    this.onRun?.();
+    const values = this.ranges.map(([low, high], j) => (fractions[j] === 1 ? high : low + fractions[j] * (high - low)));
+    const assessed = this.assess(this.vary([from, to < this.scenario.end ? to : Number.MAX_VALUE, ...values]), near);
+    const levels = Object.fromEntries(this.controls.map(({ name }, j) => [name, values[j]]));
+    return assessed && { ...assessed, levels, from, to };
+  }
+
+  /** The optimal controls' means over a window, as fractions of their ranges. */
+  private meanLevels(from: number, to: number): number[] {
+    const { time, controls } = this.optimum;
+    return this.controls.map(({ name }, j) => {
+      const [low, high] = this.ranges[j];
+      const lengthOf = (k: number) => Math.max(0, Math.min(time[k], to) - Math.max(time[k - 1] ?? to, from));
+      const area = controls[name].reduce((sum, level, k) => sum + level * lengthOf(k), 0);
+      return (area / (to - from) - low) / (high - low) || 0;
+    });
+  }
+
+  /** From the first to the last time at which some optimal control is in the upper half of its values. */
+  private busyTimes(): number[] {
+    const { time, controls } = this.optimum;
+    const series = this.controls.map(({ name }) => controls[name]);
+    const middles = series.map((values) => (least(values) + greatest(values)) / 2);
+    const busy = time.filter((_, k) => series.some((values, j) => values[k] > middles[j]));
+    return [busy.at(0) ?? this.scenario.start, busy.at(-1) ?? this.scenario.end];
+  }
+}
+
+const least = (values: readonly number[]): number => values.reduce((a, b) => Math.min(a, b));
+const greatest = (values: readonly number[]): number => values.reduce((a, b) => Math.max(a, b));
+
+/** A side without a bound reaches well beyond the optimal control. */
+function rangeOfLevels({ name, hold, maxRate }: Control, { bounds, controls }: OptimizeResult): number[] {
+  const { min, max } = bounds[name];
+  const [lowest, highest] = [least(controls[name]), greatest(controls[name])];
+  const room = 4 * Math.max(Math.abs(lowest), Math.abs(highest)) || 1;
+  // A level that a moving bound cuts could change faster than `hold` or `maxRate` allow.
+  const [outerMin, outerMax] = (hold ?? maxRate) ? [greatest, least] : [least, greatest];
+  return [min.length > 0 ? outerMin(min) : lowest - room, max.length > 0 ? outerMax(max) : highest + room];
+}

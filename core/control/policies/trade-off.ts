@@ -1,0 +1,130 @@
+/**
+ * The trade-off between the controls' cost C and the burden B, which is the rest of J. Minimising B + w·C for a range
+ * of weights w traces the convex part of the Pareto front (Ehrgott, Multicriteria Optimization, 2005, chapter 3), and
+ * w = 1 is the file's own optimum. The solves move outwards from there, each starting from the one before.
+ */
+import { controlProblems as problems } from '../../diagnostics/catalogue/control';
+import { toDiagnostics, type Diagnostic } from '../../diagnostics/diagnostic';
+import { EpisweepError, modelError, UsageError } from '../../diagnostics/errors';
+import { isZero, multiply, sum, symbol } from '../../expression/expression';
+import type { Model } from '../../model/model';
+import { createScenario, type ScenarioOptions } from '../../model/scenario';
+import { Runner } from '../../simulation/runner';
+import { asDefined } from '../objective';
+import { controlsToOptimise, optimizeScenario } from '../optimize';
+import type { OptimizeResult } from '../result';
+import { linearSignal } from '../verify';
+import { atChosen } from './choose';
+import { derivedModel } from './derived-model';
+
+export interface TradeOffOptions extends ScenarioOptions {
+  /** The least and the greatest factor on the costs. */
+  from?: number;
+  to?: number;
+  /** How many factors, evenly spaced in their logarithm. The factor 1 is always solved too. */
+  points?: number;
+  onProgress?: (fraction: number, message: string) => void;
+}
+
+/** The optimum with the costs multiplied by `factor`. Its numbers are null if the solve failed. */
+export interface TradeOffPoint {
+  factor: number;
+  /** The integral of the controls' costs as the file writes them, without the factor. */
+  cost: number | null;
+  /** J without the controls' costs. Under `maximize` it is a benefit. */
+  burden: number | null;
+  chosen: Record<string, number>;
+  converged: boolean;
+  /** Whether another point is no worse in either, and better in one. This one is then only a local optimum. */
+  dominated: boolean;
+}
+
+export interface TradeOffResult {
+  /** By rising factor. */
+  points: TradeOffPoint[];
+  /** The index of the file's own optimum, whose factor is 1. */
+  own: number;
+  warnings: Diagnostic[];
+}
+
+export const TRADE_OFF_DEFAULTS = { from: 0.01, to: 100, points: 9 };
+const MAX_POINTS = 200;
+const FACTOR = 'cost factor';
+/** The solver's tolerance on J. */
+const SAME_J = 1e-3;
+
+/** Whether the controls have a cost, and J has something else. */
+export const hasTradeOff = ({ controls, objective }: Model, free = controls.map(({ name }) => name)): boolean =>
+  controls.some(({ name, cost }) => free.includes(name) && !isZero(cost.expr)) &&
+  [objective.running, objective.terminal, objective.peak].some((term) => term && !isZero(term.expr));
+
+export function tradeOff(model: Model, options: TradeOffOptions = {}): TradeOffResult {
+  const factors = factorsOf(options);
+  const free = controlsToOptimise(createScenario(model, options));
+  if (!hasTradeOff(model, free)) throw modelError(model, model.objective.range, problems.noTradeOff());
+  const controls = model.controls.map((control) => {
+    return { ...control, cost: { ...control.cost, expr: multiply(symbol(FACTOR), control.cost.expr) } };
+  });
+  const weighted = { ...derivedModel(model, [FACTOR]), controls };
+  const scenarioAt = (factor: number) =>
+    createScenario(weighted, { strategy: options.strategy, set: { ...options.set, [FACTOR]: factor } });
+  const integrands = [sum(model.controls.map(({ cost }) => cost.expr))];
+  const runner = new Runner(scenarioAt(1).system, { integrands, free });
+  const sign = asDefined(model)(1);
+
+  const points = factors.map((factor): TradeOffPoint => {
+    return { factor, cost: null, burden: null, chosen: {}, converged: false, dominated: false };
+  });
+  let solved = 0;
+  const solve = (point: TradeOffPoint, warmStart?: OptimizeResult): OptimizeResult => {
+    const fraction = solved++ / points.length;
+    const onIteration = () => options.onProgress?.(fraction, `Solving ${solved} of ${points.length}`);
+    const scenario = scenarioAt(point.factor);
+    const result = optimizeScenario(scenario, { warmStart, onIteration });
+    const { time, objective, chosen, converged } = result;
+    const levels = Float64Array.from(time.flatMap((_, k) => free.map((name) => result.controls[name][k])));
+    const { state } = runner.run(atChosen(scenario, chosen), { controls: linearSignal(time, levels) });
+    const cost = state[model.compartments.length];
+    Object.assign(point, { cost, burden: objective - sign * point.factor * cost, chosen, converged });
+    return result;
+  };
+  const own = factors.indexOf(1);
+  const optimum = solve(points[own]);
+  for (const side of [points.slice(0, own).reverse(), points.slice(own + 1)]) {
+    let last = optimum;
+    for (const point of side) {
+      try {
+        const result = solve(point, last);
+        if (result.converged) last = result;
+      } catch (error) {
+        if (!(error instanceof EpisweepError)) throw error;
+      }
+    }
+  }
+
+  for (const point of points) point.dominated = points.some((other) => dominates(other, point, sign));
+  const doubtful = points.filter(({ converged, dominated }) => !converged || dominated).map(({ factor }) => factor);
+  const findings = doubtful.length > 0 ? [{ range: model.objective.range, problem: problems.offCurve(doubtful) }] : [];
+  return { points, own, warnings: [...optimum.warnings, ...toDiagnostics(model.text, findings)] };
+}
+
+function factorsOf(options: TradeOffOptions): number[] {
+  const { from = TRADE_OFF_DEFAULTS.from, to = TRADE_OFF_DEFAULTS.to, points = TRADE_OFF_DEFAULTS.points } = options;
+  if (!(from > 0 && to > from && Number.isFinite(to / from))) {
+    throw new UsageError('The factors on the costs must be positive numbers, with "from" below "to".');
+  }
+  if (!Number.isInteger(points) || points < 2 || points > MAX_POINTS) {
+    throw new UsageError(`The number of points must be a whole number from 2 to ${MAX_POINTS}.`);
+  }
+  const factorAt = (k: number) => Number((from * (to / from) ** (k / (points - 1))).toPrecision(12));
+  return [...new Set([1, ...Array.from({ length: points }, (_, k) => factorAt(k))])].sort((a, b) => a - b);
+}
+
+/** A gain counts only if it exceeds the solver's tolerance on the J that `point` was solved for. */
+function dominates(other: TradeOffPoint, point: TradeOffPoint, sign: number): boolean {
+  if (!other.converged || other.cost === null || other.burden === null) return false;
+  if (point.cost === null || point.burden === null) return false;
+  const gains = [point.factor * (point.cost - other.cost), sign * (point.burden - other.burden)];
+  const tolerance = SAME_J * (Math.abs(point.burden) + point.factor * Math.abs(point.cost));
+  return Math.min(...gains) >= 0 && gains[0] + gains[1] > tolerance;
+}

@@ -1,0 +1,143 @@
+/** Chosen constants, simple policies and the trade-off, for the terminal, the panel and the reports. */
+import type { TradeOffPoint, TradeOffResult } from '../../control/policies/trade-off';
+import type { OptimizeResult, SimplePolicies, SimplePolicy } from '../../control/result';
+import { evaluate } from '../../expression/evaluate';
+import type { Model } from '../../model/model';
+import type { Scenario } from '../../model/scenario';
+import { formatNumber, formatPercent } from '../../text/format-number';
+import { quotedList } from '../../text/list';
+import type { Block, Paragraph, TableBlock } from '../block';
+import { paragraph, table } from '../builders';
+import { colourAt } from '../charts/palette';
+import { planeChart, type PlaneMark } from '../charts/plane';
+import { formatTime } from './controls';
+import { mathsName } from './lines';
+
+const J_DIGITS = 6;
+
+/** `scenario` is the one that was optimised, with the file's values. */
+export function chosenTable({ chosen, converged }: OptimizeResult, scenario: Scenario, caption: string): TableBlock[] {
+  const valueOf = (name: string) => (Object.hasOwn(chosen, name) ? chosen[name] : scenario.valueOf(name));
+  const rows = scenario.model.parameters
+    .filter(({ name }) => Object.hasOwn(chosen, name))
+    .map(({ name, min, max }) => {
+      const bounds = [min, max].map((bound) => (bound ? evaluate(bound.expr, valueOf) : NaN));
+      const value = formatTime(chosen[name], [chosen[name]]);
+      return [mathsName(name), value, scenario.valueOf(name), ...bounds];
+    });
+  return table('chosen', caption, ['constant', converged ? 'best' : 'last tried', 'baseline', 'min', 'max'], rows);
+}
+
+/** With a button that writes them into the file. */
+export function chosenBlocks(result: OptimizeResult | undefined, scenario: Scenario): Block[] {
+  const tables = result ? chosenTable(result, scenario, 'Chosen constants') : [];
+  if (!result?.converged || tables.length === 0) return tables;
+  return [...tables, { kind: 'apply', label: 'Write the chosen values into the file', values: result.chosen }];
+}
+
+function levelsOf({ levels }: SimplePolicy): string {
+  return Object.entries(levels)
+    .map(([name, level]) => `${name} = ${formatNumber(level, 3)}`)
+    .join(', ');
+}
+
+/** Never rounded up to all of it. */
+function percentOf(benefit: number): string {
+  const digits = benefit > 0.99 ? 3 : 2;
+  return formatPercent(benefit, digits).replace(/^100(?=%)/, benefit < 1 ? 'over 99.9' : '100');
+}
+
+function verdictOn(subject: string, policy: SimplePolicy): Paragraph {
+  const { objective, loss, benefit, broken, beatsOptimum, converged } = policy;
+  const J = `J = ${formatNumber(objective, J_DIGITS)}`;
+  const doubt = converged ? '' : ' Its search did not converge, so a better one may exist.';
+  if (loss === null) {
+    return paragraph(`${subject} comes nearest to the constraints, but breaks ${quotedList(broken)}.${doubt}`);
+  }
+  if (beatsOptimum) return paragraph(`${subject} gives ${J}, which beats the optimum that was found.`, 'warning');
+  if (loss <= 0) return paragraph(`${subject} is as good as the optimum, within the solver's accuracy.`);
+  if (benefit === null || benefit < 0) {
+    return paragraph(`${subject} gives ${J}, which loses ${formatNumber(loss)} against the optimum.${doubt}`);
+  }
+  return paragraph(`${subject} gets ${percentOf(benefit)} of the benefit.${doubt}`);
+}
+
+/** What each policy achieves in words, then in a table. */
+export function simplePolicyBlocks(simple: SimplePolicies, optimum: OptimizeResult, caption = ''): Block[] {
+  const { baseline, constant, window, notes } = simple;
+  const remarks = notes.map((note) => paragraph(note));
+  if (!constant && !window) return remarks;
+  const during = ({ from, to }: SimplePolicy) =>
+    `from t = ${formatTime(from, optimum.time)} to ${formatTime(to, optimum.time)}`;
+  const onWindow = (policy: SimplePolicy) =>
+    policy.from === constant?.from && policy.to === constant.to
+      ? paragraph('No shorter window was found to do better.')
+      : verdictOn(`One window of ${levelsOf(policy)} ${during(policy)}`, policy);
+  const J = (value: number | null) => (value === null ? null : formatNumber(value, J_DIGITS));
+  const rowOf = (label: string, policy: SimplePolicy | null) => {
+    if (!policy) return [];
+    const { objective, loss, benefit, broken } = policy;
+    return [[label, J(objective), loss, benefit === null ? null : percentOf(benefit), broken.join(', ')]];
+  };
+  const rows = [
+    ['optimum', J(optimum.objective), null, null, ''],
+    ...rowOf('best window', window),
+    ...rowOf('best constant', constant),
+    ['baseline', J(baseline.objective), null, null, baseline.broken.join(', ')],
+  ];
+  const width = rows.some((row) => row[4] !== '') ? 5 : 4;
+  const hasBenefit = [constant, window].some((policy) => typeof policy?.benefit === 'number');
+  const explanation = [
+    hasBenefit && "The benefit is the optimum's gain in J over the baseline.",
+    baseline.broken.length > 0 && `The baseline breaks ${quotedList(baseline.broken)}, so it is not itself an option.`,
+    window && 'Outside its window, a control is at its baseline. Bounds hold throughout.',
+    Object.keys(optimum.chosen).length > 0 && 'All of these keep the constants that were chosen for the optimum.',
+  ].filter(Boolean);
+  return [
+    ...(constant ? [verdictOn(`A constant ${levelsOf(constant)}`, constant)] : []),
+    ...(window ? [onWindow(window)] : []),
+    ...table(
+      'simple-policies',
+      caption,
+      ['policy', 'J', 'loses', 'benefit', 'breaks'].slice(0, width),
+      rows.map((row) => row.slice(0, width)),
+    ),
+    ...(explanation.length > 0 ? [paragraph(explanation.join(' '))] : []),
+    ...remarks,
+  ];
+}
+
+export function tradeOffBlocks({ points, own }: TradeOffResult, { objective }: Model): Block[] {
+  const burden = objective.maximize ? 'benefit' : 'burden';
+  const kindOf = (point: TradeOffPoint): PlaneMark['kind'] => {
+    if (!point.converged) return 'not converged';
+    if (point.dominated) return 'dominated';
+    return point === points[own] ? 'this file' : 'optimum';
+  };
+  const marks = points.flatMap((point) =>
+    point.cost === null || point.burden === null ? [] : { x: point.cost, y: point.burden, kind: kindOf(point) },
+  );
+  const curve = marks.filter(({ kind }) => kind === 'optimum' || kind === 'this file');
+  const names = Object.keys(points[own].chosen);
+  const rows = points.map((point) => [
+    point.factor,
+    point.cost,
+    point.burden,
+    ...names.map((name) => (Object.hasOwn(point.chosen, name) ? point.chosen[name] : null)),
+    kindOf(point) === 'optimum' ? '' : kindOf(point),
+  ]);
+  return [
+    planeChart({
+      id: 'trade-off-curve',
+      caption: `The ${burden} against the controls' cost`,
+      xTitle: "the controls' cost",
+      yTitle: burden,
+      paths: curve.length > 1 ? [{ x: curve.map(({ x }) => x), y: curve.map(({ y }) => y), colour: colourAt(0) }] : [],
+      marks,
+    }),
+    paragraph(
+      `Each point is the optimum with the controls' costs multiplied by a factor. The cost is shown without that factor, and the ${burden} is the rest of J. Neither is discounted.`,
+    ),
+    ...table('trade-off-points', '', ['factor', 'cost', burden, ...names.map(mathsName), ''], rows),
+  ];
+}

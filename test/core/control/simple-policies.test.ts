@@ -1,0 +1,103 @@
+import { describe, expect, it } from 'vitest';
+import { loadModel, optimize, simplePolicies, tradeOff, UsageError } from '../../../core';
+import { simplePolicyBlocks } from '../../../core/report/main/policies';
+
+const load = (file: object) => loadModel(JSON.stringify(file));
+const simplified = (file: object) => {
+  const model = load(file);
+  const optimum = optimize(model);
+  const simple = simplePolicies(model, optimum);
+  const text = simplePolicyBlocks(simple, optimum).flatMap((block) => (block.kind === 'paragraph' ? block.text : []));
+  return { ...simple, text: text.join(' ') };
+};
+
+/**
+ * J = 1 + ∫ (u² − 2tu) dt on [0, 1]. The optimum u = t gains 1/3. A level on [a, b] is best at (a + b)/2, and gains
+ * (b − a)(a + b)²/4: that is 1/4 on [0, 1], and at most 8/27, on [1/3, 1].
+ */
+const ramp = (control = {}, more = {}) => ({
+  time: { end: 1 },
+  compartments: { x: 1 },
+  equations: { x: '-2*t*u' },
+  controls: { u: { max: 200, cost: 'u^2', ...control } },
+  objective: { terminal: 'x' },
+  ...more,
+});
+
+describe('simple policies', () => {
+  it('are the best level and the best window', () => {
+    const { constant, window, baseline, text } = simplified(ramp());
+    expect(baseline).toEqual({ objective: 1, broken: [] });
+    expect(constant?.levels.u).toBeCloseTo(1 / 2, 2);
+    expect(constant?.loss).toBeCloseTo(1 / 3 - 1 / 4, 4);
+    expect(window?.from).toBeCloseTo(1 / 3, 2);
+    expect(window?.to).toBe(1);
+    expect(window?.benefit).toBeCloseTo(8 / 9, 4);
+    expect(text).toContain('A constant u = 0.5 gets 75% of the benefit.');
+  });
+
+  it('are in the result of optimize only on request', () => {
+    expect(optimize(load(ramp()))).not.toHaveProperty('simplePolicies');
+    expect(optimize(load(ramp()), { simplePolicies: true }).simplePolicies?.constant?.objective).toBeCloseTo(0.75, 5);
+  });
+
+  it('have the same benefit when J is maximised, without bounds', () => {
+    const file = ramp({ min: null, max: null }, { objective: { terminal: '-x', maximize: true } });
+    const { constant, window } = simplified(file);
+    expect(constant?.objective).toBeCloseTo(-0.75, 5);
+    expect(window?.benefit).toBeCloseTo(8 / 9, 3);
+  });
+
+  it('switch a held control only between its steps', () => {
+    const { window } = simplified(ramp({ hold: 0.25 }));
+    expect([window?.from, window?.to]).toEqual([0.25, 1]);
+    expect(window?.objective).toBeCloseTo(1 - (0.75 * 1.25 ** 2) / 4, 5);
+  });
+
+  it('have no window under a maxRate', () => {
+    const { window, text } = simplified(ramp({ maxRate: 2 }));
+    expect(window).toBeNull();
+    expect(text).toContain('"maxRate" of u');
+  });
+
+  it('meet a constraint that the baseline breaks, and say so', () => {
+    const { constant, text } = simplified(ramp({}, { constraints: { low: { final: 'x', max: 0.2 } } }));
+    expect(constant?.levels.u).toBeCloseTo(0.8, 4);
+    expect(text).toContain('The baseline breaks "low"');
+  });
+
+  it('have no benefit where no level meets the constraints', () => {
+    const { constant, text } = simplified(
+      ramp({}, { constraints: { track: { always: 'u - t', min: -0.1, max: 0.1 } } }),
+    );
+    expect(constant).toMatchObject({ broken: ['track'], loss: null, benefit: null });
+    expect(text).toContain('but breaks "track"');
+  });
+
+  it('expose an optimum that they beat', () => {
+    const model = load(ramp());
+    const { constant, window, warnings } = simplePolicies(model, { ...optimize(model), objective: 0.72 });
+    expect([constant?.beatsOptimum, window?.beatsOptimum]).toEqual([false, true]);
+    expect(warnings.map(({ code }) => code)).toEqual(['local-optima']);
+  });
+});
+
+describe('the trade-off', () => {
+  // With a factor w, u = t/w: the cost is 1/(3w²) and the burden 1 − 2/(3w).
+  it.each([1, -1])('follows the closed form, with J times %i', (sign) => {
+    const objective = { terminal: `${sign}*x`, maximize: sign < 0 };
+    const { points, own, warnings } = tradeOff(load(ramp({}, { objective })), { from: 0.5, to: 8, points: 3 });
+    expect(points.map(({ factor }) => factor)).toEqual([0.5, 1, 2, 8]);
+    expect(own).toBe(1);
+    expect(warnings).toEqual([]);
+    for (const { factor, cost, burden } of points) {
+      expect(cost).toBeCloseTo(1 / (3 * factor ** 2), 3);
+      expect(burden).toBeCloseTo(sign * (1 - 2 / (3 * factor)), 3);
+    }
+  });
+
+  it('refuses a model without costs, and factors that are not positive', () => {
+    expect(() => tradeOff(load(ramp({ cost: 0 })))).toThrow('A trade-off needs');
+    expect(() => tradeOff(load(ramp()), { from: 0 })).toThrow(UsageError);
+  });
+});
