@@ -59,6 +59,8 @@ export function estimateMeshError(guess: Guess): MeshError | undefined {
   const nonConvex = nonConvexControls(descent);
   const minimum = nonConvex.length > 0 ? minimiseHamiltonian(merit, descent.controls, nonConvex) : undefined;
   controlSizes(mesh, descent.controls).forEach((size, control) => {
+    // The level of a peak is at its best on any mesh.
+    if (control >= problem.formulation.optimised.length) return;
     examineControl(descent, control, size, nonConvex.includes(control) ? minimum : undefined, error);
     if (problem.formulation.shapes[control] === 'quadratic' && !problem.isRateLimited(control))
       findCorners(descent, control, error.corners);
@@ -120,7 +122,8 @@ function examineControl(
     const after = Math.min(decreases.length - 1, k >> 1);
     // Along a binding constraint a control is not free to minimise H, and its slope is the multiplier's noise.
     const isAlong = isBinding[before] || isBinding[after];
-    const isHeld = curvature === 0 && isAlong;
+    // Under a rate limit only the sum over all nodes is a decrease, so none is left out.
+    const isHeld = curvature === 0 && isAlong && !limited;
     const decrease = minimum ? minimum.decreases[i] : isHeld ? 0 : predicted * (curvature > 0 ? OSCILLATION_FACTOR : 1);
     error.decrease += decrease;
     // Under a rate limit, a loss at one node pays for a gain at another, and both need the finer mesh.

@@ -190,3 +190,10 @@ it.each([
 ])('an epidemic with %s agrees with a direct method', (_, u, more, objective) => {
   solved(sir(u, more), objective);
 });
+
+it('a slow control along a cap is refined, with an error estimate that is not negative', () => {
+  const result = optimize(sir({ maxRate: 0.02, cost: 'u' }, { constraints: { cap: { always: 'I', max: 0.05 } } }));
+  expect(result.converged).toBe(true);
+  expect(result.errorEstimate).toBeGreaterThanOrEqual(0);
+  expect(steepest(result)).toBeLessThan(0.02 * (1 + 1e-6));
+});
