@@ -115,7 +115,7 @@ describe('a manuscript', { timeout: 60_000 }, () => {
       fit: { data: 'x.csv', time: 't', observe: { x: { value: 'x' } }, estimate: ['k'] },
     };
     const readFile = async () => new TextEncoder().encode('t,x\n1,0.37\n2,0.13\n3,0.05\n4,0.02\n');
-    expect((await manuscript(decay, { readFile })).main).toContain('and not these estimates');
+    expect((await manuscript(decay, { readFile })).main).toContain('does not hold these estimates');
     const { main, diagnostics } = await manuscript(decay);
     expect(main).toMatch(/\\caution\{“Parameter estimation” could not be computed/);
     expect(diagnostics.map(({ code }) => code)).toContain('export-incomplete');
