@@ -8,6 +8,7 @@ import path from 'node:path';
 import { Worker } from 'node:worker_threads';
 import { inRoot } from '../../scripts/lib/project.mjs';
 import { ageGroups } from './age-groups.mjs';
+import { solveByIpopt } from './ipopt.mjs';
 import { median, runPeer, warmMilliseconds } from './measure.mjs';
 import { sharedSupply } from './shared-supply.mjs';
 
@@ -86,14 +87,21 @@ checked('Episweep', optimize(model));
 const warm = warmBesideC((run) => optimize(model, { set: { Lambda: 1000 + 1e-3 * run } }));
 compare('A warm solve', warm.ours, { 'the C sweep': warm.c, ...scripts });
 
-const rationed = (...options) => {
-  const generated = loadModel(JSON.stringify(sharedSupply(...options)));
+function rationed(label, written) {
+  const generated = loadModel(JSON.stringify(written));
   const start = performance.now();
-  if (!optimize(generated).converged) throw new Error(`${options[0]} groups with a shared supply did not converge.`);
-  return performance.now() - start;
-};
-compare('Four groups that share a supply', rationed(4), { 'the C sweep': warm.c });
-compare('16 groups of four compartments that share one', rationed(16, { isSeir: true }), { 'the C sweep': warm.c });
+  const { converged, objective } = optimize(generated);
+  const milliseconds = performance.now() - start;
+  if (!converged) throw new Error(`${label} did not converge.`);
+  const ipopt = solveByIpopt(written);
+  compare(label, milliseconds, { 'the C sweep': warm.c, IPOPT: ipopt?.milliseconds });
+  if (ipopt)
+    console.log(
+      `  J = ${objective.toPrecision(6)}; IPOPT ${ipopt.converged ? 'gives' : 'stopped at'} ${ipopt.objective.toPrecision(6)}`,
+    );
+}
+rationed('Four groups that share a supply', sharedSupply(4));
+rationed('16 groups of four compartments that share one', sharedSupply(16, { isSeir: true }));
 
 const sized = (compartments) => {
   const generated = loadModel(JSON.stringify(ageGroups(compartments / 4)));

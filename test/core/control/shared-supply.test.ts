@@ -37,8 +37,10 @@ test('a supply goes to the groups in the order of their harm, as the closed form
 });
 
 test('four age groups converge within their supply', () => {
-  const { converged, constraints } = solve(sharedSupply(4));
+  const { converged, objective, constraints } = solve(sharedSupply(4));
   expect(converged).toBe(true);
+  // IPOPT on a trapezoidal transcription, by test/bench/ipopt.mjs.
+  expect(objective / 8646.1).toBeCloseTo(1, 3);
   expect(Math.max(...constraints.supply.series.value) / 3e5).toBeCloseTo(1, 3);
 });
 
