@@ -285,7 +285,10 @@ describe('the panel', () => {
   test('overlays another model', async () => {
     await panel.button('Overlay').click();
     await page.locator('.quick-input-box input').fill('single');
-    await page.locator('.quick-input-list').getByText('tb-single-age').click();
+    await page
+      .locator('.quick-input-list')
+      .getByRole('option', { name: 'tb-single-age.epi.json', exact: true })
+      .click();
     await expect.poll(textOf('[data-id=comparisons]')).toContain('tb-single-age');
     expect(await panel.lines('sum-All I')).toHaveLength(3);
   });
