@@ -86,6 +86,8 @@ export type {
   FitSettings,
   Flow,
   Formula,
+  Index,
+  IndexedArray,
   Located,
   Model,
   Objective,

@@ -7,6 +7,12 @@ export const LIMITS = {
   modelTokens: 300_000,
   jsonNesting: 32,
   expressionNesting: 100,
+  /** The same once indices are expanded, without the signs. */
+  expandedTerms: 2_000_000,
+  /** The values of one index. */
+  labels: 2_000,
+  /** Parameters, or definitions, with each element counted. */
+  elements: 250_000,
   compartments: 2_000,
   controls: 500,
   constraints: 500,

@@ -1,4 +1,5 @@
-import { shortened } from '../text/list';
+import { distinct, groupBy } from '../collections';
+import { counted, shortened } from '../text/list';
 import { positionAt, type Position, type Range, type TextEdit } from '../text/range';
 
 export type Severity = 'error' | 'warning' | 'info';
@@ -62,9 +63,25 @@ export const withRemedy = (problem: Problem, ...remedy: Remedy[]): Problem => ({
 
 export const isError = ({ severity }: Problem): boolean => severity === 'error';
 
+/** What differs between the elements that one line stands for: their labels, and their numbers. */
+const OF_ELEMENT = /\[[^\]]*\]|-?\d[\d.,]*(?:e[-+]?\d+)?/g;
+
+/** A line with indices has the same fault for many elements. The first is named, and the others are counted. */
+export function onceForEachLine(findings: readonly Finding[]): Finding[] {
+  const alike = groupBy(findings, ({ range, problem: { code, message } }) => [
+    `${range.start} ${range.end} ${code} ${message.includes('[') ? message.replace(OF_ELEMENT, '') : message}`,
+  ]);
+  return Array.from(alike.values(), (group) => {
+    const [first] = group;
+    const others = distinct(group.map(({ problem }) => problem.message)).length - 1;
+    const message = `${first.problem.message} The same holds for ${counted(others, 'more element')}.`;
+    return others === 0 ? first : { ...first, problem: { ...first.problem, message } };
+  });
+}
+
 /** Gives findings their lines and columns in `text`, in file order. */
 export function toDiagnostics(text: string, findings: readonly Finding[]): Diagnostic[] {
-  return findings
+  return onceForEachLine(findings)
     .toSorted((a, b) => a.range.start - b.range.start)
     .map(({ problem, range, fix, statements }) => {
       // The JSON scanner runs past the end of a comment that is never closed.

@@ -17,7 +17,10 @@ export interface NumberNode extends Node {
 export interface SymbolNode extends Node {
   readonly kind: 'symbol';
   readonly name: string;
+  /** Only in a template (`model/template.ts`): the parts of a name such as `C[i,j]`. */
+  readonly element?: { readonly array: string; readonly subscripts: readonly Subscript[] };
 }
+export type Subscript = { readonly index: string; readonly shift: number } | { readonly label: string };
 /** Means `args[0]` and prints as its name: a definition, a parameter that varies in time, or `pi`. */
 export interface NamedNode extends Node {
   readonly kind: 'named';

@@ -72,6 +72,8 @@ function encloseOperation(node: Expr, [a, b, c]: readonly Interval[]): Interval 
     // Both have poles at the negative whole numbers.
     case 'factorial':
       return a[0] > -1 ? encloseUnary(UNARY_FUNCTIONS.factorial, a) : ANYTHING;
+    case 'sum':
+      return ANYTHING;
     case 'polygamma':
       return a[0] === a[1] && b[0] > 0 ? corners(a, b, OPERATIONS.polygamma) : ANYTHING;
     default:

@@ -50,18 +50,45 @@ const MARKS = new Map<string, (letter: string, subscript: string) => string>([
   ['tilde', (letter, subscript) => `\\tilde{${letter}}${subscript}`],
 ]);
 
+/** `C[child,65+]` is the array C, and what its brackets hold. */
+export function splitElement(name: string): [array: string, labels?: string] {
+  const opening = name.indexOf('[');
+  return opening > 0 && name.endsWith(']') ? [name.slice(0, opening), name.slice(opening + 1, -1)] : [name];
+}
+
+/** A label is any text. An index, shifted or not, is set as mathematics. */
+function latexLabel(label: string): string {
+  if (/^([A-Za-z]([-+]\d+)?|\d+)$/.test(label)) return label;
+  const escaped = label.replace(/[#$%&_{}]|[\\^~<>|]/g, (sign) => TEXT_COMMANDS[sign] ?? `\\${sign}`);
+  return `\\text{${escaped}}`;
+}
+
+const TEXT_COMMANDS: Partial<Record<string, string>> = {
+  '\\': '\\textbackslash{}',
+  '^': '\\textasciicircum{}',
+  '~': '\\textasciitilde{}',
+  '<': '\\textless{}',
+  '>': '\\textgreater{}',
+  '|': '\\textbar{}',
+};
+
 export function latexName(name: string): string {
   const compartment = compartmentOfAdjoint(name);
   if (compartment !== undefined) return `\\lambda_{${latexName(compartment)}}`;
-  const { base, subscripts } = splitSymbol(name);
+  const [array, labels] = splitElement(name);
+  const { base, subscripts } = splitSymbol(array);
   const mark = MARKS.get(subscripts.at(-1) ?? '');
   const lowered = (mark ? subscripts.slice(0, -1) : subscripts).map((word) => latexWord(word, 'mathrm'));
+  if (labels !== undefined) lowered.push(...labels.split(',').map(latexLabel));
   const subscript = lowered.length > 0 ? `_{${lowered.join(',')}}` : '';
   return mark ? mark(latexWord(base), subscript) : `${latexWord(base)}${subscript}`;
 }
 
 /** The name letter for letter, for one that `latexName` would make look like another. */
-export const verbatimLatexName = (name: string): string => `\\mathtt{${spelledOut(name)}}`;
+export function verbatimLatexName(name: string): string {
+  const [array, labels] = splitElement(name);
+  return `\\mathtt{${spelledOut(array)}}${labels === undefined ? '' : `_{${labels.split(',').map(latexLabel).join(',')}}`}`;
+}
 
 /** The Greek letter's command, without its backslash. */
 export const greekName = (letter: string): string | undefined => GREEK_NAMES.get(letter);
@@ -86,18 +113,18 @@ function spelledOut(word: string): string {
 export const PLAIN_SUBSCRIPT = /(?<=[\p{L}\p{N}])_([\p{L}\p{N}]+(?:,[\p{L}\p{N}]+)*)/gu;
 
 /** `beta_A` as β_A and `u1` as u₁. Plain text has no subscripts but digits. */
-export function plainName(name: string): string {
-  return plain(splitName(name));
-}
+export const plainName = (name: string): string => plain(name, splitName);
 
 /** The same for a drawing, which also sets `muh` as μ_h. */
-export const plainSymbol = (name: string): string => plain(splitSymbol(name));
+export const plainSymbol = (name: string): string => plain(name, splitSymbol);
 
-function plain({ base, subscripts }: ReturnType<typeof splitName>): string {
+function plain(name: string, split: typeof splitName): string {
+  const [array] = splitElement(name);
+  const { base, subscripts } = split(array);
   const greek = (word: string) => GREEK_LETTERS.get(word) ?? word;
   const subscript = subscripts.map(greek).join(',');
   const lowered = /^\d*$/.test(subscript)
     ? subscript.replace(/\d/g, (digit) => '₀₁₂₃₄₅₆₇₈₉'[Number(digit)])
     : `_${subscript}`;
-  return greek(base) + lowered;
+  return greek(base) + lowered + name.slice(array.length);
 }

@@ -30,6 +30,8 @@ export const OPERATIONS = {
   // The sign follows the divisor, as in MATLAB, Python and R.
   mod: (a, b) => a - b * Math.floor(a / b),
   polygamma: (n, x) => polygamma(n, x),
+  // sum(j, x) stands only in templates, which are expanded before anything is computed.
+  sum: () => NaN,
   ...(Object.fromEntries(UNARY_VALUES) as Record<UnaryName, UnaryFunction['value']>),
 } satisfies Record<string, (a: number, b: number, c: number) => number>;
 

@@ -3,19 +3,25 @@ import type { Finding, Problem } from '../diagnostics/diagnostic';
 import { LIMITS } from '../limits';
 import type { Range } from '../text/range';
 import { COMPARISONS, type Operator } from './operators';
-import { tokenize, type Token } from './tokenize';
+import { QUOTED_LABEL, tokenize, type Token } from './tokenize';
 
 /** An expression as it was written, with offsets into its string. Names are not yet resolved. */
 export type Syntax = Range &
   (
     | { kind: 'number'; value: number }
-    | { kind: 'name'; name: string }
+    | { kind: 'name'; name: string; subscripts?: WrittenSubscript[] }
     | { kind: 'call'; name: string; nameRange: Range; args: Syntax[] }
     | { kind: 'group'; inner: Syntax }
     | { kind: 'prefix'; operator: 'negate' | 'not'; operand: Syntax }
     // Operators of one precedence in a row. Flat, so that a sum of any length needs no deep recursion.
     | { kind: 'chain'; operands: Syntax[]; operators: Operator[] }
   );
+
+/** What stands between two commas in square brackets. Its range includes a label's quotes, and its text does not. */
+export interface WrittenSubscript extends Range {
+  text: string;
+  isQuoted: boolean;
+}
 
 export type CallSyntax = Extract<Syntax, { kind: 'call' }>;
 export type NameSyntax = Extract<Syntax, { kind: 'name' }>;
@@ -40,6 +46,18 @@ export function parse(source: string): Parsed {
     if (!(error instanceof Unreadable)) throw error;
     return { tokens, findings: parser.findings };
   }
+}
+
+const ONE_SUBSCRIPT = new RegExp(String.raw`[[,]\s*(?:(${QUOTED_LABEL})|([^,\]]*))`, 'gu');
+
+export function subscriptsIn({ text: brackets, start: offset }: Token): WrittenSubscript[] {
+  return Array.from(brackets.matchAll(ONE_SUBSCRIPT), (match) => {
+    const quoted = match.at(1);
+    const written = quoted ?? match[2];
+    const start = offset + match.index + match[0].length - written.length;
+    const text = quoted ? quoted.slice(1, -1).replaceAll("''", "'") : written.trimEnd();
+    return { text, isQuoted: quoted !== undefined, start, end: start + written.trimEnd().length };
+  });
 }
 
 const FOREIGN_OPERATOR = /^(?:mod|div|if|then|else|and|or|not|xor)$/i;
@@ -90,9 +108,14 @@ class Parser {
       return { kind: 'group', inner, start, end: this.close({ start, end }) };
     }
     if (kind === 'end') this.fail(this.previous, problems.missingOperand(this.previous.text));
-    if (kind === 'symbol') this.fail(this.next, problems.unexpectedToken(text));
+    if (kind === 'symbol' || kind === 'subscripts') this.fail(this.next, problems.unexpectedToken(text));
     this.position++;
     if (kind === 'number') return { kind, value: Number(text), start, end };
+    const brackets = this.next;
+    if (brackets.kind === 'subscripts') {
+      this.position++;
+      return { kind: 'name', name: text, subscripts: subscriptsIn(brackets), start, end: brackets.end };
+    }
     return this.accept('(') ? this.call(text, { start, end }) : { kind: 'name', name: text, start, end };
   }
 

@@ -1,8 +1,8 @@
 import type { Range } from '../text/range';
 
 export interface Token extends Range {
-  /** `symbol` covers operators, the words `and`, `or` and `not`, brackets and the comma. */
-  kind: 'number' | 'name' | 'symbol' | 'invalid' | 'end';
+  /** `symbol` covers operators, the words `and`, `or` and `not`, round brackets and the comma. `subscripts` is all of `[i,j]`. */
+  kind: 'number' | 'name' | 'symbol' | 'subscripts' | 'invalid' | 'end';
   /** In plain spelling: `−` reads as `-`, and `**` as `^`. */
   text: string;
 }
@@ -14,7 +14,14 @@ const NAME = String.raw`[\p{ID_Start}_](?:(?!·)[\p{ID_Continue}₀-₉])*`;
 const MODULE = String.raw`(?:(?:np|numpy|[mM]ath|sp|scipy|special|torch|jnp)\.|(?:base|stats|dplyr|std)::)+(?=[A-Za-z])`;
 const NUMBER = String.raw`(?:\d+\.?\d*|\.\d+)(?:[eE][-+−–]?\d+)?`;
 const SYMBOL = String.raw`\*\*|[<>=!]=|[-+*/^<>(),−–×·⋅∗÷≤≥≠]`;
-const TOKEN = new RegExp(String.raw`(${NUMBER})|((?:${MODULE})?${NAME})|(${SYMBOL})|&&|\|\||[^\s\u200b]`, 'gu');
+/** A label in single quotes, where a quote of its own is doubled. */
+export const QUOTED_LABEL = String.raw`'(?:[^']|'')*'(?!')`;
+const SUBSCRIPT = String.raw`(?:\s*${QUOTED_LABEL}\s*|(?!\s*')[^[\],]*)`;
+const SUBSCRIPTS = String.raw`(?<=[\p{ID_Continue}₀-₉])\[${SUBSCRIPT}(?:,${SUBSCRIPT})*\]`;
+const TOKEN = new RegExp(
+  String.raw`(${NUMBER})|((?:${MODULE})?${NAME})|(${SYMBOL})|(${SUBSCRIPTS})|&&|\|\||[^\s\u200b]`,
+  'gu',
+);
 const WHOLE_NAME = new RegExp(`^${NAME}$`, 'u');
 /** As in np.exp. It is read as a part of the name, so that the whole can be corrected. */
 export const MODULE_PREFIX = new RegExp(`^${MODULE}`);
@@ -50,8 +57,9 @@ export function tokenize(source: string): Token[] {
   return tokens;
 }
 
-function kindOf([, numeral, name, symbol]: RegExpExecArray): Token['kind'] {
+function kindOf([, numeral, name, symbol, subscripts]: RegExpExecArray): Token['kind'] {
   if (numeral) return 'number';
   if (name) return KEYWORDS.includes(name) ? 'symbol' : 'name';
+  if (subscripts) return 'subscripts';
   return symbol ? 'symbol' : 'invalid';
 }

@@ -7,7 +7,7 @@ import { unitMismatches } from '../model/check-units';
 import { readingsOf } from '../model/read/misreadings';
 import { nearestName } from '../model/read/names';
 import { timeFactorsOf } from '../model/read/unit';
-import type { NameKind } from '../model/source-index';
+import type { ValueKind } from '../model/source-index';
 import { asProduct } from '../text/closest-name';
 import { formatNumber } from '../text/format-number';
 import { shortened } from '../text/list';
@@ -43,7 +43,7 @@ const REMEDIES = new Map<string, (fault: Fault) => QuickFix[]>([
   ['infection-without-transmission', markInfected],
   ['data-time', giveUnit],
 ]);
-const NEW_VALUE: Record<NameKind, string> = {
+const NEW_VALUE: Record<ValueKind, string> = {
   parameter: '1',
   compartment: '0',
   definition: '"0"',
@@ -135,7 +135,7 @@ function declare({ reading, root, range, marked: name }: Fault): QuickFix[] {
   }));
 }
 
-function declarableKinds(reading: ModelDocument, root: Node, range: Range, name: string): NameKind[] {
+function declarableKinds(reading: ModelDocument, root: Node, range: Range, name: string): ValueKind[] {
   const site = siteAt(reading, range.start);
   if (site) {
     if (site.allowed !== 'control' || FUNCTIONS.has(name)) return ['parameter'];

@@ -1,5 +1,5 @@
 import { fileProblems } from '../diagnostics/catalogue/file';
-import { isError, toDiagnostics, type Diagnostic, type Finding } from '../diagnostics/diagnostic';
+import { isError, onceForEachLine, toDiagnostics, type Diagnostic, type Finding } from '../diagnostics/diagnostic';
 import { ModelError, UsageError } from '../diagnostics/errors';
 import { LIMITS } from '../limits';
 import { decodeText } from '../text/decode';
@@ -31,7 +31,7 @@ export function checkModel(content: string | Uint8Array): CheckedModel {
   const valueFindings = draft && json.findings.length === 0 ? checkFileValues(draft) : [];
 
   const all = json.reliable ? [...json.findings, ...findings, ...valueFindings] : json.findings;
-  const diagnostics = toDiagnostics(text, withinLimit(all));
+  const diagnostics = toDiagnostics(text, withinLimit(onceForEachLine(all)));
   const model = draft && !diagnostics.some(isError) ? { ...draft, warnings: diagnostics } : undefined;
   return { model, draft, diagnostics, index: names.index };
 }

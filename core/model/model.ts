@@ -25,6 +25,32 @@ export interface Formula {
   readonly range: Range;
   /** As written; empty for a default. */
   readonly text: string;
+  /**
+   * @internal Where it uses indices: the formula as written (see `template.ts`), which its elements share, and the
+   * position of each index for this one, from 0.
+   */
+  readonly template?: { readonly expr: Expr; readonly binding: ReadonlyMap<string, number> };
+}
+
+export interface Index {
+  readonly name: string;
+  /** "1", "2" and so on for an index that is given by its length. */
+  readonly labels: readonly string[];
+  readonly isNumbered: boolean;
+  /** The index of which it is another name, or its own name. */
+  readonly root: string;
+  readonly range: Range;
+}
+
+/** A name with indices. Each element is an entry of its own in the model's lists, under a name such as `C[child,65+]`. */
+export interface IndexedArray {
+  readonly name: string;
+  readonly kind: 'parameter' | 'compartment' | 'definition' | 'control' | 'constraint';
+  readonly indices: readonly Index[];
+  /** Rows first: the last index runs fastest. */
+  readonly elements: readonly string[];
+  /** The name in its first key. */
+  readonly range: Range;
 }
 
 export interface Declared {
@@ -97,6 +123,8 @@ export interface Flow {
   readonly rate: Formula;
   readonly range: Range;
   readonly description?: string;
+  /** @internal For a flow that is written with indices: its ends as symbols of a template. Its copies share this. */
+  readonly template?: { readonly from?: Expr; readonly to?: Expr; readonly indices: readonly Index[] };
 }
 
 /** The bounds and the baseline may vary in time. A bound of `null` in the file is an infinite number here. */
@@ -197,6 +225,8 @@ export interface Model {
   readonly description?: string;
   readonly source?: string;
   readonly time: { readonly start: Formula; readonly end: Formula; readonly unit?: string };
+  readonly indices: readonly Index[];
+  readonly arrays: readonly IndexedArray[];
   readonly parameters: readonly Parameter[];
   readonly compartments: readonly Compartment[];
   readonly definitions: readonly Definition[];

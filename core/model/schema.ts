@@ -15,6 +15,33 @@ const object = <P extends TProperties>(properties: P, description: string, exact
   });
 const byName = <V extends TSchema>(value: V, description: string) => Type.Record(Type.String(), value, { description });
 
+/** Under a key with indices, a list may stand for an expr. `read/expand.ts` picks each element's value from it. */
+const LIST = { type: 'array', items: {}, description: 'A value for each label of the index; for a matrix, its rows.' };
+const orList = <S extends TSchema>(schema: S): S =>
+  ({ description: schema.description, anyOf: [schema, LIST] }) as never;
+
+/** An exception such as "I['65+']" gives only the fields that differ, so none is required. */
+function indexed(schema: TSchema): TSchema {
+  const { anyOf, properties } = schema as { anyOf?: TSchema[]; properties?: TProperties };
+  const { description } = schema;
+  if (anyOf?.some(({ type }) => type === 'number')) return orList(schema);
+  if (anyOf) return { ...schema, anyOf: anyOf.map(indexed) };
+  if (!properties) return schema;
+  const fields: TProperties = {};
+  for (const [key, field] of Object.entries(properties))
+    fields[key] = key === 'distribution' ? orList(field) : indexed(field);
+  return { type: 'object', additionalProperties: false, description, properties: fields } as never;
+}
+
+const byElement = <V extends TSchema>(value: V, description: string) =>
+  Object.assign(byName(value, description), { patternProperties: { '^[^\\[]*$': value, '\\[': indexed(value) } });
+
+const index = Type.Union([
+  Type.Array(Type.Union([Type.String(), Type.Number()]), { minItems: 1, description: 'Its labels.' }),
+  Type.Number({ description: 'Its length. It runs from 1.' }),
+  text('The index of which it is another name, as j is for i in C[i,j].'),
+]);
+
 const time = object(
   {
     start: optional(expr('When the run starts. Default 0.')),
@@ -131,8 +158,10 @@ const strategy = object(
   {
     controls: optional(Type.Array(Type.String(), { description: 'The controls to optimise.' })),
     choose: optional(choose),
-    fixed: optional(byName(expr('Its level, which may depend on t.'), 'Controls that follow a given policy.')),
-    parameters: optional(byName(expr("The new value. Names in it mean the file's values."), 'Parameters to change.')),
+    fixed: optional(byName(orList(expr('Its level, which may depend on t.')), 'Controls that follow a given policy.')),
+    parameters: optional(
+      byName(orList(expr("The new value. Names in it mean the file's values.")), 'Parameters to change.'),
+    ),
     description: optional(text('What it stands for.')),
   },
   'A choice of controls. The others stay at baseline.',
@@ -239,17 +268,18 @@ export const modelSchema = Type.Object(
     description: optional(text('What the model is about.')),
     source: optional(text('Where the model comes from.')),
     time,
-    parameters: optional(byName(parameter, 'Constants and series, by name.')),
-    compartments: byName(compartment, 'The state variables and their initial values, by name.'),
-    definitions: optional(byName(expr('An expression of anything.'), 'Named expressions, in any order.')),
-    equations: optional(byName(expr('Its derivative.'), "Each compartment's derivative, as a paper prints it.")),
+    indices: optional(byName(index, 'Age groups, regions or stages, by the name that stands in brackets, as in S[i].')),
+    parameters: optional(byElement(parameter, 'Constants and series, by name.')),
+    compartments: byElement(compartment, 'The state variables and their initial values, by name.'),
+    definitions: optional(byElement(expr('An expression of anything.'), 'Named expressions, in any order.')),
+    equations: optional(byElement(expr('Its derivative.'), "Each compartment's derivative, as a paper prints it.")),
     flows: optional(Type.Array(flow, { description: 'Flows between compartments. They add to the equations.' })),
     newInfections: optional(
-      byName(expr('Its rate of new infections.'), 'By infected compartment, in place of those found automatically.'),
+      byElement(expr('Its rate of new infections.'), 'By infected compartment, in place of those found automatically.'),
     ),
-    controls: optional(byName(control, 'Interventions, by name.')),
+    controls: optional(byElement(control, 'Interventions, by name.')),
     objective: optional(objective),
-    constraints: optional(byName(constraint, 'Limits on the optimal control, by name.')),
+    constraints: optional(byElement(constraint, 'Limits on the optimal control, by name.')),
     choose: optional(choose),
     strategies: optional(byName(strategy, 'Choices of controls to solve and compare, by name.')),
     costEffectiveness: optional(costEffectiveness),

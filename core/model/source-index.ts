@@ -3,7 +3,8 @@ import type { Token } from '../expression/tokenize';
 import type { Range } from '../text/range';
 import type { Dependence } from './model';
 
-export type NameKind = 'parameter' | 'compartment' | 'definition' | 'control';
+export type ValueKind = 'parameter' | 'compartment' | 'definition' | 'control';
+export type NameKind = ValueKind | 'index';
 export type Path = readonly (string | number)[];
 
 export interface Declaration {

@@ -9,6 +9,7 @@ const TYPES: Record<TokenRole, string> = {
   parameter: 'parameter',
   definition: 'enumMember',
   control: 'keyword',
+  index: 'typeParameter',
   'built-in': 'macro',
   function: 'function',
   number: 'number',

@@ -9,6 +9,7 @@ const ICONS: Record<Completion['kind'], vscode.CompletionItemKind> = {
   parameter: Kind.Constant,
   definition: Kind.Variable,
   control: Kind.Event,
+  index: Kind.TypeParameter,
   'built-in': Kind.Keyword,
   function: Kind.Function,
   snippet: Kind.Snippet,

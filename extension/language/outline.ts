@@ -10,6 +10,7 @@ const ICONS: Record<OutlineKind, vscode.SymbolKind> = {
   parameter: Kind.Constant,
   definition: Kind.Variable,
   control: Kind.Event,
+  index: Kind.TypeParameter,
   equation: Kind.Function,
   flow: Kind.Operator,
   entry: Kind.Field,

@@ -57,7 +57,7 @@ const isVerbatim = ({ text, range }: Pick<Formula, 'text' | 'range'>): boolean =
 const passagesOf = memoised((formula: Formula): Passage[] => {
   const { text, range } = formula;
   const { syntax, tokens } = parse(text);
-  if (!syntax) return [formula];
+  if (!syntax || formula.template) return [formula];
   const inFile = ({ start, end }: Range): Range =>
     isVerbatim(formula) ? { start: range.start + start, end: range.start + end } : range;
   const operands = syntax.kind === 'chain' && ['+', '-'].includes(syntax.operators[0]) ? syntax.operands : [syntax];

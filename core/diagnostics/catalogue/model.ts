@@ -17,6 +17,7 @@ const MAY_USE: Record<Dependence, string> = {
   control: 'declared names',
 };
 
+const withArticle = (kind: string): string => `${kind === 'index' ? 'an' : 'a'} ${kind}`;
 const nearest = (name?: string): string => (name === undefined ? '' : ` The nearest name is "${name}".`);
 
 export const modelProblems = {
@@ -24,14 +25,17 @@ export const modelProblems = {
     error('invalid-name', `"${name}" cannot be a name. Start with a letter, and use only letters, digits and "_".`),
   reservedName: (name: string) => error('reserved-name', `"${name}" is reserved, as are t, and, or, not. Rename it.`),
   duplicateName: (name: string, kind: string) =>
-    error('duplicate-name', `"${name}" is already a ${kind}. Remove or rename one of them.`),
+    error('duplicate-name', `"${name}" is already ${withArticle(kind)}. Remove or rename one of them.`),
   unknownName(name: string, guess?: string, product?: string, neighbour?: string) {
     const guesses = [product, guess].filter((each) => each !== undefined);
     const hint = guesses.length > 0 ? didYouMean(guesses.join('" or "')) : ' Add it to "parameters", or correct it.';
     return error('unknown-name', `"${name}" is not declared.${hint}${nearest(neighbour)}`);
   },
   notOfKind: (name: string, kind: string, guess?: string, neighbour?: string) =>
-    error('unknown-name', `"${name}" is not a ${kind} of this model.${didYouMean(guess)}${nearest(neighbour)}`),
+    error(
+      'unknown-name',
+      `"${name}" is not ${withArticle(kind)} of this model.${didYouMean(guess)}${nearest(neighbour)}`,
+    ),
   eulersNumber: () => error('unknown-name', '"e" is not declared. For the exponential function, write exp(x).'),
   infiniteBound: (name: string, isOfControl: boolean) =>
     error(

@@ -1,10 +1,14 @@
+import { distinct } from '../../collections';
 import { modelProblems as problems } from '../../diagnostics/catalogue/model';
-import { add, subtract, ZERO, type Expr } from '../../expression/expression';
+import { add, subtract, symbol, ZERO, type Expr } from '../../expression/expression';
 import { symbolsOf } from '../../expression/traverse';
 import type { Range } from '../../text/range';
+import { bindingsOf } from '../arrays';
 import type { Compartment, Flow, Formula } from '../model';
 import type { ModelFile } from '../schema';
+import { DROPPED, elementSymbol, selected } from '../template';
 import { dependencyOrder } from './dependency-order';
+import { expandKeys, select, under } from './expand';
 import { faultyFormula, type FormulaReader } from './formulas';
 import type { Entry, Fields, FileFields, Shaped } from './shape';
 
@@ -21,8 +25,9 @@ export function readDynamics(
 ): { compartments: Compartment[]; ordered: Compartment[]; flows: Flow[] } {
   const equations = readByCompartment(reader, file.equations?.entries);
   const newInfections = readByCompartment(reader, file.newInfections?.entries);
-  const flows = (file.flows?.items ?? []).map((flow) => readFlow(reader, flow));
+  const flows = (file.flows?.items ?? []).flatMap((flow) => readFlows(reader, flow));
   const derivatives = assembleDerivatives(equations, flows);
+  const mayBeMeant = elementsOfFaultyKeys(reader, file);
 
   const compartments = entries.map(({ name, keyRange: range, value }): Compartment => {
     const details: Fields<Exclude<WrittenCompartment, string | number>> =
@@ -33,7 +38,7 @@ export function readDynamics(
       reader.report(details.infected.range, problems.uninfectedReservoir(name));
     const override = newInfections.get(name);
     if (override && !infected) reader.report(override.range, problems.notInfected(name));
-    if (!derivatives.has(name)) reader.report(range, problems.noEquation(name));
+    if (!derivatives.has(name) && !mayBeMeant.has(name)) reader.report(range, problems.noEquation(name));
     return {
       name,
       range,
@@ -47,7 +52,11 @@ export function readDynamics(
       newInfections: override,
     };
   });
-  return { compartments, ordered: orderByInitialValue(reader, compartments), flows };
+  return {
+    compartments,
+    ordered: orderByInitialValue(reader, compartments),
+    flows: flows.filter(({ rate }) => rate.expr !== DROPPED),
+  };
 }
 
 function readByCompartment(
@@ -55,7 +64,7 @@ function readByCompartment(
   entries: readonly Entry<string | number>[] = [],
 ): Map<string, Formula> {
   return new Map(
-    entries.map(({ name: key, keyRange, value }) => {
+    expandKeys(reader, entries, 'compartment', false).map(({ name: key, keyRange, value }) => {
       const name = compartmentUnder(reader, key, keyRange);
       return [name, reader.read(value, 'control') ?? faultyFormula(keyRange)];
     }),
@@ -64,7 +73,7 @@ function readByCompartment(
 
 /** A key such as dS/dt is read as S, so that it causes one error and not two. */
 function compartmentUnder(reader: FormulaReader, key: string, range: Range): string {
-  const isCompartment = (name: string) => reader.names.index.declarations.get(name)?.kind === 'compartment';
+  const isCompartment = (name: string) => reader.names.kindOf(name) === 'compartment';
   const meant = DERIVATIVE_KEYS.flatMap((form) => form.exec(key)?.[1] ?? []).find(isCompartment);
   if (meant === undefined || isCompartment(key)) {
     reader.names.expect(key, range, 'compartment');
@@ -74,18 +83,45 @@ function compartmentUnder(reader: FormulaReader, key: string, range: Range): str
   return meant;
 }
 
-function readFlow(reader: FormulaReader, { fields, range }: Shaped<WrittenFlow>): Flow {
+/** A flow stands once for each value of its free indices, unless an end is then beyond the range or its ends coincide. */
+function readFlows(reader: FormulaReader, { fields, range }: Shaped<WrittenFlow>): Flow[] {
   const { from, to, rate, description } = fields;
-  for (const end of [from, to]) if (end) reader.names.expect(end.value, end.range, 'compartment');
+  const { names } = reader;
+  const ends = [from, to].map((end) => {
+    const key = end ? select(reader, end.value, end.range, 'compartment', false) : null;
+    if (end && key === null) names.expect(end.value, end.range, 'compartment');
+    return {
+      name: end?.value,
+      key,
+      template: key ? elementSymbol(key.array.name, key.subscripts) : end && symbol(end.value),
+    };
+  });
   if (!('from' in fields || 'to' in fields)) reader.report(range, problems.flowWithoutEnds());
   if (to && from?.value === to.value) reader.report(to.range, problems.flowToItself(to.value));
-  return {
-    from: from?.value,
-    to: to?.value,
-    rate: reader.read(rate, 'control') ?? faultyFormula(range),
-    range,
-    description: description?.value,
-  };
+
+  const inRate = (rate ? reader.freeIndices(rate, 'control') : []).flatMap((name) => names.indices.get(name) ?? []);
+  const indices = distinct([...ends.flatMap(({ key }) => key?.indices ?? []), ...inRate]);
+  const isIndexed = indices.length > 0 || ends.some(({ key }) => key);
+  const template = isIndexed && { template: { from: ends[0].template, to: ends[1].template, indices } };
+  return bindingsOf(indices).flatMap((binding) => {
+    const [source, target] = ends.map(({ name, key }) => (key ? selected(key, binding, names) : name));
+    const isDropped =
+      (from && source === undefined) || (to && target === undefined) || (isIndexed && source === target);
+    if (isDropped) return [];
+    const formula = reader.read(rate && under(rate, { binding }), 'control') ?? faultyFormula(range);
+    return { from: source, to: target, rate: formula, range, description: description?.value, ...template };
+  });
+}
+
+/** A key or an end with a fault may have meant any element of its array, so none of them is said to lack an equation. */
+function elementsOfFaultyKeys(reader: FormulaReader, { equations, flows }: FileFields): Set<string> {
+  const written = [
+    ...(equations?.entries ?? []).map(({ name, keyRange }) => ({ value: name, range: keyRange })),
+    ...(flows?.items ?? []).flatMap(({ fields: { from, to } }) => [from ?? [], to ?? []].flat()),
+  ];
+  const { arrays } = reader.names;
+  const faulty = arrays.size > 0 ? written.filter(({ range }) => reader.hasErrorIn(range)) : [];
+  return new Set(faulty.flatMap(({ value }) => arrays.get(value.split('[')[0])?.elements ?? []));
 }
 
 function assembleDerivatives(equations: ReadonlyMap<string, Formula>, flows: readonly Flow[]): Map<string, Expr> {

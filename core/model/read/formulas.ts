@@ -1,23 +1,38 @@
+import { cached } from '../../collections';
 import { expressionProblems } from '../../diagnostics/catalogue/expression';
+import { indexProblems } from '../../diagnostics/catalogue/indices';
 import { modelProblems as problems } from '../../diagnostics/catalogue/model';
-import { finding, type Finding, type Problem } from '../../diagnostics/diagnostic';
+import { finding, isError, type Finding, type Problem } from '../../diagnostics/diagnostic';
 import { number, symbol, TIME_NAME, type Expr } from '../../expression/expression';
-import { adjointName } from '../../expression/latex-names';
+import { compartmentOfAdjoint } from '../../expression/latex-names';
 import { FAULTY, lower } from '../../expression/lower';
-import type { CallSyntax, NameSyntax, Syntax } from '../../expression/parse';
+import { subscriptsIn, type CallSyntax, type NameSyntax, type Syntax } from '../../expression/parse';
 import { tokenize, type Token } from '../../expression/tokenize';
 import type { Range } from '../../text/range';
-import { DEPENDENCES, type Dependence, type Formula } from '../model';
+import { DEPENDENCES, type Dependence, type Formula, type IndexedArray } from '../model';
 import type { ExpressionSite } from '../source-index';
+import {
+  adjointSymbol,
+  asShiftedIndex,
+  declaredForm,
+  instantiate,
+  readSubscripts,
+  readTemplate,
+  selected,
+  type Selection,
+  type Template,
+  type TemplateReader,
+} from '../template';
 import { parseWithCautions, timesIn, type Context } from './misreadings';
 import type { Names } from './names';
-import type { Leaf } from './shape';
+import type { Instance, Leaf } from './shape';
 
 export type ExprLeaf = Leaf<string> | Leaf<number>;
 
 /** LaTeX commands whose first letter JSON reads as an escape, such as a tab. */
 const ESCAPED_LATEX = /(?<!\\)\\(?:beta|bar|frac|nu|rho|right|tau|theta|times)(?![a-z])/;
 const INFINITY = /^inf(?:inity|ty)?$/i;
+const UNBOUND: Instance = { binding: new Map() };
 const DELAY = /^\(\s*t\s*[-−–]/;
 
 const exceeds = (a: Dependence, b: Dependence): boolean => DEPENDENCES.indexOf(a) > DEPENDENCES.indexOf(b);
@@ -33,12 +48,14 @@ export const defaultFormula = (value: number, range: Range): Formula => ({
 export const faultyFormula = (range: Range): Formula => ({ expr: FAULTY, dependence: 'constant', range, text: '' });
 
 /** The tokens that name something, as opposed to calling it. */
-export const nameTokens = (tokens: readonly Token[]): Token[] =>
+const nameTokens = (tokens: readonly Token[]): Token[] =>
   tokens.filter((token, i) => token.kind === 'name' && tokens[i + 1].text !== '(');
 
 /** Turns the numbers and expression strings of one file into formulas. */
 export class FormulaReader {
-  private readonly sites = new Map<ExprLeaf, ExpressionSite>();
+  /** By its range, which the elements that a formula is read for have in common. */
+  private readonly sites = new Map<Range, ExpressionSite>();
+  private readonly templates = new Map<Syntax, Template | undefined>();
   private readonly context: Context;
 
   constructor(
@@ -54,12 +71,18 @@ export class FormulaReader {
     this.findings.push(finding(range, problem, replacement));
   }
 
+  hasErrorIn({ start, end }: Range): boolean {
+    return this.findings.some(({ range, problem }) => isError(problem) && range.start >= start && range.end <= end);
+  }
+
   read(leaf: ExprLeaf | undefined, allowed: Dependence): Formula | undefined {
     if (!leaf) return undefined;
     const { range } = leaf;
     const site = this.site(leaf, allowed);
     if (site)
-      return site.syntax ? { ...this.resolve(site, site.syntax), range, text: site.source } : faultyFormula(range);
+      return site.syntax
+        ? { ...this.resolve(site, site.syntax, leaf.instance), range, text: site.source }
+        : faultyFormula(range);
     if (Number.isFinite(leaf.value)) {
       return { ...defaultFormula(Number(leaf.value), range), text: this.text.slice(range.start, range.end) };
     }
@@ -71,13 +94,13 @@ export class FormulaReader {
   site(leaf: ExprLeaf, allowed: Dependence): ExpressionSite | undefined {
     const { value: source, path, range } = leaf;
     if (typeof source !== 'string') return undefined;
-    let site = this.sites.get(leaf);
+    let site = this.sites.get(range);
     if (site) return site;
     const { tokens, syntax, findings } = parseWithCautions(source, path, this.context);
     const latex = ESCAPED_LATEX.exec(this.text.slice(range.start, range.end));
     const inFile = offsetMapper(this.text, range, source);
     site = { path, source, range, tokens, syntax: latex ? undefined : syntax, allowed, inFile };
-    this.sites.set(leaf, site);
+    this.sites.set(range, site);
     this.names.index.sites.push(site);
     if (latex) {
       const start = range.start + latex.index;
@@ -92,37 +115,124 @@ export class FormulaReader {
         this.report(site.inFile(token), problems.infiniteBound(token.text, path[0] === 'controls'));
       else if (!isForeign || isKnown) this.names.use(token.text, site.inFile(token));
     }
+    for (const token of tokens) if (token.kind === 'subscripts') this.useIndices(subscriptsIn(token), inFile);
     return site;
   }
 
-  resolve(site: ExpressionSite, syntax: Syntax): Pick<Formula, 'expr' | 'dependence'> {
+  /** The names and elements that a formula uses. */
+  namesIn(leaf: ExprLeaf, allowed: Dependence): string[] {
+    const site = this.site(leaf, allowed);
+    const template = site?.syntax && this.templateOf(site, site.syntax, leaf.instance);
+    if (!template) return nameTokens(site?.tokens ?? []).map(({ text }) => text);
+    const used = new Set<string>();
+    instantiate(template.expr, (leaf.instance ?? UNBOUND).binding, this.names, (name, written) => {
+      used.add(name);
+      return written;
+    });
+    return [...used];
+  }
+
+  /** The indices that a formula uses outside sums. */
+  freeIndices(leaf: ExprLeaf, allowed: Dependence): string[] {
+    const site = this.site(leaf, allowed);
+    return [...((site?.syntax && this.templateOf(site, site.syntax)?.free.keys()) ?? [])];
+  }
+
+  /** A key or a name such as `S[i+1]`, with its ranges in the file. Undefined for any other text. */
+  subscripted(text: string, range: Range): NameSyntax | undefined {
+    if (!text.includes('[')) return undefined;
+    const [name, brackets, ...rest] = tokenize(text);
+    if (name.kind !== 'name' || brackets.kind !== 'subscripts' || rest.length !== 1) return undefined;
+    const inFile = offsetMapper(this.text, range, text);
+    const subscripts = subscriptsIn(brackets).map((each) => ({ ...each, ...inFile(each) }));
+    return { kind: 'name', name: name.text, subscripts, ...inFile({ start: name.start, end: brackets.end }) };
+  }
+
+  /** What a key picks. Where it is also the name of the element `asNamed`, it picks that. */
+  selection(array: IndexedArray, key: NameSyntax, asNamed?: Selection): Selection | undefined {
+    this.useIndices(key.subscripts ?? []);
+    const report = (fault: Finding) => asNamed ?? this.findings.push(fault);
+    const subscripts = readSubscripts(array, key, { ...this.indexing, report });
+    if (!asNamed) return subscripts && { array, subscripts };
+    const [named, read] = [asNamed, { array, subscripts: subscripts ?? asNamed.subscripts }].map((each) =>
+      selected(each, UNBOUND.binding, this.names),
+    );
+    if (named && read && named !== read) this.report(key, indexProblems.labelOrPosition(named, read));
+    return asNamed;
+  }
+
+  resolve(site: ExpressionSite, syntax: Syntax, instance = UNBOUND): Omit<Formula, 'range' | 'text'> {
     let dependence: Dependence = 'constant';
-    const name = (reference: NameSyntax): Expr => {
-      const meaning = this.names.meaningOf(reference.name);
+    const meaningOf = (name: string, range: Range = syntax): Expr => {
+      if (compartmentOfAdjoint(name) !== undefined) return symbol(name);
+      const meaning = this.names.meaningOf(name);
       if (!meaning) return FAULTY;
       if (exceeds(meaning.dependence, site.allowed)) {
         const inParameter = site.path[0] === 'parameters' && site.allowed === 'time';
-        const problem = problems.notAllowedHere(reference.name, meaning.dependence, site.allowed, inParameter);
-        this.reportIn(site, { range: reference, problem });
+        const problem = problems.notAllowedHere(name, meaning.dependence, site.allowed, inParameter);
+        this.reportIn(site, { range, problem });
         return FAULTY;
       }
       if (exceeds(meaning.dependence, dependence)) dependence = meaning.dependence;
       return meaning.expr;
     };
-    const expr = lower(syntax, {
-      name,
-      call: (call) => this.adjoint(site, call) ?? this.calledName(site, call),
-      report: (fault) => this.reportIn(site, fault),
-    });
-    return { expr, dependence };
+    const template = this.templateOf(site, syntax, instance);
+    if (!template) {
+      const expr = lower(syntax, {
+        name: (reference) => meaningOf(reference.name, reference),
+        call: (call) => this.adjoint(site, call, ({ name }) => symbol(name)) ?? this.calledName(site, call),
+        report: (fault) => this.reportIn(site, fault),
+      });
+      return { expr, dependence };
+    }
+    const { binding } = instance;
+    const unbound = [...template.free].filter(([index]) => !binding.has(index));
+    for (const [index, range] of unbound) this.reportIn(site, { range, problem: indexProblems.unboundIndex(index) });
+    if (unbound.length > 0) return { expr: FAULTY, dependence };
+    const expr = instantiate(template.expr, binding, this.names, (name, at) =>
+      meaningOf(name, template.ranges.get(at)),
+    );
+    return { expr, dependence, template: { expr: template.expr, binding } };
   }
 
-  private adjoint(site: ExpressionSite, { name, args }: CallSyntax): Expr | undefined {
+  private get indexing(): Omit<TemplateReader, 'report'> {
+    const { names } = this;
+    const { indices, arrays } = names;
+    return { indices, arrays, isKnown: (name) => names.isKnown(name) && !names.isFaulty(name) };
+  }
+
+  /** Undefined for a formula that has nothing to do with indices. */
+  private templateOf(site: ExpressionSite, syntax: Syntax, { key } = UNBOUND): Template | undefined {
+    const { indices, arrays } = this.names;
+    const isIndexed = ({ kind, text }: Token) => kind === 'subscripts' || indices.has(text) || arrays.has(text);
+    return cached(this.templates, syntax, () => {
+      if (!site.tokens.some(isIndexed)) return undefined;
+      return readTemplate(syntax, {
+        ...this.indexing,
+        key,
+        call: (call, read) => this.adjoint(site, call, read) ?? this.calledName(site, call),
+        report: (fault) => this.reportIn(site, fault),
+      });
+    });
+  }
+
+  private useIndices(subscripts: NonNullable<NameSyntax['subscripts']>, inFile = (range: Range) => range): void {
+    for (const subscript of subscripts) {
+      const { index = '' } = asShiftedIndex(subscript) ?? {};
+      const { start } = subscript;
+      if (this.names.indices.has(index)) this.names.use(index, inFile({ start, end: start + index.length }));
+    }
+  }
+
+  private adjoint(
+    site: ExpressionSite,
+    { name, args }: CallSyntax,
+    read: (name: NameSyntax) => Expr,
+  ): Expr | undefined {
     if (site.path[0] !== 'claims' || name !== 'adjoint') return undefined;
     const [compartment] = args;
     if (args.length !== 1 || compartment.kind !== 'name') return undefined;
-    const declaration = this.names.index.declarations.get(compartment.name);
-    if (declaration?.kind === 'compartment') return symbol(adjointName(compartment.name));
+    if (this.names.kindOf(compartment.name) === 'compartment') return adjointSymbol(read(compartment));
     if (this.names.isKnown(compartment.name)) {
       this.reportIn(site, { range: compartment, problem: problems.notOfKind(compartment.name, 'compartment') });
     }
@@ -139,7 +249,9 @@ export class FormulaReader {
   /** `beta(S + I)` lacks a `*`; `S(t)` is how papers write S, and `S(t - tau)` a delay. `S(0)` and `f(I)` are no products. */
   private faultOfCall(source: string, call: CallSyntax): Finding {
     const { name, nameRange: range, args } = call;
-    const kindOf = (each: string) => this.names.index.declarations.get(each)?.kind;
+    const kindOf = (each: string) => this.names.kindOf(each);
+    const array = this.names.arrays.get(name);
+    if (array) return { range, problem: indexProblems.bareArray(name, declaredForm(array)) };
     const varies = this.names.meaningOf(name)?.dependence !== 'constant';
     const only = args.length === 1 ? args[0] : undefined;
     const brackets = { start: range.end, end: call.end };

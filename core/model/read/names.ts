@@ -1,4 +1,5 @@
 import { namesOf } from '../../collections';
+import { indexProblems } from '../../diagnostics/catalogue/indices';
 import { modelProblems as problems } from '../../diagnostics/catalogue/model';
 import { finding, type Finding, type Problem } from '../../diagnostics/diagnostic';
 import { PI, symbol, TIME, TIME_NAME, type Expr } from '../../expression/expression';
@@ -8,8 +9,9 @@ import { isIdentifier, KEYWORDS, MODULE_PREFIX } from '../../expression/tokenize
 import { LIMITS } from '../../limits';
 import { asProduct, closestName } from '../../text/closest-name';
 import type { Range } from '../../text/range';
-import type { Dependence } from '../model';
+import type { Dependence, Index, IndexedArray } from '../model';
 import type { NameKind, SourceIndex } from '../source-index';
+import { declaredForm } from '../template';
 import type { Keyed } from './shape';
 
 export interface Meaning {
@@ -53,6 +55,11 @@ function isMisspelling(name: string, of: string): boolean {
 /** The names of one file: what each means, and where each is used. */
 export class Names {
   readonly index: SourceIndex = { declarations: new Map(), references: [], sites: [] };
+  readonly indices = new Map<string, Index>();
+  readonly arrays = new Map<string, IndexedArray>();
+  /** `index` lists an array once, under its bare name. */
+  private readonly elements = new Map<string, NameKind>();
+  private readonly faulty = new Set<string>();
   private readonly meanings = new Map<string, Meaning>([
     [TIME_NAME, { expr: TIME, dependence: 'time' }],
     ['pi', { expr: PI, dependence: 'constant' }],
@@ -63,17 +70,33 @@ export class Names {
   /** Returns the entries that could be declared. */
   declare<T extends Keyed>(entries: readonly T[] | undefined, kind: NameKind): T[] {
     return (entries ?? []).filter(({ name, keyRange: range }) => {
-      const problem = this.objectionTo(name);
-      if (problem) {
-        this.findings.push({ range, problem });
-        return false;
-      }
-      this.index.declarations.set(name, { name, kind, range });
-      this.meanings.delete(name);
+      if (!this.elements.has(name) && !this.admit(name, kind, range)) return false;
       if (kind === 'compartment') this.define(name, { expr: symbol(name), dependence: 'state' });
       if (kind === 'control') this.define(name, { expr: symbol(name), dependence: 'control' });
       return true;
     });
+  }
+
+  /** Its elements are declared after it, as other names are. */
+  declareArray(array: IndexedArray): boolean {
+    const { name, kind, range, elements } = array;
+    if (kind === 'constraint' || !this.admit(name, kind, range)) return false;
+    this.arrays.set(name, array);
+    for (const element of elements) this.elements.set(element, kind);
+    return true;
+  }
+
+  /** An array whose indices could not be read. Its uses are then not checked, so that the fault is reported once. */
+  declareFaulty(name: string, kind: NameKind, range: Range): void {
+    if (this.admit(name, kind, range)) this.faulty.add(name);
+  }
+
+  isFaulty(name: string): boolean {
+    return this.faulty.has(name);
+  }
+
+  kindOf(name: string): NameKind | undefined {
+    return this.elements.get(name) ?? this.index.declarations.get(name)?.kind;
   }
 
   define(name: string, meaning: Meaning): void {
@@ -111,9 +134,14 @@ export class Names {
 
   /** Records a name that must be of one kind, and tells whether it is. */
   expect(name: string, range: Range, kind: NameKind): boolean {
-    const { references, declarations } = this.index;
-    references.push({ name, range });
-    if (declarations.get(name)?.kind === kind) return true;
+    if (this.elements.get(name) === kind) return true;
+    this.index.references.push({ name, range });
+    const array = this.arrays.get(name);
+    if (this.kindOf(name) === kind) {
+      if (array)
+        this.findings.push(finding(range, indexProblems.bareArray(name, declaredForm(array)), declaredForm(array)));
+      return !array && !this.faulty.has(name);
+    }
     const { guess, neighbour } = this.nearest(name, kind);
     this.findings.push(finding(range, problems.notOfKind(name, kind, guess, neighbour), guess));
     return false;
@@ -128,6 +156,17 @@ export class Names {
 
   private asProduct(name: string): string | undefined {
     return this.findings.length < LIMITS.diagnostics ? asProduct(name, this.index.declarations.keys()) : undefined;
+  }
+
+  private admit(name: string, kind: NameKind, range: Range): boolean {
+    const problem = this.objectionTo(name);
+    if (problem) {
+      this.findings.push({ range, problem });
+      return false;
+    }
+    this.index.declarations.set(name, { name, kind, range });
+    this.meanings.delete(name);
+    return true;
   }
 
   private objectionTo(name: string): Problem | undefined {

@@ -13,7 +13,7 @@ import {
 } from '../model';
 import type { ModelFile } from '../schema';
 import { dependencyOrder } from './dependency-order';
-import { faultyFormula, nameTokens, type ExprLeaf, type FormulaReader } from './formulas';
+import { faultyFormula, type ExprLeaf, type FormulaReader } from './formulas';
 import { readSeries, resolveSeries, seriesExpression, type WrittenSeries } from './series';
 import type { Entry, Fields, Keyed, Leaf } from './shape';
 
@@ -78,12 +78,8 @@ export function readParametersAndDefinitions(
 function resolveInOrder(reader: FormulaReader, pending: Map<string, Pending>): Map<string, Formula> {
   const uses = new Map<string, string[]>();
   for (const [name, each] of pending) {
-    const sites = [
-      each.leaf && reader.site(each.leaf, allowedIn(each)),
-      ...(each.written?.cells.map((cell) => reader.site(cell, 'constant')) ?? []),
-    ];
-    const names = sites.flatMap((site) => nameTokens(site?.tokens ?? [])).map(({ text }) => text);
-    uses.set(name, names);
+    const inCells = each.written?.cells.flatMap((cell) => reader.namesIn(cell, 'constant')) ?? [];
+    uses.set(name, each.leaf ? [...reader.namesIn(each.leaf, allowedIn(each)), ...inCells] : inCells);
   }
   const { order, cycles } = dependencyOrder(uses);
   for (const cycle of cycles) {
@@ -112,13 +108,14 @@ function valueOf(reader: FormulaReader, pending: Pending): Formula {
 function readDistribution(reader: FormulaReader, leaf: Leaf<string>): Distribution | undefined {
   const site = reader.site(leaf, 'constant');
   const syntax = site?.syntax;
-  if (!syntax) return undefined;
+  if (site && !syntax) return undefined;
   const forms = Object.entries(DISTRIBUTION_ARGUMENTS);
   if (
-    syntax.kind === 'call' &&
+    site &&
+    syntax?.kind === 'call' &&
     forms.some(([kind, args]) => kind === syntax.name && args.length === syntax.args.length)
   ) {
-    const args = syntax.args.map((arg) => reader.resolve(site, arg).expr);
+    const args = syntax.args.map((arg) => reader.resolve(site, arg, leaf.instance).expr);
     return { kind: syntax.name as DistributionKind, args, range: leaf.range };
   }
   reader.report(leaf.range, problems.invalidDistribution(DISTRIBUTION_FORMS));

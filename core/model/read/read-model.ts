@@ -1,5 +1,7 @@
+import { namesOf } from '../../collections';
 import { dataProblems } from '../../diagnostics/catalogue/data';
 import { fileProblems } from '../../diagnostics/catalogue/file';
+import { indexProblems } from '../../diagnostics/catalogue/indices';
 import { modelProblems as problems } from '../../diagnostics/catalogue/model';
 import type { Finding } from '../../diagnostics/diagnostic';
 import { isZero, negate } from '../../expression/expression';
@@ -21,23 +23,39 @@ import {
   type Strategy,
 } from '../model';
 import type { ModelFile } from '../schema';
-import type { NameKind } from '../source-index';
+import type { NameKind, ValueKind } from '../source-index';
 import { readDynamics } from './dynamics';
+import { expandDeclarations, expandKeys, select, under } from './expand';
+import { expandedSize } from './expanded-size';
 import { defaultFormula, faultyFormula, FormulaReader, type ExprLeaf } from './formulas';
+import { readIndices } from './indices';
 import type { Names } from './names';
 import { readParametersAndDefinitions } from './parameters';
 import type { Entry, FileFields, Leaf, Shaped } from './shape';
 
 /** Resolves every name and expression. Faults go to `findings`, and what they spoil is `FAULTY` in the result. */
-export function readModel(text: string, file: FileFields, names: Names, findings: Finding[]): Model {
+export function readModel(text: string, file: FileFields, names: Names, findings: Finding[]): Model | undefined {
   const range = file.compartments?.keyRange ?? { start: 0, end: 1 };
   checkCounts(file, findings);
-  const parameterEntries = names.declare(file.parameters?.entries, 'parameter');
-  const compartmentEntries = names.declare(file.compartments?.entries, 'compartment');
-  const definitionEntries = names.declare(file.definitions?.entries, 'definition');
-  const controlEntries = names.declare(file.controls?.entries, 'control');
+  const before = findings.length;
+  readIndices(file, names, findings);
+  // Every array would echo the fault of an index.
+  if (findings.length > before) return undefined;
+  const { terms = 0, largest = range } = names.indices.size > 0 ? expandedSize(file, names) : {};
+  if (terms > LIMITS.expandedTerms) {
+    findings.push({ range: largest, problem: indexProblems.tooManyTerms(terms, LIMITS.expandedTerms) });
+    return undefined;
+  }
 
   const reader = new FormulaReader(text, names, findings);
+  const declare = <T>(written: readonly Entry<T>[] | undefined, kind: ValueKind) =>
+    names.declare(expandDeclarations(reader, written, kind).entries, kind);
+  const parameterEntries = declare(file.parameters?.entries, 'parameter');
+  const compartmentEntries = declare(file.compartments?.entries, 'compartment');
+  const definitionEntries = declare(file.definitions?.entries, 'definition');
+  const controlEntries = declare(file.controls?.entries, 'control');
+  const constraints = expandDeclarations(reader, file.constraints?.entries, 'constraint');
+
   const values = readParametersAndDefinitions(reader, parameterEntries, definitionEntries);
   const dynamics = readDynamics(reader, file, compartmentEntries);
   const objective = readObjective(reader, file, range);
@@ -54,13 +72,15 @@ export function readModel(text: string, file: FileFields, names: Names, findings
       end: reader.read(end, 'constant') ?? faultyFormula(range),
       unit: unit?.value,
     },
+    indices: [...names.indices.values()],
+    arrays: [...names.arrays.values(), ...constraints.arrays],
     parameters: values.parameters,
     definitions: values.definitions,
     compartments: dynamics.compartments,
     flows: dynamics.flows,
     controls: controlEntries.map((entry) => readControl(reader, entry)),
     objective,
-    constraints: (file.constraints?.entries ?? []).map((entry) => readConstraint(reader, entry)),
+    constraints: constraints.entries.map((entry) => readConstraint(reader, entry)),
     choose: readChosen(reader, file.choose?.items, values.parameters),
     strategies: (file.strategies?.entries ?? []).map((entry) => readStrategy(reader, entry, values.parameters)),
     costEffectiveness: {
@@ -152,11 +172,13 @@ function readStrategy(
 ): Strategy {
   const { controls, choose, fixed, parameters, description } = value?.fields ?? {};
   const optimised = readNameList(reader, controls?.items ?? [], 'control').map((item) => item.value);
-  for (const { name: control, keyRange } of fixed?.entries ?? []) {
+  const policies = expandKeys(reader, fixed?.entries, 'control', true);
+  for (const { name: control, keyRange } of policies) {
     if (optimised.includes(control)) reader.report(keyRange, problems.optimisedAndFixed(control));
   }
   const chosen = readChosen(reader, choose?.items, declared);
-  for (const { name: parameter, keyRange } of parameters?.entries ?? []) {
+  const changes = expandKeys(reader, parameters?.entries, 'parameter', true);
+  for (const { name: parameter, keyRange } of changes) {
     if (chosen.includes(parameter)) reader.report(keyRange, problems.optimisedAndFixed(parameter));
   }
   return {
@@ -165,8 +187,8 @@ function readStrategy(
     description: description?.value,
     controls: optimised,
     choose: chosen,
-    fixed: readOverrides(reader, fixed?.entries ?? [], 'control', 'state'),
-    parameters: readOverrides(reader, parameters?.entries ?? [], 'parameter', 'constant'),
+    fixed: readOverrides(reader, policies, 'control', 'state'),
+    parameters: readOverrides(reader, changes, 'parameter', 'constant'),
   };
 }
 
@@ -192,10 +214,13 @@ function readChosen(
 
 function readNameList(reader: FormulaReader, items: readonly Located<string>[], kind: NameKind): Located<string>[] {
   const listed = new Map<string, Located<string>>();
-  for (const { value, range } of items) {
-    if (!reader.names.expect(value, range, kind)) continue;
-    if (listed.has(value)) reader.report(range, problems.listedTwice(value));
-    else listed.set(value, { value, range });
+  for (const { value: written, range } of items) {
+    const key = select(reader, written, range, kind);
+    const isPlain = key === null && reader.names.expect(written, range, kind);
+    for (const value of isPlain ? [written] : namesOf(key?.matches ?? [])) {
+      if (listed.has(value)) reader.report(range, problems.listedTwice(value));
+      else listed.set(value, { value, range });
+    }
   }
   return [...listed.values()];
 }
@@ -268,18 +293,29 @@ function readFit(reader: FormulaReader, { fit }: FileFields): FitSettings | unde
 function readClaims(reader: FormulaReader, { claims }: FileFields): Claim[] {
   return (claims?.items ?? []).flatMap(({ fields: { of, is: written } }): Claim[] => {
     const match = CLAIM.exec(of?.value ?? '');
-    const read = () => reader.read(written, 'control');
-    const is = match?.[1] === 'endemic' ? reader.names.withConstant(R0_NAME, read) : read();
-    if (!of || !is) return [];
-    if (!match) {
-      reader.report(of.range, problems.invalidClaim(of.value));
-      return [];
+    const read = (leaf = written) => {
+      const formula = () => reader.read(leaf, 'control');
+      return match?.[1] === 'endemic' ? reader.names.withConstant(R0_NAME, formula) : formula();
+    };
+    if (!of || !match?.[1]) {
+      const is = read();
+      if (of && is && !match) reader.report(of.range, problems.invalidClaim(of.value));
+      return of && is && match ? [{ of, subject: 'r0', name: '', is }] : [];
     }
-    if (!match[1]) return [{ of, subject: 'r0', name: '', is }];
-    const subject = match[1] as keyof typeof KINDS_OF_SUBJECT;
+    const [subject, name] = [match[1] as keyof typeof KINDS_OF_SUBJECT, match[2]];
     const range = { start: of.range.start + subject.length + 1, end: of.range.end };
-    const [kinds, declared] = [KINDS_OF_SUBJECT[subject], reader.names.index.declarations.get(match[2])];
-    const kind = kinds.find((each) => each === declared?.kind) ?? kinds[0];
-    return reader.names.expect(match[2], range, kind) ? [{ of, subject, name: match[2], is }] : [];
+    const kinds = KINDS_OF_SUBJECT[subject];
+    const kind = kinds.find((each) => each === reader.names.kindOf(name.split('[')[0])) ?? kinds[0];
+    const key = select(reader, name, range, kind);
+    // An array has a sensitivity index of its own, the sum over its elements.
+    const isWhole = key === null || (subject === 'sensitivity' && key?.array.name === name);
+    if (isWhole) {
+      const is = read();
+      return is && (key ?? reader.names.expect(name, range, kind)) ? [{ of, subject, name, is }] : [];
+    }
+    return (key?.matches ?? []).flatMap(({ name: element, binding }) => {
+      const is = written && read(under(written, { binding, key }));
+      return is ? { of: { value: `${subject}.${element}`, range: of.range }, subject, name: element, is } : [];
+    });
   });
 }

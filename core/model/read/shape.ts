@@ -5,8 +5,10 @@ import { finding, type Finding, type Problem } from '../../diagnostics/diagnosti
 import { closestName } from '../../text/closest-name';
 import { quotedList } from '../../text/list';
 import type { Range } from '../../text/range';
+import type { Binding } from '../arrays';
 import { modelSchema, type ModelFile } from '../schema';
 import type { Path } from '../source-index';
+import type { Selection } from '../template';
 
 export interface Place {
   readonly path: Path;
@@ -15,7 +17,12 @@ export interface Place {
   /** Its key without the quotes, or the value where it has no key. */
   readonly keyRange: Range;
 }
-export type Leaf<T> = Place & { readonly kind: 'leaf'; readonly value: T };
+/** Which element a formula under a key with indices is read for. With `key`, a bare name means the matching element. */
+export interface Instance {
+  readonly binding: Binding;
+  readonly key?: Selection;
+}
+export type Leaf<T> = Place & { readonly kind: 'leaf'; readonly value: T; readonly instance?: Instance };
 export type Keyed = Place & { readonly name: string };
 export type Entry<T> = Keyed & { readonly value?: Shaped<T> };
 export type Fields<T> = { readonly [Key in keyof T]?: Shaped<Exclude<T[Key], undefined>> };
@@ -28,6 +35,13 @@ export type Shaped<T> = T extends string | number | boolean | null
     : string extends keyof T
       ? Place & { readonly kind: 'names'; readonly entries: readonly Entry<T[keyof T]>[] }
       : Place & { readonly kind: 'object'; readonly fields: Fields<T> };
+
+/** A `Shaped` of any type. */
+export type Part =
+  | Leaf<string | number | boolean | null>
+  | (Place & { readonly kind: 'list'; readonly items: readonly Part[] })
+  | (Place & { readonly kind: 'names'; readonly entries: readonly (Keyed & { readonly value?: Part })[] })
+  | (Place & { readonly kind: 'object'; readonly fields: Readonly<Record<string, Part | undefined>> });
 
 export type FileFields = Fields<ModelFile>;
 
@@ -90,8 +104,11 @@ function ownerOf(path: Path): string {
     : `Entry ${key + 1} of "${path.findLast((each) => typeof each === 'string') ?? ''}"`;
 }
 
+/** What the empty schema stands for: the values of an array, in lists to any depth. */
+const CELL: Schema[] = [{ type: 'number' }, { type: 'string' }, { type: 'null' }, { type: 'array', items: {} }];
+
 const alternativesOf: (schema: Schema) => Schema[] = memoised(
-  (schema) => schema.anyOf?.flatMap(alternativesOf) ?? [schema],
+  (schema) => schema.anyOf?.flatMap(alternativesOf) ?? (schema.type ? [schema] : CELL),
 );
 
 function describe({ type = '', properties, patternProperties }: Schema): string {
@@ -118,7 +135,7 @@ class ShapeReader {
     }
     if (match.items) return this.list(node, match, match.items, place);
     if (match.properties) return this.object(node, match, match.properties, place);
-    if (match.patternProperties) return this.names(node, Object.values(match.patternProperties)[0], place);
+    if (match.patternProperties) return this.names(node, Object.values(match.patternProperties), place);
     return this.leaf(node, match, place);
   }
 
@@ -143,9 +160,10 @@ class ShapeReader {
     return { kind: 'list', items, ...place };
   }
 
-  private names(node: Node, schema: Schema, place: Place): object {
+  private names(node: Node, [plain, indexed = plain]: Schema[], place: Place): object {
     const entries = [...this.properties(node)].map(([name, { keyRange, value }]) => {
       const path = [...place.path, name];
+      const schema = name.includes('[') ? indexed : plain;
       const range = value ? rangeOf(value) : keyRange;
       return { name, path, range, keyRange, value: value && this.read(value, schema, path, keyRange) };
     });

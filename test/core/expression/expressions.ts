@@ -18,8 +18,11 @@ export function read(source) {
 
 export const valuesOf = (point) => (name) => point[NAMES.indexOf(name)];
 
+/** A sum over an index stands only in templates, and has no value. */
+const COMPUTED = Object.keys(OPERATIONS).filter((operator) => operator !== 'sum');
+
 /** Random expressions over the given operators. */
-export function anyExpression(depth, operators = Object.keys(OPERATIONS), literals = [0, 1, 2, 3, 0.5, 1e-7, 2.5e21]) {
+export function anyExpression(depth, operators = COMPUTED, literals = [0, 1, 2, 3, 0.5, 1e-7, 2.5e21]) {
   const leaf = fc.oneof(fc.constantFrom(...NAMES).map(symbol), fc.constantFrom(...literals).map(number));
   if (depth === 0) return leaf;
   const argument = anyExpression(depth - 1, operators, literals);
