@@ -2,6 +2,7 @@
  * The exact gradient of R0, in one reverse sweep: through the eigenvalue, F and V, the disease-free state and its
  * conserved totals, down to the parameters and the initial values.
  */
+import { cached, memoised } from '../../collections';
 import { directionalDerivatives, gradient } from '../../expression/differentiate';
 import { evaluateAll, type Valuation } from '../../expression/evaluate';
 import { multiply, number, sum, type Expr } from '../../expression/expression';
@@ -13,6 +14,7 @@ import { dot } from '../../numerics/vector';
 import type { DiseaseFree } from './disease-free';
 import { infectionFreeOf } from './infection-free';
 import { graphOf, valuationAt, type Inputs } from './inputs';
+import type { NextGeneration } from './next-generation';
 import type { Reproduction } from './r0-value';
 import type { Route } from './result';
 import { localRates } from './settle';
@@ -77,12 +79,8 @@ function generationVectors(
   { matrices, generation }: Reproduction,
   block: number,
 ): Record<'y' | 'z' | 'w', Float64Array> | undefined {
-  const { members, radius } = generation.blocks[block];
-  const vectors = eigenvectors(
-    submatrix(generation.matrix, generation.entries.length, members),
-    members.length,
-    radius,
-  );
+  const { members } = generation.blocks[block];
+  const vectors = blockEigenvectors(generation, block);
   if (!vectors) return undefined;
   const { size } = matrices;
   const [z, y, w] = [new Float64Array(size), new Float64Array(size), new Float64Array(size)];
@@ -129,6 +127,16 @@ function eigenvalueChange(inputs: Inputs, reproduction: Reproduction, block: num
   const direction = new Map(infected.map((i, k) => [model.compartments[i].name, number(z[k])]));
   const weighted = sum([weightedSum(newInfections, (k) => y[k]), weightedSum(transitions, (k) => -w[k])]);
   return directionalDerivatives(nearDiseaseFree(graphOf(inputs), [weighted]), direction)[0];
+}
+
+const vectorsOf = memoised<NextGeneration, Map<number, ReturnType<typeof eigenvectors>>>(() => new Map());
+
+/** Over the block's members, and scaled to left·right = 1. */
+export function blockEigenvectors(generation: NextGeneration, block: number): ReturnType<typeof eigenvectors> {
+  const { members, radius } = generation.blocks[block];
+  return cached(vectorsOf(generation), block, () =>
+    eigenvectors(submatrix(generation.matrix, generation.entries.length, members), members.length, radius),
+  );
 }
 
 /** Undefined if the radius is not itself an eigenvalue, which takes negative entries. */

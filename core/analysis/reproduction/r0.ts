@@ -5,7 +5,7 @@
  *   2. Without infection the model settles at its disease-free state.                  disease-free.ts
  *   3. There F and V are the derivatives of 𝓕 and 𝓥, and ρ is a spectral radius.       next-generation.ts
  *   4. The theorem's conditions are checked, and any other reading of 1 is worked out. conditions.ts, ambiguity.ts
- *   5. The sensitivity indices and the formula follow.                                 sensitivity.ts, formula/
+ *   5. The sensitivity indices, each group's contribution and the formula follow.      sensitivity.ts, contributions.ts, formula/
  *
  * r0-value.ts runs steps 1 to 3 alone, for analyses that need R0 thousands of times.
  */
@@ -16,6 +16,7 @@ import type { Model } from '../../model/model';
 import { createScenario, type Scenario, type ScenarioOptions } from '../../model/scenario';
 import { otherSplits } from './ambiguity';
 import { checkConditions, findingAt } from './conditions';
+import { contributionsOf } from './contributions';
 import { describeFormula } from './formula/describe';
 import { formulaOf, type FormulaRequest } from './formula/formula';
 import { routesOf } from './gradient';
@@ -55,7 +56,7 @@ function analyse(scenario: Scenario): { numbers: NumericR0; request: FormulaRequ
   const rowsOf = (matrix: Float64Array) =>
     infected.map((_, row) => Array.from(matrix.subarray(row * size, (row + 1) * size), (entry) => entry + 0));
 
-  const { indices, isTied, balanced } = sensitivityOf(scenario, reproduction);
+  const { indices, ofArrays, isTied, balanced } = sensitivityOf(scenario, reproduction);
   const others = otherSplits(scenario, reproduction);
   const findings = [...checkConditions(scenario, reproduction), ...others.map(({ finding }) => finding)];
   if (isTied) findings.push(findingAt(model, problems.tied()));
@@ -63,11 +64,12 @@ function analyse(scenario: Scenario): { numbers: NumericR0; request: FormulaRequ
   const numbers = {
     r0: reproduction.r0,
     diseaseFree: Object.fromEntries(model.compartments.map(({ name }, i) => [name, reproduction.diseaseFree.state[i]])),
-    sensitivity: Object.fromEntries(indices),
+    sensitivity: Object.fromEntries([...ofArrays, ...indices]),
     routes: routesOf(reproduction, infected),
     infected,
     F: rowsOf(F),
     V: rowsOf(V),
+    nextGeneration: contributionsOf(reproduction.generation, infected),
     newInfections: Object.fromEntries(infected.map((name, k) => [name, printText(split.newInfections[k])])),
     otherSplits: others.map((other) => other.split),
     warnings: [...scenario.warnings, ...toDiagnostics(model.text, findings)],

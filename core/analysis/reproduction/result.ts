@@ -34,10 +34,36 @@ export interface OtherSplit {
   reservoirs?: string[];
 }
 
+/** K = F V⁻¹ over the compartments that new infections enter, and its dominant eigenvectors. */
+export interface NextGenerationResult {
+  /** The rows and columns of K, and the order of the three vectors. */
+  compartments: string[];
+  /** K[i][j] is the number of new infections in i that one new infection in j causes. */
+  K: number[][];
+  /**
+   * - `irreducible`: every group infects every other, in some generation.
+   * - `reducible`: some do not. The first of `blocks` sets R0 alone, and the others contribute 0.
+   * - `repeated`: several blocks have the radius R0, so that the eigenvectors do not tell who contributes.
+   * - `degenerate`: R0 is 0, or K has negative entries.
+   */
+  structure: 'irreducible' | 'reducible' | 'repeated' | 'degenerate';
+  /** The sets of groups that infect one another, each with its own reproduction number, largest first. */
+  blocks: { compartments: string[]; r0: number }[];
+  /** The right eigenvector, adding up to 1: where new infections arise. All three are null if `repeated` or `degenerate`. */
+  distribution: number[] | null;
+  /** The left eigenvector: what a new infection adds to later generations, where the average one adds 1. */
+  reproductiveValues: number[] | null;
+  /** Their product, adding up to 1: the elasticity of R0 to the infections that a group causes, or to those that it suffers. */
+  contributions: number[] | null;
+}
+
 export interface R0Result {
   r0: number;
   diseaseFree: Record<string, number>;
-  /** Normalised: (P/R0) dR0/dP. Null where R0 has no derivative, or is 0. */
+  /**
+   * Normalised: (P/R0) dR0/dP. Null where R0 has no derivative, or is 0. An array's bare name has the index of a factor
+   * on all its elements, which is the sum of theirs unless one is defined from another.
+   */
   sensitivity: Record<string, number | null>;
   /** In the model's parameters alone, with the controls at their baselines. */
   formula: string | null;
@@ -50,6 +76,7 @@ export interface R0Result {
   infected: string[];
   F: number[][];
   V: number[][];
+  nextGeneration: NextGenerationResult;
   /** The terms counted as new infections, by infected compartment. */
   newInfections: Record<string, string>;
   /** Empty unless the equations leave the split open, and the choice changes R0. */

@@ -3,16 +3,20 @@ import { memoised } from '../../collections';
 import { isZero } from '../../expression/expression';
 import { dependentNodes, symbolsOf } from '../../expression/traverse';
 import type { FlowGraph } from '../../flows/flow-graph';
+import type { IndexedArray } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
 import { accumulate, blockGradient, gradientAt, type Gradient } from './gradient';
 import { withoutInfection } from './infection-free';
 import { freeze, frozenFormulasOf, graphOf, varied } from './inputs';
+import type { NextGeneration } from './next-generation';
 import { r0Value, type Reproduction } from './r0-value';
 import { splitOf } from './split';
 
 export interface Sensitivity {
   /** For every parameter. Null where R0 has no derivative, or is 0. */
   indices: Map<string, number | null>;
+  /** For every array of parameters: the index of a factor on all its elements. */
+  ofArrays: Map<string, number | null>;
   /** Whether several strains or groups share the largest reproduction number. */
   isTied: boolean;
   /** The parameters on whose exact balance the size of the population rests. */
@@ -27,37 +31,66 @@ const DIFFERENCE_STEP = 1e-5;
 /** Slopes to the left and right that differ by more than this mark a kink. */
 const KINK = 1e-2;
 
+/** The blocks whose radius is R0. */
+export const leadersOf = ({ blocks, radius }: NextGeneration): NextGeneration['blocks'] =>
+  blocks.filter((block) => block.radius >= radius * (1 - TIE));
+
 export function sensitivityOf(scenario: Scenario, reproduction: Reproduction): Sensitivity {
   const { model, valueOf } = scenario;
   const { r0, generation } = reproduction;
   const names = model.parameters.map(({ name }) => name);
-  if (r0 === 0) return { indices: new Map(names.map((name) => [name, null])), isTied: false, balanced: [] };
-
-  const leaders = generation.blocks.filter(({ radius }) => radius >= r0 * (1 - TIE));
+  const leaders = r0 === 0 ? [] : leadersOf(generation);
   const partials = leaders.map((_, block) => blockGradient(scenario, reproduction, block));
-  const gradients = partials.map((partial) => partial && throughFormulas(scenario, partial.gradient));
-  const indexOf = (name: string): number | null => {
-    if (valueOf(name) === 0) return 0;
-    const exact = gradients.map((gradient) => (gradient ? ((gradient.get(name) ?? 0) * valueOf(name)) / r0 : NaN));
-    if (!exact.every(Number.isFinite)) return indexByDifferences(scenario, name, r0);
+  const totalsWith = (held: readonly string[]) =>
+    partials.map((partial) => partial && throughFormulas(scenario, partial.gradient, new Set(held)));
+  const totals = totalsWith([]);
+
+  /** Of a factor on all these parameters. */
+  const indexOf = (scaled: readonly string[], gradients = totals): number | null => {
+    if (r0 === 0) return null;
+    const moved = scaled.filter((name) => valueOf(name) !== 0);
+    if (moved.length === 0) return 0;
+    const exact = gradients.map((gradient) =>
+      gradient ? moved.reduce((sum, name) => sum + (gradient.get(name) ?? 0) * valueOf(name), 0) / r0 : NaN,
+    );
+    if (!exact.every(Number.isFinite)) return indexByDifferences(scenario, scaled, r0);
     if (exact.some((index) => Math.abs(index - exact[0]) > Math.sqrt(TIE))) return null;
     return Math.abs(exact[0]) < ROUNDING ? 0 : exact[0];
   };
+  // An element that follows another of its array would count twice, unless it is cut from its formula.
+  const ofArray = ({ elements }: IndexedArray) =>
+    indexOf(elements, elements.some((name) => slopesOf(scenario).has(name)) ? totalsWith(elements) : totals);
   return {
-    indices: new Map(names.map((name) => [name, indexOf(name)])),
+    indices: new Map(names.map((name) => [name, indexOf([name])])),
+    ofArrays: new Map(
+      model.arrays.flatMap((array) => (array.kind === 'parameter' ? [[array.name, ofArray(array)]] : [])),
+    ),
     isTied: leaders.length > 1,
     balanced: names.filter((name) => partials.some((partial) => partial?.balanced.includes(name))),
   };
 }
 
-/** Adds what each input does through those that are defined from it. */
-function throughFormulas(scenario: Scenario, partial: Gradient): Gradient {
-  const { valueOf } = scenario;
+/** For each input that follows others, the last first: its derivatives by those that it names, found when first needed. */
+const slopesOf = memoised(
+  (scenario: Scenario): Map<string, () => Gradient> =>
+    new Map(
+      frozenFormulasOf(scenario)
+        .filter(({ formula }) => formula.expr.kind !== 'number')
+        .toReversed()
+        .map(({ name, formula }) => {
+          let slopes: Gradient | undefined;
+          return [name, () => (slopes ??= gradientAt(formula.expr, scenario.valueOf))];
+        }),
+    ),
+);
+
+/** Adds what each input does through those that are defined from it, but for the `held` ones. */
+function throughFormulas(scenario: Scenario, partial: Gradient, held: ReadonlySet<string>): Gradient {
   const total = new Map(partial);
   for (const name of exponentsOfInfection(graphOf(scenario))) total.set(name, NaN);
-  for (const { name, formula } of frozenFormulasOf(scenario).toReversed()) {
+  for (const [name, slopes] of slopesOf(scenario)) {
     const slope = total.get(name) ?? 0;
-    if (slope !== 0) accumulate(total, gradientAt(formula.expr, valueOf), slope);
+    if (slope !== 0 && !held.has(name)) accumulate(total, slopes(), slope);
   }
   return total;
 }
@@ -76,9 +109,12 @@ export const exponentsOfInfection = memoised((graph: FlowGraph): ReadonlySet<str
 });
 
 /** For the few cases that the exact gradient cannot reach, such as rates that are 0/0 at the disease-free state. */
-function indexByDifferences(scenario: Scenario, name: string, r0: number): number | null {
+function indexByDifferences(scenario: Scenario, names: readonly string[], r0: number): number | null {
   const [left, right] = [-DIFFERENCE_STEP, DIFFERENCE_STEP].map((step) => {
-    const moved = varied(scenario, [[name, scenario.valueOf(name) * (1 + step)]]);
+    const moved = varied(
+      scenario,
+      names.map((name) => [name, scenario.valueOf(name) * (1 + step)]),
+    );
     return (r0Value(moved) / r0 - 1) / step;
   });
   const index = (left + right) / 2;
