@@ -148,6 +148,9 @@ function keyOf({ names }: FormulaReader, selection: Selection | undefined): Key 
   return { ...selection, indices, matches };
 }
 
+/** How many elements it picks. A label is narrower than an index even if that has no other label. */
+const breadthOf = ({ matches, indices }: Key): number => matches.length + indices.length / (indices.length + 1);
+
 /** Each element's entry. A key that picks fewer elements overrides the fields that it gives of one that picks more. */
 function merge(
   reader: FormulaReader,
@@ -159,7 +162,7 @@ function merge(
   /** By element and field: the key that gives it, and another that is as narrow and gives it too. */
   const givers = new Map<string, { size: number; entry: AnyEntry; rival?: AnyEntry; name: string }>();
   const ordered = keyed.flatMap(({ entry, key }) => (key ? { entry, key } : []));
-  for (const { entry, key } of ordered.toSorted((a, b) => b.key.matches.length - a.key.matches.length)) {
+  for (const { entry, key } of ordered.toSorted((a, b) => breadthOf(b.key) - breadthOf(a.key))) {
     const { value, path, range, keyRange } = entry;
     const block: Part | undefined =
       short !== undefined && value?.kind !== 'object'
@@ -170,7 +173,7 @@ function merge(
       const { name } = match;
       const [own, general] = [valueAt(match), merged.get(name)?.value];
       for (const field of ordered.length < 2 ? [] : own?.kind === 'object' ? Object.keys(own.fields) : ['']) {
-        const [size, earlier] = [key.matches.length, givers.get(`${field} ${name}`)];
+        const [size, earlier] = [breadthOf(key), givers.get(`${field} ${name}`)];
         givers.set(`${field} ${name}`, {
           size,
           entry,
