@@ -9,6 +9,7 @@ import type { BestFit, Optimum } from './optimum';
 import { isStranded } from './plateau';
 import type { Profile } from './profile-likelihood';
 import type { BorrowedLimit, Estimate, FittedSeries } from './result';
+import { isSamePoint } from './search';
 
 /** The level of the tests on the residuals. It is low, so that good fits seldom get a warning. */
 const SIGNIFICANCE = 0.01;
@@ -99,7 +100,7 @@ export function cautionsOnSearch(
       const isOutside = parameters[j] < from - (estimate - from) / 2 || parameters[j] > to + (to - estimate) / 2;
       return isOutside && value - optima[0].value < profile.threshold && value - best.value < profile.threshold;
     });
-  const rival = optima.find(isOutsideIntervals);
+  const rival = optima.find((each) => isOutsideIntervals(each) && !isSamePoint(optima[0], each));
   if (rival) found.push(problems.rival(unknowns.map(({ name }, j) => [name, rival.parameters[j]])));
   return found.map((problem) => ({ range: settings.range, problem }));
 }

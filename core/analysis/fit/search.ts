@@ -70,11 +70,12 @@ export function search(
 
 const bothWays = (start: Float64Array): Start[] => [false, true].map((isLogScaleFirst) => ({ start, isLogScaleFirst }));
 
-function agreeing(sorted: readonly Optimum[]): number {
-  const isAtBest = ({ parameters }: Optimum): boolean =>
-    sorted[0].parameters.every((best, j) => Math.abs(parameters[j] - best) <= SAME_POINT_TOLERANCE * Math.abs(best));
-  return sorted.filter((each) => each.value < sorted[0].value + SAME_FIT_TOLERANCE || isAtBest(each)).length;
-}
+/** On nearly exact data, searches end at points that differ by more than the intervals, and yet only in their last digits. */
+export const isSamePoint = (a: Pick<Optimum, 'parameters'>, b: Pick<Optimum, 'parameters'>): boolean =>
+  a.parameters.every((value, j) => Math.abs(b.parameters[j] - value) <= SAME_POINT_TOLERANCE * Math.abs(value));
+
+const agreeing = (sorted: readonly Optimum[]): number =>
+  sorted.filter((each) => each.value < sorted[0].value + SAME_FIT_TOLERANCE || isSamePoint(sorted[0], each)).length;
 
 /** How many further rounds must find nothing better before the starts that agree on this fit are believed. */
 function roundsToConfirm(problem: FitProblem, { parameters, flat }: Optimum): number {

@@ -82,3 +82,15 @@ test('rising increments of running totals are not taken for totals again', () =>
   const model = logisticModel({ fit: { observe: { y: { incidence: 'infections', totals: true } } } });
   expect(messagesOf(fit(model, { data: csv(range(12), (t) => logistic(t)) }))).not.toMatch(/never falls/);
 });
+
+test('on nearly exact data, searches that end at one point are no rivals', () => {
+  const rows = range(5, 30).map((t) => `${t},${(50 * (Math.exp(0.07 * t) - Math.exp(0.07 * (t - 30)))).toFixed(3)}`);
+  const growth = {
+    time: { end: 160 },
+    parameters: { r: 3 },
+    compartments: { I: 50 },
+    equations: { I: 'r*I' },
+    fit: { data: 'd.csv', time: 't', observe: { y: { incidence: 'r*I' } }, estimate: ['r'] },
+  };
+  expect(messagesOf(fit(loadModel(JSON.stringify(growth)), { data: `t,y\n${rows.join('\n')}` }))).toBe('');
+});
