@@ -74,7 +74,8 @@ export { exportModel, type ExportOptions } from './export/export-model';
 export type { ExportResult } from './export/formats';
 export type { ExportFormat, ScriptFormat } from './export/formats';
 export { exportScript, type ScriptOptions } from './export/scripts/export-script';
-export { loadModel } from './model/load';
+export { filesNamedIn, type FileContent, type Files } from './model/files';
+export { loadModel, type LoadOptions } from './model/load';
 export type {
   Claim,
   Compartment,
@@ -90,6 +91,7 @@ export type {
   IndexedArray,
   Located,
   Model,
+  ModelSource,
   Objective,
   Observation,
   Parameter,

@@ -2,7 +2,7 @@ import * as vscode from 'vscode';
 import { FIT_TAB, MAIN_TABS } from '../core/protocol/worker';
 import { FILE_CHOICE } from '../core/report/fit-setup/form';
 import type { Workers } from './jobs/workers';
-import { activeModelDocument, checkDocument, isModelUri, MODEL_ENDING } from './models/documents';
+import { activeModelDocument, checkDocument, checkWithFiles, isModelUri, MODEL_ENDING } from './models/documents';
 import { Exploration } from './models/exploration';
 import type { Session } from './models/session';
 import type { Sessions } from './models/sessions';
@@ -61,7 +61,7 @@ export function registerCommands(
   register('episweep.fitToData', async (target) => {
     const session = await sessionFor(target);
     if (!session) return void vscode.window.showInformationMessage(`Open a model (*${MODEL_ENDING}) first.`);
-    const { model } = checkDocument(session.document);
+    const { model } = await checkWithFiles(session.document);
     if (!model && !(await offerFreshStart(session.document))) return;
     const file = await pickDataFile(session.document.uri, model?.fit?.data.value);
     if (file === undefined) return;

@@ -8,6 +8,7 @@ import { registerLanguageFeatures } from './language';
 import { readDataFile } from './models/data-files';
 import { activeModelDocument, checkDocument } from './models/documents';
 import { MainResults } from './models/main-results';
+import { ModelFiles } from './models/model-files';
 import { Sessions } from './models/sessions';
 import { SolverProblems } from './models/solver-problems';
 import { EditorFollower } from './panel/follow-editor';
@@ -24,9 +25,10 @@ export function activate(context: vscode.ExtensionContext): { results: ResultsSe
   const mainResults = new MainResults(workers.solver, problems);
   const sessions = new Sessions({ workers, results: mainResults, problems });
   const panel = new Panel(context, workers);
+  const files = new ModelFiles((document) => document === panel.session?.document);
   const follower = new EditorFollower(panel, sessions, problems);
   const restorer = keepAcrossReloads(context.workspaceState, panel, sessions);
-  context.subscriptions.push(restorer, follower, panel, sessions, mainResults, problems, workers, pool);
+  context.subscriptions.push(restorer, follower, files, panel, sessions, mainResults, problems, workers, pool);
   registerCommands(context, { panel, sessions, workers });
 
   const results = resultsService(mainResults, sessions);

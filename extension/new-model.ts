@@ -1,14 +1,15 @@
 import { parse } from 'jsonc-parser';
 import { homedir } from 'node:os';
 import * as vscode from 'vscode';
+import { filesNamedIn } from '../core/model/files';
 import { decodeText } from '../core/text/decode';
 import { fileExists, folderOf, isModelUri, MODEL_ENDING, stemOf } from './models/documents';
 
 interface Example extends vscode.QuickPickItem {
   uri: vscode.Uri;
   text: string;
-  /** The name of its data file, which lies beside it. */
-  data?: string;
+  /** The names of its data files, which lie beside it. */
+  data: string[];
 }
 
 const FIRST_EXAMPLE = 'sir';
@@ -26,10 +27,9 @@ export async function newModel(examples: vscode.Uri): Promise<vscode.TextDocumen
   const target = example && (await askForPlace(stemOf(example.uri)));
   if (!example || !target) return undefined;
   const { fs } = vscode.workspace;
-  if (example.data !== undefined) {
-    const copy = vscode.Uri.joinPath(folderOf(target), example.data);
-    if (!(await fileExists(copy)))
-      await fs.writeFile(copy, await fs.readFile(vscode.Uri.joinPath(examples, example.data)));
+  for (const name of example.data) {
+    const copy = vscode.Uri.joinPath(folderOf(target), name);
+    if (!(await fileExists(copy))) await fs.writeFile(copy, await fs.readFile(vscode.Uri.joinPath(examples, name)));
   }
   await fs.writeFile(target, Buffer.from(example.text));
   return vscode.workspace.openTextDocument(target);
@@ -44,7 +44,8 @@ async function listExamples(folder: vscode.Uri): Promise<Example[]> {
       const text = decodeText(await vscode.workspace.fs.readFile(uri));
       const file = parse(text) as { name?: string; description?: string; fit?: { data: string } };
       const label = file.name ?? stemOf(uri);
-      return { label, description: stemOf(uri), detail: file.description, uri, text, data: file.fit?.data };
+      const data = [...filesNamedIn(text), ...(file.fit ? [file.fit.data] : [])];
+      return { label, description: stemOf(uri), detail: file.description, uri, text, data };
     }),
   );
 }

@@ -5,6 +5,7 @@ import type { Host } from '../analysis/host';
 import { isError, type Diagnostic } from '../diagnostics/diagnostic';
 import { EpisweepError, UsageError } from '../diagnostics/errors';
 import { DATA_LIMITS, LIMITS } from '../limits';
+import { filesNamedIn, readFiles } from '../model/files';
 import { loadModel } from '../model/load';
 import type { ScenarioOptions } from '../model/scenario';
 import type { Command, Outcome } from './command';
@@ -38,7 +39,7 @@ async function outcomeOf(command: Command, file: string, flags: Flags, host: Hos
     throw new UsageError((error as Error).message);
   });
   try {
-    const model = loadModel(bytes);
+    const model = loadModel(bytes, { files: await readFiles(filesNamedIn(bytes), (each) => host.readFile(each)) });
     const options = { strategy: flags.strategy, set: flags.set };
     const outcome = await command.run({ file, model, options, flags, host });
     return { ...outcome, diagnostics: [...model.warnings, ...(outcome.diagnostics ?? [])] };

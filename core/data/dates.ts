@@ -77,11 +77,16 @@ const quarterOf = (year: string, quarter: string): Label => ({
   unit: 'quarter',
 });
 
+/** From 1, by three letters of its name or more. */
+export function monthNamed(text: string): number | undefined {
+  const index = text.length >= 3 ? MONTHS.findIndex((name) => name.startsWith(text.toLowerCase())) : -1;
+  return index < 0 ? undefined : index + 1;
+}
+
 function dateOf(yearText: string, monthText: string, dayText = '1'): number {
   const written = Number(yearText);
   const year = yearText.length > 2 ? written : written + (written < CENTURY_PIVOT ? 2000 : 1900);
-  const named = monthText.length >= 3 ? MONTHS.findIndex((name) => name.startsWith(monthText)) : -1;
-  const month = /^\d/.test(monthText) ? Number(monthText) - 1 : named;
+  const month = (/^\d/.test(monthText) ? Number(monthText) : (monthNamed(monthText) ?? 0)) - 1;
   const date = new Date(Date.UTC(year, month, Number(dayText)));
   return date.getUTCFullYear() === year && date.getUTCMonth() === month ? date.getTime() : NaN;
 }

@@ -10,7 +10,7 @@ import { columnIndexOf, scanRows, type DataFile, type Header, type Row } from '.
 import { unitOfHeading, wordsOf } from './units';
 
 /** Case does not matter, and the code 1001 matches 1001.0 and 01001. */
-function foldValue(written: string): string {
+export function foldValue(written: string): string {
   const text = cleanCell(written).normalize('NFKC').toLowerCase();
   return /^\d{1,15}(?:\.0*)?$/.test(text) ? String(Number(text)) : text;
 }

@@ -15,7 +15,16 @@ import { isNumber, markShownBy, readNumbers, type DecimalMark, type NumberStyle 
 import { columnsThatSeparate, groupingsOf, isText, namesSeries, rowFilter, seriesInFile, valuesIn } from './places';
 import { cellsOfRow, isComment, longRecords, timesAcross, wideRows } from './records';
 import type { RowContext } from './restarts';
-import { checkWidths, columnIndexOf, foldName, openFile, readRows, type Header, type Row } from './table';
+import {
+  checkWidths,
+  columnIndexOf,
+  foldName,
+  openFile,
+  readRows,
+  type DataFile,
+  type Header,
+  type Row,
+} from './table';
 import { addUp, countCases, holdsItsTotal, type Entry } from './tally';
 import { readTimes, type Timeline, type TimeSettings } from './times';
 import { isCalendarYear, unitOfHeading } from './units';
@@ -43,7 +52,7 @@ export interface DataSet extends Pick<Timeline, 'from' | 'until' | 'startSign' |
 }
 
 /** The rows that were asked for. */
-interface Selection {
+export interface Selection {
   readonly header: Header;
   readonly rows: readonly Row[];
   readonly timeIndices: readonly number[];
@@ -55,7 +64,7 @@ interface Selection {
 export function readData(content: string | Uint8Array, settings: DataSettings, notes: Problem[]): DataSet {
   const { layout = 'long', columns } = settings;
   if (layout !== 'long' && columns.length > 1) throw new DataFault(problems.oneSeries(layout));
-  const selection = select(content, settings, layout);
+  const selection = select(openFile(content, settings.sheet), settings, layout);
   const data = { long: readLong, wide: readWide, cases: readCases }[layout](selection, settings, notes);
   const entries = data.entries.toSorted((a, b) => a.time - b.time);
   const { from, until } = data;
@@ -64,9 +73,8 @@ export function readData(content: string | Uint8Array, settings: DataSettings, n
   return { ...data, entries: entries.slice(Math.max(0, first - 1)) };
 }
 
-function select(content: string | Uint8Array, settings: DataSettings, layout: Layout): Selection {
+export function select(file: DataFile, settings: DataSettings, layout: Layout): Selection {
   const { time, columns, where = new Map<string, string[]>() } = settings;
-  const file = openFile(content, settings.sheet);
   const header = findHeader(file, { layout, time, columns, where: [...where.keys()] });
   const indicesOf = (names: readonly string[]): number[] => names.map((name) => columnIndexOf(name, header));
   const timeIndices = layout === 'wide' ? [] : indicesOf(time);
@@ -99,7 +107,7 @@ function markOf(rows: readonly Row[]): DecimalMark | undefined {
   return marks.has('.') ? '.' : ',';
 }
 
-function readLong(selection: Selection, settings: DataSettings, notes: Problem[]): DataSet {
+export function readLong(selection: Selection, settings: DataSettings, notes: Problem[]): DataSet {
   const { header, timeIndices, valueIndices, style } = selection;
   const records = longRecords(header, selection.rows, timeIndices, valueIndices, notes);
   if (records.length === 0) throw new DataFault(problems.noRows(header.number));

@@ -67,7 +67,7 @@ function timeReader(header: Header, rows: readonly Row[], indices: readonly numb
 export const isComment = ({ cells }: Row, used: readonly number[]): boolean =>
   /^#(?![A-Z/\d]+[!?]?$)/.test(cells[0]) && (used.includes(0) || !/\d/.test(cells[used[0]] ?? ''));
 
-const SUMMARY =
+export const SUMMARY =
   /^(?:(?:grand |sub-?)?totals?|sum|all|overall|mean|average|jumlah|summe|gesamt|insgesamt|totale|totaal|somme|suma|soma|σ|合计|合計|итого)(?![\p{L}\d])/iu;
 /** A total of rounded cells differs a little from their sum. */
 const TOTAL_TOLERANCE = 1e-3;

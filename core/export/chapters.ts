@@ -149,7 +149,7 @@ export async function reportOf(model: Model, chapters: readonly Chapter[], optio
   return {
     title: model.name ?? 'A compartmental model',
     introduction: [model.description ?? [], model.source ? `Source: ${model.source}` : []].flat(),
-    provenance: provenanceOf(options).join(' '),
+    provenance: provenanceOf(model, options).join(' '),
     chapters,
     figures,
     prose,

@@ -2,6 +2,7 @@
 import type { Node } from 'jsonc-parser';
 import { checkModel, type CheckedModel } from '../model/load';
 import type { Formula, Model } from '../model/model';
+import type { FileOptions } from '../model/read/files';
 import { readJson } from '../model/read/json';
 import type { ExpressionSite, NameKind, Reference } from '../model/source-index';
 import { evaluateInputs, inputsOf } from '../model/values';
@@ -10,27 +11,26 @@ import type { Range } from '../text/range';
 
 export interface ModelDocument extends CheckedModel {
   readonly text: string;
+  readonly options: FileOptions;
   /** The JSON, as far as it could be read. */
   readonly tree: Node | undefined;
 }
 
-/** Enough for the editors that are visible at once. */
-const KEPT_READINGS = 3;
-const recent: ModelDocument[] = [];
+/** A text, or a reading of it that has the model's files too. */
+export type Source = string | ModelDocument;
 
-export function readDocument(text: string): ModelDocument {
-  const known = recent.find((each) => each.text === text);
-  if (known) return known;
+export function readDocument(source: Source, options: FileOptions = {}): ModelDocument {
+  if (typeof source !== 'string') return source;
+  const text = source;
   let tree: Node | undefined;
-  const reading = {
-    ...checkModel(text),
+  return {
+    ...checkModel(text, options),
+    options,
     text,
     get tree() {
       return (tree ??= readJson(text).root);
     },
   };
-  if (recent.unshift(reading) > KEPT_READINGS) recent.pop();
-  return reading;
 }
 
 /** A cursor at either end of a range is in it. */

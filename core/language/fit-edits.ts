@@ -3,7 +3,7 @@ import type { Node } from 'jsonc-parser';
 import type { Remedy } from '../diagnostics/diagnostic';
 import { checkModel } from '../model/load';
 import { applyEdits, type TextEdit } from '../text/range';
-import { readDocument } from './document';
+import { readDocument, type Source } from './document';
 import { addMembers, extentOf, indentOf, lineBreakOf, propertyOf, removeMember, valueOf } from './json-tree';
 
 const isObject = (value: unknown): value is Remedy =>
@@ -54,10 +54,11 @@ export function fitBlockText(fit: Remedy, indent = '', step = '  ', lineBreak = 
 }
 
 /** Removes the block, if that leaves the model without errors. */
-export function removeFaultyFit(text: string): TextEdit[] {
-  const block = propertyOf(readDocument(text).tree, 'fit');
+export function removeFaultyFit(source: Source): TextEdit[] {
+  const { text, tree, options } = readDocument(source);
+  const block = propertyOf(tree, 'fit');
   const edits = block ? removeMember(text, block) : [];
-  return checkModel(applyEdits(text, edits)).model ? edits : [];
+  return checkModel(applyEdits(text, edits), options).model ? edits : [];
 }
 
 /** Puts `fit` in place of the block that the file has, or at its end, and sets `time.unit` if that is given. */

@@ -2,9 +2,11 @@ import { fileProblems } from '../diagnostics/catalogue/file';
 import { isError, onceForEachLine, toDiagnostics, type Diagnostic, type Finding } from '../diagnostics/diagnostic';
 import { ModelError, UsageError } from '../diagnostics/errors';
 import { LIMITS } from '../limits';
-import { decodeText } from '../text/decode';
+import { modelText } from '../text/decode';
 import { checkFileValues } from './check-values';
-import type { Model } from './model';
+import type { Files } from './files';
+import type { Model, ModelSource } from './model';
+import type { FileOptions } from './read/files';
 import { readJson } from './read/json';
 import { Names } from './read/names';
 import { readModel } from './read/read-model';
@@ -21,13 +23,13 @@ export interface CheckedModel {
 }
 
 /** Reads a model file's text or bytes and finds all its faults. Never throws. */
-export function checkModel(content: string | Uint8Array): CheckedModel {
-  const text = (typeof content === 'string' ? content : decodeText(content)).replace(/^\ufeff/, '');
+export function checkModel(content: string | Uint8Array, options: FileOptions = {}): CheckedModel {
+  const text = modelText(content);
   const json = readJson(text);
   const findings: Finding[] = [];
   const names = new Names(findings);
   const file = json.root && readShape(json.root, findings);
-  const draft = file && readModel(text, file, names, findings);
+  const draft = file && readModel(text, file, names, findings, options);
   const valueFindings = draft && json.findings.length === 0 ? checkFileValues(draft) : [];
 
   const all = json.reliable ? [...json.findings, ...findings, ...valueFindings] : json.findings;
@@ -36,14 +38,31 @@ export function checkModel(content: string | Uint8Array): CheckedModel {
   return { model, draft, diagnostics, index: names.index };
 }
 
+export interface LoadOptions {
+  /** The files that the model names under "file". */
+  readonly files?: Files;
+}
+
 /** The model in a file's text or bytes. Throws a `ModelError` that lists every fault. */
-export function loadModel(content: string | Uint8Array): Model {
+export function loadModel(content: string | Uint8Array, options: LoadOptions = {}): Model {
   if (typeof content !== 'string' && !ArrayBuffer.isView(content)) {
     throw new UsageError("Pass the text or the bytes of a model's file. For an object, pass JSON.stringify(object).");
   }
-  const { model, diagnostics } = checkModel(content);
+  const { model, diagnostics } = checkModel(content, options);
   if (!model) throw new ModelError(diagnostics);
   return model;
+}
+
+export const sourceOf = ({ text, readings }: ModelSource): ModelSource => ({ text, ...(readings && { readings }) });
+
+/** Equal for sources that give the same model. */
+export const keyOfSource = ({ text, readings }: ModelSource): string =>
+  readings ? JSON.stringify(readings) + text : text;
+
+/** Loads a model again, with the values that it took from files at first. */
+export function reloadModel({ text, readings }: ModelSource): Model {
+  const options: FileOptions = { readings };
+  return loadModel(text, options);
 }
 
 function withinLimit(findings: Finding[]): Finding[] {

@@ -3,7 +3,7 @@
  * descriptions, the text of formulas and the settings. The tagged fields hold the expression graph and what is derived
  * from it, and may change in any release.
  */
-import type { Diagnostic } from '../diagnostics/diagnostic';
+import type { Diagnostic, Problem } from '../diagnostics/diagnostic';
 import type { Expr } from '../expression/expression';
 import type { Table } from '../expression/table';
 import type { Range } from '../text/range';
@@ -25,6 +25,8 @@ export interface Formula {
   readonly range: Range;
   /** As written; empty for a default. */
   readonly text: string;
+  /** For a number that was read from a file: its path. The range is then that of the path. */
+  readonly file?: string;
   /**
    * @internal Where it uses indices: the formula as written (see `template.ts`), which its elements share, and the
    * position of each index for this one, from 0.
@@ -218,9 +220,24 @@ export interface Claim {
   readonly is: Formula;
 }
 
-/** A checked model. Lists are in file order. */
-export interface Model {
+/** What was taken from a file for one key: for each element a number, or pairs of a time and a value. */
+export interface FileReading {
+  readonly file: string;
+  readonly values: readonly (number | readonly (readonly [number, number])[])[];
+  readonly notes: readonly Problem[];
+}
+
+/** All that makes a model, as plain data: what another thread needs to load the same one. */
+export interface ModelSource {
   readonly text: string;
+  /** @internal By the place of each "file" in the text. */
+  readonly readings?: Readonly<Record<string, FileReading>>;
+}
+
+/** A checked model. Lists are in file order. */
+export interface Model extends ModelSource {
+  /** The paths of the files that it takes values from. */
+  readonly files: readonly string[];
   readonly name?: string;
   readonly description?: string;
   readonly source?: string;

@@ -1,4 +1,4 @@
-import { Type, type Static, type TProperties, type TSchema } from '@sinclair/typebox';
+import { Type, type Static, type TObject, type TProperties, type TSchema } from '@sinclair/typebox';
 import { DISTRIBUTION_FORMS } from './model';
 
 const optional = <S extends TSchema>(schema: S) => Type.Optional(schema);
@@ -15,21 +15,72 @@ const object = <P extends TProperties>(properties: P, description: string, exact
   });
 const byName = <V extends TSchema>(value: V, description: string) => Type.Record(Type.String(), value, { description });
 
-/** Under a key with indices, a list may stand for an expr. `read/expand.ts` picks each element's value from it. */
+const cellValue = Type.Union([Type.String(), Type.Number()]);
+
+/** How a table is read, by "fit" and beside "file". */
+const reading = {
+  sheet: optional(text('The sheet of an .xlsx file. Default: the first.')),
+  where: optional(
+    byName(
+      Type.Union([cellValue, Type.Array(cellValue, { minItems: 1 })]),
+      'By column, a value or a list of them. Only the rows that match are read.',
+    ),
+  ),
+  decimal: optional(oneOf(['.', ','], 'The decimal mark, where the data leave it in doubt.')),
+};
+
+const readingTimes = {
+  time: optional(
+    Type.Union([Type.String(), Type.Array(Type.String(), { minItems: 2, maxItems: 3 })], {
+      description: 'The name of the time column, or a list such as ["year", "week"] or ["year", "month", "day"].',
+    }),
+  ),
+  origin: optional(expr("The time column's number or date at time.start. Default: the column is model time.")),
+  add: optional(Type.Boolean({ description: 'Whether rows at one time are added up.' })),
+  weeks: optional(oneOf(['iso', 'mmwr'], 'Weeks start on Monday ("iso", the default) or on Sunday ("mmwr").')),
+  dateOrder: optional(oneOf(['day-first', 'month-first'], 'How to read 01/02/2024, where the data leave it in doubt.')),
+  timeUnit: optional(
+    oneOf(
+      ['hour', 'day', 'week', 'month', 'quarter', 'year'],
+      'What the numbers in the time column count, if not time.unit, or what follows the year in 2021-07.',
+    ),
+  ),
+};
+
+const path = text('The path of a CSV or .xlsx file, relative to this one.');
+const source = {
+  file: optional(path),
+  column: optional(Type.Union(cellValue.anyOf, { description: 'The heading of the column that holds the values.' })),
+  by: optional(
+    Type.Union([Type.String(), Type.Array(Type.String())], {
+      description: 'In a table with a row for each element: the column of labels for each index of the key.',
+    }),
+  ),
+  ...reading,
+};
+const sourceOfSeries = { ...source, ...readingTimes };
+
+export type FileSource = Static<TObject<typeof sourceOfSeries>>;
+export const SOURCE_KEYS = Object.keys(sourceOfSeries);
+export const SERIES_KEYS = Object.keys(readingTimes);
+
+/** Under a key with indices, a list or a file may stand for an expr. `read/expand.ts` picks each element's value from it. */
 const LIST = { type: 'array', items: {}, description: 'A value for each label of the index; for a matrix, its rows.' };
-const orList = <S extends TSchema>(schema: S): S =>
-  ({ description: schema.description, anyOf: [schema, LIST] }) as never;
+const FILE = object({ ...source, file: path }, 'The values in a file, which are matched by their labels.');
+const orList = <S extends TSchema>(schema: S, others: object[] = [LIST, FILE]): S =>
+  ({ description: schema.description, anyOf: [schema, ...others] }) as never;
 
 /** An exception such as "I['65+']" gives only the fields that differ, so none is required. */
-function indexed(schema: TSchema): TSchema {
+function indexed(schema: TSchema, beside: TProperties = {}): TSchema {
   const { anyOf, properties } = schema as { anyOf?: TSchema[]; properties?: TProperties };
   const { description } = schema;
   if (anyOf?.some(({ type }) => type === 'number')) return orList(schema);
-  if (anyOf) return { ...schema, anyOf: anyOf.map(indexed) };
+  // A value or an object of details: "file" is then one of the details.
+  if (anyOf) return { ...schema, anyOf: [orList(anyOf[0], [LIST]), indexed(anyOf[1], source)] };
   if (!properties) return schema;
   const fields: TProperties = {};
-  for (const [key, field] of Object.entries(properties))
-    fields[key] = key === 'distribution' ? orList(field) : indexed(field);
+  for (const [key, field] of Object.entries({ ...properties, ...beside }))
+    fields[key] = key in sourceOfSeries ? field : key === 'distribution' ? orList(field, [LIST]) : indexed(field);
   return { type: 'object', additionalProperties: false, description, properties: fields } as never;
 }
 
@@ -76,9 +127,10 @@ const parameter = Type.Union([
       ),
       unit: optional(text('Its unit, such as "1/day".')),
       description: optional(text('What it means.')),
+      ...sourceOfSeries,
     },
     'A parameter with its details, or a series in time.',
-    ['value', 'table'],
+    ['value', 'table', 'file'],
   ),
 ]);
 
@@ -192,50 +244,24 @@ const observation = object(
   ['value', 'incidence', 'cumulative'],
 );
 
-const cellValue = Type.Union([Type.String(), Type.Number()]);
-
 const fit = object(
   {
-    data: text('The path of a CSV or .xlsx file, relative to this one.'),
-    sheet: optional(text('The sheet of an .xlsx file. Default: the first.')),
+    data: path,
     layout: optional(
       oneOf(
         ['long', 'wide', 'cases'],
         'A row for each time ("long", the default), times across the header ("wide"), or a row for each case ("cases").',
       ),
     ),
-    time: optional(
-      Type.Union([Type.String(), Type.Array(Type.String(), { minItems: 2, maxItems: 3 })], {
-        description:
-          'The name of the time column, or a list such as ["year", "week"] or ["year", "month", "day"]. A wide table has none.',
-      }),
-    ),
-    weeks: optional(oneOf(['iso', 'mmwr'], 'Weeks start on Monday ("iso", the default) or on Sunday ("mmwr").')),
-    where: optional(
-      byName(
-        Type.Union([cellValue, Type.Array(cellValue, { minItems: 1 })]),
-        'By column, a value or a list of them. Only the rows that match are read.',
-      ),
-    ),
-    add: optional(Type.Boolean({ description: 'Whether rows at one time are added up.' })),
+    ...reading,
+    ...readingTimes,
     from: optional(expr('The first time to fit, as the time column writes it.')),
     to: optional(expr('The last time to fit, as the time column writes it. Later rows test the forecast.')),
-    origin: optional(expr("The time column's number or date at time.start. Default: the column is model time.")),
     observe: byName(observation, 'The columns to fit, by name.'),
     noise: optional(
       oneOf(['normal', 'lognormal', 'poisson', 'negative-binomial'], 'The errors in the data. Default "normal".'),
     ),
     estimate: Type.Array(Type.String(), { minItems: 1, description: 'The parameters to estimate.' }),
-    decimal: optional(oneOf(['.', ','], 'The decimal mark, where the data leave it in doubt.')),
-    dateOrder: optional(
-      oneOf(['day-first', 'month-first'], 'How to read 01/02/2024, where the data leave it in doubt.'),
-    ),
-    timeUnit: optional(
-      oneOf(
-        ['hour', 'day', 'week', 'month', 'quarter', 'year'],
-        'What the numbers in the time column count, if not time.unit, or what follows the year in 2021-07.',
-      ),
-    ),
     rowTime: optional(
       oneOf(
         ['end', 'start'],

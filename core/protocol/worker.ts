@@ -3,14 +3,14 @@ import type { OptimizeResult } from '../control/result';
 import type { Diagnostic } from '../diagnostics/diagnostic';
 import type { ChapterRequest } from '../export/chapters';
 import type { ExportFormat } from '../export/formats';
+import type { ModelSource } from '../model/model';
 import type { ScenarioOptions } from '../model/scenario';
 import type { ViewContent } from '../report/view';
 import type { SimulationResult } from '../simulation/result';
 import type { Progress, Tab } from './to-page';
 
 /** All that decides a model's main results. */
-export interface Run {
-  text: string;
+export interface Run extends ModelSource {
   options: ScenarioOptions;
   optimise: boolean;
 }
@@ -72,8 +72,7 @@ export interface WorkerSetup {
 }
 
 /** What the editor asks of the export worker, which answers with an `ExportResult`. */
-export interface ExportJob extends Pick<ChapterRequest, 'options' | 'choices'> {
-  text: string;
+export interface ExportJob extends ModelSource, Pick<ChapterRequest, 'options' | 'choices'> {
   to: ExportFormat;
   item?: string;
 }

@@ -11,6 +11,10 @@ export function decodeText(bytes: Uint8Array): string {
   return new TextDecoder('windows-1252').decode(bytes, { stream: true });
 }
 
+/** A model's text, as its ranges count it. */
+export const modelText = (content: string | Uint8Array): string =>
+  (typeof content === 'string' ? content : decodeText(content)).replace(/^\ufeff/, '');
+
 function isMostlyReadable(text: string): boolean {
   let lead = 0;
   for (const character of text) if (character > '\x7f') lead += character === UNREADABLE ? -1 : 1;

@@ -1,15 +1,17 @@
 import * as vscode from 'vscode';
 import { refusalToReplace } from '../../core/export/checksum';
+import { dataFilesOf } from '../../core/model/files';
 import type { Model } from '../../core/model/model';
 import { destinationOf, isSameFile } from '../../core/node/same-file';
 import { resolveDataFile } from '../models/data-files';
 import { fileNameOf, isModelUri } from '../models/documents';
 
 /** Throws a sentence for the user if writing there would overwrite a model or its data. */
-export async function refuseToOverwrite(target: vscode.Uri, source: vscode.Uri, { fit }: Model): Promise<void> {
+export async function refuseToOverwrite(target: vscode.Uri, source: vscode.Uri, model: Model): Promise<void> {
   const refusal = (what: string) => new Error(`"${fileNameOf(target)}" is ${what}, which an export never overwrites.`);
   if (await isSame(target, source)) throw refusal('the model');
-  if (fit && (await isSame(target, resolveDataFile(source, fit.data.value)))) throw refusal("the model's data");
+  for (const data of dataFilesOf(model))
+    if (await isSame(target, resolveDataFile(source, data))) throw refusal("the model's data");
   const destination = target.scheme === 'file' ? vscode.Uri.file(await destinationOf(target.fsPath)) : target;
   if (isModelUri(destination)) throw refusal('the name of a model');
 }

@@ -1,9 +1,10 @@
 import * as vscode from 'vscode';
 import { isError, type Diagnostic } from '../../core/diagnostics/diagnostic';
 import { fileNameWarnings, MANUSCRIPT_FILE, type ExportResult } from '../../core/export/formats';
+import { sourceOf } from '../../core/model/load';
 import type { ExportJob } from '../../core/protocol/worker';
 import { WorkerLane, type Ending } from '../jobs/worker-lane';
-import { checkDocument, fileNameOf } from '../models/documents';
+import { checkWithFiles, fileNameOf } from '../models/documents';
 import type { ActiveModel, ExportServices } from '../services';
 import { askForRequest, isIntoFolder, type ExportRequest } from './choices';
 import { refuseToLoseEdits, refuseToOverwrite } from './guard';
@@ -30,7 +31,7 @@ const messagesOf = (diagnostics: readonly Diagnostic[]): string => diagnostics.m
 async function exportModel(script: string, active: ActiveModel | undefined, given?: ExportRequest): Promise<void> {
   if (!active) throw new Error('Open a *.epi.json model first.');
   const { document, options, choices } = active;
-  const { model, diagnostics } = checkDocument(document);
+  const { model, diagnostics } = await checkWithFiles(document);
   if (!model) throw new Error(`The model has errors. ${messagesOf(diagnostics.filter(isError).slice(0, 1))}`);
   const request = given ?? (await askForRequest(document.uri));
   if (!request) return;
@@ -39,7 +40,7 @@ async function exportModel(script: string, active: ActiveModel | undefined, give
   if (!isFolder) await refuseToOverwrite(out, document.uri, model);
   if (to === 'manuscript') await refuseToLoseEdits(vscode.Uri.joinPath(out, MANUSCRIPT_FILE));
 
-  const ending = await runJob(script, { text: model.text, to, item, options, choices }, active);
+  const ending = await runJob(script, { ...sourceOf(model), to, item, options, choices }, active);
   if (ending.type === 'cancelled') return;
   if (ending.type !== 'done')
     throw new Error(ending.type === 'failed' ? messagesOf(ending.diagnostics.filter(isError)) : ending.message);

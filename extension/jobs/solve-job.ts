@@ -1,6 +1,6 @@
 import type { Iteration, OptimizeResult } from '../../core/control/result';
 import { EpisweepError } from '../../core/diagnostics/errors';
-import { loadModel } from '../../core/model/load';
+import { keyOfSource, reloadModel } from '../../core/model/load';
 import type { Model } from '../../core/model/model';
 import type { Run, SolveJob, SolveOutcome } from '../../core/protocol/worker';
 import { paragraph } from '../../core/report/builders';
@@ -32,11 +32,12 @@ const solutions = new Recent<Solution>(KEPT);
 const lastOptima = new WeakMap<Model, OptimizeResult>();
 
 function solve(
-  { text, options, optimise }: Run,
+  { options, optimise, ...source }: Run,
   onStep: (step: Iteration | undefined, sofar: Solution) => void,
 ): Solution {
-  return solutions.obtain(JSON.stringify([options, optimise]) + text, () => {
-    const model = models.obtain(text, () => loadModel(text));
+  const key = keyOfSource(source);
+  return solutions.obtain(JSON.stringify([options, optimise]) + key, () => {
+    const model = models.obtain(key, () => reloadModel(source));
     const sofar = solveUncontrolled(model, options);
     if (!optimise) return requireRun(sofar);
     if (hasControlProblem(sofar.scenario)) onStep(undefined, sofar);

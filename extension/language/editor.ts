@@ -1,14 +1,13 @@
 /** What the language features and the previews both need of the editor. */
 import * as vscode from 'vscode';
-import { readDocument, type ModelDocument } from '../../core/language/document';
 import type { TextEdit } from '../../core/text/range';
-import { isModelUri, rangeIn } from '../models/documents';
+import { checkDocument, isModelUri, rangeIn } from '../models/documents';
 
 export const MODEL_FILES: vscode.DocumentSelector = { pattern: '**/*.[eE][pP][iI].[jJ][sS][oO][nN]' };
 
 /** Not the old side of a source-control diff, whose faults nobody can mend. */
 export const isLiveModel = ({ uri }: vscode.TextDocument): boolean => isModelUri(uri) && uri.scheme !== 'git';
-export const readingOf = (document: vscode.TextDocument): ModelDocument => readDocument(document.getText());
+export const readingOf = checkDocument;
 
 export function editorsOf(document: vscode.TextDocument): vscode.TextEditor[] {
   return vscode.window.visibleTextEditors.filter((editor) => editor.document === document);

@@ -1,8 +1,9 @@
 import * as vscode from 'vscode';
 import { cached } from '../../core/collections';
 import type { Diagnostic } from '../../core/diagnostics/diagnostic';
+import { sourceOf } from '../../core/model/load';
 import { WorkerLane, type JobOptions } from '../jobs/worker-lane';
-import { sameUri } from '../models/documents';
+import { onFilesRead, sameUri } from '../models/documents';
 import type { SolverProblems } from '../models/solver-problems';
 import type { CheckJob, CheckOutcome } from './check-job';
 import { ClaimTicks } from './claim-ticks';
@@ -41,6 +42,10 @@ export class LiveChecks {
       vscode.workspace.onDidOpenTextDocument(opened),
       vscode.workspace.onDidCloseTextDocument((document) => this.forget(document)),
       vscode.languages.onDidChangeDiagnostics(({ uris }) => this.reconcile(uris)),
+      onFilesRead(({ document }) => {
+        this.ticks.set(document, []);
+        if (isLiveModel(document) && !document.isClosed) this.pause.restart(document);
+      }),
       onModelEdited((document) => {
         this.ticks.set(document, []);
         this.pause.restart(document);
@@ -62,21 +67,22 @@ export class LiveChecks {
   }
 
   private async check(document: vscode.TextDocument): Promise<void> {
-    const { version } = document;
-    const { text, model, diagnostics } = readingOf(document);
+    const reading = readingOf(document);
+    const { model, diagnostics } = reading;
+    const isCurrent = () => !document.isClosed && readingOf(document) === reading;
     this.lists.file.set(document, diagnostics);
     for (const kind of ['modelling', 'claims'] as const) {
       const applies = model && (kind === 'modelling' || model.claims.length > 0);
-      const outcome = applies ? await this.run(document, { kind, text }) : NOTHING;
-      if (!outcome || document.isClosed || document.version !== version) return;
+      const outcome = applies ? await this.run(document, { kind, ...sourceOf(model) }) : NOTHING;
+      if (!outcome || !isCurrent()) return;
       this.lists[kind].set(document, outcome.diagnostics);
       if (kind === 'claims') this.ticks.set(document, outcome.verified);
     }
     if (!model?.fit) return;
     const found = await this.dataOf(document).check(model, model.fit, async (readFile) => {
-      return (await this.run(document, { kind: 'data', text }, readFile))?.diagnostics;
+      return (await this.run(document, { kind: 'data', ...sourceOf(model) }, readFile))?.diagnostics;
     });
-    if (found && document.version === version) this.solver.report(document, 'data', found);
+    if (found && isCurrent()) this.solver.report(document, 'data', found);
   }
 
   private dataOf(document: vscode.TextDocument): DataCheck {

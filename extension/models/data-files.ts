@@ -2,6 +2,7 @@ import { realpath } from 'node:fs/promises';
 import path from 'node:path';
 import * as vscode from 'vscode';
 import { DATA_LIMITS } from '../../core/limits';
+import { portablePath } from '../../core/model/files';
 import { folderOf, watchFile } from './documents';
 
 /** A save is reported twice, by the editor and by the file system. */
@@ -26,6 +27,12 @@ export class WatchedData {
     return readDataFile(model, written);
   }
 
+  /** Stops watching all other files. */
+  keepOnly(model: vscode.Uri, written: readonly string[]): void {
+    const kept = new Set(written.map((each) => resolveDataFile(model, each).path));
+    for (const [file, watcher] of this.watchers) if (!kept.has(file) && this.watchers.delete(file)) watcher.dispose();
+  }
+
   dispose(): void {
     clearTimeout(this.timer);
     vscode.Disposable.from(...this.watchers.values()).dispose();
@@ -41,9 +48,9 @@ const rootsFor = (model: vscode.Uri): vscode.Uri[] =>
 export const isReadableBy = (model: vscode.Uri, file: vscode.Uri): boolean =>
   rootsFor(model).some((root) => contains(root, file));
 
-/** Where a path in a model points. Either slash will do, so that a model moves between systems. */
+/** Where a path in a model points. */
 export function resolveDataFile(model: vscode.Uri, written: string): vscode.Uri {
-  const portable = written.replaceAll('\\', '/');
+  const portable = portablePath(written);
   if (!/^([a-z]:)?\//i.test(portable)) return vscode.Uri.joinPath(folderOf(model), portable);
   return model.with({ path: path.posix.join('/', portable) });
 }

@@ -1,5 +1,7 @@
 import * as vscode from 'vscode';
-import { checkModel, type CheckedModel } from '../../core/model/load';
+import { FILE_NOT_GIVEN } from '../../core/diagnostics/catalogue/data-arrays';
+import { readDocument, type ModelDocument } from '../../core/language/document';
+import type { FileContent } from '../../core/model/files';
 import type { Range } from '../../core/text/range';
 
 export const MODEL_ENDING = '.epi.json';
@@ -15,14 +17,62 @@ export function activeModelDocument(): vscode.TextDocument | undefined {
   return document && isModelUri(document.uri) ? document : undefined;
 }
 
-const checks = new WeakMap<vscode.TextDocument, { version: number; checked: CheckedModel }>();
+export interface CheckedDocument extends ModelDocument {
+  /** Whether a file that it names is still to be read. It then has no model, and no problem for that. */
+  isWaiting: boolean;
+}
 
-export function checkDocument(document: vscode.TextDocument): CheckedModel {
+type Contents = ReadonlyMap<string, FileContent>;
+
+const NO_FILES: Contents = new Map();
+const checks = new WeakMap<vscode.TextDocument, { version: number; checked: CheckedDocument }>();
+const contents = new WeakMap<vscode.TextDocument, Contents>();
+const cache: ModelDocument['options']['cache'] = new WeakMap();
+const named = new vscode.EventEmitter<{ document: vscode.TextDocument; paths: readonly string[] }>();
+const read = new vscode.EventEmitter<{ document: vscode.TextDocument; isChangeOnDisk: boolean }>();
+
+/** Fires with the files that a model needs, which `ModelFiles` then reads. */
+export const onFilesNamed = named.event;
+/** Fires when a model's files have been read: for the first time, or after a change on disk. */
+export const onFilesRead = read.event;
+
+export const filesOf = (document: vscode.TextDocument): Contents => contents.get(document) ?? NO_FILES;
+
+export function setFiles(document: vscode.TextDocument, files: Contents, isChangeOnDisk: boolean): void {
+  contents.set(document, files);
+  checks.delete(document);
+  read.fire({ document, isChangeOnDisk });
+}
+
+/** The document's present text, with its files as far as they have been read. */
+export function checkDocument(document: vscode.TextDocument): CheckedDocument {
   const known = checks.get(document);
   if (known?.version === document.version) return known.checked;
-  const checked = checkModel(document.getText());
+  const [files, paths] = [filesOf(document), new Set<string>()];
+  const contentOf = (path: string) => {
+    paths.add(path);
+    return files.get(path);
+  };
+  const reading = readDocument(document.getText(), { files: contentOf, cache });
+  const diagnostics = reading.diagnostics.filter(({ code }) => code !== FILE_NOT_GIVEN);
+  const checked = Object.assign(reading, { diagnostics, isWaiting: [...paths].some((path) => !files.has(path)) });
   checks.set(document, { version: document.version, checked });
+  // A text with errors may not show all its files, so those that were read are kept.
+  if (checked.isWaiting || (checked.model && files.size > 0)) named.fire({ document, paths: [...paths] });
   return checked;
+}
+
+/** The same, once its files are read. */
+export async function checkWithFiles(document: vscode.TextDocument): Promise<CheckedDocument> {
+  while (checkDocument(document).isWaiting) {
+    await new Promise<void>((resolve) => {
+      const listener = onFilesRead(() => {
+        listener.dispose();
+        resolve();
+      });
+    });
+  }
+  return checkDocument(document);
 }
 
 export const rangeIn = (document: vscode.TextDocument, { start, end }: Range): vscode.Range =>

@@ -1,5 +1,6 @@
 import { canOptimise } from '../../core/model/size';
-import type { Model } from '../../core/model/model';
+import { sourceOf } from '../../core/model/load';
+import type { Model, ModelSource } from '../../core/model/model';
 import type { ScenarioOptions } from '../../core/model/scenario';
 import type { Run } from '../../core/protocol/worker';
 import { formatNumber } from '../../core/text/format-number';
@@ -42,7 +43,7 @@ export class Exploration {
   }
 
   runOf(model: Model): Run {
-    return { text: model.text, options: this.optionsFor(model), optimise: this.state.optimise };
+    return { ...sourceOf(model), options: this.optionsFor(model), optimise: this.state.optimise };
   }
 
   /** Another file is optimised or not as this one is; a pin stays as it was. */
@@ -76,16 +77,16 @@ export class Exploration {
 
   pin(model: Model): void {
     const run = this.runOf(model);
-    const isSame = ({ text, options, optimise }: Run) =>
-      JSON.stringify({ text, options, optimise }) === JSON.stringify(run);
+    const isSame = ({ text, readings, options, optimise }: Run) =>
+      JSON.stringify({ text, readings, options, optimise }) === JSON.stringify(run);
     if (this.state.references.some(isSame)) return;
     const changes = describe(run, model);
     this.addReference({ ...run, label: `Pin ${this.nextId()}${changes && `: ${changes}`}` });
   }
 
-  overlay(uri: string, label: string, text: string): void {
+  overlay(uri: string, label: string, source: ModelSource): void {
     this.state.references = this.state.references.filter((each) => each.uri !== uri);
-    this.addReference({ uri, label, text, options: {}, optimise: true });
+    this.addReference({ uri, label, ...sourceOf(source), options: {}, optimise: true });
   }
 
   dropReference(id: number): void {

@@ -2,6 +2,7 @@ import * as vscode from 'vscode';
 import type { Run, SolveJob, SolveOutcome } from '../../core/protocol/worker';
 import type { Ending, JobOptions, WorkerLane } from '../jobs/worker-lane';
 import type { DocumentResults } from '../services';
+import { filesOf } from './documents';
 import type { SolverProblems } from './solver-problems';
 
 type Listeners = Pick<JobOptions, 'onProgress' | 'onPreview'>;
@@ -46,6 +47,14 @@ export class MainResults {
     this.lane.cancel(quietKey(document));
   }
 
+  /** For when the results no longer hold, though the text is the same. */
+  forget(document: vscode.TextDocument): void {
+    this.cancel(document);
+    this.requested.delete(document);
+    this.published.delete(document);
+    this.changed.fire(document);
+  }
+
   dispose(): void {
     this.changed.dispose();
   }
@@ -53,7 +62,10 @@ export class MainResults {
   private async submit(document: vscode.TextDocument, job: SolveJob, options: JobOptions) {
     const request = { version: document.version, settings: settingsOf(job.run), order: ++this.lastOrder };
     this.requested.set(document, request);
+    const files = filesOf(document);
     const ending = await this.lane.run(job, options);
+    // What came of a file that has changed since is not published.
+    if (filesOf(document) !== files && this.requested.get(document) !== request) return ending;
     if (ending.type === 'done') this.publish(document, request, job.run, ending.outcome);
     else if (ending.type !== 'cancelled') {
       const diagnostics = ending.type === 'failed' ? [...ending.diagnostics] : [];

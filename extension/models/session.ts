@@ -7,7 +7,7 @@ import type { ViewContent } from '../../core/report/view';
 import type { Ending } from '../jobs/worker-lane';
 import type { Workers } from '../jobs/workers';
 import { WatchedData } from './data-files';
-import { checkDocument } from './documents';
+import { checkDocument, filesOf } from './documents';
 import { problemsOf } from './endings';
 import { Exploration } from './exploration';
 import type { MainResults } from './main-results';
@@ -43,6 +43,9 @@ export class Session {
   text = '';
   errors: Diagnostic[] = [];
   isDeleted = false;
+  /** Whether the last update found a file of the model still unread. */
+  private isWaiting = false;
+  private files?: object;
   private textRevision = 0;
   private readonly tabs = new Map<string, TabResult>();
   private readonly data = new WatchedData(() => {
@@ -56,7 +59,7 @@ export class Session {
   private readonly outdated = new vscode.EventEmitter<void>();
   readonly onDidChange = this.changed.event;
   readonly onProgress = this.progressed.event;
-  /** Fires when a data file that a view read has changed. */
+  /** Fires when a file of the model, or one that a view read, has changed. */
   readonly onOutdated = this.outdated.event;
 
   constructor(
@@ -74,13 +77,22 @@ export class Session {
   /** Takes the document's present text, and works out the main results and `tab` unless they are known. */
   update(tab?: string): void {
     this.read();
-    if (this.model && this.errors.length === 0) {
+    if (this.model && this.errors.length === 0 && !this.isWaiting) {
       const run = this.exploration.runOf(this.model);
       if (tab === undefined || isMainTab(tab)) this.cancelAnalysis();
       if (tab !== undefined) this.draw(tab, this.model, run);
       this.services.results.solveQuietly(this.document, run);
     }
     this.changed.fire();
+  }
+
+  /** For when the model's files have been read. A path that is still being typed solves nothing. */
+  takeFiles(isChangeOnDisk: boolean): void {
+    if (isChangeOnDisk) {
+      this.services.results.forget(this.document);
+      this.services.problems.clear(this.document);
+    }
+    if (isChangeOnDisk || this.isWaiting) this.outdated.fire();
   }
 
   /** Makes the next update work a tab out again, or every tab. */
@@ -116,9 +128,11 @@ export class Session {
   }
 
   private read(): void {
-    const text = this.document.getText();
-    if (this.textRevision > 0 && text === this.text) return;
-    const { model, diagnostics } = checkDocument(this.document);
+    const { text, model, diagnostics, isWaiting } = checkDocument(this.document);
+    const files = filesOf(this.document);
+    this.isWaiting = isWaiting;
+    if (isWaiting || (text === this.text && files === this.files)) return;
+    this.files = files;
     if (this.textRevision++ > 0) this.cancel();
     this.text = text;
     this.errors = diagnostics.filter(isError);

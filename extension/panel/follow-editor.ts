@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import { activeModelDocument, checkDocument, isModelUri } from '../models/documents';
+import { activeModelDocument, checkDocument, isModelUri, onFilesRead } from '../models/documents';
 import type { Session } from '../models/session';
 import type { Sessions } from '../models/sessions';
 import type { SolverProblems } from '../models/solver-problems';
@@ -34,6 +34,10 @@ export class EditorFollower {
       workspace.onDidSaveTextDocument((document) => this.saved(document)),
       workspace.onDidChangeTextDocument(({ document, contentChanges }) => {
         if (contentChanges.length > 0) this.edited(document);
+      }),
+      onFilesRead(({ document, isChangeOnDisk }) => {
+        sessions.find(document.uri)?.takeFiles(isChangeOnDisk);
+        if (!document.isDirty && this.refreshOverlays(document)) panel.update();
       }),
       workspace.onDidOpenTextDocument((document) => {
         if (sessions.find(document.uri)) sessions.of(document);
@@ -84,8 +88,9 @@ export class EditorFollower {
       .all()
       .flatMap(({ exploration }) => exploration.state.references)
       .filter(({ uri }) => uri === document.uri.toString());
-    if (overlays.length === 0 || !checkDocument(document).model) return false;
-    for (const overlay of overlays) overlay.text = document.getText();
+    const model = overlays.length > 0 ? checkDocument(document).model : undefined;
+    if (!model) return false;
+    for (const overlay of overlays) Object.assign(overlay, { text: model.text, readings: model.readings });
     return true;
   }
 

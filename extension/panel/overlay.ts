@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import { checkDocument, fileNameOf, folderOf, MODEL_ENDING, sameUri, stemOf } from '../models/documents';
+import { checkWithFiles, fileNameOf, folderOf, MODEL_ENDING, sameUri, stemOf } from '../models/documents';
 import type { Session } from '../models/session';
 
 const MOST_LISTED = 500;
@@ -9,8 +9,9 @@ export async function overlayFile({ document, exploration }: Session): Promise<v
   const uri = await pickOtherModel(document.uri);
   if (!uri) return;
   const other = await vscode.workspace.openTextDocument(uri);
-  if (!checkDocument(other).model) throw new Error(`"${fileNameOf(uri)}" has errors, so it cannot be overlaid.`);
-  exploration.overlay(uri.toString(), stemOf(uri), other.getText());
+  const { model } = await checkWithFiles(other);
+  if (!model) throw new Error(`"${fileNameOf(uri)}" has errors, so it cannot be overlaid.`);
+  exploration.overlay(uri.toString(), stemOf(uri), model);
 }
 
 async function pickOtherModel(own: vscode.Uri): Promise<vscode.Uri | undefined> {

@@ -33,13 +33,13 @@ export async function writeDraft(session: Session): Promise<void> {
 
 /** The form needs a model without errors. Where only the old `fit` has any, the user may give that up. */
 export async function offerFreshStart(document: vscode.TextDocument): Promise<boolean> {
-  if (removeFaultyFit(document.getText()).length === 0) {
+  if (removeFaultyFit(readingOf(document)).length === 0) {
     void vscode.window.showWarningMessage('The model has errors. Mend them first: see Problems.');
     return false;
   }
   const question = 'The model\'s "fit" has errors. Remove it and start again?';
   const isAgreed = await vscode.window.showWarningMessage(question, { modal: true }, 'Remove');
-  return isAgreed !== undefined && write(document, removeFaultyFit(document.getText()));
+  return isAgreed !== undefined && write(document, removeFaultyFit(readingOf(document)));
 }
 
 /** Returns whether the edits were made. There are none for a file with errors. */

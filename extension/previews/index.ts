@@ -1,6 +1,7 @@
 import * as vscode from 'vscode';
 import { editorsOf, isLiveModel, MODEL_FILES, onModelEdited } from '../language/editor';
 import { AfterPause } from '../language/pause';
+import { onFilesRead } from '../models/documents';
 import type { ResultsService } from '../services';
 import { CodeLenses } from './code-lenses';
 import { registerHover } from './hover';
@@ -45,6 +46,10 @@ export function registerPreviews(context: vscode.ExtensionContext, results: Resu
     registerHover(results),
     vscode.languages.registerCodeLensProvider(MODEL_FILES, lenses),
     results.onDidChange((document) => redraw.restart(document)),
+    onFilesRead(({ document }) => {
+      redraw.restart(document);
+      solve.restart(document);
+    }),
     onModelEdited((document) => {
       // The first edit makes the results stale; later ones only move the lines, which the editor follows by itself.
       if (drawnAsCurrent.has(document)) draw(document);

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import type { Host } from '../../core/analysis/host';
 import { UsageError } from '../../core/diagnostics/errors';
-import { loadModel } from '../../core/model/load';
+import { keyOfSource, reloadModel } from '../../core/model/load';
 import type { Model } from '../../core/model/model';
 import { createWorkerPool } from '../../core/node/worker-pool';
 import { FIT_TAB, type AnalysisJob, type AnalysisOutcome } from '../../core/protocol/worker';
@@ -18,10 +18,10 @@ const pool = createWorkerPool(path.join(__dirname, 'ensemble.js'));
 
 serve<AnalysisJob, AnalysisOutcome>(async (job, { progress, readFile }) => {
   if (job.kind === 'tabs') return { tabs: views.map(({ id, title }) => ({ id, title })) };
-  const { text, options } = job.run;
+  const { options } = job.run;
   const view = views.find(({ id }) => id === job.view.id);
   if (!view) throw new UsageError(`There is no view "${job.view.id}".`);
-  const model = models.obtain(text, () => loadModel(text));
+  const model = models.obtain(keyOfSource(job.run), () => reloadModel(job.run));
   const host: Host = { readFile, pool, progress: (fraction, message) => progress({ fraction, message }) };
   try {
     return { content: await view.render(model, { options, choices: job.view.choices, host }) };

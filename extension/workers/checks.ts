@@ -3,18 +3,18 @@ import { readObservations } from '../../core/analysis/fit/observations';
 import { fitSettingsOf, readDataFile } from '../../core/analysis/fit/problem';
 import { modellingChecks } from '../../core/analysis/modelling-checks';
 import { toDiagnostics } from '../../core/diagnostics/diagnostic';
-import { loadModel } from '../../core/model/load';
+import { reloadModel } from '../../core/model/load';
 import { createScenario } from '../../core/model/scenario';
 import { serve } from '../jobs/serve';
 import type { CheckJob, CheckOutcome } from '../language/check-job';
 
-serve<CheckJob, CheckOutcome>(async ({ kind, text }, { readFile }) => {
-  const model = loadModel(text);
+serve<CheckJob, CheckOutcome>(async ({ kind, ...source }, { readFile }) => {
+  const model = reloadModel(source);
   if (kind === 'modelling') return { diagnostics: modellingChecks(model), verified: [] };
   if (kind === 'data') {
     const content = await readDataFile({ readFile }, model);
     const { findings } = readObservations(createScenario(model), fitSettingsOf(model), content);
-    return { diagnostics: toDiagnostics(text, findings), verified: [] };
+    return { diagnostics: toDiagnostics(model.text, findings), verified: [] };
   }
   const verdicts = checkClaims(model);
   return {

@@ -2,16 +2,16 @@ import path from 'node:path';
 import type { Host } from '../../core/analysis/host';
 import { exportWith } from '../../core/export/export-model';
 import type { ExportResult } from '../../core/export/formats';
-import { loadModel } from '../../core/model/load';
+import { reloadModel } from '../../core/model/load';
 import { createWorkerPool } from '../../core/node/worker-pool';
 import type { ExportJob } from '../../core/protocol/worker';
 import { serve } from '../jobs/serve';
 
-serve<ExportJob, ExportResult>(async ({ text, to, item, options, choices }, { progress, readFile }) => {
+serve<ExportJob, ExportResult>(async ({ to, item, options, choices, ...source }, { progress, readFile }) => {
   const pool = createWorkerPool(path.join(__dirname, 'ensemble.js'));
   const host: Host = { readFile, pool, progress: (fraction, message) => progress({ fraction, message }) };
   try {
-    return await exportWith(loadModel(text), to, item, { options, choices, host });
+    return await exportWith(reloadModel(source), to, item, { options, choices, host });
   } finally {
     pool.dispose();
   }

@@ -4,6 +4,7 @@ import { fitProblems as problems } from '../../diagnostics/catalogue/fit';
 import type { Finding, Problem } from '../../diagnostics/diagnostic';
 import { modelError } from '../../diagnostics/errors';
 import { LIMITS } from '../../limits';
+import { portablePath } from '../../model/files';
 import type { FitSettings, Model } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
 import type { Objective } from '../../numerics/gauss-newton';
@@ -143,7 +144,7 @@ export function objectiveOf(
 export async function readDataFile(host: Pick<Host, 'readFile'>, model: Model): Promise<Uint8Array> {
   const { value, range } = fitSettingsOf(model).data;
   try {
-    return await host.readFile(value.replaceAll('\\', '/'));
+    return await host.readFile(portablePath(value));
   } catch (error) {
     throw modelError(model, range, dataProblems.unreadable((error as Error).message));
   }

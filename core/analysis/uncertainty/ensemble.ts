@@ -1,8 +1,8 @@
 /** Runs a model at many sampled points, on this thread or on a pool of threads. The result is the same either way. */
 import { uncertaintyProblems as problems } from '../../diagnostics/catalogue/uncertainty';
 import type { Finding } from '../../diagnostics/diagnostic';
-import { loadModel } from '../../model/load';
-import type { Model } from '../../model/model';
+import { keyOfSource, reloadModel, sourceOf } from '../../model/load';
+import type { Model, ModelSource } from '../../model/model';
 import type { Scenario, ScenarioOptions } from '../../model/scenario';
 import type { Host } from '../host';
 import type { SampledInputs } from './inputs';
@@ -42,8 +42,7 @@ export class Ensemble {
   }
 }
 
-interface Task {
-  text: string;
+interface Task extends ModelSource {
   /** The study as JSON, which tells a thread whether it has compiled it already. */
   study: string;
   points: Float64Array;
@@ -127,17 +126,18 @@ export async function runEnsemblesOn(
   }
   if (!pool) return;
   const onPool = (study: string, points: Float64Array) =>
-    pool.run({ text: model.text, study, points } satisfies Task) as Promise<Measurements>;
+    pool.run({ ...sourceOf(model), study, points } satisfies Task) as Promise<Measurements>;
   await Promise.all(Array.from({ length: pool.size }, () => work(onPool)));
   if (errors.length > 0) throw errors[0];
 }
 
 /** The other end of `runEnsemblesOn`: what a pool's thread does with each task. */
 export function createTaskHandler(): (task: unknown) => Measurements {
-  let last: { text: string; measure: ReturnType<typeof evaluatorOf> } | undefined;
+  let last: { key: string; measure: ReturnType<typeof evaluatorOf> } | undefined;
   return (task) => {
-    const { text, study, points } = task as Task;
-    if (last?.text !== text) last = { text, measure: evaluatorOf(loadModel(text)) };
+    const { study, points, ...source } = task as Task;
+    const key = keyOfSource(source);
+    if (last?.key !== key) last = { key, measure: evaluatorOf(reloadModel(source)) };
     return last.measure(study, points);
   };
 }

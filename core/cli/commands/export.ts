@@ -12,6 +12,7 @@ import {
   MANUSCRIPT_FILE,
   type ExportFormat,
 } from '../../export/formats';
+import { dataFilesOf } from '../../model/files';
 import { destinationOf, isSameFile } from '../../node/same-file';
 import { paragraph } from '../../report/builders';
 import type { Command, Invocation, Outcome } from '../command';
@@ -87,8 +88,8 @@ export async function refuseToOverwrite(target: string, { file, model }: Invocat
   const reaches = async (other: string) =>
     (await Promise.all(spellings.map((each) => isSameFile(each, other)))).includes(true);
   if (await reaches(file)) throw refusal('the model');
-  const data = model.fit?.data.value.replaceAll('\\', '/');
-  if (data !== undefined && (await reaches(path.resolve(path.dirname(file), data)))) throw refusal("the model's data");
+  for (const data of dataFilesOf(model))
+    if (await reaches(path.resolve(path.dirname(file), data))) throw refusal("the model's data");
   if (MODEL_ENDING.test(await destinationOf(target))) throw refusal('the name of a model');
 }
 

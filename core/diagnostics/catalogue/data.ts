@@ -49,7 +49,7 @@ export interface Value {
 const valueAt = ({ observed, place, column }: Value): string =>
   `${rowsAt([place])}, column ${quote(column)}: ${quote(String(observed))}`;
 
-const listed = (values: readonly string[]): string =>
+export const listed = (values: readonly string[]): string =>
   listInWords(values.slice(0, VALUES_SHOWN).map(quote).concat(values.slice(VALUES_SHOWN)), VALUES_SHOWN);
 const columnsOf = (groupings: readonly Grouping[]): string =>
   groupings.map(({ column, values }) => `column ${quote(column)} (${listed(values)})`).join(' and ');

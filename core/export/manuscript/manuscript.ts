@@ -50,7 +50,7 @@ export async function manuscriptOf(model: Model, request: ChapterRequest): Promi
 function methodItems(study: Study): Item[] {
   const { model, request, methods } = study;
   const omitted = isLarge(model) ? [diagnosticAt(model.text, model.range, problems.tooLargeForAll(TOO_LARGE_FOR))] : [];
-  const [made, ...settings] = provenanceOf(request.options);
+  const [made, ...settings] = provenanceOf(model, request.options);
   const origin = made.replace('Made by', 'The derivations and computations were made with');
   const { strategy, set = {} } = request.options;
   const isChanged = strategy !== undefined || Object.keys(set).length > 0;

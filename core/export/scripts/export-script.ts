@@ -31,7 +31,7 @@ export interface ScriptOptions extends ScenarioOptions {
 export function exportScript(model: Model, options: ScriptOptions): string {
   if (!isScriptFormat(options.to)) throw new UsageError(`A script's language is one of ${SCRIPT_FORMATS.join(', ')}.`);
   const dialect = { python, matlab, r }[options.to];
-  return new ScriptWriter(planScript(createScenario(model, options)), dialect).write(provenanceOf(options));
+  return new ScriptWriter(planScript(createScenario(model, options)), dialect).write(provenanceOf(model, options));
 }
 
 class ScriptWriter implements Naming {

@@ -13,6 +13,7 @@ import { bindingsOf, elementName, labelsAt, sizeOf, type Binding } from '../arra
 import type { Index, IndexedArray } from '../model';
 import type { NameKind } from '../source-index';
 import { asShiftedIndex, selected, type Selection } from '../template';
+import { isFile } from './files';
 import type { FormulaReader } from './formulas';
 import type { Entry, Instance, Keyed, Part } from './shape';
 
@@ -82,7 +83,8 @@ export function expandDeclarations<T>(
     if (keys.length === 0) {
       const [{ entry }] = group;
       // The schema lets any key with a bracket leave out fields, and have lists.
-      entries.push(...(name.includes('[') ? complete(reader, [withoutLists(reader, entry)], kind) : [entry]));
+      const single = withoutLists(reader, { ...entry, value: withDetails(reader, entry.value, SECTIONS[kind].short) });
+      entries.push(...(name.includes('[') ? complete(reader, [single], kind) : [single]));
       continue;
     }
     const syntaxes = keys.map(({ syntax }) => syntax);
@@ -167,7 +169,7 @@ function merge(
     const block: Part | undefined =
       short !== undefined && value?.kind !== 'object'
         ? { kind: 'object', fields: { [short]: value }, path, range, keyRange }
-        : value;
+        : withDetails(reader, value, short);
     const valueAt = binderOf(reader, block, key, takesBareNames);
     for (const match of key.matches) {
       const { name } = match;
@@ -190,15 +192,22 @@ function merge(
   return merged;
 }
 
+const withDetails = ({ files }: FormulaReader, value: Part | undefined, short?: string): Part | undefined =>
+  short !== undefined && value?.kind === 'object' ? files.nested(value, short) : value;
+
 function overridden(general: Block, own: Block): Block {
   const replaced = Object.keys(own.fields).flatMap((field) => REPLACES[field] ?? []);
   const kept = Object.entries(general.fields).filter(([field]) => !replaced.includes(field));
   return { ...own, fields: { ...Object.fromEntries(kept), ...own.fields } };
 }
 
-/** What a part of a key's value is for each element: its own cell of a list, or the same formula under its binding. */
+/** What a part of a key's value is for each element: its own cell of a list or a file, or the same formula under its binding. */
 function binderOf(reader: FormulaReader, part: Part | undefined, key: Key, takesBareNames: boolean) {
   const binder = (each: Part | undefined, field?: string): ((match: Match) => Part | undefined) => {
+    if (isFile(each)) {
+      const read = reader.files.cellsOf(each, key.indices);
+      return ({ nth }) => read.at(nth);
+    }
     if (each?.kind === 'object') {
       const fields = Object.entries(each.fields).map(([name, value]) => [name, binder(value, name)] as const);
       return (match) => ({ ...each, fields: Object.fromEntries(fields.map(([name, at]) => [name, at(match)])) });
@@ -243,6 +252,7 @@ function cellsOf(
 
 function withoutLists(reader: FormulaReader, entry: AnyEntry): AnyEntry {
   const single = (part: Part | undefined, field?: string): Part | undefined => {
+    if (isFile(part)) return reader.files.cellsOf(part, []).at(0);
     if (part?.kind === 'object') {
       const fields = Object.entries(part.fields).map(([name, value]) => [name, single(value, name)] as const);
       return { ...part, fields: Object.fromEntries(fields) };

@@ -2,6 +2,7 @@
 import { parse, type Syntax } from '../../expression/parse';
 import type { Range } from '../../text/range';
 import { sizeOf } from '../arrays';
+import { SOURCE_KEYS } from '../schema';
 import { asShiftedIndex, type Indexing } from '../template';
 import type { Part } from './shape';
 
@@ -10,7 +11,14 @@ interface Cost {
   free: string[];
 }
 
-const PROSE = new Set(['name', 'description', 'source', 'unit', 'indices']);
+const PROSE = new Set([
+  'name',
+  'description',
+  'source',
+  'unit',
+  'indices',
+  ...SOURCE_KEYS.filter((key) => key !== 'time'),
+]);
 
 /** The count, and the formula that adds most to it. */
 export function expandedSize(

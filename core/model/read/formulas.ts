@@ -23,6 +23,7 @@ import {
   type Template,
   type TemplateReader,
 } from '../template';
+import type { FileReader } from './files';
 import { parseWithCautions, timesIn, type Context } from './misreadings';
 import type { Names } from './names';
 import type { Instance, Leaf } from './shape';
@@ -62,6 +63,7 @@ export class FormulaReader {
     private readonly text: string,
     readonly names: Names,
     private readonly findings: Finding[],
+    readonly files: FileReader,
   ) {
     let times: ReadonlySet<unknown> | undefined;
     this.context = { isKnown: (name) => names.isKnown(name), isTime: (name) => (times ??= timesIn(text)).has(name) };
@@ -77,7 +79,8 @@ export class FormulaReader {
 
   read(leaf: ExprLeaf | undefined, allowed: Dependence): Formula | undefined {
     if (!leaf) return undefined;
-    const { range } = leaf;
+    const { range, file } = leaf;
+    if (file !== undefined) return { ...defaultFormula(Number(leaf.value), range), text: String(leaf.value), file };
     const site = this.site(leaf, allowed);
     if (site)
       return site.syntax

@@ -1,4 +1,4 @@
-import { namesOf } from '../../collections';
+import { distinct, namesOf } from '../../collections';
 import { dataProblems } from '../../diagnostics/catalogue/data';
 import { fileProblems } from '../../diagnostics/catalogue/file';
 import { indexProblems } from '../../diagnostics/catalogue/indices';
@@ -27,14 +27,21 @@ import type { NameKind, ValueKind } from '../source-index';
 import { readDynamics } from './dynamics';
 import { expandDeclarations, expandKeys, select, under } from './expand';
 import { expandedSize } from './expanded-size';
+import { FileReader, textsOf, type FileOptions } from './files';
 import { defaultFormula, faultyFormula, FormulaReader, type ExprLeaf } from './formulas';
 import { readIndices } from './indices';
 import type { Names } from './names';
 import { readParametersAndDefinitions } from './parameters';
-import type { Entry, FileFields, Leaf, Shaped } from './shape';
+import type { Entry, FileFields, Leaf } from './shape';
 
 /** Resolves every name and expression. Faults go to `findings`, and what they spoil is `FAULTY` in the result. */
-export function readModel(text: string, file: FileFields, names: Names, findings: Finding[]): Model | undefined {
+export function readModel(
+  text: string,
+  file: FileFields,
+  names: Names,
+  findings: Finding[],
+  options: FileOptions,
+): Model | undefined {
   const range = file.compartments?.keyRange ?? { start: 0, end: 1 };
   checkCounts(file, findings);
   const before = findings.length;
@@ -47,7 +54,7 @@ export function readModel(text: string, file: FileFields, names: Names, findings
     return undefined;
   }
 
-  const reader = new FormulaReader(text, names, findings);
+  const reader = new FormulaReader(text, names, findings, new FileReader(options, file.time, findings));
   const declare = <T>(written: readonly Entry<T>[] | undefined, kind: ValueKind) =>
     names.declare(expandDeclarations(reader, written, kind).entries, kind);
   const parameterEntries = declare(file.parameters?.entries, 'parameter');
@@ -61,7 +68,7 @@ export function readModel(text: string, file: FileFields, names: Names, findings
   const objective = readObjective(reader, file, range);
   const { burden, discountRate } = file.costEffectiveness?.fields ?? {};
   const { start, end, unit } = file.time?.fields ?? {};
-  return {
+  const model: Omit<Model, 'files'> = {
     text,
     range,
     name: file.name?.value,
@@ -93,6 +100,9 @@ export function readModel(text: string, file: FileFields, names: Names, findings
     evaluationOrder: { parameters: values.ordered, compartments: dynamics.ordered },
     warnings: [],
   };
+  const { readings } = reader.files;
+  const files = distinct(Object.values(readings).map((reading) => reading.file));
+  return { ...model, files, ...(files.length > 0 && { readings }) };
 }
 
 /** What is maximised is a benefit, so a gain in it is a burden averted. */
@@ -248,9 +258,6 @@ export const KINDS_OF_SUBJECT: Record<Exclude<Claim['subject'], 'r0'>, NameKind[
   adjoint: ['compartment'],
   control: ['control'],
 };
-
-const textsOf = (written: Shaped<string | number | (string | number)[]> | undefined): string[] =>
-  (written?.kind === 'list' ? written.items : written ? [written] : []).map(({ value }) => String(value));
 
 function readFit(reader: FormulaReader, { fit }: FileFields): FitSettings | undefined {
   if (!fit) return undefined;

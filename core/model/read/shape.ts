@@ -22,7 +22,13 @@ export interface Instance {
   readonly binding: Binding;
   readonly key?: Selection;
 }
-export type Leaf<T> = Place & { readonly kind: 'leaf'; readonly value: T; readonly instance?: Instance };
+export type Leaf<T> = Place & {
+  readonly kind: 'leaf';
+  readonly value: T;
+  readonly instance?: Instance;
+  /** For a number that was read from a file, its path. */
+  readonly file?: string;
+};
 export type Keyed = Place & { readonly name: string };
 export type Entry<T> = Keyed & { readonly value?: Shaped<T> };
 export type Fields<T> = { readonly [Key in keyof T]?: Shaped<Exclude<T[Key], undefined>> };

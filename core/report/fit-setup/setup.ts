@@ -10,7 +10,7 @@ import { unitNamed } from '../../data/units';
 import { isError, type Problem, type Remedy } from '../../diagnostics/diagnostic';
 import { EpisweepError } from '../../diagnostics/errors';
 import { describeRemedy, fitBlockText, writeFit } from '../../language/fit-edits';
-import { loadModel } from '../../model/load';
+import { reloadModel } from '../../model/load';
 import type { FitSettings, Model } from '../../model/model';
 import { readJson } from '../../model/read/json';
 import { createScenario } from '../../model/scenario';
@@ -197,7 +197,7 @@ function attempt(model: Model, { fit, unit }: FitDraft, content: string, runs = 
     ? writeFit(model.text, root, { ...fit, estimate: model.parameters.slice(0, 1).map(({ name }) => name) }, unit)
     : [];
   try {
-    const written = loadModel(applyEdits(model.text, edits));
+    const written = reloadModel({ text: applyEdits(model.text, edits), readings: model.readings });
     const scenario = createScenario(written);
     const end = scenario.start + runs * (scenario.end - scenario.start);
     const { data, findings } = readObservations({ ...scenario, end }, fitSettingsOf(written), content);
