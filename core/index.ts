@@ -41,7 +41,16 @@ export type { Boundary, Invader, Invasions } from './analysis/theorems/invasion'
 export { thresholds } from './analysis/thresholds/thresholds';
 export { r0 } from './analysis/reproduction/r0';
 export { r0Map, type R0MapOptions } from './analysis/thresholds/r0-map';
-export type { NextGenerationResult, OtherSplit, R0Result, Route, SymbolicR0 } from './analysis/reproduction/result';
+export type {
+  IndexedR0,
+  NextGenerationResult,
+  OtherSplit,
+  R0Result,
+  Route,
+  SymbolicR0,
+} from './analysis/reproduction/result';
+export type { ThresholdsOptions } from './analysis/thresholds/thresholds';
+export type { Varied } from './analysis/variable';
 export type { CriticalValue, Crossing, MapAxis, R0MapResult, ThresholdsResult } from './analysis/thresholds/result';
 export type { Series, SimulationResult, Trajectory } from './simulation/result';
 export { simulate } from './simulation/simulate';

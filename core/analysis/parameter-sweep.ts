@@ -3,6 +3,7 @@ import type { Diagnostic } from '../diagnostics/diagnostic';
 import { EpisweepError, UsageError } from '../diagnostics/errors';
 import type { Model } from '../model/model';
 import { createScenario, type Scenario } from '../model/scenario';
+import { byElement } from '../model/selection';
 import { mostKeptRuns } from '../model/size';
 import type { Trajectory } from '../simulation/result';
 import { simulateScenario } from '../simulation/simulate';
@@ -12,6 +13,7 @@ import type { RangeOptions } from './bifurcation/result';
 import { quantityEvaluator, readQuantity, type Quantity } from './quantity';
 import { cautionsOfR0 } from './reproduction/r0';
 import { r0Value } from './reproduction/r0-value';
+import { howVaried, variableOf, variedLabel, type Varied } from './variable';
 
 export interface ParameterSweepOptions extends RangeOptions {
   /** How many evenly spaced values, 5 by default. */
@@ -27,7 +29,7 @@ export interface SweepRun extends Trajectory {
   quantity?: number | null;
 }
 
-export interface ParameterSweepResult {
+export interface ParameterSweepResult extends Varied {
   parameter: string;
   of?: string;
   range: [from: number, to: number];
@@ -46,9 +48,12 @@ export function parameterSweep(model: Model, options: ParameterSweepOptions = {}
     throw new UsageError(`The number of runs must be a whole number from 2 to ${most}.`);
   const given = createScenario(model, options);
   const parameter = chosenParameter(given, options.parameter);
-  if (given.strategy?.parameters.has(parameter))
-    throw new UsageError(`The strategy "${given.strategy.name}" sets "${parameter}" itself. Vary another parameter.`);
+  const variable = variableOf(given, parameter);
+  const { strategy } = given;
+  if (strategy && variable.elements.some((name) => strategy.parameters.has(name)))
+    throw new UsageError(`The strategy "${strategy.name}" sets "${parameter}" itself. Vary another parameter.`);
   const [from, to] = chosenRange(given, parameter, options, false);
+  const subject = variedLabel(parameter, variable);
   const of = options.of?.trim();
   const quantity = readQuantity(model, of);
   const warnings = [...given.warnings];
@@ -56,9 +61,10 @@ export function parameterSweep(model: Model, options: ParameterSweepOptions = {}
   const runs = Array.from({ length: count }, (_, k) =>
     Number((from + ((to - from) * k) / (count - 1)).toPrecision(15)),
   ).flatMap((value) => {
-    const note = (found: readonly Diagnostic[]) => warnings.push(...asWarnings(`With ${parameter} = ${value}`, found));
+    const note = (found: readonly Diagnostic[]) => warnings.push(...asWarnings(`With ${subject} = ${value}`, found));
     try {
-      const scenario = createScenario(model, { ...options, set: { ...options.set, [parameter]: value } });
+      const set = Object.fromEntries([...byElement(model, options.set ?? {}), ...variable.settingsAt(value)]);
+      const scenario = createScenario(model, { ...options, set });
       const { warnings: own, ...trajectory } = simulateScenario(scenario);
       note(own.slice(scenario.warnings.length));
       cautions.push(...cautionsOfR0(scenario).map((caution) => ({ value, caution })));
@@ -80,11 +86,11 @@ export function parameterSweep(model: Model, options: ParameterSweepOptions = {}
     for (const { value, caution } of first) {
       const isCommon = alike.filter((each) => each.caution.message === caution.message).length === runs.length;
       const others = new Set(alike.map((each) => each.value)).size - 1;
-      const label = `With ${parameter} = ${value}${others > 0 ? `, and likewise in ${counted(others, 'other run')}` : ''}`;
+      const label = `With ${subject} = ${value}${others > 0 ? `, and likewise in ${counted(others, 'other run')}` : ''}`;
       warnings.push(isCommon ? caution : { ...caution, message: `${label}: ${caution.message}` });
     }
   }
-  return { parameter, ...(of !== undefined && { of }), range: [from, to], runs, warnings };
+  return { parameter, ...howVaried(variable), ...(of !== undefined && { of }), range: [from, to], runs, warnings };
 }
 
 const finiteOrNull = (value: number): number | null => (Number.isFinite(value) ? value : null);

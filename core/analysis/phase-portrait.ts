@@ -1,8 +1,11 @@
-import { memoised } from '../collections';
+import { distinct, memoised } from '../collections';
 import type { Diagnostic } from '../diagnostics/diagnostic';
 import { EpisweepError, ModelError, UsageError } from '../diagnostics/errors';
+import { bareName } from '../model/arrays';
 import type { Model } from '../model/model';
 import { createScenario, type Scenario, type ScenarioOptions } from '../model/scenario';
+import { elementsNamed, summandsOf, totalledArray, totalOf } from '../model/selection';
+import { sumOf } from '../numerics/statistics';
 import { largestOf, moved } from '../numerics/vector';
 import { simulateScenario } from '../simulation/simulate';
 import { closestName, didYouMean } from '../text/closest-name';
@@ -15,7 +18,7 @@ import { graphOf } from './reproduction/inputs';
 import { reproductionIfAny } from './reproduction/r0-value';
 
 export interface PhasePortraitOptions extends ScenarioOptions {
-  /** Compartments. By default the first uninfected one, and the most infectious one of its population. */
+  /** Compartments, or the totals of arrays by their bare names. By default the first uninfected one, and the most infectious one of its population. */
   x?: string;
   y?: string;
   /** How many runs, 8 by default. */
@@ -25,6 +28,7 @@ export interface PhasePortraitOptions extends ScenarioOptions {
 }
 
 export interface PhasePortraitResult {
+  /** A compartment, or a total such as `sum(i, S[i])`. */
   x: string;
   y: string;
   duration: number;
@@ -59,6 +63,7 @@ export function portraitOfScenario(scenario: Scenario, options: PhasePortraitOpt
   if (!(duration > 0 && duration < Infinity)) throw new UsageError('The duration must be a positive number.');
   const names = planeOf(scenario, options);
   const [x, y] = names;
+  const axes = names.map((name) => summandsOf(scenario.model, name));
   const { equilibria, populations, warnings: ofSearch } = equilibriaIfAny(scenario);
   const constant = populations?.filter(({ kind }) => kind === 'constant');
   const groups =
@@ -68,19 +73,21 @@ export function portraitOfScenario(scenario: Scenario, options: PhasePortraitOpt
   const runFrom = (initial: Float64Array) => {
     const { time, compartments } = simulateScenario({ ...scenario, initial, end: scenario.start + duration });
     const start = Object.fromEntries(scenario.system.states.map((name, i) => [name, initial[i]]));
-    return { start, time, x: compartments[x], y: compartments[y] };
+    const [across, up] = axes.map((members) => time.map((_, k) => sumOf(members.map((name) => compartments[name][k]))));
+    return { start, time, x: across, y: up };
   };
   const paths = [runFrom(scenario.initial)];
-  const reach = (name: string, path: number[]) =>
-    [...path, ...equilibria.map(({ state }) => (Object.hasOwn(state, name) ? state[name] : 0))].reduce((a, b) =>
-      Math.max(a, b),
-    ) || 1;
-  const extent = [reach(x, paths[0].x), reach(y, paths[0].y)];
+  const reach = (members: readonly string[], path: number[]) =>
+    [
+      ...path,
+      ...equilibria.map(({ state }) => sumOf(members.map((name) => (Object.hasOwn(state, name) ? state[name] : 0)))),
+    ].reduce((a, b) => Math.max(a, b)) || 1;
+  const extent = [reach(axes[0], paths[0].x), reach(axes[1], paths[0].y)];
   const inBasins = startsInOtherBasins(scenario, equilibria);
   for (let k = 1; k < starts; k++) {
     const levels = extent.map((size, axis) => size * (0.03 + 1.1 * ((0.5 + k * SPREAD[axis]) % 1)));
     try {
-      paths.push(runFrom(inBasins.at(k - 1) ?? startWith(scenario, groups, names, levels)));
+      paths.push(runFrom(inBasins.at(k - 1) ?? startWith(scenario, groups, axes, levels)));
     } catch (error) {
       if (!(error instanceof EpisweepError)) throw error;
       warnings.push(...asWarnings(`From start ${k + 1}`, error.diagnostics));
@@ -99,21 +106,50 @@ export function usualDuration(scenario: Scenario): number {
   return Math.max(scenario.end - scenario.start, longer);
 }
 
-/** The two compartments to draw. */
+/** What an axis can show: each compartment without indices and each array's total, and then the elements. */
+export const seriesOfStates = (model: Model, names: readonly string[]): string[] =>
+  distinct([...distinct(names.map((name) => bareName(model, name))).map((name) => totalOf(model, name)), ...names]);
+
+/** The two compartments or totals to draw. */
 export function planeOf(scenario: Scenario, options: PhasePortraitOptions): [x: string, y: string] {
-  const { compartments } = scenario.model;
-  const all = scenario.system.states;
-  const x = options.x ?? compartments.find(({ name, infected }) => !infected && name !== options.y)?.name ?? all[0];
-  const fellows =
-    graphOf(scenario)
-      .populations.find((members) => members.includes(all.indexOf(x)))
-      ?.map((i) => all[i]) ?? all;
-  const infected = byInfectiousness(scenario).filter((name) => name !== x);
+  const { model, system } = scenario;
+  const all = system.states;
+  const known = seriesOfStates(model, all);
+  const [givenX, givenY] = [options.x, options.y].map((text) => {
+    if (text === undefined) return undefined;
+    const array = totalledArray(model, text);
+    const [name, ...others] = array ? [totalOf(model, array.name)] : elementsNamed(model, text);
+    if (others.length === 0 && known.includes(name)) return name;
+    throw new UsageError(`"${text}" is not a compartment.${didYouMean(closestName(text, known))}`);
+  });
+  const isApart = (a: string, b = '') => !summandsOf(model, a).some((name) => summandsOf(model, b).includes(name));
+  /** Beside an element stands an element, and otherwise a total. */
+  const firstOf = (names: readonly string[], other: string | undefined) =>
+    (other !== undefined && bareName(model, other) !== other ? names : seriesOfStates(model, names)).find((name) =>
+      isApart(name, other),
+    );
+  const uninfected = model.compartments.flatMap(({ name, infected }) => (infected ? [] : name));
+  const fellowsOf = (name: string | undefined) => {
+    const first = all.indexOf(summandsOf(model, name ?? '')[0]);
+    return (
+      graphOf(scenario)
+        .populations.find((members) => members.includes(first))
+        ?.map((i) => all[i]) ?? all
+    );
+  };
+  const isOfGroup = givenY !== undefined && bareName(model, givenY) !== givenY;
+  const near = isOfGroup ? fellowsOf(givenY).filter((name) => uninfected.includes(name)) : [];
+  const x = givenX ?? firstOf([...near, ...uninfected], givenY) ?? known[0];
+  const [infected, fellows] = [byInfectiousness(scenario), fellowsOf(x)];
   const y =
-    options.y ?? infected.find((name) => fellows.includes(name)) ?? infected.at(0) ?? all.find((name) => name !== x);
-  if (y === undefined || x === y) throw new UsageError('A phase portrait needs two different compartments.');
-  for (const name of [x, y].filter((each) => !all.includes(each)))
-    throw new UsageError(`"${name}" is not a compartment.${didYouMean(closestName(name, all))}`);
+    givenY ??
+    firstOf(
+      infected.filter((name) => fellows.includes(name)),
+      x,
+    ) ??
+    firstOf(infected, x) ??
+    firstOf(all, x);
+  if (y === undefined || !isApart(x, y)) throw new UsageError('A phase portrait needs two different compartments.');
   return [x, y];
 }
 
@@ -161,13 +197,19 @@ function startsInOtherBasins(scenario: Scenario, equilibria: readonly Equilibriu
 function startWith(
   { initial, system }: Scenario,
   groups: readonly (readonly number[])[],
-  names: string[],
+  axes: readonly (readonly string[])[],
   levels: number[],
 ): Float64Array {
   const state = initial.slice();
-  const chosen = names.map((name) => system.states.indexOf(name));
-  chosen.forEach((i, axis) => (state[i] = levels[axis]));
+  const places = axes.map((members) => members.map((name) => system.states.indexOf(name)));
+  const chosen = places.flat();
   const sum = (values: Float64Array, members: readonly number[]) => members.reduce((total, i) => total + values[i], 0);
+  // A total is spread by the sizes of its compartments' populations, so that each can hold its part.
+  const sizeOf = (i: number) => sum(initial, groups.find((members) => members.includes(i)) ?? [i]);
+  places.forEach((members, axis) => {
+    const whole = sumOf(members.map(sizeOf));
+    for (const i of members) state[i] = levels[axis] * (whole > 0 ? sizeOf(i) / whole : 1 / members.length);
+  });
   for (const members of groups) {
     const [drawn, others] = [members.filter((i) => chosen.includes(i)), members.filter((i) => !chosen.includes(i))];
     const [total, taken, before] = [sum(initial, members), sum(state, drawn), sum(initial, others)];

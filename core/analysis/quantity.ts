@@ -3,15 +3,20 @@
  * total(x) stand for functionals of the whole run.
  */
 import { expressionProblems } from '../diagnostics/catalogue/expression';
+import type { Finding } from '../diagnostics/diagnostic';
 import { UsageError } from '../diagnostics/errors';
-import { PI, symbol, TIME, TIME_NAME, type Expr } from '../expression/expression';
-import { lower } from '../expression/lower';
-import { parse, type CallSyntax, type NameSyntax } from '../expression/parse';
+import { symbol, TIME_NAME, type Expr } from '../expression/expression';
+import { FAULTY } from '../expression/lower';
+import { parse } from '../expression/parse';
+import type { Token } from '../expression/tokenize';
 import { symbolsOf } from '../expression/traverse';
 import { compileKernel } from '../kernel/kernel';
+import { arrayNamed, bareName, bindingsOf, type Binding } from '../model/arrays';
 import { R0_NAME, type Model } from '../model/model';
 import type { Scenario } from '../model/scenario';
+import { indexingOf, meaningsOf, totalOf, writtenName } from '../model/selection';
 import type { System } from '../model/system';
+import { elementSymbol, instantiate, namesFreeIn, readTemplate, type TemplateReader } from '../model/template';
 import type { IntegrationOutcome } from '../numerics/integrate';
 import { fusedRunnerOf } from '../simulation/fused-runner';
 import { peakFinder } from '../simulation/peak';
@@ -27,6 +32,8 @@ interface Functional {
   readonly argument: Expr;
   /** The argument as written. */
   readonly text: string;
+  /** Whether the text has an index that a sum around it binds. */
+  readonly isOfGroup: boolean;
   /** How deeply others are nested in it. Each level takes a run, as in total(I > peak(I)/2). */
   readonly level: number;
 }
@@ -39,40 +46,72 @@ export interface Quantity {
 
 /** Undefined stands for R0, unless the model declares something of that name. */
 export function readQuantity(model: Model, source: string | undefined): Quantity | undefined {
-  const meanings = new Map<string, Expr>([
-    ['pi', PI],
-    [TIME_NAME, TIME],
-    ...[...model.compartments, ...model.controls].map(({ name }) => [name, symbol(name)] as const),
-    ...model.parameters.map(
-      ({ name, value }) => [name, value.dependence === 'constant' ? symbol(name) : value.expr] as const,
-    ),
-    ...model.definitions.map(({ name, value }) => [name, value.expr] as const),
-  ]);
-  if (source === undefined || (source.trim().toUpperCase() === R0_NAME && !meanings.has(source.trim())))
-    return undefined;
+  const meanings = meaningsOf(model);
+  if (source === undefined) return undefined;
+  const named = meanings.get(source.trim());
+  if (named) return { expr: named, functionals: [] };
+  if (source.trim().toUpperCase() === R0_NAME && !arrayNamed(model, source.trim())) return undefined;
   const refuse = (reason: string): never => {
     throw new UsageError(`The quantity "${source}" cannot be read. ${reason}`);
   };
-  const { syntax, findings } = parse(source);
+  const { syntax, tokens, findings } = parse(source);
   if (!syntax || findings.length > 0) return refuse(findings.map(({ problem }) => problem.message).join(' '));
+  checkNames(model, tokens, refuse);
 
+  // A call is an array over the indices that are free in it, so that sum(i, peak(I[i])) has a peak for each group.
+  const { indices } = indexingOf(model);
+  const arrays = new Map(indexingOf(model).arrays);
+  const calls = new Map<string, () => Expr>();
   const functionals: Functional[] = [];
-  const name = ({ name }: NameSyntax): Expr =>
-    meanings.get(name) ?? refuse(`The model has no "${name}".${didYouMean(closestName(name, meanings.keys()))}`);
-  const call = ({ name: written, args }: CallSyntax): Expr | undefined => {
+  const instance = (template: Expr, binding: Binding): Expr =>
+    instantiate(template, binding, { indices, arrays }, (name) => meanings.get(name) ?? calls.get(name)?.() ?? FAULTY);
+  const call: TemplateReader['call'] = ({ name: written, args, start, end }, read) => {
     const kind = FUNCTIONALS.find((each) => each.toLowerCase() === written.toLowerCase().replace('_', ''));
     if (!kind) return undefined;
     if (kind !== written) refuse(`There is no function "${written}".${didYouMean(kind)}`);
     if (args.length !== 1) refuse(expressionProblems.argumentCount(kind, ['x'], args.length).message);
-    const before = functionals.length;
-    const argument = lower(args[0], resolver);
-    const level = Math.max(0, ...functionals.slice(before).map((inner) => inner.level + 1));
-    const name = `${kind} ${functionals.length}`;
-    functionals.push({ kind, name, argument, text: source.slice(args[0].start, args[0].end), level });
-    return symbol(name);
+    const template = read(args[0]);
+    const free = namesFreeIn(template).flatMap((name) => indices.get(name) ?? []);
+    const text = source.slice(args[0].start, args[0].end);
+    const elements = bindingsOf(free).map((binding) => {
+      const name = `${kind} ${calls.size}`;
+      calls.set(name, () => {
+        if (functionals.some((each) => each.name === name)) return symbol(name);
+        const argument = instance(template, binding);
+        const inner = symbolsOf([argument]);
+        const level = Math.max(0, ...functionals.map((each) => (inner.has(each.name) ? each.level + 1 : 0)));
+        functionals.push({ kind, name, argument, text, isOfGroup: free.length > 0, level });
+        return symbol(name);
+      });
+      return name;
+    });
+    arrays.set(elements[0], { name: elements[0], kind: 'definition', indices: free, elements, range: { start, end } });
+    return elementSymbol(
+      elements[0],
+      free.map(({ name }) => ({ index: name, shift: 0 })),
+    );
   };
-  const resolver: Parameters<typeof lower>[1] = { name, call, report: ({ problem }) => refuse(problem.message) };
-  return { expr: lower(syntax, resolver), functionals };
+  const report = ({ problem }: Finding) => refuse(problem.message);
+  const { expr, free } = readTemplate(syntax, { indices, arrays, call, report, isKnown: (name) => meanings.has(name) });
+  for (const index of free.keys())
+    refuse(`Nothing says which value of "${index}" is meant. Add over it with sum(${index}, ...), or write a label.`);
+  return { expr: instance(expr, new Map()), functionals };
+}
+
+function checkNames(model: Model, tokens: readonly Token[], refuse: (reason: string) => never): void {
+  const { indices, arrays } = indexingOf(model);
+  tokens.forEach(({ kind, text }, k) => {
+    const next = tokens.at(k + 1);
+    if (kind !== 'name' || next?.text === '(' || indices.has(text) || meaningsOf(model).has(text)) return;
+    const array = arrays.get(text);
+    if (!array) {
+      const known = [...meaningsOf(model).keys()].map((name) => bareName(model, name));
+      refuse(`The model has no "${text}".${didYouMean(closestName(text, known))}`);
+    } else if (next?.kind !== 'subscripts') {
+      const one = writtenName(model, array.elements[0]);
+      refuse(`"${text}" has indices. Write ${totalOf(model, text)} for its total, or one element, as in ${one}.`);
+    }
+  });
 }
 
 /** Every expression of the model on which it depends. */

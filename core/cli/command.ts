@@ -60,8 +60,12 @@ export const numberOption = (flags: string, description: string): Option =>
 export const wholeNumberOption = (flags: string, description: string): Option =>
   new Option(flags, description).argParser(parseWholeNumber);
 
+export const elementsOption = (description = 'show each element of an array, and not only the array'): Option =>
+  new Option('--elements', description);
+
 export function collectSetting(text: string, earlier: Record<string, number> = {}): Record<string, number> {
-  const separator = text.indexOf('=');
+  // A label may hold the sign too, as in gamma[>=65]=0.1.
+  const separator = text.lastIndexOf('=');
   if (separator < 1) throw new InvalidArgumentError('Write name=value, as in beta=0.5.');
   return { ...earlier, [text.slice(0, separator).trim()]: parseNumber(text.slice(separator + 1)) };
 }

@@ -7,9 +7,10 @@ import { number, ONE, TIME_NAME, type Expr } from '../expression/expression';
 import { substitute, symbolsOf } from '../expression/traverse';
 import { closestName, didYouMean } from '../text/closest-name';
 import { quotedList } from '../text/list';
-import { arrayNamed } from './arrays';
+import { bareName } from './arrays';
 import { checkValues } from './check-values';
 import type { Model, Strategy } from './model';
+import { byElement } from './selection';
 import { systemOf, type System } from './system';
 import { END_KEY, evaluateInputs, START_KEY, withStrategyParameters, type Input } from './values';
 
@@ -105,14 +106,14 @@ const settableNames = memoised(
 function readSettings(model: Model, set: Readonly<Record<string, number>>): Map<string, number> {
   const known = settableNames(model);
   const settings = new Map<string, number>();
-  // An element that is set by its own name is an exception to its array, in whichever order they are given.
-  const wholes = Object.entries(set).flatMap(([name, value]) =>
-    (arrayNamed(model, name)?.elements ?? []).map((element) => [element, value] as const),
-  );
-  const singles = Object.entries(set).filter(([name]) => !arrayNamed(model, name));
-  for (const [name, value] of [...wholes, ...singles]) {
+  for (const [name, value] of byElement(model, set)) {
     if (!known.has(name)) {
-      const hint = didYouMean(closestName(name, known));
+      const hint = didYouMean(
+        closestName(
+          name,
+          [...known].map((each) => bareName(model, each)),
+        ),
+      );
       throw new UsageError(`"${name}" cannot be set: it is not a parameter, a compartment or a control.${hint}`);
     }
     if (!Number.isFinite(value)) throw new UsageError(`"${name}" must be set to a finite number.`);

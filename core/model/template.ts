@@ -245,7 +245,7 @@ function combine(kind: Operator, written: Expr[]): Expr {
 }
 
 /** The names that a part of a template uses and does not add over. Its indices are among them. */
-const namesFreeIn = memoised((template: Expr): string[] => [
+export const namesFreeIn = memoised((template: Expr): string[] => [
   ...fold<Set<string>>([template], (node, args) => {
     if (node.kind === 'symbol')
       return new Set(node.element?.subscripts.flatMap((each) => ('index' in each ? each.index : [])) ?? [node.name]);

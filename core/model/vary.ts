@@ -1,6 +1,8 @@
-import { symbol, TIME_NAME, type Expr } from '../expression/expression';
-import { substitute } from '../expression/traverse';
+import { multiply, number, symbol, TIME_NAME, type Expr } from '../expression/expression';
+import { substitute, symbolsOf } from '../expression/traverse';
 import { compileKernel } from '../kernel/kernel';
+import { arrayNamed, bareName } from './arrays';
+import type { Parameter } from './model';
 import { dependentsOf, formulasInForce, type Scenario } from './scenario';
 import { END_KEY, type Input } from './values';
 
@@ -11,7 +13,23 @@ export type Variation = (values: ArrayLike<number>) => Scenario;
 export const followersOf = (scenario: Scenario, names: readonly string[]): Input[] =>
   dependentsOf(formulasInForce(scenario), names);
 
-/** For fits and ensembles, which make thousands of scenarios: what follows the parameters is compiled once. */
+/** The parameters that these names vary. An array's bare name stands for those of its elements that follow no others. */
+export function movedBy({ model, overrides }: Scenario, names: readonly string[]): string[] {
+  return names.flatMap((name) => {
+    if (!arrayNamed(model, name)) return name;
+    return model.parameters.flatMap((each) =>
+      bareName(model, each.name) === name && isPlainNumber(each, overrides) ? each.name : [],
+    );
+  });
+}
+
+export const isPlainNumber = ({ name, value }: Parameter, overrides: Scenario['overrides']): boolean =>
+  value.dependence === 'constant' && (overrides.has(name) || symbolsOf([value.expr]).size === 0);
+
+/**
+ * For fits and ensembles, which make thousands of scenarios: what follows the parameters is compiled once. The value
+ * for an array's bare name is a factor.
+ */
 export function variationOf(base: Scenario, names: readonly string[]): Variation {
   const { system } = base;
   // A scenario's constants and initial state are then two slices of one array.
@@ -20,8 +38,16 @@ export function variationOf(base: Scenario, names: readonly string[]): Variation
   const slotOf = (name: string): number => slots.get(name) ?? -1;
   const numbers = Float64Array.from(inputs, base.valueOf);
 
-  const changed = new Map<string, Expr>(names.map((name) => [name, symbol(name)]));
-  for (const { name, formula } of followersOf(base, names)) changed.set(name, substitute([formula.expr], changed)[0]);
+  const changed = new Map<string, Expr>(
+    names.flatMap((name) =>
+      movedBy(base, [name]).map((each) => [
+        each,
+        each === name ? symbol(name) : multiply(number(base.valueOf(each)), symbol(name)),
+      ]),
+    ),
+  );
+  const moved = [...changed.keys()];
+  for (const { name, formula } of followersOf(base, moved)) changed.set(name, substitute([formula.expr], changed)[0]);
   const kernel = compileKernel(
     [...changed.values()],
     { constants: inputs, states: names },
@@ -29,7 +55,12 @@ export function variationOf(base: Scenario, names: readonly string[]): Variation
   );
   const prepared = kernel.prepare(numbers);
   const given = new Float64Array(names.length);
-  const family = { base, names, slotOf, byStrategy: base.byStrategy.filter(({ name }) => !names.includes(name)) };
+  const family = {
+    base,
+    names: moved,
+    slotOf,
+    byStrategy: base.byStrategy.filter(({ name }) => !moved.includes(name)),
+  };
   let [pool, used] = [new Float64Array(), 0];
 
   return (values) => {

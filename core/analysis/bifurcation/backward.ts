@@ -5,13 +5,14 @@ import { lastOf } from '../../numerics/vector';
 import { diseaseFreeGuess } from '../equilibria/equilibria';
 import { linearise } from '../equilibria/stability';
 import { r0Value } from '../reproduction/r0-value';
+import { howVaried, variableOf, type Varied } from '../variable';
 import { trace } from './branch-set';
 import { emergingBranch } from './emergence';
 import { Family } from './family';
 import { rankedParameters, thresholdValue } from './parameter-range';
 import { foldsOf } from './special-points';
 
-export interface BackwardBifurcation {
+export interface BackwardBifurcation extends Varied {
   /** The transmission parameter that was varied. With another, the critical R0 may differ. */
   parameter: string;
   /** The lowest R0 with an endemic equilibrium, and the parameter's value there. */
@@ -33,7 +34,7 @@ const REACH = { down: 1e-4, up: 20 };
 export function backwardBifurcation(scenario: Scenario): BackwardBifurcation | undefined {
   if (scenario.initial.length > MOST_COMPARTMENTS) return undefined;
   try {
-    for (const parameter of rankedParameters(scenario).transmission) {
+    for (const parameter of rankedParameters(scenario, true).transmission) {
       const threshold = thresholdValue(scenario, parameter);
       if (threshold !== undefined) return alongParameter(scenario, parameter, threshold);
     }
@@ -64,5 +65,13 @@ function alongParameter(scenario: Scenario, parameter: string, threshold: number
   const criticalR0 = r0Value(family.inputsAt(criticalValue));
   if (!(criticalR0 < 1 - 1e-6)) return undefined;
   const direction = lastOf(node.tangent) < 0 ? 'backward' : 'forward';
-  return { parameter, criticalR0, criticalValue, isUpperBound: lowest === end, direction, r0: r0Value(scenario) };
+  return {
+    parameter,
+    ...howVaried(variableOf(scenario, parameter)),
+    criticalR0,
+    criticalValue,
+    isUpperBound: lowest === end,
+    direction,
+    r0: r0Value(scenario),
+  };
 }

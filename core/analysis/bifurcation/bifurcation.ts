@@ -8,6 +8,7 @@ import { diseaseFreeGuess, kindOf, refuseLarger, searchWarnings } from '../equil
 import { stabilityOf } from '../equilibria/stability';
 import { cautionsOfR0 } from '../reproduction/r0';
 import { r0Value } from '../reproduction/r0-value';
+import { howVaried, variableOf, variedLabel } from '../variable';
 import { BranchSet, type TracedBranch } from './branch-set';
 import { Family } from './family';
 import { chosenParameter, chosenRange } from './parameter-range';
@@ -22,22 +23,24 @@ export function bifurcation(model: Model, options: RangeOptions = {}): Bifurcati
   const given = createScenario(model, options);
   const parameter = chosenParameter(given, options.parameter);
   const range = chosenRange(given, parameter, options, true);
-  // Setting it holds a parameter that would vary in time.
-  const scenario = createScenario(model, {
-    ...options,
-    set: { ...options.set, [parameter]: given.valueOf(parameter) },
-  });
+  const variable = variableOf(given, parameter);
+  // Setting it holds a parameter that would vary in time. What the strategy gives is held already.
+  const held = variable.settingsAt(variable.value).filter(([name]) => !given.overrides.has(name));
+  const scenario = createScenario(model, { ...options, set: { ...options.set, ...Object.fromEntries(held) } });
   const family = new Family(scenario, parameter, ...range);
   const branchSet = new BranchSet(family);
   const continuum = branchSet.hasContinuum ? diseaseFreeLine(family, branchSet) : undefined;
   const stops = branchSet.branches.flatMap(({ points, endings }) =>
     [points[0], points[points.length - 1]].filter((_, k) => endings[k] === 'stuck'),
   );
-  const stopped = stops.map(({ z }) => problems.branchStopped(parameter, family.valueAt(lastOf(z))));
+  const stopped = stops.map(({ z }) =>
+    problems.branchStopped(variedLabel(parameter, variable), family.valueAt(lastOf(z))),
+  );
   const states = branchSet.branches.flatMap(({ points }) => points.map(({ x }) => x));
   const cautions = cautionsOfR0(scenario);
   return {
     parameter,
+    ...howVaried(variable),
     range,
     branches: [...(continuum ? [continuum.branch] : []), ...branchSet.branches.map((each) => branchOf(family, each))],
     points: distinct(branchSet.branches.flatMap((each) => pointsOf(family, each))).sort((a, b) => a.value - b.value),

@@ -9,6 +9,7 @@ import type { Face } from '../equilibria/faces';
 import { structureOf, type Structure } from '../equilibria/structure';
 import { VectorField } from '../equilibria/vector-field';
 import { inputsFrom, type Inputs } from '../reproduction/inputs';
+import { variableOf } from '../variable';
 
 /** The range is at least this long in q, and is crossed in at least so many steps. */
 const SHORTEST_RANGE = 2;
@@ -20,9 +21,10 @@ type InputsAt = (value: number) => Inputs;
 
 /** The inputs at any value of the parameter, with whatever is defined from it, initial values too. */
 export function inputsAlong(scenario: Scenario, parameter: string): InputsAt {
-  const followers = followersOf(scenario, [parameter]);
+  const variable = variableOf(scenario, parameter);
+  const followers = followersOf(scenario, variable.elements);
   return (value) => {
-    const values = new Map([[parameter, value]]);
+    const values = new Map(variable.settingsAt(value));
     const current = (name: string) => values.get(name) ?? scenario.valueOf(name);
     for (const { name, formula } of followers) values.set(name, evaluate(formula.expr, current));
     return inputsFrom(scenario, current);

@@ -1,40 +1,44 @@
 /** Which parameter to vary and how far, where the user has not said. */
+import { namesOf } from '../../collections';
 import { UsageError } from '../../diagnostics/errors';
 import { symbolsOf } from '../../expression/traverse';
-import type { Model } from '../../model/model';
+import { arrayNamed } from '../../model/arrays';
 import { inputDerivatives, type Scenario } from '../../model/scenario';
-import { closestName, didYouMean } from '../../text/closest-name';
+import { followersOf } from '../../model/vary';
 import { infectionFreeOf } from '../reproduction/infection-free';
 import { graphOf, type Inputs } from '../reproduction/inputs';
 import { r0Value, reproductionIfAny, reproductionOf } from '../reproduction/r0-value';
 import { sensitivityOf } from '../reproduction/sensitivity';
 import { splitOf } from '../reproduction/split';
-import { boundsOf } from '../thresholds/r0-function';
+import { declaredVariables, variableOf } from '../variable';
 import { inputsAlong } from './family';
 import type { RangeOptions } from './result';
-
-export const variableNames = ({ parameters, controls }: Model): string[] =>
-  [...parameters, ...controls].map(({ name }) => name);
 
 /** Of each kind of parameter, this many are tried for a value at which R0 = 1. */
 const MOST_TRIED = 4;
 
 /**
  * The parameters that move R0, the strongest first. `transmission` holds those that raise it through new infections,
- * with any that also set the size of a population last.
+ * with any that also set the size of a population last. `byArray` ranks each array as one, and not its elements.
  */
-export function rankedParameters(scenario: Scenario): { transmission: string[]; others: string[] } {
+export function rankedParameters(scenario: Scenario, byArray = false): { transmission: string[]; others: string[] } {
   if (!(r0Value(scenario) > 0)) return { transmission: [], others: [] };
-  const { indices } = sensitivityOf(scenario, reproductionOf(scenario));
+  const { indices, ofArrays } = sensitivityOf(scenario, reproductionOf(scenario));
   const inInfection = symbolsOf(splitOf(graphOf(scenario)).newInfections);
   const inDemography = new Set([...scenario.system.states, ...symbolsOf(infectionFreeOf(graphOf(scenario)).rates)]);
   // Rounded, so that a tie goes to the first in the file.
-  const score = (name: string) => Math.fround(indices.get(name) ?? 0);
-  const moving = [...indices.keys()]
-    .filter((name) => Math.abs(score(name)) > 1e-5 && scenario.valueOf(name) > 0)
+  const score = (name: string) => Math.fround(ofArrays.get(name) ?? indices.get(name) ?? 0);
+  const moving = (byArray ? declaredVariables(scenario.model) : [...indices.keys()])
+    .filter((name) => Math.abs(score(name)) > 1e-5 && (ofArrays.has(name) || scenario.valueOf(name) > 0))
     .sort((a, b) => score(b) - score(a));
   const raising = moving.filter((name) => score(name) > 0);
-  const reached = new Map(raising.map((name) => [name, [...inputDerivatives(scenario, name).keys()]]));
+  const movedBy = (name: string): string[] => {
+    const elements = arrayNamed(scenario.model, name)?.elements;
+    return elements
+      ? [...elements, ...namesOf(followersOf(scenario, elements))]
+      : [...inputDerivatives(scenario, name).keys()];
+  };
+  const reached = new Map(raising.map((name) => [name, movedBy(name)]));
   const reaches = (name: string, names: Set<string>) => reached.get(name)?.some((each) => names.has(each));
   const transmission = raising.filter((name) => reaches(name, inInfection));
   const demographic = transmission.filter((name) => reaches(name, inDemography));
@@ -47,7 +51,7 @@ export function rankedParameters(scenario: Scenario): { transmission: string[]; 
 
 /** A transmission parameter that can bring R0 to 1, or failing that any other that can. */
 function defaultParameter(scenario: Scenario): string | undefined {
-  const { transmission, others } = rankedParameters(scenario);
+  const { transmission, others } = rankedParameters(scenario, true);
   const candidates = [...transmission, ...others];
   return candidates.find((name) => thresholdOfStrain(scenario, name) !== undefined) ?? transmission.at(0);
 }
@@ -56,7 +60,7 @@ function defaultParameter(scenario: Scenario): string | undefined {
 export function thresholdValue(scenario: Scenario, parameter: string, r0Of = r0Value): number | undefined {
   const inputsAt = inputsAlong(scenario, parameter);
   const sample = (x: number) => ({ x, y: Math.log(r0Of(inputsAt(Math.exp(x)))) });
-  const start = Math.log(scenario.valueOf(parameter));
+  const start = Math.log(variableOf(scenario, parameter).value);
   if (!Number.isFinite(start)) return undefined;
   let [a, b] = [sample(start + 0.01), sample(start)];
   for (let round = 0; round < 30 && Number.isFinite(b.y); round++) {
@@ -79,11 +83,9 @@ function thresholdOfStrain(scenario: Scenario, parameter: string): number | unde
 }
 
 export function chosenParameter(scenario: Scenario, name: string | undefined): string {
-  const names = variableNames(scenario.model);
-  const parameter = name ?? defaultParameter(scenario) ?? names.at(0);
+  const parameter = name ?? defaultParameter(scenario) ?? declaredVariables(scenario.model).at(0);
   if (parameter === undefined) throw new UsageError('The model has no parameter or control to vary.');
-  if (names.includes(parameter)) return parameter;
-  throw new UsageError(`"${parameter}" is not a parameter or a control.${didYouMean(closestName(parameter, names))}`);
+  return variableOf(scenario, parameter).name;
 }
 
 /** Ascending. By default within the declared bounds, around the present value and, if asked, R0 = 1. */
@@ -101,10 +103,9 @@ export function chosenRange(
 }
 
 function defaultRange(scenario: Scenario, parameter: string, spansThreshold: boolean): [number, number] {
-  const { min, max } = boundsOf(scenario, parameter);
-  const value = scenario.valueOf(parameter);
-  const isControl = scenario.model.controls.some(({ name }) => name === parameter);
-  if (value === 0 || isControl) return [min ?? (max !== undefined && max <= 0 ? max - 1 : 0), max ?? (min ?? 0) + 1];
+  const { min, max, value, kind } = variableOf(scenario, parameter);
+  if (value === 0 || kind === 'control')
+    return [min ?? (max !== undefined && max <= 0 ? max - 1 : 0), max ?? (min ?? 0) + 1];
   const marks = [value, (spansThreshold ? thresholdOfStrain(scenario, parameter) : undefined) ?? value];
   const ends = marks.flatMap((mark) => [0.5 * mark, 1.5 * mark]).map((end) => Number(end.toPrecision(2)));
   const [from, to] = [Math.min(...ends), Math.max(...ends)];

@@ -2,8 +2,9 @@ import type { Diagnostic } from '../../diagnostics/diagnostic';
 import type { ScenarioOptions } from '../../model/scenario';
 import type { Series } from '../../simulation/result';
 import type { Equilibrium } from '../equilibria/result';
+import type { Varied } from '../variable';
 
-/** A parameter or a control, and its range in either order. Each has a default. */
+/** A parameter or a control, and its range in either order. Each has a default. An array's bare name varies it as one. */
 export interface RangeOptions extends ScenarioOptions {
   parameter?: string;
   from?: number;
@@ -34,7 +35,7 @@ export interface SpecialPoint {
   period?: number;
 }
 
-export interface BifurcationResult {
+export interface BifurcationResult extends Varied {
   parameter: string;
   /** Ascending. */
   range: [from: number, to: number];

@@ -64,7 +64,10 @@ function correctionOf(claim: Claim, samples: ThresholdSamples): NonNullable<Obje
   return { kind: 'number', text: rewritten(rightValue(claim, samples.nominal) ?? NaN) };
 }
 
-const indicesAt = memoised(({ scenario, reproduction }: Sample) => sensitivityOf(scenario, reproduction).indices);
+const indicesAt = memoised(({ scenario, reproduction }: Sample) => {
+  const { indices, ofArrays } = sensitivityOf(scenario, reproduction);
+  return new Map([...ofArrays, ...indices]);
+});
 
 const levelsAt = memoised(
   ({ scenario, reproduction }: Sample) =>

@@ -1,7 +1,9 @@
 /** Other values of the parameters, at which a claimed formula must hold too. */
+import { distinct } from '../../collections';
 import { EpisweepError } from '../../diagnostics/errors';
 import { TIME_NAME } from '../../expression/expression';
 import { symbolsOf } from '../../expression/traverse';
+import { bareName } from '../../model/arrays';
 import type { Model } from '../../model/model';
 import { scenarioFor, type Scenario } from '../../model/scenario';
 import { START_KEY } from '../../model/values';
@@ -45,6 +47,7 @@ export interface Setting {
 const SAMPLES = { near: 8, far: 24 };
 const FEW_SAMPLES = { near: 5, far: 3 };
 const MAX_SHOWN_PARAMETERS = 4;
+const MOST_RESTORED_ELEMENTS = 40;
 
 /** What an analysis gives at the file's values, which are `nominal`, and at others. */
 export abstract class Samples<Sample extends Setting> {
@@ -79,10 +82,15 @@ export abstract class Samples<Sample extends Setting> {
   /** Restores every parameter that a counterexample does not need, so that the message names the ones that matter. */
   simplest(failing: Sample, fails: (sample: Sample) => boolean): Sample {
     if (this.isCostly) return failing;
-    return [...failing.variation.keys()].reduce((best, name) => {
-      const fewer = this.at(new Map([...best.variation].filter(([other]) => other !== name)));
-      return fewer && fails(fewer) ? fewer : best;
-    }, failing);
+    const { model } = this.nominal.scenario;
+    const restored = (start: Sample, groupOf: (name: string) => string) =>
+      distinct([...start.variation.keys()].map(groupOf)).reduce((best, group) => {
+        const fewer = this.at(new Map([...best.variation].filter(([name]) => groupOf(name) !== group)));
+        return fewer && fails(fewer) ? fewer : best;
+      }, start);
+    const byArray = restored(failing, (name) => bareName(model, name));
+    const hasFewElements = model.arrays.length > 0 && byArray.variation.size <= MOST_RESTORED_ELEMENTS;
+    return hasFewElements ? restored(byArray, (name) => name) : byArray;
   }
 
   private draw(): Sample[] {

@@ -198,7 +198,7 @@ function brokenConstraints(scenario: Scenario, problemOf: (name: string, reached
 function warningsOnModel(model: Model, strategies: readonly Strategy[], options: ScenarioOptions): Finding[] {
   const { range } = model.objective;
   const findings: Finding[] = [];
-  const count = freeControls(model, options).length;
+  const count = freeControls(model, options).size;
   if (model.strategies.length === 0 && count > MAX_COMBINED_CONTROLS) {
     findings.push({ range, problem: problems.tooManySubsets(count, MAX_COMBINED_CONTROLS) });
   }

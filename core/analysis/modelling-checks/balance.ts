@@ -9,6 +9,7 @@ import { distinct, groupBy } from '../../collections';
 import type { FlowGraph } from '../../flows/flow-graph';
 import { isPerCapita, type Kinetics, type RateTerm } from '../../flows/rate-terms';
 import { constantOf, dividesKinetics, needsOwn, type Rate } from '../../flows/rates';
+import { bareName } from '../../model/arrays';
 import { connectedComponents, graphOf, reachable, type Graph } from '../../numerics/graph';
 
 /**
@@ -115,7 +116,11 @@ export class Balance {
 
   isRecovered = (i: number): boolean => {
     const { name, description, infected } = this.graph.model.compartments[i];
-    return !infected && (this.hasInfection || this.graph.counters.has(i)) && RECOVERED.test(description ?? name);
+    return (
+      !infected &&
+      (this.hasInfection || this.graph.counters.has(i)) &&
+      RECOVERED.test(description ?? bareName(this.graph.model, name))
+    );
   };
 
   size = (terms: readonly Term[]): number => this.graph.rates.values.point.size(terms);

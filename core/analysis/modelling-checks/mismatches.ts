@@ -88,7 +88,8 @@ export function nearMisses(balance: Balance): Finding[] {
       // A loss that does not depend on its own compartment is the faulty one of the two.
       const [faulty, other] = needsOwn(pair.loss.lead) ? [gain, loss] : [loss, gain];
       // Two rate constants that differ can always be meant, so no edit makes them equal.
-      const fix = !isAlike(pair) || lacksPopulationSize(balance, pair) ? faulty.rewritten(other.term) : undefined;
+      const fix =
+        !isAlike(pair) || lacksPopulationSize(balance, pair) ? faulty.rewritten(other.term, other) : undefined;
       return { range: faulty.range, problem: problems.nearMiss(loss, gain), fix };
     });
 }

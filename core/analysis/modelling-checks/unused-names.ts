@@ -1,18 +1,27 @@
 import { modellingProblems as problems } from '../../diagnostics/catalogue/modelling';
 import type { Finding } from '../../diagnostics/diagnostic';
 import { namesIn, symbolsOf } from '../../expression/traverse';
-import type { Formula, Model } from '../../model/model';
+import { arrayNamed, byBareName } from '../../model/arrays';
+import type { Declared, Formula, Model } from '../../model/model';
+
+/** An array is in use if any element is: no flow reads the diagonal of a travel matrix, or the last rate of ageing. */
+function unused(model: Model, declared: readonly Declared[], used: ReadonlySet<string>) {
+  return [...byBareName(model, declared)].flatMap(([name, elements]) =>
+    elements.some((each) => used.has(each.name))
+      ? []
+      : { name, range: arrayNamed(model, name)?.range ?? elements[0].range },
+  );
+}
 
 /** A control's cost alone gives it no effect; a constraint may. */
-export function unusedControls({ compartments, constraints, controls, objective }: Model): Finding[] {
+export function unusedControls(model: Model): Finding[] {
+  const { compartments, constraints, controls, objective } = model;
   const used = symbolsOf([
     ...compartments.map(({ derivative }) => derivative),
     ...constraints.map(({ value }) => value.expr),
     ...(objective.peak ? [objective.peak.expr] : []),
   ]);
-  return controls
-    .filter(({ name }) => !used.has(name))
-    .map(({ name, range }) => ({ range, problem: problems.unusedControl(name) }));
+  return unused(model, controls, used).map(({ name, range }) => ({ range, problem: problems.unusedControl(name) }));
 }
 
 export function unusedParameters(model: Model): Finding[] {
@@ -24,13 +33,14 @@ export function unusedParameters(model: Model): Finding[] {
     ...namesIn(exprs),
     ...model.strategies.flatMap(({ parameters }) => [...parameters.keys()]),
     ...(model.fit?.estimate ?? []).map(({ value }) => value),
-    ...model.claims.map(({ name }) => name),
+    ...model.claims.flatMap(({ name }) => arrayNamed(model, name)?.elements ?? name),
     // These have a warning of their own.
     ...[model, ...model.strategies].flatMap(({ choose }) => choose),
   ]);
-  return model.parameters
-    .filter(({ name }) => !used.has(name))
-    .map(({ name, range }) => ({ range, problem: problems.unusedParameter(name) }));
+  return unused(model, model.parameters, used).map(({ name, range }) => ({
+    range,
+    problem: problems.unusedParameter(name),
+  }));
 }
 
 function formulasOf(model: Model): (Formula | undefined)[] {

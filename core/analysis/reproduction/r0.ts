@@ -17,8 +17,9 @@ import { createScenario, type Scenario, type ScenarioOptions } from '../../model
 import { otherSplits } from './ambiguity';
 import { checkConditions, findingAt } from './conditions';
 import { contributionsOf } from './contributions';
-import { describeFormula } from './formula/describe';
+import { describeFormula, describeIndexed } from './formula/describe';
 import { formulaOf, type FormulaRequest } from './formula/formula';
+import { indexedFormulaOf } from './formula/indexed';
 import { routesOf } from './gradient';
 import { graphOf } from './inputs';
 import { reproductionIfAny, reproductionOf } from './r0-value';
@@ -33,7 +34,11 @@ export function r0(model: Model, options: ScenarioOptions = {}): R0Result {
 
 export function r0OfScenario(scenario: Scenario): R0Result {
   const { numbers, request } = analyse(scenario);
-  return { ...numbers, ...describeFormula(formulaOf(request)) };
+  return {
+    ...numbers,
+    ...describeFormula(formulaOf(request)),
+    indexedFormula: describeIndexed(indexedFormulaOf(request)),
+  };
 }
 
 export const numericR0 = (scenario: Scenario): NumericR0 => analyse(scenario).numbers;

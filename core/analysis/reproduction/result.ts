@@ -11,6 +11,17 @@ export interface SymbolicR0 {
   routes: Record<string, string>;
 }
 
+/** R0 with indices. A compartment in it stands for its disease-free level. */
+export interface IndexedR0 {
+  /** R0 itself, or, where there are `rows`, the entry of the matrix whose spectral radius it is. */
+  expression: string;
+  /** R0 is the largest over these indices, whose groups do not infect each other. */
+  maxOver: string[];
+  /** The indices of the group that is infected, and of the group that infects. */
+  rows: string[];
+  columns: string[];
+}
+
 /** The part of R0 that one infectious compartment causes. */
 export interface Route {
   from: string;
@@ -70,6 +81,7 @@ export interface R0Result {
   /** Why there is no formula, or what it assumes. */
   formulaNote: string | null;
   symbolic: SymbolicR0 | null;
+  indexedFormula: IndexedR0 | null;
   /** Of the strain that sets R0. Their contributions add up to it. */
   routes: Route[];
   /** The infected compartments, in the order of the rows and columns of F and V. */
@@ -85,4 +97,4 @@ export interface R0Result {
 }
 
 /** R0 without its formula, which can take longer than all the rest. */
-export type NumericR0 = Omit<R0Result, 'formula' | 'formulaNote' | 'symbolic'>;
+export type NumericR0 = Omit<R0Result, 'formula' | 'formulaNote' | 'symbolic' | 'indexedFormula'>;

@@ -1,18 +1,16 @@
 /** R0 as a function of some constants, wherever the model still makes sense. */
 import { memoised } from '../../collections';
-import { UsageError } from '../../diagnostics/errors';
-import { evaluate, evaluateAll } from '../../expression/evaluate';
+import { evaluateAll } from '../../expression/evaluate';
 import { postOrder, symbolsOf } from '../../expression/traverse';
 import { fractionsOf, type FlowGraph } from '../../flows/flow-graph';
 import { compileKernel } from '../../kernel/kernel';
-import { isOpenBound } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
-import { closestName, didYouMean } from '../../text/closest-name';
 import { findDiseaseFree } from '../reproduction/disease-free';
 import { infectionFreeOf } from '../reproduction/infection-free';
 import { freeze, frozenFormulasOf, graphOf, layoutOf, valuationAt, varied, type Inputs } from '../reproduction/inputs';
 import { symbolicMatricesOf } from '../reproduction/next-generation';
 import { reproductionIfAny, type Reproduction } from '../reproduction/r0-value';
+import type { Variable } from '../variable';
 
 /** 1 - p may fall this far below 0 by rounding. */
 const ROUNDING = 1e-12;
@@ -63,13 +61,13 @@ export function r0Function(scenario: Scenario, here: Reproduction): R0At {
 }
 
 /** Whether a jump of R0 at this value comes from floating point: rounding far from the present value, overflow or underflow. */
-export function isArtefact(scenario: Scenario, name: string, value: number): boolean {
-  const present = scenario.valueOf(name);
+export function isArtefact(scenario: Scenario, variable: Variable, value: number): boolean {
+  const present = variable.value;
   if (present !== 0 && Math.abs(Math.log10(value / present)) > TRUSTED_DECADES) return true;
   const { F, V } = symbolicMatricesOf(graphOf(scenario));
   const nodes = postOrder([...F, ...V].map((entry) => entry.value));
   return [1 - BESIDE, 1 + BESIDE].some((factor) => {
-    const inputs = varied(scenario, [[name, factor * value]]);
+    const inputs = varied(scenario, variable.settingsAt(factor * value));
     const numbers = evaluateAll(nodes, valuationAt(inputs, findDiseaseFree(inputs).state));
     return numbers.some(
       (each) => each !== 0 && Number.isFinite(each) && Math.abs(Math.log10(Math.abs(each))) > LAST_DECADE,
@@ -95,18 +93,4 @@ export function constantsOfR0(scenario: Scenario, { diseaseFree }: Reproduction)
 export function costOf({ diseaseFree, matrices }: Reproduction): number {
   const settling = diseaseFree.settled?.subsystem.isAffine === false ? 4 : 1;
   return settling * (1 + (diseaseFree.state.length / 12) ** 2 + (matrices.size / 30) ** 3);
-}
-
-/** The `min` and `max` that the file gives a parameter or a control. */
-export function boundsOf({ model, valueOf }: Scenario, name: string): { min?: number; max?: number } {
-  const declared = [...model.parameters, ...model.controls];
-  const found = declared.find((each) => each.name === name);
-  if (!found) {
-    const hint = didYouMean(closestName(name, new Set(declared.map((each) => each.name))));
-    throw new UsageError(`"${name}" is not a parameter or a control.${hint}`);
-  }
-  const [min, max] = [found.min, found.max].map((bound) =>
-    bound && !isOpenBound(bound.expr) ? evaluate(bound.expr, valueOf) : undefined,
-  );
-  return { min, max };
 }

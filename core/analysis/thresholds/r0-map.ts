@@ -1,17 +1,20 @@
 /** R0 over a rectangle of two parameters or controls, with the curve on which it is 1. */
 import { UsageError } from '../../diagnostics/errors';
+import { distinct } from '../../collections';
+import { bareName } from '../../model/arrays';
 import type { Model } from '../../model/model';
 import { createScenario, type Scenario, type ScenarioOptions } from '../../model/scenario';
 import { rankedParameters } from '../bifurcation/parameter-range';
 import { cautionsOfR0 } from '../reproduction/r0';
 import { reproductionOf, type Reproduction } from '../reproduction/r0-value';
 import { sensitivityOf } from '../reproduction/sensitivity';
+import { howVaried, variableNames, variableOf, type Variable } from '../variable';
 import { contourOf, firstCrossing } from './crossing';
-import { boundsOf, constantsOfR0, costOf, r0Function, type R0At } from './r0-function';
+import { constantsOfR0, costOf, r0Function, type R0At } from './r0-function';
 import type { MapAxis, R0MapResult } from './result';
 
 export interface R0MapOptions extends ScenarioOptions {
-  /** By default the control or parameter that matters most, and for `y` the next. */
+  /** By default the control or parameter that matters most, and for `y` the next. An array's bare name varies it as one. */
   x?: string;
   y?: string;
   xFrom?: number;
@@ -39,21 +42,19 @@ export function r0Map(model: Model, options: R0MapOptions = {}): R0MapResult {
   if (!Number.isInteger(points) || points < 2 || points > POINTS.most)
     throw new UsageError(`A map needs from 2 to ${POINTS.most} points along each side.`);
 
-  const axisOf = (name: string, from?: number, to?: number): MapAxis => {
-    const range = defaultRange(scenario, name, r0At, reproduction.r0);
+  const axisOf = (variable: Variable, from?: number, to?: number): MapAxis => {
+    const { name, value } = variable;
+    const range = defaultRange(variable, r0At, reproduction.r0);
     const [low, high] = [from ?? range[0], to ?? range[1]];
     if (!(low < high) || !Number.isFinite(high - low))
       throw new UsageError(`The range of "${name}" must run from a smaller number to a larger one.`);
     const values = Array.from({ length: points }, (_, k) => low + ((high - low) * k) / (points - 1));
-    return { name, value: scenario.valueOf(name), values: values.with(-1, high) };
+    return { name, ...howVaried(variable), value, values: values.with(-1, high) };
   };
-  const [xName, yName] = axisNames(scenario, reproduction, options);
-  const [x, y] = [axisOf(xName, options.xFrom, options.xTo), axisOf(yName, options.yFrom, options.yTo)];
-  const at = (xValue: number, yValue: number) =>
-    r0At([
-      [xName, xValue],
-      [yName, yValue],
-    ]);
+  const [across, up] = axisNames(scenario, reproduction, options).map((name) => variableOf(scenario, name));
+  if (overlap(across, up)) throw new UsageError('Choose two different parameters for the map.');
+  const [x, y] = [axisOf(across, options.xFrom, options.xTo), axisOf(up, options.yFrom, options.yTo)];
+  const at = (xValue: number, yValue: number) => r0At([...across.settingsAt(xValue), ...up.settingsAt(yValue)]);
   const grid = y.values.map((yValue) => x.values.map((xValue) => at(xValue, yValue)));
   return {
     r0: reproduction.r0,
@@ -65,43 +66,48 @@ export function r0Map(model: Model, options: R0MapOptions = {}): R0MapResult {
   };
 }
 
+const overlap = (a: Variable, b: Variable): boolean =>
+  distinct([...a.elements, ...b.elements]).length < a.elements.length + b.elements.length;
+
 function axisNames(scenario: Scenario, reproduction: Reproduction, { x, y }: R0MapOptions): [string, string] {
-  if (x !== undefined && x === y) throw new UsageError('Choose two different parameters for the map.');
   if (x !== undefined && y !== undefined) return [x, y];
-  const ranked = rankedNames(scenario, reproduction).filter((name) => name !== x && name !== y);
-  const [first, second] = [x ?? ranked.shift(), y ?? ranked.shift()];
+  const ranked = rankedNames(scenario, reproduction);
+  const beside = (other: string | undefined) =>
+    ranked.find((name) => other === undefined || !overlap(variableOf(scenario, name), variableOf(scenario, other)));
+  const first = x ?? beside(y);
+  const second = y ?? beside(first);
   if (first === undefined || second === undefined) throw new UsageError('A map needs two parameters or controls.');
   return [first, second];
 }
 
 /** The transmission parameter that most raises R0, then the one that most lowers it, then the rest. */
 function rankedNames(scenario: Scenario, reproduction: Reproduction): string[] {
-  const { indices } = sensitivityOf(scenario, reproduction);
-  const relevant = constantsOfR0(scenario, reproduction);
-  const indexOf = (name: string) => Math.fround(indices.get(name) ?? 0);
+  const { model } = scenario;
+  const { indices, ofArrays } = sensitivityOf(scenario, reproduction);
+  const relevant = distinct(constantsOfR0(scenario, reproduction).map((name) => bareName(model, name)));
+  const indexOf = (name: string) => Math.fround(ofArrays.get(name) ?? indices.get(name) ?? 0);
   // A transmission rate comes before recruitment, which is often as strong.
-  const transmission = rankedParameters(scenario).transmission.slice(0, 1);
+  const transmission = rankedParameters(scenario, true).transmission.slice(0, 1);
   const byIndex = [...new Set([...transmission, ...relevant.toSorted((a, b) => indexOf(b) - indexOf(a))])];
   const lowering = byIndex.slice(1).sort((a, b) => indexOf(a) - indexOf(b));
   // Controls are there to lower R0, so from below 1 they would show no threshold.
-  const useful = reproduction.r0 > 1 ? scenario.model.controls : [];
-  const controls = useful.map(({ name }) => name).filter((name) => relevant.includes(name));
+  const useful = reproduction.r0 > 1 ? model.controls : [];
+  const controls = distinct(useful.map(({ name }) => bareName(model, name))).filter((name) => relevant.includes(name));
   return [
     ...new Set([
       ...(controls.length > 1 ? controls : []),
       ...byIndex.slice(0, 1),
       ...controls,
       ...lowering,
-      ...scenario.system.constants,
+      ...variableNames(model),
     ]),
   ];
 }
 
-function defaultRange(scenario: Scenario, name: string, r0At: R0At, r0: number): [number, number] {
-  const { min, max } = boundsOf(scenario, name);
-  const value = scenario.valueOf(name);
+function defaultRange(variable: Variable, r0At: R0At, r0: number): [number, number] {
+  const { min, max, value } = variable;
   const low = Math.min(min ?? Math.min(0, 2 * value), value);
-  const curve = (each: number) => r0At([[name, each]]);
+  const curve = (each: number) => r0At(variable.settingsAt(each));
   if (max !== undefined && Number.isFinite(max) && max > low) {
     const edge = low + SQUEEZED * (max - low);
     const squeezed = (value < edge ? firstCrossing(curve, { value, r0 }, [edge]) : undefined)?.value ?? low;
@@ -112,5 +118,5 @@ function defaultRange(scenario: Scenario, name: string, r0At: R0At, r0: number):
   const crossing = firstCrossing(curve, { value, r0 }, wider)?.value ?? 0;
   const high = Number(Math.max(2 * value, 1.5 * crossing).toPrecision(2));
   // A proportion ends at 1.
-  return [low, value <= 1 && high > 1 && Number.isNaN(curve(high)) ? 1 : high];
+  return [low, variable.varies !== 'factor' && value <= 1 && high > 1 && Number.isNaN(curve(high)) ? 1 : high];
 }

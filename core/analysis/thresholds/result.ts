@@ -1,5 +1,6 @@
 import type { Diagnostic } from '../../diagnostics/diagnostic';
 import type { R0Result } from '../reproduction/result';
+import type { Varied } from '../variable';
 
 export interface Crossing {
   value: number;
@@ -11,21 +12,25 @@ export interface Crossing {
   isJump: boolean;
 }
 
-export interface CriticalValue {
+export interface CriticalValue extends Varied {
   kind: 'parameter' | 'control';
   /** The present one. */
   value: number;
-  /** In a very large model only the controls and the strongest parameters are searched. */
+  /**
+   * In a very large model only the controls and the strongest parameters are searched. The elements of a large array
+   * are searched on request.
+   */
   status: 'crosses' | 'never' | 'no-effect' | 'not-searched';
   /** The nearest below the present value and the nearest above, where they exist. */
   crossings: Crossing[];
 }
 
 export interface ThresholdsResult extends R0Result {
+  /** Of every parameter and control, and of each array as one. */
   criticalValues: Record<string, CriticalValue>;
 }
 
-export interface MapAxis {
+export interface MapAxis extends Varied {
   name: string;
   /** The present one. */
   value: number;

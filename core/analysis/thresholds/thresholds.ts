@@ -1,10 +1,13 @@
 /** For each parameter and each control held constant, the value at which R0 crosses 1 while all else stays. */
+import { distinct } from '../../collections';
+import { elementOf } from '../../model/arrays';
 import type { Model } from '../../model/model';
 import { createScenario, type Scenario, type ScenarioOptions } from '../../model/scenario';
 import { r0OfScenario } from '../reproduction/r0';
 import { reproductionOf } from '../reproduction/r0-value';
+import { declaredVariables, howVaried, variableOf, type Variable } from '../variable';
 import { firstCrossing, isAbove } from './crossing';
-import { boundsOf, constantsOfR0, costOf, isArtefact, r0Function, type R0At } from './r0-function';
+import { constantsOfR0, costOf, isArtefact, r0Function, type R0At } from './r0-function';
 import type { CriticalValue, Crossing, ThresholdsResult } from './result';
 
 /** The factors, as powers of ten, by which a value is moved: closely near it, and by leaps further off. */
@@ -17,35 +20,54 @@ const AT_ONE = 1e-6;
 const BUDGET = 3000;
 /** An R0 this close to 1 is at its threshold already. */
 const ROUNDING = 1e-12;
+/** The elements of an array up to this size are searched without being asked for. */
+const FEW_ELEMENTS = 12;
 
-/** R0 with all that `r0` gives, and the values that bring it to 1. */
-export function thresholds(model: Model, options: ScenarioOptions = {}): ThresholdsResult {
-  return thresholdsOfScenario(createScenario(model, options));
+export interface ThresholdsOptions extends ScenarioOptions {
+  /** Searches each element of a large array too, and not only the array as one. */
+  elements?: boolean;
 }
 
-export function thresholdsOfScenario(scenario: Scenario): ThresholdsResult {
+/** R0 with all that `r0` gives, and the values that bring it to 1. */
+export function thresholds(model: Model, options: ThresholdsOptions = {}): ThresholdsResult {
+  return thresholdsOfScenario(createScenario(model, options), options.elements);
+}
+
+export function thresholdsOfScenario(scenario: Scenario, withElements = false): ThresholdsResult {
+  const { model, system } = scenario;
   const result = r0OfScenario(scenario);
   const reproduction = reproductionOf(scenario);
   const r0At = r0Function(scenario, reproduction);
-  const controls = new Set(scenario.model.controls.map(({ name }) => name));
-  const weightOf = (name: string) => (controls.has(name) ? Number.MAX_VALUE : Math.abs(result.sensitivity[name] ?? 1));
-  const relevant = constantsOfR0(scenario, reproduction).sort((a, b) => weightOf(b) - weightOf(a));
-  const skipped = new Set(relevant.slice(Math.floor(BUDGET / costOf(reproduction))));
-  const criticalValueOf = (name: string): CriticalValue => {
-    const base = { kind: controls.has(name) ? 'control' : 'parameter', value: scenario.valueOf(name) } as const;
-    if (skipped.has(name)) return { ...base, status: 'not-searched', crossings: [] };
-    if (!relevant.includes(name)) return { ...base, status: 'no-effect', crossings: [] };
-    return { ...base, ...search(scenario, r0At, name, result.r0) };
+  const used = new Set(constantsOfR0(scenario, reproduction));
+  const variables = distinct([...declaredVariables(model), ...system.constants]).map((name) =>
+    variableOf(scenario, name),
+  );
+  const isRelevant = ({ elements }: Variable) => elements.some((name) => used.has(name));
+  const arraySize = ({ name }: Variable) => elementOf(model, name)?.array.elements.length ?? 0;
+  const weightOf = ({ name, kind }: Variable) =>
+    kind === 'control' ? Number.MAX_VALUE : Math.abs(result.sensitivity[name] ?? 1);
+  const wanted = variables
+    .filter((each) => isRelevant(each) && (withElements || arraySize(each) <= FEW_ELEMENTS))
+    .sort((a, b) => Math.sign(arraySize(a)) - Math.sign(arraySize(b)) || weightOf(b) - weightOf(a));
+  const searched = new Set(wanted.slice(0, Math.floor(BUDGET / costOf(reproduction))));
+  const criticalValueOf = (variable: Variable): CriticalValue => {
+    const base = { kind: variable.kind, ...howVaried(variable), value: variable.value };
+    if (searched.has(variable)) return { ...base, ...search(scenario, r0At, variable, result.r0) };
+    return { ...base, status: isRelevant(variable) ? 'not-searched' : 'no-effect', crossings: [] };
   };
-  const criticalValues = Object.fromEntries(scenario.system.constants.map((name) => [name, criticalValueOf(name)]));
-  return { ...result, criticalValues };
+  return { ...result, criticalValues: Object.fromEntries(variables.map((each) => [each.name, criticalValueOf(each)])) };
 }
 
-function search(scenario: Scenario, r0At: R0At, name: string, r0: number): Pick<CriticalValue, 'status' | 'crossings'> {
-  const start = { value: scenario.valueOf(name), r0 };
-  const { min = -Infinity, max = Infinity } = boundsOf(scenario, name);
+function search(
+  scenario: Scenario,
+  r0At: R0At,
+  variable: Variable,
+  r0: number,
+): Pick<CriticalValue, 'status' | 'crossings'> {
+  const start = { value: variable.value, r0 };
+  const { min = -Infinity, max = Infinity } = variable;
   const seen: number[] = [];
-  const curve = (value: number) => seen[seen.push(r0At([[name, value]])) - 1];
+  const curve = (value: number) => seen[seen.push(r0At(variable.settingsAt(value))) - 1];
   const found = pathsFrom(start.value, min).flatMap((path): Crossing[] => {
     const crossing = firstCrossing(curve, start, path);
     if (!crossing || Number.isNaN(crossing.r0)) return [];
@@ -53,7 +75,7 @@ function search(scenario: Scenario, r0At: R0At, name: string, r0: number): Pick<
     const isJump = Math.abs(crossing.r0 - 1) > AT_ONE;
     const belowOne = path[0] > start.value === isAbove(start) ? 'above' : 'below';
     // R0 < 1 at exactly 0 alone, as where nobody leaves the latent stage, is a degenerate model and no threshold.
-    if (isJump && (value === 0 ? belowOne === 'below' && start.value > 0 : isArtefact(scenario, name, value)))
+    if (isJump && (value === 0 ? belowOne === 'below' && start.value > 0 : isArtefact(scenario, variable, value)))
       return [];
     return [{ value, belowOne, withinBounds: value >= min && value <= max, isJump }];
   });

@@ -49,7 +49,7 @@ export function sampleInputs(
   }
   const marginals =
     from === 'spread'
-      ? spreadMarginals(scenario, settings.spread, outputs)
+      ? spreadMarginals(scenario, settings.spread, outputs, settings.elements)
       : from === 'fit'
         ? []
         : declaredMarginals(scenario, findings, estimated);

@@ -6,9 +6,11 @@ import { modelError } from '../../diagnostics/errors';
 import { evaluate, evaluateAll } from '../../expression/evaluate';
 import { TIME_NAME, type Expr } from '../../expression/expression';
 import { symbolsOf } from '../../expression/traverse';
+import { byBareName } from '../../model/arrays';
 import type { Distribution, DistributionKind, Parameter } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
 import { END_KEY } from '../../model/values';
+import { isPlainNumber } from '../../model/vary';
 import { bisect } from '../../numerics/false-position';
 import { betaQuantile, gammaQuantile } from '../../numerics/quantiles';
 import { formatNumber } from '../../text/format-number';
@@ -136,25 +138,43 @@ export function marginalOf(
 
 /**
  * Uniform distributions within ± `percent`. They are given to each parameter that is a non-zero number, on which the
- * equations, the initial state or `outputs` depend, and on which the time span does not.
+ * equations, the initial state or `outputs` depend, and on which the time span does not. An array gets one
+ * common factor, unless it is sampled `byElement`.
  */
-export function spreadMarginals(scenario: Scenario, percent: number, outputs: readonly Expr[]): Marginal[] {
+export function spreadMarginals(
+  scenario: Scenario,
+  percent: number,
+  outputs: readonly Expr[],
+  byElement = false,
+): Marginal[] {
   const { system, model, valueOf } = scenario;
   const used = dependenciesOf(scenario, [
     ...system.states,
     ...symbolsOf([...system.derivatives, ...system.specialise(outputs)]),
   ]);
   const timing = dependenciesOf(scenario, [TIME_NAME, END_KEY]);
-  return model.parameters.flatMap((parameter): Marginal[] => {
-    const { name, value } = parameter;
-    const isPlain =
-      value.dependence === 'constant' && (scenario.overrides.has(name) || symbolsOf([value.expr]).size === 0);
-    const [min, max] = boundsOf(parameter, scenario);
-    const halfWidth = (Math.abs(valueOf(name)) * percent) / 100;
-    const ends = [Math.max(min, valueOf(name) - halfWidth), Math.min(max, valueOf(name) + halfWidth)];
-    if (!isPlain || !used.has(name) || timing.has(name) || !(ends[0] < ends[1])) return [];
-    const description = `uniform(${ends.map((end) => formatNumber(end)).join(', ')})`;
-    return [{ name, description, quantile: (level) => FAMILIES.uniform.quantile(level, ends) }];
+  const uniform = (name: string, ends: number[], prefix = ''): Marginal[] => {
+    const description = `${prefix}uniform(${ends.map((end) => formatNumber(end)).join(', ')})`;
+    return ends[0] < ends[1]
+      ? [{ name, description, quantile: (level) => FAMILIES.uniform.quantile(level, ends) }]
+      : [];
+  };
+  const endsOf = (parameter: Parameter): number[] => {
+    const [[min, max], value] = [boundsOf(parameter, scenario), valueOf(parameter.name)];
+    const halfWidth = (Math.abs(value) * percent) / 100;
+    return [Math.max(min, value - halfWidth), Math.min(max, value + halfWidth)];
+  };
+  const plain = model.parameters.filter((each) => isPlainNumber(each, scenario.overrides) && valueOf(each.name) !== 0);
+  return [...byBareName(model, plain)].flatMap(([bare, members]) => {
+    const felt = members.filter(({ name }) => used.has(name) && !timing.has(name));
+    const singly = () => felt.flatMap((each) => uniform(each.name, endsOf(each)));
+    if (byElement || felt.length === 0 || members.some(({ name }) => name === bare || timing.has(name)))
+      return singly();
+    const factors = members.map((each) => endsOf(each).map((end) => end / valueOf(each.name)));
+    const low = factors.reduce((most, ends) => Math.max(most, Math.min(...ends)), 0);
+    const high = factors.reduce((least, ends) => Math.min(least, Math.max(...ends)), Infinity);
+    // With one element at its min and another at its max, no factor but 1 is allowed.
+    return low < high ? uniform(bare, [low, high], 'a common factor, ') : singly();
   });
 }
 

@@ -3,7 +3,7 @@ import { EpisweepError } from '../../diagnostics/errors';
 import { compileKernel } from '../../kernel/kernel';
 import type { Model } from '../../model/model';
 import { createScenario, scenarioFor, type Scenario, type ScenarioOptions } from '../../model/scenario';
-import { isImpossible, variationOf } from '../../model/vary';
+import { isImpossible, movedBy, variationOf } from '../../model/vary';
 import type { IntegrationOutcome } from '../../numerics/integrate';
 import { runnerOf } from '../../simulation/runner';
 import { strategiesToCompare } from '../cost-effectiveness/candidates';
@@ -133,11 +133,13 @@ function trajectoryEvaluator(base: Scenario, measure: Measure & { kind: 'traject
 }
 
 /** The study's own scenario is the baseline. A strategy's parameters follow the sampled ones by their formulas. */
-function incrementEvaluator({ model }: Scenario, { options, names }: Study, policies: Policy[]): Evaluator {
+function incrementEvaluator(base: Scenario, { options, names }: Study, policies: Policy[]): Evaluator {
+  const { model } = base;
+  const moved = movedBy(base, names);
   const candidates = strategiesToCompare(model, options);
   const strategies = policies.map(({ name }) => candidates.find((each) => each.name === name));
   return (baseline, row) => {
-    const set = { ...options.set, ...Object.fromEntries(names.map((name) => [name, baseline.valueOf(name)])) };
+    const set = { ...options.set, ...Object.fromEntries(moved.map((name) => [name, baseline.valueOf(name)])) };
     const without = totalsOf(baseline, baseline);
     policies.forEach(({ chosen, plan }, k) => {
       const decided = { ...set, ...chosen };

@@ -1,9 +1,11 @@
 /** What the runs show at each time: pointwise bands on the trajectories, and the PRCC of one series. */
 import { uncertaintyProblems as problems } from '../../diagnostics/catalogue/uncertainty';
 import { TIME_NAME } from '../../expression/expression';
+import { arrayNamed, byBareName } from '../../model/arrays';
 import type { Scenario } from '../../model/scenario';
+import { totalOf, writtenName } from '../../model/selection';
 import { END_KEY } from '../../model/values';
-import { followersOf } from '../../model/vary';
+import { followersOf, movedBy } from '../../model/vary';
 import { PartialRankCorrelation } from '../../numerics/global-sensitivity';
 import { quantileOfSorted, sortedOf } from '../../numerics/statistics';
 import { evenTimes } from '../../simulation/plot-times';
@@ -23,7 +25,9 @@ const BAND_LIMITS = { samples: 1000, compartments: 40, intervals: 100 };
 export function planOverTime(context: Context, of: string | undefined): Plan<OverTime> {
   const { scenario, inputs, samples, findings } = context;
   const { model, start, end } = scenario;
-  if (followersOf(scenario, inputs.names).some(({ name }) => name === TIME_NAME || name === END_KEY)) {
+  if (
+    followersOf(scenario, movedBy(scenario, inputs.names)).some(({ name }) => name === TIME_NAME || name === END_KEY)
+  ) {
     findings.push({ range: model.time.end.range, problem: problems.noBands() });
     return emptyPlan(NOTHING_OVER_TIME);
   }
@@ -64,11 +68,18 @@ function seriesBehind({ model, system }: Scenario, of: string | undefined): stri
   const quantity = readQuantity(model, of);
   if (!quantity) {
     const infected = model.compartments.filter((each) => each.infected && !each.reservoir);
-    return infected.map(({ name }) => name).join(' + ') || undefined;
+    const totals = [...byBareName(model, infected)].flatMap(([bare, members]) =>
+      members.length === arrayNamed(model, bare)?.elements.length
+        ? totalOf(model, bare)
+        : members.map(({ name }) => writtenName(model, name)),
+    );
+    return totals.join(' + ') || undefined;
   }
   const { expr, functionals } = quantity;
   if (functionals.length === 0) return changesInTime(system, expr) ? of?.trim() : undefined;
-  return functionals.find(({ level, argument }) => level === 0 && changesInTime(system, argument))?.text;
+  return functionals.find(
+    ({ level, isOfGroup, argument }) => level === 0 && !isOfGroup && changesInTime(system, argument),
+  )?.text;
 }
 
 /** Marino, Hogue, Ray and Kirschner (2008). Differences within the solver's error have no ranks that mean anything. */

@@ -18,6 +18,8 @@ export interface UncertaintyOptions extends ScenarioOptions {
   from?: (typeof SOURCES)[number];
   /** For `spread`: each parameter is uniform within this many percent of its value. Default 10. */
   spread?: number;
+  /** For `spread`: samples each element of an array by itself. By default an array has one common factor. */
+  elements?: boolean;
   /** For a source with the fit: the text or the bytes of the file that `fit.data` names. */
   data?: string | Uint8Array;
   /** Default `latin-hypercube`. */

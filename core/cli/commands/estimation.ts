@@ -10,7 +10,7 @@ import { createWorkerPool } from '../../node/worker-pool';
 import { fitBlocks } from '../../report/estimation/fit-blocks';
 import { drawsTable, posteriorBlocks } from '../../report/estimation/posterior-blocks';
 import { uncertaintyBlocks } from '../../report/estimation/uncertainty-blocks';
-import { parseNumber, reported, wholeNumberOption, type Command } from '../command';
+import { elementsOption, parseNumber, reported, wholeNumberOption, type Command } from '../command';
 import { refuseToOverwrite, write } from './export';
 
 /** Each takes its own memory. */
@@ -62,6 +62,7 @@ export const uncertaintyCommand: Command = {
     new Option('--spread <percent>', 'vary every parameter by this much either way (default 10)').argParser((text) =>
       parseNumber(text.replace(/%$/, '')),
     ),
+    elementsOption('vary and show each element of an array, in place of a common factor'),
     new Option('--sampling <method>', 'how the samples are placed').choices(SAMPLINGS),
     new Option('--no-sobol', 'skip the Sobol indices, which take most of the time'),
     new Option('--no-bands', 'skip the bands and the PRCC over time'),
@@ -76,7 +77,7 @@ export const uncertaintyCommand: Command = {
     const threaded = { ...host, pool: pool.size > 1 ? pool : undefined };
     try {
       const result = await uncertaintyOn(threaded, model, { ...own, ...options });
-      return reported(result, () => uncertaintyBlocks(result, model));
+      return reported(result, () => uncertaintyBlocks(result, model, own.elements));
     } finally {
       pool.dispose();
     }

@@ -6,7 +6,7 @@ import { compare } from '../../analysis/cost-effectiveness/compare';
 import { fullEquilibria } from '../../analysis/equilibria/equilibria';
 import { parameterSweep } from '../../analysis/parameter-sweep';
 import { phasePortrait } from '../../analysis/phase-portrait';
-import { r0 } from '../../analysis/reproduction/r0';
+import { r0OfScenario } from '../../analysis/reproduction/r0';
 import { theoremsOfScenario } from '../../analysis/theorems';
 import { r0Map } from '../../analysis/thresholds/r0-map';
 import { thresholdsOfScenario } from '../../analysis/thresholds/thresholds';
@@ -30,7 +30,7 @@ import { thresholdBlocks } from '../../report/thresholds/threshold-blocks';
 import { simulate } from '../../simulation/simulate';
 import { formatNumber } from '../../text/format-number';
 import { counted } from '../../text/list';
-import { numberOption, reported, wholeNumberOption, type Command } from '../command';
+import { elementsOption, numberOption, reported, wholeNumberOption, type Command } from '../command';
 import { fitCommand, posteriorCommand, uncertaintyCommand } from './estimation';
 import { exportCommand } from './export';
 
@@ -56,34 +56,38 @@ const checkCommand: Command = {
 const simulateCommand: Command = {
   name: 'simulate',
   summary: 'run the model from its start to its end',
-  run({ model, options }) {
+  options: [elementsOption()],
+  run({ model, options, flags }) {
     const result = simulate(model, options);
-    return reported(result, () => simulationTables(result, model.time.unit));
+    return reported(result, () => simulationTables(result, model, flags.elements === true));
   },
 };
 
 const r0Command: Command = {
   name: 'r0',
   summary: 'find R0, its formula, the disease-free state and the sensitivity indices',
-  run({ model, options }) {
-    const result = r0(model, options);
-    const caution = () => backwardBifurcationBlocks(backwardBifurcation(createScenario(model, options)));
-    return reported(result, () => r0Tables(result).toSpliced(1, 0, ...caution()));
+  options: [elementsOption()],
+  run({ model, options, flags }) {
+    const scenario = createScenario(model, options);
+    const result = r0OfScenario(scenario);
+    const caution = () => backwardBifurcationBlocks(backwardBifurcation(scenario));
+    return reported(result, () => r0Tables(result, scenario, flags.elements === true).toSpliced(1, 0, ...caution()));
   },
 };
 
 const thresholdsCommand: Command = {
   name: 'thresholds',
   summary: 'derive R0 in symbols, and find the values at which it crosses 1',
-  run({ model, options }) {
+  options: [elementsOption('search each element of an array, and not only the array as one')],
+  run({ model, options, flags }) {
     const scenario = createScenario(model, options);
-    const result = thresholdsOfScenario(scenario);
-    return reported(result, () => thresholdBlocks(scenario, result, ROOM.page));
+    const result = thresholdsOfScenario(scenario, flags.elements === true);
+    return reported(result, () => thresholdBlocks(scenario, result, ROOM.page, flags.elements === true));
   },
 };
 
 const axisOptions = (axis: string, direction: string): Option[] => [
-  new Option(`--${axis} <name>`, `the parameter or control that runs ${direction}`),
+  new Option(`--${axis} <name>`, `the parameter, control or array that runs ${direction}`),
   numberOption(`--${axis}-from <number>`, 'its lowest value'),
   numberOption(`--${axis}-to <number>`, 'its highest value'),
 ];
@@ -112,13 +116,14 @@ const optimizeCommand: Command = {
     new Option('--method <name>', "sweep is the papers' forward-backward RK4 sweep").choices(['auto', 'sweep']),
     wholeNumberOption('--steps <count>', 'the number of steps of the sweep (default 1000)'),
     new Option('--no-simple-policies', 'leave out the best constant level and on-off window'),
+    elementsOption(),
   ],
   run({ model, options, flags, host }) {
     const { method, steps, simplePolicies } = flags as OptimizeOptions;
     const onIteration = ({ objective, residual }: Iteration): void =>
       host.progress(-Math.log10(residual) / DECADES, `J = ${formatNumber(objective, 6)}`);
     const result = optimize(model, { ...options, method, steps, simplePolicies, onIteration });
-    return reported(result, () => optimumTables(result, createScenario(model, options)));
+    return reported(result, () => optimumTables(result, createScenario(model, options), flags.elements === true));
   },
 };
 
@@ -149,7 +154,7 @@ export const compareCommand: Command = {
 };
 
 const rangeOptions = () => [
-  new Option('--parameter <name>', 'the parameter or control to vary (default: the transmission rate)'),
+  new Option('--parameter <name>', 'the parameter, control or array to vary (default: the transmission rate)'),
   numberOption('--from <number>', 'one end of its range'),
   numberOption('--to <number>', 'the other end'),
 ];
@@ -160,11 +165,17 @@ const withoutKeys = (blocks: Block[]) => blocks.filter((block) => !('key' in blo
 const equilibriaCommand: Command = {
   name: 'equilibria',
   summary: 'find the equilibria and their stability',
-  run({ model, options }) {
+  options: [elementsOption()],
+  run({ model, options, flags }) {
     const scenario = createScenario(model, options);
     const result = fullEquilibria(scenario);
     return reported(result, () => [
-      ...equilibriaBlocks(result, symbolicEquilibriaBlocks(scenario, result, ROOM.page)),
+      ...equilibriaBlocks(
+        model,
+        result,
+        symbolicEquilibriaBlocks(scenario, result, ROOM.page),
+        flags.elements === true,
+      ),
       theoremBlocks(scenario, ROOM.page)[0],
       paragraph('The command "theorems" prints them with their proofs.'),
     ]);
@@ -195,8 +206,8 @@ const phasePortraitCommand: Command = {
   name: 'phase-portrait',
   summary: 'run the model from several starts, in the plane of two compartments',
   options: [
-    new Option('--x <compartment>', 'the compartment across'),
-    new Option('--y <compartment>', 'the compartment up'),
+    new Option('--x <compartment>', "the compartment, or an array's total, across"),
+    new Option('--y <compartment>', "the compartment, or an array's total, up"),
     wholeNumberOption('--starts <count>', 'how many runs (default: 8)'),
     numberOption('--duration <time>', 'how long each run lasts'),
   ],

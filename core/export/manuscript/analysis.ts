@@ -1,6 +1,6 @@
 /** The sections on the model and its mathematics: the equations, R0, and the equilibria. */
 import { bifurcation } from '../../analysis/bifurcation/bifurcation';
-import { variableNames } from '../../analysis/bifurcation/parameter-range';
+import { variableNames, variedLabel } from '../../analysis/variable';
 import type { SpecialPoint } from '../../analysis/bifurcation/result';
 import { notationOf } from '../../analysis/derivation/notation';
 import { poseProblem } from '../../analysis/derivation/problem';
@@ -27,7 +27,7 @@ import { equationsOf, Typesetter } from '../../report/derivation/typesetter';
 import { arrowsOf } from '../../report/diagram/arrows';
 import { layOut } from '../../report/diagram/layout';
 import { bifurcationBlocks, canDrawAgainstR0, quantitiesOf } from '../../report/long-run/bifurcation-blocks';
-import { levelOf } from '../../report/long-run/equilibria-blocks';
+import { totalIn } from '../../report/tables/groups';
 import { readR0 } from '../../report/main/r0-reading';
 import { cite } from '../../report/references';
 import { diseaseFreeStabilityBlocks, endemicBlocks, thresholdBehaviourBlocks } from '../../report/theorems';
@@ -284,7 +284,7 @@ function numericalEquilibria(study: Study): Item[] {
   const rows = [
     ...study.model.compartments.map(({ name }) => [
       study.symbol(name),
-      ...shown.map(({ state }) => levelOf(state, name)),
+      ...shown.map(({ state }) => totalIn(state)([name])),
     ]),
     ['Largest real part of an eigenvalue', ...shown.map(({ eigenvalues }) => eigenvalues.at(0)?.[0] ?? null)],
   ];
@@ -335,7 +335,11 @@ function branches(study: Study): Item[] {
   study.methods.push(
     prose`Branches of equilibria were followed by the pseudo-arclength continuation of ${cite('keller1977')}.`,
   );
-  const parameter = study.symbol(result.parameter);
+  const label = variedLabel(result.parameter, result);
+  // Names are identifiers, in which only the underscore needs an escape.
+  const parameter = result.varies
+    ? { latex: `\\text{${label.replaceAll('_', '\\_')}}`, text: label }
+    : study.symbol(label);
   const infected = model.compartments.filter((each) => each.infected).map(({ name }) => name);
   const pointOf = ({ kind, direction, value, r0, state }: SpecialPoint): Inline[] => {
     const present = infected.filter((name) => state[name] > 0);

@@ -3,16 +3,19 @@ import { strategiesToCompare } from '../../analysis/cost-effectiveness/candidate
 import type { Acceptability, Bands, PrccOverTime, UncertaintyResult } from '../../analysis/uncertainty/result';
 import { usesFit } from '../../analysis/uncertainty/settings';
 import { namesOf } from '../../collections';
+import { arrayNamed } from '../../model/arrays';
 import type { Model } from '../../model/model';
 import { formatNumber, formatPercent } from '../../text/format-number';
+import { listInWords } from '../../text/list';
 import type { Block, Headline, Section } from '../block';
-import { headline, paragraph, section, table } from '../builders';
+import { headline, paragraph, section, sentences, table } from '../builders';
 import { timeTitle } from '../charts/axes';
 import { barChart, intervalBars } from '../charts/bars';
 import { bandChart, correlationChart, histogramChart } from '../charts/estimation';
 import { colourAt, GREY } from '../charts/palette';
 import { timeSeriesChart } from '../charts/time-series';
 import { captioned, mathsName } from '../main/lines';
+import { leadingElements, ON_REQUEST } from '../tables/groups';
 import { intervalInWords, SMALL_CHART_HEIGHT } from './fit-blocks';
 
 /** Charts show this many of the parameters that matter most. The tables have all. */
@@ -20,25 +23,37 @@ const MAX_BARS = 15;
 const MAX_LINES = 7;
 const SMALLEST_P = 1e-4;
 
+type Abridge = <Value>(ranked: [string, Value][]) => [string, Value][];
+
 const percent = (fraction: number): string => formatPercent(fraction, 3);
 export const pInWords = (p: number): string => (p < SMALLEST_P ? `< ${SMALLEST_P}` : formatNumber(p, 2));
 
-export function uncertaintyBlocks(result: UncertaintyResult, model: Model): Block[] {
+export function uncertaintyBlocks(result: UncertaintyResult, model: Model, withElements = false): Block[] {
+  const abridge: Abridge = (ranked) => (withElements ? ranked : leadingElements(model, ranked));
+  const names = Object.keys(result.parameters);
+  const factors = names.filter((name) => arrayNamed(model, name));
+  const isCut = abridge(Object.entries(result.parameters)).length < names.length;
+  const remarks = sentences(
+    factors.length > 0 && `Each of ${listInWords(factors)} is varied as one, by a common factor on its elements.`,
+    isCut && 'The tables have the strongest elements of each array.',
+    (isCut || factors.length > 0) && ON_REQUEST,
+  );
   const { of, histogram, probabilityAboveOne, bands, acceptability } = result;
   const straddlesOne = probabilityAboveOne !== null && probabilityAboveOne > 0 && probabilityAboveOne < 1;
   const marks = straddlesOne ? [1] : [];
   return [
     ...headlines(result),
     paragraph(methodOf(result)),
+    ...(remarks.text ? [remarks] : []),
     histogramChart({ id: 'histogram', caption: `The distribution of ${of}`, xTitle: of, ...histogram, marks }),
     ...section('influence', 'Which parameters matter', [
-      ...correlationBlocks(result),
+      ...correlationBlocks(result, abridge),
       ...(result.prccOverTime ? prccOverTimeBlocks(result.prccOverTime, model) : []),
-      ...sobolBlocks(result),
+      ...sobolBlocks(result, abridge),
     ]),
     ...(bands ? [bandSection(bands, model)] : []),
     ...(acceptability ? [acceptabilitySection(acceptability, model)] : []),
-    parameterSection(result),
+    parameterSection(result, abridge),
   ];
 }
 
@@ -76,7 +91,10 @@ function methodOf({ from, sampling, samples, seed, failed }: UncertaintyResult):
   return `${samples} ${kind} (seed ${seed}, ${failed === 0 ? 'none' : failed} failed) from ${source}.`;
 }
 
-function correlationBlocks({ of, prcc, prccPValues, from, standardDeviation }: UncertaintyResult): Block[] {
+function correlationBlocks(
+  { of, prcc, prccPValues, from, standardDeviation }: UncertaintyResult,
+  abridge: Abridge,
+): Block[] {
   const ranked = Object.entries(prcc).sort(([, a], [, b]) => Math.abs(b) - Math.abs(a));
   if (ranked.length === 0) {
     const doubt = standardDeviation > 0 ? ', or there are too few samples' : '';
@@ -86,7 +104,7 @@ function correlationBlocks({ of, prcc, prccPValues, from, standardDeviation }: U
   const bars = ranked
     .slice(0, MAX_BARS)
     .map(([label, value]) => ({ label, value, note: `p ${pInWords(prccPValues[label])}` }));
-  const rows = ranked.map(([name, value]) => [mathsName(name), value, pInWords(prccPValues[name])]);
+  const rows = abridge(ranked).map(([name, value]) => [mathsName(name), value, pInWords(prccPValues[name])]);
   const caution =
     'Draws from a fit are correlated. Their p-values are rough, and Sobol indices, which need independent parameters, are not given.';
   return [
@@ -119,7 +137,7 @@ function prccOverTimeBlocks({ of, time, prcc, criticalValue, samples }: PrccOver
   ];
 }
 
-function sobolBlocks({ of, sobol }: UncertaintyResult): Block[] {
+function sobolBlocks({ of, sobol }: UncertaintyResult, abridge: Abridge): Block[] {
   const ranked = Object.entries(sobol).sort(([, a], [, b]) => b.total - a.total);
   if (ranked.length === 0) return [];
   const caption = `Sobol indices: fractions of the variance of ${of}, with 95% intervals`;
@@ -127,7 +145,7 @@ function sobolBlocks({ of, sobol }: UncertaintyResult): Block[] {
     { label, series: 'first order (alone)', value: first, interval: firstInterval },
     { label, series: 'total (with interactions)', value: total, interval: totalInterval },
   ]);
-  const rows = ranked.map(([name, { first, firstInterval, total, totalInterval }]) => [
+  const rows = abridge(ranked).map(([name, { first, firstInterval, total, totalInterval }]) => [
     mathsName(name),
     first,
     firstInterval[1] - first,
@@ -193,12 +211,12 @@ function acceptabilitySection({ willingnessToPay, probability, best, samples }: 
   return { kind: 'section', id: 'acceptability-section', title: 'Cost-effectiveness acceptability', blocks };
 }
 
-function parameterSection({ parameters }: UncertaintyResult): Section {
-  const rows = Object.entries(parameters).map(([name, { distribution, interval }]) => [
-    mathsName(name),
-    distribution,
-    ...interval,
-  ]);
+function parameterSection({ parameters, prcc }: UncertaintyResult, abridge: Abridge): Section {
+  const all = Object.entries(parameters);
+  const kept = new Set(abridge(all.toSorted(([a], [b]) => Math.abs(prcc[b]) - Math.abs(prcc[a]) || 0)));
+  const rows = all
+    .filter((entry) => kept.has(entry))
+    .map(([name, { distribution, interval }]) => [mathsName(name), distribution, ...interval]);
   const blocks = table('sampled', '', ['parameter', 'distribution', '95% from', 'to'], rows);
   return { kind: 'section', id: 'inputs', title: 'What was sampled', collapsed: true, blocks };
 }

@@ -1,13 +1,17 @@
 import type { BackwardBifurcation } from '../../analysis/bifurcation/backward';
 import type { BifurcationResult, Branch, SpecialPoint } from '../../analysis/bifurcation/result';
+import { seriesOfStates } from '../../analysis/phase-portrait';
+import { variedLabel } from '../../analysis/variable';
+import { namesOf } from '../../collections';
 import type { Model } from '../../model/model';
+import { summandsOf } from '../../model/selection';
 import { formatNumber } from '../../text/format-number';
 import type { Block } from '../block';
 import { paragraph, table } from '../builders';
 import { BASELINE_DASH, colourAt } from '../charts/palette';
 import { planeChart, type PlaneMark, type PlanePath } from '../charts/plane';
 import { mathsName } from '../main/lines';
-import { levelOf } from './equilibria-blocks';
+import { totalIn } from '../tables/groups';
 
 const ALL_INFECTED = 'all infected';
 const POINT_NAMES = { transcritical: 'transcritical', fold: 'fold', hopf: 'Hopf', branch: 'branch point' } as const;
@@ -15,7 +19,7 @@ const POINT_NAMES = { transcritical: 'transcritical', fold: 'fold', hopf: 'Hopf'
 const WIDE_RANGE = 200;
 
 export interface DiagramOptions {
-  /** A compartment, or `ALL_INFECTED`. */
+  /** A compartment, an array's total, or `ALL_INFECTED`. */
   quantity: string;
   againstR0?: boolean;
   /** The parameter's present value. */
@@ -23,10 +27,10 @@ export interface DiagramOptions {
 }
 
 /** What can be drawn upward, the default first. */
-export function quantitiesOf({ compartments }: Model, { branches }: BifurcationResult): string[] {
-  const shown = compartments.filter(({ name }) => branches.every(({ state }) => Object.hasOwn(state, name)));
+export function quantitiesOf(model: Model, { branches }: BifurcationResult): string[] {
+  const shown = model.compartments.filter(({ name }) => branches.every(({ state }) => Object.hasOwn(state, name)));
   const infected = shown.filter((each) => each.infected).map(({ name }) => name);
-  return [...new Set([...(infected.length > 1 ? [ALL_INFECTED] : infected), ...shown.map(({ name }) => name)])];
+  return [...new Set([...(infected.length > 1 ? [ALL_INFECTED] : infected), ...seriesOfStates(model, namesOf(shown))])];
 }
 
 /** Whether R0 can stand in for the parameter: it must exist all along the range, and change. */
@@ -36,7 +40,8 @@ export function canDrawAgainstR0({ branches }: BifurcationResult): boolean {
 }
 
 export function bifurcationBlocks(model: Model, result: BifurcationResult, options: DiagramOptions): Block[] {
-  const { parameter, range, points, branches, thresholds } = result;
+  const { range, points, branches, thresholds } = result;
+  const parameter = variedLabel(result.parameter, result);
   const span = `${parameter} from ${formatNumber(range[0])} to ${formatNumber(range[1])}`;
   if (branches.length === 0) return [paragraph(`No isolated equilibrium was found for ${span}.`)];
   const key = [
@@ -57,7 +62,7 @@ export function bifurcationBlocks(model: Model, result: BifurcationResult, optio
     ...table(
       'special-points',
       `Special points, ${span}`,
-      ['kind', mathsName(parameter), mathsName('R0'), ''],
+      ['kind', result.varies ? parameter : mathsName(parameter), mathsName('R0'), ''],
       points.map((point) => [POINT_NAMES[point.kind], point.value, point.r0, remarkOn(point)]),
     ),
     ...table(
@@ -109,13 +114,15 @@ function stretchesOf({ stable }: Branch): { first: number; last: number; stable:
 }
 
 function diagramOf(model: Model, result: BifurcationResult, { quantity, againstR0, current }: DiagramOptions): Block {
-  const { parameter, range, branches, points } = result;
+  const { range, branches, points } = result;
+  const parameter = variedLabel(result.parameter, result);
+  const summands = new Set(summandsOf(model, quantity));
   // A reservoir's pathogens are not added to the people who carry it.
   const hasCarriers = model.compartments.some(({ infected, reservoir }) => infected && !reservoir);
   const names = model.compartments.flatMap(({ name, infected, reservoir }) =>
-    (quantity === ALL_INFECTED ? infected && !(reservoir && hasCarriers) : name === quantity) ? [name] : [],
+    (quantity === ALL_INFECTED ? infected && !(reservoir && hasCarriers) : summands.has(name)) ? [name] : [],
   );
-  const place = model.compartments.findIndex(({ name }) => name === quantity);
+  const place = model.compartments.findIndex(({ name }) => summands.has(name));
   const colour = colourAt(Math.max(0, place));
   // A population that has died out would hide the disease-free line.
   const drawn = branches.filter(
@@ -138,7 +145,7 @@ function diagramOf(model: Model, result: BifurcationResult, { quantity, againstR
   const marks = points.map(({ kind, value, r0, state }): PlaneMark => ({
     kind: POINT_NAMES[kind],
     x: againstR0 ? (r0 ?? NaN) : value,
-    y: names.reduce((sum, name) => sum + (levelOf(state, name) ?? 0), 0),
+    y: totalIn(state)(names) ?? 0,
   }));
   const across = paths.flatMap(({ x }) => x);
   const [left, right] = [Math.min(...across), Math.max(...across)];
@@ -158,11 +165,12 @@ function diagramOf(model: Model, result: BifurcationResult, { quantity, againstR
 /** The warning that belongs beside R0; nothing where there is no cause. */
 export function backwardBifurcationBlocks(found: BackwardBifurcation | undefined): Block[] {
   if (!found) return [];
-  const { parameter, criticalR0, criticalValue, isUpperBound, direction, r0 } = found;
+  const { criticalR0, criticalValue, isUpperBound, direction, r0 } = found;
+  const parameter = variedLabel(found.parameter, found);
   const cause = direction === 'backward' ? 'a backward bifurcation' : 'the endemic branch turns back';
   const parts = [
     `${SUBCRITICAL} ${formatNumber(criticalR0)}${isUpperBound ? ' or less' : ''}`,
-    `(${cause}; found by varying ${parameter}, at ${parameter} = ${formatNumber(criticalValue)}).`,
+    `(${cause}; found by varying ${found.parameter}, at ${parameter} = ${formatNumber(criticalValue)}).`,
     ...(r0 < 1 && r0 > criticalR0 ? ['The model is in that range now: a few cases die out, but many may not.'] : []),
   ];
   return [paragraph(parts.join(' '), 'warning')];

@@ -1,30 +1,56 @@
 import type { Equilibrium, NumericEquilibria, Population } from '../../analysis/equilibria/result';
+import { distinct } from '../../collections';
 import { latexNumber } from '../../expression/print-latex';
+import { arrayNamed, elementOf } from '../../model/arrays';
+import type { Model } from '../../model/model';
+import { totalOf } from '../../model/selection';
 import { formatNumber } from '../../text/format-number';
-import { listInWords } from '../../text/list';
+import { counted, listInWords } from '../../text/list';
 import type { Block, Equation, Section } from '../block';
 import { headline, paragraph, section, table } from '../builders';
 import { mathsName } from '../main/lines';
+import {
+  abridged,
+  arrayColumns,
+  gridTables,
+  likeGroups,
+  namesByArray,
+  ON_REQUEST,
+  totalIn,
+  totalName,
+} from '../tables/groups';
 
 const MOST_TERMS = 12;
 const MOST_DETAILED = 16;
+/** For a model with indices, unless its elements are asked for. */
+const FEW_EQUILIBRIA = 6;
+const FEW_EIGENVALUES = 6;
 const ON_COUNTERS = 'Such a counter may keep growing, and plays no part in stability.';
 const ON_OTHER_TOTALS = ' The disease-free state is the one before any infection, as for R0, and has other totals.';
 const ON_THE_SEARCH =
   'The search is numerical, from many starts over many orders of magnitude. It does not prove that there are no others, and stability is local.';
 
-export const levelOf = (state: Record<string, number>, name: string) =>
-  Object.hasOwn(state, name) ? state[name] : null;
-
 const labelOf = (k: number): string => `E${k}`;
 
 /** `symbolic` follows the table of states. */
 export function equilibriaBlocks(
+  model: Model,
   { equilibria, conserved, counters, populations }: NumericEquilibria,
   symbolic: Block[] = [],
+  withElements = false,
 ): Block[] {
+  const isByArray = !withElements && model.compartments.some(({ name }) => elementOf(model, name));
+  const numbered = equilibria.map((each, k) => ({ ...each, k }));
+  // Groups that do not infect each other have an equilibrium for each set of them that has the infection.
+  const isMany = isByArray && equilibria.length > FEW_EQUILIBRIA;
+  const shown = numbered
+    .filter(({ kind, stable, k }) => !isMany || stable || kind === 'disease-free' || k === equilibria.length - 1)
+    .slice(0, isMany ? FEW_EQUILIBRIA : undefined);
+  const weightedSum = (weights: Record<string, number>) => sumInWords(model, weights);
   const names = [...new Set(equilibria.flatMap(({ state }) => Object.keys(state)))];
-  const totals = conserved.map(({ weights, total }) => `${weightedSum(weights)} = ${formatNumber(total)}`);
+  const totals = likeGroups(model, conserved, ({ weights }) => Object.keys(weights), withElements).map(
+    ([{ weights, total }, ...others]) => `${weightedSum(weights)} = ${formatNumber(total)}${likewise(others.length)}`,
+  );
   const differs = conserved.some(({ weights, total }) =>
     equilibria.some(({ state }) => {
       const terms = Object.entries(weights).map(([name, weight]) => weight * state[name]);
@@ -34,15 +60,38 @@ export function equilibriaBlocks(
       );
     }),
   );
-  const regions = populations.slice(0, MOST_DETAILED).map((each) => paragraph(regionOf(each)));
+  const regions = likeGroups(
+    model,
+    populations,
+    (each) => [each.kind, String(each.bound === null), ...each.compartments],
+    withElements,
+  )
+    .slice(0, MOST_DETAILED)
+    .map(([first, ...others]) =>
+      paragraph(
+        `${regionOf(model, first)}${others.length > 0 ? ` There are like totals for ${counted(others.length, 'more group')}.` : ''}`,
+      ),
+    );
+  const rowNames = isByArray ? [...namesByArray(model, names)] : names.map((name) => [name, [name]] as const);
+  const grids = (isByArray ? shown : []).flatMap(({ state, k }) =>
+    gridTables(
+      `state-${k}`,
+      `${labelOf(k)} by group`,
+      arrayColumns(
+        model,
+        names.filter((name) => state[name] > 0),
+        totalIn(state),
+      ),
+    ),
+  );
   return [
     headline('count', 'Equilibria', String(equilibria.length), summaryOf(equilibria)),
     ...table(
       'equilibria',
       '',
       ['', 'kind', 'stability', 'largest Re λ'],
-      equilibria.map((each, k) => [
-        mathsName(labelOf(k)),
+      shown.map((each) => [
+        mathsName(labelOf(each.k)),
         each.kind + (each.continuum > 0 ? ', continuum' : ''),
         each.stability,
         each.eigenvalues.at(0)?.[0] ?? null,
@@ -51,9 +100,13 @@ export function equilibriaBlocks(
     ...table(
       'states',
       'States',
-      ['', ...equilibria.map((_, k) => mathsName(labelOf(k)))],
-      names.map((name) => [mathsName(name), ...equilibria.map(({ state }) => levelOf(state, name))]),
+      ['', ...shown.map(({ k }) => mathsName(labelOf(k)))],
+      rowNames.map(([name, members]) => [totalName(model, name), ...shown.map(({ state }) => totalIn(state)(members))]),
     ),
+    ...(shown.length < equilibria.length
+      ? [paragraph(`Of the ${equilibria.length} equilibria, ${shown.length} are shown. ${ON_REQUEST}`)]
+      : []),
+    ...grids,
     ...(totals.length > 0
       ? [
           paragraph(
@@ -61,10 +114,12 @@ export function equilibriaBlocks(
           ),
         ]
       : []),
-    ...(counters.length > 0 ? [paragraph(`No rate depends on ${listInWords(counters)}. ${ON_COUNTERS}`)] : []),
+    ...(counters.length > 0
+      ? [paragraph(`No rate depends on ${listInWords(abridged(model, counters))}. ${ON_COUNTERS}`)]
+      : []),
     paragraph(ON_THE_SEARCH),
     ...symbolic,
-    ...equilibria.slice(0, MOST_DETAILED).flatMap((each, k) => stabilitySection(each, k, labelOf(k))),
+    ...shown.slice(0, MOST_DETAILED).flatMap((each) => stabilitySection(each, each.k, isByArray)),
     ...section('population', 'Total population and feasible region', regions),
   ];
 }
@@ -81,8 +136,16 @@ function summaryOf(equilibria: readonly Equilibrium[]): string {
     : 'None is shown to be stable.';
 }
 
-function weightedSum(weights: Record<string, number>): string {
-  const terms = Object.entries(weights).map(([name, weight]) => {
+const likewise = (count: number): string => (count > 0 ? ` (and like totals for ${counted(count, 'more group')})` : '');
+
+function sumInWords(model: Model, weights: Record<string, number>): string {
+  const summands = [...namesByArray(model, Object.keys(weights))].flatMap(([bare, members]) =>
+    members.length === arrayNamed(model, bare)?.elements.length &&
+    distinct(members.map((name) => Math.fround(weights[name]))).length === 1
+      ? [[totalOf(model, bare), weights[members[0]]] as const]
+      : members.map((name) => [name, weights[name]] as const),
+  );
+  const terms = summands.map(([name, weight]) => {
     const size = formatNumber(Math.abs(weight));
     return `${weight < 0 ? '-' : '+'} ${size === '1' ? '' : `${size} `}${name}`;
   });
@@ -90,10 +153,10 @@ function weightedSum(weights: Record<string, number>): string {
   return shown.join(' ').replace(/^\+ /, '');
 }
 
-function regionOf(population: Population): string {
+function regionOf(model: Model, population: Population): string {
   const { compartments, kind, weighted, given = {} } = population;
   const { initial, bound, inflow = 0, exitRate } = weighted ?? population;
-  const total = weightedSum(weighted?.weights ?? Object.fromEntries(compartments.map((name) => [name, 1])));
+  const total = sumInWords(model, weighted?.weights ?? Object.fromEntries(compartments.map((name) => [name, 1])));
   if (kind === 'constant') return `The total ${total} stays at ${formatNumber(initial)}.`;
   if (bound === null) return `The total ${total} starts at ${formatNumber(initial)}. No bound on it was proved.`;
   const isOutside = initial > bound * (1 + 1e-9);
@@ -133,15 +196,21 @@ function verdictOf({ stability, eigenvalues, continuum }: Equilibrium): string {
 }
 
 /** The evidence for one equilibrium's stability. */
-function stabilitySection(equilibrium: Equilibrium, k: number, label: string): Section[] {
+function stabilitySection(equilibrium: Equilibrium, k: number, isByArray: boolean): Section[] {
   const { kind, stability, jacobian, eigenvalues, characteristicPolynomial, routhHurwitz } = equilibrium;
-  const isSmall = eigenvalues.length > 0 && eigenvalues.length <= MOST_COLUMNS;
+  const isSmall = eigenvalues.length > 0 && eigenvalues.length <= (isByArray ? FEW_EIGENVALUES : MOST_COLUMNS);
+  const isCut = isByArray && !isSmall;
   const names = jacobian.compartments.map(mathsName);
-  const routh = routhHurwitz ?? [];
+  const routh = (isCut ? null : routhHurwitz) ?? [];
   const changes = eigenvalues.filter(([re]) => re > 0).length;
   const blocks = [
     paragraph(verdictOf(equilibrium)),
-    ...table(`eigenvalues-${k}`, 'Eigenvalues', ['real', 'imaginary'], eigenvalues),
+    ...table(
+      `eigenvalues-${k}`,
+      isCut ? `Eigenvalues: the ${FEW_EIGENVALUES} rightmost of ${eigenvalues.length}` : 'Eigenvalues',
+      ['real', 'imaginary'],
+      isCut ? eigenvalues.slice(0, FEW_EIGENVALUES) : eigenvalues,
+    ),
     ...table(
       `jacobian-${k}`,
       'Jacobian',
@@ -162,7 +231,7 @@ function stabilitySection(equilibrium: Equilibrium, k: number, label: string): S
       }),
     ),
   ];
-  return section(`equilibrium-${k}`, `${label}: ${kind}, ${stability}`, blocks, { collapsed: true });
+  return section(`equilibrium-${k}`, `${labelOf(k)}: ${kind}, ${stability}`, blocks, { collapsed: true });
 }
 
 function polynomialOf(id: string, coefficients: number[]): Equation {

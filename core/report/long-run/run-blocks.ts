@@ -1,9 +1,13 @@
 /** The phase portrait and the parameter sweep: many runs in one picture. */
 import type { ParameterSweepResult } from '../../analysis/parameter-sweep';
-import { byInfectiousness, type PhasePortraitResult } from '../../analysis/phase-portrait';
+import { byInfectiousness, seriesOfStates, type PhasePortraitResult } from '../../analysis/phase-portrait';
+import { variedLabel } from '../../analysis/variable';
+import { distinct, namesOf } from '../../collections';
 import { UsageError } from '../../diagnostics/errors';
 import type { Model } from '../../model/model';
 import { createScenario } from '../../model/scenario';
+import { summandsOf, totalledArray } from '../../model/selection';
+import { sumOf } from '../../numerics/statistics';
 import { formatNumber } from '../../text/format-number';
 import type { Block } from '../block';
 import { paragraph, table } from '../builders';
@@ -14,12 +18,12 @@ import { planeChart, type PlaneMark } from '../charts/plane';
 import { timeSeriesChart } from '../charts/time-series';
 import { formatTime } from '../main/controls';
 import { mathsName } from '../main/lines';
+import { totalIn } from '../tables/groups';
 import { peakOf } from '../tables/runs';
-import { levelOf } from './equilibria-blocks';
 
 export function phasePortraitBlocks(model: Model, { x, y, paths, equilibria }: PhasePortraitResult): Block[] {
   const marks = equilibria.flatMap(({ state, stability }): PlaneMark[] => {
-    const [across, up] = [levelOf(state, x), levelOf(state, y)];
+    const [across, up] = [x, y].map((name) => totalIn(state)(summandsOf(model, name)));
     const kind = stability === 'stable' || stability === 'unstable' ? stability : 'undecided';
     return across === null || up === null ? [] : [{ x: across, y: up, kind }];
   });
@@ -42,7 +46,7 @@ export function phasePortraitBlocks(model: Model, { x, y, paths, equilibria }: P
     ...table(
       'portrait-equilibria',
       'Equilibria',
-      ['', mathsName(x), mathsName(y)],
+      ['', ...[x, y].map((name) => (totalledArray(model, name) ? name : mathsName(name)))],
       marks.map((mark) => [mark.kind, mark.x, mark.y]),
     ),
     ...table(
@@ -60,7 +64,12 @@ export function sweptQuantities(model: Model): string[] {
   const varying = definitions.filter(({ value }) => value.dependence !== 'constant');
   const isHost = (name: string) => compartments.some((each) => each.name === name && !each.reservoir);
   const first = byInfectiousness(createScenario(model)).filter(isHost).slice(0, 1);
-  return [...new Set([...first, ...[...compartments, ...varying].map(({ name }) => name)])];
+  // A definition, such as a force of infection, need not add up over groups.
+  return distinct([
+    ...seriesOfStates(model, first).slice(0, 1),
+    ...seriesOfStates(model, namesOf(compartments)),
+    ...namesOf(varying),
+  ]);
 }
 
 /** From blue to orange, which reads as an order under colour blindness and on light or dark. */
@@ -70,11 +79,13 @@ function shade(fraction: number): string {
 }
 
 export function parameterSweepBlocks(model: Model, result: ParameterSweepResult, quantity: string): Block[] {
-  const { parameter, runs } = result;
+  const { runs } = result;
+  const parameter = variedLabel(result.parameter, result);
+  const members = summandsOf(model, quantity);
   const curves = runs.map(({ time, compartments, definitions }) => {
-    const series = [compartments, definitions].find((each) => Object.hasOwn(each, quantity));
+    const series = [compartments, definitions].find((each) => Object.hasOwn(each, members[0]));
     if (!series) throw new UsageError(`"${quantity}" is neither a compartment nor a definition that changes.`);
-    return { x: time, y: series[quantity] };
+    return { x: time, y: time.map((_, k) => sumOf(members.map((name) => series[name][k]))) };
   });
   const digits =
     [4, 8].find((each) => new Set(runs.map(({ value }) => formatNumber(value, each))).size === runs.length) ?? 15;
@@ -97,7 +108,7 @@ export function parameterSweepBlocks(model: Model, result: ParameterSweepResult,
     ...table(
       'sweep-runs',
       quantity,
-      [mathsName(parameter), mathsName('R0'), 'peak', 'peak at', 'at the end'],
+      [columnOf(result), mathsName('R0'), 'peak', 'peak at', 'at the end'],
       curves.map(({ x, y }, k) => {
         const peak = peakOf(y);
         return [runs[k].value, runs[k].r0, y[peak], formatTime(x[peak], x), y[y.length - 1]];
@@ -107,7 +118,12 @@ export function parameterSweepBlocks(model: Model, result: ParameterSweepResult,
   ];
 }
 
-function sweptNumberBlocks({ parameter, of, runs }: ParameterSweepResult): Block[] {
+const columnOf = (result: ParameterSweepResult) =>
+  result.varies ? variedLabel(result.parameter, result) : mathsName(result.parameter);
+
+function sweptNumberBlocks(result: ParameterSweepResult): Block[] {
+  const { of, runs } = result;
+  const parameter = variedLabel(result.parameter, result);
   if (of === undefined) return [];
   const caption = `${of} against ${parameter}`;
   const defined = runs.flatMap(({ value, quantity }) => (typeof quantity === 'number' ? { value, quantity } : []));
@@ -115,6 +131,6 @@ function sweptNumberBlocks({ parameter, of, runs }: ParameterSweepResult): Block
   const rows = runs.map(({ value, quantity }) => [value, quantity ?? 'undefined']);
   return [
     bandChart({ id: 'sweep-quantity', caption, xTitle: parameter, yTitle: of, line: points, points }),
-    ...table('sweep-quantity-table', caption, [mathsName(parameter), of], rows),
+    ...table('sweep-quantity-table', caption, [columnOf(result), of], rows),
   ];
 }

@@ -1,15 +1,21 @@
 /** A run or an optimal control as tables, for where no chart can be drawn. */
+import { namesOf } from '../../collections';
 import { meetsConstraints, type Arc, type OptimizeResult } from '../../control/result';
+import { elementOf } from '../../model/arrays';
+import type { Model } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
+import { sumOf } from '../../numerics/statistics';
 import type { Series, Trajectory } from '../../simulation/result';
 import { formatNumber } from '../../text/format-number';
-import { counted } from '../../text/list';
+import { counted, listInWords } from '../../text/list';
 import type { Block, TableBlock } from '../block';
-import { headline, table } from '../builders';
+import { headline, paragraph, table } from '../builders';
 import { baselineCaveat } from '../main/baseline-caveat';
 import { formatTime } from '../main/controls';
 import { mathsName } from '../main/lines';
 import { chosenTable, simplePolicyBlocks } from '../main/policies';
+import { cellText } from '../wording';
+import { abridged, arrayColumns, gridTables, namesByArray, totalName } from './groups';
 
 const COURSE_INTERVALS = 10;
 /** More series than this make a table of the course too wide for a terminal. */
@@ -20,15 +26,39 @@ const TIME_DIGITS = 6;
 export const peakOf = (values: readonly number[]): number =>
   values.reduce((best, value, k) => (value > values[best] ? k : best), 0);
 
-export function simulationTables({ time, compartments, controls }: Trajectory, unit?: string): TableBlock[] {
-  const timeLabel = unit ? `t (${unit})` : 't';
-  const summary = Object.entries(compartments).map(([name, values]) => {
+export function simulationTables(
+  { time, compartments, controls }: Trajectory,
+  model: Model,
+  withElements = false,
+): Block[] {
+  const timeLabel = model.time.unit ? `t (${model.time.unit})` : 't';
+  const names = Object.keys(compartments);
+  const totalOf = (members: readonly string[]) =>
+    time.map((_, k) => sumOf(members.map((name) => compartments[name][k])));
+  const series = Array.from(namesByArray(model, names), ([bare, members]) => {
+    const total = [cellText(totalName(model, bare)), totalOf(members)] as const;
+    return withElements && members[0] !== bare
+      ? [total, ...members.map((name) => [name, compartments[name]] as const)]
+      : [total];
+  });
+  const summary = series.flat().map(([name, values]) => {
     const peak = peakOf(values);
     return [name, values[0], values[values.length - 1], values[peak], formatTime(time[peak], time)];
   });
+  const atEnd = arrayColumns(model, names, (members) =>
+    sumOf(members.map((name) => compartments[name][time.length - 1])),
+  );
+  const infected = namesOf(model.compartments.filter((each) => each.infected));
+  const peaks = arrayColumns(model, infected, (members) => totalOf(members).reduce((a, b) => Math.max(a, b)));
+  const grid = [...atEnd, ...peaks.map((each) => ({ ...each, title: `peak of ${each.array.name}` }))];
+  const totals = Object.fromEntries(series.map(([total]) => total));
+  // The elements of a control do not add up to anything, so they are shown only where they fit.
+  const fits = series.length + Object.keys(controls).length <= MAX_COLUMNS;
+  const shown = Object.entries(controls).filter(([name]) => fits || !elementOf(model, name));
   return [
     ...table('simulation-summary', 'Compartments', ['', 'start', 'end', 'peak', `peak at ${timeLabel}`], summary),
-    ...courseTable(time, { ...compartments, ...controls }, timeLabel),
+    ...(withElements ? [] : gridTables('simulation-groups', 'At the end, by group', grid)),
+    ...courseTable(time, { ...totals, ...Object.fromEntries(shown) }, timeLabel),
   ];
 }
 
@@ -51,16 +81,25 @@ export const ARC_WORDS: Record<Arc['kind'], string> = {
   singular: 'on a singular arc',
 };
 
+const SHORT_ARC_WORDS: Record<Arc['kind'], string> = {
+  min: 'min',
+  max: 'max',
+  interior: 'between',
+  singular: 'singular',
+};
+const FEW_CONSTRAINTS = 6;
+
 /** An optimal control for the terminal. */
-export function optimumTables(result: OptimizeResult, scenario: Scenario): Block[] {
+export function optimumTables(result: OptimizeResult, scenario: Scenario, withElements = false): Block[] {
+  const { model } = scenario;
   const simple = result.simplePolicies;
   return [
     objectiveHeadline(result),
     ...chosenTable(result, scenario, 'Chosen constants'),
-    ...arcTable(result, 'Controls'),
-    ...constraintTable(result),
+    ...(withElements ? arcTable(result, 'Controls') : controlTables(result, model)),
+    ...constraintTable(result, model, withElements),
     ...(simple && result.optimised.length > 0 ? simplePolicyBlocks(simple, result, 'Simple policies') : []),
-    ...simulationTables(result, scenario.model.time.unit),
+    ...simulationTables(result, model, withElements),
   ];
 }
 
@@ -85,13 +124,51 @@ export function arcTable({ arcs, time }: OptimizeResult, caption: string): Block
   return table('arc-table', caption, ['control', 'from', 'to', 'is'], rows);
 }
 
-function constraintTable({ constraints }: OptimizeResult): Block[] {
-  const rows = Object.entries(constraints).map(([name, { kind, value, min, max, satisfied, active, shadowPrice }]) => {
+/** An array of controls has a row for each group, or for many groups their means along each index. */
+function controlTables(result: OptimizeResult, model: Model): Block[] {
+  const { arcs, time, controls } = result;
+  const span = time[time.length - 1] - time[0];
+  const meanOver = (cellOf: (name: string) => number) => (names: string[]) => sumOf(names.map(cellOf)) / names.length;
+  const mean = meanOver((name) => {
+    const levels = controls[name];
+    return sumOf(time.slice(1).map((t, k) => ((t - time[k]) * (levels[k] + levels[k + 1])) / 2)) / span;
+  });
+  const course = ([name, ...others]: string[]) =>
+    others.length > 0
+      ? null
+      : Object.hasOwn(arcs, name)
+        ? arcs[name].map(({ kind, to }) => `${SHORT_ARC_WORDS[kind]} to ${formatTime(to, time)}`).join(', ')
+        : 'not optimised';
+  const plain = Object.entries(arcs).filter(([name]) => !elementOf(model, name));
+  return [
+    ...arcTable({ ...result, arcs: Object.fromEntries(plain) }, 'Controls'),
+    ...arrayColumns(model, Object.keys(arcs), mean).flatMap((column) =>
+      gridTables(`arcs-${column.array.name}`, `The control ${column.array.name} by group`, [
+        { ...column, title: 'mean' },
+        { ...column, title: 'course', cellOf: course },
+      ]),
+    ),
+  ];
+}
+
+/** Of a large array of constraints, only the elements that bind or are not met. */
+function constraintTable({ constraints }: OptimizeResult, model: Model, withElements: boolean): Block[] {
+  const isOfMany = (name: string) => (elementOf(model, name)?.array.elements.length ?? 0) > FEW_CONSTRAINTS;
+  const all = Object.entries(constraints);
+  const shown = all.filter(([name, { satisfied, active }]) => withElements || active || !satisfied || !isOfMany(name));
+  const slack = abridged(
+    model,
+    all.flatMap((entry) => (shown.includes(entry) ? [] : entry[0])),
+  );
+  const rows = shown.map(([name, { kind, value, min, max, satisfied, active, shadowPrice }]) => {
     const status = active ? 'binding' : 'slack';
     return [name, kind, value, min, max, satisfied ? status : 'NOT MET', shadowPrice];
   });
   const columns = ['constraint', 'kind', 'value', 'min', 'max', 'status', 'shadow price'];
-  return table('constraints', 'Constraints', columns, rows);
+  return [
+    ...table('constraints', 'Constraints', columns, rows),
+    ...(slack.length > 0 ? [paragraph(`Met and not binding: ${listInWords(slack)}.`)] : []),
+  ];
 }
 
 /** A better optimum may lie where no start led, so the reader is told how many there were. */

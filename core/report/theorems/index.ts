@@ -1,6 +1,5 @@
 /** The mathematics of a paper's analysis section, in the parts that a report sets apart. `room` is one of `ROOM`. */
 import type { NumericEquilibria } from '../../analysis/equilibria/result';
-import { formulaOf } from '../../analysis/reproduction/formula/formula';
 import { variesInTime } from '../../analysis/symbolic-model';
 import { requestOf } from '../../analysis/theorems/stability/linearisation';
 import type { Scenario } from '../../model/scenario';
@@ -59,7 +58,7 @@ function reproductionBlocks(scenario: Scenario, room: number): Block[] {
   const { R0 } = new TheoremSetter(scenario, room);
   const renamed =
     R0.text === 'R0' ? [] : [prose`The model has an R0 of its own, so the basic reproduction number is written ${R0}.`];
-  return request ? [...renamed, ...new FormulaSetter(scenario.model, room).formula('r0', R0, formulaOf(request))] : [];
+  return request ? [...renamed, ...new FormulaSetter(scenario.model, room).reproduction('r0', R0, request)] : [];
 }
 
 /** Every theorem, in a paper's order, under a count of those that were proved. */

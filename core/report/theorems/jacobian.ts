@@ -24,6 +24,7 @@ import {
 } from '../../expression/expression';
 import { printText } from '../../expression/print-text';
 import { summandsOf, symbolsOf } from '../../expression/traverse';
+import { elementOf } from '../../model/arrays';
 import type { Scenario } from '../../model/scenario';
 import type { Block, Inline, Maths, Paragraph } from '../block';
 import { inlineList, paragraph, phrase, prose } from '../builders';
@@ -33,6 +34,7 @@ import { DISEASE_FREE, maths, StabilitySetter } from './stability-setter';
 
 /** None is a letter of the endemic formulas, which may stand beside these. */
 const LETTERS = ['a', 'b', 'e', 'f', 'q', 'n', 's', 'y', 'H', 'Y'];
+const LARGEST_WITH_INDICES = 6;
 
 /** At a general state, and at the disease-free state with its polynomial. */
 export function jacobianBlocks(scenario: Scenario, room: number): Block[] {
@@ -40,6 +42,12 @@ export function jacobianBlocks(scenario: Scenario, room: number): Block[] {
   if ('reason' in outcome) return [paragraph(`The Jacobian is not given in symbols. ${outcome.reason}`)];
   const { linearisation, general, factors, assumptions } = outcome;
   const { states, jacobian } = linearisation;
+  if (states.length > LARGEST_WITH_INDICES && states.some((name) => elementOf(scenario.model, name)))
+    return [
+      paragraph(
+        `The Jacobian has ${states.length} rows, and is not written out element by element. The JSON output has it.`,
+      ),
+    ];
   const set = new StabilitySetter(scenario, linearisation, room);
   const { J } = set;
   const atRest = maths(`${J.latex}(${DISEASE_FREE.latex})`, `${J.text}(${DISEASE_FREE.text})`);

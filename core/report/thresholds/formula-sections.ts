@@ -2,7 +2,12 @@
 import { printDerived } from '../../algebra/write';
 import { notationOf } from '../../analysis/derivation/notation';
 import { noteOn, subtermsOf } from '../../analysis/reproduction/formula/describe';
-import type { ClosedForm, FormulaOutcome } from '../../analysis/reproduction/formula/formula';
+import {
+  formulaOf,
+  type ClosedForm,
+  type FormulaOutcome,
+  type FormulaRequest,
+} from '../../analysis/reproduction/formula/formula';
 import { isZero, type Expr } from '../../expression/expression';
 import { printLatex } from '../../expression/print-latex';
 import { printText } from '../../expression/print-text';
@@ -11,6 +16,7 @@ import type { Block, Equation, Maths, Section } from '../block';
 import { paragraph, prose } from '../builders';
 import { brokenLatex, widthOf, type Setting } from '../derivation/line-breaks';
 import { equationsOf, pairedIfShort } from '../derivation/typesetter';
+import { indexedFormulaBlocks, matrixInWords } from './indexed-formula';
 
 /** A matrix with more rows, or wider than its room, is listed entry by entry. */
 const LARGEST_MATRIX = 8;
@@ -31,6 +37,14 @@ export class FormulaSetter {
 
   maths(expr: Expr): Maths {
     return { latex: `\\displaystyle ${printLatex(expr, this.nameOf)}`, text: printText(expr) };
+  }
+
+  /** With indices if it can be, and else in elements. */
+  reproduction(id: string, left: Maths, request: FormulaRequest): Block[] {
+    const indexed = indexedFormulaBlocks(id, left, request);
+    if (indexed.length > 0) return indexed;
+    const outcome = formulaOf(request);
+    return [...this.formula(id, left, outcome), ...(outcome.form ? [] : matrixInWords(request))];
   }
 
   /** The formula with its subterms, or the reason that there is none. */

@@ -1,4 +1,5 @@
-import type { R0MapResult } from '../../analysis/thresholds/result';
+import type { MapAxis, R0MapResult } from '../../analysis/thresholds/result';
+import { variedLabel } from '../../analysis/variable';
 import { formatNumber } from '../../text/format-number';
 import type { Block } from '../block';
 import { paragraph, section, table } from '../builders';
@@ -21,9 +22,15 @@ function summaryOf({ values, contour }: R0MapResult): string {
   return `${sides.size === 1 ? `R₀ is ${[...sides].join()} at every point of the map.` : 'R₀ passes 1 only across a gap.'}${blank}`;
 }
 
+const labelled = (axis: MapAxis): MapAxis => ({ ...axis, name: variedLabel(axis.name, axis) });
+
 export function mapBlocks(result: R0MapResult): Block[] {
   const values = section('map-values', 'Values', valueTables(result), { collapsed: true });
-  return [r0MapChart(result), paragraph(summaryOf(result)), ...values];
+  return [
+    r0MapChart({ ...result, x: labelled(result.x), y: labelled(result.y) }),
+    paragraph(summaryOf(result)),
+    ...values,
+  ];
 }
 
 /** The map for where no chart can be drawn. */
@@ -32,11 +39,12 @@ export function mapTables(result: R0MapResult): Block[] {
 }
 
 function valueTables({ x, y, values, contour }: R0MapResult): Block[] {
+  const [across, up] = [labelled(x).name, labelled(y).name];
   const ys = spread(y.values);
   const columns = ['', ...spread(x.values).map((value) => formatNumber(value))];
   const rows = spread(values).map((row, k) => [formatNumber(ys[k]), ...spread(row)]);
   return [
-    ...table('r0-grid', `R₀ by ${y.name} (down) and ${x.name} (across)`, columns, rows),
-    ...table('r0-contour', 'Points where R₀ = 1', [x.name, y.name], contour.flatMap(spread)),
+    ...table('r0-grid', `R₀ by ${up} (down) and ${across} (across)`, columns, rows),
+    ...table('r0-contour', 'Points where R₀ = 1', [across, up], contour.flatMap(spread)),
   ];
 }

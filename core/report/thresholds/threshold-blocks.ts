@@ -1,51 +1,82 @@
 /** The page of R0: its formula, its routes and the values that bring it to 1. */
 import { formulaOf, type FormulaOutcome } from '../../analysis/reproduction/formula/formula';
+import { indexedFormulaOf } from '../../analysis/reproduction/formula/indexed';
 import { reproductionOf } from '../../analysis/reproduction/r0-value';
-import type { R0Result } from '../../analysis/reproduction/result';
+import type { R0Result, Route } from '../../analysis/reproduction/result';
 import { sensitivityOf } from '../../analysis/reproduction/sensitivity';
 import type { CriticalValue, Crossing, ThresholdsResult } from '../../analysis/thresholds/result';
+import { variedLabel } from '../../analysis/variable';
+import { distinct, namesOf } from '../../collections';
+import { splitElement } from '../../expression/latex-names';
 import { symbolsOf } from '../../expression/traverse';
+import { bareName, elementOf } from '../../model/arrays';
+import type { Model } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
 import { formatNumber, formatPercent } from '../../text/format-number';
 import { listInWords } from '../../text/list';
 import type { Block, Cell } from '../block';
 import { paragraph, section, table } from '../builders';
 import { mathsName } from '../main/lines';
-import { r0Headline } from '../tables/r0';
+import { contributionBlocks } from '../tables/contributions';
+import { namesByArray, ON_REQUEST } from '../tables/groups';
+import { r0Headline, routesByArray } from '../tables/r0';
 import { FormulaSetter } from './formula-sections';
 
 const MOST_ROUTES = 20;
 const MOST_NAMES = 30;
+/** With more, F and V of a model with indices are written out only on request. */
+const FEW_INFECTED = 6;
 
 const listed = (names: readonly string[]): string => listInWords(names, MOST_NAMES);
 
-export function thresholdBlocks(scenario: Scenario, result: ThresholdsResult, room: number): Block[] {
+export function thresholdBlocks(
+  scenario: Scenario,
+  result: ThresholdsResult,
+  room: number,
+  withElements = false,
+): Block[] {
+  const { model } = scenario;
   const reproduction = reproductionOf(scenario);
   const request = { scenario, reproduction, balanced: sensitivityOf(scenario, reproduction).balanced };
   const outcome = formulaOf(request);
-  const typeset = new FormulaSetter(scenario.model, room);
-  const controls = scenario.model.controls.map(({ name }) => name);
-  const controlled = controls.length > 0 ? formulaOf({ ...request, withControls: true }) : undefined;
-  const isControlled = controlled?.form && controls.some((name) => symbolsOf([controlled.form.r0]).has(name));
-  const levels = controls.map((name) => `${name} = ${formatNumber(scenario.valueOf(name))}`);
+  const typeset = new FormulaSetter(model, room);
+  const controls = namesOf(model.controls);
+  const withControls = { ...request, withControls: true };
+  const controlled = controls.length > 0 && (indexedFormulaOf(withControls)?.expr ?? formulaOf(withControls).form?.r0);
+  const used = new Set(controlled ? Array.from(symbolsOf([controlled]), (name) => splitElement(name)[0]) : []);
+  const isControlled = controls.some((name) => used.has(bareName(model, name)));
+  const levels = [...namesByArray(model, controls)].flatMap(([bare, members]) =>
+    (distinct(members.map(scenario.valueOf)).length > 1 ? members : [bare]).map(
+      (name, k) => `${name} = ${formatNumber(scenario.valueOf(members[k]))}`,
+    ),
+  );
+  const hasFormula = outcome.form !== undefined || result.indexedFormula !== null;
+  const isByArray = !withElements && result.infected.some((name) => elementOf(model, name));
+  const routes = routesByArray(model, result, withElements);
   return [
     r0Headline(result),
     ...section('formula', 'Formula', [
-      ...typeset.formula('r0-formula', { latex: 'R_0', text: 'R0' }, outcome),
-      ...(outcome.form && isControlled ? [paragraph(`This takes ${listed(levels)}.`)] : []),
+      ...typeset.reproduction('r0-formula', { latex: 'R_0', text: 'R0' }, request),
+      ...(hasFormula && isControlled ? [paragraph(`This takes ${listed(levels)}.`)] : []),
     ]),
     ...section(
       'controlled',
       'With the controls held constant',
-      isControlled ? typeset.formula('controlled-formula', { latex: 'R_c', text: 'Rc' }, controlled) : [],
+      isControlled ? typeset.reproduction('controlled-formula', { latex: 'R_c', text: 'Rc' }, withControls) : [],
     ),
-    ...section('routes', 'Routes of infection', [...routeBlocks(result, outcome, typeset), ...entryBlocks(result)]),
-    ...section('critical', 'Where R₀ crosses 1', criticalBlocks(result)),
-    ...(outcome.form ? [typeset.matrices(outcome.form, result.infected)] : []),
+    ...section('groups', 'Groups', contributionBlocks(model, result, withElements)),
+    ...section('routes', 'Routes of infection', [
+      ...(isByArray && routes.length === 1 ? [] : routeBlocks(routes, outcome, typeset)),
+      ...(isByArray ? [] : entryBlocks(result)),
+    ]),
+    ...section('critical', 'Where R₀ crosses 1', criticalBlocks(model, result, withElements)),
+    ...(outcome.form && !(isByArray && result.infected.length > FEW_INFECTED)
+      ? [typeset.matrices(outcome.form, result.infected)]
+      : []),
   ];
 }
 
-function routeBlocks({ routes }: R0Result, { form }: FormulaOutcome, typeset: FormulaSetter): Block[] {
+function routeBlocks(routes: Omit<Route, 'into'>[], { form }: FormulaOutcome, typeset: FormulaSetter): Block[] {
   if (routes.length === 0) return [];
   const terms = routes.map(({ from }) => form?.routes.get(from));
   const hasTerms = routes.length > 1 && terms.every(Boolean);
@@ -73,15 +104,24 @@ function entryBlocks({ r0, routes }: R0Result): Block[] {
   return table('route-entries', 'By where the new cases enter', ['from', 'into', 'adds', 'share'], rows);
 }
 
-function criticalBlocks({ criticalValues }: ThresholdsResult): Block[] {
-  const all = Object.entries(criticalValues).sort(([, a], [, b]) => a.kind.localeCompare(b.kind));
-  const rows = all.flatMap(([name, { value, crossings }]) =>
-    crossings.map((crossing): Cell[] => [mathsName(name), value, crossing.value, remarkOn(crossing, value)]),
+function criticalBlocks(model: Model, { criticalValues }: ThresholdsResult, withElements: boolean): Block[] {
+  const all = Object.entries(criticalValues)
+    .filter(([name]) => withElements || !elementOf(model, name))
+    .sort(([, a], [, b]) => a.kind.localeCompare(b.kind));
+  const rows = all.flatMap(([name, each]) =>
+    each.crossings.map((crossing): Cell[] => [
+      each.varies ? variedLabel(name, each) : mathsName(name),
+      each.value,
+      crossing.value,
+      remarkOn(crossing, each.varies === 'factor' ? 0 : each.value),
+    ]),
   );
   const sentence = (status: CriticalValue['status'], opening: string): Block[] => {
     const names = all.flatMap(([name, each]) => (each.status === status ? [name] : []));
-    return names.length > 0 ? [paragraph(`${opening} ${listed(names)}.`)] : [];
+    const alone = names.filter((name) => !elementOf(model, name) || !names.includes(bareName(model, name)));
+    return names.length > 0 ? [paragraph(`${opening} ${listed(alone)}.`)] : [];
   };
+  const hasArrays = all.some(([, { varies }]) => varies) && !withElements;
   const caption = 'Each alone, with controls held constant';
   const columns = ['', 'now', 'R₀ = 1 at', 'R₀ < 1'];
   return [
@@ -89,6 +129,7 @@ function criticalBlocks({ criticalValues }: ThresholdsResult): Block[] {
     ...sentence('never', 'No value was found that brings R₀ to 1 by itself for'),
     ...sentence('no-effect', 'R₀ does not change with'),
     ...sentence('not-searched', 'The model is too large to search'),
+    ...(hasArrays ? [paragraph(`An array is varied as one. ${ON_REQUEST}`)] : []),
   ];
 }
 

@@ -1,10 +1,10 @@
 import { bifurcation } from '../../analysis/bifurcation/bifurcation';
-import { chosenParameter, chosenRange, variableNames } from '../../analysis/bifurcation/parameter-range';
+import { chosenParameter, chosenRange } from '../../analysis/bifurcation/parameter-range';
 import { equilibriaOfScenario } from '../../analysis/equilibria/equilibria';
 import { runFit } from '../../analysis/fit/fit';
 import { readDataFile } from '../../analysis/fit/problem';
 import { parameterSweep } from '../../analysis/parameter-sweep';
-import { planeOf, portraitOfScenario, usualDuration } from '../../analysis/phase-portrait';
+import { planeOf, portraitOfScenario, seriesOfStates, usualDuration } from '../../analysis/phase-portrait';
 import { r0Value } from '../../analysis/reproduction/r0-value';
 import { r0Map } from '../../analysis/thresholds/r0-map';
 import type { MapAxis } from '../../analysis/thresholds/result';
@@ -12,6 +12,7 @@ import { thresholdsOfScenario } from '../../analysis/thresholds/thresholds';
 import { SAMPLINGS, type UncertaintyOptions } from '../../analysis/uncertainty/result';
 import { settingsOf, sourcesOf } from '../../analysis/uncertainty/settings';
 import { uncertaintyOn } from '../../analysis/uncertainty/uncertainty';
+import { variableNames, variableOf } from '../../analysis/variable';
 import { TIME_NAME } from '../../expression/expression';
 import { symbolsOf } from '../../expression/traverse';
 import { R0_NAME, type Model } from '../../model/model';
@@ -29,12 +30,14 @@ import { thresholdBlocks } from '../thresholds/threshold-blocks';
 import type { View, ViewRequest } from '../view';
 import { compareView } from './comparison';
 import { derivationFor } from './derivation';
-import { withForm, type Form } from './form';
+import { Form, withForm } from './form';
 import { policiesView } from './policies';
 import { posteriorView } from './posterior';
 
 const hasInfected = ({ compartments }: Model): boolean => compartments.some(({ infected }) => infected);
-const constantsOf = ({ parameters, controls }: Model): string[] => [...parameters, ...controls].map(({ name }) => name);
+
+const wantsElements = ({ arrays }: Model, form: Form): boolean =>
+  arrays.length > 0 && form.choice('elements', 'Show', ['arrays', 'elements']) === 'elements';
 
 const hasOwnR0 = (model: Model): boolean => Number.isFinite(r0Value(createScenario(model)));
 
@@ -42,19 +45,24 @@ const thresholdsView: View = {
   id: 'thresholds',
   title: 'R₀ formula',
   appliesTo: hasInfected,
-  render(model, { options }) {
-    const scenario = createScenario(model, options);
-    const result = thresholdsOfScenario(scenario);
-    return { inputs: [], blocks: thresholdBlocks(scenario, result, ROOM.panel), diagnostics: result.warnings };
+  render(model, { options, choices }) {
+    const [scenario, form] = [createScenario(model, options), new Form(choices)];
+    const elements = wantsElements(model, form);
+    const result = thresholdsOfScenario(scenario, elements);
+    return {
+      inputs: form.inputs,
+      blocks: thresholdBlocks(scenario, result, ROOM.panel, elements),
+      diagnostics: result.warnings,
+    };
   },
 };
 
 export const r0MapView: View = {
   id: 'r0-map',
   title: 'R₀ map',
-  appliesTo: (model) => hasInfected(model) && constantsOf(model).length > 1,
+  appliesTo: (model) => hasInfected(model) && variableNames(model).length > 1,
   render: withForm((model, { options, choices }, form) => {
-    const names = constantsOf(model);
+    const names = variableNames(model);
     const chosenX = names.find((name) => name === choices.x);
     const chosenY = names.find((name) => name === choices.y && name !== chosenX);
     // The defaults do not follow the sliders, so that the axes stay while one moves.
@@ -79,7 +87,7 @@ export function rangeFrom(model: Model, { options }: ViewRequest, form: Form, sp
   const usual = chosenRange(scenario, parameter, {}, spansThreshold);
   const from = form.number(`from ${parameter}`, 'From', usual[0]);
   const to = form.number(`to ${parameter}`, 'To', usual[1]);
-  return { ...options, parameter, from, to, current: scenario.valueOf(parameter) };
+  return { ...options, parameter, from, to, current: variableOf(scenario, parameter).value };
 }
 
 export const isAutonomous = ({ compartments }: Model) =>
@@ -90,11 +98,12 @@ const equilibriaView: View = {
   id: 'equilibria',
   title: 'Equilibria',
   appliesTo: isAutonomous,
-  render: withForm((model, { options }) => {
+  render: withForm((model, { options }, form) => {
     const scenario = createScenario(model, options);
+    const elements = wantsElements(model, form);
     const result = equilibriaOfScenario(scenario);
     return {
-      blocks: equilibriaBlocks(result, symbolicEquilibriaBlocks(scenario, result, ROOM.panel)),
+      blocks: equilibriaBlocks(model, result, symbolicEquilibriaBlocks(scenario, result, ROOM.panel), elements),
       diagnostics: result.warnings,
     };
   }),
@@ -129,7 +138,7 @@ const phasePortraitView: View = {
   appliesTo: ({ compartments }) => compartments.length > 1,
   render: withForm((model, { options }, form) => {
     const scenario = createScenario(model, options);
-    const { states } = scenario.system;
+    const states = seriesOfStates(model, scenario.system.states);
     const x = form.choice('x', 'Across', states, planeOf(scenario, {})[0]);
     const others = states.filter((name) => name !== x);
     const y = form.choice('y', 'Up', others, planeOf(scenario, { x })[1]);
@@ -177,8 +186,9 @@ const uncertaintyView: View = {
   // A report leaves out an uncertainty that the model does not state.
   appliesTo: (model) => sourcesOf(model).length > 1,
   render: withForm(async (model, { options, host }, form) => {
-    const result = await uncertaintyOn(host, model, { ...uncertaintyOptions(model, form), ...options });
-    return { blocks: uncertaintyBlocks(result, model), diagnostics: result.warnings };
+    const own = uncertaintyOptions(model, form);
+    const result = await uncertaintyOn(host, model, { ...own, ...options });
+    return { blocks: uncertaintyBlocks(result, model, own.elements), diagnostics: result.warnings };
   }),
 };
 
@@ -197,6 +207,7 @@ export function uncertaintyOptions(model: Model, form: Form): UncertaintyOptions
     of,
     from,
     spread: from === 'spread' ? form.number('spread', 'Spread (± %)', defaults.spread) : undefined,
+    elements: wantsElements(model, form),
     samples: form.number('samples', 'Samples', defaults.samples),
     sampling: from === 'fit' ? undefined : form.choice('sampling', 'Sampling', SAMPLINGS),
     seed: form.number('seed', 'Seed', defaults.seed),

@@ -1,5 +1,6 @@
 /** One derivation of R0 in closed form, guided by the numerical answer at a point in general position. */
 import { constant, negated, type Term } from '../../../algebra/terms';
+import type { JacobianEntry } from '../../../expression/differentiate';
 import { evaluateAll, type Valuation } from '../../../expression/evaluate';
 import { apply, negate, number, TIME_NAME, ZERO, type Expr } from '../../../expression/expression';
 import { isComparison } from '../../../expression/operators';
@@ -10,8 +11,8 @@ import { graphOf, layoutOf, valuationAt, type Inputs } from '../inputs';
 import { symbolicMatricesOf } from '../next-generation';
 import type { Reproduction } from '../r0-value';
 import { splitOf } from '../split';
-import { Fractions, NOTHING, productOf } from './fractions';
-import { Generations, type Matrix } from './generations';
+import { Fractions, isNothing, NOTHING, productOf } from './fractions';
+import { eliminate, Generations, type Matrix } from './generations';
 import { Namer } from './naming';
 import { solveSteadyState } from './steady-state';
 import { Translator } from './translate';
@@ -47,6 +48,11 @@ export function derive(setting: Setting): Derivation {
 
 export function deriveDiseaseFree(setting: Setting): Map<string, Expr> {
   return new Deriver(setting).writtenLevels();
+}
+
+/** The entry of K in a row of F, for those who enter the first of the compartments in `block` and reach no others. */
+export function deriveEntry(setting: Setting, row: number, block: readonly number[]): Expr {
+  return new Deriver(setting).entry(row, block);
 }
 
 class Deriver {
@@ -90,6 +96,25 @@ class Deriver {
       meanings: namer.meanings,
       branches: this.branches,
     };
+  }
+
+  entry(row: number, block: readonly number[]): Expr {
+    const levels = this.diseaseFree();
+    const part = (entries: readonly JacobianEntry[], rows: readonly number[]) => {
+      const own = entries.filter((each) => rows.includes(each.row) && block.includes(each.column));
+      const terms = this.read(
+        own.map(({ value }) => value),
+        levels,
+      );
+      return rows.map((i) =>
+        block.map((j) => terms[own.findIndex((each) => each.row === i && each.column === j)] ?? NOTHING),
+      );
+    };
+    const { F, V } = symbolicMatricesOf(graphOf(this.setting.witness));
+    const start = block.map((_, k) => (k === 0 ? constant(1) : NOTHING));
+    const [sojourns] = eliminate(this.fractions, part(V, block), [start]).solutions;
+    const routes = part(F, [row])[0].map((rate, k) => productOf(rate, sojourns[k]));
+    return this.translator.write(this.fractions.addShortest(routes.filter((route) => !isNothing(route))));
   }
 
   writtenLevels(levels = this.diseaseFree()): Map<string, Expr> {

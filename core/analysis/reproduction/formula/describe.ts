@@ -4,6 +4,7 @@ import { printText } from '../../../expression/print-text';
 import { inlineNames, postOrder } from '../../../expression/traverse';
 import type { R0Result } from '../result';
 import type { ClosedForm, FormulaOutcome } from './formula';
+import type { IndexedForm } from './indexed';
 import { REASONS } from './no-formula';
 
 /** The named parts of the expressions: reproduction numbers, then exit rates in the order of their compartments. */
@@ -28,6 +29,9 @@ export function noteOn(outcome: FormulaOutcome): string | null {
   ];
   return notes.filter(Boolean).join(' ') || null;
 }
+
+export const describeIndexed = (form: IndexedForm | undefined): R0Result['indexedFormula'] =>
+  form ? { expression: printText(form.expr), maxOver: form.maxOver, rows: form.rows, columns: form.columns } : null;
 
 export function describeFormula(outcome: FormulaOutcome): Pick<R0Result, 'formula' | 'formulaNote' | 'symbolic'> {
   const { form } = outcome;

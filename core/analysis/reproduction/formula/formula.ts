@@ -145,7 +145,10 @@ function variedNames({ scenario: { model, system, overrides }, withControls }: F
 }
 
 /** Time, the controls and the initial values, each in terms of the parameters. */
-function replacementsOf({ scenario, withControls }: FormulaRequest): Record<'fixed' | 'initial', Map<string, Expr>> {
+export function replacementsOf({
+  scenario,
+  withControls,
+}: FormulaRequest): Record<'fixed' | 'initial', Map<string, Expr>> {
   const { model, system, overrides, valueOf } = scenario;
   const fixed = new Map([...exponentsOfInfection(graphOf(scenario))].map((name) => [name, number(valueOf(name))]));
   const initial = new Map<string, Expr>();
@@ -161,16 +164,25 @@ function replacementsOf({ scenario, withControls }: FormulaRequest): Record<'fix
 
 /** Checks a derivation against the numerical method, which shares none of its algebra. */
 /** Far above the rounding of either method, and far below any slip of algebra. */
-const AGREEMENT = 1e-8;
+export const AGREEMENT = 1e-8;
 /** How far each trial point lies, as a logarithm. The nearer ones serve where far ones leave the model's regime. */
 const SPREADS = [1, 1, 1, 1, 0.2, 0.2, 0.2, 0.02, 0.02, 0.02, 0.002, 0.002, 0.002];
 const POINTS_NEEDED = 4;
 /** What a parameter that is 0 becomes at a spread of 1. */
 const IN_PLACE_OF_ZERO = 0.05;
 
-interface Point {
+export interface Point {
   inputs: Inputs;
   reproduction: Reproduction;
+}
+
+/** A witness, and then points further off at which to check what was derived there. */
+export function trialPoints(request: FormulaRequest): Point[] | undefined {
+  const held = [...exponentsOfInfection(graphOf(request.scenario)), ...request.balanced];
+  const points = [WITNESS_SPREAD, 0.2, 1].map((spread, seed) =>
+    pointNear(request.scenario, variedNames(request), held, spread, seed),
+  );
+  return points[0] && points[1] ? points.filter((point) => point !== undefined) : undefined;
 }
 
 /** Values only shrink, so that a proportion stays one. */

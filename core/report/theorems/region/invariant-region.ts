@@ -9,6 +9,7 @@ import type { Scenario } from '../../../model/scenario';
 import type { Block, Maths, Theorem } from '../../block';
 import { inlineList, phrase, prose } from '../../builders';
 import { cite } from '../../references';
+import { abridged, likeGroups } from '../../tables/groups';
 import { maths, TheoremSetter } from '../setter';
 
 export function invariantRegionBlocks(scenario: Scenario, room: number): Block[] {
@@ -16,12 +17,18 @@ export function invariantRegionBlocks(scenario: Scenario, room: number): Block[]
   const set = new TheoremSetter(scenario, room);
   if (!outcome.proof) return [set.failure('Boundedness', outcome)];
   const { positivity, bounds, counters } = outcome.proof;
+  const alike = likeGroups(scenario.model, bounds, ({ kind, weights }) => [
+    kind,
+    ...Array.from(weights.keys(), (i) => scenario.system.states[i]),
+  ]);
+  const shown = alike.map(([first]) => first);
+  const others = bounds.length - shown.length;
   const { model } = positivity.setting;
   const region = set.name(namerOf(scenario.model)('Omega', 'Gamma', 'D'));
   const walls = wallsOf(outcome.proof);
   const limits = [
     ...positivity.walls.filter(({ total }) => !bounds.some((bound) => bound.kind === 'wall' && bound.total === total)),
-    ...bounds,
+    ...shown,
   ];
   const rows = limits.map((each) =>
     set.chain(set.of(each.total), ['kind' in each && each.kind === 'constant' ? '=' : '≤', each.level]),
@@ -35,16 +42,17 @@ export function invariantRegionBlocks(scenario: Scenario, room: number): Block[]
     prose`${set.hypothesis(model, outcome.assumptions)} ${names.length > 0 ? phrase`Write ${inlineList(names)}. ` : []}The
       region ${region} in which no compartment is negative and`,
     ...set.equations('invariant-region-bounds', rows),
-    prose`is positively invariant${isFromStart ? ', for any initial totals' : ''}. Every solution that starts with no compartment negative${start}
+    prose`${others > 0 ? `with a like bound for each of ${others} more groups, ` : ''}is positively invariant${isFromStart ? ', for any initial totals' : ''}. Every solution that starts with no compartment negative${start}
       is bounded${isAttracting ? phrase`, and approaches ${region} if it exists for all time` : []}.${
         counters.length > 0
-          ? phrase` This leaves out ${inlineList(counters.map((name) => set.name(name)))}, on which no rate depends.`
+          ? phrase` This leaves out ${inlineList(abridged(scenario.model, counters).map((name) => set.name(name)))}, on which no rate depends.`
           : []
       }`,
   ];
   const proof = [
     prose`By ${{ ref: 'positivity', text: 'the theorem on positivity' }}, no compartment turns negative.`,
-    ...bounds.flatMap((bound, k) => argumentFor(bound, `invariant-region-${k + 1}`, set, model.states)),
+    ...shown.flatMap((bound, k) => argumentFor(bound, `invariant-region-${k + 1}`, set, model.states)),
+    ...(others > 0 ? [prose`The same was shown for each of the other groups.`] : []),
   ];
   return [{ kind: 'theorem', id: 'invariant-region', title: 'Invariant region', statement, proof }];
 }

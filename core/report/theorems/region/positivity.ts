@@ -1,10 +1,13 @@
+import { withIndices } from '../../../analysis/reindex';
 import { inequalityOf, positivityOf } from '../../../analysis/theorems/region/positivity';
 import { isZero, operation, subtract, symbol, ZERO } from '../../../expression/expression';
 import { symbolsOf } from '../../../expression/traverse';
+import { bareName } from '../../../model/arrays';
 import type { Scenario } from '../../../model/scenario';
 import type { Block, Theorem } from '../../block';
 import { inlineList, phrase, prose } from '../../builders';
 import { cite } from '../../references';
+import { likeGroups } from '../../tables/groups';
 import { maths, TheoremSetter } from '../setter';
 
 export function positivityBlocks(scenario: Scenario, room: number): Block[] {
@@ -23,13 +26,23 @@ export function positivityBlocks(scenario: Scenario, room: number): Block[] {
     ${names.length > 0 ? phrase`Write ${inlineList(names)}. ` : []}If no compartment is negative${within} at the start, then the
     same holds for as long as the solution exists${divisors.length > 0 ? phrase` with ${defined}` : []}.`;
 
-  const faceRows = states.map((name, i) => {
+  // The elements of an array have one row with indices if they are alike. Otherwise the first stands for them.
+  const { model } = scenario;
+  const arrays = likeGroups(
+    model,
+    states.map((name, i) => ({ name, expr: faces[i] })),
+    ({ name }) => [name],
+  );
+  const general = arrays.map((own) => (own.length > 1 ? withIndices(model, own) : own[0]));
+  const sampled = arrays.flatMap(([{ name }], k) => (general[k] ? [] : set.name(bareName(model, name))));
+  const faceRows = arrays.map(([first], k) => {
+    const { name, expr } = general[k] ?? first;
     const rate = set.rate(symbol(name));
     const left = {
       latex: `\\left.${rate.latex}\\right|_{${set.nameOf(name)} = 0}`,
       text: `at ${name} = 0: ${rate.text}`,
     };
-    return isZero(faces[i]) ? set.chain(left, ['=', ZERO]) : set.chain(left, ['=', faces[i]], ['≥', ZERO]);
+    return isZero(expr) ? set.chain(left, ['=', ZERO]) : set.chain(left, ['=', expr], ['≥', ZERO]);
   });
   const wallRows = walls.map(({ total, level, rate }) => {
     const moves = states.some((name) => symbolsOf([level]).has(name));
@@ -44,6 +57,7 @@ export function positivityBlocks(scenario: Scenario, room: number): Block[] {
     } rates are locally Lipschitz in the compartments${divisors.length > 0 ? phrase` where ${defined}` : []}, so solutions are
       unique. Where one compartment is 0 and no other is negative${walls.length > 0 ? phrase`, with ${set.list(walls.map(inequalityOf))}` : []},`,
     ...set.equations('positivity-faces', faceRows),
+    ...(sampled.length > 0 ? [prose`The same was shown for every other element of ${inlineList(sampled)}.`] : []),
     ...(walls.length > 0
       ? [
           prose`Moreover,`,
