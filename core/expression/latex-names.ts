@@ -109,8 +109,8 @@ function spelledOut(word: string): string {
   });
 }
 
-/** Finds the subscripts in plain names, for a drawing to lower. */
-export const PLAIN_SUBSCRIPT = /(?<=[\p{L}\p{N}])_([\p{L}\p{N}]+(?:,[\p{L}\p{N}]+)*)/gu;
+/** Finds the subscripts in plain names, for a drawing to lower. One in braces may hold any sign. */
+export const PLAIN_SUBSCRIPT = /(?<=[\p{L}\p{N}])_\{?((?<=\{)[^{}]*(?=\})|[\p{L}\p{N}]+(?:,[\p{L}\p{N}]+)*)\}?/gu;
 
 /** `beta_A` as β_A and `u1` as u₁. Plain text has no subscripts but digits. */
 export const plainName = (name: string): string => plain(name, splitName);

@@ -14,6 +14,8 @@ export interface Slider {
   latex: string;
   description?: string;
   unit?: string;
+  /** Whether `value` is a factor on every element of an array. */
+  isFactor?: boolean;
   value: number;
   min: number;
   max: number;

@@ -8,6 +8,8 @@ export interface JobContext {
   /** Also the point at which a job that is no longer wanted stops, by an exception. */
   progress: (progress: Progress) => void;
   preview: (content: ViewContent) => void;
+  /** Does nothing for this long, unless the job is stopped first. */
+  rest: (milliseconds: number) => void;
   readFile: (path: string) => Promise<Uint8Array>;
 }
 
@@ -34,6 +36,11 @@ export function serve<Job, Outcome>(work: Work<Job, Outcome>): void {
         post({ type: 'progress', id, progress });
       },
       preview: (content) => post({ type: 'preview', id, content }),
+      rest(milliseconds) {
+        const upTo = Atomics.load(interruptedUpTo, 0);
+        if (upTo < id) Atomics.wait(interruptedUpTo, 0, upTo, milliseconds);
+        if (isInterrupted(id)) throw new Error('The job was interrupted.');
+      },
       readFile: (path) =>
         new Promise((resolve, reject) => {
           reads.set(++lastRequest, { resolve, reject });

@@ -24,12 +24,18 @@ import type { JobContext } from './serve';
 const KEPT = 7;
 /** An optimal control that takes longer than this lets the rest be shown first. */
 const PREVIEW_AFTER_MS = 700;
+/** Where the last one took longer than this, a slider's move shows the rest at once. */
+const SLOW_OPTIMUM_MS = 300;
+/** A slow optimum is begun only once the slider has rested this long, since it can be stopped only between iterations. */
+const SLIDER_REST_MS = 250;
 
 /** A model keeps its compiled kernels. */
 const models = new Recent<Model>(KEPT);
 const solutions = new Recent<Solution>(KEPT);
 /** Only a slider's move starts from the last optimum, so the same file always gives the same result. */
 const lastOptima = new WeakMap<Model, OptimizeResult>();
+/** How long each model's last optimum took, or had taken when it was stopped, if that is longer. */
+const durations = new WeakMap<Model, number>();
 
 function solve(
   { options, optimise, ...source }: Run,
@@ -41,21 +47,26 @@ function solve(
     const sofar = solveUncontrolled(model, options);
     if (!optimise) return requireRun(sofar);
     if (hasControlProblem(sofar.scenario)) onStep(undefined, sofar);
+    const began = performance.now();
     const last = lastOptima.get(model);
     const isExploring = Object.keys(options.set ?? {}).length > 0 && last?.strategy === (options.strategy ?? null);
     const warmStart = isExploring ? last : undefined;
     const solution = withOptimalControl(sofar, {
       ...options,
       warmStart,
-      onIteration: (step) => onStep(step, sofar),
+      onIteration(step) {
+ durations.set(model, Math.max(durations.get(model) ?? 0, performance.now() - began));
+ onStep(step, sofar);
+},
     });
+    durations.set(model, performance.now() - began);
     if (solution.optimal.value?.converged) lastOptima.set(model, solution.optimal.value);
     return requireRun(solution);
   });
 }
 
 /** Works out the main results in the solver's worker, and draws the tab that shows them. */
-export function runSolveJob({ run, view, references }: SolveJob, { progress, preview }: JobContext): SolveOutcome {
+export function runSolveJob({ run, view, references }: SolveJob, { progress, preview, rest }: JobContext): SolveOutcome {
   const report = (step?: Iteration) =>
     progress({ message: step ? `Iteration ${step.iteration}, J = ${formatNumber(step.objective)}` : 'Optimising' });
   const failures: string[] = [];
@@ -69,7 +80,7 @@ export function runSolveJob({ run, view, references }: SolveJob, { progress, pre
     }
   });
   const draw = (picture: Picture): ViewContent => {
-    if (view?.id === 'optimality') return optimalityContent(picture);
+    if (view?.id === 'optimality') return optimalityContent(picture, view.choices);
     const content = overviewContent(picture, view?.choices ?? {});
     const notes = failures.map((text) => paragraph(text, 'warning'));
     return { ...content, blocks: [...notes, ...content.blocks] };
@@ -78,9 +89,11 @@ export function runSolveJob({ run, view, references }: SolveJob, { progress, pre
   let previewAt = view ? performance.now() + PREVIEW_AFTER_MS : Infinity;
   const solution = solve(run, (step, sofar) => {
     report(step);
-    if (performance.now() < previewAt) return;
+    const isSlow = !step && view !== undefined && (durations.get(sofar.scenario.model) ?? 0) > SLOW_OPTIMUM_MS;
+    if (!isSlow && performance.now() < previewAt) return;
     previewAt = Infinity;
     preview(draw({ solution: sofar, comparisons, isSolving: true }));
+    if (isSlow) rest(SLIDER_REST_MS);
   });
   return {
     results: { r0: solution.r0.value, baseline: solution.baseline.value, optimal: solution.optimal.value },

@@ -32,6 +32,8 @@ interface Running<Job, Outcome> {
   id: number;
   ticket: Ticket<Job, Outcome>;
   started: number;
+  /** Once it has shown something, a newer job need not wait for it. */
+  hasPreviewed?: boolean;
   interruption?: NodeJS.Timeout;
   termination?: NodeJS.Timeout;
 }
@@ -124,6 +126,8 @@ export class WorkerLane<Job, Outcome> {
       case 'progress':
         return ticket.onProgress?.(message.progress);
       case 'preview':
+        this.running.hasPreviewed = true;
+        if (!ticket.wanted) this.interrupt(this.running);
         return ticket.onPreview?.(message.content);
       case 'readFile':
         return void replyWithFile(worker, message, ticket);
@@ -160,12 +164,17 @@ export class WorkerLane<Job, Outcome> {
   }
 
   private interruptSoon(running: Running<Job, Outcome>): void {
+    if (running.hasPreviewed && !running.ticket.wanted) {
+      this.interrupt(running);
+      return;
+    }
     const left = Math.max(0, PATIENCE_MS - (performance.now() - running.started));
     running.interruption ??= setTimeout(() => this.interrupt(running), left);
   }
 
   private interrupt(running: Running<Job, Outcome>): void {
     Atomics.store(this.setup.interruptedUpTo, 0, running.id);
+    Atomics.notify(this.setup.interruptedUpTo, 0);
     running.termination ??= setTimeout(() => {
       this.discardWorker();
       this.finish();

@@ -4,9 +4,9 @@ import type { Model, ModelSource } from '../../core/model/model';
 import type { ScenarioOptions } from '../../core/model/scenario';
 import type { Run } from '../../core/protocol/worker';
 import { formatNumber } from '../../core/text/format-number';
-import { settableFormulas } from './settable';
+import { changesOf, elementValues, isScaled, writtenAs, type Changes } from './settable';
 
-/** A slider's value, and what the file said when it was moved. */
+/** A slider's value, which for an array is a factor, and what the file said when it was moved. */
 interface Override {
   name: string;
   value: number;
@@ -38,8 +38,12 @@ export class Exploration {
 
   /** A value that was edited in the file wins over its slider. */
   optionsFor(model: Model): ScenarioOptions {
-    const set = Object.fromEntries(this.overridesFor(model).map(({ name, value }) => [name, value]));
+    const set = Object.fromEntries(elementValues(model, this.changesFor(model)));
     return { set, strategy: model.strategies.find(({ name }) => name === this.state.strategy)?.name };
+  }
+
+  changesFor(model: Model): Changes {
+    return changesOf(model, this.overridesFor(model));
   }
 
   runOf(model: Model): Run {
@@ -58,9 +62,10 @@ export class Exploration {
   }
 
   set(model: Model, name: string, value: number): void {
-    const written = settableFormulas(model).get(name)?.text;
+    const written = writtenAs(model, name);
+    const resting = isScaled(model, name) ? 1 : Number(written?.split(';')[0]);
     this.reset([name]);
-    if (written !== undefined && Number(written) !== value) this.state.overrides.push({ name, value, written });
+    if (written !== undefined && resting !== value) this.state.overrides.push({ name, value, written });
   }
 
   reset(names?: readonly string[]): void {
@@ -80,7 +85,7 @@ export class Exploration {
     const isSame = ({ text, readings, options, optimise }: Run) =>
       JSON.stringify({ text, readings, options, optimise }) === JSON.stringify(run);
     if (this.state.references.some(isSame)) return;
-    const changes = describe(run, model);
+    const changes = describe(run, model, this.changesFor(model));
     this.addReference({ ...run, label: `Pin ${this.nextId()}${changes && `: ${changes}`}` });
   }
 
@@ -105,12 +110,14 @@ export class Exploration {
   }
 
   private overridesFor(model: Model): Override[] {
-    return this.state.overrides.filter(({ name, written }) => settableFormulas(model).get(name)?.text === written);
+    return this.state.overrides.filter(({ name, written }) => writtenAs(model, name) === written);
   }
 }
 
-function describe({ options: { set = {}, strategy }, optimise }: Run, model: Model): string {
-  const values = Object.entries(set).map(([name, value]) => `${name} = ${formatNumber(value)}`);
+function describe({ options: { strategy }, optimise }: Run, model: Model, changes: Changes): string {
+  const values = [
+...Array.from(changes.values, ([name, value]) => `${name} = ${formatNumber(value)}`),
+...Array.from(changes.factors, ([name, factor]) => `${name} × ${formatNumber(factor)}`)];
   const more = values.length - MOST_VALUES_IN_LABEL;
   return [
     ...values.slice(0, MOST_VALUES_IN_LABEL),

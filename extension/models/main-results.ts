@@ -39,7 +39,11 @@ export class MainResults {
 
   solve(document: vscode.TextDocument, job: SolveJob, listeners: Listeners): Promise<Ending<SolveOutcome>> {
     this.lane.cancel(quietKey(document));
-    return this.submit(document, job, { key: document.uri.toString(), ...listeners });
+    const onPreview: Listeners['onPreview'] = (content) => {
+      this.outdate(document);
+      listeners.onPreview?.(content);
+    };
+    return this.submit(document, job, { key: document.uri.toString(), ...listeners, onPreview });
   }
 
   cancel(document: vscode.TextDocument): void {
@@ -74,6 +78,14 @@ export class MainResults {
     return ending;
   }
 
+  /** The panel has moved on while the optimum is solved, so the editor must not show the last one as current. */
+  private outdate(document: vscode.TextDocument): void {
+    const last = this.published.get(document);
+    if (last?.results.version !== document.version) return;
+    this.published.set(document, { ...last, results: { ...last.results, version: NO_VERSION } });
+    this.changed.fire(document);
+  }
+
   private publish(document: vscode.TextDocument, { version, order }: Request, run: Run, outcome: SolveOutcome): void {
     if (order < (this.published.get(document)?.order ?? 0)) return;
     const { strategy, set = {} } = run.options;
@@ -84,5 +96,6 @@ export class MainResults {
   }
 }
 
+const NO_VERSION = -1;
 const quietKey = (document: vscode.TextDocument): string => `quiet ${document.uri.toString()}`;
 const settingsOf = ({ options, optimise }: Run): string => JSON.stringify([options, optimise]);

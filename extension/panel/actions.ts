@@ -21,8 +21,8 @@ export function perform(action: ModelAction, session: Session, panel: Sender): P
   const update = () => panel.update();
   switch (action.type) {
     case 'writeSliders': {
-      const values = new Map(exploration.state.overrides.map(({ name, value }) => [name, value]));
-      return writeValues(session, model, values).then(update);
+      const changes = model && exploration.changesFor(model);
+      return writeValues(session, model, changes?.values ?? new Map(), changes?.factors).then(update);
     }
     case 'apply':
       return writeValues(session, session.resultOf(panel.tab).shown?.model, new Map(action.values)).then(update);

@@ -23,7 +23,7 @@ export function modelStateOf(session: Session, tab: string): ModelState {
     optimise: exploration.state.optimise,
     strategies: model?.strategies.map(({ name, description }) => ({ name, description })) ?? [],
     strategy: options.strategy,
-    sliders: model ? slidersOf(model, options) : [],
+    sliders: model ? slidersOf(model, options, exploration.changesFor(model).factors) : [],
     references: exploration.state.references.map(({ id, label }) => ({ id, label })),
     file: session.isDeleted ? 'deleted' : isEdited ? 'edited' : 'same',
     hasChoices: session.errors.length === 0 && Object.keys(exploration.choicesFor(tab)).length > 0,

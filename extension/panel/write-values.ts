@@ -1,14 +1,16 @@
 import * as vscode from 'vscode';
+import { bareName } from '../../core/model/arrays';
 import type { Model } from '../../core/model/model';
 import { checkDocument, rangeIn } from '../models/documents';
 import type { Session } from '../models/session';
-import { planWrite } from '../models/settable';
+import { planWrite } from '../models/write-plan';
 
 /** Puts values into the model's document as one edit, unless the user has changed any of them since `seen`. */
 export async function writeValues(
   { document, exploration }: Session,
   seen: Model | undefined,
   values: ReadonlyMap<string, number>,
+  factors: ReadonlyMap<string, number> = new Map(),
 ): Promise<void> {
   const refuse = (reason: string) => void vscode.window.showWarningMessage(`Nothing was written: ${reason}.`);
   const { model } = checkDocument(document);
@@ -16,7 +18,7 @@ export async function writeValues(
     refuse('the file has errors. Mend them first');
     return;
   }
-  const plan = planWrite(seen, model, values);
+  const plan = planWrite(seen, model, values, factors);
   if ('conflicts' in plan) {
     refuse(`${plan.conflicts.join(', ')} changed in the file meanwhile`);
     return;
@@ -29,5 +31,5 @@ export async function writeValues(
     refuse('the file is read-only, or changed meanwhile');
     return;
   }
-  exploration.reset([...values.keys()]);
+  exploration.reset([...values.keys(), ...factors.keys()].map((name) => bareName(model, name)));
 }

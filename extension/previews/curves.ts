@@ -1,7 +1,7 @@
 /** The curves of one name in a document's results, and what to say of them. */
-import type { Model } from '../../core/model/model';
-import { colourAt } from '../../core/report/charts/palette';
 import type { Curve } from '../../core/report/charts/thin';
+import { splitSeries, type Divisible } from '../../core/report/groups/series';
+import { sumOf } from '../../core/report/main/lines';
 import type { Trajectory } from '../../core/simulation/result';
 import { formatNumber } from '../../core/text/format-number';
 import type { DocumentResults } from '../services';
@@ -13,29 +13,42 @@ export interface Curves {
   /** The run without control, where `main` is the optimal one. */
   baseline?: Curve;
   isControlled: boolean;
+  /** For an array: a curve for each group, which is drawn in place of `main`. That is then their total, or their greatest. */
+  groups?: { label: string; colour: string; curve: Curve }[];
+  /** How `main` comes from the groups. */
+  summary?: 'total' | 'highest';
 }
 
 /** A maximum must stand this much of the curve's height above both ends to be called a peak. */
 const PROMINENCE = 0.01;
 
-function curveIn(run: Trajectory | undefined, name: string): Curve | undefined {
-  const series = run && [run.compartments, run.controls, run.definitions].find((each) => Object.hasOwn(each, name));
-  return series && { x: run.time, y: series[name] };
-}
-
-/** In the order of the panel's colours. */
-export const plottedNames = ({ compartments, controls, definitions }: Model): string[] =>
-  [...compartments, ...controls, ...definitions].map(({ name }) => name);
-
 /** An iterate that has not converged is no answer, and is not drawn. */
-export function curvesOf({ baseline, optimal }: DocumentResults, name: string, place: number): Curves | undefined {
-  const controlled = curveIn(optimal?.converged ? optimal : undefined, name);
-  const uncontrolled = curveIn(baseline, name);
-  const main = controlled ?? uncontrolled;
-  return (
-    main && { colour: colourAt(place), main, baseline: controlled && uncontrolled, isControlled: Boolean(controlled) }
-  );
+export function curvesOf({ baseline, optimal }: DocumentResults, series: Divisible): Curves | undefined {
+  const { colour, elements, indices, isAdditive } = series;
+  const summary = isAdditive ? 'total' : 'highest';
+  const whole = (run?: Trajectory) => run && (isAdditive ? sumOf(run, elements) : highestOf(run, elements));
+  const controlled = whole(optimal?.converged ? optimal : undefined);
+  const uncontrolled = whole(baseline);
+  const [main, run] = controlled ? [controlled, optimal] : [uncontrolled, baseline];
+  if (!main || !run) return undefined;
+  const curves = { colour, main, baseline: controlled && uncontrolled, isControlled: Boolean(controlled) };
+  if (indices.length === 0) return curves;
+  const groups = splitSeries(series).groups.flatMap((group) => {
+    const curve = sumOf(run, group.members);
+    return curve ? { label: group.label, colour: group.colour, curve } : [];
+  });
+  return { ...curves, groups, summary };
 }
+
+function highestOf(run: Trajectory, names: readonly string[]): Curve | undefined {
+  const curves = names.flatMap((name) => sumOf(run, [name]) ?? []);
+  if (curves.length < 2) return curves.at(0);
+  return { x: run.time, y: run.time.map((_, k) => curves.reduce((most, { y }) => Math.max(most, y[k]), -Infinity)) };
+}
+
+/** All that is drawn. */
+export const drawnCurves = ({ main, baseline, groups }: Curves): Curve[] =>
+  groups?.map(({ curve }) => curve) ?? (baseline ? [main, baseline] : [main]);
 
 export function extentOf(curves: readonly Curve[]): [low: number, high: number] {
   let [low, high] = [Infinity, -Infinity];
@@ -56,12 +69,13 @@ function hasPeak(curve: Curve): boolean {
 }
 
 /** Such as "peak 912 (baseline 3007)". */
-export function captionOf({ main, baseline }: Curves, isControl: boolean): string {
+export function captionOf({ main, baseline, summary }: Curves, isControl: boolean): string {
   const curves = baseline && !isControl ? [main, baseline] : [main];
   const [low, high] = extentOf(curves).map((value) => formatNumber(value));
-  if (low === high) return `stays ${high}`;
+  const prefix = summary ? `${summary}: ` : '';
+  if (low === high) return `${prefix}stays ${high}`;
   const showsPeak = isControl || curves.some(hasPeak);
   const values = curves.map((curve) => formatNumber(showsPeak ? extentOf([curve])[1] : finalOf(curve)));
   const against = new Set(values).size > 1 ? ` (baseline ${values[1]})` : '';
-  return `${showsPeak ? 'peak' : 'final'} ${values[0]}${against}`;
+  return `${prefix}${showsPeak ? 'peak' : 'final'} ${values[0]}${against}`;
 }

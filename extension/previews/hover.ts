@@ -1,11 +1,14 @@
 import * as vscode from 'vscode';
 import type { Summary } from '../../core/language/document';
 import { escapeMarkup, hoverAt } from '../../core/language/hover';
+import { bareName } from '../../core/model/arrays';
+import { seriesOf, splitSeries } from '../../core/report/groups/series';
 import { formatNumber } from '../../core/text/format-number';
 import { MODEL_FILES, readingOf } from '../language/editor';
 import { rangeIn } from '../models/documents';
+import { elementsOf } from '../models/settable';
 import type { DocumentResults, ResultsService } from '../services';
-import { curvesOf, plottedNames } from './curves';
+import { curvesOf } from './curves';
 import { plotSvg } from './plot-svg';
 import { currentResults, isEnabled, themeKind } from './state';
 import { dataUri, INK } from './svg';
@@ -29,16 +32,23 @@ export function registerHover(results: ResultsService): vscode.Disposable {
 
 function findingsOn({ name, kind }: Summary, document: vscode.TextDocument, results: DocumentResults): string[] {
   const note = circumstances(results);
+  const { model } = readingOf(document);
   if (kind === 'parameter') {
     const { set, r0 } = results;
-    const slider = Object.hasOwn(set, name) ? [`Its slider is at ${formatNumber(set[name])}.`] : [];
+    const [first] = model ? elementsOf(model, name) : [name];
+    const moved = model && bareName(model, first) !== first ? `Its slider puts ${escapeMarkup(first)} at` : 'Its slider is at';
+    const slider = Object.hasOwn(set, first) ? [`${moved} ${formatNumber(set[first])}.`] : [];
     const index =
       r0 && Object.hasOwn(r0.sensitivity, name) ? [sensitivityNote(r0.sensitivity[name]) + escapeMarkup(note)] : [];
     return [...slider, ...index];
   }
-  const { model } = readingOf(document);
-  const curves = model && isEnabled('hoverPlots') && curvesOf(results, name, plottedNames(model).indexOf(name));
+  const series = model && isEnabled('hoverPlots') ? seriesOf(model).get(bareName(model, name)) : undefined;
+  if (!model || !series) return [];
+  const shown = series.name === name ? series : { ...series, name, indices: [], elements: [name] };
+  const curves = curvesOf(results, shown);
   if (!curves) return [];
   const plot = `![${escapeMarkup(name)} over time](${dataUri(plotSvg(curves, model.time.unit, INK[themeKind()]))})`;
-  return note ? [`${plot}<br>${escapeMarkup(note)}`] : [plot];
+  const run = curves.isControlled ? ', under the optimal control' : '';
+  const groups = curves.groups ? `${name} ${splitSeries(shown).detail}${run}` : '';
+  return [groups + note ? `${plot}<br>${escapeMarkup(groups + note)}` : plot];
 }

@@ -1,10 +1,14 @@
+import { evenlyPicked } from '../../core/report/groups/series';
 import { formatNumber } from '../../core/text/format-number';
+import { shortened } from '../../core/text/list';
 import type { Curves } from './curves';
 import { curveStrokes, domainOf, image, label, stroke } from './svg';
 
 /** Small enough to leave room for text in a hover of the default size. */
 const SIZE = { width: 340, height: 124 };
 const BOX = { left: 52, top: 19, width: 276, height: 88 };
+/** The key names this many groups, whose colours place the others, in this many letters together. */
+const [MOST_KEYS, KEY_LETTERS] = [6, 44];
 
 /** Round values that enclose the domain, about three steps apart. */
 function ticksOver([low, high]: readonly [number, number]): number[] {
@@ -23,9 +27,16 @@ function distinctLabels(ticks: readonly number[]): string[] {
   }
 }
 
-function legend({ colour, baseline, isControlled }: Curves, ink: string): string[] {
+function legend({ colour, baseline, isControlled, groups }: Curves, ink: string): string[] {
   const entry = (text: string, left: number, style: 'solid' | 'dashed'): string =>
     stroke(`M${left} 6h18`, colour, style) + label(text, left + 23, 10, ink);
+  if (groups) {
+    return evenlyPicked(groups, MOST_KEYS).flatMap((group, k, { length }) => {
+      const left = (k * SIZE.width) / Math.max(length, 3);
+      const text = shortened(group.label, Math.floor(KEY_LETTERS / Math.max(length, 3)));
+      return [stroke(`M${left} 6h10`, group.colour, 'solid'), label(text, left + 13, 10, ink)];
+    });
+  }
   if (!isControlled) return [];
   return [
     entry('optimal control', BOX.left, 'solid'),

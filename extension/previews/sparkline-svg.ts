@@ -15,13 +15,16 @@ const STALE_OPACITY = 0.35;
 
 const faded = (parts: readonly string[]): string[] => [`<g opacity="${STALE_OPACITY}">`, ...parts, '</g>'];
 
+const inOneColour = (curves: Curves, colour: string): Curves => ({
+...curves, colour, groups: curves.groups?.map((group) => ({ ...group, colour })) });
+
 /** The sparklines of one line, side by side. Stale ones are grey and faint, and give no number. */
 export function sparklineSvg(sparklines: readonly Sparkline[], height: number, ink: string, isStale: boolean): string {
   const parts: string[] = [];
   let left = 1;
   for (const { curves, caption } of sparklines) {
     const box = { left, top: 1.5, width: PLOT_WIDTH, height: height - 3 };
-    parts.push(...curveStrokes(isStale ? { ...curves, colour: ink } : curves, box));
+    parts.push(...curveStrokes(isStale ? inOneColour(curves, ink) : curves, box));
     if (!isStale) parts.push(label(caption, left + PLOT_WIDTH + GAP, height / 2 + 4, ink));
     left += Math.ceil(PLOT_WIDTH + 2 * GAP + caption.length * CHARACTER_WIDTH);
   }
@@ -34,7 +37,7 @@ export function thumbnailSvg(curves: Curves, ink: string, isStale: boolean): str
   const [tile, plot] = [THUMBNAIL_SIZE - 2, THUMBNAIL_SIZE - 6];
   const parts = [
     `<rect x="1" y="1" width="${tile}" height="${tile}" rx="3" fill="${colour}" fill-opacity="0.16"/>`,
-    ...curveStrokes({ ...curves, baseline: undefined, colour }, { left: 3, top: 3, width: plot, height: plot }),
+    ...curveStrokes({ ...curves, baseline: undefined, groups: undefined, colour }, { left: 3, top: 3, width: plot, height: plot }),
   ];
   return image(THUMBNAIL_SIZE, THUMBNAIL_SIZE, isStale ? faded(parts) : parts);
 }

@@ -1,8 +1,9 @@
 import * as vscode from 'vscode';
 import type { Model } from '../../core/model/model';
+import { seriesOf } from '../../core/report/groups/series';
 import { readingOf } from '../language/editor';
 import type { DocumentResults, ResultsService } from '../services';
-import { captionOf, curvesOf, plottedNames } from './curves';
+import { captionOf, curvesOf } from './curves';
 import { Gutter } from './gutter';
 import { sparklineSvg, thumbnailSvg, type Sparkline } from './sparkline-svg';
 import { isEnabled, themeKind } from './state';
@@ -86,15 +87,14 @@ function plottedLines(
   results: DocumentResults,
   reach: vscode.Range,
 ): PlottedLine[] {
-  const places = new Map(plottedNames(model).map((name, place) => [name, place]));
-  const controls = new Set(model.controls.map(({ name }) => name));
   const lines = new Map<number, { anchor: vscode.Position; named: [string, Sparkline][] }>();
-  for (const { name, range } of [...model.compartments, ...model.definitions, ...model.controls]) {
+  for (const series of seriesOf(model).values()) {
+    const { name, range, kind } = series;
     const anchor = document.positionAt(range.start);
-    const curves = reach.contains(anchor) ? curvesOf(results, name, places.get(name) ?? 0) : undefined;
+    const curves = reach.contains(anchor) ? curvesOf(results, series) : undefined;
     if (!curves) continue;
     const line = lines.get(anchor.line) ?? { anchor, named: [] };
-    line.named.push([name, { curves, caption: captionOf(curves, controls.has(name)) }]);
+    line.named.push([name, { curves, caption: captionOf(curves, kind === 'control') }]);
     lines.set(anchor.line, line);
   }
 

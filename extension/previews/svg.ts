@@ -1,7 +1,7 @@
 /** The strokes that sparklines and hover plots are made of. An image cannot see the theme, so it is told its ink. */
 import { BASELINE_DASH } from '../../core/report/charts/palette';
 import { thinCurve, type Curve } from '../../core/report/charts/thin';
-import { extentOf, type Curves } from './curves';
+import { drawnCurves, extentOf, type Curves } from './curves';
 
 export interface Box {
   left: number;
@@ -15,6 +15,7 @@ const FONT = "-apple-system,'Segoe UI',Ubuntu,'Liberation Sans',sans-serif";
 /** A spread below this share of the values is solver noise, which must not be blown up into a shape. */
 const FLAT = 1e-5;
 const PIXELS_PER_STEP = 3;
+const GROUP_COARSENESS = 4;
 
 const escapeXml = (text: string): string =>
   text.replace(/[<>&"']|\p{Cc}/gu, (sign) => (sign < ' ' ? ' ' : `&#${sign.charCodeAt(0)};`));
@@ -36,9 +37,10 @@ export function label(
   return `<text x="${x}" y="${y}" fill="${ink}" text-anchor="${anchor}">${escapeXml(text)}</text>`;
 }
 
-export function stroke(path: string, colour: string, style: 'solid' | 'dashed' | 'rule'): string {
+export function stroke(path: string, colour: string, style: 'solid' | 'thin' | 'dashed' | 'rule'): string {
   const look = {
     solid: 'stroke-width="1.6"',
+    thin: 'stroke-width="1.1"',
     dashed: `stroke-opacity="0.8" stroke-dasharray="${BASELINE_DASH.map((each) => each * 0.6).join(' ')}"`,
     rule: 'stroke-opacity="0.3"',
   }[style];
@@ -46,18 +48,20 @@ export function stroke(path: string, colour: string, style: 'solid' | 'dashed' |
 }
 
 /** From zero, unless that would flatten a curve that stays far from it. */
-export function domainOf({ main, baseline }: Curves): [low: number, high: number] {
-  const [low, high] = extentOf(baseline ? [main, baseline] : [main]);
+export function domainOf(curves: Curves): [low: number, high: number] {
+  const [low, high] = extentOf(drawnCurves(curves));
   if (high - low <= FLAT * Math.abs(high)) return high === 0 ? [0, 1] : [Math.min(0, 2 * high), Math.max(0, 2 * high)];
   const isNearZero = low > -FLAT * high && low < high / 2;
   return [isNearZero ? 0 : low, high];
 }
 
 export function curveStrokes(curves: Curves, box: Box, [low, high] = domainOf(curves)): string[] {
-  const { main, baseline, colour } = curves;
+  const { main, baseline, colour, groups } = curves;
+  // The editor cuts a hover off at about 100,000 characters.
+  const coarseness = groups ? GROUP_COARSENESS : 1;
   const pathOf = (curve: Curve): string => {
     const [start, end] = [curve.x[0], curve.x[curve.x.length - 1]];
-    const points = thinCurve(curve, Math.ceil(box.width / PIXELS_PER_STEP))
+    const points = thinCurve(curve, Math.ceil(box.width / PIXELS_PER_STEP / coarseness), coarseness)
       .filter(({ y }) => Number.isFinite(y))
       .map(({ x, y }) => [
         box.left + (box.width * (x - start)) / (end - start),
@@ -65,5 +69,6 @@ export function curveStrokes(curves: Curves, box: Box, [low, high] = domainOf(cu
       ]);
     return `M${[...new Set(points.map((point) => point.map((each) => each.toFixed(1)).join(' ')))].join('L')}`;
   };
+  if (groups) return groups.map((group) => stroke(pathOf(group.curve), group.colour, 'thin'));
   return [...(baseline ? [stroke(pathOf(baseline), colour, 'dashed')] : []), stroke(pathOf(main), colour, 'solid')];
 }

@@ -10,7 +10,9 @@ import { gallery } from './gallery';
 const SHORTEST_DRAG_PX = 8;
 /** Closer in than this share of the run, a thinned line has nothing more to show. */
 const NARROWEST_WINDOW = 0.025;
-const MOST_READINGS = 14;
+const MOST_READINGS = 36;
+/** More stand in two columns, so that the readout fits above a plot. */
+const MOST_IN_A_COLUMN = 12;
 const TOOLTIP_GAP_PX = 24;
 const TIME_DIGITS = 6;
 
@@ -174,7 +176,10 @@ export class TimeCursor {
         : [[swatch(style), html('span', {}, style.label), html('b', {}, formatNumber(value))]];
     });
     const heading = html('header', {}, `t = ${formatNumber(time, TIME_DIGITS)}`);
-    tooltip.replaceChildren(heading, ...readings.slice(0, MOST_READINGS).flat());
+    const shown = readings.slice(0, MOST_READINGS);
+    const rows = shown.length > MOST_IN_A_COLUMN ? Math.ceil(shown.length / 2) : shown.length;
+    tooltip.classList.toggle('double', rows < shown.length);
+    tooltip.replaceChildren(heading, ...shown.slice(0, rows).flatMap((cells, k) => [...cells, ...(shown.at(rows + k) ?? [])]));
     tooltip.hidden = false;
     placeTooltip(this.marker.getBoundingClientRect());
   }

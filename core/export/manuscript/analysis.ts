@@ -25,6 +25,7 @@ import { ROOM } from '../../report/derivation/line-breaks';
 import { modelSection } from '../../report/derivation/problem-sections';
 import { equationsOf, Typesetter } from '../../report/derivation/typesetter';
 import { arrowsOf } from '../../report/diagram/arrows';
+import { drawnCompartments } from '../../report/diagram/boxes';
 import { layOut } from '../../report/diagram/layout';
 import { bifurcationBlocks, canDrawAgainstR0, quantitiesOf } from '../../report/long-run/bifurcation-blocks';
 import { totalIn } from '../../report/tables/groups';
@@ -127,7 +128,7 @@ const [MOST_ARROWS, LEAST_SCALE] = [120, 0.5];
 /** Laid out in the direction in which it is reduced less to fit the page. */
 function diagramOf(model: Model): ChartBlock | undefined {
   const arrows = arrowsOf(model);
-  if (Math.max(arrows.length, model.compartments.length) > MOST_ARROWS) return undefined;
+  if (Math.max(arrows.length, drawnCompartments(model).length) > MOST_ARROWS) return undefined;
   const scaleOf = ({ width, height }: typeof TEXT_BLOCK) =>
     Math.min(DRAWING_SCALE, TEXT_BLOCK.width / width, TEXT_BLOCK.height / height);
   const [across, down] = [layOut(model, arrows, 'across'), layOut(model, arrows, 'down')];

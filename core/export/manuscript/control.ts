@@ -11,11 +11,13 @@ import { isOptimised, type Arc, type OptimizeResult } from '../../control/result
 import { printLatex } from '../../expression/print-latex';
 import type { Model } from '../../model/model';
 import type { Block, Inline, Paragraph } from '../../report/block';
+import { bareName } from '../../model/arrays';
 import { paragraph, prose } from '../../report/builders';
 import { ROOM } from '../../report/derivation/line-breaks';
 import { baselineCaveat } from '../../report/main/baseline-caveat';
 import { compartmentsSection } from '../../report/main/compartments';
-import { constraintsSection, controlsSection, formatTime } from '../../report/main/controls';
+import { constraintsSection } from '../../report/main/constraints';
+import { controlsSection, formatTime } from '../../report/main/controls';
 import { keyOf } from '../../report/main/lines';
 import { chosenTable, simplePolicyBlocks, tradeOffBlocks } from '../../report/main/policies';
 import { controlledRun, hasControlProblem, knownOptimum, mainRun } from '../../report/main/solve';
@@ -176,7 +178,8 @@ function optimumItems(study: Study, result: OptimizeResult): Item[] {
   const limits = itemsOf(constraints).find((block) => block.kind === 'table');
   const binding = Object.entries(result.constraints).flatMap(([name, { active }]) => (active ? `"${name}"` : []));
   const hasChosen = Object.keys(result.chosen).length > 0;
-  const controls = chartsIn(controlsSection(study.picture));
+  const drawn = controlsSection(study.picture, study.request.choices.overview).flatMap(({ blocks }) => blocks);
+  const controls = chartsIn(drawn);
   return [
     ...chosenItems(study, result),
     passage(
@@ -203,7 +206,7 @@ function optimumItems(study: Study, result: OptimizeResult): Item[] {
             'optimal-controls',
             `${isOptimum ? 'The optimal controls' : converged ? 'The controls' : 'The last iterate of the controls, which is not optimal'}. Dotted lines are bounds.`,
             controls,
-            keyIn(keyOf(study.picture)),
+            keyIn([...keyOf(study.picture), ...drawn]),
           ),
         ]
       : []),
@@ -257,7 +260,7 @@ function runItems(study: Study): Item[] {
       : ['goes from ', numeral(values[0]), ' to'];
     return prose`The compartment ${study.symbol(name)} ${middle} ${last(values)}.`;
   };
-  const isPartial = model.compartments.some(({ name }) => !charts.some(({ id }) => id === `series-${name}`));
+  const isPartial = model.compartments.some(({ name }) => !charts.some(({ id }) => id === `series-${bareName(model, name)}`));
   const subject = isPartial ? 'Selected compartments' : 'The compartments';
   return [
     baseline

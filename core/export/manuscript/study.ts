@@ -161,8 +161,8 @@ export const tableOf = (columns: TableBlock['columns'], rows: TableBlock['rows']
 export const chartsIn = (blocks: readonly Block[], id = /./): ChartBlock[] =>
   itemsOf(blocks).flatMap((block) => (block.kind === 'chart' && id.test(block.id) ? block : []));
 
-export const keyIn = (blocks: readonly Block[]): SeriesStyle[] | undefined =>
-  blocks.flatMap((block) => (block.kind === 'paragraph' && block.key ? [block.key] : [])).at(0);
+export const keyIn = (blocks: readonly Block[]): SeriesStyle[] =>
+  blocks.flatMap((block) => (block.kind === 'paragraph' ? (block.key ?? []) : []));
 
 export const subsection = (title: string, items: Item[]): Item[] =>
   items.length > 0 ? [{ kind: 'subsection', title }, ...items] : [];

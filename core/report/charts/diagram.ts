@@ -1,9 +1,10 @@
-import { plainSymbol } from '../../expression/latex-names';
 import { printText } from '../../expression/print-text';
 import type { Model } from '../../model/model';
 import type { Range } from '../../text/range';
 import type { ChartBlock, Row, SeriesStyle } from '../block';
 import type { Arrow } from '../diagram/arrows';
+import { drawnCompartments } from '../diagram/boxes';
+import { drawnName } from '../diagram/labels';
 import { LABEL_SIZE, LINE_HEIGHT, NAME_SIZE, type DiagramLayout, type PlacedArrow } from '../diagram/layout';
 import { OWN_COLOUR, quantity } from './axes';
 import { colourAt, GREY, RED } from './palette';
@@ -17,13 +18,10 @@ const HEAD_LENGTH = 8;
 
 const linkTo = ({ start, end }: Range): Row => ({ sourceStart: start, sourceEnd: end });
 
-export function endsOf({ compartments }: Model, { from, to }: Arrow): string {
-  const [source, target] = [from, to].map((i) => (i === undefined ? 'outside' : compartments[i].name));
-  return `${source} → ${target}`;
-}
+export const endsOf = ({ ends: [from = 'outside', to = 'outside'] }: Arrow): string => `${from} → ${to}`;
 
-function boxRows({ compartments }: Model, { boxes }: DiagramLayout): Row[] {
-  return compartments.map(({ name, description, infected, reservoir, range }, i) => {
+function boxRows(model: Model, { boxes }: DiagramLayout): Row[] {
+  return drawnCompartments(model).map(({ name, description, infected, reservoir, range }, i) => {
     const { x, y, width, height } = boxes[i];
     const tip = `${name}${description ? `: ${description}` : ''}${reservoir ? ' (reservoir)' : infected ? ' (infected)' : ''}`;
     const corners = { left: x - width / 2, right: x + width / 2, top: y - height / 2, bottom: y + height / 2 };
@@ -31,7 +29,7 @@ function boxRows({ compartments }: Model, { boxes }: DiagramLayout): Row[] {
       x,
       y,
       ...corners,
-      text: plainSymbol(name),
+      text: drawnName(name),
       colour: colourAt(i),
       infected,
       tip,
@@ -41,10 +39,10 @@ function boxRows({ compartments }: Model, { boxes }: DiagramLayout): Row[] {
   });
 }
 
-function arrowRows(model: Model, arrow: PlacedArrow, id: number): Record<'shafts' | 'heads' | 'labels', Row[]> {
+function arrowRows(arrow: PlacedArrow, id: number): Record<'shafts' | 'heads' | 'labels', Row[]> {
   const { legs, lines, label, isInfection, isControlled, rate, range } = arrow;
   const { colour } = isInfection ? INFECTION : OTHER;
-  const tip = `${endsOf(model, arrow)}: ${printText(rate)}`;
+  const tip = `${endsOf(arrow)}: ${printText(rate)}${arrow.note ? ` (${arrow.note})` : ''}`;
   const [before, end] = legs.flat().slice(-2);
   const heading = Math.atan2(end.y - before.y, end.x - before.x);
   const back = (length: number) => ({ x: end.x - length * Math.cos(heading), y: end.y - length * Math.sin(heading) });
@@ -69,7 +67,7 @@ function arrowRows(model: Model, arrow: PlacedArrow, id: number): Record<'shafts
 
 /** The transmission diagram as an ordinary spec in pixels, so that whatever can export a chart can export it. */
 export function diagramChart(model: Model, layout: DiagramLayout): ChartBlock {
-  const arrows = layout.arrows.map((arrow, id) => arrowRows(model, arrow, id));
+  const arrows = layout.arrows.map(arrowRows);
   const boxes = boxRows(model, layout);
   const raw = (field: string) => ({ ...quantity(field), scale: null, axis: null });
   const at = { x: raw('x'), y: raw('y'), tooltip: { field: 'tip' } };

@@ -21,8 +21,11 @@ const MIN_HEIGHT_FRACTION = 1e-9;
 /** Bounds the points of a curve that is all noise: 2^depth for each equal step. */
 const MAX_DEPTH = 5;
 
-/** The curve at equal steps, plus those of its own points that the eye would miss: peaks, pulses and jumps. */
-export function thinCurve(curve: Curve, steps = EQUAL_STEPS): Point[] {
+/**
+ * The curve at equal steps, plus those of its own points that the eye would miss: peaks, pulses and jumps.
+ * `coarseness` multiplies the tolerances.
+ */
+export function thinCurve(curve: Curve, steps = EQUAL_STEPS, coarseness = 1): Point[] {
   const { x, y } = curve;
   const last = x.length - 1;
   if (last < 1) return last < 0 ? [] : [{ x: x[0], y: y[0] }];
@@ -34,7 +37,7 @@ export function thinCurve(curve: Curve, steps = EQUAL_STEPS): Point[] {
     const from = points[points.length - 1];
     let [worst, worstExcess] = [-1, 1];
     for (let i = first; i < end && depth < MAX_DEPTH; i++) {
-      const allowed = Math.min(LINEAR_TOLERANCE * height, RELATIVE_TOLERANCE * Math.abs(y[i]));
+      const allowed = coarseness * Math.min(LINEAR_TOLERANCE * height, RELATIVE_TOLERANCE * Math.abs(y[i]));
       const excess = Math.abs(y[i] - between(from, to, x[i])) / Math.max(allowed, MIN_HEIGHT_FRACTION * height);
       if (excess > worstExcess) [worst, worstExcess] = [i, excess];
     }

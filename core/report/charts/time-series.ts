@@ -22,6 +22,8 @@ const SOLID = [1, 0];
 const LINE_WIDTH = 2;
 /** Negative values within this fraction of a line's height are integration error, and are drawn as 0. */
 const NEGATIVE_TOLERANCE = 1e-9;
+/** With more lines than this, each gets fewer points: still to within a pixel of a small plot, and quick to draw. */
+const CROWDED = { lines: 10, steps: 36, coarseness: 4 };
 
 /**
  * Lines against time, thinned to what a plot can show. The spec holds no results, so it stays the same when only the
@@ -41,6 +43,7 @@ export function timeSeriesChart(options: TimeSeriesOptions): ChartBlock {
   const widths = styles.map(({ width }) => width ?? LINE_WIDTH);
   const bySeriesWidth = { expr: `[${widths.join()}][indexof(domain('color'), datum.series)]` };
   const strokeWidth = new Set(widths).size > 1 ? bySeriesWidth : (widths.at(0) ?? LINE_WIDTH);
+  const isCrowded = lines.filter(({ x }) => x.length > 0).length > CROWDED.lines;
   return {
     kind: 'chart',
     id,
@@ -48,7 +51,7 @@ export function timeSeriesChart(options: TimeSeriesOptions): ChartBlock {
     series: styles,
     subject: options.subject,
     linearOnly: options.linearOnly,
-    data: { lines: lines.flatMap(rowsOf) },
+    data: { lines: lines.flatMap((line) => rowsOf(line, isCrowded)) },
     spec: {
       height,
       data: { name: 'lines' },
@@ -68,8 +71,8 @@ export function timeSeriesChart(options: TimeSeriesOptions): ChartBlock {
   };
 }
 
-function rowsOf(line: Line): Row[] {
-  const points = thinCurve(line);
+function rowsOf(line: Line, isCrowded: boolean): Row[] {
+  const points = isCrowded ? thinCurve(line, CROWDED.steps, CROWDED.coarseness) : thinCurve(line);
   const tolerance =
     NEGATIVE_TOLERANCE * points.reduce((largest, { y }) => (Number.isFinite(y) ? Math.max(largest, y) : largest), 0);
   return points.map(({ x, y }) => ({
@@ -81,8 +84,10 @@ function rowsOf(line: Line): Row[] {
 
 const SMALL_HEIGHT = 110;
 
+export const smallChart = (options: TimeSeriesOptions): ChartBlock =>
+  timeSeriesChart({ legend: false, height: SMALL_HEIGHT, ...options });
+
 /** A small plot for each quantity, side by side, each with its own vertical scale and by default no legend. */
 export function smallMultiples(id: string, title: string, charts: readonly TimeSeriesOptions[]): Section {
-  const blocks = charts.map((chart) => timeSeriesChart({ legend: false, height: SMALL_HEIGHT, ...chart }));
-  return { kind: 'section', id, title, layout: 'grid', blocks };
+  return { kind: 'section', id, title, layout: 'grid', blocks: charts.map(smallChart) };
 }

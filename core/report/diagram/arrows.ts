@@ -1,15 +1,16 @@
 import { sumKey } from '../../algebra/terms';
 import { sumInOrder } from '../../algebra/write';
 import { splitOf } from '../../analysis/reproduction/split';
-import { groupBy } from '../../collections';
+import { groupBy, memoised } from '../../collections';
 import type { Expr } from '../../expression/expression';
 import { symbolsOf } from '../../expression/traverse';
 import { flowGraphOf, rateOf, ratioOf, type Flow } from '../../flows/flow-graph';
 import { isSame } from '../../flows/values';
 import type { Model } from '../../model/model';
 import type { Range } from '../../text/range';
+import { templateArrows } from './template-arrows';
 
-/** All that flows from one compartment to another, or in or out of the model. The ends are indices. */
+/** All that flows from one compartment to another, or in or out of the model. The ends are places in `drawnCompartments`. */
 export interface Arrow extends Pick<Flow, 'from' | 'to' | 'evidence' | 'isInfection'> {
   /** In the units of `to`, where it has one. */
   rate: Expr;
@@ -18,13 +19,26 @@ export interface Arrow extends Pick<Flow, 'from' | 'to' | 'evidence' | 'isInfect
   isControlled: boolean;
   /** The flow or the equation that gives it. */
   range: Range;
+  /** The names of its ends, with their subscripts as written. */
+  ends: [from?: string, to?: string];
+  /** What sets it apart among the groups, such as "ageing, i → i+1". */
+  note?: string;
 }
 
+/** The same between elements. Its ends are places in the model's compartments. */
+export interface ElementArrow extends Arrow, Pick<Flow, 'declared'> {}
+
+/** What the diagram draws: with indices, each flow once for all groups. */
+export const arrowsOf = memoised((model: Model): readonly Arrow[] =>
+  model.arrays.length > 0 ? templateArrows(model, elementArrows(model)) : elementArrows(model),
+);
+
 /** The flow graph with one arrow for each pair of ends. Those at a compartment add up to its derivative. */
-export function arrowsOf(model: Model): Arrow[] {
+export function elementArrows(model: Model): ElementArrow[] {
   const graph = flowGraphOf(model);
   const controls = new Set(model.controls.map(({ name }) => name));
   const newTerms = new Set(splitOf(graph).newTerms.map(({ compartment, key }) => `${compartment} ${key}`));
+  const nameAt = (i?: number) => (i === undefined ? undefined : model.compartments[i].name);
   // Fractions that add up to 1 in value, though not in symbols, leave no deaths to draw.
   const isNothing = ({ to, evidence, terms }: Flow) => {
     const { point } = graph.rates.values;
@@ -32,8 +46,10 @@ export function arrowsOf(model: Model): Arrow[] {
       to === undefined && evidence === 'inferred' && isSame(point.sum(terms.slice(0, 1)), -point.sum(terms.slice(1)))
     );
   };
+  // With indices, each declared flow keeps its own arrow, since its copies share one template.
+  const declaredAt = ({ declared }: Flow) => model.arrays.length > 0 && declared?.range.start;
   const parallel = groupBy(graph.flows, (flow) =>
-    isNothing(flow) ? [] : [String([flow.from, flow.to, flow.ratio && sumKey([flow.ratio])])],
+    isNothing(flow) ? [] : [String([flow.from, flow.to, flow.ratio && sumKey([flow.ratio]), declaredAt(flow)])],
   );
   return [...parallel.values()].map((flows) => {
     const [{ from, to, declared, ratio }] = flows;
@@ -44,7 +60,8 @@ export function arrowsOf(model: Model): Arrow[] {
     );
     const owner = model.compartments[to ?? from ?? 0];
     return {
-      ...{ from, to, rate, ratio: ratio && ratioOf(graph, ratio) },
+      ends: [nameAt(from), nameAt(to)],
+      ...{ from, to, rate, declared, ratio: ratio && ratioOf(graph, ratio) },
       evidence: (flows.find(({ evidence }) => evidence === 'inferred') ?? flows[0]).evidence,
       isInfection: to !== undefined && flows.some(({ terms }) => terms.some(({ key }) => newTerms.has(`${to} ${key}`))),
       isControlled: [...symbolsOf([rate])].some((name) => controls.has(name)),

@@ -1,7 +1,7 @@
-import { negate, type Expr } from '../../expression/expression';
-import { plainSymbol } from '../../expression/latex-names';
+import { negate, symbol, type Expr } from '../../expression/expression';
+import { PLAIN_SUBSCRIPT, plainSymbol, splitElement } from '../../expression/latex-names';
 import { printText } from '../../expression/print-text';
-import { summandsOf } from '../../expression/traverse';
+import { fold, isNamed, summandsOf } from '../../expression/traverse';
 import { shortened } from '../../text/list';
 
 const LONGEST_LINE = 30;
@@ -9,18 +9,46 @@ const MOST_LINES = 3;
 /** A line takes another summand up to this length. */
 const SHORT_LINE = 16;
 
-function plainRate(rate: Expr): string {
-  return printText(rate)
-    .replace(/\d[\d.]*(?:e[-+]?\d+)?|([\p{L}_][\p{L}\p{N}\p{M}_]*)/gu, (word, name?: string) =>
-      name ? plainSymbol(name) : word,
-    )
-    .replaceAll('*', '·')
-    .replaceAll(' - ', '−')
-    .replaceAll(' + ', '+');
+/** A name for a drawing, with an element's labels as a subscript: `S[i+1]` is S_{i+1}. */
+export function drawnName(name: string): string {
+  const [array, labels] = splitElement(name);
+  if (labels === undefined) return plainSymbol(name);
+  const [base, own] = plainSymbol(array).split(PLAIN_SUBSCRIPT) as [string, string?];
+  return `${base}_{${own ? `${own},` : ''}${labels.replaceAll('{', '(').replaceAll('}', ')')}}`;
 }
 
-/** A rate in a few short lines, cut where it must be. */
-export function rateLines(rate: Expr): string[] {
+/** In letters, of which those of a subscript are narrower. */
+export const drawnLength = (text: string): number =>
+  text.replace(/_\{([^{}]*)\}/g, (_, lowered: string) => lowered.slice(Math.floor(lowered.length / 4))).replaceAll('_', '').length;
+
+function plainRate(rate: Expr): string {
+  // A label may hold any sign, so names wait outside the text while its signs are set.
+  const names: string[] = [];
+  const held = (text: string) => symbol(`#${names.push(text) - 1}#`);
+  const [masked] = fold<Expr>(
+    [rate],
+    (node, args) => {
+      if (node.kind === 'symbol' || node.kind === 'named') return held(drawnName(node.name));
+      if (node.kind !== 'sum') return { ...node, args };
+      return symbol(`Σ_{${printText(node.args[0])}}(${printText(args[1])})`);
+    },
+    isNamed,
+  );
+  return printText(masked)
+    .replaceAll('*', '·')
+    .replaceAll(' - ', '−')
+    .replaceAll(' + ', '+')
+    .replace(/#(\d+)#/g, (_, k: string) => names[Number(k)]);
+}
+
+/** Never within a subscript. */
+function cut(line: string): string {
+  const markup = line.length - drawnLength(line);
+  return shortened(line, LONGEST_LINE + (line.includes('{') ? markup : 0)).replace(/_(\{[^}]*)?…$/, '…');
+}
+
+/** A rate in a few short lines, cut where it must be, under its arrow's note. */
+export function rateLines(rate: Expr, note?: string): string[] {
   const lines: string[] = [];
   for (const { sign, expr } of summandsOf(rate)) {
     const last = lines.at(-1);
@@ -30,5 +58,5 @@ export function rateLines(rate: Expr): string[] {
     else lines.push(text);
   }
   const kept = lines.length > MOST_LINES ? [...lines.slice(0, MOST_LINES - 1), '+ …'] : lines;
-  return kept.map((line) => shortened(line, LONGEST_LINE));
+  return [...(note ? [shortened(note, LONGEST_LINE)] : []), ...kept.map(cut)];
 }

@@ -1,10 +1,10 @@
 import { Graph, layout } from '@dagrejs/dagre';
 import { groupBy } from '../../collections';
-import { plainSymbol } from '../../expression/latex-names';
 import type { Model } from '../../model/model';
 import type { Point } from '../charts/thin';
 import type { Arrow } from './arrows';
-import { rateLines } from './labels';
+import { drawnCompartments } from './boxes';
+import { drawnLength, drawnName, rateLines } from './labels';
 
 export interface Box extends Point {
   width: number;
@@ -39,7 +39,7 @@ const BOX = { width: 54, height: 34, padding: 20 };
 const WEIGHTS = { infection: 4, transfer: 2, open: 1 };
 const LABEL_PADDING = 4;
 
-const widthOf = (text: string, size: number): number => LETTER_WIDTH * size * text.length;
+const widthOf = (text: string, size: number): number => LETTER_WIDTH * size * drawnLength(text);
 
 const lengthOf = (points: readonly Point[]): number =>
   points.slice(1).reduce((sum, { x, y }, i) => sum + Math.hypot(x - points[i].x, y - points[i].y), 0);
@@ -69,14 +69,14 @@ function layOutAligned(
   const graph = new Graph();
   const rankdir = direction === 'down' ? 'TB' : 'LR';
   graph.setGraph({ rankdir, align, nodesep: 10, edgesep: 8, ranksep: 34, marginx: 4, marginy: 4 });
-  model.compartments.forEach(({ name }, i) => {
-    const width = Math.max(BOX.width, BOLD_WIDENING * widthOf(plainSymbol(name), NAME_SIZE) + BOX.padding);
+  drawnCompartments(model).forEach(({ name }, i) => {
+    const width = Math.max(BOX.width, BOLD_WIDENING * widthOf(drawnName(name), NAME_SIZE) + BOX.padding);
     graph.setNode(`c${i}`, { width, height: BOX.height });
   });
   const place = readingOrder(model, arrows);
-  const routes = arrows.map(({ from, to, rate, isInfection }, k) => {
-    const lines = rateLines(rate);
-    const width = Math.max(...lines.map((line) => widthOf(line.replaceAll('_', ''), LABEL_SIZE))) + LABEL_PADDING;
+  const routes = arrows.map(({ from, to, rate, note, isInfection }, k) => {
+    const lines = rateLines(rate, note);
+    const width = Math.max(...lines.map((line) => widthOf(line, LABEL_SIZE))) + LABEL_PADDING;
     graph.setNode(`a${k}`, { width, height: LINE_HEIGHT * lines.length + LABEL_PADDING });
     const isOpen = from === undefined || to === undefined;
     const isBackward = !isOpen && place(from) > place(to);
@@ -92,7 +92,7 @@ function layOutAligned(
   return {
     width: Math.ceil(width),
     height: Math.ceil(height),
-    boxes: model.compartments.map((_, i) => graph.node(`c${i}`) as Box),
+    boxes: drawnCompartments(model).map((_, i) => graph.node(`c${i}`) as Box),
     arrows: arrows.map((arrow, k) => {
       const { lines, stops, isBackward } = routes[k];
       const legs = stops.slice(1).map((stop, i) => (graph.edge(stops[i], stop) as { points: Point[] }).points);
@@ -108,13 +108,13 @@ function layOutAligned(
 }
 
 /** The order of the file, which is usually the course of the disease, unless it lists the susceptibles late. */
-function readingOrder({ compartments }: Model, arrows: readonly Arrow[]): (compartment: number) => number {
+function readingOrder(model: Model, arrows: readonly Arrow[]): (compartment: number) => number {
   const infections = arrows.flatMap(({ from, to, isInfection }) =>
     isInfection && from !== undefined && to !== undefined ? [{ from, to }] : [],
   );
   const isListedLate = infections.every(({ from, to }) => from > to);
   const early = new Set(isListedLate ? infections.map(({ from }) => from) : []);
-  return (i) => (early.has(i) ? i - compartments.length : i);
+  return (i) => (early.has(i) ? i - drawnCompartments(model).length : i);
 }
 
 /** The fraction of a box's side over which arrows spread. */

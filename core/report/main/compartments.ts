@@ -1,25 +1,28 @@
-import { memoised } from '../../collections';
+import { distinct, memoised } from '../../collections';
 import { flowGraphOf } from '../../flows/flow-graph';
+import { bareName } from '../../model/arrays';
 import type { Model } from '../../model/model';
-import type { Trajectory } from '../../simulation/result';
+import { connectedComponents, graphOf } from '../../numerics/graph';
 import type { Block, Section } from '../block';
 import { timeTitle } from '../charts/axes';
-import { colourAt, GREY } from '../charts/palette';
-import { smallMultiples, timeSeriesChart, type TimeSeriesOptions } from '../charts/time-series';
+import { GREY } from '../charts/palette';
+import { smallChart, timeSeriesChart, type Line, type TimeSeriesOptions } from '../charts/time-series';
+import { captionedSplit, chooseGrouping, groupLines, isCrowded, keysOfGroups } from '../groups/plots';
+import { seriesOfKind, splitSeries, type Grouping, type Series } from '../groups/series';
 import type { ViewInput } from '../view';
-import { limitLines } from './controls';
-import { captioned, keyOf, linesOf, named, sumOf, type CurveOf, type Picture } from './lines';
-import { mainRun, type Solution } from './solve';
+import { limitLines } from './constraints';
+import { keyOf, linesOf, sumOf, type Picture } from './lines';
+import { mainRun } from './solve';
 
 const SECTION = 'compartments';
 const LAYOUTS = ['separate', 'together'] as const;
 const MAX_BY_DEFAULT = 12;
 
-interface Quantity {
+interface Plot extends Pick<TimeSeriesOptions, 'id' | 'caption' | 'subject'> {
   name: string;
   colour: string;
-  title: Pick<TimeSeriesOptions, 'caption' | 'subject'>;
-  curveOf: CurveOf;
+  lines: Line[];
+  hasGroups?: boolean;
 }
 
 /** The plots of the chosen compartments and definitions, and the fields that choose them. */
@@ -28,88 +31,92 @@ export function compartmentsSection(
   choices: Readonly<Partial<Record<string, string>>>,
 ): { section: Section; inputs: ViewInput[] } {
   const { model } = picture.solution.scenario;
-  const all = quantitiesOf(picture);
+  const varying = mainRun(picture.solution)?.definitions ?? {};
+  const compartments = seriesOfKind(model, 'compartment');
+  const definitions = seriesOfKind(model, 'definition').filter(({ elements }) =>
+    elements.some((name) => Object.hasOwn(varying, name)),
+  );
+  const all = [...compartments, ...totalsOf(model), ...definitions];
   const wanted = new Set(choices.series?.split(','));
   const isChosen = choices.series === '' || all.some(({ name }) => wanted.has(name));
   const names = isChosen ? wanted : defaultNames(model);
   const shown = all.filter(({ name }) => names.has(name));
   const layout = LAYOUTS.find((each) => each === choices.layout) ?? LAYOUTS[0];
+  const series = shown.filter((each) => 'elements' in each);
+  const chosen = chooseGrouping(series, choices, SECTION);
+  // In one plot the colours tell the compartments apart, and so cannot tell the groups.
+  const { grouping, inputs } = layout === 'together' ? { grouping: { isTotal: true }, inputs: [] } : chosen;
 
-  const charts = layout === 'together' ? [together(picture, shown)] : separately(picture, shown);
-  const count = model.compartments.filter(({ name }) => names.has(name)).length;
-  const title = `Compartments${count < model.compartments.length ? ` (${count} of ${model.compartments.length})` : ''}`;
+  const plots = shown.flatMap((each) => ('elements' in each ? plotsOf(picture, each, grouping) : totalPlot(picture, each)));
+  const joined = layout === 'together' ? plots.filter(({ hasGroups }) => !hasGroups) : [];
+  const apart = plots.filter((plot) => !joined.includes(plot));
+  const blocks = [
+    ...keyOf(picture),
+    ...keysOfGroups(series.map((each) => splitSeries(each, grouping))),
+    ...(layout === 'together' ? [together(picture, joined)] : []),
+    ...apart.map((plot) =>
+      smallChart({ ...plot, xTitle: timeTitle(model), lines: [...limitLines(picture, plot.name), ...plot.lines] }),
+    ),
+  ];
+  const count = compartments.filter(({ name }) => names.has(name)).length;
+  const title = `Compartments${count < compartments.length ? ` (${count} of ${compartments.length})` : ''}`;
   const value = shown.map(({ name }) => name).join(',');
   return {
-    section: { kind: 'section', id: SECTION, title, layout: 'grid', blocks: [...keyOf(picture), ...charts] },
+    section: { kind: 'section', id: SECTION, title, layout: 'grid', blocks },
     inputs: [
       { id: 'series', label: 'Series', section: SECTION, kind: 'several', choices: all.map(({ name }) => name), value },
+      ...inputs,
       { id: 'layout', label: 'Plots', section: SECTION, kind: 'choice', choices: LAYOUTS, value: layout },
     ],
   };
 }
 
-function quantitiesOf({ solution }: Picture): Quantity[] {
-  const { model } = solution.scenario;
-  const { compartments, controls, definitions } = model;
-  const varying = mainRun(solution)?.definitions ?? {};
-  const declared = [...compartments, ...controls, ...definitions].map((each, i) => ({
-    name: each.name,
-    colour: colourAt(i),
-    title: captioned(each),
-    curveOf: named(each.name),
-  }));
-  const totals = totalsOf(model).map(({ name, members }) => ({
+/** Crowded groups are drawn in one run only, so the runs are then compared in a plot of the total beside them. */
+function plotsOf(picture: Picture, series: Series, grouping: Grouping): Plot[] {
+  const { name, colour, isAdditive } = series;
+  const plot = (id: string, how: Grouping): Plot => {
+    const split = splitSeries(series, how);
+    const lines = groupLines(picture, series, how);
+    return { id, name, colour, ...captionedSplit(series, split), lines, hasGroups: split.across !== '' };
+  };
+  const needsTotal = isAdditive && isCrowded(splitSeries(series, grouping)) && keyOf(picture).length > 0;
+  return [plot(`series-${name}`, grouping), ...(needsTotal ? [plot(`total-${name}`, { isTotal: true })] : [])];
+}
+
+function totalPlot(picture: Picture, { name, members }: Total): Plot {
+  const { model } = picture.solution.scenario;
+  const parts = distinct(members.map((member) => bareName(model, member)));
+  return {
+    id: `series-${name}`,
     name,
     colour: GREY,
-    title: {
-      caption: members.length < compartments.length ? `Total: ${members.join(' + ')}` : 'Total of all compartments',
-    },
+    caption: members.length < model.compartments.length ? `Total: ${parts.join(' + ')}` : 'Total of all compartments',
     // A pinned or overlaid model has its own members.
-    curveOf: (run: Trajectory, { scenario }: Solution) =>
+    lines: linesOf(picture, GREY, (run, { scenario }) =>
       sumOf(run, totalsOf(scenario.model).find((total) => total.name === name)?.members ?? []),
-  }));
-  const ofDefinitions = declared.slice(compartments.length + controls.length);
-  return [
-    ...declared.slice(0, compartments.length),
-    ...totals,
-    ...ofDefinitions.filter(({ name }) => Object.hasOwn(varying, name)),
-  ];
+    ),
+  };
 }
 
 /** In a large model, the first few of the uninfected and of the infected. */
 function defaultNames(model: Model): Set<string> {
-  const { compartments } = model;
-  const infected = compartments.filter((each) => each.infected).slice(0, MAX_BY_DEFAULT / 2);
-  const names = [...new Set([...infected, ...compartments])].slice(0, MAX_BY_DEFAULT).map(({ name }) => name);
+  const namesOf = (list: Model['compartments']) => distinct(list.map(({ name }) => bareName(model, name)));
+  const infected = namesOf(model.compartments.filter((each) => each.infected)).slice(0, MAX_BY_DEFAULT / 2);
+  const names = distinct([...infected, ...namesOf(model.compartments)]).slice(0, MAX_BY_DEFAULT);
   return new Set([...names, ...totalsOf(model).flatMap(({ name, isShownAtFirst }) => (isShownAtFirst ? name : []))]);
 }
 
-function separately(picture: Picture, quantities: readonly Quantity[]): Block[] {
-  const xTitle = timeTitle(picture.solution.scenario.model);
-  const charts = quantities.map(({ name, colour, title, curveOf }) => ({
-    id: `series-${name}`,
-    ...title,
-    xTitle,
-    lines: [...limitLines(picture, name), ...linesOf(picture, colour, curveOf)],
-  }));
-  return smallMultiples(SECTION, '', charts).blocks;
-}
-
-function together(picture: Picture, quantities: readonly Quantity[]): Block {
-  const lines = quantities.flatMap(({ name, colour, curveOf }) => [
+function together(picture: Picture, plots: readonly Plot[]): Block {
+  const lines = plots.flatMap(({ name, colour, lines: own }) => [
     ...limitLines(picture, name),
-    ...linesOf(picture, colour, curveOf).map((line, i, { length }) => ({
-      ...line,
-      colour,
-      label: i === length - 1 ? name : `${name}, ${line.label}`,
-    })),
+    ...own.map((line, i) => ({ ...line, colour, label: i === own.length - 1 ? name : `${name}, ${line.label}` })),
   ]);
   return timeSeriesChart({
     id: 'series-together',
     caption: '',
     xTitle: timeTitle(picture.solution.scenario.model),
     lines,
-    legend: quantities.map(({ name }) => name),
+    legend: plots.map(({ name }) => name),
     height: 260,
   });
 }
@@ -127,16 +134,24 @@ const MOST_POPULATIONS = 4;
 
 /** Hosts and their vectors, or people and the pathogen that they shed, must not be added up. */
 const totalsOf = memoised((model: Model): Total[] => {
-  const names = model.compartments.map(({ name }) => name);
-  const populations = flowGraphOf(model)
-    .populations.filter((group) => group.length > 1)
-    .map((group) => group.map((i) => names[i]));
+  const series = seriesOfKind(model, 'compartment');
+  const isCounted = ({ indices, isAdditive }: Series) => isAdditive || indices.length === 0;
+  const names = series.filter(isCounted).flatMap(({ elements }) => elements);
+  if (names.length === 0) return [];
+  // The groups of an array are one population, even if nobody moves between them.
+  const places = new Map(series.flatMap(({ elements }, place) => elements.map((name) => [name, place])));
+  const placeOf = (i: number) => places.get(model.compartments[i].name) ?? 0;
+  const links = flowGraphOf(model).populations.flatMap((group) => group.map((i) => [placeOf(group[0]), placeOf(i)] as const));
+  const populations = connectedComponents(graphOf(series.length, links))
+    .sort(([a], [b]) => a - b)
+    .filter((group) => group.length > 1 && group.every((place) => isCounted(series[place])))
+    .map((group) => group.flatMap((place) => series[place].elements));
   if (populations.length === 1) return [{ name: WHOLE, members: populations[0], isShownAtFirst: true }];
   if (populations.length === 0 || populations.length > MOST_POPULATIONS) {
     return [{ name: WHOLE, members: names, isShownAtFirst: populations.length > 0 }];
   }
   return [
-    ...populations.map((members) => ({ name: `total with ${members[0]}`, members, isShownAtFirst: true })),
+    ...populations.map((members) => ({ name: `total with ${bareName(model, members[0])}`, members, isShownAtFirst: true })),
     { name: WHOLE, members: populations.flat(), isShownAtFirst: false },
   ];
 });

@@ -1,12 +1,18 @@
-import type { ConstraintResult, OptimizeResult } from '../../control/result';
-import type { Constraint, Model } from '../../model/model';
+import type { OptimizeResult } from '../../control/result';
+import { bareName } from '../../model/arrays';
+import type { Model } from '../../model/model';
 import { formatNumber } from '../../text/format-number';
 import type { Block, Paragraph, Section } from '../block';
-import { paragraph, table } from '../builders';
+import { paragraph, section, table } from '../builders';
 import { timeTitle } from '../charts/axes';
-import { colourAt, GREY, RED } from '../charts/palette';
-import { smallMultiples, type Line, type TimeSeriesOptions } from '../charts/time-series';
-import { captioned, DOTTED, linesOf, named, NO_CURVE, THIN, type Picture } from './lines';
+import { heatMapOverTime } from '../charts/heat-map';
+import { GREY } from '../charts/palette';
+import { smallChart, type Line } from '../charts/time-series';
+import { captionedSplit, chooseGrouping, distinctCurves, groupLines, isCrowded, keysOfGroups, plainLines } from '../groups/plots';
+import { seriesOfKind, splitSeries, type Grouping, type Series, type Split } from '../groups/series';
+import type { ViewInput } from '../view';
+import { DOTTED, mathsName, NO_CURVE, sumOf, THIN, type Picture } from './lines';
+import { controlledRun } from './solve';
 
 /** If a control uses less than this fraction of its range, its upper bound is not drawn: it would flatten the curve. */
 const MIN_FRACTION_FOR_BOUND = 0.04;
@@ -16,30 +22,67 @@ const SAME_OPTIMUM = 1e-3;
 const MAX_PLOTS = 24;
 const MAX_SWITCHES = 12;
 
-/** Controls take the colours after the compartments'. */
-const controlColour = (model: Model, index: number): string => colourAt(model.compartments.length + index);
+const SECTION = 'controls';
+const STYLES = ['lines', 'heat map'] as const;
+const CROWDED_HEIGHT = 150;
 
-export function controlsSection(picture: Picture): Section[] {
+type Choices = Readonly<Partial<Record<string, string>>>;
+
+/** The plots of the controls, and the fields that choose how arrays are drawn. */
+export function controlsContent(picture: Picture, choices: Choices): { blocks: Section[]; inputs: ViewInput[] } {
   const { scenario, optimal, policy } = picture.solution;
   const { model } = scenario;
-  if (model.controls.length === 0 || !(optimal.value ?? policy.value ?? picture.isSolving)) return [];
-  const charts = model.controls.slice(0, MAX_PLOTS).map((control, i): TimeSeriesOptions => ({
-    id: `control-${control.name}`,
-    ...captioned(control, scenario.strategy?.controls.includes(control.name) === false ? ' (not optimised)' : ''),
-    xTitle: timeTitle(model),
-    linearOnly: true,
-    lines: [
-      ...boundLines(optimal.value, control.name),
-      ...linesOf(picture, controlColour(model, i), named(control.name)),
-    ],
-  }));
-  const section = smallMultiples('controls', 'Controls', charts);
-  const unshown = model.controls.length - charts.length;
-  const notes = [
-    ...(optimal.value?.converged ? [...switchingNotes(optimal.value), ...localOptimaNote(optimal.value)] : []),
+  const all = seriesOfKind(model, 'control');
+  if (all.length === 0 || !(optimal.value ?? policy.value ?? picture.isSolving)) return { blocks: [], inputs: [] };
+  const shown = all.slice(0, MAX_PLOTS);
+  const { grouping, inputs } = chooseGrouping(shown, choices, SECTION);
+  const splits = shown.map((series) => splitSeries(series, grouping));
+  const style = STYLES.find((each) => each === choices.controls) ?? STYLES[0];
+  if (splits.some(isCrowded))
+    inputs.push({ id: 'controls', label: 'Show', section: SECTION, kind: 'choice', choices: STYLES, value: style });
+  const isMap = (split: Split) => style === 'heat map' && isCrowded(split);
+  const unshown = all.length - shown.length;
+  const blocks = [
+    ...keysOfGroups(splits.filter((split) => !isMap(split))),
+    ...shown.map((series, k) => controlChart(picture, series, grouping, isMap(splits[k]))),
+    ...(optimal.value?.converged ? [...switchingNotes(model, optimal.value), ...localOptimaNote(optimal.value)] : []),
     ...(unshown > 0 ? [paragraph(`${unshown} more controls are not drawn. A CSV export has them all.`)] : []),
   ];
-  return [{ ...section, blocks: [...section.blocks, ...notes] }];
+  return { blocks: section(SECTION, 'Controls', blocks, { layout: 'grid' }), inputs };
+}
+
+export const controlsSection = (picture: Picture, choices: Choices = {}): Section[] =>
+  controlsContent(picture, choices).blocks;
+
+function controlChart(picture: Picture, series: Series, grouping: Grouping, isMap: boolean): Block {
+  const { solution } = picture;
+  const { model, strategy } = solution.scenario;
+  const split = splitSeries(series, grouping);
+  const isIdle = strategy !== undefined && !series.elements.some((name) => strategy.controls.includes(name));
+  const isIterate = split.across !== '' && solution.optimal.value?.converged === false;
+  const remark = isIdle ? ' (not optimised)' : isIterate ? ' (last iterate, not optimal)' : '';
+  const common = { id: `control-${series.name}`, ...captionedSplit(series, split, remark), xTitle: timeTitle(model) };
+  if (isMap) {
+    const run = picture.isSolving ? undefined : controlledRun(solution);
+    const lines = plainLines(split, (members) => run && sumOf(run, members)).reverse();
+    return heatMapOverTime({ ...common, yTitle: split.across, lines });
+  }
+  const bounds = split.groups.flatMap(({ label, members: [name] }) =>
+    boundLines(solution.optimal.value, name).map((line) => ({ ...line, of: label })),
+  );
+  const kept = split.across === '' ? bounds : sharedBounds(bounds, isCrowded(split));
+  const lines = [...kept, ...groupLines(picture, series, grouping)];
+  return smallChart({ ...common, linearOnly: true, lines, ...(isCrowded(split) && { height: CROWDED_HEIGHT }) });
+}
+
+/** A bound that all groups have is one line. Where they differ, crowded groups have none. */
+function sharedBounds(bounds: readonly (Line & { of: string })[], crowded: boolean): Line[] {
+  return bounds.slice(0, 2).flatMap((first) => {
+    const own = distinctCurves(bounds.filter(({ label, x }) => label === first.label && x.length > 0));
+    if (own.length === 1) return own;
+    if (own.length === 0 || crowded) return { ...first, ...NO_CURVE };
+    return own.map((line) => ({ ...line, label: `${line.of}, ${line.label}` }));
+  });
 }
 
 function boundLines(optimal: OptimizeResult | undefined, name: string): Line[] {
@@ -59,14 +102,20 @@ function boundLines(optimal: OptimizeResult | undefined, name: string): Line[] {
   return lines(curve(min), isBoundTooFar ? undefined : curve(max));
 }
 
-function switchingNotes({ switchingTimes }: OptimizeResult): Paragraph[] {
-  return Object.entries(switchingTimes)
+/** A sentence for each plain control, and one folded table for the elements of arrays. */
+function switchingNotes(model: Model, { switchingTimes }: OptimizeResult): Block[] {
+  const all = Object.entries(switchingTimes)
     .filter(([, times]) => times.length > 0)
     .map(([name, times]) => {
       const listed = times.slice(0, MAX_SWITCHES).map((time) => formatTime(time, times));
       const more = times.length > MAX_SWITCHES ? ` and ${times.length - MAX_SWITCHES} more times` : '';
-      return paragraph(`${name} switches at t = ${listed.join(', ')}${more}.`);
+      return { name, when: `${listed.join(', ')}${more}`, isPlain: bareName(model, name) === name };
     });
+  const rows = all.filter(({ isPlain }) => !isPlain).map(({ name, when }) => [mathsName(name), when]);
+  return [
+    ...all.filter(({ isPlain }) => isPlain).map(({ name, when }) => paragraph(`${name} switches at t = ${when}.`)),
+    ...section('switches', 'Switching times', table('switch-table', '', ['control', 'switches at t'], rows), { collapsed: true }),
+  ];
 }
 
 /** Calendar years need more than four digits to say anything. */
@@ -81,58 +130,4 @@ function localOptimaNote({ localOptima }: OptimizeResult): Paragraph[] {
   const values = distinct.map((value) => formatNumber(value)).join(', ');
   const text = `Different initial guesses lead to different local optima: J = ${values}. The best is shown; a better may exist.`;
   return [paragraph(text, 'warning')];
-}
-
-const isOn = ({ kind, value: { expr } }: Constraint, name: string): boolean =>
-  kind === 'always' && (expr.kind === 'symbol' || expr.kind === 'named') && expr.name === name;
-
-function limitsOf({ name }: Constraint, optimal: OptimizeResult | undefined): Line[] {
-  const series = optimal && Object.hasOwn(optimal.constraints, name) ? optimal.constraints[name].series : undefined;
-  return (['min', 'max'] as const).flatMap((side) => {
-    const y = series?.[side];
-    const style = { label: `${name}: ${side}`, colour: RED, dash: DOTTED, width: 1.5 };
-    return optimal && y ? [{ ...style, x: optimal.time, y }] : [];
-  });
-}
-
-/** The limits of the `always` constraints on exactly this quantity. */
-export function limitLines({ solution: { scenario, optimal } }: Picture, name: string): Line[] {
-  return scenario.model.constraints.filter((each) => isOn(each, name)).flatMap((each) => limitsOf(each, optimal.value));
-}
-
-export function constraintsSection({ solution: { scenario, optimal } }: Picture): Section[] {
-  const { model } = scenario;
-  const result = optimal.value;
-  const solved = model.constraints.filter(({ name }) => result && Object.hasOwn(result.constraints, name));
-  if (!result || solved.length === 0) return [];
-  // A limit on a compartment is drawn on that compartment's plot.
-  const apart = solved.filter((each) => !model.compartments.some(({ name }) => isOn(each, name)));
-  const charts = apart.flatMap((constraint): TimeSeriesOptions[] => {
-    const y = result.constraints[constraint.name].series?.value;
-    if (!y) return [];
-    const line = { label: constraint.value.text, colour: colourAt(0), x: result.time, y };
-    const caption = `${constraint.name}: ${constraint.value.text}`;
-    const lines = [...limitsOf(constraint, result), line];
-    return [{ id: `constraint-${constraint.name}`, caption, xTitle: timeTitle(model), lines }];
-  });
-  const section = smallMultiples('constraints', 'Constraints', charts);
-  const blocks: Block[] = [
-    ...constraintTable(solved, result),
-    paragraph(
-      `A shadow price is the ${model.objective.maximize ? 'increase' : 'decrease'} of J per unit by which the limit is relaxed.`,
-    ),
-    ...section.blocks,
-  ];
-  return [{ ...section, blocks }];
-}
-
-function constraintTable(constraints: readonly Constraint[], { constraints: results }: OptimizeResult): Block[] {
-  const limit = ({ min, max }: ConstraintResult) =>
-    [min === null ? '' : `≥ ${formatNumber(min)}`, max === null ? '' : `≤ ${formatNumber(max)}`].join(' ').trim();
-  const state = ({ satisfied, active }: ConstraintResult) => (!satisfied ? 'violated' : active ? 'binding' : 'slack');
-  const rows = constraints.map(({ name, kind }) => {
-    const result = results[name];
-    return [`${name} (${kind})`, result.value, limit(result), state(result), result.shadowPrice];
-  });
-  return table('constraint-table', '', ['constraint', 'value', 'limit', 'state', 'shadow price'], rows);
 }

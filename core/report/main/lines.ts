@@ -68,18 +68,16 @@ export function linesOf(picture: Picture, colour: string, curveOf: CurveOf): Lin
   return [...others, { ...baseline, dash: BASELINE_DASH, width: SECONDARY_WIDTH }, controlled];
 }
 
-/** A compartment, a definition or a control, by name. */
-export const named =
-  (name: string): CurveOf =>
-  ({ time, compartments, definitions, controls }) => {
+/** The sum of compartments, definitions or controls, by name. Undefined unless the run has them all. */
+export function sumOf({ time, compartments, definitions, controls }: Trajectory, names: readonly string[]): Curve | undefined {
+  const parts = names.flatMap((name) => {
     const series = [compartments, definitions, controls].find((each) => Object.hasOwn(each, name));
-    return series && { x: time, y: series[name] };
-  };
-
-export function sumOf({ time, compartments }: Trajectory, names: readonly string[]): Curve | undefined {
-  if (names.length === 0) return undefined;
+    return series ? [series[name]] : [];
+  });
+  if (parts.length === 0 || parts.length < names.length) return undefined;
+  if (parts.length === 1) return { x: time, y: parts[0] };
   const total = new Float64Array(time.length);
-  for (const name of names) compartments[name].forEach((value, k) => (total[k] += value));
+  for (const part of parts) for (let k = 0; k < part.length; k++) total[k] += part[k];
   return { x: time, y: total };
 }
 

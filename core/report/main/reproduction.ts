@@ -1,8 +1,10 @@
 import { graphOf } from '../../analysis/reproduction/inputs';
 import type { NumericR0 } from '../../analysis/reproduction/result';
 import { splitOf } from '../../analysis/reproduction/split';
+import { distinct } from '../../collections';
 import { isZero } from '../../expression/expression';
 import { printLatex } from '../../expression/print-latex';
+import { bareName, elementOf } from '../../model/arrays';
 import type { Model } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
 import type { Block, Section, TableBlock } from '../block';
@@ -11,6 +13,9 @@ import { timeTitle } from '../charts/axes';
 import { barChart } from '../charts/bars';
 import { colourAt, GREY } from '../charts/palette';
 import { timeSeriesChart } from '../charts/time-series';
+import { nextGenerationCharts } from '../groups/matrices';
+import type { ViewInput, ViewRequest } from '../view';
+import { Form } from '../views/form';
 import { DOTTED, linesOf, mathsName, THIN, type Picture } from './lines';
 import { effectiveCurve, scenarioOf } from './solve';
 
@@ -24,24 +29,41 @@ const MOST_SAMPLES = 200;
 const SAMPLING_BUDGET = 2e6;
 const FEWEST_SAMPLES = 20;
 
-export function reproductionSection(picture: Picture): Section[] {
+const SECTION = 'reproduction';
+const BY_ARRAY = 'by array';
+
+export function reproductionContent(
+  picture: Picture,
+  choices: ViewRequest['choices'],
+): { blocks: Section[]; inputs: ViewInput[] } {
   const { scenario, r0 } = picture.solution;
-  if (!r0.value) return [];
+  if (!r0.value) return { blocks: [], inputs: [] };
   const { model } = scenario;
-  const notes = r0.value.warnings.filter(({ severity }) => severity === 'info');
-  return section('reproduction', 'Reproduction number', [
+  const { sensitivity, warnings, nextGeneration } = r0.value;
+  const notes = warnings.filter(({ severity }) => severity === 'info');
+  const generation = nextGenerationCharts(model, nextGeneration, choices, SECTION);
+  const moving = Object.keys(sensitivity).filter((name) => Math.abs(sensitivity[name] ?? 0) > NO_EFFECT);
+  const arrays = distinct(moving.flatMap((name) => elementOf(model, name)?.array.name ?? []));
+  const form = new Form(choices);
+  const ways = [BY_ARRAY, ...arrays.map((name) => `within ${name}`)];
+  const way = arrays.length > 0 ? form.choice('sensitivity', 'Sensitivity', ways) : BY_ARRAY;
+  const blocks = section(SECTION, 'Reproduction number', [
     ...notes.map(({ message }) => paragraph(message)),
-    ...tornado(model, r0.value),
+    ...tornado(model, r0.value, arrays.find((name) => way === `within ${name}`)),
+    ...generation.blocks,
     ...effectiveChart(picture, r0.value),
     diseaseFreeTable(r0.value),
     newInfectionsTable(scenario, r0.value),
     ...matrixTables(r0.value),
   ]);
+  return { blocks, inputs: [...form.inputs.map((input) => ({ ...input, section: SECTION })), ...generation.inputs] };
 }
 
-export function tornado({ parameters }: Model, { sensitivity }: NumericR0): Block[] {
-  const notes = new Map(parameters.map(({ name, description }) => [name, description]));
+/** A bar for each name as the file declares it, or for each element of one `array`. */
+export function tornado(model: Model, { sensitivity }: NumericR0, array?: string): Block[] {
+  const notes = new Map(model.parameters.map(({ name, description }) => [array ? name : bareName(model, name), description]));
   const bars = Object.entries(sensitivity)
+    .filter(([name]) => elementOf(model, name)?.array.name === array)
     .flatMap(([label, value]) =>
       Math.abs(value ?? 0) > NO_EFFECT ? [{ label, value: value ?? 0, note: notes.get(label) }] : [],
     )

@@ -1,15 +1,17 @@
 import { strategiesToCompare } from '../../analysis/cost-effectiveness/candidates';
 import { compare } from '../../analysis/cost-effectiveness/compare';
 import type { ComparedStrategy, CompareResult } from '../../analysis/cost-effectiveness/result';
-import type { Declared, Model } from '../../model/model';
-import type { Trajectory } from '../../simulation/result';
+import { bareName } from '../../model/arrays';
+import type { Model } from '../../model/model';
 import type { Block, ChartBlock, Paragraph, Section, SeriesStyle } from '../block';
 import { paragraph, section } from '../builders';
 import { timeTitle } from '../charts/axes';
 import { costPlaneChart, willingnessChart } from '../charts/cost-effectiveness';
 import { BASELINE_DASH, colourAt, GREY } from '../charts/palette';
-import { smallMultiples } from '../charts/time-series';
-import { captioned } from '../main/lines';
+import { smallMultiples, type TimeSeriesOptions } from '../charts/time-series';
+import { captionedSplit, keysOfGroups, plainLines } from '../groups/plots';
+import { seriesOfKind, splitSeries, type Series } from '../groups/series';
+import { NO_CURVE, sumOf } from '../main/lines';
 import { knownOptimum } from '../main/solve';
 import {
   chosenByStrategy,
@@ -155,44 +157,53 @@ function willingnessBands(figures: Figures): ChartBlock[] {
 
 /** The infected compartments and the controls, then the other compartments, folded away. */
 function overlays(figures: Figures): Section[] {
-  const { compartments, controls } = figures.model;
-  const infected = compartments.filter((each) => each.infected);
-  const outcomes = infected.length > 0 ? infected : compartments;
-  const others = infected.length > 0 ? compartments.filter((each) => !each.infected) : [];
+  const { model } = figures;
+  const compartments = seriesOfKind(model, 'compartment');
+  const infected = new Set(model.compartments.filter((each) => each.infected).map(({ name }) => bareName(model, name)));
+  const isOutcome = ({ name }: Series) => infected.size === 0 || infected.has(name);
+  const others = compartments.filter((each) => !isOutcome(each));
   return [
-    ...overlay(figures, { id: 'outcomes', title: 'Outcomes' }, 'compartments', outcomes),
-    ...overlay(figures, { id: 'controls', title: 'Controls' }, 'controls', controls),
+    ...overlay(figures, { id: 'outcomes', title: 'Outcomes' }, 'compartments', compartments.filter(isOutcome)),
+    ...overlay(figures, { id: 'controls', title: 'Controls' }, 'controls', seriesOfKind(model, 'control')),
     ...overlay(figures, { id: 'others', title: 'Other compartments', collapsed: true }, 'compartments', others),
   ];
 }
 
+/** A line for each strategy. An array that has no total gets a plot for each strategy, with a line for each group. */
 function overlay(
   figures: Figures,
   heading: Pick<Section, 'id' | 'title' | 'collapsed'>,
-  group: keyof Pick<Trajectory, 'compartments' | 'controls'>,
-  quantities: readonly Declared[],
+  prefix: string,
+  all: readonly Series[],
 ): Section[] {
-  if (quantities.length === 0) return [];
+  if (all.length === 0) return [];
   const { result, model, drawn } = figures;
   const shown = result.strategies.filter(({ name }, index) => index === 0 || drawn.includes(name));
-  const charts = quantities.slice(0, MAX_PLOTS).map(({ name, description }) => ({
-    id: `${group}-${name}`,
-    ...captioned({ name, description }),
-    xTitle: timeTitle(model),
-    lines: shown.map((each) => ({
-      ...styleOf(figures, each),
-      x: each.trajectory?.time ?? [],
-      y: each.trajectory?.[group][name] ?? [],
-    })),
-  }));
+  const splits = all.map((series) => splitSeries(series, { isTotal: true }));
+  const curveIn = ({ trajectory }: ComparedStrategy, members: readonly string[]) =>
+    (trajectory ? sumOf(trajectory, members) : undefined) ?? NO_CURVE;
+  const charts = all.flatMap((series, k): TimeSeriesOptions | TimeSeriesOptions[] => {
+    const [id, split, xTitle] = [`${prefix}-${series.name}`, splits[k], timeTitle(model)];
+    if (split.across === '') {
+      const lines = shown.map((each) => ({ ...styleOf(figures, each), ...curveIn(each, split.groups[0].members) }));
+      return { id, ...captionedSplit(series, split), xTitle, lines };
+    }
+    return shown.filter(({ name }) => drawn.includes(name)).map((each) => ({
+      id: `${id}-${each.name}`,
+      ...captionedSplit({ name: series.name, description: `strategy ${each.name}` }, split),
+      xTitle,
+      lines: plainLines(split, (members) => curveIn(each, members)),
+    }));
+  });
   const key: Paragraph = {
     kind: 'paragraph',
     text: `Dashed: ${result.baseline.name}. Solid: ${drawn.join(', ') || 'none'}.`,
     key: shown.map((each) => styleOf(figures, each)),
   };
-  const cut = paragraph(`The first ${MAX_PLOTS} of ${quantities.length} are drawn.`);
-  const grid = smallMultiples(heading.id, heading.title, charts);
-  return [{ ...grid, ...heading, blocks: [key, ...grid.blocks, ...(quantities.length > MAX_PLOTS ? [cut] : [])] }];
+  const keys = [...(splits.some(({ across }) => across === '') ? [key] : []), ...keysOfGroups(splits)];
+  const cut = charts.length > MAX_PLOTS ? [paragraph(`The first ${MAX_PLOTS} of ${charts.length} are drawn.`)] : [];
+  const grid = smallMultiples(heading.id, heading.title, charts.slice(0, MAX_PLOTS));
+  return [{ ...grid, ...heading, blocks: [...keys, ...grid.blocks, ...cut] }];
 }
 
 function styleOf(figures: Figures, { name }: ComparedStrategy): SeriesStyle {

@@ -6,6 +6,7 @@ import type { Block, Section } from '../block';
 import { paragraph } from '../builders';
 import { DIAGRAM_KEY, diagramChart, endsOf } from '../charts/diagram';
 import { arrowsOf, type Arrow } from '../diagram/arrows';
+import { drawnCompartments } from '../diagram/boxes';
 import { layOut, type Direction } from '../diagram/layout';
 import type { View } from '../view';
 
@@ -18,31 +19,33 @@ const EVIDENCE_TEXT =
   'Declared: listed under "flows". Exact: the terms of the equations cancel. Inferred: the likeliest reading of terms that do not.';
 
 function drawing(model: Model, arrows: readonly Arrow[], direction: Direction): Block[] {
-  if (arrows.length > MOST_ARROWS || model.compartments.length > MOST_ARROWS) {
+  if (arrows.length > MOST_ARROWS || drawnCompartments(model).length > MOST_ARROWS) {
     return [paragraph(`The model is too large to draw: the limit is ${MOST_ARROWS} flows or compartments.`)];
   }
   return [
     diagramChart(model, layOut(model, arrows, direction)),
     { kind: 'paragraph', text: KEY_TEXT, key: DIAGRAM_KEY },
-    ...inferredNote(model, arrows),
+    ...inferredNote(arrows),
   ];
 }
 
-function inferredNote(model: Model, arrows: readonly Arrow[]): Block[] {
+function inferredNote(arrows: readonly Arrow[]): Block[] {
   const inferred = arrows.filter(({ to, evidence }) => to !== undefined && evidence === 'inferred');
-  const ends = inferred.map((arrow) => endsOf(model, arrow)).join(', ');
+  const ends = inferred.map(endsOf).join(', ');
   return inferred.length > 0 ? [paragraph(`Inferred, since no loss cancels the gain exactly: ${ends}.`)] : [];
 }
 
 function flowTable(model: Model, arrows: readonly Arrow[]): Section {
   const { nameOf } = notationOf(model);
-  const end = (i?: number) => (i === undefined ? '\\text{outside}' : nameOf(model.compartments[i].name));
+  const end = (name?: string) => (name === undefined ? '\\text{outside}' : nameOf(name));
+  const hasNotes = arrows.some(({ note }) => note);
   const rows = arrows.map((arrow) => [
-    { latex: `${end(arrow.from)} \\to ${end(arrow.to)}`, text: endsOf(model, arrow) },
+    { latex: `${end(arrow.ends[0])} \\to ${end(arrow.ends[1])}`, text: endsOf(arrow) },
     { latex: printLatex(arrow.rate, nameOf), text: printText(arrow.rate) },
     arrow.ratio ? `${arrow.evidence}: ${printText(arrow.ratio)} arrive for each that leaves` : arrow.evidence,
+    ...(hasNotes ? [arrow.note ?? null] : []),
   ]);
-  const columns = ['flow', 'rate', 'how known'];
+  const columns = ['flow', 'rate', 'how known', ...(hasNotes ? ['groups'] : [])];
   const blocks: Block[] = [{ kind: 'table', id: 'flow-table', caption: '', columns, rows }, paragraph(EVIDENCE_TEXT)];
   return { kind: 'section', id: 'flows', title: 'Flows', blocks, collapsed: true };
 }

@@ -15,6 +15,7 @@ import { uncertaintyOn } from '../../analysis/uncertainty/uncertainty';
 import { variableNames, variableOf } from '../../analysis/variable';
 import { TIME_NAME } from '../../expression/expression';
 import { symbolsOf } from '../../expression/traverse';
+import { bareName } from '../../model/arrays';
 import { R0_NAME, type Model } from '../../model/model';
 import { createScenario } from '../../model/scenario';
 import { paragraph } from '../builders';
@@ -63,17 +64,19 @@ export const r0MapView: View = {
   appliesTo: (model) => hasInfected(model) && variableNames(model).length > 1,
   render: withForm((model, { options, choices }, form) => {
     const names = variableNames(model);
-    const chosenX = names.find((name) => name === choices.x);
-    const chosenY = names.find((name) => name === choices.y && name !== chosenX);
+    const chosen = (id: string, among: readonly string[]) =>
+      among.some((name) => bareName(model, name) === choices[id]) ? new Form(choices).name(id, '', model, among) : undefined;
+    const chosenX = chosen('x', names);
+    const chosenY = chosen('y', names.filter((name) => name !== chosenX));
     // The defaults do not follow the sliders, so that the axes stay while one moves.
     const defaults = r0Map(model, { ...(hasOwnR0(model) ? {} : options), x: chosenX, y: chosenY, points: 2 });
     // A range belongs to its parameter, and does not pass to the next that is chosen.
     const rangeOf = ({ name, values }: MapAxis) =>
       ['from', 'to'].map((end, k) => form.number(`${end} ${name}`, `${name} ${end}`, values[k]));
-    const x = form.choice('x', 'Across', names, defaults.x.name);
+    const x = form.name('x', 'Across', model, names, defaults.x.name);
     const [xFrom, xTo] = rangeOf(defaults.x);
     const others = names.filter((name) => name !== x);
-    const y = form.choice('y', 'Up', others, defaults.y.name);
+    const y = form.name('y', 'Up', model, others, defaults.y.name);
     const [yFrom, yTo] = rangeOf(defaults.y);
     const result = r0Map(model, { ...options, x, xFrom, xTo, y, yFrom, yTo });
     return { blocks: mapBlocks(result), diagnostics: result.warnings };
@@ -83,7 +86,7 @@ export const r0MapView: View = {
 /** Each parameter keeps its own range. */
 export function rangeFrom(model: Model, { options }: ViewRequest, form: Form, spansThreshold: boolean) {
   const scenario = createScenario(model, options);
-  const parameter = form.choice('parameter', 'Vary', variableNames(model), chosenParameter(scenario, undefined));
+  const parameter = form.name('parameter', 'Vary', model, variableNames(model), chosenParameter(scenario, undefined));
   const usual = chosenRange(scenario, parameter, {}, spansThreshold);
   const from = form.number(`from ${parameter}`, 'From', usual[0]);
   const to = form.number(`to ${parameter}`, 'To', usual[1]);
@@ -123,7 +126,7 @@ const bifurcationView: View = {
   render: withForm((model, request, form) => {
     const range = rangeFrom(model, request, form, true);
     const result = bifurcation(model, range);
-    const quantity = form.choice('quantity', 'Show', quantitiesOf(model, result));
+    const quantity = form.name('quantity', 'Show', model, quantitiesOf(model, result));
     const againstR0 = canDrawAgainstR0(result) && form.choice('against', 'Against', ['parameter', 'R0']) === 'R0';
     return {
       blocks: bifurcationBlocks(model, result, { quantity, againstR0, current: range.current }),
@@ -139,9 +142,9 @@ const phasePortraitView: View = {
   render: withForm((model, { options }, form) => {
     const scenario = createScenario(model, options);
     const states = seriesOfStates(model, scenario.system.states);
-    const x = form.choice('x', 'Across', states, planeOf(scenario, {})[0]);
+    const x = form.name('x', 'Across', model, states, planeOf(scenario, {})[0]);
     const others = states.filter((name) => name !== x);
-    const y = form.choice('y', 'Up', others, planeOf(scenario, { x })[1]);
+    const y = form.name('y', 'Up', model, others, planeOf(scenario, { x })[1]);
     const starts = form.number('starts', 'Starts', 8);
     const duration = form.number('duration', 'Duration', usualDuration(scenario));
     const result = portraitOfScenario(scenario, { x, y, starts, duration });
@@ -156,7 +159,7 @@ const parameterSweepView: View = {
   render: withForm((model, request, form) => {
     const range = rangeFrom(model, request, form, false);
     const runs = form.number('runs', 'Runs', 5);
-    const quantity = form.choice('quantity', 'Show', sweptQuantities(model));
+    const quantity = form.name('quantity', 'Show', model, sweptQuantities(model));
     const of = form.text('of', 'Also peak(…), total(…) or a final value', '').trim() || undefined;
     const result = parameterSweep(model, { ...range, runs, of });
     return { blocks: parameterSweepBlocks(model, result, quantity), diagnostics: result.warnings };

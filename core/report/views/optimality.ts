@@ -3,21 +3,23 @@ import { meetsConstraints, type Iteration, type OptimizeResult } from '../../con
 import { adjointName } from '../../expression/latex-names';
 import type { Model } from '../../model/model';
 import { formatNumber } from '../../text/format-number';
-import type { Block, ChartBlock, Section, TableBlock } from '../block';
+import type { Block, ChartBlock, TableBlock } from '../block';
 import { chart, headline, paragraph, section, table } from '../builders';
 import { NUMBER_AXIS, quantity, timeTitle } from '../charts/axes';
 import { colourAt } from '../charts/palette';
 import { smallMultiples } from '../charts/time-series';
-import { captioned, type Picture } from '../main/lines';
+import { captionedSplit, chooseGrouping, keysOfGroups, plainLines } from '../groups/plots';
+import { seriesOfKind, splitSeries } from '../groups/series';
+import type { Picture } from '../main/lines';
 import { hasControlProblem } from '../main/solve';
 import { arcTable, effortOf } from '../tables/runs';
-import type { View, ViewContent } from '../view';
+import type { View, ViewContent, ViewRequest } from '../view';
 import { solveForView } from './overview';
 
 const MAX_ADJOINTS = 24;
 
 /** The evidence that a control is optimal: how the solver ended, the arcs and the adjoints. */
-export function optimalityContent({ solution: { scenario, optimal }, isSolving }: Picture): ViewContent {
+export function optimalityContent({ solution: { scenario, optimal }, isSolving }: Picture, choices: ViewRequest['choices'] = {}): ViewContent {
   const result = optimal.value;
   if (!result) {
     const say = (text: string): ViewContent => ({ inputs: [], blocks: [paragraph(text)], diagnostics: optimal.errors });
@@ -26,13 +28,14 @@ export function optimalityContent({ solution: { scenario, optimal }, isSolving }
     return say(optimal.errors ? 'The optimal control could not be solved.' : 'Tick "Optimise" to see the adjoints.');
   }
   const convergence = convergenceCharts(result.history);
+  const adjoints = adjointsSection(scenario.model, result, choices);
   const blocks: Block[] = [
     ...convergenceHeadlines(result),
-    adjointsSection(scenario.model, result),
+    adjoints.block,
     ...section('convergence', 'Convergence', [...convergence, ...starts(result)], { layout: 'grid' }),
     ...section('arcs', 'Arcs of the controls', arcTable(result, '')),
   ];
-  return { inputs: [], blocks, diagnostics: result.warnings };
+  return { inputs: adjoints.inputs, blocks, diagnostics: result.warnings };
 }
 
 function convergenceHeadlines(result: OptimizeResult): Block[] {
@@ -47,20 +50,24 @@ function convergenceHeadlines(result: OptimizeResult): Block[] {
   ];
 }
 
-function adjointsSection(model: Model, { time, adjoints }: OptimizeResult): Section {
-  const charts = model.compartments.slice(0, MAX_ADJOINTS).map(({ name, description }, i) => ({
+function adjointsSection(model: Model, { time, adjoints }: OptimizeResult, choices: ViewRequest['choices']) {
+  const all = seriesOfKind(model, 'compartment');
+  // An adjoint is a value for each person, so those of groups do not add up.
+  const shown = all.slice(0, MAX_ADJOINTS).map((series) => ({ ...series, isAdditive: false }));
+  const { grouping, inputs } = chooseGrouping(shown, choices, 'adjoints');
+  const splits = shown.map((series) => splitSeries({ ...series, name: adjointName(series.name) }, grouping));
+  const charts = shown.map(({ name, description }, i) => ({
     id: `adjoint-${name}`,
-    ...captioned({ name: adjointName(name), description }),
+    ...captionedSplit({ name: adjointName(name), description }, splits[i]),
     subject: { latex: notationOf(model).nameOf(adjointName(name)), text: adjointName(name) },
     xTitle: timeTitle(model),
     linearOnly: true,
-    lines: [{ label: adjointName(name), colour: colourAt(i), x: time, y: adjoints[name] }],
+    lines: plainLines(splits[i], ([element]) => ({ x: time, y: adjoints[element] })),
   }));
-  const count = model.compartments.length;
-  const title = `Adjoints${count > MAX_ADJOINTS ? ` (${MAX_ADJOINTS} of ${count})` : ''}`;
+  const title = `Adjoints${all.length > MAX_ADJOINTS ? ` (${MAX_ADJOINTS} of ${all.length})` : ''}`;
   const grid = smallMultiples('adjoints', title, charts);
   const text = 'An adjoint λ(t) is ∂J/∂x(t): the increase of J per unit added to its compartment at time t.';
-  return { ...grid, blocks: [paragraph(text), ...grid.blocks] };
+  return { block: { ...grid, blocks: [paragraph(text), ...keysOfGroups(splits), ...grid.blocks] }, inputs };
 }
 
 function starts({ localOptima }: OptimizeResult): TableBlock[] {
@@ -73,7 +80,7 @@ export const optimalityView: View = {
   id: 'optimality',
   title: 'Adjoints',
   appliesTo: ({ controls }) => controls.length > 0,
-  render: (model, request) => optimalityContent({ solution: solveForView(model, request), comparisons: [] }),
+  render: (model, request) => optimalityContent({ solution: solveForView(model, request), comparisons: [] }, request.choices),
 };
 
 const MAX_POINTS = 200;

@@ -1,22 +1,27 @@
 import { backwardBifurcation } from '../../analysis/bifurcation/backward';
+import { distinct } from '../../collections';
 import { hasUnknowns } from '../../control/optimize';
 import { isOptimised, type OptimizeResult } from '../../control/result';
-import { splitName } from '../../expression/latex-names';
+import { splitElement, splitName } from '../../expression/latex-names';
+import { bareName } from '../../model/arrays';
 import type { Compartment, Model } from '../../model/model';
 import { formatNumber } from '../../text/format-number';
 import type { Block, Cell, Headline, Section } from '../block';
-import { paragraph } from '../builders';
+import { paragraph, section } from '../builders';
 import { timeTitle } from '../charts/axes';
-import { colourAt } from '../charts/palette';
+import { GREY } from '../charts/palette';
 import { smallMultiples, type TimeSeriesOptions } from '../charts/time-series';
+import { matrixCharts } from '../groups/matrices';
+import { seriesOf } from '../groups/series';
 import { backwardBifurcationBlocks } from '../long-run/bifurcation-blocks';
 import { baselineCaveat } from '../main/baseline-caveat';
 import { compartmentsSection } from '../main/compartments';
-import { constraintsSection, controlsSection } from '../main/controls';
+import { constraintsSection } from '../main/constraints';
+import { controlsContent } from '../main/controls';
 import { keyOf, linesOf, sumOf, type Picture } from '../main/lines';
 import { chosenBlocks } from '../main/policies';
 import { readR0 } from '../main/r0-reading';
-import { reproductionSection } from '../main/reproduction';
+import { reproductionContent } from '../main/reproduction';
 import {
   diagnosticsOf,
   hasControlProblem,
@@ -31,19 +36,22 @@ import type { View, ViewContent, ViewRequest } from '../view';
 /** The answers first, then the plots, then what R0 rests on. */
 export function overviewContent(picture: Picture, choices: ViewRequest['choices']): ViewContent {
   const { scenario, r0, optimal } = picture.solution;
-  const { section, inputs } = compartmentsSection(picture, choices);
+  const controls = controlsContent(picture, choices);
+  const compartments = compartmentsSection(picture, choices);
+  const reproduction = reproductionContent(picture, choices);
   return {
-    inputs,
+    inputs: [...controls.inputs, ...compartments.inputs, ...reproduction.inputs],
     blocks: [
       ...headlines(picture),
       ...chosenBlocks(optimal.value, scenario),
       ...backwardBifurcationBlocks(r0.value && backwardBifurcation(scenario)),
       ...comparisonTable(picture),
-      ...controlsSection(picture),
+      ...controls.blocks,
       ...constraintsSection(picture),
       ...sumsSection(picture),
-      section,
-      ...reproductionSection(picture),
+      compartments.section,
+      ...reproduction.blocks,
+      ...section('matrices', 'Matrices', matrixCharts(scenario)),
     ],
     // The blocks say the rest in its place.
     diagnostics: diagnosticsOf(picture.solution).filter(({ severity }) => severity !== 'info'),
@@ -159,24 +167,27 @@ function sumsSection(picture: Picture): Section[] {
       const [ours, theirs] = [members(model, belongs), members(other, belongs)];
       return ours.length > 0 && theirs.length > 0 && ours.toSorted().join() !== theirs.toSorted().join();
     });
-  const bases = new Set(model.compartments.map(({ name }) => splitName(name).base));
+  const baseOf = ({ name }: Compartment) => splitName(splitElement(name)[0]).base;
+  const bases = new Set(model.compartments.map(baseOf));
   const groups = [
     ...Array.from(bases, (base) => ({
       title: `All ${base}`,
-      belongs: ({ name }: Compartment) => splitName(name).base === base,
+      belongs: (compartment: Compartment) => baseOf(compartment) === base,
     })),
     { title: 'All infected', belongs: ({ infected }: Compartment) => infected },
   ].filter(({ belongs }) => isDividedOtherwise(belongs));
   if (groups.length === 0) return [];
 
+  const partsOf = (belongs: (compartment: Compartment) => boolean) =>
+    distinct(members(model, belongs).map((name) => bareName(model, name)));
   const charts = groups.slice(-MAX_GROUPS).map(({ title, belongs }): TimeSeriesOptions => ({
     id: `sum-${title}`,
-    caption: `${title}: ${members(model, belongs).join(' + ')}`,
+    caption: `${title}: ${partsOf(belongs).join(' + ')}`,
     xTitle: timeTitle(model),
-    lines: linesOf(picture, colourAt(model.compartments.findIndex(belongs)), (run, { scenario }) =>
+    lines: linesOf(picture, seriesOf(model).get(partsOf(belongs)[0])?.colour ?? GREY, (run, { scenario }) =>
       sumOf(run, members(scenario.model, belongs)),
     ),
   }));
-  const section = smallMultiples('sums', 'Sums that the models share', charts);
-  return [{ ...section, blocks: [...keyOf(picture), ...section.blocks] }];
+  const grid = smallMultiples('sums', 'Sums that the models share', charts);
+  return [{ ...grid, blocks: [...keyOf(picture), ...grid.blocks] }];
 }

@@ -4,7 +4,7 @@ import { evaluate } from '../../../core/expression/evaluate';
 import { printText } from '../../../core/expression/print-text';
 import { loadModel } from '../../../core/model/load';
 import { endsOf } from '../../../core/report/charts/diagram';
-import { arrowsOf } from '../../../core/report/diagram/arrows';
+import { arrowsOf, elementArrows } from '../../../core/report/diagram/arrows';
 import { layOut } from '../../../core/report/diagram/layout';
 
 const EXAMPLES = fs.readdirSync('examples').filter((file) => file.endsWith('.epi.json'));
@@ -45,7 +45,7 @@ test.each([...EXAMPLES.map((file) => [file, fs.readFileSync(`examples/${file}`)]
   'the arrows add up to the equations: %s',
   (_, text) => {
     const model = loadModel(text);
-    const arrows = arrowsOf(model);
+    const arrows = elementArrows(model);
     const values = new Map([['t', 7]]);
     const valueOf = (name) => values.get(name) ?? values.set(name, 0.2 + ((values.size * 0.618) % 0.7)).get(name);
     for (const { name, value } of model.evaluationOrder.parameters) {
@@ -65,7 +65,7 @@ test('equations become flows, with infection and control marked', () => {
   const model = loadModel(seir({ I: 's*E - (g + u)*I', R: 'g*I + u*I' }));
   const described = arrowsOf(model).map(
     (arrow) =>
-      `${endsOf(model, arrow)}: ${printText(arrow.rate)}${arrow.isInfection ? ' infection' : ''}${arrow.isControlled ? ' control' : ''}`,
+      `${endsOf(arrow)}: ${printText(arrow.rate)}${arrow.isInfection ? ' infection' : ''}${arrow.isControlled ? ' control' : ''}`,
   );
   expect(described.sort()).toEqual([
     'E → I: s*E',

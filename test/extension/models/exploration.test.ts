@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { loadModel } from '../../../core/model/load';
 import { Exploration } from '../../../extension/models/exploration';
-import { planWrite } from '../../../extension/models/settable';
+import { planWrite } from '../../../extension/models/write-plan';
 import { slidersOf } from '../../../extension/models/sliders';
 
 const TEXT = `{

@@ -12,8 +12,9 @@ const run = (values, more = {}) => ({
   definitions: {},
   ...more,
 });
+const plain = (name) => ({ name, colour: colourAt(2), indices: [], elements: [name], isAdditive: false });
 const curves = (baseline, optimal?, converged = true) =>
-  curvesOf({ baseline: run(baseline), optimal: optimal && run(optimal, { converged }) }, 'I', 2);
+  curvesOf({ baseline: run(baseline), optimal: optimal && run(optimal, { converged }) }, plain('I'));
 
 describe('a sparkline', () => {
   it.each([
@@ -27,7 +28,7 @@ describe('a sparkline', () => {
 
   it('leaves out an optimum that has not converged, and a name that was not solved', () => {
     expect(curves([1, 9, 2], [1, 2, 3], false)).toMatchObject({ main: { y: [1, 9, 2] }, isControlled: false });
-    expect(curvesOf({ baseline: run([1, 2]) }, 'constructor', 0)).toBeUndefined();
+    expect(curvesOf({ baseline: run([1, 2]) }, plain('constructor'))).toBeUndefined();
   });
 
   it('has neither colour nor number once it is stale', () => {
