@@ -55,9 +55,9 @@ function solve(
       ...options,
       warmStart,
       onIteration(step) {
- durations.set(model, Math.max(durations.get(model) ?? 0, performance.now() - began));
- onStep(step, sofar);
-},
+        durations.set(model, Math.max(durations.get(model) ?? 0, performance.now() - began));
+        onStep(step, sofar);
+      },
     });
     durations.set(model, performance.now() - began);
     if (solution.optimal.value?.converged) lastOptima.set(model, solution.optimal.value);
@@ -66,7 +66,10 @@ function solve(
 }
 
 /** Works out the main results in the solver's worker, and draws the tab that shows them. */
-export function runSolveJob({ run, view, references }: SolveJob, { progress, preview, rest }: JobContext): SolveOutcome {
+export function runSolveJob(
+  { run, view, references }: SolveJob,
+  { progress, preview, rest }: JobContext,
+): SolveOutcome {
   const report = (step?: Iteration) =>
     progress({ message: step ? `Iteration ${step.iteration}, J = ${formatNumber(step.objective)}` : 'Optimising' });
   const failures: string[] = [];

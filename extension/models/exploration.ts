@@ -116,8 +116,9 @@ export class Exploration {
 
 function describe({ options: { strategy }, optimise }: Run, model: Model, changes: Changes): string {
   const values = [
-...Array.from(changes.values, ([name, value]) => `${name} = ${formatNumber(value)}`),
-...Array.from(changes.factors, ([name, factor]) => `${name} × ${formatNumber(factor)}`)];
+    ...Array.from(changes.values, ([name, value]) => `${name} = ${formatNumber(value)}`),
+    ...Array.from(changes.factors, ([name, factor]) => `${name} × ${formatNumber(factor)}`),
+  ];
   const more = values.length - MOST_VALUES_IN_LABEL;
   return [
     ...values.slice(0, MOST_VALUES_IN_LABEL),

@@ -16,7 +16,8 @@ export const settableFormulas = memoised(
     ]),
 );
 
-export const elementsOf = (model: Model, name: string): readonly string[] => arrayNamed(model, name)?.elements ?? [name];
+export const elementsOf = (model: Model, name: string): readonly string[] =>
+  arrayNamed(model, name)?.elements ?? [name];
 
 /** What the file says of a name or of a whole array, to tell when that changes. Undefined where it has no slider. */
 export function writtenAs(model: Model, name: string): string | undefined {
@@ -26,7 +27,8 @@ export function writtenAs(model: Model, name: string): string | undefined {
 
 /** An array's slider is a factor on all its elements. No factor would move an array of zeros, so there it is their value. */
 export const isScaled = (model: Model, name: string): boolean =>
-  arrayNamed(model, name)?.elements.some((element) => Number(settableFormulas(model).get(element)?.text) !== 0) ?? false;
+  arrayNamed(model, name)?.elements.some((element) => Number(settableFormulas(model).get(element)?.text) !== 0) ??
+  false;
 
 /** Changes by name: new values, and factors on arrays. */
 export interface Changes {
@@ -54,7 +56,10 @@ export function elementValues(model: Model, { values, factors }: Changes): Map<s
   const under = (arrays: readonly string[]): Map<string, number> =>
     cached(known, arrays.join(), () => {
       const scaled = arrays.flatMap((array) => {
-        const before = evaluateInputs(inputs, under(arrays.filter((other) => other !== array && follows(model, array, other))));
+        const before = evaluateInputs(
+          inputs,
+          under(arrays.filter((other) => other !== array && follows(model, array, other))),
+        );
         return elementsOf(model, array).map((name) => [name, (factors.get(array) ?? 1) * before(name)] as const);
       });
       return new Map([...scaled, ...set]);

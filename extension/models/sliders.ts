@@ -19,7 +19,11 @@ const WIDEST_LINEAR_RATIO = 30;
 const LONGEST_RUN = 4;
 
 /** Ranges come from the file's values, so that they stay still while a slider moves. An array has one slider. */
-export function slidersOf(model: Model, { set = {}, strategy }: ScenarioOptions, factors: Changes['factors'] = new Map()): Slider[] {
+export function slidersOf(
+  model: Model,
+  { set = {}, strategy }: ScenarioOptions,
+  factors: Changes['factors'] = new Map(),
+): Slider[] {
   const now = evaluateInputs(inputsOf(model), new Map(Object.entries(set)));
   const byStrategy = model.strategies.find(({ name }) => name === strategy)?.parameters;
   return restingSliders(model).map((slider) => {
@@ -86,7 +90,9 @@ function factorScale(elements: readonly { value: number; low?: number; high?: nu
 
 /** Names that the file subtracts from 1, as it does a share or a probability. */
 function complementedNames({ text }: Model): Set<string> {
-  return new Set(Array.from(text.matchAll(/\(\s*1\s*[-−]\s*([\p{L}\p{N}_]+)(?:\[[^\]]*\])?\s*\)/gu), ([, name]) => name));
+  return new Set(
+    Array.from(text.matchAll(/\(\s*1\s*[-−]\s*([\p{L}\p{N}_]+)(?:\[[^\]]*\])?\s*\)/gu), ([, name]) => name),
+  );
 }
 
 const linear = (min: number, max: number): Scale => ({ min, max, logarithmic: false });

@@ -35,33 +35,37 @@ export function planWrite(
   const targets = elementValues(current, { values: due, factors });
   const after = evaluateInputs(inputsOf(current), targets);
   // The elements that one number, formula or file stands for.
-  const sharing = groupBy([...settableFormulas(current)], ([name, { range }]) => [`${range.start} ${bareName(current, name)}`]);
+  const sharing = groupBy([...settableFormulas(current)], ([name, { range }]) => [
+    `${range.start} ${bareName(current, name)}`,
+  ]);
   const edits = [...sharing.values()].flatMap((members): TextEdit[] => {
     const changed = members.map(([name]) => name).filter((name) => targets.has(name));
     if (changed.length === 0) return [];
     const [[first, formula]] = members;
     const array = arrayNamed(current, bareName(current, first));
     const factor = array && factors.get(array.name);
-    const isFile = array !== undefined && isFromFile(current, formula);
-    const exceptions = () => changed.map((name) => exception(current, name, factor === undefined ? after(name) : tidy(after(name))));
+    const isFile = formula.file !== undefined;
+    const exceptions = () =>
+      changed.map((name) => exception(current, name, factor === undefined ? after(name) : tidy(after(name))));
     if (!array || factor === undefined) {
-      const isOne = !isFile && changed.length === members.length && changed.every((name) => after(name) === after(first));
+      const isOne =
+        !isFile && changed.length === members.length && changed.every((name) => after(name) === after(first));
       return isOne ? [replacing(current, formula, String(after(first)))] : exceptions();
     }
     // A formula that reads its own array may already follow the factor.
     const isMetBy = (times: number) =>
       members.every(([name, { expr }]) => isSame(times * evaluate(expr, after), after(name)));
     if (isMetBy(1)) return [];
-    if (!isMetBy(factor)) return members.length > 1 ? exceptions() : [replacing(current, formula, String(tidy(after(first))))];
-    if (isFile) return array.kind === 'parameter' && members.length === array.elements.length ? [scalingFile(current, array, factor)] : exceptions();
+    if (!isMetBy(factor))
+      return members.length > 1 ? exceptions() : [replacing(current, formula, String(tidy(after(first))))];
+    if (isFile)
+      return array.kind === 'parameter' && members.length === array.elements.length
+        ? [scalingFile(current, array, factor)]
+        : exceptions();
     return [replacing(current, formula, scaled(formula, factor))];
   });
   return { edits };
 }
-
-/** A value from a file has the place of the file's name. */
-const isFromFile = ({ text }: Model, { range }: Formula): boolean =>
-  /"file"\s*:\s*"?$/.test(text.slice(Math.max(0, range.start - 40), range.start));
 
 function replacing({ text: source }: Model, { range: { start, end } }: Formula, text: string): TextEdit {
   const quotes = source[start - 1] === '"' ? 1 : 0;
@@ -71,7 +75,9 @@ function replacing({ text: source }: Model, { range: { start, end } }: Formula, 
 /** A number times the factor, or a formula with the factor in front. A factor that already stands there takes it in. */
 function scaled({ text, expr, template }: Formula, factor: number): string {
   if (!Number.isNaN(Number(text))) return String(tidy(factor * Number(text)));
-  const isProduct = precedenceOf(template?.expr ?? expr) >= PRECEDENCE.product && !/[-+−]/.test(text.replace(/\([^()]*\)|\[[^\]]*\]/g, ''));
+  const isProduct =
+    precedenceOf(template?.expr ?? expr) >= PRECEDENCE.product &&
+    !/[-+−]/.test(text.replace(/\([^()]*\)|\[[^\]]*\]/g, ''));
   const leading = isProduct ? /^\s*(\d+\.?\d*)\s*\*(?!\*)(.*)$/su.exec(text) : null;
   if (leading) return JSON.stringify(`${tidy(factor * Number(leading[1]))}*${leading[2]}`);
   return JSON.stringify(`${factor}*${isProduct ? text : `(${text})`}`);
@@ -93,7 +99,9 @@ function exception(model: Model, name: string, value: number): TextEdit {
   const { start = 0, end = 0 } = declarationOf(model, name)?.range ?? {};
   if (!element) throw new Error(`"${name}" is not an element.`);
   const { array, labels } = element;
-  const hasOwnKey = array.elements.length > 1 && array.elements.every((other) => other === name || declarationOf(model, other)?.range.start !== start);
+  const hasOwnKey =
+    array.elements.length > 1 &&
+    array.elements.every((other) => other === name || declarationOf(model, other)?.range.start !== start);
   const opening = hasOwnKey ? /^"\s*:\s*\{/.exec(model.text.slice(end))?.[0] : undefined;
   if (opening)
     return inserting(end + opening.length, ` "${array.kind === 'parameter' ? 'value' : 'initial'}": ${value},`);
@@ -101,7 +109,10 @@ function exception(model: Model, name: string, value: number): TextEdit {
     if (array.indices[d].isNumbered) return label;
     return model.indices.some((index) => index.name === label) ? `'${label}'` : writtenLabel(label);
   });
-  return inserting(start - 1, `${JSON.stringify(`${array.name}[${written.join()}]`)}: ${value}${separatorAt(model, start)}`);
+  return inserting(
+    start - 1,
+    `${JSON.stringify(`${array.name}[${written.join()}]`)}: ${value}${separatorAt(model, start)}`,
+  );
 }
 
 /** A data file is never changed. Its array gets a new name, and the old name becomes the factor times that. */
@@ -113,5 +124,8 @@ function scalingFile(model: Model, array: IndexedArray, factor: number): TextEdi
   const value = `${factor}*${declaredForm({ ...array, name })}`;
   const { description } = declarationOf(model, array.elements[0]) ?? {};
   const entry = description ? `{ "value": "${value}", "description": ${JSON.stringify(description)} }` : `"${value}"`;
-  return { range: array.range, text: `${declaredForm(array)}": ${entry}${separatorAt(model, array.range.start)}"${name}` };
+  return {
+    range: array.range,
+    text: `${declaredForm(array)}": ${entry}${separatorAt(model, array.range.start)}"${name}`,
+  };
 }

@@ -36,7 +36,8 @@ function findingsOn({ name, kind }: Summary, document: vscode.TextDocument, resu
   if (kind === 'parameter') {
     const { set, r0 } = results;
     const [first] = model ? elementsOf(model, name) : [name];
-    const moved = model && bareName(model, first) !== first ? `Its slider puts ${escapeMarkup(first)} at` : 'Its slider is at';
+    const moved =
+      model && bareName(model, first) !== first ? `Its slider puts ${escapeMarkup(first)} at` : 'Its slider is at';
     const slider = Object.hasOwn(set, first) ? [`${moved} ${formatNumber(set[first])}.`] : [];
     const index =
       r0 && Object.hasOwn(r0.sensitivity, name) ? [sensitivityNote(r0.sensitivity[name]) + escapeMarkup(note)] : [];

@@ -16,7 +16,10 @@ const STALE_OPACITY = 0.35;
 const faded = (parts: readonly string[]): string[] => [`<g opacity="${STALE_OPACITY}">`, ...parts, '</g>'];
 
 const inOneColour = (curves: Curves, colour: string): Curves => ({
-...curves, colour, groups: curves.groups?.map((group) => ({ ...group, colour })) });
+  ...curves,
+  colour,
+  groups: curves.groups?.map((group) => ({ ...group, colour })),
+});
 
 /** The sparklines of one line, side by side. Stale ones are grey and faint, and give no number. */
 export function sparklineSvg(sparklines: readonly Sparkline[], height: number, ink: string, isStale: boolean): string {
@@ -37,7 +40,10 @@ export function thumbnailSvg(curves: Curves, ink: string, isStale: boolean): str
   const [tile, plot] = [THUMBNAIL_SIZE - 2, THUMBNAIL_SIZE - 6];
   const parts = [
     `<rect x="1" y="1" width="${tile}" height="${tile}" rx="3" fill="${colour}" fill-opacity="0.16"/>`,
-    ...curveStrokes({ ...curves, baseline: undefined, groups: undefined, colour }, { left: 3, top: 3, width: plot, height: plot }),
+    ...curveStrokes(
+      { ...curves, baseline: undefined, groups: undefined, colour },
+      { left: 3, top: 3, width: plot, height: plot },
+    ),
   ];
   return image(THUMBNAIL_SIZE, THUMBNAIL_SIZE, isStale ? faded(parts) : parts);
 }

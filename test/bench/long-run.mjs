@@ -10,7 +10,9 @@ const BUDGET = { warmUp: 200, measure: 200 };
 
 const files = fs.readdirSync(inRoot('examples')).filter((name) => name.endsWith('.epi.json'));
 const rows = files.map((file) => {
-  const model = episweep.loadModel(fs.readFileSync(inRoot('examples', file), 'utf8'));
+  const model = episweep.loadModel(fs.readFileSync(inRoot('examples', file), 'utf8'), {
+    files: (path) => fs.readFileSync(inRoot('examples', path)),
+  });
   const simulation = warmMilliseconds(() => episweep.simulate(model), BUDGET);
   const cells = ANALYSES.map((name) => {
     try {

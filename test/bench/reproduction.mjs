@@ -47,7 +47,9 @@ function timesOf(model, repeats) {
 
 const rows = {};
 for (const file of fs.readdirSync(inRoot('examples')).filter((name) => name.endsWith('.epi.json'))) {
-  const model = loadModel(fs.readFileSync(inRoot('examples', file)));
+  const model = loadModel(fs.readFileSync(inRoot('examples', file)), {
+    files: (path) => fs.readFileSync(inRoot('examples', path)),
+  });
   rows[file] = {
     ...timesOf(model, REPEATS),
     thresholds: milliseconds(() => thresholds(model)),

@@ -4,6 +4,7 @@ import fs from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { checkModel } from '../../core/model/load';
 import { modelSchema } from '../../core/model/schema';
+import { BESIDE_EXAMPLES } from '../fixtures/examples';
 
 const folder = new URL('../../examples/', import.meta.url);
 const files = fs.readdirSync(folder).filter((file) => file.endsWith('.epi.json'));
@@ -16,7 +17,7 @@ describe.each(files)('%s', (file) => {
   const json = parse(read(file));
 
   test('loads without a diagnostic', () => {
-    const { model, diagnostics } = checkModel(read(file));
+    const { model, diagnostics } = checkModel(read(file), BESIDE_EXAMPLES);
     expect(diagnostics).toEqual([]);
     expect(model).toBeDefined();
   });

@@ -179,7 +179,10 @@ export class TimeCursor {
     const shown = readings.slice(0, MOST_READINGS);
     const rows = shown.length > MOST_IN_A_COLUMN ? Math.ceil(shown.length / 2) : shown.length;
     tooltip.classList.toggle('double', rows < shown.length);
-    tooltip.replaceChildren(heading, ...shown.slice(0, rows).flatMap((cells, k) => [...cells, ...(shown.at(rows + k) ?? [])]));
+    tooltip.replaceChildren(
+      heading,
+      ...shown.slice(0, rows).flatMap((cells, k) => [...cells, ...(shown.at(rows + k) ?? [])]),
+    );
     tooltip.hidden = false;
     placeTooltip(this.marker.getBoundingClientRect());
   }

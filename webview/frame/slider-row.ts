@@ -43,20 +43,22 @@ export function sliderRow(onChange: (value: number | undefined) => void) {
     track.focus();
   });
 
-  const describe = whenChanged(({ name, latex, description, unit, formula, isFactor, setByStrategy }: Partial<Slider>) => {
-    const notes = [setByStrategy && 'set by the strategy', description, unit, formula && `= ${formula}`];
-    const detail = notes.filter(Boolean).join(' · ');
-    label.replaceChildren(
-      typeset({ latex: latex ?? '', text: slider.name }),
-      isFactor ? ' ×' : '',
-      html('span', { class: 'detail' }, detail),
-    );
-    label.title = `${slider.name} ${isFactor ? '(a factor on every element) ' : ''}${detail}`;
-    fill(element, { 'data-name': name });
-    fill(track, { 'aria-label': label.title });
-    fill(box, { 'aria-label': `${isFactor ? 'Factor on' : 'Value of'} ${slider.name}` });
-    fill(reset, { title: "Back to the file's value", 'aria-label': `Reset ${slider.name}` });
-  });
+  const describe = whenChanged(
+    ({ name, latex, description, unit, formula, isFactor, setByStrategy }: Partial<Slider>) => {
+      const notes = [setByStrategy && 'set by the strategy', description, unit, formula && `= ${formula}`];
+      const detail = notes.filter(Boolean).join(' · ');
+      label.replaceChildren(
+        typeset({ latex: latex ?? '', text: slider.name }),
+        isFactor ? ' ×' : '',
+        html('span', { class: 'detail' }, detail),
+      );
+      label.title = `${slider.name} ${isFactor ? '(a factor on every element) ' : ''}${detail}`;
+      fill(element, { 'data-name': name });
+      fill(track, { 'aria-label': label.title });
+      fill(box, { 'aria-label': `${isFactor ? 'Factor on' : 'Value of'} ${slider.name}` });
+      fill(reset, { title: "Back to the file's value", 'aria-label': `Reset ${slider.name}` });
+    },
+  );
 
   /** While the editor has yet to hear of the last move, its value is older than the page's. */
   function update(next: Slider, isCurrent: boolean): void {

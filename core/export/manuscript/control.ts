@@ -260,7 +260,9 @@ function runItems(study: Study): Item[] {
       : ['goes from ', numeral(values[0]), ' to'];
     return prose`The compartment ${study.symbol(name)} ${middle} ${last(values)}.`;
   };
-  const isPartial = model.compartments.some(({ name }) => !charts.some(({ id }) => id === `series-${bareName(model, name)}`));
+  const isPartial = model.compartments.some(
+    ({ name }) => !charts.some(({ id }) => id === `series-${bareName(model, name)}`),
+  );
   const subject = isPartial ? 'Selected compartments' : 'The compartments';
   return [
     baseline

@@ -43,7 +43,15 @@ const along = (field: string, { title, labels }: Side, axis: object = {}) => ({
   type: 'ordinal' as const,
   title,
   scale: { domain: [...labels] },
-  axis: { ticks: false, domain: false, labelOverlap: true, labelSeparation: 0, labelFontSize: 10, labelLimit: 110, ...axis },
+  axis: {
+    ticks: false,
+    domain: false,
+    labelOverlap: true,
+    labelSeparation: 0,
+    labelFontSize: 10,
+    labelLimit: 110,
+    ...axis,
+  },
 });
 
 /** A matrix as it is written: the first row on top, and the first column on the left. */
@@ -98,7 +106,12 @@ export function heatMapOverTime({ id, caption, subject, xTitle, yTitle, lines }:
       data: { name: 'cells' },
       mark: 'rect',
       encoding: {
-        x: { ...quantity('x'), title: xTitle, scale: { nice: false, zero: false }, axis: { format: '~r', grid: false } },
+        x: {
+          ...quantity('x'),
+          title: xTitle,
+          scale: { nice: false, zero: false },
+          axis: { format: '~r', grid: false },
+        },
         x2: { field: 'x2' },
         y: along('row', { title: yTitle, labels: lines.map(({ label }) => label) }),
         fill: colouring(cells.map(({ value }) => value)),

@@ -3,7 +3,10 @@ import { arrayNamed, byBareName } from '../../model/arrays';
 import type { Compartment, Model } from '../../model/model';
 import { declaredForm } from '../../model/template';
 
-export interface DrawnCompartment extends Pick<Compartment, 'name' | 'description' | 'infected' | 'reservoir' | 'range'> {
+export interface DrawnCompartment extends Pick<
+  Compartment,
+  'name' | 'description' | 'infected' | 'reservoir' | 'range'
+> {
   members: readonly string[];
 }
 

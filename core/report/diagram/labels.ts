@@ -19,7 +19,9 @@ export function drawnName(name: string): string {
 
 /** In letters, of which those of a subscript are narrower. */
 export const drawnLength = (text: string): number =>
-  text.replace(/_\{([^{}]*)\}/g, (_, lowered: string) => lowered.slice(Math.floor(lowered.length / 4))).replaceAll('_', '').length;
+  text
+    .replace(/_\{([^{}]*)\}/g, (_, lowered: string) => lowered.slice(Math.floor(lowered.length / 4)))
+    .replaceAll('_', '').length;
 
 function plainRate(rate: Expr): string {
   // A label may hold any sign, so names wait outside the text while its signs are set.

@@ -49,7 +49,8 @@ const ALIGNMENTS = [undefined, 'UL', 'UR', 'DL', 'DR'] as const;
 const MOST_ARROWS_FOR_TRIALS = 60;
 
 /** Layers the compartments along the flows, with each arrow's label as a stop on its way. */
-export function layOut(model: Model, arrows: readonly Arrow[], direction: Direction): DiagramLayout {
+export function layOut(model: Model, all: readonly Arrow[], direction: Direction): DiagramLayout {
+  const arrows = labelled(all);
   const alignments = arrows.length > MOST_ARROWS_FOR_TRIALS ? ALIGNMENTS.slice(0, 1) : ALIGNMENTS;
   const trials = alignments.map((align) => layOutAligned(model, arrows, direction, align));
   const costs = trials.map(({ arrows: placed, width }) =>
@@ -60,9 +61,26 @@ export function layOut(model: Model, arrows: readonly Arrow[], direction: Direct
   return best;
 }
 
+type Labelled = Omit<PlacedArrow, 'legs' | 'label'>;
+const MOST_VARIANTS = 3;
+
+/** Rates that hold for different groups between the same ends share one arrow. */
+function labelled(arrows: readonly Arrow[]): Labelled[] {
+  const sharing = groupBy(arrows, (arrow) => [arrow.note ? JSON.stringify(arrow.ends) : arrow]);
+  return Array.from(sharing.values(), (variants) => ({
+    ...variants[0],
+    isInfection: variants.some(({ isInfection }) => isInfection),
+    isControlled: variants.some(({ isControlled }) => isControlled),
+    lines: [
+      ...variants.slice(0, MOST_VARIANTS).flatMap(({ rate, note }) => rateLines(rate, note)),
+      ...(variants.length > MOST_VARIANTS ? ['…'] : []),
+    ],
+  }));
+}
+
 function layOutAligned(
   model: Model,
-  arrows: readonly Arrow[],
+  arrows: readonly Labelled[],
   direction: Direction,
   align: (typeof ALIGNMENTS)[number],
 ): DiagramLayout {
@@ -74,8 +92,7 @@ function layOutAligned(
     graph.setNode(`c${i}`, { width, height: BOX.height });
   });
   const place = readingOrder(model, arrows);
-  const routes = arrows.map(({ from, to, rate, note, isInfection }, k) => {
-    const lines = rateLines(rate, note);
+  const routes = arrows.map(({ from, to, lines, isInfection }, k) => {
     const width = Math.max(...lines.map((line) => widthOf(line, LABEL_SIZE))) + LABEL_PADDING;
     graph.setNode(`a${k}`, { width, height: LINE_HEIGHT * lines.length + LABEL_PADDING });
     const isOpen = from === undefined || to === undefined;
@@ -84,7 +101,7 @@ function layOutAligned(
     if (isBackward) stops.reverse();
     const weight = isOpen ? WEIGHTS.open : isInfection ? WEIGHTS.infection : WEIGHTS.transfer;
     for (let i = 1; i < stops.length; i++) graph.setEdge(stops[i - 1], stops[i], { weight });
-    return { lines, stops, isBackward };
+    return { stops, isBackward };
   });
   layout(graph);
 
@@ -94,12 +111,11 @@ function layOutAligned(
     height: Math.ceil(height),
     boxes: drawnCompartments(model).map((_, i) => graph.node(`c${i}`) as Box),
     arrows: arrows.map((arrow, k) => {
-      const { lines, stops, isBackward } = routes[k];
+      const { stops, isBackward } = routes[k];
       const legs = stops.slice(1).map((stop, i) => (graph.edge(stops[i], stop) as { points: Point[] }).points);
       const { x, y } = graph.node(`a${k}`) as Point;
       return {
         ...arrow,
-        lines,
         label: { x, y },
         legs: isBackward ? legs.map((leg) => leg.toReversed()).reverse() : legs,
       };

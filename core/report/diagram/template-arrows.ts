@@ -4,9 +4,9 @@
  * equation that gains it, or loses it if none does, and flows that then read alike are one arrow.
  */
 import { cached, distinct, groupBy } from '../../collections';
-import { symbol, type Expr } from '../../expression/expression';
+import { negate, sum, symbol, type Expr } from '../../expression/expression';
 import { printText } from '../../expression/print-text';
-import { isNamed, postOrder } from '../../expression/traverse';
+import { isNamed, postOrder, summandsOf } from '../../expression/traverse';
 import { elementOf } from '../../model/arrays';
 import type { Formula, Model } from '../../model/model';
 import { elementSymbol, instantiate, subscriptText, type Indexing } from '../../model/template';
@@ -48,11 +48,13 @@ export function templateArrows(model: Model, arrows: readonly ElementArrow[]): A
     }
     if (!equation?.template) return { ...asItIs, isGeneral: equation !== undefined || !elementOf(model, name) };
     const lift = cached(lifts, owner, () => liftOf(equation.template, indexing));
-    const own = ownSymbol(model, name, equation.template.binding);
+    const { binding } = equation.template;
     const [source, target] = [from, to].map((i) => {
       if (i === undefined) return undefined;
       const end = model.compartments[i].name;
-      return i === owner ? own : lift(symbol(end));
+      const written = i === owner ? undefined : lift(symbol(end));
+      // A definition may hide the source from the equation.
+      return written?.kind === 'symbol' && written.element ? written : underBinding(model, end, binding);
     });
     const rate = lift(arrow.rate);
     const known = new Set([source, target].flatMap((end) => (end ? indicesIn(end) : [])));
@@ -60,8 +62,13 @@ export function templateArrows(model: Model, arrows: readonly ElementArrow[]): A
     return isGeneral ? { arrow, ...endsOf(source, target), rate, isGeneral } : { ...asItIs, isGeneral };
   };
 
-  const alike = groupBy(arrows.map(read), ({ arrow, ends, rate, isGeneral }) => [
-    JSON.stringify([boxAt(arrow.from), boxAt(arrow.to), arrow.declared?.range.start, isGeneral && [ends, printText(rate)]]),
+  const alike = groupBy(withoutStaying(arrows.map(read), read), ({ arrow, ends, rate, isGeneral }) => [
+    JSON.stringify([
+      boxAt(arrow.from),
+      boxAt(arrow.to),
+      arrow.declared?.range.start,
+      isGeneral && [ends, printText(rate)],
+    ]),
   ]);
   return [...alike.values()].map((readings): Arrow => {
     const [{ arrow, ends, rate, move, isGeneral }] = readings;
@@ -84,17 +91,41 @@ export function templateArrows(model: Model, arrows: readonly ElementArrow[]): A
   });
 }
 
+/** The term q = p of a sum over origins is gained and lost by the same element. That is no birth and no death. */
+function withoutStaying(readings: readonly Reading[], read: (arrow: ElementArrow) => Reading): Reading[] {
+  const births = new Map(
+    readings
+      .filter(({ arrow, isGeneral }) => !isGeneral && arrow.from === undefined)
+      .map((each) => [each.arrow.to, each]),
+  );
+  const cancelled = new Set<Reading>();
+  const kept = readings.flatMap((reading) => {
+    const { from, to, rate } = reading.arrow;
+    const birth = to === undefined ? births.get(from) : undefined;
+    if (!birth) return reading;
+    const gain = printText(birth.arrow.rate);
+    const losses = summandsOf(rate).map(({ sign, expr }) => (sign > 0 ? expr : negate(expr)));
+    const rest = losses.filter((loss) => printText(loss) !== gain);
+    if (rest.length !== losses.length - 1) return reading;
+    cancelled.add(birth);
+    return rest.length > 0 ? read({ ...reading.arrow, rate: sum(rest) }) : [];
+  });
+  return kept.filter((reading) => !cancelled.has(reading));
+}
+
 const subscriptsOf = (end?: Expr): string[] =>
   end?.kind === 'symbol' ? (end.element?.subscripts.map(subscriptText) ?? []) : [];
 
 function endsOf(from?: Expr, to?: Expr): Pick<Reading, 'ends' | 'move'> {
   const [before, after] = [from, to].map(subscriptsOf);
-  const moves = before.flatMap((text, d) => (before.length === after.length && text !== after[d] ? `${text} → ${after[d]}` : []));
+  const moves = before.flatMap((text, d) =>
+    before.length === after.length && text !== after[d] ? `${text} → ${after[d]}` : [],
+  );
   return { ends: [from && printText(from), to && printText(to)], move: moves.join(', ') || undefined };
 }
 
-/** The element as its equation's key writes it: with an index wherever the key binds one. */
-function ownSymbol(model: Model, name: string, binding: ReadonlyMap<string, number>): Expr {
+/** An element with an index in place of each label at which the binding has one. */
+function underBinding(model: Model, name: string, binding: ReadonlyMap<string, number>): Expr {
   const element = elementOf(model, name);
   if (!element) return symbol(name);
   const unused = model.indices.filter((index) => binding.has(index.name));
@@ -109,7 +140,8 @@ function ownSymbol(model: Model, name: string, binding: ReadonlyMap<string, numb
 
 /** The indices in the subscripts of an expression that no sum in it binds. */
 function indicesIn(expr: Expr): string[] {
-  if (expr.kind === 'symbol') return expr.element?.subscripts.flatMap((each) => ('index' in each ? each.index : [])) ?? [];
+  if (expr.kind === 'symbol')
+    return expr.element?.subscripts.flatMap((each) => ('index' in each ? each.index : [])) ?? [];
   const inner = isNamed(expr) ? [] : expr.args.flatMap(indicesIn);
   return expr.kind === 'sum' ? inner.filter((index) => index !== printText(expr.args[0])) : inner;
 }
@@ -123,7 +155,7 @@ function liftOf(template: Formula['template'], indexing: Indexing): Lift {
   const written = new Map<string, Expr>();
   // An element may be written in several ways, as S[p] and as S[q] in a sum. The one outside the sum is taken, and
   // a label before an index, since that reads alike for every element.
-  const rank = (node: Expr) => indicesIn(node).reduce((sum, index) => sum + (binding.has(index) ? 1 : 10), 0);
+  const rank = (node: Expr) => indicesIn(node).reduce((total, index) => total + (binding.has(index) ? 1 : 10), 0);
   const nodes = postOrder([whole]);
   instantiate(whole, binding, indexing, (name, node) => {
     if (rank(node) < rank(written.get(name) ?? node) || !written.has(name)) written.set(name, node);

@@ -24,7 +24,9 @@ export function chooseGrouping(
 ): { grouping: Grouping; inputs: ViewInput[] } {
   const form = new Form(choices);
   const arrays = all.filter(({ indices }) => indices.length > 0);
-  const divisible = arrays.filter((series) => series.indices.length > 1 && (series.isAdditive || splitSeries(series).held.length > 0));
+  const divisible = arrays.filter(
+    (series) => series.indices.length > 1 && (series.isAdditive || splitSeries(series).held.length > 0),
+  );
   const indices = distinct((divisible.length > 0 ? divisible : arrays.slice(0, 1)).flatMap((series) => series.indices));
   const byIndex = divisible.length > 0 ? indices.map(({ name }) => `by ${name}`) : ['by group'];
   const ways = [...byIndex, ...(arrays.some(({ isAdditive }) => isAdditive) ? [TOTAL] : [])];

@@ -47,7 +47,9 @@ export function compartmentsSection(
   // In one plot the colours tell the compartments apart, and so cannot tell the groups.
   const { grouping, inputs } = layout === 'together' ? { grouping: { isTotal: true }, inputs: [] } : chosen;
 
-  const plots = shown.flatMap((each) => ('elements' in each ? plotsOf(picture, each, grouping) : totalPlot(picture, each)));
+  const plots = shown.flatMap((each) =>
+    'elements' in each ? plotsOf(picture, each, grouping) : totalPlot(picture, each),
+  );
   const joined = layout === 'together' ? plots.filter(({ hasGroups }) => !hasGroups) : [];
   const apart = plots.filter((plot) => !joined.includes(plot));
   const blocks = [
@@ -141,7 +143,9 @@ const totalsOf = memoised((model: Model): Total[] => {
   // The groups of an array are one population, even if nobody moves between them.
   const places = new Map(series.flatMap(({ elements }, place) => elements.map((name) => [name, place])));
   const placeOf = (i: number) => places.get(model.compartments[i].name) ?? 0;
-  const links = flowGraphOf(model).populations.flatMap((group) => group.map((i) => [placeOf(group[0]), placeOf(i)] as const));
+  const links = flowGraphOf(model).populations.flatMap((group) =>
+    group.map((i) => [placeOf(group[0]), placeOf(i)] as const),
+  );
   const populations = connectedComponents(graphOf(series.length, links))
     .sort(([a], [b]) => a - b)
     .filter((group) => group.length > 1 && group.every((place) => isCounted(series[place])))
@@ -151,7 +155,11 @@ const totalsOf = memoised((model: Model): Total[] => {
     return [{ name: WHOLE, members: names, isShownAtFirst: populations.length > 0 }];
   }
   return [
-    ...populations.map((members) => ({ name: `total with ${bareName(model, members[0])}`, members, isShownAtFirst: true })),
+    ...populations.map((members) => ({
+      name: `total with ${bareName(model, members[0])}`,
+      members,
+      isShownAtFirst: true,
+    })),
     { name: WHOLE, members: populations.flat(), isShownAtFirst: false },
   ];
 });

@@ -8,7 +8,15 @@ import { timeTitle } from '../charts/axes';
 import { heatMapOverTime } from '../charts/heat-map';
 import { GREY } from '../charts/palette';
 import { smallChart, type Line } from '../charts/time-series';
-import { captionedSplit, chooseGrouping, distinctCurves, groupLines, isCrowded, keysOfGroups, plainLines } from '../groups/plots';
+import {
+  captionedSplit,
+  chooseGrouping,
+  distinctCurves,
+  groupLines,
+  isCrowded,
+  keysOfGroups,
+  plainLines,
+} from '../groups/plots';
 import { seriesOfKind, splitSeries, type Grouping, type Series, type Split } from '../groups/series';
 import type { ViewInput } from '../view';
 import { DOTTED, mathsName, NO_CURVE, sumOf, THIN, type Picture } from './lines';
@@ -114,7 +122,9 @@ function switchingNotes(model: Model, { switchingTimes }: OptimizeResult): Block
   const rows = all.filter(({ isPlain }) => !isPlain).map(({ name, when }) => [mathsName(name), when]);
   return [
     ...all.filter(({ isPlain }) => isPlain).map(({ name, when }) => paragraph(`${name} switches at t = ${when}.`)),
-    ...section('switches', 'Switching times', table('switch-table', '', ['control', 'switches at t'], rows), { collapsed: true }),
+    ...section('switches', 'Switching times', table('switch-table', '', ['control', 'switches at t'], rows), {
+      collapsed: true,
+    }),
   ];
 }
 

@@ -69,7 +69,10 @@ export function linesOf(picture: Picture, colour: string, curveOf: CurveOf): Lin
 }
 
 /** The sum of compartments, definitions or controls, by name. Undefined unless the run has them all. */
-export function sumOf({ time, compartments, definitions, controls }: Trajectory, names: readonly string[]): Curve | undefined {
+export function sumOf(
+  { time, compartments, definitions, controls }: Trajectory,
+  names: readonly string[],
+): Curve | undefined {
   const parts = names.flatMap((name) => {
     const series = [compartments, definitions, controls].find((each) => Object.hasOwn(each, name));
     return series ? [series[name]] : [];

@@ -49,7 +49,11 @@ export function reproductionContent(
   const way = arrays.length > 0 ? form.choice('sensitivity', 'Sensitivity', ways) : BY_ARRAY;
   const blocks = section(SECTION, 'Reproduction number', [
     ...notes.map(({ message }) => paragraph(message)),
-    ...tornado(model, r0.value, arrays.find((name) => way === `within ${name}`)),
+    ...tornado(
+      model,
+      r0.value,
+      arrays.find((name) => way === `within ${name}`),
+    ),
     ...generation.blocks,
     ...effectiveChart(picture, r0.value),
     diseaseFreeTable(r0.value),
@@ -61,7 +65,9 @@ export function reproductionContent(
 
 /** A bar for each name as the file declares it, or for each element of one `array`. */
 export function tornado(model: Model, { sensitivity }: NumericR0, array?: string): Block[] {
-  const notes = new Map(model.parameters.map(({ name, description }) => [array ? name : bareName(model, name), description]));
+  const notes = new Map(
+    model.parameters.map(({ name, description }) => [array ? name : bareName(model, name), description]),
+  );
   const bars = Object.entries(sensitivity)
     .filter(([name]) => elementOf(model, name)?.array.name === array)
     .flatMap(([label, value]) =>

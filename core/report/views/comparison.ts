@@ -188,12 +188,14 @@ function overlay(
       const lines = shown.map((each) => ({ ...styleOf(figures, each), ...curveIn(each, split.groups[0].members) }));
       return { id, ...captionedSplit(series, split), xTitle, lines };
     }
-    return shown.filter(({ name }) => drawn.includes(name)).map((each) => ({
-      id: `${id}-${each.name}`,
-      ...captionedSplit({ name: series.name, description: `strategy ${each.name}` }, split),
-      xTitle,
-      lines: plainLines(split, (members) => curveIn(each, members)),
-    }));
+    return shown
+      .filter(({ name }) => drawn.includes(name))
+      .map((each) => ({
+        id: `${id}-${each.name}`,
+        ...captionedSplit({ name: series.name, description: `strategy ${each.name}` }, split),
+        xTitle,
+        lines: plainLines(split, (members) => curveIn(each, members)),
+      }));
   });
   const key: Paragraph = {
     kind: 'paragraph',

@@ -19,7 +19,12 @@ export class Form {
 
   /** One of a model's names. The list has each array once, and further lists then pick the element's labels. */
   name(id: string, label: string, model: Model, names: readonly string[], fallback = names[0]): string {
-    const bare = this.choice(id, label, distinct(names.map((name) => bareName(model, name))), bareName(model, fallback));
+    const bare = this.choice(
+      id,
+      label,
+      distinct(names.map((name) => bareName(model, name))),
+      bareName(model, fallback),
+    );
     const array = arrayNamed(model, bare);
     if (!array) return bare;
     let elements = names.flatMap((name) => (bareName(model, name) === bare ? (elementOf(model, name) ?? []) : []));

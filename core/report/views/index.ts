@@ -65,9 +65,14 @@ export const r0MapView: View = {
   render: withForm((model, { options, choices }, form) => {
     const names = variableNames(model);
     const chosen = (id: string, among: readonly string[]) =>
-      among.some((name) => bareName(model, name) === choices[id]) ? new Form(choices).name(id, '', model, among) : undefined;
+      among.some((name) => bareName(model, name) === choices[id])
+        ? new Form(choices).name(id, '', model, among)
+        : undefined;
     const chosenX = chosen('x', names);
-    const chosenY = chosen('y', names.filter((name) => name !== chosenX));
+    const chosenY = chosen(
+      'y',
+      names.filter((name) => name !== chosenX),
+    );
     // The defaults do not follow the sliders, so that the axes stay while one moves.
     const defaults = r0Map(model, { ...(hasOwnR0(model) ? {} : options), x: chosenX, y: chosenY, points: 2 });
     // A range belongs to its parameter, and does not pass to the next that is chosen.

@@ -19,7 +19,10 @@ import { solveForView } from './overview';
 const MAX_ADJOINTS = 24;
 
 /** The evidence that a control is optimal: how the solver ended, the arcs and the adjoints. */
-export function optimalityContent({ solution: { scenario, optimal }, isSolving }: Picture, choices: ViewRequest['choices'] = {}): ViewContent {
+export function optimalityContent(
+  { solution: { scenario, optimal }, isSolving }: Picture,
+  choices: ViewRequest['choices'] = {},
+): ViewContent {
   const result = optimal.value;
   if (!result) {
     const say = (text: string): ViewContent => ({ inputs: [], blocks: [paragraph(text)], diagnostics: optimal.errors });
@@ -80,7 +83,8 @@ export const optimalityView: View = {
   id: 'optimality',
   title: 'Adjoints',
   appliesTo: ({ controls }) => controls.length > 0,
-  render: (model, request) => optimalityContent({ solution: solveForView(model, request), comparisons: [] }, request.choices),
+  render: (model, request) =>
+    optimalityContent({ solution: solveForView(model, request), comparisons: [] }, request.choices),
 };
 
 const MAX_POINTS = 200;

@@ -4,10 +4,11 @@ import { describe, expect, it } from 'vitest';
 import { latexName } from '../../../core/expression/latex-names';
 import { loadModel } from '../../../core/model/load';
 import { derivationFor } from '../../../core/report/views/derivation';
+import { BESIDE_EXAMPLES } from '../../fixtures/examples';
 
 const flat = (blocks) => blocks.flatMap((block) => (block.kind === 'section' ? flat(block.blocks) : block));
 const render = (text, options = {}, choices = {}) =>
-  derivationFor('panel').render(loadModel(text), { options, choices });
+  derivationFor('panel').render(loadModel(text, BESIDE_EXAMPLES), { options, choices });
 const blocksOf = (file, options) => flat(render(JSON.stringify(file), options).blocks);
 const latexOf = (file, id) => blocksOf(file).find((block) => block.id === id).latex;
 const proseOf = (file, options) =>

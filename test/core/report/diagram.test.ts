@@ -6,6 +6,7 @@ import { loadModel } from '../../../core/model/load';
 import { endsOf } from '../../../core/report/charts/diagram';
 import { arrowsOf, elementArrows } from '../../../core/report/diagram/arrows';
 import { layOut } from '../../../core/report/diagram/layout';
+import { BESIDE_EXAMPLES } from '../../fixtures/examples';
 
 const EXAMPLES = fs.readdirSync('examples').filter((file) => file.endsWith('.epi.json'));
 
@@ -44,7 +45,7 @@ const AWKWARD = {
 test.each([...EXAMPLES.map((file) => [file, fs.readFileSync(`examples/${file}`)]), ...Object.entries(AWKWARD)])(
   'the arrows add up to the equations: %s',
   (_, text) => {
-    const model = loadModel(text);
+    const model = loadModel(text, BESIDE_EXAMPLES);
     const arrows = elementArrows(model);
     const values = new Map([['t', 7]]);
     const valueOf = (name) => values.get(name) ?? values.set(name, 0.2 + ((values.size * 0.618) % 0.7)).get(name);

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { modellingChecks } from '../../../../core/analysis/modelling-checks';
 import { loadModel } from '../../../../core/model/load';
+import { BESIDE_EXAMPLES } from '../../../fixtures/examples';
 import { sketch } from './sketch';
 
 const SOUND = {
@@ -143,7 +144,8 @@ const SOUND = {
   'an overlay that flows on': `S' = -b*S*I; I*' = b*S*I - g*I; R' = g*I; H' = h*g*I - (r + c)*H; U' = c*H - s*U; D' = s*U`,
 };
 
-const warningsOf = (text) => modellingChecks(loadModel(text)).map(({ code, message }) => `${code}: ${message}`);
+const warningsOf = (text) =>
+  modellingChecks(loadModel(text, BESIDE_EXAMPLES)).map(({ code, message }) => `${code}: ${message}`);
 
 describe('the modelling checks are silent on', () => {
   it.each(Object.entries(SOUND))('%s', (_, source) => {
