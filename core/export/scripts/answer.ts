@@ -4,7 +4,7 @@ import { hasObjective, objectiveOf } from '../../control/objective';
 import { optimizeScenario } from '../../control/optimize';
 import { VERIFICATION_TOLERANCE } from '../../control/verify';
 import { EpisweepError } from '../../diagnostics/errors';
-import type { Table } from '../../expression/table';
+import { tableValue, type Table } from '../../expression/table';
 import type { Scenario } from '../../model/scenario';
 import { thinCurve } from '../../report/charts/thin';
 
@@ -49,4 +49,34 @@ function shortTable(x: readonly number[], y: readonly number[]): Table {
     .map((point) => ({ time: Number(point.x.toFixed(decimals)), value: Number(point.y.toPrecision(VALUE_DIGITS)) }))
     .filter(({ value }, k, all) => value !== all[k - 1]?.value || value !== all[k + 1]?.value);
   return { times: points.map(({ time }) => time), values: points.map(({ value }) => value), interpolation: 'linear' };
+}
+
+/** Of the range that each control covers. */
+const SHARED_TOLERANCE = 0.05;
+const MOST_SHARED_TIMES = 200;
+
+/** The controls as the rows of one table, at as few times as keep their shapes. */
+export function atSharedTimes(
+  tables: readonly Table[],
+  start: number,
+  end: number,
+): { times: number[]; rows: number[][] } {
+  const candidates = [...new Set(tables.flatMap(({ times }) => times))];
+  const heights = tables.map(({ values }) => Math.max(...values) - Math.min(...values));
+  const rounded = (value: number, height: number) =>
+    Number(value.toFixed(Math.min(100, Math.max(0, 2 - Math.floor(Math.log10(height || Math.abs(value) || 1))))));
+  const times = [start, end];
+  for (;;) {
+    const rows = tables.map((table, k) => times.map((time) => rounded(tableValue(table, time), heights[k])));
+    const errors = candidates.map((time) =>
+      rows.reduce((most, values, k) => {
+        const error = tableValue({ times, values, interpolation: 'linear' }, time) - tableValue(tables[k], time);
+        return heights[k] > 0 ? Math.max(most, Math.abs(error) / heights[k]) : most;
+      }, 0),
+    );
+    const worst = errors.reduce((found, error, k) => (error > errors[found] ? k : found), 0);
+    if (!(errors[worst] > SHARED_TOLERANCE) || times.length === MOST_SHARED_TIMES) return { times, rows };
+    times.push(...candidates.splice(worst, 1));
+    times.sort((a, b) => a - b);
+  }
 }

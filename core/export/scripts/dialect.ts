@@ -1,5 +1,6 @@
 import type { Expr } from '../../expression/expression';
 import { fill } from '../../text/list';
+import type { ArrayDialect } from './arrays/array-dialect';
 
 /** How one language spells what the scripts have in common. */
 export interface Dialect {
@@ -25,6 +26,8 @@ export interface Dialect {
   asNumber(condition: string): string;
   /** Where a literal is no IEEE double: the conversion to one. */
   asDouble?(code: string): string;
+  /** Whether `if`, `min` and `max` give a double where either choice is one. */
+  selectsDoubles?: boolean;
   string(text: string): string;
   vector(items: readonly string[]): string;
   list(items: readonly string[]): string;
@@ -47,6 +50,7 @@ export interface Dialect {
   constants: Frame;
   /** What stands between two functions. */
   gap: string;
+  arrays: ArrayDialect;
 }
 
 /** `inner` statements end the body, at its depth. */

@@ -1,4 +1,5 @@
 import { UNARY_FUNCTIONS } from '../../expression/functions';
+import { isInOrder, isWhole, stepOf, type ArrayDialect } from './arrays/array-dialect';
 import { packed, type Dialect } from './dialect';
 import { globalNamesIn, type Syntax } from './names';
 import template from './script.m' with { type: 'text' };
@@ -26,6 +27,57 @@ export function matlabStem(stem: string): string {
   if (taken.includes(name)) return `${name}_script`;
   return name.replace(/^(?![A-Za-z])/, 'model_').slice(0, LONGEST_STEM);
 }
+
+const shape = (sizes: readonly number[]): string => (sizes.length === 1 ? [...sizes, 1] : sizes).join(', ');
+
+function range(positions: readonly number[]): string {
+  const [step, counted] = [stepOf(positions), positions.map((at) => at + 1)];
+  return step ? `${counted[0]}:${step > 1 ? `${step}:` : ''}${counted[counted.length - 1]}` : `[${counted.join('; ')}]`;
+}
+
+const arrays: ArrayDialect = {
+  elementwise: {
+    operators: { '*': '.*', '/': './', '^': '.^', and: '&', or: '|', not: '~', '!=': '~=' },
+    call: (kind, args) => (kind === 'if' ? `choose_each(${args.join(', ')})` : matlab.call(kind, args)),
+    asNumber: (condition) => matlab.asNumber(condition),
+  },
+  reserved: 'sum zeros reshape permute',
+  origin: 1,
+  rowsFirst: false,
+  isInPlace: false,
+  label: (text) => matlab.string(text),
+  nested: (items) => matlab.list(items),
+  positions: (count) => `(1:${count}).'`,
+  zeros: (sizes) => `zeros(${shape(sizes)})`,
+  filled: (code, sizes) => `zeros(${shape(sizes)}) + ${code}`,
+  literal(sizes) {
+    const backward = `${sizes.toReversed().join(', ')}), ${sizes.length}:-1:1)`;
+    const [open, close] = sizes.length > 2 ? ['permute(reshape([', `].', ${backward}`] : ['[', ']'];
+    return { open, close, row: ['', ''], between: ';' };
+  },
+  subscripted: (name, picks, sizes) =>
+    `${name}(${picks.map((pick, d) => (typeof pick === 'string' ? pick : isWhole(pick, sizes[d]) ? ':' : range(pick))).join(', ')})`,
+  squeezed(code, picks) {
+    const kept = picks.flatMap((pick, d) => (typeof pick === 'string' ? [] : d));
+    if (isInOrder(kept)) return code;
+    const sizes = kept.map((d) => picks[d].length);
+    return picks.length === 2 ? `${code}.'` : arrays.reshaped(code, sizes);
+  },
+  linear: (name, places) => `${name}(${range(places)})`,
+  reshaped: (operand, sizes) => `reshape(${operand}, ${shape(sizes)})`,
+  flattened: (code) => (/^[\w.]+$/.test(code) ? `${code}(:)` : `reshape(${code}, [], 1)`),
+  aligned(operand, places, sizes) {
+    if (isInOrder(places)) return operand;
+    if (Math.max(...places) === 1) return `${operand}.'`;
+    // The axes that it lacks are its trailing ones, of length 1.
+    let spare = places.length;
+    return `permute(${operand}, [${sizes.map((_, d) => places.indexOf(d) + 1 || ++spare).join(', ')}])`;
+  },
+  total: (code, rank) => `sum(${code}${rank > 1 ? `, ${rank}` : ''})`,
+  product: (matrix, other) => `(${matrix}*${other})`,
+  joined: (items) => matlab.vector(items),
+  loop: (variable, first, last) => [`for ${variable} = ${first}:${last < first ? '-1:' : ''}${last}`, 'end'],
+};
 
 export const matlab: Dialect = {
   requirements:
@@ -63,4 +115,5 @@ export const matlab: Dialect = {
   },
   constants: { head: ['function par = model_parameters()'], inner: [], tail: ['end'], depth: 1 },
   gap: '\n\n',
+  arrays,
 };

@@ -14,43 +14,53 @@ import type { Scenario } from '../../model/scenario';
 import { END_KEY, policyOf } from '../../model/values';
 import type { Range } from '../../text/range';
 import { answerTo, type Answer } from './answer';
+import { signatureOf, type Argument, type Signature } from './signatures';
 
-export interface Plan {
+/** What a script is to solve, whether it is written with arrays or without. */
+export interface Task {
+  scenario: Scenario;
   problem: Problem;
+  breakpoints: number[];
+  answer: Answer;
+}
+
+export interface Plan extends Task {
   constants: Assignment[];
   start: Expr;
   end: Expr;
-  breakpoints: number[];
   /** The names in each vector. An integral constraint adds a state, whose adjoint is its multiplier. */
   vectors: Record<Exclude<Argument, 't'>, string[]>;
   routines: Routine[];
-  answer: Answer;
 }
 
 /** Each is a step of the script's grid. */
 const MOST_BREAKPOINTS = 5000;
 
 /** Throws a `ModelError` that names what a script cannot express. */
-export function planScript(scenario: Scenario): Plan {
+export function taskOf(scenario: Scenario): Task {
   const problem = minimised(poseProblem(scenario));
-  const { model, overrides } = scenario;
+  const { model } = scenario;
   refusePolicyKeys(problem);
   const jump = problem.controls.length > 0 ? findJump(problem, scenario) : undefined;
   if (jump) throw modelError(model, model.range, problems.jumpingRate(printText(jump)));
 
   // With nothing to optimise, a constraint has nothing to act on.
   const posed = problem.controls.length > 0 ? problem : { ...problem, constraints: [] };
+  const breakpoints = breakpointsOf(scenario, posed);
+  return { scenario, problem: posed, breakpoints, answer: answerTo(scenario, posed) };
+}
+
+export function planScript(task: Task): Plan {
+  const { scenario, problem: posed, answer } = task;
+  const { model, overrides } = scenario;
   const integrals = posed.constraints.flatMap(({ constraint }, index) => (constraint.kind === 'integral' ? index : []));
   const pinned = (name: string, expr: Expr) => (overrides.has(name) ? number(scenario.valueOf(name)) : expr);
   const compartments = model.compartments.map(({ name }) => name);
-  const breakpoints = breakpointsOf(scenario, posed);
-  const answer = answerTo(scenario, posed);
   return {
-    problem: posed,
-    constants: constantsOf(scenario, problem),
+    ...task,
+    constants: constantsOf(scenario, posed),
     start: pinned(TIME_NAME, model.time.start.expr),
     end: pinned(END_KEY, model.time.end.expr),
-    breakpoints,
     vectors: {
       state: [...compartments, ...integrals.map(totalName)],
       control: posed.controls.map(({ control }) => control.name),
@@ -63,7 +73,6 @@ export function planScript(scenario: Scenario): Plan {
       ...(posed.controls.length > 0 ? controlRoutines(posed, integrals, answer) : []),
       ...(posed.constraints.length > 0 ? constraintRoutines(posed, integrals) : []),
     ],
-    answer,
   };
 }
 
@@ -131,12 +140,7 @@ export interface Assignment {
 /** A value to return: one number or a vector, of expressions or of what assignments give. */
 export type Output = { title: string } & ({ scalar: Expr } | { vector: Expr[] });
 
-type Argument = 't' | 'state' | 'control' | 'adjoint' | 'multiplier';
-
-export interface Routine {
-  name: string;
-  summary: string;
-  args: Argument[];
+export interface Routine extends Signature {
   assignments?: Assignment[];
   outputs: Output[];
 }
@@ -158,9 +162,7 @@ function initialState({ model, overrides, valueOf }: Scenario, integrals: readon
     new Map([...overrides.keys()].map((name) => [name, symbol(name)])),
   );
   return {
-    name: 'initial_state',
-    summary: 'The state at the start.',
-    args: ['t'],
+    ...signatureOf('initial_state'),
     assignments: compartments.map(({ name, description }, index) => ({
       name,
       expr: overrides.has(name) ? number(valueOf(name)) : exprs[index],
@@ -183,9 +185,7 @@ function forwardRoutines(
   const cost = { name: 'cost()', label: () => 'running_cost', expr: running };
   return [
     {
-      name: 'model_equations',
-      summary: 'The rates of change of the state, and the integrand of J.',
-      args: ['t', 'state', 'control'],
+      ...signatureOf('model_equations'),
       assignments: [...rates, cost],
       outputs: [
         { title: 'rates', vector: resultsOf(rates) },
@@ -193,9 +193,7 @@ function forwardRoutines(
       ],
     },
     {
-      name: 'terminal_cost',
-      summary: 'The part of J that is paid at the end.',
-      args: ['t', 'state'],
+      ...signatureOf('terminal_cost'),
       outputs: [{ title: 'cost', scalar: terminal }],
     },
   ];
@@ -218,9 +216,7 @@ function controlRoutines(problem: Problem, integrals: readonly number[], answer:
   const finals = model.compartments.map(({ name }) => hamiltonian.transversality(name));
   return [
     {
-      name: 'adjoint_equations',
-      summary: 'With H = running cost + sum of adjoint*rate: the rates -dH/dx of the adjoints, and the gradient dH/du.',
-      args: ['t', 'state', 'control', 'adjoint'],
+      ...signatureOf('adjoint_equations'),
       assignments: [...rates, ...slopes],
       outputs: [
         { title: 'rates', vector: [...resultsOf(rates), ...constant] },
@@ -228,15 +224,11 @@ function controlRoutines(problem: Problem, integrals: readonly number[], answer:
       ],
     },
     {
-      name: 'final_adjoints',
-      summary: 'The transversality conditions.',
-      args: ['t', 'state'],
+      ...signatureOf('final_adjoints'),
       outputs: [{ title: 'adjoint', vector: [...finals, ...constant] }],
     },
     {
-      name: 'control_levels',
-      summary: 'The bounds of each control, and its value when it is not used.',
-      args: ['t'],
+      ...signatureOf('control_levels'),
       outputs: [
         { title: 'lowest', vector: controls.map(({ min }) => min) },
         { title: 'highest', vector: controls.map(({ max }) => max) },
@@ -244,9 +236,7 @@ function controlRoutines(problem: Problem, integrals: readonly number[], answer:
       ],
     },
     {
-      name: 'episweep_controls',
-      summary: "Episweep's controls, which the solver starts from.",
-      args: ['t'],
+      ...signatureOf('episweep_controls'),
       outputs: [{ title: 'control', vector: Array.from(answer.controls.values(), (table) => lookup(table, TIME)) }],
     },
   ];
@@ -261,24 +251,18 @@ function constraintRoutines(problem: Problem, integrals: readonly number[]): Rou
   const values = constraints.map(({ value }, index) => (integrals.includes(index) ? symbol(totalName(index)) : value));
   return [
     {
-      name: 'constraint_values',
-      summary: 'What each constraint limits. An integral is kept as a further state, and limited at the end.',
-      args: ['t', 'state', 'control'],
+      ...signatureOf('constraint_values'),
       outputs: [{ title: 'values', vector: values }],
     },
     {
-      name: 'constraint_bounds',
-      summary: 'The bounds of each constraint.',
-      args: ['t'],
+      ...signatureOf('constraint_bounds'),
       outputs: [
         { title: 'lowest', vector: constraints.map(({ min }) => min ?? number(-Infinity)) },
         { title: 'highest', vector: constraints.map(({ max }) => max ?? number(Infinity)) },
       ],
     },
     {
-      name: 'constraint_gradient',
-      summary: 'The derivatives of the sum of multiplier*constraint.',
-      args: ['t', 'state', 'control', 'multiplier'],
+      ...signatureOf('constraint_gradient'),
       outputs: [
         {
           title: 'by_state',

@@ -92,7 +92,11 @@ export function printCode(
       if (args.every((arg) => arg.value !== undefined) && Math.abs(value) <= Number.MAX_SAFE_INTEGER)
         return { code: spell(node, args), depth, literal: true, value };
     }
-    if (SELECTING.has(node.kind)) return { code: spell(node, args), depth, literal: args.some((arg) => arg.literal) };
+    if (SELECTING.has(node.kind)) {
+      const choices = args.slice(-2).map((arg) => arg.literal === true);
+      const literal = dialect.selectsDoubles ? !choices.includes(false) : args.some((arg) => arg.literal);
+      return { code: spell(node, args), depth, literal };
+    }
     // One double among its arguments makes an operation one on doubles.
     const doubled = args.every((arg) => arg.literal) ? args.with(0, asDouble(args[0])) : args;
     return { code: spell(node, doubled), depth };

@@ -1,3 +1,4 @@
+import { isInOrder, isWhole, stepOf, type ArrayDialect } from './arrays/array-dialect';
 import { wrapped, type Dialect } from './dialect';
 import { globalNamesIn, type Syntax } from './names';
 import template from './script.py' with { type: 'text' };
@@ -19,6 +20,66 @@ const SYNTAX: Syntax = {
   text: /#.*|""".*"""|f?"[^"]*"/g,
   notVariables: /\.\w+|\w+=(?!=)/g,
   locals: /^def \w+\((.*)\)|^ +def (\w+\(.*)\)|^ +([\w, ]+) = |\bfor ([\w, ]+) in|\blambda (\w+)/gm,
+};
+
+const ELEMENTWISE_NAMES: Partial<Record<string, string>> = { if: 'np.where', min: 'np.minimum', max: 'np.maximum' };
+
+const shape = (sizes: readonly number[]): string => (sizes.length === 1 ? String(sizes[0]) : `(${sizes.join(', ')})`);
+
+function slice(positions: readonly number[]): string {
+  const step = stepOf(positions);
+  if (!step) return `[${positions.join(', ')}]`;
+  return `${positions[0]}:${positions[positions.length - 1] + 1}${step > 1 ? `:${step}` : ''}`;
+}
+
+const arrays: ArrayDialect = {
+  elementwise: {
+    operators: { '^': '**', and: '&', or: '|', not: 'np.logical_not' },
+    call: (kind, args) =>
+      kind in ELEMENTWISE_NAMES ? `${ELEMENTWISE_NAMES[kind] ?? kind}(${args.join(', ')})` : python.call(kind, args),
+    asNumber: (condition) => python.asNumber(condition),
+    selectsDoubles: true,
+  },
+  reserved: 'range',
+  origin: 0,
+  rowsFirst: true,
+  isInPlace: true,
+  label: (text) => JSON.stringify(text),
+  nested: (items) => python.list(items),
+  positions: (count) => `np.arange(1.0, ${count + 1})`,
+  zeros: (sizes) => `np.zeros(${shape(sizes)})`,
+  filled: (code, sizes) => `np.full(${shape(sizes)}, ${code}, float)`,
+  literal: (sizes) => ({
+    open: 'np.array([',
+    close: `], float)${sizes.length > 2 ? `.reshape${shape(sizes)}` : ''}`,
+    row: ['[', ']'],
+    between: ',',
+  }),
+  subscripted(name, picks, sizes) {
+    // NumPy pairs two lists off, and may move the axis of one to the front.
+    const lists = picks.filter((pick) => typeof pick !== 'string' && !stepOf(pick));
+    if (lists.length > (picks.length > 2 ? 0 : 1)) return undefined;
+    const codes = picks.map((pick, d) =>
+      typeof pick === 'string' ? pick : isWhole(pick, sizes[d]) ? ':' : slice(pick),
+    );
+    return `${name}[${codes.join(', ')}]`;
+  },
+  squeezed: (code) => code,
+  linear: (name, places) => `${name}.flat[${slice(places)}]`,
+  reshaped: (operand, sizes) => `${operand}.reshape(${sizes.join(', ')})`,
+  flattened: (code) => `np.ravel(${code})`,
+  aligned(operand, places, sizes) {
+    const order = [...places.keys()].sort((a, b) => places[a] - places[b]);
+    const turn = isInOrder(order) ? '' : order.length === 2 ? '.T' : `.transpose(${order.join(', ')})`;
+    const axes = sizes.map((_, d) => (places.includes(d) ? ':' : 'None')).slice(Math.min(...places));
+    return `${operand}${turn}${axes.length > places.length ? `[${axes.join(', ')}]` : ''}`;
+  },
+  total: (code, rank) => `np.sum(${code}${rank > 1 ? `, axis=${rank - 1}` : ''})`,
+  product: (matrix, other) => `(${matrix} @ ${other})`,
+  joined: (items, hasNumbers) => `np.${hasNumbers ? 'hstack' : 'concatenate'}([${items.join(', ')}])`,
+  loop: (variable, first, last) => [
+    `for ${variable} in range(${first}, ${last > first ? last + 1 : `${last - 1}, -1`}):`,
+  ],
 };
 
 export const python: Dialect = {
@@ -65,4 +126,5 @@ export const python: Dialect = {
   },
   constants: { head: ['# Parameters'], inner: [], tail: [], depth: 0 },
   gap: '\n\n\n',
+  arrays,
 };

@@ -27,6 +27,37 @@ linear_lookup <- function(t, times, values) {
   values[row] + weight*(values[row + 1] - values[row])
 }
 # @end
+# @if rows_lookup
+
+# Each row at t: a line between the times, constant beyond them.
+rows_lookup <- function(t, times, values) {
+  k <- findInterval(t, times, all.inside = TRUE)
+  weight <- min(1, max(0, (t - times[k])/(times[k + 1] - times[k])))
+  values[, k] + weight*(values[, k + 1] - values[, k])
+}
+# @end
+# @if choose_each
+
+# Element by element, where ifelse() would take its shape from the condition alone.
+choose_each <- function(condition, a, b) {
+  value <- condition + a + b
+  value[] <- ifelse(rep_len(condition, length(value)), a, b)
+  value
+}
+# @end
+# @if spread_over
+
+# An array of these sizes that has the axes of x at the given places, and repeats x along the others.
+spread_over <- function(x, places, sizes) {
+  axes <- c(places, seq_along(sizes)[-places])
+  aperm(array(x, sizes[axes]), order(axes))
+}
+# @end
+# @if label_pairs
+
+# In the order of a matrix's elements.
+label_pairs <- function(first, second) paste(first, rep(second, each = length(first)), sep = ",")
+# @end
 
 # @model
 
@@ -313,8 +344,41 @@ compare <- function(cost, least_size) {
   }
 }
 
+# @if arrays
+# Where the elements of array k are in the state or the control.
+places_of <- function(labels, k) sum(lengths(labels)[seq_len(k - 1)]) + seq_along(labels[[k]])
+
+# A line for each element, and a dashed one for its baseline. Where they are many, the legend has only some.
+draw_array <- function(times, values, name, labels, type = "l") {
+  count <- length(labels)
+  colours <- if (count > 8) hcl.colors(count) else seq_len(count)
+  matplot(times, t(values), type = type, col = colours, lty = rep(1:2, each = count), main = name, xlab = TIME_LABEL,
+          ylab = "")
+  named <- seq(1, count, ceiling(count/8))
+  if (nzchar(labels[1])) legend("topright", labels[named], lty = 1, col = colours[named], bty = "n", cex = 0.7)
+}
+
+# @end
 draw <- function(times, states, uncontrolled = NULL, controls = NULL) {
   shown <- head(STATE_NAMES, 15)
+# @if arrays
+  levels <- head(CONTROL_NAMES, 5)  # @optimise
+  levels <- NULL  # @!optimise
+  par(mfrow = n2mfrow(length(shown) + length(levels)), mar = c(4, 3, 2, 1))
+  for (i in seq_along(shown)) {
+    places <- places_of(STATE_LABELS, i)
+    draw_array(times, states[places, , drop = FALSE], shown[i], STATE_LABELS[[i]])  # @!optimise
+# @if optimise
+    values <- rbind(states[places, ], uncontrolled[places, ])
+    draw_array(times, values, paste(shown[i], "(baseline dashed)"), STATE_LABELS[[i]])
+  }
+  for (i in seq_along(levels)) {
+    values <- cbind(controls, controls[, ncol(controls)])[places_of(CONTROL_LABELS, i), , drop = FALSE]
+    draw_array(times, values, levels[i], CONTROL_LABELS[[i]], "s")
+# @end
+  }
+# @end
+# @if !arrays
   par(mfrow = n2mfrow(length(shown) + 1), mar = c(4, 3, 2, 1))
   for (i in seq_along(shown)) {
     plot(times, states[i, ], type = "l", main = shown[i], xlab = TIME_LABEL, ylab = "")  # @!optimise
@@ -329,6 +393,7 @@ draw <- function(times, states, uncontrolled = NULL, controls = NULL) {
           main = "controls", xlab = TIME_LABEL, ylab = "")
   legend("topright", CONTROL_NAMES, lty = 1, col = colours, bty = "n")
 # @end
+# @end
 }
 
 main <- function() {
@@ -339,7 +404,12 @@ main <- function() {
     compare(NaN, 0)
     stop("NOT CONVERGED: the solver could not reach the final time.")
   }
-  cat(sprintf("%s at the end: %.8g\n", STATE_NAMES, run$states[, length(times)]), sep = "")
+  cat(sprintf("%s at the end: %.8g\n", STATE_NAMES, run$states[, length(times)]), sep = "")  # @!arrays
+# @if arrays
+  labels <- unlist(STATE_LABELS)
+  elements <- paste0(rep(STATE_NAMES, lengths(STATE_LABELS)), ifelse(nzchar(labels), paste0("[", labels, "]"), ""))
+  cat(sprintf("%s at the end: %.8g\n", elements, run$states[seq_along(elements), length(times)]), sep = "")
+# @end
   cat(sprintf("J = %.8g\n", J_SIGN*run$cost))
   compare(run$cost, 0)
   draw(times, run$states)

@@ -6,6 +6,17 @@ function value = choose(condition, a, b)
   if condition, value = a; else, value = b; end
 end
 % @end
+% @if choose_each
+
+function value = choose_each(condition, a, b)
+  % Element by element. What is not chosen may be NaN.
+  blank = zeros(size(condition + a + b));
+  taken = condition + blank ~= 0;
+  a = a + blank;
+  value = b + blank;
+  value(taken) = a(taken);
+end
+% @end
 % @if real_factorial
 
 function value = real_factorial(x)
@@ -32,6 +43,23 @@ function value = linear_lookup(t, times, values)
   row = min(max(1, sum(times <= t)), numel(times) - 1);
   weight = min(1, max(0, (t - times(row))/(times(row + 1) - times(row))));
   value = values(row) + weight*(values(row + 1) - values(row));
+end
+% @end
+% @if rows_lookup
+
+function value = rows_lookup(t, times, values)
+  % Each row at t: a line between the times, constant beyond them.
+  k = min(max(1, sum(times <= t)), numel(times) - 1);
+  weight = min(1, max(0, (t - times(k))/(times(k + 1) - times(k))));
+  value = values(:, k) + weight*(values(:, k + 1) - values(:, k));
+end
+% @end
+% @if label_pairs
+
+function labels = label_pairs(first, second)
+  % In the order of a matrix's elements.
+  [a, b] = ndgrid(1:numel(first), 1:numel(second));
+  labels = arrayfun(@(a, b) [first{a}, ',', second{b}], a(:), b(:), 'UniformOutput', false);
 end
 % @end
 
@@ -381,6 +409,25 @@ function compare(cost, least_size, par)
   end
 end
 
+% @if arrays
+function places = places_of(labels, k)
+  % Where the elements of array k are in the state or the control.
+  places = sum(cellfun(@numel, labels(1:k - 1))) + (1:numel(labels{k}));
+end
+
+function name_panel(lines, name, labels, par)
+  % Each column of the lines has a colour for each element. Where they are many, the legend has only some.
+  count = numel(labels);
+  colours = get(gca(), 'ColorOrder');
+  if count > size(colours, 1), colours = 0.85*jet(count); end
+  for k = 1:count, set(lines(k, :), 'Color', colours(k, :)); end
+  named = 1:ceil(count/8):count;
+  if ~isempty(labels{1}), set(legend(lines(named, 1), labels(named)), 'Interpreter', 'none'); end
+  title(name, 'Interpreter', 'none');
+  xlabel(par.TIME_LABEL, 'Interpreter', 'none');
+end
+
+% @end
 function draw(times, states, par, uncontrolled, controls)
   if exist('OCTAVE_VERSION', 'builtin') && isempty(available_graphics_toolkits())
     disp('There is no plot, because this Octave has no graphics.');
@@ -388,6 +435,25 @@ function draw(times, states, par, uncontrolled, controls)
   end
   figure();
   shown = min(numel(par.STATE_NAMES), 23);
+% @if arrays
+  levels = min(numel(par.CONTROL_NAMES), 9);  % @optimise
+  levels = 0;  % @!optimise
+  for k = 1:shown
+    subplot(ceil((shown + levels)/3), 3, k);
+    places = places_of(par.STATE_LABELS, k);
+    name_panel(plot(times', states(places, :)'), par.STATE_NAMES{k}, par.STATE_LABELS{k}, par);  % @!optimise
+% @if optimise
+    lines = reshape(plot(times', states(places, :)', '-', times', uncontrolled(places, :)', '--'), [], 2);
+    name_panel(lines, [par.STATE_NAMES{k}, ' (baseline dashed)'], par.STATE_LABELS{k}, par);
+  end
+  for k = 1:levels
+    subplot(ceil((shown + levels)/3), 3, shown + k);
+    lines = stairs(times', controls(places_of(par.CONTROL_LABELS, k), [1:end, end])');
+    name_panel(lines(:), par.CONTROL_NAMES{k}, par.CONTROL_LABELS{k}, par);
+% @end
+  end
+% @end
+% @if !arrays
   for k = 1:shown
     subplot(floor(shown/3) + 1, 3, k);
     plot(times, states(k, :));  % @!optimise
@@ -405,6 +471,7 @@ function draw(times, states, par, uncontrolled, controls)
   title('controls');
   xlabel(par.TIME_LABEL, 'Interpreter', 'none');
 % @end
+% @end
 end
 
 function solve_and_draw()
@@ -417,7 +484,15 @@ function solve_and_draw()
     error('NOT CONVERGED: the solver could not reach the final time.');
   end
   for k = 1:numel(par.STATE_NAMES)
-    fprintf('%s at the end: %.8g\n', par.STATE_NAMES{k}, states(k, end));
+    fprintf('%s at the end: %.8g\n', par.STATE_NAMES{k}, states(k, end));  % @!arrays
+% @if arrays
+    values = states(places_of(par.STATE_LABELS, k), end);
+    for n = 1:numel(values)
+      label = par.STATE_LABELS{k}{n};
+      if ~isempty(label), label = ['[', label, ']']; end
+      fprintf('%s at the end: %.8g\n', [par.STATE_NAMES{k}, label], values(n));
+    end
+% @end
   end
   fprintf('J = %.8g\n', par.J_SIGN*cost);
   compare(cost, 0, par);

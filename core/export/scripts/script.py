@@ -30,6 +30,20 @@ def step_lookup(t, times, values):
     """The value in the last row at or before t."""
     return values[max(0, np.searchsorted(times, t, side="right") - 1)]
 # @end
+# @if rows_lookup
+
+
+def rows_lookup(t, times, rows):
+    """Each row at t: a line between the times, constant beyond them."""
+    return np.array([np.interp(t, times, row) for row in rows])
+# @end
+# @if label_pairs
+
+
+def label_pairs(first, second):
+    """In the order of a matrix's elements."""
+    return [f"{a},{b}" for a in first for b in second]
+# @end
 
 
 # @model
@@ -292,12 +306,46 @@ def compare(cost, least_size):
         print(f"DIFFERENT: this J is {side} than Episweep's. Unless you have edited the script, check both.")
 
 
+# @if arrays
+def by_array(array_names, array_labels, values):
+    """Each array's name, its labels, and its columns of the values."""
+    ends = np.cumsum([len(labels) for labels in array_labels])
+    return list(zip(array_names, array_labels, np.split(values, ends, axis=-1)))
+
+
+def draw_array(plt, times, labels, values, **style):
+    """A line for each element. Too many for a legend go from dark to light."""
+    is_legible = len(labels) <= 10
+    plt.gca().set_prop_cycle(color=plt.cm.tab10.colors if is_legible else plt.cm.viridis(np.linspace(0, 1, len(labels))))
+    lines = plt.plot(times, values, **style)
+    named = slice(None, None, 1 if is_legible else (len(labels) + 7)//8)
+    if labels[0] and "linestyle" not in style:
+        plt.legend(lines[named], [" " + label.replace("$", "\\$") for label in labels[named]], fontsize="x-small")
+
+
+# @end
 def draw(times, states, uncontrolled=None, controls=None):
     try:
         import matplotlib.pyplot as plt
     except ImportError:
         print("There is no plot, because Matplotlib is not installed.")
         return
+# @if arrays
+    panels = by_array(STATE_NAMES, STATE_LABELS, states)[:23]
+    levels = by_array(CONTROL_NAMES, CONTROL_LABELS, np.vstack([controls, controls[-1]]))[:9]  # @optimise
+    levels = []  # @!optimise
+    rows = (len(panels) + len(levels) + 2)//3
+    plt.figure(figsize=(11, 3*rows), tight_layout=True)
+    plt.suptitle("optimal (solid) and baseline (dashed)")  # @optimise
+    for i, (name, labels, values) in enumerate(panels + levels):
+        plt.subplot(rows, 3, i + 1, title=name, xlabel=TIME_LABEL)
+        draw_array(plt, times, labels, values, drawstyle="default" if i < len(panels) else "steps-post")
+# @if optimise
+        if i < len(panels):
+            draw_array(plt, times, *by_array(STATE_NAMES, STATE_LABELS, uncontrolled)[i][1:], linestyle="--", lw=0.7)
+# @end
+# @end
+# @if !arrays
     shown = STATE_NAMES[:23]
     rows = len(shown)//3 + 1
     plt.figure(figsize=(11, 2.6*rows), tight_layout=True)
@@ -312,6 +360,7 @@ def draw(times, states, uncontrolled=None, controls=None):
     plt.step(times, np.vstack([controls, controls[-1]]), where="post")
     plt.legend(CONTROL_NAMES)
 # @end
+# @end
     plt.show()
 
 
@@ -322,8 +371,15 @@ def main():
     if not np.isfinite(states).all():
         compare(np.nan, 0)
         sys.exit("NOT CONVERGED: the solver could not reach the final time.")
+# @if arrays
+    for name, labels, values in by_array(STATE_NAMES, STATE_LABELS, states[-1]):
+        for label, value in zip(labels, values):
+            print(f"{name}[{label}]" if label else name, f"at the end: {value:.8g}")
+# @end
+# @if !arrays
     for name, value in zip(STATE_NAMES, states[-1]):
         print(f"{name} at the end: {value:.8g}")
+# @end
     print(f"J = {J_SIGN*cost:.8g}")
     compare(cost, 0)
     draw(times, states)

@@ -9,7 +9,7 @@
  *   `@need`, after code     does the same for that line
  *   `@note`                 is left out of every script
  *
- * A need is `optimise`, `constraints`, or a function that the model's formulas call.
+ * A need is `optimise`, `constraints`, `arrays`, or a function that the model's formulas call.
  */
 export function fillTemplate(template: string, model: string, isNeeded: (need: string) => boolean): string {
   const holds = (need: string) => (need.startsWith('!') ? !isNeeded(need.slice(1)) : isNeeded(need));
