@@ -110,7 +110,7 @@ function readSettings(model: Model, set: Readonly<Record<string, number>>): Map<
     if (!known.has(name)) {
       const hint = didYouMean(
         closestName(
-          name,
+          name.split('[')[0],
           [...known].map((each) => bareName(model, each)),
         ),
       );

@@ -32,10 +32,11 @@ export function elementsNamed(model: Model, text: string): readonly string[] {
   if (elementOf(model, text)) return [text];
   const [bare] = text.split('[');
   const array = arrayNamed(model, bare);
-  if (!array || bare === text) return array?.elements ?? [text];
+  if (bare === text || !(array ?? meaningsOf(model).has(bare))) return array?.elements ?? [text];
   const refuse = (reason: string): never => {
     throw new UsageError(`"${text}" cannot be read. ${reason}`);
   };
+  if (!array) return refuse(`"${bare}" has no indices.`);
   const { syntax, findings } = parse(text);
   if (syntax?.kind !== 'name' || findings.length > 0)
     return refuse(`Name an element as in ${writtenName(model, array.elements[0])}, or all of them as ${bare}.`);

@@ -6,10 +6,12 @@ import { memoised } from '../../collections';
 import { claimProblems as problems, subjects, uncheckedReasons } from '../../diagnostics/catalogue/claims';
 import { evaluate } from '../../expression/evaluate';
 import { symbol, type Expr } from '../../expression/expression';
-import { inlineNames, substitute, symbolsOf } from '../../expression/traverse';
+import { printText } from '../../expression/print-text';
+import { inlineNames, postOrder, substitute, symbolsOf } from '../../expression/traverse';
 import type { Claim, Model } from '../../model/model';
 import { Partials } from '../derivation/partials';
 import { formulaOf } from '../reproduction/formula/formula';
+import { indexedFormulaOf } from '../reproduction/formula/indexed';
 import { sensitivityOf } from '../reproduction/sensitivity';
 import { isClose, TOLERANCE, type Sample, type ThresholdSamples } from './threshold-samples';
 import { settingOf } from './variations';
@@ -60,8 +62,21 @@ function counterexampleTo(claim: Claim, samples: ThresholdSamples): Sample | und
 function correctionOf(claim: Claim, samples: ThresholdSamples): NonNullable<Objection['correction']> {
   const expr = rightFormula(claim, samples.nominal);
   if (expr && !counterexampleTo({ ...claim, is: { ...claim.is, expr } }, samples))
-    return { kind: 'expression', text: printDerived(expr) };
+    return {
+      kind: 'expression',
+      text: (claim.subject === 'r0' && r0WithIndices(samples.nominal)) || printDerived(expr),
+    };
   return { kind: 'number', text: rewritten(rightValue(claim, samples.nominal) ?? NaN) };
+}
+
+/** Where it is one expression, in the model's own indices. */
+function r0WithIndices({ scenario, reproduction }: Sample): string | undefined {
+  const form = indexedFormulaOf({ scenario, reproduction, balanced: sensitivityOf(scenario, reproduction).balanced });
+  if (!form || form.maxOver.length + form.rows.length > 0) return undefined;
+  const summed = postOrder([form.expr]).flatMap(({ kind, args }) => (kind === 'sum' ? printText(args[0]) : []));
+  return summed.every((index) => scenario.model.indices.some(({ name }) => name === index))
+    ? printText(form.expr)
+    : undefined;
 }
 
 const indicesAt = memoised(({ scenario, reproduction }: Sample) => {

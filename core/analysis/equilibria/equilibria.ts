@@ -10,6 +10,7 @@ import { runnerOf } from '../../simulation/runner';
 import { findDiseaseFree } from '../reproduction/disease-free';
 import { theoremsOfScenario, type TheoremsResult } from '../theorems';
 import { invasionsResult, type Invasions } from '../theorems/invasion';
+import { invariantFace, supportOf } from './faces';
 import { constantPopulations, feasibleRegionOf } from './feasible-region';
 import type { EndemicFormulas, Equilibrium, NumericEquilibria, Population } from './result';
 import { findEquilibria, type EquilibriumPoint } from './search';
@@ -23,6 +24,8 @@ import { VectorField } from './vector-field';
 const HIGHEST_ROUTH_DEGREE = 12;
 /** A rough, long run gives a start near the equilibrium that attracts the initial state. */
 const LONG_RUN = { spans: 1e4, relativeTolerance: 1e-5, maxSteps: 1000 };
+/** A start at which infection has arrived has this fraction of the largest compartment in each that was empty. */
+const SEED = 0.01;
 const KINDS = ['disease-free', 'endemic', 'steady', 'extinction'];
 
 export type EquilibriaResult = NumericEquilibria & EndemicFormulas & TheoremsResult & { invasions: Invasions };
@@ -50,7 +53,9 @@ export function equilibriaOfScenario(scenario: Scenario): NumericEquilibria {
   const structure = structureOf(system, [scenario.constants]);
   const field = new VectorField(structure, scenario);
   const closed = constantPopulations(scenario);
-  const guesses = [...diseaseFreeGuess(field, closed), field.restrict(longRunOf(scenario)).map(Math.abs)];
+  const diseaseFree = diseaseFreeGuess(field, closed);
+  const invaded = model.arrays.length > 0 ? diseaseFree.flatMap((x) => withInvaders(field, x)) : [];
+  const guesses = [...diseaseFree, field.restrict(longRunOf(scenario)).map(Math.abs), ...invaded];
   const { found, isComplete } = findEquilibria(
     field,
     guesses.filter((x) => x.every(Number.isFinite)),
@@ -85,6 +90,16 @@ export function equilibriaOfScenario(scenario: Scenario): NumericEquilibria {
       ),
     ],
   };
+}
+
+/** A start with infection wherever it can invade. Among many groups, no other may lie on the face of the stable state. */
+function withInvaders(field: VectorField, x: Float64Array): Float64Array[] {
+  const invaders = (linearise(field, x)?.invaders ?? []).filter(({ eigenvalues }) =>
+    eigenvalues.some((each) => signOf(each) > 0),
+  );
+  if (invaders.length === 0) return [];
+  const face = invariantFace(field, field.sample(1), [...supportOf(x), ...invaders.flatMap(({ members }) => members)]);
+  return [x.map((level, k) => (face.includes(k) ? level || SEED * largestOf(x) : 0))];
 }
 
 /** The warnings that go with a search for equilibria, given the states that it found. */

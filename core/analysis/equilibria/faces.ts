@@ -1,4 +1,6 @@
 /** The invariant faces of the orthant x ≥ 0: the sets of compartments that can be positive while all others stay 0. */
+import { groupBy } from '../../collections';
+import { bareName } from '../../model/arrays';
 import { SAMPLE_LEVELS, type VectorField } from './vector-field';
 
 /** Ascending positions in a field's vectors. */
@@ -39,11 +41,24 @@ function withIdle(field: VectorField, sample: Float64Array, face: Face, possible
   return [...occupied].sort((a, b) => a - b);
 }
 
-/** Smallest first. `likely` faces are never left out. */
+/**
+ * Smallest first. `likely` faces are never left out. Where n groups have 2ⁿ faces, too many to search, an arbitrary
+ * few hundred would tell nothing more than those on which each array is filled or empty as a whole.
+ */
 export function facesOf(field: VectorField, likely: readonly Face[]): { faces: Face[]; isComplete: boolean } {
+  const { names } = field.structure;
+  const singly = explore(field, likely, (k) => names[k]);
+  const arrayOf = (k: number) => bareName(field.inputs.model, names[k]);
+  if (singly.isComplete || names.every((name, k) => name === arrayOf(k))) return singly;
+  return { faces: explore(field, likely, arrayOf).faces, isComplete: false };
+}
+
+/** Fills or empties one unit at a time: the compartments that share a key. */
+function explore(field: VectorField, likely: readonly Face[], keyOf: (k: number) => string) {
   const { hasJumps, hasKinks } = field.structure;
   const nobody = field.laws.filter(({ weights, total }) => total === 0 && weights.every((weight) => weight >= 0));
   const possible = [...field.initial.keys()].filter((k) => nobody.every(({ weights }) => weights[k] === 0));
+  const units = [...groupBy(possible, (k) => [keyOf(k)]).values()];
   const found = new Map<string, Face>();
   let isComplete = true;
   for (const level of hasJumps || hasKinks ? SAMPLE_LEVELS : [1]) {
@@ -63,7 +78,9 @@ export function facesOf(field: VectorField, likely: readonly Face[]): { faces: F
     [possible, ...likely, []].forEach(visit);
     for (const face of queue) {
       if (reached.size > MOST_FACES) isComplete = false;
-      else for (const k of possible) visit(face.includes(k) ? face.filter((each) => each !== k) : [...face, k]);
+      else
+        for (const unit of units)
+          visit(unit.every((k) => face.includes(k)) ? face.filter((k) => !unit.includes(k)) : [...face, ...unit]);
     }
   }
   return { faces: [...found.values()].sort((a, b) => a.length - b.length), isComplete };

@@ -98,6 +98,8 @@ export class Balance {
   }
 
   nameOf = (i: number): string => this.graph.model.compartments[i].name;
+  /** What recurs only among the elements of one array is written once, and so may be one slip. */
+  bareNameOf = (i: number): string => bareName(this.graph.model, this.nameOf(i));
   familyOf = (i: number): readonly number[] => this.families.get(i) ?? [];
   isInfected = (i: number): boolean => this.graph.rates.isInfected(i);
   isReservoir = (i: number): boolean =>
@@ -115,11 +117,11 @@ export class Balance {
     reachable(this.onward[this.isInfected(from) ? 'infected' : 'all'], [from]).has(to);
 
   isRecovered = (i: number): boolean => {
-    const { name, description, infected } = this.graph.model.compartments[i];
+    const { description, infected } = this.graph.model.compartments[i];
     return (
       !infected &&
       (this.hasInfection || this.graph.counters.has(i)) &&
-      RECOVERED.test(description ?? bareName(this.graph.model, name))
+      RECOVERED.test(description ?? this.bareNameOf(i))
     );
   };
 
@@ -148,7 +150,7 @@ export class Balance {
       .filter((term) => isPerCapita(term) && !rates.isGain(term) && term.constants.length > 0);
     return [...groupBy(exits, (term) => [constantOf(term)])]
       .map(([rate, alike]) => [rate, distinct(alike.map(({ compartment }) => compartment))] as const)
-      .filter(([, losers]) => losers.length > 1);
+      .filter(([, losers]) => distinct(losers.map(this.bareNameOf)).length > 1);
   }
 
   /** Neither an end of an exact flow, nor the copy that a counter or a total takes of one. */

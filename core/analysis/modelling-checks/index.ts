@@ -5,10 +5,12 @@ import type { Model } from '../../model/model';
 import { Balance } from './balance';
 import { controlsThatAddPeople, emptyOutflows, neverLost, spontaneousInfections, wrongSigns } from './lone-rates';
 import { nearMisses, unevenFractions } from './mismatches';
+import { wrongSubscripts } from './subscripts';
 import { unusedControls, unusedParameters } from './unused-names';
 
 /** The most telling first: a place gets only the first finding. */
 const CHECKS = [
+  wrongSubscripts,
   nearMisses,
   controlsThatAddPeople,
   wrongSigns,

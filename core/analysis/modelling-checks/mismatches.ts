@@ -68,8 +68,9 @@ export function nearMisses(balance: Balance): Finding[] {
   const recurring = groupBy(pairs, (pair) =>
     isAlike(pair) && pair.ratio.factors.length > 0 ? [sumKey([pair.ratio])] : [],
   );
+  const differ = (a: number, b: number) => balance.bareNameOf(a) !== balance.bareNameOf(b);
   const conversions = [...recurring.values()].flatMap((alike) =>
-    alike.filter(({ from, to }) => alike.some((other) => other.from !== from && other.to !== to)),
+    alike.filter(({ from, to }) => alike.some((other) => differ(other.from, from) && differ(other.to, to))),
   );
   const converted = new Set(conversions.map(({ gain }) => gain));
   // Ends with one kinetic factor and a name in common belong to each other.
@@ -95,7 +96,7 @@ export function nearMisses(balance: Balance): Finding[] {
 }
 
 /** Those that differ in a factor, in their number, or in a correction such as 1 - u, and in nothing else. */
-function pairsOf(losses: readonly Entry[], gains: readonly Entry[]): Pair[] {
+export function pairsOf(losses: readonly Entry[], gains: readonly Entry[]): Pair[] {
   // Rates that differ in one factor are equal once it is left out.
   const shortened = ({ lead }: Entry) => [
     lead.key,

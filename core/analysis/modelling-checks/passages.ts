@@ -29,9 +29,11 @@ export interface Place extends Quoted {
   readonly withOppositeSign: TextEdit | undefined;
 }
 
+/** `inElements` quotes the term for its own element, and not as it is written. */
 export function placeOf(
   { model, equations, rates }: FlowGraph,
   { compartment, isGain, terms, leading: [lead] }: Rate,
+  inElements = false,
 ): Place {
   const { name, equation } = model.compartments[compartment];
   const { declared } = lead;
@@ -55,7 +57,7 @@ export function placeOf(
     range,
     binding,
     compartment: name,
-    term: isWhole ? text : printDerived(write(equations, isGain ? terms : terms.map(negated))),
+    term: isWhole && !inElements ? text : printDerived(write(equations, isGain ? terms : terms.map(negated))),
     rewritten: (term, source) =>
       isEditable && fits(term, source) ? { range, text: JSON.stringify(term).slice(1, -1) } : undefined,
     withOppositeSign: isEditable && signRange ? { range: signRange, text: isGain ? '-' : '+' } : undefined,

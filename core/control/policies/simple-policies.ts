@@ -2,11 +2,12 @@
  * The best policies that are easy to follow, beside an optimum: each control at one level throughout, or at one level
  * in a single window and off outside it. Each is a fixed policy with a few constants, so it is searched as `choose` is.
  */
-import { cached } from '../../collections';
+import { cached, groupBy } from '../../collections';
 import { controlProblems as problems } from '../../diagnostics/catalogue/control';
 import { toDiagnostics, type Diagnostic } from '../../diagnostics/diagnostic';
 import { evaluate } from '../../expression/evaluate';
 import { apply, choose, symbol, TIME, type Expr } from '../../expression/expression';
+import { bareName, byBareName } from '../../model/arrays';
 import { isOpenBound, type Control, type Model } from '../../model/model';
 import { createScenario, scenarioFor, type Scenario, type ScenarioOptions } from '../../model/scenario';
 import { variationOf } from '../../model/vary';
@@ -62,9 +63,11 @@ export function simplePolicies(
   const controls = model.controls.filter(({ name }) => optimum.optimised.includes(name));
   if (controls.length === 0) return none('No control is optimised, so there is no policy to simplify.');
   if (!optimum.converged) return none('Simple policies are compared only with an optimum that converged.');
-  if (controls.length > MAX_CONTROLS) return none(`Simple policies are searched for up to ${MAX_CONTROLS} controls.`);
+  const isShared = controls.length > MAX_CONTROLS;
+  const levels = isShared ? byBareName(model, controls) : groupBy(controls, ({ name }) => [name]);
+  if (levels.size > MAX_CONTROLS) return none(`Simple policies are searched for up to ${MAX_CONTROLS} controls.`);
 
-  const family = new WindowFamily(scenario, set, controls, optimum, options.onRun);
+  const family = new WindowFamily(scenario, set, levels, optimum, options.onRun);
   const best = sign * optimum.objective;
   const describe = (searched: Found | undefined): SimplePolicy | null => {
     const found = family.withoutNoise(searched);
@@ -83,6 +86,11 @@ export function simplePolicies(
   const obstacle = obstacleToWindow(controls, family.holds);
   const found = { constant: describe(constant), window: obstacle ? null : describe(family.bestWindow(constant)) };
   const notes = [
+    ...(isShared
+      ? [
+          `With more than ${MAX_CONTROLS} controls, the elements of an array share one level, each within its own bounds.`,
+        ]
+      : []),
     ...(obstacle ? [obstacle] : []),
     ...(constant ? [] : ['No constant level gives a run with a finite J.']),
   ];
@@ -114,27 +122,36 @@ class WindowFamily {
   constructor(
     private readonly scenario: Scenario,
     set: ScenarioOptions['set'],
-    private readonly controls: readonly Control[],
+    /** The controls that take each level, by its name. */
+    private readonly levels: ReadonlyMap<string, readonly Control[]>,
     private readonly optimum: OptimizeResult,
     private readonly onRun?: () => void,
   ) {
     const { model, strategy, valueOf } = scenario;
+    const controls = [...levels.values()].flat();
     const isOn = apply('and', apply('<=', symbol(FROM), TIME), apply('<', TIME, symbol(TO)));
     const fixed = new Map(strategy?.fixed);
     for (const { name, min, max, baseline } of controls) {
       const above = (u: Expr) => (isOpenBound(min.expr) ? u : apply('max', min.expr, u));
       const clipped = (u: Expr) => (isOpenBound(max.expr) ? above(u) : apply('min', max.expr, above(u)));
-      const policy = choose(isOn, clipped(symbol(levelName(name))), clipped(baseline.expr));
+      const policy = choose(
+        isOn,
+        clipped(symbol(levelName(levels.has(name) ? name : bareName(model, name)))),
+        clipped(baseline.expr),
+      );
       fixed.set(name, madeFormula(model, policy, 'time'));
     }
-    const names = [FROM, TO, ...controls.map(({ name }) => levelName(name))];
+    const names = [FROM, TO, ...Array.from(levels.keys(), levelName)];
     const own = { name: 'window', range: model.range, parameters: new Map(), ...strategy };
     const base = scenarioFor(derivedModel(model, names), { ...own, controls: [], choose: [], fixed }, set);
     this.effort = { ...EFFORT, size: Math.abs(optimum.objective) };
     this.vary = variationOf(base, names);
     this.assess = assessorOf(base, RUN_TOLERANCE);
     this.holds = controls.flatMap(({ hold }) => (hold ? evaluate(hold.expr, valueOf) : []));
-    this.ranges = controls.map((control) => rangeOfLevels(control, optimum));
+    this.ranges = Array.from(levels.values(), (members) => {
+      const ends = members.flatMap((control) => rangeOfLevels(control, optimum));
+      return [Math.min(...ends), Math.max(...ends)];
+    });
   }
 
   /** The best levels in a given window. */
@@ -192,9 +209,7 @@ class WindowFamily {
         : undefined;
     const bestAround = ({ x, assessment: { from, to } }: Found, moves: readonly number[]) =>
       moves
-        .flatMap((a) =>
-          moves.flatMap((b) => solve(stepOf(from) + a, stepOf(to) + b, x.slice(-this.controls.length)) ?? []),
-        )
+        .flatMap((a) => moves.flatMap((b) => solve(stepOf(from) + a, stepOf(to) + b, x.slice(-this.levels.size)) ?? []))
         .sort(bestFirst);
     let best = [
       ...rough
@@ -229,7 +244,7 @@ class WindowFamily {
     if (!found) return undefined;
     const { from, to } = found.assessment;
     const allowed = found.objective + EFFORT.tolerance * Math.abs(found.objective);
-    let [best, levels] = [found, found.x.slice(-this.controls.length)];
+    let [best, levels] = [found, found.x.slice(-this.levels.size)];
     for (const [j, level] of levels.entries()) {
       const x = levels.with(j, Math.round(level));
       const assessment =
@@ -250,14 +265,14 @@ class WindowFamily {
     this.onRun?.();
     const values = this.ranges.map(([low, high], j) => (fractions[j] === 1 ? high : low + fractions[j] * (high - low)));
     const assessed = this.assess(this.vary([from, to < this.scenario.end ? to : Number.MAX_VALUE, ...values]), near);
-    const levels = Object.fromEntries(this.controls.map(({ name }, j) => [name, values[j]]));
+    const levels = Object.fromEntries(Array.from(this.levels.keys(), (name, j) => [name, values[j]]));
     return assessed && { ...assessed, levels, from, to };
   }
 
-  /** The optimal controls' means over a window, as fractions of their ranges. */
+  /** The optimal controls' means over a window, as fractions of their ranges. A shared level starts from its first control's. */
   private meanLevels(from: number, to: number): number[] {
     const { time, controls } = this.optimum;
-    return this.controls.map(({ name }, j) => {
+    return Array.from(this.levels.values(), ([{ name }], j) => {
       const [low, high] = this.ranges[j];
       const lengthOf = (k: number) => Math.max(0, Math.min(time[k], to) - Math.max(time[k - 1] ?? to, from));
       const area = controls[name].reduce((sum, level, k) => sum + level * lengthOf(k), 0);
@@ -268,7 +283,7 @@ class WindowFamily {
   /** From the first to the last time at which some optimal control is in the upper half of its values. */
   private busyTimes(): number[] {
     const { time, controls } = this.optimum;
-    const series = this.controls.map(({ name }) => controls[name]);
+    const series = [...this.levels.values()].flat().map(({ name }) => controls[name]);
     const middles = series.map((values) => (least(values) + greatest(values)) / 2);
     const busy = time.filter((_, k) => series.some((values, j) => values[k] > middles[j]));
     return [busy.at(0) ?? this.scenario.start, busy.at(-1) ?? this.scenario.end];

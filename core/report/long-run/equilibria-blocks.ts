@@ -35,7 +35,7 @@ const labelOf = (k: number): string => `E${k}`;
 /** `symbolic` follows the table of states. */
 export function equilibriaBlocks(
   model: Model,
-  { equilibria, conserved, counters, populations }: NumericEquilibria,
+  { equilibria, conserved, counters, populations, warnings }: NumericEquilibria,
   symbolic: Block[] = [],
   withElements = false,
 ): Block[] {
@@ -85,7 +85,15 @@ export function equilibriaBlocks(
     ),
   );
   return [
-    headline('count', 'Equilibria', String(equilibria.length), summaryOf(equilibria)),
+    headline(
+      'count',
+      'Equilibria',
+      String(equilibria.length),
+      summaryOf(
+        equilibria,
+        warnings.every(({ code }) => code !== 'search-incomplete'),
+      ),
+    ),
     ...table(
       'equilibria',
       '',
@@ -124,8 +132,10 @@ export function equilibriaBlocks(
   ];
 }
 
-function summaryOf(equilibria: readonly Equilibrium[]): string {
+function summaryOf(equilibria: readonly Equilibrium[], isComplete: boolean): string {
   const stable = equilibria.flatMap((each, k) => (each.stable ? [`${labelOf(k)} (${each.kind})`] : []));
+  if (!isComplete)
+    return `There may be many more. Of those that were found, ${listInWords(stable) || 'none'} ${stable.length > 1 ? 'are' : 'is'} stable.`;
   if (equilibria.length === 0) return 'None was found with no negative compartment.';
   if (stable.length > 1) return `${listInWords(stable)} are stable: the outcome depends on the start.`;
   if (stable.length === 1) return `Only ${stable[0]} is stable.`;

@@ -3,6 +3,7 @@ import type { Equilibrium } from '../../analysis/equilibria/result';
 import { invasionsOf, type Boundary, type Invader, type Invasions } from '../../analysis/theorems/invasion';
 import type { Expr } from '../../expression/expression';
 import { printText } from '../../expression/print-text';
+import { elementOf } from '../../model/arrays';
 import type { Scenario } from '../../model/scenario';
 import type { Block, Maths, Paragraph } from '../block';
 import { inlineList, paragraph, prose, table } from '../builders';
@@ -28,6 +29,12 @@ export function invasionBlocks(scenario: Scenario, equilibria: readonly Equilibr
   const { boundaries } = invasions;
   const pairs = boundaries.flatMap((boundary) => boundary.invaders.map((invader) => ({ ...boundary, ...invader })));
   if (pairs.length === 0) return [];
+  if (boundaries.length > MOST.described && pairs.some(({ compartments: [first] }) => elementOf(scenario.model, first)))
+    return [
+      paragraph(
+        `There are ${pairs.length} invasion numbers, for each absent group at each equilibrium. The JSON output has them.`,
+      ),
+    ];
   const setter = new FormulaSetter(scenario.model, room);
   const formulas = pairs.flatMap(({ equilibrium, compartments: [first], formula }) => {
     if (!formula) return [];

@@ -36,13 +36,16 @@ import { DISEASE_FREE, maths, StabilitySetter } from './stability-setter';
 const LETTERS = ['a', 'b', 'e', 'f', 'q', 'n', 's', 'y', 'H', 'Y'];
 const LARGEST_WITH_INDICES = 6;
 
+const hasManyElements = ({ model }: Scenario, states: readonly string[]): boolean =>
+  states.length > LARGEST_WITH_INDICES && states.some((name) => elementOf(model, name));
+
 /** At a general state, and at the disease-free state with its polynomial. */
 export function jacobianBlocks(scenario: Scenario, room: number): Block[] {
   const outcome = jacobiansOf(scenario);
   if ('reason' in outcome) return [paragraph(`The Jacobian is not given in symbols. ${outcome.reason}`)];
   const { linearisation, general, factors, assumptions } = outcome;
   const { states, jacobian } = linearisation;
-  if (states.length > LARGEST_WITH_INDICES && states.some((name) => elementOf(scenario.model, name)))
+  if (hasManyElements(scenario, states))
     return [
       paragraph(
         `The Jacobian has ${states.length} rows, and is not written out element by element. The JSON output has it.`,
@@ -82,7 +85,7 @@ export function jacobianBlocks(scenario: Scenario, room: number): Block[] {
 /** The polynomial at an endemic state, if it is short, with the conditions for that state to be stable. */
 export function endemicStabilityBlocks(scenario: Scenario, room: number): Block[] {
   const outcome: Jacobians | { reason: string } = jacobiansOf(scenario);
-  if ('reason' in outcome || !outcome.endemic) return [];
+  if ('reason' in outcome || !outcome.endemic || hasManyElements(scenario, outcome.linearisation.states)) return [];
   const { linearisation, endemic, general = [] } = outcome;
   const set = new StabilitySetter(scenario, linearisation, room);
   // The polynomial at the disease-free state has taken these letters.

@@ -7,6 +7,7 @@ import type { Scenario } from '../../model/scenario';
 import type { Block, Inline } from '../block';
 import { paragraph, phrase, prose } from '../builders';
 import { cite } from '../references';
+import { likeGroups } from '../tables/groups';
 import { matrixEquations } from '../thresholds/formula-sections';
 import { DISEASE_FREE, maths, StabilitySetter } from './stability-setter';
 
@@ -37,9 +38,15 @@ export function localStabilityBlocks(scenario: Scenario, room: number): Block[] 
       : prose`The rates are smooth near ${DISEASE_FREE}, and the Jacobian there is ${difference}, with`;
   const proof = [
     opening,
-    ...matrixEquations('local-stability-F', F, linearisation.F, set),
-    ...matrixEquations('local-stability-V', V, linearisation.V, set),
-    ...set.where('local-stability-subterms', linearisation.jacobian.flat()),
+    ...(likeGroups(scenario.model, infected, (k) => [states[k]]).length < infected.length
+      ? [
+          prose`${F} and ${V} the matrices of new infections and of transitions, whose entries were examined one by one.`,
+        ]
+      : [
+          ...matrixEquations('local-stability-F', F, linearisation.F, set),
+          ...matrixEquations('local-stability-V', V, linearisation.V, set),
+          ...set.where('local-stability-subterms', linearisation.jacobian.flat()),
+        ]),
     prose`No entry of ${F} is negative. ${V} is a nonsingular M-matrix: it has no positive entry off its diagonal,
       and ${WHY_M_MATRIX[testOfV]}. So all eigenvalues of ${difference} have negative real parts if ${radius} is below 1, and
       one is positive if it is above 1, by the proof of Theorem 2 of ${cite('vanDenDriessche2002')}.`,

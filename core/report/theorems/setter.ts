@@ -13,6 +13,7 @@ import type { Equation, Inline, Maths, Paragraph } from '../block';
 import { inlineList, prose } from '../builders';
 import { brokenLatex, type Setting } from '../derivation/line-breaks';
 import { equationsOf } from '../derivation/typesetter';
+import { likeGroups } from '../tables/groups';
 
 const SIGNS = { '=': '=', '≤': '\\le', '≥': '\\ge' };
 export type Relation = keyof typeof SIGNS;
@@ -113,6 +114,16 @@ export class TheoremSetter implements Setting {
 
   equations(id: string, rows: readonly Maths[]): Equation[] {
     return equationsOf(id, rows);
+  }
+
+  /** A row for each of the names. The first element of a large array stands for the others. */
+  equationsBy(id: string, names: readonly string[], rows: readonly Maths[]): (Equation | Paragraph)[] {
+    const alike = likeGroups(this.scenario.model, [...names.keys()], (k) => [names[k]]);
+    const shown = alike.map(([first]) => rows[first]);
+    return [
+      ...equationsOf(id, shown),
+      ...(shown.length < rows.length ? [prose`and likewise in the other groups.`] : []),
+    ];
   }
 
   /** "N = S + I + R" for each name in the expressions that the file does not define. */

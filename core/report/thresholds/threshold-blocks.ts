@@ -70,7 +70,7 @@ export function thresholdBlocks(
       ...(isByArray ? [] : entryBlocks(result)),
     ]),
     ...section('critical', 'Where R₀ crosses 1', criticalBlocks(model, result, withElements)),
-    ...(outcome.form && !(isByArray && result.infected.length > FEW_INFECTED)
+    ...(outcome.form && !(isByArray && (result.indexedFormula !== null || result.infected.length > FEW_INFECTED))
       ? [typeset.matrices(outcome.form, result.infected)]
       : []),
   ];

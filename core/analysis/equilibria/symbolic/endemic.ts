@@ -27,6 +27,7 @@ import { isJump } from '../../../expression/operators';
 import { printText } from '../../../expression/print-text';
 import { dependentNodes, inlineNames, isNamed, postOrder, substitute, symbolsOf } from '../../../expression/traverse';
 import { rateOf, type Flow } from '../../../flows/flow-graph';
+import { byBareName } from '../../../model/arrays';
 import type { Scenario } from '../../../model/scenario';
 import { termsOf } from '../../../model/size';
 import type { System } from '../../../model/system';
@@ -52,10 +53,12 @@ const MOST = { compartments: 30, terms: 3000, faces: 4 };
 /** In operations on monomials, which is about half a second. */
 const MOST_WORK = 400_000;
 const MOST_KEPT = 16;
+const MOST_GROUPS = 3;
 
 const NOTES = {
   uninfected: 'No compartment is marked as infected.',
   tooLarge: `Formulas are sought only for up to ${MOST.compartments} compartments.`,
+  manyGroups: `Formulas are sought only for up to ${MOST_GROUPS} groups, since they name each element.`,
   dyingOut:
     'There is no endemic equilibrium, since the flows cannot balance while anyone is infected, as where the susceptibles are never replaced.',
   differs: 'No formula was found that agrees with the numerical equilibria at several values of the parameters.',
@@ -86,6 +89,13 @@ export const endemicFamiliesOf = memoised((scenario: Scenario): EndemicFamily[] 
   const { model, overrides, constants } = scenario;
   if (!model.compartments.some(({ infected }) => infected)) return [{ absent: [], reason: NOTES.uninfected }];
   if (model.compartments.length > MOST.compartments) return [{ absent: [], reason: NOTES.tooLarge }];
+  // Stages of infection add little to a formula. Each group of susceptibles adds a degree to its polynomial.
+  const uninfected = byBareName(
+    model,
+    model.compartments.filter(({ infected }) => !infected),
+  );
+  if ([...uninfected.values()].some(({ length }) => length > MOST_GROUPS))
+    return [{ absent: [], reason: NOTES.manyGroups }];
   if (termsOf(model) > MOST.terms) return [{ absent: [], reason: REASONS.tooLarge }];
   const field = fieldAt(scenario, scenario);
   const free = new Set(freeParameters(scenario));

@@ -50,9 +50,12 @@ export function deriveDiseaseFree(setting: Setting): Map<string, Expr> {
   return new Deriver(setting).writtenLevels();
 }
 
-/** The entry of K in a row of F, for those who enter the first of the compartments in `block` and reach no others. */
-export function deriveEntry(setting: Setting, row: number, block: readonly number[]): Expr {
-  return new Deriver(setting).entry(row, block);
+/**
+ * The entry of K in a row of F, for those who enter the first of the compartments in `block` and reach no others.
+ * Unless `withLevels`, each compartment stands for its disease-free level.
+ */
+export function deriveEntry(setting: Setting, row: number, block: readonly number[], withLevels: boolean): Expr {
+  return new Deriver(setting).entry(row, block, withLevels);
 }
 
 class Deriver {
@@ -98,8 +101,8 @@ class Deriver {
     };
   }
 
-  entry(row: number, block: readonly number[]): Expr {
-    const levels = this.diseaseFree();
+  entry(row: number, block: readonly number[], withLevels: boolean): Expr {
+    const levels = withLevels ? this.diseaseFree() : new Map<string, Term>();
     const part = (entries: readonly JacobianEntry[], rows: readonly number[]) => {
       const own = entries.filter((each) => rows.includes(each.row) && block.includes(each.column));
       const terms = this.read(

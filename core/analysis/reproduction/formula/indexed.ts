@@ -17,6 +17,7 @@ import { splitOf } from '../split';
 import { deriveEntry } from './derive';
 import { AGREEMENT, formulaOf, replacementsOf, trialPoints, type FormulaRequest, type Point } from './formula';
 import { NoFormula } from './no-formula';
+import { overStages } from './stages';
 
 /** Checking K takes the square of this many evaluations. */
 const MOST_GROUPS = 64;
@@ -33,13 +34,26 @@ export interface IndexedForm {
 }
 
 export function indexedFormulaOf(request: FormulaRequest): IndexedForm | undefined {
-  if (request.scenario.model.arrays.length === 0) return undefined;
-  try {
-    return byGroups(request) ?? byStages(request);
-  } catch (error) {
-    if (error instanceof NoFormula) return undefined;
-    throw error;
+  const { scenario, reproduction } = request;
+  if (scenario.model.arrays.length === 0 || reproduction.matrices.isLimit || reproduction.diseaseFree.isSliding)
+    return undefined;
+  const points = reproduction.generation.entries.length > MOST_GROUPS ? undefined : trialPoints(request);
+  if (!points) return undefined;
+  // Levels that come from a list of initial values have no formula with indices, and then stay as symbols.
+  const attempts = [
+    () => byGroups(request, points, true),
+    () => fromElements(request, points),
+    () => byGroups(request, points, false),
+  ];
+  for (const attempt of attempts) {
+    try {
+      const form = attempt();
+      if (form && writtenLength(form.expr) <= LONGEST_ENTRY) return form;
+    } catch (error) {
+      if (!(error instanceof NoFormula)) throw error;
+    }
   }
+  return undefined;
 }
 
 const isClose = (value: number, expected: number, scale = expected) => Math.abs(value - expected) <= AGREEMENT * scale;
@@ -48,17 +62,27 @@ const valuesAt = (exprs: readonly Expr[], { inputs, reproduction }: Point): numb
   evaluateAll(exprs, valuationAt(inputs, reproduction.diseaseFree.state));
 
 /** The closed form in elements, where its sums over stages or groups leave none of them named. */
-function byStages(request: FormulaRequest): IndexedForm | undefined {
+function fromElements(request: FormulaRequest, points: readonly Point[]): IndexedForm | undefined {
+  const { scenario, reproduction } = request;
   const { form } = formulaOf(request);
   if (!form) return undefined;
-  const expr = new Reindexer(request.scenario.model).template(inlineNames([form.r0])[0], new Map());
-  const nodes = postOrder([expr]);
-  const hasLabels = nodes.some(
-    (node) => node.kind === 'symbol' && node.element?.subscripts.some((each) => 'label' in each),
-  );
-  return !hasLabels && nodes.some(({ kind }) => kind === 'sum')
-    ? { expr, maxOver: [], rows: [], columns: [] }
-    : undefined;
+  const reindexer = new Reindexer(scenario.model);
+  const candidates = [
+    reindexer.template(inlineNames([form.r0])[0], new Map()),
+    overStages(scenario.model, form.routes, reindexer),
+  ];
+  const expr = candidates.find((each) => {
+    const nodes = postOrder(each ? [each] : []);
+    const hasLabels = nodes.some(
+      (node) => node.kind === 'symbol' && node.element?.subscripts.some((part) => 'label' in part),
+    );
+    if (!each || hasLabels || !nodes.some(({ kind }) => kind === 'sum')) return false;
+    const instance = reindexer.instance(each, new Map());
+    return [{ inputs: scenario, reproduction }, ...points].every((point) =>
+      isClose(valuesAt([instance], point)[0], point.reproduction.r0),
+    );
+  });
+  return expr && { expr, maxOver: [], rows: [], columns: [] };
 }
 
 /** The array whose elements, and no others, new infections enter, with the infected compartments of each one's group. */
@@ -79,14 +103,11 @@ function groupsAt({ inputs, reproduction }: Point): { array: IndexedArray; block
   return new Set(blocks.flat()).size === blocks.flat().length ? { array, blocks } : undefined;
 }
 
-function byGroups(request: FormulaRequest): IndexedForm | undefined {
+function byGroups(request: FormulaRequest, points: readonly Point[], withLevels: boolean): IndexedForm | undefined {
   const { scenario, reproduction } = request;
   const here = { inputs: scenario, reproduction };
-  const count = reproduction.generation.entries.length;
-  if (reproduction.matrices.isLimit || reproduction.diseaseFree.isSliding || count > MOST_GROUPS) return undefined;
-  const points = trialPoints(request);
-  const found = points && groupsAt(points[0]);
-  if (!points || !found) return undefined;
+  const found = groupsAt(points[0]);
+  if (!found) return undefined;
   const [witness] = points;
   const { indices } = found.array;
   const { matrix: K, entries } = witness.reproduction.generation;
@@ -103,9 +124,8 @@ function byGroups(request: FormulaRequest): IndexedForm | undefined {
     named.map((index, d) => [index, index.labels[positions[nth][d]]] as const);
   const entryAt = (row: number, column: number, labels: Iterable<readonly [Index, string]>): Expr => {
     const setting = { witness: witness.inputs, reproduction: witness.reproduction, ...replacementsOf(request) };
-    return reindexer.template(deriveEntry(setting, entries[row], found.blocks[column]), new Map(labels));
+    return reindexer.template(deriveEntry(setting, entries[row], found.blocks[column], withLevels), new Map(labels));
   };
-  const ifShort = (form: IndexedForm) => (writtenLength(form.expr) <= LONGEST_ENTRY ? form : undefined);
 
   const sets = groupBy([...entries.keys()], (nth) => [
     String(positions[nth].filter((_, d) => apart.includes(indices[d]))),
@@ -118,7 +138,7 @@ function byGroups(request: FormulaRequest): IndexedForm | undefined {
     const holds = [here, ...points].every((point) =>
       isClose(Math.max(...valuesAt(instances, point)), point.reproduction.r0),
     );
-    return holds ? ifShort({ expr, maxOver, rows: [], columns: [] }) : undefined;
+    return holds ? { expr, maxOver, rows: [], columns: [] } : undefined;
   }
 
   const taken = indices.map(({ name }) => name);
@@ -149,5 +169,5 @@ function byGroups(request: FormulaRequest): IndexedForm | undefined {
   };
   if (![here, ...points].every(holdsAt)) return undefined;
   const namesOf = (named: readonly Index[]) => named.flatMap((index) => (apart.includes(index) ? [] : index.name));
-  return ifShort({ expr, maxOver, rows: namesOf(indices), columns: namesOf(across) });
+  return { expr, maxOver, rows: namesOf(indices), columns: namesOf(across) };
 }

@@ -6,7 +6,7 @@ import { Algebra, combine, constant, groupsOf, isNegative, over, times, type Ter
 import { printDerived, rolesIn, Writer } from '../../../algebra/write';
 import { cached } from '../../../collections';
 import { divide, named, negate, operation, subtract, symbol, ZERO, type Expr } from '../../../expression/expression';
-import { splitSymbol } from '../../../expression/latex-names';
+import { splitElement, splitSymbol } from '../../../expression/latex-names';
 import { postOrder, substitute } from '../../../expression/traverse';
 import { monomialsIn } from '../../equilibria/monomials';
 import { namerOf } from '../../new-names';
@@ -161,7 +161,9 @@ export class Setting {
       const isSame = (expr: Expr) => expr.kind === '+' && this.signs.isZero(subtract(expr, sum));
       const own = definitions.find(({ value }) => isSame(value.expr));
       // S_h + I_h is N_h.
-      const [ending, ...endings] = [...weights.keys()].map((i) => splitSymbol(this.model.states[i]).subscripts.at(-1));
+      const [ending, ...endings] = [...weights.keys()].map((i) =>
+        splitSymbol(splitElement(this.model.states[i])[0]).subscripts.at(-1),
+      );
       const wishes = ending !== undefined && endings.every((each) => each === ending) ? [`N_${ending}`] : [];
       return named(own?.name ?? this.newName(...wishes, 'N', 'W', 'P', 'M', 'Z'), sum);
     });

@@ -4,12 +4,14 @@ import { wallsOf } from '../../../analysis/theorems/region/invariant-region';
 import { inequalityOf } from '../../../analysis/theorems/region/positivity';
 import { distinct } from '../../../collections';
 import { isZero, operation, symbol, ZERO } from '../../../expression/expression';
-import { namesIn } from '../../../expression/traverse';
+import { namesIn, symbolsOf } from '../../../expression/traverse';
 import type { Scenario } from '../../../model/scenario';
 import type { Block, Maths, Theorem } from '../../block';
 import { inlineList, phrase, prose } from '../../builders';
 import { cite } from '../../references';
+import { likeGroups } from '../../tables/groups';
 import { joined, maths, TheoremSetter } from '../setter';
+import { boundsShown } from './invariant-region';
 
 export function globalStabilityBlocks(scenario: Scenario, room: number): Block[] {
   const outcome = globalStabilityOf(scenario);
@@ -44,7 +46,14 @@ export function globalStabilityBlocks(scenario: Scenario, room: number): Block[]
   const levels = filled.map(([name, { mark, level }]) =>
     joined([set.name(name), ...distinct([mark, level]).map((each) => set.of(each))], ' = '),
   );
-  const statement = prose`${set.hypothesis(setting.model, outcome.assumptions)} If ${maths`${set.R0} < 1`}, the
+  const named = boundsShown(scenario, region.bounds);
+  const unnamed = set.newNames(
+    region.bounds
+      .filter((bound) => !named.includes(bound) && conserved.some(({ total }) => total === bound.total))
+      .map(({ total }) => total),
+  );
+  const alike = likeGroups(scenario.model, comparisons, (each) => [...symbolsOf(each.totals)]);
+  const statement = prose`${set.hypothesis(setting.model, outcome.assumptions)}${unnamed.length > 0 ? phrase` Write ${inlineList(unnamed)}.` : []} If ${maths`${set.R0} < 1`}, the
     disease-free state, in which ${inlineList([...levels, filled.length > 0 ? 'all other compartments are' : 'all compartments are'])} 0, is
     globally asymptotically stable: it is stable${conserved.length > 0 ? ' for fixed totals' : ''}, and attracts every solution that starts with no compartment
     negative${starts.length > 0 ? phrase` and with ${inlineList(starts)}` : []}.${
@@ -58,7 +67,7 @@ export function globalStabilityBlocks(scenario: Scenario, room: number): Block[]
     k: number,
   ): Theorem['proof'] => {
     const sign = isExact ? '=' : '≤';
-    const names = set.newNames(sums.filter((each) => !region.bounds.some(({ total }) => total === each)));
+    const names = set.newNames(sums.filter((each) => !named.some(({ total }) => total === each)));
     const results = inlineList(
       sums.map((total, j) =>
         isExact ? maths`${set.of(total)} = ${set.of(most[j])}` : maths`${set.of(total)} \le ${set.of(most[j])}`,
@@ -99,8 +108,9 @@ export function globalStabilityBlocks(scenario: Scenario, room: number): Block[]
     uninfected.size > 0
       ? [
           prose`With ${maths`${x} = 0`}${withTotals}, what is left of the model is`,
-          ...set.equations(
+          ...set.equationsBy(
             'global-stability-uninfected',
+            [...uninfected.keys()],
             [...uninfected].map(([name, rate]) => set.chain(set.rate(symbol(name)), ['=', rate])),
           ),
           prose`This is linear, and ${uninfected.size > 1 ? 'all its eigenvalues have negative real parts' : 'its slope is negative'}. Its only solution that is
@@ -117,10 +127,11 @@ export function globalStabilityBlocks(scenario: Scenario, room: number): Block[]
           }`
         : []
     }. So it exists for all time, and its ω-limit set ${K} is compact and consists of solutions that are bounded for all real times.`,
-    ...comparisons.flatMap(comparisonBlocks),
+    ...alike.flatMap(([first], k) => comparisonBlocks(first, k)),
+    ...(alike.length < comparisons.length ? [prose`The same holds in the other groups.`] : []),
     prose`The infected ${infected.length > 1 ? maths`${x} = (${joined(infected.map((name) => set.name(name)))})^{\top}` : maths`${x} = ${set.name(infected[0])}`} obey ${growth}, where ${F} and ${V}
       are the matrices for which ${set.R0} is the spectral radius of ${maths`${F}${V}^{-1}`}, and`,
-    ...set.equations('global-stability-shortfall', entries),
+    ...set.equationsBy('global-stability-shortfall', infected, entries),
     prose`So ${maths`${f} \ge 0`} on ${K}. Moreover ${maths`${F} \ge 0`}, and ${V} is a nonsingular M-matrix: none of its entries off the
       diagonal is positive, and its leading principal minors are.`,
     ...extinction,

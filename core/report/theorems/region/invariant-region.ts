@@ -12,16 +12,18 @@ import { cite } from '../../references';
 import { abridged, likeGroups } from '../../tables/groups';
 import { maths, TheoremSetter } from '../setter';
 
+/** Among many groups with like bounds, the first stands for the others. */
+export const boundsShown = ({ model, system }: Scenario, bounds: readonly Bound[]): Bound[] =>
+  likeGroups(model, bounds, ({ kind, weights }) => [kind, ...Array.from(weights.keys(), (i) => system.states[i])]).map(
+    ([first]) => first,
+  );
+
 export function invariantRegionBlocks(scenario: Scenario, room: number): Block[] {
   const outcome = invariantRegionOf(scenario);
   const set = new TheoremSetter(scenario, room);
   if (!outcome.proof) return [set.failure('Boundedness', outcome)];
   const { positivity, bounds, counters } = outcome.proof;
-  const alike = likeGroups(scenario.model, bounds, ({ kind, weights }) => [
-    kind,
-    ...Array.from(weights.keys(), (i) => scenario.system.states[i]),
-  ]);
-  const shown = alike.map(([first]) => first);
+  const shown = boundsShown(scenario, bounds);
   const others = bounds.length - shown.length;
   const { model } = positivity.setting;
   const region = set.name(namerOf(scenario.model)('Omega', 'Gamma', 'D'));
