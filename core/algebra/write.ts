@@ -29,15 +29,23 @@ export function rolesIn({
 }: Record<'compartments' | 'controls', readonly { name: string }[]>): RoleOf {
   const isState = new Set(compartments.map(({ name }) => name));
   const isControl = new Set(controls.map(({ name }) => name));
+  return rolesBy(
+    (name) => isState.has(name),
+    (name) => isControl.has(name),
+  );
+}
+
+export function rolesBy(isState: (name: string) => boolean, isControl: (name: string) => boolean): RoleOf {
   return memoised(({ symbols, terms }: Base): Role => {
     const names = [...symbols];
     if (names.some((name) => compartmentOfAdjoint(name))) return terms ? 'adjoints' : 'adjoint';
-    if (names.some((name) => isState.has(name))) return terms ? 'stateSum' : 'state';
-    return names.some((name) => isControl.has(name)) ? 'control' : 'constant';
+    if (names.some(isState)) return terms ? 'stateSum' : 'state';
+    return names.some(isControl) ? 'control' : 'constant';
   });
 }
 
 const isFraction = ({ factors }: Term): boolean => factors.some((factor) => factor.power < 0);
+const isSigma = ({ base }: Factor): boolean => base.expr.kind === 'sum';
 const hasMinus = (expr: Expr): boolean => expr.kind === 'negate' || (expr.kind === 'number' && expr.value < 0);
 
 /** A sum in the order given, with no `+ -`. */
@@ -78,8 +86,14 @@ export class Writer {
 
     const divisors = factors.filter((factor) => factor.power < 0);
     const multipliers = factors.filter((factor) => factor.power > 0);
-    // A bracket with fractions of its own follows the fraction, which so stays two storeys high.
-    const after = multipliers.filter(({ base }) => divisors.length > 0 && base.terms?.some(isFraction));
+    // A bracket with fractions of its own follows the fraction, which so stays two storeys high. So does a Σ,
+    // unless it is divided by another.
+    const after = [
+      ...multipliers.filter(({ base }) => divisors.length > 0 && base.terms?.some(isFraction)),
+      ...multipliers.filter(
+        (factor) => isSigma(factor) && (!divisors.some(isSigma) || this.roleOf(factor.base) === 'adjoint'),
+      ),
+    ];
     const above = multipliers.filter((factor) => !after.includes(factor));
     const top = product([number(Math.abs(term.coefficient.numerator)), ...above.map(write)]);
     const bottom = product([number(term.coefficient.denominator), ...divisors.map(write)]);

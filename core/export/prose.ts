@@ -2,6 +2,7 @@
 import { notationOf } from '../analysis/derivation/notation';
 import { memoised } from '../collections';
 import { plainName, splitName } from '../expression/latex-names';
+import { writtenNumberLatex } from '../expression/print-latex';
 import type { Model } from '../model/model';
 import type { Maths } from '../report/block';
 
@@ -10,10 +11,6 @@ export type Prose = (text: string) => (string | Maths)[];
 /** Matches a quotation from the file, which is kept as it is; a number with an exponent; or a word. */
 const PART = /("[^"]*"|\d[\d.]*e-?\d+|[\p{L}\p{N}\p{M}_]+\(?)/u;
 const SCIENTIFIC = /^([\d.]+)e(-?\d+)$/;
-
-/** LaTeX for a number as `formatNumber` writes it. */
-export const writtenNumberLatex = (written: string): string =>
-  written.replace(/([\d.]+)e(-?\d+)/, (_, digits: string, power: string) => `${digits} \\times 10^{${power}}`);
 
 export const proseOf = memoised((model: Model): Prose => {
   const declared = [...model.parameters, ...model.compartments, ...model.definitions, ...model.controls];

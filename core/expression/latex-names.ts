@@ -57,7 +57,7 @@ export function splitElement(name: string): [array: string, labels?: string] {
 }
 
 /** A label is any text. An index, shifted or not, is set as mathematics. */
-function latexLabel(label: string): string {
+export function latexLabel(label: string): string {
   if (/^([A-Za-z]([-+]\d+)?|\d+)$/.test(label)) return label;
   const escaped = label.replace(/[#$%&_{}]|[\\^~<>|]/g, (sign) => TEXT_COMMANDS[sign] ?? `\\${sign}`);
   return `\\text{${escaped}}`;

@@ -22,22 +22,34 @@ import type { Constraint } from '../../model/model';
 import { Partials } from './partials';
 import { constraintTerms, type Problem } from './problem';
 
-/** Pontryagin's conditions for a minimum, collected as an author would (Lenhart and Workman, 2007, chapter 12). */
-export class Hamiltonian {
+/** Terms of one algebra, with the means to differentiate, collect and write them. */
+export class Calculus {
   readonly algebra = new Algebra();
   readonly writer: Writer;
   readonly collector: Collector;
-  private readonly terms: Term[];
   private readonly partials = new Map<string, Partials>();
+
+  constructor(roleOf: RoleOf) {
+    this.writer = new Writer(roleOf);
+    this.collector = new Collector(this.algebra, roleOf);
+  }
+
+  derivative(terms: readonly Term[], name: string): Term[] {
+    const partials = cached(this.partials, name, () => new Partials(this.algebra, this.writer, name));
+    return partials.ofSum(terms).flatMap((term) => (term.coefficient.numerator ** 2 === 1 ? unbracketed(term) : term));
+  }
+}
+
+/** Pontryagin's conditions for a minimum, collected as an author would (Lenhart and Workman, 2007, chapter 12). */
+export class Hamiltonian extends Calculus {
+  private readonly terms: Term[];
 
   /** Constraints of the `adjoined` kinds enter with their multipliers. */
   constructor(
     readonly problem: Problem,
     private readonly adjoined: readonly Constraint['kind'][] = [],
   ) {
-    const roleOf = rolesIn(problem.model);
-    this.writer = new Writer(roleOf);
-    this.collector = new Collector(this.algebra, roleOf);
+    super(rolesIn(problem.model));
     const alongTheWay = adjoined.filter((kind) => kind !== 'final');
     const costs = [problem.running, ...constraintTerms(problem, alongTheWay)];
     this.terms = [...costs.flatMap((cost) => this.algebra.termsOf(cost)), ...this.flowTerms()];
@@ -63,11 +75,6 @@ export class Hamiltonian {
   partial(summands: readonly Expr[], name: string): Expr {
     const terms = summands.flatMap((expr) => this.algebra.termsOf(expr));
     return this.writer.bracket(this.derivative(terms, name));
-  }
-
-  derivative(terms: readonly Term[], name: string): Term[] {
-    const partials = cached(this.partials, name, () => new Partials(this.algebra, this.writer, name));
-    return partials.ofSum(terms).flatMap((term) => (term.coefficient.numerator ** 2 === 1 ? unbracketed(term) : term));
   }
 
   /** Σ λᵢ·xᵢ′ taken flow by flow, so that a rate stands in one form at both its ends: (λ_I − λ_S)·β·S·I. */
@@ -159,17 +166,18 @@ const LONGEST_LAW = 2000;
 
 const involves = ({ factors }: Term, name: string): boolean => factors.some(({ base }) => base.symbols.has(name));
 
-export function controlLaw(hamiltonian: Hamiltonian, control: string): ControlLaw {
-  const terms = hamiltonian.slope(control);
-  const slope = hamiltonian.writer.bracket(terms);
+export const controlLaw = (hamiltonian: Hamiltonian, control: string): ControlLaw =>
+  lawOfSlope(hamiltonian, hamiltonian.slope(control), control);
+
+/** `terms` are those of ∂H/∂control. */
+export function lawOfSlope(calculus: Calculus, terms: Term[], control: string): ControlLaw {
+  const slope = calculus.writer.bracket(terms);
   if (terms.length === 0) return { kind: 'absent', slope };
-  const curvature = hamiltonian.derivative(terms, control);
+  const curvature = calculus.derivative(terms, control);
   const isSmooth = !hasKinkIn(slope, control);
   if (curvature.length === 0 && isSmooth) return { kind: 'linear', slope };
   const isQuadratic = isSmooth && !curvature.some((term) => involves(term, control));
-  const solved = isQuadratic
-    ? solveLinear(hamiltonian, slope, curvature, control)
-    : solvePower(hamiltonian, terms, control);
+  const solved = isQuadratic ? solveLinear(calculus, slope, curvature, control) : solvePower(calculus, terms, control);
   return solved ? { ...solved, slope } : { kind: 'implicit', slope };
 }
 
@@ -179,8 +187,7 @@ function hasKinkIn(slope: Expr, control: string): boolean {
   return [...dependentNodes([slope], (name) => name === control)].some(({ kind }) => !smooth.includes(kind));
 }
 
-function solveLinear(hamiltonian: Hamiltonian, slope: Expr, curvature: Term[], control: string) {
-  const { algebra, collector, writer } = hamiltonian;
+function solveLinear({ algebra, collector, writer }: Calculus, slope: Expr, curvature: Term[], control: string) {
   const atZero = withControlAtZero(slope, control);
   if (writtenLength(atZero) > LONGEST_LAW) return undefined;
   const weight = factorOut(algebra, collector.collect(curvature));
@@ -200,7 +207,7 @@ function withControlAtZero(expr: Expr, control: string): Expr {
 }
 
 /** weight·u^n = gain. */
-function solvePower({ algebra, writer }: Hamiltonian, terms: Term[], control: string) {
+function solvePower({ algebra, writer }: Calculus, terms: Term[], control: string) {
   const costs = terms.filter((term) => involves(term, control));
   const powers = costs.flatMap(({ factors }) => factors.filter(({ base }) => base.symbols.has(control)));
   if (powers.length !== 1 || costs.length === terms.length) return undefined;

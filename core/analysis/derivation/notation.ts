@@ -3,13 +3,17 @@ import { PEAK_LEVEL } from '../../control/problem/formulation';
 import {
   adjointName,
   compartmentOfAdjoint,
+  latexLabel,
   latexName,
+  splitElement,
   splitSymbol,
   verbatimLatexName,
 } from '../../expression/latex-names';
+import { arrayNamed, byBareName } from '../../model/arrays';
 import type { Model } from '../../model/model';
+import { declaredForm } from '../../model/template';
 import { splitPartialName } from './partials';
-import { numberOfMultiplier } from './problem';
+import { numberOfMultiplier, splitDerivedName } from './problem';
 
 /** The symbols of a derivation, chosen so that none looks like a name of the model's own. */
 export interface Notation {
@@ -23,9 +27,13 @@ export interface Notation {
 }
 
 export const notationOf = memoised((model: Model): Notation => {
-  const names = namesOf(model.compartments, model.controls, model.parameters, model.definitions);
-  const own = distinctNames(names);
-  const letters = new Set(names.map((name) => latexName(splitSymbol(name).base)));
+  const spelledOut = lookalikesIn(model);
+  const names = [...bareNamesIn(model).keys()];
+  const own = new Map([
+    ...namesOf(model.indices).map((name) => [name, latexLabel(name)] as const),
+    ...names.map((name) => [name, spelledOut.has(name) ? verbatimLatexName(name) : latexName(name)] as const),
+  ]);
+  const letters = new Set([...own.keys()].map((name) => latexName(splitSymbol(name).base)));
   const choose = (...candidates: string[]): string => {
     const letter = candidates.find((each) => !letters.has(each)) ?? `\\mathsf{${candidates[0]}}`;
     letters.add(letter);
@@ -38,10 +46,14 @@ export const notationOf = memoised((model: Model): Notation => {
   const nameOf = (name: string): string => {
     const compartment = compartmentOfAdjoint(name);
     if (compartment !== undefined && name === adjointName(compartment)) return `${adjoint}_{${nameOf(compartment)}}`;
-    const partial = splitPartialName(name);
+    const derived = splitDerivedName(name);
+    if (derived) return `{${nameOf(derived.of)}}^{\\mathrm{${derived.field}}}`;
+    const partial = name.startsWith('∂') ? splitPartialName(name) : undefined;
     if (partial) return `\\frac{\\partial ${nameOf(partial.of)}}{\\partial ${nameOf(partial.by)}}`;
-    const place = numberOfMultiplier(name);
-    return place ? `${multiplier}_{${place}}` : (own.get(name) ?? latexName(name));
+    const [array, labels] = splitElement(name);
+    const place = numberOfMultiplier(array);
+    if (place) return `${multiplier}_{${[place, ...(labels?.split(',').map(latexLabel) ?? [])].join(',')}}`;
+    return own.get(name) ?? (spelledOut.has(array) ? verbatimLatexName(name) : latexName(name));
   };
   return {
     nameOf,
@@ -53,14 +65,17 @@ export const notationOf = memoised((model: Model): Notation => {
   };
 });
 
-/** `beta1` and `beta_1` are both β₁ on paper, so the later one is spelled out. */
-function distinctNames(names: readonly string[]): Map<string, string> {
-  const taken = new Set<string>();
-  return new Map(
-    names.map((name) => {
-      const latex = taken.has(latexName(name)) ? verbatimLatexName(name) : latexName(name);
-      taken.add(latex);
-      return [name, latex];
-    }),
-  );
+const bareNamesIn = (model: Model) =>
+  byBareName(model, [...model.compartments, ...model.controls, ...model.parameters, ...model.definitions]);
+
+/** `beta1` and `beta_1` are both β₁ on paper, so the later one is spelled out. So is the later of `E1` and `E[k]`. */
+function lookalikesIn(model: Model): Set<string> {
+  const [taken, lookalikes] = [new Set<string>(), new Set<string>()];
+  for (const [name, entries] of bareNamesIn(model)) {
+    const array = arrayNamed(model, name);
+    const forms = [...namesOf(entries), ...(array ? [declaredForm(array)] : [])].map(latexName);
+    if (forms.some((latex) => taken.has(latex))) lookalikes.add(name);
+    else for (const latex of forms) taken.add(latex);
+  }
+  return lookalikes;
 }

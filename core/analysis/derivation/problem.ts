@@ -43,6 +43,14 @@ export interface Problem {
 export const multiplierName = (index: number): string => `multiplier(${index + 1})`;
 export const numberOfMultiplier = (name: string): string | undefined => /^multiplier\((\d+)\)$/.exec(name)?.[1];
 
+/** For a field whose formulas differ among an array's elements, such as `max of v[i]`. A table gives its values. */
+export const derivedName = (field: string, of: string): string => `${field} of ${of}`;
+
+export function splitDerivedName(name: string): { field: string; of: string } | undefined {
+  const match = /^(\w+) of (.+)$/u.exec(name);
+  return match ? { field: match[1], of: match[2] } : undefined;
+}
+
 /** The problem that a scenario's strategy poses; without a strategy every control is optimised. */
 export function poseProblem(scenario: Scenario): Problem {
   const { model, strategy, overrides, valueOf } = scenario;

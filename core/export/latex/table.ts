@@ -1,8 +1,7 @@
-import { latexNumber } from '../../expression/print-latex';
+import { latexNumber, writtenNumberLatex } from '../../expression/print-latex';
 import type { Cell, TableBlock } from '../../report/block';
 import { isNumeric } from '../../report/wording';
 import { formatNumber } from '../../text/format-number';
-import { writtenNumberLatex } from '../prose';
 
 /** A column with longer text than this wraps, at about this many characters. */
 const WRAPPED = { characters: 42, width: '7cm' };

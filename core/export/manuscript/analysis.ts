@@ -2,8 +2,9 @@
 import { bifurcation } from '../../analysis/bifurcation/bifurcation';
 import { variableNames, variedLabel } from '../../analysis/variable';
 import type { SpecialPoint } from '../../analysis/bifurcation/result';
+import { deriveWithIndices } from '../../analysis/derivation/derivation';
 import { notationOf } from '../../analysis/derivation/notation';
-import { poseProblem } from '../../analysis/derivation/problem';
+import { formulasIn, listedStatement } from '../../analysis/derivation/statement';
 import { equilibriaOfScenario } from '../../analysis/equilibria/equilibria';
 import type { Equilibrium } from '../../analysis/equilibria/result';
 import { noteOn } from '../../analysis/reproduction/formula/describe';
@@ -13,7 +14,9 @@ import { reproductionOf } from '../../analysis/reproduction/r0-value';
 import type { NumericR0 } from '../../analysis/reproduction/result';
 import { sensitivityOf } from '../../analysis/reproduction/sensitivity';
 import { splitOf } from '../../analysis/reproduction/split';
+import { namesOf } from '../../collections';
 import { isZero } from '../../expression/expression';
+import { writtenNumberLatex } from '../../expression/print-latex';
 import { printText } from '../../expression/print-text';
 import { symbolsOf } from '../../expression/traverse';
 import { LIMITS } from '../../limits';
@@ -21,8 +24,10 @@ import type { Model } from '../../model/model';
 import type { ChartBlock, Inline, Paragraph } from '../../report/block';
 import { paragraph, phrase, prose } from '../../report/builders';
 import { DIAGRAM_KEY, diagramChart } from '../../report/charts/diagram';
+import { indexSets } from '../../report/derivation/indices';
 import { ROOM } from '../../report/derivation/line-breaks';
-import { modelSection } from '../../report/derivation/problem-sections';
+import { levelsOf, subjectsOf } from '../../report/derivation/names';
+import { systemBlocks } from '../../report/derivation/problem-sections';
 import { equationsOf, Typesetter } from '../../report/derivation/typesetter';
 import { arrowsOf } from '../../report/diagram/arrows';
 import { drawnCompartments } from '../../report/diagram/boxes';
@@ -35,11 +40,11 @@ import { diseaseFreeStabilityBlocks, endemicBlocks, thresholdBehaviourBlocks } f
 import { invasionBlocks } from '../../report/theorems/invasion';
 import { FormulaSetter } from '../../report/thresholds/formula-sections';
 import { isAutonomous, rangeFrom } from '../../report/views';
-import { tablesOf } from '../../report/views/inputs';
+import { tablesOf } from '../../report/tables/inputs';
+import { LISTED } from '../../report/views/derivation';
 import { formatPercent } from '../../text/format-number';
 import { counted } from '../../text/list';
 import { isLarge } from '../chapters';
-import { writtenNumberLatex } from '../prose';
 import { DRAWING_SCALE, TEXT_BLOCK } from './figures';
 import {
   chartsIn,
@@ -54,6 +59,7 @@ import {
   ref,
   subsection,
   tableOf,
+  type Float,
   type Item,
   type Study,
 } from './study';
@@ -65,44 +71,64 @@ const MOST_TIMES = 30;
 export function modelItems(study: Study): Item[] {
   const { model, scenario } = study;
   const { compartments, controls, time } = model;
-  const shown = [...compartments.keys()].slice(0, LIMITS.fullReportCompartments);
-  const { blocks } = modelSection(poseProblem(scenario), scenario, new Typesetter(notationOf(model), ROOM.page), shown);
-  // The table of compartments has the initial state.
-  const initial = blocks.findIndex((block) => block.kind === 'equation' && block.id === 'initial-state');
-  const tables = new Map(tablesOf(scenario).map((table) => [table.id, table]));
-  const tabled = (id: string, caption: string): Item[] => {
-    const table = tables.get(id);
-    return table ? [float(id, caption, table)] : [];
-  };
-  const overTime = model.parameters.flatMap(({ name, table }) => {
-    const content = tables.get(`table-${name}`);
-    if (!content || content.rows.length > MOST_TIMES) return [];
+  const { problem, templates, statement: indexed, conditions } = deriveWithIndices(scenario);
+  const shown = [...compartments.keys()].slice(0, indexed ? undefined : LIMITS.fullReportCompartments);
+  const statement = indexed ?? listedStatement(problem, scenario, shown);
+  const scope = indexed && templates?.scope;
+  const typeset = new Typesetter(notationOf(model), ROOM.page, scope);
+  const tables = tablesOf(scenario).filter(({ fileOnly }) => !fileOnly);
+  const has = (id: string) => tables.some((table) => table.id === id);
+  /** The table of that id, and those that give its arrays by group. */
+  const tabled = (id: string, caption: string): Float[] =>
+    tables.flatMap((table) => {
+      if (table.id === id) return float(id, caption, table);
+      return table.id.startsWith(`${id}-`) ? float(table.id, `${table.caption}.`, table) : [];
+    });
+  const [states, parameters, bounds] = [
+    tabled('compartments', 'The compartments and their initial values.'),
+    tabled('parameters', 'The parameters and their values.'),
+    tabled('controls', 'The controls, their bounds, their baseline values and their costs per unit of time.'),
+  ];
+  const refs = (floats: readonly Float[]) =>
+    listOf(
+      floats.map(({ id }) => ref(id)),
+      Infinity,
+    );
+  const overTime = tables.flatMap((content) => {
+    if (!content.id.startsWith('table-') || content.rows.length > MOST_TIMES) return [];
+    const names = content.columns.slice(1).map((column) => (typeof column === 'string' ? column : column.text));
+    const { table } = model.parameters.find(({ name }) => name === names[0]) ?? {};
     const between = table?.interpolation === 'step' ? 'Each holds until the next time.' : 'They are joined linearly.';
-    return float(content.id, prose`The values of ${study.symbol(name)} over time. ${between}`, content);
+    return float(content.id, prose`The values of ${listOf(subjectsOf(model, names))} over time. ${between}`, content);
   });
   const diagram = diagramOf(model);
   const [start, end] = [scenario.start, scenario.end].map((each) => numeral(each, EXACT_DIGITS));
   return [
     passage(
-      prose`The model has ${counted(compartments.length, 'compartment')}, listed with the initial state in ${ref('compartments')}.`,
+      prose`The model has ${counted(compartments.length, 'compartment')}, listed with the initial state in ${refs(states)}.`,
+      ...(scope
+        ? indexSets(
+            scope,
+            formulasIn(statement, problem.controls.length > 0 ? conditions() : undefined),
+            typeset.notation,
+          )
+        : []),
       diagram && prose`${ref('diagram')} shows the flows.`,
       'The dynamics are given by',
     ),
-    ...blocks.slice(0, initial - 1),
+    ...systemBlocks(statement, typeset),
+    ...(templates && !indexed ? [paragraph(LISTED.model, 'warning')] : []),
     ...(shown.length < compartments.length
       ? [paragraph(`Only the first ${shown.length} equations are given.`, 'warning')]
       : []),
     passage(
-      tables.has('parameters') && prose`${ref('parameters')} gives the parameters and their values.`,
-      overTime.length > 0 &&
-        prose`Those that change over time are in ${listOf(
-          overTime.map(({ id }) => ref(id)),
-          Infinity,
-        )}.`,
+      has('parameters') &&
+        prose`${refs(parameters)} ${parameters.length > 1 ? 'give' : 'gives'} the parameters and their values.`,
+      overTime.length > 0 && prose`Those that change over time are in ${refs(overTime)}.`,
       prose`Time runs from ${start} to ${end}${time.unit ? `, and its unit is the ${time.unit}` : ''}.`,
       controls.length > 0 &&
-        prose`The model is controlled through ${listOf(controls.map(study.described))}, within the bounds of ${ref('controls')}.
-          The analysis of thresholds and equilibria takes ${listOf(controls.map(({ name }) => study.equals(name, scenario.valueOf(name))))}.`,
+        prose`The model is controlled through ${listOf(study.described(controls))}, within the bounds of ${refs(bounds)}.
+          The analysis of thresholds and equilibria takes ${listOf(levelsOf(scenario, namesOf(controls)))}.`,
     ),
     ...study.notes(scenario.warnings),
     ...(diagram
@@ -115,10 +141,10 @@ export function modelItems(study: Study): Item[] {
           ),
         ]
       : []),
-    ...tabled('compartments', 'The compartments and their initial values.'),
-    ...tabled('parameters', 'The parameters and their values.'),
+    ...states,
+    ...parameters,
     ...overTime,
-    ...tabled('controls', 'The controls, their bounds, their baseline values and their costs per unit of time.'),
+    ...bounds,
   ];
 }
 

@@ -1,9 +1,10 @@
 /** What the sections of a manuscript are written with. */
 import { notationOf } from '../../analysis/derivation/notation';
-import { namesOf } from '../../collections';
+import { distinct, namesOf } from '../../collections';
 import { exportProblems as problems } from '../../diagnostics/catalogue/export';
 import { diagnosticAt, type Diagnostic } from '../../diagnostics/diagnostic';
 import { EpisweepError } from '../../diagnostics/errors';
+import { writtenNumberLatex } from '../../expression/print-latex';
 import type { Declared, Model } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
 import type {
@@ -17,13 +18,13 @@ import type {
   TableBlock,
 } from '../../report/block';
 import { inlineList, paragraph } from '../../report/builders';
+import { wholeArraysIn } from '../../report/derivation/names';
 import type { Picture } from '../../report/main/lines';
 import { sharedOptimum, solveUncontrolled, withOptimalControl, type Solution } from '../../report/main/solve';
 import { Form } from '../../report/views/form';
-import { tableOf as withoutEmptyColumns } from '../../report/views/inputs';
+import { tableOf as withoutEmptyColumns } from '../../report/tables/inputs';
 import { formatNumber } from '../../text/format-number';
 import { itemsOf, type ChapterRequest } from '../chapters';
-import { writtenNumberLatex } from '../prose';
 
 /** A numbered table, or a numbered figure of one or more plots. */
 export interface Float {
@@ -59,15 +60,20 @@ export class Study {
 
   /** A letter that the text introduces must be none of these. */
   get names(): string[] {
-    const { compartments, controls, parameters, definitions } = this.model;
-    return namesOf(compartments, controls, parameters, definitions);
+    const { compartments, controls, parameters, definitions, arrays, indices } = this.model;
+    return namesOf(compartments, controls, parameters, definitions, arrays, indices);
   }
 
   readonly symbol = (name: string): Maths => ({ latex: notationOf(this.model).nameOf(name), text: name });
 
-  /** "u₁ (prevention)". */
-  readonly described = ({ name, description }: Pick<Declared, 'name' | 'description'>): Inline[] =>
-    description ? [this.symbol(name), ` (${description})`] : [this.symbol(name)];
+  /** "u₁ (prevention)" for each, and once for an array. */
+  described(entries: readonly Pick<Declared, 'name' | 'description'>[]): Inline[][] {
+    const descriptions = new Map(entries.map(({ name, description }) => [name, description]));
+    return wholeArraysIn(this.model, namesOf(entries)).map(({ symbol, elements }) => {
+      const [description, ...others] = distinct(elements.map((name) => descriptions.get(name)));
+      return description && others.length === 0 ? [symbol, ` (${description})`] : [symbol];
+    });
+  }
 
   equals(name: string, value: number): Maths {
     return equality(this.symbol(name), value);

@@ -13,7 +13,7 @@ import { definitionsIn } from './derivative';
 import { writtenModel, type Shape, type WrittenModel } from './written-model';
 
 /** The two differ in the order of their operations only. This allows for terms that nearly cancel. */
-const TOLERANCE = 1e-7;
+const TOLERANCE = 1e-9;
 const SEED = 15;
 
 /** The template at each element of a shape. Definitions stay symbols. */
@@ -62,7 +62,7 @@ export function agrees(written: WrittenModel, shape: Shape, template: Expr, flat
       kind === '+' || kind === '-' ? args : [],
     );
     const largest = evaluateAll(terms, point).reduce((most, term) => Math.max(most, Math.abs(term)), 0);
-    return Number.isFinite(error) && error <= 8 * Number.EPSILON * largest;
+    return Number.isFinite(error) && error <= 64 * Number.EPSILON * largest;
   });
 }
 

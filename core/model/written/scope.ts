@@ -103,7 +103,7 @@ export class IndexScope implements Indexing {
     const own = renaming.get(node.name);
     if (own) return this.positionFormula(node.name, own);
     const array = node.element && this.arrays.get(node.element.array);
-    if (!node.element || !array) return node;
+    if (!node.element || !array?.indices.length) return node;
     const subscripts = node.element.subscripts.map((subscript, d): Subscript | undefined => {
       const value = 'index' in subscript ? renaming.get(subscript.index) : undefined;
       if (!value || 'label' in subscript) return subscript;

@@ -75,6 +75,21 @@ export function renamed(scope: IndexScope, template: Expr, renaming: Renaming, t
   return fold([template], rename, ({ kind }) => kind === 'sum' || kind === 'named')[0];
 }
 
+/** Each sum runs over the first name of its index that is not taken around it. */
+export function withFirstNames(scope: IndexScope, template: Expr, taken: readonly string[]): Expr {
+  const rename = (node: Expr, args: Expr[]): Expr => {
+    if (node.kind !== 'sum') return args.length === 0 ? node : { ...node, args };
+    const index = boundIndexOf(node);
+    const name = scope.alias(index, taken);
+    const inner = [...taken, name];
+    return sumOver(
+      [name],
+      withFirstNames(scope, renamed(scope, node.args[1], renamingOf([index], [name]), inner), inner),
+    );
+  };
+  return fold([template], rename, ({ kind }) => kind === 'sum' || kind === 'named')[0];
+}
+
 /** The terms under further guards and sums. */
 export function within(
   scope: IndexScope,

@@ -1,7 +1,7 @@
 /** The conditions on the constants of `choose`, among them the transversality condition of a free end time. */
 import { printDerived } from '../../algebra/write';
-import { stationarityIn, type Stationarity } from '../../analysis/derivation/chosen';
-import type { Hamiltonian } from '../../analysis/derivation/hamiltonian';
+import type { Stationarity } from '../../analysis/derivation/chosen';
+import type { Conditions } from '../../analysis/derivation/statement';
 import { isZero, type Expr } from '../../expression/expression';
 import { latexNumber } from '../../expression/print-latex';
 import type { Scenario } from '../../model/scenario';
@@ -11,20 +11,19 @@ import { namedDerivatives } from './condition-sections';
 import { brokenLatex } from './line-breaks';
 import { equationOf, type Typesetter } from './typesetter';
 
-export function chosenSection(hamiltonian: Hamiltonian, scenario: Scenario, typeset: Typesetter): Section {
-  const { chosen, constraints, model } = hamiltonian.problem;
-  const conditions = chosen.map((name) => stationarityIn(hamiltonian, scenario, name));
-  const blocks = chosen.flatMap((name, k): Block[] => {
-    const { end, start, movesSwitch, movesLimit } = conditions[k];
+export function chosenSection({ chosen, multipliers }: Conditions, scenario: Scenario, typeset: Typesetter): Section {
+  const { model } = scenario;
+  const blocks = chosen.flatMap((condition, k): Block[] => {
+    const { name, end, start, movesSwitch, movesLimit } = condition;
     const constant = typeset.name(name);
-    const terms = termsOf(conditions[k], constant, scenario, typeset);
+    const terms = termsOf(condition, constant, scenario, typeset);
+    const isRepeated = chosen.slice(0, k).some((each) => each.name === name);
     const left = `\\frac{d${typeset.notation.objective}}{d\\,${constant.latex}}`;
     const row = {
       latex: `${left} &= ${terms.map(({ latex }) => latex).join(' \\\\\n  &\\quad {}+ ') || '0'}`,
       text: `dJ/d${name} = ${terms.map(({ text }) => text).join(', plus ') || '0'}`,
     };
-    const hasPathTerms =
-      !(isZero(end) && isZero(start)) && constraints.some(({ constraint }) => constraint.kind === 'always');
+    const hasPathTerms = !(isZero(end) && isZero(start)) && multipliers.some(({ kind }) => kind === 'always');
     const notes = [
       movesSwitch && 'The sum is over the times at which a rate or a cost switches.',
       hasPathTerms && 'Here the Hamiltonian is without the terms of the constraints that hold at all times.',
@@ -33,14 +32,14 @@ export function chosenSection(hamiltonian: Hamiltonian, scenario: Scenario, type
     ].filter(Boolean);
     return [
       isZero(end)
-        ? prose`For ${constant},`
+        ? prose`For ${typeset.ranged(constant, condition, '\\ ')},`
         : prose`The final time is free through ${constant}, so its transversality condition rests on`,
-      equationOf(`chosen-${name}`, [row]),
+      equationOf(`chosen-${name}${isRepeated ? `-part${k}` : ''}`, [row]),
       ...(notes.length > 0 ? [paragraph(notes.join(' '))] : []),
     ];
   });
   const [atMin, atMax] = model.objective.maximize ? ['most', 'least'] : ['least', 'most'];
-  const written = conditions.flatMap(({ integrand, atEnd, endRate }) => [integrand, atEnd, endRate]);
+  const written = chosen.flatMap(({ integrand, atEnd, endRate }) => [integrand, atEnd, endRate]);
   blocks.push(
     ...namedDerivatives('chosen-derivatives', written, typeset),
     paragraph(
@@ -57,7 +56,12 @@ function termsOf(condition: Stationarity, constant: Maths, { start: first }: Sce
   const term = (expr: Expr, open: string, close: string, text: (written: string) => string): Maths[] =>
     isZero(expr)
       ? []
-      : [{ latex: brokenLatex(expr, typeset, { open, close, width: 6 }), text: text(printDerived(expr)) }];
+      : [
+          {
+            latex: brokenLatex(typeset.shown(expr), typeset, { open, close, width: 6 }),
+            text: text(printDerived(expr)),
+          },
+        ];
   const times = (factor: Expr, { latex, text }: Maths): Maths[] => {
     if (factor.kind === 'number' && factor.value === 1) return [{ latex, text }];
     return term(factor, '\\Bigl(', `\\Bigr)\\,${latex}`, (written) => `(${written}) times ${text}`);

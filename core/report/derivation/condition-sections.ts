@@ -1,25 +1,21 @@
 /** Pontryagin's conditions: the Hamiltonian, the adjoint system and the characterisation of each optimal control. */
-import { printDerived, sumInOrder } from '../../algebra/write';
-import { controlLaw, type ControlLaw, type Hamiltonian } from '../../analysis/derivation/hamiltonian';
+import { printDerived } from '../../algebra/write';
+import type { ControlLaw } from '../../analysis/derivation/hamiltonian';
 import { splitPartialName } from '../../analysis/derivation/partials';
-import {
-  constraintTerms,
-  multiplierName,
-  namesUsedBy,
-  type PosedControl,
-  type Problem,
-} from '../../analysis/derivation/problem';
+import { namesUsedBy, type Problem } from '../../analysis/derivation/problem';
+import type { Conditions, StatedControl, StatedLaw } from '../../analysis/derivation/statement';
 import { evaluate } from '../../expression/evaluate';
-import { isZero, multiply, ONE, operation, symbol, type Expr } from '../../expression/expression';
-import { adjointName } from '../../expression/latex-names';
-import { printLatex } from '../../expression/print-latex';
+import { ONE, operation, type Expr } from '../../expression/expression';
+import { adjointName, splitElement } from '../../expression/latex-names';
 import { symbolsOf } from '../../expression/traverse';
+import { arrayNamed } from '../../model/arrays';
 import { isOpenBound } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
 import type { Block, Maths, Section } from '../block';
 import { inlineList, paragraph, prose, table } from '../builders';
 import { cite } from '../references';
 import { adjointsInFront, brokenLatex, widthOf } from './line-breaks';
+import { symbolOf } from './names';
 import { equationOf, equationsOf, inPairs, whereBlocks, type Typesetter } from './typesetter';
 
 const MULTIPLIERS = {
@@ -28,32 +24,26 @@ const MULTIPLIERS = {
   final: 'is constant and enters the final conditions',
 };
 
-const isPaced = ({ control: { hold, maxRate } }: PosedControl): boolean => hold !== undefined || maxRate !== undefined;
+const isPaced = ({ hold, maxRate }: StatedControl): boolean => hold !== undefined || maxRate !== undefined;
 
-export function hamiltonianSection(problem: Problem, typeset: Typesetter, shown: readonly number[]): Section {
-  const { model, running, derivatives, constraints } = problem;
-  const products = shown.map((index) =>
-    multiply(symbol(adjointName(model.compartments[index].name)), derivatives[index]),
-  );
-  const parts = [running, ...products, ...constraintTerms(problem, ['always', 'integral'])].filter(
-    (part) => !isZero(part),
-  );
-  const row = typeset.row({ latex: typeset.notation.hamiltonian, text: 'H' }, sumInOrder(parts));
-  const isPart = shown.length < model.compartments.length;
+/** `isPart` if the Hamiltonian lacks the terms of compartments that are not shown. */
+export function hamiltonianSection(
+  { hamiltonian, multipliers, laws }: Conditions,
+  { model }: Problem,
+  typeset: Typesetter,
+  isPart: boolean,
+): Section {
+  const row = typeset.row({ latex: typeset.notation.hamiltonian, text: 'H' }, hamiltonian);
   const { maximize, peak } = model.objective;
-  const isPointwise = problem.controls.length > 0 && !problem.controls.some(isPaced);
+  const isPointwise = laws.length > 0 && !laws.some(({ control }) => isPaced(control));
   const blocks: Block[] = [
     isPointwise
       ? prose`By the principle of ${cite('pontryagin1962')}, an optimal control ${maximize ? 'maximises' : 'minimises'}, at each time, the Hamiltonian`
       : prose`The conditions for an optimum are written with the Hamiltonian of ${cite('pontryagin1962')},`,
     equationOf('hamiltonian', [isPart ? { latex: `${row.latex} + \\cdots`, text: `${row.text} + ...` } : row]),
   ];
-  if (constraints.length > 0) {
-    const rows = constraints.map(({ constraint: { name, kind } }, index) => [
-      typeset.name(multiplierName(index)),
-      name,
-      MULTIPLIERS[kind],
-    ]);
+  if (multipliers.length > 0) {
+    const rows = multipliers.map(({ name, constraint, kind }) => [typeset.name(name), constraint, MULTIPLIERS[kind]]);
     blocks.push(
       ...table('multipliers', 'Multipliers of the constraints', ['Multiplier', 'Constraint', 'Kind'], rows),
       paragraph(
@@ -62,34 +52,31 @@ export function hamiltonianSection(problem: Problem, typeset: Typesetter, shown:
     );
   }
   if (peak) {
-    const multiplier = typeset.name(multiplierName(constraints.length - 1));
+    const multiplier = typeset.name(multipliers[multipliers.length - 1].name);
     blocks.push(
       prose`As the level of the peak is free, the integral of ${multiplier} over the run is 1. If the peak is reached only at single times, that weight is concentrated at them.`,
     );
   }
-  if (constraints.some(({ constraint }) => constraint.kind === 'always')) {
+  if (multipliers.some(({ kind }) => kind === 'always')) {
     blocks.push(paragraph('Where a constraint on the state alone starts or stops binding, the adjoints may jump.'));
   }
   return { kind: 'section', id: 'hamiltonian-section', title: 'Hamiltonian', blocks };
 }
 
-export function adjointSection(hamiltonian: Hamiltonian, typeset: Typesetter, shown: readonly number[]): Section {
-  const names = shown.map((index) => hamiltonian.problem.model.compartments[index].name);
-  const rates = names.map((name) => hamiltonian.adjointEquation(name));
-  const finals = names.map((name) => hamiltonian.transversality(name));
-  const rateRows = names.map((name, i) =>
-    typeset.row(typeset.rate(adjointName(name)), rates[i], adjointsInFront(rates[i])),
-  );
-  const finalRows = names.map((name, index) => {
+export function adjointSection({ adjoints, transversality }: Conditions, typeset: Typesetter): Section {
+  const [rates, finals] = [adjoints, transversality].map((all) => all.map(({ body }) => body));
+  const rateRows = typeset.rows(adjoints, (name) => typeset.rate(adjointName(name)), adjointsInFront);
+  const finalRows = typeset.rows(transversality, (name) => {
     const { latex, text } = typeset.name(adjointName(name));
-    return typeset.row({ latex: `${latex}(${typeset.notation.endTime})`, text: `${text} at the end` }, finals[index]);
+    return { latex: `${latex}(${typeset.notation.endTime})`, text: `${text} at the end` };
   });
+  const areShort = transversality.every(({ body, where }) => body.kind === 'number' && !where?.length);
   const minusSlope = { latex: `-\\partial ${typeset.notation.hamiltonian}/\\partial x`, text: '−∂H/∂x' };
   const blocks = [
     prose`Each compartment ${{ latex: 'x', text: 'x' }} has an adjoint variable, whose rate of change is ${minusSlope}:`,
     ...equationsOf('adjoints', rateRows),
     paragraph('with the transversality conditions'),
-    ...equationsOf('transversality', finals.every(({ kind }) => kind === 'number') ? inPairs(finalRows) : finalRows),
+    ...equationsOf('transversality', areShort ? inPairs(finalRows) : finalRows),
     ...namedDerivatives('adjoint-derivatives', [...rates, ...finals], typeset),
   ];
   return { kind: 'section', id: 'adjoint-system', title: 'Adjoint system', blocks };
@@ -106,26 +93,32 @@ type SolvedLaw = Extract<ControlLaw, { law: Expr }>;
 /** What min{·, max{·, }} adds to a line, in widths of a letter. */
 const CLIPPING_WIDTH = 14;
 
-export function controlSection(hamiltonian: Hamiltonian, scenario: Scenario, typeset: Typesetter): Section {
-  const { controls } = hamiltonian.problem;
-  const laws = controls.map(({ control }) => controlLaw(hamiltonian, control.name));
-  const blocks = controls.flatMap((posed, index) => {
-    const others = controls.map(({ control }) => control.name).filter((name) => name !== posed.control.name);
-    const coupled = others.filter((name) => symbolsOf([laws[index].slope]).has(name));
-    const note = prose`This condition holds ${inlineList(coupled.map((name) => typeset.name(name)))} too, so these controls are found together.`;
-    return [...lawBlocks(posed, laws[index], scenario, typeset), ...(coupled.length > 0 ? [note] : [])];
+export function controlSection({ laws }: Conditions, scenario: Scenario, typeset: Typesetter): Section {
+  const { model } = scenario;
+  const blocks = laws.flatMap((stated, k) => {
+    const { control, coupled } = stated;
+    const isRepeated = laws.slice(0, k).some((each) => each.control.name === control.name);
+    const others = coupled.map((name) => {
+      const isOwn = name === splitElement(control.name)[0];
+      if (isOwn) return `other elements of ${name}`;
+      return arrayNamed(model, name) ? symbolOf(model, name) : typeset.name(name);
+    });
+    const note = prose`This condition holds ${inlineList(others)} too, so these controls are found together.`;
+    const id = `control-${control.name}${isRepeated ? `-part${k}` : ''}`;
+    return [...lawBlocks(id, stated, scenario, typeset), ...(coupled.length > 0 ? [note] : [])];
   });
-  const slopes = laws.map(({ slope }) => slope);
+  const slopes = laws.map(({ law }) => law.slope);
   blocks.push(...namedDerivatives('control-derivatives', slopes, typeset));
   return { kind: 'section', id: 'control-laws', title: 'Optimal controls', blocks };
 }
 
-function lawBlocks(posed: PosedControl, law: ControlLaw, scenario: Scenario, typeset: Typesetter): Block[] {
-  const { name, description } = posed.control;
+function lawBlocks(id: string, stated: StatedLaw, scenario: Scenario, typeset: Typesetter): Block[] {
+  const { control: posed, law } = stated;
+  const { name, description } = posed;
   const control = typeset.name(name);
-  const label = description ? [control, ` (${description})`] : control;
+  const subject = typeset.ranged(control, posed, '\\ ');
+  const label = description ? [subject, ` (${description})`] : subject;
   const slope = typeset.row(typeset.slopeOfH(name), law.slope, adjointsInFront(law.slope));
-  const id = `control-${name}`;
   if (law.kind === 'absent')
     return [prose`The Hamiltonian does not depend on ${label}, so any value of it is optimal.`];
   if (isPaced(posed)) return [prose`For ${label},`, equationOf(id, [slope]), pacedCondition(posed, scenario, typeset)];
@@ -161,33 +154,32 @@ function lawBlocks(posed: PosedControl, law: ControlLaw, scenario: Scenario, typ
     ];
   }
   const unsolved = [prose`For ${label},`, equationOf(id, [slope])];
-  if (law.kind === 'implicit' || (law.kind === 'root' && !isIncreasingPower(law, posed, scenario))) {
+  if (law.kind === 'implicit' || (law.kind === 'root' && !isIncreasingPower(law, stated, scenario))) {
     const text = prose`We give no closed form for its zero. The optimal ${control} is whichever gives the ${maximize ? 'greatest' : 'least'} Hamiltonian: a bound, a zero of this derivative or a point where it jumps.`;
     return [...unsolved, text];
   }
-  const weight = typicalWeight(law.weight, scenario);
+  const weights = stated.instancesOf(law.weight).map((weight) => typicalWeight(weight, scenario));
+  const suits = weights.map((weight) => (weight === undefined ? undefined : maximize ? weight < 0 : weight > 0));
   const sign = maximize ? 'negative' : 'positive';
-  if (weight !== undefined && (maximize ? weight >= 0 : weight <= 0)) {
+  if (suits.every((each) => each === false)) {
     const reason = `With these values ${printDerived(law.weight)} is not ${sign}, so a zero of this derivative is no ${maximize ? 'maximum' : 'minimum'}.`;
     return [...unsolved, paragraph(`${reason} The optimal ${name} is ${atBound}.`, 'warning')];
   }
   const proviso = [
     prose`This holds where the following is ${sign}. Elsewhere the optimal ${control} is ${atBound}.`,
-    equationOf(`${id}-weight`, [{ latex: `&${brokenLatex(law.weight, typeset)}`, text: printDerived(law.weight) }]),
+    equationOf(`${id}-weight`, [
+      { latex: `&${brokenLatex(typeset.shown(law.weight), typeset)}`, text: printDerived(law.weight) },
+    ]),
   ];
   return [
     prose`For ${label}, setting the derivative to 0${isOpenBound(posed.min) && isOpenBound(posed.max) ? '' : ' and keeping within the bounds'} gives`,
     equationOf(id, [slope, ...clippedRows(posed, law, typeset)]),
-    ...(weight === undefined ? proviso : []),
+    ...(suits.every(Boolean) ? [] : proviso),
   ];
 }
 
 /** Only variations that keep to `hold` and `maxRate` are allowed, so ∂H/∂u vanishes on average and not at each time. */
-function pacedCondition(
-  { control: { name, hold, maxRate } }: PosedControl,
-  { model }: Scenario,
-  typeset: Typesetter,
-): Block {
+function pacedCondition({ name, hold, maxRate }: StatedControl, { model }: Scenario, typeset: Typesetter): Block {
   const control = typeset.name(name);
   if (!hold) {
     return prose`Where ${control} is between its bounds and changes more slowly than it may, this derivative is 0. Over each whole stretch on which it changes at the full rate and meets no bound, the integral of the derivative is 0.`;
@@ -216,35 +208,39 @@ function typicalWeight(weight: Expr, scenario: Scenario): number | undefined {
 }
 
 /** Only then is the clipped root the minimum. */
-function isIncreasingPower({ exponent }: { exponent: Expr }, { min }: PosedControl, scenario: Scenario): boolean {
-  return (constantValue(exponent, scenario) ?? 0) > 0 && (constantValue(min, scenario) ?? -1) >= 0;
+function isIncreasingPower(
+  { exponent }: { exponent: Expr },
+  { minima, instancesOf }: StatedLaw,
+  scenario: Scenario,
+): boolean {
+  return (
+    instancesOf(exponent).every((each) => (constantValue(each, scenario) ?? 0) > 0) &&
+    minima.every((min) => (constantValue(min, scenario) ?? -1) >= 0)
+  );
 }
 
-function clippedRows({ control, min, max }: PosedControl, { law }: SolvedLaw, typeset: Typesetter): Maths[] {
+function clippedRows({ name, min, max }: StatedControl, { law }: SolvedLaw, typeset: Typesetter): Maths[] {
   const { nameOf } = typeset.notation;
-  const optimal = typeset.optimal(control.name);
+  const optimal = typeset.optimal(name);
   const clips = Object.entries({ max: min, min: max }).filter(([, bound]) => !isOpenBound(bound));
   if (clips.length === 0) return [typeset.row(optimal, law)];
   const clipped = (inner: string) =>
-    `${optimal.latex} &= ${clips.reduce((within, [clip, bound]) => `\\${clip}\\left\\{${printLatex(bound, nameOf)},\\, ${within}\\right\\}`, inner)}`;
+    `${optimal.latex} &= ${clips.reduce((within, [clip, bound]) => `\\${clip}\\left\\{${typeset.of(bound).latex},\\, ${within}\\right\\}`, inner)}`;
   const text = `${optimal.text} = ${clips.reduce((within, [clip, bound]) => `${clip}(${printDerived(bound)}, ${within})`, printDerived(law))}`;
-  if (widthOf(law) + CLIPPING_WIDTH <= typeset.room) return [{ latex: clipped(printLatex(law, nameOf)), text }];
-  const unclipped = nameOf(control.name).replace(/^\\?[A-Za-z]+(?=_|$)|^.+/, '\\tilde{$&}');
-  return [{ latex: `${clipped(unclipped)}, \\\\[4pt]\n  ${unclipped} &= ${brokenLatex(law, typeset)}`, text }];
+  if (widthOf(law) + CLIPPING_WIDTH <= typeset.room) return [{ latex: clipped(typeset.of(law).latex), text }];
+  const unclipped = nameOf(name).replace(/^\\?[A-Za-z]+(?=_|$)|^.+/, '\\tilde{$&}');
+  return [
+    { latex: `${clipped(unclipped)}, \\\\[4pt]\n  ${unclipped} &= ${brokenLatex(typeset.shown(law), typeset)}`, text },
+  ];
 }
 
-function bangBangRows(
-  { control, min, max }: PosedControl,
-  slope: Expr,
-  maximize: boolean,
-  typeset: Typesetter,
-): Maths[] {
+function bangBangRows({ name, min, max }: StatedControl, slope: Expr, maximize: boolean, typeset: Typesetter): Maths[] {
   const [on, off] = maximize ? ['>', '<'] : ['<', '>'];
   const { nameOf, switchingFunction } = typeset.notation;
-  const phi = `${switchingFunction}_{${nameOf(control.name)}}`;
-  const derivative = typeset.slopeOfH(control.name);
-  const optimal = typeset.optimal(control.name);
-  const cases = `${printLatex(max, nameOf)} & \\text{if } ${phi} ${on} 0 \\\\ ${printLatex(min, nameOf)} & \\text{if } ${phi} ${off} 0`;
+  const phi = `${switchingFunction}_{${nameOf(name)}}`;
+  const derivative = typeset.slopeOfH(name);
+  const optimal = typeset.optimal(name);
+  const cases = `${typeset.of(max).latex} & \\text{if } ${phi} ${on} 0 \\\\ ${typeset.of(min).latex} & \\text{if } ${phi} ${off} 0`;
   return [
     typeset.row({ latex: `${phi} = ${derivative.latex}`, text: derivative.text }, slope, adjointsInFront(slope)),
     {

@@ -1,8 +1,17 @@
 /** Sets equations as aligned LaTeX, broken before a sign so that they fit half an editor or a column of print. */
 import { splitPartialName } from '../../analysis/derivation/partials';
-import { ONE, operation, type Expr } from '../../expression/expression';
-import { compartmentOfAdjoint, GREEK_LETTERS, splitName } from '../../expression/latex-names';
-import { bracketed, printLatex, productSign } from '../../expression/print-latex';
+import { splitDerivedName } from '../../analysis/derivation/problem';
+import { isZero, ONE, operation, type Expr } from '../../expression/expression';
+import { compartmentOfAdjoint, GREEK_LETTERS, splitElement, splitName } from '../../expression/latex-names';
+import {
+  bracketed,
+  endsWithSum,
+  isBracketedAfterSum,
+  isIndicator,
+  printLatex,
+  productSign,
+  summationOf,
+} from '../../expression/print-latex';
 import { PRECEDENCE, precedenceOf } from '../../expression/print-text';
 import { fold, isNamed, summandsOf, symbolsOf } from '../../expression/traverse';
 
@@ -21,9 +30,13 @@ interface Piece {
 export const ROOM = { panel: 40, page: 62 };
 const SIGN_WIDTH = 2;
 const BRACKETS_WIDTH = 1.4;
+const SIGMA_WIDTH = 3;
 const SUBSCRIPT_SCALE = 0.7;
 
 const isSum = ({ kind }: Expr): boolean => kind === '+' || kind === '-';
+
+/** In a summand, such a condition stands under the Σ. */
+const isLimit = ({ kind, args }: Expr): boolean => kind === 'if' && isZero(args[2]);
 
 function nameWidth(name: string): number {
   const inner = compartmentOfAdjoint(name);
@@ -31,13 +44,21 @@ function nameWidth(name: string): number {
   const partial = splitPartialName(name);
   if (partial) return 1 + Math.max(nameWidth(partial.of), nameWidth(partial.by));
   const letters = (word: string) => (GREEK_LETTERS.has(word) || word.length === 1 ? 1.1 : 0.8 * word.length);
-  const { base, subscripts } = splitName(name);
-  return subscripts.reduce((width, word) => width + SUBSCRIPT_SCALE * letters(word), letters(base));
+  const derived = splitDerivedName(name);
+  if (derived) return 1 + nameWidth(derived.of);
+  const [array, labels] = splitElement(name);
+  const { base, subscripts } = splitName(array);
+  return [...subscripts, ...(labels?.split(',') ?? [])].reduce(
+    (width, word) => width + SUBSCRIPT_SCALE * letters(word),
+    letters(base),
+  );
 }
 
 export function widthOf(expr: Expr): number {
   const combine = (node: Expr, args: number[]): number => {
     if (node.kind === 'number') return 0.8 * String(node.value).length;
+    if (isIndicator(node)) return 1 + (SUBSCRIPT_SCALE * widthOf(node.args[0])) / 2;
+    if (node.kind === 'sum') return SIGMA_WIDTH + (isLimit(node.args[1]) ? widthOf(node.args[1].args[1]) : args[1]);
     if (node.kind === 'symbol' || node.kind === 'named') return nameWidth(node.name);
     if (node.kind === '/') return Math.max(...args) + 0.4;
     const bracketed = args.map((width, i) => width + (isSum(node.args[i]) && !isSum(node) ? BRACKETS_WIDTH : 0));
@@ -99,6 +120,15 @@ function productPieces(term: Expr, setting: Setting): Piece[] {
   const width = widthOf(term);
   const isLoose = precedenceOf(term) < PRECEDENCE.sum;
   const latex = isLoose ? bracketed(printLatex(term, setting.nameOf)) : printLatex(term, setting.nameOf);
+  if (term.kind === 'sum' && width > setting.room) {
+    const { sign, summand } = summationOf(term, setting.nameOf);
+    const pieces = piecesOf(summand, { ...setting, room: setting.room - SIGMA_WIDTH });
+    return prefixed(
+      `${sign} `,
+      SIGMA_WIDTH,
+      isBracketedAfterSum(summand) ? enclosed(pieces, '\\Bigl[', '\\Bigr]') : pieces,
+    );
+  }
   if (width <= setting.room || (term.kind !== '*' && term.kind !== '/')) return [{ latex, width }];
   if (term.kind === '/' && widthOf(term.args[1]) > Math.max(setting.room, ROOM.page)) {
     // No line holds this denominator, so the fraction is written with a slash.
@@ -112,7 +142,11 @@ function productPieces(term: Expr, setting: Setting): Piece[] {
   const factors = factorsOf(term).flatMap((factor) =>
     isTopHeavy(factor) ? [operation('/', ONE, factor.args[1]), ...factorsOf(factor.args[0])] : factor,
   );
-  return factors.reduce<Piece[]>((pieces, factor) => joinFactor(pieces, factorPieces(factor, setting), setting), []);
+  return factors.reduce<Piece[]>((pieces, factor, k) => {
+    const own = factorPieces(factor, setting);
+    const isOpen = k < factors.length - 1 && endsWithSum(factor);
+    return joinFactor(pieces, isOpen ? enclosed(own, '\\Bigl(', '\\Bigr)') : own, setting);
+  }, []);
 }
 
 function factorPieces(factor: Expr, setting: Setting): Piece[] {

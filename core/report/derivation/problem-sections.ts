@@ -1,99 +1,112 @@
 /** The model and the control problem, as the author wrote them. */
-import { namesUsedBy, type PosedConstraint, type PosedControl, type Problem } from '../../analysis/derivation/problem';
+import { namesUsedBy, splitDerivedName, type Problem } from '../../analysis/derivation/problem';
+import {
+  DIGITS,
+  followersOfChosen,
+  type Statement,
+  type StatedConstraint,
+  type StatedControl,
+} from '../../analysis/derivation/statement';
+import { namesOf } from '../../collections';
+import { splitElement } from '../../expression/latex-names';
 import { PEAK_LEVEL } from '../../control/problem/formulation';
-import { isZero, number, operation, PI, type Expr } from '../../expression/expression';
+import { isZero, operation, type Expr } from '../../expression/expression';
 import { latexNumber, printLatex } from '../../expression/print-latex';
 import { printText } from '../../expression/print-text';
+import { symbolsOf } from '../../expression/traverse';
 import { isOpenBound } from '../../model/model';
-import { dependentsOf, formulasInForce, type Scenario } from '../../model/scenario';
+import type { Scenario } from '../../model/scenario';
 import { END_KEY } from '../../model/values';
 import { formatNumber } from '../../text/format-number';
 import { listInWords } from '../../text/list';
-import type { Maths, Section } from '../block';
+import type { Block, Maths, Section } from '../block';
 import { inlineList, paragraph, prose } from '../builders';
-import { brokenLatex } from './line-breaks';
+import { initialTables, limitTables } from '../tables/inputs';
+import { levelsOf, subjectsOf } from './names';
+import { brokenLatex, widthOf } from './line-breaks';
 import { equationOf, equationsOf, inPairs, whereBlocks, type Typesetter } from './typesetter';
 
-/** An initial value that is worked out is shown to this many digits. */
-const DIGITS = 10;
+/** The equations, and the definitions that they use. */
+export function systemBlocks({ equations, definitions, tabulated }: Statement, typeset: Typesetter): Block[] {
+  const rows = typeset.rows(equations, (name) => typeset.rate(name));
+  return [
+    ...equationsOf('system', rows),
+    ...whereBlocks('definitions', definitions, typeset),
+    ...(tabulated.length > 0 ? [paragraph(`The model's tables give ${listInWords(tabulated)} over time.`)] : []),
+  ];
+}
 
-export function modelSection(
+export function initialBlocks({ initial }: Statement, scenario: Scenario, typeset: Typesetter): Block[] {
+  const { start } = scenario;
+  const rows = typeset.rows(initial, (name) => ({
+    latex: `${typeset.nameOf(name)}(${latexNumber(start)})`,
+    text: `${name}(${start})`,
+  }));
+  const stated = new Set(initial.map(({ name }) => splitElement(name)[0]));
+  const tables = typeset.scope ? initialTables(scenario, (name) => !stated.has(name)) : [];
+  const isShort = initial.every(
+    ({ where, body }) => !typeset.scope || (!where?.length && widthOf(body) < typeset.room / 3),
+  );
+  return [
+    paragraph(rows.length > 0 ? 'The initial state is' : 'The initial state is given by group.'),
+    ...equationsOf('initial-state', isShort ? inPairs(rows) : rows),
+    ...tables,
+  ];
+}
+
+export function objectiveSection(
+  statement: Statement,
   problem: Problem,
   scenario: Scenario,
   typeset: Typesetter,
-  shown: readonly number[],
 ): Section {
-  const { model, derivatives, running, terminal, constraints, controls } = problem;
-  const bounds = [...controls, ...constraints].flatMap(({ min, max }) => [min ?? [], max ?? []].flat());
-  const used = namesUsedBy([
-    ...shown.map((index) => derivatives[index]),
-    running,
-    terminal,
-    ...constraints.map(({ value }) => value),
-    ...bounds,
-  ]);
-  const definitions = used.filter(({ body }) => body !== PI.args[0] && body.kind !== 'table');
-  const tabulated = used.filter(({ body }) => body.kind === 'table').map(({ name }) => name);
-  const equations = shown.map((index) => typeset.row(typeset.rate(model.compartments[index].name), derivatives[index]));
-  const blocks = [...equationsOf('system', equations), ...whereBlocks('definitions', definitions, typeset)];
-  if (tabulated.length > 0) blocks.push(paragraph(`The model's tables give ${listInWords(tabulated)} over time.`));
-  const start = scenario.start;
-  const moving = followersOfChosen(problem, scenario);
-  const initial = shown.map((index) => {
-    const { latex, text } = typeset.name(model.compartments[index].name);
-    const { name, initial: formula } = model.compartments[index];
-    const value = moving.includes(name) ? formula.expr : number(Number(scenario.initial[index].toPrecision(DIGITS)));
-    return typeset.row({ latex: `${latex}(${latexNumber(start)})`, text: `${text}(${start})` }, value);
-  });
-  blocks.push(paragraph('The initial state is'), ...equationsOf('initial-state', inPairs(initial)));
-  return { kind: 'section', id: 'model', title: 'Model', blocks };
-}
-
-export function objectiveSection(problem: Problem, scenario: Scenario, typeset: Typesetter): Section {
-  const { model, controls, constraints } = problem;
+  const { model } = problem;
+  const { controls, constraints } = statement;
   const { peak, maximize } = model.objective;
-  const names = [...controls.map(({ control }) => control.name), ...problem.chosen];
+  const names = [...problem.controls.map(({ control }) => control.name), ...problem.chosen];
   const time = formatNumber(scenario.end, DIGITS);
   const last = followersOfChosen(problem, scenario).includes(END_KEY) ? model.time.end.expr : undefined;
   const end = {
     latex: `${typeset.notation.endTime} = ${last ? printLatex(last, typeset.nameOf) : latexNumber(Number(time))}`,
     text: last ? printText(last) : time,
   };
-  const chosen = inlineList(names.map((name) => typeset.name(name)));
-  const blocks = [
+  const chosen = inlineList(subjectsOf(model, names));
+  const blocks: Block[] = [
     prose`Up to the final time ${end}${model.time.unit ? ` (${model.time.unit})` : ''}, ${names.length > 0 ? ['choose ', ...chosen, maximize ? ' to maximise' : ' to minimise'] : maximize ? 'the objective is' : 'the cost is'}`,
-    equationOf('objective', objectiveRows(problem, scenario, typeset)),
+    equationOf('objective', objectiveRows(statement, problem, scenario, typeset)),
   ];
   const limits = [
-    ...controls.flatMap((control) => controlRows(control, typeset)),
-    ...model.parameters
-      .filter(({ name }) => problem.chosen.includes(name))
-      .map(({ name, min, max }) => between(min?.expr, typeset.name(name), max?.expr, typeset)),
-    ...constraints.map((constraint) => constraintRow(constraint, scenario, typeset)),
+    ...controls.flatMap((control) => controlRows(control, typeset).map((row) => typeset.ranged(row, control))),
+    ...statement.chosen.map((each) =>
+      typeset.ranged(between(each.min, typeset.name(each.name), each.max, typeset), each),
+    ),
+    ...constraints.map((constraint) => typeset.ranged(constraintRow(constraint, scenario, typeset), constraint)),
   ];
   if (limits.length > 0) blocks.push(paragraph('subject to the model and'), ...equationsOf('limits', limits));
+  const sides = [...controls, ...statement.chosen, ...constraints].flatMap(({ min, max }) => [min, max]);
+  const paces = controls.flatMap(({ hold, maxRate }) => [hold, maxRate]);
+  const varying = [...symbolsOf([...sides, ...paces].filter((each) => each !== undefined))];
+  blocks.push(
+    ...limitTables(
+      scenario,
+      varying.flatMap((name) => splitDerivedName(name) ?? []),
+    ),
+  );
   if (peak)
     blocks.push(
       prose`The constant ${typeset.name(PEAK_LEVEL)} is chosen too. At the optimum it is the greatest value of the quantity that it bounds.`,
     );
-  const held = model.controls.filter(({ name }) => !names.includes(name) && isHeld(name, problem));
+  const followingPolicies = namesOf(namesUsedBy([...problem.derivatives, problem.running]));
+  const held = model.controls.filter(({ name }) => !names.includes(name) && !followingPolicies.includes(name));
   if (held.length > 0) {
-    const levels = held.map(({ name }) => `${name} = ${formatNumber(scenario.valueOf(name))}`);
+    const levels = levelsOf(scenario, namesOf(held)).map(({ text }) => text);
     blocks.push(paragraph(`Held constant: ${listInWords(levels)}.`));
   }
   return { kind: 'section', id: 'problem', title: 'Control problem', blocks };
 }
 
-const isHeld = (control: string, { derivatives, running }: Problem): boolean =>
-  !namesUsedBy([...derivatives, running]).some(({ name }) => name === control);
-
-const followersOfChosen = ({ chosen }: Problem, scenario: Scenario): string[] =>
-  dependentsOf(formulasInForce(scenario), chosen).map(({ name }) => name);
-
 /** Its bounds, its steps and the limit on its rate. */
-function controlRows({ control, min, max }: PosedControl, typeset: Typesetter): Maths[] {
-  const written = (expr: Expr): Maths => ({ latex: printLatex(expr, typeset.nameOf), text: printText(expr) });
-  const { name, hold, maxRate } = control;
+function controlRows({ name, min, max, hold, maxRate }: StatedControl, typeset: Typesetter): Maths[] {
   const u = typeset.name(name);
   const [low, high] = [min, max].map((bound) => (isOpenBound(bound) ? undefined : bound));
   const rows = [
@@ -102,14 +115,14 @@ function controlRows({ control, min, max }: PosedControl, typeset: Typesetter): 
       : { latex: `&${u.latex} \\in \\mathbb{R}`, text: `${name} has no bounds` },
   ];
   if (hold) {
-    const { latex, text } = written(hold.expr);
+    const { latex, text } = typeset.of(hold);
     rows.push({
       latex: `&${u.latex} \\text{ constant on steps of length } ${latex}`,
       text: `${name} constant on steps of length ${text}`,
     });
   }
   if (maxRate && hold) {
-    const { latex, text } = written(operation('*', maxRate.expr, hold.expr));
+    const { latex, text } = typeset.of(operation('*', maxRate, hold));
     rows.push({
       latex: `&\\lvert\\Delta ${u.latex}\\rvert \\le ${latex} \\quad \\text{between steps}`,
       text: `|change of ${name}| <= ${text} between steps`,
@@ -117,14 +130,19 @@ function controlRows({ control, min, max }: PosedControl, typeset: Typesetter): 
   } else if (maxRate) {
     const { latex, text } = typeset.rate(name);
     rows.push(
-      between(undefined, { latex: `\\left\\lvert ${latex}\\right\\rvert`, text: `|${text}|` }, maxRate.expr, typeset),
+      between(undefined, { latex: `\\left\\lvert ${latex}\\right\\rvert`, text: `|${text}|` }, maxRate, typeset),
     );
   }
   return rows;
 }
 
-function objectiveRows(problem: Problem, scenario: Scenario, typeset: Typesetter): Maths[] {
-  const { model, running, terminal } = problem;
+function objectiveRows(
+  { running, terminal }: Statement,
+  problem: Problem,
+  scenario: Scenario,
+  typeset: Typesetter,
+): Maths[] {
+  const { model } = problem;
   const { start, end } = scenario;
   const isEndFree = followersOfChosen(problem, scenario).includes(END_KEY);
   const { objective, endTime } = typeset.notation;
@@ -134,40 +152,38 @@ function objectiveRows(problem: Problem, scenario: Scenario, typeset: Typesetter
     const [open, close] = isSum ? ['\\Bigl(', '\\Bigr)'] : ['', ''];
     const around = { open: `\\int_{${latexNumber(start)}}^{${endTime}} ${open}`, close: `${close}\\,dt`, width: 4 };
     parts.push({
-      latex: brokenLatex(running, typeset, around),
+      latex: brokenLatex(typeset.shown(running), typeset, around),
       text: `integral from ${start} to ${isEndFree ? 'the end' : end} of ${printText(running)}`,
     });
   }
   if (!isZero(terminal)) {
     const around = { open: '\\Bigl[', close: `\\Bigr]_{t = ${endTime}}`, width: 4 };
-    parts.push({ latex: brokenLatex(terminal, typeset, around), text: `(${printText(terminal)}) at the end` });
+    parts.push({
+      latex: brokenLatex(typeset.shown(terminal), typeset, around),
+      text: `(${printText(terminal)}) at the end`,
+    });
   }
   if (model.objective.peak) parts.push(typeset.name(PEAK_LEVEL));
   const latex = parts.map((part) => part.latex).join(' \\\\\n  &\\quad {}+ ');
   return [{ latex: `${objective} &= ${latex}`, text: `J = ${parts.map(({ text }) => text).join(', plus ')}` }];
 }
 
-function constraintRow(
-  { constraint, value, min, max }: PosedConstraint,
-  { start }: Scenario,
-  typeset: Typesetter,
-): Maths {
-  const { nameOf, endTime } = typeset.notation;
-  const [latex, text] = [printLatex(value, nameOf), printText(value)];
+function constraintRow({ kind, value, min, max }: StatedConstraint, { start }: Scenario, typeset: Typesetter): Maths {
+  const { endTime } = typeset.notation;
+  const { latex, text } = typeset.of(value);
   const grouped = value.kind === '+' || value.kind === '-' ? `\\left(${latex}\\right)` : latex;
   const quantity = {
     always: { latex, text },
     integral: { latex: `\\int_{${latexNumber(start)}}^{${endTime}} ${grouped}\\,dt`, text: `integral of (${text})` },
     final: { latex: `\\bigl[${latex}\\bigr]_{t = ${endTime}}`, text: `(${text}) at the end` },
-  }[constraint.kind];
+  }[kind];
   const row = between(min, quantity, max, typeset);
-  if (constraint.kind !== 'always') return row;
+  if (kind !== 'always') return row;
   return { latex: `${row.latex} \\quad \\text{for all } t`, text: `${row.text} for all t` };
 }
 
-function between(min: Expr | undefined, middle: Maths, max: Expr | undefined, { notation }: Typesetter): Maths {
-  const side = (bound?: Expr): Maths[] =>
-    bound ? [{ latex: printLatex(bound, notation.nameOf), text: printText(bound) }] : [];
+function between(min: Expr | undefined, middle: Maths, max: Expr | undefined, typeset: Typesetter): Maths {
+  const side = (bound?: Expr): Maths[] => (bound ? [typeset.of(bound)] : []);
   const isEquality = min === max;
   const chain = [...(isEquality ? [] : side(min)), middle, ...side(max)];
   return {

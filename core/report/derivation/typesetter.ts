@@ -1,9 +1,17 @@
 import { printDerived } from '../../algebra/write';
 import type { Notation } from '../../analysis/derivation/notation';
+import type { Stated, Subject } from '../../analysis/derivation/statement';
 import type { Expr } from '../../expression/expression';
+import { printLatex } from '../../expression/print-latex';
+import { printText } from '../../expression/print-text';
+import type { IndexScope } from '../../model/written/scope';
 import type { Block, Equation, Maths } from '../block';
 import { paragraph } from '../builders';
+import { rangeOf, withIndicators } from './indices';
 import { aligned, brokenLatex, widthOf, type Setting } from './line-breaks';
+
+/** The room for a range such as (i = 2, …, 16), in widths of a letter. */
+const RANGE_WIDTH = 16;
 
 /** Builds the rows of equation blocks, each in LaTeX and in plain text. */
 export class Typesetter implements Setting {
@@ -12,12 +20,39 @@ export class Typesetter implements Setting {
   constructor(
     readonly notation: Notation,
     readonly room: number,
+    /** For templates. */
+    readonly scope?: IndexScope,
   ) {
     this.nameOf = notation.nameOf;
   }
 
   name(name: string): Maths {
     return { latex: this.nameOf(name), text: name };
+  }
+
+  /** The expression as it is set in LaTeX. */
+  shown(expr: Expr): Expr {
+    return this.scope ? withIndicators(this.scope, expr) : expr;
+  }
+
+  of(expr: Expr): Maths {
+    return { latex: printLatex(this.shown(expr), this.nameOf), text: printText(expr) };
+  }
+
+  /** The range of its indices after a row or a name, unless that is all of them. */
+  ranged(maths: Maths, { where = [] }: Pick<Subject, 'where'>, gap = '\\qquad'): Maths {
+    if (!this.scope || where.length === 0) return maths;
+    const { latex, text } = rangeOf(this.scope, where, this.notation);
+    return { latex: `${maths.latex} ${gap} (${latex})`, text: `${maths.text}, for ${text}` };
+  }
+
+  /** A row for each, with `left` of its name on the left. */
+  rows(all: readonly Stated[], left = (name: string) => this.name(name), arranged = (body: Expr) => body): Maths[] {
+    return all.map((each) => {
+      const row = this.row(left(each.name), each.body, arranged(each.body));
+      const isLong = widthOf(this.shown(each.body)) + RANGE_WIDTH > this.room;
+      return this.ranged(row, each, isLong ? '\\\\\n  &\\qquad' : undefined);
+    });
   }
 
   rate(name: string): Maths {
@@ -39,7 +74,7 @@ export class Typesetter implements Setting {
 
   row(left: Maths, right: Expr, shown = right): Maths {
     return {
-      latex: `${left.latex} &= ${brokenLatex(shown, this)}`,
+      latex: `${left.latex} &= ${brokenLatex(this.shown(shown), this)}`,
       text: `${left.text} = ${printDerived(right)}`,
     };
   }
@@ -94,7 +129,6 @@ export function equationsOf(id: string, rows: readonly Maths[]): Equation[] {
 }
 
 /** "where", and an equation for each name. */
-export function whereBlocks(id: string, names: readonly { name: string; body: Expr }[], typeset: Typesetter): Block[] {
-  const rows = names.map(({ name, body }) => typeset.row(typeset.name(name), body));
-  return rows.length > 0 ? [paragraph('where'), ...equationsOf(id, rows)] : [];
+export function whereBlocks(id: string, names: readonly Stated[], typeset: Typesetter): Block[] {
+  return names.length > 0 ? [paragraph('where'), ...equationsOf(id, typeset.rows(names))] : [];
 }

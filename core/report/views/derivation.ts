@@ -1,7 +1,8 @@
-import { Hamiltonian } from '../../analysis/derivation/hamiltonian';
+import { deriveWithIndices } from '../../analysis/derivation/derivation';
 import { findJump } from '../../analysis/derivation/jumps';
 import { notationOf } from '../../analysis/derivation/notation';
-import { poseProblem } from '../../analysis/derivation/problem';
+import type { Problem } from '../../analysis/derivation/problem';
+import { formulasIn, listedConditions, listedStatement, type Conditions } from '../../analysis/derivation/statement';
 import { printText } from '../../expression/print-text';
 import type { Model } from '../../model/model';
 import { createScenario, type Scenario } from '../../model/scenario';
@@ -9,8 +10,9 @@ import type { Block } from '../block';
 import { paragraph } from '../builders';
 import { chosenSection } from '../derivation/chosen-section';
 import { adjointSection, controlSection, hamiltonianSection } from '../derivation/condition-sections';
+import { indexSets } from '../derivation/indices';
 import { ROOM } from '../derivation/line-breaks';
-import { modelSection, objectiveSection } from '../derivation/problem-sections';
+import { initialBlocks, objectiveSection, systemBlocks } from '../derivation/problem-sections';
 import { Typesetter } from '../derivation/typesetter';
 import type { View, ViewContent, ViewRequest } from '../view';
 import { Form } from './form';
@@ -18,16 +20,49 @@ import { Form } from './form';
 /** Nobody reads more equations at once, and typesetting them would stall the page. */
 const COMPARTMENTS_PER_PAGE = 60;
 
+export const LISTED = {
+  model: 'These formulas could not be written with their indices, so each element is listed.',
+  conditions: 'The conditions for an optimum could not be derived with their indices, so each element is listed.',
+};
+
 function render(model: Model, { options, choices }: ViewRequest, room: number): ViewContent {
   const scenario = createScenario(model, options);
+  const { problem, templates, ...indexed } = deriveWithIndices(scenario);
+  const isOptimised = problem.controls.length + problem.chosen.length > 0;
+  const withIndices = isOptimised ? indexed.conditions() : undefined;
+  const isListed = !indexed.statement || (isOptimised && !withIndices);
   const pages = pagesOf(model.compartments.length);
   const labels = pages.map(({ label }) => label);
   const form = new Form(choices);
   const page = pages[labels.indexOf(form.choice('compartments', 'Compartments', labels))];
-  const blocks = derivationBlocks(scenario, page.indices, room);
-  if (pages.length === 1) return { inputs: [], blocks };
-  const note = `These are the equations of compartments ${page.label}, of ${model.compartments.length}. An exported script holds them all.`;
-  return { inputs: form.inputs, blocks: [paragraph(note), ...blocks] };
+  const statement = indexed.statement ?? listedStatement(problem, scenario, page.indices);
+  const conditions = withIndices ?? (isOptimised ? listedConditions(problem, scenario, page.indices) : undefined);
+  const scope = indexed.statement && templates?.scope;
+  const typeset = new Typesetter(notationOf(model), room, scope);
+
+  const isPaged = isListed && pages.length > 1;
+  const notes = [
+    templates && isListed && (indexed.statement ? LISTED.conditions : LISTED.model),
+    isPaged &&
+      `These are the ${indexed.statement ? 'adjoint ' : ''}equations of compartments ${page.label}, of ${model.compartments.length}. An exported script holds them all.`,
+  ].filter(Boolean);
+  const opening = [
+    ...(scope ? indexSets(scope, formulasIn(statement, conditions), typeset.notation) : []),
+    ...systemBlocks(statement, typeset),
+    ...initialBlocks(statement, scenario, typeset),
+  ];
+  const blocks: Block[] = [
+    ...(notes.length > 0 ? [paragraph(notes.join(' '))] : []),
+    { kind: 'section', id: 'model', title: 'Model', blocks: opening },
+  ];
+  if (model.controls.length + problem.chosen.length === 0)
+    blocks.push(paragraph('The model has no controls, so there is no Hamiltonian or adjoint system to derive.'));
+  else {
+    blocks.push(objectiveSection(statement, problem, scenario, typeset));
+    if (conditions) blocks.push(...conditionSections(conditions, problem, scenario, typeset, isPaged));
+    else blocks.push(paragraph('No control is left to optimise.'));
+  }
+  return { inputs: isPaged ? form.inputs : [], blocks };
 }
 
 function pagesOf(count: number): { label: string; indices: number[] }[] {
@@ -38,31 +73,24 @@ function pagesOf(count: number): { label: string; indices: number[] }[] {
   });
 }
 
-function derivationBlocks(scenario: Scenario, shown: readonly number[], room: number): Block[] {
-  const problem = poseProblem(scenario);
-  const typeset = new Typesetter(notationOf(scenario.model), room);
-  const model = modelSection(problem, scenario, typeset, shown);
-  if (scenario.model.controls.length + problem.chosen.length === 0) {
-    return [model, paragraph('The model has no controls, so there is no Hamiltonian or adjoint system to derive.')];
-  }
-  const objective = objectiveSection(problem, scenario, typeset);
-  if (problem.controls.length + problem.chosen.length === 0)
-    return [model, objective, paragraph('No control is left to optimise.')];
-
-  const hamiltonian = new Hamiltonian(problem, ['always', 'integral', 'final']);
-  const adjoints = adjointSection(hamiltonian, typeset, shown);
+function conditionSections(
+  conditions: Conditions,
+  problem: Problem,
+  scenario: Scenario,
+  typeset: Typesetter,
+  isPart: boolean,
+): Block[] {
+  const adjoints = adjointSection(conditions, typeset);
   const jump = findJump(problem, scenario);
   if (jump) {
     const text = `A rate or a cost jumps where ${printText(jump)} changes. These conditions hold between such moments; the adjoints may jump at them.`;
     adjoints.blocks.push(paragraph(text, 'warning'));
   }
   return [
-    model,
-    objective,
-    hamiltonianSection(problem, typeset, shown),
+    hamiltonianSection(conditions, problem, typeset, isPart),
     adjoints,
-    ...(problem.controls.length > 0 ? [controlSection(hamiltonian, scenario, typeset)] : []),
-    ...(problem.chosen.length > 0 ? [chosenSection(hamiltonian, scenario, typeset)] : []),
+    ...(problem.controls.length > 0 ? [controlSection(conditions, scenario, typeset)] : []),
+    ...(problem.chosen.length > 0 ? [chosenSection(conditions, scenario, typeset)] : []),
   ];
 }
 

@@ -4,7 +4,7 @@ import { printLatex } from '../../../core/expression/print-latex';
 import { hoverAt } from '../../../core/language/hover';
 import { renameAt } from '../../../core/language/navigation';
 import { createScenario } from '../../../core/model/scenario';
-import { tablesOf } from '../../../core/report/views/inputs';
+import { tablesOf } from '../../../core/report/tables/inputs';
 import { hasMovingJump } from '../../../core/simulation/equations';
 import { csv, range } from '../analysis/fit/synthetic';
 
