@@ -1,5 +1,5 @@
 /**
- * Who contributes to R0 (Diekmann, Heesterbeek and Britton, 2013, ch. 7). With K x = R0 x and yᵀ K = R0 yᵀ, x is the
+ * Who contributes to R0, by the elasticities of the next-generation matrix K. With K x = R0 x and yᵀ K = R0 yᵀ, x is the
  * distribution of new infections once the early epidemic has settled, and y holds the reproductive values. Scaled to
  * Σ xᵢ = 1 and Σ xᵢ yᵢ = 1, xᵢ yᵢ is the elasticity of R0 to row i of K, and equally to column i.
  */
