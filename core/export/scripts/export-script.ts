@@ -25,7 +25,8 @@ export function exportScript(model: Model, options: ScriptOptions): string {
   if (!isScriptFormat(options.to)) throw new UsageError(`A script's language is one of ${SCRIPT_FORMATS.join(', ')}.`);
   const dialect = { python, matlab, r }[options.to];
   const task = taskOf(createScenario(model, options));
-  const withArrays = model.arrays.length > 0 ? unlessNoTemplate(() => planArrays(task)) : undefined;
-  const writer = withArrays ? new ArrayWriter(withArrays, dialect) : new FlatWriter(planScript(task), dialect);
-  return writer.write(provenanceOf(model, options));
+  const provenance = provenanceOf(model, options);
+  const withArrays = () => new ArrayWriter(planArrays(task), dialect).write(provenance);
+  const script = model.arrays.length > 0 ? unlessNoTemplate(withArrays) : undefined;
+  return script ?? new FlatWriter(planScript(task), dialect).write(provenance);
 }

@@ -35,7 +35,9 @@ def step_lookup(t, times, values):
 
 def rows_lookup(t, times, rows):
     """Each row at t: a line between the times, constant beyond them."""
-    return np.array([np.interp(t, times, row) for row in rows])
+    k = min(max(0, np.searchsorted(times, t, side="right") - 1), len(times) - 2)
+    weight = min(1, max(0, (t - times[k])/(times[k + 1] - times[k])))
+    return rows[:, k] + weight*(rows[:, k + 1] - rows[:, k])
 # @end
 # @if label_pairs
 

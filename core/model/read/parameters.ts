@@ -101,8 +101,9 @@ function resolveInOrder(reader: FormulaReader, pending: Map<string, Pending>): M
 function valueOf(reader: FormulaReader, pending: Pending): Formula {
   const { entry, leaf, written } = pending;
   if (!written) return reader.read(leaf, allowedIn(pending)) ?? faultyFormula(entry.range);
-  pending.series = resolveSeries(reader, written);
-  return { expr: seriesExpression(pending.series), dependence: 'time', range: entry.range, text: '' };
+  const { series, ...indexed } = resolveSeries(reader, written);
+  pending.series = series;
+  return { expr: seriesExpression(series), dependence: 'time', range: entry.range, text: '', ...indexed };
 }
 
 function readDistribution(reader: FormulaReader, leaf: Leaf<string>): Distribution | undefined {

@@ -14,7 +14,7 @@ import {
 } from '../../expression/expression';
 import { FAULTY } from '../../expression/lower';
 import type { Table } from '../../expression/table';
-import type { Series } from '../model';
+import type { Formula, Series } from '../model';
 import type { ExprLeaf, FormulaReader } from './formulas';
 import type { Shaped } from './shape';
 
@@ -43,10 +43,23 @@ export function readSeries(
   return times.length > 0 ? { times, cells, interpolation } : undefined;
 }
 
-export const resolveSeries = (reader: FormulaReader, { cells, ...series }: WrittenSeries): Series => ({
-  ...series,
-  values: cells.map((cell) => reader.read(cell, 'constant')?.expr ?? FAULTY),
-});
+/** By the template of a table's first cell that has one. The elements of an array share it. */
+const templates = new WeakMap<Expr, Expr>();
+
+/** With a template if any of its cells uses indices. */
+export function resolveSeries(
+  reader: FormulaReader,
+  { cells, ...written }: WrittenSeries,
+): { series: Series; template?: Formula['template'] } {
+  const formulas = cells.map((cell) => reader.read(cell, 'constant'));
+  const series = { ...written, values: formulas.map((formula) => formula?.expr ?? FAULTY) };
+  const first = formulas.find((formula) => formula?.template)?.template;
+  if (!first) return { series };
+  const values = formulas.map((formula, k) => formula?.template?.expr ?? series.values[k]);
+  const expr = templates.get(first.expr) ?? seriesExpression({ ...written, values });
+  templates.set(first.expr, expr);
+  return { series, template: { expr, binding: first.binding } };
+}
 
 /**
  * Numbers are looked up. With other values the series is written out piece by piece, if(t < t₁, ..., if(t < t₂, ...)),

@@ -11,7 +11,7 @@ import type { FormulaOf, Shape } from '../../../model/written/written-model';
 import type { Output, Task } from '../plan';
 import { signatureOf, type RoutineName, type Signature } from '../signatures';
 import { Gradient, weighted } from './gradient';
-import { Arrays, wholly, type Quantity } from './quantities';
+import { Arrays, seriesIn, wholly, type Quantity } from './quantities';
 
 export interface ArrayRoutine extends Signature {
   /** What it may work out, beside the plan's definitions. */
@@ -141,7 +141,8 @@ class Planner {
       this.constants.set(held.name, { shape: held, pieces: fixed, comment: 'the elements that do not vary' });
       pieces.unshift({ template: held.symbol, members: fixed.flatMap(({ members }) => members).sort((a, b) => a - b) });
     }
-    this.definitions.set(shape.name, { shape, pieces, comment });
+    const series = seriesIn(shape, pieces);
+    this.definitions.set(shape.name, series ? { shape, pieces: [], series, comment } : { shape, pieces, comment });
   }
 
   private defineControl(shape: Shape): Optimised[] {

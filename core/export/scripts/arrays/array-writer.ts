@@ -1,6 +1,6 @@
 /** Writes the script of a model with indices: a variable for each array. */
 import { cached, distinct, namesOf } from '../../../collections';
-import { TIME_NAME, type Expr } from '../../../expression/expression';
+import { TIME, TIME_NAME, type Expr } from '../../../expression/expression';
 import { compartmentOfAdjoint } from '../../../expression/latex-names';
 import type { Table } from '../../../expression/table';
 import { isNamed, postOrder } from '../../../expression/traverse';
@@ -34,7 +34,7 @@ export class ArrayWriter extends ScriptWriter implements LineSink {
   private readonly statements: Statements;
   private readonly elementwise: Dialect;
   private readonly positions = new Set<string>();
-  private readonly tables = new Map<string, { table: Table; times: string; values: string }>();
+  private readonly tables = new Map<string, { times: string; values: string; lines: string[] }>();
   /** What the function that is being written has or works out, and the quantity that is being written. */
   private known = new Set<string>();
   private owner = '';
@@ -83,7 +83,11 @@ export class ArrayWriter extends ScriptWriter implements LineSink {
       this.emit(name, code);
       return name;
     };
-    const naming = { nameOf: (code: string) => code, tableOf: (table: Table) => this.columnsOf(table) };
+    const naming = {
+      nameOf: (code: string) => code,
+      tableOf: (table: Table) =>
+        this.columns(JSON.stringify(table), table.times, (target) => this.vectorLines(target, table.values)),
+    };
     return printCode(expr, this.elementwise, naming, { isStored, nameOfPart });
   }
 
@@ -119,12 +123,48 @@ export class ArrayWriter extends ScriptWriter implements LineSink {
     return this.names.give(name, label?.((each) => this.bare(each)) ?? name);
   }
 
-  /** Elements of one array that have equal tables share their columns. */
-  private columnsOf(table: Table): { times: string; values: string } {
-    const key = JSON.stringify([this.owner, table]);
-    const column = (part: string) =>
-      `${this.dialect.scope}${this.names.give(`${part}${key}`, `${this.bare(this.owner)}_${part}`)}`;
-    return cached(this.tables, key, () => ({ table, times: column('times'), values: column('values') }));
+  /** Names the columns of a table of the quantity at hand. `linesOf` writes its values, with the parameters. */
+  private columns(key: string, times: readonly number[], linesOf: (values: string) => string[]) {
+    return cached(this.tables, `${this.owner} ${key}`, () => {
+      const [x, y] = ['times', 'values'].map(
+        (part) =>
+          `${this.dialect.scope}${this.names.give(`${part}(${this.tables.size})`, `${this.bare(this.owner)}_${part}`)}`,
+      );
+      return { times: x, values: y, lines: [...this.vectorLines(x, times), ...linesOf(y)] };
+    });
+  }
+
+  private vectorLines(target: string, values: readonly number[]): string[] {
+    const { dialect } = this;
+    return listLines(
+      target,
+      (items) => dialect.vector(items),
+      values.map((value) => printNumber(value, dialect)),
+      dialect,
+    );
+  }
+
+  private rowLines(target: string, rows: readonly (readonly number[])[], labels: readonly string[]): string[] {
+    const cells = rows.flat().map((value) => printNumber(value, this.dialect));
+    return matrixLines(
+      target,
+      [rows.length, rows[0].length],
+      cells,
+      (nth) => labels[nth / rows[0].length],
+      this.dialect,
+    );
+  }
+
+  private seriesLines(shape: Shape, series: readonly Table[]): string[] {
+    const { dialect } = this;
+    const sizes = this.plan.arrays.sizesOf(shape);
+    const order = layoutOf(sizes, dialect.arrays);
+    const [rows, labels] = [order.map((nth) => series[nth].values), order.map((nth) => shape.elements[nth])];
+    const { times, values } = this.columns('rows', series[0].times, (target) => this.rowLines(target, rows, labels));
+    const now = this.statements.code(TIME);
+    const at = series[0].interpolation === 'step' ? dialect.lookup('step', now, times, times) : now;
+    const code = `rows_lookup(${at}, ${times}, ${values})`;
+    return this.statement(this.bare(shape.name), sizes.length > 1 ? dialect.arrays.reshaped(code, sizes) : code);
   }
 
   /** The lines that work out the quantities, given those `known`. */
@@ -133,7 +173,8 @@ export class ArrayWriter extends ScriptWriter implements LineSink {
     return scheduled(this.plan.arrays, quantities).flatMap((step) => {
       this.owner = ('steps' in step ? step.quantities[0] : step).shape.name;
       if ('steps' in step) return this.statements.ofRecursion(step);
-      const { shape, comment, law } = step;
+      const { shape, comment, law, series } = step;
+      if (series) return this.noted(this.seriesLines(shape, series), comment);
       const roots = distinct(this.plan.problem.model.indices.map(({ root }) => root));
       const isValues = this.plan.constants.has(shape.name) && shape.indices.length > (roots.length > 1 ? 0 : 1);
       const note = [isValues && `by ${shape.indices.join(', ')}`, comment].filter(Boolean).join(': ');
@@ -158,10 +199,6 @@ export class ArrayWriter extends ScriptWriter implements LineSink {
       this.emit(`${dialect.scope}T_START`, this.statements.code(start));
       this.emit(`${dialect.scope}T_END`, this.statements.code(end));
     });
-    const tables = [...this.tables.values()].flatMap(({ table, times: x, values: y }) => [
-      ...this.statement(x, this.numbers(table.times)),
-      ...this.statement(y, this.numbers(table.values)),
-    ]);
     const holdsAlways = plan.constraints.flatMap(({ multiplier, kinds }) =>
       layoutOf(arrays.sizesOf(multiplier), dialect.arrays).map((nth) => kinds[nth] === 'always'),
     );
@@ -175,7 +212,7 @@ export class ArrayWriter extends ScriptWriter implements LineSink {
     return this.framed(dialect.constants, [
       ...this.indices(),
       '',
-      ...tables,
+      ...[...this.tables.values()].flatMap(({ lines }) => lines),
       ...values,
       '',
       ...times,
@@ -302,18 +339,9 @@ export class ArrayWriter extends ScriptWriter implements LineSink {
     );
     const tables = elements.flatMap((element) => plan.answer.controls.get(element) ?? []);
     const { times, rows } = atSharedTimes(tables, plan.scenario.start, plan.scenario.end);
-    const cells = rows.flat().map((value) => printNumber(value, dialect));
     const frame = dialect.routine(GUESS.name, GUESS.args, GUESS.summary, [
       { title: 'control', code: 'rows_lookup(t, times, levels)' },
     ]);
-    return this.framed(frame, [
-      ...listLines(
-        'times',
-        (items) => dialect.vector(items),
-        times.map((time) => printNumber(time, dialect)),
-        dialect,
-      ),
-      ...matrixLines('levels', [rows.length, times.length], cells, (nth) => elements[nth / times.length], dialect),
-    ]);
+    return this.framed(frame, [...this.vectorLines('times', times), ...this.rowLines('levels', rows, elements)]);
   }
 }

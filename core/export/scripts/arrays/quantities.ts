@@ -1,6 +1,7 @@
 /** The variables of a script with arrays, and the formulas of their elements. */
-import { groupBy } from '../../../collections';
+import { distinct, groupBy } from '../../../collections';
 import type { Expr } from '../../../expression/expression';
+import { tableValue, type Table } from '../../../expression/table';
 import { fold, isNamed, postOrder } from '../../../expression/traverse';
 import { elementOf, labelsAt } from '../../../model/arrays';
 import type { Formula, Model } from '../../../model/model';
@@ -20,6 +21,8 @@ export interface Quantity {
   readonly shape: Shape;
   readonly pieces: readonly Piece[];
   readonly comment?: string;
+  /** In place of pieces, for an array of series: a table for each element, all with the same times. */
+  readonly series?: readonly Table[];
   /** Noted above a control's gradient. */
   readonly law?: Expr;
 }
@@ -37,6 +40,21 @@ export const wholly = (shape: Shape, template: Expr): Quantity => ({
   shape,
   pieces: [{ template, members: [...shape.elements.keys()] }],
 });
+
+/** The pieces' tables at all their times, if each element has its own and a few more rows will line them up. */
+export function seriesIn(shape: Shape, pieces: readonly Piece[]): Table[] | undefined {
+  const tables = pieces
+    .toSorted((a, b) => a.members[0] - b.members[0])
+    .flatMap(({ template }) => (template.kind === 'table' ? template.table : []));
+  if (tables.length < Math.max(2, shape.elements.length)) return undefined;
+  const times = distinct(tables.flatMap((table) => table.times)).sort((a, b) => a - b);
+  const [{ interpolation }] = tables;
+  const isAlike = tables.every(
+    (table) => table.interpolation === interpolation && 2 * table.times.length >= times.length,
+  );
+  if (!isAlike || times.length < 2) return undefined;
+  return tables.map((table) => ({ times, interpolation, values: times.map((time) => tableValue(table, time)) }));
+}
 
 /** The model as it is written, with the arrays that a script adds to it. */
 export class Arrays {
@@ -80,24 +98,24 @@ export class Arrays {
     return this.withElements(this.written.templateOf(formula));
   }
 
-  /** A number that is written once for many elements is one piece. Those of a list are a piece each, even if equal. */
+  /** A number or a table that is written once for many elements is one piece. Those of a list are a piece each. */
   piecesOf(shape: Shape, formulaOf: FormulaOf): Piece[] {
-    const formulas = shape.elements.map(formulaOf);
-    const numbers = formulas.flatMap((formula, nth) =>
-      formula?.expr.kind === 'number' && !formula.template
-        ? { nth, template: formula.expr, at: formula.range.start }
-        : [],
-    );
-    const ofNumbers = [...groupBy(numbers, ({ at }) => [at]).values()].flatMap((group): Piece[] =>
-      group.every(({ template }) => template.value === group[0].template.value)
-        ? [{ template: group[0].template, members: group.map(({ nth }) => nth) }]
-        : group.map(({ template, nth }) => ({ template, members: [nth] })),
+    const literals = shape.elements.flatMap((element, nth) => {
+      const { expr, range, template } = formulaOf(element) ?? {};
+      const value =
+        expr?.kind === 'table' ? JSON.stringify(expr.table) : expr?.kind === 'number' ? expr.value : undefined;
+      return expr && value !== undefined && !template ? { nth, expr, value, at: range?.start } : [];
+    });
+    const ofLiterals = [...groupBy(literals, ({ at }) => [at]).values()].flatMap((group): Piece[] =>
+      group.every(({ value }) => value === group[0].value)
+        ? [{ template: group[0].expr, members: group.map(({ nth }) => nth) }]
+        : group.map(({ expr, nth }) => ({ template: expr, members: [nth] })),
     );
     const others = new Map(shape.elements.map((element, nth) => [element, nth]));
-    for (const { nth } of numbers) others.delete(shape.elements[nth]);
+    for (const { nth } of literals) others.delete(shape.elements[nth]);
     const cases = this.written.casesOf(shape, (element) => (others.has(element) ? formulaOf(element) : undefined));
     return [
-      ...ofNumbers,
+      ...ofLiterals,
       ...cases.map(({ template, elements }) => ({
         template: this.withElements(template),
         members: elements.flatMap((element) => others.get(element) ?? []),

@@ -1,9 +1,11 @@
 /** The order in which a script works out quantities: whole arrays where it can, and element after element where they recur. */
 import { groupBy } from '../../../collections';
-import { symbol } from '../../../expression/expression';
-import { symbolsOf } from '../../../expression/traverse';
+import { apply, symbol, type Expr } from '../../../expression/expression';
+import type { Operator } from '../../../expression/operators';
+import { fold, symbolsOf } from '../../../expression/traverse';
 import { dependencyOrder } from '../../../model/read/dependency-order';
 import { instantiate } from '../../../model/template';
+import { NoTemplate } from '../../../model/written/scope';
 import { graphOf, stronglyConnectedComponents } from '../../../numerics/graph';
 import { namesReadBy, templatesOf, type Arrays, type Piece, type Quantity } from './quantities';
 
@@ -44,13 +46,19 @@ export function scheduled(arrays: Arrays, quantities: readonly Quantity[]): (Qua
   });
 }
 
+/** A derivative has factors such as if(j > i, 1, 0). What they take out, an element does not wait for. */
+const withoutZeros = (expr: Expr): Expr =>
+  fold<Expr>([expr], (node, args) =>
+    ['number', 'symbol', 'named', 'table'].includes(node.kind) ? node : apply(node.kind as Operator, ...args),
+  )[0];
+
 function recursionOf({ written }: Arrays, quantities: readonly Quantity[]): Recursion {
   const elements = quantities.flatMap((quantity) =>
     quantity.pieces.flatMap((piece) =>
       piece.members.map((nth) => {
         const { shape } = quantity;
         const binding = new Map(written.positionsIn(shape, nth).map((at, d) => [shape.indices[d], at]));
-        const uses = [...symbolsOf([instantiate(piece.template, binding, written.scope, symbol)])];
+        const uses = [...symbolsOf([withoutZeros(instantiate(piece.template, binding, written.scope, symbol))])];
         return { name: shape.elements[nth], uses, nth, piece, quantity };
       }),
     ),
@@ -58,7 +66,9 @@ function recursionOf({ written }: Arrays, quantities: readonly Quantity[]): Recu
   const uses = new Map(elements.map((each) => [each.name, each.uses]));
   // An element's depth is the length of the longest chain that it waits for.
   const depths = new Map<string, number>();
-  for (const name of dependencyOrder(uses).order)
+  const { order, cycles } = dependencyOrder(uses);
+  if (cycles.length > 0) throw new NoTemplate(cycles[0][0]);
+  for (const name of order)
     depths.set(
       name,
       (uses.get(name) ?? []).reduce((depth, used) => Math.max(depth, (depths.get(used) ?? -1) + 1), 0),
