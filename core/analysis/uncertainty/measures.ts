@@ -14,8 +14,8 @@ import { r0Value } from '../reproduction/r0-value';
 export type Measure =
   /** One number: the quantity `of`, or R0. */
   | { kind: 'quantity'; of?: string }
-  /** Each of the compartments at each of the times, and then the expression `of`, which may be undefined at some. */
-  | { kind: 'trajectories'; times: number[]; compartments: number[]; of?: string }
+  /** Each sum of compartments at each of the times, and then the expression `of`, which may be undefined at some. */
+  | { kind: 'trajectories'; times: number[]; compartments: number[][]; of?: string }
   /** For each strategy, what it costs and what it averts. */
   | { kind: 'increments'; strategies: Policy[] };
 
@@ -120,7 +120,13 @@ function trajectoryEvaluator(base: Scenario, measure: Measure & { kind: 'traject
   return (scenario, row) => {
     const { outcome } = runner.attempt(scenario, { relativeTolerance: ENSEMBLE_TOLERANCE, sample });
     let at = 0;
-    for (const compartment of compartments) for (const state of states) row[at++] = state[compartment];
+    for (const members of compartments) {
+      for (const state of states) {
+        let total = 0;
+        for (const i of members) total += state[i];
+        row[at++] = total;
+      }
+    }
     if (kernel) {
       prepared = kernel.prepare(scenario.constants, prepared);
       for (let k = 0; k < times.length; k++) {

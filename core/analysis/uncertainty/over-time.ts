@@ -3,7 +3,7 @@ import { uncertaintyProblems as problems } from '../../diagnostics/catalogue/unc
 import { TIME_NAME } from '../../expression/expression';
 import { arrayNamed, byBareName } from '../../model/arrays';
 import type { Scenario } from '../../model/scenario';
-import { totalOf, writtenName } from '../../model/selection';
+import { summandsOf, totalOf, writtenName } from '../../model/selection';
 import { END_KEY } from '../../model/values';
 import { followersOf, movedBy } from '../../model/vary';
 import { PartialRankCorrelation } from '../../numerics/global-sensitivity';
@@ -34,7 +34,10 @@ export function planOverTime(context: Context, of: string | undefined): Plan<Ove
   const times = evenTimes(start, end, BAND_LIMITS.intervals);
   const isInfected = (i: number): number => Number(model.compartments[i].infected);
   const infectedFirst = model.compartments.map((_, i) => i).sort((a, b) => isInfected(b) - isInfected(a));
-  const compartments = infectedFirst.slice(0, BAND_LIMITS.compartments).sort((a, b) => a - b);
+  const singles = infectedFirst.slice(0, BAND_LIMITS.compartments).sort((a, b) => a - b);
+  const arrays = model.arrays.filter(({ kind }) => kind === 'compartment');
+  const names = [...singles.map((i) => model.compartments[i].name), ...arrays.map(({ name }) => totalOf(model, name))];
+  const compartments = names.map((name) => summandsOf(model, name).map((each) => scenario.system.states.indexOf(each)));
   const count = Math.min(samples, BAND_LIMITS.samples);
   const series = seriesBehind(scenario, of);
   const ensemble = ensembleOf(context, { kind: 'trajectories', times, compartments, of: series }, count);
@@ -45,7 +48,7 @@ export function planOverTime(context: Context, of: string | undefined): Plan<Ove
     const valuesOf = (c: number) =>
       times.map((_, k) => columnOf(ensemble.rows, ensemble.width, c * times.length + k, rows));
     const shared = { samples: rows.length, time: times };
-    const bands = compartments.map((index, c) => [model.compartments[index].name, bandOf(valuesOf(c))] as const);
+    const bands = names.map((name, c) => [name, bandOf(valuesOf(c))] as const);
     const correlations = series !== undefined && correlationsOf(context, rows, valuesOf(compartments.length));
     return {
       bands: { ...shared, compartments: Object.fromEntries(bands) },

@@ -36,6 +36,7 @@ export interface UncertaintyOptions extends ScenarioOptions {
 export interface Bands {
   samples: number;
   time: number[];
+  /** Also of each array's total, under a name such as `sum(i, I[i])`. */
   compartments: Record<string, { median: number[]; low: number[]; high: number[] }>;
 }
 

@@ -1,6 +1,7 @@
 /** A fit as blocks: R0 and the estimates, then the fitted curves, the residuals and the profile likelihoods. */
 import type { BorrowedLimit, Estimate, FitResult, FittedSeries, Interval } from '../../analysis/fit/result';
 import { symbolsOf } from '../../expression/traverse';
+import { elementOf } from '../../model/arrays';
 import type { Model } from '../../model/model';
 import { formatNumber } from '../../text/format-number';
 import { counted, listInWords } from '../../text/list';
@@ -13,6 +14,8 @@ import { mathsName } from '../main/lines';
 
 /** Enough digits that the applied values give the same fit, as far as it is shown. */
 const APPLIED_DIGITS = 6;
+/** The correlations of more estimates than this, where an array is among them, are too wide for a matrix. */
+const MOST_CORRELATED = 8;
 export const SMALL_CHART_HEIGHT = 110;
 
 export const NOISE_WORDS = {
@@ -40,7 +43,7 @@ export function fitBlocks(result: FitResult, model: Model): Block[] {
     ...qualityTable(result),
     ...section('residuals', 'Residuals, in standard deviations', residuals, { layout: 'grid' }),
     ...section('profiles', 'Profile likelihoods: each interval ends at the dashed line', profiles, { layout: 'grid' }),
-    ...correlationTable(result),
+    ...correlationTable(result, model),
   ];
 }
 
@@ -176,11 +179,24 @@ function qualityTable(result: FitResult): TableBlock[] {
   return table('quality', `Fit to ${observations} values with ${NOISE_WORDS[noise]} noise`, ['measure', 'value'], rows);
 }
 
-function correlationTable({ estimates, correlations }: FitResult): TableBlock[] {
+function correlationTable({ estimates, correlations }: FitResult, model: Model): TableBlock[] {
   const known = Object.keys(estimates).flatMap((name, j) =>
     correlations[j][j] === null ? [] : [{ name: mathsName(name), j }],
   );
   if (known.length < 2) return [];
+  if (known.length > MOST_CORRELATED && known.some(({ name }) => elementOf(model, name.text))) {
+    const pairs = known.flatMap((a, k) =>
+      known.slice(k + 1).map((b) => ({ a, b, value: correlations[b.j][a.j] ?? 0 })),
+    );
+    const strongest = pairs.sort((p, q) => Math.abs(q.value) - Math.abs(p.value)).slice(0, MOST_CORRELATED);
+    const caption = `Correlations of the estimates: the strongest ${strongest.length} of ${pairs.length}`;
+    return table(
+      'correlations',
+      caption,
+      ['of', 'with', 'correlation'],
+      strongest.map(({ a, b, value }) => [a.name, b.name, value]),
+    );
+  }
   const columns = known.slice(0, -1);
   const rows = known
     .slice(1)

@@ -3,8 +3,9 @@ import { strategiesToCompare } from '../../analysis/cost-effectiveness/candidate
 import type { Acceptability, Bands, PrccOverTime, UncertaintyResult } from '../../analysis/uncertainty/result';
 import { usesFit } from '../../analysis/uncertainty/settings';
 import { namesOf } from '../../collections';
-import { arrayNamed } from '../../model/arrays';
+import { arrayNamed, byBareName } from '../../model/arrays';
 import type { Model } from '../../model/model';
+import { totalOf } from '../../model/selection';
 import { formatNumber, formatPercent } from '../../text/format-number';
 import { listInWords } from '../../text/list';
 import type { Block, Headline, Section } from '../block';
@@ -51,7 +52,7 @@ export function uncertaintyBlocks(result: UncertaintyResult, model: Model, withE
       ...(result.prccOverTime ? prccOverTimeBlocks(result.prccOverTime, model) : []),
       ...sobolBlocks(result, abridge),
     ]),
-    ...(bands ? [bandSection(bands, model)] : []),
+    ...(bands ? [bandSection(bands, model, withElements)] : []),
     ...(acceptability ? [acceptabilitySection(acceptability, model)] : []),
     parameterSection(result, abridge),
   ];
@@ -158,10 +159,14 @@ function sobolBlocks({ of, sobol }: UncertaintyResult, abridge: Abridge): Block[
   ];
 }
 
-function bandSection({ time, compartments, samples }: Bands, model: Model): Section {
-  const blocks = model.compartments.flatMap((compartment, index): Block[] => {
-    if (!Object.hasOwn(compartments, compartment.name)) return [];
-    const band = compartments[compartment.name];
+function bandSection({ time, compartments, samples }: Bands, model: Model, withElements: boolean): Section {
+  const all = withElements
+    ? model.compartments
+    : Array.from(byBareName(model, model.compartments), ([name, [first]]) => ({ ...first, name }));
+  const blocks = all.flatMap((compartment, index): Block[] => {
+    const series = totalOf(model, compartment.name);
+    if (!Object.hasOwn(compartments, series)) return [];
+    const band = compartments[series];
     const chart = bandChart({
       id: `band-${compartment.name}`,
       caption: compartment.name,
@@ -171,9 +176,9 @@ function bandSection({ time, compartments, samples }: Bands, model: Model): Sect
       line: { x: time, y: band.median },
       bands: [band],
     });
-    return [{ ...chart, ...captioned(compartment) }];
+    return [{ ...chart, ...captioned(compartment, series === compartment.name ? '' : ', in all') }];
   });
-  const shown = blocks.length < model.compartments.length ? `, for ${blocks.length} of the compartments` : '';
+  const shown = blocks.length < all.length ? `, for ${blocks.length} of the compartments` : '';
   const title = `Median and 95% band of ${samples} runs${shown}`;
   return { kind: 'section', id: 'bands', title, layout: 'grid', blocks };
 }

@@ -116,12 +116,18 @@ export function r0Headline(result: R0Result, label = 'R₀', digits?: number): B
   return headline('r0', label, rounded === '1' ? value : rounded, sentence);
 }
 
-function formulaBlocks({ symbolic, formulaNote, indexedFormula }: R0Result, scenario: Scenario): Block[] {
-  const request = scenario.model.arrays.length > 0 ? requestOf(scenario) : undefined;
-  if (request && indexedFormula) return indexedFormulaBlocks('r0-formula', { latex: 'R_0', text: 'R0' }, request);
+function formulaBlocks(
+  { symbolic, formulaNote, indexedFormula, nextGeneration }: R0Result,
+  scenario: Scenario,
+): Block[] {
+  const request = indexedFormula && requestOf(scenario);
+  if (request) return indexedFormulaBlocks('r0-formula', { latex: 'R_0', text: 'R0' }, request);
   const subterms = symbolic ? subtermLines(symbolic) : [];
   const lines = [symbolic && `R0 = ${symbolic.r0}`, ...subterms, formulaNote];
-  return [paragraph(lines.filter(Boolean).join('\n')), ...(request && !symbolic ? matrixInWords(request) : [])];
+  return [
+    paragraph(lines.filter(Boolean).join('\n')),
+    ...(symbolic ? [] : matrixInWords(scenario.model, nextGeneration.compartments)),
+  ];
 }
 
 /** Only those that R0 rests on: the others belong to F and V. */

@@ -1,5 +1,6 @@
 /** The theorem that an optimal control exists. */
 import { notationOf } from '../../analysis/derivation/notation';
+import { withIndices } from '../../analysis/reindex';
 import { existenceOf, isControlProblem } from '../../analysis/theorems/existence/existence';
 import type { Estimate } from '../../analysis/theorems/existence/uniform-bounds';
 import { inequalityOf } from '../../analysis/theorems/region/positivity';
@@ -9,6 +10,7 @@ import type { Scenario } from '../../model/scenario';
 import type { Block, Theorem } from '../block';
 import { inlineList, phrase, prose } from '../builders';
 import { cite } from '../references';
+import { likeGroups } from '../tables/groups';
 import { maths, TheoremSetter, type Relation } from './setter';
 
 /** Empty for a model without a control problem. */
@@ -24,11 +26,21 @@ export function existenceBlocks(scenario: Scenario, room: number): Block[] {
   const J = scenario.model.objective.maximize ? { latex: `-${letter}`, text: '−J' } : { latex: letter, text: 'J' };
   const walls = positivity.walls.map(inequalityOf);
   const starts = [...walls, ...lower.map(({ total }) => operation('>', total, ZERO))];
-  const box = controls.map(({ name, min, max }) => maths`${set.of(min)} \le ${set.name(name)} \le ${set.of(max)}`);
+  const box = likeGroups(scenario.model, controls, ({ name }) => [name]).flatMap((own) => {
+    const [low, high] = (['min', 'max'] as const).map((end) =>
+      withIndices(
+        scenario.model,
+        own.map((each) => ({ name: each.name, expr: each[end] })),
+      ),
+    );
+    const shown = own.length > 1 && low && high ? [{ name: low.name, min: low.expr, max: high.expr }] : own;
+    return shown.map(({ name, min, max }) => maths`${set.of(min)} \le ${set.name(name)} \le ${set.of(max)}`);
+  });
+  const growth = likeGroups(scenario.model, upper, ({ total }) => [...symbolsOf([total])]).map(([first]) => first);
   const held = scenario.model.controls.flatMap(({ name }) =>
     controls.some((each) => each.name === name) ? [] : set.name(name),
   );
-  const [inStatement, inProof] = [starts, [...starts, ...upper.map(({ total }) => total)]].map((each) =>
+  const [inStatement, inProof] = [starts, [...starts, ...growth.map(({ total }) => total)]].map((each) =>
     set.newNames(each),
   );
   const written = (names: typeof inProof) => (names.length > 0 ? phrase`Write ${inlineList(names)}. ` : []);
@@ -48,8 +60,8 @@ export function existenceBlocks(scenario: Scenario, room: number): Block[] {
       For any of these values the rates are locally Lipschitz in the compartments${lower.length > 0 ? phrase` where ${set.list(starts.slice(walls.length))}` : []},
       and no rate is negative where its compartment is 0${walls.length > 0 ? phrase` within the region ${set.list(walls)}, which no solution leaves` : []}.
       So no compartment turns negative. ${written(inProof.slice(inStatement.length))}The equations give`,
-    ...set.equations('existence-growth', rows(upper, '≤')),
-    prose`${upper.length > 1 ? 'Taken in this order, each' : 'The'} right side is at most a constant times one plus the total on
+    ...set.equations('existence-growth', rows(growth, '≤')),
+    prose`${growth.length < upper.length ? 'and likewise in the other groups. ' : ''}${upper.length > 1 ? 'Taken in this order, each' : 'The'} right side is at most a constant times one plus the total on
       the left, with the same constant for all controls. By Gronwall's inequality, the compartments are bounded on the finite
       time interval.${lower.length > 0 ? ' Likewise' : ''}`,
     ...set.equations('existence-divisors', rows(lower, '≥')),

@@ -44,7 +44,10 @@ export class FormulaSetter {
     const indexed = indexedFormulaBlocks(id, left, request);
     if (indexed.length > 0) return indexed;
     const outcome = formulaOf(request);
-    return [...this.formula(id, left, outcome), ...(outcome.form ? [] : matrixInWords(request))];
+    const { model } = request.scenario;
+    const infected = model.compartments.filter((each) => each.infected);
+    const entered = request.reproduction.generation.entries.map((k) => infected[k].name);
+    return [...this.formula(id, left, outcome), ...(outcome.form ? [] : matrixInWords(model, entered))];
   }
 
   /** The formula with its subterms, or the reason that there is none. */

@@ -1,8 +1,6 @@
 /** R0 with indices, or what its matrix means where there is no such formula. */
 import type { FormulaRequest } from '../../analysis/reproduction/formula/formula';
 import { indexedFormulaOf, type IndexedForm } from '../../analysis/reproduction/formula/indexed';
-import { graphOf } from '../../analysis/reproduction/inputs';
-import { splitOf } from '../../analysis/reproduction/split';
 import { printLatex } from '../../expression/print-latex';
 import { printText } from '../../expression/print-text';
 import { symbolsOf } from '../../expression/traverse';
@@ -52,11 +50,8 @@ function explanationOf(model: Model, { expr, maxOver, rows, columns }: IndexedFo
   return words.text ? [words] : [];
 }
 
-/** For a model with groups that has no formula at all. */
-export function matrixInWords({ scenario, reproduction }: FormulaRequest): Block[] {
-  const { model } = scenario;
-  const { infected } = splitOf(graphOf(scenario));
-  const names = reproduction.generation.entries.map((k) => model.compartments[infected[k]].name);
+/** For a model with groups that has no formula at all. New infections enter the `names`. */
+export function matrixInWords(model: Model, names: readonly string[]): Block[] {
   if (names.length < 2 || !names.some((name) => elementOf(model, name))) return [];
   const over = listInWords(abridged(model, names), MOST_NAMED);
   return [

@@ -253,6 +253,13 @@ describe('an array varied as one', () => {
     expect(Object.keys(uncertainty(separable, { ...options, elements: true }).parameters)).toHaveLength(11);
   });
 
+  test("the bands hold each array's total", () => {
+    const { bands } = uncertainty(separable, { samples: 10, spread: 1e-6, sobol: false });
+    const { compartments } = simulate(separable);
+    const recovered = total(LABELS.map((label) => compartments[`R[${label}]`].at(-1)));
+    expect(bands.compartments['sum(i, R[i])'].median.at(-1) / recovered).toBeCloseTo(1, 4);
+  });
+
   test('subsets of controls go by array', () => {
     const model = sir(SEPARABLE, {}, { controls: { 'v[i]': {}, 'w[i]': {} } });
     expect(strategiesToCompare(model).map(({ name, controls }) => [name, controls.length])).toEqual([
