@@ -39,12 +39,36 @@ export function fold<T>(
   combine: (node: Expr, args: T[]) => T,
   isLeaf?: (node: Expr) => boolean,
 ): T[] {
+  // A walk of its own, not `postOrder`: on a large model the time goes into looking nodes up, and this does half as much.
   const values = new Map<Expr, T>();
-  const valueOf = (node: Expr): T => values.get(node) as T;
-  for (const node of postOrder(roots, isLeaf)) {
-    values.set(node, combine(node, isLeaf?.(node) ? [] : node.args.map(valueOf)));
-  }
-  return roots.map(valueOf);
+  const path: Expr[] = [];
+  const waiting: T[][] = [];
+  return roots.map((root) => {
+    if (values.has(root)) return values.get(root) as T;
+    let node = root;
+    let args: T[] = [];
+    for (;;) {
+      if (args.length === node.args.length || (args.length === 0 && isLeaf?.(node))) {
+        const value = combine(node, args);
+        values.set(node, value);
+        const parent = path.pop();
+        if (!parent) return value;
+        node = parent;
+        args = waiting.pop() ?? [];
+        args.push(value);
+        continue;
+      }
+      const next = node.args[args.length];
+      const known = values.get(next);
+      if (known !== undefined || values.has(next)) args.push(known as T);
+      else {
+        path.push(node);
+        waiting.push(args);
+        node = next;
+        args = [];
+      }
+    }
+  });
 }
 
 /** The free symbols, looking through named nodes. */

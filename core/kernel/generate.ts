@@ -1,3 +1,4 @@
+import { memoised } from '../collections';
 import type { Expr } from '../expression/expression';
 import { OPERATIONS } from '../expression/operators';
 import { tableValue, type Table } from '../expression/table';
@@ -16,7 +17,7 @@ export interface Generated<Args extends unknown[]> {
   /** Works out all that depends on the constants alone, so that new values need no new code. It may reuse an earlier result. */
   prepare: (constants: Float64Array, reused?: Float64Array) => Float64Array;
   run: (prepared: Float64Array, ...args: Args) => void;
-  /** The code, for reading. */
+  /** The code, for reading. Empty where none was generated. */
   source: string;
 }
 
@@ -30,18 +31,32 @@ type Factory<Args extends unknown[]> = (
 export function generate<Args extends unknown[]>(
   outputs: readonly Expr[],
   constants: readonly string[],
+  convention: Convention,
+): Generated<Args> {
+  const program = toProgram(outputs, (name) => convention.inputs.has(name));
+  return generateFrom(program, constants, convention);
+}
+
+/** Kept, because a model with matrices may have far more constants than a kernel reads. */
+const placesOf = memoised((constants: readonly string[]) => new Map(constants.map((name, k) => [name, k])));
+
+export function placeOf(constants: readonly string[], name: string): number {
+  const place = placesOf(constants).get(name);
+  if (place === undefined) throw new Error(`The kernel has no value for "${name}".`);
+  return place;
+}
+
+export function generateFrom<Args extends unknown[]>(
+  program: Program,
+  constants: readonly string[],
   { parameters, inputs, store, surround }: Convention,
 ): Generated<Args> {
-  const program = toProgram(outputs, (name) => inputs.has(name));
   const { instructions, results } = program;
   const hoisted = hoistedValues(program);
-  const slots = new Map(constants.map((name, slot) => [name, `p[${slot}]`]));
-  const readSymbol = (index: number, places: ReadonlyMap<string, string>): string | undefined => {
+  const readSymbol = (index: number): string | undefined => {
     const instruction = instructions[index];
     if (instruction.kind !== 'symbol') return undefined;
-    const code = places.get(instruction.name);
-    if (code === undefined) throw new Error(`The kernel has no value for "${instruction.name}".`);
-    return code;
+    return inputs.get(instruction.name) ?? `p[${placeOf(constants, instruction.name)}]`;
   };
 
   const hoist = emitRoutine({
@@ -49,7 +64,7 @@ export function generate<Args extends unknown[]>(
     parameters: 'p, c',
     instructions,
     results: [...hoisted.keys()],
-    load: (index) => readSymbol(index, slots),
+    load: readSymbol,
     store: (slot, value) => `c[${slot}] = ${value};`,
   });
   const run = emitRoutine({
@@ -57,7 +72,7 @@ export function generate<Args extends unknown[]>(
     parameters: `c, ${parameters}`,
     instructions,
     results,
-    load: (index) => (instructions[index].varies ? readSymbol(index, inputs) : `c[${hoisted.get(index) ?? -1}]`),
+    load: (index) => (instructions[index].varies ? readSymbol(index) : `c[${hoisted.get(index) ?? -1}]`),
     store,
     surround,
   });

@@ -1,6 +1,8 @@
 import { sparseJacobian } from '../expression/differentiate';
 import { TIME_NAME, type Expr } from '../expression/expression';
-import { generate, type Generated } from './generate';
+import { generateFrom, placeOf, type Generated } from './generate';
+import { LoopedProgram } from './looped';
+import { toProgram, type Program } from './program';
 
 /** Where each symbol's value comes from. States and inputs shadow constants of the same name. */
 export interface Layout {
@@ -14,17 +16,57 @@ export interface Layout {
 export type Kernel = Generated<[t: number, x: Float64Array, out: Float64Array, u?: Float64Array]>;
 export type BoundKernel = (t: number, x: Float64Array, out: Float64Array, u?: Float64Array) => void;
 
+/** With more instructions, a run of the model ends before straight-line code has repaid the time to optimise it. */
+const LONGEST_STRAIGHT_LINE = 5000;
+
 /** Writes output i to `out[positions[i]]`, by default `out[i]`. */
 export function compileKernel(outputs: readonly Expr[], layout: Layout, positions?: readonly number[]): Kernel {
-  return generate(outputs, layout.constants, {
+  const inputs = new Map([
+    [TIME_NAME, 't'],
+    ...layout.states.map((name, i) => [name, `x[${i}]`] as const),
+    ...(layout.inputs ?? []).map((name, i) => [name, `u[${i}]`] as const),
+  ]);
+  const program = toProgram(outputs, (name) => inputs.has(name));
+  if (program.instructions.length > LONGEST_STRAIGHT_LINE) return loopedKernel(program, layout, positions);
+  return generateFrom(program, layout.constants, {
     parameters: 't, x, out, u',
-    inputs: new Map([
-      [TIME_NAME, 't'],
-      ...layout.states.map((name, i) => [name, `x[${i}]`] as const),
-      ...(layout.inputs ?? []).map((name, i) => [name, `u[${i}]`] as const),
-    ]),
+    inputs,
     store: (i, value) => `out[${positions?.[i] ?? i}] = ${value};`,
   });
+}
+
+/** Its prepared array has a slot for every value, and is also where it works. */
+function loopedKernel(program: Program, { constants, states, inputs = [] }: Layout, positions?: readonly number[]): Kernel {
+  const looped = new LoopedProgram(program);
+  const { results } = looped;
+  const unread = new Map(looped.symbols);
+  const take = (name: string): number => {
+    const slot = unread.get(name) ?? -1;
+    unread.delete(name);
+    return slot;
+  };
+  const [ofInputs, ofStates, [ofTime]] = [inputs, states, [TIME_NAME]].map((names) => Int32Array.from(names, take));
+  const ofConstants = Array.from(unread, ([name, slot]) => ({ slot, place: placeOf(constants, name) }));
+  const targets = Int32Array.from(positions ?? results.keys());
+  return {
+    source: '',
+    prepare: (given, values = looped.blank.slice()) => {
+      for (const { slot, place } of ofConstants) values[slot] = given[place];
+      looped.hoist(values);
+      return values;
+    },
+    run: (values, t, x, out, u) => {
+      if (ofTime >= 0) values[ofTime] = t;
+      scatter(x, ofStates, values);
+      if (u) scatter(u, ofInputs, values);
+      looped.run(values);
+      for (let i = 0; i < results.length; i++) out[targets[i]] = values[results[i]];
+    },
+  };
+}
+
+function scatter(source: Float64Array, slots: Int32Array, values: Float64Array): void {
+  for (let i = 0; i < slots.length; i++) if (slots[i] >= 0) values[slots[i]] = source[i];
 }
 
 /** Writes the Jacobian of `rows` by `columns` as a dense row-major matrix. */
