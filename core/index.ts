@@ -1,9 +1,48 @@
 /** The library: `loadModel`, a function for each command, and every type that their options and results name. */
+import { bifurcation as runBifurcation } from './analysis/bifurcation/bifurcation';
+import { check as runCheck } from './analysis/check';
+import { compare as runCompare } from './analysis/cost-effectiveness/compare';
+import { equilibria as runEquilibria } from './analysis/equilibria/equilibria';
+import { fit as runFit } from './analysis/fit/fit';
+import { parameterSweep as runParameterSweep } from './analysis/parameter-sweep';
+import { phasePortrait as runPhasePortrait } from './analysis/phase-portrait';
+import { posterior as runPosterior } from './analysis/posterior/posterior';
+import { r0 as runR0 } from './analysis/reproduction/r0';
+import { theorems as runTheorems } from './analysis/theorems';
+import { r0Map as runR0Map } from './analysis/thresholds/r0-map';
+import { thresholds as runThresholds } from './analysis/thresholds/thresholds';
+import { uncertainty as runUncertainty } from './analysis/uncertainty/uncertainty';
+import { optimize as runOptimize } from './control/optimize';
+import { simplePolicies as runSimplePolicies } from './control/policies/simple-policies';
+import { tradeOff as runTradeOff } from './control/policies/trade-off';
+import { exportModel as runExportModel } from './export/export-model';
+import { exportScript as runExportScript } from './export/scripts/export-script';
+import { asJob } from './model/zeros';
+import { simulate as runSimulate } from './simulation/simulate';
 
-export { bifurcation } from './analysis/bifurcation/bifurcation';
+export const bifurcation = asJob(runBifurcation);
+export const check = asJob(runCheck);
+export const compare = asJob(runCompare);
+export const equilibria = asJob(runEquilibria);
+export const exportModel = asJob(runExportModel);
+export const exportScript = asJob(runExportScript);
+export const fit = asJob(runFit);
+export const optimize = asJob(runOptimize);
+export const parameterSweep = asJob(runParameterSweep);
+export const phasePortrait = asJob(runPhasePortrait);
+export const posterior = asJob(runPosterior);
+export const r0 = asJob(runR0);
+export const r0Map = asJob(runR0Map);
+export const simplePolicies = asJob(runSimplePolicies);
+export const simulate = asJob(runSimulate);
+export const theorems = asJob(runTheorems);
+export const thresholds = asJob(runThresholds);
+export const tradeOff = asJob(runTradeOff);
+export const uncertainty = asJob(runUncertainty);
+
 export type { BifurcationResult, Branch, RangeOptions, SpecialPoint } from './analysis/bifurcation/result';
-export { check, type CheckResult } from './analysis/check';
-export { equilibria, type EquilibriaResult } from './analysis/equilibria/equilibria';
+export type { CheckResult } from './analysis/check';
+export type { EquilibriaResult } from './analysis/equilibria/equilibria';
 export type {
   EndemicFormulas,
   Equilibrium,
@@ -12,7 +51,7 @@ export type {
   Stability,
   SymbolicEquilibria,
 } from './analysis/equilibria/result';
-export { fit, type FitOptions } from './analysis/fit/fit';
+export type { FitOptions } from './analysis/fit/fit';
 export type {
   BorrowedLimit,
   Estimate,
@@ -22,11 +61,8 @@ export type {
   Forecast,
   Interval,
 } from './analysis/fit/result';
-export { parameterSweep } from './analysis/parameter-sweep';
 export type { ParameterSweepOptions, ParameterSweepResult, SweepRun } from './analysis/parameter-sweep';
-export { phasePortrait } from './analysis/phase-portrait';
 export type { PhasePortraitOptions, PhasePortraitResult } from './analysis/phase-portrait';
-export { posterior } from './analysis/posterior/posterior';
 export type {
   NoiseSummary,
   PosteriorOptions,
@@ -36,11 +72,9 @@ export type {
   PredictedSeries,
 } from './analysis/posterior/result';
 export type { ChainDiagnostics } from './numerics/chain-diagnostics';
-export { theorems, type TheoremsResult } from './analysis/theorems';
+export type { TheoremsResult } from './analysis/theorems';
 export type { Boundary, Invader, Invasions } from './analysis/theorems/invasion';
-export { thresholds } from './analysis/thresholds/thresholds';
-export { r0 } from './analysis/reproduction/r0';
-export { r0Map, type R0MapOptions } from './analysis/thresholds/r0-map';
+export type { R0MapOptions } from './analysis/thresholds/r0-map';
 export type {
   IndexedR0,
   NextGenerationResult,
@@ -53,7 +87,6 @@ export type { ThresholdsOptions } from './analysis/thresholds/thresholds';
 export type { Varied } from './analysis/variable';
 export type { CriticalValue, Crossing, MapAxis, R0MapResult, ThresholdsResult } from './analysis/thresholds/result';
 export type { Series, SimulationResult, Trajectory } from './simulation/result';
-export { simulate } from './simulation/simulate';
 export type { SobolIndex } from './numerics/global-sensitivity';
 export type {
   Acceptability,
@@ -63,8 +96,6 @@ export type {
   UncertaintyOptions,
   UncertaintyResult,
 } from './analysis/uncertainty/result';
-export { uncertainty } from './analysis/uncertainty/uncertainty';
-export { compare } from './analysis/cost-effectiveness/compare';
 export type { BestOption, Dominance, EliminationRound, EliminationStep } from './analysis/cost-effectiveness/frontier';
 export type {
   ComparedStrategy,
@@ -72,17 +103,16 @@ export type {
   CompareResult,
   StrategyFailure,
 } from './analysis/cost-effectiveness/result';
-export { optimize } from './control/optimize';
-export { simplePolicies, type SimplePolicyOptions } from './control/policies/simple-policies';
-export { tradeOff, type TradeOffOptions, type TradeOffPoint, type TradeOffResult } from './control/policies/trade-off';
+export type { SimplePolicyOptions } from './control/policies/simple-policies';
+export type { TradeOffOptions, TradeOffPoint, TradeOffResult } from './control/policies/trade-off';
 export type { Arc, ConstraintResult, Iteration, OptimizeOptions, OptimizeResult } from './control/result';
 export type { SimplePolicies, SimplePolicy } from './control/result';
 export type { Diagnostic, Remedy, Severity, Statement } from './diagnostics/diagnostic';
 export { EpisweepError, ModelError, SolverError, UsageError } from './diagnostics/errors';
-export { exportModel, type ExportOptions } from './export/export-model';
+export type { ExportOptions } from './export/export-model';
 export type { ExportResult } from './export/formats';
 export type { ExportFormat, ScriptFormat } from './export/formats';
-export { exportScript, type ScriptOptions } from './export/scripts/export-script';
+export type { ScriptOptions } from './export/scripts/export-script';
 export { filesNamedIn, type FileContent, type Files } from './model/files';
 export { loadModel, type LoadOptions } from './model/load';
 export type {

@@ -9,6 +9,8 @@ export const LIMITS = {
   expressionNesting: 100,
   /** The same once indices are expanded, without the signs. */
   expandedTerms: 2_000_000,
+  /** With the terms that a large matrix's zeros take out, which cost only a look. */
+  expandedTermsWithZeros: 5_000_000,
   /** The values of one index. */
   labels: 2_000,
   /** Parameters, or definitions, with each element counted. */

@@ -8,6 +8,7 @@ import { DATA_LIMITS, LIMITS } from '../limits';
 import { filesNamedIn, readFiles } from '../model/files';
 import { loadModel } from '../model/load';
 import type { ScenarioOptions } from '../model/scenario';
+import { withNeededTerms } from '../model/zeros';
 import type { Command, Outcome } from './command';
 import { jsonPieces, print, printable, renderBlocks } from './terminal';
 
@@ -41,7 +42,9 @@ async function outcomeOf(command: Command, file: string, flags: Flags, host: Hos
   try {
     const model = loadModel(bytes, { files: await readFiles(filesNamedIn(bytes), (each) => host.readFile(each)) });
     const options = { strategy: flags.strategy, set: flags.set };
-    const outcome = await command.run({ file, model, options, flags, host });
+    const outcome = await withNeededTerms(model, (expanded) =>
+      command.run({ file, model: expanded, options, flags, host }),
+    );
     return { ...outcome, diagnostics: [...model.warnings, ...(outcome.diagnostics ?? [])] };
   } catch (error) {
     if (!(error instanceof EpisweepError) || error instanceof UsageError) throw error;

@@ -37,7 +37,8 @@ export function partition(
   const whole = summands.filter(({ terms }) => terms.length > 0 && terms.every((term) => isChosen.has(term)));
   if (whole.reduce((count, { terms }) => count + terms.length, 0) === chosen.length) {
     const sumOf = (some: readonly Summand[]) => sumInOrder(some.map(({ expr }) => expr));
-    return { chosen: sumOf(whole), rest: sumOf(summands.filter((summand) => !whole.includes(summand))) };
+    const isWhole = new Set(whole);
+    return { chosen: sumOf(whole), rest: sumOf(summands.filter((summand) => !isWhole.has(summand))) };
   }
 
   const wanted = new Map(combine(chosen).map((term) => [keyOf(term.factors), term]));

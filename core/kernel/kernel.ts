@@ -36,7 +36,11 @@ export function compileKernel(outputs: readonly Expr[], layout: Layout, position
 }
 
 /** Its prepared array has a slot for every value, and is also where it works. */
-function loopedKernel(program: Program, { constants, states, inputs = [] }: Layout, positions?: readonly number[]): Kernel {
+function loopedKernel(
+  program: Program,
+  { constants, states, inputs = [] }: Layout,
+  positions?: readonly number[],
+): Kernel {
   const looped = new LoopedProgram(program);
   const { results } = looped;
   const unread = new Map(looped.symbols);

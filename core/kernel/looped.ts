@@ -42,7 +42,8 @@ export class LoopedProgram {
       }
       const first = instructions[members[0]];
       if (first.kind === 'number' || first.kind === 'symbol') continue;
-      const operate = first.kind === 'table' ? (t: number) => tableValue(tables[first.table], t) : OPERATIONS[first.kind];
+      const operate =
+        first.kind === 'table' ? (t: number) => tableValue(tables[first.table], t) : OPERATIONS[first.kind];
       (first.varies ? this.varying : this.constant).push({ kind: first.kind, start, end: slot, operate });
     }
     this.results = Int32Array.from(results, (index) => slots[index]);

@@ -31,11 +31,19 @@ export const labelsAt = (indices: readonly Index[], nth: number): string[] =>
   positionsAt(indices, nth).map((position, d) => indices[d].labels[position]);
 
 /** Every combination of the indices' values, with the last running fastest. */
-export const bindingsOf = (indices: readonly Index[]): Binding[] =>
-  Array.from(
-    { length: sizeOf(indices) },
-    (_, nth) => new Map(positionsAt(indices, nth).map((position, d) => [indices[d].name, position])),
-  );
+export function bindingsOf(indices: readonly Index[], isWanted?: (binding: Binding) => boolean): Binding[] {
+  const [bindings, binding] = [[] as Binding[], new Map<string, number>()];
+  const bindFrom = (d: number): void => {
+    if (d < indices.length) {
+      for (let position = 0; position < indices[d].labels.length; position++) {
+        binding.set(indices[d].name, position);
+        bindFrom(d + 1);
+      }
+    } else if (!isWanted || isWanted(binding)) bindings.push(new Map(binding));
+  };
+  bindFrom(0);
+  return bindings;
+}
 
 export const arrayNamed = ({ arrays }: Model, name: string): IndexedArray | undefined =>
   arrays.find((array) => array.name === name && array.kind !== 'constraint');

@@ -9,6 +9,7 @@ import { checkSwitches } from './check-switches';
 import { checkUnits } from './check-units';
 import { isOpenBound, type Control, type Declared, type Formula, type Model } from './model';
 import { END_KEY, evaluateInputs, inputsOf, withStrategyParameters, type Input } from './values';
+import { mayBeInZeroTerms } from './zeros';
 
 /** Errors that appear only when the values are computed, in the file and under each strategy. */
 export function checkFileValues(model: Model): Finding[] {
@@ -82,7 +83,7 @@ function checkChosenAreUsed(model: Model): Finding[] {
     if (value) for (const each of symbolsOf([value])) used.add(each);
   }
   return parameters
-    .filter(({ name }) => chosen.has(name) && !used.has(name))
+    .filter(({ name }) => chosen.has(name) && !used.has(name) && !mayBeInZeroTerms(model, name))
     .map(({ name, range }) => ({ range, problem: problems.chosenUnused(name) }));
 }
 

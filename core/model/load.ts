@@ -24,12 +24,18 @@ export interface CheckedModel {
 
 /** Reads a model file's text or bytes and finds all its faults. Never throws. */
 export function checkModel(content: string | Uint8Array, options: FileOptions = {}): CheckedModel {
-  const text = modelText(content);
+  return checkText(modelText(content), options, new Set());
+}
+
+/** The `needed` elements keep their terms even where they are 0. */
+function checkText(text: string, options: FileOptions, needed: ReadonlySet<string>): CheckedModel {
+  const expandWith = (elements: readonly string[]): Model =>
+    modelOf(checkText(text, { readings: draft?.readings }, new Set([...needed, ...elements])));
   const json = readJson(text);
   const findings: Finding[] = [];
   const names = new Names(findings);
   const file = json.root && readShape(json.root, findings);
-  const draft = file && readModel(text, file, names, findings, options);
+  const draft: Model | undefined = file && readModel(text, file, names, findings, options, { needed, expandWith });
   const valueFindings = draft && json.findings.length === 0 ? checkFileValues(draft) : [];
 
   const all = json.reliable ? [...json.findings, ...findings, ...valueFindings] : json.findings;
@@ -48,7 +54,10 @@ export function loadModel(content: string | Uint8Array, options: LoadOptions = {
   if (typeof content !== 'string' && !ArrayBuffer.isView(content)) {
     throw new UsageError("Pass the text or the bytes of a model's file. For an object, pass JSON.stringify(object).");
   }
-  const { model, diagnostics } = checkModel(content, options);
+  return modelOf(checkModel(content, options));
+}
+
+function modelOf({ model, diagnostics }: CheckedModel): Model {
   if (!model) throw new ModelError(diagnostics);
   return model;
 }

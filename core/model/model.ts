@@ -220,6 +220,15 @@ export interface Claim {
   readonly is: Formula;
 }
 
+/** @internal The elements of large matrices that are 0, and whose terms are left out. See `zeros.ts`. */
+export interface Zeros {
+  readonly elements: ReadonlySet<string>;
+  /** The bare names in the formulas that have lost terms. Their elements are in use, though no term may be left to show it. */
+  readonly neighbours: ReadonlySet<string>;
+  /** The same file, expanded with the terms of these elements too. */
+  readonly expandWith: (elements: readonly string[]) => Model;
+}
+
 /** What was taken from a file for one key: for each element a number, or pairs of a time and a value. */
 export interface FileReading {
   readonly file: string;
@@ -269,5 +278,7 @@ export interface Model extends ModelSource {
     readonly parameters: readonly Parameter[];
     readonly compartments: readonly Compartment[];
   };
+  /** @internal */
+  readonly zeros?: Zeros;
   readonly warnings: readonly Diagnostic[];
 }

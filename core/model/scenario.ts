@@ -3,7 +3,7 @@ import { isError, toDiagnostics, type Diagnostic } from '../diagnostics/diagnost
 import { ModelError, UsageError } from '../diagnostics/errors';
 import { directionalDerivatives } from '../expression/differentiate';
 import { evaluate, type Valuation } from '../expression/evaluate';
-import { number, ONE, TIME_NAME, type Expr } from '../expression/expression';
+import { isZero, number, ONE, TIME_NAME, type Expr } from '../expression/expression';
 import { substitute, symbolsOf } from '../expression/traverse';
 import { closestName, didYouMean } from '../text/closest-name';
 import { quotedList } from '../text/list';
@@ -13,6 +13,7 @@ import type { Model, Strategy } from './model';
 import { byElement } from './selection';
 import { systemOf, type System } from './system';
 import { END_KEY, evaluateInputs, START_KEY, withStrategyParameters, type Input } from './values';
+import { requireTermsOf } from './zeros';
 
 export interface ScenarioOptions {
   /** The name of one of the file's strategies. Its parameters apply after `set`. */
@@ -53,6 +54,7 @@ export function createScenario(model: Model, options: ScenarioOptions = {}): Sce
 export function scenarioFor(model: Model, strategy: Strategy | undefined, set: ScenarioOptions['set'] = {}): Scenario {
   const settings = readSettings(model, set);
   const overrides = withStrategyParameters(model, settings, strategy);
+  if (model.zeros) requireTermsOf(model, namesOffZero(model, strategy, overrides));
   const system = systemOf(model, strategy, overrides);
   const valueOf = evaluateInputs(system.initialisation, overrides);
   const warnings = toDiagnostics(model.text, checkValues(model, system.initialisation, valueOf));
@@ -72,11 +74,20 @@ export function scenarioFor(model: Model, strategy: Strategy | undefined, set: S
   };
 }
 
+/** The names that are set to something other than 0, that follow other parameters under the strategy, or are chosen. */
+const namesOffZero = (model: Model, strategy: Strategy | undefined, overrides: ReadonlyMap<string, number>) => [
+  ...[...overrides].flatMap(([name, value]) => (value === 0 ? [] : name)),
+  ...[...(strategy?.parameters ?? [])].flatMap(([name, { expr }]) => (isZero(expr) ? [] : name)),
+  ...model.choose,
+  ...(strategy?.choose ?? []),
+];
+
 /**
  * The derivative by one parameter of every constant and initial value that follows it, itself included.
  * With `mu = 1/life`, that of `life` is {life: 1, mu: -1/life²}.
  */
 export function inputDerivatives(scenario: Scenario, parameter: string): Map<string, number> {
+  requireTermsOf(scenario.model, [parameter]);
   const direction = new Map<string, Expr>([[parameter, ONE]]);
   const slopes = new Map([[parameter, 1]]);
   for (const { name, formula } of formulasInForce(scenario)) {
@@ -104,9 +115,9 @@ const settableNames = memoised(
 );
 
 function readSettings(model: Model, set: Readonly<Record<string, number>>): Map<string, number> {
-  const known = settableNames(model);
   const settings = new Map<string, number>();
   for (const [name, value] of byElement(model, set)) {
+    const known = settableNames(model);
     if (!known.has(name)) {
       const hint = didYouMean(
         closestName(

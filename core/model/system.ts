@@ -53,10 +53,10 @@ function buildSystem(model: Model, strategy: Strategy | undefined, pinned: reado
     constants,
     states: model.compartments.map(({ name }) => name),
     derivatives: specialise(model.compartments.map(({ derivative }) => derivative)),
-    initialisation: inputsOf(model, strategy).map(({ name, formula }) => ({
-      name,
-      formula: { ...formula, expr: substitute([formula.expr], pins)[0] },
-    })),
+    initialisation: inputsOf(model, strategy).map((input) => {
+      const { name, formula } = input;
+      return pins.size === 0 ? input : { name, formula: { ...formula, expr: substitute([formula.expr], pins)[0] } };
+    }),
     specialise,
     switchesOf: (exprs, free = []) => findTimeSwitches(exprs, (name) => isConstant.has(name) && !free.includes(name)),
   };

@@ -21,6 +21,8 @@ import type { Index, IndexedArray } from './model';
 export interface Indexing {
   readonly indices: ReadonlyMap<string, Index>;
   readonly arrays: ReadonlyMap<string, IndexedArray>;
+  /** By array, the elements that count as 0 and take their terms out. */
+  readonly zeros?: ReadonlyMap<string, ReadonlySet<string>>;
 }
 
 /** An array with its subscripts, as a key or a formula writes it. */
@@ -254,6 +256,25 @@ export const namesFreeIn = memoised((template: Expr): string[] => [
   })[0],
 ]);
 
+const MOST_NESTED = 20;
+
+/** Tells, far sooner than its instance would, that a template is a product with a factor among the zeros, or a sum of such. */
+export function zeroTestOf(template: Expr, indexing: Indexing, depth = 0): ((binding: Binding) => boolean) | undefined {
+  if (!indexing.zeros?.size || depth > MOST_NESTED) return undefined;
+  const { kind, args } = template;
+  if (kind === 'symbol') {
+    const { array: name = '', subscripts = [] } = template.element ?? {};
+    const [array, zeros] = [indexing.arrays.get(name), indexing.zeros.get(name)];
+    const selection = array && { array, subscripts };
+    return selection && zeros && ((binding) => zeros.has(selected(selection, binding, indexing) ?? ''));
+  }
+  if (!['*', '/', 'negate', '+', '-'].includes(kind)) return undefined;
+  const [a, b] = [args[0], args.at(1)].map((arg) => arg && zeroTestOf(arg, indexing, depth + 1));
+  if (kind === '/' || kind === 'negate') return a;
+  if (kind === '*') return a && b ? (binding) => a(binding) || b(binding) : (a ?? b);
+  return a && b && ((binding) => a(binding) && b(binding));
+}
+
 /** `meaningOf` gets each name or element that the instance reads, with its symbol in the template. */
 export function instantiate(
   template: Expr,
@@ -271,16 +292,21 @@ export function instantiate(
     if (!node.element || !array) return meaningOf(node.name, node);
     const name = selected({ array, subscripts: node.element.subscripts }, binding, indexing);
     if (name === undefined) return BEYOND;
-    return meaningOf(compartmentOfAdjoint(node.name) === undefined ? name : adjointName(name), node);
+    const meaning = meaningOf(compartmentOfAdjoint(node.name) === undefined ? name : adjointName(name), node);
+    return indexing.zeros?.get(array.name)?.has(name) ? DROPPED : meaning;
   };
 
   const addUp = ({ args: [over, body] }: Expr): Expr => {
     const index = over.kind === 'symbol' ? over.name : '';
     const outer = binding.get(index);
-    let total = DROPPED;
+    const isZero = zeroTestOf(body, indexing);
+    let [total, hasMetZero] = [DROPPED, false];
     indexing.indices.get(index)?.labels.forEach((_, position) => {
       binding.set(index, position);
-      total = combine('+', [total, instance(body)]);
+      // One term that is 0 is still read, so that the sum depends on all that it would with other values.
+      const vanishes = isZero?.(binding) ?? false;
+      if (!vanishes || !hasMetZero) total = combine('+', [total, instance(body)]);
+      hasMetZero ||= vanishes;
     });
     if (outer === undefined) binding.delete(index);
     else binding.set(index, outer);

@@ -5,6 +5,7 @@ import { arrayNamed, bareName } from './arrays';
 import type { Parameter } from './model';
 import { dependentsOf, formulasInForce, type Scenario } from './scenario';
 import { END_KEY, type Input } from './values';
+import { requireTermsOf } from './zeros';
 
 /** The scenario with new values for some constant parameters. Its values are not checked. */
 export type Variation = (values: ArrayLike<number>) => Scenario;
@@ -32,6 +33,7 @@ export const isPlainNumber = ({ name, value }: Parameter, overrides: Scenario['o
  */
 export function variationOf(base: Scenario, names: readonly string[]): Variation {
   const { system } = base;
+  requireTermsOf(base.model, names);
   // A scenario's constants and initial state are then two slices of one array.
   const inputs = [...system.constants, ...system.states, TIME_NAME, END_KEY];
   const slots = new Map(inputs.map((name, slot) => [name, slot]));

@@ -2,6 +2,7 @@ import type { Iteration, OptimizeResult } from '../../core/control/result';
 import { EpisweepError } from '../../core/diagnostics/errors';
 import { keyOfSource, reloadModel } from '../../core/model/load';
 import type { Model } from '../../core/model/model';
+import { asJob } from '../../core/model/zeros';
 import type { Run, SolveJob, SolveOutcome } from '../../core/protocol/worker';
 import { paragraph } from '../../core/report/builders';
 import type { Comparison, Picture } from '../../core/report/main/lines';
@@ -44,7 +45,7 @@ function solve(
   const key = keyOfSource(source);
   return solutions.obtain(JSON.stringify([options, optimise]) + key, () => {
     const model = models.obtain(key, () => reloadModel(source));
-    const sofar = solveUncontrolled(model, options);
+    const sofar = asJob(solveUncontrolled)(model, options);
     if (!optimise) return requireRun(sofar);
     if (hasControlProblem(sofar.scenario)) onStep(undefined, sofar);
     const began = performance.now();

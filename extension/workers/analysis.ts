@@ -3,6 +3,7 @@ import type { Host } from '../../core/analysis/host';
 import { UsageError } from '../../core/diagnostics/errors';
 import { keyOfSource, reloadModel } from '../../core/model/load';
 import type { Model } from '../../core/model/model';
+import { withNeededTerms } from '../../core/model/zeros';
 import { createWorkerPool } from '../../core/node/worker-pool';
 import { FIT_TAB, type AnalysisJob, type AnalysisOutcome } from '../../core/protocol/worker';
 import { withFitSetup } from '../../core/report/fit-setup/setup';
@@ -24,7 +25,8 @@ serve<AnalysisJob, AnalysisOutcome>(async (job, { progress, readFile }) => {
   const model = models.obtain(keyOfSource(job.run), () => reloadModel(job.run));
   const host: Host = { readFile, pool, progress: (fraction, message) => progress({ fraction, message }) };
   try {
-    return { content: await view.render(model, { options, choices: job.view.choices, host }) };
+    const request = { options, choices: job.view.choices, host };
+    return { content: await withNeededTerms(model, (expanded) => view.render(expanded, request)) };
   } catch (error) {
     // What the job left in the pool would hold up the next.
     pool.dispose();

@@ -48,14 +48,23 @@ export const national = () => ({
 /** The same without indices: gamma_3 for the fourth gamma[i], and each sum written out. */
 export function nationalWrittenOut() {
   const { time, parameters, compartments, definitions, flows, controls, objective } = national();
-  const at = (text, index, k) => text.replace(new RegExp(`\\[${index}(?:\\]|(,))`, 'g'), (_, more) => (more ? `_${k}[` : `_${k}`));
+  const at = (text, index, k) =>
+    text.replace(new RegExp(`\\[${index}(?:\\]|(,))`, 'g'), (_, more) => (more ? `_${k}[` : `_${k}`));
   const withoutSums = (text) =>
-    text.replace(/sum\((\w), ([^)]*)\)/, (_, index, term) => `(${range(AGES).map((k) => at(term, index, k)).join(' + ')})`);
+    text.replace(
+      /sum\((\w), ([^)]*)\)/,
+      (_, index, term) =>
+        `(${range(AGES)
+          .map((k) => at(term, index, k))
+          .join(' + ')})`,
+    );
   const instance = (value, i) => JSON.parse(withoutSums(at(JSON.stringify(value), 'i', i)));
   const entriesOf = ([key, value]) => {
     if (!key.includes('[')) return [[key, value]];
     const index = /\[(\w)/.exec(key)[1];
-    return range(AGES).flatMap((k) => entriesOf([at(key, index, k), Array.isArray(value) ? value[k] : instance(value, k)]));
+    return range(AGES).flatMap((k) =>
+      entriesOf([at(key, index, k), Array.isArray(value) ? value[k] : instance(value, k)]),
+    );
   };
   const section = (entries) => Object.fromEntries(Object.entries(entries).flatMap(entriesOf));
   return {
@@ -100,7 +109,11 @@ export function agesInRegions(options) {
     indices: { i: bands, j: 'i' },
     parameters: {
       ...{ 'beta[p]': '0.05*(1 + 0.1*sin(p))', sigma: 0.33, 'gamma[i]': recovery, 'size[i]': sizes },
-      ...{ 'C[i,j]': contacts, 'N[i,p]': `size[i]*(1 + 0.5*cos(p))/${options.count}`, 'seeds[p]': 'if(p == 1, 100, 0)' },
+      ...{
+        'C[i,j]': contacts,
+        'N[i,p]': `size[i]*(1 + 0.5*cos(p))/${options.count}`,
+        'seeds[p]': 'if(p == 1, 100, 0)',
+      },
     },
     compartments: {
       'S[i,p]': 'N[i,p] - seeds[p]',
@@ -110,7 +123,12 @@ export function agesInRegions(options) {
     },
     definitions: { 'force[i,p]': 'beta[p]*sum(j, C[i,j]*I[j,p]/N[j,p])' },
   };
-  return withTravel(file, 'i,', [...COURSE('[i,p]'), { from: 'I[i,p]', to: 'R[i,p]', rate: 'gamma[i]*I[i,p]' }], options);
+  return withTravel(
+    file,
+    'i,',
+    [...COURSE('[i,p]'), { from: 'I[i,p]', to: 'R[i,p]', rate: 'gamma[i]*I[i,p]' }],
+    options,
+  );
 }
 
 /** Regions without ages, with one control for all. */

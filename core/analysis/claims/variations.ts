@@ -7,6 +7,7 @@ import { bareName } from '../../model/arrays';
 import type { Model } from '../../model/model';
 import { scenarioFor, type Scenario } from '../../model/scenario';
 import { START_KEY } from '../../model/values';
+import { isLeftOut } from '../../model/zeros';
 import { Sampler } from '../derivation/sampler';
 import { FEWEST_AGREEMENTS } from './verdict';
 
@@ -19,8 +20,9 @@ export type Variation = Map<string, number>;
 export const SPREAD = { near: 1.2, far: 30 };
 
 /** The parameters that are plain numbers. The others follow their formulas, so `mu` stays equal to `1/life`. */
-export function freeParameters({ parameters }: Model): string[] {
-  return parameters
+export function freeParameters(model: Model): string[] {
+  return model.parameters
+    .filter(({ name }) => !isLeftOut(model, name))
     .filter(({ value }) => value.dependence === 'constant' && symbolsOf([value.expr]).size === 0)
     .map(({ name }) => name);
 }

@@ -3,11 +3,12 @@ import type { Finding } from '../../diagnostics/diagnostic';
 import { namesIn, symbolsOf } from '../../expression/traverse';
 import { arrayNamed, byBareName } from '../../model/arrays';
 import type { Declared, Formula, Model } from '../../model/model';
+import { mayBeInZeroTerms } from '../../model/zeros';
 
 /** An array is in use if any element is: no flow reads the diagonal of a travel matrix, or the last rate of ageing. */
 function unused(model: Model, declared: readonly Declared[], used: ReadonlySet<string>) {
   return [...byBareName(model, declared)].flatMap(([name, elements]) =>
-    elements.some((each) => used.has(each.name))
+    mayBeInZeroTerms(model, name) || elements.some((each) => used.has(each.name))
       ? []
       : { name, range: arrayNamed(model, name)?.range ?? elements[0].range },
   );

@@ -9,7 +9,8 @@ import { multiply, number, sum, type Expr } from '../../expression/expression';
 import { symbolsOf } from '../../expression/traverse';
 import { compartmentIndices } from '../../flows/rate-terms';
 import { submatrix } from '../../numerics/eigenvalues';
-import { factorise, solve, solveTransposed } from '../../numerics/lu';
+import { solveTransposed } from '../../numerics/lu';
+import { denseResolvent, type Resolvent } from '../../numerics/spectral-radius';
 import { dot } from '../../numerics/vector';
 import type { DiseaseFree } from './disease-free';
 import { infectionFreeOf } from './infection-free';
@@ -133,9 +134,9 @@ const vectorsOf = memoised<NextGeneration, Map<number, ReturnType<typeof eigenve
 
 /** Over the block's members, and scaled to left·right = 1. */
 export function blockEigenvectors(generation: NextGeneration, block: number): ReturnType<typeof eigenvectors> {
-  const { members, radius } = generation.blocks[block];
+  const { members, radius, resolvent } = generation.blocks[block];
   return cached(vectorsOf(generation), block, () =>
-    eigenvectors(submatrix(generation.matrix, generation.entries.length, members), members.length, radius),
+    eigenvectors(submatrix(generation.matrix, generation.entries.length, members), members.length, radius, resolvent),
   );
 }
 
@@ -144,14 +145,14 @@ function eigenvectors(
   matrix: Float64Array,
   size: number,
   radius: number,
+  resolvent: Resolvent | undefined,
 ): { left: Float64Array; right: Float64Array } | undefined {
-  const factors = matrix.map((entry, at) => (at % (size + 1) === 0 ? radius * SHIFT - entry : -entry));
-  const pivots = new Int32Array(size);
-  if (!factorise(factors, size, pivots)) return undefined;
-  const [right, left] = [solve, solveTransposed].map((solver) => {
+  const shifted = resolvent?.(radius * SHIFT) ?? denseResolvent(matrix, size, radius * SHIFT);
+  if (!shifted) return undefined;
+  const [right, left] = [shifted.solve, shifted.solveTransposed].map((solver) => {
     let vector = new Float64Array(size).fill(1);
     for (let round = 0; round < INVERSE_ROUNDS; round++) {
-      solver(factors, size, pivots, vector);
+      solver(vector);
       const length = Math.hypot(...vector);
       vector = vector.map((value) => value / length);
     }

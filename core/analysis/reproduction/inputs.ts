@@ -10,6 +10,7 @@ import type { Model } from '../../model/model';
 import { formulasInForce, type Scenario } from '../../model/scenario';
 import type { System } from '../../model/system';
 import { evaluateInputs, type Input } from '../../model/values';
+import { requireTermsOf } from '../../model/zeros';
 
 /** The numbers that R0 depends on. A `Scenario` is one. */
 export type Inputs = Pick<Scenario, 'model' | 'constants' | 'initial' | 'start' | 'valueOf' | 'baseValueOf'>;
@@ -39,7 +40,8 @@ export const frozenInputsOf = memoised(({ model, initialisation }: System): Inpu
     model,
     initialisation.map(({ formula }) => formula.expr),
   );
-  return initialisation.map(({ name, formula }, k) => ({ name, formula: { ...formula, expr: exprs[k] } }));
+  return initialisation.map((input, k) =>
+ exprs[k] === input.formula.expr ? input : { name: input.name, formula: { ...input.formula, expr: exprs[k] } });
 });
 
 export const frozenFormulasOf = memoised((scenario: Scenario) =>
@@ -57,6 +59,11 @@ export function varied(scenario: Scenario, changes: Iterable<readonly [string, n
 export function inputsFrom(base: Inputs, valueOf: Valuation): Inputs {
   const { model, baseValueOf = base.valueOf } = base;
   const { constants, states } = layoutOf(model);
+  if (model.zeros)
+    requireTermsOf(
+      model,
+      constants.filter((name) => valueOf(name) !== 0),
+    );
   return {
     model,
     valueOf,

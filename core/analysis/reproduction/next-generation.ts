@@ -10,8 +10,9 @@ import { compileKernel } from '../../kernel/kernel';
 import { submatrix } from '../../numerics/eigenvalues';
 import { graphOfMatrix, reachable, reversed, stronglyConnectedComponents, type Graph } from '../../numerics/graph';
 import { factorise, solve, solveTransposed } from '../../numerics/lu';
-import { blockRadii } from '../../numerics/spectral-radius';
+import { blockRadii, type Block } from '../../numerics/spectral-radius';
 import { freeze, graphOf, layoutOf, valuationAt, type Inputs } from './inputs';
+import { sparseGeneration } from './sparse-generation';
 import { nearDiseaseFree, splitOf } from './split';
 
 /** Row-major, over the infected compartments in the order of the split. */
@@ -118,7 +119,7 @@ export interface NextGeneration {
   /** Row-major, over `entries`. */
   matrix: Float64Array;
   /** The irreducible blocks, such as strains, largest radius first. Members index `entries`. */
-  blocks: { members: number[]; radius: number }[];
+  blocks: Block[];
   radius: number;
   /** Overwrite a vector b with V⁻¹ b and V⁻ᵀ b. */
   solveV: (vector: Float64Array) => void;
@@ -134,6 +135,8 @@ export function nextGeneration(
   matrices: Pair,
   known: { inverse?: Inverse; entries?: number[] } = {},
 ): NextGeneration | undefined {
+  const sparse = sparseGeneration(matrices, SINGULAR_PIVOT);
+  if (sparse) return sparse;
   const { size, F } = matrices;
   const inverse = known.inverse ?? invert(matrices.V, size) ?? invert(withoutDeadEnds(matrices), size);
   if (!inverse) return undefined;

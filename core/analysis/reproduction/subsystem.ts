@@ -34,9 +34,8 @@ export class Subsystem implements OdeSystem {
     const inSlopes = symbolsOf(slopes);
     this.size = members.length;
     this.isAffine = !states.some((name) => inSlopes.has(name)) && !hasStateSwitch(rates, states);
-    this.populations = infectionFreeOf(graph).populations.map((group) =>
-      group.map((i) => members.indexOf(i)).filter((k) => k >= 0),
-    );
+    const places = new Map(members.map((i, k) => [i, k]));
+    this.populations = infectionFreeOf(graph).populations.map((group) => group.flatMap((i) => places.get(i) ?? []));
     this.kernels = [
       compileKernel(rates, layout),
       compileKernel(

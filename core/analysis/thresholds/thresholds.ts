@@ -3,6 +3,7 @@ import { distinct } from '../../collections';
 import { elementOf } from '../../model/arrays';
 import type { Model } from '../../model/model';
 import { createScenario, type Scenario, type ScenarioOptions } from '../../model/scenario';
+import { isLeftOut } from '../../model/zeros';
 import { r0OfScenario } from '../reproduction/r0';
 import { reproductionOf } from '../reproduction/r0-value';
 import { declaredVariables, howVaried, variableOf, type Variable } from '../variable';
@@ -53,7 +54,8 @@ export function thresholdsOfScenario(scenario: Scenario, withElements = false): 
   const criticalValueOf = (variable: Variable): CriticalValue => {
     const base = { kind: variable.kind, ...howVaried(variable), value: variable.value };
     if (searched.has(variable)) return { ...base, ...search(scenario, r0At, variable, result.r0) };
-    return { ...base, status: isRelevant(variable) ? 'not-searched' : 'no-effect', crossings: [] };
+    const mayMatter = isRelevant(variable) || variable.elements.some((name) => isLeftOut(model, name));
+    return { ...base, status: mayMatter ? 'not-searched' : 'no-effect', crossings: [] };
   };
   return { ...result, criticalValues: Object.fromEntries(variables.map((each) => [each.name, criticalValueOf(each)])) };
 }

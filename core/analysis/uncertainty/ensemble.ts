@@ -4,6 +4,7 @@ import type { Finding } from '../../diagnostics/diagnostic';
 import { keyOfSource, reloadModel, sourceOf } from '../../model/load';
 import type { Model, ModelSource } from '../../model/model';
 import type { Scenario, ScenarioOptions } from '../../model/scenario';
+import { asJob } from '../../model/zeros';
 import type { Host } from '../host';
 import type { SampledInputs } from './inputs';
 import { prepareStudy, widthOf, type Measure, type Measurements, type Study } from './measures';
@@ -93,7 +94,7 @@ class Queue {
 function evaluatorOf(model: Model): (study: string, points: Float64Array) => Measurements {
   let last: { study: string; measure: ReturnType<typeof prepareStudy> } | undefined;
   return (study, points) => {
-    if (last?.study !== study) last = { study, measure: prepareStudy(model, JSON.parse(study) as Study) };
+    if (last?.study !== study) last = { study, measure: asJob(prepareStudy)(model, JSON.parse(study) as Study) };
     return last.measure(points);
   };
 }

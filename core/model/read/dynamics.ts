@@ -27,7 +27,7 @@ export function readDynamics(
   const newInfections = readByCompartment(reader, file.newInfections?.entries);
   const flows = (file.flows?.items ?? []).flatMap((flow) => readFlows(reader, flow));
   const derivatives = assembleDerivatives(equations, flows);
-  const mayBeMeant = elementsOfFaultyKeys(reader, file);
+  const mayBeMeant = elementsPerhapsMeant(reader, file);
 
   const compartments = entries.map(({ name, keyRange: range, value }): Compartment => {
     const details: Fields<Exclude<WrittenCompartment, string | number>> =
@@ -103,7 +103,8 @@ function readFlows(reader: FormulaReader, { fields, range }: Shaped<WrittenFlow>
   const indices = distinct([...ends.flatMap(({ key }) => key?.indices ?? []), ...inRate]);
   const isIndexed = indices.length > 0 || ends.some(({ key }) => key);
   const template = isIndexed && { template: { from: ends[0].template, to: ends[1].template, indices } };
-  return bindingsOf(indices).flatMap((binding) => {
+  const isZero = rate && reader.zeroTest(rate, 'control');
+  return bindingsOf(indices, isZero && ((binding) => !isZero(binding))).flatMap((binding) => {
     const [source, target] = ends.map(({ name, key }) => (key ? selected(key, binding, names) : name));
     const isDropped =
       (from && source === undefined) || (to && target === undefined) || (isIndexed && source === target);
@@ -113,15 +114,24 @@ function readFlows(reader: FormulaReader, { fields, range }: Shaped<WrittenFlow>
   });
 }
 
-/** A key or an end with a fault may have meant any element of its array, so none of them is said to lack an equation. */
-function elementsOfFaultyKeys(reader: FormulaReader, { equations, flows }: FileFields): Set<string> {
+/**
+ * A key or an end with a fault may have meant any element of its array, so none of them is said to lack an equation. Nor
+ * is one that a flow may reach at a rate of 0.
+ */
+function elementsPerhapsMeant(reader: FormulaReader, { equations, flows }: FileFields): Set<string> {
   const written = [
     ...(equations?.entries ?? []).map(({ name, keyRange }) => ({ value: name, range: keyRange })),
     ...(flows?.items ?? []).flatMap(({ fields: { from, to } }) => [from ?? [], to ?? []].flat()),
   ];
   const { arrays } = reader.names;
   const faulty = arrays.size > 0 ? written.filter(({ range }) => reader.hasErrorIn(range)) : [];
-  return new Set(faulty.flatMap(({ value }) => arrays.get(value.split('[')[0])?.elements ?? []));
+  const thinned = (flows?.items ?? []).flatMap(({ fields: { from, to, rate } }) =>
+    rate && reader.zeroTest(rate, 'control') ? [from ?? [], to ?? []].flat() : [],
+  );
+  return new Set([
+    ...[...faulty, ...thinned].flatMap(({ value }) => arrays.get(value.split('[')[0])?.elements ?? []),
+    ...thinned.map(({ value }) => value),
+  ]);
 }
 
 function assembleDerivatives(equations: ReadonlyMap<string, Formula>, flows: readonly Flow[]): Map<string, Expr> {

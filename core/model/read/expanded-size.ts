@@ -7,7 +7,10 @@ import { asShiftedIndex, type Indexing } from '../template';
 import type { Part } from './shape';
 
 interface Cost {
+  /** The mean over its instances. */
   terms: number;
+  /** The fraction of its instances that the zeros do not take out. */
+  fill: number;
   free: string[];
 }
 
@@ -20,36 +23,53 @@ const PROSE = new Set([
   ...SOURCE_KEYS.filter((key) => key !== 'time'),
 ]);
 
-/** The count, and the formula that adds most to it. */
+/** The count, without the terms that the zeros found so far take out, and the formula that adds most to it. */
 export function expandedSize(
   file: Readonly<Record<string, Part | undefined>>,
-  { indices }: Indexing,
+  { indices, arrays, zeros }: Indexing,
 ): { terms: number; largest?: Range } {
   const copiesFor = (names: readonly string[]) =>
     sizeOf([...new Set(names)].flatMap((name) => indices.get(name) ?? []));
   const together = (parts: Cost[]): Cost => ({
     terms: parts.reduce((total, { terms }) => total + terms, 0),
+    fill: 1,
     free: [...new Set(parts.flatMap(({ free }) => free))],
   });
+  const ofChain = (parts: Cost[], operators: readonly string[]): Cost => {
+    const whole = together(parts);
+    if (operators[0] === '+' || operators[0] === '-')
+      return {
+        ...whole,
+        fill: Math.min(
+          1,
+          parts.reduce((total, { fill }) => total + fill, 0),
+        ),
+      };
+    if (operators[0] !== '*' && operators[0] !== '/') return whole;
+    const fill = parts.reduce((least, part, k) => (operators[k - 1] === '/' ? least : Math.min(least, part.fill)), 1);
+    const terms = parts.reduce((total, part) => total + part.terms * (part.fill > fill ? fill / part.fill : 1), 0);
+    return { ...whole, terms, fill };
+  };
   const costOf = (syntax: Syntax | undefined): Cost => {
     switch (syntax?.kind) {
       case 'name': {
         const used = syntax.subscripts?.flatMap((each) => asShiftedIndex(each)?.index ?? []) ?? [syntax.name];
-        return { terms: 1, free: used.filter((name) => indices.has(name)) };
+        const fill = 1 - (zeros?.get(syntax.name)?.size ?? 0) / (arrays.get(syntax.name)?.elements.length ?? 1);
+        return { terms: fill, fill, free: used.filter((name) => indices.has(name)) };
       }
       case 'call': {
         if (syntax.name !== 'sum') return together(syntax.args.map(costOf));
         const [over, body] = [together(syntax.args.slice(0, -1).map(costOf)).free, costOf(syntax.args.at(-1))];
-        return { terms: copiesFor(over) * body.terms, free: body.free.filter((name) => !over.includes(name)) };
+        return { terms: copiesFor(over) * body.terms, fill: 1, free: body.free.filter((name) => !over.includes(name)) };
       }
       case 'chain':
-        return together(syntax.operands.map(costOf));
+        return ofChain(syntax.operands.map(costOf), syntax.operators);
       case 'group':
         return costOf(syntax.inner);
       case 'prefix':
-        return costOf(syntax.operand);
+        return syntax.operator === 'negate' ? costOf(syntax.operand) : together([costOf(syntax.operand)]);
       default:
-        return { terms: 1, free: [] };
+        return { terms: 1, fill: 1, free: [] };
     }
   };
   const costOfText = (text: unknown): Cost => costOf(typeof text === 'string' ? parse(text).syntax : undefined);
@@ -79,11 +99,14 @@ export function expandedSize(
         return part?.kind === 'leaf' ? part.value : undefined;
       });
       const own = copiesFor(together(texts.map(costOfText)).free);
-      for (const [key, part] of Object.entries(node.fields)) visit(part, copies * own, key);
+      // A flow whose rate is 0 has no ends either.
+      const fill = field === 'flows' ? costOfText(texts[2]).fill : 1;
+      for (const [key, part] of Object.entries(node.fields))
+        visit(part, copies * own * (key === 'rate' ? 1 : fill), key);
     }
   };
   const bare = (name: unknown): number => arraySizes.get(String(name)) ?? 1;
   const first = ['parameters', 'controls'];
   for (const key of new Set([...first, ...Object.keys(file)])) visit(file[key], 1, key);
-  return { terms, largest };
+  return { terms: Math.round(terms), largest };
 }

@@ -3,12 +3,13 @@ import { expressionProblems } from '../../diagnostics/catalogue/expression';
 import { indexProblems } from '../../diagnostics/catalogue/indices';
 import { modelProblems as problems } from '../../diagnostics/catalogue/model';
 import { finding, isError, type Finding, type Problem } from '../../diagnostics/diagnostic';
-import { number, symbol, TIME_NAME, type Expr } from '../../expression/expression';
+import { isZero, number, symbol, TIME_NAME, type Expr } from '../../expression/expression';
 import { compartmentOfAdjoint } from '../../expression/latex-names';
 import { FAULTY, lower } from '../../expression/lower';
 import { subscriptsIn, type CallSyntax, type NameSyntax, type Syntax } from '../../expression/parse';
 import { tokenize, type Token } from '../../expression/tokenize';
 import type { Range } from '../../text/range';
+import type { Binding } from '../arrays';
 import { DEPENDENCES, type Dependence, type Formula, type IndexedArray } from '../model';
 import type { ExpressionSite } from '../source-index';
 import {
@@ -19,6 +20,7 @@ import {
   readSubscripts,
   readTemplate,
   selected,
+  zeroTestOf,
   type Selection,
   type Template,
   type TemplateReader,
@@ -133,6 +135,34 @@ export class FormulaReader {
       return written;
     });
     return [...used];
+  }
+
+  /** Whether it is 0 whatever the names in it stand for, but for those among the zeros. */
+  isZero(leaf: Leaf<unknown>, allowed: Dependence): boolean {
+    if (typeof leaf.value !== 'string') return leaf.value === 0;
+    const site = this.site(leaf as ExprLeaf, allowed);
+    const template = site?.syntax && this.templateOf(site, site.syntax, leaf.instance);
+    const { binding } = leaf.instance ?? UNBOUND;
+    if (!template || [...template.free.keys()].some((index) => !binding.has(index))) return false;
+    const instance = instantiate(template.expr, binding, this.names, (_, written) => written);
+    return instance !== FAULTY && isZero(instance);
+  }
+
+  /** Undefined for a formula that no element among the zeros takes out. */
+  zeroTest(leaf: ExprLeaf, allowed: Dependence): ((binding: Binding) => boolean) | undefined {
+    const site = this.site(leaf, allowed);
+    const template = site?.syntax && this.templateOf(site, site.syntax);
+    return template && zeroTestOf(template.expr, this.names);
+  }
+
+  /** The bare names in the formulas that have lost terms to the zeros. */
+  namesBesideZeros(): Set<string> {
+    const lists = [...this.templates.values()].map((template) =>
+      [...(template?.ranges.keys() ?? [])].flatMap((node) =>
+        node.kind === 'symbol' ? (node.element?.array ?? node.name) : [],
+      ),
+    );
+    return new Set(lists.filter((names) => names.some((name) => this.names.zeros.has(name))).flat());
   }
 
   /** The indices that a formula uses outside sums. */

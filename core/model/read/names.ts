@@ -57,6 +57,7 @@ export class Names {
   readonly index: SourceIndex = { declarations: new Map(), references: [], sites: [] };
   readonly indices = new Map<string, Index>();
   readonly arrays = new Map<string, IndexedArray>();
+  readonly zeros = new Map<string, Set<string>>();
   /** `index` lists an array once, under its bare name. */
   private readonly elements = new Map<string, NameKind>();
   private readonly faulty = new Set<string>();

@@ -60,8 +60,12 @@ export function readParametersAndDefinitions(
   });
   const parameters = parameterEntries.map((entry): Parameter => {
     const { min, max, distribution, unit, description } = detailsOf(entry);
+    // Spreading an object into this one would take as long as all the rest of reading a large matrix.
+    const { name, range, value } = declared(entry);
     return {
-      ...declared(entry),
+      name,
+      range,
+      value,
       table: pending.get(entry.name)?.series,
       min: reader.read(min, 'constant'),
       max: reader.read(max, 'constant'),

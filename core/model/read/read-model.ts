@@ -21,6 +21,7 @@ import {
   type Observation,
   type Parameter,
   type Strategy,
+  type Zeros,
 } from '../model';
 import type { ModelFile } from '../schema';
 import type { NameKind, ValueKind } from '../source-index';
@@ -28,11 +29,17 @@ import { readDynamics } from './dynamics';
 import { expandDeclarations, expandKeys, select, under } from './expand';
 import { expandedSize } from './expanded-size';
 import { FileReader, textsOf, type FileOptions } from './files';
+import { findZeros } from './find-zeros';
 import { defaultFormula, faultyFormula, FormulaReader, type ExprLeaf } from './formulas';
 import { readIndices } from './indices';
 import type { Names } from './names';
 import { readParametersAndDefinitions } from './parameters';
 import type { Entry, FileFields, Leaf } from './shape';
+
+/** The zeros that keep their terms in this expansion, and the way to another in which more do. */
+interface Revival extends Pick<Zeros, 'expandWith'> {
+  needed: ReadonlySet<string>;
+}
 
 /** Resolves every name and expression. Faults go to `findings`, and what they spoil is `FAULTY` in the result. */
 export function readModel(
@@ -41,6 +48,7 @@ export function readModel(
   names: Names,
   findings: Finding[],
   options: FileOptions,
+  revival: Revival,
 ): Model | undefined {
   const range = file.compartments?.keyRange ?? { start: 0, end: 1 };
   checkCounts(file, findings);
@@ -48,11 +56,12 @@ export function readModel(
   readIndices(file, names, findings);
   // Every array would echo the fault of an index.
   if (findings.length > before) return undefined;
-  const { terms = 0, largest = range } = names.indices.size > 0 ? expandedSize(file, names) : {};
-  if (terms > LIMITS.expandedTerms) {
-    findings.push({ range: largest, problem: indexProblems.tooManyTerms(terms, LIMITS.expandedTerms) });
-    return undefined;
-  }
+  const exceeds = (limit: number): boolean => {
+    const { terms = 0, largest = range } = names.indices.size > 0 ? expandedSize(file, names) : {};
+    if (terms > limit) findings.push({ range: largest, problem: indexProblems.tooManyTerms(terms, limit) });
+    return terms > limit;
+  };
+  if (exceeds(LIMITS.expandedTermsWithZeros)) return undefined;
 
   const reader = new FormulaReader(text, names, findings, new FileReader(options, file.time, findings));
   const declare = <T>(written: readonly Entry<T>[] | undefined, kind: ValueKind) =>
@@ -62,6 +71,8 @@ export function readModel(
   const definitionEntries = declare(file.definitions?.entries, 'definition');
   const controlEntries = declare(file.controls?.entries, 'control');
   const constraints = expandDeclarations(reader, file.constraints?.entries, 'constraint');
+  findZeros(reader, [...parameterEntries, ...definitionEntries], revival.needed);
+  if (exceeds(LIMITS.expandedTerms)) return undefined;
 
   const values = readParametersAndDefinitions(reader, parameterEntries, definitionEntries);
   const dynamics = readDynamics(reader, file, compartmentEntries);
@@ -98,6 +109,13 @@ export function readModel(
     fit: readFit(reader, file),
     claims: readClaims(reader, file),
     evaluationOrder: { parameters: values.ordered, compartments: dynamics.ordered },
+    ...(names.zeros.size > 0 && {
+      zeros: {
+        elements: new Set([...names.zeros.values()].flatMap((elements) => [...elements])),
+        neighbours: reader.namesBesideZeros(),
+        expandWith: revival.expandWith,
+      },
+    }),
     warnings: [],
   };
   const { readings } = reader.files;

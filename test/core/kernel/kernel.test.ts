@@ -58,3 +58,12 @@ test('a Jacobian is dense and row-major', () => {
   const kernel = compileJacobian([read('β*x*y'), read('y^2')], ['x', 'y'], layout);
   expect(run(kernel, [2, 3, 10, 0], 4)).toEqual([30, 20, 0, 6]);
 });
+
+test('a kernel too long for straight-line code agrees with the interpreter', () => {
+  const exprs = fc.sample(anyExpression(3, undefined, [0, 1, 5, -2, 0.5]), { seed: 6, numRuns: 300 });
+  exprs.push(sum(Array.from({ length: 3000 }, (_, k) => multiply(number(k + 2), symbol(k % 2 ? 'x' : 'β')))));
+  const kernel = compileKernel(exprs, layout);
+  expect(kernel.source).toBe('');
+  for (const point of fc.sample(anyPoint, { seed: 7, numRuns: 5 }))
+    expect(run(kernel, point, exprs.length)).toEqual(exprs.map((expr) => evaluate(expr, valuesOf(point))));
+});

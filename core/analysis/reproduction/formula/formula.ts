@@ -8,6 +8,7 @@ import type { FlowGraph } from '../../../flows/flow-graph';
 import { compartmentIndices } from '../../../flows/rate-terms';
 import type { Scenario } from '../../../model/scenario';
 import type { System } from '../../../model/system';
+import { isLeftOut } from '../../../model/zeros';
 import { createRandom } from '../../../numerics/sampling';
 import { infectionFreeOf } from '../infection-free';
 import { frozenInputsOf, graphOf, valuationAt, varied, type Inputs } from '../inputs';
@@ -139,6 +140,7 @@ function variedNames({ scenario: { model, system, overrides }, withControls }: F
   const independent = frozenInputsOf(system).filter(
     ({ name, formula }) =>
       parameters.has(name) &&
+      !isLeftOut(model, name) &&
       (overrides.has(name) || [...symbolsOf([formula.expr])].every((each) => each === TIME_NAME)),
   );
   return [...independent, ...(withControls ? model.controls : [])].map(({ name }) => name);

@@ -1,0 +1,154 @@
+import { describe, expect, test } from 'vitest';
+import * as episweep from '../../../core/index';
+import { checkModel } from '../../../core/model/load';
+import { createScenario } from '../../../core/model/scenario';
+import { variationOf } from '../../../core/model/vary';
+
+const { loadModel, simulate, r0, check } = episweep;
+const COUNT = 18;
+const range = Array.from({ length: COUNT }, (_, k) => k);
+
+/** A line of regions, of which the last is cut off. Where `zero` is a name, no term can be left out. */
+function line({
+  zero = 0 as number | string,
+  asEquations = false,
+  parameters = {},
+  ...rest
+}: Record<string, unknown> = {}) {
+  const rate = (p: number, q: number) =>
+    Math.abs(p - q) === 1 && Math.max(p, q) < COUNT - 1 ? 0.01 + 0.002 * p : zero;
+  const travel = (X: string) => `sum(q, mobility[q]*travel[q,p]*${X}[q] - mobility[p]*travel[p,q]*${X}[p])`;
+  const moves = (X: string) => ({ from: `${X}[p]`, to: `${X}[q]`, rate: `mobility[p]*travel[p,q]*${X}[p]` });
+  return JSON.stringify({
+    time: { end: 20 },
+    indices: { p: COUNT, q: 'p' },
+    parameters: {
+      ...{ 'beta[p]': '3e-4*(1 + 0.02*p)', gamma: 0.2, 'mobility[p]': 1, ...(zero === 0 ? {} : { none: 0 }) },
+      'travel[p,q]': range.map((p) => range.map((q) => rate(p, q))),
+      ...(parameters as object),
+    },
+    compartments: { 'S[p]': 1000, 'I[p]': { initial: 'if(p < 18, 10, 0)', infected: true } },
+    definitions: { 'imports[p]': 'sum(q, travel[q,p]*I[q])' },
+    ...(asEquations
+      ? {
+          equations: {
+            'S[p]': `gamma*I[p] - beta[p]*S[p]*I[p] + ${travel('S')}`,
+            'I[p]': `beta[p]*S[p]*I[p] - gamma*I[p] + ${travel('I')}`,
+          },
+        }
+      : {
+          flows: [
+            { from: 'S[p]', to: 'I[p]', rate: 'beta[p]*S[p]*I[p]' },
+            { from: 'I[p]', to: 'S[p]', rate: 'gamma*I[p]' },
+            ...['S', 'I'].map(moves),
+          ],
+        }),
+    ...rest,
+  });
+}
+
+const twins = (file: Record<string, unknown> = {}) => [0, 'none'].map((zero) => loadModel(line({ ...file, zero })));
+const finalOf = (run: episweep.Trajectory) => Object.values(run.compartments).map((values) => values.at(-1) ?? NaN);
+const expectClose = (actual: number[], expected: number[], digits = 6) =>
+  expect(actual).toEqual(expected.map((value) => expect.closeTo(value, digits) as number));
+
+const BRIDGE = `travel[1,${COUNT}]`;
+const FAR = `I[${COUNT}]`;
+
+describe.each([false, true])('as equations: %s', (asEquations) => {
+  const [sparse, dense] = twins({ asEquations });
+
+  test('the zeros take their terms out', () => {
+    expect(sparse.zeros?.elements.size).toBe(COUNT ** 2 - 2 * (COUNT - 2));
+    expect(dense.zeros).toBeUndefined();
+    if (!asEquations) expect(sparse.flows).toHaveLength(2 * COUNT + 4 * (COUNT - 2));
+  });
+
+  test.each([{}, { [BRIDGE]: 0.05, [`travel[${COUNT},2]`]: 0.02 }, { travel: 0.003 }])(
+    'runs and R0 agree with %o',
+    (set) => {
+      const [run, twin] = [sparse, dense].map((model) => simulate(model, { set }));
+      expectClose(finalOf(run), finalOf(twin));
+      expect(Object.keys(run.definitions)).toEqual(Object.keys(twin.definitions));
+      const [result, expected] = [sparse, dense].map((model) => r0(model, { set }));
+      expect(result.r0).toBeCloseTo(expected.r0, 10);
+      for (const [name, index] of Object.entries(result.sensitivity))
+        expect(index, name).toBeCloseTo(expected.sensitivity[name] ?? NaN, 8);
+      expect(result.sensitivity).toHaveProperty(['travel[3,9]']);
+    },
+  );
+
+  test('nothing is said to be unused', () => expect(check(sparse).diagnostics).toEqual([]));
+});
+
+test('a strategy that scales the matrix keeps it sparse, and one that fills it has its effect', () => {
+  const strategies = { half: { parameters: { travel: 'travel/2' } }, bridge: { parameters: { [BRIDGE]: 'gamma/4' } } };
+  const [sparse, dense] = twins({ strategies });
+  expect(createScenario(sparse, { strategy: 'half' }).model).toBe(sparse);
+  for (const strategy of Object.keys(strategies))
+    expectClose(finalOf(simulate(sparse, { strategy })), finalOf(simulate(dense, { strategy })));
+});
+
+test('a zero can be swept, mapped, chosen and estimated', () => {
+  const parameters = { [BRIDGE]: { min: 0, max: 0.1 } };
+  const bridged = simulate(twins()[1], { set: { [BRIDGE]: 0.04 } });
+  const rows = [100, 250, 400].map((k) => `${bridged.time[k]},${bridged.compartments[FAR][k]}`);
+  const fit = { data: 'far.csv', time: 't', observe: { far: { value: FAR } }, estimate: [BRIDGE] };
+  const answers = [0, 'none'].map((zero) => {
+    const model = loadModel(line({ zero, parameters, fit }));
+    const chooser = loadModel(line({ zero, parameters, choose: [BRIDGE], objective: { terminal: `(${FAR} - 20)^2` } }));
+    return [
+      ...episweep.parameterSweep(model, { parameter: BRIDGE, from: 0, to: 0.05, runs: 2 }).runs.map((run) => run.r0 ?? NaN),
+      ...episweep.r0Map(model, { x: BRIDGE, xFrom: 0, xTo: 0.1, y: 'gamma', points: 2 }).values.flat().map(Number),
+      episweep.optimize(chooser).chosen[BRIDGE],
+      episweep.fit(model, { data: ['t,far', ...rows].join('\n'), starts: 1 }).estimates[BRIDGE],
+    ];
+  });
+  expectClose(answers[0], answers[1], 5);
+  expect(answers[0].at(-1)).toBeCloseTo(0.04, 4);
+}, 30_000);
+
+test('a zero with a distribution keeps its terms', () => {
+  const model = loadModel(line({ parameters: { [BRIDGE]: { distribution: 'uniform(0, 0.1)' } } }));
+  expect(model.flows.filter(({ from, to }) => from === 'I[1]' && to === FAR)).toHaveLength(1);
+});
+
+test('the critical value of a zero is not said to be absent', () => {
+  expect(episweep.thresholds(loadModel(line({ parameters: { gamma: 0.2 } }))).criticalValues[BRIDGE].status).toBe(
+    'not-searched',
+  );
+}, 30_000);
+
+test('outside a job, giving a zero a value fails', () => {
+  const model = loadModel(line());
+  expect(() => createScenario(model, { set: { [BRIDGE]: 1 } })).toThrow(/left out/);
+  expect(() => variationOf(createScenario(model), [BRIDGE])).toThrow(/left out/);
+});
+
+test('a matrix that follows a sparse one is sparse, and follows what is set in it', () => {
+  const parameters = { 'link[p,q]': 'if(abs(p - q) == 1, 1, 0)', 'rate[p,q]': 'gamma*link[p,q]' };
+  const flows = [
+    { from: 'I[p]', to: 'I[q]', rate: 'rate[p,q]*I[p]' },
+    { from: 'S[p]', rate: 'gamma*S[p]' },
+  ];
+  const model = loadModel(line({ parameters, flows }));
+  expect(model.flows).toHaveLength(2 * (COUNT - 1) + COUNT);
+  // The first region then loses its people to the last alone, which keeps them.
+  const set = { link: 0, I: 0, 'I[1]': 10, [`link[1,${COUNT}]`]: 0.5 };
+  expect(simulate(model, { set }).compartments[FAR].at(-1)).toBeCloseTo(10 * (1 - Math.exp(-0.1 * 20)), 6);
+});
+
+test('only the terms that are not 0 count toward the limit', () => {
+  const file = (travel: object) =>
+    JSON.stringify({
+      time: { end: 1 },
+      indices: { p: 60, q: 'p', a: 30 },
+      parameters: { m: 1, ...travel },
+      compartments: { 'X[a,p]': 1 },
+      flows: [{ from: 'X[a,p]', to: 'X[a,q]', rate: `travel[p,q]*X[a,p]${'*m'.repeat(20)}` }],
+    });
+  expect(checkModel(file({ 'travel[p,q]': 1 })).diagnostics.map(({ code }) => code)).toEqual(['limit']);
+  const sparse = loadModel(file({ 'travel[p,q]': 0, 'travel[p,p+1]': 1 }));
+  expect(sparse.flows).toHaveLength(30 * 59);
+  expect(() => simulate(sparse, { set: { travel: 1 } })).toThrow(/With its indices expanded/);
+});
