@@ -1,7 +1,9 @@
 /** Who is susceptible, and where everyone else would be had there never been any infection. */
 import type { Term } from '../algebra/terms';
 import { groupBy } from '../collections';
-import { graphOf, reachable, type Graph } from '../numerics/graph';
+import { bareName } from '../model/arrays';
+import type { Model } from '../model/model';
+import { graphOf, reachable, reversed, type Graph } from '../numerics/graph';
 import type { Pairing } from './inferred-transfers';
 import { isPerCapita, type RateTerm } from './rate-terms';
 import { needsOwn, type Rates } from './rates';
@@ -69,6 +71,7 @@ export function findSusceptibles(rates: Rates, { transfers, births }: Pairing): 
   );
   const flows = graphWithout(new Set());
   const filled = reachable(flows, [...infected, ...responses]);
+  const routes = withWaysBack(rates.equations.model, flows);
   const exposed = Array.from(
     groupBy(infections, ({ from }) => [from]),
     ([compartment, own]) => ({
@@ -76,7 +79,7 @@ export function findSusceptibles(rates: Rates, { transfers, births }: Pairing): 
       name: compartments[compartment].name,
       infections: own.flatMap(({ terms }) => terms),
       targets: new Set(own.map(({ to }) => to)),
-      downstream: reachable(flows, [compartment]),
+      downstream: reachable(routes, [compartment]),
     }),
   );
   const isNaive = (each: Exposed) =>
@@ -93,6 +96,17 @@ export function findSusceptibles(rates: Rates, { transfers, births }: Pairing): 
     aftermath: [...afterInfection].filter((i) => !rates.isInfected(i)),
     homes: compartments.map((_, i) => (afterInfection.has(i) ? nearestUpstream(inflows, i, naive) : [])),
   };
+}
+
+/**
+ * A sparse matrix may leave a region with a way in and none out, where the file writes travel both ways. That must not
+ * make its susceptibles a later stage of the others.
+ */
+function withWaysBack(model: Model, flows: Graph): Graph {
+  if (!model.zeros) return flows;
+  const arrays = model.compartments.map(({ name }) => bareName(model, name));
+  const back = reversed(flows);
+  return flows.map((targets, i) => [...targets, ...back[i].filter((source) => arrays[source] === arrays[i])]);
 }
 
 /** The compartments that can be filled once these are. A predator cannot: every gain of it needs predators. */

@@ -46,13 +46,15 @@ export function placeOf(constants: readonly string[], name: string): number {
   return place;
 }
 
+/** `slots` gives each instruction's place in a prepared array that was made elsewhere, which `run` then reads. */
 export function generateFrom<Args extends unknown[]>(
   program: Program,
   constants: readonly string[],
   { parameters, inputs, store, surround }: Convention,
+  slots?: Int32Array,
 ): Generated<Args> {
   const { instructions, results } = program;
-  const hoisted = hoistedValues(program);
+  const hoisted = slots ? new Map<number, number>() : hoistedValues(program);
   const readSymbol = (index: number): string | undefined => {
     const instruction = instructions[index];
     if (instruction.kind !== 'symbol') return undefined;
@@ -72,7 +74,8 @@ export function generateFrom<Args extends unknown[]>(
     parameters: `c, ${parameters}`,
     instructions,
     results,
-    load: (index) => (instructions[index].varies ? readSymbol(index) : `c[${hoisted.get(index) ?? -1}]`),
+    load: (index) =>
+      instructions[index].varies ? readSymbol(index) : `c[${slots?.[index] ?? hoisted.get(index) ?? -1}]`,
     store,
     surround,
   });

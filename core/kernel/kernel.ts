@@ -2,7 +2,7 @@ import { sparseJacobian } from '../expression/differentiate';
 import { TIME_NAME, type Expr } from '../expression/expression';
 import { generateFrom, placeOf, type Generated } from './generate';
 import { LoopedProgram } from './looped';
-import { toProgram, type Program } from './program';
+import { toProgram } from './program';
 
 /** Where each symbol's value comes from. States and inputs shadow constants of the same name. */
 export interface Layout {
@@ -16,8 +16,10 @@ export interface Layout {
 export type Kernel = Generated<[t: number, x: Float64Array, out: Float64Array, u?: Float64Array]>;
 export type BoundKernel = (t: number, x: Float64Array, out: Float64Array, u?: Float64Array) => void;
 
-/** With more instructions, a run of the model ends before straight-line code has repaid the time to optimise it. */
+/** A kernel with more instructions starts as loops: one run of the model would end before V8 had optimised its code. */
 const LONGEST_STRAIGHT_LINE = 5000;
+/** Optimised code is a few times faster than the loops. In a fit or an ensemble, this many calls make up for optimising it. */
+const CALLS_THAT_REPAY_CODE = 30_000;
 
 /** Writes output i to `out[positions[i]]`, by default `out[i]`. */
 export function compileKernel(outputs: readonly Expr[], layout: Layout, positions?: readonly number[]): Kernel {
@@ -27,21 +29,29 @@ export function compileKernel(outputs: readonly Expr[], layout: Layout, position
     ...(layout.inputs ?? []).map((name, i) => [name, `u[${i}]`] as const),
   ]);
   const program = toProgram(outputs, (name) => inputs.has(name));
-  if (program.instructions.length > LONGEST_STRAIGHT_LINE) return loopedKernel(program, layout, positions);
-  return generateFrom(program, layout.constants, {
-    parameters: 't, x, out, u',
-    inputs,
-    store: (i, value) => `out[${positions?.[i] ?? i}] = ${value};`,
-  });
+  const store = (i: number, value: string) => `out[${positions?.[i] ?? i}] = ${value};`;
+  const straightLine = (slots?: Int32Array): Kernel =>
+    generateFrom(program, layout.constants, { parameters: 't, x, out, u', inputs, store }, slots);
+  if (program.instructions.length <= LONGEST_STRAIGHT_LINE) return straightLine();
+
+  const looped = new LoopedProgram(program);
+  const first = loopedKernel(looped, layout, positions);
+  let [run, calls] = [first.run, 0];
+  return {
+    ...first,
+    run: (prepared, t, x, out, u) => {
+      if (++calls === CALLS_THAT_REPAY_CODE) run = straightLine(looped.slots).run;
+      run(prepared, t, x, out, u);
+    },
+  };
 }
 
 /** Its prepared array has a slot for every value, and is also where it works. */
 function loopedKernel(
-  program: Program,
+  looped: LoopedProgram,
   { constants, states, inputs = [] }: Layout,
   positions?: readonly number[],
 ): Kernel {
-  const looped = new LoopedProgram(program);
   const { results } = looped;
   const unread = new Map(looped.symbols);
   const take = (name: string): number => {

@@ -16,6 +16,8 @@ interface Batch {
 
 /** Each value of the program has a slot in one array. */
 export class LoopedProgram {
+  /** The slot of each instruction. */
+  readonly slots: Int32Array;
   /** The slot of each result. */
   readonly results: Int32Array;
   /** The slot of each symbol, for the caller to fill. */
@@ -27,7 +29,7 @@ export class LoopedProgram {
   private readonly varying: Batch[] = [];
 
   constructor({ instructions, results, tables }: Program) {
-    const slots = new Int32Array(instructions.length);
+    const slots = (this.slots = new Int32Array(instructions.length));
     this.operands = [0, 1, 2].map(() => new Int32Array(instructions.length));
     this.blank = new Float64Array(instructions.length);
     let slot = 0;

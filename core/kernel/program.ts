@@ -35,7 +35,7 @@ export function toProgram(roots: readonly Expr[], varies: (name: string) => bool
   const anyVaries = (operands: number[]): boolean => operands.some((operand) => instructions[operand].varies);
   const operate = (kind: Operator, operands: number[]): number => {
     if ((kind === '+' || kind === '*') && operands[0] > operands[1]) operands.reverse();
-    return intern(kind + operands.join(), { kind, operands, varies: anyVaries(operands) });
+    return intern(`${kind} ${operands.join()}`, { kind, operands, varies: anyVaries(operands) });
   };
   const raise = (base: number, exponent: number): number => {
     const literal = instructions[exponent];

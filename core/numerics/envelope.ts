@@ -56,7 +56,10 @@ export class Envelope {
    * Of a weighted sum of matrices, which must have no positive entry off the diagonal. Undefined if a pivot is not above
    * `leastPivot` times its diagonal entry: at 0, that is exactly when the sum is no invertible M-matrix.
    */
-  factorise(parts: readonly (readonly [weight: number, entries: readonly Entry[]])[], leastPivot = 0): Solver | undefined {
+  factorise(
+    parts: readonly (readonly [weight: number, entries: readonly Entry[]])[],
+    leastPivot = 0,
+  ): Solver | undefined {
     const { places, firsts, offsets } = this;
     // A = L D U, with ones on the diagonals of L and U.
     const [L, U, D] = [this.length, this.length, places.length].map((length) => new Float64Array(length));

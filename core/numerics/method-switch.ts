@@ -57,7 +57,9 @@ export class MethodSwitch {
 
   private observeExplicit(h: number, remaining: number): void {
     this.vote(h * this.stepper.spectralRadius() > STIFFNESS_THRESHOLD);
-    if (this.votes >= this.stepsToSwitch && remaining > h * this.costRatio * MIN_STIFF_STEPS) this.forceStiff();
+    // A large system waits for as many steps as a stiff one costs: a rise from 0 through many stages looks stiff at first.
+    const isSure = this.votes >= Math.max(this.stepsToSwitch, this.costRatio);
+    if (isSure && remaining > h * this.costRatio * MIN_STIFF_STEPS) this.forceStiff();
   }
 
   private observeStiff(h: number): void {

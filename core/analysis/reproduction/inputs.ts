@@ -41,7 +41,8 @@ export const frozenInputsOf = memoised(({ model, initialisation }: System): Inpu
     initialisation.map(({ formula }) => formula.expr),
   );
   return initialisation.map((input, k) =>
- exprs[k] === input.formula.expr ? input : { name: input.name, formula: { ...input.formula, expr: exprs[k] } });
+    exprs[k] === input.formula.expr ? input : { name: input.name, formula: { ...input.formula, expr: exprs[k] } },
+  );
 });
 
 export const frozenFormulasOf = memoised((scenario: Scenario) =>

@@ -20,7 +20,8 @@ export function sparseGeneration(
   if (size <= MOST_DENSE) return undefined;
   const [F, V] = [entriesOf(matrices.F, size), entriesOf(matrices.V, size)];
   const isUsual =
-    F.every(({ value }) => value > 0 && value < Infinity) && V.every(({ row, column, value }) => row === column || value < 0);
+    F.every(({ value }) => value > 0 && value < Infinity) &&
+    V.every(({ row, column, value }) => row === column || value < 0);
   const inverse = isUsual ? new Envelope(size, V).factorise([[1, V]], leastPivot) : undefined;
   if (!inverse) return undefined;
 
@@ -66,7 +67,10 @@ function resolventOf(envelope: Envelope, F: Entry[], V: Entry[], rows: readonly 
     return product;
   };
   return (shift) => {
-    const shifted = envelope.factorise([[shift, V], [-1, F]]);
+    const shifted = envelope.factorise([
+      [shift, V],
+      [-1, F],
+    ]);
     const add = (vector: Float64Array, wide: Float64Array) =>
       rows.forEach((row, k) => (vector[k] = (vector[k] + wide[row]) / shift));
     return (

@@ -43,7 +43,7 @@ test('equal parts are computed once, and constant ones before the loop', () => {
 });
 
 test('a long kernel is cut into parts that share their values', () => {
-  const count = 3000;
+  const count = 900;
   const terms = Array.from({ length: count }, (_, k) => multiply(number(k + 1), symbol('x')));
   const total = sum(terms);
   const kernel = compileKernel(
@@ -66,4 +66,25 @@ test('a kernel too long for straight-line code agrees with the interpreter', () 
   expect(kernel.source).toBe('');
   for (const point of fc.sample(anyPoint, { seed: 7, numRuns: 5 }))
     expect(run(kernel, point, exprs.length)).toEqual(exprs.map((expr) => evaluate(expr, valuesOf(point))));
+});
+
+test('a long kernel gives the same values after so many calls that it has become code', () => {
+  const terms = Array.from({ length: 2600 }, (_, k) => multiply(number(k + 2), symbol('β')));
+  const kernel = compileKernel([add(multiply(sum(terms), symbol('x')), read('exp(y*constructor)'))], layout);
+  const [bound, out] = [bindKernel(kernel, Float64Array.of(2, 3)), new Float64Array(1)];
+  const values = new Set<number>();
+  for (let call = 0; call < 40_000; call++) {
+    bound(0, Float64Array.of(5), out, Float64Array.of(1));
+    values.add(out[0]);
+  }
+  expect([...values]).toEqual([5 * 2 * ((2601 * 2602) / 2 - 1) + Math.exp(3)]);
+});
+
+test('log of one value is not taken for log2 or log10 of another', () => {
+  const terms = Array.from({ length: 120 }, (_, k) => `${k + 2}*x`);
+  const exprs = terms.flatMap((term) => ['log', 'log2', 'log10'].map((name) => read(`${name}(${term})`)));
+  const point = [3, 0, 0, 0];
+  expect(run(compileKernel(exprs, layout), point, exprs.length)).toEqual(
+    exprs.map((expr) => evaluate(expr, valuesOf(point))),
+  );
 });

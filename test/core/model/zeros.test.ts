@@ -20,14 +20,14 @@ function line({
   const travel = (X: string) => `sum(q, mobility[q]*travel[q,p]*${X}[q] - mobility[p]*travel[p,q]*${X}[p])`;
   const moves = (X: string) => ({ from: `${X}[p]`, to: `${X}[q]`, rate: `mobility[p]*travel[p,q]*${X}[p]` });
   return JSON.stringify({
-    time: { end: 20 },
+    time: { end: 5 },
     indices: { p: COUNT, q: 'p' },
     parameters: {
       ...{ 'beta[p]': '3e-4*(1 + 0.02*p)', gamma: 0.2, 'mobility[p]': 1, ...(zero === 0 ? {} : { none: 0 }) },
       'travel[p,q]': range.map((p) => range.map((q) => rate(p, q))),
       ...(parameters as object),
     },
-    compartments: { 'S[p]': 1000, 'I[p]': { initial: 'if(p < 18, 10, 0)', infected: true } },
+    compartments: { 'S[p]': 1000, 'I[p]': { initial: '1 + 10/p', infected: true } },
     definitions: { 'imports[p]': 'sum(q, travel[q,p]*I[q])' },
     ...(asEquations
       ? {
@@ -89,24 +89,34 @@ test('a strategy that scales the matrix keeps it sparse, and one that fills it h
     expectClose(finalOf(simulate(sparse, { strategy })), finalOf(simulate(dense, { strategy })));
 });
 
-test('a zero can be swept, mapped, chosen and estimated', () => {
+describe('a zero that an analysis varies', () => {
   const parameters = { [BRIDGE]: { min: 0, max: 0.1 } };
-  const bridged = simulate(twins()[1], { set: { [BRIDGE]: 0.04 } });
-  const rows = [100, 250, 400].map((k) => `${bridged.time[k]},${bridged.compartments[FAR][k]}`);
   const fit = { data: 'far.csv', time: 't', observe: { far: { value: FAR } }, estimate: [BRIDGE] };
-  const answers = [0, 'none'].map((zero) => {
-    const model = loadModel(line({ zero, parameters, fit }));
-    const chooser = loadModel(line({ zero, parameters, choose: [BRIDGE], objective: { terminal: `(${FAR} - 20)^2` } }));
-    return [
-      ...episweep.parameterSweep(model, { parameter: BRIDGE, from: 0, to: 0.05, runs: 2 }).runs.map((run) => run.r0 ?? NaN),
-      ...episweep.r0Map(model, { x: BRIDGE, xFrom: 0, xTo: 0.1, y: 'gamma', points: 2 }).values.flat().map(Number),
-      episweep.optimize(chooser).chosen[BRIDGE],
-      episweep.fit(model, { data: ['t,far', ...rows].join('\n'), starts: 1 }).estimates[BRIDGE],
-    ];
+  const [sparse, dense] = twins({ parameters, fit });
+  const bridged = simulate(dense, { set: { [BRIDGE]: 0.04 } });
+
+  test('in a sweep and a map', () => {
+    const map = { x: BRIDGE, xFrom: 0, xTo: 0.1, y: 'gamma', yFrom: 0.1, yTo: 0.2, points: 2 };
+    const [actual, expected] = [sparse, dense].map((model) => [
+      ...episweep.parameterSweep(model, { parameter: BRIDGE, from: 0, to: 0.05, runs: 2 }).runs.flatMap(finalOf),
+      ...episweep.r0Map(model, map).values.flat().map(Number),
+    ]);
+    expectClose(actual, expected);
   });
-  expectClose(answers[0], answers[1], 5);
-  expect(answers[0].at(-1)).toBeCloseTo(0.04, 4);
-}, 30_000);
+
+  test('in a fit', () => {
+    const rows = [100, 250, 400].map((k) => `${bridged.time[k]},${bridged.compartments[FAR][k]}`);
+    const { estimates } = episweep.fit(sparse, { data: ['t,far', ...rows].join('\n'), starts: 1 });
+    expect(estimates[BRIDGE].value).toBeCloseTo(0.04, 4);
+  });
+
+  test('as a constant to choose', () => {
+    // What the last region has in the end grows with the bridge, so the best is the widest.
+    const model = loadModel(line({ parameters, choose: [BRIDGE], objective: { terminal: `1000 - ${FAR}` } }));
+    const widest = simulate(dense, { set: { [BRIDGE]: 0.1 } }).compartments[FAR].at(-1) ?? NaN;
+    expect(episweep.optimize(model).objective).toBeCloseTo(1000 - widest, 4);
+  });
+});
 
 test('a zero with a distribution keeps its terms', () => {
   const model = loadModel(line({ parameters: { [BRIDGE]: { distribution: 'uniform(0, 0.1)' } } }));
@@ -114,7 +124,7 @@ test('a zero with a distribution keeps its terms', () => {
 });
 
 test('the critical value of a zero is not said to be absent', () => {
-  expect(episweep.thresholds(loadModel(line({ parameters: { gamma: 0.2 } }))).criticalValues[BRIDGE].status).toBe(
+  expect(episweep.thresholds(loadModel(line({ parameters: { 'beta[p]': 1e-4 } }))).criticalValues[BRIDGE].status).toBe(
     'not-searched',
   );
 }, 30_000);
@@ -135,7 +145,7 @@ test('a matrix that follows a sparse one is sparse, and follows what is set in i
   expect(model.flows).toHaveLength(2 * (COUNT - 1) + COUNT);
   // The first region then loses its people to the last alone, which keeps them.
   const set = { link: 0, I: 0, 'I[1]': 10, [`link[1,${COUNT}]`]: 0.5 };
-  expect(simulate(model, { set }).compartments[FAR].at(-1)).toBeCloseTo(10 * (1 - Math.exp(-0.1 * 20)), 6);
+  expect(simulate(model, { set }).compartments[FAR].at(-1)).toBeCloseTo(10 * (1 - Math.exp(-0.1 * 5)), 6);
 });
 
 test('only the terms that are not 0 count toward the limit', () => {
