@@ -3,7 +3,7 @@ import { distinct } from '../collections';
 import { add, negate, operation, subtract, symbol, type Expr } from '../expression/expression';
 import { printText } from '../expression/print-text';
 import { fold, postOrder, summandsOf, withArguments } from '../expression/traverse';
-import { elementOf } from '../model/arrays';
+import { byBareName, elementOf } from '../model/arrays';
 import type { Index, Model } from '../model/model';
 import { indexingOf, meaningsOf } from '../model/selection';
 import { declaredForm, elementSymbol, instantiate } from '../model/template';
@@ -158,3 +158,7 @@ export function withIndices(model: Model, statements: readonly Statement[]): Sta
     ? { name: declaredForm(array), expr }
     : undefined;
 }
+
+/** The statements, with one for each array whose elements are alike. */
+export const byArray = (model: Model, statements: readonly Statement[]): Statement[] =>
+  [...byBareName(model, statements).values()].flatMap((own) => withIndices(model, own) ?? own);

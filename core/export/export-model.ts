@@ -3,6 +3,7 @@ import { diagnosticAt, type Diagnostic } from '../diagnostics/diagnostic';
 import { UsageError } from '../diagnostics/errors';
 import type { Model } from '../model/model';
 import { createScenario, type ScenarioOptions } from '../model/scenario';
+import type { Block } from '../report/block';
 import { standingAlone } from '../report/charts/theme';
 import { diagnosticsOf, mainRun } from '../report/main/solve';
 import { overviewContent, solveForView } from '../report/views/overview';
@@ -82,10 +83,16 @@ async function filesOf(model: Model, to: ExportFormat, item: string, request: Ch
   return { files, diagnostics };
 }
 
+const printed = (blocks: readonly Block[]): Block[] =>
+  blocks.flatMap((block) => {
+    if (block.kind === 'section') return { ...block, blocks: printed(block.blocks) };
+    return block.kind === 'table' && block.fileOnly ? [] : block;
+  });
+
 async function reportFile(model: Model, to: 'html' | 'latex', request: ChapterRequest): Promise<ExportResult> {
   const chapters = (await allChaptersOf(model, request)).map((chapter) => ({
     ...chapter,
-    blocks: chapter.blocks.filter((block) => !(block.kind === 'table' && block.fileOnly)),
+    blocks: printed(chapter.blocks),
   }));
   const report = await reportOf(model, inPaperOrder(chapters, createScenario(model, request.options)), request.options);
   const text = to === 'html' ? await htmlPage(report) : await latexDocument(report);

@@ -1,6 +1,6 @@
 /** Charts as SVG. Vega is large, so it is loaded when the first one is drawn. */
 import type { TopLevelSpec } from 'vega-lite';
-import { PLAIN_SUBSCRIPT, plainName } from '../expression/latex-names';
+import { PLAIN_SUBSCRIPT, plainName, splitElement } from '../expression/latex-names';
 import { isIdentifier } from '../expression/tokenize';
 import type { ChartBlock, SeriesStyle } from '../report/block';
 import { PAPER_CONFIG, withSafeLabels } from '../report/charts/theme';
@@ -57,7 +57,8 @@ export const typesetBy = (prose: Prose) => (label: string) =>
   prose(label)
     .map((part) => {
       if (typeof part === 'string') return part;
-      return isIdentifier(part.text) ? withSubscripts(plainName(part.text)) : part.text;
+      const [name] = splitElement(part.text);
+      return isIdentifier(name) ? withSubscripts(plainName(name)) + part.text.slice(name.length) : part.text;
     })
     .join('');
 

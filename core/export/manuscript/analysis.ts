@@ -1,48 +1,36 @@
-/** The sections on the model and its mathematics: the equations, R0, and the equilibria. */
+/** The sections on the model and its mathematics: the equations and the equilibria. */
 import { bifurcation } from '../../analysis/bifurcation/bifurcation';
-import { variableNames, variedLabel } from '../../analysis/variable';
 import type { SpecialPoint } from '../../analysis/bifurcation/result';
 import { deriveWithIndices } from '../../analysis/derivation/derivation';
 import { notationOf } from '../../analysis/derivation/notation';
 import { formulasIn, listedStatement } from '../../analysis/derivation/statement';
 import { equilibriaOfScenario } from '../../analysis/equilibria/equilibria';
 import type { Equilibrium } from '../../analysis/equilibria/result';
-import { noteOn } from '../../analysis/reproduction/formula/describe';
-import { formulaOf, type ClosedForm, type FormulaRequest } from '../../analysis/reproduction/formula/formula';
-import { graphOf } from '../../analysis/reproduction/inputs';
-import { reproductionOf } from '../../analysis/reproduction/r0-value';
-import type { NumericR0 } from '../../analysis/reproduction/result';
-import { sensitivityOf } from '../../analysis/reproduction/sensitivity';
-import { splitOf } from '../../analysis/reproduction/split';
+import { variableNames, variedLabel } from '../../analysis/variable';
 import { namesOf } from '../../collections';
-import { isZero } from '../../expression/expression';
-import { writtenNumberLatex } from '../../expression/print-latex';
-import { printText } from '../../expression/print-text';
-import { symbolsOf } from '../../expression/traverse';
 import { LIMITS } from '../../limits';
+import { arrayNamed } from '../../model/arrays';
 import type { Model } from '../../model/model';
-import type { ChartBlock, Inline, Paragraph } from '../../report/block';
+import type { ChartBlock, Inline } from '../../report/block';
 import { paragraph, phrase, prose } from '../../report/builders';
 import { DIAGRAM_KEY, diagramChart } from '../../report/charts/diagram';
 import { indexSets } from '../../report/derivation/indices';
 import { ROOM } from '../../report/derivation/line-breaks';
 import { levelsOf, subjectsOf } from '../../report/derivation/names';
 import { systemBlocks } from '../../report/derivation/problem-sections';
-import { equationsOf, Typesetter } from '../../report/derivation/typesetter';
+import { Typesetter } from '../../report/derivation/typesetter';
 import { arrowsOf } from '../../report/diagram/arrows';
 import { drawnCompartments } from '../../report/diagram/boxes';
 import { layOut } from '../../report/diagram/layout';
+import { matrixCharts } from '../../report/groups/matrices';
 import { bifurcationBlocks, canDrawAgainstR0, quantitiesOf } from '../../report/long-run/bifurcation-blocks';
-import { totalIn } from '../../report/tables/groups';
-import { readR0 } from '../../report/main/r0-reading';
 import { cite } from '../../report/references';
+import { arrayColumns, gridTables, namesByArray, totalIn } from '../../report/tables/groups';
+import { tablesOf } from '../../report/tables/inputs';
 import { diseaseFreeStabilityBlocks, endemicBlocks, thresholdBehaviourBlocks } from '../../report/theorems';
 import { invasionBlocks } from '../../report/theorems/invasion';
-import { FormulaSetter } from '../../report/thresholds/formula-sections';
 import { isAutonomous, rangeFrom } from '../../report/views';
-import { tablesOf } from '../../report/tables/inputs';
 import { LISTED } from '../../report/views/derivation';
-import { formatPercent } from '../../text/format-number';
 import { counted } from '../../text/list';
 import { isLarge } from '../chapters';
 import { DRAWING_SCALE, TEXT_BLOCK } from './figures';
@@ -50,6 +38,7 @@ import {
   chartsIn,
   equality,
   float,
+  floatsOf,
   keyIn,
   listOf,
   maths,
@@ -57,6 +46,7 @@ import {
   passage,
   R0,
   ref,
+  refsTo,
   subsection,
   tableOf,
   type Float,
@@ -67,6 +57,7 @@ import {
 const EXACT_DIGITS = 10;
 /** A longer table of a parameter over time is data, and stays in the model file. */
 const MOST_TIMES = 30;
+const MOST_CELLS = 36;
 
 export function modelItems(study: Study): Item[] {
   const { model, scenario } = study;
@@ -82,18 +73,17 @@ export function modelItems(study: Study): Item[] {
   const tabled = (id: string, caption: string): Float[] =>
     tables.flatMap((table) => {
       if (table.id === id) return float(id, caption, table);
-      return table.id.startsWith(`${id}-`) ? float(table.id, `${table.caption}.`, table) : [];
+      return table.id.startsWith(`${id}-`) ? floatsOf([table]) : [];
     });
   const [states, parameters, bounds] = [
     tabled('compartments', 'The compartments and their initial values.'),
     tabled('parameters', 'The parameters and their values.'),
     tabled('controls', 'The controls, their bounds, their baseline values and their costs per unit of time.'),
   ];
-  const refs = (floats: readonly Float[]) =>
-    listOf(
-      floats.map(({ id }) => ref(id)),
-      Infinity,
-    );
+  // A small matrix is read from its table.
+  const heatMaps = chartsIn(matrixCharts(scenario))
+    .filter(({ data }) => data.cells.length > MOST_CELLS)
+    .map((chart) => float(chart.id, `The matrix ${chart.caption}.`, [chart]));
   const overTime = tables.flatMap((content) => {
     if (!content.id.startsWith('table-') || content.rows.length > MOST_TIMES) return [];
     const names = content.columns.slice(1).map((column) => (typeof column === 'string' ? column : column.text));
@@ -105,7 +95,7 @@ export function modelItems(study: Study): Item[] {
   const [start, end] = [scenario.start, scenario.end].map((each) => numeral(each, EXACT_DIGITS));
   return [
     passage(
-      prose`The model has ${counted(compartments.length, 'compartment')}, listed with the initial state in ${refs(states)}.`,
+      prose`The model has ${counted(compartments.length, 'compartment')}, listed with the initial state in ${refsTo(states)}.`,
       ...(scope
         ? indexSets(
             scope,
@@ -123,11 +113,13 @@ export function modelItems(study: Study): Item[] {
       : []),
     passage(
       has('parameters') &&
-        prose`${refs(parameters)} ${parameters.length > 1 ? 'give' : 'gives'} the parameters and their values.`,
-      overTime.length > 0 && prose`Those that change over time are in ${refs(overTime)}.`,
+        prose`${refsTo(parameters)} ${parameters.length > 1 ? 'give' : 'gives'} the parameters and their values.`,
+      heatMaps.length > 0 &&
+        prose`${heatMaps.length > 1 ? 'Matrices are' : 'The matrix is'} drawn in ${refsTo(heatMaps)}.`,
+      overTime.length > 0 && prose`Those that change over time are in ${refsTo(overTime)}.`,
       prose`Time runs from ${start} to ${end}${time.unit ? `, and its unit is the ${time.unit}` : ''}.`,
       controls.length > 0 &&
-        prose`The model is controlled through ${listOf(study.described(controls))}, within the bounds of ${refs(bounds)}.
+        prose`The model is controlled through ${listOf(study.described(controls))}, within the bounds of ${refsTo(bounds)}.
           The analysis of thresholds and equilibria takes ${listOf(levelsOf(scenario, namesOf(controls)))}.`,
     ),
     ...study.notes(scenario.warnings),
@@ -143,6 +135,7 @@ export function modelItems(study: Study): Item[] {
       : []),
     ...states,
     ...parameters,
+    ...heatMaps,
     ...overTime,
     ...bounds,
   ];
@@ -166,105 +159,6 @@ function keyOfDiagram(model: Model): typeof DIAGRAM_KEY {
   const arrows = arrowsOf(model);
   const isUsed = [arrows.some(({ isInfection }) => isInfection), arrows.some(({ isControlled }) => isControlled)];
   return isUsed.includes(true) ? DIAGRAM_KEY.filter((_, k) => isUsed.at(k) ?? true) : [];
-}
-
-const VERDICTS = {
-  above: 'This exceeds 1, so a few cases can start an outbreak.',
-  below: 'This is below 1, so a few cases die out.',
-  at: 'At this threshold each case replaces itself.',
-  varying: 'The rates vary in time, so this value holds only at the start, and is not a threshold.',
-  unsure: 'It has not been established that this value is a threshold for invasion.',
-};
-/** With more, the terms and the matrices fill pages. */
-const MOST_INFECTED = 10;
-
-export function reproductionItems(study: Study): Item[] {
-  const { model, scenario, solution } = study;
-  const { value: result, errors } = solution.r0;
-  if (!result) return errors ? study.failed('R0', errors.map(({ message }) => message).join(' '), errors) : [];
-  const reproduction = reproductionOf(scenario);
-  const request = { scenario, reproduction, balanced: sensitivityOf(scenario, reproduction).balanced };
-  const outcome = formulaOf(request);
-  const { value, verdict, assumption } = readR0(result);
-  const values = ref(model.parameters.length > 0 ? 'parameters' : 'compartments');
-  return [
-    prose`We use the next-generation matrix of ${cite('vanDenDriessche2002')}. The infection is carried by
-      ${listOf(result.infected.map(study.symbol))}.`,
-    ...newInfections(study, result),
-    ...nextGeneration(study, result, outcome.form),
-    passage(
-      noteOn(outcome),
-      prose`With the values of ${values}, ${outcome.form ? [ref('r0'), ' gives '] : []}${maths(`R_0 = ${writtenNumberLatex(value)}`)}.`,
-      VERDICTS[verdict],
-      routesOf(study, result),
-    ),
-    ...(assumption ? [paragraph(assumption, 'warning')] : []),
-    ...study.notes(result.warnings),
-    ...controlNumber(request),
-  ];
-}
-
-function newInfections({ model, scenario }: Study, { infected }: NumericR0): Item[] {
-  const typeset = new Typesetter(notationOf(model), ROOM.page);
-  const rows = splitOf(graphOf(scenario)).newInfections.flatMap((rate, k) =>
-    isZero(rate) ? [] : typeset.row(maths(`\\mathcal{F}_{${typeset.nameOf(infected[k])}}`), rate),
-  );
-  if (rows.length === 0 || rows.length > MOST_INFECTED) return [];
-  return [
-    paragraph(`New infections arise at the rate${rows.length > 1 ? 's' : ''}`),
-    ...equationsOf('new-infections', rows),
-  ];
-}
-
-/** The disease-free state, F and V, and the formula. */
-function nextGeneration({ model, names }: Study, { diseaseFree }: NumericR0, form: ClosedForm | undefined): Item[] {
-  // V is often the vaccinated.
-  const [F, V] = ['F', 'V'].map((letter) =>
-    names.includes('F') || names.includes('V') ? `\\mathbf{${letter}}` : letter,
-  );
-  const jacobians = prose`Let ${maths(F)} and ${maths(V)} be the Jacobians of the new infections and of the transitions at the disease-free state.`;
-  const radius = prose`The basic reproduction number is the spectral radius of ${maths(`${F}${V}^{-1}`)}`;
-  if (!form) return [passage(jacobians, radius, 'and was computed numerically.')];
-
-  // A star is for the endemic state.
-  const setter = new FormulaSetter(model, ROOM.page, '0');
-  const levels = [...form.diseaseFree].filter(([, level]) => !isZero(level));
-  const rows = levels.map(([name, level]) => {
-    const left = maths(setter.nameOf(name));
-    return printText(level) === name
-      ? maths(`${left.latex} &\\approx ${numeral(diseaseFree[name]).latex}`)
-      : setter.row(left, level);
-  });
-  const isShown = form.F.length <= MOST_INFECTED;
-  return [
-    ...(rows.length > 0
-      ? [
-          prose`At the disease-free state of ${ref('system')} every compartment is empty, except for`,
-          ...equationsOf('r0-state', rows),
-        ]
-      : [prose`At the disease-free state of ${ref('system')} every compartment is empty.`]),
-    passage(jacobians, isShown && 'With the infected compartments in the order above,'),
-    ...(isShown ? [...setter.matrix(F, form.F), ...setter.matrix(V, form.V)] : []),
-    passage(radius, 'and equals'),
-    ...equationsOf('r0', [setter.row(R0, form.r0)]),
-    ...setter.where('r0', form, [form.r0, ...(isShown ? [...form.F, ...form.V].flat() : [])]),
-  ];
-}
-
-function controlNumber(request: FormulaRequest): Item[] {
-  const { model } = request.scenario;
-  const outcome = model.controls.length > 0 ? formulaOf({ ...request, withControls: true }) : undefined;
-  const used = symbolsOf(outcome?.form ? [outcome.form.r0] : []);
-  if (!outcome || !model.controls.some(({ name }) => used.has(name))) return [];
-  return [
-    paragraph('With the controls held at constant levels, the same steps give the control reproduction number'),
-    ...new FormulaSetter(model, ROOM.page).formula('rc', maths('R_c'), outcome),
-  ];
-}
-
-function routesOf(study: Study, { routes }: NumericR0): Paragraph | false {
-  const shares = routes.map(({ from, share }) => prose`${formatPercent(share)} from ${study.symbol(from)}`);
-  return routes.length > 1 && prose`By source of infection, it is made up of ${listOf(shares, 5)}.`;
 }
 
 export async function equilibriumItems(study: Study): Promise<Item[]> {
@@ -295,6 +189,7 @@ const STABILITY = {
 };
 
 function numericalEquilibria(study: Study): Item[] {
+  const { model } = study;
   const { equilibria: all, conserved, counters, warnings } = equilibriaOfScenario(study.scenario);
   study.methods
     .push(prose`Equilibria were sought by Newton's method from many starting points, which does not prove that
@@ -309,22 +204,29 @@ function numericalEquilibria(study: Study): Item[] {
   const verdict = ({ kind, stability, continuum }: Equilibrium, k: number) =>
     prose`The ${kind} state ${label(k)}${continuum > 0 ? ', one of a continuum,' : ''} ${STABILITY[stability]}.`;
   const rows = [
-    ...study.model.compartments.map(({ name }) => [
-      study.symbol(name),
-      ...shown.map(({ state }) => totalIn(state)([name])),
+    ...Array.from(namesByArray(model, namesOf(model.compartments)), ([name, members]) => [
+      arrayNamed(model, name) ? study.total(name) : study.symbol(name),
+      ...shown.map(({ state }) => totalIn(state)(members)),
     ]),
     ['Largest real part of an eigenvalue', ...shown.map(({ eigenvalues }) => eigenvalues.at(0)?.[0] ?? null)],
   ];
+  const byGroup = shown.flatMap(({ kind, state }, k) => {
+    // The section on R0 has the disease-free state.
+    const filled = kind === 'disease-free' ? [] : Object.keys(state).filter((name) => state[name] > 0);
+    const grids = floatsOf(gridTables(`equilibrium-${k}`, 'by group', arrayColumns(model, filled, totalIn(state))));
+    return grids.map((grid) => ({ ...grid, caption: prose`The state ${label(k)} ${grid.caption.text}` }));
+  });
   const caption = passage(
     'The equilibria that were found numerically.',
     conserved.length > 0 && 'The zero eigenvalues of conserved totals are left out.',
     counters.length > 0 &&
-      prose`No rate depends on ${listOf(counters.map(study.symbol))}, so stability refers to the other compartments.`,
+      prose`No rate depends on ${listOf(subjectsOf(model, counters))}, so stability refers to the other compartments.`,
   );
   return [
     passage(
       prose`At the given values a numerical search found ${all.length === 1 ? 'one equilibrium' : `${all.length} equilibria`}${shown.length < all.length ? `, of which we give the first ${shown.length}` : ''} (${ref('equilibria')}).`,
       ...shown.map(verdict),
+      byGroup.length > 0 && prose`The levels in each group are in ${refsTo(byGroup)}.`,
       all.filter(({ stable }) => stable).length > 1 &&
         'Since several are stable, the outcome depends on the initial state.',
     ),
@@ -337,6 +239,7 @@ function numericalEquilibria(study: Study): Item[] {
         rows.filter((row) => row.slice(1).some((cell) => cell !== null)),
       ),
     ),
+    ...byGroup,
     ...subsection('Invasion numbers', invasion),
   ];
 }
@@ -374,7 +277,7 @@ function branches(study: Study): Item[] {
     // With several strains, a branch may leave where R0 is not 1.
     const origin =
       present.length > 0
-        ? phrase`the state with ${listOf(present.map(study.symbol))} present`
+        ? phrase`the state with ${listOf(subjectsOf(model, present))} present`
         : 'the disease-free state, for a strain that does not lead';
     return [
       `a ${direction && isOwnThreshold ? `${direction} ` : ''}${POINTS[kind]} at `,

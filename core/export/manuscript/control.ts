@@ -1,19 +1,23 @@
 /** The sections on the run, the optimal control, the strategies and their cost-effectiveness. */
 import { strategiesToCompare } from '../../analysis/cost-effectiveness/candidates';
 import { compare } from '../../analysis/cost-effectiveness/compare';
-import { hasBurden, hasCosts } from '../../analysis/cost-effectiveness/totals';
 import type { ComparedStrategy, CompareResult } from '../../analysis/cost-effectiveness/result';
+import { hasBurden, hasCosts } from '../../analysis/cost-effectiveness/totals';
 import { notationOf } from '../../analysis/derivation/notation';
+import { byArray } from '../../analysis/reindex';
+import { namesOf } from '../../collections';
 import { asDefined, hasObjective } from '../../control/objective';
 import { simplePolicies } from '../../control/policies/simple-policies';
 import { hasTradeOff, tradeOff } from '../../control/policies/trade-off';
 import { isOptimised, type Arc, type OptimizeResult } from '../../control/result';
 import { printLatex } from '../../expression/print-latex';
-import type { Model } from '../../model/model';
-import type { Block, Inline, Paragraph } from '../../report/block';
 import { bareName } from '../../model/arrays';
+import { sumOf } from '../../numerics/statistics';
+import type { Block, Inline, Maths, Paragraph } from '../../report/block';
 import { paragraph, prose } from '../../report/builders';
 import { ROOM } from '../../report/derivation/line-breaks';
+import { subjectsOf, symbolOf, wholeArraysIn } from '../../report/derivation/names';
+import { seriesOf } from '../../report/groups/series';
 import { baselineCaveat } from '../../report/main/baseline-caveat';
 import { compartmentsSection } from '../../report/main/compartments';
 import { constraintsSection } from '../../report/main/constraints';
@@ -23,6 +27,7 @@ import { chosenTable, simplePolicyBlocks, tradeOffBlocks } from '../../report/ma
 import { controlledRun, hasControlProblem, knownOptimum, mainRun } from '../../report/main/solve';
 import { cite } from '../../report/references';
 import { byEffect, statusOf } from '../../report/tables/comparison';
+import { namesByArray } from '../../report/tables/groups';
 import { ARC_WORDS, peakOf } from '../../report/tables/runs';
 import { existenceBlocks } from '../../report/theorems';
 import { comparisonContent } from '../../report/views/comparison';
@@ -52,10 +57,22 @@ const J_DIGITS = 6;
 /** The solver's best relative tolerance in J. */
 const SAME_J = 1e-4;
 
-/** The compartments whose numbers the text quotes. */
-function outcomesOf({ compartments }: Model): string[] {
-  const infected = compartments.filter((each) => each.infected);
-  return (infected.length > 0 ? infected : compartments).slice(0, MOST_QUOTED).map(({ name }) => name);
+/** A compartment whose numbers the text quotes, or the total of an array. */
+interface Outcome {
+  symbol: Maths;
+  members: string[];
+}
+
+function outcomesOf(study: Study): Outcome[] {
+  const { model } = study;
+  const infected = model.compartments.filter((each) => each.infected);
+  const isAdditive = (elements: string[]) => seriesOf(model).get(bareName(model, elements[0]))?.isAdditive === true;
+  return wholeArraysIn(model, namesOf(infected.length > 0 ? infected : model.compartments), isAdditive)
+    .slice(0, MOST_QUOTED)
+    .map(({ symbol, elements }) => ({
+      symbol: elements.length > 1 ? study.total(bareName(model, elements[0])) : symbol,
+      members: elements,
+    }));
 }
 
 export function controlItems(study: Study): Item[] {
@@ -190,7 +207,7 @@ function optimumItems(study: Study, result: OptimizeResult): Item[] {
           : converged
             ? prose`${ref('optimal-controls')} shows the controls that ${maximize ? 'maximise' : 'minimise'} ${ref('objective')}. They give ${J(objective)}${against}.`
             : prose`The search did not converge. ${ref('optimal-controls')} shows its last iterate, which has ${J(objective)} and is not an optimum.`,
-      ...(isOptimum ? optimised.slice(0, MOST_QUOTED).map((name) => courseOf(study, name, result)) : []),
+      ...(isOptimum ? coursesOf(study, result) : []),
       localOptima.length > 1 &&
         prose`Other initial guesses led to other local optima, with ${listOf(localOptima.slice(1).map(J))}.`,
       optimised.length === 0 &&
@@ -225,6 +242,26 @@ function optimumItems(study: Study, result: OptimizeResult): Item[] {
 /** A control with more arcs is left to its plot. */
 const MOST_ARCS = 7;
 
+/** The arcs of each control. For an array of many, the groups in which it is used most and least. */
+function coursesOf(study: Study, result: OptimizeResult): (Paragraph | false)[] {
+  const { time, controls, optimised } = result;
+  const meanOf = (name: string) =>
+    sumOf(time.slice(1).map((t, k) => ((t - time[k]) * (controls[name][k] + controls[name][k + 1])) / 2)) /
+    (time[time.length - 1] - time[0]);
+  return [...namesByArray(study.model, optimised).values()].slice(0, MOST_QUOTED).flatMap((members) => {
+    if (members.length <= MOST_QUOTED) return members.map((name) => courseOf(study, name, result));
+    const ranked = members.map((name) => ({ name, mean: meanOf(name) })).sort((a, b) => b.mean - a.mean);
+    const [most, least] = [ranked[0], ranked[ranked.length - 1]];
+    const whole = symbolOf(study.model, bareName(study.model, most.name));
+    return [
+      formatNumber(most.mean) === formatNumber(least.mean)
+        ? prose`The mean of ${whole} over the run is ${numeral(most.mean)} in every group.`
+        : prose`The mean of ${whole} over the run ranges from ${numeral(least.mean)}, for ${study.symbol(least.name)}, to ${numeral(most.mean)}, for ${study.symbol(most.name)}.`,
+      courseOf(study, most.name, result),
+    ];
+  });
+}
+
 function courseOf(study: Study, name: string, { arcs, time }: OptimizeResult): Paragraph | false {
   const ends = (arc: Arc) => formatTime(arc.to, time);
   // An arc too short to show in the rounded times is passed over.
@@ -247,10 +284,12 @@ function runItems(study: Study): Item[] {
   const charts = chartsIn(section.blocks);
   if (charts.length === 0) return [];
   const last = (values: number[]) => numeral(values[values.length - 1]);
-  const change = (name: string, from: typeof run) =>
-    prose`${study.symbol(name)} is ${last(run.compartments[name])} instead of ${last(from.compartments[name])}`;
-  const course = (name: string) => {
-    const values = run.compartments[name];
+  const valuesIn = ({ time, compartments }: typeof run, { members }: Outcome) =>
+    time.map((_, k) => sumOf(members.map((name) => compartments[name][k])));
+  const change = (outcome: Outcome, from: typeof run) =>
+    prose`${outcome.symbol} is ${last(valuesIn(run, outcome))} instead of ${last(valuesIn(from, outcome))}`;
+  const course = (outcome: Outcome) => {
+    const values = valuesIn(run, outcome);
     const peak = peakOf(values);
     const hasPeak = ![0, values.length - 1].some((end) => formatNumber(values[end]) === formatNumber(values[peak]));
     const middle = hasPeak
@@ -258,7 +297,7 @@ function runItems(study: Study): Item[] {
           prose`peaks at ${numeral(values[peak])} near ${maths(`t = ${formatTime(run.time[peak], run.time)}`)} and ends at`,
         )
       : ['goes from ', numeral(values[0]), ' to'];
-    return prose`The compartment ${study.symbol(name)} ${middle} ${last(values)}.`;
+    return prose`The ${outcome.members.length > 1 ? 'total' : 'compartment'} ${outcome.symbol} ${middle} ${last(values)}.`;
   };
   const isPartial = model.compartments.some(
     ({ name }) => !charts.some(({ id }) => id === `series-${bareName(model, name)}`),
@@ -266,8 +305,8 @@ function runItems(study: Study): Item[] {
   const subject = isPartial ? 'Selected compartments' : 'The compartments';
   return [
     baseline
-      ? prose`${ref('solution')} compares the solution under ${model.controls.length > 0 ? 'these controls' : 'these values'} with the baseline. At the final time, ${listOf(outcomesOf(model).map((name) => change(name, baseline)))}.`
-      : passage(prose`${ref('solution')} shows the solution of ${ref('system')}.`, ...outcomesOf(model).map(course)),
+      ? prose`${ref('solution')} compares the solution under ${model.controls.length > 0 ? 'these controls' : 'these values'} with the baseline. At the final time, ${listOf(outcomesOf(study).map((outcome) => change(outcome, baseline)))}.`
+      : passage(prose`${ref('solution')} shows the solution of ${ref('system')}.`, ...outcomesOf(study).map(course)),
     float('solution', `${subject} over time. Each panel has its own vertical scale.`, charts, keyIn(section.blocks)),
   ];
 }
@@ -318,13 +357,14 @@ function strategyItems(study: Study, result: CompareResult, blocks: readonly Blo
   const inOneCell = (list: string[]) => (list.length > 0 ? maths(list.join(',\\ ')) : null);
   const fixedBy = (strategy: string) => {
     const { fixed = [], parameters = [] } = model.strategies.find(({ name }) => name === strategy) ?? {};
-    return [...fixed, ...parameters].map(([name, { expr }]) => `${nameOf(name)} = ${printLatex(expr, nameOf)}`);
+    const given = [...fixed, ...parameters].map(([name, { expr }]) => ({ name, expr }));
+    return byArray(model, given).map(({ name, expr }) => `${nameOf(name)} = ${printLatex(expr, nameOf)}`);
   };
   const rows = result.strategies.map((each) => [
     each.name,
     each.description,
     inOneCell([
-      ...each.optimised.map((name) => study.symbol(name).latex),
+      ...subjectsOf(model, each.optimised).map(({ latex }) => latex),
       ...Object.entries(each.chosen).map(([name, value]) => study.equals(name, value).latex),
     ]),
     inOneCell(fixedBy(each.name)),

@@ -5,6 +5,7 @@ import { exportProblems as problems } from '../../diagnostics/catalogue/export';
 import { diagnosticAt, type Diagnostic } from '../../diagnostics/diagnostic';
 import { EpisweepError } from '../../diagnostics/errors';
 import { writtenNumberLatex } from '../../expression/print-latex';
+import { arrayNamed } from '../../model/arrays';
 import type { Declared, Model } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
 import type {
@@ -18,7 +19,7 @@ import type {
   TableBlock,
 } from '../../report/block';
 import { inlineList, paragraph } from '../../report/builders';
-import { wholeArraysIn } from '../../report/derivation/names';
+import { symbolOf, wholeArraysIn } from '../../report/derivation/names';
 import type { Picture } from '../../report/main/lines';
 import { sharedOptimum, solveUncontrolled, withOptimalControl, type Solution } from '../../report/main/solve';
 import { Form } from '../../report/views/form';
@@ -65,6 +66,13 @@ export class Study {
   }
 
   readonly symbol = (name: string): Maths => ({ latex: notationOf(this.model).nameOf(name), text: name });
+
+  /** Σᵢ Sᵢ for the array S. */
+  total(array: string): Maths {
+    const { latex, text } = symbolOf(this.model, array);
+    const indices = namesOf(arrayNamed(this.model, array)?.indices ?? []).map((name) => this.symbol(name).latex);
+    return { latex: `\\sum_{${indices.join(',')}} ${latex}`, text };
+  }
 
   /** "u₁ (prevention)" for each, and once for an array. */
   described(entries: readonly Pick<Declared, 'name' | 'description'>[]): Inline[][] {
@@ -159,6 +167,18 @@ export const float = (
   content,
   key,
 });
+
+/** The tables among a view's blocks, each under its own caption. */
+export const floatsOf = (blocks: readonly Block[]): Float[] =>
+  itemsOf(blocks).flatMap((block) =>
+    block.kind === 'table' && !block.fileOnly ? float(block.id, `${block.caption}.`, block) : [],
+  );
+
+export const refsTo = (floats: readonly Float[]): Inline[] =>
+  listOf(
+    floats.map(({ id }) => ref(id)),
+    Infinity,
+  );
 
 export const tableOf = (columns: TableBlock['columns'], rows: TableBlock['rows']): TableBlock =>
   withoutEmptyColumns('', '', columns, rows);

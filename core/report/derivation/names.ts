@@ -2,12 +2,13 @@
 import { notationOf } from '../../analysis/derivation/notation';
 import { distinct } from '../../collections';
 import { writtenNumberLatex } from '../../expression/print-latex';
-import { arrayNamed, byBareName } from '../../model/arrays';
+import { arrayNamed } from '../../model/arrays';
 import type { Model } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
 import { declaredForm } from '../../model/template';
 import { formatNumber } from '../../text/format-number';
 import type { Maths } from '../block';
+import { abridged, namesByArray } from '../tables/groups';
 
 /** `S[i]` for the array S, and any other name as it is. */
 export function symbolOf(model: Model, name: string): Maths {
@@ -22,13 +23,7 @@ export function wholeArraysIn(
   names: readonly string[],
   areAlike: (elements: string[]) => boolean = () => true,
 ) {
-  return [
-    ...byBareName(
-      model,
-      names.map((name) => ({ name })),
-    ),
-  ].flatMap(([bare, entries]) => {
-    const elements = entries.map(({ name }) => name);
+  return [...namesByArray(model, names)].flatMap(([bare, elements]) => {
     const isWhole = arrayNamed(model, bare)?.elements.length === elements.length && areAlike(elements);
     return isWhole
       ? [{ symbol: symbolOf(model, bare), elements }]
@@ -37,7 +32,7 @@ export function wholeArraysIn(
 }
 
 export const subjectsOf = (model: Model, names: readonly string[]): Maths[] =>
-  wholeArraysIn(model, names).map(({ symbol }) => symbol);
+  abridged(model, names).map((name) => symbolOf(model, name));
 
 /** "u = 0.2" for each name, and once for an array whose elements have one value. */
 export function levelsOf({ model, valueOf }: Pick<Scenario, 'model' | 'valueOf'>, names: readonly string[]): Maths[] {

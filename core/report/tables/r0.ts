@@ -52,7 +52,11 @@ export function r0Tables(result: R0Result, scenario: Scenario, withElements = fa
 }
 
 /** The routes from the elements of an array are added up, unless they are asked for. */
-export function routesByArray(model: Model, { routes }: R0Result, withElements: boolean): Omit<Route, 'into'>[] {
+export function routesByArray(
+  model: Model,
+  { routes }: Pick<R0Result, 'routes'>,
+  withElements: boolean,
+): Omit<Route, 'into'>[] {
   const alike = groupBy(routes, ({ from }) => [withElements ? from : bareName(model, from)]);
   return Array.from(alike, ([from, own]) => ({
     from,

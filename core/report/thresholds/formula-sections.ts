@@ -9,6 +9,7 @@ import {
   type FormulaRequest,
 } from '../../analysis/reproduction/formula/formula';
 import { isZero, type Expr } from '../../expression/expression';
+import { splitElement } from '../../expression/latex-names';
 import { printLatex } from '../../expression/print-latex';
 import { printText } from '../../expression/print-text';
 import type { Model } from '../../model/model';
@@ -31,8 +32,8 @@ export class FormulaSetter {
     mark = '*',
   ) {
     const { nameOf } = notationOf(model);
-    const compartments = new Set(model.compartments.map(({ name }) => name));
-    this.nameOf = (name) => (compartments.has(name) ? `{${nameOf(name)}}^{${mark}}` : nameOf(name));
+    const compartments = new Set(model.compartments.map(({ name }) => splitElement(name)[0]));
+    this.nameOf = (name) => (compartments.has(splitElement(name)[0]) ? `{${nameOf(name)}}^{${mark}}` : nameOf(name));
   }
 
   maths(expr: Expr): Maths {
