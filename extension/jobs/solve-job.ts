@@ -25,8 +25,8 @@ import type { JobContext } from './serve';
 const KEPT = 7;
 /** An optimal control that takes longer than this lets the rest be shown first. */
 const PREVIEW_AFTER_MS = 700;
-/** Where the last one took longer than this, a slider's move shows the rest at once. */
-const SLOW_OPTIMUM_MS = 300;
+/** An optimum is slow if it takes this long from the last one. A slider's move then shows the rest at once. */
+const SLOW_OPTIMUM_MS = 100;
 /** A slow optimum is begun only once the slider has rested this long, since it can be stopped only between iterations. */
 const SLIDER_REST_MS = 250;
 
@@ -35,8 +35,8 @@ const models = new Recent<Model>(KEPT);
 const solutions = new Recent<Solution>(KEPT);
 /** Only a slider's move starts from the last optimum, so the same file always gives the same result. */
 const lastOptima = new WeakMap<Model, OptimizeResult>();
-/** How long each model's last optimum took, or had taken when it was stopped, if that is longer. */
-const durations = new WeakMap<Model, number>();
+/** Whether each model's last optimum was slow, or already was when it was stopped. */
+const wasSlow = new WeakMap<Model, boolean>();
 
 function solve(
   { options, optimise, ...source }: Run,
@@ -48,19 +48,19 @@ function solve(
     const sofar = asJob(solveUncontrolled)(model, options);
     if (!optimise) return requireRun(sofar);
     if (hasControlProblem(sofar.scenario)) onStep(undefined, sofar);
-    const began = performance.now();
     const last = lastOptima.get(model);
     const isExploring = Object.keys(options.set ?? {}).length > 0 && last?.strategy === (options.strategy ?? null);
     const warmStart = isExploring ? last : undefined;
+    const due = performance.now() + (warmStart ? SLOW_OPTIMUM_MS : PREVIEW_AFTER_MS);
     const solution = withOptimalControl(sofar, {
       ...options,
       warmStart,
       onIteration(step) {
-        durations.set(model, Math.max(durations.get(model) ?? 0, performance.now() - began));
+        if (performance.now() > due) wasSlow.set(model, true);
         onStep(step, sofar);
       },
     });
-    durations.set(model, performance.now() - began);
+    wasSlow.set(model, performance.now() > due);
     if (solution.optimal.value?.converged) lastOptima.set(model, solution.optimal.value);
     return requireRun(solution);
   });
@@ -93,7 +93,7 @@ export function runSolveJob(
   let previewAt = view ? performance.now() + PREVIEW_AFTER_MS : Infinity;
   const solution = solve(run, (step, sofar) => {
     report(step);
-    const isSlow = !step && view !== undefined && (durations.get(sofar.scenario.model) ?? 0) > SLOW_OPTIMUM_MS;
+    const isSlow = !step && view !== undefined && wasSlow.get(sofar.scenario.model);
     if (!isSlow && performance.now() < previewAt) return;
     previewAt = Infinity;
     preview(draw({ solution: sofar, comparisons, isSolving: true }));

@@ -2,7 +2,7 @@ import { negate, symbol, type Expr } from '../../expression/expression';
 import { PLAIN_SUBSCRIPT, plainSymbol, splitElement } from '../../expression/latex-names';
 import { printText } from '../../expression/print-text';
 import { fold, isNamed, summandsOf } from '../../expression/traverse';
-import { shortened } from '../../text/list';
+import { fill, shortened } from '../../text/list';
 
 const LONGEST_LINE = 30;
 const MOST_LINES = 3;
@@ -60,5 +60,5 @@ export function rateLines(rate: Expr, note?: string): string[] {
     else lines.push(text);
   }
   const kept = lines.length > MOST_LINES ? [...lines.slice(0, MOST_LINES - 1), '+ …'] : lines;
-  return [...(note ? [shortened(note, LONGEST_LINE)] : []), ...kept.map(cut)];
+  return [...(note ? fill(note.split(' '), LONGEST_LINE).slice(0, MOST_LINES).map(cut) : []), ...kept.map(cut)];
 }

@@ -75,15 +75,18 @@ export function templateArrows(model: Model, arrows: readonly ElementArrow[]): A
     const owners = distinct(readings.flatMap((each) => nameAt(each.arrow.to ?? each.arrow.from) ?? []));
     const isEverywhere = owners.length === boxes[boxAt(arrow.to ?? arrow.from) ?? 0].members.length;
     const labels = owners.map((name) => elementOf(model, name)?.labels.join(',') ?? name);
-    const scope = !isGeneral
-      ? readings.length > 1 && `and ${readings.length - 1} more`
-      : arrow.declared?.template
-        ? !move && ends.findLast((end) => end && !boxes.some(({ name }) => name === end))
-        : !move && !isEverywhere && `for ${listInWords(labels, 2)}`;
+    const particular = ends.flatMap((end, k) =>
+      end === undefined || boxes.some(({ name }) => name === end) ? [] : `${k === 0 ? 'from' : 'into'} ${end}`,
+    );
+    const remarks = !isGeneral
+      ? [...particular, readings.length > 1 && `and ${readings.length - 1} more`]
+      : move
+        ? [arrow.declared?.description, move]
+        : [...particular, particular.length === 0 && !arrow.declared && !isEverywhere && `for ${listInWords(labels, 3)}`];
     return {
       ...arrow,
       ...{ from: boxAt(arrow.from), to: boxAt(arrow.to), ends, rate },
-      note: [move && arrow.declared?.description, move, scope].filter(Boolean).join(', '),
+      note: remarks.filter(Boolean).join(', '),
       isInfection: readings.some((each) => each.arrow.isInfection),
       isControlled: readings.some((each) => each.arrow.isControlled),
       evidence: (readings.find((each) => each.arrow.evidence === 'inferred') ?? readings[0]).arrow.evidence,

@@ -35,7 +35,7 @@ import type { View, ViewContent, ViewRequest } from '../view';
 
 /** The answers first, then the plots, then what R0 rests on. */
 export function overviewContent(picture: Picture, choices: ViewRequest['choices']): ViewContent {
-  const { scenario, r0, optimal } = picture.solution;
+  const { scenario, optimal } = picture.solution;
   const controls = controlsContent(picture, choices);
   const compartments = compartmentsSection(picture, choices);
   const reproduction = reproductionContent(picture, choices);
@@ -44,7 +44,7 @@ export function overviewContent(picture: Picture, choices: ViewRequest['choices'
     blocks: [
       ...headlines(picture),
       ...chosenBlocks(optimal.value, scenario),
-      ...backwardBifurcationBlocks(r0.value && backwardBifurcation(scenario)),
+      ...backwardBlocks(picture),
       ...comparisonTable(picture),
       ...controls.blocks,
       ...constraintsSection(picture),
@@ -56,6 +56,18 @@ export function overviewContent(picture: Picture, choices: ViewRequest['choices'
     // The blocks say the rest in its place.
     diagnostics: diagnosticsOf(picture.solution).filter(({ severity }) => severity !== 'info'),
   };
+}
+
+/** The models in which the last search found no backward bifurcation. */
+const seemForward = new WeakSet<Model>();
+
+/** For those the search waits until the optimum is there, since it takes as long as all the rest of a preview. */
+function backwardBlocks({ solution: { scenario, r0 }, isSolving }: Picture): Block[] {
+  if (!r0.value || (isSolving && seemForward.has(scenario.model))) return [];
+  const found = backwardBifurcation(scenario);
+  if (found) seemForward.delete(scenario.model);
+  else seemForward.add(scenario.model);
+  return backwardBifurcationBlocks(found);
 }
 
 export function solveForView(model: Model, { options, host }: ViewRequest): Solution {
