@@ -18,7 +18,8 @@ export function sliderRow(onChange: (value: number | undefined) => void) {
   const element = html('div', { class: 'slider' }, label, track, box, reset);
 
   function showValue(value: number): void {
-    const text = formatNumber(value, slider.formula && !slider.changed ? undefined : BOX_DIGITS);
+    const digits = slider.formula && !slider.changed ? undefined : BOX_DIGITS;
+    const text = `${slider.isFactor ? '×' : ''}${formatNumber(value, digits)}`;
     fill(box, { 'aria-invalid': undefined, title: undefined }).value = text;
     fill(track, { 'aria-valuetext': text }).style.setProperty(
       '--filled',
@@ -31,7 +32,7 @@ export function sliderRow(onChange: (value: number | undefined) => void) {
     onChange(value);
   });
   box.addEventListener('change', () => {
-    const value = parseNumber(box.value);
+    const value = parseNumber(slider.isFactor ? box.value.replace(/^\s*[×x*]/, '') : box.value);
     if (value === undefined)
       return void fill(box, { 'aria-invalid': 'true', title: 'Type a number, as in 0.25 or 1e-3.' });
     track.valueAsNumber = positionOf(value, slider);
@@ -49,8 +50,7 @@ export function sliderRow(onChange: (value: number | undefined) => void) {
       const detail = notes.filter(Boolean).join(' · ');
       label.replaceChildren(
         typeset({ latex: latex ?? '', text: slider.name }),
-        isFactor ? ' ×' : '',
-        html('span', { class: 'detail' }, detail),
+          html('span', { class: 'detail' }, detail),
       );
       label.title = `${slider.name} ${isFactor ? '(a factor on every element) ' : ''}${detail}`;
       fill(element, { 'data-name': name });

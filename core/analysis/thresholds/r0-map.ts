@@ -1,7 +1,7 @@
 /** R0 over a rectangle of two parameters or controls, with the curve on which it is 1. */
 import { UsageError } from '../../diagnostics/errors';
 import { distinct } from '../../collections';
-import { bareName } from '../../model/arrays';
+import { arrayNamed, bareName } from '../../model/arrays';
 import type { Model } from '../../model/model';
 import { createScenario, type Scenario, type ScenarioOptions } from '../../model/scenario';
 import { rankedParameters } from '../bifurcation/parameter-range';
@@ -32,6 +32,7 @@ const BUDGET = 4000;
 const WIDENINGS = [2, 4, 10, 30, 100];
 /** A threshold within this fraction of the bounds would be lost at the edge of the map, which then closes in on it. */
 const SQUEEZED = 0.1;
+const SLIGHT = 1e-6;
 
 export function r0Map(model: Model, options: R0MapOptions = {}): R0MapResult {
   const scenario = createScenario(model, options);
@@ -92,7 +93,11 @@ function rankedNames(scenario: Scenario, reproduction: Reproduction): string[] {
   const lowering = byIndex.slice(1).sort((a, b) => indexOf(a) - indexOf(b));
   // Controls are there to lower R0, so from below 1 they would show no threshold.
   const useful = reproduction.r0 > 1 ? model.controls : [];
-  const controls = distinct(useful.map(({ name }) => bareName(model, name))).filter((name) => relevant.includes(name));
+  // Without births, any vaccination of all groups leaves no susceptibles in the end, and the map would be blank.
+  const endsInfection = (name: string) =>
+    arrayNamed(model, name) !== undefined &&
+    r0Function(scenario, reproduction)(variableOf(scenario, name).settingsAt(SLIGHT)) < SLIGHT;
+  const controls = distinct(useful.map(({ name }) => bareName(model, name))).filter((name) => relevant.includes(name) && !endsInfection(name));
   return [
     ...new Set([
       ...(controls.length > 1 ? controls : []),

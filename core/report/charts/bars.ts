@@ -19,6 +19,8 @@ export interface BarOptions<Each = Bar> {
   valueTitle: string;
   /** From the top down. */
   bars: readonly Each[];
+  /** The ends of the axis. By default it leaves room for a number at each. */
+  domain?: [number, number];
 }
 
 const ROW_HEIGHT = 19;
@@ -26,7 +28,7 @@ const ROW_HEIGHT = 19;
 const LABEL_ROOM = 58;
 
 /** Horizontal bars from zero, each with its own label and its value. Sorted by size, they make a tornado plot. */
-export function barChart({ id, caption, valueTitle, bars }: BarOptions): ChartBlock {
+export function barChart({ id, caption, valueTitle, bars, domain }: BarOptions): ChartBlock {
   const rows = bars.map(({ label, value, colour, note }, order) => ({
     label,
     value,
@@ -45,7 +47,7 @@ export function barChart({ id, caption, valueTitle, bars }: BarOptions): ChartBl
         ...quantity('value'),
         title: valueTitle,
         stack: null,
-        scale: { padding: LABEL_ROOM, nice: false },
+        scale: domain ? { domain, nice: false } : { padding: LABEL_ROOM, nice: false },
         axis: { ...NUMBER_AXIS, tickCount: 5 },
       },
     },

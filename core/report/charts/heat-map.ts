@@ -63,7 +63,8 @@ export function heatMap({ id, caption, subject, rows, columns, values }: HeatMap
       column: columns.labels[j],
       value,
       text: formatNumber(value),
-      ink: value > 0.55 * largest ? 'white' : '#1a1a1a',
+      short: formatNumber(value, columns.labels.length > MOST_NUMBERED / 2 ? 2 : 4),
+      ink: value > 0.72 * largest ? 'white' : '#1a1a1a',
     })),
   );
   const hasRoom = columns.labels.length <= MOST_NUMBERED;
@@ -71,7 +72,7 @@ export function heatMap({ id, caption, subject, rows, columns, values }: HeatMap
   const tooltip = tooltipOf({ row: rows.title, column: columns.title, text: 'value' });
   const numbers = {
     mark: { type: 'text' as const, fontSize: 11 },
-    encoding: { text: { field: 'text' }, color: { field: 'ink', type: 'nominal' as const, scale: null }, tooltip },
+    encoding: { text: { field: 'short' }, color: { field: 'ink', type: 'nominal' as const, scale: null }, tooltip },
   };
   const isNumbered = hasRoom && rows.labels.length <= 2 * MOST_NUMBERED;
   const fill = { ...colouring(values.flat()), ...(isNumbered && { legend: null }) };

@@ -117,6 +117,8 @@ function contributionChart(lumps: Map<string, number[]>, contributions: number[]
     id: 'contributions',
     caption: `Who contributes to R₀${detail}${largest.size < all.length ? `: the largest ${largest.size} of ${all.length}` : ''}`,
     valueTitle: '% of R₀: share of infections × reproductive value',
+    // In steps, so that the axis seldom changes as a slider moves.
+    domain: [0, 5 * Math.ceil((1.2 * [...largest][0].value) / 5)],
     bars: all.filter((bar) => largest.has(bar)),
   });
 }

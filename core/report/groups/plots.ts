@@ -40,7 +40,7 @@ export function chooseGrouping(
 }
 
 export const captionedSplit = (series: Pick<Series, 'name' | 'description'>, { detail }: Split, more = '') =>
-  captioned(series, `${detail && ` (${detail})`}${more}`);
+  captioned(series, more, detail && ` ${detail}`);
 
 /** The members of the same group in a pinned or overlaid model, which may be divided otherwise. */
 function membersIn(model: Model, own: Series, grouping: Grouping, { label }: Group): readonly string[] {

@@ -111,7 +111,7 @@ export type Divisible = Omit<Series, 'kind' | 'range'>;
 export function splitSeries(series: Divisible, { by, isTotal, at }: Grouping = {}): Split {
   const { name, colour, indices, elements, isAdditive } = series;
   if (indices.length === 0 || (isTotal && isAdditive)) {
-    const detail = indices.length > 0 ? 'total' : '';
+    const detail = indices.length > 0 ? 'in total' : '';
     return { groups: [{ label: name, colour, members: elements }], detail, across: '', held: [] };
   }
   const chosen = indices.findIndex((index) => index.name === by);

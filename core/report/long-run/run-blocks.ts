@@ -13,7 +13,7 @@ import type { Block } from '../block';
 import { paragraph, table } from '../builders';
 import { timeTitle } from '../charts/axes';
 import { bandChart } from '../charts/estimation';
-import { colourAt, GREY } from '../charts/palette';
+import { colourAt, GREY, orderedColour } from '../charts/palette';
 import { planeChart, type PlaneMark } from '../charts/plane';
 import { timeSeriesChart } from '../charts/time-series';
 import { formatTime } from '../main/controls';
@@ -72,12 +72,6 @@ export function sweptQuantities(model: Model): string[] {
   ]);
 }
 
-/** From blue to orange, which reads as an order under colour blindness and on light or dark. */
-function shade(fraction: number): string {
-  const channel = (from: number, to: number) => Math.round(from + fraction * (to - from));
-  return `rgb(${channel(0, 240)}, ${channel(114, 150)}, ${channel(178, 0)})`;
-}
-
 export function parameterSweepBlocks(model: Model, result: ParameterSweepResult, quantity: string): Block[] {
   const { runs } = result;
   const parameter = variedLabel(result.parameter, result);
@@ -91,7 +85,7 @@ export function parameterSweepBlocks(model: Model, result: ParameterSweepResult,
     [4, 8].find((each) => new Set(runs.map(({ value }) => formatNumber(value, each))).size === runs.length) ?? 15;
   const lines = runs.map(({ value }, k) => ({
     label: `${parameter} = ${formatNumber(value, digits)}`,
-    colour: shade(k / Math.max(1, runs.length - 1)),
+    colour: orderedColour(k, runs.length),
     ...curves[k],
   }));
   const legend = lines.filter((_, k) => k % Math.ceil(lines.length / 9) === 0).map(({ label }) => label);

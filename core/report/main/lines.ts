@@ -32,8 +32,9 @@ const OWN_COLOUR = 'currentColor';
 
 export const mathsName = (name: string): Maths => ({ latex: latexName(name), text: name });
 
-export function captioned({ name, description }: Pick<Declared, 'name' | 'description'>, detail = '') {
-  return { subject: mathsName(name), caption: `${name}${description ? `: ${description}` : ''}${detail}` };
+/** `part` comes straight after the name, where a narrow plot still has room for it. */
+export function captioned({ name, description }: Pick<Declared, 'name' | 'description'>, detail = '', part = '') {
+  return { subject: mathsName(name), caption: `${name}${part}${description ? `: ${description}` : ''}${detail}` };
 }
 
 function controlledLabel({ solution: { optimal, policy }, isSolving }: Picture): string | undefined {

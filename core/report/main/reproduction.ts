@@ -1,9 +1,9 @@
 import { graphOf } from '../../analysis/reproduction/inputs';
 import type { NumericR0 } from '../../analysis/reproduction/result';
-import { splitOf } from '../../analysis/reproduction/split';
-import { distinct } from '../../collections';
-import { isZero } from '../../expression/expression';
+import { distinct, memoised } from '../../collections';
 import { printLatex } from '../../expression/print-latex';
+import { printText } from '../../expression/print-text';
+import type { FlowGraph } from '../../flows/flow-graph';
 import { bareName, elementOf } from '../../model/arrays';
 import type { Model } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
@@ -14,6 +14,8 @@ import { barChart } from '../charts/bars';
 import { colourAt, GREY } from '../charts/palette';
 import { timeSeriesChart } from '../charts/time-series';
 import { nextGenerationCharts } from '../groups/matrices';
+import { arrayColumns, gridTables, namesByArray, totalIn, totalName } from '../tables/groups';
+import { newInfectionRows } from '../tables/r0';
 import type { ViewInput, ViewRequest } from '../view';
 import { Form } from '../views/form';
 import { DOTTED, linesOf, mathsName, THIN, type Picture } from './lines';
@@ -56,9 +58,9 @@ export function reproductionContent(
     ),
     ...generation.blocks,
     ...effectiveChart(picture, r0.value),
-    diseaseFreeTable(r0.value),
-    newInfectionsTable(scenario, r0.value),
-    ...matrixTables(r0.value),
+    ...diseaseFreeTables(model, r0.value),
+    newInfectionsTable(scenario),
+    ...(generation.blocks.length > 0 ? [] : matrixTables(r0.value)),
   ]);
   return { blocks, inputs: [...form.inputs.map((input) => ({ ...input, section: SECTION })), ...generation.inputs] };
 }
@@ -101,20 +103,28 @@ function effectiveChart(picture: Picture, { infected }: NumericR0): Block[] {
   ];
 }
 
-function diseaseFreeTable({ diseaseFree }: NumericR0): TableBlock {
-  const filled = Object.entries(diseaseFree).filter(([, value]) => value !== 0);
+function diseaseFreeTables(model: Model, { diseaseFree }: NumericR0): Block[] {
+  const filled = Object.keys(diseaseFree).filter((name) => diseaseFree[name] !== 0);
   const rest = filled.length < Object.keys(diseaseFree).length ? ' (all others are 0)' : '';
-  const rows = filled.map(([name, value]) => [mathsName(name), value]);
+  const total = totalIn(diseaseFree);
+  const rows = Array.from(namesByArray(model, filled), ([name, members]) => [totalName(model, name), total(members)]);
   const caption = `Disease-free state${rest}`;
-  return { kind: 'table', id: 'disease-free', caption, columns: ['compartment', 'value'], rows };
+  const grids = gridTables('disease-free', 'Disease-free state', arrayColumns(model, filled, total));
+  return [
+    { kind: 'table', id: 'disease-free', caption, columns: ['compartment', 'value'], rows },
+    ...section('disease-free-groups', 'By group', grids, { collapsed: true }),
+  ];
 }
 
-function newInfectionsTable(scenario: Scenario, { infected, newInfections }: NumericR0): TableBlock {
-  const rows = splitOf(graphOf(scenario)).newInfections.flatMap((rate, k) =>
-    isZero(rate) ? [] : [[mathsName(infected[k]), { latex: printLatex(rate), text: newInfections[infected[k]] }]],
-  );
+function newInfectionsTable(scenario: Scenario): TableBlock {
+  const rows = typesetNewInfections(graphOf(scenario));
   return { kind: 'table', id: 'new-infections', caption: 'Counted as new infections', columns: ['into', 'rate'], rows };
 }
+
+/** Kept for each graph, since putting the indices back takes longer than a slider can wait. */
+const typesetNewInfections = memoised((graph: FlowGraph) =>
+  newInfectionRows(graph, false, ({ name, expr }) => [mathsName(name), { latex: printLatex(expr), text: printText(expr) }]),
+);
 
 function matrixTables({ infected, F, V }: NumericR0): Block[] {
   if (infected.length > LARGEST_MATRIX) {

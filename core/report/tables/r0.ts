@@ -8,6 +8,7 @@ import { distinct, groupBy } from '../../collections';
 import { isZero } from '../../expression/expression';
 import { printText } from '../../expression/print-text';
 import { tokenize } from '../../expression/tokenize';
+import type { FlowGraph } from '../../flows/flow-graph';
 import { bareName, byBareName, elementOf } from '../../model/arrays';
 import type { Model } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
@@ -40,7 +41,7 @@ export function r0Tables(result: R0Result, scenario: Scenario, withElements = fa
     ...contributionBlocks(model, result, withElements),
     ...table('routes', 'Routes of infection', ['from', 'adds', 'share in %'], routes.length > 1 ? shares : []),
     ...diseaseFreeTables(model, result, withElements),
-    ...table('new-infections', 'Counted as new infections', ['into', 'rate'], newInfectionRows(scenario, withElements)),
+    ...table('new-infections', 'Counted as new infections', ['into', 'rate'], newInfectionRows(graphOf(scenario), withElements)),
     ...(isIndexed && compartments.length > 1
       ? matrix('K', 'K: new infections in a row, by one in a column', compartments, K)
       : []),
@@ -75,13 +76,12 @@ function diseaseFreeTables(model: Model, { diseaseFree }: R0Result, withElements
   ];
 }
 
-function newInfectionRows(scenario: Scenario, withElements: boolean): Cell[][] {
-  const { model } = scenario;
-  const { infected, newInfections } = splitOf(graphOf(scenario));
+export function newInfectionRows(graph: FlowGraph, withElements: boolean, rowOf = ({ name, expr }: Statement): Cell[] => [name, printText(expr)]): Cell[][] {
+  const { model } = graph;
+  const { infected, newInfections } = splitOf(graph);
   const rates = infected.flatMap((i, k) =>
     isZero(newInfections[k]) ? [] : { name: model.compartments[i].name, expr: newInfections[k] },
   );
-  const rowOf = ({ name, expr }: Statement) => [name, printText(expr)];
   return [...byBareName(model, rates).values()].flatMap((own) => {
     if (withElements) return own.map(rowOf);
     const general = withIndices(model, own);

@@ -17,6 +17,8 @@ import type { View, ViewContent, ViewRequest } from '../view';
 import { solveForView } from './overview';
 
 const MAX_ADJOINTS = 24;
+/** The arcs of more controls than this start folded. */
+const MAX_OPEN_ARCS = 8;
 
 /** The evidence that a control is optimal: how the solver ended, the arcs and the adjoints. */
 export function optimalityContent(
@@ -36,7 +38,7 @@ export function optimalityContent(
     ...convergenceHeadlines(result),
     adjoints.block,
     ...section('convergence', 'Convergence', [...convergence, ...starts(result)], { layout: 'grid' }),
-    ...section('arcs', 'Arcs of the controls', arcTable(result, '')),
+    ...section('arcs', 'Arcs of the controls', arcTable(result, ''), { collapsed: result.optimised.length > MAX_OPEN_ARCS }),
   ];
   return { inputs: adjoints.inputs, blocks, diagnostics: result.warnings };
 }
