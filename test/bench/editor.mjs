@@ -69,9 +69,7 @@ const editAndSave =
 function report(name, times, target) {
   const [median, slowest] = [times[(times.length - 1) / 2], times.at(-1)];
   const verdict = target === undefined ? '' : ` (target ${target}: ${median < target ? 'met' : 'MISSED'})`;
-  console.log(
-    `${name} to repainted plots: median ${median} ms, fastest ${times[0]}, slowest ${slowest}${verdict}`,
-  );
+  console.log(`${name} to repainted plots: median ${median} ms, fastest ${times[0]}, slowest ${slowest}${verdict}`);
   return median;
 }
 

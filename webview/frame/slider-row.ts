@@ -50,7 +50,7 @@ export function sliderRow(onChange: (value: number | undefined) => void) {
       const detail = notes.filter(Boolean).join(' · ');
       label.replaceChildren(
         typeset({ latex: latex ?? '', text: slider.name }),
-          html('span', { class: 'detail' }, detail),
+        html('span', { class: 'detail' }, detail),
       );
       label.title = `${slider.name} ${isFactor ? '(a factor on every element) ' : ''}${detail}`;
       fill(element, { 'data-name': name });

@@ -97,7 +97,9 @@ function rankedNames(scenario: Scenario, reproduction: Reproduction): string[] {
   const endsInfection = (name: string) =>
     arrayNamed(model, name) !== undefined &&
     r0Function(scenario, reproduction)(variableOf(scenario, name).settingsAt(SLIGHT)) < SLIGHT;
-  const controls = distinct(useful.map(({ name }) => bareName(model, name))).filter((name) => relevant.includes(name) && !endsInfection(name));
+  const controls = distinct(useful.map(({ name }) => bareName(model, name))).filter(
+    (name) => relevant.includes(name) && !endsInfection(name),
+  );
   return [
     ...new Set([
       ...(controls.length > 1 ? controls : []),

@@ -82,7 +82,10 @@ export function templateArrows(model: Model, arrows: readonly ElementArrow[]): A
       ? [...particular, readings.length > 1 && `and ${readings.length - 1} more`]
       : move
         ? [arrow.declared?.description, move]
-        : [...particular, particular.length === 0 && !arrow.declared && !isEverywhere && `for ${listInWords(labels, 3)}`];
+        : [
+            ...particular,
+            particular.length === 0 && !arrow.declared && !isEverywhere && `for ${listInWords(labels, 3)}`,
+          ];
     return {
       ...arrow,
       ...{ from: boxAt(arrow.from), to: boxAt(arrow.to), ends, rate },

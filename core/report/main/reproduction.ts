@@ -123,7 +123,10 @@ function newInfectionsTable(scenario: Scenario): TableBlock {
 
 /** Kept for each graph, since putting the indices back takes longer than a slider can wait. */
 const typesetNewInfections = memoised((graph: FlowGraph) =>
-  newInfectionRows(graph, false, ({ name, expr }) => [mathsName(name), { latex: printLatex(expr), text: printText(expr) }]),
+  newInfectionRows(graph, false, ({ name, expr }) => [
+    mathsName(name),
+    { latex: printLatex(expr), text: printText(expr) },
+  ]),
 );
 
 function matrixTables({ infected, F, V }: NumericR0): Block[] {

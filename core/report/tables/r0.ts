@@ -41,7 +41,12 @@ export function r0Tables(result: R0Result, scenario: Scenario, withElements = fa
     ...contributionBlocks(model, result, withElements),
     ...table('routes', 'Routes of infection', ['from', 'adds', 'share in %'], routes.length > 1 ? shares : []),
     ...diseaseFreeTables(model, result, withElements),
-    ...table('new-infections', 'Counted as new infections', ['into', 'rate'], newInfectionRows(graphOf(scenario), withElements)),
+    ...table(
+      'new-infections',
+      'Counted as new infections',
+      ['into', 'rate'],
+      newInfectionRows(graphOf(scenario), withElements),
+    ),
     ...(isIndexed && compartments.length > 1
       ? matrix('K', 'K: new infections in a row, by one in a column', compartments, K)
       : []),
@@ -76,7 +81,11 @@ function diseaseFreeTables(model: Model, { diseaseFree }: R0Result, withElements
   ];
 }
 
-export function newInfectionRows(graph: FlowGraph, withElements: boolean, rowOf = ({ name, expr }: Statement): Cell[] => [name, printText(expr)]): Cell[][] {
+export function newInfectionRows(
+  graph: FlowGraph,
+  withElements: boolean,
+  rowOf = ({ name, expr }: Statement): Cell[] => [name, printText(expr)],
+): Cell[][] {
   const { model } = graph;
   const { infected, newInfections } = splitOf(graph);
   const rates = infected.flatMap((i, k) =>

@@ -38,7 +38,9 @@ export function optimalityContent(
     ...convergenceHeadlines(result),
     adjoints.block,
     ...section('convergence', 'Convergence', [...convergence, ...starts(result)], { layout: 'grid' }),
-    ...section('arcs', 'Arcs of the controls', arcTable(result, ''), { collapsed: result.optimised.length > MAX_OPEN_ARCS }),
+    ...section('arcs', 'Arcs of the controls', arcTable(result, ''), {
+      collapsed: result.optimised.length > MAX_OPEN_ARCS,
+    }),
   ];
   return { inputs: adjoints.inputs, blocks, diagnostics: result.warnings };
 }

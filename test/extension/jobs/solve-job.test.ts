@@ -13,12 +13,20 @@ const sir = (beta) =>
   });
 
 /** The headlines of each preview, and then of the result, where the clock moves `tick` ms at each look. */
-function headlinesShown(text, tick) {
+function headlinesShown(text, tick, set = undefined) {
   let now = 0;
   vi.spyOn(performance, 'now').mockImplementation(() => (now += tick));
   const shown = [];
-  const job = { run: { text, options: {}, optimise: true }, view: { id: 'overview', choices: {} }, references: [] };
-  const { content } = runSolveJob(job, { progress: () => undefined, preview: (content) => shown.push(content) });
+  const job = {
+    run: { text, options: { set }, optimise: true },
+    view: { id: 'overview', choices: {} },
+    references: [],
+  };
+  const { content } = runSolveJob(job, {
+    progress: () => undefined,
+    rest: () => undefined,
+    preview: (content) => shown.push(content),
+  });
   return [...shown, content].map(({ blocks }) =>
     blocks.filter(({ kind }) => kind === 'headline').map(({ value }) => value),
   );
@@ -31,6 +39,15 @@ it('shows R0 ahead of an optimal control that is slow', () => {
     ['3', '…'],
     ['3', expect.stringMatching(/^[\d.]+$/)],
   ]);
+});
+
+it("answers a slider at once where the last optimum was slow, and without that optimum's J", () => {
+  headlinesShown(sir(0.5), 500);
+  expect(headlinesShown(sir(0.5), 0, { beta: 0.6 })).toEqual([
+    ['6', '…'],
+    ['6', expect.stringMatching(/^[\d.]+$/)],
+  ]);
+  expect(headlinesShown(sir(0.5), 0, { beta: 0.7 })).toHaveLength(1);
 });
 
 it('shows a quick result all at once', () => {

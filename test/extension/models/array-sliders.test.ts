@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { provenanceOf } from '../../../core/export/provenance';
 import { loadModel } from '../../../core/model/load';
 import { createScenario } from '../../../core/model/scenario';
 import { Exploration } from '../../../extension/models/exploration';
@@ -54,6 +55,10 @@ describe("an array's slider", () => {
     expect(valuesUnder({ list: 2 })('price[65+]')).toBe(2.5);
     expect(valuesUnder({ price: 3, list: 2 })('price[65+]')).toBe(7.5);
     expect(valuesUnder({ added: 2, k: 10 })('added[a]')).toBe(22);
+  });
+
+  test('is named once in an export', () => {
+    expect(provenanceOf(model, moved({ C: 1.1, k: 3 }).optionsFor(model)).at(-1)).toMatch(/: C times 1.1, k = 3.$/);
   });
 
   test('comes back after a reload, and gives way to an edit of any element', () => {
