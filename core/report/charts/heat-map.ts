@@ -22,9 +22,10 @@ const RISING = ['#f4f1ea', '#f0c05a', colourAt(2), '#6b1d0e'];
 const DIVERGING = [colourAt(0), '#f4f1ea', colourAt(2)];
 /** In pixels: the height that the cells share, and the least and the most for a row. */
 const HEIGHT = { usual: 230, leastRow: 7, mostRow: 30 };
-/** Up to this many columns have room for numbers in their cells, and for level labels. */
+/** Up to this many columns have room for numbers in their cells. */
 const MOST_NUMBERED = 6;
-const LONGEST_LEVEL_LABEL = 9;
+/** Labels lie level if they fit in this many letters together. */
+const LETTERS_ACROSS = 48;
 
 const heightOf = (rows: number): number =>
   rows * Math.min(HEIGHT.mostRow, Math.max(HEIGHT.leastRow, Math.round(HEIGHT.usual / rows)));
@@ -33,7 +34,7 @@ function colouring(values: readonly number[]) {
   const scale = values.some((value) => value < 0) ? { range: DIVERGING, domainMid: 0 } : { range: RISING, zero: true };
   return {
     ...quantity('value'),
-    scale: { ...scale, interpolate: 'lab' as const },
+    scale: { ...scale, nice: true, interpolate: 'lab' as const },
     legend: { type: 'gradient' as const, title: null, gradientLength: 160, gradientThickness: 8, ...AMOUNT_AXIS },
   };
 }
@@ -68,7 +69,7 @@ export function heatMap({ id, caption, subject, rows, columns, values }: HeatMap
     })),
   );
   const hasRoom = columns.labels.length <= MOST_NUMBERED;
-  const isLevel = hasRoom && columns.labels.every(({ length }) => length <= LONGEST_LEVEL_LABEL);
+  const isLevel = columns.labels.every(({ length }) => length * columns.labels.length <= LETTERS_ACROSS);
   const tooltip = tooltipOf({ row: rows.title, column: columns.title, text: 'value' });
   const numbers = {
     mark: { type: 'text' as const, fontSize: 11 },

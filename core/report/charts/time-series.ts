@@ -20,6 +20,8 @@ export interface TimeSeriesOptions extends Pick<ChartBlock, 'subject' | 'linearO
 
 const SOLID = [1, 0];
 const LINE_WIDTH = 2;
+/** In letters: a legend with longer entries would not fit in a narrow panel. */
+const LONGEST_IN_THREE_COLUMNS = 18;
 /** Negative values within this fraction of a line's height are integration error, and are drawn as 0. */
 const NEGATIVE_TOLERANCE = 1e-9;
 /** With more lines than this, each gets fewer points: still to within a pixel of a small plot, and quick to draw. */
@@ -38,7 +40,9 @@ export function timeSeriesChart(options: TimeSeriesOptions): ChartBlock {
     scale: { domain: styles.map(({ label }) => label), range: styles.map(valueOf) },
   });
   const entries = Array.isArray(legend) ? { values: legend } : {};
-  const key = legend ? { title: null, orient: 'bottom' as const, columns: 3, symbolType: 'stroke', ...entries } : null;
+  const named = Array.isArray(legend) ? legend : styles.map(({ label }) => label);
+  const columns = named.some(({ length }) => length > LONGEST_IN_THREE_COLUMNS) ? 2 : 3;
+  const key = legend ? { title: null, orient: 'bottom' as const, columns, symbolType: 'stroke', ...entries } : null;
   // Vega-Lite has no scale from names to widths.
   const widths = styles.map(({ width }) => width ?? LINE_WIDTH);
   const bySeriesWidth = { expr: `[${widths.join()}][indexof(domain('color'), datum.series)]` };

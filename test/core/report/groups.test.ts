@@ -117,7 +117,7 @@ test('a picker lists an array once, and then its labels', () => {
       regions.parameters.map(({ name }) => name),
     ),
   ).toBe('m[city,hills]');
-  expect(form.inputs[0].choices).toEqual(['beta', 'gamma', 'C', 'm']);
+  expect(form.inputs[0].choices).toEqual(['beta', 'gamma', 'omega', 'C', 'm']);
 });
 
 describe('the diagram draws the template once', () => {
@@ -125,7 +125,7 @@ describe('the diagram draws the template once', () => {
     arrowsOf(model).map((arrow) => `${endsOf(arrow)}: ${printText(arrow.rate)}${arrow.note ? ` (${arrow.note})` : ''}`);
 
   test('from flows', () => {
-    expect(described(regions)).toHaveLength(5);
+    expect(described(regions)).toHaveLength(6);
     expect(described(regions)).toContain('S[a,p] → S[a,q]: m[p,q]*S[a,p] (travel, p → q)');
   });
 
