@@ -83,7 +83,9 @@ function split(file: DataFile, decimal?: DecimalMark): { file: DataFile; lines: 
   const isSpaced = ({ cells: [text] }: Header) => /\d$/.test(text) && text.includes(' ') && !isNumber(text);
   if (delimiter !== undefined || !holdsForMost(whole, isSpaced)) return { file, lines: under(delimiter ?? '\t') };
   // As R's write.table and NumPy's savetxt do.
-  const text = file.text.replace(/^ +/gm, '').replace(/"[^"\n]*"| +/g, (run) => (run.startsWith('"') ? run : '\t'));
+  const text = file.text
+    .replace(/^(#?) +/gm, '$1')
+    .replace(/"[^"\n]*"| +/g, (run) => (run.startsWith('"') ? run : '\t'));
   const tabbed = { ...file, text };
   return { file: tabbed, lines: [...possibleHeaders(tabbed)].filter((line) => line.delimiter === '\t') };
 }

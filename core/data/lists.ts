@@ -18,6 +18,9 @@ export interface ListSettings {
   readonly by?: readonly string[];
 }
 
+/** How R, readr and pandas head them. */
+const ROW_NUMBERS = /^(?:|X|\.{3}1|Unnamed: 0)$/;
+
 export const isWord = ({ text }: Cell): boolean => !isMissing(text) && !isNumber(text);
 const textsOf = (cells: readonly Cell[]): string[] => cells.map(({ text }) => text);
 const indexOf = (name: string, header: readonly Cell[]): number =>
@@ -83,7 +86,11 @@ export function listedCells(grid: Grid, axes: readonly Axis[], settings: ListSet
   const columns = labelColumns(header, rows, axes, settings);
   const given = settings.column === undefined ? undefined : indexOf(settings.column, header);
   const others = () => [...header.keys()].filter((index) => index !== given && !columns.includes(index));
-  const isRowNumber = (index: number) => index < header.length - 1 && areCounters(columnOf(rows, index));
+  // Elsewhere, 1, 2, 3 may be the values.
+  const isRowNumber = (index: number) =>
+    index < header.length - 1 &&
+    (ROW_NUMBERS.test(header[index].text) || namesSeries(header[index].text)) &&
+    areCounters(columnOf(rows, index));
 
   if (axes.length === 1) {
     // A column that looks like labels must match, so that no row is taken by its position instead.

@@ -13,10 +13,15 @@ import { isWord, labelColumns, listedCells, type ListSettings } from './lists';
 import { isNumber, readNumbers } from './numbers';
 import { foldName, type DataFile } from './table';
 
-export type ArraySettings = GridSettings & ListSettings;
+export type ArraySettings = GridSettings & ListSettings & { readonly transpose?: boolean };
 
 /** Rows first. It adds to `notes` what it assumed, and throws a `DataFault` rather than guess. */
 export function readArray(file: DataFile, axes: readonly Axis[], settings: ArraySettings, notes: Problem[]): number[] {
+  if (settings.transpose) {
+    const [{ length: height }, { length: width }] = axes.map(({ labels }) => labels);
+    const values = readArray(file, axes.toReversed(), { ...settings, transpose: false }, notes);
+    return values.map((_, nth) => values[(nth % width) * height + Math.floor(nth / width)]);
+  }
   const { grid, style } = readGrid(file, settings, (text) => axes.some((axis) => isLabel(axis, text)), notes);
   const isList = settings.column !== undefined || settings.by !== undefined;
   const cells =

@@ -1,12 +1,16 @@
 /** What every language feature starts from: one reading of a text, shared while that text is being looked at. */
 import type { Node } from 'jsonc-parser';
+import { distinct, memoised } from '../collections';
+import { LIMITS } from '../limits';
+import { arrayNamed, bareName } from '../model/arrays';
 import { checkModel, type CheckedModel } from '../model/load';
-import type { Formula, Model } from '../model/model';
+import type { Declared, Formula, Index, IndexedArray, Model } from '../model/model';
 import type { FileOptions } from '../model/read/files';
 import { readJson } from '../model/read/json';
 import type { ExpressionSite, NameKind, Reference } from '../model/source-index';
 import { evaluateInputs, inputsOf } from '../model/values';
 import { formatNumber } from '../text/format-number';
+import { listInWords } from '../text/list';
 import type { Range } from '../text/range';
 
 export interface ModelDocument extends CheckedModel {
@@ -52,6 +56,8 @@ export function siteAt({ index }: ModelDocument, offset: number): ExpressionSite
 export interface Summary {
   name: string;
   kind: NameKind;
+  /** Where the name stands for a whole array. */
+  array?: IndexedArray;
   /** Such as "infected compartment". */
   role: string;
   description?: string;
@@ -60,33 +66,66 @@ export interface Summary {
   dependence: Formula['dependence'];
 }
 
-export function summariesOf(model: Model): Map<string, Summary> {
-  const valueOf = evaluateInputs(inputsOf(model), new Map());
-  const shown = (name: string, phrase: (value: string) => string): string =>
-    Number.isFinite(valueOf(name)) ? phrase(formatNumber(valueOf(name))) : '';
-  const bound = ({ text, expr }: Formula): string => (expr.kind === 'number' ? formatNumber(expr.value) : text);
+/** Every value at the start of the run. */
+export const valuesOf = memoised((model: Model) => evaluateInputs(inputsOf(model), new Map()));
 
-  const summaries: Summary[] = [
-    ...model.parameters.map(({ name, description, unit, value: { dependence } }): Summary => {
+const LABELS_SHOWN = 8;
+
+export const describeIndex = ({ labels, isNumbered }: Index, most = LABELS_SHOWN): string =>
+  isNumbered ? `1 to ${labels.length}` : listInWords(labels, most);
+
+/** Each name and each element, with its declaration. A large model has very many, so the words are made on demand. */
+const entriesOf = memoised((model: Model) => {
+  const shown = (name: string, phrase: (value: string) => string): string => {
+    const value = valuesOf(model)(name);
+    return Number.isFinite(value) ? phrase(formatNumber(value)) : '';
+  };
+  const bound = ({ text, expr }: Formula): string => (expr.kind === 'number' ? formatNumber(expr.value) : text);
+  const listed = <Item extends Declared>(items: readonly Item[], words: (item: Item) => Omit<Summary, 'name'>) =>
+    items.map((item) => [item.name, { range: item.range, words: () => words(item) }] as const);
+
+  return new Map([
+    ...listed(model.parameters, ({ name, description, unit, value: { dependence } }) => {
       const lead = dependence === 'constant' ? '=' : 'changes in time, from';
       const value = shown(name, (number) => `${lead} ${number} ${unit ?? ''}`.trim());
-      return { name, kind: 'parameter', role: 'parameter', description, value, dependence };
+      return { kind: 'parameter', role: 'parameter', description, value, dependence };
     }),
-    ...model.compartments.map(({ name, description, infected, reservoir }): Summary => {
+    ...listed(model.compartments, ({ name, description, infected, reservoir }) => {
       const role = reservoir ? 'reservoir' : infected ? 'infected compartment' : 'compartment';
       const value = shown(name, (number) => `starts at ${number}`);
-      return { name, kind: 'compartment', role, description, value, dependence: 'state' };
+      return { kind: 'compartment', role, description, value, dependence: 'state' };
     }),
-    ...model.definitions.map(({ name, value: { text, dependence } }): Summary => {
-      return { name, kind: 'definition', role: 'definition', value: text && `= ${text}`, dependence };
+    ...listed(model.definitions, ({ value: { text, dependence } }) => {
+      return { kind: 'definition', role: 'definition', value: text && `= ${text}`, dependence };
     }),
-    ...model.controls.map(({ name, description, min, max, hold, maxRate }): Summary => {
+    ...listed(model.controls, ({ description, min, max, hold, maxRate }) => {
       const steps = hold ? `, held for ${bound(hold)}` : '';
       const value = `from ${bound(min)} to ${bound(max)}${steps}${maxRate ? `, at a rate of at most ${bound(maxRate)}` : ''}`;
-      return { name, kind: 'control', role: 'control', description, value, dependence: 'control' };
+      return { kind: 'control', role: 'control', description, value, dependence: 'control' };
     }),
-  ];
-  return new Map(summaries.map((summary) => [summary.name, summary]));
+    ...listed(model.indices, (index) => {
+      const role = index.root === index.name ? 'index' : `index, another name for ${index.root}`;
+      return { kind: 'index', role, value: describeIndex(index, LIMITS.labels), dependence: 'constant' };
+    }),
+  ]);
+});
+
+/** The narrowest key that gives an element. */
+export const keyOfElement = (model: Model, element: string): Range | undefined => entriesOf(model).get(element)?.range;
+
+/** Of a name, an element or a whole array, which has a value only if all its elements have that one. */
+export function summaryOf(model: Model, name: string): Summary | undefined {
+  const array = arrayNamed(model, name);
+  const entries = (array?.elements ?? [name]).flatMap((each) => entriesOf(model).get(each) ?? []);
+  const words = entries.at(0)?.words();
+  const isShared = entries.every((entry) => entry.words().value === words?.value);
+  return words && { ...words, name, array, value: isShared ? words.value : '' };
+}
+
+/** Of the names as the file declares them. */
+export function summariesOf(model: Model): Summary[] {
+  const names = distinct(Array.from(entriesOf(model).keys(), (name) => bareName(model, name)));
+  return names.flatMap((name) => summaryOf(model, name) ?? []);
 }
 
 /** Whether the expression is that of a claim on the endemic equilibria, where R0 needs no declaration. */

@@ -1,13 +1,21 @@
-import { operation, type Expr } from '../expression/expression';
-import { compartmentOfAdjoint, GREEK_LETTERS, splitSymbol } from '../expression/latex-names';
+import { distinct } from '../collections';
+import { operation, symbol, type Expr } from '../expression/expression';
 import { FAULTY } from '../expression/lower';
 import { FUNCTIONS } from '../expression/operators';
-import { needsBrackets, PRECEDENCE, precedenceOf } from '../expression/print-text';
-import { fold, isNamed, postOrder } from '../expression/traverse';
-import { R0_NAME, type Compartment, type Formula, type Model } from '../model/model';
+import { isNamed, postOrder } from '../expression/traverse';
+import { elementOf, labelsAt } from '../model/arrays';
+import { R0_NAME, type Compartment, type Flow, type Formula, type IndexedArray, type Model } from '../model/model';
 import type { ExpressionSite } from '../model/source-index';
+import { declaredForm } from '../model/template';
+import { formatNumber } from '../text/format-number';
+import { listInWords } from '../text/list';
 import type { Range } from '../text/range';
-import { knowsR0, nameAt, readDocument, siteAt, summariesOf, touches, type Summary } from './document';
+import { knowsR0, nameAt, readDocument, siteAt, summaryOf, touches, valuesOf } from './document';
+import type { ModelDocument, Source, Summary } from './document';
+import { escapeMarkup, expressionMarkup, nameMarkup } from './markup';
+import { arrayUseAt, elementIn, labelAt } from './subscripts';
+
+export { escapeMarkup };
 
 interface Hover {
   range: Range;
@@ -19,19 +27,29 @@ interface Hover {
 
 /** Mathematics with more parts than this is no easier to read than its source. */
 const LARGEST_SHOWN = 400;
+/** Of an array's table. A hover is about 500 px wide, and scrolls down. */
+const MOST = { rows: 20, columns: 8 };
 
-export function hoverAt(text: string, offset: number): Hover | undefined {
-  const reading = readDocument(text);
+export function hoverAt(source: Source, offset: number): Hover | undefined {
+  const reading = readDocument(source);
   const model = reading.draft;
   if (!model) return undefined;
-  const use = nameAt(reading, offset);
+  const use = subjectAt(reading, offset);
   const site = siteAt(reading, offset);
   // The pointer is on the character after the offset, so the end of a name is not on it.
-  const subject = use && offset < use.range.end ? summariesOf(model).get(use.name) : undefined;
+  const subject = use && offset < use.range.end ? summaryOf(model, use.name) : undefined;
   if (use && subject) {
     const within = site ? mathematicsOf(model, site) : [];
     const title = heading(subject) + (subject.description ? `<br>${escapeMarkup(subject.description)}` : '');
-    return { range: use.range, subject, paragraphs: [title, ...new Set([...formulaOf(model, subject), ...within])] };
+    const formulas = distinct([...formulaOf(model, subject), ...within]);
+    const paragraphs = [title, ...valuesIn(model, subject), ...formulas];
+    return { range: use.range, subject: subject.kind === 'index' ? undefined : subject, paragraphs };
+  }
+  const label = labelAt(reading, offset);
+  if (label && offset < label.range.end) {
+    const { name, labels } = label.index;
+    const place = `label ${labels.indexOf(label.label) + 1} of ${labels.length} of ${escapeMarkup(name)}`;
+    return { range: label.range, paragraphs: [`<b>${escapeMarkup(label.label)}</b> · ${place}`] };
   }
   if (!site) return undefined;
   const r0 =
@@ -40,10 +58,49 @@ export function hoverAt(text: string, offset: number): Hover | undefined {
   return paragraphs.length > 0 ? { range: site.range, paragraphs } : undefined;
 }
 
-function heading({ name, kind, role, value }: Summary): string {
-  const title = `<b>${escapeMarkup(name)}</b>`;
+/** The element, where the brackets pick just one, or else the name. */
+function subjectAt(reading: ModelDocument, offset: number): { name: string; range: Range } | undefined {
+  const use = arrayUseAt(reading, offset);
+  const element = use && offset < use.end && elementIn(use);
+  return element ? { name: element, range: { start: use.start, end: use.end } } : nameAt(reading, offset);
+}
+
+/** An array's values as a table, unless the heading has their one value, and the files that they come from. */
+function valuesIn(model: Model, { name, kind, array, value, dependence }: Summary): string[] {
+  if (kind !== 'parameter' && kind !== 'compartment') return [];
+  const elements = new Set(array?.elements ?? [name]);
+  const formulas = [
+    ...model.parameters.flatMap((each) => (elements.has(each.name) ? each.value : [])),
+    ...model.compartments.flatMap((each) => (elements.has(each.name) ? each.initial : [])),
+  ];
+  const files = distinct(formulas.flatMap(({ file }) => file ?? []));
+  const isKnown = array?.elements.some((each) => Number.isFinite(valuesOf(model)(each)));
+  const table =
+    array && isKnown && value === '' ? [tableOf(model, array, dependence === 'constant' ? '' : 'at the start')] : [];
+  return [...table, ...(files.length > 0 ? [`From ${escapeMarkup(listInWords(files, 3))}`] : [])];
+}
+
+/** The last of several indices runs across. */
+function tableOf(model: Model, { indices, elements }: IndexedArray, corner: string): string {
+  const [down, across] =
+    indices.length > 1 ? [indices.slice(0, -1), indices[indices.length - 1].labels] : [indices, ['']];
+  const cut = (cells: string[], length: number, most: number) => (length > most ? [...cells, '…'] : cells);
+  const line = (cells: string[]) => `| ${cells.join(' | ')} |`;
+  const headings = cut(across.slice(0, MOST.columns).map(escapeMarkup), across.length, MOST.columns);
+  const height = elements.length / across.length;
+  const rows = Array.from({ length: Math.min(height, MOST.rows) }, (_, row) => {
+    const shown = elements.slice(row * across.length, row * across.length + Math.min(across.length, MOST.columns));
+    const cells = shown.map((each) => escapeMarkup(formatNumber(valuesOf(model)(each))));
+    return line([`<b>${escapeMarkup(labelsAt(down, row).join(', '))}</b>`, ...cut(cells, across.length, MOST.columns)]);
+  });
+  const rule = line([':--', ...headings.map(() => '--:')]);
+  return [line([corner, ...headings]), rule, ...cut(rows, height, MOST.rows)].join('\n');
+}
+
+function heading({ name, kind, role, value, array }: Summary): string {
+  const title = `<b>${escapeMarkup(array ? declaredForm(array) : name)}</b>`;
   if (value.startsWith('=') && kind === 'parameter') return `${title} ${escapeMarkup(value)} · ${role}`;
-  return [title, role, ...(value && kind !== 'definition' ? [escapeMarkup(value)] : [])].join(' · ');
+  return [title, escapeMarkup(role), ...(value && kind !== 'definition' ? [escapeMarkup(value)] : [])].join(' · ');
 }
 
 function equation(left: string, expr: Expr): string[] {
@@ -62,7 +119,34 @@ function derivativeOf({ flows }: Model, { name, equation: written }: Compartment
   return sum ? equation(`d${nameMarkup(name)}/d<i>t</i>`, sum) : [];
 }
 
-function formulaOf(model: Model, { name, kind }: Summary): string[] {
+/** A formula with its indices, and not as it is for one element. */
+const asWritten = ({ template, expr }: Formula): Expr => template?.expr ?? expr;
+
+/** The key that an element's formula stands under: `force[i]` for `force[child]`. */
+function keyOver(model: Model, name: string, { template }: Formula): string {
+  const element = elementOf(model, name);
+  if (!element || !template) return name;
+  const unused = [...template.binding.keys()].flatMap((each) => model.indices.filter((index) => index.name === each));
+  const subscripts = element.labels.map((label) => {
+    const k = unused.findIndex((index) => index.labels[template.binding.get(index.name) ?? 0] === label);
+    return k < 0 ? label : unused.splice(k, 1)[0].name;
+  });
+  return `${element.array.name}[${subscripts.join(',')}]`;
+}
+
+function flowEquation({ from, to, rate, template }: Flow): string[] {
+  const ends = [template?.from ?? (from && symbol(from)), template?.to ?? (to && symbol(to))];
+  return equation(
+    `flow ${ends
+      .map((end) => (end ? expressionMarkup(end) : ''))
+      .join(' → ')
+      .trim()}`,
+    asWritten(rate),
+  );
+}
+
+function formulaOf(model: Model, { name, kind, array }: Summary): string[] {
+  if (array) return formulasOfArray(model, array);
   const find = <Item extends { name: string }>(items: readonly Item[]) => items.find((each) => each.name === name);
   const compartment = find(model.compartments);
   if (compartment) return derivativeOf(model, compartment);
@@ -71,19 +155,42 @@ function formulaOf(model: Model, { name, kind }: Summary): string[] {
   return equation(kind === 'control' ? 'cost' : nameMarkup(name), formula.expr);
 }
 
+/** Each formula with indices once, and for a compartment its flows. */
+function formulasOfArray(model: Model, { elements }: IndexedArray): string[] {
+  const own = new Set(elements);
+  const seen = new Set<number>();
+  const isNew = ({ range }: Formula) => !seen.has(range.start) && Boolean(seen.add(range.start));
+  const written = (name: string, formula: Formula | undefined, left: (key: string) => string) =>
+    own.has(name) && formula?.template && isNew(formula)
+      ? equation(left(nameMarkup(keyOver(model, name, formula))), formula.template.expr)
+      : [];
+  return [
+    ...[...model.parameters, ...model.definitions].flatMap(({ name, value }) => written(name, value, String)),
+    ...model.compartments.flatMap(({ name, equation: side }) => written(name, side, (key) => `d${key}/d<i>t</i>`)),
+    ...model.controls.flatMap(({ name, cost }) => written(name, cost, () => 'cost')),
+    ...model.flows
+      .filter(({ from = '', to = '', rate }) => (own.has(from) || own.has(to)) && isNew(rate))
+      .flatMap(flowEquation),
+  ];
+}
+
 /** The whole expression that the pointer is in, where it is an equation, a rate, a definition or the objective. */
 function mathematicsOf(model: Model, { range }: ExpressionSite): string[] {
   const isHere = (formula: Formula | undefined): boolean => formula?.range.start === range.start;
   const compartment = model.compartments.find(({ equation }) => isHere(equation));
+  if (compartment?.equation?.template) {
+    const key = keyOver(model, compartment.name, compartment.equation);
+    return equation(`d${nameMarkup(key)}/d<i>t</i>`, asWritten(compartment.equation));
+  }
   if (compartment) return derivativeOf(model, compartment);
   const flow = model.flows.find(({ rate }) => isHere(rate));
-  if (flow) {
-    const ends = [flow.from, flow.to].map((name) => (name === undefined ? '' : nameMarkup(name)));
-    return equation(`flow ${ends.join(' → ').trim()}`, flow.rate.expr);
-  }
+  if (flow) return flowEquation(flow);
   const { running, terminal, peak, maximize } = model.objective;
   const labelled = [
-    ...[...model.parameters, ...model.definitions].map(({ name, value }) => [nameMarkup(name), value] as const),
+    ...[...model.parameters, ...model.definitions]
+      .filter(({ value }) => isHere(value))
+      .slice(0, 1)
+      .map(({ name, value }) => [nameMarkup(keyOver(model, name, value)), value] as const),
     ...model.controls.map(({ cost }) => ['cost', cost] as const),
     ...model.claims.map(({ of, is }) => [escapeMarkup(of.value), is] as const),
     [maximize ? 'running benefit' : 'running cost', running] as const,
@@ -91,75 +198,12 @@ function mathematicsOf(model: Model, { range }: ExpressionSite): string[] {
     ...(peak ? [['peak', peak] as const] : []),
   ];
   const found = labelled.find(([, formula]) => isHere(formula));
-  return found ? equation(found[0], found[1].expr) : [];
+  return found ? equation(found[0], asWritten(found[1])) : [];
 }
 
 function builtInAt({ tokens, inFile }: ExpressionSite, offset: number): string[] {
   const token = tokens.find((each) => each.kind === 'name' && touches(inFile(each), offset));
+  if (token?.text === 'sum') return ['<b>sum</b>(j, x) · x added over the index j'];
   const builtIn = token && FUNCTIONS.get(token.text);
   return builtIn ? [`<b>${token.text}</b>(${builtIn.parameters.join(', ')}) · ${builtIn.description}`] : [];
-}
-
-/** Mathematics for hovers, which show Markdown and a little HTML but no LaTeX. */
-const SIGNS: Partial<Record<Expr['kind'], string>> = {
-  '-': '−',
-  '<': '&lt;',
-  '>': '&gt;',
-  '<=': '≤',
-  '>=': '≥',
-  '==': '=',
-  '!=': '≠',
-};
-
-/** Text that neither Markdown nor HTML will act on: no emphasis, no link, no image. */
-export function escapeMarkup(text: string): string {
-  return text.replace(/\s+/g, ' ').replace(/[!-/:-@[-`{-~]/g, (sign) => `&#${sign.charCodeAt(0)};`);
-}
-
-function nameMarkup(name: string): string {
-  const compartment = compartmentOfAdjoint(name);
-  if (compartment !== undefined) return `<i>λ</i><sub>${nameMarkup(compartment)}</sub>`;
-  const word = (part: string): string => GREEK_LETTERS.get(part) ?? escapeMarkup(part);
-  const { base, subscripts } = splitSymbol(name);
-  return `<i>${word(base)}</i>${subscripts.length > 0 ? `<sub>${subscripts.map(word).join(',')}</sub>` : ''}`;
-}
-
-function expressionMarkup(expr: Expr): string {
-  return fold<string>([expr], nodeMarkup, isNamed)[0];
-}
-
-function nodeMarkup(node: Expr, bare: string[]): string {
-  const [a, b] = bare.map((markup, i) => (showsBrackets(node, i) ? `(${markup})` : markup));
-  switch (node.kind) {
-    case 'number':
-      return String(node.value)
-        .replace(/^-/, '−')
-        .replace(/e\+?(-?)(\d+)$/, (_, sign, digits: string) => `×10<sup>${sign ? '−' : ''}${digits}</sup>`);
-    case 'symbol':
-    case 'named':
-      return nameMarkup(node.name);
-    case 'negate':
-      return `−${a}`;
-    case 'not':
-      return `not ${a}`;
-    case '*':
-      return `${a}·${b}`;
-    case '/':
-      return `${a}/${b}`;
-    case '^':
-      return `${a}<sup>${bare[1]}</sup>`;
-    case 'sqrt':
-      return `√(${a})`;
-    case 'if':
-      return `(${b} if ${a}, else ${bare[2]})`;
-    default:
-      if (precedenceOf(node) === PRECEDENCE.atom)
-        return `${node.kind === 'log' ? 'ln' : node.kind}(${bare.join(', ')})`;
-      return `${a} ${SIGNS[node.kind] ?? node.kind} ${b}`;
-  }
-}
-
-/** On paper, −(a·b) needs none. */
-function showsBrackets(node: Expr, index: number): boolean {
-  return needsBrackets(node, index) && !(node.kind === 'negate' && precedenceOf(node.args[0]) === PRECEDENCE.product);
 }

@@ -1,5 +1,6 @@
 /** Finds entries in the JSON, and adds or removes one while leaving the comments and the layout around it alone. */
 import type { Node } from 'jsonc-parser';
+import { splitElement } from '../expression/latex-names';
 import type { Range, TextEdit } from '../text/range';
 
 export const extentOf = ({ offset, length }: Node): Range => ({ start: offset, end: offset + length });
@@ -15,9 +16,17 @@ export function propertyAt(root: Node | undefined, section: string, name: string
   return propertyOf(valueOf(propertyOf(root, section)), name);
 }
 
+/** Every key of a name: its own, or those of an array with its exceptions. */
+export function propertiesOfName(root: Node | undefined, section: string, name: string): Node[] {
+  const members = valueOf(propertyOf(root, section));
+  const isOwn = (property: Node) => splitElement(keyOf(property))[0] === name;
+  return members?.type === 'object' ? (members.children ?? []).filter(isOwn) : [];
+}
+
 /** The order in which a new section finds its place. */
 const SECTIONS = [
   'time',
+  'indices',
   'parameters',
   'compartments',
   'definitions',
@@ -74,7 +83,7 @@ export function addMembers(
   return [{ range: { start: end, end: end + rest.length }, text: `,${rest}${line}` }];
 }
 
-export function removeMember(text: string, property: Node): TextEdit[] {
+export function removeMember(text: string, property: Node, others: readonly Node[] = []): TextEdit[] {
   const { start, end } = extentOf(property);
   const comma = matchAt(COMMA_AHEAD, text, end);
   const indent = indentOf(text, property);
@@ -83,11 +92,18 @@ export function removeMember(text: string, property: Node): TextEdit[] {
   const range = hasOwnLine
     ? { start: start - indent.length - lineBreakOf(text).length, end: end + rest.length }
     : { start, end: end + (comma?.length ?? 0) + Number(comma !== undefined && text[end + comma.length] === ' ') };
-  return [...(comma === undefined ? removeCommaBefore(text, property) : []), { range, text: '' }];
+  return [...(comma === undefined ? removeCommaBefore(text, property, others) : []), { range, text: '' }];
 }
 
-function removeCommaBefore(text: string, property: Node): TextEdit[] {
-  const previous = property.parent?.children?.findLast(({ offset }) => offset < property.offset);
+/** Several of one object. If the last member goes, so does the comma after the last that stays. */
+export function removeMembers(text: string, properties: readonly Node[]): TextEdit[] {
+  return properties.flatMap((property) => removeMember(text, property, properties));
+}
+
+function removeCommaBefore(text: string, property: Node, removed: readonly Node[]): TextEdit[] {
+  const previous = property.parent?.children?.findLast(
+    (each) => each.offset < property.offset && !removed.includes(each),
+  );
   const gap = previous && matchAt(COMMA_AHEAD, text, extentOf(previous).end);
   if (!previous || gap === undefined) return [];
   const end = extentOf(previous).end + gap.length;

@@ -1,7 +1,8 @@
 import type { Node } from 'jsonc-parser';
 import type { NameKind } from '../model/source-index';
+import { listInWords } from '../text/list';
 import type { Range } from '../text/range';
-import { readDocument } from './document';
+import { readDocument, type Source } from './document';
 import { extentOf, keyOf, propertyOf, valueOf } from './json-tree';
 
 export type OutlineKind = NameKind | 'section' | 'equation' | 'flow' | 'entry';
@@ -17,6 +18,7 @@ export interface OutlineItem {
 }
 
 const KIND_OF_ENTRIES = new Map<string, OutlineKind>([
+  ['indices', 'index'],
   ['parameters', 'parameter'],
   ['compartments', 'compartment'],
   ['definitions', 'definition'],
@@ -24,17 +26,30 @@ const KIND_OF_ENTRIES = new Map<string, OutlineKind>([
   ['equations', 'equation'],
 ]);
 /** The fields that say most about an entry, the most telling first. */
-const DETAILS = ['description', 'value', 'initial', 'rate', 'is', 'cost', 'always', 'integral', 'final'];
+const DETAILS = ['description', 'file', 'value', 'initial', 'rate', 'is', 'cost', 'always', 'integral', 'final'];
 
-const plain = (node: Node | undefined): string | undefined =>
-  node?.type === 'string' || node?.type === 'number' ? String(node.value) : undefined;
+const ITEMS_SHOWN = 6;
+
+function plain(node: Node | undefined): string | undefined {
+  if (node?.type !== 'array')
+    return node?.type === 'string' || node?.type === 'number' ? String(node.value) : undefined;
+  const items = node.children ?? [];
+  const width = items.at(0)?.children?.length;
+  return width
+    ? `${items.length} × ${width}`
+    : listInWords(
+        items.flatMap((item) => plain(item) ?? []),
+        ITEMS_SHOWN,
+      );
+}
+
 const field = (node: Node | undefined, key: string): string | undefined => plain(valueOf(propertyOf(node, key)));
 const detailOf = (node: Node | undefined): string =>
   plain(node) ?? DETAILS.map((key) => field(node, key)).find((each) => each !== undefined) ?? '';
 
 /** The sections of the file, and the entries of each. */
-export function outline(text: string): OutlineItem[] {
-  const { tree } = readDocument(text);
+export function outline(source: Source): OutlineItem[] {
+  const { text, tree } = readDocument(source);
   return (tree?.type === 'object' ? (tree.children ?? []) : []).flatMap((section) => {
     const members = valueOf(section)?.children;
     if (!members) return [];

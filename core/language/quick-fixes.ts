@@ -1,9 +1,12 @@
 import type { Node } from 'jsonc-parser';
 import { timeProblems } from '../diagnostics/catalogue/data-times';
 import type { Diagnostic, Statement } from '../diagnostics/diagnostic';
+import { splitElement } from '../expression/latex-names';
 import { FUNCTIONS } from '../expression/operators';
 import { isIdentifier } from '../expression/tokenize';
+import { bareName, byBareName } from '../model/arrays';
 import { unitMismatches } from '../model/check-units';
+import { writtenName } from '../model/print-formula';
 import { readingsOf } from '../model/read/misreadings';
 import { nearestName } from '../model/read/names';
 import { timeFactorsOf } from '../model/read/unit';
@@ -12,9 +15,11 @@ import { asProduct } from '../text/closest-name';
 import { formatNumber } from '../text/format-number';
 import { shortened } from '../text/list';
 import type { Range, TextEdit } from '../text/range';
-import { readDocument, siteAt, touches, type ModelDocument } from './document';
+import { readDocument, siteAt, touches, type ModelDocument, type Source } from './document';
 import { describeRemedy, setKeys } from './fit-edits';
-import { addMembers, addToSection, extentOf, propertyAt, propertyOf, removeMember, valueOf } from './json-tree';
+import { addSubscripts, declareIndex, isSummedOver, keyFor, transpose, wrapInSum } from './index-fixes';
+import { addMembers, addToSection, extentOf, propertiesOfName, propertyOf, removeMembers, valueOf } from './json-tree';
+import { inJson } from './subscripts';
 
 export interface QuickFix {
   title: string;
@@ -24,7 +29,7 @@ export interface QuickFix {
 }
 
 /** What a fix works on. */
-interface Fault {
+export interface Fault {
   reading: ModelDocument;
   root: Node;
   range: Range;
@@ -42,6 +47,11 @@ const REMEDIES = new Map<string, (fault: Fault) => QuickFix[]>([
   ['unused-parameter', removeParameter],
   ['infection-without-transmission', markInfected],
   ['data-time', giveUnit],
+  ['unknown-index', declareIndex],
+  ['unknown-label', declareIndex],
+  ['unbound-index', wrapInSum],
+  ['wrong-subscript', addSubscripts],
+  ['transposed-matrix', transpose],
 ]);
 const NEW_VALUE: Record<ValueKind, string> = {
   parameter: '1',
@@ -52,14 +62,16 @@ const NEW_VALUE: Record<ValueKind, string> = {
 const LONGEST_QUOTATION = 60;
 
 /** The ways to mend a diagnostic of this very text, the likeliest first. */
-export function quickFixes(text: string, diagnostic: Diagnostic): QuickFix[] {
+export function quickFixes(source: Source, diagnostic: Diagnostic): QuickFix[] {
   const { code, message, range, fix, severity, statements = [], remedy = [] } = diagnostic;
-  const reading = readDocument(text);
-  const root = reading.tree;
+  const reading = readDocument(source);
+  const { text, tree: root } = reading;
   const remedies =
     root && REMEDIES.get(code)?.({ reading, root, range, message, marked: text.slice(range.start, range.end) });
-  const own = fix ? [{ title: describe(text, fix), edits: [fix], isPreferred: severity === 'error' }] : [];
-  const stated = root ? statements.map((each) => ({ title: each.title, edits: state(text, root, each) })) : [];
+  // A label may hold what JSON must escape.
+  const edit = fix && code === 'unknown-label' ? { ...fix, text: inJson(fix.text) } : fix;
+  const own = edit ? [{ title: describe(text, edit), edits: [edit], isPreferred: severity === 'error' }] : [];
+  const stated = root ? statements.map((each) => ({ title: each.title, edits: state(reading, root, each) })) : [];
   const fit = valueOf(propertyOf(root, 'fit'));
   const settings = remedy.map((keys) => ({ title: describeRemedy(keys), edits: setKeys(text, fit, keys) }));
   const fixes =
@@ -91,6 +103,7 @@ const changeTo = ({ range, marked }: Fault, text: string): QuickFix => ({
 /** An unknown name may be a product, a name still to be declared, or a slip for its neighbour. */
 function explainName(fault: Fault): QuickFix[] {
   const { reading, range, marked } = fault;
+  if (isSummedOver(fault)) return declareIndex(fault);
   const declared = [...reading.index.declarations.keys()];
   const others = declared.filter((name) => name !== marked);
   const product = siteAt(reading, range.start) && asProduct(marked, declared);
@@ -105,20 +118,27 @@ function joinNumber(fault: Fault): QuickFix[] {
 }
 
 /** Converts the value, its bounds and its unit, unless something else relies on the old unit. */
-function convertUnit({ reading: { draft, text }, root, marked: name }: Fault): QuickFix[] {
-  const mismatch = draft && unitMismatches(draft).find(({ parameter }) => parameter.name === name);
-  const entry = valueOf(propertyAt(root, 'parameters', name));
-  if (!mismatch || !entry) return [];
+function convertUnit({ reading: { draft, text }, root, marked }: Fault): QuickFix[] {
+  const [name] = splitElement(marked);
+  const mismatch = draft && unitMismatches(draft).find(({ parameter }) => bareName(draft, parameter.name) === name);
+  const [entry, ...exceptions] = propertiesOfName(root, 'parameters', name).map(valueOf);
+  if (!mismatch || !entry || exceptions.length > 0 || mismatch.parameter.value.file !== undefined) return [];
   const { parameter, unit, factor, isPartlyConverted } = mismatch;
   const [{ word, isAdverb }, ...others] = timeFactorsOf(parameter.unit);
-  const isSetElsewhere = draft.strategies.some(({ parameters }) => parameters.has(name));
+  const isSetElsewhere = draft.strategies.some(({ parameters }) =>
+    [...parameters.keys()].some((each) => bareName(draft, each) === name),
+  );
   if (isPartlyConverted || isSetElsewhere || others.length > 0 || parameter.distribution || parameter.table) return [];
   const conversion = factor > 1 ? `*${formatNumber(factor, 7)}` : `/${formatNumber(1 / factor, 7)}`;
   const renamed = isAdverb ? `per ${unit}` : `${unit}${word.length > 2 && word.endsWith('s') ? 's' : ''}`;
   const newUnit = (parameter.unit ?? '').replace(new RegExp(`(?<!\\p{L})${word}(?!\\p{L})`, 'u'), renamed);
-  const edits = ['value', 'min', 'max', 'unit'].flatMap((key) => {
-    const node = valueOf(propertyOf(entry, key));
-    if (!node) return [];
+  const cellsOf = (node?: Node): Node[] =>
+    node?.type === 'array' ? (node.children ?? []).flatMap(cellsOf) : node ? [node] : [];
+  const cells = ['value', 'min', 'max', 'unit'].flatMap((key) =>
+    cellsOf(valueOf(propertyOf(entry, key))).map((node) => ({ key, node })),
+  );
+  if (cells.some(({ node }) => node.type === 'object')) return [];
+  const edits = cells.map(({ key, node }) => {
     const range = extentOf(node);
     const old = node.type === 'string' ? String(node.value) : text.slice(range.start, range.end);
     const operand = /^[\w.]+$/.test(old) || node.type === 'number' ? old : `(${old})`;
@@ -127,11 +147,13 @@ function convertUnit({ reading: { draft, text }, root, marked: name }: Fault): Q
   return [{ title: `Convert ${name} to ${newUnit}`, edits }];
 }
 
-function declare({ reading, root, range, marked: name }: Fault): QuickFix[] {
-  if (!isIdentifier(name) || reading.index.declarations.has(name)) return [];
+function declare(fault: Fault): QuickFix[] {
+  const { reading, root, range, marked: name } = fault;
+  const key = keyFor(fault);
+  if (key === undefined || !isIdentifier(name) || reading.index.declarations.has(name)) return [];
   return declarableKinds(reading, root, range, name).map((kind) => ({
-    title: `Declare ${name} as a ${kind}`,
-    edits: addToSection(reading.text, root, `${kind}s`, `"${name}": ${NEW_VALUE[kind]}`),
+    title: `Declare ${key} as a ${kind}`,
+    edits: addToSection(reading.text, root, `${kind}s`, `"${key}": ${NEW_VALUE[kind]}`),
   }));
 }
 
@@ -154,20 +176,21 @@ function addEquation({ reading, root, marked: name }: Fault): QuickFix[] {
   ];
 }
 
-function removeParameter({ reading, root, marked: name }: Fault): QuickFix[] {
-  const property = propertyAt(root, 'parameters', name);
-  return property ? [{ title: `Remove the parameter ${name}`, edits: removeMember(reading.text, property) }] : [];
+/** An array goes with all its keys, unless a formula names it. */
+function removeParameter({ reading: { text, index }, root, marked }: Fault): QuickFix[] {
+  const [name] = splitElement(marked);
+  const properties = propertiesOfName(root, 'parameters', name);
+  const isOwn = ({ start }: Range) => properties.some((property) => touches(extentOf(property), start));
+  if (index.references.some((use) => use.name === name && !isOwn(use.range))) return [];
+  return [{ title: `Remove the parameter ${name}`, edits: removeMembers(text, properties) }];
 }
 
 function markInfected({ reading, root, range }: Fault): QuickFix[] {
   const { text, draft, index } = reading;
   const used = new Set(index.references.filter((each) => touches(range, each.range.start)).map(({ name }) => name));
-  return (draft?.compartments ?? []).flatMap(({ name, infected }) => {
-    const entry = valueOf(propertyAt(root, 'compartments', name));
-    return entry && !infected && used.has(name)
-      ? { title: `Mark ${name} as infected`, edits: withFlag(text, entry, 'infected') }
-      : [];
-  });
+  return [...(draft ? byBareName(draft, draft.compartments) : [])]
+    .filter(([name, elements]) => used.has(name) && !elements.some(({ infected }) => infected))
+    .map(([name]) => ({ title: `Mark ${name} as infected`, edits: withFlags(text, root, name, 'infected') }));
 }
 
 /** The one key that data can need outside `fit`. */
@@ -179,16 +202,30 @@ function giveUnit({ reading: { text, draft }, root, message }: Fault): QuickFix[
   }));
 }
 
-function state(text: string, root: Node, { reservoirs = [], newInfections }: Statement): TextEdit[] {
-  const entries = reservoirs.flatMap((name) => valueOf(propertyAt(root, 'compartments', name)) ?? []);
-  const rates = Object.entries(newInfections ?? {}).map(([name, rate]) => `"${name}": ${JSON.stringify(rate)}`);
+function state({ text, draft }: ModelDocument, root: Node, { reservoirs = [], newInfections }: Statement): TextEdit[] {
+  if (!draft) return [];
+  const marked = [...byBareName(draft, draft.compartments)].filter(([, elements]) =>
+    elements.some(({ name }) => reservoirs.includes(name)),
+  );
+  // A flag on an array's keys would mark its other elements too.
+  if (marked.some(([, elements]) => elements.some(({ name }) => !reservoirs.includes(name)))) return [];
+  const rates = Object.entries(newInfections ?? {}).map(
+    ([name, rate]) => `${JSON.stringify(writtenName(draft, name))}: ${JSON.stringify(rate)}`,
+  );
   return [
-    ...entries.flatMap((entry) => withFlag(text, entry, 'reservoir')),
+    ...marked.flatMap(([name]) => withFlags(text, root, name, 'reservoir')),
     ...(rates.length > 0 ? addToSection(text, root, 'newInfections', rates.join(', ')) : []),
   ];
 }
 
-function withFlag(text: string, compartment: Node, key: 'infected' | 'reservoir'): TextEdit[] {
+type Flag = 'infected' | 'reservoir';
+
+const withFlags = (text: string, root: Node, name: string, key: Flag): TextEdit[] =>
+  propertiesOfName(root, 'compartments', name)
+    .flatMap((property) => valueOf(property) ?? [])
+    .flatMap((entry) => withFlag(text, entry, key));
+
+function withFlag(text: string, compartment: Node, key: Flag): TextEdit[] {
   const range = extentOf(compartment);
   if (compartment.type !== 'object')
     return [{ range, text: `{ "initial": ${text.slice(range.start, range.end)}, "${key}": true }` }];

@@ -2,9 +2,10 @@ import { TIME_NAME } from '../expression/expression';
 import { KEYWORDS, type Token } from '../expression/tokenize';
 import type { NameKind } from '../model/source-index';
 import type { Range } from '../text/range';
-import { readDocument } from './document';
+import { readDocument, type Source } from './document';
+import { labelUsesIn } from './subscripts';
 
-export type TokenRole = NameKind | 'built-in' | 'function' | 'number' | 'operator' | 'keyword';
+export type TokenRole = NameKind | 'label' | 'built-in' | 'function' | 'number' | 'operator' | 'keyword';
 
 export interface SemanticToken {
   range: Range;
@@ -12,8 +13,9 @@ export interface SemanticToken {
 }
 
 /** The role of every name, number and operator, in file order. A name that is not declared has none. */
-export function semanticTokens(text: string): SemanticToken[] {
-  const { declarations, references, sites } = readDocument(text).index;
+export function semanticTokens(source: Source): SemanticToken[] {
+  const reading = readDocument(source);
+  const { declarations, references, sites } = reading.index;
   const byStart = new Map<number, SemanticToken>();
   const mark = (range: Range, role: TokenRole | undefined): void => {
     if (role && range.end > range.start) byStart.set(range.start, { range, role });
@@ -22,6 +24,10 @@ export function semanticTokens(text: string): SemanticToken[] {
     tokens.forEach((token, i) => mark(inFile(token), roleOf(token, tokens.at(i + 1))));
   }
   for (const { name, range } of [...references, ...declarations.values()]) mark(range, declarations.get(name)?.kind);
+  for (const { range, form } of labelUsesIn(reading)) {
+    const quotes = form === 'declaration' && reading.text[range.start] === '"' ? 1 : 0;
+    mark({ start: range.start + quotes, end: range.end - quotes }, 'label');
+  }
   return [...byStart.values()].sort((a, b) => a.range.start - b.range.start);
 }
 

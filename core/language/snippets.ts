@@ -5,6 +5,8 @@ export interface Snippet {
   body: string;
 }
 
+export const escapeSnippet = (text: string): string => text.replace(/[$}\\]/g, '\\$&');
+
 const snippet = (label: string, description: string, ...lines: string[]): Snippet => ({
   label,
   description,
@@ -43,11 +45,37 @@ export const MODEL_SNIPPETS: readonly Snippet[] = [
     [infected('E', 0), infected('I', 10)],
     [flow('S', 'E', 'beta*S*I/N'), flow('E', 'I', 'sigma*E'), flow('I', 'R', 'gamma*I')],
   ),
+  snippet(
+    'SIR model by age',
+    'a whole model with a contact matrix',
+    '{',
+    '\t"name": "${1:SIR by age, with made-up contacts}",',
+    '\t"time": { "end": ${2:160}, "unit": "day" },',
+    '\t"indices": { "i": ["child", "adult", "65+"], "j": "i" },',
+    '\t"parameters": {',
+    '\t\t"beta": 0.03,',
+    '\t\t"gamma[i]": 0.2,',
+    '\t\t"N[i]": [2000, 5000, 1000],',
+    '\t\t"C[i,j]": [[9, 5, 0.5], [2, 8, 0.8], [1, 4, 2.5]]',
+    '\t},',
+    `\t"compartments": { "S[i]": "N[i] - 10", ${infected('I[i]', 10)}, "R[i]": 0 },`,
+    '\t"definitions": { "force[i]": "beta*sum(j, C[i,j]*I[j]/N[j])" },',
+    '\t"flows": [',
+    `\t\t${flow('S[i]', 'I[i]', 'force[i]*S[i]')},`,
+    `\t\t${flow('I[i]', 'R[i]', 'gamma[i]*I[i]')}`,
+    '\t]',
+    '}',
+  ),
 ];
 
 /** By the section that the entry goes in. */
 export const ENTRY_SNIPPETS: ReadonlyMap<string, readonly Snippet[]> = new Map(
   Object.entries({
+    indices: [
+      snippet('groups', 'an index with labels', '"${1:i}": ["${2:child}", "${3:adult}"]'),
+      snippet('second index', 'another name for the same groups', '"${1:j}": "${2:i}"'),
+      snippet('stages', 'an index that runs from 1', '"${1:k}": ${2:4}'),
+    ],
     parameters: [
       snippet(
         'parameter',
@@ -58,6 +86,12 @@ export const ENTRY_SNIPPETS: ReadonlyMap<string, readonly Snippet[]> = new Map(
         'series',
         'a parameter that changes in time',
         '"${1:k}": { "table": [[${2:0}, ${3:1}], [${4:10}, ${5:0.5}]], "interpolation": "${6|linear,step|}" }',
+      ),
+      snippet('matrix from a file', 'CSV or .xlsx', '"${1:C}[${2:i},${3:j}]": { "file": "${4:contacts.csv}" }'),
+      snippet(
+        'series from a file',
+        'CSV or .xlsx',
+        '"${1:k}": { "file": "${2:series.csv}", "time": "${3:day}", "column": "${4:value}" }',
       ),
     ],
     compartments: [

@@ -56,6 +56,7 @@ const source = {
       description: 'In a table with a row for each element: the column of labels for each index of the key.',
     }),
   ),
+  transpose: optional(Type.Boolean({ description: "Whether the file's rows are for the key's second index." })),
   ...reading,
 };
 const sourceOfSeries = { ...source, ...readingTimes };

@@ -1,4 +1,4 @@
-import type { Syntax } from '../expression/parse';
+import type { Syntax, WrittenSubscript } from '../expression/parse';
 import type { Token } from '../expression/tokenize';
 import type { Range } from '../text/range';
 import type { Dependence } from './model';
@@ -20,6 +20,14 @@ export interface Reference {
   readonly range: Range;
 }
 
+/** A name with square brackets, wherever it stands. It may be undeclared. */
+export interface Subscripted extends Range {
+  readonly name: string;
+  readonly subscripts: WrittenSubscript[];
+  /** It is an element's name as results write it, where no label has quotes. */
+  readonly isAsInResults?: boolean;
+}
+
 /** An expression string. Its tokens and syntax count offsets in `source`; `inFile` maps those past JSON's escapes. */
 export interface ExpressionSite {
   readonly path: Path;
@@ -36,5 +44,7 @@ export interface ExpressionSite {
 export interface SourceIndex {
   readonly declarations: Map<string, Declaration>;
   readonly references: Reference[];
+  /** By their starts. */
+  readonly subscripted: Map<number, Subscripted>;
   readonly sites: ExpressionSite[];
 }

@@ -51,8 +51,8 @@ export interface Template {
 const positionsOf = memoised(({ labels }: Index) => new Map(labels.map((label, position) => [label, position])));
 
 /** A label as it is written in brackets. */
-export const writtenLabel = (label: string): string =>
-  isIdentifier(label) ? label : `'${label.replaceAll("'", "''")}'`;
+export const writtenLabel = (label: string): string => (isIdentifier(label) ? label : quotedLabel(label));
+export const quotedLabel = (label: string): string => `'${label.replaceAll("'", "''")}'`;
 
 export function subscriptText(subscript: Subscript): string {
   if ('label' in subscript) return subscript.label;

@@ -5,6 +5,7 @@ import { sourceOf } from '../../core/model/load';
 import type { ExportJob } from '../../core/protocol/worker';
 import { WorkerLane, type Ending } from '../jobs/worker-lane';
 import { checkWithFiles, fileNameOf } from '../models/documents';
+import { plain } from '../notifications';
 import type { ActiveModel, ExportServices } from '../services';
 import { askForRequest, isIntoFolder, type ExportRequest } from './choices';
 import { refuseToLoseEdits, refuseToOverwrite } from './guard';
@@ -22,9 +23,6 @@ export function registerExport(context: vscode.ExtensionContext, services: Expor
   };
   context.subscriptions.push(vscode.commands.registerCommand('episweep.export', command));
 }
-
-/** A notification turns [label](command:...) into a link, and messages quote the model's text. */
-const plain = (message: string): string => message.replaceAll('](', '] (');
 
 const messagesOf = (diagnostics: readonly Diagnostic[]): string => diagnostics.map(({ message }) => message).join(' ');
 

@@ -18,7 +18,7 @@ export function registerQuickFixes(sources: readonly DiagnosticSource[]): vscode
       .filter(({ range, remedy }) => rangeIn(document, remedy && fit ? extentOf(fit) : range).intersection(selection));
     const actions = new Map<string, vscode.CodeAction>();
     for (const diagnostic of here) {
-      for (const { title, edits, isPreferred } of quickFixes(document.getText(), diagnostic)) {
+      for (const { title, edits, isPreferred } of quickFixes(readingOf(document), diagnostic)) {
         const action = new vscode.CodeAction(title, QuickFix);
         action.edit = workspaceEdit(document, edits);
         action.diagnostics = [toEditorDiagnostic(document, diagnostic)];

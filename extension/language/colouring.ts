@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
 import { semanticTokens, type TokenRole } from '../../core/language/semantic-tokens';
 import { rangeIn } from '../models/documents';
-import { MODEL_FILES } from './editor';
+import { MODEL_FILES, readingOf } from './editor';
 
 /** Standard token types, which every theme colours, chosen so that the default themes tell the kinds of name apart. */
 const TYPES: Record<TokenRole, string> = {
@@ -10,6 +10,7 @@ const TYPES: Record<TokenRole, string> = {
   definition: 'enumMember',
   control: 'keyword',
   index: 'typeParameter',
+  label: 'number',
   'built-in': 'macro',
   function: 'function',
   number: 'number',
@@ -20,7 +21,7 @@ const LEGEND = new vscode.SemanticTokensLegend([...new Set(Object.values(TYPES))
 
 function provideDocumentSemanticTokens(document: vscode.TextDocument): vscode.SemanticTokens {
   const builder = new vscode.SemanticTokensBuilder(LEGEND);
-  for (const { range, role } of semanticTokens(document.getText())) {
+  for (const { range, role } of semanticTokens(readingOf(document))) {
     const place = rangeIn(document, range);
     if (place.isSingleLine) builder.push(place, TYPES[role]);
   }

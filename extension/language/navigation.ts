@@ -1,14 +1,15 @@
 import * as vscode from 'vscode';
 import { definitionAt, occurrencesAt, renameAt, renameTargetAt } from '../../core/language/navigation';
+import { plain } from '../notifications';
 import { rangeIn } from '../models/documents';
-import { MODEL_FILES, workspaceEdit } from './editor';
+import { MODEL_FILES, readingOf, workspaceEdit } from './editor';
 
 const occurrences = (document: vscode.TextDocument, position: vscode.Position) =>
-  occurrencesAt(document.getText(), document.offsetAt(position));
+  occurrencesAt(readingOf(document), document.offsetAt(position));
 
 const navigation: vscode.DefinitionProvider & vscode.ReferenceProvider & vscode.DocumentHighlightProvider = {
   provideDefinition(document, position) {
-    const found = definitionAt(document.getText(), document.offsetAt(position));
+    const found = definitionAt(readingOf(document), document.offsetAt(position));
     if (!found) return undefined;
     const [originSelectionRange, targetRange] = [rangeIn(document, found.origin), rangeIn(document, found.target)];
     return [{ originSelectionRange, targetUri: document.uri, targetRange }];
@@ -31,14 +32,15 @@ const navigation: vscode.DefinitionProvider & vscode.ReferenceProvider & vscode.
 /** The editor shows the message of what these throw. */
 const rename: vscode.RenameProvider = {
   prepareRename(document, position) {
-    const target = renameTargetAt(document.getText(), document.offsetAt(position));
+    const target = renameTargetAt(readingOf(document), document.offsetAt(position));
     if ('refusal' in target) throw new Error(target.refusal);
     return { range: rangeIn(document, target.range), placeholder: target.name };
   },
 
   provideRenameEdits(document, position, newName) {
-    const result = renameAt(document.getText(), document.offsetAt(position), newName);
+    const result = renameAt(readingOf(document), document.offsetAt(position), newName);
     if ('refusal' in result) throw new Error(result.refusal);
+    if (result.notice) void vscode.window.showWarningMessage(plain(result.notice));
     return workspaceEdit(document, result.edits);
   },
 };

@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
 import { outline, type OutlineItem, type OutlineKind } from '../../core/language/outline';
 import { rangeIn } from '../models/documents';
-import { MODEL_FILES } from './editor';
+import { MODEL_FILES, readingOf } from './editor';
 
 const Kind = vscode.SymbolKind;
 const ICONS: Record<OutlineKind, vscode.SymbolKind> = {
@@ -33,6 +33,6 @@ function toSymbol(document: vscode.TextDocument, item: OutlineItem): vscode.Docu
 export const registerOutline = (): vscode.Disposable =>
   vscode.languages.registerDocumentSymbolProvider(
     MODEL_FILES,
-    { provideDocumentSymbols: (document) => outline(document.getText()).map((item) => toSymbol(document, item)) },
+    { provideDocumentSymbols: (document) => outline(readingOf(document)).map((item) => toSymbol(document, item)) },
     { label: 'Episweep' },
   );

@@ -17,7 +17,7 @@ import { circumstances, sensitivityNote } from './wording';
 export function registerHover(results: ResultsService): vscode.Disposable {
   return vscode.languages.registerHoverProvider(MODEL_FILES, {
     provideHover(document, position) {
-      const hover = hoverAt(document.getText(), document.offsetAt(position));
+      const hover = hoverAt(readingOf(document), document.offsetAt(position));
       if (!hover) return undefined;
       const current = currentResults(results, document);
       const [heading, ...rest] = hover.paragraphs;

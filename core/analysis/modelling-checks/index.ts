@@ -6,6 +6,7 @@ import { Balance } from './balance';
 import { controlsThatAddPeople, emptyOutflows, neverLost, spontaneousInfections, wrongSigns } from './lone-rates';
 import { nearMisses, unevenFractions } from './mismatches';
 import { wrongSubscripts } from './subscripts';
+import { transposedMatrices } from './reciprocity';
 import { unusedControls, unusedParameters } from './unused-names';
 
 /** The most telling first: a place gets only the first finding. */
@@ -22,10 +23,12 @@ const CHECKS = [
 
 /** Warnings about a model that is valid but probably not what its author meant. Solves nothing. */
 export function modellingChecks(model: Model): Diagnostic[] {
-  const balance = new Balance(flowGraphOf(model));
+  const graph = flowGraphOf(model);
+  const balance = new Balance(graph);
   const byPlace = new Map<number, Finding>();
   for (const finding of [
     ...CHECKS.flatMap((check) => check(balance)),
+    ...transposedMatrices(graph),
     ...unusedControls(model),
     ...unusedParameters(model),
   ]) {

@@ -8,6 +8,7 @@ import { printText } from '../../expression/print-text';
 import { rateOf, type Flow, type FlowGraph } from '../../flows/flow-graph';
 import { isSame } from '../../flows/values';
 import { partition, write } from '../../flows/written-rates';
+import { printFormula } from '../../model/print-formula';
 import { graphOf, valuationAt, type Inputs } from './inputs';
 import { nextGeneration, selfSustaining } from './next-generation';
 import type { Reproduction } from './r0-value';
@@ -55,7 +56,7 @@ function newInfectionsWhere(graph: FlowGraph, isNew: (flow: Flow) => boolean): R
   return Object.fromEntries(
     Array.from(byCompartment(newTermsOf(graph, isNew)), ([i, terms]) => [
       graph.model.compartments[i].name,
-      printText(partition(graph.equations, i, terms).chosen),
+      printFormula(graph.model, partition(graph.equations, i, terms).chosen),
     ]),
   );
 }

@@ -37,6 +37,7 @@ export const arrayFileProblems = {
   needsTime: (key: string) =>
     error('data-setting', `"${key}" is for a series. Name the column of its times under "time", or remove "${key}".`),
   startInDoubt: () => error('data-setting', 'With "origin", the start under "time" must be written as a number.'),
+  notAMatrix: () => error('data-setting', '"transpose" is for a matrix: a key with two indices, and no "time".'),
   byCount: (indices: readonly string[]) =>
     error('data-setting', `"by" needs a column for each index of its key: ${listed(indices) || 'there is none'}.`),
 

@@ -32,6 +32,13 @@ export const modellingProblems = {
     ),
   neverLost: ({ compartment, term }: Quoted, donor: string) =>
     warning(MISMATCH, `"${compartment}" gains ${term}, but "${donor}" does not lose it. Subtract it from "${donor}".`),
+  transposedMatrix: (array: string, owner: 'row' | 'column', imbalance: number, ofTranspose: number) =>
+    warning(
+      'transposed-matrix',
+      `"${array}" looks transposed. The equations take each ${owner} for the contacts of one person of its group. ` +
+        `Two groups' totals of their contacts with each other should then agree, but they differ by ${formatPercent(imbalance)} ` +
+        `of their sum, and with the transpose by ${formatPercent(ofTranspose)}. Check which way the matrix was published.`,
+    ),
   outflowWhenEmpty: ({ compartment, term }: Quoted) =>
     warning(
       'outflow-when-empty',

@@ -304,6 +304,7 @@ export function select(
   const whole = { array, subscripts: array.indices.map(({ name: index }) => ({ index, shift: 0 })) };
   const nth = array.elements.indexOf(text);
   const exact = nth < 0 ? undefined : { array, subscripts: labelsAt(array.indices, nth).map((label) => ({ label })) };
+  if (exact && (takesBareNames || !syntax)) reader.recordElement(name, labelsAt(array.indices, nth), range);
   if (syntax) return keyOf(reader, reader.selection(array, syntax, takesBareNames ? exact : undefined));
   if (exact) return keyOf(reader, exact);
   // The array's own indices may repeat, as in C[i,i], and would then pick its diagonal.

@@ -1,7 +1,7 @@
 /** Turns `{"file": ...}` into what could have been written in its place: a number or a table for each element. */
 import { cached, namesOf } from '../../collections';
 import { DataFault } from '../../data/cell';
-import { readArray } from '../../data/read-array';
+import { readArray, type ArraySettings } from '../../data/read-array';
 import { readSeries, type SeriesSettings } from '../../data/read-series';
 import { openFile, type DataFile } from '../../data/table';
 import { arrayFileProblems as problems } from '../../diagnostics/catalogue/data-arrays';
@@ -84,6 +84,7 @@ export class FileReader {
     const forSeries = SERIES_KEYS.find((key) => key in fields);
     if (forSeries && !fields.time) return this.report(source, problems.needsTime(forSeries));
     if (fields.origin && Number.isNaN(settings.start)) return this.report(source, problems.startInDoubt());
+    if (settings.transpose && (indices.length !== 2 || fields.time)) return this.report(source, problems.notAMatrix());
     if (settings.by && settings.by.length !== indices.length)
       return this.report(source, problems.byCount(namesOf(indices)));
 
@@ -110,13 +111,14 @@ export class FileReader {
     return 'values' in outcome ? outcome : this.report(source, problems.in(file, keyOf(source), outcome));
   }
 
-  private settingsOf(fields: Fields<FileSource>): SeriesSettings {
+  private settingsOf(fields: Fields<FileSource>): SeriesSettings & ArraySettings {
     const { start, unit } = this.time?.fields ?? {};
     return {
       sheet: fields.sheet?.value,
       column: fields.column && String(fields.column.value),
       by: fields.by && textsOf(fields.by),
       where: new Map(fields.where?.entries.map(({ name, value }) => [name, textsOf(value)])),
+      transpose: fields.transpose?.value,
       decimal: fields.decimal?.value,
       time: textsOf(fields.time),
       add: fields.add?.value,

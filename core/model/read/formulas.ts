@@ -9,7 +9,7 @@ import { FAULTY, lower } from '../../expression/lower';
 import { subscriptsIn, type CallSyntax, type NameSyntax, type Syntax } from '../../expression/parse';
 import { tokenize, type Token } from '../../expression/tokenize';
 import type { Range } from '../../text/range';
-import type { Binding } from '../arrays';
+import { elementName, type Binding } from '../arrays';
 import { DEPENDENCES, type Dependence, type Formula, type IndexedArray } from '../model';
 import type { ExpressionSite } from '../source-index';
 import {
@@ -120,7 +120,8 @@ export class FormulaReader {
         this.report(site.inFile(token), problems.infiniteBound(token.text, path[0] === 'controls'));
       else if (!isForeign || isKnown) this.names.use(token.text, site.inFile(token));
     }
-    for (const token of tokens) if (token.kind === 'subscripts') this.useIndices(subscriptsIn(token), inFile);
+    for (const [k, token] of tokens.entries())
+      if (token.kind === 'subscripts') this.useIndices(this.record(tokens[k - 1], token, inFile).subscripts ?? []);
     return site;
   }
 
@@ -176,9 +177,19 @@ export class FormulaReader {
     if (!text.includes('[')) return undefined;
     const [name, brackets, ...rest] = tokenize(text);
     if (name.kind !== 'name' || brackets.kind !== 'subscripts' || rest.length !== 1) return undefined;
-    const inFile = offsetMapper(this.text, range, text);
-    const subscripts = subscriptsIn(brackets).map((each) => ({ ...each, ...inFile(each) }));
-    return { kind: 'name', name: name.text, subscripts, ...inFile({ start: name.start, end: brackets.end }) };
+    return this.record(name, brackets, offsetMapper(this.text, range, text));
+  }
+
+  /** Records where the labels stand in an element's name as results write it. */
+  recordElement(name: string, labels: readonly string[], { start, end }: Range): void {
+    const inFile = offsetMapper(this.text, { start, end }, elementName(name, labels));
+    let at = name.length;
+    const subscripts = labels.map((text) => ({
+      text,
+      isQuoted: false,
+      ...inFile({ start: at + 1, end: (at += 1 + text.length) }),
+    }));
+    this.names.index.subscripted.set(start, { name, subscripts, start, end, isAsInResults: true });
   }
 
   /** What a key picks. Where it is also the name of the element `asNamed`, it picks that. */
@@ -249,11 +260,19 @@ export class FormulaReader {
     });
   }
 
-  private useIndices(subscripts: NonNullable<NameSyntax['subscripts']>, inFile = (range: Range) => range): void {
+  /** A name and its brackets, with their ranges in the file. */
+  private record(name: Token, brackets: Token, inFile: (range: Range) => Range): NameSyntax {
+    const subscripts = subscriptsIn(brackets).map((each) => ({ ...each, ...inFile(each) }));
+    const written = { name: name.text, subscripts, ...inFile({ start: name.start, end: brackets.end }) };
+    this.names.index.subscripted.set(written.start, written);
+    return { kind: 'name', ...written };
+  }
+
+  private useIndices(subscripts: NonNullable<NameSyntax['subscripts']>): void {
     for (const subscript of subscripts) {
       const { index = '' } = asShiftedIndex(subscript) ?? {};
       const { start } = subscript;
-      if (this.names.indices.has(index)) this.names.use(index, inFile({ start, end: start + index.length }));
+      if (this.names.indices.has(index)) this.names.use(index, { start, end: start + index.length });
     }
   }
 

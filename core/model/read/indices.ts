@@ -44,12 +44,13 @@ function countTo(value: number, range: Range, findings: Finding[]): string[] {
   return [];
 }
 
+export const isValidLabel = (label: string): boolean => label === label.trim() && /^[^\p{Cc}]+$/u.test(label);
+
 function readLabels(items: readonly (Leaf<string> | Leaf<number>)[], findings: Finding[]): string[] {
   const labels = new Set<string>();
   for (const { value, range } of items) {
     const label = String(value);
-    if (label !== label.trim() || !/^[^\p{Cc}]+$/u.test(label))
-      findings.push(finding(range, problems.invalidLabel(label)));
+    if (!isValidLabel(label)) findings.push(finding(range, problems.invalidLabel(label)));
     else if (labels.has(label)) findings.push(finding(range, problems.duplicateLabel(label)));
     else labels.add(label);
   }

@@ -54,7 +54,7 @@ function isMisspelling(name: string, of: string): boolean {
 
 /** The names of one file: what each means, and where each is used. */
 export class Names {
-  readonly index: SourceIndex = { declarations: new Map(), references: [], sites: [] };
+  readonly index: SourceIndex = { declarations: new Map(), references: [], subscripted: new Map(), sites: [] };
   readonly indices = new Map<string, Index>();
   readonly arrays = new Map<string, IndexedArray>();
   readonly zeros = new Map<string, Set<string>>();

@@ -13,13 +13,14 @@ it('every feature answers with places inside the text, however it is mangled', (
   const typed = fc.string({ unit: fc.constantFrom(...'{}[]",:\\\n /*(β1a'), maxLength: 4 });
   const property = fc.property(fc.nat(SIR.length), fc.nat(40), typed, (at, cut, inserted) => {
     const text = SIR.slice(0, at) + inserted + SIR.slice(at + cut);
+    const reading = readDocument(text);
     const places = [
-      completionsAt(text, at),
-      hoverAt(text, at) ?? [],
-      occurrencesAt(text, at),
-      semanticTokens(text),
-      outline(text).flatMap((section) => [section, ...section.children]),
-      readDocument(text).diagnostics.flatMap((each) => quickFixes(text, each).flatMap(({ edits }) => edits)),
+      completionsAt(reading, at),
+      hoverAt(reading, at) ?? [],
+      occurrencesAt(reading, at),
+      semanticTokens(reading),
+      outline(reading).flatMap((section) => [section, ...section.children]),
+      reading.diagnostics.flatMap((each) => quickFixes(reading, each).flatMap(({ edits }) => edits)),
     ].flat();
     expect(places.filter(({ range: { start, end } }) => !(0 <= start && start <= end && end <= text.length))).toEqual(
       [],

@@ -60,7 +60,7 @@ describe('completion', () => {
 
   it('offers whole, sound models in an empty file', () => {
     const { items } = completionsAt(...cursor('// mine\nSE|'));
-    expect(items.map(({ label }) => label)).toEqual(['SIR model', 'SEIR model']);
+    expect(items.map(({ label }) => label)).toEqual(['SIR model', 'SEIR model', 'SIR model by age']);
     for (const { snippet } of items) expect(modellingChecks(loadModel(expanded(snippet)))).toEqual([]);
   });
 
@@ -68,7 +68,8 @@ describe('completion', () => {
     const [text, offset] = cursor(sir(opening, `${opening} |`).replace('"N": 1000', '"N": 1000, "mu": 0, "Lambda": 0'));
     const { range, items } = completionsAt(text, offset);
     expect(items.length).toBeGreaterThan(0);
+    const files = { 'series.csv': 'day,value\n0,1' };
     for (const { snippet } of items)
-      expect(checkModel(edited(text, [{ range, text: expanded(snippet) }])).diagnostics).toEqual([]);
+      expect(checkModel(edited(text, [{ range, text: expanded(snippet) }]), { files }).diagnostics).toEqual([]);
   });
 });
