@@ -4,7 +4,8 @@ import { evaluate } from '../../core/expression/evaluate';
 import { PRECEDENCE, precedenceOf } from '../../core/expression/print-text';
 import { arrayNamed, bareName, elementOf } from '../../core/model/arrays';
 import type { Formula, IndexedArray, Model } from '../../core/model/model';
-import { declaredForm, writtenLabel } from '../../core/model/template';
+import { writtenName } from '../../core/model/print-formula';
+import { declaredForm } from '../../core/model/template';
 import { evaluateInputs, inputsOf } from '../../core/model/values';
 import type { TextEdit } from '../../core/text/range';
 import { elementValues, settableFormulas, writtenAs, type Changes } from './settable';
@@ -97,22 +98,15 @@ const inserting = (at: number, text: string): TextEdit => ({ range: { start: at,
 function exception(model: Model, name: string, value: number): TextEdit {
   const element = elementOf(model, name);
   const { start = 0, end = 0 } = declarationOf(model, name)?.range ?? {};
-  if (!element) throw new Error(`"${name}" is not an element.`);
-  const { array, labels } = element;
+  if (!element) throw new Error(`"${name}" is read from a file, so its value must be changed there.`);
+  const { array } = element;
   const hasOwnKey =
     array.elements.length > 1 &&
     array.elements.every((other) => other === name || declarationOf(model, other)?.range.start !== start);
   const opening = hasOwnKey ? /^"\s*:\s*\{/.exec(model.text.slice(end))?.[0] : undefined;
   if (opening)
     return inserting(end + opening.length, ` "${array.kind === 'parameter' ? 'value' : 'initial'}": ${value},`);
-  const written = labels.map((label, d) => {
-    if (array.indices[d].isNumbered) return label;
-    return model.indices.some((index) => index.name === label) ? `'${label}'` : writtenLabel(label);
-  });
-  return inserting(
-    start - 1,
-    `${JSON.stringify(`${array.name}[${written.join()}]`)}: ${value}${separatorAt(model, start)}`,
-  );
+  return inserting(start - 1, `${JSON.stringify(writtenName(model, name))}: ${value}${separatorAt(model, start)}`);
 }
 
 /** A data file is never changed. Its array gets a new name, and the old name becomes the factor times that. */
