@@ -4,7 +4,7 @@ import { distinct } from '../collections';
 import { QUOTED_LABEL } from '../expression/tokenize';
 import { arrayNamed } from '../model/arrays';
 import type { Index } from '../model/model';
-import { labelInBrackets } from '../model/print-formula';
+import { labelInBrackets } from '../model/selection';
 import type { Completion, Completions } from './completion';
 import { describeIndex, type ModelDocument } from './document';
 import { escapeSnippet } from './snippets';

@@ -4,7 +4,7 @@ import { modelProblems } from '../diagnostics/catalogue/model';
 import { TIME_NAME } from '../expression/expression';
 import { isIdentifier, KEYWORDS } from '../expression/tokenize';
 import { R0_NAME } from '../model/model';
-import { labelInBrackets } from '../model/print-formula';
+import { labelInBrackets } from '../model/selection';
 import { isValidLabel } from '../model/read/indices';
 import type { Reference } from '../model/source-index';
 import { asShiftedIndex } from '../model/template';

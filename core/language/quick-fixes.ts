@@ -6,7 +6,7 @@ import { FUNCTIONS } from '../expression/operators';
 import { isIdentifier } from '../expression/tokenize';
 import { bareName, byBareName } from '../model/arrays';
 import { unitMismatches } from '../model/check-units';
-import { writtenName } from '../model/print-formula';
+import { writtenName } from '../model/selection';
 import { readingsOf } from '../model/read/misreadings';
 import { nearestName } from '../model/read/names';
 import { timeFactorsOf } from '../model/read/unit';

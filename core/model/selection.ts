@@ -4,9 +4,11 @@ import { isError } from '../diagnostics/diagnostic';
 import { UsageError } from '../diagnostics/errors';
 import { PI, symbol, TIME, TIME_NAME, type Expr } from '../expression/expression';
 import { parse } from '../expression/parse';
+import { printText } from '../expression/print-text';
+import { namesIn, substitute } from '../expression/traverse';
 import { arrayNamed, bindingsOf, elementName, elementOf } from './arrays';
-import type { IndexedArray, Model } from './model';
-import { declaredForm, readSubscripts, selected, writtenLabel, type Indexing } from './template';
+import type { Index, IndexedArray, Model } from './model';
+import { declaredForm, quotedLabel, readSubscripts, selected, writtenLabel, type Indexing } from './template';
 
 export const indexingOf = memoised(({ indices, arrays }: Model): Indexing => ({
   indices: new Map(indices.map((index) => [index.name, index])),
@@ -61,14 +63,23 @@ export function byElement(model: Model, values: Readonly<Record<string, number>>
   return new Map(picks.flatMap(({ names, value }) => names.map((name) => [name, value] as const)));
 }
 
+/** A label in brackets. Without quotes, a number would be a position and an index's name that index. */
+export const labelInBrackets = (label: string, { isNumbered }: Index, indices: readonly Index[]): string =>
+  isNumbered ? label : indices.some(({ name }) => name === label) ? quotedLabel(label) : writtenLabel(label);
+
 /** A name as a formula must write it: `I['65+']`. */
 export function writtenName(model: Model, name: string): string {
   const element = elementOf(model, name);
   if (!element) return name;
   const { array, labels } = element;
-  const written = (label: string, d: number) =>
-    array.indices[d].isNumbered ? label : indexingOf(model).indices.has(label) ? `'${label}'` : writtenLabel(label);
+  const written = (label: string, d: number) => labelInBrackets(label, array.indices[d], model.indices);
   return elementName(array.name, labels.map(written));
+}
+
+/** An expression as text that can be written into the model's file. */
+export function printFormula(model: Model, expr: Expr): string {
+  const elements = model.arrays.length > 0 ? namesIn([expr]).filter((name) => elementOf(model, name)) : [];
+  return printText(substitute([expr], new Map(elements.map((name) => [name, symbol(writtenName(model, name))])))[0]);
 }
 
 /** The formula for the total of an array, as in `sum(i, I[i])`. Any other name stays. */

@@ -4,7 +4,7 @@ import { evaluate } from '../../core/expression/evaluate';
 import { PRECEDENCE, precedenceOf } from '../../core/expression/print-text';
 import { arrayNamed, bareName, elementOf } from '../../core/model/arrays';
 import type { Formula, IndexedArray, Model } from '../../core/model/model';
-import { writtenName } from '../../core/model/print-formula';
+import { writtenName } from '../../core/model/selection';
 import { declaredForm } from '../../core/model/template';
 import { evaluateInputs, inputsOf } from '../../core/model/values';
 import type { TextEdit } from '../../core/text/range';

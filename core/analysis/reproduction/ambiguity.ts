@@ -8,7 +8,7 @@ import { printText } from '../../expression/print-text';
 import { rateOf, type Flow, type FlowGraph } from '../../flows/flow-graph';
 import { isSame } from '../../flows/values';
 import { partition, write } from '../../flows/written-rates';
-import { printFormula } from '../../model/print-formula';
+import { printFormula } from '../../model/selection';
 import { graphOf, valuationAt, type Inputs } from './inputs';
 import { nextGeneration, selfSustaining } from './next-generation';
 import type { Reproduction } from './r0-value';

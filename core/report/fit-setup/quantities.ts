@@ -4,9 +4,9 @@ import { TIME_NAME } from '../../expression/expression';
 import { printText } from '../../expression/print-text';
 import { symbolsOf } from '../../expression/traverse';
 import { flowGraphOf, rateOf } from '../../flows/flow-graph';
-import { arrayNamed, byBareName, elementName, elementOf, sizeOf } from '../../model/arrays';
+import { arrayNamed, byBareName, elementOf, sizeOf } from '../../model/arrays';
 import type { Flow, Model, Parameter } from '../../model/model';
-import { printFormula, writtenName } from '../../model/print-formula';
+import { printFormula, totalOf, writtenName } from '../../model/selection';
 import { createScenario } from '../../model/scenario';
 import { followersOf } from '../../model/vary';
 import type { Option } from './form';
@@ -28,13 +28,8 @@ function named(model: Model, entries: readonly { name: string; description?: str
     const [{ description }] = elements;
     const array = arrayNamed(model, bare);
     if (!array) return quantity(bare, bare, [bare], description);
-    const indices = namesOf(array.indices);
-    const total =
-      distinct(indices).length === indices.length
-        ? `sum(${indices.join(', ')}, ${elementName(bare, indices)})`
-        : array.elements.map((name) => writtenName(model, name)).join(' + ');
     const each = array.elements.map((name) => quantity(writtenName(model, name), name, [name, labelOf(model, name)]));
-    return [quantity(total, `${bare}, all groups`, [bare], description), ...each];
+    return [quantity(totalOf(model, bare), `${bare}, all groups`, [bare], description), ...each];
   });
 }
 
@@ -76,13 +71,13 @@ export function ratesOf(model: Model): Quantity[] {
   const infections = flows.filter(
     ({ isInfection, to }) => isInfection && (hosts.length === 0 || hosts.some((i) => i === to)),
   );
-  const sum = { value: totalOf(infections), label: 'All new infections', names: [] };
+  const sum = { value: sumOfRates(infections), label: 'All new infections', names: [] };
   const totals = Array.from(
     groupBy(flows, ({ declared }) => (declared?.template ? [declared.template] : [])),
     ([{ from, to }, copies]) => {
       const [source, target] = [from, to].map((end) => (end ? printText(end) : ''));
       const names = [copies[0].declared?.description, target.split('[')[0]].flatMap((name) => name || []);
-      return { value: totalOf(copies), label: `${source} → ${target}, all groups`.trim(), names };
+      return { value: sumOfRates(copies), label: `${source} → ${target}, all groups`.trim(), names };
     },
   );
   const all = [
@@ -97,7 +92,7 @@ export function ratesOf(model: Model): Quantity[] {
 }
 
 /** The sum of rates, with sum() for a flow of which every copy is among them. */
-function totalOf(rates: readonly { value: string; declared?: Flow }[]): string {
+function sumOfRates(rates: readonly { value: string; declared?: Flow }[]): string {
   const groups = groupBy(rates, (rate) => [rate.declared?.template ?? rate]);
   const terms = [...groups.values()].flatMap((group) => {
     const copies = [...new Map(group.map((rate) => [rate.declared, rate.value])).values()];
