@@ -163,6 +163,9 @@ export class Algebra {
   }
 
   private describe(expr: Expr): string {
+    // In a template, S[a] may be the element with that label or the one at that index.
+    if (expr.kind === 'symbol' && expr.element)
+      return `${expr.name} ${expr.element.subscripts.map((each) => 'label' in each).join()}`;
     if (expr.kind === 'symbol' || expr.kind === 'named') return `${expr.kind} ${expr.name}`;
     if (expr.kind === 'table' && !this.tables.has(expr.table)) this.tables.set(expr.table, this.tables.size);
     const head = expr.kind === 'table' ? `table ${this.tables.get(expr.table) ?? 0}` : expr.kind;

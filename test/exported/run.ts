@@ -19,3 +19,15 @@ export async function runOn(program, args, name, text) {
     fs.rmSync(folder, { recursive: true });
   }
 }
+
+export const RUNNERS = {
+  // Debian's SciPy belongs to the system's Python.
+  python: [process.env.PYTHON ?? '/usr/bin/python3', [], 'model.py'],
+  matlab: ['octave', ['--no-gui', '--quiet'], 'model.m'],
+  r: ['Rscript', [], 'model.R'],
+};
+
+export const runScript = (to, script) => runOn(...RUNNERS[to], script);
+
+/** The number after a label on a line of its own. */
+export const printed = (output, label) => Number(new RegExp(`^${label} (\\S+)$`, 'm').exec(output)?.[1]);

@@ -3,22 +3,15 @@ import path from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { UNARY_FUNCTIONS } from '../../core/expression/functions';
 import { exportScript, loadModel, simulate } from '../../core/index';
-import { runOn } from './run';
+import { printed, RUNNERS, runScript } from './run';
 
 const TOLERANCE = 1e-3;
 const REFERENCE = JSON.parse(fs.readFileSync('test/fixtures/reference.json', 'utf8'));
-const RUNNERS = {
-  // Debian's SciPy belongs to the system's Python.
-  python: [process.env.PYTHON ?? '/usr/bin/python3', [], 'model.py'],
-  matlab: ['octave', ['--no-gui', '--quiet'], 'model.m'],
-  r: ['Rscript', [], 'model.R'],
-};
 
 const read = (stem) => loadModel(fs.readFileSync(`${stem}.epi.json`));
 const inline = (file) => loadModel(JSON.stringify(file));
 const run = (to, model, options, edit = (script) => script) =>
-  runOn(...RUNNERS[to], edit(exportScript(model, { ...options, to })));
-const printed = (output, label) => Number(new RegExp(`^${label} (\\S+)$`, 'm').exec(output)?.[1]);
+  runScript(to, edit(exportScript(model, { ...options, to })));
 
 /** Without an `expected` value, the two solvers must agree. */
 async function expectObjective(to, model, expected, options = {}) {

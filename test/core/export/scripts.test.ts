@@ -116,3 +116,45 @@ describe('the name of a MATLAB script', () => {
     expect(fileNameWarnings(awkward, 'tb-model.py', 'python')).toEqual([]);
   });
 });
+
+describe('a script of a model with indices', () => {
+  const groups = (count, changes = {}) =>
+    modelOf({
+      indices: { i: count, j: 'i' },
+      parameters: { 'C[i,j]': '1/(i + j)', 'N[i]': 2, 'price[i]': '5*N[i]', 'price[2]': 7 },
+      compartments: { 'S[i]': 1, 'I[i]': 0.1 },
+      definitions: { 'force[i]': 'sum(j, C[i,j]*I[j]/N[j])' },
+      equations: { 'S[i]': '-(force[i] + v[i])*S[i]', 'I[i]': 'force[i]*S[i]' },
+      controls: { 'v[i]': { cost: 'price[i]*v[i]^2' } },
+      objective: { running: 'sum(i, I[i])' },
+      ...changes,
+    });
+
+  it.each([
+    ['python', 'force = (C @ (I/N))', 'price = 5*N\nprice[1] = 7'],
+    ['matlab', 'force = (par.C*(I./par.N));', 'par.price = 5.*par.N;\n  par.price(2) = 7;'],
+    ['r', 'force <- drop(C %*% (I/N))', 'price <- 5*N\nprice[2] <- 7'],
+  ])('has in %s a matrix product, an exception, and no more lines for more groups', (to, force, price) => {
+    const [few, many] = [3, 9].map((count) => exportScript(groups(count), { to, set: { v: 0.1 } }));
+    expect(many).toContain(force);
+    expect(many).toContain(price);
+    expect(many.split('\n')).toHaveLength(few.split('\n').length);
+  });
+
+  it('gives the law of a control by array, unless its elements are coupled', () => {
+    expect(exportScript(groups(3), { to: 'python' })).toContain('#   v = S*lambda_S/(2*price)');
+    const coupled = groups(3, { objective: { running: 'sum(i, I[i]) + sum(i, v[i])^2' } });
+    expect(exportScript(coupled, { to: 'python' })).not.toContain('Zero where');
+  });
+
+  it('tells an element with a label from one at an index of the same name', () => {
+    const model = modelOf({
+      indices: { a: ['a', 'b'] },
+      parameters: { 'w[a]': [2, 3] },
+      compartments: { 'x[a]': 1 },
+      equations: { 'x[a]': "(w[a] - w['a'])*x[a] - u" },
+      controls: { u: { cost: 'u^2' } },
+    });
+    expect(exportScript(model, { to: 'python' })).toContain('dlambda_x = (w[0] - w)*lambda_x');
+  });
+});

@@ -129,28 +129,32 @@ export class Templates {
     return substitute(own, this.named);
   }
 
-  /** Flow by flow, as in (λ_S − λ_I)·β·S, with the sums last and what they do not add over in front of them. */
   collected(terms: readonly IndexedTerm[]): Term[] {
-    const { algebra, collector, writer } = this.calculus;
-    const groups = likeTerms(terms).sort(([a], [b]) => a.over.length - b.over.length);
-    return groups.flatMap((group) => {
-      const [{ over: indices, guards }] = group;
-      const inner = collector.collect(group.flatMap(({ value }) => algebra.termsOf(value)));
-      if (inner.length === 0 || indices.length + guards.length === 0) return inner;
-      const isBound = (index: string) => indices.includes(index);
-      // Under a guard on a free index, a factor may lie beyond its range elsewhere.
-      const mayLeave = guards.every((guard) => indicesIn(guard).some(isBound));
-      const { factors } = commonFactor(inner);
-      const front = unitTerm(
-        factors.filter(({ base }) => mayLeave && !this.scope.freeIn(writer.term(termOf(base))).some(isBound)),
-      );
-      const rest = inner.map((term) => over(term, front));
-      const isLoss = rest.length > 1 && rest.every(isNegative);
-      const value = writer.bracket(isLoss ? rest.map(negated) : rest);
-      const sum = algebra.termsOf(templateOfTerm(this.scope, { over: indices, guards, value }));
-      return sum.map((term) => times(isLoss ? negated(front) : front, term));
-    });
+    return collectedTerms(this.calculus, this.scope, terms);
   }
+}
+
+/** Flow by flow, as in (λ_S − λ_I)·β·S, with the sums last and what they do not add over in front of them. */
+export function collectedTerms(calculus: Calculus, scope: IndexScope, terms: readonly IndexedTerm[]): Term[] {
+  const { algebra, collector, writer } = calculus;
+  const groups = likeTerms(terms).sort(([a], [b]) => a.over.length - b.over.length);
+  return groups.flatMap((group) => {
+    const [{ over: indices, guards }] = group;
+    const inner = collector.collect(group.flatMap(({ value }) => algebra.termsOf(value)));
+    if (inner.length === 0 || indices.length + guards.length === 0) return inner;
+    const isBound = (index: string) => indices.includes(index);
+    // Under a guard on a free index, a factor may lie beyond its range elsewhere.
+    const mayLeave = guards.every((guard) => indicesIn(guard).some(isBound));
+    const { factors } = commonFactor(inner);
+    const front = unitTerm(
+      factors.filter(({ base }) => mayLeave && !scope.freeIn(writer.term(termOf(base))).some(isBound)),
+    );
+    const rest = inner.map((term) => over(term, front));
+    const isLoss = rest.length > 1 && rest.every(isNegative);
+    const value = writer.bracket(isLoss ? rest.map(negated) : rest);
+    const sum = algebra.termsOf(templateOfTerm(scope, { over: indices, guards, value }));
+    return sum.map((term) => times(isLoss ? negated(front) : front, term));
+  });
 }
 
 /** The scenario's values, and an arbitrary one for any other name, such as a multiplier's. */

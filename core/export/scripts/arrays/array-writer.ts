@@ -5,18 +5,20 @@ import { compartmentOfAdjoint } from '../../../expression/latex-names';
 import type { Table } from '../../../expression/table';
 import { isNamed, postOrder } from '../../../expression/traverse';
 import { bareName } from '../../../model/arrays';
+import { NoTemplate } from '../../../model/written/scope';
 import { arrayOf, type Shape } from '../../../model/written/written-model';
 import { atSharedTimes } from '../answer';
-import { commentLines, type Dialect } from '../dialect';
+import type { Dialect } from '../dialect';
 import type { Output } from '../plan';
-import { printCode, printNumber } from '../print-code';
+import { printCode } from '../print-code';
 import { signatureOf, type Argument } from '../signatures';
 import { ScriptWriter } from '../writer';
 import { layoutOf } from './array-dialect';
 import type { ArrayPlan, ArrayRoutine } from './array-plan';
-import { listLines, matrixLines } from './literals';
+import { Labels } from './labels';
+import { listLines, matrixLines, rowLines, vectorLines } from './literals';
 import { placeOf } from './places';
-import { namesReadBy, templatesOf, wholly, type Quantity } from './quantities';
+import { namesReadBy, templatesOf, type Quantity } from './quantities';
 import { neededFor, scheduled } from './schedule';
 import { Statements, type LineSink } from './statements';
 
@@ -61,7 +63,10 @@ export class ArrayWriter extends ScriptWriter implements LineSink {
   variableOf(node: Expr): string | undefined {
     const name = variableKey(node);
     if (this.plan.constants.has(name)) return `${this.dialect.scope}${this.bare(name)}`;
-    return this.known.has(name) ? this.bare(name) : undefined;
+    if (this.known.has(name)) return this.bare(name);
+    const inputs = [...this.contentsOf('state'), ...this.contentsOf('control')].map(([key]) => key);
+    if (![TIME_NAME, 'pi', ...inputs].includes(name)) throw new NoTemplate(name);
+    return undefined;
   }
 
   positionsOf(index: string): string {
@@ -86,7 +91,7 @@ export class ArrayWriter extends ScriptWriter implements LineSink {
     const naming = {
       nameOf: (code: string) => code,
       tableOf: (table: Table) =>
-        this.columns(JSON.stringify(table), table.times, (target) => this.vectorLines(target, table.values)),
+        this.columns(JSON.stringify(table), table.times, (target) => vectorLines(target, table.values, this.dialect)),
     };
     return printCode(expr, this.elementwise, naming, { isStored, nameOfPart });
   }
@@ -130,29 +135,8 @@ export class ArrayWriter extends ScriptWriter implements LineSink {
         (part) =>
           `${this.dialect.scope}${this.names.give(`${part}(${this.tables.size})`, `${this.bare(this.owner)}_${part}`)}`,
       );
-      return { times: x, values: y, lines: [...this.vectorLines(x, times), ...linesOf(y)] };
+      return { times: x, values: y, lines: [...vectorLines(x, times, this.dialect), ...linesOf(y)] };
     });
-  }
-
-  private vectorLines(target: string, values: readonly number[]): string[] {
-    const { dialect } = this;
-    return listLines(
-      target,
-      (items) => dialect.vector(items),
-      values.map((value) => printNumber(value, dialect)),
-      dialect,
-    );
-  }
-
-  private rowLines(target: string, rows: readonly (readonly number[])[], labels: readonly string[]): string[] {
-    const cells = rows.flat().map((value) => printNumber(value, this.dialect));
-    return matrixLines(
-      target,
-      [rows.length, rows[0].length],
-      cells,
-      (nth) => labels[nth / rows[0].length],
-      this.dialect,
-    );
   }
 
   private seriesLines(shape: Shape, series: readonly Table[]): string[] {
@@ -160,7 +144,9 @@ export class ArrayWriter extends ScriptWriter implements LineSink {
     const sizes = this.plan.arrays.sizesOf(shape);
     const order = layoutOf(sizes, dialect.arrays);
     const [rows, labels] = [order.map((nth) => series[nth].values), order.map((nth) => shape.elements[nth])];
-    const { times, values } = this.columns('rows', series[0].times, (target) => this.rowLines(target, rows, labels));
+    const { times, values } = this.columns('rows', series[0].times, (target) =>
+      rowLines(target, rows, labels, this.dialect),
+    );
     const now = this.statements.code(TIME);
     const at = series[0].interpolation === 'step' ? dialect.lookup('step', now, times, times) : now;
     const code = `rows_lookup(${at}, ${times}, ${values})`;
@@ -178,16 +164,13 @@ export class ArrayWriter extends ScriptWriter implements LineSink {
       const roots = distinct(this.plan.problem.model.indices.map(({ root }) => root));
       const isValues = this.plan.constants.has(shape.name) && shape.indices.length > (roots.length > 1 ? 0 : 1);
       const note = [isValues && `by ${shape.indices.join(', ')}`, comment].filter(Boolean).join(': ');
-      return [...(law ? this.lawLines(shape, law) : []), ...this.noted(this.statements.ofQuantity(step), note)];
+      return [...(law ? this.lawLines(law) : []), ...this.noted(this.statements.ofQuantity(step), note)];
     });
   }
 
-  private lawLines(slope: Shape, law: Expr): string[] {
-    const control = this.plan.controls.find(({ shape }) => slope.name.includes(`:${shape.name}.`))?.shape ?? slope;
-    const lines = this.statements.ofQuantity(wholly(control, law));
-    return ['Zero where, before its bounds:', ...lines.map((line) => `  ${line}`)].map(
-      (line) => `${this.dialect.commentMark} ${line}`,
-    );
+  private lawLines(law: Quantity): string[] {
+    const lines = this.statements.ofQuantity(law).map((line) => `  ${line}`);
+    return ['Zero where:', ...lines].map((line) => `${this.dialect.commentMark} ${line}`);
   }
 
   private constants(): string {
@@ -202,73 +185,21 @@ export class ArrayWriter extends ScriptWriter implements LineSink {
     const holdsAlways = plan.constraints.flatMap(({ multiplier, kinds }) =>
       layoutOf(arrays.sizesOf(multiplier), dialect.arrays).map((nth) => kinds[nth] === 'always'),
     );
-    const captions = [
-      ...this.captions(
-        'STATE',
-        plan.compartments.map((shape) => ({ shape, slots: shape, members: [] })),
-      ),
-      ...(plan.controls.length > 0 ? this.captions('CONTROL', plan.controls) : []),
-    ];
+    const labels = new Labels(plan, dialect, this.names);
+    const positions = [...this.positions].flatMap((index) => {
+      const code = dialect.arrays.positions(arrays.written.scope.range(index).length);
+      return this.noted(this.statement(this.positionsOf(index), code), 'positions, from 1');
+    });
     return this.framed(dialect.constants, [
-      ...this.indices(),
+      ...labels.ofIndices(),
+      ...positions,
       '',
       ...[...this.tables.values()].flatMap(({ lines }) => lines),
       ...values,
       '',
       ...times,
-      ...this.settings(captions, holdsAlways),
+      ...this.settings(labels.captions(), holdsAlways),
     ]);
-  }
-
-  private labelsOf(index: string): string {
-    const { root } = this.plan.arrays.written.scope.index(index);
-    return `${this.dialect.scope}${this.names.give(`labels(${root})`, `${root}_labels`)}`;
-  }
-
-  private indices(): string[] {
-    const { dialect } = this;
-    const { scope } = this.plan.arrays.written;
-    const { indices } = this.plan.problem.model;
-    const roots = indices.filter(({ name, root }) => name === root);
-    return [
-      ...roots.flatMap(({ name, labels }) => {
-        const aliases = namesOf(indices.filter(({ root }) => root === name));
-        const lines = listLines(
-          this.labelsOf(name),
-          (items) => dialect.list(items),
-          labels.map((label) => this.label(label)),
-          dialect,
-        );
-        return [...commentLines(`The labels of ${aliases.join(', ')}.`, dialect), ...lines];
-      }),
-      ...[...this.positions].flatMap((index) =>
-        this.noted(
-          this.statement(this.positionsOf(index), dialect.arrays.positions(scope.range(index).length)),
-          'positions, from 1',
-        ),
-      ),
-    ];
-  }
-
-  /** Half of a surrogate pair cannot be saved or printed. */
-  private label(text: string): string {
-    return this.dialect.arrays.label(text.replace(/\p{Cs}/gu, '\uFFFD'));
-  }
-
-  /** The name of each array, and the labels of its elements in the order in which the solver has them. */
-  private captions(prefix: string, arrays: ArrayPlan['controls']): string[] {
-    const { dialect } = this;
-    const labels = arrays.map(({ shape, slots, members }) => {
-      if (slots !== shape)
-        return dialect.list(members.map((nth) => this.label(this.plan.arrays.labelsOf(shape, nth).join())));
-      const [first = dialect.list([this.label('')]), ...others] = shape.indices.map((index) => this.labelsOf(index));
-      return others.reduce((pairs, next) => `label_pairs(${pairs}, ${next})`, first);
-    });
-    const names = arrays.map(({ shape }) => this.label(shape.name));
-    return [
-      ...listLines(`${dialect.scope}${prefix}_NAMES`, (items) => dialect.list(items), names, dialect),
-      ...listLines(`${dialect.scope}${prefix}_LABELS`, (items) => dialect.arrays.nested(items), labels, dialect),
-    ];
   }
 
   /** The arrays in a vector that the solver passes, each under the key of its variable. */
@@ -342,6 +273,9 @@ export class ArrayWriter extends ScriptWriter implements LineSink {
     const frame = dialect.routine(GUESS.name, GUESS.args, GUESS.summary, [
       { title: 'control', code: 'rows_lookup(t, times, levels)' },
     ]);
-    return this.framed(frame, [...this.vectorLines('times', times), ...this.rowLines('levels', rows, elements)]);
+    return this.framed(frame, [
+      ...vectorLines('times', times, this.dialect),
+      ...rowLines('levels', rows, elements, this.dialect),
+    ]);
   }
 }

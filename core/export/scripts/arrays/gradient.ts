@@ -5,14 +5,18 @@
  *
  * so it costs a few evaluations of F, and a recursion has a recursion backward as its derivative.
  */
-import { choose, multiply, operation, ZERO, type Expr } from '../../../expression/expression';
-import { postOrder } from '../../../expression/traverse';
+import { rolesBy } from '../../../algebra/write';
+import { Calculus, lawOfSlope } from '../../../analysis/derivation/hamiltonian';
+import { collectedTerms } from '../../../analysis/derivation/indexed/templates';
+import { add, choose, multiply, operation, ZERO, type Expr } from '../../../expression/expression';
+import { splitElement } from '../../../expression/latex-names';
+import { postOrder, symbolsOf } from '../../../expression/traverse';
 import { derivativeOfTerms } from '../../../model/written/derivative';
-import { templateOfTerms, type IndexedTerm } from '../../../model/written/terms';
-import type { Shape } from '../../../model/written/written-model';
+import { negatedTerm, templateOfTerms, type IndexedTerm } from '../../../model/written/terms';
+import { arrayOf, type Shape } from '../../../model/written/written-model';
+import { isPolynomial } from './factors';
 import { namesReadBy, templatesOf, wholly, type Arrays, type Quantity } from './quantities';
 import { neededFor } from './schedule';
-import { isPolynomial } from './vectorise';
 
 /** Σ over the shape's elements of weight·term. */
 export const weighted = (terms: readonly IndexedTerm[], shape: Shape, weight: Expr): IndexedTerm[] =>
@@ -25,18 +29,25 @@ export const weighted = (terms: readonly IndexedTerm[], shape: Shape, weight: Ex
 export class Gradient {
   /** ∂F/∂d for each definition, under the name of d. */
   readonly byDefinition = new Map<string, Quantity>();
+  private readonly used: readonly Quantity[];
+  private readonly calculus: Calculus;
   private terms: readonly IndexedTerm[] = [];
 
-  /** F is called `title`. `definitions` are the quantities through which it may depend on the arrays `inputs`. */
+  /** F is called `title`. `definitions` are the quantities through which it may depend on the state and the controls. */
   constructor(
     private readonly arrays: Arrays,
     title: string,
     terms: readonly IndexedTerm[],
     definitions: ReadonlyMap<string, Quantity>,
-    inputs: readonly string[],
+    { states, controls }: Record<'states' | 'controls', readonly string[]>,
   ) {
-    const used = neededFor(namesReadBy(terms.map(({ value }) => value)), definitions);
-    const links = dependents(used, inputs).map((quantity) => {
+    this.used = neededFor(namesReadBy(terms.map(({ value }) => value)), definitions);
+    const following = (names: readonly string[]) => {
+      const all = new Set([...names, ...dependents(this.used, names).map(({ shape }) => shape.name)]);
+      return (name: string) => all.has(splitElement(name)[0]);
+    };
+    this.calculus = new Calculus(rolesBy(following(states), following(controls)));
+    const links = dependents(this.used, [...states, ...controls]).map((quantity) => {
       const { shape } = quantity;
       const slope = arrays.declare(`∂${title}/∂${shape.name}`, shape, (nameOf) => `d${title}_d${nameOf(shape.name)}`);
       return { shape, slope, own: arrays.termsOf(quantity) };
@@ -60,14 +71,39 @@ export class Gradient {
       chain(new Set([...switched, ...dependents(slopes, switched).map(({ shape }) => shape.name)]));
   }
 
-  /** ∂F/∂x at the shape's indices. */
-  termsBy({ name, symbol, indices }: Shape): IndexedTerm[] {
-    const own = this.terms.filter(({ value }) => namesReadBy([value]).includes(name));
-    return derivativeOfTerms(this.arrays.written, own, symbol, indices, () => undefined);
+  /** ∂F/∂x at the shape's indices, or its opposite. */
+  by(shape: Shape, sign: 1 | -1 = 1): Expr {
+    const { scope } = this.arrays.written;
+    const terms = this.termsBy(shape).map((term) => (sign > 0 ? term : negatedTerm(term)));
+    // A factor such as (p != q) must stay in one product with the 1/0 that it takes out.
+    const hasPositions = (value: Expr) => [...symbolsOf([value])].some((name) => scope.indices.has(name));
+    const asTheyAre = terms.filter(({ value }) => hasPositions(value) && !isPolynomial(value));
+    const collected = collectedTerms(
+      this.calculus,
+      scope,
+      terms.filter((term) => !asTheyAre.includes(term)),
+    );
+    return add(this.calculus.writer.sum(collected), templateOfTerms(scope, asTheyAre));
   }
 
-  by(shape: Shape): Expr {
-    return templateOfTerms(this.arrays.written.scope, this.termsBy(shape));
+  /** The control at which its slope is 0, if each element's slope is linear in that element and has no other. */
+  lawOf(control: Shape, slope: Expr): Expr | undefined {
+    const quantities = [...this.used, ...this.byDefinition.values()];
+    const following = dependents(quantities, [control.name]).map(({ shape }) => shape.name);
+    const subscriptsOf = (node: Expr) => JSON.stringify(node.kind === 'symbol' && node.element?.subscripts);
+    const isCoupled = postOrder([slope]).some((node) =>
+      arrayOf(node) === control.name
+        ? subscriptsOf(node) !== subscriptsOf(control.symbol)
+        : following.includes(arrayOf(node) ?? ''),
+    );
+    if (isCoupled || control.symbol.kind !== 'symbol') return undefined;
+    const law = lawOfSlope(this.calculus, this.calculus.algebra.termsOf(slope), control.symbol.name);
+    return law.kind === 'explicit' ? law.law : undefined;
+  }
+
+  private termsBy({ name, symbol, indices }: Shape): IndexedTerm[] {
+    const own = this.terms.filter(({ value }) => namesReadBy([value]).includes(name));
+    return derivativeOfTerms(this.arrays.written, own, symbol, indices, () => undefined);
   }
 }
 

@@ -1,6 +1,7 @@
 /** Lists and matrices that are written out. Lines break between items only, so that a label stays whole. */
 import { fill } from '../../../text/list';
 import { oneLine, type Dialect } from '../dialect';
+import { printNumber } from '../print-code';
 
 /** Leaves room for the indent and for a row's label. */
 const WIDTH = 100;
@@ -45,4 +46,19 @@ export function matrixLines(
     return lines.with(-1, `${lines[lines.length - 1]}  ${commentMark} ${oneLine(labelOf(k * width))}`.trimEnd());
   });
   return [`${target} ${assignment} ${open}`, ...rows.flat(), `${close}${terminator}`];
+}
+
+export function vectorLines(target: string, values: readonly number[], dialect: Dialect): string[] {
+  const cells = values.map((value) => printNumber(value, dialect));
+  return listLines(target, (items) => dialect.vector(items), cells, dialect);
+}
+
+export function rowLines(
+  target: string,
+  rows: readonly (readonly number[])[],
+  labels: readonly string[],
+  dialect: Dialect,
+): string[] {
+  const [cells, width] = [rows.flat().map((value) => printNumber(value, dialect)), rows[0].length];
+  return matrixLines(target, [rows.length, width], cells, (nth) => labels[nth / width], dialect);
 }

@@ -23,8 +23,8 @@ export interface Quantity {
   readonly comment?: string;
   /** In place of pieces, for an array of series: a table for each element, all with the same times. */
   readonly series?: readonly Table[];
-  /** Noted above a control's gradient. */
-  readonly law?: Expr;
+  /** Noted above a control's gradient: the control at which that is 0. */
+  readonly law?: Quantity;
 }
 
 /** What to call a made-up name, given what the script calls the others. */

@@ -5,16 +5,12 @@ import { isComparison, type Operator } from '../../../expression/operators';
 import { PRECEDENCE, precedenceOf } from '../../../expression/print-text';
 import { isInOrder, type ArrayDialect } from './array-dialect';
 import { axesOf, positionsIn, type Domain } from './domain';
+import type { Factor } from './factors';
 
 /** An expression whose symbols are pieces of code. Its value has one axis for each of these indices, in this order. */
 export interface Value {
   readonly expr: Expr;
   readonly axes: readonly string[];
-}
-
-export interface Factor<Base = Value> {
-  readonly base: Base;
-  readonly divides: boolean;
 }
 
 export const scalar = (expr: Expr): Value => ({ expr, axes: [] });
@@ -51,7 +47,7 @@ export class Values {
     return { expr: operation(kind, ...args.map((arg) => this.aligned(arg, axes, domain))), axes };
   }
 
-  product(factors: readonly Factor[], domain: Domain): Value {
+  product(factors: readonly Factor<Value>[], domain: Domain): Value {
     const [first, ...rest] = [
       ...factors.filter(({ divides }) => !divides),
       ...factors.filter(({ divides }) => divides),
@@ -62,16 +58,16 @@ export class Values {
   }
 
   /** Σ over the index of a product. Factors without the index stay outside. */
-  contracted(factors: readonly Factor[], index: string, domain: Domain): Value {
+  contracted(factors: readonly Factor<Value>[], index: string, domain: Domain): Value {
     const inner = factors.filter(({ base }) => base.axes.includes(index));
-    const outer = factors.filter((factor) => !inner.includes(factor));
+    const outer = factors.filter((factor) => !inner.includes(factor) && factor.base.expr !== ONE);
     const count = positionsIn(domain, index).length;
     if (count === 1) return this.product(factors, domain);
     const total = inner.length === 0 ? scalar(number(count)) : this.total(inner, index, domain);
     return this.product([...outer, { base: total, divides: false }], domain);
   }
 
-  private total(factors: readonly Factor[], index: string, domain: Domain): Value {
+  private total(factors: readonly Factor<Value>[], index: string, domain: Domain): Value {
     const others = ({ axes }: Value) => axesOf(domain).filter((axis) => axis !== index && axes.includes(axis));
     const kept = axesOf(domain).filter((axis) => factors.some(({ base }) => others(base).includes(axis)));
     const groups = groupBy(factors, ({ base }) => [others(base).join()]);
@@ -80,7 +76,7 @@ export class Values {
     if (isMatrixProduct && kept.length > 0 && groups.size > 1) {
       const [rows, columns] = [kept[0], kept.at(1)];
       const right = [...(columns === undefined ? [] : (groups.get(columns) ?? [])), ...along];
-      const side = (own: readonly Factor[], axes: string[]) =>
+      const side = (own: readonly Factor<Value>[], axes: string[]) =>
         this.operand(scalar(this.aligned(this.product(own, domain), axes, domain)));
       const matrix = side(groups.get(rows) ?? [], [rows, index]);
       const code = this.dialect.product(matrix, side(right, [index, ...kept.slice(1)]), kept.length === 1 ? 1 : 2);

@@ -13,8 +13,9 @@ import { boundIndexOf } from '../../../model/written/terms';
 import { isPi } from '../print-code';
 import type { ArrayDialect } from './array-dialect';
 import { axesOf, keyOf, positionsIn, type Domain, type Domains } from './domain';
+import { factorsOf, isPolynomial, type Factor } from './factors';
 import { placeOf, type Along } from './places';
-import { scalar, sizesOf, Values, type Factor, type Value } from './values';
+import { scalar, sizesOf, Values, type Value } from './values';
 
 /** The script that the statements go to. */
 export interface Sink {
@@ -88,7 +89,12 @@ export class Vectoriser {
       const change = values.aligned(this.added(turned, domain), axes, domain);
       return sink.emit(written, sink.print(change), terms[0].sign > 0 ? '+=' : '-=');
     }
-    const value = this.added(terms, domain, adds ? { expr: symbol(read), axes } : undefined);
+    this.put(target, this.added(terms, domain, adds ? { expr: symbol(read), axes } : undefined), domain);
+  }
+
+  private put(target: Target, value: Value, domain: Domain): void {
+    const { dialect, values, sink } = this;
+    const { written, axes, isLinear } = placeOf(target.variable, target.sizes, target.along(domain), dialect);
     const isWhole = written === target.variable;
     const isRepeated = value.axes.length < axes.length && (isWhole || value.axes.length > 0);
     let code = sink.print(values.aligned(value, axes, domain), isWhole && !isRepeated);
@@ -123,11 +129,16 @@ export class Vectoriser {
   private summand(template: Expr, domain: Domain): Value {
     const terms = this.termsOf(template, domain);
     if (terms.every(({ support }) => keyOf(support) === keyOf(domain))) return this.added(terms, domain);
-    const axes = axesOf(domain).filter((axis) => this.domains.freeIn(template).includes(axis));
+    return this.part(this.domains.freeIn(template), domain, (part) => this.assign(part, template, domain, false));
+  }
+
+  /** A new array along those of the indices that have an axis. */
+  private part(indices: readonly string[], domain: Domain, make: (part: Target) => void): Value {
+    const axes = axesOf(domain).filter((axis) => indices.includes(axis));
     const variable = this.sink.newPart();
-    const along = (part: Domain) =>
-      axes.map((axis) => this.along(axis, part, (at) => positionsIn(domain, axis).indexOf(at)));
-    this.assign({ variable, sizes: sizesOf(axes, domain), along }, template, domain, false);
+    const along = (within: Domain) =>
+      axes.map((axis) => this.along(axis, within, (at) => positionsIn(domain, axis).indexOf(at)));
+    make({ variable, sizes: sizesOf(axes, domain), along });
     return { expr: symbol(variable), axes };
   }
 
@@ -223,16 +234,17 @@ export class Vectoriser {
     if (terms.length > 1 && terms.every(isSimple))
       return this.values.contracted([{ base: this.added(terms, inner), divides: false }], index, inner);
     const parts = terms.map(({ sign, expr, support }) => {
-      if (keyOf(domains.outside(support, index, domain)) !== keyOf(domain))
-        return { sign, value: this.summand(operation('sum', symbol(index), expr), domain) };
       const product = factorsOf(this.guarded(expr, support));
       const factors = product.factors.flatMap((factor) => this.unmasked(factor));
       const lowered = factors.map(({ base, divides }) => ({ base: this.lowered(base, support), divides }));
-      const value = this.values.contracted(
-        lowered.filter(({ base }) => base.expr !== ONE),
-        index,
-        support,
-      );
+      const total = this.values.contracted(lowered, index, support);
+      const outer = domains.outside(support, index, domain);
+      const padded = (part: Target) => {
+        this.sink.emit(part.variable, this.dialect.zeros(part.sizes));
+        this.put(part, total, outer);
+      };
+      const free = domains.freeIn(expr).filter((each) => each !== index);
+      const value = keyOf(outer) === keyOf(domain) ? total : this.part(free, domain, padded);
       return { sign: sign === product.sign ? (1 as const) : (-1 as const), value };
     });
     return this.total(parts, domain);
@@ -250,7 +262,7 @@ export class Vectoriser {
   }
 
   /** if(p != q, m[p,q]*S[p], 0) as the factors if(p != q, m[p,q], 0) and S[p], where those are finite. */
-  private unmasked(factor: Factor<Expr>): Factor<Expr>[] {
+  private unmasked(factor: Factor): Factor[] {
     const { domains } = this;
     const [test, a, b] = factor.base.args;
     if (factor.divides || factor.base.kind !== 'if' || !domains.isPositional(test) || !isZero(b)) return [factor];
@@ -269,25 +281,4 @@ export class Vectoriser {
     this.gated.add(base);
     return [{ base, divides: false }, ...others];
   }
-}
-
-/** Whether it is finite wherever its names are. */
-export const isPolynomial = (root: Expr): boolean =>
-  postOrder([root], isNamed).every(
-    ({ kind }) =>
-      ['number', 'symbol', 'named', '+', '-', '*', 'negate', 'sum', 'if', 'and'].includes(kind) || isComparison(kind),
-  );
-
-/** The factors of a product. A divisor stays whole. */
-function factorsOf(root: Expr): { sign: 1 | -1; factors: Factor<Expr>[] } {
-  const factors: Factor<Expr>[] = [];
-  const pending: Factor<Expr>[] = [{ base: root, divides: false }];
-  let sign: 1 | -1 = 1;
-  for (let next; (next = pending.pop());) {
-    const { kind, args } = next.base;
-    if (next.divides || !['*', '/', 'negate'].includes(kind)) factors.push(next);
-    else pending.push(...args.map((base, k) => ({ base, divides: kind === '/' && k === 1 })).reverse());
-    if (!next.divides && kind === 'negate') sign = sign > 0 ? -1 : 1;
-  }
-  return { sign, factors };
 }
