@@ -7,8 +7,8 @@ export const LIMITS = {
   modelTokens: 300_000,
   jsonNesting: 32,
   expressionNesting: 100,
-  /** The same once indices are expanded, without the signs. */
-  expandedTerms: 2_000_000,
+  /** The same once indices are expanded, without the signs. R0 takes up to 5 kB of memory for each. */
+  expandedTerms: 400_000,
   /** With the terms that a large matrix's zeros take out, which cost only a look. */
   expandedTermsWithZeros: 5_000_000,
   /** The values of one index. */

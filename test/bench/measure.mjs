@@ -2,6 +2,14 @@ import { spawnSync } from 'node:child_process';
 
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
+/** The CPU time of `job` on all threads, V8's compiler among them. Other programs disturb it less than the clock. */
+export function cpuMilliseconds(job, repeats = 1) {
+  const before = process.cpuUsage();
+  for (let k = 0; k < repeats; k++) job();
+  const { user, system } = process.cpuUsage(before);
+  return (user + system) / 1000 / repeats;
+}
+
 /** The median time of `job`, in milliseconds, once it has run for `warmUp` milliseconds. It gets the run's number. */
 export function warmMilliseconds(job, { warmUp = 1500, measure = 1000 } = {}) {
   let run = 0;

@@ -3,15 +3,11 @@
 import fs from 'node:fs';
 import { inRoot } from '../../scripts/lib/project.mjs';
 import { loadModel, r0, r0Map, simulate, thresholds } from '../../dist/core.js';
+import { cpuMilliseconds } from './measure.mjs';
 
 const REPEATS = 20;
 
-function milliseconds(run, repeats = 1) {
-  const before = process.cpuUsage();
-  for (let k = 0; k < repeats; k++) run();
-  const { user, system } = process.cpuUsage(before);
-  return Number(((user + system) / 1000 / repeats).toPrecision(3));
-}
+const milliseconds = (run, repeats) => Number(cpuMilliseconds(run, repeats).toPrecision(3));
 
 /** SEIR groups that all mix. */
 function groupedModel(count) {

@@ -5,7 +5,8 @@ import { createScenario } from '../../../core/model/scenario';
 import { variationOf } from '../../../core/model/vary';
 
 const { loadModel, simulate, r0, check } = episweep;
-const COUNT = 18;
+/** Enough for zeros to be left out, and too many for R0 to be tried as a formula, which is slow. */
+const COUNT = 25;
 const range = Array.from({ length: COUNT }, (_, k) => k);
 
 /** A line of regions, of which the last is cut off. Where `zero` is a name, no term can be left out. */
@@ -23,7 +24,7 @@ function line({
     time: { end: 5 },
     indices: { p: COUNT, q: 'p' },
     parameters: {
-      ...{ 'beta[p]': '3e-4*(1 + 0.02*p)', gamma: 0.2, 'mobility[p]': 1, ...(zero === 0 ? {} : { none: 0 }) },
+      ...{ 'beta[p]': '3e-4*(1 + 0.01*p)', gamma: 0.2, 'mobility[p]': 1, ...(zero === 0 ? {} : { none: 0 }) },
       'travel[p,q]': range.map((p) => range.map((q) => rate(p, q))),
       ...(parameters as object),
     },
@@ -155,7 +156,7 @@ test('only the terms that are not 0 count toward the limit', () => {
       indices: { p: 60, q: 'p', a: 30 },
       parameters: { m: 1, ...travel },
       compartments: { 'X[a,p]': 1 },
-      flows: [{ from: 'X[a,p]', to: 'X[a,q]', rate: `travel[p,q]*X[a,p]${'*m'.repeat(20)}` }],
+      flows: [{ from: 'X[a,p]', to: 'X[a,q]', rate: `travel[p,q]*X[a,p]${'*m'.repeat(2)}` }],
     });
   expect(checkModel(file({ 'travel[p,q]': 1 })).diagnostics.map(({ code }) => code)).toEqual(['limit']);
   const sparse = loadModel(file({ 'travel[p,q]': 0, 'travel[p,p+1]': 1 }));
