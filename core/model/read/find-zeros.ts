@@ -1,6 +1,6 @@
 /** The elements whose terms are left out of the expansion. `model/zeros.ts` tells why that is safe. */
 import type { FormulaReader } from './formulas';
-import type { Entry, Part } from './shape';
+import type { Part } from './shape';
 
 /** A smaller matrix gains little, and keeps every element in the formulas that are shown. */
 const FEWEST_ELEMENTS = 300;
@@ -11,7 +11,7 @@ const FEWEST_ELEMENTS = 300;
  */
 export function findZeros(
   reader: FormulaReader,
-  entries: readonly Entry<unknown>[],
+  entries: readonly { name: string; value?: unknown }[],
   needed: ReadonlySet<string>,
 ): void {
   const { arrays, zeros } = reader.names;
