@@ -4,6 +4,7 @@ import { quickFixes } from '../../core/language/quick-fixes';
 import { rangeIn } from '../models/documents';
 import { MODEL_FILES, readingOf, workspaceEdit } from './editor';
 import type { LiveChecks } from './live-checks';
+import { onceTypingRests } from './pause';
 import { toEditorDiagnostic } from './problem-list';
 
 type DiagnosticSource = Pick<LiveChecks, 'diagnosticsOf'>;
@@ -31,7 +32,7 @@ export function registerQuickFixes(sources: readonly DiagnosticSource[]): vscode
   };
   return vscode.languages.registerCodeActionsProvider(
     MODEL_FILES,
-    { provideCodeActions },
+    { provideCodeActions: onceTypingRests(provideCodeActions) },
     { providedCodeActionKinds: [QuickFix] },
   );
 }

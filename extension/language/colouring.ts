@@ -2,6 +2,7 @@ import * as vscode from 'vscode';
 import { semanticTokens, type TokenRole } from '../../core/language/semantic-tokens';
 import { rangeIn } from '../models/documents';
 import { MODEL_FILES, readingOf } from './editor';
+import { onceTypingRests } from './pause';
 
 /** Standard token types, which every theme colours, chosen so that the default themes tell the kinds of name apart. */
 const TYPES: Record<TokenRole, string> = {
@@ -29,4 +30,8 @@ function provideDocumentSemanticTokens(document: vscode.TextDocument): vscode.Se
 }
 
 export const registerColouring = (): vscode.Disposable =>
-  vscode.languages.registerDocumentSemanticTokensProvider(MODEL_FILES, { provideDocumentSemanticTokens }, LEGEND);
+  vscode.languages.registerDocumentSemanticTokensProvider(
+    MODEL_FILES,
+    { provideDocumentSemanticTokens: onceTypingRests(provideDocumentSemanticTokens) },
+    LEGEND,
+  );

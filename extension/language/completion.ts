@@ -4,6 +4,7 @@ import { inJson } from '../../core/language/subscripts';
 import { isReadableBy, resolveDataFile } from '../models/data-files';
 import { rangeIn } from '../models/documents';
 import { MODEL_FILES, readingOf } from './editor';
+import { onceTypingRests } from './pause';
 
 const Kind = vscode.CompletionItemKind;
 const ICONS: Record<Completion['kind'], vscode.CompletionItemKind> = {
@@ -57,4 +58,12 @@ async function provideCompletionItems(
 
 /** The editor asks at each letter by itself; a quote begins a name too, and the other signs a subscript or a file's name. */
 export const registerCompletion = (): vscode.Disposable =>
-  vscode.languages.registerCompletionItemProvider(MODEL_FILES, { provideCompletionItems }, '"', '[', ',', "'", '/');
+  vscode.languages.registerCompletionItemProvider(
+    MODEL_FILES,
+    { provideCompletionItems: onceTypingRests(provideCompletionItems) },
+    '"',
+    '[',
+    ',',
+    "'",
+    '/',
+  );

@@ -3,6 +3,7 @@ import { definitionAt, occurrencesAt, renameAt, renameTargetAt } from '../../cor
 import { plain } from '../notifications';
 import { rangeIn } from '../models/documents';
 import { MODEL_FILES, readingOf, workspaceEdit } from './editor';
+import { onceTypingRests } from './pause';
 
 const occurrences = (document: vscode.TextDocument, position: vscode.Position) =>
   occurrencesAt(readingOf(document), document.offsetAt(position));
@@ -20,13 +21,13 @@ const navigation: vscode.DefinitionProvider & vscode.ReferenceProvider & vscode.
       .filter(({ isDeclaration }) => includeDeclaration || !isDeclaration)
       .map(({ range }) => new vscode.Location(document.uri, rangeIn(document, range))),
 
-  provideDocumentHighlights(document, position) {
+  provideDocumentHighlights: onceTypingRests((document, position: vscode.Position) => {
     const { Read, Write } = vscode.DocumentHighlightKind;
     return occurrences(document, position).map(
       ({ range, isDeclaration }) =>
         new vscode.DocumentHighlight(rangeIn(document, range), isDeclaration ? Write : Read),
     );
-  },
+  }),
 };
 
 /** The editor shows the message of what these throw. */

@@ -2,6 +2,7 @@ import * as vscode from 'vscode';
 import { outline, type OutlineItem, type OutlineKind } from '../../core/language/outline';
 import { rangeIn } from '../models/documents';
 import { MODEL_FILES, readingOf } from './editor';
+import { onceTypingRests } from './pause';
 
 const Kind = vscode.SymbolKind;
 const ICONS: Record<OutlineKind, vscode.SymbolKind> = {
@@ -33,6 +34,10 @@ function toSymbol(document: vscode.TextDocument, item: OutlineItem): vscode.Docu
 export const registerOutline = (): vscode.Disposable =>
   vscode.languages.registerDocumentSymbolProvider(
     MODEL_FILES,
-    { provideDocumentSymbols: (document) => outline(readingOf(document)).map((item) => toSymbol(document, item)) },
+    {
+      provideDocumentSymbols: onceTypingRests((document) =>
+        outline(readingOf(document)).map((item) => toSymbol(document, item)),
+      ),
+    },
     { label: 'Episweep' },
   );

@@ -1,4 +1,17 @@
-import type * as vscode from 'vscode';
+import * as vscode from 'vscode';
+import { restBeforeReading } from '../models/documents';
+
+/** For a provider that the editor asks at each key: in a large model, it answers only once typing rests. */
+export const onceTypingRests =
+  <Rest extends unknown[], Answer>(provide: (document: vscode.TextDocument, ...rest: Rest) => Answer) =>
+  (document: vscode.TextDocument, ...rest: Rest): Answer | Promise<Answer> => {
+    const [{ version }, milliseconds] = [document, restBeforeReading(document)];
+    if (milliseconds === 0) return provide(document, ...rest);
+    return new Promise((resolve) => setTimeout(resolve, milliseconds)).then(() => {
+      if (document.isClosed || document.version !== version) throw new vscode.CancellationError();
+      return provide(document, ...rest);
+    });
+  };
 
 /** Acts on a document once it has been left alone for a while. */
 export class AfterPause {
@@ -11,10 +24,13 @@ export class AfterPause {
 
   restart(document: vscode.TextDocument): void {
     clearTimeout(this.timers.get(document));
-    const timer = setTimeout(() => {
-      this.timers.delete(document);
-      if (!document.isClosed) this.act(document);
-    }, this.milliseconds);
+    const timer = setTimeout(
+      () => {
+        this.timers.delete(document);
+        if (!document.isClosed) this.act(document);
+      },
+      this.milliseconds + restBeforeReading(document),
+    );
     this.timers.set(document, timer);
   }
 

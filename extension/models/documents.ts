@@ -26,6 +26,7 @@ type Contents = ReadonlyMap<string, FileContent>;
 
 const NO_FILES: Contents = new Map();
 const checks = new WeakMap<vscode.TextDocument, { version: number; checked: CheckedDocument }>();
+const durations = new WeakMap<vscode.TextDocument, number>();
 const contents = new WeakMap<vscode.TextDocument, Contents>();
 const cache: ModelDocument['options']['cache'] = new WeakMap();
 const named = new vscode.EventEmitter<{ document: vscode.TextDocument; paths: readonly string[] }>();
@@ -53,7 +54,9 @@ export function checkDocument(document: vscode.TextDocument): CheckedDocument {
     paths.add(path);
     return files.get(path);
   };
+  const began = performance.now();
   const reading = readDocument(document.getText(), { files: contentOf, cache });
+  durations.set(document, performance.now() - began);
   const diagnostics = reading.diagnostics.filter(({ code }) => code !== FILE_NOT_GIVEN);
   const checked = Object.assign(reading, { diagnostics, isWaiting: [...paths].some((path) => !files.has(path)) });
   checks.set(document, { version: document.version, checked });
@@ -73,6 +76,16 @@ export async function checkWithFiles(document: vscode.TextDocument): Promise<Che
     });
   }
   return checkDocument(document);
+}
+
+/** A reading that takes longer than this would be felt between two keys. */
+const SLOW_READING_MS = 400;
+const LONGEST_WAIT_MS = 2000;
+
+/** How long typing should rest before a large model is read again, since reading holds up this thread. Else 0. */
+export function restBeforeReading(document: vscode.TextDocument): number {
+  const duration = checks.get(document)?.version === document.version ? 0 : (durations.get(document) ?? 0);
+  return duration > SLOW_READING_MS ? Math.min(duration, LONGEST_WAIT_MS) : 0;
 }
 
 export const rangeIn = (document: vscode.TextDocument, { start, end }: Range): vscode.Range =>

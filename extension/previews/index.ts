@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
 import { editorsOf, isLiveModel, MODEL_FILES, onModelEdited } from '../language/editor';
-import { AfterPause } from '../language/pause';
-import { onFilesRead } from '../models/documents';
+import { AfterPause, onceTypingRests } from '../language/pause';
+import { onFilesRead, restBeforeReading } from '../models/documents';
 import type { ResultsService } from '../services';
 import { CodeLenses } from './code-lenses';
 import { registerHover } from './hover';
@@ -44,7 +44,10 @@ export function registerPreviews(context: vscode.ExtensionContext, results: Resu
   context.subscriptions.push(
     ...[sparklines, lenses, statusBar, redraw, reposition, solve],
     registerHover(results),
-    vscode.languages.registerCodeLensProvider(MODEL_FILES, lenses),
+    vscode.languages.registerCodeLensProvider(MODEL_FILES, {
+      onDidChangeCodeLenses: lenses.onDidChangeCodeLenses,
+      provideCodeLenses: onceTypingRests((document) => lenses.provideCodeLenses(document)),
+    }),
     results.onDidChange((document) => redraw.restart(document)),
     onFilesRead(({ document }) => {
       redraw.restart(document);
@@ -52,7 +55,7 @@ export function registerPreviews(context: vscode.ExtensionContext, results: Resu
     }),
     onModelEdited((document) => {
       // The first edit makes the results stale; later ones only move the lines, which the editor follows by itself.
-      if (drawnAsCurrent.has(document)) draw(document);
+      if (drawnAsCurrent.has(document) && restBeforeReading(document) === 0) draw(document);
       reposition.restart(document);
       solve.restart(document);
     }),

@@ -33,10 +33,17 @@ function compare(title, files, analyses, repeatsOf = () => 1) {
   console.table(Object.fromEntries(rows));
 }
 
-const [indexed, flat] = [national(), nationalWrittenOut()].map((file) => optimize(loadModel(JSON.stringify(file))).objective);
+const [indexed, flat] = [national(), nationalWrittenOut()].map(
+  (file) => optimize(loadModel(JSON.stringify(file))).objective,
+);
 if (!(Math.abs(indexed / flat - 1) < 1e-6))
   throw new Error('The national model and its flat twin have different optima.');
-compare('The national model, optimised (target: 1.2)', { flat: nationalWrittenOut(), indexed: national() }, { optimize }, () => 3);
+compare(
+  'The national model, optimised (target: 1.2)',
+  { flat: nationalWrittenOut(), indexed: national() },
+  { optimize },
+  () => 3,
+);
 
 compare(
   '16 ages in 20 regions (target: 30)',

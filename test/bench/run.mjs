@@ -2,7 +2,17 @@
 // Builds, then runs the named benchmarks or all of them, one at a time. docs/performance.md explains the figures.
 import { main, runNode, ScriptError } from '../../scripts/lib/project.mjs';
 
-const BENCHMARKS = ['solver', 'reproduction', 'indices', 'long-run', 'estimation', 'latex', 'editor', 'typing', 'memory'];
+const BENCHMARKS = [
+  'solver',
+  'reproduction',
+  'indices',
+  'long-run',
+  'estimation',
+  'latex',
+  'editor',
+  'typing',
+  'memory',
+];
 
 await main(() => {
   const names = process.argv.length > 2 ? process.argv.slice(2) : BENCHMARKS;
