@@ -8,7 +8,7 @@ import type { Index, Model } from '../model/model';
 import { indexingOf, meaningsOf } from '../model/selection';
 import { declaredForm, elementSymbol, instantiate } from '../model/template';
 
-const SPARE_LETTERS = [...'jklmnqrs'];
+const SPARE_LETTERS = ['j', 'k', 'l', 'm', 'n', 'q', 'r', 's'];
 
 /** A template made here may be wrong for other elements than those it was made from. Its user must check it. */
 export class Reindexer {
