@@ -23,6 +23,8 @@ export const LIMITS = {
   /** Compartments. The search factorises a dense Jacobian at each step, which costs the cube of their number. */
   equilibriaCompartments: 600,
   bifurcationCompartments: 300,
+  /** The smallest map, with its ranges and its contour, takes about a hundred values of R0. */
+  mapCompartments: 600,
   /** Where a result holds several runs. Each curve has up to 3,000 points. */
   keptCurves: 12_000,
   breakpoints: 50_000,

@@ -68,6 +68,12 @@ compare(
   { simulate, r0, check },
 );
 
+compare(
+  'Their optimal control',
+  { '100 on a line': regions({ count: 100 }), '300 on a line': regions({ count: 300 }) },
+  { optimize },
+);
+
 const tooLarge = JSON.stringify(agesInRegions({ count: 20 })).replace('"p":20', '"p":2000');
 const refusal = cpuMilliseconds(() => {
   try {

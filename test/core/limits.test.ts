@@ -10,6 +10,7 @@ import {
   parameterSweep,
   r0,
   simulate,
+  r0Map,
 } from '../../core/index';
 import { LIMITS } from '../../core/limits';
 import { checkModel } from '../../core/model/load';
@@ -100,6 +101,10 @@ describe('an analysis refuses a model that is too large for it', () => {
     const { files, diagnostics } = await exportModel(model, { to: 'csv', item: 'all' });
     expect(files.map(({ name }) => name)).toContain('results.csv');
     expect(diagnostics).toMatchObject([{ code: 'export-incomplete', message: expect.stringContaining('Equilibria') }]);
+  });
+
+  test('a map of R0', () => {
+    expect(() => r0Map(loadModel(decays(LIMITS.mapCompartments + 1)))).toThrow(/Maps of R0 are found for/);
   });
 
   test('compare, with a curve for each of many controls', () => {

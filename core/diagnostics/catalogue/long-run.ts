@@ -8,7 +8,7 @@ export const longRunProblems = {
       'depends-on-time',
       `The rate of "${name}" changes with time, so the model has no equilibria and no bifurcation diagram. Set what varies to a constant to see them.`,
     ),
-  tooLarge: (analysis: 'Equilibria' | 'Bifurcations', most: number) =>
+  tooLarge: (analysis: 'Equilibria' | 'Bifurcations' | 'Maps of R0', most: number) =>
     error(
       'limit',
       `${analysis} are found for models of at most ${most} compartments. Try one with fewer groups or stages.`,
