@@ -14,16 +14,23 @@ interface PackedRows {
  * thousands of rows of the charts took longer than solving and drawing together.
  */
 export function pack(message: ToPage): string {
-  return JSON.stringify(message, function (this: { kind?: unknown }, key, value: unknown) {
-    if (key !== 'data' || this.kind !== 'chart') return value;
-    return Object.fromEntries(
-      Object.entries(value as Record<string, Row[]>).map(([name, rows]) => [name, packRows(rows)]),
-    );
-  });
+  return JSON.stringify(withRows(message, (rows) => packRows(rows as Row[])));
 }
 
 export function unpack(text: string): ToPage {
-  return JSON.parse(text, (_, value: unknown) => (isPacked(value) ? unpackRows(value) : value)) as ToPage;
+  return withRows(JSON.parse(text), (rows) => (isPacked(rows) ? unpackRows(rows) : rows)) as ToPage;
+}
+
+/** A copy with each data set of each chart changed. A replacer or a reviver would be called for every number. */
+function withRows(value: unknown, change: (rows: unknown) => unknown): unknown {
+  if (typeof value !== 'object' || value === null) return value;
+  if (Array.isArray(value)) return value.map((item) => withRows(item, change));
+  const mapped = (object: object, each: (member: unknown) => unknown) =>
+    Object.fromEntries(Object.entries(object).map(([key, member]) => [key, each(member)]));
+  const { kind, data } = value as { kind?: unknown; data: object };
+  return kind === 'chart'
+    ? { ...value, data: mapped(data, change) }
+    : mapped(value, (member) => withRows(member, change));
 }
 
 function packRows(rows: Row[]): PackedRows | Row[] {

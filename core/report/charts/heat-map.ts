@@ -58,24 +58,24 @@ const along = (field: string, { title, labels }: Side, axis: object = {}) => ({
 /** A matrix as it is written: the first row on top, and the first column on the left. */
 export function heatMap({ id, caption, subject, rows, columns, values }: HeatMapOptions): ChartBlock {
   const largest = Math.max(...values.map((row) => Math.max(...row.map(Math.abs))));
+  const isNumbered = columns.labels.length <= MOST_NUMBERED && rows.labels.length <= 2 * MOST_NUMBERED;
   const cells = values.flatMap((line, i) =>
     line.map((value, j) => ({
       row: rows.labels[i],
       column: columns.labels[j],
       value,
-      text: formatNumber(value),
-      short: formatNumber(value, columns.labels.length > MOST_NUMBERED / 2 ? 2 : 4),
-      ink: value > 0.72 * largest ? 'white' : '#1a1a1a',
+      ...(isNumbered && {
+        short: formatNumber(value, columns.labels.length > MOST_NUMBERED / 2 ? 2 : 4),
+        ink: value > 0.72 * largest ? 'white' : '#1a1a1a',
+      }),
     })),
   );
-  const hasRoom = columns.labels.length <= MOST_NUMBERED;
   const isLevel = columns.labels.every(({ length }) => length * columns.labels.length <= LETTERS_ACROSS);
-  const tooltip = tooltipOf({ row: rows.title, column: columns.title, text: 'value' });
+  const tooltip = [...tooltipOf({ row: rows.title, column: columns.title }), { ...quantity('value'), format: '.4~g' }];
   const numbers = {
     mark: { type: 'text' as const, fontSize: 11 },
     encoding: { text: { field: 'short' }, color: { field: 'ink', type: 'nominal' as const, scale: null }, tooltip },
   };
-  const isNumbered = hasRoom && rows.labels.length <= 2 * MOST_NUMBERED;
   const fill = { ...colouring(values.flat()), ...(isNumbered && { legend: null }) };
   const spec = {
     height: heightOf(rows.labels.length),

@@ -25,7 +25,7 @@ const LONGEST_IN_THREE_COLUMNS = 18;
 /** Negative values within this fraction of a line's height are integration error, and are drawn as 0. */
 const NEGATIVE_TOLERANCE = 1e-9;
 /** With more lines than this, each gets fewer points: still to within a pixel of a small plot, and quick to draw. */
-const CROWDED = { lines: 10, steps: 36, coarseness: 4 };
+const CROWDED = { lines: 10, steps: 20, coarseness: 6 };
 
 /**
  * Lines against time, thinned to what a plot can show. The spec holds no results, so it stays the same when only the

@@ -87,8 +87,9 @@ function effectiveChart(picture: Picture, { infected }: NumericR0): Block[] {
   const { scenario } = picture.solution;
   const samples = Math.min(MOST_SAMPLES, Math.floor(SAMPLING_BUDGET / infected.length ** 3));
   if (samples < FEWEST_SAMPLES) return [];
+  const affordable = picture.isSolving ? FEWEST_SAMPLES : samples;
   const lines = linesOf(picture, colourAt(0), (run, solution) =>
-    solution.r0.value ? effectiveCurve(scenarioOf(solution, run), run, samples) : undefined,
+    solution.r0.value ? effectiveCurve(scenarioOf(solution, run), run, affordable) : undefined,
   );
   const threshold = { label: 'threshold', colour: GREY, dash: DOTTED, width: THIN };
   return [
