@@ -87,9 +87,8 @@ export class Vectoriser {
     if (adds && dialect.isInPlace && !isLinear) {
       const turned = terms.map((term): Term => ({ ...term, sign: term.sign === terms[0].sign ? 1 : -1 }));
       const change = values.aligned(this.added(turned, domain), axes, domain);
-      return sink.emit(written, sink.print(change), terms[0].sign > 0 ? '+=' : '-=');
-    }
-    this.put(target, this.added(terms, domain, adds ? { expr: symbol(read), axes } : undefined), domain);
+      sink.emit(written, sink.print(change), terms[0].sign > 0 ? '+=' : '-=');
+    } else this.put(target, this.added(terms, domain, adds ? { expr: symbol(read), axes } : undefined), domain);
   }
 
   private put(target: Target, value: Value, domain: Domain): void {
