@@ -81,7 +81,8 @@ export const combinationsOf = (axes: readonly Axis[]): string[][] =>
 export function listedCells(grid: Grid, axes: readonly Axis[], settings: ListSettings, notes: Problem[]): Cell[] {
   const isHeaded = settings.column !== undefined || settings.by !== undefined || hasHeader(grid, axes);
   const header = isHeaded ? grid[0] : grid[0].map((cell) => ({ ...cell, text: '' }));
-  const rows = withoutTotals(isHeaded ? belowHeader(grid) : grid, axes, notes);
+  const body = isHeaded ? belowHeader(grid) : grid;
+  const rows = axes.length === 1 ? withoutTotals(body, axes, notes) : body;
   if (rows.length === 0) throw new DataFault(dataProblems.noRows(header[0].row));
   const columns = labelColumns(header, rows, axes, settings);
   const given = settings.column === undefined ? undefined : indexOf(settings.column, header);
@@ -143,11 +144,13 @@ function hasHeader([first, ...rows]: Grid, axes: readonly Axis[]): boolean {
   return isCorner || first.some((cell, k) => isWord(cell) && !columnOf(rows, k).every(isWord));
 }
 
-function withoutTotals(rows: Grid, axes: readonly Axis[], notes: Problem[]): Grid {
-  const isTotal = ([{ text }]: readonly Cell[]) =>
-    axes.length === 1 && SUMMARY.exec(text)?.[0] === text && !isLabel(axes[0], text);
-  const totals = rows.filter(isTotal);
+/** Whether a row or a column is headed as the total of the others. */
+export const isTotal = ([{ text }]: readonly Cell[], axes: readonly Axis[]): boolean =>
+  SUMMARY.exec(text)?.[0] === text && !axes.some((axis) => isLabel(axis, text));
+
+export function withoutTotals(rows: Grid, axes: readonly Axis[], notes: Problem[]): Grid {
+  const totals = rows.filter((row) => isTotal(row, axes));
   if (totals.length === 0 || totals.length === rows.length) return rows;
   notes.push(dataProblems.rowsAside(totals.map(([{ row }]) => row)));
-  return rows.filter((row) => !isTotal(row));
+  return rows.filter((row) => !totals.includes(row));
 }

@@ -9,7 +9,7 @@ import type { Problem } from '../diagnostics/diagnostic';
 import { DataFault } from './cell';
 import { belowHeader, columnOf, readGrid, transposed, type Grid, type GridSettings } from './grid';
 import { areCounters, fractionOfLabels, isLabel, onlyCount, orderOf, type Axis } from './labels';
-import { isWord, labelColumns, listedCells, type ListSettings } from './lists';
+import { isTotal, isWord, labelColumns, listedCells, withoutTotals, type ListSettings } from './lists';
 import { isNumber, readNumbers } from './numbers';
 import { foldName, type DataFile } from './table';
 
@@ -73,7 +73,11 @@ function asList(grid: Grid, axes: readonly Axis[], { column, by }: ListSettings)
 }
 
 function matrixCells(written: Grid, down: Axis, across: Axis, notes: Problem[]): Cell[] {
-  const grid = withoutRowNumbers(written);
+  const axes = [down, across];
+  const columns = transposed([written[0], ...withoutTotals(written.slice(1), axes, notes)]);
+  const total = columns.findLast((column, k) => k > 0 && isTotal(column, axes));
+  if (total) notes.push(problems.columnsAside([total[0].text], across));
+  const grid = withoutRowNumbers(transposed(columns.filter((column) => column !== total)));
   const [top, side] = [grid[0].filter(isWord), columnOf(grid, 0).filter(isWord)];
   const fit = (rows: Axis, columns: Axis) => fractionOfLabels(rows, side) + fractionOfLabels(columns, top);
   // Where the two indices have different labels, those tell which runs down the file.

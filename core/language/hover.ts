@@ -85,7 +85,8 @@ function tableOf(model: Model, { indices, elements }: IndexedArray, corner: stri
   const [down, across] =
     indices.length > 1 ? [indices.slice(0, -1), indices[indices.length - 1].labels] : [indices, ['']];
   const cut = (cells: string[], length: number, most: number) => (length > most ? [...cells, '…'] : cells);
-  const line = (cells: string[]) => `| ${cells.join(' | ')} |`;
+  // The editor leaves no space between cells.
+  const line = (cells: string[]) => `| ${cells.join(' |&ensp;')} |`;
   const headings = cut(across.slice(0, MOST.columns).map(escapeMarkup), across.length, MOST.columns);
   const height = elements.length / across.length;
   const rows = Array.from({ length: Math.min(height, MOST.rows) }, (_, row) => {
@@ -93,7 +94,7 @@ function tableOf(model: Model, { indices, elements }: IndexedArray, corner: stri
     const cells = shown.map((each) => escapeMarkup(formatNumber(valuesOf(model)(each))));
     return line([`<b>${escapeMarkup(labelsAt(down, row).join(', '))}</b>`, ...cut(cells, across.length, MOST.columns)]);
   });
-  const rule = line([':--', ...headings.map(() => '--:')]);
+  const rule = `| :-- |${' --: |'.repeat(headings.length)}`;
   return [line([corner, ...headings]), rule, ...cut(rows, height, MOST.rows)].join('\n');
 }
 

@@ -25,7 +25,7 @@ export interface Formula {
   readonly range: Range;
   /** As written; empty for a default. */
   readonly text: string;
-  /** For a number that was read from a file: its path. The range is then that of the path. */
+  /** For a number or a series that was read from a file: its path. A number's range is that of the path. */
   readonly file?: string;
   /**
    * @internal Where it uses indices: the formula as written (see `template.ts`), which its elements share, and the

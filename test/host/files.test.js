@@ -80,14 +80,14 @@ describe('a model with a matrix in a file', () => {
   it('is solved once another program writes the file, and exported with its values', async () => {
     const document = await open('matrix-late.epi.json', modelOf('late.csv'));
     await problem(document, 'data-file');
-    fs.writeFileSync(vscode.Uri.joinPath(folder, 'late.csv').fsPath, contacts(8.125));
-    await solved(document, 8.125);
+    fs.writeFileSync(vscode.Uri.joinPath(folder, 'late.csv').fsPath, contacts(8.25));
+    await solved(document, 8.25);
     await until('no problem', () => codesOf(document).length === 0);
 
     const [script, matrix] = ['late.py', 'late.csv'].map((name) => vscode.Uri.joinPath(folder, name));
     for (const out of [script, matrix]) await run('episweep.export', { to: 'python', out });
-    assert.match(fs.readFileSync(script.fsPath, 'utf8'), /7\.125/);
-    assert.equal(fs.readFileSync(matrix.fsPath, 'utf8'), contacts(8.125));
+    assert.match(fs.readFileSync(script.fsPath, 'utf8'), /7\.25/);
+    assert.equal(fs.readFileSync(matrix.fsPath, 'utf8'), contacts(8.25));
   });
 
   it('reads nothing outside the workspace', async () => {
@@ -101,7 +101,7 @@ describe('a model with a matrix in a file', () => {
     const document = await open('matrix-known.epi.json', modelOf('known.csv'));
     await until('the table', async () => {
       const hovers = await execute('HoverProvider', document.uri, at(document, 'C[i,j]*'));
-      return hovers.some(({ contents }) => contents.some(({ value }) => value.includes('| 5 | 4 |')));
+      return hovers.some(({ contents }) => contents.some(({ value }) => value.includes('5 |&ensp;4 |')));
     });
     const offered = async (text, shift) =>
       (await execute('CompletionItemProvider', document.uri, at(document, text, shift))).items.map(

@@ -93,6 +93,7 @@ describe('a matrix', () => {
     ],
     ['two columns of labels', `from,to,n\n${long((a, b, value) => `${a},${b},${value}`)}`, '"by": ["from","to"]'],
     ['a long table without a header', long((a, b, value) => `${a},${b},${value}`), '"i" are read from column "1"'],
+    ['totals', `,child,adult,65+,Total\n${body(...AGES).replace(/$/gm, ',15')}\nTotal,1,1,1,3`, 'Row 5 is left out'],
     ['a footnote', `${body(...AGES)}\nMade up`, 'Row 4 is left out'],
   ])('says how it read %s', (_, content, note, labels) => {
     expect(read('C[i,j]', content, {}, labels)).toMatchObject({ values: MATRIX, said: expect.stringContaining(note) });

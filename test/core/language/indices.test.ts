@@ -95,6 +95,7 @@ describe('hover', () => {
     hoverAt(...at(marked))
       ?.paragraphs.join('\n')
       .replace(/<\/?[bi]>/g, '')
+      .replaceAll('&ensp;', ' ')
       .replace(/&#(\d+);/g, (_, code) => String.fromCharCode(+code));
 
   it.each([
