@@ -62,11 +62,15 @@ export class FileReader {
   cellsOf(source: Block, indices: readonly Index[]): Part[] {
     const id = JSON.stringify(source.path);
     const reading = this.options.readings?.[id] ?? this.read(source, indices);
-    if (!reading) return [];
+    if (reading && !('values' in reading)) this.report(source, reading);
+    if (!reading || !('values' in reading)) return [];
     const { file, values, notes } = (this.readings[id] = reading);
     for (const note of notes) this.report(source, problems.in(file, keyOf(source), note));
     this.points += values.reduce<number>((count, value) => count + (typeof value === 'number' ? 0 : value.length), 0);
-    if (this.points > LIMITS.expandedTerms) return this.report(source, problems.tooManyPoints()) ?? [];
+    if (this.points > LIMITS.expandedTerms) {
+      this.report(source, problems.tooManyPoints());
+      return [];
+    }
     const { path, keyRange } = source;
     const place = { path, keyRange, range: (source.fields.file ?? source).range };
     const leaf = (value: number): Part => ({ kind: 'leaf', value, file, ...place });
@@ -76,23 +80,21 @@ export class FileReader {
     );
   }
 
-  private read(source: Block, indices: readonly Index[]): FileReading | undefined {
+  private read(source: Block, indices: readonly Index[]): FileReading | Problem | undefined {
     const fields = source.fields as Fields<FileSource>;
     // The schema has reported a key that it could not read.
     if (!fields.file || Object.values(source.fields).includes(undefined)) return undefined;
     const settings = this.settingsOf(fields);
     const forSeries = SERIES_KEYS.find((key) => key in fields);
-    if (forSeries && !fields.time) return this.report(source, problems.needsTime(forSeries));
-    if (fields.origin && Number.isNaN(settings.start)) return this.report(source, problems.startInDoubt());
-    if (settings.transpose && (indices.length !== 2 || fields.time)) return this.report(source, problems.notAMatrix());
-    if (settings.by && settings.by.length !== indices.length)
-      return this.report(source, problems.byCount(namesOf(indices)));
+    if (forSeries && !fields.time) return problems.needsTime(forSeries);
+    if (fields.origin && Number.isNaN(settings.start)) return problems.startInDoubt();
+    if (settings.transpose && (indices.length !== 2 || fields.time)) return problems.notAMatrix();
+    if (settings.by && settings.by.length !== indices.length) return problems.byCount(namesOf(indices));
 
     const file = portablePath(fields.file.value);
     const content = this.contentOf(file);
-    if (content === undefined) return this.report(source, problems.notGiven(file));
-    if (typeof content !== 'string' && !ArrayBuffer.isView(content))
-      return this.report(source, problems.unreadable(content.message));
+    if (content === undefined) return problems.notGiven(file);
+    if (typeof content !== 'string' && !ArrayBuffer.isView(content)) return problems.unreadable(content.message);
     const axes = indices.map(({ name, labels, isNumbered }) => ({ name, labels, isNumbered }));
     const read = (): FileReading | Problem => {
       const notes: Problem[] = [];
@@ -108,7 +110,7 @@ export class FileReader {
     };
     const request = JSON.stringify([file, axes, settings, [...(settings.where ?? [])]]);
     const outcome = cached(this.keptFor(content), request, read);
-    return 'values' in outcome ? outcome : this.report(source, problems.in(file, keyOf(source), outcome));
+    return 'values' in outcome ? outcome : problems.in(file, keyOf(source), outcome);
   }
 
   private settingsOf(fields: Fields<FileSource>): SeriesSettings & ArraySettings {
@@ -137,7 +139,9 @@ export class FileReader {
     try {
       return files(path);
     } catch (error) {
-      return new Error(`"${path}" cannot be read: ${String((error as Error).message).replace(/\.$/, '')}.`);
+      return new Error(
+        `"${path}" cannot be read: ${(error instanceof Error ? error.message : String(error)).replace(/\.$/, '')}.`,
+      );
     }
   }
 
@@ -150,9 +154,8 @@ export class FileReader {
     return kept;
   }
 
-  private report({ keyRange }: Block, problem: Problem): undefined {
+  private report({ keyRange }: Block, problem: Problem): void {
     this.findings.push({ range: keyRange, problem });
-    return undefined;
   }
 }
 

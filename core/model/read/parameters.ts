@@ -107,7 +107,9 @@ function valueOf(reader: FormulaReader, pending: Pending): Formula {
   if (!written) return reader.read(leaf, allowedIn(pending)) ?? faultyFormula(entry.range);
   const { series, ...indexed } = resolveSeries(reader, written);
   pending.series = series;
-  return { expr: seriesExpression(series), dependence: 'time', range: entry.range, text: '', ...indexed };
+  const [{ file }] = written.cells;
+  const formula = { expr: seriesExpression(series), range: entry.range, text: '', ...indexed, ...(file && { file }) };
+  return { ...formula, dependence: 'time' };
 }
 
 function readDistribution(reader: FormulaReader, leaf: Leaf<string>): Distribution | undefined {

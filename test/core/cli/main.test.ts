@@ -30,6 +30,26 @@ test('--set reaches the solver', () => {
   expect(JSON.parse(stdout).compartments.x.at(-1)).toBeCloseTo(Math.exp(-6), 8);
 });
 
+test('a file is read beside its model, named in the provenance, and never overwritten', () => {
+  const rates = path.join(folder, 'rates.csv');
+  fs.writeFileSync(rates, 'b,2\na,1\n');
+  const file = saved('rates.epi.json', {
+    time: { end: 1 },
+    indices: { i: ['a', 'b'] },
+    parameters: { 'k[i]': { file: 'rates.csv' } },
+    compartments: { 'x[i]': 1 },
+    equations: { 'x[i]': '-k[i]*x[i]' },
+  });
+  expect(JSON.parse(episweep('simulate', file, '--json').stdout).compartments['x[b]'].at(-1)).toBeCloseTo(
+    Math.exp(-2),
+    8,
+  );
+  expect(episweep('export', file, '--to', 'python').stdout).toContain('takes values from "rates.csv"');
+  expect(episweep('export', file, '--to', 'csv', '--out', rates).stderr).toContain("the model's data");
+  fs.rmSync(rates);
+  expect(episweep('check', file).stderr).toMatch(/:12:4: .*rates\.csv" cannot be read: there is no such file/);
+});
+
 test('the special functions, which the bundle loads late, give their values', () => {
   const model = { time: { end: 1 }, compartments: { x: 0 }, equations: { x: 'erf(1) + factorial(4)' } };
   const { stdout } = episweep('simulate', saved('special.epi.json', model), '--json');

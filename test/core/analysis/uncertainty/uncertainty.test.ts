@@ -212,6 +212,19 @@ test.each([1, 3])('%d threads that answer in any order give the result of one', 
   expect(plan.summarise()).toEqual(uncertainty(model, options));
 });
 
+test("a thread gets the values of a model's files, also when only those have changed", async () => {
+  const handler = createTaskHandler();
+  const host = { pool: { size: 1, run: async (task) => handler(structuredClone(task)) }, progress: () => {} };
+  const { text } = decay({ k: uncertain('uniform(1, 2)'), c: 0 }, { equations: { X: 'c - k*X' } });
+  for (const content of ['3', '5']) {
+    const model = loadModel(text.replace('"c":0', '"c":{"file":"c.csv"}'), { files: { 'c.csv': content } });
+    const options = { of: 'X', samples: 40 };
+    const plan = planUncertainty(model, settingsOf(model, options));
+    await runEnsemblesOn(host, model, plan.ensembles, 0);
+    expect(plan.summarise().mean).toBe(uncertainty(loadModel(text.replace('"c":0', `"c":${content}`)), options).mean);
+  }
+});
+
 test.each([
   [{}, { of: 'Y' }, /no "Y"/],
   [{}, { of: 'X +' }, /cannot be read/],
