@@ -4,7 +4,7 @@ import { latexName, splitSymbol } from '../expression/latex-names';
 import type { Model } from '../model/model';
 
 const declaredIn = (model: Model): string[] =>
-  namesOf(model.compartments, model.parameters, model.controls, model.definitions);
+  namesOf(model.compartments, model.parameters, model.controls, model.definitions, model.arrays, model.indices);
 
 /** Names that no reader will take for the model's own. Each is given out once. */
 export function namerOf(model: Model, used: Iterable<string> = []) {

@@ -60,7 +60,8 @@ export function splitElement(name: string): [array: string, labels?: string] {
 export function latexLabel(label: string): string {
   if (/^([A-Za-z]([-+]\d+)?|\d+)$/.test(label)) return label;
   const escaped = label.replace(/[#$%&_{}]|[\\^~<>|]/g, (sign) => TEXT_COMMANDS[sign] ?? `\\${sign}`);
-  return `\\text{${escaped}}`;
+  // Two hyphens would become a dash.
+  return `\\text{${escaped.replace(/([-'`])(?=\1)/g, '$1{}')}}`;
 }
 
 const TEXT_COMMANDS: Partial<Record<string, string>> = {

@@ -36,25 +36,27 @@ it.each([
   expect(Math.max(0, ...overhangs)).toBeLessThan(40);
 });
 
-it.each(['examples/tb-two-strain', 'examples/boarding-school', 'test/fixtures/publishing/awkward'])(
-  'the manuscript of %s compiles with no overfull line and no undefined reference',
-  async (stem) => {
-    const { files } = await exported(stem, 'manuscript');
-    const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'episweep-manuscript-'));
-    onTestFinished(() => fs.rmSync(folder, { recursive: true }));
-    fs.mkdirSync(path.join(folder, 'figures'));
-    for (const { name, text } of files) fs.writeFileSync(path.join(folder, name), text);
-    const run = async (program, ...flags) =>
-      (await promisify(execFile)(program, [...flags, 'main'], { cwd: folder })).stdout;
+it.each([
+  'examples/tb-two-strain',
+  'examples/boarding-school',
+  'test/fixtures/publishing/awkward',
+  'test/fixtures/publishing/awkward-labels',
+])('the manuscript of %s compiles with no overfull line and no undefined reference', async (stem) => {
+  const { files } = await exported(stem, 'manuscript');
+  const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'episweep-manuscript-'));
+  onTestFinished(() => fs.rmSync(folder, { recursive: true }));
+  fs.mkdirSync(path.join(folder, 'figures'));
+  for (const { name, text } of files) fs.writeFileSync(path.join(folder, name), text);
+  const run = async (program, ...flags) =>
+    (await promisify(execFile)(program, [...flags, 'main'], { cwd: folder })).stdout;
 
-    await run('pdflatex', ...FLAGS);
-    expect(await run('bibtex')).not.toMatch(/warning/i);
-    await run('pdflatex', ...FLAGS);
-    const output = await run('pdflatex', ...FLAGS);
-    expect(output).toMatch(/Output written on main\.pdf/);
-    expect(output).not.toMatch(/Overfull|undefined|multiply|too large|PDF inclusion|Syntax Error/);
-  },
-);
+  await run('pdflatex', ...FLAGS);
+  expect(await run('bibtex')).not.toMatch(/warning/i);
+  await run('pdflatex', ...FLAGS);
+  const output = await run('pdflatex', ...FLAGS);
+  expect(output).toMatch(/Output written on main\.pdf/);
+  expect(output).not.toMatch(/Overfull|undefined|multiply|too large|PDF inclusion|Syntax Error/);
+});
 
 it('copied theorems compile with the AMS packages alone', async () => {
   const scenario = createScenario(loadModel(fs.readFileSync('examples/tb-indonesia.epi.json')));

@@ -47,7 +47,7 @@ export const notationOf = memoised((model: Model): Notation => {
     const compartment = compartmentOfAdjoint(name);
     if (compartment !== undefined && name === adjointName(compartment)) return `${adjoint}_{${nameOf(compartment)}}`;
     const derived = splitDerivedName(name);
-    if (derived) return `{${nameOf(derived.of)}}^{\\mathrm{${derived.field}}}`;
+    if (derived) return withSuperscript(nameOf(derived.of), `\\mathrm{${derived.field}}`);
     const partial = name.startsWith('∂') ? splitPartialName(name) : undefined;
     if (partial) return `\\frac{\\partial ${nameOf(partial.of)}}{\\partial ${nameOf(partial.by)}}`;
     const [array, labels] = splitElement(name);
@@ -64,6 +64,10 @@ export const notationOf = memoised((model: Model): Notation => {
     switchingFunction: choose('\\Phi', '\\Psi', '\\Xi', '\\mathcal{S}'),
   };
 });
+
+/** A name that has a superscript of its own needs a group. */
+export const withSuperscript = (latex: string, mark: string): string =>
+  `${latex.includes('^') ? `{${latex}}` : latex}^{${mark}}`;
 
 const bareNamesIn = (model: Model) =>
   byBareName(model, [...model.compartments, ...model.controls, ...model.parameters, ...model.definitions]);

@@ -6,7 +6,7 @@ import { notationOf } from '../../analysis/derivation/notation';
 import { formulasIn, listedStatement } from '../../analysis/derivation/statement';
 import { equilibriaOfScenario } from '../../analysis/equilibria/equilibria';
 import type { Equilibrium } from '../../analysis/equilibria/result';
-import { variableNames, variedLabel } from '../../analysis/variable';
+import { variableNames } from '../../analysis/variable';
 import { namesOf } from '../../collections';
 import { LIMITS } from '../../limits';
 import { arrayNamed } from '../../model/arrays';
@@ -265,11 +265,7 @@ function branches(study: Study): Item[] {
   study.methods.push(
     prose`Branches of equilibria were followed by the pseudo-arclength continuation of ${cite('keller1977')}.`,
   );
-  const label = variedLabel(result.parameter, result);
-  // Names are identifiers, in which only the underscore needs an escape.
-  const parameter = result.varies
-    ? { latex: `\\text{${label.replaceAll('_', '\\_')}}`, text: label }
-    : study.symbol(label);
+  const parameter = study.varied(result.parameter, result);
   const infected = model.compartments.filter((each) => each.infected).map(({ name }) => name);
   const pointOf = ({ kind, direction, value, r0, state }: SpecialPoint): Inline[] => {
     const present = infected.filter((name) => state[name] > 0);

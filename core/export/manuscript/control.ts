@@ -414,7 +414,7 @@ function costEffectivenessItems(study: Study, result: CompareResult, blocks: rea
   const { model } = study;
   const { baseline, discountRate, ranking, best, strategies } = result;
   const { burden, finalBurden } = model.costEffectiveness;
-  const term = maths(printLatex((finalBurden ?? burden).expr, notationOf(model).nameOf));
+  const term = study.formula(finalBurden ?? burden);
   const total = finalBurden ? [term, ' at the final time'] : ['the integral of ', term, ' over the run'];
   const rows = byEffect(result).map((each) => [
     each.name,

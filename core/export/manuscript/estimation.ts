@@ -5,10 +5,11 @@ import type { Interval } from '../../analysis/fit/result';
 import { thresholdsOfScenario } from '../../analysis/thresholds/thresholds';
 import { sourcesOf, usesFit } from '../../analysis/uncertainty/settings';
 import { uncertaintyOn } from '../../analysis/uncertainty/uncertainty';
-import { printLatex } from '../../expression/print-latex';
+import { arrayNamed, elementOf } from '../../model/arrays';
 import type { Observation } from '../../model/model';
 import type { ChartBlock, Paragraph } from '../../report/block';
 import { paragraph, prose } from '../../report/builders';
+import { subjectsOf } from '../../report/derivation/names';
 import {
   borrowedInWords,
   fitBlocks,
@@ -20,6 +21,7 @@ import {
 import { pInWords, uncertaintyBlocks } from '../../report/estimation/uncertainty-blocks';
 import { tornado } from '../../report/main/reproduction';
 import { cite } from '../../report/references';
+import { leadingElements } from '../../report/tables/groups';
 import { r0MapView, uncertaintyOptions } from '../../report/views';
 import { formatPercent } from '../../text/format-number';
 import { counted } from '../../text/list';
@@ -65,7 +67,7 @@ export async function fitItems(study: Study): Promise<Item[]> {
     ${cite('venzon1988')}, and the bands around fitted curves by the delta method.${hasForecast ? ' Those of the forecast are widened to hold the curves along each profile, within its interval.' : ''}`);
   const blocks = fitBlocks(result, model);
   const observed = ({ column, kind, quantity }: Observation) =>
-    prose`${OBSERVED[kind]}${maths(printLatex(quantity.expr, (name) => study.symbol(name).latex))} to the series "${column.value}"`;
+    prose`${OBSERVED[kind]}${study.formula(quantity)} to the series "${column.value}"`;
   const isApplied = Object.entries(estimates).every(
     ([name, { value }]) => Math.abs(scenario.valueOf(name) - value) <= SAME_VALUE * Math.abs(value),
   );
@@ -81,7 +83,7 @@ export async function fitItems(study: Study): Promise<Item[]> {
   const unconverged = !converged && 'The search did not converge, and this is only its last attempt.';
   return [
     passage(
-      prose`We estimate ${listOf(Object.keys(estimates).map(study.symbol))} by maximum likelihood, fitting ${listOf(model.fit.observe.map(observed))}
+      prose`We estimate ${listOf(subjectsOf(model, Object.keys(estimates)))} by maximum likelihood, fitting ${listOf(model.fit.observe.map(observed))}
         (${counted(result.observations, 'observation')}, with ${NOISE_WORDS[result.noise]} errors).`,
       result.noise === 'lognormal' &&
         'The logarithms of the observations are taken as normal about those of the model, so the fitted curve is their median. The likelihood is that of the observations themselves.',
@@ -165,6 +167,8 @@ function localSensitivity(study: Study): Item[] {
     { kind: 'equation', id: 'sensitivity-index', ...maths(latex) },
     passage(
       prose`It is the percentage by which ${R0} changes, to first order, when ${maths(p)} rises by 1%. ${ref('sensitivity')} ranks the indices.`,
+      charts[0].data.bars.some(({ label }) => arrayNamed(study.model, String(label))) &&
+        'The index of an array is that of a factor on all its elements.',
       raising.length > 0 && prose`The strongest positive influence is that of ${listOf(raising)}.`,
       lowering.length > 0 && prose`The strongest negative influence is that of ${listOf(lowering)}.`,
     ),
@@ -178,13 +182,14 @@ function localSensitivity(study: Study): Item[] {
 
 function criticalValues(study: Study): Item[] {
   const { criticalValues: all, warnings } = thresholdsOfScenario(study.scenario);
-  const rows = Object.entries(all).flatMap(([name, { value, crossings }]) =>
-    crossings.flatMap((crossing) =>
-      crossing.withinBounds ? [[study.symbol(name), value, crossing.value, `${crossing.belowOne} it`]] : [],
+  const wholes = Object.entries(all).filter(([name]) => !elementOf(study.model, name));
+  const rows = wholes.flatMap(([name, each]) =>
+    each.crossings.flatMap(({ withinBounds, value, belowOne }) =>
+      withinBounds ? [[study.varied(name, each), each.value, value, `${belowOne} it`]] : [],
     ),
   );
   if (rows.length === 0) return study.notes(warnings);
-  const isPartial = Object.values(all).some(({ status }) => status === 'not-searched');
+  const isPartial = wholes.some(([, { status }]) => status === 'not-searched');
   return [
     prose`${ref('critical-values')} gives the values at which one quantity alone takes ${R0} across 1.${isPartial ? ' Only the most influential were searched.' : ''}`,
     ...study.notes(warnings),
@@ -221,6 +226,9 @@ const SAMPLES = {
   nuts: 'draws from the posterior',
 };
 
+/** With more, the table has only a few elements of each array. */
+const MOST_SAMPLED = 36;
+
 async function uncertainty(study: Study): Promise<Item[]> {
   const { model, request } = study;
   const options = { ...uncertaintyOptions(model, study.formOf('uncertainty')), ...request.options };
@@ -251,13 +259,19 @@ async function uncertainty(study: Study): Promise<Item[]> {
     'fit-and-distributions': 'their posterior where they were estimated, and otherwise from their stated distributions',
     spread: 'an assumed range around each value',
   }[from];
-  const rows = Object.entries(result.parameters).map(([name, { distribution, interval }]) => [
-    study.symbol(name),
-    from === 'fit' ? null : distribution,
-    ...interval,
-    ...(ranked.includes(name) ? [prcc[name], pInWords(prccPValues[name])] : [null, null]),
-    ...(Object.hasOwn(sobol, name) ? [sobol[name].first, sobol[name].total] : [null, null]),
-  ]);
+  const symbolOf = (name: string) => study.varied(name, arrayNamed(model, name) ? { varies: 'factor' } : {});
+  const sampled = Object.entries(result.parameters);
+  const strongest = sampled.toSorted(([a], [b]) => ranked.indexOf(a) - ranked.indexOf(b));
+  const kept = new Set(sampled.length > MOST_SAMPLED ? leadingElements(model, strongest) : sampled);
+  const rows = sampled
+    .filter((entry) => kept.has(entry))
+    .map(([name, { distribution, interval }]) => [
+      symbolOf(name),
+      from === 'fit' ? null : distribution,
+      ...interval,
+      ...(ranked.includes(name) ? [prcc[name], pInWords(prccPValues[name])] : [null, null]),
+      ...(Object.hasOwn(sobol, name) ? [sobol[name].first, sobol[name].total] : [null, null]),
+    ]);
   const columns = ['Parameter', 'Distribution', '2.5%', '97.5%', 'PRCC', 'p-value', 'First order', 'Total'];
   return [
     passage(
@@ -266,13 +280,13 @@ async function uncertainty(study: Study): Promise<Item[]> {
       probabilityAboveOne !== null && prose`${R0} exceeds 1 in ${formatPercent(probabilityAboveOne, 4)} of them.`,
       failed > 0 && `Of the ${samples} samples, ${failed} gave no value and are left out.`,
       ranked.length > 0 &&
-        prose`The partial rank correlation (PRCC) is strongest with ${listOf(ranked.slice(0, MOST_NAMED).map((name) => prose`${study.symbol(name)} (${numeral(prcc[name], 3)})`))}.`,
+        prose`The partial rank correlation (PRCC) is strongest with ${listOf(ranked.slice(0, MOST_NAMED).map((name) => prose`${symbolOf(name)} (${numeral(prcc[name], 3)})`))}.`,
       ranked.length > 0 && usesFit(from) && 'Successive draws are correlated, so the p-values are rough.',
     ),
     ...study.notes(result.warnings),
     float(
       'sampled',
-      prose`The sampled parameters and their influence on ${quantity}.${hasSobol ? ' The last two columns are Sobol indices.' : ''}`,
+      prose`The sampled parameters and their influence on ${quantity}.${kept.size < sampled.length ? ' Of each array, only the leading elements are listed.' : ''}${hasSobol ? ' The last two columns are Sobol indices.' : ''}`,
       tableOf(columns, rows),
     ),
     float('histogram', prose`The distribution of ${quantity} over the samples.`, chartsIn(blocks, /^histogram$/)),

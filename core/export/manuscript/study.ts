@@ -1,13 +1,15 @@
 /** What the sections of a manuscript are written with. */
 import { notationOf } from '../../analysis/derivation/notation';
+import { variedLabel } from '../../analysis/variable';
 import { distinct, namesOf } from '../../collections';
 import { exportProblems as problems } from '../../diagnostics/catalogue/export';
 import { diagnosticAt, type Diagnostic } from '../../diagnostics/diagnostic';
 import { EpisweepError } from '../../diagnostics/errors';
 import { writtenNumberLatex } from '../../expression/print-latex';
 import { arrayNamed } from '../../model/arrays';
-import type { Declared, Model } from '../../model/model';
+import type { Declared, Formula, Model } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
+import { writtenModel } from '../../model/written/written-model';
 import type {
   Block,
   ChartBlock,
@@ -20,10 +22,11 @@ import type {
 } from '../../report/block';
 import { inlineList, paragraph } from '../../report/builders';
 import { symbolOf, wholeArraysIn } from '../../report/derivation/names';
+import { Typesetter } from '../../report/derivation/typesetter';
 import type { Picture } from '../../report/main/lines';
 import { sharedOptimum, solveUncontrolled, withOptimalControl, type Solution } from '../../report/main/solve';
-import { Form } from '../../report/views/form';
 import { tableOf as withoutEmptyColumns } from '../../report/tables/inputs';
+import { Form } from '../../report/views/form';
 import { formatNumber } from '../../text/format-number';
 import { itemsOf, type ChapterRequest } from '../chapters';
 
@@ -66,6 +69,21 @@ export class Study {
   }
 
   readonly symbol = (name: string): Maths => ({ latex: notationOf(this.model).nameOf(name), text: name });
+
+  /** A formula without free indices, as the file writes it. */
+  formula(formula: Formula): Maths {
+    const written = writtenModel(this.model);
+    const typeset = new Typesetter(notationOf(this.model), Infinity, written.scope);
+    const isClosed = formula.template && written.scope.freeIn(formula.template.expr).length === 0;
+    return typeset.of(isClosed ? written.templateOf(formula) : formula.expr);
+  }
+
+  /** What an analysis varies. For an array that is a factor on its elements, or their common value. */
+  varied(name: string, how: Parameters<typeof variedLabel>[1]): Maths {
+    const [before, after = ''] = variedLabel('\0', how).split('\0');
+    const words = (text: string) => text && `\\text{${text}}`;
+    return { latex: words(before) + symbolOf(this.model, name).latex + words(after), text: variedLabel(name, how) };
+  }
 
   /** Σᵢ Sᵢ for the array S. */
   total(array: string): Maths {
@@ -174,11 +192,11 @@ export const floatsOf = (blocks: readonly Block[]): Float[] =>
     block.kind === 'table' && !block.fileOnly ? float(block.id, `${block.caption}.`, block) : [],
   );
 
-export const refsTo = (floats: readonly Float[]): Inline[] =>
-  listOf(
-    floats.map(({ id }) => ref(id)),
-    Infinity,
-  );
+/** Floats of one kind that follow each other. */
+export function refsTo(floats: readonly Float[]): Inline[] {
+  const refs = floats.map(({ id }) => ref(id));
+  return refs.length > 2 ? [refs[0], ' to ', refs[refs.length - 1]] : listOf(refs);
+}
 
 export const tableOf = (columns: TableBlock['columns'], rows: TableBlock['rows']): TableBlock =>
   withoutEmptyColumns('', '', columns, rows);

@@ -125,7 +125,14 @@ export function readModel(
 
 /** What is maximised is a benefit, so a gain in it is a burden averted. */
 const asBurden = (term: Formula, { maximize }: Objective): Formula =>
-  maximize ? { ...term, expr: negate(term.expr), text: term.text && `-(${term.text})` } : term;
+  maximize
+    ? {
+        ...term,
+        expr: negate(term.expr),
+        text: term.text && `-(${term.text})`,
+        ...(term.template && { template: { ...term.template, expr: negate(term.template.expr) } }),
+      }
+    : term;
 
 const isFinalOnly = ({ running, terminal }: Objective): boolean =>
   isZero(running.expr) && terminal.dependence === 'state';

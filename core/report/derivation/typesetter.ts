@@ -1,5 +1,5 @@
 import { printDerived } from '../../algebra/write';
-import type { Notation } from '../../analysis/derivation/notation';
+import { withSuperscript, type Notation } from '../../analysis/derivation/notation';
 import type { Stated, Subject } from '../../analysis/derivation/statement';
 import type { Expr } from '../../expression/expression';
 import { printLatex } from '../../expression/print-latex';
@@ -68,8 +68,7 @@ export class Typesetter implements Setting {
 
   /** A name with a superscript or an argument of its own. */
   optimal(name: string): Maths {
-    const latex = this.nameOf(name);
-    return { latex: `${latex.includes('^') ? `{${latex}}` : latex}^{*}`, text: `${name}*` };
+    return { latex: withSuperscript(this.nameOf(name), '*'), text: `${name}*` };
   }
 
   row(left: Maths, right: Expr, shown = right): Maths {

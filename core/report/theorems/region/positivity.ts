@@ -1,4 +1,4 @@
-import { withIndices } from '../../../analysis/reindex';
+import { byArray } from '../../../analysis/reindex';
 import { inequalityOf, positivityOf } from '../../../analysis/theorems/region/positivity';
 import { isZero, operation, subtract, symbol, ZERO } from '../../../expression/expression';
 import { symbolsOf } from '../../../expression/traverse';
@@ -28,15 +28,13 @@ export function positivityBlocks(scenario: Scenario, room: number): Block[] {
 
   // The elements of an array have one row with indices if they are alike. Otherwise the first stands for them.
   const { model } = scenario;
-  const arrays = likeGroups(
+  const statements = byArray(
     model,
     states.map((name, i) => ({ name, expr: faces[i] })),
-    ({ name }) => [name],
   );
-  const general = arrays.map((own) => (own.length > 1 ? withIndices(model, own) : own[0]));
-  const sampled = arrays.flatMap(([{ name }], k) => (general[k] ? [] : set.name(bareName(model, name))));
-  const faceRows = arrays.map(([first], k) => {
-    const { name, expr } = general[k] ?? first;
+  const arrays = likeGroups(model, statements, ({ name }) => [name]);
+  const sampled = arrays.flatMap(([{ name }, ...others]) => (others.length > 0 ? set.name(bareName(model, name)) : []));
+  const faceRows = arrays.map(([{ name, expr }]) => {
     const rate = set.rate(symbol(name));
     const left = {
       latex: `\\left.${rate.latex}\\right|_{${set.nameOf(name)} = 0}`,
