@@ -16,6 +16,7 @@ import {
   renamedTerm,
   resolved,
   termsOf,
+  withFirstNames,
   within,
   withRangeGuards,
   type IndexedTerm,
@@ -182,7 +183,11 @@ export class WrittenModel {
       .flatMap((region) => within(scope, rate, allOf(scope, region, ...inRange)))
       .flatMap((term) => renamedTerm(scope, term, renaming, free));
     const here = this.sameElement(renamed(scope, own, renaming, free), shape.symbol);
-    return resolved(scope, within(scope, copies, here, over), shape.indices);
+    // The rate's own sums made way for the flow's indices, most of which are now gone.
+    return resolved(scope, within(scope, copies, here, over), shape.indices).map((term) => ({
+      ...term,
+      value: withFirstNames(scope, term.value, [...shape.indices, ...term.over]),
+    }));
   }
 }
 
