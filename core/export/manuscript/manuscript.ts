@@ -9,11 +9,12 @@ import { isLarge, type ChapterRequest } from '../chapters';
 import type { ExportResult } from '../formats';
 import { provenanceOf } from '../provenance';
 import { equilibriumItems, modelItems } from './analysis';
-import { comparisonItems, controlItems } from './control';
+import { controlItems } from './control';
 import { fitItems, sensitivityItems } from './estimation';
 import { latexFiles, type Part } from './latex';
 import { posteriorItems } from './posterior';
 import { reproductionItems } from './reproduction';
+import { comparisonItems } from './strategies';
 import { passage, Study, type Item } from './study';
 
 const TOO_LARGE_FOR = ['Equilibria', 'Bifurcation', 'Fit', 'Posterior', 'Critical values', 'Uncertainty', 'Compare'];

@@ -1,4 +1,5 @@
 /** The section on the basic reproduction number. */
+import { writtenLength } from '../../algebra/factorise';
 import { notationOf } from '../../analysis/derivation/notation';
 import { byArray } from '../../analysis/reindex';
 import { noteOn } from '../../analysis/reproduction/formula/describe';
@@ -9,13 +10,14 @@ import { reproductionOf } from '../../analysis/reproduction/r0-value';
 import type { NumericR0 } from '../../analysis/reproduction/result';
 import { sensitivityOf } from '../../analysis/reproduction/sensitivity';
 import { splitOf } from '../../analysis/reproduction/split';
-import { isZero, number } from '../../expression/expression';
+import { isZero, number, type Expr } from '../../expression/expression';
 import { splitElement } from '../../expression/latex-names';
 import { writtenNumberLatex } from '../../expression/print-latex';
 import { printText } from '../../expression/print-text';
-import { symbolsOf } from '../../expression/traverse';
+import { namesIn, symbolsOf } from '../../expression/traverse';
 import { bareName, elementOf } from '../../model/arrays';
 import type { Model } from '../../model/model';
+import { sumOf } from '../../numerics/statistics';
 import type { Block, Paragraph } from '../../report/block';
 import { paragraph, prose } from '../../report/builders';
 import { ROOM } from '../../report/derivation/line-breaks';
@@ -58,6 +60,13 @@ const MOST_INFECTED = 10;
 /** With more, the disease-free levels of arrays are a table. */
 const MOST_LEVELS = 6;
 
+/** Names and numbers, in a formula that names the elements of arrays one by one. */
+const LONGEST_BY_ELEMENT = 40;
+
+const isReadable = (model: Model, formulas: readonly Expr[]): boolean =>
+  !namesIn(formulas).some((name) => elementOf(model, name)) ||
+  sumOf(formulas.filter((each) => !isZero(each)).map(writtenLength)) <= LONGEST_BY_ELEMENT;
+
 export function reproductionItems(study: Study): Item[] {
   const { model, scenario, solution } = study;
   const { value: result, errors } = solution.r0;
@@ -66,7 +75,8 @@ export function reproductionItems(study: Study): Item[] {
   const request = { scenario, reproduction, balanced: sensitivityOf(scenario, reproduction).balanced };
   const outcome = formulaOf(request);
   const indexed = indexedFormulaBlocks('r0', R0, request);
-  const hasFormula = outcome.form !== undefined || indexed.length > 0;
+  const isShort = outcome.form !== undefined && isReadable(model, [outcome.form.r0]);
+  const hasFormula = isShort || indexed.length > 0;
   const { value, verdict, assumption } = readR0(result);
   const values = ref(model.parameters.length > 0 ? 'parameters' : 'compartments');
   return [
@@ -75,7 +85,7 @@ export function reproductionItems(study: Study): Item[] {
     ...newInfections(study, result),
     ...nextGeneration(study, result, outcome.form, indexed),
     passage(
-      indexed.length === 0 && noteOn(outcome),
+      indexed.length === 0 && (isShort || !outcome.form) && noteOn(outcome),
       prose`With the values of ${values}, ${hasFormula ? [ref('r0'), ' gives '] : []}${maths(`R_0 = ${writtenNumberLatex(value)}`)}.`,
       VERDICTS[verdict],
       routesOf(study, result),
@@ -113,10 +123,11 @@ function nextGeneration(study: Study, result: NumericR0, form: ClosedForm | unde
   const radius = prose`The basic reproduction number is the spectral radius of ${maths(`${F}${V}^{-1}`)}`;
   const state = diseaseFreeItems(study, result, form);
   if (indexed.length > 0) return [...state, passage(jacobians, radius, 'and equals'), ...indexed];
-  if (!form) return [...state, passage(jacobians, radius, 'and was computed numerically.')];
+  if (!form || !isReadable(model, [form.r0]))
+    return [...state, passage(jacobians, radius, 'and was computed numerically.')];
 
   const setter = setterOf(model);
-  const isShown = form.F.length <= MOST_INFECTED;
+  const isShown = form.F.length <= MOST_INFECTED && isReadable(model, form.F.flat());
   return [
     ...state,
     passage(jacobians, isShown && 'With the infected compartments in the order above,'),
@@ -191,7 +202,8 @@ function controlNumber(request: FormulaRequest): Item[] {
   if (model.controls.length === 0) return [];
   const withControls = { ...request, withControls: true };
   const formula = indexedFormulaOf(withControls)?.expr ?? formulaOf(withControls).form?.r0;
-  const used = new Set(Array.from(symbolsOf(formula ? [formula] : []), (name) => splitElement(name)[0]));
+  if (!formula || !isReadable(model, [formula])) return [];
+  const used = new Set(Array.from(symbolsOf([formula]), (name) => splitElement(name)[0]));
   if (!model.controls.some(({ name }) => used.has(bareName(model, name)))) return [];
   return [
     paragraph('With the controls held at constant levels, the same steps give the control reproduction number'),

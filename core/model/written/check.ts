@@ -50,9 +50,19 @@ export function trialPoint(model: Model, seed = SEED): Valuation {
   });
 }
 
-/** Whether the template gives `flat`, one expression for each element, at a point that has values for definitions. */
-export function agrees(written: WrittenModel, shape: Shape, template: Expr, flat: readonly Expr[], point: Valuation) {
+/** Whether the template gives `flat`, one expression for each element, at points that have values for definitions. */
+export function agrees(
+  written: WrittenModel,
+  shape: Shape,
+  template: Expr,
+  flat: readonly Expr[],
+  ...points: Valuation[]
+): boolean {
   const instances = instancesOf(written, shape, template);
+  return points.every((point) => areEqualAt(point, instances, flat));
+}
+
+function areEqualAt(point: Valuation, instances: readonly Expr[], flat: readonly Expr[]): boolean {
   const [found, expected] = [instances, flat].map((exprs) => evaluateAll(exprs, point));
   return found.every((value, nth) => {
     const error = Math.abs(value - expected[nth]);

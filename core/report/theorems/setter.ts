@@ -1,7 +1,8 @@
 /** The mathematics within theorems, and the sentence on the parameters with which each begins. */
 import { printDerived, withSignsInFront } from '../../algebra/write';
-import { notationOf } from '../../analysis/derivation/notation';
+import { notationOf, withSuperscript } from '../../analysis/derivation/notation';
 import { r0NameOf } from '../../analysis/new-names';
+import { Reindexer } from '../../analysis/reindex';
 import type { SymbolicModel } from '../../analysis/symbolic-model';
 import type { Failure } from '../../analysis/theorems/region/setting';
 import { R0_NAME } from '../../analysis/theorems/stability/characteristic';
@@ -67,10 +68,9 @@ export class TheoremSetter implements Setting {
   readonly nameOf = (name: string): string => {
     const { nameOf } = notationOf(this.scenario.model);
     if (name === R0_NAME || name === this.R0.text) return this.R0.latex;
-    const marked = (latex: string, mark: string) => `${latex.includes('^') ? `{${latex}}` : latex}^{${mark}}`;
-    if (name.endsWith('⁰')) return marked(nameOf(name.slice(0, -1)), '0');
+    if (name.endsWith('⁰')) return withSuperscript(nameOf(name.slice(0, -1)), '0');
     if (name.endsWith('(0)')) return `${nameOf(name.slice(0, -3))}(0)`;
-    return this.starred.has(name) ? marked(nameOf(name), '*') : nameOf(name);
+    return this.starred.has(name) ? withSuperscript(nameOf(name), '*') : nameOf(name);
   };
 
   name(name: string): Maths {
@@ -81,9 +81,15 @@ export class TheoremSetter implements Setting {
     return this.list(names.map(symbol));
   }
 
+  /** With a Σ for each sum over all the labels of an index. A star goes by an element's name, which a Σ would lose. */
+  private withSums(expr: Expr): Expr {
+    const { model } = this.scenario;
+    return model.arrays.length > 0 && this.starred.size === 0 ? new Reindexer(model).template(expr, new Map()) : expr;
+  }
+
   of(expr: Expr): Maths {
     return {
-      latex: printLatex(withSignsInFront(expr), this.nameOf),
+      latex: printLatex(withSignsInFront(this.withSums(expr)), this.nameOf),
       text: printDerived(expr).replaceAll(R0_NAME, this.R0.text).replaceAll('==', '='),
     };
   }
@@ -104,7 +110,7 @@ export class TheoremSetter implements Setting {
   chain(left: Maths, ...steps: [Relation, Expr][]): Maths {
     const latex = steps.map(([sign, expr], k) => {
       const isBeside = k === 0 || expr.kind === 'number';
-      return `${k === 0 ? ' &' : isBeside ? ' ' : ' \\\\\n  &'}${SIGNS[sign]} ${brokenLatex(expr, this)}`;
+      return `${k === 0 ? ' &' : isBeside ? ' ' : ' \\\\\n  &'}${SIGNS[sign]} ${brokenLatex(this.withSums(expr), this)}`;
     });
     return {
       latex: left.latex + latex.join(''),

@@ -73,8 +73,7 @@ export class Templates {
 
   /** The template, if it gives `flat` at each element of the shape. */
   checked(template: Expr, flat: readonly Expr[], shape = this.written.shapeOf('')): Expr {
-    if (!this.points.every((point) => agrees(this.written, shape, template, flat, point)))
-      throw new NoTemplate(shape.name);
+    if (!agrees(this.written, shape, template, flat, ...this.points)) throw new NoTemplate(shape.name);
     return template;
   }
 
