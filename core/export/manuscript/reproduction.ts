@@ -10,7 +10,7 @@ import { reproductionOf } from '../../analysis/reproduction/r0-value';
 import type { NumericR0 } from '../../analysis/reproduction/result';
 import { sensitivityOf } from '../../analysis/reproduction/sensitivity';
 import { splitOf } from '../../analysis/reproduction/split';
-import { isZero, number, type Expr } from '../../expression/expression';
+import { isZero, type Expr } from '../../expression/expression';
 import { splitElement } from '../../expression/latex-names';
 import { writtenNumberLatex } from '../../expression/print-latex';
 import { printText } from '../../expression/print-text';

@@ -1,13 +1,14 @@
 import { describe, expect, it } from 'vitest';
-import { namesOf } from '../../../core/collections';
+import { cached, namesOf } from '../../../core/collections';
 import { gradient } from '../../../core/expression/differentiate';
+import { evaluate, type Valuation } from '../../../core/expression/evaluate';
 import { multiply, sum, symbol } from '../../../core/expression/expression';
 import { adjointName } from '../../../core/expression/latex-names';
 import { printText } from '../../../core/expression/print-text';
 import { loadModel } from '../../../core/model/load';
 import type { Model } from '../../../core/model/model';
 import { adjointSymbol } from '../../../core/model/template';
-import { agrees, checkedRightSides, trialPoint } from '../../../core/model/written/check';
+import { agrees } from '../../../core/model/written/check';
 import { derivativeOfTerms } from '../../../core/model/written/derivative';
 import { NoTemplate } from '../../../core/model/written/scope';
 import { templateOfTerms } from '../../../core/model/written/terms';
@@ -16,7 +17,22 @@ import { createRandom } from '../../../core/numerics/sampling';
 
 const modelOf = (file: object): Model => loadModel(JSON.stringify({ time: { end: 1 }, ...file }));
 
-const rightSides = (model: Model) => [...(checkedRightSides(model)?.values() ?? [])].map(printText);
+function rightSides(model: Model) {
+  const written = writtenModel(model);
+  return written
+    .shapesOf(model.compartments)
+    .map((shape) => ({ shape, template: templateOfTerms(written.scope, written.rightSide(shape)) }));
+}
+
+const printed = (model: Model) => rightSides(model).map(({ template }) => printText(template));
+
+/** Random values for all names but the definitions, which have their own. */
+function pointOf({ definitions }: Model, random: () => number): Valuation {
+  const values = new Map<string, number>();
+  const valueOf = (name: string) => cached(values, name, () => 0.1 + random());
+  for (const { name, value } of definitions) values.set(name, evaluate(value.expr, valueOf));
+  return valueOf;
+}
 
 /** ∂H/∂X for each array X, with H = Σ λ·x′. */
 function slopesOfHamiltonian(model: Model) {
@@ -41,13 +57,13 @@ describe('the model as written', () => {
   it('gives an ageing flow a gain from the group before, and a loss in all but the last', () => {
     const flows = [{ from: 'S[i]', to: 'S[i+1]', rate: 'g[i]*S[i]' }];
     const model = modelOf({ indices, parameters: { 'g[i]': 1 }, compartments: { 'S[i]': 1 }, flows });
-    expect(rightSides(model)).toEqual(['if(i > 1, g[i-1]*S[i-1], 0) - if(i < 4, g[i]*S[i], 0)']);
+    expect(printed(model)).toEqual(['if(i > 1, g[i-1]*S[i-1], 0) - if(i < 4, g[i]*S[i], 0)']);
   });
 
   it('adds travel over the other groups', () => {
     const flows = [{ from: 'S[i]', to: 'S[j]', rate: 'm[i,j]*S[i]' }];
     const model = modelOf({ indices, parameters: { 'm[i,j]': 1 }, compartments: { 'S[i]': 1 }, flows });
-    expect(rightSides(model)).toEqual(['sum(j, if(j != i, m[j,i]*S[j] - m[i,j]*S[i], 0))']);
+    expect(printed(model)).toEqual(['sum(j, if(j != i, m[j,i]*S[j] - m[i,j]*S[i], 0))']);
   });
 
   it('transposes a contact matrix in the derivative', () => {
@@ -102,13 +118,20 @@ describe('the model as written', () => {
         { from: pick('Z', 'S[1]', 'S[old]'), to: pick('S[j]', 'Y[j,2]'), rate: rate('i') },
       ],
     });
-    expect(rightSides(model)).toHaveLength(3);
     const states = namesOf(model.compartments);
     const flat = sum(model.compartments.map(({ name, derivative }) => multiply(symbol(adjointName(name)), derivative)));
     const slopes = gradient(flat, states);
-    for (const { shape, template } of slopesOfHamiltonian(model)) {
-      const expected = shape.elements.map((element) => slopes[states.indexOf(element)]);
-      expect(agrees(writtenModel(model), shape, template, expected, trialPoint(model, seed)), shape.name).toBe(true);
+    const point = pointOf(model, random);
+    const derivatives = model.compartments.map(({ derivative }) => derivative);
+    for (const [derived, all] of [
+      [rightSides(model), derivatives],
+      [slopesOfHamiltonian(model), slopes],
+    ] as const) {
+      expect(derived).toHaveLength(3);
+      for (const { shape, template } of derived) {
+        const expected = shape.elements.map((element) => all[states.indexOf(element)]);
+        expect(agrees(writtenModel(model), shape, template, expected, point), shape.name).toBe(true);
+      }
     }
   });
 });
