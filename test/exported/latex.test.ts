@@ -23,6 +23,7 @@ it.each([
   'examples/boarding-school',
   'examples/sir-lockdown-budget',
   'test/fixtures/publishing/awkward',
+  'test/fixtures/publishing/awkward-labels',
 ])('pdflatex compiles the report of %s, with nothing off the page', async (stem) => {
   const { files, diagnostics } = await exported(stem, 'latex');
   expect(diagnostics.filter(({ code }) => code === 'export-incomplete')).toEqual([]);

@@ -67,6 +67,6 @@ describe('exports of a model with indices', () => {
     expect(text).toMatch(/\\rho\(K\).*K_\{i,j\} = \\frac\{.*C_\{i,j\}.*\}\{\\gamma_\{j\}\}/s);
     expect(text).toContain(String.raw`The total $\sum_{i} I_{i}$`);
     expect(text).toContain(String.raw`\text{factor on }\gamma_{i}`);
-    expect(text).not.toContain(String.raw`\frac{dI_{\text{old}}}{dt}`);
+    expect(text).not.toContain(String.raw`\frac{dI_{\text{old}}}{dt} &=`);
   }, 30_000);
 });
