@@ -4,12 +4,12 @@ import { restBeforeReading } from '../models/documents';
 /** For a provider that the editor asks at each key: in a large model, it answers only once typing rests. */
 export const onceTypingRests =
   <Rest extends unknown[], Answer>(provide: (document: vscode.TextDocument, ...rest: Rest) => Answer) =>
-  (document: vscode.TextDocument, ...rest: Rest): Answer | Promise<Answer> => {
+  (document: vscode.TextDocument, ...rest: Rest): Answer | Promise<Awaited<Answer>> => {
     const [{ version }, milliseconds] = [document, restBeforeReading(document)];
     if (milliseconds === 0) return provide(document, ...rest);
-    return new Promise((resolve) => setTimeout(resolve, milliseconds)).then(() => {
+    return new Promise((resolve) => setTimeout(resolve, milliseconds)).then(async (): Promise<Awaited<Answer>> => {
       if (document.isClosed || document.version !== version) throw new vscode.CancellationError();
-      return provide(document, ...rest);
+      return await provide(document, ...rest);
     });
   };
 

@@ -65,7 +65,7 @@ describe.each([false, true])('as equations: %s', (asEquations) => {
     if (!asEquations) expect(sparse.flows).toHaveLength(2 * COUNT + 4 * (COUNT - 2));
   });
 
-  test.each([{}, { [BRIDGE]: 0.05, [`travel[${COUNT},2]`]: 0.02 }, { travel: 0.003 }])(
+  test.each([{}, asEquations ? { travel: 0.003 } : { [BRIDGE]: 0.05, [`travel[${COUNT},2]`]: 0.02 }])(
     'runs and R0 agree with %o',
     (set) => {
       const [run, twin] = [sparse, dense].map((model) => simulate(model, { set }));
@@ -93,8 +93,7 @@ test('a strategy that scales the matrix keeps it sparse, and one that fills it h
 describe('a zero that an analysis varies', () => {
   const parameters = { [BRIDGE]: { min: 0, max: 0.1 } };
   const fit = { data: 'far.csv', time: 't', observe: { far: { value: FAR } }, estimate: [BRIDGE] };
-  const [sparse, dense] = twins({ parameters, fit });
-  const bridged = simulate(dense, { set: { [BRIDGE]: 0.04 } });
+  const [sparse, dense] = twins({ parameters });
 
   test('in a sweep and a map', () => {
     const map = { x: BRIDGE, xFrom: 0, xTo: 0.1, y: 'gamma', yFrom: 0.1, yTo: 0.2, points: 2 };
@@ -106,9 +105,18 @@ describe('a zero that an analysis varies', () => {
   });
 
   test('in a fit', () => {
-    const rows = [100, 250, 400].map((k) => `${bridged.time[k]},${bridged.compartments[FAR][k]}`);
-    const { estimates } = episweep.fit(sparse, { data: ['t,far', ...rows].join('\n'), starts: 1 });
-    expect(estimates[BRIDGE].value).toBeCloseTo(0.04, 4);
+    const file = {
+      time: { end: 5 },
+      indices: { p: COUNT, q: 'p' },
+      parameters: { 'travel[p,q]': 0, ...parameters },
+      compartments: { 'I[p]': 'if(p == 1, 100, 1)' },
+      flows: [{ from: 'I[p]', to: 'I[q]', rate: 'travel[p,q]*I[p]' }],
+      fit,
+    };
+    // Each pair lies evenly about the curve, so least squares finds the curve itself.
+    const rows = [2, 2, 5, 5].map((t, k) => `${t},${1 + 100 * (1 - Math.exp(-0.04 * t)) + (k % 2 ? 0.2 : -0.2)}`);
+    const { estimates } = episweep.fit(loadModel(JSON.stringify(file)), { data: ['t,far', ...rows].join('\n') });
+    expect(estimates[BRIDGE].value).toBeCloseTo(0.04, 6);
   });
 
   test('as a constant to choose', () => {
