@@ -6,16 +6,12 @@ import { groupBy } from '../../collections';
 import { submatrix } from '../../numerics/eigenvalues';
 import { entriesOf, Envelope, type Entry } from '../../numerics/envelope';
 import { blockRadii, type Resolvent } from '../../numerics/spectral-radius';
-import type { Matrices, NextGeneration } from './next-generation';
 
 /** Up to this many rows, a dense matrix is as quick. */
 const MOST_DENSE = 64;
 
-/** Undefined for a small model, and where F or V is not of the usual kind. */
-export function sparseGeneration(
-  matrices: Pick<Matrices, 'size' | 'F' | 'V'>,
-  leastPivot: number,
-): NextGeneration | undefined {
+/** As `nextGeneration` gives it. Undefined for a small model, and where F or V is not of the usual kind. */
+export function sparseGeneration(matrices: { size: number; F: Float64Array; V: Float64Array }, leastPivot: number) {
   const { size } = matrices;
   if (size <= MOST_DENSE) return undefined;
   const [F, V] = [entriesOf(matrices.F, size), entriesOf(matrices.V, size)];
