@@ -21,7 +21,7 @@ const load = (file) => loadModel(JSON.stringify({ time: { end: 10 }, ...file }))
 
 function overview(model, choices = {}, more = {}) {
   const content = overviewContent({ solution: solveUncontrolled(model, {}), comparisons: [], ...more }, choices);
-  return { ...content, item: (id): any => itemsOf(content.blocks).find((block) => block.id === id) };
+  return { ...content, item: (id) => itemsOf(content.blocks).find((block) => block.id === id) };
 }
 const startsOf = ({ data }) =>
   Object.fromEntries(data.lines.filter(({ x }) => x === 0).map(({ series, y }) => [series, y]));
@@ -163,8 +163,8 @@ describe('the diagram draws the template once', () => {
   });
 
   test('with its subscripts lowered in a figure', async () => {
-    const { blocks } = await diagramView.render(tb, { choices: {} } as any);
-    const { svg } = await drawFigure(blocks[0] as any, 500);
+    const { blocks } = await diagramView.render(tb, { choices: {} });
+    const { svg } = await drawFigure(blocks[0], 500);
     expect(svg).toContain('>i-1</tspan>');
     expect(svg).not.toContain('_{');
   });
