@@ -20,7 +20,7 @@ import { levelsOf, subjectsOf } from '../../report/derivation/names';
 import { systemBlocks } from '../../report/derivation/problem-sections';
 import { Typesetter } from '../../report/derivation/typesetter';
 import { arrowsOf } from '../../report/diagram/arrows';
-import { drawnCompartments } from '../../report/diagram/boxes';
+import { drawnCompartments } from '../../report/diagram/parts';
 import { layOut } from '../../report/diagram/layout';
 import { matrixCharts } from '../../report/groups/matrices';
 import { bifurcationBlocks, canDrawAgainstR0, quantitiesOf } from '../../report/long-run/bifurcation-blocks';

@@ -106,7 +106,8 @@ export function heatMapOverTime({ id, caption, subject, xTitle, yTitle, lines }:
     {
       height: heightOf(lines.length),
       data: { name: 'cells' },
-      mark: 'rect',
+      // Cells overlap a little, which closes the seams between them.
+      mark: { type: 'rect', x2Offset: 0.6 },
       encoding: {
         x: {
           ...quantity('x'),

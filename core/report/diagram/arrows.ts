@@ -2,31 +2,12 @@ import { sumKey } from '../../algebra/terms';
 import { sumInOrder } from '../../algebra/write';
 import { splitOf } from '../../analysis/reproduction/split';
 import { groupBy, memoised } from '../../collections';
-import type { Expr } from '../../expression/expression';
 import { symbolsOf } from '../../expression/traverse';
 import { flowGraphOf, rateOf, ratioOf, type Flow } from '../../flows/flow-graph';
 import { isSame } from '../../flows/values';
 import type { Model } from '../../model/model';
-import type { Range } from '../../text/range';
+import type { Arrow, ElementArrow } from './parts';
 import { templateArrows } from './template-arrows';
-
-/** All that flows from one compartment to another, or in or out of the model. The ends are places in `drawnCompartments`. */
-export interface Arrow extends Pick<Flow, 'from' | 'to' | 'evidence' | 'isInfection'> {
-  /** In the units of `to`, where it has one. */
-  rate: Expr;
-  /** Where its ends are in different units: how much arrives for each that leaves. */
-  ratio?: Expr;
-  isControlled: boolean;
-  /** The flow or the equation that gives it. */
-  range: Range;
-  /** The names of its ends, with their subscripts as written. */
-  ends: [from?: string, to?: string];
-  /** What sets it apart among the groups, such as "ageing, i → i+1". */
-  note?: string;
-}
-
-/** The same between elements. Its ends are places in the model's compartments. */
-export interface ElementArrow extends Arrow, Pick<Flow, 'declared'> {}
 
 /** What the diagram draws: with indices, each flow once for all groups. */
 export const arrowsOf = memoised((model: Model): readonly Arrow[] =>

@@ -43,10 +43,12 @@ function plainRate(rate: Expr): string {
     .replace(/#(\d+)#/g, (_, k: string) => names[Number(k)]);
 }
 
+/** Without the braces of subscripts. */
+const lengthOf = (line: string): number => (line.includes('{') ? drawnLength(line) : line.length);
+
 /** Never within a subscript. */
 function cut(line: string): string {
-  const markup = line.length - drawnLength(line);
-  return shortened(line, LONGEST_LINE + (line.includes('{') ? markup : 0)).replace(/_(\{[^}]*)?…$/, '…');
+  return shortened(line, LONGEST_LINE + line.length - lengthOf(line)).replace(/_(\{[^}]*)?…$/, '…');
 }
 
 /** A rate in a few short lines, cut where it must be, under its arrow's note. */
@@ -56,7 +58,7 @@ export function rateLines(rate: Expr, note?: string): string[] {
     const last = lines.at(-1);
     const text =
       last === undefined ? plainRate(sign > 0 ? expr : negate(expr)) : `${sign > 0 ? '+' : '−'} ${plainRate(expr)}`;
-    if (last !== undefined && last.length + text.length < SHORT_LINE) lines[lines.length - 1] = `${last} ${text}`;
+    if (last !== undefined && lengthOf(last) + lengthOf(text) < SHORT_LINE) lines[lines.length - 1] = `${last} ${text}`;
     else lines.push(text);
   }
   const kept = lines.length > MOST_LINES ? [...lines.slice(0, MOST_LINES - 1), '+ …'] : lines;

@@ -2,8 +2,7 @@ import { Graph, layout } from '@dagrejs/dagre';
 import { groupBy } from '../../collections';
 import type { Model } from '../../model/model';
 import type { Point } from '../charts/thin';
-import type { Arrow } from './arrows';
-import { drawnCompartments } from './boxes';
+import { drawnCompartments, type Arrow } from './parts';
 import { drawnLength, drawnName, rateLines } from './labels';
 
 export interface Box extends Point {
@@ -99,6 +98,8 @@ function layOutAligned(
     const isBackward = !isOpen && place(from) > place(to);
     const stops = [from === undefined ? [] : `c${from}`, `a${k}`, to === undefined ? [] : `c${to}`].flat();
     if (isBackward) stops.reverse();
+    // A loop is laid out as one edge to its label, so that nothing comes between its two legs.
+    if (from === to) stops.pop();
     const weight = isOpen ? WEIGHTS.open : isInfection ? WEIGHTS.infection : WEIGHTS.transfer;
     for (let i = 1; i < stops.length; i++) graph.setEdge(stops[i - 1], stops[i], { weight });
     return { stops, isBackward };
@@ -117,10 +118,28 @@ function layOutAligned(
       return {
         ...arrow,
         label: { x, y },
-        legs: isBackward ? legs.map((leg) => leg.toReversed()).reverse() : legs,
+        legs:
+          arrow.from === arrow.to
+            ? loopAlong(legs[0], direction)
+            : isBackward
+              ? legs.map((leg) => leg.toReversed()).reverse()
+              : legs,
       };
     }),
   };
+}
+
+/** In pixels: how far a loop's legs lie from its middle, on the way and at its label. */
+const LOOP = { narrow: 3, wide: 8 };
+
+function loopAlong(path: readonly Point[], direction: Direction): Point[][] {
+  const across = direction === 'down' ? 'x' : 'y';
+  const shifted = (side: number) =>
+    path.map((point, k) => ({
+      ...point,
+      [across]: point[across] + side * (k < path.length - 1 ? LOOP.narrow : LOOP.wide),
+    }));
+  return [shifted(-1), shifted(1).reverse()];
 }
 
 /** The order of the file, which is usually the course of the disease, unless it lists the susceptibles late. */

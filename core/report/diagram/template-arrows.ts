@@ -11,8 +11,7 @@ import { elementOf } from '../../model/arrays';
 import type { Formula, Model } from '../../model/model';
 import { elementSymbol, instantiate, subscriptText, type Indexing } from '../../model/template';
 import { listInWords } from '../../text/list';
-import type { Arrow, ElementArrow } from './arrows';
-import { drawnCompartments } from './boxes';
+import { drawnCompartments, type Arrow, type ElementArrow } from './parts';
 
 /** One flow between elements, as the file writes it. */
 interface Reading {

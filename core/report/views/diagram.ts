@@ -5,8 +5,8 @@ import type { Model } from '../../model/model';
 import type { Block, Section } from '../block';
 import { paragraph } from '../builders';
 import { DIAGRAM_KEY, diagramChart, endsOf } from '../charts/diagram';
-import { arrowsOf, type Arrow } from '../diagram/arrows';
-import { drawnCompartments } from '../diagram/boxes';
+import { arrowsOf } from '../diagram/arrows';
+import { drawnCompartments, type Arrow } from '../diagram/parts';
 import { layOut, type Direction } from '../diagram/layout';
 import type { View } from '../view';
 
