@@ -1,4 +1,4 @@
-import { groupBy } from '../../collections';
+import { areEqual, groupBy } from '../../collections';
 import type { ConstraintResult, OptimizeResult } from '../../control/result';
 import { bareName, elementOf } from '../../model/arrays';
 import type { Constraint, Model } from '../../model/model';
@@ -59,6 +59,11 @@ function constraintPlot(model: Model, name: string, members: readonly Constraint
     const y = drawn.some((each) => each.name === element) ? result.constraints[element].series?.value : undefined;
     return y && { x: result.time, y };
   });
+  const all = drawn.flatMap((each) => limitsOf(each, result));
+  const limits = distinctCurves(all).map((limit) => {
+    const isShared = all.filter(({ y }) => areEqual(y, limit.y)).length === drawn.length;
+    return isShared ? { ...limit, label: name + limit.label.slice(limit.label.lastIndexOf(':')) } : limit;
+  });
   if (lines.every(({ x }) => x.length === 0)) return [];
   return [
     ...keysOfGroups([split]),
@@ -66,7 +71,7 @@ function constraintPlot(model: Model, name: string, members: readonly Constraint
       id: `constraint-${name}`,
       caption: `${name}: ${text}${split.detail && ` (${split.detail})`}`,
       xTitle: timeTitle(model),
-      lines: [...distinctCurves(drawn.flatMap((each) => limitsOf(each, result))), ...lines],
+      lines: [...limits, ...lines],
     }),
   ];
 }

@@ -10,7 +10,7 @@ import { heatMapOverTime } from '../../../core/report/charts/heat-map';
 import { arrowsOf } from '../../../core/report/diagram/arrows';
 import { rateLines } from '../../../core/report/diagram/labels';
 import { seriesOf } from '../../../core/report/groups/series';
-import { solveUncontrolled } from '../../../core/report/main/solve';
+import { solveUncontrolled, withOptimalControl } from '../../../core/report/main/solve';
 import { diagramView } from '../../../core/report/views/diagram';
 import { Form } from '../../../core/report/views/form';
 import { overviewContent } from '../../../core/report/views/overview';
@@ -70,6 +70,20 @@ describe('an array is one plot', () => {
       old: 121_500,
     });
   });
+});
+
+test('the bounds and limits that groups share are drawn once, and the others for each group', () => {
+  const model = load({
+    indices: { i: ['a', 'b'] },
+    compartments: { 'x[i]': 1 },
+    equations: { 'x[i]': '-u[i]*x[i]' },
+    controls: { 'u[i]': { max: [1, 2], cost: 'u[i]^2' } },
+    objective: { running: 'sum(i, x[i])' },
+    constraints: { 'cap[i]': { always: 'x[i]', max: 2 } },
+  });
+  const { item } = overview(model, {}, { solution: withOptimalControl(solveUncontrolled(model, {}), {}) });
+  expect(startsOf(item('control-u'))).toMatchObject({ 'lower bound': 0, 'a, upper bound': 1, 'b, upper bound': 2 });
+  expect(startsOf(item('constraint-cap'))).toEqual({ 'cap: max': 2, a: 1, b: 1 });
 });
 
 describe('heat maps', () => {
