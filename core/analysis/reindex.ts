@@ -5,30 +5,20 @@ import { printText } from '../expression/print-text';
 import { fold, postOrder, summandsOf, withArguments } from '../expression/traverse';
 import { byBareName, elementOf } from '../model/arrays';
 import type { Index, Model } from '../model/model';
-import { indexingOf, meaningsOf } from '../model/selection';
 import { declaredForm, elementSymbol, instantiate } from '../model/template';
-
-const SPARE_LETTERS = ['j', 'k', 'l', 'm', 'n', 'q', 'r', 's'];
+import { IndexScope } from '../model/written/scope';
 
 /** A template made here may be wrong for other elements than those it was made from. Its user must check it. */
 export class Reindexer {
-  /** The model's, and those that had to be invented. */
-  private readonly indices: Map<string, Index>;
+  private readonly scope: IndexScope;
 
   constructor(private readonly model: Model) {
-    this.indices = new Map(indexingOf(model).indices);
+    this.scope = new IndexScope(model);
   }
 
   /** Another name for an index, which is none of the `taken`. */
-  aliasOf(index: Index, taken: readonly string[]): Index {
-    const known = [...this.indices.values()].find(({ name, root }) => root === index.root && !taken.includes(name));
-    if (known) return known;
-    const isFree = (name: string) =>
-      !this.indices.has(name) && !meaningsOf(this.model).has(name) && !indexingOf(this.model).arrays.has(name);
-    let name = SPARE_LETTERS.find(isFree) ?? index.name;
-    while (!isFree(name)) name += index.name;
-    this.indices.set(name, { ...index, name });
-    return { ...index, name };
+  aliasOf({ root }: Index, taken: readonly string[]): Index {
+    return this.scope.index(this.scope.alias(root, taken));
   }
 
   /** Writes each index in place of its label, in whole sums too. */
@@ -41,7 +31,7 @@ export class Reindexer {
   }
 
   instance(template: Expr, binding: ReadonlyMap<string, number>): Expr {
-    return instantiate(template, binding, { ...indexingOf(this.model), indices: this.indices }, symbol);
+    return instantiate(template, binding, this.scope, symbol);
   }
 
   /** Bottom up. An element, even one that is defined by a formula, becomes a symbol with labels for subscripts. */
@@ -66,7 +56,7 @@ export class Reindexer {
   }
 
   private dimensionOf(array: string, d: number): Index | undefined {
-    return indexingOf(this.model).arrays.get(array)?.indices[d];
+    return this.scope.arrays.get(array)?.indices[d];
   }
 
   private replaced(expr: Expr, root: string, label: string, index: string): Expr {

@@ -5,7 +5,7 @@ import { QUOTED_LABEL } from '../expression/tokenize';
 import { arrayNamed } from '../model/arrays';
 import type { Index } from '../model/model';
 import { labelInBrackets } from '../model/selection';
-import type { Completion, Completions } from './completion';
+import type { Completion, Completions } from './offers';
 import { describeIndex, type ModelDocument } from './document';
 import { escapeSnippet } from './snippets';
 import { indicesInScope, inJson, isPartOf } from './subscripts';

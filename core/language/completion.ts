@@ -11,25 +11,7 @@ import { knowsR0, readDocument, siteAt, summariesOf, type ModelDocument, type So
 import { extentOf, keyOf } from './json-tree';
 import { ENTRY_SNIPPETS, MODEL_SNIPPETS, type Snippet } from './snippets';
 import { indicesInScope, likelySubscripts } from './subscripts';
-
-export interface Completion {
-  label: string;
-  kind: NameKind | 'label' | 'built-in' | 'function' | 'snippet';
-  /** A few words to show beside the label. */
-  note?: string;
-  detail?: string;
-  /** What to insert, in snippet syntax, where that is not the label. */
-  snippet?: string;
-}
-
-export interface Completions {
-  /** The word that a completion replaces. */
-  range: Range;
-  items: Completion[];
-  isInBrackets?: boolean;
-  /** In the path of a data file: the folder that has been typed. Its files are for the caller to list. */
-  folder?: string;
-}
+import type { Completion, Completions } from './offers';
 
 const NAME_CHARACTER = /(?!·)[\p{ID_Continue}₀-₉]/u;
 

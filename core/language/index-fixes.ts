@@ -9,7 +9,7 @@ import type { Range, TextEdit } from '../text/range';
 import { siteAt, touches } from './document';
 import { setKeys } from './fit-edits';
 import { addToSection, extentOf, propertyOf, valueOf } from './json-tree';
-import type { Fault, QuickFix } from './quick-fixes';
+import type { Fault, QuickFix } from './offers';
 import { arrayUseAt, indicesInScope, inJson, likelySubscripts } from './subscripts';
 
 /** The key that would declare the name at the fault: `x[i]` for `x[i+1]` or `x[child]`. */

@@ -20,23 +20,7 @@ import { describeRemedy, setKeys } from './fit-edits';
 import { addSubscripts, declareIndex, isSummedOver, keyFor, transpose, wrapInSum } from './index-fixes';
 import { addMembers, addToSection, extentOf, propertiesOfName, propertyOf, removeMembers, valueOf } from './json-tree';
 import { inJson } from './subscripts';
-
-export interface QuickFix {
-  title: string;
-  edits: TextEdit[];
-  /** Whether it is the one right remedy, and not a guess at what was meant. */
-  isPreferred?: boolean;
-}
-
-/** What a fix works on. */
-export interface Fault {
-  reading: ModelDocument;
-  root: Node;
-  range: Range;
-  /** The text that is underlined. */
-  marked: string;
-  message: string;
-}
+import type { Fault, QuickFix } from './offers';
 
 const REMEDIES = new Map<string, (fault: Fault) => QuickFix[]>([
   ['unknown-name', explainName],

@@ -1,5 +1,6 @@
 import * as vscode from 'vscode';
-import { completionsAt, type Completion } from '../../core/language/completion';
+import { completionsAt } from '../../core/language/completion';
+import type { Completion } from '../../core/language/offers';
 import { inJson } from '../../core/language/subscripts';
 import { isReadableBy, resolveDataFile } from '../models/data-files';
 import { rangeIn } from '../models/documents';

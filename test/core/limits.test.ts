@@ -10,10 +10,10 @@ import {
   parameterSweep,
   r0,
   simulate,
-  r0Map,
 } from '../../core/index';
 import { LIMITS } from '../../core/limits';
 import { checkModel } from '../../core/model/load';
+import { VIEWS } from '../../core/report/views';
 
 const times = (count, each) => Array.from({ length: count }, (_, k) => each(k));
 const named = (count, each) => Object.fromEntries(times(count, each));
@@ -103,8 +103,10 @@ describe('an analysis refuses a model that is too large for it', () => {
     expect(diagnostics).toMatchObject([{ code: 'export-incomplete', message: expect.stringContaining('Equilibria') }]);
   });
 
-  test('a map of R0', () => {
-    expect(() => r0Map(loadModel(decays(LIMITS.mapCompartments + 1)))).toThrow(/Maps of R0 are found for/);
+  test("the panel's map of R0", async () => {
+    const model = loadModel(decays(LIMITS.mapCompartments + 1));
+    const { failure } = await VIEWS.find(({ id }) => id === 'r0-map').render(model, { options: {}, choices: {} });
+    expect(failure).toMatch(/Maps of R0 are found for/);
   });
 
   test('compare, with a curve for each of many controls', () => {

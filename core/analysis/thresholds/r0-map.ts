@@ -1,12 +1,10 @@
 /** R0 over a rectangle of two parameters or controls, with the curve on which it is 1. */
 import { UsageError } from '../../diagnostics/errors';
 import { distinct } from '../../collections';
-import { LIMITS } from '../../limits';
 import { arrayNamed, bareName } from '../../model/arrays';
 import type { Model } from '../../model/model';
 import { createScenario, type Scenario, type ScenarioOptions } from '../../model/scenario';
 import { rankedParameters } from '../bifurcation/parameter-range';
-import { refuseLarger } from '../equilibria/equilibria';
 import { cautionsOfR0 } from '../reproduction/r0';
 import { reproductionOf, type Reproduction } from '../reproduction/r0-value';
 import { sensitivityOf } from '../reproduction/sensitivity';
@@ -37,7 +35,6 @@ const SQUEEZED = 0.1;
 const SLIGHT = 1e-6;
 
 export function r0Map(model: Model, options: R0MapOptions = {}): R0MapResult {
-  refuseLarger(model, 'Maps of R0', LIMITS.mapCompartments);
   const scenario = createScenario(model, options);
   const reproduction = reproductionOf(scenario);
   const r0At = r0Function(scenario, reproduction);

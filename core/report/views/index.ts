@@ -1,6 +1,6 @@
 import { bifurcation } from '../../analysis/bifurcation/bifurcation';
 import { chosenParameter, chosenRange } from '../../analysis/bifurcation/parameter-range';
-import { equilibriaOfScenario } from '../../analysis/equilibria/equilibria';
+import { equilibriaOfScenario, refuseLarger } from '../../analysis/equilibria/equilibria';
 import { runFit } from '../../analysis/fit/fit';
 import { readDataFile } from '../../analysis/fit/problem';
 import { parameterSweep } from '../../analysis/parameter-sweep';
@@ -15,6 +15,7 @@ import { uncertaintyOn } from '../../analysis/uncertainty/uncertainty';
 import { variableNames, variableOf } from '../../analysis/variable';
 import { TIME_NAME } from '../../expression/expression';
 import { symbolsOf } from '../../expression/traverse';
+import { LIMITS } from '../../limits';
 import { bareName } from '../../model/arrays';
 import { R0_NAME, type Model } from '../../model/model';
 import { createScenario } from '../../model/scenario';
@@ -63,6 +64,7 @@ export const r0MapView: View = {
   title: 'R₀ map',
   appliesTo: (model) => hasInfected(model) && variableNames(model).length > 1,
   render: withForm((model, { options, choices }, form) => {
+    refuseLarger(model, 'Maps of R0', LIMITS.mapCompartments);
     const names = variableNames(model);
     const chosen = (id: string, among: readonly string[]) =>
       among.some((name) => bareName(model, name) === choices[id])
