@@ -39,4 +39,3 @@ export interface Fault {
   marked: string;
   message: string;
 }
-

@@ -5,7 +5,7 @@
 import { cached, memoised } from '../collections';
 import { indexProblems as problems } from '../diagnostics/catalogue/indices';
 import { finding, type Finding } from '../diagnostics/diagnostic';
-import { apply, isNumber, number, operation, symbol, type Expr, type Subscript } from '../expression/expression';
+import { apply, number, operation, symbol, type Expr, type Subscript } from '../expression/expression';
 import { adjointName, compartmentOfAdjoint } from '../expression/latex-names';
 import { FAULTY, lower } from '../expression/lower';
 import type { Operator } from '../expression/operators';
@@ -239,9 +239,8 @@ function combine(kind: Operator, written: Expr[]): Expr {
   const args = kind === '+' || kind === '-' ? written.map(asSummand) : written;
   if (args.includes(BEYOND)) return BEYOND;
   if (!args.some((arg) => positional.has(arg))) return operation(kind, ...args);
-  const [a, b] = args;
-  const vanishes = kind === '*' || kind === 'and' ? args.includes(DROPPED) : kind === '/' && a === DROPPED;
-  if (vanishes && !(kind === '/' && isNumber(b, 0))) return DROPPED;
+  // Even over 0, as on the diagonal of (i != j)*x/abs(i - j).
+  if (kind === '*' || kind === 'and' ? args.includes(DROPPED) : kind === '/' && args[0] === DROPPED) return DROPPED;
   const simplified = apply(kind, ...args);
   return simplified.kind === 'number' && simplified !== FAULTY ? fromIndices(simplified.value) : simplified;
 }

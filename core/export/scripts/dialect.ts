@@ -50,7 +50,10 @@ export interface Dialect {
   constants: Frame;
   /** What stands between two functions. */
   gap: string;
-  arrays: ArrayDialect;
+  arrays: ArrayDialect & {
+    /** Operators and calls that work element by element. */
+    elementwise: Pick<Dialect, 'operators' | 'call' | 'asNumber' | 'selectsDoubles'>;
+  };
 }
 
 /** `inner` statements end the body, at its depth. */

@@ -1,5 +1,5 @@
 import { UNARY_FUNCTIONS } from '../../expression/functions';
-import { isInOrder, isWhole, stepOf, type ArrayDialect } from './arrays/array-dialect';
+import { isInOrder, isWhole, stepOf } from './arrays/array-dialect';
 import { packed, type Dialect } from './dialect';
 import { globalNamesIn, type Syntax } from './names';
 import template from './script.m' with { type: 'text' };
@@ -35,7 +35,7 @@ function range(positions: readonly number[]): string {
   return step ? `${counted[0]}:${step > 1 ? `${step}:` : ''}${counted[counted.length - 1]}` : `[${counted.join('; ')}]`;
 }
 
-const arrays: ArrayDialect = {
+const arrays: Dialect['arrays'] = {
   elementwise: {
     operators: { '*': '.*', '/': './', '^': '.^', and: '&', or: '|', not: '~', '!=': '~=' },
     call: (kind, args) => (kind === 'if' ? `choose_each(${args.join(', ')})` : matlab.call(kind, args)),

@@ -1,4 +1,4 @@
-import { isInOrder, isWhole, stepOf, type ArrayDialect } from './arrays/array-dialect';
+import { isInOrder, isWhole, stepOf } from './arrays/array-dialect';
 import { wrapped, type Dialect } from './dialect';
 import { globalNamesIn, type Syntax } from './names';
 import template from './script.py' with { type: 'text' };
@@ -32,7 +32,7 @@ function slice(positions: readonly number[]): string {
   return `${positions[0]}:${positions[positions.length - 1] + 1}${step > 1 ? `:${step}` : ''}`;
 }
 
-const arrays: ArrayDialect = {
+const arrays: Dialect['arrays'] = {
   elementwise: {
     operators: { '^': '**', and: '&', or: '|', not: 'np.logical_not' },
     call: (kind, args) =>

@@ -1,4 +1,4 @@
-import { isInOrder, isWhole, stepOf, type ArrayDialect } from './arrays/array-dialect';
+import { isInOrder, isWhole, stepOf } from './arrays/array-dialect';
 import { packed, type Dialect } from './dialect';
 import { globalNamesIn, type Syntax } from './names';
 import template from './script.R' with { type: 'text' };
@@ -23,7 +23,7 @@ function range(positions: readonly number[]): string {
   return stepOf(positions) === 1 ? `${counted[0]}:${counted[counted.length - 1]}` : vector(counted);
 }
 
-const arrays: ArrayDialect = {
+const arrays: Dialect['arrays'] = {
   elementwise: {
     operators: { and: '&', or: '|', not: '!' },
     call: (kind, args) =>

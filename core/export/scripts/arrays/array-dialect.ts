@@ -1,5 +1,3 @@
-import type { Dialect } from '../dialect';
-
 /** Along one dimension: the code of a single position, or at least two positions, from 0. */
 export type Picked = string | readonly number[];
 
@@ -8,8 +6,6 @@ export type Picked = string | readonly number[];
  * axis of length 1, since the languages disagree on when such an axis vanishes. Code that is an operand is in brackets.
  */
 export interface ArrayDialect {
-  /** Operators and calls that work element by element. */
-  elementwise: Pick<Dialect, 'operators' | 'call' | 'asNumber' | 'selectsDoubles'>;
   /** What its arrays need that the model's names must not hide. */
   reserved: string;
   /** The number of the first position. */
