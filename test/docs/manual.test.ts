@@ -75,7 +75,7 @@ describe('nothing is left out', () => {
   test('diagnostic codes', () => {
     const source = filesIn('core/diagnostics/catalogue', '.ts').map(read).join('\n');
     const codes = Array.from(
-      source.matchAll(/(?:(?:error|warning|info)\(\s*|^const [A-Z_]+ = )'([a-z\d-]+)'/gm),
+      source.matchAll(/(?:(?:error|warning|info)\(\s*|^(?:export )?const [A-Z_]+ = )'([a-z\d-]+)'/gm),
       (match) => match[1],
     );
     expect(headingsOf('docs/errors.md', '###').sort()).toEqual([...new Set(codes)].sort());

@@ -107,6 +107,7 @@ test('no region excludes an equilibrium, or a run that starts in it', () => {
 }, 60_000);
 
 test('a start just above the bound is written with the digits that show it', () => {
-  const blocks = equilibriaBlocks(equilibria(withTotal(sis('264 - S/10', '-I/5'), { S: 2639.3 })));
+  const model = withTotal(sis('264 - S/10', '-I/5'), { S: 2639.3 });
+  const blocks = equilibriaBlocks(model, equilibria(model));
   expect(JSON.stringify(blocks)).toContain('total ≤ 2640. The run starts above that, at 2640.3,');
 });
