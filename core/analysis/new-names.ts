@@ -1,6 +1,6 @@
 /** Symbols for what a formula or a proof introduces. */
 import { namesOf } from '../collections';
-import { latexName, splitSymbol } from '../expression/latex-names';
+import { latexName, splitSymbol, withEnding } from '../expression/latex-names';
 import type { Model } from '../model/model';
 
 const declaredIn = (model: Model): string[] =>
@@ -11,7 +11,10 @@ export function namerOf(model: Model, used: Iterable<string> = []) {
   const taken = new Set([...declaredIn(model), ...used].map(latexName));
   return (...wishes: string[]): string => {
     let name = wishes.find((wish) => !taken.has(latexName(wish)));
-    for (let k = 1; name === undefined; k++) if (!taken.has(latexName(`${wishes[0]}_${k}`))) name = `${wishes[0]}_${k}`;
+    for (let k = 1; name === undefined; k++) {
+      const numbered = withEnding(wishes[0], String(k));
+      if (!taken.has(latexName(numbered))) name = numbered;
+    }
     taken.add(latexName(name));
     return name;
   };

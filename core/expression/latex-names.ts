@@ -56,6 +56,12 @@ export function splitElement(name: string): [array: string, labels?: string] {
   return opening > 0 && name.endsWith(']') ? [name.slice(0, opening), name.slice(opening + 1, -1)] : [name];
 }
 
+/** An ending belongs to the array, before an element's brackets: `beta_star[adult]`. */
+export function withEnding(name: string, ending: string): string {
+  const [array] = splitElement(name);
+  return `${array}_${ending}${name.slice(array.length)}`;
+}
+
 /** A label is any text. An index, shifted or not, is set as mathematics. */
 export function latexLabel(label: string): string {
   if (/^([A-Za-z]([-+]\d+)?|\d+)$/.test(label)) return label;

@@ -1,9 +1,7 @@
 /** Who is susceptible, and where everyone else would be had there never been any infection. */
 import type { Term } from '../algebra/terms';
 import { groupBy } from '../collections';
-import { bareName } from '../model/arrays';
-import type { Model } from '../model/model';
-import { graphOf, reachable, reversed, type Graph } from '../numerics/graph';
+import { graphOf, reachable, type Graph } from '../numerics/graph';
 import type { Pairing } from './inferred-transfers';
 import { isPerCapita, type RateTerm } from './rate-terms';
 import { needsOwn, type Rates } from './rates';
@@ -71,17 +69,17 @@ export function findSusceptibles(rates: Rates, { transfers, births }: Pairing): 
   );
   const flows = graphWithout(new Set());
   const filled = reachable(flows, [...infected, ...responses]);
-  const routes = withWaysBack(rates.equations.model, flows);
-  const exposed = Array.from(
+  const groups = Array.from(
     groupBy(infections, ({ from }) => [from]),
     ([compartment, own]) => ({
       compartment,
       name: compartments[compartment].name,
       infections: own.flatMap(({ terms }) => terms),
       targets: new Set(own.map(({ to }) => to)),
-      downstream: reachable(routes, [compartment]),
     }),
   );
+  const routes = withWaysBack(flows, groups);
+  const exposed = groups.map((group) => ({ ...group, downstream: reachable(routes, [group.compartment]) }));
   const isNaive = (each: Exposed) =>
     !filled.has(each.compartment) || !exposed.some((other) => comesAfter(rates, each, other));
   const naive = new Set(exposed.filter(isNaive).map(({ compartment }) => compartment));
@@ -99,14 +97,35 @@ export function findSusceptibles(rates: Rates, { transfers, births }: Pairing): 
 }
 
 /**
- * A sparse matrix may leave a region with a way in and none out, where the file writes travel both ways. That must not
- * make its susceptibles a later stage of the others.
+ * Travel that is written one way only must not make the susceptibles of the second place a later stage of the first.
+ * Two groups are places side by side where people move between them at the same step of the course of infection, and a
+ * case of the first gets back to it sooner than to the second. So it is the move, not the infection, that takes them there.
  */
-function withWaysBack(model: Model, flows: Graph): Graph {
-  if (!model.zeros) return flows;
-  const arrays = model.compartments.map(({ name }) => bareName(model, name));
-  const back = reversed(flows);
-  return flows.map((targets, i) => [...targets, ...back[i].filter((source) => arrays[source] === arrays[i])]);
+function withWaysBack(flows: Graph, groups: readonly Pick<Exposed, 'compartment' | 'targets'>[]): Graph {
+  const courses = groups.map(({ compartment: home, targets }) => ({ home, steps: courseOf(flows, home, targets) }));
+  const coursesThrough = groupBy(courses, ({ steps }) => [...steps.keys()]);
+  const routes = flows.map((next) => new Set(next));
+  for (const { home, steps } of courses) {
+    for (const [from, step] of steps) {
+      for (const to of flows[from].filter((i) => steps.get(i) !== step)) {
+        for (const other of coursesThrough.get(to) ?? []) {
+          if (other.steps.get(to) === step && !steps.has(other.home)) routes[other.home].add(home);
+        }
+      }
+    }
+  }
+  return routes.map((next) => [...next]);
+}
+
+/** The steps from home to all that a case may reach by the time it can be back. Empty if it never can. */
+function courseOf(flows: Graph, home: number, targets: ReadonlySet<number>): Map<number, number> {
+  const steps = new Map<number, number>();
+  for (let step = 1, level = [...targets]; level.length > 0; step++) {
+    for (const i of level) steps.set(i, step);
+    if (steps.has(home)) return steps.set(home, 0);
+    level = [...new Set(level.flatMap((i) => flows[i]))].filter((i) => !steps.has(i));
+  }
+  return new Map();
 }
 
 /** The compartments that can be filled once these are. A predator cannot: every gain of it needs predators. */

@@ -10,8 +10,12 @@ export interface Sample {
 
 const EDGE_ROUNDS = 30;
 const CONVERGED = 1e-13;
+/** An R0 this close to 1 may be on either side of it. */
+const AT_ONE = 1e-10;
 
 export const isAbove = ({ r0 }: Sample): boolean => r0 > 1;
+const hasSide = ({ r0 }: Sample): boolean => Math.abs(r0 - 1) > AT_ONE;
+const isAcross = (sample: Sample, from: Sample): boolean => hasSide(sample) && isAbove(sample) !== isAbove(from);
 
 /** Between two samples on either side of 1. A jump at an end that is 0 is placed there, and not chased to underflow. */
 function crossingBetween(curve: Curve, from: Sample, to: Sample, tolerance = CONVERGED): Sample {
@@ -22,16 +26,19 @@ function crossingBetween(curve: Curve, from: Sample, to: Sample, tolerance = CON
   return { value: Math.abs(place) <= least ? 0 : place, r0: 1 + value };
 }
 
-/** The first crossing along `values`, which lead away from `start`, up to where the curve ends. */
+/**
+ * The first crossing along `values`, which lead away from `start`, up to where the curve ends. A curve that only tends
+ * to 1 does not cross it, wherever rounding puts it.
+ */
 export function firstCrossing(curve: Curve, start: Sample, values: readonly number[]): Sample | undefined {
   let last = start;
   for (const value of values) {
     const next = { value, r0: curve(value) };
     const isPastEdge = Number.isNaN(next.r0);
     const reached = isPastEdge ? towardsEdge(curve, last, value) : next;
-    if (isAbove(reached) !== isAbove(last)) return crossingBetween(curve, last, reached);
+    if (isAcross(reached, last)) return crossingBetween(curve, last, reached);
     if (isPastEdge) return undefined;
-    last = next;
+    if (hasSide(next)) last = next;
   }
   return undefined;
 }
@@ -39,7 +46,7 @@ export function firstCrossing(curve: Curve, start: Sample, values: readonly numb
 /** The last sample before the curve ends, or an earlier one on the other side of 1. */
 function towardsEdge(curve: Curve, inside: Sample, outside: number): Sample {
   let last = inside;
-  for (let round = 0; round < EDGE_ROUNDS && isAbove(last) === isAbove(inside); round++) {
+  for (let round = 0; round < EDGE_ROUNDS && !isAcross(last, inside); round++) {
     const value = (last.value + outside) / 2;
     const r0 = curve(value);
     if (Number.isNaN(r0)) outside = value;

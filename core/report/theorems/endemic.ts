@@ -12,6 +12,7 @@ import { formatNumber } from '../../text/format-number';
 import type { Block, Inline, Maths, Paragraph, Theorem } from '../block';
 import { inlineList, phrase, prose } from '../builders';
 import { brokenLatex } from '../derivation/line-breaks';
+import { withEnding } from '../../expression/latex-names';
 import { equationsOf } from '../derivation/typesetter';
 import { mathsName } from '../main/lines';
 import { joined, maths, TheoremSetter } from './setter';
@@ -59,7 +60,7 @@ function formulaBlocks(
   const facts = [...equalitiesOf(family), ...totals];
   const definition = (node: Expr) => set.chain(set.of(node), ['=', node.args[0]]);
   const row = ([name, level]: [string, Expr]) =>
-    set.chain({ ...set.name(name), text: `${name}_star` }, ['=', levelOf(form, level)]);
+    set.chain({ ...set.name(name), text: withEnding(name, 'star') }, ['=', levelOf(form, level)]);
   const others = [...levels].filter(([, level]) => level !== unknown).map(row);
   const own = [...levels].filter(([, level]) => level === unknown).map(row);
   const rows = isClosed ? [...(own.length > 0 ? own : [definition(unknown)]), ...others] : others;

@@ -4,7 +4,7 @@ import { R0_NAME } from '../../analysis/theorems/stability/characteristic';
 import type { Linearisation } from '../../analysis/theorems/stability/linearisation';
 import { namesOf } from '../../collections';
 import { isZero, symbol, type Expr } from '../../expression/expression';
-import { latexName } from '../../expression/latex-names';
+import { latexName, withEnding } from '../../expression/latex-names';
 import { postOrder } from '../../expression/traverse';
 import type { Scenario } from '../../model/scenario';
 import type { Equation, Inline, Maths, Paragraph } from '../block';
@@ -101,8 +101,9 @@ export class StabilitySetter extends TheoremSetter {
   marked(name: string, ...endings: string[]): Expr {
     const { compartments, parameters, controls, definitions } = this.scenario.model;
     const taken = new Set(namesOf(compartments, parameters, controls, definitions).map(latexName));
-    let marked = `${name}_${endings.find((each) => !name.endsWith(each) && !taken.has(latexName(`${name}_${each}`))) ?? 'crit'}`;
-    while (taken.has(latexName(marked))) marked += '_c';
+    const isFree = (ending: string) => !name.endsWith(ending) && !taken.has(latexName(withEnding(name, ending)));
+    let marked = withEnding(name, endings.find(isFree) ?? 'crit');
+    while (taken.has(latexName(marked))) marked = withEnding(marked, 'c');
     return symbol(marked);
   }
 

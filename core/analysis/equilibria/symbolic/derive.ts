@@ -7,6 +7,7 @@ import { named, symbol, type Expr, type NamedNode } from '../../../expression/ex
 import { inlineNames, postOrder, symbolsOf } from '../../../expression/traverse';
 import type { Model } from '../../../model/model';
 import { createRandom } from '../../../numerics/sampling';
+import { withEnding } from '../../../expression/latex-names';
 import { lettersFor, namerOf } from '../../new-names';
 import { Fractions, NOTHING } from '../../reproduction/formula/fractions';
 import { NoFormula, REASONS } from '../../reproduction/formula/no-formula';
@@ -176,7 +177,7 @@ function written({ start, end, last }: Candidate, translator: Translator, settin
   const own = start.unknowns[last];
   const name =
     own.kind === 'symbol' || own.kind === 'named'
-      ? fresh(`${own.name}_star`)
+      ? fresh(withEnding(own.name, 'star'))
       : fresh('lambda_star', 'phi_star', 'psi_star');
   const [meaning] = inlineNames([writer.write(writer.termOf(start.meanings[last]), start.unknowns)]);
   const levels = end.values.slice(0, states.length);

@@ -15,7 +15,7 @@ import {
   ZERO,
   type Expr,
 } from '../../../expression/expression';
-import { latexName } from '../../../expression/latex-names';
+import { latexName, splitElement, withEnding } from '../../../expression/latex-names';
 import { postOrder, symbolsOf } from '../../../expression/traverse';
 import type { Model } from '../../../model/model';
 import { isNothing } from './fractions';
@@ -54,27 +54,36 @@ export class Namer {
     return new Map(
       [...levels].map(([compartment, level]) => {
         const expr = this.translator.write(level);
-        const name = [`${compartment}_0`, `${compartment}_star`].find((each) => !this.taken.has(latexName(each)));
+        const name = ['0', 'star']
+          .map((ending) => withEnding(compartment, ending))
+          .find((each) => !this.taken.has(latexName(each)));
         if (name === undefined || postOrder([expr]).every(({ kind }) => kind !== 'sqrt')) return [compartment, level];
-        const marked = `${name}${this.markOf(symbolsOf([expr]))}`;
+        const marked = this.marked(name, symbolsOf([expr]));
         this.meanings.set(marked, `the disease-free level of ${compartment}`);
         return [compartment, this.translator.atom(named(marked, expr))];
       }),
     );
   }
 
-  /** Names the exit rates that are sums after their compartments, as in k_E. */
+  /** Names the exit rates that are sums after their compartments, as in k_E, or after the array whose elements all share one. */
   nameExits(rates: readonly Term[]): void {
-    const letter = this.freeLetter(EXIT_LETTERS, this.infected);
-    rates.forEach(({ coefficient, factors }, k) => {
+    const sums = rates.map(({ coefficient, factors }) => {
       const [only] = factors;
       const isWholeSum = factors.length === 1 && only.power === 1 && only.base.terms;
-      if (!isWholeSum || Math.abs(coefficient.numerator) !== coefficient.denominator) return;
-      const name = this.exitNames.get(only.base) ?? `${letter}_${this.infected[k]}${this.markOf(only.base.symbols)}`;
+      return isWholeSum && Math.abs(coefficient.numerator) === coefficient.denominator ? only.base : undefined;
+    });
+    const arrays = this.infected.map((name) => splitElement(name)[0]);
+    const owners = arrays.map((array, k) =>
+      arrays.every((other, i) => other !== array || sums[i] === sums[k]) ? array : this.infected[k],
+    );
+    const letter = this.freeLetter(EXIT_LETTERS, owners);
+    sums.forEach((base, k) => {
+      if (!base || owners.indexOf(owners[k]) < k) return;
+      const name = this.exitNames.get(base) ?? this.marked(`${letter}_${owners[k]}`, base.symbols);
       const earlier = this.meanings.get(name);
-      this.meanings.set(name, `${earlier ? `${earlier} or` : 'the rate of leaving'} ${this.infected[k]}`);
-      this.exitNames.set(only.base, name);
-      this.translator.fractions.markExit(only.base);
+      this.meanings.set(name, `${earlier ? `${earlier} or` : 'the rate of leaving'} ${owners[k]}`);
+      this.exitNames.set(base, name);
+      this.translator.fractions.markExit(base);
     });
   }
 
@@ -116,14 +125,15 @@ export class Namer {
   }
 
   private numbered(expr: Expr, meaning: string): Expr {
-    const name = `${this.freeLetter(NUMBER_LETTERS, ['1', '2', '3', '4', '5', '6'])}_${++this.numberCount}${this.markOf(symbolsOf([expr]))}`;
+    const letter = this.freeLetter(NUMBER_LETTERS, ['1', '2', '3', '4', '5', '6']);
+    const name = this.marked(`${letter}_${++this.numberCount}`, symbolsOf([expr]));
     this.meanings.set(name, meaning);
     return named(name, expr);
   }
 
   /** A subterm that holds a control is told from its namesake in R0, as k_I_c from k_I. */
-  private markOf(symbols: ReadonlySet<string>): string {
-    return this.model.controls.some(({ name }) => symbols.has(name)) ? '_c' : '';
+  private marked(name: string, symbols: ReadonlySet<string>): string {
+    return this.model.controls.some(({ name }) => symbols.has(name)) ? withEnding(name, 'c') : name;
   }
 
   /** A letter that looks like none of the model's names under any of the subscripts. */
