@@ -30,13 +30,39 @@ export function invariantFace(field: VectorField, sample: Float64Array, start: I
   return [...occupied].sort((a, b) => a - b);
 }
 
-/** Adds the compartments that can be positive without starting any flow, as S can in a closed SIR. */
+/** Whether `flows` at most move the members among themselves, as travel does. Fractions need the conserved weights. */
+export function onlyMoveAmong(field: VectorField, flows: Float64Array, members: readonly number[]): boolean {
+  const balanced = [field.indicator(members), ...field.weights].filter((weights) => {
+    const total = (side: number) => members.reduce((sum, k) => sum + weights[k] * flows[side * field.size + k], 0);
+    return members.every((k) => weights[k] >= 0) && Math.abs(total(0) - total(1)) <= 1e-12 * total(0);
+  });
+  return members.every((k) => balanced.some((weights) => weights[k] > 0));
+}
+
+/**
+ * Adds the compartments that can be positive without starting any flow, as S can in a closed SIR, and the sets of
+ * uninfected ones that start only moves among themselves, as the S of regions with travel do.
+ */
 function withIdle(field: VectorField, sample: Float64Array, face: Face, possible: Face): Face {
+  const { compartments } = field.inputs.model;
+  const isUninfected = (k: number) => !compartments[field.structure.members[k]].infected;
   const occupied = new Set(face);
-  const before = flowsOn(field, sample, occupied);
-  for (const k of possible.filter((each) => !occupied.has(each))) {
-    const after = flowsOn(field, sample, occupied.add(k));
-    if (after.some((flow, i) => flow > 0 !== before[i] > 0)) occupied.delete(k);
+  let before = flowsOn(field, sample, occupied);
+  for (const k of possible) {
+    if (occupied.has(k)) continue;
+    const added = new Set<number>();
+    let changed = [k];
+    let after: Float64Array;
+    do {
+      for (const each of changed) added.add(each);
+      after = flowsOn(field, sample, new Set([...occupied, ...added]));
+      changed = [];
+      for (let i = 0; i < after.length; i++) if (after[i] > 0 !== before[i] > 0) changed.push(i % field.size);
+    } while (changed.some((i) => !added.has(i)) && changed.every((i) => !occupied.has(i) && isUninfected(i)));
+    const isApart = changed.every((i) => added.has(i) && isUninfected(i));
+    if (changed.length > 0 && !(isApart && added.size > 1 && onlyMoveAmong(field, after, [...added]))) continue;
+    for (const each of added) occupied.add(each);
+    before = after;
   }
   return [...occupied].sort((a, b) => a - b);
 }

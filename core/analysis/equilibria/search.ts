@@ -5,7 +5,7 @@ import { searchRoot } from '../../numerics/newton';
 import { createRandom } from '../../numerics/sampling';
 import { largestOf, moved } from '../../numerics/vector';
 import { FaceEquations } from './face-equations';
-import { facesOf, supportOf, type Face } from './faces';
+import { facesOf, onlyMoveAmong, supportOf, type Face } from './faces';
 import type { VectorField } from './vector-field';
 
 export interface EquilibriumPoint {
@@ -71,9 +71,11 @@ function liesInContinuum({ field, face }: FaceEquations, x: Float64Array): boole
   const isBalanced = x.every((_, i) => Math.abs(flows[i] - flows[x.length + i]) <= ROOT * flows[i]);
   const support = supportOf(x);
   const isWithin = support.every((i) => face.includes(i));
-  // A compartment that is empty in x must have no inflow on the face, or x is only an end point of the continuum.
+  // On the face, what is empty in x must gain only from itself, or x is only an end point of the continuum.
   const inside = field.flows(field.sample(1).map((value, i) => (face.includes(i) ? value : 0)));
-  return isBalanced && isWithin && face.every((i) => x[i] > 0 || inside[i] === 0) && support.length > 0;
+  const fed = face.filter((i) => !(x[i] > 0) && inside[i] + inside[x.length + i] !== 0);
+  const isInside = fed.every((i) => inside[i] === 0) || (fed.length > 1 && onlyMoveAmong(field, inside, fed));
+  return isBalanced && isWithin && isInside && support.length > 0;
 }
 
 function searchFace(equations: FaceEquations, starts: Float64Array[], found: EquilibriumPoint[]): void {

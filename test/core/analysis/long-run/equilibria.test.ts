@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { equilibria } from '../../../../core/index';
+import { bifurcation, equilibria, loadModel } from '../../../../core/index';
 import {
   allee,
   groups,
@@ -121,6 +121,34 @@ test.each(['1000', '(S + E + I + R)'])('a closed SEIR over %s is a continuum', (
   expect(equilibria(model).equilibria).toMatchObject([
     { continuum: 1, stability: 'unstable', state: { S: 1000, E: 0, I: 0, R: 0 } },
   ]);
+});
+
+test.each([
+  ['people', [900, 100], 'm[q,p]*X[a,q] - m[p,q]*X[a,p]', [750, 250]],
+  ['fractions', [1, 1], 'm[p,q]*(X[a,q] - X[a,p])', [1, 1]],
+])('a closed SIR of %s with travel is one continuum', (_, start, travel, settled) => {
+  const moves = (name) => `sum(q, ${travel.replaceAll('X', name)})`;
+  const model = loadModel(
+    JSON.stringify({
+      time: { end: 100 },
+      indices: { a: ['young', 'old'], b: 'a', p: ['town', 'farm'], q: 'p' },
+      parameters: { beta: 1, 'm[p,q]': 0, 'm[town,farm]': 0.01, 'm[farm,town]': 0.03 },
+      compartments: { 'S[a,p]': [start, start], 'I[a,p]': { initial: 0, infected: true }, 'R[a,p]': 0 },
+      definitions: { 'cases[a,p]': 'beta*S[a,p]*sum(b, I[b,p])/sum(b, S[b,p] + I[b,p] + R[b,p])' },
+      equations: {
+        'S[a,p]': `${moves('S')} - cases[a,p]`,
+        'I[a,p]': `${moves('I')} + cases[a,p] - I[a,p]/2`,
+        'R[a,p]': `${moves('R')} + I[a,p]/2`,
+      },
+    }),
+  );
+  const state = { 'S[old,town]': expect.closeTo(settled[0], 6), 'S[old,farm]': expect.closeTo(settled[1], 6) };
+  expect(equilibria(model).equilibria).toMatchObject([{ continuum: 2, stability: 'unstable', state }]);
+  // R0 = 2 beta in every region.
+  expect(bifurcation(model, { parameter: 'beta' })).toMatchObject({
+    branches: [{ kind: 'disease-free', continuum: true }],
+    thresholds: [expect.closeTo(0.5, 6)],
+  });
 });
 
 test('Allee growth', () =>
