@@ -20,6 +20,7 @@ function renderBlock(block: Block, width: number): string {
     case 'headline':
       return wrapped(`${headlineText(block)}\n${block.meaning}`.trimEnd(), width);
     case 'paragraph':
+      return wrapped(block.omitsElements ? `${block.text} Add --elements to see each one.` : block.text, width);
     case 'equation':
       return wrapped(block.text, width);
     case 'theorem': {

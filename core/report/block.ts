@@ -40,6 +40,8 @@ export interface Paragraph {
   tone?: Tone;
   /** The lines that the text explains. A page may draw them in its place. */
   key?: SeriesStyle[];
+  /** Elements of arrays are left out. The terminal and the panel each add how to ask for them; a document cannot. */
+  omitsElements?: boolean;
 }
 
 export interface SeriesStyle {

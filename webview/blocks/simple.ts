@@ -35,9 +35,10 @@ const inlineNodes = ({ text, parts = [text] }: Paragraph): (string | HTMLElement
 export function paragraphWidget(): Widget<Paragraph> {
   const element = html('p');
   const update = whenChanged((paragraph: Paragraph) => {
-    const { tone = 'neutral', key } = paragraph;
+    const { tone = 'neutral', key, omitsElements } = paragraph;
+    const words = [...inlineNodes(paragraph), ...(omitsElements ? [' Set Show to "elements" to see each one.'] : [])];
     const entries = key?.map((style) => html('span', {}, swatch(style), style.label));
-    fill(element, { class: key ? 'key' : `paragraph ${tone}` }).replaceChildren(...(entries ?? inlineNodes(paragraph)));
+    fill(element, { class: key ? 'key' : `paragraph ${tone}` }).replaceChildren(...(entries ?? words));
   });
   return { element, update };
 }

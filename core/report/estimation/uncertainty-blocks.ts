@@ -16,7 +16,7 @@ import { bandChart, correlationChart, histogramChart } from '../charts/estimatio
 import { colourAt, GREY } from '../charts/palette';
 import { timeSeriesChart } from '../charts/time-series';
 import { captioned, mathsName } from '../main/lines';
-import { leadingElements, ON_REQUEST } from '../tables/groups';
+import { leadingElements, omission } from '../tables/groups';
 import { intervalInWords, SMALL_CHART_HEIGHT } from './fit-blocks';
 
 /** Charts show this many of the parameters that matter most. The tables have all. */
@@ -37,7 +37,6 @@ export function uncertaintyBlocks(result: UncertaintyResult, model: Model, withE
   const remarks = sentences(
     factors.length > 0 && `Each of ${listInWords(factors)} is varied as one, by a common factor on its elements.`,
     isCut && 'The tables have the strongest elements of each array.',
-    (isCut || factors.length > 0) && ON_REQUEST,
   );
   const { of, histogram, probabilityAboveOne, bands, acceptability } = result;
   const straddlesOne = probabilityAboveOne !== null && probabilityAboveOne > 0 && probabilityAboveOne < 1;
@@ -45,7 +44,7 @@ export function uncertaintyBlocks(result: UncertaintyResult, model: Model, withE
   return [
     ...headlines(result),
     paragraph(methodOf(result)),
-    ...(remarks.text ? [remarks] : []),
+    ...(remarks.text ? [omission(remarks.text)] : []),
     histogramChart({ id: 'histogram', caption: `The distribution of ${of}`, xTitle: of, ...histogram, marks }),
     ...section('influence', 'Which parameters matter', [
       ...correlationBlocks(result, abridge),

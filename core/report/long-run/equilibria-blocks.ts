@@ -15,7 +15,7 @@ import {
   gridTables,
   likeGroups,
   namesByArray,
-  ON_REQUEST,
+  omission,
   totalIn,
   totalName,
 } from '../tables/groups';
@@ -112,7 +112,7 @@ export function equilibriaBlocks(
       rowNames.map(([name, members]) => [totalName(model, name), ...shown.map(({ state }) => totalIn(state)(members))]),
     ),
     ...(shown.length < equilibria.length
-      ? [paragraph(`Of the ${equilibria.length} equilibria, ${shown.length} are shown. ${ON_REQUEST}`)]
+      ? [omission(`Of the ${equilibria.length} equilibria, ${shown.length} are shown.`)]
       : []),
     ...grids,
     ...(totals.length > 0

@@ -3,14 +3,14 @@ import { distinct, groupBy } from '../../collections';
 import { arrayNamed, bareName, elementOf, labelsAt } from '../../model/arrays';
 import type { IndexedArray, Model } from '../../model/model';
 import { declaredForm } from '../../model/template';
-import type { Block, Cell, TableBlock } from '../block';
+import type { Block, Cell, Paragraph, TableBlock } from '../block';
 import { paragraph, table } from '../builders';
 import { mathsName } from '../main/lines';
 
 /** With more groups, a grid has one table for each index, added up over the others. */
 const MOST_ROWS = 32;
 
-export const ON_REQUEST = 'Ask for elements (--elements) to see each one.';
+export const omission = (text: string): Paragraph => ({ ...paragraph(text), omitsElements: true });
 
 /** Each name without indices by itself, and each array with those of its elements that are among the names. */
 export const namesByArray = (model: Model, names: readonly string[]): Map<string, string[]> =>
@@ -55,8 +55,13 @@ export const arrayColumns = (model: Model, names: readonly string[], cellOf: Gri
     cellOf,
   }));
 
-/** Columns over the same indices share a table. */
-export function gridTables(id: string, caption: string, columns: readonly GridColumn[], withElements = false): Block[] {
+/** Columns over the same indices share a table. `withElements` is left out where the reader has no such choice. */
+export function gridTables(
+  id: string,
+  caption: string,
+  columns: readonly GridColumn[],
+  withElements?: boolean,
+): Block[] {
   const alike = groupBy(columns, ({ array }) => [array.indices.map(({ root }) => root).join()]);
   return [...alike.values()].flatMap((own, k): Block[] => {
     const { indices, elements } = own[0].array;
@@ -79,7 +84,9 @@ export function gridTables(id: string, caption: string, columns: readonly GridCo
         rows,
       );
     });
-    return tables.length > 0 ? tables : [paragraph(`${caption}: there are ${elements.length} groups. ${ON_REQUEST}`)];
+    if (tables.length > 0) return tables;
+    const remark = `${caption}: the ${elements.length} groups are too many to list.`;
+    return [withElements === undefined ? paragraph(remark) : omission(remark)];
   });
 }
 

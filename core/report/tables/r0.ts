@@ -19,7 +19,7 @@ import { headline, matrixTable, paragraph, table } from '../builders';
 import { readR0 } from '../main/r0-reading';
 import { indexedFormulaBlocks, matrixInWords } from '../thresholds/indexed-formula';
 import { contributionBlocks } from './contributions';
-import { arrayColumns, gridTables, namesByArray, ON_REQUEST, totalIn, totalName } from './groups';
+import { arrayColumns, gridTables, namesByArray, omission, totalIn, totalName } from './groups';
 
 /** A larger matrix is too wide for a terminal. */
 const MOST_COLUMNS = 12;
@@ -115,9 +115,7 @@ function sensitivityTables(model: Model, { r0, sensitivity }: R0Result, withElem
   const each = [...elements.values()].flat().map(([name, index]) => [name, index ?? 'none']);
   return [
     ...table('sensitivity', 'Sensitivity: the % change in R0 for a 1% rise', columns, rows),
-    ...(elements.size > 0 && !withElements
-      ? [paragraph(`An array's index is for a 1% rise in all its elements. ${ON_REQUEST}`)]
-      : []),
+    ...(elements.size > 0 && !withElements ? [omission("An array's index is for a 1% rise in all its elements.")] : []),
     ...table('sensitivity-elements', 'Sensitivity by element', ['element', 'index'], withElements ? each : []),
   ];
 }

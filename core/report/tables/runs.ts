@@ -57,7 +57,7 @@ export function simulationTables(
   const shown = Object.entries(controls).filter(([name]) => fits || !elementOf(model, name));
   return [
     ...table('simulation-summary', 'Compartments', ['', 'start', 'end', 'peak', `peak at ${timeLabel}`], summary),
-    ...(withElements ? [] : gridTables('simulation-groups', 'At the end, by group', grid)),
+    ...(withElements ? [] : gridTables('simulation-groups', 'At the end, by group', grid, withElements)),
     ...courseTable(time, { ...totals, ...Object.fromEntries(shown) }, timeLabel),
   ];
 }

@@ -18,7 +18,7 @@ import type { Block, Cell } from '../block';
 import { paragraph, section, table } from '../builders';
 import { mathsName } from '../main/lines';
 import { contributionBlocks } from '../tables/contributions';
-import { namesByArray, ON_REQUEST } from '../tables/groups';
+import { namesByArray, omission } from '../tables/groups';
 import { r0Headline, routesByArray } from '../tables/r0';
 import { FormulaSetter } from './formula-sections';
 
@@ -129,7 +129,7 @@ function criticalBlocks(model: Model, { criticalValues }: ThresholdsResult, with
     ...sentence('never', 'No value was found that brings R₀ to 1 by itself for'),
     ...sentence('no-effect', 'R₀ does not change with'),
     ...sentence('not-searched', 'The model is too large to search'),
-    ...(hasArrays ? [paragraph(`An array is varied as one. ${ON_REQUEST}`)] : []),
+    ...(hasArrays ? [omission('An array is varied as one.')] : []),
   ];
 }
 
