@@ -5,7 +5,7 @@ import { inJson } from '../../core/language/subscripts';
 import { isReadableBy, resolveDataFile } from '../models/data-files';
 import { rangeIn } from '../models/documents';
 import { MODEL_FILES, readingOf } from './editor';
-import { onceTypingRests } from './pause';
+import { typingAtRest } from './pause';
 
 const Kind = vscode.CompletionItemKind;
 const ICONS: Record<Completion['kind'], vscode.CompletionItemKind> = {
@@ -38,12 +38,17 @@ async function filesIn(model: vscode.Uri, written: string): Promise<vscode.Compl
 async function provideCompletionItems(
   document: vscode.TextDocument,
   position: vscode.Position,
-  _token: vscode.CancellationToken,
+  token: vscode.CancellationToken,
   { triggerCharacter = '"' }: vscode.CompletionContext,
 ): Promise<vscode.CompletionItem[]> {
+  // The editor asks at a word's first letter, and narrows the answer itself by the letters that follow.
+  const { version } = document;
+  await typingAtRest(document, token);
   const { range, items, isInBrackets, folder } = completionsAt(readingOf(document), document.offsetAt(position));
   const replacing = rangeIn(document, range);
-  const ranges = { inserting: replacing.with({ end: position }), replacing };
+  const inserting = replacing.with({ end: position });
+  // Ranges count in the text as it was asked about, which did not have those letters.
+  const ranges = { inserting, replacing: document.version === version ? replacing : inserting };
   if (folder !== undefined)
     return (await filesIn(document.uri, folder)).map((item) => Object.assign(item, { range: ranges }));
   if (triggerCharacter !== '"' && (!isInBrackets || triggerCharacter === '/')) return [];
@@ -57,14 +62,6 @@ async function provideCompletionItems(
   });
 }
 
-/** The editor asks at each letter by itself; a quote begins a name too, and the other signs a subscript or a file's name. */
+/** The editor asks at a letter by itself; a quote begins a name too, and the other signs a subscript or a file's name. */
 export const registerCompletion = (): vscode.Disposable =>
-  vscode.languages.registerCompletionItemProvider(
-    MODEL_FILES,
-    { provideCompletionItems: onceTypingRests(provideCompletionItems) },
-    '"',
-    '[',
-    ',',
-    "'",
-    '/',
-  );
+  vscode.languages.registerCompletionItemProvider(MODEL_FILES, { provideCompletionItems }, '"', '[', ',', "'", '/');

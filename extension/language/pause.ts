@@ -13,6 +13,15 @@ export const onceTypingRests =
     });
   };
 
+/** For a request that the editor does not repeat: waits for typing to rest, however long that takes. */
+export async function typingAtRest(document: vscode.TextDocument, token: vscode.CancellationToken): Promise<void> {
+  for (let version; version !== document.version && restBeforeReading(document) > 0;) {
+    version = document.version;
+    await new Promise((resolve) => setTimeout(resolve, restBeforeReading(document)));
+    if (document.isClosed || token.isCancellationRequested) throw new vscode.CancellationError();
+  }
+}
+
 /** Acts on a document once it has been left alone for a while. */
 export class AfterPause {
   private readonly timers = new Map<vscode.TextDocument, NodeJS.Timeout>();
