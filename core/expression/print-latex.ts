@@ -105,8 +105,13 @@ function printNode(node: Expr, bare: string[]): string {
       // u_1^2 sets the power above the subscript; a name with a superscript of its own needs a group.
       return `${a.includes('^') && !a.endsWith(')') ? `{${a}}` : a}^{${bare[1]}}`;
     case 'min':
-    case 'max':
-      return `\\${node.kind}\\left\\{${bare.join(',\\, ')}\\right\\}`;
+    case 'max': {
+      // The largest of several is one list.
+      const [open, close] = [`\\${node.kind}\\left\\{`, '\\right\\}'];
+      const isNested = (k: number) => node.args[k].kind === node.kind && bare[k].startsWith(open);
+      const items = bare.map((latex, k) => (isNested(k) ? latex.slice(open.length, -close.length) : latex));
+      return open + items.join(',\\, ') + close;
+    }
     case 'polygamma':
       return `\\psi^{(${a})}${bracketed(b)}`;
     case 'if': {

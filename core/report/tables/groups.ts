@@ -71,10 +71,10 @@ export function gridTables(
     const tables = margins.flatMap((kept, m) => {
       const labelsOf = (nth: number) => labelsAt(indices, nth).filter((_, d) => kept.includes(d));
       const groups = groupBy([...elements.keys()], (nth) => [JSON.stringify(labelsOf(nth))]);
-      const rows = Array.from(groups.values(), (nths) => [
-        ...labelsOf(nths[0]),
-        ...own.map(({ array, cellOf }) => cellOf(nths.map((nth) => array.elements[nth]))),
-      ]);
+      const rows = [...groups.values()].flatMap((nths) => {
+        const cells = own.map(({ array, cellOf }) => cellOf(nths.map((nth) => array.elements[nth])));
+        return cells.every((cell) => cell === null) ? [] : [[...labelsOf(nths[0]), ...cells]];
+      });
       const others = indices.flatMap(({ name }, d) => (kept.includes(d) ? [] : name));
       const title = others.length > 0 ? `${caption}, over all ${others.join(' and ')}` : caption;
       return table(

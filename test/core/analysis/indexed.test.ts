@@ -65,7 +65,32 @@ const partsOfR0 = (factor = 1) =>
   a.map((each, i) => (beta * each ** 2 * N[i]) / (factor * gamma[i] + mu) / total(a.map((other, j) => other * N[j])));
 const R0 = total(partsOfR0());
 
+test('only the terminal names its flag for the elements that are left out', () => {
+  const blocks = r0Tables(r0(separable), createScenario(separable));
+  expect(JSON.stringify(blocks)).not.toContain('--elements');
+  expect(renderBlocks(blocks)).toContain('Add --elements');
+  expect(renderBlocks(r0Tables(r0(separable), createScenario(separable), true))).not.toContain('--elements');
+});
+
 describe('who contributes to R0', () => {
+  test('stages that no new infection enters have no row', () => {
+    const staged = load({
+      time: { end: 10 },
+      indices: { a: ['young', 'old'], b: 'a', k: ['early', 'late'] },
+      compartments: { 'S[a]': 1, 'I[a,k]': { initial: 0, infected: true } },
+      flows: [
+        { from: 'S[a]', to: 'I[a,early]', rate: 'a*S[a]*sum(b, k, I[b,k])' },
+        { from: 'I[a,early]', to: 'I[a,late]', rate: 'I[a,early]' },
+        { from: 'I[a,late]', rate: 'I[a,late]' },
+      ],
+    });
+    const { rows } = r0Tables(r0(staged), createScenario(staged)).find(({ id }) => id?.startsWith('contributions-I'));
+    expect(rows.map((row) => row.slice(0, 3))).toEqual([
+      ['young', 'early', expect.closeTo(100 / 3, 8)],
+      ['old', 'early', expect.closeTo(200 / 3, 8)],
+    ]);
+  });
+
   test('separable mixing has its eigenvectors in closed form', () => {
     const { nextGeneration, sensitivity } = r0(separable);
     const weights = a.map((each, i) => each * N[i]);

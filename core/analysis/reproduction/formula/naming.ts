@@ -95,16 +95,17 @@ export class Namer {
   }
 
   writeStrains(strains: readonly Strain[]): Expr {
-    if (strains.length <= 1) return strains.length === 0 ? ZERO : this.writeRadius(strains[0].radius);
+    if (strains.length <= 1)
+      return strains.length === 0 ? ZERO : this.writeRadius(strains[0].radius, strains[0].entries);
     return strains
       .map(({ entries, radius }) => {
         const meaning = `the reproduction number of infection that enters ${entries.map((k) => this.infected[k]).join(', ')}`;
-        return this.numbered(this.writeRadius(radius), meaning);
+        return this.numbered(this.writeRadius(radius, entries), meaning);
       })
       .reduce((a, b) => operation('max', a, b));
   }
 
-  private writeRadius(radius: Radius): Expr {
+  private writeRadius(radius: Radius, entries: readonly number[] = []): Expr {
     if (radius.kind === 'single') return this.write(radius.value);
     if (radius.kind === 'root') {
       const inner = this.writeRadius(radius.of);
@@ -112,10 +113,12 @@ export class Namer {
         ? apply('sqrt', inner)
         : power(inner, operation('/', number(1), number(radius.degree)));
     }
-    const [a, d] = [radius.a, radius.d].map((term) =>
-      isNothing(term)
-        ? ZERO
-        : this.numbered(this.write(term), 'the number of its own kind that one kind of case makes'),
+    // With more than two entries, a kind of case is a mixture of them.
+    const kinds = entries.length === 2 ? entries.map((k) => this.infected[k]) : undefined;
+    const own = (k: number) =>
+      `the number of its own kind that ${kinds ? `a case entering ${kinds[k]}` : 'one kind of case'} makes`;
+    const [a, d] = [radius.a, radius.d].map((term, k) =>
+      isNothing(term) ? ZERO : this.numbered(this.write(term), own(k)),
     );
     const cross = this.numbered(
       this.write(radius.cross),
