@@ -28,6 +28,9 @@ export const LIMITS = {
   /** Where a result holds several runs. Each curve has up to 3,000 points. */
   keptCurves: 12_000,
   breakpoints: 50_000,
+  events: 2_000,
+  /** Of events in one run. */
+  firings: 50_000,
   /** The steps of a control's `hold`. Each needs two nodes of the mesh. */
   heldSteps: 1000,
   sweepSteps: 100_000,

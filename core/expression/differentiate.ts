@@ -125,6 +125,9 @@ export function chainRule(node: Expr, index: number, seed: Expr): Expr {
       return multiply(first ? multiply(b, power(a, subtract(b, ONE))) : derivativeByExponent(node), seed);
     case 'polygamma':
       return first ? ZERO : multiply(apply('polygamma', add(a, ONE), b), seed);
+    // As at an equilibrium. `withLags` keeps the past apart from the present.
+    case 'delay':
+      return first ? seed : ZERO;
     case 'mod':
       return first ? seed : negate(multiply(apply('floor', divide(a, b)), seed));
     case 'table':

@@ -73,6 +73,7 @@ function encloseOperation(node: Expr, [a, b, c]: readonly Interval[]): Interval 
     case 'factorial':
       return a[0] > -1 ? encloseUnary(UNARY_FUNCTIONS.factorial, a) : ANYTHING;
     case 'sum':
+    case 'delay':
       return ANYTHING;
     case 'polygamma':
       return a[0] === a[1] && b[0] > 0 ? corners(a, b, OPERATIONS.polygamma) : ANYTHING;

@@ -30,6 +30,8 @@ export const OPERATIONS = {
   // The sign follows the divisor, as in MATLAB, Python and R.
   mod: (a, b) => a - b * Math.floor(a / b),
   polygamma: (n, x) => polygamma(n, x),
+  // Its value at an equilibrium: see delays.ts.
+  delay: (x, _tau) => x,
   // sum(j, x) stands only in templates, which are expanded before anything is computed.
   sum: () => NaN,
   ...(Object.fromEntries(UNARY_VALUES) as Record<UnaryName, UnaryFunction['value']>),
@@ -65,6 +67,7 @@ export const FUNCTIONS: ReadonlyMap<string, BuiltInFunction> = new Map<string, B
   ['pow', { operator: '^', parameters: ['x', 'y'], description: 'x to the power y' }],
   ['min', { operator: 'min', parameters: ['a', 'b'], variadic: true, description: 'the smallest argument' }],
   ['max', { operator: 'max', parameters: ['a', 'b'], variadic: true, description: 'the largest argument' }],
+  ['delay', { operator: 'delay', parameters: ['x', 'tau'], description: 'x at the time t − tau' }],
   ['mod', { operator: 'mod', parameters: ['x', 'period'], description: 'the remainder, with the sign of the period' }],
   [
     'polygamma',

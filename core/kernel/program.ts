@@ -57,6 +57,8 @@ export function toProgram(roots: readonly Expr[], varies: (name: string) => bool
         const table = tables.indexOf(node.table);
         return intern(`@${table},${operands[0]}`, { kind: 'table', operands, varies: anyVaries(operands), table });
       }
+      case 'delay':
+        throw new Error('A kernel cannot look back in time: see expression/delays.ts.');
       case '^':
         return raise(operands[0], operands[1]);
       default:

@@ -5,6 +5,7 @@ import { TIME_NAME } from '../expression/expression';
 import { FAULTY } from '../expression/lower';
 import { postOrder, symbolsOf } from '../expression/traverse';
 import { LIMITS } from '../limits';
+import { checkEvents } from './check-events';
 import { checkSwitches } from './check-switches';
 import { checkUnits } from './check-units';
 import { isOpenBound, type Control, type Declared, type Formula, type Model } from './model';
@@ -44,6 +45,7 @@ export function checkValues(model: Model, inputs: readonly Input[], valueOf: Val
     if (valueOf(name) < 0)
       findings.push({ range: initial.range, problem: problems.negativeInitial(name, valueOf(name)) });
   }
+  findings.push(...checkEvents(model, valueOf));
   for (const bounded of [...model.controls, ...model.constraints]) findings.push(...checkBounds(bounded, valueOf));
   for (const control of model.controls) {
     findings.push(...checkPace(control, end - start, valueOf), ...checkHoldFits(control, end - start, valueOf));

@@ -112,6 +112,8 @@ export interface Compartment extends Declared {
   readonly derivative: Expr;
   readonly equation?: Formula;
   readonly diseaseFree?: Formula;
+  /** Its value before the start, for delays: an expression of t. By default its initial value. */
+  readonly history?: Formula;
   readonly newInfections?: Formula;
 }
 
@@ -161,6 +163,27 @@ export interface Constraint extends Declared {
   readonly value: Formula;
   readonly min?: Formula;
   readonly max?: Formula;
+}
+
+/** It has either `at` or `when`. */
+export interface ModelEvent extends Declared {
+  readonly at: readonly Formula[];
+  readonly every?: Formula;
+  readonly until?: Formula;
+  /** It fires each time that this turns true. */
+  readonly when?: Formula;
+  /** Whether it also fires at the start, if `when` holds there. */
+  readonly atStart: boolean;
+  /** New values for compartments and constant parameters, all in terms of the values before the event. */
+  readonly set: ReadonlyMap<string, Formula>;
+}
+
+/** A delay(x, tau) in the file. */
+export interface Delay {
+  /** @internal */
+  readonly tau: Expr;
+  /** The formula that holds it. */
+  readonly range: Range;
 }
 
 export interface Strategy extends Declared {
@@ -250,13 +273,15 @@ export interface Model extends ModelSource {
   readonly name?: string;
   readonly description?: string;
   readonly source?: string;
-  readonly time: { readonly start: Formula; readonly end: Formula; readonly unit?: string };
+  readonly time: { readonly start: Formula; readonly end: Formula; readonly period?: Formula; readonly unit?: string };
   readonly indices: readonly Index[];
   readonly arrays: readonly IndexedArray[];
   readonly parameters: readonly Parameter[];
   readonly compartments: readonly Compartment[];
   readonly definitions: readonly Definition[];
   readonly flows: readonly Flow[];
+  readonly events: readonly ModelEvent[];
+  readonly delays: readonly Delay[];
   readonly controls: readonly Control[];
   readonly objective: Objective;
   readonly constraints: readonly Constraint[];

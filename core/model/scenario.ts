@@ -44,7 +44,7 @@ export interface Scenario {
 }
 
 /** The file's other warnings hold whatever is set, and so qualify every result. */
-const ABOUT_VALUES = ['long-hold', 'negative-initial', 'outside-range'];
+const ABOUT_VALUES = ['event-never-due', 'long-hold', 'negative-initial', 'outside-range'];
 
 export function createScenario(model: Model, options: ScenarioOptions = {}): Scenario {
   return scenarioFor(model, findStrategy(model, options.strategy), options.set);

@@ -98,6 +98,9 @@ const time = object(
   {
     start: optional(expr('When the run starts. Default 0.')),
     end: expr('When the run ends.'),
+    period: optional(
+      expr('The time after which rates and events repeat. R0 is then the periodic reproduction number.'),
+    ),
     unit: optional(text('The unit of time, such as "day" or "year".')),
   },
   'The span of time to solve over.',
@@ -148,6 +151,9 @@ const compartment = Type.Union([
         }),
       ),
       diseaseFree: optional(expr('Its value in the disease-free state, in place of the one found automatically.')),
+      history: optional(
+        expr('Its value before the start, for delays: an expression of t. Default: its initial value.'),
+      ),
       description: optional(text('Who is in it.')),
     },
     'A compartment with its details.',
@@ -162,6 +168,27 @@ const flow = object(
     description: optional(text('What it stands for.')),
   },
   'A flow between compartments.',
+);
+
+const event = object(
+  {
+    at: optional(
+      Type.Union([expr('Its time.'), Type.Array(expr('One of its times.'), { minItems: 1 })], {
+        description: 'Its time, or a list of times.',
+      }),
+    ),
+    every: optional(expr('With "at": the time after which it repeats.')),
+    until: optional(expr('With "every": the last time at which it may fire. Default: the end.')),
+    when: optional(text('A condition, such as "I > 500". It fires each time that this turns true.')),
+    atStart: optional(Type.Boolean({ description: 'Whether it fires if "when" holds at the start. Default true.' })),
+    set: byName(
+      orList(expr('The new value. Names in it mean the values just before the event.')),
+      'New values for compartments and constant parameters.',
+    ),
+    description: optional(text('What it stands for.')),
+  },
+  'A sudden change, at given times or on a condition.',
+  ['at', 'when'],
 );
 
 const control = object(
@@ -301,6 +328,7 @@ export const modelSchema = Type.Object(
     definitions: optional(byElement(expr('An expression of anything.'), 'Named expressions, in any order.')),
     equations: optional(byElement(expr('Its derivative.'), "Each compartment's derivative, as a paper prints it.")),
     flows: optional(Type.Array(flow, { description: 'Flows between compartments. They add to the equations.' })),
+    events: optional(byName(event, 'Campaigns, lockdowns and other sudden changes, by name.')),
     newInfections: optional(
       byElement(expr('Its rate of new infections.'), 'By infected compartment, in place of those found automatically.'),
     ),

@@ -46,7 +46,7 @@ export const modelProblems = {
   derivativeAsKey: (key: string, name: string) =>
     error('unknown-name', `An equation stands under its compartment's name: write "${name}", not "${key}".`),
   delayed: (name: string) =>
-    error('unknown-function', `"${name}" cannot be taken at another time. Model a delay by a chain of compartments.`),
+    error('unknown-function', `"${name}" takes no time in brackets. For its earlier value, write delay(${name}, tau).`),
   uncalledFunction: (name: string) => error('unknown-name', `"${name}" is a function: write ${name}(...).`),
   calledName: (name: string) =>
     error(

@@ -49,6 +49,7 @@ export function readDynamics(
       derivative: derivatives.get(name) ?? ZERO,
       equation: equations.get(name),
       diseaseFree: reader.read(details.diseaseFree, 'time'),
+      history: reader.read(details.history, 'time'),
       newInfections: override,
     };
   });

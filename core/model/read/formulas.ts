@@ -1,16 +1,19 @@
 import { cached } from '../../collections';
+import { eventProblems } from '../../diagnostics/catalogue/events';
 import { expressionProblems } from '../../diagnostics/catalogue/expression';
 import { indexProblems } from '../../diagnostics/catalogue/indices';
 import { modelProblems as problems } from '../../diagnostics/catalogue/model';
 import { finding, isError, type Finding, type Problem } from '../../diagnostics/diagnostic';
+import { hasDelay } from '../../expression/delays';
 import { isZero, number, symbol, TIME_NAME, type Expr } from '../../expression/expression';
 import { compartmentOfAdjoint } from '../../expression/latex-names';
 import { FAULTY, lower } from '../../expression/lower';
 import { subscriptsIn, type CallSyntax, type NameSyntax, type Syntax } from '../../expression/parse';
 import { tokenize, type Token } from '../../expression/tokenize';
+import { isNamed, postOrder } from '../../expression/traverse';
 import type { Range } from '../../text/range';
 import { elementName, type Binding } from '../arrays';
-import { DEPENDENCES, type Dependence, type Formula, type IndexedArray } from '../model';
+import { DEPENDENCES, type Delay, type Dependence, type Formula, type IndexedArray } from '../model';
 import type { ExpressionSite } from '../source-index';
 import {
   adjointSymbol,
@@ -56,6 +59,8 @@ const nameTokens = (tokens: readonly Token[]): Token[] =>
 
 /** Turns the numbers and expression strings of one file into formulas. */
 export class FormulaReader {
+  /** Those of the formulas read so far. */
+  readonly delays: Delay[] = [];
   /** By its range, which the elements that a formula is read for have in common. */
   private readonly sites = new Map<Range, ExpressionSite>();
   private readonly templates = new Map<Syntax, Template | undefined>();
@@ -84,10 +89,11 @@ export class FormulaReader {
     const { range, file } = leaf;
     if (file !== undefined) return { ...defaultFormula(Number(leaf.value), range), text: String(leaf.value), file };
     const site = this.site(leaf, allowed);
-    if (site)
-      return site.syntax
-        ? { ...this.resolve(site, site.syntax, leaf.instance), range, text: site.source }
-        : faultyFormula(range);
+    if (site) {
+      if (!site.syntax) return faultyFormula(range);
+      const formula = { ...this.resolve(site, site.syntax, leaf.instance), range, text: site.source };
+      return this.admitsDelays(site, formula) ? formula : faultyFormula(range);
+    }
     if (Number.isFinite(leaf.value)) {
       return { ...defaultFormula(Number(leaf.value), range), text: this.text.slice(range.start, range.end) };
     }
@@ -237,6 +243,15 @@ export class FormulaReader {
       meaningOf(name, template.ranges.get(at)),
     );
     return { expr, dependence, template: { expr: template.expr, binding } };
+  }
+
+  /** Records the formula's own delays. They, and those of its definitions, need a place that is read along the run. */
+  private admitsDelays({ tokens, allowed }: ExpressionSite, { expr, range }: Formula): boolean {
+    const written = tokens.some(({ text }) => text === 'delay') ? postOrder([expr], isNamed) : [];
+    for (const { kind, args } of written) if (kind === 'delay') this.delays.push({ tau: args[1], range });
+    if (allowed === 'control' || this.delays.length === 0 || !hasDelay([expr])) return true;
+    this.report(range, eventProblems.misplacedDelay());
+    return false;
   }
 
   private get indexing(): Omit<TemplateReader, 'report'> {

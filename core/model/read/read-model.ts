@@ -26,6 +26,7 @@ import {
 import type { ModelFile } from '../schema';
 import type { NameKind, ValueKind } from '../source-index';
 import { readDynamics } from './dynamics';
+import { readEvents } from './events';
 import { expandDeclarations, expandKeys, select, under } from './expand';
 import { expandedSize } from './expanded-size';
 import { FileReader, textsOf, type FileOptions } from './files';
@@ -78,7 +79,7 @@ export function readModel(
   const dynamics = readDynamics(reader, file, compartmentEntries);
   const objective = readObjective(reader, file, range);
   const { burden, discountRate } = file.costEffectiveness?.fields ?? {};
-  const { start, end, unit } = file.time?.fields ?? {};
+  const { start, end, period, unit } = file.time?.fields ?? {};
   const model: Omit<Model, 'files'> = {
     text,
     range,
@@ -88,6 +89,7 @@ export function readModel(
     time: {
       start: reader.read(start, 'constant') ?? defaultFormula(0, file.time?.keyRange ?? range),
       end: reader.read(end, 'constant') ?? faultyFormula(range),
+      period: reader.read(period, 'constant'),
       unit: unit?.value,
     },
     indices: [...names.indices.values()],
@@ -96,6 +98,8 @@ export function readModel(
     definitions: values.definitions,
     compartments: dynamics.compartments,
     flows: dynamics.flows,
+    events: readEvents(reader, file, values.parameters),
+    delays: reader.delays,
     controls: controlEntries.map((entry) => readControl(reader, entry)),
     objective,
     constraints: constraints.entries.map((entry) => readConstraint(reader, entry)),
@@ -141,7 +145,7 @@ function checkCounts(file: FileFields, findings: Finding[]): void {
   if (file.compartments?.entries.length === 0) {
     findings.push({ range: file.compartments.keyRange, problem: problems.noCompartments() });
   }
-  for (const key of ['compartments', 'controls', 'constraints', 'strategies', 'claims'] as const) {
+  for (const key of ['compartments', 'events', 'controls', 'constraints', 'strategies', 'claims'] as const) {
     const section = file[key];
     if (section && (section.kind === 'list' ? section.items : section.entries).length > LIMITS[key]) {
       findings.push({ range: section.keyRange, problem: fileProblems.tooMany(key, LIMITS[key]) });

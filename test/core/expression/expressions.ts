@@ -18,8 +18,8 @@ export function read(source) {
 
 export const valuesOf = (point) => (name) => point[NAMES.indexOf(name)];
 
-/** A sum over an index stands only in templates, and has no value. */
-const COMPUTED = Object.keys(OPERATIONS).filter((operator) => operator !== 'sum');
+/** A sum over an index and a delay are taken out before anything is computed. */
+const COMPUTED = Object.keys(OPERATIONS).filter((operator) => !['sum', 'delay'].includes(operator));
 
 /** Random expressions over the given operators. */
 export function anyExpression(depth, operators = COMPUTED, literals = [0, 1, 2, 3, 0.5, 1e-7, 2.5e21]) {

@@ -1,0 +1,40 @@
+import { formatCount, formatNumber } from '../../text/format-number';
+import { error, warning } from '../diagnostic';
+
+const REMEDIES: Partial<Record<string, string>> = {
+  at: ' Hold the model as it is at one time, with --at.',
+  'period or at': ' Give "time" a "period" if they repeat, or hold the model as it is at one time, with --at.',
+  choose: ' Constants, such as a trigger\'s level, can be optimised with "choose".',
+};
+
+const INSTEAD: Partial<Record<string, string>> = {
+  series: 'varies in time. Multiply it by a constant parameter, and set that.',
+  definition: 'is a definition, and follows its formula. Set what it is defined from.',
+  control: 'is a control. Make its "baseline" a parameter, or put a parameter in its place.',
+};
+
+export const eventProblems = {
+  misplacedKey: (key: string, partner: string) =>
+    error('invalid-event', `"${key}" goes with "${partner}", which this event lacks.`),
+  noCondition: () => error('invalid-event', '"when" needs a condition, such as "I > 500". For a time, write "at".'),
+  cannotBeSet: (name: string, kind: string) =>
+    error('invalid-event', `An event cannot set "${name}", which ${INSTEAD[kind] ?? 'is no variable.'}`),
+  changingTime: (what: string, name: string) =>
+    error('invalid-time', `${what} must be constant, but "${name}" changes during the run.`),
+  invalidTime: (what: string, value: number, must: string) =>
+    error(
+      'invalid-time',
+      `${what} is ${formatNumber(value)}, but must be ${must === 'not negative' ? '0 or more' : must}.`,
+    ),
+  tooManyFirings: (name: string, limit: number) =>
+    error('limit', `"${name}" is due more than ${formatCount(limit)} times. Write what happens so often as a flow.`),
+  neverDue: (name: string, start: number, end: number) =>
+    warning(
+      'event-never-due',
+      `"${name}" is never due: the run is from ${formatNumber(start)} to ${formatNumber(end)}.`,
+    ),
+  misplacedDelay: () =>
+    error('not-allowed-here', 'A delay cannot stand here, only in rates, definitions, events, costs and observations.'),
+  unsupported: (analysis: string, feature: string, support: string) =>
+    error('unsupported-feature', `This model has ${feature}, which ${analysis} cannot take.${REMEDIES[support] ?? ''}`),
+};
