@@ -112,6 +112,14 @@ function printNode(node: Expr, bare: string[]): string {
       const items = bare.map((latex, k) => (isNested(k) ? latex.slice(open.length, -close.length) : latex));
       return open + items.join(',\\, ') + close;
     }
+    case 'delay': {
+      const [value, tau] = node.args;
+      const isSigned = precedenceOf(tau) < PRECEDENCE.product || opensWithSign(tau);
+      const time = `t - ${isSigned ? bracketed(b) : b}`;
+      return value.kind === 'symbol' || value.kind === 'named'
+        ? `${a}${bracketed(time)}`
+        : `\\left[${a}\\right]_{${time}}`;
+    }
     case 'polygamma':
       return `\\psi^{(${a})}${bracketed(b)}`;
     case 'if': {
