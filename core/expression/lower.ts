@@ -117,7 +117,7 @@ const RECIPES = byEachName({
   'logit qlogis': 'log(p/(1 - p))',
   'heaviside step unitstep stepfun': 'if(x >= 0, 1, 0)',
   'piecewise ifs switch case_when select': 'if(condition, a, b), one inside another for more cases',
-  'dirac delta pulse impulse': 'a short pulse, as in if(5 <= t < 5 + width, amount/width, 0)',
+  'dirac delta pulse impulse': 'an entry of "events", as in { "at": 5, "set": { "I": "I + amount" } }',
   erfc: '1 - erf(x)',
   'pnorm normcdf ndtr': '(1 + erf((x - mean)/(sd*sqrt(2))))/2',
   'dnorm normpdf': 'exp(-((x - mean)/sd)^2/2)/(sd*sqrt(2*pi))',

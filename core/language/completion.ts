@@ -19,6 +19,8 @@ const NAME_CHARACTER = /(?!·)[\p{ID_Continue}₀-₉]/u;
 const KIND_OF_KEY: [string, NameKind][] = [
   ['equations.*', 'compartment'],
   ['newInfections.*', 'compartment'],
+  ['events.*.set.*', 'compartment'],
+  ['events.*.set.*', 'parameter'],
   ['strategies.*.fixed.*', 'control'],
   ['strategies.*.parameters.*', 'parameter'],
 ];
@@ -145,9 +147,9 @@ function inExpression(reading: ModelDocument, site: ExpressionSite, word: Range)
     ...builtIn('pi', '3.14159…'),
     ...(knowsR0(reading, site) ? builtIn(R0_NAME, 'the basic reproduction number') : []),
     ...(path[0] === 'claims' ? [call('adjoint(X)', 'the adjoint of a compartment')] : []),
-    ...[...FUNCTIONS].map(([name, { parameters, description }]) =>
-      call(`${name}(${parameters.join(', ')})`, description),
-    ),
+    ...[...FUNCTIONS]
+      .filter(([name]) => name !== 'delay' || allowed === 'control')
+      .map(([name, { parameters, description }]) => call(`${name}(${parameters.join(', ')})`, description)),
   ];
 }
 
@@ -168,12 +170,18 @@ function inString(reading: ModelDocument, node: Node, word: Range): Completions 
     const items: Completion[] = [{ label: 'r0', kind: 'built-in', note: 'the basic reproduction number' }, ...subjects];
     return { range: { start: node.offset + 1, end: word.end }, items };
   }
-  const kind = (isKey(node) ? KIND_OF_KEY : KIND_OF_VALUE).find(([pattern]) => matches(path, pattern))?.[1];
-  const taken = new Set([...siblingsOf(node), ...(kind === 'index' ? [String(path[1])] : [])]);
+  const kinds = (isKey(node) ? KIND_OF_KEY : KIND_OF_VALUE).flatMap(([pattern, kind]) =>
+    matches(path, pattern) ? kind : [],
+  );
+  const taken = new Set([...siblingsOf(node), ...(kinds.includes('index') ? [String(path[1])] : [])]);
   // In a list of names or a strategy, a bare name stands for every element.
-  const needsSubscripts = ['equations', 'newInfections', 'flows'].includes(String(path[0]));
+  const needsSubscripts = ['equations', 'newInfections', 'flows', 'events'].includes(String(path[0]));
   const items = summaries
-    .filter((each) => each.kind === kind)
+    .filter(
+      (each) =>
+        kinds.includes(each.kind) &&
+        !(path[0] === 'events' && each.kind === 'parameter' && each.dependence !== 'constant'),
+    )
     .map(needsSubscripts ? withSubscripts(reading, word) : fromSummary);
   return { range: word, items: items.filter(({ label }) => !taken.has(label)) };
 }

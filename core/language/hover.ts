@@ -1,4 +1,4 @@
-import { distinct } from '../collections';
+import { distinct, namesOf } from '../collections';
 import { operation, symbol, type Expr } from '../expression/expression';
 import { FAULTY } from '../expression/lower';
 import { FUNCTIONS } from '../expression/operators';
@@ -42,7 +42,7 @@ export function hoverAt(source: Source, offset: number): Hover | undefined {
     const within = site ? mathematicsOf(model, site) : [];
     const title = heading(subject) + (subject.description ? `<br>${escapeMarkup(subject.description)}` : '');
     const formulas = distinct([...formulaOf(model, subject), ...within]);
-    const paragraphs = [title, ...valuesIn(model, subject), ...formulas];
+    const paragraphs = [title, ...valuesIn(model, subject), ...eventsThatSet(model, subject), ...formulas];
     return { range: use.range, subject: subject.kind === 'index' ? undefined : subject, paragraphs };
   }
   const label = labelAt(reading, offset);
@@ -63,6 +63,11 @@ function subjectAt(reading: ModelDocument, offset: number): { name: string; rang
   const use = arrayUseAt(reading, offset);
   const element = use && offset < use.end && elementIn(use);
   return element ? { name: element, range: { start: use.start, end: use.end } } : nameAt(reading, offset);
+}
+
+function eventsThatSet({ events }: Model, { name, array }: Summary): string[] {
+  const setters = events.filter(({ set }) => (array?.elements ?? [name]).some((each) => set.has(each)));
+  return setters.length > 0 ? [`Set by ${escapeMarkup(listInWords(namesOf(setters), 3))}`] : [];
 }
 
 /** An array's values as a table, unless the heading has their one value, and the files that they come from. */
@@ -193,6 +198,12 @@ function mathematicsOf(model: Model, { range }: ExpressionSite): string[] {
       .slice(0, 1)
       .map(({ name, value }) => [nameMarkup(keyOver(model, name, value)), value] as const),
     ...model.controls.map(({ cost }) => ['cost', cost] as const),
+    ...model.events.flatMap(({ set }) =>
+      Array.from(set, ([name, value]) => [`new ${nameMarkup(keyOver(model, name, value))}`, value] as const),
+    ),
+    ...model.compartments.flatMap(({ name, history }) =>
+      history ? [[`${nameMarkup(keyOver(model, name, history))} before the start`, history] as const] : [],
+    ),
     ...model.claims.map(({ of, is }) => [escapeMarkup(of.value), is] as const),
     [maximize ? 'running benefit' : 'running cost', running] as const,
     [maximize ? 'terminal benefit' : 'terminal cost', terminal] as const,

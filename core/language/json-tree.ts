@@ -32,6 +32,7 @@ const SECTIONS = [
   'definitions',
   'equations',
   'flows',
+  'events',
   'newInfections',
   'controls',
 ] as const;

@@ -26,7 +26,20 @@ const KIND_OF_ENTRIES = new Map<string, OutlineKind>([
   ['equations', 'equation'],
 ]);
 /** The fields that say most about an entry, the most telling first. */
-const DETAILS = ['description', 'file', 'value', 'initial', 'rate', 'is', 'cost', 'always', 'integral', 'final'];
+const DETAILS = [
+  'description',
+  'file',
+  'value',
+  'initial',
+  'rate',
+  'is',
+  'cost',
+  'always',
+  'integral',
+  'final',
+  'when',
+  'at',
+];
 
 const ITEMS_SHOWN = 6;
 

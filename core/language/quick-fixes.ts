@@ -16,6 +16,7 @@ import { formatNumber } from '../text/format-number';
 import { shortened } from '../text/list';
 import type { Range, TextEdit } from '../text/range';
 import { readDocument, siteAt, touches, type ModelDocument, type Source } from './document';
+import { writeEvent } from './event-fix';
 import { describeRemedy, setKeys } from './fit-edits';
 import { addSubscripts, declareIndex, isSummedOver, keyFor, transpose, wrapInSum } from './index-fixes';
 import { addMembers, addToSection, extentOf, propertiesOfName, propertyOf, removeMembers, valueOf } from './json-tree';
@@ -30,6 +31,8 @@ const REMEDIES = new Map<string, (fault: Fault) => QuickFix[]>([
   ['no-equation', addEquation],
   ['unused-parameter', removeParameter],
   ['infection-without-transmission', markInfected],
+  ['instant-condition', writeEvent],
+  ['default-history', emptyHistory],
   ['data-time', giveUnit],
   ['unknown-index', declareIndex],
   ['unknown-label', declareIndex],
@@ -174,7 +177,12 @@ function markInfected({ reading, root, range }: Fault): QuickFix[] {
   const used = new Set(index.references.filter((each) => touches(range, each.range.start)).map(({ name }) => name));
   return [...(draft ? byBareName(draft, draft.compartments) : [])]
     .filter(([name, elements]) => used.has(name) && !elements.some(({ infected }) => infected))
-    .map(([name]) => ({ title: `Mark ${name} as infected`, edits: withFlags(text, root, name, 'infected') }));
+    .map(([name]) => ({ title: `Mark ${name} as infected`, edits: withField(text, root, name, 'infected') }));
+}
+
+function emptyHistory({ reading: { text }, root, marked }: Fault): QuickFix[] {
+  const [name] = splitElement(marked);
+  return [{ title: `Give ${name} a history of 0`, edits: withField(text, root, name, 'history', '0') }];
 }
 
 /** The one key that data can need outside `fit`. */
@@ -197,24 +205,24 @@ function state({ text, draft }: ModelDocument, root: Node, { reservoirs = [], ne
     ([name, rate]) => `${JSON.stringify(writtenName(draft, name))}: ${JSON.stringify(rate)}`,
   );
   return [
-    ...marked.flatMap(([name]) => withFlags(text, root, name, 'reservoir')),
+    ...marked.flatMap(([name]) => withField(text, root, name, 'reservoir')),
     ...(rates.length > 0 ? addToSection(text, root, 'newInfections', rates.join(', ')) : []),
   ];
 }
 
-type Flag = 'infected' | 'reservoir';
+type Field = 'infected' | 'reservoir' | 'history';
 
-const withFlags = (text: string, root: Node, name: string, key: Flag): TextEdit[] =>
+const withField = (text: string, root: Node, name: string, key: Field, value = 'true'): TextEdit[] =>
   propertiesOfName(root, 'compartments', name)
     .flatMap((property) => valueOf(property) ?? [])
-    .flatMap((entry) => withFlag(text, entry, key));
+    .flatMap((entry) => setField(text, entry, key, value));
 
-function withFlag(text: string, compartment: Node, key: Flag): TextEdit[] {
+function setField(text: string, compartment: Node, key: Field, value: string): TextEdit[] {
   const range = extentOf(compartment);
   if (compartment.type !== 'object')
-    return [{ range, text: `{ "initial": ${text.slice(range.start, range.end)}, "${key}": true }` }];
-  const flag = valueOf(propertyOf(compartment, key));
-  return flag
-    ? [{ range: extentOf(flag), text: 'true' }]
-    : addMembers(text, compartment, [`"${key}": true`], propertyOf(compartment, 'initial'));
+    return [{ range, text: `{ "initial": ${text.slice(range.start, range.end)}, "${key}": ${value} }` }];
+  const given = valueOf(propertyOf(compartment, key));
+  return given
+    ? [{ range: extentOf(given), text: value }]
+    : addMembers(text, compartment, [`"${key}": ${value}`], propertyOf(compartment, 'initial'));
 }

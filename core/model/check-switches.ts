@@ -8,6 +8,7 @@ import { enclose, type Interval } from '../expression/interval';
 import { isComparison, isJump } from '../expression/operators';
 import { printText } from '../expression/print-text';
 import { dependentNodes, isNamed, postOrder, symbolsOf } from '../expression/traverse';
+import { switchedParameters } from './events';
 import type { Formula, Model } from './model';
 
 export function checkSwitches(model: Model, valueOf: Valuation): Finding[] {
@@ -88,10 +89,12 @@ const mayBeInstant = ({ kind, args }: Expr): boolean =>
 function instantsIn(formulas: readonly Formula[], model: Model, valueOf: Valuation): Finding[] {
   const nodes = postOrder(formulas.map(({ expr }) => expr));
   if (!nodes.some(mayBeInstant)) return [];
+  const atRest = (name: string) => (model.events.some(({ set }) => set.has(name)) ? 'stepwise' : 'constant');
   const symbols = new Map<string, Motion>([
     [TIME_NAME, 'moving'],
-    ...model.compartments.map(({ name, derivative }) => [name, isZero(derivative) ? 'constant' : 'moving'] as const),
+    ...model.compartments.map(({ name, derivative }) => [name, isZero(derivative) ? atRest(name) : 'moving'] as const),
     ...model.controls.map(({ name }) => [name, 'unknown'] as const),
+    ...switchedParameters(model).map((name) => [name, 'stepwise'] as const),
   ]);
   const onState = dependentNodes(nodes, (name) => name !== TIME_NAME && symbols.get(name) === 'moving');
   const values = evaluateAll(nodes, valueOf);

@@ -7,7 +7,7 @@
  */
 import { modelProblems as problems } from '../diagnostics/catalogue/model';
 import type { Finding } from '../diagnostics/diagnostic';
-import { operation, symbol, TIME_NAME, type Expr } from '../expression/expression';
+import { operation, symbol, TIME, TIME_NAME, type Expr } from '../expression/expression';
 import { isComparison } from '../expression/operators';
 import { isNamed, postOrder } from '../expression/traverse';
 import { sumOf } from '../numerics/statistics';
@@ -148,6 +148,8 @@ function mismatchesIn(model: Model, unit: string): UnitMismatch[] {
         const parameter = parameters.get(node.name);
         return parameter ? ofParameter(parameter, a) : a;
       }
+      case 'delay':
+        return { ...a, wrong: union(a.wrong, alike(scaleOf(TIME), b).wrong) };
       case 'if':
         return times(faultsOf(a), alike(b, c));
       case '*':
@@ -208,6 +210,11 @@ function quantitiesOf(model: Model): { inModelUnits: Expr[]; costs: Expr[] } {
     inModelUnits: [
       ...[time.start, time.end, costEffectiveness.discountRate].map(({ expr }) => expr),
       ...compartments.flatMap(({ derivative, initial }) => [derivative, initial.expr]),
+      ...[time.period, ...compartments.map(({ history }) => history)].flatMap((formula) => formula?.expr ?? []),
+      ...model.events.flatMap(({ at, every, until, when, set }) => [
+        ...[...at, every, until, when].flatMap((formula) => formula?.expr ?? []),
+        ...Array.from(set, ([name, { expr }]) => compared(symbol(name), expr)),
+      ]),
       ...constraints.flatMap(({ value, min, max }) =>
         [min, max].flatMap((bound) => (bound ? compared(value.expr, bound.expr) : [])),
       ),

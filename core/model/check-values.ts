@@ -6,8 +6,10 @@ import { FAULTY } from '../expression/lower';
 import { postOrder, symbolsOf } from '../expression/traverse';
 import { LIMITS } from '../limits';
 import { checkEvents } from './check-events';
+import { checkHistories } from './check-histories';
 import { checkSwitches } from './check-switches';
 import { checkUnits } from './check-units';
+import { formulasBesideRates } from './events';
 import { isOpenBound, type Control, type Declared, type Formula, type Model } from './model';
 import { END_KEY, evaluateInputs, inputsOf, withStrategyParameters, type Input } from './values';
 import { mayBeInZeroTerms } from './zeros';
@@ -20,6 +22,7 @@ export function checkFileValues(model: Model): Finding[] {
     ...checkValues(model, inputs, valueOf),
     ...checkParameterRanges(model, valueOf),
     ...checkSwitches(model, valueOf),
+    ...checkHistories(model, valueOf),
     ...checkUnits(model),
     ...checkChosenAreUsed(model),
   ];
@@ -70,6 +73,7 @@ function checkChosenAreUsed(model: Model): Finding[] {
   const formulas = [
     ...[time.start, time.end, objective.running, objective.terminal, objective.peak],
     ...compartments.map(({ initial }) => initial),
+    ...formulasBesideRates(model),
     ...controls.flatMap(({ min, max, baseline, cost, hold, maxRate }) => [min, max, baseline, cost, hold, maxRate]),
     ...constraints.flatMap(({ value, min, max }) => [value, min, max]),
     ...strategies.flatMap((each) => [...each.fixed.values(), ...each.parameters.values()]),

@@ -4,7 +4,7 @@ import { evaluate, type Valuation } from '../expression/evaluate';
 import type { Expr } from '../expression/expression';
 import { substitute, symbolsOf } from '../expression/traverse';
 import { LIMITS } from '../limits';
-import type { Model, ModelEvent } from './model';
+import type { Formula, Model, ModelEvent } from './model';
 import type { Input } from './values';
 
 /** at + k·every is rounded, and may so just miss `until` or the end. */
@@ -57,3 +57,10 @@ export function jumpOf(model: Model, { set }: ModelEvent, inForce: readonly Inpu
   }
   return jump;
 }
+
+/** What a run reads beside its rates and initial values: the events' formulas and the histories. */
+export const formulasBesideRates = ({ events, compartments }: Model): Formula[] =>
+  [
+    ...events.flatMap(({ at, every, until, when, set }) => [...at, every, until, when, ...set.values()]),
+    ...compartments.map(({ history }) => history),
+  ].filter((formula) => formula !== undefined);

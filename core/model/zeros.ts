@@ -1,6 +1,7 @@
 /**
  * A large matrix may be mostly 0, as travel between neighbours is. Its zeros stay parameters, but the terms that they
  * multiply are left out of the expanded model, which so costs only what is not 0.
+ * A matrix that an event sets keeps all its terms.
  *
  * That model is right only while those elements are 0. So all that gives a parameter a value, or varies one, first calls
  * `requireTermsOf`, which throws. A job runs inside `withNeededTerms`, which then starts it again on the model expanded

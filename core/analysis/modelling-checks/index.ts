@@ -3,6 +3,7 @@ import { flowGraphOf } from '../../flows/flow-graph';
 import { LIMITS } from '../../limits';
 import type { Model } from '../../model/model';
 import { Balance } from './balance';
+import { unbalancedEvents } from './events';
 import { controlsThatAddPeople, emptyOutflows, neverLost, spontaneousInfections, wrongSigns } from './lone-rates';
 import { nearMisses, unevenFractions } from './mismatches';
 import { wrongSubscripts } from './subscripts';
@@ -19,6 +20,7 @@ const CHECKS = [
   spontaneousInfections,
   unevenFractions,
   neverLost,
+  unbalancedEvents,
 ];
 
 /** Warnings about a model that is valid but probably not what its author meant. Solves nothing. */

@@ -4,6 +4,7 @@ import { numberOf, sumKey, type Base, type Term } from '../../algebra/terms';
 import { groupBy } from '../../collections';
 import { modellingProblems as problems } from '../../diagnostics/catalogue/modelling';
 import type { Finding } from '../../diagnostics/diagnostic';
+import { hasDelay } from '../../expression/delays';
 import { evaluate } from '../../expression/evaluate';
 import type { RateTerm } from '../../flows/rate-terms';
 import { needsOwn } from '../../flows/rates';
@@ -85,7 +86,7 @@ export function controlsThatAddPeople(balance: Balance): Finding[] {
   });
 }
 
-/** Losses that go on when their compartment is empty. */
+/** Losses that go on when their compartment is empty. A delayed one takes those who entered earlier: see check-histories.ts. */
 export function emptyOutflows(balance: Balance): Finding[] {
   const { graph } = balance;
   const declared = graph.equations.summands.flatMap((summands, i) =>
@@ -96,7 +97,10 @@ export function emptyOutflows(balance: Balance): Finding[] {
     ),
   );
   const persists = ({ isGain, leading, terms, compartment }: Entry) =>
-    !isGain && !leading.every(needsOwn) && signWithout(balance, terms, (i) => i === compartment) < 0;
+    !isGain &&
+    !leading.every(needsOwn) &&
+    signWithout(balance, terms, (i) => i === compartment) < 0 &&
+    !hasDelay([graph.model.compartments[compartment].derivative]);
   return [
     ...balance.entries.filter((loss) => persists(loss) && drainsPeople(balance, loss)),
     ...declared.filter(persists),

@@ -2,6 +2,7 @@ import { modellingProblems as problems } from '../../diagnostics/catalogue/model
 import type { Finding } from '../../diagnostics/diagnostic';
 import { namesIn, symbolsOf } from '../../expression/traverse';
 import { arrayNamed, byBareName } from '../../model/arrays';
+import { formulasBesideRates } from '../../model/events';
 import type { Declared, Formula, Model } from '../../model/model';
 import { mayBeInZeroTerms } from '../../model/zeros';
 
@@ -19,6 +20,7 @@ export function unusedControls(model: Model): Finding[] {
   const { compartments, constraints, controls, objective } = model;
   const used = symbolsOf([
     ...compartments.map(({ derivative }) => derivative),
+    ...formulasBesideRates(model).map(({ expr }) => expr),
     ...constraints.map(({ value }) => value.expr),
     ...(objective.peak ? [objective.peak.expr] : []),
   ]);
@@ -33,6 +35,7 @@ export function unusedParameters(model: Model): Finding[] {
   const used = new Set([
     ...namesIn(exprs),
     ...model.strategies.flatMap(({ parameters }) => [...parameters.keys()]),
+    ...model.events.flatMap(({ set }) => [...set.keys()]),
     ...(model.fit?.estimate ?? []).map(({ value }) => value),
     ...model.claims.flatMap(({ name }) => arrayNamed(model, name)?.elements ?? name),
     // These have a warning of their own.
@@ -47,10 +50,11 @@ export function unusedParameters(model: Model): Finding[] {
 function formulasOf(model: Model): (Formula | undefined)[] {
   const { time, objective, costEffectiveness } = model;
   return [
-    ...[time.start, time.end, objective.running, objective.terminal, objective.peak],
+    ...[time.start, time.end, time.period, objective.running, objective.terminal, objective.peak],
     ...[costEffectiveness.burden, costEffectiveness.discountRate],
     ...[...model.parameters, ...model.constraints].flatMap(({ value, min, max }) => [value, min, max]),
     ...model.compartments.flatMap((each) => [each.initial, each.equation, each.diseaseFree, each.newInfections]),
+    ...formulasBesideRates(model),
     ...model.definitions.map(({ value }) => value),
     ...model.flows.map(({ rate }) => rate),
     ...model.controls.flatMap(({ min, max, baseline, cost, hold, maxRate }) => [

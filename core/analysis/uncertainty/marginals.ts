@@ -7,6 +7,7 @@ import { evaluate, evaluateAll } from '../../expression/evaluate';
 import { TIME_NAME, type Expr } from '../../expression/expression';
 import { symbolsOf } from '../../expression/traverse';
 import { byBareName } from '../../model/arrays';
+import { formulasBesideRates } from '../../model/events';
 import type { Distribution, DistributionKind, Parameter } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
 import { END_KEY } from '../../model/values';
@@ -138,7 +139,7 @@ export function marginalOf(
 
 /**
  * Uniform distributions within ± `percent`. They are given to each parameter that is a non-zero number, on which the
- * equations, the initial state or `outputs` depend, and on which the time span does not. An array gets one
+ * equations, the events, the initial state or `outputs` depend, and on which the time span does not. An array gets one
  * common factor, unless it is sampled `byElement`.
  */
 export function spreadMarginals(
@@ -150,7 +151,10 @@ export function spreadMarginals(
   const { system, model, valueOf } = scenario;
   const used = dependenciesOf(scenario, [
     ...system.states,
-    ...symbolsOf([...system.derivatives, ...system.specialise(outputs)]),
+    ...symbolsOf([
+      ...system.derivatives,
+      ...system.specialise([...outputs, ...formulasBesideRates(model).map(({ expr }) => expr)]),
+    ]),
   ]);
   const timing = dependenciesOf(scenario, [TIME_NAME, END_KEY]);
   const uniform = (name: string, ends: number[], prefix = ''): Marginal[] => {

@@ -33,6 +33,16 @@ export const eventProblems = {
       'event-never-due',
       `"${name}" is never due: the run is from ${formatNumber(start)} to ${formatNumber(end)}.`,
     ),
+  sharedTimes: (name: string) =>
+    warning(
+      'shared-times',
+      `"${name}" fires at all of these times in every group. For one time in each, give "at" a parameter with that index.`,
+    ),
+  neverEntered: (source: string, holder: string, leaving: number, held: number) =>
+    warning(
+      'default-history',
+      `Before the start "${source}" is taken to have its initial value, so a delay takes about ${formatNumber(leaving)} people out of "${holder}", which starts with ${formatNumber(held)}. Give "${source}" a "history": 0, or start "${holder}" with them.`,
+    ),
   misplacedDelay: () =>
     error('not-allowed-here', 'A delay cannot stand here, only in rates, definitions, events, costs and observations.'),
   unsupported: (analysis: string, feature: string, support: string) =>

@@ -140,7 +140,7 @@ export const modelProblems = {
   instantCondition: (condition: string) =>
     warning(
       'instant-condition',
-      `"${condition}" switches for an instant only, which changes nothing. Give a pulse a width, as in if(5 <= t < 5 + width, amount/width, 0), or compare with < or >.`,
+      `"${condition}" switches for an instant only, which changes nothing. Write a sudden change under "events", or compare with < or >.`,
     ),
   switchReadOnce: (condition: string, when: 'start' | 'end') =>
     warning(

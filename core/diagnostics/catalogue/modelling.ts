@@ -32,6 +32,21 @@ export const modellingProblems = {
     ),
   neverLost: ({ compartment, term }: Quoted, donor: string) =>
     warning(MISMATCH, `"${compartment}" gains ${term}, but "${donor}" does not lose it. Subtract it from "${donor}".`),
+  eventLoses: (from: string, empty: string) =>
+    warning(
+      'unbalanced-event',
+      `The event takes people from "${from}" to nowhere, and nothing ever fills "${empty}". Set that too.`,
+    ),
+  eventMakes: (to: string, from: string) =>
+    warning(
+      'unbalanced-event',
+      `The event adds a part of "${from}" to "${to}", but "${from}" does not lose it. Set "${from}" too.`,
+    ),
+  eventOverwrites: (to: string) =>
+    warning(
+      'unbalanced-event',
+      `The event loses those who were in "${to}" before it. To keep them, write "${to} + ...".`,
+    ),
   transposedMatrix: (array: string, owner: 'row' | 'column', imbalance: number, ofTranspose: number) =>
     warning(
       'transposed-matrix',

@@ -8,6 +8,7 @@ import type { Compartment, Flow, Formula } from '../model';
 import type { ModelFile } from '../schema';
 import { DROPPED, elementSymbol, selected } from '../template';
 import { dependencyOrder } from './dependency-order';
+import { namesSetIn } from './events';
 import { expandKeys, select, under } from './expand';
 import { faultyFormula, type FormulaReader } from './formulas';
 import type { Entry, Fields, FileFields, Shaped } from './shape';
@@ -28,6 +29,7 @@ export function readDynamics(
   const flows = (file.flows?.items ?? []).flatMap((flow) => readFlows(reader, flow));
   const derivatives = assembleDerivatives(equations, flows);
   const mayBeMeant = elementsPerhapsMeant(reader, file);
+  const setByEvents = namesSetIn(file);
 
   const compartments = entries.map(({ name, keyRange: range, value }): Compartment => {
     const details: Fields<Exclude<WrittenCompartment, string | number>> =
@@ -38,7 +40,8 @@ export function readDynamics(
       reader.report(details.infected.range, problems.uninfectedReservoir(name));
     const override = newInfections.get(name);
     if (override && !infected) reader.report(override.range, problems.notInfected(name));
-    if (!derivatives.has(name) && !mayBeMeant.has(name)) reader.report(range, problems.noEquation(name));
+    if (!derivatives.has(name) && !mayBeMeant.has(name) && !setByEvents.has(name.split('[')[0]))
+      reader.report(range, problems.noEquation(name));
     return {
       name,
       range,

@@ -312,19 +312,33 @@ export function select(
   return { ...whole, indices: array.indices, matches };
 }
 
-/** Entries under names that are declared elsewhere, such as equations or a strategy's parameters, for each element. */
+/** What a key picks where some indices have their values already. */
+function keyUnder(key: Key, outer: Binding): Key {
+  const matches = key.matches
+    .filter(({ binding }) => [...outer].every(([index, at]) => (binding.get(index) ?? at) === at))
+    .map((match) => ({ ...match, binding: new Map([...outer, ...match.binding]) }));
+  return { ...key, matches };
+}
+
+/**
+ * Entries under names that are declared elsewhere, such as equations or a strategy's parameters, for each element.
+ * `outer` holds the indices of a key above them.
+ */
 export function expandKeys<T>(
   reader: FormulaReader,
   written: readonly Entry<T>[] = [],
   kind: NameKind,
   takesBareNames: boolean,
+  outer?: Binding,
 ): Entry<T>[] {
   const keyed = (written as readonly AnyEntry[]).map((entry) => ({
     entry,
     key: select(reader, entry.name, entry.keyRange, kind, takesBareNames),
   }));
-  const plain = keyed.flatMap(({ entry, key }) => (key === null ? withoutLists(reader, entry) : []));
-  const indexed = keyed.flatMap(({ entry, key }) => (key ? { entry, key } : []));
+  const bound = (entry: AnyEntry): AnyEntry =>
+    outer && entry.value ? { ...entry, value: under(entry.value, { binding: outer }) } : entry;
+  const plain = keyed.flatMap(({ entry, key }) => (key === null ? withoutLists(reader, bound(entry)) : []));
+  const indexed = keyed.flatMap(({ entry, key }) => (key ? { entry, key: outer ? keyUnder(key, outer) : key } : []));
   const elements = [...groupBy(indexed, ({ key }) => [key.array]).values()].flatMap((keys) => [
     ...merge(reader, keys, undefined, takesBareNames).values(),
   ]);

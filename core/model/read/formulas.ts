@@ -322,8 +322,11 @@ export class FormulaReader {
     const varies = this.names.meaningOf(name)?.dependence !== 'constant';
     const only = args.length === 1 ? args[0] : undefined;
     const brackets = { start: range.end, end: call.end };
-    if (varies && name !== TIME_NAME && DELAY.test(source.slice(range.end)))
-      return { range: call, problem: problems.delayed(name) };
+    if (varies && name !== TIME_NAME && DELAY.test(source.slice(range.end))) {
+      const tau = only?.kind === 'chain' && only.operands.length === 2 ? only.operands[1] : undefined;
+      const fix = tau && { range: call, text: `delay(${name}, ${source.slice(tau.start, tau.end)})` };
+      return { range: call, problem: problems.delayed(name), fix };
+    }
     if (only?.kind === 'name' && only.name === TIME_NAME)
       return { range, problem: problems.calledOnTime(name), fix: { range: brackets, text: '' } };
     if (!only || (varies && only.kind === 'number') || (kindOf(name) === 'definition' && only.kind === 'name'))

@@ -26,7 +26,7 @@ import {
 import type { ModelFile } from '../schema';
 import type { NameKind, ValueKind } from '../source-index';
 import { readDynamics } from './dynamics';
-import { readEvents } from './events';
+import { namesSetIn, readEvents } from './events';
 import { expandDeclarations, expandKeys, select, under } from './expand';
 import { expandedSize } from './expanded-size';
 import { FileReader, textsOf, type FileOptions } from './files';
@@ -72,7 +72,9 @@ export function readModel(
   const definitionEntries = declare(file.definitions?.entries, 'definition');
   const controlEntries = declare(file.controls?.entries, 'control');
   const constraints = expandDeclarations(reader, file.constraints?.entries, 'constraint');
-  findZeros(reader, [...parameterEntries, ...definitionEntries], revival.needed);
+  const setByEvents = namesSetIn(file);
+  const unswitched = parameterEntries.filter(({ name }) => !setByEvents.has(name.split('[')[0]));
+  findZeros(reader, [...unswitched, ...definitionEntries], revival.needed);
   if (exceeds(LIMITS.expandedTerms)) return undefined;
 
   const values = readParametersAndDefinitions(reader, parameterEntries, definitionEntries);
