@@ -106,11 +106,6 @@ export const ENTRY_SNIPPETS: ReadonlyMap<string, readonly Snippet[]> = new Map(
     definitions: [snippet('definition', 'a named expression', '"${1:force}": "${2:beta*I}"')],
     flows: [
       snippet('flow', 'from one compartment to another', flow('${1:I}', '${2:R}', '${3:gamma}*$1')),
-      snippet(
-        'delayed flow',
-        'leaves a fixed time after it entered',
-        flow('${1:E}', '${2:I}', 'delay(${3:incidence}, ${4:tau})'),
-      ),
       snippet('birth', 'a flow into the model', '{ "to": "${1:S}", "rate": "${2:Lambda}" }'),
       snippet('death', 'a flow out of the model', '{ "from": "${1:S}", "rate": "${2:mu}*$1" }'),
     ],

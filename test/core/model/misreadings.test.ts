@@ -226,7 +226,7 @@ describe('a fix keeps the mathematics', () => {
       'gamma(1 + 1/a)',
       't mod 7',
       'f(x)',
-      'f(t - 1)',
+      'f(t - 1 - a)',
       'a = 1',
     ],
   ])('none is certain for %s', (rate) => {
