@@ -138,5 +138,6 @@ export type {
   Parameter,
   Strategy,
 } from './model/model';
+export type { HeldOptions } from './model/held';
 export type { ScenarioOptions } from './model/scenario';
 export type { Range, TextEdit } from './text/range';

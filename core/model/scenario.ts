@@ -171,7 +171,7 @@ function strategyInputs(
  * held at their values. Every analysis that varies a parameter uses this to find what changes with it.
  */
 export function formulasInForce(
-  { system, overrides, byStrategy }: Scenario,
+  { system, overrides, byStrategy }: Pick<Scenario, 'system' | 'overrides' | 'byStrategy'>,
   inputs = system.initialisation,
 ): readonly Input[] {
   const free = inputs.filter(({ name }) => !overrides.has(name));

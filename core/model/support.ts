@@ -1,6 +1,6 @@
 /** Which analysis supports which feature of a model. docs/events.md shows this table, and a test keeps the two alike. */
 import { eventProblems as problems } from '../diagnostics/catalogue/events';
-import { diagnosticAt } from '../diagnostics/diagnostic';
+import { diagnosticAt, type Finding } from '../diagnostics/diagnostic';
 import { ModelError } from '../diagnostics/errors';
 import type { Range } from '../text/range';
 import type { Model } from './model';
@@ -53,9 +53,15 @@ export function unsupported(model: Model, analysis: Analysis, { at = false, only
   return featuresOf(model).find(({ feature }) => !isMet[supportOf(analysis, feature)]);
 }
 
-export function requireSupport(model: Model, analysis: Analysis, job?: Job): void {
+/** Why the analysis cannot take the model, if it cannot. */
+export function refusalOf(model: Model, analysis: Analysis, job?: Job): Finding | undefined {
   const fault = unsupported(model, analysis, job);
-  if (!fault) return;
-  const problem = problems.unsupported(analysis, fault.feature, supportOf(analysis, fault.feature));
-  throw new ModelError([diagnosticAt(model.text, fault.range, problem)]);
+  if (!fault) return undefined;
+  const { feature, range } = fault;
+  return { range, problem: problems.unsupported(analysis, feature, supportOf(analysis, feature)) };
+}
+
+export function requireSupport(model: Model, analysis: Analysis, job?: Job): void {
+  const refusal = refusalOf(model, analysis, job);
+  if (refusal) throw new ModelError([diagnosticAt(model.text, refusal.range, refusal.problem)]);
 }

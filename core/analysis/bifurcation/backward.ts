@@ -5,6 +5,7 @@ import { lastOf } from '../../numerics/vector';
 import { diseaseFreeGuess } from '../equilibria/equilibria';
 import { linearise } from '../equilibria/stability';
 import { r0Value } from '../reproduction/r0-value';
+import { variesInTime } from '../symbolic-model';
 import { howVaried, variableOf, type Varied } from '../variable';
 import { trace } from './branch-set';
 import { emergingBranch } from './emergence';
@@ -32,7 +33,8 @@ const MOST_COMPARTMENTS = 100;
 const REACH = { down: 1e-4, up: 20 };
 
 export function backwardBifurcation(scenario: Scenario): BackwardBifurcation | undefined {
-  if (scenario.initial.length > MOST_COMPARTMENTS) return undefined;
+  if (scenario.initial.length > MOST_COMPARTMENTS || scenario.model.events.length > 0 || variesInTime(scenario))
+    return undefined;
   try {
     for (const parameter of rankedParameters(scenario, true).transmission) {
       const threshold = thresholdValue(scenario, parameter);

@@ -1,7 +1,9 @@
 import { longRunProblems as problems } from '../../diagnostics/catalogue/long-run';
 import { LIMITS } from '../../limits';
+import { heldAt, type HeldOptions } from '../../model/held';
 import type { Model } from '../../model/model';
 import { createScenario } from '../../model/scenario';
+import { requireSupport } from '../../model/support';
 import { falsePosition } from '../../numerics/false-position';
 import { lastOf } from '../../numerics/vector';
 import { diseaseFreeGuess, kindOf, refuseLarger, searchWarnings } from '../equilibria/equilibria';
@@ -18,7 +20,9 @@ import { LOCATED, type BranchPoint } from './special-points';
 const CONTINUUM_STEPS = 40;
 
 /** The equilibria along one parameter, and where they change. docs/methods/equilibria.md has the method. */
-export function bifurcation(model: Model, options: RangeOptions = {}): BifurcationResult {
+export function bifurcation(changing: Model, options: RangeOptions & HeldOptions = {}): BifurcationResult {
+  const model = heldAt(changing, options);
+  requireSupport(model, 'equilibria, bifurcation');
   refuseLarger(model, 'Bifurcations', LIMITS.bifurcationCompartments);
   const given = createScenario(model, options);
   const parameter = chosenParameter(given, options.parameter);

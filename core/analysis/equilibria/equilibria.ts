@@ -2,8 +2,9 @@ import { longRunProblems as problems } from '../../diagnostics/catalogue/long-ru
 import { diagnosticAt, toDiagnostics, type Problem } from '../../diagnostics/diagnostic';
 import { ModelError } from '../../diagnostics/errors';
 import { LIMITS } from '../../limits';
+import { heldScenario, type HeldOptions } from '../../model/held';
 import type { Model } from '../../model/model';
-import { createScenario, type Scenario, type ScenarioOptions } from '../../model/scenario';
+import type { Scenario } from '../../model/scenario';
 import { polynomialWithRoots, routhArray, type Complex } from '../../numerics/eigenvalues';
 import { largestOf } from '../../numerics/vector';
 import { runnerOf } from '../../simulation/runner';
@@ -31,8 +32,8 @@ const KINDS = ['disease-free', 'endemic', 'steady', 'extinction'];
 export type EquilibriaResult = NumericEquilibria & EndemicFormulas & TheoremsResult & { invasions: Invasions };
 
 /** The non-negative equilibria and their stability. docs/methods/equilibria.md has the method. */
-export function equilibria(model: Model, options: ScenarioOptions = {}): EquilibriaResult {
-  return fullEquilibria(createScenario(model, options));
+export function equilibria(model: Model, options: HeldOptions = {}): EquilibriaResult {
+  return fullEquilibria(heldScenario(model, options));
 }
 
 export function fullEquilibria(scenario: Scenario): EquilibriaResult {

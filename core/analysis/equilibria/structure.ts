@@ -7,6 +7,7 @@ import { TIME_NAME, ZERO } from '../../expression/expression';
 import { isJump } from '../../expression/operators';
 import { dependentNodes, fromAbove, substitute, symbolsOf } from '../../expression/traverse';
 import { compileJacobian, compileKernel, type Kernel } from '../../kernel/kernel';
+import { requireSupport } from '../../model/support';
 import type { System } from '../../model/system';
 import { balancesOf } from './balance';
 import { cancellationsOf, withoutCancellation, type Cancellations } from './cancellation';
@@ -25,8 +26,9 @@ export interface Structure {
 
 const structuresOf = memoised<System, Map<string, Structure>>(() => new Map());
 
-/** For all the given sets of constants at once. Throws a `ModelError` if a rate depends on time. */
+/** For all the given sets of constants at once. Throws a `ModelError` if a rate depends on time, or there are events. */
 export function structureOf(system: System, constants: readonly Float64Array[]): Structure {
+  requireSupport(system.model, 'equilibria, bifurcation');
   // A parameter that varies in time is no symbol of the rates, and its number here is only its value at the start.
   const held = symbolsOf(system.derivatives);
   const zero = system.constants.filter((name, k) => held.has(name) && constants.every((values) => values[k] === 0));

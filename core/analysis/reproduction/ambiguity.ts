@@ -21,7 +21,7 @@ const DOUBTS = ['reservoir', 'birth', 'transfer'] as const;
 export function otherSplits(inputs: Inputs, reproduction: Reproduction): { split: OtherSplit; finding: Finding }[] {
   const graph = graphOf(inputs);
   const { compartments } = graph.model;
-  if (splitOf(graph).isOverridden) return [];
+  if (splitOf(graph).isOverridden || reproduction.periodic) return [];
   return DOUBTS.flatMap((doubt) => {
     const flows = graph.flows.filter((flow) => flow.doubt === doubt);
     const r0 = flows.length > 0 ? r0WithOtherReading(inputs, reproduction, flows) : undefined;

@@ -1,11 +1,12 @@
 /** Checks the conditions (A1) to (A5) of van den Driessche and Watmough (2002), and says what R0 has assumed. */
 import { reproductionProblems as problems } from '../../diagnostics/catalogue/dynamics';
+import { seasonProblems } from '../../diagnostics/catalogue/seasons';
 import type { Finding, Problem } from '../../diagnostics/diagnostic';
 import { sparseJacobian } from '../../expression/differentiate';
 import { evaluate, evaluateAll } from '../../expression/evaluate';
 import { TIME_NAME } from '../../expression/expression';
-import { symbolsOf } from '../../expression/traverse';
-import type { Model } from '../../model/model';
+import { dependentNodes } from '../../expression/traverse';
+import type { Model, ModelEvent } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
 import { largestOf } from '../../numerics/vector';
 import { extinctPopulations } from './disease-free';
@@ -21,10 +22,12 @@ const ROUNDING = 1e-12;
 /** `diseaseFree` values are often copied from a paper, with four digits or so. */
 const WRITTEN_PRECISION = 1e-3;
 
+const CYCLIC: readonly string[] = ['sin', 'cos', 'mod'];
+
 type Check = (scenario: Scenario, reproduction: Reproduction) => Finding[];
 
 export function checkConditions(scenario: Scenario, reproduction: Reproduction): Finding[] {
-  const checks: Check[] = [existence, givenValues, invariance, signs, hasNewInfections, assumptions];
+  const checks: Check[] = [existence, givenValues, invariance, signs, hasNewInfections, assumptions, timing];
   return checks.flatMap((check) => check(scenario, reproduction));
 }
 
@@ -82,10 +85,11 @@ function changing(scenario: Scenario, state: Float64Array, indices: readonly num
   return indices.filter((_, k) => Math.abs(values[k]) > WRITTEN_PRECISION * values[rates.length + k]);
 }
 
-const givenValues: Check = (scenario, { diseaseFree: { kind, state } }) => {
+const givenValues: Check = (scenario, { diseaseFree: { kind, state }, periodic }) => {
   const { model } = scenario;
   const { given, free } = infectionFreeOf(graphOf(scenario));
-  const moving = changing(scenario, state, [...given.keys(), ...(kind === 'unsettled' ? free : [])]);
+  const held = [...given.keys(), ...(kind === 'unsettled' ? free : [])];
+  const moving = changing(scenario, state, held).filter((i) => !periodic?.equations.members.includes(i));
   const ignored = model.compartments.flatMap(({ name, infected, diseaseFree }) =>
     infected && diseaseFree && evaluate(diseaseFree.expr, scenario.valueOf) !== 0
       ? [{ problem: problems.infectedNotZero(name), range: diseaseFree.range }]
@@ -151,12 +155,36 @@ const hasNewInfections: Check = (scenario) =>
         ),
       ];
 
-const assumptions: Check = (scenario, { matrices }) => {
+const assumptions: Check = (scenario, { matrices, periodic }) => {
   const { model, system, start } = scenario;
   const { infected } = splitOf(graphOf(scenario));
   const relevant = [...infected, ...infectionFreeOf(graphOf(scenario)).essential].map((i) => system.derivatives[i]);
+  const timed = [...dependentNodes(relevant, (name) => name === TIME_NAME)];
+  const atStart = timed.some(({ kind }) => CYCLIC.includes(kind)) ? seasonProblems.noPeriod : problems.timeDependent;
   return [
-    ...(symbolsOf(relevant).has(TIME_NAME) ? [findingAt(model, problems.timeDependent(start))] : []),
+    ...(timed.length > 0 && !periodic && !model.time.period ? [findingAt(model, atStart(start))] : []),
     ...(matrices.isLimit ? [findingAt(model, problems.notSmooth())] : []),
+  ];
+};
+
+/** What R0 makes of the period and of each kind of event. */
+const timing: Check = (scenario, { periodic, diseaseFree }) => {
+  const { model } = scenario;
+  const about = (matches: (event: ModelEvent) => unknown, problem: (names: string[]) => Problem): Finding[] => {
+    const events = model.events.filter(matches);
+    return events.length > 0 ? [{ range: events[0].range, problem: problem(events.map(({ name }) => name)) }] : [];
+  };
+  const infected = namesOf(model, splitOf(graphOf(scenario)).infected);
+  const imports = (periodic?.equations.events ?? []).flatMap(({ event, imports: added }) => {
+    const k = evaluateAll(added, valuationAt(scenario, diseaseFree.state)).findIndex((value) => value > 0);
+    return k < 0 ? [] : { range: event.range, problem: seasonProblems.importing(event.name, infected[k]) };
+  });
+  return [
+    ...(periodic ? [findingAt(model, seasonProblems.periodic(periodic.period, periodic.averaged))] : []),
+    ...about(({ when }) => when, seasonProblems.beforeEvents),
+    ...about(({ when, every }) => !when && !every, seasonProblems.oneOff),
+    ...about(({ until }) => until, seasonProblems.endless),
+    ...imports,
+    ...(periodic?.isSound === false ? [findingAt(model, seasonProblems.negative())] : []),
   ];
 };

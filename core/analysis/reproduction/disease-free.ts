@@ -35,11 +35,16 @@ export interface DiseaseFree {
 const NUDGE = 1e-6;
 const SAME_VALUE = 1e-9;
 
-export function findDiseaseFree(inputs: Inputs): DiseaseFree {
-  const graph = graphOf(inputs);
+export function startOfSearch(inputs: Inputs): Pick<DiseaseFree, 'start' | 'pristine'> {
   const pristine = pristineState(inputs);
   const start = pristine.values.slice();
-  for (const [i, expr] of infectionFreeOf(graph).given) start[i] = evaluate(expr, inputs.valueOf);
+  for (const [i, expr] of infectionFreeOf(graphOf(inputs)).given) start[i] = evaluate(expr, inputs.valueOf);
+  return { start, pristine };
+}
+
+export function findDiseaseFree(inputs: Inputs): DiseaseFree {
+  const graph = graphOf(inputs);
+  const { start, pristine } = startOfSearch(inputs);
 
   const attempt = (kind: DiseaseFree['kind'], subsystem: Subsystem | undefined): DiseaseFree | undefined => {
     const steady = subsystem && settleFrom(subsystem, inputs, start);

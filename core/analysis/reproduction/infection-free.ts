@@ -59,7 +59,7 @@ export const infectionFreeOf = memoised((graph: FlowGraph): InfectionFree => {
  * Takes out the flows to the infected that have a term free of infection. Infection from outside, as in β·S·(I + ε), must
  * not drain the susceptibles, and S - S·exp(-q·I) must leave no rounding error.
  */
-function withoutInfectionFlows({ model, equations, flows, rates }: FlowGraph): Expr[] {
+export function withoutInfectionFlows({ model, equations, flows, rates }: FlowGraph): Expr[] {
   const derivatives = model.compartments.map(({ derivative }) => derivative);
   const infections = groupBy(flows, ({ from, to, terms }) => {
     const isInfection = from !== undefined && to !== undefined && rates.isInfected(to) && !rates.isInfected(from);

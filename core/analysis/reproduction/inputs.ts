@@ -2,7 +2,7 @@
 import { memoised } from '../../collections';
 import type { Valuation } from '../../expression/evaluate';
 import { symbol, TIME_NAME, type Expr } from '../../expression/expression';
-import { substitute } from '../../expression/traverse';
+import { substitute, symbolsOf } from '../../expression/traverse';
 import { flowGraphOf, type FlowGraph } from '../../flows/flow-graph';
 import { compartmentIndices } from '../../flows/rate-terms';
 import type { Layout } from '../../kernel/kernel';
@@ -13,7 +13,10 @@ import { evaluateInputs, type Input } from '../../model/values';
 import { requireTermsOf } from '../../model/zeros';
 
 /** The numbers that R0 depends on. A `Scenario` is one. */
-export type Inputs = Pick<Scenario, 'model' | 'constants' | 'initial' | 'start' | 'valueOf' | 'baseValueOf'>;
+export type Inputs = Pick<
+  Scenario,
+  'model' | 'constants' | 'initial' | 'start' | 'valueOf' | 'baseValueOf' | 'system' | 'overrides' | 'byStrategy'
+>;
 
 /** While parameters are varied the graph stays that of the scenario, so that all values of R0 have one meaning. */
 export const graphOf = ({ model, valueOf, baseValueOf }: Inputs): FlowGraph =>
@@ -49,6 +52,15 @@ export const frozenFormulasOf = memoised((scenario: Scenario) =>
   formulasInForce(scenario, frozenInputsOf(scenario.system)),
 );
 
+/** These names, and all that their formulas rest on. */
+export function withTheirInputs(scenario: Scenario, names: Iterable<string>): Set<string> {
+  const used = new Set(names);
+  for (const { name, formula } of frozenFormulasOf(scenario).toReversed()) {
+    if (used.has(name)) for (const each of symbolsOf([formula.expr])) used.add(each);
+  }
+  return used;
+}
+
 /** The scenario's inputs with some changed, and those defined from them following. Nothing is checked. */
 export function varied(scenario: Scenario, changes: Iterable<readonly [string, number]>): Inputs {
   const held = new Map(scenario.overrides);
@@ -58,7 +70,7 @@ export function varied(scenario: Scenario, changes: Iterable<readonly [string, n
 }
 
 export function inputsFrom(base: Inputs, valueOf: Valuation): Inputs {
-  const { model, baseValueOf = base.valueOf } = base;
+  const { model, system, overrides, byStrategy, baseValueOf = base.valueOf } = base;
   const { constants, states } = layoutOf(model);
   if (model.zeros)
     requireTermsOf(
@@ -66,7 +78,7 @@ export function inputsFrom(base: Inputs, valueOf: Valuation): Inputs {
       constants.filter((name) => valueOf(name) !== 0),
     );
   return {
-    model,
+    ...{ model, system, overrides, byStrategy },
     valueOf,
     baseValueOf,
     constants: new Float64Array(constants.map(valueOf)),

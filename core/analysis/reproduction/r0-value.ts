@@ -2,6 +2,8 @@
 import { reproductionProblems as problems } from '../../diagnostics/catalogue/dynamics';
 import { diagnosticAt, type Problem } from '../../diagnostics/diagnostic';
 import { ModelError } from '../../diagnostics/errors';
+import { refusalOf } from '../../model/support';
+import type { Range } from '../../text/range';
 import { findDiseaseFree, type DiseaseFree } from './disease-free';
 import { infectionFreeOf } from './infection-free';
 import { graphOf, type Inputs } from './inputs';
@@ -13,6 +15,8 @@ import {
   type Matrices,
   type NextGeneration,
 } from './next-generation';
+import { periodicEquationsOf } from './periodic/equations';
+import { findPeriodic, type Periodic } from './periodic/periodic-r0';
 import { splitOf } from './split';
 
 export interface Reproduction {
@@ -20,11 +24,14 @@ export interface Reproduction {
   diseaseFree: DiseaseFree;
   matrices: Matrices;
   generation: NextGeneration;
+  /** For the periodic R0. The state and the matrices are then means over the period, and `r0` is not their radius. */
+  periodic?: Periodic;
 }
 
 interface NoR0 {
   problem: Problem;
   compartment?: number;
+  range?: Range;
 }
 
 /** R0 alone, without the checks of the theorem's conditions: NaN where there is none. */
@@ -43,7 +50,11 @@ export function reproductionOf(inputs: Inputs): Reproduction {
   if ('r0' in found) return found;
   const { text, range, compartments } = inputs.model;
   throw new ModelError([
-    diagnosticAt(text, found.compartment === undefined ? range : compartments[found.compartment].range, found.problem),
+    diagnosticAt(
+      text,
+      found.compartment === undefined ? (found.range ?? range) : compartments[found.compartment].range,
+      found.problem,
+    ),
   ]);
 }
 
@@ -53,6 +64,10 @@ function findReproduction(inputs: Inputs): Reproduction | NoR0 {
   const { infected } = splitOf(graph);
   const namesOf = (indices: readonly number[]) => indices.map((i) => model.compartments[i].name);
   if (infected.length === 0) return { problem: problems.noInfected() };
+  const refusal = refusalOf(model, 'R0');
+  if (refusal) return refusal;
+  const periodic = periodicEquationsOf(inputs);
+  if (periodic) return findPeriodic(inputs, periodic);
 
   const diseaseFree = findDiseaseFree(inputs);
   const { given, essential } = infectionFreeOf(graph);

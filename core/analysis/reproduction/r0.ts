@@ -11,9 +11,12 @@
  */
 import { reproductionProblems as problems } from '../../diagnostics/catalogue/dynamics';
 import { toDiagnostics, type Diagnostic } from '../../diagnostics/diagnostic';
+import { ModelError } from '../../diagnostics/errors';
 import { printText } from '../../expression/print-text';
+import { heldScenario, type HeldOptions } from '../../model/held';
 import type { Model } from '../../model/model';
-import { createScenario, type Scenario, type ScenarioOptions } from '../../model/scenario';
+import type { Scenario } from '../../model/scenario';
+import { unsupported } from '../../model/support';
 import { otherSplits } from './ambiguity';
 import { checkConditions, findingAt } from './conditions';
 import { contributionsOf } from './contributions';
@@ -28,8 +31,8 @@ import { sensitivityOf } from './sensitivity';
 import { splitOf } from './split';
 
 /** R0, with what it rests on. */
-export function r0(model: Model, options: ScenarioOptions = {}): R0Result {
-  return r0OfScenario(createScenario(model, options));
+export function r0(model: Model, options: HeldOptions = {}): R0Result {
+  return r0OfScenario(heldScenario(model, options));
 }
 
 export function r0OfScenario(scenario: Scenario): R0Result {
@@ -43,12 +46,25 @@ export function r0OfScenario(scenario: Scenario): R0Result {
 
 export const numericR0 = (scenario: Scenario): NumericR0 => analyse(scenario).numbers;
 
-/** What `r0` warns of or notes about its number, for any other result that holds one. None where there is no R0. */
+/** What `r0` warns of or notes about its number, for any other result that holds one. */
 export function cautionsOfR0(scenario: Scenario): Diagnostic[] {
   const reproduction = reproductionIfAny(scenario);
-  if (!reproduction) return [];
+  if (!reproduction) return whyNoR0(scenario);
   const doubts = otherSplits(scenario, reproduction).map(({ finding }) => finding);
   return toDiagnostics(scenario.model.text, [...checkConditions(scenario, reproduction), ...doubts]);
+}
+
+/** Only where events or the period are the reason: a result would otherwise lack its R0 without a word. */
+function whyNoR0(scenario: Scenario): Diagnostic[] {
+  try {
+    if (scenario.model.time.period ?? unsupported(scenario.model, 'R0')) reproductionOf(scenario);
+    return [];
+  } catch (error) {
+    if (!(error instanceof ModelError)) throw error;
+    return error.diagnostics
+      .filter(({ code }) => code !== 'no-infected')
+      .map((each) => ({ ...each, severity: 'info', message: `There is no R0. ${each.message}` }));
+  }
 }
 
 function analyse(scenario: Scenario): { numbers: NumericR0; request: FormulaRequest } {
@@ -68,9 +84,10 @@ function analyse(scenario: Scenario): { numbers: NumericR0; request: FormulaRequ
   if (balanced.length > 0) findings.push(findingAt(model, problems.balanced(balanced)));
   const numbers = {
     r0: reproduction.r0,
+    ...(model.time.period && { averaged: reproduction.periodic ? reproduction.periodic.averaged : reproduction.r0 }),
     diseaseFree: Object.fromEntries(model.compartments.map(({ name }, i) => [name, reproduction.diseaseFree.state[i]])),
     sensitivity: Object.fromEntries([...ofArrays, ...indices]),
-    routes: routesOf(reproduction, infected),
+    routes: reproduction.periodic ? [] : routesOf(reproduction, infected),
     infected,
     F: rowsOf(F),
     V: rowsOf(V),

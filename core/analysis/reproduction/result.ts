@@ -70,6 +70,11 @@ export interface NextGenerationResult {
 
 export interface R0Result {
   r0: number;
+  /**
+   * Only with `time.period`, where `r0` is the periodic one: the R0 of F and V averaged along the disease-free solution,
+   * or null if only events remove the infected. `diseaseFree`, `F`, `V` and `nextGeneration` are then of those means.
+   */
+  averaged?: number | null;
   diseaseFree: Record<string, number>;
   /**
    * Normalised: (P/R0) dR0/dP. Null where R0 has no derivative, or is 0. An array's bare name has the index of a factor

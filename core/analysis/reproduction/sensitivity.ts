@@ -7,8 +7,9 @@ import type { IndexedArray } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
 import { accumulate, blockGradient, gradientAt, type Gradient } from './gradient';
 import { withoutInfection } from './infection-free';
-import { freeze, frozenFormulasOf, graphOf, varied } from './inputs';
+import { freeze, frozenFormulasOf, graphOf, varied, withTheirInputs, type Inputs } from './inputs';
 import type { NextGeneration } from './next-generation';
+import type { Periodic } from './periodic/periodic-r0';
 import { r0Value, type Reproduction } from './r0-value';
 import { splitOf } from './split';
 
@@ -26,8 +27,8 @@ export interface Sensitivity {
 /** Reproduction numbers, or indices, that differ by less than this are equal but for rounding. */
 const TIE = 1e-10;
 const ROUNDING = 1e-12;
-/** Central differences with this relative step are right to about 1e-9. */
-const DIFFERENCE_STEP = 1e-5;
+/** Central differences with these relative steps are right to about 1e-9, and for the periodic R0 to 1e-6. */
+const DIFFERENCES = { steady: { size: 1e-5, noise: TIE }, periodic: { size: 2e-4, noise: 1e-6 } };
 /** Slopes to the left and right that differ by more than this mark a kink. */
 const KINK = 1e-2;
 
@@ -37,7 +38,8 @@ export const leadersOf = ({ blocks, radius }: NextGeneration): NextGeneration['b
 
 export function sensitivityOf(scenario: Scenario, reproduction: Reproduction): Sensitivity {
   const { model, valueOf } = scenario;
-  const { r0, generation } = reproduction;
+  const { r0, generation, periodic } = reproduction;
+  if (periodic) return periodicSensitivity(scenario, r0, periodic);
   const names = model.parameters.map(({ name }) => name);
   const leaders = r0 === 0 ? [] : leadersOf(generation);
   const partials = leaders.map((_, block) => blockGradient(scenario, reproduction, block));
@@ -53,7 +55,7 @@ export function sensitivityOf(scenario: Scenario, reproduction: Reproduction): S
     const exact = gradients.map((gradient) =>
       gradient ? moved.reduce((sum, name) => sum + (gradient.get(name) ?? 0) * valueOf(name), 0) / r0 : NaN,
     );
-    if (!exact.every(Number.isFinite)) return indexByDifferences(scenario, scaled, r0);
+    if (!exact.every(Number.isFinite)) return indexByDifferences(scenario, scaled, (near) => r0Value(near) / r0 - 1);
     if (exact.some((index) => Math.abs(index - exact[0]) > Math.sqrt(TIE))) return null;
     return Math.abs(exact[0]) < ROUNDING ? 0 : exact[0];
   };
@@ -67,6 +69,24 @@ export function sensitivityOf(scenario: Scenario, reproduction: Reproduction): S
     ),
     isTied: leaders.length > 1,
     balanced: names.filter((name) => partials.some((partial) => partial?.balanced.includes(name))),
+  };
+}
+
+/** A parameter that the model would lose its period with has no index. */
+function periodicSensitivity(scenario: Scenario, r0: number, { changeAt, equations }: Periodic): Sensitivity {
+  const { model, valueOf } = scenario;
+  const used = withTheirInputs(scenario, [...equations.symbols, ...scenario.system.states]);
+  const indexOf = (names: readonly string[]) => {
+    if (r0 === 0) return null;
+    const moved = names.filter((name) => used.has(name) && valueOf(name) !== 0);
+    return moved.length === 0 ? 0 : indexByDifferences(scenario, names, changeAt, DIFFERENCES.periodic);
+  };
+  const arrays = model.arrays.filter(({ kind }) => kind === 'parameter');
+  return {
+    indices: new Map(model.parameters.map(({ name }) => [name, indexOf([name])])),
+    ofArrays: new Map(arrays.map(({ name, elements }) => [name, indexOf(elements)])),
+    isTied: false,
+    balanced: [],
   };
 }
 
@@ -109,15 +129,20 @@ export const exponentsOfInfection = memoised((graph: FlowGraph): ReadonlySet<str
 });
 
 /** For the few cases that the exact gradient cannot reach, such as rates that are 0/0 at the disease-free state. */
-function indexByDifferences(scenario: Scenario, names: readonly string[], r0: number): number | null {
-  const [left, right] = [-DIFFERENCE_STEP, DIFFERENCE_STEP].map((step) => {
+function indexByDifferences(
+  scenario: Scenario,
+  names: readonly string[],
+  changeAt: (moved: Inputs) => number,
+  { size, noise } = DIFFERENCES.steady,
+): number | null {
+  const [left, right] = [-size, size].map((step) => {
     const moved = varied(
       scenario,
       names.map((name) => [name, scenario.valueOf(name) * (1 + step)]),
     );
-    return (r0Value(moved) / r0 - 1) / step;
+    return changeAt(moved) / step;
   });
   const index = (left + right) / 2;
   if (!(Math.abs(left - right) <= KINK * Math.max(1, Math.abs(index)))) return null;
-  return Math.abs(index) < TIE ? 0 : index;
+  return Math.abs(index) < noise ? 0 : index;
 }

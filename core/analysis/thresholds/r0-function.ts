@@ -7,7 +7,7 @@ import { compileKernel } from '../../kernel/kernel';
 import type { Scenario } from '../../model/scenario';
 import { findDiseaseFree } from '../reproduction/disease-free';
 import { infectionFreeOf } from '../reproduction/infection-free';
-import { freeze, frozenFormulasOf, graphOf, layoutOf, valuationAt, varied, type Inputs } from '../reproduction/inputs';
+import { freeze, graphOf, layoutOf, valuationAt, varied, type Inputs, withTheirInputs } from '../reproduction/inputs';
 import { symbolicMatricesOf } from '../reproduction/next-generation';
 import { reproductionIfAny, type Reproduction } from '../reproduction/r0-value';
 import type { Variable } from '../variable';
@@ -31,7 +31,7 @@ const fractionsKernelOf = memoised((graph: FlowGraph) => {
 });
 
 /** Whether each has its proper sign: fractions, initial values, populations, the state, F and V. */
-function signsAt(inputs: Inputs, { diseaseFree, matrices }: Reproduction): boolean[] {
+function signsAt(inputs: Inputs, { diseaseFree, matrices, periodic }: Reproduction): boolean[] {
   const { constants, initial, start } = inputs;
   const graph = graphOf(inputs);
   const { count, kernel } = fractionsKernelOf(graph);
@@ -45,6 +45,7 @@ function signsAt(inputs: Inputs, { diseaseFree, matrices }: Reproduction): boole
       members.some((i) => diseaseFree.state[i] > EXTINCT * Math.max(...members.map((k) => diseaseFree.start[k]))),
     ),
     diseaseFree.state.every(isSound),
+    periodic?.isSound ?? true,
     matrices.F.every(isSound),
     matrices.V.every((entry, at) => isSound(at % (matrices.size + 1) === 0 ? entry : -entry)),
   ];
@@ -76,21 +77,18 @@ export function isArtefact(scenario: Scenario, variable: Variable, value: number
 }
 
 /** The parameters and controls that reach F, V or the disease-free state, in the order of the file. */
-export function constantsOfR0(scenario: Scenario, { diseaseFree }: Reproduction): string[] {
+export function constantsOfR0(scenario: Scenario, { diseaseFree, periodic }: Reproduction): string[] {
   const { model, system } = scenario;
   const { F, V } = symbolicMatricesOf(graphOf(scenario));
   const { essential, rates, given } = infectionFreeOf(graphOf(scenario));
   const exprs = [...[...F, ...V].map(({ value }) => value), ...[...essential].map((i) => rates[i]), ...given.values()];
-  const used = symbolsOf(exprs);
-  for (const i of diseaseFree.pristine.emptied) used.add(model.compartments[i].name);
-  for (const { name, formula } of frozenFormulasOf(scenario).toReversed()) {
-    if (used.has(name)) for (const each of symbolsOf([formula.expr])) used.add(each);
-  }
+  const emptied = diseaseFree.pristine.emptied.map((i) => model.compartments[i].name);
+  const used = withTheirInputs(scenario, [...symbolsOf(exprs), ...emptied, ...(periodic?.equations.symbols ?? [])]);
   return system.constants.filter((name) => used.has(name));
 }
 
 /** A rough cost of one R0, in units of that of a small model. */
-export function costOf({ diseaseFree, matrices }: Reproduction): number {
-  const settling = diseaseFree.settled?.subsystem.isAffine === false ? 4 : 1;
+export function costOf({ diseaseFree, matrices, periodic }: Reproduction): number {
+  const settling = periodic ? 15 : diseaseFree.settled?.subsystem.isAffine === false ? 4 : 1;
   return settling * (1 + (diseaseFree.state.length / 12) ** 2 + (matrices.size / 30) ** 3);
 }

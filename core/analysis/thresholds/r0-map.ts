@@ -2,8 +2,9 @@
 import { UsageError } from '../../diagnostics/errors';
 import { distinct } from '../../collections';
 import { arrayNamed, bareName } from '../../model/arrays';
+import { heldScenario, type HeldOptions } from '../../model/held';
 import type { Model } from '../../model/model';
-import { createScenario, type Scenario, type ScenarioOptions } from '../../model/scenario';
+import type { Scenario } from '../../model/scenario';
 import { rankedParameters } from '../bifurcation/parameter-range';
 import { cautionsOfR0 } from '../reproduction/r0';
 import { reproductionOf, type Reproduction } from '../reproduction/r0-value';
@@ -13,7 +14,7 @@ import { contourOf, firstCrossing } from './crossing';
 import { constantsOfR0, costOf, r0Function, type R0At } from './r0-function';
 import type { MapAxis, R0MapResult } from './result';
 
-export interface R0MapOptions extends ScenarioOptions {
+export interface R0MapOptions extends HeldOptions {
   /** By default the control or parameter that matters most, and for `y` the next. An array's bare name varies it as one. */
   x?: string;
   y?: string;
@@ -35,7 +36,7 @@ const SQUEEZED = 0.1;
 const SLIGHT = 1e-6;
 
 export function r0Map(model: Model, options: R0MapOptions = {}): R0MapResult {
-  const scenario = createScenario(model, options);
+  const scenario = heldScenario(model, options);
   const reproduction = reproductionOf(scenario);
   const r0At = r0Function(scenario, reproduction);
   const affordable = Math.floor(Math.sqrt(BUDGET / costOf(reproduction)));

@@ -1,11 +1,12 @@
 /** For each parameter and each control held constant, the value at which R0 crosses 1 while all else stays. */
 import { distinct } from '../../collections';
 import { elementOf } from '../../model/arrays';
+import { heldScenario, type HeldOptions } from '../../model/held';
 import type { Model } from '../../model/model';
-import { createScenario, type Scenario, type ScenarioOptions } from '../../model/scenario';
+import type { Scenario } from '../../model/scenario';
 import { isLeftOut } from '../../model/zeros';
 import { r0OfScenario } from '../reproduction/r0';
-import { reproductionOf } from '../reproduction/r0-value';
+import { reproductionOf, type Reproduction } from '../reproduction/r0-value';
 import { declaredVariables, howVaried, variableOf, type Variable } from '../variable';
 import { firstCrossing, isAbove } from './crossing';
 import { constantsOfR0, costOf, isArtefact, r0Function, type R0At } from './r0-function';
@@ -21,17 +22,19 @@ const AT_ONE = 1e-6;
 const BUDGET = 3000;
 /** An R0 this close to 1 is at its threshold already. */
 const ROUNDING = 1e-12;
+/** The periodic R0 is less exact, and costs more the faster the rates are. */
+const PERIODIC = { error: 1e-8, decades: 3 };
 /** The elements of an array up to this size are searched without being asked for. */
 const FEW_ELEMENTS = 12;
 
-export interface ThresholdsOptions extends ScenarioOptions {
+export interface ThresholdsOptions extends HeldOptions {
   /** Searches each element of a large array too, and not only the array as one. */
   elements?: boolean;
 }
 
 /** R0 with all that `r0` gives, and the values that bring it to 1. */
 export function thresholds(model: Model, options: ThresholdsOptions = {}): ThresholdsResult {
-  return thresholdsOfScenario(createScenario(model, options), options.elements);
+  return thresholdsOfScenario(heldScenario(model, options), options.elements);
 }
 
 export function thresholdsOfScenario(scenario: Scenario, withElements = false): ThresholdsResult {
@@ -53,7 +56,7 @@ export function thresholdsOfScenario(scenario: Scenario, withElements = false): 
   const searched = new Set(wanted.slice(0, Math.floor(BUDGET / costOf(reproduction))));
   const criticalValueOf = (variable: Variable): CriticalValue => {
     const base = { kind: variable.kind, ...howVaried(variable), value: variable.value };
-    if (searched.has(variable)) return { ...base, ...search(scenario, r0At, variable, result.r0) };
+    if (searched.has(variable)) return { ...base, ...search(scenario, r0At, variable, reproduction) };
     const mayMatter = isRelevant(variable) || variable.elements.some((name) => isLeftOut(model, name));
     return { ...base, status: mayMatter ? 'not-searched' : 'no-effect', crossings: [] };
   };
@@ -64,13 +67,13 @@ function search(
   scenario: Scenario,
   r0At: R0At,
   variable: Variable,
-  r0: number,
+  { r0, periodic }: Reproduction,
 ): Pick<CriticalValue, 'status' | 'crossings'> {
   const start = { value: variable.value, r0 };
   const { min = -Infinity, max = Infinity } = variable;
   const seen: number[] = [];
   const curve = (value: number) => seen[seen.push(r0At(variable.settingsAt(value))) - 1];
-  const found = pathsFrom(start.value, min).flatMap((path): Crossing[] => {
+  const found = pathsFrom(start.value, min, periodic ? PERIODIC.decades : Infinity).flatMap((path): Crossing[] => {
     const crossing = firstCrossing(curve, start, path);
     if (!crossing || Number.isNaN(crossing.r0)) return [];
     const { value } = crossing;
@@ -81,14 +84,18 @@ function search(
       return [];
     return [{ value, belowOne, withinBounds: value >= min && value <= max, isJump }];
   });
-  if (seen.every((each) => !(Math.abs(each - r0) > ROUNDING * r0))) return { status: 'no-effect', crossings: [] };
+  // Where every other value breaks the period, nothing is known of the effect.
+  const isFlat = seen.every((each) => !(Math.abs(each - r0) > (periodic ? PERIODIC.error : ROUNDING) * r0));
+  if (isFlat && !(periodic && Number.isNaN(curve(0.999 * start.value)))) return { status: 'no-effect', crossings: [] };
   return { status: found.length > 0 ? 'crosses' : 'never', crossings: found.sort((a, b) => a.value - b.value) };
 }
 
 /** Outward in both directions. A value keeps its sign, unless its `min` is negative. */
-function pathsFrom(value: number, min: number): number[][] {
-  const negative = min < 0 && Number.isFinite(min) ? FROM_ZERO.map((each) => -each) : [];
-  if (value === 0) return negative.length > 0 ? [FROM_ZERO, negative] : [FROM_ZERO];
-  const scaled = (sign: number) => DECADES.map((decade) => value * 10 ** (sign * decade));
-  return [scaled(1), [...scaled(-1), 0, ...(value > 0 ? negative : FROM_ZERO)]];
+function pathsFrom(value: number, min: number, decades: number): number[][] {
+  const fromZero = FROM_ZERO.filter((each) => each <= 10 ** decades);
+  const negative = min < 0 && Number.isFinite(min) ? fromZero.map((each) => -each) : [];
+  if (value === 0) return negative.length > 0 ? [fromZero, negative] : [fromZero];
+  const scaled = (sign: number) =>
+    DECADES.filter((decade) => decade <= decades).map((decade) => value * 10 ** (sign * decade));
+  return [scaled(1), [...scaled(-1), 0, ...(value > 0 ? negative : fromZero)]];
 }

@@ -13,6 +13,7 @@ import { thresholdsOfScenario } from '../../analysis/thresholds/thresholds';
 import { optimize } from '../../control/optimize';
 import { TRADE_OFF_DEFAULTS, tradeOff } from '../../control/policies/trade-off';
 import type { Iteration, OptimizeOptions } from '../../control/result';
+import { heldScenario } from '../../model/held';
 import { createScenario } from '../../model/scenario';
 import type { Block } from '../../report/block';
 import { paragraph, table } from '../../report/builders';
@@ -63,12 +64,14 @@ const simulateCommand: Command = {
   },
 };
 
+const atOption = () => new Option('--at <time>', 'hold the rates at their values at this time or date');
+
 const r0Command: Command = {
   name: 'r0',
   summary: 'find R0, its formula, the disease-free state and the sensitivity indices',
-  options: [elementsOption()],
+  options: [atOption(), elementsOption()],
   run({ model, options, flags }) {
-    const scenario = createScenario(model, options);
+    const scenario = heldScenario(model, { ...flags, ...options });
     const result = r0OfScenario(scenario);
     const caution = () => backwardBifurcationBlocks(backwardBifurcation(scenario));
     return reported(result, () => r0Tables(result, scenario, flags.elements === true).toSpliced(1, 0, ...caution()));
@@ -78,9 +81,9 @@ const r0Command: Command = {
 const thresholdsCommand: Command = {
   name: 'thresholds',
   summary: 'derive R0 in symbols, and find the values at which it crosses 1',
-  options: [elementsOption('search each element of an array, and not only the array as one')],
+  options: [atOption(), elementsOption('search each element of an array, and not only the array as one')],
   run({ model, options, flags }) {
-    const scenario = createScenario(model, options);
+    const scenario = heldScenario(model, { ...flags, ...options });
     const result = thresholdsOfScenario(scenario, flags.elements === true);
     return reported(result, () => thresholdBlocks(scenario, result, ROOM.page, flags.elements === true));
   },
@@ -96,6 +99,7 @@ const r0MapCommand: Command = {
   name: 'r0-map',
   summary: 'map R0 over two parameters or controls, with the line where it is 1',
   options: [
+    atOption(),
     ...axisOptions('x', 'across'),
     ...axisOptions('y', 'up'),
     wholeNumberOption('--points <count>', 'points along each side'),
@@ -165,9 +169,9 @@ const withoutKeys = (blocks: Block[]) => blocks.filter((block) => !('key' in blo
 const equilibriaCommand: Command = {
   name: 'equilibria',
   summary: 'find the equilibria and their stability',
-  options: [elementsOption()],
+  options: [atOption(), elementsOption()],
   run({ model, options, flags }) {
-    const scenario = createScenario(model, options);
+    const scenario = heldScenario(model, { ...flags, ...options });
     const result = fullEquilibria(scenario);
     return reported(result, () => [
       ...equilibriaBlocks(
@@ -194,7 +198,7 @@ const theoremsCommand: Command = {
 const bifurcationCommand: Command = {
   name: 'bifurcation',
   summary: 'follow the equilibria along one parameter, and locate their bifurcations',
-  options: rangeOptions(),
+  options: [...rangeOptions(), atOption()],
   run({ model, options, flags }) {
     const result = bifurcation(model, { ...flags, ...options });
     const blocks = () => withoutKeys(bifurcationBlocks(model, result, { quantity: quantitiesOf(model, result)[0] }));

@@ -13,6 +13,13 @@ const VERDICTS = {
   unsure: ['Unsure', 'read the warnings before taking it as a threshold'],
 };
 
+/** Which R0 it is, by the code of the note that tells more. */
+const SCOPES: Record<string, string> = {
+  'r0-periodic': 'This is the periodic R₀.',
+  'held-at': 'The rates are held as they are at one time.',
+  'r0-before-events': 'No event on a condition has fired.',
+};
+
 export interface R0Reading {
   /** With as many digits as it takes to show which side of 1 it is on. */
   value: string;
@@ -31,10 +38,12 @@ export function readR0({ r0, warnings, otherSplits }: Pick<NumericR0, 'r0' | 'wa
   let digits = 4;
   while (!isAtThreshold && formatNumber(r0, digits) === '1') digits++;
   const side = isAtThreshold ? 'at' : r0 > 1 ? 'above' : 'below';
-  const isUnsure = warnings.some(({ severity }) => severity === 'warning');
-  const verdict = isUnsure ? 'unsure' : warnings.some(({ code }) => code === 'r0-at-start') ? 'varying' : side;
+  const has = (wanted: string) => warnings.some(({ code }) => code === wanted);
+  const isUnsure = warnings.some(({ severity, code }) => severity === 'warning' && code !== 'r0-at-start');
+  const verdict = isUnsure ? 'unsure' : has('r0-at-start') ? 'varying' : side;
   const [opening, consequence] = VERDICTS[verdict];
-  const assumption = otherSplits.map(assumptionOf).join(' ');
+  const scope = Object.keys(SCOPES).flatMap((code) => (has(code) && verdict !== 'varying' ? SCOPES[code] : []));
+  const assumption = [...scope, ...otherSplits.map(assumptionOf)].join(' ');
   return {
     ...{ value: formatNumber(r0, digits), verdict, consequence, assumption },
     sentence: `${opening}: ${consequence}. ${assumption}`.trim(),

@@ -5,10 +5,13 @@ import { atBaseline, hasObjective } from '../../control/objective';
 import { controlsToOptimise, hasUnknowns, optimizeScenario } from '../../control/optimize';
 import { atChosen, namesToChoose } from '../../control/policies/choose';
 import type { OptimizeOptions, OptimizeResult } from '../../control/result';
-import { isError, type Diagnostic } from '../../diagnostics/diagnostic';
+import { seasonProblems } from '../../diagnostics/catalogue/seasons';
+import { isError, type Diagnostic, diagnosticAt } from '../../diagnostics/diagnostic';
 import { EpisweepError } from '../../diagnostics/errors';
+import { heldScenario } from '../../model/held';
 import type { Model } from '../../model/model';
 import { createScenario, type Scenario, type ScenarioOptions } from '../../model/scenario';
+import { unsupported } from '../../model/support';
 import type { SimulationResult, Trajectory } from '../../simulation/result';
 import { simulateScenario } from '../../simulation/simulate';
 
@@ -38,13 +41,25 @@ function attempt<Value>(work: () => Value): Attempt<Value> {
   }
 }
 
+/** Events at times without a period leave no R0. That at the start stands in, and says so. */
+function mainR0(scenario: Scenario, options: ScenarioOptions): NumericR0 {
+  const { model, start } = scenario;
+  if (!unsupported(model, 'R0')) return numericR0(scenario);
+  const result = numericR0(heldScenario(model, { ...options, at: start }));
+  const label = diagnosticAt(model.text, model.range, seasonProblems.atStart());
+  return {
+    ...result,
+    warnings: [label, ...result.warnings.filter(({ code }) => code !== 'held-at' && code !== label.code)],
+  };
+}
+
 /** All but the optimal control, which may take much longer. */
 export function solveUncontrolled(model: Model, options: ScenarioOptions): Solution {
   const scenario = createScenario(model, options);
   const baseline = atBaseline(scenario, options.set);
   return {
     scenario,
-    r0: model.compartments.some(({ infected }) => infected) ? attempt(() => numericR0(scenario)) : {},
+    r0: model.compartments.some(({ infected }) => infected) ? attempt(() => mainR0(scenario, options)) : {},
     baseline: attempt(() => simulateScenario(baseline)),
     policy: baseline !== scenario ? attempt(() => simulateScenario(scenario)) : {},
     optimal: {},

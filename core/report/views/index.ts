@@ -17,8 +17,10 @@ import { TIME_NAME } from '../../expression/expression';
 import { symbolsOf } from '../../expression/traverse';
 import { LIMITS } from '../../limits';
 import { bareName } from '../../model/arrays';
+import { heldAt, variesWithTime } from '../../model/held';
 import { R0_NAME, type Model } from '../../model/model';
 import { createScenario } from '../../model/scenario';
+import { unsupported } from '../../model/support';
 import { paragraph } from '../builders';
 import { ROOM } from '../derivation/line-breaks';
 import { fitBlocks } from '../estimation/fit-blocks';
@@ -43,27 +45,32 @@ const wantsElements = ({ arrays }: Model, form: Form): boolean =>
 
 const hasOwnR0 = (model: Model): boolean => Number.isFinite(r0Value(createScenario(model)));
 
+/** The model at the time in the form's field, which only a model that varies has. Empty, it holds nothing. */
+function heldByForm(model: Model, options: ViewRequest['options'], form: Form, isNeeded: boolean): Model {
+  if (!variesWithTime(model)) return model;
+  const at = form.text('at', 'Hold rates at time', isNeeded ? String(createScenario(model, options).start) : '');
+  return at === '' ? model : heldAt(model, { ...options, at });
+}
+
 const thresholdsView: View = {
   id: 'thresholds',
   title: 'R₀ formula',
   appliesTo: hasInfected,
-  render(model, { options, choices }) {
-    const [scenario, form] = [createScenario(model, options), new Form(choices)];
+  render: withForm((given, { options }, form) => {
+    const model = heldByForm(given, options, form, unsupported(given, 'R0') !== undefined);
+    const scenario = createScenario(model, options);
     const elements = wantsElements(model, form);
     const result = thresholdsOfScenario(scenario, elements);
-    return {
-      inputs: form.inputs,
-      blocks: thresholdBlocks(scenario, result, ROOM.panel, elements),
-      diagnostics: result.warnings,
-    };
-  },
+    return { blocks: thresholdBlocks(scenario, result, ROOM.panel, elements), diagnostics: result.warnings };
+  }),
 };
 
 export const r0MapView: View = {
   id: 'r0-map',
   title: 'R₀ map',
   appliesTo: (model) => hasInfected(model) && variableNames(model).length > 1,
-  render: withForm((model, { options, choices }, form) => {
+  render: withForm((given, { options, choices }, form) => {
+    const model = heldByForm(given, options, form, unsupported(given, 'R0') !== undefined);
     refuseLarger(model, 'Maps of R0', LIMITS.mapCompartments);
     const names = variableNames(model);
     const chosen = (id: string, among: readonly string[]) =>
@@ -100,15 +107,16 @@ export function rangeFrom(model: Model, { options }: ViewRequest, form: Form, sp
   return { ...options, parameter, from, to, current: variableOf(scenario, parameter).value };
 }
 
-export const isAutonomous = ({ compartments }: Model) =>
-  !symbolsOf(compartments.map(({ derivative }) => derivative)).has(TIME_NAME);
+export const isAutonomous = ({ compartments, events }: Model) =>
+  events.length === 0 && !symbolsOf(compartments.map(({ derivative }) => derivative)).has(TIME_NAME);
 const canVary = (model: Model) => variableNames(model).length > 0;
 
 const equilibriaView: View = {
   id: 'equilibria',
   title: 'Equilibria',
   appliesTo: isAutonomous,
-  render: withForm((model, { options }, form) => {
+  render: withForm((given, { options }, form) => {
+    const model = heldByForm(given, options, form, false);
     const scenario = createScenario(model, options);
     const elements = wantsElements(model, form);
     const result = equilibriaOfScenario(scenario);
@@ -130,7 +138,8 @@ const bifurcationView: View = {
   id: 'bifurcation',
   title: 'Bifurcation',
   appliesTo: (model) => isAutonomous(model) && canVary(model),
-  render: withForm((model, request, form) => {
+  render: withForm((given, request, form) => {
+    const model = heldByForm(given, request.options, form, false);
     const range = rangeFrom(model, request, form, true);
     const result = bifurcation(model, range);
     const quantity = form.name('quantity', 'Show', model, quantitiesOf(model, result));

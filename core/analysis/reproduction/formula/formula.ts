@@ -50,6 +50,7 @@ const outcomesOf = memoised<FlowGraph, (system: System) => Map<string, FormulaOu
 
 export function formulaOf(request: FormulaRequest): FormulaOutcome {
   const { scenario, reproduction } = request;
+  if (reproduction.periodic) return { reason: REASONS.periodic };
   const filled = reproduction.diseaseFree.state.filter((level) => level !== 0).length;
   if (reproduction.matrices.size > MOST_INFECTED || filled > MOST_FILLED) return { reason: REASONS.tooLarge };
 

@@ -35,6 +35,7 @@ export interface IndexedForm {
 
 export function indexedFormulaOf(request: FormulaRequest): IndexedForm | undefined {
   const { scenario, reproduction } = request;
+  if (reproduction.periodic) return undefined;
   if (scenario.model.arrays.length === 0 || reproduction.matrices.isLimit || reproduction.diseaseFree.isSliding)
     return undefined;
   const points = reproduction.generation.entries.length > MOST_GROUPS ? undefined : trialPoints(request);
