@@ -23,6 +23,10 @@ export const LIMITS = {
   /** Compartments. The search factorises a dense Jacobian at each step, which costs the cube of their number. */
   equilibriaCompartments: 600,
   bifurcationCompartments: 300,
+  /** With delays, each point of a branch solves a matrix ten to a hundred times the model's size. */
+  delayedBifurcationCompartments: 20,
+  /** The rows of the matrix whose eigenvalues give the characteristic roots of a model with delays. */
+  characteristicUnknowns: 500,
   /** The smallest map, with its ranges and its contour, takes about a hundred values of R0. */
   mapCompartments: 600,
   /** Where a result holds several runs. Each curve has up to 3,000 points. */

@@ -62,7 +62,11 @@ export class Expansion extends Algebra {
   private readonly writer = new Writer();
   private made = 0;
 
-  constructor(private readonly meaningOf: Meaning = openDefinitions) {
+  /** `meaningOfDelay` may rewrite a delay, which otherwise is a call like any other. */
+  constructor(
+    private readonly meaningOf: Meaning = openDefinitions,
+    private readonly meaningOfDelay: (delay: Expr) => Expr | undefined = () => undefined,
+  ) {
     super();
   }
 
@@ -96,6 +100,8 @@ export class Expansion extends Algebra {
 
   private operandsOf(node: Expr): readonly Expr[] {
     if (node.kind === 'symbol' || node.kind === 'named') return [this.meaningOf(node) ?? []].flat();
+    const meaning = node.kind === 'delay' && this.meaningOfDelay(node);
+    if (meaning) return [meaning];
     return isSum(node) ? summandsOf(node).map(({ expr }) => expr) : node.args;
   }
 
@@ -112,6 +118,8 @@ export class Expansion extends Algebra {
       case 'symbol':
       case 'named':
         return operands.length > 0 ? a : [this.atom(node)];
+      case 'delay':
+        return operands.length === 1 ? a : this.call(node, operands);
       case '*':
         return this.product(a, b);
       case '/':

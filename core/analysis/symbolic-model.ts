@@ -2,13 +2,14 @@
 import type { Domain } from '../algebra/signs';
 import { number, TIME_NAME, ZERO, type Expr } from '../expression/expression';
 import { fold, inlineNames, substitute, symbolsOf } from '../expression/traverse';
+import { steadySystemOf } from '../flows/steady-model';
 import type { Scenario } from '../model/scenario';
 
 export interface SymbolicModel {
   /** Its values may guide a search and check a result. They prove nothing. */
   scenario: Scenario;
   states: readonly string[];
-  /** Definitions are named nodes. A rate that varies in time holds `t`. */
+  /** Definitions are named nodes. A rate that varies in time holds `t`. With delays they are the steady model's. */
   rates: readonly Expr[];
   /** The parameters in the rates, in the order of the file. */
   parameters: readonly string[];
@@ -58,7 +59,7 @@ function symbolicModelOf(scenario: Scenario, isOpened: boolean): SymbolicModel {
     if (controls.has(name) || isWrittenOut) replaced.set(name, value);
   }
   const specialise = (exprs: readonly Expr[]) => substitute(exprs, replaced);
-  const rates = specialise(system.derivatives);
+  const rates = specialise(steadySystemOf(system, scenario.constants).derivatives);
   const used = symbolsOf(rates);
   const parameters = system.constants.filter((name) => used.has(name));
   return { scenario, states: system.states, rates, parameters, specialise };

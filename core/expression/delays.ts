@@ -1,6 +1,6 @@
 /** delay(x, τ) is x at t − τ. A kernel cannot look back, so whoever compiles one first says what the delays mean to it. */
 import { cached } from '../collections';
-import { add, isZero, subtract, symbol, TIME, TIME_NAME, ZERO, type Expr } from './expression';
+import { add, isZero, operation, subtract, symbol, TIME, TIME_NAME, ZERO, type Expr } from './expression';
 import { printText } from './print-text';
 import { fold, postOrder, withArguments } from './traverse';
 
@@ -45,4 +45,15 @@ export function withLags(
   });
   const used = new Set(postOrder(exprs).flatMap((node) => (node.kind === 'symbol' ? node.name : [])));
   return { exprs, lags: [...lags.values()].filter(({ name }) => used.has(name)) };
+}
+
+/** One delay, moved onto the variables and delays under it: β delay(S, τ) delay(I, τ). Undefined if it is there already. */
+export function distributed({ args: [body, tau] }: Expr, isVariable: (node: Expr) => boolean): Expr | undefined {
+  if (isVariable(body)) return undefined;
+  const shifted = (node: Expr, args: Expr[]): Expr => {
+    if (node.kind === 'delay') return operation('delay', node.args[0], add(node.args[1], tau));
+    if (isVariable(node)) return operation('delay', node, tau);
+    return node.kind === 'named' ? args[0] : withArguments(node, args);
+  };
+  return fold([body], shifted, (node) => node.kind === 'delay' || isVariable(node))[0];
 }

@@ -46,7 +46,7 @@ export interface FlowGraph extends Susceptibles {
   readonly model: Model;
   readonly equations: RateTerms;
   readonly rates: Rates;
-  /** At each compartment they add up to its derivative. */
+  /** At each compartment they add up to its derivative, but that a delayed flow is given as it arrives. */
   readonly flows: readonly Flow[];
   /** The groups of compartments that people move between and that can be added up, each in the order of the file. */
   readonly populations: readonly (readonly number[])[];
@@ -89,6 +89,8 @@ export function rateOf({ equations }: FlowGraph, { from, to, terms, declared }: 
 /** Each derivative as its flows with their signs, so that a rate has one form at both its ends. */
 export function derivativesByFlow(graph: FlowGraph): Expr[][] {
   const { equations, flows } = graph;
+  // A delayed flow may have one rate where it leaves and another where it arrives.
+  if (graph.model.delays.length > 0) return equations.summands.map((own) => own.map(({ expr }) => expr));
   const rates = new Map(flows.map((flow) => [flow, rateOf(graph, flow)]));
   const arriving = (flow: Flow) => rates.get(flow) ?? ZERO;
   const leaving = (flow: Flow) =>
@@ -238,8 +240,8 @@ function deathsOf({ equations }: Rates, transfers: readonly Transfer[], births: 
   const leaving = groupBy(transfers, ({ from }) => [from]);
   return equations.terms.flatMap((terms, from) => {
     const out = leaving.get(from) ?? [];
-    const converted = distinct(out.flatMap(({ conversion }) => conversion?.losses ?? []));
-    const moved = out.flatMap(({ terms: gain, conversion }) => (conversion ? [] : gain));
+    const converted = distinct(out.flatMap(({ conversion, departures }) => conversion?.losses ?? departures ?? []));
+    const moved = out.flatMap(({ terms: gain, conversion, departures }) => (conversion || departures ? [] : gain));
     // Most gains are terms of the derivative itself, and need no subtracting.
     const accounted = new Set([...(arriving.get(from) ?? []), ...converted]);
     const unaccounted = terms.filter((term) => !accounted.delete(term));

@@ -6,12 +6,14 @@
 import { divides, factorOut, sharedFactors } from '../algebra/factorise';
 import { constant, keyOf, negated, numberOf, over, sumKey, type Term } from '../algebra/terms';
 import { distinct, groupBy, memoised } from '../collections';
+import { withoutDelays } from '../expression/delays';
 import { connectedComponents, reachable, stronglyConnectedComponents } from '../numerics/graph';
 import { blockRadii } from '../numerics/spectral-radius';
 import { isPerCapita, type RateTerm } from './rate-terms';
 import { dividesKinetics, isSaturating, leadingOf, needsOwn, termsOf, type Rate, type Rates } from './rates';
 import { graphOfTransfers, likelyReceivers, priorityOf, type CertainTransfers, type Transfer } from './transfers';
 import { isSame } from './values';
+import { write } from './written-rates';
 
 export interface Pairing {
   readonly transfers: readonly Transfer[];
@@ -51,16 +53,48 @@ const isCapped = ({ kinetics }: RateTerm, loss: RateTerm): boolean =>
 
 export function inferTransfers(rates: Rates, certain: CertainTransfers): Pairing {
   const unpaired = withNetContacts(rates, certain.unpaired);
-  const candidates = candidatesOf(rates, unpaired, certain.clusters);
+  const late = lateArrivals(rates, unpaired);
+  const open = unpaired.filter((rate) => !late.some(({ terms }) => terms === rate.terms));
+  const candidates = candidatesOf(rates, open, certain.clusters);
   const judge = new Judge(rates, certain.transfers, unpaired, candidates);
   const believed = candidates.filter((candidate) => judge.isTransfer(candidate));
   const inferred = judge.allocate(withoutGrowingCycles(rates, certain.transfers, believed));
   const supplied = new Set(inferred.map(({ terms }) => terms));
   return {
-    transfers: [...certain.transfers, ...inferred],
-    births: unpaired.filter(({ isGain, terms }) => isGain && !supplied.has(terms)),
+    transfers: [...certain.transfers, ...late, ...inferred],
+    births: open.filter(({ isGain, terms }) => isGain && !supplied.has(terms)),
     likelyReservoirs: judge.likelyReservoirs,
   };
+}
+
+/**
+ * A delayed gain comes from the loss that has its kinetic factor and a name of its rate: at the same time, out of the
+ * compartment that people waited in, or else earlier. Those who do not arrive have died meanwhile.
+ */
+function lateArrivals(rates: Rates, unpaired: readonly Rate[]): Transfer[] {
+  const { equations } = rates;
+  const gains = unpaired.filter(({ isGain, leading }) => isGain && leading[0].kinetics.isDelayed);
+  if (gains.length === 0) return [];
+  const lossesOf = groupBy(unpaired, ({ isGain, leading }) => (isGain ? [] : leading.map(({ kinetics }) => kinetics)));
+  return gains.flatMap(({ compartment: to, terms, leading }): Transfer[] => {
+    const earlier = equations.termsOf(to, withoutDelays([write(equations, leading)])[0]);
+    const sourcesOf = (gained: readonly RateTerm[]) =>
+      gained.flatMap(({ kinetics, constants }) =>
+        (lossesOf.get(kinetics) ?? []).filter(
+          ({ compartment, leading: [lost] }) =>
+            compartment !== to &&
+            !rates.isDeath(lost) &&
+            (lost.constants.length === 0 || sharedFactors(lost.constants, constants).length > 0),
+        ),
+      );
+    const now = sourcesOf(leading).at(0);
+    if (now) return [{ from: now.compartment, to, terms, evidence: 'inferred' }];
+    const before = distinct(sourcesOf(earlier).filter((loss) => loss.leading.some(needsOwn)));
+    if (before.length === 0) return [];
+    const from = before[0].compartment;
+    const departures = termsOf(before.filter(({ compartment }) => compartment === from));
+    return [{ from, to, terms, evidence: 'inferred', departures }];
+  });
 }
 
 /** A rate of contact that is a difference, as in the crowding (b - d)·I·N/K, is one gain or one loss. */

@@ -5,8 +5,9 @@
 import { Expansion, openDefinitions, type Meaning } from '../algebra/expand';
 import { keyOf, numberOf, type Base, type Factor, type Term } from '../algebra/terms';
 import { distinct, groupBy, memoised } from '../collections';
+import { distributed, hasDelay } from '../expression/delays';
 import { evaluate, type Valuation } from '../expression/evaluate';
-import { negate, type Expr } from '../expression/expression';
+import { negate, TIME_NAME, type Expr } from '../expression/expression';
 import { summandsOf, symbolsOf } from '../expression/traverse';
 import type { Flow as DeclaredFlow, Model } from '../model/model';
 import { isSame } from './values';
@@ -20,6 +21,8 @@ export interface Kinetics {
   readonly agents: readonly number[];
   /** The compartment X, where it is X and nothing more. */
   readonly linearIn?: number;
+  /** Whether it holds the past of some compartment. */
+  readonly isDelayed: boolean;
 }
 
 export interface RateTerm extends Term {
@@ -62,7 +65,10 @@ export class RateTerms {
     readonly formulas: ReadonlyMap<string, Expr>,
   ) {
     const open = definitionsOf(model);
-    this.expansion = new Expansion((node) => (node.kind === 'symbol' ? formulas.get(node.name) : open(node)));
+    this.expansion = new Expansion(
+      (node) => (node.kind === 'symbol' ? formulas.get(node.name) : open(node)),
+      delaysOf(model),
+    );
     const ends = groupBy(model.flows, ({ from, to }) => [from, to]);
     this.summands = model.compartments.map(({ name, equation }, i) =>
       [
@@ -124,6 +130,7 @@ export class RateTerms {
         reactants,
         agents: distinct(present).filter((i) => this.model.compartments[i].infected),
         linearIn: isLinear ? reactants[0] : undefined,
+        isDelayed: this.model.delays.length > 0 && hasDelay(factors.map(({ base }) => base.expr)),
       };
       this.kinetics.set(key, kinetics);
     }
@@ -143,6 +150,15 @@ export class RateTerms {
 export const definitionsOf = memoised(({ parameters }: Model): Meaning => {
   const kept = new Set(parameters.map(({ name }) => name));
   return (node) => (kept.has(node.name) ? undefined : openDefinitions(node));
+});
+
+/** Moves delays onto what varies, so that delay(β·S·I, τ) and β·delay(S, τ)·delay(I, τ) have the same terms. */
+export const delaysOf = memoised(({ compartments, controls, parameters }: Model) => {
+  const varying = [...compartments, ...controls, ...parameters.filter(({ value }) => value.dependence !== 'constant')];
+  const names = new Set([TIME_NAME, ...varying.map(({ name }) => name)]);
+  const isVariable = (node: Expr) => (node.kind === 'symbol' || node.kind === 'named') && names.has(node.name);
+  const meaningOf = memoised((delay: Expr) => [distributed(delay, isVariable)]);
+  return (delay: Expr) => meaningOf(delay)[0];
 });
 
 const derivedParameters = memoised(({ parameters }: Model) =>

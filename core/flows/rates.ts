@@ -60,7 +60,8 @@ export class Rates {
     this.columns = groupBy(equations.terms.flat(), ({ kinetics }) => [kinetics]);
     const bases = new Set([...this.columns.keys()].flatMap(({ factors }) => factors.map(({ base }) => base)));
     const used = new Set([...bases].flatMap(equations.compartmentsIn));
-    this.counters = new Set([...equations.terms.keys()].filter((i) => !used.has(i)));
+    const isWaitedIn = (i: number) => equations.terms[i].some((term) => term.kinetics.isDelayed && !this.isGain(term));
+    this.counters = new Set([...equations.terms.keys()].filter((i) => !used.has(i) && !isWaitedIn(i)));
     this.mortality = this.findMortality();
     this.all = equations.terms.flatMap((terms) =>
       [...groupBy(terms, ({ declared }) => [declared])].flatMap(([declared, group]) => {
@@ -235,6 +236,8 @@ export class Rates {
 
   /** The gains that a negative term lessens though it is no multiple of them, as in R' = (α - h)·I. */
   private lessenedBy(term: RateTerm, gains: readonly RateTerm[], row: readonly RateTerm[]): RateTerm[] {
+    // Those who entered earlier leave now, whatever the compartment holds.
+    if (term.kinetics.isDelayed && !gains.some(({ kinetics }) => kinetics.isDelayed)) return [];
     const varying = gains.filter(({ kinetics }) => kinetics.factors.length > 0);
     const saturated = varying.filter((gain) => this.saturates(term, gain, row));
     if (saturated.length > 0) return saturated;

@@ -19,6 +19,8 @@ export interface Transfer {
   readonly terms: readonly RateTerm[];
   /** Where the two ends are in different units: how much arrives for each that leaves, and the losses so used up. */
   readonly conversion?: { readonly ratio: Term; readonly losses: readonly RateTerm[] };
+  /** Where people arrive after a delay that they spend in no compartment: the losses by which they left. */
+  readonly departures?: readonly RateTerm[];
   /** The gain could as well be a birth. */
   readonly isDoubtful?: boolean;
 }

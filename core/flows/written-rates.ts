@@ -8,7 +8,7 @@ import { memoised } from '../collections';
 import { isZero, subtract, type Expr } from '../expression/expression';
 import { dependentNodes, symbolsOf } from '../expression/traverse';
 import type { Model } from '../model/model';
-import { compartmentIndices, definitionsOf, type RateTerm, type RateTerms, type Summand } from './rate-terms';
+import { compartmentIndices, definitionsOf, delaysOf, type RateTerm, type RateTerms, type Summand } from './rate-terms';
 
 /** A longer sum is written term by term. */
 const MOST_TERMS_TO_NEST = 40;
@@ -17,7 +17,7 @@ const ROUNDING = 1 + 1e-12;
 
 const toolsOf = memoised((model: Model) => ({
   algebra: new Algebra(),
-  expansion: new Expansion(definitionsOf(model)),
+  expansion: new Expansion(definitionsOf(model), delaysOf(model)),
   writer: new Writer(rolesIn(model)),
 }));
 

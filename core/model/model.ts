@@ -282,6 +282,8 @@ export interface Model extends ModelSource {
   readonly flows: readonly Flow[];
   readonly events: readonly ModelEvent[];
   readonly delays: readonly Delay[];
+  /** @internal Only in a steady model (`flows/steady-model.ts`): who holds people during a delay, with their exit rate. */
+  readonly holders?: ReadonlyMap<number, Expr>;
   readonly controls: readonly Control[];
   readonly objective: Objective;
   readonly constraints: readonly Constraint[];

@@ -6,7 +6,7 @@ import { createScenario } from '../../model/scenario';
 import { requireSupport } from '../../model/support';
 import { falsePosition } from '../../numerics/false-position';
 import { lastOf } from '../../numerics/vector';
-import { diseaseFreeGuess, kindOf, refuseLarger, searchWarnings } from '../equilibria/equilibria';
+import { diseaseFreeGuess, kindOf, refuseLarger, searchWarnings, unresolved } from '../equilibria/equilibria';
 import { stabilityOf } from '../equilibria/stability';
 import { cautionsOfR0 } from '../reproduction/r0';
 import { r0Value } from '../reproduction/r0-value';
@@ -24,6 +24,7 @@ export function bifurcation(changing: Model, options: RangeOptions & HeldOptions
   const model = heldAt(changing, options);
   requireSupport(model, 'equilibria, bifurcation');
   refuseLarger(model, 'Bifurcations', LIMITS.bifurcationCompartments);
+  if (model.delays.length > 0) refuseLarger(model, 'Bifurcations with delays', LIMITS.delayedBifurcationCompartments);
   const given = createScenario(model, options);
   const parameter = chosenParameter(given, options.parameter);
   const range = chosenRange(given, parameter, options, true);
@@ -41,6 +42,7 @@ export function bifurcation(changing: Model, options: RangeOptions & HeldOptions
     problems.branchStopped(variedLabel(parameter, variable), family.valueAt(lastOf(z))),
   );
   const states = branchSet.branches.flatMap(({ points }) => points.map(({ x }) => x));
+  const linears = branchSet.branches.flatMap(({ points }) => points.map(({ linear }) => linear));
   const cautions = cautionsOfR0(scenario);
   return {
     parameter,
@@ -51,7 +53,10 @@ export function bifurcation(changing: Model, options: RangeOptions & HeldOptions
     thresholds: continuum?.thresholds ?? [],
     warnings: [
       ...scenario.warnings,
-      ...searchWarnings(family.fieldAt(family.high / 2), branchSet.isComplete, states, stopped),
+      ...searchWarnings(family.fieldAt(family.high / 2), branchSet.isComplete, states, [
+        ...stopped,
+        ...unresolved(linears),
+      ]),
       ...cautions.filter(({ severity }) => severity !== 'info'),
     ],
     notes: cautions.filter(({ severity }) => severity === 'info'),
@@ -74,7 +79,11 @@ function branchOf(family: Family, { points, crossings }: TracedBranch): Branch {
     ...crossings.map(({ point, place }) => ({ point, place, isSpecial: true })),
   ].sort((a, b) => a.place - b.place);
   const stability = ({ x, z, linear }: BranchPoint) => stabilityOf(family.fieldAt(lastOf(z)), x, linear);
-  const verdicts = stops.map(({ point, isSpecial }) => (isSpecial ? 'neutral' : stability(point)));
+  // A compartment that holds people for a delay of 0 has no rate of exit.
+  const isDegenerate = ({ linear }: BranchPoint) => !linear && family.structure.delayed !== undefined;
+  const verdicts = stops.map(({ point, isSpecial }) =>
+    isSpecial || isDegenerate(point) ? 'neutral' : stability(point),
+  );
   // Next to a bifurcation an eigenvalue is zero to rounding, so a stretch takes the nearest clear verdict.
   const clear = (each: string) => each !== 'neutral';
   const stable = verdicts.map((_, k) => (verdicts.slice(k).find(clear) ?? verdicts.findLast(clear)) === 'stable');

@@ -53,7 +53,10 @@ export function crossingsOf(curve: FaceCurve, points: BranchPoint[]): Crossing[]
       if (!zero.isJump) crossings.push({ ...zero, kind: 'transcritical', invaders: members });
   }
   // The k-th largest real part is continuous, whichever eigenvalue holds it.
-  for (let k = 0; k < (typical?.inner.length ?? 0); k++) {
+  // Of the characteristic roots, which have no end, only those that reach the axis somewhere and the next can cross it.
+  const reaching = points.map(({ linear }) => linear?.inner.filter((root) => signOf(root) >= 0).length ?? 0);
+  const count = typical?.delayed ? Math.max(...reaching) + 1 : (typical?.inner.length ?? 0);
+  for (let k = 0; k < count; k++) {
     for (const zero of zerosOf(curve, points, ({ linear }) => linear?.inner[k], true)) {
       const eigenvalue = zero.point.linear?.inner[k];
       const isKnown = crossings.some(({ place }) => Math.abs(place - zero.place) < 1e-3);

@@ -1,6 +1,7 @@
 import { longRunProblems as problems } from '../../diagnostics/catalogue/long-run';
 import { diagnosticAt, toDiagnostics, type Problem } from '../../diagnostics/diagnostic';
 import { ModelError } from '../../diagnostics/errors';
+import { steadySystemOf } from '../../flows/steady-model';
 import { LIMITS } from '../../limits';
 import { heldScenario, type HeldOptions } from '../../model/held';
 import type { Model } from '../../model/model';
@@ -16,7 +17,7 @@ import { constantPopulations, feasibleRegionOf } from './feasible-region';
 import type { EndemicFormulas, Equilibrium, NumericEquilibria, Population } from './result';
 import { findEquilibria, type EquilibriumPoint } from './search';
 import { simplexProblems, startsOn } from './simplex';
-import { linearise, signOf, spectrumOf, stabilityOf } from './stability';
+import { linearise, signOf, spectrumOf, stabilityOf, type Linearisation } from './stability';
 import { structureOf } from './structure';
 import { describeEndemic } from './symbolic/describe';
 import { VectorField } from './vector-field';
@@ -72,9 +73,10 @@ export function equilibriaOfScenario(scenario: Scenario): NumericEquilibria {
       (sum, { name, infected }) => sum + (infected && Object.hasOwn(state, name) ? state[name] : 0),
       0,
     );
+  const linears = found.map(({ x, error }) => linearise(field, x, error));
   return {
     equilibria: found
-      .map((point) => describe(field, point, populations))
+      .map((point, k) => describe(field, point, linears[k], populations))
       .sort((a, b) => KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind) || load(a) - load(b)),
     conserved: field.laws.map(({ weights, total }) => ({
       weights: Object.fromEntries(structure.names.flatMap((name, k) => (weights[k] === 0 ? [] : [[name, weights[k]]]))),
@@ -88,6 +90,7 @@ export function equilibriaOfScenario(scenario: Scenario): NumericEquilibria {
         field,
         isComplete,
         found.map(({ x }) => x),
+        unresolved(linears),
       ),
     ],
   };
@@ -102,6 +105,9 @@ function withInvaders(field: VectorField, x: Float64Array): Float64Array[] {
   const face = invariantFace(field, field.sample(1), [...supportOf(x), ...invaders.flatMap(({ members }) => members)]);
   return [x.map((level, k) => (face.includes(k) ? level || SEED * largestOf(x) : 0))];
 }
+
+export const unresolved = (linears: readonly (Linearisation | undefined)[]): Problem[] =>
+  linears.some((linear) => linear && !linear.isResolved) ? [problems.unresolvedRoots()] : [];
 
 /** The warnings that go with a search for equilibria, given the states that it found. */
 export function searchWarnings(field: VectorField, isComplete: boolean, states: Float64Array[], more: Problem[] = []) {
@@ -123,10 +129,14 @@ export function refuseLarger(model: Model, ...[analysis, most]: Parameters<typeo
   throw new ModelError([diagnosticAt(model.text, model.range, problems.tooLarge(analysis, most))]);
 }
 
-/** The state after a long run at a loose tolerance. The next run overwrites the array. */
+/** The state after a long run at a loose tolerance, with delays that of the steady model. The next run overwrites the array. */
 export function longRunOf(scenario: Scenario): Float64Array {
-  const { system, start, end } = scenario;
-  return runnerOf(system).attempt(scenario, { ...LONG_RUN, end: start + LONG_RUN.spans * (end - start) }).state;
+  const { constants, start, end } = scenario;
+  const system = steadySystemOf(scenario.system, constants);
+  return runnerOf(system).attempt(
+    { ...scenario, system, model: system.model },
+    { ...LONG_RUN, end: start + LONG_RUN.spans * (end - start) },
+  ).state;
 }
 
 /** A file's own `diseaseFree` values may not add up to the total of a `closed` population, and are scaled to it. */
@@ -157,10 +167,10 @@ export function kindOf(
 
 function describe(
   field: VectorField,
-  { x, dimension, error }: EquilibriumPoint,
+  { x, dimension }: EquilibriumPoint,
+  linear: Linearisation | undefined,
   populations: Population[],
 ): Equilibrium {
-  const linear = linearise(field, x, error);
   const found = stabilityOf(field, x, linear);
   const stability = dimension > 0 && found === 'stable' ? 'neutral' : found;
   const spectrum = linear ? spectrumOf(linear) : [];
@@ -170,7 +180,10 @@ function describe(
   ]);
   const free = linear?.free ?? [];
   const state = stateOf(field, x, populations);
-  const characteristicPolynomial = linear ? polynomialWithRoots(eigenvalues) : [];
+  const delayed = linear?.delayed;
+  const characteristicPolynomial = linear && !delayed ? polynomialWithRoots(eigenvalues) : [];
+  const rowsOf = (matrix?: Float64Array) =>
+    free.map((_, i) => free.map((__, j) => (matrix?.[i * free.length + j] ?? 0) + 0));
   return {
     kind: kindOf(
       field,
@@ -184,10 +197,13 @@ function describe(
     eigenvalues,
     jacobian: {
       compartments: free.map((k) => field.structure.names[k]),
-      rows: free.map((_, i) => free.map((__, j) => (linear?.matrix[i * free.length + j] ?? 0) + 0)),
+      rows: rowsOf(delayed?.matrices[0] ?? linear?.matrix),
     },
+    ...(delayed && {
+      delayedJacobians: delayed.delays.map((delay, k) => ({ delay, rows: rowsOf(delayed.matrices[k]) })).slice(1),
+    }),
     characteristicPolynomial,
-    routhHurwitz: checkedRouthArray(characteristicPolynomial, eigenvalues),
+    routhHurwitz: delayed ? null : checkedRouthArray(characteristicPolynomial, eigenvalues),
   };
 }
 

@@ -1,5 +1,6 @@
 /** The feasible region: a proved bound on the total of each population, or none. `inequality.ts` has the proofs. */
 import { basesOf } from '../../algebra/polynomials';
+import { hasDelay } from '../../expression/delays';
 import type { Scenario } from '../../model/scenario';
 import { graphOf } from '../reproduction/inputs';
 import { proveBound, type Proof } from './inequality';
@@ -60,6 +61,9 @@ export function feasibleRegionOf(scenario: Scenario, { counters, constant, equil
   };
   const boundPlainly = (members: Group): boolean => {
     const weights = evenly(members);
+    // The proofs compare present values, and say nothing of a total that depends on the past.
+    const bases = basesOf([...monomials.rateOf(weights).values()].map(({ monomial }) => monomial));
+    if (hasDelay([...bases].map(({ expr }) => expr))) return false;
     const [alone, fed] = [new Map<string, number>(), boxFor(monomials, weights, box)];
     for (const each of fed.size > 0 ? [alone, fed] : [alone]) {
       const proof = proveBound(monomials, weights, each);
@@ -83,7 +87,7 @@ export function feasibleRegionOf(scenario: Scenario, { counters, constant, equil
     pending = pending.filter((members) => !boundPlainly(members));
     if (pending.length < before) continue;
     const [members] = pending.splice(0, 1);
-    const weighted = findWeights(monomials, members, groups);
+    const weighted = scenario.model.delays.length > 0 ? undefined : findWeights(monomials, members, groups);
     const isOwn = weighted?.[0].size === members.length;
     // A stage with a limit of its own, such as larvae, may bound the others.
     const stage = isOwn || members.length === 1 ? undefined : members.find((i) => boundPlainly([i]));

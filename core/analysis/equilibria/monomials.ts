@@ -2,7 +2,7 @@
  * The rates as fᵢ(x) = Σ cᵢₘ·m(x), multiplied out, and bounds on each monomial m for x ≥ 0. The monomials and the
  * steps that bound them are symbolic. Numbers enter only through the coefficients and `rangeOf`.
  */
-import { Expansion } from '../../algebra/expand';
+import { Expansion, openDefinitions } from '../../algebra/expand';
 import { divides } from '../../algebra/factorise';
 import {
   constant,
@@ -22,6 +22,7 @@ import { evaluate } from '../../expression/evaluate';
 import { symbol, TIME_NAME } from '../../expression/expression';
 import { enclose, type Interval } from '../../expression/interval';
 import { fold } from '../../expression/traverse';
+import { delaysOf } from '../../flows/rate-terms';
 import type { Scenario } from '../../model/scenario';
 import type { System } from '../../model/system';
 
@@ -43,8 +44,7 @@ export interface Saturation {
 const CANCELLED = 1e-12;
 
 /** Splits terms into a monomial in the compartments and time, and its coefficient. The theorems share it. */
-export function monomialsIn(states: readonly string[]) {
-  const expansion = new Expansion();
+export function monomialsIn(states: readonly string[], expansion = new Expansion()) {
   const isVariable = new Set([...states, TIME_NAME]);
   const varies = ({ base }: Factor) => [...base.symbols].some((name) => isVariable.has(name));
   const split = ({ coefficient, factors }: Term) => {
@@ -68,8 +68,8 @@ export function monomialsIn(states: readonly string[]) {
   return { expansion, varies, split, dampersOf, states: states.map((name) => expansion.termsOf(symbol(name))[0]) };
 }
 
-const expandedOf = memoised(({ derivatives, states }: System) => {
-  const monomials = monomialsIn(states);
+const expandedOf = memoised(({ model, derivatives, states }: System) => {
+  const monomials = monomialsIn(states, new Expansion(openDefinitions, delaysOf(model)));
   const writer = new Writer();
   const rates = derivatives.map((rate) =>
     monomials.expansion

@@ -1,6 +1,6 @@
 import type { Diagnostic } from '../../diagnostics/diagnostic';
 
-/** `neutral`: the largest real part is zero. `undetermined`: the rates have no Jacobian there. */
+/** `neutral`: the largest real part is zero. `undetermined`: the rates have no Jacobian there, or roots may be missing. */
 export type Stability = 'stable' | 'unstable' | 'neutral' | 'undetermined';
 
 export interface Equilibrium {
@@ -12,13 +12,15 @@ export interface Equilibrium {
   stability: Stability;
   /** The dimension of the continuum that this state stands for; 0 if it is isolated. */
   continuum: number;
-  /** Rightmost first, without the zeros of conserved totals and counters. */
+  /** Rightmost first, without the zeros of conserved totals and counters. With delays, the rightmost characteristic roots. */
   eigenvalues: [re: number, im: number][];
   /** Over the compartments that the conserved totals leave free. */
   jacobian: { compartments: string[]; rows: number[][] };
-  /** Monic, highest power first. */
+  /** With delays: the slopes by the compartments at each earlier time. `jacobian` has those by the present ones. */
+  delayedJacobians?: { delay: number; rows: number[][] }[];
+  /** Monic, highest power first. Empty with delays. */
   characteristicPolynomial: number[];
-  /** Null for a large model, or where rounding spoils it. */
+  /** Null for a large model, with delays, or where rounding spoils it. */
   routhHurwitz: number[][] | null;
 }
 

@@ -1,13 +1,27 @@
-/** Linear stability, with conserved totals factored out. */
+/** Linear stability, with conserved totals factored out. With delays, the characteristic roots stand for the eigenvalues. */
+import { longRunProblems as problems } from '../../diagnostics/catalogue/long-run';
+import { diagnosticAt, type Problem } from '../../diagnostics/diagnostic';
+import { ModelError } from '../../diagnostics/errors';
+import { LIMITS } from '../../limits';
+import {
+  characteristicRoots,
+  couplingOf,
+  FEWEST_POINTS,
+  restricted,
+  type LinearDelaySystem,
+} from '../../numerics/characteristic-roots';
 import { eigenvaluesOf, submatrix, type Complex } from '../../numerics/eigenvalues';
 import { graphOfMatrix, stronglyConnectedComponents } from '../../numerics/graph';
+import { sumOf } from '../../numerics/statistics';
 import { largestOf } from '../../numerics/vector';
 import { supportOf } from './faces';
 import type { Stability } from './result';
-import type { VectorField } from './vector-field';
+import type { ConservationLaw, VectorField } from './vector-field';
 
 /** A real part below this fraction of the rates that it is made of is zero. */
 const ROUNDING = 1e-13;
+/** A weighted sum of slopes below this fraction of their sizes is zero. */
+const CANCELLED = 1e-9;
 
 export interface Eigenvalue {
   value: Complex;
@@ -19,6 +33,10 @@ export interface Linearisation {
   /** The compartments that the totals leave free, and their Jacobian. */
   free: number[];
   matrix: Float64Array;
+  /** Over the same compartments. `matrix` is then the steady model's. */
+  delayed?: LinearDelaySystem;
+  /** False if characteristic roots on the right may be missing. */
+  isResolved: boolean;
   /** Rightmost first, among the occupied compartments. */
   inner: Eigenvalue[];
   /** The groups of empty compartments that could invade together, such as a strain's, each with its eigenvalues. */
@@ -37,30 +55,74 @@ export function linearise(field: VectorField, x: Float64Array, error = 0): Linea
   );
   laws.push(...onFace.filter(({ pivot }) => pivot >= 0));
   const free = [...x.keys()].filter((i) => laws.every(({ pivot }) => pivot !== i));
-  const matrix = submatrix(jacobian, size, free);
-  for (const { pivot, weights } of laws) {
-    free.forEach((i, row) => {
-      const slope = jacobian[i * size + pivot];
-      if (slope !== 0) free.forEach((j, column) => (matrix[row * free.length + column] -= slope * weights[j]));
-    });
-  }
+  const reduced = (whole: Float64Array): Float64Array => {
+    const part = submatrix(whole, size, free);
+    for (const { pivot, weights } of laws) {
+      free.forEach((i, row) => {
+        const slope = whole[i * size + pivot];
+        if (slope !== 0) free.forEach((j, column) => (part[row * free.length + column] -= slope * weights[j]));
+      });
+    }
+    return part;
+  };
+  const matrix = reduced(jacobian);
+  const lagged = field.structure.delayed?.(field.inputs, x);
+  if (lagged && !couplingOf(lagged).every(Number.isFinite)) return undefined;
+  if (lagged) refuseTransit(field, x, lagged, laws, free);
+  const delayed = lagged && { ...restricted(lagged, free), matrices: lagged.matrices.map(reduced) };
+  const coupling = delayed ? couplingOf(delayed).map((entry, at) => entry + Math.abs(matrix[at])) : matrix;
+  const linear: Linearisation = { free, matrix, delayed, isResolved: true, inner: [], invaders: [] };
   const slopes = field.flowSlopes(x);
   const exitRate = (k: number) => Math.abs(slopes[(size + free[k]) * size + free[k]]) || 0;
   const spectrumOf = (places: number[]): Eigenvalue[] => {
-    const block = submatrix(matrix, free.length, places);
     const noise = Math.max(ROUNDING, 10 * error) * Math.max(0, ...places.map(exitRate));
-    return eigenvaluesOf(block, places.length).map((value) => ({ value, noise }));
+    if (!delayed)
+      return eigenvaluesOf(submatrix(matrix, free.length, places), places.length).map((value) => ({ value, noise }));
+    const { roots, isResolved } =
+      characteristicRoots(restricted(delayed, places), LIMITS.characteristicUnknowns) ??
+      refuse(field, problems.tooManyHistories(Math.floor(LIMITS.characteristicUnknowns / (FEWEST_POINTS + 2))));
+    linear.isResolved &&= isResolved;
+    return roots.map((value) => ({ value, noise }));
   };
   const empty = [...free.keys()].filter((k) => x[free[k]] === 0);
-  const graph = graphOfMatrix(submatrix(matrix, free.length, empty), empty.length);
+  const graph = graphOfMatrix(submatrix(coupling, free.length, empty), empty.length);
   const occupied = [...free.keys()].filter((k) => x[free[k]] > 0);
   // The Jacobian is block triangular unless the rate of an empty compartment depends on an occupied one.
-  if (empty.some((row) => occupied.some((column) => matrix[row * free.length + column] !== 0)))
-    return { free, matrix, inner: spectrumOf([...free.keys()]), invaders: [] };
-  const invaders = stronglyConnectedComponents(graph)
+  if (empty.some((row) => occupied.some((column) => coupling[row * free.length + column] !== 0))) {
+    linear.inner = spectrumOf([...free.keys()]);
+    return linear;
+  }
+  linear.inner = spectrumOf(occupied);
+  linear.invaders = stronglyConnectedComponents(graph)
     .map((group) => group.map((k) => empty[k]))
-    .map((places) => ({ members: places.map((k) => free[k]), eigenvalues: spectrumOf(places) }));
-  return { free, matrix, inner: spectrumOf(occupied), invaders };
+    .map((places) => ({ members: places.map((k) => free[k]), eigenvalues: spectrumOf(places) }))
+    .filter(({ eigenvalues }) => eigenvalues.length > 0);
+  return linear;
+}
+
+function refuse({ inputs: { model } }: VectorField, problem: Problem): never {
+  throw new ModelError([diagnosticAt(model.text, model.delays[0].range, problem)]);
+}
+
+/** A total of the steady model is not the delayed model's, if at this state people leave it and come back later. */
+function refuseTransit(
+  field: VectorField,
+  x: Float64Array,
+  { size, matrices }: LinearDelaySystem,
+  laws: readonly ConservationLaw[],
+  free: readonly number[],
+): void {
+  for (const { weights } of laws) {
+    const isChanged = (matrix: Float64Array, j: number) => {
+      const parts = [...weights].flatMap((weight, i) => [
+        weight * matrix[i * size + j],
+        ...laws.map((law) => -weight * matrix[i * size + law.pivot] * law.weights[j]),
+      ]);
+      return Math.abs(sumOf(parts)) > CANCELLED * sumOf(parts.map(Math.abs));
+    };
+    if (matrices.slice(1).some((matrix) => free.some((j) => x[j] > 0 && isChanged(matrix, j))))
+      refuse(field, problems.inTransit(field.structure.names.filter((_, k) => weights[k] !== 0)));
+  }
 }
 
 export const signOf = ({ value: [re], noise }: Eigenvalue): number => (Math.abs(re) > noise ? Math.sign(re) : 0);
@@ -72,6 +134,7 @@ export function stabilityOf(field: VectorField, x: Float64Array, linear: Lineari
   if (!linear) return largestOf(x) === 0 ? stabilityOfExtinction(field) : 'undetermined';
   const signs = spectrumOf(linear).map(signOf);
   if (signs.includes(1)) return 'unstable';
+  if (!linear.isResolved) return 'undetermined';
   return signs.includes(0) ? 'neutral' : 'stable';
 }
 

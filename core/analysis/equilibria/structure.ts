@@ -6,11 +6,13 @@ import { ModelError } from '../../diagnostics/errors';
 import { TIME_NAME, ZERO } from '../../expression/expression';
 import { isJump } from '../../expression/operators';
 import { dependentNodes, fromAbove, substitute, symbolsOf } from '../../expression/traverse';
+import { steadySystemOf } from '../../flows/steady-model';
 import { compileJacobian, compileKernel, type Kernel } from '../../kernel/kernel';
 import { requireSupport } from '../../model/support';
 import type { System } from '../../model/system';
 import { balancesOf } from './balance';
 import { cancellationsOf, withoutCancellation, type Cancellations } from './cancellation';
+import { delayedSlopesOf, type DelayedSlopes } from './delayed-slopes';
 
 export interface Structure {
   /** The compartments that some rate depends on. Vectors run over these, in this order. */
@@ -22,25 +24,34 @@ export interface Structure {
   hasKinks: boolean;
   /** `flows` has all gains, then all losses, and `flowSlopes` is its Jacobian. */
   kernels: Record<'flows' | 'flowSlopes' | 'jacobian' | 'rates', Kernel>;
+  /** With delays the kernels above are those of the steady model, and stability comes from these. */
+  delayed?: DelayedSlopes;
 }
 
 const structuresOf = memoised<System, Map<string, Structure>>(() => new Map());
 
 /** For all the given sets of constants at once. Throws a `ModelError` if a rate depends on time, or there are events. */
-export function structureOf(system: System, constants: readonly Float64Array[]): Structure {
-  requireSupport(system.model, 'equilibria, bifurcation');
+export function structureOf(given: System, constants: readonly Float64Array[]): Structure {
+  requireSupport(given.model, 'equilibria, bifurcation');
+  const system = steadySystemOf(given, constants[0]);
   // A parameter that varies in time is no symbol of the rates, and its number here is only its value at the start.
   const held = symbolsOf(system.derivatives);
   const zero = system.constants.filter((name, k) => held.has(name) && constants.every((values) => values[k] === 0));
   const cancellations = cancellationsOf(system, constants[0]);
   const signed = system.constants.filter((_, k) => constants.some((values) => values[k] < 0));
   const key = `${zero.join()};${signed.join()};${[...cancellations.values()].map(({ key }) => key).join()}`;
-  const structure = structuresOf(system).get(key) ?? build(system, zero, signed, cancellations);
+  const structure = structuresOf(system).get(key) ?? build(system, given, zero, signed, cancellations);
   structuresOf(system).set(key, structure);
   return structure;
 }
 
-function build(system: System, zero: string[], signed: string[], cancellations: Cancellations): Structure {
+function build(
+  system: System,
+  given: System,
+  zero: string[],
+  signed: string[],
+  cancellations: Cancellations,
+): Structure {
   const { model, states, constants } = system;
   const zeros = new Map(zero.map((name) => [name, ZERO]));
   const all = substitute(system.derivatives, zeros);
@@ -78,5 +89,6 @@ function build(system: System, zero: string[], signed: string[], cancellations: 
       jacobian: compileJacobian(fromAbove(accurate, names), names, layout),
       rates: compileKernel(rates, layout),
     },
+    delayed: given === system ? undefined : delayedSlopesOf(given, system.model, members, zeros),
   };
 }

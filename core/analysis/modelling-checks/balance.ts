@@ -6,9 +6,11 @@
 import { divides, sharedFactors } from '../../algebra/factorise';
 import { combine, numberOf, type Term } from '../../algebra/terms';
 import { distinct, groupBy } from '../../collections';
+import { withoutDelays } from '../../expression/delays';
 import type { FlowGraph } from '../../flows/flow-graph';
 import { isPerCapita, type Kinetics, type RateTerm } from '../../flows/rate-terms';
 import { constantOf, dividesKinetics, needsOwn, type Rate } from '../../flows/rates';
+import { write } from '../../flows/written-rates';
 import { bareName } from '../../model/arrays';
 import { connectedComponents, graphOf, reachable, type Graph } from '../../numerics/graph';
 
@@ -84,7 +86,15 @@ export class Balance {
     );
     this.hosts = new Set(distinct([...recovered, ...all.filter(this.isRecovered)].map(this.familyOf)).flat());
 
-    this.entries = rates.all.flatMap((rate) => this.withStraysApart(rate)).map(entryOf);
+    // What is delayed need not match anything now, nor stop when its compartment is empty.
+    const delayed = equations.terms.flat().filter(({ kinetics }) => kinetics.isDelayed);
+    const earlier = delayed.flatMap((term) => equations.termsOf(0, withoutDelays([write(equations, [term])])[0]));
+    const isInDelay = (rate: Rate) =>
+      rate.terms.some(({ kinetics }) => kinetics.isDelayed) ||
+      (!rate.isGain &&
+        !rates.isDeath(rate.leading[0]) &&
+        earlier.some((term) => divides(rate.leading[0].factors, term)));
+    this.entries = rates.all.flatMap((rate) => (isInDelay(rate) ? [] : this.withStraysApart(rate))).map(entryOf);
     const open = this.openAmong(this.entries).filter(({ compartment }) => !model.compartments[compartment].reservoir);
     this.births = this.birthsAmong(open.filter(({ isGain, kinetics }) => isGain && kinetics.linearIn !== undefined));
     this.losses = open.filter((entry) => !entry.isGain && !this.isDeath(entry));

@@ -23,7 +23,7 @@ export function otherSplits(inputs: Inputs, reproduction: Reproduction): { split
   const { compartments } = graph.model;
   if (splitOf(graph).isOverridden || reproduction.periodic) return [];
   return DOUBTS.flatMap((doubt) => {
-    const flows = graph.flows.filter((flow) => flow.doubt === doubt);
+    const flows = graph.flows.filter((flow) => flow.doubt === doubt && splitOf(graph).infected.includes(flow.to ?? -1));
     const r0 = flows.length > 0 ? r0WithOtherReading(inputs, reproduction, flows) : undefined;
     if (r0 === undefined || isSame(reproduction.r0, r0)) return [];
 

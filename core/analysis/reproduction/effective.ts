@@ -28,7 +28,7 @@ import type { Trajectory } from '../../simulation/result';
 import { withoutInfection } from './infection-free';
 import { graphOf } from './inputs';
 import { invert, nextGeneration, type Inverse } from './next-generation';
-import { byCompartment, importationOf, splitOf } from './split';
+import { byCompartment, importationOf, wholeSplitOf } from './split';
 
 /** Below this fraction of the population, a rate such as 1 - exp(-I/N) is lost to rounding, and its slope stands in. */
 const TRACE = number(1e-10);
@@ -40,7 +40,7 @@ export function effectiveReproduction(
 ): number[] {
   const { model, system } = scenario;
   const graph = graphOf(scenario);
-  const size = splitOf(graph).infected.length;
+  const size = wholeSplitOf(graph).infected.length;
   const { kernel, rows, cellsOfV } = kernelsOf(graph)(system);
   const evaluate = bindKernel(kernel, scenario.constants);
   const states = model.compartments.map(({ name }) => trajectory.compartments[name]);
@@ -68,7 +68,7 @@ const kernelsOf = memoised((graph: FlowGraph) => memoised((system: System) => co
 function compile(graph: FlowGraph, system: System) {
   const { model, constants, states } = system;
   const { equations } = graph;
-  const { infected, newTerms } = splitOf(graph);
+  const { infected, newTerms } = wholeSplitOf(graph);
   const size = infected.length;
   const F = perHead(graph, newTerms);
   const outsideV = byCompartment([...newTerms, ...importationOf(graph)]);
@@ -94,7 +94,7 @@ function compile(graph: FlowGraph, system: System) {
 /** Writes each term as a sum of rates times infected compartments. */
 function perHead(graph: FlowGraph, terms: readonly RateTerm[]): JacobianEntry[] {
   const { model, equations } = graph;
-  const places = new Map(splitOf(graph).infected.map((i, k) => [i, k]));
+  const places = new Map(wholeSplitOf(graph).infected.map((i, k) => [i, k]));
   const level = (i: number) => symbol(model.compartments[i].name);
   const trace = multiply(TRACE, sum(model.compartments.map((_, i) => level(i))));
   const sources = new Map(graph.flows.flatMap(({ from, terms: own }) => own.map(({ key }) => [key, from] as const)));

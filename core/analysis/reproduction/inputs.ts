@@ -5,6 +5,7 @@ import { symbol, TIME_NAME, type Expr } from '../../expression/expression';
 import { substitute, symbolsOf } from '../../expression/traverse';
 import { flowGraphOf, type FlowGraph } from '../../flows/flow-graph';
 import { compartmentIndices } from '../../flows/rate-terms';
+import { steadyModelOf } from '../../flows/steady-model';
 import type { Layout } from '../../kernel/kernel';
 import type { Model } from '../../model/model';
 import { formulasInForce, type Scenario } from '../../model/scenario';
@@ -18,9 +19,9 @@ export type Inputs = Pick<
   'model' | 'constants' | 'initial' | 'start' | 'valueOf' | 'baseValueOf' | 'system' | 'overrides' | 'byStrategy'
 >;
 
-/** While parameters are varied the graph stays that of the scenario, so that all values of R0 have one meaning. */
+/** While parameters are varied the graph stays that of the scenario, so that all values of R0 have one meaning. It has no delays. */
 export const graphOf = ({ model, valueOf, baseValueOf }: Inputs): FlowGraph =>
-  flowGraphOf(model, baseValueOf ?? valueOf);
+  flowGraphOf(steadyModelOf(model, baseValueOf ?? valueOf), baseValueOf ?? valueOf);
 
 export const layoutOf = memoised(({ parameters, controls, compartments }: Model): Layout => ({
   constants: [...parameters, ...controls].map(({ name }) => name),

@@ -5,7 +5,7 @@ import { ratioOf, type FlowGraph } from '../../flows/flow-graph';
 import { compileKernel, type Kernel } from '../../kernel/kernel';
 import { infectionFreeOf } from './infection-free';
 import { freeze, graphOf, layoutOf, type Inputs } from './inputs';
-import { splitOf } from './split';
+import { wholeSplitOf } from './split';
 
 export interface PristineState {
   /** The infected compartments, and those that only infection can fill. With vaccination at 0, R is one of them. */
@@ -26,7 +26,7 @@ const keptOf = memoised((graph: FlowGraph) => ({
 export function pristineState(inputs: Inputs): PristineState {
   const { constants, initial, start } = inputs;
   const graph = graphOf(inputs);
-  const emptied = [...splitOf(graph).infected, ...filledOnlyByInfection(inputs)];
+  const emptied = [...wholeSplitOf(graph).infected, ...filledOnlyByInfection(inputs)];
   const hasEmptyHomes = (i: number) =>
     graph.homes[i].length > 1 && graph.homes[i].every((home) => !initial[home.compartment]);
   const key = `${emptied.join()};${emptied.filter(hasEmptyHomes).join()}`;

@@ -1,9 +1,10 @@
 /** The split x' = 𝓕 - 𝓥 of the infected compartments' equations (van den Driessche and Watmough, 2002). */
 import { withSignsTurned } from '../../algebra/write';
 import { groupBy, memoised } from '../../collections';
+import { derivative } from '../../expression/differentiate';
 import { evaluateAll } from '../../expression/evaluate';
-import { subtract, ZERO, type Expr } from '../../expression/expression';
-import { fromAbove } from '../../expression/traverse';
+import { add, divide, isZero, multiply, negate, subtract, ZERO, type Expr } from '../../expression/expression';
+import { fromAbove, substitute } from '../../expression/traverse';
 import type { Flow, FlowGraph } from '../../flows/flow-graph';
 import { compartmentIndices, type RateTerm } from '../../flows/rate-terms';
 import { isSame } from '../../flows/values';
@@ -24,7 +25,44 @@ export interface Split {
   readonly isOverridden: boolean;
 }
 
+/**
+ * Leaves out each compartment H that only holds people during a delay. Of all that enters it, by 𝓕 or by 𝓥, the fraction
+ * -(∂𝓥ⱼ/∂H)/(∂𝓥_H/∂H) is passed on to compartment j, which leaves the spectral radius as it was.
+ */
 export const splitOf = memoised((graph: FlowGraph): Split => {
+  const { model, equations, rates } = graph;
+  const whole = wholeSplitOf(graph);
+  const infects = (i: number) =>
+    whole.newTerms.some(
+      ({ kinetics: { agents, reactants } }) =>
+        agents.includes(i) && reactants.every((k) => k === i || !rates.isInfected(k)),
+    );
+  const idle = whole.infected.filter((i) => model.holders?.has(i) && !infects(i));
+  return idle.reduce((split, holder): Split => {
+    const [h, { name }] = [split.infected.indexOf(holder), model.compartments[holder]];
+    if (split.infected.length === 1) return split;
+    const slopes = split.transitions.map((rate) => derivative(rate, name));
+    const fractions = slopes.map((slope) =>
+      isZero(slopes[h]) ? ZERO : write(equations, equations.expansion.termsOf(negate(divide(slope, slopes[h])))),
+    );
+    const passedOn = (rows: readonly Expr[]) => {
+      const empty = substitute(rows, new Map([[name, ZERO]]));
+      return rows.flatMap((rate, k) => {
+        if (k === h) return [];
+        return isZero(fractions[k]) ? rate : add(empty[k], multiply(fractions[k], empty[h]));
+      });
+    };
+    return {
+      ...split,
+      infected: split.infected.filter((i) => i !== holder),
+      newInfections: passedOn(split.newInfections),
+      transitions: passedOn(split.transitions),
+    };
+  }, whole);
+});
+
+/** Over all the infected compartments. */
+export const wholeSplitOf = memoised((graph: FlowGraph): Split => {
   const { model, equations } = graph;
   const infected = model.compartments.flatMap((compartment, i) => (compartment.infected ? [i] : []));
   if (model.compartments.some(({ newInfections }) => newInfections)) {

@@ -43,6 +43,11 @@ export const eventProblems = {
       'default-history',
       `Before the start "${source}" is taken to have its initial value, so a delay takes about ${formatNumber(leaving)} people out of "${holder}", which starts with ${formatNumber(held)}. Give "${source}" a "history": 0, or start "${holder}" with them.`,
     ),
+  mixedHolder: (name: string) =>
+    error(
+      'unsupported-feature',
+      `"${name}" holds people during a delay, but no one length of stay, or no one way out, can be read from the equations. Give each delayed flow a compartment of its own, and write it under "flows".`,
+    ),
   misplacedDelay: () =>
     error('not-allowed-here', 'A delay cannot stand here, only in rates, definitions, events, costs and observations.'),
   unsupported: (analysis: string, feature: string, support: string) =>

@@ -8,10 +8,25 @@ export const longRunProblems = {
       'depends-on-time',
       `The rate of "${name}" changes with time, so the model has no equilibria and no bifurcation diagram. Set what varies to a constant to see them.`,
     ),
-  tooLarge: (analysis: 'Equilibria' | 'Bifurcations' | 'Maps of R0', most: number) =>
+  tooLarge: (analysis: 'Equilibria' | 'Bifurcations' | 'Bifurcations with delays' | 'Maps of R0', most: number) =>
     error(
       'limit',
       `${analysis} are found for models of at most ${most} compartments. Try one with fewer groups or stages.`,
+    ),
+  tooManyHistories: (most: number) =>
+    error(
+      'limit',
+      `Stability with delays is found for at most about ${most} compartments that act on each other with a delay. Try a model with fewer groups or stages.`,
+    ),
+  inTransit: (names: readonly string[]) =>
+    error(
+      'unsupported-feature',
+      `The total of ${quotedList(names)} is conserved only together with those who are on their way during a delay, and no compartment holds them. The equilibria then depend on the history. Add a compartment that gains the flow now and loses it after the delay.`,
+    ),
+  unresolvedRoots: () =>
+    warning(
+      'roots-unresolved',
+      'A delay is so long beside the fastest rates that characteristic roots may be missing. A state without a root on the right is then "undetermined", and Hopf points may be missing.',
     ),
   incomplete: () =>
     warning(

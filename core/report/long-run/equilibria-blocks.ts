@@ -187,7 +187,8 @@ function regionOf(model: Model, population: Population): string {
 const MOST_COLUMNS = 12;
 const TERMS_PER_LINE = 3;
 
-function verdictOf({ stability, eigenvalues, continuum }: Equilibrium): string {
+function verdictOf({ stability, eigenvalues, continuum, delayedJacobians }: Equilibrium): string {
+  const [root, evidence] = delayedJacobians ? ['characteristic root', 'linearisation'] : ['eigenvalue', 'Jacobian'];
   const [re, im] = eigenvalues.at(0) ?? [0, 0];
   const swings = im === 0 ? '' : `, in oscillations of period ${formatNumber((2 * Math.PI) / Math.abs(im))}`;
   const among =
@@ -199,17 +200,29 @@ function verdictOf({ stability, eigenvalues, continuum }: Equilibrium): string {
     return `${among}There is no Jacobian to judge by here.${otherwise}`;
   }
   if (stability === 'stable')
-    return `Locally asymptotically stable: every eigenvalue has a negative real part. The slowest disturbance halves in a time of ${formatNumber(Math.LN2 / -re)}${swings}.`;
+    return `Locally asymptotically stable: every ${root} has a negative real part. The slowest disturbance halves in a time of ${formatNumber(Math.LN2 / -re)}${swings}.`;
   if (stability === 'unstable')
     return `${among}Unstable: a small disturbance can double in a time of ${formatNumber(Math.LN2 / re)}${swings}.`;
-  return `${among}No eigenvalue has a positive real part, but one has none, so the Jacobian does not decide stability.`;
+  if (stability === 'undetermined') return `${among}No ${root} was found on the right, but some may be missing.`;
+  return `${among}No ${root} has a positive real part, but one has none, so the ${evidence} does not decide stability.`;
 }
 
 /** The evidence for one equilibrium's stability. */
 function stabilitySection(equilibrium: Equilibrium, k: number, isByArray: boolean): Section[] {
-  const { kind, stability, jacobian, eigenvalues, characteristicPolynomial, routhHurwitz } = equilibrium;
-  const isSmall = eigenvalues.length > 0 && eigenvalues.length <= (isByArray ? FEW_EIGENVALUES : MOST_COLUMNS);
+  const { kind, stability, jacobian, eigenvalues, characteristicPolynomial, routhHurwitz, delayedJacobians } =
+    equilibrium;
+  const order = delayedJacobians ? jacobian.rows.length : eigenvalues.length;
+  const isSmall = order > 0 && order <= (isByArray ? FEW_EIGENVALUES : MOST_COLUMNS);
   const isCut = isByArray && !isSmall;
+  const all = isCut ? `Eigenvalues: the ${FEW_EIGENVALUES} rightmost of ${eigenvalues.length}` : 'Eigenvalues';
+  const matrices = [
+    { id: `jacobian-${k}`, title: delayedJacobians ? 'A₀: by the present state' : 'Jacobian', rows: jacobian.rows },
+    ...(delayedJacobians ?? []).map(({ delay, rows }, j) => ({
+      id: `jacobian-${k}-${j + 1}`,
+      title: `By the state at t − ${formatNumber(delay)}`,
+      rows,
+    })),
+  ];
   const names = jacobian.compartments.map(mathsName);
   const routh = (isCut ? null : routhHurwitz) ?? [];
   const changes = eigenvalues.filter(([re]) => re > 0).length;
@@ -217,17 +230,19 @@ function stabilitySection(equilibrium: Equilibrium, k: number, isByArray: boolea
     paragraph(verdictOf(equilibrium)),
     ...table(
       `eigenvalues-${k}`,
-      isCut ? `Eigenvalues: the ${FEW_EIGENVALUES} rightmost of ${eigenvalues.length}` : 'Eigenvalues',
+      delayedJacobians ? 'The rightmost roots of det(λI − A₀ − Σ Aₖ exp(−λτₖ)) = 0' : all,
       ['real', 'imaginary'],
       isCut ? eigenvalues.slice(0, FEW_EIGENVALUES) : eigenvalues,
     ),
-    ...table(
-      `jacobian-${k}`,
-      'Jacobian',
-      ['', ...names],
-      isSmall ? jacobian.rows.map((row, i) => [names[i], ...row]) : [],
+    ...(isSmall ? matrices : []).flatMap(({ id, title, rows }) =>
+      table(
+        id,
+        title,
+        ['', ...names],
+        rows.map((row, i) => [names[i], ...row]),
+      ),
     ),
-    ...(isSmall ? [polynomialOf(`polynomial-${k}`, characteristicPolynomial)] : []),
+    ...(isSmall && !delayedJacobians ? [polynomialOf(`polynomial-${k}`, characteristicPolynomial)] : []),
     ...table(
       `routh-${k}`,
       `Routh-Hurwitz: ${changes || 'no'} change${changes > 1 ? 's' : ''} of sign in the first column`,

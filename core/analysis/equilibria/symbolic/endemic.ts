@@ -249,7 +249,7 @@ class Search {
     const specialise = (exprs: readonly Expr[]) => substitute(symbolic.specialise(exprs), known);
     // A conserved total takes the place of one equation.
     const totals = laws.map((law) => specialise([weighted(law.weights, names.map(symbol)), this.totalOf(law, field)]));
-    const rates = specialise(face.map((k) => system.derivatives[members[k]]));
+    const rates = specialise(face.map((k) => symbolic.rates[members[k]]));
     laws.forEach(({ pivot }, k) => (rates[face.indexOf(pivot)] = subtract(totals[k][0], totals[k][1])));
     const subterms = this.r0 ? subtermsOf(this.r0, [this.r0.r0, ...this.r0.V.flat()]) : [];
     const [r0, ...exits] = specialise([

@@ -16,7 +16,7 @@ import type { Scenario } from '../../../model/scenario';
 import { poseProblem } from '../../derivation/problem';
 import { symbolicModelsOf } from '../../symbolic-model';
 import { domainOf, keptByDomain } from '../domain';
-import { resultOf, type Outcome } from '../outcome';
+import { beyondTheorems, resultOf, type Outcome } from '../outcome';
 import { inequalityOf, positivityIn, startsOutside, type Positivity } from '../region/positivity';
 import { atMost, bestOf, isTooLarge, Setting, TOO_LARGE, unshown } from '../region/setting';
 import { controlledModelOf, expressionsOf, type ControlledModel } from './controlled-model';
@@ -52,6 +52,8 @@ const keptProof = keptByDomain(
 
 export function existenceOf(scenario: Scenario): Outcome<Existence> {
   if (!isControlProblem(scenario)) return { reason: 'There is no control to optimise, or no objective.' };
+  const beyond = beyondTheorems(scenario);
+  if (beyond) return beyond;
   const key = keyBeyondTheorem(scenario);
   if (key)
     return {

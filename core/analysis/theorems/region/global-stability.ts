@@ -34,7 +34,7 @@ import { graphOf } from '../../reproduction/inputs';
 
 import type { SymbolicModel } from '../../symbolic-model';
 import { domainOf, keptByDomain } from '../domain';
-import { resultOf, type Outcome } from '../outcome';
+import { beyondTheorems, resultOf, type Outcome } from '../outcome';
 import { invariantRegionIn, invariantRegionOf, wallsOf, type InvariantRegion } from './invariant-region';
 import { guessOf, type Guess, type Matrix } from './guess';
 import { lyapunovWeights, mMatrixProof } from './m-matrix';
@@ -78,6 +78,8 @@ const keptProof = keptByDomain(
 );
 
 export function globalStabilityOf(scenario: Scenario): Outcome<GlobalStability> {
+  const beyond = beyondTheorems(scenario);
+  if (beyond) return beyond;
   if (!invariantRegionOf(scenario).proof) return UNBOUNDED;
   const outcome = keptProof(scenario);
   return (outcome.proof && startsOutside(scenario, wallsOf(outcome.proof.region))) ?? outcome;

@@ -39,7 +39,7 @@ import { greatest } from '../../../numerics/vector';
 import { graphOf } from '../../reproduction/inputs';
 import type { SymbolicModel } from '../../symbolic-model';
 import { keptByDomain } from '../domain';
-import { resultOf, type Outcome } from '../outcome';
+import { beyondTheorems, resultOf, type Outcome } from '../outcome';
 import { inequalityOf, positivityIn, startsOutside, writtenWalls, type Positivity } from './positivity';
 import { atMost, bestOf, isShort, TOO_LARGE, type Failure, type Setting, type Weights } from './setting';
 
@@ -79,6 +79,8 @@ export const attracts = (bound: Bound): boolean =>
 const keptProof = keptByDomain((models) => bestOf(models, invariantRegionIn));
 
 export function invariantRegionOf(scenario: Scenario): Outcome<InvariantRegion> {
+  const beyond = beyondTheorems(scenario);
+  if (beyond) return beyond;
   const outcome = keptProof(scenario);
   return (outcome.proof && startsOutside(scenario, wallsOf(outcome.proof))) ?? outcome;
 }

@@ -17,7 +17,7 @@ import { dependentNodes, fold, postOrder, substitute, symbolsOf, withArguments }
 import type { Scenario } from '../../../model/scenario';
 import type { SymbolicModel } from '../../symbolic-model';
 import { keptByDomain } from '../domain';
-import { resultOf, type Outcome } from '../outcome';
+import { beyondTheorems, resultOf, type Outcome } from '../outcome';
 import { atMost, bestOf, isTooLarge, Setting, TOO_LARGE, unshown, type Failure, type Weights } from './setting';
 
 /** `total` ≤ `level`, where the level may hold other compartments, as in I + R ≤ N. */
@@ -53,6 +53,8 @@ export const inequalityOf = ({ total, level }: Pick<Wall, 'total' | 'level'>): E
 const keptProof = keptByDomain((models) => bestOf(models, positivityIn));
 
 export function positivityOf(scenario: Scenario): Outcome<Positivity> {
+  const beyond = beyondTheorems(scenario);
+  if (beyond) return beyond;
   const outcome = keptProof(scenario);
   return (outcome.proof && startsOutside(scenario, outcome.proof.walls)) ?? outcome;
 }

@@ -39,6 +39,7 @@ import { splitOf } from '../../reproduction/split';
 import type { SymbolicModel } from '../../symbolic-model';
 import { keptByDomain } from '../domain';
 import { agree, keptWhileSignsStay, Unshown, Workspace, type Ground } from './workspace';
+import { beyondTheorems } from '../outcome';
 
 const MOST_COMPARTMENTS = 40;
 const MOST_NODES = 3000;
@@ -117,6 +118,8 @@ const modelsOf = keptByDomain(
 
 /** One for each of `symbolicModelsOf` that has one, each checked against the numbers. Or why there is none. */
 export const linearisationsOf = memoised((scenario: Scenario): Linearisation[] | { reason: string } => {
+  const beyond = beyondTheorems(scenario);
+  if (beyond) return beyond;
   const { states, derivatives } = scenario.system;
   if (states.length > MOST_COMPARTMENTS || postOrder(derivatives).length > MOST_NODES)
     return { reason: 'The model is too large for its Jacobian to be read in symbols.' };
