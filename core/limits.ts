@@ -35,6 +35,8 @@ export const LIMITS = {
   events: 2_000,
   /** Of events in one run. */
   firings: 50_000,
+  /** Of one event, for the periodic R0. */
+  pulsesPerPeriod: 1000,
   /** The steps of a control's `hold`. Each needs two nodes of the mesh. */
   heldSteps: 1000,
   sweepSteps: 100_000,

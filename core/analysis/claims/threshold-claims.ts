@@ -21,6 +21,7 @@ import { agrees, rewritten, shownApart, writtenNumber } from './written-numbers'
 const LONGEST_SHOWN_FORMULA = 400;
 /** An index is a sum of terms of about this size, so the error of an index near 0 is relative to this. */
 const TYPICAL_INDEX = 0.1;
+const PERIODIC_INDEX_ERROR = 1e-5;
 
 export function objectionToThreshold(claim: Claim, samples: ThresholdSamples): Objection | undefined {
   const subject = subjects[claim.subject](claim.name);
@@ -103,7 +104,9 @@ function verdictAt(claim: Claim, sample: Sample): Outcome {
   if (right === null || !Number.isFinite(claimed)) return 'undefined';
   const largest = sample.reproduction.diseaseFree.state.reduce((max, level) => Math.max(max, level), 0);
   const minScale = claim.subject === 'r0' ? 0 : claim.subject === 'sensitivity' ? TYPICAL_INDEX : TOLERANCE * largest;
-  return isClose(claimed, right, minScale) ? 'agrees' : 'differs';
+  // An index of the periodic R0 comes from differences.
+  const isRough = claim.subject === 'sensitivity' && sample.reproduction.periodic;
+  return isClose(claimed, right, isRough ? PERIODIC_INDEX_ERROR / TOLERANCE : minScale) ? 'agrees' : 'differs';
 }
 
 const shownValues = (claim: Claim, sample: Sample) =>

@@ -130,13 +130,18 @@ const typesetNewInfections = memoised((graph: FlowGraph) =>
   ]),
 );
 
-function matrixTables({ infected, F, V }: NumericR0): Block[] {
+function matrixTables({ infected, F, V, averaged }: NumericR0): Block[] {
   if (infected.length > LARGEST_MATRIX) {
     return [paragraph(`F and V have ${infected.length} rows, too many to show. "episweep r0 --json" prints them.`)];
   }
   const names = infected.map(mathsName);
   return [
     ...matrixTable('F', 'F: new infections', names, F),
-    ...matrixTable('V', 'V: transitions. R₀ is the spectral radius of F V⁻¹', names, V),
+    ...matrixTable(
+      'V',
+      `V: transitions. ${averaged === undefined ? 'R₀' : 'The averaged R₀'} is the spectral radius of F V⁻¹`,
+      names,
+      V,
+    ),
   ];
 }

@@ -7,6 +7,7 @@ import { TIME_NAME } from '../../../expression/expression';
 import { symbolsOf } from '../../../expression/traverse';
 import { compartmentIndices } from '../../../flows/rate-terms';
 import { bindKernel } from '../../../kernel/kernel';
+import { LIMITS } from '../../../limits';
 import { END_KEY } from '../../../model/values';
 import type { Range } from '../../../text/range';
 import { valuationAt, type Inputs } from '../inputs';
@@ -38,7 +39,6 @@ export interface Season {
 const SAME_PHASE = 1e-11;
 /** A rate, or an interval, that repeats to this relative error changes R0 by less than its accuracy. */
 const REPEATS = 1e-8;
-const MOST_PULSES = 1000;
 /** Parameters that are set from each other may take some periods to repeat. */
 const SETTLING_PERIODS = 200;
 /** Multiples of the golden ratio spread evenly, and meet no round time at which a rate jumps. */
@@ -95,7 +95,8 @@ function firingsOf({ start, valueOf }: Inputs, { events }: PeriodicEquations, pe
     const count = Math.round(period / interval);
     if (!(count >= 1 && Math.abs(count * interval - period) <= REPEATS * period))
       throw new NoPeriodicR0(problems.intervalDiffers(name, interval, period), every?.range);
-    if (count * at.length > MOST_PULSES) throw new NoPeriodicR0(problems.tooManyPulses(name, MOST_PULSES), range);
+    if (count * at.length > LIMITS.pulsesPerPeriod)
+      throw new NoPeriodicR0(problems.tooManyPulses(name, LIMITS.pulsesPerPeriod), range);
     const phases = at.flatMap(({ expr }) => {
       const turns = (evaluate(expr, valueOf) - start) / interval;
       const first = Math.max(0, turns - Math.floor(turns + SAME_PHASE));
