@@ -101,5 +101,9 @@ export interface R0Result {
   warnings: Diagnostic[];
 }
 
+/** Whether R0 is the periodic one, and so not the spectral radius of its K. */
+export const isPeriodic = ({ warnings }: Pick<R0Result, 'warnings'>): boolean =>
+  warnings.some(({ code }) => code === 'r0-periodic');
+
 /** R0 without its formula, which can take longer than all the rest. */
 export type NumericR0 = Omit<R0Result, 'formula' | 'formulaNote' | 'symbolic' | 'indexedFormula'>;

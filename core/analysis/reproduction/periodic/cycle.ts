@@ -6,6 +6,7 @@
  * which is about 1/ε periods at once (pseudo-transient continuation; Kelley and Keyes, 1998). Unlike Newton's method it
  * keeps the totals of closed populations, where I − P′ is singular.
  */
+import { cached, memoised } from '../../../collections';
 import { bindKernel } from '../../../kernel/kernel';
 import { eigenvaluesOf } from '../../../numerics/eigenvalues';
 import { Integrator, type DenseSolution } from '../../../numerics/integrate';
@@ -33,6 +34,10 @@ const ROUNDS = 120;
 const UNSTABLE = 1e-4;
 /** A level below this fraction of its population is what is left of 0. */
 const EMPTY = 1e-9;
+
+/** Most parameters leave the cycle as it is, so that their indices and thresholds need not find it again. */
+const fixedPointsOf = memoised<PeriodicEquations, Map<string, Float64Array | undefined>>(() => new Map());
+const MOST_KEPT = 64;
 
 export class PeriodMap {
   private readonly steps;
@@ -72,6 +77,14 @@ export class PeriodMap {
 
   /** Where the cycle starts, if the map leads to one. The `rescaled` populations keep their totals. */
   fixedPoint(start: Float64Array, rescaled: readonly (readonly number[])[] = []): Float64Array | undefined {
+    const { equations, seasons } = this;
+    const values = seasons.map(({ end, constants, pulse }) => [end, pulse?.event.name, equations.ofCycle.map((k) => constants[k])]);
+    const kept = fixedPointsOf(equations);
+    if (kept.size > MOST_KEPT) kept.clear();
+    return cached(kept, JSON.stringify([this.period, values, [...start], rescaled]), () => this.search(start, rescaled));
+  }
+
+  private search(start: Float64Array, rescaled: readonly (readonly number[])[]): Float64Array | undefined {
     const map = (y: Float64Array) => {
       const next = this.after(y);
       for (const members of rescaled) {

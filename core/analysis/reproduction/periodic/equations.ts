@@ -95,6 +95,7 @@ function compile(inputs: Inputs) {
   const timings = [model.time.period, ...events.flatMap(({ event }) => [...event.at, event.every])].flatMap(
     (formula) => formula?.expr ?? [],
   );
+  const inCycle = symbolsOf([rates, ...events.map(({ after }) => after)].flatMap(own));
   const size = infected.length;
   const positionsOf = (some: readonly JacobianEntry[]) => some.map(({ row, column }) => row * size + column);
   return {
@@ -106,6 +107,8 @@ function compile(inputs: Inputs) {
     populations: members.populations,
     rates: compileKernel(own(rates), layout),
     jacobian: compileJacobian(own(rates), layout.states, layout),
+    /** The places of the constants that the cycle depends on. */
+    ofCycle: layout.constants.flatMap((name, k) => (inCycle.has(name) ? k : [])),
     /** Those of F that are not zero, then those of V. */
     entries: compileKernel(entries, layout),
     countOfF: F.length,
