@@ -23,6 +23,7 @@ const book = (text: string, author: string, title: string, publisher: string, ed
 
 // prettier-ignore
 const REFERENCES = {
+  bacaer2006: article('Bacaër and Guernaoui (2006)', 'Baca{\\"e}r, N. and Guernaoui, S.', 'The epidemic threshold of vector-borne diseases with seasonality', 'Journal of Mathematical Biology', '53', '421--436', '10.1007/s00285-006-0015-0'),
   castilloChavez2004: article('Castillo-Chavez and Song (2004)', 'Castillo-Chavez, C. and Song, B.', 'Dynamical models of tuberculosis and their applications', 'Mathematical Biosciences and Engineering', '1', '361--404', '10.3934/mbe.2004.1.361'),
   chitnis2008: article('Chitnis et al. (2008)', 'Chitnis, N. and Hyman, J. M. and Cushing, J. M.', 'Determining important parameters in the spread of malaria through the sensitivity analysis of a mathematical model', 'Bulletin of Mathematical Biology', '70', '1272--1296', '10.1007/s11538-008-9299-0'),
   dormand1980: article('Dormand and Prince (1980)', 'Dormand, J. R. and Prince, P. J.', 'A family of embedded {Runge-Kutta} formulae', 'Journal of Computational and Applied Mathematics', '6', '19--26', '10.1016/0771-050X(80)90013-3'),
@@ -42,6 +43,7 @@ const REFERENCES = {
   saltelli2010: article('Saltelli et al. (2010)', 'Saltelli, A. and Annoni, P. and Azzini, I. and Campolongo, F. and Ratto, M. and Tarantola, S.', 'Variance based sensitivity analysis of model output. {Design} and estimator for the total sensitivity index', 'Computer Physics Communications', '181', '259--270', '10.1016/j.cpc.2009.09.018'),
   shuai2013: article('Shuai and van den Driessche (2013)', 'Shuai, Z. and van den Driessche, P.', 'Global stability of infectious disease models using {Lyapunov} functions', 'SIAM Journal on Applied Mathematics', '73', '1513--1532', '10.1137/120876642'),
   vanDenDriessche2002: article('van den Driessche and Watmough (2002)', 'van den Driessche, P. and Watmough, J.', 'Reproduction numbers and sub-threshold endemic equilibria for compartmental models of disease transmission', 'Mathematical Biosciences', '180', '29--48', '10.1016/S0025-5564(02)00108-6'),
+  wang2008: article('Wang and Zhao (2008)', 'Wang, W. and Zhao, X.-Q.', 'Threshold dynamics for compartmental epidemic models in periodic environments', 'Journal of Dynamics and Differential Equations', '20', '699--717', '10.1007/s10884-008-9111-8'),
   vehtari2021: article('Vehtari et al. (2021)', 'Vehtari, A. and Gelman, A. and Simpson, D. and Carpenter, B. and B{\\"u}rkner, P.-C.', 'Rank-normalization, folding, and localization: an improved {$\\widehat{R}$} for assessing convergence of {MCMC}', 'Bayesian Analysis', '16', '667--718', '10.1214/20-BA1221'),
   venzon1988: article('Venzon and Moolgavkar (1988)', 'Venzon, D. J. and Moolgavkar, S. H.', 'A method for computing profile-likelihood-based confidence intervals', 'Applied Statistics', '37', '87--94', '10.2307/2347496'),
 } satisfies Record<string, Work>;

@@ -7,7 +7,7 @@ import { fullEquilibria } from '../../analysis/equilibria/equilibria';
 import { parameterSweep } from '../../analysis/parameter-sweep';
 import { phasePortrait } from '../../analysis/phase-portrait';
 import { r0OfScenario } from '../../analysis/reproduction/r0';
-import { theoremsOfScenario } from '../../analysis/theorems';
+import { theorems } from '../../analysis/theorems';
 import { r0Map } from '../../analysis/thresholds/r0-map';
 import { thresholdsOfScenario } from '../../analysis/thresholds/thresholds';
 import { optimize } from '../../control/optimize';
@@ -190,8 +190,7 @@ const theoremsCommand: Command = {
   name: 'theorems',
   summary: 'prove positivity, stability and the other theorems of a paper, in symbols',
   run({ model, options }) {
-    const scenario = createScenario(model, options);
-    return reported(theoremsOfScenario(scenario), () => theoremBlocks(scenario, ROOM.page));
+    return reported(theorems(model, options), () => theoremBlocks(createScenario(model, options), ROOM.page));
   },
 };
 

@@ -7,7 +7,7 @@ import { formulaOf, type ClosedForm, type FormulaRequest } from '../../analysis/
 import { indexedFormulaOf } from '../../analysis/reproduction/formula/indexed';
 import { graphOf } from '../../analysis/reproduction/inputs';
 import { reproductionOf } from '../../analysis/reproduction/r0-value';
-import type { NumericR0 } from '../../analysis/reproduction/result';
+import { isPeriodic, type NumericR0 } from '../../analysis/reproduction/result';
 import { sensitivityOf } from '../../analysis/reproduction/sensitivity';
 import { splitOf } from '../../analysis/reproduction/split';
 import { isZero, type Expr } from '../../expression/expression';
@@ -17,6 +17,7 @@ import { printText } from '../../expression/print-text';
 import { namesIn, symbolsOf } from '../../expression/traverse';
 import { bareName, elementOf } from '../../model/arrays';
 import type { Model } from '../../model/model';
+import { unsupported } from '../../model/support';
 import { sumOf } from '../../numerics/statistics';
 import type { Block, Paragraph } from '../../report/block';
 import { paragraph, prose } from '../../report/builders';
@@ -71,6 +72,7 @@ export function reproductionItems(study: Study): Item[] {
   const { model, scenario, solution } = study;
   const { value: result, errors } = solution.r0;
   if (!result) return errors ? study.failed('R0', errors.map(({ message }) => message).join(' '), errors) : [];
+  if (isPeriodic(result) || unsupported(model, 'R0')) return changingItems(study, result);
   const reproduction = reproductionOf(scenario);
   const request = { scenario, reproduction, balanced: sensitivityOf(scenario, reproduction).balanced };
   const outcome = formulaOf(request);
@@ -94,6 +96,21 @@ export function reproductionItems(study: Study): Item[] {
     ...study.notes(result.warnings),
     ...groupItems(study, result),
     ...controlNumber(request),
+  ];
+}
+
+/** The periodic R0, or that at the start of a model with events at times. Neither has a formula here. */
+function changingItems(study: Study, result: NumericR0): Item[] {
+  const { value, verdict } = readR0(result);
+  const method = isPeriodic(result)
+    ? prose`The model is periodic, so we use the reproduction number of ${cite('bacaer2006')}, computed along the periodic
+        disease-free solution by the method of ${cite('wang2008')}.`
+    : prose`We use the next-generation matrix of ${cite('vanDenDriessche2002')}, for the model as it is at the start.`;
+  return [
+    passage(method, prose`The infection is carried by ${listOf(subjectsOf(study.model, result.infected))}.`),
+    ...newInfections(study, result),
+    passage(prose`Numerically, ${maths(`R_0 = ${writtenNumberLatex(value)}`)}.`, VERDICTS[verdict]),
+    ...study.notes(result.warnings),
   ];
 }
 

@@ -1,5 +1,5 @@
 import { graphOf } from '../../analysis/reproduction/inputs';
-import type { NumericR0 } from '../../analysis/reproduction/result';
+import { isPeriodic, type NumericR0 } from '../../analysis/reproduction/result';
 import { distinct, memoised } from '../../collections';
 import { printLatex } from '../../expression/print-latex';
 import { printText } from '../../expression/print-text';
@@ -43,7 +43,9 @@ export function reproductionContent(
   const { model } = scenario;
   const { sensitivity, warnings, nextGeneration } = r0.value;
   const notes = warnings.filter(({ severity }) => severity === 'info');
-  const generation = nextGenerationCharts(model, nextGeneration, choices, SECTION);
+  const generation = isPeriodic(r0.value)
+    ? { blocks: [], inputs: [] }
+    : nextGenerationCharts(model, nextGeneration, choices, SECTION);
   const moving = Object.keys(sensitivity).filter((name) => Math.abs(sensitivity[name] ?? 0) > NO_EFFECT);
   const arrays = distinct(moving.flatMap((name) => elementOf(model, name)?.array.name ?? []));
   const form = new Form(choices);

@@ -1,5 +1,5 @@
 /** Who contributes to R0, in words and as a grid. */
-import type { NumericR0 } from '../../analysis/reproduction/result';
+import { isPeriodic, type NumericR0 } from '../../analysis/reproduction/result';
 import { distinct } from '../../collections';
 import { elementOf } from '../../model/arrays';
 import type { Model } from '../../model/model';
@@ -15,11 +15,11 @@ const MOST_NAMED = 6;
 const MEANING =
   'The new infections are those of the early epidemic, once it has settled (the right eigenvector of K). A reproductive value is what one of them adds to later generations, where the average is 1 (the left eigenvector). Their product is the contribution: a 1% cut in the infections that a group causes lowers R0 by that part of 1%.';
 
-/** Nothing where new infections enter no more than one element of an array. */
-export function contributionBlocks(model: Model, { nextGeneration }: NumericR0, withElements = false): Block[] {
-  const { compartments, structure, blocks, distribution, contributions } = nextGeneration;
+/** Nothing where new infections enter no more than one element of an array, or K is not what sets R0. */
+export function contributionBlocks(model: Model, result: NumericR0, withElements = false): Block[] {
+  const { compartments, structure, blocks, distribution, contributions } = result.nextGeneration;
   const elements = compartments.flatMap((name) => elementOf(model, name) ?? []);
-  if (elements.length < 2 || structure === 'degenerate') return [];
+  if (elements.length < 2 || structure === 'degenerate' || isPeriodic(result)) return [];
   const named = (names: readonly string[]) => listInWords(abridged(model, names), MOST_NAMED);
   if (!distribution || !contributions) {
     const leaders = blocks.filter(({ r0 }) => Math.fround(r0) === Math.fround(blocks[0].r0));

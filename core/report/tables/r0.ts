@@ -1,7 +1,7 @@
 /** R0 as tables, for where no chart can be drawn. */
 import { withIndices, type Statement } from '../../analysis/reindex';
 import { graphOf } from '../../analysis/reproduction/inputs';
-import type { R0Result, Route } from '../../analysis/reproduction/result';
+import { isPeriodic, type R0Result, type Route } from '../../analysis/reproduction/result';
 import { splitOf } from '../../analysis/reproduction/split';
 import { requestOf } from '../../analysis/theorems/stability/linearisation';
 import { distinct, groupBy } from '../../collections';
@@ -128,7 +128,7 @@ export function r0Headline(result: R0Result, label = 'R₀', digits?: number): B
 }
 
 function formulaBlocks(
-  { symbolic, formulaNote, indexedFormula, nextGeneration }: R0Result,
+  { symbolic, formulaNote, indexedFormula, nextGeneration, warnings }: R0Result,
   scenario: Scenario,
 ): Block[] {
   const request = indexedFormula && requestOf(scenario);
@@ -137,7 +137,7 @@ function formulaBlocks(
   const lines = [symbolic && `R0 = ${symbolic.r0}`, ...subterms, formulaNote];
   return [
     paragraph(lines.filter(Boolean).join('\n')),
-    ...(symbolic ? [] : matrixInWords(scenario.model, nextGeneration.compartments)),
+    ...(symbolic || isPeriodic({ warnings }) ? [] : matrixInWords(scenario.model, nextGeneration.compartments)),
   ];
 }
 

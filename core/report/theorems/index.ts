@@ -25,11 +25,13 @@ const inTurn =
   (scenario, room) =>
     parts.flatMap((part) => part(scenario, room));
 
-/** For the parts that need an infection, and rates that do not vary in time. */
+/** For the parts that need an infection, no events, and rates that do not vary in time. */
 const ofInfection =
   (...parts: Part[]): Part =>
   (scenario, room) =>
-    !variesInTime(scenario) && scenario.model.compartments.some(({ infected }) => infected)
+    !variesInTime(scenario) &&
+    scenario.model.events.length === 0 &&
+    scenario.model.compartments.some(({ infected }) => infected)
       ? inTurn(...parts)(scenario, room)
       : [];
 

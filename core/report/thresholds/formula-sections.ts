@@ -48,7 +48,10 @@ export class FormulaSetter {
     const { model } = request.scenario;
     const infected = model.compartments.filter((each) => each.infected);
     const entered = request.reproduction.generation.entries.map((k) => infected[k].name);
-    return [...this.formula(id, left, outcome), ...(outcome.form ? [] : matrixInWords(model, entered))];
+    return [
+      ...this.formula(id, left, outcome),
+      ...(outcome.form || request.reproduction.periodic ? [] : matrixInWords(model, entered)),
+    ];
   }
 
   /** The formula with its subterms, or the reason that there is none. */
