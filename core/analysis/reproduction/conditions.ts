@@ -39,14 +39,21 @@ export const findingAt = ({ compartments, range }: Model, problem: Problem, comp
 const namesOf = ({ compartments }: Model, indices: readonly number[]): string[] =>
   indices.map((i) => compartments[i].name);
 
-const existence: Check = (scenario, { diseaseFree, r0 }) => {
+const existence: Check = (scenario, { diseaseFree, r0, periodic }) => {
   const { model } = scenario;
   const { kind, state, start, settled } = diseaseFree;
   const findings: Finding[] = [];
   const report = (indices: readonly number[], problem: (names: string[]) => Problem) => {
     if (indices.length > 0) findings.push(findingAt(model, problem(namesOf(model, indices)), indices[0]));
   };
-  const extinct = extinctPopulations(graphOf(scenario), diseaseFree).flat();
+  // Events can join populations that the rates keep apart.
+  const { members = [], populations = [] } = periodic?.equations ?? {};
+  const living = populations
+    .map((each) => each.map((k) => members[k]))
+    .filter((each) => each.some((i) => state[i] > 0));
+  const extinct = extinctPopulations(graphOf(scenario), diseaseFree)
+    .flat()
+    .filter((i) => !living.flat().includes(i));
   report(
     extinct.filter((i) => start[i] > 0),
     problems.extinct,

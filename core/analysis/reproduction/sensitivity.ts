@@ -72,12 +72,14 @@ export function sensitivityOf(scenario: Scenario, reproduction: Reproduction): S
   };
 }
 
-/** A parameter that the model would lose its period with has no index. */
+/** A parameter that the model would lose its period with has no index. Nor has one that varies, and starts at 0. */
 function periodicSensitivity(scenario: Scenario, r0: number, { changeAt, equations }: Periodic): Sensitivity {
   const { model, valueOf } = scenario;
   const used = withTheirInputs(scenario, [...equations.symbols, ...scenario.system.states]);
+  const unscalable = new Set(equations.scaled.flatMap(({ name }) => (valueOf(name) === 0 ? name : [])));
   const indexOf = (names: readonly string[]) => {
     if (r0 === 0) return null;
+    if (names.some((name) => unscalable.has(name) && used.has(name))) return null;
     const moved = names.filter((name) => used.has(name) && valueOf(name) !== 0);
     return moved.length === 0 ? 0 : indexByDifferences(scenario, names, changeAt, DIFFERENCES.periodic);
   };

@@ -55,7 +55,7 @@ export function seasonsOf(
   const { start } = inputs;
   const factors = equations.scaled.map(({ name, formula }) => {
     const own = evaluate(formula.expr, inputs.valueOf);
-    return [factorName(name), own === 0 ? 1 : inputs.valueOf(name) / own] as const;
+    return [factorName(name), own === inputs.valueOf(name) ? 1 : inputs.valueOf(name) / own] as const;
   });
   const values = new Map<string, number>(factors);
   const atRest = valuationAt(inputs, levels);
