@@ -30,7 +30,7 @@ export function contributionBlocks(model: Model, result: NumericR0, withElements
     totalIn(Object.fromEntries(compartments.map((name, k) => [name, 100 * values[k]]))),
   );
   const valueOf = (names: string[]): number | null => {
-    if (names.length === 1) return nextGeneration.reproductiveValues?.[compartments.indexOf(names[0])] ?? null;
+    if (names.length === 1) return result.nextGeneration.reproductiveValues?.[compartments.indexOf(names[0])] ?? null;
     const share = shareOf(names);
     return share ? (contributionOf(names) ?? 0) / share : null;
   };
