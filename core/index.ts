@@ -86,6 +86,7 @@ export type {
 export type { ThresholdsOptions } from './analysis/thresholds/thresholds';
 export type { Varied } from './analysis/variable';
 export type { CriticalValue, Crossing, MapAxis, R0MapResult, ThresholdsResult } from './analysis/thresholds/result';
+export type { Calendar } from './data/calendar';
 export type { Series, SimulationResult, Trajectory } from './simulation/result';
 export type { SobolIndex } from './numerics/global-sensitivity';
 export type {

@@ -13,6 +13,7 @@ import { symbolsOf } from '../expression/traverse';
 import { compileKernel } from '../kernel/kernel';
 import { arrayNamed, bareName, bindingsOf, type Binding } from '../model/arrays';
 import { R0_NAME, type Model } from '../model/model';
+import { withoutDates } from '../model/read/misreadings';
 import type { Scenario } from '../model/scenario';
 import { indexingOf, meaningsOf, totalOf, writtenName } from '../model/selection';
 import type { System } from '../model/system';
@@ -54,7 +55,9 @@ export function readQuantity(model: Model, source: string | undefined): Quantity
   const refuse = (reason: string): never => {
     throw new UsageError(`The quantity "${source}" cannot be read. ${reason}`);
   };
-  const { syntax, tokens, findings } = parse(source);
+  const dated = withoutDates(source, model.time.calendar);
+  for (const { problem } of dated.faults) refuse(problem.message);
+  const { syntax, tokens, findings } = parse(dated.source, dated.times);
   if (!syntax || findings.length > 0) return refuse(findings.map(({ problem }) => problem.message).join(' '));
   checkNames(model, tokens, refuse);
 

@@ -2,6 +2,7 @@ import { InvalidArgumentError, Option } from 'commander';
 import type { Host } from '../analysis/host';
 import type { Diagnostic } from '../diagnostics/diagnostic';
 import type { Model } from '../model/model';
+import { loneDate } from '../model/read/dates';
 import type { ScenarioOptions } from '../model/scenario';
 import type { Block } from '../report/block';
 
@@ -63,9 +64,17 @@ export const wholeNumberOption = (flags: string, description: string): Option =>
 export const elementsOption = (description = 'show each element of an array, and not only the array'): Option =>
   new Option('--elements', description);
 
-export function collectSetting(text: string, earlier: Record<string, number> = {}): Record<string, number> {
+/** A date stays text until there is a model to read it by. */
+const parseNumberOrDate = (text: string): number | string => (loneDate(text) ? text.trim() : parseNumber(text));
+
+export const timeOption = (flags: string, description: string): Option =>
+  new Option(flags, description).argParser(parseNumberOrDate);
+
+export type Settings = Record<string, number | string>;
+
+export function collectSetting(text: string, earlier: Settings = {}): Settings {
   // A label may hold the sign too, as in gamma[>=65]=0.1.
   const separator = text.lastIndexOf('=');
   if (separator < 1) throw new InvalidArgumentError('Write name=value, as in beta=0.5.');
-  return { ...earlier, [text.slice(0, separator).trim()]: parseNumber(text.slice(separator + 1)) };
+  return { ...earlier, [text.slice(0, separator).trim()]: parseNumberOrDate(text.slice(separator + 1)) };
 }

@@ -7,14 +7,15 @@ import { EpisweepError, UsageError } from '../diagnostics/errors';
 import { DATA_LIMITS, LIMITS } from '../limits';
 import { filesNamedIn, readFiles } from '../model/files';
 import { loadModel } from '../model/load';
-import type { ScenarioOptions } from '../model/scenario';
+import type { Model } from '../model/model';
+import { readTime } from '../model/time';
 import { withNeededTerms } from '../model/zeros';
-import type { Command, Outcome } from './command';
+import type { Command, Outcome, Settings } from './command';
 import { jsonPieces, print, printable, renderBlocks } from './terminal';
 
 export const EXIT = { done: 0, failed: 1, usage: 2 };
 
-export type Flags = ScenarioOptions & { json?: boolean } & Record<string, unknown>;
+export type Flags = { strategy?: string; set?: Settings; json?: boolean } & Record<string, unknown>;
 
 /** Runs one command on one file, prints what comes of it and returns the exit status. */
 export async function execute(command: Command, file: string, flags: Flags): Promise<number> {
@@ -41,9 +42,11 @@ async function outcomeOf(command: Command, file: string, flags: Flags, host: Hos
   });
   try {
     const model = loadModel(bytes, { files: await readFiles(filesNamedIn(bytes), (each) => host.readFile(each)) });
-    const options = { strategy: flags.strategy, set: flags.set };
+    const options = { strategy: flags.strategy, set: flags.set && withTimes(model, flags.set) };
+    const { from, to } = command.name === 'export' ? {} : (flags as Partial<Settings>);
+    const range = withTimes(model, { ...(from !== undefined && { from }), ...(to !== undefined && { to }) });
     const outcome = await withNeededTerms(model, (expanded) =>
-      command.run({ file, model: expanded, options, flags, host }),
+      command.run({ file, model: expanded, options, flags: { ...flags, ...range }, host }),
     );
     return { ...outcome, diagnostics: [...model.warnings, ...(outcome.diagnostics ?? [])] };
   } catch (error) {
@@ -52,6 +55,9 @@ async function outcomeOf(command: Command, file: string, flags: Flags, host: Hos
     return { result: { ...command.emptyResult, diagnostics }, blocks: () => [], diagnostics };
   }
 }
+
+const withTimes = (model: Model, given: Settings): Record<string, number> =>
+  Object.fromEntries(Object.entries(given).map(([name, value]) => [name, readTime(model, value, `"${name}"`)]));
 
 function formatDiagnostic(file: string, { line, column, severity, message, code }: Diagnostic): string {
   const label = severity === 'error' ? '' : `${severity}: `;

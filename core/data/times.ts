@@ -4,6 +4,7 @@ import type { Cell } from '../diagnostics/catalogue/data';
 import { timeProblems as problems } from '../diagnostics/catalogue/data-times';
 import type { Problem } from '../diagnostics/diagnostic';
 import { greatest, least } from '../numerics/vector';
+import type { Calendar } from './calendar';
 import { DataFault } from './cell';
 import { advanced, DAY, endsMonth, isDate, isoDate, monthCounter, parseLabel, PARTS, serialAsDate } from './dates';
 import type { Convention, Label, Period } from './dates';
@@ -19,6 +20,8 @@ export interface TimeSettings extends ReadingSettings {
   origin?: string | number;
   from?: string | number;
   to?: string | number;
+  /** The model's own. Dates then need no `origin`. */
+  calendar?: Calendar;
 }
 
 /** All in the model's time. */
@@ -55,6 +58,9 @@ export function readTimes(
   for (const key of MARKS)
     if (settings[key] !== undefined) marks[key] = { text: String(settings[key]).trim(), row: 0, column: key };
   const unique = distinctCells(cells);
+  const origin = settings.calendar?.origin;
+  if (origin && !marks.origin && areDatesFrom(origin, unique, settings))
+    return readTimes(cells, { ...settings, origin, start: 0 }, style, notes, context);
   if (unique.some(({ text }) => !isNumber(text) && isDate(text))) return fromLabels(cells, marks, settings, notes);
   const faulty = unique.find(({ text }) => !isNumber(text));
   if (faulty) throw new DataFault(problems.notATime(faulty));
@@ -68,10 +74,15 @@ export function readTimes(
   if (unique.some(({ text }) => /^\d{4}$|^\d{8}$/.test(text))) return fromLabels(cells, marks, settings, notes);
   // A model may treat 202348 as its own time: it then starts at such a number, or names no unit.
   const start = { text: String(settings.start), row: 0, column: 'origin' };
-  const origin = marks.origin ?? (start.text.length > 4 && isDate(start.text) ? start : undefined);
+  const first = marks.origin ?? (start.text.length > 4 && isDate(start.text) ? start : undefined);
   const unit = unitNamed(settings.unit) ?? chooseReading(unique, [], settings, []).labels[0].unit;
-  return fromLabels(cells, { ...marks, origin }, { ...settings, unit }, notes);
+  return fromLabels(cells, { ...marks, origin: first }, { ...settings, unit }, notes);
 }
+
+const areDatesFrom = (origin: string, cells: readonly Cell[], settings: TimeSettings): boolean =>
+  cells.some(({ text }) => !isNumber(text)) ||
+  cells.every(({ text }) => serialAsDate(text) !== text) ||
+  areLabels(cells, { origin: { text: origin, row: 0, column: 'origin' } }, settings);
 
 export function distinctCells(cells: readonly Cell[]): Cell[] {
   const seen = new Set<string>();

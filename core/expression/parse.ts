@@ -33,8 +33,10 @@ export interface Parsed {
   findings: Finding[];
 }
 
-export function parse(source: string): Parsed {
+/** `values` replace the numbers that start at these offsets. */
+export function parse(source: string, values?: ReadonlyMap<number, number>): Parsed {
   const tokens = tokenize(source);
+  if (values) for (const token of tokens) token.text = String(values.get(token.start) ?? token.text);
   const invalid = tokens.filter((token) => token.kind === 'invalid');
   if (invalid.length > 0) {
     return { tokens, findings: invalid.map((range) => ({ range, problem: problems.invalidCharacter(range.text) })) };

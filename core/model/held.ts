@@ -3,13 +3,14 @@ import { memoised, namesOf } from '../collections';
 import { seasonProblems as problems } from '../diagnostics/catalogue/seasons';
 import { eventProblems } from '../diagnostics/catalogue/events';
 import { diagnosticAt } from '../diagnostics/diagnostic';
-import { ModelError, UsageError } from '../diagnostics/errors';
+import { ModelError } from '../diagnostics/errors';
 import { number, symbol, TIME_NAME, type Expr } from '../expression/expression';
 import { substitute, symbolsOf } from '../expression/traverse';
 import { LIMITS } from '../limits';
 import { jumpOf, timesOf } from './events';
 import type { Formula, Model, ModelEvent, Parameter } from './model';
 import { createScenario, formulasInForce, type Scenario, type ScenarioOptions } from './scenario';
+import { readTime } from './time';
 
 export interface HeldOptions extends ScenarioOptions {
   /** Holds the rates at their values at this time, with the parameters that events have set by then. */
@@ -35,7 +36,7 @@ const lastHeld = new WeakMap<Model, { key: string; held: Model }>();
 /** The model itself without `at`. Events on conditions stay in it, for each analysis to answer for. */
 export function heldAt(model: Model, options: HeldOptions): Model {
   if (options.at === undefined) return model;
-  const time = timeOf(model, options.at);
+  const time = readTime(model, options.at, '"at"');
   const scenario = createScenario(model, options);
   const firings = firingsUntil(scenario, time);
   const due = firings.map((each) => [each.event.name, each.time]);
@@ -44,12 +45,6 @@ export function heldAt(model: Model, options: HeldOptions): Model {
   const held = last?.key === key ? last.held : hold(model, time, valuesAfter(scenario, firings));
   lastHeld.set(model, { key, held });
   return held;
-}
-
-function timeOf(_model: Model, at: number | string): number {
-  const time = typeof at === 'string' && at.trim() !== '' ? Number(at.replace('−', '-')) : at;
-  if (typeof time !== 'number' || !Number.isFinite(time)) throw new UsageError(`"at" must be a time, not "${at}".`);
-  return time;
 }
 
 interface Firing {

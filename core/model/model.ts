@@ -3,6 +3,7 @@
  * descriptions, the text of formulas and the settings. The tagged fields hold the expression graph and what is derived
  * from it, and may change in any release.
  */
+import type { Calendar } from '../data/calendar';
 import type { Diagnostic, Problem } from '../diagnostics/diagnostic';
 import type { Expr } from '../expression/expression';
 import type { Table } from '../expression/table';
@@ -273,7 +274,14 @@ export interface Model extends ModelSource {
   readonly name?: string;
   readonly description?: string;
   readonly source?: string;
-  readonly time: { readonly start: Formula; readonly end: Formula; readonly period?: Formula; readonly unit?: string };
+  readonly time: {
+    readonly start: Formula;
+    readonly end: Formula;
+    readonly period?: Formula;
+    readonly unit?: string;
+    /** Present if the start is a date. */
+    readonly calendar?: Calendar;
+  };
   readonly indices: readonly Index[];
   readonly arrays: readonly IndexedArray[];
   readonly parameters: readonly Parameter[];

@@ -35,7 +35,11 @@ const readingTimes = {
       description: 'The name of the time column, or a list such as ["year", "week"] or ["year", "month", "day"].',
     }),
   ),
-  origin: optional(expr("The time column's number or date at time.start. Default: the column is model time.")),
+  origin: optional(
+    expr(
+      "The time column's number or date at time.start. Default: numbers are model time, and dates count from a start that is a date.",
+    ),
+  ),
   add: optional(Type.Boolean({ description: 'Whether rows at one time are added up.' })),
   weeks: optional(oneOf(['iso', 'mmwr'], 'Weeks start on Monday ("iso", the default) or on Sunday ("mmwr").')),
   dateOrder: optional(oneOf(['day-first', 'month-first'], 'How to read 01/02/2024, where the data leave it in doubt.')),
@@ -96,7 +100,9 @@ const index = Type.Union([
 
 const time = object(
   {
-    start: optional(expr('When the run starts. Default 0.')),
+    start: optional(
+      expr('When the run starts. Default 0. With a unit it may be a date, as in 2020-03-01, on which t is 0.'),
+    ),
     end: expr('When the run ends.'),
     period: optional(
       expr('The time after which rates and events repeat. R0 is then the periodic reproduction number.'),
@@ -113,7 +119,7 @@ const parameter = Type.Union([
       value: optional(expr('A number, or an expression of other parameters.')),
       table: optional(
         Type.Array(
-          Type.Array(expr('A time is a number. A value may be an expression of constant parameters.'), {
+          Type.Array(expr('A time is a number or a date. A value may be an expression of constant parameters.'), {
             minItems: 2,
             maxItems: 2,
           }),

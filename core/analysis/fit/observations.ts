@@ -46,8 +46,9 @@ export function readObservations(scenario: Scenario, settings: FitSettings, cont
     if (settings.layout === 'cases' && settings.observe.some(({ kind, totals }) => kind !== 'incidence' || totals))
       throw new DataFault(problems.casesAreNew());
     const columns = settings.observe.map(({ column }) => column.value);
-    const { unit } = scenario.model.time;
-    const table = readData(content, { ...settings, columns, origin: settings.origin?.value, start, end, unit }, notes);
+    const { unit, calendar } = scenario.model.time;
+    const origin = settings.origin?.value;
+    const table = readData(content, { ...settings, columns, origin, start, end, unit, calendar }, notes);
     const horizon = end + TIME_TOLERANCE * (end - start);
     checkSpan(table, scenario, horizon, notes);
     const all = settings.observe.flatMap((_, column) => dataOfColumn(table, column, scenario, settings, notes));

@@ -11,6 +11,7 @@ import type { RateTerm } from '../../flows/rate-terms';
 import type { Rate } from '../../flows/rates';
 import { write } from '../../flows/written-rates';
 import type { Formula, Model } from '../../model/model';
+import { withoutDates } from '../../model/read/misreadings';
 import { indexingOf, meaningsOf } from '../../model/selection';
 import { instantiate } from '../../model/template';
 import type { Range, TextEdit } from '../../text/range';
@@ -72,7 +73,8 @@ const passagesOf = memoised((model: Model) => memoised((formula: Formula) => spl
 
 function split(model: Model, formula: Formula): Passage[] {
   const { text, range, template } = formula;
-  const { syntax, tokens } = parse(text);
+  const dated = withoutDates(text, model.time.calendar);
+  const { syntax, tokens } = parse(dated.source, dated.times);
   if (!syntax) return [formula];
   const instance = (part: Expr): Expr =>
     template

@@ -31,7 +31,7 @@ import { thresholdBlocks } from '../../report/thresholds/threshold-blocks';
 import { simulate } from '../../simulation/simulate';
 import { formatNumber } from '../../text/format-number';
 import { counted } from '../../text/list';
-import { elementsOption, numberOption, reported, wholeNumberOption, type Command } from '../command';
+import { elementsOption, numberOption, reported, timeOption, wholeNumberOption, type Command } from '../command';
 import { fitCommand, posteriorCommand, uncertaintyCommand } from './estimation';
 import { exportCommand } from './export';
 
@@ -159,8 +159,8 @@ export const compareCommand: Command = {
 
 const rangeOptions = () => [
   new Option('--parameter <name>', 'the parameter, control or array to vary (default: the transmission rate)'),
-  numberOption('--from <number>', 'one end of its range'),
-  numberOption('--to <number>', 'the other end'),
+  timeOption('--from <number>', 'one end of its range'),
+  timeOption('--to <number>', 'the other end'),
 ];
 
 /** A key explains a chart, which a terminal does not show. */

@@ -19,7 +19,8 @@ const REMEDIES: [RegExp, string][] = [
   [/^\.$/, 'Write *, / and ^ without a dot, and numbers with at most one.'],
 ];
 
-const COUNT_TIME = 'Write the number of days, or of the units of "time", since t = 0.';
+const COUNT_TIME =
+  'For dates, give "time" a "unit" and a "start" such as "2020-03-01", and write each in that form. Or write the time since t = 0.';
 const OTHER_ARGUMENTS: Partial<Record<string, string>> = {
   log: ' For another base, write log(x)/log(base).',
   round: ' For two decimals, write round(100*x)/100.',
@@ -74,6 +75,18 @@ export const expressionProblems = {
     ),
   date: (written: string) =>
     error('date-in-expression', `"${written}" is a date, which cannot stand here. ${COUNT_TIME}`),
+  dateSpelling: (written: string) =>
+    error(
+      'invalid-date',
+      `"${written}" looks like a date. Write year, month and day, as in 2020-03-23, with no time of day. For arithmetic, use brackets and drop leading zeros.`,
+    ),
+  noSuchDate: (written: string) =>
+    error('invalid-date', `There is no day ${written}. A date is year, month and day, as in 2020-03-23.`),
+  dateWithoutUnit: () =>
+    error(
+      'date-without-unit',
+      'A start that is a date needs the unit of the rates. Add "unit": "day" to "time", or "hour", "week", "month" or "year".',
+    ),
   dateAsNumber: (written: string, value: number) =>
     warning(
       'date-in-expression',

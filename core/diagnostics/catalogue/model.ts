@@ -76,7 +76,11 @@ export const modelProblems = {
     error('not-infected', `"${name}" has new infections but is not infected. Give it "infected": true.`),
   uninfectedReservoir: (name: string) =>
     error('not-infected', `"${name}" is a reservoir, and so is infected. Remove "infected": false, or "reservoir".`),
-  tableTime: () => error('invalid-table', 'A time in a table must be a number. Only its values may be expressions.'),
+  tableTime: () =>
+    error(
+      'invalid-table',
+      'A time in a table must be a number, or a date such as "2020-03-23" if "time" starts on one. Only its values may be expressions.',
+    ),
   tableOrder: () => error('invalid-table', 'The times in a table must increase from each row to the next.'),
   interpolationWithoutTable: () => error('invalid-table', '"interpolation" applies only to a "table".'),
   invalidDistribution: (forms: readonly string[]) =>

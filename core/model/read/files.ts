@@ -1,5 +1,6 @@
 /** Turns `{"file": ...}` into what could have been written in its place: a number or a table for each element. */
 import { cached, namesOf } from '../../collections';
+import type { Calendar } from '../../data/calendar';
 import { DataFault } from '../../data/cell';
 import { readArray, type ArraySettings } from '../../data/read-array';
 import { readSeries, type SeriesSettings } from '../../data/read-series';
@@ -40,6 +41,7 @@ export class FileReader {
     private readonly options: FileOptions,
     private readonly time: FileFields['time'],
     private readonly findings: Finding[],
+    private readonly calendar?: Calendar,
   ) {}
 
   /** Where "file" stands beside details such as "min", it gives the field `short` or, with "time", the table. */
@@ -128,7 +130,8 @@ export class FileReader {
       dateOrder: fields.dateOrder?.value,
       timeUnit: fields.timeUnit?.value,
       weeks: fields.weeks?.value,
-      start: Number(start?.value ?? 0),
+      start: this.calendar ? 0 : Number(start?.value ?? 0),
+      calendar: this.calendar,
       unit: unit?.value,
     };
   }

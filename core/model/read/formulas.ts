@@ -1,4 +1,5 @@
 import { cached } from '../../collections';
+import type { Calendar } from '../../data/calendar';
 import { eventProblems } from '../../diagnostics/catalogue/events';
 import { expressionProblems } from '../../diagnostics/catalogue/expression';
 import { indexProblems } from '../../diagnostics/catalogue/indices';
@@ -71,9 +72,14 @@ export class FormulaReader {
     readonly names: Names,
     private readonly findings: Finding[],
     readonly files: FileReader,
+    readonly calendar?: Calendar,
   ) {
     let times: ReadonlySet<unknown> | undefined;
-    this.context = { isKnown: (name) => names.isKnown(name), isTime: (name) => (times ??= timesIn(text)).has(name) };
+    this.context = {
+      isKnown: (name) => names.isKnown(name),
+      isTime: (name) => (times ??= timesIn(text)).has(name),
+      calendar,
+    };
   }
 
   report(range: Range, problem: Problem, replacement?: string): void {

@@ -1,8 +1,10 @@
 /**
  * Text that an author means as one thing and the grammar reads as another: a date, a range, a number with a comma in it,
  * the left side of a pasted equation. Where it parses, it keeps its meaning and gets a warning. Where it does not, it gets
- * one error and is blanked out, so that no fix is offered for the faults that it would cause.
+ * one error and is blanked out, so that no fix is offered for the faults that it would cause. In a model that starts on
+ * a date, 2020-03-23 is a time, and any other spelling of a date is an error.
  */
+import { timeOfDate, type Calendar } from '../../data/calendar';
 import { isDate } from '../../data/dates';
 import { expressionProblems as problems } from '../../diagnostics/catalogue/expression';
 import { isError, type Finding } from '../../diagnostics/diagnostic';
@@ -11,12 +13,14 @@ import { parse, type CallSyntax, type Parsed, type Syntax } from '../../expressi
 import type { Range } from '../../text/range';
 import { DISTRIBUTION_ARGUMENTS } from '../model';
 import type { Path } from '../source-index';
+import { writtenDates } from './dates';
 
 /** What the rest of the file says of a name. */
 export interface Context {
   isKnown: (name: string) => boolean;
   /** Whether it is among `timesIn` the file. */
   isTime: (name: unknown) => boolean;
+  calendar?: Calendar;
 }
 
 const BESIDE_TIME =
@@ -26,16 +30,30 @@ const BESIDE_TIME =
 export const timesIn = (text: string): Set<string> =>
   new Set(Array.from(text.matchAll(BESIDE_TIME), (match) => match.at(1) ?? match[2]));
 
-export function parseWithCautions(source: string, path: Path, context: Context): Parsed {
-  const early = [...leftSideOf(source, path, context), ...datesIn(source, path, context), ...rangeIn(source)];
+/** Digits in place of each date that the calendar reads, so that every offset stays, and the dates' times by offset. */
+export function withoutDates(written: string, calendar: Calendar | undefined) {
+  if (!calendar) return { source: written, faults: [] };
+  const [letters, times, faults] = [written.split(''), new Map<number, number>(), [] as Finding[]];
+  for (const { text, date, start, end } of writtenDates(written)) {
+    letters.fill('1', start, end);
+    if (date === undefined) faults.push({ range: { start, end }, problem: problems.noSuchDate(text) });
+    else times.set(start, timeOfDate(calendar, date));
+  }
+  return { source: letters.join(''), times, faults };
+}
+
+export function parseWithCautions(written: string, path: Path, context: Context): Parsed {
+  const { source, times, faults } = withoutDates(written, context.calendar);
+  const range = times?.size ? [] : rangeIn(source);
+  const early = [...faults, ...leftSideOf(source, path, context), ...datesIn(source, path, context), ...range];
   const mended = early.length > 0 ? source.split('') : [source];
   for (const { problem, range, fix } of early) {
     if (!isError(problem)) continue;
     const { start, end } = fix?.range ?? range;
     mended.fill(' ', start, end);
-    if (problem.code === 'date-in-expression') mended[start] = '1';
+    if (['date-in-expression', 'invalid-date'].includes(problem.code)) mended[start] = '1';
   }
-  const { tokens, syntax, findings } = parse(mended.join(''));
+  const { tokens, syntax, findings } = parse(mended.join(''), times);
   const commas = syntax && /\d,\d/.test(source) ? callsIn(syntax).flatMap((call) => splitNumbersIn(call, source)) : [];
   const isSound = ![...early, ...commas].some(({ problem }) => isError(problem));
   return { tokens, syntax: isSound ? syntax : undefined, findings: [...early, ...commas, ...findings] };
@@ -86,16 +104,18 @@ const BEFORE_TIME = /^[\s)]*(?:[<>=!]=?|[-−–≤≥≠])\s*t\b/;
 /** Enough of the neighbouring text to hold "t <= (". */
 const NEIGHBOURHOOD = 12;
 
-/** Every date in an expression. 1/14/365 is none; 3/23/20 and 2000-10-15 are dates only where a time is expected. */
-function datesIn(source: string, path: Path, { isKnown, isTime }: Context): Finding[] {
+/** Every date that no calendar reads. 1/14/365 is none; 3/23/20 and 2000-10-15 are dates only where a time is expected. */
+function datesIn(source: string, path: Path, { isKnown, isTime, calendar }: Context): Finding[] {
   // Most expressions hold no date, and `matchAll` would copy this long pattern for each.
   if (source.search(DATE) < 0) return [];
   return [...source.matchAll(DATE)].flatMap(({ 0: written, index: start, groups }) => {
     const { date = '', month }: Partial<Record<string, string>> = groups ?? {};
     const text = date.replace(/ ?([-−–/]) ?/g, '$1');
-    if (!isDate(text) || (month && isKnown(month))) return [];
+    if (!(isDate(text) || (calendar && SURELY_A_DATE.test(date) && /\d{4}/.test(date))) || (month && isKnown(month)))
+      return [];
     const range = { start, end: start + written.length };
-    if (!/^[-−–/\d]+$/.test(text) || written !== date) return { range, problem: problems.date(date) };
+    if (!/^[-−–/\d]+$/.test(text) || written !== date)
+      return { range, problem: calendar ? problems.dateSpelling(date) : problems.date(date) };
     const expectsTime =
       path[0] === 'time' ||
       (written === source.trim() && isTime(path[1])) ||
@@ -103,6 +123,7 @@ function datesIn(source: string, path: Path, { isKnown, isTime }: Context): Find
       BEFORE_TIME.test(source.slice(range.end, range.end + NEIGHBOURHOOD));
     // 1/7/52 is a day in a model of years.
     if (!SURELY_A_DATE.test(date) && (!expectsTime || /^1\/\d+\/\d\d$/.test(text))) return [];
+    if (calendar) return { range, problem: problems.dateSpelling(date) };
     const value = text
       .split(/\D/)
       .map(Number)

@@ -25,6 +25,7 @@ import {
 } from '../model';
 import type { ModelFile } from '../schema';
 import type { NameKind, ValueKind } from '../source-index';
+import { readCalendar } from './dates';
 import { readDynamics } from './dynamics';
 import { namesSetIn, readEvents } from './events';
 import { expandDeclarations, expandKeys, select, under } from './expand';
@@ -64,7 +65,9 @@ export function readModel(
   };
   if (exceeds(LIMITS.expandedTermsWithZeros)) return undefined;
 
-  const reader = new FormulaReader(text, names, findings, new FileReader(options, file.time, findings));
+  const calendar = readCalendar(file, findings);
+  const fileReader = new FileReader(options, file.time, findings, calendar);
+  const reader = new FormulaReader(text, names, findings, fileReader, calendar);
   const declare = <T>(written: readonly Entry<T>[] | undefined, kind: ValueKind) =>
     names.declare(expandDeclarations(reader, written, kind).entries, kind);
   const parameterEntries = declare(file.parameters?.entries, 'parameter');
@@ -93,6 +96,7 @@ export function readModel(
       end: reader.read(end, 'constant') ?? faultyFormula(range),
       period: reader.read(period, 'constant'),
       unit: unit?.value,
+      ...(calendar && { calendar }),
     },
     indices: [...names.indices.values()],
     arrays: [...names.arrays.values(), ...constraints.arrays],

@@ -15,6 +15,7 @@ import {
 import { FAULTY } from '../../expression/lower';
 import type { Table } from '../../expression/table';
 import type { Formula, Series } from '../model';
+import { loneDate, timeOfText } from './dates';
 import type { ExprLeaf, FormulaReader } from './formulas';
 import type { Shaped } from './shape';
 
@@ -30,9 +31,11 @@ export function readSeries(
 ): WrittenSeries | undefined {
   const [times, cells]: [number[], ExprLeaf[]] = [[], []];
   for (const { items } of table?.items.filter((row) => row.items.length === 2) ?? []) {
-    const [{ value: time, range }, cell] = items;
-    if (typeof time === 'string') {
-      reader.report(range, problems.tableTime());
+    const [{ value, range }, cell] = items;
+    const time = typeof value === 'string' ? reader.calendar && timeOfText(reader.calendar, value) : value;
+    if (time === undefined) {
+      const impossible = reader.calendar && loneDate(String(value));
+      reader.report(range, impossible ? expressionProblems.noSuchDate(impossible.text) : problems.tableTime());
       continue;
     }
     if (time <= (times.at(-1) ?? NaN)) reader.report(range, problems.tableOrder());
