@@ -140,7 +140,8 @@ function toSolution(refined: Refined): Omit<ControlSolution, 'iterations' | 'sta
       stride: trajectory.stepper.stride,
       steps: trajectory.steps,
       read: (step, out) => trajectory.readAdjoint(step, out),
-      isSmooth: !shooting.isStiff && !multipliers.path.some((multiplier) => multiplier > 0),
+      isSmooth:
+        !shooting.isStiff && problem.delays.length === 0 && !multipliers.path.some((multiplier) => multiplier > 0),
     },
   };
 }

@@ -133,7 +133,7 @@ interface AdjointPath {
   stride: number;
   steps: number;
   read: (step: number, out: Float64Array) => void;
-  /** False if the adjoints jump or are stiff. They are then interpolated linearly, as cubics would overshoot. */
+  /** False if the adjoints jump, are stiff or have advanced terms. They are then interpolated linearly. */
   isSmooth: boolean;
 }
 

@@ -58,9 +58,17 @@ export function verify(problem: ControlProblem, nodes: readonly number[], contro
   // J has the true peak of these controls, whatever level the search ended with.
   const peak = formulation.hasPeak ? peakOf(scenario, solution, { free: formulation.optimised, signal }) : undefined;
   const record = zeros(problem.width);
-  const [state, inputs] = [record.subarray(1, 1 + states), record.subarray(1 + states)];
+  const firstLag = 1 + states + problem.controls;
+  const [state, inputs] = [record.subarray(1, 1 + states), record.subarray(1 + states, firstLag)];
   const out = zeros(Math.max(path.count, end.count));
   const evaluateAt = (functions: typeof path, t: number): void => {
+    for (const delay of problem.delays) {
+      const earlier = Math.max(scenario.start, t - delay.tau);
+      solution.at(earlier, state);
+      signal.at(earlier, inputs);
+      for (const { of, lag } of delay.states) record[firstLag + lag] = state[of];
+      for (const { of, lag } of delay.controls) record[firstLag + lag] = inputs[of];
+    }
     record[0] = t;
     solution.at(t, state);
     signal.at(t, inputs);

@@ -1,4 +1,4 @@
-import { memoisedByNames } from '../../collections';
+import { memoisedByNames, namesOf } from '../../collections';
 import type { TimeSwitches } from '../../expression/breakpoints';
 import { derivative, sparseJacobian } from '../../expression/differentiate';
 import { subtract, sum, symbol, TIME_NAME, ZERO, type Expr } from '../../expression/expression';
@@ -21,6 +21,7 @@ import {
   type RecordKernel,
   type RecordLayout,
 } from './hamiltonian';
+import { Lags } from './lags';
 import { smoothed, smoothingConstants, withRoundCorners, withSmoothIntegrands } from './smoothing';
 
 const SMALL_MODEL_NODES = 800;
@@ -55,6 +56,7 @@ export class Formulation {
   /** Those that are `optimised`, then the level of the peak if there is one. Its inequality is the last on the path. */
   readonly controls: readonly Control[];
   readonly hasPeak: boolean;
+  readonly lags: Lags;
   readonly shapes: readonly ControlShape[];
   /** f, and the gradient of H by x and then by u. */
   readonly rates: readonly Expr[];
@@ -69,7 +71,7 @@ export class Formulation {
   readonly end: Differentiable;
   readonly pathInequalities: readonly Inequality[];
   readonly endInequalities: readonly Inequality[];
-  /** ∂²H/∂u² for each control. */
+  /** ∂²H/∂u² for each control, then for each lag of one. */
   readonly curvatures: RecordKernel;
   /** Whether ∂²H/∂u² is constant, as for the usual quadratic costs. */
   readonly hasFixedCurvature: boolean;
@@ -95,8 +97,12 @@ export class Formulation {
     const peak = model.objective.peak ? [peakProblem(model.objective.peak)] : [];
     const free = [...optimised, ...peak.map(({ control }) => control.name)];
     this.hasPeak = peak.length > 0;
-    const constants = [...system.constants, ...smoothingConstants(states, free)];
-    const specialise = (exprs: readonly Expr[]): Expr[] => system.specialise(exprs, optimised);
+    const lags = (this.lags = new Lags(system, optimised));
+    // What is smoothed in a variable is smoothed in its lags too.
+    const allStates = [...states, ...namesOf(lags.ofStates)];
+    const allControls = [...free, ...namesOf(lags.ofControls)];
+    const constants = [...system.constants, ...lags.constants, ...smoothingConstants(allStates, allControls)];
+    const specialise = (exprs: readonly Expr[]): Expr[] => lags.specialise(exprs);
     const integrals = model.constraints.filter(({ kind }) => kind === 'integral');
     const integrands = [runningCost(model), ...integrals.map(({ value }) => value.expr)];
     const totals = integrands.map((_, index) => `total ${index}`);
@@ -105,15 +111,19 @@ export class Formulation {
       return inequalitiesOf(constraint, index < 0 ? constraint.value.expr : symbol(totals[index + 1]), specialise);
     });
 
-    this.layout = { constants, states: [...system.states, ...totals], controls: free };
+    this.layout = { constants, states: [...system.states, ...totals], controls: free, lags: lags.names };
     const declared = [...model.controls, ...peak.map(({ control }) => control)];
     this.controls = free.flatMap((name) => declared.filter((control) => control.name === name));
     this.pathInequalities = inequalities.filter(({ constraint }) => constraint.kind === 'always');
     this.endInequalities = inequalities.filter(({ constraint }) => constraint.kind !== 'always');
     const rates = specialise([...model.compartments.map((compartment) => compartment.derivative), ...integrands]);
-    this.jumpsWithState = jumpsWith(rates, states);
-    this.countsThresholds = this.jumpsWithState && !jumpsWith(rates.slice(0, states.length), states);
-    this.rates = (this.countsThresholds ? withSmoothIntegrands : smoothed)(rates, states, free);
+    this.jumpsWithState = jumpsWith(rates, allStates);
+    this.countsThresholds =
+      this.jumpsWithState &&
+      !jumpsWith(rates.slice(0, states.length), states) &&
+      !jumpsWith(rates, namesOf(lags.ofStates));
+    const smooth = this.countsThresholds ? withSmoothIntegrands : smoothed;
+    this.rates = lags.withPresent(smooth(rates, allStates, allControls));
     const objective = sum([
       symbol(totals[0]),
       ...specialise([terminalCost(model)]),
@@ -127,16 +137,19 @@ export class Formulation {
     );
 
     const end = [objective, ...this.endInequalities.map(({ excess }) => excess)];
-    const [smoothPath, smoothEnd] = [path, end].map((exprs) => withRoundCorners(exprs, states, free));
+    const [smoothPath, smoothEnd] = [path, end].map((exprs) =>
+      lags.withPresent(withRoundCorners(exprs, allStates, allControls)),
+    );
     this.isSmoothed = symbolsOf([...this.rates, ...smoothPath, ...smoothEnd]).has(RAMP_WIDTH);
     this.hamiltonianGradient = hamiltonianGradient(this.rates, this.layout);
-    this.isSmall = postOrder(this.hamiltonianGradient).length + 10 * this.rates.length <= SMALL_MODEL_NODES;
+    this.isSmall =
+      lags.names.length === 0 &&
+      postOrder(this.hamiltonianGradient).length + 10 * this.rates.length <= SMALL_MODEL_NODES;
     this.ratesKernel = compileOnRecords(this.rates, this.layout);
     this.hamiltonianGradientKernel = compileOnRecords(this.hamiltonianGradient, this.layout, this.rates.length);
     this.path = compileDifferentiable(smoothPath, this.layout);
     this.end = compileDifferentiable(smoothEnd, this.layout);
-    const byControls = this.hamiltonianGradient.slice(this.rates.length);
-    const curvatures = byControls.map((partial, index) => derivative(partial, free[index]));
+    const curvatures = allControls.map((name, j) => derivative(this.hamiltonianGradient[this.rates.length + j], name));
     this.curvatures = compileOnRecords(curvatures, this.layout, this.rates.length);
     // The running cost's own adjoint is always 1.
     const fixed = new Set([...constants.filter((name) => !free.includes(name)), adjointName(system.states.length)]);
@@ -144,7 +157,9 @@ export class Formulation {
     this.bounds = compileKernel(bounds, { constants, states: [] });
 
     const overTime = [...rates, ...path, ...bounds];
-    this.shapes = free.map((name) => shapeOf(rates, name));
+    this.shapes = free.map((name) =>
+      shapeOf(rates, [name, ...namesOf(lags.ofControls.filter(({ of }) => of === name))]),
+    );
     this.switches = system.switchesOf(overTime, free);
     this.jumpsInTime = jumpsWith(overTime, [TIME_NAME]) || this.controls.some(({ hold }) => hold);
     this.runner = new Runner(system, { integrands, free: optimised });
@@ -184,8 +199,9 @@ type ControlShape = 'absent' | 'linear' | 'quadratic' | 'general';
 
 const SHAPES_BY_DEGREE: readonly ControlShape[] = ['absent', 'linear', 'quadratic'];
 
-function shapeOf(exprs: readonly Expr[], control: string): ControlShape {
-  const degrees = fold<number>(exprs, (node, args) => degreeOf(node, args, control));
+/** `names` are the control and its lags. */
+function shapeOf(exprs: readonly Expr[], names: readonly string[]): ControlShape {
+  const degrees = names.flatMap((name) => fold<number>(exprs, (node, args) => degreeOf(node, args, name)));
   return SHAPES_BY_DEGREE[Math.max(...degrees)] ?? 'general';
 }
 

@@ -14,11 +14,12 @@ import { gradient } from '../../expression/differentiate';
 import { multiply, sum, symbol, TIME_NAME, type Expr } from '../../expression/expression';
 import { generate, type Generated } from '../../kernel/generate';
 
-/** A record is (t, x, u), as consecutive numbers. The records of all steps are stored in one long array. */
+/** A record is (t, x, u) and any lags, as consecutive numbers. The records of all steps are stored in one long array. */
 export interface RecordLayout {
   readonly constants: readonly string[];
   readonly states: readonly string[];
   readonly controls: readonly string[];
+  readonly lags: readonly string[];
 }
 
 /** Evaluates expressions at the record that starts at `data[at]`. */
@@ -39,23 +40,23 @@ export const hamiltonian = (rates: readonly Expr[]): Expr =>
 
 export function compileOnRecords(
   outputs: readonly Expr[],
-  { constants, states, controls }: RecordLayout,
+  { constants, states, controls, lags }: RecordLayout,
   adjoints = 0,
   positions?: readonly number[],
 ): RecordKernel {
   return generate(outputs, constants, {
     parameters: 'data, at, out, adjoints',
     inputs: new Map([
-      ...[TIME_NAME, ...states, ...controls].map((name, i) => [name, `data[at + ${i}]`] as const),
+      ...[TIME_NAME, ...states, ...controls, ...lags].map((name, i) => [name, `data[at + ${i}]`] as const),
       ...Array.from({ length: adjoints }, (_, i) => [adjointName(i), `adjoints[${i}]`] as const),
     ]),
     store: (i, value) => `out[${positions?.[i] ?? i}] = ${value};`,
   });
 }
 
-/** ∂H/∂x, then ∂H/∂u. */
-export const hamiltonianGradient = (outputs: readonly Expr[], { states, controls }: RecordLayout): Expr[] =>
-  gradient(hamiltonian(outputs), [...states, ...controls]);
+/** ∂H/∂x, then ∂H/∂u, then the same by the lags. */
+export const hamiltonianGradient = (outputs: readonly Expr[], { states, controls, lags }: RecordLayout): Expr[] =>
+  gradient(hamiltonian(outputs), [...states, ...controls, ...lags]);
 
 export function compileDifferentiable(outputs: readonly Expr[], layout: RecordLayout): Differentiable {
   return {

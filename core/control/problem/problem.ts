@@ -8,6 +8,7 @@ import { breakpointsOf } from '../../simulation/runner';
 import { objectiveOf } from '../objective';
 import { formulationOf, type Formulation } from './formulation';
 import { bindDifferentiable, BoundRecordKernel, type Differentiable } from './hamiltonian';
+import { breakpointsOfDelays, type Delay } from './lags';
 import { crossingTime } from './smoothing';
 
 /** A smoothing width too small to change a result. With 0, a ramp would be undefined. */
@@ -20,12 +21,13 @@ export class ControlProblem {
   readonly compartments: number;
   readonly states: number;
   readonly controls: number;
-  /** The length of a record (t, x, u). */
+  /** The length of a record: t, x, u and the lags. */
   readonly width: number;
   readonly span: number;
   /** For the formulation's kernels. */
   readonly constants: Float64Array;
   readonly breakpoints: readonly number[];
+  readonly delays: readonly Delay[];
   /** x′ = f(t, x, u). */
   readonly rates: BoundRecordKernel;
   /** ∂H/∂x, which is −λ′, and then ∂H/∂u. */
@@ -50,7 +52,7 @@ export class ControlProblem {
     reaches?: readonly number[],
   ) {
     const formulation = (this.formulation = formulationOf(scenario.system, free));
-    const { controls } = formulation;
+    const { controls, lags } = formulation;
     const valueOf = (formula?: Formula) => formula && evaluate(formula.expr, scenario.valueOf);
     this.openSides = controls.map(({ min, max }) => ({ min: isOpenBound(min.expr), max: isOpenBound(max.expr) }));
     this.reaches = reaches ?? firstReaches(scenario, formulation);
@@ -64,18 +66,21 @@ export class ControlProblem {
       ? [
           smoothing,
           crossingTime(smoothing) * (scenario.end - scenario.start),
-          ...typicalSizes(scenario, this.bounds, controls.length),
+          ...typicalSizes(scenario, this.bounds, formulation),
         ]
       : [];
+    const further = [...lags.valuesOfConstants(scenario), ...sizes];
     const constants = (this.constants =
-      sizes.length > 0 ? Float64Array.from([...scenario.constants, ...sizes]) : scenario.constants);
+      further.length > 0 ? Float64Array.from([...scenario.constants, ...further]) : scenario.constants);
     this.compartments = scenario.initial.length;
     this.states = formulation.layout.states.length;
     this.controls = controls.length;
-    this.width = 1 + this.states + this.controls;
+    this.width = 1 + this.states + this.controls + lags.names.length;
     this.span = scenario.end - scenario.start;
-    this.breakpoints = breakpointsOf(scenario, formulation.switches, scenario.end)
-      .concat(...this.stepEnds)
+    this.delays = lags.delaysIn(scenario);
+    const switches = breakpointsOf(scenario, formulation.switches, scenario.end);
+    this.breakpoints = switches
+      .concat(...this.stepEnds, breakpointsOfDelays(this.delays, switches, scenario))
       .sort((a, b) => a - b);
     this.rates = new BoundRecordKernel(formulation.ratesKernel, constants);
     this.hamiltonianGradient = new BoundRecordKernel(formulation.hamiltonianGradientKernel, constants);
@@ -142,13 +147,18 @@ function closed(bounds: BoundKernel, sides: ControlProblem['openSides'], reaches
   };
 }
 
-/** The typical size of each compartment, then of each control. */
-function typicalSizes({ initial, start }: Scenario, bounds: BoundKernel, controls: number): number[] {
+/** The typical size of each compartment and of their lags, then the same for the controls. */
+function typicalSizes({ initial, start }: Scenario, bounds: BoundKernel, { layout, lags }: Formulation): number[] {
+  const controls = layout.controls.length;
   const limits = new Float64Array(2 * controls);
   bounds(start, limits, limits);
   const smallest = Math.min(...initial.map((value) => Math.abs(value) || Infinity));
+  const ofStates = initial.map((value) => Math.abs(value) || (smallest < Infinity ? smallest : 1));
+  const ofControls = limits.subarray(controls).map((max, j) => Math.max(Math.abs(max), Math.abs(limits[j])));
   return [
-    ...initial.map((value) => Math.abs(value) || (smallest < Infinity ? smallest : 1)),
-    ...limits.subarray(controls).map((max, j) => Math.max(Math.abs(max), Math.abs(limits[j]))),
+    ...ofStates,
+    ...lags.ofStates.map(({ of }) => ofStates[layout.states.indexOf(of)]),
+    ...ofControls,
+    ...lags.ofControls.map(({ of }) => ofControls[layout.controls.indexOf(of)]),
   ];
 }

@@ -92,7 +92,9 @@ export function withSmoothIntegrands(
   const square = (expr: Expr): Expr => power(expr, number(2));
   const logistic = (s: Expr): Expr => multiply(number(0.5), add(number(1), apply('tanh', multiply(number(6), s))));
   return withRamps(rounded, states, logistic, (width, distance) => {
-    const speed = sum(states.map((name, i) => multiply(derivative(distance, name), rounded[i])));
+    const speed = sum(
+      rounded.slice(0, states.length).map((rate, i) => multiply(derivative(distance, states[i]), rate)),
+    );
     return apply('sqrt', add(square(width), square(multiply(symbol(CROSSING_TIME), speed))));
   });
 }

@@ -68,7 +68,7 @@ export class Merit implements CheckTerms {
     resolution: Resolution,
     multipliers?: Multipliers,
   ) {
-    const { path, end, states, controls } = problem;
+    const { path, end, width } = problem;
     this.shooting = new Shooting(problem, mesh, resolution);
     this.scales = multipliers?.scales ?? new Array<number>(path.count + end.count - 1).fill(1);
     this.penalty = multipliers?.penalty ?? 0;
@@ -83,7 +83,7 @@ export class Merit implements CheckTerms {
     this.offsets = multipliers?.offsets;
     this.endMultipliers = multipliers?.end.slice() ?? zeros(end.count - 1);
     this.weights = zeros(Math.max(path.count, end.count));
-    this.endGradient = zeros(states + controls);
+    this.endGradient = zeros(width - 1);
   }
 
   get multipliers(): Multipliers {
@@ -163,7 +163,7 @@ export class Merit implements CheckTerms {
   private setPeakLevel(controls: Float64Array): void {
     const { mesh, weights, problem } = this;
     const { trajectory } = this.shooting;
-    const [index, slot] = [problem.path.count - 1, problem.width - 1];
+    const [index, slot] = [problem.path.count - 1, problem.states + problem.controls];
     const rho = this.pathRho(index);
     const heights = mesh.checks.map((_, k) => {
       const at = trajectory.recordOf(trajectory.checkSteps[k]);

@@ -104,8 +104,8 @@ function addUnusedSlack(merit: Merit, error: MeshError): void {
  */
 function removeMultiplierNoise({ merit, controls, gradient, preconditioner: { curvature } }: Descent): void {
   const { mesh, problem } = merit;
-  const byConstraints = zeros(problem.states + problem.controls);
-  const byControls = byConstraints.subarray(problem.states);
+  const byConstraints = zeros(problem.width - 1);
+  const byControls = byConstraints.subarray(problem.states, problem.states + problem.controls);
   for (let k = 0, first = 0; k < mesh.nodes.length - 1; k++, first += mesh.controls) {
     if (!merit.gradientAt(k * mesh.checksPerInterval, byConstraints)) continue;
     let [product, square] = [0, 0];

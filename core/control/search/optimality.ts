@@ -79,7 +79,7 @@ export class ControlLaw {
   ) {
     this.record = new Float64Array(problem.width);
     this.adjoint = new Float64Array(problem.states);
-    this.out = new Float64Array(problem.states + problem.controls);
+    this.out = new Float64Array(problem.width - 1);
   }
 
   control(index: number): number {

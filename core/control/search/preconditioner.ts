@@ -1,5 +1,6 @@
 import { zeros } from '../../numerics/zeros';
 import type { Mesh } from '../shooting/mesh';
+import { AdvancedTerms } from './advanced-terms';
 import type { Merit } from './merit';
 
 /** The first step of a linear control where its gradient is largest, as a fraction of its range. */
@@ -33,7 +34,7 @@ export class Preconditioner {
     this.curvature = zeros(this.mesh.size);
     this.ratios = zeros(this.mesh.size);
     this.adjoint = zeros(merit.problem.states);
-    this.atNode = zeros(this.mesh.controls);
+    this.atNode = zeros(this.mesh.controls + merit.problem.formulation.lags.ofControls.length);
     this.shifts = shifts?.slice() ?? zeros(this.mesh.controls);
   }
 
@@ -43,10 +44,12 @@ export class Preconditioner {
     const { problem, shooting } = this.merit;
     const { controls } = problem;
     const { trajectory } = shooting;
+    const advanced = atNode.length > controls ? new AdvancedTerms(trajectory) : undefined;
     for (let k = 0; k < mesh.nodes.length; k++) {
       if (k === 0 || !problem.formulation.hasFixedCurvature) {
         trajectory.readAdjoint(trajectory.stepOfNode(k), adjoint);
         problem.curvatures.run(trajectory.data, trajectory.recordOf(trajectory.stepOfNode(k)), atNode, adjoint);
+        advanced?.addCurvatures(k, atNode);
         this.isConcave ||= atNode.some((value) => value < 0);
       }
       for (let j = 0; j < controls; j++)

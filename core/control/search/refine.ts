@@ -154,6 +154,8 @@ export function solveFinely(
 }
 
 function needsSecondOrder({ problem, outcome, descent }: MeshSolution): boolean {
+  // Riccati's recursion needs each interval to depend on the one before it alone.
+  if (problem.delays.length > 0) return false;
   // A concave cost has an infinite slope or no interior minimum, so Newton's quadratic model is of no use.
   if (descent.preconditioner.isConcave && !problem.formulation.isSmoothed && problem.path.count === 0) return false;
   const isSmall =
@@ -186,7 +188,8 @@ const END_LAYER_TOLERANCE = 0.01;
 function withEndLayer(solution: MeshSolution): { nodes: readonly number[]; controls: Float64Array } {
   const { problem, mesh, controls, descent } = solution;
   const { nodes } = mesh;
-  if (problem.path.count > 0) return { nodes, controls };
+  // A delay of 0 puts a part of the control's effect in its lag, which the law below would miss.
+  if (problem.path.count > 0 || problem.delays.some(({ tau }) => tau === 0)) return { nodes, controls };
   const { trajectory } = descent.merit.shooting;
   const [last, at] = [nodes.length - 1, trajectory.recordOf(trajectory.steps)];
   const law = new ControlLaw(problem, mesh);

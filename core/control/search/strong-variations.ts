@@ -3,6 +3,7 @@
  * may be only a local minimum of H, which small steps cannot leave. The control then jumps to the global minimum of H.
  */
 import { zeros } from '../../numerics/zeros';
+import { AdvancedTerms } from './advanced-terms';
 import type { Descent } from './descent';
 import type { Merit } from './merit';
 import { ControlLaw } from './optimality';
@@ -30,16 +31,18 @@ export function minimiseHamiltonian(merit: Merit, controls: Float64Array, which:
   const excesses = zeros(problem.path.count);
   const proposal = { controls: controls.slice(), decreases: zeros(mesh.size) };
   const { trajectory } = shooting;
+  const advanced = new AdvancedTerms(trajectory);
   mesh.nodes.forEach((_, node) => {
     const at = trajectory.recordOf(trajectory.stepOfNode(node));
+    const later = advanced.hamiltonianAfter(node);
     const penalty = (record: Float64Array): number => {
       problem.path.values.run(record, 0, excesses);
-      return merit.pathPenalty(node * mesh.checksPerInterval, excesses);
+      return merit.pathPenalty(node * mesh.checksPerInterval, excesses) + (later?.(record) ?? 0);
     };
     law.record.set(trajectory.data.subarray(at, at + problem.width));
     trajectory.readAdjoint(trajectory.stepOfNode(node), law.adjoint);
     for (const j of which) {
-      const decrease = law.minimise(node, j, excesses.length > 0 ? penalty : undefined);
+      const decrease = law.minimise(node, j, excesses.length > 0 ? penalty : later);
       proposal.decreases[node * mesh.controls + j] = mesh.weights[node] * (decrease || 0);
       proposal.controls[node * mesh.controls + j] = law.control(j);
     }

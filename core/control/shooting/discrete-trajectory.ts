@@ -7,7 +7,7 @@ import type { Stepper } from './stepper';
 export interface CheckTerms {
   /** No earlier check has a term. */
   readonly firstCheck: number;
-  /** Writes the gradient by the state and then by the controls. False where the check has no term. */
+  /** Writes the gradient by the state, the controls and the lags. False where the check has no term. */
   gradientAt(check: number, out: Float64Array): boolean;
 }
 
@@ -31,7 +31,7 @@ export class DiscreteTrajectory {
     this.data = zeros(expectedSteps * stepper.stride);
     this.checkSteps = new Int32Array(mesh.checks.length);
     this.byStep = zeros(2 * problem.controls);
-    this.termGradient = zeros(problem.states + problem.controls);
+    this.termGradient = zeros(problem.width - 1);
   }
 
   get steps(): number {
@@ -62,7 +62,8 @@ export class DiscreteTrajectory {
     const at = this.recordOf(step);
     this.setTimeAndControls(step, this.mesh.nodes[interval], interval, controls, first);
     this.data.set(state, at + 1);
-    rates.run(this.data, at, this.stepper.error);
+    this.stepper.past?.beginForward(this.mesh.nodes, controls);
+    (this.stepper.past ?? rates).run(this.data, at, this.stepper.error);
     this.data.set(this.stepper.error, at + width);
   }
 
@@ -90,6 +91,7 @@ export class DiscreteTrajectory {
     const { states, controls } = this.problem;
     if (this.adjoints.length <= this.steps * states) this.adjoints = zeros((this.steps + 1) * states);
     const { data, stepper, checkSteps, byStep, termGradient, adjoints } = this;
+    const { past } = stepper;
     const { nodes, checksPerInterval } = this.mesh;
     const from = nodes[interval];
     const perWidth = 1 / (nodes[interval + 1] - from);
@@ -101,13 +103,16 @@ export class DiscreteTrajectory {
         if (terms && check >= terms.firstCheck && terms.gradientAt(check, termGradient)) {
           for (let i = 0; i < states; i++) adjoint[i] += termGradient[i];
           addToNodes(gradient, first, controls, endFraction, termGradient, states);
+          past?.credit(data, step * stepper.stride, termGradient, 1);
         }
         check--;
       }
       for (let i = 0; i < states; i++) adjoints[step * states + i] = adjoint[i];
       if (step === 0) break;
       const at = (step - 1) * stepper.stride;
+      past?.collect(data, step - 1, 1, adjoint);
       const parts = stepper.backward(data, at, adjoint, byStep);
+      past?.collect(data, step - 1, 0, adjoint);
       if (parts > 1) this.unstable.set(step - 1, parts);
       addToNodes(gradient, first, controls, (data[at] - from) * perWidth, byStep, 0);
       addToNodes(gradient, first, controls, endFraction, byStep, controls);

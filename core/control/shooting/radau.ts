@@ -2,6 +2,7 @@ import { factorise, solve, solveTransposed } from '../../numerics/lu';
 import { zeros } from '../../numerics/zeros';
 import { BoundRecordKernel } from '../problem/hamiltonian';
 import type { ControlProblem } from '../problem/problem';
+import { Past } from './past';
 import { placeStage, type Stepper } from './stepper';
 
 const NODES = [1 / 3, 1];
@@ -25,6 +26,7 @@ export class Radau implements Stepper {
   readonly stride: number;
   readonly errorOrder = 3;
   readonly error: Float64Array;
+  readonly past?: Past;
   private readonly jacobianKernel: BoundRecordKernel;
   private readonly jacobian: Float64Array;
   private readonly matrix: Float64Array;
@@ -34,8 +36,9 @@ export class Radau implements Stepper {
   private readonly gradient: Float64Array;
 
   constructor(private readonly problem: ControlProblem) {
-    const { states, controls, width, formulation, constants } = problem;
+    const { states, width, formulation, constants, delays } = problem;
     this.stride = 2 * width + states;
+    this.past = delays.length > 0 ? new Past(problem, this.stride, true) : undefined;
     this.error = zeros(states);
     this.jacobianKernel = new BoundRecordKernel(formulation.jacobian, constants);
     this.jacobian = zeros(states * states);
@@ -43,7 +46,7 @@ export class Radau implements Stepper {
     this.pivots = new Int32Array(2 * states);
     this.vector = zeros(2 * states);
     this.stageRates = NODES.map(() => zeros(states));
-    this.gradient = zeros(states + controls);
+    this.gradient = zeros(width - 1);
   }
 
   forward(data: Float64Array, at: number): void {
@@ -53,6 +56,7 @@ export class Radau implements Stepper {
     const next = at + this.stride;
     placeStage(data, at, next, this.stageAt(at, 0), NODES[0], 1 + states, width);
     for (let stage = 0; stage < 2; stage++) data.copyWithin(this.stageAt(at, stage) + 1, at + 1, at + 1 + states);
+    for (let stage = 0; stage < 2; stage++) this.past?.recall(data, this.stageAt(at, stage));
     if (!this.solveStages(data, at)) {
       error.fill(NaN);
       return;
@@ -87,6 +91,7 @@ export class Radau implements Stepper {
       const [a, b] = [h * COEFFICIENTS[0][stage], h * COEFFICIENTS[1][stage]];
       for (let i = 0; i < states; i++) stageAdjoint[i] = a * vector[2 * i] + b * vector[2 * i + 1];
       hamiltonianGradient.run(data, this.stageAt(at, stage), gradient, stageAdjoint);
+      this.past?.credit(data, this.stageAt(at, stage), gradient, 1);
       for (let j = 0; j < controls; j++) {
         byControls[j] += (1 - NODES[stage]) * gradient[states + j];
         byControls[controls + j] += NODES[stage] * gradient[states + j];

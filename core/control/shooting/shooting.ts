@@ -10,6 +10,7 @@ import { zeros } from '../../numerics/zeros';
 import type { ControlProblem } from '../problem/problem';
 import { DiscreteTrajectory, type CheckTerms } from './discrete-trajectory';
 import { jumpHalfWidth, subdivide, type Mesh } from './mesh';
+import { withDelayedNodes } from './past';
 import { Radau } from './radau';
 import { RungeKutta } from './runge-kutta';
 import { UnrolledRungeKutta } from './unrolled-runge-kutta';
@@ -21,6 +22,8 @@ const MAX_PARTS = 8;
 const EXPLICIT_STEPS = 1000;
 /** A new wave grows from what is left in a trough, so initially infected compartments get a smaller minimum size. */
 const INFECTED_MIN_SIZE_FACTOR = 1e-12;
+/** Reading the past, and its adjoint, make a step about this many times as costly. */
+const COST_OF_DELAYS = 4;
 /** The limit on the stored trajectory, which is 160 MB. */
 const MAX_STORED_VALUES = 2e7;
 
@@ -68,10 +71,11 @@ export class Shooting {
     const { checks } = mesh;
     const { start, end, initial, model } = problem.scenario;
     const margin = jumpHalfWidth(problem);
-    const times = subdivide(checks, (k) => {
+    const even = subdivide(checks, (k) => {
       const length = checks[k + 1] - checks[k];
       return length > 100 * margin ? Math.max(resolution.steps, Math.ceil(length / problem.longestStep)) : 1;
     });
+    const times = problem.delays.length > 0 ? withDelayedNodes(problem, mesh.nodes, even) : even;
     // A condition such as t > 0 holds at every time but the first.
     const { jumpsInTime } = problem.formulation;
     this.initialTimes = jumpsInTime ? [start, start + margin / 8, ...times.slice(1, -1), end - margin / 8, end] : times;
@@ -96,7 +100,12 @@ export class Shooting {
 
   /** The cost of a pass, in explicit steps of one equation. */
   get work(): number {
-    return this.trajectory.steps * this.problem.states * (this.isStiff ? this.implicitCost : 1);
+    const { states, delays } = this.problem;
+    return (
+      this.trajectory.steps *
+      states *
+      Math.max(this.isStiff ? this.implicitCost : 1, delays.length > 0 ? COST_OF_DELAYS : 1)
+    );
   }
 
   /** False where the solution does not reach the end. */
@@ -127,6 +136,7 @@ export class Shooting {
     const adjoint = zeros(states);
     gradient.fill(0);
     trajectory.unstable.clear();
+    trajectory.stepper.past?.beginBackward(trajectory.steps, gradient);
     for (let k = this.mesh.nodes.length - 2; k >= 0; k--)
       trajectory.backward(k, adjoint, gradient, k * controls, terms);
     if (trajectory.unstable.size === 0) return true;

@@ -1,3 +1,5 @@
+import type { Past } from './past';
+
 /**
  * A Runge-Kutta method for x′ = f, with its discrete adjoint (Hager, Numerische Mathematik 87, 2000). The backward step
  * is the transpose of the linearised forward step. It is a Runge-Kutta step for λ′ = −∂H/∂x, and gives the exact
@@ -12,6 +14,8 @@ export interface Stepper {
   readonly errorOrder: number;
   /** The local error estimate of the last forward step. NaN where the step failed. */
   readonly error: Float64Array;
+  /** Where the problem has delays. */
+  readonly past?: Past;
   /** The next step's record must hold its time and controls. This adds its state and rates. */
   forward(data: Float64Array, at: number): void;
   /**
