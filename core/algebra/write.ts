@@ -23,15 +23,16 @@ const ROLES = ['adjoints', 'constant', 'control', 'state', 'stateSum', 'adjoint'
 type Role = (typeof ROLES)[number];
 export type RoleOf = (base: Base) => Role;
 
-export function rolesIn({
-  compartments,
-  controls,
-}: Record<'compartments' | 'controls', readonly { name: string }[]>): RoleOf {
+/** `bare` gives the variable that a symbol stands for. */
+export function rolesIn(
+  { compartments, controls }: Record<'compartments' | 'controls', readonly { name: string }[]>,
+  bare = (name: string) => name,
+): RoleOf {
   const isState = new Set(compartments.map(({ name }) => name));
   const isControl = new Set(controls.map(({ name }) => name));
   return rolesBy(
-    (name) => isState.has(name),
-    (name) => isControl.has(name),
+    (name) => isState.has(bare(name)),
+    (name) => isControl.has(bare(name)),
   );
 }
 

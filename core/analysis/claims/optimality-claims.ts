@@ -2,6 +2,7 @@
 import { multiplyOut, sizeOf, writtenLength } from '../../algebra/factorise';
 import { combine, isNegative, keyOf, negated, over, times, type Base, type Term } from '../../algebra/terms';
 import { printDerived } from '../../algebra/write';
+import { cached } from '../../collections';
 import {
   claimProblems as problems,
   subjects,
@@ -15,10 +16,12 @@ import { fold, symbolsOf } from '../../expression/traverse';
 import { isOpenBound, type Claim, type Control } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
 import { evaluateInputs } from '../../model/values';
-import { controlLaw, Hamiltonian } from '../derivation/hamiltonian';
+import { hamiltonianFor, lagsIn } from '../derivation/delays';
+import { controlLaw, type Hamiltonian } from '../derivation/hamiltonian';
 import { splitPartialName } from '../derivation/partials';
 import { hamiltonianOf, poseProblem } from '../derivation/problem';
 import { Sampler } from '../derivation/sampler';
+import { shiftsOf, type Shifts } from '../derivation/shifts';
 import { evaluatorOf, type ValueWithScale } from './rounding';
 import { freeParameters, SPREAD, vary } from './variations';
 import { FEWEST_AGREEMENTS, type Objection, type Outcome } from './verdict';
@@ -32,16 +35,23 @@ export class OptimalityClaims {
   private readonly hamiltonian: Hamiltonian;
   private readonly plain: Expr;
   private readonly points: Valuation[];
+  private readonly shifts: Shifts;
+  private readonly lags: ReadonlyMap<string, unknown>;
 
   /** Every control is free here, as in a paper's derivation. */
   constructor(scenario: Scenario) {
     const problem = poseProblem(scenario);
-    this.hamiltonian = new Hamiltonian(problem);
-    this.plain = hamiltonianOf(problem);
+    this.hamiltonian = hamiltonianFor(problem);
+    this.plain = hamiltonianOf(this.hamiltonian.problem);
+    this.shifts = shiftsOf(scenario.model);
+    this.lags = lagsIn(problem);
     this.points = samplePoints(scenario);
   }
 
-  objectionTo(claim: Claim): Objection | undefined {
+  objectionTo(written: Claim): Objection | undefined {
+    const claim = { ...written, is: { ...written.is, expr: this.shifts.opened([written.is.expr])[0] } };
+    if (this.lags.has(claim.name))
+      return { problem: problems.unchecked(subjects[claim.subject](claim.name), uncheckedReasons.delayed(claim.name)) };
     const control = this.hamiltonian.problem.model.controls.find(({ name }) => name === claim.name);
     const { peak } = this.hamiltonian.problem.model.objective;
     const isPaced = control?.hold ?? control?.maxRate;
@@ -113,9 +123,10 @@ export class OptimalityClaims {
   private corrected(claim: Claim, claimed: Expr, right: Expr): Objection {
     const subject = subjects[claim.subject](claim.name);
     const difference = differenceOf(this.hamiltonian, claimed, right);
-    const text = inModelLanguage(right, LONGEST.offered);
+    const closed = this.shifts.closed(right);
+    const text = inModelLanguage(closed, LONGEST.offered);
     return {
-      problem: problems.wrongExpression(subject, inModelLanguage(right, LONGEST.shown), difference),
+      problem: problems.wrongExpression(subject, inModelLanguage(closed, LONGEST.shown), difference),
       correction: text === undefined ? undefined : { kind: 'expression', text },
     };
   }
@@ -148,10 +159,20 @@ function samplePoints(scenario: Scenario): Valuation[] {
   const sampler = new Sampler(scenario);
   const names = freeParameters(scenario.model);
   const inputs = scenario.system.initialisation;
+  const shifts = shiftsOf(scenario.model);
+  // Each earlier time is another random point.
+  const withPast = (constants: Valuation, unitSized: boolean): Valuation => {
+    const [now, earlier] = [sampler.point(constants, unitSized), new Map<string, Valuation>()];
+    return (name) => {
+      const lag = shifts.meaningOf(name);
+      if (!lag) return now(name);
+      return cached(earlier, evaluate(lag.offset, now).toPrecision(12), () => sampler.point(constants, unitSized))(lag.of);
+    };
+  };
   return Array.from({ length: POINTS_OF_EACH_KIND }, () => {
     const near = vary(scenario, names, sampler, SPREAD.near);
     const unit = new Map(names.map((name) => [name, sampler.between(0.1, 0.9)]));
-    return [sampler.point(evaluateInputs(inputs, near)), sampler.point(evaluateInputs(inputs, unit), true)];
+    return [withPast(evaluateInputs(inputs, near), false), withPast(evaluateInputs(inputs, unit), true)];
   }).flat();
 }
 

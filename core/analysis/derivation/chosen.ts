@@ -10,9 +10,10 @@ import { directionalDerivatives } from '../../expression/differentiate';
 import { isZero, multiply, ONE, sum, symbol, TIME_NAME, ZERO, type Expr } from '../../expression/expression';
 import { adjointName } from '../../expression/latex-names';
 import { isJump } from '../../expression/operators';
-import { dependentNodes } from '../../expression/traverse';
+import { dependentNodes, symbolsOf } from '../../expression/traverse';
 import { formulasInForce, type Scenario } from '../../model/scenario';
 import { END_KEY } from '../../model/values';
+import { shiftsOf } from './shifts';
 import type { Hamiltonian } from './hamiltonian';
 import { constraintTerms } from './problem';
 
@@ -28,11 +29,14 @@ export interface Stationarity {
   movesSwitch: boolean;
   /** Whether p moves a bound, a rate limit, the steps of a held control or a threshold on the state. That adds terms. */
   movesLimit: boolean;
+  /** Whether p moves a delay or a history, which adds terms too. */
+  movesPast: boolean;
 }
 
 export function stationarityIn(hamiltonian: Hamiltonian, scenario: Scenario, chosen: string): Stationarity {
   const { problem, writer } = hamiltonian;
   const { model, controls, constraints } = problem;
+  const shifts = shiftsOf(model);
   const slopes = new Map<string, Expr>([[chosen, ONE]]);
   const constants = [chosen];
   for (const { name, formula } of formulasInForce(scenario)) {
@@ -57,7 +61,11 @@ export function stationarityIn(hamiltonian: Hamiltonian, scenario: Scenario, cho
     (node) => isJump(node.kind) || (node.kind === 'table' && node.table.interpolation === 'step'),
   );
   const variables = [...scenario.system.states, ...controls.map(({ control }) => control.name)];
-  const onState = dependentNodes(switches, (name) => variables.includes(name));
+  const onState = dependentNodes(switches, (name) => variables.includes(shifts.bare(name)));
+  const lags = [...symbolsOf(overTime)].flatMap((name) => shifts.meaningOf(name) ?? []);
+  const historyOf = (of: string): Expr =>
+    (model.compartments.find(({ name }) => name === of)?.history ?? model.controls.find(({ name }) => name === of)?.baseline)?.expr ?? symbol(of);
+  const past = lags.flatMap(({ of, offset }) => [offset, historyOf(of)]);
   return {
     integrand: total((name) => writer.bracket(hamiltonian.slope(name))),
     atEnd: total((name) => hamiltonian.partial(terminal, name)),
@@ -66,6 +74,7 @@ export function stationarityIn(hamiltonian: Hamiltonian, scenario: Scenario, cho
     start: slopeOf(TIME_NAME),
     end: slopeOf(END_KEY),
     movesSwitch: switches.some((node) => !onState.has(node)),
+    movesPast: lags.length > 0 && (slopes.has(TIME_NAME) || [...symbolsOf(past)].some((name) => slopes.has(name))),
     movesLimit:
       following(limits).length > 0 ||
       switches.some((node) => onState.has(node)) ||

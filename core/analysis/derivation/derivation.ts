@@ -1,6 +1,7 @@
 /** A scenario's derivation: with its indices where that can be verified, and otherwise element by element. */
 import type { Scenario } from '../../model/scenario';
 import { unlessNoTemplate } from '../../model/written/check';
+import { lagsIn } from './delays';
 import { indexedConditions } from './indexed/conditions';
 import { indexedStatement } from './indexed/statement';
 import { Templates } from './indexed/templates';
@@ -20,6 +21,8 @@ export function deriveWithIndices(scenario: Scenario): IndexedDerivation {
   const problem = poseProblem(scenario);
   const templates = scenario.model.arrays.length > 0 ? new Templates(problem, scenario) : undefined;
   const statement = templates && unlessNoTemplate(() => indexedStatement(templates));
-  const conditions = () => templates && statement && unlessNoTemplate(() => indexedConditions(templates));
+  // Advanced terms are derived for elements only.
+  const conditions = () =>
+    templates && statement && lagsIn(problem).size === 0 ? unlessNoTemplate(() => indexedConditions(templates)) : undefined;
   return { problem, templates, statement, conditions };
 }

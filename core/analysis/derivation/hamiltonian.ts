@@ -48,8 +48,9 @@ export class Hamiltonian extends Calculus {
   constructor(
     readonly problem: Problem,
     private readonly adjoined: readonly Constraint['kind'][] = [],
+    roleOf = rolesIn(problem.model),
   ) {
-    super(rolesIn(problem.model));
+    super(roleOf);
     const alongTheWay = adjoined.filter((kind) => kind !== 'final');
     const costs = [problem.running, ...constraintTerms(problem, alongTheWay)];
     this.terms = [...costs.flatMap((cost) => this.algebra.termsOf(cost)), ...this.flowTerms()];

@@ -9,11 +9,15 @@ import {
   splitSymbol,
   verbatimLatexName,
 } from '../../expression/latex-names';
+import { symbol, TIME, type Expr } from '../../expression/expression';
+import { bracketed, printLatex } from '../../expression/print-latex';
 import { arrayNamed, byBareName } from '../../model/arrays';
 import type { Model } from '../../model/model';
 import { declaredForm } from '../../model/template';
+import { END_KEY } from '../../model/values';
 import { splitPartialName } from './partials';
 import { numberOfMultiplier, splitDerivedName } from './problem';
+import { shiftedTime, shiftsOf, WINDOW, type Shifts } from './shifts';
 
 /** The symbols of a derivation, chosen so that none looks like a name of the model's own. */
 export interface Notation {
@@ -24,6 +28,9 @@ export interface Notation {
   endTime: string;
   switchingFunction: string;
   switchTime: string;
+  /** The χ of an advanced term. */
+  window: string;
+  shifts: Shifts;
 }
 
 export const notationOf = memoised((model: Model): Notation => {
@@ -43,7 +50,16 @@ export const notationOf = memoised((model: Model): Notation => {
   const multiplier = choose('\\nu', '\\eta', '\\kappa', '\\omega', 'w', '\\Upsilon', '\\varpi');
   own.set(PEAK_LEVEL, choose('P', 'M', '\\mathcal{P}'));
 
+  const endTime = [...own.values()].includes('t_{f}') ? 't_{\\mathrm{final}}' : 't_{f}';
+  const shifts = shiftsOf(model);
+  const window = choose('\\chi', '\\mathbf{1}');
+  const timeAt = (time: Expr, offset: Expr) => printLatex(shiftedTime(time, offset), nameOf);
+  own.set(END_KEY, endTime);
+
   const nameOf = (name: string): string => {
+    const shifted = shifts.meaningOf(name);
+    if (shifted?.of === WINDOW) return `${window}_{[t_{0},\\, ${timeAt(symbol(END_KEY), shifted.offset)}]}(t)`;
+    if (shifted) return `${nameOf(shifted.of)}${bracketed(timeAt(TIME, shifted.offset))}`;
     const compartment = compartmentOfAdjoint(name);
     if (compartment !== undefined && name === adjointName(compartment)) return `${adjoint}_{${nameOf(compartment)}}`;
     const derived = splitDerivedName(name);
@@ -59,7 +75,9 @@ export const notationOf = memoised((model: Model): Notation => {
     nameOf,
     hamiltonian: choose('H', '\\mathcal{H}'),
     objective: choose('J', '\\mathcal{J}'),
-    endTime: [...own.values()].includes('t_{f}') ? 't_{\\mathrm{final}}' : 't_{f}',
+    endTime,
+    window,
+    shifts,
     switchTime: choose('\\tau', '\\theta', '\\vartheta'),
     switchingFunction: choose('\\Phi', '\\Psi', '\\Xi', '\\mathcal{S}'),
   };

@@ -7,7 +7,8 @@ import type { Constraint } from '../../model/model';
 import { dependentsOf, formulasInForce, type Scenario } from '../../model/scenario';
 import type { Guard } from '../../model/written/guards';
 import { stationarityIn, type Stationarity } from './chosen';
-import { controlLaw, Hamiltonian, type ControlLaw } from './hamiltonian';
+import { hamiltonianFor, lagsIn } from './delays';
+import { controlLaw, type ControlLaw } from './hamiltonian';
 import { constraintTerms, multiplierName, namesUsedBy, type PosedControl, type Problem } from './problem';
 
 /** A name, such as `S` or `S[i]`. It stands for each value of its indices that `where` allows. */
@@ -31,6 +32,8 @@ export interface StatedControl extends Subject {
   max: Expr;
   hold?: Expr;
   maxRate?: Expr;
+  /** −τ for each delay with which it acts. */
+  offsets?: Expr[];
 }
 
 export interface StatedConstraint extends Bounded {
@@ -135,7 +138,8 @@ export function listedStatement(problem: Problem, scenario: Scenario, shown: rea
 
 export function listedConditions(problem: Problem, scenario: Scenario, shown: readonly number[]): Conditions {
   const { model, running, derivatives, constraints, controls } = problem;
-  const hamiltonian = new Hamiltonian(problem, ['always', 'integral', 'final']);
+  const hamiltonian = hamiltonianFor(problem, ['always', 'integral', 'final']);
+  const lags = lagsIn(problem);
   const names = shown.map((index) => model.compartments[index].name);
   const products = shown.map((index, k) => multiply(symbol(adjointName(names[k])), derivatives[index]));
   const parts = [running, ...products, ...constraintTerms(problem, ['always', 'integral'])];
@@ -149,7 +153,7 @@ export function listedConditions(problem: Problem, scenario: Scenario, shown: re
     adjoints: names.map((name) => ({ name, body: hamiltonian.adjointEquation(name) })),
     transversality: names.map((name) => ({ name, body: hamiltonian.transversality(name) })),
     laws: controls.map((posed) => {
-      const control = statedControl(posed);
+      const control = { ...statedControl(posed), offsets: lags.get(posed.control.name)?.map(({ offset }) => offset) };
       const law = controlLaw(hamiltonian, control.name);
       const used = symbolsOf([law.slope]);
       const coupled = controls

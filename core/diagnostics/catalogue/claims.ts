@@ -79,5 +79,7 @@ export const uncheckedReasons = {
   counter: (name: string) => `No rate depends on ${name}, so an equilibrium does not fix its level.`,
   paced: (key: string) => `With "${key}", the control follows no law that holds at each time.`,
   inPeak: (name: string) => `"peak" depends on ${name}, so the condition has a multiplier, which a claim cannot name.`,
+  delayed: (name: string) =>
+    `${name} acts with a delay, so the condition has terms at later times, which a claim cannot name. The derivation shows them.`,
   undefinedAtSamples: 'It is undefined at nearly every point that was tried.',
 };

@@ -14,7 +14,7 @@ import { equationOf, type Typesetter } from './typesetter';
 export function chosenSection({ chosen, multipliers }: Conditions, scenario: Scenario, typeset: Typesetter): Section {
   const { model } = scenario;
   const blocks = chosen.flatMap((condition, k): Block[] => {
-    const { name, end, start, movesSwitch, movesLimit } = condition;
+    const { name, end, start, movesSwitch, movesLimit, movesPast } = condition;
     const constant = typeset.name(name);
     const terms = termsOf(condition, constant, scenario, typeset);
     const isRepeated = chosen.slice(0, k).some((each) => each.name === name);
@@ -29,6 +29,7 @@ export function chosenSection({ chosen, multipliers }: Conditions, scenario: Sce
       hasPathTerms && 'Here the Hamiltonian is without the terms of the constraints that hold at all times.',
       movesLimit &&
         `${name} also moves a limit or a threshold. Where that is reached, its multiplier adds a term that is not shown.`,
+      movesPast && `${name} also moves a delay or a history, which adds terms that are not shown.`,
     ].filter(Boolean);
     return [
       isZero(end)
@@ -50,7 +51,7 @@ export function chosenSection({ chosen, multipliers }: Conditions, scenario: Sce
 }
 
 function termsOf(condition: Stationarity, constant: Maths, { start: first }: Scenario, typeset: Typesetter): Maths[] {
-  const { integrand, atEnd, endRate, atStart, start, end, movesSwitch, movesLimit } = condition;
+  const { integrand, atEnd, endRate, atStart, start, end, movesSwitch, movesLimit, movesPast } = condition;
   const { hamiltonian: H, endTime, switchTime: tau } = typeset.notation;
   const startTime = isZero(start) ? latexNumber(first) : 't_{0}';
   const term = (expr: Expr, open: string, close: string, text: (written: string) => string): Maths[] =>
@@ -88,6 +89,6 @@ function termsOf(condition: Stationarity, constant: Maths, { start: first }: Sce
     ...term(atStart, '\\Bigl[', `\\Bigr]_{t = ${startTime}}`, (written) => `(${written}) at the start`),
     ...times(start, { latex: `\\bigl(-${H}(${startTime})\\bigr)`, text: '-H at the start' }),
     ...(movesSwitch ? [jumps] : []),
-    ...(movesLimit ? [{ latex: '\\cdots', text: '...' }] : []),
+    ...(movesLimit || movesPast ? [{ latex: '\\cdots', text: '...' }] : []),
   ];
 }

@@ -118,7 +118,7 @@ function lawBlocks(id: string, stated: StatedLaw, scenario: Scenario, typeset: T
   const control = typeset.name(name);
   const subject = typeset.ranged(control, posed, '\\ ');
   const label = description ? [subject, ` (${description})`] : subject;
-  const slope = typeset.row(typeset.slopeOfH(name), law.slope, adjointsInFront(law.slope));
+  const slope = typeset.row(typeset.slopeOfH(name, posed.offsets), law.slope, adjointsInFront(law.slope));
   if (law.kind === 'absent')
     return [prose`The Hamiltonian does not depend on ${label}, so any value of it is optimal.`];
   if (isPaced(posed)) return [prose`For ${label},`, equationOf(id, [slope]), pacedCondition(posed, scenario, typeset)];
@@ -234,11 +234,11 @@ function clippedRows({ name, min, max }: StatedControl, { law }: SolvedLaw, type
   ];
 }
 
-function bangBangRows({ name, min, max }: StatedControl, slope: Expr, maximize: boolean, typeset: Typesetter): Maths[] {
+function bangBangRows({ name, min, max, offsets }: StatedControl, slope: Expr, maximize: boolean, typeset: Typesetter): Maths[] {
   const [on, off] = maximize ? ['>', '<'] : ['<', '>'];
   const { nameOf, switchingFunction } = typeset.notation;
   const phi = `${switchingFunction}_{${nameOf(name)}}`;
-  const derivative = typeset.slopeOfH(name);
+  const derivative = typeset.slopeOfH(name, offsets);
   const optimal = typeset.optimal(name);
   const cases = `${typeset.of(max).latex} & \\text{if } ${phi} ${on} 0 \\\\ ${typeset.of(min).latex} & \\text{if } ${phi} ${off} 0`;
   return [

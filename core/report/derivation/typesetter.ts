@@ -1,7 +1,7 @@
 import { printDerived } from '../../algebra/write';
 import { withSuperscript, type Notation } from '../../analysis/derivation/notation';
 import type { Stated, Subject } from '../../analysis/derivation/statement';
-import type { Expr } from '../../expression/expression';
+import { negate, type Expr } from '../../expression/expression';
 import { printLatex } from '../../expression/print-latex';
 import { printText } from '../../expression/print-text';
 import type { IndexScope } from '../../model/written/scope';
@@ -32,7 +32,7 @@ export class Typesetter implements Setting {
 
   /** The expression as it is set in LaTeX. */
   shown(expr: Expr): Expr {
-    return this.scope ? withIndicators(this.scope, expr) : expr;
+    return this.notation.shifts.opened([this.scope ? withIndicators(this.scope, expr) : expr])[0];
   }
 
   of(expr: Expr): Maths {
@@ -59,10 +59,17 @@ export class Typesetter implements Setting {
     return { latex: `\\frac{d${this.spaced(name)}}{dt}`, text: `d ${name}/dt` };
   }
 
-  slopeOfH(name: string): Maths {
+  /** With an advanced term for each of the `offsets` −τ. Several are summed over τ, to leave room for the right side. */
+  slopeOfH(name: string, offsets: readonly Expr[] = []): Maths {
+    const { hamiltonian, window, switchTime } = this.notation;
+    const by = (latex: string) => `\\frac{\\partial ${hamiltonian}}{\\partial ${latex}}`;
+    const own = { latex: by(this.nameOf(name)), text: `∂H/∂${name}` };
+    if (offsets.length === 0) return own;
+    const tau = offsets.length > 1 ? { latex: switchTime, text: 'τ' } : this.of(negate(offsets[0]));
+    const sum = offsets.length > 1 ? { latex: `\\sum_{${switchTime}} `, text: 'Σ ' } : { latex: '', text: '' };
     return {
-      latex: `\\frac{\\partial ${this.notation.hamiltonian}}{\\partial ${this.nameOf(name)}}`,
-      text: `∂H/∂${name}`,
+      latex: `${own.latex} + ${sum.latex}${window}\\,${by(`{${this.nameOf(name)}}_{${tau.latex}}`)}(t + ${tau.latex})`,
+      text: `${own.text} + ${sum.text}χ ∂H/∂${name}_τ(t + ${tau.text})`,
     };
   }
 

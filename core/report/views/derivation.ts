@@ -10,6 +10,7 @@ import type { Block } from '../block';
 import { paragraph } from '../builders';
 import { chosenSection } from '../derivation/chosen-section';
 import { adjointSection, controlSection, hamiltonianSection } from '../derivation/condition-sections';
+import { advancedTermsBlocks, historyBlocks } from '../derivation/delay-blocks';
 import { indexSets } from '../derivation/indices';
 import { ROOM } from '../derivation/line-breaks';
 import { initialBlocks, objectiveSection, systemBlocks } from '../derivation/problem-sections';
@@ -50,6 +51,7 @@ function render(model: Model, { options, choices }: ViewRequest, room: number): 
     ...(scope ? indexSets(scope, formulasIn(statement, conditions), typeset.notation) : []),
     ...systemBlocks(statement, typeset),
     ...initialBlocks(statement, scenario, typeset),
+    ...historyBlocks(problem, scenario, typeset),
   ];
   const blocks: Block[] = [
     ...(notes.length > 0 ? [paragraph(notes.join(' '))] : []),
@@ -81,6 +83,7 @@ function conditionSections(
   isPart: boolean,
 ): Block[] {
   const adjoints = adjointSection(conditions, typeset);
+  adjoints.blocks.unshift(...advancedTermsBlocks(problem, typeset));
   const jump = findJump(problem, scenario);
   if (jump) {
     const text = `A rate or a cost jumps where ${printText(jump)} changes. These conditions hold between such moments; the adjoints may jump at them.`;
