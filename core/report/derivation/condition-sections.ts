@@ -35,7 +35,7 @@ export function hamiltonianSection(
 ): Section {
   const row = typeset.row({ latex: typeset.notation.hamiltonian, text: 'H' }, hamiltonian);
   const { maximize, peak } = model.objective;
-  const isPointwise = laws.length > 0 && !laws.some(({ control }) => isPaced(control));
+  const isPointwise = laws.length > 0 && !laws.some(({ control }) => isPaced(control) || control.offsets);
   const blocks: Block[] = [
     isPointwise
       ? prose`By the principle of ${cite('pontryagin1962')}, an optimal control ${maximize ? 'maximises' : 'minimises'}, at each time, the Hamiltonian`
