@@ -166,7 +166,9 @@ function samplePoints(scenario: Scenario): Valuation[] {
     return (name) => {
       const lag = shifts.meaningOf(name);
       if (!lag) return now(name);
-      return cached(earlier, evaluate(lag.offset, now).toPrecision(12), () => sampler.point(constants, unitSized))(lag.of);
+      return cached(earlier, evaluate(lag.offset, now).toPrecision(12), () => sampler.point(constants, unitSized))(
+        lag.of,
+      );
     };
   };
   return Array.from({ length: POINTS_OF_EACH_KIND }, () => {

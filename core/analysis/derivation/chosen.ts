@@ -64,7 +64,10 @@ export function stationarityIn(hamiltonian: Hamiltonian, scenario: Scenario, cho
   const onState = dependentNodes(switches, (name) => variables.includes(shifts.bare(name)));
   const lags = [...symbolsOf(overTime)].flatMap((name) => shifts.meaningOf(name) ?? []);
   const historyOf = (of: string): Expr =>
-    (model.compartments.find(({ name }) => name === of)?.history ?? model.controls.find(({ name }) => name === of)?.baseline)?.expr ?? symbol(of);
+    (
+      model.compartments.find(({ name }) => name === of)?.history ??
+      model.controls.find(({ name }) => name === of)?.baseline
+    )?.expr ?? symbol(of);
   const past = lags.flatMap(({ of, offset }) => [offset, historyOf(of)]);
   return {
     integrand: total((name) => writer.bracket(hamiltonian.slope(name))),

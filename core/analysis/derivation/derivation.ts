@@ -23,6 +23,8 @@ export function deriveWithIndices(scenario: Scenario): IndexedDerivation {
   const statement = templates && unlessNoTemplate(() => indexedStatement(templates));
   // Advanced terms are derived for elements only.
   const conditions = () =>
-    templates && statement && lagsIn(problem).size === 0 ? unlessNoTemplate(() => indexedConditions(templates)) : undefined;
+    templates && statement && lagsIn(problem).size === 0
+      ? unlessNoTemplate(() => indexedConditions(templates))
+      : undefined;
   return { problem, templates, statement, conditions };
 }

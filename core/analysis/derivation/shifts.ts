@@ -6,7 +6,18 @@ import { Algebra, sumKey } from '../../algebra/terms';
 import { sumInOrder, Writer } from '../../algebra/write';
 import { cached, memoised, namesOf } from '../../collections';
 import { hasDelay } from '../../expression/delays';
-import { add, isZero, named, negate, operation, symbol, TIME, TIME_NAME, ZERO, type Expr } from '../../expression/expression';
+import {
+  add,
+  isZero,
+  named,
+  negate,
+  operation,
+  symbol,
+  TIME,
+  TIME_NAME,
+  ZERO,
+  type Expr,
+} from '../../expression/expression';
 import { compartmentOfAdjoint, splitElement } from '../../expression/latex-names';
 import { printText } from '../../expression/print-text';
 import { fold, substitute, summandsOf, withArguments } from '../../expression/traverse';
@@ -55,7 +66,10 @@ export class Shifts {
 
   /** The reverse, for printing in the model's language. */
   closed(root: Expr): Expr {
-    const delays = Array.from(this.names, ([name, { of, offset }]) => [name, operation('delay', symbol(of), negate(offset))] as const);
+    const delays = Array.from(
+      this.names,
+      ([name, { of, offset }]) => [name, operation('delay', symbol(of), negate(offset))] as const,
+    );
     return substitute([root], new Map(delays))[0];
   }
 

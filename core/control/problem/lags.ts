@@ -125,18 +125,15 @@ export interface Delay {
 
 /**
  * Where the best controls may jump or bend: when a history ends, and a delay before the end, where the advanced terms
- * end. A delayed control also anticipates each of the other `breakpoints`.
+ * end. A delayed control also anticipates each jump in the rates.
  */
 export function breakpointsOfDelays(
   delays: readonly Delay[],
   breakpoints: readonly number[],
   { start, end }: Scenario,
 ) {
+  const jumps = [...breakpoints, ...delays.map(({ tau }) => start + tau)];
   return delays
-    .flatMap(({ tau, controls }) => [
-      start + tau,
-      end - tau,
-      ...(controls.length > 0 ? breakpoints : []).map((t) => t - tau),
-    ])
+    .flatMap(({ tau, controls }) => [start + tau, end - tau, ...(controls.length > 0 ? jumps : []).map((t) => t - tau)])
     .filter((t) => t > start && t < end);
 }

@@ -10,10 +10,11 @@
  */
 import { clamp } from '../../numerics/vector';
 import { zeros } from '../../numerics/zeros';
+import { DenseModel } from './dense-model';
 import { Descent } from './descent';
 import { Merit } from './merit';
 import { controlSizes } from './optimality';
-import { QuadraticModel } from './quadratic-model';
+import { QuadraticModel, type NewtonModel } from './quadratic-model';
 import { rateInequalitiesOf, type RateInequality } from './rate-limited-steps';
 import type { Guess, MeshSolution, Search } from './solve-on-mesh';
 
@@ -96,10 +97,10 @@ interface Step {
 class BarrierMethod {
   private readonly controls: Float64Array;
   private readonly size: number;
-  private readonly model: QuadraticModel;
+  private readonly model: NewtonModel;
   private readonly rates: RateInequality[];
   /** For each inequality: its interval and gradient, and its scale. */
-  private readonly rows: QuadraticModel['rows'];
+  private readonly rows: NewtonModel['rows'];
   private readonly scales: number[];
   /** For each pair. */
   private readonly weights: Float64Array;
@@ -121,9 +122,9 @@ class BarrierMethod {
     this.size = mesh.size;
     this.barrier = rule.first * rule.scale;
     this.controls = guess.slice();
-    this.model = new QuadraticModel(merit);
+    this.model = problem.delays.length > 0 ? new DenseModel(merit) : new QuadraticModel(merit);
     this.rates = rateInequalitiesOf(merit);
-    this.rows = [...this.model.rows, ...this.rates];
+    this.rows = [...this.model.rows, ...this.rates.map((rate) => this.model.rowOf(rate))];
     const inequalities = [...merit.inequalities, ...this.rates];
     const ofBounds = guess.map((_, i) => mesh.weights[Math.floor(i / mesh.controls)] / (problem.span * mesh.controls));
     this.weights = Float64Array.from([...ofBounds, ...ofBounds, ...inequalities.map(({ weight }) => weight)]);
@@ -224,7 +225,7 @@ class BarrierMethod {
 
     const { solution, width } = chain;
     const [slackStep, dualStep] = [zeros(slack.length), zeros(slack.length)];
-    for (let i = 0; i < size; i++) slackStep[size + i] = -(slackStep[i] = solution[chain.indexOf(i)]);
+    for (let i = 0; i < size; i++) slackStep[size + i] = -(slackStep[i] = solution[model.indexOf(i)]);
     rows.forEach(({ stage, row }, r) => {
       let change = excess[r] + slack[2 * size + r];
       for (let i = 0; i < width; i++) change += row[i] * solution[stage * width + i];
@@ -246,13 +247,13 @@ class BarrierMethod {
     hessians.set(model.hessians);
     gradients.fill(0);
     for (let i = 0; i < size; i++) {
-      const at = chain.indexOf(i);
+      const at = model.indexOf(i);
       const below = slack[i];
       const above = slack[size + i];
       // The regularisation damps most the controls that are nearest to a bound, which would cut the step short.
       const damping = (this.regularisation * weights[i]) / Math.min(below, above) ** 2;
       hessians[at * width + (at % width)] += dual[i] / below + dual[size + i] / above + damping;
-      gradients[at] = gradient[i] + barrier * weights[i] * (1 / above - 1 / below);
+      gradients[at] += gradient[i] + barrier * weights[i] * (1 / above - 1 / below);
     }
     for (let r = 0, k = 2 * size; r < rows.length; r++, k++) {
       const { stage, row } = rows[r];

@@ -7,19 +7,34 @@ import { zeros } from '../../numerics/zeros';
 import type { CheckTerms } from '../shooting/discrete-trajectory';
 import type { Merit } from './merit';
 import { controlSizes } from './optimality';
+import type { RateInequality } from './rate-limited-steps';
 
 /** The relative step of the differences of the gradient. */
-const DIFFERENCE_STEP = 1e-6;
+export const DIFFERENCE_STEP = 1e-6;
 /** The size of a compartment that is still empty, as a fraction of its peak. */
 const EMPTY_FRACTION = 1e-6;
 /** One unit of `Shooting.work` takes about as long as this many multiplications in a matrix product. */
-const PRODUCTS_PER_WORK = 48;
+export const PRODUCTS_PER_WORK = 48;
 
-export class QuadraticModel {
+/** What a Newton step needs of the Lagrangian. */
+export interface NewtonModel {
   readonly chain: RiccatiChain;
   readonly hessians: Float64Array;
-  /** For each of the merit's inequalities, its interval and its gradient by that interval's z. */
+  /** For each of the merit's inequalities, its stage and its gradient by that stage's variables. */
   readonly rows: { stage: number; row: Float64Array }[];
+  /** The costs of `update` and of solving the chain once, in the units of `Shooting.work`. */
+  readonly work: { update: number; solve: number };
+  /** The index, among the chain's variables, of an entry of a vector on the mesh. */
+  indexOf(index: number): number;
+  rowOf(rate: RateInequality): NewtonModel['rows'][number];
+  /** The merit's gradient at `controls` must be up to date. Its stored trajectory is overwritten. */
+  update(controls: Float64Array): void;
+}
+
+export class QuadraticModel implements NewtonModel {
+  readonly chain: RiccatiChain;
+  readonly hessians: Float64Array;
+  readonly rows: NewtonModel['rows'];
 
   constructor(private readonly merit: Merit) {
     const { problem, mesh } = merit;
@@ -30,8 +45,7 @@ export class QuadraticModel {
     this.rows = merit.inequalities.map(({ interval }) => ({ stage: interval, row: zeros(chain.width) }));
   }
 
-  /** The costs of `update` and of one Riccati recursion, in the units of `Shooting.work`. */
-  get work(): { update: number; solve: number } {
+  get work(): NewtonModel['work'] {
     const { stages, width } = this.chain;
     return {
       update: 2 * width * this.merit.shooting.work,
@@ -39,7 +53,14 @@ export class QuadraticModel {
     };
   }
 
-  /** The merit's gradient at `controls` must be up to date. Its stored trajectory is overwritten. */
+  indexOf(index: number): number {
+    return this.chain.indexOf(index);
+  }
+
+  rowOf(rate: RateInequality): NewtonModel['rows'][number] {
+    return rate;
+  }
+
   update(controls: Float64Array): void {
     const { merit, chain, hessians, rows } = this;
     const { problem, inequalities } = merit;

@@ -8,6 +8,7 @@ import { jumpHalfWidth, Mesh } from '../shooting/mesh';
 import { confinedControls } from '../unbounded';
 import { verify, violationsOf, type Verified } from '../verify';
 import { solveByBarrier } from './barrier';
+import { unknownsOf } from './dense-model';
 import { estimateMeshError, finerNodes, MESH_TOLERANCE } from './mesh-error';
 import { ControlLaw, controlSizes } from './optimality';
 import { solveOnMesh, type Accuracy, type Guess, type MeshSolution, type Search } from './solve-on-mesh';
@@ -24,8 +25,11 @@ const COSTLY_VIOLATION = 7e-4;
 const TARGET_ERROR = { mesh: 2e-5, alongConstraints: 3e-4, mismatch: 4e-5 };
 const FINE: Accuracy = { gap: 1e-6, distance: 1e-3, stall: 1e-7, iterations: 600, violation: 4e-5, slackness: 1.5e-5 };
 const BEFORE_NEWTON: Accuracy = { ...FINE, gap: 1e-8, stall: 1e-8, iterations: 150 };
-/** Beyond this many states and controls, Newton's steps cost more than the many quasi-Newton steps that they save. */
-const MAX_SIZE_FOR_NEWTON = { free: 130, constrained: 300 };
+/**
+ * Beyond this many states and controls, Newton's steps cost more than the many quasi-Newton steps that they save. With
+ * delays, the unknowns of the whole mesh count too.
+ */
+const MAX_SIZE_FOR_NEWTON = { free: 130, constrained: 300, delayed: 500 };
 const STEP_TOLERANCE = 1e-4;
 const FEW_MORE_NODES = 1.15;
 const MAX_MESHES = 18;
@@ -142,7 +146,7 @@ export function solveFinely(
   previous: MeshSolution,
   error: number,
 ): MeshSolution | undefined {
-  if (!needsSecondOrder(previous)) return solveOnMesh(search, guess, FINE);
+  if (!needsSecondOrder(previous) || !isWorthDenseSteps(guess)) return solveOnMesh(search, guess, FINE);
   // The method of multipliers is far slower, but also ends well where the constraints cannot be met.
   if (guess.problem.isConstrained)
     return solveByBarrier(search, guess, error) ?? (search.isExhausted ? undefined : solveOnMesh(search, guess, FINE));
@@ -153,9 +157,14 @@ export function solveFinely(
   return second && second.objective - second.remainingDecrease <= first.objective ? second : first;
 }
 
+/** With delays Newton's steps are dense, and pay only where descent creeps: for a linear control along a constraint. */
+function isWorthDenseSteps({ problem: { delays, path, formulation }, mesh }: Guess): boolean {
+  if (delays.length === 0) return true;
+  const isLinear = formulation.optimised.some((_, j) => ['linear', 'absent'].includes(formulation.shapes[j]));
+  return isLinear && path.count > 0 && unknownsOf(mesh).length <= MAX_SIZE_FOR_NEWTON.delayed;
+}
+
 function needsSecondOrder({ problem, outcome, descent }: MeshSolution): boolean {
-  // Riccati's recursion needs each interval to depend on the one before it alone.
-  if (problem.delays.length > 0) return false;
   // A concave cost has an infinite slope or no interior minimum, so Newton's quadratic model is of no use.
   if (descent.preconditioner.isConcave && !problem.formulation.isSmoothed && problem.path.count === 0) return false;
   const isSmall =

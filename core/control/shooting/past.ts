@@ -9,11 +9,33 @@
  */
 import { rowAt } from '../../collections';
 import { zeros } from '../../numerics/zeros';
+import type { Delay } from '../problem/lags';
 import type { ControlProblem } from '../problem/problem';
 import { jumpHalfWidth } from './mesh';
 
 /** A step's interpolant weighs x and f at its start, then x and f at its end. */
 const PARTS = 4;
+
+/** Where t − τ lies for the time t last asked, which the next stage often shares. */
+class Place {
+  time = NaN;
+  /** The interval of the mesh, and the fraction of it. */
+  interval = 0;
+  fraction = 0.5;
+  /** The step, the weights of its `PARTS`, and that of the record's own state. */
+  step = 0;
+  readonly weights = zeros(PARTS + 1);
+
+  constructor(readonly delay: Delay) {}
+
+  findInterval(nodes: readonly number[], time: number): void {
+    let k = Math.min(this.interval, nodes.length - 2);
+    while (k > 0 && nodes[k] > time) k--;
+    while (k < nodes.length - 2 && nodes[k + 1] <= time) k++;
+    this.interval = k;
+    this.fraction = (time - nodes[k]) / (nodes[k + 1] - nodes[k]);
+  }
+}
 
 export class Past {
   private nodes: readonly number[] = [];
@@ -21,10 +43,8 @@ export class Past {
   private byControls: Float64Array = zeros(0);
   /** For each step, the gradient by each of its `PARTS`, through the later times that read it. */
   private bySteps: Float64Array = zeros(0);
-  /** For each delay, the step that it last read. The next is seldom far. */
-  private readonly cursors: Int32Array;
-  /** The weights of the last interpolation: those of the `PARTS`, then that of the record's own state. */
-  private readonly weights = zeros(PARTS + 1);
+  private readonly places: Place[];
+  private readonly present = new Place({ tau: 0, controls: [], states: [] });
   private readonly byRates: Float64Array;
   private readonly gradient: Float64Array;
   private readonly firstLag: number;
@@ -35,7 +55,7 @@ export class Past {
     private readonly stride: number,
     private readonly isStiff: boolean,
   ) {
-    this.cursors = new Int32Array(problem.delays.length);
+    this.places = problem.delays.map((delay) => new Place(delay));
     this.byRates = zeros(problem.states);
     this.gradient = zeros(problem.width - 1);
     this.firstLag = problem.states + problem.controls;
@@ -44,6 +64,7 @@ export class Past {
   beginForward(nodes: readonly number[], controls: Float64Array): void {
     this.nodes = nodes;
     this.controls = controls;
+    for (const place of this.places) place.time = NaN;
   }
 
   /** The gradient by the delayed controls will be added to `byControls`. */
@@ -61,29 +82,26 @@ export class Past {
 
   /** Fills in a record's lags. Before the start the kernels read the history instead. */
   recall(data: Float64Array, at: number): void {
-    const { problem, nodes, controls, weights, stride } = this;
-    const { delays, width } = problem;
+    const { problem, places, controls, stride } = this;
+    const { width } = problem;
     const lags = at + 1 + this.firstLag;
     const toWeight = problem.formulation.lags.ofStates.length;
-    for (let d = 0; d < delays.length; d++) {
-      const delay = delays[d];
-      const time = Math.max(nodes[0], data[at] - delay.tau);
-      if (delay.controls.length > 0) {
-        const k = this.intervalAt(time);
-        const fraction = (time - nodes[k]) / (nodes[k + 1] - nodes[k]);
-        for (const { of, lag } of delay.controls) {
-          const i = k * problem.controls + of;
-          data[lags + lag] = (1 - fraction) * controls[i] + fraction * controls[i + problem.controls];
-        }
+    for (let d = 0; d < places.length; d++) {
+      const place = places[d];
+      if (place.time !== data[at]) this.locate(place, data, at);
+      const { delay, fraction, weights } = place;
+      for (let k = 0; k < delay.controls.length; k++) {
+        const { of, lag } = delay.controls[k];
+        const i = place.interval * problem.controls + of;
+        data[lags + lag] = (1 - fraction) * controls[i] + fraction * controls[i + problem.controls];
       }
-      if (delay.states.length === 0) continue;
-      const from = this.interpolate(data, at, d, time) * stride;
-      const isStored = from + stride < at;
-      for (const { of, lag } of delay.states) {
-        let value = at > 0 ? weights[0] * data[from + 1 + of] + weights[1] * data[from + width + of] : 0;
-        if (isStored)
-          value += weights[2] * data[from + stride + 1 + of] + weights[3] * data[from + stride + width + of];
-        data[lags + lag] = value;
+      const from = place.step * stride;
+      const to = from + stride;
+      for (let k = 0; k < delay.states.length; k++) {
+        const { of, lag } = delay.states[k];
+        const ofStart = at > 0 ? weights[0] * data[from + 1 + of] + weights[1] * data[from + width + of] : 0;
+        const ofEnd = to < at ? weights[2] * data[to + 1 + of] + weights[3] * data[to + width + of] : 0;
+        data[lags + lag] = ofStart + ofEnd;
         data[lags + lag + toWeight] = weights[PARTS];
       }
     }
@@ -91,24 +109,26 @@ export class Past {
 
   /** The transpose of `recall`. `gradient` is by a record's states, controls and lags, and counts `factor` times. */
   credit(data: Float64Array, at: number, gradient: Float64Array, factor: number): void {
-    const { problem, weights, bySteps, firstLag } = this;
-    const { delays, states } = problem;
-    for (let d = 0; d < delays.length; d++) {
-      const delay = delays[d];
-      const time = Math.max(this.nodes[0], data[at] - delay.tau);
-      for (const { of, lag } of delay.controls) this.creditControl(time, of, factor * gradient[firstLag + lag]);
-      if (delay.states.length === 0) continue;
-      const first = this.interpolate(data, at, d, time) * PARTS * states;
-      for (const { of, lag } of delay.states) {
-        const slope = factor * gradient[firstLag + lag];
-        for (let part = 0; part < PARTS; part++) bySteps[first + part * states + of] += weights[part] * slope;
+    const { places, bySteps, firstLag } = this;
+    const { states } = this.problem;
+    for (let d = 0; d < places.length; d++) {
+      const place = places[d];
+      if (place.time !== data[at]) this.locate(place, data, at);
+      const { delay, weights } = place;
+      for (let k = 0; k < delay.controls.length; k++)
+        this.creditControl(place, delay.controls[k].of, factor * gradient[firstLag + delay.controls[k].lag]);
+      for (let k = 0; k < delay.states.length; k++) {
+        const slope = factor * gradient[firstLag + delay.states[k].lag];
+        if (slope === 0) continue;
+        const first = place.step * PARTS * states + delay.states[k].of;
+        for (let part = 0; part < PARTS; part++) bySteps[first + part * states] += weights[part] * slope;
       }
     }
   }
 
   /** Adds to λ what later times owe to the start (0) or the end (1) of a step: to x there, and through f to all it reads. */
   collect(data: Float64Array, step: number, side: 0 | 1, adjoint: Float64Array): void {
-    const { problem, bySteps, byRates, gradient } = this;
+    const { problem, bySteps, byRates, gradient, present } = this;
     const { states, controls } = problem;
     const first = (step * PARTS + 2 * side) * states;
     let isRead = false;
@@ -121,41 +141,39 @@ export class Past {
     const at = (step + side) * this.stride;
     problem.hamiltonianGradient.run(data, at, gradient, byRates);
     for (let i = 0; i < states; i++) adjoint[i] += gradient[i];
-    for (let j = 0; j < controls; j++) this.creditControl(data[at], j, gradient[states + j]);
+    present.findInterval(this.nodes, data[at]);
+    for (let j = 0; j < controls; j++) this.creditControl(present, j, gradient[states + j]);
     this.credit(data, at, gradient, 1);
   }
 
-  private intervalAt(time: number): number {
-    return Math.min(rowAt(this.nodes, time), this.nodes.length - 2);
-  }
-
-  private creditControl(time: number, control: number, slope: number): void {
-    if (slope === 0) return;
-    const { nodes, byControls } = this;
+  private creditControl({ interval, fraction }: Place, control: number, slope: number): void {
     const { controls } = this.problem;
-    const k = this.intervalAt(time);
-    const fraction = (time - nodes[k]) / (nodes[k + 1] - nodes[k]);
-    byControls[k * controls + control] += (1 - fraction) * slope;
-    byControls[(k + 1) * controls + control] += fraction * slope;
+    this.byControls[interval * controls + control] += (1 - fraction) * slope;
+    this.byControls[(interval + 1) * controls + control] += fraction * slope;
   }
 
   /**
-   * Sets `weights` for an earlier time, as seen from a record, and returns its step. A finished step has Hermite's cubic,
-   * or Radau's own quadratic. The step under way has the quadratic that ends at the record's state.
+   * Finds t − τ for the record at `at`. A finished step has Hermite's cubic, or Radau's own quadratic. The step under
+   * way has the quadratic that ends at the record's state.
    */
-  private interpolate(data: Float64Array, at: number, delay: number, time: number): number {
-    const { stride, weights, cursors } = this;
-    const current = at > 0 ? Math.floor((at - 1) / stride) : 0;
-    let step = Math.min(cursors[delay], current);
-    while (step > 0 && data[step * stride] > time) step--;
-    while (step < current && data[(step + 1) * stride] <= time) step++;
-    cursors[delay] = step;
+  private locate(place: Place, data: Float64Array, at: number): void {
+    const { stride, nodes } = this;
+    const { delay, weights } = place;
+    const earlier = data[at] - delay.tau;
+    const time = earlier > nodes[0] ? earlier : nodes[0];
+    place.time = data[at];
+    if (delay.controls.length > 0) place.findInterval(nodes, time);
+    if (delay.states.length === 0) return;
+    let { step } = place;
+    while (step > 0 && (step * stride >= at || data[step * stride] > time)) step--;
+    while ((step + 1) * stride < at && data[(step + 1) * stride] <= time) step++;
+    place.step = step;
 
-    const from = data[step * stride];
-    const h = data[step < current ? (step + 1) * stride : at] - from;
-    const s = h > 0 ? (time - from) / h : 1;
+    const isUnderWay = (step + 1) * stride >= at;
+    const h = data[isUnderWay ? at : (step + 1) * stride] - data[step * stride];
+    const s = h > 0 ? (time - data[step * stride]) / h : 1;
     const r = 1 - s;
-    if (step === current) {
+    if (isUnderWay) {
       weights[0] = 1 - s * s;
       weights[1] = h * s * r;
       weights[2] = weights[3] = 0;
@@ -165,8 +183,7 @@ export class Past {
       weights[2] = 1 - weights[0];
       weights[3] = this.isStiff ? -h * s * r : -h * s * s * r;
     }
-    weights[PARTS] = step === current ? s * s : 0;
-    return step;
+    weights[PARTS] = isUnderWay ? s * s : 0;
   }
 }
 

@@ -23,7 +23,7 @@ const EXPLICIT_STEPS = 1000;
 /** A new wave grows from what is left in a trough, so initially infected compartments get a smaller minimum size. */
 const INFECTED_MIN_SIZE_FACTOR = 1e-12;
 /** Reading the past, and its adjoint, make a step about this many times as costly. */
-const COST_OF_DELAYS = 4;
+const COST_OF_DELAYS = 6;
 /** The limit on the stored trajectory, which is 160 MB. */
 const MAX_STORED_VALUES = 2e7;
 

@@ -234,7 +234,12 @@ function clippedRows({ name, min, max }: StatedControl, { law }: SolvedLaw, type
   ];
 }
 
-function bangBangRows({ name, min, max, offsets }: StatedControl, slope: Expr, maximize: boolean, typeset: Typesetter): Maths[] {
+function bangBangRows(
+  { name, min, max, offsets }: StatedControl,
+  slope: Expr,
+  maximize: boolean,
+  typeset: Typesetter,
+): Maths[] {
   const [on, off] = maximize ? ['>', '<'] : ['<', '>'];
   const { nameOf, switchingFunction } = typeset.notation;
   const phi = `${switchingFunction}_{${nameOf(name)}}`;

@@ -43,7 +43,10 @@ export function advancedTermsBlocks(problem: Problem, { notation }: Typesetter):
     { latex: tau, text: 'τ' },
   ];
   const delayed = { latex: `x_{${tau}} = x(t - ${tau})`, text: 'x_τ = x(t − τ)' };
-  const term = { latex: `${chi}\\,\\frac{\\partial ${H}}{\\partial x_{${tau}}}(t + ${tau})`, text: 'χ(t) ∂H/∂x_τ(t + τ)' };
+  const term = {
+    latex: `${chi}\\,\\frac{\\partial ${H}}{\\partial x_{${tau}}}(t + ${tau})`,
+    text: 'χ(t) ∂H/∂x_τ(t + τ)',
+  };
   const range = { latex: `t_{0} \\le t \\le ${endTime} - ${tau}`, text: 'start ≤ t ≤ end − τ' };
   return [
     prose`A compartment or a control ${x} with a delay ${delay} stands in the Hamiltonian as ${delayed} too. Each such delay adds the advanced term ${term} to the derivative by ${x} below, as ${cite('gollmann2009')} show. Here ${{ latex: window, text: 'χ' }} is 1 for ${range} and 0 later, with ${{ latex: 't_{0}', text: 'start' }} the first time of the run. A name without a time is at the time ${{ latex: 't', text: 't' }}.`,

@@ -10,7 +10,7 @@ export const lateEpidemic = (control, rest = {}) => ({
   ...rest,
 });
 
-/** Göllmann, Kern and Maurer (2009), section 6. */
+/** Göllmann, Kern and Maurer (2009). */
 export const GOLLMANN = {
   time: { end: 3 },
   compartments: { x: 1 },

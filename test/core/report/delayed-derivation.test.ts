@@ -67,7 +67,10 @@ describe('a derivation with delays', () => {
       const [S, I, u, p, q] = Object.keys(paths).map(at);
       const incidence = (s) => ((2 + Math.sin(s)) * (1 - u(s)) * I(s) * S(s)) / (S(s) + I(s));
       const H = (s) =>
-        s * I(s - 0.7) ** 2 + u(s) ** 2 - p(s) * incidence(s) + q(s) * (incidence(s - 1.3) - u(s - 1.3) * I(s - 2) * I(s));
+        s * I(s - 0.7) ** 2 +
+        u(s) ** 2 -
+        p(s) * incidence(s) +
+        q(s) * (incidence(s - 1.3) - u(s - 1.3) * I(s - 2) * I(s));
       return [0, 0.7, 1.3, 2].reduce((sum, tau) => sum + (t + tau <= 10 ? H(t + tau) : 0), 0);
     };
     const slope = (name) => (total(name, 1e-5) - total(name, -1e-5)) / 2e-5;
@@ -93,5 +96,9 @@ it('checks the claims that have no advanced term, and says why not the others', 
     { of: 'control.u', is: '0' },
   ];
   const verdicts = checkClaims(modelOf(lateEpidemic({}, { claims })));
-  expect(verdicts).toEqual(0);
+  const codes = verdicts.map(({ diagnostic }) => diagnostic?.code);
+  expect(codes).toEqual([undefined, 'false-claim', 'unchecked-claim', 'unchecked-claim']);
+  expect(verdicts[2].diagnostic.message).toContain('I acts with a delay');
+  const corrected = [{ of: 'adjoint.S', is: verdicts[1].diagnostic.fix.text }];
+  expect(checkClaims(modelOf(lateEpidemic({}, { claims: corrected })))[0].holds).toBe(true);
 });
