@@ -38,7 +38,7 @@ describe('a derivation with delays', () => {
   it('sets delays on the variables, states the history, and is LaTeX that KaTeX accepts', () => {
     const latexOf = (id) => blocksOf(LATENT).find((block) => block.id === id).latex;
     expect(latexOf('system')).toContain(String.raw`\mathit{force}(t - \tau) S(t - \tau)`);
-    expect(latexOf('history')).toContain('I(t) &= e^{t}');
+    expect(latexOf('history')).toContain(String.raw`I(t) &= \operatorname{exp}(t)`);
     expect(latexOf('adjoints')).toContain(String.raw`\chi_{[t_{0},\, t_{f} - \tau]}(t)`);
     expect(latexOf('control-u')).toContain(String.raw`\lambda_{I}(t + \tau)`);
     const all = [LATENT, BY_AGE, lateEpidemic({ cost: 'u' })].flatMap(blocksOf);
