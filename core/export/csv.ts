@@ -1,6 +1,7 @@
 import Papa from 'papaparse';
+import { dateText } from '../data/calendar';
 import { adjointName } from '../expression/latex-names';
-import type { Cell, ChartBlock, TableBlock } from '../report/block';
+import type { Cell, ChartBlock, Row, TableBlock } from '../report/block';
 import type { Series, Trajectory } from '../simulation/result';
 
 type Value = string | number | boolean | null | undefined;
@@ -26,8 +27,12 @@ export const tableCsv = ({ columns, rows }: TableBlock): string =>
   csvOf([columns, ...rows].map((row) => row.map(valueOf)));
 
 /** The points that the figure draws. */
-export function chartCsv({ data }: ChartBlock): string {
-  const sets = Object.entries(data).filter(([, rows]) => rows.length > 0);
+export function chartCsv({ data, calendar }: ChartBlock): string {
+  const dated = (row: Row): Row =>
+    calendar && typeof row.x === 'number' ? { ...row, date: dateText(calendar, row.x) } : row;
+  const sets = Object.entries(data).flatMap(([name, rows]) =>
+    rows.length > 0 ? [[name, rows.map(dated)] as const] : [],
+  );
   const fields = [...new Set(sets.flatMap(([, rows]) => rows.flatMap((row) => Object.keys(row))))];
   const layer = (name: string) => (sets.length > 1 ? [name] : []);
   const rows = sets.flatMap(([name, each]) =>
@@ -39,18 +44,25 @@ export function chartCsv({ data }: ChartBlock): string {
 /** Every time of a run, at full precision. */
 export function runCsv({
   time,
+  dates,
   compartments,
   controls,
   definitions,
   adjoints = {},
+  flowTotals = {},
 }: Trajectory & { adjoints?: Series }): string {
   const series = [
     ...[compartments, controls, definitions].flatMap((each) => Object.entries(each)),
     ...Object.entries(adjoints).map(([name, values]) => [adjointName(name), values] as const),
+    ...Object.entries(flowTotals),
   ];
   // No name of a model can be `t`.
   const clock = series.some(([name]) => name === 'time') ? 't' : 'time';
+  // Nor has any a space.
+  const calendar = dates ? [series.some(([name]) => name === 'date') ? 'calendar date' : 'date'] : [];
   // Numbers need no quotes, and a large run would not fit in memory as cells.
-  const rows = time.map((t, k) => `${[t, ...series.map(([, values]) => orEmpty(values[k]))].join()}\n`);
-  return csvOf([[clock, ...series.map(([name]) => name)]]) + rows.join('');
+  const rows = time.map(
+    (t, k) => `${[t, ...(dates ? [dates[k]] : []), ...series.map(([, values]) => orEmpty(values[k]))].join()}\n`,
+  );
+  return csvOf([[clock, ...calendar, ...series.map(([name]) => name)]]) + rows.join('');
 }

@@ -1,10 +1,13 @@
 import { distinct, namesOf } from '../collections';
+import { timeOfDate } from '../data/calendar';
+import { isoDate } from '../data/dates';
 import { operation, symbol, type Expr } from '../expression/expression';
 import { FAULTY } from '../expression/lower';
 import { FUNCTIONS } from '../expression/operators';
 import { isNamed, postOrder } from '../expression/traverse';
 import { elementOf, labelsAt } from '../model/arrays';
 import { R0_NAME, type Compartment, type Flow, type Formula, type IndexedArray, type Model } from '../model/model';
+import { writtenDates } from '../model/read/dates';
 import type { ExpressionSite } from '../model/source-index';
 import { declaredForm } from '../model/template';
 import { formatNumber } from '../text/format-number';
@@ -34,6 +37,8 @@ export function hoverAt(source: Source, offset: number): Hover | undefined {
   const reading = readDocument(source);
   const model = reading.draft;
   if (!model) return undefined;
+  const date = dateAt(model, offset);
+  if (date) return date;
   const use = subjectAt(reading, offset);
   const site = siteAt(reading, offset);
   // The pointer is on the character after the offset, so the end of a name is not on it.
@@ -56,6 +61,25 @@ export function hoverAt(source: Source, offset: number): Hover | undefined {
     use?.name === R0_NAME && knowsR0(reading, site) ? [`<b>${R0_NAME}</b> · the basic reproduction number`] : [];
   const paragraphs = [...r0, ...builtInAt(site, offset), ...mathematicsOf(model, site)];
   return paragraphs.length > 0 ? { range: site.range, paragraphs } : undefined;
+}
+
+/** Far enough to each side of the pointer to see a date and what it stands in. */
+const DATE_REACH = 40;
+
+function dateAt({ text, time: { calendar } }: Model, offset: number): Hover | undefined {
+  const from = Math.max(0, offset - DATE_REACH);
+  // Without the closing brackets of JSON's lists, which would make it a label.
+  const near = writtenDates(text.slice(from, offset + DATE_REACH).replaceAll(']', ' '));
+  const written = near.find(({ start, end }) => from + start <= offset && offset < from + end);
+  if (!calendar || written?.date === undefined) return undefined;
+  const time = formatNumber(timeOfDate(calendar, written.date), 6);
+  const weekday = new Date(written.date).toLocaleDateString('en', { weekday: 'long', timeZone: 'UTC' });
+  return {
+    range: { start: from + written.start, end: from + written.end },
+    paragraphs: [
+      `<b>${weekday} ${isoDate(written.date)}</b> · t = ${time}, in ${calendar.unit}s from ${calendar.origin}`,
+    ],
+  };
 }
 
 /** The element, where the brackets pick just one, or else the name. */

@@ -1,4 +1,5 @@
 import type { TopLevelSpec } from 'vega-lite';
+import type { Calendar } from '../data/calendar';
 
 /**
  * Results as plain data that the terminal, the panel and every export can show. Strings are text, never markup,
@@ -95,6 +96,8 @@ export interface ChartBlock {
   data: Record<string, Row[]>;
   /** Set by `timeSeriesChart`, whose rows a page can read for tooltips and zoom. */
   series?: SeriesStyle[];
+  /** Present if the rows' `x` is a time with a date. */
+  calendar?: Calendar;
   /** Keeps such a chart off the logarithmic scale. */
   linearOnly?: boolean;
   /** What the caption is about, where it starts with a name that a page can typeset. */

@@ -6,10 +6,14 @@ export type Series = Record<string, number[]>;
 export interface Trajectory {
   /** Increases from the start to the end exactly. */
   time: number[];
+  /** If the model starts on a date: the day on which each time falls, with its hour in a model of hours. */
+  dates?: string[];
   compartments: Series;
   controls: Series;
   /** The definitions that change during the run. */
   definitions: Series;
+  /** If asked for: how much each flow has carried since the time before, which at the first time is null. */
+  flowTotals?: Record<string, (number | null)[]>;
 }
 
 export interface SimulationResult extends Trajectory {

@@ -1,5 +1,6 @@
 /** From a solution to the series that results carry. */
 import { memoisedByNames } from '../collections';
+import { datesOf } from '../data/calendar';
 import { symbol } from '../expression/expression';
 import { bindKernel, compileKernel } from '../kernel/kernel';
 import type { Scenario } from '../model/scenario';
@@ -69,6 +70,7 @@ export function trajectoryOf(scenario: Scenario, path: StatePath, supplied?: Sup
   };
   return {
     time,
+    ...datesOf(model.time.calendar, time),
     compartments: take(system.states),
     controls: take(model.controls.map(({ name }) => name)),
     definitions: take(observer.definitions),

@@ -48,7 +48,7 @@ function findingsOn({ name, kind }: Summary, document: vscode.TextDocument, resu
   const shown = series.name === name ? series : { ...series, name, indices: [], elements: [name] };
   const curves = curvesOf(results, shown);
   if (!curves) return [];
-  const plot = `![${escapeMarkup(name)} over time](${dataUri(plotSvg(curves, model.time.unit, INK[themeKind()]))})`;
+  const plot = `![${escapeMarkup(name)} over time](${dataUri(plotSvg(curves, model.time.unit, INK[themeKind()], model.time.calendar))})`;
   const run = curves.isControlled ? ', under the optimal control' : '';
   const groups = curves.groups ? `${name} ${splitSeries(shown).detail}${run}` : '';
   return [groups + note ? `${plot}<br>${escapeMarkup(groups + note)}` : plot];

@@ -1,3 +1,4 @@
+import { dateText, type Calendar } from '../../core/data/calendar';
 import { evenlyPicked } from '../../core/report/groups/series';
 import { formatNumber } from '../../core/text/format-number';
 import { shortened } from '../../core/text/list';
@@ -44,7 +45,9 @@ function legend({ colour, baseline, isControlled, groups }: Curves, ink: string)
   ];
 }
 
-export function plotSvg(curves: Curves, timeUnit: string | undefined, ink: string): string {
+export function plotSvg(curves: Curves, timeUnit: string | undefined, ink: string, calendar?: Calendar): string {
+  const timeText = (time: number) => (calendar ? dateText(calendar, time) : formatNumber(time, 6));
+  const title = calendar ? 'date' : timeUnit ? `time (${timeUnit})` : 'time';
   const ticks = ticksOver(domainOf(curves));
   const [low, high] = [ticks[0], ticks[ticks.length - 1]];
   const grid = distinctLabels(ticks).flatMap((text, i) => {
@@ -55,9 +58,9 @@ export function plotSvg(curves: Curves, timeUnit: string | undefined, ink: strin
   const bottom = SIZE.height - 2;
   return image(SIZE.width, SIZE.height, [
     ...grid,
-    label(formatNumber(x[0], 6), BOX.left, bottom, ink),
-    label(timeUnit ? `time (${timeUnit})` : 'time', BOX.left + BOX.width / 2, bottom, ink, 'middle'),
-    label(formatNumber(x[x.length - 1], 6), BOX.left + BOX.width, bottom, ink, 'end'),
+    label(timeText(x[0]), BOX.left, bottom, ink),
+    label(title, BOX.left + BOX.width / 2, bottom, ink, 'middle'),
+    label(timeText(x[x.length - 1]), BOX.left + BOX.width, bottom, ink, 'end'),
     ...legend(curves, ink),
     ...curveStrokes(curves, BOX, [low, high]),
   ]);

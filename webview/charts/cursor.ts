@@ -1,4 +1,5 @@
 import type { View } from 'vega';
+import { withDate } from '../../core/data/calendar';
 import type { ChartBlock } from '../../core/report/block';
 import { formatNumber } from '../../core/text/format-number';
 import { swatch } from '../blocks/simple';
@@ -156,6 +157,10 @@ export class TimeCursor {
     this.marker.hidden = false;
   }
 
+  private timeText(time: number): string {
+    return withDate(this.chart()?.block.calendar, time, `t = ${formatNumber(time, TIME_DIGITS)}`);
+  }
+
   private show(near: number): void {
     const time = this.stops()
       .sort((a, b) => Math.abs(a - near) - Math.abs(b - near))
@@ -175,7 +180,7 @@ export class TimeCursor {
         ? []
         : [[swatch(style), html('span', {}, style.label), html('b', {}, formatNumber(value))]];
     });
-    const heading = html('header', {}, `t = ${formatNumber(time, TIME_DIGITS)}`);
+    const heading = html('header', {}, this.timeText(time));
     const shown = readings.slice(0, MOST_READINGS);
     const rows = shown.length > MOST_IN_A_COLUMN ? Math.ceil(shown.length / 2) : shown.length;
     tooltip.classList.toggle('double', rows < shown.length);

@@ -1,5 +1,6 @@
 import type { TopLevelSpec } from 'vega-lite';
 import type { ChartBlock, Row } from '../../core/report/block';
+import { dateAxis } from '../../core/report/charts/date-axis';
 
 /** How the user has asked to see all the plots against time. */
 export interface Display {
@@ -30,9 +31,9 @@ export function suitsLogarithms(block: ChartBlock): boolean {
 
 /** The spec and the data as the display wants them. Vega marks the rows that it is given, so these are copies. */
 export function displayed(block: ChartBlock, display: Display): { spec: TopLevelSpec; data: Record<string, Row[]> } {
-  const { spec } = block;
   const samples = samplesOf(block);
-  if (!samples) return { spec, data: structuredClone(block.data) };
+  if (!samples) return { spec: block.spec, data: structuredClone(block.data) };
+  const spec = withDatesIn(block, display.window);
   const lines = display.window ? within(samples, ...display.window) : samples;
   if (!display.logarithmic || !suitsLogarithms(block) || !('encoding' in spec)) {
     return { spec, data: { ...block.data, lines: lines.map((row) => ({ ...row })) } };
@@ -43,6 +44,14 @@ export function displayed(block: ChartBlock, display: Display): { spec: TopLevel
     spec: { ...spec, encoding: { ...encoding, y: { ...encoding.y, scale: { type: 'log' } } } },
     data: { ...block.data, lines: lines.map((row) => ({ ...row, y: (row.y ?? 0) > floor ? row.y : null })) },
   };
+}
+
+/** A window has round dates of its own. */
+function withDatesIn({ spec, calendar }: ChartBlock, window: Display['window']): TopLevelSpec {
+  if (!calendar || !window || !('mark' in spec)) return spec;
+  const encoding = spec.encoding as { x: { axis: object } };
+  const axis = { ...encoding.x.axis, ...dateAxis(calendar, window) };
+  return { ...spec, encoding: { ...encoding, x: { ...encoding.x, axis } } };
 }
 
 /** Cuts each line at the ends of the window. */

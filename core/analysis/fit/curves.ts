@@ -3,6 +3,7 @@
  * With `fit.to`, the curve goes on to the end of the run as a forecast.
  */
 import normalQuantile from '@stdlib/stats-base-dists-normal-quantile';
+import { datesOf } from '../../data/calendar';
 import type { FitSettings } from '../../model/model';
 import { countQuantile } from '../../numerics/count-quantile';
 import { evenTimes } from '../../simulation/plot-times';
@@ -46,7 +47,11 @@ export function seriesOf(best: BestFit, alternatives: readonly Float64Array[]): 
     const hasForecast = settings.to !== undefined && lastFitted < scenario.end;
     const whole = hasForecast ? curveAt(timesOfCurve(problem, [...rows, ...later], scenario.end)) : undefined;
     const forecast = whole && forecastOf(lastFitted, later, curveAt);
-    return {
+    const dated = <Part extends { time: number[] }>(series: Part) => ({
+      ...series,
+      ...datesOf(scenario.model.time.calendar, series.time),
+    });
+    return dated({
       column: column.value,
       kind,
       time: rows.map(({ time }) => time),
@@ -54,9 +59,9 @@ export function seriesOf(best: BestFit, alternatives: readonly Float64Array[]): 
       fitted: Array.from(fitted),
       residuals,
       dispersion: Number.isFinite(dispersion) ? (hasCounts ? dispersion : Math.sqrt(dispersion)) : null,
-      curve: whole ?? curveAt(timesOfCurve(problem, rows)) ?? emptyCurve(),
-      forecast: forecast ?? null,
-    };
+      curve: dated(whole ?? curveAt(timesOfCurve(problem, rows)) ?? emptyCurve()),
+      forecast: forecast ? dated(forecast) : null,
+    });
   });
 }
 

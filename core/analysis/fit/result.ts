@@ -31,6 +31,7 @@ export interface Estimate {
 /** The fitted quantity, its confidence band, and the wider band in which new observations should fall. */
 export interface FittedCurve {
   time: number[];
+  dates?: string[];
   value: number[];
   low: number[];
   high: number[];
@@ -43,6 +44,7 @@ export interface Forecast {
   /** The time of the last row that was fitted. */
   from: number;
   time: number[];
+  dates?: string[];
   observed: number[];
   predicted: number[];
   predictionLow: number[];
@@ -55,6 +57,7 @@ export interface FittedSeries {
   column: string;
   kind: Observation['kind'];
   time: number[];
+  dates?: string[];
   observed: number[];
   fitted: number[];
   /** Observed minus fitted, in standard deviations of the noise. Infinite for a value that the model rules out. */

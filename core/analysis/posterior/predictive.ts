@@ -4,6 +4,7 @@
  * bands smooth.
  */
 import normalQuantile from '@stdlib/stats-base-dists-normal-quantile';
+import { datesOf } from '../../data/calendar';
 import { posteriorProblems as problems } from '../../diagnostics/catalogue/posterior';
 import type { Finding } from '../../diagnostics/diagnostic';
 import type { FitSettings } from '../../model/model';
@@ -108,6 +109,13 @@ export function predictSeries(
       ([, , , from, , to], i) => later.observed[i] >= from && later.observed[i] <= to,
     ).length;
     const curve = { time: curves[c].map(({ time }) => time), median, low, high, predictionLow, predictionHigh };
-    return { column: column.value, kind, fitted, later: { ...later, covered }, ...curve };
+    return {
+      column: column.value,
+      kind,
+      fitted,
+      later: { ...later, covered },
+      ...curve,
+      ...datesOf(scenario.model.time.calendar, curve.time),
+    };
   });
 }

@@ -38,6 +38,7 @@ export interface PredictedSeries {
   /** The rows after `fit.to`, and how many of them lie within the band for new data. */
   later: { time: number[]; observed: number[]; covered: number };
   time: number[];
+  dates?: string[];
   /** The model's value: its median, and the range of its middle 95%. */
   median: number[];
   low: number[];

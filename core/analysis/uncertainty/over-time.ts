@@ -1,4 +1,5 @@
 /** What the runs show at each time: pointwise bands on the trajectories, and the PRCC of one series. */
+import { datesOf } from '../../data/calendar';
 import { uncertaintyProblems as problems } from '../../diagnostics/catalogue/uncertainty';
 import { TIME_NAME } from '../../expression/expression';
 import { arrayNamed, byBareName } from '../../model/arrays';
@@ -47,7 +48,7 @@ export function planOverTime(context: Context, of: string | undefined): Plan<Ove
     if (rows.length < 2) return NOTHING_OVER_TIME;
     const valuesOf = (c: number) =>
       times.map((_, k) => columnOf(ensemble.rows, ensemble.width, c * times.length + k, rows));
-    const shared = { samples: rows.length, time: times };
+    const shared = { samples: rows.length, time: times, ...datesOf(model.time.calendar, times) };
     const bands = names.map((name, c) => [name, bandOf(valuesOf(c))] as const);
     const correlations = series !== undefined && correlationsOf(context, rows, valuesOf(compartments.length));
     return {

@@ -36,6 +36,7 @@ export interface UncertaintyOptions extends ScenarioOptions {
 export interface Bands {
   samples: number;
   time: number[];
+  dates?: string[];
   /** Also of each array's total, under a name such as `sum(i, I[i])`. */
   compartments: Record<string, { median: number[]; low: number[]; high: number[] }>;
 }
@@ -46,6 +47,7 @@ export interface PrccOverTime {
   of: string;
   samples: number;
   time: number[];
+  dates?: string[];
   /** Null where the series does not vary between the samples, or is undefined in some. */
   prcc: Record<string, (number | null)[]>;
   /** A coefficient smaller than this in size has a p-value above 0.05. */

@@ -107,7 +107,7 @@ function policyItems(study: Study, optimum: OptimizeResult): Item[] {
   const { options, host } = request;
   if (!optimum.converged || optimum.optimised.length === 0 || isLarge(model)) return [];
   const simple = simplePolicies(model, optimum, { ...options, onRun: () => host.progress(0, 'Simple policies') });
-  const blocks = simplePolicyBlocks(simple, optimum);
+  const blocks = simplePolicyBlocks(simple, optimum, '', model.time.calendar);
   const table = blocks.find((block) => block.kind === 'table');
   const curve =
     hasTradeOff(model, optimum.optimised) && tradeOff(model, { ...options, optimum, onProgress: host.progress });

@@ -15,6 +15,10 @@ export const AMOUNT_AXIS = shortLabels(1e3);
 /** "time (day)", or "time" where the model gives no unit. */
 export const timeTitle = ({ time }: Pick<Model, 'time'>): string => (time.unit ? `time (${time.unit})` : 'time');
 
+/** To spread into the options of a chart against time. */
+export const timeAxis = ({ time }: Pick<Model, 'time'>) =>
+  time.calendar ? { xTitle: 'date', calendar: time.calendar } : { xTitle: timeTitle({ time }) };
+
 /** Parts of Vega-Lite encodings that several charts share. */
 export const quantity = (field: string) => ({ field, type: 'quantitative' as const });
 

@@ -1,13 +1,17 @@
 /** Charts of fits and of uncertainty. Their specs hold no results, so they stay the same when only the numbers change. */
+import { dateText, type Calendar } from '../../data/calendar';
 import type { ChartBlock } from '../block';
 import { chart } from '../builders';
 import { NUMBER_AXIS, quantity } from './axes';
+import { dateAxis } from './date-axis';
 import { BASELINE_DASH, colourAt, GREY } from './palette';
 
 export interface Titles {
   id: string;
   caption: string;
   xTitle: string;
+  /** Makes x a date. */
+  calendar?: Calendar;
   yTitle?: string;
   colour?: string;
   height?: number;
@@ -34,11 +38,11 @@ function thinned({ x, y }: { x: Values; y: Values }) {
   return x.flatMap((x, i) => (i % stride === 0 ? [{ x, y: y[i] }] : []));
 }
 
-export const across = (title: string) => ({
+export const across = (title: string, dates?: ReturnType<typeof dateAxis>) => ({
   ...quantity('x'),
   title,
   scale: { nice: false, zero: false, padding: 6 },
-  axis: { ...NUMBER_AXIS, grid: false, tickCount: 5 },
+  axis: { ...NUMBER_AXIS, grid: false, tickCount: 5, ...dates },
 });
 export const upward = (field: string, title: string | undefined) => ({
   ...quantity(field),
@@ -48,18 +52,23 @@ export const upward = (field: string, title: string | undefined) => ({
 });
 export const tip = (field: string, title: string) => ({ ...quantity(field), title, format: '.6~r' });
 
+const tipAcross = ({ xTitle, calendar }: Titles) => (calendar ? { field: 'date', title: xTitle } : tip('x', xTitle));
+const dated = <Point extends { x: number }>(points: Point[], calendar?: Calendar): Point[] =>
+  calendar ? points.map((point) => ({ ...point, date: dateText(calendar, point.x) })) : points;
+
 /** Any of a line, bands around it, points and levels. */
 export function bandChart(options: BandOptions): ChartBlock {
   const { id, caption, xTitle, yTitle, colour = colourAt(0), height = 200 } = options;
-  const { line, bands = [], points, levels = [], forecast } = options;
-  const [x, y] = [across(xTitle), upward('y', yTitle)];
-  const tooltip = [tip('x', xTitle), tip('y', yTitle ?? 'value')];
+  const { line, bands = [], points, levels = [], forecast, calendar } = options;
+  const times = [line, points, forecast].flatMap((each) => each?.x ?? []);
+  const [x, y] = [across(xTitle, dateAxis(calendar, times)), upward('y', yTitle)];
+  const tooltip = [tipAcross(options), tip('y', yTitle ?? 'value')];
   const data = {
     bands: bands.flatMap(({ low, high }, band) => line?.x.map((x, i) => ({ band, x, y: low[i], high: high[i] })) ?? []),
     levels: levels.map((y) => ({ y })),
-    line: line?.x.map((x, i) => ({ x, y: line.y[i] })) ?? [],
-    points: points ? thinned(points) : [],
-    ...(forecast && { from: [{ x: forecast.from }], later: thinned(forecast) }),
+    line: dated(line?.x.map((x, i) => ({ x, y: line.y[i] })) ?? [], calendar),
+    points: points ? dated(thinned(points), calendar) : [],
+    ...(forecast && { from: [{ x: forecast.from }], later: dated(thinned(forecast), calendar) }),
   };
   const forecastLayers = [
     { data: { name: 'from' }, mark: { type: 'rule' as const, strokeDash: BASELINE_DASH }, encoding: { x } },
@@ -140,7 +149,7 @@ export interface CorrelationOptions extends Titles {
 
 export function correlationChart(options: CorrelationOptions): ChartBlock {
   const { id, caption, xTitle, yTitle = 'correlation', lines, criticalValue, height = 220 } = options;
-  const x = across(xTitle);
+  const x = across(xTitle, dateAxis(options.calendar, options.x));
   const y = { ...upward('y', yTitle), scale: { domain: [-1, 1] } };
   const color = {
     field: 'label',
@@ -150,9 +159,12 @@ export function correlationChart(options: CorrelationOptions): ChartBlock {
   };
   const data = {
     band: [{ y: -criticalValue, high: criticalValue }],
-    curves: lines.flatMap(({ label, y }) => options.x.map((x, i) => ({ label, x, y: y[i] }))),
+    curves: dated(
+      lines.flatMap(({ label, y }) => options.x.map((x, i) => ({ label, x, y: y[i] }))),
+      options.calendar,
+    ),
   };
-  const tooltip = [{ field: 'label', title: 'parameter' }, tip('x', xTitle), tip('y', yTitle)];
+  const tooltip = [{ field: 'label', title: 'parameter' }, tipAcross(options), tip('y', yTitle)];
   return chart(id, caption, data, {
     height,
     layer: [

@@ -1,7 +1,9 @@
+import { withDate } from '../../data/calendar';
 import { formatNumber } from '../../text/format-number';
 import type { ChartBlock } from '../block';
 import { chart } from '../builders';
 import { AMOUNT_AXIS, quantity, tooltipOf } from './axes';
+import { dateAxis } from './date-axis';
 import { colourAt } from './palette';
 import { thinCurve, type Curve } from './thin';
 
@@ -88,16 +90,17 @@ export function heatMap({ id, caption, subject, rows, columns, values }: HeatMap
 
 const TIME_STEPS = 45;
 
-interface OverTime extends Pick<ChartBlock, 'id' | 'caption' | 'subject'> {
+interface OverTime extends Pick<ChartBlock, 'id' | 'caption' | 'subject' | 'calendar'> {
   xTitle: string;
   yTitle: string;
   lines: readonly (Curve & { label: string })[];
 }
 
 /** A row for each line, coloured by its mean over each step of time. */
-export function heatMapOverTime({ id, caption, subject, xTitle, yTitle, lines }: OverTime): ChartBlock {
+export function heatMapOverTime({ id, caption, subject, xTitle, yTitle, lines, calendar }: OverTime): ChartBlock {
+  const timeText = (time: number) => withDate(calendar, time, formatNumber(time));
   const cells = lines.flatMap(({ label, ...curve }) =>
-    meansOf(curve).map((step) => ({ ...step, row: label, text: formatNumber(step.value), at: formatNumber(step.x) })),
+    meansOf(curve).map((step) => ({ ...step, row: label, text: formatNumber(step.value), at: timeText(step.x) })),
   );
   const block = chart(
     id,
@@ -113,7 +116,14 @@ export function heatMapOverTime({ id, caption, subject, xTitle, yTitle, lines }:
           ...quantity('x'),
           title: xTitle,
           scale: { nice: false, zero: false },
-          axis: { format: '~r', grid: false },
+          axis: {
+            format: '~r',
+            grid: false,
+            ...dateAxis(
+              calendar,
+              cells.flatMap(({ x, x2 }) => [x, x2]),
+            ),
+          },
         },
         x2: { field: 'x2' },
         y: along('row', { title: yTitle, labels: lines.map(({ label }) => label) }),

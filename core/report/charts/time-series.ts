@@ -1,10 +1,11 @@
 import type { ChartBlock, Row, Section, SeriesStyle } from '../block';
 import { AMOUNT_AXIS, quantity } from './axes';
+import { dateAxis } from './date-axis';
 import { thinCurve, type Curve } from './thin';
 
 export interface Line extends Curve, SeriesStyle {}
 
-export interface TimeSeriesOptions extends Pick<ChartBlock, 'subject' | 'linearOnly'> {
+export interface TimeSeriesOptions extends Pick<ChartBlock, 'subject' | 'linearOnly' | 'calendar'> {
   id: string;
   caption: string;
   xTitle: string;
@@ -48,6 +49,8 @@ export function timeSeriesChart(options: TimeSeriesOptions): ChartBlock {
   const bySeriesWidth = { expr: `[${widths.join()}][indexof(domain('color'), datum.series)]` };
   const strokeWidth = new Set(widths).size > 1 ? bySeriesWidth : (widths.at(0) ?? LINE_WIDTH);
   const isCrowded = lines.filter(({ x }) => x.length > 0).length > CROWDED.lines;
+  const { calendar } = options;
+  const ends = lines.flatMap(({ x }) => (x.length > 0 ? [x[0], x[x.length - 1]] : []));
   return {
     kind: 'chart',
     id,
@@ -55,6 +58,7 @@ export function timeSeriesChart(options: TimeSeriesOptions): ChartBlock {
     series: styles,
     subject: options.subject,
     linearOnly: options.linearOnly,
+    ...(calendar && { calendar }),
     data: { lines: lines.flatMap((line) => rowsOf(line, isCrowded)) },
     spec: {
       height,
@@ -65,7 +69,7 @@ export function timeSeriesChart(options: TimeSeriesOptions): ChartBlock {
           ...quantity('x'),
           title: xTitle,
           scale: { nice: false, zero: false },
-          axis: { format: '~r', grid: false, tickCount: 5 },
+          axis: { format: '~r', grid: false, tickCount: 5, ...dateAxis(calendar, ends) },
         },
         y: { ...quantity('y'), title: yTitle ?? null, scale: { zero }, axis: { ...AMOUNT_AXIS, tickCount: 4 } },
         color: { ...bySeries(({ colour }) => colour), legend: key },

@@ -7,7 +7,7 @@ import { formatNumber } from '../../text/format-number';
 import { counted, listInWords } from '../../text/list';
 import type { Block, ChartBlock, Headline, TableBlock } from '../block';
 import { headline, paragraph, section, table } from '../builders';
-import { timeTitle } from '../charts/axes';
+import { timeAxis } from '../charts/axes';
 import { bandChart } from '../charts/estimation';
 import { colourAt } from '../charts/palette';
 import { mathsName } from '../main/lines';
@@ -117,7 +117,7 @@ function curveChart({ column, time, observed, curve, forecast }: FittedSeries, k
   return bandChart({
     id: `fitted-${k}`,
     caption: `${column} and the fit, with 95% bands for the curve (inner) and for new data (outer)${forecast ? `. ${FORECAST_WORDS}` : ''}`,
-    xTitle: timeTitle(model),
+    ...timeAxis(model),
     yTitle: column,
     colour: colourOf(model, k),
     line: { x: curve.time, y: curve.value },
@@ -132,7 +132,7 @@ function residualChart({ column, time, residuals }: FittedSeries, k: number, mod
   return bandChart({
     id: `residuals-${k}`,
     caption: column,
-    xTitle: timeTitle(model),
+    ...timeAxis(model),
     colour: colourOf(model, k),
     height: SMALL_CHART_HEIGHT,
     points,

@@ -1,6 +1,7 @@
 /** A posterior as blocks: R0 and the parameters, the forecast, the densities against the priors, and the pairs. */
 import type { NoiseSummary, PosteriorResult, PosteriorSummary, PredictedSeries } from '../../analysis/posterior/result';
 import { spacedRows } from '../../analysis/posterior/sample';
+import { dateText } from '../../data/calendar';
 import type { Model } from '../../model/model';
 import { MAX_R_HAT, MIN_EFFECTIVE_SIZE } from '../../numerics/chain-diagnostics';
 import { meanOf, ranksOf, varianceOf } from '../../numerics/statistics';
@@ -8,7 +9,7 @@ import { formatNumber, formatPercent } from '../../text/format-number';
 import { counted } from '../../text/list';
 import type { Block, Cell, ChartBlock, Headline, TableBlock } from '../block';
 import { headline, paragraph, section, table } from '../builders';
-import { timeTitle } from '../charts/axes';
+import { timeAxis } from '../charts/axes';
 import { bandChart } from '../charts/estimation';
 import { densityChart, pairChart } from '../charts/posterior';
 import { mathsName } from '../main/lines';
@@ -70,7 +71,7 @@ function forecastBlocks(series: PredictedSeries, k: number, model: Model): Block
   const chart = bandChart({
     id: `predicted-${k}`,
     caption: `${column}${ahead.length > 0 ? ' and its forecast' : ''}, with 95% bands for the model (inner) and for new data (outer)${rings}`,
-    xTitle: timeTitle(model),
+    ...timeAxis(model),
     yTitle: column,
     colour: colourOf(model, k),
     line: { x: time, y: median },
@@ -81,8 +82,10 @@ function forecastBlocks(series: PredictedSeries, k: number, model: Model): Block
   const whole = ahead.filter((i) => Number.isInteger(time[i]));
   const listed = (whole.length > 1 ? whole : ahead).toReversed();
   const shown = spacedRows(listed.length, Math.min(listed.length, FORECAST_ROWS)).map((k) => listed[k]);
-  const rows = shown.toReversed().map((i) => [time[i], median[i], predictionLow[i], predictionHigh[i]]);
-  const columns = [timeTitle(model), 'median', 'new data, 95% from', 'to'];
+  const { calendar } = model.time;
+  const when = (t: number) => (calendar ? dateText(calendar, t) : t);
+  const rows = shown.toReversed().map((i) => [when(time[i]), median[i], predictionLow[i], predictionHigh[i]]);
+  const columns = [timeAxis(model).xTitle, 'median', 'new data, 95% from', 'to'];
   const check = `The band for new data holds ${later.covered} of the ${counted(later.time.length, 'later row')} of ${column}.`;
   return [
     chart,

@@ -10,7 +10,7 @@ import { formatNumber, formatPercent } from '../../text/format-number';
 import { listInWords } from '../../text/list';
 import type { Block, Headline, Section } from '../block';
 import { headline, paragraph, section, sentences, table } from '../builders';
-import { timeTitle } from '../charts/axes';
+import { timeAxis } from '../charts/axes';
 import { barChart, intervalBars } from '../charts/bars';
 import { bandChart, correlationChart, histogramChart } from '../charts/estimation';
 import { colourAt, GREY } from '../charts/palette';
@@ -125,7 +125,7 @@ function prccOverTimeBlocks({ of, time, prcc, criticalValue, samples }: PrccOver
     correlationChart({
       id: 'prcc-over-time',
       caption: `PRCC with ${of} over time`,
-      xTitle: timeTitle(model),
+      ...timeAxis(model),
       yTitle: 'PRCC',
       lines,
       x: time,
@@ -169,7 +169,7 @@ function bandSection({ time, compartments, samples }: Bands, model: Model, withE
     const chart = bandChart({
       id: `band-${compartment.name}`,
       caption: compartment.name,
-      xTitle: timeTitle(model),
+      ...timeAxis(model),
       colour: colourAt(index),
       height: SMALL_CHART_HEIGHT,
       line: { x: time, y: band.median },

@@ -15,7 +15,7 @@ import type { FitSettings, Model } from '../../model/model';
 import { readJson } from '../../model/read/json';
 import { createScenario } from '../../model/scenario';
 import { applyEdits } from '../../text/range';
-import { timeTitle } from '../charts/axes';
+import { timeAxis } from '../charts/axes';
 import { bandChart } from '../charts/estimation';
 import type { View } from '../view';
 import { Answers, optionsOf } from './answers';
@@ -145,12 +145,14 @@ function askAll(answers: Answers, model: Model, file: string, { data, content }:
     attempt(model, { fit: { ...reading, origin, observe }, unit }, content, SURVEYED_RUNS);
   // Of dates that were not described, or were in doubt, the reader names the earliest when it lacks an origin.
   const asked = !isAsDescribed || doubts.dateOrder ? survey().problems.flatMap(({ remedy = [] }) => remedy) : [];
-  const origin = (asked.find((keys) => keys.origin)?.origin as Mark | undefined) ?? firstOrigin(times, scenario);
+  const calendar = times.isDated ? model.time.calendar : undefined;
+  const earliest = asked.find((keys) => keys.origin)?.origin as Mark | undefined;
+  const origin = calendar ? undefined : (earliest ?? firstOrigin(times, scenario));
   const { rows } = survey(origin);
   const rowTime = doubts.rowTime ?? (time.some(statesStart) ? 'start' : 'end');
   const countsBack = holding === 'new' && layout !== 'cases' && !data.period && rowTime === 'end';
   const units = [unit ?? model.time.unit, doubts.timeUnit].map((name) => unitNamed(String(name)));
-  const window = askWindow(answers, { origin, rows, countsBack, periods: times.periods }, scenario, ...units);
+  const window = askWindow(answers, { origin, calendar, rows, countsBack, periods: times.periods }, scenario, ...units);
   const areCounts = rows.every(({ observed }) => Number.isInteger(observed) && (holding !== 'level' || observed >= 0));
   const noise = answers.choice('noise', 'Noise', optionsOf(NOISES), areCounts ? 'negative-binomial' : 'normal');
 
@@ -225,7 +227,7 @@ const chartOf = (rows: readonly Datum[], column: string, model: Model) =>
   bandChart({
     id: 'data-to-fit',
     caption: `The ${rows.length} values to fit`,
-    xTitle: timeTitle(model),
+    ...timeAxis(model),
     yTitle: model.fit?.observe[0].totals ? `increase in ${column}` : column,
     height: 110,
     points: { x: rows.map(({ time }) => time), y: rows.map(({ observed }) => observed) },

@@ -1,6 +1,7 @@
 /** The questions that lay the file's times on the model's: the unit, the origin and the times to fit. */
 import { gapsOf, medianOf } from '../../analysis/fit/intervals';
 import type { Datum } from '../../analysis/fit/observations';
+import { dateText, type Calendar } from '../../data/calendar';
 import { advanced, DAY, endsMonth, isoDate } from '../../data/dates';
 import type { DataDescription } from '../../data/describe';
 import { isNumber } from '../../data/numbers';
@@ -13,6 +14,8 @@ export type Mark = string | number;
 /** The series as it is read from a first guess at the origin. */
 export interface Survey {
   origin?: Mark;
+  /** The model's, if the times are dates. There is then no origin to guess. */
+  calendar?: Calendar;
   /** In the model's time. Empty if it cannot be read. */
   rows: readonly Pick<Datum, 'time' | 'observed'>[];
   /** Whether each row counts from the one before, so that the first needs an earlier start. */
@@ -46,7 +49,7 @@ export function firstOrigin({ isDated, firstTime }: DataDescription, { start, en
 
 /** Proposes to start with the first cases, and to stop with the model: a published series often spans many waves. */
 export function askWindow(answers: Answers, survey: Survey, scenario: Scenario, unit?: Unit, timeUnit?: Unit) {
-  const { origin, rows, countsBack } = survey;
+  const { origin, calendar, rows, countsBack } = survey;
   const { start, end } = scenario;
   const markAt = marksFrom(survey, start, unit, timeUnit);
   const zeros = rows.findIndex(({ observed }) => observed > 0);
@@ -63,7 +66,7 @@ export function askWindow(answers: Answers, survey: Survey, scenario: Scenario, 
     'origin',
     'Model starts',
     canMove ? markAt(begin) : origin,
-    "the column is the model's time",
+    calendar ? `${calendar.origin}, as under "time"` : "the column is the model's time",
     meaning,
   );
   // The other two proposals hold only for the proposed origin.
@@ -101,7 +104,8 @@ const asMark = (text: string): Mark | undefined =>
   text === '' ? undefined : String(Number(text)) === text ? Number(text) : text;
 
 /** Writes a model's time as the column does. Undefined for dates in a model of months or years, which may count whole. */
-function marksFrom({ origin, periods }: Survey, start: number, unit?: Unit, timeUnit?: Unit) {
+function marksFrom({ origin, calendar, periods }: Survey, start: number, unit?: Unit, timeUnit?: Unit) {
+  if (calendar) return (time: number): Mark => dateText(calendar, time);
   if (periods && unit && periods[0].text === origin) {
     return (time: number): Mark => {
       const distance = ({ days }: { days: number }) => Math.abs(days - (time - start) * DAYS_IN[unit]);

@@ -11,7 +11,7 @@ import { sumOf } from '../../numerics/statistics';
 import { formatNumber } from '../../text/format-number';
 import type { Block } from '../block';
 import { paragraph, table } from '../builders';
-import { timeTitle } from '../charts/axes';
+import { timeAxis } from '../charts/axes';
 import { bandChart } from '../charts/estimation';
 import { colourAt, GREY, orderedColour } from '../charts/palette';
 import { planeChart, type PlaneMark } from '../charts/plane';
@@ -93,7 +93,7 @@ export function parameterSweepBlocks(model: Model, result: ParameterSweepResult,
     timeSeriesChart({
       id: 'parameter-sweep',
       caption: `${quantity} as ${parameter} changes`,
-      xTitle: timeTitle(model),
+      ...timeAxis(model),
       yTitle: quantity,
       lines,
       legend,
@@ -105,7 +105,7 @@ export function parameterSweepBlocks(model: Model, result: ParameterSweepResult,
       [columnOf(result), mathsName('R0'), 'peak', 'peak at', 'at the end'],
       curves.map(({ x, y }, k) => {
         const peak = peakOf(y);
-        return [runs[k].value, runs[k].r0, y[peak], formatTime(x[peak], x), y[y.length - 1]];
+        return [runs[k].value, runs[k].r0, y[peak], formatTime(x[peak], x, model.time.calendar), y[y.length - 1]];
       }),
     ),
     ...(result.of === quantity ? [] : sweptNumberBlocks(result)),

@@ -4,7 +4,7 @@ import { bareName } from '../../model/arrays';
 import type { Model } from '../../model/model';
 import { connectedComponents, graphOf } from '../../numerics/graph';
 import type { Block, Section } from '../block';
-import { timeTitle } from '../charts/axes';
+import { timeAxis } from '../charts/axes';
 import { GREY } from '../charts/palette';
 import { smallChart, timeSeriesChart, type Line, type TimeSeriesOptions } from '../charts/time-series';
 import { captionedSplit, chooseGrouping, groupLines, isCrowded, keysOfGroups } from '../groups/plots';
@@ -57,7 +57,7 @@ export function compartmentsSection(
     ...keysOfGroups(series.map((each) => splitSeries(each, grouping))),
     ...(layout === 'together' ? [together(picture, joined)] : []),
     ...apart.map((plot) =>
-      smallChart({ ...plot, xTitle: timeTitle(model), lines: [...limitLines(picture, plot.name), ...plot.lines] }),
+      smallChart({ ...plot, ...timeAxis(model), lines: [...limitLines(picture, plot.name), ...plot.lines] }),
     ),
   ];
   const count = compartments.filter(({ name }) => names.has(name)).length;
@@ -116,7 +116,7 @@ function together(picture: Picture, plots: readonly Plot[]): Block {
   return timeSeriesChart({
     id: 'series-together',
     caption: '',
-    xTitle: timeTitle(picture.solution.scenario.model),
+    ...timeAxis(picture.solution.scenario.model),
     lines,
     legend: plots.map(({ name }) => name),
     height: 260,

@@ -5,7 +5,7 @@ import type { Constraint, Model } from '../../model/model';
 import { formatNumber } from '../../text/format-number';
 import type { Block, Section } from '../block';
 import { paragraph, table } from '../builders';
-import { timeTitle } from '../charts/axes';
+import { timeAxis } from '../charts/axes';
 import { colourAt, RED } from '../charts/palette';
 import { smallChart, type Line } from '../charts/time-series';
 import { distinctCurves, keysOfGroups, plainLines } from '../groups/plots';
@@ -70,7 +70,7 @@ function constraintPlot(model: Model, name: string, members: readonly Constraint
     smallChart({
       id: `constraint-${name}`,
       caption: `${name}: ${text}${split.detail && ` (${split.detail})`}`,
-      xTitle: timeTitle(model),
+      ...timeAxis(model),
       lines: [...limits, ...lines],
     }),
   ];

@@ -1,10 +1,11 @@
 import type { OptimizeResult } from '../../control/result';
+import { withDate, type Calendar } from '../../data/calendar';
 import { bareName } from '../../model/arrays';
 import type { Model } from '../../model/model';
 import { formatNumber } from '../../text/format-number';
 import type { Block, Paragraph, Section } from '../block';
 import { paragraph, section, table } from '../builders';
-import { timeTitle } from '../charts/axes';
+import { timeAxis } from '../charts/axes';
 import { heatMapOverTime } from '../charts/heat-map';
 import { GREY } from '../charts/palette';
 import { smallChart, type Line } from '../charts/time-series';
@@ -69,7 +70,7 @@ function controlChart(picture: Picture, series: Series, grouping: Grouping, isMa
   const isIdle = strategy !== undefined && !series.elements.some((name) => strategy.controls.includes(name));
   const isIterate = split.across !== '' && solution.optimal.value?.converged === false;
   const remark = isIdle ? ' (not optimised)' : isIterate ? ' (last iterate, not optimal)' : '';
-  const common = { id: `control-${series.name}`, ...captionedSplit(series, split, remark), xTitle: timeTitle(model) };
+  const common = { id: `control-${series.name}`, ...captionedSplit(series, split, remark), ...timeAxis(model) };
   if (isMap) {
     const run = picture.isSolving ? undefined : controlledRun(solution);
     const lines = plainLines(split, (members) => run && sumOf(run, members)).reverse();
@@ -115,7 +116,7 @@ function switchingNotes(model: Model, { switchingTimes }: OptimizeResult): Block
   const all = Object.entries(switchingTimes)
     .filter(([, times]) => times.length > 0)
     .map(([name, times]) => {
-      const listed = times.slice(0, MAX_SWITCHES).map((time) => formatTime(time, times));
+      const listed = times.slice(0, MAX_SWITCHES).map((time) => formatTime(time, times, model.time.calendar));
       const more = times.length > MAX_SWITCHES ? ` and ${times.length - MAX_SWITCHES} more times` : '';
       return { name, when: `${listed.join(', ')}${more}`, isPlain: bareName(model, name) === name };
     });
@@ -129,8 +130,8 @@ function switchingNotes(model: Model, { switchingTimes }: OptimizeResult): Block
 }
 
 /** Calendar years need more than four digits to say anything. */
-export const formatTime = (time: number, among: readonly number[]): string =>
-  formatNumber(time, among.every((each) => Math.abs(each) >= 1000) ? 6 : 4);
+export const formatTime = (time: number, among: readonly number[], calendar?: Calendar): string =>
+  withDate(calendar, time, formatNumber(time, among.every((each) => Math.abs(each) >= 1000) ? 6 : 4));
 
 function localOptimaNote({ localOptima }: OptimizeResult): Paragraph[] {
   const distinct = localOptima.filter(

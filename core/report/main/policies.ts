@@ -1,8 +1,10 @@
 /** Chosen constants, simple policies and the trade-off, for the terminal, the panel and the reports. */
 import { isOnCurve, type TradeOffPoint, type TradeOffResult } from '../../control/policies/trade-off';
 import type { OptimizeResult, SimplePolicies, SimplePolicy } from '../../control/result';
+import type { Calendar } from '../../data/calendar';
 import { evaluate } from '../../expression/evaluate';
 import type { Model } from '../../model/model';
+import { loneDate } from '../../model/read/dates';
 import type { Scenario } from '../../model/scenario';
 import { formatNumber, formatPercent } from '../../text/format-number';
 import { quotedList } from '../../text/list';
@@ -20,10 +22,13 @@ export function chosenTable({ chosen, converged }: OptimizeResult, scenario: Sce
   const valueOf = (name: string) => (Object.hasOwn(chosen, name) ? chosen[name] : scenario.valueOf(name));
   const rows = scenario.model.parameters
     .filter(({ name }) => Object.hasOwn(chosen, name))
-    .map(({ name, min, max }) => {
+    .map(({ name, value: written, min, max }) => {
       const bounds = [min, max].map((bound) => (bound ? evaluate(bound.expr, valueOf) : NaN));
-      const value = formatTime(chosen[name], [chosen[name]]);
-      return [mathsName(name), value, scenario.valueOf(name), ...bounds];
+      const isDate = [written, min, max].some((formula) => formula && loneDate(formula.text));
+      const calendar = isDate ? scenario.model.time.calendar : undefined;
+      const timeText = (time: number) => formatTime(time, [time], calendar);
+      const others = [scenario.valueOf(name), ...bounds];
+      return [mathsName(name), timeText(chosen[name]), ...(calendar ? others.map(timeText) : others)];
     });
   return table('chosen', caption, ['constant', converged ? 'best' : 'last tried', 'baseline', 'min', 'max'], rows);
 }
@@ -63,7 +68,12 @@ function verdictOn(subject: string, policy: SimplePolicy): Paragraph {
 }
 
 /** What each policy achieves in words, then in a table. */
-export function simplePolicyBlocks(simple: SimplePolicies, optimum: OptimizeResult, caption = ''): Block[] {
+export function simplePolicyBlocks(
+  simple: SimplePolicies,
+  optimum: OptimizeResult,
+  caption = '',
+  calendar?: Calendar,
+): Block[] {
   const { baseline, notes } = simple;
   // A gain over a baseline that is not an option is no benefit.
   const [constant, window] = [simple.constant, simple.window].map((policy) =>
@@ -72,7 +82,7 @@ export function simplePolicyBlocks(simple: SimplePolicies, optimum: OptimizeResu
   const remarks = notes.map((note) => paragraph(note));
   if (!constant && !window) return remarks;
   const during = ({ from, to }: SimplePolicy) =>
-    `from t = ${formatTime(from, optimum.time)} to ${formatTime(to, optimum.time)}`;
+    `from ${calendar ? '' : 't = '}${formatTime(from, optimum.time, calendar)} to ${formatTime(to, optimum.time, calendar)}`;
   const onWindow = (policy: SimplePolicy) =>
     policy.from === constant?.from && policy.to === constant.to
       ? paragraph('No shorter window was found to do better.')

@@ -9,7 +9,7 @@ import type { Model } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
 import type { Block, Section, TableBlock } from '../block';
 import { matrixTable, paragraph, section } from '../builders';
-import { timeTitle } from '../charts/axes';
+import { timeAxis } from '../charts/axes';
 import { barChart } from '../charts/bars';
 import { colourAt, GREY } from '../charts/palette';
 import { timeSeriesChart } from '../charts/time-series';
@@ -98,7 +98,7 @@ function effectiveChart(picture: Picture, { infected }: NumericR0): Block[] {
     timeSeriesChart({
       id: 'effective-reproduction',
       caption: 'Effective reproduction number',
-      xTitle: timeTitle(scenario.model),
+      ...timeAxis(scenario.model),
       height: 130,
       legend: lines.length > 1 && lines.map(({ label }) => label).reverse(),
       lines: [{ ...threshold, x: [scenario.start, scenario.end], y: [1, 1] }, ...lines],

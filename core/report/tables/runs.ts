@@ -1,6 +1,7 @@
 /** A run or an optimal control as tables, for where no chart can be drawn. */
 import { namesOf } from '../../collections';
 import { meetsConstraints, type Arc, type OptimizeResult } from '../../control/result';
+import { withDate, type Calendar } from '../../data/calendar';
 import { elementOf } from '../../model/arrays';
 import type { Model } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
@@ -32,6 +33,7 @@ export function simulationTables(
   withElements = false,
 ): Block[] {
   const timeLabel = model.time.unit ? `t (${model.time.unit})` : 't';
+  const { calendar } = model.time;
   const names = Object.keys(compartments);
   const totalOf = (members: readonly string[]) =>
     time.map((_, k) => sumOf(members.map((name) => compartments[name][k])));
@@ -43,7 +45,7 @@ export function simulationTables(
   });
   const summary = series.flat().map(([name, values]) => {
     const peak = peakOf(values);
-    return [name, values[0], values[values.length - 1], values[peak], formatTime(time[peak], time)];
+    return [name, values[0], values[values.length - 1], values[peak], formatTime(time[peak], time, calendar)];
   });
   const atEnd = arrayColumns(model, names, (members) =>
     sumOf(members.map((name) => compartments[name][time.length - 1])),
@@ -58,17 +60,20 @@ export function simulationTables(
   return [
     ...table('simulation-summary', 'Compartments', ['', 'start', 'end', 'peak', `peak at ${timeLabel}`], summary),
     ...(withElements ? [] : gridTables('simulation-groups', 'At the end, by group', grid, withElements)),
-    ...courseTable(time, { ...totals, ...Object.fromEntries(shown) }, timeLabel),
+    ...courseTable(time, { ...totals, ...Object.fromEntries(shown) }, timeLabel, calendar),
   ];
 }
 
-function courseTable(time: readonly number[], series: Series, timeLabel: string): TableBlock[] {
+function courseTable(time: readonly number[], series: Series, timeLabel: string, calendar?: Calendar): TableBlock[] {
   if (Object.keys(series).length > MAX_COLUMNS) return [];
   const [start, end] = [time[0], time[time.length - 1]];
   const rows = Array.from({ length: COURSE_INTERVALS + 1 }, (_, k) => {
     const wanted = start + ((end - start) * k) / COURSE_INTERVALS;
     const nearest = peakOf(time.map((t) => -Math.abs(t - wanted)));
-    return [formatNumber(time[nearest], TIME_DIGITS), ...Object.values(series).map((values) => values[nearest])];
+    return [
+      withDate(calendar, time[nearest], formatNumber(time[nearest], TIME_DIGITS)),
+      ...Object.values(series).map((values) => values[nearest]),
+    ];
   });
   return table('simulation-course', 'Over time', [timeLabel, ...Object.keys(series)], rows);
 }
@@ -96,9 +101,11 @@ export function optimumTables(result: OptimizeResult, scenario: Scenario, withEl
   return [
     objectiveHeadline(result),
     ...chosenTable(result, scenario, 'Chosen constants'),
-    ...(withElements ? arcTable(result, 'Controls') : controlTables(result, model)),
+    ...(withElements ? arcTable(result, 'Controls', model) : controlTables(result, model)),
     ...constraintTable(result, model, withElements),
-    ...(simple && result.optimised.length > 0 ? simplePolicyBlocks(simple, result, 'Simple policies') : []),
+    ...(simple && result.optimised.length > 0
+      ? simplePolicyBlocks(simple, result, 'Simple policies', model.time.calendar)
+      : []),
     ...simulationTables(result, model, withElements),
   ];
 }
@@ -117,9 +124,10 @@ function objectiveHeadline(result: OptimizeResult): Block {
   return headline('objective', label, formatNumber(objective, J_DIGITS), `${against}${ending}; ${accuracy}.`);
 }
 
-export function arcTable({ arcs, time }: OptimizeResult, caption: string): Block[] {
+export function arcTable({ arcs, time }: OptimizeResult, caption: string, model: Model): Block[] {
+  const timeText = (t: number) => formatTime(t, time, model.time.calendar);
   const rows = Object.entries(arcs).flatMap(([name, own]) =>
-    own.map(({ kind, from, to }) => [mathsName(name), formatTime(from, time), formatTime(to, time), ARC_WORDS[kind]]),
+    own.map(({ kind, from, to }) => [mathsName(name), timeText(from), timeText(to), ARC_WORDS[kind]]),
   );
   return table('arc-table', caption, ['control', 'from', 'to', 'is'], rows);
 }
@@ -137,11 +145,13 @@ function controlTables(result: OptimizeResult, model: Model): Block[] {
     others.length > 0
       ? null
       : Object.hasOwn(arcs, name)
-        ? arcs[name].map(({ kind, to }) => `${SHORT_ARC_WORDS[kind]} to ${formatTime(to, time)}`).join(', ')
+        ? arcs[name]
+            .map(({ kind, to }) => `${SHORT_ARC_WORDS[kind]} to ${formatTime(to, time, model.time.calendar)}`)
+            .join(', ')
         : 'not optimised';
   const plain = Object.entries(arcs).filter(([name]) => !elementOf(model, name));
   return [
-    ...arcTable({ ...result, arcs: Object.fromEntries(plain) }, 'Controls'),
+    ...arcTable({ ...result, arcs: Object.fromEntries(plain) }, 'Controls', model),
     ...arrayColumns(model, Object.keys(arcs), mean).flatMap((column) =>
       gridTables(`arcs-${column.array.name}`, `The control ${column.array.name} by group`, [
         { ...column, title: 'mean' },

@@ -5,7 +5,7 @@ import { bareName } from '../../model/arrays';
 import type { Model } from '../../model/model';
 import type { Block, ChartBlock, Paragraph, Section, SeriesStyle } from '../block';
 import { paragraph, section } from '../builders';
-import { timeTitle } from '../charts/axes';
+import { timeAxis } from '../charts/axes';
 import { costPlaneChart, willingnessChart } from '../charts/cost-effectiveness';
 import { BASELINE_DASH, colourAt, GREY } from '../charts/palette';
 import { smallMultiples, type TimeSeriesOptions } from '../charts/time-series';
@@ -183,17 +183,17 @@ function overlay(
   const curveIn = ({ trajectory }: ComparedStrategy, members: readonly string[]) =>
     (trajectory ? sumOf(trajectory, members) : undefined) ?? NO_CURVE;
   const charts = all.flatMap((series, k): TimeSeriesOptions | TimeSeriesOptions[] => {
-    const [id, split, xTitle] = [`${prefix}-${series.name}`, splits[k], timeTitle(model)];
+    const [id, split, axis] = [`${prefix}-${series.name}`, splits[k], timeAxis(model)];
     if (split.across === '') {
       const lines = shown.map((each) => ({ ...styleOf(figures, each), ...curveIn(each, split.groups[0].members) }));
-      return { id, ...captionedSplit(series, split), xTitle, lines };
+      return { id, ...captionedSplit(series, split), ...axis, lines };
     }
     return shown
       .filter(({ name }) => drawn.includes(name))
       .map((each) => ({
         id: `${id}-${each.name}`,
         ...captionedSplit({ name: series.name, description: `strategy ${each.name}` }, split),
-        xTitle,
+        ...axis,
         lines: plainLines(split, (members) => curveIn(each, members)),
       }));
   });

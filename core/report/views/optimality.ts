@@ -5,7 +5,7 @@ import type { Model } from '../../model/model';
 import { formatNumber } from '../../text/format-number';
 import type { Block, ChartBlock, TableBlock } from '../block';
 import { chart, headline, paragraph, section, table } from '../builders';
-import { NUMBER_AXIS, quantity, timeTitle } from '../charts/axes';
+import { NUMBER_AXIS, quantity, timeAxis } from '../charts/axes';
 import { colourAt } from '../charts/palette';
 import { smallMultiples } from '../charts/time-series';
 import { captionedSplit, chooseGrouping, keysOfGroups, plainLines } from '../groups/plots';
@@ -38,7 +38,7 @@ export function optimalityContent(
     ...convergenceHeadlines(result),
     adjoints.block,
     ...section('convergence', 'Convergence', [...convergence, ...starts(result)], { layout: 'grid' }),
-    ...section('arcs', 'Arcs of the controls', arcTable(result, ''), {
+    ...section('arcs', 'Arcs of the controls', arcTable(result, '', scenario.model), {
       collapsed: result.optimised.length > MAX_OPEN_ARCS,
     }),
   ];
@@ -67,7 +67,7 @@ function adjointsSection(model: Model, { time, adjoints }: OptimizeResult, choic
     id: `adjoint-${name}`,
     ...captionedSplit({ name: adjointName(name), description }, splits[i]),
     subject: { latex: notationOf(model).nameOf(adjointName(name)), text: adjointName(name) },
-    xTitle: timeTitle(model),
+    ...timeAxis(model),
     linearOnly: true,
     lines: plainLines(splits[i], ([element]) => ({ x: time, y: adjoints[element] })),
   }));

@@ -8,7 +8,7 @@ import type { Compartment, Model } from '../../model/model';
 import { formatNumber } from '../../text/format-number';
 import type { Block, Cell, Headline, Section } from '../block';
 import { paragraph, section } from '../builders';
-import { timeTitle } from '../charts/axes';
+import { timeAxis } from '../charts/axes';
 import { GREY } from '../charts/palette';
 import { smallMultiples, type TimeSeriesOptions } from '../charts/time-series';
 import { matrixCharts } from '../groups/matrices';
@@ -153,9 +153,11 @@ export function comparisonTable({ solution, comparisons }: Picture): Block[] {
   const all = [{ label: 'Now', solution }, ...comparisons];
   const rows = all.map((each) => [each.label, each.solution.r0.value?.r0 ?? null, objective(each.solution)]);
   const columns = ['', { latex: 'R_0', text: 'R0' }, { latex: 'J', text: 'J' }];
-  const unit = solution.scenario.model.time.unit;
+  const { unit, calendar } = solution.scenario.model.time;
   const warnings = comparisons.flatMap(({ label, solution: { scenario } }): Block[] => {
-    const other = scenario.model.time.unit;
+    const { unit: other, calendar: own } = scenario.model.time;
+    if (calendar && own && own.origin !== calendar.origin)
+      return [paragraph(`${label} starts on ${own.origin}. The plots draw it from ${calendar.origin}.`, 'warning')];
     const text = `Time in ${label} is counted by the ${other ?? ''}, not the ${unit ?? ''}. The plots do not convert it.`;
     return unit && other && other !== unit ? [paragraph(text, 'warning')] : [];
   });
@@ -195,7 +197,7 @@ function sumsSection(picture: Picture): Section[] {
   const charts = groups.slice(-MAX_GROUPS).map(({ title, belongs }): TimeSeriesOptions => ({
     id: `sum-${title}`,
     caption: `${title}: ${partsOf(belongs).join(' + ')}`,
-    xTitle: timeTitle(model),
+    ...timeAxis(model),
     lines: linesOf(picture, seriesOf(model).get(partsOf(belongs)[0])?.colour ?? GREY, (run, { scenario }) =>
       sumOf(run, members(scenario.model, belongs)),
     ),

@@ -37,7 +37,7 @@ export const policiesView: View = {
     const lacking = optimum.converged ? [paragraph(controlProblems.noTradeOff().message)] : [];
     return {
       blocks: [
-        ...section('simple', 'Simple policies', simplePolicyBlocks(simple, optimum)),
+        ...section('simple', 'Simple policies', simplePolicyBlocks(simple, optimum, '', model.time.calendar)),
         ...section('trade-off', 'The trade-off', curve ? tradeOffBlocks(curve, model) : lacking),
       ],
       diagnostics: [...(curve ?? optimum).warnings, ...simple.warnings],
