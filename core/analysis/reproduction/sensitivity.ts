@@ -36,10 +36,17 @@ const KINK = 1e-2;
 export const leadersOf = ({ blocks, radius }: NextGeneration): NextGeneration['blocks'] =>
   blocks.filter((block) => block.radius >= radius * (1 - TIE));
 
+/** These take two integrations for each parameter, and one page may ask for them several times. */
+const periodicIndices = new WeakMap<Scenario, Sensitivity>();
+
 export function sensitivityOf(scenario: Scenario, reproduction: Reproduction): Sensitivity {
   const { model, valueOf } = scenario;
   const { r0, generation, periodic } = reproduction;
-  if (periodic) return periodicSensitivity(scenario, r0, periodic);
+  if (periodic) {
+    const kept = periodicIndices.get(scenario) ?? periodicSensitivity(scenario, r0, periodic);
+    periodicIndices.set(scenario, kept);
+    return kept;
+  }
   const names = model.parameters.map(({ name }) => name);
   const leaders = r0 === 0 ? [] : leadersOf(generation);
   const partials = leaders.map((_, block) => blockGradient(scenario, reproduction, block));

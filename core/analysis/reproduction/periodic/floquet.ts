@@ -146,8 +146,11 @@ export class Floquet implements OdeSystem {
     const { entries, weight } = this;
     this.evaluate(t);
     out.fill(0);
-    for (let k = 0; k < rows.length; k++) out[rows[k]] += (k < countOfF ? weight : -1) * entries[k] * z[columns[k]];
-    let [along, square] = [0, 0];
+    for (let k = 0; k < countOfF; k++) out[rows[k]] += entries[k] * z[columns[k]];
+    for (let i = 0; i < size; i++) out[i] *= weight;
+    for (let k = countOfF; k < rows.length; k++) out[rows[k]] -= entries[k] * z[columns[k]];
+    let along = 0;
+    let square = 0;
     for (let i = 0; i < size; i++) {
       along += z[i] * out[i];
       square += z[i] * z[i];
