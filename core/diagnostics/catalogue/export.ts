@@ -12,6 +12,16 @@ export const exportProblems = {
       'script-unsupported',
       `A script cannot express ${listInWords(keys)}. Export a copy of the model without ${keys.length > 1 ? 'them' : 'it'}.`,
     ),
+  optimisesWith: (features: readonly string[]) =>
+    error(
+      'script-unsupported',
+      `A script cannot optimise controls in a model with ${listInWords(features)}. To export a run, hold each control at a level with --set, or choose a strategy that optimises none.`,
+    ),
+  noDelaySolver: () =>
+    error(
+      'script-unsupported',
+      'A script in Python or MATLAB cannot express delays, since SciPy and Octave have no solver for them. One in R can.',
+    ),
   tooManySwitches: (most: number) =>
     error('script-unsupported', `A script cannot follow rates that switch more than ${most} times. Shorten the run.`),
   matlabFileName: (name: string, better: string) =>

@@ -7,6 +7,7 @@ import { EpisweepError } from '../../diagnostics/errors';
 import { tableValue, type Table } from '../../expression/table';
 import type { Scenario } from '../../model/scenario';
 import { thinCurve } from '../../report/charts/thin';
+import { simulateScenario } from '../../simulation/simulate';
 
 export interface Answer {
   /** J as the file defines it. NaN where Episweep did not converge. */
@@ -38,6 +39,18 @@ export function answerTo(scenario: Scenario, { controls }: Problem): Answer {
     // The reader may want the script just because Episweep fails.
     if (!(error instanceof EpisweepError)) throw error;
     return withoutControls(NaN);
+  }
+}
+
+/** How often each event fires in Episweep's run. NaN where that fails. */
+export function firingsIn(scenario: Scenario): number[] {
+  const { events } = scenario.model;
+  try {
+    const fired = simulateScenario(scenario).events ?? [];
+    return events.map((event) => fired.filter(({ name }) => name === event.name).length);
+  } catch (error) {
+    if (!(error instanceof EpisweepError)) throw error;
+    return events.map(() => NaN);
   }
 }
 

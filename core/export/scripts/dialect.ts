@@ -10,7 +10,7 @@ export interface Dialect {
   template: string;
   commentMark: string;
   /** What the model may not name: keywords, what its formulas call, and what it would hide from the solver. */
-  reserved(): string[];
+  reserved(template: string): string[];
   indent: string;
   /** The prefix of a parameter. */
   scope: string;

@@ -6,8 +6,9 @@ import { TIME_NAME, type Expr } from '../../expression/expression';
 import { compartmentOfAdjoint } from '../../expression/latex-names';
 import type { Table } from '../../expression/table';
 import { postOrder, symbolsOf } from '../../expression/traverse';
+import { switchedParameters } from '../../model/events';
 import type { Parameter } from '../../model/model';
-import { commentLines, type Dialect } from './dialect';
+import { commentLines, oneLine, type Dialect } from './dialect';
 import { totalName, type Assignment, type Output, type Plan, type Routine } from './plan';
 import { isPi, printCode, type Naming } from './print-code';
 import { ScriptWriter } from './writer';
@@ -70,6 +71,12 @@ export class FlatWriter extends ScriptWriter implements Naming {
     const { model, controls, constraints } = plan.problem;
     const labels = (names: readonly string[]) => dialect.list(names.map((name) => dialect.string(this.bare(name))));
     const defined = new Set<string>();
+    const events = model.events.map(({ name }) => dialect.string(oneLine(name).replaceAll(/[ ,;]+/g, '_')));
+    const list = ({ name, values, comment }: NonNullable<Plan['lists']>[number]) => [
+      ...(comment ? commentLines(comment, dialect) : []),
+      ...this.definitions(values, defined),
+      ...this.setting(name, dialect.vector(values.map((value) => this.code(value)))),
+    ];
     const columns = (table: Table | undefined) => {
       if (!table || table.times.length === 1) return [];
       const { times, values } = this.tableOf(table);
@@ -87,7 +94,9 @@ export class FlatWriter extends ScriptWriter implements Naming {
       ...this.setting('T_END', this.code(plan.end, true)),
       ...this.settings(
         [
-          ...this.setting('STATE_NAMES', labels(model.compartments.map(({ name }) => name))),
+          ...this.setting('STATE_NAMES', labels([...namesOf(model.compartments), ...switchedParameters(model)])),
+          ...(events.length > 0 ? this.setting('EVENT_NAMES', dialect.list(events)) : []),
+          ...(plan.lists ?? []).flatMap(list),
           ...(controls.length > 0 ? this.setting('CONTROL_NAMES', labels(plan.vectors.control)) : []),
         ],
         constraints.map(({ constraint }) => constraint.kind === 'always'),

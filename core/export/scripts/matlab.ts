@@ -85,7 +85,7 @@ export const matlab: Dialect = {
   template,
   commentMark: '%',
   // The model's names are local to its functions or fields of `par`, so only the settings and helpers can clash.
-  reserved: () => [...`${KEYWORDS} ${BUILT_IN} par`.split(' '), ...(template.match(/(?<=par\.|@if )\w+/g) ?? [])],
+  reserved: (solver) => [...`${KEYWORDS} ${BUILT_IN} par`.split(' '), ...(solver.match(/(?<=par\.|@if )\w+/g) ?? [])],
   indent: '  ',
   scope: 'par.',
   infinity: 'Inf',

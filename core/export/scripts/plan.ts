@@ -2,13 +2,16 @@
 import { controlLaw, Hamiltonian } from '../../analysis/derivation/hamiltonian';
 import { findJump } from '../../analysis/derivation/jumps';
 import { constraintTerms, multiplierName, poseProblem, type Problem } from '../../analysis/derivation/problem';
+import { distinct } from '../../collections';
 import { exportProblems as problems } from '../../diagnostics/catalogue/export';
 import { modelError } from '../../diagnostics/errors';
 import { findBreakpoints } from '../../expression/breakpoints';
+import { withLags } from '../../expression/delays';
 import { lookup, negate, number, symbol, TIME, TIME_NAME, ZERO, type Expr } from '../../expression/expression';
 import { adjointName } from '../../expression/latex-names';
 import { printText } from '../../expression/print-text';
 import { substitute, symbolsOf } from '../../expression/traverse';
+import { switchedParameters, timesOf } from '../../model/events';
 import { isOpenBound } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
 import { END_KEY, policyOf } from '../../model/values';
@@ -31,6 +34,8 @@ export interface Plan extends Task {
   /** The names in each vector. An integral constraint adds a state, whose adjoint is its multiplier. */
   vectors: Record<Exclude<Argument, 't'>, string[]>;
   routines: Routine[];
+  /** Further vectors among the settings. */
+  lists?: { name: string; values: Expr[]; comment?: string }[];
 }
 
 /** Each is a step of the script's grid. */
@@ -66,6 +71,7 @@ export function planScript(task: Task): Plan {
       control: posed.controls.map(({ control }) => control.name),
       adjoint: [...compartments.map(adjointName), ...integrals.map(multiplierName)],
       multiplier: posed.constraints.map((_, index) => multiplierName(index)),
+      past: [],
     },
     routines: [
       initialState(scenario, integrals),
@@ -115,12 +121,21 @@ function constantsOf({ model, overrides, strategy, valueOf }: Scenario, { contro
   });
 }
 
-function breakpointsOf({ model, system, valueOf, start, end }: Scenario, problem: Problem): number[] {
+/** Each time at which an event with `at` is due, with the event's place in the file. */
+export const scheduleOf = ({ model, valueOf, start, end }: Scenario): { time: number; place: number }[] =>
+  model.events.flatMap((event, place) => (timesOf(event, valueOf, start, end) ?? []).map((time) => ({ time, place })));
+
+function breakpointsOf(scenario: Scenario, problem: Problem): number[] {
+  const { model, system, valueOf, start, end } = scenario;
   const { derivatives, running, controls, constraints } = problem;
   const bounds = [...controls, ...constraints].flatMap(({ min, max }) => [min ?? ZERO, max ?? ZERO]);
   const exprs = [...derivatives, running, ...constraints.map(({ value }) => value), ...bounds];
-  const free = controls.map(({ control }) => control.name);
-  const { times, complete } = findBreakpoints(system.switchesOf(exprs, free), valueOf, start, end);
+  const free = [...controls.map(({ control }) => control.name), ...switchedParameters(model)];
+  // A delay shifts the times at which what is under it switches.
+  const shifted = model.delays.length > 0 ? withLags(exprs, (name) => system.states.includes(name)).exprs : exprs;
+  const { times: switches, complete } = findBreakpoints(system.switchesOf(shifted, free), valueOf, start, end);
+  const due = scheduleOf(scenario).flatMap(({ time }) => (time > start && time < end ? time : []));
+  const times = distinct([...switches, ...due]).sort((a, b) => a - b);
   if (complete && times.length <= MOST_BREAKPOINTS) return times;
   throw modelError(model, model.time.end.range, problems.tooManySwitches(MOST_BREAKPOINTS));
 }

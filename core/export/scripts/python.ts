@@ -86,7 +86,7 @@ export const python: Dialect = {
   requirements: 'Needs Python 3 with NumPy and SciPy, and Matplotlib for the plot.',
   template,
   commentMark: '#',
-  reserved: () => [...`${KEYWORDS} abs min max float`.split(' '), ...globalNamesIn(template, SYNTAX)],
+  reserved: (solver) => [...`${KEYWORDS} abs min max float`.split(' '), ...globalNamesIn(solver, SYNTAX)],
   indent: '    ',
   scope: '',
   infinity: 'np.inf',

@@ -70,7 +70,7 @@ export const r: Dialect = {
   requirements: 'Needs R with the deSolve package. Run it with Rscript or source().',
   template,
   commentMark: '#',
-  reserved: () => [...`${KEYWORDS} pi`.split(' '), ...globalNamesIn(template, SYNTAX)],
+  reserved: (solver) => [...`${KEYWORDS} pi`.split(' '), ...globalNamesIn(solver, SYNTAX)],
   indent: '  ',
   scope: '',
   infinity: 'Inf',

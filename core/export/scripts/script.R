@@ -82,6 +82,8 @@ first_grid <- function() {
   c(T_START, unlist(pieces))
 }
 
+# @if !events
+# @if !delays
 # The state at each time, and J, by an adaptive solver. What follows a failure is NaN.
 run_adaptively <- function(times, controls) {
   first <- c(initial_state(times[1]), 0)
@@ -103,6 +105,92 @@ run_adaptively <- function(times, controls) {
   end <- path[, length(times)]
   list(states = path[-last, , drop = FALSE], cost = end[last] + terminal_cost(times[length(times)], end[-last]))
 }
+# @end
+# @end
+# @if delays
+# The state at each time, and J. Steps are shorter than any delay, so that the past is known when it is needed.
+run_adaptively <- function(times, controls) {
+  start <- initial_state(times[1])
+  last <- length(start) + 1
+  rates_and_cost <- function(t, y, parms) {
+    past <- vapply(seq_along(LAGS), function(k) {
+      if (LAGS[k] == 0) return(y[[LAGGED[k]]])
+      if (t - LAGS[k] <= T_START) state_before(t - LAGS[k], start)[LAGGED[k]] else lagvalue(t - LAGS[k], LAGGED[k])
+    }, 0)
+    list(unlist(model_equations(t, unname(y[-last]), past)))
+  }
+  longest <- min((T_END - T_START)/2000, LAGS[LAGS > 0]/2, max(min(diff(times)), (T_END - T_START)/1e5))
+  run <- try(dede(c(start, 0), times, rates_and_cost, NULL, rtol = 1e-10, atol = 1e-11*min(1, abs(start[start != 0])),
+                  hmax = longest, maxsteps = 1e5, tcrit = T_END, control = list(mxhist = 1e5)))
+  if (inherits(run, "try-error") || attr(run, "istate")[1] < 0) return(list(states = NaN))
+  path <- t(unname(run[, -1]))
+  end <- path[, length(times)]
+  list(states = path[-last, , drop = FALSE], cost = end[last] + terminal_cost(T_END, end[-last]))
+}
+# @end
+# @if events
+MOST_STOPS <- 1000  # firings at one time, and stops within one step of the grid
+LOOKS <- 4000  # at the conditions over the run, at least. One that holds only between two looks is missed
+RESOLUTION <- max(1e-10*(T_END - T_START), 1e-12*abs(c(T_START, T_END)))  # of the time of an event
+
+# Fires those that are due or whose conditions have turned true, lowest number first, and counts them.
+fire_events <- function(now) {
+  last <- length(now$y)
+  due <- seq_along(EVENT_NAMES) %in% EVENT_NUMBERS[EVENT_TIMES == now$t]
+  for (attempt in seq_len(MOST_STOPS)) {
+    holds <- event_conditions(now$t, now$y[-last])$holds != 0
+    due <- due | (holds & !now$held)
+    now$held <- holds
+    if (!any(due)) return(now)
+    k <- which(due)[1]
+    due[k] <- FALSE
+    now$y[-last] <- do.call(paste0("event_", k), list(now$t, now$y[-last]))
+    now$fired[k] <- now$fired[k] + 1
+    cat(sprintf("%s fires at t = %.8g\n", EVENT_NAMES[k], now$t))
+  }
+  stop("NOT CONVERGED: the events trigger each other without end.")
+}
+
+# Integrates to the end of a step of the grid, or to just after the first change in a comparison.
+advance <- function(now, step, least_error) {
+  if (step[2] - now$t <= RESOLUTION) return(modifyList(now, list(t = step[2])))
+  last <- length(now$y)
+  inset <- MARGIN*diff(step)
+  rates_and_cost <- function(t, y, parms) {
+    list(unlist(model_equations(min(max(t, step[1] + inset), step[2] - inset), unname(y[-last]), NULL), use.names = FALSE))
+  }
+  signs <- function(t, y, parms) event_conditions(t, unname(y[-last]))$comparisons - 0.5
+  longest <- if (length(signs(now$t, now$y)) > 1) (T_END - T_START)/LOOKS else diff(step)
+  run <- lsodar(now$y, c(now$t, step[2]), rates_and_cost, NULL, rootfunc = signs, rtol = 1e-10, atol = least_error,
+                hmax = longest, maxsteps = 1e5)
+  if (attr(run, "istate")[1] < 0 || !all(is.finite(run))) stop("NOT CONVERGED: the solver could not reach the final time.")
+  reached <- unname(run[nrow(run), ])
+  now$t <- min(reached[1] + RESOLUTION, step[2])
+  now$y <- reached[-1] + (now$t - reached[1])*rates_and_cost(reached[1], reached[-1])[[1]]
+  now
+}
+
+# The state at each time, after its events, and J.
+run_adaptively <- function(times, controls) {
+  first <- c(initial_state(times[1]), 0)
+  last <- length(first)
+  least_error <- 1e-13*min(1, abs(first[first != 0]))
+  now <- fire_events(list(t = times[1], y = first, held = FIRES_AT_START == 0, fired = 0*FIRES_AT_START))
+  path <- matrix(now$y, last, length(times))
+  for (k in seq_along(times)[-1]) {
+    for (attempt in seq_len(MOST_STOPS)) {
+      now <- fire_events(advance(now, times[k - 1:0], least_error))
+      if (now$t >= times[k]) break
+    }
+    if (now$t < times[k]) stop("NOT CONVERGED: a condition turns true and false without end.")
+    path[, k] <- now$y
+  }
+  for (k in which(now$fired != EPISWEEP_FIRINGS)) {
+    cat("DIFFERENT:", EVENT_NAMES[k], "fires", now$fired[k], "times here and", EPISWEEP_FIRINGS[k], "in Episweep.\n")
+  }
+  list(states = path[-last, , drop = FALSE], cost = now$y[last] + terminal_cost(T_END, now$y[-last]))
+}
+# @end
 # @if optimise
 
 columns_of <- function(items, part) do.call(cbind, lapply(items, function(item) item[[part]]))

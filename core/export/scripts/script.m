@@ -97,6 +97,7 @@ function change = rates_and_cost(t, y, control, par)
   if ~isreal(change), change = NaN(size(change)); end
 end
 
+% @if !events
 function [states, cost] = run_adaptively(times, controls, par)
   % The state at each time, and J, by an adaptive solver. What follows a failure is NaN.
   first = [initial_state(times(1), par); 0];
@@ -120,6 +121,88 @@ function [states, cost] = run_adaptively(times, controls, par)
   states = course(1:end - 1, :);
   cost = course(end, end) + terminal_cost(times(end), states(:, end), par);
 end
+% @end
+% @if events
+function [y, held, fired] = fire_events(t, y, held, fired, par)
+  % Fires those that are due or whose conditions have turned true, lowest number first, and counts them.
+  due = ismember((1:numel(held))', par.EVENT_NUMBERS(par.EVENT_TIMES == t));
+  for attempt = 1:par.MOST_STOPS
+    holds = event_conditions(t, y(1:end - 1), par) ~= 0;
+    due = due | (holds & ~held);
+    held = holds;
+    if ~any(due), return; end
+    k = find(due, 1);
+    due(k) = false;
+    y(1:end - 1) = feval(sprintf('event_%d', k), t, y(1:end - 1), par);
+    fired(k) = fired(k) + 1;
+    fprintf('%s fires at t = %.8g\n', par.EVENT_NAMES{k}, t);
+  end
+  error('NOT CONVERGED: the events trigger each other without end.');
+end
+
+function course = states_at(looks, y, step, par)
+  inset = par.MARGIN*(step(2) - step(1));
+  change = @(t, y) rates_and_cost(min(max(t, step(1) + inset), step(2) - inset), y, [], par);
+  if exist('OCTAVE_VERSION', 'builtin')
+    lsode_options('relative tolerance', 1e-10);
+    lsode_options('absolute tolerance', par.LEAST_ERROR);
+    [course, status] = lsode(@(y, t) change(t, y), y, looks);
+    succeeded = status == 2;
+  else
+    [reached, course] = ode15s(change, looks, y, odeset('RelTol', 1e-8, 'AbsTol', par.LEAST_ERROR));
+    succeeded = numel(reached) == numel(looks);
+  end
+  if ~succeeded || ~all(isfinite(course(:))), error('NOT CONVERGED: the solver could not reach the final time.'); end
+  course = course';
+end
+
+function [t, y] = advance(t, y, step, par)
+  % Integrates to the end of a step of the grid, or to just after the first change in a comparison. That is found by
+  % looking ever more closely, since Octave's ode45 places its Events only on a line between two steps.
+  [~, before] = event_conditions(t, y(1:end - 1), par);
+  target = step(2);
+  while target - t > par.RESOLUTION
+    looks = linspace(t, target, par.LOOKS + 1);
+    course = states_at(looks, y, step, par);
+    for k = 2:numel(looks)
+      [~, comparisons] = event_conditions(looks(k), course(1:end - 1, k), par);
+      if ~isequal(comparisons, before), break; end
+    end
+    if isequal(comparisons, before) || looks(2) - t <= par.RESOLUTION
+      target = looks(k);
+      y = course(:, k);
+      break;
+    end
+    t = looks(k - 1); y = course(:, k - 1); target = looks(k);
+  end
+  t = target;
+end
+
+function [states, cost] = run_adaptively(times, ~, par)
+  % The state at each time, after its events, and J.
+  t = times(1);
+  y = [initial_state(t, par); 0];
+  par.MOST_STOPS = 1000;  % firings at one time, and stops within one step of the grid
+  par.LOOKS = 20;  % at the conditions in each step. One that holds only between two looks is missed
+  par.RESOLUTION = max([1e-10*(times(end) - t), 1e-12*abs(times([1, end]))]);  % of the time of an event
+  par.LEAST_ERROR = 1e-13*min([1; abs(y(y ~= 0))]);
+  [y, held, fired] = fire_events(t, y, par.FIRES_AT_START == 0, 0*par.FIRES_AT_START, par);
+  states = repmat(y(1:end - 1), 1, numel(times));
+  for k = 2:numel(times)
+    for attempt = 1:par.MOST_STOPS
+      [t, y] = advance(t, y, times(k - 1:k), par);
+      [y, held, fired] = fire_events(t, y, held, fired, par);
+      if t >= times(k), break; end
+    end
+    if t < times(k), error('NOT CONVERGED: a condition turns true and false without end.'); end
+    states(:, k) = y(1:end - 1);
+  end
+  for k = find(abs(fired - par.EPISWEEP_FIRINGS) > 0)'
+    fprintf('DIFFERENT: %s fires %d times here and %d in Episweep.\n', par.EVENT_NAMES{k}, fired(k), par.EPISWEEP_FIRINGS(k));
+  end
+  cost = y(end) + terminal_cost(t, y(1:end - 1), par);
+end
+% @end
 % @if optimise
 
 function grid = make_grid(times, par)

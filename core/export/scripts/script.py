@@ -73,6 +73,7 @@ def first_grid():
     return np.append(np.concatenate(pieces), T_END)
 
 
+# @if !events
 def run_adaptively(times, controls):
     """The state at each time, and J, by an adaptive solver. What follows a failure is NaN."""
     first = np.append(initial_state(times[0]), 0.0)
@@ -91,6 +92,73 @@ def run_adaptively(times, controls):
             break
         path[k + 1] = run.y[:, -1]
     return path[:, :-1], path[-1, -1] + terminal_cost(times[-1], path[-1, :-1])
+# @end
+# @if events
+MOST_STOPS = 1000  # firings at one time, and stops within one step of the grid
+LOOKS = 4000  # at the conditions over the run, at least. One that holds only between two looks is missed
+RESOLUTION = max(1e-10*(T_END - T_START), 1e-12*abs(T_START), 1e-12*abs(T_END))  # of the time of an event
+
+
+def fire_events(t, y, held, due, fired):
+    """Fires those that are due or whose conditions have turned true, lowest number first. Notes them in fired."""
+    for _ in range(MOST_STOPS):
+        holds = event_conditions(t, y[:-1])[0] != 0
+        due = due | (holds & ~held)
+        held = holds
+        if not due.any():
+            return y, held
+        k = np.argmax(due)
+        due[k] = False
+        y = np.append(globals()[f"event_{k + 1}"](t, y[:-1]), y[-1])
+        fired.append(k)
+        print(f"{EVENT_NAMES[k]} fires at t = {t:.8g}")
+    sys.exit("NOT CONVERGED: the events trigger each other without end.")
+
+
+def advance(start, y, step, least_error):
+    """Integrates to the end of a step of the grid, or to just after the first change in a comparison."""
+    if step[1] - start <= RESOLUTION:
+        return step[1], y
+    inset = MARGIN * (step[1] - step[0])
+    before = event_conditions(start, y[:-1])[1]
+
+    def rates_and_cost(t, y):
+        return np.append(*model_equations(np.clip(t, step[0] + inset, step[1] - inset), y[:-1], []))
+
+    def unchanged(t, y):
+        return 1.0 if np.array_equal(event_conditions(t, y[:-1])[1], before) else -1.0
+
+    unchanged.terminal = True
+    run = solve_ivp(rates_and_cost, [start, step[1]], y, "Radau", events=unchanged, rtol=1e-9, atol=least_error,
+                    max_step=(T_END - T_START)/LOOKS if len(before) > 1 else np.inf)
+    if not run.success or not np.isfinite(run.y[:, -1]).all():
+        sys.exit("NOT CONVERGED: the solver could not reach the final time.")
+    t, y = run.t[-1], run.y[:, -1]
+    beyond = min(RESOLUTION, step[1] - t)
+    return t + beyond, y + beyond*rates_and_cost(t, y)
+
+
+def run_adaptively(times, controls):
+    """The state at each time, after its events, and J."""
+    numbers = np.arange(1, len(EVENT_NAMES) + 1)
+    t, y, fired = times[0], np.append(initial_state(times[0]), 0.0), []
+    least_error = 1e-12*np.min(np.abs(y[y != 0]), initial=1.0)
+    y, held = fire_events(t, y, FIRES_AT_START == 0, np.isin(numbers, EVENT_NUMBERS[EVENT_TIMES == t]), fired)
+    path = [y]
+    for step in zip(times, times[1:]):
+        for _ in range(MOST_STOPS):
+            t, y = advance(t, y, step, least_error)
+            y, held = fire_events(t, y, held, np.isin(numbers, EVENT_NUMBERS[EVENT_TIMES == t]), fired)
+            if t >= step[1]:
+                break
+        else:
+            sys.exit("NOT CONVERGED: a condition turns true and false without end.")
+        path.append(y)
+    for k, name in enumerate(EVENT_NAMES):
+        if abs(fired.count(k) - EPISWEEP_FIRINGS[k]) > 0:
+            print(f"DIFFERENT: {name} fires {fired.count(k)} times here and {EPISWEEP_FIRINGS[k]:g} in Episweep.")
+    return np.array(path)[:, :-1], y[-1] + terminal_cost(t, y[:-1])
+# @end
 # @if optimise
 
 

@@ -1,6 +1,6 @@
 /** The functions that come from the model, as the solver in a script calls them. */
 
-export type Argument = 't' | 'state' | 'control' | 'adjoint' | 'multiplier';
+export type Argument = 't' | 'state' | 'control' | 'adjoint' | 'multiplier' | 'past';
 
 export interface Signature {
   name: string;
@@ -31,6 +31,11 @@ const SIGNATURES = {
     summary: 'The derivatives of the sum of multiplier*constraint.',
     args: ['t', 'state', 'control', 'multiplier'],
   },
+  event_conditions: {
+    summary: "Whether each event's condition holds, and each comparison in them, as 1 or 0.",
+    args: ['t', 'state'],
+  },
+  state_before: { summary: 'The history: the state before the start, given that at the start.', args: ['t', 'state'] },
 } satisfies Record<string, Omit<Signature, 'name'>>;
 
 export type RoutineName = keyof typeof SIGNATURES;

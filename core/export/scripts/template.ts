@@ -9,7 +9,7 @@
  *   `@need`, after code     does the same for that line
  *   `@note`                 is left out of every script
  *
- * A need is `optimise`, `constraints`, `arrays`, or a function that the model's formulas call.
+ * A need is `optimise`, `constraints`, `arrays`, `events`, `delays`, or a function that the model's formulas call.
  */
 export function fillTemplate(template: string, model: string, isNeeded: (need: string) => boolean): string {
   const holds = (need: string) => (need.startsWith('!') ? !isNeeded(need.slice(1)) : isNeeded(need));
@@ -24,3 +24,7 @@ export function fillTemplate(template: string, model: string, isNeeded: (need: s
   });
   return lines.join('\n');
 }
+
+/** Without the parts for events or delays, which hold no other marks. Their names are then free for the model. */
+export const withoutParts = (template: string, isNeeded: (need: string) => boolean): string =>
+  template.replace(/@if (events|delays)\b[^]*?@end/g, (part, need: string) => (isNeeded(need) ? part : ''));

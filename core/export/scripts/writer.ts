@@ -4,7 +4,7 @@ import { CodeNames } from './names';
 import type { Task } from './plan';
 import { printNumber } from './print-code';
 import type { Signature } from './signatures';
-import { fillTemplate } from './template';
+import { fillTemplate, withoutParts } from './template';
 
 export abstract class ScriptWriter {
   protected readonly names: CodeNames;
@@ -23,7 +23,12 @@ export abstract class ScriptWriter {
       ...args,
       ...outputs.map(({ title }) => title),
     ]);
-    this.names = new CodeNames(own, [...dialect.reserved(), ...reserved, ...ofRoutines]);
+    const solver = withoutParts(dialect.template, (need) => this.has(need));
+    this.names = new CodeNames(own, [...dialect.reserved(solver), ...reserved, ...ofRoutines]);
+  }
+
+  private has(need: string): boolean {
+    return (need === 'events' || need === 'delays') && this.task.problem.model[need].length > 0;
   }
 
   /** The parameters, and then each function. */
@@ -36,6 +41,7 @@ export abstract class ScriptWriter {
     const { controls, constraints } = task.problem;
     const script = fillTemplate(dialect.template, model, (need) => {
       if (need === 'optimise') return controls.length > 0;
+      if (need === 'events' || need === 'delays') return this.has(need);
       if (need === 'arrays') return this.hasArrays;
       return need === 'constraints' ? constraints.length > 0 : model.includes(`${need}(`);
     });
@@ -119,6 +125,7 @@ function headerOf(
     ],
     [model.name, model.description, model.source && `Source: ${model.source}`],
     [provenance.join(' ')],
+    [model.time.origin && `Dates are written as numbers: t is 0 on ${model.time.origin}.`],
     [controls.length > 0 && METHOD],
     [
       model.objective.maximize &&
