@@ -3,6 +3,7 @@ import type { TopLevelSpec } from 'vega-lite';
 import { PLAIN_SUBSCRIPT, plainName, splitElement } from '../expression/latex-names';
 import { isIdentifier } from '../expression/tokenize';
 import type { ChartBlock, SeriesStyle } from '../report/block';
+import { withEventMarks } from '../report/charts/event-marks';
 import { PAPER_CONFIG, withSafeLabels } from '../report/charts/theme';
 import type { Prose } from './prose';
 
@@ -27,7 +28,11 @@ export async function drawFigure(block: ChartBlock, width: number, prose: Prose 
   const { spec, data } = withSafeLabels(block);
   const fits = !drawing && ('mark' in spec || 'layer' in spec);
   const size = fits ? { width, autosize: { type: 'fit-x', contains: 'padding' } } : {};
-  const whole = { ...spec, ...size, datasets: { ...spec.datasets, ...structuredClone(data) } } as TopLevelSpec;
+  const whole = {
+    ...withEventMarks(spec, data),
+    ...size,
+    datasets: { ...spec.datasets, ...structuredClone(data) },
+  } as TopLevelSpec;
   const logger = vega.logger(vega.Error);
   const view = new vega.View(vega.parse(compile(whole, { config: PAPER_CONFIG, logger }).spec), { renderer: 'none' });
   try {

@@ -13,6 +13,8 @@ export interface Curves {
   /** The run without control, where `main` is the optimal one. */
   baseline?: Curve;
   isControlled: boolean;
+  /** What fired in the run of `main`. */
+  events?: Trajectory['events'];
   /** For an array: a curve for each group, which is drawn in place of `main`. That is then their total, or their greatest. */
   groups?: { label: string; colour: string; curve: Curve }[];
   /** How `main` comes from the groups. */
@@ -31,7 +33,13 @@ export function curvesOf({ baseline, optimal }: DocumentResults, series: Divisib
   const uncontrolled = whole(baseline);
   const [main, run] = controlled ? [controlled, optimal] : [uncontrolled, baseline];
   if (!main || !run) return undefined;
-  const curves = { colour, main, baseline: controlled && uncontrolled, isControlled: Boolean(controlled) };
+  const curves = {
+    colour,
+    main,
+    baseline: controlled && uncontrolled,
+    isControlled: Boolean(controlled),
+    events: run.events,
+  };
   if (indices.length === 0) return curves;
   const groups = splitSeries(series).groups.flatMap((group) => {
     const curve = sumOf(run, group.members);

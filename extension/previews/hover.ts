@@ -2,6 +2,7 @@ import * as vscode from 'vscode';
 import type { Summary } from '../../core/language/document';
 import { escapeMarkup, hoverAt } from '../../core/language/hover';
 import { bareName } from '../../core/model/arrays';
+import type { Model } from '../../core/model/model';
 import { seriesOf, splitSeries } from '../../core/report/groups/series';
 import { formatNumber } from '../../core/text/format-number';
 import { MODEL_FILES, readingOf } from '../language/editor';
@@ -33,6 +34,7 @@ export function registerHover(results: ResultsService): vscode.Disposable {
 function findingsOn({ name, kind }: Summary, document: vscode.TextDocument, results: DocumentResults): string[] {
   const note = circumstances(results);
   const { model } = readingOf(document);
+  const plot = model && isEnabled('hoverPlots') ? plotOf(name, model, results) : [];
   if (kind === 'parameter') {
     const { set, r0 } = results;
     const [first] = model ? elementsOf(model, name) : [name];
@@ -41,10 +43,15 @@ function findingsOn({ name, kind }: Summary, document: vscode.TextDocument, resu
     const slider = Object.hasOwn(set, first) ? [`${moved} ${formatNumber(set[first])}.`] : [];
     const index =
       r0 && Object.hasOwn(r0.sensitivity, name) ? [sensitivityNote(r0.sensitivity[name]) + escapeMarkup(note)] : [];
-    return [...slider, ...index];
+    return [...plot, ...slider, ...index];
   }
-  const series = model && isEnabled('hoverPlots') ? seriesOf(model).get(bareName(model, name)) : undefined;
-  if (!model || !series) return [];
+  return plot;
+}
+
+function plotOf(name: string, model: Model, results: DocumentResults): string[] {
+  const note = circumstances(results);
+  const series = seriesOf(model).get(bareName(model, name));
+  if (!series) return [];
   const shown = series.name === name ? series : { ...series, name, indices: [], elements: [name] };
   const curves = curvesOf(results, shown);
   if (!curves) return [];

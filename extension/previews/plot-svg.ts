@@ -1,4 +1,5 @@
 import { dateText, type Calendar } from '../../core/data/calendar';
+import { eventMarks } from '../../core/report/charts/event-marks';
 import { evenlyPicked } from '../../core/report/groups/series';
 import { formatNumber } from '../../core/text/format-number';
 import { shortened } from '../../core/text/list';
@@ -8,6 +9,7 @@ import { curveStrokes, domainOf, image, label, stroke } from './svg';
 /** Small enough to leave room for text in a hover of the default size. */
 const SIZE = { width: 340, height: 124 };
 const BOX = { left: 52, top: 19, width: 276, height: 88 };
+const TICK_HEIGHT = 5;
 /** The key names this many groups, whose colours place the others, in this many letters together. */
 const [MOST_KEYS, KEY_LETTERS] = [6, 44];
 
@@ -45,6 +47,15 @@ function legend({ colour, baseline, isControlled, groups }: Curves, ink: string)
   ];
 }
 
+function eventRules({ main: { x }, events = [] }: Curves, ink: string): string[] {
+  const span = x[x.length - 1] - x[0];
+  const rules = eventMarks([{ label: '', events }], span).map((mark) => {
+    const left = BOX.left + (BOX.width * (mark.x - x[0])) / span;
+    return `M${left.toFixed(1)} ${BOX.top + BOX.height}v-${mark.isTick ? TICK_HEIGHT : BOX.height}`;
+  });
+  return rules.length > 0 ? [stroke([...new Set(rules)].join(''), ink, 'rule')] : [];
+}
+
 export function plotSvg(curves: Curves, timeUnit: string | undefined, ink: string, calendar?: Calendar): string {
   const timeText = (time: number) => (calendar ? dateText(calendar, time) : formatNumber(time, 6));
   const title = calendar ? 'date' : timeUnit ? `time (${timeUnit})` : 'time';
@@ -58,6 +69,7 @@ export function plotSvg(curves: Curves, timeUnit: string | undefined, ink: strin
   const bottom = SIZE.height - 2;
   return image(SIZE.width, SIZE.height, [
     ...grid,
+    ...eventRules(curves, ink),
     label(timeText(x[0]), BOX.left, bottom, ink),
     label(title, BOX.left + BOX.width / 2, bottom, ink, 'middle'),
     label(timeText(x[x.length - 1]), BOX.left + BOX.width, bottom, ink, 'end'),

@@ -2,7 +2,8 @@ import type { Curves } from './curves';
 import { curveStrokes, image, label } from './svg';
 
 export interface Sparkline {
-  curves: Curves;
+  /** An event's line has only a caption. */
+  curves?: Curves;
   caption: string;
 }
 
@@ -27,9 +28,10 @@ export function sparklineSvg(sparklines: readonly Sparkline[], height: number, i
   let left = 1;
   for (const { curves, caption } of sparklines) {
     const box = { left, top: 1.5, width: PLOT_WIDTH, height: height - 3 };
-    parts.push(...curveStrokes(isStale ? inOneColour(curves, ink) : curves, box));
-    if (!isStale) parts.push(label(caption, left + PLOT_WIDTH + GAP, height / 2 + 4, ink));
-    left += Math.ceil(PLOT_WIDTH + 2 * GAP + caption.length * CHARACTER_WIDTH);
+    const width = curves ? PLOT_WIDTH : 0;
+    if (curves) parts.push(...curveStrokes(isStale ? inOneColour(curves, ink) : curves, box));
+    if (!isStale) parts.push(label(caption, left + width + GAP, height / 2 + 4, ink));
+    left += Math.ceil(width + 2 * GAP + caption.length * CHARACTER_WIDTH);
   }
   return image(left, height, isStale ? faded(parts) : parts);
 }

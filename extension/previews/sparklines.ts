@@ -1,6 +1,8 @@
 import * as vscode from 'vscode';
-import type { Model } from '../../core/model/model';
+import { cached } from '../../core/collections';
+import type { Declared, Model } from '../../core/model/model';
 import { seriesOf } from '../../core/report/groups/series';
+import { firingNote } from '../../core/report/main/firings';
 import { readingOf } from '../language/editor';
 import type { DocumentResults, ResultsService } from '../services';
 import { captionOf, curvesOf } from './curves';
@@ -55,10 +57,9 @@ export class Sparklines {
       return { range: new vscode.Range(anchor, anchor), renderOptions: { after: { contentIconPath } } };
     });
     editor.setDecorations(this.style, ends);
-    const thumbnails = inNeedOfThumbnails(document, lines).map(({ anchor, sparklines: [{ curves }] }) => ({
-      anchor,
-      svg: thumbnailSvg(curves, ink, isStale),
-    }));
+    const thumbnails = inNeedOfThumbnails(document, lines).flatMap(({ anchor, sparklines: [{ curves }] }) =>
+      curves ? { anchor, svg: thumbnailSvg(curves, ink, isStale) } : [],
+    );
     this.gutter.draw(editor, thumbnails);
   }
 
@@ -76,7 +77,7 @@ export class Sparklines {
 
 /** All or none, since a margin with gaps would seem to mean something. */
 function inNeedOfThumbnails(document: vscode.TextDocument, lines: readonly PlottedLine[]): PlottedLine[] {
-  const single = lines.filter(({ sparklines }) => sparklines.length === 1);
+  const single = lines.filter(({ sparklines }) => sparklines.length === 1 && sparklines[0].curves);
   const hasLong = single.some(({ anchor }) => document.lineAt(anchor).text.length > LONG_LINE);
   return hasLong && single.length <= MOST_THUMBNAILS ? single : [];
 }
@@ -88,15 +89,19 @@ function plottedLines(
   reach: vscode.Range,
 ): PlottedLine[] {
   const lines = new Map<number, { anchor: vscode.Position; named: [string, Sparkline][] }>();
-  for (const series of seriesOf(model).values()) {
-    const { name, range, kind } = series;
+  const add = ({ name, range }: Declared, sparklineOf: () => Sparkline | undefined) => {
     const anchor = document.positionAt(range.start);
-    const curves = reach.contains(anchor) ? curvesOf(results, series) : undefined;
-    if (!curves) continue;
-    const line = lines.get(anchor.line) ?? { anchor, named: [] };
-    line.named.push([name, { curves, caption: captionOf(curves, kind === 'control') }]);
-    lines.set(anchor.line, line);
+    const sparkline = reach.contains(anchor) ? sparklineOf() : undefined;
+    if (sparkline) cached(lines, anchor.line, () => ({ anchor, named: [] })).named.push([name, sparkline]);
+  };
+  for (const series of seriesOf(model).values()) {
+    add(series, () => {
+      const curves = curvesOf(results, series);
+      return curves && { curves, caption: captionOf(curves, series.kind === 'control') };
+    });
   }
+  const run = results.optimal?.converged ? results.optimal : results.baseline;
+  for (const event of model.events) add(event, () => run && { caption: firingNote(model, run, event.name) });
 
   const suffix = results.explored ? ', by the sliders' : '';
   return [...lines.values()].map(({ anchor, named }) => {

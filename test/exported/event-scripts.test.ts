@@ -23,20 +23,24 @@ const DELAYED = {
 describe.each(Object.keys(RUNNERS))('the %s script', (to) => {
   // x grows at the rate 1 up to e and falls at the rate 2 down to 1, so a cycle lasts 1.5. Each dose halves y[i].
   it('fires events at times and on conditions, in a model with indices', async () => {
-    const output = await outputOf(to, {
-      time: { end: 4 },
-      indices: { i: ['a', 'b'] },
-      parameters: { open: 1, rate: '3*open - 2' },
-      compartments: { x: 1, 'y[i]': 8, z: 0 },
-      equations: { x: 'rate*x', 'y[i]': '0', z: '0' },
-      events: {
-        close: { when: 'x > exp(1)', set: { open: 0 } },
-        reopen: { when: 'x <= 1', atStart: false, set: { open: 1 } },
-        dose: { at: 0, every: 3.2, set: { y: 'y/2', z: 'z + y[a]' } },
-        last: { at: 3.9, set: { open: 0 } },
+    const output = await outputOf(
+      to,
+      {
+        time: { end: 4 },
+        indices: { i: ['a', 'b'] },
+        parameters: { open: 1, rate: '3*open - 2' },
+        compartments: { x: 1, 'y[i]': 8, z: 0 },
+        equations: { x: 'rate*x', 'y[i]': '0', z: '0' },
+        events: {
+          close: { when: 'x > exp(1)', set: { open: 0 } },
+          reopen: { when: 'x <= 1', atStart: false, set: { open: 1 } },
+          dose: { at: 0, every: 3.2, set: { y: 'y/2', z: 'z + y[a]' } },
+          last: { at: 3.9, set: { open: 0 } },
+        },
+        objective: { running: 'z' },
       },
-      objective: { running: 'z' },
-    }, { set: { 'time.end': 3.9 } });
+      { set: { 'time.end': 3.9 } },
+    );
     const expected = { dose: [0, 3.2], close: [1, 2.5], reopen: [1.5, 3], last: [3.9] };
     for (const [name, times] of Object.entries(expected)) {
       const own = firings(output).flatMap(([each, t]) => (each === name ? t : []));

@@ -127,7 +127,7 @@ export class ChartWidget implements Widget<ChartBlock>, Exhibit {
     const isFluid = isSinglePlot(spec) && !block.drawing;
     const isFixed = samplesOf(block) !== undefined && hasOnlyAxes(spec);
     const sized = isFixed ? withFixedMargins(spec, width) : isFluid ? fitted(spec, width) : spec;
-    const key = JSON.stringify([spec, config, rendererFor(data), block.drawing && data]);
+    const key = JSON.stringify([spec, config, rendererFor(data), 'events' in data, block.drawing && data]);
     if (this.drawn?.key !== key) {
       const holder = html('div', { class: 'holder' });
       this.replaceView({ ...(await embedChart(holder, sized, data, config)), key, width, holder });

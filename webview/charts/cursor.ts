@@ -4,7 +4,7 @@ import type { ChartBlock } from '../../core/report/block';
 import { formatNumber } from '../../core/text/format-number';
 import { swatch } from '../blocks/simple';
 import { html } from '../dom';
-import { samplesOf, type Sample } from './display';
+import { marksOf, samplesOf, type Sample } from './display';
 import { gallery } from './gallery';
 
 /** A shorter drag is a click. */
@@ -15,6 +15,8 @@ const MOST_READINGS = 36;
 /** More stand in two columns, so that the readout fits above a plot. */
 const MOST_IN_A_COLUMN = 12;
 const TOOLTIP_GAP_PX = 24;
+/** The readout names the events that are this near to the pointer. */
+const [EVENT_REACH_PX, MOST_EVENTS] = [4, 4];
 const TIME_DIGITS = 6;
 
 const tooltip = html('div', { class: 'readout', role: 'status', hidden: true });
@@ -161,6 +163,14 @@ export class TimeCursor {
     return withDate(this.chart()?.block.calendar, time, `t = ${formatNumber(time, TIME_DIGITS)}`);
   }
 
+  private eventsNear(time: number): string[] {
+    const [block, { width = 1, from = 0, to = 0 } = {}] = [this.chart()?.block, this.frame()];
+    return (block ? marksOf(block) : [])
+      .filter(({ x }) => (width * Math.abs(x - time)) / (to - from) <= EVENT_REACH_PX)
+      .slice(0, MOST_EVENTS)
+      .map(({ name, run, x }) => `${name}${run && ` (${run})`}: ${this.timeText(x)}`);
+  }
+
   private show(near: number): void {
     const time = this.stops()
       .sort((a, b) => Math.abs(a - near) - Math.abs(b - near))
@@ -187,6 +197,7 @@ export class TimeCursor {
     tooltip.replaceChildren(
       heading,
       ...shown.slice(0, rows).flatMap((cells, k) => [...cells, ...(shown.at(rows + k) ?? [])]),
+      ...this.eventsNear(near).map((text) => html('header', {}, text)),
     );
     tooltip.hidden = false;
     placeTooltip(this.marker.getBoundingClientRect());

@@ -1,6 +1,7 @@
 import type { TopLevelSpec } from 'vega-lite';
 import type { ChartBlock, Row } from '../../core/report/block';
 import { dateAxis } from '../../core/report/charts/date-axis';
+import type { EventMark } from '../../core/report/charts/event-marks';
 
 /** How the user has asked to see all the plots against time. */
 export interface Display {
@@ -19,6 +20,8 @@ export function samplesOf({ series, spec, data }: ChartBlock): Sample[] | undefi
   return series && 'mark' in spec && Object.hasOwn(data, 'lines') ? (data.lines as Sample[]) : undefined;
 }
 
+export const marksOf = ({ data }: ChartBlock): EventMark[] => ('events' in data ? (data.events as EventMark[]) : []);
+
 const largestOf = (samples: readonly Sample[]): number => samples.reduce((most, { y }) => Math.max(most, y ?? 0), 0);
 
 export function suitsLogarithms(block: ChartBlock): boolean {
@@ -35,14 +38,17 @@ export function displayed(block: ChartBlock, display: Display): { spec: TopLevel
   if (!samples) return { spec: block.spec, data: structuredClone(block.data) };
   const spec = withDatesIn(block, display.window);
   const lines = display.window ? within(samples, ...display.window) : samples;
+  const [from, to] = display.window ?? [-Infinity, Infinity];
+  const inView = marksOf(block).flatMap((mark) => (mark.x >= from && mark.x <= to ? { ...mark } : []));
+  const others = 'events' in block.data ? { ...block.data, events: inView } : block.data;
   if (!display.logarithmic || !suitsLogarithms(block) || !('encoding' in spec)) {
-    return { spec, data: { ...block.data, lines: lines.map((row) => ({ ...row })) } };
+    return { spec, data: { ...others, lines: lines.map((row) => ({ ...row })) } };
   }
   const floor = SMALLEST_SHARE * largestOf(samples);
   const encoding = spec.encoding as { y: object };
   return {
     spec: { ...spec, encoding: { ...encoding, y: { ...encoding.y, scale: { type: 'log' } } } },
-    data: { ...block.data, lines: lines.map((row) => ({ ...row, y: (row.y ?? 0) > floor ? row.y : null })) },
+    data: { ...others, lines: lines.map((row) => ({ ...row, y: (row.y ?? 0) > floor ? row.y : null })) },
   };
 }
 

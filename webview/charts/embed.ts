@@ -2,6 +2,7 @@ import embed, { type Result } from 'vega-embed';
 import { expressionInterpreter } from 'vega-interpreter';
 import type { Config, TopLevelSpec } from 'vega-lite';
 import type { Row } from '../../core/report/block';
+import { withEventMarks } from '../../core/report/charts/event-marks';
 
 /** Past this many marks of their own, as in a heat map, a canvas is quicker than SVG. */
 const MOST_SVG_ROWS = 1500;
@@ -45,7 +46,7 @@ export function embedChart(
 ): Promise<Result> {
   return embed(
     target,
-    { ...spec, datasets: { ...spec.datasets, ...data } },
+    { ...withEventMarks(spec, data), datasets: { ...spec.datasets, ...data } },
     {
       mode: 'vega-lite',
       config,

@@ -11,9 +11,11 @@ import { namesOf } from '../../collections';
 import { LIMITS } from '../../limits';
 import { arrayNamed } from '../../model/arrays';
 import type { Model } from '../../model/model';
+import { unsupported } from '../../model/support';
 import type { ChartBlock, Inline } from '../../report/block';
 import { paragraph, phrase, prose } from '../../report/builders';
 import { DIAGRAM_KEY, diagramChart } from '../../report/charts/diagram';
+import { timingBlocks } from '../../report/derivation/event-statement';
 import { indexSets } from '../../report/derivation/indices';
 import { ROOM } from '../../report/derivation/line-breaks';
 import { levelsOf, subjectsOf } from '../../report/derivation/names';
@@ -111,6 +113,7 @@ export function modelItems(study: Study): Item[] {
     ...(shown.length < compartments.length
       ? [paragraph(`Only the first ${shown.length} equations are given.`, 'warning')]
       : []),
+    ...timingBlocks(model, ROOM.page),
     passage(
       has('parameters') &&
         prose`${refsTo(parameters)} ${parameters.length > 1 ? 'give' : 'gives'} the parameters and their values.`,
@@ -163,6 +166,8 @@ function keyOfDiagram(model: Model): typeof DIAGRAM_KEY {
 
 export async function equilibriumItems(study: Study): Promise<Item[]> {
   const { model, scenario } = study;
+  const refused = unsupported(model, 'equilibria, bifurcation');
+  if (refused) return [paragraph(`The model has ${refused.feature}, so its equilibria are not studied.`)];
   if (!isAutonomous(model))
     return [prose`The rates of ${ref('system')} depend on time, so its equilibria are not studied.`];
   const isSolved = !isLarge(model);

@@ -15,6 +15,7 @@ import { baselineCaveat } from '../../report/main/baseline-caveat';
 import { compartmentsSection } from '../../report/main/compartments';
 import { constraintsSection } from '../../report/main/constraints';
 import { controlsSection, formatTime } from '../../report/main/controls';
+import { firingsTable } from '../../report/main/firings';
 import { keyOf } from '../../report/main/lines';
 import { chosenTable, simplePolicyBlocks, tradeOffBlocks } from '../../report/main/policies';
 import { controlledRun, hasControlProblem, mainRun } from '../../report/main/solve';
@@ -72,6 +73,16 @@ export function controlItems(study: Study): Item[] {
     study.methods
       .unshift(prose`The equations were integrated to a relative tolerance of ${maths('10^{-9}')} by the adaptive Runge–Kutta pair of
       ${cite('dormand1980')}, which gives way to the Rosenbrock method RODAS of ${cite('hairer1996')} wherever they are stiff.`);
+  }
+  if (mainRun(solution) && model.events.length + model.delays.length > 0) {
+    study.methods.push(
+      passage(
+        model.events.length > 0 && 'The integration was restarted at each event.',
+        model.events.some(({ when }) => when) &&
+          "The times at which conditions turn true were located on the solver's dense output.",
+        model.delays.length > 0 && 'Delays were treated by the method of steps.',
+      ),
+    );
   }
   if (!hasControlProblem(scenario)) return [...runItems(study), ...notes()];
 
@@ -296,5 +307,9 @@ function runItems(study: Study): Item[] {
       ? prose`${ref('solution')} compares the solution under ${model.controls.length > 0 ? 'these controls' : 'these values'} with the baseline. At the final time, ${listOf(outcomesOf(study).map((outcome) => change(outcome, baseline)))}.`
       : passage(prose`${ref('solution')} shows the solution of ${ref('system')}.`, ...outcomesOf(study).map(course)),
     float('solution', `${subject} over time. Each panel has its own vertical scale.`, charts, keyIn(section.blocks)),
+    ...firingsTable(solution).flatMap((firings) => [
+      prose`Vertical lines mark the events, which ${ref('firings')} lists.`,
+      float('firings', 'The events that fired.', firings),
+    ]),
   ];
 }

@@ -57,7 +57,9 @@ function rewritten(routine: Routine, change: (exprs: Expr[]) => Expr[]): Routine
     ...routine,
     assignments: assignments.map((each) => ({ ...each, expr: changed(each.expr) })),
     outputs: outputs.map((output) =>
-      'scalar' in output ? { ...output, scalar: changed(output.scalar) } : { ...output, vector: output.vector.map(changed) },
+      'scalar' in output
+        ? { ...output, scalar: changed(output.scalar) }
+        : { ...output, vector: output.vector.map(changed) },
     ),
   };
 }

@@ -125,7 +125,7 @@ function headerOf(
     ],
     [model.name, model.description, model.source && `Source: ${model.source}`],
     [provenance.join(' ')],
-    [model.time.origin && `Dates are written as numbers: t is 0 on ${model.time.origin}.`],
+    [model.time.calendar && `Dates are written as numbers: t is 0 on ${model.time.calendar.origin}.`],
     [controls.length > 0 && METHOD],
     [
       model.objective.maximize &&

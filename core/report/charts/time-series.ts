@@ -1,9 +1,13 @@
 import type { ChartBlock, Row, Section, SeriesStyle } from '../block';
 import { AMOUNT_AXIS, quantity } from './axes';
 import { dateAxis } from './date-axis';
+import { eventMarks, type Firings } from './event-marks';
 import { thinCurve, type Curve } from './thin';
 
-export interface Line extends Curve, SeriesStyle {}
+export interface Line extends Curve, SeriesStyle {
+  /** What fired in its run, to be marked. */
+  events?: Firings;
+}
 
 export interface TimeSeriesOptions extends Pick<ChartBlock, 'subject' | 'linearOnly' | 'calendar'> {
   id: string;
@@ -59,7 +63,7 @@ export function timeSeriesChart(options: TimeSeriesOptions): ChartBlock {
     subject: options.subject,
     linearOnly: options.linearOnly,
     ...(calendar && { calendar }),
-    data: { lines: lines.flatMap((line) => rowsOf(line, isCrowded)) },
+    data: { lines: lines.flatMap((line) => rowsOf(line, isCrowded)), ...marksOf(lines) },
     spec: {
       height,
       data: { name: 'lines' },
@@ -77,6 +81,14 @@ export function timeSeriesChart(options: TimeSeriesOptions): ChartBlock {
       },
     },
   };
+}
+
+function marksOf(lines: readonly Line[]): ChartBlock['data'] {
+  const drawn = lines.flatMap(({ label, events, x }) => (events && x.length > 0 ? { label, events, x } : []));
+  // The groups of an array share their run's events.
+  const runs = [...new Map(drawn.map((run) => [run.events, run])).values()];
+  const times = runs.at(-1)?.x;
+  return times ? { events: eventMarks(runs, times[times.length - 1] - times[0]) } : {};
 }
 
 function rowsOf(line: Line, isCrowded: boolean): Row[] {

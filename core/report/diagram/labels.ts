@@ -31,6 +31,10 @@ function plainRate(rate: Expr): string {
     [rate],
     (node, args) => {
       if (node.kind === 'symbol' || node.kind === 'named') return held(drawnName(node.name));
+      if (node.kind === 'delay') {
+        const [value, tau] = args.map((arg) => (arg.args.length > 0 ? `(${printText(arg)})` : printText(arg)));
+        return symbol(`${value}(t−${tau})`);
+      }
       if (node.kind !== 'sum') return { ...node, args };
       return symbol(`Σ_{${printText(node.args[0])}}(${printText(args[1])})`);
     },

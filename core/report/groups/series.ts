@@ -4,6 +4,7 @@ import type { Expr } from '../../expression/expression';
 import { printText } from '../../expression/print-text';
 import { summandsOf } from '../../expression/traverse';
 import { arrayNamed, bareName, byBareName, labelsAt } from '../../model/arrays';
+import { switchedParameters } from '../../model/events';
 import type { Compartment, Declared, Index, Model } from '../../model/model';
 import { evaluateInputs, inputsOf } from '../../model/values';
 import { colourAt, orderedColour } from '../charts/palette';
@@ -28,7 +29,10 @@ export interface Group {
 /** By bare name. The order, which sets the colours, is compartments, controls, definitions. */
 export const seriesOf = memoised((model: Model): ReadonlyMap<string, Series> => {
   const amounts = amountsOf(model);
-  const lists = { compartment: model.compartments, control: model.controls, definition: model.definitions };
+  // A parameter that events set is plotted like a definition.
+  const switched = new Set(switchedParameters(model).map((name) => bareName(model, name)));
+  const varying = [...model.definitions, ...model.parameters.filter(({ name }) => switched.has(bareName(model, name)))];
+  const lists = { compartment: model.compartments, control: model.controls, definition: varying };
   const all = new Map<string, Series>();
   for (const kind of ['compartment', 'control', 'definition'] as const) {
     for (const [name, members] of byBareName<Declared>(model, lists[kind])) {

@@ -8,7 +8,7 @@ import { timeAxis } from '../charts/axes';
 import { GREY } from '../charts/palette';
 import { smallChart, timeSeriesChart, type Line, type TimeSeriesOptions } from '../charts/time-series';
 import { captionedSplit, chooseGrouping, groupLines, isCrowded, keysOfGroups } from '../groups/plots';
-import { seriesOfKind, splitSeries, type Grouping, type Series } from '../groups/series';
+import { seriesOf, seriesOfKind, splitSeries, type Grouping, type Series } from '../groups/series';
 import type { ViewInput } from '../view';
 import { limitLines } from './constraints';
 import { keyOf, linesOf, sumOf, type Picture } from './lines';
@@ -105,7 +105,13 @@ function defaultNames(model: Model): Set<string> {
   const namesOf = (list: Model['compartments']) => distinct(list.map(({ name }) => bareName(model, name)));
   const infected = namesOf(model.compartments.filter((each) => each.infected)).slice(0, MAX_BY_DEFAULT / 2);
   const names = distinct([...infected, ...namesOf(model.compartments)]).slice(0, MAX_BY_DEFAULT);
-  return new Set([...names, ...totalsOf(model).flatMap(({ name, isShownAtFirst }) => (isShownAtFirst ? name : []))]);
+  const set = model.events.flatMap((event) => [...event.set.keys()].map((name) => bareName(model, name)));
+  const switched = distinct(set).filter((name) => seriesOf(model).get(name)?.kind === 'definition');
+  return new Set([
+    ...names,
+    ...switched.slice(0, MAX_BY_DEFAULT / 2),
+    ...totalsOf(model).flatMap(({ name, isShownAtFirst }) => (isShownAtFirst ? name : [])),
+  ]);
 }
 
 function together(picture: Picture, plots: readonly Plot[]): Block {

@@ -62,10 +62,11 @@ export function linesOf(picture: Picture, colour: string, curveOf: CurveOf): Lin
     ...comparisonStyle(other, i),
     ...curve(mainRun(other.solution), other.solution),
   }));
-  const baseline = { label: 'baseline', colour, ...curve(solution.baseline.value) };
+  const marked = (run?: Trajectory) => ({ ...curve(run), ...(run?.events?.length && { events: run.events }) });
+  const baseline = { label: 'baseline', colour, ...marked(solution.baseline.value) };
   const label = controlledLabel(picture);
   if (label === undefined) return [...others, baseline];
-  const controlled = { label, colour, ...curve(isSolving ? undefined : controlledRun(solution)) };
+  const controlled = { label, colour, ...marked(isSolving ? undefined : controlledRun(solution)) };
   return [...others, { ...baseline, dash: BASELINE_DASH, width: SECONDARY_WIDTH }, controlled];
 }
 

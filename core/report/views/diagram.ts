@@ -1,7 +1,11 @@
 import { notationOf } from '../../analysis/derivation/notation';
+import { distinct } from '../../collections';
+import { hasDelay } from '../../expression/delays';
 import { printLatex } from '../../expression/print-latex';
 import { printText } from '../../expression/print-text';
+import { bareName } from '../../model/arrays';
 import type { Model } from '../../model/model';
+import { listInWords } from '../../text/list';
 import type { Block, Section } from '../block';
 import { paragraph } from '../builders';
 import { DIAGRAM_KEY, diagramChart, endsOf } from '../charts/diagram';
@@ -26,6 +30,7 @@ function drawing(model: Model, arrows: readonly Arrow[], direction: Direction): 
     diagramChart(model, layOut(model, arrows, direction)),
     { kind: 'paragraph', text: KEY_TEXT, key: DIAGRAM_KEY },
     ...inferredNote(arrows),
+    ...timingNotes(model, arrows),
   ];
 }
 
@@ -33,6 +38,17 @@ function inferredNote(arrows: readonly Arrow[]): Block[] {
   const inferred = arrows.filter(({ to, evidence }) => to !== undefined && evidence === 'inferred');
   const ends = inferred.map(endsOf).join(', ');
   return inferred.length > 0 ? [paragraph(`Inferred, since no loss cancels the gain exactly: ${ends}.`)] : [];
+}
+
+function timingNotes(model: Model, arrows: readonly Arrow[]): Block[] {
+  const delayed = model.delays.length > 0 ? arrows.filter(({ rate }) => hasDelay([rate])) : [];
+  const events = model.events.map(
+    ({ name, set }) => `${name} sets ${listInWords(distinct([...set.keys()].map((each) => bareName(model, each))))}`,
+  );
+  return [
+    ...(delayed.length > 0 ? [paragraph(`Delayed: ${distinct(delayed.map(endsOf)).join(', ')}.`)] : []),
+    ...(events.length > 0 ? [paragraph(`Events act besides these flows: ${events.join('; ')}.`)] : []),
+  ];
 }
 
 function flowTable(model: Model, arrows: readonly Arrow[]): Section {

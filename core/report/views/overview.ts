@@ -18,6 +18,7 @@ import { baselineCaveat } from '../main/baseline-caveat';
 import { compartmentsSection } from '../main/compartments';
 import { constraintsSection } from '../main/constraints';
 import { controlsContent } from '../main/controls';
+import { firingsSection } from '../main/firings';
 import { keyOf, linesOf, sumOf, type Picture } from '../main/lines';
 import { chosenBlocks } from '../main/policies';
 import { readR0 } from '../main/r0-reading';
@@ -50,6 +51,7 @@ export function overviewContent(picture: Picture, choices: ViewRequest['choices'
       ...constraintsSection(picture),
       ...sumsSection(picture),
       compartments.section,
+      ...firingsSection(picture.solution),
       ...reproduction.blocks,
       ...section('matrices', 'Matrices', matrixCharts(scenario)),
     ],
