@@ -82,7 +82,7 @@ function carriedTo(scenario: Scenario, solution: MeshSolution): Merit | undefine
     return u + down + (up === down ? 0 : ((up - down) * (u - old.lower[i])) / (old.upper[i] - old.lower[i]));
   });
   const hasSameLimits = mesh.rateLimits.every(({ maxChange }, j) => areEqual(maxChange, old.rateLimits[j].maxChange));
-  if (!hasSameLimits || !controls.every(Number.isFinite)) return undefined;
+  if (!hasSameLimits || mesh.checks.length !== old.checks.length || !controls.every(Number.isFinite)) return undefined;
   const merit = new Merit(problem, mesh, resolution, { ...multipliers, penalty: 0 });
   const limited = controls.slice();
   mesh.limitRates(limited);

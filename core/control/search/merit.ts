@@ -94,9 +94,9 @@ export class Merit implements CheckTerms {
   /** Each inequality of the discretised problem: those on the path check by check, then those at the end. */
   get inequalities(): DiscreteInequality[] {
     const { path, end, span } = this.problem;
-    const { checks, checksPerInterval, checkWeights } = this.mesh;
+    const { checks, checkWeights } = this.mesh;
     const at = (check: number, functions: typeof path, index: number) => ({
-      interval: Math.max(0, Math.ceil(check / checksPerInterval) - 1),
+      interval: this.mesh.intervalAfter(Math.max(0, check - 1)),
       terms: this.termsOfOne(functions, index, check),
     });
     return (this.listed ??= [

@@ -56,6 +56,7 @@ export function estimateMeshError(guess: Guess): MeshError | undefined {
     corners: [],
   };
   addUnusedSlack(merit, error);
+  for (const { tau, controls: delayed } of problem.delays) if (delayed.length > 0) anticipate(coarse.nodes, tau, error);
   if (problem.path.count > 0) removeMultiplierNoise(descent);
   const nonConvex = nonConvexControls(descent);
   const minimum = nonConvex.length > 0 ? minimiseHamiltonian(merit, descent.controls, nonConvex) : undefined;
@@ -91,11 +92,22 @@ function addUnusedSlack(merit: Merit, error: MeshError): void {
   const multipliers = merit.totalMultipliers;
   const { isBinding } = error;
   merit.pathExcess.forEach((excess, at) => {
-    const interval = Math.min(isBinding.length - 1, Math.floor(at / count) >> 2);
+    const interval = merit.mesh.intervalAfter(Math.floor(at / count)) >> 1;
     isBinding[interval] ||= multipliers[at] > 0;
     error.decreases[interval] += multipliers[at] * Math.abs(excess);
     error.decrease += multipliers[at] * Math.abs(excess);
   });
+}
+
+/** A delayed control follows a constraint, and must be refined for it, a delay before the constraint binds. */
+function anticipate(nodes: readonly number[], tau: number, { isBinding, decreases }: MeshError): void {
+  for (let k = 0; k < isBinding.length; k++) {
+    const later = rowAt(nodes, (nodes[k] + nodes[k + 1]) / 2 + tau);
+    if (!isBinding[later]) continue;
+    isBinding[k] = true;
+    const perTime = decreases[later] / (nodes[later + 1] - nodes[later]);
+    decreases[k] = Math.max(decreases[k], perTime * (nodes[k + 1] - nodes[k]));
+  }
 }
 
 /**
@@ -107,7 +119,7 @@ function removeMultiplierNoise({ merit, controls, gradient, preconditioner: { cu
   const byConstraints = zeros(problem.width - 1);
   const byControls = byConstraints.subarray(problem.states, problem.states + problem.controls);
   for (let k = 0, first = 0; k < mesh.nodes.length - 1; k++, first += mesh.controls) {
-    if (!merit.gradientAt(k * mesh.checksPerInterval, byConstraints)) continue;
+    if (!merit.gradientAt(mesh.checkOfNode[k], byConstraints)) continue;
     let [product, square] = [0, 0];
     byControls.forEach((slope, j) => {
       const i = first + j;
@@ -194,7 +206,8 @@ function violationsBetweenChecks({ pathExcess, scales, problem, mesh }: Merit): 
   pathExcess.forEach((excess, at) => {
     const check = Math.floor(at / count);
     // The even checks were imposed on the coarse mesh already.
-    if (check % 2 === 1) violations[check >> 2] = Math.max(violations[check >> 2], excess / scales[at % count]);
+    const interval = mesh.intervalAfter(check) >> 1;
+    if (check % 2 === 1) violations[interval] = Math.max(violations[interval], excess / scales[at % count]);
   });
   return violations;
 }

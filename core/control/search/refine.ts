@@ -22,7 +22,7 @@ export const objectiveToleranceOf = (problem: ControlProblem): number =>
 const COSTLY_SEARCH_FRACTION = 0.5;
 const COSTLY_VIOLATION = 7e-4;
 /** The targets for the relative error of J, from the mesh and from the integration. */
-const TARGET_ERROR = { mesh: 2e-5, alongConstraints: 3e-4, mismatch: 4e-5 };
+const TARGET_ERROR = { mesh: 2e-5, alongConstraints: 3e-4, withDelays: 7e-5, mismatch: 4e-5 };
 const FINE: Accuracy = { gap: 1e-6, distance: 1e-3, stall: 1e-7, iterations: 600, violation: 4e-5, slackness: 1.5e-5 };
 const BEFORE_NEWTON: Accuracy = { ...FINE, gap: 1e-8, stall: 1e-8, iterations: 150 };
 /**
@@ -73,14 +73,17 @@ export function refine(search: Search, start: MeshSolution, bestSoFar = Infinity
 
     const estimate = estimateMeshError(solution);
     const recentChange = nodes.length > MIN_NODES_FOR_CONVERGENCE ? Math.max(change, earlierChange) : Infinity;
-    const meshError = Math.min(estimate?.decrease ?? Infinity, recentChange + solution.remainingDecrease);
+    const isBinding = estimate?.isBinding.includes(true) ?? false;
+    // A constraint then hides the error of the controls before it binds too, and only J's change shows that.
+    const isAnticipated = isBinding && solution.problem.delays.length > 0;
+    const predicted = Math.max(estimate?.decrease ?? Infinity, isAnticipated && level > 0 ? change / 2 : 0);
+    const meshError = Math.min(predicted, recentChange + solution.remainingDecrease);
     const isLast = level === MAX_MESHES || nodes.length > MAX_NODES || search.isExhausted;
     const error = meshError + smoothingError;
     if (isLast || solution.outcome === 'infeasible') return withVerification(search, solution, error);
 
     // Along a constraint the error falls as h², not h⁴, so the usual target would take very many nodes.
-    const isBinding = estimate?.isBinding.includes(true) ?? false;
-    const target = TARGET_ERROR[isBinding ? 'alongConstraints' : 'mesh'] * scale;
+    const target = TARGET_ERROR[isAnticipated ? 'withDelays' : isBinding ? 'alongConstraints' : 'mesh'] * scale;
     const goodEnough = COSTLY_SEARCH_FRACTION * objectiveToleranceOf(solution.problem) * scale;
     if (search.isCostly && Math.max(error, isBinding && level > 0 ? 0 : change) <= goodEnough) {
       const refined = withVerification(search, solution, error);

@@ -37,7 +37,7 @@ export function minimiseHamiltonian(merit: Merit, controls: Float64Array, which:
     const later = advanced.hamiltonianAfter(node);
     const penalty = (record: Float64Array): number => {
       problem.path.values.run(record, 0, excesses);
-      return merit.pathPenalty(node * mesh.checksPerInterval, excesses) + (later?.(record) ?? 0);
+      return merit.pathPenalty(mesh.checkOfNode[node], excesses) + (later?.(record) ?? 0);
     };
     law.record.set(trajectory.data.subarray(at, at + problem.width));
     trajectory.readAdjoint(trajectory.stepOfNode(node), law.adjoint);

@@ -39,7 +39,7 @@ export class DiscreteTrajectory {
   }
 
   stepOfNode(node: number): number {
-    return this.checkSteps[node * this.mesh.checksPerInterval];
+    return this.checkSteps[this.mesh.checkOfNode[node]];
   }
 
   recordOf(step: number): number {
@@ -92,11 +92,11 @@ export class DiscreteTrajectory {
     if (this.adjoints.length <= this.steps * states) this.adjoints = zeros((this.steps + 1) * states);
     const { data, stepper, checkSteps, byStep, termGradient, adjoints } = this;
     const { past } = stepper;
-    const { nodes, checksPerInterval } = this.mesh;
+    const { nodes, checkOfNode } = this.mesh;
     const from = nodes[interval];
     const perWidth = 1 / (nodes[interval + 1] - from);
     const firstStep = this.stepOfNode(interval);
-    let check = (interval + 1) * checksPerInterval;
+    let check = checkOfNode[interval + 1];
     for (let step = checkSteps[check]; step > firstStep || step === 0; step--) {
       const endFraction = (data[step * stepper.stride] - from) * perWidth;
       if (step === checkSteps[check]) {

@@ -19,14 +19,18 @@ export class Mesh {
   readonly size: number;
   /** The weights of the trapezoidal rule: half of the two intervals beside each node. */
   readonly weights: Float64Array;
-  /** Where path constraints are imposed: nodes and midpoints. With nodes alone, controls would oscillate. */
+  /**
+   * Where path constraints are imposed: nodes, the times at which delayed controls act, and midpoints. With nodes
+   * alone, controls would oscillate.
+   */
   readonly checks: readonly number[];
-  readonly checksPerInterval: number;
+  readonly checkOfNode: Int32Array;
   readonly checkWeights: Float64Array;
   readonly lower: Float64Array;
   readonly upper: Float64Array;
   /** For the controls that have `hold` or `maxRate`. */
   readonly rateLimits: readonly RateLimit[];
+  private readonly intervals: Int32Array;
 
   constructor(
     problem: ControlProblem,
@@ -36,8 +40,15 @@ export class Mesh {
     this.controls = controls;
     this.size = nodes.length * controls;
     this.weights = weightsOf(nodes);
-    this.checksPerInterval = problem.path.count > 0 ? 2 : 1;
-    this.checks = problem.path.count > 0 ? subdivide(nodes, () => 2) : nodes;
+    const ofControls = problem.delays.filter((delay) => delay.controls.length > 0);
+    const checks = (this.checks =
+      problem.path.count > 0 ? subdivide(withDelayedNodes(problem, ofControls, nodes, nodes), () => 2) : nodes);
+    this.checkOfNode = new Int32Array(nodes.length);
+    this.intervals = new Int32Array(checks.length);
+    for (let check = 0, k = 0; check < checks.length; check++) {
+      if (checks[check] === nodes[k]) this.checkOfNode[k++] = check;
+      this.intervals[check] = Math.min(k - 1, nodes.length - 2);
+    }
     this.checkWeights = problem.path.count > 0 ? weightsOf(this.checks) : this.weights;
     this.lower = zeros(this.size);
     this.upper = zeros(this.size);
@@ -56,6 +67,11 @@ export class Mesh {
     this.rateLimits = formulation.controls.flatMap((_, j) =>
       problem.isRateLimited(j) ? new RateLimit(problem, this, j) : [],
     );
+  }
+
+  /** The interval that follows a check, or the last. */
+  intervalAfter(check: number): number {
+    return this.intervals[check];
   }
 
   rateLimitOf(control: number): RateLimit | undefined {
@@ -128,4 +144,31 @@ export function initialNodes(problem: ControlProblem, intervals: number, endLeve
   const forced = formulation.jumpsInTime ? apart.flatMap((t) => [t - margin, t + margin]) : apart;
   const inner = forced.length === 0 ? wanted : [...wanted.filter(isClear), ...forced].sort((a, b) => a - b);
   return [start, ...inner, end];
+}
+
+/**
+ * A delayed state is resolved well enough if a step ends this near to each delayed node, as a fraction of the node's
+ * shorter interval. It is no simple ratio, which rounding would decide on an even mesh.
+ */
+const NEAR_ENOUGH = 0.37;
+
+/** The times, with one more a delay after each node: a delayed control bends there, and a state may too. */
+export function withDelayedNodes(
+  problem: ControlProblem,
+  delays: ControlProblem['delays'],
+  nodes: readonly number[],
+  times: readonly number[],
+): number[] {
+  const ends = [...times];
+  const sharp = jumpHalfWidth(problem) / 4;
+  for (const { tau, controls } of delays) {
+    nodes.forEach((node, k) => {
+      const shorter = Math.min(node - (nodes[k - 1] ?? -Infinity), (nodes[k + 1] ?? Infinity) - node);
+      const room = controls.length > 0 ? sharp : NEAR_ENOUGH * shorter;
+      const time = node + tau;
+      const before = rowAt(ends, time);
+      if (k > 0 && time - ends[before] > room && ends[before + 1] - time > room) ends.splice(before + 1, 0, time);
+    });
+  }
+  return ends;
 }

@@ -7,11 +7,9 @@
  *
  * with χ = 1 up to end − τ and 0 after it. The gradient stays exact, and no delay need be a multiple of a step.
  */
-import { rowAt } from '../../collections';
 import { zeros } from '../../numerics/zeros';
 import type { Delay } from '../problem/lags';
 import type { ControlProblem } from '../problem/problem';
-import { jumpHalfWidth } from './mesh';
 
 /** A step's interpolant weighs x and f at its start, then x and f at its end. */
 const PARTS = 4;
@@ -185,26 +183,4 @@ export class Past {
     }
     weights[PARTS] = isUnderWay ? s * s : 0;
   }
-}
-
-/**
- * A delayed state is resolved well enough if a step ends this near to each delayed node, as a fraction of the node's
- * shorter interval. It is no simple ratio, which rounding would decide on an even mesh.
- */
-const NEAR_ENOUGH = 0.37;
-
-/** The ends of the steps, with one a delay after each node: a delayed control bends there, and a state may too. */
-export function withDelayedNodes(problem: ControlProblem, nodes: readonly number[], times: number[]): number[] {
-  const ends = [...times];
-  const sharp = jumpHalfWidth(problem) / 4;
-  for (const { tau, controls } of problem.delays) {
-    nodes.forEach((node, k) => {
-      const shorter = Math.min(node - (nodes[k - 1] ?? -Infinity), (nodes[k + 1] ?? Infinity) - node);
-      const room = controls.length > 0 ? sharp : NEAR_ENOUGH * shorter;
-      const time = node + tau;
-      const before = rowAt(ends, time);
-      if (k > 0 && time - ends[before] > room && ends[before + 1] - time > room) ends.splice(before + 1, 0, time);
-    });
-  }
-  return ends;
 }

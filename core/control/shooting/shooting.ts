@@ -9,8 +9,7 @@ import { memoised } from '../../collections';
 import { zeros } from '../../numerics/zeros';
 import type { ControlProblem } from '../problem/problem';
 import { DiscreteTrajectory, type CheckTerms } from './discrete-trajectory';
-import { jumpHalfWidth, subdivide, type Mesh } from './mesh';
-import { withDelayedNodes } from './past';
+import { jumpHalfWidth, subdivide, withDelayedNodes, type Mesh } from './mesh';
 import { Radau } from './radau';
 import { RungeKutta } from './runge-kutta';
 import { UnrolledRungeKutta } from './unrolled-runge-kutta';
@@ -75,7 +74,7 @@ export class Shooting {
       const length = checks[k + 1] - checks[k];
       return length > 100 * margin ? Math.max(resolution.steps, Math.ceil(length / problem.longestStep)) : 1;
     });
-    const times = problem.delays.length > 0 ? withDelayedNodes(problem, mesh.nodes, even) : even;
+    const times = problem.delays.length > 0 ? withDelayedNodes(problem, problem.delays, mesh.nodes, even) : even;
     // A condition such as t > 0 holds at every time but the first.
     const { jumpsInTime } = problem.formulation;
     this.initialTimes = jumpsInTime ? [start, start + margin / 8, ...times.slice(1, -1), end - margin / 8, end] : times;
@@ -174,13 +173,13 @@ export class Shooting {
 
   private pass(sequence: StepSequence, controls: Float64Array, allowedError: number): Pass {
     const { trajectory, times, maxSteps } = sequence;
-    const { checks, checksPerInterval } = this.mesh;
+    const { checks } = this.mesh;
     const pending: number[] = [];
     let step = 0;
     trajectory.begin(0, this.initial, controls, 0);
     for (let check = 1, nextTime = 1; check < checks.length;) {
       if (step >= maxSteps) return 'too-many-steps';
-      const interval = Math.floor((check - 1) / checksPerInterval);
+      const interval = this.mesh.intervalAfter(check - 1);
       const isCut = pending.length > 0;
       const from = trajectory.timeOf(step);
       const to = (isCut ? pending.pop() : undefined) ?? times[nextTime++];

@@ -73,7 +73,7 @@ describe('an epidemic with three delays', () => {
     ['a quartic cost', { cost: '300*u^4' }, {}, 1434.7143],
     ['weekly levels', { hold: 7 }, {}, 1931.4613],
     ['a budget', {}, { constraints: { b: { integral: 'u', max: 10 }, f: { final: 'I', max: 150 } } }, 2001.5306],
-    ['a cap', { cost: '1500*u^2' }, { constraints: { cap: { always: 'I', max: 90 } } }, 4911.25],
+    ['a cap', { cost: '1500*u^2' }, { constraints: { cap: { always: 'I', max: 90 } } }, 4911.06],
   ])('with %s', (_, control, rest, objective) => expectOptimum(solve(lateEpidemic(control, rest)), objective));
 
   test('with a fast compartment that follows I', () => {
