@@ -7,6 +7,7 @@
  * At rest E = g T, with T = (1 - e^(-kτ))/k. With k = 0 the equation no longer says so, and E/T then takes the place of
  * delay(g, τ): an ordinary stage with the same mean stay. docs/methods/flows.md has more.
  */
+import { divides } from '../algebra/factorise';
 import { numberOf, sumKey, type Term } from '../algebra/terms';
 import { cached, distinct, groupBy, memoised } from '../collections';
 import { eventProblems as problems } from '../diagnostics/catalogue/events';
@@ -116,11 +117,16 @@ function lagOf({ kinetics }: RateTerm): Expr {
 const candidatesOf = memoised((equations: RateTerms): Holder[] =>
   equations.terms.flatMap((terms, compartment) => {
     if (!terms.some(({ kinetics }) => kinetics.isDelayed)) return [];
-    const others = terms.filter((term) => !isPerCapita(term));
+    // In I' = β·I - β·delay(I, τ) the first term is an inflow, though it is a multiple of I.
+    const delayed = terms.filter(({ kinetics }) => kinetics.isDelayed);
+    const atRest = equations.termsOf(compartment, withoutDelays([write(equations, delayed)])[0]).filter(isPerCapita);
+    const isExit = (term: RateTerm) =>
+      isPerCapita(term) && !atRest.some((late) => divides(term.constants, late) && numberOf(late) * numberOf(term) < 0);
+    const others = terms.filter((term) => !isExit(term));
     const byLag = groupBy(others, (term) => [sumKey(equations.expansion.termsOf(lagOf(term)))]);
     return {
       compartment,
-      exitRate: negate(write(equations, terms.filter(isPerCapita).map(coefficientOf))),
+      exitRate: negate(write(equations, terms.filter(isExit).map(coefficientOf))),
       passages: Array.from(byLag.values(), (alike) => ({ tau: lagOf(alike[0]), terms: alike })),
     };
   }),

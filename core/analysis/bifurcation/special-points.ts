@@ -49,8 +49,11 @@ export function crossingsOf(curve: FaceCurve, points: BranchPoint[]): Crossing[]
   for (const { members } of typical?.invaders ?? []) {
     const test: Test = ({ linear }) =>
       linear?.invaders.find((each) => each.members.includes(members[0]))?.eigenvalues[0];
-    for (const zero of zerosOf(curve, points, test, true))
-      if (!zero.isJump) crossings.push({ ...zero, kind: 'transcritical', invaders: members });
+    for (const zero of zerosOf(curve, points, test, true).filter(({ isJump }) => !isJump)) {
+      // With a delayed loss, the empty compartments may start to oscillate instead.
+      const frequency = typical?.delayed ? Math.abs(test(zero.point)?.value[1] ?? 0) : 0;
+      crossings.push(frequency > 0 ? { ...zero, kind: 'hopf', frequency } : { ...zero, kind: 'transcritical', invaders: members });
+    }
   }
   // The k-th largest real part is continuous, whichever eigenvalue holds it.
   // Of the characteristic roots, which have no end, only those that reach the axis somewhere and the next can cross it.

@@ -6,6 +6,7 @@ import { createRandom } from '../../numerics/sampling';
 import { largestOf, moved } from '../../numerics/vector';
 import { FaceEquations } from './face-equations';
 import { facesOf, onlyMoveAmong, supportOf, type Face } from './faces';
+import { refuseTransit } from './stability';
 import type { VectorField } from './vector-field';
 
 export interface EquilibriumPoint {
@@ -63,6 +64,7 @@ export function findEquilibria(field: VectorField, guesses: readonly Float64Arra
   // The end of a continuum, such as S = 0 after a closed epidemic, looks isolated on its own face.
   const isListed = ({ x, dimension }: EquilibriumPoint) =>
     dimension > 0 || !continua.some((each) => liesInContinuum(each, x));
+  for (const { x } of found) refuseTransit(field, x);
   return { found: found.filter(isListed), isComplete };
 }
 

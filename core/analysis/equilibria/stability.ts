@@ -16,7 +16,7 @@ import { sumOf } from '../../numerics/statistics';
 import { largestOf } from '../../numerics/vector';
 import { supportOf } from './faces';
 import type { Stability } from './result';
-import type { ConservationLaw, VectorField } from './vector-field';
+import type { VectorField } from './vector-field';
 
 /** A real part below this fraction of the rates that it is made of is zero. */
 const ROUNDING = 1e-13;
@@ -43,11 +43,8 @@ export interface Linearisation {
   invaders: { members: number[]; eigenvalues: Eigenvalue[] }[];
 }
 
-/** Undefined where a rate has no slope, as I/N has none at N = 0. */
-export function linearise(field: VectorField, x: Float64Array, error = 0): Linearisation | undefined {
-  const { size } = field;
-  const jacobian = field.jacobian(x);
-  if (!jacobian.every(Number.isFinite)) return undefined;
+/** The totals, with their pivots among the occupied compartments where they can be, and the compartments left free. */
+function lawsAt(field: VectorField, x: Float64Array) {
   const onFace = field.reduce(field.laws, supportOf(x));
   const laws = field.reduce(
     onFace.filter(({ pivot }) => pivot < 0),
@@ -55,6 +52,15 @@ export function linearise(field: VectorField, x: Float64Array, error = 0): Linea
   );
   laws.push(...onFace.filter(({ pivot }) => pivot >= 0));
   const free = [...x.keys()].filter((i) => laws.every(({ pivot }) => pivot !== i));
+  return { laws, free };
+}
+
+/** Undefined where a rate has no slope, as I/N has none at N = 0. */
+export function linearise(field: VectorField, x: Float64Array, error = 0): Linearisation | undefined {
+  const { size } = field;
+  const jacobian = field.jacobian(x);
+  if (!jacobian.every(Number.isFinite)) return undefined;
+  const { laws, free } = lawsAt(field, x);
   const reduced = (whole: Float64Array): Float64Array => {
     const part = submatrix(whole, size, free);
     for (const { pivot, weights } of laws) {
@@ -68,12 +74,16 @@ export function linearise(field: VectorField, x: Float64Array, error = 0): Linea
   const matrix = reduced(jacobian);
   const lagged = field.structure.delayed?.(field.inputs, x);
   if (lagged && !couplingOf(lagged).every(Number.isFinite)) return undefined;
-  if (lagged) refuseTransit(field, x, lagged, laws, free);
+  refuseTransit(field, x, lagged);
   const delayed = lagged && { ...restricted(lagged, free), matrices: lagged.matrices.map(reduced) };
   const coupling = delayed ? couplingOf(delayed).map((entry, at) => entry + Math.abs(matrix[at])) : matrix;
   const linear: Linearisation = { free, matrix, delayed, isResolved: true, inner: [], invaders: [] };
   const slopes = field.flowSlopes(x);
-  const exitRate = (k: number) => Math.abs(slopes[(size + free[k]) * size + free[k]]) || 0;
+  // The steady model's exit from a holder is no rate of the delayed model, and is huge where the delay is short.
+  const exitRate = (k: number) =>
+    delayed?.exitRates[k] === undefined
+      ? Math.abs(slopes[(size + free[k]) * size + free[k]]) || 0
+      : sumOf(delayed.matrices.map((each) => Math.abs(each[k * (free.length + 1)])));
   const spectrumOf = (places: number[]): Eigenvalue[] => {
     const noise = Math.max(ROUNDING, 10 * error) * Math.max(0, ...places.map(exitRate));
     if (!delayed)
@@ -105,13 +115,10 @@ function refuse({ inputs: { model } }: VectorField, problem: Problem): never {
 }
 
 /** A total of the steady model is not the delayed model's, if at this state people leave it and come back later. */
-function refuseTransit(
-  field: VectorField,
-  x: Float64Array,
-  { size, matrices }: LinearDelaySystem,
-  laws: readonly ConservationLaw[],
-  free: readonly number[],
-): void {
+export function refuseTransit(field: VectorField, x: Float64Array, lagged = field.structure.delayed?.(field.inputs, x)): void {
+  if (!lagged) return;
+  const { size, matrices } = lagged;
+  const { laws, free } = lawsAt(field, x);
   for (const { weights } of laws) {
     const isChanged = (matrix: Float64Array, j: number) => {
       const parts = [...weights].flatMap((weight, i) => [

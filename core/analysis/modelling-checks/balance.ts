@@ -93,7 +93,7 @@ export class Balance {
       rate.terms.some(({ kinetics }) => kinetics.isDelayed) ||
       (!rate.isGain &&
         !rates.isDeath(rate.leading[0]) &&
-        earlier.some((term) => divides(rate.leading[0].factors, term)));
+        earlier.some((term) => term.kinetics === rate.leading[0].kinetics && divides(rate.leading[0].constants, term)));
     this.entries = rates.all.flatMap((rate) => (isInDelay(rate) ? [] : this.withStraysApart(rate))).map(entryOf);
     const open = this.openAmong(this.entries).filter(({ compartment }) => !model.compartments[compartment].reservoir);
     this.births = this.birthsAmong(open.filter(({ isGain, kinetics }) => isGain && kinetics.linearIn !== undefined));

@@ -9,6 +9,7 @@ import { dependentNodes } from '../../expression/traverse';
 import type { Model, ModelEvent } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
 import { largestOf } from '../../numerics/vector';
+import { checkDelays } from './delayed-conditions';
 import { extinctPopulations } from './disease-free';
 import { infectionFreeOf, turnoverOf } from './infection-free';
 import { graphOf, valuationAt } from './inputs';
@@ -27,7 +28,7 @@ const CYCLIC: readonly string[] = ['sin', 'cos', 'mod'];
 type Check = (scenario: Scenario, reproduction: Reproduction) => Finding[];
 
 export function checkConditions(scenario: Scenario, reproduction: Reproduction): Finding[] {
-  const checks: Check[] = [existence, givenValues, invariance, signs, hasNewInfections, assumptions, timing];
+  const checks: Check[] = [existence, givenValues, invariance, signs, hasNewInfections, assumptions, timing, checkDelays];
   return checks.flatMap((check) => check(scenario, reproduction));
 }
 

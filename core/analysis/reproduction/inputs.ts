@@ -1,6 +1,6 @@
 /** R0 takes a model as it is at the start: parameters that vary in time, and controls, become plain constants. */
 import { memoised } from '../../collections';
-import type { Valuation } from '../../expression/evaluate';
+import { evaluate, type Valuation } from '../../expression/evaluate';
 import { symbol, TIME_NAME, type Expr } from '../../expression/expression';
 import { substitute, symbolsOf } from '../../expression/traverse';
 import { flowGraphOf, type FlowGraph } from '../../flows/flow-graph';
@@ -20,8 +20,11 @@ export type Inputs = Pick<
 >;
 
 /** While parameters are varied the graph stays that of the scenario, so that all values of R0 have one meaning. It has no delays. */
-export const graphOf = ({ model, valueOf, baseValueOf }: Inputs): FlowGraph =>
-  flowGraphOf(steadyModelOf(model, baseValueOf ?? valueOf), baseValueOf ?? valueOf);
+export function graphOf({ model, valueOf, baseValueOf = valueOf }: Inputs): FlowGraph {
+  // A delay of 0 holds nobody, and so cannot show who is held at other values.
+  const isOff = model.delays.some(({ tau }) => evaluate(tau, baseValueOf) === 0);
+  return flowGraphOf(steadyModelOf(model, isOff ? valueOf : baseValueOf), baseValueOf);
+}
 
 export const layoutOf = memoised(({ parameters, controls, compartments }: Model): Layout => ({
   constants: [...parameters, ...controls].map(({ name }) => name),

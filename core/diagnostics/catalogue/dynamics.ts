@@ -109,6 +109,21 @@ export const reproductionProblems = {
       'r0-conditions',
       `The next-generation theorem does not apply: the disease-free state is unstable even without infection${absent.length > 0 ? `, since ${list(absent)} could invade it` : ''}. R0 may be no threshold.`,
     ),
+  oscillating: () =>
+    warning(
+      'r0-conditions',
+      'A delay makes the disease-free state unstable, by oscillations that R0 does not tell of. R0 is that of the state at rest, and may be no threshold.',
+    ),
+  uncheckedDelays: (reason = '') =>
+    warning(
+      'r0-conditions',
+      `R0 is a threshold only if the delays leave the disease-free state at rest, which could not be checked. ${reason}`.trim(),
+    ),
+  driftingWithDelays: () =>
+    warning(
+      'r0-conditions',
+      'R0 takes the population to be as large before a delay as after it. This one grows or shrinks, so R0 may be no threshold.',
+    ),
   negativeDiseaseFree: (name: string, value: number) =>
     warning(
       'r0-conditions',

@@ -190,15 +190,19 @@ const STABILITY = {
   stable: 'is locally asymptotically stable',
   unstable: 'is unstable',
   neutral: 'has a stability that its eigenvalues do not decide',
-  undetermined: 'has no Jacobian by which to judge its stability',
+  undetermined: 'has a stability that could not be judged from its linearisation',
 };
 
 function numericalEquilibria(study: Study): Item[] {
   const { model } = study;
   const { equilibria: all, conserved, counters, warnings } = equilibriaOfScenario(study.scenario);
+  const evidence =
+    model.delays.length > 0
+      ? 'the rightmost roots of the characteristic equation, found by Chebyshev collocation and refined by Newton\'s method'
+      : 'the eigenvalues of the Jacobian';
   study.methods
     .push(prose`Equilibria were sought by Newton's method from many starting points, which does not prove that
-    there are no others, and their local stability was read from the eigenvalues of the Jacobian.`);
+    there are no others, and their local stability was read from ${evidence}.`);
   if (all.length === 0)
     return [paragraph('A numerical search found no non-negative equilibrium.'), ...study.notes(warnings)];
   const invasion = invasionBlocks(study.scenario, all, ROOM.page);
