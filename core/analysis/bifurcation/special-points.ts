@@ -52,7 +52,9 @@ export function crossingsOf(curve: FaceCurve, points: BranchPoint[]): Crossing[]
     for (const zero of zerosOf(curve, points, test, true).filter(({ isJump }) => !isJump)) {
       // With a delayed loss, the empty compartments may start to oscillate instead.
       const frequency = typical?.delayed ? Math.abs(test(zero.point)?.value[1] ?? 0) : 0;
-      crossings.push(frequency > 0 ? { ...zero, kind: 'hopf', frequency } : { ...zero, kind: 'transcritical', invaders: members });
+      crossings.push(
+        frequency > 0 ? { ...zero, kind: 'hopf', frequency } : { ...zero, kind: 'transcritical', invaders: members },
+      );
     }
   }
   // The k-th largest real part is continuous, whichever eigenvalue holds it.

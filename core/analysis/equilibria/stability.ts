@@ -115,7 +115,11 @@ function refuse({ inputs: { model } }: VectorField, problem: Problem): never {
 }
 
 /** A total of the steady model is not the delayed model's, if at this state people leave it and come back later. */
-export function refuseTransit(field: VectorField, x: Float64Array, lagged = field.structure.delayed?.(field.inputs, x)): void {
+export function refuseTransit(
+  field: VectorField,
+  x: Float64Array,
+  lagged = field.structure.delayed?.(field.inputs, x),
+): void {
   if (!lagged) return;
   const { size, matrices } = lagged;
   const { laws, free } = lawsAt(field, x);

@@ -3,6 +3,7 @@ import { memoised } from '../../collections';
 import { longRunProblems as problems } from '../../diagnostics/catalogue/long-run';
 import { diagnosticAt } from '../../diagnostics/diagnostic';
 import { ModelError } from '../../diagnostics/errors';
+import { hasDelay } from '../../expression/delays';
 import { TIME_NAME, ZERO } from '../../expression/expression';
 import { isJump } from '../../expression/operators';
 import { dependentNodes, fromAbove, substitute, symbolsOf } from '../../expression/traverse';
@@ -89,6 +90,9 @@ function build(
       jacobian: compileJacobian(fromAbove(accurate, names), names, layout),
       rates: compileKernel(rates, layout),
     },
-    delayed: given === system ? undefined : delayedSlopesOf(given, system.model, members, zeros),
+    delayed:
+      given !== system && hasDelay(given.derivatives)
+        ? delayedSlopesOf(given, system.model, members, zeros)
+        : undefined,
   };
 }

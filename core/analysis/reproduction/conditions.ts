@@ -28,7 +28,16 @@ const CYCLIC: readonly string[] = ['sin', 'cos', 'mod'];
 type Check = (scenario: Scenario, reproduction: Reproduction) => Finding[];
 
 export function checkConditions(scenario: Scenario, reproduction: Reproduction): Finding[] {
-  const checks: Check[] = [existence, givenValues, invariance, signs, hasNewInfections, assumptions, timing, checkDelays];
+  const checks: Check[] = [
+    existence,
+    givenValues,
+    invariance,
+    signs,
+    hasNewInfections,
+    assumptions,
+    timing,
+    checkDelays,
+  ];
   return checks.flatMap((check) => check(scenario, reproduction));
 }
 

@@ -5,6 +5,7 @@
 import { reproductionProblems as problems } from '../../diagnostics/catalogue/dynamics';
 import type { Finding } from '../../diagnostics/diagnostic';
 import { ModelError } from '../../diagnostics/errors';
+import { hasDelay } from '../../expression/delays';
 import { flowGraphOf } from '../../flows/flow-graph';
 import type { RateTerm } from '../../flows/rate-terms';
 import { LIMITS } from '../../limits';
@@ -17,7 +18,7 @@ import type { Reproduction } from './r0-value';
 
 export function checkDelays(scenario: Scenario, { r0, diseaseFree }: Reproduction): Finding[] {
   const { model, system, constants, valueOf } = scenario;
-  if (model.delays.length === 0) return [];
+  if (model.delays.length === 0 || !hasDelay(system.derivatives)) return [];
   const { range } = model.delays[0];
   if (diseaseFree.kind === 'proportions') return [{ range, problem: problems.driftingWithDelays() }];
 

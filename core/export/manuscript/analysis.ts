@@ -198,7 +198,7 @@ function numericalEquilibria(study: Study): Item[] {
   const { equilibria: all, conserved, counters, warnings } = equilibriaOfScenario(study.scenario);
   const evidence =
     model.delays.length > 0
-      ? 'the rightmost roots of the characteristic equation, found by Chebyshev collocation and refined by Newton\'s method'
+      ? "the rightmost roots of the characteristic equation, found by Chebyshev collocation and refined by Newton's method"
       : 'the eigenvalues of the Jacobian';
   study.methods
     .push(prose`Equilibria were sought by Newton's method from many starting points, which does not prove that

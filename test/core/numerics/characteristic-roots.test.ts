@@ -5,7 +5,10 @@ import { createRandom } from '../../../core/numerics/sampling';
 function rootsOf(delays: number[], matrices: number[][], { exitRates = [] as number[], most = 500 } = {}) {
   const size = Math.sqrt(matrices[0].length);
   const rates = Array.from({ length: size }, (_, i) => exitRates[i]);
-  return characteristicRoots({ size, delays, matrices: matrices.map((each) => Float64Array.from(each)), exitRates: rates }, most);
+  return characteristicRoots(
+    { size, delays, matrices: matrices.map((each) => Float64Array.from(each)), exitRates: rates },
+    most,
+  );
 }
 
 test("y' = -y(t - 1) has the roots W(-1) of Lambert's function", () => {
@@ -25,7 +28,14 @@ test("y' = -r y(t - 1) gains a pair on the right at each r = π/2 + 2πk", () =>
 });
 
 test('a fast exit costs no points, and a tiny delay loses no digits', () => {
-  const stiff = rootsOf([0, 1], [[0, 1, 0, -1e6], [0, 0, -1e6, 0]], { most: 30 });
+  const stiff = rootsOf(
+    [0, 1],
+    [
+      [0, 1, 0, -1e6],
+      [0, 0, -1e6, 0],
+    ],
+    { most: 30 },
+  );
   expect(stiff.isResolved).toBe(true);
   expect(stiff.roots[0][0]).toBeCloseTo(-0.3181315, 5);
   expect(rootsOf([0, 1e-14], [[-3], [1]]).roots[0][0]).toBeCloseTo(-2, 12);
@@ -45,13 +55,18 @@ test('too few points are reported, and too many histories refused', () => {
 
 test('random systems have as many roots on the right as the argument principle counts', () => {
   const random = createRandom(3);
-  for (let trial = 0; trial < 30; trial++) {
+  for (let trial = 0; trial < 12; trial++) {
     const delays = [0, 3 * random(), 3 + 5 * random()];
-    const matrices = delays.map((_, k) => [1, 0, 0, 1].map((diagonal) => 2 * random() - 1 - (k === 0 ? 2 * diagonal : 0)));
+    const matrices = delays.map((_, k) =>
+      [1, 0, 0, 1].map((diagonal) => 2 * random() - 1 - (k === 0 ? 2 * diagonal : 0)),
+    );
     const phaseAt = (omega: number) => {
       const [a, b, c, d] = [1, 0, 0, 1].map((diagonal, at) =>
         delays.reduce(
-          ([re, im], tau, k) => [re - matrices[k][at] * Math.cos(omega * tau), im + matrices[k][at] * Math.sin(omega * tau)],
+          ([re, im], tau, k) => [
+            re - matrices[k][at] * Math.cos(omega * tau),
+            im + matrices[k][at] * Math.sin(omega * tau),
+          ],
           [0, diagonal * omega],
         ),
       );

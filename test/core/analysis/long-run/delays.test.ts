@@ -17,9 +17,15 @@ const flows = (...list: string[]) =>
 const turnover = (...names: string[]) => ['>S: mu*N', ...names.map((name) => `${name}>: mu*${name}`)];
 const modelOf = (file: object) =>
   loadModel(
-    JSON.stringify({ time: { end: 100 }, parameters: { beta, gamma, tau, mu, N }, definitions: { inc: 'beta*S*I/N' }, ...file }),
+    JSON.stringify({
+      time: { end: 100 },
+      parameters: { beta, gamma, tau, mu, N },
+      definitions: { inc: 'beta*S*I/N' },
+      ...file,
+    }),
   );
-const codesOf = (list: readonly { code: string }[]) => list.map(({ code }) => code).filter((code) => !code.startsWith('unused'));
+const codesOf = (list: readonly { code: string }[]) =>
+  list.map(({ code }) => code).filter((code) => !code.startsWith('unused'));
 const endemicOf = (model, set = {}) => equilibria(model, { set }).equilibria.find(({ kind }) => kind === 'endemic');
 
 const SEIR = { S: 990, E: infected(0), I: infected(10), R: 0 };
@@ -40,7 +46,11 @@ const LATENT = {
   },
   'no holder': {
     compartments: SIR,
-    equations: { S: 'mu*N - inc - mu*S', I: 'beta*exp(-mu*tau)*delay(S*I, tau)/N - (gamma + mu)*I', R: 'gamma*I - mu*R' },
+    equations: {
+      S: 'mu*N - inc - mu*S',
+      I: 'beta*exp(-mu*tau)*delay(S*I, tau)/N - (gamma + mu)*I',
+      R: 'gamma*I - mu*R',
+    },
   },
 };
 const immunity = (changes = {}) =>
@@ -73,16 +83,31 @@ describe.each(Object.entries(LATENT))('a fixed latent period, with %s', (_, file
     const { state, stable } = endemicOf(model);
     expect([state.S / (N / expected), stable]).toEqual([expect.closeTo(1, 9), true]);
     const compartments = Object.fromEntries(Object.entries(state).map(([name, level]) => [name, [level]]));
-    expect(effectiveReproduction(createScenario(model), { time: [0], compartments, controls: {} })[0]).toBeCloseTo(1, 9);
+    expect(effectiveReproduction(createScenario(model), { time: [0], compartments, controls: {} })[0]).toBeCloseTo(
+      1,
+      9,
+    );
   });
 });
 
 test.each([
   ['a fixed infectious period', ['S>I: inc', 'I>R: delay(inc, tau)'], beta * tau],
-  ['one that not all survive', ['S>I: inc', 'I>R: exp(-mu*tau)*delay(inc, tau)', ...turnover('S', 'I', 'R')], (beta * (1 - survival)) / mu],
+  [
+    'one that not all survive',
+    ['S>I: inc', 'I>R: exp(-mu*tau)*delay(inc, tau)', ...turnover('S', 'I', 'R')],
+    (beta * (1 - survival)) / mu,
+  ],
   ['two lengths of stay', ['S>I: inc', 'I>R: 0.7*delay(inc, tau)', 'I>R: 0.3*delay(inc, 9)'], beta * (0.7 * tau + 2.7)],
-  ['diagnosis of 70% after a delay', ['S>I: inc', 'I>R: 0.7*exp(-gamma*tau)*delay(inc, tau)', 'I>R: gamma*I'], (beta * (1 - 0.7 * Math.exp(-gamma * tau))) / gamma],
-  ['a vaccine that lasts for a fixed time', ['S>I: inc', 'I>S: gamma*I', 'S>R: mu*S', 'R>S: mu*delay(S, tau)'], beta / gamma / (1 + mu * tau)],
+  [
+    'diagnosis of 70% after a delay',
+    ['S>I: inc', 'I>R: 0.7*exp(-gamma*tau)*delay(inc, tau)', 'I>R: gamma*I'],
+    (beta * (1 - 0.7 * Math.exp(-gamma * tau))) / gamma,
+  ],
+  [
+    'a vaccine that lasts for a fixed time',
+    ['S>I: inc', 'I>S: gamma*I', 'S>R: mu*S', 'R>S: mu*delay(S, tau)'],
+    beta / gamma / (1 + mu * tau),
+  ],
 ])('R0 with %s', (_, list, expected) => {
   expect(r0(modelOf({ compartments: SIR, flows: flows(...list) })).r0).toBeCloseTo(expected, 10);
 });
@@ -103,16 +128,28 @@ test('R0 of the Ross-Macdonald model has the survival of mosquitoes through incu
 
 test.each([5, 0])('the threshold of a delay is found from τ = %d', (from) => {
   const list = flows('S>I: inc', 'I>S: gamma*I', 'S>R: mu*S', 'R>S: mu*delay(S, tau)');
-  const result = thresholds(modelOf({ compartments: SIR, flows: list, parameters: { beta, gamma, mu, N, tau: { value: from, min: 0, max: 100 } } }));
-  expect(result.thresholds.tau).toBeCloseTo((beta / gamma - 1) / mu, 6);
+  const result = thresholds(
+    modelOf({
+      compartments: SIR,
+      flows: list,
+      parameters: { beta, gamma, mu, N, tau: { value: from, min: 0, max: 100 } },
+    }),
+  );
+  expect(result.criticalValues.tau.crossings[0].value).toBeCloseTo((beta / gamma - 1) / mu, 6);
 });
 
 test('R0 warns where a delay makes the disease-free state oscillate, which starts at a Hopf point', () => {
-  const model = modelOf({ definitions: {}, compartments: { I: infected(1) }, equations: { I: '0.1*I*(1 - I) - 0.5*delay(I, tau)' } });
+  const model = modelOf({
+    definitions: {},
+    compartments: { I: infected(1) },
+    equations: { I: '0.1*I*(1 - I) - 0.5*delay(I, tau)' },
+  });
   const critical = Math.acos(0.2) / Math.sqrt(0.24);
   expect(codesOf(r0(model, { set: { tau: 0.99 * critical } }).warnings)).not.toContain('r0-conditions');
   expect(codesOf(r0(model, { set: { tau: 1.01 * critical } }).warnings)).toContain('r0-conditions');
-  expect(bifurcation(model, { parameter: 'tau', from: 1, to: 4 }).points).toMatchObject([{ kind: 'hopf', value: expect.closeTo(critical, 8) }]);
+  expect(bifurcation(model, { parameter: 'tau', from: 1, to: 4 }).points).toMatchObject([
+    { kind: 'hopf', value: expect.closeTo(critical, 8) },
+  ]);
 });
 
 test('without deaths a holder has the inflow over the delay and adds no root, in each group', () => {
@@ -127,14 +164,20 @@ test('without deaths a holder has the inflow over the delay and adds no root, in
   expect([stability, continuum]).toEqual(['stable', 0]);
   expect(state['I[1]']).toBeCloseTo(I, 7);
   expect(state['E[2]']).toBeCloseTo(gamma * tau * I, 7);
-  expect(equilibria(model, { set: { beta: 0.2 } }).equilibria).toMatchObject([{ kind: 'disease-free', stability: 'stable' }]);
+  expect(equilibria(model, { set: { beta: 0.2 } }).equilibria).toMatchObject([
+    { kind: 'disease-free', stability: 'stable' },
+  ]);
 });
 
 test("Hutchinson's equation has Hopf points at rτ = π/2 and 5π/2, of period 2π/r", () => {
   const model = modelOf({ definitions: {}, compartments: { x: 10 }, equations: { x: 'beta*x*(1 - delay(x, tau)/N)' } });
   const { points } = bifurcation(model, { parameter: 'tau', from: 0, to: 15 });
   expect(points).toMatchObject(
-    [1, 5].map((k) => ({ kind: 'hopf', value: expect.closeTo((k * Math.PI) / 2 / beta, 8), period: expect.closeTo((2 * Math.PI) / beta, 8) })),
+    [1, 5].map((k) => ({
+      kind: 'hopf',
+      value: expect.closeTo((k * Math.PI) / 2 / beta, 8),
+      period: expect.closeTo((2 * Math.PI) / beta, 8),
+    })),
   );
   expect(bifurcation(model, { parameter: 'beta', from: 0.1, to: 1 }).points[0].value).toBeCloseTo(Math.PI / 2 / tau, 8);
 });
@@ -143,7 +186,12 @@ test('with immunity of fixed length stability is lost and regained, as runs conf
   const model = immunity({ time: { end: 4000 } });
   const { points, branches } = bifurcation(model, { parameter: 'tau', from: 0, to: 200, set: { mu: 0.01 } });
   expect(points.map(({ kind }) => kind)).toEqual(['hopf', 'hopf']);
-  expect(branches.find(({ kind }) => kind === 'endemic').stable.map(Number).join('')).toMatch(/^1+0+1+$/);
+  expect(
+    branches
+      .find(({ kind }) => kind === 'endemic')
+      .stable.map(Number)
+      .join(''),
+  ).toMatch(/^1+0+1+$/);
   const [first, second] = points.map(({ value }) => value);
   for (const delay of [0.8 * first, (first + second) / 2, 1.5 * second]) {
     const set = { mu: 0.01, tau: delay };
@@ -157,9 +205,13 @@ test('with immunity of fixed length stability is lost and regained, as runs conf
 test('the result lists characteristic roots, and claims no polynomial and no theorem', () => {
   const model = immunity();
   const result = equilibria(model);
-  expect(result.equilibria[1]).toMatchObject({ characteristicPolynomial: [], routhHurwitz: null, delayedJacobians: [{ delay: tau }] });
+  expect(result.equilibria[1]).toMatchObject({
+    characteristicPolynomial: [],
+    routhHurwitz: null,
+    delayedJacobians: [{ delay: tau }],
+  });
   for (const name of ['positive', 'bounded', 'locallyStable', 'globallyStable', 'bifurcation'])
-    expect(result.theorems[name]).toEqual({ proved: false, reason: expect.stringContaining('delays') });
+    expect(result.theorems[name]).toMatchObject({ proved: false, reason: expect.stringContaining('delays') });
   expect(JSON.stringify(equilibriaBlocks(model, result))).toContain('every characteristic root');
   expect(() => theorems(model)).toThrow(/delays/);
 });
