@@ -10,7 +10,6 @@ import { withoutDelays } from '../../expression/delays';
 import type { FlowGraph } from '../../flows/flow-graph';
 import { isPerCapita, type Kinetics, type RateTerm } from '../../flows/rate-terms';
 import { constantOf, dividesKinetics, needsOwn, type Rate } from '../../flows/rates';
-import { write } from '../../flows/written-rates';
 import { bareName } from '../../model/arrays';
 import { connectedComponents, graphOf, reachable, type Graph } from '../../numerics/graph';
 
@@ -86,14 +85,7 @@ export class Balance {
     );
     this.hosts = new Set(distinct([...recovered, ...all.filter(this.isRecovered)].map(this.familyOf)).flat());
 
-    // What is delayed need not match anything now, nor stop when its compartment is empty.
-    const delayed = equations.terms.flat().filter(({ kinetics }) => kinetics.isDelayed);
-    const earlier = delayed.flatMap((term) => equations.termsOf(0, withoutDelays([write(equations, [term])])[0]));
-    const isInDelay = (rate: Rate) =>
-      rate.terms.some(({ kinetics }) => kinetics.isDelayed) ||
-      (!rate.isGain &&
-        !rates.isDeath(rate.leading[0]) &&
-        earlier.some((term) => term.kinetics === rate.leading[0].kinetics && divides(rate.leading[0].constants, term)));
+    const isInDelay = this.endsOfDelays();
     this.entries = rates.all.flatMap((rate) => (isInDelay(rate) ? [] : this.withStraysApart(rate))).map(entryOf);
     const open = this.openAmong(this.entries).filter(({ compartment }) => !model.compartments[compartment].reservoir);
     this.births = this.birthsAmong(open.filter(({ isGain, kinetics }) => isGain && kinetics.linearIn !== undefined));
@@ -150,6 +142,25 @@ export class Balance {
     return (
       !twins.some(this.graph.rates.isGain) && twins.some((twin) => needsOwn(twin) && numberOf(twin) === numberOf(term))
     );
+  }
+
+  /** A test for the rates that need match nothing now: the delayed ones, and the losses that arrive later. */
+  private endsOfDelays(): (rate: Rate) => boolean {
+    const { equations, rates } = this.graph;
+    const isDelayed = ({ kinetics }: RateTerm) => kinetics.isDelayed;
+    const earlier = groupBy(
+      equations.summands.flat().flatMap(({ expr, terms }) => {
+        if (!terms.some(isDelayed)) return [];
+        const present = new Set(terms.map(({ key }) => key));
+        return equations.termsOf(0, withoutDelays([expr])[0]).filter(({ key }) => !present.has(key));
+      }),
+      ({ kinetics }) => [kinetics],
+    );
+    return ({ terms, isGain, leading: [lead] }) =>
+      terms.some(isDelayed) ||
+      (!isGain &&
+        !rates.isDeath(lead) &&
+        (earlier.get(lead.kinetics) ?? []).some((term) => divides(lead.constants, term)));
   }
 
   /** The named rates at which several compartments lose people to nowhere, whether or not any is marked infected. */

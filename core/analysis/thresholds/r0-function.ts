@@ -83,7 +83,13 @@ export function constantsOfR0(scenario: Scenario, { diseaseFree, periodic }: Rep
   const { essential, rates, given } = infectionFreeOf(graphOf(scenario));
   const exprs = [...[...F, ...V].map(({ value }) => value), ...[...essential].map((i) => rates[i]), ...given.values()];
   const emptied = diseaseFree.pristine.emptied.map((i) => model.compartments[i].name);
-  const used = withTheirInputs(scenario, [...symbolsOf(exprs), ...emptied, ...(periodic?.equations.symbols ?? [])]);
+  // A delay that is now 0 holds nobody, and has left no trace in those.
+  const lags = model.delays.flatMap(({ tau }) => (evaluateAll([tau], scenario.valueOf)[0] === 0 ? tau : []));
+  const used = withTheirInputs(scenario, [
+    ...symbolsOf([...exprs, ...lags]),
+    ...emptied,
+    ...(periodic?.equations.symbols ?? []),
+  ]);
   return system.constants.filter((name) => used.has(name));
 }
 

@@ -20,6 +20,9 @@ const SCOPES: Record<string, string> = {
   'r0-before-events': 'No event on a condition has fired.',
 };
 
+/** The warnings that leave the number in no doubt. A history matters to runs alone. */
+const NO_DOUBT = ['r0-at-start', 'default-history'];
+
 export interface R0Reading {
   /** With as many digits as it takes to show which side of 1 it is on. */
   value: string;
@@ -39,7 +42,7 @@ export function readR0({ r0, warnings, otherSplits }: Pick<NumericR0, 'r0' | 'wa
   while (!isAtThreshold && formatNumber(r0, digits) === '1') digits++;
   const side = isAtThreshold ? 'at' : r0 > 1 ? 'above' : 'below';
   const has = (wanted: string) => warnings.some(({ code }) => code === wanted);
-  const isUnsure = warnings.some(({ severity, code }) => severity === 'warning' && code !== 'r0-at-start');
+  const isUnsure = warnings.some(({ severity, code }) => severity === 'warning' && !NO_DOUBT.includes(code));
   const verdict = isUnsure ? 'unsure' : has('r0-at-start') ? 'varying' : side;
   const [opening, consequence] = VERDICTS[verdict];
   const scope = Object.keys(SCOPES).flatMap((code) => (has(code) && verdict !== 'varying' ? SCOPES[code] : []));
