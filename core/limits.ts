@@ -27,6 +27,8 @@ export const LIMITS = {
   delayedBifurcationCompartments: 20,
   /** The rows of the matrix whose eigenvalues give the characteristic roots of a model with delays. */
   characteristicUnknowns: 500,
+  /** The same at each of the hundreds of points of a bifurcation diagram. */
+  branchUnknowns: 240,
   /** The smallest map, with its ranges and its contour, takes about a hundred values of R0. */
   mapCompartments: 600,
   /** Where a result holds several runs. Each curve has up to 3,000 points. */

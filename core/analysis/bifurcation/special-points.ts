@@ -1,4 +1,5 @@
 /** Locates where a test function changes sign along a branch. */
+import { LIMITS } from '../../limits';
 import { between, type Node } from '../../numerics/continuation';
 import { falsePosition, type Closeness, type Sample } from '../../numerics/false-position';
 import { scalarMinimum } from '../../numerics/scalar-minimum';
@@ -34,7 +35,7 @@ const ON_EDGE = 1e3;
 
 export function branchPointAt(curve: FaceCurve, node: Node): BranchPoint {
   const x = curve.stateAt(node.z);
-  return { ...node, x, linear: linearise(curve.family.fieldAt(lastOf(node.z)), x) };
+  return { ...node, x, linear: linearise(curve.family.fieldAt(lastOf(node.z)), x, 0, LIMITS.branchUnknowns) };
 }
 
 const turning: Test = ({ tangent }) => ({ value: [lastOf(tangent), 0], noise: TANGENT_NOISE });

@@ -56,7 +56,12 @@ function lawsAt(field: VectorField, x: Float64Array) {
 }
 
 /** Undefined where a rate has no slope, as I/N has none at N = 0. */
-export function linearise(field: VectorField, x: Float64Array, error = 0): Linearisation | undefined {
+export function linearise(
+  field: VectorField,
+  x: Float64Array,
+  error = 0,
+  mostUnknowns: number = LIMITS.characteristicUnknowns,
+): Linearisation | undefined {
   const { size } = field;
   const jacobian = field.jacobian(x);
   if (!jacobian.every(Number.isFinite)) return undefined;
@@ -89,8 +94,8 @@ export function linearise(field: VectorField, x: Float64Array, error = 0): Linea
     if (!delayed)
       return eigenvaluesOf(submatrix(matrix, free.length, places), places.length).map((value) => ({ value, noise }));
     const { roots, isResolved } =
-      characteristicRoots(restricted(delayed, places), LIMITS.characteristicUnknowns) ??
-      refuse(field, problems.tooManyHistories(Math.floor(LIMITS.characteristicUnknowns / (FEWEST_POINTS + 2))));
+      characteristicRoots(restricted(delayed, places), mostUnknowns) ??
+      refuse(field, problems.tooManyHistories(Math.floor(mostUnknowns / (FEWEST_POINTS + 2))));
     linear.isResolved &&= isResolved;
     return roots.map((value) => ({ value, noise }));
   };
