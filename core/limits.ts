@@ -39,6 +39,10 @@ export const LIMITS = {
   firings: 50_000,
   /** Of one event, for the periodic R0. */
   pulsesPerPeriod: 1000,
+  /** Of a result with `every`. A century of days has 36,525. */
+  rows: 1_000_000,
+  /** Rows times series. */
+  rowValues: 10_000_000,
   /** The steps of a control's `hold`. Each needs two nodes of the mesh. */
   heldSteps: 1000,
   sweepSteps: 100_000,

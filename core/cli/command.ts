@@ -70,6 +70,11 @@ const parseNumberOrDate = (text: string): number | string => (loneDate(text) ? t
 export const timeOption = (flags: string, description: string): Option =>
   new Option(flags, description).argParser(parseNumberOrDate);
 
+export const rowOptions = (): Option[] => [
+  new Option('--every <step>', 'a row at each multiple of a number, or each day, week, month or year'),
+  new Option('--flow-totals', "with --every: each flow's total over the row, such as the new infections"),
+];
+
 export type Settings = Record<string, number | string>;
 
 export function collectSetting(text: string, earlier: Settings = {}): Settings {

@@ -4,6 +4,7 @@ import { modelError, UsageError } from '../diagnostics/errors';
 import { LIMITS } from '../limits';
 import type { Model } from '../model/model';
 import { createScenario, type Scenario } from '../model/scenario';
+import { timesOfRows, type RowOptions } from '../simulation/rows';
 import { solveByDefaultMethod } from './default-method';
 import { asDefined, atBaseline, hasObjective, objectiveOf } from './objective';
 import { assessorOf } from './policies/assess';
@@ -11,6 +12,7 @@ import { chooseConstants, namesToChoose } from './policies/choose';
 import { simplePolicies } from './policies/simple-policies';
 import { ControlProblem } from './problem/problem';
 import type { Iteration, OptimizeOptions, OptimizeResult } from './result';
+import { optimumInRows } from './rows';
 import { describeSolution, type Description } from './solution';
 import { solveBySweep } from './sweep';
 import { solveInGrowingBox } from './unbounded';
@@ -26,10 +28,13 @@ export const controlsToOptimise = ({ model, strategy, overrides }: Scenario): st
   (strategy?.controls ?? model.controls.map(({ name }) => name)).filter((name) => !overrides.has(name));
 
 /** The best controls and chosen constants: the strategy's, or all of them. Those in `set` are held at their value. */
-export function optimize(model: Model, options: OptimizeOptions = {}): OptimizeResult {
-  const result = optimizeScenario(createScenario(model, options), options);
+export function optimize(model: Model, options: OptimizeOptions & RowOptions = {}): OptimizeResult {
+  const scenario = createScenario(model, options);
+  timesOfRows(scenario, options);
+  const optimum = optimizeScenario(scenario, options);
+  const result = optimumInRows(scenario, optimum, options);
   if (!options.simplePolicies) return result;
-  const simple = simplePolicies(model, result, options);
+  const simple = simplePolicies(model, optimum, options);
   return { ...result, simplePolicies: simple, warnings: [...result.warnings, ...simple.warnings] };
 }
 

@@ -177,7 +177,7 @@ const ON_BOUND_TOLERANCE = 2e-3;
 /** A linear control that leaves its bounds for less than this fraction of the time span is only switching. */
 const MAX_SWITCH_DURATION = 0.01;
 /** An interval this short stands for a jump, as between two held levels, and is no arc. */
-const MAX_JUMP_DURATION = 1e-8;
+export const MAX_JUMP_DURATION = 1e-8;
 
 /** The intervals on which one control is at each bound. The other intervals get the kind `between`. */
 function arcsOf(mesh: Mesh, values: Float64Array, control: number, between: 'interior' | 'singular'): Arc[] {

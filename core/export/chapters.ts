@@ -16,6 +16,7 @@ import { diagramView } from '../report/views/diagram';
 import { inputsView } from '../report/views/inputs';
 import { optimalityView } from '../report/views/optimality';
 import { overviewView } from '../report/views/overview';
+import type { RowOptions } from '../simulation/rows';
 import { drawFigure, FIGURE_WIDTH, type Figure } from './figures';
 import { proseOf, type Prose } from './prose';
 import { provenanceOf } from './provenance';
@@ -31,6 +32,8 @@ export interface ChapterRequest {
   options: ScenarioOptions;
   /** What was entered in each view's fields, by view id. */
   choices: Readonly<Partial<Record<string, Readonly<Record<string, string>>>>>;
+  /** For the CSV of a run. */
+  rows?: RowOptions;
   host: Host;
 }
 

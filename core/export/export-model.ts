@@ -1,3 +1,5 @@
+import { atBaseline } from '../control/objective';
+import { optimumInRows } from '../control/rows';
 import { exportProblems as problems } from '../diagnostics/catalogue/export';
 import { diagnosticAt, type Diagnostic } from '../diagnostics/diagnostic';
 import { UsageError } from '../diagnostics/errors';
@@ -7,6 +9,8 @@ import type { Block } from '../report/block';
 import { standingAlone } from '../report/charts/theme';
 import { diagnosticsOf, mainRun } from '../report/main/solve';
 import { overviewContent, solveForView } from '../report/views/overview';
+import type { Trajectory } from '../simulation/result';
+import { inRows, timesOfRows, type RowOptions } from '../simulation/rows';
 import { allChaptersOf, chaptersOf, itemsOf, reportOf, viewsFor, type Chapter, type ChapterRequest } from './chapters';
 import { chartCsv, runCsv, tableCsv } from './csv';
 import { drawFigure, FIGURE_WIDTH, sheetOf } from './figures';
@@ -27,7 +31,7 @@ import { inPaperOrder } from './paper-order';
 import { proseOf, type Prose } from './prose';
 import { exportScript } from './scripts/export-script';
 
-export interface ExportOptions extends ScenarioOptions {
+export interface ExportOptions extends ScenarioOptions, RowOptions {
   to: ExportFormat;
   /** For `csv` and `svg`: one table or figure by name, or `all`. By default it is `results`, the main run. */
   item?: string;
@@ -39,9 +43,9 @@ const MAX_LISTED_CHARACTERS = 20;
 
 /** The model as a report, a manuscript, a script, tables or figures. It writes no file. Charts are drawn asynchronously. */
 export function exportModel(model: Model, options: ExportOptions): Promise<ExportResult> {
-  const { to, item, strategy, set, readFile = refuseToRead } = options;
+  const { to, item, strategy, set, every, flowTotals, readFile = refuseToRead } = options;
   const host = { readFile, progress: () => undefined };
-  return exportWith(model, to, item, { options: { strategy, set }, choices: {}, host });
+  return exportWith(model, to, item, { options: { strategy, set }, choices: {}, rows: { every, flowTotals }, host });
 }
 
 const refuseToRead = (path: string): Promise<never> =>
@@ -57,7 +61,11 @@ export async function exportWith(
   if (!EXPORT_FORMATS.includes(to)) throw new UsageError(`The format is one of ${EXPORT_FORMATS.join(', ')}.`);
   if (item !== undefined && !hasItems(to)) throw new UsageError('Only csv and svg have items to choose from.');
   // A wrong strategy or value is the caller's fault, not that of each chapter.
-  const { warnings } = createScenario(model, request.options);
+  const scenario = createScenario(model, request.options);
+  const { warnings } = scenario;
+  const hasRun = to === 'csv' && [MAIN_ITEM, BASELINE_ITEM, ALL_ITEMS].includes(item ?? MAIN_ITEM);
+  if (timesOfRows(scenario, request.rows ?? {}) && !hasRun)
+    throw new UsageError(`"every" applies only to the csv of a run: "${MAIN_ITEM}" and "${BASELINE_ITEM}".`);
   const { files, diagnostics } = await filesOf(model, to, item ?? MAIN_ITEM, request);
   const distinct = new Map([...warnings, ...diagnostics].map((each) => [`${each.range.start} ${each.message}`, each]));
   return { files, diagnostics: [...distinct.values()].filter(({ severity }) => severity !== 'info') };
@@ -102,6 +110,7 @@ async function reportFile(model: Model, to: 'html' | 'latex', request: ChapterRe
 
 /** The tables and figures of a model, each as a CSV or an SVG file of its own. */
 const MAIN_ITEM = 'results';
+const BASELINE_ITEM = 'baseline';
 
 interface Item {
   name: string;
@@ -138,15 +147,20 @@ async function itemsFor(model: Model, format: 'csv' | 'svg', wanted: string, req
   );
 }
 
-function mainItems(model: Model, format: 'csv' | 'svg', { options, choices, host }: ChapterRequest): Items {
+function mainItems(model: Model, format: 'csv' | 'svg', { options, choices, rows = {}, host }: ChapterRequest): Items {
   const solution = solveForView(model, { options, choices: {}, host });
   const diagnostics = diagnosticsOf(solution);
   if (format === 'csv') {
     const runs = [
       [MAIN_ITEM, mainRun(solution)],
-      ['baseline', solution.baseline.value],
+      [BASELINE_ITEM, solution.baseline.value],
     ] as const;
-    return { items: runs.flatMap(([name, run]) => (run ? { name, text: () => runCsv(run) } : [])), diagnostics };
+    const { scenario, optimal, baseline } = solution;
+    const textOf = (run: Trajectory): string => {
+      if (run === optimal.value) return runCsv(optimumInRows(scenario, optimal.value, rows));
+      return runCsv(inRows(run === baseline.value ? atBaseline(scenario, options.set) : scenario, run, rows));
+    };
+    return { items: runs.flatMap(([name, run]) => (run ? { name, text: () => textOf(run) } : [])), diagnostics };
   }
   const text = async () => {
     const { blocks } = overviewContent({ solution, comparisons: [] }, choices.overview ?? {});

@@ -72,7 +72,7 @@ export interface WorkerSetup {
 }
 
 /** What the editor asks of the export worker, which answers with an `ExportResult`. */
-export interface ExportJob extends ModelSource, Pick<ChapterRequest, 'options' | 'choices'> {
+export interface ExportJob extends ModelSource, Pick<ChapterRequest, 'options' | 'choices' | 'rows'> {
   to: ExportFormat;
   item?: string;
 }

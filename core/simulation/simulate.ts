@@ -6,6 +6,7 @@ import { COEFFICIENTS } from '../numerics/dense-output';
 import { largestOf } from '../numerics/vector';
 import { evenTimes } from './plot-times';
 import type { SimulationResult, Trajectory } from './result';
+import { inRows, timesOfRows, type RowOptions } from './rows';
 import { failureOf, runnerOf } from './runner';
 import { trajectoryOf, type StatePath } from './trajectory';
 
@@ -17,8 +18,10 @@ const SAMPLED_INTERVALS = 2500;
 const NEGATIVE_TOLERANCE = 1e-7;
 
 /** Runs the model from its start to its end, with each control at its baseline or as the strategy fixes it. */
-export function simulate(model: Model, options: ScenarioOptions = {}): SimulationResult {
-  return simulateScenario(createScenario(model, options));
+export function simulate(model: Model, options: ScenarioOptions & RowOptions = {}): SimulationResult {
+  const scenario = createScenario(model, options);
+  timesOfRows(scenario, options);
+  return inRows(scenario, simulateScenario(scenario), options);
 }
 
 export function simulateScenario(scenario: Scenario): SimulationResult {

@@ -31,14 +31,15 @@ async function exportModel(script: string, active: ActiveModel | undefined, give
   const { document, options, choices } = active;
   const { model, diagnostics } = await checkWithFiles(document);
   if (!model) throw new Error(`The model has errors. ${messagesOf(diagnostics.filter(isError).slice(0, 1))}`);
-  const request = given ?? (await askForRequest(document.uri));
+  const request = given ?? (await askForRequest(document.uri, model.time.unit));
   if (!request) return;
-  const { to, item, out } = request;
+  const { to, item, out, every, flowTotals } = request;
   const isFolder = isIntoFolder(request);
   if (!isFolder) await refuseToOverwrite(out, document.uri, model);
   if (to === 'manuscript') await refuseToLoseEdits(vscode.Uri.joinPath(out, MANUSCRIPT_FILE));
 
-  const ending = await runJob(script, { ...sourceOf(model), to, item, options, choices }, active);
+  const rows = { every, flowTotals };
+  const ending = await runJob(script, { ...sourceOf(model), to, item, options, choices, rows }, active);
   if (ending.type === 'cancelled') return;
   if (ending.type !== 'done')
     throw new Error(ending.type === 'failed' ? messagesOf(ending.diagnostics.filter(isError)) : ending.message);

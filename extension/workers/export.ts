@@ -8,11 +8,11 @@ import { createWorkerPool } from '../../core/node/worker-pool';
 import type { ExportJob } from '../../core/protocol/worker';
 import { serve } from '../jobs/serve';
 
-serve<ExportJob, ExportResult>(async ({ to, item, options, choices, ...source }, { progress, readFile }) => {
+serve<ExportJob, ExportResult>(async ({ to, item, options, choices, rows, ...source }, { progress, readFile }) => {
   const pool = createWorkerPool(path.join(__dirname, 'ensemble.js'));
   const host: Host = { readFile, pool, progress: (fraction, message) => progress({ fraction, message }) };
   try {
-    return await asJob(exportWith)(reloadModel(source), to, item, { options, choices, host });
+    return await asJob(exportWith)(reloadModel(source), to, item, { options, choices, rows, host });
   } finally {
     pool.dispose();
   }

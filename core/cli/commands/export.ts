@@ -15,9 +15,10 @@ import {
 import { dataFilesOf } from '../../model/files';
 import { destinationOf, isSameFile } from '../../node/same-file';
 import { paragraph } from '../../report/builders';
-import type { Command, Invocation, Outcome } from '../command';
+import type { RowOptions } from '../../simulation/rows';
+import { rowOptions, type Command, type Invocation, type Outcome } from '../command';
 
-interface ExportFlags {
+interface ExportFlags extends RowOptions {
   to: ExportFormat;
   out?: string;
   item?: string;
@@ -36,13 +37,14 @@ export const exportCommand: Command = {
       'a file, or a folder/ for a manuscript or every table or figure (default: standard output)',
     ),
     new Option('--item <name>', 'for csv and svg: one table or figure, by the name that it gets in a folder'),
+    ...rowOptions(),
   ],
   run,
 };
 
 async function run(invocation: Invocation): Promise<Outcome> {
   const { file, model, options, host } = invocation;
-  const { to, out, item, json } = invocation.flags as unknown as ExportFlags;
+  const { to, out, item, json, every, flowTotals } = invocation.flags as unknown as ExportFlags;
   const isManuscript = to === 'manuscript';
   const folder = out !== undefined && (isManuscript || (await isFolder(out))) ? out : undefined;
   if (isManuscript && out === undefined && !json)
@@ -54,7 +56,8 @@ async function run(invocation: Invocation): Promise<Outcome> {
 
   const { exportWith } = await import('../../export/export-model');
   const wanted = item ?? (folder !== undefined && hasItems(to) ? ALL_ITEMS : undefined);
-  const { files, diagnostics } = await exportWith(model, to, wanted, { options, choices: {}, host });
+  const rows = { every, flowTotals };
+  const { files, diagnostics } = await exportWith(model, to, wanted, { options, choices: {}, rows, host });
   if (out === undefined) {
     if (!json) process.stdout.write(files[0].text);
     return { result: { files, diagnostics }, blocks: () => [], diagnostics };

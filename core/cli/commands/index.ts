@@ -13,6 +13,7 @@ import { thresholdsOfScenario } from '../../analysis/thresholds/thresholds';
 import { optimize } from '../../control/optimize';
 import { TRADE_OFF_DEFAULTS, tradeOff } from '../../control/policies/trade-off';
 import type { Iteration, OptimizeOptions } from '../../control/result';
+import { optimumInRows } from '../../control/rows';
 import { heldScenario } from '../../model/held';
 import { createScenario } from '../../model/scenario';
 import type { Block } from '../../report/block';
@@ -24,14 +25,23 @@ import { parameterSweepBlocks, phasePortraitBlocks, sweptQuantities } from '../.
 import { tradeOffBlocks } from '../../report/main/policies';
 import { comparisonTables } from '../../report/tables/comparison';
 import { r0Tables } from '../../report/tables/r0';
-import { optimumTables, simulationTables } from '../../report/tables/runs';
+import { optimumTables, simulationTables, withRows } from '../../report/tables/runs';
 import { symbolicEquilibriaBlocks, theoremBlocks } from '../../report/theorems';
 import { mapTables } from '../../report/thresholds/map-blocks';
 import { thresholdBlocks } from '../../report/thresholds/threshold-blocks';
-import { simulate } from '../../simulation/simulate';
+import { inRows, timesOfRows } from '../../simulation/rows';
+import { simulateScenario } from '../../simulation/simulate';
 import { formatNumber } from '../../text/format-number';
 import { counted } from '../../text/list';
-import { elementsOption, numberOption, reported, timeOption, wholeNumberOption, type Command } from '../command';
+import {
+  elementsOption,
+  numberOption,
+  reported,
+  rowOptions,
+  timeOption,
+  wholeNumberOption,
+  type Command,
+} from '../command';
 import { fitCommand, posteriorCommand, uncertaintyCommand } from './estimation';
 import { exportCommand } from './export';
 
@@ -57,10 +67,14 @@ const checkCommand: Command = {
 const simulateCommand: Command = {
   name: 'simulate',
   summary: 'run the model from its start to its end',
-  options: [elementsOption()],
+  options: [...rowOptions(), elementsOption()],
   run({ model, options, flags }) {
-    const result = simulate(model, options);
-    return reported(result, () => simulationTables(result, model, flags.elements === true));
+    const scenario = createScenario(model, options);
+    timesOfRows(scenario, flags);
+    // The peaks are those of the whole run, which the rows may miss.
+    const run = simulateScenario(scenario);
+    const result = inRows(scenario, run, flags);
+    return reported(result, () => withRows(simulationTables(run, model, flags.elements === true), run, result, model));
   },
 };
 
@@ -120,14 +134,18 @@ const optimizeCommand: Command = {
     new Option('--method <name>', "sweep is the papers' forward-backward RK4 sweep").choices(['auto', 'sweep']),
     wholeNumberOption('--steps <count>', 'the number of steps of the sweep (default 1000)'),
     new Option('--no-simple-policies', 'leave out the best constant level and on-off window'),
+    ...rowOptions(),
     elementsOption(),
   ],
   run({ model, options, flags, host }) {
     const { method, steps, simplePolicies } = flags as OptimizeOptions;
     const onIteration = ({ objective, residual }: Iteration): void =>
       host.progress(-Math.log10(residual) / DECADES, `J = ${formatNumber(objective, 6)}`);
-    const result = optimize(model, { ...options, method, steps, simplePolicies, onIteration });
-    return reported(result, () => optimumTables(result, createScenario(model, options), flags.elements === true));
+    const scenario = createScenario(model, options);
+    timesOfRows(scenario, flags);
+    const run = optimize(model, { ...options, method, steps, simplePolicies, onIteration });
+    const result = optimumInRows(scenario, run, flags);
+    return reported(result, () => withRows(optimumTables(run, scenario, flags.elements === true), run, result, model));
   },
 };
 

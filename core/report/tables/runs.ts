@@ -21,6 +21,8 @@ import { abridged, arrayColumns, gridTables, namesByArray, totalName } from './g
 const COURSE_INTERVALS = 10;
 /** More series than this make a table of the course too wide for a terminal. */
 const MAX_COLUMNS = 12;
+/** Rows that were asked for may be wider, and closer together. */
+const [MAX_ROW_COLUMNS, ROW_DIGITS] = [40, 10];
 const TIME_DIGITS = 6;
 
 /** The index of the first maximum. */
@@ -76,6 +78,27 @@ function courseTable(time: readonly number[], series: Series, timeLabel: string,
     ];
   });
   return table('simulation-course', 'Over time', [timeLabel, ...Object.keys(series)], rows);
+}
+
+/** Puts every row that was asked for in place of the short table of the `run`'s course. */
+export function withRows(blocks: Block[], run: Trajectory, rows: Trajectory, model: Model): Block[] {
+  if (rows === run) return blocks;
+  const { time, dates, compartments, controls, flowTotals } = rows;
+  const totals = Array.from(namesByArray(model, Object.keys(compartments)), ([bare, members]) => {
+    const values = time.map((_, k) => sumOf(members.map((name) => compartments[name][k])));
+    return [cellText(totalName(model, bare)), values] as const;
+  });
+  const series = [...totals, ...Object.entries(controls), ...Object.entries(flowTotals ?? {})];
+  const others = blocks.filter((block) => !(block.kind === 'table' && block.id === 'simulation-course'));
+  if (series.length > MAX_ROW_COLUMNS)
+    return [...others, paragraph('The rows are too wide to print. Use --json, or "export --to csv".')];
+  const columns = ['t', ...(dates ? ['date'] : []), ...series.map(([name]) => name)];
+  const cells = time.map((t, k) => [
+    formatNumber(t, ROW_DIGITS),
+    ...(dates ? [dates[k]] : []),
+    ...series.map(([, values]) => values[k]),
+  ]);
+  return [...others, ...table('simulation-course', 'Over time', columns, cells)];
 }
 
 const J_DIGITS = 6;
