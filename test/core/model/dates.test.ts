@@ -1,7 +1,8 @@
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { checkModel, exportModel, loadModel, parameterSweep, simulate } from '../../../core';
+import { exportModel, loadModel, parameterSweep, simulate } from '../../../core';
 import { readObservations } from '../../../core/analysis/fit/observations';
 import { hoverAt } from '../../../core/language/hover';
+import { checkModel } from '../../../core/model/load';
 import { createScenario } from '../../../core/model/scenario';
 import { readTime } from '../../../core/model/time';
 import { dateAxis } from '../../../core/report/charts/date-axis';

@@ -87,7 +87,7 @@ describe('a date', () => {
     expect(markedIn(withRate('k*(t > T)', { parameters: { T: '15/11/20', k: '2/7/20' } }))).toEqual(['15/11/20']));
 
   test('explains an empty span', () =>
-    expect(faultsOf(file({ time: { start: '2020-03-01', end: '2020-06-30' } }))).toContain(
+    expect(faultsOf(file({ time: { start: '2020/03/01', end: '2020/06/30' } }))).toContain(
       'warning date-in-expression',
     ));
 });
