@@ -1,5 +1,6 @@
 import { distinct, memoised } from '../collections';
-import type { Diagnostic } from '../diagnostics/diagnostic';
+import { eventProblems } from '../diagnostics/catalogue/events';
+import { diagnosticAt, type Diagnostic } from '../diagnostics/diagnostic';
 import { EpisweepError, ModelError, UsageError } from '../diagnostics/errors';
 import { bareName } from '../model/arrays';
 import type { Model } from '../model/model';
@@ -69,7 +70,9 @@ export function portraitOfScenario(scenario: Scenario, options: PhasePortraitOpt
   const groups =
     constant?.map(({ compartments }) => compartments.map((name) => scenario.system.states.indexOf(name))) ??
     constantPopulations(scenario);
-  const warnings = [...ofSearch];
+  const { text, delays } = scenario.model;
+  const ofHistory = delays.slice(0, 1).map(({ range }) => diagnosticAt(text, range, eventProblems.historyOfStarts()));
+  const warnings = [...ofSearch, ...ofHistory];
   const runFrom = (initial: Float64Array) => {
     const { time, compartments } = simulateScenario({ ...scenario, initial, end: scenario.start + duration });
     const start = Object.fromEntries(scenario.system.states.map((name, i) => [name, initial[i]]));

@@ -1,3 +1,4 @@
+import { evaluate } from '../expression/evaluate';
 import { multiply, number, symbol, TIME_NAME, type Expr } from '../expression/expression';
 import { substitute, symbolsOf } from '../expression/traverse';
 import { compileKernel } from '../kernel/kernel';
@@ -122,8 +123,11 @@ class VariedScenario implements Scenario {
   }
 }
 
-/** Whether varied values make the model meaningless: an empty time span, or a newly negative initial value. */
+/** Whether varied values make the model meaningless: an empty time span, a newly negative initial value, or a delay or an interval below 0. */
 export function isImpossible(varied: Scenario, base: Scenario): boolean {
   for (let i = 0; i < base.initial.length; i++) if (!(varied.initial[i] >= 0) && base.initial[i] >= 0) return true;
+  const { events, delays } = base.model;
+  for (const { tau } of delays) if (!(evaluate(tau, varied.valueOf) >= 0)) return true;
+  for (const { every } of events) if (every && !(evaluate(every.expr, varied.valueOf) > 0)) return true;
   return !(varied.end > varied.start);
 }

@@ -4,8 +4,8 @@
  *
  *   s′ = (∂f/∂x) s + ∂f/∂p,   s(start) = ∂x(start)/∂p.
  *
- * The equations miss the effect of a jump in f whose time moves with p (see `hasMovingJump`). Such models, and very
- * large ones, use central differences.
+ * The equations miss the effect of a jump in f whose time moves with p (see `hasMovingJump`). Such models, very large
+ * ones, and those with events or delays use central differences of whole runs.
  */
 import { cached, memoised } from '../../collections';
 import type { TimeSwitches } from '../../expression/breakpoints';
@@ -14,6 +14,7 @@ import { ONE, symbol, TIME_NAME, ZERO, type Expr } from '../../expression/expres
 import { symbolsOf } from '../../expression/traverse';
 import { bindKernel, compileKernel, type Kernel } from '../../kernel/kernel';
 import type { Scenario } from '../../model/scenario';
+import { featuresOf } from '../../model/support';
 import type { System } from '../../model/system';
 import type { Input } from '../../model/values';
 import { followersOf, isImpossible, variationOf, type Variation } from '../../model/vary';
@@ -38,6 +39,9 @@ const DIFFERENCE_STEP = 1e-4;
 /** The loosest integration tolerance for which that step is accurate. */
 const DIFFERENCE_TOLERANCE = 1e-9;
 
+/** A difference on one side that is this many times that on the other holds a jump or a kink. */
+const LOPSIDED = 10;
+
 const solversOf = memoised<System, Map<string, SensitivitySolver>>(() => new Map());
 
 export class Predictor {
@@ -55,6 +59,7 @@ export class Predictor {
     this.scenarioAt = variationOf(base, names);
     this.observed = observedSystemOf(base.system);
     const size = this.observed.states.length * (names.length + 1);
+    if (featuresOf(base.model).length > 0) return;
     if (size > MAX_SENSITIVITY_EQUATIONS || hasMovingJump(this.observed, changing)) return;
     // Strategies have the same system but different formulas, so their solvers are not cached.
     const solvers = base.byStrategy.length > 0 ? new Map<string, SensitivitySolver>() : solversOf(base.system);
@@ -107,7 +112,15 @@ export class Predictor {
         return moved ? { at, values: moved } : { at: parameters[j], values };
       });
       const factor = above.at > below.at ? scales[j] / (above.at - below.at) : 0;
-      return values.map((_, i) => factor * (above.values[i] - below.values[i]));
+      const [back, ahead] = [parameters[j] - below.at, above.at - parameters[j]];
+      const mayJump = this.base.model.events.length > 0 && back > 0 && ahead > 0;
+      return values.map((value, i) => {
+        // The step may move an event across the row. The derivative is then that on the other side.
+        const [left, right] = [(value - below.values[i]) / back, (above.values[i] - value) / ahead];
+        if (mayJump && Math.abs(left) > LOPSIDED * Math.abs(right)) return scales[j] * right;
+        if (mayJump && Math.abs(right) > LOPSIDED * Math.abs(left)) return scales[j] * left;
+        return factor * (above.values[i] - below.values[i]);
+      });
     });
     return { values, sensitivities, isExact: false };
   }

@@ -5,6 +5,8 @@
  * For beta·S·I that gives beta ≈ 20 / (N·span), and for I/D it gives D ≈ span / 20.
  */
 import { memoised } from '../../collections';
+import { withoutDelays } from '../../expression/delays';
+import type { Expr } from '../../expression/expression';
 import type { System } from '../../model/system';
 import { followersOf } from '../../model/vary';
 import { CompiledEquations } from '../../simulation/equations';
@@ -22,13 +24,25 @@ const MAX_ITERATIONS = 6;
 const MIN_EXPONENT = 0.3;
 
 const equationsOf = memoised(
-  (system: System) => new CompiledEquations(system.derivatives, { constants: system.constants, states: system.states }),
+  (system: System) =>
+    new CompiledEquations(withoutDelays(system.derivatives), { constants: system.constants, states: system.states }),
 );
 
 /** Whether each unknown is part of an initial value. Those are amounts, and no time scale fixes them. */
 export function amountsOf({ scenario, unknowns }: FitProblem): boolean[] {
   const { states } = scenario.system;
   return unknowns.map((unknown) => followersOf(scenario, [unknown.name]).some(({ name }) => states.includes(name)));
+}
+
+/** Whether each unknown is, as it stands, the time of an event, or else its interval or a delay. */
+export function timingsOf({ scenario: { model }, unknowns }: FitProblem): ('time' | 'duration' | undefined)[] {
+  const namesOf = (exprs: readonly (Expr | undefined)[]) =>
+    exprs.flatMap((expr) => (expr?.kind === 'symbol' ? expr.name : []));
+  const times = namesOf(model.events.flatMap(({ at, until }) => [...at, until].map((each) => each?.expr)));
+  const durations = namesOf([...model.events.map(({ every }) => every?.expr), ...model.delays.map(({ tau }) => tau)]);
+  return unknowns.map(({ name }) =>
+    times.includes(name) ? 'time' : durations.includes(name) ? 'duration' : undefined,
+  );
 }
 
 /**

@@ -3,7 +3,7 @@ import { latinHypercube, type Random } from '../../numerics/sampling';
 import { sumOf } from '../../numerics/statistics';
 import { greatest, least } from '../../numerics/vector';
 import type { FitProblem } from './problem';
-import { amountsOf, rateScaleOf } from './rate-scales';
+import { amountsOf, rateScaleOf, timingsOf } from './rate-scales';
 import { typicalSize, withinBounds, type Unknown } from './unknowns';
 
 export interface Start {
@@ -74,6 +74,8 @@ const SIZE_PATIENCE = 2;
 const RATE_DECADES = 1.3;
 /** Amounts are drawn from the smallest datum over this factor to the largest times it, since few cases may be seen. */
 const AMOUNT_FACTOR = 100;
+/** A delay is drawn from this fraction of the data's span up to all of it. */
+const SHORTEST_DURATION = 0.01;
 
 /**
  * Starts that do not depend on the units. They are ranked by the shape of their curve, and then given its size by a
@@ -108,8 +110,9 @@ export function startsAtScalesOfData(problem: FitProblem, best: Float64Array, co
  * its value in `best` with the chance `kept`. `sizes` are the parameters that were not taken for rates.
  */
 function drawerAtScalesOfData(problem: FitProblem, random: Random) {
-  const { unknowns, data } = problem;
-  const isAmount = amountsOf(problem);
+  const { unknowns, data, scenario, readout } = problem;
+  const [isAmount, timings] = [amountsOf(problem), timingsOf(problem)];
+  const span = readout.end - scenario.start;
   const seen = data.flatMap(({ observed }) => Math.abs(observed) || []);
   const [smallest, largest] = seen.length > 0 ? [least(seen) / AMOUNT_FACTOR, greatest(seen) * AMOUNT_FACTOR] : [1, 1];
   const between = (j: number, from: number, to: number): number => {
@@ -118,7 +121,12 @@ function drawerAtScalesOfData(problem: FitProblem, random: Random) {
   };
   return (best: Float64Array, kept: number) => {
     const point = best.slice();
-    const drawn = unknowns.flatMap((_, j) => (random() < kept ? [] : [j]));
+    const changed = unknowns.flatMap((_, j) => (random() < kept ? [] : [j]));
+    for (const j of changed) {
+      if (timings[j] === 'time') point[j] = withinBounds(unknowns[j], scenario.start + random() * span);
+      if (timings[j] === 'duration') point[j] = between(j, SHORTEST_DURATION * span, span);
+    }
+    const drawn = changed.filter((j) => !timings[j]);
     // Amounts come first, since the scale of a rate such as beta in beta·S·I follows them.
     const sizes = drawn.filter((j) => isAmount[j] || (rateScaleOf(problem, point, j)?.isInverse && random() < 0.5));
     for (const j of sizes) point[j] = between(j, smallest, largest);

@@ -3,6 +3,7 @@ import { EpisweepError } from '../../diagnostics/errors';
 import { compileKernel } from '../../kernel/kernel';
 import type { Model } from '../../model/model';
 import { createScenario, scenarioFor, type Scenario, type ScenarioOptions } from '../../model/scenario';
+import { featuresOf } from '../../model/support';
 import { isImpossible, movedBy, variationOf } from '../../model/vary';
 import type { IntegrationOutcome } from '../../numerics/integrate';
 import { runnerOf } from '../../simulation/runner';
@@ -51,6 +52,7 @@ const CAUSES: Record<IntegrationOutcome, string | undefined> = {
   'too-many-steps': 'the run takes too many steps',
 };
 const IMPOSSIBLE = 'an initial value is negative or the time span is empty';
+const IMPOSSIBLE_TIMES = `a delay or an event's interval is negative, ${IMPOSSIBLE}`;
 
 /** Fills the row, or returns why it cannot. */
 type Evaluator = (scenario: Scenario, row: Float64Array) => string | undefined;
@@ -72,7 +74,7 @@ export function prepareStudy(model: Model, study: Study): (points: Float64Array)
   const required = row.subarray(0, widthOf(measure.kind === 'trajectories' ? { ...measure, of: undefined } : measure));
   const failureAt = (scenario: Scenario): string | undefined => {
     try {
-      if (isImpossible(scenario, base)) return IMPOSSIBLE;
+      if (isImpossible(scenario, base)) return featuresOf(model).length > 0 ? IMPOSSIBLE_TIMES : IMPOSSIBLE;
       return evaluate(scenario, row) ?? (required.every(Number.isFinite) ? undefined : 'the quantity is undefined');
     } catch (error) {
       if (error instanceof EpisweepError) return CAUSES['step-too-small'];

@@ -1,5 +1,5 @@
 import { formatCount, formatNumber } from '../../text/format-number';
-import { error, warning } from '../diagnostic';
+import { error, info, warning } from '../diagnostic';
 
 const REMEDIES: Partial<Record<string, string>> = {
   at: ' Hold the model as it is at one time, with --at.',
@@ -37,6 +37,11 @@ export const eventProblems = {
     warning(
       'shared-times',
       `"${name}" fires at all of these times in every group. For one time in each, give "at" a parameter with that index.`,
+    ),
+  historyOfStarts: () =>
+    info(
+      'default-history',
+      'With a delay a path depends on its past, so paths may cross. Each has the file\'s "history", or else was constant before its start.',
     ),
   neverEntered: (source: string, holder: string, leaving: number, held: number) =>
     warning(
