@@ -65,7 +65,8 @@ export const elementsOption = (description = 'show each element of an array, and
   new Option('--elements', description);
 
 /** A date stays text until there is a model to read it by. */
-const parseNumberOrDate = (text: string): number | string => (loneDate(text) ? text.trim() : parseNumber(text));
+const parseNumberOrDate = (text: string): number | string =>
+  loneDate(text) || /^\d+([-/.]\d+){2}$/.test(text) ? text.trim() : parseNumber(text);
 
 export const timeOption = (flags: string, description: string): Option =>
   new Option(flags, description).argParser(parseNumberOrDate);

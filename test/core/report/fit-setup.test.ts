@@ -40,6 +40,14 @@ describe('Fit to Data', () => {
   );
   const southland = { 'where Country': '=Southland' };
 
+  it('writes no origin for a model that starts on a date', () => {
+    const text = modelWith({ time: { start: iso(0), end: iso(40), unit: 'day' } });
+    const content = csv(['date', 'ill'], ...days(60).map((day) => [iso(day + 2), Math.round(ill(day + 2))]));
+    const { draft, fitted } = formFor(content, { holds: 'level' }, text);
+    expect(draft.fit).toMatchObject({ origin: undefined, to: iso(40) });
+    expect(fitted()).toBeCloseTo(0.3, 3);
+  });
+
   it.each([
     ['month ends', 'date,cases 2021-01-31,5 2021-02-28,9 2021-03-31,4', { origin: '2020-12-31' }],
     [
