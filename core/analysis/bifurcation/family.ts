@@ -1,4 +1,5 @@
 /** A model along one parameter. Its coordinate q is logarithmic away from zero, so that wide ranges lose no detail. */
+import { UsageError } from '../../diagnostics/errors';
 import { evaluate } from '../../expression/evaluate';
 import type { Scenario } from '../../model/scenario';
 import { followersOf } from '../../model/vary';
@@ -53,6 +54,8 @@ export class Family {
     this.stretch = Math.max(1, Math.min(SHORTEST_RANGE / length, 100));
     this.high = length * this.stretch;
     const samples = [0.382, 0, 1].map((fraction) => this.inputsAt(from + fraction * (to - from)));
+    if (samples.some(({ model, valueOf }) => model.delays.some(({ tau }) => evaluate(tau, valueOf) < 0)))
+      throw new UsageError(`In this range of "${parameter}" a delay is negative.`);
     this.structure = structureOf(
       scenario.system,
       samples.map(({ constants }) => constants),

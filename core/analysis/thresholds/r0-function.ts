@@ -1,6 +1,6 @@
 /** R0 as a function of some constants, wherever the model still makes sense. */
 import { memoised } from '../../collections';
-import { evaluateAll } from '../../expression/evaluate';
+import { evaluate, evaluateAll } from '../../expression/evaluate';
 import { postOrder, symbolsOf } from '../../expression/traverse';
 import { fractionsOf, type FlowGraph } from '../../flows/flow-graph';
 import { compileKernel } from '../../kernel/kernel';
@@ -41,6 +41,7 @@ function signsAt(inputs: Inputs, { diseaseFree, matrices, periodic }: Reproducti
   return [
     ...Array.from(fractions, isSound),
     initial.every(isSound),
+    inputs.model.delays.every(({ tau }) => isSound(evaluate(tau, inputs.valueOf))),
     ...infectionFreeOf(graph).populations.map((members) =>
       members.some((i) => diseaseFree.state[i] > EXTINCT * Math.max(...members.map((k) => diseaseFree.start[k]))),
     ),
@@ -84,7 +85,7 @@ export function constantsOfR0(scenario: Scenario, { diseaseFree, periodic }: Rep
   const exprs = [...[...F, ...V].map(({ value }) => value), ...[...essential].map((i) => rates[i]), ...given.values()];
   const emptied = diseaseFree.pristine.emptied.map((i) => model.compartments[i].name);
   // A delay that is now 0 holds nobody, and has left no trace in those.
-  const lags = model.delays.flatMap(({ tau }) => (evaluateAll([tau], scenario.valueOf)[0] === 0 ? tau : []));
+  const lags = model.delays.flatMap(({ tau }) => (evaluate(tau, scenario.valueOf) === 0 ? tau : []));
   const used = withTheirInputs(scenario, [
     ...symbolsOf([...exprs, ...lags]),
     ...emptied,

@@ -179,6 +179,7 @@ test("Hutchinson's equation has Hopf points at rτ = π/2 and 5π/2, of period 2
       period: expect.closeTo((2 * Math.PI) / beta, 8),
     })),
   );
+  expect(() => bifurcation(model, { parameter: 'tau', from: -1, to: 1 })).toThrow(/negative/);
   expect(bifurcation(model, { parameter: 'beta', from: 0.1, to: 1 }).points[0].value).toBeCloseTo(Math.PI / 2 / tau, 8);
 });
 
