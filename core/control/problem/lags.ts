@@ -67,7 +67,8 @@ export class Lags {
       ...compartments.map(({ name, history }) => [name, history?.expr ?? symbol(initialName(name))] as const),
       ...controls.map(({ name, baseline }) => [name, baseline.expr] as const),
     ]);
-    const { exprs, lags } = withLags(written, (name) => histories.has(name));
+    // A parameter that is held at a number must be so before a delay opens its formula.
+    const { exprs, lags } = withLags(system.specialise(written, namesOf(controls)), (name) => histories.has(name));
     const values = lags.map(({ name, of, tau }) => {
       // A control that is not free follows its policy, which may read the state.
       const both = system.specialise([histories.get(of) as Expr, symbol(of)], free);
@@ -123,6 +124,9 @@ export interface Delay {
   readonly states: readonly Entry[];
 }
 
+/** Their number is a product. Beyond this, refinement finds those that matter. */
+const MAX_ANTICIPATED = 100;
+
 /**
  * Where the best controls may jump or bend: when a history ends, and a delay before the end, where the advanced terms
  * end. A delayed control also anticipates each jump in the rates.
@@ -133,7 +137,9 @@ export function breakpointsOfDelays(
   { start, end }: Scenario,
 ) {
   const jumps = [...breakpoints, ...delays.map(({ tau }) => start + tau)];
-  return delays
-    .flatMap(({ tau, controls }) => [start + tau, end - tau, ...(controls.length > 0 ? jumps : []).map((t) => t - tau)])
-    .filter((t) => t > start && t < end);
+  const anticipated = delays.flatMap(({ tau, controls }) => (controls.length > 0 ? jumps.map((t) => t - tau) : []));
+  return [
+    ...delays.flatMap(({ tau }) => [start + tau, end - tau]),
+    ...(anticipated.length <= MAX_ANTICIPATED ? anticipated : []),
+  ].filter((t) => t > start && t < end);
 }

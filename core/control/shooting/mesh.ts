@@ -148,9 +148,9 @@ export function initialNodes(problem: ControlProblem, intervals: number, endLeve
 
 /**
  * A delayed state is resolved well enough if a step ends this near to each delayed node, as a fraction of the node's
- * shorter interval. It is no simple ratio, which rounding would decide on an even mesh.
+ * shorter interval or of the time span. Neither is a simple ratio, which rounding would decide on an even mesh.
  */
-const NEAR_ENOUGH = 0.37;
+const NEAR_ENOUGH = { ofInterval: 0.37, ofSpan: 3.7e-4 };
 
 /** The times, with one more a delay after each node: a delayed control bends there, and a state may too. */
 export function withDelayedNodes(
@@ -164,7 +164,8 @@ export function withDelayedNodes(
   for (const { tau, controls } of delays) {
     nodes.forEach((node, k) => {
       const shorter = Math.min(node - (nodes[k - 1] ?? -Infinity), (nodes[k + 1] ?? Infinity) - node);
-      const room = controls.length > 0 ? sharp : NEAR_ENOUGH * shorter;
+      const room =
+        controls.length > 0 ? sharp : Math.max(NEAR_ENOUGH.ofInterval * shorter, NEAR_ENOUGH.ofSpan * problem.span);
       const time = node + tau;
       const before = rowAt(ends, time);
       if (k > 0 && time - ends[before] > room && ends[before + 1] - time > room) ends.splice(before + 1, 0, time);

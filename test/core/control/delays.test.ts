@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
+import { tradeOff } from '../../../core/control/policies/trade-off';
 import { GOLLMANN, lateEpidemic, TUBERCULOSIS } from './delayed-problems';
-import { oneState, relativeError, solve, valueAt } from './problems';
+import { modelOf, oneState, relativeError, solve, valueAt } from './problems';
 
 function expectOptimum(result, objective, tolerance = 1e-4) {
   expect(result.converged).toBe(true);
@@ -31,6 +32,26 @@ describe('closed forms', () => {
   test.each([0, 1e-4, 0.3, Math.SQRT1_2, 1, 5])('a control that acts %d late', (tau) => {
     const acting = Math.max(0, 1 - tau);
     expectOptimum(solve(late(), { set: { tau } }), 1 - 0.1 * (1 - acting) - acting / 4, 1e-6);
+  });
+
+  test('a delayed parameter that is held at a number', () => {
+    const file = { ...late(), parameters: { gain: '1 + t' }, equations: { x: '-delay(gain*u, 0.5)' } };
+    expectOptimum(solve(file, { set: { gain: 1 } }), 1 - 0.05 - 0.5 / 4, 1e-6);
+  });
+
+  test('a campaign that doubles the worth of what was done before it', () => {
+    // λ = 2 before t = 0.6, so u = 1 until 0.3, and 1/2 until 0.7.
+    const file = late({ max: 2 }, { events: { double: { at: 0.6, set: { x: '2*x' } } } });
+    expectOptimum(solve(file), 2 * (1 - 0.03) - 0.3 - 0.4 / 4, 1e-6);
+  });
+
+  test('simple policies and the trade-off', () => {
+    const file = late({ baseline: 0 }, { constraints: { cap: { always: 'delay(x, 0.1)', max: 2 } } });
+    const { constant, window } = solve(file, { simplePolicies: true }).simplePolicies;
+    expect(constant.objective).toBeCloseTo(1 - 0.7 ** 2 / 4, 5);
+    expect(window.objective).toBeCloseTo(1 - 0.7 / 4, 4);
+    const { points } = tradeOff(modelOf(late({ baseline: 0 })), { from: 1, to: 2, points: 2 });
+    expect(points.map(({ cost }) => cost)).toEqual([expect.closeTo(0.7 / 4, 3), expect.closeTo(0.7 / 16, 3)]);
   });
 
   test('a delay to choose', () => {
