@@ -37,6 +37,8 @@ export const LIMITS = {
   events: 2_000,
   /** Of events in one run. */
   firings: 50_000,
+  /** The times with events in a control problem. Each needs two nodes of the mesh. */
+  controlJumps: 1000,
   /** Of one event, for the periodic R0. */
   pulsesPerPeriod: 1000,
   /** Of a result with `every`. A century of days has 36,525. */

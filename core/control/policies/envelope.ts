@@ -65,13 +65,13 @@ function solveBestStart(problem: ControlProblem, options: OptimizeOptions) {
 
 /**
  * A solution's controls, evaluated in a nearby scenario. Undefined if that changes what they are free to do: where a
- * switch appears, equal bounds part, or a `maxRate` allows another change.
+ * switch or an event appears, equal bounds part, or a `maxRate` allows another change.
  */
 function carriedTo(scenario: Scenario, solution: MeshSolution): Merit | undefined {
   const { problem: from, mesh: old, resolution, multipliers } = solution;
   const problem = new ControlProblem(scenario, from.formulation.optimised, from.smoothing, from.reaches);
   const [before, after] = [from, problem].map(knotsOf);
-  if (before.length !== after.length) return undefined;
+  if (before.length !== after.length || from.jumps.size !== problem.jumps.size) return undefined;
   // A stage in the middle of the step across a switch would fall on either side of it by rounding, so that step is offset.
   const isMovedSwitch = (k: number) => k > 0 && k < after.length - 1 && after[k] !== before[k];
   const moves = after.map((t, k) => t - before[k] + (isMovedSwitch(k) ? jumpHalfWidth(from) / 4 : 0));

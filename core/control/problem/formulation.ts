@@ -1,10 +1,12 @@
-import { memoisedByNames, namesOf } from '../../collections';
-import type { TimeSwitches } from '../../expression/breakpoints';
+import { cached, memoisedByNames, namesOf } from '../../collections';
+import { findTimeSwitches, type TimeSwitches } from '../../expression/breakpoints';
 import { derivative, sparseJacobian } from '../../expression/differentiate';
 import { subtract, sum, symbol, TIME_NAME, ZERO, type Expr } from '../../expression/expression';
 import { isJump } from '../../expression/operators';
+import { printText } from '../../expression/print-text';
 import { dependentNodes, fold, postOrder, symbolsOf } from '../../expression/traverse';
 import { compileKernel, type Kernel } from '../../kernel/kernel';
+import { jumpOf, switchedParameters } from '../../model/events';
 import { isOpenBound, type Constraint, type Control, type Formula } from '../../model/model';
 import { defaultFormula } from '../../model/read/formulas';
 import type { System } from '../../model/system';
@@ -21,6 +23,7 @@ import {
   type RecordKernel,
   type RecordLayout,
 } from './hamiltonian';
+import { checkJumps, feedbackParameters, type Jump } from './jumps';
 import { Lags } from './lags';
 import { smoothed, smoothingConstants, withRoundCorners, withSmoothIntegrands } from './smoothing';
 
@@ -49,7 +52,8 @@ export interface Inequality {
 
 /**
  * An optimal control problem in Mayer form, compiled but with no parameter values yet. J is a function of the final
- * state, which holds the compartments, the accumulated running cost, and the integral of each `integral` constraint.
+ * state, which holds the compartments, the accumulated running cost, the integral of each `integral` constraint, and
+ * the parameters that events set.
  */
 export class Formulation {
   readonly layout: RecordLayout;
@@ -57,6 +61,9 @@ export class Formulation {
   readonly controls: readonly Control[];
   readonly hasPeak: boolean;
   readonly lags: Lags;
+  readonly switched: readonly string[];
+  /** The states and lags that the controls can move, each with the variable that it is `of`. */
+  readonly movable: readonly { name: string; of: string }[];
   readonly shapes: readonly ControlShape[];
   /** f, and the gradient of H by x and then by u. */
   readonly rates: readonly Expr[];
@@ -75,7 +82,7 @@ export class Formulation {
   readonly curvatures: RecordKernel;
   /** Whether ∂²H/∂u² is constant, as for the usual quadratic costs. */
   readonly hasFixedCurvature: boolean;
-  /** Each control's min, then each one's max, as functions of time. A bound that is missing gives 0. */
+  /** Each control's min, then each one's max, as functions of time and `switched`. A bound that is missing gives 0. */
   readonly bounds: Kernel;
   readonly switches: TimeSwitches;
   readonly jumpsInTime: boolean;
@@ -86,6 +93,8 @@ export class Formulation {
   readonly isSmoothed: boolean;
   /** Integrates the same state with the adaptive solver, which shares no code with the optimiser's own steps. */
   readonly runner: Runner;
+  private readonly smoothJump: (values: readonly Expr[]) => Expr[];
+  private readonly compiledJumps = new Map<string, Jump>();
   private compiledJacobian: RecordKernel | undefined;
   private compiledHamiltonian: RecordKernel | undefined;
 
@@ -97,9 +106,13 @@ export class Formulation {
     const peak = model.objective.peak ? [peakProblem(model.objective.peak)] : [];
     const free = [...optimised, ...peak.map(({ control }) => control.name)];
     this.hasPeak = peak.length > 0;
+    checkJumps(system, optimised);
+    const switched = (this.switched = switchedParameters(model));
+    const moved = [...states, ...feedbackParameters(system)];
     const lags = (this.lags = new Lags(system, optimised));
     // What is smoothed in a variable is smoothed in its lags too.
-    const allStates = [...states, ...namesOf(lags.ofStates)];
+    this.movable = [...moved.map((name) => ({ name, of: name })), ...lags.ofStates.filter(({ of }) => moved.includes(of))];
+    const allStates = namesOf(this.movable);
     const allControls = [...free, ...namesOf(lags.ofControls)];
     const constants = [...system.constants, ...lags.constants, ...smoothingConstants(allStates, allControls)];
     const specialise = (exprs: readonly Expr[]): Expr[] => lags.specialise(exprs);
@@ -111,16 +124,17 @@ export class Formulation {
       return inequalitiesOf(constraint, index < 0 ? constraint.value.expr : symbol(totals[index + 1]), specialise);
     });
 
-    this.layout = { constants, states: [...system.states, ...totals], controls: free, lags: lags.names };
+    this.layout = { constants, states: [...states, ...totals, ...switched], controls: free, lags: lags.names };
     const declared = [...model.controls, ...peak.map(({ control }) => control)];
     this.controls = free.flatMap((name) => declared.filter((control) => control.name === name));
     this.pathInequalities = inequalities.filter(({ constraint }) => constraint.kind === 'always');
     this.endInequalities = inequalities.filter(({ constraint }) => constraint.kind !== 'always');
-    const rates = specialise([...model.compartments.map((compartment) => compartment.derivative), ...integrands]);
-    this.jumpsWithState = jumpsWith(rates, allStates);
+    const rates = specialise([...model.compartments.map((compartment) => compartment.derivative), ...integrands, ...switched.map(() => ZERO)]);
+    const jumps = specialise(model.events.flatMap((event) => [...jumpOf(model, event, system.initialisation).values()]));
+    this.jumpsWithState = jumpsWith([...rates, ...jumps], allStates);
     this.countsThresholds =
       this.jumpsWithState &&
-      !jumpsWith(rates.slice(0, states.length), states) &&
+      !jumpsWith([...rates.slice(0, states.length), ...jumps], allStates) &&
       !jumpsWith(rates, namesOf(lags.ofStates));
     const smooth = this.countsThresholds ? withSmoothIntegrands : smoothed;
     this.rates = lags.withPresent(smooth(rates, allStates, allControls));
@@ -140,7 +154,9 @@ export class Formulation {
     const [smoothPath, smoothEnd] = [path, end].map((exprs) =>
       lags.withPresent(withRoundCorners(exprs, allStates, allControls)),
     );
-    this.isSmoothed = symbolsOf([...this.rates, ...smoothPath, ...smoothEnd]).has(RAMP_WIDTH);
+    const smoothJumps = smoothed(jumps, allStates, allControls);
+    this.isSmoothed = symbolsOf([...this.rates, ...smoothPath, ...smoothEnd, ...smoothJumps]).has(RAMP_WIDTH);
+    this.smoothJump = (values) => lags.withPresent(smoothed(specialise(values), this.isSmoothed ? allStates : [], []));
     this.hamiltonianGradient = hamiltonianGradient(this.rates, this.layout);
     this.isSmall =
       lags.names.length === 0 &&
@@ -152,17 +168,27 @@ export class Formulation {
     const curvatures = allControls.map((name, j) => derivative(this.hamiltonianGradient[this.rates.length + j], name));
     this.curvatures = compileOnRecords(curvatures, this.layout, this.rates.length);
     // The running cost's own adjoint is always 1.
-    const fixed = new Set([...constants.filter((name) => !free.includes(name)), adjointName(system.states.length)]);
+    const held = constants.filter((name) => !free.includes(name) && !moved.includes(name));
+    const fixed = new Set([...held.filter((name) => !switched.includes(name)), adjointName(system.states.length)]);
     this.hasFixedCurvature = [...symbolsOf(curvatures)].every((name) => fixed.has(name));
-    this.bounds = compileKernel(bounds, { constants, states: [] });
+    this.bounds = compileKernel(bounds, { constants, states: switched });
 
     const overTime = [...rates, ...path, ...bounds];
     this.shapes = free.map((name) =>
       shapeOf(rates, [name, ...namesOf(lags.ofControls.filter(({ of }) => of === name))]),
     );
-    this.switches = system.switchesOf(overTime, free);
-    this.jumpsInTime = jumpsWith(overTime, [TIME_NAME]) || this.controls.some(({ hold }) => hold);
+    this.switches = findTimeSwitches(overTime, (name) => held.includes(name));
+    this.jumpsInTime = jumpsWith(overTime, [TIME_NAME]) || model.events.length > 0 || this.controls.some(({ hold }) => hold);
     this.runner = new Runner(system, { integrands, free: optimised });
+  }
+
+  /** An event's new values. Which parameters follow those that it sets depends on the scenario. */
+  compileJump(jump: ReadonlyMap<string, Expr>): Jump {
+    const key = Array.from(jump, ([name, value]) => `${name} = ${printText(value)}`).join(';');
+    return cached(this.compiledJumps, key, () => ({
+      ...compileDifferentiable(this.smoothJump([...jump.values()]), this.layout),
+      targets: Array.from(jump.keys(), (name) => this.layout.states.indexOf(name)),
+    }));
   }
 
   /** ∂f/∂x, for stiff problems. It is dense and row-major, and only the non-zero entries are written. */

@@ -19,6 +19,7 @@ import {
   type Expr,
 } from '../../expression/expression';
 import { substitute, symbolsOf } from '../../expression/traverse';
+import { switchedParameters } from '../../model/events';
 import type { Model } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
 import type { System } from '../../model/system';
@@ -31,6 +32,7 @@ const weightName = ({ name }: Lag): string => `weight of ${name}`;
 const readAlongRun = (model: Model): Expr[] => [
   ...model.compartments.map(({ derivative }) => derivative),
   ...model.constraints.map(({ value }) => value.expr),
+  ...model.events.flatMap(({ set }) => Array.from(set.values(), ({ expr }) => expr)),
   runningCost(model),
   model.objective.peak?.expr ?? ZERO,
 ];
@@ -43,6 +45,8 @@ export class Lags {
   readonly names: readonly string[];
   /** What the histories need after the system's constants: the start, and the initial state. */
   readonly constants: readonly string[];
+  /** The compartments, and the parameters that events set. */
+  private readonly variables: readonly string[];
   private readonly found = new Map<string, Lag>();
 
   constructor(
@@ -50,12 +54,13 @@ export class Lags {
     private readonly free: readonly string[],
   ) {
     const { model } = system;
+    this.variables = [...system.states, ...switchedParameters(model)];
     const used = symbolsOf(model.delays.length > 0 ? this.specialise(readAlongRun(model)) : []);
     const lags = [...this.found.values()].filter(({ name }) => used.has(name));
     this.ofControls = lags.filter(({ of }) => free.includes(of));
     this.ofStates = lags.filter(({ of }) => !free.includes(of));
     this.names = [...namesOf(this.ofControls, this.ofStates), ...this.ofStates.map(weightName)];
-    this.constants = model.delays.length > 0 ? [START, ...system.states.map(initialName)] : [];
+    this.constants = model.delays.length > 0 ? [START, ...this.variables.map(initialName)] : [];
   }
 
   /** Like the system's, with each delayed variable as if(t − τ < start, its history, its lag). */
@@ -65,6 +70,7 @@ export class Lags {
     if (delays.length === 0) return system.specialise(written, free);
     const histories = new Map([
       ...compartments.map(({ name, history }) => [name, history?.expr ?? symbol(initialName(name))] as const),
+      ...switchedParameters(system.model).map((name) => [name, symbol(initialName(name))] as const),
       ...controls.map(({ name, baseline }) => [name, baseline.expr] as const),
     ]);
     // A parameter that is held at a number must be so before a delay opens its formula.
@@ -74,7 +80,7 @@ export class Lags {
       const both = system.specialise([histories.get(of) as Expr, symbol(of)], free);
       const earlier = withLags(
         both.map((expr) => operation('delay', expr, tau)),
-        (each) => free.includes(each) || system.states.includes(each),
+        (each) => free.includes(each) || this.variables.includes(each),
       );
       for (const lag of earlier.lags) cached(this.found, lag.name, () => lag);
       const [before, after] = earlier.exprs;
@@ -92,12 +98,12 @@ export class Lags {
     return substitute(exprs, new Map(this.ofStates.map((lag) => [lag.name, whole(lag)])));
   }
 
-  valuesOfConstants({ start, initial }: Scenario): number[] {
-    return this.constants.length > 0 ? [start, ...initial] : [];
+  valuesOfConstants({ start, valueOf }: Scenario): number[] {
+    return this.constants.length > 0 ? [start, ...this.variables.map(valueOf)] : [];
   }
 
-  /** The lags by the length of their delay in a scenario. */
-  delaysIn({ valueOf }: Scenario): Delay[] {
+  /** The lags by the length of their delay in a scenario. `states` are those of a record. */
+  delaysIn({ valueOf }: Scenario, states: readonly string[]): Delay[] {
     const lags = [...this.ofControls, ...this.ofStates];
     const taus = lags.map(({ tau }) => evaluate(tau, valueOf));
     const entriesOf = (variables: readonly string[], tau: number): Entry[] =>
@@ -107,7 +113,7 @@ export class Lags {
     return distinct(taus).map((tau) => ({
       tau,
       controls: entriesOf(this.free, tau),
-      states: entriesOf(this.system.states, tau),
+      states: entriesOf(states, tau),
     }));
   }
 }

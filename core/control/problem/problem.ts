@@ -8,6 +8,7 @@ import { breakpointsOf } from '../../simulation/runner';
 import { objectiveOf } from '../objective';
 import { formulationOf, type Formulation } from './formulation';
 import { bindDifferentiable, BoundRecordKernel, type Differentiable } from './hamiltonian';
+import { Timetable, type Jump } from './jumps';
 import { breakpointsOfDelays, type Delay } from './lags';
 import { crossingTime } from './smoothing';
 
@@ -28,6 +29,8 @@ export class ControlProblem {
   readonly constants: Float64Array;
   readonly breakpoints: readonly number[];
   readonly delays: readonly Delay[];
+  /** The jumps at each time that has events, in order. */
+  readonly jumps: ReadonlyMap<number, readonly Jump<BoundRecordKernel>[]>;
   /** x′ = f(t, x, u). */
   readonly rates: BoundRecordKernel;
   /** ∂H/∂x, which is −λ′, and then ∂H/∂u. */
@@ -56,7 +59,10 @@ export class ControlProblem {
     const valueOf = (formula?: Formula) => formula && evaluate(formula.expr, scenario.valueOf);
     this.openSides = controls.map(({ min, max }) => ({ min: isOpenBound(min.expr), max: isOpenBound(max.expr) }));
     this.reaches = reaches ?? firstReaches(scenario, formulation);
-    this.bounds = closed(bindKernel(formulation.bounds, scenario.constants), this.openSides, this.reaches);
+    const timetable = new Timetable(scenario);
+    const bounds = bindKernel(formulation.bounds, scenario.constants);
+    const inTime: BoundKernel = (t, _, out) => bounds(t, timetable.levelsAt(t), out);
+    this.bounds = closed(formulation.switched.length > 0 ? inTime : bounds, this.openSides, this.reaches);
     this.pacing = controls.map(({ hold, maxRate }) => ({ hold: valueOf(hold), maxRate: valueOf(maxRate) ?? Infinity }));
     // The constants of `choose` may give values that the file's own checks have not seen.
     const faults = controls.flatMap((control) => checkPace(control, scenario.end - scenario.start, scenario.valueOf));
@@ -77,8 +83,15 @@ export class ControlProblem {
     this.controls = controls.length;
     this.width = 1 + this.states + this.controls + lags.names.length;
     this.span = scenario.end - scenario.start;
-    this.delays = lags.delaysIn(scenario);
-    const switches = breakpointsOf(scenario, formulation.switches, scenario.end);
+    this.delays = lags.delaysIn(scenario, formulation.layout.states);
+    this.jumps = jumpsByTime(timetable, formulation, constants);
+    const switches = [
+      ...timetable.stretches.flatMap((stretch) => breakpointsOf(stretch, formulation.switches, stretch.end)),
+      // A jump of the state is one of the rates too, now and a delay later.
+      ...[{ tau: 0 }, ...this.delays]
+        .flatMap(({ tau }) => timetable.times.map((t) => t + tau))
+        .filter((t) => t > scenario.start && t < scenario.end),
+    ];
     this.breakpoints = switches
       .concat(...this.stepEnds, breakpointsOfDelays(this.delays, switches, scenario))
       .sort((a, b) => a - b);
@@ -116,6 +129,16 @@ export class ControlProblem {
   }
 }
 
+function jumpsByTime({ times, events, jumps }: Timetable, formulation: Formulation, constants: Float64Array) {
+  const bound = new Map(
+    Array.from(times.length > 0 ? jumps : [], ([event, values]) => {
+      const jump = formulation.compileJump(values);
+      return [event, { ...jump, ...bindDifferentiable(jump, constants) }];
+    }),
+  );
+  return new Map(times.map((time, k) => [time, events[k].flatMap((event) => bound.get(event) ?? [])]));
+}
+
 /** A last step that is shorter than this fraction of the time span is only rounding. */
 const SHORTEST_STEP = 1e-7;
 
@@ -147,17 +170,16 @@ function closed(bounds: BoundKernel, sides: ControlProblem['openSides'], reaches
   };
 }
 
-/** The typical size of each compartment and of their lags, then the same for the controls. */
-function typicalSizes({ initial, start }: Scenario, bounds: BoundKernel, { layout, lags }: Formulation): number[] {
+/** The typical size of each movable state or lag, then the same for the controls. */
+function typicalSizes({ initial, start, valueOf }: Scenario, bounds: BoundKernel, { layout, lags, movable }: Formulation): number[] {
   const controls = layout.controls.length;
   const limits = new Float64Array(2 * controls);
   bounds(start, limits, limits);
   const smallest = Math.min(...initial.map((value) => Math.abs(value) || Infinity));
-  const ofStates = initial.map((value) => Math.abs(value) || (smallest < Infinity ? smallest : 1));
+  const ofStates = movable.map(({ of }) => Math.abs(valueOf(of)) || (smallest < Infinity ? smallest : 1));
   const ofControls = limits.subarray(controls).map((max, j) => Math.max(Math.abs(max), Math.abs(limits[j])));
   return [
     ...ofStates,
-    ...lags.ofStates.map(({ of }) => ofStates[layout.states.indexOf(of)]),
     ...ofControls,
     ...lags.ofControls.map(({ of }) => ofControls[layout.controls.indexOf(of)]),
   ];

@@ -118,13 +118,14 @@ function symmetrise(hessian: Float64Array, steps: Float64Array, slopes: Float64A
 /** The step of each finite difference. Accumulated totals get none, since everything is linear in them. */
 function differenceStepsOf({ problem, mesh, shooting: { trajectory } }: Merit, controls: Float64Array) {
   const sizes = controlSizes(mesh, controls);
-  const minSizes = Array.from({ length: problem.compartments }, (_, i) => {
+  const { layout, movable } = problem.formulation;
+  const isMovable = layout.states.map((state) => movable.some(({ name }) => name === state));
+  const minSizes = Array.from({ length: problem.states }, (_, i) => {
     const sizeAt = (step: number) => Math.abs(trajectory.data[trajectory.recordOf(step) + 1 + i]);
     return EMPTY_FRACTION * (trajectory.checkSteps.reduce((peak, step) => Math.max(peak, sizeAt(step)), 0) || 1);
   });
   return (interval: number, column: number, value: number): number => {
-    if (column < problem.compartments) return DIFFERENCE_STEP * (Math.abs(value) + minSizes[column]);
-    if (column < problem.states) return 0;
+    if (column < problem.states) return isMovable[column] ? DIFFERENCE_STEP * (Math.abs(value) + minSizes[column]) : 0;
     const index = interval * problem.controls + column - problem.states;
     const step = DIFFERENCE_STEP * sizes[index % problem.controls];
     return value + step > mesh.upper[index] ? -step : step;

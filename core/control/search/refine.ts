@@ -202,6 +202,7 @@ function withEndLayer(solution: MeshSolution): { nodes: readonly number[]; contr
   const { nodes } = mesh;
   // A delay of 0 puts a part of the control's effect in its lag, which the law below would miss.
   if (problem.path.count > 0 || problem.delays.some(({ tau }) => tau === 0)) return { nodes, controls };
+  if (problem.jumps.has(problem.scenario.end)) return { nodes, controls };
   const { trajectory } = descent.merit.shooting;
   const [last, at] = [nodes.length - 1, trajectory.recordOf(trajectory.steps)];
   const law = new ControlLaw(problem, mesh);

@@ -143,7 +143,8 @@ export function initialNodes(problem: ControlProblem, intervals: number, endLeve
   };
   const forced = formulation.jumpsInTime ? apart.flatMap((t) => [t - margin, t + margin]) : apart;
   const inner = forced.length === 0 ? wanted : [...wanted.filter(isClear), ...forced].sort((a, b) => a - b);
-  return [start, ...inner, end];
+  // Constraints hold before an event at the end too.
+  return [start, ...inner, ...(problem.jumps.has(end) ? [end - margin] : []), end];
 }
 
 /**

@@ -9,6 +9,7 @@ import { memoised } from '../../collections';
 import { zeros } from '../../numerics/zeros';
 import type { ControlProblem } from '../problem/problem';
 import { DiscreteTrajectory, type CheckTerms } from './discrete-trajectory';
+import { initialStateOf, Jumping, withEventSteps } from './jumping';
 import { jumpHalfWidth, subdivide, withDelayedNodes, type Mesh } from './mesh';
 import { Radau } from './radau';
 import { RungeKutta } from './runge-kutta';
@@ -44,6 +45,7 @@ interface StepSequence {
   /** The ends of the steps, which include every check. */
   times: number[];
   maxSteps: number;
+  readonly isImplicit: boolean;
 }
 
 /** It keeps nothing from one step to the next, so all of a problem's meshes share it. */
@@ -68,7 +70,7 @@ export class Shooting {
     private readonly resolution: Resolution,
   ) {
     const { checks } = mesh;
-    const { start, end, initial, model } = problem.scenario;
+    const { start, end, model } = problem.scenario;
     const margin = jumpHalfWidth(problem);
     const even = subdivide(checks, (k) => {
       const length = checks[k + 1] - checks[k];
@@ -77,11 +79,12 @@ export class Shooting {
     const times = problem.delays.length > 0 ? withDelayedNodes(problem, problem.delays, mesh.nodes, even) : even;
     // A condition such as t > 0 holds at every time but the first.
     const { jumpsInTime } = problem.formulation;
-    this.initialTimes = jumpsInTime ? [start, start + margin / 8, ...times.slice(1, -1), end - margin / 8, end] : times;
+    const guarded = jumpsInTime ? [start, start + margin / 8, ...times.slice(1, -1), end - margin / 8, end] : times;
+    this.initialTimes = withEventSteps(problem, guarded);
     this.sequence = this.newSequence(explicitStepperOf(problem), EXPLICIT_STEPS + 4 * times.length);
     this.shortestStep = 4 * margin;
-    this.initial = zeros(problem.states);
-    this.initial.set(initial);
+    this.initial = initialStateOf(problem);
+    const initial = this.initial.subarray(0, problem.compartments);
     const smallest = initial.reduce((least, value) => Math.min(least, Math.abs(value) || Infinity), Infinity);
     const minSize = resolution.minSizeFraction * (Number.isFinite(smallest) ? smallest : 1);
     this.minSizes = initial.map(
@@ -94,7 +97,7 @@ export class Shooting {
   }
 
   get isStiff(): boolean {
-    return this.trajectory.stepper instanceof Radau;
+    return this.sequence.isImplicit;
   }
 
   /** The cost of a pass, in explicit steps of one equation. */
@@ -152,12 +155,14 @@ export class Shooting {
     return Math.max(5, this.problem.states / 8);
   }
 
-  private newSequence(stepper: DiscreteTrajectory['stepper'], maxSteps: number): StepSequence {
+  private newSequence(method: DiscreteTrajectory['stepper'], maxSteps: number): StepSequence {
+    const stepper = this.problem.jumps.size > 0 ? new Jumping(this.problem, method) : method;
     const times = this.initialTimes;
     return {
       trajectory: new DiscreteTrajectory(this.problem, this.mesh, stepper, Math.ceil(1.5 * times.length)),
       times,
       maxSteps,
+      isImplicit: method instanceof Radau,
     };
   }
 

@@ -53,6 +53,26 @@ export const eventProblems = {
       'unsupported-feature',
       `"${name}" holds people during a delay, but no one length of stay, or no one way out, can be read from the equations. Give each delayed flow a compartment of its own, and write it under "flows".`,
     ),
+  controlInJump: (event: string, control: string) =>
+    error(
+      'unsupported-feature',
+      `"${event}" uses the control "${control}" at one instant, where its value costs nothing and so has no optimum. Make the size of the jump a parameter, and optimise it with "choose".`,
+    ),
+  switchedLimit: (control: string, key: string, parameter: string, isBound: boolean) =>
+    error(
+      'unsupported-feature',
+      `The "${key}" of "${control}" uses "${parameter}", which an event sets${isBound ? ' from the state. Write this limit as an "always" constraint' : '. It must stay the same throughout the run'}.`,
+    ),
+  tooManyJumps: (limit: number) =>
+    error(
+      'limit',
+      `Events are due at more than ${formatCount(limit)} times, too many to optimise across. Write what happens so often as a flow.`,
+    ),
+  objectiveJumps: () =>
+    warning(
+      'discontinuous-objective',
+      'J may jump where a small change of the chosen constants adds or removes a firing of an event. A narrow range of better values can be missed, and rounded values can give a worse J.',
+    ),
   misplacedDelay: () =>
     error('not-allowed-here', 'A delay cannot stand here, only in rates, definitions, events, costs and observations.'),
   unsupported: (analysis: string, feature: string, support: string) =>
