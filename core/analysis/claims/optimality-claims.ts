@@ -2,7 +2,7 @@
 import { multiplyOut, sizeOf, writtenLength } from '../../algebra/factorise';
 import { combine, isNegative, keyOf, negated, over, times, type Base, type Term } from '../../algebra/terms';
 import { printDerived } from '../../algebra/write';
-import { cached } from '../../collections';
+import { cached, distinct, namesOf } from '../../collections';
 import {
   claimProblems as problems,
   subjects,
@@ -157,7 +157,10 @@ const TOLERANCE = 1e-11;
  */
 function samplePoints(scenario: Scenario): Valuation[] {
   const sampler = new Sampler(scenario);
-  const names = freeParameters(scenario.model);
+  // A parameter that an event sets leaves its formula.
+  const { parameters, events } = scenario.model;
+  const setByEvents = namesOf(parameters).filter((name) => events.some(({ set }) => set.has(name)));
+  const names = distinct([...freeParameters(scenario.model), ...setByEvents]);
   const inputs = scenario.system.initialisation;
   const shifts = shiftsOf(scenario.model);
   // Each earlier time is another random point.

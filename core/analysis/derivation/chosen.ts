@@ -4,13 +4,15 @@
  *
  *   dJ/dp = ∫ ∂H/∂p dt + ∂φ/∂p + (H + ∂φ/∂t)(end)·d end/dp − H(start)·d start/dp + λ(start)·d x(start)/dp,
  *
- * and each switch at a time τ that p moves adds (H(τ⁻) − H(τ⁺))·dτ/dp.
+ * and each switch at a time τ that p moves adds (H(τ⁻) − H(τ⁺))·dτ/dp. An event x⁺ = g adds the same, and
+ * λ(τ⁺)·(∂g/∂p + ∂g/∂t·dτ/dp). A parameter that events set counts as a state.
  */
 import { directionalDerivatives } from '../../expression/differentiate';
 import { isZero, multiply, ONE, sum, symbol, TIME_NAME, ZERO, type Expr } from '../../expression/expression';
 import { adjointName } from '../../expression/latex-names';
 import { isJump } from '../../expression/operators';
 import { dependentNodes, symbolsOf } from '../../expression/traverse';
+import { switchedParameters } from '../../model/events';
 import { formulasInForce, type Scenario } from '../../model/scenario';
 import { END_KEY } from '../../model/values';
 import { shiftsOf } from './shifts';
@@ -27,6 +29,8 @@ export interface Stationarity {
   start: Expr;
   end: Expr;
   movesSwitch: boolean;
+  /** Whether p moves an event's time, its condition or its new values. */
+  movesEvent: boolean;
   /** Whether p moves a bound, a rate limit, the steps of a held control or a threshold on the state. That adds terms. */
   movesLimit: boolean;
   /** Whether p moves a delay or a history, which adds terms too. */
@@ -38,12 +42,14 @@ export function stationarityIn(hamiltonian: Hamiltonian, scenario: Scenario, cho
   const { model, controls, constraints } = problem;
   const shifts = shiftsOf(model);
   const slopes = new Map<string, Expr>([[chosen, ONE]]);
-  const constants = [chosen];
+  const switched = switchedParameters(model);
+  const constants = switched.includes(chosen) ? [] : [chosen];
   for (const { name, formula } of formulasInForce(scenario)) {
     if (problem.chosen.includes(name) || controls.some(({ control }) => control.name === name)) continue;
     const [slope] = directionalDerivatives([formula.expr], slopes);
     if (isZero(slope)) continue;
     slopes.set(name, slope);
+    if (switched.includes(name)) continue;
     if (formula.dependence === 'constant' && scenario.system.constants.includes(name)) constants.push(name);
   }
   const slopeOf = (name: string): Expr => slopes.get(name) ?? ZERO;
@@ -69,13 +75,17 @@ export function stationarityIn(hamiltonian: Hamiltonian, scenario: Scenario, cho
       model.controls.find(({ name }) => name === of)?.baseline
     )?.expr ?? symbol(of);
   const past = lags.flatMap(({ of, offset }) => [offset, historyOf(of)]);
+  const ofEvents = problem.events.flatMap(({ event: { at, every }, when, jump }) =>
+    [...jump.values(), ...at.map(({ expr }) => expr), every?.expr ?? [], when ?? []].flat(),
+  );
   return {
     integrand: total((name) => writer.bracket(hamiltonian.slope(name))),
     atEnd: total((name) => hamiltonian.partial(terminal, name)),
     endRate: hamiltonian.partial(terminal, TIME_NAME),
-    atStart: sum(model.compartments.map(({ name }) => multiply(slopeOf(name), symbol(adjointName(name))))),
+    atStart: sum([...scenario.system.states, ...switched].map((name) => multiply(slopeOf(name), symbol(adjointName(name))))),
     start: slopeOf(TIME_NAME),
     end: slopeOf(END_KEY),
+    movesEvent: following(ofEvents).length > 0,
     movesSwitch: switches.some((node) => !onState.has(node)),
     movesPast: lags.length > 0 && (slopes.has(TIME_NAME) || [...symbolsOf(past)].some((name) => slopes.has(name))),
     movesLimit:

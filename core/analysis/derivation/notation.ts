@@ -23,6 +23,8 @@ import { shiftedTime, shiftsOf, WINDOW, type Shifts } from './shifts';
 export interface Notation {
   /** The LaTeX of any name: the user's, an adjoint's, a multiplier's or a named derivative's. */
   nameOf: (name: string) => string;
+  /** The letter of the adjoints. */
+  adjoint: string;
   hamiltonian: string;
   objective: string;
   endTime: string;
@@ -73,6 +75,7 @@ export const notationOf = memoised((model: Model): Notation => {
   };
   return {
     nameOf,
+    adjoint,
     hamiltonian: choose('H', '\\mathcal{H}'),
     objective: choose('J', '\\mathcal{J}'),
     endTime,

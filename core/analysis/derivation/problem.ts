@@ -5,8 +5,9 @@ import { multiply, named, sum, symbol, type Expr } from '../../expression/expres
 import { adjointName } from '../../expression/latex-names';
 import { postOrder, substitute } from '../../expression/traverse';
 import { derivativesByFlow, flowGraphOf } from '../../flows/flow-graph';
-import type { Constraint, Control, Model } from '../../model/model';
-import type { Scenario } from '../../model/scenario';
+import { jumpOf } from '../../model/events';
+import type { Constraint, Control, Model, ModelEvent } from '../../model/model';
+import { formulasInForce, type Scenario } from '../../model/scenario';
 import { policyOf } from '../../model/values';
 
 export interface PosedConstraint {
@@ -21,6 +22,13 @@ export interface PosedControl {
   min: Expr;
   max: Expr;
   baseline: Expr;
+}
+
+export interface PosedEvent {
+  event: ModelEvent;
+  when?: Expr;
+  /** The new values, with those of the parameters that follow. */
+  jump: ReadonlyMap<string, Expr>;
 }
 
 /** A control problem in symbols. A control that follows a policy is a named node, like a definition. */
@@ -38,6 +46,7 @@ export interface Problem {
   chosen: string[];
   /** With a peak in J, the last of these keeps it under its level, `PEAK_LEVEL`. */
   constraints: PosedConstraint[];
+  events: PosedEvent[];
 }
 
 export const multiplierName = (index: number): string => `multiplier(${index + 1})`;
@@ -65,6 +74,8 @@ export function poseProblem(scenario: Scenario): Problem {
   const running = integrandOf(model);
   const { peak } = model.objective;
   const constraints = [...model.constraints, ...(peak ? [peakProblem(peak).constraint] : [])];
+  const inForce = model.events.length > 0 ? formulasInForce(scenario) : [];
+  const jumps = model.events.map((event) => [...jumpOf(model, event, inForce)]);
 
   // One substitution for them all, so that a definition stays one node.
   const bounds = [...controls, ...constraints].flatMap(({ min, max }) => [min?.expr ?? [], max?.expr ?? []].flat());
@@ -74,6 +85,8 @@ export function poseProblem(scenario: Scenario): Problem {
     ...model.compartments.map(({ derivative }) => derivative),
     ...constraints.map(({ value }) => value.expr),
     ...bounds,
+    ...jumps.flat().map(([, value]) => value),
+    ...model.events.flatMap(({ when }) => when?.expr ?? []),
     ...controls.map(({ baseline }) => baseline.expr),
   ];
   const specialise = (exprs: readonly Expr[]) => substitute(substitute(exprs, new Map(policies)), pins);
@@ -93,6 +106,11 @@ export function poseProblem(scenario: Scenario): Problem {
       baseline: posed(control.baseline.expr),
     })),
     chosen: namesToChoose(scenario),
+    events: model.events.map((event, k) => ({
+      event,
+      when: event.when && posed(event.when.expr),
+      jump: new Map(jumps[k].map(([name, value]) => [name, posed(value)])),
+    })),
     constraints: constraints.map((constraint) => {
       const { value, min, max } = constraint;
       return { constraint, value: posed(value.expr), min: min && posed(min.expr), max: max && posed(max.expr) };

@@ -14,7 +14,7 @@ import { equationOf, type Typesetter } from './typesetter';
 export function chosenSection({ chosen, multipliers }: Conditions, scenario: Scenario, typeset: Typesetter): Section {
   const { model } = scenario;
   const blocks = chosen.flatMap((condition, k): Block[] => {
-    const { name, end, start, movesSwitch, movesLimit, movesPast } = condition;
+    const { name, end, start, movesSwitch, movesEvent, movesLimit, movesPast } = condition;
     const constant = typeset.name(name);
     const terms = termsOf(condition, constant, scenario, typeset);
     const isRepeated = chosen.slice(0, k).some((each) => each.name === name);
@@ -26,6 +26,10 @@ export function chosenSection({ chosen, multipliers }: Conditions, scenario: Sce
     const hasPathTerms = !(isZero(end) && isZero(start)) && multipliers.some(({ kind }) => kind === 'always');
     const notes = [
       movesSwitch && 'The sum is over the times at which a rate or a cost switches.',
+      movesEvent && 'A sum with g is over the firings of events, each of which sets the state to g.',
+      movesEvent &&
+        model.events.some(({ when }) => when) &&
+        'An event on a condition adds a multiple of the derivative of that condition instead of the term for its time.',
       hasPathTerms && 'Here the Hamiltonian is without the terms of the constraints that hold at all times.',
       movesLimit &&
         `${name} also moves a limit or a threshold. Where that is reached, its multiplier adds a term that is not shown.`,
@@ -51,7 +55,7 @@ export function chosenSection({ chosen, multipliers }: Conditions, scenario: Sce
 }
 
 function termsOf(condition: Stationarity, constant: Maths, { start: first }: Scenario, typeset: Typesetter): Maths[] {
-  const { integrand, atEnd, endRate, atStart, start, end, movesSwitch, movesLimit, movesPast } = condition;
+  const { integrand, atEnd, endRate, atStart, start, end, movesSwitch, movesEvent, movesLimit, movesPast } = condition;
   const { hamiltonian: H, endTime, switchTime: tau } = typeset.notation;
   const startTime = isZero(start) ? latexNumber(first) : 't_{0}';
   const term = (expr: Expr, open: string, close: string, text: (written: string) => string): Maths[] =>
@@ -77,6 +81,12 @@ function termsOf(condition: Stationarity, constant: Maths, { start: first }: Sce
     latex: `\\sum_{${tau}} \\bigl(${H}(${tau}^{-}) - ${H}(${tau}^{+})\\bigr)\\,\\frac{d${tau}}{d\\,${constant.latex}}`,
     text: `the sum over switches of (H before - H after) times d(time of the switch)/d${constant.text}`,
   };
+  const after = `\\boldsymbol{${typeset.notation.adjoint}}^{+} \\cdot`;
+  const slopeOfJump = (by: string) => `${after} \\frac{\\partial \\mathbf{g}}{\\partial ${by}}`;
+  const events = {
+    latex: `\\sum_{${tau}} \\Bigl[${slopeOfJump(constant.latex)} + \\Bigl(${H}^{-} - ${H}^{+} + ${slopeOfJump('t')}\\Bigr)\\frac{d${tau}}{d\\,${constant.latex}}\\Bigr]`,
+    text: `the sum over events of (adjoints after) times ∂g/∂${constant.text} + (H before - H after + (adjoints after) times ∂g/∂t) times d(time of the event)/d${constant.text}`,
+  };
   return [
     ...times(end, lastH.at(0) ?? { latex: `${H}(${endTime})`, text: 'H at the end' }),
     ...term(
@@ -89,6 +99,7 @@ function termsOf(condition: Stationarity, constant: Maths, { start: first }: Sce
     ...term(atStart, '\\Bigl[', `\\Bigr]_{t = ${startTime}}`, (written) => `(${written}) at the start`),
     ...times(start, { latex: `\\bigl(-${H}(${startTime})\\bigr)`, text: '-H at the start' }),
     ...(movesSwitch ? [jumps] : []),
+    ...(movesEvent ? [events] : []),
     ...(movesLimit || movesPast ? [{ latex: '\\cdots', text: '...' }] : []),
   ];
 }

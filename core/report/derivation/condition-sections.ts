@@ -9,6 +9,7 @@ import { ONE, operation, type Expr } from '../../expression/expression';
 import { adjointName, splitElement } from '../../expression/latex-names';
 import { symbolsOf } from '../../expression/traverse';
 import { arrayNamed } from '../../model/arrays';
+import { switchedParameters } from '../../model/events';
 import { isOpenBound } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
 import type { Block, Maths, Section } from '../block';
@@ -66,10 +67,7 @@ export function hamiltonianSection(
 export function adjointSection({ adjoints, transversality }: Conditions, typeset: Typesetter): Section {
   const [rates, finals] = [adjoints, transversality].map((all) => all.map(({ body }) => body));
   const rateRows = typeset.rows(adjoints, (name) => typeset.rate(adjointName(name)), adjointsInFront);
-  const finalRows = typeset.rows(transversality, (name) => {
-    const { latex, text } = typeset.name(adjointName(name));
-    return { latex: `${latex}(${typeset.notation.endTime})`, text: `${text} at the end` };
-  });
+  const finalRows = typeset.rows(transversality, (name) => typeset.atEnd(adjointName(name)));
   const areShort = transversality.every(({ body, where }) => body.kind === 'number' && !where?.length);
   const minusSlope = { latex: `-\\partial ${typeset.notation.hamiltonian}/\\partial x`, text: '−∂H/∂x' };
   const blocks = [
@@ -191,9 +189,9 @@ function pacedCondition({ name, hold, maxRate }: StatedControl, { model }: Scena
   return prose`As ${control} is constant on each step, the condition is on the integral of this derivative over the step. It is 0 if the level lies between the bounds, at ${atMin} 0 at the lower bound, and at ${atMax} 0 at the upper.`;
 }
 
-/** The value of an expression of the parameters alone. */
+/** The value of an expression of parameters alone, which no event sets. */
 function constantValue(expr: Expr, { model, valueOf }: Scenario): number | undefined {
-  const isParameter = (name: string) => model.parameters.some((parameter) => parameter.name === name);
+  const isParameter = (name: string) => model.parameters.some((parameter) => parameter.name === name) && !switchedParameters(model).includes(name);
   return [...symbolsOf([expr])].every(isParameter) ? evaluate(expr, valueOf) : undefined;
 }
 

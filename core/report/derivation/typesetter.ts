@@ -60,6 +60,10 @@ export class Typesetter implements Setting {
   }
 
   /** With an advanced term for each of the `offsets` −τ. Several are summed over τ, to leave room for the right side. */
+  atEnd(name: string): Maths {
+    return { latex: `${this.nameOf(name)}(${this.notation.endTime})`, text: `${name} at the end` };
+  }
+
   slopeOfH(name: string, offsets: readonly Expr[] = []): Maths {
     const { hamiltonian, window, switchTime } = this.notation;
     const by = (latex: string) => `\\frac{\\partial ${hamiltonian}}{\\partial ${latex}}`;

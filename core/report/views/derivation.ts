@@ -11,6 +11,7 @@ import { paragraph } from '../builders';
 import { chosenSection } from '../derivation/chosen-section';
 import { adjointSection, controlSection, hamiltonianSection } from '../derivation/condition-sections';
 import { advancedTermsBlocks, historyBlocks } from '../derivation/delay-blocks';
+import { adjointJumpBlocks, eventBlocks } from '../derivation/event-blocks';
 import { indexSets } from '../derivation/indices';
 import { ROOM } from '../derivation/line-breaks';
 import { initialBlocks, objectiveSection, systemBlocks } from '../derivation/problem-sections';
@@ -52,6 +53,7 @@ function render(model: Model, { options, choices }: ViewRequest, room: number): 
     ...systemBlocks(statement, typeset),
     ...initialBlocks(statement, scenario, typeset),
     ...historyBlocks(problem, scenario, typeset),
+    ...eventBlocks(problem, typeset, scope && templates),
   ];
   const blocks: Block[] = [
     ...(notes.length > 0 ? [paragraph(notes.join(' '))] : []),
@@ -61,7 +63,8 @@ function render(model: Model, { options, choices }: ViewRequest, room: number): 
     blocks.push(paragraph('The model has no controls, so there is no Hamiltonian or adjoint system to derive.'));
   else {
     blocks.push(objectiveSection(statement, problem, scenario, typeset));
-    if (conditions) blocks.push(...conditionSections(conditions, problem, scenario, typeset, isPaged));
+    const jumps = conditions ? adjointJumpBlocks(problem, scenario, typeset, withIndices && templates) : [];
+    if (conditions) blocks.push(...conditionSections(conditions, jumps, problem, scenario, typeset, isPaged));
     else blocks.push(paragraph('No control is left to optimise.'));
   }
   return { inputs: isPaged ? form.inputs : [], blocks };
@@ -77,6 +80,7 @@ function pagesOf(count: number): { label: string; indices: number[] }[] {
 
 function conditionSections(
   conditions: Conditions,
+  atEvents: readonly Block[],
   problem: Problem,
   scenario: Scenario,
   typeset: Typesetter,
@@ -84,6 +88,7 @@ function conditionSections(
 ): Block[] {
   const adjoints = adjointSection(conditions, typeset);
   adjoints.blocks.unshift(...advancedTermsBlocks(problem, typeset));
+  adjoints.blocks.push(...atEvents);
   const jump = findJump(problem, scenario);
   if (jump) {
     const text = `A rate or a cost jumps where ${printText(jump)} changes. These conditions hold between such moments; the adjoints may jump at them.`;

@@ -58,6 +58,8 @@ function convergenceHeadlines(result: OptimizeResult): Block[] {
 }
 
 function adjointsSection(model: Model, { time, adjoints }: OptimizeResult, choices: ViewRequest['choices']) {
+  if (Object.keys(adjoints).length === 0)
+    return { block: paragraph('No adjoints are found across events on conditions.'), inputs: [] };
   const all = seriesOfKind(model, 'compartment');
   // An adjoint is a value for each person, so those of groups do not add up.
   const shown = all.slice(0, MAX_ADJOINTS).map((series) => ({ ...series, isAdditive: false }));

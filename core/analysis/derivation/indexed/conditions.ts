@@ -21,7 +21,7 @@ import { stationarityIn } from '../chosen';
 import { Hamiltonian, lawOfSlope, type ControlLaw } from '../hamiltonian';
 import { constraintTerms, hamiltonianOf, multiplierName } from '../problem';
 import type { Conditions, StatedLaw } from '../statement';
-import { byName, controlOf, controlRegions, runningTerms, summed, termsOfFormula } from './statement';
+import { byName, controlOf, controlRegions, runningTerms, scaled, summed, termsOfFormula } from './statement';
 import type { Templates } from './templates';
 
 /** A sum as terms of templates, and in the flat model. */
@@ -29,9 +29,6 @@ interface Total {
   terms: IndexedTerm[];
   flat: Expr;
 }
-
-const scaled = (factor: Expr, terms: readonly IndexedTerm[]): IndexedTerm[] =>
-  terms.map((term) => ({ ...term, value: multiply(factor, term.value) }));
 
 /** An array of constraints has an array of multipliers, which joins the scope. Its elements are the flat problem's. */
 function multipliersOf({ written, scope, problem }: Templates) {
@@ -183,7 +180,7 @@ function chosenOf(templates: Templates, H: Total, terminal: Total): Conditions['
     );
   const kindOf = (name: string) => {
     const own = flat.get(name);
-    return own && (isZero(own.start) && isZero(own.end) ? `${own.movesSwitch} ${own.movesLimit}` : name);
+    return own && (isZero(own.start) && isZero(own.end) ? `${own.movesSwitch} ${own.movesLimit} ${own.movesEvent}` : name);
   };
   const write = (terms: readonly IndexedTerm[]) => calculus.writer.bracket(templates.collected(terms));
   const time = written.shapeOf(TIME_NAME);

@@ -1,6 +1,6 @@
 /** The model and the control problem with their indices. Each formula is checked against the flat problem. */
 import { distinct, namesOf } from '../../../collections';
-import { PI, symbol, type Expr } from '../../../expression/expression';
+import { multiply, PI, symbol, type Expr } from '../../../expression/expression';
 import { isOpenBound, type Formula } from '../../../model/model';
 import { partOf, type Part } from '../../../model/written/cases';
 import { NoTemplate } from '../../../model/written/scope';
@@ -22,6 +22,9 @@ const MOST_INITIAL_CASES = 2;
 
 export const byName = <Item>(items: readonly Item[], nameOf: (item: Item) => string) =>
   new Map(items.map((item) => [nameOf(item), item]));
+
+export const scaled = (factor: Expr, terms: readonly IndexedTerm[]): IndexedTerm[] =>
+  terms.map((term) => ({ ...term, value: multiply(factor, term.value) }));
 
 /** The terms added over a shape's indices. */
 export const summed = ({ scope }: Templates, { indices }: Shape, terms: readonly IndexedTerm[]): IndexedTerm[] =>
