@@ -4,15 +4,18 @@ import { modelError, UsageError } from '../diagnostics/errors';
 import { LIMITS } from '../limits';
 import type { Model } from '../model/model';
 import { createScenario, type Scenario } from '../model/scenario';
+import { requireSupport } from '../model/support';
 import { timesOfRows, type RowOptions } from '../simulation/rows';
 import { solveByDefaultMethod } from './default-method';
 import { asDefined, atBaseline, hasObjective, objectiveOf } from './objective';
 import { assessorOf } from './policies/assess';
 import { chooseConstants, namesToChoose } from './policies/choose';
 import { simplePolicies } from './policies/simple-policies';
+import { checkJumps } from './problem/jumps';
 import { ControlProblem } from './problem/problem';
 import type { Iteration, OptimizeOptions, OptimizeResult } from './result';
 import { optimumInRows } from './rows';
+import { solveBySingleRun } from './single-run';
 import { describeSolution, type Description } from './solution';
 import { solveBySweep } from './sweep';
 import { solveInGrowingBox } from './unbounded';
@@ -45,6 +48,9 @@ export function optimizeScenario(scenario: Scenario, options: OptimizeOptions = 
   if (!hasUnknowns(scenario)) throw modelError(model, model.objective.range, problems.noControls());
   if (!hasObjective(model)) throw modelError(model, model.objective.range, problems.noObjective());
   const free = controlsToOptimise(scenario);
+  requireSupport(model, 'optimize, compare', { onlyChooses: free.length === 0 });
+  if (method === 'sweep' && model.events.length > 0)
+    throw modelError(model, model.events[0].range, problems.sweepWithKey('events'));
   const { onIteration } = options;
   const searching = {
     ...options,
@@ -52,9 +58,11 @@ export function optimizeScenario(scenario: Scenario, options: OptimizeOptions = 
   };
   const solve = (at: Scenario, controls: readonly string[], changes?: OptimizeOptions) => {
     const problem = new ControlProblem(at, controls);
+    if (model.events.some(({ when }) => when)) return describeSolution(problem, solveBySingleRun(problem));
     const solveWithin = (box: ControlProblem) => METHODS[changes?.method ?? method](box, { ...searching, ...changes });
     return describeSolution(problem, solveInGrowingBox(problem, solveWithin));
   };
+  checkJumps(scenario.system, free);
   const described =
     namesToChoose(scenario).length > 0
       ? chooseConstants(scenario, free, solve, searching)

@@ -36,7 +36,7 @@ export function solveBySweep(
   const { range } = model.objective;
   const { controls: posed, hasPeak } = problem.formulation;
   const paced = (['hold', 'maxRate'] as const).find((key) => posed.some((control) => control[key]));
-  const key = hasPeak ? 'peak' : problem.delays.length > 0 ? 'delay' : model.events.length > 0 ? 'events' : paced;
+  const key = hasPeak ? 'peak' : problem.delays.length > 0 ? 'delay' : paced;
   if (key) throw modelError(model, range, problems.sweepWithKey(key));
   if (problem.isConstrained) throw modelError(model, range, problems.sweepWithConstraints());
 

@@ -47,6 +47,8 @@ export interface Effort {
   readonly maxEvaluations: number;
   /** A size of the objective that is known beforehand, in case it is near 0 all over the box. */
   readonly size?: number;
+  /** Whether the functions may jump. A minimum may then lie on the edge of a jump, and is returned just clear of it. */
+  readonly hasJumps?: boolean;
 }
 
 export interface Minimum<A> extends Point<A> {
@@ -66,6 +68,8 @@ const PENALTIES = [4, 200, 1e5];
 const FLAT = 3e-4;
 /** A descent that comes this near to an earlier one's end, and is no better, would end there too. */
 const SAME_BASIN = 0.02;
+/** How far a minimum stays from a jump, so that rounding does not carry it over. */
+const CLEARANCE = 1e-6;
 const MAX_RESTARTS = 3;
 /** The last rounding of a maximum, relative to the tolerance. */
 const FINEST = 0.01;
@@ -121,7 +125,8 @@ export function minimiseFew<A extends Assessment>(
     const localMinima = ends.flatMap((end) => (end.converged && end.violation <= FEASIBLE ? end.objective : []));
     // The ends of several descents into one minimum differ by rounding, and the lowest may have been cut short.
     const chosen = ends.find((end) => end.converged && !search.improves(best, end)) ?? best;
-    return { ...chosen, converged: chosen.converged && !better, localMinima, evaluations: search.evaluations };
+    const clear = effort.hasJumps ? search.clearOfJumps(chosen) : chosen;
+    return { ...clear, converged: chosen.converged && !better, localMinima, evaluations: search.evaluations };
   }
 }
 
@@ -157,6 +162,15 @@ class Search<A extends Assessment> {
     if (on.violation > FEASIBLE) return point.violation < 0.9 * on.violation;
     const margin = Math.max(10 * this.effort.tolerance, 1e-5) * this.scaleAt(on);
     return point.violation <= Math.max(on.violation, 1e-8) && point.objective < on.objective - margin;
+  }
+
+  /** Steps back along each variable that has a clearly worse point on one side only. */
+  clearOfJumps(minimum: Point<A>): Point<A> {
+    return minimum.x.reduce((point, _, i) => {
+      const sides = [-CLEARANCE, CLEARANCE].map((by) => this.at(point.x.with(i, point.x[i] + by), point.assessment));
+      const safe = sides.filter((side) => side && !this.improves(point, side));
+      return (safe.length === 1 ? safe[0] : undefined) ?? point;
+    }, minimum);
   }
 
   /** Empty if it runs into the basin of one of the `known` minima. */
@@ -208,7 +222,8 @@ class Search<A extends Assessment> {
       if (hasStalled && !canGoOn) radius /= predicted <= tolerance ? 8 : 4;
       else radius = isTrusted ? Math.min(RADIUS.max, Math.max(2 * moved, radius / 4)) : radius / 2;
     }
-    return { ...centre, converged: false };
+    // No stencil across a jump is flat, however small.
+    return { ...centre, converged: this.effort.hasJumps === true && radius <= RADIUS.min };
   }
 
   /** Adds the points that it tries to the `bundle`. */
@@ -277,7 +292,7 @@ class Search<A extends Assessment> {
       radius =
         change < Math.min(0, 0.3 * predicted) ? Math.min(RADIUS.max, Math.max(2 * moved, radius / 4)) : radius / 2;
     }
-    return { ...centre, converged: false };
+    return { ...centre, converged: this.effort.hasJumps === true && radius <= BUNDLE.minRadius };
   }
 
   /** A quadratic for each function, in steps of `radius`, unless a point of the stencil has no value. */

@@ -2,7 +2,7 @@
  * The total cost and burden of given controls: ∫ exp(−r (t − start)) c(t) dt, with discount rate r. Nothing is
  * optimised here, so it is cheap enough to repeat for every sample of an uncertainty analysis.
  */
-import { cached, memoised } from '../../collections';
+import { cached, memoised, namesOf } from '../../collections';
 import { linearSignal } from '../../control/verify';
 import { findTimeSwitches } from '../../expression/breakpoints';
 import { evaluate } from '../../expression/evaluate';
@@ -19,8 +19,9 @@ import {
   type Expr,
 } from '../../expression/expression';
 import { inlineNames, substitute } from '../../expression/traverse';
+import { switchedParameters } from '../../model/events';
 import type { Model } from '../../model/model';
-import type { Scenario } from '../../model/scenario';
+import { formulasInForce, type Scenario } from '../../model/scenario';
 import type { System } from '../../model/system';
 import type { Series, Trajectory } from '../../simulation/result';
 import { Runner, type ControlSignal } from '../../simulation/runner';
@@ -69,7 +70,8 @@ export function totalsOf(scenario: Scenario, baseline: Scenario, plan?: ControlP
     valueOf: (name) => extra.get(name) ?? scenario.valueOf(name),
   };
   const runners = runnersOf(scenario.system)(baseline.system);
-  const runner = cached(runners, free.join(), () => compile(scenario.system, baseline.system, [...extra.keys()], free));
+  const key = [...free, ...switchedParameters(baseline.model).filter((name) => baseline.overrides.has(name))].join();
+  const runner = cached(runners, key, () => compile(scenario.system, baseline, [...extra.keys()], free));
   const { state } = runner.run(extended, { controls: plan && free.length > 0 ? signalOf(plan) : undefined });
   return {
     cost: state[compartments.length],
@@ -94,7 +96,7 @@ export const hasCosts = ({ controls }: Model): boolean => controls.some(({ cost 
 
 const runnersOf = memoised<System, (baseline: System) => Map<string, Runner>>(() => memoised(() => new Map()));
 
-function compile(system: System, baseline: System, extra: readonly string[], free: readonly string[]): Runner {
+function compile(system: System, baseline: Scenario, extra: readonly string[], free: readonly string[]): Runner {
   const { controls, costEffectiveness } = system.model;
   const constants = [...system.constants, ...extra];
   const held = new Set(constants.filter((name) => !free.includes(name)));
@@ -107,10 +109,22 @@ function compile(system: System, baseline: System, extra: readonly string[], fre
 }
 
 /** The burden with its parameters renamed and its definitions written out, so that no strategy can change them. */
-function baselineBurden({ model, specialise }: System): Expr {
-  const controls = model.controls.map(({ name }) => name);
-  const written = inlineNames(specialise([model.costEffectiveness.burden.expr], controls));
-  return substitute(written, new Map(model.parameters.map(({ name }) => [name, symbol(baselineName(name))])))[0];
+function baselineBurden(baseline: Scenario): Expr {
+  const { model, system } = baseline;
+  const written = inlineNames(system.specialise([model.costEffectiveness.burden.expr], namesOf(model.controls)));
+  return substitute(written, baselineParameters(baseline))[0];
+}
+
+/** What events set is part of the run, like the state, so it keeps its name. What is defined from that follows it. */
+function baselineParameters(baseline: Scenario): Map<string, Expr> {
+  const { parameters, events } = baseline.model;
+  const isSet = (name: string) => events.some(({ set }) => set.has(name));
+  const held = namesOf(parameters).filter((name) => !isSet(name));
+  const values = new Map<string, Expr>(held.map((name) => [name, symbol(baselineName(name))]));
+  const switched = switchedParameters(baseline.model);
+  for (const { name, formula } of formulasInForce(baseline))
+    if (switched.includes(name) && !isSet(name)) values.set(name, substitute(inlineNames([formula.expr]), values)[0]);
+  return values;
 }
 
 function signalOf({ time, controls }: ControlPlan): ControlSignal {

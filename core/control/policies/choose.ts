@@ -3,6 +3,7 @@
  * solve, which starts from the controls of a neighbouring p and gives the gradient too (envelope.ts).
  */
 import { controlProblems as problems } from '../../diagnostics/catalogue/control';
+import { eventProblems } from '../../diagnostics/catalogue/events';
 import { isError, toDiagnostics, type Problem } from '../../diagnostics/diagnostic';
 import { EpisweepError } from '../../diagnostics/errors';
 import { evaluate } from '../../expression/evaluate';
@@ -20,15 +21,18 @@ import {
   type Point,
 } from '../../numerics/few-variables';
 import { asDefined } from '../objective';
+import { eventsByTime } from '../problem/jumps';
 import type { ConstraintResult, OptimizeOptions, OptimizeResult } from '../result';
 import { OBJECTIVE_TOLERANCE } from '../search/refine';
 import { resample } from '../shooting/mesh';
+import { RUN_TOLERANCE } from '../single-run';
 import { CONSTRAINT_TOLERANCE, type Description as Optimum } from '../solution';
 import { assessorOf, type Assessed } from './assess';
 import { envelopeAt, type Envelope } from './envelope';
 
 const BY_RUNS: Effort = { samples: 40, descents: 6, tolerance: 1e-8, maxEvaluations: 20000 };
-const RUN_TOLERANCE = 1e-10;
+/** Where J jumps, its slope says little of where the best values are. */
+const ACROSS_JUMPS: Effort = { ...BY_RUNS, samples: 200, polls: 40, descents: 8, hasJumps: true };
 const BY_SOLVES: Effort = { samples: 6, polls: 2, descents: 2, tolerance: 3e-5, maxEvaluations: 400 };
 /** A positive range that spans this factor is searched on a logarithmic scale. */
 const LOGARITHMIC_FROM = 50;
@@ -122,7 +126,10 @@ export function chooseConstants(
     };
     return solved;
   });
-  const effort = hasControls ? { ...BY_SOLVES, ...(isWarm && { samples: isLocal ? 0 : 2, descents: 1 }) } : BY_RUNS;
+  const hasJumps = changesFirings(base, scenarioAt, names.length);
+  const bySolves = { ...BY_SOLVES, ...(hasJumps && { samples: 3 * BY_SOLVES.samples, hasJumps }) };
+  const byRuns = hasJumps ? ACROSS_JUMPS : BY_RUNS;
+  const effort = hasControls ? { ...bySolves, ...(isWarm && { samples: isLocal ? 0 : 2, descents: 1 }) } : byRuns;
   const withControls = hasControls ? minimiseFew(bySolve, starts, effort) : undefined;
   const found = hasControls ? withControls : minimiseFew(byRun, starts, effort);
 
@@ -144,10 +151,13 @@ export function chooseConstants(
   const isOvertaken =
     searched && searched.value - optimum.objective > OBJECTIVE_TOLERANCE.otherwise * Math.abs(optimum.objective);
   const steppedBack = isOnEdge && searched ? Math.abs(optimum.objective / searched.value - 1) || 0 : 0;
-  const isSure = found?.converged && !isOvertaken;
+  const isOverEdge =
+    hasJumps && found && optimum.objective - found.objective > OBJECTIVE_TOLERANCE.otherwise * Math.abs(found.objective);
+  const isSure = found?.converged && !isOvertaken && !isOverEdge;
   const localOptima = distinctMinima([optimum.objective, ...(found?.localMinima ?? [])]);
   const remarks: Problem[] = [
     ...(isSure ? [] : [problems.choiceNotConverged(names)]),
+    ...(hasJumps ? [eventProblems.objectiveJumps()] : []),
     ...(localOptima.length > 1 ? [problems.localOptima(localOptima.map(asDefined(base.model)))] : []),
   ];
   const { text, objective } = base.model;
@@ -172,6 +182,16 @@ export function chooseConstants(
     localOptima: localOptima.length > 1 ? localOptima : optimum.localOptima,
     warnings,
   };
+}
+
+/** Whether the constants can change how often events fire. Times are monotonic in them as a rule, so the ends of each range tell. */
+function changesFirings(base: Scenario, scenarioAt: Assess<Scenario>, size: number): boolean {
+  const { events } = base.model;
+  if (events.length === 0 || events.some(({ when }) => when)) return events.length > 0;
+  const middle = new Array<number>(size).fill(0.5);
+  const ends = [0, 1].flatMap((end) => [middle.map(() => end), ...middle.map((_, i) => middle.with(i, end))]);
+  const scenarios = [middle, ...ends].flatMap((x) => orUndefined(scenarioAt)(x) ?? []);
+  return new Set(scenarios.map((each) => eventsByTime(each).flatMap(([, due]) => due).length)).size > 1;
 }
 
 /** On the very edge of the controls' reach the multipliers are unbounded, and a solve may fail. These points lie inside. */

@@ -23,7 +23,7 @@ import {
   type RecordKernel,
   type RecordLayout,
 } from './hamiltonian';
-import { checkJumps, feedbackParameters, type Jump } from './jumps';
+import { feedbackParameters, type Jump } from './jumps';
 import { Lags } from './lags';
 import { smoothed, smoothingConstants, withRoundCorners, withSmoothIntegrands } from './smoothing';
 
@@ -106,7 +106,6 @@ export class Formulation {
     const peak = model.objective.peak ? [peakProblem(model.objective.peak)] : [];
     const free = [...optimised, ...peak.map(({ control }) => control.name)];
     this.hasPeak = peak.length > 0;
-    checkJumps(system, optimised);
     const switched = (this.switched = switchedParameters(model));
     const moved = [...states, ...feedbackParameters(system)];
     const lags = (this.lags = new Lags(system, optimised));
