@@ -17,7 +17,8 @@ export interface ControlSolution {
   mesh: Mesh;
   controls: Float64Array;
   verified: Verified;
-  adjoints: AdjointPath;
+  /** There are none across events on conditions. */
+  adjoints?: AdjointPath;
   residual: number;
   errorEstimate: number;
   iterations: number;
@@ -42,7 +43,7 @@ export function describeSolution(problem: ControlProblem, solution: ControlSolut
   const state = new Float64Array(problem.states);
   const path = { times, isSampled: true, at: (t: number) => dense.at(t, state) };
   const trajectory = trajectoryOf(scenario, path, { free, signal });
-  const adjoints = adjointsAt(problem, solution.adjoints, times);
+  const adjoints = solution.adjoints ? adjointsAt(problem, solution.adjoints, times) : [];
   const { constraints, findings } = assessConstraints(problem, solution);
   const warnings = [
     ...toDiagnostics(model.text, [...findings, ...solution.findings]),
@@ -60,7 +61,7 @@ export function describeSolution(problem: ControlProblem, solution: ControlSolut
     strategy: scenario.strategy?.name ?? null,
     optimised: [...free],
     ...trajectory,
-    adjoints: Object.fromEntries(system.states.map((name, i) => [name, adjoints[i]])),
+    adjoints: Object.fromEntries(adjoints.map((values, i) => [system.states[i], values])),
     bounds: boundsAlong(problem, times),
     ...describeArcs(problem, solution),
     constraints,

@@ -43,10 +43,10 @@ export function linearSignal(nodes: readonly number[], values: Float64Array): Co
 }
 
 /** Throws a `SolverError` where the equations cannot be integrated with these controls. */
-export function verify(problem: ControlProblem, nodes: readonly number[], controls: Float64Array): Verified {
+export function verify(problem: ControlProblem, nodes: readonly number[], controls: Float64Array, relativeTolerance = VERIFICATION_TOLERANCE): Verified {
   const { scenario, formulation, states, path, end } = problem;
   const signal = linearSignal(nodes, controls);
-  const options = { controls: signal, keep: true, relativeTolerance: VERIFICATION_TOLERANCE };
+  const options = { controls: signal, keep: true, relativeTolerance };
   const solution = formulation.runner.run(scenario, options).solution as DenseSolution;
   const steps = solution.times.length <= MAX_STEP_TIMES + nodes.length ? solution.times : nodes;
   const minParts = path.count > 0 ? 4 : 1;

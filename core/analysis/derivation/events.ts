@@ -6,7 +6,6 @@ import { feedbackParameters } from '../../control/problem/jumps';
 import { gradient } from '../../expression/differentiate';
 import { multiply, sum, symbol, type Expr } from '../../expression/expression';
 import { adjointName } from '../../expression/latex-names';
-import { symbolsOf } from '../../expression/traverse';
 import { switchedParameters } from '../../model/events';
 import type { Scenario } from '../../model/scenario';
 import { adjointSymbol } from '../../model/template';
@@ -23,14 +22,13 @@ import type { Stated } from './statement';
 export const parametersWithAdjoints = ({ model, chosen }: Problem, { system }: Scenario): string[] =>
   chosen.length > 0 ? switchedParameters(model) : feedbackParameters(system);
 
-/** λ⁺ · g over the `variables`, term by term, and those of them whose adjoints jump. */
+/** λ⁺ · g over the `variables`, term by term, its derivatives by them, and those of them whose adjoints jump. */
 function weightedJump({ model }: Problem, { jump }: PosedEvent, variables: readonly string[]) {
   const values = shiftsOf(model).opened(variables.map((name) => jump.get(name) ?? symbol(name)));
-  const read = symbolsOf(values.filter((_, k) => jump.has(variables[k])));
-  return {
-    products: values.map((value, k) => multiply(symbol(adjointName(variables[k])), value)),
-    jumping: variables.filter((name) => jump.has(name) || read.has(name)),
-  };
+  const adjoints = variables.map((name) => symbol(adjointName(name)));
+  const products = values.map((value, k) => multiply(adjoints[k], value));
+  const slopes = gradient(sum(products), variables);
+  return { products, slopes, jumping: variables.filter((_, k) => slopes[k] !== adjoints[k]) };
 }
 
 export const listedJump = ({ jump }: PosedEvent): Stated[] => Array.from(jump, ([name, body]) => ({ name, body }));
@@ -59,8 +57,7 @@ export function indexedJump(templates: Templates, posed: PosedEvent): Stated[] {
 
 export function indexedAdjointJump(templates: Templates, posed: PosedEvent, variables: readonly string[]): Stated[] {
   const { written, scope, calculus, problem, definitionOf } = templates;
-  const { products, jumping } = weightedJump(problem, posed, variables);
-  const slopes = gradient(sum(products), variables);
+  const { slopes, jumping } = weightedJump(problem, posed, variables);
   const arrays = termsOfJump(templates, posed, variables);
   const weighted = arrays.flatMap(({ shape, terms }) => {
     const unchanged = templates

@@ -39,8 +39,35 @@ const BY_AGE = {
 const TRIGGER = { ...CAMPAIGN, choose: ['p'], events: { lockdown: { when: 'I > p', set: { c: 0.5 } } } };
 
 describe('a derivation with events', () => {
-  it('dump', () => {
-    for (const f of [{ ...CAMPAIGN, choose: ['p', 'day'] }, BY_AGE, TRIGGER]) console.log(blocksOf(f).map((b) => `${b.id ?? ''}| ${b.text}`).join('\n'));
+  it('states each event, and the transposed jump of the adjoints', () => {
+    expect(linesOf(CAMPAIGN, 'event-number1')).toEqual(['S after = (1 - p)*S', 'V after = V + p*S']);
+    expect(linesOf(CAMPAIGN, 'adjoint-jump-number1')).toEqual(['adjoint(S) before = (1 - p)*adjoint(S) + p*adjoint(V)']);
+  });
+
+  it('gives an adjoint to a parameter that is set from the state, and to one that follows it', () => {
+    expect(linesOf(CAMPAIGN, 'parameter-adjoints')).toContain('d adjoint(beta)/dt = (adjoint(S) - adjoint(I))*(1 - u)*S*I');
+    expect(linesOf(CAMPAIGN, 'adjoint-jump-number2')[0]).toBe('adjoint(I) before = adjoint(I) - adjoint(c) - 0.4*adjoint(beta)');
+  });
+
+  it('keeps the indices', () => {
+    expect(linesOf(BY_AGE, 'adjoint-jump-number1')).toEqual(['adjoint(S[i]) before = (1 - p[i])*adjoint(S[i]) + p[i]*adjoint(V[i])']);
+    expect(linesOf(BY_AGE, 'adjoint-jump-number2')).toEqual(['adjoint(S[65+]) before = 0', 'adjoint(V[i]) before = adjoint(S[65+]) + adjoint(V[i])']);
+  });
+
+  it('takes a chosen parameter that an event sets as an initial value', () => {
+    const file = { ...CAMPAIGN, choose: ['p'], events: { stop: { at: 5, set: { p: 0 } } }, objective: { running: 'p*I' } };
+    expect(linesOf(file, 'chosen-p')).toEqual(['dJ/dp = (adjoint(p)) at the start']);
+  });
+
+  it('says that the jump at a trigger has a further term', () => {
+    expect(blocksOf(TRIGGER).some(({ text }) => text.includes('derivative of its condition'))).toBe(true);
+  });
+
+  it('judges a claim at other values of a parameter that an event takes off its formula', () => {
+    const claims = ['beta', '0.4*c'].map((rate) => ({ of: 'adjoint.S', is: `(adjoint(S) - adjoint(I))*${rate}*(1 - u)*I` }));
+    const verdictsFor = (set) => checkClaims(modelOf({ ...CAMPAIGN, claims, events: { change: { at: 5, set } } })).map(({ holds }) => holds);
+    expect(verdictsFor({ c: 0.5 })).toEqual([true, true]);
+    expect(verdictsFor({ beta: 0.1 })).toEqual([true, false]);
   });
 
   it('is LaTeX that KaTeX accepts', () => {
