@@ -20,7 +20,9 @@ export function solveBySingleRun(problem: ControlProblem): ControlSolution {
   if (!Number.isFinite(verified.objective))
     throw solverError(model, model.objective.range, problems.undefinedObjective());
   const scales = [
-    ...pathInequalities.map((each, i) => scaleOf(problem, each, largestOf(Float64Array.from(verified.pathExcesses[i])))),
+    ...pathInequalities.map((each, i) =>
+      scaleOf(problem, each, largestOf(Float64Array.from(verified.pathExcesses[i]))),
+    ),
     ...endInequalities.map((each, i) => scaleOf(problem, each, Math.abs(verified.endExcesses[i]))),
   ];
   return {

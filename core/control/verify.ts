@@ -43,7 +43,12 @@ export function linearSignal(nodes: readonly number[], values: Float64Array): Co
 }
 
 /** Throws a `SolverError` where the equations cannot be integrated with these controls. */
-export function verify(problem: ControlProblem, nodes: readonly number[], controls: Float64Array, relativeTolerance = VERIFICATION_TOLERANCE): Verified {
+export function verify(
+  problem: ControlProblem,
+  nodes: readonly number[],
+  controls: Float64Array,
+  relativeTolerance = VERIFICATION_TOLERANCE,
+): Verified {
   const { scenario, formulation, states, path, end } = problem;
   const signal = linearSignal(nodes, controls);
   const options = { controls: signal, keep: true, relativeTolerance };

@@ -82,7 +82,9 @@ export function stationarityIn(hamiltonian: Hamiltonian, scenario: Scenario, cho
     integrand: total((name) => writer.bracket(hamiltonian.slope(name))),
     atEnd: total((name) => hamiltonian.partial(terminal, name)),
     endRate: hamiltonian.partial(terminal, TIME_NAME),
-    atStart: sum([...scenario.system.states, ...switched].map((name) => multiply(slopeOf(name), symbol(adjointName(name))))),
+    atStart: sum(
+      [...scenario.system.states, ...switched].map((name) => multiply(slopeOf(name), symbol(adjointName(name)))),
+    ),
     start: slopeOf(TIME_NAME),
     end: slopeOf(END_KEY),
     movesEvent: following(ofEvents).length > 0,

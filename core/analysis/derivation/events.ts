@@ -71,6 +71,8 @@ export function indexedAdjointJump(templates: Templates, posed: PosedEvent, vari
       withFirstNames(scope, calculus.writer.bracket(templates.collected(own)), shape.indices);
     return templates
       .regionsBy(shape, (name) => (jumping.includes(name) ? '' : undefined))
-      .flatMap((region) => templates.stated(shape, terms, (name) => slopes[variables.indexOf(name)], { write, region }));
+      .flatMap((region) =>
+        templates.stated(shape, terms, (name) => slopes[variables.indexOf(name)], { write, region }),
+      );
   });
 }

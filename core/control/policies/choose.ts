@@ -152,7 +152,9 @@ export function chooseConstants(
     searched && searched.value - optimum.objective > OBJECTIVE_TOLERANCE.otherwise * Math.abs(optimum.objective);
   const steppedBack = isOnEdge && searched ? Math.abs(optimum.objective / searched.value - 1) || 0 : 0;
   const isOverEdge =
-    hasJumps && found && optimum.objective - found.objective > OBJECTIVE_TOLERANCE.otherwise * Math.abs(found.objective);
+    hasJumps &&
+    found &&
+    optimum.objective - found.objective > OBJECTIVE_TOLERANCE.otherwise * Math.abs(found.objective);
   const isSure = found?.converged && !isOvertaken && !isOverEdge;
   const localOptima = distinctMinima([optimum.objective, ...(found?.localMinima ?? [])]);
   const remarks: Problem[] = [

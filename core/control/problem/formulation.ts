@@ -110,7 +110,10 @@ export class Formulation {
     const moved = [...states, ...feedbackParameters(system)];
     const lags = (this.lags = new Lags(system, optimised));
     // What is smoothed in a variable is smoothed in its lags too.
-    this.movable = [...moved.map((name) => ({ name, of: name })), ...lags.ofStates.filter(({ of }) => moved.includes(of))];
+    this.movable = [
+      ...moved.map((name) => ({ name, of: name })),
+      ...lags.ofStates.filter(({ of }) => moved.includes(of)),
+    ];
     const allStates = namesOf(this.movable);
     const allControls = [...free, ...namesOf(lags.ofControls)];
     const constants = [...system.constants, ...lags.constants, ...smoothingConstants(allStates, allControls)];
@@ -128,8 +131,14 @@ export class Formulation {
     this.controls = free.flatMap((name) => declared.filter((control) => control.name === name));
     this.pathInequalities = inequalities.filter(({ constraint }) => constraint.kind === 'always');
     this.endInequalities = inequalities.filter(({ constraint }) => constraint.kind !== 'always');
-    const rates = specialise([...model.compartments.map((compartment) => compartment.derivative), ...integrands, ...switched.map(() => ZERO)]);
-    const jumps = specialise(model.events.flatMap((event) => [...jumpOf(model, event, system.initialisation).values()]));
+    const rates = specialise([
+      ...model.compartments.map((compartment) => compartment.derivative),
+      ...integrands,
+      ...switched.map(() => ZERO),
+    ]);
+    const jumps = specialise(
+      model.events.flatMap((event) => [...jumpOf(model, event, system.initialisation).values()]),
+    );
     this.jumpsWithState = jumpsWith([...rates, ...jumps], allStates);
     this.countsThresholds =
       this.jumpsWithState &&
@@ -177,7 +186,8 @@ export class Formulation {
       shapeOf(rates, [name, ...namesOf(lags.ofControls.filter(({ of }) => of === name))]),
     );
     this.switches = findTimeSwitches(overTime, (name) => held.includes(name));
-    this.jumpsInTime = jumpsWith(overTime, [TIME_NAME]) || model.events.length > 0 || this.controls.some(({ hold }) => hold);
+    this.jumpsInTime =
+      jumpsWith(overTime, [TIME_NAME]) || model.events.length > 0 || this.controls.some(({ hold }) => hold);
     this.runner = new Runner(system, { integrands, free: optimised });
   }
 

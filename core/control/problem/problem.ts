@@ -171,16 +171,16 @@ function closed(bounds: BoundKernel, sides: ControlProblem['openSides'], reaches
 }
 
 /** The typical size of each movable state or lag, then the same for the controls. */
-function typicalSizes({ initial, start, valueOf }: Scenario, bounds: BoundKernel, { layout, lags, movable }: Formulation): number[] {
+function typicalSizes(
+  { initial, start, valueOf }: Scenario,
+  bounds: BoundKernel,
+  { layout, lags, movable }: Formulation,
+): number[] {
   const controls = layout.controls.length;
   const limits = new Float64Array(2 * controls);
   bounds(start, limits, limits);
   const smallest = Math.min(...initial.map((value) => Math.abs(value) || Infinity));
   const ofStates = movable.map(({ of }) => Math.abs(valueOf(of)) || (smallest < Infinity ? smallest : 1));
   const ofControls = limits.subarray(controls).map((max, j) => Math.max(Math.abs(max), Math.abs(limits[j])));
-  return [
-    ...ofStates,
-    ...ofControls,
-    ...lags.ofControls.map(({ of }) => ofControls[layout.controls.indexOf(of)]),
-  ];
+  return [...ofStates, ...ofControls, ...lags.ofControls.map(({ of }) => ofControls[layout.controls.indexOf(of)])];
 }

@@ -250,7 +250,11 @@ function initialMultipliers(problem: ControlProblem, { mesh, controls, resolutio
 }
 
 /** The size of the bound. For a bound of 0: the size of the quantity at the start, or under an initial guess. */
-export function scaleOf({ scenario }: ControlProblem, { bound, constraint }: Inequality, typicalExcess: number): number {
+export function scaleOf(
+  { scenario }: ControlProblem,
+  { bound, constraint }: Inequality,
+  typicalExcess: number,
+): number {
   const sizeAtStart = (expr: Inequality['bound']): number => Math.abs(evaluate(expr, scenario.valueOf));
   const ownSize = constraint.kind === 'integral' ? 0 : sizeAtStart(constraint.value.expr);
   return sizeAtStart(bound) || ownSize || typicalExcess || 1;

@@ -191,7 +191,8 @@ function pacedCondition({ name, hold, maxRate }: StatedControl, { model }: Scena
 
 /** The value of an expression of parameters alone, which no event sets. */
 function constantValue(expr: Expr, { model, valueOf }: Scenario): number | undefined {
-  const isParameter = (name: string) => model.parameters.some((parameter) => parameter.name === name) && !switchedParameters(model).includes(name);
+  const isParameter = (name: string) =>
+    model.parameters.some((parameter) => parameter.name === name) && !switchedParameters(model).includes(name);
   return [...symbolsOf([expr])].every(isParameter) ? evaluate(expr, valueOf) : undefined;
 }
 

@@ -84,13 +84,20 @@ describe('optimal control across events at times', () => {
 
   it.each([1, 2])('holds a constraint and finds a peak just before an event at %d', (at) => {
     const rising = (rest) => ({ ...draining({ clear: { at, set: { x: 0 } } }, rest), equations: { x: '1 - u' } });
-    expectJ(solve(rising({ objective: {}, constraints: { cap: { always: 'x', max: 1.5 } } })), (at - 0.5) ** 2 / at, 1e-3);
+    expectJ(
+      solve(rising({ objective: {}, constraints: { cap: { always: 'x', max: 1.5 } } })),
+      (at - 0.5) ** 2 / at,
+      1e-3,
+    );
     expectJ(solve(rising({ objective: { peak: 'x' } })), 1 + 0.75 * at, 1e-3);
   });
 
   it('holds a constraint on the control and the state together on both sides', () => {
     // u ≤ y, and y falls from 1 to 0.1.
-    const file = draining({ loss: { at: 1, set: { y: 0.1 } } }, { constraints: { supply: { always: 'u - y', max: 0 } } });
+    const file = draining(
+      { loss: { at: 1, set: { y: 0.1 } } },
+      { constraints: { supply: { always: 'u - y', max: 0 } } },
+    );
     expectJ(solve({ ...file, compartments: { x: 1, y: 1 }, equations: { x: '-u', y: 0 } }), 0.415, 1e-3);
   });
 
@@ -172,7 +179,8 @@ describe('choosing constants of events', () => {
   });
 
   it('finds a time without controls, by an integral or by a peak', () => {
-    const file = (objective) => growing({ clear: { at: 'tau', set: { x: 0 } } }, { tau: { value: 0.3, min: 0.1, max: 1.9 } }, { objective });
+    const file = (objective) =>
+      growing({ clear: { at: 'tau', set: { x: 0 } } }, { tau: { value: 0.3, min: 0.1, max: 1.9 } }, { objective });
     expectJ(solve(file({ running: 'x' })), 1, 1e-6);
     expectJ(solve(file({ peak: 'x' })), 1, 1e-5);
   });

@@ -6,7 +6,10 @@ import { modelOf } from '../control/problems';
 
 const flat = (blocks) => blocks.flatMap((block) => (block.kind === 'section' ? flat(block.blocks) : block));
 const blocksOf = (file) => flat(derivationFor('page').render(modelOf(file), { options: {}, choices: {} }).blocks);
-const linesOf = (file, id) => blocksOf(file).find((block) => block.id === id)?.text.split('\n');
+const linesOf = (file, id) =>
+  blocksOf(file)
+    .find((block) => block.id === id)
+    ?.text.split('\n');
 
 const CAMPAIGN = {
   time: { end: 60 },
@@ -41,21 +44,37 @@ const TRIGGER = { ...CAMPAIGN, choose: ['p'], events: { lockdown: { when: 'I > p
 describe('a derivation with events', () => {
   it('states each event, and the transposed jump of the adjoints', () => {
     expect(linesOf(CAMPAIGN, 'event-number1')).toEqual(['S after = (1 - p)*S', 'V after = V + p*S']);
-    expect(linesOf(CAMPAIGN, 'adjoint-jump-number1')).toEqual(['adjoint(S) before = (1 - p)*adjoint(S) + p*adjoint(V)']);
+    expect(linesOf(CAMPAIGN, 'adjoint-jump-number1')).toEqual([
+      'adjoint(S) before = (1 - p)*adjoint(S) + p*adjoint(V)',
+    ]);
   });
 
   it('gives an adjoint to a parameter that is set from the state, and to one that follows it', () => {
-    expect(linesOf(CAMPAIGN, 'parameter-adjoints')).toContain('d adjoint(beta)/dt = (adjoint(S) - adjoint(I))*(1 - u)*S*I');
-    expect(linesOf(CAMPAIGN, 'adjoint-jump-number2')[0]).toBe('adjoint(I) before = adjoint(I) - adjoint(c) - 0.4*adjoint(beta)');
+    expect(linesOf(CAMPAIGN, 'parameter-adjoints')).toContain(
+      'd adjoint(beta)/dt = (adjoint(S) - adjoint(I))*(1 - u)*S*I',
+    );
+    expect(linesOf(CAMPAIGN, 'adjoint-jump-number2')[0]).toBe(
+      'adjoint(I) before = adjoint(I) - adjoint(c) - 0.4*adjoint(beta)',
+    );
   });
 
   it('keeps the indices', () => {
-    expect(linesOf(BY_AGE, 'adjoint-jump-number1')).toEqual(['adjoint(S[i]) before = (1 - p[i])*adjoint(S[i]) + p[i]*adjoint(V[i])']);
-    expect(linesOf(BY_AGE, 'adjoint-jump-number2')).toEqual(['adjoint(S[65+]) before = 0', 'adjoint(V[i]) before = adjoint(S[65+]) + adjoint(V[i])']);
+    expect(linesOf(BY_AGE, 'adjoint-jump-number1')).toEqual([
+      'adjoint(S[i]) before = (1 - p[i])*adjoint(S[i]) + p[i]*adjoint(V[i])',
+    ]);
+    expect(linesOf(BY_AGE, 'adjoint-jump-number2')).toEqual([
+      'adjoint(S[65+]) before = 0',
+      'adjoint(V[i]) before = adjoint(S[65+]) + adjoint(V[i])',
+    ]);
   });
 
   it('takes a chosen parameter that an event sets as an initial value', () => {
-    const file = { ...CAMPAIGN, choose: ['p'], events: { stop: { at: 5, set: { p: 0 } } }, objective: { running: 'p*I' } };
+    const file = {
+      ...CAMPAIGN,
+      choose: ['p'],
+      events: { stop: { at: 5, set: { p: 0 } } },
+      objective: { running: 'p*I' },
+    };
     expect(linesOf(file, 'chosen-p')).toEqual(['dJ/dp = (adjoint(p)) at the start']);
   });
 
@@ -64,8 +83,12 @@ describe('a derivation with events', () => {
   });
 
   it('judges a claim at other values of a parameter that an event takes off its formula', () => {
-    const claims = ['beta', '0.4*c'].map((rate) => ({ of: 'adjoint.S', is: `(adjoint(S) - adjoint(I))*${rate}*(1 - u)*I` }));
-    const verdictsFor = (set) => checkClaims(modelOf({ ...CAMPAIGN, claims, events: { change: { at: 5, set } } })).map(({ holds }) => holds);
+    const claims = ['beta', '0.4*c'].map((rate) => ({
+      of: 'adjoint.S',
+      is: `(adjoint(S) - adjoint(I))*${rate}*(1 - u)*I`,
+    }));
+    const verdictsFor = (set) =>
+      checkClaims(modelOf({ ...CAMPAIGN, claims, events: { change: { at: 5, set } } })).map(({ holds }) => holds);
     expect(verdictsFor({ c: 0.5 })).toEqual([true, true]);
     expect(verdictsFor({ beta: 0.1 })).toEqual([true, false]);
   });

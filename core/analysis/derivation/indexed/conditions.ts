@@ -180,7 +180,9 @@ function chosenOf(templates: Templates, H: Total, terminal: Total): Conditions['
     );
   const kindOf = (name: string) => {
     const own = flat.get(name);
-    return own && (isZero(own.start) && isZero(own.end) ? `${own.movesSwitch} ${own.movesLimit} ${own.movesEvent}` : name);
+    return (
+      own && (isZero(own.start) && isZero(own.end) ? `${own.movesSwitch} ${own.movesLimit} ${own.movesEvent}` : name)
+    );
   };
   const write = (terms: readonly IndexedTerm[]) => calculus.writer.bracket(templates.collected(terms));
   const time = written.shapeOf(TIME_NAME);
