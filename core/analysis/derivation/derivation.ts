@@ -1,7 +1,6 @@
 /** A scenario's derivation: with its indices where that can be verified, and otherwise element by element. */
 import type { Scenario } from '../../model/scenario';
 import { unlessNoTemplate } from '../../model/written/check';
-import { lagsIn } from './delays';
 import { indexedConditions } from './indexed/conditions';
 import { indexedStatement } from './indexed/statement';
 import { Templates } from './indexed/templates';
@@ -21,9 +20,9 @@ export function deriveWithIndices(scenario: Scenario): IndexedDerivation {
   const problem = poseProblem(scenario);
   const templates = scenario.model.arrays.length > 0 ? new Templates(problem, scenario) : undefined;
   const statement = templates && unlessNoTemplate(() => indexedStatement(templates));
-  // Advanced terms are derived for elements only.
+  // With delays, the conditions on constants are derived for elements only.
   const conditions = () =>
-    templates && statement && lagsIn(problem).size === 0
+    templates && statement && (problem.chosen.length === 0 || scenario.model.delays.length === 0)
       ? unlessNoTemplate(() => indexedConditions(templates))
       : undefined;
   return { problem, templates, statement, conditions };

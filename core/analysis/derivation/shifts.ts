@@ -11,6 +11,7 @@ import {
   isZero,
   named,
   negate,
+  ONE,
   operation,
   symbol,
   TIME,
@@ -20,7 +21,7 @@ import {
 } from '../../expression/expression';
 import { compartmentOfAdjoint, splitElement } from '../../expression/latex-names';
 import { printText } from '../../expression/print-text';
-import { fold, substitute, summandsOf, withArguments } from '../../expression/traverse';
+import { fold, summandsOf, withArguments } from '../../expression/traverse';
 import { switchedParameters } from '../../model/events';
 import type { Model } from '../../model/model';
 import { splitPartialName } from './partials';
@@ -34,8 +35,13 @@ export interface Shifted {
 /** The `of` of χ(t), which is 1 from the start until the end + offset, and 0 after that. */
 export const WINDOW = 'χ()';
 
+/** δx, a change of any one variable. */
+export const VARIATION = 'δ()';
+
 export class Shifts {
   private readonly names = new Map<string, Shifted>();
+  /** Each name at the time t, with its indices if it has any. At an equilibrium χ is 1. */
+  private readonly nodes = new Map([[WINDOW, named(WINDOW, ONE)]]);
   /** One form for each offset, so that t + a − a is t, and t − a − b is t − b − a. */
   private readonly offsets = new Map<string, Expr>();
   private readonly algebra = new Algebra();
@@ -44,7 +50,7 @@ export class Shifts {
   constructor(private readonly model: Model) {
     const { compartments, controls, parameters, definitions } = model;
     const formulas = [...parameters, ...definitions].filter(({ value }) => value.dependence !== 'constant');
-    const names = [...namesOf(compartments, controls, formulas), ...switchedParameters(model)];
+    const names = [...namesOf(compartments, controls, formulas), ...switchedParameters(model), WINDOW, VARIATION];
     this.varying = new Set(names.map((name) => splitElement(name)[0]));
   }
 
@@ -64,39 +70,47 @@ export class Shifts {
     );
   }
 
-  /** The reverse, for printing in the model's language. */
+  /** The reverse, with a `delay` on each name. It is negative for a later time. */
   closed(root: Expr): Expr {
-    const delays = Array.from(
-      this.names,
-      ([name, { of, offset }]) => [name, operation('delay', symbol(of), negate(offset))] as const,
-    );
-    return substitute([root], new Map(delays))[0];
+    return fold<Expr>([root], (node, args) => {
+      const shifted = node.kind === 'symbol' || node.kind === 'named' ? this.names.get(node.name) : undefined;
+      const present = shifted && this.nodes.get(shifted.of);
+      return present ? operation('delay', present, negate(shifted.offset)) : withArguments(node, args);
+    })[0];
   }
 
   /** An opened expression at the time t + offset. */
   later(root: Expr, offset: Expr): Expr {
     return fold<Expr>([root], (node, args) => {
-      if (node.kind !== 'symbol' && node.kind !== 'named') return withArguments(node, args);
+      if (node.kind !== 'symbol' && node.kind !== 'named') return this.tidied(withArguments(node, args));
       if (node.name === TIME_NAME) return shiftedTime(TIME, offset);
       const own = this.names.get(node.name) ?? { of: node.name, offset: ZERO };
       if (!this.varies(own.of)) return withArguments(node, args);
+      if (own.of === node.name) this.nodes.set(node.name, node);
       const name = this.nameOf(own.of, add(own.offset, offset));
-      return node.kind === 'symbol' ? symbol(name) : named(name, args[0]);
+      if (node.kind === 'named') return named(name, args[0]);
+      const present = name === own.of ? this.nodes.get(name) : undefined;
+      return present?.kind === 'symbol' ? present : symbol(name);
     })[0];
   }
 
   /** χ(t), for the times at which t − offset is not past the end. */
   window(offset: Expr): Expr {
-    const name = `χ[start, ${printText(shiftedTime(symbol('end'), offset))}](t)`;
-    this.names.set(name, { of: WINDOW, offset });
-    return symbol(name);
+    return symbol(this.nameOf(WINDOW, offset));
+  }
+
+  /** t + τ − τ is t. */
+  private tidied(expr: Expr): Expr {
+    const isTime = (expr.kind === '+' || expr.kind === '-') && summandsOf(expr).some((each) => each.expr === TIME);
+    return isTime ? new Writer().sum(this.algebra.termsOf(expr)) : expr;
   }
 
   private nameOf(of: string, written: Expr): string {
     const terms = this.algebra.termsOf(written);
     const offset = cached(this.offsets, sumKey(terms), () => new Writer().bracket(terms));
     if (isZero(offset)) return of;
-    const name = `${of}(${printText(shiftedTime(TIME, offset))})`;
+    const at = (time: Expr) => printText(shiftedTime(time, offset));
+    const name = of === WINDOW ? `χ[start, ${at(symbol('end'))}](t)` : `${of}(${at(TIME)})`;
     this.names.set(name, { of, offset });
     return name;
   }

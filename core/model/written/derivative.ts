@@ -4,7 +4,7 @@
  */
 import { cached } from '../../collections';
 import { chainRule } from '../../expression/differentiate';
-import { isZero, ONE, type Expr } from '../../expression/expression';
+import { isZero, ONE, operation, type Expr } from '../../expression/expression';
 import { compartmentOfAdjoint } from '../../expression/latex-names';
 import { fold, symbolsOf } from '../../expression/traverse';
 import { renamedGuards, guardsOf } from './guards';
@@ -26,7 +26,8 @@ export function definitionsIn(written: WrittenModel): FormulaOf {
 
 /**
  * ∂(Σ terms)/∂by, where `by` is a symbol such as `S[i]`. `free` has the free indices of both, which are independent.
- * The chain rule goes through the names that `definitionOf` has a formula for.
+ * The chain rule goes through the names that `definitionOf` has a formula for. A `variation` multiplies each
+ * term, and is delayed with all else under a delay. Without one, delays count as at an equilibrium.
  */
 export function derivativeOfTerms(
   written: WrittenModel,
@@ -34,6 +35,7 @@ export function derivativeOfTerms(
   by: Expr,
   free: readonly string[],
   definitionOf: FormulaOf = definitionsIn(written),
+  variation?: Expr,
 ): IndexedTerm[] {
   const { scope } = written;
   const target = written.shapeOf(arrayOf(by) ?? '');
@@ -58,7 +60,7 @@ export function derivativeOfTerms(
     const name = node.element?.array ?? node.name;
     if (compartmentOfAdjoint(node.name) !== undefined) return [];
     if (name === target.name)
-      return within(scope, [{ over: [], guards: [], value: ONE }], written.sameElement(node, by));
+      return within(scope, [{ over: [], guards: [], value: variation ?? ONE }], written.sameElement(node, by));
     const cases = casesOf(name);
     if (cases.length === 0) return [];
     // An array that is defined from its own elements has no derivative in closed form.
@@ -77,13 +79,16 @@ export function derivativeOfTerms(
   const isAcrossIndices = ({ kind, args }: Expr) =>
     kind === 'sum' || (kind === 'if' && guardsOf(scope, args[0]) !== null);
 
+  const through = (node: Expr, k: number, seed: Expr): Expr =>
+    variation && node.kind === 'delay' && k === 0 ? operation('delay', seed, node.args[1]) : chainRule(node, k, seed);
+
   const slopeOf = (template: Expr, inScope: readonly string[]): IndexedTerm[] => {
     const slope = (node: Expr, args: IndexedTerm[][]): IndexedTerm[] => {
       if (++steps > MOST_STEPS) throw new NoTemplate(target.name);
       if (node.kind === 'symbol') return ofSymbol(node, inScope);
       const parts =
         acrossIndices(scope, node, inScope, slopeOf) ??
-        args.flatMap((seeds, k) => seeds.map((seed) => ({ ...seed, value: chainRule(node, k, seed.value) })));
+        args.flatMap((seeds, k) => seeds.map((seed) => ({ ...seed, value: through(node, k, seed.value) })));
       steps += parts.length;
       return parts.filter(({ value }) => !isZero(value));
     };

@@ -46,8 +46,15 @@ describe('a derivation with delays', () => {
       expect(() => katex.renderToString(latex, { displayMode: true, strict: false })).not.toThrow();
   });
 
-  it('keeps the indices in the model, and says that it lists the conditions', () => {
-    const blocks = blocksOf(BY_AGE);
+  it('keeps the indices in the advanced terms', () => {
+    expect(blocksOf(BY_AGE).find(({ id }) => id === 'adjoints').text).toBe(
+      'd adjoint(I[i])/dt = -1 + (u[i] + sum(j, I[j](t - tau[j])))*adjoint(I[i])' +
+        ' - χ[start, end - tau[i]](t)*sum(j, (1 - I[j](t + tau[i]))*adjoint(I[j])(t + tau[i]))',
+    );
+  });
+
+  it('says so where it lists the conditions', () => {
+    const blocks = blocksOf({ ...BY_AGE, controls: { 'u[i]': { cost: 'u[i]^2 + u[i]*delay(u[i], 1)' } } });
     expect(blocks[0].text).toBe(LISTED.conditions);
     expect(blocks.find(({ id }) => id === 'system').latex).toContain(String.raw`I_{j}(t - \tau_{j})`);
   });

@@ -14,13 +14,16 @@ import { formulasInForce } from '../../../model/scenario';
 import { adjointSymbol, elementSymbol } from '../../../model/template';
 import { partOf, splitIntoParts, type Part } from '../../../model/written/cases';
 import { derivativeOfTerms } from '../../../model/written/derivative';
-import { asIndex } from '../../../model/written/scope';
+import { asIndex, NoTemplate } from '../../../model/written/scope';
 import { negatedTerm, sumOver, templateOfTerms, withFirstNames, type IndexedTerm } from '../../../model/written/terms';
 import type { FormulaOf, Shape } from '../../../model/written/written-model';
 import { stationarityIn } from '../chosen';
+import { lagsIn } from '../delays';
 import { Hamiltonian, lawOfSlope, type ControlLaw } from '../hamiltonian';
 import { constraintTerms, hamiltonianOf, multiplierName } from '../problem';
+import { shiftsOf } from '../shifts';
 import type { Conditions, StatedLaw } from '../statement';
+import { advancedSlope } from './advanced';
 import { byName, controlOf, controlRegions, runningTerms, scaled, summed, termsOfFormula } from './statement';
 import type { Templates } from './templates';
 
@@ -84,9 +87,11 @@ export function indexedConditions(templates: Templates): Conditions {
   const byStates = (total: Total, write: (terms: readonly IndexedTerm[]) => Expr) => {
     const flatOf = flatSlopes(total, namesOf(model.compartments));
     return states.flatMap((shape) =>
-      templates.stated(shape, slopeOf(templates, total.terms, shape), flatOf, {
-        write: (terms) => withFirstNames(scope, write(terms), shape.indices),
-      }),
+      templates
+        .stated(shape, slopeByVariable(templates, total.terms, shape), flatOf, {
+          write: (terms) => withFirstNames(scope, write(terms), shape.indices),
+        })
+        .map((stated) => ({ ...stated, body: shiftsOf(model).opened([stated.body])[0] })),
     );
   };
   return {
@@ -110,6 +115,9 @@ export function indexedConditions(templates: Templates): Conditions {
 const slopeOf = (templates: Templates, terms: readonly IndexedTerm[], shape: Shape, through = templates.definitionOf) =>
   derivativeOfTerms(templates.written, terms, shape.symbol, shape.indices, through);
 
+const slopeByVariable = (templates: Templates, terms: readonly IndexedTerm[], shape: Shape) =>
+  (templates.problem.model.delays.length > 0 ? advancedSlope : slopeOf)(templates, terms, shape);
+
 function flatSlopes({ flat }: Total, names: readonly string[]): (name: string) => Expr | undefined {
   const slopes = gradient(flat, names);
   const bySymbol = new Map(names.map((name, k) => [name, slopes[k]]));
@@ -120,8 +128,9 @@ function lawsOf(templates: Templates, H: Total): StatedLaw[] {
   const { written, problem, calculus } = templates;
   const posed = byName(problem.controls, ({ control }) => control.name);
   const flatOf = flatSlopes(H, [...posed.keys()]);
+  const [shifts, lags] = [shiftsOf(problem.model), lagsIn(problem)];
   return controlRegions(templates).flatMap(({ shape, region }) => {
-    const parts = splitIntoParts(written, shape, slopeOf(templates, H.terms, shape), Infinity, region);
+    const parts = splitIntoParts(written, shape, slopeByVariable(templates, H.terms, shape), Infinity, region);
     // A sum is collected with the sign that it has in the law, which is the opposite of the slope's.
     const laws = parts.map(({ name, terms }) => {
       const [plain, sums] = [false, true].map((isSum) => terms.filter(({ over }) => over.length > 0 === isSum));
@@ -139,9 +148,17 @@ function lawsOf(templates: Templates, H: Total): StatedLaw[] {
       const others = instancesOf(laws[k].slope).flatMap((slope, nth) =>
         [...symbolsOf([slope])].filter((name) => posed.has(name) && name !== part.elements[nth]),
       );
+      const offsets = distinct(part.elements.flatMap((name) => lags.get(name) ?? []).map(({ offset }) => offset));
+      // A law would take the control at another time for the control itself.
+      const read = lags.size > 0 ? symbolsOf(shifts.opened(instancesOf(laws[k].slope))) : [];
+      if ([...read].some((name) => shifts.meaningOf(name) && posed.has(shifts.bare(name))))
+        throw new NoTemplate(shape.name);
+      const law = laws[k];
+      const [slope] = shifts.opened([law.slope]);
+      const shown = { ...law, slope, ...('law' in law && { law: shifts.opened([law.law])[0] }) };
       return {
-        control: controlOf(templates, shape, part),
-        law: isSolved(laws[k], part, instancesOf) ? laws[k] : { kind: 'implicit', slope: laws[k].slope },
+        control: { ...controlOf(templates, shape, part), ...(offsets.length > 0 && { offsets }) },
+        law: isSolved(laws[k], part, instancesOf) ? shown : { kind: 'implicit', slope },
         coupled: distinct(others.map((name) => bareName(problem.model, name))),
         minima: part.elements.flatMap((name) => posed.get(name)?.min ?? []),
         instancesOf,
