@@ -5,6 +5,7 @@
 import { negated, over, termOf } from '../../algebra/terms';
 import { groupBy, memoised } from '../../collections';
 import { derivative, type JacobianEntry } from '../../expression/differentiate';
+import { evaluate } from '../../expression/evaluate';
 import {
   apply,
   choose,
@@ -17,12 +18,14 @@ import {
   symbol,
   ZERO,
   type Expr,
+  TIME_NAME,
 } from '../../expression/expression';
 import type { FlowGraph } from '../../flows/flow-graph';
 import type { RateTerm } from '../../flows/rate-terms';
 import { write } from '../../flows/written-rates';
 import { bindKernel, compileKernel } from '../../kernel/kernel';
-import type { Scenario } from '../../model/scenario';
+import { jumpOf, switchedParameters } from '../../model/events';
+import { formulasInForce, type Scenario } from '../../model/scenario';
 import type { System } from '../../model/system';
 import type { Trajectory } from '../../simulation/result';
 import { withoutInfection } from './infection-free';
@@ -33,16 +36,18 @@ import { byCompartment, importationOf, wholeSplitOf } from './split';
 /** Below this fraction of the population, a rate such as 1 - exp(-I/N) is lost to rounding, and its slope stands in. */
 const TRACE = number(1e-10);
 
-/** Along `trajectory.time`, under the trajectory's own controls. NaN where it is undefined or unbounded. */
-export function effectiveReproduction(
-  scenario: Scenario,
-  trajectory: Pick<Trajectory, 'time' | 'compartments' | 'controls'>,
-): number[] {
+type Run = Pick<Trajectory, 'time' | 'compartments' | 'controls'> & {
+  events?: readonly { name: string; time: number }[];
+};
+
+/** Along `trajectory.time`, under the trajectory's own controls and events. NaN where it is undefined or unbounded. */
+export function effectiveReproduction(scenario: Scenario, trajectory: Run): number[] {
   const { model, system } = scenario;
   const graph = graphOf(scenario);
   const size = wholeSplitOf(graph).infected.length;
   const { kernel, rows, cellsOfV } = kernelsOf(graph)(system);
-  const evaluate = bindKernel(kernel, scenario.constants);
+  const bound = memoised((constants: Float64Array) => bindKernel(kernel, constants));
+  const constants = constantsAlong(scenario, trajectory);
   const states = model.compartments.map(({ name }) => trajectory.compartments[name]);
   const controls = model.controls.map(({ name }) => trajectory.controls[name]);
   const entries = new Float64Array(2 * size * size);
@@ -50,7 +55,7 @@ export function effectiveReproduction(
   let inverse: Inverse | undefined;
   return trajectory.time.map((t, k) => {
     const before = cellsOfV.map((at) => entries[at]);
-    evaluate(
+    bound(constants[k])(
       t,
       new Float64Array(states.map((values) => Math.max(0, values[k]))),
       entries,
@@ -60,6 +65,32 @@ export function effectiveReproduction(
     if (cellsOfV.some((at, cell) => entries[at] !== before[cell])) inverse = invert(matrices.V, size);
     const radius = nextGeneration(matrices, { inverse, entries: rows })?.radius ?? NaN;
     return size > 0 && Number.isFinite(radius) ? radius : NaN;
+  });
+}
+
+/** The constants at each time, after the events that have fired. One that is set from the state or a control is NaN. */
+function constantsAlong(scenario: Scenario, { time, events = [] }: Run): Float64Array[] {
+  const { model, system } = scenario;
+  let { constants } = scenario;
+  if (switchedParameters(model).length === 0) return time.map(() => constants);
+  const places = new Map(model.parameters.map(({ name }, k) => [name, k]));
+  const inForce = formulasInForce(scenario);
+  const jumps = new Map(model.events.map((event) => [event.name, [...jumpOf(model, event, inForce)]]));
+  const fire = (event: { name: string; time: number }) => {
+    const before = constants;
+    const valueOf = (name: string) => (name === TIME_NAME ? event.time : (before[places.get(name) ?? -1] ?? NaN));
+    constants = before.slice();
+    for (const [name, expr] of jumps.get(event.name) ?? []) {
+      const place = places.get(name);
+      if (place !== undefined) constants[place] = evaluate(system.specialise([expr])[0], valueOf);
+    }
+  };
+  let fired = 0;
+  return time.map((t, k) => {
+    // An event's time may stand twice, for the state before it and after it.
+    const isPast = (at: number) => at < t || (at === t && time[k + 1] !== t);
+    while (fired < events.length && isPast(events[fired].time)) fire(events[fired++]);
+    return constants;
   });
 }
 

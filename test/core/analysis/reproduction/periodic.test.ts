@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { effectiveReproduction } from '../../../../core/analysis/reproduction/effective';
 import {
   bifurcation,
   check,
@@ -10,6 +11,7 @@ import {
   theorems,
   thresholds,
 } from '../../../../core/index';
+import { createScenario } from '../../../../core/model/scenario';
 import { readR0 } from '../../../../core/report/main/r0-reading';
 import { solveUncontrolled } from '../../../../core/report/main/solve';
 import { VIEWS } from '../../../../core/report/views';
@@ -212,6 +214,17 @@ describe('a model held at one time', () => {
     expectClose(criticalValues.cut.crossings[0].value, 1 - base ** -0.5);
     expect(warnings.find(({ code }) => code === 'held-at').message).toContain('"campaign"');
     expectClose(r0(lockdown, { at: 5, set: { beta: 30 } }).r0, base / 2);
+  });
+
+  test('agrees with the effective reproduction number, which follows the events of a run', () => {
+    const [time, ones] = [
+      [1, 2, 2, 6],
+      [1, 1, 1, 1],
+    ];
+    const events = [2, 5].map((at) => ({ name: 'lockdown', time: at }));
+    const run = { time, events, controls: {}, compartments: { S: ones, I: ones, R: ones } };
+    const along = effectiveReproduction(createScenario(lockdown), run);
+    [0, 0, 1, 2].forEach((firings, k) => expectClose(along[k], base * 0.75 ** firings));
   });
 
   test('has equilibria and bifurcations', () => {
