@@ -15,6 +15,7 @@ import { unsupported } from '../../model/support';
 import type { ChartBlock, Inline } from '../../report/block';
 import { paragraph, phrase, prose } from '../../report/builders';
 import { DIAGRAM_KEY, diagramChart } from '../../report/charts/diagram';
+import { historyBlocks } from '../../report/derivation/delay-blocks';
 import { timingBlocks } from '../../report/derivation/event-statement';
 import { indexSets } from '../../report/derivation/indices';
 import { ROOM } from '../../report/derivation/line-breaks';
@@ -113,6 +114,7 @@ export function modelItems(study: Study): Item[] {
     ...(shown.length < compartments.length
       ? [paragraph(`Only the first ${shown.length} equations are given.`, 'warning')]
       : []),
+    ...historyBlocks(problem, scenario, typeset),
     ...timingBlocks(model, ROOM.page),
     passage(
       has('parameters') &&

@@ -57,14 +57,14 @@ test('many firings become a bounded number of ticks', () => {
   expect(marks.every(({ isTick }) => isTick)).toBe(true);
 });
 
-test('documents state the events, the history and the period', () => {
+test('documents state the events and the period', () => {
   const file = {
     time: { end: 9, period: 3 },
-    compartments: { x: { initial: 1, history: 'exp(t)' } },
-    equations: { x: '-delay(x, 2)' },
+    compartments: { x: 1 },
+    equations: { x: '-x' },
     events: { pulse: { at: 1, every: 3, set: { x: 'x/2' } } },
   };
   const text = timingBlocks(loadModel(JSON.stringify(file)), 60).map((block) => block.text);
-  for (const part of ['at intervals of 3', 'x(t⁺) = x/2', 'the delay 2', 'x(t) = exp(t)', 'the period 3'])
+  for (const part of ['at intervals of 3', 'x(t⁺) = x/2', 'the period 3'])
     expect(text.join('\n')).toContain(part);
 });
