@@ -208,6 +208,7 @@ export class ArrayWriter extends ScriptWriter implements LineSink {
     if (vector === 'adjoint') return states.map((shape) => [`adjoint(${shape.name})`, shape]);
     const shapes = {
       t: [],
+      past: [],
       state: states,
       control: controls.map(({ slots }) => slots),
       multiplier: constraints.map(({ multiplier }) => multiplier),
