@@ -1,7 +1,6 @@
 /** The panel's views put the answers first. A report follows a paper, which builds up to them. */
 import type { Scenario } from '../model/scenario';
 import type { Block } from '../report/block';
-import { timingBlocks } from '../report/derivation/event-statement';
 import { ROOM } from '../report/derivation/line-breaks';
 import {
   diseaseFreeStabilityBlocks,
@@ -43,7 +42,6 @@ export function inPaperOrder(chapters: readonly Chapter[], scenario: Scenario): 
   const equations = [
     ...blocksOf('derivation').slice(0, start < 0 ? undefined : start),
     ...opened(take('derivation', 'model')),
-    ...timingBlocks(scenario.model, ROOM.page),
   ];
   const problem = take('derivation', 'problem');
   const conditions = blocksOf('derivation');

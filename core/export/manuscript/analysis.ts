@@ -16,7 +16,7 @@ import type { ChartBlock, Inline } from '../../report/block';
 import { paragraph, phrase, prose } from '../../report/builders';
 import { DIAGRAM_KEY, diagramChart } from '../../report/charts/diagram';
 import { historyBlocks } from '../../report/derivation/delay-blocks';
-import { timingBlocks } from '../../report/derivation/event-statement';
+import { eventBlocks, periodBlocks } from '../../report/derivation/event-blocks';
 import { indexSets } from '../../report/derivation/indices';
 import { ROOM } from '../../report/derivation/line-breaks';
 import { levelsOf, subjectsOf } from '../../report/derivation/names';
@@ -115,7 +115,8 @@ export function modelItems(study: Study): Item[] {
       ? [paragraph(`Only the first ${shown.length} equations are given.`, 'warning')]
       : []),
     ...historyBlocks(problem, scenario, typeset),
-    ...timingBlocks(model, ROOM.page),
+    ...eventBlocks(problem, typeset, scope && templates),
+    ...periodBlocks(problem, typeset),
     passage(
       has('parameters') &&
         prose`${refsTo(parameters)} ${parameters.length > 1 ? 'give' : 'gives'} the parameters and their values.`,

@@ -3,13 +3,12 @@ import { distinct, namesOf } from '../../collections';
 import { exportProblems as problems } from '../../diagnostics/catalogue/export';
 import { modelError } from '../../diagnostics/errors';
 import { withLags } from '../../expression/delays';
-import { named, number, symbol, ZERO, type Expr } from '../../expression/expression';
+import { number, symbol, ZERO, type Expr } from '../../expression/expression';
 import { isComparison } from '../../expression/operators';
 import { postOrder, substitute } from '../../expression/traverse';
-import { jumpOf, switchedParameters } from '../../model/events';
-import { formulasInForce, type Scenario } from '../../model/scenario';
+import { switchedParameters } from '../../model/events';
+import type { Scenario } from '../../model/scenario';
 import { featuresOf } from '../../model/support';
-import { policyOf } from '../../model/values';
 import type { ScriptFormat } from '../formats';
 import { firingsIn } from './answer';
 import { scheduleOf, type Plan, type Routine } from './plan';
@@ -33,15 +32,6 @@ export function refuseFeatures({ model, strategy, overrides }: Scenario, to: Scr
     ...(withLags([...rates, ...costs], (name) => controls.includes(name)).lags.length > 0 ? ['a delayed control'] : []),
   ];
   if (beyond.length > 0) throw modelError(model, delay.range, problems.keysBeyondScript(beyond));
-}
-
-/** As in the equations of a run: a control follows its policy, and what is set is a constant. */
-function asPosed({ model, strategy, overrides }: Scenario, exprs: readonly Expr[]): Expr[] {
-  const policies = model.controls.flatMap((control) => {
-    const { expr, dependence } = policyOf(control, strategy);
-    return dependence === 'constant' ? [] : [[control.name, named(control.name, expr)] as const];
-  });
-  return substitute(substitute(exprs, new Map(policies)), new Map(Array.from(overrides.keys(), (n) => [n, symbol(n)])));
 }
 
 /** The same routine for other formulas. They are changed in one go, so that a definition stays one node. */
@@ -73,15 +63,15 @@ export function withEvents(plan: Plan): Plan {
   if (model.events.length === 0) return plan;
   const switched = switchedParameters(model);
   const present = new Map(switched.map((name) => [name, symbol(nowOf(name))]));
-  const inRun = (routine: Routine) => rewritten(routine, (exprs) => substitute(asPosed(scenario, exprs), present));
+  const inRun = (routine: Routine) => rewritten(routine, (exprs) => substitute(exprs, present));
   const extended = ({ outputs: [first, ...others], ...routine }: Routine, entries: Expr[]): Routine => ({
     ...routine,
     outputs: ['vector' in first ? { ...first, vector: [...first.vector, ...entries] } : first, ...others],
   });
 
-  const conditions = model.events.map(({ when }) => when?.expr ?? ZERO);
+  const conditions = plan.problem.events.map(({ when }) => when ?? ZERO);
   // Each comparison is watched by itself, or a narrow band such as 100 < I < 101 could be stepped over.
-  const comparisons = postOrder(asPosed(scenario, conditions)).filter(({ kind }) => isComparison(kind));
+  const comparisons = postOrder(conditions).filter(({ kind }) => isComparison(kind));
   const watching: Routine = {
     ...signatureOf('event_conditions'),
     outputs: [
@@ -89,8 +79,7 @@ export function withEvents(plan: Plan): Plan {
       { title: 'comparisons', vector: distinct([...comparisons, ZERO]) },
     ],
   };
-  const jumps = model.events.map((event, place): Routine => {
-    const jump = jumpOf(model, event, formulasInForce(scenario));
+  const jumps = plan.problem.events.map(({ jump }, place): Routine => {
     const after = (name: string) => `${name} after`;
     const state = [...vectors.state, ...switched].map((name) => symbol(jump.has(name) ? after(name) : name));
     return {
@@ -138,13 +127,14 @@ export function withDelays(plan: Plan): Plan {
   const { lags } = lagged((equations.assignments ?? []).map(({ expr }) => expr));
   const pastOf = ({ of }: { of: string }, k: number) => `${of} past ${k + 1}`;
   const past = new Map(lags.map((lag, k) => [lag.name, symbol(pastOf(lag, k))]));
+  const pins = new Map(Array.from(scenario.overrides.keys(), (name) => [name, symbol(name)]));
   const histories = model.compartments.map(({ name, history }) => history?.expr ?? symbol(name));
   return {
     ...plan,
     vectors: { ...vectors, past: lags.map(pastOf) },
     routines: [
       initial,
-      { ...signatureOf('state_before'), outputs: [{ title: 'state', vector: asPosed(scenario, histories) }] },
+      { ...signatureOf('state_before'), outputs: [{ title: 'state', vector: substitute(histories, pins) }] },
       { ...rewritten(equations, (exprs) => substitute(lagged(exprs).exprs, past)), args: ['t', 'state', 'past'] },
       ...others,
     ],

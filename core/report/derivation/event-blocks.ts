@@ -71,6 +71,9 @@ export function eventBlocks(problem: Problem, typeset: Typesetter, templates?: T
   ];
 }
 
+export const periodBlocks = ({ model: { time } }: Problem, typeset: Typesetter): Block[] =>
+  time.period ? [prose`The model is periodic, with the period ${typeset.of(time.period.expr)}.`] : [];
+
 export function adjointJumpBlocks(problem: Problem, scenario: Scenario, typeset: Typesetter, templates?: Templates) {
   if (problem.events.length === 0) return [];
   const { notation, room, scope } = typeset;

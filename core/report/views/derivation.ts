@@ -11,7 +11,7 @@ import { paragraph } from '../builders';
 import { chosenSection } from '../derivation/chosen-section';
 import { adjointSection, controlSection, hamiltonianSection } from '../derivation/condition-sections';
 import { advancedTermsBlocks, historyBlocks } from '../derivation/delay-blocks';
-import { adjointJumpBlocks, eventBlocks } from '../derivation/event-blocks';
+import { adjointJumpBlocks, eventBlocks, periodBlocks } from '../derivation/event-blocks';
 import { indexSets } from '../derivation/indices';
 import { ROOM } from '../derivation/line-breaks';
 import { initialBlocks, objectiveSection, systemBlocks } from '../derivation/problem-sections';
@@ -54,6 +54,7 @@ function render(model: Model, { options, choices }: ViewRequest, room: number): 
     ...initialBlocks(statement, scenario, typeset),
     ...historyBlocks(problem, scenario, typeset),
     ...eventBlocks(problem, typeset, scope && templates),
+    ...periodBlocks(problem, typeset),
   ];
   const blocks: Block[] = [
     ...(notes.length > 0 ? [paragraph(notes.join(' '))] : []),

@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
+import { exportModel } from '../../../core/export/export-model';
 import { drawFigure } from '../../../core/export/figures';
 import { loadModel } from '../../../core/model/load';
 import { eventMarks } from '../../../core/report/charts/event-marks';
-import { timingBlocks } from '../../../core/report/derivation/event-statement';
 import { firingNote } from '../../../core/report/main/firings';
 import { overviewView } from '../../../core/report/views/overview';
 import { simulate } from '../../../core/simulation/simulate';
@@ -57,14 +57,14 @@ test('many firings become a bounded number of ticks', () => {
   expect(marks.every(({ isTick }) => isTick)).toBe(true);
 });
 
-test('documents state the events and the period', () => {
+test('the manuscript states the events, the history and the period', async () => {
   const file = {
     time: { end: 9, period: 3 },
-    compartments: { x: 1 },
-    equations: { x: '-x' },
+    compartments: { x: { initial: 1, history: 'exp(t)' } },
+    equations: { x: '-delay(x, 2)/10' },
     events: { pulse: { at: 1, every: 3, set: { x: 'x/2' } } },
   };
-  const text = timingBlocks(loadModel(JSON.stringify(file)), 60).map((block) => block.text);
-  for (const part of ['at intervals of 3', 'x(t⁺) = x/2', 'the period 3'])
-    expect(text.join('\n')).toContain(part);
+  const [{ text }] = (await exportModel(loadModel(JSON.stringify(file)), { to: 'manuscript' })).files;
+  for (const part of ['at intervals of', 'the history is', 'with the period', 'equilibria are not studied'])
+    expect(text.replace(/\s+/g, ' ')).toContain(part);
 });
