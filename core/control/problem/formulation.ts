@@ -185,7 +185,8 @@ export class Formulation {
     this.shapes = free.map((name) =>
       shapeOf(rates, [name, ...namesOf(lags.ofControls.filter(({ of }) => of === name))]),
     );
-    this.switches = findTimeSwitches(overTime, (name) => held.includes(name));
+    // The ends of the histories are the problem's own breakpoints: a scenario has no value for their constants.
+    this.switches = findTimeSwitches(overTime, (name) => held.includes(name) && !lags.constants.includes(name));
     this.jumpsInTime =
       jumpsWith(overTime, [TIME_NAME]) || model.events.length > 0 || this.controls.some(({ hold }) => hold);
     this.runner = new Runner(system, { integrands, free: optimised });
