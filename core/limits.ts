@@ -37,6 +37,10 @@ export const LIMITS = {
   events: 2_000,
   /** Of events in one run. */
   firings: 50_000,
+  /** At one time, beyond one for each event. */
+  chainedFirings: 1000,
+  /** In a solution that is kept, or in the past that delays read: 240 MB. */
+  keptNumbers: 30_000_000,
   /** The times with events in a control problem. Each needs two nodes of the mesh. */
   controlJumps: 1000,
   /** Of one event, for the periodic R0. */

@@ -1,6 +1,6 @@
 import { LIMITS } from '../limits';
 import { evaluateAll, type Valuation } from './evaluate';
-import { number, operation, TIME, TIME_NAME, ZERO, type Expr } from './expression';
+import { lookup, number, operation, TIME, TIME_NAME, ZERO, type Expr } from './expression';
 import { factsOf, isStepFunction } from './functions';
 import { enclose, type Interval } from './interval';
 import { isComparison } from './operators';
@@ -38,12 +38,20 @@ export function findTimeSwitches(roots: readonly Expr[], isConstant: (name: stri
       if (node.kind === 'if' && knownInAdvance(node.args[0])) return [operation('!=', node.args[0], ZERO)];
       return knownInAdvance(node) ? indicatorsOf(node) : [];
     }),
-    tableTimes: nodes.flatMap((node) => (node.kind === 'table' ? node.table.times : [])),
+    tableTimes: nodes.flatMap((node) => (node.kind === 'table' && isTime(node.args[0]) ? node.table.times : [])),
   };
 }
 
+const isTime = (node: Expr): boolean => node.kind === 'symbol' && node.name === TIME_NAME;
+
 function indicatorsOf(node: Expr): Expr[] {
   const [a, b] = node.args;
+  if (node.kind === 'table' && !isTime(a)) {
+    // Under a delay a table is read at t − τ. Its row then tells the breakpoints.
+    const { times } = node.table;
+    const row = lookup({ ...node.table, values: times.map((_, k) => k) }, a);
+    return [operation('<', a, number(times[0])), operation('floor', row)];
+  }
   if (isComparison(node.kind) || isStepFunction(node.kind)) return [node];
   switch (node.kind) {
     case 'and':

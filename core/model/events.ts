@@ -5,6 +5,7 @@ import type { Expr } from '../expression/expression';
 import { substitute, symbolsOf } from '../expression/traverse';
 import { LIMITS } from '../limits';
 import type { Formula, Model, ModelEvent } from './model';
+import type { System } from './system';
 import type { Input } from './values';
 
 /** at + k·every is rounded, and may so just miss `until` or the end. */
@@ -37,6 +38,15 @@ export const switchedParameters = memoised(({ events, evaluationOrder }: Model):
     if (targets.has(name) || follows()) switched.add(name);
   }
   return [...switched];
+});
+
+/** The switched parameters, then the controls that are held at a level defined from them. */
+export const switchedConstants = memoised(({ model, initialisation }: System): string[] => {
+  const switched = new Set(switchedParameters(model));
+  const controls = new Set(namesOf(model.controls));
+  const follows = ({ name, formula: { dependence, expr } }: Input) =>
+    controls.has(name) && dependence === 'constant' && [...symbolsOf([expr])].some((of) => switched.has(of));
+  return [...switched, ...namesOf(initialisation.filter(follows))];
 });
 
 /**

@@ -4,9 +4,10 @@
  *
  *   |errorᵢ| ≤ absoluteToleranceᵢ + relativeTolerance · |xᵢ|   for every component i.
  *
+ * A piece also ends where an event is due, and with delays wherever a discontinuity returns (stops.ts, past.ts).
  * A run that fails names the component and the cause. docs/methods/integration.md has the tolerances and limits.
  */
-import { COEFFICIENTS, DenseSolution, interpolate } from './dense-output';
+import { Interpolant } from './dense-output';
 import { MethodSwitch } from './method-switch';
 import type {
   IntegrationOptions,
@@ -14,9 +15,11 @@ import type {
   IntegrationResult,
   IntegrationStatistics,
   OdeSystem,
-  Stepper,
 } from './ode';
+import type { Past } from './past';
+import { Recorder } from './recorder';
 import { StepControl } from './step-control';
+import { Stops } from './stops';
 import { largestOf } from './vector';
 
 export type { DenseSolution } from './dense-output';
@@ -39,12 +42,25 @@ const WINDOW = 500;
 /** Progress has stalled when, at the pace of the last window, the rest would take this many attempts. */
 const STALLED_ATTEMPTS = 20_000;
 
+/** A step that looks into itself is taken about this often, so up to this many steps of one lag are cheaper. */
+const USUAL_REPEATS = 3;
+const MAX_REPEATS = 8;
+/** It has settled when a repeat changes it by this fraction of the tolerance. */
+const SETTLED = 0.1;
+/** If it does not settle, this error about halves it. */
+const UNSETTLED_ERROR = 20;
+/** The step before is continued this little past a lag with no loss. */
+const LAG_ROUNDING = 1 + 1e-6;
+
 /** Holds the working memory for one system. A run does not depend on the runs before it. */
 export class Integrator {
   private readonly piece: SmoothPiece;
   private readonly methods: MethodSwitch;
   private readonly control: StepControl;
   private readonly recorder: Recorder;
+  private readonly stops = new Stops();
+  private readonly step: Interpolant;
+  private readonly change: Float64Array;
 
   private readonly x: Float64Array;
   private readonly slope: Float64Array;
@@ -55,24 +71,29 @@ export class Integrator {
   /** The time at the start of the current `WINDOW` of attempts. */
   private windowStart = 0;
   private failedComponent = -1;
+  /** Whether the last step was cut where a condition changes. */
+  private isAtRoot = false;
 
   constructor(system: OdeSystem) {
     this.piece = new SmoothPiece(system);
     this.methods = new MethodSwitch(this.piece);
     this.control = new StepControl(system.size);
     this.recorder = new Recorder(system.size);
+    this.step = new Interpolant(system.size);
+    this.change = new Float64Array(system.size);
     this.x = new Float64Array(system.size);
     this.slope = new Float64Array(system.size);
   }
 
   run(options: IntegrationOptions): IntegrationResult {
-    const { start, end, breakpoints = [] } = options;
+    const { start, end, events, keep } = options;
     if (!(end >= start)) throw new RangeError(`Cannot integrate from ${start} to ${end}.`);
     this.reset(options);
-    let failure: IntegrationOutcome | undefined;
-    for (let k = 0; k <= breakpoints.length && !failure; k++) {
-      const stop = k < breakpoints.length ? Math.min(breakpoints[k], end) : end;
-      if (stop > this.t) failure = this.beginPiece(stop, options) ?? this.advanceTo(stop, options);
+    const fire = () => events?.fire(this.t, this.x, (time) => this.stops.add(time));
+    let failure = fire();
+    while (!failure && this.t < end) {
+      const stop = this.stops.after(this.t, events?.nextTime);
+      failure = this.beginPiece(stop, options) ?? this.advanceTo(stop, options) ?? fire();
     }
     this.recorder.finish(this.x, !failure);
     return {
@@ -81,7 +102,8 @@ export class Integrator {
       state: this.x,
       component: this.failedComponent,
       statistics: this.statistics,
-      solution: this.recorder.solution,
+      events: events?.fired ?? [],
+      solution: keep ? this.recorder.solution : undefined,
     };
   }
 
@@ -93,7 +115,8 @@ export class Integrator {
     this.statistics = { accepted: 0, rejected: 0, stiff: 0 };
     this.methods.reset();
     this.control.reset(options);
-
+    this.stops.reset(options);
+    options.events?.reset(this.x);
     this.recorder.reset(options, this.x);
   }
 
@@ -108,23 +131,27 @@ export class Integrator {
 
   private advanceTo(stop: number, options: IntegrationOptions): IntegrationOutcome | undefined {
     const { x, slope, control, methods } = this;
-    const { start, end, maxStepSize = Infinity } = options;
+    const { start, end, maxStepSize = Infinity, past } = options;
     let isRetry = false;
-    while (this.t < stop) {
+    this.isAtRoot = false;
+    while (this.t < stop && !this.isAtRoot) {
       const { stepper } = methods;
       const smallest = TIME_RESOLUTION * Math.max(Math.abs(this.t), MIN_TIME_FRACTION * (end - start));
-      const wanted = Math.max(smallest, Math.min(this.h, maxStepSize));
+      const longest = past && this.h < USUAL_REPEATS * past.shortest ? past.shortest : Infinity;
+      const wanted = Math.max(smallest, Math.min(this.h, maxStepSize, longest));
       const to = this.t + STRETCH * wanted >= stop ? stop : this.t + wanted;
       const h = to - this.t;
       stepper.attempt(this.t, h, x, slope, isRetry);
-      const error = control.measure(x, stepper.next, stepper.error);
+      const isSettled = !past || h <= LAG_ROUNDING * past.shortest || this.settle(to, past);
+      const error = Math.max(control.measure(x, stepper.next, stepper.error), isSettled ? 0 : UNSETTLED_ERROR);
       const isSmallest = wanted === smallest;
 
       // A component that leaves zero at a jump has a large relative error however small the step.
       if (error <= 1 || (isSmallest && control.isSmallOverall(x, stepper.error))) {
         const proposed = h * control.factorAfterAccepting(error, stepper.errorOrder, isRetry);
         this.h = h < wanted && to === stop ? Math.max(proposed, Math.min(wanted, end - start)) : proposed;
-        if (!this.accept(to)) return 'blow-up';
+        if (!this.accept(to, options)) return 'blow-up';
+        if (past && this.recorder.isFull) return 'past-too-long';
         methods.observe(h, end - to);
         isRetry = false;
       } else {
@@ -134,10 +161,36 @@ export class Integrator {
         const failure = isSmallest ? this.diagnose(error, smallest) : undefined;
         if (failure) return failure;
       }
+      if (past) past.attempt = undefined;
       const stalled = this.t < end ? this.checkProgress(h, options) : undefined;
       if (stalled) return this.fail(control.worst, stalled);
     }
     return undefined;
+  }
+
+  /** Repeats a step that is longer than a lag on its own dense output. Returns whether it has stopped changing. */
+  private settle(to: number, past: Past): boolean {
+    const { x, slope, change } = this;
+    const { stepper } = this.methods;
+    for (let repeat = 0, last = Infinity; repeat < MAX_REPEATS; repeat++) {
+      past.attempt = this.interpolantTo(to);
+      change.set(stepper.next);
+      stepper.attempt(this.t, to - this.t, x, slope, true);
+      for (let i = 0; i < x.length; i++) change[i] -= stepper.next[i];
+      const size = this.control.measure(x, stepper.next, change);
+      if (size <= SETTLED) return true;
+      if (!(size < last)) break;
+      last = size;
+    }
+    return false;
+  }
+
+  private interpolantTo(to: number): Interpolant {
+    const { step } = this;
+    step.from = this.t;
+    step.to = to;
+    this.methods.stepper.writeInterpolant(to - this.t, this.x, this.slope, step.coefficients);
+    return step;
   }
 
   private checkProgress(h: number, options: IntegrationOptions): IntegrationOutcome | undefined {
@@ -149,15 +202,25 @@ export class Integrator {
     return hasStalled && isAtJump(this.piece, this.t, this.x, h, this.control.worst) ? 'chattering' : undefined;
   }
 
-  /** Moves to the end of the last attempt. Returns false if a component has left the range of safe arithmetic. */
-  private accept(to: number): boolean {
+  /**
+   * Moves to the end of the last attempt, or to the first root in it. Returns false if a component has left the range
+   * of safe arithmetic.
+   */
+  private accept(to: number, { events }: IntegrationOptions): boolean {
     const { x, slope } = this;
     const { stepper, isStiff } = this.methods;
     const { next, nextSlope } = stepper;
-    this.recorder.record(stepper, this.t, to, x, slope);
+    const step = events || this.recorder.needsStepTo(to) ? this.interpolantTo(to) : undefined;
+    const root = step && events?.locate(step);
+    this.isAtRoot = root !== undefined;
+    if (step && root !== undefined && root < to) {
+      step.at(root, next);
+      step.cutAt(root);
+    }
+    if (step && step.to > step.from) this.recorder.record(step, next);
     this.statistics.accepted++;
     if (isStiff) this.statistics.stiff++;
-    this.t = to;
+    this.t = root ?? to;
     for (let i = 0; i < x.length; i++) {
       x[i] = next[i];
       slope[i] = nextSlope[i];
@@ -226,58 +289,6 @@ class SmoothPiece implements OdeSystem {
 
   private inside(t: number): number {
     return t < this.earliest ? this.earliest : t > this.latest ? this.latest : t;
-  }
-}
-
-const NONE: readonly number[] = [];
-
-/** Turns accepted steps into the output that was asked for: samples, a dense solution, both or neither. */
-class Recorder {
-  solution: DenseSolution | undefined;
-  private sample: IntegrationOptions['sample'];
-  private sampled = 0;
-  private readonly coefficients: Float64Array;
-
-  constructor(private readonly size: number) {
-    this.coefficients = new Float64Array(size * COEFFICIENTS);
-  }
-
-  reset({ start, keep, sample }: IntegrationOptions, initial: Float64Array): void {
-    this.solution = keep ? new DenseSolution(start, initial) : undefined;
-    this.sample = sample;
-    this.sampled = 0;
-    this.hold(start, initial);
-  }
-
-  record(stepper: Stepper, from: number, to: number, x: Float64Array, slope: Float64Array): void {
-    const { sample, coefficients, size } = this;
-    if (!this.solution && !this.isSampleDue(to)) return;
-    stepper.writeInterpolant(to - from, x, slope, coefficients);
-    this.solution?.append(to, coefficients);
-    for (; sample && this.isSampleDue(to); this.sampled++) {
-      const theta = (sample.times[this.sampled] - from) / (to - from);
-      const row = this.sampled * size;
-      for (let i = 0; i < size; i++) sample.out[row + i] = interpolate(coefficients, i * COEFFICIENTS, theta);
-      for (const i of sample.restarted ?? NONE) {
-        coefficients[i * COEFFICIENTS] -= sample.out[row + i];
-        stepper.next[i] -= sample.out[row + i];
-      }
-    }
-  }
-
-  /** Samples beyond the end get the final state, or NaN after a failure. */
-  finish(final: Float64Array, isDone: boolean): void {
-    if (isDone) this.hold(Infinity, final);
-    else this.sample?.out.fill(NaN, this.sampled * this.size, this.sample.times.length * this.size);
-  }
-
-  private hold(until: number, x: Float64Array): void {
-    for (; this.isSampleDue(until); this.sampled++) this.sample?.out.set(x, this.sampled * this.size);
-  }
-
-  private isSampleDue(t: number): boolean {
-    const { sample, sampled } = this;
-    return sample !== undefined && sampled < sample.times.length && sample.times[sampled] <= t;
   }
 }
 

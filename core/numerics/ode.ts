@@ -1,5 +1,8 @@
 /** The types of the integrator: problems, options and outcomes. */
-import type { DenseSolution } from './dense-output';
+import type { DenseSolution, Firing, Interpolant } from './dense-output';
+import type { Past } from './past';
+
+export type { Firing } from './dense-output';
 
 /** The system x' = f(t, x). */
 export interface OdeSystem {
@@ -9,6 +12,18 @@ export interface OdeSystem {
   jacobian?(t: number, x: Float64Array, out: Float64Array): void;
 }
 
+/** Makes the state jump. */
+export interface EventHandler {
+  readonly fired: readonly Firing[];
+  /** The next time at which an event is known to be due, or Infinity. */
+  readonly nextTime: number;
+  reset(initial: Float64Array): void;
+  /** The first time in an accepted step at which an event may have come due. The step is cut there. */
+  locate(step: Interpolant): number | undefined;
+  /** Applies to `x` whatever is due, and announces the discontinuities that follow. Returns a failure, if any. */
+  fire(t: number, x: Float64Array, announce: (time: number) => void): IntegrationOutcome | undefined;
+}
+
 export interface IntegrationOptions {
   start: number;
   /** Not before `start`. */
@@ -16,6 +31,9 @@ export interface IntegrationOptions {
   initial: ArrayLike<number>;
   /** Ascending times at which f may jump. No step crosses one, and f is never evaluated exactly on one. */
   breakpoints?: ArrayLike<number>;
+  events?: EventHandler;
+  /** Where f reads the state at earlier times. The `breakpoints` then include those of its history. */
+  past?: Past;
   relativeTolerance?: number;
   /** One for all components, or one each. */
   absoluteTolerance?: number | ArrayLike<number>;
@@ -48,7 +66,14 @@ export type IntegrationOutcome =
   | 'step-too-small'
   /** The state is caught on a jump of f, and crosses it back and forth at every step. */
   | 'chattering'
-  | 'too-many-steps';
+  | 'too-many-steps'
+  /** Events trigger each other without end, or fire ever faster. */
+  | 'endless-events'
+  | 'too-many-firings'
+  /** The last event gave a component no finite value. */
+  | 'undefined-jump'
+  /** The steps within the longest lag do not fit in memory. */
+  | 'past-too-long';
 
 export interface IntegrationStatistics {
   accepted: number;
@@ -66,6 +91,7 @@ export interface IntegrationResult {
   /** The component at fault, or -1 when the outcome is `done`. */
   component: number;
   statistics: IntegrationStatistics;
+  events: readonly Firing[];
   /** The solution up to `time`, if `keep` was set. */
   solution: DenseSolution | undefined;
 }

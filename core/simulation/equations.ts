@@ -30,6 +30,8 @@ export class CompiledEquations implements OdeSystem {
   constructor(
     private readonly derivatives: readonly Expr[],
     private readonly layout: Layout,
+    /** The states by which the Jacobian differentiates. */
+    private readonly columns = layout.states,
   ) {
     this.size = derivatives.length;
     this.kernel = compileKernel(derivatives, layout);
@@ -51,7 +53,7 @@ export class CompiledEquations implements OdeSystem {
   }
 
   jacobian(t: number, x: Float64Array, out: Float64Array): void {
-    this.jacobianKernel ??= compileJacobian(this.derivatives, this.layout.states, this.layout);
+    this.jacobianKernel ??= compileJacobian(this.derivatives, this.columns, this.layout);
     this.preparedJacobian ??= this.jacobianKernel.prepare(this.constants);
     this.signal?.at(t, this.inputs);
     this.jacobianKernel.run(this.preparedJacobian, t, this.zeroThreshold < 0 ? this.round(x) : x, out, this.inputs);

@@ -33,8 +33,9 @@ const STEP_FACTOR = { safety: 0.95, min: 0.2, max: 6 };
 
 /** Undefined for a system that does not qualify. */
 export const fusedRunnerOf = memoised((system: System): FusedRunner | undefined => {
-  const { derivatives } = system;
+  const { derivatives, model } = system;
   const qualifies =
+    model.events.length + model.delays.length === 0 &&
     postOrder(derivatives).length <= MAX_OPERATIONS &&
     !symbolsOf(derivatives).has(TIME_NAME) &&
     !hasMovingJump(system, []);

@@ -1,13 +1,13 @@
 /** The greatest value of an expression along a solution, located on its dense output. */
 import type { Expr } from '../expression/expression';
-import { bindKernel, compileKernel } from '../kernel/kernel';
 import type { Scenario } from '../model/scenario';
 import type { System } from '../model/system';
 import { bisect } from '../numerics/false-position';
 import type { DenseSolution } from '../numerics/integrate';
 import { scalarMinimum } from '../numerics/scalar-minimum';
 import { subdivide } from '../numerics/subdivide';
-import { breakpointsOf, type ControlSignal } from './runner';
+import type { ControlSignal } from './equations';
+import { compileObserver } from './observer';
 
 /** Both are NaN if the expression is undefined at some time. */
 export interface Peak {
@@ -26,25 +26,23 @@ const MAXIMA_LOCATED = 20;
 const HALVINGS = 20;
 /** A tie is this close in value, as a fraction of the peak, and this distant, as a fraction of the run. */
 const TIE = { value: 1e-5, time: 0.02 };
+/** The value before a jump is read this much earlier, relative to the largest time. */
+const JUST_BEFORE = 2e-12;
 
 /** Compiles once, for any scenario of the system. The signal supplies the `free` names. */
 export function peakFinder(system: System, expr: Expr, free: readonly string[] = []) {
-  const { constants, states } = system;
-  const exprs = system.specialise([expr], free);
-  const kernel = compileKernel(exprs, { constants, states, inputs: free });
-  const switches = system.switchesOf(exprs, free);
-  const [inputs, out] = [new Float64Array(free.length), new Float64Array(1)];
+  const observer = compileObserver(system, [expr], free);
 
   return (scenario: Scenario, solution: DenseSolution, signal?: ControlSignal): Peak => {
-    const observe = bindKernel(kernel, scenario.constants);
-    const state = solution.at(scenario.start).slice();
-    const valueAt = (t: number): number => {
-      signal?.at(t, inputs);
-      observe(t, solution.at(t, state), out, inputs);
-      return out[0];
-    };
-    const steps = [...solution.times, ...breakpointsOf(scenario, switches, scenario.end)].sort((a, b) => a - b);
-    const perTime = MIN_SAMPLES / (scenario.end - scenario.start);
+    const { start, end } = scenario;
+    const rowAt = observer.along(scenario, solution, signal);
+    const valueAt = (t: number): number => rowAt(t)[0];
+    const breakpoints = observer.breakpoints(scenario, solution);
+    const jumps = [...solution.events.map(({ time }) => time), ...(observer.looksBack ? breakpoints : [])];
+    const margin = JUST_BEFORE * Math.max(Math.abs(start), Math.abs(end));
+    const before = jumps.map((t) => Math.max(start, t - margin));
+    const steps = [...solution.times, ...breakpoints, ...before].sort((a, b) => a - b);
+    const perTime = MIN_SAMPLES / (end - start);
     const countIn = (k: number) => Math.max(SAMPLES_PER_STEP, Math.ceil(perTime * (steps[k + 1] - steps[k])));
     return highestOf(valueAt, subdivide(steps, countIn));
   };

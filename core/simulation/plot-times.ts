@@ -2,6 +2,8 @@
 
 const GRID_INTERVALS = 500;
 const MAX_POINTS = 3000;
+/** Both sides of each event are kept as well, unless they are more than this. */
+const MAX_EVENT_POINTS = 10_000;
 /** Straight lines may deviate from a curve by this fraction of its range, which is well under a pixel. */
 const DEVIATION_TOLERANCE = 2e-4;
 /** A curve is constant if its range is below this, relative to its size. */
@@ -24,11 +26,14 @@ export function plotTimes(
   steps: readonly number[],
   jumps: readonly number[],
   rowAt: (t: number) => Float64Array,
+  events: readonly number[] = [],
 ): number[] {
   const [start, end] = [steps[0], steps[steps.length - 1]];
-  const grid = new Set(evenTimes(start, end));
   const width = rowAt(start).length;
   const margin = JUMP_WIDTH * (end - start);
+  const sides = [...new Set(events)].flatMap((t) => [t - margin, t]).filter((t) => t > start);
+  const fixed = sides.length <= Math.min(MAX_EVENT_POINTS, MAX_CELLS / width) ? sides : [];
+  const grid = new Set([...evenTimes(start, end), ...fixed]);
   const near = jumps.flatMap((t) => [t - margin, t, t + margin]).filter((t) => t > start && t < end);
   const times = [...new Set([...grid, ...near, ...withinSteps(steps, MAX_CELLS / width)])].sort((a, b) => a - b);
   const table = new Float64Array(times.length * width);
@@ -39,7 +44,7 @@ export function plotTimes(
   const anchors = times.flatMap((t, row) => (grid.has(t) ? [row] : []));
   anchors.slice(1).forEach((last, k) => rank({ times, table, width }, anchors[k], last, importance));
   for (const row of peaks) importance[row] = Math.max(importance[row], 1);
-  const cutoff = Math.max(0, importance.toSorted((a, b) => b - a).at(MAX_POINTS) ?? 0);
+  const cutoff = Math.max(0, importance.toSorted((a, b) => b - a).at(MAX_POINTS + fixed.length) ?? 0);
   return times.filter((_, row) => importance[row] > cutoff || importance[row] === Infinity);
 }
 

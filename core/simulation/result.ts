@@ -1,4 +1,5 @@
 import type { Diagnostic } from '../diagnostics/diagnostic';
+import type { Firing } from '../numerics/ode';
 
 /** Arrays along `time`, by name. */
 export type Series = Record<string, number[]>;
@@ -10,8 +11,10 @@ export interface Trajectory {
   dates?: string[];
   compartments: Series;
   controls: Series;
-  /** The definitions that change during the run. */
+  /** The definitions that change during the run, and the parameters that events switch. */
   definitions: Series;
+  /** In the order of firing. At an event's time the series have the values after it. */
+  events?: Firing[];
   /** If asked for: how much each flow has carried since the time before, which at the first time is null. */
   flowTotals?: Record<string, (number | null)[]>;
 }

@@ -7,7 +7,7 @@ import { flowTotalsOf, namedFlows } from './flow-totals';
 import type { Trajectory } from './result';
 import { rowTimes, SAME_TIME, type Step } from './row-times';
 import { Runner, runnerOf } from './runner';
-import { trajectoryOf, type SuppliedControls } from './trajectory';
+import { seriesLookBack, trajectoryOf, type SuppliedControls } from './trajectory';
 
 export interface RowOptions {
   /** The series are then at start, start + every, ... and the end. "day", "week", "month" and "year" go by the calendar. */
@@ -44,10 +44,12 @@ export function rowsOf(
 ): Trajectory {
   const runner = supplied ? new Runner(scenario.system, { free: supplied.free }) : runnerOf(scenario.system);
   const out = new Float64Array(time.length * runner.size);
-  runner.run(scenario, { controls: supplied?.signal, sample: { times: readAt, out } });
+  const keep = seriesLookBack(scenario.system, supplied?.free);
+  const sample = { times: readAt, out };
+  const { events, solution: past } = runner.run(scenario, { controls: supplied?.signal, sample, keep });
   const at = (t: number) => out.subarray(rowAt(readAt, t) * runner.size).subarray(0, runner.size);
   return {
-    ...trajectoryOf(scenario, { times: readAt, at, isSampled: true }, supplied),
+    ...trajectoryOf(scenario, { times: readAt, at, events, past, isSampled: true }, supplied),
     time,
     ...datesOf(scenario.model.time.calendar, time),
     ...(flowTotals && { flowTotals: flowTotalsOf(scenario, time, supplied) }),

@@ -1,5 +1,6 @@
 import { dynamicsProblems as problems } from '../diagnostics/catalogue/dynamics';
 import { toDiagnostics, type Diagnostic } from '../diagnostics/diagnostic';
+import { LIMITS } from '../limits';
 import type { Model } from '../model/model';
 import { createScenario, type Scenario, type ScenarioOptions } from '../model/scenario';
 import { COEFFICIENTS } from '../numerics/dense-output';
@@ -8,10 +9,8 @@ import { evenTimes } from './plot-times';
 import type { SimulationResult, Trajectory } from './result';
 import { inRows, timesOfRows, type RowOptions } from './rows';
 import { failureOf, runnerOf } from './runner';
-import { trajectoryOf, type StatePath } from './trajectory';
+import { seriesLookBack, trajectoryOf, type StatePath } from './trajectory';
 
-/** The most numbers that a kept solution may hold, which is 240 MB. */
-const MAX_KEPT_NUMBERS = 3e7;
 /** A run with more steps than can be kept is sampled evenly instead. */
 const SAMPLED_INTERVALS = 2500;
 /** A negative value within this fraction of a compartment's largest value is integration error. */
@@ -31,23 +30,27 @@ export function simulateScenario(scenario: Scenario): SimulationResult {
 
 function solve(scenario: Scenario): Trajectory {
   const runner = runnerOf(scenario.system);
-  const maxSteps = Math.floor(MAX_KEPT_NUMBERS / (COEFFICIENTS * Math.max(runner.size, 10)));
+  const maxSteps = Math.floor(LIMITS.keptNumbers / (COEFFICIENTS * Math.max(runner.size, 10)));
   const result = runner.attempt(scenario, { keep: true, maxSteps });
-  if (result.outcome === 'too-many-steps') return trajectoryOf(scenario, sampledPath(scenario));
+  if (result.outcome === 'too-many-steps') {
+    if (seriesLookBack(scenario.system)) throw failureOf(scenario, { ...result, outcome: 'past-too-long' });
+    return trajectoryOf(scenario, sampledPath(scenario));
+  }
   if (result.outcome !== 'done' || !result.solution) throw failureOf(scenario, result);
   return trajectoryOf(scenario, result.solution);
 }
 
 function sampledPath(scenario: Scenario): StatePath {
-  const { start, end, initial } = scenario;
+  const { start, end } = scenario;
+  const runner = runnerOf(scenario.system);
   const times = evenTimes(start, end, SAMPLED_INTERVALS);
-  const out = new Float64Array(times.length * initial.length);
-  runnerOf(scenario.system).run(scenario, { sample: { times, out } });
+  const out = new Float64Array(times.length * runner.size);
+  const { events } = runner.run(scenario, { sample: { times, out } });
   const at = (t: number): Float64Array => {
     const row = Math.round((SAMPLED_INTERVALS * (t - start)) / (end - start));
-    return out.subarray(row * initial.length, (row + 1) * initial.length);
+    return out.subarray(row * runner.size, (row + 1) * runner.size);
   };
-  return { times, at, isSampled: true };
+  return { times, at, events, isSampled: true };
 }
 
 /**

@@ -1,24 +1,18 @@
 /** From a solution to the series that results carry. */
-import { memoisedByNames } from '../collections';
+import { memoisedByNames, namesOf } from '../collections';
 import { datesOf } from '../data/calendar';
 import { symbol } from '../expression/expression';
-import { bindKernel, compileKernel } from '../kernel/kernel';
+import { dependentNodes } from '../expression/traverse';
+import { switchedParameters } from '../model/events';
 import type { Scenario } from '../model/scenario';
 import type { System } from '../model/system';
 import { UNDERFLOW } from './absolute-tolerances';
 import type { ControlSignal } from './equations';
+import { compileObserver, type StatePath } from './observer';
 import { plotTimes } from './plot-times';
 import type { Series, Trajectory } from './result';
-import { breakpointsOf } from './runner';
 
-/** A state along time, such as a `DenseSolution`. It may hold more than the compartments. */
-export interface StatePath {
-  /** From the start to the end, closer together where the state changes fast. */
-  readonly times: readonly number[];
-  /** True if the state is known only at `times`. They are then the times of the trajectory. */
-  readonly isSampled?: boolean;
-  at(t: number): Float64Array;
-}
+export type { StatePath } from './observer';
 
 export interface SuppliedControls {
   free: readonly string[];
@@ -26,41 +20,40 @@ export interface SuppliedControls {
 }
 
 const observerOf = memoisedByNames((system: System, free) => {
-  const { controls } = system.model;
-  const definitions = system.model.definitions.filter(({ value }) => value.dependence !== 'constant');
+  const { model, states } = system;
+  const switched = switchedParameters(model);
+  const formulas = model.definitions.map(({ value }) => value.expr);
+  const following = dependentNodes(formulas, (name) => switched.includes(name));
+  const changing = model.definitions.filter(
+    ({ value }) => value.dependence !== 'constant' || following.has(value.expr),
+  );
   const written = [
-    ...[...system.states, ...controls.map(({ name }) => name)].map(symbol),
-    ...definitions.map(({ value }) => value.expr),
+    ...[...states, ...namesOf(model.controls)].map(symbol),
+    ...changing.map(({ value }) => value.expr),
+    ...switched.map(symbol),
   ];
-  const outputs = system.specialise(written, free);
-  return {
-    definitions: definitions.map(({ name }) => name),
-    width: outputs.length,
-    kernel: compileKernel(outputs, { constants: system.constants, states: system.states, inputs: free }),
-    switches: system.switchesOf(outputs, free),
-  };
+  const definitions = [...namesOf(changing), ...switched];
+  return { definitions, width: written.length, ...compileObserver(system, written, free) };
 });
+
+/** Whether a sampled path needs its `past` as well. */
+export const seriesLookBack = (system: System, free: readonly string[] = []): boolean =>
+  system.model.delays.length > 0 && observerOf(system, free).looksBack;
 
 /** Compartments, controls and definitions, at times chosen to draw them all faithfully. */
 export function trajectoryOf(scenario: Scenario, path: StatePath, supplied?: SuppliedControls): Trajectory {
   const { system, model } = scenario;
   const free = supplied?.free ?? [];
   const observer = observerOf(system, free);
-
-  const observe = bindKernel(observer.kernel, scenario.constants);
-  const inputs = new Float64Array(free.length);
-  const row = new Float64Array(observer.width);
-  const rowAt = (t: number): Float64Array => {
-    supplied?.signal.at(t, inputs);
-    observe(t, path.at(t), row, inputs);
-    return row;
-  };
+  const rowAt = observer.along(scenario, path, supplied?.signal);
+  const events = [...(path.events ?? [])];
+  const fired = events.map((firing) => firing.time);
   const time = path.isSampled
     ? [...path.times]
-    : plotTimes(path.times, breakpointsOf(scenario, observer.switches, scenario.end, supplied?.signal), rowAt);
-  const columns = Array.from({ length: row.length }, () => time.slice());
+    : plotTimes(path.times, observer.breakpoints(scenario, path, supplied?.signal), rowAt, fired);
+  const columns = Array.from({ length: observer.width }, () => time.slice());
   time.forEach((t, k) => {
-    rowAt(t);
+    const row = rowAt(t);
     for (let i = 0; i < row.length; i++) columns[i][k] = Math.abs(row[i]) < UNDERFLOW ? 0 : row[i];
   });
 
@@ -74,5 +67,6 @@ export function trajectoryOf(scenario: Scenario, path: StatePath, supplied?: Sup
     compartments: take(system.states),
     controls: take(model.controls.map(({ name }) => name)),
     definitions: take(observer.definitions),
+    events,
   };
 }

@@ -1,4 +1,6 @@
+import { LIMITS } from '../../limits';
 import { formatCount, formatNumber } from '../../text/format-number';
+import { quotedList } from '../../text/list';
 import { error, info, warning } from '../diagnostic';
 
 const REMEDIES: Partial<Record<string, string>> = {
@@ -13,7 +15,30 @@ const INSTEAD: Partial<Record<string, string>> = {
   control: 'is a control. Make its "baseline" a parameter, or put a parameter in its place.',
 };
 
+const MOST_NAMES = 6;
+const at = (time: number): string => `t = ${formatNumber(time, 7)}`;
+
 export const eventProblems = {
+  'endless-events': (names: readonly string[], time: number) =>
+    error(
+      'endless-events',
+      `Events fire without end at ${at(time)}: ${quotedList(names, MOST_NAMES)}. Leave a gap between the level that triggers an event and the level that undoes it.`,
+    ),
+  'too-many-firings': (names: readonly string[], time: number) =>
+    error(
+      'limit',
+      `Events fire more than ${formatCount(LIMITS.firings)} times, and the run stopped at ${at(time)}: ${quotedList(names, MOST_NAMES)}. Leave a gap between their levels, or write what happens so often as a flow.`,
+    ),
+  'undefined-jump': ([name]: readonly string[], time: number) =>
+    error(
+      'not-a-number',
+      `"${name}" sets a value that is not a finite number at ${at(time)}. Look for a division by zero, or a root or logarithm of a negative number.`,
+    ),
+  pastTooLong: (time: number) =>
+    error(
+      'limit',
+      `By ${at(time)} the delays need more than ${formatCount(LIMITS.keptNumbers)} numbers of the past. Shorten the run or the longest delay, or check the units of the fastest rates.`,
+    ),
   misplacedKey: (key: string, partner: string) =>
     error('invalid-event', `"${key}" goes with "${partner}", which this event lacks.`),
   noCondition: () => error('invalid-event', '"when" needs a condition, such as "I > 500". For a time, write "at".'),
