@@ -14,7 +14,7 @@ export interface Trajectory {
   /** The definitions that change during the run, and the parameters that events switch. */
   definitions: Series;
   /** In the order of firing. At an event's time the series have the values after it. */
-  events?: Firing[];
+  events?: (Firing & { date?: string })[];
   /** If asked for: how much each flow has carried since the time before, which at the first time is null. */
   flowTotals?: Record<string, (number | null)[]>;
 }

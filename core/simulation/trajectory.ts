@@ -1,6 +1,6 @@
 /** From a solution to the series that results carry. */
 import { memoisedByNames, namesOf } from '../collections';
-import { datesOf } from '../data/calendar';
+import { datesOf, dateText } from '../data/calendar';
 import { symbol } from '../expression/expression';
 import { dependentNodes } from '../expression/traverse';
 import { switchedParameters } from '../model/events';
@@ -46,7 +46,10 @@ export function trajectoryOf(scenario: Scenario, path: StatePath, supplied?: Sup
   const free = supplied?.free ?? [];
   const observer = observerOf(system, free);
   const rowAt = observer.along(scenario, path, supplied?.signal);
-  const events = [...(path.events ?? [])];
+  const { calendar } = model.time;
+  const events = (path.events ?? []).map((each) =>
+    calendar ? { ...each, date: dateText(calendar, each.time) } : each,
+  );
   const fired = events.map((firing) => firing.time);
   const time = path.isSampled
     ? [...path.times]
@@ -63,7 +66,7 @@ export function trajectoryOf(scenario: Scenario, path: StatePath, supplied?: Sup
   };
   return {
     time,
-    ...datesOf(model.time.calendar, time),
+    ...datesOf(calendar, time),
     compartments: take(system.states),
     controls: take(model.controls.map(({ name }) => name)),
     definitions: take(observer.definitions),

@@ -73,6 +73,13 @@ test('a later start leaves the dates of the data where they are', () => {
   expect(data.map(({ time }) => time)).toEqual([10, 11]);
 });
 
+test('an event is due on a date, and says when it fired', () => {
+  const events = { stop: { at: ['2020-03-23'], set: { k: 0 } } };
+  const result = simulate(loadModel(file({ events })));
+  expect(result.events).toMatchObject([{ name: 'stop', time: 22, date: '2020-03-23' }]);
+  expect(result.compartments.X.at(-1)).toBeCloseTo(22, 9);
+});
+
 test('options take dates', () => {
   const model = loadModel(file());
   expect(readTime(model, '2020-04-01', 'at')).toBe(31);

@@ -98,6 +98,17 @@ test('a held control has its new level at the start of each step', () => {
   expect(flowTotals?.['out of X'].slice(1)).toEqual(near(controls.u.slice(0, 3), 6));
 });
 
+test('an optimum in rows holds the value after an event', () => {
+  const model = modelOf({
+    flows: [{ from: 'X', rate: 'u' }],
+    controls: { u: { max: 2, cost: 'u^2' } },
+    objective: { running: 'X^2' },
+    events: { reset: { at: '0.1*3', set: { X: 5 } } },
+  });
+  const { time, compartments, events } = optimize(model, { every: 0.3 });
+  expect([time[1], compartments.X[1], events?.length]).toEqual([0.3, 5, 1]);
+});
+
 test('the CSV has dates and totals', async () => {
   const time = { start: '2020-02-27', end: '2020-03-12', unit: 'day' };
   const model = modelOf({ time, flows: [{ to: 'X', rate: '2' }] });
