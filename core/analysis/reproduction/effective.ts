@@ -5,7 +5,6 @@
 import { negated, over, termOf } from '../../algebra/terms';
 import { groupBy, memoised } from '../../collections';
 import { derivative, type JacobianEntry } from '../../expression/differentiate';
-import { evaluate } from '../../expression/evaluate';
 import {
   apply,
   choose,
@@ -18,14 +17,13 @@ import {
   symbol,
   ZERO,
   type Expr,
-  TIME_NAME,
 } from '../../expression/expression';
 import type { FlowGraph } from '../../flows/flow-graph';
 import type { RateTerm } from '../../flows/rate-terms';
 import { write } from '../../flows/written-rates';
 import { bindKernel, compileKernel } from '../../kernel/kernel';
-import { jumpOf, switchedParameters } from '../../model/events';
-import { formulasInForce, type Scenario } from '../../model/scenario';
+import { switchedParameters } from '../../model/events';
+import type { Scenario } from '../../model/scenario';
 import type { System } from '../../model/system';
 import type { Trajectory } from '../../simulation/result';
 import { withoutInfection } from './infection-free';
@@ -36,61 +34,36 @@ import { byCompartment, importationOf, wholeSplitOf } from './split';
 /** Below this fraction of the population, a rate such as 1 - exp(-I/N) is lost to rounding, and its slope stands in. */
 const TRACE = number(1e-10);
 
-type Run = Pick<Trajectory, 'time' | 'compartments' | 'controls'> & {
-  events?: readonly { name: string; time: number }[];
-};
-
-/** Along `trajectory.time`, under the trajectory's own controls and events. NaN where it is undefined or unbounded. */
-export function effectiveReproduction(scenario: Scenario, trajectory: Run): number[] {
+/** Along `trajectory.time`, under the trajectory's own controls and switched parameters. NaN where it is undefined or unbounded. */
+export function effectiveReproduction(
+  scenario: Scenario,
+  trajectory: Pick<Trajectory, 'time' | 'compartments' | 'controls' | 'definitions'>,
+): number[] {
   const { model, system } = scenario;
   const graph = graphOf(scenario);
   const size = wholeSplitOf(graph).infected.length;
   const { kernel, rows, cellsOfV } = kernelsOf(graph)(system);
-  const bound = memoised((constants: Float64Array) => bindKernel(kernel, constants));
-  const constants = constantsAlong(scenario, trajectory);
+  const evaluate = bindKernel(kernel, scenario.constants);
   const states = model.compartments.map(({ name }) => trajectory.compartments[name]);
-  const controls = model.controls.map(({ name }) => trajectory.controls[name]);
+  const inputs = [
+    ...model.controls.map(({ name }) => trajectory.controls[name]),
+    ...switchedParameters(model).map((name) => trajectory.definitions[name]),
+  ];
   const entries = new Float64Array(2 * size * size);
   const matrices = { size, F: entries.subarray(0, size * size), V: entries.subarray(size * size) };
   let inverse: Inverse | undefined;
   return trajectory.time.map((t, k) => {
     const before = cellsOfV.map((at) => entries[at]);
-    bound(constants[k])(
+    evaluate(
       t,
       new Float64Array(states.map((values) => Math.max(0, values[k]))),
       entries,
-      new Float64Array(controls.map((values) => values[k])),
+      new Float64Array(inputs.map((values) => values[k])),
     );
     // In most models V never changes.
     if (cellsOfV.some((at, cell) => entries[at] !== before[cell])) inverse = invert(matrices.V, size);
     const radius = nextGeneration(matrices, { inverse, entries: rows })?.radius ?? NaN;
     return size > 0 && Number.isFinite(radius) ? radius : NaN;
-  });
-}
-
-/** The constants at each time, after the events that have fired. One that is set from the state or a control is NaN. */
-function constantsAlong(scenario: Scenario, { time, events = [] }: Run): Float64Array[] {
-  const { model, system } = scenario;
-  let { constants } = scenario;
-  if (switchedParameters(model).length === 0) return time.map(() => constants);
-  const places = new Map(model.parameters.map(({ name }, k) => [name, k]));
-  const inForce = formulasInForce(scenario);
-  const jumps = new Map(model.events.map((event) => [event.name, [...jumpOf(model, event, inForce)]]));
-  const fire = (event: { name: string; time: number }) => {
-    const before = constants;
-    const valueOf = (name: string) => (name === TIME_NAME ? event.time : (before[places.get(name) ?? -1] ?? NaN));
-    constants = before.slice();
-    for (const [name, expr] of jumps.get(event.name) ?? []) {
-      const place = places.get(name);
-      if (place !== undefined) constants[place] = evaluate(system.specialise([expr])[0], valueOf);
-    }
-  };
-  let fired = 0;
-  return time.map((t, k) => {
-    // An event's time may stand twice, for the state before it and after it.
-    const isPast = (at: number) => at < t || (at === t && time[k + 1] !== t);
-    while (fired < events.length && isPast(events[fired].time)) fire(events[fired++]);
-    return constants;
   });
 }
 
@@ -113,10 +86,11 @@ function compile(graph: FlowGraph, system: System) {
     entries.map(({ row, column, value }) => ({ position: (half * size + row) * size + column, value })),
   );
   const cells = groupBy(placed, ({ position }) => [position]);
-  const inputs = model.controls.map(({ name }) => name);
+  const controls = model.controls.map(({ name }) => name);
+  const inputs = [...controls, ...switchedParameters(model)];
   const values = [...cells.values()].map((parts) => sum(parts.map(({ value }) => value)));
   return {
-    kernel: compileKernel(system.specialise(values, inputs), { constants, states, inputs }, [...cells.keys()]),
+    kernel: compileKernel(system.specialise(values, controls), { constants, states, inputs }, [...cells.keys()]),
     rows: [...new Set(F.map(({ row }) => row))],
     cellsOfV: [...cells.keys()].filter((position) => position >= size * size),
   };

@@ -126,6 +126,11 @@ export function effectiveCurve(scenario: Scenario, run: Trajectory, samples: num
   const each = (series: Trajectory['controls']) =>
     Object.fromEntries(Object.entries(series).map(([name, values]) => [name, sampled(values)]));
   const time = sampled(run.time);
-  const sample = { ...run, time, compartments: each(run.compartments), controls: each(run.controls) };
+  const sample = {
+    time,
+    compartments: each(run.compartments),
+    controls: each(run.controls),
+    definitions: each(run.definitions),
+  };
   return { x: time, y: effectiveReproduction(scenario, sample) };
 }

@@ -8,6 +8,7 @@ import {
   parameterSweep,
   r0,
   r0Map,
+  simulate,
   theorems,
   thresholds,
 } from '../../../../core/index';
@@ -217,14 +218,9 @@ describe('a model held at one time', () => {
   });
 
   test('agrees with the effective reproduction number, which follows the events of a run', () => {
-    const [time, ones] = [
-      [1, 2, 2, 6],
-      [1, 1, 1, 1],
-    ];
-    const events = [2, 5].map((at) => ({ name: 'lockdown', time: at }));
-    const run = { time, events, controls: {}, compartments: { S: ones, I: ones, R: ones } };
+    const run = simulate(lockdown);
     const along = effectiveReproduction(createScenario(lockdown), run);
-    [0, 0, 1, 2].forEach((firings, k) => expectClose(along[k], base * 0.75 ** firings));
+    run.time.forEach((t, k) => expectClose(along[k], base * run.compartments.S[k] * 0.75 ** Math.floor((t + 1) / 3)));
   });
 
   test('has equilibria and bifurcations', () => {
