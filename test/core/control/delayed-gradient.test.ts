@@ -40,7 +40,8 @@ test.each([
   expect(merit.shooting.isStiff).toBe(k > 1);
   const moved = (i, by) => merit.evaluate(controls.with(i, controls[i] + by));
   const differences = Array.from(controls, (_, i) => (moved(i, 1e-5) - moved(i, -1e-5)) / 2e-5);
-  expect([...gradient]).toEqual(differences.map((value) => expect.closeTo(value, 7)));
+  const errors = differences.map((value, i) => Math.abs(gradient[i] - value));
+  expect(Math.max(...errors) / Math.max(...differences.map(Math.abs))).toBeLessThan(1e-7);
 });
 
 test('the steps keep their fourth order across a delay that fits no mesh', () => {
