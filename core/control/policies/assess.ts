@@ -4,11 +4,13 @@ import { distinct, memoised } from '../../collections';
 import { evaluate } from '../../expression/evaluate';
 import { symbol, type Expr } from '../../expression/expression';
 import { bindKernel, compileKernel } from '../../kernel/kernel';
+import { switchedConstants } from '../../model/events';
 import type { Constraint } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
 import type { System } from '../../model/system';
 import type { Assessment } from '../../numerics/few-variables';
 import { scalarMinimum } from '../../numerics/scalar-minimum';
+import { compileObserver } from '../../simulation/observer';
 import { breakpointsOf, Runner } from '../../simulation/runner';
 import { runningCost, terminalCost } from '../objective';
 import { inequalitiesOf } from '../problem/formulation';
@@ -45,8 +47,8 @@ const compiledFor = memoised((system: System) => {
   };
   const path = constraints.filter(({ kind }) => kind === 'always').flatMap(sidesOf);
   const end = constraints.filter(({ kind }) => kind !== 'always').flatMap(sidesOf);
-  const compile = (exprs: Expr[]) =>
-    compileKernel(system.specialise(exprs), { constants: system.constants, states: [...system.states, ...totals] });
+  const layout = { constants: system.constants, states: [...system.states, ...totals, ...switchedConstants(system)] };
+  const atEnd = [symbol(totals[0]), terminalCost(system.model), ...end.map(({ excess }) => excess)];
   const overTime = [...path.map(({ excess }) => excess), ...(objective.peak ? [objective.peak.expr] : [])];
   return {
     sides: [...path, ...end],
@@ -54,8 +56,8 @@ const compiledFor = memoised((system: System) => {
     curves: overTime.length,
     runner: new Runner(system, { integrands }),
     switches: system.switchesOf([...system.derivatives, ...system.specialise(overTime)]),
-    overTime: compile(overTime),
-    atEnd: compile([symbol(totals[0]), terminalCost(system.model), ...end.map(({ excess }) => excess)]),
+    overTime: compileObserver(system, overTime),
+    atEnd: compileKernel(system.specialise(atEnd), layout),
   };
 });
 
@@ -78,7 +80,10 @@ export function assessorOf(base: Scenario, relativeTolerance: number): Assessor 
     let edges = near?.edges ?? subdivide([0, 1], () => PARTS);
     if (solution) {
       const { start, end } = scenario;
-      const jumps = breakpointsOf(scenario, switches, end);
+      const jumps = [
+        ...breakpointsOf(scenario, switches, end),
+        ...(overTime.looksBack ? overTime.breakpoints(scenario, solution) : []),
+      ];
       edges = snapped(
         edges,
         jumps.map((t) => (t - start) / (end - start)),
@@ -86,8 +91,8 @@ export function assessorOf(base: Scenario, relativeTolerance: number): Assessor 
       const steps = distinct([...solution.times, ...jumps]).sort((a, b) => a - b);
       // Halved, so that no part has a switch at both of its ends.
       times = subdivide(edges, () => 2).map((edge) => start + edge * (end - start));
-      const kernel = bindKernel(overTime, scenario.constants);
-      maxima = maximaByPart(times, steps, curves, (t, row) => kernel(t, solution.at(t, state), row));
+      const valuesAt = overTime.along(scenario, solution);
+      maxima = maximaByPart(times, steps, curves, (t, row) => row.set(valuesAt(t)));
     }
     const bySide = [...maxima.slice(0, paths), ...endExcesses.map((excess) => [excess])].map((excesses, i) => {
       scales[i] ||= Math.max(...excesses.map(Math.abs)) || 1;

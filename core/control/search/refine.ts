@@ -25,6 +25,8 @@ const COSTLY_VIOLATION = 7e-4;
 const TARGET_ERROR = { mesh: 2e-5, alongConstraints: 3e-4, withDelays: 7e-5, mismatch: 4e-5 };
 const FINE: Accuracy = { gap: 1e-6, distance: 1e-3, stall: 1e-7, iterations: 600, violation: 4e-5, slackness: 1.5e-5 };
 const BEFORE_NEWTON: Accuracy = { ...FINE, gap: 1e-8, stall: 1e-8, iterations: 150 };
+/** A switch is sharp only once J has settled this far. */
+const WITHOUT_NEWTON: Accuracy = { ...BEFORE_NEWTON, iterations: FINE.iterations };
 /**
  * Beyond this many states and controls, Newton's steps cost more than the many quasi-Newton steps that they save. With
  * delays, the unknowns of the whole mesh count too.
@@ -149,7 +151,8 @@ export function solveFinely(
   previous: MeshSolution,
   error: number,
 ): MeshSolution | undefined {
-  if (!needsSecondOrder(previous) || !isWorthDenseSteps(guess)) return solveOnMesh(search, guess, FINE);
+  if (!needsSecondOrder(previous)) return solveOnMesh(search, guess, FINE);
+  if (!isWorthDenseSteps(guess)) return solveOnMesh(search, guess, guess.problem.isConstrained ? FINE : WITHOUT_NEWTON);
   // The method of multipliers is far slower, but also ends well where the constraints cannot be met.
   if (guess.problem.isConstrained)
     return solveByBarrier(search, guess, error) ?? (search.isExhausted ? undefined : solveOnMesh(search, guess, FINE));

@@ -23,7 +23,7 @@ test.each([
       time: { end: 5 },
       parameters: { tau, k },
       compartments: { x: { initial: 1, history: '0.5 + 0.1*t' }, y: 0.2 },
-      definitions: { force: 'x*y*(1 - u)' },
+      definitions: { force: 'x*y*(1 - u)/(1 + x)' },
       equations: { x: 'delay(force, tau) - 0.3*x*delay(v, 0.71)', y: 'k*(delay(delay(x, tau), 0.01) - y)' },
       controls: { u: { baseline: 0.2, cost: 'u^2' }, v: { cost: 'v*delay(v, tau)' } },
       objective: { running: 'delay(y, sqrt(2))^2', terminal: 'x^2' },
