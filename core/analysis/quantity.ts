@@ -2,26 +2,29 @@
  * The option `of`: one number from a run. It is an expression at the end time, in which peak(x), peakTime(x) and
  * total(x) stand for functionals of the whole run.
  */
+import { eventProblems } from '../diagnostics/catalogue/events';
 import { expressionProblems } from '../diagnostics/catalogue/expression';
 import type { Finding } from '../diagnostics/diagnostic';
 import { UsageError } from '../diagnostics/errors';
+import { evaluate } from '../expression/evaluate';
 import { symbol, TIME_NAME, type Expr } from '../expression/expression';
 import { FAULTY } from '../expression/lower';
 import { parse } from '../expression/parse';
 import type { Token } from '../expression/tokenize';
-import { symbolsOf } from '../expression/traverse';
-import { compileKernel } from '../kernel/kernel';
+import { postOrder, symbolsOf } from '../expression/traverse';
 import { arrayNamed, bareName, bindingsOf, type Binding } from '../model/arrays';
+import { switchedConstants } from '../model/events';
 import { R0_NAME, type Model } from '../model/model';
 import { withoutDates } from '../model/read/misreadings';
 import type { Scenario } from '../model/scenario';
 import { indexingOf, meaningsOf, totalOf, writtenName } from '../model/selection';
 import type { System } from '../model/system';
 import { elementSymbol, instantiate, namesFreeIn, readTemplate, type TemplateReader } from '../model/template';
-import type { IntegrationOutcome } from '../numerics/integrate';
+import type { IntegrationOutcome, IntegrationResult } from '../numerics/integrate';
 import { fusedRunnerOf } from '../simulation/fused-runner';
 import { peakFinder } from '../simulation/peak';
 import { DEFAULT_TOLERANCE, Runner, runnerOf, type ControlSignal } from '../simulation/runner';
+import { compileStateReader } from '../simulation/state-reader';
 import { closestName, didYouMean } from '../text/closest-name';
 
 const FUNCTIONALS = ['peak', 'peakTime', 'total'] as const;
@@ -123,10 +126,23 @@ export const termsOf = ({ expr, functionals }: Quantity): Expr[] => [
   ...functionals.map(({ argument }) => argument),
 ];
 
-/** Whether an expression depends on the time or the state. */
-export function changesInTime({ states, specialise }: System, expr: Expr): boolean {
-  const symbols = symbolsOf(specialise([expr]));
-  return [TIME_NAME, ...states].some((name) => symbols.has(name));
+/** Whether an expression depends on the time, the state or what events set. */
+export function changesInTime(system: System, expr: Expr): boolean {
+  const symbols = symbolsOf(system.specialise([expr]));
+  return [TIME_NAME, ...system.states, ...switchedConstants(system)].some((name) => symbols.has(name));
+}
+
+/** The file's own delays are checked when it is read. */
+function checkDelays({ system, valueOf }: Scenario, quantity: Quantity): void {
+  for (const { kind, args } of postOrder(termsOf(quantity))) {
+    if (kind !== 'delay') continue;
+    const isConstant = [...symbolsOf([args[1]])].every((name) => system.constants.includes(name));
+    if (!isConstant || changesInTime(system, args[1]))
+      throw new UsageError('A delay in the quantity must be constant.');
+    const tau = evaluate(args[1], valueOf);
+    if (!(tau >= 0 && tau < Infinity))
+      throw new UsageError(eventProblems.invalidTime('A delay', tau, 'not negative').message);
+  }
 }
 
 /** Writes the quantity to `out[0]`, which holds only if the outcome is "done". */
@@ -135,20 +151,26 @@ type Evaluator = (scenario: Scenario, out: Float64Array) => IntegrationOutcome;
 /** Compiles once, for scenarios like `base`. */
 export function quantityEvaluator(base: Scenario, quantity: Quantity, tolerance = DEFAULT_TOLERANCE): Evaluator {
   const { system } = base;
-  const { constants, states } = system;
   const { expr, functionals } = quantity;
-  const kernel = compileKernel(system.specialise([expr]), {
-    constants,
-    states,
-    inputs: functionals.map(({ name }) => name),
-  });
-  const prepared = kernel.prepare(base.constants);
+  checkDelays(base, quantity);
+  // The last run's state holds the totals of the outermost level.
+  const depth = Math.max(...functionals.map(({ level }) => level));
+  const integrals = functionals.flatMap(({ kind, level }, k) =>
+    kind === 'total' && level === depth ? `integral ${k}` : [],
+  );
+  const reader = compileStateReader(
+    system,
+    [expr],
+    integrals,
+    functionals.map(({ name }) => name),
+  );
   const values = new Float64Array(functionals.length);
-  const run =
-    functionals.length > 0 ? functionalRun(system, functionals, tolerance, values) : plainRun(base, tolerance);
+  const found: ControlSignal | undefined = values.length > 0 ? { at: (_, out) => out.set(values) } : undefined;
+  const settings = { relativeTolerance: tolerance, keep: reader.looksBack };
+  const run = functionals.length > 0 ? functionalRun(system, functionals, settings, values) : plainRun(base, settings);
   return (scenario, out) => {
-    const { outcome, state } = run(scenario);
-    kernel.run(kernel.prepare(scenario.constants, prepared), scenario.end, state, out, values);
+    const { outcome, state, solution } = run(scenario);
+    reader.bind(scenario, solution, found)(scenario.end, state, out);
     // A comparison would turn an undefined peak into a number.
     if (values.some(Number.isNaN)) out[0] = NaN;
     return outcome;
@@ -159,19 +181,33 @@ export function quantityEvaluator(base: Scenario, quantity: Quantity, tolerance 
 export function tiedPeaks(scenarios: readonly Scenario[], { functionals }: Quantity, tolerance: number): string[] {
   if (!functionals.some(({ kind }) => kind === 'peakTime')) return [];
   const tied = new Set<string>();
-  const run = functionalRun(scenarios[0].system, functionals, tolerance, new Float64Array(functionals.length), tied);
+  const run = functionalRun(
+    scenarios[0].system,
+    functionals,
+    { relativeTolerance: tolerance, keep: true },
+    new Float64Array(functionals.length),
+    tied,
+  );
   for (const scenario of scenarios) run(scenario);
   return [...tied];
 }
 
-type Run = (scenario: Scenario) => { outcome: IntegrationOutcome; state: Float64Array };
+type Run = (scenario: Scenario) => Pick<IntegrationResult, 'outcome' | 'state'> & Partial<IntegrationResult>;
 
-function plainRun(base: Scenario, relativeTolerance: number): Run {
+interface RunSettings {
+  relativeTolerance: number;
+  keep: boolean;
+}
+
+function plainRun(base: Scenario, settings: RunSettings): Run {
+  const { relativeTolerance, keep } = settings;
   const runner = runnerOf(base.system);
-  const fused = fusedRunnerOf(base.system)?.run(base, relativeTolerance) && fusedRunnerOf(base.system);
+  const fused = keep
+    ? undefined
+    : fusedRunnerOf(base.system)?.run(base, relativeTolerance) && fusedRunnerOf(base.system);
   return (scenario) => {
     const state = fused?.run(scenario, relativeTolerance);
-    return state ? { outcome: 'done', state } : runner.attempt(scenario, { relativeTolerance });
+    return state ? { outcome: 'done', state } : runner.attempt(scenario, settings);
   };
 }
 
@@ -179,7 +215,7 @@ function plainRun(base: Scenario, relativeTolerance: number): Run {
 function functionalRun(
   system: System,
   functionals: readonly Functional[],
-  relativeTolerance: number,
+  { relativeTolerance, keep }: RunSettings,
   values: Float64Array,
   tied?: Set<string>,
 ): Run {
@@ -194,7 +230,7 @@ function functionalRun(
     );
     const runner = new Runner(system, { integrands: totals.map(({ argument }) => argument), free });
     return (scenario) => {
-      const result = runner.attempt(scenario, { relativeTolerance, controls, keep: peaks.length > 0 });
+      const result = runner.attempt(scenario, { relativeTolerance, controls, keep: keep || peaks.length > 0 });
       const { outcome, state, solution } = result;
       totals.forEach(({ index }, k) => (values[index] = state[system.states.length + k]));
       if (outcome !== 'done' || !solution) return result;

@@ -5,11 +5,10 @@
  */
 import { memoised } from '../../collections';
 import { symbol, type Expr } from '../../expression/expression';
-import { bindKernel, compileKernel, type Kernel } from '../../kernel/kernel';
 import type { Observation } from '../../model/model';
-import type { Scenario } from '../../model/scenario';
 import type { System } from '../../model/system';
 import { Runner } from '../../simulation/runner';
+import { compileStateReader, type ReadState, type StateReader } from '../../simulation/state-reader';
 import type { Measurement } from './observations';
 
 /** A system with an integral for each observed rate. */
@@ -22,7 +21,7 @@ export interface ObservedSystem {
   readonly restarted: readonly number[];
   /** For each column, its quantity or its integral. */
   readonly quantities: readonly Expr[];
-  readonly quantityKernel: Kernel;
+  readonly reader: StateReader;
   readonly runner: Runner;
 }
 
@@ -33,16 +32,16 @@ export const observedSystemOf = memoised((system: System): ObservedSystem => {
   // No identifier holds a space, so these cannot clash with a user's names.
   const integrals = rates.map((_, k) => `integral ${k}`);
   const states = [...system.states, ...integrals];
-  const quantities = system.specialise(
-    observe.map((each) => (isRate(each) ? symbol(integrals[rates.indexOf(each)]) : each.quantity.expr)),
+  const quantities = observe.map((each) =>
+    isRate(each) ? symbol(integrals[rates.indexOf(each)]) : each.quantity.expr,
   );
   return {
     system,
     states,
     derivatives: [...system.derivatives, ...system.specialise(integrands)],
     restarted: rates.flatMap(({ kind }, k) => (kind === 'incidence' ? [system.states.length + k] : [])),
-    quantities,
-    quantityKernel: compileKernel(quantities, { constants: system.constants, states }),
+    quantities: system.specialise(quantities),
+    reader: compileStateReader(system, quantities, integrals),
     runner: new Runner(system, { integrands }),
   };
 });
@@ -75,14 +74,13 @@ export class Readout {
   }
 
   /**
-   * `quantities` computes each column, or its integral, for each of the `copies`. The result holds all
+   * `quantitiesAt` computes each column, or its integral, for each of the `copies`. The result holds all
    * measurements of one copy, then all of the next. It is undefined if any of them is not finite.
    */
-  read(scenario: Scenario, solution: Float64Array, quantities: Kernel, copies: number): Float64Array | undefined {
+  read(solution: Float64Array, quantitiesAt: ReadState, copies: number): Float64Array | undefined {
     const { times, measurements, firstRow, lastRow } = this;
     const columns = this.observe.length;
     const [size, width] = [solution.length / times.length, columns * copies];
-    const quantitiesAt = bindKernel(quantities, scenario.constants);
     const [state, row] = [new Float64Array(size), new Float64Array(width)];
     const table = new Float64Array(times.length * width);
     for (let k = 0; k < times.length; k++) {

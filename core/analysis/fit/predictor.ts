@@ -73,10 +73,15 @@ export class Predictor {
 
   valuesIn(scenario: Scenario, readout: Readout, accuracy: Accuracy): Float64Array | undefined {
     if (isImpossible(scenario, this.base)) return undefined;
-    const { runner, quantityKernel, restarted } = this.observed;
+    const { runner, reader, restarted } = this.observed;
     const sample = { times: readout.times, out: new Float64Array(readout.times.length * runner.size), restarted };
-    const { outcome } = runner.attempt(scenario, { ...accuracy, end: readout.end, sample });
-    return outcome === 'done' ? readout.read(scenario, sample.out, quantityKernel, 1) : undefined;
+    const { outcome, solution } = runner.attempt(scenario, {
+      ...accuracy,
+      end: readout.end,
+      sample,
+      keep: reader.looksBack,
+    });
+    return outcome === 'done' ? readout.read(sample.out, reader.bind(scenario, solution), 1) : undefined;
   }
 
   /** By the sensitivity equations or, where those do not hold or cannot be solved, by differences. */
@@ -195,7 +200,8 @@ class SensitivitySolver {
       maxSteps: accuracy.maxSteps,
       sample: { times, out, restarted: this.restarted },
     });
-    return outcome === 'done' ? readout.read(scenario, out, this.quantityKernel, scales.length + 1) : undefined;
+    if (outcome !== 'done') return undefined;
+    return readout.read(out, bindKernel(this.quantityKernel, scenario.constants), scales.length + 1);
   }
 
   /** A sensitivity may be pure rounding error, so its tolerance follows the size of its state and not its own size. */

@@ -1,12 +1,12 @@
 /** What is computed for each sample. It is described as plain data, so that it can be sent to another thread. */
 import { EpisweepError } from '../../diagnostics/errors';
-import { compileKernel } from '../../kernel/kernel';
 import type { Model } from '../../model/model';
 import { createScenario, scenarioFor, type Scenario, type ScenarioOptions } from '../../model/scenario';
 import { featuresOf } from '../../model/support';
 import { isImpossible, movedBy, variationOf } from '../../model/vary';
 import type { IntegrationOutcome } from '../../numerics/integrate';
 import { runnerOf } from '../../simulation/runner';
+import { compileStateReader } from '../../simulation/state-reader';
 import { strategiesToCompare } from '../cost-effectiveness/candidates';
 import { totalsOf, type ControlPlan } from '../cost-effectiveness/totals';
 import { quantityEvaluator, readQuantity } from '../quantity';
@@ -50,6 +50,10 @@ const CAUSES: Record<IntegrationOutcome, string | undefined> = {
   'step-too-small': 'the equations cannot be integrated',
   chattering: 'the equations cannot be integrated',
   'too-many-steps': 'the run takes too many steps',
+  'endless-events': 'events fire without end',
+  'too-many-firings': 'events fire too often',
+  'undefined-jump': 'an event sets an undefined value',
+  'past-too-long': 'the run takes too many steps within a delay',
 };
 const IMPOSSIBLE = 'an initial value is negative or the time span is empty';
 const IMPOSSIBLE_TIMES = `a delay or an event's interval is negative, ${IMPOSSIBLE}`;
@@ -116,11 +120,11 @@ function trajectoryEvaluator(base: Scenario, measure: Measure & { kind: 'traject
   const sample = { times, out: new Float64Array(times.length * runner.size) };
   const states = times.map((_, k) => sample.out.subarray(k * runner.size, (k + 1) * runner.size));
   const quantity = readQuantity(model, of);
-  const kernel = quantity && compileKernel(system.specialise([quantity.expr]), system);
+  const reader = quantity && compileStateReader(system, [quantity.expr]);
   const value = new Float64Array(1);
-  let prepared: Float64Array | undefined;
   return (scenario, row) => {
-    const { outcome } = runner.attempt(scenario, { relativeTolerance: ENSEMBLE_TOLERANCE, sample });
+    const keep = reader?.looksBack;
+    const { outcome, solution } = runner.attempt(scenario, { relativeTolerance: ENSEMBLE_TOLERANCE, sample, keep });
     let at = 0;
     for (const members of compartments) {
       for (const state of states) {
@@ -129,10 +133,10 @@ function trajectoryEvaluator(base: Scenario, measure: Measure & { kind: 'traject
         row[at++] = total;
       }
     }
-    if (kernel) {
-      prepared = kernel.prepare(scenario.constants, prepared);
+    if (reader) {
+      const read = reader.bind(scenario, solution);
       for (let k = 0; k < times.length; k++) {
-        kernel.run(prepared, times[k], states[k], value);
+        read(times[k], states[k], value);
         row[at++] = value[0];
       }
     }
