@@ -285,15 +285,19 @@ function assessConstraints(
 }
 
 function sidesOf(
-  { formulation, scenario }: ControlProblem,
+  { formulation, scenario, states }: ControlProblem,
   { verified, violations, shadowPrices }: ControlSolution,
 ): Side[] {
+  const state = zeros(states);
+  const valueAt = (t: number, name: string): number => {
+    if (formulation.switched.includes(name)) return verified.solution.at(t, state)[formulation.layout.states.indexOf(name)];
+    return name === TIME_NAME ? t : scenario.valueOf(name);
+  };
   const allExcesses = [...verified.pathExcesses, ...verified.endExcesses.map((excess) => [excess])];
   return [...formulation.pathInequalities, ...formulation.endInequalities].map((inequality, index) => {
     const excesses = allExcesses[index];
-    const boundAt = (t: number): number =>
-      evaluate(inequality.bound, (name) => (name === TIME_NAME ? t : scenario.valueOf(name)));
-    const bounds = excesses.map((_, k) => boundAt(verified.times[k]));
+    const times = inequality.constraint.kind === 'always' ? verified.times : [scenario.end];
+    const bounds = times.map((t) => evaluate(inequality.bound, (name) => valueAt(t, name)));
     const sign = inequality.side === 'max' ? 1 : -1;
     return {
       inequality,

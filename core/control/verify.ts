@@ -1,11 +1,12 @@
 /** Checks a method's controls independently, by integrating them with the adaptive solver and the unsmoothed model. */
-import { rowAt } from '../collections';
+import { distinct, rowAt } from '../collections';
 import type { DenseSolution } from '../numerics/integrate';
 import { zeros } from '../numerics/zeros';
+import type { Firing } from '../simulation/result';
 import type { ControlSignal } from '../simulation/runner';
 import { peakOf } from './objective';
 import type { ControlProblem } from './problem/problem';
-import { subdivide } from './shooting/mesh';
+import { jumpHalfWidth, subdivide } from './shooting/mesh';
 
 /** Makes the accumulated error of J about 100 times smaller than its stated tolerance. */
 export const VERIFICATION_TOLERANCE = 1e-7;
@@ -20,6 +21,7 @@ export interface Verified {
   /** The nodes, and enough times between them to draw the solution and to check constraints. */
   times: number[];
   solution: DenseSolution;
+  events: Firing[];
   signal: ControlSignal;
   /** For each of the path's inequalities, its excess along `times`. */
   pathExcesses: number[][];
@@ -52,8 +54,10 @@ export function verify(
   const { scenario, formulation, states, path, end } = problem;
   const signal = linearSignal(nodes, controls);
   const options = { controls: signal, keep: true, relativeTolerance };
-  const solution = formulation.runner.run(scenario, options).solution as DenseSolution;
-  const steps = solution.times.length <= MAX_STEP_TIMES + nodes.length ? solution.times : nodes;
+  const run = formulation.runner.run(scenario, options);
+  const [solution, events] = [run.solution as DenseSolution, run.events];
+  const ends = solution.times.length <= MAX_STEP_TIMES + nodes.length ? solution.times : nodes;
+  const steps = aroundEvents(problem, ends, events);
   const minParts = path.count > 0 ? 4 : 1;
   const times = subdivide(steps, (k) => {
     const fraction = (steps[k + 1] - steps[k]) / problem.span;
@@ -86,7 +90,18 @@ export function verify(
     pathExcesses.forEach((excesses, i) => excesses.push(out[i]));
   }
   evaluateAt(end, scenario.end);
-  return { objective: out[0], times, solution, signal, pathExcesses, endExcesses: [...out.subarray(1, end.count)] };
+  return { objective: out[0], times, solution, events, signal, pathExcesses, endExcesses: [...out.subarray(1, end.count)] };
+}
+
+/** A time on each side of every event, and none between them, where the controls are halfway through their own jump. */
+function aroundEvents(problem: ControlProblem, times: readonly number[], events: readonly Firing[]): readonly number[] {
+  if (events.length === 0) return times;
+  const { start, end } = problem.scenario;
+  const margin = jumpHalfWidth(problem);
+  const fired = events.map(({ time }) => time);
+  const isClear = (t: number): boolean => t - (fired[rowAt(fired, t + 0.9 * margin)] ?? -Infinity) > 0.9 * margin;
+  const all = [...times, ...fired.flatMap((t) => (t > start ? [t - margin, t + margin] : []))];
+  return [start, ...distinct(all.filter((t) => t > start && t < end && isClear(t))).sort((a, b) => a - b), end];
 }
 
 /** The largest excess of each inequality, relative to its scale: path constraints first, then end constraints. */
