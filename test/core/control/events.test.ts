@@ -189,8 +189,8 @@ describe('choosing constants of events', () => {
     // Each clearing costs 0.3. At a level just over 2/3 there are two, and ∫ x dt = 2/3.
     const events = { clear: { when: 'x > level', set: { x: 0, spent: 'spent + 0.3' } } };
     const parameters = { level: { value: 1.5, min: 0.1, max: 1.9 }, spent: 0 };
-    const result = solve(growing(events, parameters, { objective: { running: 'x', terminal: 'spent' } }));
-    expectJ(result, 2 / 3 + 0.6);
+    const result = solve(growing(events, parameters, { objective: { running: 'x', terminal: 'spent + 0.1*level' } }));
+    expectJ(result, 2 / 3 + 0.6 + 0.2 / 3);
     expect(result.events).toHaveLength(2);
     expect(result.warnings.map(({ code }) => code)).toContain('discontinuous-objective');
   });
@@ -215,7 +215,7 @@ describe('policies with events', () => {
         controls: { u: { cost: 'open*u' } },
         objective: { running: 'weight' },
         constraints: { cap: { always: 'x', max: 2.5 } },
-        costEffectiveness: { burden: 'weight', finalBurden: 'weight' },
+        costEffectiveness: { burden: 'weight' },
         strategies: {
           early: { controls: [], parameters: { level: 0.5 } },
           slow: { controls: [], fixed: { u: 0.2 } },
