@@ -1,6 +1,7 @@
 import { memoised, memoisedByNames } from '../collections';
-import { evaluate } from '../expression/evaluate';
+import { evaluate, type Valuation } from '../expression/evaluate';
 import { isZero, negate, subtract, sum, TIME_NAME, ZERO, type Expr } from '../expression/expression';
+import { switchedConstants } from '../model/events';
 import type { Model } from '../model/model';
 import { scenarioFor, type Scenario, type ScenarioOptions } from '../model/scenario';
 import type { System } from '../model/system';
@@ -40,22 +41,27 @@ export function atBaseline(scenario: Scenario, set: ScenarioOptions['set']): Sce
   return strategy?.fixed.size ? scenarioFor(model, { ...strategy, fixed: new Map() }, set) : scenario;
 }
 
+/** Any symbol's value at the end of a run, given its last state. */
+export function valuesAtEnd({ system, end, valueOf }: Scenario, state: Float64Array): Valuation {
+  const switched = switchedConstants(system);
+  return (name) => {
+    if (system.states.includes(name)) return state[system.states.indexOf(name)];
+    if (switched.includes(name)) return state[state.length - switched.length + switched.indexOf(name)];
+    return name === TIME_NAME ? end : valueOf(name);
+  };
+}
+
 const costRunnerOf = memoised((system: System) => new Runner(system, { integrands: [integrandOf(system.model)] }));
 
 /** J as the file defines it, for a run with no optimised controls. Null if the run fails or J is undefined, as log(u) is at u = 0. */
 export function objectiveOf(scenario: Scenario, relativeTolerance?: number): number | null {
-  const { system, model, end, valueOf } = scenario;
+  const { system, model } = scenario;
   const { peak } = model.objective;
   const { outcome, state, solution } = costRunnerOf(system).attempt(scenario, { relativeTolerance, keep: !!peak });
   if (outcome !== 'done') return null;
   const [terminal] = system.specialise([model.objective.terminal.expr]);
-  const valueAtEnd = (name: string): number => {
-    const index = system.states.indexOf(name);
-    if (index >= 0) return state[index];
-    return name === TIME_NAME ? end : valueOf(name);
-  };
   const highest = peak && solution ? peakOf(scenario, solution) : 0;
-  const objective = state[system.states.length] + evaluate(terminal, valueAtEnd) + highest;
+  const objective = state[system.states.length] + evaluate(terminal, valuesAtEnd(scenario, state)) + highest;
   return Number.isFinite(objective) ? objective : null;
 }
 

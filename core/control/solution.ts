@@ -11,7 +11,7 @@ import type { ControlProblem } from './problem/problem';
 import type { Arc, ConstraintResult, Iteration, OptimizeResult } from './result';
 import { controlSizes } from './search/optimality';
 import type { Mesh } from './shooting/mesh';
-import type { Verified } from './verify';
+import { stateReader, type Verified } from './verify';
 
 export interface ControlSolution {
   mesh: Mesh;
@@ -40,8 +40,8 @@ export function describeSolution(problem: ControlProblem, solution: ControlSolut
   const { model, system } = scenario;
   const { times, solution: dense, signal, objective } = solution.verified;
   const free = formulation.optimised;
-  const state = new Float64Array(problem.states);
-  const path = { times, isSampled: true, at: (t: number) => dense.at(t, state) };
+  const state = new Float64Array(dense.size);
+  const path = { times, isSampled: true, events: dense.events, at: (t: number) => dense.at(t, state) };
   const trajectory = trajectoryOf(scenario, path, { free, signal });
   const adjoints = solution.adjoints ? adjointsAt(problem, solution.adjoints, times) : [];
   const { constraints, findings } = assessConstraints(problem, solution);
@@ -285,12 +285,13 @@ function assessConstraints(
 }
 
 function sidesOf(
-  { formulation, scenario, states }: ControlProblem,
+  problem: ControlProblem,
   { verified, violations, shadowPrices }: ControlSolution,
 ): Side[] {
-  const state = zeros(states);
+  const { formulation, scenario, states } = problem;
+  const [state, stateAt] = [zeros(states), stateReader(problem, verified.solution)];
   const valueAt = (t: number, name: string): number => {
-    if (formulation.switched.includes(name)) return verified.solution.at(t, state)[formulation.layout.states.indexOf(name)];
+    if (formulation.switched.includes(name)) return stateAt(t, state)[formulation.layout.states.indexOf(name)];
     return name === TIME_NAME ? t : scenario.valueOf(name);
   };
   const allExcesses = [...verified.pathExcesses, ...verified.endExcesses.map((excess) => [excess])];

@@ -1,8 +1,9 @@
 /** Checks a method's controls independently, by integrating them with the adaptive solver and the unsmoothed model. */
 import { distinct, rowAt } from '../collections';
+import { switchedConstants } from '../model/events';
 import type { DenseSolution } from '../numerics/integrate';
+import type { Firing } from '../numerics/ode';
 import { zeros } from '../numerics/zeros';
-import type { Firing } from '../simulation/result';
 import type { ControlSignal } from '../simulation/runner';
 import { peakOf } from './objective';
 import type { ControlProblem } from './problem/problem';
@@ -21,7 +22,6 @@ export interface Verified {
   /** The nodes, and enough times between them to draw the solution and to check constraints. */
   times: number[];
   solution: DenseSolution;
-  events: Firing[];
   signal: ControlSignal;
   /** For each of the path's inequalities, its excess along `times`. */
   pathExcesses: number[][];
@@ -54,10 +54,9 @@ export function verify(
   const { scenario, formulation, states, path, end } = problem;
   const signal = linearSignal(nodes, controls);
   const options = { controls: signal, keep: true, relativeTolerance };
-  const run = formulation.runner.run(scenario, options);
-  const [solution, events] = [run.solution as DenseSolution, run.events];
+  const solution = formulation.runner.run(scenario, options).solution as DenseSolution;
   const ends = solution.times.length <= MAX_STEP_TIMES + nodes.length ? solution.times : nodes;
-  const steps = aroundEvents(problem, ends, events);
+  const steps = aroundEvents(problem, ends, solution.events);
   const minParts = path.count > 0 ? 4 : 1;
   const times = subdivide(steps, (k) => {
     const fraction = (steps[k + 1] - steps[k]) / problem.span;
@@ -70,16 +69,17 @@ export function verify(
   const firstLag = 1 + states + problem.controls;
   const [state, inputs] = [record.subarray(1, 1 + states), record.subarray(1 + states, firstLag)];
   const out = zeros(Math.max(path.count, end.count));
+  const stateAt = stateReader(problem, solution);
   const evaluateAt = (functions: typeof path, t: number): void => {
     for (const delay of problem.delays) {
       const earlier = Math.max(scenario.start, t - delay.tau);
-      solution.at(earlier, state);
+      stateAt(earlier, state);
       signal.at(earlier, inputs);
       for (const { of, lag } of delay.states) record[firstLag + lag] = state[of];
       for (const { of, lag } of delay.controls) record[firstLag + lag] = inputs[of];
     }
     record[0] = t;
-    solution.at(t, state);
+    stateAt(t, state);
     signal.at(t, inputs);
     if (peak !== undefined) inputs[inputs.length - 1] = peak;
     functions.values.run(record, 0, out);
@@ -90,7 +90,20 @@ export function verify(
     pathExcesses.forEach((excesses, i) => excesses.push(out[i]));
   }
   evaluateAt(end, scenario.end);
-  return { objective: out[0], times, solution, events, signal, pathExcesses, endExcesses: [...out.subarray(1, end.count)] };
+  return { objective: out[0], times, solution, signal, pathExcesses, endExcesses: [...out.subarray(1, end.count)] };
+}
+
+/** Reads a solution in the order of the formulation's states. A run also switches the baselines of optimised controls. */
+export function stateReader({ scenario, formulation, states }: ControlProblem, solution: DenseSolution) {
+  const [own, all] = [formulation.switched, switchedConstants(scenario.system)];
+  const whole = zeros(solution.size);
+  const first = states - own.length;
+  return (t: number, out: Float64Array): Float64Array => {
+    if (own.length === all.length) return solution.at(t, out);
+    out.set(solution.at(t, whole).subarray(0, first));
+    own.forEach((name, k) => (out[first + k] = whole[first + all.indexOf(name)]));
+    return out;
+  };
 }
 
 /** A time on each side of every event, and none between them, where the controls are halfway through their own jump. */

@@ -169,9 +169,9 @@ function failureOf({ diagnostics }: EpisweepError): StrategyFailure {
 type Run = Omit<Solution, 'totals'> & { warnings: Diagnostic[] };
 
 function runOf(optimum: OptimizeResult): Run {
-  const { objective, chosen, constraints, warnings, time, compartments, controls, definitions } = optimum;
+  const { objective, chosen, constraints, warnings, time, compartments, controls, definitions, events } = optimum;
   const isConstrained = Object.values(constraints).some(({ active }) => active);
-  return { objective, chosen, isConstrained, warnings, trajectory: { time, compartments, controls, definitions } };
+  return { objective, chosen, isConstrained, warnings, trajectory: { time, compartments, controls, definitions, events } };
 }
 
 function simulateRun(scenario: Scenario): Run {

@@ -3,6 +3,7 @@
  * optimised here, so it is cheap enough to repeat for every sample of an uncertainty analysis.
  */
 import { cached, memoised, namesOf } from '../../collections';
+import { valuesAtEnd } from '../../control/objective';
 import { linearSignal } from '../../control/verify';
 import { findTimeSwitches } from '../../expression/breakpoints';
 import { evaluate } from '../../expression/evaluate';
@@ -15,7 +16,6 @@ import {
   sum,
   symbol,
   TIME,
-  TIME_NAME,
   type Expr,
 } from '../../expression/expression';
 import { inlineNames, substitute } from '../../expression/traverse';
@@ -75,18 +75,18 @@ export function totalsOf(scenario: Scenario, baseline: Scenario, plan?: ControlP
   const { state } = runner.run(extended, { controls: plan && free.length > 0 ? signalOf(plan) : undefined });
   return {
     cost: state[compartments.length],
-    burden: state[compartments.length + 1] + finalBurdenOf(scenario, baseline, state),
+    burden: state[compartments.length + 1] + finalBurdenOf(extended, baseline, state),
   };
 }
 
-function finalBurdenOf({ model, system, start, end }: Scenario, baseline: Scenario, state: Float64Array): number {
+function finalBurdenOf(extended: Scenario, baseline: Scenario, state: Float64Array): number {
+  const { model, start, end } = extended;
   const { finalBurden } = model.costEffectiveness;
   if (!finalBurden) return 0;
-  const atEnd = new Map([...system.states.map((name, i) => [name, state[i]] as const), [TIME_NAME, end]]);
-  const [expr] = baseline.system.specialise([finalBurden.expr]);
+  const [expr] = substitute(inlineNames(baseline.system.specialise([finalBurden.expr])), baselineParameters(baseline));
   return (
     Math.exp(discountRateOf(baseline) * (start - end)) *
-    evaluate(expr, (name) => atEnd.get(name) ?? baseline.valueOf(name))
+    evaluate(expr, valuesAtEnd(extended, state))
   );
 }
 

@@ -20,7 +20,7 @@ import type { Stated } from './statement';
 
 /** The switched parameters whose adjoints matter: those that the controls or the chosen constants can move. */
 export const parametersWithAdjoints = ({ model, chosen }: Problem, { system }: Scenario): string[] =>
-  chosen.length > 0 ? switchedParameters(model) : feedbackParameters(system);
+  switchedParameters(model).filter((name) => chosen.length > 0 || feedbackParameters(system).includes(name));
 
 /** λ⁺ · g over the `variables`, term by term, its derivatives by them, and those of them whose adjoints jump. */
 function weightedJump({ model }: Problem, { jump }: PosedEvent, variables: readonly string[]) {

@@ -23,6 +23,8 @@ import { CONSTRAINT_TOLERANCE } from '../solution';
  */
 const PARTS = 12;
 const SAMPLES_PER_STEP = 2;
+/** The values on each side of an event are read this far from it, as a fraction of the run. */
+const BESIDE_EVENT = 1e-9;
 
 export interface Assessed extends Assessment {
   /** The names of the constraints that it breaks. */
@@ -47,8 +49,8 @@ const compiledFor = memoised((system: System) => {
   };
   const path = constraints.filter(({ kind }) => kind === 'always').flatMap(sidesOf);
   const end = constraints.filter(({ kind }) => kind !== 'always').flatMap(sidesOf);
-  const layout = { constants: system.constants, states: [...system.states, ...totals, ...switchedConstants(system)] };
   const atEnd = [symbol(totals[0]), terminalCost(system.model), ...end.map(({ excess }) => excess)];
+  const states = [...system.states, ...totals, ...switchedConstants(system)];
   const overTime = [...path.map(({ excess }) => excess), ...(objective.peak ? [objective.peak.expr] : [])];
   return {
     sides: [...path, ...end],
@@ -57,7 +59,7 @@ const compiledFor = memoised((system: System) => {
     runner: new Runner(system, { integrands }),
     switches: system.switchesOf([...system.derivatives, ...system.specialise(overTime)]),
     overTime: compileObserver(system, overTime),
-    atEnd: compileKernel(system.specialise(atEnd), layout),
+    atEnd: compileKernel(system.specialise(atEnd), { constants: system.constants, states }),
   };
 });
 
@@ -80,19 +82,23 @@ export function assessorOf(base: Scenario, relativeTolerance: number): Assessor 
     let edges = near?.edges ?? subdivide([0, 1], () => PARTS);
     if (solution) {
       const { start, end } = scenario;
-      const jumps = [
-        ...breakpointsOf(scenario, switches, end),
-        ...(overTime.looksBack ? overTime.breakpoints(scenario, solution) : []),
-      ];
+      const fired = solution.events.map(({ time }) => time);
+      const delayed = overTime.looksBack ? overTime.breakpoints(scenario, solution) : [];
+      const jumps = [...breakpointsOf(scenario, switches, end), ...fired, ...delayed];
+      const margin = fired.length > 0 ? BESIDE_EVENT * (end - start) : 0;
       edges = snapped(
         edges,
         jumps.map((t) => (t - start) / (end - start)),
       );
-      const steps = distinct([...solution.times, ...jumps]).sort((a, b) => a - b);
+      const steps = distinct([...solution.times, ...jumps, ...fired.map((t) => t - 2 * margin)]).sort((a, b) => a - b);
       // Halved, so that no part has a switch at both of its ends.
       times = subdivide(edges, () => 2).map((edge) => start + edge * (end - start));
-      const valuesAt = overTime.along(scenario, solution);
-      maxima = maximaByPart(times, steps, curves, (t, row) => row.set(valuesAt(t)));
+      const rowAt = overTime.along(scenario, solution);
+      // Rounding must not decide on which side of an event a part ends.
+      const parts = times.slice(1).map((to, k) => [times[k] + (k > 0 ? margin : 0), k + 2 < times.length ? to - margin : end]);
+      maxima = maximaByPart(parts, steps, curves, (t, row) => {
+        row.set(rowAt(t));
+      });
     }
     const bySide = [...maxima.slice(0, paths), ...endExcesses.map((excess) => [excess])].map((excesses, i) => {
       scales[i] ||= Math.max(...excesses.map(Math.abs)) || 1;
@@ -125,14 +131,13 @@ function snapped(edges: readonly number[], switches: readonly number[]): number[
 
 /** For each of `count` curves, its greatest value in each part of the run. */
 function maximaByPart(
-  edges: readonly number[],
+  parts: readonly number[][],
   steps: readonly number[],
   count: number,
   at: (t: number, row: Float64Array) => void,
 ): number[][] {
   const row = new Float64Array(count);
-  const byPart = edges.slice(1).map((to, part) => {
-    const from = edges[part];
+  const byPart = parts.map(([from, to]) => {
     const margin = 1e-9 * (to - from);
     const times = subdivide(
       [from, ...steps.filter((t) => t > from + margin && t < to - margin), to],

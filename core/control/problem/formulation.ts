@@ -6,7 +6,7 @@ import { isJump } from '../../expression/operators';
 import { printText } from '../../expression/print-text';
 import { dependentNodes, fold, postOrder, symbolsOf } from '../../expression/traverse';
 import { compileKernel, type Kernel } from '../../kernel/kernel';
-import { jumpOf, switchedParameters } from '../../model/events';
+import { jumpOf, switchedConstants } from '../../model/events';
 import { isOpenBound, type Constraint, type Control, type Formula } from '../../model/model';
 import { defaultFormula } from '../../model/read/formulas';
 import type { System } from '../../model/system';
@@ -106,9 +106,9 @@ export class Formulation {
     const peak = model.objective.peak ? [peakProblem(model.objective.peak)] : [];
     const free = [...optimised, ...peak.map(({ control }) => control.name)];
     this.hasPeak = peak.length > 0;
-    const switched = (this.switched = switchedParameters(model));
-    const moved = [...states, ...feedbackParameters(system)];
-    const lags = (this.lags = new Lags(system, optimised));
+    const switched = (this.switched = switchedConstants(system).filter((name) => !optimised.includes(name)));
+    const moved = [...states, ...feedbackParameters(system).filter((name) => switched.includes(name))];
+    const lags = (this.lags = new Lags(system, optimised, switched));
     // What is smoothed in a variable is smoothed in its lags too.
     this.movable = [
       ...moved.map((name) => ({ name, of: name })),
@@ -137,7 +137,7 @@ export class Formulation {
       ...switched.map(() => ZERO),
     ]);
     const jumps = specialise(
-      model.events.flatMap((event) => [...jumpOf(model, event, system.initialisation).values()]),
+      model.events.flatMap((event) => [...jumpOf(model, event, system.initialisation, switched).values()]),
     );
     this.jumpsWithState = jumpsWith([...rates, ...jumps], allStates);
     this.countsThresholds =

@@ -2,18 +2,21 @@
  * Events at times in a control problem. At each, x⁺ = g(t, x⁻) and λ⁻ = g_xᵀ λ⁺ (Bryson and Ho, Applied Optimal
  * Control, 1975, section 3.7). A parameter that events set is one more state, with derivative 0.
  */
-import { groupBy, memoised, rowAt } from '../../collections';
+import { memoised, rowAt } from '../../collections';
 import { eventProblems as problems } from '../../diagnostics/catalogue/events';
 import { modelError } from '../../diagnostics/errors';
 import { evaluate, type Valuation } from '../../expression/evaluate';
 import { TIME_NAME, type Expr } from '../../expression/expression';
 import { symbolsOf } from '../../expression/traverse';
 import { LIMITS } from '../../limits';
-import { jumpOf, switchedParameters, timesOf } from '../../model/events';
+import { jumpOf, switchedConstants, timesOf } from '../../model/events';
 import type { ModelEvent } from '../../model/model';
 import { formulasInForce, type Scenario } from '../../model/scenario';
 import type { System } from '../../model/system';
 import type { Differentiable, RecordKernel } from './hamiltonian';
+
+/** As in a run, times that differ by this much, relative to the largest, are one time: 3 × 0.1 and 0.3, say. */
+const SAME_TIME = 1e-12;
 
 /** The new values of the states at `targets`. */
 export interface Jump<Kernel = RecordKernel> extends Differentiable<Kernel> {
@@ -21,9 +24,10 @@ export interface Jump<Kernel = RecordKernel> extends Differentiable<Kernel> {
 }
 
 /** The switched parameters whose values follow the state. The others keep to a `Timetable`, whatever the controls. */
-export const feedbackParameters = memoised(({ model, states, specialise, initialisation }: System): string[] => {
+export const feedbackParameters = memoised((system: System): string[] => {
+  const { model, states, specialise, initialisation } = system;
   const assignments = model.events.flatMap((event) =>
-    Array.from(jumpOf(model, event, initialisation), ([name, value]) => ({
+    Array.from(jumpOf(model, event, initialisation, switchedConstants(system)), ([name, value]) => ({
       name,
       isTriggered: event.when !== undefined,
       reads: [...symbolsOf(specialise([value]))],
@@ -35,7 +39,7 @@ export const feedbackParameters = memoised(({ model, states, specialise, initial
     for (const { name, isTriggered, reads } of assignments)
       if (isTriggered || reads.some((each) => following.has(each))) following.add(name);
   }
-  return switchedParameters(model).filter((name) => following.has(name));
+  return switchedConstants(system).filter((name) => following.has(name));
 });
 
 /** A control's value at one instant costs nothing, so it has no optimum. Its limits must be known beforehand. */
@@ -52,7 +56,7 @@ export function checkJumps(system: System, free: readonly string[]): void {
   for (const control of model.controls.filter(({ name }) => free.includes(name))) {
     for (const key of ['min', 'max', 'hold', 'maxRate'] as const) {
       const [limit, isBound] = [control[key], key === 'min' || key === 'max'];
-      const moving = limit && firstIn([limit.expr], isBound ? feedbackParameters(system) : switchedParameters(model));
+      const moving = limit && firstIn([limit.expr], isBound ? feedbackParameters(system) : switchedConstants(system));
       if (moving) throw modelError(model, limit.range, problems.switchedLimit(control.name, key, moving, isBound));
     }
   }
@@ -60,8 +64,15 @@ export function checkJumps(system: System, free: readonly string[]): void {
 
 /** The events that are due at each time, in the file's order. */
 export function eventsByTime({ model, valueOf, start, end }: Scenario): [number, ModelEvent[]][] {
-  const due = groupBy(model.events, (event) => timesOf(event, valueOf, start, end) ?? []);
-  return [...due].sort(([a], [b]) => a - b);
+  const slack = SAME_TIME * Math.max(Math.abs(start), Math.abs(end));
+  const firings = model.events.flatMap((event, k) => (timesOf(event, valueOf, start, end) ?? []).map((time) => ({ time, k })));
+  const due: [number, Set<number>][] = [];
+  for (const { time, k } of firings.sort((a, b) => a.time - b.time)) {
+    const last = due.at(-1);
+    if (last && time - last[0] <= slack) last[1].add(k);
+    else due.push([time, new Set([k])]);
+  }
+  return due.map(([time, places]) => [time, [...places].sort((a, b) => a - b).map((k) => model.events[k])]);
 }
 
 /** When a scenario's events are due, and what they make of the parameters that do not follow the state. */
@@ -71,9 +82,8 @@ export class Timetable {
   readonly jumps: ReadonlyMap<ModelEvent, ReadonlyMap<string, Expr>>;
   /** The switched parameters before the first time, then after each. */
   private readonly levels: Float64Array[];
-  private readonly switched: readonly string[];
 
-  constructor(private readonly scenario: Scenario) {
+  constructor(private readonly scenario: Scenario, private readonly switched: readonly string[]) {
     const { model, system } = scenario;
     const due = eventsByTime(scenario);
     if (due.length > LIMITS.controlJumps)
@@ -81,8 +91,7 @@ export class Timetable {
     const inForce = due.length > 0 ? formulasInForce(scenario) : [];
     this.times = due.map(([time]) => time);
     this.events = due.map(([, events]) => events);
-    this.jumps = new Map(model.events.map((event) => [event, jumpOf(model, event, inForce)]));
-    this.switched = switchedParameters(model);
+    this.jumps = new Map(model.events.map((event) => [event, jumpOf(model, event, inForce, switched)]));
     let level = Float64Array.from(this.switched, scenario.valueOf);
     this.levels = [level];
     for (const [time, events] of due) {
@@ -97,7 +106,7 @@ export class Timetable {
     }
   }
 
-  /** In the order of `switchedParameters`, after the events at that time. */
+  /** In the order of `switched`, after the events at that time. */
   levelsAt(time: number): Float64Array {
     return this.levels[rowAt(this.times, time) + 1];
   }

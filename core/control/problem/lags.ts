@@ -19,7 +19,6 @@ import {
   type Expr,
 } from '../../expression/expression';
 import { substitute, symbolsOf } from '../../expression/traverse';
-import { switchedParameters } from '../../model/events';
 import type { Model } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
 import type { System } from '../../model/system';
@@ -52,9 +51,10 @@ export class Lags {
   constructor(
     private readonly system: System,
     private readonly free: readonly string[],
+    private readonly switched: readonly string[],
   ) {
     const { model } = system;
-    this.variables = [...system.states, ...switchedParameters(model)];
+    this.variables = [...system.states, ...switched];
     const used = symbolsOf(model.delays.length > 0 ? this.specialise(readAlongRun(model)) : []);
     const lags = [...this.found.values()].filter(({ name }) => used.has(name));
     this.ofControls = lags.filter(({ of }) => free.includes(of));
@@ -70,7 +70,7 @@ export class Lags {
     if (delays.length === 0) return system.specialise(written, free);
     const histories = new Map([
       ...compartments.map(({ name, history }) => [name, history?.expr ?? symbol(initialName(name))] as const),
-      ...switchedParameters(system.model).map((name) => [name, symbol(initialName(name))] as const),
+      ...this.switched.map((name) => [name, symbol(initialName(name))] as const),
       ...controls.map(({ name, baseline }) => [name, baseline.expr] as const),
     ]);
     // A parameter that is held at a number must be so before a delay opens its formula.

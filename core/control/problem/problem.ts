@@ -59,7 +59,7 @@ export class ControlProblem {
     const valueOf = (formula?: Formula) => formula && evaluate(formula.expr, scenario.valueOf);
     this.openSides = controls.map(({ min, max }) => ({ min: isOpenBound(min.expr), max: isOpenBound(max.expr) }));
     this.reaches = reaches ?? firstReaches(scenario, formulation);
-    const timetable = new Timetable(scenario);
+    const timetable = new Timetable(scenario, formulation.switched);
     const bounds = bindKernel(formulation.bounds, scenario.constants);
     const inTime: BoundKernel = (t, _, out) => bounds(t, timetable.levelsAt(t), out);
     this.bounds = closed(formulation.switched.length > 0 ? inTime : bounds, this.openSides, this.reaches);
