@@ -284,10 +284,7 @@ function assessConstraints(
   return { constraints: Object.fromEntries(entries), findings };
 }
 
-function sidesOf(
-  problem: ControlProblem,
-  { verified, violations, shadowPrices }: ControlSolution,
-): Side[] {
+function sidesOf(problem: ControlProblem, { verified, violations, shadowPrices }: ControlSolution): Side[] {
   const { formulation, scenario, states } = problem;
   const [state, stateAt] = [zeros(states), stateReader(problem, verified.solution)];
   const valueAt = (t: number, name: string): number => {

@@ -53,7 +53,12 @@ export const switchedConstants = memoised(({ model, initialisation }: System): s
  * The new values that an event gives, all in terms of the values before it. A parameter that is defined from one that
  * it sets follows that, if its formula is among those `inForce`: see `formulasInForce`.
  */
-export function jumpOf(model: Model, { set }: ModelEvent, inForce: readonly Input[], variables = switchedParameters(model)): Map<string, Expr> {
+export function jumpOf(
+  model: Model,
+  { set }: ModelEvent,
+  inForce: readonly Input[],
+  variables = switchedParameters(model),
+): Map<string, Expr> {
   const jump = new Map(Array.from(set, ([name, { expr }]) => [name, expr]));
   const switched = new Set(variables);
   const states = new Set(namesOf(model.compartments));

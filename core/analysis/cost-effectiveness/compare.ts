@@ -171,7 +171,13 @@ type Run = Omit<Solution, 'totals'> & { warnings: Diagnostic[] };
 function runOf(optimum: OptimizeResult): Run {
   const { objective, chosen, constraints, warnings, time, compartments, controls, definitions, events } = optimum;
   const isConstrained = Object.values(constraints).some(({ active }) => active);
-  return { objective, chosen, isConstrained, warnings, trajectory: { time, compartments, controls, definitions, events } };
+  return {
+    objective,
+    chosen,
+    isConstrained,
+    warnings,
+    trajectory: { time, compartments, controls, definitions, events },
+  };
 }
 
 function simulateRun(scenario: Scenario): Run {

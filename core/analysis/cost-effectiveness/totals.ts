@@ -7,17 +7,7 @@ import { valuesAtEnd } from '../../control/objective';
 import { linearSignal } from '../../control/verify';
 import { findTimeSwitches } from '../../expression/breakpoints';
 import { evaluate } from '../../expression/evaluate';
-import {
-  apply,
-  isZero,
-  multiply,
-  ONE,
-  subtract,
-  sum,
-  symbol,
-  TIME,
-  type Expr,
-} from '../../expression/expression';
+import { apply, isZero, multiply, ONE, subtract, sum, symbol, TIME, type Expr } from '../../expression/expression';
 import { inlineNames, substitute } from '../../expression/traverse';
 import { switchedParameters } from '../../model/events';
 import type { Model } from '../../model/model';
@@ -84,10 +74,7 @@ function finalBurdenOf(extended: Scenario, baseline: Scenario, state: Float64Arr
   const { finalBurden } = model.costEffectiveness;
   if (!finalBurden) return 0;
   const [expr] = substitute(inlineNames(baseline.system.specialise([finalBurden.expr])), baselineParameters(baseline));
-  return (
-    Math.exp(discountRateOf(baseline) * (start - end)) *
-    evaluate(expr, valuesAtEnd(extended, state))
-  );
+  return Math.exp(discountRateOf(baseline) * (start - end)) * evaluate(expr, valuesAtEnd(extended, state));
 }
 
 export const hasBurden = ({ costEffectiveness: { burden, finalBurden } }: Model): boolean =>

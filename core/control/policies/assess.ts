@@ -95,7 +95,9 @@ export function assessorOf(base: Scenario, relativeTolerance: number): Assessor 
       times = subdivide(edges, () => 2).map((edge) => start + edge * (end - start));
       const rowAt = overTime.along(scenario, solution);
       // Rounding must not decide on which side of an event a part ends.
-      const parts = times.slice(1).map((to, k) => [times[k] + (k > 0 ? margin : 0), k + 2 < times.length ? to - margin : end]);
+      const parts = times
+        .slice(1)
+        .map((to, k) => [times[k] + (k > 0 ? margin : 0), k + 2 < times.length ? to - margin : end]);
       maxima = maximaByPart(parts, steps, curves, (t, row) => {
         row.set(rowAt(t));
       });

@@ -65,7 +65,9 @@ export function checkJumps(system: System, free: readonly string[]): void {
 /** The events that are due at each time, in the file's order. */
 export function eventsByTime({ model, valueOf, start, end }: Scenario): [number, ModelEvent[]][] {
   const slack = SAME_TIME * Math.max(Math.abs(start), Math.abs(end));
-  const firings = model.events.flatMap((event, k) => (timesOf(event, valueOf, start, end) ?? []).map((time) => ({ time, k })));
+  const firings = model.events.flatMap((event, k) =>
+    (timesOf(event, valueOf, start, end) ?? []).map((time) => ({ time, k })),
+  );
   const due: [number, Set<number>][] = [];
   for (const { time, k } of firings.sort((a, b) => a.time - b.time)) {
     const last = due.at(-1);
@@ -83,7 +85,10 @@ export class Timetable {
   /** The switched parameters before the first time, then after each. */
   private readonly levels: Float64Array[];
 
-  constructor(private readonly scenario: Scenario, private readonly switched: readonly string[]) {
+  constructor(
+    private readonly scenario: Scenario,
+    private readonly switched: readonly string[],
+  ) {
     const { model, system } = scenario;
     const due = eventsByTime(scenario);
     if (due.length > LIMITS.controlJumps)
