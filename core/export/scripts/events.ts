@@ -3,19 +3,21 @@ import { distinct, namesOf } from '../../collections';
 import { exportProblems as problems } from '../../diagnostics/catalogue/export';
 import { modelError } from '../../diagnostics/errors';
 import { withLags } from '../../expression/delays';
+import { evaluate } from '../../expression/evaluate';
 import { number, symbol, ZERO, type Expr } from '../../expression/expression';
 import { isComparison } from '../../expression/operators';
 import { postOrder, substitute } from '../../expression/traverse';
 import { switchedParameters } from '../../model/events';
 import type { Scenario } from '../../model/scenario';
 import { featuresOf } from '../../model/support';
+import { policyOf } from '../../model/values';
 import type { ScriptFormat } from '../formats';
 import { firingsIn } from './answer';
 import { scheduleOf, type Plan, type Routine } from './plan';
 import { signatureOf } from './signatures';
 
 /** A script runs such a model, and does not optimise it. Only deSolve has a solver for delays. */
-export function refuseFeatures({ model, strategy, overrides }: Scenario, to: ScriptFormat): void {
+export function refuseFeatures({ model, strategy, overrides, valueOf }: Scenario, to: ScriptFormat): void {
   const features = featuresOf(model);
   if (features.length === 0) return;
   const isOptimised = (name: string) => !overrides.has(name) && (strategy?.controls.includes(name) ?? true);
@@ -27,9 +29,17 @@ export function refuseFeatures({ model, strategy, overrides }: Scenario, to: Scr
   if (!delay) return;
   const rates = [...model.compartments.map(({ derivative }) => derivative), model.objective.running.expr];
   const costs = model.controls.map(({ cost }) => cost.expr);
+  // Before the start a control has its baseline. One that stays there is just a constant.
+  const moved = model.controls.filter((control) => {
+    const isHeld = overrides.has(control.name) || policyOf(control, strategy).dependence === 'constant';
+    const { expr, dependence } = control.baseline;
+    return !(isHeld && dependence === 'constant' && evaluate(expr, valueOf) === valueOf(control.name));
+  });
   const beyond = [
     ...(model.events.length > 0 ? ['events together with delays'] : []),
-    ...(withLags([...rates, ...costs], (name) => controls.includes(name)).lags.length > 0 ? ['a delayed control'] : []),
+    ...(withLags([...rates, ...costs], (name) => namesOf(moved).includes(name)).lags.length > 0
+      ? ['a delayed control away from its baseline']
+      : []),
   ];
   if (beyond.length > 0) throw modelError(model, delay.range, problems.keysBeyondScript(beyond));
 }
