@@ -40,6 +40,7 @@ export interface Plan extends Task {
 
 /** Each is a step of the script's grid. */
 const MOST_BREAKPOINTS = 5000;
+const TIME_DIGITS = 13;
 
 /** Throws a `ModelError` that names what a script cannot express. */
 export function taskOf(scenario: Scenario): Task {
@@ -122,8 +123,14 @@ function constantsOf({ model, overrides, strategy, valueOf }: Scenario, { contro
 }
 
 /** Each time at which an event with `at` is due, with the event's place in the file. */
-export const scheduleOf = ({ model, valueOf, start, end }: Scenario): { time: number; place: number }[] =>
-  model.events.flatMap((event, place) => (timesOf(event, valueOf, start, end) ?? []).map((time) => ({ time, place })));
+export function scheduleOf({ model, valueOf, start, end }: Scenario): { time: number; place: number }[] {
+  const due = model.events.flatMap((event, place) =>
+    (timesOf(event, valueOf, start, end) ?? []).map((time) => ({ time, place })),
+  );
+  // 3 × 0.1 and 0.3 are one time, at which the file's order counts.
+  const rounded = (time: number) => (time === start || time === end ? time : Number(time.toPrecision(TIME_DIGITS)));
+  return due.map(({ time, place }) => ({ time: rounded(time), place }));
+}
 
 function breakpointsOf(scenario: Scenario, problem: Problem): number[] {
   const { model, system, valueOf, start, end } = scenario;
