@@ -124,6 +124,7 @@ export function modelItems(study: Study): Item[] {
         prose`${heatMaps.length > 1 ? 'Matrices are' : 'The matrix is'} drawn in ${refsTo(heatMaps)}.`,
       overTime.length > 0 && prose`Those that change over time are in ${refsTo(overTime)}.`,
       prose`Time runs from ${start} to ${end}${time.unit ? `, and its unit is the ${time.unit}` : ''}.`,
+      time.calendar && `It is 0 on ${time.calendar.origin}.`,
       controls.length > 0 &&
         prose`The model is controlled through ${listOf(study.described(controls))}, within the bounds of ${refsTo(bounds)}.
           The analysis of thresholds and equilibria takes ${listOf(levelsOf(scenario, namesOf(controls)))}.`,

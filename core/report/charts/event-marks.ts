@@ -15,6 +15,8 @@ const MOST_RULES = 24;
 /** Firings of an event that are closer than this fraction of the run share a mark. */
 const CLOSEST = 1 / 400;
 const [MOST_LABELS, LONGEST_LABEL] = [3, 16];
+/** In pixels. In a lower plot labels would cover the curves. */
+const LOWEST_LABELLED = 150;
 
 /** The main run comes last. A firing that another run shares with it is marked once. */
 export function eventMarks(runs: readonly { label: string; events: Firings }[], span: number): EventMark[] {
@@ -43,7 +45,7 @@ export function withEventMarks(spec: TopLevelSpec, data: Record<string, Row[]>):
   const ofEvents = { data: { name: 'events' }, encoding: { x: (encoding as { x: object }).x } };
   const rule = {
     type: 'rule',
-    opacity: { expr: 'datum.isTick ? 0.7 : 0.35' },
+    opacity: { expr: 'datum.isTick ? 0.7 : 0.22' },
     strokeDash: { expr: `datum.run ? [${BASELINE_DASH.join()}] : [1, 0]` },
     y: { expr: 'datum.isTick ? height - 5 : 0' },
     y2: { expr: 'height' },
@@ -62,7 +64,9 @@ export function withEventMarks(spec: TopLevelSpec, data: Record<string, Row[]>):
   const layer = [
     { ...ofEvents, mark: rule },
     { mark, encoding },
-    { ...ofEvents, transform: [{ filter: 'datum.label' }], mark: label },
+    ...(Number(spec.height) < LOWEST_LABELLED
+      ? []
+      : [{ ...ofEvents, transform: [{ filter: 'datum.label' }], mark: label }]),
   ];
   return { ...frame, layer } as TopLevelSpec;
 }

@@ -3,6 +3,7 @@ import { exportModel } from '../../../core/export/export-model';
 import { drawFigure } from '../../../core/export/figures';
 import { loadModel } from '../../../core/model/load';
 import { eventMarks } from '../../../core/report/charts/event-marks';
+import { standingAlone } from '../../../core/report/charts/theme';
 import { firingNote } from '../../../core/report/main/firings';
 import { overviewView } from '../../../core/report/views/overview';
 import { simulate } from '../../../core/simulation/simulate';
@@ -32,7 +33,7 @@ test('the results mark and list the firings of both runs, and plot what is switc
   ]);
   expect(byId('series-x').data.events.map(({ x }) => x)).toEqual([1, 2, 3, 4, 4.5].map((x) => expect.closeTo(x, 6)));
   expect(byId('series-k').data.lines.at(-1).y).toBe(0);
-  const { svg } = await drawFigure(byId('series-x'), 300);
+  const { svg } = await drawFigure(standingAlone(byId('series-x')), 300);
   expect(svg.match(/>(empty|halt)</g)).toEqual(['>empty<', '>halt<']);
 });
 
