@@ -13,6 +13,7 @@ import type { Block, TableBlock } from '../block';
 import { headline, paragraph, table } from '../builders';
 import { baselineCaveat } from '../main/baseline-caveat';
 import { formatTime } from '../main/controls';
+import { firingsOfRun } from '../main/firings';
 import { mathsName } from '../main/lines';
 import { chosenTable, simplePolicyBlocks } from '../main/policies';
 import { cellText } from '../wording';
@@ -29,11 +30,8 @@ const TIME_DIGITS = 6;
 export const peakOf = (values: readonly number[]): number =>
   values.reduce((best, value, k) => (value > values[best] ? k : best), 0);
 
-export function simulationTables(
-  { time, compartments, controls }: Trajectory,
-  model: Model,
-  withElements = false,
-): Block[] {
+export function simulationTables(run: Trajectory, model: Model, withElements = false): Block[] {
+  const { time, compartments, controls } = run;
   const timeLabel = model.time.unit ? `t (${model.time.unit})` : 't';
   const { calendar } = model.time;
   const names = Object.keys(compartments);
@@ -62,6 +60,7 @@ export function simulationTables(
   return [
     ...table('simulation-summary', 'Compartments', ['', 'start', 'end', 'peak', `peak at ${timeLabel}`], summary),
     ...(withElements ? [] : gridTables('simulation-groups', 'At the end, by group', grid, withElements)),
+    ...firingsOfRun(model, run),
     ...courseTable(time, { ...totals, ...Object.fromEntries(shown) }, timeLabel, calendar),
   ];
 }
