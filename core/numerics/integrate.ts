@@ -116,6 +116,7 @@ export class Integrator {
     this.methods.reset();
     this.control.reset(options);
     this.stops.reset(options);
+    this.piece.readsDenseOutput = options.past !== undefined || options.events !== undefined;
     options.events?.reset(this.x);
     this.recorder.reset(options, this.x);
   }
@@ -266,6 +267,7 @@ const RELATIVE_MARGIN = 32 * Number.EPSILON;
 class SmoothPiece implements OdeSystem {
   readonly size: number;
   readonly jacobian: OdeSystem['jacobian'];
+  readsDenseOutput = false;
   private earliest = -Infinity;
   private latest = Infinity;
 

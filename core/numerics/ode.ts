@@ -7,6 +7,8 @@ export type { Firing } from './dense-output';
 /** The system x' = f(t, x). */
 export interface OdeSystem {
   readonly size: number;
+  /** Whether errors between the ends of steps feed back into the solution, as through delays and roots. */
+  readonly readsDenseOutput?: boolean;
   derivative(t: number, x: Float64Array, out: Float64Array): void;
   /** ∂f/∂x, dense and row-major; `out` arrives zeroed. Finite differences fill in where it is absent or not finite. */
   jacobian?(t: number, x: Float64Array, out: Float64Array): void;

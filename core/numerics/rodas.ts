@@ -4,7 +4,7 @@
  *
  *   (I/(γh) - J) u_i = f(t + α_i h, x + Σ a_ij u_j) + Σ (c_ij / h) u_j + γ_i h ∂f/∂t.
  */
-import { COEFFICIENTS } from './dense-output';
+import { COEFFICIENTS, interpolate } from './dense-output';
 import { factorise, solve } from './lu';
 import type { OdeSystem, Stepper } from './ode';
 import { largestOf } from './vector';
@@ -38,6 +38,8 @@ const TIME_INCREMENT = 1e-3;
 const SMALLEST_SIZE = 1e-150;
 /** Stiffness has ended within a step if a diagonal entry of the Jacobian has fallen by this factor. */
 const COLLAPSE = 4;
+/** Where the dense output is checked: off the middle, where the error of a symmetric curve may vanish. */
+const CHECKED_THETA = 0.35;
 
 export class Rodas implements Stepper {
   readonly errorOrder = 4;
@@ -51,9 +53,15 @@ export class Rodas implements Stepper {
   private readonly factors: Float64Array;
   private readonly pivots: Int32Array;
   private readonly jacobianEvaluator: JacobianEvaluator;
+  private readonly coefficients: Float64Array;
+  private readonly between: Float64Array;
+  private readonly defect: Float64Array;
 
   constructor(private readonly system: OdeSystem) {
     const { size } = system;
+    this.coefficients = new Float64Array(size * COEFFICIENTS);
+    this.between = new Float64Array(size);
+    this.defect = new Float64Array(size);
     this.stages = ALPHA.map(() => new Float64Array(size));
     this.next = new Float64Array(size);
     this.error = new Float64Array(size);
@@ -80,7 +88,26 @@ export class Rodas implements Stepper {
     error.set(this.stages[ALPHA.length - 1]);
     addMultiple(next, 1, error);
     this.system.derivative(t + h, next, this.nextSlope);
+    if (this.system.readsDenseOutput) this.checkDenseOutput(t, h, x, slope);
     this.undampErrors(t, h, x);
+  }
+
+  /**
+   * A stiff component is right at the ends of a step of any length, but not between them. The error of the dense
+   * output p is about (I/(γh) − J)⁻¹ (f(p) − p′). Guglielmi and Hairer (2001) control it too, for delays.
+   */
+  private checkDenseOutput(t: number, h: number, x: Float64Array, slope: Float64Array): void {
+    const { coefficients: r, between, defect, error } = this;
+    const theta = CHECKED_THETA;
+    this.writeInterpolant(h, x, slope, r);
+    for (let i = 0; i < x.length; i++) between[i] = interpolate(r, i * COEFFICIENTS, theta);
+    this.system.derivative(t + theta * h, between, defect);
+    for (let i = 0, at = 0; i < x.length; i++, at += COEFFICIENTS) {
+      const rise = r[at + 1] + (1 - 2 * theta) * r[at + 2] + theta * (2 - 3 * theta) * r[at + 3];
+      defect[i] = (defect[i] - rise / h) * this.rowWeights[i];
+    }
+    solve(this.factors, x.length, this.pivots, defect);
+    for (let i = 0; i < x.length; i++) error[i] = Math.max(Math.abs(error[i]), Math.abs(defect[i]));
   }
 
   /**

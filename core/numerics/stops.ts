@@ -62,7 +62,7 @@ export class Stops {
 function sumsOf(lags: readonly number[], span: number, most: number): number[] {
   const sums = new Set(lags);
   let latest = lags;
-  for (let terms = 2; terms <= MAX_ECHOES; terms++) {
+  for (let terms = 2; terms <= MAX_ECHOES && sums.size < most; terms++) {
     const longer = new Set(latest.flatMap((sum) => lags.map((lag) => sum + lag)));
     latest = [...longer].filter((sum) => sum < span && !sums.has(sum));
     if (sums.size + latest.length > most) break;
