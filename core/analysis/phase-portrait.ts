@@ -17,6 +17,7 @@ import { asWarnings, MOST_RUNS } from './parameter-sweep';
 import { routesOf } from './reproduction/gradient';
 import { graphOf } from './reproduction/inputs';
 import { reproductionIfAny } from './reproduction/r0-value';
+import { splitOf } from './reproduction/split';
 
 export interface PhasePortraitOptions extends ScenarioOptions {
   /** Compartments, or the totals of arrays by their bare names. By default the first uninfected one, and the most infectious one of its population. */
@@ -160,7 +161,9 @@ export function planeOf(scenario: Scenario, options: PhasePortraitOptions): [x: 
 export function byInfectiousness(scenario: Scenario): string[] {
   const infected = scenario.model.compartments.flatMap(({ name, infected: is }) => (is ? [name] : []));
   const reproduction = reproductionIfAny(scenario);
-  const routes = reproduction ? routesOf(reproduction, infected) : [];
+  // F and V lack the compartments that only hold people during a delay.
+  const inMatrices = splitOf(graphOf(scenario)).infected.map((i) => scenario.system.states[i]);
+  const routes = reproduction ? routesOf(reproduction, inMatrices) : [];
   return [...new Set([...routes.map(({ from }) => from), ...infected.toReversed()])];
 }
 

@@ -3,6 +3,7 @@ import { datesOf } from '../../data/calendar';
 import { uncertaintyProblems as problems } from '../../diagnostics/catalogue/uncertainty';
 import { TIME_NAME } from '../../expression/expression';
 import { arrayNamed, byBareName } from '../../model/arrays';
+import type { Model } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
 import { summandsOf, totalOf, writtenName } from '../../model/selection';
 import { END_KEY } from '../../model/values';
@@ -67,18 +68,21 @@ function bandOf(valuesByTime: readonly Float64Array[]): Bands['compartments'][st
   return { median, low, high };
 }
 
+/** As a formula. Undefined if no compartment holds infected people. */
+export function infectedTotal(model: Model): string | undefined {
+  const infected = model.compartments.filter((each) => each.infected && !each.reservoir);
+  const totals = [...byBareName(model, infected)].flatMap(([bare, members]) =>
+    members.length === arrayNamed(model, bare)?.elements.length
+      ? totalOf(model, bare)
+      : members.map(({ name }) => writtenName(model, name)),
+  );
+  return totals.join(' + ') || undefined;
+}
+
 /** The expression to follow in time: the quantity, or the argument of its first peak or total. For R0, the infected. */
 function seriesBehind({ model, system }: Scenario, of: string | undefined): string | undefined {
   const quantity = readQuantity(model, of);
-  if (!quantity) {
-    const infected = model.compartments.filter((each) => each.infected && !each.reservoir);
-    const totals = [...byBareName(model, infected)].flatMap(([bare, members]) =>
-      members.length === arrayNamed(model, bare)?.elements.length
-        ? totalOf(model, bare)
-        : members.map(({ name }) => writtenName(model, name)),
-    );
-    return totals.join(' + ') || undefined;
-  }
+  if (!quantity) return infectedTotal(model);
   const { expr, functionals } = quantity;
   if (functionals.length === 0) return changesInTime(system, expr) ? of?.trim() : undefined;
   return functionals.find(

@@ -3,10 +3,12 @@
  * lists the runs that each summary needs (summaries.ts, over-time.ts, acceptability.ts). The runs are made on one
  * thread or many (ensemble.ts), and then summarised.
  */
+import { eventProblems } from '../../diagnostics/catalogue/events';
 import { toDiagnostics, type Finding } from '../../diagnostics/diagnostic';
 import type { Expr } from '../../expression/expression';
 import { R0_NAME, type Model } from '../../model/model';
 import { createScenario } from '../../model/scenario';
+import { unsupported } from '../../model/support';
 import { variationOf } from '../../model/vary';
 import { readDataFile } from '../fit/problem';
 import type { Host, Progress } from '../host';
@@ -16,7 +18,7 @@ import { reproductionOf } from '../reproduction/r0-value';
 import { planAcceptability } from './acceptability';
 import { emptyPlan, ensembleOf, runEnsembles, runEnsemblesOn, type Context, type Plan } from './ensemble';
 import { sampleInputs } from './inputs';
-import { NOTHING_OVER_TIME, planOverTime } from './over-time';
+import { infectedTotal, NOTHING_OVER_TIME, planOverTime } from './over-time';
 import type { UncertaintyOptions, UncertaintyResult } from './result';
 import { settingsOf, sourcesOf, usesFit, type Settings } from './settings';
 import { describeQuantity, planSobol } from './summaries';
@@ -44,13 +46,14 @@ export function planUncertainty(
   settings: Settings,
   progress: Progress = () => undefined,
 ): Plan<UncertaintyResult> {
-  const { of, from, samples, seed } = settings;
+  const { from, samples, seed } = settings;
+  const findings: Finding[] = [];
+  const of = settings.of ?? insteadOfR0(model, findings);
   const options = { strategy: settings.strategy, set: settings.set };
   const scenario = createScenario(model, options);
   const quantity = readQuantity(model, of);
   // Throws the reason if the model has no R0, which says more than "every sample failed".
   if (!quantity) reproductionOf(scenario);
-  const findings: Finding[] = [];
   const outputs = [
     ...(quantity ? termsOf(quantity) : r0Terms(model)),
     ...(settings.acceptability ? economicTerms(model) : []),
@@ -84,6 +87,16 @@ export function planUncertainty(
       warnings: [...scenario.warnings, ...toDiagnostics(model.text, findings), ...cautions],
     }),
   };
+}
+
+/** Where events leave the model without an R0, the runs still have a peak. */
+function insteadOfR0(model: Model, findings: Finding[]): string | undefined {
+  const obstacle = unsupported(model, 'R0');
+  const infected = obstacle && infectedTotal(model);
+  if (!infected) return undefined;
+  const of = `peak(${infected})`;
+  findings.push({ range: obstacle.range, problem: eventProblems.insteadOfR0(obstacle.feature, of) });
+  return of;
 }
 
 const r0Terms = ({ compartments }: Model): Expr[] =>

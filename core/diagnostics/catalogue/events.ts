@@ -63,10 +63,12 @@ export const eventProblems = {
       'shared-times',
       `"${name}" fires at all of these times in every group. For one time in each, give "at" a parameter with that index.`,
     ),
+  insteadOfR0: (feature: string, of: string) =>
+    info('unsupported-feature', `With ${feature} and no "period" there is no R0, so the quantity here is ${of}.`),
   historyOfStarts: () =>
     info(
       'default-history',
-      'With a delay a path depends on its past, so paths may cross. Each has the file\'s "history", or else was constant before its start.',
+      'With a delay a path depends on its past, so paths may cross. Each has the file\'s "history", or else was constant before its start. Those whom a start puts in a compartment with only a delayed exit stay there.',
     ),
   neverEntered: (source: string, holder: string, leaving: number, held: number) =>
     warning(
