@@ -44,7 +44,7 @@ export function readCalendar(file: FileFields, findings: Finding[]): Calendar | 
   const known = unitNamed(unit?.value);
   if (!known) findings.push({ range: (unit ?? start).range, problem: problems.dateWithoutUnit() });
   const sections = Object.entries(file).filter(([key]) => !['name', 'source', 'fit'].includes(key));
-  const texts = sections.flatMap(([, part]) => expressionsIn(part as Part | undefined));
+  const texts = sections.flatMap(([, part]) => expressionsIn(part));
   const dates = texts.flatMap(writtenDates).flatMap(({ date }) => date ?? []);
   return calendarFor(isoDate(first.date ?? 0), known ?? 'day', dates);
 }

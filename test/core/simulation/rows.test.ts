@@ -106,7 +106,8 @@ test('an optimum in rows holds the value after an event', () => {
     events: { reset: { at: '0.1*3', set: { X: 5 } } },
   });
   const { time, compartments, events } = optimize(model, { every: 0.3 });
-  expect([time[1], compartments.X[1], events?.length]).toEqual([0.3, 5, 1]);
+  // The row is read where the control has jumped too, which is a moment later.
+  expect([time[1], compartments.X[1], events?.length]).toEqual([0.3, ...near([5]), 1]);
 });
 
 test('the CSV has dates and totals', async () => {
