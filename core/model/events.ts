@@ -9,7 +9,7 @@ import type { System } from './system';
 import type { Input } from './values';
 
 /** at + k·every is rounded, and may so just miss `until` or the end. */
-const TIME_ROUNDING = 1e-12;
+export const TIME_ROUNDING = 1e-12;
 
 /** When an event with `at` is due from `start` to `end`, both included, in order. Undefined if that is too often. */
 export function timesOf({ at, every, until }: ModelEvent, valueOf: Valuation, start: number, end: number) {

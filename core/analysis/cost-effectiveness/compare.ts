@@ -225,6 +225,7 @@ function ratesInBurden(model: Model, strategies: readonly Strategy[]): Finding[]
   return strategies.flatMap(({ name, parameters }) =>
     [...parameters]
       .filter(([parameter]) => inBurden.has(parameter) && inDynamics.has(parameter))
+      .filter(([parameter]) => !model.events.some(({ set }) => set.has(parameter)))
       .map(([parameter, { range }]) => ({ range, problem: problems.rateInBurden(name, parameter) })),
   );
 }

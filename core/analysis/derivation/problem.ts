@@ -5,7 +5,7 @@ import { multiply, named, sum, symbol, type Expr } from '../../expression/expres
 import { adjointName } from '../../expression/latex-names';
 import { postOrder, substitute } from '../../expression/traverse';
 import { derivativesByFlow, flowGraphOf } from '../../flows/flow-graph';
-import { jumpOf } from '../../model/events';
+import { jumpOf, switchedConstants } from '../../model/events';
 import type { Constraint, Control, Model, ModelEvent } from '../../model/model';
 import { formulasInForce, type Scenario } from '../../model/scenario';
 import { policyOf } from '../../model/values';
@@ -66,7 +66,8 @@ export function poseProblem(scenario: Scenario): Problem {
   const isOptimised = ({ name }: Control) => !overrides.has(name) && (strategy?.controls.includes(name) ?? true);
   const policies = model.controls.flatMap((control) => {
     const { expr, dependence } = policyOf(control, strategy);
-    const varies = dependence !== 'constant' && !isOptimised(control) && !overrides.has(control.name);
+    const isLevel = dependence === 'constant' && !switchedConstants(scenario.system).includes(control.name);
+    const varies = !isLevel && !isOptimised(control) && !overrides.has(control.name);
     return varies ? [[control.name, named(control.name, expr)] as const] : [];
   });
   const pins = new Map([...overrides.keys()].map((name) => [name, symbol(name)]));

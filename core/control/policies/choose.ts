@@ -186,7 +186,7 @@ export function chooseConstants(
   };
 }
 
-/** Whether the constants can change how often events fire. Times are monotonic in them as a rule, so the ends of each range tell. */
+/** Whether the constants can change how often events fire. For events at times, the ends of each range tell. */
 function changesFirings(base: Scenario, scenarioAt: Assess<Scenario>, size: number): boolean {
   const { events } = base.model;
   if (events.length === 0 || events.some(({ when }) => when)) return events.length > 0;

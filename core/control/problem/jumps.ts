@@ -9,14 +9,11 @@ import { evaluate, type Valuation } from '../../expression/evaluate';
 import { TIME_NAME, type Expr } from '../../expression/expression';
 import { symbolsOf } from '../../expression/traverse';
 import { LIMITS } from '../../limits';
-import { jumpOf, switchedConstants, timesOf } from '../../model/events';
+import { jumpOf, switchedConstants, TIME_ROUNDING, timesOf } from '../../model/events';
 import type { ModelEvent } from '../../model/model';
 import { formulasInForce, type Scenario } from '../../model/scenario';
 import type { System } from '../../model/system';
 import type { Differentiable, RecordKernel } from './hamiltonian';
-
-/** As in a run, times that differ by this much, relative to the largest, are one time: 3 × 0.1 and 0.3, say. */
-const SAME_TIME = 1e-12;
 
 /** The new values of the states at `targets`. */
 export interface Jump<Kernel = RecordKernel> extends Differentiable<Kernel> {
@@ -45,6 +42,7 @@ export const feedbackParameters = memoised((system: System): string[] => {
 /** A control's value at one instant costs nothing, so it has no optimum. Its limits must be known beforehand. */
 export function checkJumps(system: System, free: readonly string[]): void {
   const { model } = system;
+  if (model.events.length === 0) return;
   const firstIn = (exprs: Expr[], names: readonly string[]) =>
     [...symbolsOf(system.specialise(exprs, free))].find((name) => names.includes(name));
   for (const { name, set } of model.events) {
@@ -62,9 +60,9 @@ export function checkJumps(system: System, free: readonly string[]): void {
   }
 }
 
-/** The events that are due at each time, in the file's order. */
+/** The events that are due at each time, in the file's order. As in a run, 3 × 0.1 and 0.3 are one time. */
 export function eventsByTime({ model, valueOf, start, end }: Scenario): [number, ModelEvent[]][] {
-  const slack = SAME_TIME * Math.max(Math.abs(start), Math.abs(end));
+  const slack = TIME_ROUNDING * Math.max(Math.abs(start), Math.abs(end));
   const firings = model.events.flatMap((event, k) =>
     (timesOf(event, valueOf, start, end) ?? []).map((time) => ({ time, k })),
   );

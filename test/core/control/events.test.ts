@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { compare } from '../../../core/analysis/cost-effectiveness/compare';
+import { uncertainty } from '../../../core/analysis/uncertainty/uncertainty';
 import { envelopeAt } from '../../../core/control/policies/envelope';
 import { tradeOff } from '../../../core/control/policies/trade-off';
 import { createScenario } from '../../../core/model/scenario';
@@ -75,6 +76,21 @@ describe('optimal control across events at times', () => {
     expectJ(limited, expected, 1e-3);
     expect(limited.constraints.supply).toMatchObject({ max: 0.1, active: true });
     expectJ(solve(draining(events, { parameters }, { max: 'if(t < 0.5 + 10*cap, 1, 0)' })), 1 / 2.5);
+  });
+
+  it('takes one in the baseline of a control that is not optimised', () => {
+    const file = {
+      ...draining({ help: { at: 1, set: { level: 0.4 } } }, { parameters: { level: 0 } }),
+      equations: { x: '-u - v' },
+      controls: { u: { baseline: 'level', cost: 'u^2' }, v: { baseline: 'level' } },
+      strategies: { own: { controls: ['u'] } },
+    };
+    expectJ(solve(file, { strategy: 'own' }), 0.36 / 3);
+  });
+
+  it('fires in the order of the file where times differ by rounding', () => {
+    const events = { add: { at: '3*0.1', set: { x: 'x + 1' } }, ...doubling(0.3) };
+    expectJ(solve(draining(events)), 16 / (1 + 4 * 0.3 + 1.7));
   });
 
   it('takes a parameter that is set from the state', () => {
@@ -202,6 +218,25 @@ describe('policies with events', () => {
     expect(solve(file, { simplePolicies: true }).simplePolicies.constant.objective).toBeCloseTo(8 / 11, 5);
     const { points, own } = tradeOff(modelOf(file), { from: 0.5, to: 2, points: 3 });
     expect(points[own]).toMatchObject({ cost: expect.closeTo(5 / 9, 3), burden: expect.closeTo(1 / 9, 3) });
+  });
+
+  it('finds the acceptability of a strategy that only acts after an event', () => {
+    // It averts ∫ a (t − 1) dt = a/2 at a cost of 1, so it pays from a willingness of 2/a, with a from 0.9 to 1.1.
+    const model = modelOf({
+      time: { end: 2 },
+      parameters: { a: 1, open: 0, rate: 'a*open' },
+      compartments: { x: 5 },
+      equations: { x: '-rate*u' },
+      events: { opening: { at: 1, set: { open: 1 } } },
+      controls: { u: { cost: 'open*u' } },
+      objective: { running: 'x' },
+      strategies: { full: { controls: [], fixed: { u: 1 } } },
+    });
+    const options = { of: 'x', samples: 100, sobol: false, bands: false, acceptability: true };
+    const { willingnessToPay, probability } = uncertainty(model, options).acceptability;
+    const expected = willingnessToPay.map((price) => Math.min(1, Math.max(0, (1.1 - 2 / price) / 0.2)));
+    expect(probability.full).toEqual(expected.map((each) => expect.closeTo(each, 1)));
+    expect(Math.max(...probability.full)).toBe(1);
   });
 
   it('compares fixed policies and parameters across a trigger, with a burden that follows it', () => {
