@@ -56,6 +56,7 @@ export function totalsOf(scenario: Scenario, baseline: Scenario, plan?: ControlP
   ]);
   const extended: Scenario = {
     ...scenario,
+    overrides: scenario.overrides,
     constants: Float64Array.from([...scenario.constants, ...extra.values()]),
     valueOf: (name) => extra.get(name) ?? scenario.valueOf(name),
   };
