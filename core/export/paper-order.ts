@@ -1,6 +1,9 @@
 /** The panel's views put the answers first. A report follows a paper, which builds up to them. */
+import type { Model } from '../model/model';
 import type { Scenario } from '../model/scenario';
+import { unsupported } from '../model/support';
 import type { Block } from '../report/block';
+import { paragraph } from '../report/builders';
 import { ROOM } from '../report/derivation/line-breaks';
 import {
   diseaseFreeStabilityBlocks,
@@ -14,6 +17,12 @@ const atTheseValues = (section: Block): Block => ({
   ...section,
   ...(section.kind === 'section' && { title: 'At these values' }),
 });
+
+/** Says why a document has no equilibria, if the model's events are the reason. */
+export function withoutEquilibria(model: Model): Block[] {
+  const refused = unsupported(model, 'equilibria, bifurcation');
+  return refused ? [paragraph(`The model has ${refused.feature}, so its equilibria are not studied.`)] : [];
+}
 
 export function inPaperOrder(chapters: readonly Chapter[], scenario: Scenario): Chapter[] {
   const left = new Map(chapters.map((chapter) => [chapter.id, chapter]));
@@ -66,6 +75,7 @@ export function inPaperOrder(chapters: readonly Chapter[], scenario: Scenario): 
     ...made('thresholds', 'The basic reproduction number', r0),
     ...made('disease-free', 'Stability of the disease-free state', diseaseFreeStabilityBlocks(scenario, ROOM.page)),
     ...whole('equilibria'),
+    ...made('no-equilibria', 'Equilibria and bifurcations', withoutEquilibria(scenario.model)),
     ...made('bifurcation', 'Bifurcation', [
       ...thresholdBehaviourBlocks(scenario, ROOM.page),
       ...blocksOf('bifurcation'),

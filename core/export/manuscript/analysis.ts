@@ -11,7 +11,6 @@ import { namesOf } from '../../collections';
 import { LIMITS } from '../../limits';
 import { arrayNamed } from '../../model/arrays';
 import type { Model } from '../../model/model';
-import { unsupported } from '../../model/support';
 import type { ChartBlock, Inline } from '../../report/block';
 import { paragraph, phrase, prose } from '../../report/builders';
 import { DIAGRAM_KEY, diagramChart } from '../../report/charts/diagram';
@@ -36,6 +35,7 @@ import { isAutonomous, rangeFrom } from '../../report/views';
 import { LISTED } from '../../report/views/derivation';
 import { counted } from '../../text/list';
 import { isLarge } from '../chapters';
+import { withoutEquilibria } from '../paper-order';
 import { DRAWING_SCALE, TEXT_BLOCK } from './figures';
 import {
   chartsIn,
@@ -170,8 +170,8 @@ function keyOfDiagram(model: Model): typeof DIAGRAM_KEY {
 
 export async function equilibriumItems(study: Study): Promise<Item[]> {
   const { model, scenario } = study;
-  const refused = unsupported(model, 'equilibria, bifurcation');
-  if (refused) return [paragraph(`The model has ${refused.feature}, so its equilibria are not studied.`)];
+  const refusal = withoutEquilibria(model);
+  if (refusal.length > 0) return refusal;
   if (!isAutonomous(model))
     return [prose`The rates of ${ref('system')} depend on time, so its equilibria are not studied.`];
   const isSolved = !isLarge(model);
@@ -221,7 +221,10 @@ function numericalEquilibria(study: Study): Item[] {
       arrayNamed(model, name) ? study.total(name) : study.symbol(name),
       ...shown.map(({ state }) => totalIn(state)(members)),
     ]),
-    ['Largest real part of an eigenvalue', ...shown.map(({ eigenvalues }) => eigenvalues.at(0)?.[0] ?? null)],
+    [
+      `Largest real part of ${model.delays.length > 0 ? 'a characteristic root' : 'an eigenvalue'}`,
+      ...shown.map(({ eigenvalues }) => eigenvalues.at(0)?.[0] ?? null),
+    ],
   ];
   const byGroup = shown.flatMap(({ kind, state }, k) => {
     // The section on R0 has the disease-free state.
