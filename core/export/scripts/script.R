@@ -120,7 +120,9 @@ run_adaptively <- function(times, controls) {
     list(unlist(model_equations(t, unname(y[-last]), past)))
   }
   longest <- min((T_END - T_START)/2000, LAGS[LAGS > 0]/2, max(min(diff(times)), (T_END - T_START)/1e5))
-  run <- try(dede(c(start, 0), times, rates_and_cost, NULL, rtol = 1e-10, atol = 1e-11*min(1, abs(start[start != 0])),
+  # Where the history ends in a jump, so do the rates one delay later. dede passes that only at a moderate tolerance.
+  smallest <- if (any(start != 0)) min(abs(start[start != 0])) else 1
+  run <- try(dede(c(start, 0), times, rates_and_cost, NULL, rtol = 1e-9, atol = 1e-9*smallest,
                   hmax = longest, maxsteps = 1e5, tcrit = T_END, control = list(mxhist = 1e5)))
   if (inherits(run, "try-error") || attr(run, "istate")[1] < 0) return(list(states = NaN))
   path <- t(unname(run[, -1]))
