@@ -83,9 +83,9 @@ export const expressionProblems = {
   noSuchDate: (written: string) =>
     error('invalid-date', `There is no day ${written}. A date is year, month and day, as in 2020-03-23.`),
   dateWithoutUnit: () =>
-    error(
+    warning(
       'date-without-unit',
-      'A start that is a date needs the unit of the rates. Add "unit": "day" to "time", or "hour", "week", "month" or "year".',
+      'The start is a date, and time is taken to be in days. Say so with "unit": "day" in "time", or write "hour", "week", "month" or "year".',
     ),
   dateAsNumber: (written: string, value: number) =>
     warning(

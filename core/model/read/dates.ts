@@ -36,7 +36,7 @@ export function timeOfText(calendar: Calendar, text: string): number | undefined
   return date === undefined ? undefined : timeOfDate(calendar, date);
 }
 
-/** After a fault there is still a calendar, so that the file's other dates do not echo it. */
+/** A start that does not exist still gives a calendar, so that the file's other dates do not echo the fault. */
 export function readCalendar(file: FileFields, findings: Finding[]): Calendar | undefined {
   const { start, unit } = file.time?.fields ?? {};
   const first = typeof start?.value === 'string' ? loneDate(start.value) : undefined;
