@@ -123,6 +123,7 @@ export class Integrator {
 
   private beginPiece(stop: number, { start, end }: IntegrationOptions): IntegrationOutcome | undefined {
     const { x, slope } = this;
+    this.isAtRoot = false;
     this.piece.moveTo(this.t, stop, start, end);
     this.piece.derivative(this.t, x, slope);
     for (let i = 0; i < x.length; i++) if (!Number.isFinite(x[i] + slope[i])) return this.fail(i, 'not-a-number');
@@ -134,7 +135,6 @@ export class Integrator {
     const { x, slope, control, methods } = this;
     const { start, end, maxStepSize = Infinity, past } = options;
     let isRetry = false;
-    this.isAtRoot = false;
     while (this.t < stop && !this.isAtRoot) {
       const { stepper } = methods;
       const smallest = TIME_RESOLUTION * Math.max(Math.abs(this.t), MIN_TIME_FRACTION * (end - start));

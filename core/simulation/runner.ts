@@ -133,7 +133,7 @@ export class Runner {
   attempt(scenario: Scenario, options: RunOptions = {}): IntegrationResult {
     const { relativeTolerance = DEFAULT_TOLERANCE, end = scenario.end, controls } = options;
     const past = this.delays && new Past(this.delays.lengths(scenario), this.size);
-    const signal = past ? this.delays?.signal({ scenario, past, controls }) : controls;
+    const signal = past ? this.delays.signal({ scenario, past, controls }) : controls;
     let solver = this.exact;
     solver.equations.bind(scenario.constants, signal);
     const settings = this.settingsFor(scenario, options, relativeTolerance);
