@@ -57,7 +57,7 @@ export function jumpOf(
   model: Model,
   { set }: ModelEvent,
   inForce: readonly Input[],
-  variables = switchedParameters(model),
+  variables: readonly string[] = switchedParameters(model),
 ): Map<string, Expr> {
   const jump = new Map(Array.from(set, ([name, { expr }]) => [name, expr]));
   const switched = new Set(variables);
