@@ -114,9 +114,12 @@ class VariedScenario implements Scenario {
     this.start = numbers[numbers.length - 2];
     this.end = numbers[numbers.length - 1];
     this.valueOf = (name: string): number => numbers[slotOf(name)] ?? NaN;
+    // Every run with events reads it, also from a copy made by spreading, which keeps only own properties.
+    if (this.model.events.length > 0)
+      Object.defineProperty(this, 'overrides', { value: this.overrides, enumerable: true });
   }
 
-  /** Seldom needed, so made on demand. A copy made by spreading lacks it. */
+  /** Seldom needed without events, so made on demand. */
   get overrides(): ReadonlyMap<string, number> {
     const { base, names } = this.family;
     return new Map([...base.overrides.keys(), ...names].map((name) => [name, this.valueOf(name)]));
