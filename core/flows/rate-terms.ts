@@ -177,3 +177,6 @@ export function rateTermsOf(model: Model, valueOf: Valuation): RateTerms {
   keptTerms(model).set(key, terms);
   return terms;
 }
+
+/** With no parameter written out. What is rebuilt from these keeps every name, by which it can be varied. */
+export const namedTermsOf = memoised((model: Model) => new RateTerms(model, new Map()));

@@ -37,6 +37,7 @@ import { sumOf } from '../numerics/statistics';
 import {
   compartmentIndices,
   isPerCapita,
+  namedTermsOf,
   rateTermsOf,
   type Kinetics,
   type RateTerm,
@@ -68,15 +69,30 @@ const lookupFor = memoised((model: Model) =>
   memoised((valueOf: Valuation): Model => {
     const equations = rateTermsOf(model, valueOf);
     const points = genericPoints(model, valueOf);
-    const holders = candidatesOf(equations).filter((each) =>
-      [points.actual, points.switchedOn].some((pair) => pair.every((at) => holds(equations, each, at))),
-    );
+    const holdersIn = (terms: RateTerms) =>
+      candidatesOf(terms).filter((each) =>
+        [points.actual, points.switchedOn].some((pair) => pair.every((at) => holds(terms, each, at))),
+      );
+    const holders = holdersIn(equations);
     const needsStage = ({ compartment, exitRate, passages }: Holder) =>
       passages.some(({ tau }) => evaluate(tau, valueOf) > 0) &&
       (evaluate(exitRate, valueOf) === 0 || model.compartments[compartment].newInfections !== undefined);
-    const staged = holders.filter(needsStage);
-    const key = [holders, staged].map((some) => some.map(({ compartment }) => compartment)).join(';');
-    return cached(keptModels(equations), key, () => build(equations, holders, staged, points.switchedOn));
+    const keyOf = (all: readonly Holder[]) =>
+      [all, all.filter(needsStage)].map((some) => some.map(({ compartment }) => compartment)).join(';');
+    const buildFrom = (terms: RateTerms, all: readonly Holder[]) =>
+      build(terms, all, all.filter(needsStage), points.switchedOn);
+    return cached(keptModels(equations), keyOf(holders), () => {
+      if (equations.formulas.size === 0 || !holders.some(needsStage)) return buildFrom(equations, holders);
+      // A stage's rates keep names such as s = e^(-μτ), unless it takes their formulas to see the stage.
+      const named = namedTermsOf(model);
+      try {
+        const alike = holdersIn(named);
+        if (keyOf(alike) === keyOf(holders)) return buildFrom(named, alike);
+      } catch (error) {
+        if (!(error instanceof ModelError)) throw error;
+      }
+      return buildFrom(equations, holders);
+    });
   }),
 );
 

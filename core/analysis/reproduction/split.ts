@@ -6,7 +6,7 @@ import { evaluateAll } from '../../expression/evaluate';
 import { add, divide, isZero, multiply, negate, subtract, ZERO, type Expr } from '../../expression/expression';
 import { fromAbove, substitute } from '../../expression/traverse';
 import type { Flow, FlowGraph } from '../../flows/flow-graph';
-import { compartmentIndices, type RateTerm } from '../../flows/rate-terms';
+import { compartmentIndices, namedTermsOf, type RateTerm } from '../../flows/rate-terms';
 import { isSame } from '../../flows/values';
 import { partition, write } from '../../flows/written-rates';
 import { freeze } from './inputs';
@@ -30,7 +30,7 @@ export interface Split {
  * -(∂𝓥ⱼ/∂H)/(∂𝓥_H/∂H) is passed on to compartment j, which leaves the spectral radius as it was.
  */
 export const splitOf = memoised((graph: FlowGraph): Split => {
-  const { model, equations, rates } = graph;
+  const { model, rates } = graph;
   const whole = wholeSplitOf(graph);
   const infects = (i: number) =>
     whole.newTerms.some(
@@ -41,6 +41,7 @@ export const splitOf = memoised((graph: FlowGraph): Split => {
   return idle.reduce((split, holder): Split => {
     const [h, { name }] = [split.infected.indexOf(holder), model.compartments[holder]];
     if (split.infected.length === 1) return split;
+    const equations = namedTermsOf(model);
     const slopes = split.transitions.map((rate) => derivative(rate, name));
     const fractions = slopes.map((slope) =>
       isZero(slopes[h]) ? ZERO : write(equations, equations.expansion.termsOf(negate(divide(slope, slopes[h])))),

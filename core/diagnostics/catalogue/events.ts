@@ -3,9 +3,12 @@ import { formatCount, formatNumber } from '../../text/format-number';
 import { quotedList } from '../../text/list';
 import { error, info, warning } from '../diagnostic';
 
+/** It names the commands, since it is also shown by others that have no such flag. */
+export const HOLD = 'The commands r0, thresholds and r0-map can hold the model as it is at one time, with --at.';
+
 const REMEDIES: Partial<Record<string, string>> = {
-  at: ' Hold the model as it is at one time, with --at.',
-  'period or at': ' Give "time" a "period" if they repeat, or hold the model as it is at one time, with --at.',
+  at: ' Those two commands can hold the model as it is at one time, with --at.',
+  'period or at': ` Give "time" a "period" if they repeat. ${HOLD}`,
   choose: ' Constants, such as a trigger\'s level, can be optimised with "choose".',
 };
 
@@ -103,5 +106,8 @@ export const eventProblems = {
   misplacedDelay: () =>
     error('not-allowed-here', 'A delay cannot stand here, only in rates, definitions, events, costs and observations.'),
   unsupported: (analysis: string, feature: string, support: string) =>
-    error('unsupported-feature', `This model has ${feature}, which ${analysis} cannot take.${REMEDIES[support] ?? ''}`),
+    error(
+      'unsupported-feature',
+      `This model has ${feature}, which ${analysis.replace(/, (?=\w+$)/, ' and ')} cannot take.${REMEDIES[support] ?? ''}`,
+    ),
 };

@@ -2,10 +2,10 @@
 import { formatNumber } from '../../text/format-number';
 import { quotedList } from '../../text/list';
 import { error, info, warning } from '../diagnostic';
+import { HOLD } from './events';
 
 const shown = (time: number): string => formatNumber(time, 7);
 const list = (names: readonly string[]): string => quotedList(names, 6);
-const HOLD = 'or hold the model as it is at one time, with --at';
 
 export const seasonProblems = {
   held: (time: number, varying: readonly string[], switched: readonly string[], jumping: readonly string[]) =>
@@ -13,7 +13,8 @@ export const seasonProblems = {
       'held-at',
       [
         `The rates are held at their values at t = ${shown(time)}${varying.length > 0 ? `, with ${list(varying)}` : ''}.`,
-        switched.length > 0 && `What events have made of ${list(switched)} by then is included.`,
+        switched.length > 0 &&
+          `What events have made of ${list(switched)} by then is included. As names to vary, they mean the values at the start, which an event may overwrite.`,
         jumping.length > 0 && `The jumps of compartments in ${list(jumping)} are not part of it.`,
         'This describes that moment, and not the changing model.',
       ]
@@ -55,22 +56,22 @@ export const seasonProblems = {
   ratesDiffer: (period: number, time: number, later: number) =>
     error(
       'not-periodic',
-      `The model does not have the period ${shown(period)}: its rates differ between t = ${shown(time)} and t = ${shown(later)}. Correct the period, ${HOLD}.`,
+      `The model does not have the period ${shown(period)}: its rates differ between t = ${shown(time)} and t = ${shown(later)}. Correct the period. ${HOLD}`,
     ),
   intervalDiffers: (name: string, every: number, period: number) =>
     error(
       'not-periodic',
-      `"${name}" repeats every ${shown(every)}, which does not divide the period ${shown(period)}. Make the period a multiple of it, ${HOLD}.`,
+      `"${name}" repeats every ${shown(every)}, which does not divide the period ${shown(period)}. Make the period a multiple of it. ${HOLD}`,
     ),
   tooManyPulses: (name: string, limit: number) =>
     error('limit', `"${name}" is due more than ${limit} times in a period. Write what happens so often as a flow.`),
   parameterDrifts: (name: string, period: number) =>
     error(
       'not-periodic',
-      `Events do not bring "${name}" back to the same value after each period of ${shown(period)}. Correct the period, ${HOLD}.`,
+      `Events do not bring "${name}" back to the same value after each period of ${shown(period)}. Correct the period. ${HOLD}`,
     ),
   withDelays: () =>
-    error('unsupported-feature', `The periodic R0 cannot take delays. Write the delay as a chain of stages, ${HOLD}.`),
+    error('unsupported-feature', `The periodic R0 cannot take delays. Write the delay as a chain of stages. ${HOLD}`),
   noCycle: (names: readonly string[]) =>
     error(
       'no-disease-free-state',

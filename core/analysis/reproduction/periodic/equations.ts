@@ -45,10 +45,11 @@ function compile(inputs: Inputs) {
   // R0's expressions have what varies as plain symbols. Here they get their formulas back.
   const inForce = formulasInForce(inputs, frozenInputsOf(system));
   const controls = new Set(namesOf(model.controls));
+  const follows = (name: string) => switched.has(name) && !model.events.some(({ set }) => set.has(name));
   const scaled = inForce.filter(
     ({ name, formula }) =>
       system.constants.includes(name) &&
-      (formula.dependence !== 'constant' || (controls.has(name) && isTimed([formula.expr]))),
+      (formula.dependence !== 'constant' || follows(name) || (controls.has(name) && isTimed([formula.expr]))),
   );
   const formulas = new Map<string, Expr>();
   for (const { name, formula } of scaled)

@@ -224,3 +224,16 @@ test('equilibria that depend on people in no compartment are refused, and so is 
   const mixed = flows('S>I: inc', 'I>R: gamma*I', 'S>R: mu*S', 'R>S: gamma*delay(I, tau) + mu*delay(S, 9)');
   expect(() => equilibria(modelOf({ compartments: SIR, flows: mixed }))).toThrow(/length of stay/);
 });
+
+test('a parameter that is defined from others can be varied where it stands in the way out of a holder', () => {
+  const model = modelOf({
+    parameters: { beta, gamma, mu, N, sigma: 1 / tau, tau: '1/sigma', s: 'exp(-mu*tau)' },
+    compartments: { S: 990, E: infected(0), I: infected(10) },
+    flows: flows('S>E: inc', 'E>I: s*delay(inc, tau)', 'E>S: (1 - s)*delay(inc, tau)', 'I>S: gamma*I'),
+  });
+  // R0 = β s/γ.
+  const { sensitivity } = r0(model);
+  expect(sensitivity.s).toBeCloseTo(1, 10);
+  expect(sensitivity.tau).toBeCloseTo(-mu * tau, 10);
+  expect(bifurcation(model, { parameter: 's', from: 0.1, to: 1 }).points[0].value).toBeCloseTo(gamma / beta, 7);
+});

@@ -253,3 +253,26 @@ describe('a model held at one time', () => {
     expect(refusalOf(() => equilibria(model, { at: 1 }))).toBe('unsupported-feature');
   });
 });
+
+test('a parameter that follows one that events set is scaled as a whole', () => {
+  const model = sir({
+    time: { period: 1 },
+    parameters: { contact: 1, beta: '60*contact' },
+    events: {
+      holiday: { at: 0.75, every: 1, set: { contact: 0.2 } },
+      term: { at: 1, every: 1, set: { contact: 1 } },
+    },
+  });
+  // With one infected compartment R0 is that of the mean contact, 0.8.
+  const result = thresholds(model);
+  expectClose(result.r0, (0.8 * 60) / 24.05);
+  expectClose(r0(model).sensitivity.beta, 1, 1e-6);
+  expectClose(result.criticalValues.beta.crossings[0].value, 24.05 / 0.8, 1e-6);
+});
+
+test('a refusal that suggests --at names the commands that have it', () => {
+  const model = pulsed({ time: {}, claims: [{ of: 'r0', is: 2 }] });
+  const hints = check(model).diagnostics.filter(({ message }) => message.includes('--at'));
+  expect(hints.length).toBeGreaterThan(0);
+  for (const { message } of hints) expect(message).toContain('The commands r0, thresholds and r0-map');
+});
