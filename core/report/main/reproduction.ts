@@ -87,7 +87,9 @@ export function tornado(model: Model, { sensitivity }: NumericR0, array?: string
 
 function effectiveChart(picture: Picture, { infected }: NumericR0): Block[] {
   const { scenario } = picture.solution;
-  const samples = Math.min(MOST_SAMPLES, Math.floor(SAMPLING_BUDGET / infected.length ** 3));
+  // Seasons and pulses repeat faster than an epidemic changes, and need every time of the run.
+  const wanted = scenario.model.time.period || scenario.model.events.length > 0 ? Infinity : MOST_SAMPLES;
+  const samples = Math.min(wanted, Math.floor(SAMPLING_BUDGET / infected.length ** 3));
   if (samples < FEWEST_SAMPLES) return [];
   const affordable = picture.isSolving ? FEWEST_SAMPLES : samples;
   const lines = linesOf(picture, colourAt(0), (run, solution) =>
