@@ -56,9 +56,9 @@ export function optimizeScenario(scenario: Scenario, options: OptimizeOptions = 
     ...options,
     onIteration: onIteration && ((each: Iteration) => onIteration(withDefinedJ(model, each))),
   };
-  const solve = (at: Scenario, controls: readonly string[], changes?: OptimizeOptions) => {
+  const solve = (at: Scenario, controls: readonly string[], changes?: OptimizeOptions, isOneRun = false) => {
     const problem = new ControlProblem(at, controls);
-    if (model.events.some(({ when }) => when)) return describeSolution(problem, solveBySingleRun(problem));
+    if (isOneRun || model.events.some(({ when }) => when)) return describeSolution(problem, solveBySingleRun(problem));
     const solveWithin = (box: ControlProblem) => METHODS[changes?.method ?? method](box, { ...searching, ...changes });
     return describeSolution(problem, solveInGrowingBox(problem, solveWithin));
   };

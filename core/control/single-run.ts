@@ -1,4 +1,4 @@
-/** With events on conditions no control is optimised, so a problem's solution is one run. It has no adjoints. */
+/** Where no control is optimised, as with events on conditions, a problem's solution is one run. It has no adjoints. */
 import { controlProblems as problems } from '../diagnostics/catalogue/control';
 import { solverError } from '../diagnostics/errors';
 import { largestOf } from '../numerics/vector';

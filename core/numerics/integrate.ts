@@ -117,7 +117,7 @@ export class Integrator {
     this.control.reset(options);
     this.stops.reset(options);
     this.piece.readsDenseOutput = options.past !== undefined || options.events !== undefined;
-    options.events?.reset(this.x);
+    options.events?.reset(this.x, this.control.absolute);
     this.recorder.reset(options, this.x);
   }
 

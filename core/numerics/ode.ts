@@ -19,7 +19,7 @@ export interface EventHandler {
   readonly fired: readonly Firing[];
   /** The next time at which an event is known to be due, or Infinity. */
   readonly nextTime: number;
-  reset(initial: Float64Array): void;
+  reset(initial: Float64Array, absoluteTolerance: ArrayLike<number>): void;
   /** The first time in an accepted step at which an event may have come due. The step is cut there. */
   locate(step: Interpolant): number | undefined;
   /** Applies to `x` whatever is due, and announces the discontinuities that follow. Returns a failure, if any. */

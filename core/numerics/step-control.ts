@@ -19,7 +19,7 @@ export class StepControl {
   /** The component with the largest error in the last step measured. */
   worst = 0;
   private relative = DEFAULT_RELATIVE_TOLERANCE;
-  private readonly absolute: Float64Array;
+  readonly absolute: Float64Array;
   private previousLogError = 0;
 
   constructor(size: number) {

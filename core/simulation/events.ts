@@ -23,6 +23,8 @@ import type { ControlSignal } from './equations';
 const SAME_TIME = 1e-12;
 /** An event on a condition that fires at three times within this fraction of the run will never get past them. */
 const ACCUMULATION = 1e-8;
+/** Within this many absolute tolerances of 0, a compartment's sign is integration error, so conditions read it as 0. */
+const NOISE = 100;
 
 /** Each event's condition, then the right sides of all. */
 export const expressionsOfEvents = ({ events }: Model): Expr[] => [
@@ -31,6 +33,13 @@ export const expressionsOfEvents = ({ events }: Model): Expr[] => [
 ];
 
 const isConnective = ({ kind }: Expr): boolean => kind === 'and' || kind === 'or' || kind === 'not' || kind === 'named';
+
+/** Where a corner, or the turn of a square, lies. A condition may hold just there, and give no sign of it from afar. */
+function turnsOf({ kind, args: [a, b] }: Expr): Expr[] {
+  if (kind === 'min' || kind === 'max') return [operation('<', a, b)];
+  const isEven = kind === 'abs' || (kind === '^' && b.kind === 'number' && b.value % 2 === 0);
+  return isEven ? [operation('<', a, ZERO)] : [];
+}
 
 export class CompiledEvents {
   /** a − b for each comparison. */
@@ -51,9 +60,8 @@ export class CompiledEvents {
   ) {
     const [whens, values] = [exprs.slice(0, events.length), exprs.slice(events.length)];
     const tests = postOrder(whens, (node) => !isConnective(node)).filter((node) => !isConnective(node));
-    const watched = distinct([...tests, ...postOrder(whens).filter(({ kind }) => isComparison(kind))]).filter(
-      ({ kind }) => kind !== 'number',
-    );
+    const inner = postOrder(whens).flatMap((node) => (isComparison(node.kind) ? [node] : turnsOf(node)));
+    const watched = distinct([...tests, ...inner]).filter(({ kind }) => kind !== 'number');
     const signs = new Map(watched.map((node, k) => [node, `sign ${k}`]));
     const conditions = fold<Expr>(whens, (node, args) => {
       const sign = signs.get(node);
@@ -119,13 +127,16 @@ export class EventRun implements EventHandler {
     return this.schedule?.at(this.position)?.time ?? Infinity;
   }
 
-  reset(initial: Float64Array): void {
+  reset(initial: Float64Array, absoluteTolerance: ArrayLike<number>): void {
     const { scenario, end, signal } = this.setting;
-    const { events } = scenario.model;
+    const { events, compartments } = scenario.model;
+    const state = initial.slice();
     const kernel = bindKernel(this.compiled.gapKernel, scenario.constants);
     const gaps = (t: number, x: Float64Array, out: Float64Array): void => {
       signal?.at(t, this.inputs);
-      kernel(t, x, out, this.inputs);
+      state.set(x);
+      for (let i = 0; i < compartments.length; i++) if (Math.abs(x[i]) < NOISE * absoluteTolerance[i]) state[i] = 0;
+      kernel(t, state, out, this.inputs);
     };
     const { length } = this.compiled.gaps;
     this.crossings = length > 0 ? new Crossings(gaps, length, { start: scenario.start, end }, initial) : undefined;

@@ -36,6 +36,8 @@ const ACROSS_JUMPS: Effort = { ...BY_RUNS, samples: 200, polls: 40, descents: 8,
 const BY_SOLVES: Effort = { samples: 6, polls: 2, descents: 2, tolerance: 3e-5, maxEvaluations: 400 };
 /** A positive range that spans this factor is searched on a logarithmic scale. */
 const LOGARITHMIC_FROM = 50;
+/** J is 0, as where a target is met, at this fraction of its largest value. No mesh gives it a small relative error. */
+const NEGLIGIBLE = 1e-12;
 const NO_RUN: Assessed = { value: 0, peaks: [], excesses: [], broken: [], edges: [] };
 /** As fractions of a range. A tangent is exact to rounding, and a solve only to its tolerance. */
 const STEP = { tangent: 1e-6, solve: 0.01 };
@@ -54,7 +56,7 @@ interface Tried {
   isAllowed: boolean;
 }
 
-type Solve = (scenario: Scenario, free: readonly string[], start?: OptimizeOptions) => Optimum;
+type Solve = (scenario: Scenario, free: readonly string[], start?: OptimizeOptions, isOneRun?: boolean) => Optimum;
 
 /** The strategy's constants to choose, or else the file's. Those in `set` are held. */
 export const namesToChoose = ({ model, strategy, overrides }: Scenario): string[] =>
@@ -86,10 +88,11 @@ export function chooseConstants(
   const [forRun, forSolve] = [restriction(base, isOfSearch), restriction(base, (each) => !isOfSearch(each))];
   const hasRun = !hasControls || base.model.constraints.some(isOfSearch);
   const assessRun = assessorOf(forRun(base), RUN_TOLERANCE);
-  let runs = 0;
+  let [runs, largest] = [0, 0];
   const byRun = orUndefined<Assessed>((x, near) => {
     const scenario = scenarioAt(x);
     const run = scenario && (hasRun ? assessRun(forRun(scenario), near) : NO_RUN);
+    if (run && Number.isFinite(run.value)) largest = Math.max(largest, Math.abs(run.value));
     // A report of progress is also where the caller can interrupt.
     if (run && !hasControls) onIteration?.({ iteration: ++runs, objective: objectiveOfAssessment(run), residual: 1 });
     return run;
@@ -134,10 +137,11 @@ export function chooseConstants(
   const found = hasControls ? withControls : minimiseFew(byRun, starts, effort);
 
   const searched = withControls?.assessment;
+  const isZero = !hasControls && found && Math.abs(found.objective) < NEGLIGIBLE * largest;
   const solveAt = (x?: readonly number[]) => {
     // Where no value can be assessed, solving at the file's values gives the reason.
     const scenario = (x && scenarioAt(x)) ?? base;
-    return { scenario, optimum: solve(forSolve(scenario), free, { warmStart: searched?.warmStart }) };
+    return { scenario, optimum: solve(forSolve(scenario), free, { warmStart: searched?.warmStart }, isZero) };
   };
   const isOnEdge = found && tried.some(({ x, isReached }) => !isReached && distance(x, found.x) < ON_EDGE);
   let answer = solveAt(found?.x);

@@ -303,3 +303,19 @@ describe('compare', () => {
     expect(baseline.feasible).toBe(false);
   });
 });
+
+describe('a target that can be met', () => {
+  it.each(['delay(x, tau)', 'if(t > tau, 1, 0)'])('converges to J = 0 with the rate %s', (rate) => {
+    const file = {
+      time: { end: 5 },
+      parameters: { tau: { value: 0.5, min: 0, max: 3 } },
+      compartments: { x: { initial: 1, history: 0 }, y: 0 },
+      equations: { x: '0', y: rate },
+      objective: { terminal: '(y - 3.5)^2' },
+      choose: ['tau'],
+    };
+    const { chosen, converged } = optimize(loadModel(JSON.stringify(file)));
+    expect(converged).toBe(true);
+    expect(chosen.tau).toBeCloseTo(1.5, 6);
+  });
+});

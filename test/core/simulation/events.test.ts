@@ -89,6 +89,27 @@ describe('events at times', () => {
 });
 
 describe('events on conditions', () => {
+  it('find a bump that is flat on both sides', () => {
+    const timesOfBump = (when) =>
+      simulate(clock({ e: { when, set: count } }, { time: { end: 1000 } })).events.map(({ time }) => time);
+    expect(timesOfBump('max(0, 1 - abs(X - 300)) > 0.5')).toEqual(closeTo([299.5], 6));
+    expect(timesOfBump('exp(-(X - 333)^2) > 0.5')).toEqual(closeTo([333 - Math.sqrt(Math.LN2)], 6));
+  });
+
+  it.each(['I', 'V'])('take no integration error in the decay of %s for a change of sign', (name) => {
+    const firingsOf = (when) =>
+      simulate(
+        load({
+          time: { end: 1000 },
+          compartments: { I: { initial: 10, infected: true }, V: 10, n: 0 },
+          equations: { I: '-2*I', V: '-5*V', n: '0' },
+          events: { e: { when, set: count } },
+        }),
+      ).events.length;
+    expect(firingsOf(`${name} < 0`)).toBe(0);
+    expect(firingsOf(`${name} <= 0`)).toBeLessThanOrEqual(1);
+  });
+
   it.each([
     ['t == 5', [5]],
     ['X == 5', [5]],
