@@ -143,3 +143,6 @@ export type {
 export type { HeldOptions } from './model/held';
 export type { ScenarioOptions } from './model/scenario';
 export type { Range, TextEdit } from './text/range';
+export type { Unit } from './data/units';
+export type { Firing } from './numerics/dense-output';
+export type { Step } from './simulation/row-times';

@@ -64,16 +64,21 @@ const CANCELLED = 1e-9;
 /** Stands for a constant that is 0, so that its terms show. */
 const BARELY_ON = 1e-3;
 
+const holdersAt = (terms: RateTerms, points: ReturnType<typeof genericPoints>): Holder[] =>
+  candidatesOf(terms).filter((each) =>
+    [points.actual, points.switchedOn].some((pair) => pair.every((at) => holds(terms, each, at))),
+  );
+
+/** The compartments that are holders with these values. */
+export const holdersOf = (model: Model, valueOf: Valuation): number[] =>
+  holdersAt(rateTermsOf(model, valueOf), genericPoints(model, valueOf)).map(({ compartment }) => compartment);
+
 const keptModels = memoised<RateTerms, Map<string, Model>>(() => new Map());
 const lookupFor = memoised((model: Model) =>
   memoised((valueOf: Valuation): Model => {
     const equations = rateTermsOf(model, valueOf);
     const points = genericPoints(model, valueOf);
-    const holdersIn = (terms: RateTerms) =>
-      candidatesOf(terms).filter((each) =>
-        [points.actual, points.switchedOn].some((pair) => pair.every((at) => holds(terms, each, at))),
-      );
-    const holders = holdersIn(equations);
+    const holders = holdersAt(equations, points);
     const needsStage = ({ compartment, exitRate, passages }: Holder) =>
       passages.some(({ tau }) => evaluate(tau, valueOf) > 0) &&
       (evaluate(exitRate, valueOf) === 0 || model.compartments[compartment].newInfections !== undefined);
@@ -86,7 +91,7 @@ const lookupFor = memoised((model: Model) =>
       // A stage's rates keep names such as s = e^(-μτ), unless it takes their formulas to see the stage.
       const named = namedTermsOf(model);
       try {
-        const alike = holdersIn(named);
+        const alike = holdersAt(named, points);
         if (keyOf(alike) === keyOf(holders)) return buildFrom(named, alike);
       } catch (error) {
         if (!(error instanceof ModelError)) throw error;

@@ -38,7 +38,7 @@ export function checkEvents(model: Model, valueOf: Valuation): Finding[] {
     if (faults.length > 0 || when || at.length === 0 || !(end > start)) return faults;
     const times = timesOf(event, valueOf, start, end);
     if (!times) return [finding((every ?? event).range, problems.tooManyFirings(name, LIMITS.firings))];
-    const isRead = at.every(({ expr }) => Number.isFinite(evaluate(expr, valueOf)));
+    const isRead = [...at, every, until].every((each) => !each || Number.isFinite(evaluate(each.expr, valueOf)));
     return times.length === 0 && isRead ? [finding(range, problems.neverDue(name, start, end))] : [];
   });
   return [

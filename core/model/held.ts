@@ -110,6 +110,7 @@ function hold(model: Model, time: number, switched: ReadonlyMap<string, Expr>): 
     ...held,
     time: { ...model.time, period: undefined },
     events: model.events.filter(({ when }) => when),
+    overwritten: [...switched.keys()],
     warnings: [...model.warnings, ...(variesWithTime(model) ? [diagnosticAt(model.text, model.range, note)] : [])],
   };
 }

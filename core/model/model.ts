@@ -290,6 +290,8 @@ export interface Model extends ModelSource {
   readonly flows: readonly Flow[];
   readonly events: readonly ModelEvent[];
   readonly delays: readonly Delay[];
+  /** @internal In a model that is held at a time (`held.ts`): the parameters that events have set by then. */
+  readonly overwritten?: readonly string[];
   /** @internal Only in a steady model (`flows/steady-model.ts`): who holds people during a delay, with their exit rate. */
   readonly holders?: ReadonlyMap<number, Expr>;
   readonly controls: readonly Control[];

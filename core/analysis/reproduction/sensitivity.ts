@@ -1,8 +1,9 @@
 /** Normalised sensitivity indices (P/R0) dR0/dP (Chitnis, Hyman and Cushing, 2008). */
-import { memoised } from '../../collections';
+import { areEqual, memoised } from '../../collections';
 import { isZero } from '../../expression/expression';
 import { dependentNodes, symbolsOf } from '../../expression/traverse';
 import type { FlowGraph } from '../../flows/flow-graph';
+import { holdersOf } from '../../flows/steady-model';
 import type { IndexedArray } from '../../model/model';
 import type { Scenario } from '../../model/scenario';
 import { accumulate, blockGradient, gradientAt, type Gradient } from './gradient';
@@ -64,7 +65,10 @@ export function sensitivityOf(scenario: Scenario, reproduction: Reproduction): S
     );
     if (!exact.every(Number.isFinite)) return indexByDifferences(scenario, scaled, (near) => r0Value(near) / r0 - 1);
     if (exact.some((index) => Math.abs(index - exact[0]) > Math.sqrt(TIE))) return null;
-    return Math.abs(exact[0]) < ROUNDING ? 0 : exact[0];
+    if (upsetsHolder(scenario, moved) && !survivesRereading(scenario, moved, r0, exact[0])) return null;
+    if (Math.abs(exact[0]) >= ROUNDING) return exact[0];
+    // The rates do depend on it, but not on the value that it had at the start.
+    return moved.some((name) => model.overwritten?.includes(name)) ? null : 0;
   };
   // An element that follows another of its array would count twice, unless it is cut from its formula.
   const ofArray = ({ elements }: IndexedArray) =>
@@ -77,6 +81,24 @@ export function sensitivityOf(scenario: Scenario, reproduction: Reproduction): S
     isTied: leaders.length > 1,
     balanced: names.filter((name) => partials.some((partial) => partial?.balanced.includes(name))),
   };
+}
+
+/** The exact gradient takes each holder to stay one, which it may not: as with q = 1 − p in its outflow, and q moved alone. */
+function upsetsHolder(scenario: Scenario, names: readonly string[]): boolean {
+  const { model, valueOf } = scenario;
+  const holders = model.delays.length > 0 ? holdersOf(model, valueOf) : [];
+  if (holders.length === 0) return false;
+  const moved = varied(
+    scenario,
+    names.map((name) => [name, valueOf(name) * (1 + DIFFERENCES.steady.size)]),
+  );
+  return !areEqual(holders, holdersOf(model, moved.valueOf));
+}
+
+/** Whether R0 still has this index when the model is read afresh at the moved values, as `set` would have it. */
+function survivesRereading(scenario: Scenario, names: readonly string[], r0: number, index: number): boolean {
+  const changeAt = (moved: Inputs) => r0Value({ ...moved, baseValueOf: moved.valueOf }) / r0 - 1;
+  return Math.abs((indexByDifferences(scenario, names, changeAt) ?? NaN) - index) <= Math.sqrt(TIE);
 }
 
 /** A parameter that the model would lose its period with has no index. Nor has one that varies, and starts at 0. */

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { withLags } from '../../../core/expression/delays';
 import { printText } from '../../../core/expression/print-text';
+import { r0 } from '../../../core/index';
 import { jumpOf, timesOf } from '../../../core/model/events';
 import { checkModel, loadModel } from '../../../core/model/load';
 import { createScenario, formulasInForce } from '../../../core/model/scenario';
@@ -59,6 +60,7 @@ describe('faults', () => {
     [withEvent({ at: '1/beta', set: { c: 1 } }), 'invalid-time', '1/beta'],
     [withEvent({ at: 0, every: 0 }), 'invalid-time', '0'],
     [withEvent({ at: 0, every: 1e-9 }), 'limit', '1e-9'],
+    [withEvent({ at: -1, every: 'month' }), 'unknown-name', 'month'],
     [withEvent({ at: 3 }), 'event-never-due', 'e'],
     [file({ equations: { X: 'delay(X, -1)' } }), 'invalid-time', 'delay(X, -1)'],
     [file({ equations: { X: 'delay(X, X)' } }), 'invalid-time', 'delay(X, X)'],
@@ -77,4 +79,15 @@ test("the manual's table of what each analysis takes is the one in the code", ()
   const [, table] = fs.readFileSync('docs/events.md', 'utf8').split('## What each analysis takes');
   const rows = table.match(/^\| \w.*/gm).map((row) => row.split(/ *\| */).slice(1, -1));
   expect(rows).toEqual([['analysis', ...FEATURES], ...Object.entries(SUPPORT).map((row) => row.flat())]);
+});
+
+test('held after an event, a parameter that it has overwritten has no index', () => {
+  const sis = {
+    compartments: { S: 1, I: { initial: 0, infected: true } },
+    parameters: { c: 2, risk: 3, beta: 'risk*c' },
+    definitions: {},
+    equations: { S: 'I - beta*S*I', I: 'beta*S*I - I' },
+    events: { cut: { at: 0.5, set: { c: 1 } } },
+  };
+  expect(r0(loadModel(file(sis)), { at: 1 })).toMatchObject({ r0: 3, sensitivity: { c: null, risk: 1, beta: null } });
 });

@@ -237,3 +237,15 @@ test('a parameter that is defined from others can be varied where it stands in t
   expect(sensitivity.tau).toBeCloseTo(-mu * tau, 10);
   expect(bifurcation(model, { parameter: 's', from: 0.1, to: 1 }).points[0].value).toBeCloseTo(gamma / beta, 7);
 });
+
+test('a parameter that would unbalance a holder has no index, and one that keeps it balanced has its own', () => {
+  const model = modelOf({
+    parameters: { beta, gamma, N, tau, p: 0.3, q: '1 - p' },
+    compartments: { S: 990, E: infected(0), I: infected(10), A: infected(0) },
+    flows: flows('S>E: inc', 'E>I: p*delay(inc, tau)', 'E>A: q*delay(inc, tau)', 'I>S: gamma*I', 'A>S: gamma*A'),
+  });
+  // R0 = β p/γ, as A infects nobody.
+  const { sensitivity } = r0(model);
+  expect(sensitivity.p).toBeCloseTo(1, 10);
+  expect(sensitivity.q).toBeNull();
+});
