@@ -31,7 +31,7 @@ export const OPERATIONS = {
   mod: (a, b) => a - b * Math.floor(a / b),
   polygamma: (n, x) => polygamma(n, x),
   // Its value at an equilibrium: see delays.ts.
-  delay: (x, _tau) => x,
+  delay: (x) => x,
   // sum(j, x) stands only in templates, which are expanded before anything is computed.
   sum: () => NaN,
   ...(Object.fromEntries(UNARY_VALUES) as Record<UnaryName, UnaryFunction['value']>),

@@ -78,10 +78,16 @@ export class PeriodMap {
   /** Where the cycle starts, if the map leads to one. The `rescaled` populations keep their totals. */
   fixedPoint(start: Float64Array, rescaled: readonly (readonly number[])[] = []): Float64Array | undefined {
     const { equations, seasons } = this;
-    const values = seasons.map(({ end, constants, pulse }) => [end, pulse?.event.name, equations.ofCycle.map((k) => constants[k])]);
+    const values = seasons.map(({ end, constants, pulse }) => [
+      end,
+      pulse?.event.name,
+      equations.ofCycle.map((k) => constants[k]),
+    ]);
     const kept = fixedPointsOf(equations);
     if (kept.size > MOST_KEPT) kept.clear();
-    return cached(kept, JSON.stringify([this.period, values, [...start], rescaled]), () => this.search(start, rescaled));
+    return cached(kept, JSON.stringify([this.period, values, [...start], rescaled]), () =>
+      this.search(start, rescaled),
+    );
   }
 
   private search(start: Float64Array, rescaled: readonly (readonly number[])[]): Float64Array | undefined {
