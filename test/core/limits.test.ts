@@ -85,6 +85,16 @@ describe('within the limits', () => {
 describe('an analysis refuses a model that is too large for it', () => {
   const refusal = expect.objectContaining({ diagnostics: [expect.objectContaining({ code: 'limit' })] });
 
+  test('a run whose delays reach back over too many steps', () => {
+    const oscillators = {
+      time: { end: 1e5 },
+      indices: { i: 200 },
+      compartments: { 'X[i]': 1, 'Y[i]': 0 },
+      equations: { 'X[i]': '50*Y[i] + 1e-9*delay(X[i], 9e4)', 'Y[i]': '-50*X[i]' },
+    };
+    expect(() => simulate(loadModel(JSON.stringify(oscillators)))).toThrow(refusal);
+  });
+
   test('equilibria and bifurcation', () => {
     expect(() => equilibria(loadModel(decays(LIMITS.equilibriaCompartments + 1)))).toThrow(refusal);
     expect(() => bifurcation(loadModel(decays(LIMITS.bifurcationCompartments + 1)))).toThrow(refusal);

@@ -17,7 +17,7 @@ const VERDICTS = {
 const SCOPES: Record<string, string> = {
   'r0-periodic': 'This is the periodic R₀.',
   'held-at': 'The rates are held as they are at one time.',
-  'r0-before-events': 'No event on a condition has fired.',
+  'r0-before-events': 'This is before any trigger fires.',
 };
 
 /** The warnings that leave the number in no doubt. A history matters to runs alone. */
