@@ -14,7 +14,7 @@ import {
   type NamedNode,
   type SymbolNode,
 } from '../expression/expression';
-import { isComparison } from '../expression/operators';
+import { isComparison, isTruthValued } from '../expression/operators';
 import { summandsOf, symbolsOf } from '../expression/traverse';
 import { commonFactor, divisorsAmong } from './factorise';
 import { basesOf, commonDenominator, exactQuotient } from './polynomials';
@@ -52,8 +52,7 @@ const MOST_TERMS_TO_FACTOR = 100;
 const isSum = ({ kind }: Expr): boolean => kind === '+' || kind === '-' || kind === 'negate';
 
 /** Whether the base is a condition, whose value is 1 or 0. */
-export const isCondition = ({ expr: { kind } }: Base): boolean =>
-  isComparison(kind) || kind === 'and' || kind === 'or' || kind === 'not';
+export const isCondition = ({ expr: { kind } }: Base): boolean => isTruthValued(kind);
 
 export class Expansion extends Algebra {
   private readonly expanded = new Map<Expr, Term[]>();

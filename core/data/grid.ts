@@ -5,6 +5,7 @@ import { DATA_LIMITS } from '../limits';
 import { DataFault } from './cell';
 import { isNumber, type DecimalMark, type NumberStyle } from './numbers';
 import { rowFilter } from './places';
+import { opensComment } from './records';
 import { checkWidths, columnIndexOf, possibleHeaders, readRows, type DataFile, type Header, type Row } from './table';
 
 /** Rows of one length. Each cell knows its place in the file. */
@@ -20,7 +21,7 @@ const DELIMITERS = ['\t', ';', '|', ','];
 
 const filledIn = ({ cells }: Row): string[] => cells.filter(Boolean);
 const widthOf = ({ cells }: Row): number => cells.findLastIndex(Boolean) + 1;
-const isComment = ({ cells }: Row): boolean => /^#(?![A-Z/\d]+[!?]?$)/.test(cells[0]);
+const isComment = ({ cells }: Row): boolean => opensComment(cells[0]);
 
 export const columnOf = (grid: Grid, index: number): Cell[] => grid.map((row) => row[index]);
 export const transposed = (grid: Grid): Grid => grid[0].map((_, index) => columnOf(grid, index));

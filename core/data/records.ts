@@ -63,9 +63,12 @@ function timeReader(header: Header, rows: readonly Row[], indices: readonly numb
   };
 }
 
-/** A spreadsheet's #N/A or #REF! is no comment, and nor is a label such as #3 beside the data. */
+/** A spreadsheet's #N/A or #REF! does not. */
+export const opensComment = (cell: string): boolean => /^#(?![A-Z/\d]+[!?]?$)/.test(cell);
+
+/** A label such as #3 beside the data is no comment. */
 export const isComment = ({ cells }: Row, used: readonly number[]): boolean =>
-  /^#(?![A-Z/\d]+[!?]?$)/.test(cells[0]) && (used.includes(0) || !/\d/.test(cells[used[0]] ?? ''));
+  opensComment(cells[0]) && (used.includes(0) || !/\d/.test(cells[used[0]] ?? ''));
 
 export const SUMMARY =
   /^(?:(?:grand |sub-?)?totals?|sum|all|overall|mean|average|jumlah|summe|gesamt|insgesamt|totale|totaal|somme|suma|soma|σ|合计|合計|итого)(?![\p{L}\d])/iu;

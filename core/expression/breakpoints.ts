@@ -1,6 +1,6 @@
 import { LIMITS } from '../limits';
 import { evaluateAll, type Valuation } from './evaluate';
-import { lookup, number, operation, TIME, TIME_NAME, ZERO, type Expr } from './expression';
+import { isTime, lookup, number, operation, TIME, TIME_NAME, ZERO, type Expr } from './expression';
 import { factsOf, isStepFunction } from './functions';
 import { enclose, type Interval } from './interval';
 import { isComparison } from './operators';
@@ -41,8 +41,6 @@ export function findTimeSwitches(roots: readonly Expr[], isConstant: (name: stri
     tableTimes: nodes.flatMap((node) => (node.kind === 'table' && isTime(node.args[0]) ? node.table.times : [])),
   };
 }
-
-const isTime = (node: Expr): boolean => node.kind === 'symbol' && node.name === TIME_NAME;
 
 function indicatorsOf(node: Expr): Expr[] {
   const [a, b] = node.args;

@@ -51,6 +51,7 @@ export const TIME = symbol(TIME_NAME);
 export const PI = named('pi', number(Math.PI));
 
 export const isNumber = (expr: Expr, value: number): boolean => expr.kind === 'number' && expr.value === value;
+export const isTime = (expr: Expr): boolean => expr.kind === 'symbol' && expr.name === TIME_NAME;
 export const isZero = (expr: Expr): boolean => isNumber(expr, 0);
 
 export function negate(a: Expr): Expr {

@@ -46,6 +46,10 @@ export function isComparison(kind: string): kind is Comparison {
   return (COMPARISONS as readonly string[]).includes(kind);
 }
 
+/** Whether the operator's value is true or false. */
+export const isTruthValued = (kind: string): boolean =>
+  isComparison(kind) || kind === 'and' || kind === 'or' || kind === 'not';
+
 /** Whether the operator's value jumps as its arguments change. */
 export const isJump = (kind: string): boolean => isComparison(kind) || isStepFunction(kind) || kind === 'mod';
 

@@ -1,12 +1,10 @@
 /** Turns a rate such as if(t == 5, 100, 0), which moves nobody, into the event that moves 100 at t = 5. */
 import { findNodeAtOffset } from 'jsonc-parser';
-import { add, apply, isZero, ONE, subtract, symbol, TIME_NAME, ZERO, type Expr } from '../expression/expression';
+import { add, apply, isTime, isZero, ONE, subtract, symbol, ZERO, type Expr } from '../expression/expression';
 import { printText } from '../expression/print-text';
 import { fold, isNamed, postOrder, summandsOf } from '../expression/traverse';
 import { addToSection, extentOf, keyOf, propertyAt, propertyOf, removeMember, valueOf } from './json-tree';
 import type { Fault, QuickFix } from './offers';
-
-const isTime = (expr: Expr): boolean => expr.kind === 'symbol' && expr.name === TIME_NAME;
 
 /** For t == at, and for mod(t, every) == at. */
 function timingOf({ kind, args }: Expr): { at: Expr; every?: Expr } | undefined {

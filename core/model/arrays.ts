@@ -14,6 +14,9 @@ export interface Element {
 
 export const elementName = (array: string, labels: readonly string[]): string => `${array}[${labels.join(',')}]`;
 
+/** `S` in a key such as `S[i+1]`, whether or not there is such an array. */
+export const beforeBrackets = (written: string): string => written.split('[')[0];
+
 export const sizeOf = (indices: readonly Index[]): number =>
   indices.reduce((size, { labels }) => size * labels.length, 1);
 

@@ -7,7 +7,7 @@ import { isZero, number, ONE, TIME_NAME, type Expr } from '../expression/express
 import { substitute, symbolsOf } from '../expression/traverse';
 import { closestName, didYouMean } from '../text/closest-name';
 import { quotedList } from '../text/list';
-import { bareName } from './arrays';
+import { bareName, beforeBrackets } from './arrays';
 import { checkValues } from './check-values';
 import type { Model, Strategy } from './model';
 import { byElement } from './selection';
@@ -121,7 +121,7 @@ function readSettings(model: Model, set: Readonly<Record<string, number>>): Map<
     if (!known.has(name)) {
       const hint = didYouMean(
         closestName(
-          name.split('[')[0],
+          beforeBrackets(name),
           [...known].map((each) => bareName(model, each)),
         ),
       );

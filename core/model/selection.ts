@@ -6,7 +6,7 @@ import { PI, symbol, TIME, TIME_NAME, type Expr } from '../expression/expression
 import { parse } from '../expression/parse';
 import { printText } from '../expression/print-text';
 import { namesIn, substitute } from '../expression/traverse';
-import { arrayNamed, bindingsOf, elementName, elementOf } from './arrays';
+import { arrayNamed, beforeBrackets, bindingsOf, elementName, elementOf } from './arrays';
 import type { Index, IndexedArray, Model } from './model';
 import { declaredForm, quotedLabel, readSubscripts, selected, writtenLabel, type Indexing } from './template';
 
@@ -32,7 +32,7 @@ export const meaningsOf = memoised(
 /** The elements that a text picks. An element's name in results comes first. Any text that names no array is itself. */
 export function elementsNamed(model: Model, text: string): readonly string[] {
   if (elementOf(model, text)) return [text];
-  const [bare] = text.split('[');
+  const bare = beforeBrackets(text);
   const array = arrayNamed(model, bare);
   if (bare === text || !(array ?? meaningsOf(model).has(bare))) return array?.elements ?? [text];
   const refuse = (reason: string): never => {

@@ -3,7 +3,7 @@ import { modelProblems as problems } from '../../diagnostics/catalogue/model';
 import { add, subtract, symbol, ZERO, type Expr } from '../../expression/expression';
 import { symbolsOf } from '../../expression/traverse';
 import type { Range } from '../../text/range';
-import { bindingsOf } from '../arrays';
+import { beforeBrackets, bindingsOf } from '../arrays';
 import type { Compartment, Flow, Formula } from '../model';
 import type { ModelFile } from '../schema';
 import { DROPPED, elementSymbol, selected } from '../template';
@@ -40,7 +40,7 @@ export function readDynamics(
       reader.report(details.infected.range, problems.uninfectedReservoir(name));
     const override = newInfections.get(name);
     if (override && !infected) reader.report(override.range, problems.notInfected(name));
-    if (!derivatives.has(name) && !mayBeMeant.has(name) && !setByEvents.has(name.split('[')[0]))
+    if (!derivatives.has(name) && !mayBeMeant.has(name) && !setByEvents.has(beforeBrackets(name)))
       reader.report(range, problems.noEquation(name));
     return {
       name,
@@ -133,7 +133,7 @@ function elementsPerhapsMeant(reader: FormulaReader, { equations, flows }: FileF
     rate && reader.zeroTest(rate, 'control') ? [from ?? [], to ?? []].flat() : [],
   );
   return new Set([
-    ...[...faulty, ...thinned].flatMap(({ value }) => arrays.get(value.split('[')[0])?.elements ?? []),
+    ...[...faulty, ...thinned].flatMap(({ value }) => arrays.get(beforeBrackets(value))?.elements ?? []),
     ...thinned.map(({ value }) => value),
   ]);
 }

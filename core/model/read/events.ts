@@ -1,12 +1,13 @@
 /** The "events" block: when each is due, and what it sets. */
+import { distinct } from '../../collections';
 import { eventProblems as problems } from '../../diagnostics/catalogue/events';
 import { fileProblems } from '../../diagnostics/catalogue/file';
 import { indexProblems } from '../../diagnostics/catalogue/indices';
 import type { Expr } from '../../expression/expression';
 import { FAULTY } from '../../expression/lower';
-import { isComparison } from '../../expression/operators';
+import { isTruthValued } from '../../expression/operators';
 import { LIMITS } from '../../limits';
-import { bindingsOf, elementName, labelsAt, sizeOf, type Binding } from '../arrays';
+import { beforeBrackets, bindingsOf, elementName, labelsAt, sizeOf, type Binding } from '../arrays';
 import type { Formula, Index, ModelEvent, Parameter } from '../model';
 import type { ModelFile } from '../schema';
 import { expandKeys, under } from './expand';
@@ -18,7 +19,7 @@ type WrittenEvent = Entry<NonNullable<ModelFile['events']>[string]>;
 /** The bare names under "set", which are needed before any formula is read. */
 export const namesSetIn = ({ events }: FileFields): Set<string> =>
   new Set(
-    events?.entries.flatMap(({ value }) => value?.fields.set?.entries.map(({ name }) => name.split('[')[0]) ?? []),
+    events?.entries.flatMap(({ value }) => value?.fields.set?.entries.map(({ name }) => beforeBrackets(name)) ?? []),
   );
 
 /** An event with indices in its name stands once for each of their values. */
@@ -41,7 +42,7 @@ export function readEvents(
     if (at?.kind === 'list' && at.items.length > 1 && at.items.length === sizeOf(indices))
       reader.report(at.range, problems.sharedTimes(entry.name));
     return bindingsOf(indices).map((binding, nth) => {
-      const name = elementName(entry.name.split('[')[0], labelsAt(indices, nth));
+      const name = elementName(beforeBrackets(entry.name), labelsAt(indices, nth));
       return readEvent(reader, { ...entry, name }, varying, binding);
     });
   });
@@ -56,13 +57,11 @@ function indicesIn(reader: FormulaReader, { name, keyRange }: WrittenEvent): Ind
   const stray = subscripts.find(({ text }) => !names.indices.has(text));
   if (stray) reader.report(stray, indexProblems.unknownIndex(stray.text, [...names.indices.keys()]));
   else for (const { text, start, end } of subscripts) names.use(text, { start, end });
-  return stray ? undefined : [...new Set(indices)];
+  return stray ? undefined : distinct(indices);
 }
 
 const isCondition = (expr: Expr): boolean =>
-  expr.kind === 'named'
-    ? isCondition(expr.args[0])
-    : isComparison(expr.kind) || ['and', 'or', 'not'].includes(expr.kind);
+  expr.kind === 'named' ? isCondition(expr.args[0]) : isTruthValued(expr.kind);
 
 function readEvent(
   reader: FormulaReader,
@@ -103,7 +102,7 @@ function readAssignments(
 ) {
   const { names } = reader;
   const kindOf = ({ name }: Entry<string | number>) =>
-    names.kindOf(name.split('[')[0]) === 'parameter' ? 'parameter' : 'compartment';
+    names.kindOf(beforeBrackets(name)) === 'parameter' ? 'parameter' : 'compartment';
   const assignments = new Map<string, Formula>();
   for (const kind of ['compartment', 'parameter'] as const) {
     const own = entries.filter((entry) => kindOf(entry) === kind);

@@ -110,12 +110,8 @@ export function expandDeclarations<T>(
     const missing = elements.filter((each) => !given.has(each));
     if (missing.length > 0 && read.every(({ key }) => key)) reader.report(range, problems.missingElements(missing));
     const unread = (each: string) => ({ ...keys[0].entry, name: each, value: undefined });
-    for (const entry of complete(
-      reader,
-      elements.map((each) => given.get(each) ?? unread(each)),
-      kind,
-    ))
-      entries.push(entry);
+    const all = elements.map((each) => given.get(each) ?? unread(each));
+    for (const entry of complete(reader, all, kind)) entries.push(entry);
   }
   return { entries: entries as Entry<T>[], arrays };
 }

@@ -1,7 +1,9 @@
 /** How many terms a file would have with its indices expanded, counted without expanding them. */
+import { distinct } from '../../collections';
 import { parse, type Syntax } from '../../expression/parse';
+import { sumOf } from '../../numerics/statistics';
 import type { Range } from '../../text/range';
-import { sizeOf } from '../arrays';
+import { beforeBrackets, sizeOf } from '../arrays';
 import { SOURCE_KEYS } from '../schema';
 import { asShiftedIndex, type Indexing } from '../template';
 import type { Part } from './shape';
@@ -28,23 +30,16 @@ export function expandedSize(
   file: Readonly<Record<string, Part | undefined>>,
   { indices, arrays, zeros }: Indexing,
 ): { terms: number; largest?: Range } {
-  const copiesFor = (names: readonly string[]) =>
-    sizeOf([...new Set(names)].flatMap((name) => indices.get(name) ?? []));
+  const copiesFor = (names: readonly string[]) => sizeOf(distinct(names).flatMap((name) => indices.get(name) ?? []));
   const together = (parts: Cost[]): Cost => ({
-    terms: parts.reduce((total, { terms }) => total + terms, 0),
+    terms: sumOf(parts.map(({ terms }) => terms)),
     fill: 1,
-    free: [...new Set(parts.flatMap(({ free }) => free))],
+    free: distinct(parts.flatMap(({ free }) => free)),
   });
   const ofChain = (parts: Cost[], operators: readonly string[]): Cost => {
     const whole = together(parts);
     if (operators[0] === '+' || operators[0] === '-')
-      return {
-        ...whole,
-        fill: Math.min(
-          1,
-          parts.reduce((total, { fill }) => total + fill, 0),
-        ),
-      };
+      return { ...whole, fill: Math.min(1, sumOf(parts.map(({ fill }) => fill))) };
     if (operators[0] !== '*' && operators[0] !== '/') return whole;
     const fill = parts.reduce((least, part, k) => (operators[k - 1] === '/' ? least : Math.min(least, part.fill)), 1);
     const terms = parts.reduce((total, part) => total + part.terms * (part.fill > fill ? fill / part.fill : 1), 0);
@@ -89,7 +84,7 @@ export function expandedSize(
     } else if (node.kind === 'names') {
       for (const { name, value } of node.entries) {
         const own = copiesFor(costOfText(name).free);
-        const array = name.split('[')[0];
+        const array = beforeBrackets(name);
         if (array !== name) arraySizes.set(array, Math.max(own, bare(array)));
         visit(value, array === name ? bare(name) : own);
       }

@@ -8,7 +8,7 @@ import type { Index, Located } from '../model';
 import type { Names } from './names';
 import type { FileFields, Leaf } from './shape';
 
-/** An index with a fault gets one label, so that the keys that use it can still be read. */
+/** An index whose value has the wrong type gets one label, so that the keys that use it can still be read. */
 export function readIndices({ indices }: FileFields, names: Names, findings: Finding[]): void {
   const entries = new Map(names.declare(indices?.entries, 'index').map((entry) => [entry.name, entry]));
   const aliases: [name: string, of: Located<string>][] = [];

@@ -7,6 +7,7 @@ import type { Finding } from '../../diagnostics/diagnostic';
 import { isZero, negate } from '../../expression/expression';
 import { LIMITS } from '../../limits';
 import type { Range } from '../../text/range';
+import { beforeBrackets } from '../arrays';
 import {
   R0_NAME,
   type Claim,
@@ -76,7 +77,7 @@ export function readModel(
   const controlEntries = declare(file.controls?.entries, 'control');
   const constraints = expandDeclarations(reader, file.constraints?.entries, 'constraint');
   const setByEvents = namesSetIn(file);
-  const unswitched = parameterEntries.filter(({ name }) => !setByEvents.has(name.split('[')[0]));
+  const unswitched = parameterEntries.filter(({ name }) => !setByEvents.has(beforeBrackets(name)));
   findZeros(reader, [...unswitched, ...definitionEntries], revival.needed);
   if (exceeds(LIMITS.expandedTerms)) return undefined;
 
@@ -347,7 +348,7 @@ function readClaims(reader: FormulaReader, { claims }: FileFields): Claim[] {
     const [subject, name] = [match[1] as keyof typeof KINDS_OF_SUBJECT, match[2]];
     const range = { start: of.range.start + subject.length + 1, end: of.range.end };
     const kinds = KINDS_OF_SUBJECT[subject];
-    const kind = kinds.find((each) => each === reader.names.kindOf(name.split('[')[0])) ?? kinds[0];
+    const kind = kinds.find((each) => each === reader.names.kindOf(beforeBrackets(name))) ?? kinds[0];
     const key = select(reader, name, range, kind);
     // An array has a sensitivity index of its own, the sum over its elements.
     const isWhole = key === null || (subject === 'sensitivity' && key?.array.name === name);

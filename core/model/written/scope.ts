@@ -5,6 +5,7 @@ import { compartmentOfAdjoint } from '../../expression/latex-names';
 import { fold, isNamed } from '../../expression/traverse';
 import { bareName } from '../arrays';
 import type { Index, IndexedArray, Model } from '../model';
+import { indexingOf } from '../selection';
 import { adjointSymbol, elementSymbol, type Indexing } from '../template';
 
 /** What an index is set to: another index, shifted, or one of its own positions, from 0. */
@@ -23,8 +24,9 @@ export class IndexScope implements Indexing {
   private readonly declared: Set<string>;
 
   constructor(readonly model: Model) {
-    this.indices = new Map(model.indices.map((index) => [index.name, index]));
-    this.arrays = new Map(model.arrays.flatMap((array) => (array.kind === 'constraint' ? [] : [[array.name, array]])));
+    const { indices, arrays } = indexingOf(model);
+    this.indices = new Map(indices);
+    this.arrays = new Map(arrays);
     const names = namesOf(model.parameters, model.compartments, model.definitions, model.controls);
     this.declared = new Set(names.map((name) => bareName(model, name)));
   }

@@ -4,7 +4,7 @@ import { TIME_NAME } from '../../expression/expression';
 import { printText } from '../../expression/print-text';
 import { symbolsOf } from '../../expression/traverse';
 import { flowGraphOf, rateOf } from '../../flows/flow-graph';
-import { arrayNamed, byBareName, elementOf, sizeOf } from '../../model/arrays';
+import { arrayNamed, beforeBrackets, byBareName, elementOf, sizeOf } from '../../model/arrays';
 import type { Flow, Model, Parameter } from '../../model/model';
 import { printFormula, totalOf, writtenName } from '../../model/selection';
 import { createScenario } from '../../model/scenario';
@@ -76,7 +76,7 @@ export function ratesOf(model: Model): Quantity[] {
     groupBy(flows, ({ declared }) => (declared?.template ? [declared.template] : [])),
     ([{ from, to }, copies]) => {
       const [source, target] = [from, to].map((end) => (end ? printText(end) : ''));
-      const names = [copies[0].declared?.description, target.split('[')[0]].flatMap((name) => name || []);
+      const names = [copies[0].declared?.description, beforeBrackets(target)].flatMap((name) => name || []);
       return { value: sumOfRates(copies), label: `${source} → ${target}, all groups`.trim(), names };
     },
   );

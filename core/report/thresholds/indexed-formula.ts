@@ -4,7 +4,7 @@ import { indexedFormulaOf, type IndexedForm } from '../../analysis/reproduction/
 import { printLatex } from '../../expression/print-latex';
 import { printText } from '../../expression/print-text';
 import { symbolsOf } from '../../expression/traverse';
-import { elementOf } from '../../model/arrays';
+import { beforeBrackets, elementOf } from '../../model/arrays';
 import type { Model } from '../../model/model';
 import { listInWords } from '../../text/list';
 import type { Block, Maths } from '../block';
@@ -39,8 +39,8 @@ function equationOf(id: string, left: Maths, { expr, maxOver, rows, columns }: I
 }
 
 function explanationOf(model: Model, { expr, maxOver, rows, columns }: IndexedForm): Block[] {
-  const states = new Set(model.compartments.map(({ name }) => name.split('[')[0]));
-  const hasLevels = [...symbolsOf([expr])].some((name) => states.has(name.split('[')[0]));
+  const states = new Set(model.compartments.map(({ name }) => beforeBrackets(name)));
+  const hasLevels = [...symbolsOf([expr])].some((name) => states.has(beforeBrackets(name)));
   const words = sentences(
     rows.length > 0 &&
       `That is the number of new infections in group ${rows.join(',')} that one new infection in group ${columns.join(',')} causes.`,
