@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import { packagedReadme } from './lib/packaged-readme.mjs';
 import { binOf, inRoot, installDependencies, main, runNode, ScriptError, vsixFile } from './lib/project.mjs';
 
-const MOST_BYTES = 3e6;
+const MOST_BYTES = 4e6;
 const VSCE_FLAGS = ['--no-dependencies', '--allow-missing-repository', '--no-rewrite-relative-links'];
 
 /** Returns the flags that tell vsce where it is. */

@@ -125,6 +125,8 @@ export interface Definition extends Declared {
 export interface Flow {
   readonly from?: string;
   readonly to?: string;
+  /** In place of `from` and `to`: by compartment, what one reaction adds to it. Each is constant. */
+  readonly changes?: ReadonlyMap<string, Formula>;
   readonly rate: Formula;
   readonly range: Range;
   readonly description?: string;
