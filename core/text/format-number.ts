@@ -12,3 +12,15 @@ export function formatNumber(value: number, digits = 4): string {
 export const formatCount = (count: number): string => String(count).replace(/\B(?=(\d{3})+$)/g, ',');
 
 export const formatPercent = (fraction: number, digits?: number): string => `${formatNumber(100 * fraction, digits)}%`;
+
+const MOST_DECIMALS = 3;
+
+/** A probability as a percentage, with more `decimals` near its ends. Only 0 is "0%", and only 1 is "100%". */
+export function formatChance(chance: number, decimals = 0): string {
+  if (chance === 0 || chance === 1) return formatPercent(chance);
+  const margin = 100 * Math.min(chance, 1 - chance);
+  const least = 10 ** -MOST_DECIMALS;
+  if (margin < least) return chance < 0.5 ? `under ${least}%` : `over ${100 - least}%`;
+  const needed = margin < 5 ? Math.max(1, Math.ceil(-Math.log10(margin))) : 0;
+  return `${Number((100 * chance).toFixed(Math.max(decimals, needed)))}%`;
+}

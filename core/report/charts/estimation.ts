@@ -110,7 +110,8 @@ export interface HistogramOptions extends Titles {
 }
 
 export function histogramChart(options: HistogramOptions): ChartBlock {
-  const { id, caption, xTitle, edges, counts, marks = [], height = 150 } = options;
+  const { id, caption, xTitle, yTitle = 'samples', colour = colourAt(0), height = 150 } = options;
+  const { edges, counts, marks = [] } = options;
   const x = across(xTitle);
   const data = {
     bins: counts.map((count, k) => ({ x: edges[k], to: edges[k + 1], count })),
@@ -121,13 +122,13 @@ export function histogramChart(options: HistogramOptions): ChartBlock {
     layer: [
       {
         data: { name: 'bins' },
-        mark: { type: 'rect', color: colourAt(0), opacity: 0.8, x2Offset: -0.5 },
+        mark: { type: 'rect', color: colour, opacity: 0.8, x2Offset: -0.5 },
         encoding: {
           x,
           x2: { field: 'to' },
-          y: upward('count', 'samples'),
+          y: upward('count', yTitle),
           y2: { datum: 0 },
-          tooltip: [tip('x', 'from'), tip('to', 'to'), tip('count', 'samples')],
+          tooltip: [tip('x', 'from'), tip('to', 'to'), tip('count', yTitle)],
         },
       },
       {
