@@ -7,8 +7,9 @@ import { keyOf, numberOf, type Base, type Factor, type Term } from '../algebra/t
 import { distinct, groupBy, memoised } from '../collections';
 import { distributed, hasDelay } from '../expression/delays';
 import { evaluate, type Valuation } from '../expression/evaluate';
-import { negate, TIME_NAME, type Expr } from '../expression/expression';
+import { isZero, negate, TIME_NAME, type Expr } from '../expression/expression';
 import { summandsOf, symbolsOf } from '../expression/traverse';
+import { partsOf } from '../model/flow-parts';
 import type { Flow as DeclaredFlow, Model } from '../model/model';
 import { isSame } from './values';
 
@@ -69,11 +70,14 @@ export class RateTerms {
       (node) => (node.kind === 'symbol' ? formulas.get(node.name) : open(node)),
       delaysOf(model),
     );
-    const ends = groupBy(model.flows, ({ from, to }) => [from, to]);
+    const ends = groupBy(model.flows.flatMap(partsOf), ({ compartment }) => [compartment]);
     this.summands = model.compartments.map(({ name, equation }, i) =>
       [
         ...(equation ? summandsOf(equation.expr) : []).map((summand) => ({ ...summand, declared: undefined })),
-        ...(ends.get(name) ?? []).map((flow) => ({ sign: flow.to === name ? 1 : -1, ...flow.rate, declared: flow })),
+        ...(ends.get(name) ?? []).flatMap(({ flow, sign, size }) =>
+          // Changes do not say who goes where, any more than equations do.
+          flow.changes && isZero(size) ? [] : { sign, expr: size, declared: flow.changes ? undefined : flow },
+        ),
       ].map(({ sign, expr: size, declared }) => {
         const expr = sign > 0 ? size : negate(size);
         return { expr, declared, terms: this.termsOf(i, expr, declared) };

@@ -48,6 +48,8 @@ export function checkValues(model: Model, inputs: readonly Input[], valueOf: Val
     if (valueOf(name) < 0)
       findings.push({ range: initial.range, problem: problems.negativeInitial(name, valueOf(name)) });
   }
+  for (const [name, change] of model.flows.flatMap(({ changes = [] }) => [...changes]))
+    findings.push(...checkFinite(`The change of "${name}"`, change, evaluate(change.expr, valueOf), valueOf));
   findings.push(...checkEvents(model, valueOf));
   for (const bounded of [...model.controls, ...model.constraints]) findings.push(...checkBounds(bounded, valueOf));
   for (const control of model.controls) {

@@ -125,13 +125,21 @@ export interface Definition extends Declared {
 export interface Flow {
   readonly from?: string;
   readonly to?: string;
-  /** In place of `from` and `to`: by compartment, what one reaction adds to it. Each is constant. */
+  /**
+   * In place of `from` and `to`: by compartment, what one reaction adds to it. Each is constant. Changes that only move
+   * one individual, such as {S: -1, I: 1}, are read as `from` and `to`.
+   */
   readonly changes?: ReadonlyMap<string, Formula>;
   readonly rate: Formula;
   readonly range: Range;
   readonly description?: string;
   /** @internal For a flow that is written with indices: its ends as symbols of a template. Its copies share this. */
-  readonly template?: { readonly from?: Expr; readonly to?: Expr; readonly indices: readonly Index[] };
+  readonly template?: {
+    readonly from?: Expr;
+    readonly to?: Expr;
+    readonly changes?: readonly (readonly [Expr, Formula])[];
+    readonly indices: readonly Index[];
+  };
 }
 
 /** The bounds and the baseline may vary in time. A bound of `null` in the file is an infinite number here. */

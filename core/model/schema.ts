@@ -170,6 +170,12 @@ const flow = object(
   {
     from: optional(text('The compartment that it leaves. Omit it for a birth.')),
     to: optional(text('The compartment that it enters. Omit it for a death.')),
+    changes: optional(
+      byName(
+        expr('A constant, which is negative for a loss.'),
+        'In place of "from" and "to": by compartment, what one reaction adds to it, as in {"P": -2, "D": 1}.',
+      ),
+    ),
     rate: expr('The whole flow for each unit of time, not the rate per head.'),
     description: optional(text('What it stands for.')),
   },

@@ -70,7 +70,10 @@ export const modelProblems = {
   noCompartments: () => error('missing-key', 'A model needs at least one compartment.'),
   noEquation: (name: string) =>
     error('no-equation', `"${name}" has no equation and is in no flow. Add one, or make it a parameter.`),
-  flowWithoutEnds: () => error('invalid-flow', 'A flow needs "from", "to" or both.'),
+  flowWithoutEnds: () => error('invalid-flow', 'A flow needs "from", "to" or both, or else "changes".'),
+  changesWithEnds: () =>
+    error('invalid-flow', '"changes" stands in place of "from" and "to". Write those as changes of -1 and 1.'),
+  noChanges: () => error('invalid-flow', '"changes" needs at least one compartment, as in {"S": -1, "I": 1}.'),
   flowToItself: (name: string) => error('invalid-flow', `This flow leaves and enters "${name}". Change one end.`),
   notInfected: (name: string) =>
     error('not-infected', `"${name}" has new infections but is not infected. Give it "infected": true.`),

@@ -1,20 +1,20 @@
-import { distinct } from '../../collections';
 import { modelProblems as problems } from '../../diagnostics/catalogue/model';
-import { add, subtract, symbol, ZERO, type Expr } from '../../expression/expression';
+import { add, subtract, ZERO, type Expr } from '../../expression/expression';
 import { symbolsOf } from '../../expression/traverse';
 import type { Range } from '../../text/range';
-import { beforeBrackets, bindingsOf } from '../arrays';
+import { beforeBrackets } from '../arrays';
+import { partsOf } from '../flow-parts';
 import type { Compartment, Flow, Formula } from '../model';
 import type { ModelFile } from '../schema';
-import { DROPPED, elementSymbol, selected } from '../template';
+import { DROPPED } from '../template';
 import { dependencyOrder } from './dependency-order';
 import { namesSetIn } from './events';
-import { expandKeys, select, under } from './expand';
+import { expandKeys } from './expand';
+import { endsWrittenIn, readFlows } from './flows';
 import { faultyFormula, type FormulaReader } from './formulas';
-import type { Entry, Fields, FileFields, Shaped } from './shape';
+import type { Entry, Fields, FileFields } from './shape';
 
 type WrittenCompartment = ModelFile['compartments'][string];
-type WrittenFlow = NonNullable<ModelFile['flows']>[number];
 
 /** dS/dt, dSdt, dS, S', S'(t) and Sdot. */
 const DERIVATIVE_KEYS = [/^d(.+?)(?:\(t\))?[/_]?dt$/, /^d(.+)$/, /^(.+?)(?:['′’](?:\(t\))?|_?dot)$/];
@@ -87,51 +87,22 @@ function compartmentUnder(reader: FormulaReader, key: string, range: Range): str
   return meant;
 }
 
-/** A flow stands once for each value of its free indices, unless an end is then beyond the range or its ends coincide. */
-function readFlows(reader: FormulaReader, { fields, range }: Shaped<WrittenFlow>): Flow[] {
-  const { from, to, rate, description } = fields;
-  const { names } = reader;
-  const ends = [from, to].map((end) => {
-    const key = end ? select(reader, end.value, end.range, 'compartment', false) : null;
-    if (end && key === null) names.expect(end.value, end.range, 'compartment');
-    return {
-      name: end?.value,
-      key,
-      template: key ? elementSymbol(key.array.name, key.subscripts) : end && symbol(end.value),
-    };
-  });
-  if (!('from' in fields || 'to' in fields)) reader.report(range, problems.flowWithoutEnds());
-  if (to && from?.value === to.value) reader.report(to.range, problems.flowToItself(to.value));
-
-  const inRate = (rate ? reader.freeIndices(rate, 'control') : []).flatMap((name) => names.indices.get(name) ?? []);
-  const indices = distinct([...ends.flatMap(({ key }) => key?.indices ?? []), ...inRate]);
-  const isIndexed = indices.length > 0 || ends.some(({ key }) => key);
-  const template = isIndexed && { template: { from: ends[0].template, to: ends[1].template, indices } };
-  const isZero = rate && reader.zeroTest(rate, 'control');
-  return bindingsOf(indices, isZero && ((binding) => !isZero(binding))).flatMap((binding) => {
-    const [source, target] = ends.map(({ name, key }) => (key ? selected(key, binding, names) : name));
-    const isDropped =
-      (from && source === undefined) || (to && target === undefined) || (isIndexed && source === target);
-    if (isDropped) return [];
-    const formula = reader.read(rate && under(rate, { binding }), 'control') ?? faultyFormula(range);
-    return { from: source, to: target, rate: formula, range, description: description?.value, ...template };
-  });
-}
-
 /**
  * A key or an end with a fault may have meant any element of its array, so none of them is said to lack an equation. Nor
- * is one that a flow may reach at a rate of 0.
+ * is one that a flow may reach at a rate of 0, or changes by 0.
  */
 function elementsPerhapsMeant(reader: FormulaReader, { equations, flows }: FileFields): Set<string> {
   const written = [
     ...(equations?.entries ?? []).map(({ name, keyRange }) => ({ value: name, range: keyRange })),
-    ...(flows?.items ?? []).flatMap(({ fields: { from, to } }) => [from ?? [], to ?? []].flat()),
+    ...(flows?.items ?? []).flatMap(endsWrittenIn),
   ];
   const { arrays } = reader.names;
   const faulty = arrays.size > 0 ? written.filter(({ range }) => reader.hasErrorIn(range)) : [];
-  const thinned = (flows?.items ?? []).flatMap(({ fields: { from, to, rate } }) =>
-    rate && reader.zeroTest(rate, 'control') ? [from ?? [], to ?? []].flat() : [],
-  );
+  const thinned = (flows?.items ?? []).flatMap((flow) => {
+    const { rate } = flow.fields;
+    const ends = endsWrittenIn(flow);
+    return rate && reader.zeroTest(rate, 'control') ? ends : ends.filter(({ role }) => role === 'none');
+  });
   return new Set([
     ...[...faulty, ...thinned].flatMap(({ value }) => arrays.get(beforeBrackets(value))?.elements ?? []),
     ...thinned.map(({ value }) => value),
@@ -140,11 +111,12 @@ function elementsPerhapsMeant(reader: FormulaReader, { equations, flows }: FileF
 
 function assembleDerivatives(equations: ReadonlyMap<string, Formula>, flows: readonly Flow[]): Map<string, Expr> {
   const derivatives = new Map([...equations].map(([name, { expr }]) => [name, expr]));
-  for (const { to, rate } of flows)
-    if (to !== undefined) derivatives.set(to, add(derivatives.get(to) ?? ZERO, rate.expr));
-  for (const { from, rate } of flows) {
-    if (from !== undefined) derivatives.set(from, subtract(derivatives.get(from) ?? ZERO, rate.expr));
-  }
+  const parts = flows.flatMap(partsOf);
+  for (const { compartment, sign, size } of [
+    ...parts.filter(({ sign }) => sign > 0),
+    ...parts.filter(({ sign }) => sign < 0),
+  ])
+    derivatives.set(compartment, (sign > 0 ? add : subtract)(derivatives.get(compartment) ?? ZERO, size));
   return derivatives;
 }
 
