@@ -4,12 +4,12 @@
  */
 import { Expansion, openDefinitions, type Meaning } from '../algebra/expand';
 import { keyOf, numberOf, type Base, type Factor, type Term } from '../algebra/terms';
-import { distinct, groupBy, memoised } from '../collections';
+import { distinct, memoised } from '../collections';
 import { distributed, hasDelay } from '../expression/delays';
 import { evaluate, type Valuation } from '../expression/evaluate';
-import { isZero, negate, TIME_NAME, type Expr } from '../expression/expression';
+import { negate, TIME_NAME, type Expr } from '../expression/expression';
 import { summandsOf, symbolsOf } from '../expression/traverse';
-import { partsOf } from '../model/flow-parts';
+import { partsByCompartment } from '../model/flow-parts';
 import type { Flow as DeclaredFlow, Model } from '../model/model';
 import { isSame } from './values';
 
@@ -42,6 +42,8 @@ export interface RateTerm extends Term {
 export interface Summand {
   readonly expr: Expr;
   readonly declared?: DeclaredFlow;
+  /** A flow with `changes` does not say who goes where, so its summands count as those of an equation. */
+  readonly reaction?: DeclaredFlow;
   readonly terms: readonly RateTerm[];
 }
 
@@ -70,17 +72,14 @@ export class RateTerms {
       (node) => (node.kind === 'symbol' ? formulas.get(node.name) : open(node)),
       delaysOf(model),
     );
-    const ends = groupBy(model.flows.flatMap(partsOf), ({ compartment }) => [compartment]);
     this.summands = model.compartments.map(({ name, equation }, i) =>
       [
-        ...(equation ? summandsOf(equation.expr) : []).map((summand) => ({ ...summand, declared: undefined })),
-        ...(ends.get(name) ?? []).flatMap(({ flow, sign, size }) =>
-          // Changes do not say who goes where, any more than equations do.
-          flow.changes && isZero(size) ? [] : { sign, expr: size, declared: flow.changes ? undefined : flow },
-        ),
-      ].map(({ sign, expr: size, declared }) => {
+        ...(equation ? summandsOf(equation.expr) : []).map(({ sign, expr }) => ({ sign, size: expr, flow: undefined })),
+        ...(partsByCompartment(model).get(name) ?? []),
+      ].map(({ sign, size, flow }) => {
         const expr = sign > 0 ? size : negate(size);
-        return { expr, declared, terms: this.termsOf(i, expr, declared) };
+        const [declared, reaction] = flow?.changes ? [undefined, flow] : [flow, undefined];
+        return { expr, declared, reaction, terms: this.termsOf(i, expr, declared) };
       }),
     );
     this.terms = this.summands.map((summands, i) => this.addUp(i, summands));

@@ -30,6 +30,7 @@ import {
   type Expr,
 } from '../expression/expression';
 import { postOrder, summandsOf } from '../expression/traverse';
+import { withoutChanges } from '../model/flow-parts';
 import type { Flow, Formula, Model } from '../model/model';
 import type { System } from '../model/system';
 import { createRandom } from '../numerics/sampling';
@@ -287,12 +288,16 @@ function build(
   };
   const netted = new Set(model.flows.filter(isPartOfEarlier).map(({ from }) => from));
   const isNetted = ({ from, to }: Flow) => netted.has(from) || netted.has(to);
-  const flows = model.flows.map((flow) => ({ ...flow, rate: rewritten(flow.rate, indexOf(flow.from)) }));
+  const flows = withoutChanges(model).flows.map((flow) => ({
+    ...flow,
+    rate: rewritten(flow.rate, indexOf(flow.from)),
+  }));
   const ends = groupBy(flows, ({ from, to }) => [from, to]);
 
   const compartments = model.compartments.map((compartment, i) => {
     const { name, newInfections } = compartment;
-    const written = compartment.equation && rewritten(compartment.equation, i);
+    const equation = equationWithChanges(equations, i);
+    const written = equation && rewritten(equation, i);
     const withFlows = (some: readonly Flow[]) =>
       some.reduce((total, { to, rate }) => (to === name ? add : subtract)(total, rate.expr), written?.expr ?? ZERO);
     const moved = (ends.get(name) ?? []).filter(isNetted);
@@ -313,6 +318,15 @@ function build(
     delays: [],
     holders: new Map(holders.map(({ compartment, exitRate }) => [compartment, exitRate])),
   };
+}
+
+/** A delay in a reaction may be rewritten in another way at each of its compartments, as in equations. */
+function equationWithChanges({ model, summands }: RateTerms, i: number): Formula | undefined {
+  const { equation } = model.compartments[i];
+  const rate = summands[i].find(({ reaction }) => reaction)?.reaction?.rate;
+  if (!rate) return equation;
+  const expr = sum(summands[i].flatMap((summand) => (summand.declared ? [] : summand.expr)));
+  return { ...(equation ?? rate), expr, template: undefined };
 }
 
 /** Whether it fills by infection and empties into the infected, as a latent stage does that the file has not marked. */

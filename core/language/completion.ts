@@ -19,6 +19,7 @@ const NAME_CHARACTER = /(?!·)[\p{ID_Continue}₀-₉]/u;
 const KIND_OF_KEY: [string, NameKind][] = [
   ['equations.*', 'compartment'],
   ['newInfections.*', 'compartment'],
+  ['flows.*.changes.*', 'compartment'],
   ['events.*.set.*', 'compartment'],
   ['events.*.set.*', 'parameter'],
   ['strategies.*.fixed.*', 'control'],

@@ -1,9 +1,11 @@
 /** Turns a rate such as if(t == 5, 100, 0), which moves nobody, into the event that moves 100 at t = 5. */
 import { findNodeAtOffset } from 'jsonc-parser';
-import { add, apply, isTime, isZero, ONE, subtract, symbol, ZERO, type Expr } from '../expression/expression';
+import { add, apply, isTime, isZero, negate, ONE, subtract, symbol, ZERO, type Expr } from '../expression/expression';
 import { printText } from '../expression/print-text';
 import { fold, isNamed, postOrder, summandsOf } from '../expression/traverse';
-import { addToSection, extentOf, keyOf, propertyAt, propertyOf, removeMember, valueOf } from './json-tree';
+import { changesOf, scaled } from '../model/flow-parts';
+import type { Flow } from '../model/model';
+import { addToSection, extentOf, keyOf, propertyAt, removeMember } from './json-tree';
 import type { Fault, QuickFix } from './offers';
 
 /** For t == at, and for mod(t, every) == at. */
@@ -23,6 +25,18 @@ const given = (expr: Expr, condition: Expr, value: Expr): Expr =>
       : apply(node.kind, ...args);
   })[0];
 
+/** By key, with its indices. */
+function changesWrittenIn(flow: Flow): (readonly [string, Expr])[] {
+  const [from, to] = (['from', 'to'] as const).map((end) =>
+    flow.template?.[end] ? printText(flow.template[end]) : flow[end],
+  );
+  return [
+    ...(from === undefined ? [] : [[from, negate(ONE)] as const]),
+    ...(to === undefined ? [] : [[to, ONE] as const]),
+    ...changesOf(flow, true).map(([end, { expr, template }]) => [printText(end), template?.expr ?? expr] as const),
+  ];
+}
+
 const asJson = (expr: Expr): string => JSON.stringify(expr.kind === 'number' ? expr.value : printText(expr));
 
 export function writeEvent({ reading: { text, draft }, root, range }: Fault): QuickFix[] {
@@ -37,16 +51,15 @@ export function writeEvent({ reading: { text, draft }, root, range }: Fault): Qu
   const summands = summandsOf(rate);
   const pulses = summands.filter(({ expr }) => postOrder([expr], isNamed).includes(condition));
   if (pulses.length === 0 || !pulses.every(({ expr }) => isZero(given(expr, condition, ZERO)))) return [];
-  const total = (from: Expr, parts: typeof summands, direction = 1) =>
-    parts.reduce(
-      (sum, { sign, expr }) => (sign * direction > 0 ? add : subtract)(sum, given(expr, condition, ONE)),
-      from,
-    );
+  const total = (from: Expr, parts: typeof summands, change = ONE) =>
+    parts.reduce((sum, { sign, expr }) => {
+      const part = scaled(change, given(expr, condition, ONE));
+      return (sign * part.sign > 0 ? add : subtract)(sum, part.size);
+    }, from);
   const entry = node.parent.parent;
-  const endOf = (key: string) => valueOf(propertyOf(entry, key))?.value as string | undefined;
-  const [source, target] = flow ? [endOf('from'), endOf('to')] : [undefined, keyOf(node.parent)];
-  const set = [source, target].flatMap((name, isTarget) =>
-    name === undefined ? [] : `${JSON.stringify(name)}: ${asJson(total(symbol(name), pulses, isTarget ? 1 : -1))}`,
+  const changes = flow ? changesWrittenIn(flow) : [[keyOf(node.parent), ONE] as const];
+  const set = changes.map(
+    ([name, change]) => `${JSON.stringify(name)}: ${asJson(total(symbol(name), pulses, change))}`,
   );
 
   let name = 'pulse';

@@ -6,6 +6,7 @@ import { FAULTY } from '../expression/lower';
 import { FUNCTIONS } from '../expression/operators';
 import { isNamed, postOrder } from '../expression/traverse';
 import { elementOf, labelsAt } from '../model/arrays';
+import { partsByCompartment, partsOf, sidesOf } from '../model/flow-parts';
 import { R0_NAME, type Compartment, type Flow, type Formula, type IndexedArray, type Model } from '../model/model';
 import { writtenDates } from '../model/read/dates';
 import type { ExpressionSite } from '../model/source-index';
@@ -140,11 +141,11 @@ function equation(left: string, expr: Expr): string[] {
 }
 
 /** Flows are set out in the order of the file, after the equation. */
-function derivativeOf({ flows }: Model, { name, equation: written }: Compartment): string[] {
+function derivativeOf(model: Model, { name, equation: written }: Compartment): string[] {
   let sum = written?.expr;
-  for (const { from, to, rate } of flows) {
-    if (to === name) sum = sum ? operation('+', sum, rate.expr) : rate.expr;
-    if (from === name) sum = sum ? operation('-', sum, rate.expr) : operation('negate', rate.expr);
+  for (const { sign, size } of partsByCompartment(model).get(name) ?? []) {
+    if (sum) sum = operation(sign > 0 ? '+' : '-', sum, size);
+    else sum = sign > 0 ? size : operation('negate', size);
   }
   return sum ? equation(`d${nameMarkup(name)}/d<i>t</i>`, sum) : [];
 }
@@ -164,8 +165,11 @@ function keyOver(model: Model, name: string, { template }: Formula): string {
   return `${element.array.name}[${subscripts.join(',')}]`;
 }
 
-function flowEquation({ from, to, rate, template }: Flow): string[] {
-  const ends = [template?.from ?? (from && symbol(from)), template?.to ?? (to && symbol(to))];
+function flowEquation(flow: Flow): string[] {
+  const { from, to, changes, rate, template } = flow;
+  const ends = changes
+    ? sidesOf(flow, true)
+    : [template?.from ?? (from && symbol(from)), template?.to ?? (to && symbol(to))];
   return equation(
     `flow ${ends
       .map((end) => (end ? expressionMarkup(end) : ''))
@@ -199,7 +203,7 @@ function formulasOfArray(model: Model, { elements }: IndexedArray): string[] {
     ...model.compartments.flatMap(({ name, equation: side }) => written(name, side, (key) => `d${key}/d<i>t</i>`)),
     ...model.controls.flatMap(({ name, cost }) => written(name, cost, () => 'cost')),
     ...model.flows
-      .filter(({ from = '', to = '', rate }) => (own.has(from) || own.has(to)) && isNew(rate))
+      .filter((flow) => partsOf(flow).some(({ compartment }) => own.has(compartment)) && isNew(flow.rate))
       .flatMap(flowEquation),
   ];
 }
@@ -213,7 +217,7 @@ function mathematicsOf(model: Model, { range }: ExpressionSite): string[] {
     return equation(`d${nameMarkup(key)}/d<i>t</i>`, asWritten(compartment.equation));
   }
   if (compartment) return derivativeOf(model, compartment);
-  const flow = model.flows.find(({ rate }) => isHere(rate));
+  const flow = model.flows.find(({ rate, changes }) => [rate, ...(changes?.values() ?? [])].some(isHere));
   if (flow) return flowEquation(flow);
   const { running, terminal, peak, maximize } = model.objective;
   const labelled = [

@@ -107,6 +107,11 @@ export const ENTRY_SNIPPETS: ReadonlyMap<string, readonly Snippet[]> = new Map(
     flows: [
       snippet('flow', 'from one compartment to another', flow('${1:I}', '${2:R}', '${3:gamma}*$1')),
       snippet('birth', 'a flow into the model', '{ "to": "${1:S}", "rate": "${2:Lambda}" }'),
+      snippet(
+        'reaction',
+        'a flow that changes compartments by any amounts',
+        '{ "changes": { "${1:P}": ${2:-2}, "${3:D}": ${4:1} }, "rate": "${5:k}*$1^2" }',
+      ),
       snippet('death', 'a flow out of the model', '{ "from": "${1:S}", "rate": "${2:mu}*$1" }'),
     ],
     events: [

@@ -109,10 +109,13 @@ export function indicesInScope(reading: ModelDocument, offset: number): Index[] 
 
 /** The keys above a string, and the ends of its flow or the subject of its claim. */
 function bindersOf(node: Node): string[] {
-  const entry = node.parent?.parent;
+  const path = getNodePath(node);
+  const owner = node.parent?.parent;
+  const entry = path.at(-2) === 'changes' && path[0] === 'flows' ? owner?.parent?.parent : owner;
   const beside = ['from', 'to', 'of'].flatMap((key) => propertyOf(entry, key) ?? []);
-  const others = beside.filter((property) => keyOf(property) !== getNodePath(node).at(-1));
-  return [...getNodePath(node), ...others.map((property): unknown => valueOf(property)?.value)].map(String);
+  const others = beside.filter((property) => keyOf(property) !== path.at(-1));
+  const changed = valueOf(propertyOf(entry, 'changes'))?.children?.map(keyOf) ?? [];
+  return [...path, ...others.map((property): unknown => valueOf(property)?.value), ...changed].map(String);
 }
 
 const indexNamesIn = (text: string): string[] =>

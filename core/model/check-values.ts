@@ -10,6 +10,7 @@ import { checkHistories } from './check-histories';
 import { checkSwitches } from './check-switches';
 import { checkUnits } from './check-units';
 import { formulasBesideRates } from './events';
+import { changesIn } from './flow-parts';
 import { isOpenBound, type Control, type Declared, type Formula, type Model } from './model';
 import { END_KEY, evaluateInputs, inputsOf, withStrategyParameters, type Input } from './values';
 import { mayBeInZeroTerms } from './zeros';
@@ -48,7 +49,7 @@ export function checkValues(model: Model, inputs: readonly Input[], valueOf: Val
     if (valueOf(name) < 0)
       findings.push({ range: initial.range, problem: problems.negativeInitial(name, valueOf(name)) });
   }
-  for (const [name, change] of model.flows.flatMap(({ changes = [] }) => [...changes]))
+  for (const [name, change] of changesIn(model))
     findings.push(...checkFinite(`The change of "${name}"`, change, evaluate(change.expr, valueOf), valueOf));
   findings.push(...checkEvents(model, valueOf));
   for (const bounded of [...model.controls, ...model.constraints]) findings.push(...checkBounds(bounded, valueOf));

@@ -1,6 +1,7 @@
 /** What a flow adds to the derivative of each compartment: its change times its rate, where `from` is -1 and `to` is 1. */
-import { divide, multiply, negate, type Expr } from '../expression/expression';
-import type { Flow } from './model';
+import { groupBy, memoised } from '../collections';
+import { divide, isZero, multiply, negate, sum, symbol, type Expr } from '../expression/expression';
+import type { Flow, Formula, Model } from './model';
 
 export interface FlowPart {
   readonly flow: Flow;
@@ -16,6 +17,38 @@ export function partsOf(flow: Flow): FlowPart[] {
   if (from !== undefined) parts.push({ flow, compartment: from, sign: -1, size: rate.expr });
   if (to !== undefined) parts.push({ flow, compartment: to, sign: 1, size: rate.expr });
   return parts;
+}
+
+/** By compartment, in the order of the file. A change of 0 adds nothing. */
+export const partsByCompartment = memoised(({ flows }: Model) =>
+  groupBy(flows.flatMap(partsOf), ({ flow, compartment, size }) => (flow.changes && isZero(size) ? [] : [compartment])),
+);
+
+/** Those of all flows, each with its compartment. */
+export const changesIn = memoised(({ flows }: Model) => flows.flatMap(({ changes = [] }) => [...changes]));
+
+/** The model's equations and its flows with `from` or `to`. Only its flow graph is of use: the derivatives are kept. */
+export const withoutChanges = memoised((model: Model): Model =>
+  model.flows.some(({ changes }) => changes)
+    ? { ...model, flows: model.flows.filter(({ changes }) => !changes) }
+    : model,
+);
+
+/** Each compartment's symbol with its change: for this copy of the flow, or with their indices. */
+export const changesOf = (
+  { changes = [], template }: Flow,
+  withIndices = false,
+): readonly (readonly [Expr, Formula])[] =>
+  (withIndices ? template?.changes : undefined) ?? Array.from(changes, ([name, change]) => [symbol(name), change]);
+
+/** What a reaction takes and what it gives, as chemists write them: 2·P → D. */
+export function sidesOf(flow: Flow, withIndices = false): (Expr | undefined)[] {
+  const parts = changesOf(flow, withIndices).map(([end, { expr, template }]) =>
+    scaled((withIndices && template?.expr) || expr, end),
+  );
+  return [-1, 1]
+    .map((side) => sum(parts.flatMap(({ sign, size }) => (sign === side ? size : []))))
+    .map((side) => (isZero(side) ? undefined : side));
 }
 
 /** change × rate as one would write it in an equation: -1/V gives -(rate/V). */

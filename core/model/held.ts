@@ -138,7 +138,11 @@ function withRates(model: Model, rewrite: (expr: Expr) => Expr): Model {
     parameters: model.parameters.map(parameter),
     compartments: model.compartments.map(compartment),
     definitions: model.definitions.map((old) => ({ ...old, value: formula(old.value) })),
-    flows: model.flows.map((old) => ({ ...old, rate: formula(old.rate) })),
+    flows: model.flows.map((old) => ({
+      ...old,
+      rate: formula(old.rate),
+      changes: old.changes && new Map(Array.from(old.changes, ([name, change]) => [name, formula(change)])),
+    })),
     controls: model.controls.map((old) => ({ ...old, baseline: formula(old.baseline) })),
     strategies: model.strategies.map((old) => ({
       ...old,

@@ -140,6 +140,8 @@ export interface Flow {
     readonly changes?: readonly (readonly [Expr, Formula])[];
     readonly indices: readonly Index[];
   };
+  /** @internal For such a flow with `changes`: the position of each index for this copy. */
+  readonly binding?: ReadonlyMap<string, number>;
 }
 
 /** The bounds and the baseline may vary in time. A bound of `null` in the file is an infinite number here. */

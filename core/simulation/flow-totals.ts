@@ -1,7 +1,10 @@
 /** What each flow carries between two times. Its rate is integrated with the compartments. */
 import { groupBy } from '../collections';
 import type { Expr } from '../expression/expression';
+import { printText } from '../expression/print-text';
 import { flowGraphOf, rateOf } from '../flows/flow-graph';
+import { sidesOf, withoutChanges } from '../model/flow-parts';
+import type { Flow } from '../model/model';
 import type { Scenario } from '../model/scenario';
 import { printFormula } from '../model/selection';
 import { shortened } from '../text/list';
@@ -15,11 +18,11 @@ interface NamedFlow {
 
 const LONGEST_DETAIL = 40;
 
-/** "S to I", "into S" or "out of I". Flows with the same ends add their descriptions, or else their rates. */
+/** "S to I", "into S", "out of I" or "2*P to D". Flows with the same ends add their descriptions, or else their rates. */
 export function namedFlows(scenario: Scenario): NamedFlow[] {
   const flows = flowsOf(scenario).map(({ from, to, ...flow }) => ({
     ...flow,
-    name: from && to ? `${from} to ${to}` : to ? `into ${to}` : `out of ${from ?? ''}`,
+    name: from && to ? `${from} to ${to}` : to ? `into ${to}` : from ? `out of ${from}` : 'no change',
   }));
   const detailed = toldApart(flows, ({ description, rate }) =>
     shortened(description ?? printFormula(scenario.model, rate), LONGEST_DETAIL),
@@ -27,17 +30,22 @@ export function namedFlows(scenario: Scenario): NamedFlow[] {
   return toldApart(detailed, (_, k) => String(k + 1));
 }
 
+/** A flow with `changes` is one flow, whatever the graph makes of it: its total is the number of reactions. */
 function flowsOf({ model, valueOf }: Scenario) {
-  if (!model.compartments.some(({ equation }) => equation))
-    return model.flows.map(({ from, to, rate, description }) => ({ from, to, rate: rate.expr, description }));
-  const graph = flowGraphOf(model, valueOf);
-  return graph.flows.map((flow) => {
+  const asWritten = (flow: Flow) => {
+    const [from, to] = flow.changes ? sidesOf(flow).map((side) => side && printText(side)) : [flow.from, flow.to];
+    return { from, to, rate: flow.rate.expr, description: flow.description };
+  };
+  if (!model.compartments.some(({ equation }) => equation)) return model.flows.map(asWritten);
+  const graph = flowGraphOf(withoutChanges(model), valueOf);
+  const inferred = graph.flows.map((flow) => {
     const [from, to] = [flow.from, flow.to].map((i) => (i === undefined ? i : model.compartments[i].name));
     return { from, to, rate: rateOf(graph, flow), description: flow.declared?.description };
   });
+  return [...inferred, ...model.flows.filter(({ changes }) => changes).map(asWritten)];
 }
 
-const toldApart = <Flow extends NamedFlow>(flows: Flow[], detailOf: (flow: Flow, k: number) => string): Flow[] =>
+const toldApart = <Each extends NamedFlow>(flows: Each[], detailOf: (flow: Each, k: number) => string): Each[] =>
   [...groupBy(flows, ({ name }) => [name]).values()].flatMap((alike) =>
     alike.length === 1 ? alike : alike.map((flow, k) => ({ ...flow, name: `${flow.name} (${detailOf(flow, k)})` })),
   );

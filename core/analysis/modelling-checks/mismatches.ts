@@ -84,8 +84,10 @@ export function nearMisses(balance: Balance): Finding[] {
     )
     .toSorted((a, b) => Number(isRelated(b)) - Number(isRelated(a)))
     .filter(({ loss, gain }) => !paired.has(loss) && !paired.has(gain) && paired.add(loss).add(gain))
-    .map((pair) => {
+    .flatMap((pair) => {
       const [loss, gain] = [placeOf(graph, pair.loss), placeOf(graph, pair.gain)];
+      // The changes of one reaction differ on purpose.
+      if (loss.reaction && loss.reaction === gain.reaction) return [];
       // A loss that does not depend on its own compartment is the faulty one of the two.
       const [faulty, other] = needsOwn(pair.loss.lead) ? [gain, loss] : [loss, gain];
       // Two rate constants that differ can always be meant, so no edit makes them equal.

@@ -10,7 +10,8 @@ import type { FlowGraph } from '../../flows/flow-graph';
 import type { RateTerm } from '../../flows/rate-terms';
 import type { Rate } from '../../flows/rates';
 import { write } from '../../flows/written-rates';
-import type { Formula, Model } from '../../model/model';
+import { partsByCompartment, type FlowPart } from '../../model/flow-parts';
+import type { Flow, Formula, Model } from '../../model/model';
 import { withoutDates } from '../../model/read/misreadings';
 import { indexingOf, meaningsOf } from '../../model/selection';
 import { instantiate } from '../../model/template';
@@ -19,9 +20,11 @@ import type { Range, TextEdit } from '../../text/range';
 /** One part of an equation's outermost sum, or a flow's rate. Its `expr` has its sign, and its `text` has not. */
 interface Passage extends Pick<Formula, 'expr' | 'text' | 'range'> {
   readonly signRange?: Range;
+  /** For a change times the rate of this flow. No edit touches one compartment alone. */
+  readonly reaction?: Flow;
 }
 
-export interface Place extends Quoted {
+export interface Place extends Quoted, Pick<Passage, 'reaction'> {
   readonly range: Range;
   /** The values of the indices under which `term` stands as written. Undefined where it is printed for one element. */
   readonly binding: string | undefined;
@@ -39,23 +42,25 @@ export function placeOf(
   const { name, equation } = model.compartments[compartment];
   const { declared } = lead;
   const formula = declared?.rate ?? equation ?? model.compartments[compartment].initial;
+  const reactions = (partsByCompartment(model).get(name) ?? []).filter(({ flow }) => flow.changes).map(passageOf);
   const passages: Passage[] = declared
     ? [{ ...declared.rate, expr: declared.to === name ? declared.rate.expr : negate(declared.rate.expr) }]
-    : passagesOf(model)(formula);
+    : [...(equation || reactions.length === 0 ? passagesOf(model)(formula) : []), ...reactions];
   const having = (isAlike: (term: RateTerm) => boolean) =>
     passages.find(({ expr }) =>
       equations.termsOf(compartment, expr).some((term) => isAlike(term) && rates.isGain(term) === isGain),
     );
   // A term that several passages add up to is in none of them.
-  const { expr, text, range, signRange } =
+  const { expr, text, range, signRange, reaction } =
     having(({ key }) => key === lead.key) ?? having(({ kinetics }) => kinetics === lead.kinetics) ?? passages[0];
   const isWhole = sumKey(equations.expansion.termsOf(expr)) === sumKey(terms);
-  const isEditable = isWhole && isVerbatim({ text, range });
-  const binding = isWhole ? String([...(formula.template?.binding ?? [])].sort()) : undefined;
+  const isEditable = isWhole && !reaction && isVerbatim({ text, range });
+  const binding = isWhole && !reaction ? String([...(formula.template?.binding ?? [])].sort()) : undefined;
   const fits = (term: string, source?: Place) =>
     source && binding === source.binding ? true : !formula.template && !term.includes('[') && !name.includes('[');
   return {
     range,
+    reaction,
     binding,
     compartment: name,
     term: isWhole && !inElements ? text : printDerived(write(equations, isGain ? terms : terms.map(negated))),
@@ -64,6 +69,13 @@ export function placeOf(
     withOppositeSign: isEditable && signRange ? { range: signRange, text: isGain ? '-' : '+' } : undefined,
   };
 }
+
+const passageOf = ({ flow, sign, size }: FlowPart): Passage => ({
+  expr: sign > 0 ? size : negate(size),
+  text: printDerived(size),
+  range: flow.rate.range,
+  reaction: flow,
+});
 
 /** Escapes shift the offsets, so in a string that has any, the whole of it stands for each part. */
 const isVerbatim = ({ text, range }: Pick<Formula, 'text' | 'range'>): boolean =>

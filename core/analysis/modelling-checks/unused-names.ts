@@ -56,7 +56,7 @@ function formulasOf(model: Model): (Formula | undefined)[] {
     ...model.compartments.flatMap((each) => [each.initial, each.equation, each.diseaseFree, each.newInfections]),
     ...formulasBesideRates(model),
     ...model.definitions.map(({ value }) => value),
-    ...model.flows.map(({ rate }) => rate),
+    ...model.flows.flatMap(({ rate, changes }) => [rate, ...(changes?.values() ?? [])]),
     ...model.controls.flatMap(({ min, max, baseline, cost, hold, maxRate }) => [
       min,
       max,

@@ -81,6 +81,8 @@ export function expandedSize(
       if (added > most) [most, largest] = [added, node.range];
     } else if (node.kind === 'list') {
       for (const item of node.items) visit(item, field === 'table' ? copies : 1, field);
+    } else if (node.kind === 'names' && field === 'changes') {
+      for (const { value } of node.entries) visit(value, copies);
     } else if (node.kind === 'names') {
       for (const { name, value } of node.entries) {
         const own = copiesFor(costOfText(name).free);
@@ -93,7 +95,12 @@ export function expandedSize(
         const part = node.fields[key];
         return part?.kind === 'leaf' ? part.value : undefined;
       });
-      const own = copiesFor(together(texts.map(costOfText)).free);
+      const { changes } = node.fields;
+      const inChanges = (changes?.kind === 'names' ? changes.entries : []).flatMap(({ name, value }) => [
+        name,
+        value?.kind === 'leaf' ? value.value : undefined,
+      ]);
+      const own = copiesFor(together([...texts, ...inChanges].map(costOfText)).free);
       // A flow whose rate is 0 has no ends either.
       const fill = field === 'flows' ? costOfText(texts[2]).fill : 1;
       for (const [key, part] of Object.entries(node.fields))

@@ -84,7 +84,7 @@ export function readFlows(reader: FormulaReader, written: WrittenFlow): Flow[] {
         earlier ? { ...earlier, expr: add(earlier.expr, change.expr), template: undefined } : change,
       );
     }
-    return { changes, rate: read(rate, 'control', binding), ...shared };
+    return { changes, rate: read(rate, 'control', binding), ...shared, ...(isIndexed && { binding }) };
   });
 }
 

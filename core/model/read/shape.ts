@@ -81,6 +81,7 @@ const SYNONYMS = new Map(
     compartments: /^(states?|variables|initial_?(conditions|values))$/i,
     equations: /^(odes?|derivatives|dynamics)$/i,
     flows: /^(transitions|reactions)$/i,
+    changes: /^(stoichiometry|effects?)$/i,
     initial: /^(value|init|initial_?value|start)$/i,
     start: /^(t_?0|from|begin)$/i,
     end: /^(t|t_?(f|end|final|max)|to|stop|final|horizon)$/i,

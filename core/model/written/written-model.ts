@@ -3,9 +3,10 @@
  * A name is a bare one here, of an array or of something without indices. Definitions are symbols, not named nodes.
  */
 import { cached, distinct, groupBy, memoised, namesOf } from '../../collections';
-import { PI, symbol, type Expr } from '../../expression/expression';
+import { negate, ONE, PI, symbol, type Expr } from '../../expression/expression';
 import { fold, isNamed } from '../../expression/traverse';
 import { positionsAt } from '../arrays';
+import { changesOf, scaled, type FlowPart } from '../flow-parts';
 import type { Flow, Formula, IndexedArray, Model } from '../model';
 import { elementSymbol } from '../template';
 import { allOf, comparing, complementOf, landsIn, regionsOf, type Guard } from './guards';
@@ -41,6 +42,12 @@ export interface Case {
   readonly template: Expr;
   /** The same elements, as disjoint lists of guards. For a whole array it is one empty list. */
   readonly regions: readonly (readonly Guard[])[];
+}
+
+/** What a flow adds at one of its `ends`, in the indices that it is written with. */
+interface WrittenPart extends Omit<FlowPart, 'compartment'> {
+  readonly end: Expr;
+  readonly ends: readonly Expr[];
 }
 
 export type FormulaOf = (element: string) => Formula | undefined;
@@ -141,11 +148,10 @@ export class WrittenModel {
   rightSide(shape: Shape): IndexedTerm[] {
     return cached(this.rightSides, shape.name, () => {
       const flows = [...groupBy(this.model.flows, (flow) => [flow.template ?? flow]).values()].map(([first]) => first);
-      return [
-        ...this.termsOf(shape, this.equationOf),
-        ...flows.flatMap((flow) => this.flowTerms(flow, 'to', shape)),
-        ...flows.flatMap((flow) => this.flowTerms(flow, 'from', shape)).map(negatedTerm),
-      ];
+      const parts = flows.flatMap((flow) => this.partsOf(flow)).filter(({ end }) => arrayOf(end) === shape.name);
+      const termsWith = (sign: number) =>
+        parts.flatMap((part) => (part.sign === sign ? this.flowTerms(part, shape) : []));
+      return [...this.termsOf(shape, this.equationOf), ...termsWith(1), ...termsWith(-1).map(negatedTerm)];
     });
   }
 
@@ -164,25 +170,34 @@ export class WrittenModel {
     return allOf(this.scope, ...guards);
   }
 
-  /** The sum of the rates of those copies of a flow that have this end at the shape's element. */
-  private flowTerms(flow: Flow, end: 'from' | 'to', shape: Shape): IndexedTerm[] {
-    const { scope } = this;
+  private partsOf(flow: Flow): WrittenPart[] {
     const [from, to] = (['from', 'to'] as const).map((each) => {
       const name = flow[each];
       return flow.template?.[each] ?? (name === undefined ? undefined : symbol(name));
     });
-    const own = end === 'from' ? from : to;
-    if (!own || arrayOf(own) !== shape.name) return [];
+    const changes = [
+      ...changesOf(flow, true).map(([end, change]) => [end, this.templateOf(change)]),
+      ...(from ? [[from, negate(ONE)]] : []),
+      ...(to ? [[to, ONE]] : []),
+    ];
+    const [ends, rate] = [changes.map(([end]) => end), this.templateOf(flow.rate)];
+    return changes.map(([end, change]) => ({ flow, end, ends, ...scaled(change, rate) }));
+  }
+
+  /** The sum of a part's size over those copies of its flow that have its end at the shape's element. */
+  private flowTerms({ flow, end, ends, size }: WrittenPart, shape: Shape): IndexedTerm[] {
+    const { scope } = this;
+    const [from, to] = [0, 1].map((k) => (flow.changes ? undefined : ends.at(k)));
     const written = namesOf(flow.template?.indices ?? []);
     const over = scope.apart(written, shape.indices);
     const [renaming, free] = [renamingOf(written, over), [...shape.indices, ...over]];
-    const inRange = [from, to].flatMap((each) => this.subscriptsOf(each)).map((each) => landsIn(scope, ...each));
+    const inRange = ends.flatMap((each) => this.subscriptsOf(each)).map((each) => landsIn(scope, ...each));
     const coincide = from && to && arrayOf(from) === arrayOf(to) ? this.sameElement(from, to) : undefined;
-    const rate = termsOf(scope, this.templateOf(flow.rate), [...written, ...free]);
+    const rate = termsOf(scope, size, [...written, ...free]);
     const copies = (coincide ? complementOf(scope, coincide) : [[]])
       .flatMap((region) => within(scope, rate, allOf(scope, region, ...inRange)))
       .flatMap((term) => renamedTerm(scope, term, renaming, free));
-    const here = this.sameElement(renamed(scope, own, renaming, free), shape.symbol);
+    const here = this.sameElement(renamed(scope, end, renaming, free), shape.symbol);
     // The rate's own sums made way for the flow's indices, most of which are now gone.
     return resolved(scope, within(scope, copies, here, over), shape.indices).map((term) => ({
       ...term,

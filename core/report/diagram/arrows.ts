@@ -29,6 +29,12 @@ export function elementArrows(model: Model): ElementArrow[] {
   };
   // With indices, each declared flow keeps its own arrow, since its copies share one template.
   const declaredAt = ({ declared }: Flow) => model.arrays.length > 0 && declared?.range.start;
+  const reactionOf = ({ declared, terms: [{ compartment, key }] }: Flow) =>
+    declared
+      ? undefined
+      : graph.equations.summands[compartment].find(
+          ({ reaction, terms }) => reaction && terms.some((term) => term.key === key),
+        )?.reaction;
   const parallel = groupBy(graph.flows, (flow) =>
     isNothing(flow) ? [] : [String([flow.from, flow.to, flow.ratio && sumKey([flow.ratio]), declaredAt(flow)])],
   );
@@ -40,13 +46,14 @@ export function elementArrows(model: Model): ElementArrow[] {
       ),
     );
     const owner = model.compartments[to ?? from ?? 0];
+    const reaction = reactionOf(flows[0]);
     return {
       ends: [nameAt(from), nameAt(to)],
-      ...{ from, to, rate, declared, ratio: ratio && ratioOf(graph, ratio) },
+      ...{ from, to, rate, declared, reaction, ratio: ratio && ratioOf(graph, ratio) },
       evidence: (flows.find(({ evidence }) => evidence === 'inferred') ?? flows[0]).evidence,
       isInfection: to !== undefined && flows.some(({ terms }) => terms.some(({ key }) => newTerms.has(`${to} ${key}`))),
       isControlled: [...symbolsOf([rate])].some((name) => controls.has(name)),
-      range: (declared?.rate ?? owner.equation ?? owner).range,
+      range: ((declared ?? reaction)?.rate ?? owner.equation ?? owner).range,
     };
   });
 }

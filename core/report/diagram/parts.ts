@@ -2,6 +2,7 @@
 import { memoised } from '../../collections';
 import type { Expr } from '../../expression/expression';
 import type { Flow } from '../../flows/flow-graph';
+import type { Summand } from '../../flows/rate-terms';
 import { arrayNamed, byBareName } from '../../model/arrays';
 import type { Compartment, Model } from '../../model/model';
 import { declaredForm } from '../../model/template';
@@ -45,4 +46,4 @@ export interface Arrow extends Pick<Flow, 'from' | 'to' | 'evidence' | 'isInfect
 }
 
 /** The same between elements. Its ends are places in the model's compartments. */
-export interface ElementArrow extends Arrow, Pick<Flow, 'declared'> {}
+export interface ElementArrow extends Arrow, Pick<Flow, 'declared'>, Pick<Summand, 'reaction'> {}

@@ -1,14 +1,16 @@
 /**
  * The arrows of a model with indices, each drawn once. Who flows to whom is read from the flow graph of the elements.
  * A declared flow has its template. The rate of a flow that comes from equations is put back into the symbols of the
- * equation that gains it, or loses it if none does, and flows that then read alike are one arrow.
+ * equation that gains it, or loses it if none does, and flows that then read alike are one arrow. So is one that comes
+ * from `changes`.
  */
 import { cached, distinct, groupBy } from '../../collections';
 import { negate, sum, symbol, type Expr } from '../../expression/expression';
 import { printText } from '../../expression/print-text';
 import { isNamed, postOrder, summandsOf } from '../../expression/traverse';
 import { elementOf } from '../../model/arrays';
-import type { Formula, Model } from '../../model/model';
+import { changesOf } from '../../model/flow-parts';
+import type { Flow, Formula, Model } from '../../model/model';
 import { elementSymbol, instantiate, subscriptText, type Indexing } from '../../model/template';
 import { listInWords } from '../../text/list';
 import { drawnCompartments, type Arrow, type ElementArrow } from './parts';
@@ -33,10 +35,10 @@ export function templateArrows(model: Model, arrows: readonly ElementArrow[]): A
     indices: new Map(model.indices.map((index) => [index.name, index])),
     arrays: new Map(model.arrays.filter(({ kind }) => kind !== 'constraint').map((array) => [array.name, array])),
   };
-  const lifts = new Map<number, Lift>();
+  const lifts = new Map<number | Flow, Lift>();
 
   const read = (arrow: ElementArrow): Reading => {
-    const { from, to, declared } = arrow;
+    const { from, to, declared, reaction } = arrow;
     const asItIs = { arrow, ends: [nameAt(from), nameAt(to)] as Reading['ends'], rate: arrow.rate };
     const owner = to ?? from ?? 0;
     const { name, equation } = model.compartments[owner];
@@ -45,13 +47,14 @@ export function templateArrows(model: Model, arrows: readonly ElementArrow[]): A
       const { template } = declared;
       return { ...asItIs, ...(template && endsOf(template.from, template.to)), rate, isGeneral: true };
     }
-    if (!equation?.template) return { ...asItIs, isGeneral: equation !== undefined || !elementOf(model, name) };
-    const lift = cached(lifts, owner, () => liftOf(equation.template, indexing));
-    const { binding } = equation.template;
+    const template = reaction ? templateOf(reaction) : equation?.template;
+    if (!template) return { ...asItIs, isGeneral: (reaction ?? equation) !== undefined || !elementOf(model, name) };
+    const lift = cached(lifts, reaction ?? owner, () => liftOf(template, indexing));
+    const { binding } = template;
     const [source, target] = [from, to].map((i) => {
       if (i === undefined) return undefined;
       const end = model.compartments[i].name;
-      const written = i === owner ? undefined : lift(symbol(end));
+      const written = i === owner && !reaction ? undefined : lift(symbol(end));
       // A definition may hide the source from the equation.
       return written?.kind === 'symbol' && written.element ? written : underBinding(model, end, binding);
     });
@@ -94,6 +97,13 @@ export function templateArrows(model: Model, arrows: readonly ElementArrow[]): A
       evidence: (readings.find((each) => each.arrow.evidence === 'inferred') ?? readings[0]).arrow.evidence,
     };
   });
+}
+
+/** All that a reaction is written with, as one formula. */
+function templateOf(reaction: Flow): Formula['template'] {
+  const { rate, binding } = reaction;
+  const parts = changesOf(reaction, true).flatMap(([end, change]) => [end, change.template?.expr ?? change.expr]);
+  return binding && { expr: sum([...parts, rate.template?.expr ?? rate.expr]), binding };
 }
 
 /** The term q = p of a sum over origins is gained and lost by the same element. That is no birth and no death. */
@@ -154,9 +164,7 @@ function indicesIn(expr: Expr): string[] {
 type Lift = (expr: Expr) => Expr;
 
 /** The inverse of `instantiate`, for the parts of one element's equation. */
-function liftOf(template: Formula['template'], indexing: Indexing): Lift {
-  if (!template) return (expr) => expr;
-  const { expr: whole, binding } = template;
+function liftOf({ expr: whole, binding }: NonNullable<Formula['template']>, indexing: Indexing): Lift {
   const written = new Map<string, Expr>();
   // An element may be written in several ways, as S[p] and as S[q] in a sum. The one outside the sum is taken, and
   // a label before an index, since that reads alike for every element.

@@ -66,6 +66,15 @@ describe('the model as written', () => {
     expect(printed(model)).toEqual(['sum(j, if(j != i, m[j,i]*S[j] - m[i,j]*S[i], 0))']);
   });
 
+  it('multiplies a rate by each change, where every end is in range', () => {
+    const flows = [{ changes: { 'S[i]': -2, 'S[i+1]': 'y[i]', D: '1/V' }, rate: 'S[i]' }];
+    const model = modelOf({ indices, parameters: { 'y[i]': 1, V: 2 }, compartments: { 'S[i]': 1, D: 0 }, flows });
+    expect(printed(model)).toEqual([
+      'if(i > 1, y[i-1]*S[i-1], 0) - if(i < 4, 2*S[i], 0)',
+      'sum(i, if(i < 4, S[i]/V, 0))',
+    ]);
+  });
+
   it('transposes a contact matrix in the derivative', () => {
     const model = modelOf({
       indices,
