@@ -1,9 +1,25 @@
-/** The model as a jump process: each flow of the flow graph is a reaction that moves one individual. */
+/**
+ * The model as a jump process. Each reaction's changes times its rate add up to the derivatives.
+ *
+ *   1. A declared flow is a reaction as it is written.                       here
+ *   2. Equations are split by their flow graph.                              equation-reactions.ts
+ *   3. A counter moves in the reaction that it counts.                       copies.ts
+ *   4. The initial values become whole individuals.                          lattice.ts
+ *   5. No rate is negative, or takes from an empty compartment.              propensities.ts
+ */
+import { groupBy, memoised } from '../collections';
 import type { Finding } from '../diagnostics/diagnostic';
-import { number, ONE, type Expr } from '../expression/expression';
-import { flowGraphOf, rateOf } from '../flows/flow-graph';
+import { ZERO, type Expr } from '../expression/expression';
+import { flowGraphOf } from '../flows/flow-graph';
+import { compartmentIndices } from '../flows/rate-terms';
+import type { Model } from '../model/model';
 import type { Scenario } from '../model/scenario';
 import type { Range } from '../text/range';
+import { withCopiesJoined } from './copies';
+import { Drafting, move, type Draft } from './drafts';
+import { equationReactions, infects } from './equation-reactions';
+import { latticeOf, reportLevels } from './lattice';
+import { stoppedWhenEmpty, withoutNegativeRates } from './propensities';
 
 export interface Reaction {
   /** Such as "S → I". */
@@ -25,16 +41,63 @@ export interface Reactions {
   readonly findings: readonly Finding[];
 }
 
-export function reactionsOf({ model, valueOf, initial }: Scenario): Reactions {
-  const graph = flowGraphOf(model, valueOf);
-  const nameOf = (i?: number) => (i === undefined ? '' : model.compartments[i].name);
-  const reactions = graph.flows.map((flow): Reaction => {
-    const { from, to, isInfection, declared } = flow;
-    const changes = new Map<number, Expr>();
-    if (from !== undefined) changes.set(from, number(-1));
-    if (to !== undefined) changes.set(to, ONE);
-    const name = `${nameOf(from)} → ${nameOf(to)}`.trim();
-    return { name, rate: rateOf(graph, flow), changes, isInfection, range: declared?.range ?? model.range };
+/** Throws a `ModelError` where no reading is sound. The model has no delays. */
+export const reactionsOf = memoised((scenario: Scenario): Reactions => {
+  const drafting = new Drafting(scenario, flowGraphOf(keepingSetNames(scenario.model), scenario.valueOf));
+  const written = withStatedInfections(drafting, [...declaredReactions(drafting), ...equationReactions(drafting)]);
+  const joined = withCopiesJoined(drafting, written);
+  const lattice = latticeOf(drafting, joined);
+  reportLevels(drafting, joined);
+  const reactions = withoutNegativeRates(drafting, joined, lattice).map((draft): Reaction => {
+    const { rate, changes, isInfection, range } = stoppedWhenEmpty(drafting, draft, lattice);
+    return { name: drafting.label(draft), rate, changes, isInfection, range };
   });
-  return { reactions, initial, findings: [] };
+  return { reactions, initial: lattice.initial, findings: drafting.findings };
+});
+
+/** The flow graph writes out a parameter's formula. One that an event sets must keep its name in the rates. */
+const keepingSetNames = memoised((model: Model): Model => {
+  const isSet = (name: string) => model.events.some(({ set }) => set.has(name));
+  const parameters = model.parameters.map((each) =>
+    isSet(each.name) && each.value.expr.kind !== 'number' ? { ...each, value: { ...each.value, expr: ZERO } } : each,
+  );
+  return parameters.every((each, k) => each === model.parameters[k]) ? model : { ...model, parameters };
+});
+
+function declaredReactions(drafting: Drafting): Draft[] {
+  const { model, flows, rates } = drafting.graph;
+  const indexOf = (name = '') => compartmentIndices(model).get(name);
+  const infections = flows.filter(infects);
+  const infecting = new Set(infections.flatMap(({ terms }) => terms.map(({ declared }) => declared)));
+  const infectionsOf = groupBy(infections, ({ to }) => [to]);
+  return model.flows.map((declared): Draft => {
+    const { from, to, rate, range } = declared;
+    const changes = move(indexOf(from), indexOf(to));
+    for (const [name, { expr }] of declared.changes ?? []) changes.set(indexOf(name) ?? 0, expr);
+    const draft = { rate: rate.expr, changes, isInfection: infecting.has(declared), range, declared };
+    if (!declared.changes) return draft;
+
+    // The graph has the terms of such a flow, but not where they came from.
+    const kinetics = new Set(drafting.termsOf(rate.expr).map((term) => term.kinetics));
+    const sources = drafting.ends(draft, -1).filter((i) => !model.compartments[i].reservoir);
+    const isOnward = sources.length > 0 && sources.every(rates.isInfected);
+    const reached = drafting.ends(draft, 1).flatMap((i) => infectionsOf.get(i) ?? []);
+    const isInfection = !isOnward && reached.some(({ terms }) => terms.some((term) => kinetics.has(term.kinetics)));
+    return { ...draft, isInfection };
+  });
+}
+
+/** Where the file gives `newInfections`, a reaction is an infection if it brings a term of those. */
+function withStatedInfections(drafting: Drafting, drafts: Draft[]): Draft[] {
+  const { compartments } = drafting.graph.model;
+  if (!compartments.some(({ newInfections }) => newInfections)) return drafts;
+  const stated = compartments.map(
+    ({ newInfections }) => new Set(drafting.termsOf(newInfections?.expr ?? ZERO).map(({ key }) => key)),
+  );
+  return drafts.map((draft) => {
+    const brings = (i: number) =>
+      !compartments[i].reservoir &&
+      drafting.termsOf(multiply(draft.changes.get(i) ?? ZERO, draft.rate)).some(({ key }) => stated[i].has(key));
+    return { ...draft, isInfection: drafting.ends(draft, 1).some(brings) };
+  });
 }
