@@ -110,7 +110,7 @@ export const ENTRY_SNIPPETS: ReadonlyMap<string, readonly Snippet[]> = new Map(
       snippet(
         'reaction',
         'a flow that changes compartments by any amounts',
-        '{ "changes": { "${1:P}": ${2:-2}, "${3:D}": ${4:1} }, "rate": "${5:k}*$1^2" }',
+        '{ "changes": { "${1:I}": ${2:-1}, "${3:R}": ${4:0.9} }, "rate": "${5:gamma}*$1" }',
       ),
       snippet('death', 'a flow out of the model', '{ "from": "${1:S}", "rate": "${2:mu}*$1" }'),
     ],

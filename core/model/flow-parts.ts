@@ -1,6 +1,6 @@
 /** What a flow adds to the derivative of each compartment: its change times its rate, where `from` is -1 and `to` is 1. */
 import { groupBy, memoised } from '../collections';
-import { divide, isZero, multiply, negate, sum, symbol, type Expr } from '../expression/expression';
+import { divide, isNumber, isZero, negate, ONE, product, sum, symbol, type Expr } from '../expression/expression';
 import type { Flow, Formula, Model } from './model';
 
 export interface FlowPart {
@@ -35,11 +35,9 @@ export const withoutChanges = memoised((model: Model): Model =>
 );
 
 /** Each compartment's symbol with its change: for this copy of the flow, or with their indices. */
-export const changesOf = (
-  { changes = [], template }: Flow,
-  withIndices = false,
-): readonly (readonly [Expr, Formula])[] =>
-  (withIndices ? template?.changes : undefined) ?? Array.from(changes, ([name, change]) => [symbol(name), change]);
+export const changesOf = ({ changes, template }: Flow, withIndices = false): readonly (readonly [Expr, Formula])[] =>
+  (withIndices ? template?.changes : undefined) ??
+  Array.from(changes ?? [], ([name, change]) => [symbol(name), change]);
 
 /** What a reaction takes and what it gives, as chemists write them: 2·P → D. */
 export function sidesOf(flow: Flow, withIndices = false): (Expr | undefined)[] {
@@ -51,14 +49,28 @@ export function sidesOf(flow: Flow, withIndices = false): (Expr | undefined)[] {
     .map((side) => (isZero(side) ? undefined : side));
 }
 
-/** change × rate as one would write it in an equation: -1/V gives -(rate/V). */
+/** change × rate as one would write it in an equation: -p/V times V·k·S is -(p·k·S). */
 export function scaled(change: Expr, rate: Expr): Pick<FlowPart, 'sign' | 'size'> {
-  if (change.kind === 'negate' || (change.kind === 'number' && change.value < 0)) {
-    const { sign, size } = scaled(negate(change), rate);
+  if (change.kind === 'negate') {
+    const { sign, size } = scaled(change.args[0], rate);
     return { sign: sign > 0 ? -1 : 1, size };
   }
-  if (change.kind !== '/' && change.kind !== '*') return { sign: 1, size: multiply(change, rate) };
-  const [first, second] = change.args;
-  const { sign, size } = scaled(first, change.kind === '*' ? multiply(second, rate) : rate);
-  return { sign, size: change.kind === '/' ? divide(size, second) : size };
+  const [numerator, divisor] = change.kind === '/' ? change.args : [change, ONE];
+  const [first, ...others] = factorsOf(numerator);
+  const isLoss = first.kind === 'negate' || (first.kind === 'number' && first.value < 0);
+  const [sign, multiplier] = [isLoss ? -1 : 1, product([isLoss ? negate(first) : first, ...others])] as const;
+  if (isNumber(multiplier, 1) && divisor === ONE) return { sign, size: rate };
+  const factors = factorsOf(rate);
+  const common = factors.findIndex(
+    (each) => each.kind === 'symbol' && divisor.kind === 'symbol' && each.name === divisor.name,
+  );
+  const size = product([multiplier, ...factors.filter((_, k) => k !== common)]);
+  return { sign, size: common < 0 ? divide(size, divisor) : size };
+}
+
+/** Those of a·b·c. */
+function factorsOf(expr: Expr): Expr[] {
+  const factors: Expr[] = [];
+  for (; expr.kind === '*'; expr = expr.args[0]) factors.push(expr.args[1]);
+  return [expr, ...factors.reverse()];
 }

@@ -164,7 +164,7 @@ describe('changes with indices', () => {
 
   it('are exported as arrays', async () => {
     const { files } = await exportModel(load({ ...base, flows }), { to: 'python' });
-    expect(files[0]).toHaveProperty('text', expect.stringContaining('dI[1:3] += c*(g*I[0:2])'));
+    expect(files[0]).toHaveProperty('text', expect.stringContaining('dI[1:3] += c*g*I[0:2]'));
   });
 
   it('are drawn with their indices', () => {
