@@ -104,7 +104,7 @@ class Joiner {
   }
 
   private joinWhole(copy: Copy, hosts: readonly Draft[]): void {
-    const fitting = this.groupsOf(hosts).filter((group) => holds(copy, this.sumOf(group)));
+    const fitting = this.groupsOf(hosts).filter((group) => holdsWhole(copy, this.sumOf(group)));
     for (const group of fitting) {
       if (!group.every((host) => this.drafts.includes(host))) continue;
       // Another reaction has the same rate, and the copy may as well be of that.
@@ -121,7 +121,7 @@ class Joiner {
     const all = this.termsOf(host);
     const [part, rest] = [true, false].map((isHeld) => all.filter((term) => holds(copy, [term]) === isHeld));
     const isOwnRate = (term: RateTerm) => !rest.some((other) => isCorrection(term, other) || isCorrection(other, term));
-    if (part.length === 0 || rest.length === 0 || !part.every(isOwnRate)) return;
+    if (!holdsWhole(copy, part) || rest.length === 0 || !part.every(isOwnRate)) return;
     if ([part, rest].some(this.drafting.areNegative)) return;
     take(copy, part);
     this.attach(copy, host, this.write(part), { rest: this.write(rest) });
@@ -194,6 +194,16 @@ const isCorrection = (term: RateTerm, lead: RateTerm): boolean =>
 
 const holds = ({ left }: Copy, terms: readonly RateTerm[]): boolean =>
   terms.length > 0 && terms.every((term) => isSame(numberOf(term), numberOf(left.get(term.key) ?? negated(term))));
+
+/** (1 − p)·σ·E holds the term σ·E, but not without its correction. */
+const holdsWhole = (copy: Copy, terms: readonly RateTerm[]): boolean =>
+  holds(copy, terms) &&
+  [...copy.left.values()].every(
+    (term) =>
+      numberOf(term) > 0 ||
+      terms.some(({ key }) => key === term.key) ||
+      !terms.some((lead) => isCorrection(term, lead)),
+  );
 
 function take({ left }: Copy, terms: readonly RateTerm[]): void {
   for (const { key } of terms) left.delete(key);

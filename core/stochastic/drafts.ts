@@ -18,6 +18,8 @@ export interface Draft {
   readonly isInfection: boolean;
   readonly range: Range;
   readonly declared?: Flow;
+  /** Where `rate` is the positive part of one that can be negative: that one. */
+  readonly signedRate?: Expr;
 }
 
 export const MINUS_ONE = number(-1);

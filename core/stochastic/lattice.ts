@@ -58,11 +58,7 @@ function refuseFractions({ scenario, nameOf }: Drafting, members: readonly numbe
   const { compartments } = model;
   const negative = members.find((i) => initial[i] <= -1 / 2);
   if (negative !== undefined)
-    throw modelError(
-      model,
-      compartments[negative].initial.range,
-      problems.negative(nameOf(negative), initial[negative]),
-    );
+    throw modelError(model, compartments[negative].initial.range, problems.level(nameOf(negative), initial[negative]));
 
   const broken = members.filter((i) => !isWhole(initial[i]));
   if (broken.length === 0) return;
@@ -71,6 +67,9 @@ function refuseFractions({ scenario, nameOf }: Drafting, members: readonly numbe
     populations === 1 ||
     members.length > 1 ||
     (compartments[members[0]].infected && !compartments[members[0]].reservoir);
+  const [first] = members;
+  if (!holdsPeople && total < 1 && !compartments[first].infected)
+    throw modelError(model, compartments[first].initial.range, problems.level(nameOf(first), total));
   // 0.025·N with N = 100 is people.
   const isPercent = (i: number) =>
     initial[i] < 1 || (compartments[i].initial.expr.kind === 'number' && !overrides.has(nameOf(i)));
@@ -105,9 +104,10 @@ export function reportLevels(drafting: Drafting, drafts: readonly Draft[]): void
   model.compartments.forEach(({ name, equation, infected, reservoir }, i) => {
     const own = moving.get(i) ?? [];
     const holdsHosts = naive.has(i) || (infected && !reservoir && !likelyReservoirs.has(i));
-    if (!equation || holdsHosts || own.some(({ changes }) => changes.size > 1)) return;
+    if (!equation || own.length === 0 || holdsHosts || (!infected && own.some(({ changes }) => changes.size > 1)))
+      return;
     const isDriven = (draft: Draft) =>
-      drafting.ends(draft, 1).length > 0 &&
+      drafting.ends(draft, -1).length === 0 &&
       drafting
         .termsOf(draft.rate)
         .some(({ kinetics }) => kinetics.factors.length > 0 && !kinetics.reactants.includes(i));

@@ -25,35 +25,42 @@ const ROUNDING = -1e-9;
 /** A rate that can be negative becomes a reaction in each direction, which keeps the mean. */
 export function withoutNegativeRates(drafting: Drafting, drafts: readonly Draft[], lattice: Lattice): Draft[] {
   const { ever, atStart } = negativeAmong(drafting, drafts, drafts, lattice);
-  const isStopped = (draft: Draft) => !atStart.has(draft) && stopsItself(drafting, draft, drafts);
-  const turning = new Set([...ever].filter((draft) => !isStopped(draft)));
-  const halves = new Map(Array.from(turning, (draft) => [draft, bySign(drafting, draft)]));
+  const turning = [...ever].filter((draft) => atStart.has(draft) || !stopsItself(drafting, draft, drafts));
+  const halves = new Map(turning.map((draft) => [draft, bySign(drafting, draft)]));
   const stillTurning = negativeAmong(drafting, [...halves.values()].flat(), drafts, lattice).ever;
+  const isSound = (part: Draft) =>
+    !stillTurning.has(part) && drafting.ends(part, -1).every((i) => needs(drafting, part, i));
 
   return drafts.flatMap((draft) => {
-    const { declared, rate, range } = draft;
+    const { declared, rate, range, changes, isInfection } = draft;
     const parts = halves.get(draft);
     if (!parts) {
       if (declared && isNetGrowth(drafting, draft, drafts))
-        drafting.report(range, problems.netFlow(printDerived(rate), false, drafting.written(byTerm(drafting, draft))));
+        drafting.report(range, problems.netFlow(printDerived(rate), drafting.written(byTerm(drafting, draft))));
       // The last step may pass a limit that is no whole number.
       return ever.has(draft) ? positivePart(draft) : draft;
     }
-    const isSplit = !parts.some((part) => stillTurning.has(part));
-    const isSeparate = isSplit && !declared;
-    const flows = isSplit ? drafting.written(parts) : undefined;
-    const name = drafting.nameOf([...draft.changes.keys()][0]);
-    drafting.report(
-      range,
-      isSeparate
-        ? problems.netRate(name, printDerived(rate), drafting.written(parts))
-        : problems.netFlow(printDerived(rate), true, flows),
-    );
-    return isSeparate ? parts : [draft, reversed(draft, negate(rate))].map(positivePart);
+    const canSplit = !isInfection && parts.every(isSound);
+    if (canSplit && !declared && changes.size === 1) {
+      const [i] = changes.keys();
+      drafting.report(range, problems.netRate(drafting.nameOf(i), printDerived(rate), drafting.written(parts)));
+      return parts;
+    }
+    const directions = [draft, reversed(draft, negate(rate))].map(positivePart);
+    drafting.report(range, problems.turning(printDerived(rate), drafting.written(canSplit ? parts : directions)));
+    return directions;
   });
 }
 
-const positivePart = (draft: Draft): Draft => ({ ...draft, rate: apply('max', draft.rate, ZERO) });
+/** Whether every term of its rate is 0 without the compartment. */
+const needs = (drafting: Drafting, { rate }: Draft, i: number): boolean =>
+  drafting.termsOf(rate).every(({ kinetics }) => kinetics.reactants.includes(i));
+
+const positivePart = (draft: Draft): Draft => ({
+  ...draft,
+  rate: apply('max', draft.rate, ZERO),
+  signedRate: draft.rate,
+});
 
 function reversed(draft: Draft, rate: Expr): Draft {
   const changes = new Map(Array.from(draft.changes, ([i, change]) => [i, negate(change)]));
@@ -99,18 +106,23 @@ function isNetGrowth(drafting: Drafting, { rate, changes }: Draft, all: readonly
   );
 }
 
-/** Whether it is like β·(N − I)·I, which fills what it subtracts and so stops at 0, while nothing else fills that. */
+/**
+ * Whether it is like β·(N − I)·I, or admission at h·I·(1 − H/B): it fills what it subtracts and so stops at 0, while
+ * nothing else fills that. Logistic growth does too, but stands for births and deaths.
+ */
 function stopsItself(drafting: Drafting, draft: Draft, all: readonly Draft[]): boolean {
-  const takesTheUnnamed = (each: Draft) => {
+  const isLimited = (each: Draft) => {
     const terms = drafting.termsOf(each.rate);
-    const isPlainGain = drafting.ends(each, -1).length === 0 && drafting.subtractedIn(terms).length > 0;
-    return isPlainGain && (each.isInfection || drafting.isRemainder(terms));
+    const subtracted = drafting.subtractedIn(terms);
+    const isMove = each.isInfection || each.changes.size > 1 || drafting.isRemainder(terms);
+    return isMove && drafting.ends(each, 1).some((i) => subtracted.includes(i));
   };
-  if (!takesTheUnnamed(draft)) return false;
   const subtracted = drafting.subtractedIn(drafting.termsOf(draft.rate));
   const fills = ({ changes }: Draft) =>
     subtracted.reduce((total, i) => total + drafting.valueOf(changes.get(i) ?? ZERO), 0) > 0;
-  return fills(draft) && all.filter(fills).every(takesTheUnnamed);
+  // D·(x₁ − x₂) turns as x₁ empties, whatever fills x₂.
+  const keepsSign = drafting.ends(draft, -1).every((i) => needs(drafting, draft, i));
+  return keepsSign && fills(draft) && all.filter(fills).every(isLimited);
 }
 
 /** Those whose rate is negative at some time: in some state that `all` the reactions might reach, and in the first. */
@@ -125,42 +137,43 @@ function negativeAmong(drafting: Drafting, drafts: readonly Draft[], all: readon
   const ratesAt = bindKernel(compileKernel(system.specialise(suspects.map(({ rate }) => rate)), system), constants);
   const rates = new Float64Array(suspects.length);
   const draw = stateSampler(drafting, all, lattice);
-  const collect = (t: number, state: Float64Array, ...sets: Set<Draft>[]) => {
+  const negativeAt = (t: number, state: Float64Array) => {
     ratesAt(t, state, rates);
-    suspects.forEach((draft, k) => rates[k] < ROUNDING && sets.forEach((set) => set.add(draft)));
+    return suspects.filter((_, k) => rates[k] < ROUNDING);
   };
+  // Births and deaths may take a population anywhere. Other rates, such as β·S·I·(1 − I/N), are written for its usual size.
+  const isVital = (draft: Draft) => draft.changes.size === 1 || drafting.ends(draft, -1).length === 0;
   for (let k = 0; k < PROBES; k++) {
     // Steps of the golden ratio fall in with no season.
     const t = start + (end - start) * ((k * GOLDEN_RATIO) % 1);
-    collect(t, lattice.initial, ever, atStart);
-    collect(t, draw(), ever);
+    for (const draft of negativeAt(t, lattice.initial)) [ever, atStart].forEach((set) => set.add(draft));
+    for (const draft of negativeAt(t, draw(false))) ever.add(draft);
+    for (const draft of negativeAt(t, draw(true))) if (isVital(draft)) ever.add(draft);
   }
   return { ever, atStart };
 }
 
-/** Draws states in which each compartment is empty, nearly so, as at first, or crowded. A closed population keeps within its total. */
-function stateSampler(drafting: Drafting, drafts: readonly Draft[], { initial, steps }: Lattice): () => Float64Array {
+/** Draws states in which each compartment is empty, nearly so, as at first, or crowded, within its population's total. */
+function stateSampler(drafting: Drafting, drafts: readonly Draft[], { initial, steps }: Lattice) {
   const { counters } = drafting.graph;
   const moved = drafts.map(({ changes }) => [...changes].filter(([i]) => !counters.has(i)));
   const links = moved.flatMap((ends) => ends.map(([i]) => [ends[0][0], i] as const));
-  const growing = new Set(
-    moved.flatMap((ends) =>
-      ends.reduce((sum, [, change]) => sum + drafting.valueOf(change), 0) > 0 ? ends[0][0] : [],
-    ),
-  );
-  const closed = connectedComponents(graphOf(initial.length, links)).filter(
-    (members) => !members.some((i) => growing.has(i) || counters.has(i)),
-  );
+  const growth = (ends: [number, Expr][]) => ends.reduce((sum, [, change]) => sum + drafting.valueOf(change), 0);
+  const growing = new Set(moved.flatMap((ends) => (growth(ends) > 0 ? ends[0][0] : [])));
+  const populations = connectedComponents(graphOf(initial.length, links));
   const random = createRandom(1);
-  return () => {
+  return (mayGrow: boolean): Float64Array => {
     const state = initial.map((first, i) => {
       const levels = [0, steps[i], 2 * steps[i], first, CROWD * steps[i]];
       return steps[i] === 0 ? first : levels[Math.floor(random() * levels.length)];
     });
-    for (const members of closed) {
-      const [total, drawn] = [initial, state].map((x) => members.reduce((sum, i) => sum + x[i], 0));
-      if (drawn > total)
-        for (const i of members) state[i] = steps[i] * Math.floor((state[i] * total) / drawn / steps[i]);
+    for (const members of populations) {
+      const grows = members.some((i) => growing.has(i));
+      const [first, drawn] = [initial, state].map((x) => members.reduce((sum, i) => sum + x[i], 0));
+      const total = grows ? Math.max(first, steps[members[0]]) : first;
+      if (drawn <= total || (grows && mayGrow)) continue;
+      for (const i of members)
+        if (steps[i] > 0) state[i] = steps[i] * Math.floor((state[i] * total) / drawn / steps[i]);
     }
     return state;
   };
@@ -169,19 +182,21 @@ function stateSampler(drafting: Drafting, drafts: readonly Draft[], { initial, s
 /** A reaction whose rate would take its source below 0, such as a fixed number of doses a day, stops there. */
 export function stoppedWhenEmpty(drafting: Drafting, draft: Draft, { steps }: Lattice): Draft {
   const { valueOf } = drafting.graph.rates.values.point;
-  const terms = drafting.termsOf(draft.rate);
+  // The positive part of a rate may be 0 here by chance, and not elsewhere.
+  const size = draft.signedRate ?? draft.rate;
   return drafting.ends(draft, -1).reduce((current, i) => {
     const name = drafting.nameOf(i);
     const need = -drafting.valueOf(draft.changes.get(i) ?? ZERO);
     const count = Math.round(need / steps[i]);
-    if (count <= 1 && terms.every(({ kinetics }) => kinetics.reactants.includes(i))) return current;
+    if (count <= 1 && needs(drafting, draft, i)) return current;
     const goesOn = (level: number) =>
-      Math.abs(evaluate(draft.rate, (each) => (each === name ? level : valueOf(each) || 1))) > -ROUNDING;
+      Math.abs(evaluate(size, (each) => (each === name ? level : valueOf(each) || 1))) > -ROUNDING;
     if (![0, (count - 1) * steps[i]].some(goesOn)) return current;
 
     const least = number(steps[i] === 1 ? need - 1 : need - steps[i] / 2);
     const stopped = { ...current, rate: choose(apply('>', symbol(name), least), current.rate, ZERO) };
-    drafting.report(draft.range, problems.emptySource(name, printDerived(draft.rate), drafting.written([stopped])));
+    const problem = problems.emptySource(name, printDerived(draft.rate), drafting.written([stopped]));
+    if (!draft.signedRate) drafting.report(draft.range, problem);
     return stopped;
   }, draft);
 }

@@ -11,7 +11,7 @@ import { evaluate, evaluateAll, type Valuation } from '../../expression/evaluate
 import { TIME_NAME, type Expr } from '../../expression/expression';
 import { symbolsOf } from '../../expression/traverse';
 import { isSame } from '../../flows/values';
-import { jumpOf, timesOf } from '../../model/events';
+import { jumpOf, switchedConstants, timesOf } from '../../model/events';
 import { formulasInForce, type Scenario } from '../../model/scenario';
 import { extinctionChances, type Fate } from '../../numerics/extinction';
 import type { Reaction, Reactions } from '../../stochastic/reactions';
@@ -26,6 +26,9 @@ type Branching = Pick<StochasticResult, 'branching' | 'branchingByCompartment' |
 const APPROACHES = [1e-30, 1e-60];
 /** A rate or a slope below this is what those amounts, or rounding, leave of 0. */
 const NEGLIGIBLE = 1e-14;
+
+/** A little, but enough for 1 − exp(−x) to show it. */
+const TRACE = 1e-6;
 
 const none = (branchingNote: string): Branching => ({ branching: null, branchingNote });
 
@@ -82,7 +85,9 @@ function whatChanges(scenario: Scenario, rates: readonly Expr[]): string | undef
   const event = model.events.find(
     (each) =>
       (each.when !== undefined || timesOf(each, valueOf, start, end)?.length !== 0) &&
-      [...jumpOf(model, each, formulasInForce(scenario)).keys()].some((name) => used.has(name)),
+      [...jumpOf(model, each, formulasInForce(scenario), switchedConstants(system)).keys()].some((name) =>
+        used.has(name),
+      ),
   );
   return event && notes.event(event.name);
 }
@@ -94,10 +99,10 @@ function hiddenType(scenario: Scenario, reactions: readonly Reaction[], state: F
   const rates = system.specialise(reactions.map(({ rate }) => rate));
   const isSeed = (i: number) => !compartments[i].infected && state[i] === 0;
   const filledFrom = (present: ReadonlySet<number>): number[] => {
-    const near = state.map((value, i) => (present.has(i) ? APPROACHES[0] : value));
+    const near = state.map((value, i) => (present.has(i) ? TRACE : value));
     const values = evaluateAll(rates, valuationAt(scenario, near));
     return reactions.flatMap(({ changes }, k) =>
-      values[k] > NEGLIGIBLE * APPROACHES[0]
+      values[k] > NEGLIGIBLE * TRACE
         ? [...changes].flatMap(([i, change]) => (evaluate(change, valueOf) > 0 ? i : []))
         : [],
     );

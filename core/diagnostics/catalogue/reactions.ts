@@ -15,13 +15,15 @@ export const reactionProblems = {
       'net-rate',
       `In "${name}", ${rate} is a net rate, and chance depends on the gains and losses behind it. It was read as separate reactions. ${toSettle(flows)}`,
     ),
-  netFlow: (rate: string, canTurn: boolean, flows?: string) =>
+  netFlow: (rate: string, flows: string) =>
     warning(
       'net-rate',
-      `The rate ${rate} ${canTurn ? 'can be negative. It was read as one reaction, which runs backwards while it is' : 'is a difference. It was read as one reaction, at the net rate'}. ` +
-        (flows
-          ? `If it stands for opposite flows, they vary more by chance. Write them in its place: ${flows}.`
-          : 'Write each direction as a flow of its own, with a rate that is never negative.'),
+      `The rate ${rate} is a difference. It was read as one reaction, at the net rate. If it stands for opposite flows, they vary more by chance. Write them in its place: ${flows}.`,
+    ),
+  turning: (rate: string, flows: string) =>
+    warning(
+      'net-rate',
+      `The rate ${rate} can be negative. It was read as one reaction, which then runs backwards while there is anyone to move. To settle it, write each direction under "flows" in its place, such as ${flows}.`,
     ),
   cancelling: (name: string, flows: string) =>
     warning(
@@ -63,10 +65,10 @@ export const reactionProblems = {
       'not-a-count',
       `"${name}" may be a level, a concentration or a running total, and no count of individuals. Stochastic runs move it in steps of 1, so its noise depends on its unit. For smaller steps, write its terms as flows such as {"changes": {"${name}": 0.01}, "rate": "100*(...)"}.`,
     ),
-  negative: (name: string, value: number) =>
+  level: (name: string, value: number) =>
     error(
       'not-a-count',
-      `"${name}" starts at ${formatNumber(value)}, and stochastic runs count individuals. If it is a level such as a temperature, make it a parameter that varies in time.`,
+      `"${name}" starts at ${formatNumber(value)}, and stochastic runs count individuals. If it is a count, give a whole number. If it is a level such as a temperature or a fraction, make it a parameter that varies in time, or write its terms as flows with small "changes".`,
     ),
   fractions: (names: readonly string[], total: number) =>
     error(
