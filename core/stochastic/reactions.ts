@@ -9,7 +9,7 @@
  */
 import { groupBy, memoised } from '../collections';
 import type { Finding } from '../diagnostics/diagnostic';
-import { ZERO, type Expr } from '../expression/expression';
+import { multiply, ZERO, type Expr } from '../expression/expression';
 import { flowGraphOf } from '../flows/flow-graph';
 import { compartmentIndices } from '../flows/rate-terms';
 import type { Model } from '../model/model';
