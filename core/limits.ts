@@ -62,6 +62,8 @@ export const LIMITS = {
   /** Times of the data, times compartments, times estimated parameters. */
   fitSolutionCells: 20_000_000,
   fitStarts: 10_000,
+  /** Reactions, leaps and rejected steps in one stochastic run: from ten seconds to a minute. */
+  stochasticSteps: 500_000_000,
   draws: 100_000,
   samples: 1_000_000,
   /** Samples times parameters: 40 MB for each copy. */

@@ -18,6 +18,7 @@ export const SUPPORT = {
   'optimize, compare': ['yes', 'choose', 'yes'],
   R0: ['period or at', 'before', 'yes'],
   'equilibria, bifurcation': ['at', 'no', 'yes'],
+  stochastic: ['yes', 'yes', 'no'],
   theorems: ['no', 'no', 'no'],
 } as const satisfies Record<string, readonly [Support, Support, Support]>;
 

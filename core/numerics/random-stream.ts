@@ -12,6 +12,16 @@ function mixed(bits: number): number {
 
 const WARM_UP = 8;
 
+/** Marsaglia and Tsang's ziggurat (2000): layers of one area that cover e^−x. The lowest includes the tail. */
+const LAYERS = 256;
+const TAIL_START = 7.69711747013105;
+const LAYER_AREA = (TAIL_START + 1) * Math.exp(-TAIL_START);
+/** The widths of the layers, from the lowest up, and then 0. */
+const WIDTHS = new Float64Array(LAYERS + 1);
+WIDTHS.set([TAIL_START + 1, TAIL_START]);
+for (let k = 2; k < LAYERS; k++) WIDTHS[k] = -Math.log(Math.exp(-WIDTHS[k - 1]) + LAYER_AREA / WIDTHS[k - 1]);
+const HEIGHTS = WIDTHS.map((width) => Math.exp(-width));
+
 export class RandomStream {
   /** A typed array, since a field holds only 31 bits of an integer without a box in some engines. */
   private readonly words = new Int32Array(4);
@@ -47,5 +57,19 @@ export class RandomStream {
     words[2] = ((nextC << 21) | (nextC >>> 11)) + low;
     words[3] = count + 2;
     return ((high >>> 6) * 2 ** 26 + (low >>> 6) + 0.5) * 2 ** -52;
+  }
+
+  /** Positive, with mean 1. Some 98% of the draws need no logarithm, which would take as long as a reaction. */
+  exponential(): number {
+    const scaled = this.uniform() * LAYERS;
+    const layer = scaled | 0;
+    const x = (scaled - layer) * WIDTHS[layer];
+    return x < WIDTHS[layer + 1] ? x : this.exponentialAtEdge(layer, x);
+  }
+
+  private exponentialAtEdge(layer: number, x: number): number {
+    if (layer === 0) return TAIL_START + this.exponential();
+    const height = HEIGHTS[layer] + this.uniform() * (HEIGHTS[layer + 1] - HEIGHTS[layer]);
+    return height < Math.exp(-x) ? x : this.exponential();
   }
 }

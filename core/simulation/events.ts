@@ -32,7 +32,8 @@ export const expressionsOfEvents = ({ events }: Model): Expr[] => [
   ...events.flatMap(({ set }) => Array.from(set.values(), ({ expr }) => expr)),
 ];
 
-const isConnective = ({ kind }: Expr): boolean => kind === 'and' || kind === 'or' || kind === 'not' || kind === 'named';
+export const isConnective = ({ kind }: Expr): boolean =>
+  kind === 'and' || kind === 'or' || kind === 'not' || kind === 'named';
 
 /** Where a corner, or the turn of a square, lies. A condition may hold just there, and give no sign of it from afar. */
 function turnsOf({ kind, args: [a, b] }: Expr): Expr[] {
@@ -83,6 +84,13 @@ export class CompiledEvents {
   }
 }
 
+/** The events at times, in order. Undefined if they are too many. */
+export function scheduleOf({ model, valueOf, start }: Scenario, end: number) {
+  const times = model.events.map((event) => timesOf(event, valueOf, start, end));
+  if (times.reduce((total, each) => total + (each?.length ?? Infinity), 0) > LIMITS.firings) return undefined;
+  return times.flatMap((each = [], event) => each.map((time) => ({ time, event }))).sort((a, b) => a.time - b.time);
+}
+
 /** What one run supplies. */
 interface Setting {
   scenario: Scenario;
@@ -94,8 +102,7 @@ interface Setting {
 
 export class EventRun implements EventHandler {
   fired: Firing[] = [];
-  /** The events at times, in order. Undefined if they are too many. */
-  private readonly schedule: readonly { time: number; event: number }[] | undefined;
+  private readonly schedule: ReturnType<typeof scheduleOf>;
   private position = 0;
   private crossings: Crossings | undefined;
   private readonly holds: Float64Array;
@@ -111,13 +118,8 @@ export class EventRun implements EventHandler {
     private readonly compiled: CompiledEvents,
     private readonly setting: Setting,
   ) {
-    const { model, valueOf, start } = setting.scenario;
-    const times = model.events.map((event) => timesOf(event, valueOf, start, setting.end));
-    const count = times.reduce((total, each) => total + (each?.length ?? Infinity), 0);
-    this.schedule =
-      count > LIMITS.firings
-        ? undefined
-        : times.flatMap((each = [], event) => each.map((time) => ({ time, event }))).sort((a, b) => a.time - b.time);
+    const { model } = setting.scenario;
+    this.schedule = scheduleOf(setting.scenario, setting.end);
     [this.holds, this.conditions] = [0, 0].map(() => new Float64Array(model.events.length));
     this.inputs = new Float64Array(compiled.layout.inputs?.length ?? 0);
     this.movers = symbolsOf(setting.moving.indicators);

@@ -37,6 +37,8 @@ export interface Reactions {
   readonly reactions: readonly Reaction[];
   /** The scenario's initial state, in whole individuals. */
   readonly initial: Float64Array;
+  /** By compartment: 1 for a count, else its smallest change, or 0 if nothing changes it. */
+  readonly units: readonly number[];
   /** Where the file does not settle the reactions, and which reading was taken. */
   readonly findings: readonly Finding[];
 }
@@ -52,7 +54,7 @@ export const reactionsOf = memoised((scenario: Scenario): Reactions => {
     const { rate, changes, isInfection, range } = stoppedWhenEmpty(drafting, draft, lattice);
     return { name: drafting.label(draft), rate, changes, isInfection, range };
   });
-  return { reactions, initial: lattice.initial, findings: drafting.findings };
+  return { reactions, initial: lattice.initial, units: lattice.steps, findings: drafting.findings };
 });
 
 /** The flow graph writes out a parameter's formula. One that an event sets must keep its name in the rates. */

@@ -3,6 +3,13 @@
 export const METHODS = ['exact', 'tau'] as const;
 export type Method = (typeof METHODS)[number];
 
+/** An optimal control as solved: a series for each name, linear between its times. A repeated time is a jump. */
+export interface SolvedControls {
+  readonly names: readonly string[];
+  readonly time: readonly number[];
+  readonly values: readonly (readonly number[])[];
+}
+
 /** What one run comes to. "The infected" are the people in infected compartments, and not a reservoir's pathogen. */
 export interface Outcome {
   /** The number of new infections. */

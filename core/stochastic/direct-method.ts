@@ -1,0 +1,94 @@
+/**
+ * Gillespie's direct method (1977) as one generated loop, for a few reactions whose rates do not vary in time. The time
+ * to the next reaction is exponential with the total rate, and each is that reaction in proportion to its rate.
+ */
+import { cached, memoised } from '../collections';
+import { TIME_NAME, type Expr } from '../expression/expression';
+import { generateFrom, type Generated } from '../kernel/generate';
+import { toProgram } from '../kernel/program';
+import type { System } from '../model/system';
+import { onLattice, type JumpProcess } from './process';
+import type { Run, Stepper } from './run';
+
+/** Every rate is worked out at every step. Beyond these sizes the rejection method is faster. */
+const MAX_REACTIONS = 32;
+const MAX_OPERATIONS = 400;
+
+/** `numbers` has the units of the compartments, and then the amounts of all the jumps. */
+type Loop = Generated<[state: Run, stop: number, most: number, numbers: Float64Array, snap: typeof onLattice]>;
+
+/** By the shape of the reactions, which most values of the parameters share. */
+const loopsOf = memoised<System, Map<string, Loop>>(() => new Map());
+
+/** Undefined for a process that does not qualify. `conditions` are those of the events. */
+export function directMethod(run: Run, conditions: readonly Expr[]): Stepper | undefined {
+  const { process } = run;
+  const { scenario, jumps, rates, variables, units } = process;
+  if (process.variesInTime || jumps.length > MAX_REACTIONS) return undefined;
+  const inputs = new Map([[TIME_NAME, 't'], ...variables.map((name, i) => [name, `x[${i}]`] as const)]);
+  const program = toProgram([...conditions, ...rates], (name) => inputs.has(name));
+  if (program.instructions.filter(({ varies }) => varies).length > MAX_OPERATIONS) return undefined;
+
+  const store = (k: number, value: string) =>
+    k < conditions.length ? emitWatch(k, value) : emitRate(k - conditions.length, value);
+  const choice = emitChoice(process);
+  const loop = cached(loopsOf(scenario.system), JSON.stringify([program, choice]), () =>
+    generateFrom(program, scenario.system.constants, {
+      parameters: 'state, stop, most, numbers, snap',
+      inputs,
+      store,
+      surround: (body) => emitLoop(body, choice, jumps.length),
+    }),
+  );
+  const prepared = loop.prepare(scenario.constants);
+  const numbers = Float64Array.from([...units, ...jumps.flatMap(({ amounts }) => amounts)]);
+  return { reset: () => undefined, advance: (stop, most) => loop.run(prepared, run, stop, most, numbers, onLattice) };
+}
+
+const emitWatch = (event: number, condition: string): string =>
+  `if (steps > 0 && (${condition} !== 0) !== (holds[${event}] !== 0)) break;`;
+
+/** s1, s2, ... are the partial sums of the rates. */
+const emitRate = (k: number, rate: string): string =>
+  `const s${k + 1} = s${k} + (${rate} >= 0 && ${rate} < Infinity ? ${rate} : +state.checked(${k}, ${rate}, t));`;
+
+const emitLoop = (rates: string, choice: string, count: number): string => `
+const { x, holds, random } = state;
+let t = +state.time, wait = +state.wait, steps = 0, infections = 0;
+while (steps < most) {
+const s0 = 0;
+${rates}
+const left = s${count} * (stop - t);
+if (wait >= left) { wait -= left; t = stop; break; }
+t += wait / s${count};
+wait = random.exponential();
+steps++;
+const pick = random.uniform() * s${count};
+${choice}
+}
+state.time = Math.min(t, stop);
+state.wait = wait;
+state.steps += steps;
+state.reactions += steps;
+state.finalSize += infections;`;
+
+/** What `Run.react` does, written out for each reaction. */
+function emitChoice({ jumps, units, isFractional, infected, infectedPeople }: JumpProcess): string {
+  let next = units.length;
+  const people = infectedPeople.map((i) => `x[${i}]`).join(' + ');
+  const isExtinct = infected.map((i) => `x[${i}] === 0`).join(' && ');
+  const branches = jumps.map(({ places, amounts, isInfection }, k) => {
+    const lines = places.map((i, j) => {
+      const sum = `x[${i}] + numbers[${next++}]`;
+      const change = `x[${i}] = ${isFractional[i] ? `snap(${sum}, numbers[${i}])` : sum}`;
+      return amounts[j] > 0 ? `${change};` : `if ((${change}) < 0) throw state.overdrawn(${k}, ${i}, t);`;
+    });
+    const fills = (among: readonly number[]) => places.some((i, j) => amounts[j] > 0 && among.includes(i));
+    if (isInfection) lines.push('infections++;');
+    if (fills(infectedPeople)) lines.push(`if (${people} > state.peak) state.peak = ${people}, state.peakTime = t;`);
+    if (fills(infected)) lines.push('state.extinctionTime = NaN;');
+    else if (places.some((i) => infected.includes(i))) lines.push(`if (${isExtinct}) state.extinctionTime = t;`);
+    return `${k + 1 < jumps.length ? `if (pick < s${k + 1}) ` : ''}{\n${lines.join('\n')}\n}`;
+  });
+  return branches.join(' else ');
+}
