@@ -8,6 +8,7 @@ import { parameterSweep as runParameterSweep } from './analysis/parameter-sweep'
 import { phasePortrait as runPhasePortrait } from './analysis/phase-portrait';
 import { posterior as runPosterior } from './analysis/posterior/posterior';
 import { r0 as runR0 } from './analysis/reproduction/r0';
+import { stochastic as runStochastic } from './analysis/stochastic/stochastic';
 import { theorems as runTheorems } from './analysis/theorems';
 import { r0Map as runR0Map } from './analysis/thresholds/r0-map';
 import { thresholds as runThresholds } from './analysis/thresholds/thresholds';
@@ -35,6 +36,7 @@ export const r0 = asJob(runR0);
 export const r0Map = asJob(runR0Map);
 export const simplePolicies = asJob(runSimplePolicies);
 export const simulate = asJob(runSimulate);
+export const stochastic = asJob(runStochastic);
 export const theorems = asJob(runTheorems);
 export const thresholds = asJob(runThresholds);
 export const tradeOff = asJob(runTradeOff);
@@ -72,6 +74,14 @@ export type {
   PredictedSeries,
 } from './analysis/posterior/result';
 export type { ChainDiagnostics } from './numerics/chain-diagnostics';
+export type {
+  RunDistribution,
+  RunQuantiles,
+  SolvedOptimum,
+  StochasticOptions,
+  StochasticResult,
+} from './analysis/stochastic/result';
+export type { Method } from './stochastic/sampler';
 export type { TheoremsResult } from './analysis/theorems';
 export type { Boundary, Invader, Invasions } from './analysis/theorems/invasion';
 export type { R0MapOptions } from './analysis/thresholds/r0-map';

@@ -64,6 +64,10 @@ export const LIMITS = {
   fitStarts: 10_000,
   /** Reactions, leaps and rejected steps in one stochastic run: from ten seconds to a minute. */
   stochasticSteps: 500_000_000,
+  /** Rows times series of stochastic runs. Each has a histogram of its own. */
+  stochasticValues: 500_000,
+  /** Of all stochastic runs together, in reactions: from five minutes to an hour on one thread. */
+  stochasticWork: 2e10,
   draws: 100_000,
   samples: 1_000_000,
   /** Samples times parameters: 40 MB for each copy. */

@@ -71,8 +71,14 @@ const parseNumberOrDate = (text: string): number | string =>
 export const timeOption = (flags: string, description: string): Option =>
   new Option(flags, description).argParser(parseNumberOrDate);
 
+export const seedOption = (): Option =>
+  wholeNumberOption('--seed <number>', 'the seed of the random choices (default 1)');
+
+export const everyOption = (): Option =>
+  new Option('--every <step>', 'a row at each multiple of a number, or each day, week, month or year');
+
 export const rowOptions = (): Option[] => [
-  new Option('--every <step>', 'a row at each multiple of a number, or each day, week, month or year'),
+  everyOption(),
   new Option('--flow-totals', "with --every: each flow's total over the row, such as the new infections"),
 ];
 

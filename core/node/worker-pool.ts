@@ -1,9 +1,19 @@
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
 import type { TaskPool } from '../analysis/host';
+import type { Diagnostic } from '../diagnostics/diagnostic';
+import { ModelError, SolverError, UsageError } from '../diagnostics/errors';
 
 /** What a worker's script posts in answer to each task. */
-export type Reply = { result: unknown } | { error: string };
+export type Reply = { result: unknown } | Failure;
+/** An error's class does not cross threads, so an expected one comes with its name and its diagnostics. */
+type Failure = { error: string; name?: string; diagnostics?: readonly Diagnostic[] };
+
+function errorOf({ error, name, diagnostics }: Failure): Error {
+  if (!diagnostics) return new Error(error);
+  if (name === 'UsageError') return new UsageError(error);
+  return name === 'SolverError' ? new SolverError(diagnostics) : new ModelError(diagnostics);
+}
 
 export interface WorkerPool extends TaskPool {
   /** Ends the threads and rejects the tasks that are left. A later task starts new threads. */
@@ -32,7 +42,7 @@ export function createWorkerPool(scriptPath: string, size = availableParallelism
     if (!job) return;
     jobs.set(worker, undefined);
     worker.unref();
-    if ('error' in reply) job.reject(new Error(reply.error));
+    if ('error' in reply) job.reject(errorOf(reply));
     else job.resolve(reply.result);
     dispatch();
   }

@@ -21,10 +21,15 @@ export function readStep(given: Step): number | Unit {
 }
 
 /** start, start + step, ... and the end. Each row is to hold `columns` numbers. */
-export function rowTimes(scenario: Scenario, every: Step, columns: number): number[] {
+export function rowTimes(
+  scenario: Scenario,
+  every: Step,
+  columns: number,
+  mostValues: number = LIMITS.rowValues,
+): number[] {
   const { start, end } = scenario;
   const timeOfRow = ruleOf(scenario, readStep(every));
-  const most = Math.min(LIMITS.rows, Math.floor(LIMITS.rowValues / columns));
+  const most = Math.min(LIMITS.rows, Math.floor(mostValues / columns));
   const last = end - SAME_TIME * (end - start);
   const tooMany = () =>
     new UsageError(`With "every" ${every} there would be more than ${formatCount(most)} rows. Take a longer step.`);

@@ -1,9 +1,10 @@
 /** From a solution to the series that results carry. */
 import { memoisedByNames, namesOf } from '../collections';
 import { datesOf, dateText } from '../data/calendar';
-import { symbol } from '../expression/expression';
+import { symbol, type Expr } from '../expression/expression';
 import { dependentNodes } from '../expression/traverse';
 import { switchedParameters } from '../model/events';
+import type { Model } from '../model/model';
 import type { Scenario } from '../model/scenario';
 import type { System } from '../model/system';
 import { UNDERFLOW } from './absolute-tolerances';
@@ -19,20 +20,25 @@ export interface SuppliedControls {
   signal: ControlSignal;
 }
 
-const observerOf = memoisedByNames((system: System, free) => {
-  const { model, states } = system;
+/** The definitions that change during a run, then the parameters that events switch. */
+export function changingDefinitions(model: Model): Map<string, Expr> {
   const switched = switchedParameters(model);
   const formulas = model.definitions.map(({ value }) => value.expr);
   const following = dependentNodes(formulas, (name) => switched.includes(name));
   const changing = model.definitions.filter(
     ({ value }) => value.dependence !== 'constant' || following.has(value.expr),
   );
-  const written = [
-    ...[...states, ...namesOf(model.controls)].map(symbol),
-    ...changing.map(({ value }) => value.expr),
-    ...switched.map(symbol),
-  ];
-  const definitions = [...namesOf(changing), ...switched];
+  return new Map([
+    ...changing.map(({ name, value }) => [name, value.expr] as const),
+    ...switched.map((name) => [name, symbol(name)] as const),
+  ]);
+}
+
+const observerOf = memoisedByNames((system: System, free) => {
+  const { model, states } = system;
+  const changing = changingDefinitions(model);
+  const written = [...[...states, ...namesOf(model.controls)].map(symbol), ...changing.values()];
+  const definitions = [...changing.keys()];
   return { definitions, width: written.length, ...compileObserver(system, written, free) };
 });
 

@@ -11,6 +11,9 @@ export function formatNumber(value: number, digits = 4): string {
 /** A whole number with commas between its thousands, in any locale. */
 export const formatCount = (count: number): string => String(count).replace(/\B(?=(\d{3})+$)/g, ',');
 
+/** A count that is only an estimate, to two digits. */
+export const formatRoughCount = (count: number): string => formatCount(Math.round(Number(count.toPrecision(2))));
+
 export const formatPercent = (fraction: number, digits?: number): string => `${formatNumber(100 * fraction, digits)}%`;
 
 const MOST_DECIMALS = 3;

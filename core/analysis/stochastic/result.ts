@@ -1,3 +1,4 @@
+import type { OptimizeResult } from '../../control/result';
 import type { Diagnostic } from '../../diagnostics/diagnostic';
 import type { ScenarioOptions } from '../../model/scenario';
 import type { Series } from '../../simulation/result';
@@ -15,7 +16,14 @@ export interface StochasticOptions extends ScenarioOptions {
   method?: Method;
   /** True applies the controls and the chosen parameters that are optimal for the equations, under the strategy if any. */
   optimal?: boolean;
+  /** What `optimize` gave for the same strategy, without `every`. It is applied, and nothing is solved again. */
+  optimum?: SolvedOptimum;
 }
+
+export type SolvedOptimum = Pick<
+  OptimizeResult,
+  'strategy' | 'optimised' | 'time' | 'controls' | 'chosen' | 'warnings'
+>;
 
 /** Along `time`: the 2.5%, 25%, 50%, 75% and 97.5% points over the runs. */
 export interface RunQuantiles {
@@ -52,9 +60,11 @@ export interface StochasticResult {
   reactions: { name: string; rate: string; changes: Record<string, number> }[];
   strategy?: string;
   optimal: boolean;
+  /** With `optimal`: the value of each constant in `choose`. */
+  chosen?: Record<string, number>;
   time: number[];
   dates?: string[];
-  /** Compartments and the definitions that change, then each array's total, under a name such as `sum(i, I[i])`. */
+  /** Compartments, controls and the definitions that change, then each array's total, under a name such as `sum(i, I[i])`. */
   mean: Series;
   sd: Series;
   quantiles: Record<string, RunQuantiles>;

@@ -16,7 +16,8 @@ import { readQuantity, termsOf } from '../quantity';
 import { cautionsOfR0 } from '../reproduction/r0';
 import { reproductionOf } from '../reproduction/r0-value';
 import { planAcceptability } from './acceptability';
-import { emptyPlan, ensembleOf, runEnsembles, runEnsemblesOn, type Context, type Plan } from './ensemble';
+import { runBatches, runBatchesOn } from '../batches';
+import { emptyPlan, ensembleOf, SAMPLED_POINTS, type Context, type Plan } from './ensemble';
 import { sampleInputs } from './inputs';
 import { infectedTotal, NOTHING_OVER_TIME, planOverTime } from './over-time';
 import type { UncertaintyOptions, UncertaintyResult } from './result';
@@ -28,7 +29,7 @@ export function uncertainty(model: Model, options: UncertaintyOptions = {}): Unc
   const lacksData = [options.data, options.from, options.spread].every((option) => option === undefined);
   const from = lacksData && sourcesOf(model).includes('distributions') ? 'distributions' : options.from;
   const plan = planUncertainty(model, settingsOf(model, { ...options, from }));
-  runEnsembles(model, plan.ensembles);
+  runBatches(model, SAMPLED_POINTS, plan.ensembles);
   return plan.summarise();
 }
 
@@ -37,7 +38,7 @@ export async function uncertaintyOn(host: Host, model: Model, options: Uncertain
   const settings = settingsOf(model, options);
   const data = usesFit(settings.from) ? await readDataFile(host, model) : undefined;
   const plan = planUncertainty(model, { ...settings, data }, host.progress);
-  await runEnsemblesOn(host, model, plan.ensembles);
+  await runBatchesOn(host, model, SAMPLED_POINTS, plan.ensembles);
   return plan.summarise();
 }
 

@@ -1,4 +1,3 @@
-import path from 'node:path';
 import { Option } from 'commander';
 import { runFit, type FitOptions } from '../../analysis/fit/fit';
 import { readDataFile } from '../../analysis/fit/problem';
@@ -6,17 +5,12 @@ import { runPosterior } from '../../analysis/posterior/posterior';
 import type { PosteriorOptions } from '../../analysis/posterior/result';
 import { SAMPLINGS, SOURCES, type UncertaintyOptions } from '../../analysis/uncertainty/result';
 import { uncertaintyOn } from '../../analysis/uncertainty/uncertainty';
-import { createWorkerPool } from '../../node/worker-pool';
 import { fitBlocks } from '../../report/estimation/fit-blocks';
 import { drawsTable, posteriorBlocks } from '../../report/estimation/posterior-blocks';
 import { uncertaintyBlocks } from '../../report/estimation/uncertainty-blocks';
-import { elementsOption, parseNumber, reported, wholeNumberOption, type Command } from '../command';
+import { elementsOption, parseNumber, reported, seedOption, wholeNumberOption, type Command } from '../command';
+import { threadsOption, withThreads } from '../threads';
 import { refuseToOverwrite, write } from './export';
-
-/** Each takes its own memory. */
-const MAX_THREADS = 128;
-
-const seedOption = () => wholeNumberOption('--seed <number>', 'the seed of the random choices (default 1)');
 
 export const fitCommand: Command = {
   name: 'fit',
@@ -67,19 +61,12 @@ export const uncertaintyCommand: Command = {
     new Option('--no-sobol', 'skip the Sobol indices, which take most of the time'),
     new Option('--no-bands', 'skip the bands and the PRCC over time'),
     new Option('--acceptability', 'add the cost-effectiveness acceptability curve'),
-    wholeNumberOption('--threads <count>', 'how many threads to use (default: one for each core)'),
+    threadsOption(),
   ],
-  async run({ model, options, flags, host }) {
-    const { threads, ...own } = flags as UncertaintyOptions & { threads?: number };
-    // The worker's script is built beside the command line's.
-    const script = path.join(__dirname, 'ensemble-worker.js');
-    const pool = createWorkerPool(script, threads && Math.min(threads, MAX_THREADS));
-    const threaded = { ...host, pool: pool.size > 1 ? pool : undefined };
-    try {
-      const result = await uncertaintyOn(threaded, model, { ...own, ...options });
-      return reported(result, () => uncertaintyBlocks(result, model, own.elements));
-    } finally {
-      pool.dispose();
-    }
+  async run(invocation) {
+    const { model, options } = invocation;
+    const own = invocation.flags as UncertaintyOptions;
+    const result = await withThreads(invocation, (host) => uncertaintyOn(host, model, { ...own, ...options }));
+    return reported(result, () => uncertaintyBlocks(result, model, own.elements));
   },
 };

@@ -44,6 +44,7 @@ import {
 } from '../command';
 import { fitCommand, posteriorCommand, uncertaintyCommand } from './estimation';
 import { exportCommand } from './export';
+import { stochasticCommand } from './stochastic';
 
 function summary({ claims, diagnostics }: CheckResult): Block[] {
   const warnings = diagnostics.filter(({ severity }) => severity === 'warning').length;
@@ -274,5 +275,6 @@ export const COMMANDS: readonly Command[] = [
   fitCommand,
   posteriorCommand,
   uncertaintyCommand,
+  stochasticCommand,
   exportCommand,
 ];

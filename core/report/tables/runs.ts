@@ -23,7 +23,7 @@ const COURSE_INTERVALS = 10;
 /** More series than this make a table of the course too wide for a terminal. */
 const MAX_COLUMNS = 12;
 /** Rows that were asked for may be wider, and closer together. */
-const [MAX_ROW_COLUMNS, ROW_DIGITS] = [40, 10];
+export const [MAX_ROW_COLUMNS, ROW_DIGITS] = [40, 10];
 const TIME_DIGITS = 6;
 
 /** The index of the first maximum. */

@@ -11,6 +11,7 @@ writeFileSync(
   `const { parentPort, threadId } = require('node:worker_threads');
   parentPort.on('message', (task) => {
     if (task === 'exit') process.exit(1);
+    if (task.diagnostics) return parentPort.postMessage(task);
     while (task === 'spin');
     parentPort.postMessage(task === 'fail' ? { error: 'no good' } : { result: { square: task * task, threadId } });
   });`,
@@ -35,6 +36,12 @@ test('a failed task or a dead thread spoils no other task', async () => {
   const outcomes = await Promise.allSettled(['fail', 'exit', () => 0, 3].map((task) => pool.run(task)));
   expect(outcomes.map(({ status }) => status)).toEqual(['rejected', 'rejected', 'rejected', 'fulfilled']);
   expect(outcomes[0].reason.message).toBe('no good');
+});
+
+test('an expected error keeps its class, its code and its place', async () => {
+  const diagnostics = [{ severity: 'error', code: 'some-code', message: 'no good', line: 3 }];
+  const failure = poolOf(1).run({ error: 'no good', name: 'SolverError', diagnostics });
+  await expect(failure).rejects.toMatchObject({ name: 'SolverError', message: 'no good', diagnostics });
 });
 
 test('disposing cancels running and waiting tasks, and leaves the pool usable', async () => {

@@ -1,6 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { fit, loadModel, uncertainty } from '../../../../core';
-import { createTaskHandler, runEnsemblesOn } from '../../../../core/analysis/uncertainty/ensemble';
+import { runBatchesOn } from '../../../../core/analysis/batches';
+import { createTaskHandler } from '../../../../core/analysis/task-handler';
+import { SAMPLED_POINTS } from '../../../../core/analysis/uncertainty/ensemble';
 import { prepareStudy } from '../../../../core/analysis/uncertainty/measures';
 import { settingsOf } from '../../../../core/analysis/uncertainty/settings';
 import { planUncertainty } from '../../../../core/analysis/uncertainty/uncertainty';
@@ -207,7 +209,7 @@ test.each([1, 3])('%d threads that answer in any order give the result of one', 
     return structuredClone(handlers[turn % size](structuredClone(task)));
   };
   const plan = planUncertainty(model, settingsOf(model, options));
-  await runEnsemblesOn({ pool: { size, run }, progress: () => {} }, model, plan.ensembles, 0);
+  await runBatchesOn({ pool: { size, run }, progress: () => {} }, model, SAMPLED_POINTS, plan.ensembles, 0);
   expect(tasks).toBeGreaterThan(size);
   expect(plan.summarise()).toEqual(uncertainty(model, options));
 });
@@ -220,7 +222,7 @@ test("a thread gets the values of a model's files, also when only those have cha
     const model = loadModel(text.replace('"c":0', '"c":{"file":"c.csv"}'), { files: { 'c.csv': content } });
     const options = { of: 'X', samples: 40 };
     const plan = planUncertainty(model, settingsOf(model, options));
-    await runEnsemblesOn(host, model, plan.ensembles, 0);
+    await runBatchesOn(host, model, SAMPLED_POINTS, plan.ensembles, 0);
     expect(plan.summarise().mean).toBe(uncertainty(loadModel(text.replace('"c":0', `"c":${content}`)), options).mean);
   }
 });

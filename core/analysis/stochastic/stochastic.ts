@@ -1,0 +1,145 @@
+/** Many runs of the model as a jump process, and their statistics. */
+import { datesOf } from '../../data/calendar';
+import { atChosen } from '../../control/policies/choose';
+import { ensembleProblems as problems } from '../../diagnostics/catalogue/stochastic-runs';
+import { toDiagnostics, type Diagnostic } from '../../diagnostics/diagnostic';
+import { evaluate } from '../../expression/evaluate';
+import type { Model } from '../../model/model';
+import { createScenario, type Scenario } from '../../model/scenario';
+import { printFormula } from '../../model/selection';
+import { requireSupport } from '../../model/support';
+import { reactionsOf, type Reaction } from '../../stochastic/reactions';
+import { runBatches, runBatchesOn, type Work } from '../batches';
+import type { Host, Progress } from '../host';
+import { branchingOf } from './branching';
+import { deterministicOf } from './deterministic';
+import { chooseMethod, requireAffordable, TYPICAL_LEAPS, type Job } from './effort';
+import { NO_OUTCOMES, Outcomes } from './outcomes';
+import type { StochasticOptions, StochasticResult } from './result';
+import { RECORD, STOCHASTIC_RUNS, type RunStudy } from './runs';
+import { seriesNames } from './series';
+import { policyFor, settingsOf, timesOf } from './settings';
+import { SeriesStatistics } from './statistics';
+
+/** The numbers in a batch of records: 1 MB, which stays in the processor's cache until it is tallied. */
+const BATCH_VALUES = 2 ** 17;
+/** The effort is projected from the runs so far, as if they were at least this many: one long run proves little. */
+const LEAST_PROJECTED_RUNS = 16;
+/** Milliseconds until the first partial result, and between later ones. */
+const PARTIAL = { first: 30, later: 300 };
+/** A large model's partial results are rarer, so that the runs get this many times their time. */
+const RUNS_PER_PARTIAL = 5;
+
+export function stochastic(model: Model, options: StochasticOptions = {}): StochasticResult {
+  const { work, summarise } = planRuns(model, options);
+  runBatches(model, STOCHASTIC_RUNS, [work]);
+  return summarise();
+}
+
+/** The same result, with progress and on the host's threads. `onPartial` gets that of the runs so far, now and then. */
+export async function stochasticOn(
+  host: Pick<Host, 'pool' | 'progress'>,
+  model: Model,
+  options: StochasticOptions = {},
+  onPartial?: (result: StochasticResult) => void,
+): Promise<StochasticResult> {
+  const { work, summarise } = planRuns(model, options, host.progress);
+  let due = Date.now() + PARTIAL.first;
+  const progress: Progress = (fraction, message) => {
+    host.progress(fraction, message);
+    const began = Date.now();
+    if (!onPartial || began < due || fraction === 0 || fraction === 1) return;
+    onPartial(summarise());
+    due = Date.now() + Math.max(PARTIAL.later, RUNS_PER_PARTIAL * (Date.now() - began));
+  };
+  await runBatchesOn({ pool: host.pool, progress }, model, STOCHASTIC_RUNS, [work]);
+  return summarise();
+}
+
+/** The runs to make, and the result of those that have been received. */
+export function planRuns(model: Model, options: StochasticOptions, progress?: Progress) {
+  const settings = settingsOf(options);
+  const { runs, seed, strategy, set, every, optimal } = settings;
+  requireSupport(model, 'stochastic');
+  const given = createScenario(model, options);
+  // What can be refused is refused before an optimum is sought.
+  const read = reactionsOf(given);
+  const names = seriesNames(given.system);
+  const size = { model, runs, kinds: read.reactions.length, values: names.length * timesOf(given, every).length };
+  requireAffordable({ ...size, method: 'exact' }, 0, 0);
+
+  const { chosen, controls, warnings } = policyFor(given, settings, progress);
+  const scenario = atChosen(given, chosen);
+  const reactions = scenario === given ? read : reactionsOf(scenario);
+  const time = timesOf(scenario, every);
+  const deterministic = deterministicOf(scenario, reactions.reactions, time, controls);
+  const { method, methodNote } = chooseMethod(settings.method, deterministic, size.kinds);
+  const job: Job = { ...size, method, values: names.length * time.length };
+  requireAffordable(job, deterministic.reactions, TYPICAL_LEAPS);
+
+  const statistics = new SeriesStatistics(names, time);
+  const outcomes = model.compartments.some(({ infected }) => infected)
+    ? new Outcomes(deterministic.infectionsInRise)
+    : undefined;
+  const done = { runs: 0, reactions: 0, steps: 0 };
+  const length = RECORD.rows + job.values;
+  const work: Work<RunStudy, Float64Array> = {
+    study: { options: { strategy, set }, chosen, controls, method, seed, times: time },
+    count: runs,
+    largestBatch: Math.ceil(BATCH_VALUES / length),
+    inputBetween: (from, to) => Float64Array.of(from, to),
+    receive(_, records) {
+      for (let at = 0; at < records.length; at += length) {
+        done.reactions += records[at + RECORD.reactions];
+        done.steps += records[at + RECORD.steps];
+        const over = Math.max(++done.runs, LEAST_PROJECTED_RUNS);
+        if (done.runs <= LEAST_PROJECTED_RUNS) requireAffordable(job, done.reactions / over, done.steps / over);
+      }
+      statistics.add(records, length);
+      outcomes?.add(records, length);
+    },
+  };
+
+  const { failure } = deterministic;
+  const findings = [
+    ...reactions.findings,
+    ...(failure ? [{ range: model.range, problem: problems.noCurve(failure) }] : []),
+  ];
+  const settled = {
+    seed,
+    method,
+    methodNote,
+    reactions: reactions.reactions.map((reaction) => described(scenario, reaction)),
+    ...(strategy !== undefined && { strategy }),
+    optimal,
+    ...(optimal && { chosen }),
+    time,
+    ...datesOf(model.time.calendar, time),
+    deterministic: deterministic.series,
+    ...branchingOf(scenario, reactions),
+  };
+  const summarise = (): StochasticResult => ({
+    runs: done.runs,
+    reactionsPerRun: done.reactions / done.runs,
+    ...settled,
+    ...statistics.summarise(),
+    ...(outcomes?.summarise(done.runs) ?? NO_OUTCOMES),
+    warnings: onceEach([
+      ...scenario.warnings,
+      ...warnings,
+      ...toDiagnostics(model.text, [...findings, ...statistics.findings(model, done.runs)]),
+    ]),
+  });
+  return { work, summarise };
+}
+
+const described = ({ model, valueOf }: Scenario, { name, rate, changes }: Reaction) => ({
+  name,
+  rate: printFormula(model, rate),
+  changes: Object.fromEntries([...changes].map(([i, by]) => [model.compartments[i].name, evaluate(by, valueOf)])),
+});
+
+/** An optimum repeats its scenario's warnings. */
+const onceEach = (all: readonly Diagnostic[]): Diagnostic[] => [
+  ...new Map(all.map((each) => [`${each.range.start} ${each.message}`, each])).values(),
+];

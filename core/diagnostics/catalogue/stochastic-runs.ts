@@ -1,0 +1,37 @@
+import { formatCount, formatNumber, formatPercent, formatRoughCount } from '../../text/format-number';
+import { quotedList } from '../../text/list';
+import { error, info, warning } from '../diagnostic';
+
+export const ensembleProblems = {
+  tooMuchWork: (runs: number, reactions: number, mostRuns: number, canLeap: boolean) => {
+    const each = reactions > 0 ? ` of about ${formatRoughCount(reactions)} reactions` : '';
+    const remedies = [
+      ...(canLeap ? ['tau-leaping (--method tau)'] : []),
+      ...(mostRuns > 0
+        ? [`${reactions > 0 ? 'at most' : 'far fewer than'} ${formatCount(mostRuns)} runs (--runs)`]
+        : []),
+      'a shorter time',
+    ];
+    return error(
+      'runs-too-long',
+      `${formatCount(runs)} run${runs === 1 ? '' : 's'}${each} would take too long. Use ${remedies.join(', or ')}.`,
+    );
+  },
+  notOptimised: (strategy: string, names: readonly string[]) =>
+    warning(
+      'strategy-not-optimised',
+      `The strategy "${strategy}" leaves ${quotedList(names)} to be optimised, but these runs use the baseline, as "simulate" does. Ask for the optimal control (--optimal) to apply it.`,
+    ),
+  undefinedInRuns: (name: string, count: number, runs: number, time: number) =>
+    warning(
+      'undefined-in-runs',
+      `"${name}" has no finite value in some runs: in ${formatCount(count)} of ${formatCount(runs)} at t = ${formatNumber(time)}. At each time, its mean, sd and quantiles are over the runs in which it has one.`,
+    ),
+  coarseQuantiles: (fraction: number) =>
+    info(
+      'coarse-quantiles',
+      `With so many rows and series, a quantile may be off by ${formatPercent(fraction, 2)} of the range of the runs. Means and sds are not affected. For finer ones take a longer step (--every).`,
+    ),
+  noCurve: (reason: string) =>
+    warning('no-deterministic-curve', `The runs have no deterministic curve beside them. ${reason}`),
+};
