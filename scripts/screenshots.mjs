@@ -54,6 +54,13 @@ async function takeAll(app) {
   await app.page.locator('.quick-input-list').getByText('boarding-school.csv').click();
   await panel.find('.setup .chart svg').waitFor();
   await shoot(app, 'fit-to-data', 'iframe.webview.ready');
+
+  await panel.focusEditor();
+  await app.open('school-outbreak.epi.json');
+  await app.command('Episweep: Show Stochastic Runs');
+  await panel.lines('runs');
+  await panel.settled();
+  await shoot(app, 'stochastic', 'iframe.webview.ready');
 }
 
 await main(async () => {

@@ -117,11 +117,13 @@ export class Page {
   private showStatus({ status, file }: ModelState): void {
     const show = () => {
       this.status.update({ status, file, hasContent: this.content !== null });
-      const shown = file === 'deleted' ? 'failed' : status;
+      const isSharpening = status === 'working' && this.content?.isPartial;
+      const shown = file === 'deleted' ? 'failed' : isSharpening ? 'sharpening' : status;
       if (this.main.dataset.status !== shown) this.main.dataset.status = shown;
     };
     clearTimeout(this.statusTimer);
-    if (status === 'working' && this.content) this.statusTimer = window.setTimeout(show, QUICK_JOB_MS);
+    if (status === 'working' && this.content && !this.content.isPartial)
+      this.statusTimer = window.setTimeout(show, QUICK_JOB_MS);
     else show();
   }
 

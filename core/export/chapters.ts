@@ -49,7 +49,8 @@ export const isLarge = (model: Model): boolean =>
 
 /** Every chapter that applies, or for a large model those that solve it only once. */
 export async function allChaptersOf(model: Model, request: ChapterRequest): Promise<Chapter[]> {
-  const views = viewsFor(model);
+  const isFilledIn = ({ id }: View) => Object.keys(request.choices[id] ?? {}).length > 0;
+  const views = viewsFor(model).filter((view) => !view.isOnRequest || isFilledIn(view));
   const omitted = isLarge(model) ? views.filter((view) => VIEWS.includes(view)) : [];
   const kept = views.filter((view) => !omitted.includes(view));
   const chapters = await chaptersOf(model, kept, request);

@@ -141,7 +141,7 @@ async function itemsFor(model: Model, format: 'csv' | 'svg', wanted: string, req
   const found = owners.length > 0 ? ofChapters(await chaptersOf(model, owners, request)) : main();
   const items = found.items.filter(({ name }) => name === wanted);
   if (items.length > 0) return { ...found, items };
-  const names = (await all()).items.map(({ name }) => name);
+  const names = (owners.some(({ isOnRequest }) => isOnRequest) ? found : await all()).items.map(({ name }) => name);
   throw new UsageError(
     `The model has no ${format === 'csv' ? 'table' : 'figure'} "${wanted}". It has: ${names.join(', ')}.`,
   );

@@ -89,7 +89,7 @@ export function inPaperOrder(chapters: readonly Chapter[], scenario: Scenario): 
       problem.length > 0 ? [...problem, ...existenceBlocks(scenario, ROOM.page), ...conditions] : [],
     ),
     ...made('overview', 'Results', results),
-    ...whole('optimality', 'policies', 'compare'),
+    ...whole('optimality', 'policies', 'compare', 'stochastic'),
   ];
   const placed = new Set(['derivation', ...ordered.map(({ id }) => id)]);
   return [...ordered, ...chapters.filter(({ id }) => !placed.has(id))];

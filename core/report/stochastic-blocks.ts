@@ -1,6 +1,7 @@
 /** Stochastic runs as blocks: the chances in words, then the runs over time, their outcomes, and the reactions. */
 import type { RunDistribution, StochasticResult } from '../analysis/stochastic/result';
 import { distinct } from '../collections';
+import { isError } from '../diagnostics/diagnostic';
 import { bareName } from '../model/arrays';
 import type { Model } from '../model/model';
 import { totalOf } from '../model/selection';
@@ -26,6 +27,7 @@ const SMALL_HEIGHT = 110;
 export function stochasticBlocks(model: Model, result: StochasticResult, shown?: string): Block[] {
   const { runs, seed, methodNote, branchingNote, extinct } = result;
   return [
+    ...(isDoubtful(result) ? [paragraph(ONE_READING, 'warning')] : []),
     ...(extinct === null ? [paragraph(NO_INFECTED)] : [eliminationOf(model, result, extinct), minorOutbreakOf(result)]),
     ...(extinct !== null && result.branching !== null && branchingNote ? [paragraph(branchingNote)] : []),
     paragraph(`${formatCount(runs)} ${runs === 1 ? 'run' : 'runs'} with seed ${seed}. ${methodNote}`),
@@ -38,13 +40,17 @@ export function stochasticBlocks(model: Model, result: StochasticResult, shown?:
 const NO_INFECTED =
   'No compartment is marked "infected": true, so there is no chance of extinction, final size or peak to give.';
 
-const isDoubtful = ({ warnings }: StochasticResult): boolean => warnings.some(({ severity }) => severity !== 'info');
+const ONE_READING =
+  'The file does not settle the reactions, so these figures hold for one reading of it. The warnings say which, and how to write it.';
+const NO_DIVIDE = 'The runs do not divide clearly into minor and major outbreaks, so they give no share to compare.';
+
+const OF_READING = ['net-rate', 'unsettled-reaction', 'empty-source', 'not-a-count'];
+const isDoubtful = ({ warnings }: StochasticResult): boolean => warnings.some(({ code }) => OF_READING.includes(code));
 
 /** "83% of runs" and "80 to 85%", with a decimal where whole numbers would blur the interval. */
 function shareInWords(fraction: number, [low, high]: [number, number]): [string, string] {
   const decimals = high - low < 0.03 ? 1 : 0;
-  // Wilson's interval reaches 0 or 1 where the share does, but for rounding.
-  const ends = [fraction === 0 ? 0 : low, fraction === 1 ? 1 : high].map((end) => formatChance(end, decimals));
+  const ends = [low, high].map((end) => formatChance(end, decimals));
   return [`${formatChance(fraction, decimals)} of runs`, `${ends[0].replace('%', '')} to ${ends[1]}`];
 }
 
@@ -53,16 +59,14 @@ function eliminationOf(model: Model, result: StochasticResult, extinct: number):
   const [share, interval] = shareInWords(extinct, extinctInterval ?? [0, 1]);
   const end = dates?.at(-1) ?? `t = ${formatNumber(time[time.length - 1], 6)}`;
   const named = model.strategies.find(({ name }) => name === strategy);
-  const policy = optimal
-    ? `The optimal control${named ? ` of "${named.name}"` : ''}`
-    : named && `The strategy "${named.name}"`;
+  const solved = result.warnings.some(isError) ? 'The last iterate, not optimal,' : 'The optimal control';
+  const policy = optimal ? `${solved}${named ? ` of "${named.name}"` : ''}` : named && `The strategy "${named.name}"`;
   const meaning = [
     policy
       ? `${policy} eliminates in ${share} (${interval}): nobody is infected at the end, ${end}.`
       : `Nobody is infected at the end, ${end}, in ${share} (${interval}).`,
     'Brackets hold 95% intervals.',
     minor && extinct > minor.fraction && 'This counts outbreaks that have run their course.',
-    !optimal && named && named.controls.length + named.choose.length > 0 && 'Nothing in the strategy is optimised.',
   ];
   const tone = isDoubtful(result) ? 'warning' : 'neutral';
   return headline('extinct', policy ? 'Eliminates in' : 'Dies out in', share, meaning.filter(Boolean).join(' '), tone);
@@ -75,7 +79,7 @@ function minorOutbreakOf(result: StochasticResult): Headline {
     headline('minor', 'Chance of a minor outbreak', value, meaning.join(' ').trim(), tone);
   const [share, interval] = minor ? shareInWords(minor.fraction, minor.interval) : [];
   const infections = `${formatCount(minor?.mostInfections ?? 0)} new infection${minor?.mostInfections === 1 ? '' : 's'}`;
-  const simulated = minor ? `In ${share} (${interval}) the infection died out after at most ${infections}.` : '';
+  const simulated = minor ? `In ${share} (${interval}) the infection died out after at most ${infections}.` : NO_DIVIDE;
   if (branching === null) return said(share ?? 'not known', simulated, branchingNote);
   // A power such as (1/R0)^1000 underflows to 0.
   return said(formatChance(Math.max(branching, Number.MIN_VALUE), 1), 'By the branching process.', simulated);
@@ -171,7 +175,7 @@ function outcomes({ time }: Model, { finalSize, peak, timeToExtinction }: Stocha
   ];
 }
 
-export function reactionTable(id: string, caption: string, reactions: StochasticResult['reactions']): TableBlock[] {
+function reactionTable(id: string, caption: string, reactions: StochasticResult['reactions']): TableBlock[] {
   const signed = ([name, change]: [string, number]) => `${name} ${change > 0 ? '+' : ''}${formatNumber(change)}`;
   const rows = reactions.map(({ name, rate, changes }) => [name, rate, Object.entries(changes).map(signed).join(', ')]);
   return table(id, caption, ['reaction', 'rate', 'changes'], rows);

@@ -24,6 +24,8 @@ export interface ViewRequest {
   /** What the user entered, by input id. An entry may be missing, or left over from another model. */
   choices: Readonly<Record<string, string>>;
   host: Host;
+  /** Shows what is known so far, where someone is watching. */
+  preview?: (content: ViewContent) => void;
 }
 
 export interface ViewContent {
@@ -32,6 +34,8 @@ export interface ViewContent {
   diagnostics?: readonly Diagnostic[];
   /** Why there is no result, from a view that keeps its fields instead of throwing. */
   failure?: string;
+  /** A preview that holds for the present values, and that the rest of the job only sharpens. */
+  isPartial?: boolean;
   /** The form that the panel's Fit tab shows in place of a fit. */
   setup?: FitSetup;
 }
@@ -42,5 +46,7 @@ export interface View {
   title: string;
   /** Whether a report includes it. The panel shows it anyway, and it then says what the model lacks. */
   appliesTo(model: Model): boolean;
+  /** A whole report has it only if the user has filled in its fields. Its tables and figures can be asked for by name. */
+  isOnRequest?: boolean;
   render(model: Model, request: ViewRequest): ViewContent | Promise<ViewContent>;
 }

@@ -5,11 +5,13 @@ import type { Ending } from '../jobs/worker-lane';
 /** These say that an analysis does not apply to a model. Opening its tab shows no fault in the file. */
 const NOT_APPLICABLE = new Set<string>([
   'depends-on-time',
+  'fractions',
   'no-controls',
   'no-infected',
   'no-objective',
   'nothing-to-compare',
   'nothing-uncertain',
+  'runs-too-long',
 ]);
 
 function diagnosticsOf(ending: Ending<Drawn>): readonly Diagnostic[] {

@@ -164,7 +164,7 @@ export class Session {
     const { results, workers } = this.services;
     const job: Promise<Ending<Drawn>> = isMainTab(tab)
       ? results.solve(document, { run, view, references }, { onProgress, onPreview })
-      : workers.analysis.run({ kind: 'view', run, view }, { key: ANALYSIS_KEY, onProgress, readFile });
+      : workers.analysis.run({ kind: 'view', run, view }, { key: ANALYSIS_KEY, onProgress, onPreview, readFile });
     result.job = job.then((ending) => {
       if (ending.type === 'done') show(ending.outcome.content);
       if (turn === result.turn) {

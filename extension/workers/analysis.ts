@@ -17,7 +17,7 @@ const views = [diagramView, ...VIEWS.map((view) => (view.id === FIT_TAB ? withFi
 const models = new Recent<Model>(3);
 const pool = createWorkerPool(path.join(__dirname, 'ensemble.js'));
 
-serve<AnalysisJob, AnalysisOutcome>(async (job, { progress, readFile }) => {
+serve<AnalysisJob, AnalysisOutcome>(async (job, { progress, preview, readFile }) => {
   if (job.kind === 'tabs') return { tabs: views.map(({ id, title }) => ({ id, title })) };
   const { options } = job.run;
   const view = views.find(({ id }) => id === job.view.id);
@@ -25,7 +25,7 @@ serve<AnalysisJob, AnalysisOutcome>(async (job, { progress, readFile }) => {
   const model = models.obtain(keyOfSource(job.run), () => reloadModel(job.run));
   const host: Host = { readFile, pool, progress: (fraction, message) => progress({ fraction, message }) };
   try {
-    const request = { options, choices: job.view.choices, host };
+    const request = { options, choices: job.view.choices, host, preview };
     return { content: await withNeededTerms(model, (expanded) => view.render(expanded, request)) };
   } catch (error) {
     // What the job left in the pool would hold up the next.

@@ -37,6 +37,7 @@ import { derivationFor } from './derivation';
 import { Form, withForm } from './form';
 import { policiesView } from './policies';
 import { posteriorView } from './posterior';
+import { stochasticView } from './stochastic';
 
 const hasInfected = ({ compartments }: Model): boolean => compartments.some(({ infected }) => infected);
 
@@ -244,5 +245,6 @@ export const VIEWS: readonly View[] = [
   fitView,
   posteriorView,
   uncertaintyView,
+  stochasticView,
   derivationFor('panel'),
 ];

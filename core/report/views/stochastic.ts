@@ -1,0 +1,69 @@
+import type { Host } from '../../analysis/host';
+import type { StochasticOptions, StochasticResult } from '../../analysis/stochastic/result';
+import { stochasticOn } from '../../analysis/stochastic/stochastic';
+import type { Model } from '../../model/model';
+import { createScenario } from '../../model/scenario';
+import { reactionsOf } from '../../stochastic/reactions';
+import { METHODS } from '../../stochastic/sampler';
+import { hasControlProblem, sharedOptimum } from '../main/solve';
+import { plottedNames, RUNS_SECTION, stochasticBlocks } from '../stochastic-blocks';
+import type { View, ViewContent, ViewRequest } from '../view';
+import { Form, withForm } from './form';
+
+/** Choosing another series to plot does not make the runs again. */
+const lastRuns = new WeakMap<Model, { key: string; result: StochasticResult }>();
+
+function optionsOf(model: Model, options: ViewRequest['options'], form: Form): StochasticOptions {
+  const scenario = createScenario(model, options);
+  // A strategy that names controls does nothing until they are optimised.
+  const usual = scenario.strategy ? 'optimal' : 'baseline';
+  const optimal =
+    hasControlProblem(scenario) && form.choice('controls', 'Controls', ['baseline', 'optimal'], usual) === 'optimal';
+  const runs = form.number('runs', 'Runs', 1000);
+  const seed = form.number('seed', 'Seed', 1);
+  const method = form.choice('method', 'Method', ['automatic', ...METHODS]);
+  return { ...options, optimal, runs, seed, method: method === 'automatic' ? undefined : method };
+}
+
+/** The optimum is kept from one seed, method or number of runs to the next. */
+function withOptimum(model: Model, options: StochasticOptions, { progress }: Host): StochasticOptions {
+  if (!options.optimal) return options;
+  const scenario = createScenario(model, options);
+  // A model that has no runs is refused before the solve.
+  reactionsOf(scenario);
+  const onIteration = () => progress(0, 'Solving the optimal control');
+  return { ...options, optimum: sharedOptimum(scenario, { onIteration }) };
+}
+
+function contentOf(model: Model, result: StochasticResult, choices: ViewRequest['choices']): ViewContent {
+  const form = new Form(choices);
+  const names = plottedNames(model, result);
+  const shown = names.length > 1 ? form.name('series', 'Show', model, names) : undefined;
+  return {
+    inputs: form.inputs.map((input) => ({ ...input, section: RUNS_SECTION })),
+    blocks: stochasticBlocks(model, result, shown),
+    diagnostics: result.warnings,
+  };
+}
+
+export const stochasticView: View = {
+  id: 'stochastic',
+  title: 'Stochastic runs',
+  appliesTo: ({ delays }) => delays.length === 0,
+  isOnRequest: true,
+  render: withForm(async (model, { options, choices, host, preview }, form) => {
+    const settings = optionsOf(model, options, form);
+    const key = JSON.stringify(settings);
+    const show = (sofar: StochasticResult) => {
+      const content = contentOf(model, sofar, choices);
+      preview?.({ ...content, inputs: [...form.inputs, ...content.inputs], isPartial: true });
+    };
+    const run = () => stochasticOn(host, model, withOptimum(model, settings, host), preview && show);
+    const last = lastRuns.get(model);
+    const result = last?.key === key ? last.result : await run();
+    lastRuns.set(model, { key, result });
+    const { inputs, ...content } = contentOf(model, result, choices);
+    form.inputs.push(...inputs);
+    return content;
+  }),
+};
