@@ -3,6 +3,7 @@ import type { StochasticOptions, StochasticResult } from '../../analysis/stochas
 import { stochasticOn } from '../../analysis/stochastic/stochastic';
 import type { Model } from '../../model/model';
 import { createScenario } from '../../model/scenario';
+import { requireSupport, unsupported } from '../../model/support';
 import { reactionsOf } from '../../stochastic/reactions';
 import { METHODS } from '../../stochastic/sampler';
 import { hasControlProblem, sharedOptimum } from '../main/solve';
@@ -30,6 +31,7 @@ function withOptimum(model: Model, options: StochasticOptions, { progress }: Hos
   if (!options.optimal) return options;
   const scenario = createScenario(model, options);
   // A model that has no runs is refused before the solve.
+  requireSupport(model, 'stochastic');
   reactionsOf(scenario);
   const onIteration = () => progress(0, 'Solving the optimal control');
   return { ...options, optimum: sharedOptimum(scenario, { onIteration }) };
@@ -49,7 +51,7 @@ function contentOf(model: Model, result: StochasticResult, choices: ViewRequest[
 export const stochasticView: View = {
   id: 'stochastic',
   title: 'Stochastic runs',
-  appliesTo: ({ delays }) => delays.length === 0,
+  appliesTo: (model) => !unsupported(model, 'stochastic'),
   isOnRequest: true,
   render: withForm(async (model, { options, choices, host, preview }, form) => {
     const settings = optionsOf(model, options, form);
