@@ -95,7 +95,9 @@ const types = { name: 'types', entry: 'core/index.ts' };
 
 function targetsNamed(word) {
   const all = [...bundles, schema];
-  const found = all.filter(({ name }) => name === word || name.startsWith(`${word}/`));
+  // The command line cannot run a long job without the script of its threads.
+  const names = word === 'cli' ? [word, 'ensemble-worker'] : [word];
+  const found = all.filter(({ name }) => names.includes(name) || name.startsWith(`${word}/`));
   if (found.length > 0) return found;
   throw new ScriptError(`Nothing to build is called "${word}". There are: ${all.map(({ name }) => name).join(', ')}.`);
 }
