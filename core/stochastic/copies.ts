@@ -5,10 +5,10 @@
  */
 import { divides } from '../algebra/factorise';
 import { combine, negated, numberOf, over, times, type Term } from '../algebra/terms';
-import { cached, groupBy } from '../collections';
+import { cached, distinct, groupBy } from '../collections';
 import { reactionProblems as problems } from '../diagnostics/catalogue/reactions';
 import { multiply, ONE, subtract, type Expr } from '../expression/expression';
-import type { RateTerm } from '../flows/rate-terms';
+import type { Kinetics, RateTerm } from '../flows/rate-terms';
 import { isSame } from '../flows/values';
 import { write } from '../flows/written-rates';
 import { connectedComponents, graphOf } from '../numerics/graph';
@@ -19,7 +19,7 @@ export function withCopiesJoined(drafting: Drafting, drafts: readonly Draft[]): 
   const { counters } = drafting.graph;
   const candidates = drafts.filter(
     ({ changes, declared }) =>
-      changes.size === 1 && (!declared || (!declared.changes && counters.has([...changes.keys()][0]))),
+      changes.size === 1 && (!declared || (!declared.isComplete && counters.has([...changes.keys()][0]))),
   );
   if (candidates.length === 0) return [...drafts];
   const joiner = new Joiner(drafting, drafts);
@@ -42,12 +42,15 @@ interface Copy {
 class Joiner {
   readonly drafts: Draft[];
   private readonly terms = new Map<Expr, RateTerm[]>();
+  private readonly reported = new Set<Draft>();
+  private readonly byKinetics = new Map<Kinetics, Set<Draft>>();
 
   constructor(
     private readonly drafting: Drafting,
     drafts: readonly Draft[],
   ) {
     this.drafts = [...drafts];
+    for (const draft of drafts) for (const alike of this.alikeTo(draft)) alike.add(draft);
   }
 
   join(draft: Draft): void {
@@ -56,12 +59,16 @@ class Joiner {
     const [[compartment, change]] = draft.changes;
     const isCounter = drafting.graph.counters.has(compartment);
     const left = new Map(this.termsOf(draft).map((term) => [term.key, term]));
-    const copy: Copy = { draft, compartment, change, left, joined: [], isCertain: isCounter };
+    const isCertain = isCounter && (!draft.declared || [...left.values()].every(isTelling));
+    const copy: Copy = { draft, compartment, change, left, joined: [], isCertain };
     const hosts = this.hostsOf(copy);
     if (hosts.length === 0) return;
     this.joinWhole(copy, hosts);
     for (const host of this.hostsOf(copy)) this.joinPart(copy, host);
     if (isCounter) for (const group of this.groupsOf(this.hostsOf(copy))) this.joinMultiple(copy, group);
+    // A contact's rate is no accident, though it may fit no reaction.
+    const isContact = [...left.values()].some(({ kinetics }) => kinetics.reactants.length > 1);
+    if (isCounter && isContact) this.reportApart(copy, this.hostsOf(copy), ONE);
     if (copy.joined.length === 0) return;
 
     const rest = left.size > 0 ? [{ ...draft, rate: this.write([...left.values()]) }] : [];
@@ -80,7 +87,7 @@ class Joiner {
     const open = [...left.values()].filter(({ kinetics }) => kinetics.factors.length > 0);
     const kinetics = new Set(open.map((term) => term.kinetics));
     const borrowed = new Set(open.filter(isBorrowed).map((term) => term.kinetics));
-    return this.drafts.filter((host) => {
+    return distinct([...kinetics].flatMap((each) => [...(this.byKinetics.get(each) ?? [])])).filter((host) => {
       const moved = [...host.changes.keys()];
       if (moved.includes(compartment) || moved.every((i) => counters.has(i))) return false;
       const isFlow = counters.has(compartment) || moved.length > 1 || host.declared !== undefined;
@@ -141,12 +148,8 @@ class Joiner {
     if (ratios.length === 0) return;
     const ratio = this.write(ratios);
     const value = drafting.valueOf(ratio);
-    const weighted = (host: Draft) => new Map([...host.changes, [copy.compartment, multiply(ratio, copy.change)]]);
     if (copy.draft.declared || value < 0 || (value > 1 && !isFixed(drafting, ratio))) {
-      const flows = drafting.written(group.map((host) => ({ ...host, changes: weighted(host) })));
-      const problem = problems.apart(drafting.nameOf(copy.compartment), drafting.label(group[0]), flows);
-      if (!drafting.findings.some(({ range }) => range === copy.draft.range))
-        drafting.report(copy.draft.range, problem);
+      this.reportApart(copy, group, ratio);
       return;
     }
     take(copy, ratios.flatMap(scaled));
@@ -155,6 +158,16 @@ class Joiner {
       if (value > 1) this.attach(copy, host, host.rate, { weight: ratio });
       else this.attach(copy, host, multiply(ratio, host.rate), { rest: multiply(subtract(ONE, ratio), host.rate) });
     }
+  }
+
+  private reportApart({ draft, compartment, change }: Copy, hosts: readonly Draft[], weight: Expr): void {
+    const { drafting } = this;
+    if (hosts.length === 0 || this.reported.has(draft)) return;
+    this.reported.add(draft);
+    const flows = drafting.written(
+      hosts.map((host) => ({ ...host, changes: new Map([...host.changes, [compartment, multiply(weight, change)]]) })),
+    );
+    drafting.report(draft.range, problems.apart(drafting.nameOf(compartment), drafting.label(hosts[0]), flows));
   }
 
   /** The host moves the copy too at `rate`, and goes on without it at the `rest`. */
@@ -167,6 +180,13 @@ class Joiner {
 
   private replace(old: Draft, drafts: readonly Draft[]): void {
     this.drafts.splice(this.drafts.indexOf(old), 1, ...drafts);
+    for (const alike of this.alikeTo(old)) alike.delete(old);
+    for (const draft of drafts) for (const alike of this.alikeTo(draft)) alike.add(draft);
+  }
+
+  /** For each of its kinetic factors, the reactions that have it. */
+  private alikeTo(draft: Draft): Set<Draft>[] {
+    return this.termsOf(draft).map(({ kinetics }) => cached(this.byKinetics, kinetics, () => new Set<Draft>()));
   }
 
   private termsOf({ rate }: Draft): RateTerm[] {

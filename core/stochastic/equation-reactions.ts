@@ -1,5 +1,5 @@
 /** The reactions behind `equations`: the flows of their graph, with a warning wherever other reactions would fit too. */
-import { numberOf } from '../algebra/terms';
+import { negated, numberOf } from '../algebra/terms';
 import { printDerived } from '../algebra/write';
 import { distinct, groupBy, memoised } from '../collections';
 import { reactionProblems as problems } from '../diagnostics/catalogue/reactions';
@@ -9,6 +9,7 @@ import { flowGraphOf, rateOf, ratioOf, type Flow, type FlowGraph } from '../flow
 import { isPerCapita, type RateTerm, type Summand } from '../flows/rate-terms';
 import { constantOf } from '../flows/rates';
 import { isSame } from '../flows/values';
+import { write } from '../flows/written-rates';
 import type { Model } from '../model/model';
 import { MINUS_ONE, move, type Draft, type Drafting } from './drafts';
 
@@ -50,7 +51,10 @@ export function equationReactions(drafting: Drafting): Draft[] {
 function draftsOf(drafting: Drafting, graph: FlowGraph, flow: Flow): Draft[] {
   const { from, to, ratio } = flow;
   const { compartments, range: whole } = graph.model;
-  const rate = rateOf(graph, flow);
+  const written = rateOf(graph, flow);
+  // A death that leads its equation would read -(-μ·I).
+  const isTurned = to === undefined && written.kind === 'negate';
+  const rate = isTurned ? write(graph.equations, flow.terms.map(negated)) : written;
   const range = compartments[to ?? from ?? 0].equation?.range ?? whole;
   const draft: Draft = { rate, changes: move(from, to), isInfection: infects(flow), range };
   if (!ratio || from === undefined || to === undefined) return [draft];

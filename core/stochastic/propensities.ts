@@ -94,6 +94,7 @@ function isNetGrowth(drafting: Drafting, { rate, changes }: Draft, all: readonly
   const [i] = changes.keys();
   const own = drafting.termsOf(rate).filter(({ kinetics }) => kinetics.linearIn === i);
   const positive = own.filter((term) => !drafting.areNegative([term]));
+  if (positive.length === 0) return false;
   const isTaken = ({ key }: RateTerm) =>
     all.some(
       (other) =>
@@ -141,14 +142,20 @@ function negativeAmong(drafting: Drafting, drafts: readonly Draft[], all: readon
     ratesAt(t, state, rates);
     return suspects.filter((_, k) => rates[k] < ROUNDING);
   };
-  // Births and deaths may take a population anywhere. Other rates, such as β·S·I·(1 − I/N), are written for its usual size.
-  const isVital = (draft: Draft) => draft.changes.size === 1 || drafting.ends(draft, -1).length === 0;
+  // Crowding is tried at any size. Other rates, such as μ·(N − p·I), are written for the population's usual size.
+  const crowding = new Set(
+    suspects.filter((draft) => {
+      const subtracted = drafting.subtractedIn(drafting.termsOf(draft.rate));
+      const isVital = draft.changes.size === 1 || drafting.ends(draft, -1).length === 0;
+      return isVital && subtracted.some((i) => draft.changes.has(i));
+    }),
+  );
   for (let k = 0; k < PROBES; k++) {
     // Steps of the golden ratio fall in with no season.
     const t = start + (end - start) * ((k * GOLDEN_RATIO) % 1);
     for (const draft of negativeAt(t, lattice.initial)) [ever, atStart].forEach((set) => set.add(draft));
     for (const draft of negativeAt(t, draw(false))) ever.add(draft);
-    for (const draft of negativeAt(t, draw(true))) if (isVital(draft)) ever.add(draft);
+    for (const draft of negativeAt(t, draw(true))) if (crowding.has(draft)) ever.add(draft);
   }
   return { ever, atStart };
 }

@@ -110,13 +110,15 @@ function hiddenType(scenario: Scenario, reactions: readonly Reaction[], state: F
   const isInfectious = (present: readonly number[]) =>
     filledFrom(new Set(present)).some((i) => compartments[i].infected);
   if (isInfectious([])) return notes.imported();
+  const used = symbolsOf(rates);
+  if (!compartments.some(({ name }, i) => isSeed(i) && used.has(name))) return undefined;
   const filled = new Set(compartments.flatMap(({ infected }, i) => (infected ? i : [])));
   for (let known = 0; known < filled.size;) {
     known = filled.size;
     for (const i of filledFrom(filled).filter(isSeed)) filled.add(i);
   }
   const seeds = [...filled].filter(isSeed);
-  const hidden = isInfectious(seeds) ? seeds.find((i) => isInfectious([i])) : undefined;
+  const hidden = seeds.length > 0 && isInfectious(seeds) ? seeds.find((i) => isInfectious([i])) : undefined;
   return hidden === undefined ? undefined : notes.hidden(compartments[hidden].name);
 }
 

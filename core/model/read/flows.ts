@@ -67,7 +67,12 @@ export function readFlows(reader: FormulaReader, written: WrittenFlow): Flow[] {
   const templates = isMove
     ? { from: from?.template, to: to?.template }
     : { changes: ends.map(({ template, change }) => [template, read(change, 'constant', bindings[0])] as const) };
-  const shared = { range, description: description?.value, ...(isIndexed && { template: { ...templates, indices } }) };
+  const shared = {
+    range,
+    description: description?.value,
+    ...(fields.changes && { isComplete: true }),
+    ...(isIndexed && { template: { ...templates, indices } }),
+  };
   return bindings.flatMap((binding): Flow | [] => {
     const elements = ends.flatMap(({ value, key }) => (key ? (selected(key, binding, names) ?? []) : value));
     if (elements.length < ends.length) return [];

@@ -105,6 +105,13 @@ describe('ordinary models, without a warning', () => {
       { S: '-beta*S*I + d*(K - S - I)', I: 'beta*S*I - g*I' },
       ['I →', 'S → I*', '→ S'],
     ],
+    [
+      'infected newborns',
+      { S: 500, 'I*': 5 },
+      { S: 'mu*K - p*mu*I - beta*S*I - mu*S', I: 'p*mu*I + beta*S*I - (g + mu)*I' },
+      ['I →', 'S →', 'S → I*', '→ I*', '→ S'],
+    ],
+    ['pairs whose singles have no name', { X: 0 }, [['', 'X', 'u*(100 - 2*X)*(99 - 2*X)']], ['→ X']],
     ['births and deaths', { X: 10 }, { X: 'b*X - d*X' }, ['X →', '→ X']],
     [
       'a remainder that dies',
@@ -175,6 +182,14 @@ describe('counters', () => {
   ])('at %s do so as an equation or as a flow', (rate, names) => {
     expect(counting(rate)).toMatchObject({ names, codes: [] });
     expect(read(modelOf(P, SEIC, [...SEIR_FLOWS, ['', 'C', rate]]))).toMatchObject({ names, codes: [] });
+  });
+
+  it('stay apart where their changes are given', () => {
+    const flows = [
+      { from: 'X', rate: 'g*X' },
+      { changes: { C: 1 }, rate: 'g*X' },
+    ];
+    expect(read(withFlows({ X: 10, C: 0 }, flows))).toMatchObject({ names: ['X →', '→ C'], codes: [] });
   });
 
   it('count a fraction by chance, and a multiple by weight', () => {
