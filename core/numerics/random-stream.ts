@@ -10,6 +10,9 @@ function mixed(bits: number): number {
   return bits ^ (bits >>> 16);
 }
 
+/** Variates are made in blocks, so that drawing one is short enough to be inlined. Otherwise V8 would box each. */
+const BLOCK = 64;
+/** The first variates of a stream, which are left out while the state is mixed. */
 const WARM_UP = 8;
 
 /** Marsaglia and Tsang's ziggurat (2000): layers of one area that cover e^−x. The lowest includes the tail. */
@@ -23,8 +26,11 @@ for (let k = 2; k < LAYERS; k++) WIDTHS[k] = -Math.log(Math.exp(-WIDTHS[k - 1]) 
 const HEIGHTS = WIDTHS.map((width) => Math.exp(-width));
 
 export class RandomStream {
-  /** A typed array, since a field holds only 31 bits of an integer without a box in some engines. */
   private readonly words = new Int32Array(4);
+  private readonly uniforms = new Float64Array(BLOCK);
+  private readonly exponentials = new Float64Array(BLOCK);
+  private nextUniform = BLOCK;
+  private nextExponential = BLOCK;
 
   constructor(seed = 0, index = 0) {
     this.reset(seed, index);
@@ -37,39 +43,68 @@ export class RandomStream {
     words[1] = mixed(words[0] + mixed(index | 0));
     words[2] = mixed(words[1] + mixed(Math.floor(seed / 2 ** 32) | 0));
     words[3] = 1;
-    for (let k = 0; k < WARM_UP; k++) this.uniform();
+    this.fill(this.uniforms);
+    this.nextUniform = WARM_UP;
+    this.nextExponential = BLOCK;
   }
 
   /** Strictly between 0 and 1, with 52 random bits: fewer would never pick a reaction that is rare among the others. */
   uniform(): number {
-    const { words } = this;
-    const a = words[0];
-    const b = words[1];
-    const c = words[2];
-    const count = words[3];
-    // Two steps of the generator, with one reading and one writing of the state.
-    const high = (a + b + count) | 0;
-    const nextB = (c + (c << 3)) | 0;
-    const nextC = (((c << 21) | (c >>> 11)) + high) | 0;
-    const low = ((b ^ (b >>> 9)) + nextB + count + 1) | 0;
-    words[0] = nextB ^ (nextB >>> 9);
-    words[1] = nextC + (nextC << 3);
-    words[2] = ((nextC << 21) | (nextC >>> 11)) + low;
-    words[3] = count + 2;
-    return ((high >>> 6) * 2 ** 26 + (low >>> 6) + 0.5) * 2 ** -52;
+    if (this.nextUniform === BLOCK) {
+      this.fill(this.uniforms);
+      this.nextUniform = 0;
+    }
+    return this.uniforms[this.nextUniform++];
   }
 
-  /** Positive, with mean 1. Some 98% of the draws need no logarithm, which would take as long as a reaction. */
+  /** Positive, with mean 1. */
   exponential(): number {
-    const scaled = this.uniform() * LAYERS;
-    const layer = scaled | 0;
-    const x = (scaled - layer) * WIDTHS[layer];
-    return x < WIDTHS[layer + 1] ? x : this.exponentialAtEdge(layer, x);
+    if (this.nextExponential === BLOCK) this.fillExponentials();
+    return this.exponentials[this.nextExponential++];
   }
 
-  private exponentialAtEdge(layer: number, x: number): number {
-    if (layer === 0) return TAIL_START + this.exponential();
+  private fill(block: Float64Array): void {
+    const { words } = this;
+    let a = words[0];
+    let b = words[1];
+    let c = words[2];
+    let count = words[3];
+    // Each variate takes two steps of the generator.
+    for (let k = 0; k < BLOCK; k++) {
+      const high = (a + b + count) | 0;
+      const nextB = (c + (c << 3)) | 0;
+      const nextC = (((c << 21) | (c >>> 11)) + high) | 0;
+      const low = ((b ^ (b >>> 9)) + nextB + count + 1) | 0;
+      a = nextB ^ (nextB >>> 9);
+      b = (nextC + (nextC << 3)) | 0;
+      c = (((nextC << 21) | (nextC >>> 11)) + low) | 0;
+      count = (count + 2) | 0;
+      block[k] = ((high >>> 6) * 2 ** 26 + (low >>> 6) + 0.5) * 2 ** -52;
+    }
+    words[0] = a;
+    words[1] = b;
+    words[2] = c;
+    words[3] = count;
+  }
+
+  /** Some 98% fall in the part of their layer that is wholly under the curve. A logarithm would take as long as a reaction. */
+  private fillExponentials(): void {
+    const { exponentials } = this;
+    const widths = WIDTHS;
+    this.fill(exponentials);
+    for (let k = 0; k < exponentials.length; k++) {
+      const scaled = exponentials[k] * (widths.length - 1);
+      const layer = scaled | 0;
+      exponentials[k] = (scaled - layer) * widths[layer];
+      if (exponentials[k] >= widths[layer + 1]) this.settleEdge(k, layer);
+    }
+    this.nextExponential = 0;
+  }
+
+  /** The tail is exponential again, and a point above the curve gives way to a new variate. */
+  private settleEdge(k: number, layer: number): void {
     const height = HEIGHTS[layer] + this.uniform() * (HEIGHTS[layer + 1] - HEIGHTS[layer]);
-    return height < Math.exp(-x) ? x : this.exponential();
+    if (layer > 0 && height < Math.exp(-this.exponentials[k])) return;
+    this.exponentials[k] = (layer === 0 ? TAIL_START : 0) - Math.log(this.uniform());
   }
 }
