@@ -6,8 +6,9 @@ import { bareName } from '../model/arrays';
 import type { Model } from '../model/model';
 import { totalOf } from '../model/selection';
 import { formatChance, formatCount, formatNumber } from '../text/format-number';
+import { listInWords } from '../text/list';
 import type { Block, ChartBlock, Headline, TableBlock } from './block';
-import { headline, paragraph, section, table } from './builders';
+import { headline, paragraph, section, sentences, table } from './builders';
 import { timeAxis } from './charts/axes';
 import { histogramChart } from './charts/estimation';
 import { GREY } from './charts/palette';
@@ -25,12 +26,18 @@ const SMALL_HEIGHT = 110;
 
 /** `shown` is the series of the large plot, by default the first of `plottedNames`. */
 export function stochasticBlocks(model: Model, result: StochasticResult, shown?: string): Block[] {
-  const { runs, seed, methodNote, branchingNote, extinct } = result;
+  const { runs, seed, methodNote, branchingNote, extinct, chosen = {} } = result;
+  const constants = Object.entries(chosen).map(([name, value]) => `${name} = ${formatNumber(value)}`);
   return [
     ...(isDoubtful(result) ? [paragraph(ONE_READING, 'warning')] : []),
     ...(extinct === null ? [paragraph(NO_INFECTED)] : [eliminationOf(model, result, extinct), minorOutbreakOf(result)]),
     ...(extinct !== null && result.branching !== null && branchingNote ? [paragraph(branchingNote)] : []),
-    paragraph(`${formatCount(runs)} ${runs === 1 ? 'run' : 'runs'} with seed ${seed}. ${methodNote}`),
+    sentences(
+      `${formatCount(runs)} ${runs === 1 ? 'run' : 'runs'} with seed ${seed}.`,
+      extinct !== null && 'Brackets hold 95% intervals.',
+      constants.length > 0 && `The optimum has ${listInWords(constants)}.`,
+      methodNote,
+    ),
     ...section(RUNS_SECTION, 'Over time', overTime(model, result, shown)),
     ...section('run-outcomes', 'Outcomes', outcomes(model, result), { layout: 'grid' }),
     ...section('reactions', 'Reactions', reactionBlocks(result), { collapsed: !isDoubtful(result) }),
@@ -47,11 +54,11 @@ const NO_DIVIDE = 'The runs do not divide clearly into minor and major outbreaks
 const OF_READING = ['net-rate', 'unsettled-reaction', 'empty-source', 'not-a-count'];
 const isDoubtful = ({ warnings }: StochasticResult): boolean => warnings.some(({ code }) => OF_READING.includes(code));
 
-/** "83% of runs" and "80 to 85%", with a decimal where whole numbers would blur the interval. */
+/** "83%" and "80 to 85%", with a decimal where whole numbers would blur the interval. */
 function shareInWords(fraction: number, [low, high]: [number, number]): [string, string] {
   const decimals = high - low < 0.03 ? 1 : 0;
   const ends = [low, high].map((end) => formatChance(end, decimals));
-  return [`${formatChance(fraction, decimals)} of runs`, `${ends[0].replace('%', '')} to ${ends[1]}`];
+  return [formatChance(fraction, decimals), `${ends[0].replace('%', '')} to ${ends[1]}`];
 }
 
 function eliminationOf(model: Model, result: StochasticResult, extinct: number): Headline {
@@ -63,26 +70,31 @@ function eliminationOf(model: Model, result: StochasticResult, extinct: number):
   const policy = optimal ? `${solved}${named ? ` of "${named.name}"` : ''}` : named && `The strategy "${named.name}"`;
   const meaning = [
     policy
-      ? `${policy} eliminates in ${share} (${interval}): nobody is infected at the end, ${end}.`
-      : `Nobody is infected at the end, ${end}, in ${share} (${interval}).`,
-    'Brackets hold 95% intervals.',
+      ? `${policy} eliminates in ${share} of runs (${interval}): nobody is infected at the end, ${end}.`
+      : `Nobody is infected at the end, ${end}, in ${share} of runs (${interval}).`,
     minor && extinct > minor.fraction && 'This counts outbreaks that have run their course.',
   ];
   const tone = isDoubtful(result) ? 'warning' : 'neutral';
-  return headline('extinct', policy ? 'Eliminates in' : 'Dies out in', share, meaning.filter(Boolean).join(' '), tone);
+  return headline('extinct', 'Elimination', share, meaning.filter(Boolean).join(' '), tone);
 }
 
 function minorOutbreakOf(result: StochasticResult): Headline {
   const { branching, branchingNote = '', minor } = result;
   const tone = isDoubtful(result) ? 'warning' : 'neutral';
   const said = (value: string, ...meaning: string[]) =>
-    headline('minor', 'Chance of a minor outbreak', value, meaning.join(' ').trim(), tone);
+    headline('minor', 'Minor outbreak', value, meaning.join(' ').trim(), tone);
   const [share, interval] = minor ? shareInWords(minor.fraction, minor.interval) : [];
   const infections = `${formatCount(minor?.mostInfections ?? 0)} new infection${minor?.mostInfections === 1 ? '' : 's'}`;
-  const simulated = minor ? `In ${share} (${interval}) the infection died out after at most ${infections}.` : NO_DIVIDE;
+  const simulated = minor
+    ? `In ${share} of runs (${interval}) the infection died out after at most ${infections}.`
+    : NO_DIVIDE;
   if (branching === null) return said(share ?? 'not known', simulated, branchingNote);
   // A power such as (1/R0)^1000 underflows to 0.
-  return said(formatChance(Math.max(branching, Number.MIN_VALUE), 1), 'By the branching process.', simulated);
+  return said(
+    formatChance(Math.max(branching, Number.MIN_VALUE), 1),
+    'The chance by the branching process.',
+    simulated,
+  );
 }
 
 /** What can be plotted, the infected first. An array's own name stands for its total, and comes before its elements. */
@@ -167,7 +179,8 @@ function outcomes({ time }: Model, { finalSize, peak, timeToExtinction }: Stocha
     high,
   ]);
   const isCensored = finalSize && (timeToExtinction?.runs ?? 0) < finalSize.runs;
-  const caveat = `Some runs still have infected people at the end. Their final size and peak are those so far, and they have no time to extinction.`;
+  const caveat =
+    'A run that ends with infected people has no time to extinction, and its final size and peak are those so far.';
   return [
     ...charts,
     ...table('outcomes', '', ['', 'runs', 'mean', '2.5%', 'median', '97.5%'], rows),

@@ -61,7 +61,7 @@ export class Toolbar {
       label: description ? `${name}: ${description}` : name,
     }));
     this.strategy.set({
-      choices: [{ value: NO_STRATEGY, label: model.hasControls ? 'All controls' : 'None' }, ...named],
+      choices: [{ value: NO_STRATEGY, label: model.hasControls ? 'All controls' : 'No strategy' }, ...named],
       value: model.strategy === undefined ? NO_STRATEGY : STRATEGY_PREFIX + model.strategy,
     });
     this.strategyField.hidden = named.length === 0 || !hasStrategy;

@@ -3,13 +3,19 @@ import type { StochasticOptions, StochasticResult } from '../../analysis/stochas
 import { stochasticOn } from '../../analysis/stochastic/stochastic';
 import type { Model } from '../../model/model';
 import { createScenario } from '../../model/scenario';
-import { requireSupport, unsupported } from '../../model/support';
+import { unsupported } from '../../model/support';
 import { reactionsOf } from '../../stochastic/reactions';
 import { METHODS } from '../../stochastic/sampler';
+import { paragraph } from '../builders';
 import { hasControlProblem, sharedOptimum } from '../main/solve';
 import { plottedNames, RUNS_SECTION, stochasticBlocks } from '../stochastic-blocks';
 import type { View, ViewContent, ViewRequest } from '../view';
 import { Form, withForm } from './form';
+
+const NO_DELAYS =
+  'This model has delays, and a stochastic run depends on its present state alone. Write each delay as a chain of compartments: k stages, each left at the rate k/delay, keep its mean.';
+
+const appliesTo = (model: Model): boolean => !unsupported(model, 'stochastic');
 
 /** Choosing another series to plot does not make the runs again. */
 const lastRuns = new WeakMap<Model, { key: string; result: StochasticResult }>();
@@ -31,7 +37,6 @@ function withOptimum(model: Model, options: StochasticOptions, { progress }: Hos
   if (!options.optimal) return options;
   const scenario = createScenario(model, options);
   // A model that has no runs is refused before the solve.
-  requireSupport(model, 'stochastic');
   reactionsOf(scenario);
   const onIteration = () => progress(0, 'Solving the optimal control');
   return { ...options, optimum: sharedOptimum(scenario, { onIteration }) };
@@ -51,9 +56,10 @@ function contentOf(model: Model, result: StochasticResult, choices: ViewRequest[
 export const stochasticView: View = {
   id: 'stochastic',
   title: 'Stochastic runs',
-  appliesTo: (model) => !unsupported(model, 'stochastic'),
+  appliesTo,
   isOnRequest: true,
   render: withForm(async (model, { options, choices, host, preview }, form) => {
+    if (!appliesTo(model)) return { blocks: [paragraph(NO_DELAYS)] };
     const settings = optionsOf(model, options, form);
     const key = JSON.stringify(settings);
     const show = (sofar: StochasticResult) => {

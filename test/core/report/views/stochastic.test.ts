@@ -68,10 +68,14 @@ test('the optimal control is solved once for all seeds', async () => {
   expect([await solves('1'), await solves('2')]).toEqual([true, false]);
 });
 
-test.each(['sir-lockdown-budget', 'delayed-diagnosis-tb'])('%s is refused, and the fields stay', async (name) => {
-  const { failure, inputs } = await render(loadExample(name));
-  expect(failure).toMatch(/fractions|delay/);
+test('fractions, delays, a job that is too long and a net rate each say what to do', async () => {
+  const { failure, inputs } = await render(loadExample('sir-lockdown-budget'));
+  expect(failure).toMatch(/Write the model in people/);
   expect(inputs.map(({ id }) => id)).toContain('runs');
+  expect((await render(loadExample('delayed-diagnosis-tb'))).blocks[0].text).toMatch(/chain of compartments/);
+  expect((await render(school, { runs: '1e12' })).failure).toMatch(/too long/);
+  const net = small({ parameters: { b: 1, d: 2 }, flows: undefined, equations: { X: '(b - d)*X' } });
+  expect((await render(net)).blocks[0]).toMatchObject({ tone: 'warning', text: expect.stringMatching(/one reading/) });
 });
 
 test('a report has the runs only if their fields were filled in, and a figure can always be asked for', async () => {
