@@ -33,11 +33,11 @@ export interface Job {
   values: number;
 }
 
-/** Refuses a job that would take hours, given the reactions and the steps of one run. */
+/** Refuses a job that would take hours, given the reactions and the steps of one run. An exact step searches a tree. */
 export function requireAffordable({ model, runs, method, kinds, values }: Job, reactions: number, steps: number): void {
   const costOf = (simulating: number) => simulating + COST.run + COST.value * values;
   const leaping = (leaps: number) => Math.min(reactions, leaps * kinds);
-  const cost = costOf(method === 'exact' ? reactions : leaping(steps));
+  const cost = costOf(method === 'exact' ? reactions * Math.log2(Math.max(2, kinds)) : leaping(steps));
   const isTooLong = method === 'exact' && reactions > LIMITS.stochasticSteps;
   const mostRuns = isTooLong ? 0 : Math.floor(LIMITS.stochasticWork / cost);
   if (runs <= mostRuns) return;

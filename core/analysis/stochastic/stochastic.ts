@@ -62,19 +62,19 @@ export function planRuns(model: Model, options: StochasticOptions, progress?: Pr
   const { runs, seed, strategy, set, every, optimal } = settings;
   requireSupport(model, 'stochastic');
   const given = createScenario(model, options);
-  // What can be refused is refused before an optimum is sought.
-  const read = reactionsOf(given);
-  const names = seriesNames(given.system);
-  const size = { model, runs, kinds: read.reactions.length, values: names.length * timesOf(given, every).length };
-  requireAffordable({ ...size, method: 'exact' }, 0, 0);
+  // Unsound reactions and too many rows are refused before an optimum is sought.
+  reactionsOf(given);
+  timesOf(given, every);
 
   const { chosen, controls, warnings } = policyFor(given, settings, progress);
   const scenario = atChosen(given, chosen);
-  const reactions = scenario === given ? read : reactionsOf(scenario);
+  const reactions = reactionsOf(scenario);
+  const kinds = reactions.reactions.length;
+  const names = seriesNames(scenario.system);
   const time = timesOf(scenario, every);
   const deterministic = deterministicOf(scenario, reactions.reactions, time, controls);
-  const { method, methodNote } = chooseMethod(settings.method, deterministic, size.kinds);
-  const job: Job = { ...size, method, values: names.length * time.length };
+  const { method, methodNote } = chooseMethod(settings.method, deterministic, kinds);
+  const job: Job = { model, runs, method, kinds, values: names.length * time.length };
   requireAffordable(job, deterministic.reactions, TYPICAL_LEAPS);
 
   const statistics = new SeriesStatistics(names, time);

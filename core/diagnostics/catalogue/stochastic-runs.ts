@@ -2,19 +2,20 @@ import { formatCount, formatNumber, formatPercent, formatRoughCount } from '../.
 import { quotedList } from '../../text/list';
 import { error, info, warning } from '../diagnostic';
 
+const runsInWords = (runs: number): string => (runs === 1 ? '1 run' : `${formatCount(runs)} runs`);
+
 export const ensembleProblems = {
   tooMuchWork: (runs: number, reactions: number, mostRuns: number, canLeap: boolean) => {
-    const each = reactions > 0 ? ` of about ${formatRoughCount(reactions)} reactions` : '';
+    // The estimate is rough, so the advice is rounded down to one digit.
+    const advised = mostRuns - (mostRuns % 10 ** (String(mostRuns).length - 1));
     const remedies = [
       ...(canLeap ? ['tau-leaping (--method tau)'] : []),
-      ...(mostRuns > 0
-        ? [`${reactions > 0 ? 'at most' : 'far fewer than'} ${formatCount(mostRuns)} runs (--runs)`]
-        : []),
+      ...(advised > 0 ? [`at most ${runsInWords(advised)} (--runs)`] : []),
       'a shorter time',
     ];
     return error(
       'runs-too-long',
-      `${formatCount(runs)} run${runs === 1 ? '' : 's'}${each} would take too long. Use ${remedies.join(', or ')}.`,
+      `${runsInWords(runs)} of about ${formatRoughCount(reactions)} reactions would take too long. Use ${remedies.join(', or ')}.`,
     );
   },
   notOptimised: (strategy: string, names: readonly string[]) =>
