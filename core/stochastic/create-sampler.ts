@@ -10,6 +10,7 @@ import { processOf } from './process';
 import { RejectionMethod } from './rejection-method';
 import { Run, type Stepper } from './run';
 import type { Method, Sampler, SolvedControls } from './sampler';
+import { TauLeaping } from './tau-leaping';
 
 export interface SamplerOptions {
   method: Method;
@@ -23,13 +24,14 @@ export interface SamplerOptions {
 /** A tenth of a second at most, in most models. */
 const STEPS_BETWEEN_CHECKS = 500_000;
 
-export function createSampler(scenario: Scenario, { times, controls, onLongRun }: SamplerOptions): Sampler {
+export function createSampler(scenario: Scenario, { method, times, controls, onLongRun }: SamplerOptions): Sampler {
   requireSupport(scenario.model, 'stochastic');
   const process = processOf(scenario, controls);
   const run = new Run(process);
   const events = scenario.model.events.length > 0 ? new JumpEvents(run) : undefined;
   const conditions = events?.conditions ?? [];
-  const stepper: Stepper = directMethod(run, conditions) ?? new RejectionMethod(run, conditions);
+  const exact: Stepper = directMethod(run, conditions) ?? new RejectionMethod(run, conditions);
+  const stepper = method === 'tau' ? new TauLeaping(run, conditions, exact) : exact;
   const most = events?.movesWithState ? 1 : STEPS_BETWEEN_CHECKS;
   let nextCheck = 0;
 
