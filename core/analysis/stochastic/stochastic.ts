@@ -25,7 +25,7 @@ import { SeriesStatistics } from './statistics';
 const BATCH_VALUES = 2 ** 17;
 /** The effort is projected from the runs so far, as if they were at least this many: one long run proves little. */
 const LEAST_PROJECTED_RUNS = 16;
-/** Milliseconds until the first partial result, and between later ones. */
+/** Milliseconds from the first run to the first partial result, and between later ones. */
 const PARTIAL = { first: 30, later: 300 };
 /** A large model's partial results are rarer, so that the runs get this many times their time. */
 const RUNS_PER_PARTIAL = 5;
@@ -44,11 +44,12 @@ export async function stochasticOn(
   onPartial?: (result: StochasticResult) => void,
 ): Promise<StochasticResult> {
   const { work, summarise } = planRuns(model, options, host.progress);
-  let due = Date.now() + PARTIAL.first;
+  let due: number | undefined;
   const progress: Progress = (fraction, message) => {
     host.progress(fraction, message);
+    if (!onPartial || fraction === 0 || fraction === 1) return;
     const began = Date.now();
-    if (!onPartial || began < due || fraction === 0 || fraction === 1) return;
+    if (began < (due ??= began + PARTIAL.first)) return;
     onPartial(summarise());
     due = Date.now() + Math.max(PARTIAL.later, RUNS_PER_PARTIAL * (Date.now() - began));
   };
