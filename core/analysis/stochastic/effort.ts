@@ -6,6 +6,7 @@ import type { Model } from '../../model/model';
 import type { Method } from '../../stochastic/sampler';
 import { formatRoughCount } from '../../text/format-number';
 import type { Deterministic } from './deterministic';
+import { RECORD } from './runs';
 
 /** A thousand exact runs with this many reactions each take a few seconds. */
 const MOST_EXACT_REACTIONS = 100_000;
@@ -13,6 +14,8 @@ const MOST_EXACT_REACTIONS = 100_000;
 export const TYPICAL_LEAPS = 500;
 /** In reactions: the cost of starting a run, and of tallying one number of its rows. */
 const COST = { run: 50, value: 0.25 };
+/** The estimate is checked on this many first runs, and leniently on fewer: one long run proves little. */
+const TRIAL_RUNS = 16;
 
 export function chooseMethod(given: Method | undefined, { reactions, series }: Deterministic, kinds: number) {
   const most = Math.max(MOST_EXACT_REACTIONS, TYPICAL_LEAPS * kinds);
@@ -34,13 +37,36 @@ export interface Job {
 }
 
 /** Refuses a job that would take hours, given the reactions and the steps of one run. An exact step searches a tree. */
-export function requireAffordable({ model, runs, method, kinds, values }: Job, reactions: number, steps: number): void {
+export function requireAffordable(
+  { model, runs, method, kinds, values }: Job,
+  reactions: number,
+  steps: number,
+  slack = 1,
+): void {
   const costOf = (simulating: number) => simulating + COST.run + COST.value * values;
   const leaping = (leaps: number) => Math.min(reactions, leaps * kinds);
   const cost = costOf(method === 'exact' ? reactions * Math.log2(Math.max(2, kinds)) : leaping(steps));
   const isTooLong = method === 'exact' && reactions > LIMITS.stochasticSteps;
   const mostRuns = isTooLong ? 0 : Math.floor(LIMITS.stochasticWork / cost);
-  if (runs <= mostRuns) return;
+  if (runs <= slack * mostRuns) return;
   const canLeap = method === 'exact' && runs * costOf(leaping(TYPICAL_LEAPS)) <= LIMITS.stochasticWork;
   throw modelError(model, model.range, problems.tooMuchWork(runs, reactions, mostRuns, canLeap));
+}
+
+/** What the runs so far have taken. */
+export class Effort {
+  runs = 0;
+  reactions = 0;
+  private steps = 0;
+
+  constructor(private readonly job: Job) {}
+
+  add(records: Float64Array, length: number): void {
+    for (let at = 0; at < records.length; at += length) {
+      const runs = ++this.runs;
+      this.reactions += records[at + RECORD.reactions];
+      this.steps += records[at + RECORD.steps];
+      if (runs <= TRIAL_RUNS) requireAffordable(this.job, this.reactions / runs, this.steps / runs, TRIAL_RUNS / runs);
+    }
+  }
 }

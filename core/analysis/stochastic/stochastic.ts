@@ -13,7 +13,7 @@ import { runBatches, runBatchesOn, type Work } from '../batches';
 import type { Host, Progress } from '../host';
 import { branchingOf } from './branching';
 import { deterministicOf } from './deterministic';
-import { chooseMethod, requireAffordable, TYPICAL_LEAPS, type Job } from './effort';
+import { chooseMethod, Effort, requireAffordable, TYPICAL_LEAPS, type Job } from './effort';
 import { NO_OUTCOMES, Outcomes } from './outcomes';
 import type { StochasticOptions, StochasticResult } from './result';
 import { RECORD, STOCHASTIC_RUNS, type RunStudy } from './runs';
@@ -23,12 +23,15 @@ import { SeriesStatistics } from './statistics';
 
 /** The numbers in a batch of records: 1 MB, which stays in the processor's cache until it is tallied. */
 const BATCH_VALUES = 2 ** 17;
-/** The effort is projected from the runs so far, as if they were at least this many: one long run proves little. */
-const LEAST_PROJECTED_RUNS = 16;
 /** Milliseconds from the first run to the first partial result, and between later ones. */
 const PARTIAL = { first: 30, later: 300 };
 /** A large model's partial results are rarer, so that the runs get this many times their time. */
 const RUNS_PER_PARTIAL = 5;
+
+const NO_BRANCHING = {
+  branching: null,
+  branchingNote: 'The branching process needs constant rates, and the optimal control varies in time.',
+};
 
 export function stochastic(model: Model, options: StochasticOptions = {}): StochasticResult {
   const { work, summarise } = planRuns(model, options);
@@ -82,7 +85,7 @@ export function planRuns(model: Model, options: StochasticOptions, progress?: Pr
   const outcomes = model.compartments.some(({ infected }) => infected)
     ? new Outcomes(deterministic.infectionsInRise)
     : undefined;
-  const done = { runs: 0, reactions: 0, steps: 0 };
+  const done = new Effort(job);
   const length = RECORD.rows + job.values;
   const work: Work<RunStudy, Float64Array> = {
     study: { options: { strategy, set }, chosen, controls, method, seed, times: time },
@@ -90,12 +93,7 @@ export function planRuns(model: Model, options: StochasticOptions, progress?: Pr
     largestBatch: Math.ceil(BATCH_VALUES / length),
     inputBetween: (from, to) => Float64Array.of(from, to),
     receive(_, records) {
-      for (let at = 0; at < records.length; at += length) {
-        done.reactions += records[at + RECORD.reactions];
-        done.steps += records[at + RECORD.steps];
-        const over = Math.max(++done.runs, LEAST_PROJECTED_RUNS);
-        if (done.runs <= LEAST_PROJECTED_RUNS) requireAffordable(job, done.reactions / over, done.steps / over);
-      }
+      done.add(records, length);
       statistics.add(records, length);
       outcomes?.add(records, length);
     },
@@ -117,7 +115,7 @@ export function planRuns(model: Model, options: StochasticOptions, progress?: Pr
     time,
     ...datesOf(model.time.calendar, time),
     deterministic: deterministic.series,
-    ...branchingOf(scenario, reactions),
+    ...(controls ? NO_BRANCHING : branchingOf(scenario, reactions)),
   };
   const summarise = (): StochasticResult => ({
     runs: done.runs,

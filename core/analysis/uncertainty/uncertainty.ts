@@ -1,7 +1,7 @@
 /**
  * Propagates the uncertainty of parameters by Monte Carlo. `planUncertainty` samples the parameters (inputs.ts) and
  * lists the runs that each summary needs (summaries.ts, over-time.ts, acceptability.ts). The runs are made on one
- * thread or many (ensemble.ts), and then summarised.
+ * thread or many (../batches.ts), and then summarised.
  */
 import { eventProblems } from '../../diagnostics/catalogue/events';
 import { toDiagnostics, type Finding } from '../../diagnostics/diagnostic';

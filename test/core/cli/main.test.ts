@@ -58,6 +58,20 @@ test('the special functions, which the bundle loads late, give their values', ()
   expect(JSON.parse(fitted.stdout).mean).toBeGreaterThan(0);
 });
 
+test('stochastic writes its statistics as CSV, and prints the rows that were asked for', () => {
+  const file = saved('deaths.epi.json', {
+    time: { end: 1 },
+    compartments: { x: 9 },
+    flows: [{ from: 'x', rate: 'x' }],
+  });
+  const out = path.join(folder, 'runs.csv');
+  const { status, stdout } = episweep('stochastic', file, '--runs', '400', '--every', '0.5', '--out', out);
+  expect([status, stdout]).toEqual([0, expect.stringMatching(/t +x mean +x sd\n +0 +9 +0\n/)]);
+  const [header, first, , last] = fs.readFileSync(out, 'utf8').trim().split(/\r?\n/);
+  expect([header, first]).toEqual(['t,x mean,x sd,x 2.5%,x 25%,x median,x 75%,x 97.5%', '0,9,0,9,9,9,9,9']);
+  expect(Number(last.split(',')[1])).toBeCloseTo(9 / Math.E, 0);
+});
+
 test('a faulty model exits 1 with its place, and check still prints its object', () => {
   const file = saved('faulty.epi.json', { ...DECAY, equations: { x: '-kk*x' } });
   const { status, stdout, stderr } = episweep('check', file, '--json');

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { loadModel, optimize, simulate, stochastic } from '../../../../core';
-import { runBatchesOn } from '../../../../core/analysis/batches';
+import { runBatches, runBatchesOn } from '../../../../core/analysis/batches';
 import { wilsonInterval } from '../../../../core/analysis/stochastic/outcomes';
 import { STOCHASTIC_RUNS } from '../../../../core/analysis/stochastic/runs';
 import { planRuns, stochasticOn } from '../../../../core/analysis/stochastic/stochastic';
@@ -130,6 +130,7 @@ describe('policies', () => {
     const p = optimum.compartments.I.at(-1) / 5;
     expectChance(result.extinct, (1 - p) ** 5, 2000);
     expect(result.deterministic.I[2]).toBeCloseTo(5 * p, 4);
+    expect(result.branching).toBeNull();
     expect(result.mean.u[0]).toBeCloseTo(optimum.controls.u[0], 9);
     expect(stochastic(treated, { ...options, optimum })).toEqual(result);
     expect(() => stochastic(treated, { strategy: 'none', optimum })).toThrow(/another strategy/);
@@ -169,6 +170,22 @@ describe('long jobs', () => {
     const job = stochasticOn({ progress }, sir(), { runs: 1e7 }, (result) => (partial = result));
     await expect(job).rejects.toThrow('cancelled');
     expect(partial).toEqual(stochastic(sir(), { runs: partial.runs }));
+  });
+
+  test('runs that prove far longer than the equations promise are refused after the first', () => {
+    // The equations never leave X = 100, but a run does, and then Y and Z trade individuals fast.
+    const model = load({
+      time: { end: 1 },
+      compartments: { X: 100, Y: 0, Z: 100 },
+      flows: [
+        { to: 'X', rate: 100 },
+        { from: 'X', rate: 'X' },
+        { from: 'Z', to: 'Y', rate: '1000*(abs(X - 100) > 0.5)*Z' },
+        { from: 'Y', to: 'Z', rate: '1000*Y' },
+      ],
+    });
+    const { work } = planRuns(model, { runs: 2e7, every: 1 });
+    expect(() => runBatches(model, STOCHASTIC_RUNS, [work])).toThrow(/would take too long/);
   });
 
   test.each([
