@@ -79,7 +79,7 @@ export class RandomStream {
       b = (nextC + (nextC << 3)) | 0;
       c = (((nextC << 21) | (nextC >>> 11)) + low) | 0;
       count = (count + 2) | 0;
-      block[k] = ((high >>> 6) * 2 ** 26 + (low >>> 6) + 0.5) * 2 ** -52;
+      block[k] = 0.5 + (high * 2 ** 20 + (low >>> 12) + 0.5) * 2 ** -52;
     }
     words[0] = a;
     words[1] = b;

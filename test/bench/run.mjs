@@ -8,6 +8,7 @@ const BENCHMARKS = [
   'indices',
   'long-run',
   'estimation',
+  'stochastic',
   'latex',
   'editor',
   'typing',
