@@ -70,7 +70,7 @@ function eliminationOf(model: Model, result: StochasticResult, extinct: number):
   const policy = optimal ? `${solved}${named ? ` of "${named.name}"` : ''}` : named && `The strategy "${named.name}"`;
   const meaning = [
     policy
-      ? `${policy} eliminates in ${share} of runs (${interval}): nobody is infected at the end, ${end}.`
+      ? `${policy} eliminates in ${share} of runs (${interval}): the share with nobody infected at the end, ${end}.`
       : `Nobody is infected at the end, ${end}, in ${share} of runs (${interval}).`,
     minor && extinct > minor.fraction && 'This counts outbreaks that have run their course.',
   ];
@@ -113,7 +113,7 @@ function overTime(model: Model, result: StochasticResult, shown?: string): Block
   const plot = (name: string, isLarge: boolean): ChartBlock => {
     const key = totalOf(model, name);
     const { colour, description } = seriesOf(model).get(bareName(model, name)) ?? {};
-    const detail = isLarge ? '. The bands hold 50% and 95% of the runs' : '';
+    const detail = isLarge ? ' (50% and 95% bands)' : '';
     const { subject, caption } = captioned({ name, description }, detail, key === name ? '' : ', in all');
     const chart = runsChart({
       id: isLarge ? 'runs' : `runs-${name}`,

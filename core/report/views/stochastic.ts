@@ -15,6 +15,9 @@ import { Form, withForm } from './form';
 const NO_DELAYS =
   'This model has delays, and a stochastic run depends on its present state alone. Write each delay as a chain of compartments: k stages, each left at the rate k/delay, keep its mean.';
 
+/** The error falls as 1/√runs, so less growth than this would keep the page busy and change little. */
+const GROWTH_TO_REDRAW = 1.3;
+
 const appliesTo = (model: Model): boolean => !unsupported(model, 'stochastic');
 
 /** Choosing another series to plot does not make the runs again. */
@@ -62,7 +65,10 @@ export const stochasticView: View = {
     if (!appliesTo(model)) return { blocks: [paragraph(NO_DELAYS)] };
     const settings = optionsOf(model, options, form);
     const key = JSON.stringify(settings);
+    let shown = 0;
     const show = (sofar: StochasticResult) => {
+      if (sofar.runs < GROWTH_TO_REDRAW * shown) return;
+      shown = sofar.runs;
       const content = contentOf(model, sofar, choices);
       preview?.({ ...content, inputs: [...form.inputs, ...content.inputs], isPartial: true });
     };
