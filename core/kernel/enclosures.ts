@@ -2,6 +2,7 @@
  * Bounds on expressions while their variables stay within intervals. When an interval moves, only what depends on it is
  * worked out again. Bounds and values come from the same operations in the same order, so rounding cannot part them.
  */
+import { cached } from '../collections';
 import type { Valuation } from '../expression/evaluate';
 import { lookup, operation, symbol, ZERO, type Expr } from '../expression/expression';
 import { factsOf } from '../expression/functions';
@@ -17,6 +18,8 @@ const [ADD, SUBTRACT, MULTIPLY, DIVIDE] = ARITHMETIC.keys();
 /** A value with this many readers, such as a common force of infection, gets wider bounds, which then seldom move. */
 const MANY_READERS = 8;
 const PADDING = 0.03;
+/** An expression of up to this many nodes, written out, is simply evaluated. */
+const SMALL = 16;
 
 const below = (value: number, fraction: number): number => value - fraction * Math.abs(value);
 const above = (value: number, fraction: number): number => value + fraction * Math.abs(value);
@@ -38,7 +41,9 @@ export class Enclosures {
   /** By node: the nodes that read it, and ~k if it is expression k. */
   private readonly readers: number[][];
   private readonly varies: readonly boolean[];
-  private readonly cones: (Int32Array | undefined)[];
+  /** How many nodes each has under it, a shared one counted each time. */
+  private readonly sizes: Float64Array;
+  private readonly cones = new Map<number, Int32Array>();
   /** The nodes whose bounds are out of date, as a linked list for each depth above the variables. 0 ends a list. */
   private readonly depths: Int32Array;
   private readonly firstStale: Int32Array;
@@ -57,7 +62,7 @@ export class Enclosures {
     this.operands = new Int32Array(3 * size);
     this.readers = instructions.map(() => []);
     this.varies = instructions.map(({ varies }) => varies);
-    this.cones = exprs.map(() => undefined);
+    this.sizes = new Float64Array(size).fill(1);
     this.depths = new Int32Array(size);
     instructions.forEach((instruction, node) => {
       const { kind, operands, varies } = instruction;
@@ -71,6 +76,7 @@ export class Enclosures {
       }
       for (const operand of operands.filter((each) => this.varies[each])) {
         this.readers[operand].push(node);
+        this.sizes[node] += this.sizes[operand];
         this.depths[node] = Math.max(this.depths[node], this.depths[operand] + 1);
       }
     });
@@ -83,14 +89,38 @@ export class Enclosures {
 
   /** Expression k at the variables' values. */
   valueOf(k: number): number {
-    const cone = this.coneOf(k);
-    for (let j = 0; j < cone.length; j++) if (cone[j] >= this.variables) this.values[cone[j]] = this.compute(cone[j]);
-    return this.values[this.roots[k]];
+    return this.evaluate(this.roots[k]);
+  }
+
+  /**
+   * For a level that is uniform between the finite bounds of expression k, this is positive as often as the value is above
+   * the level. It reads one term of a long sum: the gap between the sum's bounds is the terms' gaps, laid end to end.
+   */
+  excess(k: number, level: number): number {
+    const { low, high, sizes, operands } = this;
+    let node = this.roots[k];
+    while (sizes[node] > SMALL) {
+      const code = this.codes[node];
+      const a = operands[3 * node];
+      const b = operands[3 * node + 1];
+      if (code === ADD) {
+        const isFirst = level - low[b] < high[a];
+        level -= isFirst ? low[b] : high[a];
+        node = isFirst ? a : b;
+      } else if (code === MULTIPLY || code === DIVIDE) {
+        const isFirst = code === DIVIDE || sizes[a] > sizes[b];
+        const factor = this.evaluate(isFirst ? b : a);
+        if (!(factor > 0 && factor < Infinity)) break;
+        level = code === DIVIDE ? level * factor : level / factor;
+        node = isFirst ? a : b;
+      } else break;
+    }
+    return this.evaluate(node) - level;
   }
 
   /** The variables that expression k reads. */
   variablesOf(k: number): number[] {
-    return [...this.coneOf(k)].filter((node) => node < this.variables);
+    return [...this.coneOf(this.roots[k])].filter((node) => node < this.variables);
   }
 
   /** Forgets all bounds. Those of the variables must then be given. */
@@ -127,7 +157,7 @@ export class Enclosures {
    * it reads get their values alone. The bounds of other expressions stay as they are.
    */
   narrow(k: number, variable: number, high: number): void {
-    const cone = this.coneOf(k);
+    const cone = this.coneOf(this.roots[k]);
     for (let j = 0; j < cone.length; j++) {
       const node = cone[j];
       if (node >= this.variables) this.enclose(node);
@@ -220,9 +250,25 @@ export class Enclosures {
     return code === SUBTRACT ? a - b : operate(this.others[node], a, b, values[operands[3 * node + 2]]);
   }
 
-  /** The nodes that vary and that expression k needs, operands first. */
-  private coneOf(k: number): Int32Array {
-    return (this.cones[k] ??= this.findCone(this.roots[k]));
+  private evaluate(node: number): number {
+    if (this.sizes[node] <= SMALL) this.refresh(node);
+    else for (const each of this.coneOf(node)) if (each >= this.variables) this.values[each] = this.compute(each);
+    return this.values[node];
+  }
+
+  private refresh(node: number): void {
+    const { operands, sizes } = this;
+    if (sizes[node] === 1) return;
+    for (let j = 0; j < 3; j++) {
+      const operand = operands[3 * node + j];
+      if (sizes[operand] > 1 && (j === 0 || operand !== operands[3 * node])) this.refresh(operand);
+    }
+    this.values[node] = this.compute(node);
+  }
+
+  /** The nodes that vary and that `root` needs, operands first. */
+  private coneOf(root: number): Int32Array {
+    return cached(this.cones, root, () => this.findCone(root));
   }
 
   private findCone(root: number): Int32Array {

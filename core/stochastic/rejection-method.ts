@@ -13,8 +13,11 @@ import { SumTree } from '../numerics/sum-tree';
 import type { Run, Stepper } from './run';
 import { withTotals } from './totals';
 
-/** Half the width of a count's interval, relative to the count. */
-const FLUCTUATION = 0.1;
+/**
+ * Half the width of the interval of a count n that r rates read is √(0.15·r·n), which balances rejections against new
+ * bounds, but between these fractions of n.
+ */
+const MARGIN = { least: 0.1, most: 0.6, perReader: 0.15 };
 /** This many rejections in a row narrow a rate's intervals, and as many for each rate in time halve the window. */
 const PATIENCE = 12;
 /** Where a rate may be negative, it is read at least once in this fraction of the run. */
@@ -31,6 +34,8 @@ export class RejectionMethod implements Stepper {
   private readonly effects: readonly { totals: number[]; amounts: number[]; events: number[] }[];
   /** By variable: the size of its steps, or 0 if no reaction changes it. */
   private readonly units: Float64Array;
+  /** By variable: how many rates read it. */
+  private readonly readers: Float64Array;
   private readonly isTimed: readonly boolean[];
   private readonly patience: number;
   private readonly lowest: Float64Array;
@@ -71,7 +76,10 @@ export class RejectionMethod implements Stepper {
       const events = new Set([...places, ...changes.keys()].flatMap((variable) => watching.get(variable) ?? []));
       return { totals: [...changes.keys()], amounts: [...changes.values()], events: [...events] };
     });
-    this.isTimed = rates.map((_, k) => process.variesInTime && bounds.variablesOf(k).includes(this.clock));
+    const read = rates.map((_, k) => bounds.variablesOf(k));
+    this.readers = new Float64Array(this.clock + 1);
+    for (const variable of read.flat()) this.readers[variable]++;
+    this.isTimed = read.map((each) => each.includes(this.clock));
     this.patience = process.variesInTime ? PATIENCE + this.isTimed.filter(Boolean).length : Infinity;
     this.lowest = new Float64Array(rates.length);
     this.highest = new SumTree(rates.length);
@@ -106,10 +114,17 @@ export class RejectionMethod implements Stepper {
       run.wait = random.exponential();
       const k = highest.draw(random.uniform());
       const level = random.uniform() * highest.weight(k);
-      if (level < this.lowest[k] || level < run.checked(k, this.bounds.valueOf(k), run.time)) {
+      if (level < this.lowest[k] || this.isBelowRate(k, level)) {
         if (this.accept(k)) return;
       } else this.reject(k);
     }
+  }
+
+  private isBelowRate(k: number, level: number): boolean {
+    const { run, bounds } = this;
+    const root = bounds.roots[k];
+    const excess = bounds.low[root] >= 0 && bounds.high[root] <= this.highest.weight(k) ? bounds.excess(k, level) : NaN;
+    return Number.isNaN(excess) ? level < run.checked(k, bounds.valueOf(k), run.time) : excess > 0;
   }
 
   /** An event or a leap may have changed any variable. */
@@ -130,7 +145,9 @@ export class RejectionMethod implements Stepper {
     bounds.values[variable] = value;
     if (value >= bounds.low[variable] && value <= bounds.high[variable]) return;
     const unit = this.units[variable];
-    const margin = unit > 0 ? unit * Math.floor((FLUCTUATION * Math.abs(value)) / unit) : 0;
+    const count = unit > 0 ? Math.abs(value) / unit : 0;
+    const balanced = Math.sqrt(MARGIN.perReader * this.readers[variable] * count);
+    const margin = unit * Math.floor(Math.min(Math.max(balanced, MARGIN.least * count), MARGIN.most * count));
     bounds.bound(variable, value - margin, value + margin);
   }
 

@@ -29,7 +29,10 @@ function againstC() {
   const hasC = spawnSync('gcc', ['-O3', '-march=native', source, '-o', program, '-lm']).status === 0;
   const timeOfC = () => (hasC ? Number(/in ([\d.]+) ms/.exec(spawnSync(program).stdout.toString())[1]) : NaN);
   stochastic(sir, { runs: 2000, method: 'exact' });
-  for (const [rows, every] of [['the final state', 200], ['the default rows', undefined]]) {
+  for (const [rows, every] of [
+    ['the final state', 200],
+    ['the default rows', undefined],
+  ]) {
     const rounds = Array.from({ length: ROUNDS }, (_, seed) => {
       const ours = cpuMilliseconds(() => stochastic(sir, { runs: 10_000, seed, every, method: 'exact' }));
       return { ours, ratio: ours / timeOfC() };
@@ -85,7 +88,9 @@ function againstSize() {
   for (const [name, forceOf] of Object.entries(COUPLINGS)) {
     const [small, large] = [16, 160].map((groups) => nanosecondsPerReaction(groups, forceOf));
     const times = `${small.toFixed(0)} ns with 64 compartments, ${large.toFixed(0)} ns with 640`;
-    console.log(`A reaction, groups ${name}: ${times}, or ${(large / small).toFixed(1)} times for 10 times the reactions`);
+    console.log(
+      `A reaction, groups ${name}: ${times}, or ${(large / small).toFixed(1)} times for 10 times the reactions`,
+    );
   }
 }
 

@@ -28,7 +28,10 @@ function expectMean(values: number[], expected: number): void {
 
 function expectMoments(values: number[], mean: number, variance: number): void {
   expectMean(values, mean);
-  expectMean(values.map((value) => (value - mean) ** 2), variance);
+  expectMean(
+    values.map((value) => (value - mean) ** 2),
+    variance,
+  );
 }
 
 /** Its code, the text that it points at, and its message. */
@@ -75,24 +78,41 @@ describe.each([
         const [infection, total] = [(2 * S * I) / 42, (2 * S * I) / 42 + I];
         const down = expected(S, I - 1, peak);
         const up = S > 0 ? expected(S - 1, I + 1, Math.max(peak, I + 1)) : down;
-        known.set(key, down.map((value, k) => (infection * up[k] + I * value + Number(k === 3)) / total));
+        known.set(
+          key,
+          down.map((value, k) => (infection * up[k] + I * value + Number(k === 3)) / total),
+        );
       }
       return known.get(key) ?? [];
     };
     const [size, square, peak, duration] = expected(40, 2, 2);
     const runs = runsOf(sir(), { runs: 10_000 });
-    expectMoments(runs.map((run) => run.finalSize), size, square - size ** 2);
-    expectMean(runs.map((run) => run.peak), peak);
-    expectMean(runs.map((run) => run.extinctionTime), duration);
-    expect(runs.every((run) => run.reactions === 2 * run.finalSize + 2 && run.peakTime < run.extinctionTime)).toBe(true);
+    expectMoments(
+      runs.map((run) => run.finalSize),
+      size,
+      square - size ** 2,
+    );
+    expectMean(
+      runs.map((run) => run.peak),
+      peak,
+    );
+    expectMean(
+      runs.map((run) => run.extinctionTime),
+      duration,
+    );
+    expect(runs.every((run) => run.reactions === 2 * run.finalSize + 2 && run.peakTime < run.extinctionTime)).toBe(
+      true,
+    );
   });
 
   test('makes the same run whatever the rows and the runs before it', () => {
     const scenario = createScenario(loadModel(JSON.stringify(sir())));
     const alone = createSampler(scenario, { method: 'exact', times: [0, 0.5, 1, 2, 500] });
-    runsOf(sir(), { runs: 8 }).reverse().forEach(({ extinctionTime }, k) => {
-      expect(alone.run(1, 7 - k, new Float64Array(15)).extinctionTime).toBeCloseTo(extinctionTime, 9);
-    });
+    runsOf(sir(), { runs: 8 })
+      .reverse()
+      .forEach(({ extinctionTime }, k) => {
+        expect(alone.run(1, 7 - k, new Float64Array(15)).extinctionTime).toBeCloseTo(extinctionTime, 9);
+      });
   });
 
   test('fires a trigger at the very reaction, and a parameter that is defined from a switched one follows', () => {
@@ -104,7 +124,10 @@ describe.each([
 
   test('empties a concentration exactly', () => {
     const flows = [{ changes: { I: -0.1 }, rate: `${one}*100*I` }];
-    const [run] = runsOf({ time: { end: 10 }, compartments: { I: { initial: 0.7, infected: true } }, flows }, { runs: 1 });
+    const [run] = runsOf(
+      { time: { end: 10 }, compartments: { I: { initial: 0.7, infected: true } }, flows },
+      { runs: 1 },
+    );
     expect([run.at('I'), run.reactions, run.extinctionTime < 10]).toEqual([0, 7, true]);
   });
 
@@ -114,13 +137,17 @@ describe.each([
   });
 
   test('refuses a rate that is undefined, at its place', () => {
-    expect(failureOf(decay(`${one}*I/(R - 3)^2`, { time: { end: 100 } }))).toMatch(/^invalid-rate .*R - 3.* is infinite/);
+    expect(failureOf(decay(`${one}*I/(R - 3)^2`, { time: { end: 100 } }))).toMatch(
+      /^invalid-rate .*R - 3.* is infinite/,
+    );
     expect(failureOf(decay(`${one}*I*sqrt(30.5 - R)`))).toMatch(/^invalid-rate .* is not a number/);
   });
 
   test('refuses a rate that turns negative, and a count that does', () => {
     const events = { e: { at: 1, set: { k: -1 } } };
-    expect(failureOf(decay(`${one}*k*I`, { parameters: { k: 0.1 }, events }))).toMatch(/^invalid-rate .* t = 1 .*negative/);
+    expect(failureOf(decay(`${one}*k*I`, { parameters: { k: 0.1 }, events }))).toMatch(
+      /^invalid-rate .* t = 1 .*negative/,
+    );
     const more = { parameters: { k: 0 }, events: { e: { at: 1, set: { k: -1 } } } };
     expect(failureOf(decay(`${one}*if(k < 0, 100, I)`, more))).toMatch(/^negative-count .*if\(I >= 1/);
   });
@@ -137,7 +164,11 @@ describe.each([
 describe('where rates vary in time, each survives with probability exp(−∫ hazard)', () => {
   const expectHazard = (file: object, integral: number, options?: Options) => {
     const p = Math.exp(-integral);
-    expectMoments(runsOf(file, { runs: 800, ...options }).map(({ at }) => at('I')), 50 * p, 50 * p * (1 - p));
+    expectMoments(
+      runsOf(file, { runs: 800, ...options }).map(({ at }) => at('I')),
+      50 * p,
+      50 * p * (1 - p),
+    );
   };
 
   test.each([
@@ -184,9 +215,19 @@ test('a large model with a common force of infection and a total that changes ha
   };
   const runs = runsOf(file, { runs: 250 });
   const [level, integral] = [30 * (1 - Math.exp(-1)), 30 * Math.exp(-1)];
-  expectMoments(runs.flatMap(({ at }) => groups.map((name) => at(name))), level, level);
-  expectMean(runs.map(({ at }) => at('Y')), integral);
-  expectMean(runs.map(({ at }) => at('Z')), 2 * integral);
+  expectMoments(
+    runs.flatMap(({ at }) => groups.map((name) => at(name))),
+    level,
+    level,
+  );
+  expectMean(
+    runs.map(({ at }) => at('Y')),
+    integral,
+  );
+  expectMean(
+    runs.map(({ at }) => at('Z')),
+    2 * integral,
+  );
 });
 
 describe('events', () => {
@@ -208,12 +249,15 @@ describe('events', () => {
   test('at the start, in order, in cascades, and at a time that an event has set', () => {
     expect(once({ e: { when: 'I > 1', set: { a: 1 } } }, [0])('a')).toBe(1);
     expect(once({ e: { when: 'I > 1', atStart: false, set: { a: 1 } } })('a')).toBe(0);
-    const at = once({
-      third: { when: 'a == 6', set: { a: 'a + 1' } },
-      first: { when: 't > 2', set: { a: 'a + 2' } },
-      second: { at: 2, set: { a: '3*a' } },
-      later: { when: 'a > 0 and t > a', set: { b: 't' } },
-    }, [2, 10]);
+    const at = once(
+      {
+        third: { when: 'a == 6', set: { a: 'a + 1' } },
+        first: { when: 't > 2', set: { a: 'a + 2' } },
+        second: { at: 2, set: { a: '3*a' } },
+        later: { when: 'a > 0 and t > a', set: { b: 't' } },
+      },
+      [2, 10],
+    );
     expect(at('a', 0)).toBe(7);
     expect(at('b')).toBeCloseTo(7, 9);
   });
@@ -230,12 +274,22 @@ describe('events', () => {
       time: { end: 2 },
       compartments: { doses: 0, S1: 11, S2: 7, V1: 0, V2: 0 },
       flows: [{ from: 'V1', to: 'S1', rate: 'if(t > 5, V1, 0)' }],
-      events: { e: { at: 1, set: { S1: '0.7*S1', doses: '0.3*S1', S2: '0.7*S2', V1: 'V1 + 0.3*S1', V2: 'V2 + 0.3*S2' } } },
+      events: {
+        e: { at: 1, set: { S1: '0.7*S1', doses: '0.3*S1', S2: '0.7*S2', V1: 'V1 + 0.3*S1', V2: 'V2 + 0.3*S2' } },
+      },
     };
     const runs = runsOf(file);
     expect(runs.every(({ at }) => at('S1') + at('V1') === 11 && at('S2') + at('V2') === 7)).toBe(true);
-    expectMoments(runs.map(({ at }) => at('V1')), 3.3, 0.21);
-    expectMoments(runs.map(({ at }) => at('V2')), 2.1, 0.09);
+    expectMoments(
+      runs.map(({ at }) => at('V1')),
+      3.3,
+      0.21,
+    );
+    expectMoments(
+      runs.map(({ at }) => at('V2')),
+      2.1,
+      0.09,
+    );
   });
 
   test('the outcome follows what events do to the infected', () => {
@@ -246,7 +300,9 @@ describe('events', () => {
   test('what cannot be run is refused', () => {
     const endless = { on: { when: 'a < 1', set: { a: 1 } }, off: { when: 'a > 0', set: { a: 0 } } };
     expect(failureOf(withEvents(endless))).toMatch(/^endless-events/);
-    expect(failureOf(withEvents({ e: { at: 1, set: { I: 'I - 60' } } }, '0.1*I'))).toMatch(/^negative-count .*"e" sets "I"/);
+    expect(failureOf(withEvents({ e: { at: 1, set: { I: 'I - 60' } } }, '0.1*I'))).toMatch(
+      /^negative-count .*"e" sets "I"/,
+    );
     expect(failureOf(decay('delay(I, 1)'))).toMatch(/^unsupported-feature/);
   });
 });
