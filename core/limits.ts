@@ -62,7 +62,7 @@ export const LIMITS = {
   /** Times of the data, times compartments, times estimated parameters. */
   fitSolutionCells: 20_000_000,
   fitStarts: 10_000,
-  /** Reactions, leaps and rejected steps in one stochastic run: from ten seconds to a minute. */
+  /** Reactions, leaps and rejected steps in one stochastic run: from ten seconds to a few minutes. */
   stochasticSteps: 500_000_000,
   /** Rows times series of stochastic runs. Each has a histogram of its own. */
   stochasticValues: 500_000,

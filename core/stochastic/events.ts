@@ -101,7 +101,10 @@ export class JumpEvents {
     this.known = Math.max(this.known, run.time);
     this.trigger();
     for (let chained = -run.holds.length; ; chained++) {
-      for (let change; (change = this.nextChange(soon)) !== undefined; this.trigger()) this.known = change;
+      for (let change; (change = this.nextChange(soon)) !== undefined;) {
+        this.known = change;
+        this.trigger();
+      }
       if (due.size === 0) break;
       const event = Math.min(...due);
       due.delete(event);

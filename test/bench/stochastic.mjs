@@ -79,7 +79,7 @@ function nanosecondsPerReaction(groups, forceOf) {
   const model = loadModel(JSON.stringify(seirOf(groups, forceOf)));
   const job = (runs) => stochastic(model, { runs, every: 100, method: 'exact' });
   const { reactionsPerRun } = job(1);
-  const more = Math.ceil(3e6 / reactionsPerRun);
+  const more = Math.ceil(2e6 / reactionsPerRun);
   const extra = () => cpuMilliseconds(() => job(1 + more)) - cpuMilliseconds(() => job(1));
   return (1e6 * median(Array.from({ length: Math.ceil(ROUNDS / 2) }, extra))) / (more * reactionsPerRun);
 }
