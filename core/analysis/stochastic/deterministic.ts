@@ -16,7 +16,7 @@ export interface Deterministic {
   failure?: string;
   /** The integral of the total rate, as far as the equations were solved. */
   reactions: number;
-  /** The new infections until the infected first come near their peak. 0 if they start with none, or never rise. */
+  /** The new infections until the infected first come near their peak. 0 if they start with none, or hardly rise. */
   infectionsInRise: number;
 }
 
@@ -53,8 +53,10 @@ export function deterministicOf(
     const infected = grid.map((_, k) => sumOf(hosts.map((i) => survey.out[k * runner.size + i])));
     const level = NEAR_PEAK * Math.max(...infected);
     const isSeeded = model.compartments.some((each, i) => each.infected && scenario.initial[i] > 0);
-    if (isSeeded)
-      expected.infectionsInRise = survey.out[infected.findIndex((x) => x >= level) * runner.size + size + 1];
+    const top = infected.findIndex((x) => x >= level);
+    const infections = survey.out[top * runner.size + size + 1];
+    // A rise below the Poisson noise of the infections is no outbreak that a run could be said to have or to miss.
+    if (isSeeded && infected[top] - infected[0] >= Math.sqrt(infections)) expected.infectionsInRise = infections;
   }
 
   let { out, run } = solve(time);
