@@ -3,7 +3,8 @@
  * to the next reaction is exponential with the total rate, and each is that reaction in proportion to its rate.
  */
 import { cached, memoised } from '../collections';
-import { TIME_NAME, type Expr } from '../expression/expression';
+import { divide, multiply, ONE, TIME_NAME, type Expr } from '../expression/expression';
+import { symbolsOf } from '../expression/traverse';
 import { generateFrom, type Generated } from '../kernel/generate';
 import { toProgram } from '../kernel/program';
 import type { System } from '../model/system';
@@ -28,7 +29,12 @@ export function directMethod(run: Run, conditions: readonly Expr[]): Stepper | u
   const { scenario, jumps, rates, variables, units } = process;
   if (process.variesInTime || jumps.length > MAX_REACTIONS) return undefined;
   const inputs = new Map([[TIME_NAME, 't'], ...variables.map((name, i) => [name, `x${i}`] as const)]);
-  const program = toProgram([...conditions, ...rates], (name) => inputs.has(name));
+  // A division takes as long as the rest of a small model's rates, and the reciprocal of a constant is worked out once.
+  const withoutDivision = (rate: Expr): Expr =>
+    rate.kind === '/' && ![...symbolsOf([rate.args[1]])].some((name) => inputs.has(name))
+      ? multiply(rate.args[0], divide(ONE, rate.args[1]))
+      : rate;
+  const program = toProgram([...conditions, ...rates.map(withoutDivision)], (name) => inputs.has(name));
   if (program.instructions.filter(({ varies }) => varies).length > MAX_OPERATIONS) return undefined;
 
   const store = (position: number, value: string) => {
