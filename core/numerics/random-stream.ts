@@ -29,6 +29,7 @@ export class RandomStream {
   private readonly words = new Int32Array(4);
   private readonly uniforms = new Float64Array(BLOCK);
   private readonly exponentials = new Float64Array(BLOCK);
+  private readonly edges = new Int32Array(BLOCK);
   private nextUniform = BLOCK;
   private nextExponential = BLOCK;
 
@@ -43,7 +44,7 @@ export class RandomStream {
     words[1] = mixed(words[0] + mixed(index | 0));
     words[2] = mixed(words[1] + mixed(Math.floor(seed / 2 ** 32) | 0));
     words[3] = 1;
-    this.fill(this.uniforms);
+    this.fillUniforms();
     this.nextUniform = WARM_UP;
     this.nextExponential = BLOCK;
   }
@@ -51,7 +52,7 @@ export class RandomStream {
   /** Strictly between 0 and 1, with 52 random bits: fewer would never pick a reaction that is rare among the others. */
   uniform(): number {
     if (this.nextUniform === BLOCK) {
-      this.fill(this.uniforms);
+      this.fillUniforms();
       this.nextUniform = 0;
     }
     return this.uniforms[this.nextUniform++];
@@ -63,14 +64,14 @@ export class RandomStream {
     return this.exponentials[this.nextExponential++];
   }
 
-  private fill(block: Float64Array): void {
-    const { words } = this;
+  private fillUniforms(): void {
+    const { words, uniforms } = this;
     let a = words[0];
     let b = words[1];
     let c = words[2];
     let count = words[3];
     // Each variate takes two steps of the generator.
-    for (let k = 0; k < BLOCK; k++) {
+    for (let k = 0; k < uniforms.length; k++) {
       const high = (a + b + count) | 0;
       const nextB = (c + (c << 3)) | 0;
       const nextC = (((c << 21) | (c >>> 11)) + high) | 0;
@@ -79,7 +80,7 @@ export class RandomStream {
       b = (nextC + (nextC << 3)) | 0;
       c = (((nextC << 21) | (nextC >>> 11)) + low) | 0;
       count = (count + 2) | 0;
-      block[k] = 0.5 + (high * 2 ** 20 + (low >>> 12) + 0.5) * 2 ** -52;
+      uniforms[k] = 0.5 + (high * 2 ** 20 + (low >>> 12) + 0.5) * 2 ** -52;
     }
     words[0] = a;
     words[1] = b;
@@ -87,17 +88,34 @@ export class RandomStream {
     words[3] = count;
   }
 
-  /** Some 98% fall in the part of their layer that is wholly under the curve. A logarithm would take as long as a reaction. */
+  /**
+   * Each takes one step of the generator: 8 bits for its layer and 24 for its place there. Some 98% fall where the layer
+   * is wholly under the curve. The others wait until after the loop, which is far faster without a call in it.
+   */
   private fillExponentials(): void {
-    const { exponentials } = this;
+    const { words, exponentials, edges } = this;
     const widths = WIDTHS;
-    this.fill(exponentials);
+    let a = words[0];
+    let b = words[1];
+    let c = words[2];
+    let count = words[3];
+    let found = 0;
     for (let k = 0; k < exponentials.length; k++) {
-      const scaled = exponentials[k] * (widths.length - 1);
-      const layer = scaled | 0;
-      exponentials[k] = (scaled - layer) * widths[layer];
-      if (exponentials[k] >= widths[layer + 1]) this.settleEdge(k, layer);
+      const bits = (a + b + count) | 0;
+      a = b ^ (b >>> 9);
+      b = (c + (c << 3)) | 0;
+      c = (((c << 21) | (c >>> 11)) + bits) | 0;
+      count = (count + 1) | 0;
+      const layer = bits & 0xff;
+      const x = ((bits >>> 8) + 0.5) * 2 ** -24 * widths[layer];
+      exponentials[k] = x;
+      if (x >= widths[layer + 1]) edges[found++] = (k << 8) | layer;
     }
+    words[0] = a;
+    words[1] = b;
+    words[2] = c;
+    words[3] = count;
+    for (let j = 0; j < found; j++) this.settleEdge(edges[j] >> 8, edges[j] & 0xff);
     this.nextExponential = 0;
   }
 
