@@ -130,8 +130,6 @@ export interface Flow {
    * one individual, such as {S: -1, I: 1}, are read as `from` and `to`.
    */
   readonly changes?: ReadonlyMap<string, Formula>;
-  /** @internal The file gives `changes`, even if they amount to `from` and `to`. So it names all that moves with it. */
-  readonly isComplete?: boolean;
   readonly rate: Formula;
   readonly range: Range;
   readonly description?: string;

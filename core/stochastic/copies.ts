@@ -19,7 +19,7 @@ export function withCopiesJoined(drafting: Drafting, drafts: readonly Draft[]): 
   const { counters } = drafting.graph;
   const candidates = drafts.filter(
     ({ changes, declared }) =>
-      changes.size === 1 && (!declared || (!declared.isComplete && counters.has([...changes.keys()][0]))),
+      changes.size === 1 && (!declared || (!declared.changes && counters.has([...changes.keys()][0]))),
   );
   if (candidates.length === 0) return [...drafts];
   const joiner = new Joiner(drafting, drafts);

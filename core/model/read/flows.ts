@@ -17,7 +17,7 @@ type WrittenFlow = Shaped<NonNullable<ModelFile['flows']>[number]>;
 interface WrittenEnd {
   readonly value: string;
   readonly range: Range;
-  /** A change of -1 or 1 is a `from` or a `to` too. */
+  /** Changes of -1 and 1 are a `from` and a `to` too. */
   readonly role: 'from' | 'to' | 'none' | 'other';
   readonly change?: ExprLeaf;
 }
@@ -50,7 +50,8 @@ export function readFlows(reader: FormulaReader, written: WrittenFlow): Flow[] {
   });
   const ends = named.filter(({ role }) => role !== 'none');
   const [from, to] = ['from', 'to'].map((role) => ends.find((end) => end.role === role));
-  const isMove = ends.length > 0 && ends.every((end) => end === from || end === to);
+  // A lone change is no birth or death by declaration: another reaction may hold the other end of a transfer.
+  const isMove = ends.length > (fields.changes ? 1 : 0) && ends.every((end) => end === from || end === to);
 
   const free = [
     ...ends.flatMap(({ change }) => (change ? reader.freeIndices(change, 'constant') : [])),
@@ -70,7 +71,6 @@ export function readFlows(reader: FormulaReader, written: WrittenFlow): Flow[] {
   const shared = {
     range,
     description: description?.value,
-    ...(fields.changes && { isComplete: true }),
     ...(isIndexed && { template: { ...templates, indices } }),
   };
   return bindings.flatMap((binding): Flow | [] => {

@@ -112,6 +112,18 @@ describe('an epidemic in reactions', () => {
     expect(problemsOf({ ...base, flows }).filter(([code]) => code !== 'unused-parameter')).toEqual([]);
   });
 
+  it('pairs lone changes into transfers, as it pairs the terms of equations', () => {
+    const terms = {
+      S: ['mu', '-beta*S*I', '-mu*S'],
+      E: ['beta*S*I', '-(sigma + mu)*E'],
+      I: ['sigma*E', '-(gamma + mu)*I'],
+    };
+    const flows = Object.entries({ ...terms, R: ['gamma*I', '-mu*R'] }).flatMap(([name, rates]) =>
+      rates.map((rate) => ({ changes: { [name]: rate.startsWith('-') ? -1 : 1 }, rate: rate.replace(/^-/, '') })),
+    );
+    expect(r0(load({ ...base, flows })).r0).toBeCloseTo((0.6 * 0.25) / 0.26 / 0.21, 9);
+  });
+
   it('is warned of fractions that do not add up', () => {
     const parameters = { ...base.parameters, q: 0.1, V: undefined };
     expect(problemsOf({ ...base, parameters, flows: reactions(1, -1, '', '', 'q') })).toEqual([
