@@ -12,6 +12,7 @@ import { TIME_NAME, type Expr } from '../../expression/expression';
 import { symbolsOf } from '../../expression/traverse';
 import { isSame } from '../../flows/values';
 import { jumpOf, switchedConstants, timesOf } from '../../model/events';
+import type { ModelEvent } from '../../model/model';
 import { formulasInForce, type Scenario } from '../../model/scenario';
 import { extinctionChances, type Fate } from '../../numerics/extinction';
 import type { Reaction, Reactions } from '../../stochastic/reactions';
@@ -19,6 +20,7 @@ import { findDiseaseFree } from '../reproduction/disease-free';
 import { infectionFreeOf } from '../reproduction/infection-free';
 import { graphOf, valuationAt } from '../reproduction/inputs';
 import type { StochasticResult } from './result';
+import { waitingTriggers } from './triggers';
 
 type Branching = Pick<StochasticResult, 'branching' | 'branchingByCompartment' | 'branchingNote'>;
 
@@ -38,12 +40,20 @@ export function branchingOf(scenario: Scenario, { reactions, initial }: Reaction
   if (types.length === 0) return none(notes.noInfected());
   const relevant = reactions.filter(({ changes }) => [...changes.keys()].some((i) => compartments[i].infected));
   const rates = scenario.system.specialise(relevant.map(({ rate }) => rate));
-  const change = whatChanges(scenario, rates);
-  if (change) return none(change);
+  const used = namesUsed(scenario, rates);
+  if (used.has(TIME_NAME)) return none(notes.variesInTime());
+  const events = eventsSetting(scenario, used);
+  const timed = events.find(({ when }) => !when);
+  if (timed) return none(notes.event(timed.name));
 
   const { kind, state, settled } = findDiseaseFree(scenario);
   const isGiven = infectionFreeOf(graphOf(scenario)).given.size > 0;
   if ((kind === 'unsettled' && !isGiven) || state.some((value) => value < 0)) return none(notes.noDiseaseFreeState());
+  const waiting = waitingTriggers(scenario, events, relevant, [initial, state]);
+  // Another event may move a trigger's threshold.
+  const watched = new Set([...waiting.values()].flatMap((names) => [...names]));
+  const early = [...events, ...eventsSetting(scenario, watched)].find((event) => !waiting.has(event));
+  if (early) return none(notes.event(early.name));
   const fates =
     hiddenType(scenario, reactions, state) ?? fatesOf(scenario, { types, reactions: relevant, rates, state });
   if (typeof fates === 'string') return none(fates);
@@ -54,6 +64,7 @@ export function branchingOf(scenario: Scenario, { reactions, initial }: Reaction
 
   const farOff = [...graphOf(scenario).naive].find((i) => isFarFrom(scenario, initial, state, i));
   const cautions = [
+    ...(events.length > 0 ? [notes.beforeTriggers(namesOf(events))] : []),
     ...(farOff === undefined ? [] : [notes.startsElsewhere(compartments[farOff].name, state[farOff], initial[farOff])]),
     ...(settled?.steady.isStable === false ? [notes.unstable()] : []),
   ];
@@ -75,21 +86,24 @@ function isFarFrom({ model }: Scenario, initial: Float64Array, state: Float64Arr
   return Math.abs(initial[i] - state[i]) > NEARBY * state[i] + infected;
 }
 
-/** Why the process would not be the same at all times, if so. */
-function whatChanges(scenario: Scenario, rates: readonly Expr[]): string | undefined {
-  const { model, system, valueOf, start, end } = scenario;
+/** What the infected, and the disease-free state, depend on. */
+function namesUsed(scenario: Scenario, rates: readonly Expr[]): Set<string> {
+  const { model, system } = scenario;
   const { essential } = infectionFreeOf(graphOf(scenario));
   const used = symbolsOf([...rates, ...Array.from(essential, (i) => system.derivatives[i])]);
-  if (used.has(TIME_NAME)) return notes.variesInTime();
-  for (const name of namesOf(model.compartments.filter(({ infected }) => infected))) used.add(name);
-  const event = model.events.find(
+  return new Set([...used, ...namesOf(model.compartments.filter(({ infected }) => infected))]);
+}
+
+/** The events that may set one of these names during the run. */
+function eventsSetting(scenario: Scenario, names: ReadonlySet<string>): ModelEvent[] {
+  const { model, system, valueOf, start, end } = scenario;
+  return model.events.filter(
     (each) =>
       (each.when !== undefined || timesOf(each, valueOf, start, end)?.length !== 0) &&
       [...jumpOf(model, each, formulasInForce(scenario), switchedConstants(system)).keys()].some((name) =>
-        used.has(name),
+        names.has(name),
       ),
   );
-  return event && notes.event(event.name);
 }
 
 /** An empty compartment that the infected fill, and from which infection follows, is a type that the file has not marked. */

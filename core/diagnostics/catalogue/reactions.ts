@@ -93,6 +93,8 @@ export const branchingNotes = {
   noDiseaseFreeState: () => 'The model has no disease-free state at which to start a branching process.',
   variesInTime: () => 'The branching process needs constant rates, and these vary in time.',
   event: (name: string) => `The branching process needs constant conditions, and the event "${name}" changes them.`,
+  beforeTriggers: (names: readonly string[]) =>
+    `It is the chance before any trigger fires: it leaves out ${quotedList(names, MOST_NAMES)}.`,
   imported: () => 'Infection also comes from outside, so it never dies out for good.',
   hidden: (name: string) => `Infection returns through "${name}", which is not marked as infected.`,
   notLinear: (reaction: string) =>

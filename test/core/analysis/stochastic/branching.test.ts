@@ -116,6 +116,29 @@ describe('the branching process', () => {
     expect(branching(model)).toEqual({ branching: null, branchingNote: expect.stringContaining(words) });
   });
 
+  const lockdown = (when, others = {}) =>
+    sir(undefined, { events: { lockdown: { when, set: { beta: 0.1 } }, ...others } });
+
+  it.each(['I > 50', 'I/(S + I + R) > 0.4', 'R >= 30', 'S < N/2'])('is that before a trigger at %s', (when) => {
+    const reopen = { when: 'I < 40', atStart: false, set: { beta: 0.5 } };
+    expect(branching(lockdown(when, { reopen }))).toMatchObject({
+      branching: near(0.4 ** 3),
+      branchingNote: expect.stringMatching(/before any trigger.*"lockdown" and "reopen"/),
+    });
+  });
+
+  it.each(['I > 5', 'I < 50', 'I < 1', 'R >= 2', 'S < 90', 't > 5', 'I > 50 - t'])('is null under %s', (when) => {
+    expect(branching(lockdown(when))).toEqual({
+      branching: null,
+      branchingNote: expect.stringContaining('"lockdown"'),
+    });
+  });
+
+  it("is null where another event moves a trigger's threshold", () => {
+    const model = lockdown('I > 3*L', { alert: { at: 1, set: { L: 1 } } });
+    expect(branching(model)).toEqual({ branching: null, branchingNote: expect.stringContaining('"alert"') });
+  });
+
   it('ignores an event that is not due in the run', () => {
     const model = sir(undefined, { events: { late: { at: 500, set: { beta: 0.1 } } } });
     expect(branching(model).branching).toEqual(near(0.4 ** 3));
