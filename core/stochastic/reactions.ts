@@ -19,6 +19,7 @@ import { withCopiesJoined } from './copies';
 import { Drafting, move, type Draft } from './drafts';
 import { equationReactions, infects } from './equation-reactions';
 import { latticeOf, reportLevels } from './lattice';
+import { reportOtherReadings } from './other-readings';
 import { stoppedWhenEmpty, withoutNegativeRates } from './propensities';
 
 export interface Reaction {
@@ -50,7 +51,9 @@ export const reactionsOf = memoised((scenario: Scenario): Reactions => {
   const joined = withCopiesJoined(drafting, written);
   const lattice = latticeOf(drafting, joined);
   reportLevels(drafting, joined);
-  const reactions = withoutNegativeRates(drafting, joined, lattice).map((draft): Reaction => {
+  const oneWay = withoutNegativeRates(drafting, joined, lattice);
+  reportOtherReadings(drafting, oneWay);
+  const reactions = oneWay.map((draft): Reaction => {
     const { rate, changes, isInfection, range } = stoppedWhenEmpty(drafting, draft, lattice);
     return { name: drafting.label(draft), rate, changes, isInfection, range };
   });

@@ -55,6 +55,11 @@ export const reactionProblems = {
       'unsettled-reaction',
       `"${name}" may count the flow ${other}, but that is not certain. It was read as a reaction of its own, so the two differ by chance. To move them together, write one flow with "changes", such as ${flows}.`,
     ),
+  burst: (name: string, source: string, flows: string) =>
+    warning(
+      'unsettled-reaction',
+      `"${name}" gains a multiple of the deaths of "${source}". It was read as steady shedding, one at a time. For a burst at each death, write one flow in place of both terms: ${flows}.`,
+    ),
   emptySource: (name: string, rate: string, flows: string) =>
     warning(
       'empty-source',

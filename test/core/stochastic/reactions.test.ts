@@ -237,6 +237,31 @@ describe('rates that do not settle the reactions', () => {
     expect(found.names).toContain(name);
   });
 
+  it.each([
+    ['b*(1 + 0.1*sin(t)) - d', {}, ['net-rate']],
+    ['b - d', { cull: { at: 2, set: { r: 0.1 } } }, ['net-rate']],
+    ['b - d*cos(t)', {}, []],
+    ['b - b*u*exp(-t)', {}, []],
+    ['1 - u*exp(-t)', {}, []],
+  ])('growth at r = %s, which keeps its name', (r, events, codes) => {
+    for (const rates of [{ X: 'r*X' }, [['', 'X', 'r*X']]]) {
+      const found = read(modelOf({ ...P, r }, { X: 10 }, rates, { events }));
+      expect(found.codes).toEqual(codes);
+      expect(found.messages.includes('{"from": "X", "rate": "d*X"}')).toBe(codes.length > 0);
+    }
+  });
+
+  it.each([
+    ['n*d*I - g*W', true],
+    ['n*I - g*W', false],
+    ['p*d*I - g*W', false],
+  ])('a reservoir at %s may be filled by bursts: %s', (W, isOpen) => {
+    const equations = { S: '-beta*S*W', I: 'beta*S*W - (d + mu)*I', W };
+    const found = read(modelOf(P, { S: 95, 'I*': 5, W: { initial: 3, reservoir: true } }, equations));
+    expect(found.messages.includes('{"changes": {"I": -1, "W": "n"}, "rate": "d*I"}')).toBe(isOpen);
+    expect(found.codes.includes('unsettled-reaction')).toBe(isOpen);
+  });
+
   it('net migration is travel both ways in equations, and one reaction as a flow', () => {
     const towns = { X: 30, Y: 10 };
     const split = read(modelOf(P, towns, { X: 'D*(Y - X)', Y: 'D*(X - Y)' }));
