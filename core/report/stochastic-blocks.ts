@@ -30,6 +30,7 @@ export function stochasticBlocks(model: Model, result: StochasticResult, shown?:
   const constants = Object.entries(chosen).map(([name, value]) => `${name} = ${formatNumber(value)}`);
   return [
     ...(isDoubtful(result) ? [paragraph(ONE_READING, 'warning')] : []),
+    ...(isUnapplied(result) ? [paragraph(NOT_APPLIED, 'warning')] : []),
     ...(extinct === null ? [paragraph(NO_INFECTED)] : [eliminationOf(model, result, extinct), minorOutbreakOf(result)]),
     ...(extinct !== null && result.branching !== null && branchingNote ? [paragraph(branchingNote)] : []),
     sentences(
@@ -49,10 +50,14 @@ const NO_INFECTED =
 
 const ONE_READING =
   'The file does not settle the reactions, so these figures hold for one reading of it. The warnings say which, and how to write it.';
+const NOT_APPLIED =
+  'What the strategy leaves to be optimised is at its baseline in these runs. Ask for the "optimal" controls to apply it.';
 const NO_DIVIDE = 'The runs do not divide clearly into minor and major outbreaks, so they give no share to compare.';
 
 const OF_READING = ['net-rate', 'unsettled-reaction', 'empty-source', 'not-a-count'];
 const isDoubtful = ({ warnings }: StochasticResult): boolean => warnings.some(({ code }) => OF_READING.includes(code));
+const isUnapplied = ({ warnings }: StochasticResult): boolean =>
+  warnings.some(({ code }) => code === 'strategy-not-optimised');
 
 /** "83%" and "80 to 85%", with a decimal where whole numbers would blur the interval. */
 function shareInWords(fraction: number, [low, high]: [number, number]): [string, string] {
@@ -65,14 +70,14 @@ function eliminationOf(model: Model, result: StochasticResult, extinct: number):
   const { strategy, optimal, minor, time, dates, extinctInterval } = result;
   const [share, interval] = shareInWords(extinct, extinctInterval ?? [0, 1]);
   const end = dates?.at(-1) ?? `t = ${formatNumber(time[time.length - 1], 6)}`;
-  const named = model.strategies.find(({ name }) => name === strategy);
+  const named = isUnapplied(result) ? undefined : model.strategies.find(({ name }) => name === strategy);
   const solved = result.warnings.some(isError) ? 'The last iterate, not optimal,' : 'The optimal control';
   const policy = optimal ? `${solved}${named ? ` of "${named.name}"` : ''}` : named && `The strategy "${named.name}"`;
   const meaning = [
     policy
       ? `${policy} eliminates in ${share} of runs (${interval}): the share with nobody infected at the end, ${end}.`
       : `Nobody is infected at the end, ${end}, in ${share} of runs (${interval}).`,
-    minor && extinct > minor.fraction && 'This counts outbreaks that have run their course.',
+    extinct > (minor?.fraction ?? 0) && 'This counts any outbreak that has run its course.',
   ];
   const tone = isDoubtful(result) ? 'warning' : 'neutral';
   return headline('extinct', 'Elimination', share, meaning.filter(Boolean).join(' '), tone);

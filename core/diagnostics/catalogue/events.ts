@@ -12,6 +12,11 @@ const REMEDIES: Partial<Record<string, string>> = {
   choose: ' Constants, such as a trigger\'s level, can be optimised with "choose".',
 };
 
+const STAGES = 'Write each delay as a chain of stages: k compartments, each left at the rate k/delay, keep its mean.';
+
+/** The names of analyses that cannot stand in a sentence. */
+const IN_WORDS: Partial<Record<string, string>> = { stochastic: 'stochastic runs' };
+
 const INSTEAD: Partial<Record<string, string>> = {
   series: 'varies in time. Multiply it by a constant parameter, and set that.',
   definition: 'is a definition, and follows its formula. Set what it is defined from.',
@@ -108,6 +113,6 @@ export const eventProblems = {
   unsupported: (analysis: string, feature: string, support: string) =>
     error(
       'unsupported-feature',
-      `This model has ${feature}, which ${analysis.replace(/, (?=\w+$)/, ' and ')} cannot take.${REMEDIES[support] ?? ''}`,
+      `This model has ${feature}, which ${IN_WORDS[analysis] ?? analysis.replace(/, (?=\w+$)/, ' and ')} cannot take.${feature === 'delays' ? ` ${STAGES}` : (REMEDIES[support] ?? '')}`,
     ),
 };

@@ -19,7 +19,7 @@ export const jumpProblems = {
   overdrawn: (reaction: string, name: string, taken: number, time: number) =>
     error(
       'negative-count',
-      `${reaction} would take "${name}" below 0 ${inRun(time)}. Its rate must be 0 when there are too few: write if(${name} >= ${formatNumber(taken, 10)}, ..., 0).`,
+      `The reaction "${reaction}" would take "${name}" below 0 ${inRun(time)}. Its rate must be 0 when there are too few: write if(${name} >= ${formatNumber(taken, 10)}, ..., 0).`,
     ),
   negativeJump: (event: string, name: string, value: number, time: number) =>
     error(
@@ -34,6 +34,6 @@ export const jumpProblems = {
   endlessRun: (name: string, value: number, time: number) =>
     error(
       'limit',
-      `After ${formatCount(LIMITS.stochasticSteps)} steps, "${name}" is ${formatNumber(value)} ${inRun(time)}. If it grows without bound, limit its growth or end the run sooner. For large counts, use --method tau.`,
+      `After ${formatCount(LIMITS.stochasticSteps)} steps, "${name}" is ${formatNumber(value)} ${inRun(time)}. If it grows without bound, limit its growth or end the run sooner. For large counts, use the method "tau" (tau-leaping).`,
     ),
 };

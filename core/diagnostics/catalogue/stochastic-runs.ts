@@ -1,3 +1,4 @@
+/** The panel shows these too, so they name a setting by its word and not by its flag. */
 import { formatCount, formatNumber, formatPercent, formatRoughCount } from '../../text/format-number';
 import { quotedList } from '../../text/list';
 import { error, info, warning } from '../diagnostic';
@@ -9,8 +10,8 @@ export const ensembleProblems = {
     // The estimate is rough, so the advice is rounded down to one digit.
     const advised = mostRuns - (mostRuns % 10 ** (String(mostRuns).length - 1));
     const remedies = [
-      ...(canLeap ? ['tau-leaping (--method tau)'] : []),
-      ...(advised > 0 ? [`at most ${runsInWords(advised)} (--runs)`] : []),
+      ...(canLeap ? ['the method "tau" (tau-leaping)'] : []),
+      ...(advised > 0 ? [`at most ${runsInWords(advised)}`] : []),
       'a shorter time',
     ];
     return error(
@@ -21,7 +22,7 @@ export const ensembleProblems = {
   notOptimised: (strategy: string, names: readonly string[]) =>
     warning(
       'strategy-not-optimised',
-      `The strategy "${strategy}" leaves ${quotedList(names)} to be optimised, but these runs use the baseline, as "simulate" does. Ask for the optimal control (--optimal) to apply it.`,
+      `The strategy "${strategy}" leaves ${quotedList(names)} to be optimised, but these runs use the baseline, as "simulate" does. Ask for the "optimal" controls to apply it.`,
     ),
   undefinedInRuns: (name: string, count: number, runs: number, time: number) =>
     warning(
@@ -31,7 +32,7 @@ export const ensembleProblems = {
   coarseQuantiles: (fraction: number) =>
     info(
       'coarse-quantiles',
-      `With so many rows and series, a quantile may be off by ${formatPercent(fraction, 2)} of the range of the runs. Means and sds are not affected. For finer ones take a longer step (--every).`,
+      `With so many rows and series, a quantile may be off by ${formatPercent(fraction, 2)} of the range of the runs. Means and sds are not affected. Fewer rows or series give finer ones.`,
     ),
   noCurve: (reason: string) =>
     warning('no-deterministic-curve', `The runs have no deterministic curve beside them. ${reason}`),

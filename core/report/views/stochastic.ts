@@ -3,7 +3,7 @@ import type { StochasticOptions, StochasticResult } from '../../analysis/stochas
 import { stochasticOn } from '../../analysis/stochastic/stochastic';
 import type { Model } from '../../model/model';
 import { createScenario } from '../../model/scenario';
-import { unsupported } from '../../model/support';
+import { refusalOf, unsupported } from '../../model/support';
 import { reactionsOf } from '../../stochastic/reactions';
 import { METHODS } from '../../stochastic/sampler';
 import { paragraph } from '../builders';
@@ -11,9 +11,6 @@ import { hasControlProblem, sharedOptimum } from '../main/solve';
 import { plottedNames, RUNS_SECTION, stochasticBlocks } from '../stochastic-blocks';
 import type { View, ViewContent, ViewRequest } from '../view';
 import { Form, withForm } from './form';
-
-const NO_DELAYS =
-  'This model has delays, and a stochastic run depends on its present state alone. Write each delay as a chain of compartments: k stages, each left at the rate k/delay, keep its mean.';
 
 /** The error falls as 1/√runs, so less growth than this would keep the page busy and change little. */
 const GROWTH_TO_REDRAW = 1.3;
@@ -62,7 +59,8 @@ export const stochasticView: View = {
   appliesTo,
   isOnRequest: true,
   render: withForm(async (model, { options, choices, host, preview }, form) => {
-    if (!appliesTo(model)) return { blocks: [paragraph(NO_DELAYS)] };
+    const refusal = refusalOf(model, 'stochastic');
+    if (refusal) return { blocks: [paragraph(refusal.problem.message)] };
     const settings = optionsOf(model, options, form);
     const key = JSON.stringify(settings);
     let shown = 0;

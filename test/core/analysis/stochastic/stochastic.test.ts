@@ -189,8 +189,8 @@ describe('long jobs', () => {
   });
 
   test.each([
-    [{ method: 'exact', set: { N: 1e8 } }, 'runs-too-long', /--method tau/],
-    [{ runs: 1e9 }, 'runs-too-long', /--runs/],
+    [{ method: 'exact', set: { N: 1e8 } }, 'runs-too-long', /method "tau"/],
+    [{ runs: 1e9 }, 'runs-too-long', /at most [\d,]+ runs/],
     [{ every: 0.001 }, 'usage', /longer step/],
     [{ runs: 0 }, 'usage', /"runs"/],
     [{ seed: -1 }, 'usage', /"seed"/],

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { hasCosts } from '../../../../core/analysis/cost-effectiveness/totals';
 import { allChaptersOf, itemsOf } from '../../../../core/export/chapters';
 import { exportModel } from '../../../../core/export/export-model';
 import { loadModel } from '../../../../core/model/load';
@@ -36,6 +37,8 @@ test('the answer names the strategy, and the infected are drawn first', async ()
   expect(find(content, 'runs').data.bands[0].date).toBe('2025-01-06');
 });
 
+test("the school's strategies have costs to compare", () => expect(hasCosts(school)).toBe(true));
+
 test('more runs change the data of a chart and not its spec, so that the page does not draw it anew', async () => {
   const specs = async (runs) => itemsOf((await render(school, { runs })).blocks).map((item) => [item.id, item.spec]);
   expect(await specs('50')).toEqual(await specs('400'));
@@ -72,10 +75,27 @@ test('fractions, delays, a job that is too long and a net rate each say what to 
   const { failure, inputs } = await render(loadExample('sir-lockdown-budget'));
   expect(failure).toMatch(/Write the model in people/);
   expect(inputs.map(({ id }) => id)).toContain('runs');
-  expect((await render(loadExample('delayed-diagnosis-tb'))).blocks[0].text).toMatch(/chain of compartments/);
+  expect((await render(loadExample('delayed-diagnosis-tb'))).blocks[0].text).toMatch(
+    /which stochastic runs cannot take.*chain of stages/,
+  );
   expect((await render(school, { runs: '1e12' })).failure).toMatch(/too long/);
   const net = small({ parameters: { b: 1, d: 2 }, flows: undefined, equations: { X: '(b - d)*X' } });
   expect((await render(net)).blocks[0]).toMatchObject({ tone: 'warning', text: expect.stringMatching(/one reading/) });
+});
+
+test('a strategy whose controls are at their baselines gets no credit, and no message names a flag', async () => {
+  const model = small({
+    flows: [{ from: 'X', rate: '(1 + u)*X' }],
+    compartments: { X: { initial: 5, infected: true } },
+    controls: { u: { max: 1, cost: 'u^2' } },
+    objective: { running: 'X' },
+    strategies: { treat: { controls: ['u'] } },
+  });
+  const content = await render(model, { controls: 'baseline' }, { options: { strategy: 'treat' } });
+  expect(content.blocks[0]).toMatchObject({ tone: 'warning', text: expect.stringMatching(/at its baseline/) });
+  expect(find(content, 'extinct').meaning).toMatch(/^Nobody is infected.*has run its course/);
+  const { failure } = await render(school, { runs: '1e12' });
+  expect([content.diagnostics[0].message, failure].join()).not.toContain('--');
 });
 
 test('a report has the runs only if their fields were filled in, and a figure can always be asked for', async () => {
