@@ -72,7 +72,9 @@ function eliminationOf(model: Model, result: StochasticResult, extinct: number):
   const end = dates?.at(-1) ?? `t = ${formatNumber(time[time.length - 1], 6)}`;
   const named = isUnapplied(result) ? undefined : model.strategies.find(({ name }) => name === strategy);
   const solved = result.warnings.some(isError) ? 'The last iterate, not optimal,' : 'The optimal control';
-  const policy = optimal ? `${solved}${named ? ` of "${named.name}"` : ''}` : named && `The strategy "${named.name}"`;
+  const isFixed = named?.controls.length === 0 && named.choose.length === 0;
+  const policy =
+    optimal && !isFixed ? `${solved}${named ? ` of "${named.name}"` : ''}` : named && `The strategy "${named.name}"`;
   const meaning = [
     policy
       ? `${policy} eliminates in ${share} of runs (${interval}): the share with nobody infected at the end, ${end}.`

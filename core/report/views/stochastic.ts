@@ -1,6 +1,8 @@
 import type { Host } from '../../analysis/host';
 import type { StochasticOptions, StochasticResult } from '../../analysis/stochastic/result';
 import { stochasticOn } from '../../analysis/stochastic/stochastic';
+import { controlsToOptimise } from '../../control/optimize';
+import { namesToChoose } from '../../control/policies/choose';
 import type { Model } from '../../model/model';
 import { createScenario } from '../../model/scenario';
 import { refusalOf, unsupported } from '../../model/support';
@@ -24,8 +26,9 @@ function optionsOf(model: Model, options: ViewRequest['options'], form: Form): S
   const scenario = createScenario(model, options);
   // A strategy that names controls does nothing until they are optimised.
   const usual = scenario.strategy ? 'optimal' : 'baseline';
-  const optimal =
-    hasControlProblem(scenario) && form.choice('controls', 'Controls', ['baseline', 'optimal'], usual) === 'optimal';
+  const isOpen =
+    hasControlProblem(scenario) && controlsToOptimise(scenario).length + namesToChoose(scenario).length > 0;
+  const optimal = isOpen && form.choice('controls', 'Controls', ['baseline', 'optimal'], usual) === 'optimal';
   const runs = form.number('runs', 'Runs', 1000);
   const seed = form.number('seed', 'Seed', 1);
   const method = form.choice('method', 'Method', ['automatic', ...METHODS]);

@@ -1,8 +1,10 @@
 import { expect, test } from 'vitest';
 import { hasCosts } from '../../../../core/analysis/cost-effectiveness/totals';
+import { stochastic } from '../../../../core/analysis/stochastic/stochastic';
 import { allChaptersOf, itemsOf } from '../../../../core/export/chapters';
 import { exportModel } from '../../../../core/export/export-model';
 import { loadModel } from '../../../../core/model/load';
+import { stochasticBlocks } from '../../../../core/report/stochastic-blocks';
 import { stochasticView } from '../../../../core/report/views/stochastic';
 import { formatChance } from '../../../../core/text/format-number';
 import { loadExample } from '../../../fixtures/examples';
@@ -35,6 +37,13 @@ test('the answer names the strategy, and the infected are drawn first', async ()
   expect(parseFloat(find(content, 'minor').value)).toBeCloseTo((100 * 0.45) / 0.54, 0);
   expect(find(content, 'runs').subject.text).toBe('E');
   expect(find(content, 'runs').data.bands[0].date).toBe('2025-01-06');
+});
+
+test('a strategy with nothing to optimise is never called optimal', async () => {
+  const options = { strategy: 'send home' };
+  expect((await render(school, {}, { options })).inputs.map(({ id }) => id)).not.toContain('controls');
+  const blocks = stochasticBlocks(school, stochastic(school, { ...options, optimal: true, runs: 20 }));
+  expect(find({ blocks }, 'extinct').meaning).toMatch(/^The strategy "send home"/);
 });
 
 test("the school's strategies have costs to compare", () => expect(hasCosts(school)).toBe(true));
