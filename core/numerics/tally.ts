@@ -4,7 +4,7 @@
  * The sums are of x − x₁, where x₁ is the first number (Chan, Golub and LeVeque, 1983), so a constant has variance 0 at
  * any size. The quantiles come from a histogram whose width h is a power of two, and doubles as the range grows: x counts
  * in bin ⌊x/h⌋ modulo the number of bins. A bin keeps its least and its greatest number, so a quantile is exact where
- * its bin holds one value, and is always within h < 2 range/(bins − 1).
+ * its bin holds one value or it is the least number, as 0 is in runs that died out. It is always within h < 2 range/(bins − 1).
  */
 
 /** A bin is its count, its least number and its greatest. */
@@ -25,6 +25,7 @@ export class Tally {
   count = 0;
   least = Infinity;
   greatest = -Infinity;
+  private countOfLeast = 0;
   private first = NaN;
   private sum = NaN;
   private squares = NaN;
@@ -49,12 +50,13 @@ export class Tally {
   private addWithinRange(values: Float64Array, from: number, stride: number): number {
     const { table, least, greatest, first, scale } = this;
     const mask = this.size - 1;
-    let { count, sum, squares } = this;
+    let { count, countOfLeast, sum, squares } = this;
     let at = from;
     for (; at < values.length; at += stride) {
       const x = values[at];
       if (!(x >= least && x <= greatest)) break;
       count++;
+      countOfLeast += Number(x === least);
       sum += x - first;
       squares += (x - first) * (x - first);
       const bin = BIN * (Math.floor(x * scale) & mask);
@@ -63,6 +65,7 @@ export class Tally {
       else if (x > table[bin + 2]) table[bin + 2] = x;
     }
     this.count = count;
+    this.countOfLeast = countOfLeast;
     this.sum = sum;
     this.squares = squares;
     return at;
@@ -77,6 +80,7 @@ export class Tally {
       NARROWEST.absolute,
     );
     if (width * this.scale > 1) this.rebin(1 / powerOfTwoAbove(width));
+    if (least < this.least) this.countOfLeast = 0;
     this.least = least;
     this.greatest = greatest;
   }
@@ -123,6 +127,7 @@ export class Tally {
   quantiles(levels: readonly number[]): number[] {
     const bins = this.bins();
     const ranked = (rank: number): number => {
+      if (rank < this.countOfLeast) return this.least;
       for (const { count, least, greatest } of bins) {
         if (rank < count) return rank === 0 ? least : least + ((greatest - least) * rank) / (count - 1);
         rank -= count;

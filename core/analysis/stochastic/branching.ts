@@ -64,6 +64,7 @@ export function branchingOf(scenario: Scenario, { reactions, initial }: Reaction
 
   const farOff = [...graphOf(scenario).naive].find((i) => isFarFrom(scenario, initial, state, i));
   const cautions = [
+    ...(types.every((i) => initial[i] === 0) ? [notes.nobodyAtStart()] : []),
     ...(events.length > 0 ? [notes.beforeTriggers(namesOf(events))] : []),
     ...(farOff === undefined ? [] : [notes.startsElsewhere(compartments[farOff].name, state[farOff], initial[farOff])]),
     ...(settled?.steady.isStable === false ? [notes.unstable()] : []),

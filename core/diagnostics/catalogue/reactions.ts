@@ -94,6 +94,7 @@ export const reactionProblems = {
 
 /** Why there is no chance of extinction from the branching process, or what qualifies it. */
 export const branchingNotes = {
+  nobodyAtStart: () => 'Nobody is infected at the start, so there is no outbreak to die out.',
   noInfected: () => 'No compartment is marked as infected.',
   noDiseaseFreeState: () => 'The model has no disease-free state at which to start a branching process.',
   variesInTime: () => 'The branching process needs constant rates, and these vary in time.',

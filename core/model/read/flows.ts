@@ -30,7 +30,7 @@ const ROLES = new Map<string, WrittenEnd['role']>([
 ]);
 
 export const endsWrittenIn = ({ fields }: WrittenFlow): WrittenEnd[] => [
-  ...(['from', 'to'] as const).flatMap((role) => (fields[role] ? { ...fields[role], role } : [])),
+  ...(['from', 'to'] as const).flatMap((role) => (fields[role] && !fields.changes ? { ...fields[role], role } : [])),
   ...(fields.changes?.entries ?? []).map(({ name, keyRange, value: change }): WrittenEnd => {
     const role = ROLES.get(String(change?.value).trim()) ?? 'other';
     return { value: name, range: keyRange, role, change };

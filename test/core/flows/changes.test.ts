@@ -64,6 +64,7 @@ describe('a flow with changes', () => {
       problemsOf({ ...pairs({}), equations: { P: 'n', D: 0 }, flows: [{ rate: 'k', ...flow }] });
     expect(errorsOf({ changes: {} })).toEqual([['invalid-flow', 'changes']]);
     expect(errorsOf({ from: 'P', changes: { D: 2 } })).toEqual([['invalid-flow', 'changes']]);
+    expect(errorsOf({ from: 'P', changes: { P: -1, D: 2 } })).toEqual([['invalid-flow', 'changes']]);
     expect(errorsOf({ changes: { Q: 2 } })).toEqual([['unknown-name', 'Q']]);
     expect(errorsOf({ changes: { P: '-2*D' } })).toEqual([['not-allowed-here', 'D']]);
     expect(errorsOf({ changes: { P: 't' } })).toEqual([['not-allowed-here', 't']]);

@@ -25,6 +25,11 @@ test.each([
   expect(Math.max(...errors)).toBeLessThanOrEqual(bound * (tally.greatest - tally.least));
 });
 
+test('runs that died out keep their quantiles beside small counts in the same bin', () => {
+  const tally = tallied(spread((u) => (u < 0.6 ? 0 : Math.ceil(1e6 * (u - 0.6) ** 4))));
+  expect(tally.quantiles([0.025, 0.5])).toEqual([0, 0]);
+});
+
 test('runs that died out keep their quantiles beside those of a million', () => {
   const tally = tallied(spread((u) => (u < 0.6 ? 0 : 1e6 * u)));
   expect(tally.quantiles([0.025, 0.5])).toEqual([0, 0]);

@@ -144,3 +144,8 @@ describe('the branching process', () => {
     expect(branching(model).branching).toEqual(near(0.4 ** 3));
   });
 });
+
+it('says so where nobody is infected at the start', () => {
+  const scenario = createScenario(sir(), { set: { I: 0 } });
+  expect(branchingOf(scenario, reactionsOf(scenario)).branchingNote).toContain('Nobody is infected at the start');
+});
