@@ -27,7 +27,20 @@ const forbidGlobals = (files, names, ignores = []) => ({
 /** The parts of core, lowest first. Each imports only those before it, so none lies on a cycle. */
 const CORE_LAYERS = [
   ...['collections', 'limits', 'text', 'numerics', 'diagnostics', 'data', 'expression', 'algebra', 'kernel', 'model'],
-  ...['flows', 'language', 'simulation', 'stochastic', 'control', 'analysis', 'report', 'export', 'protocol', 'node', 'cli'],
+  ...[
+    'flows',
+    'language',
+    'simulation',
+    'stochastic',
+    'control',
+    'analysis',
+    'report',
+    'export',
+    'import',
+    'protocol',
+    'node',
+    'cli',
+  ],
 ];
 const NODE_PARTS = ['node', 'cli'];
 

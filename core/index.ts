@@ -21,6 +21,7 @@ import { exportScript as runExportScript } from './export/scripts/export-script'
 import { asJob } from './model/zeros';
 import { simulate as runSimulate } from './simulation/simulate';
 
+export { importModel } from './import/import-model';
 export const bifurcation = asJob(runBifurcation);
 export const check = asJob(runCheck);
 export const compare = asJob(runCompare);
@@ -125,6 +126,7 @@ export type { ExportOptions } from './export/export-model';
 export type { ExportResult } from './export/formats';
 export type { ExportFormat, ScriptFormat } from './export/formats';
 export type { ScriptOptions } from './export/scripts/export-script';
+export type { FoundSystem, ImportFormat, ImportOptions, ImportResult } from './import/result';
 export { filesNamedIn, type FileContent, type Files } from './model/files';
 export { loadModel, type LoadOptions } from './model/load';
 export type {

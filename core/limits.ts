@@ -5,6 +5,9 @@ export const LIMITS = {
   modelCharacters: 2_000_000,
   /** Names, numbers and signs. Each becomes several objects, so they decide the memory that a model takes. */
   modelTokens: 300_000,
+  /** Of a file to import. A thesis has about half a million characters. */
+  paperCharacters: 2_000_000,
+  sbmlCharacters: 20_000_000,
   jsonNesting: 32,
   expressionNesting: 100,
   /** The same once indices are expanded, without the signs. R0 takes up to 5 kB of memory for each. */

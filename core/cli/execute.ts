@@ -27,7 +27,11 @@ export async function execute(command: Command, file: string, flags: Flags): Pro
   const outcome = await outcomeOf(command, file, flags, host).finally(() => bar.clear());
   const output = flags.json ? jsonPieces(outcome.result) : [renderBlocks(outcome.blocks(), widthOfOutput())];
   await print(output);
-  const diagnostics = outcome.diagnostics ?? [];
+  return reportDiagnostics(file, outcome.diagnostics ?? []);
+}
+
+/** Prints them, and returns the exit status that they give. */
+export function reportDiagnostics(file: string, diagnostics: readonly Diagnostic[]): number {
   for (const line of new Set(diagnostics.map((each) => formatDiagnostic(file, each))))
     process.stderr.write(`${line}\n`);
   return diagnostics.some(isError) ? EXIT.failed : EXIT.done;
@@ -36,10 +40,14 @@ export async function execute(command: Command, file: string, flags: Flags): Pro
 /** A file or a pipe gets each paragraph on one line, and so does a terminal that does not tell its width. */
 const widthOfOutput = (): number => (process.stdout.isTTY && process.stdout.columns) || Infinity;
 
-async function outcomeOf(command: Command, file: string, flags: Flags, host: Host): Promise<Outcome> {
-  const bytes = await readUserFile(file, LIMITS.fileMegabytes).catch((error: unknown) => {
+/** The file that the command is given. */
+export const readMainFile = (file: string): Promise<Uint8Array> =>
+  readUserFile(file, LIMITS.fileMegabytes).catch((error: unknown) => {
     throw new UsageError((error as Error).message);
   });
+
+async function outcomeOf(command: Command, file: string, flags: Flags, host: Host): Promise<Outcome> {
+  const bytes = await readMainFile(file);
   try {
     const model = loadModel(bytes, { files: await readFiles(filesNamedIn(bytes), (each) => host.readFile(each)) });
     const options = { strategy: flags.strategy, set: flags.set && withTimes(model, flags.set) };

@@ -3,6 +3,7 @@ import { version } from '../../package.json';
 import { UsageError } from '../diagnostics/errors';
 import { collectSetting } from './command';
 import { COMMANDS } from './commands';
+import { importOptions, runImport, type ImportFlags } from './commands/import';
 import { execute, EXIT, type Flags } from './execute';
 import { printable } from './terminal';
 
@@ -24,6 +25,14 @@ function createProgram(): Program {
       });
     for (const option of command.options ?? []) subcommand.addOption(option);
   }
+  const importing = program
+    .command('import')
+    .description('write a model from equations in LaTeX or text, a script, or SBML')
+    .argument('<file>', 'the source')
+    .action(async (file: string, flags: ImportFlags) => {
+      process.exitCode = await runImport(file, flags);
+    });
+  for (const option of importOptions()) importing.addOption(option);
   return program;
 }
 

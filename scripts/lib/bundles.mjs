@@ -28,7 +28,10 @@ const katexWoff2Only = {
 const LOADED_AT_FIRST_CALL = ['erf', 'factorial', 'polygamma'].map((name) => `@stdlib/math-base-special-${name}`);
 
 /** The same for libraries with several exports, each with those that we use. */
-const LOADED_AT_FIRST_USE = new Map([['@e965/xlsx', ['read', 'SSF']]]);
+const LOADED_AT_FIRST_USE = new Map([
+  ['@e965/xlsx', ['read', 'SSF']],
+  ['@rgrove/parse-xml', ['parseXml']],
+]);
 /** The build without .xls and code pages is a third of the size. */
 const SMALLER_BUILDS = new Map([['@e965/xlsx', '@e965/xlsx/dist/xlsx.mini.min.js']]);
 const LOADED_LATE = [...LOADED_AT_FIRST_CALL, ...LOADED_AT_FIRST_USE.keys()];

@@ -1,0 +1,5 @@
+import type { Draft } from '../draft';
+
+export function readSbml(source: string, draft: Draft): void {
+  void [source, draft];
+}
