@@ -99,7 +99,7 @@ export type { Varied } from './analysis/variable';
 export type { CriticalValue, Crossing, MapAxis, R0MapResult, ThresholdsResult } from './analysis/thresholds/result';
 export type { Calendar } from './data/calendar';
 export type { RowOptions } from './simulation/rows';
-export type { Series, SimulationResult, Trajectory } from './simulation/result';
+export type { Series, SimulationResult, SimulationRun, Trajectory } from './simulation/result';
 export type { SobolIndex } from './numerics/global-sensitivity';
 export type {
   Acceptability,

@@ -3,14 +3,14 @@ import type { Host } from '../core/analysis/host';
 import type { NumericR0 } from '../core/analysis/reproduction/result';
 import type { OptimizeResult } from '../core/control/result';
 import type { ScenarioOptions } from '../core/model/scenario';
-import type { SimulationResult } from '../core/simulation/result';
+import type { SimulationRun } from '../core/simulation/result';
 
 /** A document's main results. A part is missing where it failed or does not apply. */
 export interface DocumentResults {
   /** The version of the document that was solved. The results are current only while it has that version. */
   readonly version: number;
   readonly r0?: NumericR0;
-  readonly baseline?: SimulationResult;
+  readonly baseline?: SimulationRun;
   /** It may not have converged. */
   readonly optimal?: OptimizeResult;
   readonly strategy?: string;

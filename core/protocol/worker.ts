@@ -6,7 +6,7 @@ import type { ExportFormat } from '../export/formats';
 import type { ModelSource } from '../model/model';
 import type { ScenarioOptions } from '../model/scenario';
 import type { ViewContent } from '../report/view';
-import type { SimulationResult } from '../simulation/result';
+import type { SimulationRun } from '../simulation/result';
 import type { Progress, Tab } from './to-page';
 
 /** All that decides a model's main results. */
@@ -40,7 +40,7 @@ export interface Drawn {
 }
 
 export interface SolveOutcome extends Drawn {
-  results: { r0?: NumericR0; baseline?: SimulationResult; optimal?: OptimizeResult };
+  results: { r0?: NumericR0; baseline?: SimulationRun; optimal?: OptimizeResult };
   diagnostics: Diagnostic[];
 }
 

@@ -19,6 +19,12 @@ export interface Trajectory {
   flowTotals?: Record<string, (number | null)[]>;
 }
 
-export interface SimulationResult extends Trajectory {
+export interface SimulationRun extends Trajectory {
   warnings: Diagnostic[];
+}
+
+/** It has a value for every name: its `definitions` also hold the parameters that vary in time. */
+export interface SimulationResult extends SimulationRun {
+  /** The parameters and definitions that are constant. */
+  parameters: Record<string, number>;
 }

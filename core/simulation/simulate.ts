@@ -5,8 +5,9 @@ import type { Model } from '../model/model';
 import { createScenario, type Scenario, type ScenarioOptions } from '../model/scenario';
 import { COEFFICIENTS } from '../numerics/dense-output';
 import { largestOf } from '../numerics/vector';
+import { withParameters } from './parameters';
 import { evenTimes } from './plot-times';
-import type { SimulationResult, Trajectory } from './result';
+import type { SimulationResult, SimulationRun, Trajectory } from './result';
 import { inRows, timesOfRows, type RowOptions } from './rows';
 import { failureOf, runnerOf } from './runner';
 import { seriesLookBack, trajectoryOf, type StatePath } from './trajectory';
@@ -20,10 +21,10 @@ const NEGATIVE_TOLERANCE = 1e-7;
 export function simulate(model: Model, options: ScenarioOptions & RowOptions = {}): SimulationResult {
   const scenario = createScenario(model, options);
   timesOfRows(scenario, options);
-  return inRows(scenario, simulateScenario(scenario), options);
+  return withParameters(scenario, inRows(scenario, simulateScenario(scenario), options));
 }
 
-export function simulateScenario(scenario: Scenario): SimulationResult {
+export function simulateScenario(scenario: Scenario): SimulationRun {
   const trajectory = solve(scenario);
   return { ...trajectory, warnings: [...scenario.warnings, ...negativeCompartments(scenario.model, trajectory)] };
 }

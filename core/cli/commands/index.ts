@@ -30,6 +30,7 @@ import { symbolicEquilibriaBlocks, theoremBlocks } from '../../report/theorems';
 import { mapTables } from '../../report/thresholds/map-blocks';
 import { thresholdBlocks } from '../../report/thresholds/threshold-blocks';
 import { inRows, timesOfRows } from '../../simulation/rows';
+import { withParameters } from '../../simulation/parameters';
 import { simulateScenario } from '../../simulation/simulate';
 import { formatNumber } from '../../text/format-number';
 import { counted } from '../../text/list';
@@ -74,8 +75,10 @@ const simulateCommand: Command = {
     timesOfRows(scenario, flags);
     // The peaks are those of the whole run, which the rows may miss.
     const run = simulateScenario(scenario);
-    const result = inRows(scenario, run, flags);
-    return reported(result, () => withRows(simulationTables(run, model, flags.elements === true), run, result, model));
+    const rows = inRows(scenario, run, flags);
+    return reported(withParameters(scenario, rows), () =>
+      withRows(simulationTables(run, model, flags.elements === true), run, rows, model),
+    );
   },
 };
 

@@ -67,7 +67,6 @@ export const modelProblems = {
     ),
   cycle: (names: readonly string[]) =>
     error('cycle', `"${names[0]}" depends on itself: ${[...names, names[0]].join(' → ')}. Give one of them a value.`),
-  noCompartments: () => error('missing-key', 'A model needs at least one compartment.'),
   noEquation: (name: string) =>
     error('no-equation', `"${name}" has no equation and is in no flow. Add one, or make it a parameter.`),
   flowWithoutEnds: () => error('invalid-flow', 'A flow needs "from", "to" or both, or else "changes".'),

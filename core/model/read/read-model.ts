@@ -149,9 +149,6 @@ const isFinalOnly = ({ running, terminal }: Objective): boolean =>
   isZero(running.expr) && terminal.dependence === 'state';
 
 function checkCounts(file: FileFields, findings: Finding[]): void {
-  if (file.compartments?.entries.length === 0) {
-    findings.push({ range: file.compartments.keyRange, problem: problems.noCompartments() });
-  }
   for (const key of ['compartments', 'events', 'controls', 'constraints', 'strategies', 'claims'] as const) {
     const section = file[key];
     if (section && (section.kind === 'list' ? section.items : section.entries).length > LIMITS[key]) {

@@ -12,7 +12,7 @@ import { heldScenario } from '../../model/held';
 import type { Model } from '../../model/model';
 import { createScenario, type Scenario, type ScenarioOptions } from '../../model/scenario';
 import { unsupported } from '../../model/support';
-import type { SimulationResult, Trajectory } from '../../simulation/result';
+import type { SimulationRun, Trajectory } from '../../simulation/result';
 import { simulateScenario } from '../../simulation/simulate';
 
 /** A result, or why there is none. */
@@ -26,9 +26,9 @@ export interface Solution {
   scenario: Scenario;
   r0: Attempt<NumericR0>;
   /** Every control at its baseline, with the strategy's parameters. */
-  baseline: Attempt<SimulationResult>;
+  baseline: Attempt<SimulationRun>;
   /** Where the strategy fixes controls: the run under them. */
-  policy: Attempt<SimulationResult>;
+  policy: Attempt<SimulationRun>;
   optimal: Attempt<OptimizeResult>;
 }
 
