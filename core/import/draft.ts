@@ -12,6 +12,8 @@ export interface Notes {
   origin?: Range;
   /** Plain text. It is written beside the entry, or above it. */
   comment?: string;
+  /** The source gives no value, so this one only holds the place. The editor asks for it. */
+  isAssumed?: boolean;
 }
 
 export interface Entry extends Notes {

@@ -18,6 +18,14 @@ const START = { start: 0, end: 0 };
 
 /** Nothing in the source is run. Bad input gives diagnostics, and only a wrong call throws. */
 export function importModel(content: string | Uint8Array, options: ImportOptions = {}): ImportResult {
+  return importDraft(content, options).result;
+}
+
+/** With the draft, from which the editor learns where each part of the file came from. */
+export function importDraft(
+  content: string | Uint8Array,
+  options: ImportOptions,
+): { result: ImportResult; draft: Draft } {
   if (typeof content !== 'string' && !ArrayBuffer.isView(content))
     throw new UsageError('Pass the text or the bytes of the file to import.');
   const source = modelText(content);
@@ -34,7 +42,7 @@ export function importModel(content: string | Uint8Array, options: ImportOptions
   else choice = readText(source, draft, system);
   const { text, findings } = finished(draft);
   const diagnostics = toDiagnostics(source, fewest([...draft.findings, ...findings]));
-  return { text, diagnostics, renamed: Object.fromEntries(draft.renamed), from, ...choice };
+  return { result: { text, diagnostics, renamed: Object.fromEntries(draft.renamed), from, ...choice }, draft };
 }
 
 /** LaTeX and text have one reader, since Markdown and pasted PDFs mix them. */
