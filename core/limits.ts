@@ -52,6 +52,8 @@ export const LIMITS = {
   rows: 1_000_000,
   /** Rows times series. */
   rowValues: 10_000_000,
+  /** Times, times the parameters that vary in time. A result leaves out more, as of a large seasonal matrix. */
+  parameterValues: 1_000_000,
   /** The steps of a control's `hold`. Each needs two nodes of the mesh. */
   heldSteps: 1000,
   sweepSteps: 100_000,

@@ -64,7 +64,10 @@ export interface StochasticResult {
   chosen?: Record<string, number>;
   time: number[];
   dates?: string[];
-  /** Compartments, controls and the definitions that change, then each array's total, under a name such as `sum(i, I[i])`. */
+  /**
+   * Compartments, controls and the definitions that change, then each array's total, under a name such as `sum(i, I[i])`.
+   * `mean` and `sd` also have the parameters that vary in time alike in every run.
+   */
   mean: Series;
   sd: Series;
   quantiles: Record<string, RunQuantiles>;

@@ -3,10 +3,12 @@ import { memoised, namesOf } from '../../collections';
 import { MAX_JUMP_DURATION } from '../../control/solution';
 import { linearSignal } from '../../control/verify';
 import { sum, symbol, type Expr } from '../../expression/expression';
-import { switchedConstants } from '../../model/events';
+import { symbolsOf } from '../../expression/traverse';
+import { switchedConstants, switchedParameters } from '../../model/events';
 import type { Scenario } from '../../model/scenario';
 import { totalOf } from '../../model/selection';
 import type { System } from '../../model/system';
+import { varyingParameters } from '../../simulation/parameters';
 import { afterJumps } from '../../simulation/rows';
 import { compileStateReader } from '../../simulation/state-reader';
 import { changingDefinitions, type SuppliedControls } from '../../simulation/trajectory';
@@ -17,9 +19,13 @@ export function suppliedBy({ names, time, values }: SolvedControls): SuppliedCon
   return { free: names, signal: linearSignal(time, levels) };
 }
 
-/** The controls, the definitions that change, and the totals of arrays. */
+/** The controls, the definitions that change, the parameters that follow events, and the totals of arrays. */
 const derivedSeries = memoised(({ model, states }: System): Map<string, Expr> => {
   const changing = changingDefinitions(model);
+  const switched = new Set(switchedParameters(model));
+  const following = varyingParameters(model).filter(({ value }) =>
+    [...symbolsOf([value.expr])].some((name) => switched.has(name)),
+  );
   const definitions = new Map(model.definitions.map(({ name, value }) => [name, value.expr]));
   const exprOf = (name: string) => definitions.get(name) ?? symbol(name);
   const varying = new Set([...states, ...changing.keys()]);
@@ -29,6 +35,7 @@ const derivedSeries = memoised(({ model, states }: System): Map<string, Expr> =>
   return new Map([
     ...namesOf(model.controls).map((name) => [name, symbol(name)] as const),
     ...changing,
+    ...following.map(({ name, value }) => [name, value.expr] as const),
     ...arrays.map(({ name, elements }) => [totalOf(model, name), sum(elements.map(exprOf))] as const),
   ]);
 });

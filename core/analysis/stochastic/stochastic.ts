@@ -8,6 +8,7 @@ import type { Model } from '../../model/model';
 import { createScenario, type Scenario } from '../../model/scenario';
 import { printFormula } from '../../model/selection';
 import { requireSupport } from '../../model/support';
+import { parameterSeries } from '../../simulation/parameters';
 import { reactionsOf, type Reaction } from '../../stochastic/reactions';
 import { runBatches, runBatchesOn, type Work } from '../batches';
 import type { Host, Progress } from '../host';
@@ -117,15 +118,24 @@ export function planRuns(model: Model, options: StochasticOptions, progress?: Pr
     deterministic: deterministic.series,
     ...(controls ? NO_BRANCHING : branchingOf(scenario, reactions)),
   };
+  // The other parameters that vary in time are the same in every run, and need no tally.
+  const known = parameterSeries(scenario, time);
+  const zeros = Object.fromEntries(Object.keys(known.series).map((name) => [name, time.map(() => 0)]));
+  const withKnown = ({ mean, sd, ...others }: ReturnType<typeof statistics.summarise>) => ({
+    mean: { ...mean, ...known.series, ...mean },
+    sd: { ...sd, ...zeros, ...sd },
+    ...others,
+  });
   const summarise = (): StochasticResult => ({
     runs: done.runs,
     reactionsPerRun: done.reactions / done.runs,
     ...settled,
-    ...statistics.summarise(),
+    ...withKnown(statistics.summarise()),
     ...(outcomes?.summarise(done.runs) ?? NO_OUTCOMES),
     warnings: onceEach([
       ...scenario.warnings,
       ...warnings,
+      ...known.warnings,
       ...toDiagnostics(model.text, [...findings, ...statistics.findings(model, done.runs)]),
     ]),
   });

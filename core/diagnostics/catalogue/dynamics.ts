@@ -48,6 +48,11 @@ export const dynamicsProblems = {
       'too-many-breakpoints',
       `The rates switch more than ${formatCount(LIMITS.breakpoints)} times during the run. Shorten it.`,
     ),
+  parametersLeftOut: (count: number, times: number) =>
+    info(
+      'limit',
+      `The result leaves out the ${formatCount(count)} parameters that vary in time: at ${formatCount(times)} times they have more than ${formatCount(LIMITS.parameterValues)} values. Ask for fewer rows with "every".`,
+    ),
   goesNegative: (name: string, time: number, lowest: number) =>
     warning(
       'goes-negative',

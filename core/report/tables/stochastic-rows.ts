@@ -35,7 +35,7 @@ export function runRowsTable(result: StochasticResult): TableBlock {
 
 /** The means and sds, with each array as its total. */
 export function printedRunRows(model: Model, result: StochasticResult): Block[] {
-  const series = Object.keys(result.mean).flatMap((name) => (elementOf(model, name) ? [] : moments(result, name)));
+  const series = Object.keys(result.quantiles).flatMap((name) => (elementOf(model, name) ? [] : moments(result, name)));
   if (series.length > MAX_ROW_COLUMNS) return [paragraph('The rows are too wide to print. Use --json, or --out.')];
   return [
     tableOf(
