@@ -5,6 +5,7 @@ import { diagnosticAt, type Diagnostic } from '../diagnostics/diagnostic';
 import { UsageError } from '../diagnostics/errors';
 import type { Model } from '../model/model';
 import { createScenario, type ScenarioOptions } from '../model/scenario';
+import { requireCompartments } from '../model/support';
 import type { Block } from '../report/block';
 import { standingAlone } from '../report/charts/theme';
 import { diagnosticsOf, mainRun } from '../report/main/solve';
@@ -73,6 +74,7 @@ export async function exportWith(
 
 async function filesOf(model: Model, to: ExportFormat, item: string, request: ChapterRequest): Promise<ExportResult> {
   const { options } = request;
+  if (to === 'manuscript') requireCompartments(model);
   if (isScriptFormat(to)) {
     const text = exportScript(model, { ...options, to });
     return { files: [{ name: fileNameFor('model', to), text }], diagnostics: [] };

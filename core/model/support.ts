@@ -1,5 +1,6 @@
 /** Which analysis supports which feature of a model. docs/events.md shows this table, and a test keeps the two alike. */
 import { eventProblems as problems } from '../diagnostics/catalogue/events';
+import { modelProblems } from '../diagnostics/catalogue/model';
 import { diagnosticAt, type Finding } from '../diagnostics/diagnostic';
 import { ModelError } from '../diagnostics/errors';
 import type { Range } from '../text/range';
@@ -65,4 +66,9 @@ export function refusalOf(model: Model, analysis: Analysis, job?: Job): Finding 
 export function requireSupport(model: Model, analysis: Analysis, job?: Job): void {
   const refusal = refusalOf(model, analysis, job);
   if (refusal) throw new ModelError([diagnosticAt(model.text, refusal.range, refusal.problem)]);
+}
+
+/** A model may be only formulas of time and events. It runs, but has no differential equations to study or write out. */
+export function requireCompartments({ compartments, text, range }: Model): void {
+  if (compartments.length === 0) throw new ModelError([diagnosticAt(text, range, modelProblems.noCompartments())]);
 }

@@ -3,7 +3,7 @@ import { LIMITS } from '../../limits';
 import { heldAt, type HeldOptions } from '../../model/held';
 import type { Model } from '../../model/model';
 import { createScenario } from '../../model/scenario';
-import { requireSupport } from '../../model/support';
+import { requireCompartments, requireSupport } from '../../model/support';
 import { falsePosition } from '../../numerics/false-position';
 import { lastOf } from '../../numerics/vector';
 import { diseaseFreeGuess, kindOf, refuseLarger, searchWarnings, unresolved } from '../equilibria/equilibria';
@@ -22,6 +22,7 @@ const CONTINUUM_STEPS = 40;
 /** The equilibria along one parameter, and where they change. docs/methods/equilibria.md has the method. */
 export function bifurcation(changing: Model, options: RangeOptions & HeldOptions = {}): BifurcationResult {
   const model = heldAt(changing, options);
+  requireCompartments(model);
   requireSupport(model, 'equilibria, bifurcation');
   refuseLarger(model, 'Bifurcations', LIMITS.bifurcationCompartments);
   if (model.delays.length > 0) refuseLarger(model, 'Bifurcations with delays', LIMITS.delayedBifurcationCompartments);

@@ -9,7 +9,7 @@ import { isJump } from '../../expression/operators';
 import { dependentNodes, fromAbove, substitute, symbolsOf } from '../../expression/traverse';
 import { steadySystemOf } from '../../flows/steady-model';
 import { compileJacobian, compileKernel, type Kernel } from '../../kernel/kernel';
-import { requireSupport } from '../../model/support';
+import { requireCompartments, requireSupport } from '../../model/support';
 import type { System } from '../../model/system';
 import { balancesOf } from './balance';
 import { cancellationsOf, withoutCancellation, type Cancellations } from './cancellation';
@@ -33,6 +33,7 @@ const structuresOf = memoised<System, Map<string, Structure>>(() => new Map());
 
 /** For all the given sets of constants at once. Throws a `ModelError` if a rate depends on time, or there are events. */
 export function structureOf(given: System, constants: readonly Float64Array[]): Structure {
+  requireCompartments(given.model);
   requireSupport(given.model, 'equilibria, bifurcation');
   const system = steadySystemOf(given, constants[0]);
   // A parameter that varies in time is no symbol of the rates, and its number here is only its value at the start.

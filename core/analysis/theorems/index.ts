@@ -1,7 +1,7 @@
 /** The theorems of a paper's analysis section. docs/methods/theorems.md and stability.md say what each rests on. */
 import type { Model } from '../../model/model';
 import { createScenario, type Scenario, type ScenarioOptions } from '../../model/scenario';
-import { requireSupport } from '../../model/support';
+import { requireCompartments, requireSupport } from '../../model/support';
 import { existenceResult } from './existence/existence';
 import { globalStabilityResult } from './region/global-stability';
 import { boundednessResult } from './region/invariant-region';
@@ -14,6 +14,7 @@ export type TheoremsResult = ReturnType<typeof theoremsOfScenario>;
 
 /** Unlike `equilibria`, it also takes a model whose rates vary in time. */
 export function theorems(model: Model, options: ScenarioOptions = {}): TheoremsResult {
+  requireCompartments(model);
   requireSupport(model, 'theorems');
   return theoremsOfScenario(createScenario(model, options));
 }

@@ -72,6 +72,11 @@ export const modelProblems = {
   flowWithoutEnds: () => error('invalid-flow', 'A flow needs "from", "to" or both, or else "changes".'),
   changesWithEnds: () =>
     error('invalid-flow', '"changes" stands in place of "from" and "to". Write those as changes of -1 and 1.'),
+  noCompartments: () =>
+    error(
+      'missing-key',
+      'This needs differential equations, and the model has no compartments. It can still be simulated.',
+    ),
   noChanges: () => error('invalid-flow', '"changes" needs at least one compartment, as in {"S": -1, "I": 1}.'),
   flowToItself: (name: string) => error('invalid-flow', `This flow leaves and enters "${name}". Change one end.`),
   notInfected: (name: string) =>

@@ -2,6 +2,7 @@
 import { UsageError } from '../../diagnostics/errors';
 import type { Model } from '../../model/model';
 import { createScenario, type ScenarioOptions } from '../../model/scenario';
+import { requireCompartments } from '../../model/support';
 import { featuresOf } from '../../model/support';
 import { unlessNoTemplate } from '../../model/written/check';
 import { isScriptFormat, SCRIPT_FORMATS, type ScriptFormat } from '../formats';
@@ -24,6 +25,7 @@ export interface ScriptOptions extends ScenarioOptions {
  * own answer, so writing it takes as long as finding that.
  */
 export function exportScript(model: Model, options: ScriptOptions): string {
+  requireCompartments(model);
   if (!isScriptFormat(options.to)) throw new UsageError(`A script's language is one of ${SCRIPT_FORMATS.join(', ')}.`);
   const dialect = { python, matlab, r }[options.to];
   const scenario = createScenario(model, options);

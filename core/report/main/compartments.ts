@@ -102,9 +102,12 @@ function totalPlot(picture: Picture, { name, members }: Total): Plot {
 
 /** In a large model, the first few of the uninfected and of the infected. */
 function defaultNames(model: Model): Set<string> {
-  const namesOf = (list: Model['compartments']) => distinct(list.map(({ name }) => bareName(model, name)));
+  const namesOf = (list: readonly { name: string }[]) => distinct(list.map(({ name }) => bareName(model, name)));
   const infected = namesOf(model.compartments.filter((each) => each.infected)).slice(0, MAX_BY_DEFAULT / 2);
-  const names = distinct([...infected, ...namesOf(model.compartments)]).slice(0, MAX_BY_DEFAULT);
+  const names = distinct([
+    ...infected,
+    ...namesOf(model.compartments.length > 0 ? model.compartments : model.definitions),
+  ]).slice(0, MAX_BY_DEFAULT);
   const set = model.events.flatMap((event) => [...event.set.keys()].map((name) => bareName(model, name)));
   const switched = distinct(set).filter((name) => seriesOf(model).get(name)?.kind === 'definition');
   return new Set([

@@ -61,9 +61,12 @@ export function simulationTables(run: Trajectory, model: Model, withElements = f
     ...table('simulation-summary', 'Compartments', ['', 'start', 'end', 'peak', `peak at ${timeLabel}`], summary),
     ...(withElements ? [] : gridTables('simulation-groups', 'At the end, by group', grid, withElements)),
     ...firingsOfRun(model, run),
-    ...courseTable(time, { ...totals, ...Object.fromEntries(shown) }, timeLabel, calendar),
+    ...courseTable(time, { ...totals, ...standIns(model, run), ...Object.fromEntries(shown) }, timeLabel, calendar),
   ];
 }
+
+/** Without compartments, the definitions are all that there is to show. */
+const standIns = ({ compartments }: Model, run: Trajectory): Series => (compartments.length > 0 ? {} : run.definitions);
 
 function courseTable(time: readonly number[], series: Series, timeLabel: string, calendar?: Calendar): TableBlock[] {
   if (Object.keys(series).length > MAX_COLUMNS) return [];
@@ -87,7 +90,10 @@ export function withRows(blocks: Block[], run: Trajectory, rows: Trajectory, mod
     const values = time.map((_, k) => sumOf(members.map((name) => compartments[name][k])));
     return [cellText(totalName(model, bare)), values] as const;
   });
-  const series = [...totals, ...Object.entries(controls), ...Object.entries(flowTotals ?? {})];
+  const series = [
+    ...totals,
+    ...[standIns(model, rows), controls, flowTotals ?? {}].flatMap((each) => Object.entries(each)),
+  ];
   const others = blocks.filter((block) => !(block.kind === 'table' && block.id === 'simulation-course'));
   if (series.length > MAX_ROW_COLUMNS)
     return [...others, paragraph('The rows are too wide to print. Use --json, or "export --to csv".')];

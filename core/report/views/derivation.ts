@@ -6,6 +6,7 @@ import { formulasIn, listedConditions, listedStatement, type Conditions } from '
 import { printText } from '../../expression/print-text';
 import type { Model } from '../../model/model';
 import { createScenario, type Scenario } from '../../model/scenario';
+import { requireCompartments } from '../../model/support';
 import type { Block } from '../block';
 import { paragraph } from '../builders';
 import { chosenSection } from '../derivation/chosen-section';
@@ -28,6 +29,7 @@ export const LISTED = {
 };
 
 function render(model: Model, { options, choices }: ViewRequest, room: number): ViewContent {
+  requireCompartments(model);
   const scenario = createScenario(model, options);
   const { problem, templates, ...indexed } = deriveWithIndices(scenario);
   const isOptimised = problem.controls.length + problem.chosen.length > 0;
@@ -108,6 +110,6 @@ export const derivationFor = (medium: keyof typeof ROOM) =>
   ({
     id: 'derivation',
     title: 'Derivation',
-    appliesTo: () => true,
+    appliesTo: ({ compartments }) => compartments.length > 0,
     render: (model, request) => render(model, request, ROOM[medium]),
   }) satisfies View;

@@ -218,7 +218,7 @@ export function uncertaintyOptions(model: Model, form: Form): UncertaintyOptions
   const sources = sourcesOf(model);
   const defaultQuantity = compartments.some(({ infected }) => infected)
     ? R0_NAME
-    : compartments[compartments.length - 1].name;
+    : ((compartments.at(-1) ?? model.definitions.at(-1))?.name ?? TIME_NAME);
   const of = form.text('of', 'R0, peak(…), total(…) or a final value', defaultQuantity);
   const from = sources.length > 1 ? form.choice('from', 'Uncertainty from', sources) : sources[0];
   const hasOptions = strategies.length > 0 || controls.length > 0;
