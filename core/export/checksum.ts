@@ -4,12 +4,16 @@
 export const BLANK_CHECKSUM = 'Episweep checksum 00000000';
 const CHECKSUM = /Episweep checksum [\da-f]{8}/;
 
-/** The hash is the 32-bit FNV-1a. */
+/** The 32-bit FNV-1a, in eight hexadecimal digits. */
+export function hashOf(text: string): string {
+  let hash = 0x811c9dc5;
+  for (let k = 0; k < text.length; k++) hash = Math.imul(hash ^ text.charCodeAt(k), 0x01000193) >>> 0;
+  return hash.toString(16).padStart(8, '0');
+}
+
 export function withChecksum(text: string): string {
   const blank = text.replace(CHECKSUM, BLANK_CHECKSUM);
-  let hash = 0x811c9dc5;
-  for (let k = 0; k < blank.length; k++) hash = Math.imul(hash ^ blank.charCodeAt(k), 0x01000193) >>> 0;
-  return blank.replace(CHECKSUM, BLANK_CHECKSUM.replace(/0+/, hash.toString(16).padStart(8, '0')));
+  return blank.replace(CHECKSUM, BLANK_CHECKSUM.replace(/0+/, hashOf(blank)));
 }
 
 /** Why an export must leave an existing file alone, if it must. Other line ends are no edit. */

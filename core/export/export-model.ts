@@ -30,6 +30,7 @@ import { undrawableIn } from './latex/text';
 import { manuscriptOf } from './manuscript/manuscript';
 import { inPaperOrder } from './paper-order';
 import { proseOf, type Prose } from './prose';
+import { exportSbml } from './sbml/export-sbml';
 import { exportScript } from './scripts/export-script';
 
 export interface ExportOptions extends ScenarioOptions, RowOptions {
@@ -42,7 +43,7 @@ export interface ExportOptions extends ScenarioOptions, RowOptions {
 
 const MAX_LISTED_CHARACTERS = 20;
 
-/** The model as a report, a manuscript, a script, tables or figures. It writes no file. Charts are drawn asynchronously. */
+/** The model as a report, a manuscript, a script, SBML, tables or figures. It writes no file. Charts are drawn asynchronously. */
 export function exportModel(model: Model, options: ExportOptions): Promise<ExportResult> {
   const { to, item, strategy, set, every, flowTotals, readFile = refuseToRead } = options;
   const host = { readFile, progress: () => undefined };
@@ -75,8 +76,8 @@ export async function exportWith(
 async function filesOf(model: Model, to: ExportFormat, item: string, request: ChapterRequest): Promise<ExportResult> {
   const { options } = request;
   if (to === 'manuscript') requireCompartments(model);
-  if (isScriptFormat(to)) {
-    const text = exportScript(model, { ...options, to });
+  if (to === 'sbml' || isScriptFormat(to)) {
+    const text = to === 'sbml' ? exportSbml(model, options) : exportScript(model, { ...options, to });
     return { files: [{ name: fileNameFor('model', to), text }], diagnostics: [] };
   }
   if (to === 'csv' || to === 'svg') {

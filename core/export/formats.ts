@@ -4,7 +4,7 @@ import type { Model } from '../model/model';
 import { matlabStem } from './scripts/matlab';
 
 export const SCRIPT_FORMATS = ['python', 'matlab', 'r'] as const;
-export const EXPORT_FORMATS = ['html', 'latex', 'manuscript', ...SCRIPT_FORMATS, 'csv', 'svg'] as const;
+export const EXPORT_FORMATS = ['html', 'latex', 'manuscript', ...SCRIPT_FORMATS, 'csv', 'svg', 'sbml'] as const;
 export type ScriptFormat = (typeof SCRIPT_FORMATS)[number];
 export type ExportFormat = (typeof EXPORT_FORMATS)[number];
 
@@ -17,6 +17,7 @@ const ENDINGS: Record<ExportFormat, string> = {
   r: 'R',
   csv: 'csv',
   svg: 'svg',
+  sbml: 'xml',
 };
 
 export const isScriptFormat = (format: string): format is ScriptFormat =>

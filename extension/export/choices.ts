@@ -24,6 +24,7 @@ const OFFERS: readonly Offer[] = [
   { to: 'python', label: 'Python script', description: 'solves the problem with SciPy' },
   { to: 'matlab', label: 'MATLAB script', description: 'runs in Octave too' },
   { to: 'r', label: 'R script', description: 'solves the problem with deSolve' },
+  { to: 'sbml', label: 'SBML', description: 'for COPASI, BioModels and other tools' },
   { to: 'csv', label: 'CSV of the results', description: 'compartments, controls and adjoints over time' },
   { to: 'csv', hasStep: true, label: 'CSV at regular times', description: 'a row each day, week or other step' },
   {

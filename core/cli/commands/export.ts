@@ -29,7 +29,7 @@ const MODEL_ENDING = /\.epi\.json$/i;
 
 export const exportCommand: Command = {
   name: 'export',
-  summary: 'write a report, a manuscript, a script, or the tables and figures',
+  summary: 'write a report, a manuscript, a script, SBML, or the tables and figures',
   options: [
     new Option('--to <format>', 'what to write').choices(EXPORT_FORMATS).makeOptionMandatory(),
     new Option(

@@ -1,3 +1,4 @@
+import { formatCount } from '../../text/format-number';
 import { listInWords } from '../../text/list';
 import { error, warning } from '../diagnostic';
 
@@ -24,6 +25,12 @@ export const exportProblems = {
     ),
   tooManySwitches: (most: number) =>
     error('script-unsupported', `A script cannot follow rates that switch more than ${most} times. Shorten the run.`),
+  notInSbml: (name: string) =>
+    error('sbml-unsupported', `SBML cannot express the function ${name}. Export a copy of the model without it.`),
+  sbmlTooLong: (most: number) =>
+    error('sbml-unsupported', `As SBML, this formula would have more than ${formatCount(most)} characters.`),
+  sbmlFirings: (name: string, most: number) =>
+    error('sbml-unsupported', `The event "${name}" is due more than ${formatCount(most)} times. Shorten the run.`),
   matlabFileName: (name: string, better: string) =>
     warning(
       'script-file-name',

@@ -1,0 +1,122 @@
+/** What the parts of an SBML model share while they are written: the ids, the formulas in force, and the lists. */
+import { cached, namesOf } from '../../collections';
+import { modelError } from '../../diagnostics/errors';
+import { evaluate } from '../../expression/evaluate';
+import { choose, number, operation, symbol, TIME, TIME_NAME, ZERO, type Expr } from '../../expression/expression';
+import { fold, inlineNames, symbolsOf, withArguments } from '../../expression/traverse';
+import { switchedConstants } from '../../model/events';
+import type { Formula } from '../../model/model';
+import { formulasInForce, type Scenario } from '../../model/scenario';
+import { policyOf, type Input } from '../../model/values';
+import { Ids } from './ids';
+import { Inexpressible, MathWriter } from './mathml';
+import { element, type Attributes } from './xml';
+
+export type Placed = Pick<Formula, 'expr' | 'range'>;
+
+export class SbmlDocument {
+  readonly ids: Ids;
+  readonly math: MathWriter;
+  readonly parameters: string[] = [];
+  readonly initialAssignments: string[] = [];
+  readonly rules: string[] = [];
+  /** The formulas that `set` and the strategy have left. */
+  readonly inForce: readonly Input[];
+  /** The constants that events set, and those that follow them. */
+  readonly switched: ReadonlySet<string>;
+  /** The first value of t. */
+  readonly start: Expr;
+  /** SBML's time starts at 0. Where t does not, this id stands for it. */
+  readonly clock?: string;
+  /** By name, the id that is its history before the start, and its value from then on. */
+  readonly pasts = new Map<string, string>();
+  private readonly histories: ReadonlyMap<string, Formula>;
+  private readonly formulas: ReadonlyMap<string, Formula>;
+
+  constructor(readonly scenario: Scenario) {
+    const { model, system, strategy, overrides, byStrategy } = scenario;
+    this.ids = new Ids(namesOf(model.compartments, model.parameters, model.controls, model.definitions));
+    // In a strategy's formula, a definition has its value from before the strategy.
+    this.inForce = formulasInForce(scenario).map((input) => {
+      const { name, formula } = input;
+      return byStrategy.includes(input) ? { name, formula: { ...formula, expr: inlineNames([formula.expr])[0] } } : input;
+    });
+    this.formulas = new Map(this.inForce.map(({ name, formula }) => [name, formula]));
+    this.switched = new Set(switchedConstants(system));
+    this.start = this.atStart(this.formulaOf(TIME_NAME).expr);
+    const startsAtZero = this.start.kind === 'number' && this.start.value === 0;
+    this.clock = startsAtZero ? undefined : this.ids.fresh('model_time');
+    this.math = new MathWriter(this.ids, this.clock);
+    const moved = model.controls.filter(
+      (control) => overrides.has(control.name) || policyOf(control, strategy) !== control.baseline,
+    );
+    this.histories = new Map([
+      ...model.compartments.flatMap(({ name, history }) => (history ? [[name, history] as const] : [])),
+      ...moved.map(({ name, baseline }) => [name, baseline] as const),
+    ]);
+  }
+
+  /** That of a parameter, an initial value or a control. One that was set is a number. */
+  formulaOf(name: string): Pick<Formula, 'expr' | 'range' | 'dependence'> {
+    const { model, valueOf } = this.scenario;
+    return this.formulas.get(name) ?? { expr: number(valueOf(name)), range: model.range, dependence: 'constant' };
+  }
+
+  /** For a constant that is read once, such as an event's time: it must not move with what events set. */
+  atStart(expr: Expr): Expr {
+    const moves = [...symbolsOf([expr])].some((name) => this.switched.has(name));
+    return moves ? number(evaluate(expr, this.scenario.valueOf)) : expr;
+  }
+
+  /** A `math` element. */
+  write({ expr, range }: Placed, as: 'number' | 'condition' = 'number'): string {
+    const { model } = this.scenario;
+    try {
+      return this.math[as](model.delays.length > 0 ? this.withHistories(expr) : expr);
+    } catch (error) {
+      throw error instanceof Inexpressible ? modelError(model, range, error.problem) : error;
+    }
+  }
+
+  /** Gives an id its value: by a rule if it `varies`, else at the start. Returns the value if that is just a number. */
+  assign(id: string, value: Placed, varies: boolean): number | undefined {
+    if (!varies && value.expr.kind === 'number') return value.expr.value;
+    const math = this.write(value);
+    if (varies) this.rules.push(element('assignmentRule', { variable: id }, [math]));
+    else this.initialAssignments.push(element('initialAssignment', { symbol: id }, [math]));
+    return undefined;
+  }
+
+  addParameter(attributes: Attributes, ...children: string[]): void {
+    this.parameters.push(element('parameter', attributes, children));
+  }
+
+  /** In SBML a variable has no history of its own, but a rule holds before the start too. */
+  private withHistories(expr: Expr): Expr {
+    const pastOf = (name: string): Expr | undefined => {
+      const history = this.histories.get(name);
+      return history && symbol(cached(this.pasts, name, () => this.addPast(name, history)));
+    };
+    const inner = (node: Expr, args: Expr[]): Expr =>
+      node.kind === 'delay' ? operation('delay', replaced(args[0], pastOf), this.atStart(args[1])) : rebuilt(node, args);
+    return fold([expr], inner)[0];
+  }
+
+  private addPast(name: string, { expr, range }: Formula): string {
+    const id = this.ids.fresh(`${this.ids.of(name)}_with_history`);
+    const isBefore = operation('<', TIME, this.clock ? this.start : ZERO);
+    this.assign(id, { expr: choose(isBefore, expr, symbol(name)), range }, true);
+    this.addParameter({ id, constant: false });
+    return id;
+  }
+}
+
+/** A definition keeps its name: its own rule is written in the same way. */
+const rebuilt = (node: Expr, args: Expr[]): Expr => (node.kind === 'named' ? node : withArguments(node, args));
+
+/** With other symbols. A definition that so changes its meaning is written out. */
+export const replaced = (expr: Expr, replacementOf: (name: string) => Expr | undefined): Expr =>
+  fold<Expr>([expr], (node, args) => {
+    if (node.kind === 'symbol') return replacementOf(node.name) ?? node;
+    return node.kind === 'named' && args[0] !== node.args[0] ? args[0] : withArguments(node, args);
+  })[0];
