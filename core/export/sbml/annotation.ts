@@ -9,11 +9,12 @@ import { printText } from '../../expression/print-text';
 import { isIdentifier } from '../../expression/tokenize';
 import { fold, isNamed, withArguments } from '../../expression/traverse';
 import { isOpenBound, type Control, type Formula, type Model } from '../../model/model';
+import { loneDate } from '../../model/read/dates';
 import type { ModelFile } from '../../model/schema';
 import { END_KEY } from '../../model/values';
 import type { SbmlDocument } from './document';
 import type { WrittenEvent } from './events';
-import { ANNOTATION_NAMESPACE, checksumOf } from './format';
+import { ANNOTATION_NAMESPACE, checksumOf, type Forms } from './format';
 import type { Reactions } from './reactions';
 import { element, escaped } from './xml';
 
@@ -34,7 +35,9 @@ export function annotationOf(document: SbmlDocument, written: Written): string {
   );
   // JSON escapes all else that XML cannot hold.
   const json = `{${lines.join(',\n')}}`.replace(/[\ufffe\uffff]/g, (each) => `\\u${each.charCodeAt(0).toString(16)}`);
-  return element('annotation', {}, [element('episweep:model', { 'xmlns:episweep': ANNOTATION_NAMESPACE }, [escaped(json)])]);
+  return element('annotation', {}, [
+    element('episweep:model', { 'xmlns:episweep': ANNOTATION_NAMESPACE }, [escaped(json)]),
+  ]);
 }
 
 const unlessEmpty = <Value extends object>(value: Value): Value | undefined =>
@@ -50,7 +53,9 @@ class Annotation {
     const { model, strategy, overrides } = document.scenario;
     this.model = model;
     this.file = parse(model.text) as ModelFile;
-    this.free = model.controls.filter(({ name }) => !overrides.has(name) && (strategy?.controls.includes(name) ?? true));
+    this.free = model.controls.filter(
+      ({ name }) => !overrides.has(name) && (strategy?.controls.includes(name) ?? true),
+    );
   }
 
   content(written: Written) {
@@ -60,12 +65,16 @@ class Annotation {
     const { burden, discountRate } = model.costEffectiveness;
     return {
       names: unlessEmpty(
-        Object.fromEntries(declared.flatMap((name) => (this.name(name) === ids.of(name) ? [] : [[ids.of(name), name]]))),
+        Object.fromEntries(
+          declared.flatMap((name) => (this.name(name) === ids.of(name) ? [] : [[ids.of(name), name]])),
+        ),
       ),
       name: model.name,
       description: model.description,
       source: model.source,
       time: this.time(),
+      // The value of t at SBML's time 0.
+      origin: scenario.start || undefined,
       parameters: this.byName(model.parameters, ({ min, max, distribution, unit, description }) => ({
         min: text(min),
         max: text(max),
@@ -106,8 +115,7 @@ class Annotation {
     };
   }
 
-  /** Which parts of the core stand for something that a model file says more shortly. */
-  private forms({ container, reactions, events }: Written) {
+  private forms({ container, reactions, events }: Written): Forms {
     const { model, text } = this;
     const { clock, pasts, scenario } = this.document;
     const tables = model.parameters.filter(({ name }) => !scenario.overrides.has(name));
@@ -116,21 +124,24 @@ class Annotation {
       clock,
       stoichiometries: unlessEmpty(reactions.stoichiometries),
       equations: this.byName(model.compartments, ({ name }) => reactions.equations.get(name)),
-      histories: this.byName(model.compartments, ({ name, history }) =>
-        history && { id: pasts.get(name), history: text(history) },
+      histories: this.byName(
+        model.compartments,
+        ({ name, history }) => history && { id: pasts.get(name), history: text(history) },
       ),
-      tables: this.byName(tables, ({ table }) =>
-        table && {
-          table: table.times.map((time, row) => [time, this.printed(table.values[row])]),
-          interpolation: table.interpolation,
-        },
+      tables: this.byName(
+        tables,
+        ({ table }) =>
+          table && {
+            table: table.times.map((time, row) => [time, this.printed(table.values[row])]),
+            interpolation: table.interpolation,
+          },
       ),
       events: unlessEmpty(
         events.map(({ event: { name, at, every, until, description }, triggers }) => ({
-          name: /\[/.test(name) ? triggers.at(0)?.id : name,
+          name: this.name(name),
           ids: triggers.map(({ id }) => id),
           counters: unlessEmpty(triggers.flatMap(({ counter }) => counter ?? [])),
-          at: at.length > 1 ? at.map(text) : text(at.at(0)),
+          at: unlessEmpty(at.flatMap((each) => text(each) ?? [])),
           every: text(every),
           until: text(until),
           description,
@@ -145,7 +156,7 @@ class Annotation {
     const written = this.text(time.start);
     return {
       start: overrides.has(TIME_NAME) ? start : written,
-      end: overrides.has(END_KEY) || (overrides.has(TIME_NAME) && time.calendar) ? end : this.text(time.end),
+      end: overrides.has(END_KEY) ? end : this.text(time.end),
       period: this.text(time.period),
       unit: time.unit,
     };
@@ -192,10 +203,14 @@ class Annotation {
   }
 
   private byName<Item extends { name: string }, Value>(items: readonly Item[], valueOf: (item: Item) => Value) {
-    return unlessEmpty(Object.fromEntries(items.map((item) => [this.name(item.name), valueOf(item)])));
+    const entries = items.flatMap((item) => {
+      const value = valueOf(item);
+      return value === undefined ? [] : [[this.name(item.name), value] as const];
+    });
+    return unlessEmpty(Object.fromEntries(entries));
   }
 
-  /** A constraint has no id, and its name may be any text. */
+  /** The name of a constraint or an event may be any text, but without indices it cannot have brackets. */
   private name = (name: string): string => {
     const { ids } = this.document;
     if (isIdentifier(name)) return name;
@@ -205,7 +220,10 @@ class Annotation {
   /** Undefined for a default. */
   private text = (formula: Formula | undefined): string | number | undefined => {
     if (!formula || (formula.text === '' && !formula.file)) return undefined;
-    const isAsWritten = this.model.indices.length === 0 || /^\d{4}-\d\d-\d\d$/.test(formula.text);
+    const { indices, time } = this.model;
+    // Dates lose their meaning with the start.
+    const keepsDates = !time.calendar || !this.document.scenario.overrides.has(TIME_NAME);
+    const isAsWritten = keepsDates && (indices.length === 0 || loneDate(formula.text));
     return isAsWritten && Number.isNaN(Number(formula.text)) ? formula.text : this.printed(formula.expr);
   };
 

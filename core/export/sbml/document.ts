@@ -39,7 +39,9 @@ export class SbmlDocument {
     // In a strategy's formula, a definition has its value from before the strategy.
     this.inForce = formulasInForce(scenario).map((input) => {
       const { name, formula } = input;
-      return byStrategy.includes(input) ? { name, formula: { ...formula, expr: inlineNames([formula.expr])[0] } } : input;
+      return byStrategy.includes(input)
+        ? { name, formula: { ...formula, expr: inlineNames([formula.expr])[0] } }
+        : input;
     });
     this.formulas = new Map(this.inForce.map(({ name, formula }) => [name, formula]));
     this.switched = new Set(switchedConstants(system));
@@ -98,7 +100,9 @@ export class SbmlDocument {
       return history && symbol(cached(this.pasts, name, () => this.addPast(name, history)));
     };
     const inner = (node: Expr, args: Expr[]): Expr =>
-      node.kind === 'delay' ? operation('delay', replaced(args[0], pastOf), this.atStart(args[1])) : rebuilt(node, args);
+      node.kind === 'delay'
+        ? operation('delay', replaced(args[0], pastOf), this.atStart(args[1]))
+        : rebuilt(node, args);
     return fold([expr], inner)[0];
   }
 

@@ -55,7 +55,10 @@ export function writeEvents(document: SbmlDocument): WrittenEvent[] {
           document.write({ expr: condition, range: event.when?.range ?? range }, 'condition'),
         ]),
         all.length > 1 ? priority : '',
-        listOf('EventAssignments', [...assignments, ...(counter ? [assignment(counter, add(symbol(counter), ONE))] : [])]),
+        listOf('EventAssignments', [
+          ...assignments,
+          ...(counter ? [assignment(counter, add(symbol(counter), ONE))] : []),
+        ]),
       ]),
     );
     return { event, triggers, xml };

@@ -25,8 +25,15 @@ export function exportSbml(model: Model, options: ScenarioOptions): string {
   const reactions = writeReactions(document);
   const events = writeEvents(document);
   const timeUnits = unitNamed(model.time.unit);
-  const second = timeUnits && { kind: 'second', exponent: 1, scale: 0, multiplier: DAYS_IN[timeUnits] * SECONDS_IN_A_DAY };
-  const units = second ? [element('unitDefinition', { id: timeUnits }, [listOf('Units', [element('unit', second)])])] : [];
+  const second = timeUnits && {
+    kind: 'second',
+    exponent: 1,
+    scale: 0,
+    multiplier: DAYS_IN[timeUnits] * SECONDS_IN_A_DAY,
+  };
+  const units = second
+    ? [element('unitDefinition', { id: timeUnits }, [listOf('Units', [element('unit', second)])])]
+    : [];
   const core = [
     listOf('FunctionDefinitions', document.math.functionDefinitions()),
     listOf('UnitDefinitions', units),
@@ -38,7 +45,10 @@ export function exportSbml(model: Model, options: ScenarioOptions): string {
     listOf('InitialAssignments', document.initialAssignments),
     listOf('Rules', document.rules),
     listOf('Reactions', reactions.xml),
-    listOf('Events', events.flatMap(({ xml }) => xml)),
+    listOf(
+      'Events',
+      events.flatMap(({ xml }) => xml),
+    ),
   ];
   const id = ids.fresh(model.name?.slice(0, 60) ?? 'model');
   const body = element('model', { id, name: model.name, substanceUnits: 'item', timeUnits, extentUnits: 'item' }, [

@@ -1,7 +1,35 @@
 /** What the export and the import agree on about Episweep's annotation. */
+import { Type, type Static, type TSchema } from '@sinclair/typebox';
 import { hashOf } from '../checksum';
 
 export const ANNOTATION_NAMESPACE = 'urn:episweep:sbml:1';
+
+/** The parts of the core that stand for something which a model file says more shortly. */
+export function formsSchema() {
+  const optional = <S extends TSchema>(schema: S) => Type.Optional(schema);
+  const byName = <S extends TSchema>(schema: S) => optional(Type.Record(Type.String(), schema));
+  const [text, texts] = [Type.String(), Type.Array(Type.String())];
+  const expr = Type.Union([text, Type.Number()]);
+  const event = Type.Object({
+    name: text,
+    ids: texts,
+    counters: optional(texts),
+    at: optional(Type.Array(expr)),
+    every: optional(expr),
+    until: optional(expr),
+    description: optional(text),
+  });
+  return Type.Object({
+    container: text,
+    clock: optional(text),
+    stoichiometries: optional(texts),
+    equations: byName(text),
+    histories: byName(Type.Object({ id: optional(text), history: optional(expr) })),
+    tables: byName(Type.Object({ table: Type.Array(Type.Array(expr)), interpolation: text })),
+    events: optional(Type.Array(event)),
+  });
+}
+export type Forms = Static<ReturnType<typeof formsSchema>>;
 
 /**
  * Of the model's lists and of the annotation's content. By it an import knows that neither has been changed. White space

@@ -173,8 +173,7 @@ function tableAt({ table: { times, values, interpolation } }: TableNode, time: s
   const rows = (first: number, last: number): string => {
     const middle = (first + last) >> 1;
     if (first === last) return piece(last);
-    if (last - first > LONGEST_CHAIN)
-      return piecewise([[rows(first, middle - 1), before(middle)]], rows(middle, last));
+    if (last - first > LONGEST_CHAIN) return piecewise([[rows(first, middle - 1), before(middle)]], rows(middle, last));
     const pieces = Array.from({ length: last - first }, (_, k) => [piece(first + k), before(first + k + 1)] as const);
     return piecewise(pieces, piece(last));
   };

@@ -50,13 +50,24 @@ export function writeReactions(document: SbmlDocument): Reactions {
     const title = isEquation ? ['equation', ...to] : to.length > 0 ? [...from, 'to', ...to] : ['from', ...from];
     const id = ids.fresh(title.join('_'));
     const law = document.write(flow.rate);
-    const modifiers = new Set(Array.from(law.matchAll(/<ci>(\w+)/g), ([, used]) => used).filter((used) => species.has(used)));
+    const modifiers = new Set(
+      Array.from(law.matchAll(/<ci>(\w+)/g), ([, used]) => used).filter((used) => species.has(used)),
+    );
     for (const { name } of parts) modifiers.delete(ids.of(name));
     written.xml.push(
       element('reaction', { id, name: flow.description, reversible: isEquation }, [
-        listOf('Reactants', reactants.map((part) => reference(part, id, flow))),
-        listOf('Products', products.map((part) => reference(part, id, flow))),
-        listOf('Modifiers', Array.from(modifiers, (each) => element('modifierSpeciesReference', { species: each }))),
+        listOf(
+          'Reactants',
+          reactants.map((part) => reference(part, id, flow)),
+        ),
+        listOf(
+          'Products',
+          products.map((part) => reference(part, id, flow)),
+        ),
+        listOf(
+          'Modifiers',
+          Array.from(modifiers, (each) => element('modifierSpeciesReference', { species: each })),
+        ),
         element('kineticLaw', {}, [law]),
       ]),
     );
