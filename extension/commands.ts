@@ -1,6 +1,7 @@
 import * as vscode from 'vscode';
 import { FIT_TAB, MAIN_TABS } from '../core/protocol/worker';
 import { FILE_CHOICE } from '../core/report/fit-setup/form';
+import { registerImport } from './import';
 import type { Workers } from './jobs/workers';
 import { activeModelDocument, checkDocument, checkWithFiles, isModelUri, MODEL_ENDING } from './models/documents';
 import { Exploration } from './models/exploration';
@@ -40,6 +41,13 @@ export function registerCommands(
     panel.follow(session, tab);
   }
 
+  async function showNew(document: vscode.TextDocument): Promise<void> {
+    // It may take the place of a file whose sliders were moved.
+    sessions.of(document).exploration = new Exploration();
+    await vscode.window.showTextDocument(document, panel.spareColumn);
+    show(sessions.of(document), RESULTS_TAB);
+  }
+
   register('episweep.openPanel', async (target) => show(await sessionFor(target), undefined, panel.isOpen));
   register('episweep.cancel', () => workers.cancel());
   register('episweep.simulate', async (target) => {
@@ -70,12 +78,9 @@ export function registerCommands(
   });
   register('episweep.newModel', async () => {
     const document = await newModel(vscode.Uri.joinPath(context.extensionUri, 'examples'));
-    if (!document) return;
-    // It may take the place of a file whose sliders were moved.
-    sessions.of(document).exploration = new Exploration();
-    await vscode.window.showTextDocument(document, panel.spareColumn);
-    show(sessions.of(document), RESULTS_TAB);
+    if (document) await showNew(document);
   });
+  registerImport(context, workers.import, showNew);
   for (const { command } of (context.extension.packageJSON as Manifest).contributes.commands) {
     if (!command.startsWith(SHOW)) continue;
     register(command, async (target) => show(await sessionFor(target), command.slice(SHOW.length)));

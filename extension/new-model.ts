@@ -50,8 +50,10 @@ async function listExamples(folder: vscode.Uri): Promise<Example[]> {
   );
 }
 
-async function askForPlace(stem: string): Promise<vscode.Uri | undefined> {
-  const folder = vscode.workspace.workspaceFolders?.[0]?.uri ?? vscode.Uri.file(homedir());
+export async function askForPlace(
+  stem: string,
+  folder = vscode.workspace.workspaceFolders?.[0]?.uri ?? vscode.Uri.file(homedir()),
+): Promise<vscode.Uri | undefined> {
   let suggestion = vscode.Uri.joinPath(folder, stem + MODEL_ENDING);
   for (let copy = 2; await fileExists(suggestion); copy++) {
     suggestion = vscode.Uri.joinPath(folder, `${stem}-${copy}${MODEL_ENDING}`);

@@ -1,4 +1,5 @@
 import type { FromPage, ModelAction } from '../core/protocol/from-page';
+import type { FromImportPage } from '../core/protocol/import';
 
 /** How the user has set the page itself. It outlasts the page, which is destroyed when hidden. */
 interface Preferences {
@@ -13,6 +14,7 @@ const editor = acquireVsCodeApi<Preferences>();
 let modelUri = '';
 
 export const send = (message: FromPage): void => editor.postMessage(message);
+export const sendFromImport = (message: FromImportPage): void => editor.postMessage(message);
 
 /** Names the model that later actions are meant for. */
 export function actOn(uri: string): void {

@@ -42,7 +42,7 @@ function linesOf(key: string | number, entry: Entry, indent: string, hasNext: bo
   ];
 }
 
-function inOneLine(entry: Entry): string {
+export function inOneLine(entry: Entry): string {
   const { value, isList } = entry;
   // JSON has no infinity and no NaN, but an expression can give them.
   if (typeof value === 'number' && !Number.isFinite(value)) return `"${Number.isNaN(value) ? 0 : Math.sign(value)}/0"`;
@@ -55,7 +55,7 @@ const hasInnerComment = (entry: Entry): boolean =>
   [...childrenOf(entry).values()].some((child) => child.comment !== undefined || hasInnerComment(child));
 
 /** A comment may quote the source, so no character of it can end a line. */
-function commentLines(comment: string | undefined, indent: string): string[] {
+export function commentLines(comment: string | undefined, indent: string): string[] {
   const words = comment?.split(/[\s\p{Cc}]+/u).filter(Boolean) ?? [];
   return words.length > 0 ? fill(words, WIDTH - indent.length - 3).map((line) => `${indent}// ${line}`) : [];
 }

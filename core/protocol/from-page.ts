@@ -1,10 +1,10 @@
 import { Type, type Static, type TProperties } from '@sinclair/typebox';
 import { Check } from '@sinclair/typebox/value';
 
-const message = <Name extends string, Fields extends TProperties>(type: Name, fields: Fields) =>
+export const message = <Name extends string, Fields extends TProperties>(type: Name, fields: Fields) =>
   Type.Object({ type: Type.Literal(type), ...fields }, { additionalProperties: false });
 
-const count = Type.Integer({ minimum: 0 });
+export const count = Type.Integer({ minimum: 0 });
 /** Pairs, since a name may be `__proto__`. */
 const values = Type.Array(Type.Tuple([Type.String(), Type.Number()]));
 
@@ -43,6 +43,7 @@ const fromPage = Type.Union([
   message('tab', { id: Type.String() }),
   message('copy', { text: Type.String() }),
   message('newModel', {}),
+  message('newModelFromEquations', {}),
   message('act', { uri: Type.String(), action }),
 ]);
 

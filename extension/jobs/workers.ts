@@ -1,4 +1,5 @@
 import * as vscode from 'vscode';
+import type { ImportJob, ImportOutcome } from '../../core/protocol/import';
 import type { AnalysisJob, AnalysisOutcome, SolveJob, SolveOutcome } from '../../core/protocol/worker';
 import { WorkerLane } from './worker-lane';
 
@@ -9,6 +10,7 @@ const LONG_JOB_MS = 1000;
 export class Workers {
   readonly solver: WorkerLane<SolveJob, SolveOutcome>;
   readonly analysis: WorkerLane<AnalysisJob, AnalysisOutcome>;
+  readonly import: WorkerLane<ImportJob, ImportOutcome>;
   private readonly busy = new Map<string, NodeJS.Timeout>();
   private readonly status = vscode.window.createStatusBarItem('episweep.job');
 
@@ -17,6 +19,7 @@ export class Workers {
       new WorkerLane<Job, Outcome>(context.asAbsolutePath(`dist/workers/${name}.js`), (busy) => this.mark(name, busy));
     this.solver = lane('solver');
     this.analysis = lane('analysis');
+    this.import = new WorkerLane(context.asAbsolutePath('dist/workers/import.js'));
     this.status.name = 'Episweep job';
     this.status.text = '$(sync~spin) Solving';
     this.status.tooltip = 'Episweep is working. Click to cancel.';
@@ -31,6 +34,7 @@ export class Workers {
   dispose(): void {
     this.solver.dispose();
     this.analysis.dispose();
+    this.import.dispose();
     this.status.dispose();
   }
 

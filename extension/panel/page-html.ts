@@ -1,8 +1,16 @@
 import { randomBytes } from 'node:crypto';
 import * as vscode from 'vscode';
 
+/** `page` names a script and a style sheet in dist/webview. */
+export function loadPage(view: vscode.WebviewPanel, extension: vscode.Uri, page: 'main' | 'import'): void {
+  const assets = vscode.Uri.joinPath(extension, 'dist', 'webview');
+  view.iconPath = vscode.Uri.joinPath(extension, 'extension', 'media', 'icon.svg');
+  view.webview.options = { enableScripts: true, enableForms: false, localResourceRoots: [assets] };
+  view.webview.html = pageHtml(view.webview, assets, page);
+}
+
 /** The page runs its own script and nothing else: no eval, no inline code, no network. */
-export function pageHtml(webview: vscode.Webview, assets: vscode.Uri): string {
+function pageHtml(webview: vscode.Webview, assets: vscode.Uri, page: string): string {
   const nonce = randomBytes(16).toString('hex');
   const asset = (name: string) => webview.asWebviewUri(vscode.Uri.joinPath(assets, name)).toString();
   const policy = [
@@ -19,11 +27,11 @@ export function pageHtml(webview: vscode.Webview, assets: vscode.Uri): string {
     <meta http-equiv="Content-Security-Policy" content="${policy}" />
     <meta property="csp-nonce" content="${nonce}" />
     <meta name="viewport" content="width=device-width, initial-scale=1" />
-    <link rel="stylesheet" href="${asset('main.css')}" />
+    <link rel="stylesheet" href="${asset(`${page}.css`)}" />
     <title>Episweep</title>
   </head>
   <body>
-    <script nonce="${nonce}" src="${asset('main.js')}"></script>
+    <script nonce="${nonce}" src="${asset(`${page}.js`)}"></script>
   </body>
 </html>`;
 }

@@ -5,9 +5,10 @@ import { MAIN_TABS } from '../../core/protocol/worker';
 import type { Workers } from '../jobs/workers';
 import { fileExists, stemOf, watchFile } from '../models/documents';
 import type { Session } from '../models/session';
+import { showFailure } from '../notifications';
 import { perform } from './actions';
 import { modelStateOf } from './model-state';
-import { pageHtml } from './page-html';
+import { loadPage } from './page-html';
 import { PageLink } from './page-link';
 
 export const PANEL_TYPE = 'episweep.panel';
@@ -60,10 +61,7 @@ export class Panel {
     this.view?.dispose();
     this.view = view;
     this.wasDismissed = false;
-    const assets = vscode.Uri.joinPath(this.context.extensionUri, 'dist', 'webview');
-    view.iconPath = vscode.Uri.joinPath(this.context.extensionUri, 'extension', 'media', 'icon.svg');
-    view.webview.options = { enableScripts: true, enableForms: false, localResourceRoots: [assets] };
-    view.webview.html = pageHtml(view.webview, assets);
+    loadPage(view, this.context.extensionUri, 'main');
     const listeners = vscode.Disposable.from(
       view.webview.onDidReceiveMessage((message: unknown) => {
         if (isFromPage(message)) this.inbox = this.inbox.then(() => this.receive(message)).catch(showFailure);
@@ -170,7 +168,8 @@ export class Panel {
       case 'copy':
         return vscode.env.clipboard.writeText(message.text);
       case 'newModel':
-        return void vscode.commands.executeCommand('episweep.newModel');
+      case 'newModelFromEquations':
+        return void vscode.commands.executeCommand(`episweep.${message.type}`);
       case 'act': {
         await this.reopenDocument();
         const { action, uri } = message;
@@ -187,8 +186,4 @@ export class Panel {
     if (!session?.document.isClosed || session.isDeleted) return;
     session.document = await vscode.workspace.openTextDocument(session.document.uri);
   }
-}
-
-function showFailure(error: unknown): void {
-  void vscode.window.showErrorMessage(`Episweep: ${error instanceof Error ? error.message : String(error)}`);
 }

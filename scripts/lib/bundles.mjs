@@ -121,4 +121,5 @@ export const bundles = [
   { name: 'extension', entry: 'extension/extension.ts', external: ['vscode'], ...forNode },
   workers,
   { name: 'webview/main', entry: 'webview/main.ts', ...forBrowser },
+  { name: 'webview/import', entry: 'webview/import/main.ts', ...forBrowser },
 ];

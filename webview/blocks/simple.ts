@@ -62,12 +62,14 @@ export function equationWidget(): Widget<Equation> {
   return { element, update };
 }
 
+/** Words and equations that are drawn once, without tools. */
+export const passage = (blocks: Theorem['proof']): HTMLElement[] =>
+  blocks.map((block) =>
+    block.kind === 'equation' ? display(block) : html('p', { class: 'paragraph' }, ...inlineNodes(block)),
+  );
+
 export function theoremWidget(): Widget<Theorem> {
   const element = html('article', { class: 'theorem' });
-  const passage = (blocks: Theorem['proof']) =>
-    blocks.map((block) =>
-      block.kind === 'equation' ? display(block) : html('p', { class: 'paragraph' }, ...inlineNodes(block)),
-    );
   const update = whenChanged((theorem: Theorem) => {
     const title = html('h3', {}, 'Theorem ', html('span', {}, `(${theorem.title})`));
     fill(element, { 'data-id': theorem.id }).replaceChildren(

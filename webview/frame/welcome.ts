@@ -17,5 +17,6 @@ export function welcome(): HTMLElement {
     html('h1', {}, 'No model is open'),
     html('p', {}, 'Open a file whose name ends in ', html('code', {}, '.epi.json'), ', and its results appear here.'),
     button('New model from an example', () => send({ type: 'newModel' }), 'primary'),
+    button('New model from equations', () => send({ type: 'newModelFromEquations' })),
   );
 }

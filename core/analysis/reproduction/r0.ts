@@ -46,6 +46,8 @@ export function r0OfScenario(scenario: Scenario): R0Result {
 
 export const numericR0 = (scenario: Scenario): NumericR0 => analyse(scenario).numbers;
 
+export const formulaRequestOf = (scenario: Scenario): FormulaRequest => analyse(scenario).request;
+
 /** What `r0` warns of or notes about its number, for any other result that holds one. */
 export function cautionsOfR0(scenario: Scenario): Diagnostic[] {
   const reproduction = reproductionIfAny(scenario);

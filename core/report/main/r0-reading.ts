@@ -13,6 +13,14 @@ const VERDICTS = {
   unsure: ['Unsure', 'read the warnings before taking it as a threshold'],
 };
 
+export const R0_TONES = {
+  above: 'warning',
+  unsure: 'warning',
+  below: 'good',
+  at: 'neutral',
+  varying: 'neutral',
+} as const;
+
 /** Which R0 it is, by the code of the note that tells more. */
 const SCOPES: Record<string, string> = {
   'r0-periodic': 'This is the periodic R₀.',

@@ -53,13 +53,16 @@ function mainR0(scenario: Scenario, options: ScenarioOptions): NumericR0 {
   };
 }
 
+export const attemptR0 = (scenario: Scenario, options: ScenarioOptions = {}): Attempt<NumericR0> =>
+  scenario.model.compartments.some(({ infected }) => infected) ? attempt(() => mainR0(scenario, options)) : {};
+
 /** All but the optimal control, which may take much longer. */
 export function solveUncontrolled(model: Model, options: ScenarioOptions): Solution {
   const scenario = createScenario(model, options);
   const baseline = atBaseline(scenario, options.set);
   return {
     scenario,
-    r0: model.compartments.some(({ infected }) => infected) ? attempt(() => mainR0(scenario, options)) : {},
+    r0: attemptR0(scenario, options),
     baseline: attempt(() => simulateScenario(baseline)),
     policy: baseline !== scenario ? attempt(() => simulateScenario(scenario)) : {},
     optimal: {},

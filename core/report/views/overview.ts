@@ -21,7 +21,7 @@ import { controlsContent } from '../main/controls';
 import { firingsSection } from '../main/firings';
 import { keyOf, linesOf, sumOf, type Picture } from '../main/lines';
 import { chosenBlocks } from '../main/policies';
-import { readR0 } from '../main/r0-reading';
+import { R0_TONES, readR0 } from '../main/r0-reading';
 import { reproductionContent } from '../main/reproduction';
 import {
   diagnosticsOf,
@@ -87,7 +87,6 @@ export const overviewView: View = {
 
 type Answer = Pick<Headline, 'value' | 'meaning' | 'tone'>;
 
-const R0_TONES = { above: 'warning', unsure: 'warning', below: 'good', at: 'neutral', varying: 'neutral' } as const;
 const NONE = '–';
 
 function headlines(picture: Picture): Headline[] {

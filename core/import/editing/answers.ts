@@ -1,0 +1,62 @@
+/** What the user adds in the preview: the values that the source lacks, and who is infected. */
+import type { Diagnostic } from '../../diagnostics/diagnostic';
+import type { Draft, Path } from '../draft';
+
+export interface Answers {
+  /** The keys of the infected compartments, in place of those proposed. */
+  infected?: readonly string[];
+  /** By `idOf` an entry's path: a number or a formula, as typed. */
+  values?: readonly (readonly [id: string, typed: string])[];
+}
+
+export const idOf = (path: Path): string => path.join('.');
+
+/** The parameters and the compartments. */
+export const valuedPaths = (draft: Draft): Path[] =>
+  ['parameters', 'compartments'].flatMap((section) => draft.keysOf([section]).map((key) => [section, key]));
+
+/** A value stands alone, or among its details. */
+export const pathOfValue = (draft: Draft, path: Path): Path =>
+  [
+    [...path, 'value'],
+    [...path, 'initial'],
+  ].find((inner) => draft.at(inner)) ?? path;
+
+export const isAssumed = (draft: Draft, path: Path): boolean =>
+  [path, pathOfValue(draft, path)].some((each) => draft.at(each)?.isAssumed);
+
+const MARKS = ['infected', 'reservoir'];
+
+export const isInfected = (draft: Draft, key: string): boolean =>
+  MARKS.some((mark) => draft.at(['compartments', key, mark])?.value === true);
+
+/** Returns a test for the diagnostics that the answers have settled. */
+export function applyAnswers(draft: Draft, { infected, values = [] }: Answers): (diagnostic: Diagnostic) => boolean {
+  const typed = new Map(values.map(([id, text]) => [id, text.trim()]));
+  const answered = new Set<number | undefined>();
+  for (const path of valuedPaths(draft)) {
+    const text = typed.get(idOf(path));
+    if (!text || !isAssumed(draft, path)) continue;
+    const own = pathOfValue(draft, path);
+    draft.set(own, Number.isFinite(Number(text)) ? Number(text) : text);
+    for (const each of [path, own]) draft.annotate(each, { isAssumed: false, comment: undefined });
+    answered.add(draft.originOf(own)?.start);
+  }
+  if (infected) markInfected(draft, new Set(infected));
+  return ({ code, range }) =>
+    code === 'no-value' ? answered.has(range.start) : code === 'infected-proposed' && infected !== undefined;
+}
+
+function markInfected(draft: Draft, infected: ReadonlySet<string>): void {
+  for (const key of draft.keysOf(['compartments'])) {
+    const path = ['compartments', key];
+    const value = draft.at(path)?.value;
+    if (!infected.has(key)) {
+      for (const mark of MARKS) draft.delete([...path, mark]);
+      draft.delete(['newInfections', key]);
+    } else if (!isInfected(draft, key)) {
+      if (typeof value === 'string' || typeof value === 'number') draft.set(path, { initial: value });
+      draft.set([...path, 'infected'], true);
+    }
+  }
+}
