@@ -19,6 +19,19 @@ const SETTINGS = {
 /** Time for the previews to be drawn and for scroll bars to fade. */
 const CALM_MS = 2500;
 
+const PAPER = String.raw`\section{A model with waning immunity}
+% The values are made up.
+\begin{align}
+  \dot S &= \Lambda - \beta SI/N - \mu S + \frac{R}{2\tau} \\
+  \dot E &= \beta SI/N - (\sigma + \mu) E \\
+  \dot I &= \sigma E - (\gamma + \mu) I \\
+  \dot R &= \gamma I - \mu R - R/2\tau
+\end{align}
+where $N = S + E + I + R$. We take $\Lambda = 20$, $\mu = 0.002$,
+$\beta = 0.5$, $\sigma = 0.2$, $\gamma = 0.2$ and $\tau = 90$, and start
+from $S(0) = 9990$, $E(0) = 0$, $I(0) = 10$ and $R(0) = 0$.
+`;
+
 async function shoot({ page }, name, selector) {
   await page.mouse.move(0, 0);
   await page.waitForTimeout(CALM_MS);
@@ -61,11 +74,18 @@ async function takeAll(app) {
   await panel.lines('runs');
   await panel.settled();
   await shoot(app, 'stochastic', 'iframe.webview.ready');
+
+  await app.command('View: Close All Editors');
+  await app.open('paper.tex');
+  await app.page.keyboard.press('ControlOrMeta+a');
+  await app.command('Episweep: New Model from Equations...');
+  await panel.find('main[aria-busy=false] .headline').waitFor();
+  await shoot(app, 'import', '.part.editor');
 }
 
 await main(async () => {
   runNode(['scripts/package.mjs', '--no-types']);
-  const workspace = createWorkspace();
+  const workspace = createWorkspace({ 'paper.tex': PAPER });
   const viewport = { width: 1500, height: 900 };
   const app = await launch({ workspace, vsix: vsixFile, file: 'tb-two-age.epi.json', settings: SETTINGS, viewport });
   try {

@@ -21,10 +21,11 @@ export function importModel(content: string | Uint8Array, options: ImportOptions
   return importDraft(content, options).result;
 }
 
-/** With the draft, from which the editor learns where each part of the file came from. */
+/** With the draft, from which the editor learns where each part of the file came from. It may `amend` it first. */
 export function importDraft(
   content: string | Uint8Array,
   options: ImportOptions,
+  amend?: (draft: Draft) => void,
 ): { result: ImportResult; draft: Draft } {
   if (typeof content !== 'string' && !ArrayBuffer.isView(content))
     throw new UsageError('Pass the text or the bytes of the file to import.');
@@ -40,6 +41,7 @@ export function importDraft(
   if (source.length > most) draft.report(START, problems.tooLong(most));
   else if (from === 'sbml') readSbml(source, draft);
   else choice = readText(source, draft, system);
+  amend?.(draft);
   const { text, findings } = finished(draft);
   const diagnostics = toDiagnostics(source, fewest([...draft.findings, ...findings]));
   return { result: { text, diagnostics, renamed: Object.fromEntries(draft.renamed), from, ...choice }, draft };

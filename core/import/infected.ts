@@ -7,6 +7,8 @@ import type { Model } from '../model/model';
 import type { Draft } from './draft';
 import { infectedSet } from './infected-set';
 
+export const GUESS = 'Which are infected is a guess from the equations. Check it.';
+
 /** Does nothing where the source has said which are infected. Returns whether it marked any. */
 export function proposeInfected(draft: Draft, model: Model): boolean {
   if (model.compartments.some(({ infected }) => infected)) return false;
@@ -25,7 +27,7 @@ export function proposeInfected(draft: Draft, model: Model): boolean {
     if (typeof value === 'string' || typeof value === 'number') draft.set(path, { initial: value });
     draft.set([...path, reservoirs.includes(beforeBrackets(key)) ? 'reservoir' : 'infected'], true);
   }
-  const comment = [draft.at(['compartments'])?.comment, 'Which are infected is a guess from the equations. Check it.'];
+  const comment = [draft.at(['compartments'])?.comment, GUESS];
   draft.annotate(['compartments'], { comment: comment.join(' ').trim() });
   const origin = draft.originOf(['compartments', keys[0]]) ?? { start: 0, end: 0 };
   draft.report(origin, problems.infectedProposed(infected, reservoirs));

@@ -1,6 +1,6 @@
 /** What the user adds in the preview: the values that the source lacks, and who is infected. */
-import type { Diagnostic } from '../../diagnostics/diagnostic';
 import type { Draft, Path } from '../draft';
+import { GUESS } from '../infected';
 
 export interface Answers {
   /** The keys of the infected compartments, in place of those proposed. */
@@ -30,24 +30,31 @@ const MARKS = ['infected', 'reservoir'];
 export const isInfected = (draft: Draft, key: string): boolean =>
   MARKS.some((mark) => draft.at(['compartments', key, mark])?.value === true);
 
-/** Returns a test for the diagnostics that the answers have settled. */
-export function applyAnswers(draft: Draft, { infected, values = [] }: Answers): (diagnostic: Diagnostic) => boolean {
+export const assumedIn = (draft: Draft): string[] =>
+  valuedPaths(draft).flatMap((path) => (isAssumed(draft, path) ? idOf(path) : []));
+
+/** Puts them in place of the assumed values, and takes back the warnings about those. */
+export function fillValues(draft: Draft, values: Answers['values'] = []): void {
   const typed = new Map(values.map(([id, text]) => [id, text.trim()]));
-  const answered = new Set<number | undefined>();
   for (const path of valuedPaths(draft)) {
     const text = typed.get(idOf(path));
     if (!text || !isAssumed(draft, path)) continue;
     const own = pathOfValue(draft, path);
     draft.set(own, Number.isFinite(Number(text)) ? Number(text) : text);
     for (const each of [path, own]) draft.annotate(each, { isAssumed: false, comment: undefined });
-    answered.add(draft.originOf(own)?.start);
+    const start = draft.originOf(own)?.start;
+    const warning = draft.findings.findIndex(
+      ({ problem, range }) => problem.code === 'no-value' && range.start === start,
+    );
+    if (warning >= 0) draft.findings.splice(warning, 1);
   }
-  if (infected) markInfected(draft, new Set(infected));
-  return ({ code, range }) =>
-    code === 'no-value' ? answered.has(range.start) : code === 'infected-proposed' && infected !== undefined;
 }
 
-function markInfected(draft: Draft, infected: ReadonlySet<string>): void {
+/** A reservoir that stays ticked stays a reservoir. */
+export function markInfected(draft: Draft, keys: readonly string[]): void {
+  const infected = new Set(keys);
+  const compartments = draft.at(['compartments']);
+  if (compartments) compartments.comment = compartments.comment?.replace(GUESS, '');
   for (const key of draft.keysOf(['compartments'])) {
     const path = ['compartments', key];
     const value = draft.at(path)?.value;

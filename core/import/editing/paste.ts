@@ -7,7 +7,7 @@ import type { TextEdit } from '../../text/range';
 import { childrenOf, type Draft, type Entry } from '../draft';
 import { importDraft } from '../import-model';
 import { commentLines, inOneLine } from '../write-draft';
-import { applyAnswers, isAssumed, pathOfValue } from './answers';
+import { isAssumed, markInfected, pathOfValue } from './answers';
 import { compartmentsOf } from './rows';
 
 /** They share one space of names. */
@@ -49,7 +49,7 @@ export function pasteInto(target: string, source: string): Paste | undefined {
 function merge(target: string, root: Node, draft: Draft): { edits: TextEdit[]; added: number; unused: string[] } {
   const model = new Existing(root);
   // A guess from a part of a model is worth little.
-  if (model.keysOf('compartments').length > 0) applyAnswers(draft, { infected: [] });
+  if (model.keysOf('compartments').length > 0) markInfected(draft, []);
   const [line, step] = [lineBreakOf(target), (root.children?.at(0) && indentOf(target, root.children[0])) || '  '];
   const [edits, blocks, unused]: [TextEdit[], string[], string[]] = [[], [], []];
   let added = 0;

@@ -1,5 +1,5 @@
 /** What the editor shows before it writes a model: each entry as it was understood, with the doubts about it. */
-import { getLocation } from 'jsonc-parser';
+import { groupBy } from '../../collections';
 import { isError, type Diagnostic, type Severity } from '../../diagnostics/diagnostic';
 import { checkModel } from '../../model/load';
 import { shortened } from '../../text/list';
@@ -7,7 +7,7 @@ import type { Range } from '../../text/range';
 import { importDraft } from '../import-model';
 import type { ImportOptions, ImportResult } from '../result';
 import { writeDraft } from '../write-draft';
-import { applyAnswers, idOf, isAssumed, isInfected, valuedPaths, type Answers } from './answers';
+import { assumedIn, fillValues, isInfected, markInfected, type Answers } from './answers';
 import { RowSetter, type Candidate, type EquationContent, type ValueContent } from './rows';
 
 /** Typesetting more would stall the page. A row with a doubt is shown even so. */
@@ -19,7 +19,7 @@ export interface Doubt {
   severity: Severity;
   code: string;
   message: string;
-  /** In the source. A fault of the whole text, or of a value that the user typed, has none. */
+  /** In the source. A fault of the whole text has none. */
   place?: { range: Range; line: number; words: string };
 }
 
@@ -47,29 +47,25 @@ export interface ImportPreview extends Pick<ImportResult, 'text' | 'from' | 'sys
 }
 
 export function previewImport(source: string, choices: ImportOptions & Answers): ImportPreview {
-  const { result, draft } = importDraft(source, choices);
-  const assumed = () => valuedPaths(draft).flatMap((path) => (isAssumed(draft, path) ? idOf(path) : []));
-  const asked = new Set(assumed());
-  const isSettled = applyAnswers(draft, choices);
+  let asked = new Set<string>();
+  const { result, draft } = importDraft(source, choices, (read) => {
+    asked = new Set(assumedIn(read));
+    fillValues(read, choices.values);
+  });
+  if (choices.infected) markInfected(draft, choices.infected);
   const text = result.text && writeDraft(draft);
   const checked = text ? checkModel(text) : undefined;
-  const open = result.diagnostics.filter((each) => !isSettled(each));
-  const isRead = !open.some(isError);
 
   const setter = checked?.draft && new RowSetter(draft, checked.draft);
   const equations = setter ? [...setter.equations(), ...(checked.model ? setter.statements() : [])] : [];
   const values = setter?.values(asked) ?? [];
   const rows = [...values, ...equations];
-  const doubts = new Map<string | undefined, Doubt[]>();
-  const add = (id: string | undefined, doubt: Doubt) => doubts.set(id, [...(doubts.get(id) ?? []), doubt]);
   const isProposal = ({ code }: Diagnostic) => code === 'infected-proposed';
-  for (const each of open) if (!isProposal(each)) add(rowAround(rows, each), doubtOf(source, each));
-  // The import has checked the file, so these come from the answers.
-  const ofAnswers = isRead && checked ? checked.diagnostics.filter(isError) : [];
-  for (const { severity, code, message, range } of ofAnswers) {
-    const id = idOf(getLocation(text, range.start).path.slice(0, 2));
-    add(asked.has(id) ? id : undefined, { severity, code, message });
-  }
+  const stated = result.diagnostics.filter((each) => !isProposal(each));
+  const doubts = groupBy(
+    stated.map((each) => doubtOf(source, each)),
+    ({ place }) => [place && rowAround(rows, place.range)],
+  );
 
   const keys = draft.keysOf(['compartments']);
   return {
@@ -77,10 +73,10 @@ export function previewImport(source: string, choices: ImportOptions & Answers):
     equations: shownOf(equations, doubts),
     values: shownOf(values, doubts),
     compartments: (keys.length > MOST_TICKS ? [] : keys).map((key) => ({ key, isInfected: isInfected(draft, key) })),
-    isProposed: open.some(isProposal),
+    isProposed: !choices.infected && result.diagnostics.some(isProposal),
     doubts: doubts.get(undefined) ?? [],
-    errors: [...open.filter(isError), ...ofAnswers].map(({ message }) => message),
-    missing: assumed(),
+    errors: stated.filter(isError).map(({ message }) => message),
+    missing: assumedIn(draft),
   };
 }
 
@@ -89,8 +85,8 @@ function doubtOf(source: string, { severity, code, message, range, line }: Diagn
   return { severity, code, message, ...(range.end > 0 && { place: { range, line, words } }) };
 }
 
-/** The id of the row with the narrowest origin around a diagnostic. */
-function rowAround(rows: readonly Candidate<unknown>[], { range }: Diagnostic): string | undefined {
+/** The id of the row with the narrowest origin around a range. */
+function rowAround(rows: readonly Candidate<unknown>[], range: Range): string | undefined {
   let found: { id?: string; length: number } = { length: Infinity };
   for (const { id, origins } of rows) {
     for (const { start, end } of origins)
