@@ -4,6 +4,11 @@ import { quotedList } from '../../text/list';
 import { error, info } from '../diagnostic';
 
 export const importProblems = {
+  infectedNotProposed: () =>
+    info(
+      'infected-proposed',
+      'The equations are too long for a guess at who is infected. For R0, mark them with "infected": true.',
+    ),
   infectedProposed: (infected: readonly string[], reservoirs: readonly string[]) =>
     info(
       'infected-proposed',

@@ -96,6 +96,12 @@ describe('the infected that an import proposes', () => {
     expect(marked(draft).compartments.map(({ infected }) => Number(infected))).toEqual([0, 0, 0, 1, 1, 1]);
   });
 
+  it('are not sought in rates that would take long to multiply out', () => {
+    const draft = draftOf('S: -S*I/(1 + S + I + k*S*I)^9; I: S*I/(1 + S + I + k*S*I)^9 - I');
+    expect(marked(draft).compartments.some(({ infected }) => infected)).toBe(false);
+    expect(draft.findings[0].problem.message).toContain('too long');
+  });
+
   it('leave the marks of a source alone', () => {
     const draft = draftOf('S: -b*S*I; E: b*S*I - k*E; I: k*E - g*I');
     draft.set(['compartments', 'I'], { initial: 1, infected: true });
