@@ -8,6 +8,8 @@ export const LIMITS = {
   /** Of a file to import. A thesis has about half a million characters. */
   paperCharacters: 2_000_000,
   sbmlCharacters: 20_000_000,
+  /** Of XML elements, and of MathML with its functions written out. */
+  xmlNesting: 400,
   jsonNesting: 32,
   expressionNesting: 100,
   /** The same once indices are expanded, without the signs. R0 takes up to 5 kB of memory for each. */
