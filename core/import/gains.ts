@@ -2,7 +2,7 @@
  * What drives each gain, and who pays for it. The flow graph needs the infected marked and the values known. This reads the
  * same terms with neither, as an import may give every parameter the value 1.
  */
-import { combine, isNegative, keyOf, numberOf, powerOf, type Term } from '../algebra/terms';
+import { combine, isNegative, keyOf, numberOf, powerOf, type Factor, type Term } from '../algebra/terms';
 import { groupBy, memoised } from '../collections';
 import { evaluate } from '../expression/evaluate';
 import { RateTerms, type Kinetics, type RateTerm } from '../flows/rate-terms';
@@ -36,7 +36,7 @@ export class Gains {
     // With every compartment marked, a kinetic factor's agents are all that stand in its numerator.
     const compartments = model.compartments.map((each) => ({ ...each, infected: true }));
     const equations = new RateTerms({ ...model, compartments }, new Map());
-    this.terms = equations.terms.map(withDoseResponses);
+    this.terms = equations.terms.map((own) => withoutFeedback(withDoseResponses(own)));
     const rates = this.terms.flatMap((own, compartment) =>
       Array.from(
         groupBy(own, ({ kinetics }) => [kinetics]),
@@ -51,12 +51,16 @@ export class Gains {
     const sizeOf = ({ terms }: Rate) => evaluate(write(equations, terms.map(rateConstant)), valueOf);
     const isGain = (rate: Rate) =>
       !leading(rate).every(isNegative) || (!rate.terms.every(isNegative) && sizeOf(rate) > 0);
-    this.all = rates.filter(isGain).map((rate) => {
+    const gains = rates.filter(isGain);
+    const recruited = new Set(gains.flatMap((rate) => (factorsOf(rate).length === 0 ? rate.compartment : [])));
+    this.all = gains.map((rate) => {
       const factors = factorsOf(rate);
       const losing = factors.length > 1 ? (this.lossesOf.get(shapeOf(rate)) ?? []) : [];
       const susceptibles = losing.map(({ compartment }) => compartment).filter((i) => i !== rate.compartment);
       const others = factors.filter((i) => !susceptibles.includes(i));
-      return { ...rate, susceptibles, drivers: others.length > 0 ? others : factors };
+      // One that never runs out, such as a contact rate with an equation of its own, only sets the pace.
+      const drivers = [others.filter((i) => !recruited.has(i)), others].find(({ length }) => length > 0) ?? factors;
+      return { ...rate, susceptibles, drivers };
     });
     this.gainsOf = groupBy(this.all, ({ compartment, kinetics }) => [compartment, kinetics]);
   }
@@ -95,10 +99,13 @@ const shapeOf = (rate: Rate): string =>
     .toSorted((a, b) => a - b)
     .join();
 
+const hasConstantsOf = (term: RateTerm, { constants }: RateTerm): boolean =>
+  constants.every(({ base, power }) => powerOf(term, base) === power);
+
 /** The terms that are no corrections of others, as -u·β is of β. */
 const leading = memoised(({ terms }: Rate): RateTerm[] => {
-  const corrects = (term: RateTerm, { constants }: RateTerm) =>
-    constants.length < term.constants.length && constants.every(({ base, power }) => powerOf(term, base) === power);
+  const corrects = (term: RateTerm, other: RateTerm) =>
+    other.constants.length < term.constants.length && hasConstantsOf(term, other);
   const [negative, positive] = [terms.filter(isNegative), terms.filter((term) => !isNegative(term))];
   return terms.filter((term) => !(isNegative(term) ? positive : negative).some((other) => corrects(term, other)));
 });
@@ -116,4 +123,14 @@ function withDoseResponses(terms: readonly RateTerm[]): RateTerm[] {
     return escape ? { ...term, kinetics: asContact(escape.kinetics) } : term;
   });
   return read.filter((term) => !joined.has(term));
+}
+
+/** In -(1 - P)·β·S·I, with a compartment P of those who take care, β·P·S·I lessens the contact and is no gain. */
+function withoutFeedback(terms: readonly RateTerm[]): RateTerm[] {
+  const contacts = groupBy(terms, ({ kinetics }) => (kinetics.reactants.length > 1 ? [keyOf(kinetics.factors)] : []));
+  const lessens = (term: RateTerm, factor: Factor) =>
+    contacts
+      .get(keyOf(term.kinetics.factors.filter((each) => each !== factor)))
+      ?.some((contact) => isNegative(contact) !== isNegative(term) && hasConstantsOf(term, contact));
+  return terms.filter((term) => !term.kinetics.factors.some((factor) => lessens(term, factor)));
 }

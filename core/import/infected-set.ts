@@ -37,15 +37,14 @@ export function infectedSet(model: Model): Compartments {
     .map((cycle) => new Set(cycle))
     .filter((cycle) => gains.into(cycle).some((gain) => begets(gains, cycle, gain)));
   const withContacts = cycles.filter((cycle) => contactsOf(gains, cycle).length > 0);
-  const siphon = siphonIn(
-    gains,
-    withContacts.flatMap((cycle) => [...cycle]),
-  );
-  const isPlain = (cycle: Compartments) =>
-    [...cycle].every((i) => siphon.has(i)) && contactsOf(gains, cycle).some((gain) => isInfection(gains, gain));
-  let found = withContacts.filter((cycle) => hasName(cycle) || isPlain(cycle));
+  // Two signs of the three will do: infected immigrants spoil the first, and a death during latency the second.
+  const signs = [staysEmptyAmong(gains, withContacts), (cycle: Compartments) => actsAsInfection(gains, cycle), hasName];
+  let found = withContacts.filter((cycle) => signs.filter((sign) => sign(cycle)).length >= 2);
   // Where the susceptibles are written as N - I, or are constant, no contact shows.
-  if (found.length === 0) found = cycles.filter((cycle) => hasName(cycle) || saturates(gains, cycle, arrows));
+  if (found.length === 0)
+    found = cycles
+      .filter(staysEmptyAmong(gains, cycles))
+      .filter((cycle) => hasName(cycle) || saturates(gains, cycle, arrows));
   const infected = found.flatMap((cycle) => [...cycle]);
 
   // Later stages that infect nobody leave R0 as it is, and look just like the recovered.
@@ -81,9 +80,29 @@ const begets = (gains: Gains, set: Compartments, gain: Gain) =>
 const contactsOf = (gains: Gains, set: Compartments): Gain[] =>
   gains.into(set).filter((gain) => isDrivenBy(set, gain) && gain.susceptibles.some((i) => !set.has(i)));
 
-/** Each susceptible who is lost arrives, as no prey does, and what drives the contact is not used up, as a reagent is. */
-const isInfection = (gains: Gains, gain: Gain): boolean =>
-  !gain.susceptibles.some((i) => gain.drivers.includes(i)) && gains.isPaidBy(gain, () => true);
+/**
+ * Each susceptible who is lost arrives, as no prey does, and what drives the contact is not used up, as a reagent is. Or
+ * one of these holds, and a member is shed by another, as a virus is.
+ */
+function actsAsInfection(gains: Gains, cycle: Compartments): boolean {
+  const isShed = (gain: Gain) =>
+    gain.kinetics.linearIn !== undefined && !gain.drivers.includes(gain.compartment) && begets(gains, cycle, gain);
+  const sheds = gains.into(cycle).some(isShed);
+  return contactsOf(gains, cycle).some((gain) => {
+    const arrives = gains.isPaidBy(gain, () => true);
+    const isKept = !gain.susceptibles.some((i) => gain.drivers.includes(i));
+    return sheds ? arrives || isKept : arrives && isKept;
+  });
+}
+
+/** One strain may feed another, so all are emptied together. */
+function staysEmptyAmong(gains: Gains, cycles: readonly Compartments[]): (cycle: Compartments) => boolean {
+  const siphon = siphonIn(
+    gains,
+    cycles.flatMap((cycle) => [...cycle]),
+  );
+  return (cycle) => [...cycle].every((i) => siphon.has(i));
+}
 
 /** The largest part of the candidates that gains nothing while it is empty. Those who are `sure` stay in it. */
 function siphonIn(gains: Gains, candidates: Iterable<number>, sure: Compartments = new Set()): Compartments {

@@ -58,6 +58,11 @@ describe('the infected that an import proposes', () => {
     ['a reduced SIRS model', 'y: b*(1 - y - r)*y - g*y; r: g*y - w*r', 'y'],
     ['infection from outside', 'S: L - b*S*(I + e) + w*R; I: b*S*(I + e) - g*I; R: g*I - w*R', 'I'],
     ['a virus that is absorbed', 'T: L - b*T*V - d*T; I: b*T*V - a*I; V: p*I - c*V - b*T*V', 'I V*'],
+    ['a virus that is absorbed, without names', 'x: L - b*x*v - d*x; y: b*x*v - a*y; v: n*a*y - c*v - b*x*v', 'y v*'],
+    ['cells that die in eclipse', 'x: L - b*x*v - d*x; y: b*exp(-m*h)*delay(x*v, h) - a*y; v: k*y - u*v', 'y v*'],
+    ['caution', 'x: -(1 - p)*b*x*y; y: (1 - p)*b*x*y - g*y; p: k*y*(1 - p) - w*p', 'y'],
+    ['a contact rate that has an equation', 'x: -b*x*y; y: b*x*y - g*y; r: g*y; b: a*(n - b) + c*b*r', 'y'],
+    ['infected immigrants', 'S: (1 - p)*L - b*S*I - m*S; E: p*L + b*S*I - k*E; I: k*E - g*I', 'E I'],
     ['a hospital', 'S: -b*S*I; I: b*S*I - h*I; H: h*I - g*H; R: g*H', 'I H'],
     ['spillover', 'S_a: -b*S_a*I_a; I_a: b*S_a*I_a - g*I_a; S_h: -c*S_h*I_a; I_h: c*S_h*I_a - d*I_h', 'I_a I_h'],
     ['predators of the sick', 'x: r*x - b*x*y; y: b*x*y - a*y*z; z: e*a*y*z - d*z', 'y'],
@@ -73,6 +78,8 @@ describe('the infected that an import proposes', () => {
     ['an inhibitor', 'E: -a*E*I + d*C; I: -a*E*I + d*C; C: a*E*I - d*C'],
     ['a cascade', 'a: -k*a + p*b; b: k*a - p*b; c: -q*c*b + p*d; d: q*c*b - p*d'],
     ['larvae', 'x: f*y*(1 - x/K) - g*x; y: g*x - m*y'],
+    ['young predators', 'x: a*x - b*x*z; y: c*x*z - (k + m)*y; z: k*y - d*z'],
+    ['a tumour', 'T: a*T*(1 - T) - c*T*I; I: s + r*I*T/(h + T) - k*I*T - d*I'],
     ['insulin', 'G: p - a*G*I; I: s*G - c*I'],
   ])('are none for %s', (_, system) => expect(proposed(system)).toBe(''));
 
