@@ -88,6 +88,7 @@ class Annotation {
         diseaseFree: text(diseaseFree),
         description,
       })),
+      definitions: this.byName(model.definitions, () => ({})),
       newInfections: this.byName(model.compartments, ({ newInfections }) => text(newInfections)),
       controls: this.byName(this.free, ({ min, max, cost, hold, maxRate, description }) => ({
         min: isOpenBound(min.expr) ? null : text(min),
@@ -124,6 +125,7 @@ class Annotation {
       clock,
       stoichiometries: unlessEmpty(reactions.stoichiometries),
       equations: this.byName(model.compartments, ({ name }) => reactions.equations.get(name)),
+      descriptions: unlessEmpty(Object.fromEntries(reactions.descriptions)),
       histories: this.byName(
         model.compartments,
         ({ name, history }) => history && { id: pasts.get(name), history: text(history) },

@@ -37,7 +37,9 @@ export function writeEvents(document: SbmlDocument): WrittenEvent[] {
   const { model } = scenario;
   const targets = new Set(model.events.flatMap(({ set }) => [...set.keys()]));
   const all = model.events.map((event) => ({ event, triggers: triggersOf(document, event) }));
-  return all.map(({ event, triggers }, position) => {
+  const count = all.flatMap(({ triggers }) => triggers).length;
+  let priority = count;
+  return all.map(({ event, triggers }) => {
     const { name, range, set, description } = event;
     const assignment = (variable: string, expr: Expr, place = range) =>
       element('eventAssignment', { variable }, [document.write({ expr, range: place })]);
@@ -47,14 +49,13 @@ export function writeEvents(document: SbmlDocument): WrittenEvent[] {
       .map(([target, expr]) =>
         assignment(ids.of(target), set.has(target) ? expr : inlineNames([expr])[0], set.get(target)?.range),
       );
-    const priority = element('priority', {}, [document.math.number(number(all.length - position))]);
     const xml = triggers.map(({ id, condition, atStart, counter }) =>
       element('event', { id, name: id === name ? undefined : name, useValuesFromTriggerTime: false }, [
         notes(description),
         element('trigger', { initialValue: !atStart, persistent: true }, [
           document.write({ expr: condition, range: event.when?.range ?? range }, 'condition'),
         ]),
-        all.length > 1 ? priority : '',
+        count > 1 ? element('priority', {}, [document.math.number(number(priority--))]) : '',
         listOf('EventAssignments', [
           ...assignments,
           ...(counter ? [assignment(counter, add(symbol(counter), ONE))] : []),

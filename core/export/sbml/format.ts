@@ -24,6 +24,7 @@ export function formsSchema() {
     clock: optional(text),
     stoichiometries: optional(texts),
     equations: byName(text),
+    descriptions: byName(text),
     histories: byName(Type.Object({ id: optional(text), history: optional(expr) })),
     tables: byName(Type.Object({ table: Type.Array(Type.Array(expr)), interpolation: text })),
     events: optional(Type.Array(event)),

@@ -1,5 +1,5 @@
 /** Flows as reactions, and equations as rate rules. */
-import { isZero, ONE, type Expr } from '../../expression/expression';
+import { isZero, ONE, ZERO, type Expr } from '../../expression/expression';
 import { symbolsOf } from '../../expression/traverse';
 import { scaled } from '../../model/flow-parts';
 import type { Flow } from '../../model/model';
@@ -10,6 +10,8 @@ export interface Reactions {
   xml: string[];
   /** By compartment, the reaction that is its equation: a species in a reaction cannot have a rate rule. */
   equations: Map<string, string>;
+  /** By the id of the reaction. */
+  descriptions: Map<string, string>;
   /** The ids of the stoichiometries that are formulas. */
   stoichiometries: string[];
 }
@@ -31,7 +33,7 @@ export function writeReactions(document: SbmlDocument): Reactions {
   const { ids, scenario, switched } = document;
   const { flows, compartments } = scenario.model;
   const species = new Set(compartments.map(({ name }) => ids.of(name)));
-  const written: Reactions = { xml: [], equations: new Map(), stoichiometries: [] };
+  const written: Reactions = { xml: [], equations: new Map(), descriptions: new Map(), stoichiometries: [] };
   const reacting = new Set<string>();
 
   const reference = ({ name, size }: Part, reaction: string, { range }: Flow): string => {
@@ -49,6 +51,7 @@ export function writeReactions(document: SbmlDocument): Reactions {
     const [from, to] = [reactants, products].map((side) => side.slice(0, 3).map(({ name }) => ids.of(name)));
     const title = isEquation ? ['equation', ...to] : to.length > 0 ? [...from, 'to', ...to] : ['from', ...from];
     const id = ids.fresh(title.join('_'));
+    if (flow.description) written.descriptions.set(id, flow.description);
     const law = document.write(flow.rate);
     const modifiers = new Set(
       Array.from(law.matchAll(/<ci>(\w+)/g), ([, used]) => used).filter((used) => species.has(used)),
@@ -75,10 +78,12 @@ export function writeReactions(document: SbmlDocument): Reactions {
   };
 
   for (const flow of flows) addReaction(flow, false);
-  for (const { name, equation: rate } of compartments) {
-    if (!rate) continue;
-    if (reacting.has(name)) written.equations.set(name, addReaction({ to: name, rate, range: rate.range }, true));
-    else document.rules.push(element('rateRule', { variable: ids.of(name) }, [document.write(rate)]));
+  for (const { name, range, equation: rate } of compartments) {
+    if (!reacting.has(name)) {
+      // Without even a rate of 0, it would be read back as a parameter.
+      const math = document.write(rate ?? { expr: ZERO, range });
+      document.rules.push(element('rateRule', { variable: ids.of(name) }, [math]));
+    } else if (rate) written.equations.set(name, addReaction({ to: name, rate, range: rate.range }, true));
   }
   return written;
 }

@@ -6,24 +6,17 @@ import { Check } from '@sinclair/typebox/value';
 import { getLocation } from 'jsonc-parser';
 import { annotationProblems as problems } from '../../diagnostics/catalogue/import-annotation';
 import { isError } from '../../diagnostics/diagnostic';
-import { checksumOf, formsSchema } from '../../export/sbml/format';
+import { ANNOTATION_NAMESPACE, checksumOf, formsSchema } from '../../export/sbml/format';
 import { TIME_NAME } from '../../expression/expression';
 import { isIdentifier, KEYWORDS } from '../../expression/tokenize';
 import { checkModel } from '../../model/load';
 import { loneDate } from '../../model/read/dates';
 import { readJson } from '../../model/read/json';
-import type { Range } from '../../text/range';
-import { childrenOf, Draft, type Json, type Path } from '../draft';
+import { Draft, type Json, type Path } from '../draft';
 import { writeDraft } from '../write-draft';
 import { addDetails, declaredNames, formulaAt, pathOf, remove, rename, replaceNames, usedNames } from './draft-edits';
 import { restoreForms } from './forms';
-
-export interface Annotation {
-  text: string;
-  range: Range;
-  /** The id of the reaction at a place in the source. */
-  reactionAt: (offset: number) => string | undefined;
-}
+import { childOf, textOf, type Element } from './xml';
 
 /** It is restored whole or not at all. `restore` says whether the model still has what it is about. */
 interface Part {
@@ -40,6 +33,7 @@ const FIELDS = {
   time: ['end', 'period', 'unit'],
   parameters: ['min', 'max', 'distribution', 'unit', 'description'],
   compartments: ['infected', 'reservoir', 'diseaseFree', 'description'],
+  definitions: [] as string[],
   controls: ['min', 'max', 'cost', 'hold', 'maxRate', 'description'],
 };
 /** Leaving out a part may spoil others, as a control does the objective. Each round checks the whole model. */
@@ -51,20 +45,24 @@ const entriesOf = (value: Json | undefined) => Object.entries(contentOf(value)) 
 const fieldsOf = (value: Json | undefined, section: keyof typeof FIELDS) =>
   entriesOf(value).filter(([key]) => FIELDS[section].includes(key));
 
-export function restoreAnnotation(draft: Draft, source: string, { text, range, reactionAt }: Annotation): void {
-  if (draft.findings.some(({ problem }) => isError(problem))) return;
-  const { checksum, ...content } = contentOf(parsed(text));
+export function restoreAnnotation(draft: Draft, model: Element, source: string): void {
+  const annotation = childOf(model, 'annotation')?.children.find(({ namespace }) => namespace === ANNOTATION_NAMESPACE);
+  if (!annotation || draft.findings.some(({ problem }) => isError(problem))) return;
+  const { range } = annotation;
+  const { checksum, ...content } = contentOf(parsed(textOf(annotation)));
   const { forms } = content;
   if (!Check(formsSchema(), forms)) return draft.report(range, problems.unreadable());
   const isCurrent = checksum === checksumOf(source, content);
   if (!isCurrent) draft.report(range, problems.changed());
 
   if (!usedNames(draft).has(forms.container)) remove(draft, forms.container);
+  // The reader has taken these from the model's id and notes.
+  if (isCurrent) for (const key of ['name', 'description']) draft.delete([key]);
   restoreNames(draft, content);
   const undoForms = (into: Draft): boolean => {
     // Their times count from the annotation's start.
-    if (!into.at(['time'])) return false;
-    restoreForms(into, forms, reactionAt);
+    if (!into.at(['time', 'end'])) return false;
+    restoreForms(into, forms, model);
     return true;
   };
   const parts = [
@@ -85,19 +83,19 @@ function parsed(text: string): Json | undefined {
   }
 }
 
-/** Also where the reader had to rename an id, such as pi, and the model has no other use for it. */
 function restoreNames(draft: Draft, content: Content): void {
   const declared = declaredNames(draft);
   const taken = new Set([...declared, ...usedNames(draft), ...KEYWORDS, TIME_NAME]);
-  const wanted = [...entriesOf(content.names), ...Array.from(draft.renamed.keys(), (id) => [id, id] as const)];
   const names = new Map<string, string>();
-  for (const [id, name] of wanted) {
-    const present = draft.renamed.get(id) ?? id;
-    if (typeof name !== 'string' || !isIdentifier(name) || taken.has(name) || !declared.delete(present)) continue;
-    names.set(present, name);
+  for (const [id, name] of entriesOf(content.names)) {
+    if (typeof name !== 'string' || !isIdentifier(name) || taken.has(name) || !declared.has(id)) continue;
+    names.set(id, name);
     taken.add(name);
-    if (id === name) draft.renamed.delete(id);
-    else draft.renamed.set(id, name);
+    draft.renamed.set(id, name);
+    // The reader has taken the name for a description.
+    const path = pathOf(draft, id) ?? ['compartments', id];
+    if (draft.at(path)?.comment === name) draft.annotate(path, { comment: undefined });
+    if (draft.at([...path, 'description'])?.value === name) draft.delete([...path, 'description']);
   }
   if (names.size > 0) rename(draft, names);
 }
@@ -110,14 +108,7 @@ function timePart({ time, origin }: Content, isCurrent: boolean): Part {
   const start = isCurrent || isDate ? written : shift || undefined;
   const restore = (draft: Draft): boolean => {
     draft.set(['time'], { start, ...Object.fromEntries(fieldsOf(time, 'time')) });
-    if (shift === 0) return true;
-    replaceNames(draft, new Map([[TIME_NAME, `t ${shift < 0 ? '+' : '-'} ${Math.abs(shift)}`]]));
-    const times = draft.keysOf(['events']).flatMap((name) => draft.at(['events', name, 'at']) ?? []);
-    for (const entry of times.flatMap((at) => (at.isList ? [...childrenOf(at).values()] : at))) {
-      const { value } = entry;
-      if (typeof value === 'number') entry.value = value + shift;
-      else if (typeof value === 'string') entry.value = `${shift} + (${value})`;
-    }
+    if (shift !== 0) replaceNames(draft, new Map([[TIME_NAME, `t ${shift < 0 ? '+' : '-'} ${Math.abs(shift)}`]]));
     return true;
   };
   return { path: ['time'], restore };
@@ -133,6 +124,7 @@ function partsOf(content: Content): Part[] {
   return [
     ...ofNames('compartments', restoreCompartment),
     ...ofNames('parameters', restoreParameter),
+    ...ofNames('definitions', restoreDefinition),
     ...ofNames('controls', restoreControl),
     ...entriesOf(content).flatMap(([key, value]) => {
       if (BY_NAME.includes(key)) return entriesOf(value).map(([name, each]) => asGiven([key, name], each));
@@ -147,14 +139,22 @@ function restoreCompartment(draft: Draft, name: string, fields: [string, Json][]
   return draft.at(path) !== undefined;
 }
 
-/** One that varies, or follows another, has a rule in SBML, which is read as a definition. */
+/** SBML does not tell parameters from definitions, so the reader goes by whether they vary. */
+function moveTo(draft: Draft, section: 'parameters' | 'definitions', name: string): boolean {
+  const path = pathOf(draft, name);
+  if (path && path[0] !== section) {
+    const { origin } = draft.at(path) ?? {};
+    draft.set([section, name], remove(draft, name) ?? null, { origin });
+  }
+  return path !== undefined;
+}
+
+const restoreDefinition = (draft: Draft, name: string): boolean => moveTo(draft, 'definitions', name);
+
 function restoreParameter(draft: Draft, name: string, fields: [string, Json][]): boolean {
-  const path = ['parameters', name];
-  const { origin } = draft.at(pathOf(draft, name) ?? path) ?? {};
-  const formula = draft.at(path) ? undefined : remove(draft, name);
-  if (formula !== undefined) draft.set(path, formula, { origin });
-  if (draft.at(path)) addDetails(draft, path, 'value', fields);
-  return draft.at(path) !== undefined;
+  if (!moveTo(draft, 'parameters', name)) return false;
+  addDetails(draft, ['parameters', name], 'value', fields);
+  return true;
 }
 
 /** Its baseline is its value in the SBML. */

@@ -6,14 +6,13 @@ import type { Forms } from '../../export/sbml/format';
 import { TIME_NAME } from '../../expression/expression';
 import { childrenOf, type Draft } from '../draft';
 import { addDetails, formulaAt, remove, renameKeys, replaceNames } from './draft-edits';
+import { childOf, listOf, requiredAt, type Element } from './xml';
 
-/** `reactionAt` gives the id of the reaction at a place in the source. */
-export function restoreForms(draft: Draft, forms: Forms, reactionAt: (offset: number) => string | undefined): void {
-  const nameOf = (id: string): string => draft.renamed.get(id) ?? id;
+export function restoreForms(draft: Draft, forms: Forms, model: Element): void {
   const replacements = new Map<string, string>();
   const replace = (id: string | undefined, by?: string): void => {
-    const formula = id === undefined ? undefined : remove(draft, nameOf(id));
-    if (id !== undefined && formula !== undefined) replacements.set(nameOf(id), by ?? String(formula));
+    const formula = id === undefined ? undefined : remove(draft, id);
+    if (id !== undefined && formula !== undefined) replacements.set(id, by ?? String(formula));
   };
   replace(forms.clock, TIME_NAME);
   for (const id of forms.stoichiometries ?? []) replace(id);
@@ -25,16 +24,21 @@ export function restoreForms(draft: Draft, forms: Forms, reactionAt: (offset: nu
   replaceNames(draft, replacements);
   for (const [name, table] of Object.entries(forms.tables ?? {}))
     if (remove(draft, name) !== undefined) draft.set(['parameters', name], table);
-  restoreEquations(draft, forms, reactionAt);
-  restoreEvents(draft, forms, nameOf);
+  restoreFlows(draft, forms, model);
+  restoreEvents(draft, forms);
 }
 
-function restoreEquations(draft: Draft, forms: Forms, reactionAt: (offset: number) => string | undefined): void {
-  const compartments = new Map(Object.entries(forms.equations ?? {}).map(([name, id]) => [id, name]));
+function restoreFlows(draft: Draft, { equations = {}, descriptions = {} }: Forms, model: Element): void {
   const flows = draft.at(['flows']);
-  if (!flows || compartments.size === 0) return;
+  if (!flows) return;
+  // A flow's origin is its reaction's kinetic law.
+  const reactions = listOf(model, 'listOfReactions');
+  const ids = new Map(reactions.map((each) => [childOf(each, 'kineticLaw')?.range.start, requiredAt(each, 'id')]));
+  const compartments = new Map(Object.entries(equations).map(([name, id]) => [id, name]));
   const kept = [...childrenOf(flows)].filter(([position, { origin }]) => {
-    const name = origin && compartments.get(reactionAt(origin.start) ?? '');
+    const id = ids.get(origin?.start) ?? '';
+    if (Object.hasOwn(descriptions, id)) draft.set(['flows', position, 'description'], descriptions[id]);
+    const name = compartments.get(id);
     const rate = formulaAt(draft, ['flows', position], 'rate');
     if (name === undefined || rate === undefined) return true;
     draft.set(['equations', name], rate, { origin });
@@ -43,10 +47,10 @@ function restoreEquations(draft: Draft, forms: Forms, reactionAt: (offset: numbe
   flows.value = new Map(kept.map(([, flow], position) => [position, flow]));
 }
 
-function restoreEvents(draft: Draft, { events = [] }: Forms, nameOf: (id: string) => string): void {
+function restoreEvents(draft: Draft, { events = [] }: Forms): void {
   const names = new Map<string, string>();
   for (const { name, ids, counters = [], at, every, until, description } of events) {
-    const [first, ...others] = ids.map((id) => (draft.at(['events', id]) ? id : nameOf(id)));
+    const [first, ...others] = ids;
     const path = ['events', first];
     const entry = draft.at(path);
     if (!entry) continue;
@@ -55,7 +59,7 @@ function restoreEvents(draft: Draft, { events = [] }: Forms, nameOf: (id: string
     if (description !== undefined) draft.set([...path, 'description'], description);
     if (!at) continue;
     for (const other of others) draft.delete(['events', other]);
-    for (const counter of counters.map(nameOf)) {
+    for (const counter of counters) {
       draft.delete([...path, 'set', counter]);
       remove(draft, counter);
     }

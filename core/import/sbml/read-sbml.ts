@@ -2,6 +2,7 @@
 import { sbmlProblems as problems } from '../../diagnostics/catalogue/import-sbml';
 import type { Finding } from '../../diagnostics/diagnostic';
 import type { Draft } from '../draft';
+import { restoreAnnotation } from './annotations';
 import { headingOf, timeUnitOf } from './descriptions';
 import { Dynamics } from './dynamics';
 import { writeEntries } from './entries';
@@ -22,6 +23,7 @@ export function readSbml(source: string, draft: Draft): void {
     draft.annotate([], { origin: model.range });
     writeEntries(new Dynamics(new Network(model, draft)), draft);
     for (const { range } of listOf(model, 'listOfConstraints')) draft.report(range, problems.constraint());
+    restoreAnnotation(draft, model, source);
   } catch (thrown) {
     if (!(thrown instanceof Refusal)) throw thrown;
     draft.findings.push(thrown.finding);

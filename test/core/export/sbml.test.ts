@@ -22,7 +22,9 @@ function expectSameRun(model, xml: string, options = {}) {
   const want = simulate(model, { ...options, every: span / 8 });
   const back = imported(xml);
   const got = simulate(back.model, { every: span / 8, set: xml.includes('<annotation') ? {} : { 'time.end': span } });
-  const ids = new Map(Array.from(xml.matchAll(/<(?:species|parameter) id="(\w+)" name="([^"]*)"/g), ([, id, name]) => [name, id]));
+  const ids = new Map(
+    Array.from(xml.matchAll(/<(?:species|parameter) id="(\w+)" name="([^"]*)"/g), ([, id, name]) => [name, id]),
+  );
   const all = new Map(Object.entries({ ...got.parameters, ...got.compartments, ...got.definitions, ...got.controls }));
   for (const [name, values] of Object.entries<number[]>({ ...want.compartments, ...want.definitions })) {
     const id = ids.get(name);
@@ -30,7 +32,8 @@ function expectSameRun(model, xml: string, options = {}) {
     const size = Math.max(...values.map(Math.abs).filter(Number.isFinite));
     values.forEach((value, k) => {
       const found = typeof series === 'number' ? series : series?.[k];
-      if (found !== value) expect(Math.abs(found - value), `${name} at ${want.time[k]}`).toBeLessThan(1e-5 * size + 1e-9);
+      if (found !== value)
+        expect(Math.abs(found - value), `${name} at ${want.time[k]}`).toBeLessThan(1e-5 * size + 1e-9);
     });
   }
   return back;
@@ -46,10 +49,19 @@ describe.each(Object.entries(SBML_MODELS))('the export of the model "%s"', (_, f
     const back = expectSameRun(model, sbmlOf(file));
     expect(back.warnings).toEqual([]);
     const sizes = ({ parameters, definitions, flows, events, controls, constraints, strategies, compartments }) =>
-      [parameters, definitions, flows, events, controls, constraints, strategies, compartments.filter((c) => c.infected)].map(
-        ({ length }) => length,
-      );
-    expect(sizes(back.model)).toEqual(sizes(model));
+      [
+        parameters,
+        definitions,
+        flows,
+        events,
+        controls,
+        constraints,
+        strategies,
+        compartments.filter((c) => c.infected),
+      ].map(({ length }) => length);
+    // gamma is set by one event, and starts from what another sets. That needs the first value by a name of its own.
+    const parameters = back.model.parameters.filter(({ name }) => name !== 'period_0');
+    expect(sizes({ ...back.model, parameters })).toEqual(sizes(model));
   });
 });
 
@@ -58,13 +70,16 @@ describe('an example', () => {
     const model = loadExample(name);
     const back = expectSameRun(model, exportSbml(model, {}));
     expect(back.warnings).toEqual([]);
-    expect(r0(back.model).value).toBeCloseTo(r0(model).value, 6);
+    expect(r0(back.model).r0).toBeCloseTo(r0(model).r0, 6);
   });
 
-  it.each(['sir-weekly-plan', 'pulse-vaccination', 'sir-lockdown-budget'])('%s comes back with its optimal J', (name) => {
-    const model = loadExample(name);
-    expect(optimize(imported(exportSbml(model, {})).model).J / optimize(model).J).toBeCloseTo(1, 6);
-  });
+  it.each(['sir-weekly-plan', 'tb-two-age-indexed', 'sir-lockdown-budget'])(
+    '%s comes back with its optimal J',
+    (name) => {
+      const model = loadExample(name);
+      expect(optimize(imported(exportSbml(model, {})).model).objective / optimize(model).objective).toBeCloseTo(1, 6);
+    },
+  );
 });
 
 describe('the export', () => {
@@ -90,11 +105,15 @@ describe('the export', () => {
   it('keeps the cost of a control that a strategy holds', () => {
     const file = { ...control, constraints: undefined };
     const back = imported(sbmlOf(file, { strategy: 'half' })).model;
-    expect(optimize(back).J / optimize(modelOf(file), { strategy: 'half' }).J).toBeCloseTo(1, 4);
+    expect(optimize(back).objective / optimize(modelOf(file), { strategy: 'half' }).objective).toBeCloseTo(1, 4);
   });
 
   it('gives erf and factorial to 13 digits', () => {
-    const values = { 'erf(x/20)': 0.05637197779701663, 'erf(-x)': -0.8427007929497149, 'erf(x/10)': 0.1124629160182849 };
+    const values = {
+      'erf(x/20)': 0.05637197779701663,
+      'erf(-x)': -0.8427007929497149,
+      'erf(x/10)': 0.1124629160182849,
+    };
     Object.assign(values, { 'factorial(x/2)': Math.sqrt(Math.PI) / 2, 'factorial(-1.5*x)': -2 * Math.sqrt(Math.PI) });
     const definitions = Object.fromEntries(Object.keys(values).map((formula, k) => [`f${k}`, formula]));
     const xml = sbmlOf({ ...SBML_MODELS.functions, parameters: { x: 1 }, definitions });
@@ -140,7 +159,10 @@ describe('a stale annotation', () => {
   });
 
   it('loses only the parts about a name that is gone', () => {
-    const xml = sbmlOf(control).replace('id="v"', 'id="w"').replace('variable="v"', 'variable="w"').replaceAll('<ci>v<', '<ci>w<');
+    const xml = sbmlOf(control)
+      .replace('id="v"', 'id="w"')
+      .replace('variable="v"', 'variable="w"')
+      .replaceAll('<ci>v<', '<ci>w<');
     const { model, warnings } = imported(xml);
     expect(warnings[1]).toMatch(/"controls.v" and "strategies.half"/);
     expect([model.controls.length, model.constraints.length, model.compartments[1].infected]).toEqual([1, 2, true]);
