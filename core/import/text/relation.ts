@@ -26,6 +26,8 @@ export interface Relation {
   readonly block: number;
   /** Reading it has no effect, so it can be tried with several sets of names. A `mention` has none. */
   readonly right?: (names: Names) => Reading;
+  /** Where a paper says it. An `aside` is a condition or a figure's caption, as in "if α = 0", and is the least firm. */
+  readonly standing?: 'table' | 'display' | 'prose' | 'aside';
   /** Whether the functional is maximised. */
   readonly maximize?: boolean;
   readonly description?: string;
