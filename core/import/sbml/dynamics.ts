@@ -2,14 +2,13 @@
  * What each quantity of a network becomes: a compartment if it has a derivative, a definition if a rule makes it vary, and
  * else a parameter. SBML's `constant` is no guide, since most files leave it false.
  */
-import { namesOf } from '../../collections';
+import { groupBy, namesOf } from '../../collections';
 import { sbmlProblems as problems } from '../../diagnostics/catalogue/import-sbml';
 import { hasDelay } from '../../expression/delays';
 import { divide, multiply, ONE, subtract, sum, symbol, TIME_NAME, ZERO, type Expr } from '../../expression/expression';
-import { symbolsOf } from '../../expression/traverse';
-import { graphOf, reachable } from '../../numerics/graph';
+import { postOrder, symbolsOf } from '../../expression/traverse';
 import { withFactor } from './formulas';
-import type { Network, Quantity } from './network';
+import { formulaAtStart, formulasOf, type Network, type Quantity } from './network';
 import { refuse } from './refusal';
 
 export type Role = 'parameters' | 'compartments' | 'definitions';
@@ -21,13 +20,21 @@ export class Dynamics {
   /** With time or with the state, and not only at events. */
   private continuous = new Set<string>();
   private changing = new Set<string>();
+  /** By name, the quantities whose rules use it. */
+  private users = new Map<string, Quantity[]>();
+  /** By size, the concentrations in it that have rate rules. */
+  private readonly ruledIn: ReadonlyMap<string, Quantity[]>;
 
   /** It completes the network: afterwards each quantity has a rule or an initial value. */
   constructor(readonly network: Network) {
+    const rates = new Set(network.rates.values());
     for (const each of network.quantities.values()) {
-      each.isAssumed = !each.rule && !each.initial && ![...network.rates.values()].includes(each);
+      each.isAssumed = !each.rule && !each.initial && !rates.has(each);
       if (each.isAssumed) each.initial = { expr: ONE, element: each.element };
     }
+    this.ruledIn = groupBy([...network.quantities.values()], ({ size, derivative }) =>
+      size && derivative ? [size.name] : [],
+    );
     this.classify();
     for (const each of [...network.quantities.values()]) this.keepAmount(each);
     // The loop also visits the rates of sizes that it adds.
@@ -42,9 +49,14 @@ export class Dynamics {
   /** Whether it has one value throughout a run. */
   isConstant = (name: string): boolean => !this.changing.has(name);
 
+  isOfConstants = (expr: Expr): boolean => [...symbolsOf([expr])].every(this.isConstant);
+
   isOfParameters(expr: Expr): boolean {
     return [...symbolsOf([expr])].every((name) => !this.continuous.has(name));
   }
+
+  /** The quantity that changes when this one is produced or set. */
+  holderOf = (quantity: Quantity): Quantity => this.amounts.get(quantity) ?? quantity;
 
   /** The quantity that a reaction changes, and by how much. */
   effectOn(species: Quantity, change: Expr): [Quantity, Expr] {
@@ -54,30 +66,41 @@ export class Dynamics {
 
   /** The names, and all that rules make depend on them. */
   dependentsOf(names: Iterable<string>): Set<string> {
-    const quantities = [...this.network.quantities.values()];
-    const all = [...namesOf(quantities), TIME_NAME];
-    const index = new Map(all.map((name, k) => [name, k]));
-    const indicesOf = (some: Iterable<string>) => [...some].flatMap((name) => index.get(name) ?? []);
-    const edges = quantities.flatMap(({ rule }, k) =>
-      indicesOf(symbolsOf(rule ? [rule.expr] : [])).map((from) => [from, k] as const),
-    );
-    return new Set(Array.from(reachable(graphOf(all.length, edges), indicesOf(names)), (k) => all[k]));
+    return closureOf(names, (name) => namesOf(this.users.get(name) ?? []));
+  }
+
+  /** The concentrations with rate rules whose sizes change with these names. They have no amounts, and so must be rescaled. */
+  dilutedBy(names: Iterable<string>): Quantity[] {
+    return [...this.dependentsOf(names)].flatMap((name) => this.ruledIn.get(name) ?? []);
   }
 
   private classify(): void {
     const { quantities, reactions, events, rates } = this.network;
-    const holders = (species: Iterable<Quantity>) =>
-      Array.from(species, (each) => (this.amounts.get(each) ?? each).name);
+    const holders = (species: Iterable<Quantity>) => namesOf(Array.from(species, this.holderOf));
     const all = [...quantities.values()];
+    this.users = groupBy(all, ({ rule }) => symbolsOf(rule ? [rule.expr] : []));
     this.states = new Set([
+      ...this.withHistories(all),
       ...namesOf(all.filter(({ derivative }) => derivative)),
       ...reactions.flatMap(({ changes }) => holders(changes.keys())),
     ]);
-    // The past of what an event sets is no parameter.
+    // A delay cannot stand in a parameter, even if it reads only parameters.
     const delayed = all.filter(({ rule }) => rule && hasDelay([rule.expr]));
     const moving = [TIME_NAME, ...this.states, ...namesOf(delayed, [...rates.values()])];
     this.continuous = this.dependentsOf(moving);
     this.changing = this.dependentsOf([...moving, ...events.flatMap(({ assignments }) => holders(assignments.keys()))]);
+  }
+
+  /** Only a compartment has a history. So a constant is one too, if a delay reads it and its initial assignment uses t. */
+  private withHistories(all: Quantity[]): string[] {
+    const { network } = this;
+    const delayed = postOrder(formulasOf(network)).flatMap(({ kind, args }) => (kind === 'delay' ? args[0] : []));
+    if (delayed.length === 0) return [];
+    const ruleOf = (name: string) => network.quantities.get(name)?.rule?.expr;
+    const read = closureOf(symbolsOf(delayed), (name) => symbolsOf([ruleOf(name) ?? ZERO]));
+    const users = groupBy(all, (each) => symbolsOf([formulaAtStart(each).expr]));
+    const timed = closureOf([TIME_NAME], (name) => namesOf(users.get(name) ?? []));
+    return namesOf(all).filter((name) => read.has(name) && timed.has(name) && !ruleOf(name));
   }
 
   private keepAmount(species: Quantity): void {
@@ -110,4 +133,11 @@ export class Dynamics {
     if (of.rule && this.continuous.has(of.name)) refuse(element, problems.rateOfFormula(`"${of.name}"`));
     return divide(gain, size);
   }
+}
+
+function closureOf(names: Iterable<string>, next: (name: string) => Iterable<string>): Set<string> {
+  const found = new Set(names);
+  // The loop also visits the names that it adds.
+  for (const name of found) for (const each of next(name)) found.add(each);
+  return found;
 }

@@ -3,19 +3,14 @@ import { sbmlProblems as problems } from '../../diagnostics/catalogue/import-sbm
 import { hasDelay } from '../../expression/delays';
 import { add, isNumber, multiply, symbol, ZERO, type Expr } from '../../expression/expression';
 import { symbolsOf } from '../../expression/traverse';
-import { LIMITS } from '../../limits';
 import type { Draft } from '../draft';
 import type { Dynamics } from './dynamics';
-import { EventWriter } from './events';
+import { writeEvents } from './events';
 import { FormulaPrinter, withoutFactor } from './formulas';
-import { formulaAtStart, InitialValues } from './initial-values';
-import type { Quantity, Reaction } from './network';
-import { refuse } from './refusal';
-import { numberAt } from './xml';
+import { InitialValues } from './initial-values';
+import { formulaAtStart, formulasOf, type Quantity, type Reaction } from './network';
 
 export function writeEntries(dynamics: Dynamics, draft: Draft): void {
-  const { events } = dynamics.network;
-  if (events.length > LIMITS.events) refuse(events[LIMITS.events].element, problems.tooMany('events', LIMITS.events));
   new EntryWriter(dynamics, draft).write();
 }
 
@@ -31,18 +26,12 @@ class EntryWriter {
     private readonly dynamics: Dynamics,
     private readonly draft: Draft,
   ) {
-    const { quantities, events, reactions } = dynamics.network;
+    const { quantities } = dynamics.network;
     this.start = new InitialValues(dynamics);
-    this.printer = new FormulaPrinter(
-      (name) => quantities.has(name),
-      (expr) => [...symbolsOf([expr])].every(dynamics.isConstant),
-    );
-    const exprs = [
-      ...[...quantities.values()].flatMap((each) => [formulaAtStart(each).expr, each.derivative?.expr ?? ZERO]),
-      ...events.flatMap(({ trigger, assignments }) => [trigger.expr, ...assignments.values()]),
-      ...reactions.flatMap(({ changes }) => [...changes.values()]),
-    ];
+    this.printer = new FormulaPrinter((name) => quantities.has(name), dynamics.isOfConstants);
+    const exprs = formulasOf(dynamics.network);
     this.used = symbolsOf(exprs);
+    for (const { size } of quantities.values()) if (size) this.used.add(size.name);
     this.hasDelays = hasDelay(exprs);
   }
 
@@ -50,40 +39,37 @@ class EntryWriter {
     const { dynamics, draft, start, printer } = this;
     const { quantities, reactions } = dynamics.network;
     draft.set(['compartments'], {});
-    for (const each of quantities.values()) if (each.derivative) this.equations.set(each, each.derivative.expr);
+    const reacting = new Set(reactions.flatMap(({ changes }) => Array.from(changes.keys(), dynamics.holderOf)));
+    for (const each of quantities.values())
+      if (dynamics.roleOf(each) === 'compartments' && !reacting.has(each))
+        this.equations.set(each, each.derivative?.expr ?? ZERO);
     for (const reaction of reactions) this.writeReaction(reaction);
     for (const [{ name, derivative, element }, expr] of this.equations) {
       const place = derivative?.element ?? element;
       draft.set(['equations', name], printer.print(expr, place), { origin: place.range });
     }
-    for (const quantity of quantities.values()) if (this.isNeeded(quantity)) this.writeQuantity(quantity);
+    // A reaction's rate stands in its flow, and needs a name only if a formula uses it.
+    for (const each of quantities.values())
+      if (each.element.name !== 'reaction' || this.used.has(each.name)) this.writeQuantity(each);
     // The loop also visits those that it adds.
     for (const [quantity, name] of start.held) this.writeHeld(quantity, name);
-    new EventWriter(dynamics, start, printer, draft).write();
-  }
-
-  /** A reaction's rate is in its flow, and a compartment without dimensions has no size. */
-  private isNeeded({ name, element, isAssumed }: Quantity): boolean {
-    const isPoint = element.name === 'compartment' && isAssumed && numberAt(element, 'spatialDimensions') === 0;
-    return (
-      this.used.has(name) ||
-      (!this.dynamics.isConstant(name) && element.name !== 'reaction') ||
-      !(element.name === 'reaction' || isPoint)
-    );
+    writeEvents(dynamics, start, printer, draft);
   }
 
   private writeQuantity(quantity: Quantity): void {
     const { dynamics, draft, start, printer } = this;
-    const { name, description, rule, isAssumed } = quantity;
+    const { name, description, rule } = quantity;
+    // Where the species are amounts, a size is often left out.
+    const isAssumed = quantity.isAssumed && (quantity.element.name !== 'compartment' || this.used.has(name));
     const { element } = formulaAtStart(quantity);
     const role = dynamics.roleOf(quantity);
     const expr = rule?.expr ?? (role === 'compartments' ? start.ofCompartment(quantity) : start.constantOf(quantity));
     const value = printer.print(expr, element);
     const notes = { origin: element.range, ...(isAssumed && { isAssumed, comment: 'The source gives no value.' }) };
     if (isAssumed) draft.report(element.range, problems.noValue(name));
-    // A parameter must be finite.
-    const isFinite = !dynamics.isConstant(name) || Number.isFinite(start.numberOf(symbol(name)));
-    if (role === 'definitions' || !isFinite) {
+    // A parameter must be finite, but a definition cannot be set.
+    const isUndefined = (rule ?? dynamics.isConstant(name)) && !Number.isFinite(start.numberOf(symbol(name)));
+    if (role === 'definitions' || isUndefined) {
       draft.set(['definitions', name], value, { comment: description, ...notes });
     } else if (role === 'parameters') {
       draft.set([role, name], description ? { value, description } : value, notes);

@@ -40,13 +40,16 @@ const REGROUPED: Partial<Record<string, readonly string[]>> = {
   or: ['or'],
 };
 
+/** A longer chain keeps its brackets, as regrouping all could take the square of its length. */
+const LONGEST_REGROUPED = 30;
+
 /** a*(b*c) as a*b*c, and a + (b - c) as a + b - c. */
 function regrouped(node: Expr, args: Expr[]): Expr | undefined {
   const kinds = REGROUPED[node.kind];
   if (!kinds) return undefined;
   const chain: Expr[] = [];
   let first = args[1];
-  for (; kinds.includes(first.kind); first = first.args[0]) chain.push(first);
+  for (; kinds.includes(first.kind); first = first.args[0]) if (chain.push(first) > LONGEST_REGROUPED) return undefined;
   const start: Expr = { ...node, args: [args[0], first] };
   return chain.reduceRight((left, link) => ({ ...link, args: [left, link.args[1]] }), start);
 }

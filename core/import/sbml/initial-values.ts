@@ -7,16 +7,13 @@ import { cached } from '../../collections';
 import { sbmlProblems as problems } from '../../diagnostics/catalogue/import-sbml';
 import { hasDelay } from '../../expression/delays';
 import { evaluate } from '../../expression/evaluate';
-import { ONE, subtract, symbol, TIME, TIME_NAME, ZERO, type Expr } from '../../expression/expression';
+import { subtract, symbol, TIME, TIME_NAME, ZERO, type Expr } from '../../expression/expression';
 import { postOrder, symbolsOf } from '../../expression/traverse';
 import { LIMITS } from '../../limits';
 import type { Dynamics } from './dynamics';
 import { replaced, withNames } from './formulas';
-import type { Formula, Quantity } from './network';
+import { formulaAtStart, type Formula, type Quantity } from './network';
 import { refuse } from './refusal';
-
-export const formulaAtStart = ({ rule, initial, element }: Quantity): Formula =>
-  rule ?? initial ?? { expr: ONE, element };
 
 const at = (time: Expr, expr: Expr) => withNames(expr, (name) => (name === TIME_NAME ? time : undefined));
 
@@ -25,9 +22,10 @@ export class InitialValues {
   readonly order: ReadonlySet<Quantity>;
   /** The parameters X_0, by X. */
   readonly held = new Map<Quantity, string>();
-  /** Of each quantity that changes, in terms of t and constants. */
+  /** Up to t = 0, in terms of t and constants. A constant has one only if that depends on t. */
   private readonly pasts = new Map<string, Expr>();
   private readonly numbers = new Map([[TIME_NAME, 0]]);
+  private readonly timed = new Set([TIME_NAME]);
   private readonly looksBack = new Set<string>();
   private shifted = 0;
 
@@ -36,7 +34,9 @@ export class InitialValues {
     for (const quantity of this.order) {
       const formula = formulaAtStart(quantity);
       const past = this.pastOf(formula);
-      if (!dynamics.isConstant(quantity.name)) this.pasts.set(quantity.name, past);
+      const isTimed = [...symbolsOf([formula.expr])].some((name) => this.timed.has(name));
+      if (isTimed) this.timed.add(quantity.name);
+      if (isTimed || !dynamics.isConstant(quantity.name)) this.pasts.set(quantity.name, past);
       if (this.usesDelay(formula.expr)) this.looksBack.add(quantity.name);
       this.numbers.set(quantity.name, this.numberOf(hasDelay([formula.expr]) ? past : formula.expr));
     }
@@ -68,8 +68,7 @@ export class InitialValues {
 
   /** Undefined where it is the initial value throughout. */
   historyOf({ name }: Quantity): Expr | undefined {
-    const past = this.pasts.get(name);
-    return past && symbolsOf([past]).has(TIME_NAME) ? past : undefined;
+    return this.timed.has(name) ? this.pasts.get(name) : undefined;
   }
 
   private usesDelay(expr: Expr): boolean {

@@ -1,129 +1,11 @@
 /** The MathML of SBML (Level 3 Version 2, section 3.4) as expressions, with calls of functions written out. */
+import { memoised } from '../../collections';
 import { sbmlProblems as problems } from '../../diagnostics/catalogue/import-sbml';
-import { isNumber, number, ONE, operation, PI, TIME, ZERO, type Expr } from '../../expression/expression';
-import type { Operator } from '../../expression/operators';
+import { operation, type Expr } from '../../expression/expression';
 import { LIMITS } from '../../limits';
+import { CONSTANTS, joined, literal, OPERATORS, unary } from './operators';
 import { refuse } from './refusal';
 import { childOf, numberIn, textOf, type Element } from './xml';
-
-/** The value that SBML Level 3 fixes. */
-const AVOGADRO = 6.02214179e23;
-
-/** The model language has no word for infinity or NaN. */
-export const literal = (value: number): Expr =>
-  Number.isFinite(value) ? number(value) : operation('/', number(Math.sign(value) || 0), ZERO);
-
-const CONSTANTS = new Map([
-  ['true', ONE],
-  ['false', ZERO],
-  ['pi', PI],
-  ['exponentiale', operation('exp', ONE)],
-  ['infinity', literal(Infinity)],
-  ['notanumber', literal(NaN)],
-  ['csymbol time', TIME],
-  ['csymbol avogadro', number(AVOGADRO)],
-]);
-
-/** Undefined for a wrong number of arguments. The qualifier is a root's degree, or a logarithm's base. */
-type Builder = (args: Expr[], qualifier?: Expr) => Expr | undefined;
-
-const unary =
-  (build: (x: Expr, qualifier?: Expr) => Expr): Builder =>
-  (args, qualifier) =>
-    args.length === 1 ? build(args[0], qualifier) : undefined;
-const binary =
-  (build: (a: Expr, b: Expr) => Expr): Builder =>
-  (args) =>
-    args.length === 2 ? build(args[0], args[1]) : undefined;
-const joined = (kind: Operator, args: Expr[]) => args.reduce((a, b) => operation(kind, a, b));
-const nary =
-  (kind: Operator, empty?: Expr): Builder =>
-  (args) =>
-    args.length > 0 ? joined(kind, args) : empty;
-const relation =
-  (kind: Operator): Builder =>
-  (args) =>
-    nary('and', ONE)(args.slice(1).map((b, k) => operation(kind, args[k], b)));
-
-const not = (x: Expr) => operation('not', x);
-const inverse = (x: Expr) => operation('/', ONE, x);
-const plain = (kind: Operator) => unary((x) => operation(kind, x));
-const reciprocal = (kind: Operator) => unary((x) => inverse(operation(kind, x)));
-const ofReciprocal = (kind: Operator) => unary((x) => operation(kind, inverse(x)));
-
-/** Rounded towards 0. */
-function quotient(a: Expr, b: Expr): Expr {
-  const ratio = operation('/', a, b);
-  return operation('*', operation('sign', ratio), operation('floor', operation('abs', ratio)));
-}
-
-function root(x: Expr, degree = number(2)): Expr {
-  if (isNumber(degree, 2)) return operation('sqrt', x);
-  const isOdd = degree.kind === 'number' && Math.abs(degree.value % 2) === 1;
-  const size = operation('^', isOdd ? operation('abs', x) : x, inverse(degree));
-  return isOdd ? operation('*', operation('sign', x), size) : size;
-}
-
-function logarithm(x: Expr, base = number(10)): Expr {
-  if (isNumber(base, 10)) return operation('log10', x);
-  return isNumber(base, 2) ? operation('log2', x) : operation('/', operation('log', x), operation('log', base));
-}
-
-const OPERATORS: Readonly<Record<string, Builder>> = {
-  plus: nary('+', ZERO),
-  times: nary('*', ONE),
-  minus: (args) => plain('negate')(args) ?? binary((a, b) => operation('-', a, b))(args),
-  divide: binary((a, b) => operation('/', a, b)),
-  power: binary((a, b) => (a === CONSTANTS.get('exponentiale') ? operation('exp', b) : operation('^', a, b))),
-  quotient: binary(quotient),
-  rem: binary((a, b) => operation('-', a, operation('*', b, quotient(a, b)))),
-  root: unary(root),
-  log: unary(logarithm),
-  min: nary('min'),
-  max: nary('max'),
-  and: nary('and', ONE),
-  or: nary('or', ZERO),
-  xor: (args) => (args.length > 0 ? args.reduce((a, b) => operation('!=', not(a), not(b))) : ZERO),
-  implies: binary((a, b) => operation('or', not(a), b)),
-  not: plain('not'),
-  eq: relation('=='),
-  neq: binary((a, b) => operation('!=', a, b)),
-  lt: relation('<'),
-  leq: relation('<='),
-  gt: relation('>'),
-  geq: relation('>='),
-  abs: plain('abs'),
-  exp: plain('exp'),
-  ln: plain('log'),
-  floor: plain('floor'),
-  ceiling: plain('ceil'),
-  factorial: plain('factorial'),
-  sin: plain('sin'),
-  cos: plain('cos'),
-  tan: plain('tan'),
-  sec: reciprocal('cos'),
-  csc: reciprocal('sin'),
-  cot: reciprocal('tan'),
-  sinh: plain('sinh'),
-  cosh: plain('cosh'),
-  tanh: plain('tanh'),
-  sech: reciprocal('cosh'),
-  csch: reciprocal('sinh'),
-  coth: reciprocal('tanh'),
-  arcsin: plain('asin'),
-  arccos: plain('acos'),
-  arctan: plain('atan'),
-  arcsec: ofReciprocal('acos'),
-  arccsc: ofReciprocal('asin'),
-  arccot: ofReciprocal('atan'),
-  arcsinh: plain('asinh'),
-  arccosh: plain('acosh'),
-  arctanh: plain('atanh'),
-  arcsech: ofReciprocal('acosh'),
-  arccsch: ofReciprocal('asinh'),
-  arccoth: ofReciprocal('atanh'),
-  'csymbol delay': binary((x, tau) => operation('delay', x, tau)),
-};
 
 /** What the model's ids mean. */
 export interface Meanings {
@@ -165,7 +47,7 @@ export class MathReader {
       case 'cn':
         return numberOf(element);
       case 'ci':
-        return scope.get(textOf(element)) ?? this.meanings.valueOf(textOf(element), element);
+        return scope.get(idIn(element)) ?? this.meanings.valueOf(idIn(element), element);
       case 'apply':
         return this.application(element, scope);
       case 'piecewise':
@@ -191,13 +73,9 @@ export class MathReader {
   }
 
   private call(head: Element, args: Expr[]): Expr {
-    const id = textOf(head);
+    const id = idIn(head);
     const definition = this.meanings.functions.get(id) ?? refuse(head, problems.undeclared(id, 'function'));
-    const top = childOf(definition, 'math')?.children.at(0);
-    const parts = top && unwrapped(top).name === 'lambda' ? unwrapped(top).children : [];
-    const body = parts.find(({ name }) => name !== 'bvar');
-    if (!body) refuse(definition, problems.missing(definition.name, 'a formula'));
-    const names = parts.filter(({ name }) => name === 'bvar').map(textOf);
+    const { names, body } = lambdaOf(definition);
     if (names.length !== args.length) refuse(head, problems.argumentCount(id, args.length));
     return this.read(body, new Map(names.map((name, k) => [name, args[k]])));
   }
@@ -205,19 +83,43 @@ export class MathReader {
   /** Where no piece holds and there is no `otherwise`, the value is undefined. */
   private piecewise(element: Element, scope: Scope): Expr {
     const otherwise = childOf(element, 'otherwise');
-    return element.children
+    const pieces = element.children
       .filter((piece) => piece !== otherwise)
-      .reduceRight(
-        (rest, piece) => {
-          if (piece.name !== 'piece') refuse(piece, problems.unexpected(piece.name, '<piecewise>'));
-          if (piece.children.length !== 2) refuse(piece, problems.argumentCount('piece', piece.children.length));
-          const [value, condition] = piece.children.map((each) => this.read(each, scope));
-          return operation('if', condition, value, rest);
-        },
-        otherwise ? this.only(otherwise, scope) : literal(NaN),
-      );
+      .map((piece) => {
+        if (piece.name !== 'piece') refuse(piece, problems.unexpected(piece.name, '<piecewise>'));
+        if (piece.children.length !== 2) refuse(piece, problems.argumentCount('piece', piece.children.length));
+        const [value, condition] = piece.children.map((each) => this.read(each, scope));
+        return { value, condition };
+      });
+    return firstThatHolds(pieces, otherwise ? this.only(otherwise, scope) : literal(NaN));
   }
 }
+
+const MOST_NESTED_PIECES = 40;
+
+/** A long table is halved, since one `if` inside another for each row would be nested too deeply. */
+function firstThatHolds(pieces: { value: Expr; condition: Expr }[], otherwise: Expr): Expr {
+  if (pieces.length <= MOST_NESTED_PIECES)
+    return pieces.reduceRight((rest, { value, condition }) => operation('if', condition, value, rest), otherwise);
+  const half = pieces.length >> 1;
+  const isEarly = joined(
+    'or',
+    pieces.slice(0, half).map(({ condition }) => condition),
+  );
+  const early = firstThatHolds(pieces.slice(0, half - 1), pieces[half - 1].value);
+  return operation('if', isEarly, early, firstThatHolds(pieces.slice(half), otherwise));
+}
+
+// A function's body is read again at each call, so what its elements say is kept.
+const idIn = memoised(textOf);
+
+const lambdaOf = memoised((definition: Element) => {
+  const top = childOf(definition, 'math')?.children.at(0);
+  const parts = top && unwrapped(top).name === 'lambda' ? unwrapped(top).children : [];
+  const body =
+    parts.find(({ name }) => name !== 'bvar') ?? refuse(definition, problems.missing(definition.name, 'a formula'));
+  return { names: parts.filter(({ name }) => name === 'bvar').map(textOf), body };
+});
 
 /** <semantics> only annotates its first child. */
 const unwrapped = (element: Element): Element =>
@@ -228,7 +130,7 @@ function keyOf({ name, attributes }: Element): string {
   return `csymbol ${attributes.get('definitionURL')?.trim().replace('http://www.sbml.org/sbml/symbols/', '') ?? ''}`;
 }
 
-function numberOf(element: Element): Expr {
+const numberOf = memoised((element: Element): Expr => {
   const type = element.attributes.get('type')?.trim() ?? 'real';
   const base = element.attributes.get('base')?.trim() ?? '10';
   if (base !== '10') refuse(element, problems.invalidValue('"base"', base, '10'));
@@ -240,4 +142,4 @@ function numberOf(element: Element): Expr {
   // Read as one numeral it is rounded once, unless the mantissa has an exponent of its own.
   const [mantissa, own = '0'] = parts[0].split(/e/i);
   return read(`${mantissa}e${Number(own) + Number(parts[1])}`);
-}
+});

@@ -4,7 +4,8 @@ import { sbmlProblems as problems } from '../../diagnostics/catalogue/import-sbm
 import { add, divide, isZero, multiply, negate, ONE, symbol, ZERO, type Expr } from '../../expression/expression';
 import type { Draft } from '../draft';
 import { descriptionOf } from './descriptions';
-import { literal, MathReader, type Meanings } from './mathml';
+import { MathReader, type Meanings } from './mathml';
+import { literal } from './operators';
 import { refuse } from './refusal';
 import { childOf, flagAt, listOf, numberAt, requiredAt, type Element } from './xml';
 
@@ -46,7 +47,7 @@ export interface SbmlEvent {
 }
 
 const RESERVED = ['t', 'and', 'or', 'not'];
-const ID = /^[A-Za-z_]\w*$/;
+const ID = /^[A-Za-z_]\w{0,499}$/;
 
 export class Network implements Meanings {
   /** By name, in the order of the file. */
@@ -76,9 +77,9 @@ export class Network implements Meanings {
     for (const element of compartments) this.readValue(element, 'size');
     for (const element of parameters) this.readValue(element, 'value');
     for (const element of references) this.readStoichiometry(element);
-    for (const element of species) this.readSpecies(element);
     for (const element of listOf(model, 'listOfInitialAssignments')) this.readInitialAssignment(element);
     for (const element of listOf(model, 'listOfRules')) this.readRule(element);
+    for (const element of species) this.readSpecies(element);
     const locals = groupBy(reactions.flatMap(localsOf), (local) => [idOf(local)]);
     this.reactions = reactions.flatMap((each) => this.readReaction(each, (id) => locals.get(id)?.length !== 1));
     this.events = listOf(model, 'listOfEvents').flatMap((each, k) => this.readEvent(each, k));
@@ -146,14 +147,16 @@ export class Network implements Meanings {
   private readSpecies(element: Element): void {
     const species = this.find(idOf(element), element);
     const compartment = this.find(requiredAt(element, 'compartment'), element, 'compartment');
-    const isPoint = numberAt(compartment.element, 'spatialDimensions') === 0;
+    // A compartment without dimensions need have no size, and then holds only amounts.
+    const isPoint =
+      numberAt(compartment.element, 'spatialDimensions') === 0 && !compartment.initial && !compartment.rule;
     if (!isPoint && !flagAt(element, 'hasOnlySubstanceUnits')) species.size = compartment;
     const size = isPoint ? ONE : symbol(compartment.name);
     const [amount, concentration] = ['initialAmount', 'initialConcentration'].map((key) => valueAt(element, key)?.expr);
     const expr = species.size
       ? (concentration ?? (amount && divide(amount, size)))
       : (amount ?? (concentration && multiply(concentration, size)));
-    species.initial = expr && { expr, element };
+    species.initial ??= expr && { expr, element };
   }
 
   private readInitialAssignment(element: Element): void {
@@ -172,7 +175,8 @@ export class Network implements Meanings {
     const formula = this.formulaOf(element);
     if (!formula) return;
     const quantity = this.find(requiredAt(element, 'variable'), element);
-    if (quantity.rule ?? quantity.derivative) refuse(element, problems.twice(quantity.name, 'rule'));
+    if (quantity.rule || quantity.derivative || quantity.element.name === 'reaction')
+      refuse(element, problems.twice(quantity.name, 'rule'));
     quantity[element.name === 'rateRule' ? 'derivative' : 'rule'] = formula;
   }
 
@@ -237,9 +241,21 @@ export class Network implements Meanings {
   }
 }
 
+export const formulaAtStart = ({ rule, initial, element }: Quantity): Formula =>
+  rule ?? initial ?? { expr: ONE, element };
+
+/** All but the events' priorities. */
+export const formulasOf = ({ quantities, events, reactions }: Network): Expr[] => [
+  ...[...quantities.values()].flatMap((each) => [formulaAtStart(each).expr, each.derivative?.expr ?? ZERO]),
+  ...events.flatMap(({ trigger, assignments }) => [trigger.expr, ...assignments.values()]),
+  ...reactions.flatMap(({ changes }) => [...changes.values()]),
+];
+
 function idOf(element: Element): string {
   const id = requiredAt(element, 'id');
-  return ID.test(id) ? id : refuse(element, problems.invalidValue('The id', id, 'a name of letters, digits and _'));
+  return ID.test(id)
+    ? id
+    : refuse(element, problems.invalidValue('The id', id, 'a name of up to 500 letters, digits and _'));
 }
 
 function valueAt(element: Element, key: string): Formula | undefined {
