@@ -6,7 +6,9 @@ import {
   type ImportState,
   type ToImportPage,
 } from '../../core/protocol/import';
+import { headline } from '../../core/report/builders';
 import type { Range } from '../../core/text/range';
+import type { Ending } from '../jobs/worker-lane';
 import type { Workers } from '../jobs/workers';
 import { fileNameOf, folderOf } from '../models/documents';
 import { askForPlace } from '../new-model';
@@ -18,6 +20,9 @@ import { clipboardSource, fileSource, type Source } from './source';
 /** A text box is slow with more characters. */
 const LONGEST_EDITABLE = 300_000;
 const KEY = 'preview';
+
+const failureOf = (ending: Extract<Ending<unknown>, { type: 'failed' | 'faulted' }>): string =>
+  ending.type === 'faulted' ? ending.message : (ending.diagnostics.at(0)?.message ?? '');
 
 /** The page that shows a source as it was understood, until its model is written. */
 export class ImportPage {
@@ -63,23 +68,28 @@ export class ImportPage {
     switch (message.type) {
       case 'ready':
         this.sendSource();
-        return this.update(this.state);
+        this.update(this.state);
+        break;
       case 'edit':
         [this.source, this.isEdited] = [{ ...this.source, text: message.source }, true];
         // The compartments may now be others.
-        return this.choose({ ...choices, infected: undefined });
+        this.choose({ ...choices, infected: undefined });
+        break;
       case 'fromClipboard':
-        return this.show(await clipboardSource());
       case 'fromFile': {
-        const source = await fileSource();
-        return source && this.show(source);
+        const source = await (message.type === 'fromFile' ? fileSource() : clipboardSource());
+        if (source && !this.isClosed) this.show(source);
+        break;
       }
       case 'system':
-        return this.choose({ values: choices.values, system: message.number });
+        this.choose({ values: choices.values, system: message.number });
+        break;
       case 'infected':
-        return this.choose({ ...choices, infected: message.keys });
+        this.choose({ ...choices, infected: message.keys });
+        break;
       case 'value':
-        return this.choose({ ...choices, values: [...new Map(choices.values).set(message.id, message.typed)] });
+        this.choose({ ...choices, values: [...new Map(choices.values).set(message.id, message.typed)] });
+        break;
       case 'reveal':
         return this.reveal(message);
       case 'create':
@@ -91,39 +101,41 @@ export class ImportPage {
 
   private choose(choices: ImportChoices): void {
     this.choices = choices;
-    this.reading = this.read();
+    const isEmpty = this.source.text.trim() === '';
+    this.update(isEmpty ? { status: 'empty' } : { ...this.state, status: 'working' });
+    if (!isEmpty) this.reading = this.read();
   }
 
   private async read(): Promise<void> {
     const { source, choices, lane } = this;
-    if (source.text.trim() === '') {
-      lane.cancel(KEY);
-      return this.update({ status: 'empty' });
-    }
-    this.update({ ...this.state, status: 'working' });
     const ending = await lane.run({ kind: 'preview', source: source.text, choices }, { key: KEY });
     if (choices !== this.choices || ending.type === 'cancelled') return;
-    // The system that was picked is no longer in the text.
-    if (ending.type !== 'done' && choices.system !== undefined) return this.choose({ ...choices, system: undefined });
-    if (ending.type !== 'done') {
-      const failure = ending.type === 'faulted' ? ending.message : ending.diagnostics.at(0)?.message;
-      return this.update({ status: 'failed', failure });
+    if (ending.type === 'done') {
+      const { preview } = ending.outcome;
+      this.update({ status: 'ready', preview });
+      if (preview?.text && preview.errors.length === 0) void this.addR0(preview);
+    } else if (choices.system !== undefined) {
+      // The system that was picked is no longer in the text.
+      this.choose({ ...choices, system: undefined });
+    } else {
+      this.update({ status: 'failed', failure: failureOf(ending) });
     }
-    const { preview } = ending.outcome;
-    this.update({ status: 'ready', preview });
-    if (preview?.text && preview.errors.length === 0) void this.addR0(preview);
   }
 
   private async addR0({ text, missing }: { text: string; missing: string[] }): Promise<void> {
     const { choices } = this;
     const ending = await this.lane.run({ kind: 'r0', text, missing }, { key: KEY });
-    if (choices === this.choices)
-      this.update({ ...this.state, r0: (ending.type === 'done' && ending.outcome.r0) || [] });
+    if (choices !== this.choices || ending.type === 'cancelled') return;
+    const r0 = ending.type === 'done' ? ending.outcome.r0 : [headline('r0', 'R₀', '–', failureOf(ending))];
+    this.update({ ...this.state, r0 });
   }
 
   private async reveal({ start, end }: Range): Promise<void> {
     const { origin } = this.source;
-    if (!origin || this.isEdited) return this.send({ type: 'select', range: { start, end } });
+    if (!origin || this.isEdited) {
+      this.send({ type: 'select', range: { start, end } });
+      return;
+    }
     const document = await vscode.workspace.openTextDocument(origin.uri);
     const spare = this.view.viewColumn === vscode.ViewColumn.One ? vscode.ViewColumn.Two : vscode.ViewColumn.One;
     await revealSource(document, origin.whole, { start: origin.offset + start, end: origin.offset + end }, spare);

@@ -120,7 +120,7 @@ export class RowSetter {
   /** Those that are `asked` for are left open. */
   values(asked: ReadonlySet<string>): Candidate<ValueContent>[] {
     const { draft, setter } = this;
-    const start = String(draft.at(['time', 'start'])?.value ?? 0);
+    const start = this.model.time.start.text || '0';
     return valuedPaths(draft).map((path) => ({
       id: idOf(path),
       origins: originsIn(draft.at(path)),
