@@ -9,6 +9,8 @@ export interface Answers {
   values?: readonly (readonly [id: string, typed: string])[];
 }
 
+export const NO_VALUE = 'no-value';
+
 export const idOf = (path: Path): string => path.join('.');
 
 /** The parameters and the compartments. */
@@ -41,12 +43,14 @@ export function fillValues(draft: Draft, values: Answers['values'] = []): void {
     if (!text || !isAssumed(draft, path)) continue;
     const own = pathOfValue(draft, path);
     draft.set(own, Number.isFinite(Number(text)) ? Number(text) : text);
-    for (const each of [path, own]) draft.annotate(each, { isAssumed: false, comment: undefined });
-    const start = draft.originOf(own)?.start;
-    const warning = draft.findings.findIndex(
-      ({ problem, range }) => problem.code === 'no-value' && range.start === start,
+    const { start, end } = draft.originOf(own) ?? { start: 0, end: 0 };
+    // The origin of a missing value may be a whole equation. An empty one tells the value's faults from the equation's.
+    const notes = { isAssumed: false, comment: undefined, origin: { start, end: start } };
+    for (const each of [path, own]) draft.annotate(each, notes);
+    const others = draft.findings.filter(
+      ({ problem, range }) => problem.code !== NO_VALUE || range.start !== start || range.end !== end,
     );
-    if (warning >= 0) draft.findings.splice(warning, 1);
+    draft.findings.splice(0, Infinity, ...others);
   }
 }
 

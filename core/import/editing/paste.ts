@@ -7,7 +7,7 @@ import type { TextEdit } from '../../text/range';
 import { childrenOf, type Draft, type Entry } from '../draft';
 import { importDraft } from '../import-model';
 import { commentLines, inOneLine } from '../write-draft';
-import { isAssumed, markInfected, pathOfValue } from './answers';
+import { isAssumed, markInfected, NO_VALUE, pathOfValue } from './answers';
 import { compartmentsOf } from './rows';
 
 /** They share one space of names. */
@@ -36,7 +36,7 @@ export function pasteInto(target: string, source: string): Paste | undefined {
     notes.flatMap((note) => commentLines(note, '').map((each) => each + line)).join('');
   // These two have their comments beside the entries.
   const doubts = result.diagnostics
-    .filter(({ code }) => code !== 'no-value' && code !== 'infected-proposed')
+    .filter(({ code }) => code !== NO_VALUE && code !== 'infected-proposed')
     .map(({ line: number, message }) => `Line ${number} of the paste: ${message}`);
   if (!root) return { kind: 'whole', text: asComments(doubts) + result.text, notes: doubts.length };
 

@@ -7,7 +7,7 @@ import type { Range } from '../../text/range';
 import { importDraft } from '../import-model';
 import type { ImportOptions, ImportResult } from '../result';
 import { writeDraft } from '../write-draft';
-import { assumedIn, fillValues, isInfected, markInfected, type Answers } from './answers';
+import { assumedIn, fillValues, isInfected, markInfected, NO_VALUE, type Answers } from './answers';
 import { RowSetter, type Candidate, type EquationContent, type ValueContent } from './rows';
 
 /** Typesetting more would stall the page. A row with a doubt is shown even so. */
@@ -59,12 +59,18 @@ export function previewImport(source: string, choices: ImportOptions & Answers):
   const setter = checked?.draft && new RowSetter(draft, checked.draft);
   const equations = setter ? [...setter.equations(), ...(checked.model ? setter.statements() : [])] : [];
   const values = setter?.values(asked) ?? [];
-  const rows = [...values, ...equations];
+  // A value that is not given has no words of its own, only those of the equation that needs it.
+  const rows = [...equations, ...values.filter(({ id }) => !asked.has(id))];
+  const open = values.filter(({ id }) => asked.has(id));
+  const rowOf = (code: string, range: Range) =>
+    (code === NO_VALUE || range.start === range.end
+      ? open.find(({ origins }) => origins.some(({ start, end }) => start === range.start && end === range.end))?.id
+      : undefined) ?? rowAround(rows, range);
   const isProposal = ({ code }: Diagnostic) => code === 'infected-proposed';
   const stated = result.diagnostics.filter((each) => !isProposal(each));
   const doubts = groupBy(
     stated.map((each) => doubtOf(source, each)),
-    ({ place }) => [place && rowAround(rows, place.range)],
+    ({ code, place }) => [place && rowOf(code, place.range)],
   );
 
   const keys = draft.keysOf(['compartments']);

@@ -65,7 +65,9 @@ export class RowSetter {
     private readonly draft: Draft,
     private readonly model: Model,
   ) {
-    this.setter = new Typesetter(notationOf(model), ROOM.panel);
+    // SBML's long names take room on the left.
+    const longest = model.compartments.reduce((most, { name }) => Math.max(most, beforeBrackets(name).length), 0);
+    this.setter = new Typesetter(notationOf(model), ROOM.panel - Math.min(longest, ROOM.panel / 2));
     this.tree = parseTree(model.text);
     this.formulas = [
       ...model.compartments.flatMap(({ equation, initial }) => [equation ?? [], initial].flat()),
