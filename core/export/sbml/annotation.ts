@@ -75,19 +75,20 @@ class Annotation {
       time: this.time(),
       // The value of t at SBML's time 0.
       origin: scenario.start || undefined,
-      parameters: this.byName(model.parameters, ({ min, max, distribution, unit, description }) => ({
-        min: text(min),
-        max: text(max),
-        distribution: distribution && `${distribution.kind}(${distribution.args.map(this.printed).join(', ')})`,
-        unit,
-        description,
-      })),
-      compartments: this.byName(model.compartments, ({ infected, reservoir, diseaseFree, description }) => ({
-        infected: infected && !reservoir ? true : undefined,
-        reservoir: reservoir || undefined,
-        diseaseFree: text(diseaseFree),
-        description,
-      })),
+      parameters: this.byName(model.parameters, ({ value, min, max, distribution, unit, description }) => {
+        const drawn = distribution && `${distribution.kind}(${distribution.args.map(this.printed).join(', ')})`;
+        const details = { min: text(min), max: text(max), distribution: drawn, unit, description };
+        // Unless it is listed, one that varies comes back as a definition.
+        return value.dependence === 'constant' ? unlessEmpty(details) : details;
+      }),
+      compartments: this.byName(model.compartments, ({ infected, reservoir, diseaseFree, description }) =>
+        unlessEmpty({
+          infected: infected && !reservoir ? true : undefined,
+          reservoir: reservoir || undefined,
+          diseaseFree: text(diseaseFree),
+          description,
+        }),
+      ),
       definitions: this.byName(model.definitions, () => ({})),
       newInfections: this.byName(model.compartments, ({ newInfections }) => text(newInfections)),
       controls: this.byName(this.free, ({ min, max, cost, hold, maxRate, description }) => ({

@@ -30,6 +30,7 @@ export class SbmlDocument {
   readonly clock?: string;
   /** By name, the id that is its history before the start, and its value from then on. */
   readonly pasts = new Map<string, string>();
+  private readonly controls: readonly string[];
   private readonly histories: ReadonlyMap<string, Formula>;
   private readonly formulas: ReadonlyMap<string, Formula>;
 
@@ -44,6 +45,7 @@ export class SbmlDocument {
         : input;
     });
     this.formulas = new Map(this.inForce.map(({ name, formula }) => [name, formula]));
+    this.controls = namesOf(model.controls);
     this.switched = new Set(switchedConstants(system));
     this.start = this.atStart(this.formulaOf(TIME_NAME).expr);
     const startsAtZero = this.start.kind === 'number' && this.start.value === 0;
@@ -72,9 +74,11 @@ export class SbmlDocument {
 
   /** A `math` element. */
   write({ expr, range }: Placed, as: 'number' | 'condition' = 'number'): string {
-    const { model } = this.scenario;
+    const { model, system } = this.scenario;
+    // A varying parameter that is set must not be written out as its formula.
+    const [pinned] = system.specialise([expr], this.controls);
     try {
-      return this.math[as](model.delays.length > 0 ? this.withHistories(expr) : expr);
+      return this.math[as](model.delays.length > 0 ? this.withHistories(pinned) : pinned);
     } catch (error) {
       throw error instanceof Inexpressible ? modelError(model, range, error.problem) : error;
     }
@@ -102,7 +106,7 @@ export class SbmlDocument {
     const inner = (node: Expr, args: Expr[]): Expr =>
       node.kind === 'delay'
         ? operation('delay', replaced(args[0], pastOf), this.atStart(args[1]))
-        : rebuilt(node, args);
+        : withArguments(node, args);
     return fold([expr], inner)[0];
   }
 
@@ -114,9 +118,6 @@ export class SbmlDocument {
     return id;
   }
 }
-
-/** A definition keeps its name: its own rule is written in the same way. */
-const rebuilt = (node: Expr, args: Expr[]): Expr => (node.kind === 'named' ? node : withArguments(node, args));
 
 /** With other symbols. A definition that so changes its meaning is written out. */
 export const replaced = (expr: Expr, replacementOf: (name: string) => Expr | undefined): Expr =>

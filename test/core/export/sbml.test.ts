@@ -96,6 +96,7 @@ describe('the export', () => {
     [events, { set: { beta: 0.5, first: 3.3 } }],
     [SBML_MODELS.tables, { set: { beta: 0.5 } }],
     [SBML_MODELS.delays, { set: { u: 0.5 } }],
+    [SBML_MODELS.delays, { set: { 'time.start': -3, open: 0 } }],
     [SBML_MODELS.dates, { set: { 'time.start': 3 } }],
   ])('applies a strategy and set values (%#)', (file, options) => {
     expectSameRun(modelOf(file), withoutAnnotation(sbmlOf(file, options)), options);
@@ -170,7 +171,7 @@ describe('a stale annotation', () => {
 
   it('cannot bring dynamics of its own', () => {
     const xml = sbmlOf(control)
-      .replace('"beta":{}', '"beta":{"value":9}')
+      .replace('"share":{', '"share":{"value":0.4,')
       .replace('"u":{', '"u":{"baseline":1,')
       .replace('"time": {', '"equations": {"S": "-S"}, "time": {"start":7,');
     expect(expectSameRun(modelOf(control), xml).warnings).toHaveLength(1);
