@@ -29,8 +29,6 @@ export const exportProblems = {
     error('sbml-unsupported', `SBML cannot express the function ${name}. Export a copy of the model without it.`),
   sbmlTooLong: (most: number) =>
     error('sbml-unsupported', `As SBML, this formula would have more than ${formatCount(most)} characters.`),
-  sbmlFirings: (name: string, most: number) =>
-    error('sbml-unsupported', `The event "${name}" is due more than ${formatCount(most)} times. Shorten the run.`),
   matlabFileName: (name: string, better: string) =>
     warning(
       'script-file-name',

@@ -1,8 +1,7 @@
 /** What the parts of an SBML model share while they are written: the ids, the formulas in force, and the lists. */
 import { cached, namesOf } from '../../collections';
 import { modelError } from '../../diagnostics/errors';
-import { evaluate } from '../../expression/evaluate';
-import { choose, number, operation, symbol, TIME, TIME_NAME, ZERO, type Expr } from '../../expression/expression';
+import { choose, number, operation, symbol, TIME, TIME_NAME, type Expr } from '../../expression/expression';
 import { fold, inlineNames, symbolsOf, withArguments } from '../../expression/traverse';
 import { switchedConstants } from '../../model/events';
 import type { Formula } from '../../model/model';
@@ -47,7 +46,9 @@ export class SbmlDocument {
     this.formulas = new Map(this.inForce.map(({ name, formula }) => [name, formula]));
     this.controls = namesOf(model.controls);
     this.switched = new Set(switchedConstants(system));
-    this.start = this.atStart(this.formulaOf(TIME_NAME).expr);
+    const { expr: start } = this.formulaOf(TIME_NAME);
+    // The start does not move with what events set.
+    this.start = [...symbolsOf([start])].some((name) => this.switched.has(name)) ? number(scenario.start) : start;
     const startsAtZero = this.start.kind === 'number' && this.start.value === 0;
     this.clock = startsAtZero ? undefined : this.ids.fresh('model_time');
     this.math = new MathWriter(this.ids, this.clock);
@@ -64,12 +65,6 @@ export class SbmlDocument {
   formulaOf(name: string): Pick<Formula, 'expr' | 'range' | 'dependence'> {
     const { model, valueOf } = this.scenario;
     return this.formulas.get(name) ?? { expr: number(valueOf(name)), range: model.range, dependence: 'constant' };
-  }
-
-  /** For a constant that is read once, such as an event's time: it must not move with what events set. */
-  atStart(expr: Expr): Expr {
-    const moves = [...symbolsOf([expr])].some((name) => this.switched.has(name));
-    return moves ? number(evaluate(expr, this.scenario.valueOf)) : expr;
   }
 
   /** A `math` element. */
@@ -104,15 +99,13 @@ export class SbmlDocument {
       return history && symbol(cached(this.pasts, name, () => this.addPast(name, history)));
     };
     const inner = (node: Expr, args: Expr[]): Expr =>
-      node.kind === 'delay'
-        ? operation('delay', replaced(args[0], pastOf), this.atStart(args[1]))
-        : withArguments(node, args);
+      node.kind === 'delay' ? operation('delay', replaced(args[0], pastOf), args[1]) : withArguments(node, args);
     return fold([expr], inner)[0];
   }
 
   private addPast(name: string, { expr, range }: Formula): string {
     const id = this.ids.fresh(`${this.ids.of(name)}_with_history`);
-    const isBefore = operation('<', TIME, this.clock ? this.start : ZERO);
+    const isBefore = operation('<', TIME, this.start);
     this.assign(id, { expr: choose(isBefore, expr, symbol(name)), range }, true);
     this.addParameter({ id, constant: false });
     return id;

@@ -2,13 +2,22 @@
  * Events. SBML has only triggers, so each time under `at` is an event of its own, and one that repeats counts its
  * firings. Priorities keep the file's order, and each event reads the values that the one before it has left.
  */
-import { exportProblems as problems } from '../../diagnostics/catalogue/export';
-import { modelError } from '../../diagnostics/errors';
 import { evaluate } from '../../expression/evaluate';
-import { add, apply, divide, multiply, number, ONE } from '../../expression/expression';
-import { operation, subtract, symbol, TIME, ZERO, type Expr } from '../../expression/expression';
+import {
+  add,
+  apply,
+  divide,
+  multiply,
+  number,
+  ONE,
+  operation,
+  subtract,
+  symbol,
+  TIME,
+  ZERO,
+  type Expr,
+} from '../../expression/expression';
 import { inlineNames } from '../../expression/traverse';
-import { LIMITS } from '../../limits';
 import { jumpOf, timesOf } from '../../model/events';
 import type { ModelEvent } from '../../model/model';
 import type { SbmlDocument } from './document';
@@ -68,14 +77,10 @@ export function writeEvents(document: SbmlDocument): WrittenEvent[] {
 
 function triggersOf(document: SbmlDocument, event: ModelEvent): Trigger[] {
   const { ids, scenario } = document;
-  const { name, when, atStart, range } = event;
+  const { name, when, atStart } = event;
   if (when) return [{ id: ids.fresh(name), condition: when.expr, atStart }];
-  const { model, valueOf, start, end } = scenario;
-  const timesFor = (at: ModelEvent['at']): number[] => {
-    const times = timesOf({ ...event, at }, valueOf, start, end);
-    if (!times) throw modelError(model, range, problems.sbmlFirings(name, LIMITS.firings));
-    return times;
-  };
+  const { valueOf, start, end } = scenario;
+  const timesFor = (at: ModelEvent['at']): number[] => timesOf({ ...event, at }, valueOf, start, end) ?? [];
   const once = (at: Expr): Trigger => ({
     id: ids.fresh(name),
     condition: operation('>=', TIME, at),
@@ -84,9 +89,8 @@ function triggersOf(document: SbmlDocument, event: ModelEvent): Trigger[] {
   // Where two of its times coincide, an event fires once.
   const times = timesFor(event.at);
   if (event.at.flatMap((at) => timesFor([at])).length > times.length) return times.map((time) => once(number(time)));
-  const [every, until] = [event.every, event.until].map((formula) => formula && document.atStart(formula.expr));
-  const firsts = event.at.map(({ expr }) => document.atStart(expr));
-  return firsts.map((at) => (every ? repeating(document, event, { at, every, until }) : once(at)));
+  const [every, until] = [event.every?.expr, event.until?.expr];
+  return event.at.map(({ expr: at }) => (every ? repeating(document, event, { at, every, until }) : once(at)));
 }
 
 function repeating(

@@ -51,7 +51,10 @@ export function restoreAnnotation(draft: Draft, model: Element, source: string):
   const { range } = annotation;
   const { checksum, ...content } = contentOf(parsed(textOf(annotation)));
   const { forms } = content;
-  if (!Check(formsSchema(), forms)) return draft.report(range, problems.unreadable());
+  if (!Check(formsSchema(), forms)) {
+    draft.report(range, problems.unreadable());
+    return;
+  }
   const isCurrent = checksum === checksumOf(source, content);
   if (!isCurrent) draft.report(range, problems.changed());
 

@@ -105,7 +105,12 @@ export const SBML_MODELS = {
       I: { initial: 10, infected: true, history: 0 },
       R: 0,
     },
-    definitions: { had: 'delay(I, 7) > 5', both: 'if(had and open, 1, 2) + if(had, 4, 0)', incidence: '(1 - u)*beta*S*I/N', seen: 'delay(S, 3.1) + delay(delay(I, 1.1), 0.2)' },
+    definitions: {
+      had: 'delay(I, 7) > 5',
+      both: 'if(had and open, 1, 2) + if(had, 4, 0)',
+      incidence: '(1 - u)*beta*S*I/N',
+      seen: 'delay(S, 3.1) + delay(delay(I, 1.1), 0.2)',
+    },
     flows: [
       { from: 'S', to: 'E', rate: 'incidence' },
       { from: 'E', to: 'I', rate: 'delay(incidence, tau)' },
