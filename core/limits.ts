@@ -7,6 +7,12 @@ export const LIMITS = {
   modelTokens: 300_000,
   /** Of a file to import. A thesis has about half a million characters. */
   paperCharacters: 2_000_000,
+  scriptCharacters: 500_000,
+  scriptSystems: 20,
+  /** Elements of one vector in an imported script, and symbols in one of its values once that is written out. */
+  scriptVector: 500,
+  scriptValueSize: 20_000,
+  scriptWork: 2_000_000,
   sbmlCharacters: 20_000_000,
   /** Of XML elements, and of MathML with its functions written out. */
   xmlNesting: 400,

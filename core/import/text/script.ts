@@ -1,0 +1,64 @@
+/** Lines of MATLAB, R, Python or Julia. They are parsed and followed on paper, and never run. */
+import { scriptProblems as problems } from '../../diagnostics/catalogue/import-script';
+import type { Finding } from '../../diagnostics/diagnostic';
+import { LIMITS } from '../../limits';
+import type { Range } from '../../text/range';
+import type { Relation } from './relation';
+import { findSystems } from './script/find-systems';
+import { StatementParser } from './script/statements';
+import { SystemWriter } from './script/to-relations';
+import { languageOf, tokenize } from './script/tokens';
+
+const LONGEST_DESCRIPTION = 80;
+
+const SIGNS_OF_CODE = [
+  // dSdt = ..., dy(1) = ... or Sdot <- ..., with a product written out, which a paper's would not be.
+  /(^|[;:{])[ \t]{0,40}(d(?!t\b)[\p{L}_][\w.]{0,40}|\w{1,40}(dot|prime))([[(][\w,: ]{1,20}[\])])?[ \t]*(<-|=[^*\n]{0,200}\*)/mu,
+  /^[ \t]*(def \w+ ?\(|function [^=\n]{1,80}=|function \w+!\()/m,
+  /(<-|=) ?(function ?\(|@\(|lambda \w+,)/,
+  /\b(odeint|solve_ivp|ode\d\d[a-z]*|lsoda|ODEProblem)\(/,
+];
+const PAPER_DERIVATIVE = /^[^#%\n]{0,200}?(\\(d?frac|dot)\b|\bd\w{1,20} ?\/ ?dt ?=)/m;
+const LATEX_DOCUMENT = /^[ \t]*\\(documentclass|section|begin\{(document|align|equation|eqnarray))/m;
+
+export function isScript(source: string): boolean {
+  if (!isCode(source) || LATEX_DOCUMENT.test(source)) return false;
+  return !PAPER_DERIVATIVE.test(source) || relationsOfScript(source).relations.length > 0;
+}
+
+const isCode = (text: string): boolean => SIGNS_OF_CODE.some((sign) => sign.test(text));
+
+export function relationsOfScript(source: string): { relations: Relation[]; findings: Finding[]; title?: string } {
+  if (source.length > LIMITS.scriptCharacters)
+    return { relations: [], findings: [{ range: { start: 0, end: 0 }, problem: problems.tooLarge() }] };
+  const code = withoutMarkdown(source);
+  const language = languageOf(code);
+  const { tokens, comments } = tokenize(code, language);
+  const { systems, bindings } = findSystems(new StatementParser(tokens, language).script(), language);
+
+  /** The comment after something that has its line to itself. */
+  const commentOn = ({ start, end }: Range) => {
+    const before = code.slice(code.lastIndexOf('\n', start) + 1, start);
+    const comment = comments.get(end + code.slice(end, end + 200).search(/[^ \t,;)\]}]|$/));
+    return comment && comment.length <= LONGEST_DESCRIPTION && !/[,;]/.test(before.replace(/\([^()]*\)/g, ''))
+      ? comment
+      : undefined;
+  };
+  const relations = systems
+    .slice(0, LIMITS.scriptSystems)
+    .flatMap((system, block) => new SystemWriter(system, bindings, commentOn).relations(block));
+  const heading = comments.get(code.search(/\S/));
+  const isTitle = heading && heading.length <= LONGEST_DESCRIPTION && /^\p{L}[^=]*$/u.test(heading);
+  return { relations, findings: [], title: isTitle ? heading : undefined };
+}
+
+/** Where fences hold code, all else becomes spaces, so that offsets hold. */
+function withoutMarkdown(source: string): string {
+  let isInside = false;
+  const fenced = source.replace(/.+/g, (line) => {
+    const isFence = /^\s*(```|~~~)/.test(line);
+    if (isFence) isInside = !isInside;
+    return isInside && !isFence ? line : ' '.repeat(line.length);
+  });
+  return isCode(fenced) ? fenced : source;
+}

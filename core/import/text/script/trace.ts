@@ -1,0 +1,373 @@
+/**
+ * Follows a script's assignments on paper: each name is replaced by the formula that it stands for, and each call of
+ * one of the script's functions by its body. Nothing is run, and the work is bounded.
+ */
+import { scriptProblems as problems } from '../../../diagnostics/catalogue/import-script';
+import type { Finding } from '../../../diagnostics/diagnostic';
+import { LIMITS } from '../../../limits';
+import type { Range } from '../../../text/range';
+import { Bindings } from './bindings';
+import { branch, loop } from './control';
+import type { Argument, Code, CodeOf } from './expressions';
+import { callLibrary, concatenate, matched, matrixProduct, transposed, type Call } from './library';
+import { stateOf } from './names';
+import { ALL, keyOf, partOf, withPart, type Key } from './parts';
+import type { Language } from './tokens';
+import {
+  atom,
+  choose,
+  isMatrix,
+  listOf,
+  numberOf,
+  numeral,
+  operate,
+  Scope,
+  sizeOf,
+  unread,
+  variableOf,
+  type Closure,
+  type Value,
+} from './values';
+
+const MODULES = ['np', 'numpy', 'math', 'sp', 'scipy', 'jnp', 'torch', 'pylab'];
+const MUTATORS = ['append', 'extend', 'insert', 'update', 'pop', 'fill', 'sort', 'reverse'];
+const DEEPEST = 400;
+
+const rangeOf = ({ start, end }: Range): Range => ({ start, end });
+const isName = (code: Code, ...names: string[]) => code.kind === 'name' && names.includes(code.text);
+const fieldOf = (code: Code) =>
+  code.kind === 'index' && code.args[0]?.value.kind === 'text' ? code.args[0].value.text : undefined;
+
+export class Tracer {
+  readonly bindings = new Bindings();
+  readonly functions = new Map<Code, Closure>();
+  readonly called = new Set<Code>();
+  /** What was passed over that may matter, since this was last emptied. */
+  doubts: Finding[] = [];
+  /** Inside the function of the rates, a loop is over groups, and a condition may change with time. */
+  isInRates = false;
+  enclosingLoop?: Range;
+  work = 0;
+  private depth = 0;
+
+  /** `onCall` sees each call of a function that the script does not define. */
+  constructor(
+    readonly language: Language,
+    private readonly onCall: (name: string, call: Call, scope: Scope) => void,
+  ) {}
+
+  value(code: Code, scope: Scope): Value {
+    if (this.depth > DEEPEST || this.work > LIMITS.scriptWork) return unread(code, problems.tooLarge());
+    this.depth++;
+    const value = this.meaning(code, scope);
+    this.depth--;
+    this.work += 10 + sizeOf(value);
+    return value;
+  }
+
+  private meaning(code: Code, scope: Scope): Value {
+    const range = rangeOf(code);
+    switch (code.kind) {
+      case 'number': {
+        const text = code.text.replace(/[_L]|\.0*(?!\d)/g, '').replace(/^\./, '0.');
+        return atom(text, Number(text));
+      }
+      case 'text':
+        return { kind: 'text', text: code.text };
+      case 'name':
+        if (/^(Inf|inf|NaN|nan|NA|NULL|None)$/.test(code.text) && !scope.get(code.text))
+          return unread(code, problems.notANumber());
+        return this.bindings.valueOf(code.text, scope, range);
+      case 'operation':
+        return this.operation(code, scope);
+      case 'list':
+        return this.list(code, scope);
+      case 'index':
+        return this.index(code, scope);
+      case 'call':
+        return this.call(code, scope);
+      case 'function':
+        return this.define(code, scope);
+      case 'assign': {
+        const { target, value: right } = code;
+        const value =
+          target.kind === 'list' && right.kind === 'call' ? this.call(right, scope, true) : this.value(right, scope);
+        this.assign(target, value, scope, code);
+        return target.kind === 'name' ? (scope.get(target.text) ?? value) : value;
+      }
+      case 'block':
+        return this.block(code, scope);
+      case 'branch':
+        return branch(this, code, scope);
+      case 'loop':
+        return loop(this, code, scope);
+      case 'return':
+        return this.leave(code.value ? this.value(code.value, scope) : this.outputs(scope, range), scope);
+      case 'global':
+        for (const name of code.names) scope.globals.add(name);
+        return unread(code, problems.notANumber());
+      case 'unread':
+        return unread(code, problems.syntax());
+    }
+  }
+
+  private block(code: CodeOf<'block'>, scope: Scope): Value {
+    for (const each of code.body)
+      if (each.kind === 'function' && each.name && !scope.values.has(each.name)) this.define(each, scope);
+    let last: Value = unread(code, problems.noResult());
+    for (const [k, each] of code.body.entries()) {
+      if (scope.returned) break;
+      const before = code.body[k - 1] as Code | undefined;
+      const followsRate =
+        before?.kind === 'assign' && (this.isInRates || (before.target.kind === 'name' && stateOf(before.target.text)));
+      const isStray =
+        each.kind === 'operation' &&
+        followsRate &&
+        (k < code.body.length - 1 || this.language !== 'r' || !scope.parent);
+      if (isStray) this.doubts.push({ range: rangeOf(each), problem: problems.strayTerm() });
+      if (each.kind === 'unread' && this.isInRates)
+        this.doubts.push({ range: rangeOf(each), problem: problems.skipped() });
+      last = this.value(each, scope);
+    }
+    return last;
+  }
+
+  /** Pasted lines may have lost the head of their function. What they return is then kept as a vector of rates. */
+  private leave(value: Value, scope: Scope): Value {
+    if (scope.parent) scope.returned = value;
+    else scope.values.set('deriv(y)', value);
+    return value;
+  }
+
+  private operation(code: CodeOf<'operation'>, scope: Scope): Value {
+    const { operator } = code;
+    const range = rangeOf(code);
+    const args = code.args.map((each) => this.value(each, scope));
+    const [a, b] = args;
+    if (operator === 'if') return choose(a, b, args[2], range);
+    if (operator === 'transpose') return transposed(a, range);
+    if (operator === 'spread' || operator === 'slice')
+      return operator === 'spread' ? a : unread(range, problems.index());
+    if (operator === ':')
+      return a.kind === 'span' ? { ...a, step: a.to, to: b } : { kind: 'span', from: a, to: b, step: numeral(1) };
+    if (operator === '//') return operate('floor', [operate('/', args, range)], range);
+    if (operator === '==' && a.kind === 'text' && b.kind === 'text') return numeral(Number(a.text === b.text));
+    const areLists = args.length === 2 && args.every((each) => each.kind === 'list' && each.items.length > 1);
+    const isAlgebra = this.language === 'matlab' || this.language === 'julia';
+    if (
+      operator === '@' ||
+      (isAlgebra && operator === '*' && areLists && (isMatrix(a) || (a.kind === 'list' && a.isRow)))
+    )
+      return matrixProduct(a, b, range);
+    if (isAlgebra && ((areLists && '*/'.includes(operator)) || (operator === '^' && isMatrix(a))))
+      return unread(range, problems.shapes());
+    // Python's own lists are joined and repeated by + and *.
+    if (this.language === 'python' && code.args.some(({ kind }) => kind === 'list')) {
+      if (operator === '+' && a.kind === 'list' && b.kind === 'list') return concatenate({ args, names: [], range });
+      return operator === '*' && a.kind === 'list' && a.items.length === 1
+        ? callLibrary('rep', { args: [a.items[0], b], names: [], range, language: 'python' })
+        : unread(range, problems.shapes());
+    }
+    return operate(operator === '%' ? 'mod' : operator.replace('.', ''), args, range);
+  }
+
+  private argumentsOf(written: Argument[], scope: Scope, range: Range): Call {
+    const entries = written.flatMap(({ name, value: code }) => {
+      const value = this.value(code, scope);
+      if (code.kind === 'operation' && code.operator === 'spread' && value.kind === 'list')
+        return value.items.map((item, k) => ({ name: value.names[k], value: item }));
+      return [{ name, value: value.kind === 'formula' ? { ...value, range: rangeOf(code) } : value }];
+    });
+    return {
+      args: entries.map(({ value }) => value),
+      names: entries.map(({ name }) => name),
+      range,
+      language: this.language,
+    };
+  }
+
+  private list(code: CodeOf<'list'>, scope: Scope): Value {
+    const range = rangeOf(code);
+    const calls = code.rows.map((row) => this.argumentsOf(row, scope, range));
+    if (this.language !== 'matlab') return listOf(calls[0].args, range, calls[0].names);
+    const rows = calls.map((call) => {
+      const row = call.args.length === 1 ? call.args[0] : concatenate(call);
+      return call.args.length > 1 && row.kind === 'list' ? { ...row, isRow: true } : row;
+    });
+    if (rows.length === 1 && rows[0].kind !== 'formula') return rows[0];
+    return rows.every((row) => row.kind === 'list' && row.isRow)
+      ? listOf(rows, range)
+      : concatenate({ args: rows, names: [], range });
+  }
+
+  private index(code: CodeOf<'index' | 'call'>, scope: Scope): Value {
+    const field = fieldOf(code);
+    if (field && isName(code.of, 'self')) return this.bindings.valueOf(field, this.bindings.root, rangeOf(code));
+    if (field && isName(code.of, ...MODULES)) {
+      if (field === 'pi') return atom('pi');
+      return field === 'e' ? operate('exp', [numeral(1)], code) : unread(code, problems.notANumber());
+    }
+    const whole = this.value(code.of, scope);
+    // One index counts down the columns of a matrix.
+    const isLinear =
+      !field && code.args.length === 1 && isMatrix(whole) && (code.kind === 'call' || this.language === 'r');
+    return isLinear
+      ? unread(code, problems.index())
+      : partOf(whole, this.keysOf(code.args, whole, scope), rangeOf(code));
+  }
+
+  private keysOf(args: Argument[], whole: Value | undefined, scope: Scope): Key[] {
+    const inner = new Scope(scope);
+    const length = whole?.kind === 'list' ? whole.items.length : NaN;
+    if (this.language !== 'python') inner.values.set('end', numeral(length));
+    return args.map(({ value: code }) => {
+      const bounds = code.kind === 'operation' && code.operator === 'slice' ? code.args : [code];
+      if (bounds.every((each) => isName(each, ':'))) return ALL;
+      if (bounds.length === 1) return keyOf(this.value(code, inner), this.language, code);
+      const [from, to, step] = [0, length, 1].map((usual, k) => {
+        const number =
+          k >= bounds.length || isName(bounds[k], ':') ? usual : (numberOf(this.value(bounds[k], inner)) ?? NaN);
+        return numeral(number < 0 ? number + length : number);
+      });
+      return keyOf({ kind: 'span', from, to, step, excludesEnd: true }, this.language, code);
+    });
+  }
+
+  assign(target: Code, value: Value, scope: Scope, statement: Code): void {
+    const range = rangeOf(statement);
+    const { bindings } = this;
+    const isGlobal = statement.kind === 'assign' && statement.isGlobal;
+    const isCopy = statement.kind === 'assign' && statement.target === target && statement.value.kind === 'name';
+    const set = (name: string, everywhere = isGlobal) => {
+      bindings.set(name, bindings.named(name, value, range, isCopy), scope, everywhere);
+    };
+    if (target.kind === 'name') return set(target.text);
+    if (target.kind === 'list') {
+      const targets = target.rows.flat();
+      const fits = value.kind !== 'list' || value.items.length === targets.length || this.language === 'matlab';
+      for (const [k, { value: each }] of targets.entries()) {
+        const part = fits ? partOf(value, [k], range) : unread(range, problems.shapes());
+        this.assign(each, part, scope, targets.length > 1 ? each : statement);
+      }
+    }
+    if (target.kind !== 'index' && target.kind !== 'call') return;
+    const [field, first] = [fieldOf(target), target.args.at(0)?.value];
+    if (field && isName(target.of, 'self')) return set(field, true);
+    if (target.kind === 'call' && target.of.kind === 'name' && first) {
+      if (first.kind === 'name' && isName(target.of, 'deriv', 'initial'))
+        return set(`${target.of.text}(${first.text})`);
+      if (first.kind === 'number' && first.text === '0') return set(`initial(${target.of.text})`);
+      if (first.kind === 'name' && isName(target.of, 'names'))
+        return this.assign(first, withNames(this.value(first, scope), value), scope, statement);
+    }
+    const whole = target.of.kind === 'name' ? scope.get(target.of.text) : this.value(target.of, scope);
+    if (variableOf(whole)?.isStepped) return;
+    const part = value.kind === 'formula' ? { ...value, range } : value;
+    this.assign(target.of, withPart(whole, this.keysOf(target.args, whole, scope), part, range), scope, statement);
+  }
+
+  private define(code: CodeOf<'function'>, scope: Scope): Value {
+    const closure: Closure = { kind: 'function', code, scope };
+    // MATLAB's @(t, y) keeps the values that its names have when it is made.
+    if (this.language === 'matlab' && !code.name) {
+      closure.scope = Object.assign(new Scope(scope), { values: new Map(scope.values) });
+      this.work += scope.values.size;
+    }
+    if (code.name) scope.values.set(code.name, closure);
+    this.functions.set(code, closure);
+    return closure;
+  }
+
+  private call(code: CodeOf<'call' | 'index'>, scope: Scope, wantsAll = false): Value {
+    const { of, args } = code;
+    const range = rangeOf(code);
+    const name = of.kind === 'name' ? of.text : (fieldOf(of) ?? '');
+    const isMethod = of.kind === 'index' && this.language === 'python';
+    const callee = of.kind === 'name' || isMethod ? scope.get(name) : this.value(of, scope);
+    if (callee?.kind === 'function') {
+      const result = this.apply(callee, this.argumentsOf(args, scope, range)).result;
+      return (callee.code.outputs?.length ?? 0) > 1 && !wantsAll && result.kind === 'list' ? result.items[0] : result;
+    }
+    if (this.language === 'matlab' && callee) return this.index(code, scope);
+    if (name === 'with' && args.length === 2) {
+      const record = this.value(args[0].value, scope);
+      if (record.kind === 'list')
+        record.names.forEach(
+          (each, k) => each && scope.values.set(each, this.bindings.named(each, record.items[k], range)),
+        );
+      return this.value(args[1].value, scope);
+    }
+    const call = this.argumentsOf(args, scope, range);
+    if (name === 'return' && call.args.length > 0) return this.leave(call.args[0], scope);
+    if (name === 'deal') return call.args.length > 1 ? listOf(call.args, range) : unread(range, problems.shapes());
+    if (name === 'num2cell' && call.args.length === 1) return call.args[0];
+    if (isMethod && (of.of.kind !== 'name' || scope.get(of.of.text))) {
+      if (MUTATORS.includes(name) && !variableOf(this.value(of.of, scope))?.isStepped)
+        this.assign(of.of, unread(range, problems.unknownFunction(name)), scope, code);
+      if (of.of.kind !== 'index')
+        Object.assign(call, { args: [this.value(of.of, scope), ...call.args], names: [undefined, ...call.names] });
+    }
+    this.onCall(name, call, scope);
+    const result = callLibrary(name, call);
+    // In MATLAB, y(1) is an element of a vector that the pasted lines do not set.
+    const isElement =
+      this.language === 'matlab' &&
+      !name.startsWith('rand') &&
+      args.length > 0 &&
+      args.every(({ value }) => value.kind === 'number');
+    return result.kind === 'unread' && isElement ? this.index(code, scope) : result;
+  }
+
+  /** A parameter that is not passed has its default, or else the value that its name has outside. */
+  apply(
+    closure: Closure,
+    call: { args: (Value | undefined)[]; names: Call['names'] },
+  ): { result: Value; scope: Scope } {
+    const { code } = closure;
+    const scope = new Scope(closure.scope);
+    this.called.add(code);
+    const passed = matched(
+      call as Call,
+      code.parameters.map(({ name }) => name),
+    );
+    for (const [k, { name, fallback }] of code.parameters.entries()) {
+      const rest =
+        name.startsWith('*') &&
+        listOf(
+          call.args.slice(k).filter((each) => each !== undefined),
+          code,
+        );
+      const value = rest || (passed[k] ?? (fallback && this.value(fallback, scope)));
+      const range = (value?.kind === 'formula' && value.range) || rangeOf(fallback ?? code);
+      // What a helper is passed inside the rates is written out, since each call may pass something else.
+      const isWrittenOut =
+        this.isInRates && value?.kind === 'formula' && !variableOf(value) && value.number === undefined;
+      if (value)
+        scope.values.set(name.replace('*', ''), isWrittenOut ? value : this.bindings.named(name, value, range));
+    }
+    if (code.outputs) scope.values.set('', { kind: 'text', text: code.outputs.join() });
+    for (const output of code.outputs ?? [])
+      if (!code.parameters.some(({ name }) => name === output)) scope.values.set(output, listOf([], code));
+    const last = this.value(code.body, scope);
+    const end = scope.returned ?? (code.outputs ? this.outputs(scope, code) : last);
+    return {
+      result: scope.exits.reduceRight((later, { condition, value }) => choose(condition, value, later, code), end),
+      scope,
+    };
+  }
+
+  /** What a MATLAB function returns: its outputs as they stand. Their names are kept in its scope, under "". */
+  private outputs(scope: Scope, range: Range): Value {
+    const names = scope.values.get('');
+    const values = (names?.kind === 'text' ? names.text.split(',') : []).flatMap(
+      (name) => scope.values.get(name) ?? [],
+    );
+    return values.length === 1 ? values[0] : listOf(values, range);
+  }
+}
+
+/** R's names(x) <- c("S", "I"). */
+function withNames(value: Value, names: Value): Value {
+  if (value.kind !== 'list' || names.kind !== 'list') return value;
+  return { ...value, names: names.items.map((name) => (name.kind === 'text' ? name.text : undefined)) };
+}
