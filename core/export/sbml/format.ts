@@ -32,13 +32,22 @@ export function formsSchema() {
 }
 export type Forms = Static<ReturnType<typeof formsSchema>>;
 
+/** A whole attribute, or all that an element holds. */
+const NUMBER = /(?<=[">])-?\d[\d.e+-]*(?=["<])/g;
+/** libSBML saves 15. */
+const COMPARED_DIGITS = 13;
+
 /**
- * Of the model's lists and of the annotation's content. By it an import knows that neither has been changed. White space
- * and notes do not count, nor does what stands around the lists in `xml`.
+ * Of the model's lists and of the annotation's content. By it an import knows that neither has been changed. White space,
+ * notes, names and the spelling of numbers do not count, nor does what stands around the lists in `xml`.
  */
 export function checksumOf(xml: string, content: object): string {
   const [start, end] = [xml.indexOf('<listOf'), xml.lastIndexOf('</model>')];
   const [first, ...others] = xml.slice(start, end < 0 ? undefined : end).split('<notes>');
   const lists = first + others.map((part) => part.slice(part.indexOf('</notes>'))).join('');
-  return hashOf(lists.replace(/\s+/g, '') + JSON.stringify(content));
+  const plain = lists
+    .replace(/\s(?:name|type)="[^"]*"|\s/g, '')
+    .replaceAll('<sep/>', 'e')
+    .replace(NUMBER, (digits) => Number(digits).toPrecision(COMPARED_DIGITS));
+  return hashOf(plain + JSON.stringify(content));
 }

@@ -141,8 +141,11 @@ describe('the export', () => {
 describe('a stale annotation', () => {
   const { control, years } = SBML_MODELS;
 
-  it('is not stale for other line ends or notes', () => {
-    const xml = sbmlOf(SBML_MODELS.names).replaceAll('\n', '\r\n').replace('<p>a &amp; b', '<p>c');
+  it('is not stale for other line ends, notes or spellings of a number', () => {
+    const xml = sbmlOf(SBML_MODELS.names)
+      .replaceAll('\n', '\r\n')
+      .replace('<p>a &amp; b', '<p>c')
+      .replace('"0.01"', '"1e-02"');
     expect(imported(xml).warnings).toEqual([]);
   });
 
