@@ -1,0 +1,167 @@
+/** Statements that no delimiter marks: in running text, and in the lines that a PDF pastes. */
+import { paperProblems } from '../../../diagnostics/catalogue/import-paper';
+import type { Finding } from '../../../diagnostics/diagnostic';
+import type { Range } from '../../../text/range';
+import { endOfFormula, nameIn } from '../math/relations';
+import type { Relation } from '../relation';
+import { withoutPunctuation } from './displays';
+import { anyOf, plainText, rangeOf, textIn, trimmed } from './markup';
+import { CONNECTIVE, DERIVATIVE, ENDS_OPEN, RELATION_SIGN, STARTS_OPEN, type Page, type Passage } from './page';
+
+/** Stands where a display or a table was, so that nothing reads across it. */
+export const TAKEN = '§';
+/** In characters. */
+const LONGEST = { left: 120, right: 4000 };
+const WORD = /(?<![\\\p{L}_{])(?!(?:exp|sin|cos|log|max|min|(?:alph|bet|gamm|delt|thet|kapp|lambd|sigm|omeg|et)a|rho|tau|phi|psi)\b)[A-Za-z][a-z]{2,}(?![\p{L}_\d])/u;
+const LOST_BAR = /(?<![\p{L}\\])(d ?[^\s=/]{0,16}(?: ?\(t\))?)\s(\s{0,8}d ?t(?:\s{1,3}[^\s=]{1,16})?\s{0,8}=)/gu;
+
+/** "dS" over "dt" becomes dS/dt. */
+export const withBars = (text: string): string =>
+  text.replace(LOST_BAR, (all, above: string, below: string) => (/[a-z]{4}|[{}]/.test(above) ? all : `${above}/${below}`));
+
+/** `prose` is the page's bare text, with TAKEN over what has been read. */
+export function statementsInProse(prose: string, page: Page): Passage[] {
+  const signs = [...prose.matchAll(anyOf([/[<>:]=/, RELATION_SIGN]))].map((match) => rangeOf(match));
+  const lefts = signs.map(({ start }, k) => startOfLeft(prose, start, signs[k - 1]?.end ?? 0));
+  const passages: Passage[] = [];
+  for (let k = 0; k < signs.length; k++) {
+    const [start, sign] = [lefts[k], signs[k]];
+    // A chain, as in 0 ≤ q ≤ 1.
+    while (k + 1 < signs.length && !prose.slice(signs[k].end, lefts[k + 1]).trim()) k++;
+    if (start >= sign.start) continue;
+    const left = prose.slice(start, sign.start);
+    const from = signs[k].end;
+    const limit = Math.min(lefts[k + 1] ?? prose.length, from + LONGEST.right);
+    const isEquation = DERIVATIVE.test(left) && textIn(prose, sign) === '=';
+    const lines = wrappedLines(prose, from, limit, isEquation);
+    const end = isEquation ? endOfClause(prose, from, lines.end) : endOfFormula(prose, from, lines.end);
+    const range = withoutPunctuation(prose, { start, end });
+    if (range.end <= from) continue;
+    const right = prose.slice(from, range.end).trim();
+    const doubts: Finding[] = [];
+    const isWhole = !prose.slice(range.end, lines.end).trim();
+    if (lines.stranded && isWhole && (isEquation || /\p{L}/u.test(right) || /^\d+$/.test(textIn(prose, lines.stranded))))
+      doubts.push({ range: lines.stranded, problem: paperProblems.flattened() });
+    const hasLostBar = left.includes('/') && /^[^/\n]*$/.test(page.text.slice(start, sign.start));
+    if (isEquation && hasLostBar && /[\p{L}\d)] +[\p{L}\d(]/u.test(right))
+      doubts.push({ range, problem: paperProblems.barsLost() });
+    const ownsLine = /(?:^|\n)[ \t{]*$/.test(prose.slice(Math.max(0, start - 40), start));
+    passages.push({ ...range, standing: ownsLine && isWhole ? 'display' : 'prose', doubts });
+  }
+  return passages;
+}
+
+/** Back over one term, and over more where operators join them, so that S + I = N is not taken for I = N. */
+function startOfLeft(text: string, sign: number, earliest: number): number {
+  const floor = Math.max(earliest, sign - LONGEST.left);
+  let start = sign;
+  for (;;) {
+    const { end } = trimmed(text, { start: floor, end: start });
+    const from = startOfTerm(text, floor, end);
+    if (from === end || !text.slice(from, end).trim()) return start;
+    const [term, after] = [text.slice(from, end), text.slice(start, sign)];
+    const isOnNewLine = text.slice(end, start).includes('\n');
+    const isBullet = /^[-*+–]$/.test(term) && /(?:^|\n)\s*$/.test(text.slice(Math.max(0, from - 20), from));
+    const isOperator = /(?:^|\s)[a-z]{3,}\s+$/.test(text.slice(floor, from)) && /^[-–]$/.test(term);
+    const isJoined =
+      /d ?\/\s*dt\)?$|\\(?:dot|frac\{d\}\{dt\})$/.test(term) ||
+      /\/\s*$/.test(term) ||
+      (!isOnNewLine && (ENDS_OPEN.test(term) || STARTS_OPEN.test(after) || /^\((?:t|0)\)/.test(after))) ||
+      (!isOnNewLine && /^(?:d|min|max|\p{Script=Greek})$/u.test(term) && text.slice(floor, from).trim() !== '');
+    if (start < sign && (isBullet || isOperator || !isJoined)) return start;
+    start = from;
+  }
+}
+
+function startOfTerm(text: string, floor: number, end: number): number {
+  let [start, depth] = [end, 0];
+  for (; start > floor; start--) {
+    const character = text[start - 1];
+    if (')]}'.includes(character)) depth++;
+    else if ('([{'.includes(character) && depth-- === 0) break;
+    else if (character === TAKEN || (depth === 0 && /[\s,;:|"“•]/.test(character))) break;
+  }
+  return start;
+}
+
+/** A right side goes on in the next line where an operator or a bracket joins them. One that nothing joins is `stranded`. */
+function wrappedLines(text: string, from: number, limit: number, isEquation: boolean): { end: number; stranded?: Range } {
+  const [rest] = text.slice(from, limit).split(TAKEN, 1);
+  const lines = [...rest.matchAll(/\S.*/g)].map((line) => trimmed(text, rangeOf(line, from)));
+  let end = lines.at(0)?.end ?? from;
+  for (const line of lines.slice(1)) {
+    const [before, next] = [text.slice(from, end), textIn(text, line)];
+    if (/[,.;]$/.test(before)) break;
+    const isFormula = !WORD.test(next) && !/^(?:[-*+•#|]+|\d+[.)])$|\t/.test(next);
+    const isOpen = ENDS_OPEN.test(before.slice(-8)) || before.split('(').length > before.split(')').length;
+    const isContinued = STARTS_OPEN.test(next) && (isFormula || (isEquation && next.length > 1 && !/[a-z]{3} [a-z]{2}/.test(next)));
+    if (ENDS_OPEN.test(before.slice(-8)) || isContinued) end = line.end;
+    else if (isOpen) return { end, stranded: line };
+    else {
+      // A page number may follow an empty line, and the left side of the next statement follows at once.
+      const isAdjacent = text.slice(end, line.start).split('\n').length === 2;
+      const isSentence = /^(?:[A-Z][a-z]|[a-z]{2})\b.? /.test(`${next} `) || !/[\p{L}\d]/u.test(next);
+      return { end, stranded: isAdjacent && isFormula && !isSentence ? line : undefined };
+    }
+  }
+  return { end };
+}
+
+const CLAUSE_END = anyOf(
+  [/[([{]|[)\]}]|(?<!\\);|(?<!\\),(?!\d)|\.(?:\s|$)|\s(?:#|\/\/|\|)/, new RegExp(String.raw`\s${CONNECTIVE.source}`, 'u')],
+  'gu',
+);
+
+/** All of an equation's clause is read, so that a word in it is a name or a diagnostic, and no term is lost in silence. */
+function endOfClause(text: string, from: number, limit: number): number {
+  let depth = 0;
+  for (const { 0: mark, index } of text.slice(from, limit).matchAll(CLAUSE_END)) {
+    const isRemark = mark === '(' && /^\s\([A-Za-z][a-z]{3,}[a-z ]*\)[\s.,]*$/.test(text.slice(from + index - 1, limit));
+    if (isRemark && WORD.test(text.slice(from + index, limit)) && !ENDS_OPEN.test(text.slice(from, from + index).trim()))
+      return from + index;
+    if ('([{'.includes(mark)) depth++;
+    else if (')]}'.includes(mark) ? depth-- === 0 : depth === 0) return from + index;
+  }
+  return limit;
+}
+
+const CONDITION = /\b(?:if|when|whenever|unless|case|suppose|without|absence|at which|equilibri\w+|steady state)\b/i;
+const CAPTION = /^\W*Fig(?:ure|\.)\s?\d+[.:]/;
+
+/** Whether the sentence so far makes a condition of what follows. */
+export function isConditional(text: string, at: number): boolean {
+  const before = text.slice(Math.max(0, at - 300), at);
+  const sentence = before.split(/(?<!Fig)[.;]\s|\n\s*\n/).at(-1) ?? '';
+  return CONDITION.test(sentence) || CAPTION.test(before.slice(before.lastIndexOf('\n') + 1));
+}
+
+const SCALE = /^[\s\\,~{]*(?:text\{\s?)?((?:thousand|[mb]illion|per ?cent)\b|per (?:1[0, ]*00|thousand|million)\b)/;
+const UNIT = /^[\s\\,~]*(?:text\{\s?)?\(?((?:per |\/ ?)(?:day|week|month|year|hour)|(?:day|week|month|year|hour)s?(?:[\s}]*\^\{?[-−]1|⁻¹|[-−]1)?)/;
+
+export const unitAfter = (text: string, at: number): string | undefined => {
+  const unit = UNIT.exec(text.slice(at, at + 40))?.[1];
+  return unit && plainText(unit);
+};
+
+export function scaleAfter(text: string, range: Range): Finding[] {
+  const words = SCALE.exec(text.slice(range.end, range.end + 40))?.[1];
+  return words ? [{ range, problem: paperProblems.scaleIgnored(words) }] : [];
+}
+
+const SYMBOL = String.raw`\$(?<symbol>[^$=\n]{1,30}?)(?:\(t\))?\$`;
+const MEANINGS = [
+  String.raw`(?:[,:]|\b(?:the|are|and|or|into))\s(?<meaning>(?!(?:the|and|or|are|into)\b)[a-z-]{4,20}(?: (?!(?:the|and|or|are|into)\b)[a-z-]{4,20})?)\s\(${SYMBOL}\)`,
+  String.raw`(?<=(?:[.,;]|where|[hH]ere|[pP]arameter|, and)\s)${SYMBOL}\s(?:is|denotes|represents)\sthe\s(?<meaning>[a-z\s-]{4,80}?)(?=[.,;]|\sand\s\$)`,
+];
+
+/** "susceptible ($S$)" and "$\beta$ is the transmission rate". */
+export function mentionsIn({ text, bare }: Page, block: number): Relation[] {
+  return MEANINGS.flatMap((pattern) => [...text.matchAll(new RegExp(pattern, 'gd'))]).flatMap((match) => {
+    const [start, end] = match.indices?.groups?.symbol ?? [0, 0];
+    const name = nameIn(bare, { start, end });
+    const description = plainText(match.groups?.meaning ?? '');
+    // $SIR$ names a model, and declaring it would make one name of a product.
+    if (!name || /^[A-Z]{2}/.test(name)) return [];
+    return [{ kind: 'mention', name, range: { start, end }, block, standing: 'prose', description }];
+  });
+}
