@@ -4,12 +4,12 @@
  */
 import type { Finding } from '../../diagnostics/diagnostic';
 import type { Range } from '../../text/range';
-import { endOfFormula, relationsIn } from './math/relations';
+import { relationsIn } from './math/relations';
 import { relationsOfTable } from './paper/columns';
-import { formulasOf, pageOf, statementsIn, withoutPunctuation, type Formulas } from './paper/displays';
+import { formulasOf, pageOf, statementsIn, type Formulas } from './paper/displays';
 import { expandMacros } from './paper/macros';
 import { blanked, endOfGroup, plainText, rangeOf, textIn, withoutComments, withoutDecoration } from './paper/markup';
-import { DERIVATIVE, ENDS_OPEN, withDoubts, type Page, type Passage } from './paper/page';
+import { ENDS_OPEN, withDoubts, type Page, type Passage } from './paper/page';
 import { isConditional, mentionsIn, scaleAfter, statementsInProse, TAKEN, unitAfter, withBars } from './paper/prose';
 import { latexTables, typedTables, type Table } from './paper/tables';
 import type { Relation } from './relation';
@@ -79,11 +79,7 @@ function standTogether(text: string, before: Passage, next: Passage): boolean {
 }
 
 function relationsOfPassage(text: string, { start, end, standing, doubts = [] }: Passage, block: number): Relation[] {
-  const statement = text.slice(start, end);
-  const from = statement.lastIndexOf('=') + 1;
-  // A unit may follow a number inside the delimiters.
-  const hasUnit = from > 0 && !DERIVATIVE.test(statement.slice(0, from)) && /^\s*[\d.][^#]*\\(?:text|mathrm|mbox|rm)/.test(statement.slice(from)) && !statement.includes('\\begin');
-  const range = withoutPunctuation(text, { start, end: hasUnit ? endOfFormula(text, start + from, end) : end });
+  const range = { start, end };
   return relationsIn(text, range, block).map((relation) => ({
     ...relation,
     standing,
