@@ -13,6 +13,8 @@ export const LIMITS = {
   scriptVector: 500,
   scriptValueSize: 20_000,
   scriptWork: 2_000_000,
+  /** Groups of derivatives in one text. Each is compared with all the others. */
+  importedSystems: 200,
   sbmlCharacters: 20_000_000,
   /** Of XML elements, and of MathML with its functions written out. */
   xmlNesting: 400,

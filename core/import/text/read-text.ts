@@ -1,7 +1,53 @@
+/** From a paper or a script to a draft: its relations, the systems among them, and what the one that is taken needs. */
+import { systemProblems as problems } from '../../diagnostics/catalogue/import-systems';
+import { isError } from '../../diagnostics/diagnostic';
+import { UsageError } from '../../diagnostics/errors';
+import { counted } from '../../text/list';
 import type { Draft } from '../draft';
 import type { ImportResult } from '../result';
+import { draftSystem } from './draft-system';
+import { Needs } from './needs';
+import { relationsOfPaper } from './paper';
+import { isScript, relationsOfScript } from './script';
+import { Statements } from './statements';
+import { rangeOf, systemsOf } from './systems';
 
 export function readText(source: string, draft: Draft, system?: number): Pick<ImportResult, 'systems' | 'system'> {
-  void [source, draft, system];
-  return {};
+  const isCode = isScript(source);
+  const { relations, findings, title } = isCode ? relationsOfScript(source) : relationsOfPaper(source);
+  for (const { range, problem } of findings) draft.report(range, problem);
+  const text = new Statements(source, relations, isCode);
+  const found = systemsOf(text, ({ range, problem }) => draft.report(range, problem)).map(
+    (each) => new Needs(text, each),
+  );
+  if (found.length === 0) {
+    if (!findings.some(({ problem }) => isError(problem))) draft.report({ start: 0, end: 0 }, problems.noSystem());
+    return { systems: [] };
+  }
+  if (system !== undefined && system > found.length)
+    throw new UsageError(`There is no system ${system}: the text holds ${counted(found.length, 'system')}.`);
+
+  const systems = found.map(({ system: { equations }, controls }) => ({
+    compartments: equations.map(({ name }) => name),
+    controls: [...controls.keys()],
+    line: text.lineOf(equations[0]),
+    range: rangeOf(equations),
+  }));
+  const taken = system === undefined ? defaultOf(found) : system - 1;
+  if (system === undefined && found.length > 1)
+    draft.report(found[taken].system.equations[0].range, problems.severalSystems(systems, taken));
+  if (title) draft.set(['name'], title);
+  draftSystem(found[taken], draft);
+  return { systems, system: taken + 1 };
+}
+
+/** A controlled system that extends an earlier one is that one too, with its controls at 0. Else the first is the model. */
+function defaultOf(found: readonly Needs[]): number {
+  const extendsEarlier = ({ scope }: Needs, k: number) =>
+    k === 0 ||
+    found.slice(0, k).some((other) => [...other.scope.compartments].every((name) => scope.compartments.has(name)));
+  return Math.max(
+    0,
+    found.findIndex((each, k) => each.hasObjective && each.system.isComplete && extendsEarlier(each, k)),
+  );
 }

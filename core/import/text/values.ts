@@ -1,0 +1,227 @@
+/**
+ * Which statement gives a name its value, and which a compartment its start. A paper also says "α = 0" for a special case,
+ * "S_0 = Λ/μ" of the disease-free state and "R_0 = 2.5" of the reproduction number. So statements are ranked, and a choice
+ * between different ones is reported.
+ */
+import { groupBy, memoised } from '../../collections';
+import { systemProblems as problems } from '../../diagnostics/catalogue/import-systems';
+import type { Finding } from '../../diagnostics/diagnostic';
+import type { Range } from '../../text/range';
+import type { Relation, RelationKind } from './relation';
+import {
+  gapBetween,
+  NEARBY,
+  numberIn,
+  summedNames,
+  withNames,
+  type Formula,
+  type Scope,
+  type Statements,
+} from './statements';
+
+export interface Choice {
+  readonly relation: Relation;
+  readonly formula: Formula;
+  /** The formula's, and the doubts about the choice. */
+  readonly findings: readonly Finding[];
+}
+
+/** The firmest first. */
+const RANKS = ['definition', 'table', 'number', 'formula', 'special case', 'far formula', 'unreadable'] as const;
+/** So many values in one block are a table, or do the work of one. */
+const TABLE_ROWS = 3;
+/** In characters: the next item of a list, or the next line. */
+const BESIDE = 60;
+const START_SUFFIXES = ['_0', '0', '_init', '_initial', '_ini'];
+const CURLY_R = /^[^=]*(\\math(cal|scr|frak|bb)|\\cal|\\Re|[ℛℜ𝓡])/u;
+
+const valuesByBlock = memoised((text: Statements) => groupBy(text.of('value'), ({ block }) => [block]));
+/** S_0 and S0, and for S_h also S_h0 and S0_h. */
+const startNames = (name: string): string[] => [
+  ...START_SUFFIXES.map((suffix) => name + suffix),
+  ...(name.includes('_')
+    ? [name.replace('_', '0_'), name.replace('_', '_0'), `${name.replace('_', '')}0`, `${name.replace('_', '')}_0`]
+    : []),
+  `init_${name}`,
+  `initial_${name}`,
+];
+
+export class Values {
+  constructor(
+    private readonly text: Statements,
+    private readonly scope: Scope,
+    /** Of the system. */
+    private readonly range: Range,
+    private readonly hasIndices: boolean,
+  ) {}
+
+  /** Those of the name itself, or else what is said of u_i, for u_2. */
+  statementsOf(kind: RelationKind, name: string): readonly Relation[] {
+    const own = this.text.of(kind, name);
+    const [, stem, digit] = /^(.+?)_?(\d)$/.exec(name) ?? [];
+    if (own.length > 0 || !stem || digit === '0' || this.hasIndices) return own;
+    return ['i', 'j', 'k'].flatMap((letter) =>
+      this.text.of(kind, `${stem}_${letter}`).map((general): Relation => {
+        const { right } = general;
+        const specific = (used: string) => (used.endsWith(`_${letter}`) ? used.slice(0, -1) + digit : undefined);
+        const read: Relation['right'] = (names) => {
+          const reading = right?.(names) ?? { uses: new Map(), findings: [] };
+          return { ...reading, formula: reading.formula && withNames(reading.formula, specific) };
+        };
+        return { ...general, name, right: read };
+      }),
+    );
+  }
+
+  valueOf(name: string): Choice | undefined {
+    const stated = this.statementsOf('value', name);
+    // N_0 may be given as N(0).
+    const started = stated.length === 0 && name.endsWith('0') ? this.text.of('initial', name.replace(/_?0$/, '')) : [];
+    const candidates = [...stated, ...started].filter((each) => this.scope.read(each).text !== name);
+    const choice = this.choose(`"${name}"`, candidates);
+    if (!choice || this.rankOf(choice.relation) !== 'far formula') return choice;
+    return withDoubt(choice, problems.maybeRelation(name, choice.formula.text ?? ''));
+  }
+
+  /** The number that a total such as N = S + I + R is given besides. */
+  numberFor(name: string): string | undefined {
+    const stated = [...this.text.of('initial', name), ...this.text.of('value', name)];
+    return stated.map((each) => this.scope.read(each).text).find((text) => numberIn(text) !== undefined);
+  }
+
+  /** `parameters` are the names that the equations need, which R0 may be. */
+  initialOf(name: string, parameters: { has(name: string): boolean }): Choice | undefined {
+    const what = `The initial value of "${name}"`;
+    const explicit = this.statementsOf('initial', name).flatMap((each) => this.behind(each));
+    if (explicit.length > 0) return this.choose(what, explicit, (each) => this.startRankOf(each));
+
+    const implicit = this.impliedStarts(name).filter((each) => {
+      if (!isNamedR0(each)) return true;
+      if (parameters.has(each.name) || this.hasRates(each) || CURLY_R.test(this.text.textOf(each))) return false;
+      return !/reproduct/i.test(each.description ?? '') && this.siblingsOf(each, name).length > 0;
+    });
+    const choice = this.choose(
+      what,
+      implicit,
+      (each) => this.startRankOf(each) + (this.siblingsOf(each, name).length > 0 ? 0 : 0.5),
+    );
+    if (!choice) return undefined;
+    const { relation, formula } = choice;
+    const value = numberIn(formula.text);
+    if (isNamedR0(relation) && value !== undefined && value > 1) {
+      const others = this.siblingsOf(relation, name).map((each) => numberIn(this.scope.read(each).text) ?? Infinity);
+      if (others.every((other) => other <= 1)) return undefined;
+      if (!Number.isInteger(value) || value < 20) return withDoubt(choice, problems.maybeReproductionNumber(name));
+    }
+    const isAlone = this.scope.compartments.size > 1 && this.siblingsOf(relation, name).length === 0;
+    const isDoubtful =
+      !this.text.isScript && (this.hasRates(relation) || (value === 0 && (isAlone || relation.name === name)));
+    return isDoubtful ? withDoubt(choice, problems.maybeEquilibrium(name, formula.text ?? '')) : choice;
+  }
+
+  /** For S(0) = S_0, what is said of S_0. */
+  private behind(initial: Relation): readonly Relation[] {
+    const { text = '', uses } = this.scope.read(initial);
+    if (uses[0]?.name !== text || !startNames(initial.name).includes(text)) return [initial];
+    return this.text
+      .of('value', text)
+      .filter((each) => !isNamedR0(each) || !(this.hasRates(each) || CURLY_R.test(this.text.textOf(each))));
+  }
+
+  /** S_0 = 990 and S = 990. In a paper, S = γ/β is a step of a proof. */
+  private impliedStarts(name: string): Relation[] {
+    const named = startNames(name).filter((each) => !this.scope.compartments.has(each));
+    const bare = this.text
+      .of('value', name)
+      .filter(
+        (each) =>
+          !each.args?.length &&
+          !this.scope.namesIn(each).includes(name) &&
+          (this.text.isScript || !this.hasRates(each)),
+      );
+    return [...new Set(named)]
+      .flatMap((each) => this.text.of('value', each))
+      .concat(bare)
+      .filter((each) => this.scope.read(each).text !== undefined);
+  }
+
+  /** The other compartments' starts that stand beside this one. */
+  private siblingsOf({ range }: Relation, name: string): Relation[] {
+    return [...this.scope.compartments]
+      .filter((other) => other !== name)
+      .flatMap((other) => [
+        ...this.text.of('initial', other),
+        ...[other, ...startNames(other)].flatMap((each) => this.text.of('value', each)),
+      ])
+      .filter((each) => gapBetween(each.range, range) < BESIDE);
+  }
+
+  /** Whether it uses more than totals and other starts, as Λ/μ does. */
+  private hasRates(relation: Relation): boolean {
+    const isCount = (name: string) => /^N|0$/.test(name) || this.scope.compartments.has(name);
+    return !this.scope.namesIn(relation).every(isCount);
+  }
+
+  private startRankOf(relation: Relation): number {
+    const { text, uses } = this.scope.read(relation);
+    if (text === undefined) return 3;
+    if (uses.length === 1 && uses[0].name === text && !this.valueOf(text)) return 2;
+    return Number(this.hasRates(relation));
+  }
+
+  private rankOf(relation: Relation): (typeof RANKS)[number] {
+    const { text, uses } = this.scope.read(relation);
+    if (text === undefined || uses.some(({ name, subscripts }) => name === relation.name && subscripts.length === 0))
+      return 'unreadable';
+    const varies = uses.some(
+      ({ name, subscripts }) => name === 't' || subscripts.length > 0 || this.scope.compartments.has(name),
+    );
+    const isNear = gapBetween(relation.range, this.range) < NEARBY;
+    if (varies && (isNear || relation.args?.length || summedNames(text).length > 0)) return 'definition';
+    // In a script, the last word before the equations holds.
+    if (this.text.isScript) return 'number';
+    if (uses.some(({ name }) => /star$/.test(name)) && !isNear) return 'far formula';
+    if (uses.length > 0) return varies ? 'far formula' : 'formula';
+    if ((valuesByBlock(this.text).get(relation.block)?.length ?? 0) >= TABLE_ROWS || relation.description)
+      return 'table';
+    return numberIn(text) === 0 ? 'special case' : 'number';
+  }
+
+  private choose(
+    what: string,
+    candidates: readonly Relation[],
+    rankOf = (each: Relation) => RANKS.indexOf(this.rankOf(each)),
+  ): Choice | undefined {
+    const [relation, ...rest] = candidates
+      .map((each) => ({ each, rank: rankOf(each), distance: this.distanceOf(each) }))
+      .sort((a, b) => a.rank - b.rank || a.distance - b.distance)
+      .map(({ each }) => each);
+    if (candidates.length === 0) return undefined;
+    const formula = this.scope.read(relation);
+    const meaningOf = (each: Relation) => {
+      const { text } = this.scope.read(each);
+      return numberIn(text)?.toPrecision(12) ?? (summedNames(text).sort().join() || text);
+    };
+    const others = [...groupBy(rest, (each) => [meaningOf(each)])].flatMap(([meaning, [first]]) =>
+      meaning === meaningOf(relation) ? [] : [first],
+    );
+    const choice = { relation, formula, findings: formula.findings };
+    if (others.length === 0) return choice;
+    const stated = (each: Relation) => ({ text: this.scope.read(each).text, line: this.text.lineOf(each) });
+    return withDoubt(choice, problems.severalValues(what, stated(relation), others.map(stated)), others[0].range);
+  }
+
+  /** A paper gives a system's values after it, and a script before. */
+  private distanceOf({ range }: Relation): number {
+    const isOnUsualSide = this.text.isScript === range.start < this.range.start;
+    const gap = gapBetween(range, this.range);
+    return isOnUsualSide || gap === 0 ? gap : gap + this.text.source.length;
+  }
+}
+
+const isNamedR0 = ({ name }: Relation) => /^R_?0$/.test(name);
+
+const withDoubt = (choice: Choice, problem: Finding['problem'], range = choice.relation.range): Choice => ({
+  ...choice,
+  findings: [...choice.findings, { range, problem }],
+});
