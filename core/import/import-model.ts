@@ -1,5 +1,6 @@
 /** From a paper's equations, a script or SBML to a model file: read, propose the infected, write, and check. */
 import { getLocation } from 'jsonc-parser';
+import { modellingChecks } from '../analysis/modelling-checks';
 import { importProblems as problems } from '../diagnostics/catalogue/import';
 import { isError, toDiagnostics, type Finding } from '../diagnostics/diagnostic';
 import { UsageError } from '../diagnostics/errors';
@@ -42,7 +43,7 @@ export function importDraft(
   else if (from === 'sbml') readSbml(source, draft);
   else choice = readText(source, draft, system);
   amend?.(draft);
-  const { text, findings } = finished(draft);
+  const { text, findings } = finished(draft, from);
   const diagnostics = toDiagnostics(source, fewest([...draft.findings, ...findings]));
   return { result: { text, diagnostics, renamed: Object.fromEntries(draft.renamed), from, ...choice }, draft };
 }
@@ -54,7 +55,7 @@ function formatOf(source: string): ImportFormat {
 }
 
 /** The file, and what checking it finds, at the places in the source that its entries came from. */
-function finished(draft: Draft): { text: string; findings: Finding[] } {
+function finished(draft: Draft, from: ImportFormat): { text: string; findings: Finding[] } {
   if (!draft.at(['compartments'])) return { text: '', findings: [] };
   if (!draft.at(['time', 'end'])) {
     draft.set(['time', 'end'], DEFAULT_END);
@@ -64,8 +65,10 @@ function finished(draft: Draft): { text: string; findings: Finding[] } {
   const isRead = !draft.findings.some(({ problem }) => isError(problem));
   if (isRead && checked.model && proposeInfected(draft, checked.model)) checked = checkModel(writeDraft(draft));
   const text = writeDraft(draft);
+  // Equations that were typed by hand have slips, such as a term that leaves with I_1 and arrives with I_2.
+  const slips = isRead && from !== 'sbml' && checked.model ? modellingChecks(checked.model) : [];
   // After a fault in the source, those of the file would be its echoes.
-  const findings = (isRead ? checked.diagnostics : []).map(({ severity, code, message, range }) => ({
+  const findings = (isRead ? [...checked.diagnostics, ...slips] : []).map(({ severity, code, message, range }) => ({
     problem: { severity, code, message },
     range: draft.originOf(getLocation(text, range.start).path) ?? START,
   }));
