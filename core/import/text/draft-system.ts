@@ -14,6 +14,8 @@ import { rangeOf } from './systems';
 import type { Choice } from './values';
 
 const ASSUMED = { isAssumed: true, comment: 'Not given in the source.' };
+/** A copy of a PDF turns μ into u, and α into a. */
+const LOOK_ALIKES = ['u mu', 'a alpha', 'v nu', 'p rho', 'w omega', 'k kappa'].map((pair) => pair.split(' '));
 
 export function draftSystem(needs: Needs, draft: Draft): void {
   needs.complete();
@@ -156,7 +158,6 @@ class SystemWriter {
     const unused = distinct(text.of('value').map((each) => each.name)).filter(
       (each) => !quantities.has(each) && !taken.has(each) && !this.needs.isCompartment(each),
     );
-    // A copy of a PDF turns μ into u, and α into a.
     const lookAlike = unused.find((each) => LOOK_ALIKES.some((pair) => pair.includes(name) && pair.includes(each)));
     return problems.noValue(name, lookAlike ?? closestName(name, unused));
   }
@@ -246,14 +247,3 @@ class SystemWriter {
     if (unit && others.length === 0) draft.set(['time', 'unit'], unit);
   }
 }
-
-const LOOK_ALIKES = [
-  ['u', 'mu', 'μ'],
-  ['a', 'alpha', 'α'],
-  ['v', 'nu', 'ν'],
-  ['p', 'rho', 'ρ'],
-  ['w', 'omega', 'ω'],
-  ['k', 'kappa', 'κ'],
-  ['epsilon', 'varepsilon'],
-  ['phi', 'varphi'],
-];

@@ -40,9 +40,7 @@ export class Indices {
         (suffixes.every((each) => each === letter) ||
           equations.some((each) => new RegExp(String.raw`\\sum|[Σ∑]|_[{(]${letter} ?[-+−]`).test(text.textOf(each)))));
     const own = distinct(
-      suffixes
-        .filter((each) => each && each.length <= 2)
-        .flatMap((each) => ([...each].every((c) => /[a-z]/.test(c) && isIndex(c)) ? [...each] : [])),
+      suffixes.filter((each) => /^[a-z]{1,2}$/.test(each) && Array.from(each).every(isIndex)).join(''),
     );
     const summed = Array.from(
       text.source.matchAll(/(?:\\sum|[Σ∑])(?:\\limits)?\s?_\s?[{(]?\s?([a-z])\b/g),
@@ -92,8 +90,8 @@ export class Indices {
   /** Notes the array, if the name is one with all its letters. */
   private note(name: string): boolean {
     const [array, suffix] = split(name);
-    const isGeneral = suffix !== '' && [...suffix].every((letter) => this.letters.has(letter));
-    if (isGeneral && !this.arrays.has(array)) this.arrays.set(array, [...suffix]);
+    const isGeneral = suffix !== '' && Array.from(suffix).every((letter) => this.letters.has(letter));
+    if (isGeneral && !this.arrays.has(array)) this.arrays.set(array, Array.from(suffix));
     return isGeneral;
   }
 
@@ -124,7 +122,7 @@ export class Indices {
     const [array, suffix] = split(name);
     const letters = this.arrays.get(array);
     if (!letters || suffix === '') return name;
-    const parts = letters.length === 1 ? [suffix] : [...suffix];
+    const parts = letters.length === 1 ? [suffix] : Array.from(suffix);
     const subscripts = parts.map((part, k) => {
       if (this.letters.has(part)) return part;
       const position = /^\d+$/.test(part) ? Number(part) : (this.numberOf(part) ?? 0);

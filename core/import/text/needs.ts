@@ -83,16 +83,8 @@ export class Needs {
     let through: string | undefined;
     const replaced = new Map<string, string>();
     for (const use of choice.formula.uses) {
-      const started = use.name.replace(/_?0$/, '');
-      if (
-        started !== use.name &&
-        started !== name &&
-        this.starts.has(started) &&
-        !this.values.valueOf(use.name)?.formula.uses.length &&
-        !this.quantities.has(use.name) &&
-        (this.starts.get(started)?.choice?.relation.name === use.name || !this.text.of('value', use.name).length)
-      )
-        replaced.set(use.name, started);
+      const started = this.startedBy(use.name);
+      if (started !== undefined && started !== name) replaced.set(use.name, started);
       const definition = this.isCompartment(this.nameOf(use)) ? undefined : this.values.valueOf(this.nameOf(use));
       if (!definition?.formula.uses.some((each) => this.nameOf(each) === name)) continue;
       const number = use.subscripts.length === 0 ? this.values.numberFor(use.name) : undefined;
@@ -104,6 +96,20 @@ export class Needs {
     const formula = { ...choice.formula, text, uses: choice.formula.uses.filter((use) => !replaced.has(use.name)) };
     this.need([formula]);
     return { choice: { ...choice, formula } };
+  }
+
+  /** The compartment whose start I_0 is, unless the equations have it as a parameter. */
+  private startedBy(name: string): string | undefined {
+    const compartment = name.replace(/_?0$/, '');
+    if (compartment === name || !this.scope.compartments.has(compartment) || this.quantities.has(name))
+      return undefined;
+    const isSame = this.starts.get(compartment)?.choice?.relation.name === name;
+    return isSame || this.text.of('value', name).length === 0 ? compartment : undefined;
+  }
+
+  private isBuiltIn(name: string): boolean {
+    if (name === 'pi') return !this.text.declared.has(name);
+    return name === 't' || (this.indices.letters.has(name) && this.text.of('value', name).length === 0);
   }
 
   nameOf({ name, subscripts }: Use): string {
@@ -132,11 +138,8 @@ export class Needs {
     for (const use of pending) this.nameOf(use);
     for (const use of pending) {
       const name = this.nameOf(use);
-      const isBuiltIn =
-        name === 't' ||
-        (this.indices.letters.has(name) && !this.text.of('value', name).length) ||
-        (name === 'pi' && !this.text.of('value', name).length && !this.text.declared.has(name));
-      if (isBuiltIn || this.isCompartment(name) || this.quantities.has(name) || this.controls.has(name)) continue;
+      if (this.isBuiltIn(name) || this.isCompartment(name) || this.quantities.has(name) || this.controls.has(name))
+        continue;
       const choice = this.values.valueOf(name);
       const control = mayControl ? this.asControl(name, use, choice) : undefined;
       if (control) this.controls.set(name, control);

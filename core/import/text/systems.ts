@@ -93,11 +93,7 @@ function isPartOf(text: Statements, [single]: Group, system: Group): boolean {
 function isOfProof(text: Statements, group: Group, earlier: readonly Group[]): boolean {
   const states = namesOf(earlier.flat());
   if (meet(namesOf(group), states))
-    return (
-      group.length === 1 &&
-      earlier.some((each) => each.length > 1 && isPartOf(text, group, each)) &&
-      !startsAnew(text, group)
-    );
+    return group.length === 1 && earlier.some((each) => each.length > 1) && !startsAnew(text, group);
   const { start } = group[0].range;
   const before = text.source.slice(Math.max(rangeOf(earlier[earlier.length - 1]).end, start - NEARBY), start);
   const isNeeded = meet(namesOf(group), usedBy(text, earlier.flat()));

@@ -162,6 +162,11 @@ export class Values {
     return !this.scope.namesIn(relation).every(isCount);
   }
 
+  private isNumber(relation: Relation): boolean {
+    const { text, uses } = this.scope.read(relation);
+    return text !== undefined && uses.length === 0;
+  }
+
   private startRankOf(relation: Relation): number {
     const { text, uses } = this.scope.read(relation);
     if (text === undefined) return 3;
@@ -180,10 +185,10 @@ export class Values {
     if (varies && (isNear || relation.args?.length || summedNames(text).length > 0)) return 'definition';
     // In a script, the last word before the equations holds.
     if (this.text.isScript) return 'number';
-    if (uses.some(({ name }) => /star$/.test(name)) && !isNear) return 'far formula';
-    if (uses.length > 0) return varies ? 'far formula' : 'formula';
-    if ((valuesByBlock(this.text).get(relation.block)?.length ?? 0) >= TABLE_ROWS || relation.description)
-      return 'table';
+    const isInTable =
+      (valuesByBlock(this.text).get(relation.block) ?? []).filter((each) => this.isNumber(each)).length >= TABLE_ROWS;
+    if (uses.length > 0) return isNear || isInTable || relation.description ? 'formula' : 'far formula';
+    if (isInTable || relation.description) return 'table';
     return numberIn(text) === 0 ? 'special case' : 'number';
   }
 
