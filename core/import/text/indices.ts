@@ -11,6 +11,9 @@ const ASSUMED_SIZE = 3;
 /** Beyond this no text lists an array's elements one by one. */
 const MOST_ELEMENTS = 10_000;
 
+/** The letter that a sum runs over, and its last value if that is one letter or a number. */
+const SUM = /(?:\\sum|[Σ∑])(?:\\limits)? ?_ ?[{(]? ?([a-z])\b(?:[^^\n]{0,20}\^ ?[{(]? ?(\d+|[a-zA-Z]))?/g;
+
 /** beta_ij as beta and ij. */
 function split(name: string): [array: string, suffix: string] {
   const at = name.lastIndexOf('_');
@@ -24,6 +27,7 @@ export class Indices {
   /** The arrays that have been met, each with its letters. */
   private readonly arrays = new Map<string, readonly string[]>();
   private readonly sizes = new Map<string, number>();
+  private readonly limits = new Map<string, string | undefined>();
   /** Such as n, where the text gives it no value. */
   readonly assumed = new Map<string, number>();
 
@@ -42,10 +46,9 @@ export class Indices {
     const own = distinct(
       suffixes.filter((each) => /^[a-z]{1,2}$/.test(each) && Array.from(each).every(isIndex)).join(''),
     );
-    const summed = Array.from(
-      text.source.matchAll(/(?:\\sum|[Σ∑])(?:\\limits)?\s?_\s?[{(]?\s?([a-z])\b/g),
-      (match) => match[1],
-    );
+    for (const [, letter, last] of text.source.matchAll(SUM))
+      if (!this.limits.has(letter)) this.limits.set(letter, last);
+    const summed = this.limits.keys();
     const isElement = (letter: string) => suffixes.includes(letter) && !own.includes(letter);
     if (own.length > 0) for (const letter of [...own, ...summed, 'j']) if (!isElement(letter)) this.letters.add(letter);
 
@@ -60,8 +63,12 @@ export class Indices {
 
   private sizeOf(letter: string, suffixes: readonly string[]): number {
     const stated = this.text.of('index', letter).map((each) => this.text.plain.read(each));
-    const count = stated.flatMap(({ uses }) => uses).at(0)?.name ?? 'n';
-    if (this.numberOf(count) === undefined && !stated.some(({ text }) => numberIn(text))) {
+    const count =
+      stated.flatMap(({ uses }) => uses).at(0)?.name ??
+      this.limits.get(letter) ??
+      [...this.limits.values()].find(Boolean) ??
+      'n';
+    if (numberIn(count, (name) => this.numberOf(name)) === undefined && !stated.some(({ text }) => numberIn(text))) {
       const numbered = [...this.text.declared].map(split).filter(([array]) => this.arrays.has(array));
       const highest = numbered.reduce(
         (most, [, suffix]) => Math.max(most, /^[1-9]$/.test(suffix) ? Number(suffix) : 0),
@@ -84,7 +91,12 @@ export class Indices {
     const stated = this.text
       .of('index', letter)
       .map((each) => numberIn(this.text.plain.read(each).text, (name) => this.numberOf(name)));
-    return this.sizes.get(letter) ?? stated.find(Boolean) ?? [...this.sizes.values()][0];
+    return (
+      this.sizes.get(letter) ??
+      stated.find(Boolean) ??
+      numberIn(this.limits.get(letter), (name) => this.numberOf(name)) ??
+      [...this.sizes.values()][0]
+    );
   }
 
   /** Notes the array, if the name is one with all its letters. */
@@ -163,7 +175,8 @@ export class Indices {
         comment,
       });
       if (isAssumed) draft.report(origin, problems.noSize(letter, size));
-      if (stated && /=\s*0\s*,/.test(this.text.textOf(stated))) draft.report(origin, problems.indexStart(letter));
+      if (this.text.of('min', letter).some((each) => this.text.plain.read(each).text === '0'))
+        draft.report(origin, problems.indexStart(letter));
     }
   }
 }

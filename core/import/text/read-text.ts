@@ -1,4 +1,5 @@
 /** From a paper or a script to a draft: its relations, the systems among them, and what the one that is taken needs. */
+import { groupBy } from '../../collections';
 import { systemProblems as problems } from '../../diagnostics/catalogue/import-systems';
 import { isError } from '../../diagnostics/diagnostic';
 import { UsageError } from '../../diagnostics/errors';
@@ -16,10 +17,12 @@ export function readText(source: string, draft: Draft, system?: number): Pick<Im
   const isCode = isScript(source);
   const { relations, findings, title } = isCode ? relationsOfScript(source) : relationsOfPaper(source);
   for (const { range, problem } of findings) draft.report(range, problem);
-  const text = new Statements(source, relations, isCode);
-  const found = systemsOf(text, ({ range, problem }) => draft.report(range, problem)).map(
-    (each) => new Needs(text, each),
-  );
+  // A script's reader has followed its scopes, so each block is one system with its own values.
+  const parts = isCode ? [...groupBy(relations, ({ block }) => [block]).values()] : [relations];
+  const found = parts
+    .map((part) => new Statements(source, part, isCode))
+    .flatMap((text) => systemsOf(text, draft.findings).map((each) => new Needs(text, each)))
+    .sort((a, b) => Number(b.system.isComplete) - Number(a.system.isComplete));
   if (found.length === 0) {
     if (!findings.some(({ problem }) => isError(problem))) draft.report({ start: 0, end: 0 }, problems.noSystem());
     return { systems: [] };
@@ -27,7 +30,7 @@ export function readText(source: string, draft: Draft, system?: number): Pick<Im
   if (system !== undefined && system > found.length)
     throw new UsageError(`There is no system ${system}: the text holds ${counted(found.length, 'system')}.`);
 
-  const systems = found.map(({ system: { equations }, controls }) => ({
+  const systems = found.map(({ text, system: { equations }, controls }) => ({
     compartments: equations.map(({ name }) => name),
     controls: [...controls.keys()],
     line: text.lineOf(equations[0]),

@@ -26,11 +26,14 @@ export const rangeOf = (group: Group): Range => ({
   end: group[group.length - 1].range.end,
 });
 
-/** In the order of the text, but the incomplete ones last. */
-export function systemsOf(text: Statements, report: (finding: Finding) => void): System[] {
+/** In the order of the text. */
+export function systemsOf(text: Statements, findings: Finding[]): System[] {
   const all = groupsOf(text.of('derivative'));
   if (all.length > LIMITS.importedSystems)
-    report({ range: all[LIMITS.importedSystems][0].range, problem: problems.tooManySystems(LIMITS.importedSystems) });
+    findings.push({
+      range: all[LIMITS.importedSystems][0].range,
+      problem: problems.tooManySystems(LIMITS.importedSystems),
+    });
 
   const groups: Group[] = [];
   for (const group of all.slice(0, LIMITS.importedSystems)) {
@@ -49,7 +52,7 @@ export function systemsOf(text: Statements, report: (finding: Finding) => void):
     const key = system.equations.map((each) => `${each.name}=${text.plain.read(each).text ?? each.range.start}`);
     if (!systems.has(key.sort().join())) systems.set(key.join(), system);
   }
-  return [...systems.values()].sort((a, b) => Number(b.isComplete) - Number(a.isComplete));
+  return [...systems.values()];
 }
 
 /** A new block or a repeated name starts a new group. */
@@ -112,7 +115,7 @@ function belongTogether(text: Statements, first: Group, second: Group): boolean 
   if (meet(namesOf(first), namesOf(second))) return false;
   if (meet(neededBy(text, first), namesOf(second))) return true;
   const isClose = gapBetween(rangeOf(first), rangeOf(second)) < NEARBY;
-  return isClose && (text.isScript ? second.length === 1 : true) && meet(neededBy(text, second), namesOf(first));
+  return isClose && meet(neededBy(text, second), namesOf(first));
 }
 
 function asSystem(text: Statements, group: Group, all: readonly Group[]): System {
@@ -150,5 +153,9 @@ function asSystem(text: Statements, group: Group, all: readonly Group[]): System
     slip && all.some((other) => other !== group && other.length === group.length && namesOf(other).has(lacking[0]));
   if (isSlip) findings.push({ range: slip.range, problem: problems.wrongLeftSide(slip.name, lacking[0]) });
   const equations = kept.map((each) => (isSlip && each === slip ? { ...each, name: lacking[0] } : each));
-  return { equations: equations.length > 0 ? equations : group, isComplete: isSlip || lacking.length === 0, findings };
+  return {
+    equations: equations.length > 0 ? equations : group,
+    isComplete: states.length > 0 && (isSlip || lacking.length === 0),
+    findings,
+  };
 }

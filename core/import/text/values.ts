@@ -33,7 +33,6 @@ const TABLE_ROWS = 3;
 /** In characters: the next item of a list, or the next line. */
 const BESIDE = 60;
 const START_SUFFIXES = ['_0', '0', '_init', '_initial', '_ini'];
-const CURLY_R = /^[^=]*(\\math(cal|scr|frak|bb)|\\cal|\\Re|[ℛℜ𝓡])/u;
 
 const valuesByBlock = memoised((text: Statements) => groupBy(text.of('value'), ({ block }) => [block]));
 /** S_0 and S0, and for S_h also S_h0 and S0_h. */
@@ -92,12 +91,13 @@ export class Values {
   /** `parameters` are the names that the equations need, which R0 may be. */
   initialOf(name: string, parameters: { has(name: string): boolean }): Choice | undefined {
     const what = `The initial value of "${name}"`;
+    if (this.text.isScript) return this.choose(what, this.text.of('initial', name));
     const explicit = this.statementsOf('initial', name).flatMap((each) => this.behind(each));
     if (explicit.length > 0) return this.choose(what, explicit, (each) => this.startRankOf(each));
 
     const implicit = this.impliedStarts(name).filter((each) => {
       if (!isNamedR0(each)) return true;
-      if (parameters.has(each.name) || this.hasRates(each) || CURLY_R.test(this.text.textOf(each))) return false;
+      if (parameters.has(each.name) || this.hasRates(each)) return false;
       return !/reproduct/i.test(each.description ?? '') && this.siblingsOf(each, name).length > 0;
     });
     const choice = this.choose(
@@ -114,8 +114,7 @@ export class Values {
       if (!Number.isInteger(value) || value < 20) return withDoubt(choice, problems.maybeReproductionNumber(name));
     }
     const isAlone = this.scope.compartments.size > 1 && this.siblingsOf(relation, name).length === 0;
-    const isDoubtful =
-      !this.text.isScript && (this.hasRates(relation) || (value === 0 && (isAlone || relation.name === name)));
+    const isDoubtful = this.hasRates(relation) || (value === 0 && (isAlone || relation.name === name));
     return isDoubtful ? withDoubt(choice, problems.maybeEquilibrium(name, formula.text ?? '')) : choice;
   }
 
@@ -123,9 +122,7 @@ export class Values {
   private behind(initial: Relation): readonly Relation[] {
     const { text = '', uses } = this.scope.read(initial);
     if (uses[0]?.name !== text || !startNames(initial.name).includes(text)) return [initial];
-    return this.text
-      .of('value', text)
-      .filter((each) => !isNamedR0(each) || !(this.hasRates(each) || CURLY_R.test(this.text.textOf(each))));
+    return this.text.of('value', text).filter((each) => !isNamedR0(each) || !this.hasRates(each));
   }
 
   /** S_0 = 990 and S = 990. In a paper, S = γ/β is a step of a proof. */
@@ -133,12 +130,7 @@ export class Values {
     const named = startNames(name).filter((each) => !this.scope.compartments.has(each));
     const bare = this.text
       .of('value', name)
-      .filter(
-        (each) =>
-          !each.args?.length &&
-          !this.scope.namesIn(each).includes(name) &&
-          (this.text.isScript || !this.hasRates(each)),
-      );
+      .filter((each) => !each.args?.length && !this.scope.namesIn(each).includes(name) && !this.hasRates(each));
     return [...new Set(named)]
       .flatMap((each) => this.text.of('value', each))
       .concat(bare)
@@ -181,10 +173,8 @@ export class Values {
     const varies = uses.some(
       ({ name, subscripts }) => name === 't' || subscripts.length > 0 || this.scope.compartments.has(name),
     );
-    const isNear = gapBetween(relation.range, this.range) < NEARBY;
+    const isNear = this.text.isScript || gapBetween(relation.range, this.range) < NEARBY;
     if (varies && (isNear || relation.args?.length || summedNames(text).length > 0)) return 'definition';
-    // In a script, the last word before the equations holds.
-    if (this.text.isScript) return 'number';
     const isInTable =
       (valuesByBlock(this.text).get(relation.block) ?? []).filter((each) => this.isNumber(each)).length >= TABLE_ROWS;
     if (uses.length > 0) return isNear || isInTable || relation.description ? 'formula' : 'far formula';
@@ -216,11 +206,9 @@ export class Values {
     return withDoubt(choice, problems.severalValues(what, stated(relation), others.map(stated)), others[0].range);
   }
 
-  /** A paper gives a system's values after it, and a script before. */
+  /** A paper gives a system's values after it. Those before it may be an earlier system's. */
   private distanceOf({ range }: Relation): number {
-    const isOnUsualSide = this.text.isScript === range.start < this.range.start;
-    const gap = gapBetween(range, this.range);
-    return isOnUsualSide || gap === 0 ? gap : gap + this.text.source.length;
+    return gapBetween(range, this.range) + (range.start < this.range.start ? this.text.source.length : 0);
   }
 }
 
