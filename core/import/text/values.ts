@@ -64,7 +64,7 @@ export class Values {
         const { right } = general;
         const specific = (used: string) => (used.endsWith(`_${letter}`) ? used.slice(0, -1) + digit : undefined);
         const read: Relation['right'] = (names) => {
-          const reading = right?.(names) ?? { uses: new Map(), findings: [] };
+          const reading = right?.(names) ?? { formula: undefined, uses: new Map(), findings: [] };
           return { ...reading, formula: reading.formula && withNames(reading.formula, specific) };
         };
         return { ...general, name, right: read };
