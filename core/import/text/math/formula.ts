@@ -1,54 +1,22 @@
 /** The right side of a relation, read by recursive descent once the declared names are known. */
 import { mathProblems } from '../../../diagnostics/catalogue/import-math';
-import type { Finding, Problem } from '../../../diagnostics/diagnostic';
-import { apply, number, operation, symbol, type Expr } from '../../../expression/expression';
-import { isComparison, type Operator } from '../../../expression/operators';
+import { number, operation, symbol, type Expr } from '../../../expression/expression';
+import type { Operator } from '../../../expression/operators';
 import { printText } from '../../../expression/print-text';
 import { fold, postOrder } from '../../../expression/traverse';
 import type { Range } from '../../../text/range';
 import type { Names, Reading, Relation } from '../relation';
-import { declaredAs, piecesOf, spell, withSingleNames, type Notation } from './names';
-import { isWords, withoutTail } from './prose';
+import { declaredAs, withSingleNames, type Notation } from './names';
+import { piecewise } from './piecewise';
+import { withoutTail } from './prose';
+import { fail, referenceTo, Unreadable, type Formula, type Gathered, type Scope } from './scope';
+import { chain, constantOf, negated, times } from './tidy';
 import { closingOf, groupAt, limitsAt, outermost, rangeOf, splitAt, textOf, type Token } from './tokens';
 
 export type Right = NonNullable<Relation['right']>;
 
-export interface Formula {
-  readonly source: string;
-  readonly tokens: readonly Token[];
-  /** Of the whole statement. */
-  readonly range: Range;
-  /** The time at which it is taken, such as 0 or t_f: I(t_f) is then I. */
-  readonly instant?: string;
-}
-
 const MOST_DEPTH = 100;
 const MOST_STEPS = 50_000;
-
-/** What one reading gathers, over all the functions that it writes out. */
-interface Gathered {
-  readonly uses: Map<string, { range: Range; ofTime: boolean; indices: readonly string[] }>;
-  readonly findings: Finding[];
-  depth: number;
-  steps: number;
-}
-
-interface Scope extends Formula {
-  readonly names: Names;
-  readonly gathered: Gathered;
-  /** A function's arguments, and the counters of sums that are written out. */
-  readonly bound: ReadonlyMap<string, Expr>;
-}
-
-class Unreadable extends Error {
-  constructor(readonly finding: Finding) {
-    super(finding.problem.message);
-  }
-}
-
-function fail(range: Range, problem: Problem): never {
-  throw new Unreadable({ range, problem });
-}
 
 /** So that the call of a function can read its body with other arguments. */
 const bodies = new WeakMap<Right, Formula>();
@@ -86,15 +54,22 @@ function read(scope: Scope): Expr {
       : 'plain';
   const kept = withoutTail(source, scope.tokens, names.declared, gathered.findings);
   const tokens = withSingleNames(kept, names, notation, gathered.findings);
-  return new Parser({ ...scope, tokens }).whole();
+  return new Parser({ ...scope, tokens: withPowersLast(tokens, scope) }).whole();
 }
 
-function constantOf(expr: Expr, names?: Names): number {
-  const [folded] = fold<Expr>([expr], (node, args) => {
-    if (node.kind === 'symbol') return number(names?.numberOf(node.name) ?? NaN);
-    return node.kind === 'number' || node.kind === 'named' || node.kind === 'table' ? node : apply(node.kind, ...args);
-  });
-  return folded.kind === 'number' ? folded.value : NaN;
+/** u^2(t) is u(t)^2. */
+function withPowersLast(tokens: Token[], { names, instant }: Scope): Token[] {
+  for (let at = 0; at < tokens.length; at++) {
+    const { kind, text } = tokens[at];
+    if (kind !== 'name' || text === 'e' || tokens[at + 1]?.text !== '^') continue;
+    const opening = groupAt(tokens, at + 2)[1];
+    const [inside, end] = tokens[opening]?.text === '(' ? groupAt(tokens, opening) : [[], opening];
+    const time = textOf(inside);
+    const isDelayed = time.startsWith('t-') && (names.compartments.has(text) || time.startsWith('t-tau'));
+    if (isDelayed || ['t', '0', instant].includes(time))
+      tokens.splice(at + 1, 0, ...tokens.splice(opening, end - opening));
+  }
+  return tokens;
 }
 
 /** No rate is written as 0.1 − 0.5 to mean −0.4. */
@@ -110,20 +85,6 @@ function withoutRange(expr: Expr, { source, tokens, gathered }: Scope): Expr {
   return expr.args[0];
 }
 
-const chain = (kind: Operator, terms: readonly Expr[]) => terms.reduce((a, b) => operation(kind, a, b));
-
-/** The product with its first factor changed. */
-function withFirstFactor(product: Expr, change: (first: Expr) => Expr): Expr {
-  const later: Expr[] = [];
-  let first = product;
-  for (; first.kind === '*' || first.kind === '/'; first = first.args[0]) later.push(first);
-  return later.reduceRight((left, { kind, args }) => operation(kind === '*' ? '*' : '/', left, args[1]), change(first));
-}
-
-/** These two spare the brackets of -(a*b) and a*(b/c). */
-const negated = (expr: Expr) => withFirstFactor(expr, (first) => operation('negate', first));
-const times = (a: Expr, b: Expr) => withFirstFactor(b, (first) => operation('*', a, first));
-
 const FACTOR_SIGNS = ['\\frac', '\\sqrt', '\\sum', '\\int', '\\iint', '\\prod'];
 
 class Parser {
@@ -135,7 +96,8 @@ class Parser {
   }
 
   whole(): Expr {
-    const expr = this.sum();
+    const above = this.sum();
+    const expr = this.take('\\over') ? operation('/', above, this.sum()) : above;
     return this.next ? this.unexpected() : expr;
   }
 
@@ -238,6 +200,9 @@ class Parser {
     } else {
       const from = this.at;
       result = this.primary();
+      // (S + I)(t) is a value at t.
+      if (this.tokens[this.at - 1].kind === 'close' && textOf(this.tokens.slice(this.at, this.at + 3)) === '(t)')
+        this.at += 3;
       if (this.take('^')) result = operation('^', result, this.exponent());
       if (isExponential) this.doubt(from, 'a power of the e that the text declares', 'the exponential function');
     }
@@ -264,7 +229,8 @@ class Parser {
     const token = this.next ?? this.unexpected();
     if (token.kind === 'name') return this.name(token);
     if (token.kind === 'function') return this.builtIn(token);
-    if (token.kind === 'open') return token.text === 'cases' ? this.cases(this.group()) : this.inner(this.group());
+    if (token.kind === 'open')
+      return token.text === 'cases' ? piecewise(this.group(), (part) => this.inner(part)) : this.inner(this.group());
     if (token.kind === 'number' && Number.isFinite(Number(token.text))) {
       this.at++;
       if (token.other) this.doubt(this.at - 1, token.text, token.other);
@@ -320,6 +286,8 @@ class Parser {
     const name = declaredAs(token.text, names) ?? token.text;
     if (/phi/.test(name) && name.startsWith('var') !== token.text.startsWith('var'))
       this.doubt(from, name, 'a name of its own');
+    if (name === 'pi' && !names.declared.has(name) && !/sin|cos|tan|sqrt/.test(this.written(this.scope.range)))
+      this.doubt(from, 'the number π', 'a parameter');
     if (/∂|_d?dot$/.test(name) || this.next?.text === "'")
       fail(token, mathProblems.refused('A derivative on the right side'));
     const [inside, after] = this.next?.text === '(' ? groupAt(this.tokens, this.at) : [[], this.at];
@@ -330,17 +298,19 @@ class Parser {
     const varies = names.compartments.has(name) || definition !== undefined;
 
     if (definition && isFunction) {
-      const args = inside.length > 0 ? splitAt(this.group(), ',', ';').map((arg) => this.inner(arg)) : undefined;
+      const isBare = inside.length === 0 || argument === 't';
+      this.at = after;
+      const args = isBare ? undefined : splitAt(inside, ',', ';').map((arg) => this.inner(arg));
       return this.call(token, definition, args);
     }
     if (argument === 't' || argument === instant || (lag && (varies || /^t-tau/.test(argument)))) {
       this.at = after;
-      const value = this.symbol(token, argument !== instant);
+      const value = referenceTo(token, argument !== instant, this.scope);
       return lag ? operation('delay', value, this.lagOf(inside)) : value;
     }
     if (argument === '0') {
       this.at = after;
-      return this.symbol({ ...token, text: `${name}_0`, parts: undefined }, false);
+      return referenceTo({ ...token, text: `${name}_0`, parts: undefined }, false, this.scope);
     }
     if (splitAt(inside, ',').length > 1) fail(token, mathProblems.undefinedFunction(name));
     if (varies && /^t(?:\+|_)/.test(argument))
@@ -350,7 +320,7 @@ class Parser {
       this.doubt(from, 'a product', lag ? 'a delay' : 'a function that the text does not define');
       this.at = from + 1;
     }
-    return this.symbol(token, false);
+    return referenceTo(token, false, this.scope);
   }
 
   /** In t − a − b, the lag is a + b. */
@@ -360,30 +330,6 @@ class Parser {
     return this.inner(
       rest.map((token, at) => (signs.includes(at) ? { ...token, text: token.text === '+' ? '-' : '+' } : token)),
     );
-  }
-
-  private symbol(token: Token, ofTime: boolean): Expr {
-    const { names, bound, gathered } = this.scope;
-    const given = bound.get(token.text);
-    if (given) return given;
-    const pieces = token.parts ? piecesOf(token.parts) : { base: token.text, subscript: '', marks: '' };
-    const places = /^(?:[a-z](?:[-+]\d+)?,?)+$/.test(pieces.subscript)
-      ? (pieces.subscript.match(/[a-z][-+\d]*/g) ?? [])
-      : [];
-    const isElement = places.length > 0 && places.every((place) => names.indices.has(place[0]));
-    const counted = places.map((place) => {
-      const counter = bound.get(place[0]);
-      return counter?.kind === 'number' ? counter.value + Number(place.slice(1)) : place;
-    });
-    const isCounted = counted.some((place) => typeof place === 'number');
-    const flat = spell({ ...pieces, subscript: isCounted ? counted.join('') : pieces.subscript });
-    const name = isElement ? pieces.base + pieces.marks : (declaredAs(flat, names) ?? flat);
-    const isFree = !isElement && declaredAs(name, names) === undefined;
-    if (name === 't' || (isFree && (name === 'pi' || names.indices.has(name)))) return symbol(name);
-    const range = { start: token.start, end: token.end };
-    const use = gathered.uses.get(name) ?? { range, ofTime, indices: isElement ? places.map((place) => place[0]) : [] };
-    gathered.uses.set(name, { ...use, ofTime: use.ofTime || ofTime });
-    return symbol(isElement ? `${name}[${places.join(',')}]` : name);
   }
 
   private call(token: Token, { name, args: parameters = [], right }: Relation, args?: readonly Expr[]): Expr {
@@ -436,46 +382,5 @@ class Parser {
       summand({ names: { ...names, indices: new Set([...names.indices, index]) } }),
     ];
     return operation('sum', symbol(index), factors.reduce(times));
-  }
-
-  /** The last row holds wherever no other does. */
-  private cases(tokens: readonly Token[]): Expr {
-    const rows = splitAt(tokens, '\\\\').filter((row) => row.length > 0);
-    const pieces = rows.map((row) => {
-      const [end = row.length] = outermost(row, (token) => token.text === '&' || token.text === ',' || isWords(token));
-      return { value: this.inner(row.slice(0, end)), condition: row.slice(end) };
-    });
-    const last = pieces.pop()?.value ?? this.inner([]);
-    return pieces.reduceRight(
-      (rest, { value, condition }) => operation('if', this.condition(condition), value, rest),
-      last,
-    );
-  }
-
-  private condition(tokens: readonly Token[]): Expr {
-    const either = splitAt(tokens, 'or').map((option) => {
-      const clauses = splitAt(option, 'and', ',', '&', '.', ';').map((clause) =>
-        clause.filter((token) => !isWords(token)),
-      );
-      const tests = clauses.filter((clause) => clause.length > 0).flatMap((clause) => this.comparisons(clause));
-      return tests.length > 0 ? chain('and', tests) : this.inner(option);
-    });
-    return chain('or', either);
-  }
-
-  private comparisons(tokens: readonly Token[]): Expr[] {
-    const [member, interval] = splitAt(tokens, '\\in');
-    const ends = interval ? splitAt(groupAt(interval, 0)[0], ',') : [];
-    if (ends.length === 2) {
-      const [low, value, high] = [ends[0], member, ends[1]].map((side) => this.inner(side));
-      return [
-        operation(interval[0].text === '[' ? '<=' : '<', low, value),
-        operation(interval.at(-1)?.text === ']' ? '<=' : '<', value, high),
-      ];
-    }
-    const signs = outermost(tokens, ({ text }) => isComparison(text)).map((at) => tokens[at].text);
-    if (signs.length === 0) fail(rangeOf(tokens), mathProblems.unexpected(this.written(rangeOf(tokens))));
-    const sides = splitAt(tokens, ...signs).map((side) => this.inner(side));
-    return signs.map((sign, at) => operation(sign as Operator, sides[at], sides[at + 1]));
   }
 }

@@ -1,6 +1,6 @@
 /** A cost functional, J(u) = ∫ L dt + Φ, taken apart into its running cost, its terminal cost and its limits. */
 import type { RelationKind } from '../relation';
-import { groupAt, limitsAt, outermost, textOf, type Token } from './tokens';
+import { bracketed, groupAt, limitsAt, outermost, textOf, type Token } from './tokens';
 
 export interface FunctionalPart {
   readonly kind: RelationKind;
@@ -34,17 +34,11 @@ export function functionalOf(side: readonly Token[]): FunctionalPart[] | undefin
   if (!integrand || textOf(upper) === 't') return undefined;
 
   const start = outermost(tokens.slice(0, at), ({ text }) => text === '+' || text === '-').at(-1) ?? 0;
-  const bracket = (kind: 'open' | 'close'): Token => ({ ...tokens[at], kind, text: kind === 'open' ? '{' : '}' });
+
   const after = tokens.slice(end);
   const hasTerms = /^[-+]$/.test(after[0]?.text ?? '');
   const terminal = [...tokens.slice(0, start), ...(hasTerms ? after : [])];
-  const running = [
-    ...tokens.slice(start, at),
-    bracket('open'),
-    ...integrand,
-    bracket('close'),
-    ...(hasTerms ? [] : after),
-  ];
+  const running = [...tokens.slice(start, at), ...bracketed(integrand, tokens[at]), ...(hasTerms ? [] : after)];
   const parts: FunctionalPart[] = [
     { kind: 'running', tokens: running },
     { kind: 'terminal', tokens: terminal, instant: textOf(upper) },

@@ -55,6 +55,12 @@ export function nameOf(tokens: readonly Token[]): string | undefined {
   return side?.kind === 'value' ? side.name : undefined;
 }
 
+/** The γ of 1/γ or γ^{-1}. */
+export function reciprocalNameOf(tokens: readonly Token[]): string | undefined {
+  const isReciprocal = /^(?:1\/\w+|\\frac\{?1\}?\{?\w+\}?|\w+\^[{(]?-1[})]?)$/.test(textOf(tokens));
+  return isReciprocal ? nameOf(tokens.filter(({ kind }) => kind === 'name')) : undefined;
+}
+
 /** What follows the d of dS, if the tokens start with one. */
 export function afterD(tokens: readonly Token[]): Token[] | undefined {
   const [first, ...rest] = tokens;
@@ -83,10 +89,13 @@ function quotientOf(tokens: readonly Token[]): LeftSide | undefined {
     if (command === '\\dv') return textOf(second) === 't' && end === tokens.length ? derivativeOf(first) : undefined;
     [above, below, after] = [afterD(first), afterD(second), tokens.slice(end)];
   } else {
-    const slash = tokens.findIndex(({ text }) => text === '/');
-    const rest = slash < 0 ? undefined : afterD(tokens.slice(slash + 1));
+    // The brackets of (d/dt)S or {dS \over dt}.
+    const [inside, next] = groupAt(tokens, 0);
+    const bare = [...inside, ...tokens.slice(next)];
+    const slash = bare.findIndex(({ text }) => text === '/' || text === '\\over');
+    const rest = slash < 0 ? undefined : afterD(bare.slice(slash + 1));
     const end = rest?.[1]?.text === '^' ? groupAt(rest, 2)[1] : 1;
-    [above, below, after] = [afterD(tokens.slice(0, slash)), rest?.slice(0, end), rest?.slice(end) ?? []];
+    [above, below, after] = [afterD(bare.slice(0, slash)), rest?.slice(0, end), rest?.slice(end) ?? []];
   }
   if (!above || !below || !/^(?:t|tau)(?:\^|$)/.test(textOf(below))) return undefined;
   if (above[0]?.text === '^') return derivativeOf([...above.slice(groupAt(above, 1)[1]), ...after], HIGHER);

@@ -24,8 +24,12 @@ const UNICODE_LETTERS = tableOf('ε epsilon  φ phi  ϑ vartheta  ϱ varrho  ℛ
 
 const COMMAND = /\\([A-Za-z]+)/y;
 const FONT = String.raw`\\(?:math(?:rm|it|bf|sf|tt)|text(?:rm|it|bf|normal|up)?|operatorname|mbox|boldsymbol|bm)`;
-const IN_FONT = new RegExp(String.raw`${FONT} ?\{(\\?[A-Za-z]+)\}|\{\\(?:rm|it|bf) ([A-Za-z]+)\}|\\mathrm (d)`, 'y');
+const IN_FONT = new RegExp(
+  String.raw`${FONT} ?\{(\\?[A-Za-z]+)\}|\{\\(?:rm|it|bf)(?: ([A-Za-z]+)|\{([A-Za-z]+)\})\}|\\mathrm (d)`,
+  'y',
+);
 const CALLIGRAPHIC = /\\math(?:cal|scr|frak) ?(?:\{ ?([A-Z]) ?\}|([A-Z]))|\{\\cal ([A-Z])\}/y;
+const MEAN = /(?:\\langle|⟨) ?([a-z])(\^2|²)? ?(?:\\rangle|⟩)/y;
 const BRACED = String.raw`\{(?:[^{}]|\{[^{}]{0,40}\}){0,60}\}`;
 const SCRIPT = String.raw`(?:${BRACED}|${FONT}${BRACED}|\\[A-Za-z]+|[\p{L}\d*])`;
 const SUBSCRIPT = new RegExp(String.raw` ?_ ?(${SCRIPT})|([₀-₉ₐ-ₜᵢ-ᵥⱼ]+)|\[([i-n](?:[-+]\d)?(?:, ?[i-n])?)\]`, 'uy');
@@ -61,6 +65,10 @@ function letterAt(text: string, at: number, depth: number): Part[] {
   if (script) return [part(`${script.slice(1).join('')}cal`, script[0].length)];
   const font = matchAt(IN_FONT, text, at);
   const word = font?.slice(1).join('');
+  // In \mathrm{dt} the d is a letter of its own.
+  if (word && /^d[A-Zt]$/.test(word)) return [];
+  const mean = matchAt(MEAN, text, at);
+  if (mean) return [part(`mean_${mean[1]}${mean[2] ? '2' : ''}`, mean[0].length)];
   const [command = '', name = ''] = matchAt(COMMAND, text, at) ?? [];
   const letter = word?.startsWith('\\') ? commandLetter(word.slice(1)) : (word ?? commandLetter(name));
   if (letter) return [part(letter, (font?.[0] ?? command).length)];
@@ -95,11 +103,23 @@ function suffixAt(text: string, start: number): Part | undefined {
   return /\d/.test(text.charAt(start)) ? { kind: 'digit', text: text[start], start, end: start + 1 } : undefined;
 }
 
+/** A name in braces of its own, which its subscript or argument follows: {\beta}_1, {S_h}(t). */
+function bracedAt(text: string, start: number, depth: number): Part[] {
+  const opening = depth < 3 && matchAt(/\{ ?/y, text, start);
+  const [first, ...rest] = opening ? runAt(text, start + opening[0].length, depth + 1).parts : [];
+  if (!first || rest.some(({ kind }) => kind === 'letter' || kind === 'symbol')) return [];
+  const { end } = rest.at(-1) ?? first;
+  const closing = matchAt(/ ?\}(?= ?(?:[_^'(]|\\left ?\())/y, text, end);
+  const parts = closing ? [{ ...first, start }, ...rest] : [];
+  return parts.map((part, at) => (at === rest.length ? { ...part, end: end + (closing?.[0].length ?? 0) } : part));
+}
+
 const LONGEST_RUN = 80;
 
 /** In u^2_1 the subscript belongs to the run. The power that stands before it is given as `power`. */
 export function runAt(text: string, start: number, depth = 0): { parts: Part[]; power?: Range } {
   const parts = letterAt(text, start, depth);
+  if (parts.length === 0) parts.push(...bracedAt(text, start, depth));
   for (let last; (last = parts.at(-1)) && parts.length < LONGEST_RUN;) {
     const suffix = suffixAt(text, last.end);
     const next = suffix ? [suffix] : letterAt(text, last.end, depth);

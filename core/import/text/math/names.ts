@@ -122,6 +122,9 @@ function divide(token: Token, parts: readonly Part[], names: Names, notation: No
   return best.names;
 }
 
+const isUprightWord = ({ kind, text, parts }: Token) =>
+  kind === 'words' || (parts?.length === 1 && /^[a-z]{2,}$/.test(text) && !GREEK_LETTERS.has(text));
+
 /** Whether S^h is the name S_h, and not a power. */
 function isLabelled(parts: readonly Part[], label: Part, names: Names): boolean {
   const isDeclared = (name: string) => declaredAs(name, names) !== undefined;
@@ -131,7 +134,7 @@ function isLabelled(parts: readonly Part[], label: Part, names: Names): boolean 
   const labelled = tails.find((tail) => isDeclared(spelt([...tail, label])));
   if (labelled) return !isExponent || !isDeclared(spelt(labelled));
   const isOfCompartment = [...names.compartments].some((name) => name.endsWith(`_${label.text}`));
-  return !isExponent && isOfCompartment && !tails.some((tail) => spelt(tail) === 'e' || isDeclared(spelt(tail)));
+  return !isExponent && isOfCompartment && parts[parts.length - 1].text !== 'e';
 }
 
 /** The tokens, with one for each name. */
@@ -151,7 +154,8 @@ export function withSingleNames(
       continue;
     }
     const label = labelAt(tokens, at + 1);
-    if (label && isLabelled(parts, label[0], names)) [parts, at] = [[...parts, label[0]], label[1] - 1];
+    const isUpright = label && tokens.slice(at + 2, label[1]).some(isUprightWord);
+    if (label && (isUpright || isLabelled(parts, label[0], names))) [parts, at] = [[...parts, label[0]], label[1] - 1];
     for (const [index, name] of divide(token, parts, names, notation, findings).entries()) {
       const range = { start: name[0].start, end: name[name.length - 1].end };
       result.push({ kind: 'name', text: spelt(name), parts: name, gap: index === 0 ? token.gap : 'none', ...range });

@@ -16,7 +16,7 @@ export const isWords = ({ kind, text }: Token): boolean =>
 
 const isUnit = ({ kind, text }: Token) => (kind === 'name' || kind === 'words') && UNIT.test(text.replace(/^\/ ?/, ''));
 
-const isLongWord = ({ kind, text, parts = [] }: Token) =>
+export const isLongWord = ({ kind, text, parts = [] }: Token) =>
   kind === 'name' && parts[0].kind === 'letter' && /^[A-Za-z][a-z]{2,}$/.test(text) && !GREEK_LETTERS.has(text);
 
 /** An equation's number, a citation, or a remark after a value: (2a), [12], (assumed), (0.1–0.5). */
@@ -30,11 +30,14 @@ function isAside(tokens: readonly Token[], at: number): boolean {
   if (isLast && /^\d+(?:\.\d+)?[a-z]?$/.test(written)) return true;
   if (tokens[at - 1].kind !== 'number') return false;
   const [, low, high] = /^([\d.]+)[-,]([\d.]+)$/.exec(written) ?? [];
-  return Number(low) < Number(high) || inside.some(isLongWord);
+  return Number(low) < Number(high) || (isLast && inside.some(isLongWord) && !/[+*]/.test(written));
 }
 
 const isStop = (tokens: readonly Token[], at: number) =>
-  /^(?:[,;.:]|\\pm|\\\\)$/.test(tokens[at].text) || isWords(tokens[at]) || isAside(tokens, at);
+  /^(?:[,;.:]|\\pm|\\\\)$/.test(tokens[at].text) ||
+  isWords(tokens[at]) ||
+  isAside(tokens, at) ||
+  (tokens[at].text === '...' && isOperandEnd(tokens[at - 1]));
 
 /** Where a formula that starts at `from` in running prose ends. */
 export function endOfFormula(text: string, from: number, limit: number): number {
@@ -46,8 +49,10 @@ export function endOfFormula(text: string, from: number, limit: number): number 
   const stop = tokens.findIndex((token, at) => {
     const before = tokens[at - 1];
     if (token.kind === 'close') return --depth < 0;
-    const isProse = isUnit(token) || (isLongWord(token) && isOperandEnd(before));
-    const goesOn = isList(at) || (isCounting && token.text === ',' && tokens[at + 1]?.kind === 'number');
+    const isArticle = token.text === 'a' && at + 1 < tokens.length && isUnit(tokens[at + 1]);
+    const isProse = isArticle || isUnit(token) || (isLongWord(token) && isOperandEnd(before));
+    const goesOn =
+      isList(at) || token.text === '...' || (isCounting && token.text === ',' && tokens[at + 1]?.kind === 'number');
     const isScaled = token.text === 'per' && tokens[at + 1]?.kind === 'number';
     const isRange = token.text === 'to' && before?.kind === 'number' && tokens[at + 1]?.kind === 'number';
     if (depth === 0 && !goesOn && !isScaled && !isRange && (isProse || isStop(tokens, at))) return true;
@@ -82,6 +87,19 @@ function withoutUnits(tokens: readonly Token[], declared: ReadonlySet<string>): 
   return kept;
 }
 
+/** β.S.I is a product, but a full stop has a space after it and none before. */
+function withDotAsProduct(token: Token, at: number, tokens: readonly Token[]): Token {
+  const next = tokens.at(at + 1);
+  if (token.text !== '.' || !isOperandEnd(tokens[at - 1]) || next?.gap !== token.gap || next.gap === 'wide')
+    return token;
+  const isFactor =
+    next.text === '\\frac' ||
+    (next.kind === 'name'
+      ? !isWords(next) && !isLongWord(next)
+      : next.kind === 'open' && groupAt(tokens, at + 1)[0].some(({ kind }) => kind === 'name'));
+  return isFactor ? { ...token, text: '*' } : token;
+}
+
 /** The formula that the tokens start with. What follows it is reported if it could be a part of it. */
 export function withoutTail(
   source: string,
@@ -89,17 +107,19 @@ export function withoutTail(
   declared: ReadonlySet<string>,
   findings: Finding[],
 ): Token[] {
-  const tokens = withoutUnits(all, declared);
+  const tokens = withoutUnits(all, declared).map(withDotAsProduct);
+  // Where i and s are compartments, "is" is their product.
+  const isDeclared = ({ kind, text }: Token) =>
+    kind === 'name' &&
+    (declared.has(text) || Array.from(text).every((letter) => letter === 't' || declared.has(letter)));
+  const firstName = tokens.findIndex(({ kind }) => kind === 'name');
   const [stop = tokens.length] = outermost(tokens, (token, at) => {
-    if (token.kind === 'name' && declared.has(token.text)) return false;
-    return (
-      at > 0 &&
-      (isStop(tokens, at) ||
-        (isLongWord(token) && at === 1 && token.gap !== 'none' && tokens[0].kind === 'number' && tokens.length === 2))
-    );
+    if (at === 0 || isDeclared(token)) return false;
+    const isUnknownUnit = at === firstName && isLongWord(token) && token.gap !== 'none' && isOperandEnd(tokens[at - 1]);
+    return isUnknownUnit || isStop(tokens, at);
   });
   const tail = tokens.slice(stop);
-  const isTerm = tail.some((token, at) => /^[-+]$/.test(token.text) && at === 1 && !isAside(tokens, stop));
+  const isTerm = outermost(tail, ({ text }, at) => /^[-+]$/.test(text) && tail[at + 1]?.kind !== 'number').length > 0;
   if (isTerm || /^(?:per|to) ?\d/.test(textOf(tail))) {
     const range: Range = rangeOf(tail);
     findings.push({ range, problem: mathProblems.skipped(source.slice(range.start, range.end)) });

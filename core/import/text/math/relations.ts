@@ -3,13 +3,15 @@
  * layout blanked, so that offsets hold.
  */
 import { mathProblems } from '../../../diagnostics/catalogue/import-math';
+import type { Problem } from '../../../diagnostics/diagnostic';
 import type { Range } from '../../../text/range';
 import type { Relation } from '../relation';
 import { rightOf, type Right } from './formula';
 import { functionalOf } from './functional';
-import { afterD, leftSideOf, nameOf, type LeftSide } from './left-side';
-import { isWords, withoutTail } from './prose';
+import { afterD, leftSideOf, nameOf, reciprocalNameOf, type LeftSide } from './left-side';
+import { isLongWord, isWords, withoutTail } from './prose';
 import {
+  bracketed,
   closingOf,
   groupAt,
   isOperandEnd,
@@ -25,15 +27,23 @@ import {
 export { endOfFormula } from './prose';
 
 const RELATION_SIGNS = ['=', '<', '<=', '>', '>=', '\\in'];
-const MOST_TOKENS = 20_000;
+const MOST_TOKENS = 5000;
 
 /** A relation before it has its place. */
 type Stated = Omit<Relation, 'range' | 'block'>;
 type Reader = (tokens: readonly Token[], instant?: string) => Right;
 
+/** A side without its units and the words after it. */
+type Bare = (side: readonly Token[]) => Token[];
+
 export function relationsIn(text: string, range: Range, block: number): Relation[] {
   const tokens = tokenize(text, range);
-  if (tokens.length > MOST_TOKENS) return [];
+  if (tokens.length > MOST_TOKENS) {
+    const left = leftSideOf(splitAt(tokens, '=')[0]);
+    return left
+      ? [{ kind: left.kind, name: left.name, range, block, right: failure(range, mathProblems.tooLarge()) }]
+      : [];
+  }
   return clausesOf(tokens).flatMap((whole) => {
     const clause = withoutLead(whole);
     const place = rangeOf(clause);
@@ -45,6 +55,7 @@ export function relationsIn(text: string, range: Range, block: number): Relation
       objectiveOf(sides, read) ??
       indicesOf(text, sides, signs, read) ??
       boundsOf(sides, signs, read) ??
+      (signs[0] === '=' ? (tupleOf(sides, read) ?? reciprocalOf(sides, read, bare)) : undefined) ??
       equationsOf(sides, signs, read, bare);
     return stated.map((relation) => ({ ...relation, range: place, block }));
   });
@@ -88,19 +99,26 @@ function clausesOf(all: readonly Token[]): Token[][] {
   return [0, ...cuts].map((cut, index) => tokens.slice(cut, cuts[index]));
 }
 
+const isGoal = (token?: Token) => /^(?:min|max)(?:imi[sz]e)?(?:_|$)/i.test(token?.text ?? '');
+
+const isLead = (token: Token, next?: Token) =>
+  !isGoal(token) &&
+  (isWords(token) ||
+    /^[,:]$/.test(token.text) ||
+    (isLongWord(token) && next?.gap !== 'none' && (next?.kind === 'name' || next?.text === '\\frac')));
+
 /** Without the words or the equation's number that it starts with. */
 function withoutLead(tokens: readonly Token[]): Token[] {
   const start = /^\(\d[\d.]*[a-z]?\)$/.test(textOf(tokens.slice(0, 3))) ? 3 : 0;
   return tokens.slice(
     Math.max(
       0,
-      tokens.findIndex((token, at) => at >= start && !isWords(token) && token.text !== ','),
+      tokens.findIndex((token, at) => at >= start && !isLead(token, tokens[at + 1])),
     ),
   );
 }
 
 function objectiveOf(sides: readonly Token[][], read: Reader): Stated[] | undefined {
-  const isGoal = (token?: Token) => /^(?:min|max)(?:imi[sz]e)?(?:_|$)/i.test(token?.text ?? '');
   const goal = sides.map(([first]) => first).find(isGoal);
   const bare = sides.map((side) => (isGoal(side[0]) ? side.slice(limitsAt(side, 1).next) : side));
   const parts = bare.map(functionalOf).find((found) => found !== undefined);
@@ -145,7 +163,10 @@ function indicesOf(
 }
 
 function boundsOf(sides: readonly Token[][], signs: readonly string[], read: Reader): Stated[] | undefined {
-  const form = signs.map((sign) => sign[0]).join('');
+  const form = signs
+    .slice(0, 2)
+    .map((sign) => sign[0])
+    .join('');
   const isInterval = signs[0] === '\\in' && /^[[(]$/.test(sides[1][0]?.text ?? '');
   if (!isInterval && form !== '<<' && form !== '>>') return undefined;
   const ends = isInterval
@@ -160,9 +181,39 @@ function boundsOf(sides: readonly Token[][], signs: readonly string[], read: Rea
   });
 }
 
-const refusal =
-  (range: Range, what: string): Right =>
-  () => ({ uses: new Map(), findings: [{ range, problem: mathProblems.refused(what) }] });
+/** (S(0), I(0)) = (990, 10), with or without the brackets. */
+function tupleOf(sides: readonly Token[][], read: Reader): Stated[] | undefined {
+  const itemsOf = (side: readonly Token[]) => {
+    const items = splitAt(groupAt(side, 0)[0], ',');
+    return items.length > 1 ? items : splitAt(side, ',').filter((item) => item.length > 0);
+  };
+  const lefts = itemsOf(sides[0]).map(leftSideOf);
+  const values = itemsOf(sides[sides.length - 1]);
+  if (lefts.length < 2 || (values.length !== lefts.length && values.length !== 1)) return undefined;
+  if (!lefts.every((left): left is LeftSide => left !== undefined && left.kind !== 'derivative')) return undefined;
+  return lefts.map(({ kind, name }, at) => ({
+    kind,
+    name,
+    right: read(values[at % values.length], kind === 'initial' ? '0' : undefined),
+  }));
+}
+
+/** A rate that is given by its mean time: 1/γ = 5, or γ^{-1} = 5. */
+function reciprocalOf([left, right]: readonly Token[][], read: Reader, bare: Bare): Stated[] | undefined {
+  const name = reciprocalNameOf(left);
+  if (!name) return undefined;
+  const one: Token = { ...left[0], kind: 'number', text: '1' };
+  return [
+    { kind: 'value', name, right: read([one, { ...one, kind: 'sign', text: '/' }, ...bracketed(bare(right), one)]) },
+  ];
+}
+
+const failure =
+  (range: Range, problem: Problem): Right =>
+  () => ({ uses: new Map(), findings: [{ range, problem }] });
+const refusal = (range: Range, what: string) => failure(range, mathProblems.refused(what));
+
+const isProse = (token: Token) => isWords(token) || isLongWord(token);
 
 const isSumOfNames = (tokens: readonly Token[]) => {
   const terms = splitAt(tokens, '+');
@@ -170,12 +221,7 @@ const isSumOfNames = (tokens: readonly Token[]) => {
 };
 
 /** A chain of equal sides, up to the first inequality. */
-function equationsOf(
-  all: readonly Token[][],
-  signs: readonly string[],
-  read: Reader,
-  bare: (side: readonly Token[]) => Token[],
-): Stated[] {
+function equationsOf(all: readonly Token[][], signs: readonly string[], read: Reader, bare: Bare): Stated[] {
   const sides = all.slice(0, [...signs, ''].findIndex((sign) => sign !== '=') + 1);
   if (sides.length < 2) return [];
   const lefts = sides.map((side, at) => leftSideOf(at === 0 ? side : bare(side)));
@@ -194,13 +240,35 @@ function equationsOf(
   if (first?.kind === 'derivative') {
     const { kind, name, refused } = first;
     if (refused) return [{ kind, name, right: refusal(rangeOf(sides[0]), refused) }];
+    const isDiffusion = textOf(sides[0]).includes('∂') && /Delta[A-Za-z]|nabla|∇|_xx/.test(textOf(sides[1]));
+    if (isDiffusion) return [{ kind, name, right: refusal(rangeOf(sides[1]), 'Diffusion in space') }];
     if (lefts[1]?.kind === 'derivative') return [];
     // As in dN/dt = dS/dt + dI/dt = Λ − μN, or dS/dt = f_1(S, I) = ....
     const isStep = (side: readonly Token[], at: number) =>
       lefts[at] !== undefined || leftSideOf(splitAt(side, '+')[0])?.kind === 'derivative';
     return [{ kind, name, right: read(sides.find((side, at) => !isStep(side, at)) ?? sides[1]) }];
   }
+  // A time scale may stand before the derivative: ε dx/dt = ....
+  const [scale, ...scaled] = sides[0];
+  const fast = !first && scale?.parts?.[0].kind === 'symbol' ? leftSideOf(scaled) : undefined;
+  if (fast?.kind === 'derivative' && !fast.refused) {
+    return [
+      {
+        kind: fast.kind,
+        name: fast.name,
+        right: read([...bracketed(bare(sides[1]), scale), { ...scale, kind: 'sign', text: '/' }, scale]),
+      },
+    ];
+  }
   if (!first && !(isSumOfNames(sides[0]) && lefts[1])) return [];
+  if (
+    first &&
+    sides[1].length > 0 &&
+    sides[1].slice(0, 2).every(isProse) &&
+    (sides[1].length > 1 || sides[1][0].kind === 'words')
+  ) {
+    return [{ kind: 'mention', name: first.name, description: sides[1].map(({ text }) => text).join(' ') }];
+  }
 
   // In a = b, the last name is the formula.
   const isFormula = (at: number) => !lefts[at] || (at === sides.length - 1 && lefts.every(Boolean));

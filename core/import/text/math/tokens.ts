@@ -26,6 +26,13 @@ const FUNCTION_NAMES = tableOf(`exp exp  ln log  log log  log10 log10  log2 log2
 const SPACE = /[\s~\u200b\u2061-\u2063]|\\[,;:! ]|\\[hv]space\*?\{[^{}]{0,20}\}|\{\}|\\(?:left|right) ?\./y;
 const LAYOUT =
   /\\(?:q?quad|left|right|[bB]igg?[lrm]?|(?:display|text|script)style|(?:no)?limits|math(?:rm|it|bf)|rm|bm|boldsymbol)(?![A-Za-z])/y;
+const COLOUR = /\\(?:text)?color\{[\w!]{1,30}\}/y;
+const inBraces = (depth: number): string =>
+  String.raw`\{(?:[^{}]${depth > 1 ? `|${inBraces(depth - 1)}` : ''}){0,400}\}`;
+const ANNOTATED = new RegExp(
+  String.raw`(\\(?:under|over)brace ?)(${inBraces(4)})(?: ?[_^] ?(?:\\text)?(?:${inBraces(3)}|\w))?`,
+  'y',
+);
 const TEXT = /\\(?:text(?:rm|it|bf|normal)?|mbox) ?\{((?:[^{}]|\{[^{}]{0,40}\}){0,200})\}/y;
 const CASES = /\\(begin|end)\{d?cases\*?\}/y;
 const SIGN = /\\[A-Za-z]+|\\\\(?:\[\w{1,6}\])?|\\.|\.\.\.|:=|[<>!]=|\*\*|\.[*/^]|(?<=\d)--|[^]/uy;
@@ -68,6 +75,19 @@ function numberAt(text: string, start: number, isInBrackets: boolean, isOperand:
   return { text: String(Number(`${digits}e${exponent}`)), end, other };
 }
 
+/** How many parts of a run make the next token. */
+function lengthOfName(text: string, parts: readonly Part[], tokens: readonly Token[]): number {
+  const [operator, sign] = [tokens.at(-2)?.text ?? '', tokens.at(-1)?.text];
+  const written = text.slice(parts[0].start, parts.at(-1)?.end);
+  // A script is one letter in I^pS and in \int^T_0, but a whole word in the plain I^eta.
+  if (sign === '^' && /^\\(?:sum|int)$/.test(operator)) return 1;
+  if ((sign === '^' || sign === '_') && /^(?:letter|symbol)$/.test(parts[1]?.kind) && !/^[a-z_\d]+$/.test(written))
+    return 1;
+  // A PDF joins the function to its factor: βexp(−mI).
+  const joined = /(?<![_a-z])(?:sin|cos|log|ln)$|(?<!_)exp$/.exec(written);
+  return joined?.index && text[parts[parts.length - 1].end] === '(' ? parts.length - joined[0].length : parts.length;
+}
+
 /** It never fails: what is unknown becomes a sign, which the parser then refuses at its place. */
 export function tokenize(source: string, range: Range): Token[] {
   const text = source.slice(0, range.end);
@@ -83,18 +103,13 @@ export function tokenize(source: string, range: Range): Token[] {
 
   const pushRun = (): boolean => {
     const run = runAt(text, at);
-    const [first] = run.parts;
-    if (!first) return false;
-    // In I^pS, the exponent is one letter.
-    const isOneLetter = tokens.at(-1)?.text === '^' && !/^[a-z_\d]+$/.test(text.slice(at, run.parts.at(-1)?.end));
-    const parts = isOneLetter && /^(letter|symbol)$/.test(run.parts[1]?.kind) ? [first] : run.parts;
-    const word = parts
-      .map((part) => (part.kind === 'open' || part.kind === 'subscript' ? '_' : '') + part.text)
-      .join('');
+    if (run.parts.length === 0) return false;
+    const parts = run.parts.slice(0, lengthOfName(text, run.parts, tokens));
+    const word = parts.map(({ kind, text }) => (kind === 'open' || kind === 'subscript' ? `_${text}` : text)).join('');
     const end = parts.reduce((last, part) => Math.max(last, part.end), at);
     const known = FUNCTION_NAMES.get(word);
     push(known ? 'function' : 'name', known ?? word, end, { parts });
-    if (run.power && parts === run.parts) tokens.push(...tokenize(text, run.power));
+    if (run.power && parts.length === run.parts.length) tokens.push(...tokenize(text, run.power));
     return true;
   };
 
@@ -111,7 +126,7 @@ export function tokenize(source: string, range: Range): Token[] {
   const pushSign = (): void => {
     const [written] = matchAt(SIGN, text, at) ?? [text[at]];
     const sign = written.startsWith('\\\\') ? '\\\\' : (SIGNS.get(written) ?? written);
-    const known = written.startsWith('\\') ? FUNCTION_NAMES.get(written.slice(1)) : undefined;
+    const known = written.startsWith('\\') && sign !== '\\sqrt' ? FUNCTION_NAMES.get(written.slice(1)) : undefined;
     const kind = /^\\?[([{]$/.test(sign) ? 'open' : /^\\?[)\]}]$/.test(sign) ? 'close' : known ? 'function' : 'sign';
     if (sign !== '{' && sign !== '}') depth += kind === 'open' ? 1 : kind === 'close' ? -1 : 0;
     push(kind, known ?? sign, at + written.length);
@@ -124,9 +139,13 @@ export function tokenize(source: string, range: Range): Token[] {
       push('number', String(plainInteger(match[0])), at + match[0].length);
     } else if ((match = matchAt(CASES, text, at))) {
       push(match[1] === 'begin' ? 'open' : 'close', 'cases', at + match[0].length);
+    } else if ((match = matchAt(ANNOTATED, text, at))) {
+      const start = at + match[1].length;
+      tokens.push(...tokenize(text, { start, end: start + match[2].length }));
+      at += match[0].length;
     } else if (pushRun() || pushNumber()) {
       continue;
-    } else if ((match = matchAt(SPACE, text, at) ?? matchAt(LAYOUT, text, at))) {
+    } else if ((match = matchAt(SPACE, text, at) ?? matchAt(LAYOUT, text, at) ?? matchAt(COLOUR, text, at))) {
       if (/quad|[\t\n]/.test(match[0])) gap = 'wide';
       else if (gap === 'none' && !/left|big/i.test(match[0])) gap = 'space';
       at += match[0].length;
@@ -145,6 +164,13 @@ export const rangeOf = (tokens: readonly Token[]): Range => ({
 });
 
 export const textOf = (tokens: readonly Token[]): string => tokens.map(({ text }) => text).join('');
+
+/** In brackets that the source does not have. They take their place from another token. */
+export const bracketed = (tokens: readonly Token[], { start, end }: Range): Token[] => [
+  { kind: 'open', text: '{', gap: 'none', start, end },
+  ...tokens,
+  { kind: 'close', text: '}', gap: 'none', start, end },
+];
 
 export const isOperandEnd = (token?: Token): boolean =>
   token?.kind === 'number' || token?.kind === 'name' || token?.kind === 'close';
@@ -178,7 +204,10 @@ export function closingOf(tokens: readonly Token[], opening: number): number {
 /** What the brackets at `at` hold, or the one token there, and the position after it. */
 export function groupAt(tokens: readonly Token[], at: number): [inside: Token[], next: number] {
   const closing = tokens[at]?.kind === 'open' ? closingOf(tokens, at) : -1;
-  return closing < 0 ? [tokens.slice(at, at + 1), at + 1] : [tokens.slice(at + 1, closing), closing + 1];
+  if (closing < 0) return [tokens.slice(at, at + 1), at + 1];
+  // Equation editors double the braces: \frac{{dS}}{{dt}}.
+  const isDoubled = tokens[at + 1].text === '{' && closingOf(tokens, at + 1) === closing - 1;
+  return [isDoubled ? tokens.slice(at + 2, closing - 1) : tokens.slice(at + 1, closing), closing + 1];
 }
 
 /** The limits of a sum or an integral that start at `at`, in either order. */
