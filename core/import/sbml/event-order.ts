@@ -11,6 +11,7 @@ import type { Dynamics } from './dynamics';
 import type { FormulaPrinter } from './formulas';
 import type { InitialValues } from './initial-values';
 import type { SbmlEvent } from './network';
+import { asCondition } from './operators';
 import { refuse } from './refusal';
 import { flagAt } from './xml';
 
@@ -56,7 +57,7 @@ export function orderedEvents(
   const events = dynamics.network.events
     .map((event) => ({
       ...footprintOf(event, dynamics, start),
-      when: String(printer.print(event.trigger.expr, event.trigger.element)),
+      when: String(printer.print(asCondition(event.trigger.expr), event.trigger.element)),
     }))
     .sort((a, b) => b.rank - a.rank || 0);
   return events.map((event, k) => {

@@ -36,10 +36,12 @@ const nary =
   (kind: Operator, empty?: Expr): Builder =>
   (args) =>
     args.length > 0 ? joined(kind, args) : empty;
+/** Any number but 0 is true. */
+export const asCondition = (x: Expr): Expr => (isTruthValued(x.kind) ? x : operation('!=', x, ZERO));
 const logical =
   (build: Builder): Builder =>
   (args) =>
-    args.length === 1 && !isTruthValued(args[0].kind) ? operation('!=', args[0], ZERO) : build(args);
+    args.length === 1 ? asCondition(args[0]) : build(args);
 const relation =
   (kind: Operator): Builder =>
   (args) =>

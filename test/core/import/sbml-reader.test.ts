@@ -212,6 +212,13 @@ describe('events', () => {
     expect([end('a'), end('b')]).toEqual([2, b]);
   });
 
+  it.each([TIME, `<piecewise><piece><true/>${AT_ONE}</piece><otherwise><false/></otherwise></piecewise>`])(
+    'takes any formula as a trigger',
+    (when) => {
+      expect(endOf(withEvents(event('e', when, { a: op('plus', 'a', 1) })))('a')).toBe(2);
+    },
+  );
+
   it('fires the higher priority first', () => {
     expect(
       endOf(withEvents(event('e', AT_ONE, { a: 5 }, priority(1)), event('f', AT_ONE, { a: 6 }, priority(2))))('a'),
