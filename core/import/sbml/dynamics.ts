@@ -2,12 +2,12 @@
  * What each quantity of a network becomes: a compartment if it has a derivative, a definition if a rule makes it vary, and
  * else a parameter. SBML's `constant` is no guide, since most files leave it false.
  */
-import { groupBy, namesOf } from '../../collections';
+import { cached, groupBy, namesOf } from '../../collections';
 import { sbmlProblems as problems } from '../../diagnostics/catalogue/import-sbml';
 import { hasDelay } from '../../expression/delays';
 import { divide, multiply, ONE, subtract, sum, symbol, TIME_NAME, ZERO, type Expr } from '../../expression/expression';
 import { postOrder, symbolsOf } from '../../expression/traverse';
-import { withFactor } from './formulas';
+import { withFactor, withNames } from './formulas';
 import { formulaAtStart, formulasOf, type Network, type Quantity } from './network';
 import { refuse } from './refusal';
 
@@ -37,6 +37,7 @@ export class Dynamics {
     );
     this.classify();
     for (const each of [...network.quantities.values()]) this.keepAmount(each);
+    this.keepInitialConcentrations();
     // The loop also visits the rates of sizes that it adds.
     for (const [of, rate] of network.rates) rate.rule = { expr: this.derivativeOf(of, rate), element: rate.element };
     this.classify();
@@ -119,6 +120,22 @@ export class Dynamics {
       rule: { expr: divide(symbol(amount.name), symbol(size.name)), element },
       isAssumed: false,
     });
+  }
+
+  /** An initial assignment reads a concentration as it is stated, and not as amount over size: it may give that very size. */
+  private keepInitialConcentrations(): void {
+    const { network } = this;
+    const stated = new Map<Quantity, Quantity>();
+    const statedValueOf = (name: string) => {
+      const species = network.quantities.get(name);
+      if (!species || !this.amounts.has(species)) return undefined;
+      const { element, initial } = species;
+      return symbol(cached(stated, species, () => network.add(`${name}_0`, { element, initial })).name);
+    };
+    // The loop also visits those that it adds.
+    for (const each of network.quantities.values())
+      if (each.initial && !each.rule)
+        each.initial = { ...each.initial, expr: withNames(each.initial.expr, statedValueOf) };
   }
 
   private derivativeOf(of: Quantity, { element }: Quantity): Expr {

@@ -186,6 +186,16 @@ describe('the start', () => {
     expect(endOf(source)('y')).toBeCloseTo(-10, 10);
   });
 
+  it('takes the initial size of a growing compartment from a concentration in it', () => {
+    const source = sbml({
+      Compartments: cell(1),
+      Species: species('A', 'initialConcentration="3"'),
+      InitialAssignments: initial('cell', op('times', 2, 'A')),
+      Rules: rate('cell', 1),
+    });
+    expect(endOf(source)('A')).toBeCloseTo(18 / 8, 8);
+  });
+
   it('delays a parameter that an event sets', () => {
     const lists = { Parameters: [parameter('k', 1), parameter('y')], Rules: rate('y', special('delay', 'k', 0.5)) };
     expect(endOf(sbml({ ...lists, Events: event('e', AT_ONE, { k: 3 }) }))('y')).toBeCloseTo(1.5 + 0.5 * 3, 6);
