@@ -179,7 +179,10 @@ class Parser {
     const divisor = this.signed();
     const quotient = operation('/', dividend, divisor);
     if (!this.startsFactor()) return quotient;
-    const isTight = divisor.kind === 'symbol' && this.next?.kind === 'name' && (isSetApart || this.next.gap === 'none');
+    const isTight =
+      (divisor.kind === 'symbol' || dividend.kind !== 'number') &&
+      this.next?.kind === 'name' &&
+      (isSetApart || this.next.gap === 'none');
     const factors: Expr[] = [];
     while (this.startsFactor()) factors.push(this.juxtaposed());
     const readings = [factors.reduce(times, quotient), operation('/', dividend, factors.reduce(times, divisor))];
@@ -194,7 +197,10 @@ class Parser {
       fail(this.next ?? range, mathProblems.tooLarge());
     const isExponential = this.next?.text === 'e' && this.tokens[this.at + 1]?.text === '^' && !bound.has('e');
     let result: Expr;
-    if (isExponential && !names.declared.has('e')) {
+    // An upright e is never a parameter, and nobody raises a compartment to a negative power.
+    const isNegative = isExponential && groupAt(this.tokens, this.at + 2)[0][0]?.text === '-';
+    const isUpright = isExponential && this.written(this.tokens[this.at]).includes('rm');
+    if (isExponential && (!names.declared.has('e') || isUpright || (isNegative && names.compartments.has('e')))) {
       this.at += 2;
       result = operation('exp', this.exponent());
     } else {
@@ -315,9 +321,9 @@ class Parser {
     if (splitAt(inside, ',').length > 1) fail(token, mathProblems.undefinedFunction(name));
     if (varies && /^t(?:\+|_)/.test(argument))
       fail(token, mathProblems.refused(`The value of ${name} at another time`));
-    if (lag || (inside.length === 1 && inside[0].kind === 'name')) {
+    if (lag || (inside.length === 1 && inside[0].kind === 'name' && !names.compartments.has(name))) {
       this.at = after;
-      this.doubt(from, 'a product', lag ? 'a delay' : 'a function that the text does not define');
+      this.doubt(from, 'a product', lag ? 'a delay or a function' : 'a function that the text does not define');
       this.at = from + 1;
     }
     return referenceTo(token, false, this.scope);

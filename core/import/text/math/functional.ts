@@ -11,10 +11,7 @@ export interface FunctionalPart {
 /** The integrand from `from`, and the position after its dt. */
 function integrandAt(tokens: readonly Token[], from: number): [Token[], number] | undefined {
   const rest = tokens.slice(from);
-  const [end] = outermost(
-    rest,
-    ({ text }, at) => text.endsWith('dt') || (text === 't' && /^(?:d|\\dd)$/.test(rest[at - 1]?.text)),
-  );
+  const [end] = outermost(rest, ({ text }, at) => text.endsWith('dt') || (text === 't' && rest[at - 1]?.text === 'd'));
   if (end === undefined) return undefined;
   const last = rest[end];
   const parts = last.parts?.slice(0, -2) ?? [];

@@ -65,7 +65,7 @@ export function reciprocalNameOf(tokens: readonly Token[]): string | undefined {
 export function afterD(tokens: readonly Token[]): Token[] | undefined {
   const [first, ...rest] = tokens;
   const [d, ...parts] = first?.parts ?? [];
-  if (first?.text === '\\dd') return rest;
+
   if (d?.text !== 'd' && d?.text !== '∂') return undefined;
   return parts.length > 0 ? [{ ...first, parts, text: first.text.slice(1) }, ...rest] : rest;
 }
@@ -102,6 +102,14 @@ function quotientOf(tokens: readonly Token[]): LeftSide | undefined {
   return textOf(after).includes('∂') ? derivativeOf(above, PARTIAL) : derivativeOf([...above, ...after]);
 }
 
+/** A PDF loses the line of dS/dt, and code writes dSdt or dS_dt. */
+function linelessOf(tokens: readonly Token[]): LeftSide | undefined {
+  const [name, ...rest] = afterD(tokens) ?? [];
+  if (rest.at(-1)?.text === 'dt') return derivativeOf([name, ...rest.slice(0, -1)]);
+  const parts = rest.length === 0 && /.dt$/.test(textOf(name ? [name] : [])) && name.parts?.slice(0, -2);
+  return parts && parts.length > 0 ? derivativeOf([{ ...name, parts }]) : undefined;
+}
+
 /** D^α S, with whatever else is set around the D. */
 function operatorOf(tokens: readonly Token[]): LeftSide | undefined {
   const at = tokens.findIndex(({ text }) => /^(?:[A-Z]{0,3}D|Dcal)(?:_|$)|^∂_t$/.test(text));
@@ -112,7 +120,7 @@ function operatorOf(tokens: readonly Token[]): LeftSide | undefined {
 }
 
 export function leftSideOf(tokens: readonly Token[]): LeftSide | undefined {
-  const derivative = quotientOf(tokens) ?? operatorOf(tokens);
+  const derivative = quotientOf(tokens) ?? linelessOf(tokens) ?? operatorOf(tokens);
   const term = derivative ? undefined : termOf(tokens);
   if (!term) return derivative;
   const { name, order, isPower } = term;

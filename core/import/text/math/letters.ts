@@ -19,7 +19,9 @@ export const tableOf = (pairs: string): ReadonlyMap<string, string> =>
 
 const ACCENTS = tableOf(`hat hat  widehat hat  bar bar  overline bar  tilde tilde  widetilde tilde  dot dot  ddot ddot
   \u0302 hat  \u0304 bar  \u0305 bar  \u0303 tilde  \u0307 dot  ˙ dot  \u0308 ddot`);
-const OTHER_LETTERS = tableOf('ell l  Re Rcal  varrho varrho  varpi varpi  varkappa varkappa  partial ∂  imath i');
+const OTHER_LETTERS = tableOf(
+  'ell l  Re Rcal  varrho varrho  varpi varpi  varkappa varkappa  partial ∂  imath i  d d  dd d  ud d  rmd d  dif d',
+);
 const UNICODE_LETTERS = tableOf('ε epsilon  φ phi  ϑ vartheta  ϱ varrho  ℛ Rcal  ℜ Rcal  ∂ ∂  ∆ Delta');
 
 const COMMAND = /\\([A-Za-z]+)/y;
@@ -29,6 +31,7 @@ const IN_FONT = new RegExp(
   'y',
 );
 const CALLIGRAPHIC = /\\math(?:cal|scr|frak) ?(?:\{ ?([A-Z]) ?\}|([A-Z]))|\{\\cal ([A-Z])\}/y;
+const DOT_BEFORE = /\\(?:overset|stackrel)\{(?:\.|\\cdot|\\bullet)\}|˙/y;
 const MEAN = /(?:\\langle|⟨) ?([a-z])(\^2|²)? ?(?:\\rangle|⟩)/y;
 const BRACED = String.raw`\{(?:[^{}]|\{[^{}]{0,40}\}){0,60}\}`;
 const SCRIPT = String.raw`(?:${BRACED}|${FONT}${BRACED}|\\[A-Za-z]+|[\p{L}\d*])`;
@@ -69,6 +72,8 @@ function letterAt(text: string, at: number, depth: number): Part[] {
   if (word && /^d[A-Zt]$/.test(word)) return [];
   const mean = matchAt(MEAN, text, at);
   if (mean) return [part(`mean_${mean[1]}${mean[2] ? '2' : ''}`, mean[0].length)];
+  const [dot] = matchAt(DOT_BEFORE, text, at) ?? [];
+  if (dot && depth < 3) return accented(text, { ...part('dot', dot.length), kind: 'mark' }, depth + 1);
   const [command = '', name = ''] = matchAt(COMMAND, text, at) ?? [];
   const letter = word?.startsWith('\\') ? commandLetter(word.slice(1)) : (word ?? commandLetter(name));
   if (letter) return [part(letter, (font?.[0] ?? command).length)];

@@ -137,6 +137,23 @@ function isLabelled(parts: readonly Part[], label: Part, names: Names): boolean 
   return !isExponent && isOfCompartment && parts[parts.length - 1].text !== 'e';
 }
 
+/** A PDF lowers the star of β*, so that it looks like a product. */
+function starAt(
+  tokens: readonly Token[],
+  at: number,
+  names: Names,
+  notation: Notation,
+  findings: Finding[],
+): Part | undefined {
+  const [{ parts = [] }, sign] = [tokens[at], tokens.at(at + 1)];
+  if (sign?.text !== '*' || sign.gap !== 'none' || sign.end - sign.start > 1 || notation === 'code') return undefined;
+  const name = parts.map((_, start) => spelt(parts.slice(start))).find((tail) => names.declared.has(`${tail}_star`));
+  if (!name) return undefined;
+  if (names.declared.has(name))
+    findings.push({ range: sign, problem: mathProblems.twoReadings(`${name}*`, `${name}_star`, 'a product') });
+  return { kind: 'mark', text: 'star', start: sign.start, end: sign.end };
+}
+
 /** The tokens, with one for each name. */
 export function withSingleNames(
   tokens: readonly Token[],
@@ -156,6 +173,8 @@ export function withSingleNames(
     const label = labelAt(tokens, at + 1);
     const isUpright = label && tokens.slice(at + 2, label[1]).some(isUprightWord);
     if (label && (isUpright || isLabelled(parts, label[0], names))) [parts, at] = [[...parts, label[0]], label[1] - 1];
+    const star = starAt(tokens, at, names, notation, findings);
+    if (star) [parts, at] = [[...parts, star], at + 1];
     for (const [index, name] of divide(token, parts, names, notation, findings).entries()) {
       const range = { start: name[0].start, end: name[name.length - 1].end };
       result.push({ kind: 'name', text: spelt(name), parts: name, gap: index === 0 ? token.gap : 'none', ...range });

@@ -34,7 +34,8 @@ function isAside(tokens: readonly Token[], at: number): boolean {
 }
 
 const isStop = (tokens: readonly Token[], at: number) =>
-  /^(?:[,;.:]|\\pm|\\\\)$/.test(tokens[at].text) ||
+  /^(?:[,;.:]|\\\\)$/.test(tokens[at].text) ||
+  (tokens[at].text === '\\pm' && tokens[at - 1]?.kind === 'number' && tokens[at + 1]?.kind === 'number') ||
   isWords(tokens[at]) ||
   isAside(tokens, at) ||
   (tokens[at].text === '...' && isOperandEnd(tokens[at - 1]));

@@ -25,8 +25,8 @@ const FUNCTION_NAMES = tableOf(`exp exp  ln log  log log  log10 log10  log2 log2
 
 const SPACE = /[\s~\u200b\u2061-\u2063]|\\[,;:! ]|\\[hv]space\*?\{[^{}]{0,20}\}|\{\}|\\(?:left|right) ?\./y;
 const LAYOUT =
-  /\\(?:q?quad|left|right|[bB]igg?[lrm]?|(?:display|text|script)style|(?:no)?limits|math(?:rm|it|bf)|rm|bm|boldsymbol)(?![A-Za-z])/y;
-const COLOUR = /\\(?:text)?color\{[\w!]{1,30}\}/y;
+  /\\(?:q?quad|left|right|[bB]igg?[lrm]?|(?:display|text|script)style|(?:no)?limits|hfill|enspace|thinspace|allowbreak|math(?:rm|it|bf)|rm|bm|boldsymbol)(?![A-Za-z])/y;
+const UNSEEN = /\\(?:(?:text)?color|[hv]?phantom)\{(?:[^{}]|\{\}){0,60}\}/y;
 const inBraces = (depth: number): string =>
   String.raw`\{(?:[^{}]${depth > 1 ? `|${inBraces(depth - 1)}` : ''}){0,400}\}`;
 const ANNOTATED = new RegExp(
@@ -40,6 +40,7 @@ const RAISED = /[⁺⁻]?[⁰¹²³⁴-⁹]+/y;
 
 const DECIMAL = /(?:\d+(?:\.\d+|\.(?=[eE][-+]?\d))?|\.\d+)/y;
 const GROUPED = /[1-9]\d{0,2}(?:(?:\{,\}|\\[, ]|,\\!|[ ~\u00a0\u2009\u202f])\d{3}(?!\d))+(?:\.\d+)?/y;
+const WITH_POINTS = /[1-9]\d{0,2}(?:\.\d{3}(?!\d)){2,}/y;
 const WITH_COMMAS = /[1-9]\d{0,2}(?:,\d{3}(?!\d))+(?:\.\d+)?/y;
 const DECIMAL_COMMA = /(?<![\d,])\d+(?:,|\{,\})\d+(?!\d|,\d|, ?(?:\.\.|…|\\[lc]?dots))/y;
 const EXPONENT = /[eE]([-+−]?\d+)/y;
@@ -57,11 +58,12 @@ const plainInteger = (text: string) => Number(text.normalize('NFKC').replace(/[�
 
 /** In brackets a comma divides arguments. After / or ^, a power of ten is a factor of its own. */
 function numberAt(text: string, start: number, isInBrackets: boolean, isOperand: boolean) {
-  const grouped = matchAt(GROUPED, text, start) ?? (isInBrackets ? null : matchAt(WITH_COMMAS, text, start));
+  const pointed = matchAt(WITH_POINTS, text, start);
+  const grouped = pointed ?? matchAt(GROUPED, text, start) ?? (isInBrackets ? null : matchAt(WITH_COMMAS, text, start));
   const comma = grouped || isInBrackets ? null : matchAt(DECIMAL_COMMA, text, start);
   const [written] = grouped ?? comma ?? matchAt(DECIMAL, text, start) ?? [];
   if (!written) return undefined;
-  const digits = comma ? written.replace(/\D+/, '.') : written.replace(/[^\d.]/g, '');
+  const digits = comma ? written.replace(/\D+/, '.') : written.replace(pointed ? /\D/g : /[^\d.]/g, '');
   let end = start + written.length;
   const take = (pattern: RegExp) => {
     const match = matchAt(pattern, text, end);
@@ -145,7 +147,7 @@ export function tokenize(source: string, range: Range): Token[] {
       at += match[0].length;
     } else if (pushRun() || pushNumber()) {
       continue;
-    } else if ((match = matchAt(SPACE, text, at) ?? matchAt(LAYOUT, text, at) ?? matchAt(COLOUR, text, at))) {
+    } else if ((match = matchAt(SPACE, text, at) ?? matchAt(LAYOUT, text, at) ?? matchAt(UNSEEN, text, at))) {
       if (/quad|[\t\n]/.test(match[0])) gap = 'wide';
       else if (gap === 'none' && !/left|big/i.test(match[0])) gap = 'space';
       at += match[0].length;
