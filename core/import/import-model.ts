@@ -22,11 +22,18 @@ export function importModel(content: string | Uint8Array, options: ImportOptions
   return importDraft(content, options).result;
 }
 
-/** With the draft, from which the editor learns where each part of the file came from. It may `amend` it first. */
+interface Editing {
+  /** The names of the model that the text is pasted into. They settle whether SI is one name or two. */
+  known?: readonly string[];
+  /** Called after reading, and before the file is checked. */
+  amend?: (draft: Draft) => void;
+}
+
+/** With the draft, from which the editor learns where each part of the file came from. */
 export function importDraft(
   content: string | Uint8Array,
   options: ImportOptions,
-  amend?: (draft: Draft) => void,
+  { known, amend }: Editing = {},
 ): { result: ImportResult; draft: Draft } {
   if (typeof content !== 'string' && !ArrayBuffer.isView(content))
     throw new UsageError('Pass the text or the bytes of the file to import.');
@@ -41,7 +48,7 @@ export function importDraft(
   let choice;
   if (source.length > most) draft.report(START, problems.tooLong(most));
   else if (from === 'sbml') readSbml(source, draft);
-  else choice = readText(source, draft, system);
+  else choice = readText(source, draft, system, known);
   amend?.(draft);
   const { text, findings } = finished(draft, from);
   const diagnostics = toDiagnostics(source, fewest([...draft.findings, ...findings]));

@@ -13,7 +13,12 @@ import { isScript, relationsOfScript } from './script';
 import { Statements } from './statements';
 import { rangeOf, systemsOf } from './systems';
 
-export function readText(source: string, draft: Draft, system?: number): Pick<ImportResult, 'systems' | 'system'> {
+export function readText(
+  source: string,
+  draft: Draft,
+  system?: number,
+  known: readonly string[] = [],
+): Pick<ImportResult, 'systems' | 'system'> {
   const isCode = isScript(source);
   const { relations, findings, title } = isCode ? relationsOfScript(source) : relationsOfPaper(source);
   for (const { range, problem } of findings) draft.report(range, problem);
