@@ -36,8 +36,6 @@ export interface ImportState {
   /** It follows the preview, since it may take much longer. */
   r0?: R0Block[];
   values: NonNullable<Answers['values']>;
-  /** How many lines of its file come before the source. */
-  linesBefore: number;
 }
 
 export type ToImportPage =

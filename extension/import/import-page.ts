@@ -108,7 +108,9 @@ export class ImportPage {
 
   private async read(): Promise<void> {
     const { source, choices, lane } = this;
-    const ending = await lane.run({ kind: 'preview', source: source.text, choices }, { key: KEY });
+    // Blank lines give a selection the line numbers of its file.
+    const text = '\n'.repeat(source.origin?.line ?? 0) + source.text;
+    const ending = await lane.run({ kind: 'preview', source: text, choices }, { key: KEY });
     if (choices !== this.choices || ending.type === 'cancelled') return;
     if (ending.type === 'done') {
       const { preview } = ending.outcome;
@@ -130,8 +132,9 @@ export class ImportPage {
     this.update({ ...this.state, r0 });
   }
 
-  private async reveal({ start, end }: Range): Promise<void> {
+  private async reveal(padded: Range): Promise<void> {
     const { origin } = this.source;
+    const [start, end] = [padded.start, padded.end].map((offset) => Math.max(0, offset - (origin?.line ?? 0)));
     if (!origin || this.isEdited) {
       this.send({ type: 'select', range: { start, end } });
       return;
@@ -156,8 +159,7 @@ export class ImportPage {
 
   private update(state: ImportPage['state']): void {
     this.state = state;
-    const linesBefore = this.isEdited ? 0 : (this.source.origin?.line ?? 0);
-    this.send({ type: 'state', state: { ...state, values: this.choices.values ?? [], linesBefore } });
+    this.send({ type: 'state', state: { ...state, values: this.choices.values ?? [] } });
   }
 
   private sendSource(): void {

@@ -27,7 +27,7 @@ export function selectedSource(): Source | undefined {
   if (text.trim() === '') return undefined;
   const { start } = selection;
   const origin = { uri: document.uri, whole: document.getText(), offset: document.offsetAt(start), line: start.line };
-  return { text, label: `the selection in ${fileNameOf(document.uri)}`, origin };
+  return { text, label: `${fileNameOf(document.uri)} (selection)`, origin };
 }
 
 /** Asks for a file unless one is given. Unsaved changes count. */

@@ -27,7 +27,8 @@ const empty = html(
   ),
 );
 const systems = dropdown('System', (number) => send({ type: 'system', number: Number(number) }));
-const picker = html('div', { class: 'field' }, html('span', { class: 'field-label' }, 'System'), systems.element);
+const pickerLabel = html('span', { class: 'field-label' });
+const picker = html('div', { class: 'field' }, pickerLabel, systems.element);
 const answer = html('div', { class: 'blocks' });
 const infected = infectedTicks();
 const doubts = doubtList();
@@ -55,8 +56,8 @@ const main = html(
   values.element,
 );
 const others = [
-  link('Read the clipboard', () => send({ type: 'fromClipboard' })),
-  link('Open a file...', () => send({ type: 'fromFile' })),
+  link('Clipboard', () => send({ type: 'fromClipboard' })),
+  link('File...', () => send({ type: 'fromFile' })),
 ];
 const footer = html(
   'footer',
@@ -96,7 +97,7 @@ function infectedTicks(): Control<ImportPreview | undefined> {
       list,
       Array.from(boxes.values(), (box) => box.element),
     );
-    [element.hidden, hint.hidden] = [all.length === 0, !preview?.isProposed];
+    [element.hidden, hint.hidden] = [all.length === 0 || preview?.errors.length !== 0, !preview?.isProposed];
   }
   return { element, set };
 }
@@ -116,22 +117,25 @@ function outcomeOf({ status, failure, preview }: ImportState): string {
   if (status === 'empty') return '';
   if (status === 'failed') return `The text could not be read. ${failure ?? ''}`;
   if (status === 'working' || !preview) return 'Reading…';
-  const { errors, missing } = preview;
+  const { errors, warnings } = preview;
   if (errors.length > 0) return `${counted(errors.length, 'error')} to correct first. ${errors[0]}`;
-  return missing.length > 0 ? `${counted(missing.length, 'missing value')} will be marked in the file.` : '';
+  return warnings > 0
+    ? `${counted(warnings, 'doubt')} to read first. R₀ may depend on ${warnings > 1 ? 'them' : 'it'}.`
+    : '';
 }
 
 const WORKING: R0Block = { kind: 'headline', id: 'r0', label: 'R₀', value: '…', meaning: 'Working it out.' };
 
 function show(state: ImportState): void {
-  const { status, preview, r0, linesBefore } = state;
+  const { status, preview, r0 } = state;
   const isSound = Boolean(preview?.text) && preview?.errors.length === 0;
-  const context = { linesBefore, typed: new Map(state.values) };
+  const typed = new Map(state.values);
   const choices = (preview?.systems ?? []).map(({ compartments, controls, line }, k) => ({
     value: String(k + 1),
-    label: `Line ${line + linesBefore}: ${listInWords(compartments, 8)}${controls.length > 0 ? `, with ${listInWords(controls, 3)}` : ''}`,
+    label: `Line ${line}: ${listInWords(compartments, 8)}${controls.length > 0 ? `, with ${listInWords(controls, 3)}` : ''}`,
   }));
   [page.hidden, empty.hidden, picker.hidden] = [false, status !== 'empty', choices.length < 2];
+  pickerLabel.textContent = `One of ${choices.length} systems`;
   if (!picker.hidden && status === 'ready') systems.set({ choices, value: String(preview?.system) });
   // The last answer keeps its room, dimmed, so that the box in use does not move.
   const isStale = isSound && (status === 'working' || !r0);
@@ -139,9 +143,9 @@ function show(state: ImportState): void {
   answer.classList.toggle('stale', isStale);
   // An older preview must not take back a tick.
   if (status !== 'working' || !preview) infected.set(preview);
-  doubts.set([preview?.doubts ?? [], linesBefore]);
-  equations.set([preview?.equations, context]);
-  values.set([preview?.values, context]);
+  doubts.set(preview?.doubts ?? []);
+  equations.set([preview?.equations, typed]);
+  values.set([preview?.values, typed]);
   fill(main, { 'aria-busy': String(status === 'working' || isStale) });
   fill(create, { disabled: !isSound });
   outcome.title = outcome.textContent = outcomeOf(state);
@@ -151,7 +155,7 @@ addEventListener('message', ({ data }: MessageEvent<ToImportPage>) => {
   if (data.type === 'state') show(data.state);
   else if (data.type === 'select') source.select(data.range);
   else {
-    title.textContent = `From ${data.label}`;
+    title.title = title.textContent = `From ${data.label}`;
     page.hidden = false;
     source.show(data.text);
   }

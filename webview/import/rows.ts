@@ -10,20 +10,17 @@ import { link, noticeItem } from '../frame/status';
 import { sendFromImport as send } from '../host';
 import { textField, type Control } from '../toolkit';
 
-export interface RowContext {
-  linesBefore: number;
-  typed: ReadonlyMap<string, string>;
-}
-
-type RowControl<Content> = Control<[Row<Content>, RowContext]>;
+/** What the user has typed, by the ids of the rows. */
+type Typed = ReadonlyMap<string, string>;
+type RowControl<Content> = Control<[Row<Content>, Typed]>;
 
 const reveal = (range: Range | undefined) => range && send({ type: 'reveal', start: range.start, end: range.end });
 
-export function doubtList(): Control<[Doubt[], number]> {
+export function doubtList(): Control<Doubt[]> {
   const element = html('ul', { class: 'notices' });
-  const set = whenChanged(([doubts, linesBefore]: [Doubt[], number]) => {
+  const set = whenChanged((doubts: Doubt[]) => {
     const items = doubts.map(({ severity, message, place }) => {
-      const quote = place && link(`Line ${place.line + linesBefore} `, () => reveal(place.range));
+      const quote = place && link(`Line ${place.line} `, () => reveal(place.range));
       quote?.append(html('code', {}, place?.words));
       return noticeItem(severity, [message], quote ? [quote] : []);
     });
@@ -49,11 +46,11 @@ export function equationRow(): RowControl<EquationContent> {
   const draw = whenChanged((blocks: (Paragraph | Equation)[]) => source.element.replaceChildren(...passage(blocks)));
   return {
     element,
-    set([row, { linesBefore }]) {
+    set([row]) {
       fill(element, { class: `row ${toneOf(row.doubts)}`, 'data-id': row.id });
       draw(row.blocks);
       source.set(row.origin);
-      doubts.set([row.doubts, linesBefore]);
+      doubts.set(row.doubts);
     },
   };
 }
@@ -77,7 +74,7 @@ export function valueRow(id: string): RowControl<ValueContent> {
   });
   return {
     element,
-    set([row, { linesBefore, typed }]) {
+    set([row, typed]) {
       fill(element, { class: `row ${toneOf(row.doubts)}`, 'data-id': id });
       draw({ symbol: row.symbol, value: row.value });
       box.set(typed.get(id) ?? '');
@@ -85,7 +82,7 @@ export function valueRow(id: string): RowControl<ValueContent> {
       // The empty box shows that a value is missing, so that doubt needs no more than a line.
       const missing = row.value === undefined ? row.doubts.find(({ code }) => code === 'no-value') : undefined;
       note.textContent = [row.note, missing?.message].filter(Boolean).join('. ');
-      doubts.set([row.doubts.filter((doubt) => doubt !== missing), linesBefore]);
+      doubts.set(row.doubts.filter((doubt) => doubt !== missing));
     },
   };
 }
@@ -94,15 +91,15 @@ export function valueRow(id: string): RowControl<ValueContent> {
 export function rowList<Content>(
   title: string,
   create: (id: string) => RowControl<Content>,
-): Control<[Rows<Content> | undefined, RowContext]> {
+): Control<[Rows<Content> | undefined, Typed]> {
   const [list, more] = [html('div', { class: 'rows' }), html('p', { class: 'hint' })];
   const element = html('section', { 'data-id': title }, html('h3', {}, title), list, more);
   let rows = new Map<string, RowControl<Content>>();
   return {
     element,
-    set([{ shown, leftOut } = { shown: [], leftOut: 0 }, context]) {
+    set([{ shown, leftOut } = { shown: [], leftOut: 0 }, typed]) {
       rows = new Map(shown.map(({ id }) => [id, rows.get(id) ?? create(id)]));
-      for (const row of shown) rows.get(row.id)?.set([row, context]);
+      for (const row of shown) rows.get(row.id)?.set([row, typed]);
       arrange(
         list,
         Array.from(rows.values(), (row) => row.element),

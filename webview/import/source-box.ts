@@ -9,7 +9,7 @@ const TYPING_REST_MS = 300;
 export class SourceBox {
   private readonly box = html('textarea', {
     spellcheck: 'false',
-    wrap: 'off',
+
     'aria-label': 'Source',
     placeholder: "S' = -beta S I/N",
   });

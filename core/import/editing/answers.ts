@@ -9,7 +9,13 @@ export interface Answers {
   values?: readonly (readonly [id: string, typed: string])[];
 }
 
+/** The codes of the doubts that the preview turns into questions. */
 export const NO_VALUE = 'no-value';
+export const PROPOSED = 'infected-proposed';
+export const SEVERAL_SYSTEMS = 'several-systems';
+
+/** With more compartments, the infected are marked in the file. */
+export const MOST_TICKS = 200;
 
 export const idOf = (path: Path): string => path.join('.');
 

@@ -3,11 +3,12 @@ import { getNodeValue, parseTree, type Node, type ParseError } from 'jsonc-parse
 import { isError } from '../../diagnostics/diagnostic';
 import { addMembers, indentOf, keyOf, lineBreakOf, propertyOf, valueOf } from '../../language/json-tree';
 import { beforeBrackets } from '../../model/arrays';
+import { quotedList } from '../../text/list';
 import type { TextEdit } from '../../text/range';
 import { childrenOf, type Draft, type Entry } from '../draft';
 import { importDraft } from '../import-model';
 import { commentLines, inOneLine } from '../write-draft';
-import { isAssumed, markInfected, NO_VALUE, pathOfValue } from './answers';
+import { isAssumed, markInfected, NO_VALUE, PROPOSED, pathOfValue } from './answers';
 import { compartmentsOf } from './rows';
 
 /** They share one space of names. */
@@ -22,12 +23,13 @@ export type Paste =
 
 /** Undefined where the source holds no equations. The notes are comments at the top of the file. */
 export function pasteInto(target: string, source: string): Paste | undefined {
-  const { result, draft } = importDraft(source, {});
+  const faults: ParseError[] = [];
+  const root = parseTree(target, faults, { allowTrailingComma: true, allowEmptyContent: true });
+  const model = new Existing(root);
+  const { result, draft } = importDraft(source, {}, { known: [...model.declared] });
   if (!result.text && result.from !== 'sbml') return undefined;
   const fault = result.diagnostics.find(isError);
   if (fault) return { kind: 'refused', reason: fault.message };
-  const faults: ParseError[] = [];
-  const root = parseTree(target, faults, { allowTrailingComma: true, allowEmptyContent: true });
   if (faults.length > 0 || (root && root.type !== 'object'))
     return { kind: 'refused', reason: 'The model is not valid JSON, so its blocks cannot be found.' };
 
@@ -36,20 +38,29 @@ export function pasteInto(target: string, source: string): Paste | undefined {
     notes.flatMap((note) => commentLines(note, '').map((each) => each + line)).join('');
   // These two have their comments beside the entries.
   const doubts = result.diagnostics
-    .filter(({ code }) => code !== NO_VALUE && code !== 'infected-proposed')
+    .filter(({ code }) => code !== NO_VALUE && code !== PROPOSED)
     .map(({ line: number, message }) => `Line ${number} of the paste: ${message}`);
   if (!root) return { kind: 'whole', text: asComments(doubts) + result.text, notes: doubts.length };
 
-  const { edits, added, unused } = merge(target, root, draft);
+  // A guess from a part of a model is worth little.
+  const isUnmarked =
+    model.keysOf('compartments').length > 0 && result.diagnostics.some(({ code }) => code === PROPOSED);
+  if (isUnmarked) markInfected(draft, []);
+  const joining = draft.keysOf(['compartments']).filter((key) => !model.declared.has(beforeBrackets(key)));
+  if (isUnmarked && joining.length > 0) doubts.push(`Check whether to mark ${quotedList(joining)} as infected.`);
+  const { edits, added, unused } = merge(target, root, model, draft);
   const notes = [...doubts, ...unused];
-  const top = { range: { start: 0, end: 0 }, text: asComments(notes) };
+  const lines = [...doubts, ...(unused.length > 0 ? ['Not pasted, since the model has its own:', ...unused] : [])];
+  const top = { range: { start: 0, end: 0 }, text: asComments(lines) };
   return { kind: 'merged', edits: notes.length > 0 ? [top, ...edits] : edits, added, notes: notes.length };
 }
 
-function merge(target: string, root: Node, draft: Draft): { edits: TextEdit[]; added: number; unused: string[] } {
-  const model = new Existing(root);
-  // A guess from a part of a model is worth little.
-  if (model.keysOf('compartments').length > 0) markInfected(draft, []);
+function merge(
+  target: string,
+  root: Node,
+  model: Existing,
+  draft: Draft,
+): { edits: TextEdit[]; added: number; unused: string[] } {
   const [line, step] = [lineBreakOf(target), (root.children?.at(0) && indentOf(target, root.children[0])) || '  '];
   const [edits, blocks, unused]: [TextEdit[], string[], string[]] = [[], [], []];
   let added = 0;
@@ -67,7 +78,7 @@ function merge(target: string, root: Node, draft: Draft): { edits: TextEdit[]; a
           [...commentsIn(entry).flatMap((each) => commentLines(each, '')), written].join(line + step + step),
         );
       else if (!isAssumed(draft, [section, key]) && !model.agreesWith(draft, section, key))
-        unused.push(`Not pasted into "${section}", since the model has its own: ${written}`);
+        unused.push(`- ${section}: ${written}`);
     }
     added += members.length;
     if (members.length === 0) continue;
@@ -90,11 +101,11 @@ const commentsIn = (entry: Entry): string[] =>
 
 /** What the model says before the paste. */
 class Existing {
-  private readonly declared: Set<string>;
+  readonly declared: Set<string>;
   /** The names that can take no equation or flow: an equation and flows would add up. */
   private readonly settled: Set<string>;
 
-  constructor(private readonly root: Node) {
+  constructor(private readonly root: Node | undefined) {
     const namesIn = (sections: string[]) => sections.flatMap((section) => this.keysOf(section)).map(beforeBrackets);
     const ends = (this.block('flows')?.children ?? []).flatMap((flow) => [
       ...['from', 'to'].map((end) => valueOf(propertyOf(flow, end))?.value as unknown),

@@ -4,15 +4,26 @@ import { isError, type Diagnostic, type Severity } from '../../diagnostics/diagn
 import { checkModel } from '../../model/load';
 import { shortened } from '../../text/list';
 import type { Range } from '../../text/range';
+import type { Draft } from '../draft';
 import { importDraft } from '../import-model';
 import type { ImportOptions, ImportResult } from '../result';
 import { writeDraft } from '../write-draft';
-import { assumedIn, fillValues, isInfected, markInfected, NO_VALUE, type Answers } from './answers';
+import {
+  assumedIn,
+  MOST_TICKS,
+  fillValues,
+  idOf,
+  isInfected,
+  markInfected,
+  NO_VALUE,
+  PROPOSED,
+  SEVERAL_SYSTEMS,
+  type Answers,
+} from './answers';
 import { RowSetter, type Candidate, type EquationContent, type ValueContent } from './rows';
 
 /** Typesetting more would stall the page. A row with a doubt is shown even so. */
 const MOST_ROWS = 80;
-const MOST_TICKS = 200;
 const LONGEST_QUOTE = 160;
 
 export interface Doubt {
@@ -42,16 +53,19 @@ export interface ImportPreview extends Pick<ImportResult, 'text' | 'from' | 'sys
   doubts: Doubt[];
   /** Why the file cannot be written. */
   errors: string[];
+  /** How many, wherever they stand. */
+  warnings: number;
   /** The entries that are still without a value, by their ids. */
   missing: string[];
 }
 
 export function previewImport(source: string, choices: ImportOptions & Answers): ImportPreview {
   let asked = new Set<string>();
-  const { result, draft } = importDraft(source, choices, (read) => {
+  const amend = (read: Draft) => {
     asked = new Set(assumedIn(read));
     fillValues(read, choices.values);
-  });
+  };
+  const { result, draft } = importDraft(source, choices, { amend });
   if (choices.infected) markInfected(draft, choices.infected);
   const text = result.text && writeDraft(draft);
   const checked = text ? checkModel(text) : undefined;
@@ -62,15 +76,19 @@ export function previewImport(source: string, choices: ImportOptions & Answers):
   // A value that is not given has no words of its own, only those of the equation that needs it.
   const rows = [...equations, ...values.filter(({ id }) => !asked.has(id))];
   const open = values.filter(({ id }) => asked.has(id));
-  const rowOf = (code: string, range: Range) =>
-    (code === NO_VALUE || range.start === range.end
-      ? open.find(({ origins }) => origins.some(({ start, end }) => start === range.start && end === range.end))?.id
-      : undefined) ?? rowAround(rows, range);
-  const isProposal = ({ code }: Diagnostic) => code === 'infected-proposed';
-  const stated = result.diagnostics.filter((each) => !isProposal(each));
+  const ids = new Set(values.map(({ id }) => id));
+  const rowOf = ({ code, message, place }: Doubt) => {
+    const isAboutOpen = place && (code === NO_VALUE || place.range.start === place.range.end);
+    const own = isAboutOpen && open.find(({ origins }) => origins.some((each) => isSame(each, place.range)));
+    if (own) return own.id;
+    // A second value for a name stands outside every row.
+    const named = ['parameters', 'compartments'].map((section) => idOf([section, message.split('"')[1]]));
+    return (place && rowAround(rows, place.range)) ?? named.find((id) => ids.has(id));
+  };
+  const stated = result.diagnostics.filter(({ code }) => code !== PROPOSED && code !== SEVERAL_SYSTEMS);
   const doubts = groupBy(
     stated.map((each) => doubtOf(source, each)),
-    ({ code, place }) => [place && rowOf(code, place.range)],
+    (doubt) => [rowOf(doubt)],
   );
 
   const keys = draft.keysOf(['compartments']);
@@ -79,12 +97,15 @@ export function previewImport(source: string, choices: ImportOptions & Answers):
     equations: shownOf(equations, doubts),
     values: shownOf(values, doubts),
     compartments: (keys.length > MOST_TICKS ? [] : keys).map((key) => ({ key, isInfected: isInfected(draft, key) })),
-    isProposed: !choices.infected && result.diagnostics.some(isProposal),
+    isProposed: !choices.infected && result.diagnostics.some(({ code }) => code === PROPOSED),
     doubts: doubts.get(undefined) ?? [],
     errors: stated.filter(isError).map(({ message }) => message),
+    warnings: stated.filter(({ severity }) => severity === 'warning').length,
     missing: assumedIn(draft),
   };
 }
+
+const isSame = (a: Range, b: Range): boolean => a.start === b.start && a.end === b.end;
 
 function doubtOf(source: string, { severity, code, message, range, line }: Diagnostic): Doubt {
   const words = shortened(source.slice(range.start, range.end).replace(/\s+/g, ' ').trim(), LONGEST_QUOTE);

@@ -12,7 +12,7 @@ import { R0_TONES, readR0 } from '../../report/main/r0-reading';
 import { attemptR0 } from '../../report/main/solve';
 import { FormulaSetter } from '../../report/thresholds/formula-sections';
 import { listInWords } from '../../text/list';
-import { idOf } from './answers';
+import { idOf, MOST_TICKS } from './answers';
 import { isPassage } from './rows';
 
 export type R0Block = Headline | Paragraph | Equation;
@@ -25,7 +25,12 @@ const without = (reason: string): Headline => headline('r0', 'R₀', '–', reas
 /** `missing` has the ids of the entries whose values only hold a place. */
 export function r0Blocks(model: Model, missing: readonly string[]): R0Block[] {
   const { compartments, parameters } = model;
-  if (!compartments.some(({ infected }) => infected)) return [without('Tick the compartments that carry infection.')];
+  if (!compartments.some(({ infected }) => infected))
+    return [
+      without(
+        `${compartments.length > MOST_TICKS ? 'In the file, mark' : 'Tick'} the compartments that carry infection.`,
+      ),
+    ];
   const formulas = compartments.flatMap(({ derivative, initial }) => [derivative, initial.expr]);
   const used = symbolsOf([...formulas, ...parameters.map(({ value }) => value.expr)]);
   const missingOf = (section: string, names: Iterable<string>) => {

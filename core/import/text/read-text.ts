@@ -24,8 +24,9 @@ export function readText(
   for (const { range, problem } of findings) draft.report(range, problem);
   // A script's reader has followed its scopes, so each block is one system with its own values.
   const parts = isCode ? [...groupBy(relations, ({ block }) => [block]).values()] : [relations];
+  const mentions = known.map((name) => ({ kind: 'mention' as const, name, range: { start: 0, end: 0 }, block: -1 }));
   const found = parts
-    .map((part) => new Statements(source, part, isCode))
+    .map((part) => new Statements(source, [...part, ...mentions], isCode))
     .flatMap((text) => systemsOf(text, draft.findings).map((each) => new Needs(text, each)))
     .sort((a, b) => Number(b.system.isComplete) - Number(a.system.isComplete));
   if (found.length === 0) {

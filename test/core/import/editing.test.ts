@@ -111,7 +111,7 @@ describe('a paste', () => {
   });
 
   test("uses the model's names where the paste gives them no value", () => {
-    const text = pasted(MODEL.replaceAll('\n', '\r\n'), 'dD/dt = gamma*I\nD(0) = 0');
+    const text = pasted(MODEL.replaceAll('\n', '\r\n'), '$\\dot D = \\gamma SI$ and $D(0) = 0$');
     expect(loadModel(text).parameters.map(({ name }) => name)).toEqual(['beta', 'gamma']);
     expect(text).not.toMatch(/Not pasted|[^\r]\n/);
   });
