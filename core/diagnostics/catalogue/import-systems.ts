@@ -57,7 +57,7 @@ export const systemProblems = {
   maybeRelation: (name: string, text: string) =>
     ambiguous(
       `"${name}" was taken as ${shortened(text, LONGEST_QUOTE)}, from this line, which is far from the equations. ` +
-        'Check that it defines the name, and does not just hold at an equilibrium.',
+        'Check that it defines the name, and does not just hold at an equilibrium or in a special case.',
     ),
   maybeReproductionNumber: (name: string) =>
     ambiguous(`This was taken as the initial value of "${name}". It may be the reproduction number.`),

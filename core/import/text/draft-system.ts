@@ -159,7 +159,8 @@ class SystemWriter {
       (each) => !quantities.has(each) && !taken.has(each) && !this.needs.isCompartment(each),
     );
     const lookAlike = unused.find((each) => LOOK_ALIKES.some((pair) => pair.includes(name) && pair.includes(each)));
-    return problems.noValue(name, lookAlike ?? closestName(name, unused));
+    const compartment = [...this.needs.scope.compartments].find((each) => each.includes('_') && each.toLowerCase() === name.toLowerCase());
+    return problems.noValue(name, compartment ?? lookAlike ?? closestName(name, unused));
   }
 
   compartments(): void {

@@ -52,6 +52,7 @@ export class Needs {
       system.equations.map((each) => this.scope.read(each)),
       true,
     );
+    this.controls = new Map([...this.controls].sort(([a], [b]) => a.localeCompare(b, 'en', { numeric: true })));
   }
 
   get hasObjective(): boolean {

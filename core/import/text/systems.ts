@@ -100,9 +100,28 @@ function isOfProof(text: Statements, group: Group, earlier: readonly Group[]): b
   const { start } = group[0].range;
   const before = text.source.slice(Math.max(rangeOf(earlier[earlier.length - 1]).end, start - NEARBY), start);
   const isNeeded = meet(namesOf(group), usedBy(text, earlier.flat()));
-  if (!isNeeded && (group.every(({ name }) => ADJOINT_NAME.test(name)) || ADJOINT_WORDS.test(before))) return true;
+  if (!isNeeded && (areAdjoints(text, group, earlier) || ADJOINT_WORDS.test(before))) return true;
+  if (!isNeeded && isAbstract(text, group)) return true;
   return group.length === 1 && ((!isNeeded && PROOF_WORDS.test(before)) || isPartOf(text, group, earlier.flat()));
 }
+
+/** λ_1, ..., or any one letter with as many subscripts as an earlier system has compartments, far below it. */
+function areAdjoints(text: Statements, group: Group, earlier: readonly Group[]): boolean {
+  const stems = new Set(group.map(({ name }) => name.split(/[_\d]/)[0]));
+  const mirrors = (system: Group) =>
+    system.length === group.length &&
+    gapBetween(rangeOf(system), rangeOf(group)) > NEARBY &&
+    meet(usedBy(text, group), namesOf(system));
+  return group.every(({ name }) => ADJOINT_NAME.test(name)) || (group.length > 1 && stems.size === 1 && earlier.some(mirrors));
+}
+
+/** A system restated in general terms, as x' = f(x, u) or S*' = ∂H/∂λ is. */
+const isAbstract = (text: Statements, group: Group): boolean =>
+  group.every(
+    (each) =>
+      each.name.endsWith('_star') ||
+      (group.length === 1 && /^[xyz]$/i.test(each.name) && !text.plain.namesIn(each).some((name) => text.numberOf(name))),
+  );
 
 /** Whether another equation follows closely, as where a second system is given one equation at a time. */
 function startsAnew(text: Statements, [{ name, range }]: Group): boolean {
@@ -115,7 +134,8 @@ function belongTogether(text: Statements, first: Group, second: Group): boolean 
   if (meet(namesOf(first), namesOf(second))) return false;
   if (meet(neededBy(text, first), namesOf(second))) return true;
   const isClose = gapBetween(rangeOf(first), rangeOf(second)) < NEARBY;
-  return isClose && meet(neededBy(text, second), namesOf(first));
+  const isUnread = [...first, ...second].some((each) => text.plain.read(each).text === undefined);
+  return isClose && (isUnread || meet(neededBy(text, second), namesOf(first)));
 }
 
 function asSystem(text: Statements, group: Group, all: readonly Group[]): System {
@@ -140,7 +160,7 @@ function asSystem(text: Statements, group: Group, all: readonly Group[]): System
   const used = usedBy(text, kept);
   const elsewhere = namesOf(all.flat());
   const isLacking = (name: string) =>
-    !names.has(name) && !text.of('value', name).length && (elsewhere.has(name) || text.of('initial', name).length > 0);
+    !names.has(name) && text.of('value', name).every((each) => text.plain.read(each).text === '0') && (elsewhere.has(name) || text.of('initial', name).length > 0);
   const lacking = [...used].filter(isLacking);
 
   // dE/dt = ... - γ·L, where all else says L.

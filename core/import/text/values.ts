@@ -3,7 +3,7 @@
  * "S_0 = Λ/μ" of the disease-free state and "R_0 = 2.5" of the reproduction number. So statements are ranked, and a choice
  * between different ones is reported.
  */
-import { groupBy, memoised } from '../../collections';
+import { cached, groupBy, memoised } from '../../collections';
 import { systemProblems as problems } from '../../diagnostics/catalogue/import-systems';
 import type { Finding } from '../../diagnostics/diagnostic';
 import type { Range } from '../../text/range';
@@ -46,6 +46,8 @@ const startNames = (name: string): string[] => [
 ];
 
 export class Values {
+  private readonly numbersByBlock = new Map<number, number[]>();
+
   constructor(
     private readonly text: Statements,
     private readonly scope: Scope,
@@ -78,7 +80,8 @@ export class Values {
     const started = stated.length === 0 && name.endsWith('0') ? this.text.of('initial', name.replace(/_?0$/, '')) : [];
     const candidates = [...stated, ...started].filter((each) => this.scope.read(each).text !== name);
     const choice = this.choose(`"${name}"`, candidates);
-    if (!choice || this.rankOf(choice.relation) !== 'far formula') return choice;
+    const isFar = choice && gapBetween(choice.relation.range, this.range) >= NEARBY;
+    if (!isFar || !['far formula', 'special case'].includes(this.rankOf(choice.relation))) return choice;
     return withDoubt(choice, problems.maybeRelation(name, choice.formula.text ?? ''));
   }
 
@@ -154,11 +157,6 @@ export class Values {
     return !this.scope.namesIn(relation).every(isCount);
   }
 
-  private isNumber(relation: Relation): boolean {
-    const { text, uses } = this.scope.read(relation);
-    return text !== undefined && uses.length === 0;
-  }
-
   private startRankOf(relation: Relation): number {
     const { text, uses } = this.scope.read(relation);
     if (text === undefined) return 3;
@@ -175,10 +173,14 @@ export class Values {
     );
     const isNear = this.text.isScript || gapBetween(relation.range, this.range) < NEARBY;
     if (varies && (isNear || relation.args?.length || summedNames(text).length > 0)) return 'definition';
-    const isInTable =
-      (valuesByBlock(this.text).get(relation.block) ?? []).filter((each) => this.isNumber(each)).length >= TABLE_ROWS;
+    const numbers = cached(this.numbersByBlock, relation.block, () =>
+      (valuesByBlock(this.text).get(relation.block) ?? []).flatMap((each) => numberIn(this.scope.read(each).text) ?? []),
+    );
+    const isInTable = numbers.length >= TABLE_ROWS;
+    // Rates are positive, so these are results, such as sensitivity indices.
+    if (!this.text.isScript && numbers.filter((value) => value < 0).length >= TABLE_ROWS) return 'special case';
     if (uses.length > 0) return isNear || isInTable || relation.description ? 'formula' : 'far formula';
-    if (isInTable || relation.description) return 'table';
+    if (isInTable || this.text.isScript || relation.description) return 'table';
     return numberIn(text) === 0 ? 'special case' : 'number';
   }
 

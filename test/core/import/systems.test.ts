@@ -154,7 +154,7 @@ describe('the indices of an imported system', () => {
       ) + tex`with $n = 4$, $\beta = 2$, $\gamma = 1$, $S(0) = 0.9$, $I_1(0) = 0.1$, $I_k(0) = 0$ and $R(0) = 0$.`,
     );
     expect(Object.keys(file.equations)).toEqual(['S', 'I[1]', 'I[k]', 'R']);
-    expect([file.equations.R, file.compartments['I[1]']]).toEqual(['n*gamma*I[4]', 0.1]);
+    expect([file.equations.R, file.compartments['I[1]']]).toEqual(['n*gamma*I[4]', { initial: 0.1, infected: true }]);
     expect(doubts).toEqual([]);
   });
 });
