@@ -178,8 +178,7 @@ class SystemWriter {
       if (this.draft.at(['compartments', this.keyOf(name)])) continue;
       const { description } = this.wordsFor(name);
       const missing = { range, problem: (key: string) => starts.get(name)?.problem ?? problems.noInitialValue(key) };
-      this.write('compartments', name, choiceOf, missing, (initial) =>
-        description ? { initial, description } : initial,
+      this.write('compartments', name, choiceOf, missing, (initial) => (description || Array.isArray(initial) ? { initial, description } : initial),
       );
     }
   }

@@ -32,6 +32,8 @@ const RANKS = ['definition', 'table', 'number', 'formula', 'special case', 'far 
 const TABLE_ROWS = 3;
 /** In characters: the next item of a list, or the next line. */
 const BESIDE = 60;
+/** That of measles is about 18. */
+const LARGEST_R0 = 20;
 const START_SUFFIXES = ['_0', '0', '_init', '_initial', '_ini'];
 
 const valuesByBlock = memoised((text: Statements) => groupBy(text.of('value'), ({ block }) => [block]));
@@ -64,7 +66,9 @@ export class Values {
     return ['i', 'j', 'k'].flatMap((letter) =>
       this.text.of(kind, `${stem}_${letter}`).map((general): Relation => {
         const { right } = general;
-        const specific = (used: string) => (used.endsWith(`_${letter}`) ? used.slice(0, -1) + digit : undefined);
+        // N_i and beta_i2, but not mu_min.
+        const subscript = new RegExp(`(?<=_[\\dijk]?)${letter}(?=[\\dijk]?$)`, 'g');
+        const specific = (used: string) => used.replace(subscript, digit);
         const read: Relation['right'] = (names) => {
           const reading = right?.(names) ?? { formula: undefined, uses: new Map(), findings: [] };
           return { ...reading, formula: reading.formula && withNames(reading.formula, specific) };
@@ -101,7 +105,8 @@ export class Values {
     const implicit = this.impliedStarts(name).filter((each) => {
       if (!isNamedR0(each)) return true;
       if (parameters.has(each.name) || this.hasRates(each)) return false;
-      return !/reproduct/i.test(each.description ?? '') && this.siblingsOf(each, name).length > 0;
+      const lead = this.text.source.slice(Math.max(0, each.range.start - BESIDE), each.range.start).split(/[\n=]/).at(-1);
+      return !/reproduct/i.test(`${lead} ${each.description}`) && this.siblingsOf(each, name).length > 0;
     });
     const choice = this.choose(
       what,
@@ -113,8 +118,9 @@ export class Values {
     const value = numberIn(formula.text);
     if (isNamedR0(relation) && value !== undefined && value > 1) {
       const others = this.siblingsOf(relation, name).map((each) => numberIn(this.scope.read(each).text) ?? Infinity);
-      if (others.every((other) => other <= 1)) return undefined;
-      if (!Number.isInteger(value) || value < 20) return withDoubt(choice, problems.maybeReproductionNumber(name));
+      // Beside fractions it is too large, and beside counts it is no count.
+      if (others.every((other) => other <= 1) || (value < LARGEST_R0 && !Number.isInteger(value))) return undefined;
+      if (value < LARGEST_R0) return withDoubt(choice, problems.maybeReproductionNumber(name));
     }
     const isAlone = this.scope.compartments.size > 1 && this.siblingsOf(relation, name).length === 0;
     const isDoubtful = this.hasRates(relation) || (value === 0 && (isAlone || relation.name === name));
