@@ -56,7 +56,7 @@ export const systemProblems = {
     ),
   maybeRelation: (name: string, text: string) =>
     ambiguous(
-      `"${name}" was taken as ${shortened(text, LONGEST_QUOTE)}, from this line, which is far from the equations. ` +
+      `"${name}" was taken as ${shortened(text, LONGEST_QUOTE)}, from this line. ` +
         'Check that it defines the name, and does not just hold at an equilibrium or in a special case.',
     ),
   maybeReproductionNumber: (name: string) =>

@@ -9,6 +9,7 @@ import type { Range } from '../../text/range';
 import type { Draft, Json, Notes } from '../draft';
 import { splitCosts } from './functional';
 import type { Needs, Quantity } from './needs';
+import type { Relation } from './relation';
 import { withNames } from './statements';
 import { rangeOf } from './systems';
 import type { Choice } from './values';
@@ -159,7 +160,9 @@ class SystemWriter {
       (each) => !quantities.has(each) && !taken.has(each) && !this.needs.isCompartment(each),
     );
     const lookAlike = unused.find((each) => LOOK_ALIKES.some((pair) => pair.includes(name) && pair.includes(each)));
-    const compartment = [...this.needs.scope.compartments].find((each) => each.includes('_') && each.toLowerCase() === name.toLowerCase());
+    const compartment = [...this.needs.scope.compartments].find(
+      (each) => each.includes('_') && each.toLowerCase() === name.toLowerCase(),
+    );
     return problems.noValue(name, compartment ?? lookAlike ?? closestName(name, unused));
   }
 
@@ -178,7 +181,8 @@ class SystemWriter {
       if (this.draft.at(['compartments', this.keyOf(name)])) continue;
       const { description } = this.wordsFor(name);
       const missing = { range, problem: (key: string) => starts.get(name)?.problem ?? problems.noInitialValue(key) };
-      this.write('compartments', name, choiceOf, missing, (initial) => (description || Array.isArray(initial) ? { initial, description } : initial),
+      this.write('compartments', name, choiceOf, missing, (initial) =>
+        description || Array.isArray(initial) ? { initial, description } : initial,
       );
     }
   }
@@ -228,7 +232,16 @@ class SystemWriter {
       const value = expr(part === running ? costs.running : text);
       if (value !== undefined) this.draft.set(['objective', part.kind], value, { origin: part.range });
     }
+    if (running) this.noteOtherFunctionals(running);
     if (maximize) this.draft.set(['objective', 'maximize'], true);
+  }
+
+  private noteOtherFunctionals(taken: Relation): void {
+    const { text, scope } = this.needs;
+    const stated = (each: Relation) => ({ text: scope.read(each).text, line: text.lineOf(each) });
+    const others = text.of('running').filter((each) => scope.read(each).text !== scope.read(taken).text);
+    if (others.length > 0)
+      this.draft.report(taken.range, problems.severalValues('The cost', stated(taken), others.map(stated)));
   }
 
   time(): void {

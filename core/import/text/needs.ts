@@ -163,6 +163,8 @@ export class Needs {
       ({ text = '' }) => withNames(text, (each) => (each === use.name ? '#' : undefined)).search(/#(\[.\])?\^2/) >= 0,
     );
     const isInFunctional = inCost.length > 0;
+    // 0 ≤ N ≤ Λ/μ bounds no control.
+    const isBounded = max.some(({ uses }) => uses.length <= 1);
     const isNamedSo = CONTROL_NAME.test(name);
     const hasValue =
       choice !== undefined ||
@@ -171,8 +173,8 @@ export class Needs {
         .flat()
         .some((each) => this.text.of('value', each).length > 0);
     const isControl = isInFunctional
-      ? isSquared || isNamedSo || (!hasValue && (ofTime || max.length > 0 || !this.text.declared.has(name)))
-      : !hasValue && ofTime && (isNamedSo || max.length > 0);
+      ? isSquared || isNamedSo || (!hasValue && (ofTime || isBounded || !this.text.declared.has(name)))
+      : !hasValue && ofTime && (isNamedSo || isBounded);
     if (!isControl) return undefined;
     const hasNumbers = ({ text, uses }: Formula) =>
       text !== undefined && uses.every((each) => this.values.valueOf(each.name));

@@ -112,7 +112,10 @@ function areAdjoints(text: Statements, group: Group, earlier: readonly Group[]):
     system.length === group.length &&
     gapBetween(rangeOf(system), rangeOf(group)) > NEARBY &&
     meet(usedBy(text, group), namesOf(system));
-  return group.every(({ name }) => ADJOINT_NAME.test(name)) || (group.length > 1 && stems.size === 1 && earlier.some(mirrors));
+  return (
+    group.every(({ name }) => ADJOINT_NAME.test(name)) ||
+    (group.length > 1 && stems.size === 1 && earlier.some(mirrors))
+  );
 }
 
 /** A system restated in general terms, as x' = f(x, u) or S*' = ∂H/∂λ is. */
@@ -120,7 +123,9 @@ const isAbstract = (text: Statements, group: Group): boolean =>
   group.every(
     (each) =>
       each.name.endsWith('_star') ||
-      (group.length === 1 && /^[xyz]$/i.test(each.name) && !text.plain.namesIn(each).some((name) => text.numberOf(name))),
+      (group.length === 1 &&
+        /^[xyz]$/i.test(each.name) &&
+        !text.plain.namesIn(each).some((name) => text.numberOf(name))),
   );
 
 /** Whether another equation follows closely, as where a second system is given one equation at a time. */
@@ -160,7 +165,9 @@ function asSystem(text: Statements, group: Group, all: readonly Group[]): System
   const used = usedBy(text, kept);
   const elsewhere = namesOf(all.flat());
   const isLacking = (name: string) =>
-    !names.has(name) && text.of('value', name).every((each) => text.plain.read(each).text === '0') && (elsewhere.has(name) || text.of('initial', name).length > 0);
+    !names.has(name) &&
+    text.of('value', name).every((each) => text.plain.read(each).text === '0') &&
+    (elsewhere.has(name) || text.of('initial', name).length > 0);
   const lacking = [...used].filter(isLacking);
 
   // dE/dt = ... - γ·L, where all else says L.

@@ -27,7 +27,16 @@ export interface Choice {
 }
 
 /** The firmest first. */
-const RANKS = ['definition', 'table', 'number', 'formula', 'special case', 'far formula', 'unreadable'] as const;
+const RANKS = [
+  'definition',
+  'table',
+  'list',
+  'number',
+  'formula',
+  'special case',
+  'far formula',
+  'unreadable',
+] as const;
 /** So many values in one block are a table, or do the work of one. */
 const TABLE_ROWS = 3;
 /** In characters: the next item of a list, or the next line. */
@@ -84,7 +93,8 @@ export class Values {
     const started = stated.length === 0 && name.endsWith('0') ? this.text.of('initial', name.replace(/_?0$/, '')) : [];
     const candidates = [...stated, ...started].filter((each) => this.scope.read(each).text !== name);
     const choice = this.choose(`"${name}"`, candidates);
-    const isFar = choice && gapBetween(choice.relation.range, this.range) >= NEARBY;
+    const isFar =
+      choice && (choice.relation.standing === 'aside' || gapBetween(choice.relation.range, this.range) >= NEARBY);
     if (!isFar || !['far formula', 'special case'].includes(this.rankOf(choice.relation))) return choice;
     return withDoubt(choice, problems.maybeRelation(name, choice.formula.text ?? ''));
   }
@@ -105,7 +115,10 @@ export class Values {
     const implicit = this.impliedStarts(name).filter((each) => {
       if (!isNamedR0(each)) return true;
       if (parameters.has(each.name) || this.hasRates(each)) return false;
-      const lead = this.text.source.slice(Math.max(0, each.range.start - BESIDE), each.range.start).split(/[\n=]/).at(-1);
+      const lead = this.text.source
+        .slice(Math.max(0, each.range.start - BESIDE), each.range.start)
+        .split(/[\n=]/)
+        .at(-1);
       return !/reproduct/i.test(`${lead} ${each.description}`) && this.siblingsOf(each, name).length > 0;
     });
     const choice = this.choose(
@@ -167,7 +180,7 @@ export class Values {
     const { text, uses } = this.scope.read(relation);
     if (text === undefined) return 3;
     if (uses.length === 1 && uses[0].name === text && !this.valueOf(text)) return 2;
-    return Number(this.hasRates(relation));
+    return Number(this.hasRates(relation)) + (relation.standing === 'aside' ? 0.75 : 0);
   }
 
   private rankOf(relation: Relation): (typeof RANKS)[number] {
@@ -180,13 +193,17 @@ export class Values {
     const isNear = this.text.isScript || gapBetween(relation.range, this.range) < NEARBY;
     if (varies && (isNear || relation.args?.length || summedNames(text).length > 0)) return 'definition';
     const numbers = cached(this.numbersByBlock, relation.block, () =>
-      (valuesByBlock(this.text).get(relation.block) ?? []).flatMap((each) => numberIn(this.scope.read(each).text) ?? []),
+      (valuesByBlock(this.text).get(relation.block) ?? []).flatMap(
+        (each) => numberIn(this.scope.read(each).text) ?? [],
+      ),
     );
-    const isInTable = numbers.length >= TABLE_ROWS;
+    if (relation.standing === 'aside') return 'special case';
+    const isInTable = relation.standing === 'table' || numbers.length >= TABLE_ROWS;
     // Rates are positive, so these are results, such as sensitivity indices.
     if (!this.text.isScript && numbers.filter((value) => value < 0).length >= TABLE_ROWS) return 'special case';
-    if (uses.length > 0) return isNear || isInTable || relation.description ? 'formula' : 'far formula';
-    if (isInTable || this.text.isScript || relation.description) return 'table';
+    if (uses.length > 0) return isNear || isInTable ? 'formula' : 'far formula';
+    if (relation.standing === 'table' || this.text.isScript) return 'table';
+    if (isInTable) return 'list';
     return numberIn(text) === 0 ? 'special case' : 'number';
   }
 

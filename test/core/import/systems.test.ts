@@ -69,6 +69,17 @@ describe('the systems of a text', () => {
     expect(() => imported(source, 3)).toThrow(UsageError);
   });
 
+  it('writes out a function, and finds bounds in a set and in a chain', () => {
+    const { file } = imported(
+      align(tex`\dot S = -f(S, I) - u S`, tex`\dot I = f(S, I) - v I`) +
+        tex`where $f(S, I) = 2 S I$. Maximise $$\max J(u, v) = \int_0^5 (S - u^2 - v^2) dt$$ on ` +
+        tex`$U = \{ u : 0 \le u \le 0.3 \}$, with $0 \le a \le v \le b$, $a = 0.1$ and $b = 0.7$.`,
+    );
+    expect(file.equations.S).toBe('-2*S*I - u*S');
+    expect(file.controls).toEqual({ u: { min: 0, max: 0.3, cost: 'u^2' }, v: { min: 'a', max: 'b', cost: 'v^2' } });
+    expect(file.objective).toEqual({ running: 'S', maximize: true });
+  });
+
   it('points at a left side with the wrong name', () => {
     const { file, doubts } = imported(SIR + PROSE + CONTROLLED.replace('dot I', 'dot E') + RATES + STARTS, 2);
     expect(Object.keys(file.equations)).toEqual(['S', 'I', 'R']);
@@ -136,7 +147,7 @@ describe('the indices of an imported system', () => {
       ],
       'gamma[i]': 0.5,
     });
-    expect(file.compartments['S[i]']).toEqual([7, 8]);
+    expect(file.compartments['S[i]']).toEqual({ initial: [7, 8] });
     expect(doubts).toEqual([]);
   });
 

@@ -338,7 +338,7 @@ class Parser {
     );
   }
 
-  private call(token: Token, { name, args: parameters = [], right }: Relation, args?: readonly Expr[]): Expr {
+  private call(token: Token, { name, args: parameters = [], body: right }: Relation, args?: readonly Expr[]): Expr {
     const body = right && bodies.get(right);
     if (!body || (args && args.length !== parameters.length)) fail(token, mathProblems.undefinedFunction(name));
     const { names, gathered } = this.scope;

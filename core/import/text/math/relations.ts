@@ -44,7 +44,7 @@ export function relationsIn(text: string, range: Range, block: number): Relation
       ? [{ kind: left.kind, name: left.name, range, block, right: failure(range, mathProblems.tooLarge()) }]
       : [];
   }
-  return clausesOf(tokens).flatMap((whole) => {
+  return [...clausesOf(tokens), ...conditionsOfSet(tokens)].flatMap((whole) => {
     const clause = withoutLead(whole);
     const place = rangeOf(clause);
     const read: Reader = (side, instant) => rightOf({ source: text, tokens: side, range: place, instant });
@@ -57,7 +57,7 @@ export function relationsIn(text: string, range: Range, block: number): Relation
       boundsOf(sides, signs, read) ??
       (signs[0] === '=' ? (tupleOf(sides, read) ?? reciprocalOf(sides, read, bare)) : undefined) ??
       equationsOf(sides, signs, read, bare);
-    return stated.map((relation) => ({ ...relation, range: place, block }));
+    return stated.map((relation) => ({ ...relation, body: relation.right, range: place, block }));
   });
 }
 
@@ -106,6 +106,15 @@ const isLead = (token: Token, next?: Token) =>
   (isWords(token) ||
     /^[,:]$/.test(token.text) ||
     (isLongWord(token) && next?.gap !== 'none' && (next?.kind === 'name' || next?.text === '\\frac')));
+
+/** The bounds in a set such as {u : 0 ≤ u ≤ 1}, which is how papers admit their controls. */
+function conditionsOfSet(tokens: readonly Token[]): Token[][] {
+  const open = tokens.findIndex(({ text }) => text === '\\{');
+  const inside = open > 0 ? groupAt(tokens, open)[0] : [];
+  const bar = inside.findIndex(({ text }) => text === '|' || text === ':');
+  const conditions = bar < 0 ? [] : clausesOf(inside.slice(bar + 1));
+  return conditions.filter((clause) => !clause.some(({ text }) => text === '='));
+}
 
 /** Without the words or the equation's number that it starts with. */
 function withoutLead(tokens: readonly Token[]): Token[] {
@@ -163,6 +172,9 @@ function indicesOf(
 }
 
 function boundsOf(sides: readonly Token[][], signs: readonly string[], read: Reader): Stated[] | undefined {
+  // In 0 ≤ a ≤ u ≤ b, each name lies between its neighbours.
+  if (signs.length > 2 && signs.every((sign) => /^[<>]/.test(sign)))
+    return signs.slice(1).flatMap((_, k) => boundsOf(sides.slice(k, k + 3), signs.slice(k, k + 2), read) ?? []);
   const form = signs
     .slice(0, 2)
     .map((sign) => sign[0])
