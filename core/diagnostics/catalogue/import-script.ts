@@ -53,6 +53,11 @@ export const scriptProblems = {
       'ambiguous',
       'The call of the solver cannot be followed, so this function is read alone, and its values are found by their names.',
     ),
+  byName: () =>
+    warning(
+      'unreadable',
+      'This cannot be read, so the values that it holds are looked for by their names elsewhere in the script.',
+    ),
   firstPass: () => warning('ambiguous', 'The model is solved in this loop. The values of its first pass are taken.'),
   stepped: () =>
     warning(

@@ -11,22 +11,30 @@ import { languageOf, tokenize } from './script/tokens';
 
 const LONGEST_DESCRIPTION = 80;
 
-const SIGNS_OF_CODE = [
-  // dSdt = ..., dy(1) = ... or Sdot <- ..., with a product written out, which a paper's would not be.
-  /(^|[;:{])[ \t]{0,40}(d(?!t\b)[\p{L}_][\w.]{0,40}|\w{1,40}(dot|prime))([[(][\w,: ]{1,20}[\])])?[ \t]*(<-|=[^*\n]{0,200}\*)/mu,
-  /^[ \t]*(def \w+ ?\(|function [^=\n]{1,80}=|function \w+!\()/m,
+/** A function or a solver, which no paper has outside a listing. */
+const PROGRAM = [
+  /^[ \t]*(def \w+ ?\(|function [\w[\], ]{1,80}= ?\w+ ?\(|function \w+!\()/m,
   /(<-|=) ?(function ?\(|@\(|lambda \w+,)/,
   /\b(odeint|solve_ivp|ode\d\d[a-z]*|lsoda|ODEProblem)\(/,
 ];
-const PAPER_DERIVATIVE = /^[^#%\n]{0,200}?(\\(d?frac|dot)\b|\bd\w{1,20} ?\/ ?dt ?=)/m;
+const DERIVATIVE_NAME = String.raw`(d(?!t\b)[\p{L}_][\w.]{0,40}|\w{1,40}(dot|prime))([[(][\w,: ]{1,20}[\])])?`;
+/** dSdt = ..., dy(1) = ... or Sdot <- ..., with a product written out, as a paper's would not be. */
+const RATE_LINE = new RegExp(
+  String.raw`(^|[;:{])[ \t]{0,40}${DERIVATIVE_NAME}[ \t]*(<-|=[^*\n]{0,200}[*[])|^[ \t]*return ?[[(]`,
+  'mu',
+);
+const PAPER_DERIVATIVE = /^[^#%\n]{0,200}?(\\(d?frac|dot)\b|\/ ?dt ?=|\w['′](\(t\))? ?=|[Ṡİ\u0307])/m;
 const LATEX_DOCUMENT = /^[ \t]*\\(documentclass|section|begin\{(document|align|equation|eqnarray))/m;
 
+const isProgram = (text: string): boolean => PROGRAM.some((sign) => sign.test(text));
+const isCode = (text: string): boolean => isProgram(text) || RATE_LINE.test(text);
+
+/** A text with both a paper's derivatives and a program is a script if the program holds a model. */
 export function isScript(source: string): boolean {
   if (!isCode(source) || LATEX_DOCUMENT.test(source)) return false;
-  return !PAPER_DERIVATIVE.test(source) || relationsOfScript(source).relations.length > 0;
+  const [hasProgram, hasPaper] = [isProgram(source), PAPER_DERIVATIVE.test(source)];
+  return hasProgram !== hasPaper ? hasProgram : relationsOfScript(source).relations.length > 0;
 }
-
-const isCode = (text: string): boolean => SIGNS_OF_CODE.some((sign) => sign.test(text));
 
 export function relationsOfScript(source: string): { relations: Relation[]; findings: Finding[]; title?: string } {
   if (source.length > LIMITS.scriptCharacters)
@@ -38,7 +46,11 @@ export function relationsOfScript(source: string): { relations: Relation[]; find
 
   /** The comment after something that has its line to itself. */
   const commentOn = ({ start, end }: Range) => {
-    const before = code.slice(code.lastIndexOf('\n', start) + 1, start);
+    const before =
+      code
+        .slice(Math.max(0, start - 200), start)
+        .split('\n')
+        .at(-1) ?? '';
     const comment = comments.get(end + code.slice(end, end + 200).search(/[^ \t,;)\]}]|$/));
     return comment && comment.length <= LONGEST_DESCRIPTION && !/[,;]/.test(before.replace(/\([^()]*\)/g, ''))
       ? comment

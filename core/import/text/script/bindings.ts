@@ -22,6 +22,13 @@ export class Bindings {
   /** The names that were used before they were set. */
   readonly open = new Map<string, Variable>();
 
+  /** The names that a loop steps through time. Before the loop they were constants. */
+  readonly stepped = new Set<string>();
+
+  isGlobal(variable: Variable): boolean {
+    return variableOf(this.root.get(variable.name)) === variable;
+  }
+
   valueOf(name: string, scope: Scope, range: Range): Value {
     const value = scope.get(name);
     const variable = variableOf(value);
@@ -41,6 +48,7 @@ export class Bindings {
   named(name: string, value: Value, range: Range, isCopy = false): Value {
     if (value.kind === 'list')
       return { ...value, items: value.items.map((item, k) => this.element(name, k, value.names[k], item, range)) };
+    if (value.kind === 'function') value.name ??= name;
     if (value.kind !== 'formula' && value.kind !== 'unread') return value;
     const variable = variableOf(value);
     if (value.kind === 'formula' && value.pieces.length === 1 && value.pieces[0] === 't') return value;
@@ -54,8 +62,8 @@ export class Bindings {
   private element(list: string, position: number, field: string | undefined, item: Value, range: Range): Value {
     const place = (item.kind === 'formula' && item.range) || range;
     if (field) return this.named(field, item, place);
-    const name = `${list}${position + 1}`;
-    if (item.kind !== 'formula') return item.kind === 'list' ? this.named(`${name}_`, item, range) : item;
+    const name = `${list}${/\d$/.test(list) ? '_' : ''}${position + 1}`;
+    if (item.kind !== 'formula') return item.kind === 'list' ? this.named(name, item, range) : item;
     const variable = variableOf(item);
     if (variable?.isNameless && !variable.value) variable.name = name;
     return variable ? item : reference({ name, isNameless: true, value: item, range: place });

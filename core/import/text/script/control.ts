@@ -1,6 +1,6 @@
 /** Conditions and loops. What they leave uncertain is unread from then on. */
 import { scriptProblems as problems } from '../../../diagnostics/catalogue/import-script';
-import type { Code, CodeOf } from './expressions';
+import type { Code, CodeOf } from './code';
 import { isTime, looksLikeState, stateOf } from './names';
 import type { Tracer } from './trace';
 import {
@@ -105,6 +105,7 @@ export function loop(tracer: Tracer, code: CodeOf<'loop'>, scope: Scope): Value 
     for (const [k, name] of stepped.entries()) {
       const start = starts[k]?.kind === 'formula' ? (variableOf(starts[k])?.value ?? starts[k]) : undefined;
       if (start) tracer.bindings.variable(`initial(${name})`, start, variableOf(starts[k])?.range ?? head);
+      tracer.bindings.stepped.add(name);
       scope.values.set(name, reference({ name, range: head, isStepped: true }));
     }
     if (stepped.length > 0) tracer.doubts.push({ range: head, problem: problems.stepped() });

@@ -1,36 +1,8 @@
 /** The expressions of a script, by precedence climbing, with each language's own precedence. */
 import { LIMITS } from '../../../limits';
 import type { Range } from '../../../text/range';
+import type { Argument, Code } from './code';
 import type { Language, Token } from './tokens';
-
-/** As in R, a statement is an expression. */
-export type Code = Range &
-  (
-    | { kind: 'number' | 'text' | 'name'; text: string }
-    | { kind: 'operation'; operator: string; args: Code[] }
-    | { kind: 'list'; rows: Argument[][] }
-    // p.beta and p$beta are p["beta"]. In MATLAB a call may turn out to be an index.
-    | { kind: 'call' | 'index'; of: Code; args: Argument[] }
-    | { kind: 'function'; name?: string; parameters: Parameter[]; outputs?: string[]; body: Code }
-    | { kind: 'assign'; target: Code; value: Code; isGlobal?: boolean }
-    | { kind: 'block'; body: Code[] }
-    | { kind: 'branch'; condition: Code; yes: Code; no?: Code }
-    | { kind: 'loop'; variable?: Code; values?: Code; body: Code }
-    | { kind: 'return'; value?: Code }
-    | { kind: 'global'; names: string[] }
-    | { kind: 'unread' }
-  );
-export type CodeOf<Kind> = Code & { kind: Kind };
-
-export interface Argument {
-  name?: string;
-  value: Code;
-}
-
-export interface Parameter {
-  name: string;
-  fallback?: Code;
-}
 
 /** One object, since most lines of prose end here and a stack trace is slow to make. */
 export const UNREADABLE = new Error('This is not code that the parser knows.');
@@ -41,18 +13,30 @@ const POWER = 14;
 const LEVELS: [number, string][] = [
   [2, 'or || |'],
   [3, 'and && &'],
-  [COMPARISON, '< <= > >= == !='],
+  [COMPARISON, '< <= > >= == != is %in%'],
   [9, '+ -'],
   [10, '* / .* ./ // % @'],
   [POWER, '^ .^'],
 ];
 const OWN_LEVELS: Record<Language, Record<string, number | undefined>> = {
-  python: { '|': 6, '&': 7 },
+  python: { in: COMPARISON, not: COMPARISON, '|': 6, '&': 7 },
   matlab: { ':': 8, '@': 0 },
   julia: { ':': 8 },
   r: { '%': 11, '%/%': 11, '%*%': 11, ':': 12 },
 };
-const SYNONYMS = new Map(Object.entries({ '||': 'or', '|': 'or', '&&': 'and', '&': 'and', '%/%': '//', '%*%': '@' }));
+const SYNONYMS = new Map(
+  Object.entries({
+    '||': 'or',
+    '|': 'or',
+    '&&': 'and',
+    '&': 'and',
+    '%/%': '//',
+    '%*%': '@',
+    is: 'in',
+    not: 'in',
+    '%in%': 'in',
+  }),
+);
 
 export abstract class ExpressionParser {
   protected position = 0;
@@ -81,6 +65,7 @@ export abstract class ExpressionParser {
         const isSign = level === 9 && isSpaced && !this.tokens[this.position + 1].isSpaced;
         if (level < least || (this.within === 'vector' && isSign)) break;
         this.position++;
+        if (text === 'not') this.expect('in');
         this.skipLines();
         // MATLAB alone reads 2^3^2 from the left.
         const right =
@@ -101,7 +86,7 @@ export abstract class ExpressionParser {
 
   private signed(least = SIGN): Code {
     const sign = this.next;
-    if (this.accept('+')) return this.expression(least);
+    if (this.accept('+')) return this.operation('keep', [this.expression(least)], sign);
     if (this.accept('-')) return this.operation('negate', [this.expression(least)], sign);
     if (!this.accept('not', '!', '~')) return this.postfix(this.compound() ?? this.atom());
     const isLoose = sign.text === 'not' || this.language === 'r';

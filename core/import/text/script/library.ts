@@ -30,7 +30,7 @@ export interface Call {
 
 /** The arguments in the order of `parameters`: those with names first, and the others in the places left. */
 export function matched(
-  { args, names }: Pick<Call, 'args' | 'names'>,
+  { args, names }: { args: (Value | undefined)[]; names: Call['names'] },
   parameters: readonly string[],
 ): (Value | undefined)[] {
   const unnamed = args.filter((_, k) => names[k] === undefined);
@@ -167,7 +167,8 @@ const FUNCTIONS: [string, number, Meaning][] = [
   ['c vertcat', 0, concatenate],
   ['list', 0, (call) => (call.language === 'r' ? listOf(call.args, call.range, call.names) : record(call))],
   ['dict SimpleNamespace data.frame', 0, record],
-  ['values', 1, (_, x) => x],
+  ['values num2cell', 1, (_, x) => x],
+  ['deal', 2, ({ args, range }) => listOf(args, range)],
   [
     'struct',
     0,

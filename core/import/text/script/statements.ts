@@ -1,9 +1,12 @@
 /** The statements of a script. One that cannot be parsed, as prose cannot, is `unread`, and the next is tried. */
-import { ExpressionParser, UNREADABLE, type Argument, type Code, type CodeOf, type Parameter } from './expressions';
+import { rangeOf, recordMaker, type Argument, type Code, type CodeOf, type Parameter } from './code';
+import { ExpressionParser, UNREADABLE } from './expressions';
 import type { Token } from './tokens';
 
 const ASSIGNMENTS = ['=', '<-', '<<-', '+=', '-=', '*=', '/='];
 const ENDS = ['end', 'endfunction', 'endif', 'endfor', 'endwhile', 'endswitch', 'end_try_catch'];
+/** A precedence at which the `in` of a loop is not taken for a test. */
+const ABOVE_IN = 6;
 const CLAUSES = ['else', 'elseif', 'catch'];
 const WITHOUT_EFFECT = ['import', 'from', 'using', 'pass', 'assert', 'raise', 'syms', 'case', 'otherwise'];
 
@@ -26,14 +29,10 @@ export class StatementParser extends ExpressionParser {
 
   private statementOrUnread(): Code {
     const from = this.position;
-    try {
-      const statement = this.statement();
-      const isWhole = this.tokens[this.position - 1].kind === 'newline' || this.isAtSeparator() || 'body' in statement;
-      if (isWhole || statement.kind === 'branch' || [...ENDS, ...CLAUSES].includes(this.next.text)) return statement;
-    } catch (error) {
-      if (error !== UNREADABLE) throw error;
-    }
-    return this.unread(from);
+    const statement = this.attempt(() => this.statement());
+    if (!statement) return this.unread(from);
+    const isWhole = this.isAtSeparator() || ['function', 'loop', 'block', 'branch'].includes(statement.kind);
+    return isWhole || [...ENDS, ...CLAUSES].includes(this.next.text) ? statement : this.unread(from);
   }
 
   /** What it would have set is unread too. Words before an assignment, as in "where N = ...", are passed over. */
@@ -52,14 +51,9 @@ export class StatementParser extends ExpressionParser {
       return { kind: 'block', body: [], ...this.since(first) };
     }
     this.position = from;
-    let assigned: Code | undefined;
-    try {
-      if (first.kind === 'name' && this.tokens[from + 1].kind !== 'name' && !this.isKeyword(first))
-        assigned = this.tuple();
-    } catch (error) {
-      if (error !== UNREADABLE) throw error;
-    }
-    if (!ASSIGNMENTS.includes(this.next.text)) assigned = undefined;
+    const mayAssign = first.kind === 'name' && !this.isKeyword(first) && this.tokens[from + 1].text !== '{';
+    const left = mayAssign ? this.attempt(() => this.tuple()) : undefined;
+    const assigned = ASSIGNMENTS.includes(this.next.text) && left;
     this.position = from;
     do this.position = (this.next.closer ?? this.position) + 1;
     while (!this.isAtSeparator(['\n', ';', '}', '']));
@@ -104,7 +98,7 @@ export class StatementParser extends ExpressionParser {
   private tuple(): Code {
     const items: Argument[] = [{ value: this.expression() }];
     if (!['python', 'julia'].includes(this.language) || this.next.text !== ',') return items[0].value;
-    while (this.accept(',') && !this.isAtSeparator() && this.next.text !== '=')
+    while (this.accept(',') && !this.isAtSeparator() && !this.isAtSeparator(['=']))
       items.push({ value: this.expression() });
     return { kind: 'list', rows: [items], ...this.since(items[0].value) };
   }
@@ -115,7 +109,11 @@ export class StatementParser extends ExpressionParser {
     if (this.accept('if')) return this.branch(first);
     if (this.accept('for', 'parfor')) {
       const isBracketed = this.language === 'matlab' && this.accept('(');
-      const variable = this.tuple();
+      const counters: Argument[] = [];
+      do counters.push({ value: this.expression(ABOVE_IN) });
+      while (this.accept(','));
+      const variable: Code =
+        counters.length > 1 ? { kind: 'list', rows: [counters], ...this.since(first) } : counters[0].value;
       this.expect('in', '=');
       const values = this.tuple();
       if (isBracketed) this.expect(')');
@@ -135,16 +133,11 @@ export class StatementParser extends ExpressionParser {
     }
     if (this.language !== 'python') return this.accept('try') ? this.body(first) : undefined;
     if (!this.accept('try', 'with', 'class', 'except', 'finally')) return undefined;
+    const name = this.next.text;
     while (!this.isAtSeparator([':', '\n', ''])) this.position = (this.next.closer ?? this.position) + 1;
     const block = this.body(first);
     if (first.text === 'except') return { ...block, body: [] };
-    if (first.text !== 'class') return block;
-    // A class stands for its constructor. Its methods and attributes are read as if they were global.
-    const name = this.tokens[this.tokens.indexOf(first) + 1].text;
-    return {
-      ...block,
-      body: block.body.map((each) => (each.kind === 'function' && each.name === '__init__' ? { ...each, name } : each)),
-    };
+    return first.text === 'class' ? asClass(name, block) : block;
   }
 
   private definition(first: Token): Code {
@@ -168,6 +161,7 @@ export class StatementParser extends ExpressionParser {
       if (opener.closer === undefined) throw UNREADABLE;
       while (!this.accept(')')) {
         const star = this.accept('*', '^') ? '*' : '';
+        if (star && this.accept(',')) continue;
         const name = this.accept('~', '.') ? '_' : star + this.name().text;
         if (this.accept(':')) this.expression();
         const fallback = this.accept('=') ? this.expression() : undefined;
@@ -178,8 +172,27 @@ export class StatementParser extends ExpressionParser {
     });
   }
 
+  /** One that cannot be parsed must still guard its body. */
+  private condition(ends: string[]): Code {
+    const [from, first] = [this.position, this.next];
+    const condition = this.attempt(() => this.expression());
+    if (condition && (this.language === 'matlab' || this.isAtSeparator(ends))) return condition;
+    this.position = from;
+    while (!this.isAtSeparator([...ends, ''])) this.position = (this.next.closer ?? this.position) + 1;
+    return { kind: 'unread', ...this.since(first) };
+  }
+
+  private attempt(read: () => Code | undefined): Code | undefined {
+    try {
+      return read();
+    } catch (error) {
+      if (error !== UNREADABLE) throw error;
+      return undefined;
+    }
+  }
+
   private branch(first: Token): Code {
-    const condition = this.expression();
+    const condition = this.condition([':', '\n', ';']);
     const yes = this.body(first, CLAUSES);
     const isOwn = this.language !== 'python' || this.next.column === first.column;
     let no: Code | undefined;
@@ -234,7 +247,7 @@ export class StatementParser extends ExpressionParser {
     const [variable, head] = this.nested('brackets', () => {
       const name = first.text === 'for' ? this.expression() : undefined;
       if (name) this.expect('in');
-      return [name, this.expression(), this.expect(')')] as const;
+      return [name, this.condition([')']), this.expect(')')] as const;
     });
     const body = this.clause();
     if (first.text !== 'if') return { kind: 'loop', variable, values: variable && head, body, ...this.since(first) };
@@ -271,4 +284,22 @@ export class StatementParser extends ExpressionParser {
   private isAtSeparator(separators = ['\n', ';', ',', '}', '']): boolean {
     return separators.includes(this.next.text);
   }
+}
+
+/** A class stands for its constructor. Its methods and attributes are read as if they were global. */
+function asClass(name: string, block: CodeOf<'block'>): Code {
+  const body = block.body.map((each) =>
+    each.kind === 'function' && each.name === '__init__' ? { ...each, name } : each,
+  );
+  if (body.some((each) => each.kind === 'function' && each.name === name)) return { ...block, body };
+  const fields = body.flatMap((each): Parameter[] => {
+    if (each.kind === 'name') return [{ name: each.text }];
+    return each.kind === 'assign' && each.target.kind === 'name'
+      ? [{ name: each.target.text, fallback: each.value }]
+      : [];
+  });
+  return {
+    ...block,
+    body: [...body.filter(({ kind }) => kind === 'function'), { ...recordMaker(fields, rangeOf(block)), name }],
+  };
 }

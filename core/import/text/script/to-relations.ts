@@ -6,7 +6,7 @@ import { KEYWORDS } from '../../../expression/tokenize';
 import type { Range } from '../../../text/range';
 import type { Relation, RelationKind } from '../relation';
 import type { Bindings } from './bindings';
-import type { System } from './find-systems';
+import type { System } from './rates';
 import { initialNamesOf, looksLikeState, modelName, stateOf } from './names';
 import {
   numeral,
@@ -33,6 +33,8 @@ export class SystemWriter {
   private readonly states = new Map<string, Variable>();
   private readonly names = new Map<Variable, string>();
   private readonly taken = new Set(['t', ...KEYWORDS]);
+  private readonly preferred = new Map<Variable, string>();
+  private rates: Entry[] = [];
   private readonly meanings = new Map<Variable, Variable>();
 
   constructor(
@@ -47,7 +49,7 @@ export class SystemWriter {
   relations(block: number): Relation[] {
     const { equations } = this.system;
     this.nameStates();
-    const rates = equations.map(({ state, rate }) =>
+    const rates = (this.rates = equations.map(({ state, rate }) =>
       this.entry(
         'derivative',
         state,
@@ -55,7 +57,7 @@ export class SystemWriter {
         ({ name, isNameless }) =>
           isNameless === true || looksLikeState(stateOf(name) ?? '') || stateOf(name) === state.name,
       ),
-    );
+    ));
     const starts = equations.flatMap(({ state, initial = this.initialOf(state) }) =>
       initial ? [{ state, initial }] : [],
     );
@@ -66,6 +68,11 @@ export class SystemWriter {
     const initials = starts.map(({ state, initial }) =>
       this.entry('initial', state, initial, (each) => !shared.has(each)),
     );
+    for (const { state, initial } of starts) {
+      const start = variableOf(initial);
+      if (start && shared.has(start) && (start.isNameless ?? start.name === state.name))
+        this.preferred.set(start, `${state.name}_init`);
+    }
     const entries = [...rates, ...initials, ...ends];
     const variables = [...this.needed(entries)];
     const values = variables.flatMap((of): Entry[] =>
@@ -117,25 +124,35 @@ export class SystemWriter {
     }
   }
 
+  /** Without an initial vector: S(0), the first value of S, or a name such as S0. */
   private initialOf({ name }: Variable): Value | undefined {
-    const { root } = this.bindings;
-    const stateNames = new Set(this.system.equations.map(({ state }) => state.name));
     const [exact, ...spellings] = initialNamesOf(name);
-    // R0 = beta/gamma is the reproduction number.
-    const isStart = (each: Variable) =>
-      !/^R_?0$/.test(each.name) ||
-      each.value?.kind !== 'formula' ||
-      !each.value.pieces.includes('/') ||
-      variablesIn(each.value).length < 2;
-    const found = [exact, name, ...spellings]
-      .filter((each) => each === name || !stateNames.has(each))
-      .flatMap((each) => {
-        const all = (this.byName.get(each) ?? []).filter((one) => isStart(one) && one.value?.kind === 'formula');
-        return each === name
-          ? all.slice(0, 1)
-          : all.filter((one) => all.length === 1 || one === variableOf(root.get(each)) || one === all.at(-1));
-      });
+    const setAs = (each: string) => (this.byName.get(each) ?? []).filter(({ value }) => value?.kind === 'formula');
+    const spelt = spellings.filter((each) => !this.states.has(each)).flatMap((each) => setAs(each).slice(-1));
+    const found = [
+      ...setAs(exact).slice(-1),
+      ...setAs(name).slice(0, 1),
+      ...spelt.filter((each) => !this.isReproductionNumber(each)),
+    ];
     return found.length > 0 ? reference(found[0]) : undefined;
+  }
+
+  /** As in R0 = beta/gamma, or beta = R0*gamma. */
+  private isReproductionNumber(variable: Variable): boolean {
+    if (!/^R[_.]?0$/.test(variable.name)) return false;
+    const piecesOf = ({ value }: Variable) => (value?.kind === 'formula' ? value.pieces : []);
+    if (piecesOf(variable).includes('/') && variablesIn(variable.value).length > 1) return true;
+    const isFactor = (pieces: Formula['pieces']) =>
+      pieces.some(
+        (piece, k) =>
+          typeof piece !== 'string' &&
+          piece.name === variable.name &&
+          [pieces[k - 1], pieces[k + 1]].some((each) => each === '*' || each === '/'),
+      );
+    return (
+      [...this.needed(this.rates)].some((each) => isFactor(piecesOf(each))) ||
+      this.rates.some(({ value }) => value.kind === 'formula' && isFactor(value.pieces))
+    );
   }
 
   private ends(): Entry[] {
@@ -191,9 +208,13 @@ export class SystemWriter {
     if (known) return known;
     const { name, value } = variable;
     const state = this.states.get(name);
-    let meaning = state && (!value || this.system.isByName) ? state : variable;
+    let meaning = state && (!value || (this.system.isByName && !this.bindings.stepped.has(name))) ? state : variable;
     if (meaning === variable && !value) {
-      const candidates = (this.byName.get(name) ?? []).filter((each) => !variablesIn(each.value).includes(variable));
+      const candidates = (this.byName.get(name) ?? []).filter(
+        (each) =>
+          (each.value?.kind === 'formula' || this.bindings.isGlobal(each)) &&
+          !variablesIn(each.value).includes(variable),
+      );
       meaning = candidates.at(-1) ?? this.bindings.open.get(name) ?? variable;
       if (!meaning.value) this.bindings.open.set(name, meaning);
       if (
@@ -210,7 +231,7 @@ export class SystemWriter {
     if (isBuiltIn(variable) && this.states.get(variable.name) !== variable) return variable.name === 'pi' ? 'pi' : 't';
     let name = this.names.get(variable);
     if (name) return name;
-    const plain = (name = modelName(variable.name));
+    const plain = (name = modelName(this.preferred.get(variable) ?? variable.name));
     for (let k = 2; this.taken.has(name); k++) name = `${plain}_${k < 10 ? k : this.taken.size + k}`;
     this.taken.add(name);
     this.names.set(variable, name);
@@ -229,7 +250,7 @@ export class SystemWriter {
         ? value.pieces.map((piece) => (typeof piece === 'string' ? piece : nameOf(piece))).join('')
         : undefined;
     const findings = value.kind === 'unread' ? [value.finding, ...doubts] : doubts;
-    const description = (kind === 'derivative' && of ? this.commentOn(of.range) : undefined) ?? this.commentOn(range);
+    const comment = (kind === 'derivative' && of ? this.commentOn(of.range) : undefined) ?? this.commentOn(range);
     return {
       kind,
       name: of ? this.nameOf(of) : 't',

@@ -7,10 +7,11 @@ import type { Finding } from '../../../diagnostics/diagnostic';
 import { LIMITS } from '../../../limits';
 import type { Range } from '../../../text/range';
 import { Bindings } from './bindings';
+import { outputsOf, valueOfCall } from './calls';
 import { branch, loop } from './control';
-import type { Argument, Code, CodeOf } from './expressions';
-import { callLibrary, concatenate, matched, matrixProduct, transposed, type Call } from './library';
-import { stateOf } from './names';
+import { fieldOf, isModule, isName, rangeOf, type Argument, type Code, type CodeOf } from './code';
+import { callLibrary, concatenate, matrixProduct, transposed, type Call } from './library';
+import { isTime, stateOf } from './names';
 import { ALL, keyOf, partOf, withPart, type Key } from './parts';
 import type { Language } from './tokens';
 import {
@@ -29,14 +30,7 @@ import {
   type Value,
 } from './values';
 
-const MODULES = ['np', 'numpy', 'math', 'sp', 'scipy', 'jnp', 'torch', 'pylab'];
-const MUTATORS = ['append', 'extend', 'insert', 'update', 'pop', 'fill', 'sort', 'reverse'];
 const DEEPEST = 400;
-
-const rangeOf = ({ start, end }: Range): Range => ({ start, end });
-const isName = (code: Code, ...names: string[]) => code.kind === 'name' && names.includes(code.text);
-const fieldOf = (code: Code) =>
-  code.kind === 'index' && code.args[0]?.value.kind === 'text' ? code.args[0].value.text : undefined;
 
 export class Tracer {
   readonly bindings = new Bindings();
@@ -53,7 +47,7 @@ export class Tracer {
   /** `onCall` sees each call of a function that the script does not define. */
   constructor(
     readonly language: Language,
-    private readonly onCall: (name: string, call: Call, scope: Scope) => void,
+    readonly onCall: (name: string, call: Call, scope: Scope) => void,
   ) {}
 
   value(code: Code, scope: Scope): Value {
@@ -75,7 +69,7 @@ export class Tracer {
       case 'text':
         return { kind: 'text', text: code.text };
       case 'name':
-        if (/^(Inf|inf|NaN|nan|NA|NULL|None)$/.test(code.text) && !scope.get(code.text))
+        if (/^(Inf|inf|NaN|nan|NA|NULL|None|nargin)$/.test(code.text) && !scope.get(code.text))
           return unread(code, problems.notANumber());
         return this.bindings.valueOf(code.text, scope, range);
       case 'operation':
@@ -85,13 +79,15 @@ export class Tracer {
       case 'index':
         return this.index(code, scope);
       case 'call':
-        return this.call(code, scope);
+        return valueOfCall(this, code, scope);
       case 'function':
         return this.define(code, scope);
       case 'assign': {
         const { target, value: right } = code;
         const value =
-          target.kind === 'list' && right.kind === 'call' ? this.call(right, scope, true) : this.value(right, scope);
+          target.kind === 'list' && right.kind === 'call'
+            ? valueOfCall(this, right, scope, true)
+            : this.value(right, scope);
         this.assign(target, value, scope, code);
         return target.kind === 'name' ? (scope.get(target.text) ?? value) : value;
       }
@@ -102,7 +98,7 @@ export class Tracer {
       case 'loop':
         return loop(this, code, scope);
       case 'return':
-        return this.leave(code.value ? this.value(code.value, scope) : this.outputs(scope, range), scope);
+        return this.leave(code.value ? this.value(code.value, scope) : outputsOf(scope, range), scope);
       case 'global':
         for (const name of code.names) scope.globals.add(name);
         return unread(code, problems.notANumber());
@@ -133,7 +129,7 @@ export class Tracer {
   }
 
   /** Pasted lines may have lost the head of their function. What they return is then kept as a vector of rates. */
-  private leave(value: Value, scope: Scope): Value {
+  leave(value: Value, scope: Scope): Value {
     if (scope.parent) scope.returned = value;
     else scope.values.set('deriv(y)', value);
     return value;
@@ -142,12 +138,17 @@ export class Tracer {
   private operation(code: CodeOf<'operation'>, scope: Scope): Value {
     const { operator } = code;
     const range = rangeOf(code);
-    const args = code.args.map((each) => this.value(each, scope));
+    const args = code.args.map((each) => {
+      const value = this.value(each, scope);
+      // Pasted lines may use t both for the grid of times and for the time.
+      return value.kind === 'span' && each.kind === 'name' && isTime(each.text) ? atom('t') : value;
+    });
+    if (operator === 'in') return unread(range, problems.syntax());
     const [a, b] = args;
     if (operator === 'if') return choose(a, b, args[2], range);
     if (operator === 'transpose') return transposed(a, range);
-    if (operator === 'spread' || operator === 'slice')
-      return operator === 'spread' ? a : unread(range, problems.index());
+    if (operator === 'spread' || operator === 'keep') return a;
+    if (operator === 'slice') return unread(range, problems.index());
     if (operator === ':')
       return a.kind === 'span' ? { ...a, step: a.to, to: b } : { kind: 'span', from: a, to: b, step: numeral(1) };
     if (operator === '//') return operate('floor', [operate('/', args, range)], range);
@@ -171,7 +172,7 @@ export class Tracer {
     return operate(operator === '%' ? 'mod' : operator.replace('.', ''), args, range);
   }
 
-  private argumentsOf(written: Argument[], scope: Scope, range: Range): Call {
+  argumentsOf(written: Argument[], scope: Scope, range: Range): Call {
     const entries = written.flatMap(({ name, value: code }) => {
       const value = this.value(code, scope);
       if (code.kind === 'operation' && code.operator === 'spread' && value.kind === 'list')
@@ -200,10 +201,10 @@ export class Tracer {
       : concatenate({ args: rows, names: [], range });
   }
 
-  private index(code: CodeOf<'index' | 'call'>, scope: Scope): Value {
+  index(code: CodeOf<'index' | 'call'>, scope: Scope): Value {
     const field = fieldOf(code);
     if (field && isName(code.of, 'self')) return this.bindings.valueOf(field, this.bindings.root, rangeOf(code));
-    if (field && isName(code.of, ...MODULES)) {
+    if (field && isModule(code.of)) {
       if (field === 'pi') return atom('pi');
       return field === 'e' ? operate('exp', [numeral(1)], code) : unread(code, problems.notANumber());
     }
@@ -276,93 +277,6 @@ export class Tracer {
     if (code.name) scope.values.set(code.name, closure);
     this.functions.set(code, closure);
     return closure;
-  }
-
-  private call(code: CodeOf<'call' | 'index'>, scope: Scope, wantsAll = false): Value {
-    const { of, args } = code;
-    const range = rangeOf(code);
-    const name = of.kind === 'name' ? of.text : (fieldOf(of) ?? '');
-    const isMethod = of.kind === 'index' && this.language === 'python';
-    const callee = of.kind === 'name' || isMethod ? scope.get(name) : this.value(of, scope);
-    if (callee?.kind === 'function') {
-      const result = this.apply(callee, this.argumentsOf(args, scope, range)).result;
-      return (callee.code.outputs?.length ?? 0) > 1 && !wantsAll && result.kind === 'list' ? result.items[0] : result;
-    }
-    if (this.language === 'matlab' && callee) return this.index(code, scope);
-    if (name === 'with' && args.length === 2) {
-      const record = this.value(args[0].value, scope);
-      if (record.kind === 'list')
-        record.names.forEach(
-          (each, k) => each && scope.values.set(each, this.bindings.named(each, record.items[k], range)),
-        );
-      return this.value(args[1].value, scope);
-    }
-    const call = this.argumentsOf(args, scope, range);
-    if (name === 'return' && call.args.length > 0) return this.leave(call.args[0], scope);
-    if (name === 'deal') return call.args.length > 1 ? listOf(call.args, range) : unread(range, problems.shapes());
-    if (name === 'num2cell' && call.args.length === 1) return call.args[0];
-    if (isMethod && (of.of.kind !== 'name' || scope.get(of.of.text))) {
-      if (MUTATORS.includes(name) && !variableOf(this.value(of.of, scope))?.isStepped)
-        this.assign(of.of, unread(range, problems.unknownFunction(name)), scope, code);
-      if (of.of.kind !== 'index')
-        Object.assign(call, { args: [this.value(of.of, scope), ...call.args], names: [undefined, ...call.names] });
-    }
-    this.onCall(name, call, scope);
-    const result = callLibrary(name, call);
-    // In MATLAB, y(1) is an element of a vector that the pasted lines do not set.
-    const isElement =
-      this.language === 'matlab' &&
-      !name.startsWith('rand') &&
-      args.length > 0 &&
-      args.every(({ value }) => value.kind === 'number');
-    return result.kind === 'unread' && isElement ? this.index(code, scope) : result;
-  }
-
-  /** A parameter that is not passed has its default, or else the value that its name has outside. */
-  apply(
-    closure: Closure,
-    call: { args: (Value | undefined)[]; names: Call['names'] },
-  ): { result: Value; scope: Scope } {
-    const { code } = closure;
-    const scope = new Scope(closure.scope);
-    this.called.add(code);
-    const passed = matched(
-      call as Call,
-      code.parameters.map(({ name }) => name),
-    );
-    for (const [k, { name, fallback }] of code.parameters.entries()) {
-      const rest =
-        name.startsWith('*') &&
-        listOf(
-          call.args.slice(k).filter((each) => each !== undefined),
-          code,
-        );
-      const value = rest || (passed[k] ?? (fallback && this.value(fallback, scope)));
-      const range = (value?.kind === 'formula' && value.range) || rangeOf(fallback ?? code);
-      // What a helper is passed inside the rates is written out, since each call may pass something else.
-      const isWrittenOut =
-        this.isInRates && value?.kind === 'formula' && !variableOf(value) && value.number === undefined;
-      if (value)
-        scope.values.set(name.replace('*', ''), isWrittenOut ? value : this.bindings.named(name, value, range));
-    }
-    if (code.outputs) scope.values.set('', { kind: 'text', text: code.outputs.join() });
-    for (const output of code.outputs ?? [])
-      if (!code.parameters.some(({ name }) => name === output)) scope.values.set(output, listOf([], code));
-    const last = this.value(code.body, scope);
-    const end = scope.returned ?? (code.outputs ? this.outputs(scope, code) : last);
-    return {
-      result: scope.exits.reduceRight((later, { condition, value }) => choose(condition, value, later, code), end),
-      scope,
-    };
-  }
-
-  /** What a MATLAB function returns: its outputs as they stand. Their names are kept in its scope, under "". */
-  private outputs(scope: Scope, range: Range): Value {
-    const names = scope.values.get('');
-    const values = (names?.kind === 'text' ? names.text.split(',') : []).flatMap(
-      (name) => scope.values.get(name) ?? [],
-    );
-    return values.length === 1 ? values[0] : listOf(values, range);
   }
 }
 

@@ -4,7 +4,7 @@ import type { Finding, Problem } from '../../../diagnostics/diagnostic';
 import { PRECEDENCE } from '../../../expression/print-text';
 import { LIMITS } from '../../../limits';
 import type { Range } from '../../../text/range';
-import type { CodeOf } from './expressions';
+import type { CodeOf } from './code';
 
 /** One assignment's result. A name that is set twice makes two. */
 export interface Variable {
@@ -58,6 +58,8 @@ export interface Unread {
 export interface Closure {
   kind: 'function';
   code: CodeOf<'function'>;
+  /** The first that it was assigned to. */
+  name?: string;
   scope: Scope;
 }
 
@@ -70,7 +72,10 @@ export class Scope {
   /** The returns that were passed under a condition. */
   exits: { condition: Value; value: Value }[] = [];
 
-  constructor(readonly parent?: Scope) {}
+  constructor(
+    readonly parent?: Scope,
+    readonly outputs: readonly string[] = [],
+  ) {}
 
   get(name: string): Value | undefined {
     return this.values.get(name) ?? this.parent?.get(name);
