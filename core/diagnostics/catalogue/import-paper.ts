@@ -15,7 +15,10 @@ export const paperProblems = {
       'The derivative has lost its fraction bar, so the right side may have lost some too. Factors that stand side by side are read as a product. Write any fraction as (a)/(b).',
     ),
   severalValues: (name: string, taken: string, others: readonly string[]) =>
-    warning('ambiguous', `The table gives "${name}" more than one number. It takes ${taken}, not ${others.join(' or ')}.`),
-  scaleIgnored: (words: string) =>
-    warning('ambiguous', `The number is taken as it stands, without "${words}". Scale it if that is meant.`),
+    warning(
+      'ambiguous',
+      `The table gives "${name}" more than one number. It takes ${taken}, not ${others.join(' or ')}.`,
+    ),
+  maybeThousands: (number: string) =>
+    warning('ambiguous', `"${number}" is read as a decimal, though a number near it has dots between its thousands.`),
 };

@@ -10,14 +10,14 @@ import { formulasOf, pageOf, statementsIn, type Formulas } from './paper/display
 import { expandMacros } from './paper/macros';
 import { blanked, endOfGroup, plainText, rangeOf, textIn, withoutComments, withoutDecoration } from './paper/markup';
 import { ENDS_OPEN, withDoubts, type Page, type Passage } from './paper/page';
-import { isConditional, mentionsIn, scaleAfter, statementsInProse, TAKEN, unitAfter, withBars } from './paper/prose';
+import { isConditional, mentionsIn, respelled, statementsInProse, TAKEN, thousandsIn, unitAfter } from './paper/prose';
 import { latexTables, typedTables, type Table } from './paper/tables';
 import type { Relation } from './relation';
 
 export function relationsOfPaper(source: string): { relations: Relation[]; findings: Finding[]; title?: string } {
   const { text, findings, inSource } = expandMacros(withoutComments(source));
   const marked = pageOf(withoutDecoration(text));
-  const page = { ...marked, bare: withBars(marked.bare) };
+  const page = { ...marked, bare: respelled(marked.bare) };
   const tabulars = latexTables(page);
   const formulas = formulasOf(page.text).filter(
     ({ start, isInline }) => isInline || !tabulars.some((table) => table.start <= start && start < table.end),
@@ -49,12 +49,18 @@ const taken = (text: string) => text.replace(/[^\n]/g, TAKEN);
 function passagesOf(page: Page, formulas: readonly Formulas[], tables: readonly Table[]): Passage[] {
   const delimited = formulas.filter((each) => !each.isInline || isSelfContained(page.bare, each));
   const passages = delimited.flatMap((each) =>
-    statementsIn(page, each).map(
-      (range): Passage => ({ ...range, ...(each.isInline ? { standing: 'prose' } : { standing: 'display', display: each.start }) }),
-    ),
+    statementsIn(page, each).map((range): Passage => ({
+      ...range,
+      ...(each.isInline ? { standing: 'prose' } : { standing: 'display', display: each.start }),
+    })),
   );
   // No statement reaches from one cell into the next.
-  const walls = tables.flatMap(({ rows }) => rows.flat().map(({ end }) => ({ start: end, end: end + 1 })));
+  const walls = tables.flatMap(({ rows }) =>
+    rows
+      .flat()
+      .filter((cell) => textIn(page.bare, cell).includes('='))
+      .map(({ end }) => ({ start: end, end: end + 1 })),
+  );
   const prose = blanked(page.bare, [...delimited, ...walls], taken);
   return [...passages, ...statementsInProse(prose, page)].sort((a, b) => a.start - b.start);
 }
@@ -62,8 +68,10 @@ function passagesOf(page: Page, formulas: readonly Formulas[], tables: readonly 
 /** Unlike $\beta$ = 0.3, $\beta =$ 0.3 and $\beta = 2$ $\times 10^{-3}$, which are read as prose. */
 function isSelfContained(text: string, range: Range): boolean {
   const content = textIn(text, range).trim();
-  const goesOn = /^ *(?:\\times|\\?%|[×=/] ?\d)/.test(text.slice(range.end, range.end + 12));
-  return /[=<>≤≥]|\\(?:[lg]e|in|approx)/.test(content) && !ENDS_OPEN.test(content) && !content.startsWith('=') && !goesOn;
+  const goesOn = /^ *(?:\\times|\\?%|[×=/] ?\d|per \d|[mb]illion|thousand)/.test(text.slice(range.end, range.end + 14));
+  return (
+    /[=<>≤≥]|\\(?:[lg]e|in|approx)/.test(content) && !ENDS_OPEN.test(content) && !content.startsWith('=') && !goesOn
+  );
 }
 
 /** In characters: room for a unit or a remark between two items of a list. */
@@ -84,7 +92,7 @@ function relationsOfPassage(text: string, { start, end, standing, doubts = [] }:
     ...relation,
     standing,
     unit: relation.unit ?? (relation.kind === 'value' ? unitAfter(text, range.end) : undefined),
-    right: withDoubts(relation.right, [...doubts, ...scaleAfter(text, range)]),
+    right: withDoubts(relation.right, [...doubts, ...thousandsIn(text, range)]),
   }));
 }
 

@@ -68,7 +68,7 @@ const STRUCTURE = anyOf([
   new RegExp(
     String.raw`\\begin\{(?:array|alignat|alignedat|empheq|IEEEeqnarray|(?:sub)?numcases)\*?\}(?:\[[^\]]{0,80}\])?${ARGUMENT}`,
   ),
-  /\\left\s?(?:\\\{|\\lbrace|\.)(?=\s{0,40}\{?\s?\\begin)|(?<=\\end\{\w{1,12}\}\s{0,40}\}?\s?)\\right\s?(?:\.|\\\}|\\rbrace)/,
+  /(?<=\\end\{\w{1,12}\}\s{0,40}\}?\s?)\\right\s?(?:\.|\\\}|\\rbrace)/,
   /\\(?:begin|end)\{[a-zA-Z]{1,20}\*?\}(?:\[[tbch!]{1,4}\])?/,
   /\\(?:left|right)\s?\.|\\[[\]()]|\\item\b|```[a-z]*|[$&]|(?<=[=&]\s?)\{\}|\{\}(?=\s?[-+=&])/,
 ]);
@@ -89,29 +89,51 @@ function wholesOf(text: string): Range[] {
   });
 }
 
-const NUMBERED = anyOf([
-  new RegExp(String.raw`(?<=(?:^|\$\$|\\\\|\\\[)[ \t]{0,20})${EQUATION_NUMBER.source}(?=\s{1,20}[^-+*/=\s]|\\q)`),
-  new RegExp(
-    String.raw`(?<=[,.;&$\t]|[^-+−*/=\s] |  |quad)${EQUATION_NUMBER.source}(?=[ \t.,]{0,40}(?:$|\$\$|\\\\|\\\]|\\end))`,
-  ),
-], 'gm');
+const NUMBERED = anyOf(
+  [
+    new RegExp(String.raw`(?<=(?:^|\$\$|\\\\|\\\[)[ \t]{0,20})${EQUATION_NUMBER.source}(?=\s{1,20}[^-+*/=\s]|\\q)`),
+    new RegExp(
+      String.raw`(?<=[,.;&$\t]|[^-+−*/=\s] |  |quad)${EQUATION_NUMBER.source}(?=[ \t.,]{0,40}(?:$|\$\$|\\\\|\\\]|\\end))`,
+    ),
+  ],
+  'gm',
+);
+
+/** Some authors end a row with an operator and start the next with it again. Two minus signs are then one. */
+const REPEATED_OPERATOR = /([-+−×]|\\times|\\cdot)[ \t]{0,9}(?:\\\\|\n)(?:[\s&]|\\q?quad|\\[,;]|\{\}){0,60}(?=\1)/g;
+/** The brace of a system, which groups nothing. */
+const SYSTEM_BRACE =
+  /\\left\s?(?:\\\{|\\lbrace)(?=[\s{]{0,40}\\begin)|(?<=(?:\$|\\\[|\{equation\*?\})\s{0,40})\\left\s?\\\{/g;
+const EQUATION_GROUP =
+  /(?<=(?:\\\\|&|\$|\\\[|\\left\s?\\\{|\{[lcr]{1,9}\}\}?|\{(?:equation|split|align)\*?\})\s{0,20})\{/g;
 
 export function pageOf(source: string): Page {
-  const numberless = source.replace(NUMBERED, spaces);
+  const numberless = source
+    .replace(NUMBERED, spaces)
+    .replace(REPEATED_OPERATOR, (all, operator: string) => spaces(operator) + all.slice(operator.length));
   // Braces around a whole equation, as equation editors write them.
-  const braces = [...numberless.matchAll(/(?<=(?:\\\\|&|\$|\\\[|\{[lcr]{1,9}\}\}?)\s{0,20})\{/g)].flatMap(({ index }) => {
+  const braces = [...numberless.matchAll(EQUATION_GROUP)].flatMap(({ index }) => {
     const end = endOfGroup(numberless, index);
-    const isEquation = end && numberless.slice(index, end).includes('=');
+    const isEquation =
+      end && /=/.test(numberless.slice(index, end) + numberless.slice(end, end + 4).replace(/[^\s&=][^]*/, ''));
     return isEquation ? [index, end - 1].map((start) => ({ start, end: start + 1 })) : [];
   });
   const unbraced = blanked(numberless, braces);
   // The rows of a whole must not part statements, so they are hidden from `text` and kept in `bare`.
-  const text = blanked(unbraced, wholesOf(unbraced), (whole) => '#'.repeat(whole.length));
+  const text = blanked(unbraced, wholesOf(unbraced), (whole) => '#'.repeat(whole.length)).replace(SYSTEM_BRACE, spaces);
   const bare = text
     .replace(STRUCTURE, (found) => (/^\\[$&]/.test(found) ? found : spaces(found)))
-    .replace(/#+/g, (whole, at: number) => unbraced.slice(at, at + whole.length));
+    .replace(/#+/g, (whole, at: number) => asCases(unbraced.slice(at, at + whole.length)));
   return { text, bare };
 }
+
+/** \left\{\begin{array}{ll} ... \end{array}\right. is the older way to write cases. */
+const asCases = (whole: string): string =>
+  whole.startsWith('\\left')
+    ? whole
+        .replace(/^\\left[^]*?\\begin\{array\}\s?\{[^}]*\}/, (opening) => '\\begin{cases}'.padEnd(opening.length))
+        .replace(/\\end\{array\}\s*\\right\s?\.$/, (closing) => '\\end{cases}'.padEnd(closing.length))
+    : whole;
 
 interface Piece extends Range {
   /** What parts it from the piece before. */
@@ -121,13 +143,16 @@ interface Piece extends Range {
 
 const TOKEN = anyOf([
   new RegExp(`(?<row>${ROW_BREAK.source})`),
-  /\\(?:begin|end)\{\w{1,20}\*?\}|\\left\s?\\\{(?=\s{0,40}\\begin)|\\(?:left|right)\s?\./,
+  /\\(?:begin|end)\{\w{1,20}\*?\}|\\(?:left|right)\s?\./,
   new RegExp(`(?<![_^])${TEXT_COMMAND.source.replace('([', '(?<words>[')}`),
   new RegExp(`(?<sign>${RELATION_SIGN.source})`),
   /(?<gap>\\q?quad|\\forall|\\(?:Right|Leftright|Longright)arrow|\\implies|\\iff|[&;\n]|(?<!\d),|,(?!\d))/,
   /(?<open>[([{]|\\\{)|(?<close>[)\]}]|\\\})|\\[^]/,
 ]);
-const UNIT_OR_CONNECTIVE = new RegExp(String.raw`^\s|\s$|\w\s\w|^(?:days?|weeks?|months?|years?)$|^${CONNECTIVE.source}`, 'u');
+const UNIT_OR_CONNECTIVE = new RegExp(
+  String.raw`^\s|\s$|\w\s\w|^(?:days?|weeks?|months?|years?)$|^${CONNECTIVE.source}`,
+  'u',
+);
 const SPACING = /\\[ ,;:!]|\\q?quad|~/g;
 const LIST_ITEM = /^(?:\d+|\\[lc]?dots[a-z]?|\.{3}|…)$/;
 
@@ -170,10 +195,13 @@ export function statementsIn(page: Page, range: Range): Range[] {
     // i = 1, ..., n, and 0 ≤ u, v ≤ 1.
     if (cut.includes(',')) {
       if (!hasSign) return hadSign && (LIST_ITEM.test(text) || /dots|\.{3}|…/.test(before) || STARTS_OPEN.test(text));
-      return !text.includes('=') && !cut.includes('\n') && /^(?:[\d.]+\s*(?:\\leq?|[≤<])\s*)?[\\\w{}()]+$/.test(texts[k - 1]);
+      return (
+        !text.includes('=') && !cut.includes('\n') && /^(?:[\d.]+\s*(?:\\leq?|[≤<])\s*)?[\\\w{}()]+$/.test(texts[k - 1])
+      );
     }
     const isLeftSide = STARTS_WITH_SIGN.test(texts[k + 1] ?? '') && !STARTS_OPEN.test(text);
-    if (hasSign || isLeftSide) return !hadSign && !cut.includes('\n') && DERIVATIVE.test(before) && !DERIVATIVE.test(text);
+    if (hasSign || isLeftSide)
+      return !hadSign && !cut.includes('\n') && DERIVATIVE.test(before) && !DERIVATIVE.test(text);
     return hadSign && (STARTS_OPEN.test(text) || !(before.endsWith('.') || /^\(?\\(?:text|mbox)/.test(text)));
   };
   pieces.forEach((piece, k) => {

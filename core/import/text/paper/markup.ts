@@ -70,7 +70,7 @@ const SILENT: readonly (readonly [names: string, dropped: number, isWrapper?: tr
   ['label|tag|ref|eqref|[cC]ref|autoref|cite[a-z]*|url|[hv]space|[hv]?phantom|color|rowcolor|cellcolor', 1],
   ['includegraphics|usepackage|documentclass|footnote|tnote|cline|cmidrule|noalign|IEEEeqnarraymulticol', 1],
   ['setlength|setcounter|addtocounter|rule', 2],
-  ['textbf|textit|emph|underline|boxed|ensuremath|lefteqn|shoveleft|shoveright|makecell|thead|shortstack', 0, true],
+  ['textbf|textit|emph|underline|boxed|ensuremath|lefteqn|shoveleft|shoveright|makecell|thead|shortstack|num', 0, true],
   ['textcolor', 1, true],
   ['multirow|resizebox', 2, true],
 ];
@@ -98,6 +98,16 @@ export function withoutDecoration(text: string): string {
       silent.push({ start: match.index, end: close ? end + 1 : end });
       if (close) silent.push({ start: close - 1, end: close });
     }
+  // A brace under a term names it. The term stays, and the name goes.
+  for (const match of text.matchAll(/\\(?:under|over)brace\s?/g)) {
+    const { start, end } = rangeOf(match);
+    const close = endOfGroup(text, end);
+    if (close)
+      silent.push(
+        { start, end: end + 1 },
+        { start: close - 1, end: (/[_^]/.test(text[close]) && endOfGroup(text, close + 1)) || close },
+      );
+  }
   return blanked(text, silent)
     .replace(DECORATION, spaces)
     .replace(EMPHASIS, (_, mark: string, inner: string) => spaces(mark) + inner + spaces(mark))

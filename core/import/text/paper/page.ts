@@ -20,7 +20,8 @@ export interface Passage extends Range {
   readonly doubts?: readonly Finding[];
 }
 
-export const RELATION_SIGN = /[=≈≃≡≔≤≥⩽⩾<>∈]|\\(?:[lg]eq?(?:slant)?|lt|gt|in|approx|simeq|equiv|coloneqq|triangleq)(?![a-zA-Z])/;
+export const RELATION_SIGN =
+  /[=≈≃≡≔≤≥⩽⩾<>∈]|\\(?:[lg]eq?(?:slant)?|lt|gt|in|approx|simeq|equiv|coloneqq|triangleq)(?![a-zA-Z])/;
 export const ENDS_OPEN = /(?:[-+−–*/×·⋅^=([]|\\(?:times|cdot))$/;
 export const STARTS_OPEN = /^(?:[-+−–*/×·⋅^)\]]|\\(?:times|cdot|right|[bB]igg?r)(?![a-zA-Z]))/;
 export const CONNECTIVE = /(?:and|with|where|for|if|when|subject to|such that|s\.t\.|otherwise|so|then|or)(?!\p{L})/u;

@@ -5,19 +5,31 @@ import type { Range } from '../../../text/range';
 import { endOfFormula, nameIn } from '../math/relations';
 import type { Relation } from '../relation';
 import { withoutPunctuation } from './displays';
-import { anyOf, plainText, rangeOf, textIn, trimmed } from './markup';
+import { anyOf, plainText, rangeOf, spaces, textIn, trimmed } from './markup';
 import { CONNECTIVE, DERIVATIVE, ENDS_OPEN, RELATION_SIGN, STARTS_OPEN, type Page, type Passage } from './page';
 
 /** Stands where a display or a table was, so that nothing reads across it. */
 export const TAKEN = '§';
 /** In characters. */
 const LONGEST = { left: 120, right: 4000 };
-const WORD = /(?<![\\\p{L}_{])(?!(?:exp|sin|cos|log|max|min|(?:alph|bet|gamm|delt|thet|kapp|lambd|sigm|omeg|et)a|rho|tau|phi|psi)\b)[A-Za-z][a-z]{2,}(?![\p{L}_\d])/u;
+const WORD =
+  /(?<![\\\p{L}_{])(?!(?:exp|sin|cos|log|max|min|(?:alph|bet|gamm|delt|thet|kapp|lambd|sigm|omeg|et)a|rho|tau|phi|psi)\b)[A-Za-z][a-z]{2,}(?![\p{L}_\d])/u;
 const LOST_BAR = /(?<![\p{L}\\])(d ?[^\s=/]{0,16}(?: ?\(t\))?)\s(\s{0,8}d ?t(?:\s{1,3}[^\s=]{1,16})?\s{0,8}=)/gu;
 
-/** "dS" over "dt" becomes dS/dt. */
-export const withBars = (text: string): string =>
-  text.replace(LOST_BAR, (all, above: string, below: string) => (/[a-z]{4}|[{}]/.test(above) ? all : `${above}/${below}`));
+const REMARK_BEFORE_SIGN = /(?<=\S {1,4})\([A-Za-z][a-z-]{2,20}(?: [a-z-]{1,20}){1,6}\)(?= {0,3}=)/g;
+const SYMBOL_AFTER_MEANING = /(?<=[a-z]{4} )\(([^()=\n,]{1,20})\)(?= {0,3}=)/g;
+/** "β is set to 0.3", where β is no word. */
+const IS_NUMBER =
+  /(?<=(?:\\[a-zA-Z]{2,10}|\p{Script=Greek})(?:_?\{?\w{1,3}\}?)? {1,4})(?:is|was|equals)(?: (?:set|fixed|taken|assumed|estimated|chosen))?(?: (?:equal to|to be|to|at|as))?(?= {1,3}\d)/gu;
+
+/** What is an equation in all but its spelling: "dS" over "dt", "β (contact rate) = 1" and "contact rate (β) = 1". */
+export const respelled = (text: string): string =>
+  text
+    .replace(LOST_BAR, (all, above: string, below: string) => (/[a-z]{4}|[{}]/.test(above) ? all : `${above}/${below}`))
+    .replace(REMARK_BEFORE_SIGN, spaces)
+    .replace(SYMBOL_AFTER_MEANING, (all, symbol: string) => (/^[t0]$/.test(symbol) ? all : ` ${symbol} `))
+    .replace(/(?<=\d)( {2,4})([mb]illion|thousand)/g, (all, _, word: string) => ` ${word}`.padEnd(all.length))
+    .replace(IS_NUMBER, (words) => '='.padEnd(words.length));
 
 /** `prose` is the page's bare text, with TAKEN over what has been read. */
 export function statementsInProse(prose: string, page: Page): Passage[] {
@@ -34,26 +46,35 @@ export function statementsInProse(prose: string, page: Page): Passage[] {
     const limit = Math.min(lefts[k + 1] ?? prose.length, from + LONGEST.right);
     const isEquation = DERIVATIVE.test(left) && textIn(prose, sign) === '=';
     const lines = wrappedLines(prose, from, limit, isEquation);
-    const end = isEquation ? endOfClause(prose, from, lines.end) : endOfFormula(prose, from, lines.end);
+    // With its left side, i = 1, 2 is known for a list.
+    const first = /^[i-n]\s*$/.test(left) ? start : from;
+    const end = isEquation ? endOfClause(prose, from, lines.end) : endOfFormula(prose, first, lines.end);
     const range = withoutPunctuation(prose, { start, end });
     if (range.end <= from) continue;
     const right = prose.slice(from, range.end).trim();
     const doubts: Finding[] = [];
-    const isWhole = !prose.slice(range.end, lines.end).trim();
-    if (lines.stranded && isWhole && (isEquation || /\p{L}/u.test(right) || /^\d+$/.test(textIn(prose, lines.stranded))))
+    const rest = prose.slice(range.end, lines.end).trim();
+    // A whole number over another is a fraction too, but under a decimal it is the page's.
+    const mayBeFraction =
+      isEquation || /\p{L}/u.test(right) || (/^\d+$/.test(right) && /^[\d(]/.test(prose[lines.stranded?.start ?? 0]));
+    if (lines.stranded && !rest && mayBeFraction)
       doubts.push({ range: lines.stranded, problem: paperProblems.flattened() });
     const hasLostBar = left.includes('/') && /^[^/\n]*$/.test(page.text.slice(start, sign.start));
     if (isEquation && hasLostBar && /[\p{L}\d)] +[\p{L}\d(]/u.test(right))
       doubts.push({ range, problem: paperProblems.barsLost() });
     const ownsLine = /(?:^|\n)[ \t{]*$/.test(prose.slice(Math.max(0, start - 40), start));
-    passages.push({ ...range, standing: ownsLine && isWhole ? 'display' : 'prose', doubts });
+    passages.push({ ...range, standing: ownsLine && (isEquation || rest.length < 2) ? 'display' : 'prose', doubts });
   }
   return passages;
 }
 
+const SPACED_DERIVATIVE = /(?<!\S)d ?[^\s=/]{1,16}(?: ?\(t\))? ?\/\s{0,8}d ?t\s*$/;
+
 /** Back over one term, and over more where operators join them, so that S + I = N is not taken for I = N. */
 function startOfLeft(text: string, sign: number, earliest: number): number {
   const floor = Math.max(earliest, sign - LONGEST.left);
+  const spaced = SPACED_DERIVATIVE.exec(text.slice(floor, sign));
+  if (spaced) return floor + spaced.index;
   let start = sign;
   for (;;) {
     const { end } = trimmed(text, { start: floor, end: start });
@@ -85,7 +106,12 @@ function startOfTerm(text: string, floor: number, end: number): number {
 }
 
 /** A right side goes on in the next line where an operator or a bracket joins them. One that nothing joins is `stranded`. */
-function wrappedLines(text: string, from: number, limit: number, isEquation: boolean): { end: number; stranded?: Range } {
+function wrappedLines(
+  text: string,
+  from: number,
+  limit: number,
+  isEquation: boolean,
+): { end: number; stranded?: Range } {
   const [rest] = text.slice(from, limit).split(TAKEN, 1);
   const lines = [...rest.matchAll(/\S.*/g)].map((line) => trimmed(text, rangeOf(line, from)));
   let end = lines.at(0)?.end ?? from;
@@ -94,7 +120,8 @@ function wrappedLines(text: string, from: number, limit: number, isEquation: boo
     if (/[,.;]$/.test(before)) break;
     const isFormula = !WORD.test(next) && !/^(?:[-*+•#|]+|\d+[.)])$|\t/.test(next);
     const isOpen = ENDS_OPEN.test(before.slice(-8)) || before.split('(').length > before.split(')').length;
-    const isContinued = STARTS_OPEN.test(next) && (isFormula || (isEquation && next.length > 1 && !/[a-z]{3} [a-z]{2}/.test(next)));
+    const isContinued =
+      STARTS_OPEN.test(next) && (isFormula || (isEquation && next.length > 1 && !/[a-z]{3} [a-z]{2}/.test(next)));
     if (ENDS_OPEN.test(before.slice(-8)) || isContinued) end = line.end;
     else if (isOpen) return { end, stranded: line };
     else {
@@ -108,7 +135,10 @@ function wrappedLines(text: string, from: number, limit: number, isEquation: boo
 }
 
 const CLAUSE_END = anyOf(
-  [/[([{]|[)\]}]|(?<!\\);|(?<!\\),(?!\d)|\.(?:\s|$)|\s(?:#|\/\/|\|)/, new RegExp(String.raw`\s${CONNECTIVE.source}`, 'u')],
+  [
+    /[([{]|[)\]}]|(?<!\\);|(?<!\\),(?!\d)|\.(?:\s|$)|\s(?:#|\/\/|\|)/,
+    new RegExp(String.raw`\s${CONNECTIVE.source}`, 'u'),
+  ],
   'gu',
 );
 
@@ -116,8 +146,13 @@ const CLAUSE_END = anyOf(
 function endOfClause(text: string, from: number, limit: number): number {
   let depth = 0;
   for (const { 0: mark, index } of text.slice(from, limit).matchAll(CLAUSE_END)) {
-    const isRemark = mark === '(' && /^\s\([A-Za-z][a-z]{3,}[a-z ]*\)[\s.,]*$/.test(text.slice(from + index - 1, limit));
-    if (isRemark && WORD.test(text.slice(from + index, limit)) && !ENDS_OPEN.test(text.slice(from, from + index).trim()))
+    const isRemark =
+      mark === '(' && /^\s\([A-Za-z][a-z]{3,}[a-z ]*\)[\s.,]*$/.test(text.slice(from + index - 1, limit));
+    if (
+      isRemark &&
+      WORD.test(text.slice(from + index, limit)) &&
+      !ENDS_OPEN.test(text.slice(from, from + index).trim())
+    )
       return from + index;
     if ('([{'.includes(mark)) depth++;
     else if (')]}'.includes(mark) ? depth-- === 0 : depth === 0) return from + index;
@@ -135,23 +170,25 @@ export function isConditional(text: string, at: number): boolean {
   return CONDITION.test(sentence) || CAPTION.test(before.slice(before.lastIndexOf('\n') + 1));
 }
 
-const SCALE = /^[\s\\,~{]*(?:text\{\s?)?((?:thousand|[mb]illion|per ?cent)\b|per (?:1[0, ]*00|thousand|million)\b)/;
-const UNIT = /^[\s\\,~]*(?:text\{\s?)?\(?((?:per |\/ ?)(?:day|week|month|year|hour)|(?:day|week|month|year|hour)s?(?:[\s}]*\^\{?[-−]1|⁻¹|[-−]1)?)/;
+const UNIT =
+  /^[\s\\,~]*(?:text\{\s?)?\(?((?:per |\/ ?)(?:day|week|month|year|hour)|(?:day|week|month|year|hour)s?(?:[\s}]*\^\{?[-−]1|⁻¹|[-−]1)?)/;
 
 export const unitAfter = (text: string, at: number): string | undefined => {
   const unit = UNIT.exec(text.slice(at, at + 40))?.[1];
   return unit && plainText(unit);
 };
 
-export function scaleAfter(text: string, range: Range): Finding[] {
-  const words = SCALE.exec(text.slice(range.end, range.end + 40))?.[1];
-  return words ? [{ range, problem: paperProblems.scaleIgnored(words) }] : [];
+/** Beside 2.818.595, the number 56.675 may be whole too. */
+export function thousandsIn(text: string, range: Range): Finding[] {
+  const number = /(?:^|=)\s*([1-9]\d{0,2}\.\d{3})$/.exec(textIn(text, range))?.[1];
+  const around = text.slice(Math.max(0, range.start - 300), range.end + 300);
+  return number && /\d\.\d{3}\.\d{3}/.test(around) ? [{ range, problem: paperProblems.maybeThousands(number) }] : [];
 }
 
 const SYMBOL = String.raw`\$(?<symbol>[^$=\n]{1,30}?)(?:\(t\))?\$`;
 const MEANINGS = [
   String.raw`(?:[,:]|\b(?:the|are|and|or|into))\s(?<meaning>(?!(?:the|and|or|are|into)\b)[a-z-]{4,20}(?: (?!(?:the|and|or|are|into)\b)[a-z-]{4,20})?)\s\(${SYMBOL}\)`,
-  String.raw`(?<=(?:[.,;]|where|[hH]ere|[pP]arameter|, and)\s)${SYMBOL}\s(?:is|denotes|represents)\sthe\s(?<meaning>[a-z\s-]{4,80}?)(?=[.,;]|\sand\s\$)`,
+  String.raw`(?<=(?:[.,;]|where|[hH]ere|[pP]arameter|\band)\s)${SYMBOL}\s(?:is|denotes|represents)\sthe\s(?<meaning>[a-z\s-]{4,80}?)(?=[.,;]|\sand\s\$)`,
 ];
 
 /** "susceptible ($S$)" and "$\beta$ is the transmission rate". */

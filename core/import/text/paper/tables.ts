@@ -48,11 +48,12 @@ function spanned(text: string, cell: Range): Range[] {
 }
 
 /** What parts the cells of a line, the surest first. A selection from a tabular has & alone. */
-const SEPARATORS = [/(?<!\\)\|/g, /(?<!\\)&/g, /\t+/g, / {2,}/g];
+const SEPARATORS = [/(?<!\\)\|/g, /(?<!\\)&/g, /\t+/g, / {3,}|(?<!\$) {2}(?!\$)|(?<=^\$[^$]{1,30}\$) {2}/g];
 const RULE = /^[\s|:+=–—-]*$/;
 /** A symbol, words, and a number, with single spaces between them: "β Transmission rate 0.3 [12]", or "- β: 0.3". */
 const SPACED_ROW = /^(?:[-*•] |\\item )?(\$[^$]{1,30}\$|[^\s:]{1,20}):? (.*\d.*)$/d;
-const NUMBER_START = /(?<=^|[\p{L}),:.] |^[-–] )(?<!(?:al\.,?|Ref\.|Table|and|to|per|in|×|x) )\$?(?:\d*\.?\d|\\frac)/gu;
+const NUMBER_START =
+  /(?:(?<=^|[\p{L}),:.] |^[-–] )(?<!\b(?:al\.,?|Ref\.|Table|and|to|per|in|x) )|(?<=\d )(?=\d+\.\d))\$?(?:\d*\.?\d|\\frac)/gu;
 
 /** Runs of lines that are parted alike. `free` is the text as it was typed, but blank where something else was found. */
 export function typedTables(free: string, { bare }: Page): Table[] {
@@ -64,20 +65,28 @@ export function typedTables(free: string, { bare }: Page): Table[] {
     const kind = SEPARATORS.findIndex((separator) => text.search(separator) >= 0);
     // A line of equations is no row, though a table may have "=" in a cell.
     if (kind !== 0 && /^[^&\t]*(?:[&\t]\s*)?=/.test(text)) continue;
-    const cells = (kind < 0 ? spacedCells(text) : partedCells(text, SEPARATORS[kind])).map(({ start, end }) =>
-      trimmed(bare, { start: line.start + start, end: line.start + end }),
-    );
-    if (cells.length < 2) continue;
+    if (kind !== 0 && /^[+−=]/.test(text)) continue;
     const last = tables.at(-1);
+    // Tabs in a row leave cells empty where that fills the table's width, and else they only align.
+    const tabbed = partedCells(match[0], /\t/g);
+    const [offset, parts] =
+      tabbed.length > 1 && tabbed.length === last?.rows[0].length
+        ? [match.index, tabbed]
+        : [line.start, kind < 0 ? spacedCells(text) : partedCells(text, SEPARATORS[kind])];
+    const cells = parts.map(({ start, end }) => trimmed(bare, { start: offset + start, end: offset + end }));
+    if (cells.length < 2) continue;
     const gap = last?.kind === kind ? free.slice(last.end, line.start) : undefined;
     // Markdown's tables end at an empty line. A PDF may put one between rows, or wrap a description.
-    const isNext = gap !== undefined && (kind === 0 ? !/\n\s*\n/.test(gap) : RULE.test(gap) || /^\n[a-z][^\n.]{0,60}\n$/.test(gap));
+    const isNext =
+      gap !== undefined && (kind === 0 ? !/\n\s*\n/.test(gap) : RULE.test(gap) || /^\n[a-z][^\n.]{0,60}\n$/.test(gap));
     if (last && isNext) {
       last.rows.push(cells);
       last.end = line.end;
     } else tables.push({ ...line, rows: [cells], kind });
   }
-  return tables.filter(({ rows }) => rows.length > 1);
+  // Prose may have two spaces between its words too.
+  const isTabular = (cell: Range) => /^(?:[\d.]|\\frac|(?:Parameter|Symbol|Variable)s?$)/.test(textIn(bare, cell));
+  return tables.filter(({ rows, kind }) => rows.length > 1 && (kind < 3 || rows.flat().some(isTabular)));
 }
 
 function partedCells(line: string, separator: RegExp): Range[] {
@@ -97,7 +106,8 @@ function spacedCells(line: string): Range[] {
   const value = numbers.find((at) => /^\$?(?:\d*[.,/]\d|\d+ ?[×e]|\\frac)/.test(words.slice(at))) ?? numbers.at(-1);
   if (value === undefined) return [];
   // In "of strain 2 13" the first of the two belongs to the description.
-  const start = rest[0] + value + (/^\d (?=\d+(?:[.,/]\d| [A-Za-z[]|$))(?!\d{3}\b)/.exec(words.slice(value))?.[0].length ?? 0);
+  const start =
+    rest[0] + value + (/^\d (?=\d+(?:[.,/]\d| [A-Za-z[]|$))(?!\d{3}\b)/.exec(words.slice(value))?.[0].length ?? 0);
   return [
     { start: symbol[0], end: symbol[1] },
     { start: rest[0], end: start },
