@@ -100,7 +100,7 @@ const NUMBERED = anyOf(
 );
 
 /** Some authors end a row with an operator and start the next with it again. Two minus signs are then one. */
-const REPEATED_OPERATOR = /([-+−×]|\\times|\\cdot)[ \t]{0,9}(?:\\\\|\n)(?:[\s&]|\\q?quad|\\[,;]|\{\}){0,60}(?=\1)/g;
+const REPEATED_OPERATOR = /([-+−×]|\\times|\\cdot)[ \t]{0,80}(?:\\\\|\n)(?:[\s&]|\\q?quad|\\[,;]|\{\}){0,60}(?=\1)/g;
 /** The brace of a system, which groups nothing. */
 const SYSTEM_BRACE =
   /\\left\s?(?:\\\{|\\lbrace)(?=[\s{]{0,40}\\begin)|(?<=(?:\$|\\\[|\{equation\*?\})\s{0,40})\\left\s?\\\{/g;
