@@ -28,8 +28,6 @@ export interface Relation {
   readonly right?: (names: Names) => Reading;
   /** Where a paper says it. An `aside` is a condition or a figure's caption, as in "if α = 0", and is the least firm. */
   readonly standing?: 'table' | 'display' | 'prose' | 'aside';
-  /** `right` as it was first made, by which a call finds a function's formula, whatever has wrapped it since. */
-  readonly body?: (names: Names) => Reading;
   /** Whether the functional is maximised. */
   readonly maximize?: boolean;
   readonly description?: string;

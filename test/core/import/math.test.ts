@@ -114,6 +114,12 @@ describe('right sides', () => {
     ['a(S + I', undefined, 'unreadable ('],
   ])('%s is reported', (text, formula, found) => expect(read(text)).toEqual({ formula, found: [found] }));
 
+  it('reads a point as thousands only beside a number that has two', () => {
+    expect(stated('S(0) = 1.200.500, I(0) = 4.250')).toEqual(['initial S: 1200500', 'initial I: 4250']);
+    expect(relationsOf('S(0) = 1.200.500, I(0) = 4.250')[1].right?.(NAMES).findings).toHaveLength(1);
+    expect(stated('I(0) = 4.250')).toEqual(['initial I: 4.25']);
+  });
+
   it('divides a run by the declared names', () => {
     expect(read('aIA', namesOf('a I A IA'))).toEqual({ formula: 'a*IA', found: ['ambiguous aIA'] });
     expect(read('IA', namesOf('I A IA'))).toEqual({ formula: 'IA', found: [] });

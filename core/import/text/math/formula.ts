@@ -1,5 +1,6 @@
 /** The right side of a relation, read by recursive descent once the declared names are known. */
 import { mathProblems } from '../../../diagnostics/catalogue/import-math';
+import { isError } from '../../../diagnostics/diagnostic';
 import { number, operation, symbol, type Expr } from '../../../expression/expression';
 import type { Operator } from '../../../expression/operators';
 import { printText } from '../../../expression/print-text';
@@ -18,12 +19,18 @@ export type Right = NonNullable<Relation['right']>;
 const MOST_DEPTH = 100;
 const MOST_STEPS = 50_000;
 
-/** So that the call of a function can read its body with other arguments. */
-const bodies = new WeakMap<Right, Formula>();
+/** A call asks a function's right side for its tokens, to read them with other arguments. */
+interface Caller extends Names {
+  receive?: (body: Formula) => void;
+}
 
 export function rightOf(formula: Formula): Right {
-  const right = (names: Names): Reading => {
+  return (names: Caller): Reading => {
     const gathered: Gathered = { uses: new Map(), findings: [], depth: 0, steps: 0 };
+    if (names.receive) {
+      names.receive(formula);
+      return gathered;
+    }
     let text: string | undefined;
     try {
       const scope = { ...formula, names, gathered, bound: new Map() };
@@ -38,10 +45,9 @@ export function rightOf(formula: Formula): Right {
         { range: { start, end }, problem },
       ]),
     );
-    return { formula: text, uses: gathered.uses, findings: [...byPlace.values()] };
+    const isRead = !gathered.findings.some(({ problem }) => isError(problem));
+    return { formula: isRead ? text : undefined, uses: gathered.uses, findings: [...byPlace.values()] };
   };
-  bodies.set(right, formula);
-  return right;
 }
 
 function read(scope: Scope): Expr {
@@ -338,10 +344,13 @@ class Parser {
     );
   }
 
-  private call(token: Token, { name, args: parameters = [], body: right }: Relation, args?: readonly Expr[]): Expr {
-    const body = right && bodies.get(right);
-    if (!body || (args && args.length !== parameters.length)) fail(token, mathProblems.undefinedFunction(name));
+  private call(token: Token, { name, args: parameters = [], right }: Relation, args?: readonly Expr[]): Expr {
     const { names, gathered } = this.scope;
+    const bodies: Formula[] = [];
+    const caller: Caller = { ...names, receive: (body) => bodies.push(body) };
+    gathered.findings.push(...(right?.(caller).findings ?? []));
+    const body = bodies.at(0);
+    if (!body || (args && args.length !== parameters.length)) fail(token, mathProblems.undefinedFunction(name));
     const bound = new Map(args?.map((arg, index) => [parameters[index], arg]));
     const result = read({
       ...body,

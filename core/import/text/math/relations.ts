@@ -57,7 +57,7 @@ export function relationsIn(text: string, range: Range, block: number): Relation
       boundsOf(sides, signs, read) ??
       (signs[0] === '=' ? (tupleOf(sides, read) ?? reciprocalOf(sides, read, bare)) : undefined) ??
       equationsOf(sides, signs, read, bare);
-    return stated.map((relation) => ({ ...relation, body: relation.right, range: place, block }));
+    return stated.map((relation) => ({ ...relation, range: place, block }));
   });
 }
 

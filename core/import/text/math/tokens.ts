@@ -41,6 +41,10 @@ const RAISED = /[⁺⁻]?[⁰¹²³⁴-⁹]+/y;
 const DECIMAL = /(?:\d+(?:\.\d+|\.(?=[eE][-+]?\d))?|\.\d+)/y;
 const GROUPED = /[1-9]\d{0,2}(?:(?:\{,\}|\\[, ]|,\\!|[ ~\u00a0\u2009\u202f])\d{3}(?!\d))+(?:\.\d+)?/y;
 const WITH_POINTS = /[1-9]\d{0,2}(?:\.\d{3}(?!\d)){2,}/y;
+const WITH_ONE_POINT = /[1-9]\d{0,2}\.\d{3}(?![\deE])/y;
+const HAS_POINTS = new RegExp(String.raw`(?<![\d./])${WITH_POINTS.source}`);
+/** In characters: about a paragraph, or a table. */
+const NEARBY = 400;
 const WITH_COMMAS = /[1-9]\d{0,2}(?:,\d{3}(?!\d))+(?:\.\d+)?/y;
 const DECIMAL_COMMA = /(?<![\d,])\d+(?:,|\{,\})\d+(?!\d|,\d|, ?(?:\.\.|…|\\[lc]?dots))/y;
 const EXPONENT = /[eE]([-+−]?\d+)/y;
@@ -57,8 +61,13 @@ const MULTIPLES = tableOf(String.raw`% -2  \% -2  thousand 3  million 6  billion
 const plainInteger = (text: string) => Number(text.normalize('NFKC').replace(/[−–]/, '-').replace(' ', ''));
 
 /** In brackets a comma divides arguments. After / or ^, a power of ten is a factor of its own. */
-function numberAt(text: string, start: number, isInBrackets: boolean, isOperand: boolean) {
-  const pointed = matchAt(WITH_POINTS, text, start);
+function numberAt(source: string, { start, end: limit }: Range, isInBrackets: boolean, isOperand: boolean) {
+  const text = source.slice(0, limit);
+  // Beside 1.234.567, the point of 56.789 divides thousands too.
+  const likely = matchAt(WITH_ONE_POINT, text, start);
+  const isLikely = likely && HAS_POINTS.test(source.slice(Math.max(0, start - NEARBY), start + NEARBY));
+  const certain = matchAt(WITH_POINTS, text, start);
+  const pointed = certain ?? (isLikely ? likely : null);
   const grouped = pointed ?? matchAt(GROUPED, text, start) ?? (isInBrackets ? null : matchAt(WITH_COMMAS, text, start));
   const comma = grouped || isInBrackets ? null : matchAt(DECIMAL_COMMA, text, start);
   const [written] = grouped ?? comma ?? matchAt(DECIMAL, text, start) ?? [];
@@ -73,7 +82,7 @@ function numberAt(text: string, start: number, isInBrackets: boolean, isOperand:
   const power = take(EXPONENT) ?? (isOperand ? undefined : take(POWER_OF_TEN));
   const flat = power || isOperand ? undefined : take(FLAT_POWER_OF_TEN);
   const exponent = plainInteger(power ?? flat ?? '0') + Number(MULTIPLES.get(take(MULTIPLE) ?? '') ?? 0);
-  const other = flat ? 'a formula without a power' : comma ? 'two numbers' : undefined;
+  const other = flat ? 'a formula without a power' : comma ? 'two numbers' : pointed && !certain ? written : undefined;
   return { text: String(Number(`${digits}e${exponent}`)), end, other };
 }
 
@@ -120,7 +129,9 @@ export function tokenize(source: string, range: Range): Token[] {
     // \frac12 is a half.
     const isDigit = before === '\\frac' && /\d/.test(text[at]);
     const isOperand = before === '/' || before === '^' || before === '_';
-    const number = isDigit ? { text: text[at], end: at + 1 } : numberAt(text, at, depth > 0, isOperand);
+    const number = isDigit
+      ? { text: text[at], end: at + 1 }
+      : numberAt(source, { start: at, end: range.end }, depth > 0, isOperand);
     if (number) push('number', number.text, number.end, number);
     return number !== undefined;
   };
