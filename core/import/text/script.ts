@@ -33,16 +33,18 @@ const isCode = (text: string): boolean => isProgram(text) || RATE_LINE.test(text
 export function isScript(source: string): boolean {
   if (!isCode(source) || LATEX_DOCUMENT.test(source)) return false;
   const [hasProgram, hasPaper] = [isProgram(source), PAPER_DERIVATIVE.test(source)];
-  return hasProgram !== hasPaper ? hasProgram : relationsOfScript(source).relations.length > 0;
+  if (hasProgram !== hasPaper) return hasProgram;
+  return relationsOfScript(source).relations.length > 0;
 }
 
 export function relationsOfScript(source: string): { relations: Relation[]; findings: Finding[]; title?: string } {
-  if (source.length > LIMITS.scriptCharacters)
-    return { relations: [], findings: [{ range: { start: 0, end: 0 }, problem: problems.tooLarge() }] };
+  const refusal = { relations: [], findings: [{ range: { start: 0, end: 0 }, problem: problems.tooLarge() }] };
+  if (source.length > LIMITS.scriptCharacters) return refusal;
   const code = withoutMarkdown(source);
   const language = languageOf(code);
   const { tokens, comments } = tokenize(code, language);
   const { systems, bindings } = findSystems(new StatementParser(tokens, language).script(), language);
+  if (!systems) return refusal;
 
   /** The comment after something that has its line to itself. */
   const commentOn = ({ start, end }: Range) => {

@@ -6,8 +6,9 @@ import { isScript, relationsOfScript } from '../../../core/import/text/script';
 function read(...lines: string[]) {
   const source = lines.join('\n');
   const formulas: Record<string, string | undefined> = {};
-  const findings: string[] = [];
-  for (const { kind, name, right } of relationsOfScript(source).relations) {
+  const { relations, findings: general } = relationsOfScript(source);
+  const findings = general.map(({ problem }) => `${problem.severity} ${problem.code}`);
+  for (const { kind, name, right } of relations) {
     const reading = right?.({} as Names);
     const key = kind === 'derivative' ? `${name}'` : kind === 'initial' ? `${name}(0)` : kind === 'value' ? name : kind;
     formulas[key] = reading?.formula;

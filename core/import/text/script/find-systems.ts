@@ -31,7 +31,8 @@ const SOLVERS: Record<Language, [name: RegExp, parameters: string[]][]> = {
 
 const MOST_TRIED = 100;
 
-export function findSystems(script: Code, language: Language): { systems: System[]; bindings: Bindings } {
+/** `systems` is absent where the script was too long to follow as far as its model. */
+export function findSystems(script: Code, language: Language): { systems?: System[]; bindings: Bindings } {
   const finder = new Finder(language);
   return { systems: finder.systemsOf(script), bindings: finder.tracer.bindings };
 }
@@ -50,7 +51,7 @@ class Finder {
     this.scopes = [this.tracer.bindings.root];
   }
 
-  systemsOf(script: Code): System[] {
+  systemsOf(script: Code): System[] | undefined {
     const { tracer } = this;
     const { root, assigned } = tracer.bindings;
     tracer.value(script, root);
@@ -76,6 +77,7 @@ class Finder {
     if (solved.some(isRead)) return solved;
 
     let ofFunctions = this.ofFunctions();
+    if (tracer.work > LIMITS.scriptWork) return undefined;
     // The solver may be given a wrapper that cannot be followed, around a function that can.
     if (solved.length > 0) {
       ofFunctions = ofFunctions.filter((system) => isRead(system) && system.equations.length > 1).slice(0, 1);

@@ -256,7 +256,7 @@ export class SystemWriter {
       name: of ? this.nameOf(of) : 't',
       range,
       block,
-      description,
+      description: comment === of?.name || comment?.endsWith('/dt') ? undefined : comment,
       right: () => ({ formula, uses, findings }),
     };
   }
