@@ -19,6 +19,11 @@ export const paperProblems = {
       'ambiguous',
       `The table gives "${name}" more than one number. It takes ${taken}, not ${others.join(' or ')}.`,
     ),
+  scaledColumn: (heading: string) =>
+    warning(
+      'ambiguous',
+      `The number is taken as it stands, though its column is headed "${heading}". Scale it if need be.`,
+    ),
   maybeThousands: (number: string) =>
     warning('ambiguous', `"${number}" is read as a decimal, though a number near it has dots between its thousands.`),
 };

@@ -6,12 +6,13 @@ import type { Finding } from '../../diagnostics/diagnostic';
 import type { Range } from '../../text/range';
 import { relationsIn } from './math/relations';
 import { relationsOfTable } from './paper/columns';
-import { formulasOf, pageOf, statementsIn, type Formulas } from './paper/displays';
+import { formulasOf, statementsIn, type Formulas } from './paper/displays';
+import { pageOf } from './paper/layout';
 import { expandMacros } from './paper/macros';
 import { blanked, endOfGroup, plainText, rangeOf, textIn, withoutComments, withoutDecoration } from './paper/markup';
 import { ENDS_OPEN, withDoubts, type Page, type Passage } from './paper/page';
 import { isConditional, mentionsIn, respelled, statementsInProse, TAKEN, thousandsIn, unitAfter } from './paper/prose';
-import { latexTables, typedTables, type Table } from './paper/tables';
+import { latexTables, stackedTables, typedTables, type Table } from './paper/tables';
 import type { Relation } from './relation';
 
 export function relationsOfPaper(source: string): { relations: Relation[]; findings: Finding[]; title?: string } {
@@ -23,7 +24,8 @@ export function relationsOfPaper(source: string): { relations: Relation[]; findi
     ({ start, isInline }) => isInline || !tabulars.some((table) => table.start <= start && start < table.end),
   );
   const displays = formulas.filter(({ isInline }) => !isInline);
-  const tables = [...tabulars, ...typedTables(blanked(page.text, [...tabulars, ...displays], taken), page)];
+  const free = blanked(page.text, [...tabulars, ...displays], taken);
+  const tables = [...tabulars, ...typedTables(free, page), ...stackedTables(free, page)];
 
   const passages = passagesOf(page, formulas, tables);
   const figures = [...page.text.matchAll(/\\begin\{figure\*?\}[^]*?(?:\\end\{figure|$)/g)].map((each) => rangeOf(each));

@@ -33,6 +33,7 @@ describe('the layout of a system', () => {
     tex`\frac{dx}{dt} &= a - b x \\ \frac{dy}{dt} &= b x \end{align}`,
     "\\begin{align} x' &= a\n% x' &= 2 \\\\\n - b x \\\\ y' &= b x \\end{align} \\iffalse $a = 1$ \\fi",
     "$$x' = a - b x$$\n\n$$y' = b x$$",
+    '𝑑𝑥\n𝑑𝑡 = 𝑎 − 𝑏𝑥 ------ (1)\n𝑑𝑦\n𝑑𝑡 = 𝑏𝑥',
     'dx\ndt\n= a −\nbx, (1)\ndy\ndt = bx (2)',
     "- x' = a - b*x   (hosts)\n- y' = b*x",
   ])('does not change it: %s', (source) => {
@@ -99,6 +100,7 @@ describe('tables', () => {
     tex`\begin{tabular}{cccc} $a$ & 0.5 & $b$ & 13 \end{tabular}`,
     '| a | b |\n|---|---|\n| 0.5 | 13 |',
     '| Symbol | Value |\n|---|---|\n| a, b | 0.5, 13 |\n| c | Variable |',
+    'a\nContact rate\n0.5\nAssumed\nb\nRecovery rate\n13',
     '1\ta\t0.5\t2019\n2\tb\t13\t2020',
     'a Rate of strain 1 0.5 Doe et al. 2019\nb Rate of strain 2 13 [4]',
   ])('give their values: %s', (source) => {

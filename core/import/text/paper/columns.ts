@@ -49,6 +49,7 @@ const SPAN = /^[([]?\s*[\d.]+(?:e-?\d+)?\s*(?:--?|[–—−]|to|\\sim)\s*[\d.]+
 /** What follows a value: its range, its error or its source. */
 const AFTER_VALUE =
   /(?<=[\d}¹²³⁴-⁹⁰])(?:\s|\\[ ,;])*(?:\((?=[^()]*(?:\d\s*(?:--?|[–−,]|to)\s*\d|[a-zA-Z]{2} ?[^{]))|\[|±|\\pm|\^\{?(?:[a-z*†]|\\(?:ast|dagger)))|;|,\s/;
+const SCALED = /10\s*[\^⁻³⁶]|\(\s*%\s*\)|per 1[0, ]*00|thousand|million/i;
 const AT_TIME = /\s*(?:\\left)?\(\s*(t|0|t_?\{?0\}?)\s*(?:\\right)?\)\s*$/;
 /** A table may give the period 1/γ in place of the rate. */
 const RECIPROCAL = /^1\s*\/\s*(.+)$|^\\[dt]?frac\{1\}\{(.+)\}$|^(.+?)(?:\^\{-1\}|⁻¹)$/d;
@@ -85,7 +86,8 @@ export function relationsOfTable(
   });
 
   // A table may repeat its columns side by side. Each set has as many before its symbols as the first.
-  const heads = columns.flatMap(({ isSymbols }, k) => (isSymbols ? [k] : []));
+  const hasOwnColumn = columns.some(({ isSymbols, role }) => isSymbols && !role);
+  const heads = columns.flatMap(({ isSymbols, role }, k) => (isSymbols && !(role && hasOwnColumn) ? [k] : []));
   return heads.flatMap((head, k) => {
     const set = columns.slice(head - heads[0], k + 1 < heads.length ? heads[k + 1] - heads[0] : undefined);
     const values = set
@@ -125,6 +127,8 @@ function relationsOfRow(
       .filter((each) => each === value || each.words !== value.words)
       .map(({ words, heading }) => (heading ? `${words} ("${heading}")` : words));
     const doubts = thousandsIn(text, value.range);
+    if (SCALED.test(value.heading))
+      doubts.push({ range: value.range, problem: paperProblems.scaledColumn(value.heading) });
     if (labels.length > 1)
       doubts.push({ range: value.range, problem: paperProblems.severalValues(name, labels[0], labels.slice(1, 6)) });
     const isStart =

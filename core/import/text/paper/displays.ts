@@ -1,7 +1,8 @@
 /** Mathematics that is set apart, in a display or between dollars, and the statements that each holds. */
 import type { Range } from '../../../text/range';
-import { anyOf, blanked, endOfGroup, rangeOf, spaces, textIn, trimmed } from './markup';
-import { CONNECTIVE, DERIVATIVE, ENDS_OPEN, EQUATION_NUMBER, RELATION_SIGN, STARTS_OPEN, type Page } from './page';
+import { ROW_BREAK } from './layout';
+import { anyOf, blanked, rangeOf, textIn, trimmed } from './markup';
+import { CONNECTIVE, DERIVATIVE, ENDS_OPEN, RELATION_SIGN, STARTS_OPEN, type Page } from './page';
 
 export interface Formulas extends Range {
   readonly isInline: boolean;
@@ -26,6 +27,8 @@ const hasWords = (text: string) =>
 
 export function formulasOf(text: string): Formulas[] {
   const found: Formulas[] = [];
+  // So that many openings without a partner cost one search.
+  const nextClosing = new Map<string, number>();
   let at = 0;
   for (const match of text.matchAll(OPENING)) {
     const [opening, environment] = match;
@@ -34,7 +37,12 @@ export function formulasOf(text: string): Formulas[] {
     const isInline = opening === '$' || opening === '\\(';
     const closing = environment ? `\\end{${environment}}` : (CLOSING.get(opening) ?? opening);
     const rest = text.slice(from, from + LONGEST[isInline ? 'inline' : 'display']);
-    const close = rest.indexOf(closing);
+    if ((nextClosing.get(closing) ?? -1) < from) {
+      const next = text.indexOf(closing, from);
+      nextClosing.set(closing, next < 0 ? Infinity : next);
+    }
+    const distance = (nextClosing.get(closing) ?? Infinity) - from;
+    const close = distance < rest.length ? distance : -1;
     // A price, or a selection that starts inside a formula, leaves a dollar without its partner.
     const isStray = opening.startsWith('$') && !/^\s*\\/.test(rest) && hasWords(rest.slice(0, Math.max(0, close)));
     if (isStray || (close < 0 && !environment)) continue;
@@ -59,81 +67,6 @@ function undelimited(text: string): Formulas[] {
     .filter((run) => /&\s?=|=\s?(?:\{\})?&|\\(?:[dt]?frac\s?\{\s?(?:d|\\mathrm)|dot\b)/.test(textIn(text, run)))
     .map((run) => ({ ...run, isInline: false }));
 }
-
-const ROW_BREAK = /\\\\\*?(?:\s?\[\s?-?[\d.]{1,6}\s?[a-z]{2}\])?|\\(?:cr|newline|tabularnewline)(?![a-zA-Z])/;
-const ARGUMENT = String.raw`\s?\{(?:[^{}]|\{(?:[^{}]|\{[^{}]{0,40}\}){0,40}\}){0,120}\}`;
-const STRUCTURE = anyOf([
-  ROW_BREAK,
-  /\\[$&]/,
-  new RegExp(
-    String.raw`\\begin\{(?:array|alignat|alignedat|empheq|IEEEeqnarray|(?:sub)?numcases)\*?\}(?:\[[^\]]{0,80}\])?${ARGUMENT}`,
-  ),
-  /(?<=\\end\{\w{1,12}\}\s{0,40}\}?\s?)\\right\s?(?:\.|\\\}|\\rbrace)/,
-  /\\(?:begin|end)\{[a-zA-Z]{1,20}\*?\}(?:\[[tbch!]{1,4}\])?/,
-  /\\(?:left|right)\s?\.|\\[[\]()]|\\item\b|```[a-z]*|[$&]|(?<=[=&]\s?)\{\}|\{\}(?=\s?[-+=&])/,
-]);
-const INNER = /(?:\\left\s?\\\{\s{0,40})?\\begin\{([dr]?cases\*?|array|aligned|[pbvB]?matrix)\}|\\substack/g;
-
-/** What is part of one formula, with its rows: cases on the right of "=", and a matrix. */
-function wholesOf(text: string): Range[] {
-  return [...text.matchAll(INNER)].flatMap((match) => {
-    const { start, end: from } = rangeOf(match);
-    if (!match[1]) return [{ start, end: endOfGroup(text, from) ?? from }];
-    const body = text.slice(from, from + LONGEST.inline);
-    const close = /\\end\{\w+\*?\}(?:\s*\\right\s?\.)?/.exec(body);
-    const [firstValue] = body.split(/&(?!\s*=)|,|\\text|\\mbox|\\quad|\\\\|\\end/, 1);
-    const follows = ENDS_OPEN.test(text.slice(Math.max(0, start - 60), start).replace(/[\s&]/g, ''));
-    const isValue = follows && match[1] !== 'aligned' && !firstValue.includes('=');
-    const isMatrix = match[1].endsWith('matrix') && !body.slice(0, close?.index).includes('=');
-    return close && (isValue || isMatrix) ? [{ start, end: rangeOf(close, from).end }] : [];
-  });
-}
-
-const NUMBERED = anyOf(
-  [
-    new RegExp(String.raw`(?<=(?:^|\$\$|\\\\|\\\[)[ \t]{0,20})${EQUATION_NUMBER.source}(?=\s{1,20}[^-+*/=\s]|\\q)`),
-    new RegExp(
-      String.raw`(?<=[,.;&$\t]|[^-+−*/=\s] |  |quad)${EQUATION_NUMBER.source}(?=[ \t.,]{0,40}(?:$|\$\$|\\\\|\\\]|\\end))`,
-    ),
-  ],
-  'gm',
-);
-
-/** Some authors end a row with an operator and start the next with it again. Two minus signs are then one. */
-const REPEATED_OPERATOR = /([-+−×]|\\times|\\cdot)[ \t]{0,80}(?:\\\\|\n)(?:[\s&]|\\q?quad|\\[,;]|\{\}){0,60}(?=\1)/g;
-/** The brace of a system, which groups nothing. */
-const SYSTEM_BRACE =
-  /\\left\s?(?:\\\{|\\lbrace)(?=[\s{]{0,40}\\begin)|(?<=(?:\$|\\\[|\{equation\*?\})\s{0,40})\\left\s?\\\{/g;
-const EQUATION_GROUP =
-  /(?<=(?:\\\\|&|\$|\\\[|\\left\s?\\\{|\{[lcr]{1,9}\}\}?|\{(?:equation|split|align)\*?\})\s{0,20})\{/g;
-
-export function pageOf(source: string): Page {
-  const numberless = source
-    .replace(NUMBERED, spaces)
-    .replace(REPEATED_OPERATOR, (all, operator: string) => spaces(operator) + all.slice(operator.length));
-  // Braces around a whole equation, as equation editors write them.
-  const braces = [...numberless.matchAll(EQUATION_GROUP)].flatMap(({ index }) => {
-    const end = endOfGroup(numberless, index);
-    const isEquation =
-      end && /=/.test(numberless.slice(index, end) + numberless.slice(end, end + 4).replace(/[^\s&=][^]*/, ''));
-    return isEquation ? [index, end - 1].map((start) => ({ start, end: start + 1 })) : [];
-  });
-  const unbraced = blanked(numberless, braces);
-  // The rows of a whole must not part statements, so they are hidden from `text` and kept in `bare`.
-  const text = blanked(unbraced, wholesOf(unbraced), (whole) => '#'.repeat(whole.length)).replace(SYSTEM_BRACE, spaces);
-  const bare = text
-    .replace(STRUCTURE, (found) => (/^\\[$&]/.test(found) ? found : spaces(found)))
-    .replace(/#+/g, (whole, at: number) => asCases(unbraced.slice(at, at + whole.length)));
-  return { text, bare };
-}
-
-/** \left\{\begin{array}{ll} ... \end{array}\right. is the older way to write cases. */
-const asCases = (whole: string): string =>
-  whole.startsWith('\\left')
-    ? whole
-        .replace(/^\\left[^]*?\\begin\{array\}\s?\{[^}]*\}/, (opening) => '\\begin{cases}'.padEnd(opening.length))
-        .replace(/\\end\{array\}\s*\\right\s?\.$/, (closing) => '\\end{cases}'.padEnd(closing.length))
-    : whole;
 
 interface Piece extends Range {
   /** What parts it from the piece before. */
@@ -171,7 +104,7 @@ function piecesOf({ text, bare }: Page, range: Range): Piece[] {
     const token = rangeOf(match, range.start);
     if (open || close) depth = Math.max(0, depth + (open ? 1 : -1));
     if (sign && depth === 0) hasSign = true;
-    const isWords = words !== undefined && UNIT_OR_CONNECTIVE.test(words);
+    const isWords = words !== undefined && words.trim() !== '' && UNIT_OR_CONNECTIVE.test(words);
     if (!row && !(depth === 0 && (gap ?? isWords))) continue;
     endAt(token.start);
     // Each row starts afresh, so that a bracket left open does not swallow the next equation.
@@ -191,7 +124,8 @@ export function statementsIn(page: Page, range: Range): Range[] {
   const continues = (k: number, hadSign: boolean): boolean => {
     const [{ cut, hasSign }, before, text] = [pieces[k], texts[k - 1].slice(-20), texts[k]];
     if (ENDS_OPEN.test(before) || ENDS_WITH_SIGN.test(before) || STARTS_WITH_SIGN.test(text)) return true;
-    if (cut.includes('"')) return false;
+    // Terms after words stay with their equation, so that none is lost in silence.
+    if (cut.includes('"')) return hadSign && !hasSign && /^[-+−]|\s[-+−]\s/.test(text);
     // i = 1, ..., n, and 0 ≤ u, v ≤ 1.
     if (cut.includes(',')) {
       if (!hasSign) return hadSign && (LIST_ITEM.test(text) || /dots|\.{3}|…/.test(before) || STARTS_OPEN.test(text));

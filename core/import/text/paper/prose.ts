@@ -16,6 +16,8 @@ const WORD =
   /(?<![\\\p{L}_{])(?!(?:exp|sin|cos|log|max|min|(?:alph|bet|gamm|delt|thet|kapp|lambd|sigm|omeg|et)a|rho|tau|phi|psi)\b)[A-Za-z][a-z]{2,}(?![\p{L}_\d])/u;
 const LOST_BAR = /(?<![\p{L}\\])(d ?[^\s=/]{0,16}(?: ?\(t\))?)\s(\s{0,8}d ?t(?:\s{1,3}[^\s=]{1,16})?\s{0,8}=)/gu;
 
+/** As Word's equations paste. Each of these letters takes two places. */
+const ITALIC_DERIVATIVE = /𝑑([^\s=]{0,16}\s{0,3})𝑑𝑡/gu;
 const REMARK_BEFORE_SIGN = /(?<=\S {1,4})\([A-Za-z][a-z-]{2,20}(?: [a-z-]{1,20}){1,6}\)(?= {0,3}=)/g;
 const SYMBOL_AFTER_MEANING = /(?<=[a-z]{4} )\(([^()=\n,]{1,20})\)(?= {0,3}=)/g;
 /** "β is set to 0.3", where β is no word. */
@@ -25,6 +27,7 @@ const IS_NUMBER =
 /** What is an equation in all but its spelling: "dS" over "dt", "β (contact rate) = 1" and "contact rate (β) = 1". */
 export const respelled = (text: string): string =>
   text
+    .replace(ITALIC_DERIVATIVE, (all, above: string) => ` d${above}dt`.padEnd(all.length))
     .replace(LOST_BAR, (all, above: string, below: string) => (/[a-z]{4}|[{}]/.test(above) ? all : `${above}/${below}`))
     .replace(REMARK_BEFORE_SIGN, spaces)
     .replace(SYMBOL_AFTER_MEANING, (all, symbol: string) => (/^[t0]$/.test(symbol) ? all : ` ${symbol} `))

@@ -89,6 +89,26 @@ export function typedTables(free: string, { bare }: Page): Table[] {
   return tables.filter(({ rows, kind }) => rows.length > 1 && (kind < 3 || rows.flat().some(isTabular)));
 }
 
+/** A symbol, a line or two of words, and a number, each on a line of its own. */
+const STACKED_ROW =
+  /^ *(\S{1,16}) *\n{1,2}(\p{L}[^\n=]{3,100}(?:\n\p{Ll}[^\n=]{1,100})?)\n{1,2} *(\d[^\n=]{0,40})$/dgmu;
+/** In characters: room for a unit and a source after the number. */
+const STACKED_GAP = 60;
+
+/** Some viewers of PDFs paste one cell to a line. */
+export function stackedTables(free: string, { bare }: Page): Table[] {
+  const tables: (Range & { rows: Range[][] })[] = [];
+  for (const match of free.matchAll(STACKED_ROW)) {
+    const cells = (match.indices ?? []).slice(1).map(([start, end]) => trimmed(bare, { start, end }));
+    const last = tables.at(-1);
+    if (last && match.index - last.end < STACKED_GAP) {
+      last.rows.push(cells);
+      last.end = rangeOf(match).end;
+    } else tables.push({ ...rangeOf(match), rows: [cells] });
+  }
+  return tables.filter(({ rows }) => rows.length > 1);
+}
+
 function partedCells(line: string, separator: RegExp): Range[] {
   const cuts = [...line.matchAll(separator)].map((match) => rangeOf(match));
   const cells = [0, ...cuts.map(({ end }) => end)].map((start, k) => ({ start, end: cuts[k]?.start ?? line.length }));
