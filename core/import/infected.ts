@@ -50,6 +50,7 @@ export function proposeInfected(draft: Draft, model: Model): boolean {
 function workOf({ compartments }: Model): number {
   const derivatives = compartments.map(({ derivative }) => derivative);
   const lengths = new Map<Expr, number>();
+  const depths = new Map<Expr, number>();
   const divisors = new Set<Expr>();
   let pairs = 0;
   for (const node of postOrder(derivatives)) {
@@ -64,6 +65,11 @@ function workOf({ compartments }: Model): number {
     if (kind === '/' || kind === '^') divisors.add(args[kind === '/' ? 1 : 0]);
     if (length > Math.max(a, b) && (kind === '*' || kind === '^')) pairs += length ** 2;
     lengths.set(node, length);
+    // Each call is searched for its names, and so are those inside it again.
+    const isCall = args.length > 0 && length === 1 && !['*', '/', 'negate', 'named'].includes(kind);
+    const depth = Math.max(0, ...args.map((arg) => depths.get(arg) ?? 0)) + Number(isCall);
+    if (isCall) pairs += depth;
+    depths.set(node, depth);
   }
   const total = (nodes: Iterable<Expr>, power: number) =>
     sumOf(Array.from(nodes, (node) => (lengths.get(node) ?? 1) ** power));
