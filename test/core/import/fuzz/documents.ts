@@ -82,7 +82,14 @@ export function grownDocument({ below, chance, pick, some }: Dice): string {
 }
 
 /** Attributes, texts, empty elements, and the strings in an annotation. */
-const PARTS = [/\s\w+="[^"]*"/g, /(?<==")[^"]*(?=")/g, /(?<=>)[^<\n]+(?=<)/g, /<\w+[^<>]*\/>/g, /<(ci|cn)\b[^<]*<\/\1>/g, /(?<=": ?)("[^"<]*"|\w+)/g];
+const PARTS = [
+  /\s\w+="[^"]*"/g,
+  /(?<==")[^"]*(?=")/g,
+  /(?<=>)[^<\n]+(?=<)/g,
+  /<\w+[^<>]*\/>/g,
+  /<(ci|cn)\b[^<]*<\/\1>/g,
+  /(?<=": ?)("[^"<]*"|\w+)/g,
+];
 const ODD_PARTS = ['', '', '-1', 'NaN', '1e999', '__proto__', 't', 'null', '[]', '{}'];
 
 /** Still XML, but with a few parts lost, or in the place of others of their kind. */

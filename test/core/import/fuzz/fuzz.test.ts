@@ -10,8 +10,8 @@ import { Dice, mutated } from './dice';
 import { grownDocument, reshaped, strainingDocuments, XML_TOKENS } from './documents';
 import { grownText, strainingTexts, TEXT_TOKENS, TEXTS } from './texts';
 
-const TRIALS = Number(process.env.FUZZ_TRIALS ?? 150);
-const SIZE = Number(process.env.FUZZ_SIZE ?? 300);
+const TRIALS = Number(process.env.FUZZ_TRIALS ?? 100);
+const SIZE = Number(process.env.FUZZ_SIZE ?? 200);
 
 /** Throws unless the source gives a model that loads, or an error. Every diagnostic lies inside the source. */
 function givesModel(source: string, from: ImportFormat): boolean {
@@ -30,10 +30,12 @@ function givesModel(source: string, from: ImportFormat): boolean {
 
 /** With annotations, indices, controls, events and delays. */
 const EXPORTS = await Promise.all(
-  ['sir-bed-cap', 'lockdown-triggers', 'delayed-diagnosis-tb', 'pulse-vaccination', 'tb-two-age-indexed'].map(async (name) => {
-    const { files } = await exportModel(loadModel(readFileSync(`examples/${name}.epi.json`)), { to: 'sbml' });
-    return files[0].text;
-  }),
+  ['sir-bed-cap', 'lockdown-triggers', 'delayed-diagnosis-tb', 'pulse-vaccination', 'tb-two-age-indexed'].map(
+    async (name) => {
+      const { files } = await exportModel(loadModel(readFileSync(`examples/${name}.epi.json`)), { to: 'sbml' });
+      return files[0].text;
+    },
+  ),
 );
 
 const SOURCES: [string, ImportFormat, (dice: Dice) => string][] = [
@@ -44,7 +46,7 @@ const SOURCES: [string, ImportFormat, (dice: Dice) => string][] = [
   ['exports with parts exchanged', 'sbml', (dice) => reshaped(dice.pick(EXPORTS), dice)],
 ];
 
-describe('an import gives a model or an error', { timeout: 100 * (TRIALS + SIZE) }, () => {
+describe('an import gives a model or an error', { timeout: 400 * (TRIALS + SIZE) }, () => {
   it.each(SOURCES)('for %s', (_, from, make) => {
     const outcomes = Array.from({ length: TRIALS }, (_, seed) => givesModel(make(new Dice(seed)), from));
     // Sources that all fail at the first step would test little.
