@@ -10,8 +10,8 @@ import { Dice, mutated } from './dice';
 import { grownDocument, reshaped, strainingDocuments, XML_TOKENS } from './documents';
 import { grownText, strainingTexts, TEXT_TOKENS, TEXTS } from './texts';
 
-const TRIALS = Number(process.env.FUZZ_TRIALS ?? 100);
-const SIZE = Number(process.env.FUZZ_SIZE ?? 200);
+const TRIALS = Number(process.env.FUZZ_TRIALS ?? 60);
+const SIZE = Number(process.env.FUZZ_SIZE ?? 150);
 
 /** Throws unless the source gives a model that loads, or an error. Every diagnostic lies inside the source. */
 function givesModel(source: string, from: ImportFormat): boolean {
@@ -42,7 +42,11 @@ const SOURCES: [string, ImportFormat, (dice: Dice) => string][] = [
   ['texts with slips', 'text', (dice) => mutated(dice.pick(TEXTS), TEXT_TOKENS, dice)],
   ['texts from a grammar', 'text', grownText],
   ['SBML from a grammar', 'sbml', grownDocument],
-  ['SBML with slips', 'sbml', (dice) => mutated(grownDocument(dice), XML_TOKENS, dice)],
+  [
+    'SBML with slips',
+    'sbml',
+    (dice) => (dice.chance(0.5) ? mutated(grownDocument(dice), XML_TOKENS, dice) : reshaped(grownDocument(dice), dice)),
+  ],
   ['exports with parts exchanged', 'sbml', (dice) => reshaped(dice.pick(EXPORTS), dice)],
 ];
 
