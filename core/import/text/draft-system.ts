@@ -163,7 +163,7 @@ class SystemWriter {
     const compartment = [...this.needs.scope.compartments].find(
       (each) => each.includes('_') && each.toLowerCase() === name.toLowerCase(),
     );
-    return problems.noValue(name, compartment ?? lookAlike ?? closestName(name, unused));
+    return problems.noValue(name, compartment ?? lookAlike ?? closestName(name, unused.filter((each) => each[0].toLowerCase() === name[0].toLowerCase() && text.numberOf(each) !== undefined)));
   }
 
   compartments(): void {

@@ -183,6 +183,17 @@ export class Values {
     return Number(this.hasRates(relation)) + (relation.standing === 'aside' ? 0.75 : 0);
   }
 
+  private numbersBeside({ block }: Relation): number[] {
+    return cached(this.numbersByBlock, block, () =>
+      (valuesByBlock(this.text).get(block) ?? []).flatMap((each) => numberIn(this.scope.read(each).text) ?? []),
+    );
+  }
+
+  /** Rates are positive, so a table with many negative numbers holds results, such as sensitivity indices. */
+  private isResult(relation: Relation): boolean {
+    return !this.text.isScript && this.numbersBeside(relation).filter((value) => value < 0).length >= TABLE_ROWS;
+  }
+
   private rankOf(relation: Relation): (typeof RANKS)[number] {
     const { text, uses } = this.scope.read(relation);
     if (text === undefined || uses.some(({ name, subscripts }) => name === relation.name && subscripts.length === 0))
@@ -192,13 +203,9 @@ export class Values {
     );
     const isNear = this.text.isScript || gapBetween(relation.range, this.range) < NEARBY;
     if (varies && (isNear || relation.args?.length || summedNames(text).length > 0)) return 'definition';
-    const numbers = cached(this.numbersByBlock, relation.block, () =>
-      (valuesByBlock(this.text).get(relation.block) ?? []).flatMap(
-        (each) => numberIn(this.scope.read(each).text) ?? [],
-      ),
-    );
+    if (this.isResult(relation)) return 'special case';
     if (relation.standing === 'aside') return 'special case';
-    const isInTable = relation.standing === 'table' || numbers.length >= TABLE_ROWS;
+    const isInTable = relation.standing === 'table' || this.numbersBeside(relation).length >= TABLE_ROWS;
     // Rates are positive, so these are results, such as sensitivity indices.
     if (!this.text.isScript && numbers.filter((value) => value < 0).length >= TABLE_ROWS) return 'special case';
     if (uses.length > 0) return isNear || isInTable ? 'formula' : 'far formula';
@@ -222,7 +229,7 @@ export class Values {
       const { text } = this.scope.read(each);
       return numberIn(text)?.toPrecision(12) ?? (summedNames(text).sort().join() || text);
     };
-    const others = [...groupBy(rest, (each) => [meaningOf(each)])].flatMap(([meaning, [first]]) =>
+    const others = [...groupBy(rest.filter((each) => !this.isResult(each)), (each) => [meaningOf(each)])].flatMap(([meaning, [first]]) =>
       meaning === meaningOf(relation) ? [] : [first],
     );
     const choice = { relation, formula, findings: formula.findings };
