@@ -1,8 +1,9 @@
 /** Writes what a system needs into the draft, in the order and with the comments that a person would give it. */
-import { distinct } from '../../collections';
+import { distinct, groupBy } from '../../collections';
 import { systemProblems as problems } from '../../diagnostics/catalogue/import-systems';
 import type { Problem } from '../../diagnostics/diagnostic';
 import { KEYWORDS } from '../../expression/tokenize';
+import { LIMITS } from '../../limits';
 import { timeFactorsOf } from '../../model/read/unit';
 import { closestName } from '../../text/closest-name';
 import type { Range } from '../../text/range';
@@ -120,14 +121,11 @@ class SystemWriter {
     const { quantities, indices } = needs;
     const generalOf = (name: string) =>
       quantities.has(indices.arrayOf(name) ?? '') ? (indices.arrayOf(name) ?? name) : name;
-    const varying = new Set<string>();
-    const varies = (name: string) =>
-      needs.isCompartment(name) || needs.controls.has(name) || varying.has(generalOf(name));
-    for (let size = -1; size < varying.size;) {
-      size = varying.size;
-      for (const [name, { choice }] of quantities)
-        if (choice?.formula.uses.some((use) => varies(needs.nameOf(use)))) varying.add(generalOf(name));
-    }
+    const users = groupBy([...quantities], ([, { choice }]) =>
+      (choice?.formula.uses ?? []).map((use) => generalOf(needs.nameOf(use))),
+    );
+    const varying = new Set([...users.keys()].filter((name) => needs.isCompartment(name) || needs.controls.has(name)));
+    for (const name of varying) for (const [user] of users.get(name) ?? []) varying.add(generalOf(user));
 
     // In the order of the source's table, with those that lack a value last.
     const placeOf = ({ choice }: Quantity) => choice?.relation.range.start ?? needs.text.source.length;
@@ -152,18 +150,27 @@ class SystemWriter {
   }
 
   private whyMissing(name: string, { use }: Quantity): Problem {
-    const { text, quantities, starts } = this.needs;
+    const { text } = this.needs;
     if (text.of('derivative', name).length + text.of('initial', name).length > 0) return problems.noEquation(name);
     if (use.ofTime) return problems.noFormula(name);
+    return problems.noValue(name, this.draft.findings.length < LIMITS.diagnostics ? this.nearName(name) : undefined);
+  }
+
+  /** A compartment in other case, as E_C is for E_c, or a name whose number nothing uses. */
+  private nearName(name: string): string | undefined {
+    const { text, quantities, starts, scope } = this.needs;
     const taken = new Set([...starts.values()].map(({ choice }) => choice?.relation.name));
     const unused = distinct(text.of('value').map((each) => each.name)).filter(
       (each) => !quantities.has(each) && !taken.has(each) && !this.needs.isCompartment(each),
     );
-    const lookAlike = unused.find((each) => LOOK_ALIKES.some((pair) => pair.includes(name) && pair.includes(each)));
-    const compartment = [...this.needs.scope.compartments].find(
-      (each) => each.includes('_') && each.toLowerCase() === name.toLowerCase(),
+    const alike = unused.filter(
+      (each) => each[0].toLowerCase() === name[0].toLowerCase() && text.numberOf(each) !== undefined,
     );
-    return problems.noValue(name, compartment ?? lookAlike ?? closestName(name, unused.filter((each) => each[0].toLowerCase() === name[0].toLowerCase() && text.numberOf(each) !== undefined)));
+    return (
+      [...scope.compartments].find((each) => each.includes('_') && each.toLowerCase() === name.toLowerCase()) ??
+      unused.find((each) => LOOK_ALIKES.some((pair) => pair.includes(name) && pair.includes(each))) ??
+      closestName(name, alike)
+    );
   }
 
   compartments(): void {

@@ -3,7 +3,7 @@
  * "S_0 = Λ/μ" of the disease-free state and "R_0 = 2.5" of the reproduction number. So statements are ranked, and a choice
  * between different ones is reported.
  */
-import { cached, groupBy, memoised } from '../../collections';
+import { cached, groupBy, memoised, rowAt } from '../../collections';
 import { systemProblems as problems } from '../../diagnostics/catalogue/import-systems';
 import type { Finding } from '../../diagnostics/diagnostic';
 import type { Range } from '../../text/range';
@@ -41,10 +41,13 @@ const RANKS = [
 const TABLE_ROWS = 3;
 /** In characters: the next item of a list, or the next line. */
 const BESIDE = 60;
+/** No more relations fit into that space. */
+const NEIGHBOURS = 20;
 /** That of measles is about 18. */
 const LARGEST_R0 = 20;
 const START_SUFFIXES = ['_0', '0', '_init', '_initial', '_ini'];
 
+const startsOf = memoised((text: Statements) => text.relations.map(({ range }) => range.start));
 const valuesByBlock = memoised((text: Statements) => groupBy(text.of('value'), ({ block }) => [block]));
 /** S_0 and S0, and for S_h also S_h0 and S0_h. */
 const startNames = (name: string): string[] => [
@@ -57,6 +60,8 @@ const startNames = (name: string): string[] => [
 ];
 
 export class Values {
+  /** S for S, S0 and S_0. */
+  private owners?: Map<string, string>;
   private readonly numbersByBlock = new Map<number, number[]>();
 
   constructor(
@@ -161,13 +166,17 @@ export class Values {
 
   /** The other compartments' starts that stand beside this one. */
   private siblingsOf({ range }: Relation, name: string): Relation[] {
-    return [...this.scope.compartments]
-      .filter((other) => other !== name)
-      .flatMap((other) => [
-        ...this.text.of('initial', other),
-        ...[other, ...startNames(other)].flatMap((each) => this.text.of('value', each)),
-      ])
-      .filter((each) => gapBetween(each.range, range) < BESIDE);
+    const { text } = this;
+    this.owners ??= new Map(
+      [...this.scope.compartments].flatMap((owner) =>
+        [owner, ...startNames(owner)].map((each) => [each, owner] as const),
+      ),
+    );
+    const at = rowAt(startsOf(text), range.start);
+    return text.relations.slice(Math.max(0, at - NEIGHBOURS), at + NEIGHBOURS).filter((each) => {
+      const isOther = (this.owners?.get(each.name) ?? name) !== name;
+      return isOther && ['value', 'initial'].includes(each.kind) && gapBetween(each.range, range) < BESIDE;
+    });
   }
 
   /** Whether it uses more than totals and other starts, as Λ/μ does. */
@@ -206,8 +215,6 @@ export class Values {
     if (this.isResult(relation)) return 'special case';
     if (relation.standing === 'aside') return 'special case';
     const isInTable = relation.standing === 'table' || this.numbersBeside(relation).length >= TABLE_ROWS;
-    // Rates are positive, so these are results, such as sensitivity indices.
-    if (!this.text.isScript && numbers.filter((value) => value < 0).length >= TABLE_ROWS) return 'special case';
     if (uses.length > 0) return isNear || isInTable ? 'formula' : 'far formula';
     if (relation.standing === 'table' || this.text.isScript) return 'table';
     if (isInTable) return 'list';
@@ -229,9 +236,12 @@ export class Values {
       const { text } = this.scope.read(each);
       return numberIn(text)?.toPrecision(12) ?? (summedNames(text).sort().join() || text);
     };
-    const others = [...groupBy(rest.filter((each) => !this.isResult(each)), (each) => [meaningOf(each)])].flatMap(([meaning, [first]]) =>
-      meaning === meaningOf(relation) ? [] : [first],
-    );
+    const others = [
+      ...groupBy(
+        rest.filter((each) => !this.isResult(each)),
+        (each) => [meaningOf(each)],
+      ),
+    ].flatMap(([meaning, [first]]) => (meaning === meaningOf(relation) ? [] : [first]));
     const choice = { relation, formula, findings: formula.findings };
     if (others.length === 0) return choice;
     const stated = (each: Relation) => ({ text: this.scope.read(each).text, line: this.text.lineOf(each) });
