@@ -3,7 +3,7 @@
  * "S_0 = Λ/μ" of the disease-free state and "R_0 = 2.5" of the reproduction number. So statements are ranked, and a choice
  * between different ones is reported.
  */
-import { cached, groupBy, memoised, rowAt } from '../../collections';
+import { groupBy, memoised, rowAt } from '../../collections';
 import { systemProblems as problems } from '../../diagnostics/catalogue/import-systems';
 import type { Finding } from '../../diagnostics/diagnostic';
 import type { Range } from '../../text/range';
@@ -43,12 +43,22 @@ const TABLE_ROWS = 3;
 const BESIDE = 60;
 /** No more relations fit into that space. */
 const NEIGHBOURS = 20;
+/** Of the statements about one name, the nearest are weighed. */
+const MOST_CANDIDATES = 30;
 /** That of measles is about 18. */
 const LARGEST_R0 = 20;
 const START_SUFFIXES = ['_0', '0', '_init', '_initial', '_ini'];
 
 const startsOf = memoised((text: Statements) => text.relations.map(({ range }) => range.start));
-const valuesByBlock = memoised((text: Statements) => groupBy(text.of('value'), ({ block }) => [block]));
+const numbersByBlock = memoised((text: Statements) => {
+  const numbersOf = (values: Relation[]) => values.flatMap((each) => numberIn(text.plain.read(each).text) ?? []);
+  return new Map(
+    Array.from(
+      groupBy(text.of('value'), ({ block }) => [block]),
+      ([block, values]) => [block, numbersOf(values)],
+    ),
+  );
+});
 /** S_0 and S0, and for S_h also S_h0 and S0_h. */
 const startNames = (name: string): string[] => [
   ...START_SUFFIXES.map((suffix) => name + suffix),
@@ -62,7 +72,6 @@ const startNames = (name: string): string[] => [
 export class Values {
   /** S for S, S0 and S_0. */
   private owners?: Map<string, string>;
-  private readonly numbersByBlock = new Map<number, number[]>();
 
   constructor(
     private readonly text: Statements,
@@ -193,9 +202,7 @@ export class Values {
   }
 
   private numbersBeside({ block }: Relation): number[] {
-    return cached(this.numbersByBlock, block, () =>
-      (valuesByBlock(this.text).get(block) ?? []).flatMap((each) => numberIn(this.scope.read(each).text) ?? []),
-    );
+    return numbersByBlock(this.text).get(block) ?? [];
   }
 
   /** Rates are positive, so a table with many negative numbers holds results, such as sensitivity indices. */
@@ -227,6 +234,8 @@ export class Values {
     rankOf = (each: Relation) => RANKS.indexOf(this.rankOf(each)),
   ): Choice | undefined {
     const [relation, ...rest] = candidates
+      .toSorted((a, b) => gapBetween(a.range, this.range) - gapBetween(b.range, this.range))
+      .filter((each, k) => k < MOST_CANDIDATES || (each.standing === 'table' && k < 10 * MOST_CANDIDATES))
       .map((each) => ({ each, rank: rankOf(each), distance: this.distanceOf(each) }))
       .sort((a, b) => a.rank - b.rank || a.distance - b.distance)
       .map(({ each }) => each);
