@@ -12,7 +12,7 @@ import { piecewise } from './piecewise';
 import { withoutTail } from './prose';
 import { fail, referenceTo, Unreadable, type Formula, type Gathered, type Scope } from './scope';
 import { chain, constantOf, negated, times } from './tidy';
-import { closingOf, groupAt, limitsAt, outermost, rangeOf, splitAt, textOf, type Token } from './tokens';
+import { closingOf, groupAt, limitsAt, MOST_TOKENS, outermost, rangeOf, splitAt, textOf, type Token } from './tokens';
 
 export type Right = NonNullable<Relation['right']>;
 
@@ -52,6 +52,7 @@ export function rightOf(formula: Formula): Right {
 
 function read(scope: Scope): Expr {
   const { source, range, names, gathered } = scope;
+  if (scope.tokens.length > MOST_TOKENS) fail(range, mathProblems.tooLarge());
   const written = source.slice(range.start, range.end);
   const notation: Notation = /\\[A-Za-z]|[_^]\{/.test(written)
     ? 'latex'

@@ -35,7 +35,10 @@ const DOT_BEFORE = /\\(?:overset|stackrel)\{(?:\.|\\cdot|\\bullet)\}|˙/y;
 const MEAN = /(?:\\langle|⟨) ?([a-z])(\^2|²)? ?(?:\\rangle|⟩)/y;
 const BRACED = String.raw`\{(?:[^{}]|\{[^{}]{0,40}\}){0,60}\}`;
 const SCRIPT = String.raw`(?:${BRACED}|${FONT}${BRACED}|\\[A-Za-z]+|[\p{L}\d*])`;
-const SUBSCRIPT = new RegExp(String.raw` ?_ ?(${SCRIPT})|([₀-₉ₐ-ₜᵢ-ᵥⱼ]+)|\[(\d\d?|[i-n](?:[-+]\d)?(?:, ?[i-n])?)\]`, 'uy');
+const SUBSCRIPT = new RegExp(
+  String.raw` ?_ ?(${SCRIPT})|([₀-₉ₐ-ₜᵢ-ᵥⱼ]+)|\[(\d\d?|[i-n](?:[-+]\d)?(?:, ?[i-n])?)\]`,
+  'uy',
+);
 const POWER_BEFORE_SUBSCRIPT = new RegExp(String.raw`\^${SCRIPT}(?=_)`, 'uy');
 const STAR = /\^ ?(?:[*∗]|\\ast|\\star|\{ ?(?:[*∗]|\\ast|\\star) ?\})|[*∗](?= {0,3}(?:[=,)+/\t]|$))/y;
 const NOT_IN_SUBSCRIPT = new RegExp(String.raw`${FONT}|\\(?:rm|it)\b|\\[,;! ]|[\\{}\s]`, 'g');

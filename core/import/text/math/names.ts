@@ -59,7 +59,8 @@ export type Notation = 'latex' | 'plain' | 'code';
 
 /** A division costs the sum over its names, and the cheapest is taken. */
 const COST = { declared: 1, loose: 3, builtIn: 20, undeclared: 100 };
-const LONGEST_NAME = 32;
+/** In a run of several. A name that stands alone may be longer. */
+const LONGEST_NAME = 16;
 
 function costOf(parts: readonly Part[], names: Names, notation: Notation): number {
   if (!canBeOneName(parts)) return Infinity;
@@ -90,6 +91,7 @@ function divisionsOf(parts: readonly Part[], names: Names, notation: Notation): 
   for (let end = 1; end <= parts.length; end++) {
     const found: Division[] = [];
     for (let start = Math.max(0, end - LONGEST_NAME); start < end; start++) {
+      if (!isLetter(parts[start])) continue;
       const name = parts.slice(start, end);
       const cost = upTo[start].length > 0 ? costOf(name, names, notation) : Infinity;
       if (cost < Infinity)

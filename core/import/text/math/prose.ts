@@ -121,7 +121,7 @@ export function withoutTail(
   });
   const tail = tokens.slice(stop);
   const isTerm = outermost(tail, ({ text }, at) => /^[-+]$/.test(text) && tail[at + 1]?.kind !== 'number').length > 0;
-  if (isTerm || /^(?:per|to) ?\d/.test(textOf(tail))) {
+  if (isTerm || /^(?:per|to|or|,) ?\d/.test(textOf(tail))) {
     const range: Range = rangeOf(tail);
     findings.push({ range, problem: mathProblems.skipped(source.slice(range.start, range.end)) });
   }

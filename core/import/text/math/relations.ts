@@ -16,6 +16,7 @@ import {
   groupAt,
   isOperandEnd,
   limitsAt,
+  MOST_TOKENS,
   outermost,
   rangeOf,
   splitAt,
@@ -27,7 +28,6 @@ import {
 export { endOfFormula } from './prose';
 
 const RELATION_SIGNS = ['=', '<', '<=', '>', '>=', '\\in'];
-const MOST_TOKENS = 5000;
 
 /** A relation before it has its place. */
 type Stated = Omit<Relation, 'range' | 'block'>;

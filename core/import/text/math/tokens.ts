@@ -13,6 +13,9 @@ export interface Token extends Range {
   readonly other?: string;
 }
 
+/** No more than one token beyond this is read. */
+export const MOST_TOKENS = 5000;
+
 const SIGNS = tableOf(String.raw`− -  – -  — -  ‐ -  ‑ -  -- -  × *  · *  ⋅ *  ∗ *  ∙ *  \cdot *  \times *  \ast *  .* *
   ÷ /  ∕ /  ⁄ /  \div /  ./ /  ** ^  .^ ^  ′ '  ’ '  ″ ''  \prime '  := =  ≔ =  \coloneqq =  \equiv =  ≡ =  \approx =  ≈ =
   \simeq =  \triangleq =  \doteq =  ≤ <=  ⩽ <=  \le <=  \leq <=  \leqslant <=  ≥ >=  ⩾ >=  \ge >=  \geq >=  \geqslant >=
@@ -145,7 +148,7 @@ export function tokenize(source: string, range: Range): Token[] {
     push(kind, known ?? sign, at + written.length);
   };
 
-  while (at < text.length) {
+  while (at < text.length && tokens.length <= MOST_TOKENS) {
     let match;
     if ((match = matchAt(RAISED, text, at))) {
       push('sign', '^', at);
