@@ -47,7 +47,7 @@ export function r0Blocks(model: Model, missing: readonly string[]): R0Block[] {
   const { value: result, errors } = attemptR0(scenario);
   const formula = result ? formulaBlocks(scenario) : [];
   if (rates.length > 0)
-    return [without(`It needs a value for ${listInWords(rates, 6)}. Fill in the boxes under Values.`), ...formula];
+    return [without(`The model still lacks a value for ${listInWords(rates, 6)}. See Values, below.`), ...formula];
   if (!result) return [without(errors?.at(0)?.message ?? '')];
   const { value, verdict, sentence } = readR0(result);
   const caveat = ` It may change with the initial ${listInWords(levels, 6)}, which the source does not give.`;
