@@ -1,7 +1,7 @@
 /** Mathematics that is set apart, in a display or between dollars, and the statements that each holds. */
 import type { Range } from '../../../text/range';
 import { ROW_BREAK } from './layout';
-import { anyOf, blanked, rangeOf, textIn, trimmed } from './markup';
+import { anyOf, blanked, groupsOf, rangeOf, textIn, trimmed } from './markup';
 import { CONNECTIVE, DERIVATIVE, ENDS_OPEN, RELATION_SIGN, STARTS_OPEN, type Page } from './page';
 
 export interface Formulas extends Range {
@@ -100,7 +100,7 @@ function piecesOf({ text, bare }: Page, range: Range): Piece[] {
     [cut, hasSign] = ['', false];
   };
   for (const match of textIn(text, range).matchAll(TOKEN)) {
-    const { row, words, sign, gap, open, close }: Partial<Record<string, string>> = match.groups ?? {};
+    const { row, words, sign, gap, open, close } = groupsOf(match);
     const token = rangeOf(match, range.start);
     if (open || close) depth = Math.max(0, depth + (open ? 1 : -1));
     if (sign && depth === 0) hasSign = true;

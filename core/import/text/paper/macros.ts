@@ -3,7 +3,7 @@ import { rowAt } from '../../../collections';
 import { paperProblems } from '../../../diagnostics/catalogue/import-paper';
 import type { Finding } from '../../../diagnostics/diagnostic';
 import type { Range } from '../../../text/range';
-import { anyOf, blanked, endOfGroup, rangeOf } from './markup';
+import { anyOf, blanked, endOfGroup, groupsOf, rangeOf } from './markup';
 
 interface Macro {
   readonly body: string;
@@ -32,8 +32,7 @@ export function expandMacros(source: string): Expansion {
   const macros = new Map<string, Macro>();
   const definitions: Range[] = [];
   for (const match of source.matchAll(DEFINITION)) {
-    const { command, def, operator, alias, count, fallback, parameters }: Partial<Record<string, string>> =
-      match.groups ?? {};
+    const { command, def, operator, alias, count, fallback, parameters } = groupsOf(match);
     const { text: body, end } = argumentAt(source, rangeOf(match).end);
     definitions.push({ start: match.index, end });
     const name = command ?? def ?? operator ?? alias ?? '';

@@ -6,6 +6,7 @@ export const rangeOf = (match: RegExpExecArray, offset = 0): Range => ({
   start: offset + match.index,
   end: offset + match.index + match[0].length,
 });
+export const groupsOf = (match: RegExpExecArray): Partial<Record<string, string>> => match.groups ?? {};
 export const textIn = (text: string, { start, end }: Range): string => text.slice(start, end);
 export const anyOf = (patterns: readonly RegExp[], flags = 'g'): RegExp =>
   new RegExp(patterns.map(({ source }) => source).join('|'), flags);

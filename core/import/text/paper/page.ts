@@ -28,7 +28,7 @@ export const CONNECTIVE = /(?:and|with|where|for|if|when|subject to|such that|s\
 /** (3), (2.1a) and (A.2). */
 export const EQUATION_NUMBER = /\((?:[A-Z]\.?)?[1-9]\d?(?:\.\d{1,2})?[a-z]?\)/;
 /** The left side of an equation, such as \frac{dS}{dt}, \dot S, dS/dt or S'. */
-export const DERIVATIVE = /\\(?:dot|dv|od)(?![a-z])|[d∂]\}?\s?\}?\s?t(?![a-z])|['′\u0307ṠĖİṘȦḂĊḊḢṀṄṖṪẆẊẎẋẏ]|\\prime/;
+export const DERIVATIVE = /\\(?:dot|dv|od)(?![a-z])|[d∂]\}?\s?\}?\s?t(?![a-z])|\u0307|['′ṠĖİṘȦḂĊḊḢṀṄṖṪẆẊẎẋẏ]|\\prime/;
 
 /** The doubts are reported only if the model needs this value. */
 export function withDoubts(right: Relation['right'], doubts: readonly Finding[] = []): Relation['right'] {

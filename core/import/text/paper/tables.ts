@@ -99,7 +99,10 @@ const STACKED_GAP = 60;
 export function stackedTables(free: string, { bare }: Page): Table[] {
   const tables: (Range & { rows: Range[][] })[] = [];
   for (const match of free.matchAll(STACKED_ROW)) {
-    const cells = (match.indices ?? []).slice(1).map(([start, end]) => trimmed(bare, { start, end }));
+    const cells = [1, 2, 3].map((group) => {
+      const [start, end] = match.indices?.[group] ?? [0, 0];
+      return trimmed(bare, { start, end });
+    });
     const last = tables.at(-1);
     if (last && match.index - last.end < STACKED_GAP) {
       last.rows.push(cells);
