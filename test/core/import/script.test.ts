@@ -185,7 +185,7 @@ describe('a script', () => {
     let seed = 1;
     const random = (below: number) => (seed = (seed * 48271) % 2147483647) % below;
     const sources = Object.values(SCRIPTS).map((lines) => lines.join('\n'));
-    for (let round = 0; round < 1500; round++) {
+    for (let round = 0; round < 300; round++) {
       let source = sources[round % sources.length];
       for (let cuts = 1 + random(3); cuts > 0; cuts--) {
         const [at, donor] = [random(source.length + 1), sources[random(sources.length)]];

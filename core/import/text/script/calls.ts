@@ -3,13 +3,13 @@ import { scriptProblems as problems } from '../../../diagnostics/catalogue/impor
 import type { Range } from '../../../text/range';
 import { fieldOf, isModule, isName, rangeOf, recordMaker, type Argument, type CodeOf } from './code';
 import { callLibrary, matched, type Call } from './library';
-import type { Tracer } from './trace';
+import type { Tracing } from './tracing';
 import { choose, leavesOf, listOf, Scope, unread, variableOf, type Closure, type Value } from './values';
 
 const MUTATORS = ['append', 'extend', 'insert', 'update', 'pop', 'fill', 'sort', 'reverse'];
 
 /** `wantsAll` is for MATLAB's [a, b] = f(x). */
-export function valueOfCall(tracer: Tracer, code: CodeOf<'call' | 'index'>, scope: Scope, wantsAll = false): Value {
+export function valueOfCall(tracer: Tracing, code: CodeOf<'call' | 'index'>, scope: Scope, wantsAll = false): Value {
   const { of, args } = code;
   const range = rangeOf(code);
   const isMatlab = tracer.language === 'matlab';
@@ -55,7 +55,7 @@ export function valueOfCall(tracer: Tracer, code: CodeOf<'call' | 'index'>, scop
 }
 
 /** R's with(as.list(c(state, parms)), { ... }). Of equal names, the first counts. */
-function within(tracer: Tracer, [data, body]: Argument[], scope: Scope): Value {
+function within(tracer: Tracing, [data, body]: Argument[], scope: Scope): Value {
   const record = tracer.value(data.value, scope);
   const { items, names } = record.kind === 'list' ? record : { items: [record], names: [] };
   for (const [k, item] of [...items.entries()].reverse()) {
@@ -68,7 +68,7 @@ function within(tracer: Tracer, [data, body]: Argument[], scope: Scope): Value {
 
 /** A parameter that is not passed has its default, or else the value that its name has outside. */
 export function apply(
-  tracer: Tracer,
+  tracer: Tracing,
   closure: Closure,
   call: { args: (Value | undefined)[]; names: Call['names'] },
 ): { result: Value; scope: Scope } {

@@ -2,7 +2,7 @@
 import { scriptProblems as problems } from '../../../diagnostics/catalogue/import-script';
 import type { Code, CodeOf } from './code';
 import { isTime, looksLikeState, stateOf } from './names';
-import type { Tracer } from './trace';
+import type { Tracing } from './tracing';
 import {
   atom,
   choose,
@@ -20,7 +20,7 @@ import {
 } from './values';
 
 /** Both ways are followed, and each name that they leave different becomes if(condition, a, b). */
-export function branch(tracer: Tracer, code: CodeOf<'branch'>, scope: Scope): Value {
+export function branch(tracer: Tracing, code: CodeOf<'branch'>, scope: Scope): Value {
   const range = { start: code.start, end: code.end };
   const nothing = unread(code, problems.noResult());
   const isMain =
@@ -72,7 +72,7 @@ export function branch(tracer: Tracer, code: CodeOf<'branch'>, scope: Scope): Va
 }
 
 /** A loop in the rates is written out. Any other is followed once, for the model that it may solve or step. */
-export function loop(tracer: Tracer, code: CodeOf<'loop'>, scope: Scope): Value {
+export function loop(tracer: Tracing, code: CodeOf<'loop'>, scope: Scope): Value {
   const { variable, body } = code;
   const head = { start: code.start, end: code.values?.end ?? code.start + 'while'.length };
   const changing = unread(head, problems.changesInLoop());
@@ -122,10 +122,14 @@ export function loop(tracer: Tracer, code: CodeOf<'loop'>, scope: Scope): Value 
   return changing;
 }
 
-function statementsIn(code: Code | undefined): Code[] {
-  if (code?.kind === 'block') return code.body.flatMap(statementsIn);
-  if (code?.kind === 'branch') return [code.yes, code.no].flatMap(statementsIn);
-  return code?.kind === 'loop' ? statementsIn(code.body) : code ? [code] : [];
+function statementsIn(body: Code): Code[] {
+  const all = [body];
+  for (const code of all) {
+    if (code.kind === 'block') for (const each of code.body) all.push(each);
+    else if (code.kind === 'loop') all.push(code.body);
+    else if (code.kind === 'branch') all.push(code.yes, ...(code.no && code.no !== code.yes ? [code.no] : []));
+  }
+  return all;
 }
 
 function namesSetBy(target: Code): string[] {

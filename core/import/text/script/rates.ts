@@ -8,7 +8,7 @@ import { rangeOf } from './code';
 import { isTime, looksLikeState, stateOf, sureStateOf } from './names';
 import { partOf } from './parts';
 import type { Language } from './tokens';
-import type { Tracer } from './trace';
+import type { Tracing } from './tracing';
 import {
   atom,
   leavesOf,
@@ -57,7 +57,7 @@ interface Use extends Places {
 }
 
 /** What the function returns for a state like the initial one. `length` is that of the state, where it has none. */
-export function systemOfFunction(tracer: Tracer, closure: Closure, use: Use, length?: number): System | undefined {
+export function systemOfFunction(tracer: Tracing, closure: Closure, use: Use, length?: number): System | undefined {
   const { code } = closure;
   const { initial, extras } = use;
   const range = { start: code.start, end: code.body.start };
@@ -107,7 +107,7 @@ export function systemOfFunction(tracer: Tracer, closure: Closure, use: Use, len
   return { equations, range, doubts };
 }
 
-function follow(tracer: Tracer, closure: Closure, use: Use, state: Value) {
+function follow(tracer: Tracing, closure: Closure, use: Use, state: Value) {
   const { parameters } = closure.code;
   const rest = [...(use.extras ?? [])];
   const args = parameters.map((_, k) => {

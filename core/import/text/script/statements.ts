@@ -51,12 +51,15 @@ export class StatementParser extends ExpressionParser {
       return { kind: 'block', body: [], ...this.since(first) };
     }
     this.position = from;
-    const mayAssign = first.kind === 'name' && !this.isKeyword(first) && this.tokens[from + 1].text !== '{';
-    const left = mayAssign ? this.attempt(() => this.tuple()) : undefined;
-    const assigned = ASSIGNMENTS.includes(this.next.text) && left;
-    this.position = from;
     do this.position = (this.next.closer ?? this.position) + 1;
     while (!this.isAtSeparator(['\n', ';', '}', '']));
+    const after = this.position;
+    // Only what stands before the sign is parsed again, and never a block, or the work would double with each depth.
+    const mark = this.tokens.slice(from, after).find(({ text }) => text === '{' || ASSIGNMENTS.includes(text));
+    this.position = from;
+    const left = mark && mark.text !== '{' && !this.isKeyword(first) ? this.attempt(() => this.tuple()) : undefined;
+    const assigned = this.next === mark && left;
+    this.position = after;
     const value: Code = { kind: 'unread', ...this.since(first) };
     return assigned ? { kind: 'assign', target: assigned, value, ...this.since(first) } : value;
   }

@@ -58,9 +58,12 @@ export class SystemWriter {
           isNameless === true || looksLikeState(stateOf(name) ?? '') || stateOf(name) === state.name,
       ),
     ));
-    const starts = equations.flatMap(({ state, initial = this.initialOf(state) }) =>
-      initial ? [{ state, initial }] : [],
-    );
+    const starts = equations.flatMap(({ state, initial: given }) => {
+      // c(init["S"], init["I"]) only names the states, where init has no value.
+      const isOpen = variableOf(given)?.name === state.name && !variableOf(given)?.value;
+      const initial = given && !isOpen ? given : this.initialOf(state);
+      return initial ? [{ state, initial }] : [];
+    });
     const ends = this.ends();
     // S0 stays a parameter only where something else uses it.
     const beneath = starts.map(({ state, initial }) => this.entry('initial', state, initial, () => true));

@@ -14,6 +14,7 @@ import { callLibrary, concatenate, matrixProduct, transposed, type Call } from '
 import { isTime, stateOf } from './names';
 import { ALL, keyOf, partOf, withPart, type Key } from './parts';
 import type { Language } from './tokens';
+import type { Tracing } from './tracing';
 import {
   atom,
   choose,
@@ -32,19 +33,16 @@ import {
 
 const DEEPEST = 400;
 
-export class Tracer {
+export class Tracer implements Tracing {
   readonly bindings = new Bindings();
   readonly functions = new Map<Code, Closure>();
   readonly called = new Set<Code>();
-  /** What was passed over that may matter, since this was last emptied. */
   doubts: Finding[] = [];
-  /** Inside the function of the rates, a loop is over groups, and a condition may change with time. */
   isInRates = false;
   enclosingLoop?: Range;
   work = 0;
   private depth = 0;
 
-  /** `onCall` sees each call of a function that the script does not define. */
   constructor(
     readonly language: Language,
     readonly onCall: (name: string, call: Call, scope: Scope) => void,
