@@ -41,7 +41,7 @@ export function rightOf(formula: Formula): Right {
     }
     const byPlace = new Map(
       gathered.findings.map(({ range: { start, end }, problem }) => [
-        start + problem.code,
+        `${start} ${problem.code}`,
         { range: { start, end }, problem },
       ]),
     );
@@ -182,7 +182,7 @@ class Parser {
 
   /** a/bc is a/(b*c), and a/b c is a/b*c. */
   private quotient(dividend: Expr, from: number): Expr {
-    const isSetApart = this.next?.gap !== 'none';
+    const isSetApart = this.tokens.at(this.at)?.gap !== 'none';
     const divisor = this.signed();
     const quotient = operation('/', dividend, divisor);
     if (!this.startsFactor()) return quotient;
@@ -261,8 +261,8 @@ class Parser {
       return order ? operation('^', radicand, operation('/', number(1), order)) : operation('sqrt', radicand);
     }
     if (this.take('|')) {
-      const [inside, after] = splitAt(this.tokens.slice(this.at), '|');
-      if (!after) fail(token, mathProblems.unclosed());
+      const [inside, ...after] = splitAt(this.tokens.slice(this.at), '|');
+      if (after.length === 0) fail(token, mathProblems.unclosed());
       this.at += inside.length + 1;
       return operation('abs', this.inner(inside));
     }

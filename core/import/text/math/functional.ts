@@ -11,7 +11,9 @@ export interface FunctionalPart {
 /** The integrand from `from`, and the position after its dt. */
 function integrandAt(tokens: readonly Token[], from: number): [Token[], number] | undefined {
   const rest = tokens.slice(from);
-  const [end] = outermost(rest, ({ text }, at) => text.endsWith('dt') || (text === 't' && rest[at - 1]?.text === 'd'));
+  const end = outermost(rest, ({ text }, at) => text.endsWith('dt') || (text === 't' && rest[at - 1]?.text === 'd')).at(
+    0,
+  );
   if (end === undefined) return undefined;
   const last = rest[end];
   const parts = last.parts?.slice(0, -2) ?? [];
@@ -24,7 +26,7 @@ function integrandAt(tokens: readonly Token[], from: number): [Token[], number] 
 export function functionalOf(side: readonly Token[]): FunctionalPart[] | undefined {
   const [inside, afterBrackets] = groupAt(side, 0);
   const tokens = afterBrackets === side.length ? inside : side;
-  const [at] = outermost(tokens, ({ text }) => text === '\\int');
+  const at = outermost(tokens, ({ text }) => text === '\\int').at(0);
   if (at === undefined) return undefined;
   const { lower, upper, next } = limitsAt(tokens, at + 1);
   const [integrand, end] = integrandAt(tokens, next) ?? [];

@@ -17,14 +17,14 @@ const AT_START = /^(?:0|t_?0|t=0|t=t_?0)$/;
 function termOf(all: readonly Token[]) {
   const [braced, afterBraces] = groupAt(all, 0);
   const tokens = all[0]?.text === '{' ? [...braced, ...all.slice(afterBraces)] : all;
-  const [first] = tokens;
+  const first = tokens.at(0);
   if (first?.kind !== 'name' || !first.parts || isWords(first)) return undefined;
   const parts = first.parts.filter(({ kind, text }) => kind !== 'mark' || !text.endsWith('dot'));
   if (!canBeOneName(parts)) return undefined;
   let order = parts.length === first.parts.length ? 0 : first.parts.some(({ text }) => text === 'ddot') ? 2 : 1;
   let at = 1;
   let isPower = false;
-  for (let token; (token = tokens[at]);) {
+  for (let token; (token = tokens.at(at));) {
     const [script, next] = groupAt(tokens, at + 1);
     const label = labelAt(tokens, at)?.[0];
     const primes = token.text === '^' ? textOf(script) : token.text;
@@ -64,9 +64,9 @@ export function reciprocalNameOf(tokens: readonly Token[]): string | undefined {
 /** What follows the d of dS, if the tokens start with one. */
 export function afterD(tokens: readonly Token[]): Token[] | undefined {
   const [first, ...rest] = tokens;
-  const [d, ...parts] = first?.parts ?? [];
-
-  if (d?.text !== 'd' && d?.text !== '∂') return undefined;
+  const d = tokens.at(0)?.parts?.[0].text;
+  if (d !== 'd' && d !== '∂') return undefined;
+  const parts = first.parts?.slice(1) ?? [];
   return parts.length > 0 ? [{ ...first, parts, text: first.text.slice(1) }, ...rest] : rest;
 }
 
@@ -104,9 +104,11 @@ function quotientOf(tokens: readonly Token[]): LeftSide | undefined {
 
 /** A PDF loses the line of dS/dt, and code writes dSdt or dS_dt. */
 function linelessOf(tokens: readonly Token[]): LeftSide | undefined {
-  const [name, ...rest] = afterD(tokens) ?? [];
+  const operand = afterD(tokens) ?? [];
+  if (operand.length === 0) return undefined;
+  const [name, ...rest] = operand;
   if (rest.at(-1)?.text === 'dt') return derivativeOf([name, ...rest.slice(0, -1)]);
-  const parts = rest.length === 0 && /.dt$/.test(textOf(name ? [name] : [])) && name.parts?.slice(0, -2);
+  const parts = rest.length === 0 && /.dt$/.test(name.text) && name.parts?.slice(0, -2);
   return parts && parts.length > 0 ? derivativeOf([{ ...name, parts }]) : undefined;
 }
 

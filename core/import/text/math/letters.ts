@@ -88,8 +88,9 @@ function accented(text: string, mark: Part, depth: number): Part[] {
   const [opening] = matchAt(/ *(?:\{ *)?/y, text, mark.end) ?? [''];
   const from = mark.end + opening.length;
   const isBraced = opening.includes('{');
-  const [first, ...rest] = isBraced ? runAt(text, from, depth).parts : letterAt(text, from, depth);
-  if (!first) return [];
+  const parts = isBraced ? runAt(text, from, depth).parts : letterAt(text, from, depth);
+  if (parts.length === 0) return [];
+  const [first, ...rest] = parts;
   const { end } = rest.at(-1) ?? first;
   const closing = isBraced ? matchAt(/ *\}/y, text, end)?.[0] : '';
   if (closing === undefined) return [];
@@ -101,7 +102,7 @@ function suffixAt(text: string, start: number): Part | undefined {
   if (subscript) {
     const written = subscript.slice(1).join('');
     const plain = Array.from(written.replace(NOT_IN_SUBSCRIPT, '').replace('−', '-'), letterOf).join('');
-    const kind = subscript[1]?.length === 1 ? 'open' : 'subscript';
+    const kind = subscript.at(1)?.length === 1 ? 'open' : 'subscript';
     return { kind, text: plain === '*' ? 'star' : plain, start, end: start + subscript[0].length };
   }
   const star = matchAt(STAR, text, start);
@@ -114,8 +115,9 @@ function suffixAt(text: string, start: number): Part | undefined {
 /** A name in braces of its own, which its subscript or argument follows: {\beta}_1, {S_h}(t). */
 function bracedAt(text: string, start: number, depth: number): Part[] {
   const opening = depth < 3 && matchAt(/\{ ?/y, text, start);
-  const [first, ...rest] = opening ? runAt(text, start + opening[0].length, depth + 1).parts : [];
-  if (!first || rest.some(({ kind }) => kind === 'letter' || kind === 'symbol')) return [];
+  const inside = opening ? runAt(text, start + opening[0].length, depth + 1).parts : [];
+  const [first, ...rest] = inside;
+  if (inside.length === 0 || rest.some(({ kind }) => kind === 'letter' || kind === 'symbol')) return [];
   const { end } = rest.at(-1) ?? first;
   const closing = matchAt(/ ?\}(?= ?(?:[_^'(]|\\left ?\())/y, text, end);
   const parts = closing ? [{ ...first, start }, ...rest] : [];

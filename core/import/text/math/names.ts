@@ -108,7 +108,8 @@ const productOf = (names: readonly (readonly Part[])[]) => names.map(spelt).join
 function divide(token: Token, parts: readonly Part[], names: Names, notation: Notation, findings: Finding[]) {
   const whole = canBeOneName(parts) ? spelt(parts) : undefined;
   if (whole && declaredAs(whole, names) === whole) return [parts];
-  const [best, second] = divisionsOf(parts, names, notation);
+  const divisions = divisionsOf(parts, names, notation);
+  const [best, second] = [divisions.at(0), divisions.at(1)];
   if (!best || best.names.length === 1) return [parts];
   const doubt = (taken: string, other: string) =>
     findings.push({ range: token, problem: mathProblems.twoReadings(token.text, taken, other) });

@@ -35,8 +35,8 @@ function conditionOf(tokens: readonly Token[], read: Read): Expr {
 }
 
 function comparisonsOf(tokens: readonly Token[], read: Read): Expr[] {
-  const [member, interval] = splitAt(tokens, '\\in');
-  const ends = interval ? splitAt(groupAt(interval, 0)[0], ',') : [];
+  const [member, interval = []] = splitAt(tokens, '\\in');
+  const ends = splitAt(groupAt(interval, 0)[0], ',');
   if (ends.length === 2) {
     const [low, value, high] = [ends[0], member, ends[1]].map((side) => read(side));
     return [

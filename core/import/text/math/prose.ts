@@ -44,7 +44,7 @@ const isStop = (tokens: readonly Token[], at: number) =>
 export function endOfFormula(text: string, from: number, limit: number): number {
   const tokens = tokenize(text, { start: from, end: Math.min(limit, from + LONGEST_FORMULA) });
   const isList = (at: number) =>
-    tokens[at].text === ',' && [tokens[at - 1], tokens[at + 1]].some((it) => it?.text === '...');
+    tokens[at].text === ',' && (tokens[at - 1]?.text === '...' || tokens[at + 1]?.text === '...');
   const isCounting = /^[i-n]=[\d.]+(?:,|$)/.test(textOf(tokens.slice(0, 4)));
   let depth = 0;
   const stop = tokens.findIndex((token, at) => {
@@ -55,7 +55,7 @@ export function endOfFormula(text: string, from: number, limit: number): number 
     const goesOn =
       isList(at) || token.text === '...' || (isCounting && token.text === ',' && tokens[at + 1]?.kind === 'number');
     const isScaled = token.text === 'per' && tokens[at + 1]?.kind === 'number';
-    const isRange = token.text === 'to' && before?.kind === 'number' && tokens[at + 1]?.kind === 'number';
+    const isRange = token.text === 'to' && tokens[at - 1]?.kind === 'number' && tokens[at + 1]?.kind === 'number';
     if (depth === 0 && !goesOn && !isScaled && !isRange && (isProse || isStop(tokens, at))) return true;
     if (token.kind === 'open') depth++;
     return false;

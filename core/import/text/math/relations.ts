@@ -85,7 +85,7 @@ function clausesOf(all: readonly Token[]): Token[][] {
     if (/^[<>]/.test(tokens[sign].text) && /^[<>]/.test(tokens[from - 1].text) && namesOf(side).length > 0) return [];
     const breaks = outermost(side, (token, at) => {
       const before = side[at - 1];
-      if (!before || isWords(token)) return false;
+      if (at === 0 || isWords(token)) return false;
       return (
         /^[,;.]$/.test(before.text) ||
         isWords(before) ||
@@ -262,7 +262,7 @@ function equationsOf(all: readonly Token[][], signs: readonly string[], read: Re
   }
   // A time scale may stand before the derivative: ε dx/dt = ....
   const [scale, ...scaled] = sides[0];
-  const fast = !first && scale?.parts?.[0].kind === 'symbol' ? leftSideOf(scaled) : undefined;
+  const fast = !first && sides[0].at(0)?.parts?.[0].kind === 'symbol' ? leftSideOf(scaled) : undefined;
   if (fast?.kind === 'derivative' && !fast.refused) {
     return [
       {
