@@ -24,6 +24,4 @@ export const paperProblems = {
       'ambiguous',
       `The number is taken as it stands, though its column is headed "${heading}". Scale it if need be.`,
     ),
-  maybeThousands: (number: string) =>
-    warning('ambiguous', `"${number}" is read as a decimal, though a number near it has dots between its thousands.`),
 };

@@ -11,7 +11,7 @@ import { pageOf } from './paper/layout';
 import { expandMacros } from './paper/macros';
 import { blanked, endOfGroup, plainText, rangeOf, textIn, withoutComments, withoutDecoration } from './paper/markup';
 import { ENDS_OPEN, withDoubts, type Page, type Passage } from './paper/page';
-import { isConditional, mentionsIn, respelled, statementsInProse, TAKEN, thousandsIn, unitAfter } from './paper/prose';
+import { isConditional, mentionsIn, respelled, statementsInProse, TAKEN, unitAfter } from './paper/prose';
 import { latexTables, stackedTables, typedTables, type Table } from './paper/tables';
 import type { Relation } from './relation';
 
@@ -94,7 +94,7 @@ function relationsOfPassage(text: string, { start, end, standing, doubts = [] }:
     ...relation,
     standing,
     unit: relation.unit ?? (relation.kind === 'value' ? unitAfter(text, range.end) : undefined),
-    right: withDoubts(relation.right, [...doubts, ...thousandsIn(text, range)]),
+    right: withDoubts(relation.right, doubts),
   }));
 }
 

@@ -1,5 +1,6 @@
 /** What a table says. Its headings, where it has any, and else its cells tell which column holds what. */
 import { paperProblems } from '../../../diagnostics/catalogue/import-paper';
+import type { Finding } from '../../../diagnostics/diagnostic';
 import type { Range } from '../../../text/range';
 import { endOfFormula, nameIn, valueIn } from '../math/relations';
 import type { Right } from '../math/formula';
@@ -7,7 +8,7 @@ import type { Relation } from '../relation';
 import { withoutPunctuation } from './displays';
 import { plainText, rangeOf, textIn, trimmed } from './markup';
 import { withDoubts } from './page';
-import { thousandsIn, unitAfter } from './prose';
+import { unitAfter } from './prose';
 import type { Table } from './tables';
 
 interface Cell extends Range {
@@ -126,7 +127,7 @@ function relationsOfRow(
     const labels = given
       .filter((each) => each === value || each.words !== value.words)
       .map(({ words, heading }) => (heading ? `${words} ("${heading}")` : words));
-    const doubts = thousandsIn(text, value.range);
+    const doubts: Finding[] = [];
     if (SCALED.test(value.heading))
       doubts.push({ range: value.range, problem: paperProblems.scaledColumn(value.heading) });
     if (labels.length > 1)
@@ -197,7 +198,7 @@ function cellOf(text: string, range: Range, isUsed: (word: string) => boolean): 
   const cell = { ...range, words: plainText(content), isNumber };
   const named = /^([A-Za-z][\w -]{5,80}?)(?:, +| +\( *)([^\s,]{1,30}?) *\)?$/d.exec(content);
   if (symbols.length > 0 || !named?.indices) return { ...cell, symbols };
-  const [start, end] = named.indices[2].map((at) => range.start + at);
+  const [start, end] = (named.indices[2] ?? [0, 0]).map((at) => range.start + at);
   const isSymbol = /[\\_\p{Script=Greek}]/u.test(named[2]) || isUsed(named[2]);
   return { ...cell, symbols: isSymbol ? symbolsIn({ start, end }) : [], meaning: isSymbol ? named[1] : undefined };
 }

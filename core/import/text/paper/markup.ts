@@ -44,7 +44,7 @@ export function endOfGroup(text: string, open: number): number | undefined {
 const UNSEEN = anyOf([
   /\\begin\{(comment|verbatim|lstlisting|minted|thebibliography|tikzpicture|tikzcd|picture|algorithmic)\*?\}[^]*?(?:\\end\{\1\*?\}|$)/,
   /\\iffalse\b[^]*?(?:\\else\b|\\fi\b|$)/,
-  /\\verb\*?([^\w\s]).{0,200}?\2/,
+  /\\verb\*?(?:\|[^|\n]{0,200}\||![^!\n]{0,200}!|\+[^+\n]{0,200}\+)/,
   /\\end\{document\}[^]*/,
   /<!--[^]*?(?:-->|$)/,
 ]);

@@ -181,13 +181,6 @@ export const unitAfter = (text: string, at: number): string | undefined => {
   return unit && plainText(unit);
 };
 
-/** Beside 2.818.595, the number 56.675 may be whole too. */
-export function thousandsIn(text: string, range: Range): Finding[] {
-  const number = /(?:^|=)\s*([1-9]\d{0,2}\.\d{3})$/.exec(textIn(text, range))?.[1];
-  const around = text.slice(Math.max(0, range.start - 300), range.end + 300);
-  return number && /\d\.\d{3}\.\d{3}/.test(around) ? [{ range, problem: paperProblems.maybeThousands(number) }] : [];
-}
-
 const SYMBOL = String.raw`\$(?<symbol>[^$=\n]{1,30}?)(?:\(t\))?\$`;
 const MEANINGS = [
   String.raw`(?:[,:]|\b(?:the|are|and|or|into))\s(?<meaning>(?!(?:the|and|or|are|into)\b)[a-z-]{4,20}(?: (?!(?:the|and|or|are|into)\b)[a-z-]{4,20})?)\s\(${SYMBOL}\)`,
