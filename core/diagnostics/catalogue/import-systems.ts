@@ -59,6 +59,10 @@ export const systemProblems = {
       `"${name}" was taken as ${shortened(text, LONGEST_QUOTE)}, from this line. ` +
         'Check that it defines the name, and does not just hold at an equilibrium or in a special case.',
     ),
+  totalInWords: (name: string, sum: string) =>
+    ambiguous(
+      `"${name}" is called a total, but has no formula and no value. It was taken as ${shortened(sum, LONGEST_QUOTE)}.`,
+    ),
   maybeReproductionNumber: (name: string) =>
     ambiguous(`This was taken as the initial value of "${name}". It may be the reproduction number.`),
 

@@ -28,7 +28,7 @@ export const rangeOf = (group: Group): Range => ({
 
 /** In the order of the text. */
 export function systemsOf(text: Statements, findings: Finding[]): System[] {
-  const all = groupsOf(text.of('derivative'));
+  const all = groupsOf(text.of('derivative').filter((each) => !isAtRest(text, each)));
   if (all.length > LIMITS.importedSystems)
     findings.push({
       range: all[LIMITS.importedSystems][0].range,
@@ -53,6 +53,13 @@ export function systemsOf(text: Statements, findings: Finding[]): System[] {
     if (!systems.has(key.sort().join())) systems.set(key.join(), system);
   }
   return [...systems.values()];
+}
+
+/** dS/dt = 0 seeks an equilibrium, and dN/dt = 0 beside N = 1000 says that N is constant. */
+function isAtRest(text: Statements, derivative: Relation): boolean {
+  const isZero = (each: Relation) => text.plain.read(each).text === '0';
+  const { name } = derivative;
+  return isZero(derivative) && (text.of('value', name).length > 0 || !text.of('derivative', name).every(isZero));
 }
 
 /** A new block or a repeated name starts a new group. */

@@ -106,11 +106,20 @@ export class Values {
     // N_0 may be given as N(0).
     const started = stated.length === 0 && name.endsWith('0') ? this.text.of('initial', name.replace(/_?0$/, '')) : [];
     const candidates = [...stated, ...started].filter((each) => this.scope.read(each).text !== name);
-    const choice = this.choose(`"${name}"`, candidates);
+    const choice = this.choose(`"${name}"`, candidates) ?? this.totalInWords(name);
     const isFar =
       choice && (choice.relation.standing === 'aside' || gapBetween(choice.relation.range, this.range) >= NEARBY);
     if (!isFar || !['far formula', 'special case'].includes(this.rankOf(choice.relation))) return choice;
     return withDoubt(choice, problems.maybeRelation(name, choice.formula.text ?? ''));
+  }
+
+  /** "where N is the total population", with no formula. */
+  private totalInWords(name: string): Choice | undefined {
+    const said = this.text.about(name).find(({ description = '' }) => /\btotal\b/i.test(description));
+    if (name !== 'N' || !said || this.hasIndices || this.text.isScript) return undefined;
+    const sum = [...this.scope.compartments].join(' + ');
+    const relation: Relation = { ...said, args: ['t'], right: () => ({ formula: sum, uses: new Map(), findings: [] }) };
+    return withDoubt({ relation, formula: this.scope.read(relation), findings: [] }, problems.totalInWords(name, sum));
   }
 
   /** The number that a total such as N = S + I + R is given besides. */

@@ -110,6 +110,14 @@ describe('the values of an imported system', () => {
     expect(doubts).toEqual(containing('no initial value for "R"'));
   });
 
+  it('sums a total that is given in words, and skips the conditions of an equilibrium', () => {
+    const { file, doubts } = imported(
+      tex`${SIR}where $N$ is the total population. Let $\dot S = 0$, $\dot I = 0$. Take $\beta = 2$, $\gamma = 1$. ${STARTS}`,
+    );
+    expect(file.definitions).toEqual({ N: 'S + I + R' });
+    expect(doubts).toEqual(containing('is called a total'));
+  });
+
   it('doubts a start that looks like an equilibrium', () => {
     const { doubts } = imported(`${SIR}${RATES}Here $S_0 = \\gamma N/\\beta$. Also $I(0) = 1$, $R(0) = 0$.`);
     expect(doubts).toEqual(containing('not an equilibrium'));
