@@ -1,8 +1,9 @@
 /** A cost functional: which of a text's it is, and which of its terms are the cost of one control. */
+import { distinct } from '../../collections';
 import { parse, type Syntax } from '../../expression/parse';
 import type { Range } from '../../text/range';
 import type { Relation, RelationKind } from './relation';
-import { gapBetween, withNames, type Scope, type Statements } from './statements';
+import { gapBetween, namesInFormula, type Scope, type Statements } from './statements';
 
 /** The first one after the system that can be read, or else the nearest. Its parts are those of its block. */
 export function functionalOf(
@@ -26,11 +27,12 @@ interface Term {
 
 /** A maximised functional subtracts the costs. What holds no control or several stays `running`. */
 export function splitCosts(formula: string, controls: ReadonlySet<string>, maximize: boolean) {
-  const controlsIn = (text: string) => {
-    const found = new Set<string>();
-    withNames(text, (name, hasSubscripts) => void (!hasSubscripts && controls.has(name) && found.add(name)));
-    return [...found];
-  };
+  const controlsIn = (text: string) =>
+    distinct(
+      namesInFormula(text).flatMap(({ token, subscripts }) =>
+        subscripts.length === 0 && controls.has(token.text) ? token.text : [],
+      ),
+    );
   const textOf = ({ start, end }: Range) => formula.slice(start, end);
 
   // The parser limits the depth.
@@ -42,8 +44,9 @@ export function splitCosts(formula: string, controls: ReadonlySet<string>, maxim
     const { operands, operators } = syntax;
     if (isSum(syntax)) return operands.flatMap((each, k) => termsOf(each, isNegative !== (operators[k - 1] === '-')));
     // A factor before the costs of several controls, as in 1/2*(a*u^2 + b*v^2), goes to each.
-    const [factor, ...more] = operands.filter((each) => controlsIn(textOf(each)).length > 0);
-    const isShared = factor?.kind === 'group' && more.length === 0 && controlsIn(textOf(factor)).length > 1;
+    const factors = operands.filter((each) => controlsIn(textOf(each)).length > 0);
+    const [factor] = factors;
+    const isShared = factors.length === 1 && factor.kind === 'group' && controlsIn(textOf(factor)).length > 1;
     if (!isShared || !['*', '/'].includes(operators[0]) || operators[operands.indexOf(factor) - 1] === '/')
       return whole;
     const [before, after] = [formula.slice(syntax.start, factor.start), formula.slice(factor.end, syntax.end)];

@@ -114,7 +114,7 @@ export class Scope {
 }
 
 /** Functions are left out. So are `and`, `or` and `not`, unless they are `known` as names. */
-function namesInFormula(
+export function namesInFormula(
   formula: string,
   known?: { has(name: string): boolean },
 ): { token: Token; subscripts: string[] }[] {
