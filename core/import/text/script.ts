@@ -23,7 +23,7 @@ const RATE_LINE = new RegExp(
   String.raw`(^|[;:{])[ \t]{0,40}${DERIVATIVE_NAME}[ \t]*(<-|=[^*\n]{0,200}[*[])|^[ \t]*return ?[[(]`,
   'mu',
 );
-const PAPER_DERIVATIVE = /^[^#%\n]{0,200}?(\\(d?frac|dot)\b|\/ ?dt ?=|\w['′](\(t\))? ?=|[Ṡİ\u0307])/m;
+const PAPER_DERIVATIVE = /^[^#%\n]{0,200}?(\\(d?frac|dot)\b|\/ ?dt ?=|\w['′](\(t\))? ?=|Ṡ|İ|\u0307)/m;
 const LATEX_DOCUMENT = /^[ \t]*\\(documentclass|section|begin\{(document|align|equation|eqnarray))/m;
 
 const isProgram = (text: string): boolean => PROGRAM.some((sign) => sign.test(text));

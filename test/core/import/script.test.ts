@@ -96,6 +96,7 @@ describe('a script', () => {
     'Sdot = -b*S*I; I_dot = b*S*I - g*I;',
     'deriv(S) <- -b*S*I\nderiv(I) <- b*S*I - g*I\nb <- user()',
     'S = y(1); I = y(2);\ndy(1) = -b*S*I;\ndy(2) = b*S*I - g*I;',
+    'def f(t, y):\n  S, I = y\n  dS = -b*S*I\n  dI = b*S*I - g*I',
     'S, I = y\nreturn [-b*S*I, b*S*I - g*I]',
     'The rates are these.\ndS = -b*S*I\ndI = b*S*I - g*I\ndelta = 2*g\ndE = 0.1',
   ])('is read from a few lines: %s', (source) => {
@@ -140,6 +141,11 @@ describe('a script', () => {
       'ode(c(A = 1, B = 0), 0:9, f, NULL)',
     );
     expect(formulas).toMatchObject({ "A'": 'C1_1*A + C1_2*B', C1_2: '3', C2_1: '2' });
+  });
+
+  it('reads values that commas separate', () => {
+    const { formulas } = read('dSdt = -a*b*S', 'a = 1, b = 2, S(0) = 3');
+    expect(formulas).toEqual({ "S'": '-a*b*S', a: '1', b: '2', 'S(0)': '3' });
   });
 
   it('tells the start of R from the reproduction number', () => {

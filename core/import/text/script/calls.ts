@@ -1,10 +1,12 @@
 /** Calls: of the script's own functions, which are written out, and of those that work on names and not on values. */
 import { scriptProblems as problems } from '../../../diagnostics/catalogue/import-script';
+import { factsOf } from '../../../expression/functions';
 import type { Range } from '../../../text/range';
-import { fieldOf, isModule, isName, rangeOf, recordMaker, type Argument, type CodeOf } from './code';
+import { fieldOf, isModule, isName, rangeOf, recordMaker, type Argument, type Code, type CodeOf } from './code';
 import { callLibrary, matched, type Call } from './library';
+import { isTime } from './names';
 import type { Tracing } from './tracing';
-import { choose, leavesOf, listOf, Scope, unread, variableOf, type Closure, type Value } from './values';
+import { atom, choose, leavesOf, listOf, Scope, unread, variableOf, type Closure, type Value } from './values';
 
 const MUTATORS = ['append', 'extend', 'insert', 'update', 'pop', 'fill', 'sort', 'reverse'];
 
@@ -47,12 +49,17 @@ export function valueOfCall(tracer: Tracing, code: CodeOf<'call' | 'index'>, sco
       tracer.assign(receiver, unread(range, problems.unknownFunction(name)), scope, code);
   }
   tracer.onCall(name, call, scope);
+  if (factsOf(name) ?? name === 'mod') call.args = call.args.map((each, k) => asOperand(args.at(k)?.value, each));
   const result = callLibrary(name, call);
   // In MATLAB, y(1) is an element of a vector that the pasted lines do not set.
   const isElement =
     isMatlab && !name.startsWith('rand') && args.length > 0 && args.every(({ value }) => value.kind === 'number');
   return result.kind === 'unread' && isElement ? tracer.index(code, scope) : result;
 }
+
+/** Pasted lines may use t both for the grid of times and for the time. */
+export const asOperand = (code: Code | undefined, value: Value): Value =>
+  value.kind === 'span' && code?.kind === 'name' && isTime(code.text) ? atom('t') : value;
 
 /** R's with(as.list(c(state, parms)), { ... }). Of equal names, the first counts. */
 function within(tracer: Tracing, [data, body]: Argument[], scope: Scope): Value {

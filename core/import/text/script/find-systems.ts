@@ -9,7 +9,7 @@ import type { Bindings } from './bindings';
 import { apply } from './calls';
 import type { Code } from './code';
 import { matched, type Call } from './library';
-import { isInitialVector, isTime, isTimeSpan, looksLikeState, stateOf } from './names';
+import { isInitialVector, isTimeSpan, looksLikeState, stateOf } from './names';
 import { isRead, placesOf, ratesIn, statesIn, systemOfFunction, systemOfNames, type System } from './rates';
 import type { Language } from './tokens';
 import { Tracer } from './trace';

@@ -93,7 +93,7 @@ export function systemOfFunction(tracer: Tracing, closure: Closure, use: Use, le
     passed ?? (used.length > 0 ? statesIn(vector, Math.max(rates.length, ...used.map((key) => key + 1))) : undefined);
   const fits = states?.length === rates.length;
   if (!states || (!fits && !extras)) {
-    const byName = passed ? undefined : systemOfNames(locals, range, doubts, rates);
+    const byName = passed ? undefined : systemOfNames(locals, range, doubts, rates.length > 1 ? rates : []);
     // A vector of one is what a helper returns. A longer one was meant for the rates, and its fault is reported.
     if (byName || (!extras && (passed !== undefined || !states || (!fault && rates.length === 1)))) return byName;
   }

@@ -81,8 +81,8 @@ export class StatementParser extends ExpressionParser {
     return control || this.assignment();
   }
 
-  private assignment(): Code {
-    const target = this.tuple();
+  private assignment(isRight = false): Code {
+    const target = this.tuple(isRight);
     // A type, as in "beta: float = 0.3".
     if (
       this.language === 'python' &&
@@ -93,14 +93,17 @@ export class StatementParser extends ExpressionParser {
     if (this.accept('->')) return { kind: 'assign', target: this.expression(), value: target, ...this.since(target) };
     if (!this.accept(...ASSIGNMENTS)) return target;
     this.skipLines();
-    const right = this.nested(this.within, () => this.assignment());
+    const right = this.nested(this.within, () => this.assignment(true));
     const value = /^[-+*/]=/.test(text) ? this.operation(text[0], [target, right]) : right;
     return { kind: 'assign', target, value, isGlobal: text === '<<-', ...this.since(target) };
   }
 
-  private tuple(): Code {
+  /** A right side ends before the next assignment, as in "a = 1, b = 2". */
+  private tuple(isRight = false): Code {
     const items: Argument[] = [{ value: this.expression() }];
     if (!['python', 'julia'].includes(this.language) || this.next.text !== ',') return items[0].value;
+    const afterTarget = (this.tokens.at(this.position + 2)?.closer ?? this.position + 1) + 1;
+    if (isRight && this.tokens.at(afterTarget)?.text === '=') return items[0].value;
     while (this.accept(',') && !this.isAtSeparator() && !this.isAtSeparator(['=']))
       items.push({ value: this.expression() });
     return { kind: 'list', rows: [items], ...this.since(items[0].value) };

@@ -7,11 +7,11 @@ import type { Finding } from '../../../diagnostics/diagnostic';
 import { LIMITS } from '../../../limits';
 import type { Range } from '../../../text/range';
 import { Bindings } from './bindings';
-import { outputsOf, valueOfCall } from './calls';
+import { asOperand, outputsOf, valueOfCall } from './calls';
 import { branch, loop } from './control';
 import { fieldOf, isModule, isName, rangeOf, type Argument, type Code, type CodeOf } from './code';
 import { callLibrary, concatenate, matrixProduct, transposed, type Call } from './library';
-import { isTime, stateOf } from './names';
+import { stateOf } from './names';
 import { ALL, keyOf, partOf, withPart, type Key } from './parts';
 import type { Language } from './tokens';
 import type { Tracing } from './tracing';
@@ -136,11 +136,7 @@ export class Tracer implements Tracing {
   private operation(code: CodeOf<'operation'>, scope: Scope): Value {
     const { operator } = code;
     const range = rangeOf(code);
-    const args = code.args.map((each) => {
-      const value = this.value(each, scope);
-      // Pasted lines may use t both for the grid of times and for the time.
-      return value.kind === 'span' && each.kind === 'name' && isTime(each.text) ? atom('t') : value;
-    });
+    const args = code.args.map((each) => asOperand(each, this.value(each, scope)));
     if (operator === 'in') return unread(range, problems.syntax());
     const [a, b] = args;
     if (operator === 'if') return choose(a, b, args[2], range);
@@ -234,35 +230,28 @@ export class Tracer implements Tracing {
 
   assign(target: Code, value: Value, scope: Scope, statement: Code): void {
     const range = rangeOf(statement);
-    const { bindings } = this;
-    const isGlobal = statement.kind === 'assign' && statement.isGlobal;
-    const isCopy = statement.kind === 'assign' && statement.target === target && statement.value.kind === 'name';
-    const set = (name: string, everywhere = isGlobal) => {
-      bindings.set(name, bindings.named(name, value, range, isCopy), scope, everywhere);
-    };
-    if (target.kind === 'name') return set(target.text);
-    if (target.kind === 'list') {
+    const name = wholeNameOf(target);
+    if (name) {
+      const written = statement.kind === 'assign' ? statement : undefined;
+      const isCopy = written?.target === target && written.value.kind === 'name';
+      const isGlobal = target.kind === 'index' || written?.isGlobal;
+      this.bindings.set(name, this.bindings.named(name, value, range, isCopy), scope, isGlobal);
+    } else if (target.kind === 'list') {
       const targets = target.rows.flat();
       const fits = value.kind !== 'list' || value.items.length === targets.length || this.language === 'matlab';
       for (const [k, { value: each }] of targets.entries()) {
         const part = fits ? partOf(value, [k], range) : unread(range, problems.shapes());
         this.assign(each, part, scope, targets.length > 1 ? each : statement);
       }
+    } else if (target.kind === 'call' && isName(target.of, 'names') && target.args.length === 1) {
+      const [{ value: named }] = target.args;
+      this.assign(named, withNames(this.value(named, scope), value), scope, statement);
+    } else if ((target.kind === 'index' || target.kind === 'call') && this.work <= LIMITS.scriptWork) {
+      const whole = target.of.kind === 'name' ? scope.get(target.of.text) : this.value(target.of, scope);
+      if (variableOf(whole)?.isStepped) return;
+      const part = value.kind === 'formula' ? { ...value, range } : value;
+      this.assign(target.of, withPart(whole, this.keysOf(target.args, whole, scope), part, range), scope, statement);
     }
-    if (target.kind !== 'index' && target.kind !== 'call') return;
-    const [field, first] = [fieldOf(target), target.args.at(0)?.value];
-    if (field && isName(target.of, 'self')) return set(field, true);
-    if (target.kind === 'call' && target.of.kind === 'name' && first) {
-      if (first.kind === 'name' && isName(target.of, 'deriv', 'initial'))
-        return set(`${target.of.text}(${first.text})`);
-      if (first.kind === 'number' && first.text === '0') return set(`initial(${target.of.text})`);
-      if (first.kind === 'name' && isName(target.of, 'names'))
-        return this.assign(first, withNames(this.value(first, scope), value), scope, statement);
-    }
-    const whole = target.of.kind === 'name' ? scope.get(target.of.text) : this.value(target.of, scope);
-    if (variableOf(whole)?.isStepped) return;
-    const part = value.kind === 'formula' ? { ...value, range } : value;
-    this.assign(target.of, withPart(whole, this.keysOf(target.args, whole, scope), part, range), scope, statement);
   }
 
   private define(code: CodeOf<'function'>, scope: Scope): Value {
@@ -282,4 +271,14 @@ export class Tracer implements Tracing {
 function withNames(value: Value, names: Value): Value {
   if (value.kind !== 'list' || names.kind !== 'list') return value;
   return { ...value, names: names.items.map((name) => (name.kind === 'text' ? name.text : undefined)) };
+}
+
+/** The name that a target sets as a whole: that of x, self.x, odin's deriv(S) and initial(S), or S(0). */
+function wholeNameOf(target: Code): string | undefined {
+  if (target.kind === 'name') return target.text;
+  if (target.kind === 'index') return isName(target.of, 'self') ? fieldOf(target) : undefined;
+  if (target.kind !== 'call' || target.of.kind !== 'name') return undefined;
+  const first = target.args.at(0)?.value;
+  if (first?.kind === 'name' && isName(target.of, 'deriv', 'initial')) return `${target.of.text}(${first.text})`;
+  return first?.kind === 'number' && first.text === '0' ? `initial(${target.of.text})` : undefined;
 }
