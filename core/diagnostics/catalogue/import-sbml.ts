@@ -7,7 +7,7 @@ const notExpressible = (message: string) => error('not-expressible', message);
 
 export const sbmlProblems = {
   invalidXml: (fault: string) => unreadable(`This is not well-formed XML: ${fault}.`),
-  doctype: () => unreadable('SBML has no DOCTYPE, and its entities are never read. Remove it.'),
+  doctype: () => unreadable('What a DOCTYPE declares, such as an entity, is never read. Remove it.'),
   tooDeep: (most: number) => error('limit', `Elements or calls of functions are nested more than ${most} deep.`),
   tooLarge: (most: number) =>
     error('limit', `With their functions written out, the formulas have more than ${formatCount(most)} terms.`),

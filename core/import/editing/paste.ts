@@ -8,7 +8,7 @@ import type { TextEdit } from '../../text/range';
 import { childrenOf, type Draft, type Entry } from '../draft';
 import { importDraft } from '../import-model';
 import { commentLines, inOneLine } from '../write-draft';
-import { isAssumed, markInfected, NO_VALUE, PROPOSED, pathOfValue } from './answers';
+import { isAssumed, markInfected, NO_VALUE, PROPOSED, pathOfValue, SEVERAL_SYSTEMS } from './answers';
 import { compartmentsOf } from './rows';
 
 /** They share one space of names. */
@@ -36,10 +36,15 @@ export function pasteInto(target: string, source: string): Paste | undefined {
   const line = lineBreakOf(target);
   const asComments = (notes: string[]) =>
     notes.flatMap((note) => commentLines(note, '').map((each) => each + line)).join('');
-  // These two have their comments beside the entries.
+  // The first two have their comments beside the entries, and the third speaks of the command line.
   const doubts = result.diagnostics
-    .filter(({ code }) => code !== NO_VALUE && code !== PROPOSED)
+    .filter(({ code }) => ![NO_VALUE, PROPOSED, SEVERAL_SYSTEMS].includes(code))
     .map(({ line: number, message }) => `Line ${number} of the paste: ${message}`);
+  const { systems = [], system } = result;
+  if (systems.length > 1)
+    doubts.unshift(
+      `The paste holds ${systems.length} systems, and this is number ${system}. "New Model from Equations..." lets you pick another.`,
+    );
   if (!root) return { kind: 'whole', text: asComments(doubts) + result.text, notes: doubts.length };
 
   // A guess from a part of a model is worth little.

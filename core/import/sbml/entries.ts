@@ -48,7 +48,7 @@ class EntryWriter {
       const place = derivative?.element ?? element;
       draft.set(['equations', name], printer.print(expr, place), { origin: place.range });
     }
-    // A reaction's rate stands in its flow, and needs a name only if a formula uses it.
+    // A reaction's rate stands in its flow, and needs a name only if there is no flow, or a formula uses it.
     for (const each of quantities.values())
       if (each.element.name !== 'reaction' || this.used.has(each.name)) this.writeQuantity(each);
     // The loop also visits those that it adds.
@@ -95,8 +95,7 @@ class EntryWriter {
     const { dynamics, printer } = this;
     const { expr: law, element } = formulaAtStart(rate);
     const effects = Array.from(changes, ([species, change]) => dynamics.effectOn(species, change));
-    if (effects.length === 0) return;
-    if (!effects.every(([, change]) => dynamics.isOfParameters(change))) {
+    if (effects.length === 0 || !effects.every(([, change]) => dynamics.isOfParameters(change))) {
       this.used.add(rate.name);
       for (const [target, change] of effects)
         this.equations.set(target, add(this.equations.get(target) ?? ZERO, multiply(change, symbol(rate.name))));

@@ -116,8 +116,10 @@ function startTagsIn(source: string): Range[] {
     for (end = start; end < source.length && source[end++] !== '>';)
       if (source[end - 1] === '"' || source[end - 1] === "'") end = after(source[end - 1], end);
     const range = { start, end };
-    if (source.startsWith('<!DOCTYPE', start)) refuse({ range }, problems.doctype());
-    if (source[start + 1] === '/') depth--;
+    if (source.startsWith('<!DOCTYPE', start)) {
+      // The parser skips it. Only what it declares itself, in square brackets, could change the meaning of the file.
+      if (source.slice(start, end).includes('[')) refuse({ range }, problems.doctype());
+    } else if (source[start + 1] === '/') depth--;
     else {
       tags.push(range);
       if (source[end - 2] !== '/' && ++depth > LIMITS.xmlNesting)

@@ -94,6 +94,12 @@ describe('a paste', () => {
     expect(headlineOf({ text: pasted(target, WHOLE), missing: [] })).toMatchObject({ value: '3' });
   });
 
+  test('of two systems says how the editor picks the other', () => {
+    const text = pasted('', `${WHOLE}\nA second model is\n\ndS/dt = -beta*S*X\ndX/dt = beta*S*X - gamma*X\n`);
+    expect(text).toContain('// The paste holds 2 systems, and this is number 1. "New Model from');
+    expect(text).not.toContain('--system');
+  });
+
   test('adds what is new, and keeps what differs as a comment', () => {
     const text = pasted(MODEL, WHOLE);
     const { parameters, compartments, definitions, time } = loadModel(text);

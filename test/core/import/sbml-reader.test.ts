@@ -150,6 +150,10 @@ describe('reactions', () => {
     expect(end('B')).toBe(4);
   });
 
+  it('keeps the rate of a reaction that changes nothing', () => {
+    expect(endOf(sbml({ Reactions: reaction('idle', '', '', op('times', 3, TIME)) }))('idle')).toBe(6);
+  });
+
   it('reads Level 2, with prefixes and its default stoichiometry', () => {
     const lists = {
       Compartments: cell(1),
@@ -300,6 +304,13 @@ describe('what is not read', () => {
     expect(diagnostics).toMatchObject([{ code, severity: 'error' }]);
     expect(diagnostics[0].message).toContain(words);
     expect(source.slice(diagnostics[0].range.start).slice(0, place.length)).toBe(place);
+  });
+
+  it.each(['<!DOCTYPE sbml>', '<!DOCTYPE sbml SYSTEM "sbml.dtd">'])('skips %s, and keeps the places', (doctype) => {
+    const source = `<?xml version="1.0"?>${doctype}${sbml({ Parameters: '<parameter id="x"/>' })}`;
+    const [{ code, range }] = importModel(source).diagnostics;
+    expect([code, range.start]).toEqual(['no-value', source.indexOf('<parameter')]);
+    expect(endOf(doctype + sbml({ Parameters: parameter('x', 7) }))('x')).toBe(7);
   });
 
   it('notes a missing value, a missing kinetic law and a constraint', () => {
