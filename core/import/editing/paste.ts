@@ -86,7 +86,8 @@ function merge(
         unused.push(`- ${section}: ${written}`);
     }
     added += members.length;
-    if (members.length === 0) continue;
+    // A model needs this block even if nothing in it has a derivative.
+    if (members.length === 0 && (present || section !== 'compartments')) continue;
     const [open, close] = block.isList ? '[]' : '{}';
     const body = members.map((member) => line + step + step + member).join(',') + line + step;
     if (present) edits.push(...addMembers(target, present, members));

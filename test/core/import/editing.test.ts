@@ -100,6 +100,12 @@ describe('a paste', () => {
     expect(text).not.toContain('--system');
   });
 
+  test('of SBML in which nothing has a derivative is a model', () => {
+    const parameters = '<listOfParameters><parameter id="k" value="2"/></listOfParameters>';
+    const text = pasted('{}', `<sbml level="3" version="2"><model>${parameters}</model></sbml>`);
+    expect(loadModel(text).parameters.map(({ name }) => name)).toEqual(['k']);
+  });
+
   test('adds what is new, and keeps what differs as a comment', () => {
     const text = pasted(MODEL, WHOLE);
     const { parameters, compartments, definitions, time } = loadModel(text);
