@@ -9,7 +9,8 @@ import type { ImportResult } from '../result';
 import { draftSystem } from './draft-system';
 import { Needs } from './needs';
 import { relationsOfPaper } from './paper';
-import { isScript, relationsOfScript } from './script';
+import type { Relation } from './relation';
+import { isScript, proseAround, relationsOfScript } from './script';
 import { Statements } from './statements';
 import { rangeOf, systemsOf } from './systems';
 
@@ -23,7 +24,10 @@ export function readText(
   const { relations, findings, title } = isCode ? relationsOfScript(source) : relationsOfPaper(source);
   for (const { range, problem } of findings) draft.report(range, problem);
   // A script's reader has followed its scopes, so each block is one system with its own values.
-  const parts = isCode ? [...groupBy(relations, ({ block }) => [block]).values()] : [relations];
+  const around = isCode ? relationsOfPaper(proseAround(source)).relations : [];
+  const parts = isCode
+    ? Array.from(groupBy(relations, ({ block }) => [block]).values(), (part) => completed(part, around))
+    : [relations];
   const mentions = known.map((name) => ({ kind: 'mention' as const, name, range: { start: 0, end: 0 }, block: -1 }));
   const found = parts
     .map((part) => new Statements(source, [...part, ...mentions], isCode))
@@ -48,6 +52,13 @@ export function readText(
   if (title) draft.set(['name'], title);
   draftSystem(found[taken], draft);
   return { systems, system: taken + 1 };
+}
+
+/** With the values that the code lacks and the prose around it gives. */
+function completed(code: readonly Relation[], prose: readonly Relation[]): Relation[] {
+  const keyOf = ({ kind, name }: Relation) => `${kind} ${name}`;
+  const given = new Set(code.map(keyOf));
+  return [...code, ...prose.filter((each) => ['value', 'initial'].includes(each.kind) && !given.has(keyOf(each)))];
 }
 
 /** A controlled system that extends an earlier one is that one too, with its controls at 0. Else the first is the model. */

@@ -24,6 +24,8 @@ const RATE_LINE = new RegExp(
   'mu',
 );
 const PAPER_DERIVATIVE = /^[^#%\n]{0,200}?(\\(d?frac|dot)\b|\/ ?dt ?=|\w['′](\(t\))? ?=|Ṡ|İ|\u0307)/m;
+/** "where beta = 0.5" and "mu = 0.01 and N = 1000" are code in no language. */
+const SENTENCE = /^(?:where|with|and|[A-Z][a-z]{1,20}|[^#%"'\n]{1,200}\d,? and) [\p{L}\w ]{1,80}= ?\d.*/gmu;
 const LATEX_DOCUMENT = /^[ \t]*\\(documentclass|section|begin\{(document|align|equation|eqnarray))/m;
 
 const isProgram = (text: string): boolean => PROGRAM.some((sign) => sign.test(text));
@@ -40,7 +42,7 @@ export function isScript(source: string): boolean {
 export function relationsOfScript(source: string): { relations: Relation[]; findings: Finding[]; title?: string } {
   const refusal = { relations: [], findings: [{ range: { start: 0, end: 0 }, problem: problems.tooLarge() }] };
   if (source.length > LIMITS.scriptCharacters) return refusal;
-  const code = withoutMarkdown(source);
+  const code = codeOf(source);
   const language = languageOf(code);
   const { tokens, comments } = tokenize(code, language);
   const { systems, bindings } = findSystems(new StatementParser(tokens, language).script(), language);
@@ -66,13 +68,19 @@ export function relationsOfScript(source: string): { relations: Relation[]; find
   return { relations, findings: [], title: isTitle ? heading : undefined };
 }
 
-/** Where fences hold code, all else becomes spaces, so that offsets hold. */
-function withoutMarkdown(source: string): string {
+/** What stands around a script's code, and may give its values. */
+export function proseAround(source: string): string {
+  const code = codeOf(source);
+  return source.replace(/.+/g, (line, at: number) => (code.startsWith(line, at) ? ' '.repeat(line.length) : line));
+}
+
+/** Where fences hold code, all else becomes spaces, so that offsets hold. Without fences, sentences do. */
+function codeOf(source: string): string {
   let isInside = false;
   const fenced = source.replace(/.+/g, (line) => {
     const isFence = /^\s*(```|~~~)/.test(line);
     if (isFence) isInside = !isInside;
     return isInside && !isFence ? line : ' '.repeat(line.length);
   });
-  return isCode(fenced) ? fenced : source;
+  return isCode(fenced) ? fenced : source.replace(SENTENCE, (line) => ' '.repeat(line.length));
 }

@@ -159,7 +159,10 @@ export class Values {
       if (value < LARGEST_R0) return withDoubt(choice, problems.maybeReproductionNumber(name));
     }
     const isAlone = this.scope.compartments.size > 1 && this.siblingsOf(relation, name).length === 0;
-    const isDoubtful = this.hasRates(relation) || (value === 0 && (isAlone || relation.name === name));
+    // Beside S = 990 and I = 10, R = 0 is no disease-free state.
+    const filled = this.siblingsOf(relation, name).filter((each) => numberIn(this.scope.read(each).text));
+    const mayBeDiseaseFree = relation.name === name && filled.length < 2;
+    const isDoubtful = this.hasRates(relation) || (value === 0 && (isAlone || mayBeDiseaseFree));
     return isDoubtful ? withDoubt(choice, problems.maybeEquilibrium(name, formula.text ?? '')) : choice;
   }
 

@@ -45,6 +45,8 @@ const NUMBERED = anyOf(
   'gm',
 );
 
+/** As in a reply to an e-mail. One such line alone may go on with an inequality. */
+const QUOTED_LINES = /^>.*(?:\n>.*)+/gm;
 /** Dots or dashes that lead to an equation's number. */
 const LEADERS = /(?<![-.…_])[-.…_]{3,200}(?= {0,9}\(\d)/g;
 /** Some authors end a row with an operator and start the next with it again. Two minus signs are then one. */
@@ -57,6 +59,7 @@ const EQUATION_GROUP =
 
 export function pageOf(source: string): Page {
   const numberless = source
+    .replace(QUOTED_LINES, (lines) => lines.replace(/^[> ]+/gm, spaces))
     .replace(LEADERS, spaces)
     .replace(NUMBERED, spaces)
     .replace(REPEATED_OPERATOR, (all, operator: string) => spaces(operator) + all.slice(operator.length));

@@ -84,7 +84,7 @@ const DECORATION = anyOf([
   /\\(?:begin|end)\{subequations\}|\\eqno.{0,3}\([\w.]{1,8}\)|(?<=^|\n)\\,/,
   /<sup>\[[^<]{0,40}<\/sup>|<\/?(?:b|i|em|strong|br|span|p)\s?\/?>|(?<!\\)~(?=[\\$[(])/,
 ]);
-const EMPHASIS = /(?<![\w)*^}])(\*\*|\*|`)(?=[^\s*`])([^*`\n]{1,200})(?<!\s)\1(?![\w(*])/g;
+const EMPHASIS = /(?<![\w)*^}])(\*\*|\*|`)(?=[^\s*`])([^*`\n]{1,200})(?<!\s)\1(?![\w*]|\((?![t0]\)))/g;
 
 /** Without labels, citations, rules, colours and emphasis. */
 export function withoutDecoration(text: string): string {
@@ -112,6 +112,7 @@ export function withoutDecoration(text: string): string {
   return blanked(text, silent)
     .replace(DECORATION, spaces)
     .replace(EMPHASIS, (_, mark: string, inner: string) => spaces(mark) + inner + spaces(mark))
+    .replace(/(?<!\S)_(\p{L}{1,20})_(?!\S)/gu, ' $1 ')
     .replace(/<su([bp])>([^<]{0,40})<\/su\1>/g, (all, kind, inner: string) =>
       `${kind === 'b' ? '_' : '^'}{${inner}}`.padEnd(all.length),
     );

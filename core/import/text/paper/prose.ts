@@ -20,19 +20,29 @@ const LOST_BAR = /(?<![\p{L}\\])(d ?[^\s=/]{0,16}(?: ?\(t\))?)\s(\s{0,8}d ?t(?:\
 const ITALIC_DERIVATIVE = /𝑑([^\s=]{0,16}\s{0,3})𝑑𝑡/gu;
 const REMARK_BEFORE_SIGN = /(?<=\S {1,4})\([A-Za-z][a-z-]{2,20}(?: [a-z-]{1,20}){1,6}\)(?= {0,3}=)/g;
 const SYMBOL_AFTER_MEANING = /(?<=[a-z]{4} )\(([^()=\n,]{1,20})\)(?= {0,3}=)/g;
+/** "0.5 (95% CI 0.4–0.6)", which is no product. */
+const INTERVAL_AFTER_NUMBER = /(?<=\d {1,3})[([](?:\d\d ?\\?% ?)?(?:Cr?I|HPD|IQR|range)\b[^()[\]\n]{1,40}[)\]]/g;
+/** What ends a value and would read as more of it: "= 0.5 d−1", and "= 0.5 – contact rate". */
+const UNIT_OR_DASH =
+  /(?<== ?[\d.]{1,20}) (?:(?:d|h|y|yr|wk)[−–-]1(?![\w.]\w)|(?:--|—|[-–](?= [A-Za-z]{3,20} [a-z]{2})) )/g;
+/** A PDF pastes 10⁻² as 10−2, which nobody writes for 8. */
+const FLAT_POWER_OF_TEN = /(?<== ?|\t|[a-z]{3} )10−(?=[1-9](?:[,.;]?(?:\s*$| [[(]| \p{L}{3})|[,;] |\t))/gmu;
 /** "β is set to 0.3", where β is no word. */
 const IS_NUMBER =
-  /(?<=(?:\\[a-zA-Z]{2,10}|\p{Script=Greek})(?:_?\{?\w{1,3}\}?)? {1,4})(?:is|was|equals)(?: (?:set|fixed|taken|assumed|estimated|chosen))?(?: (?:equal to|to be|to|at|as))?(?= {1,3}\d)/gu;
+  /(?<=(?:\\[a-zA-Z]{2,10}|\p{Script=Greek}|\b(?:(?:alph|bet|gamm|delt|thet|kapp|lambd|sigm|omeg)a|mu|rho|tau)(?![a-z]))(?:_?\{?\w{1,3}\}?)?\)? {1,4})(?:is|was|equals)(?: (?:set|fixed|taken|assumed|estimated|chosen))?(?: (?:equal to|to be|to|at|as))?(?= {1,3}\d)/gu;
 
 /** What is an equation in all but its spelling: "dS" over "dt", "β (contact rate) = 1" and "contact rate (β) = 1". */
 export const respelled = (text: string): string =>
   text
     .replace(ITALIC_DERIVATIVE, (all, above: string) => ` d${above}dt`.padEnd(all.length))
     .replace(LOST_BAR, (all, above: string, below: string) => (/[a-z]{4}|[{}]/.test(above) ? all : `${above}/${below}`))
+    .replace(IS_NUMBER, (words) => '='.padEnd(words.length))
+    .replace(INTERVAL_AFTER_NUMBER, spaces)
+    .replace(UNIT_OR_DASH, (found) => ';'.padEnd(found.length))
+    .replace(FLAT_POWER_OF_TEN, '1e-')
     .replace(REMARK_BEFORE_SIGN, spaces)
     .replace(SYMBOL_AFTER_MEANING, (all, symbol: string) => (/^[t0]$/.test(symbol) ? all : ` ${symbol} `))
-    .replace(/(?<=\d)( {2,4})([mb]illion|thousand)/g, (all, _, word: string) => ` ${word}`.padEnd(all.length))
-    .replace(IS_NUMBER, (words) => '='.padEnd(words.length));
+    .replace(/(?<=\d)( {2,4})([mb]illion|thousand)/g, (all, _, word: string) => ` ${word}`.padEnd(all.length));
 
 /** `prose` is the page's bare text, with TAKEN over what has been read. */
 export function statementsInProse(prose: string, page: Page): Passage[] {
@@ -108,6 +118,9 @@ function startOfTerm(text: string, floor: number, end: number): number {
   return start;
 }
 
+/** Up to the sign of its first statement. The next item starts alike, and its dash is no minus. */
+const LIST_ITEM = /(?:^|\n)([ \t]*[-*+–] )[^\n=,]*=$/;
+
 /** A right side goes on in the next line where an operator or a bracket joins them. One that nothing joins is `stranded`. */
 function wrappedLines(
   text: string,
@@ -118,7 +131,9 @@ function wrappedLines(
   const [rest] = text.slice(from, limit).split(TAKEN, 1);
   const lines = [...rest.matchAll(/\S.*/g)].map((line) => trimmed(text, rangeOf(line, from)));
   let end = lines.at(0)?.end ?? from;
+  const bullet = LIST_ITEM.exec(text.slice(Math.max(0, from - LONGEST.left), from))?.[1];
   for (const line of lines.slice(1)) {
+    if (bullet && text.startsWith(`\n${bullet}`, text.lastIndexOf('\n', line.start))) break;
     const [before, next] = [text.slice(from, end), textIn(text, line)];
     if (/[,.;]$/.test(before)) break;
     const isFormula = !WORD.test(next) && !/^(?:[-*+•#|]+|\d+[.)])$|\t/.test(next);

@@ -51,7 +51,9 @@ function spanned(text: string, cell: Range): Range[] {
 const SEPARATORS = [/(?<!\\)\|/g, /(?<!\\)&/g, /\t+/g, / {3,}|(?<!\$) {2}(?!\$)|(?<=^\$[^$]{1,30}\$) {2}/g];
 const RULE = /^[\s|:+=–—-]*$/;
 /** A symbol, words, and a number, with single spaces between them: "β Transmission rate 0.3 [12]", or "- β: 0.3". */
-const SPACED_ROW = /^(?:[-*•] |\\item )?(\$[^$]{1,30}\$|[^\s:]{1,20}):? (.*\d.*)$/d;
+const SPACED_ROW = /^(?:[-*•] {1,3}|\\item )?(\$[^$]{1,30}\$|[^\s:]{1,20})(?: {0,2}:)? (.*\d.*)$/d;
+/** "β: 0.3" is a row even where it stands alone. */
+const LABELLED = /^(?:[-*•] {1,3})?[^\s:|&]{1,20} {0,2}: [\d.][^|&\t]*$/;
 const NUMBER_START =
   /(?:(?<=^|[\p{L}),:.] |^[-–] )(?<!\b(?:al\.,?|Ref\.|Table|and|to|per|in|x) )|(?<=\d )(?=\d+\.\d))\$?(?:\d*\.?\d|\\frac)/gu;
 
@@ -62,7 +64,7 @@ export function typedTables(free: string, { bare }: Page): Table[] {
     if (RULE.test(match[0])) continue;
     const line = trimmed(free, rangeOf(match));
     const text = textIn(free, line);
-    const kind = SEPARATORS.findIndex((separator) => text.search(separator) >= 0);
+    const kind = LABELLED.test(text) ? -1 : SEPARATORS.findIndex((separator) => text.search(separator) >= 0);
     // A line of equations is no row, though a table may have "=" in a cell.
     if (kind !== 0 && /^[^&\t]*(?:[&\t]\s*)?=/.test(text)) continue;
     if (kind !== 0 && /^[+−=]/.test(text)) continue;
@@ -86,7 +88,10 @@ export function typedTables(free: string, { bare }: Page): Table[] {
   }
   // Prose may have two spaces between its words too.
   const isTabular = (cell: Range) => /^(?:[\d.]|\\frac|(?:Parameter|Symbol|Variable)s?$)/.test(textIn(bare, cell));
-  return tables.filter(({ rows, kind }) => rows.length > 1 && (kind < 3 || rows.flat().some(isTabular)));
+  return tables.filter(
+    ({ rows, kind, ...range }) =>
+      (rows.length > 1 || LABELLED.test(textIn(free, range))) && (kind < 3 || rows.flat().some(isTabular)),
+  );
 }
 
 /** A symbol, a line or two of words, and a number, each on a line of its own. */

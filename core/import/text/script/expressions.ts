@@ -22,7 +22,7 @@ const OWN_LEVELS: Record<Language, Record<string, number | undefined>> = {
   python: { in: COMPARISON, not: COMPARISON, '|': 6, '&': 7 },
   matlab: { ':': 8, '@': 0 },
   julia: { ':': 8 },
-  r: { '%': 11, '%/%': 11, '%*%': 11, ':': 12 },
+  r: { '|>': 11, '%>%': 11, '%': 11, '%/%': 11, '%*%': 11, ':': 12 },
 };
 const SYNONYMS = new Map(
   Object.entries({
@@ -72,6 +72,12 @@ export abstract class ExpressionParser {
           level === POWER && this.language === 'matlab'
             ? this.signed(POWER + 1)
             : this.expression(Math.min(level + 1, POWER));
+        // R's x |> f(a) is f(x, a).
+        if (text === '|>' || text === '%>%') {
+          const { of, args } = right.kind === 'call' ? right : { of: right, args: [] };
+          left = { kind: 'call', of, args: [{ value: left }, ...args], ...this.since(left) };
+          continue;
+        }
         const operator = SYNONYMS.get(text) ?? text;
         const chained = level === COMPARISON && compared && this.operation(operator, [compared, right]);
         left = chained ? this.operation('and', [left, chained]) : this.operation(operator, [left, right]);

@@ -202,6 +202,9 @@ export class Tracer implements Tracing {
       if (field === 'pi') return atom('pi');
       return field === 'e' ? operate('exp', [numeral(1)], code) : unread(code, problems.notANumber());
     }
+    // Methods are read as if they were global, so model.rhs is rhs.
+    const method = field && this.language === 'python' ? scope.get(field) : undefined;
+    if (method && method.kind === 'function' && method.code.name === field) return method;
     const whole = this.value(code.of, scope);
     // One index counts down the columns of a matrix.
     const isLinear =
