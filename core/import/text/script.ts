@@ -20,7 +20,7 @@ const PROGRAM = [
 const DERIVATIVE_NAME = String.raw`(d(?!t\b)[\p{L}_][\w.]{0,40}|\w{1,40}(dot|prime))([[(][\w,: ]{1,20}[\])])?`;
 /** dSdt = ..., dy(1) = ... or Sdot <- ..., with a product written out, as a paper's would not be. */
 const RATE_LINE = new RegExp(
-  String.raw`(^|[;:{])[ \t]{0,40}${DERIVATIVE_NAME}[ \t]*(<-|=[^*\n]{0,200}[*[])|^[ \t]*return ?[[(]`,
+  String.raw`(^>*|[;:{])[ \t]{0,40}${DERIVATIVE_NAME}[ \t]*(<-|=[^*\n]{0,200}[*[])|^[ \t]*return ?[[(]`,
   'mu',
 );
 const PAPER_DERIVATIVE = /^[^#%\n]{0,200}?(\\(d?frac|dot)\b|\/ ?dt ?=|\w['′](\(t\))? ?=|Ṡ|İ|\u0307)/m;

@@ -19,6 +19,9 @@ const SOURCES = {
   'code with values in a sentence': `${PLAIN.replaceAll('/', '')}\nwhere beta = 0.5 and gamma = 0.01.\n${STARTS}`,
   'fenced code with values in a table': `${FENCE}dS = -beta*S*I\ndI = beta*S*I - gamma*I\n${FENCE}
 | name | value |\n|---|---|\n| beta | 0.5 |\n| gamma | 0.01 |\n\n${STARTS}`,
+  'remarks after equations and values': `S' = -beta S I -- susceptibles\nI' = beta S I - gamma I  [infected]
+beta = 0.5 (1/2)\ngamma = 0.01\nS(0) = 990\nI(0) = 10 (1% of N)\n`,
+  "R's console": `> beta <- 0.5; gamma <- 0.01; S0 <- 990; I0 <- 10\n> dS <- -beta*S*I\n> dI <- beta*S*I - gamma*I\n`,
   'a solver in a pipe': `f <- function(t, y, p) with(as.list(c(y, p)), list(c(-beta*S*I, beta*S*I - gamma*I)))
 out <- c(S = 990, I = 10) |> ode(0:50, f, c(beta = 0.5, gamma = 0.01)) %>%\n  as.data.frame()\n`,
   'a method given to the solver': `class Model:

@@ -20,8 +20,11 @@ const LOST_BAR = /(?<![\p{L}\\])(d ?[^\s=/]{0,16}(?: ?\(t\))?)\s(\s{0,8}d ?t(?:\
 const ITALIC_DERIVATIVE = /𝑑([^\s=]{0,16}\s{0,3})𝑑𝑡/gu;
 const REMARK_BEFORE_SIGN = /(?<=\S {1,4})\([A-Za-z][a-z-]{2,20}(?: [a-z-]{1,20}){1,6}\)(?= {0,3}=)/g;
 const SYMBOL_AFTER_MEANING = /(?<=[a-z]{4} )\(([^()=\n,]{1,20})\)(?= {0,3}=)/g;
-/** "0.5 (95% CI 0.4–0.6)", which is no product. */
-const INTERVAL_AFTER_NUMBER = /(?<=\d {1,3})[([](?:\d\d ?\\?% ?)?(?:Cr?I|HPD|IQR|range)\b[^()[\]\n]{1,40}[)\]]/g;
+/** "0.5 (95% CI 0.4–0.6)" and "10 (1% of N)", which are no products. */
+const INTERVAL_AFTER_NUMBER =
+  /(?<=\d {1,3})[([](?:[\d.]{1,6} ?\\?% ?[A-Za-z]{2}|(?:Cr?I|HPD|IQR|range)\b)[^()[\]\n]{1,40}[)\]]/g;
+/** "0.14 (1/7)" is no product either, where the two agree. */
+const FRACTION_AFTER_NUMBER = /(?<=(\d\.\d{1,12}) {1,3})\((\d{1,9})\/([\d.]{1,9})\)/g;
 /** What ends a value and would read as more of it: "= 0.5 d−1", and "= 0.5 – contact rate". */
 const UNIT_OR_DASH =
   /(?<== ?[\d.]{1,20}) (?:(?:d|h|y|yr|wk)[−–-]1(?![\w.]\w)|(?:--|—|[-–](?= [A-Za-z]{3,20} [a-z]{2})) )/g;
@@ -38,6 +41,9 @@ export const respelled = (text: string): string =>
     .replace(LOST_BAR, (all, above: string, below: string) => (/[a-z]{4}|[{}]/.test(above) ? all : `${above}/${below}`))
     .replace(IS_NUMBER, (words) => '='.padEnd(words.length))
     .replace(INTERVAL_AFTER_NUMBER, spaces)
+    .replace(FRACTION_AFTER_NUMBER, (all, value: string, above: string, below: string) =>
+      Math.abs((Number(value) * Number(below)) / Number(above) - 1) < 0.05 ? spaces(all) : all,
+    )
     .replace(UNIT_OR_DASH, (found) => ';'.padEnd(found.length))
     .replace(FLAT_POWER_OF_TEN, '1e-')
     .replace(REMARK_BEFORE_SIGN, spaces)
@@ -154,7 +160,7 @@ function wrappedLines(
 
 const CLAUSE_END = anyOf(
   [
-    /[([{]|[)\]}]|(?<!\\);|(?<!\\),(?!\d)|\.(?:\s|$)|\s(?:#|\/\/|\|)/,
+    /[([{]|[)\]}]|(?<!\\);|(?<!\\),(?!\d)|\.(?:\s|$)|\s(?:#|\/\/|\||-- (?=[A-Za-z]{4}))/,
     new RegExp(String.raw`\s${CONNECTIVE.source}`, 'u'),
   ],
   'gu',
@@ -165,7 +171,7 @@ function endOfClause(text: string, from: number, limit: number): number {
   let depth = 0;
   for (const { 0: mark, index } of text.slice(from, limit).matchAll(CLAUSE_END)) {
     const isRemark =
-      mark === '(' && /^\s\([A-Za-z][a-z]{3,}[a-z ]*\)[\s.,]*$/.test(text.slice(from + index - 1, limit));
+      '(['.includes(mark) && /^\s[([][A-Za-z][a-z]{3,}[a-z ]*[)\]][\s.,]*$/.test(text.slice(from + index - 1, limit));
     if (
       isRemark &&
       WORD.test(text.slice(from + index, limit)) &&

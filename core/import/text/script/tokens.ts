@@ -40,7 +40,7 @@ const R_NAME = /[\p{L}_][\p{L}\p{N}_.]*/uy;
 const SYMBOL = /<<-|\.?\*\*|\.[*/^]|[-+*/<>=!~]=|&&|\|\||\/\/|->|[^]/y;
 const R_SYMBOL = /<-|\|>|%[^%\s]{0,8}%/y;
 /** Space, the marks that continue a line, a prompt, and what only qualifies a name or a string. */
-const SPACE = /[^\S\n]+|\\[ \t\r]*\n|^>>+|\w{1,40}::(?=[a-z])|[rfb]{1,2}(?=")/my;
+const SPACE = /[^\S\n]+|\\[ \t\r]*\n|^>>+|^> |\w{1,40}::(?=[a-z])|[rfb]{1,2}(?=")/my;
 const MATLAB_CONTINUATION = /\.\.\..*\r?\n?(?:[ \t]*%.*\r?\n)*/y;
 const LONG_COMMENT = /"""[^]*?(?:"""|$)|'''[^]*?(?:'''|$)|%\{\s*?\n[^]*?(?:%\}|$)|#=\s[^]*?(?:=#|$)/y;
 const TEXT = /"(?:[^"\\\n]|\\.)*"?|'(?:[^'\\\n]|\\.)*'?/y;
