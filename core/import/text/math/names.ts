@@ -129,12 +129,15 @@ const isUprightWord = ({ kind, text, parts }: Token) =>
   kind === 'words' || (parts?.length === 1 && /^[a-z]{2,}$/.test(text) && !GREEK_LETTERS.has(text));
 
 /** Whether S^h is the name S_h, and not a power. */
-function isLabelled(parts: readonly Part[], label: Part, names: Names): boolean {
+function isLabelled(parts: readonly Part[], label: Part, isBracketed: boolean, names: Names): boolean {
   const isDeclared = (name: string) => declaredAs(name, names) !== undefined;
   const tails = parts.map((_, start) => parts.slice(start)).filter(canBeOneName);
   const isNumber = /^\d+$/.test(label.text);
   const isExponent = isNumber || isDeclared(label.text);
   const labelled = tails.find((tail) => isDeclared(spelt([...tail, label])));
+  // A bare 2 is a square, unless an equation is written for S^2.
+  const isPower = /^[2-9]$/.test(label.text) && !isBracketed;
+  if (labelled && isPower && !names.compartments.has(spelt([...labelled, label]))) return false;
   if (labelled) return !isExponent || !isDeclared(spelt(labelled));
   const isOfCompartment = [...names.compartments].some((name) => name.endsWith(`_${label.text}`));
   return !isExponent && isOfCompartment && parts[parts.length - 1].text !== 'e';
@@ -174,8 +177,9 @@ export function withSingleNames(
       continue;
     }
     const label = labelAt(tokens, at + 1);
-    const isUpright = label && tokens.slice(at + 2, label[1]).some(isUprightWord);
-    if (label && (isUpright || isLabelled(parts, label[0], names))) [parts, at] = [[...parts, label[0]], label[1] - 1];
+    const raised = label ? tokens.slice(at + 2, label[1]) : [];
+    if (label && (raised.some(isUprightWord) || isLabelled(parts, label[0], textOf(raised).includes('('), names)))
+      [parts, at] = [[...parts, label[0]], label[1] - 1];
     const star = starAt(tokens, at, names, notation, findings);
     if (star) [parts, at] = [[...parts, star], at + 1];
     for (const [index, name] of divide(token, parts, names, notation, findings).entries()) {

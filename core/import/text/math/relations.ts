@@ -2,6 +2,7 @@
  * The relations in one statement, written in LaTeX, in Unicode or in plain text. `text` is the whole source with its
  * layout blanked, so that offsets hold.
  */
+import { distinct } from '../../../collections';
 import { mathProblems } from '../../../diagnostics/catalogue/import-math';
 import type { Problem } from '../../../diagnostics/diagnostic';
 import type { Range } from '../../../text/range';
@@ -55,7 +56,9 @@ export function relationsIn(text: string, range: Range, block: number): Relation
       objectiveOf(sides, read) ??
       indicesOf(text, sides, signs, read) ??
       boundsOf(sides, signs, read) ??
-      (signs[0] === '=' ? (tupleOf(sides, read) ?? reciprocalOf(sides, read, bare)) : undefined) ??
+      (signs[0] === '='
+        ? (matrixOf(sides, read) ?? tupleOf(sides, read) ?? reciprocalOf(sides, read, bare))
+        : undefined) ??
       equationsOf(sides, signs, read, bare);
     return stated.map((relation) => ({ ...relation, range: place, block }));
   });
@@ -210,6 +213,24 @@ function tupleOf(sides: readonly Token[][], read: Reader): Stated[] | undefined 
   }));
 }
 
+/** A matrix states its elements: c_12 after c = ..., (c_ij) = ... or C = (c_ij) = .... Each subscript is one digit. */
+function matrixOf(sides: readonly Token[][], read: Reader): Stated[] | undefined {
+  const last = sides[sides.length - 1];
+  const [inside, next] = groupAt(last, 0);
+  if (last[0]?.text !== 'matrix' || !last.slice(next).every((token) => isWords(token) || /^[,.;]$/.test(token.text)))
+    return undefined;
+  const rows = splitAt(inside, '\\\\')
+    .filter((row) => row.length > 0)
+    .map((row) => splitAt(row, '&'));
+  if (![rows, ...rows].every(({ length }) => length > 1 && length < 10)) return undefined;
+  const names = sides.slice(0, -1).flatMap((side) => nameOf(side) ?? nameOf(groupAt(side, 0)[0]) ?? []);
+  return distinct(names.map((name) => name.replace(/_[i-l]{2}$/, ''))).flatMap((array) =>
+    rows.flatMap((row, i) =>
+      row.map((cell, j): Stated => ({ kind: 'value', name: `${array}_${i + 1}${j + 1}`, right: read(cell) })),
+    ),
+  );
+}
+
 /** A rate that is given by its mean time: 1/γ = 5, or γ^{-1} = 5. */
 function reciprocalOf([left, right]: readonly Token[][], read: Reader, bare: Bare): Stated[] | undefined {
   const name = reciprocalNameOf(left);
@@ -231,6 +252,17 @@ const isSumOfNames = (tokens: readonly Token[]) => {
   const terms = splitAt(tokens, '+');
   return (terms.length > 1 && terms.every(leftSideOf)) || tokens[0]?.text === '\\sum';
 };
+
+/** dN/dt + μN = Λ. A sum of derivatives is the equation of none of them. */
+function rearrangedOf(left: readonly Token[], right: readonly Token[], read: Reader): Stated | undefined {
+  const cut = outermost(left, ({ text }) => text === '+' || text === '-').at(0);
+  const [head, terms] = [leftSideOf(left.slice(0, cut)), left.slice(cut)];
+  if (!cut || head?.kind !== 'derivative' || /∂|dt|'|dot/.test(textOf(terms))) return undefined;
+  const { kind, name, refused } = head;
+  if (refused) return { kind, name, right: refusal(rangeOf(left), refused) };
+  const minus: Token = { ...terms[0], text: '-' };
+  return { kind, name, right: read([...bracketed(right, minus), minus, ...bracketed(terms, minus)]) };
+}
 
 /** A chain of equal sides, up to the first inequality. */
 function equationsOf(all: readonly Token[][], signs: readonly string[], read: Reader, bare: Bare): Stated[] {
@@ -272,6 +304,8 @@ function equationsOf(all: readonly Token[][], signs: readonly string[], read: Re
       },
     ];
   }
+  const moved = !first && sides.length === 2 ? rearrangedOf(sides[0], bare(sides[1]), read) : undefined;
+  if (moved) return [moved];
   if (!first && !(isSumOfNames(sides[0]) && lefts[1])) return [];
   if (
     first &&

@@ -37,7 +37,7 @@ const ANNOTATED = new RegExp(
   'y',
 );
 const TEXT = /\\(?:text(?:rm|it|bf|normal)?|mbox) ?\{((?:[^{}]|\{[^{}]{0,40}\}){0,200})\}/y;
-const CASES = /\\(begin|end)\{d?cases\*?\}/y;
+const ROWS = /\\(begin|end)\{[dpb]?(cases|matrix)\*?\}/y;
 const SIGN = /\\[A-Za-z]+|\\\\(?:\[\w{1,6}\])?|\\.|\.\.\.|:=|[<>!]=|\*\*|\.[*/^]|(?<=\d)--|[^]/uy;
 const RAISED = /[⁺⁻]?[⁰¹²³⁴-⁹]+/y;
 
@@ -153,8 +153,8 @@ export function tokenize(source: string, range: Range): Token[] {
     if ((match = matchAt(RAISED, text, at))) {
       push('sign', '^', at);
       push('number', String(plainInteger(match[0])), at + match[0].length);
-    } else if ((match = matchAt(CASES, text, at))) {
-      push(match[1] === 'begin' ? 'open' : 'close', 'cases', at + match[0].length);
+    } else if ((match = matchAt(ROWS, text, at))) {
+      push(match[1] === 'begin' ? 'open' : 'close', match[2], at + match[0].length);
     } else if ((match = matchAt(ANNOTATED, text, at))) {
       const start = at + match[1].length;
       tokens.push(...tokenize(text, { start, end: start + match[2].length }));

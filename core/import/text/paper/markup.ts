@@ -76,6 +76,9 @@ const SILENT: readonly (readonly [names: string, dropped: number, isWrapper?: tr
   ['multirow|resizebox', 2, true],
 ];
 const SILENT_COMMANDS = SILENT.map(([names, ...rest]) => [`\\\\(?:${names})(?![a-zA-Z])\\*?`, ...rest] as const);
+/** Of units, only those of time: another, such as \percent, may scale the number. */
+const ANNOTATED =
+  /\\(?:under|over)brace\s?|\\(?:SI|qty)(?=\{[^{}]{1,30}\}\{(?:\\per)?\\(?:day|week|month|year|hour)\})/g;
 const OPTIONS = /(?:\[[^\]\n]{0,200}\]|\([lr]{1,2}\)){0,2} ?/y;
 const DECORATION = anyOf([
   /\\(?:nonumber|notag|(?:display|text)style|displaybreak|allowdisplaybreaks|xspace|noindent|centering|hfill)(?![a-zA-Z])/,
@@ -84,7 +87,8 @@ const DECORATION = anyOf([
   /\\(?:begin|end)\{subequations\}|\\eqno.{0,3}\([\w.]{1,8}\)|(?<=^|\n)\\,/,
   /<sup>\[[^<]{0,40}<\/sup>|<\/?(?:b|i|em|strong|br|span|p)\s?\/?>|(?<!\\)~(?=[\\$[(])/,
 ]);
-const EMPHASIS = /(?<![\w)*^}])(\*\*|\*|`)(?=[^\s*`])([^*`\n]{1,200})(?<!\s)\1(?![\w*]|\((?![t0]\)))/g;
+/** The star of \beta^* or \beta^{*} neither opens nor closes it. */
+const EMPHASIS = /(?<![\w)*^{}])(\*\*|\*|`)(?=[^\s*`])([^*`\n]{1,200})(?<![\s^{])\1(?![\w*]|\((?![t0]\)))/g;
 
 /** Without labels, citations, rules, colours and emphasis. */
 export function withoutDecoration(text: string): string {
@@ -99,15 +103,13 @@ export function withoutDecoration(text: string): string {
       silent.push({ start: match.index, end: close ? end + 1 : end });
       if (close) silent.push({ start: close - 1, end: close });
     }
-  // A brace under a term names it. The term stays, and the name goes.
-  for (const match of text.matchAll(/\\(?:under|over)brace\s?/g)) {
+  // A brace under a term names it. The term stays, and the name goes, as does the unit of \SI{2}{\per\day}.
+  for (const match of text.matchAll(ANNOTATED)) {
     const { start, end } = rangeOf(match);
     const close = endOfGroup(text, end);
-    if (close)
-      silent.push(
-        { start, end: end + 1 },
-        { start: close - 1, end: (/[_^]/.test(text[close]) && endOfGroup(text, close + 1)) || close },
-      );
+    if (!close) continue;
+    const note = match[0].includes('brace') ? /[_^]/.test(text[close]) && close + 1 : close;
+    silent.push({ start, end: end + 1 }, { start: close - 1, end: (note && endOfGroup(text, note)) || close });
   }
   return blanked(text, silent)
     .replace(DECORATION, spaces)
