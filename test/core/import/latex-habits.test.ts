@@ -15,6 +15,11 @@ describe('habits in LaTeX', () => {
     expect(fileOf(tex`\[\dot I = -\gamma^{*}I\] with $\gamma^*=0.25$`).parameters).toEqual({ gamma_star: 0.25 });
   });
 
+  it('ends a row at a starred name', () => {
+    const source = tex`\begin{align}\dot T^* &= -a T^* \\ \dot V &= b T^*\end{align}`;
+    expect(fileOf(source).equations).toEqual({ T_star: '-a*T_star', V: 'b*T_star' });
+  });
+
   it('reads a square as one, though the name with that subscript is declared', () => {
     expect(fileOf(tex`\[\dot I = -u^2 I\] with $u_2=0.25$`).equations).toEqual({ I: '-u^2*I' });
   });

@@ -22,7 +22,8 @@ export interface Passage extends Range {
 
 export const RELATION_SIGN =
   /[=≈≃≡≔≤≥⩽⩾<>∈]|\\(?:[lg]eq?(?:slant)?|lt|gt|in|approx|simeq|equiv|coloneqq|triangleq)(?![a-zA-Z])/;
-export const ENDS_OPEN = /(?:[-+−–*/×·⋅^=([]|\\(?:times|cdot))$/;
+/** The star of T^* is part of a name. */
+export const ENDS_OPEN = /(?:[-+−–/×·⋅^=([]|(?<!\^)\*|\\(?:times|cdot))$/;
 export const STARTS_OPEN = /^(?:[-+−–*/×·⋅^)\]]|\\(?:times|cdot|right|[bB]igg?r)(?![a-zA-Z]))/;
 export const CONNECTIVE = /(?:and|with|where|for|if|when|subject to|such that|s\.t\.|otherwise|so|then|or)(?!\p{L})/u;
 /** (3), (2.1a) and (A.2). */
