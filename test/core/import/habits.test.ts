@@ -14,6 +14,11 @@ const SOURCES = {
   'a list whose dashes are no minus': `${PLAIN}\n- beta = 0.5\n- gamma: 0.01\n- S(0) = 990\n- I(0): 10\n`,
   'emphasis on symbols': `${GREEK}\n_β_ = 0.5, *γ* = 0.01, *S*(0) = 990, *I*(0) = 10\n`,
   'values in words': `${PLAIN}\nHere beta is 0.5 and the recovery rate (γ) is set to 0.01. ${STARTS}`,
+  'values that are given respectively': `${GREEK}\nThe rates β and γ are 0.5 and 0.01 per day, respectively. ${STARTS}`,
+  'the same in LaTeX': String.raw`$\dot S = -\beta SI$, $\dot I = \beta SI - \gamma I$. Here $\beta$, $\gamma$, and $S_0$
+are set to $0.5$, $0.01$, and $990$, respectively, and $I_0 = 10$.`,
+  'derivatives on the right': String.raw`\begin{align} -\beta SI &= \frac{dS}{dt}, \\ +\beta SI - \gamma I &= \frac{dI}{dt}.
+\end{align} ${VALUES}${STARTS}`,
   'an interval and a flattened power': `${GREEK}\nWe use β = 0.5 (95% CI 0.4–0.6) and γ = 10−2, with ${STARTS}`,
   'a short unit and a remark': `${GREEK}\nβ = 0.5 d−1\nγ = 0.01 – recovery rate\n${STARTS}`,
   'code with values in a sentence': `${PLAIN.replaceAll('/', '')}\nwhere beta = 0.5 and gamma = 0.01.\n${STARTS}`,
@@ -53,4 +58,14 @@ describe('habits of writing', () => {
     expect(numbersOf(file.parameters)).toEqual({ beta: 0.5, gamma: 0.01 });
     expect(numbersOf(file.compartments)).toEqual({ S: 990, I: 10 });
   });
+});
+
+it('does not give a rate the unit of its mean time', () => {
+  const { text } = importModel(`${GREEK}\nWe take β = 0.5 and 1/γ = 4 days. ${STARTS}`);
+  expect(parse(text).parameters.gamma).toBe('1/4');
+});
+
+it.each(['2 million', '20 %'])('takes no bare number from a list that ends in %s', (last) => {
+  const { diagnostics } = importModel(`${GREEK}\nHere β and γ are 0.5 and ${last}, respectively. ${STARTS}`);
+  expect(diagnostics.filter(({ code }) => code === 'no-value')).toHaveLength(2);
 });

@@ -236,9 +236,9 @@ function reciprocalOf([left, right]: readonly Token[][], read: Reader, bare: Bar
   const name = reciprocalNameOf(left);
   if (!name) return undefined;
   const one: Token = { ...left[0], kind: 'number', text: '1' };
-  return [
-    { kind: 'value', name, right: read([one, { ...one, kind: 'sign', text: '/' }, ...bracketed(bare(right), one)]) },
-  ];
+  const rate = [one, { ...one, kind: 'sign' as const, text: '/' }, ...bracketed(bare(right), one)];
+  // The unit after it is that of the time, and not of the rate.
+  return [{ kind: 'value', name, right: read(rate), unit: '' }];
 }
 
 const failure =
@@ -253,11 +253,13 @@ const isSumOfNames = (tokens: readonly Token[]) => {
   return (terms.length > 1 && terms.every(leftSideOf)) || tokens[0]?.text === '\\sum';
 };
 
+const hasDerivative = (tokens: readonly Token[]) => /∂|dt|'|(?<!c)dot/.test(textOf(tokens));
+
 /** dN/dt + μN = Λ. A sum of derivatives is the equation of none of them. */
 function rearrangedOf(left: readonly Token[], right: readonly Token[], read: Reader): Stated | undefined {
   const cut = outermost(left, ({ text }) => text === '+' || text === '-').at(0);
   const [head, terms] = [leftSideOf(left.slice(0, cut)), left.slice(cut)];
-  if (!cut || head?.kind !== 'derivative' || /∂|dt|'|dot/.test(textOf(terms))) return undefined;
+  if (!cut || head?.kind !== 'derivative' || hasDerivative(terms)) return undefined;
   const { kind, name, refused } = head;
   if (refused) return { kind, name, right: refusal(rangeOf(left), refused) };
   const minus: Token = { ...terms[0], text: '-' };
@@ -270,6 +272,8 @@ function equationsOf(all: readonly Token[][], signs: readonly string[], read: Re
   if (sides.length < 2) return [];
   const lefts = sides.map((side, at) => leftSideOf(at === 0 ? side : bare(side)));
   const [first] = lefts;
+  if (!first && sides.length === 2 && lefts[1]?.kind === 'derivative' && !hasDerivative(sides[0]))
+    return equationsOf([bare(sides[1]), sides[0]], signs, read, bare);
 
   const differential = leftSideOf(afterD(sides[0]) ?? []);
   if (differential && /d[WB](?:_\w+)?(?:\(t\)|[-+,.]|$)/.test(textOf(sides[1])) && textOf(sides[1]).includes('dt')) {

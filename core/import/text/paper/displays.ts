@@ -133,7 +133,8 @@ export function statementsIn(page: Page, range: Range): Range[] {
         !text.includes('=') && !cut.includes('\n') && /^(?:[\d.]+\s*(?:\\leq?|[≤<])\s*)?[\\\w{}()]+$/.test(texts[k - 1])
       );
     }
-    const isLeftSide = STARTS_WITH_SIGN.test(texts[k + 1] ?? '') && !STARTS_OPEN.test(text);
+    const next = texts[k + 1] ?? '';
+    const isLeftSide = STARTS_WITH_SIGN.test(next) && (!STARTS_OPEN.test(text) || DERIVATIVE.test(next));
     if (hasSign || isLeftSide)
       return !hadSign && !cut.includes('\n') && DERIVATIVE.test(before) && !DERIVATIVE.test(text);
     return hadSign && (STARTS_OPEN.test(text) || !(before.endsWith('.') || /^\(?\\(?:text|mbox)/.test(text)));

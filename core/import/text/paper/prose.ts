@@ -33,12 +33,26 @@ const FLAT_POWER_OF_TEN = /(?<== ?|\t|[a-z]{3} )10−(?=[1-9](?:[,.;]?(?:\s*$| [
 /** "β is set to 0.3", where β is no word. */
 const IS_NUMBER =
   /(?<=(?:\\[a-zA-Z]{2,10}|\p{Script=Greek}|\b(?:(?:alph|bet|gamm|delt|thet|kapp|lambd|sigm|omeg)a|mu|rho|tau)(?![a-z]))(?:_?\{?\w{1,3}\}?)?\)? {1,4})(?:is|was|equals)(?: (?:set|fixed|taken|assumed|estimated|chosen))?(?: (?:equal to|to be|to|at|as))?(?= {1,3}\d)/gu;
+const listOf = (item: string) => String.raw`(?:${item}\s{0,2},\s{1,3}){0,12}${item}\s{0,2},?\s{1,3}and\s{1,3}${item}`;
+/** "β and γ are 0.5 and 0.2, respectively". Other words after the last number, such as "million", might change it. */
+const RESPECTIVELY = new RegExp(
+  String.raw`\s(${listOf('[^\\s,]{1,20}')})(\s{1,3}are(?: (?:set|equal|fixed|taken) (?:to be|to|at|as))?\s{1,3})` +
+    String.raw`(${listOf('[\\d.][^\\s,]{0,20}')})(?=(?:\s{1,3}per [a-z]{3,6})?[\s,]{1,4}respectively)[\s,]`,
+  'g',
+);
+/** Two characters longer than the list. */
+const asTuple = (list: string) => ` (${list.replace(/,?\s+and/, (word) => ','.padEnd(word.length - 1))})`;
 
 /** What is an equation in all but its spelling: "dS" over "dt", "β (contact rate) = 1" and "contact rate (β) = 1". */
 export const respelled = (text: string): string =>
   text
     .replace(ITALIC_DERIVATIVE, (all, above: string) => ` d${above}dt`.padEnd(all.length))
     .replace(LOST_BAR, (all, above: string, below: string) => (/[a-z]{4}|[{}]/.test(above) ? all : `${above}/${below}`))
+    .replace(
+      RESPECTIVELY,
+      (_, names: string, verb: string, values: string) =>
+        asTuple(names) + '='.padEnd(verb.length - 2) + asTuple(values),
+    )
     .replace(IS_NUMBER, (words) => '='.padEnd(words.length))
     .replace(INTERVAL_AFTER_NUMBER, spaces)
     .replace(FRACTION_AFTER_NUMBER, (all, value: string, above: string, below: string) =>
