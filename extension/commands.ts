@@ -103,7 +103,9 @@ async function pickStrategy({ document, exploration }: Session): Promise<boolean
       name,
     })),
   ];
-  const picked = await vscode.window.showQuickPick(items, { title: 'Strategy', matchOnDescription: true });
+  // The panel may take the focus late, which would close the list.
+  const picking = { title: 'Strategy', matchOnDescription: true, ignoreFocusOut: true };
+  const picked = await vscode.window.showQuickPick(items, picking);
   if (picked) exploration.state.strategy = picked.name;
   return picked !== undefined;
 }

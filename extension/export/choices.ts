@@ -42,7 +42,8 @@ const OFFERS: readonly Offer[] = [
 
 /** Undefined if the user backs out. */
 export async function askForRequest(model: vscode.Uri, unit?: string): Promise<ExportRequest | undefined> {
-  const offer = await vscode.window.showQuickPick(OFFERS, { title: 'Export', placeHolder: 'Choose what to write' });
+  const picking = { title: 'Export', placeHolder: 'Choose what to write', ignoreFocusOut: true };
+  const offer = await vscode.window.showQuickPick(OFFERS, picking);
   if (!offer) return undefined;
   const { to, item, label, hasStep, flowTotals } = offer;
   const every = hasStep ? await askForStep(label, unit) : undefined;

@@ -22,7 +22,8 @@ async function pickOtherModel(own: vscode.Uri): Promise<vscode.Uri | undefined> 
     .map((uri) => ({ label: vscode.workspace.asRelativePath(uri), uri }))
     .sort((a, b) => a.label.localeCompare(b.label));
   const browse = { label: '$(folder-opened) Browse...', uri: undefined };
-  const picked = items.length > 0 ? await vscode.window.showQuickPick([...items, browse], { title }) : browse;
+  const picked =
+    items.length > 0 ? await vscode.window.showQuickPick([...items, browse], { title, ignoreFocusOut: true }) : browse;
   if (picked !== browse) return picked?.uri;
   const filters = { 'Episweep models': ['json'] };
   return (await vscode.window.showOpenDialog({ title, defaultUri: folderOf(own), filters }))?.[0];
