@@ -20,6 +20,7 @@ export async function pickDataFile(model: vscode.Uri, current?: string): Promise
     title: TITLE,
     placeHolder: 'A CSV or .xlsx file, as it was downloaded',
     matchOnDescription: true,
+    ignoreFocusOut: true,
   });
   return picked && (picked.path ?? (await browse(model)));
 }
