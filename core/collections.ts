@@ -51,3 +51,7 @@ export function areEqual<Item>(a: ArrayLike<Item>, b: ArrayLike<Item>): boolean 
   for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
   return true;
 }
+
+/** Whether two sets have an item in common. */
+export const intersect = <Item>(a: ReadonlySet<Item>, b: ReadonlySet<Item>): boolean =>
+  a.size > b.size ? intersect(b, a) : [...a].some((item) => b.has(item));

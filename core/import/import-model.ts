@@ -68,10 +68,13 @@ function finished(draft: Draft, from: ImportFormat): { text: string; findings: F
     draft.set(['time', 'end'], DEFAULT_END);
     draft.annotate(['time'], { comment: 'The source gives no end time.' });
   }
-  let checked = checkModel(writeDraft(draft));
+  let text = writeDraft(draft);
+  let checked = checkModel(text);
   const isRead = !draft.findings.some(({ problem }) => isError(problem));
-  if (isRead && checked.model && proposeInfected(draft, checked.model)) checked = checkModel(writeDraft(draft));
-  const text = writeDraft(draft);
+  if (isRead && checked.model && proposeInfected(draft, checked.model)) {
+    text = writeDraft(draft);
+    checked = checkModel(text);
+  }
   // Equations that were typed by hand have slips, such as a term that leaves with I_1 and arrives with I_2.
   const slips = isRead && from !== 'sbml' && checked.model ? modellingChecks(checked.model) : [];
   // After a fault in the source, those of the file would be its echoes.

@@ -1,6 +1,7 @@
 /** Finds entries in the JSON, and adds or removes one while leaving the comments and the layout around it alone. */
 import type { Node } from 'jsonc-parser';
 import { splitElement } from '../expression/latex-names';
+import { matchAt } from '../text/match';
 import type { Range, TextEdit } from '../text/range';
 
 export const extentOf = ({ offset, length }: Node): Range => ({ start: offset, end: offset + length });
@@ -45,11 +46,6 @@ const REST_OF_LINE = /[ \t]*,?[ \t]*(?:\/\/[^\r\n]*)?(?=[\r\n])/y;
 const insertion = (at: number, text: string): TextEdit => ({ range: { start: at, end: at }, text });
 export const lineBreakOf = (text: string): string => /\r?\n/.exec(text)?.[0] ?? '\n';
 
-function matchAt(pattern: RegExp, text: string, offset: number): string | undefined {
-  pattern.lastIndex = offset;
-  return pattern.exec(text)?.[0];
-}
-
 /** Undefined unless the node begins its line. */
 export function indentOf(text: string, { offset }: Node): string | undefined {
   const before = text.slice(text.lastIndexOf('\n', offset) + 1, offset);
@@ -77,7 +73,7 @@ export function addMembers(
   if (!anchor) return [insertion(object.offset + 1, ` ${entries.join(', ')} `)];
   const { end } = extentOf(anchor);
   const indent = indentOf(text, anchor);
-  const rest = matchAt(REST_OF_LINE, text, end);
+  const rest = matchAt(REST_OF_LINE, text, end)?.[0];
   if (indent === undefined || rest === undefined) return [insertion(end, `, ${entries.join(', ')}`)];
   const line = entries.map((entry) => `${lineBreakOf(text)}${indent}${entry}`).join(',');
   if (rest.trimStart().startsWith(',')) return [insertion(end + rest.length, `${line},`)];
@@ -86,9 +82,9 @@ export function addMembers(
 
 export function removeMember(text: string, property: Node, others: readonly Node[] = []): TextEdit[] {
   const { start, end } = extentOf(property);
-  const comma = matchAt(COMMA_AHEAD, text, end);
+  const comma = matchAt(COMMA_AHEAD, text, end)?.[0];
   const indent = indentOf(text, property);
-  const rest = matchAt(REST_OF_LINE, text, end);
+  const rest = matchAt(REST_OF_LINE, text, end)?.[0];
   const hasOwnLine = indent !== undefined && rest !== undefined && rest.length >= (comma?.length ?? 0);
   const range = hasOwnLine
     ? { start: start - indent.length - lineBreakOf(text).length, end: end + rest.length }
@@ -105,7 +101,7 @@ function removeCommaBefore(text: string, property: Node, removed: readonly Node[
   const previous = property.parent?.children?.findLast(
     (each) => each.offset < property.offset && !removed.includes(each),
   );
-  const gap = previous && matchAt(COMMA_AHEAD, text, extentOf(previous).end);
+  const gap = previous && matchAt(COMMA_AHEAD, text, extentOf(previous).end)?.[0];
   if (!previous || gap === undefined) return [];
   const end = extentOf(previous).end + gap.length;
   return [{ range: { start: end - 1, end }, text: '' }];

@@ -12,6 +12,7 @@ import { formulasInForce, type Scenario } from '../../model/scenario';
 import type { System } from '../../model/system';
 import { evaluateInputs, type Input } from '../../model/values';
 import { requireTermsOf } from '../../model/zeros';
+import { varyingParameters } from '../../simulation/parameters';
 
 /** The numbers that R0 depends on. A `Scenario` is one. */
 export type Inputs = Pick<
@@ -31,15 +32,12 @@ export const layoutOf = memoised(({ parameters, controls, compartments }: Model)
   states: compartments.map(({ name }) => name),
 }));
 
-const varyingParameters = memoised(
-  ({ parameters }: Model) =>
-    new Map(
-      parameters.flatMap(({ name, value }) => (value.dependence === 'constant' ? [] : [[name, symbol(name)] as const])),
-    ),
+const varyingSymbols = memoised(
+  (model: Model) => new Map(varyingParameters(model).map(({ name }) => [name, symbol(name)])),
 );
 
 export function freeze(model: Model, exprs: readonly Expr[]): Expr[] {
-  return substitute(exprs, varyingParameters(model));
+  return substitute(exprs, varyingSymbols(model));
 }
 
 export const frozenInputsOf = memoised(({ model, initialisation }: System): Input[] => {

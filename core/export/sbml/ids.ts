@@ -1,4 +1,5 @@
 import { greekName } from '../../expression/latex-names';
+import { KEYWORDS } from '../../expression/tokenize';
 
 const VALID_ID = /^[A-Za-z_]\w*$/;
 
@@ -32,4 +33,4 @@ export class Ids {
 }
 
 /** They are valid ids, but an import would have to rename them. */
-const RESERVED = ['t', 'pi', 'and', 'or', 'not'];
+const RESERVED = ['t', 'pi', ...KEYWORDS];

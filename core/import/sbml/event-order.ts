@@ -2,7 +2,7 @@
  * Events that are due together fire in the model file's order, each with the values that it then finds, and none is
  * cancelled. So SBML's priorities become the order, and what an order cannot say is refused where it could matter.
  */
-import { namesOf } from '../../collections';
+import { intersect, namesOf } from '../../collections';
 import { sbmlProblems as problems } from '../../diagnostics/catalogue/import-sbml';
 import { isTime, type Expr } from '../../expression/expression';
 import { symbolsOf } from '../../expression/traverse';
@@ -41,12 +41,10 @@ interface Footprint extends SbmlEvent {
   readonly needs: Names;
 }
 
-const meet = (a: Names, b: Names): boolean => (a.size > b.size ? meet(b, a) : [...a].some((name) => b.has(name)));
-
 const mayCoincide = (a: Footprint, b: Footprint) => a.time === undefined || b.time === undefined || a.time === b.time;
 
 const affects = ({ changes }: Footprint, other: Footprint) =>
-  [other.changes, other.readsLate, other.needs].some((names) => meet(changes, names));
+  [other.changes, other.readsLate, other.needs].some((names) => intersect(changes, names));
 
 export function orderedEvents(
   dynamics: Dynamics,
@@ -69,13 +67,13 @@ export function orderedEvents(
     const rival = priority && earlier.find(isRival);
     if (rival) refuse(priority.element, problems.priority(rival.name, name));
 
-    const cancelling = earlier.filter(({ changes }) => meet(changes, event.needs));
+    const cancelling = earlier.filter(({ changes }) => intersect(changes, event.needs));
     const certain = cancelling.find(
       ({ when, time }) => when === event.when || (time !== undefined && time === event.time),
     );
     if (certain) refuse(trigger.element, problems.cancelled(name, certain.name));
     if (cancelling.length > 0) draft.report(trigger.element.range, problems.mayBeCancelled(name, cancelling[0].name));
-    return { ...event, mustKeepValues: earlier.some(({ changes }) => meet(changes, event.readsEarly)) };
+    return { ...event, mustKeepValues: earlier.some(({ changes }) => intersect(changes, event.readsEarly)) };
   });
 }
 

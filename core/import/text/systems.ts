@@ -1,4 +1,5 @@
 /** Which derivatives belong together, and which of those groups are models: a paper also differentiates in its proofs. */
+import { intersect } from '../../collections';
 import { systemProblems as problems } from '../../diagnostics/catalogue/import-systems';
 import type { Finding } from '../../diagnostics/diagnostic';
 import { LIMITS } from '../../limits';
@@ -78,7 +79,6 @@ function groupsOf(derivatives: Group): Group[] {
 }
 
 const usedBy = (text: Statements, group: Group) => new Set(group.flatMap((each) => text.plain.namesIn(each)));
-const meet = (a: ReadonlySet<string>, b: ReadonlySet<string>) => [...a].some((name) => b.has(name));
 
 /** With what its definitions use, since S' = -λ·S needs I by way of λ. */
 function neededBy(text: Statements, group: Group): Set<string> {
@@ -102,11 +102,11 @@ function isPartOf(text: Statements, [single]: Group, system: Group): boolean {
 /** Adjoints, Lyapunov functions and totals. */
 function isOfProof(text: Statements, group: Group, earlier: readonly Group[]): boolean {
   const states = namesOf(earlier.flat());
-  if (meet(namesOf(group), states))
+  if (intersect(namesOf(group), states))
     return group.length === 1 && earlier.some((each) => each.length > 1) && !startsAnew(text, group);
   const { start } = group[0].range;
   const before = text.source.slice(Math.max(rangeOf(earlier[earlier.length - 1]).end, start - NEARBY), start);
-  const isNeeded = meet(namesOf(group), usedBy(text, earlier.flat()));
+  const isNeeded = intersect(namesOf(group), usedBy(text, earlier.flat()));
   if (!isNeeded && (areAdjoints(text, group, earlier) || ADJOINT_WORDS.test(before))) return true;
   if (!isNeeded && isAbstract(text, group)) return true;
   return group.length === 1 && ((!isNeeded && PROOF_WORDS.test(before)) || isPartOf(text, group, earlier.flat()));
@@ -118,7 +118,7 @@ function areAdjoints(text: Statements, group: Group, earlier: readonly Group[]):
   const mirrors = (system: Group) =>
     system.length === group.length &&
     gapBetween(rangeOf(system), rangeOf(group)) > NEARBY &&
-    meet(usedBy(text, group), namesOf(system));
+    intersect(usedBy(text, group), namesOf(system));
   return (
     group.every(({ name }) => ADJOINT_NAME.test(name)) ||
     (group.length > 1 && stems.size === 1 && earlier.some(mirrors))
@@ -143,11 +143,11 @@ function startsAnew(text: Statements, [{ name, range }]: Group): boolean {
 
 /** Whether prose has split one system. What the first part does not need must follow closely. */
 function belongTogether(text: Statements, first: Group, second: Group): boolean {
-  if (meet(namesOf(first), namesOf(second))) return false;
-  if (meet(neededBy(text, first), namesOf(second))) return true;
+  if (intersect(namesOf(first), namesOf(second))) return false;
+  if (intersect(neededBy(text, first), namesOf(second))) return true;
   const isClose = gapBetween(rangeOf(first), rangeOf(second)) < NEARBY;
   const isUnread = [...first, ...second].some((each) => text.plain.read(each).text === undefined);
-  return isClose && (isUnread || meet(neededBy(text, second), namesOf(first)));
+  return isClose && (isUnread || intersect(neededBy(text, second), namesOf(first)));
 }
 
 function asSystem(text: Statements, group: Group, all: readonly Group[]): System {
@@ -164,7 +164,7 @@ function asSystem(text: Statements, group: Group, all: readonly Group[]): System
   // The optimality system lists the adjoints with the states, which do not depend on them.
   const states = group.filter(({ name }) => !ADJOINT_NAME.test(name));
   const adjoints = states.length * 2 === group.length ? group.filter((each) => !states.includes(each)) : [];
-  const dropped = adjoints.length > 1 && !meet(usedBy(text, states), namesOf(adjoints)) ? adjoints : [];
+  const dropped = adjoints.length > 1 && !intersect(usedBy(text, states), namesOf(adjoints)) ? adjoints : [];
   if (dropped.length > 0)
     findings.push({ range: dropped[0].range, problem: problems.leftOut(dropped[0].name, 'adjoint') });
 

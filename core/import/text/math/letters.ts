@@ -1,16 +1,12 @@
 /** A run of letters with its subscripts and marks, such as βS_hI^*. Which names it holds is settled in names.ts. */
 import { GREEK_LETTERS, greekName } from '../../../expression/latex-names';
+import { matchAt } from '../../../text/match';
 import type { Range } from '../../../text/range';
 
 /** A `symbol` is a letter that cannot be divided, as \beta or \mathrm{CFR}. An `open` subscript may go on, as in S_hv. */
 export interface Part extends Range {
   readonly kind: 'letter' | 'symbol' | 'digit' | 'subscript' | 'open' | 'mark';
   readonly text: string;
-}
-
-export function matchAt(pattern: RegExp, text: string, at: number): RegExpExecArray | null {
-  pattern.lastIndex = at;
-  return pattern.exec(text);
 }
 
 /** From words in pairs: a key, then its value. */

@@ -1,6 +1,7 @@
 /** LaTeX, Unicode and plain notation, brought to one set of tokens. */
+import { matchAt } from '../../../text/match';
 import type { Range } from '../../../text/range';
-import { matchAt, runAt, tableOf, type Part } from './letters';
+import { runAt, tableOf, type Part } from './letters';
 
 export interface Token extends Range {
   /** `words` are prose, as in \text{for all}. A `sign` is anything else, an unknown command too. */
